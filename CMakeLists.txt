@@ -1,0 +1,24 @@
+cmake_minimum_required(VERSION 3.21)
+project(kuramem VERSION 1.0.0 LANGUAGES C
+        DESCRIPTION "Parallel experiments on associative memories of Kuramoto oscillators")
+
+option(KURAMEM_TESTS "Build the tests and benchmarks" OFF)
+option(KURAMEM_WERROR "Treat compiler warnings as errors" OFF)
+option(KURAMEM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(cmake/Compiler.cmake)
+include(cmake/Dependencies.cmake)
+
+foreach(module base patterns coupling learn dynamics study results runner cli)
+  add_subdirectory(src/${module})
+endforeach()
+
+if(KURAMEM_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,1 @@
+kuramem_module(base SOURCES clock.c error.c memory.c random.c units.c LIBRARIES km::RANDOM123 m)

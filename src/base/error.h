@@ -1,0 +1,26 @@
+/** Failures, which end an operation, and notes, which do not. */
+#ifndef KM_BASE_ERROR_H
+#define KM_BASE_ERROR_H
+
+#include <kuramem/status.h>
+
+#define KM_PRINTF(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
+
+void km_error_set(km_error *err, const char *format, ...) KM_PRINTF(2);
+
+/** Sets the message and yields `status`. A macro, so that static analysis sees the value. */
+#define km_fail(err, status, ...) (km_error_set((err), __VA_ARGS__), (status))
+
+/** Puts "CONTEXT: " before the message. */
+void km_error_prefix(km_error *err, const char *format, ...) KM_PRINTF(2);
+
+/** Where notes and warnings go, a line at a time and without its newline. */
+typedef struct {
+  void (*write)(void *context, const char *line);
+  void *context;
+} km_log;
+
+/** Does nothing if `log` or its `write` is NULL. A warning's text starts with "warning: ". */
+void km_note(const km_log *log, const char *format, ...) KM_PRINTF(2);
+
+#endif

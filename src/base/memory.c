@@ -1,0 +1,35 @@
+#include "base/memory.h"
+
+#include "base/units.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static void report_shortage(size_t count, size_t size, km_error *err) {
+  km_error_set(err, "out of memory: could not allocate %s",
+               km_bytes_text((double)count * (double)size).text);
+}
+
+void *km_allocate(size_t count, size_t size, km_error *err) {
+  const size_t bytes = km_round_up(km_max(km_times(count, size), 1), KM_ALIGNMENT);
+  void *memory = bytes <= PTRDIFF_MAX ? aligned_alloc(KM_ALIGNMENT, bytes) : NULL;
+  if (memory) return memset(memory, 0, bytes);
+  report_shortage(count, size, err);
+  return NULL;
+}
+
+km_status km_reserve(void *array, size_t *capacity, size_t count, size_t size, km_error *err) {
+  if (count <= *capacity) return KM_OK;
+  const size_t wanted = km_max(count, km_plus(*capacity, *capacity / 2 + 8));
+  const size_t bytes = km_max(km_times(wanted, size), 1);
+  void *items;
+  memcpy(&items, array, sizeof items);
+  items = bytes <= PTRDIFF_MAX ? realloc(items, bytes) : NULL;
+  if (!items) {
+    report_shortage(wanted, size, err);
+    return KM_ERR_MEMORY;
+  }
+  memcpy(array, &items, sizeof items);
+  *capacity = wanted;
+  return KM_OK;
+}

@@ -1,0 +1,35 @@
+/** Checked sizes and allocations. */
+#ifndef KM_BASE_MEMORY_H
+#define KM_BASE_MEMORY_H
+
+#include "base/error.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define KM_COUNT(array) (sizeof(array) / sizeof *(array))
+
+enum { KM_ALIGNMENT = 64 };
+
+static inline size_t km_min(size_t a, size_t b) { return a < b ? a : b; }
+static inline size_t km_max(size_t a, size_t b) { return a > b ? a : b; }
+static inline size_t km_divide_up(size_t a, size_t b) { return a / b + (a % b != 0); }
+
+/** Sizes saturate at SIZE_MAX, which no allocation grants, so one check covers a whole formula. */
+static inline size_t km_times(size_t a, size_t b) {
+  size_t product;
+  return __builtin_mul_overflow(a, b, &product) ? SIZE_MAX : product;
+}
+static inline size_t km_plus(size_t a, size_t b) { return a > SIZE_MAX - b ? SIZE_MAX : a + b; }
+static inline size_t km_round_up(size_t a, size_t b) { return km_times(km_divide_up(a, b), b); }
+
+/** `count` zeroed items at KM_ALIGNMENT, to be released with free(). A count of 0 is allowed.
+ *  On failure sets the message and returns NULL; the caller returns KM_ERR_MEMORY. */
+void *km_allocate(size_t count, size_t size, km_error *err);
+
+/** Grows the array whose pointer is at `array` to hold at least `count` items. New items are not
+ *  zeroed. On failure the array is as it was. */
+km_status km_reserve(void *array, size_t *capacity, size_t count, size_t size, km_error *err);
+
+#endif

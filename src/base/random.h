@@ -1,0 +1,30 @@
+/** Random numbers keyed by values, so that no result depends on who computes it or when.
+ *  They define what a seed means: changing anything here changes every published number. */
+#ifndef KM_BASE_RANDOM_H
+#define KM_BASE_RANDOM_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+typedef enum {
+  KM_RANDOM_PATTERN = 1,
+  KM_RANDOM_NOISE = 2,
+  KM_RANDOM_OCCLUSION = 3,
+  KM_RANDOM_FREQUENCY = 4,
+  KM_RANDOM_PROBE = 5
+} km_random_purpose;
+
+/** Names one endless sequence. Members that a purpose does not depend on stay 0. */
+typedef struct {
+  km_random_purpose purpose;
+  uint64_t seed, n, pattern, trial;
+  double sigma;
+} km_random_key;
+
+/** Items `first` to `first + count` of the sequence, uniform on [0, 1). */
+void km_random_uniform(const km_random_key *key, size_t first, size_t count, double *out);
+
+/** The first `count` items of the sequence, as standard normal numbers. */
+void km_random_normal(const km_random_key *key, size_t count, double *out);
+
+#endif

@@ -1,0 +1,1 @@
+kuramem_module(dynamics SOURCES settings.c USES base)

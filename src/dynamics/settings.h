@@ -1,0 +1,30 @@
+/** What describes a trial's start and its integration. */
+#ifndef KM_DYNAMICS_SETTINGS_H
+#define KM_DYNAMICS_SETTINGS_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+enum { KM_ADAPTIVE, KM_EULER, KM_RK4 };
+enum { KM_SINGLE, KM_DOUBLE };
+enum { KM_KERNEL_AUTO, KM_KERNEL_AVX512, KM_KERNEL_AVX2, KM_KERNEL_GENERIC, KM_KERNEL_BLAS };
+
+typedef struct {
+  double sigma, occlude;
+} km_cue_settings;
+
+typedef struct {
+  double cycles;
+  int integrator;
+  int64_t steps_per_cycle;
+  double tolerance;
+  int precision;
+  double second_harmonic, frequency_spread;
+} km_dynamics_settings;
+
+/** Names of the choices above; NULL past the last. */
+const char *km_integrator_name(size_t index);
+const char *km_precision_name(size_t index);
+const char *km_kernel_name(size_t index);
+
+#endif

@@ -1,0 +1,1 @@
+kuramem_module(learn SOURCES settings.c rules.c USES base)

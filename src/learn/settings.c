@@ -1,0 +1,18 @@
+#include "learn/settings.h"
+
+#include "base/memory.h"
+
+const char *km_diagonal_name(size_t index) {
+  static const char *const names[] = {"zero", "keep"};
+  return index < KM_COUNT(names) ? names[index] : NULL;
+}
+
+const char *km_method_name(size_t index) {
+  static const char *const names[] = {"iterate", "limit"};
+  return index < KM_COUNT(names) ? names[index] : NULL;
+}
+
+const char *km_builder_name(size_t index) {
+  static const char *const names[] = {"auto", "local", "distributed"};
+  return index < KM_COUNT(names) ? names[index] : NULL;
+}

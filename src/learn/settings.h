@@ -1,0 +1,44 @@
+/** What describes a learning rule. */
+#ifndef KM_LEARN_SETTINGS_H
+#define KM_LEARN_SETTINGS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum { KM_DIAGONAL_ZERO, KM_DIAGONAL_KEEP };
+enum { KM_METHOD_ITERATE, KM_METHOD_LIMIT };
+enum { KM_BUILDER_AUTO, KM_BUILDER_LOCAL, KM_BUILDER_DISTRIBUTED };
+
+typedef struct {
+  int rule;
+  double lambda, margin;
+  int diagonal, method;
+  double tolerance;
+  int64_t max_sweeps;
+  int64_t order;
+  int64_t weight_bits; /**< 0 leaves the weights exact. */
+} km_learn_settings;
+
+/** The settings that only some rules read. */
+enum {
+  KM_READS_LAMBDA = 1,
+  KM_READS_MARGIN = 2,
+  KM_READS_DIAGONAL = 4,
+  KM_READS_METHOD = 8,
+  KM_READS_TOLERANCE = 16,
+  KM_READS_MAX_SWEEPS = 32,
+  KM_READS_ORDER = 64
+};
+unsigned km_rule_reads(int rule);
+
+/** Other spellings of a rule's name, in lower case without punctuation; ends with NULL. */
+const char *const *km_rule_aliases(int rule);
+
+/** Names of the choices; NULL past the last. */
+const char *km_rule_name(size_t index);
+const char *km_diagonal_name(size_t index);
+const char *km_method_name(size_t index);
+const char *km_builder_name(size_t index);
+
+#endif

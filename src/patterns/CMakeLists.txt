@@ -1,0 +1,1 @@
+kuramem_module(patterns SOURCES settings.c USES base)

@@ -1,0 +1,13 @@
+#include "patterns/settings.h"
+
+#include "base/memory.h"
+
+const char *km_source_name(size_t index) {
+  static const char *const names[] = {"random", "alphabet", "file"};
+  return index < KM_COUNT(names) ? names[index] : NULL;
+}
+
+const char *km_mapping_name(size_t index) {
+  static const char *const names[] = {"half-circle", "full-circle"};
+  return index < KM_COUNT(names) ? names[index] : NULL;
+}

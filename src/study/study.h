@@ -1,0 +1,49 @@
+/** A study: YAML and overrides, resolved into tasks. Nothing here prints or knows MPI. */
+#ifndef KM_STUDY_STUDY_H
+#define KM_STUDY_STUDY_H
+
+#include "base/error.h"
+#include "study/task.h"
+
+#include <stdbool.h>
+
+/** Finds what a font or a pattern file holds. */
+typedef km_status km_measure_fn(void *context, const km_pattern_settings *settings,
+                                km_pattern_extent *extent, km_error *err);
+
+typedef struct {
+  const char *const *overrides; /**< "KEY=VALUE", as given to --set. They beat `cases` too. */
+  size_t override_count;
+  const char *defaults; /**< The `defaults` of an earlier study, to use in place of today's. */
+  km_measure_fn *measure; /**< Called once for each of `extents`, in their order. */
+  void *measure_context;
+  const km_log *log;
+} km_study_options;
+
+typedef struct {
+  char *name;
+  unsigned save;
+  km_task *tasks; /**< In the study's order, sigma fastest, without repeats. Never empty. */
+  size_t task_count;
+  size_t network_count;       /**< Networks are numbered as they first appear. */
+  size_t trial_count;         /**< Of all tasks. */
+  km_pattern_extent *extents; /**< One for each distinct font or file reading. */
+  size_t extent_count;
+  char *resolved; /**< YAML with every default written out. It parses to the same tasks, anywhere,
+                       and without opening any file if `measure` replays `extents`. */
+  char *defaults; /**< YAML: the defaults that were in force. */
+  struct km_string_pool *strings;
+} km_study;
+
+/** Reads a study file. A mistake is KM_ERR_INPUT, with "file:line". `*out` is NULL on failure. */
+km_status km_study_load(const char *path, const km_study_options *options, km_study **out,
+                        km_error *err);
+
+/** The same for text that is said to come from `path`. */
+km_status km_study_parse(const char *text, size_t size, const char *path,
+                         const km_study_options *options, km_study **out, km_error *err);
+
+/** Accepts NULL. */
+void km_study_destroy(km_study *study);
+
+#endif

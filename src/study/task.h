@@ -1,0 +1,31 @@
+/** One combination of a study's values. */
+#ifndef KM_STUDY_TASK_H
+#define KM_STUDY_TASK_H
+
+#include "dynamics/settings.h"
+#include "learn/settings.h"
+#include "patterns/settings.h"
+
+enum { KM_SAVE_PATTERNS = 1, KM_SAVE_WEIGHTS = 2, KM_SAVE_STATES = 4, KM_SAVE_OVERLAPS = 8 };
+
+/** Plain data, but for the four strings of `patterns`, which the study owns. */
+typedef struct {
+  km_pattern_settings patterns; /**< With N and P resolved. */
+  km_pattern_extent extent;     /**< All 0 for random patterns. */
+  km_learn_settings learning;
+  km_cue_settings cue;
+  km_dynamics_settings dynamics;
+  double load; /**< C as written, or P/N. */
+  int64_t seed;
+  int64_t trials;  /**< For each target. */
+  int64_t targets; /**< From 1 to P. */
+  double threshold;
+  int builder, kernel;
+  size_t network; /**< Shared by tasks with the same patterns, seed, learning and builder. */
+} km_task;
+
+static inline size_t km_task_trial_count(const km_task *task) {
+  return (size_t)task->targets * (size_t)task->trials;
+}
+
+#endif

@@ -1,0 +1,15 @@
+set(test_environment
+    OPENBLAS_NUM_THREADS=1
+    OMPI_ALLOW_RUN_AS_ROOT=1
+    OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+    OMPI_MCA_rmaps_base_oversubscribe=1
+    OMPI_MCA_pml=ob1
+    OMPI_MCA_btl=self,vader
+    OMPI_MCA_ess_singleton_isolated=1)
+if(KURAMEM_SANITIZE)
+  # The suppressions need whole stacks, and Open MPI is built without frame pointers.
+  list(APPEND test_environment ASAN_OPTIONS=fast_unwind_on_malloc=0:allocator_may_return_null=1
+       LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp:print_suppressions=0)
+endif()
+
+add_subdirectory(unit)

@@ -1,0 +1,16 @@
+# Each MODULE/test_NAME.c is one CUnit suite. Other sources beside it are shared by that folder.
+add_library(km_suite STATIC suite.c)
+target_include_directories(km_suite PUBLIC .)
+target_link_libraries(km_suite PUBLIC km_base km::CUNIT)
+
+file(GLOB suites CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.c)
+foreach(source ${suites})
+  cmake_path(GET source PARENT_PATH module)
+  string(REGEX REPLACE "/test_(.*)\\.c" "_\\1" name ${source})
+  file(GLOB support CONFIGURE_DEPENDS ${module}/*.c)
+  list(FILTER support EXCLUDE REGEX "/test_[^/]*$")
+  add_executable(test_${name} ${source} ${support})
+  target_link_libraries(test_${name} PRIVATE km_suite km_${module})
+  add_test(NAME ${name} COMMAND test_${name})
+  set_tests_properties(${name} PROPERTIES LABELS unit ENVIRONMENT "${test_environment}")
+endforeach()

@@ -1,0 +1,126 @@
+#include "study/axis.h"
+
+#include "base/memory.h"
+#include "study/limits.h"
+#include "study/paths.h"
+#include "study/spelling.h"
+
+#include <string.h>
+
+static size_t item_length(const km_item *item) { return item->range ? item->range->count : 1; }
+
+static km_status keep_text(const km_key *key, km_place place, km_pool **strings, const char **text,
+                           km_error *err) {
+  if (key == &km_keys[KM_KEY_NAME] && !km_name_is_safe(*text))
+    return km_refuse(err, place,
+                     "name: '%s' cannot name a file. Use at most %d bytes, with no slash, control "
+                     "character or leading dot",
+                     km_excerpt(*text).text, KM_MAX_NAME_BYTES);
+  if (key->is_path && key->is_path(*text)) return km_path_resolve(*text, place, strings, text, err);
+  *text = km_pool_copy(strings, *text, strlen(*text), err);
+  return *text ? KM_OK : KM_ERR_MEMORY;
+}
+
+static km_status parse_item(const km_key *key, const km_node *node, const km_storage *storage,
+                            km_item *item, km_error *err) {
+  if (node->type == KM_NODE_MAPPING && km_key_is_numeric(key)) {
+    km_range *range = km_pool_allocate(storage->scratch, 1, sizeof *range, err);
+    item->range = range;
+    return range ? km_range_parse(key, node, range, err) : KM_ERR_MEMORY;
+  }
+  const km_status status = km_scalar_parse(key, node, &item->value, err);
+  if (status != KM_OK || key->kind != KM_KIND_TEXT) return status;
+  return keep_text(key, node->place, storage->strings, &item->value.text, err);
+}
+
+/* YAML reads [0,5, 1,5] as four numbers. Uneven spacing, or a zero as in [0,05], betrays it. */
+static km_status check_commas(const km_key *key, const km_node *list, km_error *err) {
+  bool spaced = false;
+  for (size_t i = 1; i < list->count; i++) {
+    if (strchr(list->children[i]->text, '.') || strchr(list->children[0]->text, '.')) return KM_OK;
+    spaced |= !list->children[i]->abuts;
+  }
+  for (size_t i = 1; i < list->count; i++) {
+    const km_node *tail = list->children[i];
+    const char *head = list->children[i - 1]->text;
+    if (!tail->abuts || !km_is_digits(tail->text) || !km_is_digits(head + (*head == '-'))) continue;
+    if (spaced || (tail->text[0] == '0' && tail->text[1]))
+      return km_refuse(err, tail->place,
+                       "%s: '%s,%s' looks like a decimal comma. Write a decimal point, or a space "
+                       "after the comma if these are two values",
+                       key->name, km_excerpt(head).text, km_excerpt(tail->text).text);
+  }
+  return KM_OK;
+}
+
+static bool says_none(const km_node *node) {
+  const km_spelling typed = km_spelling_of(node->text);
+  return node->type == KM_NODE_NULL || km_spelling_is(&typed, "none") ||
+         (node->type == KM_NODE_LIST && node->count == 0);
+}
+
+static km_status check_form(const km_key *key, km_place place, const km_node *node, km_error *err) {
+  const bool list = node->type == KM_NODE_LIST;
+  if (key->flags & KM_SINGLE_VALUE && (list || node->type == KM_NODE_MAPPING))
+    return km_refuse(err, place, "%s takes a single value, not a list or a range", key->name);
+  if (node->type == KM_NODE_NULL || (list && node->count == 0))
+    return km_refuse(err, place, "%s has no value; expected %s", key->name,
+                     km_key_accepts(key).text);
+  if (list && node->count > KM_MAX_TASKS)
+    return km_refuse(err, place, "%s has more values than the limit of %d tasks", key->name,
+                     KM_MAX_TASKS);
+  return list && key->kind == KM_KIND_REAL ? check_commas(key, node, err) : KM_OK;
+}
+
+km_status km_axis_parse(const km_key *key, km_place place, const km_node *node,
+                        const km_storage *storage, const km_axis **out, km_error *err) {
+  km_axis *axis = km_pool_allocate(storage->scratch, 1, sizeof *axis, err);
+  if (!axis) return KM_ERR_MEMORY;
+  *axis = (km_axis){.place = place, .node = node};
+  *out = axis;
+  if (key->kind == KM_KIND_CASES || (key == &km_keys[KM_KEY_SAVE] && says_none(node))) return KM_OK;
+  km_status status = check_form(key, place, node, err);
+  if (status != KM_OK) return status;
+
+  const bool list = node->type == KM_NODE_LIST;
+  axis->item_count = list ? node->count : 1;
+  axis->items = km_pool_allocate(storage->scratch, axis->item_count, sizeof *axis->items, err);
+  if (!axis->items) return KM_ERR_MEMORY;
+  for (size_t i = 0; i < axis->item_count && status == KM_OK; i++) {
+    status = parse_item(key, list ? node->children[i] : node, storage, &axis->items[i], err);
+    axis->length = km_plus(axis->length, item_length(&axis->items[i]));
+  }
+  return status;
+}
+
+void km_axis_write(const km_key *key, const km_axis *axis, FILE *out) {
+  const bool list = axis->item_count != 1 || key == &km_keys[KM_KEY_SAVE];
+  if (list) fputc('[', out);
+  for (size_t i = 0; i < axis->item_count; i++) {
+    if (i > 0) fputs(", ", out);
+    if (axis->items[i].range)
+      km_range_write(key, axis->items[i].range, out);
+    else
+      km_scalar_write(key, axis->items[i].value, out);
+  }
+  if (list) fputc(']', out);
+}
+
+unsigned km_axis_choices(const km_axis *axis) {
+  unsigned choices = 0;
+  for (size_t i = 0; i < axis->item_count; i++) choices |= 1U << axis->items[i].value.choice;
+  return choices;
+}
+
+km_scalar km_axis_at(const km_key *key, const km_axis *axis, km_cursor cursor) {
+  const km_item *item = &axis->items[cursor.item];
+  return item->range ? km_range_at(key, item->range, cursor.index) : item->value;
+}
+
+bool km_axis_advance(const km_axis *axis, km_cursor *cursor) {
+  if (++cursor->index < item_length(&axis->items[cursor->item])) return true;
+  cursor->index = 0;
+  if (++cursor->item < axis->item_count) return true;
+  cursor->item = 0;
+  return false;
+}

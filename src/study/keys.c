@@ -1,0 +1,258 @@
+#include "study/keys.h"
+
+#include "base/memory.h"
+#include "base/units.h"
+#include "study/limits.h"
+#include "study/paths.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+/* In the order of the KM_SAVE_ bits. */
+static const char *save_name(size_t index) {
+  static const char *const names[] = {"patterns", "weights", "states", "overlaps"};
+  return index < KM_COUNT(names) ? names[index] : NULL;
+}
+
+static bool always(const char *text) { return text != NULL; }
+
+/* clang-format off */
+
+/* A row whose kind disagrees with its member's type does not compile. */
+#define AT(member, type) /* NOLINTNEXTLINE(bugprone-macro-parentheses): a type cannot have them. */ \
+  .offset = _Generic(((km_task *)0)->member, type: offsetof(km_task, member))
+#define INTEGER(member, from, to) \
+  .kind = KM_KIND_INTEGER, AT(member, int64_t), .low.integer = (from), .high.integer = (to)
+#define REAL(member, from, to) \
+  .kind = KM_KIND_REAL, AT(member, double), .low.real = (from), .high.real = (to)
+#define CHOICE(member, names) .kind = KM_KIND_CHOICE, AT(member, int), .choice = (names)
+#define SHAPE(member) .kind = KM_KIND_SHAPE, AT(member, km_shape)
+#define TEXT(member) .kind = KM_KIND_TEXT, AT(member, const char *)
+
+enum {
+  ALPHABET = 1 << KM_SOURCE_ALPHABET,
+  FILES = 1 << KM_SOURCE_FILE,
+  PIXELS = KM_NETWORK | KM_READING
+};
+
+const km_key km_keys[] = {
+  [KM_KEY_RULE] =
+  {"rule", CHOICE(learning.rule, km_rule_name), .aliases = km_rule_aliases, .flags = KM_NETWORK,
+   .fallback = "pseudoinverse",
+   .help = "The learning rule."},
+  [KM_KEY_N] =
+  {"N", INTEGER(patterns.n, 1, INT32_MAX), .flags = KM_NETWORK,
+   .otherwise = "required for random patterns, else set by the images",
+   .help = "The number of oscillators."},
+  [KM_KEY_P] =
+  {"P", INTEGER(patterns.count, 1, INT32_MAX), .flags = KM_NETWORK,
+   .otherwise = "C or P is required for random patterns, else all",
+   .help = "The number of stored patterns. Of images, the first P are taken."},
+  [KM_KEY_C] =
+  {"C", REAL(load, 0, 1e6), .flags = KM_NETWORK | KM_INDIRECT | KM_ABOVE_LOW,
+   .otherwise = "P/N",
+   .help = "The load, given in place of P: P = floor(C N + 0.5)."},
+  [KM_KEY_SIGMA] =
+  {"sigma", REAL(cue.sigma, 0, 1000),
+   .otherwise = "required",
+   .help = "The deviation of the initial phase noise, in radians."},
+  [KM_KEY_SEED] =
+  {"seed", INTEGER(seed, 0, INT64_MAX), .flags = KM_NETWORK,
+   .fallback = "1",
+   .help = "Seeds the random patterns, the noise and the frequencies."},
+  {"trials", INTEGER(trials, 1, KM_MAX_TRIALS), .flags = KM_SINGLE_VALUE,
+   .fallback = "100",
+   .help = "Trials for each target pattern."},
+  {"targets", INTEGER(targets, 1, INT32_MAX), .flags = KM_SINGLE_VALUE,
+   .word = "all", .word_value = INT32_MAX, .fallback = "all",
+   .help = "Probe only the first so many stored patterns, or all if there are fewer."},
+  {"threshold", REAL(threshold, 0, 1), .flags = KM_SINGLE_VALUE,
+   .fallback = "0.99",
+   .help = "The overlap at which a trial counts as retrieved."},
+
+  [KM_KEY_SOURCE] =
+  {"patterns.source", CHOICE(patterns.source, km_source_name), .flags = PIXELS,
+   .fallback = "random",
+   .help = "Where the patterns come from."},
+  [KM_KEY_LEVELS] =
+  {"patterns.levels", INTEGER(patterns.levels, 2, INT32_MAX), .flags = KM_NETWORK,
+   .word = "continuous", .otherwise = "8 for random patterns, else continuous",
+   .help = "The number of grey levels. Two make the patterns binary."},
+  {"patterns.mapping", CHOICE(patterns.mapping, km_mapping_name), .flags = KM_NETWORK,
+   .fallback = "half-circle",
+   .help = "The arc over which the grey levels are spread as phases."},
+  {"patterns.size", SHAPE(patterns.size), .flags = PIXELS, .sources = ALPHABET | FILES,
+   .otherwise = "required for the alphabet, else the images' own",
+   .help = "The grid on which letters are drawn, or to which images are resampled."},
+  {"patterns.letters", TEXT(patterns.letters), .flags = PIXELS, .sources = ALPHABET,
+   .fallback = "ABCDEFGHIJKLMNOPQRSTUVWXYZ",
+   .help = "The characters to draw, one pattern each."},
+  {"patterns.font", TEXT(patterns.font), .flags = PIXELS | KM_INDIRECT, .sources = ALPHABET,
+   .is_path = km_path_names_font, .otherwise = "DejaVu Sans Bold",
+   .help = "A family name, or a font file relative to the study file."},
+  {"patterns.blur", REAL(patterns.blur, 0, 1000), .flags = KM_NETWORK, .sources = ALPHABET | FILES,
+   .fallback = "0",
+   .help = "The width of a Gaussian blur, in pixels."},
+  {"patterns.path", TEXT(patterns.path), .flags = PIXELS | KM_INDIRECT, .sources = FILES,
+   .is_path = always, .otherwise = "required for files",
+   .help = "A pattern file or a folder of images, relative to the study file."},
+  {"patterns.black", REAL(patterns.black, -1e300, 1e300), .flags = PIXELS, .sources = FILES,
+   .otherwise = "from the format, or the values",
+   .help = "The value in the file that means 0."},
+  {"patterns.white", REAL(patterns.white, -1e300, 1e300), .flags = PIXELS, .sources = FILES,
+   .otherwise = "from the format, or the values",
+   .help = "The value in the file that means 1."},
+  {"patterns.skip_columns", INTEGER(patterns.skip_columns, 0, INT32_MAX), .flags = PIXELS,
+   .sources = FILES, .fallback = "0",
+   .help = "Leading columns of a text file to pass over."},
+  {"patterns.dataset", TEXT(patterns.dataset), .flags = PIXELS, .sources = FILES,
+   .otherwise = "the only one",
+   .help = "The dataset to read from an HDF5 file."},
+
+  {"learning.lambda", REAL(learning.lambda, 0, 1e12), .flags = KM_NETWORK,
+   .rule_reads = KM_READS_LAMBDA, .fallback = "0",
+   .help = "The ridge that is added to the patterns' overlap matrix."},
+  {"learning.margin", REAL(learning.margin, 0, 1e6), .flags = KM_NETWORK | KM_ABOVE_LOW,
+   .rule_reads = KM_READS_MARGIN, .fallback = "1",
+   .help = "The local field that every stored pattern must reach."},
+  {"learning.diagonal", CHOICE(learning.diagonal, km_diagonal_name), .flags = KM_NETWORK,
+   .rule_reads = KM_READS_DIAGONAL, .fallback = "zero",
+   .help = "Whether self-couplings are held at zero or learned."},
+  {"learning.method", CHOICE(learning.method, km_method_name), .flags = KM_NETWORK,
+   .rule_reads = KM_READS_METHOD, .fallback = "iterate",
+   .help = "Sweep the patterns, or take the closed form that the sweeps approach."},
+  {"learning.tolerance", REAL(learning.tolerance, 0, 1), .flags = KM_NETWORK | KM_ABOVE_LOW,
+   .rule_reads = KM_READS_TOLERANCE, .fallback = "1e-8",
+   .help = "Learning stops after a sweep whose corrections are all smaller than this."},
+  {"learning.max_sweeps", INTEGER(learning.max_sweeps, 1, INT32_MAX), .flags = KM_NETWORK,
+   .rule_reads = KM_READS_MAX_SWEEPS, .fallback = "10000",
+   .help = "Learning gives up after so many sweeps."},
+  {"learning.order", INTEGER(learning.order, 1, 16), .flags = KM_NETWORK,
+   .rule_reads = KM_READS_ORDER, .fallback = "1",
+   .help = "The power of the overlaps in the energy. Orders over 1 go beyond the paper."},
+  {"learning.weight_bits", INTEGER(learning.weight_bits, 2, 32), .flags = KM_NETWORK,
+   .word = "exact", .fallback = "exact",
+   .help = "Bits in a weight's real and imaginary parts. Beyond the paper."},
+
+  {"cue.occlude", REAL(cue.occlude, 0, 1),
+   .fallback = "0",
+   .help = "The share of oscillators, from the last, that start at random. Beyond the paper."},
+
+  {"dynamics.cycles", REAL(dynamics.cycles, 0, 1e6),
+   .fallback = "10",
+   .help = "The length of a trial, in units of 2 pi."},
+  {"dynamics.integrator", CHOICE(dynamics.integrator, km_integrator_name),
+   .fallback = "adaptive",
+   .help = "The method that integrates the phases."},
+  {"dynamics.steps_per_cycle", INTEGER(dynamics.steps_per_cycle, 1, INT32_MAX),
+   .integrators = 1 << KM_EULER | 1 << KM_RK4, .fallback = "1000",
+   .help = "Fixed steps in a cycle."},
+  {"dynamics.tolerance", REAL(dynamics.tolerance, 1e-14, 1),
+   .integrators = 1 << KM_ADAPTIVE, .fallback = "0.001",
+   .help = "The error in the phases that a step may make, in radians."},
+  {"dynamics.precision", CHOICE(dynamics.precision, km_precision_name),
+   .fallback = "single",
+   .help = "The precision of the dynamics. Learning is always in double."},
+  {"dynamics.second_harmonic", REAL(dynamics.second_harmonic, -1000, 1000),
+   .fallback = "0",
+   .help = "The strength of a uniform coupling of the doubled phases. Beyond the paper."},
+  {"dynamics.frequency_spread", REAL(dynamics.frequency_spread, 0, 1000),
+   .fallback = "0",
+   .help = "The deviation of the natural frequencies. Beyond the paper."},
+
+  {"compute.builder", CHOICE(builder, km_builder_name), .flags = KM_SINGLE_VALUE | KM_NETWORK,
+   .fallback = "auto",
+   .help = "Learn on one rank with LAPACK, or on all ranks with ScaLAPACK."},
+  {"compute.kernel", CHOICE(kernel, km_kernel_name), .flags = KM_SINGLE_VALUE,
+   .fallback = "auto",
+   .help = "The code that evaluates the dynamics."},
+
+  [KM_KEY_NAME] =
+  {"name", .kind = KM_KIND_TEXT, .flags = KM_SINGLE_VALUE,
+   .otherwise = "the study file's stem",
+   .help = "Names the result file."},
+  [KM_KEY_SAVE] =
+  {"save", .kind = KM_KIND_CHOICE, .choice = save_name,
+   .otherwise = "none",
+   .help = "A list of the arrays to keep in the result file."},
+  [KM_KEY_CASES] =
+  {"cases", .kind = KM_KIND_CASES,
+   .otherwise = "none",
+   .help = "Sets of overrides, each crossed with the rest of the study."},
+};
+
+/* clang-format on */
+
+size_t km_key_row(const char *name) {
+  size_t row = 0;
+  while (row < KM_KEY_COUNT && strcmp(km_keys[row].name, name) != 0) row++;
+  return row;
+}
+
+const char *km_key_leaf(const km_key *key) {
+  const char *dot = strchr(key->name, '.');
+  return dot ? dot + 1 : key->name;
+}
+
+km_phrase km_key_section(const km_key *key) {
+  km_phrase section = {0};
+  const char *dot = strchr(key->name, '.');
+  if (dot) km_phrase_add(&section, "%.*s", (int)(dot - key->name), key->name);
+  return section;
+}
+
+bool km_key_opens_section(size_t row) {
+  const size_t prefix = (size_t)(km_key_leaf(&km_keys[row]) - km_keys[row].name);
+  return prefix && (row == 0 || strncmp(km_keys[row].name, km_keys[row - 1].name, prefix) != 0);
+}
+
+/* Adds "a, b or c": the choices whose bits are set. */
+static void add_choices(km_phrase *phrase, const char *(*name)(size_t), unsigned chosen) {
+  size_t left = 0;
+  for (size_t i = 0; name(i); i++) left += chosen >> i & 1;
+  for (size_t i = 0; name(i); i++) {
+    if (!(chosen >> i & 1)) continue;
+    left--;
+    km_phrase_add(phrase, "%s%s", name(i), left > 1 ? ", " : left == 1 ? " or " : "");
+  }
+}
+
+km_phrase km_key_accepts(const km_key *key) {
+  km_phrase phrase = {0};
+  switch (key->kind) {
+  case KM_KIND_INTEGER:
+    km_phrase_add(&phrase, "a whole number from %" PRId64 " to %" PRId64, key->low.integer,
+                  key->high.integer);
+    if (key->word) km_phrase_add(&phrase, ", or %s", key->word);
+    break;
+  case KM_KIND_REAL:
+    km_phrase_add(&phrase,
+                  key->flags & KM_ABOVE_LOW ? "a number above %s, up to %s"
+                                            : "a number from %s to %s",
+                  km_real_text(key->low.real).text, km_real_text(key->high.real).text);
+    break;
+  case KM_KIND_CHOICE: add_choices(&phrase, key->choice, ~0U); break;
+  case KM_KIND_SHAPE: km_phrase_add(&phrase, "ROWSxCOLUMNS, such as 22x22"); break;
+  case KM_KIND_TEXT: km_phrase_add(&phrase, "text"); break;
+  case KM_KIND_CASES: km_phrase_add(&phrase, "a list of mappings"); break;
+  }
+  return phrase;
+}
+
+km_phrase km_key_users(const km_key *key) {
+  km_phrase phrase = {0};
+  if (key->sources) {
+    km_phrase_add(&phrase, "patterns.source ");
+    add_choices(&phrase, km_source_name, key->sources);
+  } else if (key->integrators) {
+    km_phrase_add(&phrase, "dynamics.integrator ");
+    add_choices(&phrase, km_integrator_name, key->integrators);
+  } else if (key->rule_reads) {
+    unsigned rules = 0;
+    for (int rule = 0; km_rule_name((size_t)rule); rule++)
+      if (km_rule_reads(rule) & key->rule_reads) rules |= 1U << rule;
+    km_phrase_add(&phrase, "rule ");
+    add_choices(&phrase, km_rule_name, rules);
+  }
+  return phrase;
+}

@@ -1,0 +1,106 @@
+/** The key table. Parsing, defaults, checks, columns, the resolved study and the documentation all
+ *  follow from it, so a new key is a member of km_task and one row. */
+#ifndef KM_STUDY_KEYS_H
+#define KM_STUDY_KEYS_H
+
+#include "study/task.h"
+#include "study/text.h"
+
+typedef enum {
+  KM_KIND_INTEGER,
+  KM_KIND_REAL,
+  KM_KIND_CHOICE,
+  KM_KIND_SHAPE,
+  KM_KIND_TEXT,
+  KM_KIND_CASES
+} km_kind;
+
+/** One value of a key, whose kind says which member holds. */
+typedef union {
+  km_shape shape;
+  int64_t integer;
+  double real;
+  int choice;
+  const char *text;
+} km_scalar;
+
+enum {
+  KM_SINGLE_VALUE = 1, /**< It cannot be swept, and is no part of a task's identity. */
+  KM_NETWORK = 2,      /**< It decides the network. */
+  KM_READING = 4,      /**< It decides the pixels that a font or a file yields. */
+  KM_INDIRECT = 8,     /**< Only its outcome, P or the pixels, is part of a task's identity. */
+  KM_ABOVE_LOW = 16    /**< `low` itself is not accepted. */
+};
+
+typedef struct {
+  const char *name; /**< Dotted. */
+  km_kind kind;
+  unsigned flags;
+  size_t offset; /**< In km_task. */
+
+  km_scalar low, high;
+  const char *word; /**< Stands for the integer `word_value`, which may be out of bounds. */
+  int64_t word_value;
+  const char *(*choice)(size_t index);
+  const char *const *(*aliases)(int choice);
+  bool (*is_path)(const char *text); /**< Whether a value is a path, to be made absolute. */
+
+  unsigned sources;     /**< Bit s is set if it applies to source s. 0 for all. */
+  unsigned integrators; /**< Likewise, for those that read it. */
+  unsigned rule_reads;  /**< Its KM_READS_ bit, if only some rules read it. */
+
+  const char *fallback;  /**< The default, as a user would type it. */
+  const char *otherwise; /**< Where there is no default: what leaving the key out means. */
+  const char *help;
+} km_key;
+
+/** The rows with fixed positions. The first KM_TASK_KEYS rows are a task's columns. */
+enum {
+  KM_KEY_RULE,
+  KM_KEY_N,
+  KM_KEY_P,
+  KM_KEY_C,
+  KM_KEY_SIGMA,
+  KM_KEY_SEED,
+  KM_KEY_SOURCE = 9,
+  KM_KEY_LEVELS,
+  KM_TASK_KEYS = 39,
+  KM_KEY_NAME = KM_TASK_KEYS,
+  KM_KEY_SAVE,
+  KM_KEY_CASES,
+  KM_KEY_COUNT
+};
+
+extern const km_key km_keys[KM_KEY_COUNT];
+
+/** The row of a key, from its exact name; KM_KEY_COUNT if there is none. */
+size_t km_key_row(const char *name);
+
+/** The name without its section. */
+const char *km_key_leaf(const km_key *key);
+
+/** "patterns" for patterns.size; empty at the top level. A section's rows are adjacent. */
+km_phrase km_key_section(const km_key *key);
+
+/** Whether this is the first row of a section. */
+bool km_key_opens_section(size_t row);
+
+/** `sources` has bit s set for source s. */
+static inline bool km_key_applies(const km_key *key, unsigned sources) {
+  return !key->sources || (key->sources & sources);
+}
+
+static inline bool km_key_is_numeric(const km_key *key) {
+  return key->kind == KM_KIND_INTEGER || key->kind == KM_KIND_REAL;
+}
+
+/** The default of patterns.levels, which is the one that depends on another key. */
+static inline int64_t km_default_levels(int source) { return source == KM_SOURCE_RANDOM ? 8 : 0; }
+
+/** "a whole number from 2 to 32, or exact" */
+km_phrase km_key_accepts(const km_key *key);
+
+/** "rule diederich-opper-2 or pseudoinverse"; empty if every task uses the key. */
+km_phrase km_key_users(const km_key *key);
+
+#endif

@@ -1,0 +1,17 @@
+/** The keys of a study, described from the key table. The caller checks `out` for write errors. */
+#ifndef KM_STUDY_REFERENCE_H
+#define KM_STUDY_REFERENCE_H
+
+#include <stdio.h>
+
+/** A JSON Schema (draft 7), for editors. It knows each key and choice by its usual spelling only.
+ */
+void km_study_write_schema(FILE *out);
+
+/** A Markdown table with a row for each key. */
+void km_study_write_reference(FILE *out);
+
+/** The same for a terminal 80 columns wide. */
+void km_study_write_help(FILE *out);
+
+#endif

@@ -1,0 +1,92 @@
+#include "study/study.h"
+
+#include "base/memory.h"
+#include "study/audit.h"
+#include "study/expand.h"
+#include "study/limits.h"
+#include "study/paths.h"
+#include "study/resolved.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+static km_status set_name_and_save(const km_outline *outline, const char *path, km_study *study,
+                                   km_error *err) {
+  const km_axis *named = outline->base.axes[KM_KEY_NAME], *save = outline->base.axes[KM_KEY_SAVE];
+  const km_phrase stem = km_name_from_path(path);
+  const char *name = named ? named->items[0].value.text : stem.text;
+  study->save = save ? km_axis_choices(save) : 0;
+  study->name = km_pool_copy(&study->strings, name, strlen(name), err);
+  return study->name ? KM_OK : KM_ERR_MEMORY;
+}
+
+km_status km_study_parse(const char *text, size_t size, const char *path,
+                         const km_study_options *options, km_study **out, km_error *err) {
+  static const km_study_options no_options = {0};
+  if (!options) options = &no_options;
+  *out = NULL;
+  km_study *study = km_allocate(1, sizeof *study, err);
+  if (!study) return KM_ERR_MEMORY;
+
+  km_pool *scratch = NULL;
+  const km_storage storage = {&scratch, &study->strings};
+  km_outline outline;
+  km_status status = km_outline_parse(text, size, path, options, &storage, &outline, err);
+  if (status == KM_OK) status = km_expand_check(&outline, err);
+  if (status == KM_OK) status = km_audit_sources(&outline, err);
+  if (status == KM_OK) status = set_name_and_save(&outline, path, study, err);
+  if (status == KM_OK) status = km_resolved_write(&outline, study, err);
+  if (status == KM_OK) status = km_expand(&outline, options, study, err);
+  if (status == KM_OK) {
+    km_audit_readers(&outline, study, options->log);
+    *out = study;
+  } else {
+    km_study_destroy(study);
+  }
+  km_pool_destroy(scratch);
+  return status;
+}
+
+static km_status refuse_file(const char *path, int cause, km_error *err) {
+  if (cause == EISDIR)
+    return km_fail(err, KM_ERR_INPUT, "%s: this is a directory, not a study file", path);
+  return km_fail(err, KM_ERR_INPUT, "%s: cannot read the study: %s", path, strerror(cause));
+}
+
+/* A pipe has no size to ask for, so this reads until the end or until it is past the limit. */
+static km_status read_text(FILE *file, const char *path, char **text, size_t *size, km_error *err) {
+  enum { CHUNK = 65536 };
+  size_t capacity = 0, got = CHUNK;
+  while (got == CHUNK && *size <= KM_MAX_STUDY_BYTES) {
+    const km_status status = km_reserve(text, &capacity, *size + CHUNK, 1, err);
+    if (status != KM_OK) return status;
+    got = fread(*text + *size, 1, CHUNK, file);
+    *size += got;
+  }
+  return ferror(file) ? refuse_file(path, errno, err) : KM_OK;
+}
+
+km_status km_study_load(const char *path, const km_study_options *options, km_study **out,
+                        km_error *err) {
+  *out = NULL;
+  FILE *file = fopen(path, "rb");
+  if (!file) return refuse_file(path, errno, err);
+  char *text = NULL;
+  size_t size = 0;
+  km_status status = read_text(file, path, &text, &size, err);
+  fclose(file);
+  if (status == KM_OK) status = km_study_parse(text, size, path, options, out, err);
+  free(text);
+  return status;
+}
+
+void km_study_destroy(km_study *study) {
+  if (!study) return;
+  free(study->tasks);
+  free(study->extents);
+  free(study->resolved);
+  free(study->defaults);
+  km_pool_destroy(study->strings);
+  free(study);
+}

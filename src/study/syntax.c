@@ -1,0 +1,60 @@
+#include "study/syntax.h"
+
+#include <string.h>
+
+km_place km_source_place(const km_source *source, size_t line) {
+  return (km_place){source->start.origin, source->start.line ? source->start.line + line : 0};
+}
+
+static size_t line_of(const km_source *source, size_t offset) {
+  size_t line = 0;
+  for (size_t i = 0; i < offset && i < source->size; i++) line += source->text[i] == '\n';
+  return line;
+}
+
+static bool has_tab(const km_source *source, size_t line) {
+  size_t at = 0;
+  for (size_t i = 0; i < source->size && at <= line; i++) {
+    if (at == line && source->text[i] == '\t') return true;
+    at += source->text[i] == '\n';
+  }
+  return false;
+}
+
+static void explain_bytes(const yaml_parser_t *parser, km_error *err) {
+  if (!strstr(parser->problem, "control characters"))
+    km_error_set(err,
+                 "this is not valid UTF-8 or UTF-16 (%s). If it is Latin-1 or Windows-1252, "
+                 "save it as UTF-8",
+                 parser->problem);
+  else if (parser->problem_value == 0)
+    km_error_set(err, "found a NUL byte; a study is plain text, in UTF-8 or UTF-16");
+  else
+    km_error_set(err, "found the control character U+%04X; a study is plain text",
+                 (unsigned)parser->problem_value);
+}
+
+static void explain_grammar(const yaml_parser_t *parser, const km_source *source, km_error *err) {
+  km_phrase detail = {0};
+  if (parser->context) km_phrase_add(&detail, " %s", parser->context);
+  if (parser->context && source->start.line)
+    km_phrase_add(&detail, " that starts on line %zu", parser->context_mark.line + 1);
+  if (has_tab(source, parser->problem_mark.line))
+    km_phrase_add(&detail, ". This line has a tab; YAML is indented with spaces only");
+  else if (strstr(parser->problem, "mapping values"))
+    km_phrase_add(&detail, ". Check the indentation, and that a space follows each key's colon");
+  km_error_set(err, "not valid YAML: %s%s", parser->problem, detail.text);
+}
+
+void km_syntax_explain(const yaml_parser_t *parser, const km_source *source, km_error *err) {
+  size_t line = parser->problem_mark.line;
+  if (!parser->problem) {
+    km_error_set(err, "out of memory while reading YAML");
+  } else if (parser->error == YAML_READER_ERROR) {
+    explain_bytes(parser, err);
+    line = line_of(source, parser->problem_offset);
+  } else {
+    explain_grammar(parser, source, err);
+  }
+  km_error_prefix(err, "%s", km_place_text(km_source_place(source, line)).text);
+}

@@ -1,0 +1,193 @@
+/* Keys, numbers, choices and ranges, as people type them. */
+#include "support.h"
+
+#include <math.h>
+
+#define NO_SIGMA "N: 100\nP: 10\n"
+
+static void unstated_keys_take_their_defaults(void) {
+  const km_study *study = STUDY(SMALL);
+  const km_task *task = study->tasks;
+  CU_ASSERT(study->task_count == 1 && study->trial_count == 1000 && study->save == 0);
+  CU_ASSERT_STRING_EQUAL(km_rule_name((size_t)task->learning.rule), "pseudoinverse");
+  CU_ASSERT(task->seed == 1 && task->trials == 100 && task->targets == 10);
+  CU_ASSERT(task->load == 0.1 && task->threshold == 0.99);
+  CU_ASSERT(task->patterns.levels == 8 && task->patterns.mapping == KM_HALF_CIRCLE);
+  CU_ASSERT(isnan(task->patterns.black) && !*task->patterns.font && !*task->patterns.path);
+  CU_ASSERT(task->learning.margin == 1 && task->learning.tolerance == 1e-8);
+  CU_ASSERT(task->learning.max_sweeps == 10000 && task->learning.order == 1);
+  CU_ASSERT(task->learning.weight_bits == 0 && task->cue.occlude == 0);
+  CU_ASSERT(task->dynamics.cycles == 10 && task->dynamics.steps_per_cycle == 1000);
+  CU_ASSERT(task->dynamics.integrator == KM_ADAPTIVE && task->dynamics.precision == KM_SINGLE);
+  CU_ASSERT_STRING_EQUAL(notes, "");
+}
+
+static void usual_spellings_are_understood(void) {
+  const km_study *study = STUDY("n: 3e1\nc: '0.3'\nσ: [.5, '1.0', +2., -0]\nLearning: {Λ: 1E-6}\n"
+                                "dynamics.Second-Harmonic: 1_000e-4\n");
+  ASSERT_COLUMN(study, "sigma", "0.5 1 2 0");
+  CU_ASSERT(study->tasks->patterns.count == 9 && study->tasks->learning.lambda == 1e-6);
+  CU_ASSERT(study->tasks->dynamics.second_harmonic == 0.1);
+  ASSERT_COLUMN(STUDY(SMALL "rule: [Hebb, pinv, Diederich-Opper II, diederich_opper_1]"), "rule",
+                "hebbian pseudoinverse diederich-opper-2 diederich-opper-1");
+  ASSERT_COLUMN(STUDY("sigma: 1\npatterns: {source: Alphabet, size: [22×22, 7 X 6]}"),
+                "patterns.size", "22x22 7x6");
+  ASSERT_COLUMN(STUDY(SMALL "patterns.levels: [Continuous, 2]"), "patterns.levels", "0 2");
+  ASSERT_COLUMN(STUDY(SMALL "learning.weight_bits: [exact, 32]"), "learning.weight_bits", "0 32");
+}
+
+static void large_integers_stay_exact(void) {
+  ASSERT_COLUMN(STUDY(SMALL "seed: [9007199254740993, 9.223372036854775807e18]"), "seed",
+                "9007199254740993 9223372036854775807");
+  ASSERT_COLUMN(STUDY(SMALL "seed: {from: 9223372036854775806, to: 9223372036854775807}"), "seed",
+                "9223372036854775806 9223372036854775807");
+  ASSERT_COLUMN(STUDY("N: 2147483647\nC: 0.5\nsigma: 1"), "P", "1073741824");
+  ASSERT_REFUSED("from 0 to 9223372036854775807", SMALL "seed: 9223372036854775808");
+  ASSERT_REFUSED("N: expected a whole number from 1 to 2147483647", SMALL, "N=2147483648");
+}
+
+static void a_bad_value_is_placed_and_explained(void) {
+  ASSERT_REFUSED("/lab/study.yaml:4: trials: expected a whole number", SMALL "trials: 2.5");
+  ASSERT_REFUSED("study.yaml:5: sigma: expected a number from 0 to 1000, got '-1'",
+                 NO_SIGMA "sigma:\n- 1\n- -1");
+  ASSERT_REFUSED("'.nan', which is not a finite number", NO_SIGMA "sigma: [.nan, 1]");
+  ASSERT_REFUSED("got '1e999'", NO_SIGMA "sigma: 1e999");
+  ASSERT_REFUSED("got '0x10'", SMALL "seed: 0x10");
+  ASSERT_REFUSED("got 'hebian'; did you mean hebbian?", SMALL "rule: hebian");
+  ASSERT_REFUSED("expected adaptive, euler or rk4", SMALL "dynamics.integrator: verlet");
+  ASSERT_REFUSED("from 2 to 32, or exact, got '1'", SMALL "learning.weight_bits: 1");
+  ASSERT_REFUSED("from 1 to 16, got '17'", SMALL "learning.order: 17");
+  ASSERT_REFUSED("or all, got '0'", SMALL "targets: 0");
+  ASSERT_REFUSED("ROWSxCOLUMNS", SMALL "patterns.size: [22, 22]");
+  ASSERT_REFUSED("ROWSxCOLUMNS", SMALL "patterns.size: 99999x99999");
+  ASSERT_REFUSED("sigma has no value", NO_SIGMA "sigma:\n");
+  ASSERT_REFUSED("sigma has no value", NO_SIGMA "sigma: []");
+  ASSERT_REFUSED("got a list", NO_SIGMA "sigma: [[1, 2]]");
+  ASSERT_REFUSED("trials takes a single value", SMALL "trials: [1, 2]");
+  ASSERT_REFUSED("dynamics: expected a mapping, got 'rk4'", SMALL "dynamics: rk4");
+}
+
+static void decimal_commas_are_explained(void) {
+  ASSERT_REFUSED("decimal comma", NO_SIGMA "sigma: 0,3");
+  ASSERT_REFUSED("'0,5' looks like a decimal comma", NO_SIGMA "sigma: [0,5, 1, 1,5]");
+  ASSERT_REFUSED("'0,05' looks like a decimal comma", NO_SIGMA "sigma: [0,05]");
+  ASSERT_REFUSED("decimal comma", NO_SIGMA "sigma: {from: 0,5, to: 1,5, step: 0,5}");
+  ASSERT_REFUSED("decimal comma", NO_SIGMA "dynamics: {cycles: 2,5}");
+  ASSERT_COLUMN(STUDY(NO_SIGMA "sigma: [0,1,2]"), "sigma", "0 1 2");
+  ASSERT_COLUMN(STUDY(NO_SIGMA "sigma: [0,1, 1.5]"), "sigma", "0 1 1.5");
+}
+
+static void an_unknown_key_gets_a_near_match(void) {
+  ASSERT_REFUSED("study.yaml:3: unknown key 'sigmma'; did you mean sigma?", NO_SIGMA "sigmma: 1");
+  ASSERT_REFUSED("did you mean dynamics.cycles?", SMALL "cycles: 3");
+  ASSERT_REFUSED("did you mean learning.lambda?", SMALL "λ: 3");
+  ASSERT_REFUSED("did you mean dynamics.tolerance?", SMALL "dynamics: {tolerence: 3}");
+  ASSERT_REFUSED("did you mean patterns?", SMALL "pattern: {levels: 2}");
+  ASSERT_REFUSED("did you mean trials?", SMALL "dynamics: {trails: 2}");
+  ASSERT_REFUSED("'compute.gpu'. The keys of compute are builder, kernel", SMALL "compute.gpu: 1");
+}
+
+static void a_key_is_given_once(void) {
+  ASSERT_REFUSED("study.yaml:4: sigma is given twice, first at /lab/study.yaml:3",
+                 SMALL "sigma: 2");
+  ASSERT_REFUSED("sigma is given twice", SMALL "σ: 2");
+  ASSERT_REFUSED("cue.occlude is given twice", SMALL "cue: {occlude: 0}\ncue.occlude: 1");
+  ASSERT_REFUSED("study.yaml:4: give C or P, not both", SMALL "C: 0.1");
+}
+
+static void ranges_keep_both_ends(void) {
+  ASSERT_COLUMN(STUDY(SMALL, "sigma={from: 0.1, to: 0.4, step: 0.1}"), "sigma", "0.1 0.2 0.3 0.4");
+  ASSERT_COLUMN(STUDY(SMALL, "sigma={from: 0, to: 1, step: 0.3}"), "sigma", "0 0.3 0.6 0.9 1");
+  ASSERT_COLUMN(STUDY(SMALL, "sigma={from: 0, to: 1, step: 0.33333333}"), "sigma",
+                "0 0.33333333 0.66666666 1");
+  ASSERT_COLUMN(STUDY(SMALL, "sigma={from: 1, to: 0, step: -0.5}"), "sigma", "1 0.5 0");
+  ASSERT_COLUMN(STUDY(SMALL, "sigma={from: 2, to: 2, step: 1}"), "sigma", "2");
+  ASSERT_COLUMN(STUDY(SMALL, "sigma=[5, {from: 0.1, to: 0.7, count: 4}, 3]"), "sigma",
+                "5 0.1 0.3 0.5 0.7 3");
+  ASSERT_COLUMN(STUDY(SMALL, "N={from: 100, to: 400, count: 4}"), "N", "100 200 300 400");
+  CU_ASSERT(STUDY(SMALL, "sigma={from: 0, to: 1, count: 4}")->tasks[1].cue.sigma == 1.0 / 3);
+}
+
+static void a_senseless_range_is_refused(void) {
+  ASSERT_REFUSED("the step cannot be 0", SMALL, "sigma={from: 0, to: 1, step: 0}");
+  ASSERT_REFUSED("leads away", SMALL, "sigma={from: 0, to: 1, step: -1}");
+  ASSERT_REFUSED("either step or count", SMALL, "sigma={from: 0, to: 1}");
+  ASSERT_REFUSED("either step or count", SMALL, "sigma={from: 0, to: 1, step: 1, count: 2}");
+  ASSERT_REFUSED("not 'stop'", SMALL, "sigma={from: 0, stop: 1, step: 1}");
+  ASSERT_REFUSED("both ends", SMALL, "sigma={from: 0, to: 1, count: 1}");
+  ASSERT_REFUSED("whole numbers", SMALL, "N={from: 10, to: 20, count: 4}");
+  ASSERT_REFUSED("levels: from: expected", SMALL, "patterns.levels={from: 0, to: 4}");
+  ASSERT_REFUSED("orders of magnitude", SMALL, "sigma={from: 1e-300, to: 1, step: 0.5}");
+}
+
+static void a_number_from_a_range_equals_the_number_typed(void) {
+  for (int round = 0; round < 200; round++) {
+    const long first = (long)km_test_between(0, 2000) - 1000, step = (long)km_test_between(1, 400);
+    const long count = (long)km_test_between(2, 20), places = (long)km_test_between(1, 12);
+    char text[200];
+    const int head =
+        snprintf(text, sizeof text, "dynamics.second_harmonic={from: %lde-%ld, to: %lde-%ld, ",
+                 first, places, first + (count - 1) * step, places);
+    if (round % 2)
+      snprintf(text + head, 60, "count: %ld}", count);
+    else
+      snprintf(text + head, 60, "step: %lde-%ld}", step, places);
+    const km_study *study = STUDY(SMALL, text);
+    REQUIRE(study->task_count == (size_t)count);
+    for (long i = 0; i < count; i++) {
+      snprintf(text, sizeof text, "%lde-%ld", first + i * step, places);
+      CU_ASSERT(study->tasks[i].dynamics.second_harmonic == strtod(text, NULL));
+    }
+  }
+}
+
+static void the_pattern_count_is_rounded_in_decimal(void) {
+  ASSERT_COLUMN(STUDY("N: 100\nC: [0.29, 0.145, 0.285, 0.005, 20]\nsigma: 1"), "P",
+                "29 15 29 1 2000");
+  const km_study *study =
+      STUDY("N: [500, 700, 1100, 1764]\nC: {from: 0.001, to: 2, step: 0.001}\nsigma: 1");
+  REQUIRE(study->task_count == 8000);
+  for (size_t i = 0; i < study->task_count; i++) {
+    const km_pattern_settings *patterns = &study->tasks[i].patterns;
+    CU_ASSERT_EQUAL(patterns->count, (((int64_t)i % 2000 + 1) * patterns->n + 500) / 1000);
+  }
+  ASSERT_REFUSED("C = 0.004 at N = 100 gives P = 0", SMALL, "C=0.004");
+  ASSERT_REFUSED("gives P = 0", SMALL, "C=1e-300");
+  ASSERT_REFUSED("over the limit of 2147483647", SMALL, "C=2", "N=2e9");
+}
+
+static void save_is_a_set_and_not_an_axis(void) {
+  const km_study *study = STUDY(SMALL "save: [overlaps, Patterns]");
+  CU_ASSERT(study->save == (KM_SAVE_PATTERNS | KM_SAVE_OVERLAPS) && study->task_count == 1);
+  CU_ASSERT_EQUAL(STUDY(SMALL "save: weights")->save, KM_SAVE_WEIGHTS);
+  CU_ASSERT_EQUAL(STUDY(SMALL "save: weights", "save=[states]")->save, KM_SAVE_STATES);
+  CU_ASSERT_EQUAL(STUDY(SMALL "save: weights", "save=none")->save, 0);
+  ASSERT_REFUSED("did you mean states?", SMALL "save: [state]");
+}
+
+static void a_name_is_safe_as_a_file_name(void) {
+  CU_ASSERT_STRING_EQUAL(STUDY(SMALL "name: σ sweep 2")->name, "σ sweep 2");
+  ASSERT_REFUSED("cannot name a file", SMALL "name: a/b");
+  ASSERT_REFUSED("cannot name a file", SMALL "name: ..");
+  ASSERT_REFUSED("'a?b' cannot name a file", SMALL "name: \"a\\nb\"");
+  ASSERT_REFUSED("name: expected text", SMALL "name: ''");
+  static const char *const stems[][2] = {{"in.put/fig.3.yaml", "fig.3"},
+                                         {".hidden.yml", "hidden"},
+                                         {"caf\xe9\n.yaml", "caf__"},
+                                         {"...", "study"}};
+  for (size_t i = 0; i < KM_COUNT(stems); i++) {
+    km_study *study = NULL;
+    ASSERT_OK(km_study_parse(SMALL, strlen(SMALL), stems[i][0], NULL, &study, &km_test_error));
+    CU_ASSERT_STRING_EQUAL(study->name, stems[i][1]);
+    km_study_destroy(study);
+  }
+}
+
+KM_SUITE(KM_TEST(unstated_keys_take_their_defaults), KM_TEST(usual_spellings_are_understood),
+         KM_TEST(large_integers_stay_exact), KM_TEST(a_bad_value_is_placed_and_explained),
+         KM_TEST(decimal_commas_are_explained), KM_TEST(an_unknown_key_gets_a_near_match),
+         KM_TEST(a_key_is_given_once), KM_TEST(ranges_keep_both_ends),
+         KM_TEST(a_senseless_range_is_refused),
+         KM_TEST(a_number_from_a_range_equals_the_number_typed),
+         KM_TEST(the_pattern_count_is_rounded_in_decimal), KM_TEST(save_is_a_set_and_not_an_axis),
+         KM_TEST(a_name_is_safe_as_a_file_name))

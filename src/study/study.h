@@ -14,7 +14,7 @@ typedef km_status km_measure_fn(void *context, const km_pattern_settings *settin
 typedef struct {
   const char *const *overrides; /**< "KEY=VALUE", as given to --set. They beat `cases` too. */
   size_t override_count;
-  const char *defaults; /**< The `defaults` of an earlier study, to use in place of today's. */
+  const char *defaults;   /**< The `defaults` of an earlier study, to use in place of today's. */
   km_measure_fn *measure; /**< Called once for each of `extents`, in their order. */
   void *measure_context;
   const km_log *log;

@@ -19,9 +19,11 @@ static km_status measure(void *context, const km_pattern_settings *settings,
   if (strchr(name, '/')) name = strrchr(name, '/') + 1;
   if (strcmp(name, "missing") == 0) return km_fail(err, KM_ERR_INPUT, "cannot open missing");
   const km_shape shape = settings->size.rows ? settings->size : (km_shape){6, 4};
-  *extent = (km_pattern_extent){
-      shape.rows * shape.columns, alphabet ? (int64_t)strlen(settings->letters) : 12, shape,
-      km_hash(km_hash(KM_HASH_START, name, strlen(name)), &shape, sizeof shape)};
+  km_error pixels;
+  km_error_set(&pixels, "%s at %dx%d", name, (int)shape.rows, (int)shape.columns);
+  *extent = (km_pattern_extent){shape.rows * shape.columns,
+                                alphabet ? (int64_t)strlen(settings->letters) : 12, shape,
+                                km_hash(KM_HASH_START, pixels.message, strlen(pixels.message))};
   return KM_OK;
 }
 

@@ -40,8 +40,9 @@ static void cases_override_the_study(void) {
 }
 
 static void overrides_beat_cases_and_earlier_overrides(void) {
-  const km_study *study = STUDY(SMALL "cases: [{N: 20, C: 0.5}, {N: 40, sigma: 3}]", "P=2",
-                                "σ=[4, 5]", "C=0.25", "dynamics={cycles: 2}", "name=other");
+  const char *text = SMALL "cases: [{N: 20, C: 0.5}, {N: 40, sigma: 3}]";
+  const km_study *study =
+      STUDY(text, "P=2", "σ=[4, 5]", "C=0.25", "dynamics={cycles: 2}", "name=other");
   ASSERT_COLUMN(study, "P", "5 5 10 10");
   ASSERT_COLUMN(study, "sigma", "4 5 4 5");
   ASSERT_COLUMN(study, "dynamics.cycles", "2 2 2 2");

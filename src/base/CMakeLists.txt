@@ -1,1 +1,2 @@
-kuramem_module(base SOURCES clock.c error.c memory.c random.c units.c LIBRARIES km::RANDOM123 m)
+kuramem_module(base SOURCES clock.c error.c memory.c phases.c random.c units.c
+               LIBRARIES km::RANDOM123 m)

@@ -1,0 +1,1 @@
+kuramem_module(coupling SOURCES coupling.c matrix.c packed.c USES base)

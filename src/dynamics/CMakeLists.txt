@@ -1,1 +1,22 @@
-kuramem_module(dynamics SOURCES settings.c USES base)
+kuramem_module(dynamics SOURCES cue.c engine.c kernel.c schemes.c settings.c stepper.c
+               USES base coupling LIBRARIES km::CBLAS)
+
+# One source, compiled for each instruction set and precision; kernel.c chooses at run time.
+function(add_kernels name vector_bytes)
+  foreach(precision single double)
+    set(kernel km_${name}_${precision})
+    add_library(${kernel} OBJECT simd/lanes.c)
+    target_link_libraries(${kernel} PRIVATE km_coupling km::CBLAS)
+    target_compile_options(${kernel} PRIVATE -fno-math-errno ${ARGN})
+    target_compile_definitions(${kernel} PRIVATE KM_SIMD_NAME=${kernel}
+                               KM_SIMD_BYTES=${vector_bytes}
+                               KM_SIMD_DOUBLE=$<STREQUAL:${precision},double>)
+    target_sources(km_dynamics PRIVATE $<TARGET_OBJECTS:${kernel}>)
+  endforeach()
+endfunction()
+
+add_kernels(generic 16)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
+  add_kernels(avx2 32 -mavx2 -mfma)
+  add_kernels(avx512 64 -mavx512f)
+endif()

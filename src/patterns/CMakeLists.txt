@@ -1,1 +1,1 @@
-kuramem_module(patterns SOURCES settings.c USES base)
+kuramem_module(patterns SOURCES patterns.c random.c settings.c USES base)

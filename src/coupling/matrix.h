@@ -1,0 +1,86 @@
+/** Complex matrices dealt out in blocks over a grid of ranks. A local matrix has a grid of one. */
+#ifndef KM_COUPLING_MATRIX_H
+#define KM_COUPLING_MATRIX_H
+
+#include "base/error.h"
+
+#include <complex.h>
+#include <stddef.h>
+
+/** One direction of a grid: blocks of `block` indices go round `size` ranks, of which we are
+ *  `place`. */
+typedef struct {
+  size_t block, size, place;
+} km_axis;
+
+/** How many of the indices below `count` are ours. */
+size_t km_axis_share(km_axis axis, size_t count);
+
+/** The global index of our index `local`. */
+static inline size_t km_axis_global(km_axis axis, size_t local) {
+  return (local / axis.block * axis.size + axis.place) * axis.block + local % axis.block;
+}
+
+/** Every function here and in learn/ that takes a grid or a matrix is collective over the grid,
+ *  and returns the same status on all its ranks. */
+typedef struct km_grid km_grid;
+struct km_grid {
+  km_axis rows, columns;
+  const struct km_algebra *algebra;
+  /** The first failure of any rank, with its message. */
+  km_status (*agree)(const km_grid *grid, km_status local, km_error *err);
+  /** Replaces values by their sums over the ranks. */
+  void (*sum)(const km_grid *grid, double *values, size_t count);
+  double (*largest)(const km_grid *grid, double value);
+};
+
+/** Our elements, a column at a time. */
+typedef struct {
+  const km_grid *grid;
+  size_t rows, columns;
+  size_t local_rows, local_columns, stride;
+  double complex *data; /**< NULL marks a matrix that does not exist. */
+} km_matrix;
+
+/** Like km_allocate, but NULL on all ranks if it fails on one. */
+void *km_grid_allocate(const km_grid *grid, size_t count, size_t size, km_error *err);
+
+/** A matrix of zeros. */
+km_status km_matrix_create(const km_grid *grid, size_t rows, size_t columns, km_matrix *out,
+                           km_error *err);
+
+/** Local. Accepts a matrix that does not exist, and leaves one. */
+void km_matrix_destroy(km_matrix *matrix);
+
+/** Local. Hands over the data and leaves a matrix that does not exist. */
+km_matrix km_matrix_take(km_matrix *matrix);
+
+static inline double complex *km_matrix_column(const km_matrix *matrix, size_t local) {
+  return matrix->data + local * matrix->stride;
+}
+
+/** Local. The first `count` columns, as a view of the same data. */
+km_matrix km_matrix_left(const km_matrix *matrix, size_t count);
+
+/** Local. Adds `value` to the elements (j + offset, j). */
+void km_matrix_add_diagonal(km_matrix *matrix, size_t offset, double value);
+
+/** Local. Multiplies each row or column by its factor; `factors` has all of them. */
+void km_matrix_scale_rows(km_matrix *matrix, const double *factors);
+void km_matrix_scale_columns(km_matrix *matrix, const double *factors);
+
+/** Local. Fills the matrix with fixed pseudo-random numbers that do not depend on the grid. */
+void km_matrix_randomise(km_matrix *matrix);
+
+/** The Frobenius norm. */
+double km_matrix_norm(const km_matrix *matrix);
+
+/** Gives every rank the whole of rows `first` to `first + count`, a row at a time. */
+void km_matrix_gather_rows(const km_matrix *matrix, size_t first, size_t count,
+                           double complex *out);
+
+static inline double km_squared(double complex z) {
+  return creal(z) * creal(z) + cimag(z) * cimag(z);
+}
+
+#endif

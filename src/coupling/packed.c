@@ -1,0 +1,76 @@
+#include "coupling/packed.h"
+
+#include "base/memory.h"
+
+typedef struct {
+  size_t left, right, middle, vector;
+} sizes;
+
+static size_t matrix_size(const km_outline *outline, size_t rows, size_t number_size) {
+  return km_times(km_times(km_round_up(rows, KM_BAND), outline->width),
+                  km_plane_count(outline) * number_size);
+}
+
+static sizes sizes_of(const km_outline *outline, size_t number_size) {
+  const size_t factor = matrix_size(outline, outline->n, number_size);
+  return (sizes){.left = factor,
+                 .right = outline->form == KM_FACTORED ? factor : 0,
+                 .middle =
+                     outline->has_middle ? matrix_size(outline, outline->width, number_size) : 0,
+                 .vector = km_round_up(km_times(outline->n, number_size), KM_ALIGNMENT)};
+}
+
+size_t km_packed_size(const km_outline *outline, size_t number_size) {
+  const sizes size = sizes_of(outline, number_size);
+  return km_plus(km_plus(size.left, size.right), km_plus(size.middle, km_times(2, size.vector)));
+}
+
+km_packed km_packed_view(const km_outline *outline, size_t number_size, void *memory) {
+  const sizes size = sizes_of(outline, number_size);
+  char *left = memory, *right = left + size.left, *middle = right + size.right;
+  char *scale = middle + size.middle;
+  return (km_packed){.outline = *outline,
+                     .number_size = number_size,
+                     .left = left,
+                     .right = size.right ? right : left,
+                     .middle = middle,
+                     .scale = scale,
+                     .drift = scale + size.vector};
+}
+
+static void store_number(const km_packed *packed, void *array, size_t index, double value) {
+  if (packed->number_size == sizeof(float))
+    ((float *)array)[index] = (float)value;
+  else
+    ((double *)array)[index] = value;
+}
+
+static void store_matrix(const km_packed *packed, const km_matrix *matrix, void *out) {
+  const size_t planes = km_plane_count(&packed->outline), plane = matrix->columns * KM_BAND;
+  const km_axis rows = matrix->grid->rows;
+  for (size_t j = 0; j < matrix->local_columns; j++) {
+    const size_t column = km_axis_global(matrix->grid->columns, j);
+    for (size_t i = 0, row = 0; i < matrix->local_rows; i++, row++) {
+      if (i % rows.block == 0) row = km_axis_global(rows, i);
+      const double complex value = km_matrix_column(matrix, j)[i];
+      const size_t index = row / KM_BAND * planes * plane + column * KM_BAND + row % KM_BAND;
+      store_number(packed, out, index, creal(value));
+      if (planes == 1) continue;
+      store_number(packed, out, index + plane, cimag(value));
+      store_number(packed, out, index + 2 * plane, creal(value) + cimag(value));
+    }
+  }
+}
+
+void km_packed_store(const km_packed *packed, const km_coupling *coupling) {
+  store_matrix(packed, &coupling->left, packed->left);
+  if (packed->outline.form == KM_FACTORED) store_matrix(packed, &coupling->right, packed->right);
+  if (packed->outline.has_middle) store_matrix(packed, &coupling->middle, packed->middle);
+
+  const km_grid *grid = coupling->left.grid;
+  if (grid->rows.place != 0 || grid->columns.place != 0) return;
+  for (size_t i = 0; i < packed->outline.n; i++) {
+    store_number(packed, packed->scale, i, coupling->scale[i]);
+    store_number(packed, packed->drift, i, -cimag(coupling->diagonal[i]));
+  }
+}

@@ -1,0 +1,30 @@
+#include "dynamics/cue.h"
+
+#include "base/hash.h"
+#include "base/memory.h"
+#include "base/random.h"
+
+#include <math.h>
+
+void km_cue_phases(const km_cue *cue, const double *pattern, size_t n, double *phases) {
+  const double sigma = cue->settings.sigma;
+  km_random_key key = {KM_RANDOM_NOISE, cue->seed, n, cue->target, cue->trial, sigma};
+  km_random_normal(&key, n, phases);
+  for (size_t i = 0; i < n; i++) {
+    phases[i] = pattern[i] + sigma * phases[i];
+    if (fabs(phases[i]) > 32) phases[i] = remainder(phases[i], 2 * M_PI); /* Keeps its digits. */
+  }
+
+  /* The nudge rounds a decimal half, such as 0.145 x 100, upwards whatever its binary form. */
+  const double share = cue->settings.occlude * (double)n * (1 + 1e-15);
+  const size_t hidden = km_min((size_t)(share + 0.5), n);
+  key.purpose = KM_RANDOM_OCCLUSION;
+  km_random_uniform(&key, n - hidden, hidden, phases + n - hidden);
+  for (size_t i = n - hidden; i < n; i++) phases[i] *= 2 * M_PI;
+}
+
+size_t km_cue_seat(const km_cue *cue) {
+  const double sigma = cue->settings.sigma + 0.0;
+  return (size_t)(km_hash(KM_HASH_START, &sigma, sizeof sigma) >> 32) + 39 * cue->target +
+         cue->trial;
+}

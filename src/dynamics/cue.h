@@ -1,0 +1,19 @@
+/** Where a trial starts. */
+#ifndef KM_DYNAMICS_CUE_H
+#define KM_DYNAMICS_CUE_H
+
+#include "dynamics/settings.h"
+
+typedef struct {
+  km_cue_settings settings;
+  uint64_t seed;
+  size_t target, trial;
+} km_cue;
+
+/** The n phases of `pattern`, with the cue's noise and occlusion. */
+void km_cue_phases(const km_cue *cue, const double *pattern, size_t n, double *phases);
+
+/** A km_ticket's seat. Consecutive trials get consecutive seats. */
+size_t km_cue_seat(const km_cue *cue);
+
+#endif

@@ -1,0 +1,35 @@
+#include "dynamics/kernel.h"
+
+extern const km_kernel km_generic_single, km_generic_double;
+extern const km_kernel km_avx2_single, km_avx2_double, km_avx512_single, km_avx512_double;
+
+static const km_kernel *const kernels[KM_KERNEL_BLAS][2] = {
+#ifdef __x86_64__
+    [KM_KERNEL_AVX512] = {&km_avx512_single, &km_avx512_double},
+    [KM_KERNEL_AVX2] = {&km_avx2_single, &km_avx2_double},
+#endif
+    [KM_KERNEL_GENERIC] = {&km_generic_single, &km_generic_double}};
+
+bool km_kernel_available(int choice) {
+#ifdef __x86_64__
+  if (choice == KM_KERNEL_AVX512) return __builtin_cpu_supports("avx512f");
+  if (choice == KM_KERNEL_AVX2)
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+#endif
+  return choice != KM_KERNEL_AVX512 && choice != KM_KERNEL_AVX2;
+}
+
+int km_kernel_widest(void) {
+  int choice = KM_KERNEL_AVX512;
+  while (!km_kernel_available(choice)) choice++;
+  return choice;
+}
+
+int km_kernel_resolve(int choice, const km_outline *outline) {
+  (void)outline;
+  return choice == KM_KERNEL_AUTO ? km_kernel_widest() : choice;
+}
+
+const km_kernel *km_kernel_get(int choice, int precision) {
+  return kernels[choice == KM_KERNEL_BLAS ? km_kernel_widest() : choice][precision];
+}

@@ -1,0 +1,70 @@
+/** The kernels, which evaluate the equation of motion for many trials at once, one in each lane.
+ *  Lanes never mix, so a trial's bits do not depend on its lane or on its neighbours.
+ *
+ *  A lane holds five vectors: y, the phases at the start of a step; f0, the velocity there; a and
+ *  b, two working increments; and f, the velocity last evaluated. Every integrator is a sequence
+ *  of km_update on these, so each lane can be at its own stage of its own step. */
+#ifndef KM_DYNAMICS_KERNEL_H
+#define KM_DYNAMICS_KERNEL_H
+
+#include "coupling/packed.h"
+#include "dynamics/settings.h"
+
+enum { KM_MOST_LANES = 64 };
+
+/** Weights of a linear combination. */
+typedef struct {
+  double a, b, f, f0;
+} km_mix;
+
+/** What a lane does before an evaluation. All zeros evaluates at y. */
+typedef struct {
+  double accept; /**< 1 first ends the step: y += a and f0 = f. Else 0. */
+  km_mix a, b;   /**< Then a and b are replaced together, and f is evaluated at y + a. */
+  double step;
+} km_update;
+
+/** What an evaluation found in a lane. The first three are RMS values over the oscillators. */
+typedef struct {
+  double defect; /**< a - step (f0 + f) / 2, which estimates the error of a finished step. */
+  double speed;  /**< f */
+  double move;   /**< a */
+  double pull;   /**< The largest Re(conj(w_i) h_i), without the diagonal. */
+} km_reading;
+
+typedef struct {
+  km_packed coupling;
+  double second_harmonic;
+  bool blas;    /**< Products go through BLAS, whose bits may depend on the lane. */
+  void *memory; /**< Zeroed, of the kernel's `memory_size`. */
+} km_batch;
+
+typedef struct {
+  size_t lanes, lanes_per_vector;
+  size_t (*memory_size)(const km_outline *outline);
+  /** Call first, with the n natural frequencies. */
+  void (*prepare)(const km_batch *batch, const double *frequencies);
+  void (*load)(const km_batch *batch, size_t lane, const double *phases);
+  /** Reads y + mix. */
+  void (*unload)(const km_batch *batch, size_t lane, km_mix mix, double *phases);
+  void (*move)(const km_batch *batch, size_t from, size_t to);
+  /** Works on the first `lanes` lanes, a whole number of vectors. */
+  void (*evaluate)(const km_batch *batch, size_t lanes, const km_update *updates,
+                   km_reading *readings);
+  /** The sum of exp(i (a - b)) over n pairs of phases. */
+  double complex (*sum_spins)(const double *a, const double *b, size_t n);
+} km_kernel;
+
+/** Whether this build and this CPU can run a KM_KERNEL_ choice. */
+bool km_kernel_available(int choice);
+
+/** The widest vector kernel that is available. */
+int km_kernel_widest(void);
+
+/** What `auto` stands for: a fixed function of the coupling and the CPU. Others pass through. */
+int km_kernel_resolve(int choice, const km_outline *outline);
+
+/** `choice` is available and not `auto`. */
+const km_kernel *km_kernel_get(int choice, int precision);
+
+#endif

@@ -1,0 +1,26 @@
+/** Explicit Runge-Kutta methods, written as updates of a lane (see kernel.h). */
+#ifndef KM_DYNAMICS_SCHEMES_H
+#define KM_DYNAMICS_SCHEMES_H
+
+#include "dynamics/kernel.h"
+
+enum { KM_MOST_STAGES = 32, KM_LADDER_RUNGS = 9 };
+
+/** The weights of f and f0 are for a step of 1. The last stage's `a` is the whole step. */
+typedef struct {
+  km_mix a, b;
+} km_stage;
+
+typedef struct {
+  int stage_count, order;
+  double reach; /**< Stable while the step times the fastest decay rate is below this. */
+  km_stage stages[KM_MOST_STAGES];
+} km_scheme;
+
+/** For KM_EULER or KM_RK4. */
+const km_scheme *km_fixed_scheme(int integrator);
+
+/** The adaptive integrator's methods, by rising reach. */
+void km_scheme_ladder(km_scheme ladder[KM_LADDER_RUNGS]);
+
+#endif

@@ -1,0 +1,232 @@
+/* One km_kernel, named KM_SIMD_NAME. This file is compiled for each instruction set and precision.
+ * An evaluation passes twice over the oscillators, a band at a time while it is in the cache:
+ * update, take sines and project; then expand and turn the field into a velocity. */
+#include "dynamics/kernel.h"
+#include "dynamics/simd/field.h"
+#include "dynamics/simd/sine.h"
+
+#ifdef __x86_64__
+#include <xmmintrin.h>
+#endif
+
+_Static_assert(KM_BAND % TILE_ROWS == 0, "expand() fills whole tiles");
+_Static_assert((int)LANES <= (int)KM_MOST_LANES, "callers size their arrays by KM_MOST_LANES");
+
+typedef struct {
+  row *y, *f0, *a, *b;
+  row *f, *sin; /* Between the two passes, f holds the cosines. */
+  planes overlaps, raised, scratch;
+  real *frequency;
+  size_t size;
+} workspace;
+
+static row *take_rows(char *memory, size_t *used, size_t count) {
+  row *rows = memory ? (row *)(memory + *used) : NULL;
+  /* The odd count keeps like rows of different arrays out of each other's cache sets. */
+  *used = km_plus(*used, km_times(count | 1, sizeof(row)));
+  return rows;
+}
+
+static workspace lay_out(const km_outline *outline, char *memory) {
+  workspace w = {0};
+  row **const states[] = {&w.y, &w.f0, &w.a, &w.b, &w.f, &w.sin};
+  for (size_t k = 0; k < KM_COUNT(states); k++) *states[k] = take_rows(memory, &w.size, outline->n);
+  for (size_t part = 0; part < 3; part++) {
+    w.overlaps.part[part] = take_rows(memory, &w.size, outline->width);
+    w.raised.part[part] = take_rows(memory, &w.size, outline->order > 1 ? outline->width : 0);
+    w.scratch.part[part] = take_rows(memory, &w.size, KM_BAND);
+  }
+  w.frequency = (real *)take_rows(memory, &w.size, km_divide_up(outline->n, LANES));
+  return w;
+}
+
+static workspace workspace_of(const km_batch *batch) {
+  return lay_out(&batch->coupling.outline, batch->memory);
+}
+
+static size_t memory_size(const km_outline *outline) { return lay_out(outline, NULL).size; }
+
+static void prepare(const km_batch *batch, const double *frequencies) {
+  const real *drift = batch->coupling.drift;
+  real *frequency = workspace_of(batch).frequency;
+  for (size_t i = 0; i < batch->coupling.outline.n; i++)
+    frequency[i] = drift[i] + (real)frequencies[i];
+}
+
+INLINE real *in_lane(row *rows, size_t i, size_t lane) { return (real *)(rows + i) + lane; }
+
+static void load(const km_batch *batch, size_t lane, const double *phases) {
+  row *y = workspace_of(batch).y;
+  for (size_t i = 0; i < batch->coupling.outline.n; i++) *in_lane(y, i, lane) = (real)phases[i];
+}
+
+static void add_lane(row *rows, size_t lane, double weight, size_t n, double *sums) {
+  if (weight == 0) return;
+  for (size_t i = 0; i < n; i++) sums[i] += weight * *in_lane(rows, i, lane);
+}
+
+static void unload(const km_batch *batch, size_t lane, km_mix mix, double *phases) {
+  const workspace w = workspace_of(batch);
+  const size_t n = batch->coupling.outline.n;
+  memset(phases, 0, n * sizeof *phases);
+  add_lane(w.y, lane, 1, n, phases);
+  add_lane(w.a, lane, mix.a, n, phases);
+  add_lane(w.b, lane, mix.b, n, phases);
+  add_lane(w.f, lane, mix.f, n, phases);
+  add_lane(w.f0, lane, mix.f0, n, phases);
+}
+
+static void move(const km_batch *batch, size_t from, size_t to) {
+  const workspace w = workspace_of(batch);
+  row *const states[] = {w.y, w.f0, w.a, w.b, w.f};
+  for (size_t k = 0; k < KM_COUNT(states); k++)
+    for (size_t i = 0; i < batch->coupling.outline.n; i++)
+      *in_lane(states[k], i, to) = *in_lane(states[k], i, from);
+}
+
+typedef struct {
+  vector a, b, f, f0;
+} mix_vector;
+
+/* The updates and the readings of one vector of lanes. */
+typedef struct {
+  vector accept, half_step;
+  mix_vector a, b;
+  complex_vector harmonic; /* The sum of exp(2i phi). */
+  vector defect, speed, move, pull;
+} lane_vector;
+
+INLINE void set_mix(mix_vector *to, size_t k, km_mix mix) {
+  to->a[k] = (real)mix.a;
+  to->b[k] = (real)mix.b;
+  to->f[k] = (real)mix.f;
+  to->f0[k] = (real)mix.f0;
+}
+
+INLINE vector combine(mix_vector mix, vector a, vector b, vector f, vector f0) {
+  return fused(mix.a, a, fused(mix.b, b, fused(mix.f, f, mix.f0 * f0)));
+}
+
+static void update_band(workspace w, size_t first, size_t end, size_t v, const lane_vector *lanes) {
+  const vector accept = lanes->accept, keep = 1 - accept;
+  const mix_vector to_a = lanes->a, to_b = lanes->b;
+  for (size_t i = first; i < end; i++) {
+    const vector a = w.a[i].v[v], b = w.b[i].v[v], f = w.f[i].v[v];
+    const vector y = fused(accept, a, w.y[i].v[v]), f0 = fused(accept, f, keep * w.f0[i].v[v]);
+    const vector next_a = combine(to_a, a, b, f, f0);
+    const spin z = spin_of(y + next_a);
+    w.y[i].v[v] = y;
+    w.f0[i].v[v] = f0;
+    w.a[i].v[v] = next_a;
+    w.b[i].v[v] = combine(to_b, a, b, f, f0);
+    w.f[i].v[v] = z.cos;
+    w.sin[i].v[v] = z.sin;
+    w.scratch.part[2][i - first].v[v] = z.cos + z.sin;
+  }
+}
+
+static void sum_harmonic(workspace w, size_t n, size_t v, real strength, lane_vector *lanes) {
+  complex_vector sum = {{0}, {0}};
+  for (size_t i = 0; i < n; i++) {
+    const complex_vector z = {w.f[i].v[v], w.sin[i].v[v]}, square = times(z, z);
+    sum.re += square.re;
+    sum.im += square.im;
+  }
+  lanes->harmonic = (complex_vector){sum.re * strength, sum.im * strength};
+}
+
+INLINE void read_band(workspace w, const real *scale, size_t first, size_t end, size_t v,
+                      bool is_real, bool harmonic, lane_vector *lanes) {
+  const vector minus_half_step = -lanes->half_step;
+  vector defect = lanes->defect, speed = lanes->speed, moved = lanes->move, pull = lanes->pull;
+  for (size_t i = first; i < end; i++) {
+    const complex_vector z = {w.f[i].v[v], w.sin[i].v[v]};
+    const complex_vector force = times(z, read_product(w.scratch, i - first, v, is_real));
+    vector f = fused(force.im, splat(-scale[i]), splat(w.frequency[i]));
+    if (harmonic) f += times(lanes->harmonic, conjugate(times(z, z))).im;
+    w.f[i].v[v] = f;
+    const vector a = w.a[i].v[v], error = fused(minus_half_step, w.f0[i].v[v] + f, a);
+    defect = fused(error, error, defect);
+    speed = fused(f, f, speed);
+    moved = fused(a, a, moved);
+    pull = larger(pull, force.re * scale[i]);
+  }
+  lanes->defect = defect;
+  lanes->speed = speed;
+  lanes->move = moved;
+  lanes->pull = pull;
+}
+
+static void run_passes(const km_batch *batch, method how, lane_vector *lanes) {
+  const km_packed *coupling = &batch->coupling;
+  const km_outline *outline = &coupling->outline;
+  const workspace w = workspace_of(batch);
+  const size_t n = outline->n;
+  const bool harmonic = batch->second_harmonic != 0;
+
+  for (size_t first = 0; first < n; first += KM_BAND) {
+    for (size_t v = 0; v < how.vectors; v++)
+      update_band(w, first, km_min(first + KM_BAND, n), v, &lanes[v]);
+    const planes spins = {{w.f + first, w.sin + first, w.scratch.part[2]}};
+    if (outline->width > 0) gather_band(coupling, first, spins, w.overlaps, how);
+  }
+  finish_overlaps(coupling, w.overlaps, w.raised, w.scratch, how);
+  for (size_t v = 0; harmonic && v < how.vectors; v++)
+    sum_harmonic(w, n, v, (real)(batch->second_harmonic / (double)n), &lanes[v]);
+
+  for (size_t first = 0; first < n; first += KM_BAND) {
+    expand_band(outline, coupling->left, n, first, w.overlaps, w.scratch, how);
+    const size_t end = km_min(first + KM_BAND, n);
+    for (size_t v = 0; v < how.vectors; v++)
+      read_band(w, coupling->scale, first, end, v, outline->real, harmonic, &lanes[v]);
+  }
+}
+
+static void evaluate(const km_batch *batch, size_t count, const km_update *updates,
+                     km_reading *readings) {
+  lane_vector lanes[VECTORS] = {0};
+  for (size_t lane = 0; lane < count; lane++) {
+    lane_vector *to = &lanes[lane / WIDTH];
+    to->accept[lane % WIDTH] = (real)updates[lane].accept;
+    to->half_step[lane % WIDTH] = (real)(updates[lane].step / 2);
+    set_mix(&to->a, lane % WIDTH, updates[lane].a);
+    set_mix(&to->b, lane % WIDTH, updates[lane].b);
+  }
+
+#ifdef __x86_64__
+  /* High powers of small overlaps are subnormal, and those are a hundred times as slow. */
+  const unsigned control = _mm_getcsr();
+  _mm_setcsr(control | _MM_FLUSH_ZERO_ON);
+#endif
+  run_passes(batch, (method){count / WIDTH, batch->blas}, lanes);
+#ifdef __x86_64__
+  _mm_setcsr(control);
+#endif
+
+  const double share = 1 / (double)batch->coupling.outline.n;
+  for (size_t lane = 0; lane < count; lane++) {
+    const lane_vector *from = &lanes[lane / WIDTH];
+    const size_t k = lane % WIDTH;
+    readings[lane] = (km_reading){sqrt(share * from->defect[k]), sqrt(share * from->speed[k]),
+                                  sqrt(share * from->move[k]), from->pull[k]};
+  }
+}
+
+static double complex sum_spins(const double *a, const double *b, size_t n) {
+  spin sums = {{0}, {0}};
+  size_t i = 0;
+  for (; i + WIDTH <= n; i += WIDTH) {
+    vector angle;
+    for (size_t k = 0; k < WIDTH; k++) angle[k] = (real)(a[i + k] - b[i + k]);
+    const spin z = spin_of(angle);
+    sums.cos += z.cos;
+    sums.sin += z.sin;
+  }
+  double complex sum = 0;
+  for (size_t k = 0; k < WIDTH; k++) sum += sums.cos[k] + I * sums.sin[k];
+  for (; i < n; i++) sum += cos(a[i] - b[i]) + I * sin(a[i] - b[i]);
+  return sum;
+}
+
+const km_kernel KM_SIMD_NAME = {LANES,  WIDTH, memory_size, prepare,  load,
+                                unload, move,  evaluate,    sum_spins};

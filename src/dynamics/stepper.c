@@ -1,0 +1,154 @@
+#include "dynamics/stepper.h"
+
+#include <math.h>
+
+static double clamp(double x, double low, double high) { return fmin(fmax(x, low), high); }
+
+/* A bound on the decay rates that the second harmonic adds. */
+static double harmonic_rate(const km_dynamics_settings *settings) {
+  return 4 * fabs(settings->second_harmonic);
+}
+
+void km_course_plan(const km_dynamics_settings *settings, const km_outline *outline,
+                    double rounding, km_course *course) {
+  const double steps_per_cycle = (double)settings->steps_per_cycle;
+  course->duration = 2 * M_PI * settings->cycles;
+  course->fixed =
+      settings->integrator == KM_ADAPTIVE ? NULL : km_fixed_scheme(settings->integrator);
+  course->fixed_step = 2 * M_PI / steps_per_cycle;
+  course->fixed_step_count = (int64_t)ceil(settings->cycles * steps_per_cycle * (1 - 1e-14));
+  course->tolerance = settings->tolerance;
+  course->rate = outline->norm + harmonic_rate(settings) + settings->frequency_spread;
+  course->headroom = outline->deficit + harmonic_rate(settings);
+  course->rounding = 4 * rounding;
+  km_scheme_ladder(course->ladder);
+}
+
+int64_t km_safer_steps_per_cycle(const km_dynamics_settings *settings, const km_outline *outline) {
+  if (settings->integrator == KM_ADAPTIVE) return 0;
+  /* The fields of single oscillators exceed the norm somewhat, and its estimate is from below. */
+  const double stiffness = 1.25 * outline->norm + harmonic_rate(settings);
+  const double least = 2 * M_PI * stiffness / km_fixed_scheme(settings->integrator)->reach;
+  if ((double)settings->steps_per_cycle >= least) return 0;
+  const double unit = pow(10, floor(log10(2 * least)));
+  return (int64_t)(ceil(2 * least / unit) * unit);
+}
+
+static km_mix scaled(km_mix mix, double step) {
+  return (km_mix){mix.a, mix.b, step * mix.f, step * mix.f0};
+}
+
+static void next_stage(km_stepper *s, bool accept, km_update *update) {
+  const km_stage *stage = &s->scheme->stages[s->stage++];
+  *update = (km_update){accept, scaled(stage->a, s->step), scaled(stage->b, s->step), s->step};
+}
+
+/* A fixed step needs no evaluation at its end but the next step's first. */
+static km_progress advance_fixed(km_stepper *s, const km_course *course, km_update *update) {
+  const bool begins = !s->scheme || s->stage == s->scheme->stage_count;
+  if (begins) {
+    s->scheme = course->fixed;
+    s->stage = 0;
+    s->step = fmin(course->fixed_step, course->duration - (double)s->steps * course->fixed_step);
+    s->steps++;
+  }
+  next_stage(s, begins, update);
+  if (s->steps < course->fixed_step_count || s->stage < s->scheme->stage_count) return KM_GOING;
+  if (begins) update->a = (km_mix){.a = 1, .f = update->a.f0};
+  return KM_ARRIVED;
+}
+
+/* The defect is the error of a second-order step. A fourth-order one errs by far less. */
+static double defect_per_error(const km_scheme *scheme) { return scheme->order == 4 ? 8 : 1; }
+
+/* Takes the method that would reach the end with the fewest evaluations. `wanted` is the longest
+ * fourth-order step that is accurate enough; the defect grows with the step's cube. */
+static void choose_step(km_stepper *s, const km_course *course, double wanted) {
+  const double left = course->duration - s->time;
+  double least_cost = INFINITY;
+  for (const km_scheme *rung = course->ladder; rung < course->ladder + KM_LADDER_RUNGS; rung++) {
+    const double stable = rung->reach / s->stiffness;
+    const double accurate = rung->order == 4 ? wanted : wanted / 2;
+    const double count = fmax(1, ceil(left / fmin(accurate, stable)));
+    if (count * rung->stage_count < least_cost) {
+      least_cost = count * rung->stage_count;
+      s->scheme = rung;
+      s->step = left / count;
+      s->is_last = count == 1;
+    }
+    if (stable >= accurate) break;
+  }
+  s->stage = 0;
+}
+
+static void note_position(km_stepper *s, const km_course *course, const km_reading *reading) {
+  s->speed = reading->speed;
+  s->top_speed = fmax(s->top_speed, reading->speed);
+  s->stiffness = fmax(reading->pull + course->headroom, 1e-9 * course->rate);
+}
+
+/* The tolerance is for a trial that moves by about a radian. One that barely moves gets less. */
+static double tolerance_of(const km_stepper *s, const km_course *course) {
+  return course->tolerance * fmin(1, 5 * s->top_speed / s->stiffness);
+}
+
+/* The defect that a step aims at. A trial that speeds up may be leaving a saddle, where any error
+ * grows with it, so then the error must also be small against the step's own move. */
+static double allowance(const km_stepper *s, const km_course *course, const km_reading *reading) {
+  double allowed = tolerance_of(s, course);
+  if (reading->speed > s->speed) allowed = fmin(allowed, 5 * course->tolerance * reading->move);
+  return fmax(allowed * defect_per_error(s->scheme),
+              course->rounding * (1 + s->step * s->stiffness));
+}
+
+/* Either a long step moved nothing but rounding noise, or the trial is slowing down and at this
+ * pace would go nowhere in the time that is left. Pace is taken over a whole step, so the jitter
+ * of fast modes does not hide rest. */
+static bool is_at_rest(const km_stepper *s, const km_course *course, const km_reading *reading) {
+  if (s->step * s->stiffness > 100 && reading->move < course->rounding) return true;
+  const double pace = reading->move / s->step, left = course->duration - s->time;
+  return pace < s->last_pace && pace * left < 2 * tolerance_of(s, course);
+}
+
+static km_progress end_step(km_stepper *s, const km_course *course, const km_reading *reading,
+                            km_update *update) {
+  const double excess = fmax(reading->defect / allowance(s, course, reading), 1e-12);
+  const bool accept = excess <= 2;
+  const double taken = s->scheme->order == 4 ? s->step : 2 * s->step, ideal = taken / cbrt(excess);
+  double wanted = ideal;
+  if (accept) {
+    s->time += s->step;
+    if (s->is_last || is_at_rest(s, course, reading)) {
+      update->a = (km_mix){.a = 1};
+      return KM_ARRIVED;
+    }
+    note_position(s, course, reading);
+    /* Steps mostly lengthen as a trial settles, so follow their trend. */
+    if (s->last_ideal > 0) wanted *= clamp(pow(ideal / s->last_ideal, 0.75), 0.7, 1.5);
+    s->last_ideal = ideal;
+    s->last_pace = reading->move / s->step;
+  }
+  wanted = clamp(wanted, taken / 5, s->rejected ? taken : 3 * taken);
+  if (wanted * course->rate < 1e-12) return KM_BROKE_DOWN;
+  s->rejected = !accept;
+  choose_step(s, course, wanted);
+  next_stage(s, accept, update);
+  return KM_GOING;
+}
+
+km_progress km_stepper_advance(km_stepper *stepper, const km_course *course,
+                               const km_reading *reading, km_update *update) {
+  stepper->evaluations++;
+  if (!isfinite(reading->speed + reading->move)) return KM_BROKE_DOWN;
+  if (course->fixed) return advance_fixed(stepper, course, update);
+  if (!stepper->scheme) {
+    note_position(stepper, course, reading);
+    choose_step(stepper, course, 7 * cbrt(course->tolerance) / course->rate);
+    next_stage(stepper, true, update);
+  } else if (stepper->stage < stepper->scheme->stage_count) {
+    next_stage(stepper, false, update);
+  } else {
+    return end_step(stepper, course, reading, update);
+  }
+  return KM_GOING;
+}

@@ -1,0 +1,44 @@
+/** Steers one trial through time. It sees only that trial's readings. */
+#ifndef KM_DYNAMICS_STEPPER_H
+#define KM_DYNAMICS_STEPPER_H
+
+#include "dynamics/schemes.h"
+
+/** What all trials on one network share. */
+typedef struct {
+  double duration;
+  const km_scheme *fixed; /**< NULL for adaptive steps. */
+  double fixed_step;
+  int64_t fixed_step_count;
+  double tolerance;
+  double rate;     /**< The network's own scale of speeds. */
+  double headroom; /**< Added to a reading's pull, it bounds the fastest decay rate. */
+  double rounding; /**< The noise of a phase. */
+  km_scheme ladder[KM_LADDER_RUNGS];
+} km_course;
+
+/** `rounding` is the machine epsilon of the kernel. */
+void km_course_plan(const km_dynamics_settings *settings, const km_outline *outline,
+                    double rounding, km_course *course);
+
+/** Zeroed, it is ready for the reading at a trial's start. */
+typedef struct {
+  const km_scheme *scheme;
+  int stage;
+  int64_t steps, evaluations;
+  double time, step;
+  double speed, stiffness; /**< At the start of this step. */
+  double top_speed, last_pace, last_ideal;
+  bool is_last, rejected;
+} km_stepper;
+
+typedef enum { KM_GOING, KM_ARRIVED, KM_BROKE_DOWN } km_progress;
+
+/** Takes a reading and gives the next update. On arrival, the trial ends at y + `update->a`. */
+km_progress km_stepper_advance(km_stepper *stepper, const km_course *course,
+                               const km_reading *reading, km_update *update);
+
+/** If fixed steps risk being unstable, a `steps_per_cycle` that is safe. Otherwise 0. */
+int64_t km_safer_steps_per_cycle(const km_dynamics_settings *settings, const km_outline *outline);
+
+#endif

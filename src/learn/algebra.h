@@ -1,0 +1,33 @@
+/** The linear algebra that the rules are written in, so that each rule is written once and runs on
+ *  LAPACK or on ScaLAPACK. A' is the conjugate transpose; `how` is 'N' for A and 'C' for A'. */
+#ifndef KM_LEARN_ALGEBRA_H
+#define KM_LEARN_ALGEBRA_H
+
+#include "coupling/matrix.h"
+
+#include <stdbool.h>
+
+typedef struct km_algebra {
+  /** C = how(A) how(B) */
+  void (*multiply)(char how_a, const km_matrix *a, char how_b, const km_matrix *b, km_matrix *c);
+
+  /** The upper triangle of G = how(A) how(A)'. */
+  void (*gram)(char how, const km_matrix *a, km_matrix *g);
+
+  /** Replaces the upper triangle of G by R, with R'R = G. False if G is not positive definite. */
+  bool (*cholesky)(km_matrix *g);
+
+  /** B = B how(R)^-1, where R is the upper triangle of the first columns and rows of `r`. */
+  void (*divide)(km_matrix *b, char how, const km_matrix *r);
+
+  /** Factors a tall A as QR, leaving R in its upper triangle, and replaces C by QC. */
+  km_status (*reflect)(km_matrix *a, km_matrix *c, km_error *err);
+
+  /** A's left singular vectors, and on every rank its singular values, largest first. Spoils A. */
+  km_status (*svd)(km_matrix *a, km_matrix *vectors, double *values, km_error *err);
+} km_algebra;
+
+/** One rank on its own, with LAPACK. */
+extern const km_grid km_local_grid;
+
+#endif

@@ -1,0 +1,60 @@
+#include "learn/dense.h"
+
+#include <math.h>
+#include <string.h>
+
+km_status km_coupling_densify(const km_coupling *coupling, km_coupling *dense, km_error *err) {
+  const km_grid *grid = coupling->left.grid;
+  const size_t n = coupling->outline.n;
+  *dense = (km_coupling){0};
+  km_matrix product;
+  km_status status = km_matrix_create(grid, n, n, &product, err);
+  if (status == KM_OK) status = km_coupling_create(&product, 1, dense, err);
+  if (status != KM_OK) return status;
+
+  if (coupling->outline.form == KM_DENSE)
+    memcpy(dense->left.data, coupling->left.data,
+           dense->left.stride * dense->left.local_columns * sizeof *dense->left.data);
+  else
+    grid->algebra->multiply('N', &coupling->left, 'C', km_coupling_right(coupling), &dense->left);
+  memcpy(dense->scale, coupling->scale, n * sizeof *dense->scale);
+  memcpy(dense->diagonal, coupling->diagonal, n * sizeof *dense->diagonal);
+  dense->outline = coupling->outline;
+  dense->outline.form = KM_DENSE;
+  dense->outline.width = n;
+  dense->outline.trapezoid = false;
+  return KM_OK;
+}
+
+km_status km_coupling_make_dense(km_coupling *coupling, km_error *err) {
+  km_coupling dense;
+  const km_status status = km_coupling_densify(coupling, &dense, err);
+  if (status != KM_OK) return status;
+  km_coupling_destroy(coupling);
+  *coupling = dense;
+  return KM_OK;
+}
+
+void km_coupling_quantise(km_coupling *dense, int bits) {
+  km_matrix *j = &dense->left;
+  const km_grid *grid = j->grid;
+  km_matrix_scale_rows(j, dense->scale);
+  double largest = 0;
+  for (size_t column = 0; column < j->local_columns; column++)
+    for (size_t row = 0; row < j->local_rows; row++) {
+      double complex *weight = km_matrix_column(j, column) + row;
+      if (km_axis_global(grid->rows, row) == km_axis_global(grid->columns, column)) *weight = 0;
+      largest = fmax(largest, fmax(fabs(creal(*weight)), fabs(cimag(*weight))));
+    }
+  const double step = grid->largest(grid, largest) / (ldexp(1, bits - 1) - 1);
+
+  double *parts = (double *)j->data;
+  for (size_t k = 0; step > 0 && k < 2 * j->stride * j->local_columns; k++)
+    parts[k] = step * rint(parts[k] / step);
+  for (size_t i = 0; i < dense->outline.n; i++) {
+    dense->scale[i] = 1;
+    dense->diagonal[i] = 0;
+  }
+  dense->outline.norm = 0;
+  dense->outline.deficit = NAN;
+}

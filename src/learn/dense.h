@@ -1,0 +1,14 @@
+/** Couplings that hold every element of J. */
+#ifndef KM_LEARN_DENSE_H
+#define KM_LEARN_DENSE_H
+
+#include "learn/learn.h"
+
+/** Replaces a coupling of order 1 by its KM_DENSE form. */
+km_status km_coupling_make_dense(km_coupling *coupling, km_error *err);
+
+/** Clears the diagonal of a KM_DENSE J, and rounds the real and imaginary parts of the rest to
+ *  multiples of (the largest of them) / (2^(bits - 1) - 1). */
+void km_coupling_quantise(km_coupling *dense, int bits);
+
+#endif

@@ -1,0 +1,31 @@
+/* Rule I, the perceptron's: a row takes a whole Hebbian step whenever a pattern is too weak. */
+#include "learn/sweeps.h"
+
+#include <math.h>
+
+static void decide(const km_learn_settings *settings, size_t count, const double complex *gained,
+                   double complex *stability) {
+  (void)gained;
+  /* Binary patterns meet the margin exactly, and rounding must not decide those ties. */
+  const double enough = settings->margin - 1e-9;
+  for (size_t i = 0; i < count; i++) stability[i] = creal(stability[i]) < enough;
+}
+
+static km_status train(const km_lesson *lesson, km_coupling *coupling, km_learn_report *report,
+                       km_error *err) {
+  const km_sweep_rule rule = {.decide = decide, .tolerance = 0.5, .zero_diagonal = true};
+  return km_sweep(lesson, &rule, coupling, report, err);
+}
+
+static km_learn_cost estimate(const km_learn_settings *settings, double n, double count) {
+  const double typical = count < n ? 10 / pow(1 - count / n, 2) : INFINITY;
+  return km_sweep_estimate(n, count, fmin(typical, (double)settings->max_sweeps));
+}
+
+const km_rule km_diederich_opper_1 = {
+    .name = "diederich-opper-1",
+    .aliases = {"diederichopperi", "do1", "doi", "rule1", "rulei"},
+    .reads = KM_READS_MARGIN | KM_READS_MAX_SWEEPS,
+    .by_rows = true,
+    .train = train,
+    .estimate = estimate};

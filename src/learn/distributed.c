@@ -1,0 +1,171 @@
+#include "learn/distributed.h"
+
+#include "base/clock.h"
+#include "base/memory.h"
+#include "learn/scalapack.h"
+
+#include <limits.h>
+#include <stdlib.h>
+
+enum { BLOCK = 128 };
+
+static const double complex one = 1, zero = 0;
+static const int first = 1, query = -1;
+
+static const km_distributed_grid *whole(const km_grid *grid) {
+  return (const km_distributed_grid *)grid;
+}
+
+typedef struct {
+  int descriptor[9], rows, columns;
+} described;
+
+static described describe(const km_matrix *m) {
+  const int rows = (int)m->rows, columns = (int)m->columns;
+  return (described){
+      {1, whole(m->grid)->context, rows, columns, BLOCK, BLOCK, 0, 0, (int)m->stride},
+      rows,
+      columns};
+}
+
+#define MATRIX(m) (m)->data, &first, &first, describe(m).descriptor
+
+static void multiply(char how_a, const km_matrix *a, char how_b, const km_matrix *b, km_matrix *c) {
+  const described size = describe(c);
+  const int inner = (int)(how_a == 'N' ? a->columns : a->rows);
+  pzgemm_(&how_a, &how_b, &size.rows, &size.columns, &inner, &one, MATRIX(a), MATRIX(b), &zero,
+          MATRIX(c));
+}
+
+static void gram(char how, const km_matrix *a, km_matrix *g) {
+  const int order = (int)g->rows, inner = (int)(how == 'N' ? a->columns : a->rows);
+  const double alpha = 1, beta = 0;
+  pzherk_("U", &how, &order, &inner, &alpha, MATRIX(a), &beta, MATRIX(g));
+}
+
+static bool cholesky(km_matrix *g) {
+  const int order = (int)g->rows;
+  int info;
+  pzpotrf_("U", &order, MATRIX(g), &info, 1);
+  return g->grid->largest(g->grid, abs(info)) == 0;
+}
+
+static void divide(km_matrix *b, char how, const km_matrix *r) {
+  const described size = describe(b);
+  pztrsm_("R", "U", &how, "N", &size.rows, &size.columns, &one, MATRIX(r), MATRIX(b));
+}
+
+static km_status agree_on_info(const km_grid *grid, int info, const char *routine, km_error *err) {
+  const km_status status =
+      info ? km_fail(err, KM_ERR_NUMERIC, "ScaLAPACK's %s failed with status %d", routine, info)
+           : KM_OK;
+  return grid->agree(grid, status, err);
+}
+
+/* Some routines use more than they ask for on ranks that own little or nothing. */
+static double complex *allocate_work(const km_matrix *a, double asked, int *size, km_error *err) {
+  const double padded = asked + 4.0 * BLOCK * BLOCK + (double)(a->rows + a->columns);
+  *size = padded < INT_MAX ? (int)padded : INT_MAX;
+  return km_grid_allocate(a->grid, (size_t)padded, sizeof(double complex), err);
+}
+
+static km_status reflect(km_matrix *a, km_matrix *c, km_error *err) {
+  const described size = describe(a);
+  const int width = (int)c->columns;
+  double complex *tau = km_grid_allocate(a->grid, a->columns + BLOCK, sizeof *tau, err);
+  if (!tau) return KM_ERR_MEMORY;
+  double complex to_factor = 0, to_apply = 0;
+  int info, work_size;
+  pzgeqrf_(&size.rows, &size.columns, MATRIX(a), tau, &to_factor, &query, &info);
+  pzunmqr_("L", "N", &size.rows, &width, &size.columns, MATRIX(a), tau, MATRIX(c), &to_apply,
+           &query, &info, 1, 1);
+  double complex *work = allocate_work(a, creal(to_factor + to_apply), &work_size, err);
+  km_status status = work ? KM_OK : KM_ERR_MEMORY;
+  if (status == KM_OK) {
+    pzgeqrf_(&size.rows, &size.columns, MATRIX(a), tau, work, &work_size, &info);
+    status = agree_on_info(a->grid, info, "pzgeqrf", err);
+  }
+  if (status == KM_OK) {
+    pzunmqr_("L", "N", &size.rows, &width, &size.columns, MATRIX(a), tau, MATRIX(c), work,
+             &work_size, &info, 1, 1);
+    status = agree_on_info(a->grid, info, "pzunmqr", err);
+  }
+  free(work);
+  free(tau);
+  return status;
+}
+
+static km_status svd(km_matrix *a, km_matrix *vectors, double *values, km_error *err) {
+  const described size = describe(a);
+  double *real_work = km_grid_allocate(a->grid, 8 * (a->rows + a->columns), sizeof(double), err);
+  if (!real_work) return KM_ERR_MEMORY;
+  double complex asked = 0;
+  int info, work_size;
+  pzgesvd_("V", "N", &size.rows, &size.columns, MATRIX(a), values, MATRIX(vectors), MATRIX(a),
+           &asked, &query, real_work, &info, 1, 1);
+  double complex *work = allocate_work(a, creal(asked), &work_size, err);
+  km_status status = work ? KM_OK : KM_ERR_MEMORY;
+  if (status == KM_OK) {
+    pzgesvd_("V", "N", &size.rows, &size.columns, MATRIX(a), values, MATRIX(vectors), MATRIX(a),
+             work, &work_size, real_work, &info, 1, 1);
+    status = agree_on_info(a->grid, info, "pzgesvd", err);
+  }
+  free(work);
+  free(real_work);
+  return status;
+}
+
+km_status km_agree(MPI_Comm comm, km_status local, km_error *err) {
+  int rank, reporter, code = (int)local;
+  MPI_Comm_rank(comm, &rank);
+  const int candidate = local == KM_OK ? INT_MAX : rank;
+  MPI_Request request;
+  MPI_Iallreduce(&candidate, &reporter, 1, MPI_INT, MPI_MIN, comm, &request);
+  const double since = km_now();
+  for (int done = 0; MPI_Test(&request, &done, MPI_STATUS_IGNORE), !done;) km_nap(since);
+  if (reporter == INT_MAX) return local;
+  MPI_Bcast(&code, 1, MPI_INT, reporter, comm);
+  MPI_Bcast(err->message, (int)sizeof err->message, MPI_CHAR, reporter, comm);
+  return (km_status)code;
+}
+
+static km_status agree(const km_grid *grid, km_status local, km_error *err) {
+  return km_agree(whole(grid)->comm, local, err);
+}
+
+static void sum(const km_grid *grid, double *values, size_t count) {
+  const size_t piece = 1 << 22; /* MPI counts are ints, and MPI copies what it reduces. */
+  for (size_t done = 0; done < count; done += piece)
+    MPI_Allreduce(MPI_IN_PLACE, values + done, (int)km_min(piece, count - done), MPI_DOUBLE,
+                  MPI_SUM, whole(grid)->comm);
+}
+
+static double largest(const km_grid *grid, double value) {
+  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, whole(grid)->comm);
+  return value;
+}
+
+static const km_algebra scalapack = {multiply, gram, cholesky, divide, reflect, svd};
+
+void km_distributed_open(MPI_Comm comm, bool one_column, km_distributed_grid *out) {
+  int ranks, columns = 1, row, column;
+  MPI_Comm_size(comm, &ranks);
+  for (int k = 2; !one_column && k * k <= ranks; k++)
+    if (ranks % k == 0) columns = k;
+  int rows = ranks / columns;
+  out->comm = comm;
+  out->context = out->handle = Csys2blacs_handle(comm);
+  Cblacs_gridinit(&out->context, "Column", rows, columns);
+  Cblacs_gridinfo(out->context, &rows, &columns, &row, &column);
+  out->grid = (km_grid){.rows = {BLOCK, (size_t)rows, (size_t)row},
+                        .columns = {BLOCK, (size_t)columns, (size_t)column},
+                        .algebra = &scalapack,
+                        .agree = agree,
+                        .sum = sum,
+                        .largest = largest};
+}
+
+void km_distributed_close(km_distributed_grid *distributed) {
+  Cblacs_gridexit(distributed->context);
+  Cfree_blacs_system_handle(distributed->handle);
+}

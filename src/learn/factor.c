@@ -1,0 +1,75 @@
+#include "learn/factor.h"
+
+#include "base/memory.h"
+#include "learn/lapack.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Inverse iteration rather than ztrcon, whose 1-norm can be off by a factor of P either way. */
+km_status km_triangle_condition(const km_matrix *r, double trace, double *condition,
+                                km_error *err) {
+  enum { PROBES = 2, ITERATIONS = 4 };
+  km_matrix probes;
+  const km_status status = km_matrix_create(r->grid, PROBES, r->columns, &probes, err);
+  if (status != KM_OK) return status;
+  km_matrix_randomise(&probes);
+  double norm = km_matrix_norm(&probes), growth = 0;
+  for (int i = 0; i < ITERATIONS; i++) {
+    r->grid->algebra->divide(&probes, 'N', r);
+    r->grid->algebra->divide(&probes, 'C', r);
+    const double before = norm;
+    norm = km_matrix_norm(&probes);
+    growth = norm / before;
+  }
+  km_matrix_destroy(&probes);
+  *condition = isfinite(growth) ? trace * growth : INFINITY;
+  return KM_OK;
+}
+
+km_status km_cholesky(km_matrix *g, double trace, double *condition, km_error *err) {
+  *condition = INFINITY;
+  return g->grid->algebra->cholesky(g) ? km_triangle_condition(g, trace, condition, err) : KM_OK;
+}
+
+km_status km_singular_basis(km_matrix *a, double cutoff, km_matrix *basis, double **values,
+                            km_error *err) {
+  const km_grid *grid = a->grid;
+  const size_t most = km_min(a->rows, a->columns);
+  *basis = (km_matrix){0};
+  double *found = km_grid_allocate(grid, most, sizeof *found, err);
+  km_status status = found ? km_matrix_create(grid, a->rows, most, basis, err) : KM_ERR_MEMORY;
+  if (status == KM_OK) status = grid->algebra->svd(a, basis, found, err);
+  km_matrix_destroy(a);
+  if (status != KM_OK) {
+    km_matrix_destroy(basis);
+    free(found);
+    *values = NULL;
+    return status;
+  }
+  size_t rank = 0;
+  while (rank < most && found[rank] > cutoff * found[0]) rank++;
+  *basis = km_matrix_left(basis, (size_t)grid->largest(grid, (double)rank));
+  *values = found;
+  return KM_OK;
+}
+
+/* The square at the bottom of Q is factored as RZ. Then QZ' has R there. */
+km_status km_rotate_to_trapezoid(km_matrix *q, km_error *err) {
+  const size_t width = q->columns, above = q->rows - width;
+  const size_t room = 64 * (q->rows + 65); /* What LAPACK asks for at its largest block size. */
+  double complex *tau = km_allocate(width + room, sizeof *tau, err);
+  if (!tau) return KM_ERR_MEMORY;
+  double complex *square = q->data + above, *work = tau + width;
+  const int k = (int)width, stride = (int)q->stride;
+  int info = LAPACKE_zgerqf_work(LAPACK_COL_MAJOR, k, k, square, stride, tau, work, (int)room);
+  /* Not LAPACKE_zunmrq, whose check for NaNs reads past the reflectors. */
+  if (info == 0)
+    info = LAPACKE_zunmrq_work(LAPACK_COL_MAJOR, 'R', 'C', (int)above, k, k, square, stride, tau,
+                               q->data, stride, work, (int)room);
+  free(tau);
+  for (size_t j = 0; j + 1 < width; j++)
+    memset(km_matrix_column(q, j) + above + j + 1, 0, (width - j - 1) * sizeof *square);
+  return km_lapack_status(info, "LAPACK's RQ factorisation", err);
+}

@@ -1,0 +1,99 @@
+#include "learn/dense.h"
+#include "learn/factor.h"
+#include "learn/measure.h"
+
+#include <math.h>
+
+static bool is_cheaper_dense(const km_outline *outline) {
+  return outline->order == 1 && 2 * outline->width > outline->n;
+}
+
+/* A trapezoid saves width / 2N of every evaluation, and costs as much as the factorisation did.
+ * Up to this size that is repaid within about a hundred trials. */
+static bool is_worth_rotating(const km_outline *outline) {
+  return outline->form == KM_HERMITIAN && outline->n <= 2048 && 32 * outline->width >= outline->n;
+}
+
+static km_status choose_form(const km_lesson *lesson, km_coupling *coupling, km_error *err) {
+  const int bits = (int)lesson->settings->weight_bits;
+  if (bits > 0 || is_cheaper_dense(&coupling->outline)) {
+    const km_status status = km_coupling_make_dense(coupling, err);
+    if (status == KM_OK && bits > 0) km_coupling_quantise(coupling, bits);
+    return status;
+  }
+  if (lesson->grid != &km_local_grid || !is_worth_rotating(&coupling->outline)) return KM_OK;
+  coupling->outline.trapezoid = true;
+  return km_rotate_to_trapezoid(&coupling->left, err);
+}
+
+/* Measuring every pattern costs twice what the projector does. Where only rounding errors are
+ * left to find, a sample shows them as well. */
+static size_t patterns_to_check(const km_learn_settings *settings, size_t count) {
+  const bool exact = km_rule_at(settings->rule)->exact && settings->lambda == 0 &&
+                     settings->weight_bits == 0 && settings->order == 1;
+  return exact ? 16 : count;
+}
+
+static km_status measure(const km_lesson *lesson, km_coupling *coupling, km_learn_report *report,
+                         km_error *err) {
+  km_outline *outline = &coupling->outline;
+  km_fit fit;
+  km_status status =
+      km_measure_fit(coupling, lesson->patterns,
+                     patterns_to_check(lesson->settings, lesson->patterns->count), &fit, err);
+  if (status != KM_OK) return status;
+  report->residual = fit.residual;
+  if (outline->norm == 0 && outline->order > 1) outline->norm = fit.strongest_field;
+  if (outline->norm == 0) status = km_measure_norm(coupling, &outline->norm, err);
+  if (isnan(outline->deficit)) outline->deficit = outline->norm;
+  outline->real = km_measure_real(coupling);
+  if (status == KM_OK && !(isfinite(fit.residual) && outline->norm < 1e12))
+    return km_fail(err, KM_ERR_NUMERIC,
+                   "the weights of the %s rule grow without bound on %zu patterns of %zu "
+                   "oscillators; store fewer",
+                   km_rule_at(lesson->settings->rule)->name, lesson->patterns->count, outline->n);
+  return status;
+}
+
+km_status km_learn(const km_lesson *lesson, km_coupling *coupling, km_learn_report *report,
+                   km_error *err) {
+  *coupling = (km_coupling){0};
+  *report = (km_learn_report){.rank = -1, .converged = true};
+  km_status status = km_rule_at(lesson->settings->rule)->train(lesson, coupling, report, err);
+  if (status == KM_OK) status = choose_form(lesson, coupling, err);
+  if (status == KM_OK) status = measure(lesson, coupling, report, err);
+  if (status != KM_OK) km_coupling_destroy(coupling);
+  return status;
+}
+
+bool km_learn_by_rows(const km_learn_settings *settings) {
+  const km_rule *rule = km_rule_at(settings->rule);
+  return rule->by_rows && !((rule->reads & KM_READS_METHOD) && settings->method == KM_METHOD_LIMIT);
+}
+
+km_learn_cost km_learn_estimate(const km_learn_settings *settings, size_t n, size_t count,
+                                bool real) {
+  const double size = (double)n;
+  km_learn_cost cost = km_rule_at(settings->rule)->estimate(settings, size, (double)count);
+  km_outline *outline = &cost.outline;
+  outline->n = n;
+  outline->real = real;
+  outline->order = (int)settings->order;
+  const double width = (double)outline->width;
+  if (settings->weight_bits > 0 || is_cheaper_dense(outline)) {
+    const double dense_bytes = KM_COMPLEX_BYTES * size * size;
+    cost.flops += 8 * size * size * width;
+    cost.spread_bytes = fmax(cost.spread_bytes, cost.kept_bytes + dense_bytes);
+    cost.kept_bytes = dense_bytes;
+    outline->form = KM_DENSE;
+    outline->width = n;
+  } else if (is_worth_rotating(outline)) {
+    cost.flops += 8 * size * width * width;
+    outline->trapezoid = true;
+  }
+  const double checked = fmin((double)patterns_to_check(settings, count), (double)count);
+  cost.flops += 16 * size * fmin(width, size / 2) * checked;
+  cost.spread_bytes =
+      fmax(cost.spread_bytes, cost.kept_bytes + KM_COMPLEX_BYTES * 2 * size * fmin(checked, 256));
+  return cost;
+}

@@ -1,0 +1,108 @@
+#include "learn/measure.h"
+
+#include "base/memory.h"
+#include "learn/higher_order.h"
+
+#include <math.h>
+
+/* fields = (J - D) states */
+static km_status apply(const km_coupling *coupling, const km_matrix *states, km_matrix *fields,
+                       km_error *err) {
+  const km_grid *grid = states->grid;
+  km_status status = KM_OK;
+  if (coupling->outline.form == KM_DENSE) {
+    grid->algebra->multiply('N', &coupling->left, 'N', states, fields);
+  } else {
+    km_matrix overlaps;
+    status = km_matrix_create(grid, coupling->outline.width, states->columns, &overlaps, err);
+    if (status != KM_OK) return status;
+    grid->algebra->multiply('C', km_coupling_right(coupling), 'N', states, &overlaps);
+    if (coupling->outline.form == KM_HIGHER_ORDER)
+      status = km_higher_order_middle(coupling, &overlaps, err);
+    if (status == KM_OK) grid->algebra->multiply('N', &coupling->left, 'N', &overlaps, fields);
+    km_matrix_destroy(&overlaps);
+  }
+  km_matrix_scale_rows(fields, coupling->scale);
+  return status;
+}
+
+static km_status create_pair(const km_coupling *coupling, size_t columns, km_matrix pair[2],
+                             km_error *err) {
+  km_status status = KM_OK;
+  pair[0] = pair[1] = (km_matrix){0};
+  for (size_t k = 0; k < 2 && status == KM_OK; k++)
+    status = km_matrix_create(coupling->left.grid, coupling->outline.n, columns, &pair[k], err);
+  return status;
+}
+
+/* Unlike fmax, this lets a NaN show, as infinity. */
+static double worse(double a, double b) { return isnan(b) ? INFINITY : b > a ? b : a; }
+
+static void note_squares(const km_coupling *coupling, const km_matrix *spins,
+                         const km_matrix *fields, km_fit *squares) {
+  for (size_t j = 0; j < spins->local_columns; j++)
+    for (size_t i = 0; i < spins->local_rows; i++) {
+      const double complex stability =
+          conj(km_matrix_column(spins, j)[i]) * km_matrix_column(fields, j)[i] +
+          coupling->diagonal[km_axis_global(spins->grid->rows, i)];
+      squares->residual = worse(squares->residual, km_squared(1 - stability));
+      squares->strongest_field = worse(squares->strongest_field, km_squared(stability));
+    }
+}
+
+km_status km_measure_fit(const km_coupling *coupling, const km_phases *patterns, size_t most,
+                         km_fit *fit, km_error *err) {
+  enum { BATCH = 256 };
+  const km_grid *grid = coupling->left.grid;
+  const size_t step = km_divide_up(patterns->count, most);
+  const size_t count = km_divide_up(patterns->count, step);
+  km_fit squares = {0};
+  km_matrix pair[2];
+  km_status status = create_pair(coupling, km_min(count, BATCH), pair, err);
+  for (size_t done = 0; done < count && status == KM_OK; done += BATCH) {
+    const size_t size = km_min(BATCH, count - done);
+    km_matrix spins = km_matrix_left(&pair[0], size), fields = km_matrix_left(&pair[1], size);
+    km_fill_spins(patterns, done * step, step, &spins);
+    status = apply(coupling, &spins, &fields, err);
+    note_squares(coupling, &spins, &fields, &squares);
+  }
+  km_matrix_destroy(&pair[0]);
+  km_matrix_destroy(&pair[1]);
+  fit->residual = sqrt(grid->largest(grid, squares.residual));
+  fit->strongest_field = sqrt(grid->largest(grid, squares.strongest_field));
+  return status;
+}
+
+static void shrink(km_matrix *matrix, double divisor) {
+  for (size_t k = 0; k < matrix->stride * matrix->local_columns; k++) matrix->data[k] /= divisor;
+}
+
+/* Power iteration, which approaches from below. */
+km_status km_measure_norm(const km_coupling *coupling, double *norm, km_error *err) {
+  enum { PROBES = 2, ITERATIONS = 16 };
+  km_matrix pair[2];
+  km_status status = create_pair(coupling, PROBES, pair, err);
+  if (status == KM_OK) km_matrix_randomise(&pair[0]);
+  *norm = 1;
+  for (size_t k = 0; k < ITERATIONS && status == KM_OK && *norm > 0; k++) {
+    shrink(&pair[k % 2], *norm);
+    status = apply(coupling, &pair[k % 2], &pair[(k + 1) % 2], err);
+    *norm = km_matrix_norm(&pair[(k + 1) % 2]);
+  }
+  km_matrix_destroy(&pair[0]);
+  km_matrix_destroy(&pair[1]);
+  return status;
+}
+
+static bool is_real(const km_matrix *matrix) {
+  for (size_t j = 0; j < matrix->local_columns; j++)
+    for (size_t i = 0; i < matrix->local_rows; i++)
+      if (cimag(km_matrix_column(matrix, j)[i]) != 0) return false;
+  return true;
+}
+
+bool km_measure_real(const km_coupling *coupling) {
+  const bool real =
+      is_real(&coupling->left) && is_real(&coupling->right) && is_real(&coupling->middle);
+  return coupling->left.grid->largest(coupling->left.grid, !real) == 0;
+}

@@ -1,0 +1,22 @@
+/** Measurements of a finished coupling. */
+#ifndef KM_LEARN_MEASURE_H
+#define KM_LEARN_MEASURE_H
+
+#include "learn/rule.h"
+
+/** Over some patterns: max abs(1 - chi_i h_i), and max abs(h_i). */
+typedef struct {
+  double residual, strongest_field;
+} km_fit;
+
+/** Looks at about `most` patterns, evenly spaced, or at all if there are no more. */
+km_status km_measure_fit(const km_coupling *coupling, const km_phases *patterns, size_t most,
+                         km_fit *fit, km_error *err);
+
+/** Estimates the largest eigenvalue of J - D in modulus, for a coupling of order 1. */
+km_status km_measure_norm(const km_coupling *coupling, double *norm, km_error *err);
+
+/** Whether no number in the coupling has an imaginary part. */
+bool km_measure_real(const km_coupling *coupling);
+
+#endif

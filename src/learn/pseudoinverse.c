@@ -1,0 +1,21 @@
+/* J = X^+ X. */
+#include "learn/higher_order.h"
+#include "learn/projector.h"
+
+static km_status train(const km_lesson *lesson, km_coupling *coupling, km_learn_report *report,
+                       km_error *err) {
+  if (lesson->settings->order > 1) return km_higher_order_create(lesson, true, coupling, err);
+  return km_projector_create(lesson, coupling, &report->rank, err);
+}
+
+static km_learn_cost estimate(const km_learn_settings *settings, double n, double count) {
+  if (settings->order > 1) return km_higher_order_estimate(true, n, count);
+  return km_projector_estimate(settings, n, count);
+}
+
+const km_rule km_pseudoinverse = {.name = "pseudoinverse",
+                                  .aliases = {"pinv", "projection", "projector", "moorepenrose"},
+                                  .reads = KM_READS_LAMBDA | KM_READS_ORDER,
+                                  .exact = true,
+                                  .train = train,
+                                  .estimate = estimate};

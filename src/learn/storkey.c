@@ -1,0 +1,84 @@
+/* Storkey's rule. J is Hermitian with a zero diagonal, so with g = Ju a step comes to
+ *
+ *     J <- (1 + 2/N) J + (uv' + vu') / N,    v = u/2 - g,
+ *
+ * and then the diagonal is cleared again. Each pattern thus adds two columns to each factor. */
+#include "learn/lapack.h"
+#include "learn/rule.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+typedef struct {
+  km_coupling *coupling; /* J = growth (L R' + D) while it is being learned. */
+  double growth;
+  double complex *overlaps;
+} progress;
+
+static void learn_pattern(progress *state, const km_phases *patterns, size_t pattern) {
+  const double complex one = 1, zero = 0;
+  const km_matrix *left = &state->coupling->left, *right = &state->coupling->right;
+  const km_grid *grid = left->grid;
+  const size_t known = 2 * pattern;
+  const int rows = (int)left->local_rows, stride = (int)left->stride;
+  double complex *v = km_matrix_column(right, known), *u = km_matrix_column(right, known + 1);
+
+  km_matrix spin = km_matrix_left(right, 1);
+  spin.data = u;
+  km_fill_spins(patterns, pattern, 1, &spin);
+  for (size_t k = 0; k < known; k++) state->overlaps[k] = 0; /* zgemv skips an empty matrix. */
+  cblas_zgemv(CblasColMajor, CblasConjTrans, rows, (int)known, &one, right->data, stride, u, 1,
+              &zero, state->overlaps, 1);
+  grid->sum(grid, (double *)state->overlaps, 2 * known);
+  cblas_zgemv(CblasColMajor, CblasNoTrans, rows, (int)known, &one, left->data, stride,
+              state->overlaps, 1, &zero, v, 1);
+
+  const double n = (double)left->rows, before = state->growth;
+  state->growth *= 1 + 2 / n;
+  const double weight = 1 / (n * state->growth);
+  for (size_t i = 0; i < left->local_rows; i++) {
+    double complex *diagonal = &state->coupling->diagonal[km_axis_global(grid->rows, i)];
+    v[i] = u[i] / 2 - before * (v[i] + *diagonal * u[i]);
+    km_matrix_column(left, known)[i] = weight * u[i];
+    km_matrix_column(left, known + 1)[i] = weight * v[i];
+    *diagonal -= 2 * weight * creal(u[i] * conj(v[i]));
+  }
+}
+
+static km_status train(const km_lesson *lesson, km_coupling *coupling, km_learn_report *report,
+                       km_error *err) {
+  const size_t n = lesson->patterns->n, count = lesson->patterns->count;
+  km_matrix left;
+  km_status status = km_matrix_create(lesson->grid, n, 2 * count, &left, err);
+  if (status == KM_OK) status = km_coupling_create(&left, 1, coupling, err);
+  if (status == KM_OK) status = km_matrix_create(lesson->grid, n, 2 * count, &coupling->right, err);
+  if (status != KM_OK) return status;
+  coupling->outline.form = KM_FACTORED;
+  coupling->outline.deficit = NAN;
+
+  progress state = {coupling, 1,
+                    km_grid_allocate(lesson->grid, 2 * count + 1, sizeof *state.overlaps, err)};
+  if (!state.overlaps) return KM_ERR_MEMORY;
+  for (size_t pattern = 0; pattern < count && status == KM_OK; pattern++) {
+    learn_pattern(&state, lesson->patterns, pattern);
+    status = km_lesson_check_stop(lesson, err);
+  }
+  free(state.overlaps);
+  for (size_t i = 0; i < n; i++) coupling->scale[i] = state.growth;
+  km_coupling_zero_diagonal(coupling);
+  report->sweeps = 1;
+  return status;
+}
+
+static km_learn_cost estimate(const km_learn_settings *settings, double n, double count) {
+  (void)settings;
+  const double bytes = KM_COMPLEX_BYTES * 4 * n * count;
+  const double memory_bound = 6; /* Matrix-vector products run this far below matrix products. */
+  return (km_learn_cost){.outline = {.form = KM_FACTORED, .width = 2 * (size_t)count},
+                         .flops = memory_bound * 16 * n * count * count,
+                         .spread_bytes = bytes,
+                         .kept_bytes = bytes};
+}
+
+const km_rule km_storkey = {
+    .name = "storkey", .by_rows = true, .train = train, .estimate = estimate};

@@ -1,0 +1,131 @@
+/* J = A U' / N, less its diagonal, where A_i^mu = c_i^mu u_i^mu and c sums the deltas. The field of
+ * pattern mu is then column mu of A Psi, so all rows sweep at once and J is never formed. A group
+ * of patterns takes its fields from one matrix product, and each pattern in it adds what those
+ * before it have just gained: the order of updates is exactly the paper's. */
+#include "learn/sweeps.h"
+
+#include "base/memory.h"
+#include "learn/lapack.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { GROUP = 16, STRIP = 256 }; /* Patterns, and rows: a strip of a group stays in the cache. */
+
+typedef struct {
+  const km_lesson *lesson;
+  const km_sweep_rule *rule;
+  km_matrix *a, *u;
+  double complex *psi;  /* P x P, on every rank. */
+  double complex *self; /* For each of our rows, the diagonal element of A U' / N. */
+  double complex fields[GROUP][STRIP], gains[GROUP + 1][STRIP];
+  double largest_square; /* Of any delta in this sweep. */
+} sweeper;
+
+static const double complex one = 1, zero = 0;
+
+/* Without C's checks for infinities, which keep loops from being vectorised. */
+static inline double complex times(double complex a, double complex b) {
+  double complex product;
+  ((double *)&product)[0] = creal(a) * creal(b) - cimag(a) * cimag(b);
+  ((double *)&product)[1] = creal(a) * cimag(b) + cimag(a) * creal(b);
+  return product;
+}
+
+static void present(sweeper *s, size_t pattern, size_t first, size_t rows, double complex *field,
+                    double complex *gain) {
+  const double complex *u = km_matrix_column(s->u, pattern) + first;
+  double complex *a = km_matrix_column(s->a, pattern) + first, *self = s->self + first;
+  const double share = s->rule->zero_diagonal ? 1 / (double)s->a->rows : 0;
+  for (size_t i = 0; i < rows; i++) {
+    field[i] = times(conj(u[i]), field[i]) - self[i];
+    gain[i] = times(conj(u[i]), a[i]);
+  }
+  s->rule->decide(s->lesson->settings, rows, gain, field);
+  if (s->rule->frozen)
+    for (size_t i = 0; i < rows; i++)
+      if (s->rule->frozen[km_axis_global(s->a->grid->rows, first + i)]) field[i] = 0;
+  double largest = s->largest_square;
+  for (size_t i = 0; i < rows; i++) {
+    const double square = km_squared(field[i]);
+    largest = square > largest ? square : largest;
+    gain[i] = times(field[i], u[i]);
+    a[i] += gain[i];
+    self[i] += share * field[i];
+  }
+  s->largest_square = largest;
+}
+
+static void sweep_strip(sweeper *s, size_t first, size_t rows) {
+  const size_t count = s->a->columns;
+  for (size_t group = 0; group < count; group += GROUP) {
+    const size_t size = km_min(GROUP, count - group);
+    cblas_zgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, (int)rows, (int)size, (int)count, &one,
+                s->a->data + first, (int)s->a->stride, s->psi + group * count, (int)count, &zero,
+                s->fields, STRIP);
+    for (size_t k = 0; k < size; k++) {
+      cblas_zgemv(CblasColMajor, CblasNoTrans, (int)rows, (int)k, &one, s->gains, STRIP,
+                  s->psi + (group + k) * count + group, 1, &one, s->fields[k], 1);
+      present(s, group + k, first, rows, s->fields[k], s->gains[k]);
+    }
+  }
+}
+
+static km_status iterate(sweeper *s, km_learn_report *report, km_error *err) {
+  const km_grid *grid = s->a->grid;
+  const int count = (int)s->u->columns, stride = (int)s->u->stride;
+  const double complex share = 1 / (double)s->u->rows;
+  cblas_zgemm(CblasColMajor, CblasConjTrans, CblasNoTrans, count, count, (int)s->u->local_rows,
+              &share, s->u->data, stride, s->u->data, stride, &zero, s->psi, count);
+  grid->sum(grid, (double *)s->psi, 2 * s->u->columns * s->u->columns);
+
+  report->converged = false;
+  while (!report->converged && report->sweeps < s->lesson->settings->max_sweeps) {
+    const km_status status = km_lesson_check_stop(s->lesson, err);
+    if (status != KM_OK) return status;
+    s->largest_square = 0;
+    for (size_t first = 0; first < s->a->local_rows; first += STRIP)
+      sweep_strip(s, first, km_min(STRIP, s->a->local_rows - first));
+    report->sweeps++;
+    report->converged = sqrt(grid->largest(grid, s->largest_square)) < s->rule->tolerance;
+  }
+  return KM_OK;
+}
+
+km_status km_sweep(const km_lesson *lesson, const km_sweep_rule *rule, km_coupling *coupling,
+                   km_learn_report *report, km_error *err) {
+  const km_grid *grid = lesson->grid;
+  const size_t n = lesson->patterns->n, count = lesson->patterns->count;
+  km_matrix a;
+  km_status status = km_matrix_create(grid, n, count, &a, err);
+  if (status == KM_OK) status = km_coupling_create(&a, 1 / (double)n, coupling, err);
+  if (status == KM_OK) status = km_lesson_spins(lesson, &coupling->right, err);
+  if (status != KM_OK) return status;
+  coupling->outline.form = KM_FACTORED;
+  coupling->outline.deficit = NAN;
+
+  sweeper *s = km_grid_allocate(grid, 1, sizeof *s, err);
+  if (!s) return KM_ERR_MEMORY;
+  s->lesson = lesson;
+  s->rule = rule;
+  s->a = &coupling->left;
+  s->u = &coupling->right;
+  s->psi = km_grid_allocate(grid, km_times(count, count), sizeof *s->psi, err);
+  if (s->psi) s->self = km_grid_allocate(grid, s->a->local_rows, sizeof *s->self, err);
+  status = s->psi && s->self ? iterate(s, report, err) : KM_ERR_MEMORY;
+  free(s->psi);
+  free(s->self);
+  free(s);
+  if (status == KM_OK && rule->zero_diagonal) km_coupling_zero_diagonal(coupling);
+  return status;
+}
+
+km_learn_cost km_sweep_estimate(double n, double count, double sweeps) {
+  const double bytes = KM_COMPLEX_BYTES * 2 * n * count;
+  const double outside_product = 30; /* In patterns: what the rest of a presentation costs. */
+  return (km_learn_cost){.outline = {.form = KM_FACTORED, .width = (size_t)count},
+                         .flops = 8 * n * count * (count + outside_product) * (sweeps + 1),
+                         .spread_bytes = bytes,
+                         .kept_bytes = bytes,
+                         .private_bytes = KM_COMPLEX_BYTES * count * count};
+}

@@ -1,0 +1,24 @@
+/** The iteration that both of Diederich and Opper's rules are: present the patterns in order, and
+ *  let each row i of J gain delta u_i chi_j / N. The rules differ in delta. */
+#ifndef KM_LEARN_SWEEPS_H
+#define KM_LEARN_SWEEPS_H
+
+#include "learn/rule.h"
+
+typedef struct {
+  /** Replaces each of `count` rows' chi_i h_i by its delta. `gained` sums the earlier deltas of
+   *  that row and pattern. */
+  void (*decide)(const km_learn_settings *settings, size_t count, const double complex *gained,
+                 double complex *stability);
+  double tolerance; /**< Sweeping ends when every abs(delta) is below this. */
+  bool zero_diagonal;
+  const bool *frozen; /**< Which of the N rows stay zero; may be NULL. */
+} km_sweep_rule;
+
+/** Makes a KM_FACTORED coupling, and reports sweeps and convergence. The grid has one column. */
+km_status km_sweep(const km_lesson *lesson, const km_sweep_rule *rule, km_coupling *coupling,
+                   km_learn_report *report, km_error *err);
+
+km_learn_cost km_sweep_estimate(double n, double count, double sweeps);
+
+#endif

@@ -1,0 +1,20 @@
+/** Pictures as a font or a file gives them. */
+#ifndef KM_PATTERNS_PIXELS_H
+#define KM_PATTERNS_PIXELS_H
+
+#include "base/error.h"
+#include "patterns/settings.h"
+
+typedef struct {
+  km_pattern_extent extent;
+  double *values; /**< The pictures that were kept, n pixels in [0, 1] each, row by row. */
+} km_pixels;
+
+/** Describes all the pictures that there are, and keeps the first `keep`, or all if there are no
+ *  more. Notes say what was read. The caller frees `values`, which is NULL after a failure. */
+typedef km_status km_pixel_reader(const km_pattern_settings *settings, size_t keep,
+                                  const km_log *log, km_pixels *out, km_error *err);
+
+km_pixel_reader km_alphabet_read, km_pattern_file_read;
+
+#endif

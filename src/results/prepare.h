@@ -24,7 +24,7 @@ typedef struct {
   bool overwrite;
 } km_run_info;
 
-/** What is already in the file, for each row. Both arrays belong to the caller. */
+/** What is already in the file, for each row. The caller allocates both arrays. */
 typedef struct {
   bool *done;
   size_t *finished_trials;

@@ -22,7 +22,7 @@ typedef struct {
 
 /** A finished task. */
 typedef struct {
-  const double *rho; /**< Every trial's, in the file's order. */
+  const double *rho;  /**< Every trial's, in the file's order. */
   double evaluations; /**< Summed over the trials. */
   double seconds;
   km_network_record network;

@@ -1,0 +1,22 @@
+/** Attributes of any size, on the object with the given path. Failures go to the file. */
+#ifndef KM_RESULTS_ATTRIBUTES_H
+#define KM_RESULTS_ATTRIBUTES_H
+
+#include "results/h5.h"
+
+bool km_attribute_exists(km_h5 *file, const char *object, const char *name);
+
+void km_attribute_write_text(km_h5 *file, const char *object, const char *name, const char *text);
+void km_attribute_write_integer(km_h5 *file, const char *object, const char *name, int64_t value);
+void km_attribute_write_list(km_h5 *file, const char *object, const char *name, km_cell cell,
+                             const void *items, size_t count);
+
+/** The caller frees what these return, which is NULL after a failure. */
+char *km_attribute_read_text(km_h5 *file, const char *object, const char *name);
+void *km_attribute_read_list(km_h5 *file, const char *object, const char *name, km_cell cell,
+                             size_t *count);
+
+/** 0 after a failure. */
+int64_t km_attribute_read_integer(km_h5 *file, const char *object, const char *name);
+
+#endif

@@ -1,0 +1,24 @@
+/** Looks into a result file, also while a job writes it. Serial, and needs no MPI_Init.
+ *  A file that is missing, damaged, newer or not ours is KM_ERR_INPUT. */
+#ifndef KM_RESULTS_READER_H
+#define KM_RESULTS_READER_H
+
+#include "base/error.h"
+
+#include <stdbool.h>
+#include <stdio.h>
+
+/** Writes the finished rows of /tasks as CSV, and flushes `out`. Numbers read back exactly. Text
+ *  that a spreadsheet would take for a formula gets an apostrophe in front. */
+km_status km_results_export(const char *path, FILE *out, km_error *err);
+
+typedef struct {
+  char name[256]; /**< The study's, cut short if need be. */
+  size_t tasks, tasks_done, trials, trials_done, shard, shard_count;
+  double seconds; /**< Compute time so far, summed over the tasks. */
+  bool running;   /**< A job holds the file's lock. */
+} km_results_status;
+
+km_status km_results_status_read(const char *path, km_results_status *status, km_error *err);
+
+#endif

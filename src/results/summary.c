@@ -1,0 +1,23 @@
+#include "results/summary.h"
+
+#include <math.h>
+
+km_summary km_summarise(const double *rho, size_t count, double threshold) {
+  if (count == 0) return (km_summary){NAN, NAN, NAN};
+  const double n = (double)count;
+
+  /* Retrieved trials agree to many digits, which a plain sum would round away. */
+  double offsets = 0;
+  size_t retrieved = 0;
+  for (size_t i = 0; i < count; i++) {
+    offsets += rho[i] - rho[0];
+    retrieved += rho[i] >= threshold;
+  }
+  const double mean = rho[0] + offsets / n;
+
+  double squares = 0;
+  for (size_t i = 0; i < count; i++) squares += (rho[i] - mean) * (rho[i] - mean);
+  return (km_summary){.mean = mean,
+                      .standard_error = count > 1 ? sqrt(squares / (n - 1) / n) : NAN,
+                      .retrieved = (double)retrieved / n};
+}

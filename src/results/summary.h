@@ -1,0 +1,16 @@
+/** The statistics of a task's trials. */
+#ifndef KM_RESULTS_SUMMARY_H
+#define KM_RESULTS_SUMMARY_H
+
+#include <stddef.h>
+
+typedef struct {
+  double mean;
+  double standard_error; /**< Of the mean, from the sample variance. NaN for one trial. */
+  double retrieved;      /**< The fraction of trials at or over the threshold. */
+} km_summary;
+
+/** Sums in the order given, so equal trials give equal bits. All NaN for no trials. */
+km_summary km_summarise(const double *rho, size_t count, double threshold);
+
+#endif

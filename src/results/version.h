@@ -1,0 +1,11 @@
+/** Which build this is. The definitions are generated from version.c.in. */
+#ifndef KM_RESULTS_VERSION_H
+#define KM_RESULTS_VERSION_H
+
+/** "1.0.0" */
+const char *km_version(void);
+
+/** The git commit, with "-dirty" after it if tracked files were changed; or "unknown". */
+const char *km_commit(void);
+
+#endif

@@ -1,0 +1,176 @@
+#include "fixture.h"
+
+#include "base/memory.h"
+#include "study/columns.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MAX_CELLS = 4096 };
+
+km_pattern_extent fake_extent = {.n = 6, .available = 3, .shape = {3, 2}, .digest = UINT64_MAX - 4};
+
+static void stop_mpi(void) { MPI_Finalize(); }
+
+void start_mpi(void) {
+  int started;
+  MPI_Initialized(&started);
+  if (started) return;
+  REQUIRE(MPI_Init(NULL, NULL) == MPI_SUCCESS);
+  REQUIRE(atexit(stop_mpi) == 0);
+}
+
+static km_status measure(void *context, const km_pattern_settings *settings,
+                         km_pattern_extent *extent, km_error *err) {
+  (void)context, (void)settings, (void)err;
+  *extent = fake_extent;
+  return KM_OK;
+}
+
+job job_create(const char *yaml, size_t shard, size_t shard_count) {
+  job work = {0};
+  ASSERT_OK(km_study_parse(yaml, strlen(yaml), "demo.yaml", &(km_study_options){.measure = measure},
+                           &work.study, &km_test_error));
+  const size_t count = work.study->task_count;
+  work.tasks = calloc(count, sizeof(size_t));
+  work.prior = (km_prior_work){calloc(count, sizeof(bool)), calloc(count, sizeof(size_t))};
+  REQUIRE(work.tasks && work.prior.done && work.prior.finished_trials);
+  work.selection = (km_selection){work.study, work.tasks, 0, shard, shard_count};
+  for (size_t i = shard; i < count; i += shard_count) work.tasks[work.selection.row_count++] = i;
+  return work;
+}
+
+void job_destroy(job *work) {
+  km_study_destroy(work->study);
+  free(work->tasks);
+  free(work->prior.done);
+  free(work->prior.finished_trials);
+}
+
+km_status job_prepare(job *work, const char *path, bool overwrite) {
+  const km_run_info run = {.ranks = 3, .kernel = "generic", .overwrite = overwrite};
+  return km_results_prepare(path, &work->selection, &run, &work->prior, &km_test_error);
+}
+
+double fake_rho(const km_task *task, size_t target, size_t trial) {
+  return (double)((km_task_hash(task) % 1000 + 389 * target + 131 * trial) % 1000) / 1000;
+}
+
+static void write_network(km_writer *writer, const km_study *study, const km_task *task) {
+  const size_t n = (size_t)task->patterns.n, count = (size_t)task->patterns.count;
+  static double phases[MAX_CELLS];
+  static double complex weights[MAX_CELLS];
+  for (size_t row = 0; row < km_max(n, count); row++) {
+    for (size_t i = 0; i < n; i++) {
+      phases[i] =
+          (double)(task->seed % 10 * 1000 + task->patterns.count) + (double)(row * n + i) / 64;
+      weights[i] = phases[i] + (double)row * I;
+    }
+    if (study->save & KM_SAVE_PATTERNS && row < count)
+      ASSERT_OK(km_write_patterns(writer, task->network, row, 1, phases, &km_test_error));
+    if (study->save & KM_SAVE_WEIGHTS && row < n)
+      ASSERT_OK(km_write_weights(writer, task->network, row, 1, weights, &km_test_error));
+  }
+}
+
+static double run_trial(km_writer *writer, unsigned save, const km_task *task, km_trial_place place,
+                        int64_t *evaluations) {
+  const size_t trials = (size_t)task->trials;
+  const double rho = fake_rho(task, place.index / trials, place.index % trials);
+  static double initial[MAX_CELLS], final[MAX_CELLS];
+  static float overlaps[MAX_CELLS];
+  for (int i = 0; i < task->patterns.n; i++) initial[i] = -(final[i] = rho + i);
+  for (int i = 0; i < task->patterns.count; i++) overlaps[i] = (float)(rho / (i + 1));
+  *evaluations = 10 + (int64_t)(place.index % trials);
+  if (save & KM_SAVE_STATES)
+    ASSERT_OK(km_write_states(writer, place, initial, final, &km_test_error));
+  if (save & KM_SAVE_OVERLAPS)
+    ASSERT_OK(km_write_trial_overlaps(writer, place, overlaps, &km_test_error));
+  ASSERT_OK(km_write_trials(writer, place, 1, &rho, evaluations, &km_test_error));
+  return rho;
+}
+
+static void average_overlaps(km_writer *writer, const km_task *task, km_trial_place place,
+                             double *means) {
+  const size_t count = (size_t)task->patterns.count, trials = (size_t)task->trials;
+  memset(means, 0, (size_t)task->targets * count * sizeof *means);
+  for (place.index = 0; place.index < km_task_trial_count(task); place.index++) {
+    static float overlaps[MAX_CELLS];
+    ASSERT_OK(km_recall_trial_overlaps(writer, place, overlaps, &km_test_error));
+    for (size_t i = 0; i < count; i++)
+      means[place.index / trials * count + i] += overlaps[i] / (double)trials;
+  }
+}
+
+/* Each trial takes one second. */
+static size_t run_task(km_writer *writer, const km_study *study, const km_task *task,
+                       km_trial_place place, size_t budget) {
+  static double rho[MAX_CELLS], means[MAX_CELLS];
+  static int64_t evaluations[MAX_CELLS];
+  const size_t count = km_task_trial_count(task);
+  km_task_record record = {
+      .rho = rho,
+      .network = {task->patterns.count, 7, true, 0.25, KM_BUILDER_LOCAL, KM_KERNEL_AVX2}};
+  REQUIRE(count <= MAX_CELLS);
+  ASSERT_OK(km_recall_trials(writer, place, count, rho, evaluations, &km_test_error));
+  ASSERT_OK(km_recall_seconds(writer, place.row, &record.seconds, &km_test_error));
+  size_t ran = 0;
+  for (size_t i = 0; i < count; i++) {
+    if (isnan(rho[i])) {
+      if (ran == budget) {
+        ASSERT_OK(km_write_seconds(writer, place.row, record.seconds, &km_test_error));
+        return ran;
+      }
+      if (i == 0) write_network(writer, study, task);
+      place.index = i;
+      rho[i] = run_trial(writer, study->save, task, place, &evaluations[i]);
+      record.seconds++;
+      ran++;
+    }
+    record.evaluations += (double)evaluations[i];
+  }
+  if (study->save & KM_SAVE_OVERLAPS) {
+    average_overlaps(writer, task, place, means);
+    record.overlaps = means;
+  }
+  ASSERT_OK(km_writer_finish_task(writer, place.row, task, &record, &km_test_error));
+  return ran;
+}
+
+size_t job_run(const job *work, const char *path, size_t budget) {
+  start_mpi();
+  km_writer *writer;
+  ASSERT_OK(km_writer_open(MPI_COMM_WORLD, path, &writer, &km_test_error));
+  size_t ran = 0;
+  for (km_trial_place place = {0}; place.row < work->selection.row_count && ran < budget;
+       place.row++) {
+    const km_task *task = &work->study->tasks[work->tasks[place.row]];
+    if (!work->prior.done[place.row])
+      ran += run_task(writer, work->study, task, place, budget - ran);
+    place.trial_start += km_task_trial_count(task);
+  }
+  ASSERT_OK(km_write_summaries(writer, &km_test_error));
+  ASSERT_OK(km_writer_close(writer, &km_test_error));
+  return ran;
+}
+
+size_t run_shard(const char *yaml, const char *path, size_t shard, size_t shard_count,
+                 size_t budget) {
+  job work = job_create(yaml, shard, shard_count);
+  ASSERT_OK(job_prepare(&work, path, false));
+  const size_t ran = job_run(&work, path, budget);
+  job_destroy(&work);
+  return ran;
+}
+
+size_t run_study(const char *yaml, const char *path, size_t budget) {
+  return run_shard(yaml, path, 0, 1, budget);
+}
+
+km_status prepare_study(const char *yaml, const char *path) {
+  job work = job_create(yaml, 0, 1);
+  const km_status status = job_prepare(&work, path, false);
+  job_destroy(&work);
+  return status;
+}

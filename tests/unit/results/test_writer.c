@@ -1,0 +1,143 @@
+#include "fixture.h"
+
+#include <hdf5_hl.h>
+#include <math.h>
+#include <string.h>
+
+#define STUDY "N: 5\nP: 2\nsigma: [0.5, 1, 1.5]\ntrials: 3\n"
+
+static km_writer *open_writer(const char *yaml) {
+  enter_new_folder();
+  start_mpi();
+  ASSERT_OK(prepare_study(yaml, "a.h5"));
+  km_writer *writer;
+  ASSERT_OK(km_writer_open(MPI_COMM_WORLD, "a.h5", &writer, &km_test_error));
+  return writer;
+}
+
+static void a_new_file_holds_nan_and_no_results(void) {
+  enter_new_folder();
+  ASSERT_OK(prepare_study(STUDY SAVE_ALL, "a.h5"));
+  const char *const floats[] = {"tasks/R",        "tasks/R_sem", "tasks/retrieved",
+                                "tasks/seconds",  "trials/rho",  "networks/0/patterns",
+                                "states/2/final", "overlaps/1",  "trials/overlaps/1"};
+  for (size_t i = 0; i < sizeof floats / sizeof *floats; i++)
+    CU_ASSERT(isnan(read_number("a.h5", floats[i], 2)));
+  CU_ASSERT_EQUAL(read_number("a.h5", "tasks/done", 2), 0);
+  CU_ASSERT_EQUAL(read_number("a.h5", "tasks/trial_start", 2), 12);
+  CU_ASSERT_EQUAL(read_number("a.h5", "tasks/C", 2), 0.4);
+  CU_ASSERT(!has_object("a.h5", "networks/1"));
+}
+
+static void every_value_lands_in_its_place(void) {
+  enter_new_folder();
+  job work = job_create(STUDY SAVE_ALL, 0, 1);
+  ASSERT_OK(job_prepare(&work, "a.h5", false));
+  CU_ASSERT_EQUAL(job_run(&work, "a.h5", ALL_TRIALS), 18);
+  const km_task *task = &work.study->tasks[2];
+  const double rho = fake_rho(task, 1, 1);
+  CU_ASSERT_EQUAL(read_number("a.h5", "trials/rho", 12 + 4), rho);
+  CU_ASSERT_EQUAL(read_number("a.h5", "trials/evaluations", 12 + 4), 11);
+  CU_ASSERT_EQUAL(read_number("a.h5", "states/2/final", 4 * 5 + 3), (float)(rho + 3));
+  CU_ASSERT_EQUAL(read_number("a.h5", "states/2/initial", 4 * 5 + 3), -(float)(rho + 3));
+  CU_ASSERT_EQUAL(read_number("a.h5", "trials/overlaps/2", 4 * 2 + 1), (float)(rho / 2));
+  CU_ASSERT_EQUAL(read_number("a.h5", "networks/0/patterns", 8), 1002.125);
+  CU_ASSERT_EQUAL(read_number("a.h5", "tasks/evaluations", 2), 11);
+
+  double sums[2] = {0};
+  for (size_t i = 0; i < 6; i++) sums[i / 3] += fake_rho(task, i / 3, i % 3);
+  ASSERT_AT_MOST(fabs(read_number("a.h5", "tasks/R", 2) - (sums[0] + sums[1]) / 6), 1e-15);
+  ASSERT_AT_MOST(fabs(read_number("a.h5", "overlaps/2", 2) - sums[1] / 3), 1e-7);
+  job_destroy(&work);
+}
+
+static void states_follow_the_precision(void) {
+  enter_new_folder();
+  run_study("N: 5\nP: 1\nsigma: 1\ntrials: 1\nsave: [states]\ndynamics: {precision: double}\n",
+            "a.h5", ALL_TRIALS);
+  CU_ASSERT_EQUAL(read_number("a.h5", "states/0/final", 3),
+                  read_number("a.h5", "trials/rho", 0) + 3);
+}
+
+static void pictures_keep_their_shape(void) {
+  enter_new_folder();
+  ASSERT_OK(
+      prepare_study("sigma: 1\npatterns: {source: file, path: a.csv}\nsave: [patterns]\n", "a.h5"));
+  const hid_t file = H5Fopen("a.h5", H5F_ACC_RDONLY, H5P_DEFAULT);
+  int shape[2] = {0};
+  H5LTget_attribute_int(file, "networks/0/patterns", "shape", shape);
+  H5Fclose(file);
+  CU_ASSERT(shape[0] == 3 && shape[1] == 2);
+}
+
+static void rows_finish_in_any_order_and_none_is_lost_on_closing(void) {
+  km_writer *writer = open_writer(STUDY);
+  const km_task task = {.targets = 1, .trials = 1};
+  const double rho[] = {0.1, 0.2, 0.3};
+  ASSERT_OK(
+      km_writer_finish_task(writer, 2, &task, &(km_task_record){.rho = &rho[2]}, &km_test_error));
+  ASSERT_OK(
+      km_writer_finish_task(writer, 0, &task, &(km_task_record){.rho = &rho[0]}, &km_test_error));
+  CU_ASSERT_EQUAL(read_number("a.h5", "tasks/done", 0), 0);
+  ASSERT_OK(km_write_summaries(writer, &km_test_error));
+  for (size_t row = 0; row < 3; row++)
+    CU_ASSERT_EQUAL(read_number("a.h5", "tasks/done", row), row != 1);
+  ASSERT_OK(
+      km_writer_finish_task(writer, 1, &task, &(km_task_record){.rho = &rho[1]}, &km_test_error));
+  ASSERT_OK(km_writer_close(writer, &km_test_error));
+  for (size_t row = 0; row < 3; row++)
+    CU_ASSERT_EQUAL(read_number("a.h5", "tasks/R", row), rho[row]);
+}
+
+static void a_half_written_trial_is_recalled_as_not_run(void) {
+  km_writer *writer = open_writer(STUDY);
+  const km_trial_place place = {.row = 1, .trial_start = 6, .index = 2};
+  ASSERT_OK(
+      km_write_trials(writer, place, 2, (double[]){0.5, NAN}, (int64_t[]){40, 50}, &km_test_error));
+  double rho[2], seconds;
+  int64_t evaluations[2];
+  ASSERT_OK(km_recall_trials(writer, place, 2, rho, evaluations, &km_test_error));
+  ASSERT_OK(km_recall_seconds(writer, 1, &seconds, &km_test_error));
+  CU_ASSERT(rho[0] == 0.5 && evaluations[0] == 40 && isnan(rho[1]) && evaluations[1] == 0);
+  CU_ASSERT_EQUAL(seconds, 0);
+  ASSERT_OK(km_writer_close(writer, &km_test_error));
+}
+
+static void no_trial_counts_after_a_failed_write(void) {
+  km_writer *writer = open_writer(STUDY SAVE_ALL);
+  const double phases[5] = {0};
+  ASSERT_FAILS(
+      km_write_states(writer, (km_trial_place){.index = 6}, phases, phases, &km_test_error),
+      KM_ERR_IO, "/states/0/initial has 6 rows");
+  ASSERT_FAILS(
+      km_write_trials(writer, (km_trial_place){0}, 1, phases, (int64_t[]){1}, &km_test_error),
+      KM_ERR_IO, "/states/0/initial");
+  ASSERT_FAILS(km_writer_close(writer, &km_test_error), KM_ERR_IO, "/states/0/initial");
+  CU_ASSERT(isnan(read_number("a.h5", "trials/rho", 0)));
+}
+
+static void a_missing_file_is_named(void) {
+  enter_new_folder();
+  start_mpi();
+  km_writer *writer;
+  ASSERT_FAILS(km_writer_open(MPI_COMM_WORLD, "a.h5", &writer, &km_test_error), KM_ERR_IO,
+               "cannot write a.h5: No such file");
+  CU_ASSERT_PTR_NULL(writer);
+}
+
+static void paths_may_be_long_new_and_odd(void) {
+  enter_new_folder();
+  char folder[512], path[1024];
+  snprintf(folder, sizeof folder, "nfs:new folder/%0200d/12:30", 0);
+  snprintf(path, sizeof path, "%s/%0252d.h5", folder, 0);
+  CU_ASSERT_EQUAL(run_study(STUDY, path, ALL_TRIALS), 18);
+  CU_ASSERT_EQUAL(status_of(path).tasks_done, 3);
+  CU_ASSERT_EQUAL(count_files(folder), 1);
+}
+
+KM_SUITE(KM_TEST(a_new_file_holds_nan_and_no_results), KM_TEST(every_value_lands_in_its_place),
+         KM_TEST(states_follow_the_precision), KM_TEST(pictures_keep_their_shape),
+         KM_TEST(rows_finish_in_any_order_and_none_is_lost_on_closing),
+         KM_TEST(a_half_written_trial_is_recalled_as_not_run),
+         KM_TEST(no_trial_counts_after_a_failed_write), KM_TEST(a_missing_file_is_named),
+         KM_TEST(paths_may_be_long_new_and_odd))

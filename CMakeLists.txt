@@ -14,7 +14,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 include(cmake/Compiler.cmake)
 include(cmake/Dependencies.cmake)
 
-foreach(module base patterns coupling learn dynamics study results runner cli)
+foreach(module base ranks patterns coupling learn dynamics study results runner cli)
   add_subdirectory(src/${module})
 endforeach()
 

@@ -1,0 +1,8 @@
+kuramem_module(cli
+  SOURCES arguments.c command.c console.c duration.c export.c json.c keys.c merge.c overview.c
+          plan.c run.c schema.c slurm.c status.c stop.c
+  USES base runner)
+
+add_executable(kuramem main.c)
+target_link_libraries(kuramem PRIVATE km_cli)
+set_target_properties(kuramem PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)

@@ -40,9 +40,8 @@ km_status km_engine_create(const km_packed *coupling, const km_dynamics_settings
   *out = NULL;
   const km_outline *outline = &coupling->outline;
   kernel = km_kernel_resolve(kernel, outline);
-  if (!km_kernel_available(kernel))
-    return km_fail(err, KM_ERR_INPUT, "compute.kernel: this CPU cannot run %s; use auto",
-                   km_kernel_name((size_t)kernel));
+  const km_status status = km_kernel_check(kernel, err);
+  if (status != KM_OK) return status;
   km_engine *engine = km_allocate(1, sizeof *engine, err);
   if (!engine) return KM_ERR_MEMORY;
   const bool single = coupling->number_size == sizeof(float);

@@ -19,6 +19,12 @@ bool km_kernel_available(int choice) {
   return choice != KM_KERNEL_AVX512 && choice != KM_KERNEL_AVX2;
 }
 
+km_status km_kernel_check(int choice, km_error *err) {
+  if (km_kernel_available(choice)) return KM_OK;
+  return km_fail(err, KM_ERR_INPUT, "compute.kernel: this CPU cannot run %s; use auto",
+                 km_kernel_name((size_t)choice));
+}
+
 int km_kernel_widest(void) {
   int choice = KM_KERNEL_AVX512;
   while (!km_kernel_available(choice)) choice++;

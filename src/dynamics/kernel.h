@@ -58,6 +58,9 @@ typedef struct {
 /** Whether this build and this CPU can run a KM_KERNEL_ choice. */
 bool km_kernel_available(int choice);
 
+/** The same, as KM_ERR_INPUT with a message. */
+km_status km_kernel_check(int choice, km_error *err);
+
 /** The widest vector kernel that is available. */
 int km_kernel_widest(void);
 

@@ -2,6 +2,13 @@
 
 #include "base/memory.h"
 
+bool km_dynamics_equal(const km_dynamics_settings *a, const km_dynamics_settings *b) {
+  return a->cycles == b->cycles && a->integrator == b->integrator &&
+         a->steps_per_cycle == b->steps_per_cycle && a->tolerance == b->tolerance &&
+         a->precision == b->precision && a->second_harmonic == b->second_harmonic &&
+         a->frequency_spread == b->frequency_spread;
+}
+
 const char *km_integrator_name(size_t index) {
   static const char *const names[] = {"adaptive", "euler", "rk4"};
   return index < KM_COUNT(names) ? names[index] : NULL;

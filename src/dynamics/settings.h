@@ -2,6 +2,7 @@
 #ifndef KM_DYNAMICS_SETTINGS_H
 #define KM_DYNAMICS_SETTINGS_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -21,6 +22,8 @@ typedef struct {
   int precision;
   double second_harmonic, frequency_spread;
 } km_dynamics_settings;
+
+bool km_dynamics_equal(const km_dynamics_settings *a, const km_dynamics_settings *b);
 
 /** Names of the choices above; NULL past the last. */
 const char *km_integrator_name(size_t index);

@@ -1,8 +1,8 @@
 #include "learn/distributed.h"
 
-#include "base/clock.h"
 #include "base/memory.h"
 #include "learn/scalapack.h"
+#include "ranks/agree.h"
 
 #include <limits.h>
 #include <stdlib.h>
@@ -113,20 +113,6 @@ static km_status svd(km_matrix *a, km_matrix *vectors, double *values, km_error 
   free(work);
   free(real_work);
   return status;
-}
-
-km_status km_agree(MPI_Comm comm, km_status local, km_error *err) {
-  int rank, reporter, code = (int)local;
-  MPI_Comm_rank(comm, &rank);
-  const int candidate = local == KM_OK ? INT_MAX : rank;
-  MPI_Request request;
-  MPI_Iallreduce(&candidate, &reporter, 1, MPI_INT, MPI_MIN, comm, &request);
-  const double since = km_now();
-  for (int done = 0; MPI_Test(&request, &done, MPI_STATUS_IGNORE), !done;) km_nap(since);
-  if (reporter == INT_MAX) return local;
-  MPI_Bcast(&code, 1, MPI_INT, reporter, comm);
-  MPI_Bcast(err->message, (int)sizeof err->message, MPI_CHAR, reporter, comm);
-  return (km_status)code;
 }
 
 static km_status agree(const km_grid *grid, km_status local, km_error *err) {

@@ -18,8 +18,4 @@ void km_distributed_open(MPI_Comm comm, bool one_column, km_distributed_grid *ou
 /** Collective. */
 void km_distributed_close(km_distributed_grid *distributed);
 
-/** Collective. Gives every rank the status and message of the lowest rank that failed. Ranks that
- *  arrive early sleep. */
-km_status km_agree(MPI_Comm comm, km_status local, km_error *err);
-
 #endif

@@ -11,6 +11,6 @@ kuramem_module(results
   SOURCES attributes.c copy.c draft.c export.c h5.c header.c layout.c lock.c match.c merge.c
           paths.c prepare.c runs.c status.c stored.c summary.c table.c window.c writer.c
           ${CMAKE_CURRENT_BINARY_DIR}/version.c
-  USES base study
+  USES base ranks study
   LIBRARIES km::HDF5 km::LAPACKE km::CBLAS km::YAML)
 add_dependencies(km_results km_results_version)

@@ -80,30 +80,12 @@ bool km_header_describes(const km_header *header, const km_study *study) {
          (count == 0 || !memcmp(header->extents, study->extents, count * sizeof *study->extents));
 }
 
-typedef struct {
-  const km_header *header;
-  size_t next;
-} replay;
-
-static km_status replay_extent(void *context, const km_pattern_settings *settings,
-                               km_pattern_extent *extent, km_error *err) {
-  (void)settings;
-  replay *from = context;
-  if (from->next == from->header->extent_count)
-    return km_fail(err, KM_ERR_INPUT, "its pattern files are not all recorded");
-  *extent = from->header->extents[from->next++];
-  return KM_OK;
-}
-
 km_study *km_header_parse(km_h5 *file, const km_header *header) {
   if (!km_h5_ok(file)) return NULL;
-  replay extents = {.header = header};
-  const km_study_options options = {
-      .defaults = header->defaults, .measure = replay_extent, .measure_context = &extents};
   km_study *study;
   km_error cause;
-  const km_status status =
-      km_study_parse(header->study, strlen(header->study), "study", &options, &study, &cause);
+  const km_status status = km_study_restore(header->study, header->extents, header->extent_count,
+                                            header->defaults, &study, &cause);
   if (status != KM_OK)
     km_h5_fail(file, status, "cannot read the study in %s: %s", file->name, cause.message);
   return study;

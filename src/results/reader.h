@@ -21,4 +21,7 @@ typedef struct {
 
 km_status km_results_status_read(const char *path, km_results_status *status, km_error *err);
 
+/** R for the first `count` rows; NaN where a task is not finished. */
+km_status km_results_read_means(const char *path, size_t count, double *means, km_error *err);
+
 #endif

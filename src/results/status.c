@@ -36,3 +36,13 @@ km_status km_results_status_read(const char *path, km_results_status *status, km
   km_stored_close(&stored);
   return km_h5_status(&stored.file, err);
 }
+
+km_status km_results_read_means(const char *path, size_t count, double *means, km_error *err) {
+  km_stored stored;
+  km_stored_open(&stored, path);
+  km_dataset column = km_dataset_open(&stored.file, "/tasks/R", H5T_NATIVE_DOUBLE);
+  km_dataset_read(&column, 0, count, means);
+  km_dataset_close(&column);
+  km_stored_close(&stored);
+  return km_h5_status(&stored.file, err);
+}

@@ -1,6 +1,7 @@
 #include "results/writer.h"
 
 #include "base/memory.h"
+#include "ranks/agree.h"
 #include "results/layout.h"
 #include "results/runs.h"
 #include "results/summary.h"
@@ -45,17 +46,6 @@ static const km_dataset *find_array(km_writer *writer, km_array array, size_t ow
   return dataset;
 }
 
-/* Collective. All ranks take the first failure, so that none enters a collective alone. */
-static km_status share_failure(MPI_Comm comm, km_status status, km_error *err) {
-  int rank, first, code = (int)status;
-  MPI_Comm_rank(comm, &rank);
-  MPI_Allreduce(&(int){status == KM_OK ? INT_MAX : rank}, &first, 1, MPI_INT, MPI_MIN, comm);
-  if (first == INT_MAX) return status;
-  MPI_Bcast(&code, 1, MPI_INT, first, comm);
-  MPI_Bcast(err->message, sizeof err->message, MPI_CHAR, first, comm);
-  return status == KM_OK ? (km_status)code : status;
-}
-
 /* Open MPI has three ways to keep a shared file pointer, which we never use. `lockedfile` aborts on
  * long paths, `individual` makes two files for each rank, and `sm` has a named semaphore that
  * outlives a kill. With all three excluded no file opens, so one is offered and then outranked by
@@ -76,13 +66,13 @@ static km_status open_file(km_writer *writer, MPI_Comm comm, km_error *err) {
   char name[PATH_MAX + 8];
   snprintf(name, sizeof name, "%s%s", start, writer->path);
   km_h5_open_parallel(&writer->file, name, writer->path, comm);
-  km_status status = share_failure(comm, km_h5_status(&writer->file, err), err);
+  km_status status = km_agree(comm, km_h5_status(&writer->file, err), err);
   if (status != KM_OK && strchr(writer->path, ':')) {
     km_h5_close(&writer->file);
     snprintf(name, sizeof name, "ufs:%s%s", start, writer->path);
     km_h5_open_parallel(&writer->file, name, writer->path, comm);
     km_error second;
-    if (share_failure(comm, km_h5_status(&writer->file, &second), &second) == KM_OK) status = KM_OK;
+    if (km_agree(comm, km_h5_status(&writer->file, &second), &second) == KM_OK) status = KM_OK;
   }
   if (status != KM_OK) return status;
 
@@ -90,7 +80,7 @@ static km_status open_file(km_writer *writer, MPI_Comm comm, km_error *err) {
   writer->seconds = km_dataset_open(&writer->file, "/tasks/seconds", H5T_NATIVE_DOUBLE);
   find_array(writer, KM_ARRAY_RHO, 0);
   find_array(writer, KM_ARRAY_EVALUATIONS, 0);
-  return share_failure(comm, km_h5_status(&writer->file, err), err);
+  return km_agree(comm, km_h5_status(&writer->file, err), err);
 }
 
 static km_status create_writer(const char *path, km_writer **out, km_error *err) {
@@ -123,7 +113,7 @@ static void destroy_writer(km_writer *writer) {
 km_status km_writer_open(MPI_Comm comm, const char *path, km_writer **out, km_error *err) {
   *out = NULL;
   km_writer *writer;
-  km_status status = share_failure(comm, create_writer(path, &writer, err), err);
+  km_status status = km_agree(comm, create_writer(path, &writer, err), err);
   if (status == KM_OK) status = open_file(writer, comm, err);
   if (status != KM_OK) {
     destroy_writer(writer);

@@ -48,6 +48,30 @@ km_status km_study_parse(const char *text, size_t size, const char *path,
   return status;
 }
 
+typedef struct {
+  const km_pattern_extent *next;
+  size_t left;
+} replay;
+
+static km_status replay_extent(void *context, const km_pattern_settings *settings,
+                               km_pattern_extent *extent, km_error *err) {
+  (void)settings;
+  replay *from = context;
+  if (from->left == 0) return km_fail(err, KM_ERR_INPUT, "its pattern files are not all recorded");
+  from->left--;
+  *extent = *from->next++;
+  return KM_OK;
+}
+
+km_status km_study_restore(const char *resolved, const km_pattern_extent *extents,
+                           size_t extent_count, const char *defaults, km_study **out,
+                           km_error *err) {
+  const km_study_options options = {.defaults = defaults,
+                                    .measure = replay_extent,
+                                    .measure_context = &(replay){extents, extent_count}};
+  return km_study_parse(resolved, strlen(resolved), "study", &options, out, err);
+}
+
 static km_status refuse_file(const char *path, int cause, km_error *err) {
   if (cause == EISDIR)
     return km_fail(err, KM_ERR_INPUT, "%s: this is a directory, not a study file", path);

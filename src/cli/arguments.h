@@ -1,0 +1,39 @@
+/** The command line. One table of options drives parsing and help for all commands. */
+#ifndef KM_CLI_ARGUMENTS_H
+#define KM_CLI_ARGUMENTS_H
+
+#include "runner/job.h"
+
+typedef struct km_command km_command;
+
+enum {
+  KM_OPTION_OUTPUT = 1 << 0,
+  KM_OPTION_SET = 1 << 1,
+  KM_OPTION_MAX_TIME = 1 << 2,
+  KM_OPTION_SHARD = 1 << 3,
+  KM_OPTION_OVERWRITE = 1 << 4,
+  KM_OPTION_QUIET = 1 << 5,
+  KM_OPTION_RANKS = 1 << 6,
+  KM_OPTION_NODES = 1 << 7,
+  KM_OPTION_JSON = 1 << 8,
+  KM_OPTION_MARKDOWN = 1 << 9
+};
+
+typedef struct {
+  km_job_options job; /**< Its `study_path` is the first operand. */
+  const char *const *operands;
+  size_t operand_count;
+  double max_seconds; /**< Infinite if not given. */
+  int ranks, nodes;   /**< 0 if not given. */
+  bool help, quiet, json, markdown;
+  const char **overrides;
+} km_arguments;
+
+/** `argv[0]` is the command's name. Destroy the result even after a failure. */
+km_status km_arguments_parse(const km_command *command, int argc, char **argv,
+                             km_arguments *arguments, km_error *err);
+void km_arguments_destroy(km_arguments *arguments);
+
+void km_arguments_print_help(const km_command *command);
+
+#endif

@@ -1,0 +1,22 @@
+/** A run's messages and progress on standard error: a bar on a terminal, and plain lines in a log.
+ */
+#ifndef KM_CLI_CONSOLE_H
+#define KM_CLI_CONSOLE_H
+
+#include "runner/job.h"
+
+typedef struct {
+  bool quiet, on_terminal, bar_shown;
+  double began, next_line_at;
+} km_console;
+
+km_console km_console_create(bool quiet);
+
+/** For km_job_options; `console` is a km_console. */
+void km_console_note(void *console, const char *line);
+void km_console_progress(void *console, const km_run_progress *progress);
+
+/** Takes the bar away, so that other text can follow. */
+void km_console_clear(km_console *console);
+
+#endif

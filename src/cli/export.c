@@ -1,0 +1,13 @@
+#include "cli/command.h"
+#include "results/reader.h"
+
+static km_status act(const km_arguments *arguments, km_error *err) {
+  return km_results_export(arguments->operands[0], stdout, err);
+}
+
+const km_command km_export_command = {.name = "export",
+                                      .operands = "OUT.h5",
+                                      .summary = "Print the finished tasks as CSV.",
+                                      .least_operands = 1,
+                                      .most_operands = 1,
+                                      .act = act};

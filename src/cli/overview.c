@@ -1,0 +1,102 @@
+#include "cli/overview.h"
+
+#include "base/memory.h"
+#include "study/columns.h"
+
+#include <string.h>
+
+enum { MOST_CURVES = 20, MOST_POINTS = 9, MOST_KEYS = 64, LABEL = 160 };
+
+/* The keys that tell one curve from another. */
+typedef struct {
+  size_t columns[MOST_KEYS], count;
+} legend;
+
+static legend legend_of(const km_study *study) {
+  legend keys = {0};
+  for (size_t column = 0; km_column_name(column) && keys.count < MOST_KEYS; column++)
+    if (strcmp(km_column_name(column), "sigma") != 0 && km_column_varies(column, study))
+      keys.columns[keys.count++] = column;
+  return keys;
+}
+
+static void write_label(const legend *keys, const km_task *task, char label[LABEL]) {
+  size_t length = 0;
+  label[0] = '\0';
+  for (size_t k = 0; k < keys->count && length < LABEL; k++) {
+    const char *name = km_column_name(keys->columns[k]), *dot = strchr(name, '.');
+    km_value value = km_column_value(keys->columns[k], task);
+    const char *text = km_value_text(&value);
+    km_label brief;
+    if (value.type == KM_VALUE_REAL) {
+      snprintf(brief.text, sizeof brief.text, "%.4g", value.real);
+      text = brief.text;
+    }
+    const bool speaks_for_itself = strcmp(name, "rule") == 0;
+    length += (size_t)snprintf(label + length, LABEL - length, "%s%s%s ",
+                               speaks_for_itself ? ""
+                               : dot             ? dot + 1
+                                                 : name,
+                               speaks_for_itself ? "" : "=", text);
+  }
+}
+
+typedef struct {
+  size_t first, count;
+  char label[LABEL];
+} curve;
+
+static size_t point_count(const curve *c) { return km_min(c->count, MOST_POINTS); }
+
+/* The row of a curve's k-th point. They are evenly spread, and both ends are among them. */
+static size_t row_of(const curve *c, size_t k) {
+  return c->first + k * (c->count - 1) / km_max(point_count(c) - 1, 1);
+}
+
+static bool share_sigmas(const km_agenda *agenda, const curve *a, const curve *b) {
+  bool same = point_count(a) == point_count(b);
+  for (size_t k = 0; same && k < point_count(a); k++)
+    same = km_agenda_task(agenda, row_of(a, k))->cue.sigma ==
+           km_agenda_task(agenda, row_of(b, k))->cue.sigma;
+  return same;
+}
+
+static size_t find_curves(const km_agenda *agenda, curve curves[MOST_CURVES]) {
+  const legend keys = legend_of(agenda->selection.study);
+  size_t count = 0;
+  for (size_t row = 0; row < agenda->selection.row_count; row++) {
+    curve next = {.first = row};
+    write_label(&keys, km_agenda_task(agenda, row), next.label);
+    if (count == 0 || strcmp(next.label, curves[count - 1].label) != 0) {
+      if (count == MOST_CURVES) break;
+      curves[count++] = next;
+    }
+    curves[count - 1].count++;
+  }
+  return count;
+}
+
+void km_overview_print(FILE *out, const km_agenda *agenda, const double *means) {
+  static const char heading[] = "R at sigma ";
+  curve curves[MOST_CURVES];
+  const size_t count = find_curves(agenda, curves);
+  size_t width = strlen(heading), shown = 0;
+  for (const curve *c = curves; c < curves + count; c++) width = km_max(width, strlen(c->label));
+
+  for (const curve *c = curves; c < curves + count; c++) {
+    if (c == curves || !share_sigmas(agenda, c - 1, c)) {
+      fprintf(out, "\n%-*s", (int)width, heading);
+      for (size_t k = 0; k < point_count(c); k++)
+        fprintf(out, " %6.4g", km_agenda_task(agenda, row_of(c, k))->cue.sigma);
+      fputc('\n', out);
+    }
+    fprintf(out, "%-*s", (int)width, c->label);
+    for (size_t k = 0; k < point_count(c); k++) fprintf(out, " %6.4f", means[row_of(c, k)]);
+    fputc('\n', out);
+    shown += point_count(c);
+  }
+  if (shown < agenda->selection.row_count)
+    fprintf(out, "(%zu of %zu tasks; 'kuramem export' lists all)\n", shown,
+            agenda->selection.row_count);
+  fputc('\n', out);
+}

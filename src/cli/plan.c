@@ -1,0 +1,134 @@
+#include "base/memory.h"
+#include "base/units.h"
+#include "cli/command.h"
+#include "cli/json.h"
+#include "runner/footprint.h"
+#include "runner/forecast.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+typedef struct {
+  km_agenda agenda;
+  int ranks, nodes;
+  km_forecast forecast;
+  km_footprint memory;
+  double file_bytes, minutes;
+} plan;
+
+static int default_ranks(const km_arguments *arguments, const km_agenda *agenda) {
+  double cost = 0;
+  for (size_t k = 0; k < agenda->group_count; k++)
+    cost += agenda->groups[k].build_cost + agenda->groups[k].trials_cost;
+  int ranks = 1;
+  while (ranks < 1024 && cost / ranks > 1800) ranks *= 2;
+  return ranks > arguments->nodes ? ranks : arguments->nodes;
+}
+
+static km_status make_plan(const km_arguments *arguments, const km_study *study, plan *p,
+                           km_error *err) {
+  const size_t shard = arguments->job.shard, shards = arguments->job.shard_count;
+  km_status status = km_agenda_create(study, shard, shards, 1, &p->agenda, err);
+  if (status != KM_OK) return status;
+  p->ranks = arguments->ranks ? arguments->ranks : default_ranks(arguments, &p->agenda);
+  p->nodes = arguments->nodes ? arguments->nodes : (int)km_divide_up((size_t)p->ranks, 64);
+  if (p->nodes > p->ranks)
+    return km_fail(err, KM_ERR_INPUT, "--nodes: %d is more than the %d ranks", p->nodes, p->ranks);
+  km_agenda_destroy(&p->agenda);
+  status = km_agenda_create(study, shard, shards, p->ranks, &p->agenda, err);
+  if (status == KM_OK) status = km_forecast_measure(&p->agenda, p->ranks, &p->forecast, err);
+  if (status != KM_OK) return status;
+
+  const int node_ranks = (int)km_divide_up((size_t)p->ranks, (size_t)p->nodes);
+  p->memory = km_footprint_of(&p->agenda, p->ranks, node_ranks);
+  p->file_bytes = km_results_size(&p->agenda.selection);
+  /* A job that runs out of time requeues itself, but a build must fit into one job. */
+  const double day = 86400;
+  const double seconds =
+      fmax(fmin(2 * p->forecast.wall_seconds, day), 3 * p->forecast.longest_build);
+  p->minutes = 5 + ceil(seconds / 60);
+  if (km_footprint_check(&p->agenda, p->ranks, node_ranks, err) != KM_OK)
+    km_note(&arguments->job.log, "warning: on a node like this one, %s", err->message);
+  return KM_OK;
+}
+
+static void print_shell_word(const char *word) {
+  static const char plain[] =
+      "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=.,:/@";
+  const bool quoted = !*word || word[strspn(word, plain)];
+  fputs(quoted ? " '" : " ", stdout);
+  for (; *word; word++) {
+    if (*word == '\'')
+      fputs("'\\''", stdout);
+    else
+      putchar(*word);
+  }
+  if (quoted) putchar('\'');
+}
+
+static void print_sbatch(const km_job_options *job, const plan *p) {
+  printf("\nsbatch -N %d -n %d -t %.0f:%02.0f:00 --mem=%.0fM jobs/study.sbatch", p->nodes, p->ranks,
+         floor(p->minutes / 60), fmod(p->minutes, 60), ceil(1.25 * p->memory.node / 0x1p20) + 256);
+  print_shell_word(job->study_path);
+  for (size_t k = 0; k < job->override_count; k++) {
+    print_shell_word("--set");
+    print_shell_word(job->overrides[k]);
+  }
+  if (job->sharded) printf(" --shard %zu/%zu", job->shard, job->shard_count);
+  putchar('\n');
+}
+
+static void print_text(const km_job_options *job, const plan *p) {
+  const km_selection *selection = &p->agenda.selection;
+  size_t together = 0;
+  for (size_t k = 0; k < p->agenda.group_count; k++)
+    together += p->agenda.groups[k].builder == KM_BUILDER_DISTRIBUTED;
+  printf("study            %s\n", selection->study->name);
+  printf("tasks            %zu\n", selection->row_count);
+  printf("networks         %zu", p->agenda.group_count);
+  if (together) printf(", %zu of them built by all ranks together", together);
+  printf("\ntrials           %zu\n", p->agenda.trial_start[selection->row_count]);
+  printf("file size        %s\n", km_bytes_text(p->file_bytes).text);
+  printf("ranks            %d, on %d node%s\n", p->ranks, p->nodes, p->nodes == 1 ? "" : "s");
+  printf("memory per node  %s\n", km_bytes_text(p->memory.node).text);
+  printf("core-hours       %.3g, on cores like this one\n", p->forecast.core_seconds / 3600);
+  printf("estimated time   %s\n", km_duration_text(p->forecast.wall_seconds).text);
+  printf("longest build    %s\n", km_duration_text(p->forecast.longest_build).text);
+  print_sbatch(job, p);
+}
+
+static void print_json(const plan *p) {
+  const km_selection *selection = &p->agenda.selection;
+  fputs("{\"name\": ", stdout);
+  km_json_print_text(selection->study->name);
+  printf(", \"tasks\": %zu, \"networks\": %zu, \"trials\": %zu, \"file_bytes\": %.0f, "
+         "\"ranks\": %d, \"nodes\": %d, \"node_bytes\": %.0f, \"core_seconds\": %.4g, "
+         "\"wall_seconds\": %.4g, \"longest_build_seconds\": %.4g, \"time_limit_minutes\": %.0f}\n",
+         selection->row_count, p->agenda.group_count, p->agenda.trial_start[selection->row_count],
+         p->file_bytes, p->ranks, p->nodes, p->memory.node, p->forecast.core_seconds,
+         p->forecast.wall_seconds, p->forecast.longest_build, p->minutes);
+}
+
+static km_status act(const km_arguments *arguments, km_error *err) {
+  km_study *study;
+  plan p = {0};
+  km_status status = km_job_read_study(&arguments->job, NULL, &study, err);
+  if (status == KM_OK) status = make_plan(arguments, study, &p, err);
+  if (status == KM_OK && arguments->json)
+    print_json(&p);
+  else if (status == KM_OK)
+    print_text(&arguments->job, &p);
+  km_agenda_destroy(&p.agenda);
+  km_study_destroy(study);
+  return status;
+}
+
+const km_command km_plan_command = {
+    .name = "plan",
+    .operands = "STUDY.yaml",
+    .summary = "Check a study, and estimate its time, memory and file size.",
+    .least_operands = 1,
+    .most_operands = 1,
+    .options = KM_OPTION_SET | KM_OPTION_SHARD | KM_OPTION_RANKS | KM_OPTION_NODES | KM_OPTION_JSON,
+    .act = act};

@@ -1,0 +1,120 @@
+#include "base/clock.h"
+#include "base/memory.h"
+#include "base/units.h"
+#include "cli/command.h"
+#include "cli/console.h"
+#include "cli/overview.h"
+#include "cli/slurm.h"
+#include "cli/stop.h"
+#include "results/reader.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static const char *plural(size_t count) { return count == 1 ? "" : "s"; }
+
+/* Running it again unchanged would throw the finished work away. */
+static const char *how_to_go_on(const km_job_options *options) {
+  return options->overwrite ? "Run the same command without --overwrite to go on"
+                            : "Run the same command again to go on";
+}
+
+static void announce(const km_job *job) {
+  const size_t rows = job->agenda.selection.row_count, trials = job->agenda.trial_start[rows];
+  const size_t networks = job->agenda.group_count, ranks = (size_t)job->team.size;
+  size_t finished = 0;
+  for (size_t row = 0; row < rows; row++) finished += job->prior.finished_trials[row];
+  km_note(&job->options.log, "%s: %zu task%s on %zu network%s, %zu trial%s, %zu rank%s",
+          job->study->name, rows, plural(rows), networks, plural(networks), trials, plural(trials),
+          ranks, plural(ranks));
+  if (finished > 0)
+    km_note(&job->options.log, "resuming: %s holds %zu of the trials", job->output, finished);
+}
+
+static void show_results(const km_job *job, const km_console *console) {
+  const size_t rows = job->agenda.selection.row_count;
+  km_error err;
+  double *means = km_allocate(rows, sizeof *means, &err);
+  if (means && km_results_read_means(job->output, rows, means, &err) == KM_OK)
+    km_overview_print(stderr, &job->agenda, means);
+  else
+    km_note(&job->options.log, "warning: %s", err.message);
+  free(means);
+  km_note(&job->options.log, "finished in %s: %s", km_duration_text(km_now() - console->began).text,
+          job->output);
+}
+
+static void report(const km_job *job, km_console *console, km_status status) {
+  km_console_clear(console);
+  if (status == KM_OK && !console->quiet) show_results(job, console);
+  km_results_status file;
+  km_error unused;
+  if (status == KM_STOPPED && km_results_status_read(job->output, &file, &unused) == KM_OK)
+    fprintf(stderr, "kuramem: stopped %s, with %zu of %zu trials in %s. %s.\n", km_stop_reason(),
+            file.trials_done, file.trials, job->output, how_to_go_on(&job->options));
+}
+
+/* Rank 0 gives up first, so that its farewell is printed before the launcher ends the rest. */
+static void watch_the_clock(const km_arguments *arguments, int rank, double began) {
+  static char farewell[200];
+  double allowed = arguments->max_seconds - (km_now() - began);
+  if (rank == 0) {
+    allowed = fmin(allowed, km_slurm_seconds_allowed());
+    snprintf(farewell, sizeof farewell,
+             "\nkuramem: stopped, abandoning the work under way; finished trials are kept. %s.\n",
+             how_to_go_on(&arguments->job));
+  }
+  MPI_Bcast(&allowed, 1, MPI_DOUBLE, 0, MPI_COMM_WORLD);
+  km_stop_watch(km_now() + allowed, rank == 0 ? 3 : 4, farewell);
+}
+
+static km_status run_job(const km_arguments *arguments, int rank, double began, km_error *err) {
+  km_console console = km_console_create(arguments->quiet);
+  km_job_options options = arguments->job;
+  options.log = (km_log){km_console_note, &console};
+  options.progress = km_console_progress;
+  options.should_stop = km_stop_is_due;
+  options.context = &console;
+  watch_the_clock(arguments, rank, began);
+
+  km_job job;
+  km_status status = km_job_open(MPI_COMM_WORLD, &options, &job, err);
+  if (status == KM_OK && rank == 0) announce(&job);
+  if (status == KM_OK) status = km_job_run(&job, err);
+  km_stop_relax();
+  if (rank == 0) report(&job, &console, status);
+  km_job_close(&job);
+  return status;
+}
+
+static int launch(const km_arguments *arguments, km_status status, km_error *err) {
+  const double began = km_now();
+  km_stop_catch_signals();
+  /* Started alone, Open MPI would otherwise launch a daemon, which needs ssh. */
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  if (!arguments->job.sharded) km_slurm_warn_before_init();
+  int threads, rank, ranks;
+  MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &threads);
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+
+  bool silent = rank > 0;
+  if (status == KM_OK && !arguments->job.sharded) {
+    status = km_slurm_check_launch(ranks, err);
+    silent |= status != KM_OK && !km_slurm_is_first_task();
+  }
+  if (status == KM_OK) status = run_job(arguments, rank, began, err);
+  const int code = km_command_conclude(status, err, silent);
+  MPI_Finalize();
+  return code;
+}
+
+const km_command km_run_command = {
+    .name = "run",
+    .operands = "STUDY.yaml",
+    .summary = "Run a study, or finish it: alone, under mpirun or under srun.",
+    .least_operands = 1,
+    .most_operands = 1,
+    .options = KM_OPTION_OUTPUT | KM_OPTION_SET | KM_OPTION_MAX_TIME | KM_OPTION_SHARD |
+               KM_OPTION_OVERWRITE | KM_OPTION_QUIET,
+    .launch = launch};

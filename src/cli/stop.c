@@ -1,0 +1,66 @@
+#include "cli/stop.h"
+
+#include "base/clock.h"
+#include "cli/command.h"
+
+#include <math.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <unistd.h>
+
+static atomic_int caught;
+static atomic_bool watching;
+static struct {
+  double deadline, grace;
+  const char *farewell;
+} watch = {.deadline = INFINITY};
+
+static void note_signal(int number) { atomic_store(&caught, number); }
+
+void km_stop_catch_signals(void) {
+  struct sigaction action = {.sa_handler = note_signal, .sa_flags = SA_RESTART};
+  sigemptyset(&action.sa_mask);
+  sigaction(SIGUSR1, &action, NULL);
+  sigaction(SIGTERM, &action, NULL);
+  sigaction(SIGINT, &action, NULL);
+  signal(SIGXFSZ, SIG_IGN); /* A quota on file size then is an error with a message. */
+}
+
+bool km_stop_is_due(void *unused) {
+  (void)unused;
+  return atomic_load(&caught) || km_now() >= watch.deadline;
+}
+
+const char *km_stop_reason(void) {
+  switch (atomic_load(&caught)) {
+  case SIGUSR1: return "on SIGUSR1";
+  case SIGTERM: return "on SIGTERM";
+  case SIGINT: return "on SIGINT";
+  default: return km_stop_is_due(NULL) ? "at the time limit" : "on another rank's signal";
+  }
+}
+
+static void *keep_watch(void *unused) {
+  double due_at = INFINITY;
+  while (atomic_load(&watching)) {
+    if (km_now() > due_at + watch.grace) {
+      fputs(watch.farewell, stderr);
+      _exit(KM_EXIT_STOPPED);
+    }
+    if (km_stop_is_due(unused)) due_at = fmin(due_at, km_now());
+    km_sleep(0.1);
+  }
+  return NULL;
+}
+
+void km_stop_watch(double deadline, double grace, const char *farewell) {
+  watch.deadline = deadline;
+  watch.grace = grace;
+  watch.farewell = farewell;
+  atomic_store(&watching, true);
+  pthread_t thread; /* Without it, a stop only takes longer. */
+  if (pthread_create(&thread, NULL, keep_watch, NULL) == 0) pthread_detach(thread);
+}
+
+void km_stop_relax(void) { atomic_store(&watching, false); }

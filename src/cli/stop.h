@@ -1,0 +1,23 @@
+/** When a run should stop: on USR1, TERM or INT, or at a deadline. There is one for the process. */
+#ifndef KM_CLI_STOP_H
+#define KM_CLI_STOP_H
+
+#include <stdbool.h>
+
+void km_stop_catch_signals(void);
+
+/** A run that has not ended `grace` seconds after it should have is ended by force, with `farewell`
+ *  on standard error. That abandons a library call that cannot be interrupted; the result file is
+ *  sound at every moment. `deadline` is on km_now's clock, and `farewell` must stay valid. */
+void km_stop_watch(double deadline, double grace, const char *farewell);
+
+/** Ends the watch. */
+void km_stop_relax(void);
+
+/** For km_job_options. */
+bool km_stop_is_due(void *unused);
+
+/** "on SIGUSR1" or "at the time limit". */
+const char *km_stop_reason(void);
+
+#endif

@@ -1,0 +1,21 @@
+/** How ranks fail together: do the local work, agree, and only then enter the next collective. */
+#ifndef KM_RANKS_AGREE_H
+#define KM_RANKS_AGREE_H
+
+#include "base/error.h"
+
+#include <mpi.h>
+
+/** Collective. The status and message of the lowest rank that failed, or KM_OK. */
+km_status km_first_failure(MPI_Comm comm, km_status local, km_error *err);
+
+/** The same, written so that static analysis sees that a local failure stays one. */
+static inline km_status km_agree(MPI_Comm comm, km_status local, km_error *err) {
+  const km_status first = km_first_failure(comm, local, err);
+  return first != KM_OK ? first : local;
+}
+
+/** Like MPI_Wait, but asleep. */
+void km_wait(MPI_Request *request, MPI_Status *status);
+
+#endif

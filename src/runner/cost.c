@@ -1,0 +1,40 @@
+#include "runner/cost.h"
+
+#include "dynamics/engine.h"
+
+static const double flops_per_second = 50e9;
+
+km_learn_cost km_task_learning(const km_task *task) {
+  const km_pattern_settings *patterns = &task->patterns;
+  return km_learn_estimate(&task->learning, (size_t)patterns->n, (size_t)patterns->count,
+                           patterns->levels == 2);
+}
+
+double km_build_cost(const km_task *task) {
+  const double elements = (double)task->patterns.n * (double)task->patterns.count;
+  return 1e-4 + (2 * km_task_learning(task).flops + 2000 * elements) / flops_per_second;
+}
+
+static double evaluations_of(const km_task *task) {
+  const km_dynamics_settings *dynamics = &task->dynamics;
+  if (dynamics->integrator == KM_ADAPTIVE) return 30 + 5 * dynamics->cycles;
+  return dynamics->cycles * (double)dynamics->steps_per_cycle *
+         (dynamics->integrator == KM_RK4 ? 4 : 1);
+}
+
+double km_trial_cost(const km_task *task) {
+  const km_outline outline = km_task_learning(task).outline;
+  const double n = (double)outline.n;
+  const double evaluation = (km_evaluation_flops(&outline) + 100 * n + 2000) *
+                            (task->dynamics.precision == KM_DOUBLE ? 2 : 1);
+  const bool moves = outline.width > 0 || task->dynamics.frequency_spread != 0 ||
+                     task->dynamics.second_harmonic != 0;
+  return (moves * evaluations_of(task) * evaluation + 1500 * n) / flops_per_second;
+}
+
+/* Below these sizes a network is built in about a second and a copy for each rank is small. */
+int km_task_builder(const km_task *task, int ranks) {
+  if (task->builder != KM_BUILDER_AUTO) return task->builder;
+  const bool large = task->patterns.n > 2048 && km_task_learning(task).spread_bytes > 0x1p26;
+  return large && ranks > 1 ? KM_BUILDER_DISTRIBUTED : KM_BUILDER_LOCAL;
+}

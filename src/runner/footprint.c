@@ -1,0 +1,98 @@
+#include "runner/footprint.h"
+
+#include "base/units.h"
+#include "dynamics/engine.h"
+#include "runner/cost.h"
+#include "runner/limits.h"
+#include "runner/network.h"
+
+#include <limits.h>
+#include <math.h>
+
+static const double process_bytes = 48 * 0x1p20; /* The libraries' own, and their buffers. */
+
+/* What every rank holds of the study, and rank 0 of the largest task's results. */
+static double study_bytes(const km_agenda *agenda) {
+  return (double)agenda->selection.study->task_count * (sizeof(km_task) + 100);
+}
+
+static double result_bytes(const km_agenda *agenda, const km_group *group) {
+  size_t most = 0;
+  for (size_t k = 0; k < group->row_count; k++)
+    if (km_agenda_trials(agenda, group->rows[k]) > most)
+      most = km_agenda_trials(agenda, group->rows[k]);
+  return (double)most * sizeof(double);
+}
+
+static km_footprint group_footprint(const km_agenda *agenda, const km_group *group, int ranks,
+                                    int node_ranks) {
+  const km_network_request request = km_network_request_of(agenda, group);
+  const km_learn_cost cost = km_task_learning(request.task);
+  const double n = (double)cost.outline.n, count = (double)request.task->patterns.count;
+  const double phases = km_network_holds_phases(&request) ? n * count * sizeof(double) : 0;
+  const double weights = request.save & KM_SAVE_WEIGHTS ? n * n * sizeof(double complex) : 0;
+  double packed = 0;
+  for (int precision = KM_SINGLE; precision <= KM_DOUBLE; precision++)
+    if (request.precisions[precision])
+      packed += (double)km_packed_size(&cost.outline, sizeof(float) << precision);
+
+  /* Learning, saving the weights, packing and running trials come one after another. */
+  const bool together = group->builder == KM_BUILDER_DISTRIBUTED;
+  const double share = together ? 1.0 / ranks : 1;
+  const double learning =
+      share * fmax(cost.spread_bytes, cost.kept_bytes + weights) + cost.private_bytes;
+  const double running = fmax(share * cost.kept_bytes, km_engine_size(&cost.outline));
+  const double always = process_bytes + study_bytes(agenda);
+  const double copies = together ? 1 : node_ranks;
+  return (km_footprint){.node = node_ranks * always + copies * phases +
+                                result_bytes(agenda, group) +
+                                fmax(node_ranks * learning, node_ranks * running + copies * packed),
+                        .rank = phases + fmax(learning, running + packed),
+                        .shared = together && node_ranks > 1 ? phases + packed : 0,
+                        .task = request.task,
+                        .builder = group->builder};
+}
+
+km_footprint km_footprint_of(const km_agenda *agenda, int ranks, int node_ranks) {
+  km_footprint most = {0};
+  for (size_t k = 0; k < agenda->group_count; k++) {
+    const km_footprint need = group_footprint(agenda, &agenda->groups[k], ranks, node_ranks);
+    if (need.node > most.node) most = need;
+  }
+  return most;
+}
+
+static km_status refuse(const km_footprint *need, double bytes, const char *kind,
+                        km_memory_limit limit, int node_ranks, km_error *err) {
+  const bool copies = need->builder == KM_BUILDER_LOCAL && node_ranks > 1;
+  return km_fail(err, KM_ERR_INPUT, "%s needs about %s of %s, and the limit is %s: %s. %s",
+                 km_name_network(need->task).text, km_bytes_text(bytes).text, kind,
+                 km_bytes_text(limit.bytes).text, limit.source,
+                 copies ? "Run fewer ranks on a node, or set compute.builder: distributed"
+                        : "Use more nodes or more memory, or a smaller network");
+}
+
+static km_status check_indices(const km_footprint *need, int ranks, km_error *err) {
+  const double elements = (double)need->task->patterns.n * (double)need->task->patterns.count;
+  if (need->builder == KM_BUILDER_LOCAL || 1.25 * elements / ranks < INT_MAX) return KM_OK;
+  return km_fail(err, KM_ERR_INPUT,
+                 "%s is too large for ScaLAPACK's 32-bit indices on %d ranks; use at least %.0f",
+                 km_name_network(need->task).text, ranks, ceil(1.25 * elements / INT_MAX));
+}
+
+km_status km_footprint_check(const km_agenda *agenda, int ranks, int node_ranks, km_error *err) {
+  const km_memory_limit node = km_node_memory_limit("");
+  const km_memory_limit shared = {km_shared_memory_room(), "the free space in /dev/shm"};
+  const km_memory_limit rank = {km_address_space_room(), "what ulimit -v leaves"};
+  km_status status = KM_OK;
+  for (size_t k = 0; k < agenda->group_count && status == KM_OK; k++) {
+    const km_footprint need = group_footprint(agenda, &agenda->groups[k], ranks, node_ranks);
+    if (need.node > node.bytes)
+      return refuse(&need, need.node, "memory on a node", node, node_ranks, err);
+    if (need.shared > shared.bytes)
+      return refuse(&need, need.shared, "shared memory on a node", shared, node_ranks, err);
+    if (need.rank > rank.bytes) return refuse(&need, need.rank, "memory a rank", rank, 1, err);
+    status = check_indices(&need, ranks, err);
+  }
+  return status;
+}

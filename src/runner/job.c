@@ -1,0 +1,129 @@
+/* Opening a job: rank 0 alone touches the study's files, and then tells the others. */
+#include "runner/job.h"
+
+#include "base/memory.h"
+#include "dynamics/kernel.h"
+#include "patterns/patterns.h"
+#include "ranks/agree.h"
+#include "runner/footprint.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static km_status measure(void *log, const km_pattern_settings *settings, km_pattern_extent *extent,
+                         km_error *err) {
+  return km_patterns_measure(settings, log, extent, err);
+}
+
+km_status km_job_read_study(const km_job_options *options, const char *defaults, km_study **study,
+                            km_error *err) {
+  km_log log = options->log;
+  const km_study_options reading = {
+      options->overrides, options->override_count, defaults, measure, &log, &log};
+  return km_study_load(options->study_path, &reading, study, err);
+}
+
+static km_status name_output(km_job *job, km_error *err) {
+  const km_job_options *options = &job->options;
+  char *output = job->output;
+  int length;
+  if (options->output)
+    length = snprintf(output, PATH_MAX, "%s", options->output);
+  else if (options->sharded)
+    length = snprintf(output, PATH_MAX, "results/%s.%zu-of-%zu.h5", job->study->name,
+                      options->shard, options->shard_count);
+  else
+    length = snprintf(output, PATH_MAX, "results/%s.h5", job->study->name);
+  if (length > 0 && length < PATH_MAX) return KM_OK;
+  return km_fail(err, KM_ERR_INPUT, "the output's path must have from 1 to %d bytes", PATH_MAX - 1);
+}
+
+/* A file goes on under the defaults that it was started with. */
+static km_status adopt_defaults(km_job *job, km_error *err) {
+  char *defaults = NULL;
+  km_status status = km_results_defaults(job->output, &defaults, err);
+  if (status == KM_OK && defaults && strcmp(defaults, job->study->defaults) != 0) {
+    km_job_options quiet = job->options;
+    quiet.log = (km_log){0};
+    km_study_destroy(job->study);
+    status = km_job_read_study(&quiet, defaults, &job->study, err);
+  }
+  free(defaults);
+  return status;
+}
+
+static km_status read_study(km_job *job, km_error *err) {
+  km_status status = km_job_read_study(&job->options, NULL, &job->study, err);
+  if (status == KM_OK) status = name_output(job, err);
+  if (status == KM_OK && !job->options.overwrite) status = adopt_defaults(job, err);
+  return status;
+}
+
+static km_status share_study(km_job *job, km_error *err) {
+  const km_team *team = &job->team;
+  size_t shard[] = {job->options.shard, job->options.shard_count};
+  MPI_Bcast(shard, sizeof shard, MPI_BYTE, 0, team->all);
+  MPI_Bcast(job->output, sizeof job->output, MPI_CHAR, 0, team->all);
+
+  const km_study *known = job->study;
+  void *text = known ? known->resolved : NULL, *extents = known ? known->extents : NULL;
+  size_t text_size = known ? strlen(known->resolved) + 1 : 0;
+  size_t extents_size = known ? known->extent_count * sizeof *known->extents : 0;
+  km_status status = km_team_share(team, &text, &text_size, err);
+  if (status == KM_OK) status = km_team_share(team, &extents, &extents_size, err);
+  if (!known) {
+    if (status == KM_OK)
+      status = km_study_restore(text, extents, extents_size / sizeof(km_pattern_extent), NULL,
+                                &job->study, err);
+    free(text);
+    free(extents);
+  }
+  if (status != KM_OK) return status;
+  return km_agenda_create(job->study, shard[0], shard[1], team->size, &job->agenda, err);
+}
+
+static km_status check_node(const km_job *job, km_error *err) {
+  for (size_t row = 0; row < job->agenda.selection.row_count; row++) {
+    const km_status status = km_kernel_check(km_agenda_task(&job->agenda, row)->kernel, err);
+    if (status != KM_OK) return status;
+  }
+  return km_footprint_check(&job->agenda, job->team.size, job->team.node_size, err);
+}
+
+static km_status prepare_file(km_job *job, km_error *err) {
+  const size_t rows = job->agenda.selection.row_count;
+  job->prior =
+      (km_prior_work){km_allocate(rows, sizeof(bool), err), km_allocate(rows, sizeof(size_t), err)};
+  if (!job->prior.done || !job->prior.finished_trials) return KM_ERR_MEMORY;
+  const km_status status = km_lock_create(job->output, &job->options.log, &job->file_lock, err);
+  if (status != KM_OK) return status;
+  const km_run_info run = {job->team.size, km_kernel_name((size_t)km_kernel_widest()),
+                           job->options.overwrite};
+  return km_results_prepare(job->output, &job->agenda.selection, &run, &job->prior, err);
+}
+
+km_status km_job_open(MPI_Comm comm, const km_job_options *options, km_job *job, km_error *err) {
+  *job = (km_job){.options = *options, .mutex = PTHREAD_MUTEX_INITIALIZER};
+  km_team_open(comm, &job->team);
+  const km_team *team = &job->team;
+  if (team->rank > 0) job->options.log = (km_log){0};
+
+  km_status status = km_agree(team->all, team->rank == 0 ? read_study(job, err) : KM_OK, err);
+  if (status == KM_OK) status = km_agree(team->all, share_study(job, err), err);
+  if (status == KM_OK)
+    status = km_agree(team->all, team->node_rank == 0 ? check_node(job, err) : KM_OK, err);
+  if (status == KM_OK)
+    status = km_agree(team->all, team->rank == 0 ? prepare_file(job, err) : KM_OK, err);
+  return status;
+}
+
+void km_job_close(km_job *job) {
+  km_lock_destroy(job->file_lock);
+  free(job->prior.done);
+  free(job->prior.finished_trials);
+  km_agenda_destroy(&job->agenda);
+  km_study_destroy(job->study);
+  km_team_close(&job->team);
+  pthread_mutex_destroy(&job->mutex);
+}

@@ -1,0 +1,62 @@
+/** One run of a study: what all parts of the runner share on a rank. */
+#ifndef KM_RUNNER_JOB_H
+#define KM_RUNNER_JOB_H
+
+#include "results/prepare.h"
+#include "results/writer.h"
+#include "runner/agenda.h"
+#include "runner/team.h"
+
+#include <limits.h>
+#include <pthread.h>
+
+typedef struct {
+  size_t tasks, tasks_done, trials, trials_done;
+  double share_done;   /**< By expected cost, from 0 to 1. */
+  double seconds_left; /**< NaN until there is something to go by. */
+} km_run_progress;
+
+/** The strings are read on rank 0 only. The callbacks may come from a second thread, but never two
+ *  at once; `log` and `progress` come on rank 0 only. */
+typedef struct {
+  const char *study_path;
+  const char *output; /**< NULL for results/NAME.h5. */
+  const char *const *overrides;
+  size_t override_count;
+  size_t shard, shard_count; /**< 0 of 1 for the whole study. */
+  bool sharded;              /**< Names the default output for its shard, even if that is 0 of 1. */
+  bool overwrite;
+  km_log log;
+  void (*progress)(void *context, const km_run_progress *progress);
+  bool (*should_stop)(void *context); /**< True on any rank stops them all. */
+  void *context;
+} km_job_options;
+
+typedef struct {
+  km_job_options options;
+  km_team team;
+  km_study *study;
+  km_agenda agenda;
+  char output[PATH_MAX];
+  km_lock *file_lock;  /**< On rank 0. */
+  km_prior_work prior; /**< On rank 0. */
+  km_writer *writer;
+  /** Held for every call to MPI, the writer or a callback while rank 0's dispatcher may run. */
+  pthread_mutex_t mutex;
+} km_job;
+
+/** Collective. Reads and checks the study and makes the result file ready. Every rank gets the same
+ *  status and message. Close the job even after a failure. */
+km_status km_job_open(MPI_Comm comm, const km_job_options *options, km_job *job, km_error *err);
+
+/** Collective. Runs the unfinished tasks, once. KM_STOPPED if it was asked to stop before that. */
+km_status km_job_run(km_job *job, km_error *err);
+
+/** Collective. */
+void km_job_close(km_job *job);
+
+/** Reads a study as a job would, measuring its fonts and pattern files. Local. */
+km_status km_job_read_study(const km_job_options *options, const char *defaults, km_study **study,
+                            km_error *err);
+
+#endif

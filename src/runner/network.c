@@ -1,0 +1,94 @@
+#include "runner/network.h"
+
+#include "base/memory.h"
+#include "dynamics/engine.h"
+#include "learn/distributed.h"
+#include "patterns/patterns.h"
+#include "ranks/agree.h"
+
+km_network_request km_network_request_of(const km_agenda *agenda, const km_group *group) {
+  km_network_request request = {.task = km_agenda_task(agenda, group->rows[0]),
+                                .save = agenda->selection.study->save};
+  for (size_t k = 0; k < group->row_count; k++)
+    request.precisions[km_agenda_task(agenda, group->rows[k])->dynamics.precision] = true;
+  return request;
+}
+
+static km_status fill_phases(const km_task *task, const km_phases *random, double *phases,
+                             km_error *err) {
+  if (task->patterns.source != KM_SOURCE_RANDOM)
+    return km_patterns_load(&task->patterns, &task->extent, phases, err);
+  for (size_t pattern = 0; pattern < random->count; pattern++)
+    random->read(random, pattern, 0, random->n, phases + pattern * random->n);
+  return KM_OK;
+}
+
+static km_status find_patterns(const km_network_request *request, km_network *network,
+                               km_error *err) {
+  const km_task *task = request->task;
+  const km_team *team = request->team;
+  const size_t n = (size_t)task->patterns.n, count = (size_t)task->patterns.count;
+  network->random =
+      (km_random_patterns){(uint64_t)task->seed, task->patterns.levels, task->patterns.mapping};
+  network->patterns = km_random_phases(&network->random, count, n);
+  if (!km_network_holds_phases(request)) return KM_OK;
+
+  km_status status =
+      km_store_create(team, km_times(km_times(n, count), sizeof(double)), &network->phases, err);
+  if (status != KM_OK) return status;
+  if (!team || team->node_rank == 0)
+    status = fill_phases(task, &network->patterns, network->phases.memory, err);
+  km_store_publish(&network->phases, false);
+  network->patterns = km_phases_of_array(network->phases.memory, count, n);
+  return team ? km_agree(team->all, status, err) : status;
+}
+
+static km_status pack(const km_network_request *request, const km_coupling *coupling, int precision,
+                      km_network *network, km_error *err) {
+  const km_outline *outline = &coupling->outline;
+  const size_t number_size =
+      km_number_size(&(km_dynamics_settings){.precision = precision}, outline);
+  km_store *store = &network->stores[precision];
+  const km_status status =
+      km_store_create(request->team, km_packed_size(outline, number_size), store, err);
+  if (status != KM_OK) return status;
+  network->packed[precision] = km_packed_view(outline, number_size, store->memory);
+  km_packed_store(&network->packed[precision], coupling);
+  km_store_publish(store, true);
+  return KM_OK;
+}
+
+static km_status learn_on(const km_grid *grid, const km_network_request *request,
+                          km_network *network, km_error *err) {
+  const km_lesson lesson = {&request->task->learning, &network->patterns, grid,
+                            request->should_stop, request->context};
+  km_coupling coupling;
+  km_status status = km_learn(&lesson, &coupling, &network->report, err);
+  if (status == KM_OK && request->inspect)
+    status = request->inspect(request->context, &network->patterns, &coupling, err);
+  for (int precision = KM_SINGLE; precision <= KM_DOUBLE && status == KM_OK; precision++)
+    if (request->precisions[precision]) status = pack(request, &coupling, precision, network, err);
+  km_coupling_destroy(&coupling);
+  return status;
+}
+
+km_status km_network_create(const km_network_request *request, km_network *network, km_error *err) {
+  *network = (km_network){0};
+  km_status status = find_patterns(request, network, err);
+  if (status == KM_OK && request->team) {
+    km_distributed_grid grid;
+    km_distributed_open(request->team->all, km_learn_by_rows(&request->task->learning), &grid);
+    status = learn_on(&grid.grid, request, network, err);
+    km_distributed_close(&grid);
+  } else if (status == KM_OK) {
+    status = learn_on(&km_local_grid, request, network, err);
+  }
+  if (status != KM_OK) km_error_prefix(err, "%s", km_name_network(request->task).text);
+  return status;
+}
+
+void km_network_destroy(km_network *network) {
+  km_store_destroy(&network->phases);
+  for (size_t k = 0; k < KM_COUNT(network->stores); k++) km_store_destroy(&network->stores[k]);
+  *network = (km_network){0};
+}

@@ -1,0 +1,41 @@
+/** The ranks of a job, and the nodes that they are on. */
+#ifndef KM_RUNNER_TEAM_H
+#define KM_RUNNER_TEAM_H
+
+#include "base/error.h"
+
+#include <mpi.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef struct {
+  MPI_Comm all, node;
+  MPI_Comm leaders; /**< Each node's first rank; MPI_COMM_NULL on the others. */
+  int rank, size, node_rank, node_size;
+} km_team;
+
+/** Collective. The team talks on communicators of its own, where any MPI error is fatal. */
+void km_team_open(MPI_Comm comm, km_team *team);
+void km_team_close(km_team *team);
+
+/** Collective. Copies rank 0's `*size` bytes at `*data` to new memory on the others. */
+km_status km_team_share(const km_team *team, void **data, size_t *size, km_error *err);
+
+/** Zeroed memory, either this rank's own or held once for each node. Starts zeroed. */
+typedef struct {
+  void *memory;
+  size_t size;
+  const km_team *team; /**< NULL if it is not shared. */
+  MPI_Win window;
+} km_store;
+
+/** These three are collective if `team` is not NULL. */
+km_status km_store_create(const km_team *team, size_t size, km_store *store, km_error *err);
+
+/** Makes what each rank has written visible to its node; or, with `across_nodes`, to all nodes,
+ *  provided that no two nodes have written the same byte. */
+void km_store_publish(const km_store *store, bool across_nodes);
+
+void km_store_destroy(km_store *store);
+
+#endif

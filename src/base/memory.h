@@ -8,7 +8,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define KM_COUNT(array) (sizeof(array) / sizeof *(array))
+/* The type, as clang-tidy takes the size of an element that is a pointer for a slip. */
+#define KM_COUNT(array) (sizeof(array) / sizeof(__typeof__(*(array))))
 
 enum { KM_ALIGNMENT = 64 };
 

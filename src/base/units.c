@@ -7,7 +7,7 @@
 km_label km_bytes_text(double bytes) {
   static const char *const units[] = {"B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"};
   size_t unit = 0;
-  for (; bytes >= 1000 && unit + 1 < sizeof units / sizeof *units; unit++) bytes /= 1024;
+  for (; bytes >= 999.5 && unit + 1 < sizeof units / sizeof *units; unit++) bytes /= 1024;
   km_label label;
   snprintf(label.text, sizeof label.text, "%.3g %s", bytes, units[unit]);
   return label;

@@ -21,7 +21,7 @@ struct km_engine {
   const km_kernel *kernel, *exact_kernel;
   km_batch batch;
   km_course course;
-  double *phases;
+  double *phases, *frequencies;
   lane lanes[KM_MOST_LANES];
   km_update updates[KM_MOST_LANES];
   km_reading readings[KM_MOST_LANES];
@@ -50,16 +50,17 @@ km_status km_engine_create(const km_packed *coupling, const km_dynamics_settings
   engine->batch = (km_batch){*coupling, settings->second_harmonic, kernel == KM_KERNEL_BLAS,
                              km_allocate(1, engine->kernel->memory_size(outline), err)};
   engine->phases = km_allocate(outline->n, sizeof *engine->phases, err);
-  if (!engine->batch.memory || !engine->phases) {
+  engine->frequencies = km_allocate(outline->n, sizeof *engine->frequencies, err);
+  if (!engine->batch.memory || !engine->phases || !engine->frequencies) {
     km_engine_destroy(engine);
     return KM_ERR_MEMORY;
   }
   if (settings->frequency_spread > 0) {
     const km_random_key key = {.purpose = KM_RANDOM_FREQUENCY, .seed = seed, .n = outline->n};
-    km_random_normal(&key, outline->n, engine->phases);
-    for (size_t i = 0; i < outline->n; i++) engine->phases[i] *= settings->frequency_spread;
+    km_random_normal(&key, outline->n, engine->frequencies);
+    for (size_t i = 0; i < outline->n; i++) engine->frequencies[i] *= settings->frequency_spread;
   }
-  engine->kernel->prepare(&engine->batch, engine->phases);
+  engine->kernel->prepare(&engine->batch, engine->frequencies);
   km_course_plan(settings, outline, outline->error_gain * (single ? FLT_EPSILON : DBL_EPSILON),
                  &engine->course);
   *out = engine;
@@ -70,6 +71,7 @@ void km_engine_destroy(km_engine *engine) {
   if (!engine) return;
   free(engine->batch.memory);
   free(engine->phases);
+  free(engine->frequencies);
   free(engine);
 }
 
@@ -155,6 +157,12 @@ static km_status pass_through(km_engine *engine, const km_feed *feed, km_error *
   return status;
 }
 
+/* A new trial weights what its lane held by zero, which does not get rid of a NaN. */
+static void scrub_lanes(km_engine *engine) {
+  memset(engine->batch.memory, 0, engine->kernel->memory_size(&engine->batch.coupling.outline));
+  engine->kernel->prepare(&engine->batch, engine->frequencies);
+}
+
 km_status km_engine_run(km_engine *engine, const km_feed *feed, km_error *err) {
   memset(engine->lanes, 0, sizeof engine->lanes);
   memset(engine->updates, 0, sizeof engine->updates);
@@ -173,6 +181,7 @@ km_status km_engine_run(km_engine *engine, const km_feed *feed, km_error *err) {
       if (engine->lanes[place].busy) status = advance_lane(engine, feed, place, err);
     if (status == KM_OK && feed->tick) status = feed->tick(feed->context, err);
   }
+  if (status != KM_OK) scrub_lanes(engine);
   return status;
 }
 
@@ -184,7 +193,7 @@ double km_engine_overlap(const km_engine *engine, const double *a, const double 
 
 double km_engine_size(const km_outline *outline) {
   const km_kernel *widest = km_kernel_get(KM_KERNEL_GENERIC, KM_SINGLE);
-  return (double)(sizeof(km_engine) + outline->n * sizeof(double)) +
+  return (double)(sizeof(km_engine) + 2 * outline->n * sizeof(double)) +
          (double)widest->memory_size(outline);
 }
 

@@ -26,8 +26,8 @@ void km_course_plan(const km_dynamics_settings *settings, const km_outline *outl
 
 int64_t km_safer_steps_per_cycle(const km_dynamics_settings *settings, const km_outline *outline) {
   if (settings->integrator == KM_ADAPTIVE) return 0;
-  /* The fields of single oscillators exceed the norm somewhat, and its estimate is from below. */
-  const double stiffness = 1.25 * outline->norm + harmonic_rate(settings);
+  /* The fields of single oscillators exceed the norm, and its estimate is from below. */
+  const double stiffness = 1.5 * outline->norm + outline->deficit + harmonic_rate(settings);
   const double least = 2 * M_PI * stiffness / km_fixed_scheme(settings->integrator)->reach;
   if ((double)settings->steps_per_cycle >= least) return 0;
   const double unit = pow(10, floor(log10(2 * least)));
@@ -70,7 +70,7 @@ static void choose_step(km_stepper *s, const km_course *course, double wanted) {
     const double stable = rung->reach / s->stiffness;
     const double accurate = rung->order == 4 ? wanted : wanted / 2;
     const double count = fmax(1, ceil(left / fmin(accurate, stable)));
-    if (count * rung->stage_count < least_cost) {
+    if (rung == course->ladder || count * rung->stage_count < least_cost) {
       least_cost = count * rung->stage_count;
       s->scheme = rung;
       s->step = left / count;

@@ -77,17 +77,20 @@ static void shrink(km_matrix *matrix, double divisor) {
   for (size_t k = 0; k < matrix->stride * matrix->local_columns; k++) matrix->data[k] /= divisor;
 }
 
-/* Power iteration, which approaches from below. */
+/* Power iteration, which approaches from below. Links that run only one way wipe the probes out,
+ * yet they do move the oscillators, so then the last growth stands. */
 km_status km_measure_norm(const km_coupling *coupling, double *norm, km_error *err) {
   enum { PROBES = 2, ITERATIONS = 16 };
   km_matrix pair[2];
   km_status status = create_pair(coupling, PROBES, pair, err);
   if (status == KM_OK) km_matrix_randomise(&pair[0]);
-  *norm = 1;
-  for (size_t k = 0; k < ITERATIONS && status == KM_OK && *norm > 0; k++) {
-    shrink(&pair[k % 2], *norm);
+  double length = status == KM_OK ? km_matrix_norm(&pair[0]) : 0;
+  *norm = 0;
+  for (size_t k = 0; k < ITERATIONS && status == KM_OK && length > 0; k++) {
+    shrink(&pair[k % 2], length);
     status = apply(coupling, &pair[k % 2], &pair[(k + 1) % 2], err);
-    *norm = km_matrix_norm(&pair[(k + 1) % 2]);
+    length = km_matrix_norm(&pair[(k + 1) % 2]);
+    if (length != 0) *norm = length;
   }
   km_matrix_destroy(&pair[0]);
   km_matrix_destroy(&pair[1]);

@@ -13,7 +13,8 @@ typedef struct {
 km_status km_measure_fit(const km_coupling *coupling, const km_phases *patterns, size_t most,
                          km_fit *fit, km_error *err);
 
-/** Estimates the largest eigenvalue of J - D in modulus, for a coupling of order 1. */
+/** Estimates the largest eigenvalue of J - D in modulus, for a coupling of order 1. It is 0 only
+ *  if J - D is. */
 km_status km_measure_norm(const km_coupling *coupling, double *norm, km_error *err);
 
 /** Whether no number in the coupling has an imaginary part. */

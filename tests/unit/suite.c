@@ -1,5 +1,6 @@
 #include "suite.h"
 
+#include "base/memory.h"
 #include "base/random.h"
 
 #include <CUnit/Basic.h>
@@ -8,6 +9,8 @@
 
 km_error km_test_error;
 static size_t draws;
+static void **blocks;
+static size_t block_count, block_capacity;
 
 void km_abandon_test(const char *text, const char *file, unsigned line) {
   CU_assertImplementation(CU_FALSE, line, text, file, "", CU_TRUE);
@@ -40,12 +43,25 @@ size_t km_test_between(size_t low, size_t high) {
   return low + (size_t)(km_test_uniform() * (double)(high - low + 1));
 }
 
+void *km_test_allocate(size_t count, size_t size) {
+  km_error err;
+  REQUIRE(km_reserve(&blocks, &block_capacity, block_count + 1, sizeof *blocks, &err) == KM_OK);
+  void *block = km_allocate(count, size, &err);
+  REQUIRE(block);
+  return blocks[block_count++] = block;
+}
+
 static void restart_draws(void) { draws = 0; }
+
+static void release_blocks(void) {
+  while (block_count > 0) free(blocks[--block_count]);
+}
 
 int main(int argc, char **argv) {
   (void)argc;
   if (CU_initialize_registry() != CUE_SUCCESS) return EXIT_FAILURE;
-  CU_pSuite suite = CU_add_suite_with_setup_and_teardown(argv[0], NULL, NULL, restart_draws, NULL);
+  CU_pSuite suite =
+      CU_add_suite_with_setup_and_teardown(argv[0], NULL, NULL, restart_draws, release_blocks);
   if (!suite) return EXIT_FAILURE;
   for (const km_test *test = km_tests; test->name; test++)
     if (!CU_add_test(suite, test->name, test->run)) return EXIT_FAILURE;

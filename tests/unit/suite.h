@@ -46,4 +46,7 @@ static inline void km_assert_ok(km_status status, const char *text, const char *
 double km_test_uniform(void);
 size_t km_test_between(size_t low, size_t high);
 
+/** Zeroed, aligned memory that lasts until the test ends. */
+void *km_test_allocate(size_t count, size_t size);
+
 #endif

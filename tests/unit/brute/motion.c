@@ -1,0 +1,91 @@
+#include "brute/motion.h"
+
+#include "suite.h"
+
+#include <math.h>
+
+enum { MOST = 512 }; /* Oscillators or patterns. */
+
+table table_of(const km_matrix *matrix) {
+  const table out = zeros(matrix->rows, matrix->columns);
+  km_matrix_gather_rows(matrix, 0, matrix->rows, out.values);
+  return out;
+}
+
+table weights_of(const km_coupling *coupling) {
+  const km_form form = coupling->outline.form;
+  REQUIRE(form != KM_HIGHER_ORDER);
+  table out = table_of(&coupling->left);
+  if (form != KM_DENSE)
+    out = product(out, adjoint(form == KM_FACTORED ? table_of(&coupling->right) : out));
+  for (size_t i = 0; i < out.rows; i++) {
+    for (size_t j = 0; j < out.columns; j++) AT(out, i, j) *= coupling->scale[i];
+    AT(out, i, i) += coupling->diagonal[i];
+  }
+  return out;
+}
+
+equation equation_of(const km_coupling *coupling) {
+  const km_outline *outline = &coupling->outline;
+  if (outline->form != KM_HIGHER_ORDER)
+    return (equation){.n = outline->n, .j = weights_of(coupling)};
+  return (equation){.n = outline->n,
+                    .order = outline->order,
+                    .x = adjoint(table_of(&coupling->left)),
+                    .middle = outline->has_middle ? table_of(&coupling->middle)
+                                                  : identity(outline->width),
+                    .row_scale = coupling->scale};
+}
+
+static void higher_order_field(const equation *e, const double complex *w, double complex *field) {
+  double complex raised[MOST], lower[MOST];
+  for (size_t mu = 0; mu < e->x.rows; mu++) {
+    double complex m = 0;
+    for (size_t j = 0; j < e->n; j++) m += AT(e->x, mu, j) * w[j] / (double)e->n;
+    lower[mu] = 1;
+    for (int k = 1; k < e->order; k++) lower[mu] *= m;
+    raised[mu] = lower[mu] * m;
+  }
+  for (size_t mu = 0; mu < e->x.rows; mu++) {
+    double complex mixed = 0;
+    for (size_t nu = 0; nu < e->x.rows; nu++) mixed += AT(e->middle, mu, nu) * raised[nu];
+    for (size_t i = 0; i < e->n; i++)
+      field[i] += conj(AT(e->x, mu, i) * lower[mu]) * mixed * (e->row_scale ? e->row_scale[i] : 1);
+  }
+}
+
+void brute_velocity(const equation *e, const double *phases, double *velocity) {
+  const size_t n = e->n;
+  REQUIRE(n <= MOST && e->x.rows <= MOST);
+  double complex w[MOST], field[MOST] = {0};
+  for (size_t i = 0; i < n; i++) w[i] = cexp(-I * phases[i]);
+  if (e->order) higher_order_field(e, w, field);
+  for (size_t i = 0; i < n; i++) {
+    for (size_t j = 0; j < n && !e->order; j++) field[i] += AT(e->j, i, j) * w[j];
+    velocity[i] = (e->frequencies ? e->frequencies[i] : 0) - cimag(conj(w[i]) * field[i]);
+    for (size_t j = 0; j < n && e->second_harmonic != 0; j++)
+      velocity[i] += e->second_harmonic / (double)n * sin(2 * (phases[j] - phases[i]));
+  }
+}
+
+static void take_step(const equation *e, bool rk4, double h, double *phases) {
+  static const double ahead[] = {0, 0.5, 0.5, 1}, weight[] = {1. / 6, 1. / 3, 1. / 3, 1. / 6};
+  double probe[MOST] = {0}, slope[MOST] = {0}, mean[MOST] = {0};
+  for (size_t k = 0; k < (rk4 ? 4 : 1); k++) {
+    for (size_t i = 0; i < e->n; i++) probe[i] = phases[i] + ahead[k] * h * slope[i];
+    brute_velocity(e, probe, slope);
+    for (size_t i = 0; i < e->n; i++) mean[i] += (rk4 ? weight[k] : 1) * slope[i];
+  }
+  for (size_t i = 0; i < e->n; i++) phases[i] += h * mean[i];
+}
+
+void brute_integrate(const equation *e, bool rk4, double duration, double step, double *phases) {
+  for (int k = 0; k * step < duration; k++)
+    take_step(e, rk4, fmin(step, duration - k * step), phases);
+}
+
+double brute_overlap(const double *a, const double *b, size_t n) {
+  double complex sum = 0;
+  for (size_t i = 0; i < n; i++) sum += cexp(I * (a[i] - b[i]));
+  return cabs(sum) / (double)n;
+}

@@ -1,0 +1,87 @@
+#include "brute/samples.h"
+
+#include "brute/motion.h"
+#include "suite.h"
+
+#include <math.h>
+#include <string.h>
+
+sample random_sample(size_t count, size_t n, int levels) {
+  const sample s = {count, n, km_test_allocate(count * n, sizeof(double))};
+  for (size_t k = 0; k < count * n; k++)
+    s.phases[k] = levels ? M_PI * (floor(km_test_uniform() * levels) / (levels - 1))
+                         : 2 * M_PI * km_test_uniform();
+  return s;
+}
+
+sample correlated_sample(size_t count, size_t n, int levels, double likeness) {
+  const sample s = random_sample(count, n, levels);
+  for (size_t k = n; k < count * n; k++)
+    if (km_test_uniform() < likeness) s.phases[k] = s.phases[k % n];
+  return s;
+}
+
+void copy_pattern(sample s, size_t from, size_t to, double turn, double noise) {
+  for (size_t i = 0; i < s.n; i++)
+    s.phases[to * s.n + i] = s.phases[from * s.n + i] - turn + noise * (2 * km_test_uniform() - 1);
+}
+
+table spins_of(sample s) {
+  const table x = zeros(s.count, s.n);
+  for (size_t k = 0; k < s.count * s.n; k++) x.values[k] = cexp(I * s.phases[k]);
+  return x;
+}
+
+km_learn_settings rule_named(const char *name) {
+  for (size_t rule = 0;; rule++) {
+    const char *known = km_rule_name(rule);
+    REQUIRE(known);
+    if (strcmp(known, name) == 0)
+      return (km_learn_settings){
+          .rule = (int)rule, .margin = 1, .tolerance = 1e-8, .max_sweeps = 10000, .order = 1};
+  }
+}
+
+km_coupling learn_on(const km_grid *grid, sample s, km_learn_settings settings,
+                     km_learn_report *report) {
+  const km_phases patterns = km_phases_of_array(s.phases, s.count, s.n);
+  const km_lesson lesson = {.settings = &settings, .patterns = &patterns, .grid = grid};
+  km_coupling coupling;
+  km_learn_report unused;
+  ASSERT_OK(km_learn(&lesson, &coupling, report ? report : &unused, &km_test_error));
+  return coupling;
+}
+
+table learned_weights(sample s, km_learn_settings settings, km_learn_report *report) {
+  km_coupling coupling = learn_on(&km_local_grid, s, settings, report);
+  const table j = weights_of(&coupling);
+  km_coupling_destroy(&coupling);
+  return j;
+}
+
+static km_matrix random_matrix(size_t rows, const km_outline *outline) {
+  km_matrix m;
+  ASSERT_OK(km_matrix_create(&km_local_grid, rows, outline->width, &m, &km_test_error));
+  for (size_t j = 0; j < m.columns; j++)
+    for (size_t i = 0; i < rows && !(outline->trapezoid && i > rows - m.columns + j); i++) {
+      const double re = 2 * km_test_uniform() - 1, im = 2 * km_test_uniform() - 1;
+      km_matrix_column(&m, j)[i] = outline->real ? re : re + I * im;
+    }
+  return m;
+}
+
+km_coupling random_coupling(km_outline outline) {
+  km_matrix left = random_matrix(outline.n, &outline);
+  km_coupling coupling;
+  ASSERT_OK(km_coupling_create(&left, 1, &coupling, &km_test_error));
+  coupling.outline = outline;
+  if (outline.form == KM_FACTORED) coupling.right = random_matrix(outline.n, &outline);
+  if (outline.has_middle) coupling.middle = random_matrix(outline.width, &outline);
+  for (size_t i = 0; i < outline.n; i++) {
+    coupling.scale[i] = 2 * km_test_uniform() - 0.5;
+    if (outline.order > 1) continue;
+    coupling.diagonal[i] = km_test_uniform();
+    coupling.diagonal[i] += I * (km_test_uniform() - 0.5);
+  }
+  return coupling;
+}

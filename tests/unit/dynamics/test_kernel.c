@@ -1,0 +1,152 @@
+/* Every kernel that this CPU runs, in both precisions, against the equation of motion. */
+#include "base/memory.h"
+#include "suite.h"
+#include "support.h"
+
+#include <float.h>
+#include <math.h>
+
+static double epsilon_of(int precision) {
+  return precision == KM_SINGLE ? FLT_EPSILON : DBL_EPSILON;
+}
+
+enum { STATES = 3 }; /* Lanes take them in turn. */
+
+typedef struct {
+  km_coupling coupling;
+  equation equation;
+  sample states, velocities;
+} problem;
+
+static void check_kernel(const problem *p, int choice, int precision) {
+  const km_kernel *kernel = km_kernel_get(choice, precision);
+  const size_t n = p->states.n, vectors = kernel->lanes / kernel->lanes_per_vector;
+  const size_t lanes =
+      kernel->lanes_per_vector * (choice == KM_KERNEL_BLAS ? vectors : km_test_between(1, vectors));
+  const km_batch batch = {
+      pack(&p->coupling, precision == KM_SINGLE ? sizeof(float) : sizeof(double)),
+      p->equation.second_harmonic, choice == KM_KERNEL_BLAS,
+      km_test_allocate(kernel->memory_size(&p->coupling.outline), 1)};
+  kernel->prepare(&batch, p->equation.frequencies);
+  for (size_t lane = 0; lane < lanes; lane++)
+    kernel->load(&batch, lane, p->states.phases + lane % STATES * n);
+  const km_update updates[KM_MOST_LANES] = {0};
+  km_reading readings[KM_MOST_LANES];
+  kernel->evaluate(&batch, lanes, updates, readings);
+
+  double *got = km_test_allocate(n, sizeof *got);
+  for (size_t lane = 0; lane < lanes; lane++) {
+    const double *expected = p->velocities.phases + lane % STATES * n;
+    kernel->unload(&batch, lane, (km_mix){.f = 1}, got);
+    double squares = 0;
+    for (size_t i = 0; i < n; i++) {
+      got[i] -= p->states.phases[lane % STATES * n + i];
+      squares += expected[i] * expected[i];
+    }
+    const double speed = sqrt(squares / (double)n);
+    const double tolerance = 64 * epsilon_of(precision) * (1 + speed);
+    ASSERT_AT_MOST(largest_gap(got, expected, n), tolerance);
+    ASSERT_AT_MOST(fabs(readings[lane].speed - speed), tolerance);
+  }
+}
+
+static void check_outline(km_outline outline) {
+  const size_t n = outline.n;
+  problem p = {.coupling = random_coupling(outline),
+               .states = random_sample(STATES, n, 0),
+               .velocities = random_sample(STATES, n, 0)};
+  /* High powers of the overlaps, which are about N^-1/2, must not hide under the tolerance. */
+  for (size_t i = 0; i < n; i++) p.coupling.scale[i] *= pow((double)n, outline.order - 1);
+  p.equation = equation_of(&p.coupling);
+  p.equation.second_harmonic = km_test_uniform() < 0.5 ? 0 : -0.7;
+  p.equation.frequencies = random_sample(1, n, 0).phases;
+  for (size_t k = 0; k < STATES * n; k++) p.states.phases[k] = (float)(3 * p.states.phases[k] - 9);
+  for (size_t k = 0; k < STATES; k++)
+    brute_velocity(&p.equation, p.states.phases + k * n, p.velocities.phases + k * n);
+  FOR_EACH_KERNEL(choice) {
+    check_kernel(&p, choice, KM_SINGLE);
+    check_kernel(&p, choice, KM_DOUBLE);
+  }
+  km_coupling_destroy(&p.coupling);
+}
+
+/* N and width, around the band of 96 rows, the chunk of 64 columns and the tiles of 3 to 6. */
+static const size_t shapes[][2] = {{1, 0},    {1, 1},    {1, 3},     {2, 1},    {5, 2},
+                                   {7, 7},    {13, 20},  {95, 5},    {96, 6},   {97, 0},
+                                   {97, 1},   {97, 48},  {100, 64},  {101, 65}, {98, 97},
+                                   {191, 95}, {192, 96}, {193, 131}, {20, 193}};
+
+static void check_all_shapes(km_outline outline) {
+  for (size_t k = 0; k < 2 * KM_COUNT(shapes); k++) {
+    outline.n = shapes[k / 2][0];
+    outline.width = outline.form == KM_DENSE ? outline.n : shapes[k / 2][1];
+    outline.real = k % 2;
+    if (outline.form == KM_HIGHER_ORDER) outline.order = 2 + (int)(k % 3);
+    if (!outline.trapezoid || outline.width <= outline.n) check_outline(outline);
+  }
+}
+
+static void hermitian_couplings_give_the_right_velocity(void) {
+  check_all_shapes((km_outline){.form = KM_HERMITIAN, .order = 1});
+}
+
+static void trapezoids_give_the_right_velocity(void) {
+  check_all_shapes((km_outline){.form = KM_HERMITIAN, .order = 1, .trapezoid = true});
+}
+
+static void factored_couplings_give_the_right_velocity(void) {
+  check_all_shapes((km_outline){.form = KM_FACTORED, .order = 1});
+}
+
+static void dense_couplings_give_the_right_velocity(void) {
+  check_all_shapes((km_outline){.form = KM_DENSE, .order = 1});
+}
+
+static void higher_orders_give_the_right_velocity(void) {
+  check_all_shapes((km_outline){.form = KM_HIGHER_ORDER});
+  check_all_shapes((km_outline){.form = KM_HIGHER_ORDER, .has_middle = true});
+}
+
+static double sine_error(const km_kernel *kernel, double phase) {
+  double phases[KM_MOST_LANES], origin[KM_MOST_LANES] = {0};
+  const size_t n = kernel->lanes_per_vector;
+  for (size_t k = 0; k < n; k++) phases[k] = phase;
+  const double error = cabs(kernel->sum_spins(phases, origin, n) / (double)n - cexp(I * phase));
+  return isnan(error) ? INFINITY : error;
+}
+
+static void sines_are_right_to_a_few_roundings(void) {
+  FOR_EACH_KERNEL(choice) {
+    for (int precision = KM_SINGLE; precision <= KM_DOUBLE; precision++) {
+      const km_kernel *kernel = km_kernel_get(choice, precision);
+      double worst = 0;
+      for (int k = -3000; k <= 3000; k++) {
+        const double phases[] = {k * M_PI_2, k * 0.003, k + km_test_uniform()};
+        for (size_t j = 0; j < KM_COUNT(phases); j++)
+          worst = fmax(worst,
+                       sine_error(kernel, precision == KM_SINGLE ? (float)phases[j] : phases[j]));
+      }
+      ASSERT_AT_MOST(worst / epsilon_of(precision), 4);
+    }
+  }
+}
+
+static void auto_is_a_kernel_that_this_cpu_runs(void) {
+  const km_outline outline = {.n = 484, .width = 61, .order = 1};
+  const int chosen = km_kernel_resolve(KM_KERNEL_AUTO, &outline);
+  CU_ASSERT(chosen != KM_KERNEL_AUTO && km_kernel_available(chosen));
+  CU_ASSERT(km_kernel_available(KM_KERNEL_GENERIC) && km_kernel_available(KM_KERNEL_BLAS));
+  FOR_EACH_KERNEL(choice) {
+    CU_ASSERT(km_kernel_resolve(choice, &outline) == choice);
+    for (int precision = KM_SINGLE; precision <= KM_DOUBLE; precision++)
+      ASSERT_AT_MOST((double)km_kernel_get(choice, precision)->memory_size(&outline),
+                     km_engine_size(&outline));
+  }
+}
+
+KM_SUITE(KM_TEST(hermitian_couplings_give_the_right_velocity),
+         KM_TEST(trapezoids_give_the_right_velocity),
+         KM_TEST(factored_couplings_give_the_right_velocity),
+         KM_TEST(dense_couplings_give_the_right_velocity),
+         KM_TEST(higher_orders_give_the_right_velocity),
+         KM_TEST(sines_are_right_to_a_few_roundings), KM_TEST(auto_is_a_kernel_that_this_cpu_runs))

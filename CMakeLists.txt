@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.21)
 project(kuramem VERSION 1.0.0 LANGUAGES C
         DESCRIPTION "Parallel experiments on associative memories of Kuramoto oscillators")
 
+option(KURAMEM_FREETYPE "Draw alphabets, with FreeType and Fontconfig" ON)
 option(KURAMEM_TESTS "Build the tests and benchmarks" OFF)
 option(KURAMEM_WERROR "Treat compiler warnings as errors" OFF)
 option(KURAMEM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)

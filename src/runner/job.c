@@ -21,7 +21,10 @@ km_status km_job_read_study(const km_job_options *options, const char *defaults,
   km_log log = options->log;
   const km_study_options reading = {
       options->overrides, options->override_count, defaults, measure, &log, &log};
-  return km_study_load(options->study_path, &reading, study, err);
+  km_status status = km_study_load(options->study_path, &reading, study, err);
+  for (size_t t = 0; status == KM_OK && t < (*study)->task_count; t++)
+    status = km_patterns_check(&(*study)->tasks[t].patterns, &(*study)->tasks[t].extent, err);
+  return status;
 }
 
 static km_status name_output(km_job *job, km_error *err) {

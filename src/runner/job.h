@@ -55,7 +55,8 @@ km_status km_job_run(km_job *job, km_error *err);
 /** Collective. */
 void km_job_close(km_job *job);
 
-/** Reads a study as a job would, measuring its fonts and pattern files. Local. */
+/** Reads a study as a job would, measuring its fonts and pattern files. Local. Destroy the
+ *  study even after a failure. */
 km_status km_job_read_study(const km_job_options *options, const char *defaults, km_study **study,
                             km_error *err);
 

@@ -1,0 +1,130 @@
+/* Letters as patterns: white on black, each glyph's ink box centred and scaled, keeping its aspect,
+ * until it touches the grid's edges. A pixel is the share of its area that is ink. */
+#include "base/hash.h"
+#include "base/memory.h"
+#include "patterns/font.h"
+#include "patterns/pixels.h"
+
+#include FT_BBOX_H
+#include FT_OUTLINE_H
+#include <fontconfig/fontconfig.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* FreeType places points to 1/64 of a dot and shades to 1/255, so a pixel is drawn as many dots. */
+enum { DOTS_ACROSS = 512, LONGEST_SIDE = 16384 };
+
+typedef struct {
+  size_t rows, columns, zoom;
+  FT_Bitmap bitmap;
+} canvas;
+
+static km_status create_canvas(km_shape size, canvas *c, km_error *err) {
+  if (size.rows > LONGEST_SIDE || size.columns > LONGEST_SIDE)
+    return km_fail(err, KM_ERR_INPUT, "patterns.size: letters can be up to %d pixels a side",
+                   LONGEST_SIDE);
+  c->rows = (size_t)size.rows;
+  c->columns = (size_t)size.columns;
+  c->zoom = km_divide_up(DOTS_ACROSS, km_max(c->rows, c->columns));
+  const size_t height = c->rows * c->zoom, width = c->columns * c->zoom;
+  c->bitmap = (FT_Bitmap){.rows = (unsigned)height,
+                          .width = (unsigned)width,
+                          .pitch = (int)width,
+                          .buffer = km_allocate(height, width, err),
+                          .num_grays = 256,
+                          .pixel_mode = FT_PIXEL_MODE_GRAY};
+  return c->bitmap.buffer ? KM_OK : KM_ERR_MEMORY;
+}
+
+/* False if the outline has no area. */
+static bool fit(FT_Outline *outline, const FT_Bitmap *bitmap) {
+  FT_BBox ink;
+  if (FT_Outline_Get_BBox(outline, &ink) || ink.xMax <= ink.xMin || ink.yMax <= ink.yMin)
+    return false;
+  const double width = 64.0 * bitmap->width, height = 64.0 * bitmap->rows;
+  const double scale =
+      fmin(width / (double)(ink.xMax - ink.xMin), height / (double)(ink.yMax - ink.yMin));
+  for (FT_Vector *p = outline->points; p < outline->points + outline->n_points; p++) {
+    p->x = lround((width + scale * (double)(2 * p->x - ink.xMin - ink.xMax)) / 2);
+    p->y = lround((height + scale * (double)(2 * p->y - ink.yMin - ink.yMax)) / 2);
+  }
+  return true;
+}
+
+static void measure_ink(const canvas *c, double *pixels) {
+  const size_t n = c->rows * c->columns;
+  memset(pixels, 0, n * sizeof *pixels);
+  const unsigned char *dot = c->bitmap.buffer;
+  for (size_t y = 0; y < c->bitmap.rows; y++)
+    for (size_t column = 0; column < c->columns; column++) {
+      unsigned ink = 0;
+      for (size_t x = 0; x < c->zoom; x++) ink += *dot++;
+      pixels[y / c->zoom * c->columns + column] += ink;
+    }
+  for (size_t i = 0; i < n; i++) pixels[i] /= 255 * (double)(c->zoom * c->zoom);
+}
+
+/* Draws the letter that `*text` starts with, and moves past it. */
+static km_status draw(const km_font *font, const char **text, canvas *c, double *pixels,
+                      km_error *err) {
+  FcChar32 code;
+  const char *letter = *text;
+  const int length = FcUtf8ToUcs4((const FcChar8 *)letter, &code, (int)strnlen(letter, 4));
+  if (length <= 0) return km_fail(err, KM_ERR_INPUT, "patterns.letters: this is not UTF-8");
+  *text += length;
+
+  const FT_UInt glyph = FT_Get_Char_Index(font->face, code);
+  if (glyph == 0 || FT_Load_Glyph(font->face, glyph, FT_LOAD_NO_SCALE))
+    return km_fail(err, KM_ERR_INPUT,
+                   "patterns.letters: %s has no glyph for '%.*s' (U+%04X); choose another "
+                   "patterns.font",
+                   font->name, length, letter, code);
+  FT_Outline *outline = &font->face->glyph->outline;
+  if (!fit(outline, &c->bitmap))
+    return km_fail(err, KM_ERR_INPUT,
+                   "patterns.letters: '%.*s' (U+%04X) has no ink; write the letters without spaces",
+                   length, letter, code);
+  memset(c->bitmap.buffer, 0, (size_t)c->bitmap.rows * c->bitmap.width);
+  if (FT_Outline_Get_Bitmap(font->library, outline, &c->bitmap))
+    return km_fail(err, KM_ERR_INPUT, "patterns.font: cannot draw '%.*s' in %s", length, letter,
+                   font->name);
+  measure_ink(c, pixels);
+  return KM_OK;
+}
+
+static km_status draw_all(const km_font *font, const char *letters, size_t keep, canvas *c,
+                          km_pixels *out, km_error *err) {
+  const size_t n = c->rows * c->columns;
+  keep = km_min(keep, strlen(letters));
+  /* The letters that are not kept take turns in one more place. */
+  out->values = km_allocate(km_times(keep + 1, n), sizeof *out->values, err);
+  km_status status = out->values ? KM_OK : KM_ERR_MEMORY;
+  for (size_t k = 0; *letters && status == KM_OK; k++) {
+    double *pixels = out->values + km_min(k, keep) * n;
+    status = draw(font, &letters, c, pixels, err);
+    out->extent.digest = km_hash(out->extent.digest, pixels, n * sizeof *pixels);
+    out->extent.available++;
+  }
+  return status;
+}
+
+km_status km_alphabet_read(const km_pattern_settings *settings, size_t keep, const km_log *log,
+                           km_pixels *out, km_error *err) {
+  (void)log;
+  const km_shape size = settings->size;
+  *out = (km_pixels){.extent = {size.rows * size.columns, 0, size, KM_HASH_START}};
+  if (!*settings->letters) return km_fail(err, KM_ERR_INPUT, "patterns.letters: there are none");
+  km_font font;
+  canvas c = {0};
+  km_status status = km_font_open(settings->font, &font, err);
+  if (status == KM_OK) status = create_canvas(size, &c, err);
+  if (status == KM_OK) status = draw_all(&font, settings->letters, keep, &c, out, err);
+  free(c.bitmap.buffer);
+  km_font_close(&font);
+  if (status != KM_OK) {
+    free(out->values);
+    out->values = NULL;
+  }
+  return status;
+}

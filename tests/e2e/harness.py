@@ -1,0 +1,182 @@
+"""Runs the program as a user would, in the current folder, and reads what it wrote."""
+
+import contextlib
+import csv
+import io
+import json
+import os
+import signal
+import subprocess
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import h5py
+import numpy as np
+import yaml
+
+PROJECT = Path(__file__).resolve().parents[2]
+PROGRAM = Path(os.environ.get("KURAMEM", PROJECT / "build/bin/kuramem")).absolute()
+MPIEXEC = os.environ.get("MPIEXEC", "mpirun")
+ARRAYS = ["patterns", "weights", "states"]
+
+
+@dataclass
+class Task:
+    """One row of /tasks, with the arrays that were saved for it."""
+
+    row: dict
+    rho: np.ndarray
+    alpha: np.ndarray | None
+    J: np.ndarray | None
+    initial: np.ndarray | None
+    final: np.ndarray | None
+    overlaps: np.ndarray | None
+
+    def __getitem__(self, column):
+        return self.row[column]
+
+    @property
+    def X(self):
+        return np.exp(1j * self.alpha)
+
+
+def command(*args, ranks=1):
+    launcher = [MPIEXEC, "-n", str(ranks)] if ranks > 1 else []
+    return [*launcher, str(PROGRAM), *map(str, args)]
+
+
+def call(*args, ranks=1, expect=0, env=None, **options):
+    """`expect` is the exit status, or None for any."""
+    done = subprocess.run(
+        command(*args, ranks=ranks),
+        env=os.environ | (env or {}),
+        capture_output=True,
+        text=True,
+        errors="replace",
+        timeout=600,
+        check=False,
+        **options,
+    )
+    assert expect is None or done.returncode == expect, done.stderr
+    return done
+
+
+def write(study, name="study.yaml"):
+    text = yaml.safe_dump(study) if isinstance(study, dict) else study
+    Path(name).write_bytes(text if isinstance(text, bytes) else text.encode())
+    return name
+
+
+def run(study, ranks=1, out="out.h5"):
+    call("run", write(study), "-o", out, "--overwrite", ranks=ranks)
+    return read(out)
+
+
+def refusal(study, *args, ranks=1):
+    """The message for a study that must be refused: printed once, with nothing written."""
+    done = call("run", write(study), "-o", "refused.h5", *args, ranks=ranks, expect=2)
+    assert not list(Path().glob("refused.h5*"))
+    (message,) = [line for line in done.stderr.splitlines() if line.startswith("kuramem: error")]
+    return message
+
+
+def read(path):
+    with h5py.File(path) as file:
+        columns = {
+            name: column.asstr()[:] if column.dtype.kind == "O" else column[:]
+            for name, column in file["tasks"].items()
+        }
+        rho = file["trials/rho"][:]
+
+        def saved(name):
+            return file[name][:] if name in file else None
+
+        tasks = []
+        for t in range(len(columns["task"])):
+            row = {name: column[t] for name, column in columns.items()}
+            tasks.append(
+                Task(
+                    row,
+                    rho[row["trial_start"] :][: row["trial_count"]],
+                    saved(f"networks/{row['network']}/patterns"),
+                    saved(f"networks/{row['network']}/weights"),
+                    saved(f"states/{t}/initial"),
+                    saved(f"states/{t}/final"),
+                    saved(f"overlaps/{t}"),
+                )
+            )
+        return tasks
+
+
+def export(path):
+    return list(csv.DictReader(io.StringIO(call("export", path).stdout)))
+
+
+def status(path):
+    """What `kuramem status` says, or None while there is no file."""
+    done = call("status", path, "--json", expect=None)
+    return json.loads(done.stdout) if done.returncode == 0 else None
+
+
+def pick(tasks, **wanted):
+    """The one task with these values. Two underscores stand for a dot."""
+    (found,) = [t for t in tasks if all(t[k.replace("__", ".")] == v for k, v in wanted.items())]
+    return found
+
+
+def assert_identical(tasks, others):
+    """Bit for bit, row by row."""
+    assert len(tasks) == len(others) > 0
+    for a, b in zip(tasks, others, strict=True):
+        assert a["done"] == b["done"] == 1
+        for column in ("R", "R_sem", "retrieved", "evaluations", "rank", "sweeps", "residual"):
+            np.testing.assert_array_equal(a[column], b[column], column)
+        for array in ("rho", "alpha", "J", "initial", "final", "overlaps"):
+            np.testing.assert_array_equal(getattr(a, array), getattr(b, array), array)
+
+
+def family(pid):
+    """A process and its descendants."""
+    children = []
+    for listing in Path(f"/proc/{pid}/task").glob("*/children"):
+        with contextlib.suppress(OSError):
+            children += listing.read_text().split()
+    return [pid] + [member for child in children for member in family(int(child))]
+
+
+def kill(process):
+    """SIGKILL for a launcher and its ranks, which are gone when this returns."""
+    members = family(process.pid) if process.poll() is None else []
+    for pid in members:
+        with contextlib.suppress(ProcessLookupError):
+            os.kill(pid, signal.SIGKILL)
+    process.wait()
+    wait_until(lambda: not any(map(is_alive, members)))
+
+
+def is_alive(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+    except OSError:
+        return False
+
+
+@contextlib.contextmanager
+def started(*args, ranks=1):
+    """A running program, whose messages go to `job.log`."""
+    with Path("job.log").open("w") as log:
+        process = subprocess.Popen(
+            command(*args, ranks=ranks), stdin=subprocess.DEVNULL, stdout=log, stderr=log
+        )
+    try:
+        yield process
+    finally:
+        kill(process)
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.05)

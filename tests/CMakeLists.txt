@@ -13,3 +13,4 @@ if(KURAMEM_SANITIZE)
 endif()
 
 add_subdirectory(unit)
+add_subdirectory(e2e)

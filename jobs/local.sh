@@ -1,0 +1,34 @@
+#!/usr/bin/env bash
+# Installs what is missing, builds, and runs a study on all the cores of this machine.
+#
+#     jobs/local.sh [STUDY.yaml] [options of kuramem run]
+#
+# The default study is input/quickstart.yaml. KURAMEM_RANKS sets another count of ranks.
+set -euo pipefail
+# shellcheck source=jobs/lib.sh
+source "$(dirname -- "$(readlink -f -- "${BASH_SOURCE[0]}")")/lib.sh"
+
+if [[ ${1:-} == -h || ${1:-} == --help ]]; then
+  sed -n '2,/^[^#]/s/^# \{0,1\}//p' "${BASH_SOURCE[0]}"
+  exit 0
+fi
+if [[ $# == 0 || $1 == -* ]]; then set -- "$root/input/quickstart.yaml" "$@"; fi
+
+install_packages "${run_packages[@]}"
+configure "$build_dir"
+build "$build_dir" --target kuramem
+
+# Other MPI libraries ignore these. Open MPI 4 reads the OMPI_ ones, and 5 the PRTE_ ones.
+export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+# Its own count of cores, and its binding to them, can ignore the affinity that it inherits.
+export OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+export OMPI_MCA_hwloc_base_binding_policy=none PRTE_MCA_hwloc_default_binding_policy=none
+# It will not start without a remote shell, even if it has no use for one.
+if ! command -v ssh >/dev/null; then
+  export OMPI_MCA_plm_rsh_agent=false PRTE_MCA_plm_ssh_agent=false
+fi
+# A failure has had its own message, which mpirun's banner would bury.
+export OMPI_MCA_orte_execute_quiet=1
+
+exec "$(cached "$build_dir" MPIEXEC_EXECUTABLE)" -n "${KURAMEM_RANKS:-$(core_count)}" \
+  "$build_dir/bin/kuramem" run "$@"

@@ -10,6 +10,9 @@ set(uses_brute coupling learn dynamics)
 
 # A suite with a list here runs under mpirun, once for each count of ranks.
 set(ranks_of_learn_distributed 1 2 3 4 6)
+if(KURAMEM_SANITIZE)
+  set(ranks_of_learn_distributed 6) # Each run is slow here, and this one has the most idle ranks.
+endif()
 
 add_custom_target(unit_tests)
 file(GLOB suites CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.c)

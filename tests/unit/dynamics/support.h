@@ -26,7 +26,7 @@ km_dynamics_settings fixed_steps(int integrator, int64_t steps_per_cycle, double
 int next_kernel(int kernel);
 
 #define FOR_EACH_KERNEL(kernel)                                                                    \
-  for (int kernel = next_kernel(KM_KERNEL_AUTO); (kernel) != KM_KERNEL_AUTO;                       \
+  for (int(kernel) = next_kernel(KM_KERNEL_AUTO); (kernel) != KM_KERNEL_AUTO;                      \
        (kernel) = next_kernel(kernel))
 
 /** Lasts until the test ends. */

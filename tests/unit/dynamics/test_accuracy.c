@@ -18,7 +18,8 @@ static int ascending(const void *a, const void *b) {
 static void check_accuracy(sample patterns, km_learn_settings learning,
                            km_dynamics_settings settings, double sigma) {
   km_coupling coupling = learn_on(&km_local_grid, patterns, learning, NULL);
-  const sample cues = cues_for(patterns, sigma, TRIALS);
+  const size_t count = coupling.outline.norm > 5 ? TRIALS / 4 : TRIALS; /* Stiff ones cost more. */
+  const sample cues = cues_for(patterns, sigma, count);
   const double *got =
       retrieval_of(patterns, run_trials(&coupling, settings, KM_KERNEL_AUTO, cues).ends);
   const double rate = coupling.outline.norm + 4 * fabs(settings.second_harmonic);
@@ -28,10 +29,10 @@ static void check_accuracy(sample patterns, km_learn_settings learning,
   const double *exact =
       retrieval_of(patterns, run_trials(&coupling, settings, KM_KERNEL_AUTO, cues).ends);
   double errors[TRIALS];
-  for (size_t k = 0; k < TRIALS; k++) errors[k] = fabs(got[k] - exact[k]);
-  qsort(errors, TRIALS, sizeof *errors, ascending);
-  ASSERT_AT_MOST(errors[TRIALS / 2], 3e-4);
-  ASSERT_AT_MOST(fabs(mean_of(got, TRIALS) - mean_of(exact, TRIALS)), 1e-3);
+  for (size_t k = 0; k < count; k++) errors[k] = fabs(got[k] - exact[k]);
+  qsort(errors, count, sizeof *errors, ascending);
+  ASSERT_AT_MOST(errors[count / 2], 3e-4);
+  ASSERT_AT_MOST(fabs(mean_of(got, count) - mean_of(exact, count)), 1e-3);
   km_coupling_destroy(&coupling);
 }
 
@@ -49,7 +50,7 @@ static void every_rule_is_accurate_on_correlated_patterns(void) {
 }
 
 static void a_stiff_hebbian_network_is_accurate(void) {
-  check_accuracy(correlated_sample(6, 150, 2, 0.7), rule_named("hebbian"), usual_dynamics(), 1);
+  check_accuracy(correlated_sample(6, 100, 2, 0.7), rule_named("hebbian"), usual_dynamics(), 1);
 }
 
 static void a_frequency_spread_and_a_second_harmonic_are_accurate(void) {

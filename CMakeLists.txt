@@ -18,6 +18,7 @@ include(cmake/Dependencies.cmake)
 foreach(module base ranks patterns coupling learn dynamics study results runner cli)
   add_subdirectory(src/${module})
 endforeach()
+add_subdirectory(postprocess)
 
 if(KURAMEM_TESTS)
   enable_testing()

@@ -1,0 +1,96 @@
+"""The command line of `kuramem-plot`."""
+
+import argparse
+import contextlib
+import itertools
+import sys
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from kuramem.plot import labels
+from kuramem.plot.gallery import write_figures
+from kuramem.plot.report import write_report
+from kuramem.results import ResultFileError, Results
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(_fail(message, BAD_INPUT))
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parse(arguments)
+    try:
+        with contextlib.ExitStack() as stack:
+            # All are opened first, so that bad input writes nothing.
+            files = [stack.enter_context(Results(path)) for path in options.files]
+            for results, folder in zip(files, _folders(files, options.output), strict=True):
+                folder.mkdir(parents=True, exist_ok=True)
+                sections = write_figures(results, folder, options.max_figures)
+                write_report(results, sections, folder / "report.html")
+                print(folder / "report.html", flush=True)
+    except ResultFileError as error:
+        return _fail(str(error), BAD_INPUT)
+    except (FileExistsError, NotADirectoryError) as error:
+        return _fail(f"cannot make the folder {error.filename}: a file is in the way", BAD_INPUT)
+    except OSError as error:
+        return _fail(str(error), FAILED)
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    return 0
+
+
+def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
+    parser = _Parser(
+        prog="kuramem-plot",
+        description="Draws the figures that fit each result file, as PNG and PDF, writes an HTML "
+        "report beside them, and prints the report's path. A job may still be writing the file.",
+    )
+    parser.add_argument("files", nargs="+", type=Path, metavar="OUT.h5", help="a result file")
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="DIR",
+        help="the folder to write (default: figures/NAME); several files go to DIR/NAME",
+    )
+    parser.add_argument(
+        "--max-figures",
+        type=int,
+        default=12,
+        metavar="COUNT",
+        help="the most figures of one kind (default: %(default)s)",
+    )
+    options = parser.parse_intermixed_args(arguments)
+    if options.max_figures < 1:
+        parser.error("--max-figures must be at least 1")
+    return options
+
+
+def _folders(files: Sequence[Results], output: Path | None) -> list[Path]:
+    """Named for the study; else for the file, and at last by a number, until all differ."""
+    if output is not None and len(files) == 1:
+        return [output]
+    names = [_study_name(results) for results in files]
+    uses = Counter(name.lower() for name in names)
+    taken: dict[str, str] = {}
+    for results, name in zip(files, names, strict=True):
+        base = name if uses[name.lower()] == 1 else labels.safe(results.path.stem)
+        candidates = itertools.chain([base], (f"{base}-{i}" for i in itertools.count(2)))
+        free = next(candidate for candidate in candidates if candidate.lower() not in taken)
+        taken[free.lower()] = free
+    return [(output or Path("figures")) / name for name in taken.values()]
+
+
+def _study_name(results: Results) -> str:
+    shard, count = results.attributes.get("shard"), results.attributes.get("shard_count", 1)
+    return labels.safe(results.name) + (f".{shard}-of-{count}" if count > 1 else "")
+
+
+def _fail(message: str, status: int) -> int:
+    print("kuramem-plot: error:", " ".join(message.splitlines()), file=sys.stderr)
+    return status

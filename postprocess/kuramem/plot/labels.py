@@ -1,0 +1,108 @@
+"""Words for keys and values: in legends, on axes and in file names."""
+
+import hashlib
+import re
+from collections.abc import Mapping
+
+from kuramem.plot.sweep import ZERO_MEANS, Value
+
+RULES = {
+    "pseudoinverse": "Pseudoinverse",
+    "diederich-opper-2": "Diederich–Opper II",
+    "diederich-opper-1": "Diederich–Opper I",
+    "storkey": "Storkey",
+    "hebbian": "Hebbian",
+}
+_SYMBOLS = {"sigma": "σ", "learning.lambda": "λ", "dynamics.tolerance": "step tolerance"}
+_SELF_EXPLANATORY = {"rule", "patterns.size", "patterns.source", "patterns.mapping"}
+_AXES = {
+    "sigma": r"Initial phase noise $\sigma$ (rad)",
+    "C": "Load $C = P/N$",
+    "P": "Stored patterns $P$",
+    "N": "Oscillators $N$",
+    "R": "Mean final overlap $R$",
+    "sigma_c": r"Basin edge $\sigma_c$ (rad)",
+    "rule": "Learning rule",
+    "patterns.size": "Pattern size (pixels)",
+    "patterns.levels": "Grey levels",
+    "patterns.blur": "Blur width (pixels)",
+    "learning.lambda": r"Ridge $\lambda$",
+    "learning.order": "Order $n$",
+    "cue.occlude": "Occluded fraction of the cue",
+    "dynamics.second_harmonic": r"Second harmonic $\varepsilon$",
+}
+_LONGEST_TEXT = 30
+_LONGEST_NAME = 120
+
+
+def key_text(key: str) -> str:
+    return _SYMBOLS.get(key, key.rpartition(".")[2].replace("_", " "))
+
+
+def axis_text(key: str) -> str:
+    return _AXES.get(key, key_text(key).capitalize())
+
+
+def value_text(key: str, value: Value) -> str:
+    if key == "rule":
+        return RULES.get(str(value), str(value))
+    if key == "patterns.size":
+        return str(value).replace("x", "×")
+    if isinstance(value, str):
+        half = _LONGEST_TEXT // 2
+        return value if len(value) <= _LONGEST_TEXT else f"{value[:half]}…{value[-half:]}"
+    if key == "C" and float(f"{value:.6g}") != value:
+        return f"{value:.3g}"  # A quotient P/N, and no number that the study lists.
+    return exact_text(key, value)
+
+
+def exact_text(key: str, value: Value) -> str:
+    """A value as a study would give it."""
+    if key in ZERO_MEANS and value == 0:
+        return ZERO_MEANS[key]
+    return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def describe(settings: Mapping[str, Value]) -> str:
+    """Such as "Hebbian, 22×22, N = 484"."""
+    return ", ".join(
+        value_text(key, value)
+        if key in _SELF_EXPLANATORY
+        else f"{key_text(key)} = {value_text(key, value)}"
+        for key, value in settings.items()
+        if value != ""
+    )
+
+
+def typeset(text: str) -> str:
+    """Plain text for matplotlib: users' dollar signs stay text, and symbols become italic."""
+    text = text.replace("$", r"\$")
+    return re.sub(r"(?:^|(?<=, ))([NPCσλρ])(?= = )", r"$\1$", text)
+
+
+def file_name(stem: str, settings: Mapping[str, Value]) -> str:
+    """Such as "weights_rule-hebbian_N-484". Different settings never share a name."""
+    parts = [f"{short(key)}-{_file_text(key, value)}" for key, value in settings.items()]
+    return safe("_".join([stem, *parts]))
+
+
+def short(key: str) -> str:
+    """A key without its section, where that leaves no doubt."""
+    section, _, name = key.rpartition(".")
+    return (f"{section}-{name}" if name == "tolerance" else name).replace("_", "-")
+
+
+def safe(text: str) -> str:
+    """A harmless file name. If that loses anything, a digest keeps it apart from others."""
+    plain = re.sub(r"[^A-Za-z0-9_.+-]+", "-", text)[:_LONGEST_NAME].strip(".-")
+    return text if text and plain == text else f"{plain or 'x'}-{_digest(text)}"
+
+
+def _file_text(key: str, value: Value) -> str:
+    text = exact_text(key, value)
+    # Some file systems ignore case.
+    return text if text == text.lower() else f"{text}-{_digest(text)}"
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:8]

@@ -1,0 +1,75 @@
+"""Finds the independent dimensions of a study, so that nothing is averaged but seeds."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+Value = str | int | float
+
+# The keys in which 0 stands for a word, which is their limit at infinity.
+ZERO_MEANS = {"learning.weight_bits": "exact", "patterns.levels": "continuous"}
+
+
+def keys(tasks: pd.DataFrame) -> list[str]:
+    """The columns that define a task, but for the seed: causes before what follows from them."""
+    dotted = [column for column in tasks if "." in column]
+    images = [key for key in ("patterns.source", "patterns.size") if key in dotted]
+    # Across several N, the one of C and P that the study lists has the fewer values.
+    load = sorted(["C", "P"], key=lambda key: tasks[key].nunique())
+    rest = [key for key in dotted if key not in images]
+    return [key for key in ("rule", *images, "N", *load, *rest, "sigma") if key in tasks]
+
+
+def independent(tasks: pd.DataFrame, candidates: Sequence[str]) -> list[str]:
+    """The candidates that vary while all earlier ones stand still. They fix all the others."""
+    chosen: list[str] = []
+    combinations = 1
+    for key in candidates:
+        count = len(tasks[[*chosen, key]].drop_duplicates())
+        if count > combinations:
+            chosen.append(key)
+            combinations = count
+    return chosen
+
+
+def dimensions(tasks: pd.DataFrame) -> list[str]:
+    """The keys that tell all tasks of one seed apart."""
+    return independent(tasks, keys(tasks))
+
+
+def constants(rows: pd.DataFrame, among: Sequence[str]) -> dict[str, Value]:
+    """Those of the keys that have one value in these rows."""
+    return {key: rows[key].iloc[0] for key in among if rows[key].nunique() == 1}
+
+
+def varying(rows: pd.DataFrame, among: Sequence[str]) -> list[str]:
+    return [key for key in among if rows[key].nunique() > 1]
+
+
+def values(rows: pd.DataFrame, key: str) -> list[Any]:
+    """A key's values: numbers and sizes rising, and words in the study's order."""
+    if key == "patterns.size":
+        return list(rows.sort_values("N", kind="stable")[key].unique())
+    found = list(rows[key].unique())
+    if isinstance(found[0], str):
+        return found
+    return sorted(found, key=lambda value: math.inf if key in ZERO_MEANS and not value else value)
+
+
+def groups(rows: pd.DataFrame, by: Sequence[str]) -> Iterator[pd.DataFrame]:
+    """The rows of each combination of keys, in the study's order. With no keys, all rows."""
+    for _, group in rows.groupby(group_numbers(rows, by)):
+        yield group
+
+
+def group_numbers(rows: pd.DataFrame, by: Sequence[str]) -> pd.Series:
+    return rows.groupby(list(by), sort=False).ngroup() if by else pd.Series(0, index=rows.index)
+
+
+def spread(items: Sequence[Any], limit: int) -> list[Any]:
+    """At most `limit` items, evenly spaced from the first to the last."""
+    places = np.linspace(0, len(items) - 1, min(limit, len(items)))
+    return [items[round(place)] for place in places]

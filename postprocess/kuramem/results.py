@@ -1,0 +1,193 @@
+"""Reads a result file, also while a job writes it."""
+
+from __future__ import annotations
+
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+import pandas as pd
+import yaml
+from numpy.typing import NDArray
+
+FORMAT_VERSION = 1
+
+Floats = NDArray[np.float64]
+Part = slice | int | tuple[slice | int, ...]
+
+_WHOLE = slice(None)
+_FLAGS = ("done", "converged")
+_SUMMARIES = ["R", "R_sem", "retrieved", "evaluations", "residual"]
+_LEADING = ["task", "rule", "N", "P", "C", "sigma", "seed"]
+_SAVED = {
+    "patterns": "networks/{network}/patterns",
+    "weights": "networks/{network}/weights",
+    "initial": "states/{row}/initial",
+    "final": "states/{row}/final",
+    "overlaps": "overlaps/{row}",
+}
+
+
+class ResultFileError(Exception):
+    """A file is missing, damaged, too new or not kuramem's, or lacks the array asked for."""
+
+
+def load(path: str | os.PathLike[str]) -> pd.DataFrame:
+    """The table of tasks, one row a task. Rows that are not `done` have NaN for R."""
+    with Results(path) as results:
+        return results.tasks
+
+
+class Results:
+    """An open result file. `tasks` is its table, as it stood when the file was opened.
+
+    A `row` is a label of that table's index. A `part`, such as `numpy.s_[::4, ::4]`, reads only
+    that much of an array. Values that the job has not yet written are NaN.
+    """
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path)
+        self._file = _open(self.path)
+        try:
+            _check_format(self._file, self.path)
+            self.attributes: dict[str, Any] = dict(self._file.attrs)
+            self.name: str = self.attributes["name"]
+            self.study: str = self.attributes["study"]
+            self.tasks: pd.DataFrame = _read_table(self._file["tasks"])
+        except (KeyError, OSError, RuntimeError, ValueError) as error:
+            self.close()
+            raise ResultFileError(f"{self.path} is damaged: {error}") from error
+        except ResultFileError:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._file.close()
+
+    def __enter__(self) -> Results:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def setting(self, row: int, key: str) -> object:
+        """A task's value of a dotted key, swept or not. None if the study does not state it."""
+        return self.tasks.at[row, key] if key in self.tasks else self._constants.get(key)
+
+    def rho(self, row: int) -> Floats:
+        """Each trial's final overlap with its target: targets × trials."""
+        start, count = self.tasks.loc[row, ["trial_start", "trial_count"]]
+        rho: Floats = self._file["trials/rho"][start : start + count]
+        return rho.reshape(-1, self.trials)
+
+    def patterns(self, row: int, part: Part = _WHOLE) -> Floats:
+        """The stored phases α: P × N."""
+        return np.asarray(self._saved("patterns", row)[part])
+
+    def weights(self, row: int, part: Part = _WHOLE) -> NDArray[np.complex128]:
+        """The couplings J: N × N, row i acting on oscillator i."""
+        return np.asarray(self._saved("weights", row)[part])
+
+    def initial(self, row: int, part: Part = _WHOLE) -> Floats:
+        """The cues' phases: trial_count × N, all trials of target 0 first."""
+        return np.asarray(self._saved("initial", row)[part], dtype=np.float64)
+
+    def final(self, row: int, part: Part = _WHOLE) -> Floats:
+        """The phases at the end of each trial, laid out as `initial`."""
+        return np.asarray(self._saved("final", row)[part], dtype=np.float64)
+
+    def overlaps(self, row: int, part: Part = _WHOLE) -> Floats:
+        """The mean final overlap of each target's trials with each pattern: targets × P."""
+        return np.asarray(self._saved("overlaps", row)[part])
+
+    def picture_shape(self, row: int) -> tuple[int, int] | None:
+        """The rows and columns of the saved patterns, or None if they are not pictures."""
+        shape = self._saved("patterns", row).attrs.get("shape")
+        return None if shape is None else (int(shape[0]), int(shape[1]))
+
+    @property
+    def trials(self) -> int:
+        """Trials for each target."""
+        return int(self._constants["trials"])
+
+    @property
+    def saved(self) -> list[str]:
+        """The study's `save`."""
+        return list(self._document.get("save") or [])
+
+    @cached_property
+    def _document(self) -> dict[str, Any]:
+        return dict(yaml.safe_load(self.study))
+
+    @cached_property
+    def _constants(self) -> dict[str, Any]:
+        """The first task's settings. Those without a column hold for every task."""
+        study = dict(self._document)
+        first_case = (study.pop("cases", None) or [{}])[0]
+        study.pop("save", None)
+        settings = {}
+        for key, value in [*study.items(), *first_case.items()]:
+            if isinstance(value, dict):
+                settings.update({f"{key}.{name}": inner for name, inner in value.items()})
+            else:
+                settings[key] = value
+        return {k: v[0] if isinstance(v, list) else v for k, v in settings.items()}
+
+    def _saved(self, array: str, row: int) -> h5py.Dataset:
+        location = _SAVED[array].format(row=row, network=self.tasks.at[row, "network"])
+        if location not in self._file:
+            wanted = "states" if location.startswith("states") else array
+            raise ResultFileError(f"{self.path} has no /{location}: it needs save: [{wanted}]")
+        return self._file[location]
+
+
+def _open(path: Path) -> h5py.File:
+    try:
+        path.open("rb").close()
+    except OSError as error:
+        raise ResultFileError(f"cannot read {path}: {error.strerror}") from error
+    if not h5py.is_hdf5(path):
+        raise ResultFileError(f"{path} is not a kuramem result file: it is not HDF5")
+    # Clusters' file systems often lack locks, but HDF5 refuses to go without them while the same
+    # process has the file open with them.
+    for locking in (None, False):
+        try:
+            return h5py.File(path, "r", locking=locking)
+        except OSError as error:
+            failure = error
+    raise ResultFileError(f"{path} is damaged: {failure}") from failure
+
+
+def _check_format(file: h5py.File, path: Path) -> None:
+    if str(file.attrs.get("program")) != "kuramem":
+        raise ResultFileError(f"{path} is not a kuramem result file")
+    version = int(file.attrs["format_version"])
+    if version > FORMAT_VERSION:
+        raise ResultFileError(
+            f"{path} has format {version}, and this release reads up to {FORMAT_VERSION}: "
+            "upgrade the kuramem package"
+        )
+
+
+def _read_table(group: h5py.Group) -> pd.DataFrame:
+    # A job sets `done` last. Read first, it never vouches for a half-written row.
+    done = _read_column(group["done"])
+    keys = [name for name in group if "." in name]
+    names = dict.fromkeys([*_LEADING, *keys, *_SUMMARIES, *group])
+    table = pd.DataFrame({name: _read_column(group[name]) for name in names}).assign(done=done)
+    table = table.astype(dict.fromkeys(_FLAGS, bool))
+    table.loc[~table["done"], _SUMMARIES] = np.nan
+    return table
+
+
+def _read_column(column: h5py.Dataset) -> NDArray[Any] | list[str]:
+    if h5py.check_string_dtype(column.dtype):
+        return list(column.asstr()[:])
+    if "flag_meanings" in column.attrs:
+        meanings = column.attrs["flag_meanings"].split()
+        names = dict(zip(column.attrs["flag_values"], meanings, strict=True))
+        return [names[code] for code in column[:]]
+    return np.asarray(column[:])

@@ -1,0 +1,33 @@
+#!/usr/bin/env bash
+# Runs kuramem-plot with the first Python that has what it needs, or with KURAMEM_PYTHON.
+# It stands in PREFIX/bin and the package in PREFIX/share/kuramem/python, in a build folder too.
+set -euo pipefail
+
+fail() {
+  printf 'kuramem-plot: error: %s\n' "$*" >&2
+  exit 1
+}
+
+library=$(dirname -- "$(readlink -f -- "${BASH_SOURCE[0]}")")/../share/kuramem/python
+[[ -f $library/kuramem/__init__.py ]] || fail "the Python package is missing from $library"
+
+# The package takes the current folder's place on the path, so no file there can shadow a module.
+prelude='import sys; sys.path = [sys.argv.pop(1), *filter(None, sys.path)]'
+probe='import h5py, matplotlib, pandas, yaml; sys.exit(sys.version_info < (3, 10))'
+program='from kuramem.plot.cli import main; sys.exit(main())'
+
+if [[ -n ${KURAMEM_PYTHON:-} ]]; then
+  pythons=("$KURAMEM_PYTHON")
+else
+  # The first on PATH may be pyenv's or conda's, which do not see the system's packages.
+  mapfile -t pythons < <(type -aP python3)
+  pythons+=(/usr/bin/python3)
+fi
+for python in "${pythons[@]}"; do
+  if "$python" -B -c "$prelude; $probe" "$library" </dev/null &>/dev/null; then
+    exec "$python" -B -c "$prelude; $program" "$library" "$@"
+  fi
+done
+fail "no Python 3.10 or later has the libraries for plotting (tried ${pythons[*]})." \
+  "Run 'apt install python3-h5py python3-matplotlib python3-pandas python3-yaml'" \
+  "or 'pip install h5py matplotlib pandas PyYAML', or set KURAMEM_PYTHON."

@@ -31,7 +31,7 @@ struct km_engine {
 };
 
 size_t km_number_size(const km_dynamics_settings *settings, const km_outline *outline) {
-  const bool single = settings->precision == KM_SINGLE && outline->error_gain < 300;
+  const bool single = km_working_precision(settings) == KM_SINGLE && outline->error_gain < 300;
   return single ? sizeof(float) : sizeof(double);
 }
 

@@ -2,11 +2,28 @@
 
 #include "base/memory.h"
 
+#include <math.h>
+
 bool km_dynamics_equal(const km_dynamics_settings *a, const km_dynamics_settings *b) {
   return a->cycles == b->cycles && a->integrator == b->integrator &&
          a->steps_per_cycle == b->steps_per_cycle && a->tolerance == b->tolerance &&
          a->precision == b->precision && a->second_harmonic == b->second_harmonic &&
          a->frequency_spread == b->frequency_spread;
+}
+
+/* Fitted to the errors of rho over ten cycles, for spreads from 0.02 to 3. */
+static double chaos_gain(const km_dynamics_settings *settings) {
+  if (settings->integrator != KM_ADAPTIVE) return 1;
+  const double drift = M_PI * settings->cycles * settings->frequency_spread;
+  return fmin(1 + drift * drift, 300);
+}
+
+double km_working_tolerance(const km_dynamics_settings *settings) {
+  return settings->tolerance / chaos_gain(settings);
+}
+
+int km_working_precision(const km_dynamics_settings *settings) {
+  return chaos_gain(settings) > 30 ? KM_DOUBLE : settings->precision;
 }
 
 const char *km_integrator_name(size_t index) {

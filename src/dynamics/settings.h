@@ -25,6 +25,11 @@ typedef struct {
 
 bool km_dynamics_equal(const km_dynamics_settings *a, const km_dynamics_settings *b);
 
+/** The tolerance that steps are held to, and the precision that trials run in. Oscillators that
+ *  drift apart move chaotically and magnify every error, so a frequency spread tightens both. */
+double km_working_tolerance(const km_dynamics_settings *settings);
+int km_working_precision(const km_dynamics_settings *settings);
+
 /** Names of the choices above; NULL past the last. */
 const char *km_integrator_name(size_t index);
 const char *km_precision_name(size_t index);

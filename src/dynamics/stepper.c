@@ -17,7 +17,7 @@ void km_course_plan(const km_dynamics_settings *settings, const km_outline *outl
       settings->integrator == KM_ADAPTIVE ? NULL : km_fixed_scheme(settings->integrator);
   course->fixed_step = 2 * M_PI / steps_per_cycle;
   course->fixed_step_count = (int64_t)ceil(settings->cycles * steps_per_cycle * (1 - 1e-14));
-  course->tolerance = settings->tolerance;
+  course->tolerance = km_working_tolerance(settings);
   course->rate = outline->norm + harmonic_rate(settings) + settings->frequency_spread;
   course->headroom = outline->deficit + harmonic_rate(settings);
   course->rounding = 4 * rounding;

@@ -17,7 +17,8 @@ double km_build_cost(const km_task *task) {
 
 static double evaluations_of(const km_task *task) {
   const km_dynamics_settings *dynamics = &task->dynamics;
-  if (dynamics->integrator == KM_ADAPTIVE) return 30 + 5 * dynamics->cycles;
+  if (dynamics->integrator == KM_ADAPTIVE)
+    return 30 + dynamics->cycles * (5 + 400 * dynamics->frequency_spread);
   return dynamics->cycles * (double)dynamics->steps_per_cycle *
          (dynamics->integrator == KM_RK4 ? 4 : 1);
 }
@@ -26,7 +27,7 @@ double km_trial_cost(const km_task *task) {
   const km_outline outline = km_task_learning(task).outline;
   const double n = (double)outline.n;
   const double evaluation = (km_evaluation_flops(&outline) + 100 * n + 2000) *
-                            (task->dynamics.precision == KM_DOUBLE ? 2 : 1);
+                            (km_working_precision(&task->dynamics) == KM_DOUBLE ? 2 : 1);
   const bool moves = outline.width > 0 || task->dynamics.frequency_spread != 0 ||
                      task->dynamics.second_harmonic != 0;
   return (moves * evaluations_of(task) * evaluation + 1500 * n) / flops_per_second;

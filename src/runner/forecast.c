@@ -72,7 +72,7 @@ static km_status tick(void *context, km_error *err) {
 static km_status time_sample(const km_task *task, bool of_trials, double *ratio, km_error *err) {
   sample s = {.task = likeness_of(task), .began = km_now()};
   km_network_request request = {.task = &s.task, .should_stop = is_overdue, .context = &s};
-  request.precisions[task->dynamics.precision] = true;
+  request.precisions[km_working_precision(&s.task.dynamics)] = true;
   if (!km_kernel_available(s.task.kernel)) s.task.kernel = KM_KERNEL_AUTO;
   km_network network;
   km_status status = km_network_create(&request, &network, err);

@@ -10,7 +10,8 @@ km_network_request km_network_request_of(const km_agenda *agenda, const km_group
   km_network_request request = {.task = km_agenda_task(agenda, group->rows[0]),
                                 .save = agenda->selection.study->save};
   for (size_t k = 0; k < group->row_count; k++)
-    request.precisions[km_agenda_task(agenda, group->rows[k])->dynamics.precision] = true;
+    request.precisions[km_working_precision(&km_agenda_task(agenda, group->rows[k])->dynamics)] =
+        true;
   return request;
 }
 

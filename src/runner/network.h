@@ -31,7 +31,7 @@ static inline bool km_network_holds_phases(const km_network_request *request) {
 /** Starts zeroed, and must not be moved. */
 typedef struct {
   km_phases patterns;
-  km_packed packed[2]; /**< By the precision that a task asks for. */
+  km_packed packed[2]; /**< By km_working_precision. */
   km_learn_report report;
   km_random_patterns random;
   km_store phases, stores[2];

@@ -12,8 +12,8 @@ km_status km_rig_open(const km_network *network, const km_task *task, km_rig *ri
                   .initial = km_allocate(n, sizeof(double), err),
                   .target = SIZE_MAX};
   if (!rig->pattern || !rig->initial) return KM_ERR_MEMORY;
-  return km_engine_create(&network->packed[task->dynamics.precision], &task->dynamics, task->kernel,
-                          (uint64_t)task->seed, &rig->engine, err);
+  return km_engine_create(&network->packed[km_working_precision(&task->dynamics)], &task->dynamics,
+                          task->kernel, (uint64_t)task->seed, &rig->engine, err);
 }
 
 void km_rig_close(km_rig *rig) {

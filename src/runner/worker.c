@@ -166,7 +166,7 @@ static km_status set_up(worker *w, const km_block *block, const km_network *shar
   if (status != KM_OK) return status;
   const km_network *network = shared ? shared : &w->own;
   const km_learn_report *report = &network->report;
-  const km_outline *outline = &network->packed[task->dynamics.precision].outline;
+  const km_outline *outline = &network->packed[km_working_precision(&task->dynamics)].outline;
   w->about_network =
       (km_report_entry){.network = {report->rank, report->sweeps, report->converged,
                                     report->residual, w->job->agenda.groups[block->group].builder,

@@ -1,0 +1,45 @@
+#!/usr/bin/env bash
+# Runs a command on three made-up hosts, as root: network namespaces on a bridge of their own, each
+# with its own host name and /dev/shm. Nothing outside can be reached.
+#
+#     hosts.sh RANKS_ON_A,RANKS_ON_B,RANKS_ON_C COMMAND [ARGUMENT...]
+set -euo pipefail
+self=$(readlink -f -- "${BASH_SOURCE[0]}")
+
+case $1 in
+--inside) shift ;;
+host-*)
+  # mpirun calls this script in place of ssh.
+  # shellcheck disable=SC2016 # The inner shell expands them.
+  exec ip netns exec "$1" unshare --uts --ipc --mount sh -c \
+    'echo "$0" >/proc/sys/kernel/hostname && mount -t tmpfs shm /dev/shm && exec sh -c "$*"' "$@"
+  ;;
+*) exec unshare --net --mount "$self" --inside "$@" ;;
+esac
+
+IFS=, read -ra counts <<<"$1"
+shift
+mkdir -p /run/netns
+mount -t tmpfs names /run/netns # The names, and so the hosts, go when this script does.
+ip link set lo up
+ip link add bridge type bridge
+ip address add 10.99.0.254/24 dev bridge
+ip link set bridge up
+
+hosts=()
+for k in "${!counts[@]}"; do
+  ip netns add "host-$k"
+  ip link add "port$k" type veth peer name wire netns "host-$k"
+  ip link set "port$k" master bridge up
+  ip -n "host-$k" address add "10.99.0.$((k + 1))/24" dev wire
+  ip -n "host-$k" link set wire up
+  ip -n "host-$k" link set lo up
+  hosts+=("host-$k:${counts[k]}")
+done
+
+# The names are never looked up, so no name server is asked.
+export OMPI_MCA_if_base_do_not_resolve=1 OMPI_MCA_plm_rsh_no_tree_spawn=1
+export OMPI_MCA_btl=self,vader,tcp OMPI_MCA_hwloc_base_binding_policy=none
+export OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_plm_rsh_agent=$self
+IFS=,
+exec "${MPIEXEC:-mpirun}" --host "${hosts[*]}" "$@"

@@ -1,0 +1,63 @@
+"""The model by its definitions: dense, in double precision, and with a sine for every pair."""
+
+import numpy as np
+
+CYCLE = 2 * np.pi
+
+
+def without_diagonal(J):
+    return np.where(np.eye(len(J), dtype=bool), 0, J)
+
+
+def projector(X, ridge=0.0):
+    _, values, rows = np.linalg.svd(X, full_matrices=False)
+    kept = values > 1e-10 * values[0]
+    weights = values[kept] ** 2 / (values[kept] ** 2 + X.shape[1] * ridge)
+    return rows[kept].conj().T * weights @ rows[kept]
+
+
+def rule_2_limit(X, ridge=0.0):
+    J = projector(X, ridge)
+    return without_diagonal(J) / (1 - np.diag(J).real)[:, None]
+
+
+def pairwise(J, second_harmonic=0.0):
+    """The velocity of states, which are rows."""
+
+    def velocity(phases):
+        lead = phases[:, :, None] - phases[:, None, :]
+        first = (abs(J) * np.sin(lead + np.angle(J))).sum(2)
+        return -first - second_harmonic * np.sin(2 * lead).mean(2)
+
+    return velocity
+
+
+def by_product(J):
+    """The same without a second harmonic, quickly."""
+    return lambda phases: -(np.exp(1j * phases) * (np.exp(-1j * phases) @ J.T)).imag
+
+
+def integrate(velocity, phases, cycles, steps):
+    """Classical Runge-Kutta."""
+    phases, h = phases.astype(float), cycles * CYCLE / steps
+    for _ in range(steps):
+        slopes = [velocity(phases)]
+        for share in (0.5, 0.5, 1):
+            slopes.append(velocity(phases + share * h * slopes[-1]))
+        phases = phases + h * np.average(slopes, axis=0, weights=[1, 2, 2, 1])
+    return phases
+
+
+def overlap(phases, pattern):
+    return abs(np.exp(1j * (phases - pattern)).mean(-1))
+
+
+def gap(a, b):
+    """The largest difference between two sets of phases, around the circle."""
+    return abs(np.angle(np.exp(1j * (a - b)))).max()
+
+
+def assert_within_promise(rho, exact):
+    """The accuracy that the default settings promise."""
+    assert abs(np.mean(rho - exact)) <= 1e-3
+    assert np.median(abs(rho - exact)) <= 3e-4

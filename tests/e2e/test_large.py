@@ -1,0 +1,110 @@
+"""Networks that all ranks build together and share."""
+
+import os
+import resource
+import shutil
+import subprocess
+from pathlib import Path
+
+import model
+import numpy as np
+import pytest
+from harness import ARRAYS, PROGRAM, assert_identical, call, export, read, refusal, run, write
+
+EXACT = {"precision": "double", "integrator": "rk4", "steps_per_cycle": 400, "cycles": 0.025}
+COMMON = {"sigma": 0.7, "targets": 2, "trials": 20, "save": ARRAYS, "dynamics": EXACT}
+TOGETHER = {"compute": {"builder": "distributed"}}
+RULES = ["hebbian", "storkey", "diederich-opper-1", "diederich-opper-2", "pseudoinverse"]
+EVERY_ROUTE = COMMON | {
+    "cases": [
+        {"N": 300, "P": [1, 140, 200, 300, 330]},
+        {"N": 140, "P": [50, 160, 300], "learning": {"lambda": 0.01}},
+        {"N": 5, "P": 4, "seed": [1, 2, 3, 4, 5, 6], "patterns": {"levels": 2}},
+        {"N": 270, "P": 20, "rule": RULES},
+        {"N": 270, "P": 150, "rule": RULES[3], "learning": {"method": "limit"}},
+        {"patterns": {"source": "alphabet", "size": "17x17", "letters": "ABBAC"}},
+    ]
+}
+
+
+def assert_same_networks(tasks, others):
+    for a, b in zip(tasks, others, strict=True):
+        np.testing.assert_array_equal(a.alpha, b.alpha)
+        np.testing.assert_allclose(a.J, b.J, rtol=0, atol=1e-10)
+        assert model.gap(a.final, b.final) < 1e-8
+        assert (a["rank"], a["sweeps"]) == (b["rank"], b["sweeps"])
+
+
+@pytest.mark.parametrize("ranks", [1, 2, 5, 6])
+def test_both_builders_make_the_same_network(ranks):
+    local = run(EVERY_ROUTE)
+    assert any(0 < task["rank"] < min(task["P"], task["N"]) for task in local)
+    assert_same_networks(local, run(EVERY_ROUTE | TOGETHER, ranks))
+    assert {row["builder"] for row in export("out.h5")} == {"distributed"}
+
+
+def test_auto_builds_only_large_networks_together():
+    study = {"sigma": 1, "targets": 1, "trials": 2, "dynamics": {"cycles": 0.1}}
+    study |= {"cases": [{"N": 64, "P": 8}, {"N": 20000, "P": 4}, {"N": 20000, "P": 250}]}
+    for ranks, last in ((1, "local"), (2, "distributed")):
+        run(study, ranks)
+        assert [row["builder"] for row in export("out.h5")] == ["local", "local", last]
+
+
+@pytest.mark.parametrize("rule", ["pseudoinverse", "storkey"])
+def test_a_study_that_cannot_fit_is_refused_at_once(rule):
+    message = refusal({"rule": rule, "N": 2_000_000, "C": 0.3, "sigma": 1}, ranks=2)
+    assert f"{rule}, N = 2000000, P = 600000" in message
+    assert "TiB of memory on a node, and the limit is" in message
+
+
+def test_the_slurm_allocation_is_a_limit():
+    study = write({"N": 8192, "C": 0.25, "sigma": 1})
+    done = call("run", study, env={"SLURM_MEM_PER_NODE": "200"}, expect=2)
+    assert "200 MiB: the job's SLURM allocation" in done.stderr
+
+
+def test_a_failed_allocation_on_one_rank_ends_them_all():
+    """Only the second rank is short of memory, and the first one's check cannot know that."""
+    write({"N": 60000, "P": 1500, "sigma": 1, "trials": 1} | TOGETHER)
+    limit = f'[ "$OMPI_COMM_WORLD_RANK" = 0 ] || ulimit -d {500 * 1024}; exec "$@"'
+    launcher = [os.environ.get("MPIEXEC", "mpirun"), "-n", "2", "sh", "-c", limit, "sh"]
+    done = subprocess.run(
+        [*launcher, PROGRAM, "run", "study.yaml", "-o", "out.h5"],
+        capture_output=True,
+        text=True,
+        timeout=300,
+        check=False,
+    )
+    assert done.returncode == 1 and done.stderr.count("out of memory") == 1, done.stderr
+    assert export("out.h5") == []
+
+
+def test_ulimit_is_a_limit():
+    def limit():
+        resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))
+
+    study = write({"N": 32768, "C": 0.125, "sigma": 1})
+    assert "ulimit -v" in call("run", study, preexec_fn=limit, expect=2).stderr
+
+
+def on_hosts(counts, study, out):
+    probe = ["unshare", "--net", "--mount", "ip", "link", "add", "probe", "type", "veth"]
+    if not shutil.which("ip") or subprocess.run(probe, capture_output=True, check=False).returncode:
+        pytest.skip("network namespaces cannot be made here")
+    script = Path(__file__).with_name("hosts.sh")
+    names = subprocess.check_output([script, counts, "uname", "-n"], text=True, timeout=300)
+    assert len(set(names.split())) == len(counts.split(","))
+    subprocess.run(
+        [script, counts, PROGRAM, "run", write(study), "-o", out], check=True, timeout=600
+    )
+    return read(out)
+
+
+def test_three_hosts_build_and_share_a_network():
+    assert_same_networks(run(EVERY_ROUTE), on_hosts("1,2,1", EVERY_ROUTE | TOGETHER, "hosts.h5"))
+
+
+def test_two_hosts_give_the_bits_of_one():
+    study = {"N": [60, 200], "C": [0.2, 0.6], "sigma": [0.5, 1.5], "trials": 10, "save": ARRAYS}
+    assert_identical(run(study), on_hosts("1,2", study, "hosts.h5"))

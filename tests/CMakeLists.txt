@@ -14,3 +14,4 @@ endif()
 
 add_subdirectory(unit)
 add_subdirectory(e2e)
+add_subdirectory(bench)

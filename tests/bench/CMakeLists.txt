@@ -1,0 +1,12 @@
+# The programs that run.sh needs beside kuramem. They measure, so they are not tests.
+add_executable(bench_serve serve.c)
+target_link_libraries(bench_serve PRIVATE km_runner)
+
+foreach(kernel ${KURAMEM_KERNELS})
+  add_executable(bench_peak_${kernel} peak.c)
+  target_link_libraries(bench_peak_${kernel} PRIVATE km_base)
+  target_compile_options(bench_peak_${kernel} PRIVATE
+                         $<TARGET_PROPERTY:km_${kernel}_single,COMPILE_OPTIONS>)
+  target_compile_definitions(bench_peak_${kernel} PRIVATE
+                             $<TARGET_PROPERTY:km_${kernel}_single,COMPILE_DEFINITIONS>)
+endforeach()

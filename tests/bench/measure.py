@@ -1,0 +1,59 @@
+"""What the benchmarks share."""
+
+import contextlib
+import os
+import subprocess
+import time
+from pathlib import Path
+
+from harness import call, family, read, started, write
+
+PROGRAMS = Path(os.environ["BENCH_PROGRAMS"])
+
+
+def best_seconds(work, repeats=3):
+    """The least, because whatever else the machine does can only add."""
+    times = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - began)
+    return min(times)
+
+
+def timed(study, ranks=1, repeats=3, env=None):
+    """The wall time of the whole process, launch and file included. The result is in timed.h5."""
+    arguments = ("run", write(study), "-o", "timed.h5", "--overwrite")
+    return best_seconds(lambda: call(*arguments, ranks=ranks, env=env), repeats)
+
+
+def evaluation_flops(task, real=False):
+    """Of the products that the kernel really does for the plain pseudoinverse."""
+    n = int(task["N"])
+    width = min(int(task["P"]), n - int(task["P"]))
+    trapezoid = n <= 2048 and 32 * width >= n
+    return (4 if real else 6) * (2 * n * width - trapezoid * width * (width - 1))
+
+
+def useful_flops(path="timed.h5"):
+    return sum(t["evaluations"] * len(t.rho) * evaluation_flops(t) for t in read(path))
+
+
+def peak_flops(kernel):
+    return 1e9 * float(subprocess.check_output([PROGRAMS / f"bench_peak_{kernel}"]))
+
+
+def watched(study, ranks=1):
+    """Wall time, and the most memory that the processes held together, shared pages once."""
+    most, began = 0, time.perf_counter()
+    with started("run", write(study), "-o", "timed.h5", "--overwrite", ranks=ranks) as process:
+        while process.poll() is None:
+            held = 0
+            for pid in family(process.pid):
+                with contextlib.suppress(OSError, IndexError):
+                    rollup = Path(f"/proc/{pid}/smaps_rollup").read_text()
+                    held += 1024 * int(rollup.split("\nPss:")[1].split()[0])
+            most = max(most, held)
+            time.sleep(0.02 + (time.perf_counter() - began) / 200)
+    assert process.returncode == 0, Path("job.log").read_text()
+    return time.perf_counter() - began, most

@@ -1,0 +1,26 @@
+#!/usr/bin/env bash
+# Runs benchmarks on this machine, which should be idle and have two cores.
+#
+#     tests/bench/run.sh [NAME...]        speed kernels scaling building tasks accuracy
+set -euo pipefail
+# shellcheck source=jobs/lib.sh
+source "$(dirname -- "$(readlink -f -- "${BASH_SOURCE[0]}")")/../../jobs/lib.sh"
+
+install_packages "${run_packages[@]}" "${test_packages[@]}" python3-scipy
+configure "$build_dir" -DKURAMEM_TESTS=ON
+build "$build_dir"
+
+export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1
+export OMPI_MCA_btl=self,vader OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=1
+unset OPENBLAS_CORETYPE OPENBLAS_L2_SIZE # The baselines get OpenBLAS's best kernel.
+export KURAMEM=$build_dir/bin/kuramem BENCH_PROGRAMS=$build_dir/tests/bench
+export PYTHONPATH=$root/tests/e2e
+
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+sed -n 's/^model name[[:space:]]*: //p;T;q' /proc/cpuinfo
+(($#)) || set -- speed kernels scaling building tasks accuracy
+for name; do
+  say "$name"
+  (cd "$scratch" && "$(cached "$build_dir" KURAMEM_PYTHON)" -u "$root/tests/bench/$name.py")
+done

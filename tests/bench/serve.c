@@ -1,0 +1,60 @@
+/* Prints how many blocks a second rank 0 hands out and takes back, when rank 1 returns each at once
+ * without running it:  mpirun -n 2 bench_serve STUDY.yaml SCRATCH.h5 */
+#include "base/clock.h"
+#include "runner/link.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+static km_error err;
+
+static void require(km_status status) {
+  if (status == KM_OK) return;
+  fprintf(stderr, "%s\n", err.message);
+  MPI_Abort(MPI_COMM_WORLD, EXIT_FAILURE);
+}
+
+static void serve(km_job *job) {
+  km_ledger *ledger;
+  km_dispatcher *dispatcher;
+  require(km_ledger_create(job, &ledger, &err));
+  require(km_dispatcher_create(job, ledger, &(size_t){0}, 1, &dispatcher, &err));
+  km_link_close(&(km_link){.job = job, .dispatcher = dispatcher}, KM_OK, &err);
+  require(km_dispatcher_finish(dispatcher, &err));
+  km_ledger_destroy(ledger);
+}
+
+static void return_blocks(km_job *job) {
+  static const double rho[1 << 16];
+  static const int64_t no_overlaps[1];
+  km_link link = {.job = job};
+  km_block blocks[KM_MOST_BLOCKS];
+  size_t total = 0, helpings = 0;
+  const double began = km_now();
+  for (size_t count; (count = km_link_fetch(&link, blocks)); total += count, helpings++)
+    for (const km_block *b = blocks; b < blocks + count; b++) {
+      const km_report_entry entry = {.row = b->row,
+                                     .first = b->first,
+                                     .count = b->count,
+                                     .network = {.rank = -1, .converged = true}};
+      require(km_link_add(&link, &entry, rho, no_overlaps, &err));
+    }
+  const double seconds = km_now() - began;
+  printf("%.0f %.0f\n", (double)total / seconds, (double)helpings / seconds);
+  km_link_close(&link, KM_OK, &err);
+}
+
+int main(int argc, char **argv) {
+  if (argc != 3) return EXIT_FAILURE;
+  MPI_Init(NULL, NULL);
+  const km_job_options options = {
+      .study_path = argv[1], .output = argv[2], .shard_count = 1, .overwrite = true};
+  km_job job;
+  require(km_job_open(MPI_COMM_WORLD, &options, &job, &err));
+  require(km_writer_open(job.team.all, job.output, &job.writer, &err));
+  (job.team.rank == 0 ? serve : return_blocks)(&job);
+  require(km_writer_close(job.writer, &err));
+  km_job_close(&job);
+  MPI_Finalize();
+  return EXIT_SUCCESS;
+}

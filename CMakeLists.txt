@@ -12,13 +12,16 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
 endif()
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
+include(GNUInstallDirs)
 include(cmake/Compiler.cmake)
 include(cmake/Dependencies.cmake)
 
-foreach(module base ranks patterns coupling learn dynamics study results runner cli)
+foreach(module base ranks patterns coupling learn dynamics study results runner api cli)
   add_subdirectory(src/${module})
 endforeach()
 add_subdirectory(postprocess)
+
+include(cmake/Install.cmake)
 
 if(KURAMEM_TESTS)
   enable_testing()

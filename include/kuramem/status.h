@@ -2,6 +2,12 @@
 #ifndef KURAMEM_STATUS_H
 #define KURAMEM_STATUS_H
 
+#ifdef __cplusplus
+#define KM_API extern "C" __attribute__((visibility("default")))
+#else
+#define KM_API __attribute__((visibility("default")))
+#endif
+
 typedef enum {
   KM_OK = 0,
   KM_ERR_INPUT = 1,   /**< A study, a file or an argument is wrong. Nothing was written. */
@@ -11,7 +17,8 @@ typedef enum {
   KM_STOPPED = 5      /**< Stopped early on request. Running again goes on. */
 } km_status;
 
-/** Owned by the caller. After a failure it says what was wrong and what is accepted, in UTF-8. */
+/** Owned by the caller, and never NULL. After a failure it says what was wrong and what is
+ *  accepted, in UTF-8. */
 typedef struct {
   char message[2048];
 } km_error;

@@ -10,10 +10,7 @@ void km_cue_phases(const km_cue *cue, const double *pattern, size_t n, double *p
   const double sigma = cue->settings.sigma;
   km_random_key key = {KM_RANDOM_NOISE, cue->seed, n, cue->target, cue->trial, sigma};
   km_random_normal(&key, n, phases);
-  for (size_t i = 0; i < n; i++) {
-    phases[i] = pattern[i] + sigma * phases[i];
-    if (fabs(phases[i]) > 32) phases[i] = remainder(phases[i], 2 * M_PI); /* Keeps its digits. */
-  }
+  for (size_t i = 0; i < n; i++) phases[i] = km_modest_phase(pattern[i] + sigma * phases[i]);
 
   /* The nudge rounds a decimal half, such as 0.145 x 100, upwards whatever its binary form. */
   const double share = cue->settings.occlude * (double)n * (1 + 1e-15);

@@ -4,11 +4,18 @@
 
 #include "dynamics/settings.h"
 
+#include <math.h>
+
 typedef struct {
   km_cue_settings settings;
   uint64_t seed;
   size_t target, trial;
 } km_cue;
+
+/** The same angle, within a few turns of zero, so that single precision keeps its digits. */
+static inline double km_modest_phase(double phase) {
+  return fabs(phase) > 32 ? remainder(phase, 2 * M_PI) : phase;
+}
 
 /** The n phases of `pattern`, with the cue's noise and occlusion. */
 void km_cue_phases(const km_cue *cue, const double *pattern, size_t n, double *phases);

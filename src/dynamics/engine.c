@@ -186,9 +186,7 @@ km_status km_engine_run(km_engine *engine, const km_feed *feed, km_error *err) {
 }
 
 double km_engine_overlap(const km_engine *engine, const double *a, const double *b) {
-  const size_t n = engine->batch.coupling.outline.n;
-  const double rho = cabs(engine->exact_kernel->sum_spins(a, b, n)) / (double)n;
-  return rho > 1 ? 1 : rho;
+  return km_kernel_overlap(engine->exact_kernel, a, b, engine->batch.coupling.outline.n);
 }
 
 double km_engine_size(const km_outline *outline) {

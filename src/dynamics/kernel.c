@@ -10,6 +10,11 @@ static const km_kernel *const kernels[KM_KERNEL_BLAS][2] = {
 #endif
     [KM_KERNEL_GENERIC] = {&km_generic_single, &km_generic_double}};
 
+double km_kernel_overlap(const km_kernel *kernel, const double *a, const double *b, size_t n) {
+  const double rho = cabs(kernel->sum_spins(a, b, n)) / (double)n;
+  return rho > 1 ? 1 : rho;
+}
+
 bool km_kernel_available(int choice) {
 #ifdef __x86_64__
   if (choice == KM_KERNEL_AVX512) return __builtin_cpu_supports("avx512f");

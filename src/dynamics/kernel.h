@@ -55,6 +55,9 @@ typedef struct {
   double complex (*sum_spins)(const double *a, const double *b, size_t n);
 } km_kernel;
 
+/** rho = abs(mean of exp(i (a - b))), in the kernel's precision. */
+double km_kernel_overlap(const km_kernel *kernel, const double *a, const double *b, size_t n);
+
 /** Whether this build and this CPU can run a KM_KERNEL_ choice. */
 bool km_kernel_available(int choice);
 

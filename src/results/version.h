@@ -2,8 +2,7 @@
 #ifndef KM_RESULTS_VERSION_H
 #define KM_RESULTS_VERSION_H
 
-/** "1.0.0" */
-const char *km_version(void);
+#include <kuramem/version.h>
 
 /** The git commit, with "-dirty" after it if tracked files were changed; or "unknown". */
 const char *km_commit(void);

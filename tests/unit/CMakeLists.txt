@@ -9,6 +9,7 @@ target_link_libraries(km_brute PUBLIC km_suite km_learn km_patterns)
 set(uses_brute coupling learn dynamics)
 
 # A suite with a list here runs under mpirun, once for each count of ranks.
+set(ranks_of_api_run 3)
 set(ranks_of_learn_distributed 1 2 3 4 6)
 if(KURAMEM_SANITIZE)
   set(ranks_of_learn_distributed 6) # Each run is slow here, and this one has the most idle ranks.

@@ -2,8 +2,8 @@
 #ifndef KM_STUDY_DOCUMENT_H
 #define KM_STUDY_DOCUMENT_H
 
+#include "base/text.h"
 #include "study/pool.h"
-#include "study/text.h"
 
 typedef enum { KM_NODE_NULL, KM_NODE_SCALAR, KM_NODE_LIST, KM_NODE_MAPPING } km_node_type;
 

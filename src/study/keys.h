@@ -3,8 +3,8 @@
 #ifndef KM_STUDY_KEYS_H
 #define KM_STUDY_KEYS_H
 
+#include "base/text.h"
 #include "study/task.h"
-#include "study/text.h"
 
 typedef enum {
   KM_KIND_INTEGER,

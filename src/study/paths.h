@@ -3,8 +3,8 @@
 #ifndef KM_STUDY_PATHS_H
 #define KM_STUDY_PATHS_H
 
+#include "base/text.h"
 #include "study/pool.h"
-#include "study/text.h"
 
 /** Whether a font is given as a file, by a slash or a font's extension, and not as a family. */
 bool km_path_names_font(const char *text);

@@ -1,7 +1,7 @@
 #include "study/spelling.h"
 
 #include "base/memory.h"
-#include "study/text.h"
+#include "base/text.h"
 
 #include <string.h>
 

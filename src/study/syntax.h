@@ -2,7 +2,7 @@
 #ifndef KM_STUDY_SYNTAX_H
 #define KM_STUDY_SYNTAX_H
 
-#include "study/text.h"
+#include "base/text.h"
 
 #include <yaml.h>
 

@@ -1,7 +1,7 @@
 /* The resolved text and the defaults, which result files keep. */
 #include "support.h"
 
-#include "study/text.h"
+#include "base/text.h"
 
 static km_status replay(void *context, const km_pattern_settings *settings,
                         km_pattern_extent *extent, km_error *err) {

@@ -1,6 +1,6 @@
 /** UTF-8, and the pieces that messages are made of. */
-#ifndef KM_STUDY_TEXT_H
-#define KM_STUDY_TEXT_H
+#ifndef KM_BASE_TEXT_H
+#define KM_BASE_TEXT_H
 
 #include "base/error.h"
 

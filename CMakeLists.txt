@@ -3,9 +3,11 @@ project(kuramem VERSION 1.0.0 LANGUAGES C
         DESCRIPTION "Parallel experiments on associative memories of Kuramoto oscillators")
 
 option(KURAMEM_FREETYPE "Draw alphabets, with FreeType and Fontconfig" ON)
+option(KURAMEM_PNG "Read PNG images, with libpng" ON)
 option(KURAMEM_TESTS "Build the tests and benchmarks" OFF)
 option(KURAMEM_WERROR "Treat compiler warnings as errors" OFF)
 option(KURAMEM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(KURAMEM_FUZZ "Link the targets in tests/fuzz with libFuzzer; needs clang" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)

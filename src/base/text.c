@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 enum { EXCERPT_CHARACTERS = 80, ORIGIN_BYTES = 700 };
 
@@ -30,6 +31,16 @@ bool km_is_printable(int32_t character) {
 }
 
 bool km_is_digits(const char *text) { return *text && !text[strspn(text, "0123456789")]; }
+
+bool km_is_among(const char *word, const char *words) {
+  const size_t wanted = strlen(word);
+  while (*words) {
+    const size_t length = strcspn(words, " ");
+    if (length == wanted && strncasecmp(word, words, length) == 0) return true;
+    words += length + (words[length] == ' ');
+  }
+  return false;
+}
 
 void km_phrase_add(km_phrase *phrase, const char *format, ...) {
   const size_t used = strlen(phrase->text);

@@ -19,6 +19,12 @@ bool km_is_printable(int32_t character);
 /** Whether the text is one or more digits and nothing else. */
 bool km_is_digits(const char *text);
 
+/** Whether `word` is, in any letter case, one of the space-separated `words`. */
+bool km_is_among(const char *word, const char *words);
+
+/** The ending of a noun that is counted: "s", or nothing for one. */
+static inline const char *km_plural(size_t count) { return count == 1 ? "" : "s"; }
+
 /** Part of a message, returned by value for use as a printf argument. Starts zeroed. */
 typedef struct {
   char text[768];

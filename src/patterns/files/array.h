@@ -1,0 +1,38 @@
+/** Arrays of binary numbers, with a pattern for each index of the first axis. */
+#ifndef KM_PATTERNS_FILES_ARRAY_H
+#define KM_PATTERNS_FILES_ARRAY_H
+
+#include "patterns/files/collector.h"
+#include "patterns/files/stream.h"
+
+enum { KM_MAX_AXES = 32 };
+
+typedef struct {
+  size_t axes, lengths[KM_MAX_AXES];
+} km_array_shape;
+
+/** Integers of 1, 2, 4 or 8 bytes, or IEEE numbers of 2, 4 or 8. */
+typedef struct {
+  enum { KM_UNSIGNED, KM_SIGNED, KM_FLOATING } kind;
+  size_t size;
+  bool big_endian;
+} km_number_type;
+
+typedef struct {
+  km_array_shape shape;
+  km_number_type type;
+  bool fortran_order;
+} km_array;
+
+/** Announces P x N or P x rows x columns values, the latter with or without an axis for its one
+ *  channel. Any other shape is refused. */
+km_status km_array_expect(const km_array_shape *shape, km_place place, km_collector *collector,
+                          km_error *err);
+
+/** Announces and reads an array that fills the rest of the stream. */
+km_status km_array_read(const km_array *array, km_stream *stream, km_collector *collector,
+                        km_error *err);
+
+uint64_t km_unsigned_at(const unsigned char *bytes, size_t size, bool big_endian);
+
+#endif

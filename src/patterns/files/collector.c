@@ -1,0 +1,161 @@
+#include "patterns/files/collector.h"
+
+#include "base/hash.h"
+#include "base/memory.h"
+#include "patterns/files/limits.h"
+#include "patterns/files/resample.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* The difference of two such values is still finite. */
+static const double largest_value = 1e300;
+
+static size_t area_of(km_shape shape) {
+  return km_times((size_t)shape.rows, (size_t)shape.columns);
+}
+
+static km_status check_limits(const km_collector *c, km_frame frame, size_t count, km_error *err) {
+  const size_t n = km_max(km_times(frame.rows, frame.columns), area_of(c->settings->size));
+  if (n > KM_MAX_PATTERN_PIXELS)
+    return km_refuse(err, frame.place, "a pattern has %zu pixels, over the limit of %d", n,
+                     KM_MAX_PATTERN_PIXELS);
+  if (km_plus((size_t)c->pixels.extent.available, count) > KM_MAX_PATTERNS)
+    return km_refuse(err, frame.place, "there are more patterns than the limit of %d",
+                     KM_MAX_PATTERNS);
+  if (c->values_read + count * n > KM_MAX_FILE_PIXELS)
+    return km_refuse(err, frame.place, "the patterns have more pixels in all than the limit of %d",
+                     KM_MAX_FILE_PIXELS);
+  return KM_OK;
+}
+
+static km_status take_first_frame(km_collector *c, km_frame frame, km_error *err) {
+  km_shape shape = c->settings->size;
+  if (frame.flat && shape.rows && area_of(shape) != frame.columns)
+    return km_refuse(err, frame.place,
+                     "a row has %zu values, but patterns.size %" PRId64 "x%" PRId64
+                     " has %zu pixels. Flat rows are only given a shape, and cannot be resampled",
+                     frame.columns, shape.rows, shape.columns, area_of(shape));
+  if (!frame.flat && !shape.rows) shape = (km_shape){(int64_t)frame.rows, (int64_t)frame.columns};
+  const size_t n = frame.flat ? frame.columns : area_of(shape);
+  c->pixels.extent = (km_pattern_extent){(int64_t)n, 0, shape, KM_HASH_START};
+  c->range = (km_value_range){INFINITY, -INFINITY};
+  c->first_frame = frame;
+  c->first_name = km_place_text(frame.place);
+  return KM_OK;
+}
+
+static km_status compare_with_first_frame(km_collector *c, km_frame frame, km_error *err) {
+  const km_frame *first = &c->first_frame;
+  const bool other_size = frame.rows != first->rows || frame.columns != first->columns;
+  const bool other_depth = frame.full_scale != first->full_scale;
+  if (other_size && !c->settings->size.rows)
+    return km_refuse(err, frame.place,
+                     "this image is %zux%zu, but %s is %zux%zu. Set patterns.size to resample "
+                     "them all to one size",
+                     frame.rows, frame.columns, c->first_name.text, first->rows, first->columns);
+  if (other_depth && !(isnan(c->settings->black) && isnan(c->settings->white)))
+    return km_refuse(err, frame.place,
+                     "white is %g in this image and %g in %s, so patterns.black and "
+                     "patterns.white cannot suit both",
+                     frame.full_scale, first->full_scale, c->first_name.text);
+  c->images.of_other_size += other_size;
+  c->images.of_other_depth += other_depth;
+  return KM_OK;
+}
+
+km_status km_collector_expect(km_collector *c, km_frame frame, size_t count, km_error *err) {
+  if (count == 0 || frame.rows == 0 || frame.columns == 0)
+    return km_refuse(err, frame.place, "it is empty: it has %zu patterns of %zux%zu pixels", count,
+                     frame.rows, frame.columns);
+  if (frame.flat && frame.columns == 1)
+    return km_refuse(err, frame.place,
+                     "there is only one column of values. Write each pattern as a row, with its "
+                     "values apart");
+  c->frame = frame;
+  const km_status status = check_limits(c, frame, count, err);
+  if (status != KM_OK) return status;
+  return c->pixels.extent.available ? compare_with_first_frame(c, frame, err)
+                                    : take_first_frame(c, frame, err);
+}
+
+double *km_collector_room(km_collector *c, km_error *err) {
+  const size_t n = c->frame.rows * c->frame.columns;
+  return km_reserve(&c->raw, &c->raw_capacity, n, sizeof *c->raw, err) == KM_OK ? c->raw : NULL;
+}
+
+/* Images of several depths have their range reported in the units of the first. */
+static double in_first_units(const km_collector *c, double value) {
+  const double own = c->frame.full_scale, first = c->first_frame.full_scale;
+  return own == first ? value : value / own * first;
+}
+
+static km_status widen_range(km_collector *c, size_t n, km_error *err) {
+  km_value_range range = {INFINITY, -INFINITY};
+  for (size_t i = 0; i < n; i++) {
+    const double x = c->raw[i];
+    if (!(fabs(x) <= largest_value))
+      return km_refuse(err, c->frame.place,
+                       "pixel %zu of pattern %" PRId64 " (counting from 0) is %s", i,
+                       c->pixels.extent.available, isnan(x) ? "NaN" : "infinite, or nearly so");
+    range.lowest = x < range.lowest ? x : range.lowest;
+    range.highest = x > range.highest ? x : range.highest;
+  }
+  c->range.lowest = fmin(c->range.lowest, in_first_units(c, range.lowest));
+  c->range.highest = fmax(c->range.highest, in_first_units(c, range.highest));
+  return KM_OK;
+}
+
+static km_scale scale_of_frame(km_collector *c) {
+  if (!c->scale_is_known) c->scale = km_scale_choose(c->settings, c->frame.full_scale, c->range);
+  c->scale_is_known = true;
+  const bool other_depth = c->frame.full_scale != c->first_frame.full_scale;
+  return other_depth ? (km_scale){0, c->frame.full_scale} : c->scale;
+}
+
+/* A word at a time, as km_hash would take most of the reading's time. Result files store it. */
+static uint64_t digest(uint64_t hash, const double *pixels, size_t n) {
+  for (size_t i = 0; i < n; i++) {
+    uint64_t bits;
+    memcpy(&bits, &pixels[i], sizeof bits);
+    hash = (hash ^ bits) * UINT64_C(0x9e3779b97f4a7c15);
+    hash ^= hash >> 32;
+  }
+  return hash;
+}
+
+static km_status store(km_collector *c, const double *pixels, km_error *err) {
+  km_pattern_extent *extent = &c->pixels.extent;
+  const size_t n = (size_t)extent->n, index = (size_t)extent->available++;
+  extent->digest = digest(extent->digest, pixels, n);
+  if (index >= c->keep) return KM_OK;
+  const km_status status =
+      km_reserve(&c->pixels.values, &c->kept_capacity, (index + 1) * n, sizeof *pixels, err);
+  if (status == KM_OK) memcpy(c->pixels.values + index * n, pixels, n * sizeof *pixels);
+  return status;
+}
+
+km_status km_collector_add(km_collector *c, km_error *err) {
+  const km_shape from = {(int64_t)c->frame.rows, (int64_t)c->frame.columns};
+  const km_shape to = c->frame.flat ? from : c->pixels.extent.shape;
+  km_status status = check_limits(c, c->frame, 1, err);
+  if (status == KM_OK) status = widen_range(c, area_of(from), err);
+  if (status != KM_OK) return status;
+  c->values_read += km_max(area_of(from), area_of(to));
+  km_scale_apply(scale_of_frame(c), c->raw, area_of(from));
+  if (from.rows == to.rows && from.columns == to.columns) return store(c, c->raw, err);
+
+  status = km_reserve(&c->resampled, &c->resampled_capacity, area_of(to), sizeof *c->raw, err);
+  if (status != KM_OK) return status;
+  km_resample(c->raw, from, c->resampled, to);
+  return store(c, c->resampled, err);
+}
+
+void km_collector_clear(km_collector *c) {
+  free(c->pixels.values);
+  free(c->raw);
+  free(c->resampled);
+  *c = (km_collector){0};
+}

@@ -1,0 +1,50 @@
+/** Where every reader puts its patterns, one at a time. The collector checks, scales, resamples and
+ *  digests them all, and holds only those that are to be kept. */
+#ifndef KM_PATTERNS_FILES_COLLECTOR_H
+#define KM_PATTERNS_FILES_COLLECTOR_H
+
+#include "patterns/files/scale.h"
+#include "patterns/pixels.h"
+
+/** A pattern as its file has it. */
+typedef struct {
+  km_place place;
+  size_t rows, columns;
+  bool flat;         /**< One row of values, which is not known to be a picture. */
+  double full_scale; /**< White in an image format, and otherwise 0. */
+} km_frame;
+
+/** Starts zeroed but for the first group of members. */
+typedef struct {
+  const km_pattern_settings *settings;
+  const km_log *log; /**< For what a reader passes over. */
+  size_t keep;
+  km_scale scale;
+  bool scale_is_known; /**< If not, it is guessed from the first pattern. */
+
+  km_pixels pixels;
+  km_frame frame, first_frame; /**< Their places do not outlast the reader. */
+  km_phrase first_name;
+  km_value_range range;
+  size_t values_read;
+  struct {
+    size_t in_colour, on_white, on_black, of_other_size, of_other_depth;
+  } images;
+  double *raw, *resampled;
+  size_t raw_capacity, resampled_capacity, kept_capacity;
+} km_collector;
+
+/** Announces `count` more patterns, and refuses them if they are past a limit or do not go with the
+ *  earlier ones. Allocates nothing. */
+km_status km_collector_expect(km_collector *collector, km_frame frame, size_t count, km_error *err);
+
+/** Where the reader writes each of those patterns, row by row. NULL if memory ran out. */
+double *km_collector_room(km_collector *collector, km_error *err);
+
+/** Takes the pattern that was written there. */
+km_status km_collector_add(km_collector *collector, km_error *err);
+
+/** Frees everything, `pixels.values` included. */
+void km_collector_clear(km_collector *collector);
+
+#endif

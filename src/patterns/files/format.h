@@ -1,0 +1,43 @@
+/** The kinds of pattern file. A new one is a source file, and a row in formats.c. */
+#ifndef KM_PATTERNS_FILES_FORMAT_H
+#define KM_PATTERNS_FILES_FORMAT_H
+
+#include "patterns/files/collector.h"
+#include "patterns/files/stream.h"
+
+/** Looks at the head of an unread stream. */
+typedef bool km_format_test(const km_stream *stream);
+
+/** Gives all of the stream's patterns to the collector. */
+typedef km_status km_format_reader(km_stream *stream, km_collector *collector, km_error *err);
+
+enum {
+  KM_FORMAT_IMAGE = 1,    /**< Counts as a pattern in a folder. */
+  KM_FORMAT_COLUMNS = 2,  /**< Heeds patterns.skip_columns. */
+  KM_FORMAT_DATASETS = 4, /**< Heeds patterns.dataset. */
+};
+
+typedef struct {
+  const char *name; /**< With its article. */
+  unsigned traits;
+  const char *signature; /**< The first bytes, unless it takes a test to tell. */
+  km_format_test *test;
+  km_format_reader *read; /**< NULL for a format that is only known, to be refused by name. */
+} km_format;
+
+/** Never NULL: what has no signature is taken for text. */
+const km_format *km_format_of(const km_stream *stream);
+
+/** Reads the stream, or refuses the format or the settings that it has no use for. */
+km_status km_format_read(const km_format *format, km_stream *stream, km_collector *collector,
+                         km_error *err);
+
+km_format_test km_pnm_test, km_hdf5_test, km_idx_test;
+km_format_reader km_png_read, km_pnm_read, km_npy_read, km_hdf5_read, km_idx_read, km_csv_read;
+
+/** Rec. 601 luma, in which equal samples keep their value exactly. */
+static inline double km_grey_of(double red, double green, double blue) {
+  return (299 * red + 587 * green + 114 * blue) / 1000;
+}
+
+#endif

@@ -1,0 +1,78 @@
+/* NumPy's .npy: a signature, a version, and a header such as
+ *     {'descr': '<f8', 'fortran_order': False, 'shape': (26, 484), } */
+#include "base/memory.h"
+#include "patterns/files/array.h"
+#include "patterns/files/format.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { LONGEST_HEADER = 10000 }; /* NumPy's own limit. */
+
+static const char *past_spaces(const char *text) { return text + strspn(text, " "); }
+
+/* Where the key's value starts, or an empty text if the key is not there. */
+static const char *value_of(const char *header, const char *key) {
+  const char *found = strstr(header, key);
+  const char *colon = found ? strchr(found, ':') : NULL;
+  return colon ? past_spaces(colon + 1) : "";
+}
+
+static bool parse_type(const char *text, km_number_type *type) {
+  char order, code[4];
+  if (sscanf(text, "%*1['\"]%c%3[a-z0-9]", &order, code) != 2 || !strchr("<>|", order) ||
+      !km_is_among(code, "b1 u1 u2 u4 u8 i1 i2 i4 i8 f2 f4 f8"))
+    return false;
+  type->kind = code[0] == 'f' ? KM_FLOATING : code[0] == 'i' ? KM_SIGNED : KM_UNSIGNED;
+  type->size = (size_t)(code[1] - '0');
+  type->big_endian = order == '>';
+  return order != '|' || type->size == 1;
+}
+
+static bool parse_shape(const char *text, km_array_shape *shape) {
+  if (*text != '(') return false;
+  text = past_spaces(text + 1);
+  while (isdigit((unsigned char)*text) && shape->axes < KM_MAX_AXES) {
+    char *end;
+    shape->lengths[shape->axes++] = strtoull(text, &end, 10);
+    text = end + strspn(end, "L, "); /* Python 2 wrote 26L. */
+  }
+  return *text == ')';
+}
+
+static km_status parse_header(const char *header, km_place place, km_array *array, km_error *err) {
+  const char *order = value_of(header, "fortran_order"), *type = value_of(header, "descr");
+  array->fortran_order = strncmp(order, "True", 4) == 0;
+  if (!*type || !(array->fortran_order || strncmp(order, "False", 5) == 0) ||
+      !parse_shape(value_of(header, "shape"), &array->shape))
+    return km_refuse(err, place, "its NumPy header is damaged: %s", km_excerpt(header).text);
+  if (parse_type(type, &array->type)) return KM_OK;
+  km_phrase name = {0};
+  km_phrase_add(&name, "%.*s", (int)strcspn(type, ","), type);
+  return km_refuse(err, place,
+                   "its dtype is %s, but pixels must be booleans, integers or floats of up to 64 "
+                   "bits",
+                   km_excerpt(name.text).text);
+}
+
+km_status km_npy_read(km_stream *stream, km_collector *collector, km_error *err) {
+  unsigned char start[8], length[4] = {0};
+  km_status status = km_stream_read(stream, start, sizeof start, err);
+  if (status != KM_OK) return status;
+  const int version = start[6];
+  if (version < 1 || version > 3)
+    return km_refuse(err, stream->place, "its NumPy format is version %d, not 1 to 3", version);
+  status = km_stream_read(stream, length, version == 1 ? 2 : 4, err);
+  if (status != KM_OK) return status;
+  const size_t size = km_unsigned_at(length, sizeof length, false);
+  if (size > LONGEST_HEADER)
+    return km_refuse(err, stream->place, "its NumPy header is over the limit of %d bytes",
+                     LONGEST_HEADER);
+
+  char header[LONGEST_HEADER + 1] = "";
+  km_array array = {0};
+  status = km_stream_read(stream, header, size, err);
+  if (status == KM_OK) status = parse_header(header, stream->place, &array, err);
+  return status == KM_OK ? km_array_read(&array, stream, collector, err) : status;
+}

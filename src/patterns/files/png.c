@@ -1,0 +1,133 @@
+/* PNG, with its samples as stored: gamma and colour profiles are for screens. */
+#include "base/memory.h"
+#include "patterns/files/array.h"
+#include "patterns/files/format.h"
+
+#include <png.h>
+#include <stdlib.h>
+
+enum { BEST_DEFLATE_RATIO = 1032 };
+
+/* libpng fails by longjmp, so all that must outlast a failure is here. */
+typedef struct {
+  km_stream *stream;
+  km_error *err;
+  png_structp png;
+  png_infop info;
+  unsigned char *samples; /* Grey or red, green and blue, and then alpha if there is any. */
+  size_t n, channels, sample_size;
+  double full_scale; /* As stored. Grey of under 8 bits is widened to 8 in `samples`. */
+} image;
+
+static void on_error(png_structp png, png_const_charp cause) {
+  const image *im = png_get_error_ptr(png);
+  (void)km_refuse(im->err, im->stream->place, "this PNG image is damaged: %s", cause);
+  png_longjmp(png, 1);
+}
+
+static void on_warning(png_structp png, png_const_charp cause) { (void)png, (void)cause; }
+
+static void on_read(png_structp png, png_bytep out, size_t size) {
+  const image *im = png_get_io_ptr(png);
+  if (km_stream_read(im->stream, out, size, im->err) != KM_OK) png_longjmp(png, 1);
+}
+
+static km_status read_header(image *im, km_collector *collector) {
+  png_set_read_fn(im->png, im, on_read);
+  png_set_crc_action(im->png, PNG_CRC_ERROR_QUIT, PNG_CRC_ERROR_QUIT);
+  png_set_user_limits(im->png, PNG_UINT_31_MAX, PNG_UINT_31_MAX); /* The collector has ours. */
+  png_set_keep_unknown_chunks(im->png, PNG_HANDLE_CHUNK_NEVER, NULL, -1); /* Only the pixels. */
+  png_read_info(im->png, im->info);
+
+  const bool has_palette = png_get_color_type(im->png, im->info) == PNG_COLOR_TYPE_PALETTE;
+  im->full_scale = (1 << (has_palette ? 8 : png_get_bit_depth(im->png, im->info))) - 1;
+  const km_frame frame = {im->stream->place, png_get_image_height(im->png, im->info),
+                          png_get_image_width(im->png, im->info), .full_scale = im->full_scale};
+  const km_status status = km_collector_expect(collector, frame, 1, im->err);
+  if (status != KM_OK) return status;
+  im->n = frame.rows * frame.columns;
+  const size_t unpacked = frame.rows * png_get_rowbytes(im->png, im->info);
+  return km_stream_expect(im->stream, unpacked / BEST_DEFLATE_RATIO, im->err);
+}
+
+static km_status read_samples(image *im) {
+  png_set_expand(im->png);
+  const int passes = png_set_interlace_handling(im->png);
+  png_read_update_info(im->png, im->info);
+  im->channels = png_get_channels(im->png, im->info);
+  im->sample_size = png_get_bit_depth(im->png, im->info) / 8;
+  const size_t rows = png_get_image_height(im->png, im->info);
+  const size_t row_size = png_get_rowbytes(im->png, im->info);
+  im->samples = km_allocate(rows, row_size, im->err);
+  if (!im->samples) return KM_ERR_MEMORY;
+  for (int pass = 0; pass < passes; pass++)
+    for (size_t row = 0; row < rows; row++)
+      png_read_row(im->png, im->samples + row * row_size, NULL);
+  png_read_end(im->png, NULL);
+  return KM_OK;
+}
+
+static km_status decode(image *im, km_collector *collector) {
+  if (setjmp(png_jmpbuf(im->png))) return KM_ERR_INPUT;
+  const km_status status = read_header(im, collector);
+  return status == KM_OK ? read_samples(im) : status;
+}
+
+static double sample_at(const image *im, size_t pixel, size_t channel) {
+  const unsigned char *bytes = im->samples + (pixel * im->channels + channel) * im->sample_size;
+  const double sample = (double)km_unsigned_at(bytes, im->sample_size, true);
+  return im->full_scale < UINT8_MAX ? sample * im->full_scale / UINT8_MAX : sample;
+}
+
+static double opacity_at(const image *im, size_t pixel) {
+  return sample_at(im, pixel, im->channels - 1) / im->full_scale;
+}
+
+/* Returns whether there was any colour to lose. */
+static bool turn_grey(const image *im, double *grey) {
+  bool in_colour = false;
+  for (size_t i = 0; i < im->n; i++) {
+    grey[i] = sample_at(im, i, 0);
+    if (im->channels < 3) continue;
+    const double red = grey[i], green = sample_at(im, i, 1), blue = sample_at(im, i, 2);
+    in_colour |= red != green || green != blue;
+    grey[i] = km_grey_of(red, green, blue);
+  }
+  return in_colour;
+}
+
+/* Either ground would swallow drawings of its own shade, so each image gets the one that shows it.
+ */
+static void lay_on_ground(const image *im, double *grey, km_collector *collector) {
+  double cover = 0, light = 0;
+  for (size_t i = 0; i < im->n; i++) {
+    cover += opacity_at(im, i);
+    light += opacity_at(im, i) * grey[i];
+  }
+  if (cover == (double)im->n) return;
+  const bool is_dark = light <= cover * im->full_scale / 2;
+  const double ground = is_dark ? im->full_scale : 0;
+  for (size_t i = 0; i < im->n; i++) grey[i] = ground + opacity_at(im, i) * (grey[i] - ground);
+  collector->images.on_white += is_dark;
+  collector->images.on_black += !is_dark;
+}
+
+static km_status collect(const image *im, km_collector *collector) {
+  double *grey = km_collector_room(collector, im->err);
+  if (!grey) return KM_ERR_MEMORY;
+  collector->images.in_colour += turn_grey(im, grey);
+  if (im->channels % 2 == 0) lay_on_ground(im, grey, collector);
+  return km_collector_add(collector, im->err);
+}
+
+km_status km_png_read(km_stream *stream, km_collector *collector, km_error *err) {
+  image im = {.stream = stream, .err = err};
+  im.png = png_create_read_struct(PNG_LIBPNG_VER_STRING, &im, on_error, on_warning);
+  im.info = png_create_info_struct(im.png);
+  km_status status = im.info ? decode(&im, collector)
+                             : km_fail(err, KM_ERR_MEMORY, "out of memory: libpng cannot start");
+  if (status == KM_OK) status = collect(&im, collector);
+  png_destroy_read_struct(&im.png, &im.info, NULL);
+  free(im.samples);
+  return status;
+}

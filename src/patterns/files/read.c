@@ -1,0 +1,80 @@
+/* Patterns from a user's file or folder. */
+#include "patterns/files/folder.h"
+#include "patterns/files/format.h"
+#include "patterns/pixels.h"
+
+#include <inttypes.h>
+#include <sys/stat.h>
+
+static km_status read_path(km_collector *collector, km_error *err) {
+  const char *path = collector->settings->path;
+  struct stat about;
+  if (stat(path, &about) == 0 && S_ISDIR(about.st_mode))
+    return km_folder_read(path, collector, err);
+  km_stream stream;
+  km_status status = km_stream_open(&stream, path, err);
+  if (status == KM_OK) status = km_format_read(km_format_of(&stream), &stream, collector, err);
+  return km_stream_close(&stream, status, err);
+}
+
+/* The scale may depend on every value, and there may be too many to hold. So it is guessed from
+ * the first pattern, and the file is read again if the guess was wrong. */
+static km_status read_to_scale(km_collector *c, km_error *err) {
+  const km_pattern_settings *settings = c->settings;
+  const size_t keep = c->keep;
+  km_status status = read_path(c, err);
+  if (status != KM_OK) return status;
+  const km_scale scale = km_scale_choose(settings, c->first_frame.full_scale, c->range);
+  status = km_scale_check(scale, settings, err);
+  if (status != KM_OK || (scale.black == c->scale.black && scale.white == c->scale.white))
+    return status;
+  km_collector_clear(c);
+  *c = (km_collector){.settings = settings, .keep = keep, .scale = scale, .scale_is_known = true};
+  return read_path(c, err);
+}
+
+static km_phrase describe_shape(const km_collector *c) {
+  const km_frame *first = &c->first_frame;
+  const km_shape shape = c->pixels.extent.shape;
+  km_phrase text = {0};
+  if (first->flat)
+    km_phrase_add(&text, "%zu values", first->columns);
+  else if (c->images.of_other_size)
+    km_phrase_add(&text, "several sizes");
+  else
+    km_phrase_add(&text, "%zux%zu pixels", first->rows, first->columns);
+  if (c->settings->size.rows)
+    km_phrase_add(&text, ", %s to %" PRId64 "x%" PRId64, first->flat ? "shaped" : "resampled",
+                  shape.rows, shape.columns);
+  return text;
+}
+
+static void report(const km_collector *c, const km_log *log) {
+  const char *path = c->settings->path;
+  const size_t count = (size_t)c->pixels.extent.available;
+  km_note(log, "%s: read %zu pattern%s of %s", path, count, km_plural(count),
+          describe_shape(c).text);
+  km_scale_report(c->settings, c->first_frame.full_scale, c->range, log);
+  if (c->images.of_other_depth)
+    km_note(log, "%s: the images differ in depth, and each is taken over its own full range", path);
+  if (c->images.in_colour)
+    km_note(log, "%s: turned %zu colour image%s grey", path, c->images.in_colour,
+            km_plural(c->images.in_colour));
+  if (c->images.on_white || c->images.on_black)
+    km_note(log, "%s: of the images with transparency, laid %zu on white and %zu on black", path,
+            c->images.on_white, c->images.on_black);
+}
+
+km_status km_pattern_file_read(const km_pattern_settings *settings, size_t keep, const km_log *log,
+                               km_pixels *out, km_error *err) {
+  *out = (km_pixels){0};
+  km_collector collector = {.settings = settings, .log = log, .keep = keep};
+  const km_status status = read_to_scale(&collector, err);
+  if (status == KM_OK) {
+    report(&collector, log);
+    *out = collector.pixels;
+    collector.pixels.values = NULL;
+  }
+  km_collector_clear(&collector);
+  return status;
+}

@@ -1,0 +1,110 @@
+#include "patterns/files/stream.h"
+
+#include "base/memory.h"
+#include "base/units.h"
+#include "patterns/files/limits.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/stat.h>
+
+static km_status refuse_unreadable(km_place place, km_error *err) {
+  return km_refuse(err, place, "cannot read it: %s", strerror(errno));
+}
+
+static km_status refuse_bomb(const km_stream *stream, km_error *err) {
+  return km_refuse(err, stream->place,
+                   "it unpacks to more than the limit of %d times its size; if that is right, "
+                   "unpack it with gunzip",
+                   KM_MAX_GZIP_RATIO);
+}
+
+static size_t most_unpacked(size_t packed) {
+  return km_plus(KM_GZIP_ALLOWANCE, km_times(packed, KM_MAX_GZIP_RATIO));
+}
+
+km_status km_stream_open(km_stream *stream, const char *path, km_error *err) {
+  *stream = (km_stream){.place = {path, 0}};
+  struct stat about;
+  if (stat(path, &about) != 0) return refuse_unreadable(stream->place, err);
+  if (!S_ISREG(about.st_mode))
+    return km_refuse(err, stream->place,
+                     "patterns are read more than once, so they cannot come from a pipe or device");
+  stream->size_on_disk = (size_t)about.st_size;
+  stream->file = gzopen(path, "rbe");
+  if (!stream->file) return refuse_unreadable(stream->place, err);
+  km_stream_refill(stream);
+  stream->gzipped = !gzdirect(stream->file);
+  return stream->status;
+}
+
+km_status km_stream_close(km_stream *stream, km_status status, km_error *err) {
+  if (stream->file) gzclose(stream->file);
+  stream->file = NULL;
+  if (stream->status == KM_OK) return status;
+  *err = stream->error;
+  return stream->status;
+}
+
+void km_stream_rewind(km_stream *stream) {
+  stream->next = stream->end = stream->delivered = 0;
+  if (stream->status == KM_OK && gzrewind(stream->file) != 0)
+    stream->status = refuse_unreadable(stream->place, &stream->error);
+  km_stream_refill(stream);
+}
+
+bool km_stream_shows(const km_stream *stream, size_t offset, const char *bytes, size_t size) {
+  return offset + size <= stream->end && memcmp(stream->buffer + offset, bytes, size) == 0;
+}
+
+bool km_stream_is_named(const km_stream *stream, const char *extensions) {
+  const char *dot = strrchr(stream->place.origin, '.');
+  return dot && km_is_among(dot + 1, extensions);
+}
+
+static km_status check_health(const km_stream *stream, km_error *err) {
+  int code;
+  gzerror(stream->file, &code);
+  switch (code) {
+  case Z_OK: break;
+  case Z_ERRNO: return refuse_unreadable(stream->place, err);
+  case Z_MEM_ERROR: return km_fail(err, KM_ERR_MEMORY, "out of memory: zlib cannot start");
+  case Z_BUF_ERROR: return km_refuse(err, stream->place, "this gzip file is truncated");
+  default: return km_refuse(err, stream->place, "this gzip file is damaged");
+  }
+  const bool is_bomb = stream->gzipped && stream->delivered > KM_GZIP_ALLOWANCE &&
+                       stream->delivered > most_unpacked((size_t)gzoffset(stream->file));
+  return is_bomb ? refuse_bomb(stream, err) : KM_OK;
+}
+
+bool km_stream_refill(km_stream *stream) {
+  if (stream->status != KM_OK) return false;
+  const int got = gzread(stream->file, stream->buffer, sizeof stream->buffer);
+  stream->status = check_health(stream, &stream->error);
+  stream->next = 0;
+  stream->end = stream->status == KM_OK && got > 0 ? (size_t)got : 0;
+  stream->delivered += stream->end;
+  return stream->end > 0;
+}
+
+km_status km_stream_expect(const km_stream *stream, size_t size, km_error *err) {
+  if (stream->gzipped)
+    return size > most_unpacked(stream->size_on_disk) ? refuse_bomb(stream, err) : KM_OK;
+  if (size <= stream->size_on_disk) return KM_OK;
+  return km_refuse(
+      err, stream->place, "the file is truncated: its header calls for at least %s, but it has %s",
+      km_bytes_text((double)size).text, km_bytes_text((double)stream->size_on_disk).text);
+}
+
+km_status km_stream_read(km_stream *stream, void *out, size_t size, km_error *err) {
+  for (size_t done = 0; done < size;) {
+    if (km_stream_peek(stream) == EOF)
+      return km_refuse(err, stream->place, "the file is truncated: it ends after %zu bytes",
+                       stream->delivered);
+    const size_t piece = km_min(size - done, stream->end - stream->next);
+    memcpy((char *)out + done, stream->buffer + stream->next, piece);
+    stream->next += piece;
+    done += piece;
+  }
+  return KM_OK;
+}

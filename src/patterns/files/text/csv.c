@@ -1,0 +1,143 @@
+/* Text with a pattern a row. Its first rows settle the layout, and every row is held to it. */
+#include "patterns/files/format.h"
+#include "patterns/files/text/lines.h"
+#include "patterns/files/text/table.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* How the file writes fractions. */
+typedef struct {
+  char mark;
+  bool is_certain; /* Some number has it where it cannot separate thousands. */
+  bool has_whole_numbers;
+  km_place place; /* Of the first number with a mark. */
+  km_phrase example;
+} notation;
+
+typedef struct {
+  km_table table;
+  km_collector *collector;
+  notation notation;
+  size_t comments, blanks, open_ends;
+  size_t rows, blocks, last_line; /* A block is a run of rows on adjacent lines. */
+} reading;
+
+static km_status follow_notation(notation *n, const km_field *field, km_place place,
+                                 km_error *err) {
+  if (!field->decimal_mark) {
+    n->has_whole_numbers |= field->value != 0;
+    return KM_OK;
+  }
+  if (!n->mark) {
+    n->mark = field->decimal_mark;
+    n->place = place;
+    n->example = km_excerpt(field->text);
+  }
+  n->is_certain |= !field->may_be_grouped;
+  if (field->decimal_mark == n->mark) return KM_OK;
+  return km_refuse(err, place,
+                   "'%s' and line %zu's '%s' mix points and commas. Use one decimal mark, and no "
+                   "separator of thousands",
+                   km_excerpt(field->text).text, n->place.line, n->example.text);
+}
+
+/* Points separate thousands only where commas are decimal, and those files have semicolons. */
+static km_status check_notation(const notation *n, char separator, km_error *err) {
+  const bool may_group =
+      n->mark == ',' || (n->mark == '.' && separator == ';' && n->has_whole_numbers);
+  if (n->is_certain || !may_group) return KM_OK;
+  return km_refuse(err, n->place,
+                   "'%s' may have three decimals or a separator of thousands, and no other number "
+                   "tells which. Save without such separators, or with more decimals",
+                   n->example.text);
+}
+
+static km_status refuse_field(const km_table *table, const km_row *row, size_t column,
+                              km_error *err) {
+  const km_field *field = &row->fields[column];
+  if (field->kind == KM_FIELD_EMPTY)
+    return km_refuse(err, row->place, "column %zu is empty, but every pixel needs a value",
+                     column + 1);
+  const bool may_be_label = column == table->begin && field->kind != KM_FIELD_MISSING;
+  return km_refuse(err, row->place, "column %zu is '%s', which is not a finite number%s",
+                   column + 1, km_excerpt(field->text).text,
+                   may_be_label ? ". If the column holds labels, set patterns.skip_columns" : "");
+}
+
+static km_status add_row(reading *r, const km_row *row, km_error *err) {
+  const km_table *table = &r->table;
+  if (row->count < table->width || row->width > table->width)
+    return km_refuse(err, row->place, "this row has %zu column%s, but the first has %zu",
+                     row->width, km_plural(row->width), table->width);
+  double *pixel = km_collector_room(r->collector, err);
+  if (!pixel) return KM_ERR_MEMORY;
+  for (size_t i = table->begin; i < table->end; i++) {
+    const km_field *field = &row->fields[i];
+    if (field->kind != KM_FIELD_NUMBER || !isfinite(field->value))
+      return refuse_field(table, row, i, err);
+    const km_status status = follow_notation(&r->notation, field, row->place, err);
+    if (status != KM_OK) return status;
+    *pixel++ = field->value;
+  }
+  r->open_ends += row->count > table->width;
+  r->blocks += r->rows++ == 0 || row->place.line != r->last_line + 1;
+  r->last_line = row->place.line;
+  return km_collector_add(r->collector, err);
+}
+
+static km_status read_rows(reading *r, km_stream *stream, km_error *err) {
+  km_lines lines = km_lines_start(stream);
+  km_row row = {0};
+  km_status status;
+  while ((status = km_lines_next(&lines, err)) == KM_OK && !lines.at_end) {
+    r->comments += lines.is_comment;
+    if (lines.is_comment || lines.place.line < r->table.first_line) continue;
+    status = km_row_split(&row, lines.text, lines.place, r->table.separator, err);
+    if (status == KM_OK && row.width > 0) status = add_row(r, &row, err);
+    if (status != KM_OK) break;
+    r->blanks += row.width == 0;
+  }
+  km_row_clear(&row);
+  free(lines.text);
+  return status;
+}
+
+static void report(const reading *r, const char *path) {
+  const km_log *log = r->collector->log;
+  if (r->comments)
+    km_note(log, "%s: passed over %zu comment%s", path, r->comments, km_plural(r->comments));
+  if (r->blanks)
+    km_note(log, "%s: passed over %zu empty row%s", path, r->blanks, km_plural(r->blanks));
+  if (r->open_ends)
+    km_note(log, "%s: passed over the separator that ends %zu row%s", path, r->open_ends,
+            km_plural(r->open_ends));
+  if (r->notation.mark == ',') km_note(log, "%s: its numbers have decimal commas", path);
+  if (r->blocks > 1 && r->rows >= 3 * r->blocks && r->rows % r->blocks == 0)
+    km_note(log,
+            "warning: %s: its rows come in %zu blocks, but each row is read as a pattern. If a "
+            "block is a picture, write it as one row",
+            path, r->blocks);
+}
+
+static km_status find_table(reading *r, km_stream *stream, km_error *err) {
+  km_sample sample;
+  km_status status = km_sample_take(stream, &sample, err);
+  if (status == KM_OK)
+    status = km_table_find(&sample, stream->place, r->collector->settings, r->collector->log,
+                           &r->table, err);
+  km_sample_clear(&sample);
+  return status;
+}
+
+km_status km_csv_read(km_stream *stream, km_collector *collector, km_error *err) {
+  reading r = {.collector = collector};
+  km_status status = find_table(&r, stream, err);
+  if (status != KM_OK) return status;
+  const km_frame frame = {stream->place, 1, r.table.end - r.table.begin, .flat = true};
+  status = km_collector_expect(collector, frame, 1, err);
+  if (status == KM_OK) status = read_rows(&r, stream, err);
+  if (status == KM_OK) status = check_notation(&r.notation, r.table.separator, err);
+  if (status == KM_OK) report(&r, stream->place.origin);
+  return status;
+}

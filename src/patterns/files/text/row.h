@@ -1,0 +1,42 @@
+/** A line of text as fields, and what each field is. */
+#ifndef KM_PATTERNS_FILES_TEXT_ROW_H
+#define KM_PATTERNS_FILES_TEXT_ROW_H
+
+#include "base/text.h"
+
+typedef enum {
+  KM_FIELD_EMPTY,
+  KM_FIELD_NUMBER,
+  KM_FIELD_MISSING, /**< NaN, inf, NA and the like. */
+  KM_FIELD_WORD,    /**< Could be a name or a label. */
+  KM_FIELD_GARBLED  /**< Could be a number gone wrong, such as "[0" or "1 2". */
+} km_field_kind;
+
+typedef struct {
+  const char *text; /**< Without quotes or the space around it. */
+  double value;
+  km_field_kind kind;
+  char decimal_mark;   /**< '.', ',' or 0. */
+  bool may_be_grouped; /**< The mark could separate thousands, as in 1,234. */
+} km_field;
+
+/** Starts zeroed, and can be used again for line after line. */
+typedef struct {
+  km_place place;
+  km_field *fields;
+  size_t count;
+  size_t width; /**< The count without the empty fields at the end. */
+  char *text;
+  size_t field_capacity, text_capacity;
+} km_row;
+
+/** The separator ' ' stands for any run of spaces and tabs. " # " starts a comment. */
+km_status km_row_split(km_row *row, const char *line, km_place place, char separator,
+                       km_error *err);
+
+/** An empty field past the row's end. */
+const km_field *km_row_at(const km_row *row, size_t column);
+
+void km_row_clear(km_row *row);
+
+#endif

@@ -1,0 +1,24 @@
+/** The first rows of a text file, from which its layout is worked out. */
+#ifndef KM_PATTERNS_FILES_TEXT_SAMPLE_H
+#define KM_PATTERNS_FILES_TEXT_SAMPLE_H
+
+#include "patterns/files/stream.h"
+#include "patterns/files/text/row.h"
+
+enum { KM_SAMPLE_ROWS = 200 };
+
+typedef struct {
+  char separator;
+  km_row rows[KM_SAMPLE_ROWS]; /**< Neither blank nor comments. */
+  size_t count;
+  km_row comment; /**< The last one above them, which is where numpy.savetxt puts a header. */
+} km_sample;
+
+/** Finds the separator, and splits the first rows at it. Clear the sample even after a failure. */
+km_status km_sample_take(km_stream *stream, km_sample *sample, km_error *err);
+void km_sample_clear(km_sample *sample);
+
+/** Whether two numbers stand side by side, as they seldom do in a title or a header. */
+bool km_row_has_values(const km_row *row);
+
+#endif

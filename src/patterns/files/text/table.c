@@ -1,0 +1,255 @@
+#include "patterns/files/text/table.h"
+
+#include "base/memory.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <string.h>
+
+typedef struct {
+  const km_sample *sample;
+  const km_log *log;
+  km_table *table;
+  const km_row *data, *data_end;
+  const km_row *header; /* Or NULL. */
+  size_t unnamed;       /* 1 if the header starts over the second column, as R writes it. */
+} survey;
+
+/* ---- What a row or a column looks like */
+
+/* By its last word, so "image_id" and "Class label" count. */
+static bool names_label(const char *name) {
+  const char *word = name + strlen(name);
+  while (word > name && isalpha((unsigned char)word[-1])) word--;
+  return km_is_among(word, "label labels class target category digit letter name index idx id "
+                           "file filename") ||
+         km_is_among(name, "pattern image sample row no no. nr nr. #") ||
+         strncmp(name, "Unnamed: ", 9) == 0;
+}
+
+/* A title or a header, rather than a pattern with something wrong in it. */
+static bool is_prose(const km_row *row) {
+  size_t words = 0, values = 0;
+  for (const km_field *f = row->fields; f < row->fields + row->width; f++) {
+    const bool has_digits = f->kind != KM_FIELD_WORD && strpbrk(f->text, "0123456789");
+    words += f->kind == KM_FIELD_WORD;
+    values += has_digits || f->kind == KM_FIELD_NUMBER || f->kind == KM_FIELD_MISSING;
+  }
+  return words >= values && !km_row_has_values(row);
+}
+
+/* Whether `field` is item `index` of 0, 1, 2, ... or of 1, 2, 3, ..., which start at `first`. */
+static bool counts_on(const km_field *first, const km_field *field, size_t index) {
+  return field->kind == KM_FIELD_NUMBER && (first->value == 0 || first->value == 1) &&
+         field->value == first->value + (double)index;
+}
+
+/* The first of the row's numbers if they count its columns, as pandas's default header does. */
+static const km_field *column_numbers(const km_row *row) {
+  const km_field *first = row->fields, *end = first + row->width;
+  while (first < end && first->kind != KM_FIELD_NUMBER) first++;
+  while (first < end && end[-1].kind != KM_FIELD_NUMBER) end--;
+  for (const km_field *f = first; f < end; f++)
+    if (f->decimal_mark || !counts_on(first, f, (size_t)(f - first))) return NULL;
+  return end - first >= 3 ? first : NULL;
+}
+
+static bool counts_rows(const survey *s, size_t column) {
+  for (const km_row *row = s->data; row < s->data_end; row++)
+    if (!counts_on(km_row_at(s->data, column), km_row_at(row, column), (size_t)(row - s->data)))
+      return false;
+  return true;
+}
+
+static size_t count_kind(const survey *s, size_t column, km_field_kind kind) {
+  size_t count = 0;
+  for (const km_row *row = s->data; row < s->data_end; row++)
+    count += km_row_at(row, column)->kind == kind;
+  return count;
+}
+
+typedef struct {
+  double largest; /* In magnitude. */
+  bool has_decimals;
+} block;
+
+static block measure(const km_row *row, const km_row *rows_end, size_t begin, size_t end) {
+  block found = {0};
+  for (; row < rows_end; row++)
+    for (size_t i = begin; i < km_min(end, row->width); i++) {
+      found.largest = fmax(found.largest, fabs(row->fields[i].value));
+      found.has_decimals |= row->fields[i].decimal_mark != 0;
+    }
+  return found;
+}
+
+/* ---- The title and the header */
+
+/* Whether an end of the first row is a column's name, and not one label among its like. */
+static bool is_named_at_an_end(const survey *s) {
+  const size_t ends[] = {0, s->data->width - 1};
+  for (size_t i = 0; i < KM_COUNT(ends); i++)
+    if (names_label(s->data[0].fields[ends[i]].text) &&
+        !names_label(km_row_at(&s->data[1], ends[i])->text))
+      return true;
+  return false;
+}
+
+/* The first row of numbers may still be a header, if there is none above it. */
+static km_status take_numeric_header(survey *s, km_error *err) {
+  const km_row *row = s->data;
+  if (row + 1 == s->data_end) return KM_OK;
+  const km_field *numbers = column_numbers(row);
+  bool is_header = is_named_at_an_end(s);
+  if (numbers && !is_header) {
+    const block below = measure(row + 1, s->data_end, (size_t)(numbers - row->fields), row->width);
+    is_header = row->fields[0].kind == KM_FIELD_EMPTY || below.has_decimals ||
+                below.largest < measure(row, row + 1, 0, row->width).largest / 2;
+  }
+  if (is_header) s->header = s->data++;
+  if (is_header || !numbers) return KM_OK;
+  if (numbers->value == 0)
+    return km_refuse(err, row->place,
+                     "this row counts 0, 1, 2, ..., so it may be a header or a pattern. If it is a "
+                     "header, put # before it; if not, add a header of names above it");
+  km_note(s->log, "warning: %s: this row counts 1, 2, 3, ...; if it is a header, put # before it",
+          km_place_text(row->place).text);
+  return KM_OK;
+}
+
+static bool has_row_names(const survey *s) {
+  return counts_rows(s, 0) || count_kind(s, 0, KM_FIELD_NUMBER) == 0;
+}
+
+/* Looks among the rows above the data. One that is nearly a header may hide a label column. */
+static km_status take_named_header(survey *s, km_error *err) {
+  const size_t width = s->data->width;
+  const km_row *misfit = NULL;
+  for (const km_row *row = s->sample->rows; row < s->data && !s->header; row++) {
+    const bool is_list = s->sample->separator != ' ' || names_label(row->fields[0].text);
+    s->unnamed = row->width + 1 == width && width > 2 && has_row_names(s);
+    if (row->width + s->unnamed == width) s->header = row;
+    if (is_list && row->width > 2 && row->width > width / 2) misfit = row;
+  }
+  if (s->header || !misfit) return KM_OK;
+  return km_refuse(err, misfit->place,
+                   "this header has %zu columns, but line %zu has %zu. If it is a title, put # "
+                   "before it",
+                   misfit->width, s->data->place.line, width);
+}
+
+static km_status find_header(survey *s, km_error *err) {
+  km_status status = take_named_header(s, err);
+  if (status == KM_OK && !s->header) status = take_numeric_header(s, err);
+  if (status != KM_OK) return status;
+  const km_row *comment = &s->sample->comment;
+  if (!s->header && comment->width == s->data->width && is_prose(comment)) s->header = comment;
+  for (const km_row *row = s->sample->rows; row < s->data; row++)
+    km_note(s->log, "%s: passed over a %s that starts with '%s'", km_place_text(row->place).text,
+            row == s->header ? "header" : "title",
+            km_excerpt(km_row_at(row, row->fields[0].kind == KM_FIELD_EMPTY)->text).text);
+  return KM_OK;
+}
+
+/* ---- The labels */
+
+/* NULL if there is no header. */
+static const char *name_of(const survey *s, size_t column) {
+  if (!s->header) return NULL;
+  return column < s->unnamed ? "" : km_row_at(s->header, column - s->unnamed)->text;
+}
+
+/* Whether a column at the table's edge holds no pixels. If so, says why. */
+static bool pass_over_label(const survey *s, size_t column) {
+  const char *name = name_of(s, column);
+  km_phrase reason = {0};
+  if (name && names_label(name))
+    km_phrase_add(&reason, "is named '%s'", km_excerpt(name).text);
+  else if (count_kind(s, column, KM_FIELD_WORD) && !count_kind(s, column, KM_FIELD_NUMBER))
+    km_phrase_add(&reason, "is not numeric");
+  else if (name && !*name && column == s->table->begin)
+    km_phrase_add(&reason, "has no name in the header, as an index has none");
+  else if (!name && s->data + count_kind(s, column, KM_FIELD_EMPTY) == s->data_end)
+    km_phrase_add(&reason, "is empty");
+  else
+    return false;
+  km_note(s->log, "%s: passed over column %zu, which %s", s->data->place.origin, column + 1,
+          reason.text);
+  return true;
+}
+
+static km_status find_pixel_columns(const survey *s, size_t skipped, km_error *err) {
+  enum { MOST_LABELS = 32 }; /* At each end. More would be a table of something else. */
+  km_table *t = s->table;
+  if (skipped >= t->width)
+    return km_refuse(err, s->data->place,
+                     "patterns.skip_columns is %zu, but this row has only %zu columns", skipped,
+                     t->width);
+  if (skipped)
+    km_note(s->log, "%s: passed over %zu column%s for patterns.skip_columns", s->data->place.origin,
+            skipped, km_plural(skipped));
+  t->begin = skipped;
+  t->end = t->width;
+  while (t->end - t->begin > 1 && t->begin < skipped + MOST_LABELS && pass_over_label(s, t->begin))
+    t->begin++;
+  while (t->end - t->begin > 1 && t->width - t->end < MOST_LABELS && pass_over_label(s, t->end - 1))
+    t->end--;
+  for (size_t i = t->begin + 1; s->header && s->header != &s->sample->comment && i < t->end; i++)
+    if (names_label(name_of(s, i)))
+      return km_refuse(err, s->header->place,
+                       "column %zu is named '%s', but lies among the pixels. Move it to an end, or "
+                       "set patterns.skip_columns",
+                       i + 1, km_excerpt(name_of(s, i)).text);
+  return KM_OK;
+}
+
+/* Why the pixels may include a column of numeric labels, or NULL. */
+static const char *sign_of_labels(const survey *s, bool has_shape) {
+  const size_t begin = s->table->begin, end = s->table->end, n = end - begin;
+  const double side = floor(sqrt((double)n));
+  if (n < 4) return NULL;
+  if (measure(s->data, s->data_end, begin + 1, end - 1).largest <= 1 &&
+      measure(s->data, s->data_end, begin, end).largest > 1)
+    return "only the first or last column has values over 1";
+  if (!has_shape && side >= 4 && side * side + 1 == (double)n)
+    return "a row has one value more than a square picture";
+  return NULL;
+}
+
+static km_status check_for_labels(const survey *s, bool has_shape, km_error *err) {
+  const km_table *t = s->table;
+  const bool counts =
+      s->data_end - s->data >= 3 && t->end - t->begin > 1 && counts_rows(s, t->begin);
+  if (counts && !s->header && !has_shape)
+    return km_refuse(err, s->data->place,
+                     "column %zu counts the rows, so it may be an index or a pixel. If it is an "
+                     "index, set patterns.skip_columns: %zu; if not, give patterns.size",
+                     t->begin + 1, t->begin + 1);
+  const char *sign = counts ? "the first column counts the rows" : sign_of_labels(s, has_shape);
+  if (sign)
+    km_note(s->log,
+            "warning: %s: %s. If that is a label or an index, name its column 'label' in a "
+            "header, or set patterns.skip_columns",
+            s->data->place.origin, sign);
+  if (t->separator == ',' && t->width == 2 && !s->header)
+    km_note(s->log, "warning: %s: read as two columns, not as one with decimal commas",
+            s->data->place.origin);
+  return KM_OK;
+}
+
+km_status km_table_find(const km_sample *sample, km_place file, const km_pattern_settings *settings,
+                        const km_log *log, km_table *table, km_error *err) {
+  survey s = {sample, log, table, sample->rows, .data_end = sample->rows + sample->count};
+  if (sample->count == 0) return km_refuse(err, file, "it is empty, or has only comments");
+  while (s.data < s.data_end && is_prose(s.data)) s.data++;
+  if (s.data == s.data_end)
+    return km_refuse(err, file,
+                     "found no row of numbers. Write a pattern a row, with commas, semicolons, "
+                     "tabs or spaces between its values");
+  km_status status = find_header(&s, err);
+  if (status != KM_OK) return status;
+  const size_t width = s.header ? s.header->width + s.unnamed : s.data->width;
+  *table = (km_table){sample->separator, s.data->place.line, .width = width};
+  status = find_pixel_columns(&s, (size_t)settings->skip_columns, err);
+  return status == KM_OK ? check_for_labels(&s, settings->size.rows > 0, err) : status;
+}

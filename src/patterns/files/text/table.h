@@ -1,0 +1,19 @@
+/** Where in a text file the pixels are: below any title and header, and between any labels. */
+#ifndef KM_PATTERNS_FILES_TEXT_TABLE_H
+#define KM_PATTERNS_FILES_TEXT_TABLE_H
+
+#include "patterns/files/text/sample.h"
+#include "patterns/settings.h"
+
+typedef struct {
+  char separator;
+  size_t first_line; /**< Of the first pattern. */
+  size_t width;      /**< Of every row. */
+  size_t begin, end; /**< The columns of pixels. */
+} km_table;
+
+/** Notes all that it leaves out, and refuses a layout that can be read in two ways. */
+km_status km_table_find(const km_sample *sample, km_place file, const km_pattern_settings *settings,
+                        const km_log *log, km_table *table, km_error *err);
+
+#endif

@@ -1,0 +1,24 @@
+/** What the fuzz targets share. */
+#ifndef KM_TESTS_FUZZ_H
+#define KM_TESTS_FUZZ_H
+
+#include "base/text.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+/** Unlike assert, also in a release build. */
+#define INSIST(condition)                                                                          \
+  ((condition) ? (void)0                                                                           \
+               : (fprintf(stderr, "%s:%d: %s\n", __FILE__, __LINE__, #condition), abort()))
+
+/** Whatever a file holds, a message about it is one line that is safe to show on a terminal. */
+static inline void insist_on_printable(void *context, const char *message) {
+  (void)context;
+  INSIST(*message);
+  while (*message) INSIST(km_is_printable(km_utf8_next(&message)));
+}
+
+#endif

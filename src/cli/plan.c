@@ -5,8 +5,10 @@
 #include "runner/footprint.h"
 #include "runner/forecast.h"
 
+#include <libgen.h>
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 typedef struct {
@@ -67,9 +69,31 @@ static void print_shell_word(const char *word) {
   if (quoted) putchar('\'');
 }
 
+/* The batch script of an installed program, or of one in a checkout's build folder. */
+static bool find_script(char script[PATH_MAX]) {
+  static const char *const folders[] = {"../share/kuramem/jobs", "../../jobs"};
+  char program[PATH_MAX], guess[PATH_MAX + 64];
+  if (!realpath("/proc/self/exe", program)) return false;
+  const char *folder = dirname(program);
+  for (size_t k = 0; k < KM_COUNT(folders); k++) {
+    snprintf(guess, sizeof guess, "%s/%s/study.sbatch", folder, folders[k]);
+    if (realpath(guess, script)) return true;
+  }
+  return false;
+}
+
+static void print_script(void) {
+  static const char in_checkout[] = "jobs/study.sbatch";
+  char script[PATH_MAX], nearby[PATH_MAX];
+  const bool elsewhere =
+      find_script(script) && !(realpath(in_checkout, nearby) && strcmp(script, nearby) == 0);
+  print_shell_word(elsewhere ? script : in_checkout);
+}
+
 static void print_sbatch(const km_job_options *job, const plan *p) {
-  printf("\nsbatch -N %d -n %d -t %.0f:%02.0f:00 --mem=%.0fM jobs/study.sbatch", p->nodes, p->ranks,
+  printf("\nsbatch -N %d -n %d -t %.0f:%02.0f:00 --mem=%.0fM", p->nodes, p->ranks,
          floor(p->minutes / 60), fmod(p->minutes, 60), ceil(1.25 * p->memory.node / 0x1p20) + 256);
+  print_script();
   print_shell_word(job->study_path);
   for (size_t k = 0; k < job->override_count; k++) {
     print_shell_word("--set");

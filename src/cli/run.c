@@ -75,6 +75,7 @@ static km_status run_job(const km_arguments *arguments, int rank, double began, 
   options.progress = km_console_progress;
   options.should_stop = km_stop_is_due;
   options.context = &console;
+  options.requeued_job = km_slurm_is_requeued() ? km_slurm_job() : NULL;
   watch_the_clock(arguments, rank, began);
 
   km_job job;
@@ -92,7 +93,7 @@ static int launch(const km_arguments *arguments, km_status status, km_error *err
   km_stop_catch_signals();
   /* Started alone, Open MPI would otherwise launch a daemon, which needs ssh. */
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-  if (!arguments->job.sharded) km_slurm_warn_before_init();
+  km_slurm_prepare_for_mpi();
   int threads, rank, ranks;
   MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &threads);
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
@@ -115,6 +116,5 @@ const km_command km_run_command = {
     .summary = "Run a study, or finish it: alone, under mpirun or under srun.",
     .least_operands = 1,
     .most_operands = 1,
-    .options = KM_OPTION_OUTPUT | KM_OPTION_SET | KM_OPTION_MAX_TIME | KM_OPTION_SHARD |
-               KM_OPTION_OVERWRITE | KM_OPTION_QUIET,
+    .options = KM_OPTIONS_OF_RUN,
     .launch = launch};

@@ -16,14 +16,26 @@ static long long number_in(const char *variable) {
   return text ? strtoll(text, NULL, 10) : 0;
 }
 
+const char *km_slurm_job(void) {
+  return number_in("SLURM_JOB_ID") > 0 ? getenv("SLURM_JOB_ID") : NULL;
+}
+
+bool km_slurm_is_requeued(void) { return number_in("SLURM_RESTART_COUNT") > 0; }
+
 /* SLURM sets SLURM_JOB_END_TIME since 23.02. */
 static double seconds_left(void) {
   const long long job = number_in("SLURM_JOB_ID"), end = number_in("SLURM_JOB_END_TIME");
   if (end > 0) return difftime((time_t)end, time(NULL));
   if (job <= 0) return INFINITY;
 
-  char text[128];
-  snprintf(text, sizeof text, "squeue -h -j %lld -t running -o %%L 2>/dev/null", job);
+  /* One element of an array has the number of the whole, which alone would list them all. */
+  char name[48], text[128];
+  const long long array = number_in("SLURM_ARRAY_JOB_ID");
+  if (array > 0)
+    snprintf(name, sizeof name, "%lld_%lld", array, number_in("SLURM_ARRAY_TASK_ID"));
+  else
+    snprintf(name, sizeof name, "%lld", job);
+  snprintf(text, sizeof text, "squeue -h -j %s -t running -o %%L 2>/dev/null", name);
   FILE *answer = popen(text, "r");
   if (!answer) return INFINITY;
   if (!fgets(text, sizeof text, answer)) text[0] = '\0';
@@ -45,8 +57,11 @@ static long long srun_tasks(void) {
 
 bool km_slurm_is_first_task(void) { return srun_tasks() == 0 || number_in("SLURM_PROCID") == 0; }
 
-void km_slurm_warn_before_init(void) {
-  if (srun_tasks() > 1 && km_slurm_is_first_task() && !getenv("PMIX_RANK") && !getenv("PMI_RANK"))
+void km_slurm_prepare_for_mpi(void) {
+  if (getenv("PMIX_RANK") || getenv("PMI_RANK")) return;
+  /* In a step, Open MPI insists on hearing from SLURM who the other ranks are. */
+  if (srun_tasks() == 1) unsetenv("SLURM_STEP_ID");
+  if (srun_tasks() > 1 && km_slurm_is_first_task())
     fprintf(stderr, "kuramem: warning: srun seems to be running without an MPI plugin. %s.\n",
             advice);
 }

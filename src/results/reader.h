@@ -3,7 +3,7 @@
 #ifndef KM_RESULTS_READER_H
 #define KM_RESULTS_READER_H
 
-#include "base/error.h"
+#include "study/study.h"
 
 #include <stdbool.h>
 #include <stdio.h>
@@ -20,6 +20,13 @@ typedef struct {
 } km_results_status;
 
 km_status km_results_status_read(const char *path, km_results_status *status, km_error *err);
+
+/** Whether the file was laid out for this very study, so that a run would have nothing to add to
+ *  it but trials. False if it cannot be read. */
+bool km_results_has_study(const char *path, const km_study *study);
+
+/** Whether a run in this SLURM job has worked on the file. False if it cannot be read. */
+bool km_results_has_job(const char *path, const char *slurm_job);
 
 /** R for the first `count` rows; NaN where a task is not finished. */
 km_status km_results_read_means(const char *path, size_t count, double *means, km_error *err);

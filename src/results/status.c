@@ -2,9 +2,11 @@
 
 #include "base/memory.h"
 #include "results/lock.h"
+#include "results/runs.h"
 #include "results/stored.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* Cuts between UTF-8 characters. */
@@ -35,6 +37,27 @@ km_status km_results_status_read(const char *path, km_results_status *status, km
   }
   km_stored_close(&stored);
   return km_h5_status(&stored.file, err);
+}
+
+bool km_results_has_study(const char *path, const km_study *study) {
+  km_stored stored;
+  km_stored_open(&stored, path);
+  const bool found = km_h5_ok(&stored.file) && km_header_describes(&stored.header, study);
+  km_stored_close(&stored);
+  return found;
+}
+
+bool km_results_has_job(const char *path, const char *slurm_job) {
+  km_stored stored;
+  km_runs runs = {0};
+  km_stored_open(&stored, path);
+  if (km_h5_ok(&stored.file)) km_runs_read(&stored.file, &runs);
+  km_stored_close(&stored);
+  bool found = false;
+  for (size_t k = 0; k < runs.count && !found; k++)
+    found = strncmp(runs.entries[k].slurm_job, slurm_job, sizeof runs.entries[k].slurm_job) == 0;
+  free(runs.entries);
+  return found;
 }
 
 km_status km_results_read_means(const char *path, size_t count, double *means, km_error *err) {

@@ -5,6 +5,7 @@
 #include "dynamics/kernel.h"
 #include "patterns/patterns.h"
 #include "ranks/agree.h"
+#include "results/reader.h"
 #include "runner/footprint.h"
 
 #include <stdio.h>
@@ -27,40 +28,42 @@ km_status km_job_read_study(const km_job_options *options, const char *defaults,
   return status;
 }
 
-static km_status name_output(km_job *job, km_error *err) {
-  const km_job_options *options = &job->options;
-  char *output = job->output;
+static km_status name_output(const km_job_options *options, const char *name, char *output,
+                             km_error *err) {
   int length;
   if (options->output)
     length = snprintf(output, PATH_MAX, "%s", options->output);
   else if (options->sharded)
-    length = snprintf(output, PATH_MAX, "results/%s.%zu-of-%zu.h5", job->study->name,
-                      options->shard, options->shard_count);
+    length = snprintf(output, PATH_MAX, "results/%s.%zu-of-%zu.h5", name, options->shard,
+                      options->shard_count);
   else
-    length = snprintf(output, PATH_MAX, "results/%s.h5", job->study->name);
+    length = snprintf(output, PATH_MAX, "results/%s.h5", name);
   if (length > 0 && length < PATH_MAX) return KM_OK;
   return km_fail(err, KM_ERR_INPUT, "the output's path must have from 1 to %d bytes", PATH_MAX - 1);
 }
 
 /* A file goes on under the defaults that it was started with. */
-static km_status adopt_defaults(km_job *job, km_error *err) {
+static km_status adopt_defaults(km_job_options options, const char *output, km_study **study,
+                                km_error *err) {
   char *defaults = NULL;
-  km_status status = km_results_defaults(job->output, &defaults, err);
-  if (status == KM_OK && defaults && strcmp(defaults, job->study->defaults) != 0) {
-    km_job_options quiet = job->options;
-    quiet.log = (km_log){0};
-    km_study_destroy(job->study);
-    status = km_job_read_study(&quiet, defaults, &job->study, err);
+  km_status status = km_results_defaults(output, &defaults, err);
+  if (status == KM_OK && defaults && strcmp(defaults, (*study)->defaults) != 0) {
+    options.log = (km_log){0};
+    km_study_destroy(*study);
+    status = km_job_read_study(&options, defaults, study, err);
   }
   free(defaults);
   return status;
 }
 
-static km_status read_study(km_job *job, km_error *err) {
-  km_status status = km_job_read_study(&job->options, NULL, &job->study, err);
-  if (status == KM_OK) status = name_output(job, err);
-  if (status == KM_OK && !job->options.overwrite) status = adopt_defaults(job, err);
-  return status;
+km_status km_job_locate(const km_job_options *options, km_study **study, char output[PATH_MAX],
+                        bool *afresh, km_error *err) {
+  km_status status = km_job_read_study(options, NULL, study, err);
+  if (status == KM_OK) status = name_output(options, (*study)->name, output, err);
+  if (status != KM_OK) return status;
+  *afresh = options->overwrite &&
+            !(options->requeued_job && km_results_has_job(output, options->requeued_job));
+  return *afresh ? KM_OK : adopt_defaults(*options, output, study, err);
 }
 
 static km_status share_study(km_job *job, km_error *err) {
@@ -94,15 +97,14 @@ static km_status check_node(const km_job *job, km_error *err) {
   return km_footprint_check(&job->agenda, job->team.size, job->team.node_size, err);
 }
 
-static km_status prepare_file(km_job *job, km_error *err) {
+static km_status prepare_file(km_job *job, bool afresh, km_error *err) {
   const size_t rows = job->agenda.selection.row_count;
   job->prior =
       (km_prior_work){km_allocate(rows, sizeof(bool), err), km_allocate(rows, sizeof(size_t), err)};
   if (!job->prior.done || !job->prior.finished_trials) return KM_ERR_MEMORY;
   const km_status status = km_lock_create(job->output, &job->options.log, &job->file_lock, err);
   if (status != KM_OK) return status;
-  const km_run_info run = {job->team.size, km_kernel_name((size_t)km_kernel_widest()),
-                           job->options.overwrite};
+  const km_run_info run = {job->team.size, km_kernel_name((size_t)km_kernel_widest()), afresh};
   return km_results_prepare(job->output, &job->agenda.selection, &run, &job->prior, err);
 }
 
@@ -112,12 +114,15 @@ km_status km_job_open(MPI_Comm comm, const km_job_options *options, km_job *job,
   const km_team *team = &job->team;
   if (team->rank > 0) job->options.log = (km_log){0};
 
-  km_status status = km_agree(team->all, team->rank == 0 ? read_study(job, err) : KM_OK, err);
+  bool afresh = false;
+  km_status status = KM_OK;
+  if (team->rank == 0) status = km_job_locate(options, &job->study, job->output, &afresh, err);
+  status = km_agree(team->all, status, err);
   if (status == KM_OK) status = km_agree(team->all, share_study(job, err), err);
   if (status == KM_OK)
     status = km_agree(team->all, team->node_rank == 0 ? check_node(job, err) : KM_OK, err);
   if (status == KM_OK)
-    status = km_agree(team->all, team->rank == 0 ? prepare_file(job, err) : KM_OK, err);
+    status = km_agree(team->all, team->rank == 0 ? prepare_file(job, afresh, err) : KM_OK, err);
   return status;
 }
 

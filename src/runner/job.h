@@ -26,6 +26,7 @@ typedef struct {
   size_t shard, shard_count; /**< 0 of 1 for the whole study. */
   bool sharded;              /**< Names the default output for its shard, even if that is 0 of 1. */
   bool overwrite;
+  const char *requeued_job; /**< `overwrite` spares a file that this SLURM job has worked on. */
   km_log log;
   void (*progress)(void *context, const km_run_progress *progress);
   bool (*should_stop)(void *context); /**< True on any rank stops them all. */
@@ -59,5 +60,10 @@ void km_job_close(km_job *job);
  *  study even after a failure. */
 km_status km_job_read_study(const km_job_options *options, const char *defaults, km_study **study,
                             km_error *err);
+
+/** The same, under the defaults of the file that the job would go on with. Also finds that file's
+ *  name, and whether the job would replace it instead. */
+km_status km_job_locate(const km_job_options *options, km_study **study, char output[PATH_MAX],
+                        bool *afresh, km_error *err);
 
 #endif

@@ -14,6 +14,8 @@ static const double least_helping = 0.02, most_helping = 0.5;
 
 enum { TRIAL_UNIT = 16, MOST_TRIALS = 1 << 16 };
 
+_Static_assert((int)KM_MOST_LANES <= KM_MOST_BLOCKS, "a share may be a block for each trial");
+
 typedef struct {
   size_t group;
   size_t position, offset; /* The next trial: among the group's rows, and within that row. */

@@ -1,0 +1,124 @@
+# shellcheck shell=bash
+# What the SLURM scripts share. A site's own settings belong in site.sh.
+
+jobs=$(CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")" && pwd)
+trap : USR1 # SLURM's warning of the time limit would kill the shell.
+# shellcheck source=jobs/site.sh
+source "$jobs/site.sh"
+set -euo pipefail # Only now: module systems do not stand it.
+
+# A rank has one core, and these libraries would each start a thread on all of them.
+export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 BLIS_NUM_THREADS=1
+# The ranks need the site's modules, also after sbatch --export=NONE.
+export SLURM_EXPORT_ENV=ALL
+# When a rank dies, srun ends the others after this many seconds, rather than at the time limit.
+export SLURM_WAIT=${SLURM_WAIT:-60}
+# Exit status 75 is no failure, and a real one has had its message, which mpirun's would bury.
+export OMPI_MCA_orte_execute_quiet=1
+
+say() { printf 'kuramem: %s\n' "$*" >&2; }
+
+# fail STATUS MESSAGE
+fail() {
+  say "error: ${*:2}"
+  exit "$1"
+}
+
+find_program() {
+  if [[ ${KURAMEM:-} ]]; then
+    type -P -- "$KURAMEM"
+  elif [[ $jobs == */share/kuramem/jobs ]]; then
+    type -P -- "${jobs%/share/kuramem/jobs}/bin/kuramem"
+  else
+    type -P -- "${KURAMEM_BUILD_DIR:-${jobs%/*}/build}/bin/kuramem" || type -P kuramem
+  fi
+}
+
+kuramem=$(find_program) ||
+  fail 2 "cannot find ${KURAMEM:-the program}; build it, or set KURAMEM to its path"
+
+# look STUDY.yaml [options of kuramem run] sets `state`, `work_done` and `output`.
+look() {
+  local answer form='^([a-z]+) ([0-9]+) ([0-9]+) (.+)$'
+  answer=$("$kuramem" progress "$@") || exit
+  [[ $answer =~ $form ]] || fail 1 "cannot make sense of '$answer' from $kuramem"
+  state=${BASH_REMATCH[1]}
+  work_done=$((BASH_REMATCH[2] + BASH_REMATCH[3]))
+  output=${BASH_REMATCH[4]}
+  [[ $output != -* ]] || output=./$output
+}
+
+# part_of OUT.h5 I N names a shard's file as kuramem does.
+part_of() { printf '%s.%s-of-%s.h5' "${1%.h5}" "$2" "$3"; }
+
+# The tasks that were asked for, or else all that fit. Left to itself, srun starts one on each node.
+rank_count() {
+  local group ranks=0
+  for group in ${SLURM_JOB_CPUS_PER_NODE//,/ }; do # Such as 64(x3),32.
+    [[ $group =~ ([0-9]+)(.x([0-9]+))? ]]
+    ranks=$((ranks + ${BASH_REMATCH[3]:-1} * (BASH_REMATCH[1] / ${SLURM_CPUS_PER_TASK:-1})))
+  done
+  echo "${SLURM_NTASKS:-$ranks}"
+}
+
+# Runs the ranks and sets `status`, and `signalled` if the job was told to stop. They get USR1
+# whatever the signal was, since a launcher answers TERM by killing them.
+launch() {
+  local child='' interrupted=1
+  signalled=''
+  trap 'signalled=1 interrupted=1; kill -USR1 "$child" 2>/dev/null || true' USR1 TERM INT
+  "${launcher[@]}" -n "$(rank_count)" "$kuramem" run "$@" &
+  child=$!
+  while [[ $interrupted ]]; do
+    interrupted='' status=0
+    wait "$child" || status=$?
+  done
+  trap '' USR1 TERM INT # What is left to do is brief, and decides whether the study goes on.
+}
+
+# One element of an array has the number of the whole, so that number alone would name them all.
+this_job() {
+  echo "${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}"
+}
+
+# scancel, the time limit and preemption all send TERM, and SLURM would requeue after any of them.
+may_requeue() {
+  local record
+  record=$(SLURM_TIME_FORMAT=%s scontrol show job "$(this_job)") || return
+  [[ $record =~ \ (JobState=RUNNING|JobState=TIMEOUT|Reason=TimeLimit)\  ]] && return
+  [[ $record =~ \ StartTime=([0-9]+).*\ PreemptTime=([0-9]+) ]] &&
+    ((BASH_REMATCH[2] >= BASH_REMATCH[1]))
+}
+
+# finish_study STUDY.yaml [options of kuramem run] returns only if the study is finished, and
+# leaves its file's name in `output`. The file has the last word on that: srun can exit with 0
+# after a failed launch, and mpirun with 1 after a clean stop.
+finish_study() {
+  look "$@"
+  local work_before=$work_done
+  launch "$@"
+  if ((status == 2)) || [[ $status == 1 && ! $signalled ]]; then
+    fail "$status" "the run failed, so the job is not requeued"
+  fi
+  look "$@"
+  if [[ $state == finished ]]; then
+    trap - TERM INT
+    return
+  fi
+  ((work_done > work_before)) ||
+    fail 1 "no progress (${launcher[0]} exited with $status), so the job is not requeued." \
+      "If time ran out, ask for more: 'kuramem plan' says how long a network takes to build"
+  if may_requeue; then
+    say "requeueing job $(this_job) to go on with $output"
+    scontrol requeue "$(this_job)" && exit 75
+  fi
+  say "$output is unfinished. Unless SLURM requeues the job, submit it again, without --overwrite"
+  exit 75
+}
+
+# The results are safe by now, so nothing here fails the job.
+plot() {
+  local plotter
+  plotter=$(type -P -- "${kuramem%/*}/kuramem-plot") || plotter='kuramem-plot'
+  "$plotter" "$1" || say "warning: no figures were drawn; run kuramem-plot on $1 where it works"
+}

@@ -1,0 +1,36 @@
+#!/usr/bin/env bash
+# Runs a study as one MPI job, which requeues itself until the study is finished, and then plots.
+#
+#     sbatch -N 4 -t 2:00:00 jobs/study.sbatch STUDY.yaml [options of kuramem run]
+#
+# Modules and the launcher are set in site.sh. A copy of this script that is kept elsewhere needs
+# KURAMEM_JOBS set to that file's folder.
+#SBATCH --job-name=kuramem
+#SBATCH --requeue
+#SBATCH --open-mode=append
+#SBATCH --signal=B:USR1@30
+
+if [[ $# == 0 || ! ${SLURM_JOB_ID:-} ]]; then
+  sed -n '2,/^#SBATCH/s/^#\( \|$\)//p' "${BASH_SOURCE[0]}" >&2
+  exit 2
+fi
+
+# sbatch runs a copy from its spool folder, but knows the original. Some versions of SLURM put the
+# arguments after its name.
+original() {
+  local path
+  path=$(scontrol show job "$SLURM_JOB_ID" | sed -n 's/^ *Command=//p' | head -n 1)
+  while [[ ! -f $path && $path == *' '* ]]; do path=${path% *}; done
+  readlink -f -- "$path"
+}
+
+jobs=${KURAMEM_JOBS:-$(dirname -- "$(original)")}
+if [[ ! -f $jobs/cluster.sh ]]; then
+  echo "kuramem: error: no cluster.sh in $jobs; set KURAMEM_JOBS to kuramem's jobs folder" >&2
+  exit 2
+fi
+# shellcheck source=jobs/cluster.sh
+source "$jobs/cluster.sh"
+
+finish_study "$@"
+plot "$output"

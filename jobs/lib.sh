@@ -11,9 +11,10 @@ run_packages=(
   build-essential cmake openmpi-bin libopenmpi-dev libhdf5-openmpi-dev libscalapack-openmpi-dev
   libopenblas-dev liblapacke-dev libfftw3-dev libyaml-dev librandom123-dev libfreetype-dev
   libfontconfig-dev libpng-dev zlib1g-dev fonts-dejavu-core
+  python3 python3-h5py python3-matplotlib python3-numpy python3-pandas python3-yaml
 )
 # shellcheck disable=SC2034
-test_packages=(libcunit1-dev python3 python3-h5py python3-numpy python3-pytest python3-yaml)
+test_packages=(libcunit1-dev python3-pytest)
 
 say() { printf '==> %s\n' "$*" >&2; }
 

@@ -13,6 +13,8 @@ if(KURAMEM_SANITIZE)
 endif()
 
 add_subdirectory(unit)
+add_subdirectory(fuzz)
 add_subdirectory(e2e)
+add_subdirectory(${PROJECT_SOURCE_DIR}/postprocess/tests postprocess)
 add_subdirectory(bench)
 add_subdirectory(example)

@@ -73,7 +73,7 @@ class Results:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def setting(self, row: int, key: str) -> object:
+    def setting(self, row: int, key: str) -> Any:  # noqa: ANN401
         """A task's value of a dotted key, swept or not. None if the study does not state it."""
         return self.tasks.at[row, key] if key in self.tasks else self._constants.get(key)
 
@@ -81,7 +81,7 @@ class Results:
         """Each trial's final overlap with its target: targets × trials."""
         start, count = self.tasks.loc[row, ["trial_start", "trial_count"]]
         rho: Floats = self._file["trials/rho"][start : start + count]
-        return rho.reshape(-1, self.trials)
+        return rho.reshape(-1, self.trials(row))
 
     def patterns(self, row: int, part: Part = _WHOLE) -> Floats:
         """The stored phases α: P × N."""
@@ -108,10 +108,9 @@ class Results:
         shape = self._saved("patterns", row).attrs.get("shape")
         return None if shape is None else (int(shape[0]), int(shape[1]))
 
-    @property
-    def trials(self) -> int:
-        """Trials for each target."""
-        return int(self._constants["trials"])
+    def trials(self, row: int) -> int:
+        """A task's trials for each target."""
+        return int(self.setting(row, "trials"))
 
     @property
     def saved(self) -> list[str]:

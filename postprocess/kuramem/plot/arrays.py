@@ -20,6 +20,7 @@ MAX_PATTERNS = 256
 MAX_OSCILLATORS = 2048
 MAX_TARGETS = 8
 _MAX_LETTERS = 40
+_AFTER_LEARNING = ("sigma", "threshold", "cue.", "dynamics.")
 _ROUNDING = 1e-12  # Of the largest weight. Below it, a weight's phase is noise.
 
 
@@ -28,7 +29,7 @@ def array_series(results: Results) -> Iterator[Series]:
     keys = sweep.keys(tasks)
     # Images, and so their weights, are the same for every seed.
     images = "patterns.source" not in tasks and results.setting(0, "patterns.source") != "random"
-    network = [key for key in keys if not key.startswith(("sigma", "cue.", "dynamics."))]
+    network = [key for key in keys if not key.startswith(_AFTER_LEARNING)]
     network += [] if images else ["seed"]
     patterns = [key for key in network if not key.startswith(("rule", "learning."))]
 
@@ -70,7 +71,7 @@ def _draw_final(results: Results, row: int) -> Drawing:
     figure = _overlap_figure(overlaps, step, _letters(results, row), "Target", "Final overlap")
     meaning = (
         "The overlap of the final state with the stored pattern ν, averaged over the "
-        f"{results.trials} trials that started from target μ."
+        f"{results.trials(row)} trials that started from target μ."
     )
     return Drawing(figure, sentences(meaning, _subsampled(step, "pattern")))
 
@@ -100,20 +101,22 @@ def _draw_weights(results: Results, row: int) -> Drawing:
     modulus[modulus <= _ROUNDING * modulus.max()] = 0
     phase = np.where(modulus > 0, np.angle(weights), np.nan)
     np.fill_diagonal(modulus, 0)
-    largest = modulus.max() or 1
+    top = np.quantile(modulus, 0.999) or modulus.max() or 1
     np.fill_diagonal(modulus, np.nan)
 
     figure = Figure(figsize=(style.PAGE_WIDTH, 2.9), constrained_layout=True)
     left, right = figure.subplots(1, 2)
-    figure.colorbar(_show_matrix(left, modulus, step, "viridis", 0, largest), label="$|J_{ij}|$")
+    image = _show_matrix(left, modulus, step, "viridis", 0, top)
+    figure.colorbar(image, label="$|J_{ij}|$", extend="max")
     image = _show_matrix(right, phase, step, "twilight", -math.pi, math.pi)
     bar = figure.colorbar(image, label=r"$\arg J_{ij}$ (rad)")
     bar.set_ticks(math.pi * np.linspace(-1, 1, 5), labels=["−π", "−π/2", "0", "π/2", "π"])
     for ax, title in ((left, "(a) Modulus"), (right, "(b) Phase")):
         ax.set(title=title, xlabel="Oscillator $j$", ylabel="Oscillator $i$")
     meaning = (
-        "The coupling of oscillator j to oscillator i. In (a) the diagonal is left out, and does "
-        "not set the colour scale. In (b) the colours are cyclic, and a zero weight is white."
+        "The coupling of oscillator j to oscillator i. In (a) the diagonal is left out, and the "
+        "colour scale ends at the 99.9th percentile. In (b) the colours are cyclic, and a zero "
+        "weight is white."
     )
     return Drawing(figure, sentences(meaning, _subsampled(step, "oscillator")))
 
@@ -139,7 +142,8 @@ def _show_matrix(
 
 def _draw_trials(results: Results, row: int) -> Drawing:
     task = results.tasks.loc[row]
-    targets = min(MAX_TARGETS, task["trial_count"] // results.trials)
+    trials = results.trials(row)
+    targets = min(MAX_TARGETS, task["trial_count"] // trials)
     shape = results.picture_shape(row)
     side = math.ceil(math.sqrt(task["N"]))
     rows, columns = shape or (math.ceil(task["N"] / side), side)
@@ -149,7 +153,7 @@ def _draw_trials(results: Results, row: int) -> Drawing:
     figure = Figure(figsize=(1 + 0.8 * targets, height), constrained_layout=True)
     grid = figure.subplots(3, targets, squeeze=False, subplot_kw={"xticks": [], "yticks": []})
     for target, axes in enumerate(grid.T):
-        alpha, trial = results.patterns(row, target), target * results.trials
+        alpha, trial = results.patterns(row, target), target * trials
         states = alpha, results.initial(row, trial), results.final(row, trial)
         for ax, phases in zip(axes, states, strict=True):
             picture, rho = measures.read_out(phases, alpha)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, NullFormatter
 
 from kuramem.plot import labels, measures, series, style, sweep
 from kuramem.plot.series import Drawing, Series, sentences
@@ -16,6 +16,7 @@ from kuramem.plot.series import Drawing, Series, sentences
 MAX_CURVES = 20
 _MAX_TICKS = 12
 _MAX_MARKERS = 25
+_ABSENT = {"R": "not finished", "sigma_c": "no edge"}
 
 
 @dataclass(frozen=True)
@@ -49,10 +50,13 @@ def overlap_series(points: pd.DataFrame) -> Iterator[Series]:
         if layout.curve:
             stem += f"-by-{labels.short(layout.curve)}"
             heading += f", by {labels.key_text(layout.curve)}"
+        ready = points["seeds"] > 0
+        if layout is not layouts[0]:
+            # The first layout shows every point. Under `cases`, the others may add nothing.
+            compared = layout.curve if layout.x == "sigma" and layout.curve else layout.x
+            ready &= sweep.varies_within(points, layout.split, compared)
         draw = partial(_draw_overlap, points, layout)
-        yield Series(
-            stem, heading, points, points["seeds"] > 0, layout.split, sweep.keys(points), draw
-        )
+        yield Series(stem, heading, points, ready, layout.split, sweep.keys(points), draw)
 
 
 def edge_series(edges: pd.DataFrame, threshold: object) -> Iterator[Series]:
@@ -114,6 +118,8 @@ def _draw(everything: pd.DataFrame, layout: Layout, y: str, rows: pd.DataFrame) 
     rows, fewer_panels = series.thin(rows, layout.panel, series.MAX_PANELS)
     rows, fewer_curves = series.thin(rows, layout.curve, MAX_CURVES)
     figure, panels = series.panels(rows, layout.panel)
+    if layout.x == "rule":
+        figure.set_figheight(1.3 * figure.get_figheight())  # Room for the slanted names.
     # A value keeps its look from figure to figure, unless there are too many to tell apart.
     among = sweep.values(rows if fewer_curves else everything, layout.curve) if layout.curve else []
     handles = {}
@@ -122,16 +128,22 @@ def _draw(everything: pd.DataFrame, layout: Layout, y: str, rows: pd.DataFrame) 
         for curve in series.parts(panel, layout.curve):
             value = curve[layout.curve].iloc[0] if layout.curve else None
             look = style.curve(layout.curve, value, among)
+            if isinstance(rows[layout.x].iloc[0], str) and layout.x != "patterns.size":
+                look["linestyle"] = "none"  # Nothing lies between two words.
             handles[value] = _draw_curve(ax, curve.assign(x=place(curve[layout.x])), y, look)
-        if y != "R" and panel[y].isna().all():
-            ax.text(0.5, 0.5, "No edge found", ha="center", transform=ax.transAxes)
+        if panel[y].isna().all():
+            ax.text(0.5, 0.5, _ABSENT[y], ha="center", transform=ax.transAxes)
     style.label_outer(figure.axes, layout.x, y)
     if layout.curve:
         curves = series.parts(rows, layout.curve)
         style.legend(
             figure,
             [handles[curve[layout.curve].iloc[0]] for curve in curves],
-            [series.distinction(curve, rows, layout.curve) for curve in curves],
+            [
+                series.distinction(curve, rows, layout.curve)
+                + ("" if curve[y].notna().any() else f" ({_ABSENT[y]})")
+                for curve in curves
+            ],
         )
     return Drawing(figure, sentences(_unlabelled(rows, layout), fewer_panels, fewer_curves))
 
@@ -139,11 +151,13 @@ def _draw(everything: pd.DataFrame, layout: Layout, y: str, rows: pd.DataFrame) 
 def _draw_curve(ax: Axes, curve: pd.DataFrame, y: str, look: dict[str, Any]) -> object:
     curve = curve.sort_values("x")
     x, mean, error = (curve[column].to_numpy(float) for column in ("x", y, "error"))
-    ax.fill_between(x, mean - error, mean + error, color=look["color"], alpha=0.2, linewidth=0)
-    # A band has no width at a point without neighbours.
-    known = np.pad(np.isfinite(mean + error), 1)
-    alone = known[1:-1] & ~known[:-2] & ~known[2:]
-    ax.vlines(x[alone], (mean - error)[alone], (mean + error)[alone], color=look["color"])
+    low, high = mean - error, mean + error
+    # A point with no neighbour to join gets a bar in place of the band.
+    joinable = np.pad(np.isfinite(high) & (look["linestyle"] != "none"), 1)
+    joined = joinable[1:-1] & (joinable[:-2] | joinable[2:])
+    ax.fill_between(x, low, high, where=joined, color=look["color"], alpha=0.2, linewidth=0)
+    alone = np.isfinite(high) & ~joined
+    ax.vlines(x[alone], low[alone], high[alone], color=look["color"], linewidth=0.8)
     every = measures.stride(len(x), _MAX_MARKERS) if np.isfinite(mean).all() else 1
     return ax.plot(x, mean, markevery=every, **look)[0]
 
@@ -165,6 +179,12 @@ def _set_up_axis(ax: Axes, rows: pd.DataFrame, key: str) -> Callable[[pd.Series]
 
     if measures.is_geometric(found):
         ax.set_xscale("log")
+        ax.xaxis.set_minor_formatter(NullFormatter())
+        if found[-1] < 100 * found[0]:  # Too few powers of ten to read the axis by.
+            ticks = sweep.spread(found, 5)
+            ax.set_xticks(ticks, [labels.value_text(key, value) for value in ticks])
+    elif len(found) == 1:
+        ax.set_xticks(found)
     elif pd.api.types.is_integer_dtype(rows[key]):
         ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     # Every panel spans all values, also those without a result.
@@ -176,7 +196,8 @@ def _needs_even_steps(key: str, found: Sequence[Any]) -> bool:
     """Words have no place on a scale, and neither has 0 on a logarithmic one."""
     if isinstance(found[0], str) or (key in sweep.ZERO_MEANS and 0 in found):
         return True
-    return bool(found[0] == 0 and len(found) <= _MAX_TICKS and measures.is_geometric(found[1:]))
+    from_zero = found[0] == 0 and 3 <= len(found) <= _MAX_TICKS
+    return bool(from_zero and found[-1] >= 1000 * found[1])
 
 
 def _unlabelled(rows: pd.DataFrame, layout: Layout) -> str:

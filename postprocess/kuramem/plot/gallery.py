@@ -24,32 +24,45 @@ class Section:
 
 def write_figures(results: Results, folder: Path, limit: int) -> list[Section]:
     """Writes up to `limit` figures of each series, and the table of basin edges."""
-    tasks = results.tasks
-    if not tasks["done"].any():
+    if not results.tasks["done"].any():
         return []
-    points = measures.over_seeds(tasks)
-    planned = [*curves.overlap_series(points), *loadmap.map_series(points)]
-    if "sigma" in sweep.dimensions(tasks):
-        edges = measures.basin_edges(tasks)
+    planned, edges = plan(results)
+    if edges is not None:
         _write_csv(edges, folder / EDGE_TABLE)
-        planned += curves.edge_series(edges, results.setting(0, "threshold"))
-    planned += arrays.array_series(results)
     with matplotlib.style.context(["default", style.RC]):
-        return [_write_series(one, folder, limit) for one in planned if one.ready.any()]
+        return [_write_series(one, folder, limit) for one in planned]
+
+
+def plan(results: Results) -> tuple[list[Series], pd.DataFrame | None]:
+    """The series that have something to show, and the basin edges if σ is swept."""
+    points = measures.over_seeds(results.tasks)
+    planned = [*curves.overlap_series(points), *loadmap.map_series(points)]
+    edges = None
+    if "sigma" in sweep.dimensions(points):
+        edges = measures.basin_edges(results.tasks)
+        threshold = "threshold" if "threshold" in edges else results.setting(0, "threshold")
+        planned += curves.edge_series(edges, threshold)
+    planned += arrays.array_series(results)
+    return [one for one in planned if one.ready.any()], edges
+
+
+def members(one: Series, limit: int) -> tuple[dict[str, pd.DataFrame], int]:
+    """The rows of up to `limit` figures of a series, by name, and how many more there are."""
+    numbers = sweep.group_numbers(one.rows, one.split)
+    ready = sorted(numbers[one.ready].unique())
+    chosen = [one.rows[numbers == number] for number in sweep.spread(ready, limit)]
+    named = {labels.file_name(one.stem, sweep.constants(rows, one.split)): rows for rows in chosen}
+    return named, len(ready) - len(chosen)
 
 
 def _write_series(one: Series, folder: Path, limit: int) -> Section:
-    numbers = sweep.group_numbers(one.rows, one.split)
-    ready = sorted(numbers[one.ready].unique())
-    chosen = sweep.spread(ready, limit)
-    section = Section(one.heading, left_out=len(ready) - len(chosen))
-    for number in chosen:
-        rows = one.rows[numbers == number]
+    figures, left_out = members(one, limit)
+    section = Section(one.heading, left_out)
+    for name, rows in figures.items():
         figure, caption = one.draw(rows)
         if one.split:
             title = labels.describe(sweep.constants(rows, sweep.varying(one.rows, one.subject)))
             figure.suptitle(series.wrap(title, int(14 * figure.get_figwidth())))
-        name = labels.file_name(one.stem, sweep.constants(rows, one.split))
         figure.savefig(folder / f"{name}.png")
         # Without a date, the same results give the same bytes.
         figure.savefig(folder / f"{name}.pdf", metadata={"CreationDate": None})

@@ -46,9 +46,9 @@ def axis_text(key: str) -> str:
 def value_text(key: str, value: Value) -> str:
     if key == "rule":
         return RULES.get(str(value), str(value))
-    if key == "patterns.size":
+    if key == "patterns.size" and value:
         return str(value).replace("x", "×")
-    if isinstance(value, str):
+    if isinstance(value, str) and value:
         half = _LONGEST_TEXT // 2
         return value if len(value) <= _LONGEST_TEXT else f"{value[:half]}…{value[-half:]}"
     if key == "C" and float(f"{value:.6g}") != value:
@@ -60,17 +60,20 @@ def exact_text(key: str, value: Value) -> str:
     """A value as a study would give it."""
     if key in ZERO_MEANS and value == 0:
         return ZERO_MEANS[key]
+    if value == "":
+        return "none"
     return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 def describe(settings: Mapping[str, Value]) -> str:
     """Such as "Hebbian, 22×22, N = 484"."""
+    unused = "" if settings.get("patterns.source", "alphabet") == "alphabet" else "patterns.letters"
     return ", ".join(
         value_text(key, value)
         if key in _SELF_EXPLANATORY
         else f"{key_text(key)} = {value_text(key, value)}"
         for key, value in settings.items()
-        if value != ""
+        if value != "" and key != unused
     )
 
 

@@ -30,7 +30,7 @@ def _draw(panel_key: str | None, rows: pd.DataFrame) -> Drawing:
         mesh = ax.pcolormesh(
             _cell_edges(grid.columns.to_numpy()),
             _cell_edges(grid.index.to_numpy()),
-            np.ma.masked_invalid(grid.to_numpy()),
+            grid.to_numpy(),
             vmin=0,
             vmax=1,
             rasterized=True,

@@ -64,7 +64,7 @@ def basin_edges(tasks: pd.DataFrame) -> pd.DataFrame:
                 **sweep.constants(rows, keys),
                 "sigma_c": edge.sigma,
                 "error": singles.sem(skipna=False) if edge.status == "found" else math.nan,
-                "seeds": fractions.count().min(),
+                "seeds": fractions.count().max(),
                 "status": edge.status,
             }
         )

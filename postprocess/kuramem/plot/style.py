@@ -71,6 +71,7 @@ def curve(key: str | None, value: Value | None, among: Sequence[Value]) -> dict[
     return {
         "color": colour,
         "linestyle": (0, dashes) if dashes else "-",
+        "zorder": 2.1 if dashes else 2,  # A solid line would cover a dashed one.
         "marker": marker,
         "markersize": size,
         "markerfacecolor": "none",

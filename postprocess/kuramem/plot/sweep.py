@@ -17,10 +17,16 @@ def keys(tasks: pd.DataFrame) -> list[str]:
     """The columns that define a task, but for the seed: causes before what follows from them."""
     dotted = [column for column in tasks if "." in column]
     images = [key for key in ("patterns.source", "patterns.size") if key in dotted]
-    # Across several N, the one of C and P that the study lists has the fewer values.
-    load = sorted(["C", "P"], key=lambda key: tasks[key].nunique())
+    load = ["P", "C"] if _lists_counts(tasks) else ["C", "P"]
     rest = [key for key in dotted if key not in images]
-    return [key for key in ("rule", *images, "N", *load, *rest, "sigma") if key in tasks]
+    order = ["rule", *images, "N", *load, *rest, "threshold", "sigma"]
+    return [key for key in order if key in tasks]
+
+
+def _lists_counts(tasks: pd.DataFrame) -> bool:
+    """Whether the study gives P and not C: then C is P/N exactly, and has the more values."""
+    exact = (tasks["C"] == tasks["P"] / tasks["N"]).all()
+    return bool(exact and tasks["P"].nunique() < tasks["C"].nunique())
 
 
 def independent(tasks: pd.DataFrame, candidates: Sequence[str]) -> list[str]:
@@ -67,6 +73,11 @@ def groups(rows: pd.DataFrame, by: Sequence[str]) -> Iterator[pd.DataFrame]:
 
 def group_numbers(rows: pd.DataFrame, by: Sequence[str]) -> pd.Series:
     return rows.groupby(list(by), sort=False).ngroup() if by else pd.Series(0, index=rows.index)
+
+
+def varies_within(rows: pd.DataFrame, by: Sequence[str], key: str) -> pd.Series:
+    """For each row, whether `key` has several values in its group."""
+    return rows.groupby(group_numbers(rows, by))[key].transform("nunique") > 1
 
 
 def spread(items: Sequence[Any], limit: int) -> list[Any]:

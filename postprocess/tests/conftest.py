@@ -1,0 +1,79 @@
+import os
+import subprocess
+from pathlib import Path
+
+import h5py
+import pytest
+import yaml
+from kuramem import Results
+from kuramem.plot import cli, gallery
+
+BUILT = Path(__file__).resolve().parents[2] / "build/bin/kuramem"
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def program():
+    return Path(os.environ.get("KURAMEM", BUILT))
+
+
+@pytest.fixture
+def run(program):
+    """Runs a small study, and returns its result file."""
+
+    def run(out="out.h5", options=(), **study):
+        study = {"sigma": 0.5, "trials": 2, "targets": 2} | study
+        if "cases" not in study and "source" not in study.get("patterns", {}):
+            study = {"N": 24} | ({} if "C" in study else {"P": 3}) | study
+        Path("study.yaml").write_text(yaml.safe_dump(study))
+        subprocess.run([program, "run", "study.yaml", "-o", out, "--quiet", *options], check=True)
+        return Path(out)
+
+    return run
+
+
+@pytest.fixture
+def unfinish():
+    """Puts rows back to how a job that was killed just before their `done` leaves them."""
+
+    def unfinish(path, rows):
+        with h5py.File(path, "r+") as file:
+            file["tasks/done"][rows] = 0
+        return path
+
+    return unfinish
+
+
+@pytest.fixture
+def draw():
+    """The drawings of a result file by name, without the time it takes to render them."""
+
+    def draw(path):
+        with Results(path) as results:
+            return {
+                name: one.draw(rows)
+                for one in gallery.plan(results)[0]
+                for name, rows in gallery.members(one, 12)[0].items()
+            }
+
+    return draw
+
+
+@pytest.fixture
+def plot(capsys):
+    """Runs kuramem-plot, and returns the lines of its output and of its errors."""
+
+    def plot(*arguments, expect=0):
+        try:
+            status = cli.main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        out, err = capsys.readouterr()
+        assert status == expect, err
+        return out.splitlines(), err.splitlines()
+
+    return plot

@@ -1,0 +1,88 @@
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+SOURCE = Path(__file__).resolve().parents[1]
+
+
+def test_every_kind_of_figure_is_written_twice_and_embedded(run, plot):
+    save = ["patterns", "weights", "states", "overlaps"]
+    out, err = plot(run(name="all", P=[4, 6], sigma=[0.1, 3], save=save), "--max-figures", 1)
+    assert out == ["figures/all/report.html"] and not err
+    kinds = {"R-vs-sigma-by-C", "R-vs-C-by-sigma", "R-map", "basin-edge"}
+    kinds |= {"pattern-overlaps", "weights", "retrieval", "final-overlaps"}
+    for suffix in ("png", "pdf"):
+        assert {p.stem.split("_")[0] for p in Path("figures/all").glob(f"*.{suffix}")} == kinds
+    report = Path(out[0]).read_text(encoding="utf-8")
+    assert re.findall(r'(?:src|href)="(.{10})', report) == ["data:image"] * len(kinds)
+    assert "3 of these 4 figures were left out" in report
+    edges = pd.read_csv("figures/all/basin-edge.csv")
+    assert list(edges["P"]) == [4, 6] and edges["sigma_c"].between(0.1, 3).all()
+
+
+def test_a_file_with_nothing_finished_gets_a_report_that_says_so(run, plot, unfinish):
+    plot(unfinish(run(sigma=[1, 2], save=["weights"]), [0, 1]), "-o", "here")
+    assert os.listdir("here") == ["report.html"]
+    assert "No task is finished" in Path("here/report.html").read_text(encoding="utf-8")
+
+
+def test_files_of_one_name_get_folders_of_their_own(run, plot, unfinish):
+    Path("other").mkdir()
+    files = [run("a.h5"), run("b.h5"), run("other/a.h5"), run("c.h5", name="unique")]
+    out, _ = plot(*(unfinish(path, [0]) for path in files), "-o", "all")
+    assert out == [f"all/{name}/report.html" for name in ("a", "b", "a-2", "unique")]
+
+
+def test_users_text_stays_text(run, plot):
+    alphabet = {"source": "alphabet", "size": "6x6", "letters": ["<b>$^$", "=A1"]}
+    (report,), _ = plot(run(name="<script>", patterns=alphabet, P=3, sigma=[1, 2]))
+    page = Path(report).read_text(encoding="utf-8")
+    assert "<script>" not in page and "<b>" not in page
+    assert "&lt;script&gt;" in page and "&lt;b&gt;$^$" in page
+    assert ",'=A1," in Path(report).with_name("basin-edge.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "reason"),
+    [
+        ([], "required"),
+        (["out.h5", "missing.h5"], "cannot read missing.h5"),
+        (["study.yaml"], "not a kuramem result file"),
+        (["out.h5", "-o", "study.yaml"], "a file is in the way"),
+        (["out.h5", "--max-figures", "0"], "at least 1"),
+    ],
+)
+def test_bad_input_gets_one_line_and_writes_nothing(run, plot, arguments, reason):
+    run()
+    _, (line,) = plot(*arguments, expect=2)
+    assert line.startswith("kuramem-plot: error: ") and reason in line
+    assert sorted(os.listdir()) == ["out.h5", "study.yaml"]
+
+
+def launch(launcher, *arguments, python=sys.executable):
+    inherited = {k: v for k, v in os.environ.items() if not k.startswith("PYTHON")}
+    environment = inherited | {"KURAMEM_PYTHON": python}
+    return subprocess.run([launcher, *arguments], env=environment, capture_output=True, text=True)
+
+
+def test_the_launcher_works_from_any_prefix_and_leaves_no_bytecode(run):
+    prefix = Path("a prefix").absolute()
+    no_bytecode = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(SOURCE / "kuramem", prefix / "share/kuramem/python/kuramem", ignore=no_bytecode)
+    (prefix / "bin").mkdir()
+    Path("link").symlink_to(shutil.copy(SOURCE / "launcher.sh", prefix / "bin/kuramem-plot"))
+    Path("pandas.py").write_text("raise SystemExit('shadowed')")
+    done = launch("./link", run())
+    assert done.stdout == "figures/study/report.html\n", done.stderr
+    assert not list(prefix.rglob("*.pyc"))
+
+
+def test_the_built_launcher_says_what_to_install(program):
+    done = launch(program.with_name("kuramem-plot"), "out.h5", python="false")
+    assert done.returncode == 1 and "python3-matplotlib" in done.stderr

@@ -37,13 +37,12 @@ find_program() {
 kuramem=$(find_program) ||
   fail 2 "cannot find ${KURAMEM:-the program}; build it, or set KURAMEM to its path"
 
-# look STUDY.yaml [options of kuramem run] sets `state`, `work_done` and `output`.
+# look STUDY.yaml [options of kuramem run] sets `state`, `tasks`, `trials` and `output`.
 look() {
   local answer form='^([a-z]+) ([0-9]+) ([0-9]+) (.+)$'
   answer=$("$kuramem" progress "$@") || exit
   [[ $answer =~ $form ]] || fail 1 "cannot make sense of '$answer' from $kuramem"
-  state=${BASH_REMATCH[1]}
-  work_done=$((BASH_REMATCH[2] + BASH_REMATCH[3]))
+  state=${BASH_REMATCH[1]} tasks=${BASH_REMATCH[2]} trials=${BASH_REMATCH[3]}
   output=${BASH_REMATCH[4]}
   [[ $output != -* ]] || output=./$output
 }
@@ -81,13 +80,16 @@ this_job() {
   echo "${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}"
 }
 
+job_record() { SLURM_TIME_FORMAT=%s scontrol show job "$(this_job)"; }
+
+is_preempted() {
+  [[ $(job_record) =~ \ StartTime=([0-9]+).*\ PreemptTime=([0-9]+) ]] &&
+    ((BASH_REMATCH[2] >= BASH_REMATCH[1]))
+}
+
 # scancel, the time limit and preemption all send TERM, and SLURM would requeue after any of them.
 may_requeue() {
-  local record
-  record=$(SLURM_TIME_FORMAT=%s scontrol show job "$(this_job)") || return
-  [[ $record =~ \ (JobState=RUNNING|JobState=TIMEOUT|Reason=TimeLimit)\  ]] && return
-  [[ $record =~ \ StartTime=([0-9]+).*\ PreemptTime=([0-9]+) ]] &&
-    ((BASH_REMATCH[2] >= BASH_REMATCH[1]))
+  [[ $(job_record) =~ \ (JobState=RUNNING|JobState=TIMEOUT|Reason=TimeLimit)\  ]] || is_preempted
 }
 
 # finish_study STUDY.yaml [options of kuramem run] returns only if the study is finished, and
@@ -95,9 +97,10 @@ may_requeue() {
 # after a failed launch, and mpirun with 1 after a clean stop.
 finish_study() {
   look "$@"
-  local work_before=$work_done
+  local tasks_before=$tasks trials_before=$trials
   launch "$@"
-  if ((status == 2)) || [[ $status == 1 && ! $signalled ]]; then
+  # In its grace time, a preempted job's ranks get TERM and its script does not.
+  if ((status == 2)) || { [[ $status == 1 && ! $signalled ]] && ! is_preempted; }; then
     fail "$status" "the run failed, so the job is not requeued"
   fi
   look "$@"
@@ -105,7 +108,7 @@ finish_study() {
     trap - TERM INT
     return
   fi
-  ((work_done > work_before)) ||
+  ((trials > trials_before || tasks > tasks_before)) ||
     fail 1 "no progress (${launcher[0]} exited with $status), so the job is not requeued." \
       "If time ran out, ask for more: 'kuramem plan' says how long a network takes to build"
   if may_requeue; then

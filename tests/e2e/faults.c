@@ -1,0 +1,48 @@
+/* Faults for LD_PRELOAD, chosen by the environment:
+ *   FAULT_KILL_AT_WRITE=N   SIGKILL in place of the process's Nth pwrite
+ *   FAULT_NO_LOCKS=1        a file system without locks */
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdarg.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <sys/file.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+/* The C library's headers give the parameters reserved names. */
+// NOLINTBEGIN(readability-inconsistent-declaration-parameter-name)
+
+static void count_write(void) {
+  static atomic_long writes;
+  const char *fatal = getenv("FAULT_KILL_AT_WRITE");
+  if (fatal && ++writes == strtol(fatal, NULL, 10)) raise(SIGKILL);
+}
+
+ssize_t pwrite(int file, const void *bytes, size_t size, off_t offset) {
+  count_write();
+  return syscall(SYS_pwrite64, file, bytes, size, offset);
+}
+
+static int refuse_lock(void) {
+  errno = ENOLCK;
+  return -1;
+}
+
+int flock(int file, int operation) {
+  return getenv("FAULT_NO_LOCKS") ? refuse_lock() : (int)syscall(SYS_flock, file, operation);
+}
+
+int fcntl(int file, int command, ...) {
+  va_list rest;
+  va_start(rest, command);
+  void *argument = va_arg(rest, void *);
+  va_end(rest);
+  const int locks = command == F_GETLK || command == F_SETLK || command == F_SETLKW ||
+                    command == F_OFD_GETLK || command == F_OFD_SETLK || command == F_OFD_SETLKW;
+  if (locks && getenv("FAULT_NO_LOCKS")) return refuse_lock();
+  return (int)syscall(SYS_fcntl, file, command, argument);
+}
+
+// NOLINTEND(readability-inconsistent-declaration-parameter-name)

@@ -1,0 +1,70 @@
+#include "runner/cost.h"
+#include "runner/shard.h"
+#include "runner/support.h"
+
+#include <math.h>
+
+static void every_task_is_in_exactly_one_shard_and_in_order(void) {
+  for (int draw = 0; draw < 100; draw++) {
+    km_study *study = draw_study();
+    const size_t shards = km_test_between(1, 30);
+    size_t *tasks = km_test_allocate(study->task_count, sizeof *tasks);
+    size_t *holders = km_test_allocate(study->task_count, sizeof *holders), count, wrong = 0;
+    for (size_t shard = 0; shard < shards; shard++) {
+      ASSERT_OK(km_shard_select(study, shard, shards, tasks, &count, &km_test_error));
+      for (size_t k = 0; k < count; k++) {
+        holders[tasks[k]]++;
+        wrong += k > 0 && tasks[k] <= tasks[k - 1];
+      }
+    }
+    for (size_t t = 0; t < study->task_count; t++) wrong += holders[t] != 1;
+    CU_ASSERT_EQUAL(wrong, 0);
+    km_study_destroy(study);
+  }
+}
+
+/* The costliest shard over the cheapest, with a build for each network that a shard uses. */
+static double imbalance(const char *text, size_t shards) {
+  km_study *study = study_of(text);
+  size_t *tasks = km_test_allocate(study->task_count, sizeof *tasks), count;
+  double least = INFINITY, most = 0;
+  for (size_t shard = 0; shard < shards; shard++) {
+    ASSERT_OK(km_shard_select(study, shard, shards, tasks, &count, &km_test_error));
+    double cost = 0;
+    for (size_t k = 0; k < count; k++) {
+      const km_task *task = &study->tasks[tasks[k]];
+      if (k == 0 || task->network != study->tasks[tasks[k - 1]].network)
+        cost += km_build_cost(task);
+      cost += km_trial_cost(task) * (double)km_task_trial_count(task);
+    }
+    least = fmin(least, cost);
+    most = fmax(most, cost);
+  }
+  km_study_destroy(study);
+  return most / least;
+}
+
+static void shards_cost_alike_when_networks_do_not(void) {
+  ASSERT_AT_MOST(
+      imbalance("N: [64, 256, 1024]\nC: [0.1, 0.3, 0.9]\nsigma: {from: 0, to: 2, count: 20}", 8),
+      1.15);
+}
+
+static void one_network_is_split_if_its_trials_outweigh_its_build(void) {
+  ASSERT_AT_MOST(imbalance("N: 484\nP: 100\nsigma: {from: 0, to: 2, count: 64}", 4), 1.15);
+}
+
+static void a_shard_that_cannot_exist_is_refused(void) {
+  km_study *study = study_of("N: 8\nP: 1\nsigma: 1");
+  size_t task, count;
+  ASSERT_FAILS(km_shard_select(study, 2, 2, &task, &count, &km_test_error), KM_ERR_INPUT,
+               "no shard 2 of 2");
+  ASSERT_FAILS(km_shard_select(study, 0, KM_MOST_SHARDS + 1, &task, &count, &km_test_error),
+               KM_ERR_INPUT, "up to 100000");
+  km_study_destroy(study);
+}
+
+KM_SUITE(KM_TEST(every_task_is_in_exactly_one_shard_and_in_order),
+         KM_TEST(shards_cost_alike_when_networks_do_not),
+         KM_TEST(one_network_is_split_if_its_trials_outweigh_its_build),
+         KM_TEST(a_shard_that_cannot_exist_is_refused))

@@ -12,10 +12,11 @@ static size_t line_of(const km_source *source, size_t offset) {
   return line;
 }
 
-static bool has_tab(const km_source *source, size_t line) {
+static bool line_has(const km_source *source, size_t line, const char *bytes) {
+  const size_t size = strlen(bytes);
   size_t at = 0;
-  for (size_t i = 0; i < source->size && at <= line; i++) {
-    if (at == line && source->text[i] == '\t') return true;
+  for (size_t i = 0; i + size <= source->size && at <= line; i++) {
+    if (at == line && memcmp(source->text + i, bytes, size) == 0) return true;
     at += source->text[i] == '\n';
   }
   return false;
@@ -35,12 +36,17 @@ static void explain_bytes(const yaml_parser_t *parser, km_error *err) {
 }
 
 static void explain_grammar(const yaml_parser_t *parser, const km_source *source, km_error *err) {
+  static const char no_break_space[] = "\xC2\xA0";
+  const size_t line = parser->problem_mark.line;
   km_phrase detail = {0};
   if (parser->context) km_phrase_add(&detail, " %s", parser->context);
   if (parser->context && source->start.line)
     km_phrase_add(&detail, " that starts on line %zu", parser->context_mark.line + 1);
-  if (has_tab(source, parser->problem_mark.line))
+  if (line_has(source, line, "\t"))
     km_phrase_add(&detail, ". This line has a tab; YAML is indented with spaces only");
+  else if (line_has(source, line, no_break_space) ||
+           (line > 0 && line_has(source, line - 1, no_break_space)))
+    km_phrase_add(&detail, ". This line or the one above has a no-break space; retype its spaces");
   else if (strstr(parser->problem, "mapping values"))
     km_phrase_add(&detail, ". Check the indentation, and that a space follows each key's colon");
   km_error_set(err, "not valid YAML: %s%s", parser->problem, detail.text);

@@ -5,6 +5,7 @@ import csv
 import io
 import json
 import os
+import resource
 import signal
 import subprocess
 import time
@@ -73,12 +74,22 @@ def run(study, ranks=1, out="out.h5"):
     return read(out)
 
 
-def refusal(study, *args, ranks=1):
+def refusal(study, *args, **options):
     """The message for a study that must be refused: printed once, with nothing written."""
-    done = call("run", write(study), "-o", "refused.h5", *args, ranks=ranks, expect=2)
+    done = call("run", write(study), "-o", "refused.h5", *args, expect=2, **options)
     assert not list(Path().glob("refused.h5*"))
     (message,) = [line for line in done.stderr.splitlines() if line.startswith("kuramem: error")]
     return message
+
+
+def capped_refusal(study):
+    """The same from a program that may use 256 MiB of memory and 10 s of CPU time."""
+
+    def cap():
+        resource.setrlimit(resource.RLIMIT_DATA, (256 << 20, 256 << 20))
+        resource.setrlimit(resource.RLIMIT_CPU, (10, 10))
+
+    return refusal(study, preexec_fn=cap, env={"OPENBLAS_NUM_THREADS": "1"})
 
 
 def read(path):

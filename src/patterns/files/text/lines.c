@@ -68,11 +68,25 @@ static km_status make_room(km_lines *lines, km_error *err) {
   return km_reserve(&lines->text, &lines->capacity, lines->length + 4, 1, err);
 }
 
+/* Copies bytes that need no thought, which are nearly all, as far as both buffers allow. */
+static void append_plain_run(km_lines *lines) {
+  km_stream *stream = lines->stream;
+  if (lines->unit_size > 1 || lines->after_return) return;
+  const unsigned char *run = stream->buffer + stream->next;
+  const size_t most = km_min(stream->end - stream->next, lines->capacity - lines->length - 1);
+  size_t length = 0;
+  while (length < most && run[length] >= ' ' && run[length] != '"') length++;
+  memcpy(lines->text + lines->length, run, length);
+  lines->length += length;
+  stream->next += length;
+}
+
 /* The length of the indent and mark of a comment, or 0. A spreadsheet's #N/A is a cell, and its row
  * must not vanish. */
 static size_t comment_mark(const char *text) {
   const size_t indent = strspn(text, " \t");
   const char *mark = text + indent;
+  if (strncmp(mark, "```", 3) == 0) return indent + 3; /* Pasted from Markdown. */
   if (mark[0] == '/' && mark[1] == '/') return indent + 2;
   if (mark[0] != '#' && mark[0] != '%') return 0;
   const size_t code = strspn(mark + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
@@ -104,6 +118,7 @@ static km_status read_line(km_lines *lines, km_error *err) {
                        ".npy, HDF5, IDX, or PNG, PBM, PGM or PPM images");
     if (c == '"') quoted = !quoted && opens_quote(lines);
     append(lines, c == '\n' ? ' ' : c);
+    append_plain_run(lines);
   }
 }
 

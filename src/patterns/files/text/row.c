@@ -100,9 +100,10 @@ static bool starts_comment(const char *text) {
 /* Copies the field at `*line` to `out`, and stops at what ends it. Returns the copy's end. */
 static char *copy_field(const char **line, char separator, char *out) {
   const char *in = *line;
-  char *end = out;
   bool quoted = *in == '"';
   if (quoted) in = skip_space(in + 1, separator);
+  while (is_digit(*in)) *out++ = *in++; /* The usual case, sooner. */
+  char *end = out;
   for (bool spaced = false; *in; in++) {
     const bool is_space = space_at(in, separator) > 0;
     if (quoted && *in == '"') {

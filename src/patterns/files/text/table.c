@@ -4,6 +4,7 @@
 
 #include <ctype.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 typedef struct {
@@ -85,14 +86,14 @@ static block measure(const km_row *row, const km_row *rows_end, size_t begin, si
 
 /* ---- The title and the header */
 
-/* Whether an end of the first row is a column's name, and not one label among its like. */
+/* Whether an end of the first row is a column's name or an empty corner, and not a label. */
 static bool is_named_at_an_end(const survey *s) {
   const size_t ends[] = {0, s->data->width - 1};
   for (size_t i = 0; i < KM_COUNT(ends); i++)
     if (names_label(s->data[0].fields[ends[i]].text) &&
         !names_label(km_row_at(&s->data[1], ends[i])->text))
       return true;
-  return false;
+  return s->data[0].fields[0].kind == KM_FIELD_EMPTY && s->data[1].fields[0].kind == KM_FIELD_WORD;
 }
 
 /* The first row of numbers may still be a header, if there is none above it. */
@@ -128,7 +129,7 @@ static km_status take_named_header(survey *s, km_error *err) {
   for (const km_row *row = s->sample->rows; row < s->data && !s->header; row++) {
     const bool is_list = s->sample->separator != ' ' || names_label(row->fields[0].text);
     s->unnamed = row->width + 1 == width && width > 2 && has_row_names(s);
-    if (row->width + s->unnamed == width) s->header = row;
+    if (row->width + s->unnamed >= width && row->width <= s->data->count) s->header = row;
     if (is_list && row->width > 2 && row->width > width / 2) misfit = row;
   }
   if (s->header || !misfit) return KM_OK;
@@ -237,6 +238,20 @@ static km_status check_for_labels(const survey *s, bool has_shape, km_error *err
   return KM_OK;
 }
 
+/* Sorted by name, pixel10 comes before pixel2, which scrambles the pictures. */
+static void check_order(const survey *s) {
+  for (size_t i = s->table->begin + 1; s->header && i < s->table->end; i++) {
+    const char *before = name_of(s, i - 1), *name = name_of(s, i);
+    const size_t stem = strcspn(name, "0123456789");
+    if (strncmp(before, name, stem) != 0 || !km_is_digits(name + stem) ||
+        !km_is_digits(before + stem) || strtod(before + stem, NULL) <= strtod(name + stem, NULL))
+      continue;
+    km_note(s->log, "warning: %s: '%s' comes after '%s', and pixels are taken as they come",
+            km_place_text(s->header->place).text, km_excerpt(name).text, km_excerpt(before).text);
+    return;
+  }
+}
+
 km_status km_table_find(const km_sample *sample, km_place file, const km_pattern_settings *settings,
                         const km_log *log, km_table *table, km_error *err) {
   survey s = {sample, log, table, sample->rows, .data_end = sample->rows + sample->count};
@@ -251,5 +266,7 @@ km_status km_table_find(const km_sample *sample, km_place file, const km_pattern
   const size_t width = s.header ? s.header->width + s.unnamed : s.data->width;
   *table = (km_table){sample->separator, s.data->place.line, .width = width};
   status = find_pixel_columns(&s, (size_t)settings->skip_columns, err);
-  return status == KM_OK ? check_for_labels(&s, settings->size.rows > 0, err) : status;
+  if (status != KM_OK) return status;
+  check_order(&s);
+  return check_for_labels(&s, settings->size.rows > 0, err);
 }

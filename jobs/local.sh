@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what is missing, builds, and runs a study on all the cores of this machine.
+# Installs what is missing, builds, runs a study on all the cores of this machine, and plots it.
 #
 #     jobs/local.sh [STUDY.yaml] [options of kuramem run]
 #
@@ -14,9 +14,16 @@ if [[ ${1:-} == -h || ${1:-} == --help ]]; then
 fi
 if [[ $# == 0 || $1 == -* ]]; then set -- "$root/input/quickstart.yaml" "$@"; fi
 
-install_packages "${run_packages[@]}"
-configure "$build_dir"
-build "$build_dir" --target kuramem
+if [[ $root == */share/kuramem ]]; then # An installed copy has nothing to build.
+  programs=${root%/share/kuramem}/bin
+  mpiexec=mpirun
+else
+  install_packages "${run_packages[@]}"
+  configure "$build_dir"
+  build "$build_dir" --target kuramem
+  programs=$build_dir/bin
+  mpiexec=$(cached "$build_dir" MPIEXEC_EXECUTABLE)
+fi
 
 # Other MPI libraries ignore these. Open MPI 4 reads the OMPI_ ones, and 5 the PRTE_ ones.
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
@@ -30,5 +37,10 @@ fi
 # A failure has had its own message, which mpirun's banner would bury.
 export OMPI_MCA_orte_execute_quiet=1
 
-exec "$(cached "$build_dir" MPIEXEC_EXECUTABLE)" -n "${KURAMEM_RANKS:-$(core_count)}" \
-  "$build_dir/bin/kuramem" run "$@"
+export OPENBLAS_NUM_THREADS=1
+
+"$mpiexec" -n "${KURAMEM_RANKS:-$(core_count)}" "$programs/kuramem" run "$@"
+
+read -r _ _ _ output < <("$programs/kuramem" progress "$@")
+[[ $output != -* ]] || output=./$output
+"$programs/kuramem-plot" "$output" || say "No figures were drawn, but $output is complete"

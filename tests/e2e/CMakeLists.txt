@@ -4,15 +4,15 @@
 function(choose_python)
   cmake_path(CONVERT "$ENV{PATH}" TO_CMAKE_PATH_LIST folders)
   foreach(folder IN LISTS folders ITEMS /usr/bin)
-    execute_process(COMMAND ${folder}/python3 -c "import h5py, pytest, yaml"
+    execute_process(COMMAND ${folder}/python3 -c "import h5py, matplotlib, pandas, pytest, yaml"
                     RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
     if(status EQUAL 0)
       set(KURAMEM_PYTHON ${folder}/python3 CACHE FILEPATH "The Python that runs the tests" FORCE)
       return()
     endif()
   endforeach()
-  message(FATAL_ERROR "The tests need a python3 with h5py, pytest and PyYAML (Debian's python3-h5py, "
-                      "python3-pytest and python3-yaml). Put one on PATH, or set KURAMEM_PYTHON.")
+  message(FATAL_ERROR "The tests need a python3 with h5py, matplotlib, pandas, pytest and PyYAML. "
+                      "Put one on PATH, or set KURAMEM_PYTHON.")
 endfunction()
 
 if(NOT KURAMEM_PYTHON)

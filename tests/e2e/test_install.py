@@ -1,0 +1,176 @@
+"""Each way to get kuramem runs a real study, away from the checkout and the build folder."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from harness import MPIEXEC, PROJECT, assert_identical, call, read, run, write
+
+STUDY = {"patterns": {"source": "alphabet", "size": "8x8", "blur": 1}, "sigma": [0.5, 1]}
+STUDY |= {"trials": 2}
+
+
+def sh(*words, **options):
+    done = subprocess.run(
+        list(map(str, words)), capture_output=True, text=True, timeout=800, check=False, **options
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def need(*programs):
+    for program in programs:
+        if not shutil.which(program):
+            pytest.skip(f"{program} is not installed")
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """A git repository of the sources as they stand, committed or not."""
+    need("git")
+    folder = tmp_path_factory.mktemp("repository")
+    for name in ("cmake", "docs", "include", "input", "jobs", "postprocess", "src", "tests"):
+        shutil.copytree(PROJECT / name, folder / name)
+    for name in ("CMakeLists.txt", "README.md", ".gitignore"):
+        shutil.copy(PROJECT / name, folder)
+    git = ("git", "-C", folder, "-c", "user.name=test", "-c", "user.email=test@example.invalid")
+    sh(*git, "init", "--initial-branch=main")
+    sh(*git, "add", ".")
+    sh(*git, "commit", "--message=Test")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def prefix(repository, tmp_path_factory):
+    """Installed and packaged from a clone, which is then deleted; and moved afterwards."""
+    folder = tmp_path_factory.mktemp("installed")
+    source, build = folder / "clone", folder / "clone/build"
+    sh("git", "clone", repository, source)
+    sh("cmake", "-S", source, "-B", build)
+    sh("cmake", "--build", build, "--parallel", os.cpu_count())
+    sh("cmake", "--install", build, "--prefix", folder / "first")
+    if shutil.which("dpkg-shlibdeps") and shutil.which("file"):
+        sh("cpack", "-B", folder, cwd=build)
+    shutil.rmtree(source)
+    return (folder / "first").rename(folder / "prefix")
+
+
+def assert_runs_and_plots(root):
+    sh(MPIEXEC, "-n", 2, root / "bin/kuramem", "run", write(STUDY), "-o", "installed.h5")
+    assert_identical(read("installed.h5"), run(STUDY))
+    sh(root / "bin/kuramem-plot", "installed.h5", "-o", "figures")
+    assert list(Path("figures").glob("*.png"))
+
+
+def assert_example_works(program, **options):
+    printed = sh(program, **options)
+    assert re.fullmatch(r"kuramem \d+\.\d+\.\d+: overlap 0\.[0-8]\d+, then 1\.000\n", printed)
+    sh(MPIEXEC, "-n", 2, program, write(STUDY | {"trials": 9}), "example.h5", **options)
+    assert_identical(read("example.h5"), run(STUDY))
+
+
+def test_the_installed_programs_work_alone(prefix):
+    assert_runs_and_plots(prefix)
+
+
+def test_the_installed_script_runs_the_installed_quickstart(prefix):
+    sh(prefix / "share/kuramem/jobs/local.sh", "--set", "trials=1", "--set", "targets=1")
+    assert len(read("results/quickstart.h5")) == 64
+    assert list(Path("figures/quickstart").glob("*.html"))
+
+
+def test_the_debian_package_works_and_names_its_dependencies(prefix):
+    need("dpkg-shlibdeps", "file")
+    (package,) = prefix.parent.glob("*.deb")
+    depends = sh("dpkg-deb", "--field", package, "Depends")
+    for name in ("libhdf5-openmpi", "libscalapack", "libfftw3", "libyaml", "fonts-dejavu", "h5py"):
+        assert name in depends
+    assert "-dev" not in depends
+    sh("dpkg-deb", "--extract", package, "root")
+    assert_runs_and_plots(Path("root/usr").absolute())
+
+
+def test_the_library_exports_its_headers_functions_and_nothing_else(prefix):
+    headers = "".join(path.read_text() for path in (prefix / "include/kuramem").iterdir())
+    declared = set(re.findall(r"^KM_API [^(]*\b(km_\w+)\(", headers, re.MULTILINE))
+    (library,) = prefix.glob("lib*/**/libkuramem.so")
+    exported = {line.split()[-1] for line in sh("nm", "-D", "--defined-only", library).splitlines()}
+    assert exported == declared and "km_run_execute" in declared
+
+
+def test_find_package_finds_the_library(prefix):
+    sh("cmake", "-S", prefix / "share/kuramem/example", "-B", "b", f"-DCMAKE_PREFIX_PATH={prefix}")
+    sh("cmake", "--build", "b")
+    assert_example_works("b/recall")
+
+
+def test_pkg_config_finds_the_library(prefix):
+    need("pkg-config")
+    (description,) = prefix.glob("lib*/**/kuramem.pc")
+    paths = {"PKG_CONFIG_PATH": description.parent, "LD_LIBRARY_PATH": description.parents[1]}
+    env = os.environ | {name: str(path) for name, path in paths.items()}
+    flags = shlex.split(sh("pkg-config", "--cflags", "--libs", "kuramem", env=env))
+    sh("cc", prefix / "share/kuramem/example/recall.c", "-o", "recall", *flags)
+    assert_example_works("./recall", env=env)
+
+
+def test_fetch_content_builds_it_and_switched_off_features_say_why(repository):
+    off = ("-DKURAMEM_FREETYPE=OFF", "-DKURAMEM_PNG=OFF")
+    sh(
+        "cmake",
+        "-S",
+        PROJECT / "tests/example",
+        "-B",
+        "b",
+        f"-DKURAMEM_GIT=file://{repository}",
+        *off,
+    )
+    sh("cmake", "--build", "b", "--parallel", os.cpu_count())
+    study = {"N": 30, "P": 4, "sigma": 1, "trials": 2}
+    sh(MPIEXEC, "-n", 2, "b/recall", write(study), "example.h5")
+    assert read("example.h5")[0]["R"] == pytest.approx(run(study)[0]["R"], abs=1e-4)
+
+    Path("a.png").write_bytes(b"\x89PNG\r\n\x1a\n" + bytes(64))
+    pictures = {"sigma": 1, "patterns": {"source": "file", "path": "a.png"}}
+    for needy, option in zip((STUDY, pictures), off, strict=True):
+        words = ["b/_deps/kuramem-build/bin/kuramem", "plan", write(needy)]
+        done = subprocess.run(words, capture_output=True, text=True, check=False)
+        assert done.returncode == 2 and option[2:] in done.stderr
+
+
+@pytest.mark.parametrize("source", ["folder", "git"])
+def test_pip_installs_the_python_package(repository, source):
+    pytest.importorskip("ensurepip")
+    sh(sys.executable, "-m", "venv", "--system-site-packages", "venv")
+    where = f"git+file://{repository}#subdirectory=postprocess"
+    if source == "folder":
+        where = shutil.copytree(repository / "postprocess", Path("copy").absolute())
+    sh("venv/bin/pip", "install", "--no-build-isolation", "--no-index", where)
+    shutil.rmtree("copy", ignore_errors=True)
+    run(STUDY)
+    sh("venv/bin/kuramem-plot", "out.h5", "-o", "figures")
+    assert (
+        sh("venv/bin/python", "-c", "import kuramem; print(len(kuramem.load('out.h5')))") == "2\n"
+    )
+
+
+def test_the_man_page_and_the_completion_know_every_command_and_option(prefix):
+    def complete(*words):
+        script = 'source "$1"; shift; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _kuramem; '
+        completion = prefix / "share/bash-completion/completions/kuramem"
+        arguments = (completion, prefix / "bin/kuramem", *words)
+        return sh("bash", "-c", script + 'echo "${COMPREPLY[@]}"', "bash", *arguments).split()
+
+    page = (prefix / "share/man/man1/kuramem.1").read_text().replace("\\-", "-")
+    commands = [word for word in complete("") if not word.startswith("-")]
+    assert {"run", "plan", "status", "export", "merge", "schema"} <= set(commands)
+    for name in commands:
+        options = set(re.findall(r"--[a-z-]+", call(name, "--help").stdout)) | {"--help"}
+        assert options == set(complete(name, "--"))
+        assert f"kuramem {name}" in page and all(option in page for option in options)
+    assert complete("run", "--set", "dynamics.cy") == ["dynamics.cycles="]

@@ -186,7 +186,11 @@ def test_a_broken_file_is_named_once(ranks):
     np.save("good.npy", ROWS)
     write("0,1,1\n1,0\n", "ragged.csv")
     write(gzip.compress(Path("good.npy").read_bytes())[:-4], "cut.gz")
+    with h5py.File("cut.h5", "w") as file:
+        file["rows"] = ROWS
+    os.truncate("cut.h5", os.path.getsize("cut.h5") - 10)
     for wrong, words in [
+        (study("cut.h5"), "cut.h5: HDF5 cannot read it: truncated"),
         (study("nan.npy"), "nan.npy: pixel 0 of pattern 1"),
         (study("ragged.csv"), "ragged.csv:2: "),
         (study("cut.gz"), "cut.gz: this gzip file is truncated"),

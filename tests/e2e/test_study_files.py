@@ -49,7 +49,7 @@ def test_a_range_keeps_its_end_even_if_its_step_misses_it():
         ("\tseed: 2", "tab"),
         ("threshold: 0,9", "decimal comma"),
         ("threshold: .nan", "threshold"),
-        ("C: 0.1", "C or P"),
+        ("C: 0.1", "not both"),
         ("trails: 2", "trials"),
         ("patterns: {letters: AB}", "no effect"),
     ],

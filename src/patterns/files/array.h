@@ -13,8 +13,8 @@ typedef struct {
 
 /** Integers of 1, 2, 4 or 8 bytes, or IEEE numbers of 2, 4 or 8. */
 typedef struct {
-  enum { KM_UNSIGNED, KM_SIGNED, KM_FLOATING } kind;
   size_t size;
+  enum { KM_UNSIGNED, KM_SIGNED, KM_FLOATING } kind;
   bool big_endian;
 } km_number_type;
 

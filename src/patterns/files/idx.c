@@ -4,9 +4,9 @@
 #include "patterns/files/format.h"
 
 static const km_number_type types[] = {
-    [0x08] = {KM_UNSIGNED, 1, true}, [0x09] = {KM_SIGNED, 1, true},
-    [0x0B] = {KM_SIGNED, 2, true},   [0x0C] = {KM_SIGNED, 4, true},
-    [0x0D] = {KM_FLOATING, 4, true}, [0x0E] = {KM_FLOATING, 8, true},
+    [0x08] = {1, KM_UNSIGNED, true}, [0x09] = {1, KM_SIGNED, true},
+    [0x0B] = {2, KM_SIGNED, true},   [0x0C] = {4, KM_SIGNED, true},
+    [0x0D] = {4, KM_FLOATING, true}, [0x0E] = {8, KM_FLOATING, true},
 };
 
 bool km_idx_test(const km_stream *stream) {

@@ -14,7 +14,10 @@ run_packages=(
   python3 python3-h5py python3-matplotlib python3-numpy python3-pandas python3-yaml
 )
 # shellcheck disable=SC2034
-test_packages=(libcunit1-dev python3-pytest)
+test_packages=(
+  libcunit1-dev python3-pytest python3-pil python3-venv python3-setuptools python3-wheel
+  iproute2 git file pkg-config
+)
 
 say() { printf '==> %s\n' "$*" >&2; }
 

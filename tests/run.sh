@@ -24,7 +24,7 @@ install_slurm() (
   done
 )
 
-install_packages "${run_packages[@]}" "${test_packages[@]}" iproute2
+install_packages "${run_packages[@]}" "${test_packages[@]}"
 install_slurm
 configure "$build_dir" -DKURAMEM_TESTS=ON
 build "$build_dir"

@@ -37,20 +37,23 @@ equation equation_of(const km_coupling *coupling) {
                     .row_scale = coupling->scale};
 }
 
-static void higher_order_field(const equation *e, const double complex *w, double complex *field) {
-  double complex raised[MOST], lower[MOST];
+/* In long double: powers magnify rounding, and the reference must not add its own to a kernel's. */
+static void higher_order_field(const equation *e, const double *phases, double complex *field) {
+  long double complex w[MOST], raised[MOST], lower[MOST];
+  for (size_t j = 0; j < e->n; j++) w[j] = cexpl(-I * phases[j]) / (long double)e->n;
   for (size_t mu = 0; mu < e->x.rows; mu++) {
-    double complex m = 0;
-    for (size_t j = 0; j < e->n; j++) m += AT(e->x, mu, j) * w[j] / (double)e->n;
+    long double complex m = 0;
+    for (size_t j = 0; j < e->n; j++) m += AT(e->x, mu, j) * w[j];
     lower[mu] = 1;
     for (int k = 1; k < e->order; k++) lower[mu] *= m;
     raised[mu] = lower[mu] * m;
   }
   for (size_t mu = 0; mu < e->x.rows; mu++) {
-    double complex mixed = 0;
+    long double complex mixed = 0;
     for (size_t nu = 0; nu < e->x.rows; nu++) mixed += AT(e->middle, mu, nu) * raised[nu];
+    const double complex weight = (double complex)(conjl(lower[mu]) * mixed);
     for (size_t i = 0; i < e->n; i++)
-      field[i] += conj(AT(e->x, mu, i) * lower[mu]) * mixed * (e->row_scale ? e->row_scale[i] : 1);
+      field[i] += conj(AT(e->x, mu, i)) * weight * (e->row_scale ? e->row_scale[i] : 1);
   }
 }
 
@@ -59,7 +62,7 @@ void brute_velocity(const equation *e, const double *phases, double *velocity) {
   REQUIRE(n <= MOST && e->x.rows <= MOST);
   double complex w[MOST], field[MOST] = {0};
   for (size_t i = 0; i < n; i++) w[i] = cexp(-I * phases[i]);
-  if (e->order) higher_order_field(e, w, field);
+  if (e->order) higher_order_field(e, phases, field);
   for (size_t i = 0; i < n; i++) {
     for (size_t j = 0; j < n && !e->order; j++) field[i] += AT(e->j, i, j) * w[j];
     velocity[i] = (e->frequencies ? e->frequencies[i] : 0) - cimag(conj(w[i]) * field[i]);

@@ -16,13 +16,14 @@ typedef struct {
   km_coupling coupling;
   equation equation;
   sample states, velocities;
+  double fill; /* Drawn once, so that the problems do not depend on which kernels a CPU has. */
 } problem;
 
 static void check_kernel(const problem *p, int choice, int precision) {
   const km_kernel *kernel = km_kernel_get(choice, precision);
   const size_t n = p->states.n, vectors = kernel->lanes / kernel->lanes_per_vector;
-  const size_t lanes =
-      kernel->lanes_per_vector * (choice == KM_KERNEL_BLAS ? vectors : km_test_between(1, vectors));
+  const size_t used = choice == KM_KERNEL_BLAS ? vectors : 1 + (size_t)(p->fill * (double)vectors);
+  const size_t lanes = kernel->lanes_per_vector * used;
   const km_batch batch = {
       pack(&p->coupling, precision == KM_SINGLE ? sizeof(float) : sizeof(double)),
       p->equation.second_harmonic, choice == KM_KERNEL_BLAS,
@@ -55,6 +56,7 @@ static void check_outline(km_outline outline) {
   problem p = {.coupling = random_coupling(outline),
                .states = random_sample(STATES, n, 0),
                .velocities = random_sample(STATES, n, 0)};
+  p.fill = km_test_uniform();
   /* High powers of the overlaps, which are about N^-1/2, must not hide under the tolerance. */
   for (size_t i = 0; i < n; i++) p.coupling.scale[i] *= pow((double)n, outline.order - 1);
   p.equation = equation_of(&p.coupling);

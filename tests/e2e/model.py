@@ -16,11 +16,6 @@ def projector(X, ridge=0.0):
     return rows[kept].conj().T * weights @ rows[kept]
 
 
-def rule_2_limit(X, ridge=0.0):
-    J = projector(X, ridge)
-    return without_diagonal(J) / (1 - np.diag(J).real)[:, None]
-
-
 def pairwise(J, second_harmonic=0.0):
     """The velocity of states, which are rows."""
 

@@ -150,7 +150,7 @@ def test_pip_installs_the_python_package(repository, source):
     where = f"git+file://{repository}#subdirectory=postprocess"
     if source == "folder":
         where = shutil.copytree(repository / "postprocess", Path("copy").absolute())
-    sh("venv/bin/pip", "install", "--no-build-isolation", "--no-index", where)
+    sh("venv/bin/pip", "install", "--no-build-isolation", "--no-index", "--no-deps", where)
     shutil.rmtree("copy", ignore_errors=True)
     run(STUDY)
     sh("venv/bin/kuramem-plot", "out.h5", "-o", "figures")

@@ -108,7 +108,7 @@ finish_study() {
     trap - TERM INT
     return
   fi
-  ((trials > trials_before || tasks > tasks_before)) ||
+  ((trials > trials_before || tasks > tasks_before)) || is_preempted ||
     fail 1 "no progress (${launcher[0]} exited with $status), so the job is not requeued." \
       "If time ran out, ask for more: 'kuramem plan' says how long a network takes to build"
   if may_requeue; then

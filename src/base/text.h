@@ -16,6 +16,8 @@ int32_t km_utf8_next(const char **text);
 /** False for KM_NOT_UTF8, controls, line separators and the characters that YAML forbids. */
 bool km_is_printable(int32_t character);
 
+static inline bool km_is_digit(char c) { return c >= '0' && c <= '9'; }
+
 /** Whether the text is one or more digits and nothing else. */
 bool km_is_digits(const char *text);
 

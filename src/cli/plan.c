@@ -50,7 +50,7 @@ static km_status make_plan(const km_arguments *arguments, const km_study *study,
   const double seconds =
       fmax(fmin(2 * p->forecast.wall_seconds, day), 3 * p->forecast.longest_build);
   p->minutes = 5 + ceil(seconds / 60);
-  if (km_footprint_check(&p->agenda, p->ranks, node_ranks, err) != KM_OK)
+  if (km_footprint_check(&p->agenda, p->ranks, node_ranks, &arguments->job.log, err) != KM_OK)
     km_note(&arguments->job.log, "warning: on a node like this one, %s", err->message);
   return KM_OK;
 }

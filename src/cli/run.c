@@ -1,17 +1,17 @@
 #include "base/clock.h"
 #include "base/memory.h"
+#include "base/text.h"
 #include "base/units.h"
 #include "cli/command.h"
 #include "cli/console.h"
 #include "cli/overview.h"
 #include "cli/slurm.h"
+#include "cli/startup.h"
 #include "cli/stop.h"
 #include "results/reader.h"
 
 #include <math.h>
 #include <stdlib.h>
-
-static const char *plural(size_t count) { return count == 1 ? "" : "s"; }
 
 /* Running it again unchanged would throw the finished work away. */
 static const char *how_to_go_on(const km_job_options *options) {
@@ -25,8 +25,8 @@ static void announce(const km_job *job) {
   size_t finished = 0;
   for (size_t row = 0; row < rows; row++) finished += job->prior.finished_trials[row];
   km_note(&job->options.log, "%s: %zu task%s on %zu network%s, %zu trial%s, %zu rank%s",
-          job->study->name, rows, plural(rows), networks, plural(networks), trials, plural(trials),
-          ranks, plural(ranks));
+          job->study->name, rows, km_plural(rows), networks, km_plural(networks), trials,
+          km_plural(trials), ranks, km_plural(ranks));
   if (finished > 0)
     km_note(&job->options.log, "resuming: %s holds %zu of the trials", job->output, finished);
 }
@@ -91,11 +91,8 @@ static km_status run_job(const km_arguments *arguments, int rank, double began, 
 static int launch(const km_arguments *arguments, km_status status, km_error *err) {
   const double began = km_now();
   km_stop_catch_signals();
-  /* Started alone, Open MPI would otherwise launch a daemon, which needs ssh. */
-  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-  km_slurm_prepare_for_mpi();
-  int threads, rank, ranks;
-  MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &threads);
+  km_start_mpi();
+  int rank, ranks;
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   MPI_Comm_size(MPI_COMM_WORLD, &ranks);
 

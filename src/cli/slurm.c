@@ -57,8 +57,7 @@ static long long srun_tasks(void) {
 
 bool km_slurm_is_first_task(void) { return srun_tasks() == 0 || number_in("SLURM_PROCID") == 0; }
 
-void km_slurm_prepare_for_mpi(void) {
-  if (getenv("PMIX_RANK") || getenv("PMI_RANK")) return;
+void km_slurm_prepare_to_run_alone(void) {
   /* In a step, Open MPI insists on hearing from SLURM who the other ranks are. */
   if (srun_tasks() == 1) unsetenv("SLURM_STEP_ID");
   if (srun_tasks() > 1 && km_slurm_is_first_task())

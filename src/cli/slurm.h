@@ -18,7 +18,7 @@ double km_slurm_seconds_allowed(void);
 
 /** Call before MPI_Init, which may abort if srun has given it no way to find the other ranks. This
  *  says what to do about that, and lets a lone task start all the same. */
-void km_slurm_prepare_for_mpi(void);
+void km_slurm_prepare_to_run_alone(void);
 
 /** KM_ERR_INPUT if srun has started several copies that each believe they are the only rank. */
 km_status km_slurm_check_launch(int ranks, km_error *err);

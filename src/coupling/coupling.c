@@ -34,7 +34,7 @@ void km_coupling_product_diagonal(const km_coupling *coupling, double complex *o
   memset(out, 0, left->rows * sizeof *out);
   for (size_t j = 0; j < left->local_columns; j++)
     for (size_t i = 0; i < left->local_rows; i++)
-      out[km_axis_global(grid->rows, i)] +=
+      out[km_cyclic_global(grid->rows, i)] +=
           km_matrix_column(left, j)[i] * conj(km_matrix_column(right, j)[i]);
   grid->sum(grid, (double *)out, 2 * left->rows);
 }

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-size_t km_axis_share(km_axis axis, size_t count) {
+size_t km_cyclic_share(km_cyclic axis, size_t count) {
   const size_t round = axis.block * axis.size, rest = count % round;
   const size_t before = km_min(rest, axis.block * axis.place);
   return count / round * axis.block + km_min(rest - before, axis.block);
@@ -26,8 +26,8 @@ km_status km_matrix_create(const km_grid *grid, size_t rows, size_t columns, km_
   *out = (km_matrix){.grid = grid,
                      .rows = rows,
                      .columns = columns,
-                     .local_rows = km_axis_share(grid->rows, rows),
-                     .local_columns = km_axis_share(grid->columns, columns)};
+                     .local_rows = km_cyclic_share(grid->rows, rows),
+                     .local_columns = km_cyclic_share(grid->columns, columns)};
   if (rows > INT_MAX || columns > INT_MAX)
     return km_fail(err, KM_ERR_INPUT, "a %zu x %zu matrix is too large for LAPACK", rows, columns);
   out->stride = km_max(out->local_rows, 1);
@@ -48,16 +48,16 @@ km_matrix km_matrix_take(km_matrix *matrix) {
 km_matrix km_matrix_left(const km_matrix *matrix, size_t count) {
   km_matrix view = *matrix;
   view.columns = count;
-  view.local_columns = km_axis_share(matrix->grid->columns, count);
+  view.local_columns = km_cyclic_share(matrix->grid->columns, count);
   return view;
 }
 
 void km_matrix_add_diagonal(km_matrix *matrix, size_t offset, double value) {
-  const km_axis rows = matrix->grid->rows;
+  const km_cyclic rows = matrix->grid->rows;
   for (size_t j = 0; j < matrix->local_columns; j++) {
-    const size_t row = km_axis_global(matrix->grid->columns, j) + offset;
-    const size_t i = km_axis_share(rows, row);
-    if (i < matrix->local_rows && km_axis_global(rows, i) == row)
+    const size_t row = km_cyclic_global(matrix->grid->columns, j) + offset;
+    const size_t i = km_cyclic_share(rows, row);
+    if (i < matrix->local_rows && km_cyclic_global(rows, i) == row)
       km_matrix_column(matrix, j)[i] += value;
   }
 }
@@ -65,12 +65,12 @@ void km_matrix_add_diagonal(km_matrix *matrix, size_t offset, double value) {
 void km_matrix_scale_rows(km_matrix *matrix, const double *factors) {
   for (size_t j = 0; j < matrix->local_columns; j++)
     for (size_t i = 0; i < matrix->local_rows; i++)
-      km_matrix_column(matrix, j)[i] *= factors[km_axis_global(matrix->grid->rows, i)];
+      km_matrix_column(matrix, j)[i] *= factors[km_cyclic_global(matrix->grid->rows, i)];
 }
 
 void km_matrix_scale_columns(km_matrix *matrix, const double *factors) {
   for (size_t j = 0; j < matrix->local_columns; j++) {
-    const double factor = factors[km_axis_global(matrix->grid->columns, j)];
+    const double factor = factors[km_cyclic_global(matrix->grid->columns, j)];
     for (size_t i = 0; i < matrix->local_rows; i++) km_matrix_column(matrix, j)[i] *= factor;
   }
 }
@@ -78,10 +78,10 @@ void km_matrix_scale_columns(km_matrix *matrix, const double *factors) {
 void km_matrix_randomise(km_matrix *matrix) {
   km_random_key key = {.purpose = KM_RANDOM_PROBE};
   for (size_t j = 0; j < matrix->local_columns; j++) {
-    key.pattern = km_axis_global(matrix->grid->columns, j);
+    key.pattern = km_cyclic_global(matrix->grid->columns, j);
     for (size_t i = 0; i < matrix->local_rows; i++) {
       double parts[2];
-      km_random_uniform(&key, 2 * km_axis_global(matrix->grid->rows, i), 2, parts);
+      km_random_uniform(&key, 2 * km_cyclic_global(matrix->grid->rows, i), 2, parts);
       km_matrix_column(matrix, j)[i] = parts[0] - 0.5 + I * (parts[1] - 0.5);
     }
   }
@@ -99,13 +99,13 @@ double km_matrix_norm(const km_matrix *matrix) {
 void km_matrix_gather_rows(const km_matrix *matrix, size_t first, size_t count,
                            double complex *out) {
   const km_grid *grid = matrix->grid;
-  const size_t begin = km_axis_share(grid->rows, first);
-  const size_t end = km_axis_share(grid->rows, first + count);
+  const size_t begin = km_cyclic_share(grid->rows, first);
+  const size_t end = km_cyclic_share(grid->rows, first + count);
   memset(out, 0, count * matrix->columns * sizeof *out);
   for (size_t j = 0; j < matrix->local_columns; j++) {
-    double complex *column = out + km_axis_global(grid->columns, j);
+    double complex *column = out + km_cyclic_global(grid->columns, j);
     for (size_t i = begin; i < end; i++)
-      column[(km_axis_global(grid->rows, i) - first) * matrix->columns] =
+      column[(km_cyclic_global(grid->rows, i) - first) * matrix->columns] =
           km_matrix_column(matrix, j)[i];
   }
   grid->sum(grid, (double *)out, 2 * count * matrix->columns);

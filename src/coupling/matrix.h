@@ -11,13 +11,13 @@
  *  `place`. */
 typedef struct {
   size_t block, size, place;
-} km_axis;
+} km_cyclic;
 
 /** How many of the indices below `count` are ours. */
-size_t km_axis_share(km_axis axis, size_t count);
+size_t km_cyclic_share(km_cyclic axis, size_t count);
 
 /** The global index of our index `local`. */
-static inline size_t km_axis_global(km_axis axis, size_t local) {
+static inline size_t km_cyclic_global(km_cyclic axis, size_t local) {
   return (local / axis.block * axis.size + axis.place) * axis.block + local % axis.block;
 }
 
@@ -25,7 +25,7 @@ static inline size_t km_axis_global(km_axis axis, size_t local) {
  *  and returns the same status on all its ranks. */
 typedef struct km_grid km_grid;
 struct km_grid {
-  km_axis rows, columns;
+  km_cyclic rows, columns;
   const struct km_algebra *algebra;
   /** The first failure of any rank, with its message. */
   km_status (*agree)(const km_grid *grid, km_status local, km_error *err);

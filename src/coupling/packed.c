@@ -47,11 +47,11 @@ static void store_number(const km_packed *packed, void *array, size_t index, dou
 
 static void store_matrix(const km_packed *packed, const km_matrix *matrix, void *out) {
   const size_t planes = km_plane_count(&packed->outline), plane = matrix->columns * KM_BAND;
-  const km_axis rows = matrix->grid->rows;
+  const km_cyclic rows = matrix->grid->rows;
   for (size_t j = 0; j < matrix->local_columns; j++) {
-    const size_t column = km_axis_global(matrix->grid->columns, j);
+    const size_t column = km_cyclic_global(matrix->grid->columns, j);
     for (size_t i = 0, row = 0; i < matrix->local_rows; i++, row++) {
-      if (i % rows.block == 0) row = km_axis_global(rows, i);
+      if (i % rows.block == 0) row = km_cyclic_global(rows, i);
       const double complex value = km_matrix_column(matrix, j)[i];
       const size_t index = row / KM_BAND * planes * plane + column * KM_BAND + row % KM_BAND;
       store_number(packed, out, index, creal(value));

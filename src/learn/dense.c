@@ -43,7 +43,7 @@ void km_coupling_quantise(km_coupling *dense, int bits) {
   for (size_t column = 0; column < j->local_columns; column++)
     for (size_t row = 0; row < j->local_rows; row++) {
       double complex *weight = km_matrix_column(j, column) + row;
-      if (km_axis_global(grid->rows, row) == km_axis_global(grid->columns, column)) *weight = 0;
+      if (km_cyclic_global(grid->rows, row) == km_cyclic_global(grid->columns, column)) *weight = 0;
       largest = fmax(largest, fmax(fabs(creal(*weight)), fabs(cimag(*weight))));
     }
   const double step = grid->largest(grid, largest) / (ldexp(1, bits - 1) - 1);

@@ -74,6 +74,7 @@ static km_learn_cost estimate(const km_learn_settings *settings, double n, doubl
   km_learn_cost cost = km_sweep_estimate(n, count, fmin(typical, (double)settings->max_sweeps));
   cost.flops += projector.flops;
   cost.spread_bytes = fmax(cost.spread_bytes, projector.spread_bytes);
+  cost.svd_bytes = projector.svd_bytes;
   return cost;
 }
 

@@ -5,6 +5,7 @@
 #include "ranks/agree.h"
 
 #include <limits.h>
+#include <math.h>
 #include <stdlib.h>
 
 enum { BLOCK = 128 };
@@ -95,7 +96,24 @@ static km_status reflect(km_matrix *a, km_matrix *c, km_error *err) {
   return status;
 }
 
+/* pzgesvd moves the vectors between two layouts, and up to ScaLAPACK 2.2.1 counts a rank's bytes of
+ * either in an int. */
+static km_status check_svd_size(const km_matrix *vectors, km_error *err) {
+  const km_grid *grid = vectors->grid;
+  const size_t ranks = grid->rows.size * grid->columns.size;
+  const size_t elements = km_max(vectors->local_rows * vectors->local_columns,
+                                 km_divide_up(vectors->rows, ranks) * vectors->columns);
+  const double excess = grid->largest(grid, (double)elements * sizeof(double complex) / INT_MAX);
+  if (excess <= 1) return KM_OK;
+  return km_fail(err, KM_ERR_MEMORY,
+                 "the patterns are dependent, and too large for ScaLAPACK's singular value "
+                 "decomposition on %zu ranks; use at least %.0f",
+                 ranks, ceil(1.25 * excess * (double)ranks));
+}
+
 static km_status svd(km_matrix *a, km_matrix *vectors, double *values, km_error *err) {
+  km_status status = check_svd_size(vectors, err);
+  if (status != KM_OK) return status;
   const described size = describe(a);
   double *real_work = km_grid_allocate(a->grid, 8 * (a->rows + a->columns), sizeof(double), err);
   if (!real_work) return KM_ERR_MEMORY;
@@ -104,7 +122,7 @@ static km_status svd(km_matrix *a, km_matrix *vectors, double *values, km_error 
   pzgesvd_("V", "N", &size.rows, &size.columns, MATRIX(a), values, MATRIX(vectors), MATRIX(a),
            &asked, &query, real_work, &info, 1, 1);
   double complex *work = allocate_work(a, creal(asked), &work_size, err);
-  km_status status = work ? KM_OK : KM_ERR_MEMORY;
+  status = work ? KM_OK : KM_ERR_MEMORY;
   if (status == KM_OK) {
     pzgesvd_("V", "N", &size.rows, &size.columns, MATRIX(a), values, MATRIX(vectors), MATRIX(a),
              work, &work_size, real_work, &info, 1, 1);

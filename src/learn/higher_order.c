@@ -94,7 +94,8 @@ km_learn_cost km_higher_order_estimate(bool decorrelate, double n, double count)
       .outline = {.form = KM_HIGHER_ORDER, .width = (size_t)count, .has_middle = decorrelate},
       .flops = square * (8 * n + 14 * count),
       .spread_bytes = KM_COMPLEX_BYTES * (n * count + 2 * square),
-      .kept_bytes = KM_COMPLEX_BYTES * (n * count + square)};
+      .kept_bytes = KM_COMPLEX_BYTES * (n * count + square),
+      .svd_bytes = KM_COMPLEX_BYTES * (n * count + 8 * square)};
 }
 
 km_status km_higher_order_middle(const km_coupling *coupling, km_matrix *overlaps, km_error *err) {

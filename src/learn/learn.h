@@ -37,6 +37,7 @@ typedef struct {
   double flops;         /**< Real ones, in double precision. */
   double spread_bytes;  /**< At the peak, shared out over the grid. */
   double kept_bytes;    /**< Of those, the finished coupling's. */
+  double svd_bytes;     /**< The peak instead, if the patterns prove to be dependent. May be 0. */
   double private_bytes; /**< On each rank. */
 } km_learn_cost;
 

@@ -2,11 +2,11 @@
 #include "learn/rule.h"
 
 void km_fill_spins(const km_phases *patterns, size_t first, size_t step, km_matrix *spins) {
-  const km_axis rows = spins->grid->rows;
+  const km_cyclic rows = spins->grid->rows;
   for (size_t j = 0; j < spins->local_columns; j++) {
-    const size_t pattern = first + step * km_axis_global(spins->grid->columns, j);
+    const size_t pattern = first + step * km_cyclic_global(spins->grid->columns, j);
     for (size_t i = 0; i < spins->local_rows; i += rows.block)
-      km_phases_conjugate_spins(patterns, pattern, km_axis_global(rows, i),
+      km_phases_conjugate_spins(patterns, pattern, km_cyclic_global(rows, i),
                                 km_min(rows.block, spins->local_rows - i),
                                 km_matrix_column(spins, j) + i);
   }

@@ -3,6 +3,7 @@
 #include "learn/algebra.h"
 #include "learn/lapack.h"
 
+#include <limits.h>
 #include <stdlib.h>
 
 static const double complex one = 1, zero = 0;
@@ -44,13 +45,21 @@ static km_status reflect(km_matrix *a, km_matrix *c, km_error *err) {
   return km_lapack_status(info, "LAPACK's QR factorisation", err);
 }
 
+/* The quick method needs much workspace, whose size LAPACKE works out in an int. */
 static km_status svd(km_matrix *a, km_matrix *vectors, double *values, km_error *err) {
+  const int rows = (int)a->rows, columns = (int)a->columns;
+  const double least = (double)vectors->columns;
+  const bool quick = least * (5.0 * (double)km_max(a->rows, a->columns) + 7) < INT_MAX;
   km_matrix unused;
-  km_status status = km_matrix_create(a->grid, vectors->columns, a->columns, &unused, err);
+  const km_status status =
+      km_matrix_create(a->grid, quick ? vectors->columns : 1, a->columns, &unused, err);
   if (status != KM_OK) return status;
   const int info =
-      LAPACKE_zgesdd(LAPACK_COL_MAJOR, 'S', (int)a->rows, (int)a->columns, a->data, (int)a->stride,
-                     values, vectors->data, (int)vectors->stride, unused.data, (int)unused.stride);
+      quick ? LAPACKE_zgesdd(LAPACK_COL_MAJOR, 'S', rows, columns, a->data, (int)a->stride, values,
+                             vectors->data, (int)vectors->stride, unused.data, (int)unused.stride)
+            : LAPACKE_zgesvd(LAPACK_COL_MAJOR, 'S', 'N', rows, columns, a->data, (int)a->stride,
+                             values, vectors->data, (int)vectors->stride, NULL, 1,
+                             (double *)unused.data);
   km_matrix_destroy(&unused);
   return km_lapack_status(info, "LAPACK's singular value decomposition", err);
 }

@@ -44,7 +44,7 @@ static void note_squares(const km_coupling *coupling, const km_matrix *spins,
     for (size_t i = 0; i < spins->local_rows; i++) {
       const double complex stability =
           conj(km_matrix_column(spins, j)[i]) * km_matrix_column(fields, j)[i] +
-          coupling->diagonal[km_axis_global(spins->grid->rows, i)];
+          coupling->diagonal[km_cyclic_global(spins->grid->rows, i)];
       squares->residual = worse(squares->residual, km_squared(1 - stability));
       squares->strongest_field = worse(squares->strongest_field, km_squared(stability));
     }

@@ -131,11 +131,12 @@ km_status km_projector_create(const km_lesson *lesson, km_coupling *coupling, in
 
 km_learn_cost km_projector_estimate(const km_learn_settings *settings, double n, double count) {
   const double p = count, least = fmin(n, p);
+  const double svd_elements = 3 * n * p + 5 * least * least;
   double width = p, flops = 8 * n * p * p + 4 * p * p * p / 3, elements = n * p + p * p;
   if (settings->lambda > 0 && p > 2 * n) {
     width = n;
     flops = 50 * n * n * p;
-    elements = 3 * n * p + 5 * n * n;
+    elements = svd_elements;
   } else if (settings->lambda == 0 && 2 * p > n) {
     width = n - least;
     flops = p < n ? 8 * p * p * (n - p / 3) + 8 * p * width * (2 * n - p) : 4 * n * n * (p + n / 3);
@@ -144,5 +145,6 @@ km_learn_cost km_projector_estimate(const km_learn_settings *settings, double n,
   return (km_learn_cost){.outline = {.form = KM_HERMITIAN, .width = (size_t)width},
                          .flops = flops,
                          .spread_bytes = KM_COMPLEX_BYTES * elements,
-                         .kept_bytes = KM_COMPLEX_BYTES * n * width};
+                         .kept_bytes = KM_COMPLEX_BYTES * n * width,
+                         .svd_bytes = KM_COMPLEX_BYTES * svd_elements};
 }

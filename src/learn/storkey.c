@@ -37,7 +37,7 @@ static void learn_pattern(progress *state, const km_phases *patterns, size_t pat
   state->growth *= 1 + 2 / n;
   const double weight = 1 / (n * state->growth);
   for (size_t i = 0; i < left->local_rows; i++) {
-    double complex *diagonal = &state->coupling->diagonal[km_axis_global(grid->rows, i)];
+    double complex *diagonal = &state->coupling->diagonal[km_cyclic_global(grid->rows, i)];
     v[i] = u[i] / 2 - before * (v[i] + *diagonal * u[i]);
     km_matrix_column(left, known)[i] = weight * u[i];
     km_matrix_column(left, known + 1)[i] = weight * v[i];

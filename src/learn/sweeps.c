@@ -44,7 +44,7 @@ static void present(sweeper *s, size_t pattern, size_t first, size_t rows, doubl
   s->rule->decide(s->lesson->settings, rows, gain, field);
   if (s->rule->frozen)
     for (size_t i = 0; i < rows; i++)
-      if (s->rule->frozen[km_axis_global(s->a->grid->rows, first + i)]) field[i] = 0;
+      if (s->rule->frozen[km_cyclic_global(s->a->grid->rows, first + i)]) field[i] = 0;
   double largest = s->largest_square;
   for (size_t i = 0; i < rows; i++) {
     const double square = km_squared(field[i]);

@@ -2,12 +2,12 @@
  * until it touches the grid's edges. A pixel is the share of its area that is ink. */
 #include "base/hash.h"
 #include "base/memory.h"
+#include "base/text.h"
 #include "patterns/font.h"
 #include "patterns/pixels.h"
 
 #include FT_BBOX_H
 #include FT_OUTLINE_H
-#include <fontconfig/fontconfig.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -68,11 +68,12 @@ static void measure_ink(const canvas *c, double *pixels) {
 /* Draws the letter that `*text` starts with, and moves past it. */
 static km_status draw(const km_font *font, const char **text, canvas *c, double *pixels,
                       km_error *err) {
-  FcChar32 code;
   const char *letter = *text;
-  const int length = FcUtf8ToUcs4((const FcChar8 *)letter, &code, (int)strnlen(letter, 4));
-  if (length <= 0) return km_fail(err, KM_ERR_INPUT, "patterns.letters: this is not UTF-8");
-  *text += length;
+  const int32_t character = km_utf8_next(text);
+  if (character == KM_NOT_UTF8)
+    return km_fail(err, KM_ERR_INPUT, "patterns.letters: this is not UTF-8");
+  const unsigned code = (unsigned)character;
+  const int length = (int)(*text - letter);
 
   const FT_UInt glyph = FT_Get_Char_Index(font->face, code);
   if (glyph == 0 || FT_Load_Glyph(font->face, glyph, FT_LOAD_NO_SCALE))

@@ -80,6 +80,10 @@ km_status km_font_open(const char *name, km_font *font, km_error *err) {
     return km_fail(err, KM_ERR_INPUT,
                    "patterns.font: %s is not an outline font, such as TrueType or OpenType",
                    file.path);
+  if (FT_IS_TRICKY(font->face))
+    return km_fail(err, KM_ERR_INPUT,
+                   "patterns.font: the outlines in %s are wrong without hinting; choose another",
+                   file.path);
   return KM_OK;
 }
 

@@ -2,10 +2,12 @@
 
 #include "base/memory.h"
 
+#include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 /* MPI counts are 32-bit, so long transfers are split. */
 enum { TRANSFER_BYTES = 64 << 20 };
@@ -139,12 +141,13 @@ static void open_file(km_h5 *file, const char *path, const MPI_Comm *comm) {
 }
 
 void km_h5_open(km_h5 *file, const char *path, const char *name, km_h5_mode mode) {
-  *file = (km_h5){.mode = mode, .name = name};
+  *file = (km_h5){.mode = mode, .descriptor = -1, .name = name};
   open_file(file, path, NULL);
 }
 
-void km_h5_open_parallel(km_h5 *file, const char *path, const char *name, MPI_Comm comm) {
-  *file = (km_h5){.mode = KM_H5_UPDATE, .name = name};
+void km_h5_open_parallel(km_h5 *file, const char *path, const char *name, int descriptor,
+                         MPI_Comm comm) {
+  *file = (km_h5){.mode = KM_H5_UPDATE, .descriptor = descriptor, .name = name};
   open_file(file, path, &comm);
 }
 
@@ -215,6 +218,27 @@ void km_dataset_expect(const km_dataset *dataset, size_t rows, size_t width) {
   if (dataset->rows != rows || dataset->width != width) km_h5_reject(dataset->file, dataset->name);
 }
 
+/* Open MPI reports a failed read as a short one, which HDF5 fills up with zeros. So where the rows
+ * are stored just as they are in memory, they are read without either. False if they are not. */
+static bool read_directly(const km_dataset *dataset, size_t first, size_t count, char *rows) {
+  km_h5 *file = dataset->file;
+  if (file->descriptor < 0 || !km_h5_ok(file)) return false;
+  const haddr_t start = H5Dget_offset(dataset->id);
+  const hid_t stored = H5Dget_type(dataset->id);
+  const bool plain = start != HADDR_UNDEF && H5Tequal(stored, dataset->type) > 0;
+  H5Tclose(stored);
+  const size_t size = count * dataset->row_size, offset = start + first * dataset->row_size;
+  for (size_t done = 0; plain && done < size && km_h5_ok(file);) {
+    const ssize_t got = pread(file->descriptor, rows + done, size - done, (off_t)(offset + done));
+    if (got > 0)
+      done += (size_t)got;
+    else if (got == 0 || errno != EINTR)
+      km_h5_fail(file, KM_ERR_IO, "cannot read %s: %s", file->name,
+                 got ? strerror(errno) : "it has been cut short");
+  }
+  return plain;
+}
+
 /* Reads into `into`, or else writes from `from`. */
 static void transfer(const km_dataset *dataset, size_t first, size_t count, char *into,
                      const char *from) {
@@ -222,6 +246,7 @@ static void transfer(const km_dataset *dataset, size_t first, size_t count, char
   if (km_plus(first, count) > dataset->rows)
     km_h5_fail(file, KM_ERR_IO, "%s: %s has %zu rows, too few for %zu from row %zu on", file->name,
                dataset->name, dataset->rows, count, first);
+  if (into && read_directly(dataset, first, count, into)) return;
   for (size_t done = 0, step; done < count && km_h5_ok(file); done += step) {
     step = km_min(count - done, km_max(TRANSFER_BYTES / dataset->row_size, 1));
     const hsize_t start[] = {first + done, 0}, shape[] = {step, dataset->width};

@@ -28,6 +28,7 @@ typedef enum { KM_H5_READ, KM_H5_UPDATE, KM_H5_CREATE } km_h5_mode;
 typedef struct {
   hid_t id, complex_type, text_type;
   km_h5_mode mode;
+  int descriptor;   /**< Under MPI-IO, the same file for reading; else -1. Borrowed. */
   const char *name; /**< For messages. Borrowed. */
   km_status status;
   km_error error;
@@ -37,7 +38,8 @@ typedef struct {
 void km_h5_open(km_h5 *file, const char *path, const char *name, km_h5_mode mode);
 
 /** Collective. The same for updating through MPI-IO. */
-void km_h5_open_parallel(km_h5 *file, const char *path, const char *name, MPI_Comm comm);
+void km_h5_open_parallel(km_h5 *file, const char *path, const char *name, int descriptor,
+                         MPI_Comm comm);
 
 /** Every dataset must be closed first. Keeps the status, and may be called again. */
 void km_h5_close(km_h5 *file);

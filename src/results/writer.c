@@ -25,7 +25,7 @@ struct km_writer {
   km_h5 file;
   char path[PATH_MAX];
   int rank;
-  int descriptor; /* For fsync, which MPI-IO cannot be relied on to call. */
+  int descriptor; /* For fsync and for reads, where MPI-IO cannot be relied on. */
   km_table table;
   km_dataset seconds;
   struct {
@@ -50,7 +50,7 @@ static const km_dataset *find_array(km_writer *writer, km_array array, size_t ow
  * long paths, `individual` makes two files for each rank, and `sm` has a named semaphore that
  * outlives a kill. With all three excluded no file opens, so one is offered and then outranked by
  * having none. Open MPI reads these when it opens its first file. */
-static void decline_shared_pointers(void) {
+void km_writer_configure_mpi(void) {
   if (getenv("OMPI_MCA_sharedfp")) return;
   setenv("OMPI_MCA_sharedfp", "sm", 1);
   setenv("OMPI_MCA_sharedfp_sm_priority", "-1", 0);
@@ -58,22 +58,14 @@ static void decline_shared_pointers(void) {
 
 /* Collective. */
 static km_status open_file(km_writer *writer, MPI_Comm comm, km_error *err) {
-  decline_shared_pointers();
+  km_writer_configure_mpi();
 
-  /* ROMIO takes all before a colon for the name of a file system, and ompio takes no such name.
-   * The "./" keeps a name like "nfs:a.h5" from being one. */
-  const char *start = writer->path[0] == '/' ? "" : "./";
-  char name[PATH_MAX + 8];
-  snprintf(name, sizeof name, "%s%s", start, writer->path);
-  km_h5_open_parallel(&writer->file, name, writer->path, comm);
-  km_status status = km_agree(comm, km_h5_status(&writer->file, err), err);
-  if (status != KM_OK && strchr(writer->path, ':')) {
-    km_h5_close(&writer->file);
-    snprintf(name, sizeof name, "ufs:%s%s", start, writer->path);
-    km_h5_open_parallel(&writer->file, name, writer->path, comm);
-    km_error second;
-    if (km_agree(comm, km_h5_status(&writer->file, &second), &second) == KM_OK) status = KM_OK;
-  }
+  /* ROMIO takes all before a colon for the name of a file system. */
+  char alias[32];
+  snprintf(alias, sizeof alias, "/proc/self/fd/%d", writer->descriptor);
+  const char *path = strchr(writer->path, ':') ? alias : writer->path;
+  km_h5_open_parallel(&writer->file, path, writer->path, writer->descriptor, comm);
+  const km_status status = km_agree(comm, km_h5_status(&writer->file, err), err);
   if (status != KM_OK) return status;
 
   km_table_open(&writer->file, &writer->table);

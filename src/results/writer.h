@@ -11,6 +11,9 @@
 
 typedef struct km_writer km_writer;
 
+/** Sets variables of the environment. Opening does so too, but by then MPI has threads. */
+void km_writer_configure_mpi(void);
+
 /** Collective. The caller must still agree on the status. */
 km_status km_writer_open(MPI_Comm comm, const char *path, km_writer **out, km_error *err);
 

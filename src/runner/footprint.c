@@ -39,18 +39,22 @@ static km_footprint group_footprint(const km_agenda *agenda, const km_group *gro
   /* Learning, saving the weights, packing and running trials come one after another. */
   const bool together = group->builder == KM_BUILDER_DISTRIBUTED;
   const double share = together ? 1.0 / ranks : 1;
-  const double learning =
-      share * fmax(cost.spread_bytes, cost.kept_bytes + weights) + cost.private_bytes;
+  const double matrices = fmax(cost.spread_bytes, cost.kept_bytes + weights);
+  const double learning = share * matrices + cost.private_bytes;
   const double running = fmax(share * cost.kept_bytes, km_engine_size(&cost.outline));
   const double always = process_bytes + study_bytes(agenda);
   const double copies = together ? 1 : node_ranks;
-  return (km_footprint){.node = node_ranks * always + copies * phases +
-                                result_bytes(agenda, group) +
-                                fmax(node_ranks * learning, node_ranks * running + copies * packed),
-                        .rank = phases + fmax(learning, running + packed),
-                        .shared = together && node_ranks > 1 ? phases + packed : 0,
-                        .task = request.task,
-                        .builder = group->builder};
+  const double throughout = node_ranks * always + copies * phases + result_bytes(agenda, group);
+  const bool independent =
+      request.task->patterns.source == KM_SOURCE_RANDOM && cost.outline.order == 1;
+  return (km_footprint){
+      .node = throughout + fmax(node_ranks * learning, node_ranks * running + copies * packed),
+      .node_if_dependent = independent ? 0 : throughout + node_ranks * share * cost.svd_bytes,
+      .matrices = matrices,
+      .rank = phases + fmax(learning, running + packed),
+      .shared = together && node_ranks > 1 ? phases + packed : 0,
+      .task = request.task,
+      .builder = group->builder};
 }
 
 km_footprint km_footprint_of(const km_agenda *agenda, int ranks, int node_ranks) {
@@ -73,18 +77,20 @@ static km_status refuse(const km_footprint *need, double bytes, const char *kind
 }
 
 static km_status check_indices(const km_footprint *need, int ranks, km_error *err) {
-  const double elements = (double)need->task->patterns.n * (double)need->task->patterns.count;
+  const double elements = need->matrices / sizeof(double complex);
   if (need->builder == KM_BUILDER_LOCAL || 1.25 * elements / ranks < INT_MAX) return KM_OK;
   return km_fail(err, KM_ERR_INPUT,
                  "%s is too large for ScaLAPACK's 32-bit indices on %d ranks; use at least %.0f",
                  km_name_network(need->task).text, ranks, ceil(1.25 * elements / INT_MAX));
 }
 
-km_status km_footprint_check(const km_agenda *agenda, int ranks, int node_ranks, km_error *err) {
+km_status km_footprint_check(const km_agenda *agenda, int ranks, int node_ranks, const km_log *log,
+                             km_error *err) {
   const km_memory_limit node = km_node_memory_limit("");
   const km_memory_limit shared = {km_shared_memory_room(), "the free space in /dev/shm"};
   const km_memory_limit rank = {km_address_space_room(), "what ulimit -v leaves"};
   km_status status = KM_OK;
+  bool warned = false;
   for (size_t k = 0; k < agenda->group_count && status == KM_OK; k++) {
     const km_footprint need = group_footprint(agenda, &agenda->groups[k], ranks, node_ranks);
     if (need.node > node.bytes)
@@ -93,6 +99,13 @@ km_status km_footprint_check(const km_agenda *agenda, int ranks, int node_ranks,
       return refuse(&need, need.shared, "shared memory on a node", shared, node_ranks, err);
     if (need.rank > rank.bytes) return refuse(&need, need.rank, "memory a rank", rank, 1, err);
     status = check_indices(&need, ranks, err);
+    if (need.node_if_dependent <= node.bytes || warned) continue;
+    warned = true;
+    km_note(log,
+            "warning: if its patterns prove to be dependent, %s needs about %s of memory on a "
+            "node, and the limit is %s",
+            km_name_network(need.task).text, km_bytes_text(need.node_if_dependent).text,
+            km_bytes_text(node.bytes).text);
   }
   return status;
 }

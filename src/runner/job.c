@@ -94,7 +94,8 @@ static km_status check_node(const km_job *job, km_error *err) {
     const km_status status = km_kernel_check(km_agenda_task(&job->agenda, row)->kernel, err);
     if (status != KM_OK) return status;
   }
-  return km_footprint_check(&job->agenda, job->team.size, job->team.node_size, err);
+  return km_footprint_check(&job->agenda, job->team.size, job->team.node_size, &job->options.log,
+                            err);
 }
 
 static km_status prepare_file(km_job *job, bool afresh, km_error *err) {

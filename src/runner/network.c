@@ -15,10 +15,18 @@ km_network_request km_network_request_of(const km_agenda *agenda, const km_group
   return request;
 }
 
-static km_status fill_phases(const km_task *task, const km_phases *random, double *phases,
-                             km_error *err) {
-  if (task->patterns.source != KM_SOURCE_RANDOM)
-    return km_patterns_load(&task->patterns, &task->extent, phases, err);
+static km_status load_phases(const km_network_request *request, double *phases, km_error *err) {
+  const km_task *task = request->task;
+  const bool locks = request->mutex && task->patterns.source == KM_SOURCE_FILE;
+  if (locks) pthread_mutex_lock(request->mutex);
+  const km_status status = km_patterns_load(&task->patterns, &task->extent, phases, err);
+  if (locks) pthread_mutex_unlock(request->mutex);
+  return status;
+}
+
+static km_status fill_phases(const km_network_request *request, const km_phases *random,
+                             double *phases, km_error *err) {
+  if (request->task->patterns.source != KM_SOURCE_RANDOM) return load_phases(request, phases, err);
   for (size_t pattern = 0; pattern < random->count; pattern++)
     random->read(random, pattern, 0, random->n, phases + pattern * random->n);
   return KM_OK;
@@ -38,7 +46,7 @@ static km_status find_patterns(const km_network_request *request, km_network *ne
       km_store_create(team, km_times(km_times(n, count), sizeof(double)), &network->phases, err);
   if (status != KM_OK) return status;
   if (!team || team->node_rank == 0)
-    status = fill_phases(task, &network->patterns, network->phases.memory, err);
+    status = fill_phases(request, &network->patterns, network->phases.memory, err);
   km_store_publish(&network->phases, false);
   network->patterns = km_phases_of_array(network->phases.memory, count, n);
   return team ? km_agree(team->all, status, err) : status;

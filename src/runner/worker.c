@@ -148,6 +148,7 @@ static km_status build_own(worker *w, const km_block *block, km_error *err) {
   if (w->own_group == block->group) return KM_OK;
   const km_agenda *agenda = &w->job->agenda;
   km_network_request request = km_network_request_of(agenda, &agenda->groups[block->group]);
+  request.mutex = &w->job->mutex;
   request.should_stop = should_stop;
   request.inspect = block->stored ? NULL : archive;
   request.context = w;

@@ -1,5 +1,6 @@
 #include "study/decimal.h"
 
+#include "base/text.h"
 #include "base/units.h"
 #include "study/limits.h"
 
@@ -9,8 +10,6 @@
 #include <string.h>
 
 enum { MAX_DIGITS = 30, MAX_EXPONENT = 100000, FRACTION_DIGITS = 40, WIDE_DIGITS = 39 };
-
-static bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 static km_wide power_of_ten(int exponent) {
   km_wide power = 1;
@@ -33,9 +32,9 @@ static bool take_sign(const char **text) {
 
 static int take_digits(const char **text, numeral *number) {
   const int before = number->count;
-  while (is_digit(**text) && number->count < KM_MAX_TEXT_BYTES) {
+  while (km_is_digit(**text) && number->count < KM_MAX_TEXT_BYTES) {
     number->digits[number->count++] = *(*text)++;
-    if (**text == '_' && is_digit((*text)[1])) ++*text;
+    if (**text == '_' && km_is_digit((*text)[1])) ++*text;
   }
   number->digits[number->count] = '\0';
   return number->count - before;
@@ -53,9 +52,9 @@ static bool scan(const char *text, numeral *number) {
   if (*text == 'e' || *text == 'E') {
     text++;
     const bool negative = take_sign(&text);
-    if (!is_digit(*text)) return false;
+    if (!km_is_digit(*text)) return false;
     int power = 0;
-    for (; is_digit(*text); text++)
+    for (; km_is_digit(*text); text++)
       if (power < MAX_EXPONENT) power = power * 10 + (*text - '0');
     number->exponent += negative ? -power : power;
   }

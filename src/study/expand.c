@@ -14,10 +14,10 @@ static km_phrase describe_product(const km_layer *layer) {
   return product;
 }
 
-km_status km_expand_check(const km_outline *outline, km_error *err) {
+km_status km_expand_check(const km_sketch *sketch, km_error *err) {
   size_t total = 0;
-  for (size_t i = 0; i < outline->case_count; i++) {
-    const km_layer layer = km_outline_case(outline, i);
+  for (size_t i = 0; i < sketch->case_count; i++) {
+    const km_layer layer = km_sketch_case(sketch, i);
     size_t count = 1;
     for (size_t row = 0; row < KM_TASK_KEYS; row++)
       if (layer.axes[row]) count = km_times(count, layer.axes[row]->length);
@@ -78,13 +78,13 @@ static km_status expand_case(const km_layer *layer, km_settler *settler, km_rost
   return status;
 }
 
-km_status km_expand(const km_outline *outline, const km_study_options *options, km_study *study,
+km_status km_expand(const km_sketch *sketch, const km_study_options *options, km_study *study,
                     km_error *err) {
   km_settler settler;
   km_roster roster = km_roster_start(study);
-  km_status status = km_settler_start(&settler, outline, options, study, err);
-  for (size_t i = 0; i < outline->case_count && status == KM_OK; i++) {
-    const km_layer layer = km_outline_case(outline, i);
+  km_status status = km_settler_start(&settler, sketch, options, study, err);
+  for (size_t i = 0; i < sketch->case_count && status == KM_OK; i++) {
+    const km_layer layer = km_sketch_case(sketch, i);
     status = expand_case(&layer, &settler, &roster, err);
   }
   km_roster_clear(&roster);

@@ -35,12 +35,12 @@ static void write_case(const km_layer *layer, FILE *out) {
   fputs("}\n", out);
 }
 
-static void write_base(const km_outline *outline, FILE *out) {
-  const unsigned sources = km_outline_sources(outline), random = 1U << KM_SOURCE_RANDOM;
-  km_layer base = outline->base;
+static void write_base(const km_sketch *sketch, FILE *out) {
+  const unsigned sources = km_sketch_sources(sketch), random = 1U << KM_SOURCE_RANDOM;
+  km_layer base = sketch->base;
   for (size_t row = 0; row < KM_TASK_KEYS; row++)
     if (!base.axes[row] && km_key_applies(&km_keys[row], sources))
-      base.axes[row] = outline->defaults.axes[row];
+      base.axes[row] = sketch->defaults.axes[row];
 
   /* Where random patterns and images mix, no one value is the default of the levels. */
   km_item levels = {.value.integer = km_default_levels(__builtin_ctz(sources))};
@@ -50,17 +50,17 @@ static void write_base(const km_outline *outline, FILE *out) {
   write_block(&base, out);
 }
 
-static void write_study(const km_outline *outline, const km_study *study, FILE *out) {
+static void write_study(const km_sketch *sketch, const km_study *study, FILE *out) {
   fputs("name: ", out);
   km_quoted_write(study->name, out);
   fputc('\n', out);
-  write_base(outline, out);
-  const km_axis *save = outline->base.axes[KM_KEY_SAVE], nothing = {0};
+  write_base(sketch, out);
+  const km_axis *save = sketch->base.axes[KM_KEY_SAVE], nothing = {0};
   write_entry("save", KM_KEY_SAVE, save ? save : &nothing, out);
   fputc('\n', out);
-  if (!outline->base.axes[KM_KEY_CASES]) return;
+  if (!sketch->base.axes[KM_KEY_CASES]) return;
   fputs("cases:\n", out);
-  for (size_t i = 0; i < outline->case_count; i++) write_case(&outline->cases[i], out);
+  for (size_t i = 0; i < sketch->case_count; i++) write_case(&sketch->cases[i], out);
 }
 
 /* Closes a stream from open_memstream, which may be NULL. */
@@ -71,18 +71,18 @@ static km_status finish(FILE *out, km_error *err) {
   return KM_OK;
 }
 
-km_status km_resolved_write(const km_outline *outline, km_study *study, km_error *err) {
+km_status km_resolved_write(const km_sketch *sketch, km_study *study, km_error *err) {
   size_t size = 0;
   FILE *out = open_memstream(&study->defaults, &size);
-  if (out) write_block(&outline->defaults, out);
+  if (out) write_block(&sketch->defaults, out);
   km_status status = finish(out, err);
   if (status != KM_OK) return status;
 
   out = open_memstream(&study->resolved, &size);
-  if (out) write_study(outline, study, out);
+  if (out) write_study(sketch, study, out);
   status = finish(out, err);
   if (status == KM_OK && size > KM_MAX_STUDY_BYTES)
-    return km_refuse(err, outline->base.place,
+    return km_refuse(err, sketch->base.place,
                      "with its aliases, paths and defaults written out, the study is larger than "
                      "the limit of %d MiB",
                      KM_MAX_STUDY_BYTES >> 20);

@@ -2,10 +2,10 @@
 #ifndef KM_STUDY_RESOLVED_H
 #define KM_STUDY_RESOLVED_H
 
-#include "study/outline.h"
+#include "study/sketch.h"
 
 /** Sets `resolved` and `defaults` of a study whose `name` is set. Refuses a study whose resolved
  *  text would be too large to be read again. */
-km_status km_resolved_write(const km_outline *outline, km_study *study, km_error *err);
+km_status km_resolved_write(const km_sketch *sketch, km_study *study, km_error *err);
 
 #endif

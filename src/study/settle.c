@@ -10,12 +10,12 @@ static bool has_random_patterns(const km_layer *layer) {
   return km_axis_choices(layer->axes[KM_KEY_SOURCE]) & 1U << KM_SOURCE_RANDOM;
 }
 
-km_status km_settler_start(km_settler *settler, const km_outline *outline,
+km_status km_settler_start(km_settler *settler, const km_sketch *sketch,
                            const km_study_options *options, km_study *study, km_error *err) {
   *settler = (km_settler){study, options, .reading_index.keys = km_keys_flagged(KM_READING, 0)};
-  for (size_t i = 0; i < outline->case_count; i++) {
-    const km_layer layer = km_outline_case(outline, i);
-    if (!outline->cases[i].axes[KM_KEY_N] && has_random_patterns(&layer))
+  for (size_t i = 0; i < sketch->case_count; i++) {
+    const km_layer layer = km_sketch_case(sketch, i);
+    if (!sketch->cases[i].axes[KM_KEY_N] && has_random_patterns(&layer))
       settler->shared_n = layer.axes[KM_KEY_N];
   }
   for (size_t row = 0; row < KM_TASK_KEYS; row++) {

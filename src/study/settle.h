@@ -3,7 +3,7 @@
 #define KM_STUDY_SETTLE_H
 
 #include "study/identity.h"
-#include "study/outline.h"
+#include "study/sketch.h"
 
 typedef struct {
   km_study *study;
@@ -15,7 +15,7 @@ typedef struct {
   km_task_index reading_index;
 } km_settler;
 
-km_status km_settler_start(km_settler *settler, const km_outline *outline,
+km_status km_settler_start(km_settler *settler, const km_sketch *sketch,
                            const km_study_options *options, km_study *study, km_error *err);
 
 /** Completes a task that holds one value of each axis of `layer`, and `blank` elsewhere. */

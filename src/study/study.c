@@ -11,9 +11,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-static km_status set_name_and_save(const km_outline *outline, const char *path, km_study *study,
+static km_status set_name_and_save(const km_sketch *sketch, const char *path, km_study *study,
                                    km_error *err) {
-  const km_axis *named = outline->base.axes[KM_KEY_NAME], *save = outline->base.axes[KM_KEY_SAVE];
+  const km_axis *named = sketch->base.axes[KM_KEY_NAME], *save = sketch->base.axes[KM_KEY_SAVE];
   const km_phrase stem = km_name_from_path(path);
   const char *name = named ? named->items[0].value.text : stem.text;
   study->save = save ? km_axis_choices(save) : 0;
@@ -31,15 +31,15 @@ km_status km_study_parse(const char *text, size_t size, const char *path,
 
   km_pool *scratch = NULL;
   const km_storage storage = {&scratch, &study->strings};
-  km_outline outline;
-  km_status status = km_outline_parse(text, size, path, options, &storage, &outline, err);
-  if (status == KM_OK) status = km_expand_check(&outline, err);
-  if (status == KM_OK) status = km_audit_sources(&outline, err);
-  if (status == KM_OK) status = set_name_and_save(&outline, path, study, err);
-  if (status == KM_OK) status = km_resolved_write(&outline, study, err);
-  if (status == KM_OK) status = km_expand(&outline, options, study, err);
+  km_sketch sketch;
+  km_status status = km_sketch_parse(text, size, path, options, &storage, &sketch, err);
+  if (status == KM_OK) status = km_expand_check(&sketch, err);
+  if (status == KM_OK) status = km_audit_sources(&sketch, err);
+  if (status == KM_OK) status = set_name_and_save(&sketch, path, study, err);
+  if (status == KM_OK) status = km_resolved_write(&sketch, study, err);
+  if (status == KM_OK) status = km_expand(&sketch, options, study, err);
   if (status == KM_OK) {
-    km_audit_readers(&outline, study, options->log);
+    km_audit_readers(&sketch, study, options->log);
     *out = study;
   } else {
     km_study_destroy(study);

@@ -6,9 +6,15 @@ km_place km_source_place(const km_source *source, size_t line) {
   return (km_place){source->start.origin, source->start.line ? source->start.line + line : 0};
 }
 
+/* A line ends in LF, CRLF or CR. */
+static bool ends_line(const km_source *source, size_t i) {
+  if (source->text[i] != '\r') return source->text[i] == '\n';
+  return i + 1 == source->size || (source->text[i + 1] != '\n' && source->text[i + 1] != '\0');
+}
+
 static size_t line_of(const km_source *source, size_t offset) {
   size_t line = 0;
-  for (size_t i = 0; i < offset && i < source->size; i++) line += source->text[i] == '\n';
+  for (size_t i = 0; i < offset && i < source->size; i++) line += ends_line(source, i);
   return line;
 }
 
@@ -17,7 +23,7 @@ static bool line_has(const km_source *source, size_t line, const char *bytes) {
   size_t at = 0;
   for (size_t i = 0; i + size <= source->size && at <= line; i++) {
     if (at == line && memcmp(source->text + i, bytes, size) == 0) return true;
-    at += source->text[i] == '\n';
+    at += ends_line(source, i);
   }
   return false;
 }

@@ -1,5 +1,6 @@
 /* Faults for LD_PRELOAD, chosen by the environment:
  *   FAULT_KILL_AT_WRITE=N   SIGKILL in place of the process's Nth pwrite
+ *   FAULT_BAD_OFFSET=N      EIO from every pread at byte N but the first
  *   FAULT_NO_LOCKS=1        a file system without locks */
 #include <errno.h>
 #include <fcntl.h>
@@ -23,6 +24,15 @@ static void count_write(void) {
 ssize_t pwrite(int file, const void *bytes, size_t size, off_t offset) {
   count_write();
   return syscall(SYS_pwrite64, file, bytes, size, offset);
+}
+
+ssize_t pread(int file, void *bytes, size_t size, off_t offset) {
+  static atomic_long reads;
+  const char *bad = getenv("FAULT_BAD_OFFSET");
+  if (!bad || offset != strtol(bad, NULL, 10) || reads++ == 0)
+    return syscall(SYS_pread64, file, bytes, size, offset);
+  errno = EIO;
+  return -1;
 }
 
 static int refuse_lock(void) {

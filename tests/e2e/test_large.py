@@ -80,6 +80,20 @@ def test_a_failed_allocation_on_one_rank_ends_them_all():
     assert export("out.h5") == []
 
 
+def test_a_sites_choice_of_window_component_does_no_harm():
+    study = write({"N": 40, "P": 5, "sigma": 1, "trials": 1} | TOGETHER)
+    call("run", study, "-o", "out.h5", ranks=2, env={"OMPI_MCA_osc": "pt2pt"})
+    assert len(export("out.h5")) == 1
+
+
+def test_patterns_that_fit_only_if_independent_get_a_warning():
+    np.save("a.npy", np.random.default_rng(1).integers(0, 256, (1500, 3000), dtype=np.uint8))
+    study = write({"patterns": {"source": "file", "path": "a.npy"}, "sigma": 1})
+    for limit, warned in (("400", True), ("4000", False)):
+        said = call("run", study, "--max-time=0s", env={"SLURM_MEM_PER_NODE": limit}, expect=75)
+        assert ("prove to be dependent" in said.stderr) == warned
+
+
 def test_ulimit_is_a_limit():
     def limit():
         resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))

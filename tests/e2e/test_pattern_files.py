@@ -137,8 +137,11 @@ def test_a_folder_is_read_in_natural_order_and_its_strays_are_named():
         ("b.png", b"", "damaged"),
         ("b.png", png(IMAGES[1])[:-20], "truncated"),
         ("b.png", png(IMAGES[1]).replace(b"IDATx", b"IDATy"), "damaged"),
+        ("b.png", png(IMAGES[:2].reshape(12, 4), size=(6, 4)), "damaged"),
+        ("b.png", png(IMAGES[1] % 3, PALETTE, PLTE=bytes(6)), "not in the palette"),
+        ("b.png", png(IMAGES[1] % 2, PALETTE, PLTE=bytes(6), tRNS=bytes(3)), "damaged"),
     ],
-    ids=["jpeg", "tiff", "empty", "truncated", "damaged"],
+    ids=["jpeg", "tiff", "empty", "truncated", "damaged", "rows", "index", "alpha"],
 )
 def test_an_image_that_cannot_be_read_never_vanishes_from_its_folder(name, content, words):
     message = refusal(study(folder("set", {"a.png": png(IMAGES[0]), name: content})))
@@ -151,6 +154,15 @@ def test_images_of_mixed_sizes_need_a_size():
     (task,) = run(study("set", size="3x2"))
     expected = [IMAGES[0].reshape(3, 2, 2, 2).mean((1, 3)).ravel(), IMAGES[1, :3, :2].ravel()]
     np.testing.assert_allclose(task.alpha / np.pi * 255, expected)
+
+
+def test_hdf5_patterns_are_read_while_results_are_written():
+    """Rank 0 writes from a second thread, and parallel HDF5 is not thread-safe."""
+    pixels = np.random.default_rng(8).random((12, 400))
+    with h5py.File("set.h5", "w") as file:
+        file.create_dataset("rows", data=pixels, chunks=(1, 2))
+    for task in run(study("set.h5") | {"seed": {"from": 1, "to": 100}}):
+        np.testing.assert_allclose(task.alpha / np.pi, pixels, atol=1e-12)
 
 
 def test_an_hdf5_dataset_is_chosen_by_name_and_never_from_another_file():

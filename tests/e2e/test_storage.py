@@ -6,6 +6,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+import h5py
 import pytest
 from harness import PROGRAM, assert_identical, call, command, read, run, write
 from studies import ENDLESS, SMALL, faults
@@ -35,6 +36,17 @@ def test_a_file_system_without_locks_gets_a_warning_and_works() -> None:
         assert done.stderr.count("warning: cannot lock") == 1
     assert "finished" in call("status", "free.h5", env=faults(no_locks=1)).stdout
     assert_identical(read("free.h5"), run(SMALL))
+
+
+def test_a_failed_read_is_an_error_and_never_a_result() -> None:
+    whole = run(SMALL)
+    with h5py.File("out.h5", "r+") as file:
+        file["tasks/done"][0] = 0
+        offset = file["trials/rho"].id.get_offset()
+    again = ("run", "study.yaml", "-o", "out.h5")
+    assert "Input/output error" in call(*again, env=faults(bad_offset=offset), expect=1).stderr
+    call(*again)
+    assert_identical(read("out.h5"), whole)
 
 
 def on_a_small_disk(script: str, ranks: int) -> subprocess.CompletedProcess:

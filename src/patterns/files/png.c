@@ -5,6 +5,7 @@
 
 #include <png.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { BEST_DEFLATE_RATIO = 1032 };
 
@@ -16,6 +17,7 @@ typedef struct {
   png_infop info;
   unsigned char *samples; /* Grey or red, green and blue, and then alpha if there is any. */
   size_t n, channels, sample_size;
+  bool has_palette;
   double full_scale; /* As stored. Grey of under 8 bits is widened to 8 in `samples`. */
 } image;
 
@@ -35,12 +37,13 @@ static void on_read(png_structp png, png_bytep out, size_t size) {
 static km_status read_header(image *im, km_collector *collector) {
   png_set_read_fn(im->png, im, on_read);
   png_set_crc_action(im->png, PNG_CRC_ERROR_QUIT, PNG_CRC_ERROR_QUIT);
+  png_set_benign_errors(im->png, 0); /* Among them are surplus rows and lost transparency. */
   png_set_user_limits(im->png, PNG_UINT_31_MAX, PNG_UINT_31_MAX); /* The collector has ours. */
   png_set_keep_unknown_chunks(im->png, PNG_HANDLE_CHUNK_NEVER, NULL, -1); /* Only the pixels. */
   png_read_info(im->png, im->info);
 
-  const bool has_palette = png_get_color_type(im->png, im->info) == PNG_COLOR_TYPE_PALETTE;
-  im->full_scale = (1 << (has_palette ? 8 : png_get_bit_depth(im->png, im->info))) - 1;
+  im->has_palette = png_get_color_type(im->png, im->info) == PNG_COLOR_TYPE_PALETTE;
+  im->full_scale = (1 << (im->has_palette ? 8 : png_get_bit_depth(im->png, im->info))) - 1;
   const km_frame frame = {im->stream->place, png_get_image_height(im->png, im->info),
                           png_get_image_width(im->png, im->info), .full_scale = im->full_scale};
   const km_status status = km_collector_expect(collector, frame, 1, im->err);
@@ -51,14 +54,14 @@ static km_status read_header(image *im, km_collector *collector) {
 }
 
 static km_status read_samples(image *im) {
-  png_set_expand(im->png);
+  (im->has_palette ? png_set_packing : png_set_expand)(im->png);
   const int passes = png_set_interlace_handling(im->png);
   png_read_update_info(im->png, im->info);
-  im->channels = png_get_channels(im->png, im->info);
+  im->channels = im->has_palette ? 4 : png_get_channels(im->png, im->info);
   im->sample_size = png_get_bit_depth(im->png, im->info) / 8;
   const size_t rows = png_get_image_height(im->png, im->info);
   const size_t row_size = png_get_rowbytes(im->png, im->info);
-  im->samples = km_allocate(rows, row_size, im->err);
+  im->samples = km_allocate(im->n, im->channels * im->sample_size, im->err);
   if (!im->samples) return KM_ERR_MEMORY;
   for (int pass = 0; pass < passes; pass++)
     for (size_t row = 0; row < rows; row++)
@@ -71,6 +74,25 @@ static km_status decode(image *im, km_collector *collector) {
   if (setjmp(png_jmpbuf(im->png))) return KM_ERR_INPUT;
   const km_status status = read_header(im, collector);
   return status == KM_OK ? read_samples(im) : status;
+}
+
+/* Not by libpng, which takes an index past the palette for black. Backwards, as it is in place. */
+static km_status look_up_colours(image *im) {
+  png_colorp colours = NULL;
+  png_bytep alphas = NULL;
+  int colour_count = 0, alpha_count = 0;
+  png_get_PLTE(im->png, im->info, &colours, &colour_count);
+  png_get_tRNS(im->png, im->info, &alphas, &alpha_count, NULL);
+  for (size_t i = im->n; i-- > 0;) {
+    const int index = im->samples[i];
+    if (index >= colour_count)
+      return km_refuse(im->err, im->stream->place,
+                       "this PNG image is damaged: a pixel's colour is not in the palette");
+    const png_byte pixel[] = {colours[index].red, colours[index].green, colours[index].blue,
+                              index < alpha_count ? alphas[index] : UINT8_MAX};
+    memcpy(im->samples + i * sizeof pixel, pixel, sizeof pixel);
+  }
+  return KM_OK;
 }
 
 static double sample_at(const image *im, size_t pixel, size_t channel) {
@@ -126,6 +148,7 @@ km_status km_png_read(km_stream *stream, km_collector *collector, km_error *err)
   im.info = png_create_info_struct(im.png);
   km_status status = im.info ? decode(&im, collector)
                              : km_fail(err, KM_ERR_MEMORY, "out of memory: libpng cannot start");
+  if (status == KM_OK && im.has_palette) status = look_up_colours(&im);
   if (status == KM_OK) status = collect(&im, collector);
   png_destroy_read_struct(&im.png, &im.info, NULL);
   free(im.samples);

@@ -79,8 +79,8 @@ static void ranks_pack_the_whole_coupling_without_overlap(void) {
   size_t clashes = 0;
   km_grid grid = km_local_grid;
   for (size_t rank = 0; rank < 6; rank++) {
-    grid.rows = (km_axis){10, 3, rank % 3};
-    grid.columns = (km_axis){10, 2, rank / 3};
+    grid.rows = (km_cyclic){10, 3, rank % 3};
+    grid.columns = (km_cyclic){10, 2, rank / 3};
     const unsigned char *share = pack_share(&grid, &outline);
     for (size_t k = 0; k < size; k++) {
       clashes += together[k] && share[k];

@@ -5,13 +5,13 @@
 static void an_axis_deals_each_index_to_one_rank_in_order(void) {
   for (int round = 0; round < 200; round++) {
     const size_t count = km_test_between(0, 60), block = km_test_between(1, 7);
-    km_axis axis = {block, km_test_between(1, 5), 0};
+    km_cyclic axis = {block, km_test_between(1, 5), 0};
     for (; axis.place < axis.size; axis.place++) {
       size_t local = 0;
       for (size_t index = 0; index < count; index++)
         if (index / block % axis.size == axis.place)
-          CU_ASSERT(km_axis_global(axis, local++) == index);
-      CU_ASSERT(km_axis_share(axis, count) == local);
+          CU_ASSERT(km_cyclic_global(axis, local++) == index);
+      CU_ASSERT(km_cyclic_share(axis, count) == local);
     }
   }
 }
@@ -44,8 +44,8 @@ static void local_operations_do_not_depend_on_the_grid(void) {
     const table sum = zeros(rows, columns);
     km_grid grid = km_local_grid;
     for (size_t rank = 0; rank < 6; rank++) {
-      grid.rows = (km_axis){3, 3, rank % 3};
-      grid.columns = (km_axis){3, 2, rank / 3};
+      grid.rows = (km_cyclic){3, 3, rank % 3};
+      grid.columns = (km_cyclic){3, 2, rank / 3};
       const table part = worked_matrix(&grid, rows, columns, factors);
       for (size_t k = 0; k < rows * columns; k++) sum.values[k] += part.values[k];
     }

@@ -53,6 +53,7 @@ static void what_is_not_a_study_is_explained(void) {
   ASSERT_BYTES_REFUSED("study.yaml:4: found a NUL byte", SMALL "\0seed: 2\n");
   ASSERT_BYTES_REFUSED("control character U+001B", SMALL "\x1b");
   ASSERT_BYTES_REFUSED("study.yaml:4: this is not valid UTF-8", SMALL "# na\xefve\n");
+  ASSERT_BYTES_REFUSED("study.yaml:3: this is not valid UTF-8", "N: 4\rP: 1\r\n# na\xefve\r");
 }
 
 static km_status load(const char *path) {

@@ -1,17 +1,16 @@
 #include "patterns/files/text/row.h"
 
 #include "base/memory.h"
+#include "base/text.h"
 #include "patterns/files/limits.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-static bool is_digit(char c) { return c >= '0' && c <= '9'; }
-
 /* Steps over digits, appends them to `value`, and returns how many there were. */
 static size_t take_digits(char **text, uint64_t *value) {
   const char *start = *text;
-  for (; is_digit(**text); ++*text) *value = *value * 10 + (uint64_t)(**text - '0');
+  for (; km_is_digit(**text); ++*text) *value = *value * 10 + (uint64_t)(**text - '0');
   return (size_t)(*text - start);
 }
 
@@ -102,7 +101,7 @@ static char *copy_field(const char **line, char separator, char *out) {
   const char *in = *line;
   bool quoted = *in == '"';
   if (quoted) in = skip_space(in + 1, separator);
-  while (is_digit(*in)) *out++ = *in++; /* The usual case, sooner. */
+  while (km_is_digit(*in)) *out++ = *in++; /* The usual case, sooner. */
   char *end = out;
   for (bool spaced = false; *in; in++) {
     const bool is_space = space_at(in, separator) > 0;

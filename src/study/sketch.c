@@ -1,4 +1,4 @@
-#include "study/outline.h"
+#include "study/sketch.h"
 
 #include "study/limits.h"
 #include "study/spelling.h"
@@ -207,8 +207,8 @@ static km_status read_case(const reader *r, const km_node *node, km_layer *layer
   return status;
 }
 
-static km_status read_cases(const reader *r, const km_layer *overrides, km_outline *outline) {
-  const km_axis *stated = outline->base.axes[KM_KEY_CASES];
+static km_status read_cases(const reader *r, const km_layer *overrides, km_sketch *sketch) {
+  const km_axis *stated = sketch->base.axes[KM_KEY_CASES];
   const km_node *list = stated ? stated->node : NULL;
   if (list && list->type != KM_NODE_LIST)
     return km_refuse(r->err, stated->place, "cases: expected a list of mappings, got %s",
@@ -216,25 +216,25 @@ static km_status read_cases(const reader *r, const km_layer *overrides, km_outli
   if (list && (list->count == 0 || list->count > KM_MAX_CASES))
     return km_refuse(r->err, stated->place, "cases: expected from 1 to %d cases, got %zu",
                      KM_MAX_CASES, list->count);
-  outline->case_count = list ? list->count : 1;
-  outline->cases =
-      km_pool_allocate(r->storage->scratch, outline->case_count, sizeof(km_layer), r->err);
-  if (!outline->cases) return KM_ERR_MEMORY;
-  outline->cases[0].place = outline->base.place;
+  sketch->case_count = list ? list->count : 1;
+  sketch->cases =
+      km_pool_allocate(r->storage->scratch, sketch->case_count, sizeof(km_layer), r->err);
+  if (!sketch->cases) return KM_ERR_MEMORY;
+  sketch->cases[0].place = sketch->base.place;
   km_status status = KM_OK;
   for (size_t i = 0; list && i < list->count && status == KM_OK; i++) {
-    status = read_case(r, list->children[i], &outline->cases[i]);
-    withdraw(&outline->cases[i], overrides);
+    status = read_case(r, list->children[i], &sketch->cases[i]);
+    withdraw(&sketch->cases[i], overrides);
   }
   return status;
 }
 
-km_status km_outline_parse(const char *text, size_t size, const char *path,
-                           const km_study_options *options, const km_storage *storage,
-                           km_outline *out, km_error *err) {
+km_status km_sketch_parse(const char *text, size_t size, const char *path,
+                          const km_study_options *options, const km_storage *storage,
+                          km_sketch *out, km_error *err) {
   const reader r = {storage, err};
   km_layer overrides = {0};
-  *out = (km_outline){0};
+  *out = (km_sketch){0};
   km_status status = read_defaults(&r, options->defaults, &out->defaults);
   if (status == KM_OK) status = read_document(&r, text, size, path, &out->base);
   for (size_t i = 0; i < options->override_count && status == KM_OK; i++)
@@ -244,23 +244,23 @@ km_status km_outline_parse(const char *text, size_t size, const char *path,
   return read_cases(&r, &overrides, out);
 }
 
-km_layer km_outline_case(const km_outline *outline, size_t index) {
-  km_layer layer = outline->defaults;
-  overlay(&layer, &outline->base);
-  overlay(&layer, &outline->cases[index]);
-  layer.place = outline->cases[index].place;
+km_layer km_sketch_case(const km_sketch *sketch, size_t index) {
+  km_layer layer = sketch->defaults;
+  overlay(&layer, &sketch->base);
+  overlay(&layer, &sketch->cases[index]);
+  layer.place = sketch->cases[index].place;
   return layer;
 }
 
-const km_axis *km_outline_statement(const km_outline *outline, size_t row) {
-  const km_axis *axis = outline->base.axes[row];
-  for (size_t i = 0; i < outline->case_count && !axis; i++) axis = outline->cases[i].axes[row];
+const km_axis *km_sketch_statement(const km_sketch *sketch, size_t row) {
+  const km_axis *axis = sketch->base.axes[row];
+  for (size_t i = 0; i < sketch->case_count && !axis; i++) axis = sketch->cases[i].axes[row];
   return axis;
 }
 
-unsigned km_outline_sources(const km_outline *outline) {
+unsigned km_sketch_sources(const km_sketch *sketch) {
   unsigned sources = 0;
-  for (size_t i = 0; i < outline->case_count; i++)
-    sources |= km_axis_choices(km_outline_case(outline, i).axes[KM_KEY_SOURCE]);
+  for (size_t i = 0; i < sketch->case_count; i++)
+    sources |= km_axis_choices(km_sketch_case(sketch, i).axes[KM_KEY_SOURCE]);
   return sources;
 }

@@ -1,6 +1,6 @@
 /** A study as it is stated, before its values are crossed: which key has which axis, and where. */
-#ifndef KM_STUDY_OUTLINE_H
-#define KM_STUDY_OUTLINE_H
+#ifndef KM_STUDY_SKETCH_H
+#define KM_STUDY_SKETCH_H
 
 #include "study/axis.h"
 #include "study/study.h"
@@ -16,20 +16,20 @@ typedef struct {
   km_layer defaults, base;
   km_layer *cases; /**< One empty case if the study has none. */
   size_t case_count;
-} km_outline;
+} km_sketch;
 
-/** The outline lives in `storage`, and borrows `path`. */
-km_status km_outline_parse(const char *text, size_t size, const char *path,
-                           const km_study_options *options, const km_storage *storage,
-                           km_outline *out, km_error *err);
+/** The sketch lives in `storage`, and borrows `path`. */
+km_status km_sketch_parse(const char *text, size_t size, const char *path,
+                          const km_study_options *options, const km_storage *storage,
+                          km_sketch *out, km_error *err);
 
 /** All that holds in one case. */
-km_layer km_outline_case(const km_outline *outline, size_t index);
+km_layer km_sketch_case(const km_sketch *sketch, size_t index);
 
 /** The first statement of a key, not counting its default; NULL if there is none. */
-const km_axis *km_outline_statement(const km_outline *outline, size_t row);
+const km_axis *km_sketch_statement(const km_sketch *sketch, size_t row);
 
 /** Bit s is set if some task has source s. */
-unsigned km_outline_sources(const km_outline *outline);
+unsigned km_sketch_sources(const km_sketch *sketch);
 
 #endif

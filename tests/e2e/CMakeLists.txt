@@ -30,7 +30,7 @@ foreach(script ${scripts})
   add_test(NAME ${name} COMMAND ${KURAMEM_PYTHON} -m pytest -v -rsfE --color=no -p no:cacheprovider
                                 ${script})
   set_tests_properties(${name} PROPERTIES
-    LABELS e2e TIMEOUT 900 PROCESSORS 2 ENVIRONMENT "${environment}"
+    LABELS e2e TIMEOUT 900 ENVIRONMENT "${environment}"
     SKIP_REGULAR_EXPRESSION
       "= ([0-9]+ passed, )?[0-9]+ skipped(, [0-9]+ (deselected|xfailed|xpassed|warnings?))* in ")
 endforeach()

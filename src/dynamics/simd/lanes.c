@@ -9,6 +9,9 @@
 #include <xmmintrin.h>
 #endif
 
+enum { STRIP = 8 };
+
+_Static_assert(KM_BAND % STRIP == 0, "no strip crosses a band's end");
 _Static_assert(KM_BAND % TILE_ROWS == 0, "expand() fills whole tiles");
 _Static_assert((int)LANES <= (int)KM_MOST_LANES, "callers size their arrays by KM_MOST_LANES");
 
@@ -107,21 +110,38 @@ INLINE vector combine(mix_vector mix, vector a, vector b, vector f, vector f0) {
   return fused(mix.a, a, fused(mix.b, b, fused(mix.f, f, mix.f0 * f0)));
 }
 
-static void update_band(workspace w, size_t first, size_t end, size_t v, const lane_vector *lanes) {
+/* A few rows of the band that starts at row `origin`. They are gone over once for each vector of
+ * lanes, and stay in the first-level cache meanwhile. */
+typedef struct {
+  size_t origin, first, end;
+} strip;
+
+INLINE strip strip_at(size_t origin, size_t first, size_t n) {
+  return (strip){origin, first, km_min(first + STRIP, n)};
+}
+
+/* Leaves the phases to evaluate at in `f`. */
+INLINE void update_strip(workspace w, strip s, size_t v, const lane_vector *lanes) {
   const vector accept = lanes->accept, keep = 1 - accept;
   const mix_vector to_a = lanes->a, to_b = lanes->b;
-  for (size_t i = first; i < end; i++) {
+  for (size_t i = s.first; i < s.end; i++) {
     const vector a = w.a[i].v[v], b = w.b[i].v[v], f = w.f[i].v[v];
     const vector y = fused(accept, a, w.y[i].v[v]), f0 = fused(accept, f, keep * w.f0[i].v[v]);
     const vector next_a = combine(to_a, a, b, f, f0);
-    const spin z = spin_of(y + next_a);
     w.y[i].v[v] = y;
     w.f0[i].v[v] = f0;
     w.a[i].v[v] = next_a;
     w.b[i].v[v] = combine(to_b, a, b, f, f0);
+    w.f[i].v[v] = y + next_a;
+  }
+}
+
+INLINE void take_sines(workspace w, strip s, size_t v) {
+  for (size_t i = s.first; i < s.end; i++) {
+    const spin z = spin_of(w.f[i].v[v]);
     w.f[i].v[v] = z.cos;
     w.sin[i].v[v] = z.sin;
-    w.scratch.part[2][i - first].v[v] = z.cos + z.sin;
+    w.scratch.part[2][i - s.origin].v[v] = z.cos + z.sin;
   }
 }
 
@@ -135,13 +155,13 @@ static void sum_harmonic(workspace w, size_t n, size_t v, real strength, lane_ve
   lanes->harmonic = (complex_vector){sum.re * strength, sum.im * strength};
 }
 
-INLINE void read_band(workspace w, const real *scale, size_t first, size_t end, size_t v,
-                      bool is_real, bool harmonic, lane_vector *lanes) {
+INLINE void read_strip(workspace w, const real *scale, strip s, size_t v, bool is_real,
+                       bool harmonic, lane_vector *lanes) {
   const vector minus_half_step = -lanes->half_step;
   vector defect = lanes->defect, speed = lanes->speed, moved = lanes->move, pull = lanes->pull;
-  for (size_t i = first; i < end; i++) {
+  for (size_t i = s.first; i < s.end; i++) {
     const complex_vector z = {w.f[i].v[v], w.sin[i].v[v]};
-    const complex_vector force = times(z, read_product(w.scratch, i - first, v, is_real));
+    const complex_vector force = times(z, read_product(w.scratch, i - s.origin, v, is_real));
     vector f = fused(force.im, splat(-scale[i]), splat(w.frequency[i]));
     if (harmonic) f += times(lanes->harmonic, conjugate(times(z, z))).im;
     w.f[i].v[v] = f;
@@ -165,8 +185,11 @@ static void run_passes(const km_batch *batch, method how, lane_vector *lanes) {
   const bool harmonic = batch->second_harmonic != 0;
 
   for (size_t first = 0; first < n; first += KM_BAND) {
-    for (size_t v = 0; v < how.vectors; v++)
-      update_band(w, first, km_min(first + KM_BAND, n), v, &lanes[v]);
+    for (size_t i = first; i < km_min(first + KM_BAND, n); i += STRIP)
+      for (size_t v = 0; v < how.vectors; v++) {
+        update_strip(w, strip_at(first, i, n), v, &lanes[v]);
+        take_sines(w, strip_at(first, i, n), v);
+      }
     const planes spins = {{w.f + first, w.sin + first, w.scratch.part[2]}};
     if (outline->width > 0) gather_band(coupling, first, spins, w.overlaps, how);
   }
@@ -176,9 +199,10 @@ static void run_passes(const km_batch *batch, method how, lane_vector *lanes) {
 
   for (size_t first = 0; first < n; first += KM_BAND) {
     expand_band(outline, coupling->left, n, first, w.overlaps, w.scratch, how);
-    const size_t end = km_min(first + KM_BAND, n);
-    for (size_t v = 0; v < how.vectors; v++)
-      read_band(w, coupling->scale, first, end, v, outline->real, harmonic, &lanes[v]);
+    for (size_t i = first; i < km_min(first + KM_BAND, n); i += STRIP)
+      for (size_t v = 0; v < how.vectors; v++)
+        read_strip(w, coupling->scale, strip_at(first, i, n), v, outline->real, harmonic,
+                   &lanes[v]);
   }
 }
 

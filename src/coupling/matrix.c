@@ -30,7 +30,8 @@ km_status km_matrix_create(const km_grid *grid, size_t rows, size_t columns, km_
                      .local_columns = km_cyclic_share(grid->columns, columns)};
   if (rows > INT_MAX || columns > INT_MAX)
     return km_fail(err, KM_ERR_INPUT, "a %zu x %zu matrix is too large for LAPACK", rows, columns);
-  out->stride = km_max(out->local_rows, 1);
+  /* Columns that lie a multiple of 4 KiB apart would share the same few sets of the cache. */
+  out->stride = out->local_rows + (out->local_rows % 256 == 0 ? 4 : 0);
   /* The spare column is for OpenBLAS, whose zgemv reads one element past a strided vector. */
   out->data =
       km_grid_allocate(grid, km_times(out->stride, out->local_columns + 1), sizeof *out->data, err);

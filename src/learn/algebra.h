@@ -23,6 +23,10 @@ typedef struct km_algebra {
   /** Factors a tall A as QR, leaving R in its upper triangle, and replaces C by QC. */
   km_status (*reflect)(km_matrix *a, km_matrix *c, km_error *err);
 
+  /** Factors the square at the bottom of a tall A as RZ, leaving R in its upper triangle, and
+   *  multiplies the rows above it by Z'. */
+  km_status (*rotate)(km_matrix *a, km_error *err);
+
   /** A's left singular vectors, and on every rank its singular values, largest first. Spoils A. */
   km_status (*svd)(km_matrix *a, km_matrix *vectors, double *values, km_error *err);
 } km_algebra;

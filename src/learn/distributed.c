@@ -13,6 +13,13 @@ enum { BLOCK = 128 };
 static const double complex one = 1, zero = 0;
 static const int first = 1, query = -1;
 
+/* The PBLAS multiply in panels of this width. Their own 32 is slow, and meant to be replaced. */
+__attribute__((visibility("default"))) int pilaenv_(const int *context, const char *precision,
+                                                    size_t length) {
+  (void)context, (void)precision, (void)length;
+  return BLOCK;
+}
+
 static const km_distributed_grid *whole(const km_grid *grid) {
   return (const km_distributed_grid *)grid;
 }
@@ -96,6 +103,32 @@ static km_status reflect(km_matrix *a, km_matrix *c, km_error *err) {
   return status;
 }
 
+static km_status rotate(km_matrix *a, km_error *err) {
+  const described size = describe(a);
+  const int k = size.columns, above = size.rows - k, square = above + 1;
+  double complex *tau = km_grid_allocate(a->grid, a->local_rows + BLOCK, sizeof *tau, err);
+  if (!tau) return KM_ERR_MEMORY;
+  double complex to_factor = 0, to_apply = 0;
+  int info, work_size;
+  pzgerqf_(&k, &k, a->data, &square, &first, size.descriptor, tau, &to_factor, &query, &info);
+  pzunmrq_("R", "C", &above, &k, &k, a->data, &square, &first, size.descriptor, tau, MATRIX(a),
+           &to_apply, &query, &info, 1, 1);
+  double complex *work = allocate_work(a, creal(to_factor + to_apply), &work_size, err);
+  km_status status = work ? KM_OK : KM_ERR_MEMORY;
+  if (status == KM_OK) {
+    pzgerqf_(&k, &k, a->data, &square, &first, size.descriptor, tau, work, &work_size, &info);
+    status = agree_on_info(a->grid, info, "pzgerqf", err);
+  }
+  if (status == KM_OK) {
+    pzunmrq_("R", "C", &above, &k, &k, a->data, &square, &first, size.descriptor, tau, MATRIX(a),
+             work, &work_size, &info, 1, 1);
+    status = agree_on_info(a->grid, info, "pzunmrq", err);
+  }
+  free(work);
+  free(tau);
+  return status;
+}
+
 /* pzgesvd moves the vectors between two layouts, and up to ScaLAPACK 2.2.1 counts a rank's bytes of
  * either in an int. */
 static km_status check_svd_size(const km_matrix *vectors, km_error *err) {
@@ -153,7 +186,7 @@ static double largest(const km_grid *grid, double value) {
   return value;
 }
 
-static const km_algebra scalapack = {multiply, gram, cholesky, divide, reflect, svd};
+static const km_algebra scalapack = {multiply, gram, cholesky, divide, reflect, rotate, svd};
 
 void km_distributed_open(MPI_Comm comm, bool one_column, km_distributed_grid *out) {
   int ranks, columns = 1, row, column;

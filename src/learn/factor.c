@@ -1,7 +1,6 @@
 #include "learn/factor.h"
 
 #include "base/memory.h"
-#include "learn/lapack.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -55,21 +54,13 @@ km_status km_singular_basis(km_matrix *a, double cutoff, km_matrix *basis, doubl
   return KM_OK;
 }
 
-/* The square at the bottom of Q is factored as RZ. Then QZ' has R there. */
 km_status km_rotate_to_trapezoid(km_matrix *q, km_error *err) {
-  const size_t width = q->columns, above = q->rows - width;
-  const size_t room = 64 * (q->rows + 65); /* What LAPACK asks for at its largest block size. */
-  double complex *tau = km_allocate(width + room, sizeof *tau, err);
-  if (!tau) return KM_ERR_MEMORY;
-  double complex *square = q->data + above, *work = tau + width;
-  const int k = (int)width, stride = (int)q->stride;
-  int info = LAPACKE_zgerqf_work(LAPACK_COL_MAJOR, k, k, square, stride, tau, work, (int)room);
-  /* Not LAPACKE_zunmrq, whose check for NaNs reads past the reflectors. */
-  if (info == 0)
-    info = LAPACKE_zunmrq_work(LAPACK_COL_MAJOR, 'R', 'C', (int)above, k, k, square, stride, tau,
-                               q->data, stride, work, (int)room);
-  free(tau);
-  for (size_t j = 0; j + 1 < width; j++)
-    memset(km_matrix_column(q, j) + above + j + 1, 0, (width - j - 1) * sizeof *square);
-  return km_lapack_status(info, "LAPACK's RQ factorisation", err);
+  const km_grid *grid = q->grid;
+  const km_status status = grid->algebra->rotate(q, err);
+  for (size_t j = 0; j < q->local_columns; j++) {
+    const size_t depth = q->rows - q->columns + km_cyclic_global(grid->columns, j) + 1;
+    const size_t kept = km_cyclic_share(grid->rows, depth);
+    memset(km_matrix_column(q, j) + kept, 0, (q->local_rows - kept) * sizeof *q->data);
+  }
+  return status;
 }

@@ -16,8 +16,8 @@ km_status km_cholesky(km_matrix *g, double trace, double *condition, km_error *e
 km_status km_singular_basis(km_matrix *a, double cutoff, km_matrix *basis, double **values,
                             km_error *err);
 
-/** Local. Turns Q into a trapezoid, zero below its diagonal that ends in the last corner, without
- *  changing QQ'. */
+/** Turns Q into a trapezoid, zero below its diagonal that ends in the last corner, without changing
+ *  QQ'. */
 km_status km_rotate_to_trapezoid(km_matrix *q, km_error *err);
 
 #endif

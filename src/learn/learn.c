@@ -9,9 +9,9 @@ static bool is_cheaper_dense(const km_outline *outline) {
 }
 
 /* A trapezoid saves width / 2N of every evaluation, and costs as much as the factorisation did.
- * Up to this size that is repaid within about a hundred trials. */
+ * That is repaid after about N / 32 trials: fewer than one a pattern, and up to this size 500. */
 static bool is_worth_rotating(const km_outline *outline) {
-  return outline->form == KM_HERMITIAN && outline->n <= 2048 && 32 * outline->width >= outline->n;
+  return outline->form == KM_HERMITIAN && outline->n <= 16384 && 32 * outline->width >= outline->n;
 }
 
 static km_status choose_form(const km_lesson *lesson, km_coupling *coupling, km_error *err) {
@@ -21,7 +21,7 @@ static km_status choose_form(const km_lesson *lesson, km_coupling *coupling, km_
     if (status == KM_OK && bits > 0) km_coupling_quantise(coupling, bits);
     return status;
   }
-  if (lesson->grid != &km_local_grid || !is_worth_rotating(&coupling->outline)) return KM_OK;
+  if (!is_worth_rotating(&coupling->outline)) return KM_OK;
   coupling->outline.trapezoid = true;
   return km_rotate_to_trapezoid(&coupling->left, err);
 }

@@ -45,6 +45,22 @@ static km_status reflect(km_matrix *a, km_matrix *c, km_error *err) {
   return km_lapack_status(info, "LAPACK's QR factorisation", err);
 }
 
+static km_status rotate(km_matrix *a, km_error *err) {
+  const size_t above = a->rows - a->columns;
+  const size_t room = 64 * (a->rows + 65); /* What LAPACK asks for at its largest block size. */
+  double complex *tau = km_allocate(a->columns + room, sizeof *tau, err);
+  if (!tau) return KM_ERR_MEMORY;
+  double complex *square = a->data + above, *work = tau + a->columns;
+  const int k = (int)a->columns, stride = (int)a->stride;
+  int info = LAPACKE_zgerqf_work(LAPACK_COL_MAJOR, k, k, square, stride, tau, work, (int)room);
+  /* Not LAPACKE_zunmrq, whose check for NaNs reads past the reflectors. */
+  if (info == 0)
+    info = LAPACKE_zunmrq_work(LAPACK_COL_MAJOR, 'R', 'C', (int)above, k, k, square, stride, tau,
+                               a->data, stride, work, (int)room);
+  free(tau);
+  return km_lapack_status(info, "LAPACK's RQ factorisation", err);
+}
+
 /* The quick method needs much workspace, whose size LAPACKE works out in an int. */
 static km_status svd(km_matrix *a, km_matrix *vectors, double *values, km_error *err) {
   const int rows = (int)a->rows, columns = (int)a->columns;
@@ -78,7 +94,7 @@ static double largest(const km_grid *grid, double value) {
   return value;
 }
 
-static const km_algebra lapack = {multiply, gram, cholesky, divide, reflect, svd};
+static const km_algebra lapack = {multiply, gram, cholesky, divide, reflect, rotate, svd};
 
 const km_grid km_local_grid = {.rows = {.block = 1 << 30, .size = 1},
                                .columns = {.block = 1 << 30, .size = 1},

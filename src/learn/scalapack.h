@@ -12,6 +12,7 @@ void Cfree_blacs_system_handle(int handle);
 void Cblacs_gridinit(int *context, const char *order, int rows, int columns);
 void Cblacs_gridinfo(int context, int *rows, int *columns, int *row, int *column);
 void Cblacs_gridexit(int context);
+int pilaenv_(const int *context, const char *precision, size_t length);
 
 /* A matrix argument: its data, first row, first column and descriptor. */
 #define MATRIX double complex *, const int *, const int *, const int *
@@ -26,6 +27,11 @@ void pzpotrf_(const char *triangle, const int *n, MATRIX, int *info, size_t);
 void pzgeqrf_(const int *m, const int *n, MATRIX, double complex *tau, double complex *work,
               const int *work_size, int *info);
 void pzunmqr_(const char *side, const char *how, const int *m, const int *n, const int *k, MATRIX,
+              double complex *tau, MATRIX, double complex *work, const int *work_size, int *info,
+              size_t, size_t);
+void pzgerqf_(const int *m, const int *n, MATRIX, double complex *tau, double complex *work,
+              const int *work_size, int *info);
+void pzunmrq_(const char *side, const char *how, const int *m, const int *n, const int *k, MATRIX,
               double complex *tau, MATRIX, double complex *work, const int *work_size, int *info,
               size_t, size_t);
 void pzgesvd_(const char *want_u, const char *want_v, const int *m, const int *n, MATRIX,

@@ -8,7 +8,7 @@ SHAPES = [(42, 10), (484, 26), (484, 121), (484, 242), (1764, 26), (4096, 1024)]
 
 def rate(kernel, n, count, levels=8, env=None):
     """GFLOP/s, and the kernel that ran; None if it cannot."""
-    trials = int(max(8, min(1000, 2e7 / (n * count))))
+    trials = int(max(6, min(500, 4e6 / (n * count))))
     study = {"N": n, "P": count, "sigma": 1.25, "targets": 10, "trials": trials}
     study |= {"compute": {"kernel": kernel}, "patterns": {"levels": levels}}
     if call("run", write(study), "-o", "k.h5", "--overwrite", expect=None, env=env).returncode:
@@ -30,4 +30,5 @@ if __name__ == "__main__":
     for name in ("avx512", "avx2", "generic", "blas"):
         show(name, name)
     show("auto, real", "auto", levels=2)
-    show("blas, SSE only", "blas", env={"OPENBLAS_CORETYPE": "Nehalem"})
+    for label, core in (("blas, AVX only", "Sandybridge"), ("blas, SSE only", "Nehalem")):
+        show(label, "blas", env={"OPENBLAS_CORETYPE": core})

@@ -21,6 +21,12 @@ def best_seconds(work, repeats=3):
     return min(times)
 
 
+def best_in_turn(*timers, rounds=4):
+    """The least of each. They take turns, so that a slow spell of the machine hits them alike."""
+    times = [[timer() for timer in timers] for _ in range(rounds)]
+    return [min(column) for column in zip(*times, strict=True)]
+
+
 def timed(study, ranks=1, repeats=3, env=None):
     """The wall time of the whole process, launch and file included. The result is in timed.h5."""
     arguments = ("run", write(study), "-o", "timed.h5", "--overwrite")
@@ -31,7 +37,7 @@ def evaluation_flops(task, real=False):
     """Of the products that the kernel really does for the plain pseudoinverse."""
     n = int(task["N"])
     width = min(int(task["P"]), n - int(task["P"]))
-    trapezoid = n <= 2048 and 32 * width >= n
+    trapezoid = n <= 16384 and 32 * width >= n
     return (4 if real else 6) * (2 * n * width - trapezoid * width * (width - 1))
 
 

@@ -1,10 +1,12 @@
 """kuramem at its defaults beside the baselines and the core's peak, with the error of each."""
 
+from functools import partial
+
 import baselines
 import model
 import numpy as np
 from harness import export, read, run
-from measure import peak_flops, timed, useful_flops
+from measure import best_in_turn, peak_flops, timed, useful_flops
 
 # Each with its count of trials, and its baselines.
 WORK = {
@@ -66,13 +68,14 @@ def compare(name, study, trials, others):
 
 def whole_runs():
     many = WORK["capacity"][0] | {"trials": 8}
-    seconds = timed(many, repeats=2)
+    two, seconds = best_in_turn(*(partial(timed, many, ranks, 1) for ranks in (2, 1)), rounds=3)
     rate, kernel = useful_flops() / seconds, export("timed.h5")[0]["kernel"]
     peak = peak_flops(kernel)
     print(f"a whole capacity run: {rate / 1e9:.1f} GFLOP/s, {rate / peak:.0%} of the {kernel} peak")
-    print(f"two ranks on many tasks: {seconds / timed(many, 2, 2):.2f}x")
-    one = {"N": 484, "C": 0.25, "sigma": 1.25, "trials": 120}
-    print(f"two ranks on one task: {timed(one, 1, 2) / timed(one, 2, 2):.2f}x")
+    print(f"two ranks on many tasks: {seconds / two:.2f}x")
+    task = {"N": 484, "C": 0.25, "sigma": 1.25, "trials": 120}
+    one, two = best_in_turn(*(partial(timed, task, ranks, 1) for ranks in (1, 2)), rounds=3)
+    print(f"two ranks on one task: {one / two:.2f}x")
 
 
 if __name__ == "__main__":

@@ -46,7 +46,8 @@ static void compare_on(MPI_Comm comm, sample s, km_learn_settings settings) {
   CU_ASSERT(got.rank == wanted.rank && got.unlearnable_rows == wanted.unlearnable_rows);
   CU_ASSERT(got.sweeps == wanted.sweeps && got.converged == wanted.converged);
   const km_outline a = spread.outline, b = local.outline;
-  CU_ASSERT(a.form == b.form && a.width == b.width && a.real == b.real);
+  CU_ASSERT(a.form == b.form && a.width == b.width && a.real == b.real &&
+            a.trapezoid == b.trapezoid);
   ASSERT_AT_MOST(fabs(a.norm - b.norm) + fabs(a.deficit - b.deficit), 1e-10 * (1 + b.norm));
   ASSERT_AT_MOST(fabs(a.error_gain / b.error_gain - 1), 1e-10);
 
@@ -90,6 +91,7 @@ static void every_route_to_the_projector_matches(void) {
   for (size_t n = 1; n <= 6; n++) /* Fewer oscillators than ranks. */
     for (size_t count = 2; count <= n + 1; count++)
       compare(with_near_copy(count, n, 0, 0), settings);
+  compare(random_sample(150, 430, 0), settings); /* A trapezoid over several blocks each way. */
   const sample repeats = random_sample(140, 20, 8);
   for (size_t mu = 12; mu < repeats.count; mu++) copy_pattern(repeats, mu % 12, mu, 0, 0);
   compare(repeats, settings);

@@ -1,4 +1,5 @@
 #include "base/memory.h"
+#include "base/text.h"
 #include "base/units.h"
 #include "cli/command.h"
 #include "cli/json.h"
@@ -114,7 +115,7 @@ static void print_text(const km_job_options *job, const plan *p) {
   if (together) printf(", %zu of them built by all ranks together", together);
   printf("\ntrials           %zu\n", p->agenda.trial_start[selection->row_count]);
   printf("file size        %s\n", km_bytes_text(p->file_bytes).text);
-  printf("ranks            %d, on %d node%s\n", p->ranks, p->nodes, p->nodes == 1 ? "" : "s");
+  printf("ranks            %d, on %d node%s\n", p->ranks, p->nodes, km_plural((size_t)p->nodes));
   printf("memory per node  %s\n", km_bytes_text(p->memory.node).text);
   printf("core-hours       %.3g, on cores like this one\n", p->forecast.core_seconds / 3600);
   printf("estimated time   %s\n", km_duration_text(p->forecast.wall_seconds).text);

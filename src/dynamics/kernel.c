@@ -1,5 +1,7 @@
 #include "dynamics/kernel.h"
 
+#include "base/memory.h"
+
 extern const km_kernel km_generic_single, km_generic_double;
 extern const km_kernel km_avx2_single, km_avx2_double, km_avx512_single, km_avx512_double;
 
@@ -36,9 +38,21 @@ int km_kernel_widest(void) {
   return choice;
 }
 
+/* Whether this CPU has wider vectors or fused multiply-adds that BLAS uses and no kernel does. */
+static bool blas_has_more(void) {
+#if defined(__x86_64__)
+  return __builtin_cpu_supports("avx") && km_kernel_widest() == KM_KERNEL_GENERIC;
+#elif defined(__aarch64__)
+  return false;
+#else
+  return true;
+#endif
+}
+
 int km_kernel_resolve(int choice, const km_outline *outline) {
-  (void)outline;
-  return choice == KM_KERNEL_AUTO ? km_kernel_widest() : choice;
+  if (choice != KM_KERNEL_AUTO) return choice;
+  const bool repays_packing = km_times(outline->n, outline->width) >= 10000;
+  return repays_packing && blas_has_more() ? KM_KERNEL_BLAS : km_kernel_widest();
 }
 
 const km_kernel *km_kernel_get(int choice, int precision) {

@@ -1,5 +1,7 @@
 #include "runner/limits.h"
 
+#include "base/memory.h"
+
 #include <limits.h>
 #include <math.h>
 #include <stdio.h>
@@ -75,7 +77,7 @@ km_memory_limit km_node_memory_limit(const char *root) {
       {slurm_limit(), "the job's SLURM allocation (--mem)"},
       {cgroup_limit(root), "the job's cgroup"}};
   km_memory_limit least = limits[0];
-  for (size_t k = 1; k < sizeof limits / sizeof *limits; k++)
+  for (size_t k = 1; k < KM_COUNT(limits); k++)
     if (limits[k].bytes < least.bytes) least = limits[k];
   return least;
 }

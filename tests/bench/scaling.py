@@ -12,7 +12,7 @@ def per_evaluation(study, trials):
 
 
 def by_size():
-    _, idle = per_evaluation({"N": 16, "P": 16}, 16)
+    _, idle = watched({"N": 16, "P": 1, "sigma": 1})
     print("    N     P   ps an evaluation / N min(P, N - P)   bytes / N P, over an idle process")
     for n, trials in ((484, 2048), (4840, 64)):
         for load in (0.125, 0.5, 0.875):

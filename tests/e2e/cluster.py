@@ -25,7 +25,7 @@ SETTINGS = {
 
 class Cluster:
     def __init__(self, pid: int, env: dict[str, str]) -> None:
-        self.enter = ["nsenter", f"--target={pid}", "--net", "--pid", "--mount"]
+        self.enter = ["nsenter", f"--target={pid}", "--net", "--pid", "--mount", "--root"]
         self.env = env
 
     def call(
@@ -33,7 +33,7 @@ class Cluster:
     ) -> subprocess.CompletedProcess:
         """`expect` is the exit status, or None for any."""
         done = subprocess.run(
-            [*self.enter, f"--wd={Path.cwd()}", *map(str, args)],
+            [*self.enter, "env", f"--chdir={Path.cwd()}", *map(str, args)],
             env=self.env | env,
             stdin=subprocess.DEVNULL,
             capture_output=True,

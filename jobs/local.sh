@@ -34,6 +34,8 @@ export OMPI_MCA_hwloc_base_binding_policy=none PRTE_MCA_hwloc_default_binding_po
 if ! command -v ssh >/dev/null; then
   export OMPI_MCA_plm_rsh_agent=false PRTE_MCA_plm_ssh_agent=false
 fi
+# On one machine shared memory is enough, and probing the network can only fail.
+export OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
 # A failure has had its own message, which mpirun's banner would bury.
 export OMPI_MCA_orte_execute_quiet=1
 

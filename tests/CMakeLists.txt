@@ -3,6 +3,7 @@ set(test_environment
     OMPI_ALLOW_RUN_AS_ROOT=1
     OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
     OMPI_MCA_rmaps_base_oversubscribe=1
+    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe # Open MPI 5 reads the PRTE_ ones.
     OMPI_MCA_mpi_yield_when_idle=1 # Tests run side by side.
     OMPI_MCA_pml=ob1
     OMPI_MCA_btl=self,vader

@@ -41,5 +41,7 @@ done
 export OMPI_MCA_if_base_do_not_resolve=1 OMPI_MCA_plm_rsh_no_tree_spawn=1
 export OMPI_MCA_btl=self,vader,tcp OMPI_MCA_hwloc_base_binding_policy=none
 export OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_plm_rsh_agent=$self
+export PRTE_MCA_plm_ssh_agent=$self PRTE_MCA_plm_ssh_no_tree_spawn=1
+export PRTE_MCA_prte_do_not_resolve=1 PRTE_MCA_hwloc_default_binding_policy=none
 IFS=,
 exec "${MPIEXEC:-mpirun}" --host "${hosts[*]}" "$@"

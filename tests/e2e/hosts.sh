@@ -43,5 +43,6 @@ export OMPI_MCA_btl=self,vader,tcp OMPI_MCA_hwloc_base_binding_policy=none
 export OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_plm_rsh_agent=$self
 export PRTE_MCA_plm_ssh_agent=$self PRTE_MCA_plm_ssh_no_tree_spawn=1
 export PRTE_MCA_prte_do_not_resolve=1 PRTE_MCA_hwloc_default_binding_policy=none
+export PRTE_MCA_rmaps_default_mapping_policy=slot
 IFS=,
 exec "${MPIEXEC:-mpirun}" --host "${hosts[*]}" "$@"

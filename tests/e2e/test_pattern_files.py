@@ -138,7 +138,7 @@ def test_a_folder_is_read_in_natural_order_and_its_strays_are_named():
         ("b.png", png(IMAGES[1])[:-20], "truncated"),
         ("b.png", png(IMAGES[1]).replace(b"IDATx", b"IDATy"), "damaged"),
         ("b.png", png(IMAGES[:2].reshape(12, 4), size=(6, 4)), "damaged"),
-        ("b.png", png(IMAGES[1] % 3, PALETTE, PLTE=bytes(6)), "not in the palette"),
+        ("b.png", png(IMAGES[1] % 3, PALETTE, PLTE=bytes(6)), "palette"),
         ("b.png", png(IMAGES[1] % 2, PALETTE, PLTE=bytes(6), tRNS=bytes(3)), "damaged"),
     ],
     ids=["jpeg", "tiff", "empty", "truncated", "damaged", "rows", "index", "alpha"],

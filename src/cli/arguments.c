@@ -1,10 +1,10 @@
 #include "cli/arguments.h"
 
 #include "base/memory.h"
+#include "base/text.h"
 #include "cli/command.h"
 #include "cli/duration.h"
 
-#include <ctype.h>
 #include <getopt.h>
 #include <math.h>
 #include <stdio.h>
@@ -33,7 +33,7 @@ enum { FIRST_CODE = 256, OPTION_COUNT = KM_COUNT(options) };
 
 /* Moves past the digits. SIZE_MAX if there are none, or too many. */
 static size_t take_count(const char **text) {
-  if (!isdigit((unsigned char)**text)) return SIZE_MAX;
+  if (!km_is_digit(**text)) return SIZE_MAX;
   char *end;
   const unsigned long long count = strtoull(*text, &end, 10);
   *text = end;

@@ -61,23 +61,36 @@ static km_status rotate(km_matrix *a, km_error *err) {
   return km_lapack_status(info, "LAPACK's RQ factorisation", err);
 }
 
-/* The quick method needs much workspace, whose size LAPACKE works out in an int. */
-static km_status svd(km_matrix *a, km_matrix *vectors, double *values, km_error *err) {
-  const int rows = (int)a->rows, columns = (int)a->columns;
-  const double least = (double)vectors->columns;
-  const bool quick = least * (5.0 * (double)km_max(a->rows, a->columns) + 7) < INT_MAX;
+static const char svd_name[] = "LAPACK's singular value decomposition";
+
+static km_status divide_and_conquer_svd(km_matrix *a, km_matrix *vectors, double *values,
+                                        km_error *err) {
   km_matrix unused;
-  const km_status status =
-      km_matrix_create(a->grid, quick ? vectors->columns : 1, a->columns, &unused, err);
+  const km_status status = km_matrix_create(a->grid, vectors->columns, a->columns, &unused, err);
   if (status != KM_OK) return status;
   const int info =
-      quick ? LAPACKE_zgesdd(LAPACK_COL_MAJOR, 'S', rows, columns, a->data, (int)a->stride, values,
-                             vectors->data, (int)vectors->stride, unused.data, (int)unused.stride)
-            : LAPACKE_zgesvd(LAPACK_COL_MAJOR, 'S', 'N', rows, columns, a->data, (int)a->stride,
-                             values, vectors->data, (int)vectors->stride, NULL, 1,
-                             (double *)unused.data);
+      LAPACKE_zgesdd(LAPACK_COL_MAJOR, 'S', (int)a->rows, (int)a->columns, a->data, (int)a->stride,
+                     values, vectors->data, (int)vectors->stride, unused.data, (int)unused.stride);
   km_matrix_destroy(&unused);
-  return km_lapack_status(info, "LAPACK's singular value decomposition", err);
+  return km_lapack_status(info, svd_name, err);
+}
+
+static km_status iterated_svd(km_matrix *a, km_matrix *vectors, double *values, km_error *err) {
+  double *unused = km_allocate(vectors->columns, sizeof *unused, err);
+  if (!unused) return KM_ERR_MEMORY;
+  const int info =
+      LAPACKE_zgesvd(LAPACK_COL_MAJOR, 'S', 'N', (int)a->rows, (int)a->columns, a->data,
+                     (int)a->stride, values, vectors->data, (int)vectors->stride, NULL, 1, unused);
+  free(unused);
+  return km_lapack_status(info, svd_name, err);
+}
+
+/* Dividing is quicker, but needs much workspace, whose size LAPACKE works out in an int. */
+static km_status svd(km_matrix *a, km_matrix *vectors, double *values, km_error *err) {
+  const double workspace =
+      (double)vectors->columns * (5.0 * (double)km_max(a->rows, a->columns) + 7);
+  return workspace < INT_MAX ? divide_and_conquer_svd(a, vectors, values, err)
+                             : iterated_svd(a, vectors, values, err);
 }
 
 static km_status agree(const km_grid *grid, km_status local, km_error *err) {

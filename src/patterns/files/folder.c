@@ -1,5 +1,6 @@
 #include "patterns/files/folder.h"
 
+#include "base/text.h"
 #include "patterns/files/format.h"
 
 #include <ctype.h>
@@ -29,7 +30,7 @@ static int in_natural_order(const struct dirent **first, const struct dirent **s
   const char *a = (*first)->d_name, *b = (*second)->d_name;
   int order = 0;
   while (order == 0 && (*a || *b))
-    order = isdigit((unsigned char)*a) && isdigit((unsigned char)*b)
+    order = km_is_digit(*a) && km_is_digit(*b)
                 ? compare_numbers(&a, &b)
                 : tolower((unsigned char)*a++) - tolower((unsigned char)*b++);
   return order ? order : strcmp((*first)->d_name, (*second)->d_name);

@@ -4,7 +4,8 @@
 #include "patterns/files/array.h"
 #include "patterns/files/format.h"
 
-#include <ctype.h>
+#include "base/text.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -33,7 +34,7 @@ static bool parse_type(const char *text, km_number_type *type) {
 static bool parse_shape(const char *text, km_array_shape *shape) {
   if (*text != '(') return false;
   text = past_spaces(text + 1);
-  while (isdigit((unsigned char)*text) && shape->axes < KM_MAX_AXES) {
+  while (km_is_digit(*text) && shape->axes < KM_MAX_AXES) {
     char *end;
     shape->lengths[shape->axes++] = strtoull(text, &end, 10);
     text = end + strspn(end, "L, "); /* Python 2 wrote 26L. */

@@ -13,7 +13,8 @@ typedef struct {
 
 typedef struct {
   int stage_count, order;
-  double reach; /**< Stable while the step times the fastest decay rate is below this. */
+  double reach;  /**< Stable while the step times the fastest decay rate is below this. */
+  double stride; /**< In the ladder: its step over that of a second-order method, at equal error. */
   km_stage stages[KM_MOST_STAGES];
 } km_scheme;
 

@@ -58,25 +58,22 @@ static km_progress advance_fixed(km_stepper *s, const km_course *course, km_upda
   return KM_ARRIVED;
 }
 
-/* The defect is the error of a second-order step. A fourth-order one errs by far less. */
-static double defect_per_error(const km_scheme *scheme) { return scheme->order == 4 ? 8 : 1; }
-
 /* Takes the method that would reach the end with the fewest evaluations. `wanted` is the longest
- * fourth-order step that is accurate enough; the defect grows with the step's cube. */
+ * second-order step that is accurate enough. The last step is kept a fifth shorter, because nothing
+ * after it damps its error. */
 static void choose_step(km_stepper *s, const km_course *course, double wanted) {
   const double left = course->duration - s->time;
   double least_cost = INFINITY;
   for (const km_scheme *rung = course->ladder; rung < course->ladder + KM_LADDER_RUNGS; rung++) {
-    const double stable = rung->reach / s->stiffness;
-    const double accurate = rung->order == 4 ? wanted : wanted / 2;
-    const double count = fmax(1, ceil(left / fmin(accurate, stable)));
+    const double stable = rung->reach / s->stiffness, accurate = rung->stride * wanted;
+    const double count = ceil(fmax(left / stable, left / accurate + 0.2));
     if (rung == course->ladder || count * rung->stage_count < least_cost) {
       least_cost = count * rung->stage_count;
       s->scheme = rung;
       s->step = left / count;
       s->is_last = count == 1;
     }
-    if (stable >= accurate) break;
+    if (stable >= accurate) break; /* Later rungs have shorter strides. */
   }
   s->stage = 0;
 }
@@ -92,13 +89,14 @@ static double tolerance_of(const km_stepper *s, const km_course *course) {
   return course->tolerance * fmin(1, 5 * s->top_speed / s->stiffness);
 }
 
-/* The defect that a step aims at. A trial that speeds up may be leaving a saddle, where any error
- * grows with it, so then the error must also be small against the step's own move. */
+/* The defect that a step aims at. It is the error of a second-order step, and grows with the step's
+ * cube. A trial that speeds up may be leaving a saddle, where any error grows with it, so then the
+ * error must also be small against the step's own move. */
 static double allowance(const km_stepper *s, const km_course *course, const km_reading *reading) {
+  const double stride = s->scheme->stride;
   double allowed = tolerance_of(s, course);
-  if (reading->speed > s->speed) allowed = fmin(allowed, 5 * course->tolerance * reading->move);
-  return fmax(allowed * defect_per_error(s->scheme),
-              course->rounding * (1 + s->step * s->stiffness));
+  if (reading->speed > s->speed) allowed = fmin(allowed, 2.5 * course->tolerance * reading->move);
+  return fmax(allowed * stride * stride * stride, course->rounding * (1 + s->step * s->stiffness));
 }
 
 /* Either a long step moved nothing but rounding noise, or the trial is slowing down and at this
@@ -107,14 +105,14 @@ static double allowance(const km_stepper *s, const km_course *course, const km_r
 static bool is_at_rest(const km_stepper *s, const km_course *course, const km_reading *reading) {
   if (s->step * s->stiffness > 100 && reading->move < course->rounding) return true;
   const double pace = reading->move / s->step, left = course->duration - s->time;
-  return pace < s->last_pace && pace * left < 2 * tolerance_of(s, course);
+  return pace < s->last_pace && pace * left < tolerance_of(s, course);
 }
 
 static km_progress end_step(km_stepper *s, const km_course *course, const km_reading *reading,
                             km_update *update) {
   const double excess = fmax(reading->defect / allowance(s, course, reading), 1e-12);
   const bool accept = excess <= 2;
-  const double taken = s->scheme->order == 4 ? s->step : 2 * s->step, ideal = taken / cbrt(excess);
+  const double taken = s->step / s->scheme->stride, ideal = taken / cbrt(excess);
   double wanted = ideal;
   if (accept) {
     s->time += s->step;
@@ -143,7 +141,7 @@ km_progress km_stepper_advance(km_stepper *stepper, const km_course *course,
   if (course->fixed) return advance_fixed(stepper, course, update);
   if (!stepper->scheme) {
     note_position(stepper, course, reading);
-    choose_step(stepper, course, 7 * cbrt(course->tolerance) / course->rate);
+    choose_step(stepper, course, 3 * cbrt(course->tolerance) / course->rate);
     next_stage(stepper, true, update);
   } else if (stepper->stage < stepper->scheme->stage_count) {
     next_stage(stepper, false, update);

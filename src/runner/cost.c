@@ -18,7 +18,7 @@ double km_build_cost(const km_task *task) {
 static double evaluations_of(const km_task *task) {
   const km_dynamics_settings *dynamics = &task->dynamics;
   if (dynamics->integrator == KM_ADAPTIVE)
-    return 30 + dynamics->cycles * (5 + 400 * dynamics->frequency_spread);
+    return 30 + dynamics->cycles * (4 + 370 * dynamics->frequency_spread);
   return dynamics->cycles * (double)dynamics->steps_per_cycle *
          (dynamics->integrator == KM_RK4 ? 4 : 1);
 }

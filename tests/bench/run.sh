@@ -2,6 +2,7 @@
 # Runs benchmarks on this machine, which should be idle and have two cores.
 #
 #     tests/bench/run.sh [NAME...]        speed kernels scaling building tasks accuracy
+#     tests/bench/run.sh schemes          derives the integrator's methods again
 set -euo pipefail
 # shellcheck source=jobs/lib.sh
 source "$(dirname -- "$(readlink -f -- "${BASH_SOURCE[0]}")")/../../jobs/lib.sh"

@@ -95,13 +95,14 @@ static void every_scheme_is_stable_up_to_its_reach_and_not_far_beyond(void) {
   }
 }
 
-static void the_ladder_damps_fast_modes_and_rises_in_reach(void) {
+static void the_ladder_damps_fast_modes_and_trades_stride_for_reach(void) {
   for (size_t k = 0; k < KM_LADDER_RUNGS; k++) {
     const km_scheme scheme = scheme_at(k);
     CU_ASSERT(k == 0 || scheme.reach > scheme_at(k - 1).reach);
+    CU_ASSERT(scheme.stride >= 1 && (k == 0 || scheme.stride <= scheme_at(k - 1).stride));
     for (int point = 0; point <= 4000; point++) {
       const double z = -scheme.reach * point / 4000;
-      ASSERT_AT_MOST(amplification(&scheme, z), fmax(scheme.order == 4 ? 0.61 : 0.7, exp(z / 4)));
+      ASSERT_AT_MOST(amplification(&scheme, z), fmax(scheme.order > 2 ? 0.61 : 0.7, exp(z / 4)));
     }
   }
 }
@@ -109,4 +110,4 @@ static void the_ladder_damps_fast_modes_and_rises_in_reach(void) {
 KM_SUITE(KM_TEST(every_scheme_meets_its_order_conditions),
          KM_TEST(a_first_stage_reads_only_the_starting_velocity),
          KM_TEST(every_scheme_is_stable_up_to_its_reach_and_not_far_beyond),
-         KM_TEST(the_ladder_damps_fast_modes_and_rises_in_reach))
+         KM_TEST(the_ladder_damps_fast_modes_and_trades_stride_for_reach))

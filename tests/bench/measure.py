@@ -4,6 +4,8 @@ import contextlib
 import os
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from harness import call, family, read, started, write
@@ -31,6 +33,14 @@ def timed(study, ranks=1, repeats=3, env=None):
     """The wall time of the whole process, launch and file included. The result is in timed.h5."""
     arguments = ("run", write(study), "-o", "timed.h5", "--overwrite")
     return best_seconds(lambda: call(*arguments, ranks=ranks, env=env), repeats)
+
+
+def timed_in_halves(study):
+    """The wall time of two separate processes at once, each with half of the trials. They share
+    nothing, so this is what the machine's second core is worth."""
+    run_half = partial(call, "run", write(study | {"trials": study["trials"] // 2}), "--overwrite")
+    with ThreadPoolExecutor(2) as pool:
+        return best_seconds(lambda: list(pool.map(partial(run_half, "-o"), ("a.h5", "b.h5"))), 1)
 
 
 def evaluation_flops(task, real=False):

@@ -6,7 +6,7 @@ import baselines
 import model
 import numpy as np
 from harness import export, read, run
-from measure import best_in_turn, peak_flops, timed, useful_flops
+from measure import best_in_turn, peak_flops, timed, timed_in_halves, useful_flops
 
 # Each with its count of trials, and its baselines.
 WORK = {
@@ -66,16 +66,20 @@ def compare(name, study, trials, others):
         show(baseline.__name__, *run_baseline(baseline, exact, duration), own)
 
 
+def on_two_cores(name, study):
+    """Returns the time on one, whose result is then in timed.h5."""
+    on_ranks = (partial(timed, study, ranks, 1) for ranks in (2, 1))
+    halves, two, one = best_in_turn(partial(timed_in_halves, study), *on_ranks, rounds=5)
+    print(f"two ranks on {name}: {one / two:.2f}x; two separate processes: {one / halves:.2f}x")
+    return one
+
+
 def whole_runs():
-    many = WORK["capacity"][0] | {"trials": 8}
-    two, seconds = best_in_turn(*(partial(timed, many, ranks, 1) for ranks in (2, 1)), rounds=3)
+    on_two_cores("one task", {"N": 484, "C": 0.25, "sigma": 1.25, "trials": 250})
+    seconds = on_two_cores("many tasks", WORK["capacity"][0] | {"trials": 8})
     rate, kernel = useful_flops() / seconds, export("timed.h5")[0]["kernel"]
     peak = peak_flops(kernel)
     print(f"a whole capacity run: {rate / 1e9:.1f} GFLOP/s, {rate / peak:.0%} of the {kernel} peak")
-    print(f"two ranks on many tasks: {seconds / two:.2f}x")
-    task = {"N": 484, "C": 0.25, "sigma": 1.25, "trials": 120}
-    one, two = best_in_turn(*(partial(timed, task, ranks, 1) for ranks in (1, 2)), rounds=3)
-    print(f"two ranks on one task: {one / two:.2f}x")
 
 
 if __name__ == "__main__":

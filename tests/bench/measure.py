@@ -5,7 +5,6 @@ import os
 import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from pathlib import Path
 
 from harness import call, family, read, started, write
@@ -38,9 +37,13 @@ def timed(study, ranks=1, repeats=3, env=None):
 def timed_in_halves(study):
     """The wall time of two separate processes at once, each with half of the trials. They share
     nothing, so this is what the machine's second core is worth."""
-    run_half = partial(call, "run", write(study | {"trials": study["trials"] // 2}), "--overwrite")
+    half = write(study | {"trials": study["trials"] // 2})
+
+    def run_half(output):
+        call("run", half, "-o", output, "--overwrite")
+
     with ThreadPoolExecutor(2) as pool:
-        return best_seconds(lambda: list(pool.map(partial(run_half, "-o"), ("a.h5", "b.h5"))), 1)
+        return best_seconds(lambda: list(pool.map(run_half, ("a.h5", "b.h5"))), 1)
 
 
 def evaluation_flops(task, real=False):

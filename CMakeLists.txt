@@ -4,6 +4,7 @@ project(kuramem VERSION 1.0.0 LANGUAGES C
 
 option(KURAMEM_FREETYPE "Draw alphabets, with FreeType and Fontconfig" ON)
 option(KURAMEM_PNG "Read PNG images, with libpng" ON)
+option(KURAMEM_JPEG "Read JPEG images, with libjpeg" ON)
 option(KURAMEM_TESTS "Build the tests and benchmarks" OFF)
 option(KURAMEM_WERROR "Treat compiler warnings as errors" OFF)
 option(KURAMEM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)

@@ -120,7 +120,7 @@ def test_pkg_config_finds_the_library(prefix):
 
 
 def test_fetch_content_builds_it_and_switched_off_features_say_why(repository):
-    off = ("-DKURAMEM_FREETYPE=OFF", "-DKURAMEM_PNG=OFF")
+    off = ("-DKURAMEM_FREETYPE=OFF", "-DKURAMEM_PNG=OFF", "-DKURAMEM_JPEG=OFF")
     sh(
         "cmake",
         "-S",

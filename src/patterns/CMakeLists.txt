@@ -2,6 +2,7 @@ kuramem_module(patterns
   SOURCES blur.c patterns.c random.c settings.c
           files/array.c files/collector.c files/folder.c files/formats.c files/hdf5.c files/idx.c
           files/npy.c files/pnm.c files/read.c files/resample.c files/scale.c files/stream.c
+          files/foreign.c files/npz.c files/zip.c
           files/text/csv.c files/text/lines.c files/text/row.c files/text/sample.c
           files/text/table.c
   USES base
@@ -19,4 +20,11 @@ if(KURAMEM_PNG)
   target_link_libraries(km_patterns PUBLIC PNG::PNG)
 else()
   target_sources(km_patterns PRIVATE files/no_png.c)
+endif()
+
+if(KURAMEM_JPEG)
+  target_sources(km_patterns PRIVATE files/exif.c files/jpeg.c)
+  target_link_libraries(km_patterns PUBLIC JPEG::JPEG)
+else()
+  target_sources(km_patterns PRIVATE files/no_jpeg.c)
 endif()

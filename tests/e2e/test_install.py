@@ -90,6 +90,7 @@ def test_the_debian_package_works_and_names_its_dependencies(prefix):
     depends = sh("dpkg-deb", "--field", package, "Depends")
     for name in ("libhdf5-openmpi", "libscalapack", "libfftw3", "libyaml", "fonts-dejavu", "h5py"):
         assert name in depends
+    assert "libpng" in depends and "libjpeg" in depends
     assert "-dev" not in depends
     sh("dpkg-deb", "--extract", package, "root")
     assert_runs_and_plots(Path("root/usr").absolute())
@@ -136,8 +137,9 @@ def test_fetch_content_builds_it_and_switched_off_features_say_why(repository):
     assert read("example.h5")[0]["R"] == pytest.approx(run(study)[0]["R"], abs=1e-4)
 
     Path("a.png").write_bytes(b"\x89PNG\r\n\x1a\n" + bytes(64))
-    pictures = {"sigma": 1, "patterns": {"source": "file", "path": "a.png"}}
-    for needy, option in zip((STUDY, pictures), off, strict=True):
+    Path("a.jpg").write_bytes(b"\xff\xd8\xff" + bytes(64))
+    pictures = [{"sigma": 1, "patterns": {"source": "file", "path": p}} for p in ("a.png", "a.jpg")]
+    for needy, option in zip((STUDY, *pictures), off, strict=True):
         words = ["b/_deps/kuramem-build/bin/kuramem", "plan", write(needy)]
         done = subprocess.run(words, capture_output=True, text=True, check=False)
         assert done.returncode == 2 and option[2:] in done.stderr

@@ -133,7 +133,7 @@ def test_a_folder_is_read_in_natural_order_and_its_strays_are_named():
     "name, content, words",
     [
         ("b.jpg", b"\xff\xd8\xff\xe0", "JPEG"),
-        ("b.TIF", b"II*\0", "another format"),
+        ("b.TIF", b"II*\0", "a TIFF image"),
         ("b.png", b"", "damaged"),
         ("b.png", png(IMAGES[1])[:-20], "truncated"),
         ("b.png", png(IMAGES[1]).replace(b"IDATx", b"IDATy"), "damaged"),

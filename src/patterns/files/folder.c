@@ -14,6 +14,7 @@
 typedef struct {
   size_t count;
   km_phrase names;
+  km_phrase advice; /* For the first that is in a format which is known but not read. */
 } strays;
 
 /* Compares two runs of digits by value, and steps over them. */
@@ -48,6 +49,13 @@ static km_status pass_over(strays *passed, const char *name) {
   return KM_OK;
 }
 
+static km_status pass_over_file(strays *passed, const char *name, const km_format *format) {
+  if (!format->read && !*passed->advice.text)
+    km_phrase_add(&passed->advice, ". %s is %s. %s", km_excerpt(name).text, format->name,
+                  format->advice);
+  return pass_over(passed, name);
+}
+
 static km_status read_member(const char *folder, const char *name, km_collector *collector,
                              strays *passed, km_error *err) {
   char path[PATH_MAX];
@@ -60,8 +68,8 @@ static km_status read_member(const char *folder, const char *name, km_collector 
   km_status status = km_stream_open(&stream, path, err);
   if (status == KM_OK) {
     const km_format *format = km_format_of(&stream);
-    status = format->traits & KM_FORMAT_IMAGE ? km_format_read(format, &stream, collector, err)
-                                              : pass_over(passed, name);
+    status = km_format_is_image(format, &stream) ? km_format_read(format, &stream, collector, err)
+                                                 : pass_over_file(passed, name, format);
   }
   return km_stream_close(&stream, status, err);
 }
@@ -80,10 +88,10 @@ km_status km_folder_read(const char *path, km_collector *collector, km_error *er
   free(members);
   if (status != KM_OK) return status;
   if (collector->pixels.extent.available == 0)
-    return km_refuse(err, place, "this folder has no PNG, PBM, PGM or PPM images%s%s",
-                     passed.count ? ", only " : "", passed.names.text);
+    return km_refuse(err, place, "this folder has no PNG, JPEG, PBM, PGM or PPM images%s%s%s",
+                     passed.count ? ", only " : "", passed.names.text, passed.advice.text);
   if (passed.count)
-    km_note(collector->log, "%s: passed over %zu hidden or stray item%s: %s", path, passed.count,
-            km_plural(passed.count), passed.names.text);
+    km_note(collector->log, "%s: passed over %zu hidden or stray item%s: %s%s", path, passed.count,
+            km_plural(passed.count), passed.names.text, passed.advice.text);
   return KM_OK;
 }

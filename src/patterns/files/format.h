@@ -23,17 +23,25 @@ typedef struct {
   const char *signature; /**< The first bytes, unless it takes a test to tell. */
   km_format_test *test;
   km_format_reader *read; /**< NULL for a format that is only known, to be refused by name. */
+  const char *advice;     /**< How to convert such a format. */
 } km_format;
 
 /** Never NULL: what has no signature is taken for text. */
 const km_format *km_format_of(const km_stream *stream);
+
+/** Whether the file is a pattern in a folder, or was meant to be one. */
+bool km_format_is_image(const km_format *format, const km_stream *stream);
+
+/** Names a format that has no reader, and how to convert it. */
+km_status km_format_refuse(const km_format *format, km_place place, km_error *err);
 
 /** Reads the stream, or refuses the format or the settings that it has no use for. */
 km_status km_format_read(const km_format *format, km_stream *stream, km_collector *collector,
                          km_error *err);
 
 km_format_test km_pnm_test, km_hdf5_test, km_idx_test;
-km_format_reader km_png_read, km_pnm_read, km_npy_read, km_hdf5_read, km_idx_read, km_csv_read;
+km_format_reader km_png_read, km_jpeg_read, km_pnm_read, km_npy_read, km_npz_read, km_hdf5_read,
+    km_idx_read, km_csv_read;
 
 /** Rec. 601 luma, in which equal samples keep their value exactly. */
 static inline double km_grey_of(double red, double green, double blue) {

@@ -12,7 +12,7 @@ static const km_number_type types[] = {
 bool km_idx_test(const km_stream *stream) {
   const unsigned char *head = stream->buffer;
   return stream->end >= 4 && head[0] == 0 && head[1] == 0 && head[2] < KM_COUNT(types) &&
-         types[head[2]].size > 0 && head[3] <= KM_MAX_AXES;
+         types[head[2]].size > 0 && head[3] > 0 && head[3] <= KM_MAX_AXES;
 }
 
 km_status km_idx_read(km_stream *stream, km_collector *collector, km_error *err) {

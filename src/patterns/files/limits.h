@@ -9,7 +9,7 @@ enum {
   KM_MAX_LINE_BYTES = 8 << 20,
   KM_MAX_COLUMNS = 300000, /**< Of a text file. */
 
-  /** A gzip file may unpack to the allowance plus so many times its own size. */
+  /** A gzip file or zip member may unpack to the allowance plus so many times its own size. */
   KM_MAX_GZIP_RATIO = 200,
   KM_GZIP_ALLOWANCE = 64 << 20
 };

@@ -19,7 +19,7 @@ static km_status refuse_bomb(const km_stream *stream, km_error *err) {
                    KM_MAX_GZIP_RATIO);
 }
 
-static size_t most_unpacked(size_t packed) {
+size_t km_most_unpacked(size_t packed) {
   return km_plus(KM_GZIP_ALLOWANCE, km_times(packed, KM_MAX_GZIP_RATIO));
 }
 
@@ -36,6 +36,12 @@ km_status km_stream_open(km_stream *stream, const char *path, km_error *err) {
   km_stream_refill(stream);
   stream->gzipped = !gzdirect(stream->file);
   return stream->status;
+}
+
+void km_stream_open_source(km_stream *stream, km_place place, size_t size, km_stream_source *source,
+                           void *context) {
+  *stream = (km_stream){.place = place, .source = source, .context = context, .size_on_disk = size};
+  km_stream_refill(stream);
 }
 
 km_status km_stream_close(km_stream *stream, km_status status, km_error *err) {
@@ -73,23 +79,32 @@ static km_status check_health(const km_stream *stream, km_error *err) {
   default: return km_refuse(err, stream->place, "this gzip file is damaged");
   }
   const bool is_bomb = stream->gzipped && stream->delivered > KM_GZIP_ALLOWANCE &&
-                       stream->delivered > most_unpacked((size_t)gzoffset(stream->file));
+                       stream->delivered > km_most_unpacked((size_t)gzoffset(stream->file));
   return is_bomb ? refuse_bomb(stream, err) : KM_OK;
+}
+
+static km_status read_file(const km_stream *stream, unsigned char *out, size_t *size,
+                           km_error *err) {
+  const int got = gzread(stream->file, out, (unsigned)*size);
+  *size = got > 0 ? (size_t)got : 0;
+  return check_health(stream, err);
 }
 
 bool km_stream_refill(km_stream *stream) {
   if (stream->status != KM_OK) return false;
-  const int got = gzread(stream->file, stream->buffer, sizeof stream->buffer);
-  stream->status = check_health(stream, &stream->error);
+  size_t size = sizeof stream->buffer;
+  stream->status = stream->source
+                       ? stream->source(stream->context, stream->buffer, &size, &stream->error)
+                       : read_file(stream, stream->buffer, &size, &stream->error);
   stream->next = 0;
-  stream->end = stream->status == KM_OK && got > 0 ? (size_t)got : 0;
+  stream->end = stream->status == KM_OK ? size : 0;
   stream->delivered += stream->end;
   return stream->end > 0;
 }
 
 km_status km_stream_expect(const km_stream *stream, size_t size, km_error *err) {
   if (stream->gzipped)
-    return size > most_unpacked(stream->size_on_disk) ? refuse_bomb(stream, err) : KM_OK;
+    return size > km_most_unpacked(stream->size_on_disk) ? refuse_bomb(stream, err) : KM_OK;
   if (size <= stream->size_on_disk) return KM_OK;
   return km_refuse(
       err, stream->place, "the file is truncated: its header calls for at least %s, but it has %s",

@@ -10,9 +10,14 @@
 #include <stdio.h>
 #include <zlib.h>
 
+/** Writes up to `*size` more bytes, and sets `*size` to their number, which is 0 at the end. */
+typedef km_status km_stream_source(void *context, unsigned char *out, size_t *size, km_error *err);
+
 typedef struct {
   km_place place;
   gzFile file;
+  km_stream_source *source; /**< Takes the place of `file` for a member of an archive. */
+  void *context;
   bool gzipped;
   size_t size_on_disk, delivered;
   size_t next, end; /**< The unread part of `buffer`. At first it is the head of the file. */
@@ -23,6 +28,10 @@ typedef struct {
 
 /** `path` must outlive the stream. Close it even if this fails. */
 km_status km_stream_open(km_stream *stream, const char *path, km_error *err);
+
+/** A stream of the `size` bytes that `source` gives. It cannot be rewound. */
+void km_stream_open_source(km_stream *stream, km_place place, size_t size, km_stream_source *source,
+                           void *context);
 
 /** Returns the stream's own failure if it had one, and otherwise the reader's `status`. */
 km_status km_stream_close(km_stream *stream, km_status status, km_error *err);
@@ -48,6 +57,9 @@ static inline int km_stream_take(km_stream *stream) {
   stream->next += byte != EOF;
   return byte;
 }
+
+/** The most bytes that so many compressed ones may unpack to. */
+size_t km_most_unpacked(size_t packed);
 
 /** Refuses a header that promises more bytes than this file could hold. */
 km_status km_stream_expect(const km_stream *stream, size_t size, km_error *err);

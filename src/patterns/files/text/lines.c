@@ -113,9 +113,10 @@ static km_status read_line(km_lines *lines, km_error *err) {
       return KM_OK;
     }
     if (c < '\t' || (c > '\r' && c < ' '))
-      return km_refuse(err, lines->place,
-                       "this is not text, or it is damaged. Patterns can be CSV or other text, "
-                       ".npy, HDF5, IDX, or PNG, PBM, PGM or PPM images");
+      return km_refuse(
+          err, lines->place,
+          "this is not text, nor in any known format. Patterns can be CSV or other text, "
+          ".npy, .npz, HDF5, IDX, or PNG, JPEG, PBM, PGM or PPM images");
     if (c == '"') quoted = !quoted && opens_quote(lines);
     append(lines, c == '\n' ? ' ' : c);
     append_plain_run(lines);

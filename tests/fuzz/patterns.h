@@ -1,0 +1,43 @@
+/** What the targets for pattern files share. */
+#ifndef KM_TESTS_FUZZ_PATTERNS_H
+#define KM_TESTS_FUZZ_PATTERNS_H
+
+#include "fuzz.h"
+#include "patterns/pixels.h"
+
+#include <math.h>
+
+/** A file is either refused as bad input, or gives pixels in [0, 1] and one digest. */
+static inline void read_twice(const km_pattern_settings *settings) {
+  const km_log log = {insist_on_printable, NULL};
+  km_pixels measured, kept;
+  km_error err;
+  const km_status status = km_pattern_file_read(settings, 0, &log, &measured, &err);
+  if (status != KM_OK) {
+    INSIST(status == KM_ERR_INPUT && !measured.values);
+    insist_on_printable(NULL, err.message);
+    return;
+  }
+  INSIST(km_pattern_file_read(settings, SIZE_MAX, NULL, &kept, &err) == KM_OK);
+  INSIST(kept.extent.available > 0 && kept.extent.digest == measured.extent.digest);
+  for (int64_t i = 0; i < kept.extent.available * kept.extent.n; i++)
+    INSIST(kept.values[i] >= 0 && kept.values[i] <= 1);
+  free(measured.values);
+  free(kept.values);
+}
+
+/** Reads the file with the default settings, and with one more that `choice` picks. */
+static inline void try_patterns(const char *path, size_t choice) {
+  km_pattern_settings settings = {.path = path, .dataset = "", .black = NAN, .white = NAN};
+  read_twice(&settings);
+  switch (choice % 5) {
+  case 1: settings.size = (km_shape){2, 3}; break;
+  case 2: settings.skip_columns = 1; break;
+  case 3: settings.white = 100; break;
+  case 4: settings.dataset = "x"; break;
+  default: return;
+  }
+  read_twice(&settings);
+}
+
+#endif

@@ -32,7 +32,7 @@ static km_status gather_groups(km_agenda *agenda, int ranks, km_error *err) {
   for (km_group *group = agenda->groups; group < agenda->groups + agenda->group_count; group++) {
     const km_task *task = km_agenda_task(agenda, group->rows[0]);
     group->builder = km_task_builder(task, ranks);
-    group->build_cost = km_build_cost(task);
+    group->build_cost = km_build_cost(task) + km_network_saving_cost(task, selection->study->save);
     for (const size_t *row = group->rows; row < group->rows + group->row_count; row++)
       group->trials_cost += agenda->trial_cost[*row] * (double)km_agenda_trials(agenda, *row);
   }
@@ -55,7 +55,7 @@ km_status km_agenda_create(const km_study *study, size_t shard, size_t shard_cou
   for (size_t row = 0; row < rows; row++) {
     const km_task *task = km_agenda_task(agenda, row);
     agenda->trial_start[row + 1] = agenda->trial_start[row] + km_task_trial_count(task);
-    agenda->trial_cost[row] = km_trial_cost(task);
+    agenda->trial_cost[row] = km_trial_cost(task) + km_trial_saving_cost(task, study->save);
   }
   return gather_groups(agenda, ranks, err);
 }

@@ -14,7 +14,7 @@ typedef struct {
 typedef struct {
   km_selection selection;
   size_t *trial_start; /**< For each row, and one past the last. */
-  double *trial_cost;  /**< Of one trial, for each row. */
+  double *trial_cost;  /**< Of running and saving one trial, for each row. */
   km_group *groups;
   size_t group_count;
   size_t *tasks, *grouped_rows; /**< What `selection` and `groups` point into. */

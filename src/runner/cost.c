@@ -33,6 +33,31 @@ double km_trial_cost(const km_task *task) {
   return (moves * evaluations_of(task) * evaluation + 1500 * n) / flops_per_second;
 }
 
+/* A file is filled once when it is laid out, and again with results. */
+static double writing_cost(double bytes) { return 2e-5 + 2 * bytes / 1e9; }
+
+double km_network_saving_cost(const km_task *task, unsigned save) {
+  const double n = (double)task->patterns.n, count = (double)task->patterns.count;
+  double cost = 0;
+  if (save & KM_SAVE_PATTERNS)
+    cost += 250 * n * count / flops_per_second + writing_cost(8 * n * count);
+  if (save & KM_SAVE_WEIGHTS) {
+    const km_outline outline = km_task_learning(task).outline;
+    const double width = outline.form == KM_DENSE ? 0 : (double)outline.width;
+    cost += n * n * (16 * width + 1000) / flops_per_second + writing_cost(16 * n * n);
+  }
+  return cost;
+}
+
+double km_trial_saving_cost(const km_task *task, unsigned save) {
+  const double n = (double)task->patterns.n, count = (double)task->patterns.count;
+  double cost = 0;
+  if (save & KM_SAVE_STATES) cost += 1000 * n / flops_per_second + 2 * writing_cost(8 * n);
+  if (save & KM_SAVE_OVERLAPS)
+    cost += count * (90 * n + 2000) / flops_per_second + writing_cost(12 * count);
+  return cost;
+}
+
 /* Below these sizes a network is built in about a second and a copy for each rank is small. */
 int km_task_builder(const km_task *task, int ranks) {
   if (task->builder != KM_BUILDER_AUTO) return task->builder;

@@ -15,6 +15,10 @@ double km_build_cost(const km_task *task);
 /** Of one of its trials. */
 double km_trial_cost(const km_task *task);
 
+/** What the arrays in `save` add to a build, and to a trial. */
+double km_network_saving_cost(const km_task *task, unsigned save);
+double km_trial_saving_cost(const km_task *task, unsigned save);
+
 /** KM_BUILDER_LOCAL or KM_BUILDER_DISTRIBUTED. */
 int km_task_builder(const km_task *task, int ranks);
 

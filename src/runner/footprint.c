@@ -5,23 +5,38 @@
 #include "runner/cost.h"
 #include "runner/limits.h"
 #include "runner/network.h"
+#include "runner/report.h"
 
 #include <limits.h>
 #include <math.h>
 
 static const double process_bytes = 48 * 0x1p20; /* The libraries' own, and their buffers. */
 
-/* What every rank holds of the study, and rank 0 of the largest task's results. */
+/* What every rank holds of the study. */
 static double study_bytes(const km_agenda *agenda) {
   return (double)agenda->selection.study->task_count * (sizeof(km_task) + 100);
 }
 
-static double result_bytes(const km_agenda *agenda, const km_group *group) {
-  size_t most = 0;
-  for (size_t k = 0; k < group->row_count; k++)
-    if (km_agenda_trials(agenda, group->rows[k]) > most)
-      most = km_agenda_trials(agenda, group->rows[k]);
-  return (double)most * sizeof(double);
+/* Rank 0 gathers the results of the tasks under way: one for each rank, and one that is ending. */
+static double result_bytes(const km_agenda *agenda, const km_group *group, int ranks) {
+  const km_selection *selection = &agenda->selection;
+  double most = 0;
+  for (const size_t *row = group->rows; row < group->rows + group->row_count; row++) {
+    const size_t trials = km_agenda_trials(agenda, *row);
+    const size_t sums =
+        km_overlap_sum_count(selection->study, km_agenda_task(agenda, *row), 0, trials);
+    most = fmax(most, (double)trials * sizeof(double) + (double)sums * sizeof(int64_t));
+  }
+  return most * fmin((double)selection->row_count, ranks + 1);
+}
+
+/* What a rank needs to write arrays: a slab of rows, or the overlap sums of its blocks. */
+static double saving_bytes(const km_task *task, unsigned save) {
+  const double slab = save & (KM_SAVE_PATTERNS | KM_SAVE_WEIGHTS) ? 4 * 0x1p20 : 0;
+  const double count = (double)task->patterns.count;
+  const double targets = fmin((double)task->targets, 1 + KM_MOST_LANES / (double)task->trials);
+  const double sums = save & KM_SAVE_OVERLAPS ? fmax(KM_BLOCK_OVERLAP_SUMS, targets * count) : 0;
+  return slab + 4 * sums * sizeof(int64_t);
 }
 
 static km_footprint group_footprint(const km_agenda *agenda, const km_group *group, int ranks,
@@ -42,9 +57,11 @@ static km_footprint group_footprint(const km_agenda *agenda, const km_group *gro
   const double matrices = fmax(cost.spread_bytes, cost.kept_bytes + weights);
   const double learning = share * matrices + cost.private_bytes;
   const double running = fmax(share * cost.kept_bytes, km_engine_size(&cost.outline));
-  const double always = process_bytes + study_bytes(agenda);
+  const double always =
+      process_bytes + study_bytes(agenda) + saving_bytes(request.task, request.save);
   const double copies = together ? 1 : node_ranks;
-  const double throughout = node_ranks * always + copies * phases + result_bytes(agenda, group);
+  const double throughout =
+      node_ranks * always + copies * phases + result_bytes(agenda, group, ranks);
   const bool independent =
       request.task->patterns.source == KM_SOURCE_RANDOM && cost.outline.order == 1;
   return (km_footprint){

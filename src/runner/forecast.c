@@ -89,8 +89,8 @@ static km_status time_sample(const km_task *task, bool of_trials, double *ratio,
 }
 
 static double cost_of(const km_agenda *agenda, bool of_trials, size_t item) {
-  return of_trials ? agenda->trial_cost[item] * (double)km_agenda_trials(agenda, item)
-                   : agenda->groups[item].build_cost;
+  const km_task *task = km_agenda_task(agenda, of_trials ? item : agenda->groups[item].rows[0]);
+  return of_trials ? km_trial_cost(task) * (double)km_task_trial_count(task) : km_build_cost(task);
 }
 
 /* The items are rows for trials, and groups for builds. The golden ratio spreads the draws without
@@ -125,10 +125,15 @@ km_status km_forecast_measure(const km_agenda *agenda, int ranks, km_forecast *f
   km_blas_set_threads(blas_threads);
 
   *forecast = (km_forecast){0};
-  for (const km_group *g = agenda->groups; g < agenda->groups + agenda->group_count; g++) {
+  for (size_t k = 0; k < agenda->group_count; k++) {
+    const km_group *g = &agenda->groups[k];
     const bool together = g->builder == KM_BUILDER_DISTRIBUTED;
-    const double build = build_ratio * g->build_cost / (together ? grid_efficiency : 1);
-    forecast->core_seconds += build + trial_ratio * g->trials_cost;
+    /* Saving was not timed, so it keeps its nominal cost. */
+    const double build = (g->build_cost + (build_ratio - 1) * cost_of(agenda, false, k)) /
+                         (together ? grid_efficiency : 1);
+    forecast->core_seconds += build + g->trials_cost;
+    for (size_t r = 0; r < g->row_count; r++)
+      forecast->core_seconds += (trial_ratio - 1) * cost_of(agenda, true, g->rows[r]);
     forecast->longest_build = fmax(forecast->longest_build, together ? build / ranks : build);
   }
   forecast->wall_seconds = fmax(forecast->core_seconds / ranks, forecast->longest_build);

@@ -14,7 +14,10 @@ static const double publish_interval = 0.2, seconds_interval = 10;
 typedef struct {
   size_t reported;
   double evaluations, seconds, seconds_stored_at;
-  int64_t *overlap_sums;
+  union {
+    int64_t sum;
+    double mean;
+  } * overlaps;
   double rho[];
 } account;
 
@@ -49,7 +52,7 @@ km_status km_ledger_create(km_job *job, km_ledger **out, km_error *err) {
 }
 
 static void close_account(km_ledger *ledger, size_t row) {
-  if (ledger->accounts[row]) free(ledger->accounts[row]->overlap_sums);
+  if (ledger->accounts[row]) free(ledger->accounts[row]->overlaps);
   free(ledger->accounts[row]);
   ledger->accounts[row] = NULL;
 }
@@ -72,8 +75,8 @@ static km_status open_account(km_ledger *ledger, size_t row, km_error *err) {
   if (!a) return KM_ERR_MEMORY;
   ledger->accounts[row] = a;
   a->seconds_stored_at = km_now();
-  if (sums) a->overlap_sums = km_allocate(sums, sizeof *a->overlap_sums, err);
-  if (sums && !a->overlap_sums) {
+  if (sums) a->overlaps = km_allocate(sums, sizeof *a->overlaps, err);
+  if (sums && !a->overlaps) {
     close_account(ledger, row);
     return KM_ERR_MEMORY;
   }
@@ -84,18 +87,14 @@ static km_status open_account(km_ledger *ledger, size_t row, km_error *err) {
 static km_status finish_task(km_ledger *ledger, const km_task *task, const km_report_entry *entry,
                              km_error *err) {
   const account *a = ledger->accounts[entry->row];
-  double *means = NULL;
-  if (a->overlap_sums) {
-    const size_t count = km_overlap_sum_count(ledger->job->study, task, 0, a->reported);
-    means = km_allocate(count, sizeof *means, err);
-    if (!means) return KM_ERR_MEMORY;
-    for (size_t k = 0; k < count; k++)
-      means[k] = (double)a->overlap_sums[k] * KM_OVERLAP_UNIT / (double)task->trials;
-  }
-  const km_task_record record = {a->rho, a->evaluations, a->seconds, entry->network, means};
+  /* Each mean takes the place of its sum. */
+  const size_t count = km_overlap_sum_count(ledger->job->study, task, 0, a->reported);
+  for (size_t k = 0; k < count; k++)
+    a->overlaps[k].mean = (double)a->overlaps[k].sum * KM_OVERLAP_UNIT / (double)task->trials;
+  const km_task_record record = {a->rho, a->evaluations, a->seconds, entry->network,
+                                 count ? &a->overlaps->mean : NULL};
   const km_status status =
       km_writer_finish_task(ledger->job->writer, entry->row, task, &record, err);
-  free(means);
   close_account(ledger, entry->row);
   ledger->progress.tasks_done += status == KM_OK;
   return status;
@@ -127,7 +126,7 @@ km_status km_ledger_enter(km_ledger *ledger, const char **bytes, km_error *err) 
   for (size_t k = 0; k < sum_count; k++) {
     int64_t sum;
     memcpy(&sum, sums + k * sizeof sum, sizeof sum);
-    a->overlap_sums[first_sum + k] += sum;
+    a->overlaps[first_sum + k].sum += sum;
   }
   a->reported += entry.count;
   a->evaluations += entry.evaluations;

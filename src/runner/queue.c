@@ -5,6 +5,7 @@
 
 #include "base/memory.h"
 #include "dynamics/kernel.h"
+#include "runner/report.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -126,9 +127,17 @@ static line *change_line(km_queue *queue, int rank, bool has_blocks, double budg
   return queue->current[rank] = next;
 }
 
+static size_t longest_block(const km_agenda *agenda, size_t row) {
+  if (!(agenda->selection.study->save & KM_SAVE_OVERLAPS)) return SIZE_MAX;
+  const km_task *task = km_agenda_task(agenda, row);
+  const size_t targets = km_divide_up(KM_BLOCK_OVERLAP_SUMS, (size_t)task->patterns.count);
+  return km_max(km_times(targets, (size_t)task->trials), KM_MOST_LANES);
+}
+
 static km_block cut_block(km_queue *queue, line *l, size_t wanted) {
   const size_t row = queue->agenda->groups[l->group].rows[l->position];
   const size_t trials = km_agenda_trials(queue->agenda, row);
+  wanted = km_min(wanted, longest_block(queue->agenda, row));
   const km_block block = {.group = l->group,
                           .row = row,
                           .first = l->offset,

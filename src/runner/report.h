@@ -24,6 +24,9 @@ typedef struct {
 /** Overlaps are summed in whole units of this, so that the order of the sum does not matter. */
 #define KM_OVERLAP_UNIT 0x1p-28
 
+/** A block keeps to about this many sums, so that only rank 0 holds all of a task's. */
+enum { KM_BLOCK_OVERLAP_SUMS = 1 << 16 };
+
 /** How many sums of overlaps go with some trials of a task. */
 size_t km_overlap_sum_count(const km_study *study, const km_task *task, size_t first, size_t count);
 

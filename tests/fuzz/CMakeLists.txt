@@ -4,6 +4,7 @@
 #     cmake --build build-fuzz --target fuzz_patterns && mkdir -p build-fuzz/corpus
 #     build-fuzz/tests/fuzz/fuzz_patterns -max_total_time=60 build-fuzz/corpus tests/fuzz/seeds/patterns
 #
+# Give fuzz_hdf5 ASAN_OPTIONS=detect_leaks=0 with the .h5 seeds: HDF5 1.10 leaks on damaged files.
 # Without it, the target only replays the files it is given. Either way the seeds are a test.
 set(names patterns hdf5 study)
 set(modules patterns patterns study)

@@ -1,14 +1,17 @@
 # Finds every library, and names all that are missing in one message.
+include(CheckSymbolExists)
+include(${CMAKE_CURRENT_LIST_DIR}/Linkage.cmake)
 set(missing "")
+set(mpich FALSE)
 
 # Defines the target km::NAME. Setting NAME_LIBRARY and NAME_INCLUDE_DIR overrides the search.
 function(kuramem_find name package)
-  cmake_parse_arguments(arg "" "HEADER" "LIBRARY" ${ARGN})
+  cmake_parse_arguments(arg "" "HEADER" "LIBRARY;HINTS" ${ARGN})
   add_library(km::${name} INTERFACE IMPORTED)
   set(found TRUE)
   if(arg_HEADER)
-    find_path(${name}_INCLUDE_DIR ${arg_HEADER} HINTS ENV CPATH ENV C_INCLUDE_PATH
-              PATH_SUFFIXES openblas)
+    find_path(${name}_INCLUDE_DIR ${arg_HEADER} HINTS ${arg_HINTS} ENV CPATH ENV C_INCLUDE_PATH
+              PATH_SUFFIXES openblas mkl)
     if(${name}_INCLUDE_DIR)
       target_include_directories(km::${name} INTERFACE ${${name}_INCLUDE_DIR})
     else()
@@ -16,7 +19,9 @@ function(kuramem_find name package)
     endif()
   endif()
   if(arg_LIBRARY)
-    find_library(${name}_LIBRARY NAMES ${arg_LIBRARY} HINTS ENV LIBRARY_PATH ENV LD_LIBRARY_PATH)
+    # A site's own prefix beats the system's, whichever of the names it uses.
+    find_library(${name}_LIBRARY NAMES ${arg_LIBRARY} NAMES_PER_DIR
+                 HINTS ${arg_HINTS} ENV LIBRARY_PATH ENV LD_LIBRARY_PATH)
     if(${name}_LIBRARY)
       target_link_libraries(km::${name} INTERFACE ${${name}_LIBRARY})
     else()
@@ -37,6 +42,10 @@ endmacro()
 find_package(Threads REQUIRED)
 find_package(MPI COMPONENTS C)
 kuramem_require(MPI_C_FOUND "MPI (libopenmpi-dev)")
+if(MPI_C_FOUND)
+  kuramem_own_mpi(own_mpi)
+endif()
+set(BLA_SIZEOF_INTEGER 4)
 find_package(LAPACK)
 kuramem_require(LAPACK_FOUND "BLAS and LAPACK (libopenblas-dev)")
 set(HDF5_PREFER_PARALLEL ON)
@@ -53,18 +62,35 @@ if(CMAKE_BINARY_DIR MATCHES " " AND NOT HDF5_ROOT AND NOT DEFINED ENV{HDF5_ROOT}
 endif()
 find_package(HDF5 COMPONENTS C HL)
 kuramem_require(HDF5_FOUND "parallel HDF5 (libhdf5-openmpi-dev)")
-if(HDF5_FOUND AND NOT HDF5_IS_PARALLEL)
-  list(APPEND missing "parallel HDF5 (libhdf5-openmpi-dev): the one in ${HDF5_INCLUDE_DIRS} is \
-serial. Set HDF5_ROOT to one built with MPI, in an empty build folder")
+if(HDF5_FOUND)
+  # HDF5_IS_PARALLEL is false for any HDF5 2 unless CMake is recent, so ask the header.
+  set(CMAKE_REQUIRED_INCLUDES ${HDF5_INCLUDE_DIRS})
+  unset(KURAMEM_HDF5_PARALLEL CACHE)
+  check_symbol_exists(H5_HAVE_PARALLEL H5pubconf.h KURAMEM_HDF5_PARALLEL)
+  unset(CMAKE_REQUIRED_INCLUDES)
+  kuramem_require(KURAMEM_HDF5_PARALLEL "parallel HDF5 (libhdf5-openmpi-dev): the one in \
+${HDF5_INCLUDE_DIRS} is serial. Set HDF5_ROOT to one built with MPI, in an empty build folder")
+  kuramem_require_own_mpi(HDF5 HDF5_ROOT ${HDF5_LIBRARIES})
 endif()
 
-kuramem_find(CBLAS libopenblas-dev HEADER cblas.h)
-kuramem_find(LAPACKE liblapacke-dev HEADER lapacke.h LIBRARY lapacke openblas)
-# Debian's own CMake package for ScaLAPACK is broken, so look for the library itself.
-kuramem_find(SCALAPACK libscalapack-openmpi-dev LIBRARY scalapack-openmpi scalapack)
-kuramem_find(YAML libyaml-dev HEADER yaml.h LIBRARY yaml)
-kuramem_find(RANDOM123 librandom123-dev HEADER Random123/philox.h)
 kuramem_find(FFTW libfftw3-dev HEADER fftw3.h LIBRARY fftw3)
+
+# Debian's own CMake package for ScaLAPACK is broken, so look for the library itself.
+set(scalapack_names scalapack-openmpi scalapack scalapack-mpich)
+if(own_mpi MATCHES "mpich|\\.so\\.12$") # MPICH's binary interface, which Intel MPI shares.
+  set(mpich TRUE)
+  list(REVERSE scalapack_names)
+endif()
+if(LAPACK_LIBRARIES MATCHES "libmkl_")
+  include(${CMAKE_CURRENT_LIST_DIR}/MKL.cmake)
+else()
+  kuramem_find(CBLAS libopenblas-dev HEADER cblas.h)
+  kuramem_find(LAPACKE liblapacke-dev HEADER lapacke.h LIBRARY lapacke openblas)
+  kuramem_find(SCALAPACK libscalapack-openmpi-dev LIBRARY ${scalapack_names})
+endif()
+kuramem_require_own_mpi(ScaLAPACK SCALAPACK_LIBRARY ${SCALAPACK_LIBRARY})
+
+kuramem_find(YAML libyaml-dev HEADER yaml.h LIBRARY yaml)
 find_package(ZLIB)
 kuramem_require(ZLIB_FOUND "zlib (zlib1g-dev)")
 if(KURAMEM_PNG)

@@ -9,7 +9,7 @@ build_dir=${KURAMEM_BUILD_DIR:-$root/build}
 # shellcheck disable=SC2034 # Read by the scripts that source this one.
 run_packages=(
   build-essential cmake openmpi-bin libopenmpi-dev libhdf5-openmpi-dev libscalapack-openmpi-dev
-  libopenblas-dev liblapacke-dev libfftw3-dev libyaml-dev librandom123-dev libfreetype-dev
+  libopenblas-dev liblapacke-dev libfftw3-dev libyaml-dev libfreetype-dev
   libfontconfig-dev libpng-dev libjpeg-dev zlib1g-dev fonts-dejavu-core
   python3 python3-h5py python3-matplotlib python3-numpy python3-pandas python3-yaml
 )

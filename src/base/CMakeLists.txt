@@ -1,2 +1,2 @@
 kuramem_module(base SOURCES clock.c error.c memory.c phases.c random.c text.c units.c
-               LIBRARIES km::RANDOM123 m)
+               LIBRARIES m)

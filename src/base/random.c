@@ -1,20 +1,33 @@
 #include "base/random.h"
 
-#include <Random123/philox.h>
 #include <math.h>
 #include <string.h>
 
-enum { BLOCK = 4 };
+enum { BLOCK = 4, ROUNDS = 10 };
+
+__extension__ typedef unsigned __int128 product;
+
+/* Philox4x64-10 (Salmon, Moraes, Dror and Shaw, 2011) turns the counter `x` into random bits. */
+static void philox(uint64_t key0, uint64_t key1, uint64_t x[BLOCK]) {
+  for (int i = 0; i < ROUNDS; i++) {
+    const product a = (product)x[0] * 0xD2E7470EE14C6C93, b = (product)x[2] * 0xCA5A826395121157;
+    x[0] = (uint64_t)(b >> 64) ^ x[1] ^ key0;
+    x[1] = (uint64_t)b;
+    x[2] = (uint64_t)(a >> 64) ^ x[3] ^ key1;
+    x[3] = (uint64_t)a;
+    key0 += 0x9E3779B97F4A7C15;
+    key1 += 0xBB67AE8584CAA73B;
+  }
+}
 
 /* Every member has bits of its own in Philox's key or counter, so sequences cannot collide. */
 static void uniform_block(const km_random_key *key, uint64_t block, double out[BLOCK]) {
   const double sigma = key->sigma + 0.0; /* Turns -0 into 0. */
   uint64_t sigma_bits;
   memcpy(&sigma_bits, &sigma, sizeof sigma_bits);
-  const philox4x64_key_t philox_key = {{key->seed, key->n << 8 | (uint64_t)key->purpose}};
-  const philox4x64_ctr_t counter = {{block, key->pattern, key->trial, sigma_bits}};
-  const philox4x64_ctr_t bits = philox4x64(counter, philox_key);
-  for (size_t j = 0; j < BLOCK; j++) out[j] = (double)(int64_t)(bits.v[j] >> 11) * 0x1p-53;
+  uint64_t bits[BLOCK] = {block, key->pattern, key->trial, sigma_bits};
+  philox(key->seed, key->n << 8 | (uint64_t)key->purpose, bits);
+  for (size_t j = 0; j < BLOCK; j++) out[j] = (double)(int64_t)(bits[j] >> 11) * 0x1p-53;
 }
 
 void km_random_uniform(const km_random_key *key, size_t first, size_t count, double *out) {

@@ -2,6 +2,7 @@
 #include "base/random.h"
 #include "suite.h"
 
+#include <float.h>
 #include <math.h>
 
 static const km_random_key example = {KM_RANDOM_NOISE, 7, 484, 3, 5, 0.75};
@@ -12,13 +13,20 @@ static double first_of(km_random_key key) {
   return value;
 }
 
-/* Random123's known answer for Philox4x64-10 with a zero key and counter. */
-static void the_generator_is_philox(void) {
-  const uint64_t known[] = {0x16554d9eca36314c, 0xdb20fe9d672d0fdc, 0xd7e772cee186176b,
-                            0x7e68b68aec7ba23b};
+static void check_bits(km_random_key key, const uint64_t known[4]) {
   double values[4];
-  km_random_uniform(&(km_random_key){0}, 0, 4, values);
+  km_random_uniform(&key, 0, 4, values);
   for (size_t k = 0; k < 4; k++) CU_ASSERT(values[k] == ldexp((double)(known[k] >> 11), -53));
+}
+
+/* Known answers of Philox4x64-10, from NumPy: for zeros, and for words that overflow at once. */
+static void the_generator_is_philox(void) {
+  check_bits((km_random_key){0}, (uint64_t[]){0x16554d9eca36314c, 0xdb20fe9d672d0fdc,
+                                              0xd7e772cee186176b, 0x7e68b68aec7ba23b});
+  const uint64_t most = UINT64_MAX;
+  check_bits(
+      (km_random_key){KM_RANDOM_PROBE, most, most, most, most, DBL_MAX},
+      (uint64_t[]){0x49d7113bd498352f, 0xa70bc2ee7191fca1, 0x11d07e954fa1b5f1, 0xf4e56025c98e0f11});
 }
 
 /* The values are from NumPy's Philox, given the same key and counter. */

@@ -3,6 +3,8 @@
 #include "base/memory.h"
 #include "study/columns.h"
 
+#include <float.h>
+#include <math.h>
 #include <string.h>
 
 enum { MOST_CURVES = 20, MOST_POINTS = 9, MOST_KEYS = 64, LABEL = 160 };
@@ -10,6 +12,7 @@ enum { MOST_CURVES = 20, MOST_POINTS = 9, MOST_KEYS = 64, LABEL = 160 };
 /* The keys that tell one curve from another. */
 typedef struct {
   size_t columns[MOST_KEYS], count;
+  int digits[MOST_KEYS];
 } legend;
 
 static legend legend_of(const km_study *study) {
@@ -18,6 +21,37 @@ static legend legend_of(const km_study *study) {
     if (strcmp(km_column_name(column), "sigma") != 0 && km_column_varies(column, study))
       keys.columns[keys.count++] = column;
   return keys;
+}
+
+static km_label rounded(double value, int digits) {
+  km_label label;
+  snprintf(label.text, sizeof label.text, "%.*g", digits, value);
+  return label;
+}
+
+static bool look_alike(const double *values, size_t count, int digits) {
+  for (size_t a = 0; a < count; a++)
+    for (size_t b = 0; b < a; b++)
+      if (islessgreater(values[a], values[b]) &&
+          strcmp(rounded(values[a], digits).text, rounded(values[b], digits).text) == 0)
+        return true;
+  return false;
+}
+
+/* The fewest significant digits, from four, at which unequal values look unequal. */
+static int digits_for(const double *values, size_t count) {
+  int digits = 4;
+  while (digits < DBL_DECIMAL_DIG && look_alike(values, count, digits)) digits++;
+  return digits;
+}
+
+static bool share_curve(const legend *keys, const km_task *a, const km_task *b) {
+  for (size_t k = 0; k < keys->count; k++) {
+    const km_value one = km_column_value(keys->columns[k], a),
+                   other = km_column_value(keys->columns[k], b);
+    if (strcmp(km_value_text(&one), km_value_text(&other)) != 0) return false;
+  }
+  return true;
 }
 
 static void write_label(const legend *keys, const km_task *task, char label[LABEL]) {
@@ -29,7 +63,7 @@ static void write_label(const legend *keys, const km_task *task, char label[LABE
     const char *text = km_value_text(&value);
     km_label brief;
     if (value.type == KM_VALUE_REAL) {
-      snprintf(brief.text, sizeof brief.text, "%.4g", value.real);
+      brief = rounded(value.real, keys->digits[k]);
       text = brief.text;
     }
     const bool speaks_for_itself = strcmp(name, "rule") == 0;
@@ -61,19 +95,41 @@ static bool share_sigmas(const km_agenda *agenda, const curve *a, const curve *b
   return same;
 }
 
+static void label_curves(const km_agenda *agenda, legend *keys, curve *curves, size_t count) {
+  for (size_t k = 0; k < keys->count; k++) {
+    double values[MOST_CURVES];
+    for (size_t i = 0; i < count; i++)
+      values[i] = km_column_value(keys->columns[k], km_agenda_task(agenda, curves[i].first)).real;
+    keys->digits[k] = digits_for(values, count);
+  }
+  for (curve *c = curves; c < curves + count; c++)
+    write_label(keys, km_agenda_task(agenda, c->first), c->label);
+}
+
 static size_t find_curves(const km_agenda *agenda, curve curves[MOST_CURVES]) {
-  const legend keys = legend_of(agenda->selection.study);
+  legend keys = legend_of(agenda->selection.study);
   size_t count = 0;
   for (size_t row = 0; row < agenda->selection.row_count; row++) {
-    curve next = {.first = row};
-    write_label(&keys, km_agenda_task(agenda, row), next.label);
-    if (count == 0 || strcmp(next.label, curves[count - 1].label) != 0) {
+    if (row == 0 ||
+        !share_curve(&keys, km_agenda_task(agenda, row - 1), km_agenda_task(agenda, row))) {
       if (count == MOST_CURVES) break;
-      curves[count++] = next;
+      curves[count++] = (curve){.first = row};
     }
     curves[count - 1].count++;
   }
+  label_curves(agenda, &keys, curves, count);
   return count;
+}
+
+/* Ends the heading's line, and returns the width of a column. */
+static int print_sigmas(FILE *out, const km_agenda *agenda, const curve *c) {
+  double sigmas[MOST_POINTS];
+  const size_t count = point_count(c);
+  for (size_t k = 0; k < count; k++) sigmas[k] = km_agenda_task(agenda, row_of(c, k))->cue.sigma;
+  const int digits = digits_for(sigmas, count), width = digits + 2;
+  for (size_t k = 0; k < count; k++) fprintf(out, " %*.*g", width, digits, sigmas[k]);
+  fputc('\n', out);
+  return width;
 }
 
 void km_overview_print(FILE *out, const km_agenda *agenda, const double *means) {
@@ -83,15 +139,14 @@ void km_overview_print(FILE *out, const km_agenda *agenda, const double *means) 
   size_t width = strlen(heading), shown = 0;
   for (const curve *c = curves; c < curves + count; c++) width = km_max(width, strlen(c->label));
 
+  int column = 0;
   for (const curve *c = curves; c < curves + count; c++) {
     if (c == curves || !share_sigmas(agenda, c - 1, c)) {
       fprintf(out, "\n%-*s", (int)width, heading);
-      for (size_t k = 0; k < point_count(c); k++)
-        fprintf(out, " %6.4g", km_agenda_task(agenda, row_of(c, k))->cue.sigma);
-      fputc('\n', out);
+      column = print_sigmas(out, agenda, c);
     }
     fprintf(out, "%-*s", (int)width, c->label);
-    for (size_t k = 0; k < point_count(c); k++) fprintf(out, " %6.4f", means[row_of(c, k)]);
+    for (size_t k = 0; k < point_count(c); k++) fprintf(out, " %*.4f", column, means[row_of(c, k)]);
     fputc('\n', out);
     shown += point_count(c);
   }

@@ -1,6 +1,7 @@
 #include "study/axis.h"
 
 #include "base/memory.h"
+#include "study/commas.h"
 #include "study/limits.h"
 #include "study/paths.h"
 #include "study/spelling.h"
@@ -33,26 +34,6 @@ static km_status parse_item(const km_key *key, const km_node *node, const km_sto
   return keep_text(key, node->place, storage->strings, &item->value.text, err);
 }
 
-/* YAML reads [0,5, 1,5] as four numbers. Uneven spacing, or a zero as in [0,05], betrays it. */
-static km_status check_commas(const km_key *key, const km_node *list, km_error *err) {
-  bool spaced = false;
-  for (size_t i = 1; i < list->count; i++) {
-    if (strchr(list->children[i]->text, '.') || strchr(list->children[0]->text, '.')) return KM_OK;
-    spaced |= !list->children[i]->abuts;
-  }
-  for (size_t i = 1; i < list->count; i++) {
-    const km_node *tail = list->children[i];
-    const char *head = list->children[i - 1]->text;
-    if (!tail->abuts || !km_is_digits(tail->text) || !km_is_digits(head + (*head == '-'))) continue;
-    if (spaced || (tail->text[0] == '0' && tail->text[1]))
-      return km_refuse(err, tail->place,
-                       "%s: '%s,%s' looks like a decimal comma. Write a decimal point, or a space "
-                       "after the comma if these are two values",
-                       key->name, km_excerpt(head).text, km_excerpt(tail->text).text);
-  }
-  return KM_OK;
-}
-
 static bool says_none(const km_node *node) {
   const km_spelling typed = km_spelling_of(node->text);
   return node->type == KM_NODE_NULL || km_spelling_is(&typed, "none") ||
@@ -69,17 +50,19 @@ static km_status check_form(const km_key *key, km_place place, const km_node *no
   if (list && node->count > KM_MAX_TASKS)
     return km_refuse(err, place, "%s has more values than the limit of %d tasks", key->name,
                      KM_MAX_TASKS);
-  return list && key->kind == KM_KIND_REAL ? check_commas(key, node, err) : KM_OK;
+  return KM_OK;
 }
 
 km_status km_axis_parse(const km_key *key, km_place place, const km_node *node,
-                        const km_storage *storage, const km_axis **out, km_error *err) {
+                        const km_storage *storage, const km_log *log, const km_axis **out,
+                        km_error *err) {
   km_axis *axis = km_pool_allocate(storage->scratch, 1, sizeof *axis, err);
   if (!axis) return KM_ERR_MEMORY;
   *axis = (km_axis){.place = place, .node = node};
   *out = axis;
   if (key->kind == KM_KIND_CASES || (key == &km_keys[KM_KEY_SAVE] && says_none(node))) return KM_OK;
   km_status status = check_form(key, place, node, err);
+  if (status == KM_OK && km_key_is_numeric(key)) status = km_commas_check(key, node, log, err);
   if (status != KM_OK) return status;
 
   const bool list = node->type == KM_NODE_LIST;

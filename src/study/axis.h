@@ -26,7 +26,8 @@ typedef struct {
 
 /** Reads a value, a range, or a list of both. For `cases` it only keeps the node. */
 km_status km_axis_parse(const km_key *key, km_place place, const km_node *node,
-                        const km_storage *storage, const km_axis **out, km_error *err);
+                        const km_storage *storage, const km_log *log, const km_axis **out,
+                        km_error *err);
 
 void km_axis_write(const km_key *key, const km_axis *axis, FILE *out);
 

@@ -27,6 +27,8 @@ typedef struct {
   size_t anchor_capacity;
   km_index anchor_index;
   size_t alias_bytes;
+  bool bad_escape; /* The parser failed on one. */
+  bool joined;     /* The text's surrogate pairs have been rewritten. */
 } reader;
 
 static km_place here(const reader *r) {
@@ -37,6 +39,7 @@ static km_status advance(reader *r) {
   r->previous_end = r->event.end_mark.index;
   yaml_event_delete(&r->event);
   if (yaml_parser_parse(&r->parser, &r->event)) return KM_OK;
+  r->bad_escape = km_syntax_is_bad_escape(&r->parser);
   km_syntax_explain(&r->parser, &r->source, r->err);
   return r->parser.error == YAML_MEMORY_ERROR ? KM_ERR_MEMORY : KM_ERR_INPUT;
 }
@@ -113,8 +116,12 @@ static km_status check_keys(const reader *r, size_t base) {
     const km_node *key = r->stack[i];
     if (key->type != KM_NODE_SCALAR)
       return km_refuse(r->err, key->place, "expected a key, got %s", km_node_describe(key).text);
-    /* Digits are the tails of numbers with decimal commas, and get a better message later. */
-    const km_node *first = km_is_digits(key->text) ? NULL : find_key(r, base, i, key->text);
+    /* YAML reads {N: 1,024} as N: 1, and a key 024 with no value. */
+    if (i > base && key->abuts && km_is_digit(*key->text) && r->stack[i + 1]->type == KM_NODE_NULL)
+      return km_refuse(r->err, key->place, "%s: '%s,%s' is split at its comma. " KM_COMMA_ADVICE,
+                       km_excerpt(r->stack[i - 2]->text).text,
+                       km_excerpt(r->stack[i - 1]->text).text, km_excerpt(key->text).text);
+    const km_node *first = find_key(r, base, i, key->text);
     if (first)
       return km_refuse(r->err, key->place, "%s is given twice, first at %s",
                        km_excerpt(key->text).text, km_place_text(first->place).text);
@@ -166,6 +173,10 @@ static km_status read_scalar(reader *r, km_node *node) {
                      km_excerpt(text).text, KM_MAX_TEXT_BYTES);
   if (strlen(text) != length)
     return km_refuse(r->err, node->place, "a value cannot hold a NUL character");
+  if (r->joined && r->event.data.scalar.style != YAML_DOUBLE_QUOTED_SCALAR_STYLE &&
+      strstr(text, "\\U00"))
+    return km_refuse(r->err, node->place,
+                     "a study with surrogate pairs needs double quotes around every escape");
   node->type = KM_NODE_SCALAR;
   if (r->event.data.scalar.style == YAML_PLAIN_SCALAR_STYLE) {
     node->abuts = r->event.start_mark.index == r->previous_end + 1;
@@ -218,8 +229,9 @@ static km_status read_node(reader *r, size_t depth, const km_node **out) {
   if (r->event.type == YAML_ALIAS_EVENT) return read_alias(r, depth, out);
   const properties given = properties_of(&r->event);
   if (given.tag)
-    return km_refuse(r->err, here(r), "a study has no use for YAML tags; remove the tag '%s'",
-                     km_excerpt((const char *)given.tag).text);
+    return km_refuse(r->err, here(r), "a study has no use for YAML tags such as '%s'; %s",
+                     km_excerpt((const char *)given.tag).text,
+                     km_syntax_tag_advice((const char *)given.tag));
   km_node *node = km_pool_allocate(r->pool, 1, sizeof *node, r->err);
   if (!node) return KM_ERR_MEMORY;
   *node = (km_node){.place = here(r), .text = ""};
@@ -264,30 +276,48 @@ static void detect_utf16(yaml_parser_t *parser, const char *text, size_t size) {
     yaml_parser_set_encoding(parser, YAML_UTF16BE_ENCODING);
 }
 
+static km_status read_source(reader *r, const km_node **root) {
+  km_node *empty = km_pool_allocate(r->pool, 1, sizeof *empty, r->err);
+  if (!empty) return KM_ERR_MEMORY;
+  *empty = (km_node){.place = r->source.start, .text = ""};
+  *root = empty;
+  if (r->source.size == 0) return KM_OK;
+
+  if (!yaml_parser_initialize(&r->parser))
+    return km_fail(r->err, KM_ERR_MEMORY, "out of memory: could not start the YAML parser");
+  yaml_parser_set_input_string(&r->parser, (const unsigned char *)r->source.text, r->source.size);
+  detect_utf16(&r->parser, r->source.text, r->source.size);
+  const km_status status = read_stream(r, root);
+  yaml_event_delete(&r->event);
+  yaml_parser_delete(&r->parser);
+  km_index_clear(&r->anchor_index);
+  free(r->anchors);
+  free(r->stack);
+  return status;
+}
+
 km_status km_document_parse(const char *text, size_t size, km_place start, km_pool **pool,
                             const km_node **root, km_error *err) {
+  static const char hdf5[] = "\x89HDF\r\n\x1A\n";
+  if (size >= strlen(hdf5) && memcmp(text, hdf5, strlen(hdf5)) == 0)
+    return km_refuse(
+        err, ((km_place){start.origin, 0}),
+        "this is a result file, or other HDF5, and not a study. Give the study's YAML "
+        "file, with -o to resume a result file; 'kuramem status' and 'kuramem export' read one");
   if (size > KM_MAX_STUDY_BYTES)
     return km_refuse(err, ((km_place){start.origin, 0}),
                      "this is larger than the limit of %d MiB for a study",
                      KM_MAX_STUDY_BYTES >> 20);
-  km_node *empty = km_pool_allocate(pool, 1, sizeof *empty, err);
-  if (!empty) return KM_ERR_MEMORY;
-  *empty = (km_node){.place = start, .text = ""};
-  *root = empty;
-  if (size == 0) return KM_OK;
-
   reader r = {.source = {text, size, start}, .pool = pool, .err = err};
-  if (!yaml_parser_initialize(&r.parser))
-    return km_fail(err, KM_ERR_MEMORY, "out of memory: could not start the YAML parser");
-  yaml_parser_set_input_string(&r.parser, (const unsigned char *)text, size);
-  detect_utf16(&r.parser, text, size);
-  const km_status status = read_stream(&r, root);
-  yaml_event_delete(&r.event);
-  yaml_parser_delete(&r.parser);
-  km_index_clear(&r.anchor_index);
-  free(r.anchors);
-  free(r.stack);
-  return status;
+  const km_status status = read_source(&r, root);
+  if (!r.bad_escape) return status;
+
+  /* JSON writes a character past U+FFFF as two escapes, which libyaml refuses. */
+  char *copy = km_pool_allocate(pool, size, 1, err);
+  if (!copy) return KM_ERR_MEMORY;
+  memcpy(copy, text, size);
+  const km_source joined = {copy, km_syntax_join_surrogates(copy, size), start};
+  return read_source(&(reader){.source = joined, .pool = pool, .err = err, .joined = true}, root);
 }
 
 km_phrase km_node_describe(const km_node *node) {

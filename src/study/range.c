@@ -19,10 +19,8 @@ static km_status find_parts(const km_key *key, const km_node *node, const km_nod
     size_t part = 0;
     while (part < PARTS && !km_spelling_is(&typed, part_names[part])) part++;
     if (part == PARTS)
-      return km_refuse(err, name->place, "%s: a range has from, to, and step or count, not '%s'%s",
-                       key->name, km_excerpt(name->text).text,
-                       km_is_digits(name->text) ? ". Write a decimal point, not a decimal comma"
-                                                : "");
+      return km_refuse(err, name->place, "%s: a range has from, to, and step or count, not '%s'",
+                       key->name, km_excerpt(name->text).text);
     if (parts[part])
       return km_refuse(err, name->place, "%s: %s is given twice", key->name, part_names[part]);
     parts[part] = node->children[i + 1];

@@ -3,6 +3,7 @@
 #include "base/units.h"
 #include "study/decimal.h"
 #include "study/spelling.h"
+#include "study/syntax.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -74,9 +75,10 @@ static km_phrase advice(const km_key *key, const char *text) {
   km_phrase phrase = {0};
   if (guess.name)
     km_phrase_add(&phrase, "; did you mean %s?", guess.name);
-  else if (key->kind == KM_KIND_REAL && strchr(text, ','))
-    km_phrase_add(&phrase,
-                  ". Write a decimal point, not a decimal comma; a list goes in [brackets]");
+  else if (km_key_is_numeric(key) && strpbrk(text, "()"))
+    km_phrase_add(&phrase, ". A study holds no code; " KM_PLAIN_VALUES_ADVICE);
+  else if (km_key_is_numeric(key) && strchr(text, ','))
+    km_phrase_add(&phrase, ". " KM_COMMA_ADVICE);
   else if (strchr(text, ','))
     km_phrase_add(&phrase, ". A value has no commas; a list goes in [brackets]");
   else if (km_key_is_numeric(key) && is_not_finite(text))

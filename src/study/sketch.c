@@ -7,6 +7,7 @@
 
 typedef struct {
   const km_storage *storage;
+  const km_log *log;
   km_error *err;
 } reader;
 
@@ -57,8 +58,6 @@ static km_phrase guess_key(const char *section, const char *leaf) {
   km_phrase phrase = {0};
   if (guess.name)
     km_phrase_add(&phrase, "; did you mean %s?", guess.name);
-  else if (km_is_digits(leaf))
-    km_phrase_add(&phrase, ". Write a decimal point, not a decimal comma.");
   else
     km_phrase_add(&phrase, ".");
   return phrase;
@@ -103,7 +102,7 @@ static km_status state(const reader *r, size_t row, km_place place, const km_nod
     return km_refuse(r->err, place,
                      "give C or P, not both: each sets the other, as C = P/N. %s is at %s",
                      km_keys[rival(row)].name, km_place_text(layer->axes[rival(row)]->place).text);
-  return km_axis_parse(&km_keys[row], place, value, r->storage, &layer->axes[row], r->err);
+  return km_axis_parse(&km_keys[row], place, value, r->storage, r->log, &layer->axes[row], r->err);
 }
 
 static km_status read_mapping(const reader *r, const char *section, const km_node *mapping,
@@ -232,7 +231,7 @@ static km_status read_cases(const reader *r, const km_layer *overrides, km_sketc
 km_status km_sketch_parse(const char *text, size_t size, const char *path,
                           const km_study_options *options, const km_storage *storage,
                           km_sketch *out, km_error *err) {
-  const reader r = {storage, err};
+  const reader r = {storage, options->log, err};
   km_layer overrides = {0};
   *out = (km_sketch){0};
   km_status status = read_defaults(&r, options->defaults, &out->defaults);

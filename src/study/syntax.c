@@ -1,5 +1,7 @@
 #include "study/syntax.h"
 
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 km_place km_source_place(const km_source *source, size_t line) {
@@ -48,7 +50,11 @@ static void explain_grammar(const yaml_parser_t *parser, const km_source *source
   if (parser->context) km_phrase_add(&detail, " %s", parser->context);
   if (parser->context && source->start.line)
     km_phrase_add(&detail, " that starts on line %zu", parser->context_mark.line + 1);
-  if (line_has(source, line, "\t"))
+  if (km_syntax_is_bad_escape(parser))
+    km_phrase_add(&detail, ". Write the character itself, not an escape");
+  else if (line_has(source, line, "```"))
+    km_phrase_add(&detail, ". This line is a Markdown fence; remove it");
+  else if (line_has(source, line, "\t"))
     km_phrase_add(&detail, ". This line has a tab; YAML is indented with spaces only");
   else if (line_has(source, line, no_break_space) ||
            (line > 0 && line_has(source, line - 1, no_break_space)))
@@ -69,4 +75,44 @@ void km_syntax_explain(const yaml_parser_t *parser, const km_source *source, km_
     explain_grammar(parser, source, err);
   }
   km_error_prefix(err, "%s", km_place_text(km_source_place(source, line)).text);
+}
+
+/* Without its tag, Python's range(2, 20, 3) would be the list 2, 20, 3. */
+const char *km_syntax_tag_advice(const char *tag) {
+  static const char standard[] = "tag:yaml.org,2002:";
+  const size_t length = strlen(standard);
+  if (strncmp(tag, standard, length) == 0 && km_is_among(tag + length, "int float str seq map"))
+    return "remove it";
+  return "write the values out, or " KM_PLAIN_VALUES_ADVICE;
+}
+
+bool km_syntax_is_bad_escape(const yaml_parser_t *parser) {
+  return parser->problem && strstr(parser->problem, "invalid Unicode character escape");
+}
+
+enum { ESCAPE = 6, PAIR = 2 * ESCAPE, HIGH = 0xD800, LOW = 0xDC00, SURROGATES = 0x400 };
+
+/* The ten bits that an escape holds if it is among the surrogates from `first`, or else -1. */
+static long surrogate_bits(const char escape[ESCAPE], long first) {
+  if (escape[0] != '\\' || escape[1] != 'u') return -1;
+  const char digits[] = {escape[2], escape[3], escape[4], escape[5], '\0'};
+  const long bits = strtol(digits, NULL, 16) - first;
+  return bits >= 0 && bits < SURROGATES ? bits : -1;
+}
+
+size_t km_syntax_join_surrogates(char *text, size_t size) {
+  size_t from = 0, to = 0;
+  while (from < size) {
+    const long high = from + PAIR <= size ? surrogate_bits(text + from, HIGH) : -1;
+    const long low = high >= 0 ? surrogate_bits(text + from + ESCAPE, LOW) : -1;
+    if (low >= 0) {
+      to += (size_t)snprintf(text + to, PAIR, "\\U%08X",
+                             (unsigned)(0x10000 + high * SURROGATES + low));
+      from += PAIR;
+      continue;
+    }
+    if (text[from] == '\\' && from + 1 < size) text[to++] = text[from++];
+    text[to++] = text[from++];
+  }
+  return to;
 }

@@ -2,9 +2,10 @@
 
 import json
 import re
+from pathlib import Path
 
 import pytest
-from harness import PROJECT, assert_identical, call, capped_refusal, export, refusal, run
+from harness import PROJECT, assert_identical, call, capped_refusal, export, refusal, run, write
 
 PLAIN = """\
 rule: [hebbian, pseudoinverse, diederich-opper-2]
@@ -61,6 +62,26 @@ def test_a_mistake_is_named_once_with_its_line(line, words, ranks):
 
 def test_a_no_break_space_is_explained():
     assert "no-break space" in refusal(f"name:\N{NO-BREAK SPACE}pasted\n{SMALL}")
+
+
+def test_a_json_study_may_hold_any_character():
+    study = {"name": "\N{GRINNING FACE}", "N": 20, "P": 3, "sigma": 1, "trials": 1}
+    call("run", write(json.dumps(study), "study.json"))
+    assert Path("results/\N{GRINNING FACE}.h5").exists()
+
+
+@pytest.mark.parametrize("command", ["run", "plan"])
+def test_a_result_file_is_not_taken_for_a_study(command):
+    run(SMALL)
+    assert "out.h5: this is a result file" in call(command, "out.h5", expect=2).stderr
+
+
+def test_close_values_stay_apart_in_the_closing_table():
+    study = {"N": 20, "P": 3, "sigma": [0.500001, 0.500002], "dynamics.cycles": [1.00001, 1.00002]}
+    done = call("run", write(study), "--set", "trials=1")
+    table = (done.stdout + done.stderr).partition("R at sigma")[2].splitlines()
+    assert table[0].split() == ["0.500001", "0.500002"]
+    assert [line.split()[0] for line in table[1:3]] == ["cycles=1.00001", "cycles=1.00002"]
 
 
 def laughs():

@@ -46,6 +46,7 @@ static void what_is_not_a_study_is_explained(void) {
   ASSERT_REFUSED("study.yaml:4: a second YAML document", SMALL "---\n" SMALL);
   ASSERT_REFUSED("study.yaml:4: a study has no use for YAML tags", SMALL "seed: !!int 3");
   ASSERT_REFUSED("expected a key, got a list", SMALL "[a]: 3");
+  ASSERT_REFUSED("Markdown fence", "```yaml\n" SMALL "```\n");
   ASSERT_REFUSED("This line has a tab", SMALL "cue:\n\tocclude: 0\n");
   ASSERT_REFUSED("that starts on line 4", SMALL "seed: [1, 2\ntrials: 3\n");
   ASSERT_REFUSED("study.yaml:4: not valid YAML", SMALL "  trials: 3\n");

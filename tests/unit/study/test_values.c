@@ -75,6 +75,56 @@ static void decimal_commas_are_explained(void) {
   ASSERT_REFUSED("decimal comma", NO_SIGMA "dynamics: {cycles: 2,5}");
   ASSERT_COLUMN(STUDY(NO_SIGMA "sigma: [0,1,2]"), "sigma", "0 1 2");
   ASSERT_COLUMN(STUDY(NO_SIGMA "sigma: [0,1, 1.5]"), "sigma", "0 1 1.5");
+  CU_ASSERT_PTR_NOT_NULL(strstr(notes, "'0,1' looks like a decimal comma"));
+}
+
+static void thousands_separators_are_refused(void) {
+  ASSERT_REFUSED("study.yaml:4: seed: '1,024' looks like a thousands", SMALL "seed: [512, 1,024]");
+  ASSERT_REFUSED("'1,000,000' looks like a thousands", SMALL "seed: [1,000,000]");
+  ASSERT_REFUSED("'1,000.5' looks like a thousands", SMALL "dynamics.cycles: [0.5, 1,000.5]");
+  ASSERT_REFUSED("'2,048' looks like a thousands", SMALL, "N=[512,2,048]");
+  ASSERT_REFUSED("N: '1,024' is split", "{N: 1,024, P: 2, sigma: 1}");
+  ASSERT_REFUSED("to: '1,500' is split", SMALL "seed: {from: 1, to: 1,500}");
+  ASSERT_REFUSED("got '1,024'. A number has no thousands separator", SMALL, "N=1,024");
+}
+
+static void a_likely_thousands_separator_gets_a_warning(void) {
+  const char *const doubtful[] = {"seed=[512, 1,500]", "seed=[512,1,500]"};
+  for (size_t i = 0; i < KM_COUNT(doubtful); i++) {
+    ASSERT_COLUMN(STUDY(SMALL, doubtful[i]), "seed", "512 1 500");
+    CU_ASSERT_PTR_NOT_NULL(strstr(notes, "'1,500' looks like a thousands separator"));
+  }
+  ASSERT_COLUMN(STUDY(SMALL "trials: 2.000"), "trials", "2");
+  CU_ASSERT_PTR_NOT_NULL(strstr(notes, "'2.000' is read as 2."));
+
+  const char *const plain[][2] = {{"seed=[1,100]", "1 100"},
+                                  {"seed=[1,10,100,1000]", "1 10 100 1000"},
+                                  {"seed=[128,256,512]", "128 256 512"},
+                                  {"seed=[001,002]", "1 2"},
+                                  {"seed=[1, 024]", "1 24"}};
+  for (size_t i = 0; i < KM_COUNT(plain); i++) {
+    ASSERT_COLUMN(STUDY(SMALL, plain[i][0]), "seed", plain[i][1]);
+    CU_ASSERT_STRING_EQUAL(notes, "");
+  }
+}
+
+static void python_objects_must_be_converted_and_not_untagged(void) {
+  ASSERT_REFUSED("list(), .tolist() or float()",
+                 SMALL "seed: !!python/object/apply:builtins.range [2, 20, 3]");
+  ASSERT_REFUSED(".tolist()",
+                 SMALL "seed: !!python/object/apply:numpy.core.multiarray._reconstruct {args: []}");
+  ASSERT_REFUSED("write the values out", SMALL "seed: !range [2, 20, 3]");
+  ASSERT_REFUSED("float()", NO_SIGMA "sigma: [np.float64(0.5)]");
+  ASSERT_REFUSED("remove it", SMALL "seed: !!int 3");
+}
+
+static void a_surrogate_pair_is_one_character(void) {
+  CU_ASSERT_STRING_EQUAL(STUDY(SMALL "name: \"\\ud83d\\ude00-\\uD835\\uDC00\"")->name,
+                         "\U0001F600-\U0001D400");
+  CU_ASSERT_STRING_EQUAL(STUDY(SMALL "name: '\\ud83d\\ude00'")->name, "\\ud83d\\ude00");
+  ASSERT_REFUSED("Write the character itself", SMALL "name: \"\\ud83d\"");
+  ASSERT_REFUSED("Write the character itself", SMALL "name: \"\\\\ud83d\\ude00\"");
+  ASSERT_REFUSED("double quotes", SMALL "name: \"\\ud83d\\ude00\"\npatterns.path: \\ud83d\\ude00");
 }
 
 static void an_unknown_key_gets_a_near_match(void) {
@@ -185,7 +235,10 @@ static void a_name_is_safe_as_a_file_name(void) {
 
 KM_SUITE(KM_TEST(unstated_keys_take_their_defaults), KM_TEST(usual_spellings_are_understood),
          KM_TEST(large_integers_stay_exact), KM_TEST(a_bad_value_is_placed_and_explained),
-         KM_TEST(decimal_commas_are_explained), KM_TEST(an_unknown_key_gets_a_near_match),
+         KM_TEST(decimal_commas_are_explained), KM_TEST(thousands_separators_are_refused),
+         KM_TEST(a_likely_thousands_separator_gets_a_warning),
+         KM_TEST(python_objects_must_be_converted_and_not_untagged),
+         KM_TEST(a_surrogate_pair_is_one_character), KM_TEST(an_unknown_key_gets_a_near_match),
          KM_TEST(a_key_is_given_once), KM_TEST(ranges_keep_both_ends),
          KM_TEST(a_senseless_range_is_refused),
          KM_TEST(a_number_from_a_range_equals_the_number_typed),

@@ -2,4 +2,5 @@
 
 from kuramem.results import ResultFileError, Results, load
 
+__version__ = "1.0.0"
 __all__ = ["ResultFileError", "Results", "load"]

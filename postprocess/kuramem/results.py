@@ -74,8 +74,24 @@ class Results:
         self.close()
 
     def setting(self, row: int, key: str) -> Any:  # noqa: ANN401
-        """A task's value of a dotted key, swept or not. None if the study does not state it."""
-        return self.tasks.at[row, key] if key in self.tasks else self._constants.get(key)
+        """A task's value of a dotted key, swept or not. None if the study does not state it.
+
+        Where cases differ in `targets`, it is the number of targets that the task has.
+        """
+        if key in self.tasks:
+            return self.tasks.at[row, key]
+        found = [_first(case.get(key)) for case in self._cases]
+        if all(value == found[0] for value in found):
+            return found[0]
+        if key == "targets":  # It has no column if it only follows P.
+            return int(self.tasks.at[row, "trial_count"]) // self.trials(row)
+        # The tasks agree, so cases differ only where the key does not apply to their source.
+        source = self.setting(row, "patterns.source")
+        return next(
+            value
+            for value, case in zip(found, self._cases, strict=True)
+            if source in np.atleast_1d(case["patterns.source"])
+        )
 
     def rho(self, row: int) -> Floats:
         """Each trial's final overlap with its target: targets × trials."""
@@ -122,18 +138,15 @@ class Results:
         return dict(yaml.safe_load(self.study))
 
     @cached_property
-    def _constants(self) -> dict[str, Any]:
-        """The first task's settings. Those without a column hold for every task."""
-        study = dict(self._document)
-        first_case = (study.pop("cases", None) or [{}])[0]
-        study.pop("save", None)
-        settings = {}
-        for key, value in [*study.items(), *first_case.items()]:
-            if isinstance(value, dict):
-                settings.update({f"{key}.{name}": inner for name, inner in value.items()})
-            else:
-                settings[key] = value
-        return {k: v[0] if isinstance(v, list) else v for k, v in settings.items()}
+    def _cases(self) -> list[dict[str, Any]]:
+        """All that the study states for each case, by dotted key."""
+        base = {}
+        for key, value in self._document.items():
+            if isinstance(value, dict) and "from" not in value:
+                base.update({f"{key}.{name}": inner for name, inner in value.items()})
+            elif key not in ("cases", "save"):
+                base[key] = value
+        return [base | case for case in self._document.get("cases") or [{}]]
 
     def _saved(self, array: str, row: int) -> h5py.Dataset:
         location = _SAVED[array].format(row=row, network=self.tasks.at[row, "network"])
@@ -141,6 +154,13 @@ class Results:
             wanted = "states" if location.startswith("states") else array
             raise ResultFileError(f"{self.path} has no /{location}: it needs save: [{wanted}]")
         return self._file[location]
+
+
+def _first(stated: Any) -> Any:  # noqa: ANN401
+    """The first value of a list or a range. For a key with no column, it is the only one."""
+    if isinstance(stated, list):
+        stated = stated[0]
+    return stated["from"] if isinstance(stated, dict) else stated
 
 
 def _open(path: Path) -> h5py.File:

@@ -116,3 +116,10 @@ def test_file_names_are_safe_and_never_shared():
     names = [labels.file_name("weights", {"patterns.path": path}) for path in paths]
     assert len({name.lower() for name in names}) == len(paths)
     assert all(name.isascii() and "/" not in name and len(name) < 200 for name in names)
+
+
+def test_close_values_get_labels_of_their_own():
+    loads = [1001 / 9999, 1002 / 9999, 1 / 3]
+    assert [labels.value_text("C", C, loads) for C in loads] == ["0.1001", "0.1002", "0.333"]
+    paths = [f"a-long-folder-name/{part}/a-long-file-name.npy" for part in "ab"]
+    assert [labels.value_text("patterns.path", path, paths) for path in paths] == paths

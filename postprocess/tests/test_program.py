@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import h5py
 import pandas as pd
 import pytest
 
@@ -63,6 +64,41 @@ def test_bad_input_gets_one_line_and_writes_nothing(run, plot, arguments, reason
     _, (line,) = plot(*arguments, expect=2)
     assert line.startswith("kuramem-plot: error: ") and reason in line
     assert sorted(os.listdir()) == ["out.h5", "study.yaml"]
+
+
+def test_missing_glyphs_get_one_plain_line(run, plot, recwarn):
+    alphabet = {"source": "alphabet", "size": "6x6", "letters": ["AB", "CD"]}
+    path = run(patterns=alphabet, sigma=[1, 2])
+    with h5py.File(path, "r+") as file:
+        file["tasks/patterns.letters"][:2] = "漢字"
+    _, (line,) = plot(path, "--max-figures", 1)
+    assert line.startswith("kuramem-plot: warning: ") and "U+5B57" in line
+    assert not [one for one in recwarn if "Glyph" in str(one.message)]
+
+
+def test_the_version_is_the_programs(program, plot):
+    (line,), _ = plot("--version")
+    assert line.split()[1] in subprocess.check_output([program, "--version"], text=True).split()
+
+
+def test_a_notebooks_backend_does_no_harm(run, unfinish, program, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "inline")
+    path = unfinish(run(), [0])
+    assert launch(program.with_name("kuramem-plot"), path).returncode == 0
+    entry_point = "from kuramem.plot.cli import main; raise SystemExit(main())"
+    subprocess.run(
+        [sys.executable, "-B", "-c", entry_point, path.absolute(), "-o", Path.cwd()],
+        cwd=SOURCE,
+        check=True,
+    )
+
+
+def test_a_failed_import_shows_its_own_error(program):
+    Path("h5py.py").write_text("raise ImportError('libhdf5.so.7 is gone')")
+    environment = os.environ | {"KURAMEM_PYTHON": sys.executable, "PYTHONPATH": str(Path.cwd())}
+    command = [program.with_name("kuramem-plot"), "out.h5"]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert done.returncode == 1 and "ImportError: libhdf5.so.7 is gone" in done.stderr
 
 
 def launch(launcher, *arguments, python=sys.executable):

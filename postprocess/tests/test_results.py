@@ -70,6 +70,20 @@ def test_a_setting_is_found_in_a_column_a_case_or_the_study(run):
     assert found == [9, 0.25, 10]
 
 
+def test_a_setting_without_a_column_is_the_tasks_own(run):
+    with Results(run(N=20, cases=[{"P": 2, "targets": 2}, {"P": 10, "targets": 5}])) as results:
+        assert [results.setting(row, "targets") for row in (0, 1)] == [2, 5]
+    alphabet = {"patterns": {"source": "alphabet", "size": "6x6"}}
+    cases = [{"N": 20, "patterns": {"blur": 2}}, alphabet]
+    with Results(run("mixed.h5", P=2, cases=cases)) as results:
+        assert results.setting(1, "patterns.blur") == 0
+
+
+def test_a_range_of_one_value_is_that_value(run):
+    with Results(run(dynamics={"cycles": {"from": 2, "to": 2, "count": 1}})) as results:
+        assert results.setting(0, "dynamics.cycles") == 2
+
+
 def test_a_case_may_have_its_own_count_of_trials(run):
     with Results(run(N=8, P=2, cases=[{"seed": 1, "trials": 5}, {"seed": 2}])) as results:
         assert [results.rho(row).shape for row in (0, 1)] == [(2, 5), (2, 2)]

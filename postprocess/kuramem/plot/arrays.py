@@ -170,7 +170,8 @@ def _draw_trials(results: Results, row: int) -> Drawing:
     figure.colorbar(image, ax=grid, label=r"$\cos(\varphi - \Phi)$", ticks=[-1, 0, 1], aspect=30)
 
     meaning = (
-        f"The first trial of each of the first {targets} targets, at σ = {task['sigma']:g}. Each "
+        f"The first trial of each of the first {targets} targets, at "
+        f"σ = {labels.exact_text('sigma', task['sigma'])}. Each "
         "picture is cos(φ − Φ), where Φ is the state's global rotation from the target, and ρ its "
         "overlap. Black is +1 (phase 0) and white is −1 (phase π), as in the stored picture."
     )

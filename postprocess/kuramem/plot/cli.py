@@ -3,18 +3,21 @@
 import argparse
 import contextlib
 import itertools
+import os
+import re
 import sys
+import warnings
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NoReturn
 
+from kuramem import __version__
 from kuramem.plot import labels
-from kuramem.plot.gallery import write_figures
-from kuramem.plot.report import write_report
 from kuramem.results import ResultFileError, Results
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+_MISSING_GLYPH = r"Glyph (\d+) .*missing from"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -29,10 +32,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             # All are opened first, so that bad input writes nothing.
             files = [stack.enter_context(Results(path)) for path in options.files]
             for results, folder in zip(files, _folders(files, options.output), strict=True):
-                folder.mkdir(parents=True, exist_ok=True)
-                sections = write_figures(results, folder, options.max_figures)
-                write_report(results, sections, folder / "report.html")
-                print(folder / "report.html", flush=True)
+                print(_plot(results, folder, options.max_figures), flush=True)
+    except ImportError as error:
+        return _fail(f"cannot import the libraries for plotting: {error}", FAILED)
     except ResultFileError as error:
         return _fail(str(error), BAD_INPUT)
     except (FileExistsError, NotADirectoryError) as error:
@@ -44,12 +46,46 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
+def _plot(results: Results, folder: Path, limit: int) -> Path:
+    """Writes one file's figures, and returns the path of its report."""
+    # Figures go to files. A notebook's backend may not exist here, and would fail the import.
+    os.environ["MPLBACKEND"] = "agg"
+    from kuramem.plot import gallery, report  # noqa: PLC0415
+
+    folder.mkdir(parents=True, exist_ok=True)
+    with _missing_glyphs_in_one_line():
+        sections = gallery.write_figures(results, folder, limit)
+    report.write_report(results, sections, folder / "report.html")
+    return folder / "report.html"
+
+
+@contextlib.contextmanager
+def _missing_glyphs_in_one_line() -> Iterator[None]:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", _MISSING_GLYPH)
+        warnings.filterwarnings("ignore", "Matplotlib currently does not support .* natively")
+        yield
+    missing = set()
+    for one in caught:
+        if glyph := re.match(_MISSING_GLYPH, str(one.message)):
+            missing.add(int(glyph[1]))
+        else:
+            warnings.showwarning(one.message, one.category, one.filename, one.lineno)
+    if missing:
+        print(
+            f"kuramem-plot: warning: the figures' font lacks {len(missing)} of the characters in "
+            f"their labels, such as U+{min(missing):04X}, and shows boxes for them",
+            file=sys.stderr,
+        )
+
+
 def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     parser = _Parser(
         prog="kuramem-plot",
         description="Draws the figures that fit each result file, as PNG and PDF, writes an HTML "
         "report beside them, and prints the report's path. A job may still be writing the file.",
     )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     parser.add_argument("files", nargs="+", type=Path, metavar="OUT.h5", help="a result file")
     parser.add_argument(
         "-o",

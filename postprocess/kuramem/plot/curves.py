@@ -170,7 +170,7 @@ def _set_up_axis(ax: Axes, rows: pd.DataFrame, key: str) -> Callable[[pd.Series]
     if _needs_even_steps(key, found):
         places = {value: place for place, value in enumerate(found)}
         ticks = sweep.spread(found, _MAX_TICKS)
-        texts = [labels.typeset(labels.value_text(key, value)) for value in ticks]
+        texts = [labels.typeset(labels.value_text(key, value, found)) for value in ticks]
         crowded = len(texts) * max(map(len, texts)) > 30
         slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
         ax.set_xticks([places[value] for value in ticks], texts, **slant)
@@ -182,7 +182,7 @@ def _set_up_axis(ax: Axes, rows: pd.DataFrame, key: str) -> Callable[[pd.Series]
         ax.xaxis.set_minor_formatter(NullFormatter())
         if found[-1] < 100 * found[0]:  # Too few powers of ten to read the axis by.
             ticks = sweep.spread(found, 5)
-            ax.set_xticks(ticks, [labels.value_text(key, value) for value in ticks])
+            ax.set_xticks(ticks, [labels.value_text(key, value, found) for value in ticks])
     elif len(found) == 1:
         ax.set_xticks(found)
     elif pd.api.types.is_integer_dtype(rows[key]):

@@ -61,12 +61,13 @@ def _write_series(one: Series, folder: Path, limit: int) -> Section:
     for name, rows in figures.items():
         figure, caption = one.draw(rows)
         if one.split:
-            title = labels.describe(sweep.constants(rows, sweep.varying(one.rows, one.subject)))
+            differing = sweep.varying(one.rows, one.subject)
+            title = labels.describe(sweep.constants(rows, differing), one.rows)
             figure.suptitle(series.wrap(title, int(14 * figure.get_figwidth())))
         figure.savefig(folder / f"{name}.png")
         # Without a date, the same results give the same bytes.
         figure.savefig(folder / f"{name}.pdf", metadata={"CreationDate": None})
-        settings = labels.describe(sweep.constants(rows, one.subject))
+        settings = labels.describe(sweep.constants(rows, one.subject), one.rows)
         section.captions[folder / f"{name}.png"] = series.sentences(
             settings and f"{settings}.", caption
         )

@@ -2,7 +2,9 @@
 
 import hashlib
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+
+import pandas as pd
 
 from kuramem.plot.sweep import ZERO_MEANS, Value
 
@@ -43,17 +45,26 @@ def axis_text(key: str) -> str:
     return _AXES.get(key, key_text(key).capitalize())
 
 
-def value_text(key: str, value: Value) -> str:
+def value_text(key: str, value: Value, among: Collection[Value] = ()) -> str:
+    """A value in brief, but never so brief that it reads like another one `among` the key's."""
     if key == "rule":
         return RULES.get(str(value), str(value))
     if key == "patterns.size" and value:
         return str(value).replace("x", "×")
     if isinstance(value, str) and value:
-        half = _LONGEST_TEXT // 2
-        return value if len(value) <= _LONGEST_TEXT else f"{value[:half]}…{value[-half:]}"
-    if key == "C" and float(f"{value:.6g}") != value:
-        return f"{value:.3g}"  # A quotient P/N, and no number that the study lists.
+        alike = any(other != value and _shorten(str(other)) == _shorten(value) for other in among)
+        return value if alike else _shorten(value)
+    if key == "C" and float(f"{value:.6g}") != value:  # A quotient P/N, which no study lists.
+        for digits in range(3, 17):
+            text = f"{value:.{digits}g}"
+            if all(other == value or f"{other:.{digits}g}" != text for other in among):
+                return text
     return exact_text(key, value)
+
+
+def _shorten(text: str) -> str:
+    half = _LONGEST_TEXT // 2
+    return text if len(text) <= _LONGEST_TEXT else f"{text[:half]}…{text[-half:]}"
 
 
 def exact_text(key: str, value: Value) -> str:
@@ -65,13 +76,12 @@ def exact_text(key: str, value: Value) -> str:
     return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
-def describe(settings: Mapping[str, Value]) -> str:
-    """Such as "Hebbian, 22×22, N = 484"."""
+def describe(settings: Mapping[str, Value], rows: pd.DataFrame) -> str:
+    """Such as "Hebbian, 22×22, N = 484". It tells these settings from the others in `rows`."""
     unused = "" if settings.get("patterns.source", "alphabet") == "alphabet" else "patterns.letters"
     return ", ".join(
-        value_text(key, value)
-        if key in _SELF_EXPLANATORY
-        else f"{key_text(key)} = {value_text(key, value)}"
+        ("" if key in _SELF_EXPLANATORY else f"{key_text(key)} = ")
+        + value_text(key, value, rows[key].unique())
         for key, value in settings.items()
         if value != "" and key != unused
     )

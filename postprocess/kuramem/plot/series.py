@@ -56,7 +56,7 @@ def distinction(part: pd.DataFrame, whole: pd.DataFrame, key: str | None) -> str
     settings = sweep.constants(part, [key, *differing])
     if key == "C":
         settings.pop("P", None)  # The same again, and legends are narrow.
-    return labels.describe(settings)
+    return labels.describe(settings, whole)
 
 
 def panels(rows: pd.DataFrame, key: str | None) -> tuple[Figure, list[tuple[Axes, pd.DataFrame]]]:

@@ -92,8 +92,11 @@ static void print_script(void) {
 }
 
 static void print_sbatch(const km_job_options *job, const plan *p) {
-  printf("\nsbatch -N %d -n %d -t %.0f:%02.0f:00 --mem=%.0fM", p->nodes, p->ranks,
-         floor(p->minutes / 60), fmod(p->minutes, 60), ceil(1.25 * p->memory.node / 0x1p20) + 256);
+  /* The memory is for an even spread, and SLURM would be free to pack more ranks on a node. */
+  printf("\nsbatch -N %d -n %d --ntasks-per-node=%zu", p->nodes, p->ranks,
+         km_divide_up((size_t)p->ranks, (size_t)p->nodes));
+  printf(" -t %.0f:%02.0f:00 --mem=%.0fM", floor(p->minutes / 60), fmod(p->minutes, 60),
+         ceil(1.25 * p->memory.node / 0x1p20) + 256);
   print_script();
   print_shell_word(job->study_path);
   for (size_t k = 0; k < job->override_count; k++) {

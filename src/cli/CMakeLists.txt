@@ -1,7 +1,7 @@
 kuramem_module(cli
-  SOURCES arguments.c command.c console.c duration.c export.c json.c keys.c merge.c overview.c
-          plan.c progress.c run.c schema.c slurm.c startup.c status.c stop.c
-  USES base runner)
+  SOURCES arguments.c command.c console.c duration.c export.c json.c keys.c launcher.c merge.c
+          overview.c plan.c progress.c run.c schema.c slurm.c startup.c status.c stop.c
+  USES base ranks runner)
 
 add_executable(kuramem main.c)
 target_link_libraries(kuramem PRIVATE km_cli)

@@ -91,15 +91,21 @@ static km_status run_job(const km_arguments *arguments, int rank, double began, 
 static int launch(const km_arguments *arguments, km_status status, km_error *err) {
   const double began = km_now();
   km_stop_catch_signals();
-  km_start_mpi();
+  const km_launcher launcher = km_launcher_detect();
+  km_error startup;
+  const km_status started = km_start_mpi(&launcher, &startup);
+  if (started != KM_OK) {
+    status = started;
+    *err = startup;
+  }
   int rank, ranks;
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   MPI_Comm_size(MPI_COMM_WORLD, &ranks);
 
   bool silent = rank > 0;
   if (status == KM_OK && !arguments->job.sharded) {
-    status = km_slurm_check_launch(ranks, err);
-    silent |= status != KM_OK && !km_slurm_is_first_task();
+    status = km_launcher_check(&launcher, ranks, err);
+    silent |= status != KM_OK && !launcher.reports;
   }
   if (status == KM_OK) status = run_job(arguments, rank, began, err);
   const int code = km_command_conclude(status, err, silent);

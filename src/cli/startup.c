@@ -1,14 +1,17 @@
 #include "cli/startup.h"
 
-#include "cli/slurm.h"
+#include "base/clock.h"
+#include "base/memory.h"
+#include "ranks/agree.h"
 #include "results/writer.h"
 
 #include <limits.h>
+#include <pthread.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <strings.h>
 #include <unistd.h>
-
-static bool has_launcher(void) { return getenv("PMIX_RANK") || getenv("PMI_RANK"); }
 
 /* Open MPI would launch a daemon, which needs ssh. Without one, all lone processes get the same
  * session folder, and the first to end removes it under the others. */
@@ -18,16 +21,57 @@ static void prepare_to_run_alone(void) {
   snprintf(folder, sizeof folder, "%s/ompi.kuramem.%ld.%ld",
            temporary && *temporary ? temporary : "/tmp", (long)getuid(), (long)getpid());
   setenv("OMPI_MCA_orte_top_session_dir", folder, 0);
-  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-  km_slurm_prepare_to_run_alone();
+  km_launcher_hide();
 }
 
-void km_start_mpi(void) {
-  if (!has_launcher()) prepare_to_run_alone();
+/* Our calls are serialised, but before mid-2024 Open MPI told UCX that this meant one thread, so
+ * the default is higher. MPI_THREAD_SINGLE would forbid the thread that watches the clock. */
+static km_status choose_thread_level(int *level, km_error *err) {
+  static const struct {
+    const char *name;
+    int level;
+  } levels[] = {{"multiple", MPI_THREAD_MULTIPLE},
+                {"serialized", MPI_THREAD_SERIALIZED},
+                {"funneled", MPI_THREAD_FUNNELED}};
+  const char *name = getenv("KURAMEM_MPI_THREAD_LEVEL");
+  *level = MPI_THREAD_MULTIPLE;
+  if (!name || !*name) return KM_OK;
+  for (size_t k = 0; k < KM_COUNT(levels); k++) {
+    if (strcasecmp(name, levels[k].name) != 0) continue;
+    *level = levels[k].level;
+    return KM_OK;
+  }
+  return km_fail(err, KM_ERR_INPUT,
+                 "KURAMEM_MPI_THREAD_LEVEL: expected multiple, serialized or funneled, got '%s'",
+                 name);
+}
+
+static atomic_bool has_started;
+
+/* MPI_Init waits for ever, and in silence, for a task of the step that never calls it. */
+static void *explain_a_long_start(void *unused) {
+  km_sleep(10);
+  if (!atomic_load(&has_started))
+    fputs("kuramem: warning: still waiting for srun's other tasks, which must all run kuramem. "
+          "For one rank, use 'mpirun -n 1'\n",
+          stderr);
+  return unused;
+}
+
+km_status km_start_mpi(const km_launcher *launcher, km_error *err) {
+  if (!launcher->connects) prepare_to_run_alone();
+  /* Also under a launcher, which may turn out to be another MPI's. */
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
   /* Sites often choose another component for windows, but only this one makes shared ones. */
   setenv("OMPI_MCA_osc", "sm", 1);
   km_writer_configure_mpi();
-  /* Our calls are serialised, but before mid-2024 Open MPI told UCX that this meant one thread. */
-  int provided;
-  MPI_Init_thread(NULL, NULL, MPI_THREAD_MULTIPLE, &provided);
+  int level, provided;
+  const km_status status = choose_thread_level(&level, err);
+  pthread_t thread; /* Without it, there is only no warning. */
+  if (launcher->is_srun && launcher->connects && launcher->reports &&
+      pthread_create(&thread, NULL, explain_a_long_start, NULL) == 0)
+    pthread_detach(thread);
+  MPI_Init_thread(NULL, NULL, level, &provided);
+  atomic_store(&has_started, true);
+  return km_agree(MPI_COMM_WORLD, status, err);
 }

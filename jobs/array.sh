@@ -12,6 +12,7 @@ if [[ ${1:-} == -h || ${1:-} == --help ]]; then
   usage
   exit 0
 fi
+only_submits=1
 # shellcheck source=jobs/cluster.sh
 source "$(dirname -- "$(readlink -f -- "${BASH_SOURCE[0]}")")/cluster.sh" || exit
 
@@ -22,12 +23,21 @@ fi
 shards=${BASH_REMATCH[1]} at_once=${BASH_REMATCH[2]}
 shift
 
-submit=(sbatch --parsable)
+# sbatch takes -D after options that have no value, and any unambiguous start of --chdir.
+chdir='^(-[HhOQsvW]*D|--ch(d|di|dir)?(=|$))(.*)'
+submit=(sbatch --parsable) folder=.
 while [[ $# != 0 && $1 != *.yaml && $1 != *.yml ]]; do
+  if [[ $1 =~ $chdir ]]; then folder=${BASH_REMATCH[4]:-${2:-}}; fi
   submit+=("$1")
   shift
 done
 (($#)) || fail 2 "name a study that ends in .yaml or .yml; see '$0 --help'"
+
+# The study and the results are looked for as the jobs will do it, from their folder.
+SLURM_SUBMIT_DIR=$PWD
+[[ $kuramem == /* ]] || kuramem=$PWD/$kuramem
+CDPATH='' cd -P -- "$folder" 2>/dev/null || fail 2 "cannot enter $folder, the jobs' folder"
+set -- "$(locate "$1")" "${@:2}"
 
 # Whatever would be refused is refused now, and not after hours in the queue.
 look "$@"
@@ -40,6 +50,7 @@ done
   fail 2 "$output exists. Finish or grow it with study.sbatch, write to another file with -o," \
     "or replace it and its shards with --overwrite"
 
+cd -- "$SLURM_SUBMIT_DIR"
 arguments=("$jobs" "$shards" "$output" "$@")
 array=$("${submit[@]}" --array="0-$((shards - 1))$at_once" "$jobs/shard.sbatch" "${arguments[@]}")
 array=${array%%;*} # A cluster's name may follow.

@@ -3,6 +3,18 @@
 
 jobs=$(CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")" && pwd)
 trap : USR1 # SLURM's warning of the time limit would kill the shell.
+
+say() { printf 'kuramem: %s\n' "$*" >&2; }
+
+# fail STATUS MESSAGE
+fail() {
+  say "error: ${*:2}"
+  exit "$1"
+}
+
+# shellcheck source=jobs/allocation.sh
+source "$jobs/allocation.sh"
+[[ ${only_submits:-} ]] || adopt_allocation # First, so that what the site sets is kept.
 # shellcheck source=jobs/site.sh
 source "$jobs/site.sh"
 set -euo pipefail # Only now: module systems do not stand it.
@@ -16,21 +28,21 @@ export SLURM_WAIT=${SLURM_WAIT:-60}
 # Exit status 75 is no failure, and a real one has had its message, which mpirun's would bury.
 export OMPI_MCA_orte_execute_quiet=1
 
-say() { printf 'kuramem: %s\n' "$*" >&2; }
-
-# fail STATUS MESSAGE
-fail() {
-  say "error: ${*:2}"
-  exit "$1"
+# After sbatch --chdir, a relative path may mean the job's folder or the one it was submitted from.
+locate() {
+  local path=${SLURM_SUBMIT_DIR:-.}/$1
+  [[ $1 != /* && ! -e $1 && -f $path ]] || path=$1
+  printf '%s\n' "$path"
 }
 
 find_program() {
   if [[ ${KURAMEM:-} ]]; then
-    type -P -- "$KURAMEM"
+    type -P -- "$KURAMEM" || type -P -- "$(locate "$KURAMEM")"
   elif [[ $jobs == */share/kuramem/jobs ]]; then
     type -P -- "${jobs%/share/kuramem/jobs}/bin/kuramem"
   else
-    type -P -- "${KURAMEM_BUILD_DIR:-${jobs%/*}/build}/bin/kuramem" || type -P kuramem
+    type -P -- "$(locate "${KURAMEM_BUILD_DIR:-${jobs%/*}/build}/bin/kuramem")" ||
+      type -P kuramem
   fi
 }
 
@@ -50,23 +62,13 @@ look() {
 # part_of OUT.h5 I N names a shard's file as kuramem does.
 part_of() { printf '%s.%s-of-%s.h5' "${1%.h5}" "$2" "$3"; }
 
-# The tasks that were asked for, or else all that fit. Left to itself, srun starts one on each node.
-rank_count() {
-  local group ranks=0
-  for group in ${SLURM_JOB_CPUS_PER_NODE//,/ }; do # Such as 64(x3),32.
-    [[ $group =~ ([0-9]+)(.x([0-9]+))? ]]
-    ranks=$((ranks + ${BASH_REMATCH[3]:-1} * (BASH_REMATCH[1] / ${SLURM_CPUS_PER_TASK:-1})))
-  done
-  echo "${SLURM_NTASKS:-$ranks}"
-}
-
 # Runs the ranks and sets `status`, and `signalled` if the job was told to stop. They get USR1
 # whatever the signal was, since a launcher answers TERM by killing them.
 launch() {
   local child='' interrupted=1
   signalled=''
   trap 'signalled=1 interrupted=1; kill -USR1 "$child" 2>/dev/null || true' USR1 TERM INT
-  "${launcher[@]}" -n "$(rank_count)" "$kuramem" run "$@" &
+  "${launcher[@]}" -n "$ranks" "$kuramem" run "$@" &
   child=$!
   while [[ $interrupted ]]; do
     interrupted='' status=0

@@ -14,6 +14,22 @@ if [[ ${1:-} == -h || ${1:-} == --help ]]; then
 fi
 if [[ $# == 0 || $1 == -* ]]; then set -- "$root/input/quickstart.yaml" "$@"; fi
 
+# The mpirun that was installed with the MPI library that a program loads. The first on PATH, which
+# is also CMake's choice, may be another MPI's, such as conda's.
+mpirun_of() {
+  local library folder name debian=mpirun.openmpi
+  library=$(ldd "$1" | sed -En 's/^\s*libmpi(ch)?\.so\S* => (\/.*) \(0x.*/\2/p' | head -n 1)
+  [[ $library ]] || return 1
+  [[ $library != */libmpich.* ]] || debian=mpirun.mpich
+  folder=$(readlink -f -- "$library")
+  while folder=${folder%/*} && [[ $folder ]]; do
+    for name in "$debian" mpirun mpiexec; do
+      type -P -- "$folder/bin/$name" && return
+    done
+  done
+  return 1
+}
+
 if [[ $root == */share/kuramem ]]; then # An installed copy has nothing to build.
   programs=${root%/share/kuramem}/bin
   mpiexec=mpirun
@@ -24,6 +40,7 @@ else
   programs=$build_dir/bin
   mpiexec=$(cached "$build_dir" MPIEXEC_EXECUTABLE)
 fi
+mpiexec=$(mpirun_of "$programs/kuramem" || echo "$mpiexec")
 
 # Other MPI libraries ignore these. Open MPI 4 reads the OMPI_ ones, and 5 the PRTE_ ones.
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1

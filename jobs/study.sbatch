@@ -16,15 +16,18 @@ if [[ $# == 0 || ! ${SLURM_JOB_ID:-} ]]; then
 fi
 
 # sbatch runs a copy from its spool folder, but knows the original. Some versions of SLURM put the
-# arguments after its name.
+# arguments after its name. After --chdir, the name is still as it was typed.
 original() {
   local path
-  path=$(scontrol show job "$SLURM_JOB_ID" | sed -n 's/^ *Command=//p' | head -n 1)
+  path=$(env -u SLURM_CLUSTERS scontrol show job "$SLURM_JOB_ID" | sed -n 's/^ *Command=//p' |
+    head -n 1)
+  cd -- "${SLURM_SUBMIT_DIR:-.}" 2>/dev/null || true
   while [[ ! -f $path && $path == *' '* ]]; do path=${path% *}; done
   readlink -f -- "$path"
 }
 
 jobs=${KURAMEM_JOBS:-$(dirname -- "$(original)")}
+[[ $jobs == /* || -f $jobs/cluster.sh ]] || jobs=${SLURM_SUBMIT_DIR:-.}/$jobs
 if [[ ! -f $jobs/cluster.sh ]]; then
   echo "kuramem: error: no cluster.sh in $jobs; set KURAMEM_JOBS to kuramem's jobs folder" >&2
   exit 2
@@ -32,5 +35,11 @@ fi
 # shellcheck source=jobs/cluster.sh
 source "$jobs/cluster.sh"
 
-finish_study "$@"
+words=()
+for word; do
+  # The study comes first, or else is known by its name.
+  if [[ ${#words[@]} == 0 || $word =~ \.(yaml|yml|json)$ ]]; then word=$(locate "$word"); fi
+  words+=("$word")
+done
+finish_study "${words[@]}"
 plot "$output"

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import pty
 import re
 import shutil
 import subprocess
@@ -28,12 +29,15 @@ class Cluster:
         self.enter = ["nsenter", f"--target={pid}", "--net", "--pid", "--mount", "--root"]
         self.env = env
 
+    def command(self, *args: object) -> list[str]:
+        return [*self.enter, "env", f"--chdir={Path.cwd()}", *map(str, args)]
+
     def call(
         self, *args: object, expect: int | None = 0, **env: str
     ) -> subprocess.CompletedProcess:
         """`expect` is the exit status, or None for any."""
         done = subprocess.run(
-            [*self.enter, "env", f"--chdir={Path.cwd()}", *map(str, args)],
+            self.command(*args),
             env=self.env | env,
             stdin=subprocess.DEVNULL,
             capture_output=True,
@@ -43,6 +47,20 @@ class Cluster:
         )
         assert expect is None or done.returncode == expect, done.stderr
         return done
+
+    def at_a_terminal(self, *args: object, typed: str = "") -> None:
+        """Runs a command that must succeed. It may print only as much as a terminal buffers."""
+        screen, terminal = pty.openpty()
+        streams = dict.fromkeys(["stdin", "stdout", "stderr"], terminal)
+        try:
+            os.write(screen, typed.encode())
+            done = subprocess.run(
+                self.command(*args), env=self.env, timeout=300, check=False, **streams
+            )
+            assert done.returncode == 0, os.read(screen, 1 << 16).decode()
+        finally:
+            os.close(screen)
+            os.close(terminal)
 
     def submit(self, *args: object, **env: str) -> str:
         return self.call("sbatch", "--parsable", *args, **env).stdout.strip()
@@ -62,7 +80,7 @@ class Cluster:
 
 
 @contextlib.contextmanager
-def running_cluster() -> Iterator[Cluster]:
+def running_cluster(cpus: str = "CPUs=3", resource: str = "CR_CPU") -> Iterator[Cluster]:
     env = {k: v for k, v in os.environ.items() if not re.match("SLURM|SBATCH|SQUEUE|KURAMEM", k)}
     env["PATH"] += ":/usr/sbin:/sbin"
     if os.geteuid() != 0:
@@ -78,7 +96,7 @@ def running_cluster() -> Iterator[Cluster]:
         # Process numbers repeat between namespaces, and Open MPI names its scratch files by them.
         scratch = dict.fromkeys(["TMPDIR", "OMPI_MCA_btl_vader_backing_directory"], folder)
         with subprocess.Popen(
-            [*NAMESPACES, Path(__file__).with_name("slurm.sh"), folder],
+            [*NAMESPACES, Path(__file__).with_name("slurm.sh"), folder, cpus, resource],
             env=env,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,

@@ -1,8 +1,9 @@
 #!/usr/bin/env bash
 # Runs a throwaway SLURM of one node, as root, until standard input ends. Prints a line when ready.
 #
-#     unshare --net --pid --fork --kill-child --mount-proc slurm.sh FOLDER
+#     unshare --net --pid --fork --kill-child --mount-proc slurm.sh FOLDER CPUS RESOURCE
 #
+# CPUS describes the node, as "CPUs=3" does, and RESOURCE is what jobs consume, such as CR_CPU.
 # The network namespace holds only loopback, which is what makes auth/none acceptable, and the
 # process namespace takes the daemons and their jobs with it. Clients enter both with nsenter, and
 # set SLURM_CONF=FOLDER/slurm.conf.
@@ -11,7 +12,7 @@ if (($$ != 1)) || [[ $(ip -o link show up) ]]; then
   echo "$0 must have namespaces of its own" >&2
   exit 2
 fi
-folder=$1
+folder=$1 cpus=$2 resource=$3
 host=$(uname -n)
 host=${host%%.*}
 
@@ -38,7 +39,7 @@ SlurmdLogFile=$folder/slurmd.log
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 SelectType=select/cons_tres
-SelectTypeParameters=CR_CPU
+SelectTypeParameters=$resource
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
 SlurmdParameters=config_overrides
 PreemptType=preempt/partition_prio
@@ -46,7 +47,7 @@ PreemptMode=CANCEL
 MinJobAge=3600
 MailProg=/bin/true
 ReturnToService=2
-NodeName=$host NodeAddr=127.0.0.1 CPUs=3 RealMemory=4096
+NodeName=$host NodeAddr=127.0.0.1 $cpus RealMemory=4096
 PartitionName=usual Nodes=ALL State=UP Default=YES
 PartitionName=urgent Nodes=ALL State=UP PriorityTier=2
 CONF

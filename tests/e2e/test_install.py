@@ -79,7 +79,10 @@ def test_the_installed_programs_work_alone(prefix):
 
 
 def test_the_installed_script_runs_the_installed_quickstart(prefix):
-    sh(prefix / "share/kuramem/jobs/local.sh", "--set", "trials=1", "--set", "targets=1")
+    """With another MPI's mpirun first on PATH."""
+    Path("mpirun").symlink_to(shutil.which("false"))
+    env = os.environ | {"PATH": f"{Path.cwd()}:{os.environ['PATH']}"}
+    sh(prefix / "share/kuramem/jobs/local.sh", "--set", "trials=1", "--set", "targets=1", env=env)
     assert len(read("results/quickstart.h5")) == 64
     assert list(Path("figures/quickstart").glob("*.html"))
 

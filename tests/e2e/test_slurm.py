@@ -102,7 +102,7 @@ def test_the_line_that_plan_suggests_runs_the_study(slurm: Cluster, prefix: Path
     line = slurm.call(prefix / "bin/kuramem", *words).stdout.splitlines()[-1]
     assert str(prefix / "share/kuramem/jobs/study.sbatch") in shlex.split(line)
     job = slurm.call("sh", "-c", line).stdout.split()[-1]
-    assert slurm.outcome(job) == ("COMPLETED", 0)
+    assert slurm.outcome(job) == ("COMPLETED", 0) and runs_in(OUT) == [2]
     assert {task["sigma"] for task in read(OUT)} == {0.5, 2}
 
 
@@ -162,10 +162,103 @@ def test_a_run_stops_by_the_clock_ahead_of_the_time_limit(slurm: Cluster) -> Non
 def test_srun_without_a_plugin_gets_advice_unless_it_starts_one_task(slurm: Cluster) -> None:
     words = ["--mpi=none", PROGRAM, "run", write(SMALL)]
     several = slurm.call("srun", "-n2", *words, expect=None)
-    assert several.returncode != 0 and "srun --mpi=pmix" in several.stderr
+    assert several.returncode == 2 and several.stderr.count("srun --mpi=pmix") == 1
     assert not Path(OUT).exists()
     assert "warning" not in slurm.call("srun", "-n1", *words).stderr
     assert status(OUT)["state"] == "finished"
+
+
+@pytest.mark.parametrize(
+    ("outer", "options", "ranks"),
+    [
+        ("salloc -n1", "-N1 --exclusive", 3),
+        ("salloc -n3", "-N1", 1),
+        ("salloc --ntasks-per-node=1 -c3", "-n2", 2),
+        ("salloc --mem-per-cpu=100", "-n2 --mem=317M", 2),
+        ("srun --mpi=pmix -n1 --cpu-bind=none --distribution=plane=1", "-n3", 3),
+        ("env SRUN_CPUS_PER_TASK=9 SLURM_GRES=gpu:1 SLURM_NNODES=5", "-n2", 2),
+    ],
+)
+@pytest.mark.parametrize("launcher", ["srun --mpi=pmix", "mpirun"])
+def test_a_job_goes_by_its_own_allocation(
+    slurm: Cluster, jobs: Path, outer: str, options: str, ranks: int, launcher: str
+) -> None:
+    words = ["sbatch", "--parsable", *options.split(), jobs / "study.sbatch", write(SMALL)]
+    job = slurm.call(*outer.split(), *words, KURAMEM_LAUNCHER=launcher).stdout.strip()
+    assert slurm.outcome(job) == ("COMPLETED", 0) and runs_in(OUT) == [ranks]
+
+
+def test_a_job_submitted_by_an_array_requeues_itself(slurm: Cluster, jobs: Path) -> None:
+    parent = {"SLURM_ARRAY_JOB_ID": "9999", "SLURM_ARRAY_TASK_ID": "1", "SLURM_JOB_END_TIME": "1"}
+    job = submit_until_working(slurm, jobs, **parent)
+    slurm.call("scancel", "--batch", "-sUSR1", job)
+    assert slurm.outcome(job) == ("COMPLETED", 1)
+
+
+def test_a_core_with_two_threads_gets_one_rank_unless_more_are_asked_for(jobs: Path) -> None:
+    wanted = {
+        "--exclusive": 2,
+        "--exclusive --hint=nomultithread": 2,
+        "--exclusive -c2": 2,
+        "--exclusive -c4": 1,
+        "--exclusive --ntasks-per-core=2": 4,
+        "--exclusive -n1": 1,
+        "-N1": 1,
+        "-n4": 4,
+        "--ntasks-per-node=3": 3,
+        "-N1 -n2 --ntasks-per-node=3": 2,
+    }
+    with running_cluster("Sockets=1 CoresPerSocket=2 ThreadsPerCore=2", "CR_Core") as slurm:
+        for k, options in enumerate(wanted):
+            job = slurm.submit(*options.split(), jobs / "study.sbatch", write(SMALL), f"-o{k}.h5")
+        assert slurm.outcome(job) == ("COMPLETED", 0)
+    assert {options: runs_in(f"{k}.h5")[0] for k, options in enumerate(wanted)} == wanted
+
+
+@pytest.mark.parametrize("study", ["x.yaml", "sub/x.yaml"])
+def test_a_job_in_another_folder_finds_its_script_and_study(
+    slurm: Cluster, prefix: Path, study: str
+) -> None:
+    shutil.copytree(PROJECT / "jobs", "jobs")
+    Path("bin").symlink_to(prefix / "bin")
+    Path("sub").mkdir()
+    write(SMALL, study)
+    job = slurm.submit("-D", "sub", "jobs/study.sbatch", "x.yaml", KURAMEM="bin/kuramem")
+    assert slurm.outcome(job) == ("COMPLETED", 0) and runs_in("sub/results/x.h5") == [1]
+
+
+@pytest.mark.parametrize("plugin", ["pmix", "pmi2", "none"])
+def test_a_step_of_one_task_runs_one_study_after_another(slurm: Cluster, plugin: str) -> None:
+    twice = f'"$0" run {write(SMALL)} -o 1.h5 && "$0" run study.yaml -o 2.h5'
+    slurm.call("srun", f"--mpi={plugin}", "bash", "-c", twice, PROGRAM)
+    assert_identical(read("1.h5"), read("2.h5"))
+
+
+@pytest.mark.parametrize("plugin", ["pmix", "none"])
+def test_a_command_typed_in_a_step_runs_alone(slurm: Cluster, plugin: str) -> None:
+    start = f"{shlex.quote(str(PROGRAM))} run {write(SMALL)} --quiet"
+    typed = f"{start} -o 1.h5 && {start} -o 2.h5; exit\n"
+    slurm.at_a_terminal("srun", "-n2", "--pty", f"--mpi={plugin}", "bash", "--norc", typed=typed)
+    assert runs_in("1.h5") == runs_in("2.h5") == [1]
+
+
+def test_a_task_that_waits_for_the_others_says_so(slurm: Cluster) -> None:
+    first_only = f'((SLURM_PROCID > 0)) || exec "$0" run {write(SMALL)} 2>log'
+    step = ["srun", "--mpi=pmix", "bash", "-c", first_only, str(PROGRAM)]
+    Path("log").touch()
+    job = slurm.submit("-n2", "--wrap", shlex.join(step))
+    wait_until(lambda: "mpirun -n 1" in Path("log").read_text())
+    slurm.call("scancel", "--signal=KILL", f"{job}.0")
+
+
+def test_a_step_with_a_terminal_is_still_one_mpi_job(slurm: Cluster) -> None:
+    slurm.at_a_terminal("srun", "-n2", "--pty", "--mpi=pmix", PROGRAM, "run", write(SMALL))
+    assert runs_in(OUT) == [2]
+
+
+def test_mpirun_in_a_step_of_one_task_starts_one_mpi_job(slurm: Cluster) -> None:
+    slurm.call("srun", "--mpi=none", "-n1", "-c2", "mpirun", "-n", 2, PROGRAM, "run", write(SMALL))
+    assert runs_in(OUT) == [2]
 
 
 def submit_array(slurm: Cluster, jobs: Path, *words: str, **env: str) -> list[str]:
@@ -204,3 +297,25 @@ def test_the_shards_of_an_earlier_study_are_not_merged(slurm: Cluster, jobs: Pat
     _, merge = submit_array(slurm, jobs, "2", write(SMALL | {"seed": 2}))
     assert slurm.outcome(merge) == ("FAILED", 0)
     assert "unfinished: 0 1." in log_of(merge) and not Path(OUT).exists()
+
+
+@pytest.mark.parametrize(
+    ("chdir", "study"),
+    [
+        ("-D sub", "x.yaml"),
+        ("-D sub", "sub/x.yaml"),
+        ("-vDsub", "sub/x.yaml"),
+        ("--chdir=sub", "sub/x.yaml"),
+        ("--chd sub", "sub/x.yaml"),
+    ],
+)
+def test_an_array_runs_in_another_folder(
+    slurm: Cluster, jobs: Path, chdir: str, study: str
+) -> None:
+    Path("sub").mkdir()
+    write(SMALL, study)
+    words = ["2", *chdir.split(), "x.yaml"]
+    submit_array(slurm, jobs, *words)
+    slurm.drain()
+    assert_identical(read("sub/results/x.h5"), run(SMALL))
+    assert "exists" in slurm.call(jobs / "array.sh", *words, expect=2).stderr

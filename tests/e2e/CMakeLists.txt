@@ -27,7 +27,7 @@ foreach(script ${scripts})
   string(REGEX REPLACE "^test_" "e2e_" name ${name})
   # ctest hides the output of a run that passes, so a run with skips but no failure is marked
   # Skipped as a whole. pytest's last line counts failures first and errors last.
-  add_test(NAME ${name} COMMAND ${KURAMEM_PYTHON} -m pytest -v -rsfE --color=no -p no:cacheprovider
+  add_test(NAME ${name} COMMAND ${KURAMEM_PYTHON} -m pytest -v -rsxfE --color=no -p no:cacheprovider
                                 ${script})
   set_tests_properties(${name} PROPERTIES
     LABELS e2e TIMEOUT 900 ENVIRONMENT "${environment}"

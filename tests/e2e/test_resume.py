@@ -27,20 +27,35 @@ def assert_still_stored(earlier: set[tuple]) -> set[tuple]:
     return trials
 
 
+def kill_a_run(draw: random.Random, after_progress: bool) -> bool:
+    """Whether the kill hit a run that had work left."""
+    before = trials_done()
+    with started(*RUN, ranks=draw.randint(1, 3)) as job:
+        if after_progress:
+            wait_until(lambda: trials_done() > before or job.poll() is not None)
+        time.sleep(draw.uniform(0, 0.1))
+    log = Path("job.log").read_text()
+    assert "kuramem: error" not in log
+    unfinished = call("progress", *RUN[1:]).stdout.startswith("unfinished")
+    assert job.returncode == -signal.SIGKILL or not unfinished, log
+    return unfinished
+
+
 def test_kills_at_random_moments_on_changing_ranks_change_no_bit() -> None:
+    """A kill that comes too late does not count, and the study is given more trials."""
     draw = random.Random(5)
-    slow = {"dynamics": {"integrator": "rk4", "steps_per_cycle": 60}, "trials": 24}
-    kept = set()
-    for study in (SMALL | slow, GROWN | slow | {"trials": 32}):
-        write(study)
-        for _ in range(6):
-            before = trials_done()
-            with started(*RUN, ranks=draw.randint(1, 3)) as job:
-                if draw.random() < 0.7:
-                    wait_until(lambda n=before, j=job: trials_done() > n or j.poll() is not None)
-                time.sleep(draw.uniform(0, 0.1))
-            assert "kuramem: error" not in Path("job.log").read_text()
+    slow = {"dynamics": {"integrator": "rk4", "steps_per_cycle": 60}}
+    kept, trials = set(), 24
+    for base in (SMALL, GROWN):
+        for after_progress in (False, True, True, False, True, True):
+            write(study := base | slow | {"trials": trials})
+            while not kill_a_run(draw, after_progress):
+                kept = assert_still_stored(kept)
+                trials *= 2
+                assert trials < 20000, "no kill has hit a running job"
+                write(study := base | slow | {"trials": trials})
             kept = assert_still_stored(kept)
+            assert kept or not after_progress
     call(*RUN, ranks=2)
     assert_identical(read("out.h5"), run(study, out="unbroken.h5"))
 

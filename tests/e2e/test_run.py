@@ -119,6 +119,8 @@ def test_plan_counts_tasks_and_trials_and_writes_nothing():
 def test_every_shipped_study_starts(study):
     done = call("run", study, "--max-time", "0s", expect=75)
     assert "no effect" not in done.stderr
+    # The watchdog exits with 75 too, but says "stopped, abandoning the work under way".
+    assert "stopped at the time limit, with 0 of" in done.stderr and "abandoning" not in done.stderr
 
 
 def test_a_terminal_gets_a_bar_and_a_log_does_not():

@@ -1,6 +1,7 @@
 """Awkward paths, and file systems that are full, closed or without locks."""
 
 import os
+import re
 import shutil
 import subprocess
 import tempfile
@@ -18,14 +19,18 @@ PATHS = {
 }
 
 
-@pytest.mark.parametrize("io", ["ompio", "romio321"])
+@pytest.mark.parametrize("io", ["ompio", "romio"])
 @pytest.mark.parametrize("kind", PATHS)
 def test_any_path_can_be_written_and_grown(kind: str, io: str) -> None:
-    if io not in subprocess.getoutput("ompi_info"):
+    # ROMIO's name ends in its version.
+    component = re.search(
+        rf"^mca:io:({io}\d*):", subprocess.getoutput("ompi_info --parsable"), re.M
+    )
+    if not component:
         pytest.skip(f"this MPI has no {io}")
     out = Path(PATHS[kind])
     for study in (SMALL | {"sigma": 0.5}, SMALL):
-        call("run", write(study), "-o", out, ranks=2, env={"OMPI_MCA_io": io})
+        call("run", write(study), "-o", out, ranks=2, env={"OMPI_MCA_io": component[1]})
     assert list(out.parent.iterdir()) == [out]
     assert_identical(read(out), run(SMALL))
 

@@ -3,6 +3,7 @@
 #include "dynamics/cue.h"
 #include "suite.h"
 
+#include <stdio.h>
 #include <string.h>
 
 km_dynamics_settings usual_dynamics(void) {
@@ -17,8 +18,13 @@ km_dynamics_settings fixed_steps(int integrator, int64_t steps_per_cycle, double
 }
 
 int next_kernel(int kernel) {
-  while (km_kernel_name((size_t)++kernel))
+  static unsigned named; /* A bit for each kernel that has been reported. */
+  while (km_kernel_name((size_t)++kernel)) {
     if (km_kernel_available(kernel)) return kernel;
+    if (!(named & 1U << kernel))
+      printf("\nNOT TESTED %s kernels: this CPU lacks them\n", km_kernel_name((size_t)kernel));
+    named |= 1U << kernel;
+  }
   return KM_KERNEL_AUTO;
 }
 

@@ -106,6 +106,7 @@ static km_status draw_all(const km_font *font, const char *letters, size_t keep,
     status = draw(font, &letters, c, pixels, err);
     out->extent.digest = km_hash(out->extent.digest, pixels, n * sizeof *pixels);
     out->extent.available++;
+    km_shades_add(&out->shades, pixels, n);
   }
   return status;
 }

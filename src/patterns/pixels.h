@@ -3,11 +3,13 @@
 #define KM_PATTERNS_PIXELS_H
 
 #include "base/error.h"
-#include "patterns/settings.h"
+#include "patterns/screening.h"
 
 typedef struct {
   km_pattern_extent extent;
-  double *values; /**< The pictures that were kept, n pixels in [0, 1] each, row by row. */
+  double *values;  /**< The pictures that were kept, n pixels in [0, 1] each, row by row. */
+  bool are_phases; /**< The values are radians instead, to be stored as they are. */
+  km_shades shades;
 } km_pixels;
 
 /** Describes all the pictures that there are, and keeps the first `keep`, or all if there are no

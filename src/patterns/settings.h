@@ -2,6 +2,7 @@
 #ifndef KM_PATTERNS_SETTINGS_H
 #define KM_PATTERNS_SETTINGS_H
 
+#include <pthread.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -11,6 +12,8 @@ typedef struct {
 
 enum { KM_SOURCE_RANDOM, KM_SOURCE_ALPHABET, KM_SOURCE_FILE };
 enum { KM_HALF_CIRCLE, KM_FULL_CIRCLE };
+enum { KM_UNIT_PIXELS, KM_UNIT_RADIANS };
+enum { KM_AXIS_FIRST, KM_AXIS_LAST };
 
 /** Strings are borrowed, never NULL, and empty when not given. */
 typedef struct {
@@ -23,18 +26,22 @@ typedef struct {
   const char *letters, *font; /**< An empty font is DejaVu Sans Bold. */
   const char *path, *dataset;
   double black, white; /**< NaN when not given. */
-  int64_t skip_columns;
+  int64_t skip_columns, skip_last_columns;
+  int unit, axis;
+  pthread_mutex_t *hdf5_mutex; /**< Held during calls to HDF5, which is not thread-safe. Or NULL. */
 } km_pattern_settings;
 
 /** What a font or a file holds, whatever `count`, `levels`, `mapping` and `blur` say. */
 typedef struct {
   int64_t n, available;
   km_shape shape;
-  uint64_t digest; /**< Of the pixels. */
+  uint64_t digest; /**< Of the pixels or phases. */
 } km_pattern_extent;
 
 /** Names of the choices above; NULL past the last. */
 const char *km_source_name(size_t index);
 const char *km_mapping_name(size_t index);
+const char *km_unit_name(size_t index);
+const char *km_pattern_axis_name(size_t index);
 
 #endif

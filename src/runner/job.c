@@ -12,19 +12,22 @@
 #include <stdlib.h>
 #include <string.h>
 
-static km_status measure(void *log, const km_pattern_settings *settings, km_pattern_extent *extent,
-                         km_error *err) {
-  return km_patterns_measure(settings, log, extent, err);
+static km_status measure(void *survey, const km_pattern_settings *settings,
+                         km_pattern_extent *extent, km_error *err) {
+  return km_patterns_measure(survey, settings, extent, err);
 }
 
 km_status km_job_read_study(const km_job_options *options, const char *defaults, km_study **study,
                             km_error *err) {
   km_log log = options->log;
+  km_pattern_survey survey = {.log = &log};
   const km_study_options reading = {
-      options->overrides, options->override_count, defaults, measure, &log, &log};
+      options->overrides, options->override_count, defaults, measure, &survey, &log};
   km_status status = km_study_load(options->study_path, &reading, study, err);
   for (size_t t = 0; status == KM_OK && t < (*study)->task_count; t++)
-    status = km_patterns_check(&(*study)->tasks[t].patterns, &(*study)->tasks[t].extent, err);
+    status =
+        km_patterns_check(&survey, &(*study)->tasks[t].patterns, &(*study)->tasks[t].extent, err);
+  km_pattern_survey_clear(&survey);
   return status;
 }
 

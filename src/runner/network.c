@@ -16,12 +16,9 @@ km_network_request km_network_request_of(const km_agenda *agenda, const km_group
 }
 
 static km_status load_phases(const km_network_request *request, double *phases, km_error *err) {
-  const km_task *task = request->task;
-  const bool locks = request->mutex && task->patterns.source == KM_SOURCE_FILE;
-  if (locks) pthread_mutex_lock(request->mutex);
-  const km_status status = km_patterns_load(&task->patterns, &task->extent, phases, err);
-  if (locks) pthread_mutex_unlock(request->mutex);
-  return status;
+  km_pattern_settings settings = request->task->patterns;
+  settings.hdf5_mutex = request->mutex;
+  return km_patterns_load(&settings, &request->task->extent, phases, err);
 }
 
 static km_status fill_phases(const km_network_request *request, const km_phases *random,

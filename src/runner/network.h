@@ -15,7 +15,7 @@ typedef struct {
   unsigned save;
   bool precisions[2];  /**< Those that its tasks ask for. */
   const km_team *team; /**< Builds it together and shares it; NULL to build it alone. */
-  /** Held while a pattern file is read, as HDF5 allows one thread at a time. May be NULL. */
+  /** Held while HDF5 reads patterns, as it allows one thread at a time. May be NULL. */
   pthread_mutex_t *mutex;
   /** Each may be NULL. `inspect` sees the coupling before it is packed and dropped. */
   bool (*should_stop)(void *context);

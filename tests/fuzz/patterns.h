@@ -7,7 +7,7 @@
 
 #include <math.h>
 
-/** A file is either refused as bad input, or gives pixels in [0, 1] and one digest. */
+/** A file is either refused as bad input, or gives phases or pixels in [0, 1], and one digest. */
 static inline void read_twice(const km_pattern_settings *settings) {
   const km_log log = {insist_on_printable, NULL};
   km_pixels measured, kept;
@@ -21,7 +21,7 @@ static inline void read_twice(const km_pattern_settings *settings) {
   INSIST(km_pattern_file_read(settings, SIZE_MAX, NULL, &kept, &err) == KM_OK);
   INSIST(kept.extent.available > 0 && kept.extent.digest == measured.extent.digest);
   for (int64_t i = 0; i < kept.extent.available * kept.extent.n; i++)
-    INSIST(kept.values[i] >= 0 && kept.values[i] <= 1);
+    INSIST(kept.are_phases ? isfinite(kept.values[i]) : kept.values[i] >= 0 && kept.values[i] <= 1);
   free(measured.values);
   free(kept.values);
 }
@@ -30,11 +30,14 @@ static inline void read_twice(const km_pattern_settings *settings) {
 static inline void try_patterns(const char *path, size_t choice) {
   km_pattern_settings settings = {.path = path, .dataset = "", .black = NAN, .white = NAN};
   read_twice(&settings);
-  switch (choice % 5) {
+  switch (choice % 8) {
   case 1: settings.size = (km_shape){2, 3}; break;
   case 2: settings.skip_columns = 1; break;
   case 3: settings.white = 100; break;
   case 4: settings.dataset = "x"; break;
+  case 5: settings.skip_last_columns = 1; break;
+  case 6: settings.axis = KM_AXIS_LAST; break;
+  case 7: settings.unit = KM_UNIT_RADIANS; break;
   default: return;
   }
   read_twice(&settings);

@@ -1,35 +1,124 @@
 #include "patterns/files/array.h"
 
 #include "base/memory.h"
+#include "patterns/files/colour.h"
+#include "patterns/files/limits.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-static km_status refuse_shape(const km_array_shape *shape, km_place place, km_error *err) {
+enum { NO_AXIS = KM_MAX_AXES };
+
+/* ---- What the axes mean */
+
+static size_t length_of(const km_array *array, size_t axis) {
+  return axis == NO_AXIS ? 1 : array->shape.lengths[axis];
+}
+
+size_t km_array_pattern_values(const km_array *array, km_array_axes axes) {
+  return length_of(array, axes.row) * length_of(array, axes.column) *
+         length_of(array, axes.channel);
+}
+
+static km_phrase shape_text(const km_array_shape *shape) {
   km_phrase lengths = {0};
   for (size_t i = 0; i < shape->axes; i++)
     km_phrase_add(&lengths, "%s%zu", i ? ", " : "", shape->lengths[i]);
-  return km_refuse(err, place, "the array's shape is (%s), not (P, N) or (P, rows, columns). %s",
-                   lengths.text,
-                   shape->axes < 2 ? "It may be a list of labels; save a single pattern as (1, N)"
-                                   : "If it has colour channels, average them first");
+  return lengths;
 }
 
-km_status km_array_expect(const km_array_shape *shape, km_place place, km_collector *collector,
-                          km_error *err) {
-  const size_t *length = shape->lengths;
-  km_frame frame;
+static bool is_colour(size_t channels) { return channels == 3 || channels == 4; }
+
+static bool find_axes(const km_array_shape *shape, bool patterns_last, km_array_axes *axes) {
+  if (shape->axes < 2 || shape->axes > 4) return false;
+  const size_t pattern = patterns_last ? shape->axes - 1 : 0, a = patterns_last ? 0 : 1;
+  const size_t *length = shape->lengths + a;
   if (shape->axes == 2)
-    frame = (km_frame){place, 1, length[1], .flat = true};
-  else if (shape->axes == 3 || (shape->axes == 4 && length[3] == 1))
-    frame = (km_frame){place, length[1], length[2], .flat = false};
-  else if (shape->axes == 4 && length[1] == 1)
-    frame = (km_frame){place, length[2], length[3], .flat = false};
+    *axes = (km_array_axes){pattern, NO_AXIS, a, NO_AXIS};
+  else if (shape->axes == 3)
+    *axes = (km_array_axes){pattern, a, a + 1, NO_AXIS};
+  else if (length[2] == 1 || (is_colour(length[2]) && length[0] != 1))
+    *axes = (km_array_axes){pattern, a, a + 1, a + 2};
+  else if (length[0] == 1 || is_colour(length[0]))
+    *axes = (km_array_axes){pattern, a + 1, a + 2, a};
   else
-    return refuse_shape(shape, place, err);
-  return km_collector_expect(collector, frame, length[0], err);
+    return false;
+  return true;
 }
+
+/* Three axes can be read in several ways. A size in the study says that this one is meant. */
+static void question_axes(const km_array *array, km_frame frame, const km_collector *collector) {
+  const km_pattern_settings *settings = collector->settings;
+  if (array->shape.axes != 3 || ((size_t)settings->size.rows == frame.rows &&
+                                 (size_t)settings->size.columns == frame.columns))
+    return;
+  const bool last = settings->axis == KM_AXIS_LAST;
+  const size_t *length = array->shape.lengths;
+  const size_t count = length[last ? 2 : 0], far_end = length[last ? 0 : 2];
+  const bool may_be_colour = !last && !array->is_complex && settings->unit == KM_UNIT_PIXELS &&
+                             is_colour(far_end) && count > 4 && length[1] > 4;
+  const bool may_be_turned = (count == length[1] && count != far_end && count > 4) ||
+                             far_end > 4 * km_max(count, length[1]);
+  if (may_be_colour || may_be_turned)
+    km_note(collector->log,
+            "warning: %s: its shape (%s) is read as %zu patterns of %zux%zu. %sIf the %s axis "
+            "counts the patterns, set patterns.axis: %s",
+            frame.place.origin, shape_text(&array->shape).text, count, frame.rows, frame.columns,
+            may_be_colour ? "If it is one colour picture, save it as (1, rows, columns, channels). "
+                          : "",
+            last ? "first" : "last", last ? "first" : "last");
+}
+
+static km_status skip_columns(km_frame *frame, const km_collector *collector, km_error *err) {
+  const km_pattern_settings *settings = collector->settings;
+  const size_t skipped = (size_t)(settings->skip_columns + settings->skip_last_columns);
+  if (!frame->flat || !skipped) return KM_OK;
+  if (settings->axis == KM_AXIS_LAST)
+    return km_refuse(err, frame->place,
+                     "with patterns.axis: last the array's columns are its patterns, so "
+                     "patterns.skip_columns and patterns.skip_last_columns do not apply");
+  if (frame->columns > KM_MAX_PATTERN_PIXELS)
+    return km_refuse(err, frame->place, "a row has %zu values, over the limit of %d",
+                     frame->columns, KM_MAX_PATTERN_PIXELS);
+  if (skipped >= frame->columns)
+    return km_refuse(
+        err, frame->place,
+        "patterns.skip_columns and patterns.skip_last_columns leave none of its %zu columns",
+        frame->columns);
+  frame->columns -= skipped;
+  km_note(collector->log, "%s: passed over %zu column%s, as the study asks", frame->place.origin,
+          skipped, km_plural(skipped));
+  return KM_OK;
+}
+
+km_status km_array_expect(const km_array *array, km_place place, km_collector *collector,
+                          km_array_axes *axes, km_error *err) {
+  const km_pattern_settings *settings = collector->settings;
+  if (!find_axes(&array->shape, settings->axis == KM_AXIS_LAST, axes))
+    return km_refuse(
+        err, place, "the array's shape is (%s), not (P, N) or (P, rows, columns). %s",
+        shape_text(&array->shape).text,
+        array->shape.axes < 2
+            ? "It may be a list of labels; save a single pattern as (1, N)"
+            : "Colour takes one more axis, of 3 or 4 channels; patterns.axis says where P is");
+  km_frame frame = {place, length_of(array, axes->row), length_of(array, axes->column),
+                    .flat = axes->row == NO_AXIS, .is_complex = array->is_complex};
+  if (is_colour(length_of(array, axes->channel))) {
+    if (array->is_complex || settings->unit == KM_UNIT_RADIANS)
+      return km_refuse(err, place, "the array's shape is (%s), but phases have no colour channels",
+                       shape_text(&array->shape).text);
+    if (array->type.kind == KM_UNSIGNED && array->type.size <= 2)
+      frame.full_scale = array->type.size == 1 ? UINT8_MAX : UINT16_MAX;
+  }
+  km_status status = skip_columns(&frame, collector, err);
+  if (status == KM_OK)
+    status = km_collector_expect(collector, frame, length_of(array, axes->pattern), err);
+  if (status == KM_OK) question_axes(array, frame, collector);
+  return status;
+}
+
+/* ---- The values */
 
 uint64_t km_unsigned_at(const unsigned char *bytes, size_t size, bool big_endian) {
   uint64_t value = 0;
@@ -67,53 +156,78 @@ static double number_at(const unsigned char *bytes, km_number_type type) {
       .value;
 }
 
-/* `step` is in bytes. */
-static void decode(const unsigned char *bytes, size_t step, km_number_type type, size_t count,
-                   double *out) {
-  if (type.kind == KM_UNSIGNED && type.size == 1) /* The usual case, and several times faster. */
-    for (size_t i = 0; i < count; i++) out[i] = bytes[i * step];
-  else
-    for (size_t i = 0; i < count; i++) out[i] = number_at(bytes + i * step, type);
+static size_t value_size(const km_array *array) {
+  return array->type.size * (array->is_complex ? 2 : 1);
 }
 
-/* `block` holds `count` whole patterns, in the array's order. */
-static km_status add_block(const km_array *array, const unsigned char *block, size_t count,
-                           km_collector *collector, km_error *err) {
-  const size_t rows = collector->frame.rows, columns = collector->frame.columns;
-  const size_t size = array->type.size;
-  const struct {
-    size_t pattern, row, column;
-  } in_c = {rows * columns * size, columns * size, size},
-    in_fortran = {size, count * size, count * rows * size},
-    *step = array->fortran_order ? &in_fortran : &in_c;
+/* The bytes from one index of an axis to the next. */
+static size_t step_of(const km_array *array, size_t axis) {
+  size_t step = value_size(array);
+  for (size_t i = 0; i < array->shape.axes; i++)
+    if (array->fortran_order ? i < axis : i > axis) step *= array->shape.lengths[i];
+  return axis == NO_AXIS ? 0 : step;
+}
 
-  double *pixels = km_collector_room(collector, err);
-  km_status status = pixels ? KM_OK : KM_ERR_MEMORY;
-  for (size_t k = 0; k < count && status == KM_OK; k++) {
-    for (size_t row = 0; row < rows; row++)
-      decode(block + k * step->pattern + row * step->row, step->column, array->type, columns,
-             pixels + row * columns);
-    status = km_collector_add(collector, err);
+/* Decodes `count` values that are `step` bytes apart, and returns the end of what it wrote. */
+static double *decode(const km_array *array, const unsigned char *bytes, size_t step, size_t count,
+                      double *out) {
+  const km_number_type type = array->type;
+  if (type.kind == KM_UNSIGNED && value_size(array) == 1) { /* The usual case, and far faster. */
+    for (size_t i = 0; i < count; i++) out[i] = bytes[i * step];
+    return out + count;
   }
+  for (size_t i = 0; i < count; i++) {
+    *out++ = number_at(bytes + i * step, type);
+    if (array->is_complex) *out++ = number_at(bytes + i * step + type.size, type);
+  }
+  return out;
+}
+
+km_status km_array_add(const km_array *block, km_array_axes axes, const void *bytes,
+                       km_collector *collector, km_error *err) {
+  const size_t rows = collector->frame.rows, columns = collector->frame.columns;
+  const size_t channels = length_of(block, axes.channel);
+  const km_array_axes step = {step_of(block, axes.pattern), step_of(block, axes.row),
+                              step_of(block, axes.column), step_of(block, axes.channel)};
+  const unsigned char *start =
+      (const unsigned char *)bytes + (size_t)collector->settings->skip_columns * step.column;
+  double *room = km_collector_room(collector, err);
+  if (!room) return KM_ERR_MEMORY;
+  double *planes =
+      channels > 1 ? km_allocate(channels * rows * columns, sizeof *planes, err) : NULL;
+  km_status status = channels > 1 && !planes ? KM_ERR_MEMORY : KM_OK;
+  for (size_t k = 0; k < length_of(block, axes.pattern) && status == KM_OK; k++) {
+    double *out = planes ? planes : room;
+    for (size_t channel = 0; channel < channels; channel++)
+      for (size_t row = 0; row < rows; row++)
+        out = decode(block, start + k * step.pattern + channel * step.channel + row * step.row,
+                     step.column, columns, out);
+    if (planes) status = km_colour_flatten(planes, channels, room, collector, err);
+    if (status == KM_OK) status = km_collector_add(collector, err);
+  }
+  free(planes);
   return status;
 }
 
 km_status km_array_read(const km_array *array, km_stream *stream, km_collector *collector,
                         km_error *err) {
-  km_status status = km_array_expect(&array->shape, stream->place, collector, err);
+  km_array_axes axes;
+  km_status status = km_array_expect(array, stream->place, collector, &axes, err);
   if (status != KM_OK) return status;
-  const size_t count = array->shape.lengths[0];
-  const size_t pattern_size = collector->frame.rows * collector->frame.columns * array->type.size;
+  const size_t count = array->shape.lengths[axes.pattern];
+  const size_t pattern_size = km_times(km_array_pattern_values(array, axes), value_size(array));
   status = km_stream_expect(stream, km_times(count, pattern_size), err);
   if (status != KM_OK) return status;
 
-  /* In Fortran order, every pattern is spread over the whole file. */
-  const size_t at_once = array->fortran_order ? count : 1;
+  /* Unless its axis is the slowest, every pattern is spread over the whole file. */
+  const size_t at_once = (axes.pattern == 0) == array->fortran_order ? count : 1;
+  km_array slice = *array;
+  slice.shape.lengths[axes.pattern] = at_once;
   unsigned char *block = km_allocate(at_once, pattern_size, err);
   if (!block) return KM_ERR_MEMORY;
   for (size_t k = 0; k < count && status == KM_OK; k += at_once) {
     status = km_stream_read(stream, block, at_once * pattern_size, err);
-    if (status == KM_OK) status = add_block(array, block, at_once, collector, err);
+    if (status == KM_OK) status = km_array_add(&slice, axes, block, collector, err);
   }
   free(block);
   if (status == KM_OK && km_stream_peek(stream) != EOF)

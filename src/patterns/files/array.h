@@ -1,4 +1,4 @@
-/** Arrays of binary numbers, with a pattern for each index of the first axis. */
+/** Arrays of binary numbers, with a pattern for each index of the first or the last axis. */
 #ifndef KM_PATTERNS_FILES_ARRAY_H
 #define KM_PATTERNS_FILES_ARRAY_H
 
@@ -21,13 +21,27 @@ typedef struct {
 typedef struct {
   km_array_shape shape;
   km_number_type type;
+  bool is_complex; /**< A value is two numbers of `type`: the real part, then the imaginary. */
   bool fortran_order;
 } km_array;
 
-/** Announces P x N or P x rows x columns values, the latter with or without an axis for its one
- *  channel. Any other shape is refused. */
-km_status km_array_expect(const km_array_shape *shape, km_place place, km_collector *collector,
-                          km_error *err);
+/** Which axis is which. One that the array lacks is KM_MAX_AXES. */
+typedef struct {
+  size_t pattern, row, column, channel;
+} km_array_axes;
+
+/** Announces P x N or P x rows x columns values, the latter with or without an axis for 1, 3 or 4
+ *  channels; P comes last if the settings say so. Any other shape is refused. */
+km_status km_array_expect(const km_array *array, km_place place, km_collector *collector,
+                          km_array_axes *axes, km_error *err);
+
+/** The values that an announced array has for each pattern, skipped columns included. */
+size_t km_array_pattern_values(const km_array *array, km_array_axes axes);
+
+/** Gives the collector every pattern of `block`, whose values are in memory at `bytes`. It is the
+ *  announced array, or a slice of it along the axis of patterns. */
+km_status km_array_add(const km_array *block, km_array_axes axes, const void *bytes,
+                       km_collector *collector, km_error *err);
 
 /** Announces and reads an array that fills the rest of the stream. */
 km_status km_array_read(const km_array *array, km_stream *stream, km_collector *collector,

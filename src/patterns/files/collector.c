@@ -31,7 +31,36 @@ static km_status check_limits(const km_collector *c, km_frame frame, size_t coun
   return KM_OK;
 }
 
+static km_status check_phases(const km_pattern_settings *settings, km_frame frame, km_error *err) {
+  const km_shape size = settings->size;
+  if (frame.full_scale > 0)
+    return km_refuse(err, frame.place,
+                     "patterns.unit: radians is for arrays and text, and an image holds greys");
+  if (!isnan(settings->black) || !isnan(settings->white))
+    return km_refuse(err, frame.place,
+                     "patterns.black and patterns.white are for pixels, and it holds phases, which "
+                     "are stored as they are. Leave them out");
+  if (!frame.flat && size.rows &&
+      ((size_t)size.rows != frame.rows || (size_t)size.columns != frame.columns))
+    return km_refuse(
+        err, frame.place,
+        "it holds phases of %zux%zu, which cannot be resampled. Leave patterns.size out",
+        frame.rows, frame.columns);
+  return KM_OK;
+}
+
+static km_status check_settings(const km_collector *c, km_frame frame, km_error *err) {
+  if (!frame.flat && (c->settings->skip_columns || c->settings->skip_last_columns))
+    return km_refuse(err, frame.place,
+                     "patterns.%s is for text and arrays of flat rows, and this holds pictures",
+                     c->settings->skip_columns ? "skip_columns" : "skip_last_columns");
+  return c->pixels.are_phases ? check_phases(c->settings, frame, err) : KM_OK;
+}
+
 static km_status take_first_frame(km_collector *c, km_frame frame, km_error *err) {
+  c->pixels.are_phases = frame.is_complex || c->settings->unit == KM_UNIT_RADIANS;
+  const km_status status = check_settings(c, frame, err);
+  if (status != KM_OK) return status;
   km_shape shape = c->settings->size;
   if (frame.flat && shape.rows && area_of(shape) != frame.columns)
     return km_refuse(err, frame.place,
@@ -40,8 +69,10 @@ static km_status take_first_frame(km_collector *c, km_frame frame, km_error *err
                      frame.columns, shape.rows, shape.columns, area_of(shape));
   if (!frame.flat && !shape.rows) shape = (km_shape){(int64_t)frame.rows, (int64_t)frame.columns};
   const size_t n = frame.flat ? frame.columns : area_of(shape);
-  c->pixels.extent = (km_pattern_extent){(int64_t)n, 0, shape, KM_HASH_START};
-  c->range = (km_value_range){INFINITY, -INFINITY};
+  /* Phases must not pass for pixels of the same values. */
+  const uint64_t start = c->pixels.are_phases ? ~KM_HASH_START : KM_HASH_START;
+  c->pixels.extent = (km_pattern_extent){(int64_t)n, 0, shape, start};
+  c->range = c->moduli = (km_value_range){INFINITY, -INFINITY};
   c->first_frame = frame;
   c->first_name = km_place_text(frame.place);
   return KM_OK;
@@ -82,7 +113,7 @@ km_status km_collector_expect(km_collector *c, km_frame frame, size_t count, km_
 }
 
 double *km_collector_room(km_collector *c, km_error *err) {
-  const size_t n = c->frame.rows * c->frame.columns;
+  const size_t n = c->frame.rows * c->frame.columns * (c->frame.is_complex ? 2 : 1);
   return km_reserve(&c->raw, &c->raw_capacity, n, sizeof *c->raw, err) == KM_OK ? c->raw : NULL;
 }
 
@@ -92,6 +123,30 @@ static double in_first_units(const km_collector *c, double value) {
   return own == first ? value : value / own * first;
 }
 
+/* Replaces each complex number by its angle. */
+static km_status take_angles(km_collector *c, size_t n, km_error *err) {
+  for (size_t i = 0; i < n; i++) {
+    const double real = c->raw[2 * i], imaginary = c->raw[2 * i + 1];
+    const double modulus = hypot(real, imaginary);
+    if (modulus == 0)
+      return km_refuse(err, c->frame.place,
+                       "spin %zu of pattern %" PRId64
+                       " (counting from 0) is zero, which has no phase",
+                       i, c->pixels.extent.available);
+    c->moduli = (km_value_range){fmin(c->moduli.lowest, modulus), fmax(c->moduli.highest, modulus)};
+    /* Adding 0 turns -0 into 0, so that -1 is always at pi. What is not finite is refused later. */
+    c->raw[i] = isfinite(modulus) ? atan2(imaginary + 0.0, real) : modulus;
+  }
+  return KM_OK;
+}
+
+static void screen(const km_collector *c, km_shape shape) {
+  if (!c->screening || c->frame.is_complex) return;
+  c->screening->is_flat = c->frame.flat;
+  c->screening->is_image = c->frame.full_scale > 0;
+  km_screening_add(c->screening, c->raw, shape, in_first_units(c, 1));
+}
+
 static km_status widen_range(km_collector *c, size_t n, km_error *err) {
   km_value_range range = {INFINITY, -INFINITY};
   for (size_t i = 0; i < n; i++) {
@@ -99,7 +154,8 @@ static km_status widen_range(km_collector *c, size_t n, km_error *err) {
     if (!(fabs(x) <= largest_value))
       return km_refuse(err, c->frame.place,
                        "pixel %zu of pattern %" PRId64 " (counting from 0) is %s", i,
-                       c->pixels.extent.available, isnan(x) ? "NaN" : "infinite, or nearly so");
+                       c->pixels.extent.available,
+                       isnan(x) ? "NaN, so values are missing" : "infinite, or nearly so");
     range.lowest = x < range.lowest ? x : range.lowest;
     range.highest = x > range.highest ? x : range.highest;
   }
@@ -130,6 +186,7 @@ static km_status store(km_collector *c, const double *pixels, km_error *err) {
   km_pattern_extent *extent = &c->pixels.extent;
   const size_t n = (size_t)extent->n, index = (size_t)extent->available++;
   extent->digest = digest(extent->digest, pixels, n);
+  km_shades_add(&c->pixels.shades, pixels, n);
   if (index >= c->keep) return KM_OK;
   const km_status status =
       km_reserve(&c->pixels.values, &c->kept_capacity, (index + 1) * n, sizeof *pixels, err);
@@ -141,16 +198,26 @@ km_status km_collector_add(km_collector *c, km_error *err) {
   const km_shape from = {(int64_t)c->frame.rows, (int64_t)c->frame.columns};
   const km_shape to = c->frame.flat ? from : c->pixels.extent.shape;
   km_status status = check_limits(c, c->frame, 1, err);
+  if (status == KM_OK && c->frame.is_complex) status = take_angles(c, area_of(from), err);
   if (status == KM_OK) status = widen_range(c, area_of(from), err);
   if (status != KM_OK) return status;
   c->values_read += km_max(area_of(from), area_of(to));
-  km_scale_apply(scale_of_frame(c), c->raw, area_of(from));
+  screen(c, from);
+  if (!c->pixels.are_phases) km_scale_apply(scale_of_frame(c), c->raw, area_of(from));
   if (from.rows == to.rows && from.columns == to.columns) return store(c, c->raw, err);
 
   status = km_reserve(&c->resampled, &c->resampled_capacity, area_of(to), sizeof *c->raw, err);
   if (status != KM_OK) return status;
   km_resample(c->raw, from, c->resampled, to);
   return store(c, c->resampled, err);
+}
+
+/* Either ground would swallow drawings of its own shade, so each gets the one that shows it. */
+double km_collector_ground(km_collector *c, double light, double cover, double white) {
+  const bool is_dark = light <= cover * white / 2;
+  c->images.on_white += is_dark;
+  c->images.on_black += !is_dark;
+  return is_dark ? white : 0;
 }
 
 void km_collector_clear(km_collector *c) {

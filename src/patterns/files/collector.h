@@ -12,6 +12,7 @@ typedef struct {
   size_t rows, columns;
   bool flat;         /**< One row of values, which is not known to be a picture. */
   double full_scale; /**< White in an image format, and otherwise 0. */
+  bool is_complex;   /**< A value is two numbers: the real part, then the imaginary. */
 } km_frame;
 
 /** Starts zeroed but for the first group of members. */
@@ -20,12 +21,13 @@ typedef struct {
   const km_log *log; /**< For what a reader passes over. */
   size_t keep;
   km_scale scale;
-  bool scale_is_known; /**< If not, it is guessed from the first pattern. */
+  bool scale_is_known;     /**< If not, it is guessed from the first pattern. */
+  km_screening *screening; /**< Sees every pattern before it is scaled. May be NULL. */
 
   km_pixels pixels;
   km_frame frame, first_frame; /**< Their places do not outlast the reader. */
   km_phrase first_name;
-  km_value_range range;
+  km_value_range range, moduli;
   size_t values_read;
   struct {
     size_t in_colour, on_white, on_black, of_other_size, of_other_depth;
@@ -43,6 +45,10 @@ double *km_collector_room(km_collector *collector, km_error *err);
 
 /** Takes the pattern that was written there. */
 km_status km_collector_add(km_collector *collector, km_error *err);
+
+/** The shade, 0 or `white`, on which a picture with transparency stands out. `cover` is the sum of
+ *  its opacities, and `light` that of its greys weighted by them. */
+double km_collector_ground(km_collector *collector, double light, double cover, double white);
 
 /** Frees everything, `pixels.values` included. */
 void km_collector_clear(km_collector *collector);

@@ -13,8 +13,7 @@ typedef km_status km_format_reader(km_stream *stream, km_collector *collector, k
 
 enum {
   KM_FORMAT_IMAGE = 1,    /**< Counts as a pattern in a folder. */
-  KM_FORMAT_COLUMNS = 2,  /**< Heeds patterns.skip_columns. */
-  KM_FORMAT_DATASETS = 4, /**< Heeds patterns.dataset. */
+  KM_FORMAT_DATASETS = 2, /**< Heeds patterns.dataset. */
 };
 
 typedef struct {

@@ -9,12 +9,11 @@ static bool is_zip(const km_stream *stream) {
   return km_stream_shows(stream, 0, "PK\3\4", 4) || km_stream_shows(stream, 0, "PK\5\6", 4);
 }
 
-/* The first row that fits is taken. MATLAB's files may be HDF5, but with their axes reversed. */
+/* The first row that fits is taken. */
 static const km_format formats[] = {
     {"a PNG image", KM_FORMAT_IMAGE, "\x89PNG", .read = km_png_read},
     {"a Netpbm image", KM_FORMAT_IMAGE, .test = km_pnm_test, .read = km_pnm_read},
     {"a NumPy array", 0, "\x93NUMPY", .read = km_npy_read},
-    {"a MATLAB file", .signature = "MATLAB 7.3 MAT", .advice = "Save the patterns as CSV"},
     {"an HDF5 file", KM_FORMAT_DATASETS, .test = km_hdf5_test, .read = km_hdf5_read},
     {"an IDX file", .test = km_idx_test, .read = km_idx_read},
     {"a JPEG-LS image", KM_FORMAT_IMAGE, "\xFF\xD8\xFF\xF7", .advice = "Convert it to PNG"},
@@ -22,7 +21,7 @@ static const km_format formats[] = {
     {"a zip archive", KM_FORMAT_DATASETS, .test = is_zip, .read = km_npz_read},
 };
 
-static const km_format text = {"text", KM_FORMAT_COLUMNS, .read = km_csv_read};
+static const km_format text = {"text", .read = km_csv_read};
 static const km_format unknown_image = {
     "named as an image, but is in no known format", KM_FORMAT_IMAGE,
     .advice = "If it is not empty or damaged, convert it to PNG; otherwise move it away"};
@@ -56,8 +55,8 @@ km_status km_format_refuse(const km_format *format, km_place place, km_error *er
 km_status km_format_read(const km_format *format, km_stream *stream, km_collector *collector,
                          km_error *err) {
   if (!format->read) return km_format_refuse(format, stream->place, err);
-  if (collector->settings->skip_columns && !(format->traits & KM_FORMAT_COLUMNS))
-    return km_refuse(err, stream->place, "patterns.skip_columns is for text, and this is %s",
+  if (collector->settings->axis == KM_AXIS_LAST && format->traits & KM_FORMAT_IMAGE)
+    return km_refuse(err, stream->place, "patterns.axis is for arrays and text, and this is %s",
                      format->name);
   if (*collector->settings->dataset && !(format->traits & KM_FORMAT_DATASETS))
     return km_refuse(err, stream->place, "patterns.dataset is for HDF5 and .npz, and this is %s",

@@ -1,8 +1,9 @@
 /* One dataset of an HDF5 file, read serially. Nothing in the file can make us open another, be it
- * data or a plugin. */
+ * data or a plugin. netCDF-4 and MATLAB v7.3 files are HDF5 too. */
 #include "base/memory.h"
 #include "patterns/files/array.h"
 #include "patterns/files/format.h"
+#include "patterns/files/missing.h"
 
 #include <hdf5.h>
 #include <stdlib.h>
@@ -12,10 +13,20 @@ enum { USUAL_BATCH = 1 << 17, LARGEST_BATCH = 1 << 23 }; /* In values. */
 
 typedef struct {
   km_place place;
+  km_collector *collector;
   km_error *err;
-  hid_t file_access, access, file, dataset, creation, type, space; /* Each is open if positive. */
-  km_array_shape shape;
-  size_t patterns_in_chunk;
+  bool is_matlab;
+  /* Each is open if positive. */
+  hid_t file_access, access, file, dataset, creation, type, space, memory_type;
+  km_array array; /* As its author sees it: MATLAB's axes are HDF5's in reverse. */
+  km_array_axes axes;
+  size_t stored_axis, patterns_in_chunk; /* HDF5's axis of patterns, and a chunk's length on it. */
+  km_missing missing;
+  double scale_factor, add_offset;
+  struct {
+    size_t first, count;
+    double *values;
+  } batch;
 } source;
 
 typedef struct {
@@ -67,10 +78,13 @@ static km_status open_file(source *s) {
 static herr_t list_dataset(hid_t group, const char *name, const H5L_info_t *link, void *context) {
   enum { NAMED = 8 };
   listing *found = context;
-  if (link->type != H5L_TYPE_HARD) return 0;
+  const bool is_matlabs_own = !strncmp(name, "#refs#", 6) || !strncmp(name, "#subsystem#", 11);
+  if (link->type != H5L_TYPE_HARD || is_matlabs_own) return 0;
   const hid_t object = H5Oopen(group, name, H5P_DEFAULT);
   if (object < 0) return -1;
-  const bool is_dataset = H5Iget_type(object) == H5I_DATASET;
+  /* A dimension scale, such as netCDF's coordinates, lists the datasets that it labels. */
+  const bool is_dataset =
+      H5Iget_type(object) == H5I_DATASET && H5Aexists(object, "REFERENCE_LIST") <= 0;
   H5Oclose(object);
   if (!is_dataset) return 0;
   if (found->count <= NAMED)
@@ -120,32 +134,81 @@ static km_status open_dataset(source *s, const km_collector *collector) {
   return KM_OK;
 }
 
-static km_status check_type(const source *s) {
-  const H5T_class_t class = H5Tget_class(s->type);
-  const bool is_bool = class == H5T_ENUM && H5Tget_nmembers(s->type) == 2; /* As h5py has it. */
-  if ((class == H5T_INTEGER || class == H5T_FLOAT || is_bool) && H5Tget_size(s->type) <= 16)
-    return KM_OK;
-  return km_refuse(s->err, s->place, "the dataset must hold booleans, integers or real numbers");
+static bool is_number(H5T_class_t class) { return class == H5T_INTEGER || class == H5T_FLOAT; }
+
+/* Two doubles under the names of the dataset's two members, if those are the parts of a complex
+ * number: h5py's r and i, MATLAB's real and imag. Otherwise negative. */
+static hid_t create_complex_type(hid_t stored) {
+  const hid_t type =
+      H5Tget_nmembers(stored) == 2 ? H5Tcreate(H5T_COMPOUND, 2 * sizeof(double)) : -1;
+  bool fits = type >= 0;
+  for (unsigned i = 0; i < 2 && fits; i++) {
+    char *name = H5Tget_member_name(stored, i);
+    const bool is_imaginary = name && km_is_among(name, "i im imag imaginary");
+    fits = name && (is_imaginary || km_is_among(name, "r re real")) &&
+           is_number(H5Tget_member_class(stored, i)) &&
+           H5Tinsert(type, name, is_imaginary ? sizeof(double) : 0, H5T_NATIVE_DOUBLE) >= 0;
+    H5free_memory(name);
+  }
+  if (!fits && type >= 0) H5Tclose(type);
+  return fits ? type : -1;
 }
 
-static km_status announce(source *s, km_collector *collector) {
+static km_status find_type(source *s) {
+  const H5T_class_t class = H5Tget_class(s->type);
+  const size_t size = H5Tget_size(s->type);
+  const bool is_bool = class == H5T_ENUM && H5Tget_nmembers(s->type) == 2; /* As h5py has it. */
+  if ((is_number(class) || is_bool) && size <= 16) s->memory_type = H5Tcopy(H5T_NATIVE_DOUBLE);
+  if (class == H5T_COMPOUND && size <= 32) s->memory_type = create_complex_type(s->type);
+#if H5_VERSION_GE(2, 0, 0) && defined(H5_HAVE_COMPLEX_NUMBERS)
+  if (class == H5T_COMPLEX && size <= 32) s->memory_type = H5Tcopy(H5T_NATIVE_DOUBLE_COMPLEX);
+#endif
+  double decoding = 0; /* MATLAB marks its text, which it stores as integers, with a 2. */
+  km_hdf5_numbers(s->dataset, "MATLAB_int_decode", &decoding, 1);
+  if (s->memory_type <= 0 || decoding == 2)
+    return km_refuse(s->err, s->place,
+                     "the dataset must hold booleans, integers, or real or complex numbers");
+  const bool is_unsigned = class == H5T_INTEGER && H5Tget_sign(s->type) == H5T_SGN_NONE;
+  s->array.type = (km_number_type){size, is_unsigned ? KM_UNSIGNED : KM_FLOATING, false};
+  s->array.is_complex = H5Tget_size(s->memory_type) > sizeof(double);
+  return KM_OK;
+}
+
+static km_status announce(source *s) {
   hsize_t lengths[H5S_MAX_RANK];
   _Static_assert(H5S_MAX_RANK <= KM_MAX_AXES, "every HDF5 shape fits");
   const int axes = H5Sget_simple_extent_dims(s->space, lengths, NULL);
   if (axes < 0) return refuse_damage(s);
-  s->shape.axes = (size_t)axes;
-  for (int i = 0; i < axes; i++) s->shape.lengths[i] = lengths[i];
-  return km_array_expect(&s->shape, s->place, collector, s->err);
+  s->array.shape.axes = (size_t)axes;
+  s->array.fortran_order = s->is_matlab;
+  for (int i = 0; i < axes; i++)
+    s->array.shape.lengths[i] = lengths[s->is_matlab ? axes - 1 - i : i];
+  const km_status status = km_array_expect(&s->array, s->place, s->collector, &s->axes, s->err);
+  s->stored_axis = s->is_matlab ? (size_t)axes - 1 - s->axes.pattern : s->axes.pattern;
+  return status;
+}
+
+static km_status check_chunks(source *s) {
+  hsize_t chunk[H5S_MAX_RANK], lengths[H5S_MAX_RANK], written;
+  const int axes = H5Sget_simple_extent_dims(s->space, lengths, NULL);
+  if (axes < 0 || H5Pget_chunk(s->creation, H5S_MAX_RANK, chunk) != axes ||
+      H5Dget_num_chunks(s->dataset, s->space, &written) < 0)
+    return refuse_damage(s);
+  s->patterns_in_chunk = km_max(chunk[s->stored_axis], 1);
+  size_t needed = 1;
+  for (int i = 0; i < axes; i++) needed *= km_divide_up(lengths[i], km_max(chunk[i], 1));
+  if (written >= needed) return KM_OK;
+  return km_refuse(s->err, s->place,
+                   "values are missing: only %zu of the dataset's %zu chunks were ever written",
+                   (size_t)written, needed);
 }
 
 static km_status check_storage(source *s) {
   if (H5Dget_storage_size(s->dataset) == 0)
-    return km_refuse(s->err, s->place, "the dataset was created, but never written");
+    return km_refuse(s->err, s->place,
+                     "values are missing: the dataset was created, but never written");
   s->patterns_in_chunk = 1;
   if (H5Pget_layout(s->creation) != H5D_CHUNKED) return KM_OK;
-  hsize_t chunk[H5S_MAX_RANK];
-  if (H5Pget_chunk(s->creation, H5S_MAX_RANK, chunk) < 1) return refuse_damage(s);
-  s->patterns_in_chunk = km_max(chunk[0], 1);
   for (int i = 0; i < H5Pget_nfilters(s->creation); i++) {
     char name[32] = "";
     const H5Z_filter_t filter =
@@ -157,66 +220,120 @@ static km_status check_storage(source *s) {
                        "it with gzip compression, or with none",
                        filter, km_excerpt(name).text);
   }
+  return check_chunks(s);
+}
+
+/* netCDF packs real numbers into small integers. Greys are scaled anyway, but phases are not. */
+static void find_packing(source *s) {
+  double factor = 1, offset = 0;
+  km_hdf5_numbers(s->dataset, "scale_factor", &factor, 1);
+  km_hdf5_numbers(s->dataset, "add_offset", &offset, 1);
+  const bool unpacks = s->collector->pixels.are_phases;
+  s->scale_factor = unpacks ? factor : 1;
+  s->add_offset = unpacks ? offset : 0;
+  if (!unpacks && (factor != 1 || offset != 0))
+    km_note(s->collector->log,
+            "warning: %s: pixels are taken as stored, without scale_factor and add_offset. These "
+            "apply with patterns.unit: radians",
+            s->place.origin);
+}
+
+static km_status open_source(source *s) {
+  km_status status = open_file(s);
+  if (status == KM_OK) status = open_dataset(s, s->collector);
+  if (status == KM_OK) status = find_type(s);
+  if (status == KM_OK) status = announce(s);
+  if (status == KM_OK) status = check_storage(s);
+  if (status != KM_OK) return status;
+  s->missing = km_missing_find(s->file, s->dataset, s->creation, s->type);
+  find_packing(s);
   return KM_OK;
 }
 
-static km_status read_batch(const source *s, size_t first, size_t count, double *out) {
-  hsize_t start[H5S_MAX_RANK] = {first}, lengths[H5S_MAX_RANK] = {count};
-  for (size_t i = 1; i < s->shape.axes; i++) lengths[i] = s->shape.lengths[i];
-  const hid_t memory = H5Screate_simple((int)s->shape.axes, lengths, NULL);
+static km_status read_batch(source *s) {
+  hsize_t start[H5S_MAX_RANK] = {0}, lengths[H5S_MAX_RANK];
+  const int axes = H5Sget_simple_extent_dims(s->space, lengths, NULL);
+  if (axes < 0) return refuse_damage(s);
+  start[s->stored_axis] = s->batch.first;
+  lengths[s->stored_axis] = s->batch.count;
+  const hid_t memory = H5Screate_simple(axes, lengths, NULL);
   if (memory < 0) return refuse_damage(s);
   const bool read =
       H5Sselect_hyperslab(s->space, H5S_SELECT_SET, start, NULL, lengths, NULL) >= 0 &&
-      H5Dread(s->dataset, H5T_NATIVE_DOUBLE, memory, s->space, H5P_DEFAULT, out) >= 0;
+      H5Dread(s->dataset, s->memory_type, memory, s->space, H5P_DEFAULT, s->batch.values) >= 0;
   const km_status status = read ? KM_OK : refuse_damage(s);
   H5Sclose(memory);
   return status;
 }
 
-static km_status read_patterns(const source *s, km_collector *collector) {
-  const size_t total = s->shape.lengths[0], n = collector->frame.rows * collector->frame.columns;
-  /* Whole chunks if they fit, so that none is unpacked twice. */
-  const size_t whole_chunks = km_round_up(km_divide_up(USUAL_BATCH, n), s->patterns_in_chunk);
-  const size_t at_once = km_min(km_min(whole_chunks, km_divide_up(LARGEST_BATCH, n)), total);
-  double *pixels = km_collector_room(collector, s->err);
-  double *batch = pixels ? km_allocate(at_once * n, sizeof *batch, s->err) : NULL;
-  km_status status = batch ? KM_OK : KM_ERR_MEMORY;
-  for (size_t first = 0; first < total && status == KM_OK; first += at_once) {
-    const size_t count = km_min(at_once, total - first);
-    status = read_batch(s, first, count, batch);
-    for (size_t k = 0; k < count && status == KM_OK; k++) {
-      memcpy(pixels, batch + k * n, n * sizeof *pixels);
-      status = km_collector_add(collector, s->err);
-    }
+static km_status close_source(source *s) {
+  const hid_t handles[] = {s->memory_type, s->space, s->type,   s->creation,
+                           s->dataset,     s->file,  s->access, s->file_access};
+  for (size_t i = 0; i < KM_COUNT(handles); i++)
+    if (handles[i] > 0) H5Idec_ref(handles[i]);
+  return KM_OK;
+}
+
+/* All calls to HDF5 go through here. Between them another thread may use the library, so its
+ * global plugins and error printer are put back each time. */
+static km_status with_library(km_status (*step)(source *), source *s) {
+  pthread_mutex_t *mutex = s->collector->settings->hdf5_mutex;
+  if (mutex) pthread_mutex_lock(mutex);
+  unsigned plugins;
+  km_status status;
+  if (H5PLget_loading_state(&plugins) < 0 || H5PLset_loading_state(0) < 0) {
+    status = km_fail(s->err, KM_ERR_IO, "the HDF5 library cannot start");
+  } else {
+    H5E_BEGIN_TRY { status = step(s); }
+    H5E_END_TRY
+    H5PLset_loading_state(plugins);
   }
-  free(batch);
+  if (mutex) pthread_mutex_unlock(mutex);
   return status;
 }
 
-static km_status read_file(km_place place, km_collector *collector, km_error *err) {
-  source s = {.place = place, .err = err};
-  km_status status = open_file(&s);
-  if (status == KM_OK) status = open_dataset(&s, collector);
-  if (status == KM_OK) status = check_type(&s);
-  if (status == KM_OK) status = announce(&s, collector);
-  if (status == KM_OK) status = check_storage(&s);
-  if (status == KM_OK) status = read_patterns(&s, collector);
-  const hid_t handles[] = {s.space, s.type, s.creation, s.dataset, s.file, s.access, s.file_access};
-  for (size_t i = 0; i < KM_COUNT(handles); i++)
-    if (handles[i] > 0) H5Idec_ref(handles[i]);
+static km_status add_batch(source *s, size_t numbers) {
+  double *values = s->batch.values;
+  const km_status status =
+      km_missing_check(&s->missing, values, numbers, s->place, s->collector->log, s->err);
+  if (status != KM_OK) return status;
+  if (s->scale_factor != 1 || s->add_offset != 0)
+    for (size_t i = 0; i < numbers; i++) values[i] = values[i] * s->scale_factor + s->add_offset;
+  km_array block = s->array;
+  block.type =
+      (km_number_type){sizeof(double), KM_FLOATING, __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__};
+  block.shape.lengths[s->axes.pattern] = s->batch.count;
+  return km_array_add(&block, s->axes, values, s->collector, s->err);
+}
+
+static km_status read_patterns(source *s) {
+  const size_t total = s->array.shape.lengths[s->axes.pattern];
+  const size_t n = km_array_pattern_values(&s->array, s->axes) * (s->array.is_complex ? 2 : 1);
+  /* Whole chunks if they fit, so that none is unpacked twice. Along HDF5's last axis, each batch
+   * may be a pass over the whole file. */
+  const size_t wanted = s->stored_axis == 0 ? USUAL_BATCH : LARGEST_BATCH;
+  const size_t whole_chunks = km_round_up(km_divide_up(wanted, n), s->patterns_in_chunk);
+  const size_t at_once = km_min(km_min(whole_chunks, km_divide_up(LARGEST_BATCH, n)), total);
+  s->batch.values = km_allocate(at_once * n, sizeof(double), s->err);
+  km_status status = s->batch.values ? KM_OK : KM_ERR_MEMORY;
+  for (; s->batch.first < total && status == KM_OK; s->batch.first += at_once) {
+    s->batch.count = km_min(at_once, total - s->batch.first);
+    status = with_library(read_batch, s);
+    if (status == KM_OK) status = add_batch(s, s->batch.count * n);
+  }
+  free(s->batch.values);
   return status;
 }
 
 km_status km_hdf5_read(km_stream *stream, km_collector *collector, km_error *err) {
   if (stream->gzipped)
     return km_refuse(err, stream->place, "HDF5 cannot be read through gzip; unpack it with gunzip");
-  /* Plugins and the error printer are global, and belong to the program that links us. */
-  unsigned plugins;
-  if (H5PLget_loading_state(&plugins) < 0 || H5PLset_loading_state(0) < 0)
-    return km_fail(err, KM_ERR_IO, "the HDF5 library cannot start");
-  km_status status;
-  H5E_BEGIN_TRY { status = read_file(stream->place, collector, err); }
-  H5E_END_TRY
-  H5PLset_loading_state(plugins);
+  source s = {.place = stream->place,
+              .collector = collector,
+              .err = err,
+              .is_matlab = km_stream_shows(stream, 0, "MATLAB 7.3", 10)};
+  km_status status = with_library(open_source, &s);
+  if (status == KM_OK) status = read_patterns(&s);
+  with_library(close_source, &s);
   return status;
 }

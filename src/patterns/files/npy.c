@@ -20,13 +20,15 @@ static const char *value_of(const char *header, const char *key) {
   return colon ? past_spaces(colon + 1) : "";
 }
 
-static bool parse_type(const char *text, km_number_type *type) {
+static bool parse_type(const char *text, km_array *array) {
+  km_number_type *type = &array->type;
   char order, code[4];
   if (sscanf(text, "%*1['\"]%c%3[a-z0-9]", &order, code) != 2 || !strchr("<>|", order) ||
-      !km_is_among(code, "b1 u1 u2 u4 u8 i1 i2 i4 i8 f2 f4 f8"))
+      !km_is_among(code, "b1 u1 u2 u4 u8 i1 i2 i4 i8 f2 f4 f8 c8 c16"))
     return false;
-  type->kind = code[0] == 'f' ? KM_FLOATING : code[0] == 'i' ? KM_SIGNED : KM_UNSIGNED;
-  type->size = (size_t)(code[1] - '0');
+  array->is_complex = code[0] == 'c';
+  type->kind = strchr("fc", code[0]) ? KM_FLOATING : code[0] == 'i' ? KM_SIGNED : KM_UNSIGNED;
+  type->size = strtoul(code + 1, NULL, 10) / (array->is_complex ? 2 : 1);
   type->big_endian = order == '>';
   return order != '|' || type->size == 1;
 }
@@ -48,12 +50,12 @@ static km_status parse_header(const char *header, km_place place, km_array *arra
   if (!*type || !(array->fortran_order || strncmp(order, "False", 5) == 0) ||
       !parse_shape(value_of(header, "shape"), &array->shape))
     return km_refuse(err, place, "its NumPy header is damaged: %s", km_excerpt(header).text);
-  if (parse_type(type, &array->type)) return KM_OK;
+  if (parse_type(type, array)) return KM_OK;
   km_phrase name = {0};
   km_phrase_add(&name, "%.*s", (int)strcspn(type, ","), type);
   return km_refuse(err, place,
-                   "its dtype is %s, but pixels must be booleans, integers or floats of up to 64 "
-                   "bits",
+                   "its dtype is %s, but values must be booleans, integers, or real or complex "
+                   "numbers of at most double precision",
                    km_excerpt(name.text).text);
 }
 

@@ -118,8 +118,6 @@ static bool turn_grey(const image *im, double *grey) {
   return in_colour;
 }
 
-/* Either ground would swallow drawings of its own shade, so each image gets the one that shows it.
- */
 static void lay_on_ground(const image *im, double *grey, km_collector *collector) {
   double cover = 0, light = 0;
   for (size_t i = 0; i < im->n; i++) {
@@ -127,11 +125,8 @@ static void lay_on_ground(const image *im, double *grey, km_collector *collector
     light += opacity_at(im, i) * grey[i];
   }
   if (cover == (double)im->n) return;
-  const bool is_dark = light <= cover * im->full_scale / 2;
-  const double ground = is_dark ? im->full_scale : 0;
+  const double ground = km_collector_ground(collector, light, cover, im->full_scale);
   for (size_t i = 0; i < im->n; i++) grey[i] = ground + opacity_at(im, i) * (grey[i] - ground);
-  collector->images.on_white += is_dark;
-  collector->images.on_black += !is_dark;
 }
 
 static km_status collect(const image *im, km_collector *collector) {

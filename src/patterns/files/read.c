@@ -23,7 +23,7 @@ static km_status read_to_scale(km_collector *c, km_error *err) {
   const km_pattern_settings *settings = c->settings;
   const size_t keep = c->keep;
   km_status status = read_path(c, err);
-  if (status != KM_OK) return status;
+  if (status != KM_OK || c->pixels.are_phases) return status;
   const km_scale scale = km_scale_choose(settings, c->first_frame.full_scale, c->range);
   status = km_scale_check(scale, settings, err);
   if (status != KM_OK || (scale.black == c->scale.black && scale.white == c->scale.white))
@@ -42,11 +42,24 @@ static km_phrase describe_shape(const km_collector *c) {
   else if (c->images.of_other_size)
     km_phrase_add(&text, "several sizes");
   else
-    km_phrase_add(&text, "%zux%zu pixels", first->rows, first->columns);
+    km_phrase_add(&text, "%zux%zu %s", first->rows, first->columns,
+                  c->pixels.are_phases ? "phases" : "pixels");
   if (c->settings->size.rows)
     km_phrase_add(&text, ", %s to %" PRId64 "x%" PRId64, first->flat ? "shaped" : "resampled",
                   shape.rows, shape.columns);
   return text;
+}
+
+static void report_phases(const km_collector *c, const km_log *log) {
+  const char *path = c->settings->path;
+  const bool is_complex = c->first_frame.is_complex;
+  km_note(log, "%s: phases from %g to %g, %s", path, c->range.lowest, c->range.highest,
+          is_complex ? "the angles of its complex numbers" : "in radians");
+  if (is_complex && (c->moduli.lowest < 0.9 || c->moduli.highest > 1.1))
+    km_note(log,
+            "warning: %s: the moduli run from %g to %g, but a spin's modulus is 1; only the angles "
+            "are kept",
+            path, c->moduli.lowest, c->moduli.highest);
 }
 
 static void report(const km_collector *c, const km_log *log) {
@@ -54,7 +67,10 @@ static void report(const km_collector *c, const km_log *log) {
   const size_t count = (size_t)c->pixels.extent.available;
   km_note(log, "%s: read %zu pattern%s of %s", path, count, km_plural(count),
           describe_shape(c).text);
-  km_scale_report(c->settings, c->first_frame.full_scale, c->range, log);
+  if (c->pixels.are_phases)
+    report_phases(c, log);
+  else
+    km_scale_report(c->settings, c->first_frame.full_scale, c->range, log);
   if (c->images.of_other_depth)
     km_note(log, "%s: the images differ in depth, and each is taken over its own full range", path);
   if (c->images.in_colour)
@@ -68,10 +84,13 @@ static void report(const km_collector *c, const km_log *log) {
 km_status km_pattern_file_read(const km_pattern_settings *settings, size_t keep, const km_log *log,
                                km_pixels *out, km_error *err) {
   *out = (km_pixels){0};
-  km_collector collector = {.settings = settings, .log = log, .keep = keep};
+  km_screening screening = {0};
+  km_collector collector = {
+      .settings = settings, .log = log, .keep = keep, .screening = log ? &screening : NULL};
   const km_status status = read_to_scale(&collector, err);
   if (status == KM_OK) {
     report(&collector, log);
+    km_screening_report(&screening, settings, log);
     *out = collector.pixels;
     collector.pixels.values = NULL;
   }

@@ -105,10 +105,10 @@ static void an_array_must_be_just_what_its_header_declares(void) {
   ASSERT_REFUSED(IDX_2_BY_2 "abc", "truncated");
   ASSERT_REFUSED(IDX_2_BY_2 "abcde", "more data follows");
   ASSERT_REFUSED("\0\0\x08\x01\0\0\0\2ab", "labels");
-  ASSERT_FAILS(read_npy("'<c8'", "(1, 2)", "", 0), KM_ERR_INPUT, "dtype is '<c8'");
+  ASSERT_FAILS(read_npy("'<c32'", "(1, 2)", "", 0), KM_ERR_INPUT, "dtype is '<c32'");
   ASSERT_FAILS(read_npy("[('a', '<f8')]", "(1, 2)", "", 0), KM_ERR_INPUT, "dtype");
   ASSERT_FAILS(read_npy("'|u1'", "(1, -2)", "", 0), KM_ERR_INPUT, "header is damaged");
-  ASSERT_FAILS(read_npy("'|u1'", "(1, 2, 2, 3)", "", 0), KM_ERR_INPUT, "colour");
+  ASSERT_FAILS(read_npy("'|u1'", "(1, 2, 2, 5)", "", 0), KM_ERR_INPUT, "3 or 4 channels");
   ASSERT_FAILS(read_npy("'>f2'", "(1, 2)", "\0\0\x7E\0", 4), KM_ERR_INPUT,
                "pixel 1 of pattern 0 (counting from 0) is NaN");
   ASSERT_OK(read_npy("'<i2'", "(1L, 3L)", "\xFE\xFF\xFF\xFF\2\0", 6));
@@ -119,7 +119,7 @@ static void a_format_or_a_key_that_does_not_apply_is_named(void) {
   ASSERT_REFUSED("PK\3\4", "zip archive");
   ASSERT_REFUSED("\xFF\xD8\xFF\xE0", "JPEG");
   settings.skip_columns = 1;
-  ASSERT_REFUSED(IDX_2_BY_2 "abcd", "patterns.skip_columns is for text");
+  ASSERT_REFUSED("P2\n2 1 1 0 1\n", "patterns.skip_columns is for text");
   settings.dataset = "x";
   ASSERT_REFUSED("0 1\n", "patterns.dataset is for HDF5");
 }

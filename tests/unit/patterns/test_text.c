@@ -69,6 +69,8 @@ static void labels_are_dropped_at_either_end_if_named_or_not_numeric(void) {
   ASSERT_USUAL(",0,0.5,1\n,1,0.25,0\n", "column 1, which is empty");
   settings.skip_columns = 1;
   ASSERT_USUAL("A,0,0.5,1\n9,1,0.25,0\n", "1 column for patterns.skip_columns");
+  settings.skip_last_columns = 2;
+  ASSERT_USUAL("0,0.5,1,7,A\n1,0.25,0,,9\n", "2 columns for patterns.skip_last_columns");
 }
 
 static void the_headers_and_indexes_of_pandas_and_r_are_not_pixels(void) {
@@ -84,7 +86,8 @@ static void what_can_be_read_in_two_ways_is_refused(void) {
   ASSERT_REFUSED("0;7;9\n5;1,234;9\n", ":2: '1,234' may have three decimals");
   ASSERT_REFUSED("0;7;9\n5;1.234;9\n", ":2: '1.234' may have three decimals");
   ASSERT_REFUSED("0;0,5;1\n1;0.25;0\n", ":2: '0.25' and line 1's '0,5' mix");
-  ASSERT_REFUSED("0,1,2,3\n9,200,4,7\n", ":1: this row counts 0, 1, 2");
+  ASSERT_REFUSED("0,1,2,3\n3,0,0,2\n", ":1: this row counts 0, 1, 2");
+  ASSERT_REFUSED("0,1,2,3\n9,200,4,7\n4,5,6,7\n", ":1: this row counts 0, 1, 2");
   ASSERT_REFUSED("0,9,9\n1,0,9\n2,9,0\n", "patterns.skip_columns: 1");
   ASSERT_REFUSED("A,0,1\n7,1,0\n", "If the column holds labels");
   ASSERT_REFUSED("a,label,b\n0,7,1\n", "column 2 is named 'label'");
@@ -95,7 +98,7 @@ static void what_can_be_read_in_two_ways_is_refused(void) {
 static void a_suspect_layout_is_read_as_it_stands_with_a_warning(void) {
   ASSERT_OK(READ("0,1,0,1,7\n1,1,0,0,3\n"));
   CU_ASSERT_EQUAL(pixels.extent.n, 5);
-  ASSERT_NOTED("only the first or last column");
+  ASSERT_NOTED("the last column is unlike the others");
   ASSERT_OK(READ("3 0 9 0 9 0 9 0 9 0 9 0 9 0 9 0 9\n"));
   ASSERT_NOTED("one value more than a square");
   ASSERT_OK(READ("p1,p10,p2\n0,1,0\n"));

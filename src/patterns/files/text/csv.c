@@ -1,5 +1,8 @@
-/* Text with a pattern a row. Its first rows settle the layout, and every row is held to it. */
+/* Text with a pattern a row, or a column. Its first rows settle the layout, and every row is held
+ * to it. */
+#include "base/memory.h"
 #include "patterns/files/format.h"
+#include "patterns/files/limits.h"
 #include "patterns/files/text/lines.h"
 #include "patterns/files/text/table.h"
 
@@ -21,6 +24,9 @@ typedef struct {
   notation notation;
   size_t comments, blanks, open_ends;
   size_t rows, blocks, last_line; /* A block is a run of rows on adjacent lines. */
+  bool by_column;                 /* Then all rows are held until the last is read. */
+  double *held;
+  size_t held_capacity;
 } reading;
 
 static km_status follow_notation(notation *n, const km_field *field, km_place place,
@@ -59,10 +65,37 @@ static km_status refuse_field(const km_table *table, const km_row *row, size_t c
   if (field->kind == KM_FIELD_EMPTY)
     return km_refuse(err, row->place, "column %zu is empty, but every pixel needs a value",
                      column + 1);
-  const bool may_be_label = column == table->begin && field->kind != KM_FIELD_MISSING;
+  const char *advice =
+      field->kind == KM_FIELD_MISSING ? ""
+      : column == table->begin        ? ". If the column holds labels, set patterns.skip_columns"
+      : column + 1 == table->end ? ". If the column holds labels, set patterns.skip_last_columns"
+                                 : "";
   return km_refuse(err, row->place, "column %zu is '%s', which is not a finite number%s",
-                   column + 1, km_excerpt(field->text).text,
-                   may_be_label ? ". If the column holds labels, set patterns.skip_columns" : "");
+                   column + 1, km_excerpt(field->text).text, advice);
+}
+
+static km_status find_room(reading *r, km_place place, double **room, km_error *err) {
+  if (!r->by_column) return (*room = km_collector_room(r->collector, err)) ? KM_OK : KM_ERR_MEMORY;
+  const size_t width = r->table.end - r->table.begin, values = (r->rows + 1) * width;
+  if (r->rows >= KM_MAX_PATTERN_PIXELS || values > KM_MAX_FILE_PIXELS)
+    return km_refuse(err, place, "the columns are past the limit of %d values each, or %d in all",
+                     KM_MAX_PATTERN_PIXELS, KM_MAX_FILE_PIXELS);
+  const km_status status = km_reserve(&r->held, &r->held_capacity, values, sizeof *r->held, err);
+  if (status == KM_OK) *room = r->held + r->rows * width;
+  return status;
+}
+
+static km_status add_columns(const reading *r, km_place place, km_error *err) {
+  const size_t count = r->table.end - r->table.begin;
+  km_status status =
+      km_collector_expect(r->collector, (km_frame){place, 1, r->rows, .flat = true}, count, err);
+  for (size_t k = 0; k < count && status == KM_OK; k++) {
+    double *pattern = km_collector_room(r->collector, err);
+    if (!pattern) return KM_ERR_MEMORY;
+    for (size_t i = 0; i < r->rows; i++) pattern[i] = r->held[i * count + k];
+    status = km_collector_add(r->collector, err);
+  }
+  return status;
 }
 
 static km_status add_row(reading *r, const km_row *row, km_error *err) {
@@ -70,20 +103,21 @@ static km_status add_row(reading *r, const km_row *row, km_error *err) {
   if (row->count < table->width || row->width > table->width)
     return km_refuse(err, row->place, "this row has %zu column%s, but the first has %zu",
                      row->width, km_plural(row->width), table->width);
-  double *pixel = km_collector_room(r->collector, err);
-  if (!pixel) return KM_ERR_MEMORY;
+  double *pixel = NULL;
+  km_status status = find_room(r, row->place, &pixel, err);
+  if (status != KM_OK) return status;
   for (size_t i = table->begin; i < table->end; i++) {
     const km_field *field = &row->fields[i];
     if (field->kind != KM_FIELD_NUMBER || !isfinite(field->value))
       return refuse_field(table, row, i, err);
-    const km_status status = follow_notation(&r->notation, field, row->place, err);
+    status = follow_notation(&r->notation, field, row->place, err);
     if (status != KM_OK) return status;
     *pixel++ = field->value;
   }
   r->open_ends += row->count > table->width;
   r->blocks += r->rows++ == 0 || row->place.line != r->last_line + 1;
   r->last_line = row->place.line;
-  return km_collector_add(r->collector, err);
+  return r->by_column ? KM_OK : km_collector_add(r->collector, err);
 }
 
 static km_status read_rows(reading *r, km_stream *stream, km_error *err) {
@@ -113,7 +147,7 @@ static void report(const reading *r, const char *path) {
     km_note(log, "%s: passed over the separator that ends %zu row%s", path, r->open_ends,
             km_plural(r->open_ends));
   if (r->notation.mark == ',') km_note(log, "%s: its numbers have decimal commas", path);
-  if (r->blocks > 1 && r->rows >= 3 * r->blocks && r->rows % r->blocks == 0)
+  if (!r->by_column && r->blocks > 1 && r->rows >= 3 * r->blocks && r->rows % r->blocks == 0)
     km_note(log,
             "warning: %s: its rows come in %zu blocks, but each row is read as a pattern. If a "
             "block is a picture, write it as one row",
@@ -131,13 +165,15 @@ static km_status find_table(reading *r, km_stream *stream, km_error *err) {
 }
 
 km_status km_csv_read(km_stream *stream, km_collector *collector, km_error *err) {
-  reading r = {.collector = collector};
+  reading r = {.collector = collector, .by_column = collector->settings->axis == KM_AXIS_LAST};
   km_status status = find_table(&r, stream, err);
   if (status != KM_OK) return status;
   const km_frame frame = {stream->place, 1, r.table.end - r.table.begin, .flat = true};
-  status = km_collector_expect(collector, frame, 1, err);
+  if (!r.by_column) status = km_collector_expect(collector, frame, 1, err);
   if (status == KM_OK) status = read_rows(&r, stream, err);
   if (status == KM_OK) status = check_notation(&r.notation, r.table.separator, err);
+  if (status == KM_OK && r.by_column) status = add_columns(&r, stream->place, err);
   if (status == KM_OK) report(&r, stream->place.origin);
+  free(r.held);
   return status;
 }

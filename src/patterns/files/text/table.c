@@ -96,6 +96,32 @@ static bool is_named_at_an_end(const survey *s) {
   return s->data[0].fields[0].kind == KM_FIELD_EMPTY && s->data[1].fields[0].kind == KM_FIELD_WORD;
 }
 
+/* Whether the row's columns from `begin` hold much the same as 0, 1, ... n - 1: a ramp of about
+ * that slope, or those numbers in another order. */
+static bool resembles_count(const km_row *row, size_t begin, size_t n) {
+  size_t steps = 0;
+  double distance = 0, sum = 0, squares = 0;
+  for (size_t i = 0; i < n; i++) {
+    const double x = km_row_at(row, begin + i)->value, own = (double)i;
+    steps += i > 0 && fabs(x - km_row_at(row, begin + i - 1)->value) == 1;
+    distance += fabs(x - own);
+    sum += x - own;
+    squares += x * x - own * own;
+  }
+  return 4 * steps >= 3 * (n - 1) || 16 * distance <= (double)n * (double)n ||
+         (sum == 0 && squares == 0);
+}
+
+/* Whether a first row that counts from 0, starting at `numbers`, is like none of those below. */
+static bool stands_alone(const survey *s, const km_field *numbers, block below) {
+  const size_t begin = (size_t)(numbers - s->data->fields);
+  const double top = measure(s->data, s->data + 1, 0, s->data->width).largest;
+  if (top < 8 && below.largest <= top) return false; /* So few levels may be in order by chance. */
+  for (const km_row *row = s->data + 1; row < s->data_end; row++)
+    if (resembles_count(row, begin, (size_t)top + 1)) return false;
+  return true;
+}
+
 /* The first row of numbers may still be a header, if there is none above it. */
 static km_status take_numeric_header(survey *s, km_error *err) {
   const km_row *row = s->data;
@@ -105,7 +131,8 @@ static km_status take_numeric_header(survey *s, km_error *err) {
   if (numbers && !is_header) {
     const block below = measure(row + 1, s->data_end, (size_t)(numbers - row->fields), row->width);
     is_header = row->fields[0].kind == KM_FIELD_EMPTY || below.has_decimals ||
-                below.largest < measure(row, row + 1, 0, row->width).largest / 2;
+                below.largest < measure(row, row + 1, 0, row->width).largest / 2 ||
+                (numbers->value == 0 && stands_alone(s, numbers, below));
   }
   if (is_header) s->header = s->data++;
   if (is_header || !numbers) return KM_OK;
@@ -179,42 +206,36 @@ static bool pass_over_label(const survey *s, size_t column) {
   return true;
 }
 
-static km_status find_pixel_columns(const survey *s, size_t skipped, km_error *err) {
+static km_status find_pixel_columns(const survey *s, const km_pattern_settings *settings,
+                                    km_error *err) {
   enum { MOST_LABELS = 32 }; /* At each end. More would be a table of something else. */
   km_table *t = s->table;
-  if (skipped >= t->width)
+  const size_t skipped = (size_t)settings->skip_columns, last = (size_t)settings->skip_last_columns;
+  if (skipped + last >= t->width)
     return km_refuse(err, s->data->place,
-                     "patterns.skip_columns is %zu, but this row has only %zu columns", skipped,
+                     "patterns.skip_columns and patterns.skip_last_columns leave none of this "
+                     "row's %zu columns",
                      t->width);
   if (skipped)
     km_note(s->log, "%s: passed over %zu column%s for patterns.skip_columns", s->data->place.origin,
             skipped, km_plural(skipped));
+  if (last)
+    km_note(s->log, "%s: passed over %zu column%s for patterns.skip_last_columns",
+            s->data->place.origin, last, km_plural(last));
   t->begin = skipped;
-  t->end = t->width;
+  t->end = t->width - last;
   while (t->end - t->begin > 1 && t->begin < skipped + MOST_LABELS && pass_over_label(s, t->begin))
     t->begin++;
-  while (t->end - t->begin > 1 && t->width - t->end < MOST_LABELS && pass_over_label(s, t->end - 1))
+  while (t->end - t->begin > 1 && t->width - t->end < last + MOST_LABELS &&
+         pass_over_label(s, t->end - 1))
     t->end--;
   for (size_t i = t->begin + 1; s->header && s->header != &s->sample->comment && i < t->end; i++)
     if (names_label(name_of(s, i)))
       return km_refuse(err, s->header->place,
                        "column %zu is named '%s', but lies among the pixels. Move it to an end, or "
-                       "set patterns.skip_columns",
+                       "set patterns.skip_columns or patterns.skip_last_columns",
                        i + 1, km_excerpt(name_of(s, i)).text);
   return KM_OK;
-}
-
-/* Why the pixels may include a column of numeric labels, or NULL. */
-static const char *sign_of_labels(const survey *s, bool has_shape) {
-  const size_t begin = s->table->begin, end = s->table->end, n = end - begin;
-  const double side = floor(sqrt((double)n));
-  if (n < 4) return NULL;
-  if (measure(s->data, s->data_end, begin + 1, end - 1).largest <= 1 &&
-      measure(s->data, s->data_end, begin, end).largest > 1)
-    return "only the first or last column has values over 1";
-  if (!has_shape && side >= 4 && side * side + 1 == (double)n)
-    return "a row has one value more than a square picture";
-  return NULL;
 }
 
 static km_status check_for_labels(const survey *s, bool has_shape, km_error *err) {
@@ -226,12 +247,6 @@ static km_status check_for_labels(const survey *s, bool has_shape, km_error *err
                      "column %zu counts the rows, so it may be an index or a pixel. If it is an "
                      "index, set patterns.skip_columns: %zu; if not, give patterns.size",
                      t->begin + 1, t->begin + 1);
-  const char *sign = counts ? "the first column counts the rows" : sign_of_labels(s, has_shape);
-  if (sign)
-    km_note(s->log,
-            "warning: %s: %s. If that is a label or an index, name its column 'label' in a "
-            "header, or set patterns.skip_columns",
-            s->data->place.origin, sign);
   if (t->separator == ',' && t->width == 2 && !s->header)
     km_note(s->log, "warning: %s: read as two columns, not as one with decimal commas",
             s->data->place.origin);
@@ -265,7 +280,7 @@ km_status km_table_find(const km_sample *sample, km_place file, const km_pattern
   if (status != KM_OK) return status;
   const size_t width = s.header ? s.header->width + s.unnamed : s.data->width;
   *table = (km_table){sample->separator, s.data->place.line, .width = width};
-  status = find_pixel_columns(&s, (size_t)settings->skip_columns, err);
+  status = find_pixel_columns(&s, settings, err);
   if (status != KM_OK) return status;
   check_order(&s);
   return check_for_labels(&s, settings->size.rows > 0, err);

@@ -1,0 +1,88 @@
+#include "patterns/files/missing.h"
+
+#include <math.h>
+
+size_t km_hdf5_numbers(hid_t object, const char *name, double *values, size_t most) {
+  const hid_t attribute = H5Aexists(object, name) > 0 ? H5Aopen(object, name, H5P_DEFAULT) : -1;
+  if (attribute < 0) return 0;
+  const hid_t space = H5Aget_space(attribute);
+  const hssize_t count = space < 0 ? 0 : H5Sget_simple_extent_npoints(space);
+  const bool read =
+      count > 0 && (size_t)count <= most && H5Aread(attribute, H5T_NATIVE_DOUBLE, values) >= 0;
+  if (space >= 0) H5Sclose(space);
+  H5Aclose(attribute);
+  return read ? (size_t)count : 0;
+}
+
+/* An attribute may be more precise than the dataset whose values it is to match. */
+static void add_mark(km_missing *m, hid_t type, double value, const char *source) {
+  const bool is_single = H5Tget_class(type) == H5T_FLOAT && H5Tget_size(type) == sizeof(float);
+  m->marks[m->count].value = is_single && fabs(value) < 0x1p127 ? (float)value : value;
+  m->marks[m->count++].source = source;
+}
+
+/* NaN for bytes, in which netCDF takes every value to be valid. */
+static double netcdf_default_fill(hid_t type) {
+  const size_t size = H5Tget_size(type);
+  if (H5Tget_class(type) != H5T_INTEGER) return 0x1.ep122;
+  if (size == 1) return NAN;
+  const double values = ldexp(1, 8 * (int)size);
+  return H5Tget_sign(type) == H5T_SGN_NONE ? values - 1 : 1 - values / 2;
+}
+
+static double own_fill(hid_t creation) {
+  H5D_fill_value_t kind;
+  double fill;
+  const bool has_one = H5Pfill_value_defined(creation, &kind) >= 0 &&
+                       kind == H5D_FILL_VALUE_USER_DEFINED &&
+                       H5Pget_fill_value(creation, H5T_NATIVE_DOUBLE, &fill) >= 0;
+  return has_one && fill != 0 ? fill : NAN;
+}
+
+km_missing km_missing_find(hid_t file, hid_t dataset, hid_t creation, hid_t type) {
+  km_missing m = {.valid = {-INFINITY, INFINITY}, .ambiguous = NAN};
+  km_hdf5_numbers(dataset, "valid_min", &m.valid[0], 1);
+  km_hdf5_numbers(dataset, "valid_max", &m.valid[1], 1);
+  km_hdf5_numbers(dataset, "valid_range", m.valid, 2);
+  double values[KM_MAX_MARKS];
+  const size_t count = km_hdf5_numbers(dataset, "missing_value", values, KM_MAX_MARKS);
+  for (size_t i = 0; i < count; i++) add_mark(&m, type, values[i], "its missing_value");
+
+  const bool is_netcdf = H5Aexists(file, "_NCProperties") > 0 ||
+                         H5Aexists(dataset, "_Netcdf4Coordinates") > 0 ||
+                         H5Aexists(dataset, "_Netcdf4Dimid") > 0;
+  if (km_hdf5_numbers(dataset, "_FillValue", values, 1))
+    add_mark(&m, type, values[0], "its _FillValue");
+  else if (is_netcdf || H5Tget_class(type) != H5T_INTEGER)
+    add_mark(&m, type, netcdf_default_fill(type), "netCDF's default fill value");
+
+  const double fill = own_fill(creation);
+  if (fill == 1 || (fill == UINT8_MAX && H5Tget_size(type) == 1))
+    m.ambiguous = fill;
+  else
+    add_mark(&m, type, fill, "its fill value");
+  return m;
+}
+
+static const char *source_of_gap(const km_missing *m, double value) {
+  for (size_t k = 0; k < m->count; k++)
+    if (value == m->marks[k].value) return m->marks[k].source;
+  return value < m->valid[0] || value > m->valid[1] ? "outside its valid range" : NULL;
+}
+
+km_status km_missing_check(km_missing *m, const double *values, size_t n, km_place place,
+                           const km_log *log, km_error *err) {
+  for (size_t i = 0; i < n; i++) {
+    const char *source = source_of_gap(m, values[i]);
+    if (source)
+      return km_refuse(err, place,
+                       "values are missing: the dataset holds %g, which is %s. Fill the gaps, or "
+                       "leave those patterns out",
+                       values[i], source);
+    if (values[i] != m->ambiguous) continue;
+    km_note(log, "warning: %s: the dataset holds its fill value, %g, so values may be missing",
+            place.origin, values[i]);
+    m->ambiguous = NAN;
+  }
+  return KM_OK;
+}

@@ -202,6 +202,11 @@ def test_colour_in_an_array_is_read_as_in_a_png():
             np.testing.assert_allclose(alpha, expected, atol=1e-12)
 
 
+def test_colours_with_no_full_range_are_scaled_by_their_samples_and_not_their_greys():
+    (task,) = run(study(save("a.npy", 255.0 * np.eye(3).reshape(1, 3, 1, 3))))
+    np.testing.assert_allclose(task.alpha / np.pi, [[0.299, 0.587, 0.114]])
+
+
 def test_missing_values_are_refused_however_they_are_marked():
     def gap(value, dtype):
         rows = ROWS.astype(dtype)

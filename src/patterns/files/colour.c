@@ -17,6 +17,10 @@ km_status km_colour_flatten(const double *planes, size_t channels, double *grey,
   const size_t n = frame->rows * frame->columns;
   for (size_t i = 0; i < n; i++) grey[i] = km_grey_of(planes[i], planes[n + i], planes[2 * n + i]);
   collector->images.in_colour++;
+  /* Black and white follow the file's own values, which reach further than their greys. */
+  km_value_range *range = &collector->range;
+  for (size_t i = 0; i < 3 * n; i++)
+    *range = (km_value_range){fmin(range->lowest, planes[i]), fmax(range->highest, planes[i])};
   if (channels == 3) return KM_OK;
 
   const double *alpha = planes + 3 * n;

@@ -76,19 +76,19 @@ static km_status learn(const km_task *task, const km_phases *patterns, km_memory
                        km_error *err) {
   km_coupling coupling;
   km_learn_report report;
-  const km_lesson lesson = {
+  const km_learning_problem problem = {
       .settings = &task->learning, .patterns = patterns, .grid = &km_local_grid};
-  const km_status status = km_learn(&lesson, &coupling, &report, err);
+  const km_status status = km_learn(&problem, &coupling, &report, err);
   if (status != KM_OK) return status;
-  const size_t number_size = km_number_size(&task->dynamics, &coupling.outline);
+  const size_t number_size = km_number_size(&task->dynamics, &coupling.shape);
   *memory =
       (km_memory){.dynamics = task->dynamics,
                   .kernel = task->kernel,
                   .seed = (uint64_t)task->seed,
                   .converged = report.converged,
-                  .numbers = km_allocate(km_packed_size(&coupling.outline, number_size), 1, err)};
+                  .numbers = km_allocate(km_packed_size(&coupling.shape, number_size), 1, err)};
   if (memory->numbers) {
-    memory->packed = km_packed_view(&coupling.outline, number_size, memory->numbers);
+    memory->packed = km_packed_view(&coupling.shape, number_size, memory->numbers);
     km_packed_store(&memory->packed, &coupling);
   }
   km_coupling_destroy(&coupling);
@@ -130,28 +130,28 @@ typedef struct {
   size_t count, n, started;
 } batch;
 
-static bool next(void *context, km_ticket *ticket) {
+static bool next(void *context, km_trial_id *trial) {
   batch *b = context;
-  *ticket = (km_ticket){.index = b->started, .seat = b->started};
+  *trial = (km_trial_id){.index = b->started, .lane_key = b->started};
   return b->started++ < b->count;
 }
 
-static void start(void *context, km_ticket ticket, double *phases) {
+static void start(void *context, km_trial_id trial, double *phases) {
   const batch *b = context;
-  for (size_t i = 0; i < b->n; i++) phases[i] = km_modest_phase(b->cues[ticket.index * b->n + i]);
+  for (size_t i = 0; i < b->n; i++) phases[i] = km_modest_phase(b->cues[trial.index * b->n + i]);
 }
 
-static km_status finish(void *context, km_ticket ticket, const double *phases, int64_t evaluations,
+static km_status finish(void *context, km_trial_id trial, const double *phases, int64_t evaluations,
                         km_error *err) {
   (void)evaluations, (void)err;
   const batch *b = context;
-  memcpy(b->states + ticket.index * b->n, phases, b->n * sizeof *phases);
+  memcpy(b->states + trial.index * b->n, phases, b->n * sizeof *phases);
   return KM_OK;
 }
 
 km_status km_memory_retrieve(const km_memory *memory, const double *cues, size_t count,
                              double *states, km_error *err) {
-  batch b = {.cues = cues, .states = states, .count = count, .n = memory->packed.outline.n};
+  batch b = {.cues = cues, .states = states, .count = count, .n = memory->packed.shape.n};
   if (count > 0 && !states) return km_fail(err, KM_ERR_INPUT, "there is no array for the states");
   km_engine *engine = NULL;
   km_status status = check_phases("cue", cues, count, b.n, err);
@@ -159,7 +159,7 @@ km_status km_memory_retrieve(const km_memory *memory, const double *cues, size_t
     status = km_engine_create(&memory->packed, &memory->dynamics, memory->kernel, memory->seed,
                               &engine, err);
   if (status == KM_OK)
-    status = km_engine_run(engine, &(km_feed){next, start, finish, NULL, &b}, err);
+    status = km_engine_run(engine, &(km_trial_source){next, start, finish, NULL, &b}, err);
   km_engine_destroy(engine);
   return status;
 }

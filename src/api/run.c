@@ -2,7 +2,7 @@
 
 #include "api/numbers.h"
 #include "base/memory.h"
-#include "runner/job.h"
+#include "runner/run.h"
 
 #include <stdlib.h>
 #include <string.h>

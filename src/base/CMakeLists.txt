@@ -1,2 +1,3 @@
-kuramem_module(base SOURCES clock.c error.c memory.c phases.c random.c text.c units.c
-               LIBRARIES m)
+kuramem_module(base
+  SOURCES arena.c clock.c error.c hash_index.c memory.c phases.c random.c text.c units.c
+  LIBRARIES m)

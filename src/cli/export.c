@@ -1,5 +1,5 @@
+#include "results/export.h"
 #include "cli/command.h"
-#include "results/reader.h"
 
 static km_status act(const km_arguments *arguments, km_error *err) {
   return km_results_export(arguments->operands[0], stdout, err);

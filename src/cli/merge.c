@@ -1,4 +1,4 @@
-#include "results/merge.h"
+#include "results/resume/merge.h"
 #include "cli/command.h"
 
 static km_status act(const km_arguments *arguments, km_error *err) {

@@ -87,71 +87,69 @@ static size_t row_of(const curve *c, size_t k) {
   return c->first + k * (c->count - 1) / km_max(point_count(c) - 1, 1);
 }
 
-static bool share_sigmas(const km_agenda *agenda, const curve *a, const curve *b) {
+static bool share_sigmas(const km_task_groups *work, const curve *a, const curve *b) {
   bool same = point_count(a) == point_count(b);
   for (size_t k = 0; same && k < point_count(a); k++)
-    same = km_agenda_task(agenda, row_of(a, k))->cue.sigma ==
-           km_agenda_task(agenda, row_of(b, k))->cue.sigma;
+    same = km_row_task(work, row_of(a, k))->cue.sigma == km_row_task(work, row_of(b, k))->cue.sigma;
   return same;
 }
 
-static void label_curves(const km_agenda *agenda, legend *keys, curve *curves, size_t count) {
+static void label_curves(const km_task_groups *work, legend *keys, curve *curves, size_t count) {
   for (size_t k = 0; k < keys->count; k++) {
     double values[MOST_CURVES];
     for (size_t i = 0; i < count; i++)
-      values[i] = km_column_value(keys->columns[k], km_agenda_task(agenda, curves[i].first)).real;
+      values[i] = km_column_value(keys->columns[k], km_row_task(work, curves[i].first)).real;
     keys->digits[k] = digits_for(values, count);
   }
   for (curve *c = curves; c < curves + count; c++)
-    write_label(keys, km_agenda_task(agenda, c->first), c->label);
+    write_label(keys, km_row_task(work, c->first), c->label);
 }
 
-static size_t find_curves(const km_agenda *agenda, curve curves[MOST_CURVES]) {
-  legend keys = legend_of(agenda->selection.study);
+static size_t find_curves(const km_task_groups *work, curve curves[MOST_CURVES]) {
+  legend keys = legend_of(work->selection.study);
   size_t count = 0;
-  for (size_t row = 0; row < agenda->selection.row_count; row++) {
-    if (row == 0 ||
-        !share_curve(&keys, km_agenda_task(agenda, row - 1), km_agenda_task(agenda, row))) {
+  for (size_t row = 0; row < work->selection.row_count; row++) {
+    if (row == 0 || !share_curve(&keys, km_row_task(work, row - 1), km_row_task(work, row))) {
       if (count == MOST_CURVES) break;
       curves[count++] = (curve){.first = row};
     }
     curves[count - 1].count++;
   }
-  label_curves(agenda, &keys, curves, count);
+  label_curves(work, &keys, curves, count);
   return count;
 }
 
 /* Ends the heading's line, and returns the width of a column. */
-static int print_sigmas(FILE *out, const km_agenda *agenda, const curve *c) {
+static int print_sigmas(FILE *out, const km_task_groups *work, const curve *c) {
   double sigmas[MOST_POINTS];
   const size_t count = point_count(c);
-  for (size_t k = 0; k < count; k++) sigmas[k] = km_agenda_task(agenda, row_of(c, k))->cue.sigma;
+  for (size_t k = 0; k < count; k++) sigmas[k] = km_row_task(work, row_of(c, k))->cue.sigma;
   const int digits = digits_for(sigmas, count), width = digits + 2;
   for (size_t k = 0; k < count; k++) fprintf(out, " %*.*g", width, digits, sigmas[k]);
   fputc('\n', out);
   return width;
 }
 
-void km_overview_print(FILE *out, const km_agenda *agenda, const double *means) {
+void km_overview_print(FILE *out, const km_task_groups *work, const double *means) {
   static const char heading[] = "R at sigma ";
   curve curves[MOST_CURVES];
-  const size_t count = find_curves(agenda, curves);
+  const size_t count = find_curves(work, curves);
   size_t width = strlen(heading), shown = 0;
   for (const curve *c = curves; c < curves + count; c++) width = km_max(width, strlen(c->label));
 
   int column = 0;
   for (const curve *c = curves; c < curves + count; c++) {
-    if (c == curves || !share_sigmas(agenda, c - 1, c)) {
+    if (c == curves || !share_sigmas(work, c - 1, c)) {
       fprintf(out, "\n%-*s", (int)width, heading);
-      column = print_sigmas(out, agenda, c);
+      column = print_sigmas(out, work, c);
     }
     fprintf(out, "%-*s", (int)width, c->label);
     for (size_t k = 0; k < point_count(c); k++) fprintf(out, " %*.4f", column, means[row_of(c, k)]);
     fputc('\n', out);
     shown += point_count(c);
   }
-  if (shown < agenda->selection.row_count)
+  if (shown < work->selection.row_count)
     fprintf(out, "(%zu of %zu tasks; 'kuramem export' lists all)\n", shown,
-            agenda->selection.row_count);
+            work->selection.row_count);
   fputc('\n', out);
 }

@@ -2,11 +2,11 @@
 #ifndef KM_CLI_OVERVIEW_H
 #define KM_CLI_OVERVIEW_H
 
-#include "runner/agenda.h"
+#include "runner/schedule/task_groups.h"
 
 #include <stdio.h>
 
 /** A line for each curve over sigma, as many as fit a screen. `means` has a value for each row. */
-void km_overview_print(FILE *out, const km_agenda *agenda, const double *means);
+void km_overview_print(FILE *out, const km_task_groups *work, const double *means);
 
 #endif

@@ -3,8 +3,8 @@
 #include "base/units.h"
 #include "cli/command.h"
 #include "cli/json.h"
-#include "runner/footprint.h"
-#include "runner/forecast.h"
+#include "runner/estimate/memory.h"
+#include "runner/estimate/walltime.h"
 
 #include <libgen.h>
 #include <math.h>
@@ -13,17 +13,17 @@
 #include <string.h>
 
 typedef struct {
-  km_agenda agenda;
+  km_task_groups work;
   int ranks, nodes;
-  km_forecast forecast;
-  km_footprint memory;
+  km_walltime walltime;
+  km_memory_estimate memory;
   double file_bytes, minutes;
 } plan;
 
-static int default_ranks(const km_arguments *arguments, const km_agenda *agenda) {
+static int default_ranks(const km_arguments *arguments, const km_task_groups *work) {
   double cost = 0;
-  for (size_t k = 0; k < agenda->group_count; k++)
-    cost += agenda->groups[k].build_cost + agenda->groups[k].trials_cost;
+  for (size_t k = 0; k < work->group_count; k++)
+    cost += work->groups[k].build_cost + work->groups[k].trials_cost;
   int ranks = 1;
   while (ranks < 1024 && cost / ranks > 1800) ranks *= 2;
   return ranks > arguments->nodes ? ranks : arguments->nodes;
@@ -32,26 +32,26 @@ static int default_ranks(const km_arguments *arguments, const km_agenda *agenda)
 static km_status make_plan(const km_arguments *arguments, const km_study *study, plan *p,
                            km_error *err) {
   const size_t shard = arguments->job.shard, shards = arguments->job.shard_count;
-  km_status status = km_agenda_create(study, shard, shards, 1, &p->agenda, err);
+  km_status status = km_task_groups_create(study, shard, shards, 1, &p->work, err);
   if (status != KM_OK) return status;
-  p->ranks = arguments->ranks ? arguments->ranks : default_ranks(arguments, &p->agenda);
+  p->ranks = arguments->ranks ? arguments->ranks : default_ranks(arguments, &p->work);
   p->nodes = arguments->nodes ? arguments->nodes : (int)km_divide_up((size_t)p->ranks, 64);
   if (p->nodes > p->ranks)
     return km_fail(err, KM_ERR_INPUT, "--nodes: %d is more than the %d ranks", p->nodes, p->ranks);
-  km_agenda_destroy(&p->agenda);
-  status = km_agenda_create(study, shard, shards, p->ranks, &p->agenda, err);
-  if (status == KM_OK) status = km_forecast_measure(&p->agenda, p->ranks, &p->forecast, err);
+  km_task_groups_destroy(&p->work);
+  status = km_task_groups_create(study, shard, shards, p->ranks, &p->work, err);
+  if (status == KM_OK) status = km_walltime_measure(&p->work, p->ranks, &p->walltime, err);
   if (status != KM_OK) return status;
 
   const int node_ranks = (int)km_divide_up((size_t)p->ranks, (size_t)p->nodes);
-  p->memory = km_footprint_of(&p->agenda, p->ranks, node_ranks);
-  p->file_bytes = km_results_size(&p->agenda.selection);
+  p->memory = km_estimate_memory(&p->work, p->ranks, node_ranks);
+  p->file_bytes = km_results_size(&p->work.selection);
   /* A job that runs out of time requeues itself, but a build must fit into one job. */
   const double day = 86400;
   const double seconds =
-      fmax(fmin(2 * p->forecast.wall_seconds, day), 3 * p->forecast.longest_build);
+      fmax(fmin(2 * p->walltime.wall_seconds, day), 3 * p->walltime.longest_build);
   p->minutes = 5 + ceil(seconds / 60);
-  if (km_footprint_check(&p->agenda, p->ranks, node_ranks, &arguments->job.log, err) != KM_OK)
+  if (km_check_memory(&p->work, p->ranks, node_ranks, &arguments->job.log, err) != KM_OK)
     km_note(&arguments->job.log, "warning: on a node like this one, %s", err->message);
   return KM_OK;
 }
@@ -108,34 +108,34 @@ static void print_sbatch(const km_job_options *job, const plan *p) {
 }
 
 static void print_text(const km_job_options *job, const plan *p) {
-  const km_selection *selection = &p->agenda.selection;
-  size_t together = 0;
-  for (size_t k = 0; k < p->agenda.group_count; k++)
-    together += p->agenda.groups[k].builder == KM_BUILDER_DISTRIBUTED;
+  const km_selection *selection = &p->work.selection;
+  size_t distributed = 0;
+  for (size_t k = 0; k < p->work.group_count; k++)
+    distributed += p->work.groups[k].builder == KM_BUILDER_DISTRIBUTED;
   printf("study            %s\n", selection->study->name);
   printf("tasks            %zu\n", selection->row_count);
-  printf("networks         %zu", p->agenda.group_count);
-  if (together) printf(", %zu of them built by all ranks together", together);
-  printf("\ntrials           %zu\n", p->agenda.trial_start[selection->row_count]);
+  printf("networks         %zu", p->work.group_count);
+  if (distributed) printf(", %zu of them built by all ranks together", distributed);
+  printf("\ntrials           %zu\n", p->work.trial_start[selection->row_count]);
   printf("file size        %s\n", km_bytes_text(p->file_bytes).text);
   printf("ranks            %d, on %d node%s\n", p->ranks, p->nodes, km_plural((size_t)p->nodes));
   printf("memory per node  %s\n", km_bytes_text(p->memory.node).text);
-  printf("core-hours       %.3g, on cores like this one\n", p->forecast.core_seconds / 3600);
-  printf("estimated time   %s\n", km_duration_text(p->forecast.wall_seconds).text);
-  printf("longest build    %s\n", km_duration_text(p->forecast.longest_build).text);
+  printf("core-hours       %.3g, on cores like this one\n", p->walltime.core_seconds / 3600);
+  printf("estimated time   %s\n", km_duration_text(p->walltime.wall_seconds).text);
+  printf("longest build    %s\n", km_duration_text(p->walltime.longest_build).text);
   print_sbatch(job, p);
 }
 
 static void print_json(const plan *p) {
-  const km_selection *selection = &p->agenda.selection;
+  const km_selection *selection = &p->work.selection;
   fputs("{\"name\": ", stdout);
   km_json_print_text(selection->study->name);
   printf(", \"tasks\": %zu, \"networks\": %zu, \"trials\": %zu, \"file_bytes\": %.0f, "
          "\"ranks\": %d, \"nodes\": %d, \"node_bytes\": %.0f, \"core_seconds\": %.4g, "
          "\"wall_seconds\": %.4g, \"longest_build_seconds\": %.4g, \"time_limit_minutes\": %.0f}\n",
-         selection->row_count, p->agenda.group_count, p->agenda.trial_start[selection->row_count],
-         p->file_bytes, p->ranks, p->nodes, p->memory.node, p->forecast.core_seconds,
-         p->forecast.wall_seconds, p->forecast.longest_build, p->minutes);
+         selection->row_count, p->work.group_count, p->work.trial_start[selection->row_count],
+         p->file_bytes, p->ranks, p->nodes, p->memory.node, p->walltime.core_seconds,
+         p->walltime.wall_seconds, p->walltime.longest_build, p->minutes);
 }
 
 static km_status act(const km_arguments *arguments, km_error *err) {
@@ -147,7 +147,7 @@ static km_status act(const km_arguments *arguments, km_error *err) {
     print_json(&p);
   else if (status == KM_OK)
     print_text(&arguments->job, &p);
-  km_agenda_destroy(&p.agenda);
+  km_task_groups_destroy(&p.work);
   km_study_destroy(study);
   return status;
 }

@@ -2,8 +2,9 @@
  * only an earlier, smaller study. */
 #include "cli/command.h"
 #include "cli/slurm.h"
-#include "results/reader.h"
+#include "results/status.h"
 
+#include <stdio.h>
 #include <unistd.h>
 
 static km_status act(const km_arguments *arguments, km_error *err) {

@@ -1,3 +1,4 @@
+#include "runner/run.h"
 #include "base/clock.h"
 #include "base/memory.h"
 #include "base/text.h"
@@ -8,7 +9,7 @@
 #include "cli/slurm.h"
 #include "cli/startup.h"
 #include "cli/stop.h"
-#include "results/reader.h"
+#include "results/status.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -20,8 +21,8 @@ static const char *how_to_go_on(const km_job_options *options) {
 }
 
 static void announce(const km_job *job) {
-  const size_t rows = job->agenda.selection.row_count, trials = job->agenda.trial_start[rows];
-  const size_t networks = job->agenda.group_count, ranks = (size_t)job->team.size;
+  const size_t rows = job->work.selection.row_count, trials = job->work.trial_start[rows];
+  const size_t networks = job->work.group_count, ranks = (size_t)job->team.size;
   size_t finished = 0;
   for (size_t row = 0; row < rows; row++) finished += job->prior.finished_trials[row];
   km_note(&job->options.log, "%s: %zu task%s on %zu network%s, %zu trial%s, %zu rank%s",
@@ -32,11 +33,11 @@ static void announce(const km_job *job) {
 }
 
 static void show_results(const km_job *job, const km_console *console) {
-  const size_t rows = job->agenda.selection.row_count;
+  const size_t rows = job->work.selection.row_count;
   km_error err;
   double *means = km_allocate(rows, sizeof *means, &err);
   if (means && km_results_read_means(job->output, rows, means, &err) == KM_OK)
-    km_overview_print(stderr, &job->agenda, means);
+    km_overview_print(stderr, &job->work, means);
   else
     km_note(&job->options.log, "warning: %s", err.message);
   free(means);
@@ -54,18 +55,18 @@ static void report(const km_job *job, km_console *console, km_status status) {
             file.trials_done, file.trials, job->output, how_to_go_on(&job->options));
 }
 
-/* Rank 0 gives up first, so that its farewell is printed before the launcher ends the rest. */
-static void watch_the_clock(const km_arguments *arguments, int rank, double began) {
-  static char farewell[200];
+/* Rank 0 gives up first, so that its last message is printed before the launcher ends the rest. */
+static void start_watchdog(const km_arguments *arguments, int rank, double began) {
+  static char last_message[200];
   double allowed = arguments->max_seconds - (km_now() - began);
   if (rank == 0) {
     allowed = fmin(allowed, km_slurm_seconds_allowed());
-    snprintf(farewell, sizeof farewell,
+    snprintf(last_message, sizeof last_message,
              "\nkuramem: stopped, abandoning the work under way; finished trials are kept. %s.\n",
              how_to_go_on(&arguments->job));
   }
   MPI_Bcast(&allowed, 1, MPI_DOUBLE, 0, MPI_COMM_WORLD);
-  km_stop_watch(km_now() + allowed, rank == 0 ? 3 : 4, farewell);
+  km_stop_watch(km_now() + allowed, rank == 0 ? 3 : 4, last_message);
 }
 
 static km_status run_job(const km_arguments *arguments, int rank, double began, km_error *err) {
@@ -76,13 +77,13 @@ static km_status run_job(const km_arguments *arguments, int rank, double began, 
   options.should_stop = km_stop_is_due;
   options.context = &console;
   options.requeued_job = km_slurm_is_requeued() ? km_slurm_job() : NULL;
-  watch_the_clock(arguments, rank, began);
+  start_watchdog(arguments, rank, began);
 
   km_job job;
   km_status status = km_job_open(MPI_COMM_WORLD, &options, &job, err);
   if (status == KM_OK && rank == 0) announce(&job);
   if (status == KM_OK) status = km_job_run(&job, err);
-  km_stop_relax();
+  km_stop_end_watch();
   if (rank == 0) report(&job, &console, status);
   km_job_close(&job);
   return status;

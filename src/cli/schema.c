@@ -1,5 +1,5 @@
 #include "cli/command.h"
-#include "study/reference.h"
+#include "study/emit/json_schema.h"
 
 static km_status act(const km_arguments *arguments, km_error *err) {
   (void)arguments, (void)err;

@@ -1,7 +1,9 @@
+#include "results/status.h"
 #include "base/units.h"
 #include "cli/command.h"
 #include "cli/json.h"
-#include "results/reader.h"
+
+#include <stdio.h>
 
 static const char *state_of(const km_results_status *file) {
   if (file->tasks_done == file->tasks) return "finished";

@@ -14,7 +14,7 @@ static atomic_int caught;
 static atomic_bool watching;
 static struct {
   double deadline, grace;
-  const char *farewell;
+  const char *last_message;
 } watch = {.deadline = INFINITY};
 
 static void note_signal(int number) { atomic_store(&caught, number); }
@@ -46,7 +46,7 @@ static void *keep_watch(void *unused) {
   double due_at = INFINITY;
   while (atomic_load(&watching)) {
     if (km_now() > due_at + watch.grace) {
-      fputs(watch.farewell, stderr);
+      fputs(watch.last_message, stderr);
       _exit(KM_EXIT_STOPPED);
     }
     if (km_stop_is_due(unused)) due_at = fmin(due_at, km_now());
@@ -55,13 +55,13 @@ static void *keep_watch(void *unused) {
   return NULL;
 }
 
-void km_stop_watch(double deadline, double grace, const char *farewell) {
+void km_stop_watch(double deadline, double grace, const char *last_message) {
   watch.deadline = deadline;
   watch.grace = grace;
-  watch.farewell = farewell;
+  watch.last_message = last_message;
   atomic_store(&watching, true);
   pthread_t thread; /* Without it, a stop only takes longer. */
   if (pthread_create(&thread, NULL, keep_watch, NULL) == 0) pthread_detach(thread);
 }
 
-void km_stop_relax(void) { atomic_store(&watching, false); }
+void km_stop_end_watch(void) { atomic_store(&watching, false); }

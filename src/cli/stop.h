@@ -6,13 +6,14 @@
 
 void km_stop_catch_signals(void);
 
-/** A run that has not ended `grace` seconds after it should have is ended by force, with `farewell`
- *  on standard error. That abandons a library call that cannot be interrupted; the result file is
- *  sound at every moment. `deadline` is on km_now's clock, and `farewell` must stay valid. */
-void km_stop_watch(double deadline, double grace, const char *farewell);
+/** A run that has not ended `grace` seconds after it should have is ended by force, with
+ * `last_message` on standard error. That abandons a library call that cannot be interrupted; the
+ * result file is sound at every moment. `deadline` is on km_now's clock, and `last_message` must
+ * stay valid. */
+void km_stop_watch(double deadline, double grace, const char *last_message);
 
 /** Ends the watch. */
-void km_stop_relax(void);
+void km_stop_end_watch(void);
 
 /** For km_job_options. */
 bool km_stop_is_due(void *unused);

@@ -7,7 +7,7 @@ km_status km_coupling_create(km_matrix *left, double scale, km_coupling *out, km
   const km_grid *grid = left->grid;
   const size_t n = left->rows, width = left->columns;
   *out = (km_coupling){
-      .outline = {.form = KM_HERMITIAN, .n = n, .width = width, .order = 1, .error_gain = 1},
+      .shape = {.form = KM_HERMITIAN, .n = n, .width = width, .order = 1, .error_gain = 1},
       .left = km_matrix_take(left)};
   out->scale = km_grid_allocate(grid, n, sizeof *out->scale, err);
   if (out->scale) out->diagonal = km_grid_allocate(grid, n, sizeof *out->diagonal, err);
@@ -41,12 +41,12 @@ void km_coupling_product_diagonal(const km_coupling *coupling, double complex *o
 
 void km_coupling_zero_diagonal(km_coupling *coupling) {
   km_coupling_product_diagonal(coupling, coupling->diagonal);
-  for (size_t i = 0; i < coupling->outline.n; i++) coupling->diagonal[i] *= -coupling->scale[i];
+  for (size_t i = 0; i < coupling->shape.n; i++) coupling->diagonal[i] *= -coupling->scale[i];
 }
 
 void km_coupling_gather_rows(const km_coupling *dense, size_t first, size_t count,
                              double complex *out) {
-  const size_t n = dense->outline.n;
+  const size_t n = dense->shape.n;
   km_matrix_gather_rows(&dense->left, first, count, out);
   for (size_t i = first; i < first + count; i++, out += n) {
     for (size_t j = 0; j < n; j++) out[j] *= dense->scale[i];

@@ -27,10 +27,10 @@ typedef struct {
   double norm, deficit;
   /** By how much, at worst, rounding errors in the factors are magnified in the field. */
   double error_gain;
-} km_outline;
+} km_coupling_shape;
 
 typedef struct {
-  km_outline outline;
+  km_coupling_shape shape;
   km_matrix left, right, middle;
   double *scale;            /**< All n of them, on every rank. */
   double complex *diagonal; /**< Likewise. */
@@ -43,7 +43,7 @@ km_status km_coupling_create(km_matrix *left, double scale, km_coupling *out, km
 void km_coupling_destroy(km_coupling *coupling);
 
 static inline const km_matrix *km_coupling_right(const km_coupling *coupling) {
-  return coupling->outline.form == KM_FACTORED ? &coupling->right : &coupling->left;
+  return coupling->shape.form == KM_FACTORED ? &coupling->right : &coupling->left;
 }
 
 /** The n diagonal elements of L R', on every rank. */

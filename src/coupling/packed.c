@@ -6,30 +6,29 @@ typedef struct {
   size_t left, right, middle, vector;
 } sizes;
 
-static size_t matrix_size(const km_outline *outline, size_t rows, size_t number_size) {
-  return km_times(km_times(km_round_up(rows, KM_BAND), outline->width),
-                  km_plane_count(outline) * number_size);
+static size_t matrix_size(const km_coupling_shape *shape, size_t rows, size_t number_size) {
+  return km_times(km_times(km_round_up(rows, KM_BAND), shape->width),
+                  km_plane_count(shape) * number_size);
 }
 
-static sizes sizes_of(const km_outline *outline, size_t number_size) {
-  const size_t factor = matrix_size(outline, outline->n, number_size);
+static sizes sizes_of(const km_coupling_shape *shape, size_t number_size) {
+  const size_t factor = matrix_size(shape, shape->n, number_size);
   return (sizes){.left = factor,
-                 .right = outline->form == KM_FACTORED ? factor : 0,
-                 .middle =
-                     outline->has_middle ? matrix_size(outline, outline->width, number_size) : 0,
-                 .vector = km_round_up(km_times(outline->n, number_size), KM_ALIGNMENT)};
+                 .right = shape->form == KM_FACTORED ? factor : 0,
+                 .middle = shape->has_middle ? matrix_size(shape, shape->width, number_size) : 0,
+                 .vector = km_round_up(km_times(shape->n, number_size), KM_ALIGNMENT)};
 }
 
-size_t km_packed_size(const km_outline *outline, size_t number_size) {
-  const sizes size = sizes_of(outline, number_size);
+size_t km_packed_size(const km_coupling_shape *shape, size_t number_size) {
+  const sizes size = sizes_of(shape, number_size);
   return km_plus(km_plus(size.left, size.right), km_plus(size.middle, km_times(2, size.vector)));
 }
 
-km_packed km_packed_view(const km_outline *outline, size_t number_size, void *memory) {
-  const sizes size = sizes_of(outline, number_size);
+km_packed km_packed_view(const km_coupling_shape *shape, size_t number_size, void *memory) {
+  const sizes size = sizes_of(shape, number_size);
   char *left = memory, *right = left + size.left, *middle = right + size.right;
   char *scale = middle + size.middle;
-  return (km_packed){.outline = *outline,
+  return (km_packed){.shape = *shape,
                      .number_size = number_size,
                      .left = left,
                      .right = size.right ? right : left,
@@ -46,7 +45,7 @@ static void store_number(const km_packed *packed, void *array, size_t index, dou
 }
 
 static void store_matrix(const km_packed *packed, const km_matrix *matrix, void *out) {
-  const size_t planes = km_plane_count(&packed->outline), plane = matrix->columns * KM_BAND;
+  const size_t planes = km_plane_count(&packed->shape), plane = matrix->columns * KM_BAND;
   const km_cyclic rows = matrix->grid->rows;
   for (size_t j = 0; j < matrix->local_columns; j++) {
     const size_t column = km_cyclic_global(matrix->grid->columns, j);
@@ -64,12 +63,12 @@ static void store_matrix(const km_packed *packed, const km_matrix *matrix, void 
 
 void km_packed_store(const km_packed *packed, const km_coupling *coupling) {
   store_matrix(packed, &coupling->left, packed->left);
-  if (packed->outline.form == KM_FACTORED) store_matrix(packed, &coupling->right, packed->right);
-  if (packed->outline.has_middle) store_matrix(packed, &coupling->middle, packed->middle);
+  if (packed->shape.form == KM_FACTORED) store_matrix(packed, &coupling->right, packed->right);
+  if (packed->shape.has_middle) store_matrix(packed, &coupling->middle, packed->middle);
 
   const km_grid *grid = coupling->left.grid;
   if (grid->rows.place != 0 || grid->columns.place != 0) return;
-  for (size_t i = 0; i < packed->outline.n; i++) {
+  for (size_t i = 0; i < packed->shape.n; i++) {
     store_number(packed, packed->scale, i, coupling->scale[i]);
     store_number(packed, packed->drift, i, -cimag(coupling->diagonal[i]));
   }

@@ -13,20 +13,20 @@ enum { KM_BAND = 96 };
 
 /** A view: it owns nothing. */
 typedef struct {
-  km_outline outline;
+  km_coupling_shape shape;
   size_t number_size; /**< sizeof(float) or sizeof(double). */
   void *left, *right, *middle;
   void *scale; /**< n numbers. */
   void *drift; /**< n numbers, -Im D: all that the diagonal does to the motion. */
 } km_packed;
 
-static inline size_t km_plane_count(const km_outline *outline) { return outline->real ? 1 : 3; }
+static inline size_t km_plane_count(const km_coupling_shape *shape) { return shape->real ? 1 : 3; }
 
 /** In bytes; SIZE_MAX if that overflows. */
-size_t km_packed_size(const km_outline *outline, size_t number_size);
+size_t km_packed_size(const km_coupling_shape *shape, size_t number_size);
 
 /** `memory` has km_packed_size bytes, aligned to KM_ALIGNMENT. */
-km_packed km_packed_view(const km_outline *outline, size_t number_size, void *memory);
+km_packed km_packed_view(const km_coupling_shape *shape, size_t number_size, void *memory);
 
 /** Local. Stores the elements that this rank holds into zeroed memory. No two ranks of the grid
  *  write the same byte, and together they write the whole coupling. */

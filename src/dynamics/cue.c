@@ -20,7 +20,7 @@ void km_cue_phases(const km_cue *cue, const double *pattern, size_t n, double *p
   for (size_t i = n - hidden; i < n; i++) phases[i] *= 2 * M_PI;
 }
 
-size_t km_cue_seat(const km_cue *cue) {
+size_t km_cue_lane_key(const km_cue *cue) {
   const double sigma = cue->settings.sigma + 0.0;
   return (size_t)(km_hash(KM_HASH_START, &sigma, sizeof sigma) >> 32) + 39 * cue->target +
          cue->trial;

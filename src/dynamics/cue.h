@@ -20,7 +20,7 @@ static inline double km_modest_phase(double phase) {
 /** The n phases of `pattern`, with the cue's noise and occlusion. */
 void km_cue_phases(const km_cue *cue, const double *pattern, size_t n, double *phases);
 
-/** A km_ticket's seat. Consecutive trials get consecutive seats. */
-size_t km_cue_seat(const km_cue *cue);
+/** The `lane_key` of a km_trial_id. Consecutive trials get consecutive keys. */
+size_t km_cue_lane_key(const km_cue *cue);
 
 #endif

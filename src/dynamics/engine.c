@@ -9,37 +9,37 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { WAITING_ROOM = 8 * KM_MOST_LANES };
+enum { MOST_WAITING = 8 * KM_MOST_LANES };
 
 typedef struct {
   bool busy;
-  km_ticket ticket;
+  km_trial_id trial;
   km_stepper stepper;
 } lane;
 
 struct km_engine {
   const km_kernel *kernel, *exact_kernel;
   km_batch batch;
-  km_course course;
+  km_integrator_plan plan;
   double *phases, *frequencies;
   lane lanes[KM_MOST_LANES];
   km_update updates[KM_MOST_LANES];
   km_reading readings[KM_MOST_LANES];
-  km_ticket waiting[WAITING_ROOM]; /* Under BLAS: trials whose own lane is busy. */
+  km_trial_id waiting[MOST_WAITING]; /* Under BLAS: trials whose own lane is busy. */
   size_t waiting_count, busy_count;
   bool drained;
 };
 
-size_t km_number_size(const km_dynamics_settings *settings, const km_outline *outline) {
-  const bool single = km_working_precision(settings) == KM_SINGLE && outline->error_gain < 300;
+size_t km_number_size(const km_dynamics_settings *settings, const km_coupling_shape *shape) {
+  const bool single = km_working_precision(settings) == KM_SINGLE && shape->error_gain < 300;
   return single ? sizeof(float) : sizeof(double);
 }
 
 km_status km_engine_create(const km_packed *coupling, const km_dynamics_settings *settings,
                            int kernel, uint64_t seed, km_engine **out, km_error *err) {
   *out = NULL;
-  const km_outline *outline = &coupling->outline;
-  kernel = km_kernel_resolve(kernel, outline);
+  const km_coupling_shape *shape = &coupling->shape;
+  kernel = km_kernel_resolve(kernel, shape);
   const km_status status = km_kernel_check(kernel, err);
   if (status != KM_OK) return status;
   km_engine *engine = km_allocate(1, sizeof *engine, err);
@@ -48,21 +48,21 @@ km_status km_engine_create(const km_packed *coupling, const km_dynamics_settings
   engine->kernel = km_kernel_get(kernel, single ? KM_SINGLE : KM_DOUBLE);
   engine->exact_kernel = km_kernel_get(kernel, KM_DOUBLE);
   engine->batch = (km_batch){*coupling, settings->second_harmonic, kernel == KM_KERNEL_BLAS,
-                             km_allocate(1, engine->kernel->memory_size(outline), err)};
-  engine->phases = km_allocate(outline->n, sizeof *engine->phases, err);
-  engine->frequencies = km_allocate(outline->n, sizeof *engine->frequencies, err);
+                             km_allocate(1, engine->kernel->memory_size(shape), err)};
+  engine->phases = km_allocate(shape->n, sizeof *engine->phases, err);
+  engine->frequencies = km_allocate(shape->n, sizeof *engine->frequencies, err);
   if (!engine->batch.memory || !engine->phases || !engine->frequencies) {
     km_engine_destroy(engine);
     return KM_ERR_MEMORY;
   }
   if (settings->frequency_spread > 0) {
-    const km_random_key key = {.purpose = KM_RANDOM_FREQUENCY, .seed = seed, .n = outline->n};
-    km_random_normal(&key, outline->n, engine->frequencies);
-    for (size_t i = 0; i < outline->n; i++) engine->frequencies[i] *= settings->frequency_spread;
+    const km_random_key key = {.purpose = KM_RANDOM_FREQUENCY, .seed = seed, .n = shape->n};
+    km_random_normal(&key, shape->n, engine->frequencies);
+    for (size_t i = 0; i < shape->n; i++) engine->frequencies[i] *= settings->frequency_spread;
   }
   engine->kernel->prepare(&engine->batch, engine->frequencies);
-  km_course_plan(settings, outline, outline->error_gain * (single ? FLT_EPSILON : DBL_EPSILON),
-                 &engine->course);
+  km_integrator_plan_init(settings, shape, shape->error_gain * (single ? FLT_EPSILON : DBL_EPSILON),
+                          &engine->plan);
   *out = engine;
   return KM_OK;
 }
@@ -75,25 +75,26 @@ void km_engine_destroy(km_engine *engine) {
   free(engine);
 }
 
-static bool draw(km_engine *engine, const km_feed *feed, km_ticket *ticket) {
-  if (!engine->drained) engine->drained = !feed->next(feed->context, ticket);
+static bool draw(km_engine *engine, const km_trial_source *source, km_trial_id *trial) {
+  if (!engine->drained) engine->drained = !source->next(source->context, trial);
   return !engine->drained;
 }
 
-static void seat(km_engine *engine, const km_feed *feed, km_ticket ticket, size_t place) {
-  feed->start(feed->context, ticket, engine->phases);
+static void start_trial(km_engine *engine, const km_trial_source *source, km_trial_id trial,
+                        size_t place) {
+  source->start(source->context, trial, engine->phases);
   engine->kernel->load(&engine->batch, place, engine->phases);
-  engine->lanes[place] = (lane){.busy = true, .ticket = ticket};
+  engine->lanes[place] = (lane){.busy = true, .trial = trial};
   engine->busy_count++;
 }
 
-/* Returns how many lanes to evaluate. As the stream runs dry, trials move up to the front. */
-static size_t fill_any_lanes(km_engine *engine, const km_feed *feed) {
+/* Returns how many lanes to evaluate. Once no new trials come, the rest move to the first lanes. */
+static size_t fill_any_lanes(km_engine *engine, const km_trial_source *source) {
   const km_kernel *kernel = engine->kernel;
-  km_ticket ticket;
+  km_trial_id trial;
   for (size_t place = 0; place < kernel->lanes; place++)
-    if (!engine->lanes[place].busy && draw(engine, feed, &ticket))
-      seat(engine, feed, ticket, place);
+    if (!engine->lanes[place].busy && draw(engine, source, &trial))
+      start_trial(engine, source, trial, place);
 
   const size_t needed = km_round_up(engine->busy_count, kernel->lanes_per_vector);
   for (size_t from = needed, to = 0; from < kernel->lanes; from++) {
@@ -109,96 +110,97 @@ static size_t fill_any_lanes(km_engine *engine, const km_feed *feed) {
 }
 
 /* BLAS may round a lane by its place and by the product's shape, so both are kept fixed. */
-static size_t fill_own_lanes(km_engine *engine, const km_feed *feed) {
+static size_t fill_own_lanes(km_engine *engine, const km_trial_source *source) {
   const size_t lanes = engine->kernel->lanes;
   if (engine->busy_count == lanes) return lanes;
-  while (engine->waiting_count < WAITING_ROOM &&
-         draw(engine, feed, &engine->waiting[engine->waiting_count]))
+  while (engine->waiting_count < MOST_WAITING &&
+         draw(engine, source, &engine->waiting[engine->waiting_count]))
     engine->waiting_count++;
   size_t kept = 0;
   for (size_t k = 0; k < engine->waiting_count; k++) {
-    const km_ticket ticket = engine->waiting[k];
-    if (engine->lanes[ticket.seat % lanes].busy)
-      engine->waiting[kept++] = ticket;
+    const km_trial_id trial = engine->waiting[k];
+    if (engine->lanes[trial.lane_key % lanes].busy)
+      engine->waiting[kept++] = trial;
     else
-      seat(engine, feed, ticket, ticket.seat % lanes);
+      start_trial(engine, source, trial, trial.lane_key % lanes);
   }
   engine->waiting_count = kept;
   return engine->busy_count ? lanes : 0;
 }
 
-static km_status advance_lane(km_engine *engine, const km_feed *feed, size_t place, km_error *err) {
+static km_status advance_lane(km_engine *engine, const km_trial_source *source, size_t place,
+                              km_error *err) {
   lane *own = &engine->lanes[place];
   km_update *update = &engine->updates[place];
   const km_progress progress =
-      km_stepper_advance(&own->stepper, &engine->course, &engine->readings[place], update);
-  if (progress == KM_GOING) return KM_OK;
-  if (progress == KM_BROKE_DOWN)
+      km_stepper_advance(&own->stepper, &engine->plan, &engine->readings[place], update);
+  if (progress == KM_RUNNING) return KM_OK;
+  if (progress == KM_FAILED)
     return km_fail(err, KM_ERR_NUMERIC,
                    "the integration broke down; try dynamics.precision: double or a shorter step");
   engine->kernel->unload(&engine->batch, place, update->a, engine->phases);
   *update = (km_update){0};
   own->busy = false;
   engine->busy_count--;
-  return feed->finish(feed->context, own->ticket, engine->phases, own->stepper.evaluations, err);
+  return source->finish(source->context, own->trial, engine->phases, own->stepper.evaluations, err);
 }
 
 /* With no time or no force, every trial ends where it starts. */
-static km_status pass_through(km_engine *engine, const km_feed *feed, km_error *err) {
+static km_status pass_through(km_engine *engine, const km_trial_source *source, km_error *err) {
   const bool single = engine->kernel != engine->exact_kernel;
   km_status status = KM_OK;
-  for (km_ticket ticket; status == KM_OK && draw(engine, feed, &ticket);) {
-    feed->start(feed->context, ticket, engine->phases);
-    for (size_t i = 0; single && i < engine->batch.coupling.outline.n; i++)
+  for (km_trial_id trial; status == KM_OK && draw(engine, source, &trial);) {
+    source->start(source->context, trial, engine->phases);
+    for (size_t i = 0; single && i < engine->batch.coupling.shape.n; i++)
       engine->phases[i] = (float)engine->phases[i];
-    status = feed->finish(feed->context, ticket, engine->phases, 0, err);
-    if (status == KM_OK && feed->tick) status = feed->tick(feed->context, err);
+    status = source->finish(source->context, trial, engine->phases, 0, err);
+    if (status == KM_OK && source->tick) status = source->tick(source->context, err);
   }
   return status;
 }
 
-/* A new trial weights what its lane held by zero, which does not get rid of a NaN. */
-static void scrub_lanes(km_engine *engine) {
-  memset(engine->batch.memory, 0, engine->kernel->memory_size(&engine->batch.coupling.outline));
+/* A new trial multiplies its lane's old values by zero, which would keep a NaN. */
+static void clear_lanes(km_engine *engine) {
+  memset(engine->batch.memory, 0, engine->kernel->memory_size(&engine->batch.coupling.shape));
   engine->kernel->prepare(&engine->batch, engine->frequencies);
 }
 
-km_status km_engine_run(km_engine *engine, const km_feed *feed, km_error *err) {
+km_status km_engine_run(km_engine *engine, const km_trial_source *source, km_error *err) {
   memset(engine->lanes, 0, sizeof engine->lanes);
   memset(engine->updates, 0, sizeof engine->updates);
   engine->waiting_count = engine->busy_count = 0;
   engine->drained = false;
-  if (engine->course.duration == 0 || engine->course.rate == 0)
-    return pass_through(engine, feed, err);
+  if (engine->plan.duration == 0 || engine->plan.rate == 0)
+    return pass_through(engine, source, err);
 
   km_status status = KM_OK;
   while (status == KM_OK) {
     const size_t lanes =
-        engine->batch.blas ? fill_own_lanes(engine, feed) : fill_any_lanes(engine, feed);
+        engine->batch.blas ? fill_own_lanes(engine, source) : fill_any_lanes(engine, source);
     if (lanes == 0) break;
     engine->kernel->evaluate(&engine->batch, lanes, engine->updates, engine->readings);
     for (size_t place = 0; place < lanes && status == KM_OK; place++)
-      if (engine->lanes[place].busy) status = advance_lane(engine, feed, place, err);
-    if (status == KM_OK && feed->tick) status = feed->tick(feed->context, err);
+      if (engine->lanes[place].busy) status = advance_lane(engine, source, place, err);
+    if (status == KM_OK && source->tick) status = source->tick(source->context, err);
   }
-  if (status != KM_OK) scrub_lanes(engine);
+  if (status != KM_OK) clear_lanes(engine);
   return status;
 }
 
 double km_engine_overlap(const km_engine *engine, const double *a, const double *b) {
-  return km_kernel_overlap(engine->exact_kernel, a, b, engine->batch.coupling.outline.n);
+  return km_kernel_overlap(engine->exact_kernel, a, b, engine->batch.coupling.shape.n);
 }
 
-double km_engine_size(const km_outline *outline) {
+double km_engine_size(const km_coupling_shape *shape) {
   const km_kernel *widest = km_kernel_get(KM_KERNEL_GENERIC, KM_SINGLE);
-  return (double)(sizeof(km_engine) + 2 * outline->n * sizeof(double)) +
-         (double)widest->memory_size(outline);
+  return (double)(sizeof(km_engine) + 2 * shape->n * sizeof(double)) +
+         (double)widest->memory_size(shape);
 }
 
-double km_evaluation_flops(const km_outline *outline) {
-  const double n = (double)outline->n, width = (double)outline->width;
-  double elements = (outline->form == KM_DENSE ? 1 : 2) * n * width;
-  if (outline->trapezoid) elements -= width * (width - 1);
-  if (outline->has_middle) elements += width * width;
-  return (outline->real ? 4 : 6) * elements;
+double km_evaluation_flops(const km_coupling_shape *shape) {
+  const double n = (double)shape->n, width = (double)shape->width;
+  double elements = (shape->form == KM_DENSE ? 1 : 2) * n * width;
+  if (shape->trapezoid) elements -= width * (width - 1);
+  if (shape->has_middle) elements += width * width;
+  return (shape->real ? 4 : 6) * elements;
 }

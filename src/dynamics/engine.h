@@ -5,25 +5,25 @@
 #include "dynamics/kernel.h"
 
 typedef struct {
-  size_t job, index; /**< The feed's own names for a trial. */
-  size_t seat; /**< Under BLAS it decides the lane, so it must follow from what the trial is. */
-} km_ticket;
+  size_t block, index; /**< The source's own names for a trial. */
+  size_t lane_key; /**< Under BLAS it decides the lane, so it must follow from what the trial is. */
+} km_trial_id;
 
 typedef struct {
   /** False once there are no more trials. It is not asked again. */
-  bool (*next)(void *context, km_ticket *ticket);
-  void (*start)(void *context, km_ticket ticket, double *phases);
-  km_status (*finish)(void *context, km_ticket ticket, const double *phases, int64_t evaluations,
+  bool (*next)(void *context, km_trial_id *trial);
+  void (*start)(void *context, km_trial_id trial, double *phases);
+  km_status (*finish)(void *context, km_trial_id trial, const double *phases, int64_t evaluations,
                       km_error *err);
   /** Called after each evaluation. Anything but KM_OK abandons the running trials. May be NULL. */
   km_status (*tick)(void *context, km_error *err);
   void *context;
-} km_feed;
+} km_trial_source;
 
 typedef struct km_engine km_engine;
 
 /** The precision to pack a coupling in: the one asked for, unless single cannot hold it. */
-size_t km_number_size(const km_dynamics_settings *settings, const km_outline *outline);
+size_t km_number_size(const km_dynamics_settings *settings, const km_coupling_shape *shape);
 
 /** The coupling's memory must outlive the engine. `seed` draws the natural frequencies. */
 km_status km_engine_create(const km_packed *coupling, const km_dynamics_settings *settings,
@@ -32,15 +32,15 @@ km_status km_engine_create(const km_packed *coupling, const km_dynamics_settings
 /** Accepts NULL. */
 void km_engine_destroy(km_engine *engine);
 
-km_status km_engine_run(km_engine *engine, const km_feed *feed, km_error *err);
+km_status km_engine_run(km_engine *engine, const km_trial_source *source, km_error *err);
 
 /** rho = abs(mean of exp(i (a - b))) over the network's oscillators. */
 double km_engine_overlap(const km_engine *engine, const double *a, const double *b);
 
 /** Bytes that an engine allocates. */
-double km_engine_size(const km_outline *outline);
+double km_engine_size(const km_coupling_shape *shape);
 
 /** Flops in the matrix products of one evaluation of one trial. */
-double km_evaluation_flops(const km_outline *outline);
+double km_evaluation_flops(const km_coupling_shape *shape);
 
 #endif

@@ -49,9 +49,9 @@ static bool blas_has_more(void) {
 #endif
 }
 
-int km_kernel_resolve(int choice, const km_outline *outline) {
+int km_kernel_resolve(int choice, const km_coupling_shape *shape) {
   if (choice != KM_KERNEL_AUTO) return choice;
-  const bool repays_packing = km_times(outline->n, outline->width) >= 10000;
+  const bool repays_packing = km_times(shape->n, shape->width) >= 10000;
   return repays_packing && blas_has_more() ? KM_KERNEL_BLAS : km_kernel_widest();
 }
 

@@ -41,7 +41,7 @@ typedef struct {
 
 typedef struct {
   size_t lanes, lanes_per_vector;
-  size_t (*memory_size)(const km_outline *outline);
+  size_t (*memory_size)(const km_coupling_shape *shape);
   /** Call first, with the n natural frequencies. */
   void (*prepare)(const km_batch *batch, const double *frequencies);
   void (*load)(const km_batch *batch, size_t lane, const double *phases);
@@ -68,7 +68,7 @@ km_status km_kernel_check(int choice, km_error *err);
 int km_kernel_widest(void);
 
 /** What `auto` stands for: a fixed function of the coupling and the CPU. Others pass through. */
-int km_kernel_resolve(int choice, const km_outline *outline);
+int km_kernel_resolve(int choice, const km_coupling_shape *shape);
 
 /** `choice` is available and not `auto`. */
 const km_kernel *km_kernel_get(int choice, int precision);

@@ -42,9 +42,10 @@ static void make_chebyshev(int stages, km_scheme *scheme) {
   }
 }
 
-/* Methods whose extra stages buy both reach and long accurate steps. tests/bench/schemes.py derives
- * them, and measures the errors that their strides rest on. Tight tolerances run on the first. A
- * stage is a = b + from_a (a - b) + h (to_a f + to_a0 f0) and b += h to_b f. */
+/* Methods whose extra stages allow steps that are longer, yet stable and accurate.
+ * tests/bench/schemes.py derives them, and measures the errors that their strides rest on. Tight
+ * tolerances run on the first. A stage is a = b + from_a (a - b) + h (to_a f + to_a0 f0) and b += h
+ * to_b f. */
 static const struct {
   int stage_count, order;
   double reach, stride;
@@ -134,10 +135,11 @@ static void make_fitted(size_t index, km_scheme *scheme) {
   }
 }
 
-void km_scheme_ladder(km_scheme ladder[KM_LADDER_RUNGS]) {
+void km_adaptive_schemes(km_scheme schemes[KM_ADAPTIVE_SCHEMES]) {
   static const int chebyshev_stages[] = {11, 16, 23, KM_MOST_STAGES};
-  _Static_assert(KM_COUNT(fitted) + KM_COUNT(chebyshev_stages) == KM_LADDER_RUNGS, "rungs");
-  for (size_t k = 0; k < KM_COUNT(fitted); k++) make_fitted(k, ladder++);
+  _Static_assert(KM_COUNT(fitted) + KM_COUNT(chebyshev_stages) == KM_ADAPTIVE_SCHEMES,
+                 "one for each");
+  for (size_t k = 0; k < KM_COUNT(fitted); k++) make_fitted(k, schemes++);
   for (size_t k = 0; k < KM_COUNT(chebyshev_stages); k++)
-    make_chebyshev(chebyshev_stages[k], ladder++);
+    make_chebyshev(chebyshev_stages[k], schemes++);
 }

@@ -4,7 +4,7 @@
 
 #include "dynamics/kernel.h"
 
-enum { KM_MOST_STAGES = 32, KM_LADDER_RUNGS = 9 };
+enum { KM_MOST_STAGES = 32, KM_ADAPTIVE_SCHEMES = 9 };
 
 /** The weights of f and f0 are for a step of 1. The last stage's `a` is the whole step. */
 typedef struct {
@@ -14,7 +14,7 @@ typedef struct {
 typedef struct {
   int stage_count, order;
   double reach;  /**< Stable while the step times the fastest decay rate is below this. */
-  double stride; /**< In the ladder: its step over that of a second-order method, at equal error. */
+  double stride; /**< If adaptive: its step over that of a second-order method, at equal error. */
   km_stage stages[KM_MOST_STAGES];
 } km_scheme;
 
@@ -22,6 +22,6 @@ typedef struct {
 const km_scheme *km_fixed_scheme(int integrator);
 
 /** The adaptive integrator's methods, by rising reach. */
-void km_scheme_ladder(km_scheme ladder[KM_LADDER_RUNGS]);
+void km_adaptive_schemes(km_scheme schemes[KM_ADAPTIVE_SCHEMES]);
 
 #endif

@@ -9,25 +9,25 @@ static double harmonic_rate(const km_dynamics_settings *settings) {
   return 4 * fabs(settings->second_harmonic);
 }
 
-void km_course_plan(const km_dynamics_settings *settings, const km_outline *outline,
-                    double rounding, km_course *course) {
+void km_integrator_plan_init(const km_dynamics_settings *settings, const km_coupling_shape *shape,
+                             double rounding, km_integrator_plan *plan) {
   const double steps_per_cycle = (double)settings->steps_per_cycle;
-  course->duration = 2 * M_PI * settings->cycles;
-  course->fixed =
-      settings->integrator == KM_ADAPTIVE ? NULL : km_fixed_scheme(settings->integrator);
-  course->fixed_step = 2 * M_PI / steps_per_cycle;
-  course->fixed_step_count = (int64_t)ceil(settings->cycles * steps_per_cycle * (1 - 1e-14));
-  course->tolerance = km_working_tolerance(settings);
-  course->rate = outline->norm + harmonic_rate(settings) + settings->frequency_spread;
-  course->headroom = outline->deficit + harmonic_rate(settings);
-  course->rounding = 4 * rounding;
-  km_scheme_ladder(course->ladder);
+  plan->duration = 2 * M_PI * settings->cycles;
+  plan->fixed = settings->integrator == KM_ADAPTIVE ? NULL : km_fixed_scheme(settings->integrator);
+  plan->fixed_step = 2 * M_PI / steps_per_cycle;
+  plan->fixed_step_count = (int64_t)ceil(settings->cycles * steps_per_cycle * (1 - 1e-14));
+  plan->tolerance = km_working_tolerance(settings);
+  plan->rate = shape->norm + harmonic_rate(settings) + settings->frequency_spread;
+  plan->headroom = shape->deficit + harmonic_rate(settings);
+  plan->rounding = 4 * rounding;
+  km_adaptive_schemes(plan->schemes);
 }
 
-int64_t km_safer_steps_per_cycle(const km_dynamics_settings *settings, const km_outline *outline) {
+int64_t km_safer_steps_per_cycle(const km_dynamics_settings *settings,
+                                 const km_coupling_shape *shape) {
   if (settings->integrator == KM_ADAPTIVE) return 0;
   /* The fields of single oscillators exceed the norm, and its estimate is from below. */
-  const double stiffness = 1.5 * outline->norm + outline->deficit + harmonic_rate(settings);
+  const double stiffness = 1.5 * shape->norm + shape->deficit + harmonic_rate(settings);
   const double least = 2 * M_PI * stiffness / km_fixed_scheme(settings->integrator)->reach;
   if ((double)settings->steps_per_cycle >= least) return 0;
   const double unit = pow(10, floor(log10(2 * least)));
@@ -44,109 +44,113 @@ static void next_stage(km_stepper *s, bool accept, km_update *update) {
 }
 
 /* A fixed step needs no evaluation at its end but the next step's first. */
-static km_progress advance_fixed(km_stepper *s, const km_course *course, km_update *update) {
+static km_progress advance_fixed(km_stepper *s, const km_integrator_plan *plan, km_update *update) {
   const bool begins = !s->scheme || s->stage == s->scheme->stage_count;
   if (begins) {
-    s->scheme = course->fixed;
+    s->scheme = plan->fixed;
     s->stage = 0;
-    s->step = fmin(course->fixed_step, course->duration - (double)s->steps * course->fixed_step);
+    s->step = fmin(plan->fixed_step, plan->duration - (double)s->steps * plan->fixed_step);
     s->steps++;
   }
   next_stage(s, begins, update);
-  if (s->steps < course->fixed_step_count || s->stage < s->scheme->stage_count) return KM_GOING;
+  if (s->steps < plan->fixed_step_count || s->stage < s->scheme->stage_count) return KM_RUNNING;
   if (begins) update->a = (km_mix){.a = 1, .f = update->a.f0};
-  return KM_ARRIVED;
+  return KM_FINISHED;
 }
 
 /* Takes the method that would reach the end with the fewest evaluations. `wanted` is the longest
  * second-order step that is accurate enough. The last step is kept a fifth shorter, because nothing
  * after it damps its error. */
-static void choose_step(km_stepper *s, const km_course *course, double wanted) {
-  const double left = course->duration - s->time;
+static void choose_step(km_stepper *s, const km_integrator_plan *plan, double wanted) {
+  const double left = plan->duration - s->time;
   double least_cost = INFINITY;
-  for (const km_scheme *rung = course->ladder; rung < course->ladder + KM_LADDER_RUNGS; rung++) {
-    const double stable = rung->reach / s->stiffness, accurate = rung->stride * wanted;
+  for (const km_scheme *scheme = plan->schemes; scheme < plan->schemes + KM_ADAPTIVE_SCHEMES;
+       scheme++) {
+    const double stable = scheme->reach / s->stiffness, accurate = scheme->stride * wanted;
     const double count = ceil(fmax(left / stable, left / accurate + 0.2));
-    if (rung == course->ladder || count * rung->stage_count < least_cost) {
-      least_cost = count * rung->stage_count;
-      s->scheme = rung;
+    if (scheme == plan->schemes || count * scheme->stage_count < least_cost) {
+      least_cost = count * scheme->stage_count;
+      s->scheme = scheme;
       s->step = left / count;
       s->is_last = count == 1;
     }
-    if (stable >= accurate) break; /* Later rungs have shorter strides. */
+    if (stable >= accurate) break; /* Later schemes have shorter strides. */
   }
   s->stage = 0;
 }
 
-static void note_position(km_stepper *s, const km_course *course, const km_reading *reading) {
+static void note_position(km_stepper *s, const km_integrator_plan *plan,
+                          const km_reading *reading) {
   s->speed = reading->speed;
   s->top_speed = fmax(s->top_speed, reading->speed);
-  s->stiffness = fmax(reading->pull + course->headroom, 1e-9 * course->rate);
+  s->stiffness = fmax(reading->pull + plan->headroom, 1e-9 * plan->rate);
 }
 
 /* The tolerance is for a trial that moves by about a radian. One that barely moves gets less. */
-static double tolerance_of(const km_stepper *s, const km_course *course) {
-  return course->tolerance * fmin(1, 5 * s->top_speed / s->stiffness);
+static double tolerance_of(const km_stepper *s, const km_integrator_plan *plan) {
+  return plan->tolerance * fmin(1, 5 * s->top_speed / s->stiffness);
 }
 
 /* The defect that a step aims at. It is the error of a second-order step, and grows with the step's
  * cube. A trial that speeds up may be leaving a saddle, where any error grows with it, so then the
  * error must also be small against the step's own move. */
-static double allowance(const km_stepper *s, const km_course *course, const km_reading *reading) {
+static double allowance(const km_stepper *s, const km_integrator_plan *plan,
+                        const km_reading *reading) {
   const double stride = s->scheme->stride;
-  double allowed = tolerance_of(s, course);
-  if (reading->speed > s->speed) allowed = fmin(allowed, 2.5 * course->tolerance * reading->move);
-  return fmax(allowed * stride * stride * stride, course->rounding * (1 + s->step * s->stiffness));
+  double allowed = tolerance_of(s, plan);
+  if (reading->speed > s->speed) allowed = fmin(allowed, 2.5 * plan->tolerance * reading->move);
+  return fmax(allowed * stride * stride * stride, plan->rounding * (1 + s->step * s->stiffness));
 }
 
 /* Either a long step moved nothing but rounding noise, or the trial is slowing down and at this
  * pace would go nowhere in the time that is left. Pace is taken over a whole step, so the jitter
  * of fast modes does not hide rest. */
-static bool is_at_rest(const km_stepper *s, const km_course *course, const km_reading *reading) {
-  if (s->step * s->stiffness > 100 && reading->move < course->rounding) return true;
-  const double pace = reading->move / s->step, left = course->duration - s->time;
-  return pace < s->last_pace && pace * left < tolerance_of(s, course);
+static bool is_at_rest(const km_stepper *s, const km_integrator_plan *plan,
+                       const km_reading *reading) {
+  if (s->step * s->stiffness > 100 && reading->move < plan->rounding) return true;
+  const double pace = reading->move / s->step, left = plan->duration - s->time;
+  return pace < s->last_pace && pace * left < tolerance_of(s, plan);
 }
 
-static km_progress end_step(km_stepper *s, const km_course *course, const km_reading *reading,
-                            km_update *update) {
-  const double excess = fmax(reading->defect / allowance(s, course, reading), 1e-12);
+static km_progress end_step(km_stepper *s, const km_integrator_plan *plan,
+                            const km_reading *reading, km_update *update) {
+  const double excess = fmax(reading->defect / allowance(s, plan, reading), 1e-12);
   const bool accept = excess <= 2;
   const double taken = s->step / s->scheme->stride, ideal = taken / cbrt(excess);
   double wanted = ideal;
   if (accept) {
     s->time += s->step;
-    if (s->is_last || is_at_rest(s, course, reading)) {
+    if (s->is_last || is_at_rest(s, plan, reading)) {
       update->a = (km_mix){.a = 1};
-      return KM_ARRIVED;
+      return KM_FINISHED;
     }
-    note_position(s, course, reading);
+    note_position(s, plan, reading);
     /* Steps mostly lengthen as a trial settles, so follow their trend. */
     if (s->last_ideal > 0) wanted *= clamp(pow(ideal / s->last_ideal, 0.75), 0.7, 1.5);
     s->last_ideal = ideal;
     s->last_pace = reading->move / s->step;
   }
   wanted = clamp(wanted, taken / 5, s->rejected ? taken : 3 * taken);
-  if (wanted * course->rate < 1e-12) return KM_BROKE_DOWN;
+  if (wanted * plan->rate < 1e-12) return KM_FAILED;
   s->rejected = !accept;
-  choose_step(s, course, wanted);
+  choose_step(s, plan, wanted);
   next_stage(s, accept, update);
-  return KM_GOING;
+  return KM_RUNNING;
 }
 
-km_progress km_stepper_advance(km_stepper *stepper, const km_course *course,
+km_progress km_stepper_advance(km_stepper *stepper, const km_integrator_plan *plan,
                                const km_reading *reading, km_update *update) {
   stepper->evaluations++;
-  if (!isfinite(reading->speed + reading->move)) return KM_BROKE_DOWN;
-  if (course->fixed) return advance_fixed(stepper, course, update);
+  if (!isfinite(reading->speed + reading->move)) return KM_FAILED;
+  if (plan->fixed) return advance_fixed(stepper, plan, update);
   if (!stepper->scheme) {
-    note_position(stepper, course, reading);
-    choose_step(stepper, course, 3 * cbrt(course->tolerance) / course->rate);
+    note_position(stepper, plan, reading);
+    choose_step(stepper, plan, 3 * cbrt(plan->tolerance) / plan->rate);
     next_stage(stepper, true, update);
   } else if (stepper->stage < stepper->scheme->stage_count) {
     next_stage(stepper, false, update);
   } else {
-    return end_step(stepper, course, reading, update);
+    return end_step(stepper, plan, reading, update);
   }
-  return KM_GOING;
+  return KM_RUNNING;
 }

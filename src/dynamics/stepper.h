@@ -1,4 +1,4 @@
-/** Steers one trial through time. It sees only that trial's readings. */
+/** Chooses the steps of one trial. It sees only that trial's readings. */
 #ifndef KM_DYNAMICS_STEPPER_H
 #define KM_DYNAMICS_STEPPER_H
 
@@ -14,12 +14,12 @@ typedef struct {
   double rate;     /**< The network's own scale of speeds. */
   double headroom; /**< Added to a reading's pull, it bounds the fastest decay rate. */
   double rounding; /**< The noise of a phase. */
-  km_scheme ladder[KM_LADDER_RUNGS];
-} km_course;
+  km_scheme schemes[KM_ADAPTIVE_SCHEMES];
+} km_integrator_plan;
 
 /** `rounding` is the machine epsilon of the kernel. */
-void km_course_plan(const km_dynamics_settings *settings, const km_outline *outline,
-                    double rounding, km_course *course);
+void km_integrator_plan_init(const km_dynamics_settings *settings, const km_coupling_shape *shape,
+                             double rounding, km_integrator_plan *plan);
 
 /** Zeroed, it is ready for the reading at a trial's start. */
 typedef struct {
@@ -32,13 +32,15 @@ typedef struct {
   bool is_last, rejected;
 } km_stepper;
 
-typedef enum { KM_GOING, KM_ARRIVED, KM_BROKE_DOWN } km_progress;
+typedef enum { KM_RUNNING, KM_FINISHED, KM_FAILED } km_progress;
 
-/** Takes a reading and gives the next update. On arrival, the trial ends at y + `update->a`. */
-km_progress km_stepper_advance(km_stepper *stepper, const km_course *course,
+/** Takes a reading and gives the next update. With KM_FINISHED, the trial ends at y + `update->a`.
+ */
+km_progress km_stepper_advance(km_stepper *stepper, const km_integrator_plan *plan,
                                const km_reading *reading, km_update *update);
 
 /** If fixed steps risk being unstable, a `steps_per_cycle` that is safe. Otherwise 0. */
-int64_t km_safer_steps_per_cycle(const km_dynamics_settings *settings, const km_outline *outline);
+int64_t km_safer_steps_per_cycle(const km_dynamics_settings *settings,
+                                 const km_coupling_shape *shape);
 
 #endif

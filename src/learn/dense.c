@@ -5,24 +5,24 @@
 
 km_status km_coupling_densify(const km_coupling *coupling, km_coupling *dense, km_error *err) {
   const km_grid *grid = coupling->left.grid;
-  const size_t n = coupling->outline.n;
+  const size_t n = coupling->shape.n;
   *dense = (km_coupling){0};
   km_matrix product;
   km_status status = km_matrix_create(grid, n, n, &product, err);
   if (status == KM_OK) status = km_coupling_create(&product, 1, dense, err);
   if (status != KM_OK) return status;
 
-  if (coupling->outline.form == KM_DENSE)
+  if (coupling->shape.form == KM_DENSE)
     memcpy(dense->left.data, coupling->left.data,
            dense->left.stride * dense->left.local_columns * sizeof *dense->left.data);
   else
     grid->algebra->multiply('N', &coupling->left, 'C', km_coupling_right(coupling), &dense->left);
   memcpy(dense->scale, coupling->scale, n * sizeof *dense->scale);
   memcpy(dense->diagonal, coupling->diagonal, n * sizeof *dense->diagonal);
-  dense->outline = coupling->outline;
-  dense->outline.form = KM_DENSE;
-  dense->outline.width = n;
-  dense->outline.trapezoid = false;
+  dense->shape = coupling->shape;
+  dense->shape.form = KM_DENSE;
+  dense->shape.width = n;
+  dense->shape.trapezoid = false;
   return KM_OK;
 }
 
@@ -51,10 +51,10 @@ void km_coupling_quantise(km_coupling *dense, int bits) {
   double *parts = (double *)j->data;
   for (size_t k = 0; step > 0 && k < 2 * j->stride * j->local_columns; k++)
     parts[k] = step * rint(parts[k] / step);
-  for (size_t i = 0; i < dense->outline.n; i++) {
+  for (size_t i = 0; i < dense->shape.n; i++) {
     dense->scale[i] = 1;
     dense->diagonal[i] = 0;
   }
-  dense->outline.norm = 0;
-  dense->outline.deficit = NAN;
+  dense->shape.norm = 0;
+  dense->shape.deficit = NAN;
 }

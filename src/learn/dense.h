@@ -4,6 +4,9 @@
 
 #include "learn/learn.h"
 
+/** A KM_DENSE copy of a coupling of order 1. */
+km_status km_coupling_densify(const km_coupling *coupling, km_coupling *dense, km_error *err);
+
 /** Replaces a coupling of order 1 by its KM_DENSE form. */
 km_status km_coupling_make_dense(km_coupling *coupling, km_error *err);
 

@@ -11,10 +11,10 @@ static void decide(const km_learn_settings *settings, size_t count, const double
   for (size_t i = 0; i < count; i++) stability[i] = creal(stability[i]) < enough;
 }
 
-static km_status train(const km_lesson *lesson, km_coupling *coupling, km_learn_report *report,
-                       km_error *err) {
+static km_status train(const km_learning_problem *problem, km_coupling *coupling,
+                       km_learn_report *report, km_error *err) {
   const km_sweep_rule rule = {.decide = decide, .tolerance = 0.5, .zero_diagonal = true};
-  return km_sweep(lesson, &rule, coupling, report, err);
+  return km_sweep(problem, &rule, coupling, report, err);
 }
 
 static km_learn_cost estimate(const km_learn_settings *settings, double n, double count) {

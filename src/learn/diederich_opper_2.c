@@ -18,7 +18,7 @@ static void decide(const km_learn_settings *settings, size_t count, const double
 /* Turns the projector into the limit with a zero diagonal, and marks the rows that have none. */
 static km_status take_limit(km_coupling *coupling, bool *frozen, km_learn_report *report,
                             km_error *err) {
-  const size_t n = coupling->outline.n;
+  const size_t n = coupling->shape.n;
   double complex *product = km_grid_allocate(coupling->left.grid, n, sizeof *product, err);
   if (!product) return KM_ERR_MEMORY;
   km_coupling_product_diagonal(coupling, product);
@@ -32,34 +32,34 @@ static km_status take_limit(km_coupling *coupling, bool *frozen, km_learn_report
     fastest = fmax(fastest, fabs(coupling->scale[i]));
   }
   free(product);
-  coupling->outline.norm *= fastest;
-  coupling->outline.deficit *= fastest;
+  coupling->shape.norm *= fastest;
+  coupling->shape.deficit *= fastest;
   return KM_OK;
 }
 
-static km_status iterate(const km_lesson *lesson, const bool *frozen, km_coupling *coupling,
-                         km_learn_report *report, km_error *err) {
+static km_status iterate(const km_learning_problem *problem, const bool *frozen,
+                         km_coupling *coupling, km_learn_report *report, km_error *err) {
   const km_sweep_rule rule = {.decide = decide,
-                              .tolerance = lesson->settings->tolerance,
-                              .zero_diagonal = lesson->settings->diagonal == KM_DIAGONAL_ZERO,
+                              .tolerance = problem->settings->tolerance,
+                              .zero_diagonal = problem->settings->diagonal == KM_DIAGONAL_ZERO,
                               .frozen = report->unlearnable_rows ? frozen : NULL};
-  const km_status status = km_sweep(lesson, &rule, coupling, report, err);
+  const km_status status = km_sweep(problem, &rule, coupling, report, err);
   /* Near its limit, A U' is the projector with its rows scaled. */
-  if (status == KM_OK && report->converged) coupling->outline.deficit = 0;
+  if (status == KM_OK && report->converged) coupling->shape.deficit = 0;
   return status;
 }
 
 /* The iteration needs the projector only to learn which rows would grow without end. */
-static km_status train(const km_lesson *lesson, km_coupling *coupling, km_learn_report *report,
-                       km_error *err) {
-  bool *frozen = km_grid_allocate(lesson->grid, lesson->patterns->n, sizeof *frozen, err);
+static km_status train(const km_learning_problem *problem, km_coupling *coupling,
+                       km_learn_report *report, km_error *err) {
+  bool *frozen = km_grid_allocate(problem->grid, problem->patterns->n, sizeof *frozen, err);
   if (!frozen) return KM_ERR_MEMORY;
-  km_status status = km_projector_create(lesson, coupling, &report->rank, err);
-  if (status == KM_OK && lesson->settings->diagonal == KM_DIAGONAL_ZERO)
+  km_status status = km_projector_create(problem, coupling, &report->rank, err);
+  if (status == KM_OK && problem->settings->diagonal == KM_DIAGONAL_ZERO)
     status = take_limit(coupling, frozen, report, err);
-  if (status == KM_OK && lesson->settings->method == KM_METHOD_ITERATE) {
+  if (status == KM_OK && problem->settings->method == KM_METHOD_ITERATE) {
     km_coupling_destroy(coupling);
-    status = iterate(lesson, frozen, coupling, report, err);
+    status = iterate(problem, frozen, coupling, report, err);
   }
   free(frozen);
   if (report->unlearnable_rows) report->converged = false;

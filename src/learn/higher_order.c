@@ -13,11 +13,11 @@ static double complex power(double complex z, int exponent) {
 }
 
 /* to = (from / N)^order, element by element. */
-static void raise_overlaps(const km_outline *outline, const km_matrix *from, km_matrix *to) {
+static void raise_overlaps(const km_coupling_shape *shape, const km_matrix *from, km_matrix *to) {
   for (size_t j = 0; j < from->local_columns; j++)
     for (size_t i = 0; i < from->local_rows; i++)
       km_matrix_column(to, j)[i] =
-          power(km_matrix_column(from, j)[i] / (double)outline->n, outline->order);
+          power(km_matrix_column(from, j)[i] / (double)shape->n, shape->order);
 }
 
 static km_status create_k(const km_coupling *coupling, km_matrix *k, km_error *err) {
@@ -25,13 +25,13 @@ static km_status create_k(const km_coupling *coupling, km_matrix *k, km_error *e
   const km_status status = km_matrix_create(u->grid, u->columns, u->columns, k, err);
   if (status != KM_OK) return status;
   u->grid->algebra->multiply('C', u, 'N', u, k);
-  raise_overlaps(&coupling->outline, k, k);
+  raise_overlaps(&coupling->shape, k, k);
   return KM_OK;
 }
 
 /* Both routes find a root W, with WW' = K^+, and the norm of K^+. This one may leave none. */
 static km_status try_cholesky_root(km_coupling *coupling, km_matrix *root, km_error *err) {
-  const size_t count = coupling->outline.width;
+  const size_t count = coupling->shape.width;
   km_matrix k;
   double condition = INFINITY;
   km_status status = create_k(coupling, &k, err);
@@ -41,7 +41,7 @@ static km_status try_cholesky_root(km_coupling *coupling, km_matrix *root, km_er
     if (status == KM_OK) {
       km_matrix_add_diagonal(root, 0, 1);
       k.grid->algebra->divide(root, 'N', &k);
-      coupling->outline.error_gain = condition / (double)count;
+      coupling->shape.error_gain = condition / (double)count;
     }
   }
   km_matrix_destroy(&k);
@@ -54,7 +54,7 @@ static km_status find_spectral_root(km_coupling *coupling, km_matrix *root, km_e
   km_status status = create_k(coupling, &k, err);
   if (status == KM_OK) status = km_singular_basis(&k, KM_RANK_CUTOFF, root, &values, err);
   if (status != KM_OK) return status;
-  coupling->outline.error_gain = 1 / values[root->columns - 1];
+  coupling->shape.error_gain = 1 / values[root->columns - 1];
   for (size_t j = 0; j < root->columns; j++) values[j] = 1 / sqrt(values[j]);
   km_matrix_scale_columns(root, values);
   free(values);
@@ -62,7 +62,7 @@ static km_status find_spectral_root(km_coupling *coupling, km_matrix *root, km_e
 }
 
 static km_status invert_k(km_coupling *coupling, km_error *err) {
-  const size_t count = coupling->outline.width;
+  const size_t count = coupling->shape.width;
   km_matrix root = {0};
   km_status status = try_cholesky_root(coupling, &root, err);
   if (status == KM_OK && !root.data) status = find_spectral_root(coupling, &root, err);
@@ -72,26 +72,26 @@ static km_status invert_k(km_coupling *coupling, km_error *err) {
   return status;
 }
 
-km_status km_higher_order_create(const km_lesson *lesson, bool decorrelate, km_coupling *coupling,
-                                 km_error *err) {
+km_status km_higher_order_create(const km_learning_problem *problem, bool decorrelate,
+                                 km_coupling *coupling, km_error *err) {
   const double scale =
-      decorrelate ? 1 : (double)lesson->patterns->n / (double)lesson->patterns->count;
+      decorrelate ? 1 : (double)problem->patterns->n / (double)problem->patterns->count;
   km_matrix spins;
-  km_status status = km_lesson_spins(lesson, &spins, err);
+  km_status status = km_problem_spins(problem, &spins, err);
   if (status == KM_OK) status = km_coupling_create(&spins, scale, coupling, err);
   if (status != KM_OK) return status;
-  coupling->outline.form = KM_HIGHER_ORDER;
-  coupling->outline.order = (int)lesson->settings->order;
-  coupling->outline.has_middle = decorrelate;
+  coupling->shape.form = KM_HIGHER_ORDER;
+  coupling->shape.order = (int)problem->settings->order;
+  coupling->shape.has_middle = decorrelate;
   if (!decorrelate) return KM_OK;
-  coupling->outline.norm = 1;
+  coupling->shape.norm = 1;
   return invert_k(coupling, err);
 }
 
 km_learn_cost km_higher_order_estimate(bool decorrelate, double n, double count) {
   const double square = decorrelate ? count * count : 0;
   return (km_learn_cost){
-      .outline = {.form = KM_HIGHER_ORDER, .width = (size_t)count, .has_middle = decorrelate},
+      .shape = {.form = KM_HIGHER_ORDER, .width = (size_t)count, .has_middle = decorrelate},
       .flops = square * (8 * n + 14 * count),
       .spread_bytes = KM_COMPLEX_BYTES * (n * count + 2 * square),
       .kept_bytes = KM_COMPLEX_BYTES * (n * count + square),
@@ -99,20 +99,20 @@ km_learn_cost km_higher_order_estimate(bool decorrelate, double n, double count)
 }
 
 km_status km_higher_order_middle(const km_coupling *coupling, km_matrix *overlaps, km_error *err) {
-  const km_outline *outline = &coupling->outline;
+  const km_coupling_shape *shape = &coupling->shape;
   const km_grid *grid = overlaps->grid;
   km_matrix raised, mixed = {0};
   km_status status = km_matrix_create(grid, overlaps->rows, overlaps->columns, &raised, err);
-  if (status == KM_OK && outline->has_middle)
+  if (status == KM_OK && shape->has_middle)
     status = km_matrix_create(grid, overlaps->rows, overlaps->columns, &mixed, err);
   if (status == KM_OK) {
-    raise_overlaps(outline, overlaps, &raised);
-    if (outline->has_middle) grid->algebra->multiply('N', &coupling->middle, 'N', &raised, &mixed);
+    raise_overlaps(shape, overlaps, &raised);
+    if (shape->has_middle) grid->algebra->multiply('N', &coupling->middle, 'N', &raised, &mixed);
     for (size_t j = 0; j < overlaps->local_columns; j++) {
-      const double complex *factor = km_matrix_column(outline->has_middle ? &mixed : &raised, j);
+      const double complex *factor = km_matrix_column(shape->has_middle ? &mixed : &raised, j);
       double complex *m = km_matrix_column(overlaps, j);
       for (size_t i = 0; i < overlaps->local_rows; i++)
-        m[i] = factor[i] * power(conj(m[i]) / (double)outline->n, outline->order - 1);
+        m[i] = factor[i] * power(conj(m[i]) / (double)shape->n, shape->order - 1);
     }
   }
   km_matrix_destroy(&raised);

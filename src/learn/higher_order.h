@@ -5,8 +5,8 @@
 #include "learn/rule.h"
 
 /** M is K^+ if `decorrelate`, where K is the patterns' overlaps raised to the order; else N/P. */
-km_status km_higher_order_create(const km_lesson *lesson, bool decorrelate, km_coupling *coupling,
-                                 km_error *err);
+km_status km_higher_order_create(const km_learning_problem *problem, bool decorrelate,
+                                 km_coupling *coupling, km_error *err);
 
 km_learn_cost km_higher_order_estimate(bool decorrelate, double n, double count);
 

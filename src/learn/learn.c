@@ -4,25 +4,26 @@
 
 #include <math.h>
 
-static bool is_cheaper_dense(const km_outline *outline) {
-  return outline->order == 1 && 2 * outline->width > outline->n;
+static bool is_cheaper_dense(const km_coupling_shape *shape) {
+  return shape->order == 1 && 2 * shape->width > shape->n;
 }
 
 /* A trapezoid saves width / 2N of every evaluation, and costs as much as the factorisation did.
  * That is repaid after about N / 32 trials: fewer than one a pattern, and up to this size 500. */
-static bool is_worth_rotating(const km_outline *outline) {
-  return outline->form == KM_HERMITIAN && outline->n <= 16384 && 32 * outline->width >= outline->n;
+static bool is_worth_rotating(const km_coupling_shape *shape) {
+  return shape->form == KM_HERMITIAN && shape->n <= 16384 && 32 * shape->width >= shape->n;
 }
 
-static km_status choose_form(const km_lesson *lesson, km_coupling *coupling, km_error *err) {
-  const int bits = (int)lesson->settings->weight_bits;
-  if (bits > 0 || is_cheaper_dense(&coupling->outline)) {
+static km_status choose_form(const km_learning_problem *problem, km_coupling *coupling,
+                             km_error *err) {
+  const int bits = (int)problem->settings->weight_bits;
+  if (bits > 0 || is_cheaper_dense(&coupling->shape)) {
     const km_status status = km_coupling_make_dense(coupling, err);
     if (status == KM_OK && bits > 0) km_coupling_quantise(coupling, bits);
     return status;
   }
-  if (!is_worth_rotating(&coupling->outline)) return KM_OK;
-  coupling->outline.trapezoid = true;
+  if (!is_worth_rotating(&coupling->shape)) return KM_OK;
+  coupling->shape.trapezoid = true;
   return km_rotate_to_trapezoid(&coupling->left, err);
 }
 
@@ -34,34 +35,34 @@ static size_t patterns_to_check(const km_learn_settings *settings, size_t count)
   return exact ? 16 : count;
 }
 
-static km_status measure(const km_lesson *lesson, km_coupling *coupling, km_learn_report *report,
-                         km_error *err) {
-  km_outline *outline = &coupling->outline;
+static km_status measure(const km_learning_problem *problem, km_coupling *coupling,
+                         km_learn_report *report, km_error *err) {
+  km_coupling_shape *shape = &coupling->shape;
   km_fit fit;
   km_status status =
-      km_measure_fit(coupling, lesson->patterns,
-                     patterns_to_check(lesson->settings, lesson->patterns->count), &fit, err);
+      km_measure_fit(coupling, problem->patterns,
+                     patterns_to_check(problem->settings, problem->patterns->count), &fit, err);
   if (status != KM_OK) return status;
   report->residual = fit.residual;
-  if (outline->norm == 0 && outline->order > 1) outline->norm = fit.strongest_field;
-  if (outline->norm == 0) status = km_measure_norm(coupling, &outline->norm, err);
-  if (isnan(outline->deficit)) outline->deficit = outline->norm;
-  outline->real = km_measure_real(coupling);
-  if (status == KM_OK && !(isfinite(fit.residual) && outline->norm < 1e12))
+  if (shape->norm == 0 && shape->order > 1) shape->norm = fit.strongest_field;
+  if (shape->norm == 0) status = km_measure_norm(coupling, &shape->norm, err);
+  if (isnan(shape->deficit)) shape->deficit = shape->norm;
+  shape->real = km_measure_real(coupling);
+  if (status == KM_OK && !(isfinite(fit.residual) && shape->norm < 1e12))
     return km_fail(err, KM_ERR_NUMERIC,
                    "the weights of the %s rule grow without bound on %zu patterns of %zu "
                    "oscillators; store fewer",
-                   km_rule_at(lesson->settings->rule)->name, lesson->patterns->count, outline->n);
+                   km_rule_at(problem->settings->rule)->name, problem->patterns->count, shape->n);
   return status;
 }
 
-km_status km_learn(const km_lesson *lesson, km_coupling *coupling, km_learn_report *report,
-                   km_error *err) {
+km_status km_learn(const km_learning_problem *problem, km_coupling *coupling,
+                   km_learn_report *report, km_error *err) {
   *coupling = (km_coupling){0};
   *report = (km_learn_report){.rank = -1, .converged = true};
-  km_status status = km_rule_at(lesson->settings->rule)->train(lesson, coupling, report, err);
-  if (status == KM_OK) status = choose_form(lesson, coupling, err);
-  if (status == KM_OK) status = measure(lesson, coupling, report, err);
+  km_status status = km_rule_at(problem->settings->rule)->train(problem, coupling, report, err);
+  if (status == KM_OK) status = choose_form(problem, coupling, err);
+  if (status == KM_OK) status = measure(problem, coupling, report, err);
   if (status != KM_OK) km_coupling_destroy(coupling);
   return status;
 }
@@ -75,21 +76,21 @@ km_learn_cost km_learn_estimate(const km_learn_settings *settings, size_t n, siz
                                 bool real) {
   const double size = (double)n;
   km_learn_cost cost = km_rule_at(settings->rule)->estimate(settings, size, (double)count);
-  km_outline *outline = &cost.outline;
-  outline->n = n;
-  outline->real = real;
-  outline->order = (int)settings->order;
-  const double width = (double)outline->width;
-  if (settings->weight_bits > 0 || is_cheaper_dense(outline)) {
+  km_coupling_shape *shape = &cost.shape;
+  shape->n = n;
+  shape->real = real;
+  shape->order = (int)settings->order;
+  const double width = (double)shape->width;
+  if (settings->weight_bits > 0 || is_cheaper_dense(shape)) {
     const double dense_bytes = KM_COMPLEX_BYTES * size * size;
     cost.flops += 8 * size * size * width;
     cost.spread_bytes = fmax(cost.spread_bytes, cost.kept_bytes + dense_bytes);
     cost.kept_bytes = dense_bytes;
-    outline->form = KM_DENSE;
-    outline->width = n;
-  } else if (is_worth_rotating(outline)) {
+    shape->form = KM_DENSE;
+    shape->width = n;
+  } else if (is_worth_rotating(shape)) {
     cost.flops += 8 * size * width * width;
-    outline->trapezoid = true;
+    shape->trapezoid = true;
   }
   const double checked = fmin((double)patterns_to_check(settings, count), (double)count);
   cost.flops += 16 * size * fmin(width, size / 2) * checked;

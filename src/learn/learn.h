@@ -2,19 +2,9 @@
 #ifndef KM_LEARN_LEARN_H
 #define KM_LEARN_LEARN_H
 
-#include "base/phases.h"
 #include "coupling/coupling.h"
 #include "learn/algebra.h"
-#include "learn/settings.h"
-
-typedef struct {
-  const km_learn_settings *settings;
-  const km_phases *patterns;
-  const km_grid *grid;
-  /** Asked now and then by the rules that iterate; true ends them with KM_STOPPED. May be NULL. */
-  bool (*should_stop)(void *context);
-  void *context;
-} km_lesson;
+#include "learn/problem.h"
 
 typedef struct {
   int64_t rank; /**< Of the patterns; -1 if the rule does not find it. */
@@ -25,26 +15,23 @@ typedef struct {
 } km_learn_report;
 
 /** Makes the coupling in its cheapest form. On failure there is nothing to destroy. */
-km_status km_learn(const km_lesson *lesson, km_coupling *coupling, km_learn_report *report,
-                   km_error *err);
+km_status km_learn(const km_learning_problem *problem, km_coupling *coupling,
+                   km_learn_report *report, km_error *err);
 
 /** True if the rule needs whole rows on each rank, and so a grid of one column. */
 bool km_learn_by_rows(const km_learn_settings *settings);
 
 /** What learning P patterns on N oscillators is expected to take and to make. */
 typedef struct {
-  km_outline outline;   /**< For independent patterns. Its norms are not set. */
-  double flops;         /**< Real ones, in double precision. */
-  double spread_bytes;  /**< At the peak, shared out over the grid. */
-  double kept_bytes;    /**< Of those, the finished coupling's. */
+  km_coupling_shape shape; /**< For independent patterns. Its norms are not set. */
+  double flops;            /**< Real ones, in double precision. */
+  double spread_bytes;     /**< At the peak, shared out over the grid. */
+  double kept_bytes;       /**< Of those, the finished coupling's. */
   double svd_bytes;     /**< The peak instead, if the patterns prove to be dependent. May be 0. */
   double private_bytes; /**< On each rank. */
 } km_learn_cost;
 
 km_learn_cost km_learn_estimate(const km_learn_settings *settings, size_t n, size_t count,
                                 bool real);
-
-/** A KM_DENSE copy of a coupling of order 1. */
-km_status km_coupling_densify(const km_coupling *coupling, km_coupling *dense, km_error *err);
 
 #endif

@@ -85,7 +85,8 @@ static km_status iterated_svd(km_matrix *a, km_matrix *vectors, double *values, 
   return km_lapack_status(info, svd_name, err);
 }
 
-/* Dividing is quicker, but needs much workspace, whose size LAPACKE works out in an int. */
+/* Divide and conquer is quicker, but needs much workspace, whose size LAPACKE works out in an int.
+ */
 static km_status svd(km_matrix *a, km_matrix *vectors, double *values, km_error *err) {
   const double workspace =
       (double)vectors->columns * (5.0 * (double)km_max(a->rows, a->columns) + 7);

@@ -10,14 +10,14 @@ static km_status apply(const km_coupling *coupling, const km_matrix *states, km_
                        km_error *err) {
   const km_grid *grid = states->grid;
   km_status status = KM_OK;
-  if (coupling->outline.form == KM_DENSE) {
+  if (coupling->shape.form == KM_DENSE) {
     grid->algebra->multiply('N', &coupling->left, 'N', states, fields);
   } else {
     km_matrix overlaps;
-    status = km_matrix_create(grid, coupling->outline.width, states->columns, &overlaps, err);
+    status = km_matrix_create(grid, coupling->shape.width, states->columns, &overlaps, err);
     if (status != KM_OK) return status;
     grid->algebra->multiply('C', km_coupling_right(coupling), 'N', states, &overlaps);
-    if (coupling->outline.form == KM_HIGHER_ORDER)
+    if (coupling->shape.form == KM_HIGHER_ORDER)
       status = km_higher_order_middle(coupling, &overlaps, err);
     if (status == KM_OK) grid->algebra->multiply('N', &coupling->left, 'N', &overlaps, fields);
     km_matrix_destroy(&overlaps);
@@ -31,7 +31,7 @@ static km_status create_pair(const km_coupling *coupling, size_t columns, km_mat
   km_status status = KM_OK;
   pair[0] = pair[1] = (km_matrix){0};
   for (size_t k = 0; k < 2 && status == KM_OK; k++)
-    status = km_matrix_create(coupling->left.grid, coupling->outline.n, columns, &pair[k], err);
+    status = km_matrix_create(coupling->left.grid, coupling->shape.n, columns, &pair[k], err);
   return status;
 }
 
@@ -77,8 +77,8 @@ static void shrink(km_matrix *matrix, double divisor) {
   for (size_t k = 0; k < matrix->stride * matrix->local_columns; k++) matrix->data[k] /= divisor;
 }
 
-/* Power iteration, which approaches from below. Links that run only one way wipe the probes out,
- * yet they do move the oscillators, so then the last growth stands. */
+/* Power iteration, which approaches from below. A nilpotent J takes the probes to zero, yet it does
+ * move the oscillators, so then the last growth that was not zero is kept. */
 km_status km_measure_norm(const km_coupling *coupling, double *norm, km_error *err) {
   enum { PROBES = 2, ITERATIONS = 16 };
   km_matrix pair[2];

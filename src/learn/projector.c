@@ -1,4 +1,4 @@
-/* Three quick routes for well-conditioned patterns, by load, and one sure route for all others. */
+/* Well-conditioned patterns take one of three quick methods, by load. All others take an SVD. */
 #include "learn/projector.h"
 
 #include "learn/factor.h"
@@ -75,11 +75,12 @@ static km_status try_whole_space(const km_matrix *u, basis *out, km_error *err) 
   return km_matrix_create(u->grid, u->rows, 0, &out->q, err);
 }
 
-static km_status try_quick_route(const km_lesson *lesson, double ridge, basis *out, km_error *err) {
-  const size_t n = lesson->patterns->n, count = lesson->patterns->count;
+static km_status try_quick_route(const km_learning_problem *problem, double ridge, basis *out,
+                                 km_error *err) {
+  const size_t n = problem->patterns->n, count = problem->patterns->count;
   if (ridge > 0 && count > 2 * n) return KM_OK; /* U'U would be far larger than U. */
   km_matrix u;
-  km_status status = km_lesson_spins(lesson, &u, err);
+  km_status status = km_problem_spins(problem, &u, err);
   if (status != KM_OK) return status;
   if (ridge > 0 || 2 * count <= n)
     status = try_cholesky(&u, ridge, out, err);
@@ -89,11 +90,12 @@ static km_status try_quick_route(const km_lesson *lesson, double ridge, basis *o
   return status;
 }
 
-static km_status take_sure_route(const km_lesson *lesson, double ridge, basis *out, km_error *err) {
+static km_status take_sure_route(const km_learning_problem *problem, double ridge, basis *out,
+                                 km_error *err) {
   *out = (basis){0};
   km_matrix u, span;
   double *values;
-  km_status status = km_lesson_spins(lesson, &u, err);
+  km_status status = km_problem_spins(problem, &u, err);
   if (status == KM_OK) status = km_singular_basis(&u, KM_RANK_CUTOFF, &span, &values, err);
   if (status != KM_OK) return status;
   if (ridge > 0) {
@@ -109,13 +111,13 @@ static km_status take_sure_route(const km_lesson *lesson, double ridge, basis *o
   return status;
 }
 
-km_status km_projector_create(const km_lesson *lesson, km_coupling *coupling, int64_t *rank,
-                              km_error *err) {
-  const size_t n = lesson->patterns->n;
-  const double ridge = lesson->settings->lambda * (double)n;
+km_status km_projector_create(const km_learning_problem *problem, km_coupling *coupling,
+                              int64_t *rank, km_error *err) {
+  const size_t n = problem->patterns->n;
+  const double ridge = problem->settings->lambda * (double)n;
   basis found = {0};
-  km_status status = try_quick_route(lesson, ridge, &found, err);
-  if (status == KM_OK && !found.q.data) status = take_sure_route(lesson, ridge, &found, err);
+  km_status status = try_quick_route(problem, ridge, &found, err);
+  if (status == KM_OK && !found.q.data) status = take_sure_route(problem, ridge, &found, err);
   if (status != KM_OK) {
     km_matrix_destroy(&found.q);
     return status;
@@ -124,8 +126,8 @@ km_status km_projector_create(const km_lesson *lesson, km_coupling *coupling, in
   status = km_coupling_create(&found.q, found.complement ? -1 : 1, coupling, err);
   if (status != KM_OK) return status;
   for (size_t i = 0; i < n; i++) coupling->diagonal[i] = found.complement;
-  coupling->outline.norm = coupling->outline.width > 0;
-  coupling->outline.deficit = found.complement ? coupling->outline.norm : 0;
+  coupling->shape.norm = coupling->shape.width > 0;
+  coupling->shape.deficit = found.complement ? coupling->shape.norm : 0;
   return KM_OK;
 }
 
@@ -142,7 +144,7 @@ km_learn_cost km_projector_estimate(const km_learn_settings *settings, double n,
     flops = p < n ? 8 * p * p * (n - p / 3) + 8 * p * width * (2 * n - p) : 4 * n * n * (p + n / 3);
     elements = n * p + n * (p < n ? width : n);
   }
-  return (km_learn_cost){.outline = {.form = KM_HERMITIAN, .width = (size_t)width},
+  return (km_learn_cost){.shape = {.form = KM_HERMITIAN, .width = (size_t)width},
                          .flops = flops,
                          .spread_bytes = KM_COMPLEX_BYTES * elements,
                          .kept_bytes = KM_COMPLEX_BYTES * n * width,

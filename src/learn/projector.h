@@ -9,8 +9,8 @@
 
 /** Makes a KM_HERMITIAN coupling: QQ', or I - QQ' if the patterns span most of the space and
  *  lambda is 0. `*rank` is -1 if lambda is not 0. */
-km_status km_projector_create(const km_lesson *lesson, km_coupling *coupling, int64_t *rank,
-                              km_error *err);
+km_status km_projector_create(const km_learning_problem *problem, km_coupling *coupling,
+                              int64_t *rank, km_error *err);
 
 km_learn_cost km_projector_estimate(const km_learn_settings *settings, double n, double count);
 

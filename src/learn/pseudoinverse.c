@@ -2,10 +2,10 @@
 #include "learn/higher_order.h"
 #include "learn/projector.h"
 
-static km_status train(const km_lesson *lesson, km_coupling *coupling, km_learn_report *report,
-                       km_error *err) {
-  if (lesson->settings->order > 1) return km_higher_order_create(lesson, true, coupling, err);
-  return km_projector_create(lesson, coupling, &report->rank, err);
+static km_status train(const km_learning_problem *problem, km_coupling *coupling,
+                       km_learn_report *report, km_error *err) {
+  if (problem->settings->order > 1) return km_higher_order_create(problem, true, coupling, err);
+  return km_projector_create(problem, coupling, &report->rank, err);
 }
 
 static km_learn_cost estimate(const km_learn_settings *settings, double n, double count) {

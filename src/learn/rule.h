@@ -1,13 +1,13 @@
-/** What a rule provides, and the little that all rules share. A new rule is one file that defines
+/** What a rule provides. A new rule is one file that defines
  *  a km_rule, and one row in rules.c. */
 #ifndef KM_LEARN_RULE_H
 #define KM_LEARN_RULE_H
 
 #include "learn/learn.h"
 
-/** Makes the coupling, and fills in what it finds of the report. It leaves the outline's `norm` 0
+/** Makes the coupling, and fills in what it finds of the report. It leaves the shape's `norm` 0
  *  to have it estimated, and sets its `deficit` to NaN if it cannot bound that either. */
-typedef km_status km_train_fn(const km_lesson *lesson, km_coupling *coupling,
+typedef km_status km_train_fn(const km_learning_problem *problem, km_coupling *coupling,
                               km_learn_report *report, km_error *err);
 
 typedef struct {
@@ -24,15 +24,6 @@ extern const km_rule km_hebbian, km_storkey, km_diederich_opper_1, km_diederich_
     km_pseudoinverse;
 
 const km_rule *km_rule_at(int index);
-
-/** Local. Fills column j with u = conj(chi) of pattern `first + j * step`. */
-void km_fill_spins(const km_phases *patterns, size_t first, size_t step, km_matrix *spins);
-
-/** U, the N x P matrix of all conjugate spins. */
-km_status km_lesson_spins(const km_lesson *lesson, km_matrix *spins, km_error *err);
-
-/** KM_STOPPED on all ranks if any is asked to stop. */
-km_status km_lesson_check_stop(const km_lesson *lesson, km_error *err);
 
 #define KM_COMPLEX_BYTES ((double)sizeof(double complex))
 

@@ -45,23 +45,24 @@ static void learn_pattern(progress *state, const km_phases *patterns, size_t pat
   }
 }
 
-static km_status train(const km_lesson *lesson, km_coupling *coupling, km_learn_report *report,
-                       km_error *err) {
-  const size_t n = lesson->patterns->n, count = lesson->patterns->count;
+static km_status train(const km_learning_problem *problem, km_coupling *coupling,
+                       km_learn_report *report, km_error *err) {
+  const size_t n = problem->patterns->n, count = problem->patterns->count;
   km_matrix left;
-  km_status status = km_matrix_create(lesson->grid, n, 2 * count, &left, err);
+  km_status status = km_matrix_create(problem->grid, n, 2 * count, &left, err);
   if (status == KM_OK) status = km_coupling_create(&left, 1, coupling, err);
-  if (status == KM_OK) status = km_matrix_create(lesson->grid, n, 2 * count, &coupling->right, err);
+  if (status == KM_OK)
+    status = km_matrix_create(problem->grid, n, 2 * count, &coupling->right, err);
   if (status != KM_OK) return status;
-  coupling->outline.form = KM_FACTORED;
-  coupling->outline.deficit = NAN;
+  coupling->shape.form = KM_FACTORED;
+  coupling->shape.deficit = NAN;
 
   progress state = {coupling, 1,
-                    km_grid_allocate(lesson->grid, 2 * count + 1, sizeof *state.overlaps, err)};
+                    km_grid_allocate(problem->grid, 2 * count + 1, sizeof *state.overlaps, err)};
   if (!state.overlaps) return KM_ERR_MEMORY;
   for (size_t pattern = 0; pattern < count && status == KM_OK; pattern++) {
-    learn_pattern(&state, lesson->patterns, pattern);
-    status = km_lesson_check_stop(lesson, err);
+    learn_pattern(&state, problem->patterns, pattern);
+    status = km_problem_check_stop(problem, err);
   }
   free(state.overlaps);
   for (size_t i = 0; i < n; i++) coupling->scale[i] = state.growth;
@@ -74,7 +75,7 @@ static km_learn_cost estimate(const km_learn_settings *settings, double n, doubl
   (void)settings;
   const double bytes = KM_COMPLEX_BYTES * 4 * n * count;
   const double memory_bound = 6; /* Matrix-vector products run this far below matrix products. */
-  return (km_learn_cost){.outline = {.form = KM_FACTORED, .width = 2 * (size_t)count},
+  return (km_learn_cost){.shape = {.form = KM_FACTORED, .width = 2 * (size_t)count},
                          .flops = memory_bound * 16 * n * count * count,
                          .spread_bytes = bytes,
                          .kept_bytes = bytes};

@@ -13,7 +13,7 @@
 enum { GROUP = 16, STRIP = 256 }; /* Patterns, and rows: a strip of a group stays in the cache. */
 
 typedef struct {
-  const km_lesson *lesson;
+  const km_learning_problem *problem;
   const km_sweep_rule *rule;
   km_matrix *a, *u;
   double complex *psi;  /* P x P, on every rank. */
@@ -41,7 +41,7 @@ static void present(sweeper *s, size_t pattern, size_t first, size_t rows, doubl
     field[i] = times(conj(u[i]), field[i]) - self[i];
     gain[i] = times(conj(u[i]), a[i]);
   }
-  s->rule->decide(s->lesson->settings, rows, gain, field);
+  s->rule->decide(s->problem->settings, rows, gain, field);
   if (s->rule->frozen)
     for (size_t i = 0; i < rows; i++)
       if (s->rule->frozen[km_cyclic_global(s->a->grid->rows, first + i)]) field[i] = 0;
@@ -80,8 +80,8 @@ static km_status iterate(sweeper *s, km_learn_report *report, km_error *err) {
   grid->sum(grid, (double *)s->psi, 2 * s->u->columns * s->u->columns);
 
   report->converged = false;
-  while (!report->converged && report->sweeps < s->lesson->settings->max_sweeps) {
-    const km_status status = km_lesson_check_stop(s->lesson, err);
+  while (!report->converged && report->sweeps < s->problem->settings->max_sweeps) {
+    const km_status status = km_problem_check_stop(s->problem, err);
     if (status != KM_OK) return status;
     s->largest_square = 0;
     for (size_t first = 0; first < s->a->local_rows; first += STRIP)
@@ -92,21 +92,21 @@ static km_status iterate(sweeper *s, km_learn_report *report, km_error *err) {
   return KM_OK;
 }
 
-km_status km_sweep(const km_lesson *lesson, const km_sweep_rule *rule, km_coupling *coupling,
-                   km_learn_report *report, km_error *err) {
-  const km_grid *grid = lesson->grid;
-  const size_t n = lesson->patterns->n, count = lesson->patterns->count;
+km_status km_sweep(const km_learning_problem *problem, const km_sweep_rule *rule,
+                   km_coupling *coupling, km_learn_report *report, km_error *err) {
+  const km_grid *grid = problem->grid;
+  const size_t n = problem->patterns->n, count = problem->patterns->count;
   km_matrix a;
   km_status status = km_matrix_create(grid, n, count, &a, err);
   if (status == KM_OK) status = km_coupling_create(&a, 1 / (double)n, coupling, err);
-  if (status == KM_OK) status = km_lesson_spins(lesson, &coupling->right, err);
+  if (status == KM_OK) status = km_problem_spins(problem, &coupling->right, err);
   if (status != KM_OK) return status;
-  coupling->outline.form = KM_FACTORED;
-  coupling->outline.deficit = NAN;
+  coupling->shape.form = KM_FACTORED;
+  coupling->shape.deficit = NAN;
 
   sweeper *s = km_grid_allocate(grid, 1, sizeof *s, err);
   if (!s) return KM_ERR_MEMORY;
-  s->lesson = lesson;
+  s->problem = problem;
   s->rule = rule;
   s->a = &coupling->left;
   s->u = &coupling->right;
@@ -123,7 +123,7 @@ km_status km_sweep(const km_lesson *lesson, const km_sweep_rule *rule, km_coupli
 km_learn_cost km_sweep_estimate(double n, double count, double sweeps) {
   const double bytes = KM_COMPLEX_BYTES * 2 * n * count;
   const double outside_product = 30; /* In patterns: what the rest of a presentation costs. */
-  return (km_learn_cost){.outline = {.form = KM_FACTORED, .width = (size_t)count},
+  return (km_learn_cost){.shape = {.form = KM_FACTORED, .width = (size_t)count},
                          .flops = 8 * n * count * (count + outside_product) * (sweeps + 1),
                          .spread_bytes = bytes,
                          .kept_bytes = bytes,

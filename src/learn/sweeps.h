@@ -16,8 +16,8 @@ typedef struct {
 } km_sweep_rule;
 
 /** Makes a KM_FACTORED coupling, and reports sweeps and convergence. The grid has one column. */
-km_status km_sweep(const km_lesson *lesson, const km_sweep_rule *rule, km_coupling *coupling,
-                   km_learn_report *report, km_error *err);
+km_status km_sweep(const km_learning_problem *problem, const km_sweep_rule *rule,
+                   km_coupling *coupling, km_learn_report *report, km_error *err);
 
 km_learn_cost km_sweep_estimate(double n, double count, double sweeps);
 

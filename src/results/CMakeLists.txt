@@ -8,9 +8,10 @@ add_custom_target(km_results_version
   VERBATIM)
 
 kuramem_module(results
-  SOURCES attributes.c copy.c draft.c export.c h5.c header.c layout.c lock.c match.c merge.c
-          paths.c prepare.c runs.c status.c stored.c summary.c table.c window.c writer.c
-          ${CMAKE_CURRENT_BINARY_DIR}/version.c
+  SOURCES export.c lock.c paths.c reader.c status.c summary.c writer.c format/arrays.c
+          format/header.c format/provenance.c format/task_table.c hdf5/attributes.c hdf5/file.c
+          hdf5/row_cache.c resume/copy.c resume/match.c resume/merge.c resume/prepare.c
+          resume/staging_file.c ${CMAKE_CURRENT_BINARY_DIR}/version.c
   USES base ranks study
   LIBRARIES km::HDF5 km::LAPACKE km::CBLAS km::YAML)
 add_dependencies(km_results km_results_version)

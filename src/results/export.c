@@ -1,10 +1,10 @@
 /* Exports whatever columns the file has, so it needs neither the study nor today's keys. */
-#include "results/reader.h"
+#include "results/export.h"
 
 #include "base/memory.h"
 #include "base/units.h"
-#include "results/attributes.h"
-#include "results/stored.h"
+#include "results/hdf5/attributes.h"
+#include "results/reader.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -35,8 +35,8 @@ static km_cell cell_of(const km_dataset *dataset) {
   return class == H5T_INTEGER ? KM_CELL_INT64 : KM_CELL_FLOAT64;
 }
 
-static void open_column(km_stored *stored, size_t index, csv_column *column) {
-  km_h5 *file = &stored->file;
+static void open_column(km_reader *reader, size_t index, csv_column *column) {
+  km_h5_file *file = &reader->file;
   const size_t prefix = (size_t)snprintf(column->path, sizeof column->path, "%s", group);
   km_h5_check(file,
               H5Lget_name_by_idx(file->id, group, H5_INDEX_CRT_ORDER, H5_ITER_INC, index,
@@ -46,7 +46,7 @@ static void open_column(km_stored *stored, size_t index, csv_column *column) {
   column->cell = cell_of(&probe);
   km_dataset_close(&probe);
   column->dataset = km_dataset_open(file, column->path, km_h5_type(file, column->cell));
-  km_dataset_expect(&column->dataset, stored->row_count, 0);
+  km_dataset_expect(&column->dataset, reader->row_count, 0);
   if (km_attribute_exists(file, column->path, "flag_meanings"))
     column->meanings = km_attribute_read_text(file, column->path, "flag_meanings");
 }
@@ -90,7 +90,7 @@ static void print_batch(FILE *out, const km_dataset *flags, csv_column *columns,
                         size_t first) {
   const size_t count = km_min(BATCH, flags->rows - first);
   int8_t done[BATCH] = {0};
-  km_dataset_read(flags, first, count, done); /* Before the values that it vouches for. */
+  km_dataset_read(flags, first, count, done); /* Read first, as a job writes it last. */
   for (size_t c = 0; c < width; c++) {
     memset(&columns[c].batch, 0, sizeof columns[c].batch);
     km_dataset_read(&columns[c].dataset, first, count, &columns[c].batch);
@@ -105,21 +105,21 @@ static void print_batch(FILE *out, const km_dataset *flags, csv_column *columns,
       H5free_memory(columns[c].batch.text[i]);
 }
 
-static void check_output(km_h5 *file, FILE *out) {
+static void check_output(km_h5_file *file, FILE *out) {
   if (fflush(out) != 0 || ferror(out))
     km_h5_fail(file, KM_ERR_IO, "cannot write the table: %s", strerror(errno));
 }
 
-static void print_table(km_stored *stored, FILE *out) {
-  km_h5 *file = &stored->file;
+static void print_table(km_reader *reader, FILE *out) {
+  km_h5_file *file = &reader->file;
   H5G_info_t members = {0};
   km_h5_check(file, H5Gget_info_by_name(file->id, group, &members, H5P_DEFAULT), group);
   const size_t width = members.nlinks;
   csv_column *columns = km_h5_allocate(file, width, sizeof *columns);
   if (!columns) return;
-  for (size_t c = 0; c < width; c++) open_column(stored, c, &columns[c]);
+  for (size_t c = 0; c < width; c++) open_column(reader, c, &columns[c]);
   km_dataset flags = km_dataset_open(file, "/tasks/done", H5T_NATIVE_INT8);
-  km_dataset_expect(&flags, stored->row_count, 0);
+  km_dataset_expect(&flags, reader->row_count, 0);
 
   for (size_t c = 0; c < width && km_h5_ok(file); c++) {
     print_text(out, columns[c].path + strlen(group));
@@ -140,9 +140,9 @@ static void print_table(km_stored *stored, FILE *out) {
 }
 
 km_status km_results_export(const char *path, FILE *out, km_error *err) {
-  km_stored stored;
-  km_stored_open(&stored, path);
-  if (km_h5_ok(&stored.file)) print_table(&stored, out);
-  km_stored_close(&stored);
-  return km_h5_status(&stored.file, err);
+  km_reader reader;
+  km_reader_open(&reader, path);
+  if (km_h5_ok(&reader.file)) print_table(&reader, out);
+  km_reader_close(&reader);
+  return km_h5_status(&reader.file, err);
 }

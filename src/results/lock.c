@@ -5,7 +5,6 @@
 
 #include "base/memory.h"
 #include "results/paths.h"
-#include "results/prepare.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -61,7 +60,7 @@ km_status km_lock_create(const char *path, const km_log *log, km_lock **out, km_
     free(lock);
     return status;
   }
-  unlink(lock->paths.draft); /* Any that is there was left by a killed job. */
+  unlink(lock->paths.staging); /* Any that is there was left by a killed job. */
   *out = lock;
   return KM_OK;
 }

@@ -1,10 +1,22 @@
-/** The onlooker's side of the lock that prepare.h declares. */
+/** Keeps a second job from writing a result file. */
 #ifndef KM_RESULTS_LOCK_H
 #define KM_RESULTS_LOCK_H
 
+#include "base/error.h"
+
 #include <stdbool.h>
 
-/** Whether a job holds the lock of this result file. Takes no lock and creates no file. */
+/** The kernel drops it if the process dies. */
+typedef struct km_lock km_lock;
+
+/** Creates the file's folders and locks it. KM_ERR_INPUT if another job holds it. Where the file
+ *  system has no locks, warns and succeeds. */
+km_status km_lock_create(const char *path, const km_log *log, km_lock **out, km_error *err);
+
+/** Accepts NULL. */
+void km_lock_destroy(km_lock *lock);
+
+/** Tells whether another process holds the lock, without taking it or creating a file. */
 bool km_lock_is_held(const char *path);
 
 #endif

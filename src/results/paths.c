@@ -54,7 +54,7 @@ km_status km_paths_find(const char *path, km_paths *paths, km_error *err) {
   if (!*path) return km_fail(err, KM_ERR_INPUT, "the result file's name is empty");
   if (!set_tail(paths->file, 0, path) || !follow_links(paths->file) ||
       !name_sidecar(paths->lock, paths->file, "lock") ||
-      !name_sidecar(paths->draft, paths->file, "draft"))
+      !name_sidecar(paths->staging, paths->file, "draft"))
     return km_fail(err, KM_ERR_INPUT, "cannot use %.1000s: %s", path, strerror(errno));
 
   const size_t offset = name_offset(paths->file);

@@ -9,7 +9,7 @@
 
 typedef struct {
   char file[PATH_MAX]; /**< Never a symbolic link, so that a rename leaves links in place. */
-  char folder[PATH_MAX], lock[PATH_MAX], draft[PATH_MAX];
+  char folder[PATH_MAX], lock[PATH_MAX], staging[PATH_MAX];
   bool exists;
 } km_paths;
 

@@ -1,34 +1,48 @@
-/** Looks into a result file, also while a job writes it. Serial, and needs no MPI_Init.
- *  A file that is missing, damaged, newer or not ours is KM_ERR_INPUT. */
+/** An existing result file, open for reading. A job may be writing it. Failures go to `file`. */
 #ifndef KM_RESULTS_READER_H
 #define KM_RESULTS_READER_H
 
-#include "study/study.h"
-
-#include <stdbool.h>
-#include <stdio.h>
-
-/** Writes the finished rows of /tasks as CSV, and flushes `out`. Numbers read back exactly. Text
- *  that a spreadsheet would take for a formula gets an apostrophe in front. */
-km_status km_results_export(const char *path, FILE *out, km_error *err);
+#include "results/format/header.h"
+#include "results/format/task_table.h"
+#include "results/hdf5/row_cache.h"
 
 typedef struct {
-  char name[256]; /**< The study's, cut short if need be. */
-  size_t tasks, tasks_done, trials, trials_done, shard, shard_count;
-  double seconds; /**< Compute time so far, summed over the tasks. */
-  bool running;   /**< A job holds the file's lock. */
-} km_results_status;
+  km_h5_file file;
+  km_header header;
+  size_t row_count;
+  size_t *tasks, *trial_start, *trial_count; /**< The columns of these names. */
 
-km_status km_results_status_read(const char *path, km_results_status *status, km_error *err);
+  const km_study *study; /**< Set by km_reader_find_study. */
+  km_study *parsed;      /**< The same, if it is owned. */
 
-/** Whether the file was laid out for this very study, so that a run would have nothing to add to
- *  it but trials. False if it cannot be read. */
-bool km_results_has_study(const char *path, const km_study *study);
+  km_outcome *outcomes; /**< Set by km_reader_find_work, as are the next two. */
+  size_t *finished;     /**< Trials, for each row. */
+  km_row_cache rho;
+} km_reader;
 
-/** Whether a run in this SLURM job has worked on the file. False if it cannot be read. */
-bool km_results_has_job(const char *path, const char *slurm_job);
+/** Fails if the file is missing, damaged, newer or not ours. Close it either way. */
+void km_reader_open(km_reader *reader, const char *path);
 
-/** R for the first `count` rows; NaN where a task is not finished. */
-km_status km_results_read_means(const char *path, size_t count, double *means, km_error *err);
+/** Keeps the file's status. Accepts all 0, and may be called again. */
+void km_reader_close(km_reader *reader);
+
+/** Rebuilds the file's study, and checks the rows and arrays against it. `likely`, which may be
+ *  NULL, is borrowed instead if it is the very same. */
+void km_reader_find_study(km_reader *reader, const km_study *likely);
+
+/** Finds what is finished. A row whose trials are not all there is not `done`, whatever its flag
+ *  says: a node that crashes takes its unsynced writes with it. */
+void km_reader_find_work(km_reader *reader);
+
+static inline const km_task *km_reader_task(const km_reader *reader, size_t row) {
+  return &reader->study->tasks[reader->tasks[row]];
+}
+
+typedef struct {
+  size_t tasks_done, trials, trials_done;
+} km_reader_totals;
+
+/** After km_reader_find_work has succeeded. */
+km_reader_totals km_reader_count(const km_reader *reader);
 
 #endif

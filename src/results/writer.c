@@ -2,10 +2,10 @@
 
 #include "base/memory.h"
 #include "ranks/agree.h"
-#include "results/layout.h"
-#include "results/runs.h"
+#include "results/format/arrays.h"
+#include "results/format/provenance.h"
+#include "results/format/task_table.h"
 #include "results/summary.h"
-#include "results/table.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -22,11 +22,11 @@ typedef struct {
 } gathered_row;
 
 struct km_writer {
-  km_h5 file;
+  km_h5_file file;
   char path[PATH_MAX];
   int rank;
   int descriptor; /* For fsync and for reads, where MPI-IO cannot be relied on. */
-  km_table table;
+  km_task_table table;
   km_dataset seconds;
   struct {
     km_dataset dataset;
@@ -48,8 +48,8 @@ static const km_dataset *find_array(km_writer *writer, km_array array, size_t ow
 
 /* Open MPI has three ways to keep a shared file pointer, which we never use. `lockedfile` aborts on
  * long paths, `individual` makes two files for each rank, and `sm` has a named semaphore that
- * outlives a kill. With all three excluded no file opens, so one is offered and then outranked by
- * having none. Open MPI reads these when it opens its first file. */
+ * outlives a kill. With all three excluded no file opens, so `sm` is allowed but given a priority
+ * at which it is never chosen. Open MPI reads these when it opens its first file. */
 void km_writer_configure_mpi(void) {
   if (getenv("OMPI_MCA_sharedfp")) return;
   setenv("OMPI_MCA_sharedfp", "sm", 1);
@@ -68,7 +68,7 @@ static km_status open_file(km_writer *writer, MPI_Comm comm, km_error *err) {
   const km_status status = km_agree(comm, km_h5_status(&writer->file, err), err);
   if (status != KM_OK) return status;
 
-  km_table_open(&writer->file, &writer->table);
+  km_task_table_open(&writer->file, &writer->table);
   writer->seconds = km_dataset_open(&writer->file, "/tasks/seconds", H5T_NATIVE_DOUBLE);
   find_array(writer, KM_ARRAY_RHO, 0);
   find_array(writer, KM_ARRAY_EVALUATIONS, 0);
@@ -90,7 +90,7 @@ static void close_file(km_writer *writer) {
   for (km_array array = 0; array < KM_ARRAY_KINDS; array++)
     km_dataset_close(&writer->latest[array].dataset);
   km_dataset_close(&writer->seconds);
-  km_table_close(&writer->table);
+  km_task_table_close(&writer->table);
   km_h5_close(&writer->file);
 }
 
@@ -118,9 +118,9 @@ km_status km_writer_open(MPI_Comm comm, const char *path, km_writer **out, km_er
 
 km_status km_writer_close(km_writer *writer, km_error *err) {
   if (!writer) return KM_OK;
-  km_h5 *file = &writer->file;
+  km_h5_file *file = &writer->file;
   km_write_summaries(writer, err);
-  if (writer->rank == 0) km_runs_mark_end(file);
+  if (writer->rank == 0) km_provenance_mark_end(file);
   close_file(writer);
   if (fsync(writer->descriptor) != 0)
     km_h5_fail(file, KM_ERR_IO, "cannot write %s: %s", writer->path, strerror(errno));
@@ -215,14 +215,14 @@ km_status km_write_summaries(km_writer *writer, km_error *err) {
     for (length = 0; length < longest && rows[first + length].row == rows[first].row + length;
          length++)
       adjacent[length] = rows[first + length].outcome;
-    km_table_write(&writer->table, rows[first].row, length, adjacent);
+    km_task_table_write(&writer->table, rows[first].row, length, adjacent);
   }
   writer->gathered_count = 0;
   return km_h5_status(&writer->file, err);
 }
 
-km_status km_recall_trials(km_writer *writer, km_trial_place first, size_t count, double *rho,
-                           int64_t *evaluations, km_error *err) {
+km_status km_read_trials(km_writer *writer, km_trial_place first, size_t count, double *rho,
+                         int64_t *evaluations, km_error *err) {
   const size_t start = first.trial_start + first.index;
   km_dataset_read(find_array(writer, KM_ARRAY_RHO, 0), start, count, rho);
   km_dataset_read(find_array(writer, KM_ARRAY_EVALUATIONS, 0), start, count, evaluations);
@@ -232,15 +232,15 @@ km_status km_recall_trials(km_writer *writer, km_trial_place first, size_t count
   return km_h5_status(&writer->file, err);
 }
 
-km_status km_recall_seconds(km_writer *writer, size_t row, double *seconds, km_error *err) {
+km_status km_read_seconds(km_writer *writer, size_t row, double *seconds, km_error *err) {
   double stored = NAN;
   km_dataset_read(&writer->seconds, row, 1, &stored);
   *seconds = isnan(stored) ? 0 : stored;
   return km_h5_status(&writer->file, err);
 }
 
-km_status km_recall_trial_overlaps(km_writer *writer, km_trial_place place, float *overlaps,
-                                   km_error *err) {
+km_status km_read_trial_overlaps(km_writer *writer, km_trial_place place, float *overlaps,
+                                 km_error *err) {
   km_dataset_read(find_array(writer, KM_ARRAY_TRIAL_OVERLAPS, place.row), place.index, 1, overlaps);
   return km_h5_status(&writer->file, err);
 }

@@ -50,10 +50,10 @@ km_status km_write_summaries(km_writer *writer, km_error *err);
 
 /** Reads back what earlier runs left of a task: `count` trials from `first` on (NaN and 0 where
  *  not run), its compute time, and one finished trial's overlaps. */
-km_status km_recall_trials(km_writer *writer, km_trial_place first, size_t count, double *rho,
-                           int64_t *evaluations, km_error *err);
-km_status km_recall_seconds(km_writer *writer, size_t row, double *seconds, km_error *err);
-km_status km_recall_trial_overlaps(km_writer *writer, km_trial_place place, float *overlaps,
-                                   km_error *err);
+km_status km_read_trials(km_writer *writer, km_trial_place first, size_t count, double *rho,
+                         int64_t *evaluations, km_error *err);
+km_status km_read_seconds(km_writer *writer, size_t row, double *seconds, km_error *err);
+km_status km_read_trial_overlaps(km_writer *writer, km_trial_place place, float *overlaps,
+                                 km_error *err);
 
 #endif

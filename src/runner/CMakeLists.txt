@@ -1,5 +1,7 @@
 kuramem_module(runner
-  SOURCES agenda.c archive.c cost.c dispatcher.c footprint.c forecast.c job.c ledger.c limits.c
-          link.c network.c queue.c remarks.c report.c rig.c rounds.c shard.c sheet.c team.c worker.c
+  SOURCES job.c run.c dispatch/client.c dispatch/collector.c dispatch/dispatcher.c
+          dispatch/messages.c dispatch/warnings.c estimate/memory.c estimate/walltime.c
+          network/network.c network/trials.c schedule/cost.c schedule/queue.c schedule/shard.c
+          schedule/task_groups.c worker/block_results.c worker/save_network.c worker/worker.c
   USES base ranks study patterns coupling learn dynamics results
   LIBRARIES Threads::Threads)

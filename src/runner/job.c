@@ -5,8 +5,8 @@
 #include "dynamics/kernel.h"
 #include "patterns/patterns.h"
 #include "ranks/agree.h"
-#include "results/reader.h"
-#include "runner/footprint.h"
+#include "results/status.h"
+#include "runner/estimate/memory.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -89,27 +89,26 @@ static km_status share_study(km_job *job, km_error *err) {
     free(extents);
   }
   if (status != KM_OK) return status;
-  return km_agenda_create(job->study, shard[0], shard[1], team->size, &job->agenda, err);
+  return km_task_groups_create(job->study, shard[0], shard[1], team->size, &job->work, err);
 }
 
 static km_status check_node(const km_job *job, km_error *err) {
-  for (size_t row = 0; row < job->agenda.selection.row_count; row++) {
-    const km_status status = km_kernel_check(km_agenda_task(&job->agenda, row)->kernel, err);
+  for (size_t row = 0; row < job->work.selection.row_count; row++) {
+    const km_status status = km_kernel_check(km_row_task(&job->work, row)->kernel, err);
     if (status != KM_OK) return status;
   }
-  return km_footprint_check(&job->agenda, job->team.size, job->team.node_size, &job->options.log,
-                            err);
+  return km_check_memory(&job->work, job->team.size, job->team.node_size, &job->options.log, err);
 }
 
 static km_status prepare_file(km_job *job, bool afresh, km_error *err) {
-  const size_t rows = job->agenda.selection.row_count;
+  const size_t rows = job->work.selection.row_count;
   job->prior =
       (km_prior_work){km_allocate(rows, sizeof(bool), err), km_allocate(rows, sizeof(size_t), err)};
   if (!job->prior.done || !job->prior.finished_trials) return KM_ERR_MEMORY;
   const km_status status = km_lock_create(job->output, &job->options.log, &job->file_lock, err);
   if (status != KM_OK) return status;
   const km_run_info run = {job->team.size, km_kernel_name((size_t)km_kernel_widest()), afresh};
-  return km_results_prepare(job->output, &job->agenda.selection, &run, &job->prior, err);
+  return km_results_prepare(job->output, &job->work.selection, &run, &job->prior, err);
 }
 
 km_status km_job_open(MPI_Comm comm, const km_job_options *options, km_job *job, km_error *err) {
@@ -134,7 +133,7 @@ void km_job_close(km_job *job) {
   km_lock_destroy(job->file_lock);
   free(job->prior.done);
   free(job->prior.finished_trials);
-  km_agenda_destroy(&job->agenda);
+  km_task_groups_destroy(&job->work);
   km_study_destroy(job->study);
   km_team_close(&job->team);
   pthread_mutex_destroy(&job->mutex);

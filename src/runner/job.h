@@ -2,10 +2,11 @@
 #ifndef KM_RUNNER_JOB_H
 #define KM_RUNNER_JOB_H
 
-#include "results/prepare.h"
+#include "ranks/team.h"
+#include "results/lock.h"
+#include "results/resume/prepare.h"
 #include "results/writer.h"
-#include "runner/agenda.h"
-#include "runner/team.h"
+#include "runner/schedule/task_groups.h"
 
 #include <limits.h>
 #include <pthread.h>
@@ -37,7 +38,7 @@ typedef struct {
   km_job_options options;
   km_team team;
   km_study *study;
-  km_agenda agenda;
+  km_task_groups work;
   char output[PATH_MAX];
   km_lock *file_lock;  /**< On rank 0. */
   km_prior_work prior; /**< On rank 0. */
@@ -49,9 +50,6 @@ typedef struct {
 /** Collective. Reads and checks the study and makes the result file ready. Every rank gets the same
  *  status and message. Close the job even after a failure. */
 km_status km_job_open(MPI_Comm comm, const km_job_options *options, km_job *job, km_error *err);
-
-/** Collective. Runs the unfinished tasks, once. KM_STOPPED if it was asked to stop before that. */
-km_status km_job_run(km_job *job, km_error *err);
 
 /** Collective. */
 void km_job_close(km_job *job);

@@ -1,6 +1,8 @@
 kuramem_module(study
-  SOURCES audit.c axis.c columns.c commas.c decimal.c document.c expand.c identity.c index.c
-          keys.c sketch.c paths.c pool.c range.c reference.c resolved.c roster.c scalar.c schema.c
-          settle.c spelling.c study.c syntax.c
+  SOURCES audit.c axis.c columns.c expand.c identity.c keys.c paths.c resolve_task.c spec.c
+          spelling.c study.c task_list.c emit/json_schema.c emit/key_reference.c
+          emit/resolved_yaml.c values/commas.c
+          values/decimal.c values/range.c values/scalar.c yaml/document.c
+          yaml/syntax_errors.c
   USES base patterns learn dynamics
   LIBRARIES km::YAML)

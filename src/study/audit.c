@@ -1,10 +1,10 @@
 #include "study/audit.h"
 
-km_status km_audit_sources(const km_sketch *sketch, km_error *err) {
-  const unsigned sources = km_sketch_sources(sketch);
+km_status km_audit_sources(const km_spec *spec, km_error *err) {
+  const unsigned sources = km_spec_sources(spec);
   for (size_t row = 0; row < KM_TASK_KEYS; row++) {
     const km_key *key = &km_keys[row];
-    const km_axis *stated = km_key_applies(key, sources) ? NULL : km_sketch_statement(sketch, row);
+    const km_axis *stated = km_key_applies(key, sources) ? NULL : km_spec_statement(spec, row);
     if (!stated) continue;
     km_phrase chosen = {0};
     for (size_t source = 0; km_source_name(source); source++)
@@ -18,24 +18,24 @@ km_status km_audit_sources(const km_sketch *sketch, km_error *err) {
 
 static bool has_few_readers(const km_key *key) { return key->rule_reads || key->integrators; }
 
-static bool is_a_record(const km_sketch *sketch) {
+static bool is_a_record(const km_spec *spec) {
   for (size_t row = 0; row < KM_TASK_KEYS; row++)
-    if (has_few_readers(&km_keys[row]) && !sketch->base.axes[row]) return false;
+    if (has_few_readers(&km_keys[row]) && !spec->base.axes[row]) return false;
   return true;
 }
 
-void km_audit_readers(const km_sketch *sketch, const km_study *study, const km_log *log) {
+void km_audit_readers(const km_spec *spec, const km_study *study, const km_log *log) {
   unsigned rule_reads = 0, integrators = 0;
   for (size_t i = 0; i < study->task_count; i++) {
     rule_reads |= km_rule_reads(study->tasks[i].learning.rule);
     integrators |= 1U << study->tasks[i].dynamics.integrator;
   }
-  const bool record = is_a_record(sketch);
+  const bool record = is_a_record(spec);
   for (size_t row = 0; row < KM_TASK_KEYS; row++) {
     const km_key *key = &km_keys[row];
     if (!has_few_readers(key) || key->rule_reads & rule_reads || key->integrators & integrators)
       continue;
-    const km_axis *stated = km_sketch_statement(sketch, row);
+    const km_axis *stated = km_spec_statement(spec, row);
     if (stated && !(record && stated->place.line))
       km_note(log, "warning: %s: %s has no effect here; only %s reads it",
               km_place_text(stated->place).text, key->name, km_key_users(key).text);

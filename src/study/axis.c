@@ -1,16 +1,16 @@
 #include "study/axis.h"
 
 #include "base/memory.h"
-#include "study/commas.h"
 #include "study/limits.h"
 #include "study/paths.h"
 #include "study/spelling.h"
+#include "study/values/commas.h"
 
 #include <string.h>
 
 static size_t item_length(const km_item *item) { return item->range ? item->range->count : 1; }
 
-static km_status keep_text(const km_key *key, km_place place, km_pool **strings, const char **text,
+static km_status keep_text(const km_key *key, km_place place, km_arena **strings, const char **text,
                            km_error *err) {
   if (key == &km_keys[KM_KEY_NAME] && !km_name_is_safe(*text))
     return km_refuse(err, place,
@@ -18,14 +18,14 @@ static km_status keep_text(const km_key *key, km_place place, km_pool **strings,
                      "character or leading dot",
                      km_excerpt(*text).text, KM_MAX_NAME_BYTES);
   if (key->is_path && key->is_path(*text)) return km_path_resolve(*text, place, strings, text, err);
-  *text = km_pool_copy(strings, *text, strlen(*text), err);
+  *text = km_arena_copy(strings, *text, strlen(*text), err);
   return *text ? KM_OK : KM_ERR_MEMORY;
 }
 
 static km_status parse_item(const km_key *key, const km_node *node, const km_storage *storage,
                             km_item *item, km_error *err) {
   if (node->type == KM_NODE_MAPPING && km_key_is_numeric(key)) {
-    km_range *range = km_pool_allocate(storage->scratch, 1, sizeof *range, err);
+    km_range *range = km_arena_allocate(storage->scratch, 1, sizeof *range, err);
     item->range = range;
     return range ? km_range_parse(key, node, range, err) : KM_ERR_MEMORY;
   }
@@ -56,7 +56,7 @@ static km_status check_form(const km_key *key, km_place place, const km_node *no
 km_status km_axis_parse(const km_key *key, km_place place, const km_node *node,
                         const km_storage *storage, const km_log *log, const km_axis **out,
                         km_error *err) {
-  km_axis *axis = km_pool_allocate(storage->scratch, 1, sizeof *axis, err);
+  km_axis *axis = km_arena_allocate(storage->scratch, 1, sizeof *axis, err);
   if (!axis) return KM_ERR_MEMORY;
   *axis = (km_axis){.place = place, .node = node};
   *out = axis;
@@ -67,7 +67,7 @@ km_status km_axis_parse(const km_key *key, km_place place, const km_node *node,
 
   const bool list = node->type == KM_NODE_LIST;
   axis->item_count = list ? node->count : 1;
-  axis->items = km_pool_allocate(storage->scratch, axis->item_count, sizeof *axis->items, err);
+  axis->items = km_arena_allocate(storage->scratch, axis->item_count, sizeof *axis->items, err);
   if (!axis->items) return KM_ERR_MEMORY;
   for (size_t i = 0; i < axis->item_count && status == KM_OK; i++) {
     status = parse_item(key, list ? node->children[i] : node, storage, &axis->items[i], err);

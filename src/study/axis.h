@@ -2,12 +2,12 @@
 #ifndef KM_STUDY_AXIS_H
 #define KM_STUDY_AXIS_H
 
-#include "study/range.h"
+#include "study/values/range.h"
 
 /** Where the parts of a study are kept while it is read. */
 typedef struct {
-  km_pool **scratch; /**< Until its tasks are made. */
-  km_pool **strings; /**< For as long as the study. */
+  km_arena **scratch; /**< Until its tasks are made. */
+  km_arena **strings; /**< For as long as the study. */
 } km_storage;
 
 /** A range, or if that is NULL a value. */

@@ -1,7 +1,7 @@
 #include "study/columns.h"
 
 #include "study/identity.h"
-#include "study/scalar.h"
+#include "study/values/scalar.h"
 
 #include <inttypes.h>
 

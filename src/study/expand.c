@@ -2,8 +2,8 @@
 
 #include "base/memory.h"
 #include "study/limits.h"
-#include "study/roster.h"
-#include "study/settle.h"
+#include "study/resolve_task.h"
+#include "study/task_list.h"
 
 static km_phrase describe_product(const km_layer *layer) {
   km_phrase product = {0};
@@ -14,10 +14,10 @@ static km_phrase describe_product(const km_layer *layer) {
   return product;
 }
 
-km_status km_expand_check(const km_sketch *sketch, km_error *err) {
+km_status km_expand_check(const km_spec *spec, km_error *err) {
   size_t total = 0;
-  for (size_t i = 0; i < sketch->case_count; i++) {
-    const km_layer layer = km_sketch_case(sketch, i);
+  for (size_t i = 0; i < spec->case_count; i++) {
+    const km_layer layer = km_spec_case(spec, i);
     size_t count = 1;
     for (size_t row = 0; row < KM_TASK_KEYS; row++)
       if (layer.axes[row]) count = km_times(count, layer.axes[row]->length);
@@ -29,65 +29,66 @@ km_status km_expand_check(const km_sketch *sketch, km_error *err) {
   return KM_OK;
 }
 
-/* One wheel for each axis, slowest first. */
+/* A position on each axis, slowest first, and the task that has those values. */
 typedef struct {
-  struct wheel {
+  struct position {
     const km_key *key;
     const km_axis *axis;
     km_cursor cursor;
-  } wheels[KM_TASK_KEYS];
+  } positions[KM_TASK_KEYS];
   size_t count;
-  km_task reading;
-} odometer;
+  km_task task;
+} combination;
 
-static void show(odometer *o, const struct wheel *wheel) {
-  km_scalar_set(wheel->key, &o->reading, km_axis_at(wheel->key, wheel->axis, wheel->cursor));
+static void apply(combination *c, const struct position *position) {
+  km_scalar_set(position->key, &c->task,
+                km_axis_at(position->key, position->axis, position->cursor));
 }
 
-static void add_wheels(odometer *o, const km_layer *layer, km_key_set keys) {
+static void add_axes(combination *c, const km_layer *layer, km_key_set keys) {
   for (size_t row = 0; row < KM_TASK_KEYS; row++) {
     if (!(keys & KM_KEY_BIT(row)) || !layer->axes[row]) continue;
-    const struct wheel wheel = {.key = &km_keys[row], .axis = layer->axes[row]};
-    show(o, &wheel);
-    if (wheel.axis->length > 1) o->wheels[o->count++] = wheel;
+    const struct position position = {.key = &km_keys[row], .axis = layer->axes[row]};
+    apply(c, &position);
+    if (position.axis->length > 1) c->positions[c->count++] = position;
   }
 }
 
-/* False once every combination has been shown. */
-static bool turn(odometer *o) {
-  for (size_t i = o->count; i-- > 0;) {
-    const bool moved_on = km_axis_advance(o->wheels[i].axis, &o->wheels[i].cursor);
-    show(o, &o->wheels[i]);
+/* False once every combination has been visited. */
+static bool advance(combination *c) {
+  for (size_t i = c->count; i-- > 0;) {
+    const bool moved_on = km_axis_advance(c->positions[i].axis, &c->positions[i].cursor);
+    apply(c, &c->positions[i]);
     if (moved_on) return true;
   }
   return false;
 }
 
-static km_status expand_case(const km_layer *layer, km_settler *settler, km_roster *roster,
+static km_status expand_case(const km_layer *layer, km_task_resolver *resolver, km_task_list *list,
                              km_error *err) {
-  odometer o = {.reading = settler->blank};
-  add_wheels(&o, layer, km_keys_flagged(KM_NETWORK, 0));
-  add_wheels(&o, layer, km_keys_flagged(0, KM_NETWORK) & ~KM_KEY_BIT(KM_KEY_SIGMA));
-  add_wheels(&o, layer, KM_KEY_BIT(KM_KEY_SIGMA));
+  combination c = {.task = resolver->blank};
+  add_axes(&c, layer, km_keys_flagged(KM_NETWORK, 0));
+  add_axes(&c, layer, km_keys_flagged(0, KM_NETWORK) & ~KM_KEY_BIT(KM_KEY_SIGMA));
+  add_axes(&c, layer, KM_KEY_BIT(KM_KEY_SIGMA));
   km_status status;
   do {
-    km_task task = o.reading;
-    status = km_settle(settler, layer, &task, err);
-    if (status == KM_OK) status = km_roster_add(roster, &task, layer->place, err);
-  } while (status == KM_OK && turn(&o));
+    km_task task = c.task;
+    status = km_resolve_task(resolver, layer, &task, err);
+    if (status == KM_OK) status = km_task_list_add(list, &task, layer->place, err);
+  } while (status == KM_OK && advance(&c));
   return status;
 }
 
-km_status km_expand(const km_sketch *sketch, const km_study_options *options, km_study *study,
+km_status km_expand(const km_spec *spec, const km_study_options *options, km_study *study,
                     km_error *err) {
-  km_settler settler;
-  km_roster roster = km_roster_start(study);
-  km_status status = km_settler_start(&settler, sketch, options, study, err);
-  for (size_t i = 0; i < sketch->case_count && status == KM_OK; i++) {
-    const km_layer layer = km_sketch_case(sketch, i);
-    status = expand_case(&layer, &settler, &roster, err);
+  km_task_resolver resolver;
+  km_task_list list = km_task_list_start(study);
+  km_status status = km_task_resolver_start(&resolver, spec, options, study, err);
+  for (size_t i = 0; i < spec->case_count && status == KM_OK; i++) {
+    const km_layer layer = km_spec_case(spec, i);
+    status = expand_case(&layer, &resolver, &list, err);
   }
-  km_roster_clear(&roster);
-  km_settler_clear(&settler);
+  km_task_list_clear(&list);
+  km_task_resolver_clear(&resolver);
   return status;
 }

@@ -1,7 +1,7 @@
 #include "study/identity.h"
 
 #include "base/hash.h"
-#include "study/scalar.h"
+#include "study/values/scalar.h"
 
 #include <string.h>
 
@@ -61,5 +61,6 @@ km_status km_task_index_enter(km_task_index *index, const km_task *tasks, size_t
                               size_t *first, km_error *err) {
   const query q = {index->keys, tasks, &tasks[item]};
   *first = item;
-  return km_index_enter(&index->index, km_keys_hash(q.keys, q.wanted), is_alike, &q, first, err);
+  return km_hash_index_enter(&index->index, km_keys_hash(q.keys, q.wanted), is_alike, &q, first,
+                             err);
 }

@@ -2,7 +2,7 @@
 #ifndef KM_STUDY_IDENTITY_H
 #define KM_STUDY_IDENTITY_H
 
-#include "study/index.h"
+#include "base/hash_index.h"
 #include "study/keys.h"
 
 /** Bit r stands for row r of the key table, and KM_PIXELS for what a font or a file yielded. */
@@ -30,7 +30,7 @@ uint64_t km_keys_hash(km_key_set keys, const km_task *task);
  */
 typedef struct {
   km_key_set keys;
-  km_index index;
+  km_hash_index index;
 } km_task_index;
 
 /** Enters `tasks[item]`. `*first` is the earliest entered task like it, which may be `item`. */

@@ -54,7 +54,7 @@ static km_status start_from(route *r, km_place written, km_error *err) {
   return KM_OK;
 }
 
-km_status km_path_resolve(const char *path, km_place written, km_pool **pool, const char **out,
+km_status km_path_resolve(const char *path, km_place written, km_arena **arena, const char **out,
                           km_error *err) {
   route r = {0};
   const char *home = strncmp(path, "~/", 2) == 0 ? getenv("HOME") : NULL;
@@ -75,7 +75,7 @@ km_status km_path_resolve(const char *path, km_place written, km_pool **pool, co
       return km_refuse(err, written,
                        "the path '%s' is not UTF-8, so it cannot be recorded; rename the folder",
                        km_excerpt(r.text).text);
-  *out = km_pool_copy(pool, r.text, r.length, err);
+  *out = km_arena_copy(arena, r.text, r.length, err);
   return *out ? KM_OK : KM_ERR_MEMORY;
 }
 

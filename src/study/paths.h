@@ -3,15 +3,15 @@
 #ifndef KM_STUDY_PATHS_H
 #define KM_STUDY_PATHS_H
 
+#include "base/arena.h"
 #include "base/text.h"
-#include "study/pool.h"
 
 /** Whether a font is given as a file, by a slash or a font's extension, and not as a family. */
 bool km_path_names_font(const char *text);
 
 /** Makes a path absolute. It is relative to the file in which it was written, or to the working
  *  directory if it was an argument. A leading "~/" is the home directory. */
-km_status km_path_resolve(const char *path, km_place written, km_pool **pool, const char **out,
+km_status km_path_resolve(const char *path, km_place written, km_arena **arena, const char **out,
                           km_error *err);
 
 /** Whether the text is safe as the name of a file. */

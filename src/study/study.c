@@ -2,22 +2,22 @@
 
 #include "base/memory.h"
 #include "study/audit.h"
+#include "study/emit/resolved_yaml.h"
 #include "study/expand.h"
 #include "study/limits.h"
 #include "study/paths.h"
-#include "study/resolved.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
-static km_status set_name_and_save(const km_sketch *sketch, const char *path, km_study *study,
+static km_status set_name_and_save(const km_spec *spec, const char *path, km_study *study,
                                    km_error *err) {
-  const km_axis *named = sketch->base.axes[KM_KEY_NAME], *save = sketch->base.axes[KM_KEY_SAVE];
+  const km_axis *named = spec->base.axes[KM_KEY_NAME], *save = spec->base.axes[KM_KEY_SAVE];
   const km_phrase stem = km_name_from_path(path);
   const char *name = named ? named->items[0].value.text : stem.text;
   study->save = save ? km_axis_choices(save) : 0;
-  study->name = km_pool_copy(&study->strings, name, strlen(name), err);
+  study->name = km_arena_copy(&study->strings, name, strlen(name), err);
   return study->name ? KM_OK : KM_ERR_MEMORY;
 }
 
@@ -29,22 +29,22 @@ km_status km_study_parse(const char *text, size_t size, const char *path,
   km_study *study = km_allocate(1, sizeof *study, err);
   if (!study) return KM_ERR_MEMORY;
 
-  km_pool *scratch = NULL;
+  km_arena *scratch = NULL;
   const km_storage storage = {&scratch, &study->strings};
-  km_sketch sketch;
-  km_status status = km_sketch_parse(text, size, path, options, &storage, &sketch, err);
-  if (status == KM_OK) status = km_expand_check(&sketch, err);
-  if (status == KM_OK) status = km_audit_sources(&sketch, err);
-  if (status == KM_OK) status = set_name_and_save(&sketch, path, study, err);
-  if (status == KM_OK) status = km_resolved_write(&sketch, study, err);
-  if (status == KM_OK) status = km_expand(&sketch, options, study, err);
+  km_spec spec;
+  km_status status = km_spec_parse(text, size, path, options, &storage, &spec, err);
+  if (status == KM_OK) status = km_expand_check(&spec, err);
+  if (status == KM_OK) status = km_audit_sources(&spec, err);
+  if (status == KM_OK) status = set_name_and_save(&spec, path, study, err);
+  if (status == KM_OK) status = km_resolved_yaml_write(&spec, study, err);
+  if (status == KM_OK) status = km_expand(&spec, options, study, err);
   if (status == KM_OK) {
-    km_audit_readers(&sketch, study, options->log);
+    km_audit_readers(&spec, study, options->log);
     *out = study;
   } else {
     km_study_destroy(study);
   }
-  km_pool_destroy(scratch);
+  km_arena_destroy(scratch);
   return status;
 }
 
@@ -111,6 +111,6 @@ void km_study_destroy(km_study *study) {
   free(study->extents);
   free(study->resolved);
   free(study->defaults);
-  km_pool_destroy(study->strings);
+  km_arena_destroy(study->strings);
   free(study);
 }

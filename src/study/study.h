@@ -32,7 +32,7 @@ typedef struct {
   char *resolved; /**< YAML with every default written out. It parses to the same tasks, anywhere,
                        and without opening any file if `measure` replays `extents`. */
   char *defaults; /**< YAML: the defaults that were in force. */
-  struct km_string_pool *strings;
+  struct km_arena *strings;
 } km_study;
 
 /** Reads a study file. A mistake is KM_ERR_INPUT, with "file:line". `*out` is NULL on failure. */

@@ -1,7 +1,7 @@
 /* Prints how many blocks a second rank 0 hands out and takes back, when rank 1 returns each at once
  * without running it:  mpirun -n 2 bench_serve STUDY.yaml SCRATCH.h5 */
 #include "base/clock.h"
-#include "runner/link.h"
+#include "runner/dispatch/client.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -15,33 +15,33 @@ static void require(km_status status) {
 }
 
 static void serve(km_job *job) {
-  km_ledger *ledger;
+  km_collector *collector;
   km_dispatcher *dispatcher;
-  require(km_ledger_create(job, &ledger, &err));
-  require(km_dispatcher_create(job, ledger, &(size_t){0}, 1, &dispatcher, &err));
-  km_link_close(&(km_link){.job = job, .dispatcher = dispatcher}, KM_OK, &err);
+  require(km_collector_create(job, &collector, &err));
+  require(km_dispatcher_create(job, collector, &(size_t){0}, 1, &dispatcher, &err));
+  km_client_close(&(km_client){.job = job, .dispatcher = dispatcher}, KM_OK, &err);
   require(km_dispatcher_finish(dispatcher, &err));
-  km_ledger_destroy(ledger);
+  km_collector_destroy(collector);
 }
 
 static void return_blocks(km_job *job) {
   static const double rho[1 << 16];
   static const int64_t no_overlaps[1];
-  km_link link = {.job = job};
+  km_client client = {.job = job};
   km_block blocks[KM_MOST_BLOCKS];
-  size_t total = 0, helpings = 0;
+  size_t total = 0, chunks = 0;
   const double began = km_now();
-  for (size_t count; (count = km_link_fetch(&link, blocks)); total += count, helpings++)
+  for (size_t count; (count = km_client_fetch(&client, blocks)); total += count, chunks++)
     for (const km_block *b = blocks; b < blocks + count; b++) {
       const km_report_entry entry = {.row = b->row,
                                      .first = b->first,
                                      .count = b->count,
                                      .network = {.rank = -1, .converged = true}};
-      require(km_link_add(&link, &entry, rho, no_overlaps, &err));
+      require(km_client_add(&client, &entry, rho, no_overlaps, &err));
     }
   const double seconds = km_now() - began;
-  printf("%.0f %.0f\n", (double)total / seconds, (double)helpings / seconds);
-  km_link_close(&link, KM_OK, &err);
+  printf("%.0f %.0f\n", (double)total / seconds, (double)chunks / seconds);
+  km_client_close(&client, KM_OK, &err);
 }
 
 int main(int argc, char **argv) {

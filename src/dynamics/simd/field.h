@@ -38,21 +38,21 @@ INLINE complex_vector times(complex_vector a, complex_vector b) {
   return (complex_vector){fused(a.re, b.re, -a.im * b.im), fused(a.re, b.im, a.im * b.re)};
 }
 
-INLINE size_t product_count(const km_outline *outline) { return outline->real ? 2 : 3; }
+INLINE size_t product_count(const km_coupling_shape *shape) { return shape->real ? 2 : 3; }
 
 /* What multiplies `part` in the band that starts at row `first` of a matrix of `rows` rows. */
-static band band_at(const km_outline *outline, const void *matrix, size_t rows, size_t first,
+static band band_at(const km_coupling_shape *shape, const void *matrix, size_t rows, size_t first,
                     size_t part) {
-  const size_t plane = first / KM_BAND * km_plane_count(outline) + (outline->real ? 0 : part);
-  const size_t depth = outline->trapezoid ? rows - outline->width + 1 : rows;
-  return (band){(const real *)matrix + plane * outline->width * KM_BAND,
-                km_min(KM_BAND, rows - first), outline->width, (ptrdiff_t)depth - (ptrdiff_t)first};
+  const size_t plane = first / KM_BAND * km_plane_count(shape) + (shape->real ? 0 : part);
+  const size_t depth = shape->trapezoid ? rows - shape->width + 1 : rows;
+  return (band){(const real *)matrix + plane * shape->width * KM_BAND,
+                km_min(KM_BAND, rows - first), shape->width, (ptrdiff_t)depth - (ptrdiff_t)first};
 }
 
-static void expand_band(const km_outline *outline, const void *matrix, size_t rows, size_t first,
-                        planes in, planes out, method how) {
-  for (size_t part = 0; part < product_count(outline); part++) {
-    const band b = band_at(outline, matrix, rows, first, part);
+static void expand_band(const km_coupling_shape *shape, const void *matrix, size_t rows,
+                        size_t first, planes in, planes out, method how) {
+  for (size_t part = 0; part < product_count(shape); part++) {
+    const band b = band_at(shape, matrix, rows, first, part);
     expand(&b, in.part[part], out.part[part], how);
   }
 }
@@ -60,28 +60,29 @@ static void expand_band(const km_outline *outline, const void *matrix, size_t ro
 /** Takes in a band of conj(w), for the oscillators from `first` on. */
 static void gather_band(const km_packed *coupling, size_t first, planes spins, planes overlaps,
                         method how) {
-  const km_outline *outline = &coupling->outline;
-  if (outline->form == KM_DENSE) {
-    for (size_t i = 0; i < km_min(KM_BAND, outline->n - first); i++)
+  const km_coupling_shape *shape = &coupling->shape;
+  if (shape->form == KM_DENSE) {
+    for (size_t i = 0; i < km_min(KM_BAND, shape->n - first); i++)
       for (size_t v = 0; v < how.vectors; v++)
         write_factor(overlaps, first + i, v, conjugate(read_product(spins, i, v, true)));
     return;
   }
-  for (size_t part = 0; part < product_count(outline); part++) {
-    const band b = band_at(outline, coupling->right, outline->n, first, part);
+  for (size_t part = 0; part < product_count(shape); part++) {
+    const band b = band_at(shape, coupling->right, shape->n, first, part);
     project(&b, spins.part[part], first > 0, overlaps.part[part], how);
   }
 }
 
 /* Leaves m^order in `raised`, and conj(m)^(order - 1) as the first two parts of `overlaps`. */
-static void raise_overlaps(const km_outline *outline, planes overlaps, planes raised, method how) {
-  const real share = (real)(1 / (double)outline->n);
-  for (size_t j = 0; j < outline->width; j++)
+static void raise_overlaps(const km_coupling_shape *shape, planes overlaps, planes raised,
+                           method how) {
+  const real share = (real)(1 / (double)shape->n);
+  for (size_t j = 0; j < shape->width; j++)
     for (size_t v = 0; v < how.vectors; v++) {
-      const complex_vector sum = read_product(overlaps, j, v, outline->real);
+      const complex_vector sum = read_product(overlaps, j, v, shape->real);
       const complex_vector conjugate_m = {sum.re * share, sum.im * share};
       complex_vector power = conjugate_m;
-      for (int k = 2; k < outline->order; k++) power = times(power, conjugate_m);
+      for (int k = 2; k < shape->order; k++) power = times(power, conjugate_m);
       write_factor(raised, j, v, conjugate(times(power, conjugate_m)));
       write_factor(overlaps, j, v, power);
     }
@@ -89,14 +90,14 @@ static void raise_overlaps(const km_outline *outline, planes overlaps, planes ra
 
 static void mix_overlaps(const km_packed *coupling, planes overlaps, planes raised, planes scratch,
                          method how) {
-  const km_outline *outline = &coupling->outline;
-  for (size_t first = 0; first < outline->width; first += KM_BAND) {
-    if (outline->has_middle)
-      expand_band(outline, coupling->middle, outline->width, first, raised, scratch, how);
-    for (size_t j = first; j < km_min(first + KM_BAND, outline->width); j++)
+  const km_coupling_shape *shape = &coupling->shape;
+  for (size_t first = 0; first < shape->width; first += KM_BAND) {
+    if (shape->has_middle)
+      expand_band(shape, coupling->middle, shape->width, first, raised, scratch, how);
+    for (size_t j = first; j < km_min(first + KM_BAND, shape->width); j++)
       for (size_t v = 0; v < how.vectors; v++) {
-        const complex_vector mixed = outline->has_middle
-                                         ? read_product(scratch, j - first, v, outline->real)
+        const complex_vector mixed = shape->has_middle
+                                         ? read_product(scratch, j - first, v, shape->real)
                                          : read_product(raised, j, v, true);
         write_factor(overlaps, j, v, times(mixed, read_product(overlaps, j, v, true)));
       }
@@ -106,14 +107,14 @@ static void mix_overlaps(const km_packed *coupling, planes overlaps, planes rais
 /** Once every band is gathered, makes `overlaps` what L is to be multiplied with. */
 static void finish_overlaps(const km_packed *coupling, planes overlaps, planes raised,
                             planes scratch, method how) {
-  const km_outline *outline = &coupling->outline;
-  if (outline->form == KM_HIGHER_ORDER) {
-    raise_overlaps(outline, overlaps, raised, how);
+  const km_coupling_shape *shape = &coupling->shape;
+  if (shape->form == KM_HIGHER_ORDER) {
+    raise_overlaps(shape, overlaps, raised, how);
     mix_overlaps(coupling, overlaps, raised, scratch, how);
-  } else if (outline->form != KM_DENSE) {
-    for (size_t j = 0; j < outline->width; j++)
+  } else if (shape->form != KM_DENSE) {
+    for (size_t j = 0; j < shape->width; j++)
       for (size_t v = 0; v < how.vectors; v++)
-        write_factor(overlaps, j, v, conjugate(read_product(overlaps, j, v, outline->real)));
+        write_factor(overlaps, j, v, conjugate(read_product(overlaps, j, v, shape->real)));
   }
 }
 

@@ -30,29 +30,29 @@ static row *take_rows(char *memory, size_t *used, size_t count) {
   return rows;
 }
 
-static workspace lay_out(const km_outline *outline, char *memory) {
+static workspace lay_out(const km_coupling_shape *shape, char *memory) {
   workspace w = {0};
   row **const states[] = {&w.y, &w.f0, &w.a, &w.b, &w.f, &w.sin};
-  for (size_t k = 0; k < KM_COUNT(states); k++) *states[k] = take_rows(memory, &w.size, outline->n);
+  for (size_t k = 0; k < KM_COUNT(states); k++) *states[k] = take_rows(memory, &w.size, shape->n);
   for (size_t part = 0; part < 3; part++) {
-    w.overlaps.part[part] = take_rows(memory, &w.size, outline->width);
-    w.raised.part[part] = take_rows(memory, &w.size, outline->order > 1 ? outline->width : 0);
+    w.overlaps.part[part] = take_rows(memory, &w.size, shape->width);
+    w.raised.part[part] = take_rows(memory, &w.size, shape->order > 1 ? shape->width : 0);
     w.scratch.part[part] = take_rows(memory, &w.size, KM_BAND);
   }
-  w.frequency = (real *)take_rows(memory, &w.size, km_divide_up(outline->n, LANES));
+  w.frequency = (real *)take_rows(memory, &w.size, km_divide_up(shape->n, LANES));
   return w;
 }
 
 static workspace workspace_of(const km_batch *batch) {
-  return lay_out(&batch->coupling.outline, batch->memory);
+  return lay_out(&batch->coupling.shape, batch->memory);
 }
 
-static size_t memory_size(const km_outline *outline) { return lay_out(outline, NULL).size; }
+static size_t memory_size(const km_coupling_shape *shape) { return lay_out(shape, NULL).size; }
 
 static void prepare(const km_batch *batch, const double *frequencies) {
   const real *drift = batch->coupling.drift;
   real *frequency = workspace_of(batch).frequency;
-  for (size_t i = 0; i < batch->coupling.outline.n; i++)
+  for (size_t i = 0; i < batch->coupling.shape.n; i++)
     frequency[i] = drift[i] + (real)frequencies[i];
 }
 
@@ -60,7 +60,7 @@ INLINE real *in_lane(row *rows, size_t i, size_t lane) { return (real *)(rows + 
 
 static void load(const km_batch *batch, size_t lane, const double *phases) {
   row *y = workspace_of(batch).y;
-  for (size_t i = 0; i < batch->coupling.outline.n; i++) *in_lane(y, i, lane) = (real)phases[i];
+  for (size_t i = 0; i < batch->coupling.shape.n; i++) *in_lane(y, i, lane) = (real)phases[i];
 }
 
 static void add_lane(row *rows, size_t lane, double weight, size_t n, double *sums) {
@@ -70,7 +70,7 @@ static void add_lane(row *rows, size_t lane, double weight, size_t n, double *su
 
 static void unload(const km_batch *batch, size_t lane, km_mix mix, double *phases) {
   const workspace w = workspace_of(batch);
-  const size_t n = batch->coupling.outline.n;
+  const size_t n = batch->coupling.shape.n;
   memset(phases, 0, n * sizeof *phases);
   add_lane(w.y, lane, 1, n, phases);
   add_lane(w.a, lane, mix.a, n, phases);
@@ -83,7 +83,7 @@ static void move(const km_batch *batch, size_t from, size_t to) {
   const workspace w = workspace_of(batch);
   row *const states[] = {w.y, w.f0, w.a, w.b, w.f};
   for (size_t k = 0; k < KM_COUNT(states); k++)
-    for (size_t i = 0; i < batch->coupling.outline.n; i++)
+    for (size_t i = 0; i < batch->coupling.shape.n; i++)
       *in_lane(states[k], i, to) = *in_lane(states[k], i, from);
 }
 
@@ -179,9 +179,9 @@ INLINE void read_strip(workspace w, const real *scale, strip s, size_t v, bool i
 
 static void run_passes(const km_batch *batch, method how, lane_vector *lanes) {
   const km_packed *coupling = &batch->coupling;
-  const km_outline *outline = &coupling->outline;
+  const km_coupling_shape *shape = &coupling->shape;
   const workspace w = workspace_of(batch);
-  const size_t n = outline->n;
+  const size_t n = shape->n;
   const bool harmonic = batch->second_harmonic != 0;
 
   for (size_t first = 0; first < n; first += KM_BAND) {
@@ -191,18 +191,17 @@ static void run_passes(const km_batch *batch, method how, lane_vector *lanes) {
         take_sines(w, strip_at(first, i, n), v);
       }
     const planes spins = {{w.f + first, w.sin + first, w.scratch.part[2]}};
-    if (outline->width > 0) gather_band(coupling, first, spins, w.overlaps, how);
+    if (shape->width > 0) gather_band(coupling, first, spins, w.overlaps, how);
   }
   finish_overlaps(coupling, w.overlaps, w.raised, w.scratch, how);
   for (size_t v = 0; harmonic && v < how.vectors; v++)
     sum_harmonic(w, n, v, (real)(batch->second_harmonic / (double)n), &lanes[v]);
 
   for (size_t first = 0; first < n; first += KM_BAND) {
-    expand_band(outline, coupling->left, n, first, w.overlaps, w.scratch, how);
+    expand_band(shape, coupling->left, n, first, w.overlaps, w.scratch, how);
     for (size_t i = first; i < km_min(first + KM_BAND, n); i += STRIP)
       for (size_t v = 0; v < how.vectors; v++)
-        read_strip(w, coupling->scale, strip_at(first, i, n), v, outline->real, harmonic,
-                   &lanes[v]);
+        read_strip(w, coupling->scale, strip_at(first, i, n), v, shape->real, harmonic, &lanes[v]);
   }
 }
 
@@ -227,7 +226,7 @@ static void evaluate(const km_batch *batch, size_t count, const km_update *updat
   _mm_setcsr(control);
 #endif
 
-  const double share = 1 / (double)batch->coupling.outline.n;
+  const double share = 1 / (double)batch->coupling.shape.n;
   for (size_t lane = 0; lane < count; lane++) {
     const lane_vector *from = &lanes[lane / WIDTH];
     const size_t k = lane % WIDTH;

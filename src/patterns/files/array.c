@@ -48,7 +48,8 @@ static bool find_axes(const km_array_shape *shape, bool patterns_last, km_array_
 }
 
 /* Three axes can be read in several ways. A size in the study says that this one is meant. */
-static void question_axes(const km_array *array, km_frame frame, const km_collector *collector) {
+static void question_axes(const km_array *array, km_frame frame,
+                          const km_pattern_collector *collector) {
   const km_pattern_settings *settings = collector->settings;
   if (array->shape.axes != 3 || ((size_t)settings->size.rows == frame.rows &&
                                  (size_t)settings->size.columns == frame.columns))
@@ -70,7 +71,8 @@ static void question_axes(const km_array *array, km_frame frame, const km_collec
             last ? "first" : "last", last ? "first" : "last");
 }
 
-static km_status skip_columns(km_frame *frame, const km_collector *collector, km_error *err) {
+static km_status skip_columns(km_frame *frame, const km_pattern_collector *collector,
+                              km_error *err) {
   const km_pattern_settings *settings = collector->settings;
   const size_t skipped = (size_t)(settings->skip_columns + settings->skip_last_columns);
   if (!frame->flat || !skipped) return KM_OK;
@@ -92,7 +94,7 @@ static km_status skip_columns(km_frame *frame, const km_collector *collector, km
   return KM_OK;
 }
 
-km_status km_array_expect(const km_array *array, km_place place, km_collector *collector,
+km_status km_array_expect(const km_array *array, km_place place, km_pattern_collector *collector,
                           km_array_axes *axes, km_error *err) {
   const km_pattern_settings *settings = collector->settings;
   if (!find_axes(&array->shape, settings->axis == KM_AXIS_LAST, axes))
@@ -113,7 +115,7 @@ km_status km_array_expect(const km_array *array, km_place place, km_collector *c
   }
   km_status status = skip_columns(&frame, collector, err);
   if (status == KM_OK)
-    status = km_collector_expect(collector, frame, length_of(array, axes->pattern), err);
+    status = km_pattern_collector_expect(collector, frame, length_of(array, axes->pattern), err);
   if (status == KM_OK) question_axes(array, frame, collector);
   return status;
 }
@@ -184,14 +186,14 @@ static double *decode(const km_array *array, const unsigned char *bytes, size_t 
 }
 
 km_status km_array_add(const km_array *block, km_array_axes axes, const void *bytes,
-                       km_collector *collector, km_error *err) {
+                       km_pattern_collector *collector, km_error *err) {
   const size_t rows = collector->frame.rows, columns = collector->frame.columns;
   const size_t channels = length_of(block, axes.channel);
   const km_array_axes step = {step_of(block, axes.pattern), step_of(block, axes.row),
                               step_of(block, axes.column), step_of(block, axes.channel)};
   const unsigned char *start =
       (const unsigned char *)bytes + (size_t)collector->settings->skip_columns * step.column;
-  double *room = km_collector_room(collector, err);
+  double *room = km_pattern_collector_room(collector, err);
   if (!room) return KM_ERR_MEMORY;
   double *planes =
       channels > 1 ? km_allocate(channels * rows * columns, sizeof *planes, err) : NULL;
@@ -203,13 +205,13 @@ km_status km_array_add(const km_array *block, km_array_axes axes, const void *by
         out = decode(block, start + k * step.pattern + channel * step.channel + row * step.row,
                      step.column, columns, out);
     if (planes) status = km_colour_flatten(planes, channels, room, collector, err);
-    if (status == KM_OK) status = km_collector_add(collector, err);
+    if (status == KM_OK) status = km_pattern_collector_add(collector, err);
   }
   free(planes);
   return status;
 }
 
-km_status km_array_read(const km_array *array, km_stream *stream, km_collector *collector,
+km_status km_array_read(const km_array *array, km_stream *stream, km_pattern_collector *collector,
                         km_error *err) {
   km_array_axes axes;
   km_status status = km_array_expect(array, stream->place, collector, &axes, err);

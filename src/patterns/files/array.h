@@ -32,7 +32,7 @@ typedef struct {
 
 /** Announces P x N or P x rows x columns values, the latter with or without an axis for 1, 3 or 4
  *  channels; P comes last if the settings say so. Any other shape is refused. */
-km_status km_array_expect(const km_array *array, km_place place, km_collector *collector,
+km_status km_array_expect(const km_array *array, km_place place, km_pattern_collector *collector,
                           km_array_axes *axes, km_error *err);
 
 /** The values that an announced array has for each pattern, skipped columns included. */
@@ -41,10 +41,10 @@ size_t km_array_pattern_values(const km_array *array, km_array_axes axes);
 /** Gives the collector every pattern of `block`, whose values are in memory at `bytes`. It is the
  *  announced array, or a slice of it along the axis of patterns. */
 km_status km_array_add(const km_array *block, km_array_axes axes, const void *bytes,
-                       km_collector *collector, km_error *err);
+                       km_pattern_collector *collector, km_error *err);
 
 /** Announces and reads an array that fills the rest of the stream. */
-km_status km_array_read(const km_array *array, km_stream *stream, km_collector *collector,
+km_status km_array_read(const km_array *array, km_stream *stream, km_pattern_collector *collector,
                         km_error *err);
 
 uint64_t km_unsigned_at(const unsigned char *bytes, size_t size, bool big_endian);

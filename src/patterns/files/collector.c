@@ -17,7 +17,8 @@ static size_t area_of(km_shape shape) {
   return km_times((size_t)shape.rows, (size_t)shape.columns);
 }
 
-static km_status check_limits(const km_collector *c, km_frame frame, size_t count, km_error *err) {
+static km_status check_limits(const km_pattern_collector *c, km_frame frame, size_t count,
+                              km_error *err) {
   const size_t n = km_max(km_times(frame.rows, frame.columns), area_of(c->settings->size));
   if (n > KM_MAX_PATTERN_PIXELS)
     return km_refuse(err, frame.place, "a pattern has %zu pixels, over the limit of %d", n,
@@ -49,7 +50,7 @@ static km_status check_phases(const km_pattern_settings *settings, km_frame fram
   return KM_OK;
 }
 
-static km_status check_settings(const km_collector *c, km_frame frame, km_error *err) {
+static km_status check_settings(const km_pattern_collector *c, km_frame frame, km_error *err) {
   if (!frame.flat && (c->settings->skip_columns || c->settings->skip_last_columns))
     return km_refuse(err, frame.place,
                      "patterns.%s is for text and arrays of flat rows, and this holds pictures",
@@ -57,7 +58,7 @@ static km_status check_settings(const km_collector *c, km_frame frame, km_error 
   return c->pixels.are_phases ? check_phases(c->settings, frame, err) : KM_OK;
 }
 
-static km_status take_first_frame(km_collector *c, km_frame frame, km_error *err) {
+static km_status take_first_frame(km_pattern_collector *c, km_frame frame, km_error *err) {
   c->pixels.are_phases = frame.is_complex || c->settings->unit == KM_UNIT_RADIANS;
   const km_status status = check_settings(c, frame, err);
   if (status != KM_OK) return status;
@@ -78,7 +79,7 @@ static km_status take_first_frame(km_collector *c, km_frame frame, km_error *err
   return KM_OK;
 }
 
-static km_status compare_with_first_frame(km_collector *c, km_frame frame, km_error *err) {
+static km_status compare_with_first_frame(km_pattern_collector *c, km_frame frame, km_error *err) {
   const km_frame *first = &c->first_frame;
   const bool other_size = frame.rows != first->rows || frame.columns != first->columns;
   const bool other_depth = frame.full_scale != first->full_scale;
@@ -97,7 +98,8 @@ static km_status compare_with_first_frame(km_collector *c, km_frame frame, km_er
   return KM_OK;
 }
 
-km_status km_collector_expect(km_collector *c, km_frame frame, size_t count, km_error *err) {
+km_status km_pattern_collector_expect(km_pattern_collector *c, km_frame frame, size_t count,
+                                      km_error *err) {
   if (count == 0 || frame.rows == 0 || frame.columns == 0)
     return km_refuse(err, frame.place, "it is empty: it has %zu patterns of %zux%zu pixels", count,
                      frame.rows, frame.columns);
@@ -112,19 +114,19 @@ km_status km_collector_expect(km_collector *c, km_frame frame, size_t count, km_
                                     : take_first_frame(c, frame, err);
 }
 
-double *km_collector_room(km_collector *c, km_error *err) {
+double *km_pattern_collector_room(km_pattern_collector *c, km_error *err) {
   const size_t n = c->frame.rows * c->frame.columns * (c->frame.is_complex ? 2 : 1);
   return km_reserve(&c->raw, &c->raw_capacity, n, sizeof *c->raw, err) == KM_OK ? c->raw : NULL;
 }
 
 /* Images of several depths have their range reported in the units of the first. */
-static double in_first_units(const km_collector *c, double value) {
+static double in_first_units(const km_pattern_collector *c, double value) {
   const double own = c->frame.full_scale, first = c->first_frame.full_scale;
   return own == first ? value : value / own * first;
 }
 
 /* Replaces each complex number by its angle. */
-static km_status take_angles(km_collector *c, size_t n, km_error *err) {
+static km_status take_angles(km_pattern_collector *c, size_t n, km_error *err) {
   for (size_t i = 0; i < n; i++) {
     const double real = c->raw[2 * i], imaginary = c->raw[2 * i + 1];
     const double modulus = hypot(real, imaginary);
@@ -140,14 +142,14 @@ static km_status take_angles(km_collector *c, size_t n, km_error *err) {
   return KM_OK;
 }
 
-static void screen(const km_collector *c, km_shape shape) {
+static void screen(const km_pattern_collector *c, km_shape shape) {
   if (!c->screening || c->frame.is_complex) return;
   c->screening->is_flat = c->frame.flat;
   c->screening->is_image = c->frame.full_scale > 0;
   km_screening_add(c->screening, c->raw, shape, in_first_units(c, 1));
 }
 
-static km_status widen_range(km_collector *c, size_t n, km_error *err) {
+static km_status widen_range(km_pattern_collector *c, size_t n, km_error *err) {
   km_value_range range = {INFINITY, -INFINITY};
   for (size_t i = 0; i < n; i++) {
     const double x = c->raw[i];
@@ -164,7 +166,7 @@ static km_status widen_range(km_collector *c, size_t n, km_error *err) {
   return KM_OK;
 }
 
-static km_scale scale_of_frame(km_collector *c) {
+static km_scale scale_of_frame(km_pattern_collector *c) {
   if (!c->scale_is_known) c->scale = km_scale_choose(c->settings, c->frame.full_scale, c->range);
   c->scale_is_known = true;
   const bool other_depth = c->frame.full_scale != c->first_frame.full_scale;
@@ -182,7 +184,7 @@ static uint64_t digest(uint64_t hash, const double *pixels, size_t n) {
   return hash;
 }
 
-static km_status store(km_collector *c, const double *pixels, km_error *err) {
+static km_status store(km_pattern_collector *c, const double *pixels, km_error *err) {
   km_pattern_extent *extent = &c->pixels.extent;
   const size_t n = (size_t)extent->n, index = (size_t)extent->available++;
   extent->digest = digest(extent->digest, pixels, n);
@@ -194,7 +196,7 @@ static km_status store(km_collector *c, const double *pixels, km_error *err) {
   return status;
 }
 
-km_status km_collector_add(km_collector *c, km_error *err) {
+km_status km_pattern_collector_add(km_pattern_collector *c, km_error *err) {
   const km_shape from = {(int64_t)c->frame.rows, (int64_t)c->frame.columns};
   const km_shape to = c->frame.flat ? from : c->pixels.extent.shape;
   km_status status = check_limits(c, c->frame, 1, err);
@@ -213,16 +215,17 @@ km_status km_collector_add(km_collector *c, km_error *err) {
 }
 
 /* Either ground would swallow drawings of its own shade, so each gets the one that shows it. */
-double km_collector_ground(km_collector *c, double light, double cover, double white) {
+double km_pattern_collector_ground(km_pattern_collector *c, double light, double cover,
+                                   double white) {
   const bool is_dark = light <= cover * white / 2;
   c->images.on_white += is_dark;
   c->images.on_black += !is_dark;
   return is_dark ? white : 0;
 }
 
-void km_collector_clear(km_collector *c) {
+void km_pattern_collector_clear(km_pattern_collector *c) {
   free(c->pixels.values);
   free(c->raw);
   free(c->resampled);
-  *c = (km_collector){0};
+  *c = (km_pattern_collector){0};
 }

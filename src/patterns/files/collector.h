@@ -34,23 +34,25 @@ typedef struct {
   } images;
   double *raw, *resampled;
   size_t raw_capacity, resampled_capacity, kept_capacity;
-} km_collector;
+} km_pattern_collector;
 
 /** Announces `count` more patterns, and refuses them if they are past a limit or do not go with the
  *  earlier ones. Allocates nothing. */
-km_status km_collector_expect(km_collector *collector, km_frame frame, size_t count, km_error *err);
+km_status km_pattern_collector_expect(km_pattern_collector *collector, km_frame frame, size_t count,
+                                      km_error *err);
 
 /** Where the reader writes each of those patterns, row by row. NULL if memory ran out. */
-double *km_collector_room(km_collector *collector, km_error *err);
+double *km_pattern_collector_room(km_pattern_collector *collector, km_error *err);
 
 /** Takes the pattern that was written there. */
-km_status km_collector_add(km_collector *collector, km_error *err);
+km_status km_pattern_collector_add(km_pattern_collector *collector, km_error *err);
 
 /** The shade, 0 or `white`, on which a picture with transparency stands out. `cover` is the sum of
  *  its opacities, and `light` that of its greys weighted by them. */
-double km_collector_ground(km_collector *collector, double light, double cover, double white);
+double km_pattern_collector_ground(km_pattern_collector *collector, double light, double cover,
+                                   double white);
 
 /** Frees everything, `pixels.values` included. */
-void km_collector_clear(km_collector *collector);
+void km_pattern_collector_clear(km_pattern_collector *collector);
 
 #endif

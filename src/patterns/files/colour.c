@@ -12,7 +12,7 @@ static double guess_full_scale(const double *samples, size_t n) {
 }
 
 km_status km_colour_flatten(const double *planes, size_t channels, double *grey,
-                            km_collector *collector, km_error *err) {
+                            km_pattern_collector *collector, km_error *err) {
   const km_frame *frame = &collector->frame;
   const size_t n = frame->rows * frame->columns;
   for (size_t i = 0; i < n; i++) grey[i] = km_grey_of(planes[i], planes[n + i], planes[2 * n + i]);
@@ -35,7 +35,7 @@ km_status km_colour_flatten(const double *planes, size_t channels, double *grey,
     light += alpha[i] / white * grey[i];
   }
   if (cover == (double)n) return KM_OK;
-  const double ground = km_collector_ground(collector, light, cover, white);
+  const double ground = km_pattern_collector_ground(collector, light, cover, white);
   for (size_t i = 0; i < n; i++) grey[i] = ground + alpha[i] / white * (grey[i] - ground);
   return KM_OK;
 }

@@ -6,6 +6,6 @@
 
 /** `planes` holds the announced picture's red, green, blue and, if there are 4, opacity. */
 km_status km_colour_flatten(const double *planes, size_t channels, double *grey,
-                            km_collector *collector, km_error *err);
+                            km_pattern_collector *collector, km_error *err);
 
 #endif

@@ -56,7 +56,7 @@ static km_status pass_over_file(strays *passed, const char *name, const km_forma
   return pass_over(passed, name);
 }
 
-static km_status read_member(const char *folder, const char *name, km_collector *collector,
+static km_status read_member(const char *folder, const char *name, km_pattern_collector *collector,
                              strays *passed, km_error *err) {
   char path[PATH_MAX];
   if (snprintf(path, sizeof path, "%s/%s", folder, name) >= (int)sizeof path)
@@ -74,7 +74,7 @@ static km_status read_member(const char *folder, const char *name, km_collector 
   return km_stream_close(&stream, status, err);
 }
 
-km_status km_folder_read(const char *path, km_collector *collector, km_error *err) {
+km_status km_folder_read(const char *path, km_pattern_collector *collector, km_error *err) {
   const km_place place = {path, 0};
   struct dirent **members;
   const int count = scandir(path, &members, is_member, in_natural_order);

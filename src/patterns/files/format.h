@@ -9,7 +9,8 @@
 typedef bool km_format_test(const km_stream *stream);
 
 /** Gives all of the stream's patterns to the collector. */
-typedef km_status km_format_reader(km_stream *stream, km_collector *collector, km_error *err);
+typedef km_status km_format_reader(km_stream *stream, km_pattern_collector *collector,
+                                   km_error *err);
 
 enum {
   KM_FORMAT_IMAGE = 1,    /**< Counts as a pattern in a folder. */
@@ -35,8 +36,8 @@ bool km_format_is_image(const km_format *format, const km_stream *stream);
 km_status km_format_refuse(const km_format *format, km_place place, km_error *err);
 
 /** Reads the stream, or refuses the format or the settings that it has no use for. */
-km_status km_format_read(const km_format *format, km_stream *stream, km_collector *collector,
-                         km_error *err);
+km_status km_format_read(const km_format *format, km_stream *stream,
+                         km_pattern_collector *collector, km_error *err);
 
 km_format_test km_pnm_test, km_hdf5_test, km_idx_test;
 km_format_reader km_png_read, km_jpeg_read, km_pnm_read, km_npy_read, km_npz_read, km_hdf5_read,

@@ -52,8 +52,8 @@ km_status km_format_refuse(const km_format *format, km_place place, km_error *er
   return km_refuse(err, place, "cannot read it, as it is %s. %s", format->name, format->advice);
 }
 
-km_status km_format_read(const km_format *format, km_stream *stream, km_collector *collector,
-                         km_error *err) {
+km_status km_format_read(const km_format *format, km_stream *stream,
+                         km_pattern_collector *collector, km_error *err) {
   if (!format->read) return km_format_refuse(format, stream->place, err);
   if (collector->settings->axis == KM_AXIS_LAST && format->traits & KM_FORMAT_IMAGE)
     return km_refuse(err, stream->place, "patterns.axis is for arrays and text, and this is %s",

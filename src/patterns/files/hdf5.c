@@ -13,7 +13,7 @@ enum { USUAL_BATCH = 1 << 17, LARGEST_BATCH = 1 << 23 }; /* In values. */
 
 typedef struct {
   km_place place;
-  km_collector *collector;
+  km_pattern_collector *collector;
   km_error *err;
   bool is_matlab;
   /* Each is open if positive. */
@@ -94,7 +94,7 @@ static herr_t list_dataset(hid_t group, const char *name, const H5L_info_t *link
 }
 
 /* Opens the only dataset, or explains what there is to choose from. */
-static km_status search(source *s, const km_collector *collector) {
+static km_status search(source *s, const km_pattern_collector *collector) {
   const char *wanted = collector->settings->dataset;
   listing found = {0};
   km_status status = KM_OK;
@@ -119,7 +119,7 @@ static km_status search(source *s, const km_collector *collector) {
   return status;
 }
 
-static km_status open_dataset(source *s, const km_collector *collector) {
+static km_status open_dataset(source *s, const km_pattern_collector *collector) {
   const char *wanted = collector->settings->dataset;
   if (*wanted) s->dataset = H5Dopen2(s->file, wanted, s->access);
   const km_status status = s->dataset > 0 ? KM_OK : search(s, collector);
@@ -325,7 +325,7 @@ static km_status read_patterns(source *s) {
   return status;
 }
 
-km_status km_hdf5_read(km_stream *stream, km_collector *collector, km_error *err) {
+km_status km_hdf5_read(km_stream *stream, km_pattern_collector *collector, km_error *err) {
   if (stream->gzipped)
     return km_refuse(err, stream->place, "HDF5 cannot be read through gzip; unpack it with gunzip");
   source s = {.place = stream->place,

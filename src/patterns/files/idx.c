@@ -15,7 +15,7 @@ bool km_idx_test(const km_stream *stream) {
          types[head[2]].size > 0 && head[3] > 0 && head[3] <= KM_MAX_AXES;
 }
 
-km_status km_idx_read(km_stream *stream, km_collector *collector, km_error *err) {
+km_status km_idx_read(km_stream *stream, km_pattern_collector *collector, km_error *err) {
   unsigned char word[4];
   km_status status = km_stream_read(stream, word, sizeof word, err);
   if (status != KM_OK) return status;

@@ -107,7 +107,7 @@ static void start_library(image *im) {
   im->jpeg.progress = &im->progress;
 }
 
-static km_status read_header(image *im, km_collector *collector) {
+static km_status read_header(image *im, km_pattern_collector *collector) {
   jpeg_save_markers(&im->jpeg, JPEG_APP0 + 1, UINT16_MAX);
   jpeg_read_header(&im->jpeg, TRUE);
   if (im->jpeg.out_color_space == JCS_UNKNOWN) return refuse_kind(im, "not grey, RGB or CMYK");
@@ -118,7 +118,7 @@ static km_status read_header(image *im, km_collector *collector) {
   const bool transpose = im->orientation.transpose;
   const km_frame frame = {im->stream->place, transpose ? columns : rows, transpose ? rows : columns,
                           .full_scale = WHITE};
-  const km_status status = km_collector_expect(collector, frame, 1, im->err);
+  const km_status status = km_pattern_collector_expect(collector, frame, 1, im->err);
   if (status != KM_OK || im->jpeg.arith_code) return status;
   return km_stream_expect(im->stream, rows * columns / MOST_PIXELS_A_BYTE, im->err);
 }
@@ -154,11 +154,11 @@ static size_t upright_index(const image *im, size_t row, size_t column) {
   return im->orientation.transpose ? column * rows + row : row * columns + column;
 }
 
-static km_status read_pixels(image *im, km_collector *collector) {
+static km_status read_pixels(image *im, km_pattern_collector *collector) {
   struct jpeg_decompress_struct *jpeg = &im->jpeg;
   jpeg_start_decompress(jpeg);
   if (!has_every_scan(jpeg)) return refuse_damage(im, "some of its scans are missing");
-  double *grey = km_collector_room(collector, im->err);
+  double *grey = km_pattern_collector_room(collector, im->err);
   if (!grey) return KM_ERR_MEMORY;
   const JDIMENSION channels = (JDIMENSION)jpeg->output_components;
   JSAMPARRAY samples =
@@ -171,17 +171,17 @@ static km_status read_pixels(image *im, km_collector *collector) {
   }
   jpeg_finish_decompress(jpeg);
   collector->images.in_colour += in_colour;
-  return km_collector_add(collector, im->err);
+  return km_pattern_collector_add(collector, im->err);
 }
 
-static km_status decode(image *im, km_collector *collector) {
+static km_status decode(image *im, km_pattern_collector *collector) {
   if (setjmp(im->on_failure)) return im->failure;
   start_library(im);
   const km_status status = read_header(im, collector);
   return status == KM_OK ? read_pixels(im, collector) : status;
 }
 
-km_status km_jpeg_read(km_stream *stream, km_collector *collector, km_error *err) {
+km_status km_jpeg_read(km_stream *stream, km_pattern_collector *collector, km_error *err) {
   image im = {.stream = stream, .err = err};
   const km_status status = decode(&im, collector);
   jpeg_destroy_decompress(&im.jpeg);

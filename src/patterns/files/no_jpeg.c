@@ -1,7 +1,7 @@
 /* Takes the place of jpeg.c in a build without libjpeg. */
 #include "patterns/files/format.h"
 
-km_status km_jpeg_read(km_stream *stream, km_collector *collector, km_error *err) {
+km_status km_jpeg_read(km_stream *stream, km_pattern_collector *collector, km_error *err) {
   (void)collector;
   return km_refuse(err, stream->place,
                    "JPEG images need libjpeg, and this kuramem was built with -DKURAMEM_JPEG=OFF. "

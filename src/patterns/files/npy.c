@@ -59,7 +59,7 @@ static km_status parse_header(const char *header, km_place place, km_array *arra
                    km_excerpt(name.text).text);
 }
 
-km_status km_npy_read(km_stream *stream, km_collector *collector, km_error *err) {
+km_status km_npy_read(km_stream *stream, km_pattern_collector *collector, km_error *err) {
   unsigned char start[8], length[4] = {0};
   km_status status = km_stream_read(stream, start, sizeof start, err);
   if (status != KM_OK) return status;

@@ -44,8 +44,8 @@ static km_status list_arrays(km_zip *zip, const char *wanted, listing *found, km
   return KM_OK;
 }
 
-static km_status check_choice(const listing *found, km_place place, const km_collector *collector,
-                              km_error *err) {
+static km_status check_choice(const listing *found, km_place place,
+                              const km_pattern_collector *collector, km_error *err) {
   const char *wanted = collector->settings->dataset;
   if (*wanted && *found->chosen.name) return KM_OK;
   if (found->other_kind) return km_format_refuse(found->other_kind, place, err);
@@ -63,8 +63,8 @@ static km_status check_choice(const listing *found, km_place place, const km_col
   return KM_OK;
 }
 
-static km_status read_array(km_zip *zip, const km_zip_member *member, km_collector *collector,
-                            km_error *err) {
+static km_status read_array(km_zip *zip, const km_zip_member *member,
+                            km_pattern_collector *collector, km_error *err) {
   km_stream stream;
   km_status status = km_zip_unpack(zip, member, &stream, err);
   if (status != KM_OK) return status;
@@ -75,7 +75,7 @@ static km_status read_array(km_zip *zip, const km_zip_member *member, km_collect
   return km_stream_close(&stream, status, err);
 }
 
-km_status km_npz_read(km_stream *stream, km_collector *collector, km_error *err) {
+km_status km_npz_read(km_stream *stream, km_pattern_collector *collector, km_error *err) {
   km_zip zip;
   listing found = {0};
   km_status status = km_zip_open(&zip, stream, err);

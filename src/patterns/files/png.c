@@ -34,7 +34,7 @@ static void on_read(png_structp png, png_bytep out, size_t size) {
   if (km_stream_read(im->stream, out, size, im->err) != KM_OK) png_longjmp(png, 1);
 }
 
-static km_status read_header(image *im, km_collector *collector) {
+static km_status read_header(image *im, km_pattern_collector *collector) {
   png_set_read_fn(im->png, im, on_read);
   png_set_crc_action(im->png, PNG_CRC_ERROR_QUIT, PNG_CRC_ERROR_QUIT);
   png_set_benign_errors(im->png, 0); /* Among them are surplus rows and lost transparency. */
@@ -46,7 +46,7 @@ static km_status read_header(image *im, km_collector *collector) {
   im->full_scale = (1 << (im->has_palette ? 8 : png_get_bit_depth(im->png, im->info))) - 1;
   const km_frame frame = {im->stream->place, png_get_image_height(im->png, im->info),
                           png_get_image_width(im->png, im->info), .full_scale = im->full_scale};
-  const km_status status = km_collector_expect(collector, frame, 1, im->err);
+  const km_status status = km_pattern_collector_expect(collector, frame, 1, im->err);
   if (status != KM_OK) return status;
   im->n = frame.rows * frame.columns;
   const size_t unpacked = frame.rows * png_get_rowbytes(im->png, im->info);
@@ -70,7 +70,7 @@ static km_status read_samples(image *im) {
   return KM_OK;
 }
 
-static km_status decode(image *im, km_collector *collector) {
+static km_status decode(image *im, km_pattern_collector *collector) {
   if (setjmp(png_jmpbuf(im->png))) return KM_ERR_INPUT;
   const km_status status = read_header(im, collector);
   return status == KM_OK ? read_samples(im) : status;
@@ -118,26 +118,26 @@ static bool turn_grey(const image *im, double *grey) {
   return in_colour;
 }
 
-static void lay_on_ground(const image *im, double *grey, km_collector *collector) {
+static void lay_on_ground(const image *im, double *grey, km_pattern_collector *collector) {
   double cover = 0, light = 0;
   for (size_t i = 0; i < im->n; i++) {
     cover += opacity_at(im, i);
     light += opacity_at(im, i) * grey[i];
   }
   if (cover == (double)im->n) return;
-  const double ground = km_collector_ground(collector, light, cover, im->full_scale);
+  const double ground = km_pattern_collector_ground(collector, light, cover, im->full_scale);
   for (size_t i = 0; i < im->n; i++) grey[i] = ground + opacity_at(im, i) * (grey[i] - ground);
 }
 
-static km_status collect(const image *im, km_collector *collector) {
-  double *grey = km_collector_room(collector, im->err);
+static km_status collect(const image *im, km_pattern_collector *collector) {
+  double *grey = km_pattern_collector_room(collector, im->err);
   if (!grey) return KM_ERR_MEMORY;
   collector->images.in_colour += turn_grey(im, grey);
   if (im->channels % 2 == 0) lay_on_ground(im, grey, collector);
-  return km_collector_add(collector, im->err);
+  return km_pattern_collector_add(collector, im->err);
 }
 
-km_status km_png_read(km_stream *stream, km_collector *collector, km_error *err) {
+km_status km_png_read(km_stream *stream, km_pattern_collector *collector, km_error *err) {
   image im = {.stream = stream, .err = err};
   im.png = png_create_read_struct(PNG_LIBPNG_VER_STRING, &im, on_error, on_warning);
   im.info = png_create_info_struct(im.png);

@@ -88,16 +88,16 @@ static km_status take_pixel(image *im, size_t row, size_t column, double *pixel,
   return KM_OK;
 }
 
-static km_status read_image(km_stream *stream, km_collector *collector, km_error *err) {
+static km_status read_image(km_stream *stream, km_pattern_collector *collector, km_error *err) {
   image im = {.stream = stream};
   if (!take_header(&im))
     return km_refuse(err, stream->place, "its Netpbm header is damaged or truncated");
   const km_frame frame = {stream->place, im.height, im.width, .full_scale = (double)im.full_scale};
-  km_status status = km_collector_expect(collector, frame, 1, err);
+  km_status status = km_pattern_collector_expect(collector, frame, 1, err);
   if (status == KM_OK)
     status = km_stream_expect(stream, im.height * im.width / (im.is_bitmap ? 8 : 1), err);
   if (status != KM_OK) return status;
-  double *pixel = km_collector_room(collector, err);
+  double *pixel = km_pattern_collector_room(collector, err);
   if (!pixel) return KM_ERR_MEMORY;
   for (size_t row = 0; row < im.height; row++)
     for (size_t column = 0; column < im.width; column++) {
@@ -110,10 +110,10 @@ static km_status read_image(km_stream *stream, km_collector *collector, km_error
   if (next != EOF && next != 'P')
     return km_refuse(err, stream->place, "more data follows the %zux%zu pixels that it declares",
                      im.height, im.width);
-  return km_collector_add(collector, err);
+  return km_pattern_collector_add(collector, err);
 }
 
-km_status km_pnm_read(km_stream *stream, km_collector *collector, km_error *err) {
+km_status km_pnm_read(km_stream *stream, km_pattern_collector *collector, km_error *err) {
   km_status status = read_image(stream, collector, err);
   while (status == KM_OK && km_stream_peek(stream) != EOF)
     status = read_image(stream, collector, err);

@@ -6,7 +6,7 @@
 #include <inttypes.h>
 #include <sys/stat.h>
 
-static km_status read_path(km_collector *collector, km_error *err) {
+static km_status read_path(km_pattern_collector *collector, km_error *err) {
   const char *path = collector->settings->path;
   struct stat about;
   if (stat(path, &about) == 0 && S_ISDIR(about.st_mode))
@@ -19,7 +19,7 @@ static km_status read_path(km_collector *collector, km_error *err) {
 
 /* The scale may depend on every value, and there may be too many to hold. So it is guessed from
  * the first pattern, and the file is read again if the guess was wrong. */
-static km_status read_to_scale(km_collector *c, km_error *err) {
+static km_status read_to_scale(km_pattern_collector *c, km_error *err) {
   const km_pattern_settings *settings = c->settings;
   const size_t keep = c->keep;
   km_status status = read_path(c, err);
@@ -28,12 +28,13 @@ static km_status read_to_scale(km_collector *c, km_error *err) {
   status = km_scale_check(scale, settings, err);
   if (status != KM_OK || (scale.black == c->scale.black && scale.white == c->scale.white))
     return status;
-  km_collector_clear(c);
-  *c = (km_collector){.settings = settings, .keep = keep, .scale = scale, .scale_is_known = true};
+  km_pattern_collector_clear(c);
+  *c = (km_pattern_collector){
+      .settings = settings, .keep = keep, .scale = scale, .scale_is_known = true};
   return read_path(c, err);
 }
 
-static km_phrase describe_shape(const km_collector *c) {
+static km_phrase describe_shape(const km_pattern_collector *c) {
   const km_frame *first = &c->first_frame;
   const km_shape shape = c->pixels.extent.shape;
   km_phrase text = {0};
@@ -50,7 +51,7 @@ static km_phrase describe_shape(const km_collector *c) {
   return text;
 }
 
-static void report_phases(const km_collector *c, const km_log *log) {
+static void report_phases(const km_pattern_collector *c, const km_log *log) {
   const char *path = c->settings->path;
   const bool is_complex = c->first_frame.is_complex;
   km_note(log, "%s: phases from %g to %g, %s", path, c->range.lowest, c->range.highest,
@@ -62,7 +63,7 @@ static void report_phases(const km_collector *c, const km_log *log) {
             path, c->moduli.lowest, c->moduli.highest);
 }
 
-static void report(const km_collector *c, const km_log *log) {
+static void report(const km_pattern_collector *c, const km_log *log) {
   const char *path = c->settings->path;
   const size_t count = (size_t)c->pixels.extent.available;
   km_note(log, "%s: read %zu pattern%s of %s", path, count, km_plural(count),
@@ -85,7 +86,7 @@ km_status km_pattern_file_read(const km_pattern_settings *settings, size_t keep,
                                km_pixels *out, km_error *err) {
   *out = (km_pixels){0};
   km_screening screening = {0};
-  km_collector collector = {
+  km_pattern_collector collector = {
       .settings = settings, .log = log, .keep = keep, .screening = log ? &screening : NULL};
   const km_status status = read_to_scale(&collector, err);
   if (status == KM_OK) {
@@ -94,6 +95,6 @@ km_status km_pattern_file_read(const km_pattern_settings *settings, size_t keep,
     *out = collector.pixels;
     collector.pixels.values = NULL;
   }
-  km_collector_clear(&collector);
+  km_pattern_collector_clear(&collector);
   return status;
 }

@@ -1,7 +1,7 @@
 /* Runs on three ranks, of which two form the communicator and one stays out. */
 #include "suite.h"
 
-#include "results/reader.h"
+#include "results/status.h"
 
 #include <kuramem/run.h>
 

@@ -13,7 +13,7 @@ table table_of(const km_matrix *matrix) {
 }
 
 table weights_of(const km_coupling *coupling) {
-  const km_form form = coupling->outline.form;
+  const km_form form = coupling->shape.form;
   REQUIRE(form != KM_HIGHER_ORDER);
   table out = table_of(&coupling->left);
   if (form != KM_DENSE)
@@ -26,14 +26,13 @@ table weights_of(const km_coupling *coupling) {
 }
 
 equation equation_of(const km_coupling *coupling) {
-  const km_outline *outline = &coupling->outline;
-  if (outline->form != KM_HIGHER_ORDER)
-    return (equation){.n = outline->n, .j = weights_of(coupling)};
-  return (equation){.n = outline->n,
-                    .order = outline->order,
+  const km_coupling_shape *shape = &coupling->shape;
+  if (shape->form != KM_HIGHER_ORDER) return (equation){.n = shape->n, .j = weights_of(coupling)};
+  return (equation){.n = shape->n,
+                    .order = shape->order,
                     .x = adjoint(table_of(&coupling->left)),
-                    .middle = outline->has_middle ? table_of(&coupling->middle)
-                                                  : identity(outline->width),
+                    .middle =
+                        shape->has_middle ? table_of(&coupling->middle) : identity(shape->width),
                     .row_scale = coupling->scale};
 }
 

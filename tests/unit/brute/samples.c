@@ -45,10 +45,10 @@ km_learn_settings rule_named(const char *name) {
 km_coupling learn_on(const km_grid *grid, sample s, km_learn_settings settings,
                      km_learn_report *report) {
   const km_phases patterns = km_phases_of_array(s.phases, s.count, s.n);
-  const km_lesson lesson = {.settings = &settings, .patterns = &patterns, .grid = grid};
+  const km_learning_problem problem = {.settings = &settings, .patterns = &patterns, .grid = grid};
   km_coupling coupling;
   km_learn_report unused;
-  ASSERT_OK(km_learn(&lesson, &coupling, report ? report : &unused, &km_test_error));
+  ASSERT_OK(km_learn(&problem, &coupling, report ? report : &unused, &km_test_error));
   return coupling;
 }
 
@@ -59,27 +59,27 @@ table learned_weights(sample s, km_learn_settings settings, km_learn_report *rep
   return j;
 }
 
-static km_matrix random_matrix(size_t rows, const km_outline *outline) {
+static km_matrix random_matrix(size_t rows, const km_coupling_shape *shape) {
   km_matrix m;
-  ASSERT_OK(km_matrix_create(&km_local_grid, rows, outline->width, &m, &km_test_error));
+  ASSERT_OK(km_matrix_create(&km_local_grid, rows, shape->width, &m, &km_test_error));
   for (size_t j = 0; j < m.columns; j++)
-    for (size_t i = 0; i < rows && !(outline->trapezoid && i > rows - m.columns + j); i++) {
+    for (size_t i = 0; i < rows && !(shape->trapezoid && i > rows - m.columns + j); i++) {
       const double re = 2 * km_test_uniform() - 1, im = 2 * km_test_uniform() - 1;
-      km_matrix_column(&m, j)[i] = outline->real ? re : re + I * im;
+      km_matrix_column(&m, j)[i] = shape->real ? re : re + I * im;
     }
   return m;
 }
 
-km_coupling random_coupling(km_outline outline) {
-  km_matrix left = random_matrix(outline.n, &outline);
+km_coupling random_coupling(km_coupling_shape shape) {
+  km_matrix left = random_matrix(shape.n, &shape);
   km_coupling coupling;
   ASSERT_OK(km_coupling_create(&left, 1, &coupling, &km_test_error));
-  coupling.outline = outline;
-  if (outline.form == KM_FACTORED) coupling.right = random_matrix(outline.n, &outline);
-  if (outline.has_middle) coupling.middle = random_matrix(outline.width, &outline);
-  for (size_t i = 0; i < outline.n; i++) {
+  coupling.shape = shape;
+  if (shape.form == KM_FACTORED) coupling.right = random_matrix(shape.n, &shape);
+  if (shape.has_middle) coupling.middle = random_matrix(shape.width, &shape);
+  for (size_t i = 0; i < shape.n; i++) {
     coupling.scale[i] = 2 * km_test_uniform() - 0.5;
-    if (outline.order > 1) continue;
+    if (shape.order > 1) continue;
     coupling.diagonal[i] = km_test_uniform();
     coupling.diagonal[i] += I * (km_test_uniform() - 0.5);
   }

@@ -14,7 +14,7 @@ typedef struct {
 /** On the half circle, or with 0 levels anywhere on the whole circle. */
 sample random_sample(size_t count, size_t n, int levels);
 
-/** Like letters: each pixel is the first pattern's with probability `likeness`. */
+/** Like letters: each pixel is the first pattern's with probability `copy`. */
 sample correlated_sample(size_t count, size_t n, int levels, double likeness);
 
 /** Makes pattern `to` a copy of `from`, turned by `turn`, with each phase off by up to `noise`. */
@@ -33,7 +33,7 @@ km_coupling learn_on(const km_grid *grid, sample s, km_learn_settings settings,
 /** J, learned on one rank. */
 table learned_weights(sample s, km_learn_settings settings, km_learn_report *report);
 
-/** Random numbers in the shape that `outline` gives, with a complex diagonal at order 1. */
-km_coupling random_coupling(km_outline outline);
+/** Random numbers in the shape that `shape` gives, with a complex diagonal at order 1. */
+km_coupling random_coupling(km_coupling_shape shape);
 
 #endif

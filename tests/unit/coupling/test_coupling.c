@@ -2,12 +2,13 @@
 #include "brute/motion.h"
 #include "brute/samples.h"
 #include "coupling/packed.h"
+#include "learn/dense.h"
 #include "suite.h"
 
 #include <string.h>
 
 static km_coupling example(km_form form, size_t n, size_t width, bool real) {
-  return random_coupling((km_outline){
+  return random_coupling((km_coupling_shape){
       .form = form, .n = n, .width = form == KM_DENSE ? n : width, .real = real, .order = 1});
 }
 
@@ -38,8 +39,8 @@ static void any_rows_of_a_dense_copy_are_those_of_j(void) {
 }
 
 static unsigned char *pack(const km_coupling *coupling, size_t number_size) {
-  void *memory = km_test_allocate(km_packed_size(&coupling->outline, number_size), 1);
-  const km_packed packed = km_packed_view(&coupling->outline, number_size, memory);
+  void *memory = km_test_allocate(km_packed_size(&coupling->shape, number_size), 1);
+  const km_packed packed = km_packed_view(&coupling->shape, number_size, memory);
   km_packed_store(&packed, coupling);
   return memory;
 }
@@ -61,10 +62,10 @@ static void packing_lays_out_bands_of_planes_of_columns(void) {
   }
 }
 
-static unsigned char *pack_share(const km_grid *grid, const km_outline *outline) {
+static unsigned char *pack_share(const km_grid *grid, const km_coupling_shape *shape) {
   km_matrix left;
   km_coupling coupling;
-  ASSERT_OK(km_matrix_create(grid, outline->n, outline->width, &left, &km_test_error));
+  ASSERT_OK(km_matrix_create(grid, shape->n, shape->width, &left, &km_test_error));
   km_matrix_randomise(&left);
   ASSERT_OK(km_coupling_create(&left, 0.3, &coupling, &km_test_error));
   unsigned char *bytes = pack(&coupling, sizeof(float));
@@ -73,26 +74,27 @@ static unsigned char *pack_share(const km_grid *grid, const km_outline *outline)
 }
 
 static void ranks_pack_the_whole_coupling_without_overlap(void) {
-  const km_outline outline = {.form = KM_HERMITIAN, .n = 2 * KM_BAND + 7, .width = 23, .order = 1};
-  const size_t size = km_packed_size(&outline, sizeof(float));
-  unsigned char *together = km_test_allocate(size, 1);
+  const km_coupling_shape shape = {
+      .form = KM_HERMITIAN, .n = 2 * KM_BAND + 7, .width = 23, .order = 1};
+  const size_t size = km_packed_size(&shape, sizeof(float));
+  unsigned char *distributed = km_test_allocate(size, 1);
   size_t clashes = 0;
   km_grid grid = km_local_grid;
   for (size_t rank = 0; rank < 6; rank++) {
     grid.rows = (km_cyclic){10, 3, rank % 3};
     grid.columns = (km_cyclic){10, 2, rank / 3};
-    const unsigned char *share = pack_share(&grid, &outline);
+    const unsigned char *share = pack_share(&grid, &shape);
     for (size_t k = 0; k < size; k++) {
-      clashes += together[k] && share[k];
-      together[k] |= share[k];
+      clashes += distributed[k] && share[k];
+      distributed[k] |= share[k];
     }
   }
   CU_ASSERT(clashes == 0);
-  CU_ASSERT(memcmp(together, pack_share(&km_local_grid, &outline), size) == 0);
+  CU_ASSERT(memcmp(distributed, pack_share(&km_local_grid, &shape), size) == 0);
 }
 
 static void a_packed_size_that_overflows_saturates(void) {
-  const km_outline huge = {.form = KM_DENSE, .n = (size_t)1 << 31, .width = (size_t)1 << 31};
+  const km_coupling_shape huge = {.form = KM_DENSE, .n = (size_t)1 << 31, .width = (size_t)1 << 31};
   CU_ASSERT(km_packed_size(&huge, sizeof(double)) == SIZE_MAX);
 }
 

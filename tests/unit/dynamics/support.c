@@ -29,14 +29,14 @@ int next_kernel(int kernel) {
 }
 
 km_packed pack(const km_coupling *coupling, size_t number_size) {
-  void *memory = km_test_allocate(km_packed_size(&coupling->outline, number_size), 1);
-  const km_packed packed = km_packed_view(&coupling->outline, number_size, memory);
+  void *memory = km_test_allocate(km_packed_size(&coupling->shape, number_size), 1);
+  const km_packed packed = km_packed_view(&coupling->shape, number_size, memory);
   km_packed_store(&packed, coupling);
   return packed;
 }
 
 km_engine *engine_for(const km_coupling *coupling, km_dynamics_settings settings, int kernel) {
-  const km_packed packed = pack(coupling, km_number_size(&settings, &coupling->outline));
+  const km_packed packed = pack(coupling, km_number_size(&settings, &coupling->shape));
   km_engine *engine;
   ASSERT_OK(km_engine_create(&packed, &settings, kernel, FREQUENCY_SEED, &engine, &km_test_error));
   return engine;
@@ -54,44 +54,44 @@ trials trials_from(sample starts) {
                   .evaluations = km_test_allocate(starts.count, sizeof(int64_t))};
 }
 
-static bool next(void *context, km_ticket *ticket) {
+static bool next(void *context, km_trial_id *trial) {
   trials *t = context;
-  REQUIRE(t->fed <= t->count);
-  const size_t turn = t->fed++;
+  REQUIRE(t->started <= t->count);
+  const size_t turn = t->started++;
   if (turn == t->count) return false;
-  ticket->index = ticket->seat = t->order ? t->order[turn] : turn;
-  ticket->job = 0;
+  trial->index = trial->lane_key = t->order ? t->order[turn] : turn;
+  trial->block = 0;
   return true;
 }
 
-static void start(void *context, km_ticket ticket, double *phases) {
+static void start(void *context, km_trial_id trial, double *phases) {
   const sample starts = ((trials *)context)->starts;
-  memcpy(phases, starts.phases + ticket.index * starts.n, starts.n * sizeof *phases);
+  memcpy(phases, starts.phases + trial.index * starts.n, starts.n * sizeof *phases);
 }
 
-static km_status finish(void *context, km_ticket ticket, const double *phases, int64_t evaluations,
+static km_status finish(void *context, km_trial_id trial, const double *phases, int64_t evaluations,
                         km_error *err) {
   (void)err;
   trials *t = context;
-  const size_t first = ticket.index * t->ends.n;
+  const size_t first = trial.index * t->ends.n;
   memcpy(t->ends.phases + first, phases, t->ends.n * sizeof *phases);
-  t->rho[ticket.index] = km_engine_overlap(t->engine, phases, t->starts.phases + first);
-  t->evaluations[ticket.index] = evaluations;
+  t->rho[trial.index] = km_engine_overlap(t->engine, phases, t->starts.phases + first);
+  t->evaluations[trial.index] = evaluations;
   t->finished++;
   return KM_OK;
 }
 
-km_feed feed_of(trials *t, const km_engine *engine) {
+km_trial_source source_of(trials *t, const km_engine *engine) {
   t->engine = engine;
-  return (km_feed){.next = next, .start = start, .finish = finish, .context = t};
+  return (km_trial_source){.next = next, .start = start, .finish = finish, .context = t};
 }
 
 trials run_trials(const km_coupling *coupling, km_dynamics_settings settings, int kernel,
                   sample starts) {
   km_engine *engine = engine_for(coupling, settings, kernel);
   trials t = trials_from(starts);
-  const km_feed feed = feed_of(&t, engine);
-  ASSERT_OK(km_engine_run(engine, &feed, &km_test_error));
+  const km_trial_source source = source_of(&t, engine);
+  ASSERT_OK(km_engine_run(engine, &source, &km_test_error));
   CU_ASSERT(t.finished == starts.count);
   km_engine_destroy(engine);
   return t;

@@ -10,8 +10,8 @@ enum { FREQUENCY_SEED = 11 };
 
 typedef struct {
   sample starts, ends;
-  const size_t *order; /**< The trials to feed; NULL is all of them in turn. */
-  size_t count, fed, finished;
+  const size_t *order; /**< The trials to source; NULL is all of them in turn. */
+  size_t count, started, finished;
   const km_engine *engine;
   double *rho; /**< Of each end with its own start. */
   int64_t *evaluations;
@@ -35,7 +35,7 @@ km_packed pack(const km_coupling *coupling, size_t number_size);
 km_engine *engine_for(const km_coupling *coupling, km_dynamics_settings settings, int kernel);
 
 trials trials_from(sample starts);
-km_feed feed_of(trials *t, const km_engine *engine);
+km_trial_source source_of(trials *t, const km_engine *engine);
 
 /** Runs every start to its end on a new engine. */
 trials run_trials(const km_coupling *coupling, km_dynamics_settings settings, int kernel,

@@ -56,9 +56,9 @@ static void occluded_phases_are_uniform_and_new_in_each_trial(void) {
 }
 
 static void consecutive_trials_get_consecutive_seats(void) {
-  const size_t seat = km_cue_seat(&(km_cue){{0.0, 0}, 7, 3, 5});
-  CU_ASSERT(km_cue_seat(&(km_cue){{0.0, 0}, 7, 3, 6}) == seat + 1);
-  CU_ASSERT(km_cue_seat(&(km_cue){{-0.0, 0}, 7, 3, 5}) == seat);
+  const size_t seat = km_cue_lane_key(&(km_cue){{0.0, 0}, 7, 3, 5});
+  CU_ASSERT(km_cue_lane_key(&(km_cue){{0.0, 0}, 7, 3, 6}) == seat + 1);
+  CU_ASSERT(km_cue_lane_key(&(km_cue){{-0.0, 0}, 7, 3, 5}) == seat);
 }
 
 KM_SUITE(KM_TEST(a_cue_is_its_pattern_plus_keyed_noise),

@@ -27,7 +27,7 @@ static void check_kernel(const problem *p, int choice, int precision) {
   const km_batch batch = {
       pack(&p->coupling, precision == KM_SINGLE ? sizeof(float) : sizeof(double)),
       p->equation.second_harmonic, choice == KM_KERNEL_BLAS,
-      km_test_allocate(kernel->memory_size(&p->coupling.outline), 1)};
+      km_test_allocate(kernel->memory_size(&p->coupling.shape), 1)};
   kernel->prepare(&batch, p->equation.frequencies);
   for (size_t lane = 0; lane < lanes; lane++)
     kernel->load(&batch, lane, p->states.phases + lane % STATES * n);
@@ -51,14 +51,14 @@ static void check_kernel(const problem *p, int choice, int precision) {
   }
 }
 
-static void check_outline(km_outline outline) {
-  const size_t n = outline.n;
-  problem p = {.coupling = random_coupling(outline),
+static void check_shape(km_coupling_shape shape) {
+  const size_t n = shape.n;
+  problem p = {.coupling = random_coupling(shape),
                .states = random_sample(STATES, n, 0),
                .velocities = random_sample(STATES, n, 0)};
   p.fill = km_test_uniform();
   /* High powers of the overlaps, which are about N^-1/2, must not hide under the tolerance. */
-  for (size_t i = 0; i < n; i++) p.coupling.scale[i] *= pow((double)n, outline.order - 1);
+  for (size_t i = 0; i < n; i++) p.coupling.scale[i] *= pow((double)n, shape.order - 1);
   p.equation = equation_of(&p.coupling);
   p.equation.second_harmonic = km_test_uniform() < 0.5 ? 0 : -0.7;
   p.equation.frequencies = random_sample(1, n, 0).phases;
@@ -78,35 +78,35 @@ static const size_t shapes[][2] = {{1, 0},    {1, 1},    {1, 3},     {2, 1},    
                                    {97, 1},   {97, 48},  {100, 64},  {101, 65}, {98, 97},
                                    {191, 95}, {192, 96}, {193, 131}, {20, 193}};
 
-static void check_all_shapes(km_outline outline) {
+static void check_all_shapes(km_coupling_shape shape) {
   for (size_t k = 0; k < 2 * KM_COUNT(shapes); k++) {
-    outline.n = shapes[k / 2][0];
-    outline.width = outline.form == KM_DENSE ? outline.n : shapes[k / 2][1];
-    outline.real = k % 2;
-    if (outline.form == KM_HIGHER_ORDER) outline.order = 2 + (int)(k % 3);
-    if (!outline.trapezoid || outline.width <= outline.n) check_outline(outline);
+    shape.n = shapes[k / 2][0];
+    shape.width = shape.form == KM_DENSE ? shape.n : shapes[k / 2][1];
+    shape.real = k % 2;
+    if (shape.form == KM_HIGHER_ORDER) shape.order = 2 + (int)(k % 3);
+    if (!shape.trapezoid || shape.width <= shape.n) check_shape(shape);
   }
 }
 
 static void hermitian_couplings_give_the_right_velocity(void) {
-  check_all_shapes((km_outline){.form = KM_HERMITIAN, .order = 1});
+  check_all_shapes((km_coupling_shape){.form = KM_HERMITIAN, .order = 1});
 }
 
 static void trapezoids_give_the_right_velocity(void) {
-  check_all_shapes((km_outline){.form = KM_HERMITIAN, .order = 1, .trapezoid = true});
+  check_all_shapes((km_coupling_shape){.form = KM_HERMITIAN, .order = 1, .trapezoid = true});
 }
 
 static void factored_couplings_give_the_right_velocity(void) {
-  check_all_shapes((km_outline){.form = KM_FACTORED, .order = 1});
+  check_all_shapes((km_coupling_shape){.form = KM_FACTORED, .order = 1});
 }
 
 static void dense_couplings_give_the_right_velocity(void) {
-  check_all_shapes((km_outline){.form = KM_DENSE, .order = 1});
+  check_all_shapes((km_coupling_shape){.form = KM_DENSE, .order = 1});
 }
 
 static void higher_orders_give_the_right_velocity(void) {
-  check_all_shapes((km_outline){.form = KM_HIGHER_ORDER});
-  check_all_shapes((km_outline){.form = KM_HIGHER_ORDER, .has_middle = true});
+  check_all_shapes((km_coupling_shape){.form = KM_HIGHER_ORDER});
+  check_all_shapes((km_coupling_shape){.form = KM_HIGHER_ORDER, .has_middle = true});
 }
 
 static double sine_error(const km_kernel *kernel, double phase) {
@@ -134,15 +134,15 @@ static void sines_are_right_to_a_few_roundings(void) {
 }
 
 static void auto_is_a_kernel_that_this_cpu_runs(void) {
-  const km_outline outline = {.n = 484, .width = 61, .order = 1};
-  const int chosen = km_kernel_resolve(KM_KERNEL_AUTO, &outline);
+  const km_coupling_shape shape = {.n = 484, .width = 61, .order = 1};
+  const int chosen = km_kernel_resolve(KM_KERNEL_AUTO, &shape);
   CU_ASSERT(chosen != KM_KERNEL_AUTO && km_kernel_available(chosen));
   CU_ASSERT(km_kernel_available(KM_KERNEL_GENERIC) && km_kernel_available(KM_KERNEL_BLAS));
   FOR_EACH_KERNEL(choice) {
-    CU_ASSERT(km_kernel_resolve(choice, &outline) == choice);
+    CU_ASSERT(km_kernel_resolve(choice, &shape) == choice);
     for (int precision = KM_SINGLE; precision <= KM_DOUBLE; precision++)
-      ASSERT_AT_MOST((double)km_kernel_get(choice, precision)->memory_size(&outline),
-                     km_engine_size(&outline));
+      ASSERT_AT_MOST((double)km_kernel_get(choice, precision)->memory_size(&shape),
+                     km_engine_size(&shape));
   }
 }
 

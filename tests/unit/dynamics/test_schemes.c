@@ -3,14 +3,14 @@
 
 #include <math.h>
 
-enum { SCHEMES = KM_LADDER_RUNGS + 2 };
+enum { SCHEMES = KM_ADAPTIVE_SCHEMES + 2 };
 
 static km_scheme scheme_at(size_t index) {
-  if (index >= KM_LADDER_RUNGS)
-    return *km_fixed_scheme(index == KM_LADDER_RUNGS ? KM_EULER : KM_RK4);
-  km_scheme ladder[KM_LADDER_RUNGS];
-  km_scheme_ladder(ladder);
-  return ladder[index];
+  if (index >= KM_ADAPTIVE_SCHEMES)
+    return *km_fixed_scheme(index == KM_ADAPTIVE_SCHEMES ? KM_EULER : KM_RK4);
+  km_scheme schemes[KM_ADAPTIVE_SCHEMES];
+  km_adaptive_schemes(schemes);
+  return schemes[index];
 }
 
 static double mixed(km_mix mix, double a, double b, double f, double f0) {
@@ -96,7 +96,7 @@ static void every_scheme_is_stable_up_to_its_reach_and_not_far_beyond(void) {
 }
 
 static void the_ladder_damps_fast_modes_and_trades_stride_for_reach(void) {
-  for (size_t k = 0; k < KM_LADDER_RUNGS; k++) {
+  for (size_t k = 0; k < KM_ADAPTIVE_SCHEMES; k++) {
     const km_scheme scheme = scheme_at(k);
     CU_ASSERT(k == 0 || scheme.reach > scheme_at(k - 1).reach);
     CU_ASSERT(scheme.stride >= 1 && (k == 0 || scheme.stride <= scheme_at(k - 1).stride));

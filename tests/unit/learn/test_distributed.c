@@ -2,6 +2,7 @@
 #include "base/memory.h"
 #include "brute/motion.h"
 #include "brute/samples.h"
+#include "learn/dense.h"
 #include "learn/distributed.h"
 #include "ranks/agree.h"
 #include "suite.h"
@@ -23,13 +24,12 @@ static void join_world(void) {
 
 /* J, or at a higher order the middle factor if there is one. */
 static table numbers_of(const km_coupling *coupling) {
-  const km_outline *outline = &coupling->outline;
-  if (outline->order > 1)
-    return table_of(outline->has_middle ? &coupling->middle : &coupling->left);
+  const km_coupling_shape *shape = &coupling->shape;
+  if (shape->order > 1) return table_of(shape->has_middle ? &coupling->middle : &coupling->left);
   km_coupling dense;
   ASSERT_OK(km_coupling_densify(coupling, &dense, &km_test_error));
-  const table j = zeros(outline->n, outline->n);
-  km_coupling_gather_rows(&dense, 0, outline->n, j.values);
+  const table j = zeros(shape->n, shape->n);
+  km_coupling_gather_rows(&dense, 0, shape->n, j.values);
   km_coupling_destroy(&dense);
   return j;
 }
@@ -45,7 +45,7 @@ static void compare_on(MPI_Comm comm, sample s, km_learn_settings settings) {
   ASSERT_AT_MOST(fabs(got.residual - wanted.residual), 1e-10 * (1 + wanted.residual));
   CU_ASSERT(got.rank == wanted.rank && got.unlearnable_rows == wanted.unlearnable_rows);
   CU_ASSERT(got.sweeps == wanted.sweeps && got.converged == wanted.converged);
-  const km_outline a = spread.outline, b = local.outline;
+  const km_coupling_shape a = spread.shape, b = local.shape;
   CU_ASSERT(a.form == b.form && a.width == b.width && a.real == b.real &&
             a.trapezoid == b.trapezoid);
   ASSERT_AT_MOST(fabs(a.norm - b.norm) + fabs(a.deficit - b.deficit), 1e-10 * (1 + b.norm));
@@ -161,10 +161,10 @@ static void one_rank_stops_them_all(void) {
   km_distributed_open(MPI_COMM_WORLD, true, &grid);
   const km_learn_settings settings = rule_named("diederich-opper-2");
   const km_phases patterns = km_phases_of_array(random_sample(5, 20, 8).phases, 5, 20);
-  const km_lesson lesson = {&settings, &patterns, &grid.grid, on_last_rank, NULL};
+  const km_learning_problem problem = {&settings, &patterns, &grid.grid, on_last_rank, NULL};
   km_coupling coupling;
   km_learn_report report;
-  ASSERT_FAILS(km_learn(&lesson, &coupling, &report, &km_test_error), KM_STOPPED, "stopped");
+  ASSERT_FAILS(km_learn(&problem, &coupling, &report, &km_test_error), KM_STOPPED, "stopped");
   km_distributed_close(&grid);
 }
 

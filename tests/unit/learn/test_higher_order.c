@@ -81,10 +81,10 @@ static void order_one_is_the_pairwise_rule(void) {
       const sample s = random_sample(count, N, 0);
       const km_phases patterns = km_phases_of_array(s.phases, count, N);
       const km_learn_settings settings = rule_named("pseudoinverse");
-      const km_lesson lesson = {
+      const km_learning_problem problem = {
           .settings = &settings, .patterns = &patterns, .grid = &km_local_grid};
       km_coupling coupling;
-      ASSERT_OK(km_higher_order_create(&lesson, decorrelate, &coupling, &km_test_error));
+      ASSERT_OK(km_higher_order_create(&problem, decorrelate, &coupling, &km_test_error));
       const table x = spins_of(s);
       const equation general = equation_of(&coupling);
       const equation pairwise = {.n = N,

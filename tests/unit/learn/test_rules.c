@@ -141,7 +141,7 @@ static void quantised_weights_are_the_rounded_exact_ones(void) {
   check_weights(random_sample(9, 9, 8), settings, zeros(9, 9));
 }
 
-static void the_outline_is_as_estimated_and_real_for_binary_patterns(void) {
+static void the_shape_is_as_estimated_and_real_for_binary_patterns(void) {
   for (size_t rule = 0; km_rule_name(rule); rule++)
     for (size_t count = 1; count < 40; count += 6) {
       km_learn_settings settings = rule_named(km_rule_name(rule));
@@ -149,10 +149,10 @@ static void the_outline_is_as_estimated_and_real_for_binary_patterns(void) {
       const bool binary = count % 4 == 1;
       km_coupling made =
           learn_on(&km_local_grid, random_sample(count, 40, binary ? 2 : 8), settings, NULL);
-      const km_outline planned = km_learn_estimate(&settings, 40, count, binary).outline;
-      CU_ASSERT(made.outline.real == binary);
-      CU_ASSERT(made.outline.form == planned.form && made.outline.width == planned.width);
-      CU_ASSERT(made.outline.trapezoid == planned.trapezoid);
+      const km_coupling_shape planned = km_learn_estimate(&settings, 40, count, binary).shape;
+      CU_ASSERT(made.shape.real == binary);
+      CU_ASSERT(made.shape.form == planned.form && made.shape.width == planned.width);
+      CU_ASSERT(made.shape.trapezoid == planned.trapezoid);
       km_coupling_destroy(&made);
     }
 }
@@ -161,7 +161,7 @@ static void the_norm_is_the_largest_eigenvalue(void) {
   const sample s = random_sample(4, 50, 8);
   for (size_t mu = 1; mu < s.count; mu++) copy_pattern(s, 0, mu, (double)mu, 0);
   km_coupling coupling = learn_on(&km_local_grid, s, rule_named("hebbian"), NULL);
-  ASSERT_AT_MOST(fabs(coupling.outline.norm - 50), 1e-10);
+  ASSERT_AT_MOST(fabs(coupling.shape.norm - 50), 1e-10);
   km_coupling_destroy(&coupling);
 }
 
@@ -174,7 +174,7 @@ static void the_norm_is_zero_only_if_the_weights_are(void) {
   for (int round = 0; round < 200; round++) {
     const size_t n = km_test_between(3, 8);
     km_coupling coupling = learn_on(&km_local_grid, random_sample(n / 2, n, 8), settings, NULL);
-    CU_ASSERT(coupling.outline.norm >= 0.1 * distance(weights_of(&coupling), zeros(n, n)));
+    CU_ASSERT(coupling.shape.norm >= 0.1 * distance(weights_of(&coupling), zeros(n, n)));
     km_coupling_destroy(&coupling);
   }
 }
@@ -184,11 +184,11 @@ static bool on_third_asking(void *context) { return ++*(int *)context == 3; }
 static km_status try_to_learn(sample s, const char *rule, int *askings) {
   const km_learn_settings settings = rule_named(rule);
   const km_phases patterns = km_phases_of_array(s.phases, s.count, s.n);
-  const km_lesson lesson = {&settings, &patterns, &km_local_grid, askings ? on_third_asking : NULL,
-                            askings};
+  const km_learning_problem problem = {&settings, &patterns, &km_local_grid,
+                                       askings ? on_third_asking : NULL, askings};
   km_coupling coupling;
   km_learn_report report;
-  const km_status status = km_learn(&lesson, &coupling, &report, &km_test_error);
+  const km_status status = km_learn(&problem, &coupling, &report, &km_test_error);
   CU_ASSERT((coupling.left.data != NULL) == (status == KM_OK));
   km_coupling_destroy(&coupling);
   return status;
@@ -215,7 +215,7 @@ KM_SUITE(KM_TEST(hebbian_is_the_mean_outer_product), KM_TEST(storkey_follows_its
          KM_TEST(rule_2_without_its_diagonal_converges_to_scaled_rows),
          KM_TEST(rule_2_leaves_rows_with_no_limit_zero), KM_TEST(the_symmetric_rules_are_hermitian),
          KM_TEST(quantised_weights_are_the_rounded_exact_ones),
-         KM_TEST(the_outline_is_as_estimated_and_real_for_binary_patterns),
+         KM_TEST(the_shape_is_as_estimated_and_real_for_binary_patterns),
          KM_TEST(the_norm_is_the_largest_eigenvalue),
          KM_TEST(the_norm_is_zero_only_if_the_weights_are),
          KM_TEST(rules_that_iterate_stop_when_asked), KM_TEST(weights_that_explode_are_an_error))

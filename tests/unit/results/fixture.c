@@ -97,7 +97,7 @@ static void average_overlaps(km_writer *writer, const km_task *task, km_trial_pl
   memset(means, 0, (size_t)task->targets * count * sizeof *means);
   for (place.index = 0; place.index < km_task_trial_count(task); place.index++) {
     static float overlaps[MAX_CELLS];
-    ASSERT_OK(km_recall_trial_overlaps(writer, place, overlaps, &km_test_error));
+    ASSERT_OK(km_read_trial_overlaps(writer, place, overlaps, &km_test_error));
     for (size_t i = 0; i < count; i++)
       means[place.index / trials * count + i] += overlaps[i] / (double)trials;
   }
@@ -113,8 +113,8 @@ static size_t run_task(km_writer *writer, const km_study *study, const km_task *
       .rho = rho,
       .network = {task->patterns.count, 7, true, 0.25, KM_BUILDER_LOCAL, KM_KERNEL_AVX2}};
   REQUIRE(count <= MAX_CELLS);
-  ASSERT_OK(km_recall_trials(writer, place, count, rho, evaluations, &km_test_error));
-  ASSERT_OK(km_recall_seconds(writer, place.row, &record.seconds, &km_test_error));
+  ASSERT_OK(km_read_trials(writer, place, count, rho, evaluations, &km_test_error));
+  ASSERT_OK(km_read_seconds(writer, place.row, &record.seconds, &km_test_error));
   size_t ran = 0;
   for (size_t i = 0; i < count; i++) {
     if (isnan(rho[i])) {

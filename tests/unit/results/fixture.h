@@ -3,8 +3,10 @@
 #ifndef KM_TESTS_RESULTS_FIXTURE_H
 #define KM_TESTS_RESULTS_FIXTURE_H
 
-#include "results/prepare.h"
-#include "results/reader.h"
+#include "results/export.h"
+#include "results/lock.h"
+#include "results/resume/prepare.h"
+#include "results/status.h"
 #include "results/writer.h"
 #include "suite.h"
 

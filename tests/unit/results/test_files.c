@@ -1,8 +1,8 @@
 /* Locks, odd paths, and files that cannot be used. None of it needs MPI_Init. */
 #include "fixture.h"
 
-#include "results/attributes.h"
-#include "results/header.h"
+#include "results/format/header.h"
+#include "results/hdf5/attributes.h"
 
 #include <signal.h>
 #include <stdlib.h>
@@ -97,7 +97,7 @@ static void foreign_truncated_and_newer_files_are_left_alone(void) {
   assert_left_alone("short.h5", "short.h5 is damaged: truncated");
 
   ASSERT_OK(prepare_study(STUDY, "newer.h5"));
-  km_h5 file;
+  km_h5_file file;
   km_h5_open(&file, "newer.h5", "newer.h5", KM_H5_UPDATE);
   H5Adelete(file.id, "format_version");
   km_attribute_write_integer(&file, "/", "format_version", 2);
@@ -159,7 +159,7 @@ static void a_header_of_any_size_reads_back(void) {
   extents[2999] = fake_extent;
   const km_study study = {
       .name = "big", .resolved = text, .defaults = "", .extents = extents, .extent_count = 3000};
-  km_h5 file;
+  km_h5_file file;
   km_h5_open(&file, "a.h5", "a.h5", KM_H5_CREATE);
   km_header_write(&file, &(km_selection){.study = &study, .shard_count = 1});
   km_header header = km_header_read(&file);

@@ -1,7 +1,7 @@
 #include "fixture.h"
 
 #include "base/memory.h"
-#include "results/merge.h"
+#include "results/resume/merge.h"
 
 #include <string.h>
 

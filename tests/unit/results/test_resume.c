@@ -1,6 +1,6 @@
 #include "fixture.h"
 
-#include "results/runs.h"
+#include "results/format/provenance.h"
 #include "results/version.h"
 
 #include <math.h>
@@ -37,11 +37,11 @@ static ino_t inode_of(const char *path) {
   return file.st_ino;
 }
 
-static km_runs runs_of(const char *path) {
-  km_runs runs = {0};
-  km_h5 file;
+static km_provenance runs_of(const char *path) {
+  km_provenance runs = {0};
+  km_h5_file file;
   km_h5_open(&file, path, path, KM_H5_READ);
-  km_runs_read(&file, &runs);
+  km_provenance_read(&file, &runs);
   km_h5_close(&file);
   ASSERT_OK(km_h5_status(&file, &km_test_error));
   return runs;
@@ -176,9 +176,9 @@ static void every_run_is_on_record(void) {
   job_destroy(&work);
   run_study(STUDY, "a.h5", 1);
 
-  const km_runs runs = runs_of("a.h5");
+  const km_provenance runs = runs_of("a.h5");
   REQUIRE(runs.count == 104);
-  const km_run_entry *killed = &runs.entries[0], *last = &runs.entries[103];
+  const km_provenance_entry *killed = &runs.entries[0], *last = &runs.entries[103];
   CU_ASSERT_STRING_EQUAL(killed->slurm_job, "4711");
   CU_ASSERT_STRING_EQUAL(killed->ended, "");
   CU_ASSERT_STRING_EQUAL(last->slurm_job, "");

@@ -96,8 +96,8 @@ static void a_half_written_trial_is_recalled_as_not_run(void) {
       km_write_trials(writer, place, 2, (double[]){0.5, NAN}, (int64_t[]){40, 50}, &km_test_error));
   double rho[2], seconds;
   int64_t evaluations[2];
-  ASSERT_OK(km_recall_trials(writer, place, 2, rho, evaluations, &km_test_error));
-  ASSERT_OK(km_recall_seconds(writer, 1, &seconds, &km_test_error));
+  ASSERT_OK(km_read_trials(writer, place, 2, rho, evaluations, &km_test_error));
+  ASSERT_OK(km_read_seconds(writer, 1, &seconds, &km_test_error));
   CU_ASSERT(rho[0] == 0.5 && evaluations[0] == 40 && isnan(rho[1]) && evaluations[1] == 0);
   CU_ASSERT_EQUAL(seconds, 0);
   ASSERT_OK(km_writer_close(writer, &km_test_error));

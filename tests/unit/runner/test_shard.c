@@ -1,5 +1,5 @@
-#include "runner/cost.h"
-#include "runner/shard.h"
+#include "runner/schedule/cost.h"
+#include "runner/schedule/shard.h"
 #include "runner/support.h"
 
 #include <math.h>

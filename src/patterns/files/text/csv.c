@@ -20,7 +20,7 @@ typedef struct {
 
 typedef struct {
   km_table table;
-  km_collector *collector;
+  km_pattern_collector *collector;
   notation notation;
   size_t comments, blanks, open_ends;
   size_t rows, blocks, last_line; /* A block is a run of rows on adjacent lines. */
@@ -75,7 +75,8 @@ static km_status refuse_field(const km_table *table, const km_row *row, size_t c
 }
 
 static km_status find_room(reading *r, km_place place, double **room, km_error *err) {
-  if (!r->by_column) return (*room = km_collector_room(r->collector, err)) ? KM_OK : KM_ERR_MEMORY;
+  if (!r->by_column)
+    return (*room = km_pattern_collector_room(r->collector, err)) ? KM_OK : KM_ERR_MEMORY;
   const size_t width = r->table.end - r->table.begin, values = (r->rows + 1) * width;
   if (r->rows >= KM_MAX_PATTERN_PIXELS || values > KM_MAX_FILE_PIXELS)
     return km_refuse(err, place, "the columns are past the limit of %d values each, or %d in all",
@@ -87,13 +88,13 @@ static km_status find_room(reading *r, km_place place, double **room, km_error *
 
 static km_status add_columns(const reading *r, km_place place, km_error *err) {
   const size_t count = r->table.end - r->table.begin;
-  km_status status =
-      km_collector_expect(r->collector, (km_frame){place, 1, r->rows, .flat = true}, count, err);
+  km_status status = km_pattern_collector_expect(
+      r->collector, (km_frame){place, 1, r->rows, .flat = true}, count, err);
   for (size_t k = 0; k < count && status == KM_OK; k++) {
-    double *pattern = km_collector_room(r->collector, err);
+    double *pattern = km_pattern_collector_room(r->collector, err);
     if (!pattern) return KM_ERR_MEMORY;
     for (size_t i = 0; i < r->rows; i++) pattern[i] = r->held[i * count + k];
-    status = km_collector_add(r->collector, err);
+    status = km_pattern_collector_add(r->collector, err);
   }
   return status;
 }
@@ -117,7 +118,7 @@ static km_status add_row(reading *r, const km_row *row, km_error *err) {
   r->open_ends += row->count > table->width;
   r->blocks += r->rows++ == 0 || row->place.line != r->last_line + 1;
   r->last_line = row->place.line;
-  return r->by_column ? KM_OK : km_collector_add(r->collector, err);
+  return r->by_column ? KM_OK : km_pattern_collector_add(r->collector, err);
 }
 
 static km_status read_rows(reading *r, km_stream *stream, km_error *err) {
@@ -164,12 +165,12 @@ static km_status find_table(reading *r, km_stream *stream, km_error *err) {
   return status;
 }
 
-km_status km_csv_read(km_stream *stream, km_collector *collector, km_error *err) {
+km_status km_csv_read(km_stream *stream, km_pattern_collector *collector, km_error *err) {
   reading r = {.collector = collector, .by_column = collector->settings->axis == KM_AXIS_LAST};
   km_status status = find_table(&r, stream, err);
   if (status != KM_OK) return status;
   const km_frame frame = {stream->place, 1, r.table.end - r.table.begin, .flat = true};
-  if (!r.by_column) status = km_collector_expect(collector, frame, 1, err);
+  if (!r.by_column) status = km_pattern_collector_expect(collector, frame, 1, err);
   if (status == KM_OK) status = read_rows(&r, stream, err);
   if (status == KM_OK) status = check_notation(&r.notation, r.table.separator, err);
   if (status == KM_OK && r.by_column) status = add_columns(&r, stream->place, err);

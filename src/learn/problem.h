@@ -1,0 +1,27 @@
+/** What a rule is given to learn, and the steps that all rules share. */
+#ifndef KM_LEARN_PROBLEM_H
+#define KM_LEARN_PROBLEM_H
+
+#include "base/phases.h"
+#include "coupling/matrix.h"
+#include "learn/settings.h"
+
+typedef struct {
+  const km_learn_settings *settings;
+  const km_phases *patterns;
+  const km_grid *grid;
+  /** Asked now and then by the rules that iterate; true ends them with KM_STOPPED. May be NULL. */
+  bool (*should_stop)(void *context);
+  void *context;
+} km_learning_problem;
+
+/** Local. Fills column j with u = conj(chi) of pattern `first + j * step`. */
+void km_fill_spins(const km_phases *patterns, size_t first, size_t step, km_matrix *spins);
+
+/** U, the N x P matrix of all conjugate spins. */
+km_status km_problem_spins(const km_learning_problem *problem, km_matrix *spins, km_error *err);
+
+/** KM_STOPPED on all ranks if any is asked to stop. */
+km_status km_problem_check_stop(const km_learning_problem *problem, km_error *err);
+
+#endif

@@ -1,0 +1,27 @@
+/** The root attributes that say what a file is, and which study it holds. */
+#ifndef KM_RESULTS_FORMAT_HEADER_H
+#define KM_RESULTS_FORMAT_HEADER_H
+
+#include "results/hdf5/file.h"
+#include "results/records.h"
+
+typedef struct {
+  char *name, *study, *defaults;
+  km_pattern_extent *extents;
+  size_t extent_count;
+  size_t shard, shard_count;
+} km_header;
+
+void km_header_write(km_h5_file *file, const km_selection *selection);
+
+/** Fails the file if it is not ours or has a newer format. Destroy the header either way. */
+km_header km_header_read(km_h5_file *file);
+void km_header_destroy(km_header *header);
+
+/** Whether this very study was stored, word for word and pixel for pixel. */
+bool km_header_describes(const km_header *header, const km_study *study);
+
+/** Rebuilds the stored study without opening a font or a pattern file. NULL after a failure. */
+km_study *km_header_parse(km_h5_file *file, const km_header *header);
+
+#endif

@@ -1,0 +1,39 @@
+/** Provenance: /provenance/runs has a row for every run that worked on a file. The table is made
+ *  with rows to spare, as raw data can be changed safely in place and HDF5's metadata cannot. */
+#ifndef KM_RESULTS_FORMAT_PROVENANCE_H
+#define KM_RESULTS_FORMAT_PROVENANCE_H
+
+#include "results/hdf5/file.h"
+
+typedef struct {
+  char command[8], started[24], ended[24], version[16], commit[72], libraries[240], kernel[16],
+      host[72], slurm_job[24];
+  int64_t process, ranks;
+} km_provenance_entry;
+
+/** Oldest first. Starts zeroed, and `entries` is for free(). */
+typedef struct {
+  km_provenance_entry *entries;
+  size_t count, capacity;
+} km_provenance;
+
+/** Adds this process, as starting now. */
+km_status km_provenance_add_current(km_provenance *provenance, const char *command, int ranks,
+                                    const char *kernel, km_error *err);
+
+/** Adds a file's runs, and returns how many more the file has room for. */
+size_t km_provenance_read(km_h5_file *file, km_provenance *provenance);
+
+/** Creates the table, and repeats the last run in the root's attributes. */
+void km_provenance_create(km_h5_file *file, const km_provenance *provenance);
+
+/** Stores the last run in a file that has all the others, and room for it. */
+void km_provenance_write_last(km_h5_file *file, const km_provenance *provenance);
+
+/** Notes the time as the end of the file's last run, if that is this process. */
+void km_provenance_mark_end(km_h5_file *file);
+
+/** Bytes that the table takes when it is created with `count` runs. */
+double km_provenance_size(size_t count);
+
+#endif

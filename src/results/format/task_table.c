@@ -1,0 +1,206 @@
+#include "results/format/task_table.h"
+
+#include "base/memory.h"
+#include "results/hdf5/attributes.h"
+#include "study/columns.h"
+
+#include <hdf5_hl.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { BATCH = 512, MAX_CODES = 16 };
+
+const km_outcome km_outcome_pending = {.R = NAN,
+                                       .R_sem = NAN,
+                                       .retrieved = NAN,
+                                       .evaluations = NAN,
+                                       .seconds = NAN,
+                                       .residual = NAN,
+                                       .rank = -1};
+
+typedef struct {
+  const char *name;
+  km_cell cell;
+  size_t offset;
+  const char *description;
+  const char *(*code_name)(size_t code);
+} outcome_column;
+
+#define CELL_OF(value)                                                                             \
+  _Generic(value, int8_t : KM_CELL_INT8, int64_t : KM_CELL_INT64, double : KM_CELL_FLOAT64)
+#define OUTCOME(member)                                                                            \
+  "/tasks/" #member, CELL_OF((km_outcome){0}.member), offsetof(km_outcome, member)
+
+/* In the order of writing. */
+static const outcome_column outcome_columns[] = {
+    {OUTCOME(R), "mean final overlap with the target", NULL},
+    {OUTCOME(R_sem), "standard error of R", NULL},
+    {OUTCOME(retrieved), "fraction of trials at or over the threshold", NULL},
+    {OUTCOME(evaluations), "mean right-hand sides per trial", NULL},
+    {OUTCOME(seconds), "compute time in seconds", NULL},
+    {OUTCOME(rank), "rank of the patterns, or -1 if the rule does not find it", NULL},
+    {OUTCOME(sweeps), "learning sweeps", NULL},
+    {OUTCOME(converged), "1 if learning converged", NULL},
+    {OUTCOME(residual), "largest error of a stored pattern's local field", NULL},
+    {OUTCOME(builder), "how the network was built", km_builder_name},
+    {OUTCOME(kernel), "kernel that ran the trials", km_kernel_name},
+    {OUTCOME(done), "1 when the task is finished", NULL},
+};
+_Static_assert(KM_COUNT(outcome_columns) == KM_OUTCOME_COLUMNS, "one row for each member");
+
+static bool has_key_column(size_t column, const km_study *study) {
+  return column < KM_MAIN_COLUMNS || km_column_varies(column, study);
+}
+
+double km_task_table_row_size(const km_study *study) {
+  enum { INDEX_COLUMNS = 4, TEXT_OVERHEAD = 48 };
+  size_t size = sizeof(km_outcome) + INDEX_COLUMNS * sizeof(int64_t);
+  for (size_t column = 0; km_column_name(column); column++) {
+    if (!has_key_column(column, study)) continue;
+    const km_value value = km_column_value(column, study->tasks);
+    size += value.type == KM_VALUE_TEXT ? strlen(km_value_text(&value)) + TEXT_OVERHEAD
+                                        : sizeof(double);
+  }
+  return (double)size;
+}
+
+/* Puts a column along the dimension `task`, as netCDF readers need, and closes it. */
+static void finish_column(km_dataset *column, const km_dataset *scale) {
+  if (km_h5_ok(column->file))
+    km_h5_check(column->file, H5DSattach_scale(column->id, scale->id, 0), column->name);
+  km_dataset_close(column);
+}
+
+static km_dataset create_column(const km_dataset *scale, const char *name, km_cell cell,
+                                const void *fill) {
+  return km_dataset_create(scale->file, name, km_h5_type(scale->file, cell), scale->rows, 0, fill);
+}
+
+static void create_key_column(const km_dataset *scale, const km_selection *selection, size_t key) {
+  static const km_cell cells[] = {[KM_VALUE_TEXT] = KM_CELL_TEXT,
+                                  [KM_VALUE_INTEGER] = KM_CELL_INT64,
+                                  [KM_VALUE_REAL] = KM_CELL_FLOAT64};
+  const km_task *tasks = selection->study->tasks;
+  const km_cell cell = cells[km_column_value(key, tasks).type];
+  char name[sizeof scale->name];
+  snprintf(name, sizeof name, "/tasks/%s", km_column_name(key));
+  km_dataset column = create_column(scale, name, cell, NULL);
+
+  for (size_t first = 0; first < selection->row_count; first += BATCH) {
+    const size_t count = km_min(BATCH, selection->row_count - first);
+    km_value values[BATCH];
+    union {
+      const char *text[BATCH];
+      int64_t integer[BATCH];
+      double real[BATCH];
+    } batch;
+    for (size_t i = 0; i < count; i++) {
+      values[i] = km_column_value(key, &tasks[selection->tasks[first + i]]);
+      if (cell == KM_CELL_TEXT) batch.text[i] = km_value_text(&values[i]);
+      if (cell == KM_CELL_INT64) batch.integer[i] = values[i].integer;
+      if (cell == KM_CELL_FLOAT64) batch.real[i] = values[i].real;
+    }
+    km_dataset_write(&column, first, count, &batch);
+  }
+  finish_column(&column, scale);
+}
+
+/* Names a column's codes by the CF conventions. No finished task has the code of `auto`, 0. */
+static void describe_codes(km_h5_file *file, const outcome_column *column) {
+  int8_t codes[MAX_CODES] = {0};
+  char meanings[256] = "pending";
+  size_t count = 1;
+  for (; count < MAX_CODES && column->code_name(count); count++) {
+    const size_t used = strlen(meanings);
+    snprintf(meanings + used, sizeof meanings - used, " %s", column->code_name(count));
+    codes[count] = (int8_t)count;
+  }
+  km_attribute_write_list(file, column->name, "flag_values", KM_CELL_INT8, codes, count);
+  km_attribute_write_text(file, column->name, "flag_meanings", meanings);
+}
+
+static void create_outcome_column(const km_dataset *scale, const outcome_column *column) {
+  const char *fill = (const char *)&km_outcome_pending + column->offset;
+  km_dataset dataset = create_column(scale, column->name, column->cell, fill);
+  finish_column(&dataset, scale);
+  km_attribute_write_text(scale->file, column->name, "long_name", column->description);
+  if (column->code_name) describe_codes(scale->file, column);
+}
+
+static void create_index_column(const km_dataset *scale, const char *name, const int64_t *values) {
+  km_dataset column = create_column(scale, name, KM_CELL_INT64, NULL);
+  km_dataset_write(&column, 0, column.rows, values);
+  finish_column(&column, scale);
+}
+
+static void create_index_columns(const km_dataset *scale, const km_selection *selection) {
+  const size_t rows = selection->row_count;
+  int64_t *cells = km_h5_allocate(scale->file, rows, 4 * sizeof *cells);
+  if (!cells) return;
+  int64_t *index = cells, *network = index + rows, *start = network + rows, *count = start + rows;
+  for (size_t row = 0; row < rows; row++) {
+    const km_task *task = &selection->study->tasks[selection->tasks[row]];
+    index[row] = (int64_t)selection->tasks[row];
+    network[row] = (int64_t)task->network;
+    start[row] = row ? start[row - 1] + count[row - 1] : 0;
+    count[row] = (int64_t)km_task_trial_count(task);
+  }
+  km_dataset_write(scale, 0, rows, index);
+  create_index_column(scale, "/tasks/network", network);
+  create_index_column(scale, "/tasks/trial_start", start);
+  create_index_column(scale, "/tasks/trial_count", count);
+  free(cells);
+}
+
+void km_task_table_create(km_h5_file *file, const km_selection *selection) {
+  km_h5_create_group(file, "/tasks");
+  km_dataset scale =
+      km_dataset_create(file, "/tasks/task", H5T_NATIVE_INT64, selection->row_count, 0, NULL);
+  if (km_h5_ok(file)) km_h5_check(file, H5DSset_scale(scale.id, "task"), scale.name);
+  for (size_t key = 0; km_column_name(key); key++)
+    if (has_key_column(key, selection->study)) create_key_column(&scale, selection, key);
+  for (size_t i = 0; i < KM_OUTCOME_COLUMNS; i++)
+    create_outcome_column(&scale, &outcome_columns[i]);
+  create_index_columns(&scale, selection);
+  km_dataset_close(&scale);
+}
+
+void km_task_table_open(km_h5_file *file, km_task_table *table) {
+  for (size_t i = 0; i < KM_OUTCOME_COLUMNS; i++) {
+    const outcome_column *column = &outcome_columns[i];
+    table->columns[i] = km_dataset_open(file, column->name, km_h5_type(file, column->cell));
+    km_dataset_expect(&table->columns[i], table->columns[0].rows, 0);
+  }
+}
+
+void km_task_table_close(km_task_table *table) {
+  for (size_t i = 0; i < KM_OUTCOME_COLUMNS; i++) km_dataset_close(&table->columns[i]);
+}
+
+void km_task_table_write(const km_task_table *table, size_t first, size_t count,
+                         const km_outcome *rows) {
+  char cells[BATCH * sizeof(double)];
+  for (size_t at = 0; at < count; at += BATCH) {
+    const size_t batch = km_min(BATCH, count - at);
+    for (size_t c = 0; c < KM_OUTCOME_COLUMNS; c++) {
+      const size_t size = km_cell_size(outcome_columns[c].cell), offset = outcome_columns[c].offset;
+      for (size_t i = 0; i < batch; i++)
+        memcpy(cells + i * size, (const char *)&rows[at + i] + offset, size);
+      km_dataset_write(&table->columns[c], first + at, batch, cells);
+    }
+  }
+}
+
+void km_task_table_read(const km_task_table *table, size_t first, size_t count, km_outcome *rows) {
+  char cells[BATCH * sizeof(double)] = {0};
+  for (size_t at = 0; at < count; at += BATCH) {
+    const size_t batch = km_min(BATCH, count - at);
+    for (size_t c = KM_OUTCOME_COLUMNS; c-- > 0;) {
+      const size_t size = km_cell_size(outcome_columns[c].cell), offset = outcome_columns[c].offset;
+      km_dataset_read(&table->columns[c], first + at, batch, cells);
+      for (size_t i = 0; i < batch; i++)
+        memcpy((char *)&rows[at + i] + offset, cells + i * size, size);
+    }
+  }
+}

@@ -1,0 +1,117 @@
+#include "results/reader.h"
+
+#include "base/memory.h"
+#include "results/format/arrays.h"
+#include "results/paths.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+_Static_assert(sizeof(size_t) == sizeof(uint64_t), "index columns are read straight into size_t");
+
+static size_t *read_index_column(km_reader *reader, const char *name) {
+  km_dataset column = km_dataset_open(&reader->file, name, H5T_NATIVE_UINT64);
+  if (!reader->tasks) reader->row_count = column.rows;
+  km_dataset_expect(&column, reader->row_count, 0);
+  size_t *values = km_h5_allocate(&reader->file, column.rows, sizeof *values);
+  km_dataset_read(&column, 0, column.rows, values);
+  km_dataset_close(&column);
+  return values;
+}
+
+static void read_rows(km_reader *reader) {
+  km_h5_file *file = &reader->file;
+  reader->tasks = read_index_column(reader, "/tasks/task");
+  reader->trial_start = read_index_column(reader, "/tasks/trial_start");
+  reader->trial_count = read_index_column(reader, "/tasks/trial_count");
+  size_t trials = 0;
+  for (size_t row = 0; row < reader->row_count && km_h5_ok(file); row++) {
+    if (row > 0 && reader->tasks[row] <= reader->tasks[row - 1]) km_h5_reject(file, "/tasks/task");
+    if (reader->trial_start[row] != trials) km_h5_reject(file, "/tasks/trial_start");
+    trials = km_plus(trials, reader->trial_count[row]);
+  }
+  km_dataset rho = km_array_open(file, KM_ARRAY_RHO, 0);
+  km_dataset_expect(&rho, trials, 0);
+  km_dataset_close(&rho);
+}
+
+void km_reader_open(km_reader *reader, const char *path) {
+  *reader = (km_reader){0};
+  km_h5_file *file = &reader->file;
+  km_paths paths;
+  file->status = km_paths_find(path, &paths, &file->error);
+  if (km_h5_ok(file) && access(path, R_OK) != 0)
+    km_h5_fail(file, KM_ERR_INPUT, "cannot read %s: %s", path, strerror(errno));
+  if (!km_h5_ok(file)) return;
+  km_h5_open(file, path, path, KM_H5_READ);
+  reader->header = km_header_read(file);
+  read_rows(reader);
+}
+
+void km_reader_close(km_reader *reader) {
+  km_row_cache_destroy(&reader->rho);
+  km_h5_close(&reader->file);
+  km_header_destroy(&reader->header);
+  km_study_destroy(reader->parsed);
+  free(reader->tasks);
+  free(reader->trial_start);
+  free(reader->trial_count);
+  free(reader->outcomes);
+  free(reader->finished);
+  *reader = (km_reader){.file = reader->file};
+}
+
+void km_reader_find_study(km_reader *reader, const km_study *likely) {
+  km_h5_file *file = &reader->file;
+  if (!km_h5_ok(file)) return;
+  if (likely && km_header_describes(&reader->header, likely))
+    reader->study = likely;
+  else
+    reader->study = reader->parsed = km_header_parse(file, &reader->header);
+
+  for (size_t row = 0; row < reader->row_count && km_h5_ok(file); row++) {
+    if (reader->tasks[row] >= reader->study->task_count)
+      km_h5_reject(file, "/tasks/task");
+    else if (reader->trial_count[row] != km_task_trial_count(km_reader_task(reader, row)))
+      km_h5_reject(file, "/tasks/trial_count");
+  }
+  if (km_h5_ok(file))
+    km_arrays_verify(file, &(km_selection){.study = reader->study,
+                                           .tasks = reader->tasks,
+                                           .row_count = reader->row_count});
+}
+
+void km_reader_find_work(km_reader *reader) {
+  km_h5_file *file = &reader->file;
+  reader->outcomes = km_h5_allocate(file, reader->row_count, sizeof *reader->outcomes);
+  reader->finished = km_h5_allocate(file, reader->row_count, sizeof *reader->finished);
+  if (!km_h5_ok(file)) return;
+
+  km_task_table table;
+  km_task_table_open(file, &table);
+  km_dataset_expect(&table.columns[0], reader->row_count, 0);
+  km_task_table_read(&table, 0, reader->row_count, reader->outcomes);
+  km_task_table_close(&table);
+
+  reader->rho = km_row_cache_create(km_array_open(file, KM_ARRAY_RHO, 0));
+  for (size_t row = 0; row < reader->row_count && km_h5_ok(file); row++) {
+    for (size_t i = 0; i < reader->trial_count[row]; i++)
+      reader->finished[row] +=
+          !isnan(km_row_cache_real(&reader->rho, reader->trial_start[row] + i));
+    km_outcome *outcome = &reader->outcomes[row];
+    if (reader->finished[row] < reader->trial_count[row] || isnan(outcome->R)) outcome->done = 0;
+  }
+}
+
+km_reader_totals km_reader_count(const km_reader *reader) {
+  km_reader_totals totals = {0};
+  for (size_t row = 0; row < reader->row_count; row++) {
+    totals.tasks_done += reader->outcomes[row].done != 0;
+    totals.trials += reader->trial_count[row];
+    totals.trials_done += reader->finished[row];
+  }
+  return totals;
+}

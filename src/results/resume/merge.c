@@ -1,0 +1,180 @@
+/* Parts are opened one at a time, as there may be more of them than file descriptors: once to
+ * check the set before anything is written, and once to copy. */
+#include "results/resume/merge.h"
+
+#include "base/memory.h"
+#include "results/lock.h"
+#include "results/resume/copy.h"
+#include "results/resume/match.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MAX_LISTED = 20 };
+
+typedef struct {
+  const char *path;
+  size_t shard;
+} part;
+
+typedef struct {
+  const char *first; /* The part that the others must agree with. */
+  km_study *study;
+  size_t shard_count;
+  part *parts;
+  size_t part_count;
+  size_t *holders; /* For each task, how many parts have it. */
+  km_provenance provenance;
+} merger;
+
+static km_status read_first(merger *merge, km_error *err) {
+  km_reader reader;
+  km_reader_open(&reader, merge->first);
+  merge->study = km_header_parse(&reader.file, &reader.header);
+  merge->shard_count = reader.header.shard_count;
+  km_reader_close(&reader);
+  if (!km_h5_ok(&reader.file)) return km_h5_status(&reader.file, err);
+  merge->holders = km_allocate(merge->study->task_count, sizeof *merge->holders, err);
+  return merge->holders ? KM_OK : KM_ERR_MEMORY;
+}
+
+static void open_part(const merger *merge, const char *path, km_reader *reader) {
+  km_reader_open(reader, path);
+  km_reader_find_study(reader, merge->study);
+  if (!km_h5_ok(&reader->file)) return;
+  const char *key = reader->parsed ? km_match_studies(merge->study, reader->parsed) : NULL;
+  if (key)
+    km_h5_fail(&reader->file, KM_ERR_INPUT, "%s and %s are not parts of one study: %s differs",
+               merge->first, path, key);
+  if (reader->header.shard_count != merge->shard_count)
+    km_h5_fail(&reader->file, KM_ERR_INPUT,
+               "%s and %s are not parts of one split: one is of %zu shards, the other of %zu",
+               merge->first, path, merge->shard_count, reader->header.shard_count);
+}
+
+static km_status add_part(merger *merge, const char *path, km_error *err) {
+  km_reader reader;
+  open_part(merge, path, &reader);
+  if (km_h5_ok(&reader.file)) {
+    merge->parts[merge->part_count++] = (part){path, reader.header.shard};
+    for (size_t row = 0; row < reader.row_count; row++) merge->holders[reader.tasks[row]]++;
+    km_provenance_read(&reader.file, &merge->provenance);
+  }
+  km_reader_close(&reader);
+  return km_h5_status(&reader.file, err);
+}
+
+static int by_shard(const void *a, const void *b) {
+  const part *x = a, *y = b;
+  return x->shard != y->shard ? (x->shard > y->shard) - (x->shard < y->shard)
+                              : strcmp(x->path, y->path);
+}
+
+static km_status refuse_missing(const merger *merge, km_error *err) {
+  const size_t missing = merge->shard_count - merge->part_count;
+  char list[MAX_LISTED * 24] = "";
+  for (size_t shard = 0, next = 0, listed = 0; listed < km_min(missing, MAX_LISTED); shard++) {
+    if (next < merge->part_count && merge->parts[next].shard == shard) {
+      next++;
+      continue;
+    }
+    const size_t used = strlen(list);
+    snprintf(list + used, sizeof list - used, "%s%zu", listed++ ? ", " : "", shard);
+  }
+  return km_fail(err, KM_ERR_INPUT, "%zu of the %zu shards %s missing: %s%s", missing,
+                 merge->shard_count, missing == 1 ? "is" : "are", list,
+                 missing > MAX_LISTED ? ", ..." : "");
+}
+
+static km_status check_complete(merger *merge, km_error *err) {
+  part *parts = merge->parts;
+  qsort(parts, merge->part_count, sizeof *parts, by_shard);
+  for (size_t i = 1; i < merge->part_count; i++)
+    if (parts[i].shard == parts[i - 1].shard)
+      return km_fail(err, KM_ERR_INPUT, "shard %zu/%zu is given twice: as %s and as %s",
+                     parts[i].shard, merge->shard_count, parts[i - 1].path, parts[i].path);
+  if (merge->part_count < merge->shard_count) return refuse_missing(merge, err);
+  for (size_t task = 0; task < merge->study->task_count; task++)
+    if (merge->holders[task] != 1)
+      return km_fail(err, KM_ERR_INPUT,
+                     "these are not parts of one split: task %zu is in %zu of them", task,
+                     merge->holders[task]);
+  return KM_OK;
+}
+
+static km_status copy_part(const merger *merge, const part *from, km_staging_file *staging,
+                           const km_log *log, km_error *err) {
+  km_reader reader;
+  open_part(merge, from->path, &reader);
+  km_reader_find_work(&reader);
+  km_status status = km_h5_status(&reader.file, err);
+  /* In a whole study, a task's row is its index. */
+  if (status == KM_OK) status = km_copy_work(staging, &reader, reader.tasks, err);
+  if (status == KM_OK) {
+    const km_reader_totals totals = km_reader_count(&reader);
+    if (totals.tasks_done < reader.row_count)
+      km_note(log,
+              "warning: %s (shard %zu/%zu) is unfinished: it lacks %zu of its %zu tasks and "
+              "%zu of its %zu trials. Run the study with -o %s to finish them",
+              from->path, from->shard, merge->shard_count, reader.row_count - totals.tasks_done,
+              reader.row_count, totals.trials - totals.trials_done, totals.trials,
+              staging->file.name);
+  }
+  km_reader_close(&reader);
+  return status;
+}
+
+static km_status write_output(merger *merge, const char *output, const km_log *log, km_error *err) {
+  const size_t count = merge->study->task_count;
+  size_t *tasks = km_allocate(count, sizeof *tasks, err);
+  if (!tasks) return KM_ERR_MEMORY;
+  for (size_t i = 0; i < count; i++) tasks[i] = i;
+  const km_selection whole = {
+      .study = merge->study, .tasks = tasks, .row_count = count, .shard_count = 1};
+
+  km_staging_file *staging = NULL;
+  km_status status = km_provenance_add_current(&merge->provenance, "merge", 1, "", err);
+  if (status == KM_OK)
+    status = km_staging_file_create(output, &whole, &merge->provenance, &staging, err);
+  for (size_t i = 0; i < merge->part_count && status == KM_OK; i++)
+    status = copy_part(merge, &merge->parts[i], staging, log, err);
+  if (status == KM_OK) {
+    km_provenance_mark_end(&staging->file);
+    status = km_staging_file_commit(staging, err);
+  }
+  km_staging_file_destroy(staging);
+  free(tasks);
+  return status;
+}
+
+static km_status check_absent(const char *output, km_error *err) {
+  km_paths paths;
+  const km_status status = km_paths_find(output, &paths, err);
+  if (status != KM_OK || !paths.exists) return status;
+  return km_fail(err, KM_ERR_INPUT,
+                 "%s exists. Write to another file with -o, or replace it with --overwrite",
+                 output);
+}
+
+km_status km_results_merge(const char *output, const char *const *parts, size_t count,
+                           bool overwrite, const km_log *log, km_error *err) {
+  if (count == 0) return km_fail(err, KM_ERR_INPUT, "there are no parts to merge");
+  merger merge = {.first = parts[0], .parts = km_allocate(count, sizeof(part), err)};
+  if (!merge.parts) return KM_ERR_MEMORY;
+  km_status status = read_first(&merge, err);
+  for (size_t i = 0; i < count && status == KM_OK; i++) status = add_part(&merge, parts[i], err);
+  if (status == KM_OK) status = check_complete(&merge, err);
+
+  km_lock *lock = NULL;
+  if (status == KM_OK) status = km_lock_create(output, log, &lock, err);
+  if (status == KM_OK && !overwrite) status = check_absent(output, err);
+  if (status == KM_OK) status = write_output(&merge, output, log, err);
+  km_lock_destroy(lock);
+
+  km_study_destroy(merge.study);
+  free(merge.parts);
+  free(merge.holders);
+  free(merge.provenance.entries);
+  return status;
+}

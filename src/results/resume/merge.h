@@ -1,0 +1,17 @@
+/** Joins the shards of a study. Serial, and needs neither MPI_Init nor the pattern files. */
+#ifndef KM_RESULTS_RESUME_MERGE_H
+#define KM_RESULTS_RESUME_MERGE_H
+
+#include "base/error.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/** Locks `output` and writes the whole study to it. `parts` come in any order. A shard that is
+ *  missing, repeated or of another study or split is KM_ERR_INPUT, and so is an existing output
+ *  without `overwrite`. Unfinished parts get a warning; running the study on `output` finishes it.
+ *  After a failure or a kill, every file is as it was. */
+km_status km_results_merge(const char *output, const char *const *parts, size_t count,
+                           bool overwrite, const km_log *log, km_error *err);
+
+#endif

@@ -1,0 +1,126 @@
+#include "results/resume/prepare.h"
+
+#include "base/memory.h"
+#include "results/resume/copy.h"
+#include "results/resume/match.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+double km_results_size(const km_selection *selection) { return km_staging_file_size(selection, 1); }
+
+/* The status of the file to be resumed, with advice if it cannot be used. */
+static km_status check_usable(const km_reader *reader, km_error *err) {
+  const km_h5_file *file = &reader->file;
+  if (file->status != KM_ERR_INPUT) return km_h5_status(file, err);
+  return km_fail(err, KM_ERR_INPUT,
+                 "%s. Write to another file with -o, or replace it with --overwrite",
+                 file->error.message);
+}
+
+km_status km_results_defaults(const char *path, char **defaults, km_error *err) {
+  *defaults = NULL;
+  km_paths paths;
+  const km_status status = km_paths_find(path, &paths, err);
+  if (status != KM_OK || !paths.exists) return status;
+  km_reader reader;
+  km_reader_open(&reader, path);
+  if (km_h5_ok(&reader.file)) {
+    *defaults = reader.header.defaults;
+    reader.header.defaults = NULL;
+  }
+  km_reader_close(&reader);
+  return *defaults ? KM_OK : check_usable(&reader, err);
+}
+
+static bool holds_exactly(const km_reader *reader, const km_selection *selection) {
+  const size_t rows = selection->row_count;
+  return reader->study == selection->study && reader->header.shard == selection->shard &&
+         reader->header.shard_count == selection->shard_count && reader->row_count == rows &&
+         (rows == 0 || memcmp(reader->tasks, selection->tasks, rows * sizeof(size_t)) == 0);
+}
+
+static km_status record_run(const char *path, const km_provenance *provenance, km_error *err) {
+  km_h5_file file;
+  km_h5_open(&file, path, path, KM_H5_UPDATE);
+  km_provenance_write_last(&file, provenance);
+  km_h5_close(&file);
+  return km_h5_status(&file, err);
+}
+
+static km_status create(const char *path, const km_selection *selection,
+                        const km_provenance *provenance, km_error *err) {
+  km_staging_file *staging;
+  km_status status = km_staging_file_create(path, selection, provenance, &staging, err);
+  if (status == KM_OK) status = km_staging_file_commit(staging, err);
+  km_staging_file_destroy(staging);
+  return status;
+}
+
+static km_status grow(const char *path, km_reader *old, const km_selection *selection,
+                      const km_provenance *provenance, km_prior_work *prior, km_error *err) {
+  size_t *destination = km_allocate(old->row_count, sizeof *destination, err);
+  if (!destination) return KM_ERR_MEMORY;
+  km_staging_file *staging = NULL;
+  km_status status = km_match_rows(old, selection, destination, err);
+  if (status == KM_OK) status = km_staging_file_create(path, selection, provenance, &staging, err);
+  if (status == KM_OK) status = km_copy_work(staging, old, destination, err);
+  if (status == KM_OK) status = km_staging_file_commit(staging, err);
+  for (size_t row = 0; row < old->row_count && status == KM_OK; row++) {
+    if (old->finished[row] == 0) continue;
+    prior->done[destination[row]] = staging->outcomes[destination[row]].done;
+    prior->finished_trials[destination[row]] = old->finished[row];
+  }
+  km_staging_file_destroy(staging);
+  free(destination);
+  return status;
+}
+
+static km_status resume(const char *path, const km_selection *selection, const km_run_info *run,
+                        km_provenance *provenance, km_prior_work *prior, km_error *err) {
+  km_reader old;
+  km_reader_open(&old, path);
+  km_reader_find_study(&old, selection->study);
+  km_reader_find_work(&old);
+  const size_t spare_runs = km_h5_ok(&old.file) ? km_provenance_read(&old.file, provenance) : 0;
+  km_status status = check_usable(&old, err);
+  if (status == KM_OK)
+    status = km_provenance_add_current(provenance, "run", run->ranks, run->kernel, err);
+  if (status != KM_OK) goto done;
+
+  const bool has_work = km_reader_count(&old).tasks_done < old.row_count;
+  if (!holds_exactly(&old, selection) || (has_work && spare_runs == 0)) {
+    status = grow(path, &old, selection, provenance, prior, err);
+    goto done;
+  }
+  for (size_t row = 0; row < old.row_count; row++) {
+    prior->done[row] = old.outcomes[row].done;
+    prior->finished_trials[row] = old.finished[row];
+  }
+  km_reader_close(&old); /* HDF5 will not open one file in two modes. */
+  if (has_work) status = record_run(path, provenance, err);
+done:
+  km_reader_close(&old);
+  return status;
+}
+
+km_status km_results_prepare(const char *path, const km_selection *selection,
+                             const km_run_info *run, km_prior_work *prior, km_error *err) {
+  for (size_t row = 0; row < selection->row_count; row++) {
+    prior->done[row] = false;
+    prior->finished_trials[row] = 0;
+  }
+  km_paths paths;
+  km_status status = km_paths_find(path, &paths, err);
+  if (status != KM_OK) return status;
+
+  km_provenance provenance = {0};
+  if (paths.exists && !run->overwrite) {
+    status = resume(path, selection, run, &provenance, prior, err);
+  } else {
+    status = km_provenance_add_current(&provenance, "run", run->ranks, run->kernel, err);
+    if (status == KM_OK) status = create(path, selection, &provenance, err);
+  }
+  free(provenance.entries);
+  return status;
+}

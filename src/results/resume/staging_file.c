@@ -1,0 +1,171 @@
+#include "results/resume/staging_file.h"
+
+#include "base/memory.h"
+#include "base/units.h"
+#include "results/format/arrays.h"
+#include "results/format/header.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+double km_staging_file_size(const km_selection *selection, size_t run_count) {
+  enum { STRUCTURE = 48 << 10 };
+  const km_study *study = selection->study;
+  const size_t header = strlen(study->resolved) + strlen(study->defaults) +
+                        study->extent_count * sizeof *study->extents;
+  return STRUCTURE + (double)header + km_provenance_size(run_count) + km_arrays_size(selection) +
+         (double)selection->row_count * km_task_table_row_size(study);
+}
+
+static km_status check_space(const char *path, const char *folder, double bytes, km_error *err) {
+  struct statvfs disk;
+  /* Some network and user-space file systems report no size at all. */
+  if (statvfs(folder, &disk) == 0 && disk.f_blocks > 0) {
+    const double available = (double)disk.f_bavail * (double)disk.f_frsize;
+    if (bytes > available)
+      return km_fail(err, KM_ERR_IO,
+                     "not enough space for %s: it needs %s, and the disk has %s free", path,
+                     km_bytes_text(bytes).text, km_bytes_text(available).text);
+  }
+  struct rlimit limit;
+  if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && bytes > (double)limit.rlim_cur)
+    return km_fail(err, KM_ERR_IO, "not enough space for %s: it needs %s, and ulimit -f allows %s",
+                   path, km_bytes_text(bytes).text, km_bytes_text((double)limit.rlim_cur).text);
+  return KM_OK;
+}
+
+static void fail_with_errno(km_staging_file *staging) {
+  km_h5_fail(&staging->file, KM_ERR_IO, "cannot write %s: %s", staging->file.name, strerror(errno));
+}
+
+static km_status create_file(km_staging_file *staging, const char *path, double bytes,
+                             km_error *err) {
+  km_paths *paths = &staging->paths;
+  km_status status = km_paths_find(path, paths, err);
+  if (status == KM_OK) status = km_paths_create_folder(paths, err);
+  if (status != KM_OK) return status;
+  unlink(paths->staging);
+  status = check_space(path, paths->folder, bytes, err);
+  if (status != KM_OK) return status;
+
+  /* A rename would get past the protection of a file that was made read-only. */
+  if (!paths->exists || access(paths->file, W_OK) == 0)
+    staging->descriptor = open(paths->staging, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  if (staging->descriptor < 0)
+    return km_fail(err, KM_ERR_IO, "cannot write %s: %s", path, strerror(errno));
+  /* Not every file system has permissions to keep. */
+  struct stat old;
+  if (stat(paths->file, &old) == 0) (void)fchmod(staging->descriptor, (old.st_mode & 0777) | 0600);
+  km_h5_open(&staging->file, paths->staging, path, KM_H5_CREATE);
+  return km_h5_status(&staging->file, err);
+}
+
+static void lay_out(km_staging_file *staging, const km_provenance *provenance) {
+  km_h5_file *file = &staging->file;
+  const km_selection *selection = staging->selection;
+  km_header_write(file, selection);
+  km_provenance_create(file, provenance);
+  km_task_table_create(file, selection);
+  km_arrays_create(file, selection);
+
+  staging->trial_start = km_h5_allocate(file, selection->row_count, sizeof *staging->trial_start);
+  staging->outcomes = km_h5_allocate(file, selection->row_count, sizeof *staging->outcomes);
+  staging->has_network = km_h5_allocate(file, selection->study->network_count, sizeof(bool));
+  for (size_t row = 0, start = 0; row < selection->row_count && km_h5_ok(file); row++) {
+    staging->outcomes[row] = km_outcome_pending;
+    staging->trial_start[row] = start;
+    start += km_task_trial_count(&selection->study->tasks[selection->tasks[row]]);
+  }
+}
+
+km_status km_staging_file_create(const char *path, const km_selection *selection,
+                                 const km_provenance *provenance, km_staging_file **out,
+                                 km_error *err) {
+  *out = NULL;
+  km_staging_file *staging = km_allocate(1, sizeof *staging, err);
+  if (!staging) return KM_ERR_MEMORY;
+  staging->selection = selection;
+  staging->descriptor = -1;
+  km_status status =
+      create_file(staging, path, km_staging_file_size(selection, provenance->count), err);
+  if (status == KM_OK) {
+    lay_out(staging, provenance);
+    status = km_h5_status(&staging->file, err);
+  }
+  if (status == KM_OK)
+    *out = staging;
+  else
+    km_staging_file_destroy(staging);
+  return status;
+}
+
+/* Sends whatever HDF5 has yet to write to memory instead of the disk. */
+static void divert_writes(const km_h5_file *file) {
+  void *descriptor;
+  const int sink = memfd_create("kuramem-discard", MFD_CLOEXEC);
+  if (sink < 0) return;
+  if (H5Fget_vfd_handle(file->id, H5P_DEFAULT, &descriptor) >= 0) dup2(sink, *(int *)descriptor);
+  close(sink);
+}
+
+/* HDF5 writes its metadata on closing, and if the disk is full then, it crashes when the program
+ * exits. So that space is reserved first, and after a failure the writes are discarded. */
+static void close_file(km_staging_file *staging) {
+  km_h5_file *file = &staging->file;
+  hsize_t size = 0;
+  if (file->id > 0) {
+    if (km_h5_check(file, H5Fget_filesize(file->id, &size), "/") &&
+        fallocate(staging->descriptor, FALLOC_FL_KEEP_SIZE, 0, (off_t)size) != 0 &&
+        (errno == ENOSPC || errno == EDQUOT))
+      fail_with_errno(staging);
+    if (!km_h5_ok(file)) divert_writes(file);
+  }
+  km_h5_close(file);
+}
+
+/* Makes the rename durable, where the file system can. */
+static void sync_folder(const char *path) {
+  const int folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (folder < 0) return;
+  (void)fsync(folder);
+  close(folder);
+}
+
+km_status km_staging_file_commit(km_staging_file *staging, km_error *err) {
+  km_task_table table;
+  km_task_table_open(&staging->file, &table);
+  km_task_table_write(&table, 0, staging->selection->row_count, staging->outcomes);
+  km_task_table_close(&table);
+  close_file(staging);
+  if (!km_h5_ok(&staging->file)) return km_h5_status(&staging->file, err);
+
+  if (fsync(staging->descriptor) != 0 || rename(staging->paths.staging, staging->paths.file) != 0) {
+    fail_with_errno(staging);
+    return km_h5_status(&staging->file, err);
+  }
+  close(staging->descriptor);
+  staging->descriptor = -1;
+  sync_folder(staging->paths.folder);
+  return KM_OK;
+}
+
+void km_staging_file_destroy(km_staging_file *staging) {
+  if (!staging) return;
+  close_file(staging);
+  if (staging->descriptor >= 0) {
+    close(staging->descriptor);
+    unlink(staging->paths.staging);
+  }
+  free(staging->trial_start);
+  free(staging->outcomes);
+  free(staging->has_network);
+  free(staging);
+}

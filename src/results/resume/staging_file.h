@@ -1,0 +1,34 @@
+/** A new result file, built beside its final place and moved there only once it is whole. The
+ *  caller holds the lock, which is what makes the staging file's fixed name safe. */
+#ifndef KM_RESULTS_RESUME_STAGING_FILE_H
+#define KM_RESULTS_RESUME_STAGING_FILE_H
+
+#include "results/format/provenance.h"
+#include "results/format/task_table.h"
+#include "results/paths.h"
+
+typedef struct {
+  km_h5_file file;
+  const km_selection *selection;
+  size_t *trial_start;  /**< For each row. */
+  km_outcome *outcomes; /**< For each row. Stored on commit. */
+  bool *has_network;    /**< For each network of the study: its arrays are filled in. */
+  km_paths paths;
+  int descriptor; /**< Not negative while there is a staging file on disk. */
+} km_staging_file;
+
+/** Lays out a file in which nothing is finished. Borrows `path` and `selection`. */
+km_status km_staging_file_create(const char *path, const km_selection *selection,
+                                 const km_provenance *provenance, km_staging_file **out,
+                                 km_error *err);
+
+/** Syncs the staging file, and puts it in place of whatever is at the path. */
+km_status km_staging_file_commit(km_staging_file *staging, km_error *err);
+
+/** Removes a staging file that was not committed. Accepts NULL. */
+void km_staging_file_destroy(km_staging_file *staging);
+
+/** Bytes that a file with so many runs will take, erring on the high side. */
+double km_staging_file_size(const km_selection *selection, size_t run_count);
+
+#endif

@@ -1,0 +1,162 @@
+#include "runner/dispatch/collector.h"
+
+#include "base/clock.h"
+#include "base/memory.h"
+#include "runner/dispatch/warnings.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const double publish_interval = 0.2, seconds_interval = 10;
+
+/* A task of which some trials have been reported. */
+typedef struct {
+  size_t reported;
+  double evaluations, seconds, seconds_stored_at;
+  union {
+    int64_t sum;
+    double mean;
+  } * overlaps;
+  double rho[];
+} task_progress;
+
+struct km_collector {
+  km_job *job;
+  task_progress **in_progress;
+  bool *warned_about; /* For each network. */
+  km_warnings warnings;
+  km_run_progress progress;
+  double cost, prior_cost, fresh_cost, began, published_at;
+};
+
+km_status km_collector_create(km_job *job, km_collector **out, km_error *err) {
+  const km_task_groups *work = &job->work;
+  const size_t rows = work->selection.row_count;
+  km_collector *collector = *out = km_allocate(1, sizeof *collector, err);
+  if (!collector) return KM_ERR_MEMORY;
+  *collector =
+      (km_collector){.job = job,
+                     .in_progress = km_allocate(rows, sizeof(task_progress *), err),
+                     .warned_about = km_allocate(job->study->network_count, sizeof(bool), err),
+                     .warnings = {.log = &job->options.log},
+                     .progress = {.tasks = rows, .trials = work->trial_start[rows]},
+                     .began = km_now()};
+  if (!collector->in_progress || !collector->warned_about) return KM_ERR_MEMORY;
+  for (size_t row = 0; row < rows; row++) {
+    collector->progress.tasks_done += job->prior.done[row];
+    collector->progress.trials_done += job->prior.finished_trials[row];
+    collector->cost += work->trial_cost[row] * (double)km_row_trials(work, row);
+    collector->prior_cost += work->trial_cost[row] * (double)job->prior.finished_trials[row];
+  }
+  return KM_OK;
+}
+
+static void forget_task(km_collector *collector, size_t row) {
+  if (collector->in_progress[row]) free(collector->in_progress[row]->overlaps);
+  free(collector->in_progress[row]);
+  collector->in_progress[row] = NULL;
+}
+
+void km_collector_destroy(km_collector *collector) {
+  if (!collector) return;
+  for (size_t row = 0; collector->in_progress && row < collector->progress.tasks; row++)
+    forget_task(collector, row);
+  free(collector->in_progress);
+  free(collector->warned_about);
+  free(collector);
+}
+
+static km_status begin_task(km_collector *collector, size_t row, km_error *err) {
+  km_job *job = collector->job;
+  const size_t trials = km_row_trials(&job->work, row);
+  const size_t sums = km_overlap_sum_count(job->study, km_row_task(&job->work, row), 0, trials);
+  task_progress *a = km_allocate(1, km_plus(sizeof *a, km_times(trials, sizeof *a->rho)), err);
+  if (!a) return KM_ERR_MEMORY;
+  collector->in_progress[row] = a;
+  a->seconds_stored_at = km_now();
+  if (sums) a->overlaps = km_allocate(sums, sizeof *a->overlaps, err);
+  if (sums && !a->overlaps) {
+    forget_task(collector, row);
+    return KM_ERR_MEMORY;
+  }
+  if (job->prior.finished_trials[row] == 0) return KM_OK;
+  return km_read_seconds(job->writer, row, &a->seconds, err);
+}
+
+static km_status finish_task(km_collector *collector, const km_task *task,
+                             const km_report_entry *entry, km_error *err) {
+  const task_progress *a = collector->in_progress[entry->row];
+  /* Each mean takes the place of its sum. */
+  const size_t count = km_overlap_sum_count(collector->job->study, task, 0, a->reported);
+  for (size_t k = 0; k < count; k++)
+    a->overlaps[k].mean = (double)a->overlaps[k].sum * KM_OVERLAP_UNIT / (double)task->trials;
+  const km_task_record record = {a->rho, a->evaluations, a->seconds, entry->network,
+                                 count ? &a->overlaps->mean : NULL};
+  const km_status status =
+      km_writer_finish_task(collector->job->writer, entry->row, task, &record, err);
+  forget_task(collector, entry->row);
+  collector->progress.tasks_done += status == KM_OK;
+  return status;
+}
+
+static void warn(km_collector *collector, const km_task *task, const km_report_entry *entry) {
+  if (!collector->warned_about[task->network])
+    km_warn_about_network(&collector->warnings, task, entry);
+  collector->warned_about[task->network] = true;
+  km_warn_about_step(&collector->warnings, task, entry->safer_steps);
+}
+
+km_status km_collector_add(km_collector *collector, const char **bytes, km_error *err) {
+  const km_job *job = collector->job;
+  km_report_entry entry;
+  memcpy(&entry, *bytes, sizeof entry);
+  const km_task *task = km_row_task(&job->work, entry.row);
+  const size_t sum_count = km_overlap_sum_count(job->study, task, entry.first, entry.count);
+  const char *rho = *bytes + sizeof entry, *sums = rho + entry.count * sizeof(double);
+  *bytes = sums + sum_count * sizeof(int64_t);
+
+  if (!collector->in_progress[entry.row]) {
+    warn(collector, task, &entry);
+    const km_status status = begin_task(collector, entry.row, err);
+    if (status != KM_OK) return status;
+  }
+  task_progress *a = collector->in_progress[entry.row];
+  memcpy(a->rho + entry.first, rho, entry.count * sizeof(double));
+  const size_t first_sum = entry.first / (size_t)task->trials * (size_t)task->patterns.count;
+  for (size_t k = 0; k < sum_count; k++) {
+    int64_t sum;
+    memcpy(&sum, sums + k * sizeof sum, sizeof sum);
+    a->overlaps[first_sum + k].sum += sum;
+  }
+  a->reported += entry.count;
+  a->evaluations += entry.evaluations;
+  a->seconds += entry.seconds;
+  collector->progress.trials_done += entry.fresh;
+  collector->fresh_cost += job->work.trial_cost[entry.row] * (double)entry.fresh;
+
+  if (a->reported == km_task_trial_count(task)) return finish_task(collector, task, &entry, err);
+  if (entry.count > 0 && km_now() < a->seconds_stored_at + seconds_interval) return KM_OK;
+  a->seconds_stored_at = km_now();
+  return km_write_seconds(job->writer, entry.row, a->seconds, err);
+}
+
+km_status km_collector_publish(km_collector *collector, bool now, km_error *err) {
+  const double time = km_now();
+  if (!now && time < collector->published_at + publish_interval) return KM_OK;
+  collector->published_at = time;
+  const km_status status = km_write_summaries(collector->job->writer, err);
+
+  const km_job_options *options = &collector->job->options;
+  const double left = fmax(collector->cost - collector->prior_cost - collector->fresh_cost, 0);
+  collector->progress.share_done =
+      km_collector_is_complete(collector) ? 1 : 1 - left / collector->cost;
+  collector->progress.seconds_left =
+      collector->fresh_cost > 0 ? (time - collector->began) * left / collector->fresh_cost : NAN;
+  if (options->progress) options->progress(options->context, &collector->progress);
+  return status;
+}
+
+bool km_collector_is_complete(const km_collector *collector) {
+  return collector->progress.tasks_done == collector->progress.tasks;
+}

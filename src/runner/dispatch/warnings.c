@@ -1,0 +1,51 @@
+#include "runner/dispatch/warnings.h"
+
+#include "runner/schedule/task_groups.h"
+
+#include <inttypes.h>
+
+static bool is_worth_saying(const km_warnings *warnings, int *count, const char *column) {
+  enum { MOST = 5 };
+  if (*count == MOST)
+    km_note(warnings->log, "there are more like this; see the result's column '%s'", column);
+  if (*count <= MOST) ++*count;
+  return *count <= MOST;
+}
+
+static void note_rank(km_warnings *warnings, const km_task *task, int64_t rank) {
+  const km_pattern_settings *patterns = &task->patterns;
+  const bool expected = patterns->source == KM_SOURCE_RANDOM && rank == patterns->n;
+  if (rank < 0 || rank == patterns->count || expected) return;
+  if (is_worth_saying(warnings, &warnings->dependent, "rank"))
+    km_note(warnings->log,
+            "%s: the patterns are linearly dependent, with rank %" PRId64 "; all are stored",
+            km_name_network(task).text, rank);
+}
+
+void km_warn_about_network(km_warnings *warnings, const km_task *task,
+                           const km_report_entry *entry) {
+  note_rank(warnings, task, entry->network.rank);
+  if (entry->network.converged || !is_worth_saying(warnings, &warnings->unconverged, "converged"))
+    return;
+  if (entry->unlearnable_rows > 0)
+    km_note(warnings->log,
+            "warning: %s: learning cannot converge: with a zero diagonal, %zu rows of J have no "
+            "limit and are left zero. Lower the load, or set learning.lambda or "
+            "learning.diagonal: keep",
+            km_name_network(task).text, entry->unlearnable_rows);
+  else
+    km_note(warnings->log,
+            "warning: %s: learning did not converge in %" PRId64
+            " sweeps (learning.max_sweeps); the last J is used",
+            km_name_network(task).text, entry->network.sweeps);
+}
+
+void km_warn_about_step(km_warnings *warnings, const km_task *task, int64_t safer_steps) {
+  if (safer_steps <= warnings->safest_steps) return; /* The earlier advice covers this task too. */
+  warnings->safest_steps = safer_steps;
+  km_note(warnings->log,
+          "warning: %s: %s at %" PRId64 " steps a cycle is unstable, or nearly so, for this J. "
+          "Set dynamics.steps_per_cycle: %" PRId64 " or dynamics.integrator: adaptive",
+          km_name_network(task).text, km_integrator_name((size_t)task->dynamics.integrator),
+          task->dynamics.steps_per_cycle, safer_steps);
+}

@@ -1,0 +1,99 @@
+#include "runner/network/network.h"
+
+#include "base/memory.h"
+#include "dynamics/engine.h"
+#include "learn/distributed.h"
+#include "patterns/patterns.h"
+#include "ranks/agree.h"
+
+km_network_request km_network_request_of(const km_task_groups *work, const km_task_group *group) {
+  km_network_request request = {.task = km_row_task(work, group->rows[0]),
+                                .save = work->selection.study->save};
+  for (size_t k = 0; k < group->row_count; k++)
+    request.precisions[km_working_precision(&km_row_task(work, group->rows[k])->dynamics)] = true;
+  return request;
+}
+
+static km_status load_phases(const km_network_request *request, double *phases, km_error *err) {
+  km_pattern_settings settings = request->task->patterns;
+  settings.hdf5_mutex = request->mutex;
+  return km_patterns_load(&settings, &request->task->extent, phases, err);
+}
+
+static km_status fill_phases(const km_network_request *request, const km_phases *random,
+                             double *phases, km_error *err) {
+  if (request->task->patterns.source != KM_SOURCE_RANDOM) return load_phases(request, phases, err);
+  for (size_t pattern = 0; pattern < random->count; pattern++)
+    random->read(random, pattern, 0, random->n, phases + pattern * random->n);
+  return KM_OK;
+}
+
+static km_status find_patterns(const km_network_request *request, km_network *network,
+                               km_error *err) {
+  const km_task *task = request->task;
+  const km_team *team = request->team;
+  const size_t n = (size_t)task->patterns.n, count = (size_t)task->patterns.count;
+  network->random =
+      (km_random_patterns){(uint64_t)task->seed, task->patterns.levels, task->patterns.mapping};
+  network->patterns = km_random_phases(&network->random, count, n);
+  if (!km_network_holds_phases(request)) return KM_OK;
+
+  km_status status = km_shared_buffer_create(team, km_times(km_times(n, count), sizeof(double)),
+                                             &network->phases, err);
+  if (status != KM_OK) return status;
+  if (!team || team->node_rank == 0)
+    status = fill_phases(request, &network->patterns, network->phases.memory, err);
+  km_shared_buffer_publish(&network->phases, false);
+  network->patterns = km_phases_of_array(network->phases.memory, count, n);
+  return team ? km_agree(team->all, status, err) : status;
+}
+
+static km_status pack(const km_network_request *request, const km_coupling *coupling, int precision,
+                      km_network *network, km_error *err) {
+  const km_coupling_shape *shape = &coupling->shape;
+  const size_t number_size = km_number_size(&(km_dynamics_settings){.precision = precision}, shape);
+  km_shared_buffer *buffer = &network->buffers[precision];
+  const km_status status =
+      km_shared_buffer_create(request->team, km_packed_size(shape, number_size), buffer, err);
+  if (status != KM_OK) return status;
+  network->packed[precision] = km_packed_view(shape, number_size, buffer->memory);
+  km_packed_store(&network->packed[precision], coupling);
+  km_shared_buffer_publish(buffer, true);
+  return KM_OK;
+}
+
+static km_status learn_on(const km_grid *grid, const km_network_request *request,
+                          km_network *network, km_error *err) {
+  const km_learning_problem problem = {&request->task->learning, &network->patterns, grid,
+                                       request->should_stop, request->context};
+  km_coupling coupling;
+  km_status status = km_learn(&problem, &coupling, &network->report, err);
+  if (status == KM_OK && request->inspect)
+    status = request->inspect(request->context, &network->patterns, &coupling, err);
+  for (int precision = KM_SINGLE; precision <= KM_DOUBLE && status == KM_OK; precision++)
+    if (request->precisions[precision]) status = pack(request, &coupling, precision, network, err);
+  km_coupling_destroy(&coupling);
+  return status;
+}
+
+km_status km_network_create(const km_network_request *request, km_network *network, km_error *err) {
+  *network = (km_network){0};
+  km_status status = find_patterns(request, network, err);
+  if (status == KM_OK && request->team) {
+    km_distributed_grid grid;
+    km_distributed_open(request->team->all, km_learn_by_rows(&request->task->learning), &grid);
+    status = learn_on(&grid.grid, request, network, err);
+    km_distributed_close(&grid);
+  } else if (status == KM_OK) {
+    status = learn_on(&km_local_grid, request, network, err);
+  }
+  if (status != KM_OK) km_error_prefix(err, "%s", km_name_network(request->task).text);
+  return status;
+}
+
+void km_network_destroy(km_network *network) {
+  km_shared_buffer_destroy(&network->phases);
+  for (size_t k = 0; k < KM_COUNT(network->buffers); k++)
+    km_shared_buffer_destroy(&network->buffers[k]);
+  *network = (km_network){0};
+}

@@ -1,0 +1,35 @@
+/** Runs a task's trials on a network: makes their cues, and measures their overlaps. */
+#ifndef KM_RUNNER_NETWORK_TRIALS_H
+#define KM_RUNNER_NETWORK_TRIALS_H
+
+#include "dynamics/cue.h"
+#include "dynamics/engine.h"
+#include "runner/network/network.h"
+
+/** An engine for one network and one choice of dynamics. All 0 is a closed one. */
+typedef struct {
+  const km_network *network;
+  const km_task *task;
+  km_engine *engine;
+  double *pattern, *initial;
+  size_t target; /**< Which one `pattern` holds. */
+} km_trials;
+
+/** Close it even after a failure. */
+km_status km_trials_open(const km_network *network, const km_task *task, km_trials *trials,
+                         km_error *err);
+void km_trials_close(km_trials *trials);
+
+/** Whether the engine can run this task's trials too, side by side with its own. */
+bool km_trials_can_run(const km_trials *trials, const km_task *task);
+
+/** Trial `index` of a task counts through its targets, as in the result file. */
+km_cue km_task_cue(const km_task *task, size_t index);
+void km_trials_start(km_trials *trials, const km_task *task, size_t index, double *phases);
+double km_trials_overlap(km_trials *trials, const km_task *task, size_t index,
+                         const double *phases);
+
+/** With each of the P patterns, which the network must hold. */
+void km_trials_overlaps(const km_trials *trials, const double *phases, float *overlaps);
+
+#endif

@@ -1,0 +1,10 @@
+/** Runs the trials of an open job. */
+#ifndef KM_RUNNER_RUN_H
+#define KM_RUNNER_RUN_H
+
+#include "runner/job.h"
+
+/** Collective. Runs the unfinished tasks, once. KM_STOPPED if it was asked to stop before that. */
+km_status km_job_run(km_job *job, km_error *err);
+
+#endif

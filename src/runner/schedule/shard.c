@@ -1,0 +1,94 @@
+/* The study is cut into pieces, each a run of tasks on one network, and the costliest piece that
+ * is left goes to the shard with the least work so far. */
+#include "runner/schedule/shard.h"
+
+#include "base/memory.h"
+#include "runner/schedule/cost.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+typedef struct {
+  double cost;
+  size_t first, count; /* Tasks; for a shard's load, `first` is the shard. */
+} piece;
+
+static double task_cost(const km_task *task) {
+  return km_trial_cost(task) * (double)km_task_trial_count(task);
+}
+
+/* A network is cut, and so built twice, only once a piece outweighs both its build and a small
+ * part of a shard. */
+static size_t cut_pieces(const km_study *study, size_t shard_count, piece *pieces) {
+  double total = 0;
+  for (size_t t = 0; t < study->task_count; t++) total += task_cost(&study->tasks[t]);
+  const double small = total / (8 * (double)shard_count);
+
+  size_t count = 0;
+  double build = 0;
+  for (size_t t = 0; t < study->task_count; t++) {
+    const km_task *task = &study->tasks[t];
+    if (t == 0 || task->network != task[-1].network ||
+        pieces[count - 1].cost > build + fmax(small, build)) {
+      build = km_build_cost(task);
+      pieces[count++] = (piece){build, t, 0};
+    }
+    pieces[count - 1].cost += task_cost(task);
+    pieces[count - 1].count++;
+  }
+  return count;
+}
+
+static bool is_lighter(const piece *a, const piece *b) {
+  return a->cost != b->cost ? a->cost < b->cost : a->first < b->first;
+}
+
+static int heaviest_first(const void *a, const void *b) {
+  return is_lighter(a, b) - is_lighter(b, a);
+}
+
+/* Restores a heap, lightest on top, after its top has grown. */
+static void sift_down(piece *heap, size_t count) {
+  for (size_t at = 0, child; (child = 2 * at + 1) < count; at = child) {
+    if (child + 1 < count && is_lighter(&heap[child + 1], &heap[child])) child++;
+    if (!is_lighter(&heap[child], &heap[at])) return;
+    const piece moved = heap[at];
+    heap[at] = heap[child];
+    heap[child] = moved;
+  }
+}
+
+/* Sets the flag of each task that falls to `shard`. */
+static km_status mark_tasks(const km_study *study, size_t shard, size_t shard_count, size_t *flags,
+                            km_error *err) {
+  piece *pieces = km_allocate(study->task_count + shard_count, sizeof *pieces, err);
+  if (!pieces) return KM_ERR_MEMORY;
+  piece *loads = pieces + study->task_count;
+  for (size_t s = 0; s < shard_count; s++) loads[s].first = s;
+  const size_t count = cut_pieces(study, shard_count, pieces);
+  qsort(pieces, count, sizeof *pieces, heaviest_first);
+  for (const piece *next = pieces; next < pieces + count; next++) {
+    for (size_t t = next->first; t < next->first + next->count; t++)
+      flags[t] = loads[0].first == shard;
+    loads[0].cost += next->cost;
+    sift_down(loads, shard_count);
+  }
+  free(pieces);
+  return KM_OK;
+}
+
+km_status km_shard_select(const km_study *study, size_t shard, size_t shard_count, size_t *tasks,
+                          size_t *count, km_error *err) {
+  *count = 0;
+  if (shard >= shard_count || shard_count > KM_MOST_SHARDS)
+    return km_fail(err, KM_ERR_INPUT,
+                   "there is no shard %zu of %zu: shards count from 0, and there may be up to %d",
+                   shard, shard_count, KM_MOST_SHARDS);
+  if (shard_count > 1) {
+    const km_status status = mark_tasks(study, shard, shard_count, tasks, err);
+    if (status != KM_OK) return status;
+  }
+  for (size_t t = 0; t < study->task_count; t++)
+    if (shard_count == 1 || tasks[t]) tasks[(*count)++] = t;
+  return KM_OK;
+}

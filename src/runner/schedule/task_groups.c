@@ -1,0 +1,78 @@
+#include "runner/schedule/task_groups.h"
+
+#include "base/memory.h"
+#include "runner/schedule/cost.h"
+#include "runner/schedule/shard.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+static km_status gather_groups(km_task_groups *work, int ranks, km_error *err) {
+  const km_selection *selection = &work->selection;
+  const size_t networks = selection->study->network_count;
+  size_t *next = km_allocate(networks + 1, sizeof *next, err); /* A counting sort. */
+  work->groups = km_allocate(networks, sizeof *work->groups, err);
+  if (!next || !work->groups) {
+    free(next);
+    return KM_ERR_MEMORY;
+  }
+  for (size_t row = 0; row < selection->row_count; row++)
+    next[km_row_task(work, row)->network + 1]++;
+  for (size_t network = 0; network < networks; network++) {
+    if (next[network + 1] > 0)
+      work->groups[work->group_count++] = (km_task_group){
+          .rows = work->grouped_rows + next[network], .row_count = next[network + 1]};
+    next[network + 1] += next[network];
+  }
+  for (size_t row = 0; row < selection->row_count; row++)
+    work->grouped_rows[next[km_row_task(work, row)->network]++] = row;
+  free(next);
+
+  for (km_task_group *group = work->groups; group < work->groups + work->group_count; group++) {
+    const km_task *task = km_row_task(work, group->rows[0]);
+    group->builder = km_task_builder(task, ranks);
+    group->build_cost = km_build_cost(task) + km_network_saving_cost(task, selection->study->save);
+    for (const size_t *row = group->rows; row < group->rows + group->row_count; row++)
+      group->trials_cost += work->trial_cost[*row] * (double)km_row_trials(work, *row);
+  }
+  return KM_OK;
+}
+
+km_status km_task_groups_create(const km_study *study, size_t shard, size_t shard_count, int ranks,
+                                km_task_groups *work, km_error *err) {
+  const size_t most = study->task_count;
+  *work = (km_task_groups){.trial_start = km_allocate(most + 1, sizeof(size_t), err),
+                           .trial_cost = km_allocate(most, sizeof(double), err),
+                           .tasks = km_allocate(most, sizeof(size_t), err),
+                           .grouped_rows = km_allocate(most, sizeof(size_t), err)};
+  if (!work->trial_start || !work->trial_cost || !work->tasks || !work->grouped_rows)
+    return KM_ERR_MEMORY;
+  size_t rows;
+  const km_status status = km_shard_select(study, shard, shard_count, work->tasks, &rows, err);
+  if (status != KM_OK) return status;
+  work->selection = (km_selection){study, work->tasks, rows, shard, shard_count};
+  for (size_t row = 0; row < rows; row++) {
+    const km_task *task = km_row_task(work, row);
+    work->trial_start[row + 1] = work->trial_start[row] + km_task_trial_count(task);
+    work->trial_cost[row] = km_trial_cost(task) + km_trial_saving_cost(task, study->save);
+  }
+  return gather_groups(work, ranks, err);
+}
+
+void km_task_groups_destroy(km_task_groups *work) {
+  free(work->trial_start);
+  free(work->trial_cost);
+  free(work->groups);
+  free(work->tasks);
+  free(work->grouped_rows);
+  *work = (km_task_groups){0};
+}
+
+km_network_name km_name_network(const km_task *task) {
+  km_network_name name;
+  snprintf(name.text, sizeof name.text, "%s, N = %" PRId64 ", P = %" PRId64 ", seed %" PRId64,
+           km_rule_name((size_t)task->learning.rule), task->patterns.n, task->patterns.count,
+           task->seed);
+  return name;
+}

@@ -1,0 +1,43 @@
+/** The rows of one result file, gathered by network. Every rank makes the same one. */
+#ifndef KM_RUNNER_SCHEDULE_TASK_GROUPS_H
+#define KM_RUNNER_SCHEDULE_TASK_GROUPS_H
+
+#include "results/records.h"
+
+typedef struct {
+  const size_t *rows; /**< Ascending, never empty. */
+  size_t row_count;
+  int builder; /**< Never `auto`. */
+  double build_cost, trials_cost;
+} km_task_group;
+
+typedef struct {
+  km_selection selection;
+  size_t *trial_start; /**< For each row, and one past the last. */
+  double *trial_cost;  /**< Of running and saving one trial, for each row. */
+  km_task_group *groups;
+  size_t group_count;
+  size_t *tasks, *grouped_rows; /**< What `selection` and `groups` point into. */
+} km_task_groups;
+
+/** For one shard of a study, which must outlive the result. Destroy it even after a failure. */
+km_status km_task_groups_create(const km_study *study, size_t shard, size_t shard_count, int ranks,
+                                km_task_groups *work, km_error *err);
+void km_task_groups_destroy(km_task_groups *work);
+
+static inline const km_task *km_row_task(const km_task_groups *work, size_t row) {
+  return &work->selection.study->tasks[work->selection.tasks[row]];
+}
+
+static inline size_t km_row_trials(const km_task_groups *work, size_t row) {
+  return work->trial_start[row + 1] - work->trial_start[row];
+}
+
+/** Names a task in a message: "hebbian, N = 484, P = 61, seed 1". */
+typedef struct {
+  char text[128];
+} km_network_name;
+
+km_network_name km_name_network(const km_task *task);
+
+#endif

@@ -1,0 +1,172 @@
+#include "study/resolve_task.h"
+
+#include "base/memory.h"
+#include "base/units.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+static bool has_random_patterns(const km_layer *layer) {
+  return km_axis_choices(layer->axes[KM_KEY_SOURCE]) & 1U << KM_SOURCE_RANDOM;
+}
+
+km_status km_task_resolver_start(km_task_resolver *resolver, const km_spec *spec,
+                                 const km_study_options *options, km_study *study, km_error *err) {
+  *resolver =
+      (km_task_resolver){study, options, .reading_index.keys = km_keys_flagged(KM_READING, 0)};
+  for (size_t i = 0; i < spec->case_count; i++) {
+    const km_layer layer = km_spec_case(spec, i);
+    if (!spec->cases[i].axes[KM_KEY_N] && has_random_patterns(&layer))
+      resolver->shared_n = layer.axes[KM_KEY_N];
+  }
+  for (size_t row = 0; row < KM_TASK_KEYS; row++) {
+    km_scalar value;
+    const km_status status = km_scalar_fallback(&km_keys[row], &value, err);
+    if (status != KM_OK) return status;
+    km_scalar_set(&km_keys[row], &resolver->blank, value);
+  }
+  return KM_OK;
+}
+
+void km_task_resolver_clear(km_task_resolver *resolver) {
+  free(resolver->readings);
+  km_hash_index_clear(&resolver->reading_index.index);
+}
+
+static km_place place_of(const km_layer *layer, const char *name) {
+  const km_axis *axis = layer->axes[km_key_row(name)];
+  return axis ? axis->place : layer->place;
+}
+
+static km_status check_complete(const km_layer *layer, const km_pattern_settings *patterns,
+                                km_error *err) {
+  const bool random = patterns->source == KM_SOURCE_RANDOM;
+  if (!layer->axes[KM_KEY_SIGMA])
+    return km_refuse(err, layer->place, "sigma is required. %s", km_keys[KM_KEY_SIGMA].help);
+  if (random && !layer->axes[KM_KEY_N])
+    return km_refuse(err, layer->place, "N is required for random patterns");
+  if (random && !layer->axes[KM_KEY_C] && !layer->axes[KM_KEY_P])
+    return km_refuse(err, layer->place, "C or P is required for random patterns");
+  if (patterns->source == KM_SOURCE_ALPHABET && !patterns->size.rows)
+    return km_refuse(err, layer->axes[KM_KEY_SOURCE]->place,
+                     "patterns.size is required for the alphabet, such as 22x22");
+  if (patterns->source == KM_SOURCE_FILE && !*patterns->path)
+    return km_refuse(err, layer->axes[KM_KEY_SOURCE]->place,
+                     "patterns.path is required for patterns from a file");
+  if (patterns->black == patterns->white)
+    return km_refuse(err, place_of(layer, "patterns.white"),
+                     "patterns.black and patterns.white must differ, but both are %s",
+                     km_real_text(patterns->white).text);
+  return KM_OK;
+}
+
+static km_status check_order(const km_layer *layer, const km_learn_settings *learning,
+                             unsigned save, km_error *err) {
+  if (learning->order == 1) return KM_OK;
+  km_phrase reason = {0};
+  if (!(km_rule_reads(learning->rule) & KM_READS_ORDER))
+    km_phrase_add(&reason, "rule %s: only %s has a higher-order form",
+                  km_rule_name((size_t)learning->rule),
+                  km_key_users(&km_keys[km_key_row("learning.order")]).text);
+  else if (learning->lambda > 0)
+    km_phrase_add(&reason, "learning.lambda: the ridge is defined for order 1 only");
+  else if (learning->weight_bits)
+    km_phrase_add(&reason, "learning.weight_bits: there is no N x N matrix of weights to round");
+  else if (save & KM_SAVE_WEIGHTS)
+    km_phrase_add(&reason, "save: [weights]: there is no N x N matrix of weights to save");
+  else
+    return KM_OK;
+  return km_refuse(err, place_of(layer, "learning.order"),
+                   "learning.order %" PRId64 " cannot go with %s", learning->order, reason.text);
+}
+
+static km_status measure(km_task_resolver *resolver, const km_layer *layer,
+                         km_pattern_settings settings, km_error *err) {
+  km_study *study = resolver->study;
+  const km_study_options *options = resolver->options;
+  km_status status = km_reserve(&study->extents, &resolver->extent_capacity,
+                                study->extent_count + 1, sizeof *study->extents, err);
+  if (status != KM_OK) return status;
+  const km_place place =
+      place_of(layer, settings.source == KM_SOURCE_FILE ? "patterns.path" : "patterns.source");
+  if (!options->measure) return km_refuse(err, place, "only random patterns can be used here");
+
+  km_pattern_extent extent = {0};
+  settings.n = settings.count = 0; /* The measurement finds them. */
+  status = options->measure(options->measure_context, &settings, &extent, err);
+  if (status != KM_OK) return km_locate(err, place, status);
+  if (extent.n < 1 || extent.n > INT32_MAX || extent.available < 1)
+    return km_refuse(err, place, "cannot store %" PRId64 " patterns of %" PRId64 " pixels",
+                     extent.available, extent.n);
+  study->extents[study->extent_count++] = extent;
+  return KM_OK;
+}
+
+static km_status find_extent(km_task_resolver *resolver, const km_layer *layer, km_task *task,
+                             km_error *err) {
+  const size_t item = resolver->study->extent_count;
+  km_status status =
+      km_reserve(&resolver->readings, &resolver->reading_capacity, item + 1, sizeof *task, err);
+  if (status != KM_OK) return status;
+  resolver->readings[item] = *task;
+  size_t first;
+  status = km_task_index_enter(&resolver->reading_index, resolver->readings, item, &first, err);
+  if (status == KM_OK && first == item) status = measure(resolver, layer, task->patterns, err);
+  if (status == KM_OK) task->extent = resolver->study->extents[first];
+  return status;
+}
+
+static km_status resolve_images(km_task_resolver *resolver, const km_layer *layer, km_task *task,
+                                km_error *err) {
+  const km_status status = find_extent(resolver, layer, task, err);
+  if (status != KM_OK) return status;
+  const km_axis *n = layer->axes[KM_KEY_N];
+  if (n && task->patterns.n != task->extent.n && n != resolver->shared_n &&
+      !has_random_patterns(layer))
+    return km_refuse(err, n->place,
+                     "N is %" PRId64 ", but the images have %" PRId64
+                     " pixels. Leave N out, or set patterns.size",
+                     task->patterns.n, task->extent.n);
+  task->patterns.n = task->extent.n;
+  return KM_OK;
+}
+
+static km_status resolve_count(const km_layer *layer, km_task *task, km_error *err) {
+  km_pattern_settings *patterns = &task->patterns;
+  const km_axis *load = layer->axes[KM_KEY_C], *stated = load ? load : layer->axes[KM_KEY_P];
+  if (!stated) patterns->count = task->extent.available;
+  if (load)
+    patterns->count = km_decimal_round_product(task->load, patterns->n);
+  else
+    task->load = (double)patterns->count / (double)patterns->n;
+  if (task->targets > patterns->count) task->targets = patterns->count;
+
+  const int64_t most = patterns->source == KM_SOURCE_RANDOM ? INT32_MAX : task->extent.available;
+  if (!stated || (patterns->count >= 1 && patterns->count <= most)) return KM_OK;
+  km_phrase asked = {0};
+  if (load)
+    km_phrase_add(&asked, "C = %s at N = %" PRId64 " gives ", km_real_text(task->load).text,
+                  patterns->n);
+  km_phrase_add(&asked, "P = %" PRId64, patterns->count);
+  if (patterns->count == 0)
+    return km_refuse(err, stated->place, "%s; a network needs at least one pattern", asked.text);
+  if (patterns->source == KM_SOURCE_RANDOM)
+    return km_refuse(err, stated->place, "%s, over the limit of %" PRId64, asked.text, most);
+  return km_refuse(err, stated->place, "%s, but there are only %" PRId64 " patterns in %s",
+                   asked.text, most, *patterns->path ? patterns->path : "patterns.letters");
+}
+
+km_status km_resolve_task(km_task_resolver *resolver, const km_layer *layer, km_task *task,
+                          km_error *err) {
+  const int source = task->patterns.source;
+  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++)
+    if (!km_key_applies(key, 1U << source))
+      km_scalar_set(key, task, km_scalar_get(key, &resolver->blank));
+  if (!layer->axes[KM_KEY_LEVELS]) task->patterns.levels = km_default_levels(source);
+
+  km_status status = check_complete(layer, &task->patterns, err);
+  if (status == KM_OK) status = check_order(layer, &task->learning, resolver->study->save, err);
+  if (status == KM_OK && source != KM_SOURCE_RANDOM)
+    status = resolve_images(resolver, layer, task, err);
+  return status == KM_OK ? resolve_count(layer, task, err) : status;
+}

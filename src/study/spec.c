@@ -1,0 +1,264 @@
+#include "study/spec.h"
+
+#include "study/limits.h"
+#include "study/spelling.h"
+
+#include <string.h>
+
+typedef struct {
+  const km_storage *storage;
+  const km_log *log;
+  km_error *err;
+} reader;
+
+/* ---- Finding keys */
+
+static size_t find_row(const km_spelling *typed) {
+  size_t row = 0;
+  while (row < KM_KEY_COUNT && !km_spelling_is(typed, km_keys[row].name)) row++;
+  return row;
+}
+
+/* The first row of a section, or KM_KEY_COUNT. */
+static size_t find_section(const km_spelling *typed) {
+  size_t row = 0;
+  while (row < KM_KEY_COUNT &&
+         !(km_key_opens_section(row) && km_spelling_is(typed, km_key_section(&km_keys[row]).text)))
+    row++;
+  return row;
+}
+
+/* The keys of a section, or for "" those of the top level and the sections themselves. */
+static km_phrase list_keys(const char *section) {
+  km_phrase list = {0};
+  for (size_t row = 0; row < KM_KEY_COUNT; row++) {
+    const km_phrase own = km_key_section(&km_keys[row]);
+    if (strcmp(own.text, section) == 0) km_phrase_list(&list, km_key_leaf(&km_keys[row]));
+    if (!*section && km_key_opens_section(row)) km_phrase_list(&list, own.text);
+  }
+  return list;
+}
+
+/* Tries the keys of the section that was named, then sections, then keys that belong elsewhere. */
+static km_phrase guess_key(const char *section, const char *leaf) {
+  km_phrase sections[KM_KEY_COUNT];
+  km_guess guess = {0};
+  for (size_t row = 0; row < KM_KEY_COUNT; row++) {
+    const km_key *key = &km_keys[row];
+    sections[row] = km_key_section(key);
+    if (strcmp(sections[row].text, section) == 0)
+      km_guess_consider(&guess, leaf, km_key_leaf(key), key->name);
+    else if (km_key_opens_section(row))
+      km_guess_consider(&guess, leaf, sections[row].text, sections[row].text);
+  }
+  for (const km_key *key = km_keys; key < km_keys + KM_KEY_COUNT; key++) {
+    km_guess_consider(&guess, leaf, km_key_leaf(key), key->name);
+    km_guess_consider(&guess, leaf, key->name, key->name);
+  }
+  km_phrase phrase = {0};
+  if (guess.name)
+    km_phrase_add(&phrase, "; did you mean %s?", guess.name);
+  else
+    km_phrase_add(&phrase, ".");
+  return phrase;
+}
+
+static km_status refuse_unknown(const reader *r, const char *name, km_place place) {
+  const size_t length = strcspn(name, ".");
+  km_phrase head = {0}, section = {0};
+  km_phrase_add(&head, "%.*s", (int)length, name);
+  const km_spelling typed = km_spelling_of(head.text);
+  const size_t row = name[length] ? find_section(&typed) : KM_KEY_COUNT;
+  if (row < KM_KEY_COUNT) section = km_key_section(&km_keys[row]);
+  return km_refuse(r->err, place, "unknown key '%s'%s The keys of %s are %s", name,
+                   guess_key(section.text, *section.text ? name + length + 1 : name).text,
+                   *section.text ? section.text : "a study", list_keys(section.text).text);
+}
+
+/* ---- Layers */
+
+/* C and P are two ways to say one thing. Any other key is its own rival. */
+static size_t rival(size_t row) {
+  return row == KM_KEY_C ? KM_KEY_P : row == KM_KEY_P ? KM_KEY_C : row;
+}
+
+static void withdraw(km_layer *layer, const km_layer *stronger) {
+  for (size_t row = 0; row < KM_KEY_COUNT; row++)
+    if (stronger->axes[row]) layer->axes[row] = layer->axes[rival(row)] = NULL;
+}
+
+static void overlay(km_layer *layer, const km_layer *stronger) {
+  withdraw(layer, stronger);
+  for (size_t row = 0; row < KM_KEY_COUNT; row++)
+    if (stronger->axes[row]) layer->axes[row] = stronger->axes[row];
+}
+
+static km_status state(const reader *r, size_t row, km_place place, const km_node *value,
+                       km_layer *layer) {
+  if (layer->axes[row])
+    return km_refuse(r->err, place, "%s is given twice, first at %s", km_keys[row].name,
+                     km_place_text(layer->axes[row]->place).text);
+  if (layer->axes[rival(row)])
+    return km_refuse(r->err, place,
+                     "give C or P, not both: each sets the other, as C = P/N. %s is at %s",
+                     km_keys[rival(row)].name, km_place_text(layer->axes[rival(row)]->place).text);
+  return km_axis_parse(&km_keys[row], place, value, r->storage, r->log, &layer->axes[row], r->err);
+}
+
+static km_status read_mapping(const reader *r, const char *section, const km_node *mapping,
+                              km_layer *layer);
+
+/* `name` is a key or a section, and is fit to be shown. */
+static km_status read_entry(const reader *r, const char *name, km_place place, const km_node *value,
+                            km_layer *layer) {
+  const km_spelling typed = km_spelling_of(name);
+  size_t row = find_row(&typed);
+  if (row < KM_KEY_COUNT) return state(r, row, place, value, layer);
+  row = find_section(&typed);
+  if (row == KM_KEY_COUNT) return refuse_unknown(r, name, place);
+  const km_phrase section = km_key_section(&km_keys[row]);
+  if (value->type != KM_NODE_MAPPING && value->type != KM_NODE_NULL)
+    return km_refuse(r->err, place, "%s: expected a mapping, got %s. Its keys are %s", section.text,
+                     km_node_describe(value).text, list_keys(section.text).text);
+  return read_mapping(r, section.text, value, layer);
+}
+
+static km_status read_mapping(const reader *r, const char *section, const km_node *mapping,
+                              km_layer *layer) {
+  km_status status = KM_OK;
+  for (size_t i = 0; i < mapping->count && status == KM_OK; i += 2) {
+    const km_node *key = mapping->children[i];
+    km_phrase name = {0};
+    km_phrase_add(&name, "%s%s%s", section, *section ? "." : "", km_excerpt(key->text).text);
+    status = read_entry(r, name.text, key->place, mapping->children[i + 1], layer);
+  }
+  return status;
+}
+
+/* ---- The sources of statements */
+
+static km_status read_document(const reader *r, const char *text, size_t size, const char *origin,
+                               km_layer *layer) {
+  const km_node *root = NULL;
+  const km_status status =
+      km_document_parse(text, size, (km_place){origin, 1}, r->storage->scratch, &root, r->err);
+  if (status != KM_OK) return status;
+  layer->place = root->place;
+  if (root->type == KM_NODE_NULL)
+    return km_refuse(r->err, root->place,
+                     "the study is empty; a small one is {N: 100, C: 0.2, sigma: 1}");
+  if (root->type != KM_NODE_MAPPING)
+    return km_refuse(r->err, root->place, "expected lines such as 'sigma: 1', got %s",
+                     km_node_describe(root).text);
+  return read_mapping(r, "", root, layer);
+}
+
+static km_status read_defaults(const reader *r, const char *kept_text, km_layer *defaults) {
+  km_layer kept = {0};
+  km_status status = KM_OK;
+  if (kept_text && *kept_text)
+    status = read_document(r, kept_text, strlen(kept_text), "the stored defaults", &kept);
+  for (size_t row = 0; row < KM_TASK_KEYS && status == KM_OK; row++) {
+    const km_key *key = &km_keys[row];
+    if (!key->fallback) continue;
+    if (kept.axes[row] && kept.axes[row]->length != 1)
+      return km_refuse(r->err, kept.axes[row]->place, "%s: a default is a single value", key->name);
+    defaults->axes[row] = kept.axes[row];
+    if (defaults->axes[row]) continue;
+    km_node *node = km_arena_allocate(r->storage->scratch, 1, sizeof *node, r->err);
+    if (!node) return KM_ERR_MEMORY;
+    *node = (km_node){KM_NODE_SCALAR, .place = {"the key table", 0}, .text = key->fallback};
+    status = state(r, row, node->place, node, defaults);
+  }
+  return status;
+}
+
+static km_status read_override(const reader *r, const char *argument, km_layer *overrides) {
+  km_phrase label = {0}, name = {0};
+  km_phrase_add(&label, "--set %s", km_excerpt(argument).text);
+  const km_place place = {
+      km_arena_copy(r->storage->scratch, label.text, strlen(label.text), r->err), 0};
+  if (!place.origin) return KM_ERR_MEMORY;
+  const char *equals = strchr(argument, '=');
+  if (!equals) return km_refuse(r->err, place, "expected KEY=VALUE, such as sigma=0.5");
+  km_phrase_add(&name, "%.*s", (int)(equals - argument), argument);
+
+  const km_node *value = NULL;
+  km_layer layer = {0};
+  km_status status =
+      km_document_parse(equals + 1, strlen(equals + 1), place, r->storage->scratch, &value, r->err);
+  if (status == KM_OK) status = read_entry(r, km_excerpt(name.text).text, place, value, &layer);
+  if (status == KM_OK) overlay(overrides, &layer);
+  return status;
+}
+
+static km_status read_case(const reader *r, const km_node *node, km_layer *layer) {
+  layer->place = node->place;
+  if (node->type != KM_NODE_MAPPING)
+    return km_refuse(r->err, node->place, "a case is a mapping such as {N: 100}, not %s",
+                     km_node_describe(node).text);
+  const km_status status = read_mapping(r, "", node, layer);
+  for (size_t row = KM_TASK_KEYS; row < KM_KEY_COUNT && status == KM_OK; row++)
+    if (layer->axes[row])
+      return km_refuse(r->err, layer->axes[row]->place,
+                       "%s belongs to the whole study, and cannot be set in a case",
+                       km_keys[row].name);
+  return status;
+}
+
+static km_status read_cases(const reader *r, const km_layer *overrides, km_spec *spec) {
+  const km_axis *stated = spec->base.axes[KM_KEY_CASES];
+  const km_node *list = stated ? stated->node : NULL;
+  if (list && list->type != KM_NODE_LIST)
+    return km_refuse(r->err, stated->place, "cases: expected a list of mappings, got %s",
+                     km_node_describe(list).text);
+  if (list && (list->count == 0 || list->count > KM_MAX_CASES))
+    return km_refuse(r->err, stated->place, "cases: expected from 1 to %d cases, got %zu",
+                     KM_MAX_CASES, list->count);
+  spec->case_count = list ? list->count : 1;
+  spec->cases = km_arena_allocate(r->storage->scratch, spec->case_count, sizeof(km_layer), r->err);
+  if (!spec->cases) return KM_ERR_MEMORY;
+  spec->cases[0].place = spec->base.place;
+  km_status status = KM_OK;
+  for (size_t i = 0; list && i < list->count && status == KM_OK; i++) {
+    status = read_case(r, list->children[i], &spec->cases[i]);
+    withdraw(&spec->cases[i], overrides);
+  }
+  return status;
+}
+
+km_status km_spec_parse(const char *text, size_t size, const char *path,
+                        const km_study_options *options, const km_storage *storage, km_spec *out,
+                        km_error *err) {
+  const reader r = {storage, options->log, err};
+  km_layer overrides = {0};
+  *out = (km_spec){0};
+  km_status status = read_defaults(&r, options->defaults, &out->defaults);
+  if (status == KM_OK) status = read_document(&r, text, size, path, &out->base);
+  for (size_t i = 0; i < options->override_count && status == KM_OK; i++)
+    status = read_override(&r, options->overrides[i], &overrides);
+  if (status != KM_OK) return status;
+  overlay(&out->base, &overrides);
+  return read_cases(&r, &overrides, out);
+}
+
+km_layer km_spec_case(const km_spec *spec, size_t index) {
+  km_layer layer = spec->defaults;
+  overlay(&layer, &spec->base);
+  overlay(&layer, &spec->cases[index]);
+  layer.place = spec->cases[index].place;
+  return layer;
+}
+
+const km_axis *km_spec_statement(const km_spec *spec, size_t row) {
+  const km_axis *axis = spec->base.axes[row];
+  for (size_t i = 0; i < spec->case_count && !axis; i++) axis = spec->cases[i].axes[row];
+  return axis;
+}
+
+unsigned km_spec_sources(const km_spec *spec) {
+  unsigned sources = 0;
+  for (size_t i = 0; i < spec->case_count; i++)
+    sources |= km_axis_choices(km_spec_case(spec, i).axes[KM_KEY_SOURCE]);
+  return sources;
+}

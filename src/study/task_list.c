@@ -1,0 +1,69 @@
+#include "study/task_list.h"
+
+#include "base/memory.h"
+#include "study/columns.h"
+#include "study/limits.h"
+
+#include <inttypes.h>
+
+km_task_list km_task_list_start(km_study *study) {
+  /* Two loads that round to one P are one task, but each gets its row. */
+  return (km_task_list){.study = study,
+                        .rows.keys = km_identity_keys() | KM_KEY_BIT(KM_KEY_C),
+                        .identities.keys = km_identity_keys(),
+                        .networks.keys = km_network_keys()};
+}
+
+/* A result file knows a task by its identity, so it cannot hold one task run in two ways. */
+static km_status check_agreement(const km_task *first, const km_task *task, km_place place,
+                                 km_error *err) {
+  const km_key_set conflicts = km_keys_differing(km_keys_flagged(KM_SINGLE_VALUE, 0), first, task);
+  if (!conflicts) return KM_OK;
+  const size_t row = km_keys_first(conflicts);
+  const km_value before = km_column_value(row, first), now = km_column_value(row, task);
+  return km_refuse(err, place,
+                   "this case repeats a task with another value of %s (%s, and %s before). Keep "
+                   "one, or tell them apart by another key",
+                   km_keys[row].name, km_value_text(&now), km_value_text(&before));
+}
+
+/* Takes in the task that lies just past the study's last. */
+static km_status admit(km_task_list *list, km_place place, km_error *err) {
+  km_study *study = list->study;
+  const size_t item = study->task_count;
+  km_task *task = &study->tasks[item];
+  study->trial_count =
+      km_plus(study->trial_count, km_times((size_t)task->targets, (size_t)task->trials));
+  if (study->trial_count > KM_MAX_TRIALS)
+    return km_refuse(err, place,
+                     "the study has more trials than the limit of %" PRId64
+                     "; lower trials or targets",
+                     KM_MAX_TRIALS);
+  size_t first;
+  const km_status status = km_task_index_enter(&list->networks, study->tasks, item, &first, err);
+  if (status != KM_OK) return status;
+  task->network = first == item ? study->network_count++ : study->tasks[first].network;
+  study->task_count++;
+  return KM_OK;
+}
+
+km_status km_task_list_add(km_task_list *list, const km_task *task, km_place place, km_error *err) {
+  km_study *study = list->study;
+  const size_t item = study->task_count;
+  km_status status = km_reserve(&study->tasks, &list->capacity, item + 1, sizeof *task, err);
+  if (status != KM_OK) return status;
+  study->tasks[item] = *task;
+
+  size_t first;
+  status = km_task_index_enter(&list->identities, study->tasks, item, &first, err);
+  if (status == KM_OK && first != item)
+    status = check_agreement(&study->tasks[first], task, place, err);
+  if (status == KM_OK) status = km_task_index_enter(&list->rows, study->tasks, item, &first, err);
+  return status == KM_OK && first == item ? admit(list, place, err) : status;
+}
+
+void km_task_list_clear(km_task_list *list) {
+  km_hash_index_clear(&list->rows.index);
+  km_hash_index_clear(&list->identities.index);
+  km_hash_index_clear(&list->networks.index);
+}

@@ -1,0 +1,33 @@
+/** Exact decimal numbers, because in binary 0.1 + 0.2 is not 0.3 and 0.145 x 100 is under 14.5. */
+#ifndef KM_STUDY_VALUES_DECIMAL_H
+#define KM_STUDY_VALUES_DECIMAL_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+__extension__ typedef __int128 km_wide;
+
+/** digits x 10^exponent. `digits` stays under 10^30, which leaves room for a factor of 10^8. */
+typedef struct {
+  km_wide digits;
+  int exponent;
+} km_decimal;
+
+/** Both read numbers such as 12, -.5, 1e3 and 10_000, between optional spaces. They are false for
+ *  other text, and for a number that the type cannot hold. -0 is read as 0. */
+bool km_integer_parse(const char *text, int64_t *out);
+bool km_real_parse(const char *text, double *out);
+
+/** The shortest decimal that reads back as the finite `value`. */
+km_decimal km_decimal_of(double value);
+
+/** Rewrites the number with a lower exponent. False if that takes too many digits. */
+bool km_decimal_rescale(km_decimal *number, int exponent);
+
+/** The double nearest to `number` / `divisor`, for a positive divisor. */
+double km_decimal_quotient(km_decimal number, int64_t divisor);
+
+/** floor(factor x n + 1/2), taking `factor` as its shortest decimal. Both are from 0 to 2^31. */
+int64_t km_decimal_round_product(double factor, int64_t n);
+
+#endif

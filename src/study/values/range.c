@@ -1,0 +1,150 @@
+#include "study/values/range.h"
+
+#include "study/limits.h"
+#include "study/spelling.h"
+
+#include <float.h>
+
+enum { FROM, TO, STEP, COUNT, PARTS };
+static const char *const part_names[PARTS] = {"from", "to", "step", "count"};
+
+/* A step such as 0.333333333 that falls short of the end by this part of itself has reached it. */
+enum { SLACK = 1000000 };
+
+static km_status find_parts(const km_key *key, const km_node *node, const km_node *parts[PARTS],
+                            km_error *err) {
+  for (size_t i = 0; i < node->count; i += 2) {
+    const km_node *name = node->children[i];
+    const km_spelling typed = km_spelling_of(name->text);
+    size_t part = 0;
+    while (part < PARTS && !km_spelling_is(&typed, part_names[part])) part++;
+    if (part == PARTS)
+      return km_refuse(err, name->place, "%s: a range has from, to, and step or count, not '%s'",
+                       key->name, km_excerpt(name->text).text);
+    if (parts[part])
+      return km_refuse(err, name->place, "%s: %s is given twice", key->name, part_names[part]);
+    parts[part] = node->children[i + 1];
+  }
+  const bool spaced = parts[STEP] || parts[COUNT] || key->kind == KM_KIND_INTEGER;
+  if (!parts[FROM] || !parts[TO] || !spaced || (parts[STEP] && parts[COUNT]))
+    return km_refuse(err, node->place, "%s: a range needs from, to, and either step or count",
+                     key->name);
+  return KM_OK;
+}
+
+/* The key as it applies to one part. Ends are plain numbers, so all between them is in bounds. */
+static km_key part_key(const km_key *key, size_t part) {
+  if (part == COUNT)
+    return (km_key){.kind = KM_KIND_INTEGER, .low.integer = 1, .high.integer = KM_MAX_RANGE_LENGTH};
+  if (part == STEP && key->kind == KM_KIND_REAL)
+    return (km_key){.kind = KM_KIND_REAL, .low.real = -DBL_MAX, .high.real = DBL_MAX};
+  if (part == STEP)
+    return (km_key){.kind = KM_KIND_INTEGER, .low.integer = -INT64_MAX, .high.integer = INT64_MAX};
+  km_key end = *key;
+  end.word = NULL;
+  return end;
+}
+
+static km_status parse_parts(const km_key *key, const km_node *parts[PARTS],
+                             km_scalar values[PARTS], km_error *err) {
+  for (size_t part = 0; part < PARTS; part++) {
+    if (!parts[part]) continue;
+    km_phrase name = {0};
+    km_phrase_add(&name, "%s: %s", key->name, part_names[part]);
+    km_key reader = part_key(key, part);
+    reader.name = name.text;
+    const km_status status = km_scalar_parse(&reader, parts[part], &values[part], err);
+    if (status != KM_OK) return status;
+  }
+  return KM_OK;
+}
+
+/* Gives the first `count` values one exponent, so that they add like integers. */
+static bool align(const km_key *key, const km_scalar *values, size_t count, km_decimal *numbers) {
+  int exponent = DBL_MAX_10_EXP;
+  for (size_t i = 0; i < count; i++) {
+    numbers[i] = key->kind == KM_KIND_REAL ? km_decimal_of(values[i].real)
+                                           : (km_decimal){values[i].integer, 0};
+    if (numbers[i].exponent < exponent) exponent = numbers[i].exponent;
+  }
+  for (size_t i = 0; i < count; i++)
+    if (!km_decimal_rescale(&numbers[i], exponent)) return false;
+  return true;
+}
+
+static km_wide magnitude(km_wide value) { return value < 0 ? -value : value; }
+
+/* These two finish a range, or return what is wrong with it. */
+static const char *space_by_step(km_range *range, km_wide span, km_wide step, bool whole) {
+  if (step == 0) return "the step cannot be 0";
+  if (step < 0 && span > 0) return "a negative step leads away from the end";
+  const km_wide steps = magnitude(span) / magnitude(step), rest = magnitude(span) % magnitude(step);
+  const bool lands = rest == 0 || (!whole && steps > 0 && rest <= magnitude(step) / SLACK);
+  range->count = steps > KM_MAX_RANGE_LENGTH ? SIZE_MAX : (size_t)steps + (lands ? 1 : 2);
+  range->stride = span < 0 ? -magnitude(step) : step;
+  return NULL;
+}
+
+static const char *space_by_count(km_range *range, km_wide span, int64_t count, bool whole) {
+  range->count = (size_t)count;
+  if (count == 1) return span == 0 ? NULL : "a count of 1 cannot include both ends";
+  if (whole && span % (count - 1) != 0) return "this count does not give whole numbers";
+  range->divisor = count - 1;
+  range->first *= range->divisor;
+  range->stride = span;
+  return NULL;
+}
+
+km_status km_range_parse(const km_key *key, const km_node *node, km_range *out, km_error *err) {
+  const km_node *parts[PARTS] = {0};
+  km_scalar values[PARTS] = {[STEP] = {.integer = 1}};
+  km_status status = find_parts(key, node, parts, err);
+  if (status == KM_OK) status = parse_parts(key, parts, values, err);
+  if (status != KM_OK) return status;
+
+  km_decimal numbers[PARTS] = {0};
+  const bool by_count = parts[COUNT], whole = key->kind == KM_KIND_INTEGER;
+  if (!align(key, values, by_count ? 2 : 3, numbers))
+    return km_refuse(err, node->place,
+                     "%s: this range spans too many orders of magnitude; list its values",
+                     key->name);
+  *out = (km_range){values[FROM],
+                    values[TO],
+                    values[STEP],
+                    by_count,
+                    .first = numbers[FROM].digits,
+                    .divisor = 1,
+                    .exponent = numbers[FROM].exponent};
+  const km_wide span = numbers[TO].digits - numbers[FROM].digits;
+  const char *fault = by_count ? space_by_count(out, span, values[COUNT].integer, whole)
+                               : space_by_step(out, span, numbers[STEP].digits, whole);
+  if (fault) return km_refuse(err, node->place, "%s: %s", key->name, fault);
+  if (out->count > KM_MAX_RANGE_LENGTH)
+    return km_refuse(err, node->place, "%s: this range has more values than the limit of %d",
+                     key->name, KM_MAX_RANGE_LENGTH);
+  return KM_OK;
+}
+
+km_scalar km_range_at(const km_key *key, const km_range *range, size_t index) {
+  if (index + 1 == range->count) return range->to;
+  const km_wide digits = range->first + (km_wide)index * range->stride;
+  if (key->kind == KM_KIND_INTEGER)
+    return (km_scalar){.integer = (int64_t)(digits / range->divisor)};
+  return (km_scalar){
+      .real = km_decimal_quotient((km_decimal){digits, range->exponent}, range->divisor)};
+}
+
+void km_range_write(const km_key *key, const km_range *range, FILE *out) {
+  const km_key number = part_key(key, STEP);
+  fputs("{from: ", out);
+  km_scalar_write(&number, range->from, out);
+  fputs(", to: ", out);
+  km_scalar_write(&number, range->to, out);
+  if (range->by_count) {
+    fprintf(out, ", count: %zu", range->count);
+  } else {
+    fputs(", step: ", out);
+    km_scalar_write(&number, range->step, out);
+  }
+  fputc('}', out);
+}

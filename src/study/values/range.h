@@ -1,0 +1,27 @@
+/** {from, to, step} and {from, to, count}. Values are worked out in decimal, so each equals the
+ *  same number typed. Both ends are included, even where that makes the last step shorter. */
+#ifndef KM_STUDY_VALUES_RANGE_H
+#define KM_STUDY_VALUES_RANGE_H
+
+#include "study/values/decimal.h"
+#include "study/values/scalar.h"
+
+typedef struct {
+  km_scalar from, to, step; /**< As given. `step` is unused if `by_count`. */
+  bool by_count;
+  size_t count;
+  /** Value i, but for the last, is (first + i x stride) / divisor x 10^exponent. */
+  km_wide first, stride;
+  int64_t divisor;
+  int exponent;
+} km_range;
+
+/** Reads a mapping, for a numeric key. Whole numbers may leave out a step of 1. */
+km_status km_range_parse(const km_key *key, const km_node *node, km_range *out, km_error *err);
+
+km_scalar km_range_at(const km_key *key, const km_range *range, size_t index);
+
+/** Writes YAML that km_range_parse reads back exactly. */
+void km_range_write(const km_key *key, const km_range *range, FILE *out);
+
+#endif

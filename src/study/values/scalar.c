@@ -1,0 +1,175 @@
+#include "study/values/scalar.h"
+
+#include "base/units.h"
+#include "study/spelling.h"
+#include "study/values/decimal.h"
+#include "study/yaml/syntax_errors.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+
+static bool parse_integer(const km_key *key, const char *text, int64_t *out) {
+  if (km_integer_parse(text, out))
+    return (*out >= key->low.integer && *out <= key->high.integer) ||
+           (key->word && *out == key->word_value);
+  const km_spelling typed = km_spelling_of(text);
+  *out = key->word_value;
+  return key->word && km_spelling_is(&typed, key->word);
+}
+
+static bool parse_real(const km_key *key, const char *text, double *out) {
+  if (!km_real_parse(text, out) || *out > key->high.real) return false;
+  return key->flags & KM_ABOVE_LOW ? *out > key->low.real : *out >= key->low.real;
+}
+
+static bool parse_choice(const km_key *key, const char *text, int *out) {
+  const km_spelling typed = km_spelling_of(text);
+  for (*out = 0; key->choice((size_t)*out); ++*out) {
+    if (km_spelling_is(&typed, key->choice((size_t)*out))) return true;
+    for (const char *const *alias = key->aliases ? key->aliases(*out) : NULL; alias && *alias;
+         alias++)
+      if (km_spelling_is(&typed, *alias)) return true;
+  }
+  return false;
+}
+
+static bool take_side(const char **text, int64_t *side) {
+  *text += strspn(*text, " ");
+  for (*side = 0; **text >= '0' && **text <= '9' && *side <= INT32_MAX; ++*text)
+    *side = *side * 10 + (**text - '0');
+  *text += strspn(*text, " ");
+  return *side >= 1 && *side <= INT32_MAX;
+}
+
+static bool parse_shape(const char *text, km_shape *out) {
+  enum { TIMES_SIGN = 0xD7 };
+  if (!take_side(&text, &out->rows)) return false;
+  const int32_t sign = km_utf8_next(&text);
+  if (sign != 'x' && sign != 'X' && sign != '*' && sign != TIMES_SIGN) return false;
+  return take_side(&text, &out->columns) && !*text && out->rows * out->columns <= INT32_MAX;
+}
+
+static bool parse(const km_key *key, const char *text, km_scalar *out) {
+  switch (key->kind) {
+  case KM_KIND_INTEGER: return parse_integer(key, text, &out->integer);
+  case KM_KIND_REAL: return parse_real(key, text, &out->real);
+  case KM_KIND_CHOICE: return parse_choice(key, text, &out->choice);
+  case KM_KIND_SHAPE: return parse_shape(text, &out->shape);
+  default: out->text = text; return *text != '\0';
+  }
+}
+
+static bool is_not_finite(const char *text) {
+  const km_spelling typed = km_spelling_of(text + strspn(text, "+-."));
+  return km_spelling_is(&typed, "nan") || km_spelling_is(&typed, "inf") ||
+         km_spelling_is(&typed, "infinity");
+}
+
+/* What the user may have meant by a value that was refused. */
+static km_phrase advice(const km_key *key, const char *text) {
+  km_guess guess = {0};
+  if (key->word) km_guess_consider(&guess, text, key->word, key->word);
+  for (size_t i = 0; key->choice && key->choice(i); i++)
+    km_guess_consider(&guess, text, key->choice(i), key->choice(i));
+  km_phrase phrase = {0};
+  if (guess.name)
+    km_phrase_add(&phrase, "; did you mean %s?", guess.name);
+  else if (km_key_is_numeric(key) && strpbrk(text, "()"))
+    km_phrase_add(&phrase, ". A study holds no code; " KM_PLAIN_VALUES_ADVICE);
+  else if (km_key_is_numeric(key) && strchr(text, ','))
+    km_phrase_add(&phrase, ". " KM_COMMA_ADVICE);
+  else if (strchr(text, ','))
+    km_phrase_add(&phrase, ". A value has no commas; a list goes in [brackets]");
+  else if (km_key_is_numeric(key) && is_not_finite(text))
+    km_phrase_add(&phrase, ", which is not a finite number");
+  return phrase;
+}
+
+km_status km_scalar_parse(const km_key *key, const km_node *node, km_scalar *out, km_error *err) {
+  *out = (km_scalar){0};
+  if (node->type == KM_NODE_SCALAR && parse(key, node->text, out)) return KM_OK;
+  return km_refuse(err, node->place, "%s: expected %s, got %s%s", key->name,
+                   km_key_accepts(key).text, km_node_describe(node).text,
+                   advice(key, node->text).text);
+}
+
+km_status km_scalar_fallback(const km_key *key, km_scalar *out, km_error *err) {
+  if (key->fallback) {
+    const km_node node = {KM_NODE_SCALAR, .place = {"the key table", 0}, .text = key->fallback};
+    return km_scalar_parse(key, &node, out, err);
+  }
+  *out = (km_scalar){0};
+  if (key->kind == KM_KIND_REAL) out->real = NAN;
+  if (key->kind == KM_KIND_TEXT) out->text = "";
+  return KM_OK;
+}
+
+void km_quoted_write(const char *text, FILE *out) {
+  fputc('"', out);
+  while (*text) {
+    const char *start = text;
+    const int32_t character = km_utf8_next(&text);
+    if (character == '"' || character == '\\') fputc('\\', out);
+    if (km_is_printable(character))
+      fwrite(start, 1, (size_t)(text - start), out);
+    else
+      fprintf(out, "\\u%04X", (unsigned)character);
+  }
+  fputc('"', out);
+}
+
+/* YAML 1.1, which Python reads, takes 1e-08 for text and 1.0e-08 for a number. */
+static void write_real(double value, FILE *out) {
+  const km_label label = km_real_text(value);
+  const size_t end = strcspn(label.text, ".e");
+  fprintf(out, "%.*s%s%s", (int)end, label.text, label.text[end] == 'e' ? ".0" : "",
+          label.text + end);
+}
+
+void km_scalar_write(const km_key *key, km_scalar value, FILE *out) {
+  switch (key->kind) {
+  case KM_KIND_INTEGER:
+    if (key->word && value.integer == key->word_value)
+      km_quoted_write(key->word, out);
+    else
+      fprintf(out, "%" PRId64, value.integer);
+    break;
+  case KM_KIND_REAL: write_real(value.real, out); break;
+  case KM_KIND_CHOICE: km_quoted_write(key->choice((size_t)value.choice), out); break;
+  case KM_KIND_SHAPE:
+    fprintf(out, "\"%" PRId64 "x%" PRId64 "\"", value.shape.rows, value.shape.columns);
+    break;
+  default: km_quoted_write(value.text, out);
+  }
+}
+
+static size_t member_size(const km_key *key) {
+  static const size_t sizes[] = {[KM_KIND_INTEGER] = sizeof(int64_t),
+                                 [KM_KIND_REAL] = sizeof(double),
+                                 [KM_KIND_CHOICE] = sizeof(int),
+                                 [KM_KIND_SHAPE] = sizeof(km_shape),
+                                 [KM_KIND_TEXT] = sizeof(const char *)};
+  return sizes[key->kind];
+}
+
+km_scalar km_scalar_get(const km_key *key, const km_task *task) {
+  km_scalar value = {0};
+  memcpy(&value, (const char *)task + key->offset, member_size(key));
+  return value;
+}
+
+void km_scalar_set(const km_key *key, km_task *task, km_scalar value) {
+  memcpy((char *)task + key->offset, &value, member_size(key));
+}
+
+/* Reals compare by their bytes because no value is -0, and a missing one is always the same NaN. */
+const void *km_scalar_bytes(const km_key *key, const km_task *task, size_t *size) {
+  const char *member = (const char *)task + key->offset;
+  *size = member_size(key);
+  if (key->kind != KM_KIND_TEXT) return member;
+  const char *text = km_scalar_get(key, task).text;
+  if (!text) text = "";
+  *size = strlen(text) + 1;
+  return text;
+}

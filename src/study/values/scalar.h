@@ -1,0 +1,28 @@
+/** One value of a key: from text, back to text, and into and out of a task. */
+#ifndef KM_STUDY_VALUES_SCALAR_H
+#define KM_STUDY_VALUES_SCALAR_H
+
+#include "study/keys.h"
+#include "study/yaml/document.h"
+
+#include <stdio.h>
+
+/** Reads and checks a value. Text is borrowed from the node. */
+km_status km_scalar_parse(const km_key *key, const km_node *node, km_scalar *out, km_error *err);
+
+/** The table's default, or where it has none the mark of a missing value: 0, NaN or "". */
+km_status km_scalar_fallback(const km_key *key, km_scalar *out, km_error *err);
+
+/** Writes YAML that km_scalar_parse reads back exactly. */
+void km_scalar_write(const km_key *key, km_scalar value, FILE *out);
+
+/** Writes UTF-8 in double quotes. Printable text comes out as JSON too. */
+void km_quoted_write(const char *text, FILE *out);
+
+km_scalar km_scalar_get(const km_key *key, const km_task *task);
+void km_scalar_set(const km_key *key, km_task *task, km_scalar value);
+
+/** The bytes of a task that hold this key's value, which are equal exactly when the values are. */
+const void *km_scalar_bytes(const km_key *key, const km_task *task, size_t *size);
+
+#endif

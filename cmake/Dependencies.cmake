@@ -60,6 +60,10 @@ if(CMAKE_BINARY_DIR MATCHES " " AND NOT HDF5_ROOT AND NOT DEFINED ENV{HDF5_ROOT}
     list(APPEND CMAKE_LIBRARY_PATH ${CMAKE_MATCH_1})
   endif()
 endif()
+# A folder keeps the HDF5 that it has found, even if another's package file has come onto PATH.
+if(EXISTS "${HDF5_C_COMPILER_EXECUTABLE}" AND NOT HDF5_DIR)
+  set(HDF5_NO_FIND_PACKAGE_CONFIG_FILE ON)
+endif()
 find_package(HDF5 COMPONENTS C HL)
 kuramem_require(HDF5_FOUND "parallel HDF5 (libhdf5-openmpi-dev)")
 if(HDF5_FOUND)

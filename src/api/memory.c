@@ -141,11 +141,10 @@ static void start(void *context, km_trial_id trial, double *phases) {
   for (size_t i = 0; i < b->n; i++) phases[i] = km_modest_phase(b->cues[trial.index * b->n + i]);
 }
 
-static km_status finish(void *context, km_trial_id trial, const double *phases, int64_t evaluations,
-                        km_error *err) {
-  (void)evaluations, (void)err;
+static km_status finish(void *context, km_trial_id trial, const km_trial_end *end, km_error *err) {
+  (void)err;
   const batch *b = context;
-  memcpy(b->states + trial.index * b->n, phases, b->n * sizeof *phases);
+  memcpy(b->states + trial.index * b->n, end->phases, b->n * sizeof *end->phases);
   return KM_OK;
 }
 
@@ -159,7 +158,7 @@ km_status km_memory_retrieve(const km_memory *memory, const double *cues, size_t
     status = km_engine_create(&memory->packed, &memory->dynamics, memory->kernel, memory->seed,
                               &engine, err);
   if (status == KM_OK)
-    status = km_engine_run(engine, &(km_trial_source){next, start, finish, NULL, &b}, err);
+    status = km_engine_run(engine, &(km_trial_source){next, start, finish, .context = &b}, err);
   km_engine_destroy(engine);
   return status;
 }

@@ -91,6 +91,7 @@ km_status km_run_execute(const km_run *run, MPI_Comm comm, km_error *err) {
   km_job job;
   km_status status = km_job_open(comm, &run->options, &job, err);
   if (status == KM_OK) status = km_job_run(&job, err);
+  if (status == KM_OK && job.team.rank == 0) km_job_note_transients(&job);
   km_job_close(&job);
   km_numbers_restore(locale);
   return status;

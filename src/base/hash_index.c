@@ -6,7 +6,7 @@
 
 typedef struct km_hash_index_slot {
   uint32_t hash;
-  uint32_t number; /* The item plus 1, or 0 in a free slot. The study's limits keep it in range. */
+  uint32_t number; /* The item plus 1, or 0 in a free slot. */
 } slot;
 
 static km_status grow(km_hash_index *index, km_error *err) {
@@ -25,25 +25,40 @@ static km_status grow(km_hash_index *index, km_error *err) {
   return KM_OK;
 }
 
+/* FNV mixes its low bits poorly. */
+static uint32_t fold(uint64_t hash) { return (uint32_t)(hash ^ (hash >> 32)); }
+
+/* The slot of the item that matches, or else the free one where it belongs. */
+static slot *find_slot(const km_hash_index *index, uint32_t hash, km_match_fn *matches,
+                       const void *context) {
+  const size_t mask = index->capacity - 1;
+  for (size_t at = hash & mask;; at = (at + 1) & mask) {
+    slot *found = &index->slots[at];
+    if (!found->number || (found->hash == hash && matches(context, found->number - 1)))
+      return found;
+  }
+}
+
 km_status km_hash_index_enter(km_hash_index *index, uint64_t hash, km_match_fn *matches,
                               const void *context, size_t *item, km_error *err) {
   if (index->count >= index->capacity / 2) {
     const km_status status = grow(index, err);
     if (status != KM_OK) return status;
   }
-  const uint32_t folded = (uint32_t)(hash ^ (hash >> 32)); /* FNV mixes its low bits poorly. */
-  const size_t mask = index->capacity - 1;
-  size_t at = folded & mask;
-  for (; index->slots[at].number; at = (at + 1) & mask) {
-    const slot taken = index->slots[at];
-    if (taken.hash == folded && matches(context, taken.number - 1)) {
-      *item = taken.number - 1;
-      return KM_OK;
-    }
+  slot *found = find_slot(index, fold(hash), matches, context);
+  if (!found->number) {
+    *found = (slot){fold(hash), (uint32_t)*item + 1};
+    index->count++;
   }
-  index->slots[at] = (slot){folded, (uint32_t)*item + 1};
-  index->count++;
+  *item = found->number - 1;
   return KM_OK;
+}
+
+bool km_hash_index_find(const km_hash_index *index, uint64_t hash, km_match_fn *matches,
+                        const void *context, size_t *item) {
+  const uint32_t number = index->count ? find_slot(index, fold(hash), matches, context)->number : 0;
+  if (number) *item = number - 1;
+  return number != 0;
 }
 
 void km_hash_index_clear(km_hash_index *index) {

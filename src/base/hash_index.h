@@ -1,4 +1,4 @@
-/** A hash index over an array that the caller keeps. */
+/** A hash index over an array of under 2^32 items that the caller keeps. */
 #ifndef KM_BASE_HASH_INDEX_H
 #define KM_BASE_HASH_INDEX_H
 
@@ -20,6 +20,10 @@ typedef bool km_match_fn(const void *context, size_t item);
 /** If an entered item has this hash and matches, stores it in `*item`. Otherwise enters `*item`. */
 km_status km_hash_index_enter(km_hash_index *index, uint64_t hash, km_match_fn *matches,
                               const void *context, size_t *item, km_error *err);
+
+/** Whether an entered item has this hash and matches. If so, it is stored in `*item`. */
+bool km_hash_index_find(const km_hash_index *index, uint64_t hash, km_match_fn *matches,
+                        const void *context, size_t *item);
 
 void km_hash_index_clear(km_hash_index *index);
 

@@ -17,7 +17,7 @@ struct km_command {
 };
 
 extern const km_command km_run_command, km_plan_command, km_status_command, km_export_command,
-    km_merge_command, km_progress_command, km_schema_command, km_keys_command;
+    km_merge_command, km_progress_command, km_schema_command, km_keys_command, km_outputs_command;
 
 /** Parses the arguments, acts, reports any failure, and returns the exit status. */
 int km_command_perform(const km_command *command, int argc, char **argv);

@@ -36,11 +36,12 @@ static void show_results(const km_job *job, const km_console *console) {
   const size_t rows = job->work.selection.row_count;
   km_error err;
   double *means = km_allocate(rows, sizeof *means, &err);
-  if (means && km_results_read_means(job->output, rows, means, &err) == KM_OK)
+  if (means && km_results_read_column(job->output, "R", rows, means, &err) == KM_OK)
     km_overview_print(stderr, &job->work, means);
   else
     km_note(&job->options.log, "warning: %s", err.message);
   free(means);
+  km_job_note_transients(job);
   km_note(&job->options.log, "finished in %s: %s", km_duration_text(km_now() - console->began).text,
           job->output);
 }

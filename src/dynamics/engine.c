@@ -15,6 +15,8 @@ typedef struct {
   bool busy;
   km_trial_id trial;
   km_stepper stepper;
+  double halfway;  /* NaN until it has been observed. */
+  size_t observed; /* Points of the trajectory. */
 } lane;
 
 struct km_engine {
@@ -22,6 +24,8 @@ struct km_engine {
   km_batch batch;
   km_integrator_plan plan;
   double *phases, *frequencies;
+  double *trajectories; /* One for each lane. */
+  size_t trajectory_capacity;
   lane lanes[KM_MOST_LANES];
   km_update updates[KM_MOST_LANES];
   km_reading readings[KM_MOST_LANES];
@@ -72,6 +76,7 @@ void km_engine_destroy(km_engine *engine) {
   free(engine->batch.memory);
   free(engine->phases);
   free(engine->frequencies);
+  free(engine->trajectories);
   free(engine);
 }
 
@@ -80,11 +85,15 @@ static bool draw(km_engine *engine, const km_trial_source *source, km_trial_id *
   return !engine->drained;
 }
 
+static double *trajectory_of(const km_engine *engine, const km_trial_source *source, size_t place) {
+  return engine->trajectories + place * (source->samples + 1);
+}
+
 static void start_trial(km_engine *engine, const km_trial_source *source, km_trial_id trial,
                         size_t place) {
   source->start(source->context, trial, engine->phases);
   engine->kernel->load(&engine->batch, place, engine->phases);
-  engine->lanes[place] = (lane){.busy = true, .trial = trial};
+  engine->lanes[place] = (lane){.busy = true, .trial = trial, .halfway = NAN};
   engine->busy_count++;
 }
 
@@ -101,6 +110,8 @@ static size_t fill_any_lanes(km_engine *engine, const km_trial_source *source) {
     if (!engine->lanes[from].busy) continue;
     while (engine->lanes[to].busy) to++;
     kernel->move(&engine->batch, from, to);
+    memcpy(trajectory_of(engine, source, to), trajectory_of(engine, source, from),
+           engine->lanes[from].observed * sizeof(double));
     engine->lanes[to] = engine->lanes[from];
     engine->updates[to] = engine->updates[from];
     engine->lanes[from].busy = false;
@@ -128,24 +139,69 @@ static size_t fill_own_lanes(km_engine *engine, const km_trial_source *source) {
   return engine->busy_count ? lanes : 0;
 }
 
+static double observe_at(km_engine *engine, const km_trial_source *source, size_t place,
+                         double time) {
+  const lane *own = &engine->lanes[place];
+  engine->kernel->unload(&engine->batch, place, km_stepper_interpolate(&own->stepper, time),
+                         engine->phases);
+  return source->observe(source->context, own->trial, engine->phases);
+}
+
+/* Takes the observations that fall into the step that has just ended, but for the last. */
+static void observe_step(km_engine *engine, const km_trial_source *source, size_t place) {
+  lane *own = &engine->lanes[place];
+  const double duration = engine->plan.duration;
+  if (isnan(own->halfway) && duration / 2 <= own->stepper.time)
+    own->halfway = observe_at(engine, source, place, duration / 2);
+  for (; own->observed < source->samples; own->observed++) {
+    const double time = duration * ((double)own->observed / (double)source->samples);
+    if (time > own->stepper.time) break;
+    trajectory_of(engine, source, place)[own->observed] = observe_at(engine, source, place, time);
+  }
+}
+
+/* The final phases are in `engine->phases`. A trial that came to rest early stays there, so they
+ * also stand for all times that it has not reached. */
+static km_status finish_trial(km_engine *engine, const km_trial_source *source, size_t place,
+                              double energy, km_error *err) {
+  const lane *own = &engine->lanes[place];
+  double *trajectory = trajectory_of(engine, source, place);
+  const double final =
+      source->observe ? source->observe(source->context, own->trial, engine->phases) : NAN;
+  for (size_t k = own->observed; k <= source->samples; k++) trajectory[k] = final;
+  const km_trial_end end = {.phases = engine->phases,
+                            .evaluations = own->stepper.evaluations,
+                            .energy = energy,
+                            .halfway = isnan(own->halfway) ? final : own->halfway,
+                            .final = final,
+                            .trajectory = trajectory};
+  return source->finish(source->context, own->trial, &end, err);
+}
+
+static double energy_of(const km_coupling_shape *shape, const km_reading *reading) {
+  return (shape->trace / (double)shape->n - reading->alignment) / (2 * shape->order);
+}
+
 static km_status advance_lane(km_engine *engine, const km_trial_source *source, size_t place,
                               km_error *err) {
   lane *own = &engine->lanes[place];
+  const km_reading *reading = &engine->readings[place];
   km_update *update = &engine->updates[place];
-  const km_progress progress =
-      km_stepper_advance(&own->stepper, &engine->plan, &engine->readings[place], update);
-  if (progress == KM_RUNNING) return KM_OK;
+  const km_progress progress = km_stepper_advance(&own->stepper, &engine->plan, reading, update);
   if (progress == KM_FAILED)
     return km_fail(err, KM_ERR_NUMERIC,
                    "the integration broke down; try dynamics.precision: double or a shorter step");
-  engine->kernel->unload(&engine->batch, place, update->a, engine->phases);
+  if (source->observe && own->stepper.ended_step > 0) observe_step(engine, source, place);
+  if (progress == KM_RUNNING) return KM_OK;
+  engine->kernel->unload(&engine->batch, place, (km_mix){.a = 1}, engine->phases);
   *update = (km_update){0};
   own->busy = false;
   engine->busy_count--;
-  return source->finish(source->context, own->trial, engine->phases, own->stepper.evaluations, err);
+  return finish_trial(engine, source, place, energy_of(&engine->batch.coupling.shape, reading),
+                      err);
 }
 
-/* With no time or no force, every trial ends where it starts. */
+/* With no force, every trial ends where it starts, and has no energy. */
 static km_status pass_through(km_engine *engine, const km_trial_source *source, km_error *err) {
   const bool single = engine->kernel != engine->exact_kernel;
   km_status status = KM_OK;
@@ -153,7 +209,8 @@ static km_status pass_through(km_engine *engine, const km_trial_source *source, 
     source->start(source->context, trial, engine->phases);
     for (size_t i = 0; single && i < engine->batch.coupling.shape.n; i++)
       engine->phases[i] = (float)engine->phases[i];
-    status = source->finish(source->context, trial, engine->phases, 0, err);
+    engine->lanes[0] = (lane){.trial = trial, .halfway = NAN};
+    status = finish_trial(engine, source, 0, 0, err);
     if (status == KM_OK && source->tick) status = source->tick(source->context, err);
   }
   return status;
@@ -170,10 +227,12 @@ km_status km_engine_run(km_engine *engine, const km_trial_source *source, km_err
   memset(engine->updates, 0, sizeof engine->updates);
   engine->waiting_count = engine->busy_count = 0;
   engine->drained = false;
-  if (engine->plan.duration == 0 || engine->plan.rate == 0)
-    return pass_through(engine, source, err);
+  km_status status = km_reserve(&engine->trajectories, &engine->trajectory_capacity,
+                                km_times(engine->kernel->lanes, source->samples + 1),
+                                sizeof *engine->trajectories, err);
+  if (status != KM_OK) return status;
+  if (engine->plan.rate == 0) return pass_through(engine, source, err);
 
-  km_status status = KM_OK;
   while (status == KM_OK) {
     const size_t lanes =
         engine->batch.blas ? fill_own_lanes(engine, source) : fill_any_lanes(engine, source);

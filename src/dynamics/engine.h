@@ -9,15 +9,27 @@ typedef struct {
   size_t lane_key; /**< Under BLAS it decides the lane, so it must follow from what the trial is. */
 } km_trial_id;
 
+/** How a trial ended. The arrays last until the callback returns. */
+typedef struct {
+  const double *phases;
+  int64_t evaluations;
+  double energy; /**< The coupling's, for each oscillator, without the diagonal of J. */
+  /** What the source's `observe` gave: at half time, at the end, and at `samples` + 1 times. */
+  double halfway, final;
+  const double *trajectory;
+} km_trial_end;
+
 typedef struct {
   /** False once there are no more trials. It is not asked again. */
   bool (*next)(void *context, km_trial_id *trial);
   void (*start)(void *context, km_trial_id trial, double *phases);
-  km_status (*finish)(void *context, km_trial_id trial, const double *phases, int64_t evaluations,
-                      km_error *err);
+  km_status (*finish)(void *context, km_trial_id trial, const km_trial_end *end, km_error *err);
   /** Called after each evaluation. Anything but KM_OK abandons the running trials. May be NULL. */
   km_status (*tick)(void *context, km_error *err);
   void *context;
+  /** Measures a trial's phases. May be NULL. */
+  double (*observe)(void *context, km_trial_id trial, const double *phases);
+  size_t samples; /**< Equal intervals of a trajectory; 0 for none. */
 } km_trial_source;
 
 typedef struct km_engine km_engine;

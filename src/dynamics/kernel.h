@@ -26,10 +26,11 @@ typedef struct {
 
 /** What an evaluation found in a lane. The first three are RMS values over the oscillators. */
 typedef struct {
-  double defect; /**< a - step (f0 + f) / 2, which estimates the error of a finished step. */
-  double speed;  /**< f */
-  double move;   /**< a */
-  double pull;   /**< The largest Re(conj(w_i) h_i), without the diagonal. */
+  double defect;    /**< a - step (f0 + f) / 2, which estimates the error of a finished step. */
+  double speed;     /**< f */
+  double move;      /**< a */
+  double pull;      /**< The largest Re(conj(w_i) h_i), without the diagonal. */
+  double alignment; /**< The mean of the same. */
 } km_reading;
 
 typedef struct {

@@ -4,13 +4,6 @@
 
 #include <math.h>
 
-bool km_dynamics_equal(const km_dynamics_settings *a, const km_dynamics_settings *b) {
-  return a->cycles == b->cycles && a->integrator == b->integrator &&
-         a->steps_per_cycle == b->steps_per_cycle && a->tolerance == b->tolerance &&
-         a->precision == b->precision && a->second_harmonic == b->second_harmonic &&
-         a->frequency_spread == b->frequency_spread;
-}
-
 /* Fitted to the errors of rho over ten cycles, for spreads from 0.02 to 3. */
 static double chaos_gain(const km_dynamics_settings *settings) {
   if (settings->integrator != KM_ADAPTIVE) return 1;

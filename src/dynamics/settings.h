@@ -23,8 +23,6 @@ typedef struct {
   double second_harmonic, frequency_spread;
 } km_dynamics_settings;
 
-bool km_dynamics_equal(const km_dynamics_settings *a, const km_dynamics_settings *b);
-
 /** The tolerance that steps are held to, and the precision that trials run in. Oscillators that
  *  drift apart move chaotically and magnify every error, so a frequency spread tightens both. */
 double km_working_tolerance(const km_dynamics_settings *settings);

@@ -43,19 +43,25 @@ static void next_stage(km_stepper *s, bool accept, km_update *update) {
   *update = (km_update){accept, scaled(stage->a, s->step), scaled(stage->b, s->step), s->step};
 }
 
-/* A fixed step needs no evaluation at its end but the next step's first. */
+/* The evaluation at the end of a fixed step is the next one's first. After the last step it serves
+ * only to measure the trial, and is not counted. */
 static km_progress advance_fixed(km_stepper *s, const km_integrator_plan *plan, km_update *update) {
   const bool begins = !s->scheme || s->stage == s->scheme->stage_count;
   if (begins) {
+    s->ended_step = s->step;
+    s->time = (double)s->steps * plan->fixed_step;
+    if (s->steps == plan->fixed_step_count) {
+      s->time = plan->duration;
+      s->evaluations--;
+      return KM_FINISHED;
+    }
     s->scheme = plan->fixed;
     s->stage = 0;
-    s->step = fmin(plan->fixed_step, plan->duration - (double)s->steps * plan->fixed_step);
+    s->step = fmin(plan->fixed_step, plan->duration - s->time);
     s->steps++;
   }
   next_stage(s, begins, update);
-  if (s->steps < plan->fixed_step_count || s->stage < s->scheme->stage_count) return KM_RUNNING;
-  if (begins) update->a = (km_mix){.a = 1, .f = update->a.f0};
-  return KM_FINISHED;
+  return KM_RUNNING;
 }
 
 /* Takes the method that would reach the end with the fewest evaluations. `wanted` is the longest
@@ -120,10 +126,8 @@ static km_progress end_step(km_stepper *s, const km_integrator_plan *plan,
   double wanted = ideal;
   if (accept) {
     s->time += s->step;
-    if (s->is_last || is_at_rest(s, plan, reading)) {
-      update->a = (km_mix){.a = 1};
-      return KM_FINISHED;
-    }
+    s->ended_step = s->step;
+    if (s->is_last || is_at_rest(s, plan, reading)) return KM_FINISHED;
     note_position(s, plan, reading);
     /* Steps mostly lengthen as a trial settles, so follow their trend. */
     if (s->last_ideal > 0) wanted *= clamp(pow(ideal / s->last_ideal, 0.75), 0.7, 1.5);
@@ -140,6 +144,8 @@ static km_progress end_step(km_stepper *s, const km_integrator_plan *plan,
 
 km_progress km_stepper_advance(km_stepper *stepper, const km_integrator_plan *plan,
                                const km_reading *reading, km_update *update) {
+  stepper->ended_step = 0;
+  if (plan->duration == 0) return KM_FINISHED;
   stepper->evaluations++;
   if (!isfinite(reading->speed + reading->move)) return KM_FAILED;
   if (plan->fixed) return advance_fixed(stepper, plan, update);
@@ -153,4 +159,10 @@ km_progress km_stepper_advance(km_stepper *stepper, const km_integrator_plan *pl
     return end_step(stepper, plan, reading, update);
   }
   return KM_RUNNING;
+}
+
+km_mix km_stepper_interpolate(const km_stepper *stepper, double time) {
+  const double step = stepper->ended_step, x = 1 - (stepper->time - time) / step;
+  return (km_mix){
+      .a = x * x * (3 - 2 * x), .f = step * x * x * (x - 1), .f0 = step * x * (1 - x) * (1 - x)};
 }

@@ -27,6 +27,7 @@ typedef struct {
   int stage;
   int64_t steps, evaluations;
   double time, step;
+  double ended_step;       /**< If the last reading ended a step, at `time`, its length. Else 0. */
   double speed, stiffness; /**< At the start of this step. */
   double top_speed, last_pace, last_ideal;
   bool is_last, rejected;
@@ -34,10 +35,14 @@ typedef struct {
 
 typedef enum { KM_RUNNING, KM_FINISHED, KM_FAILED } km_progress;
 
-/** Takes a reading and gives the next update. With KM_FINISHED, the trial ends at y + `update->a`.
- */
+/** Takes a reading and gives the next update. With KM_FINISHED there is none: the trial ends at
+ *  y + a, where the reading was taken. */
 km_progress km_stepper_advance(km_stepper *stepper, const km_integrator_plan *plan,
                                const km_reading *reading, km_update *update);
+
+/** The phases at a time within the step that has just ended are y + this. It is the cubic through
+ *  both ends and their velocities, so looking at a trial never changes its steps. */
+km_mix km_stepper_interpolate(const km_stepper *stepper, double time);
 
 /** If fixed steps risk being unstable, a `steps_per_cycle` that is safe. Otherwise 0. */
 int64_t km_safer_steps_per_cycle(const km_dynamics_settings *settings,

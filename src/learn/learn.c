@@ -47,6 +47,7 @@ static km_status measure(const km_learning_problem *problem, km_coupling *coupli
   if (shape->norm == 0 && shape->order > 1) shape->norm = fit.strongest_field;
   if (shape->norm == 0) status = km_measure_norm(coupling, &shape->norm, err);
   if (isnan(shape->deficit)) shape->deficit = shape->norm;
+  if (shape->order == 1) shape->trace = km_measure_trace(coupling);
   shape->real = km_measure_real(coupling);
   if (status == KM_OK && !(isfinite(fit.residual) && shape->norm < 1e12))
     return km_fail(err, KM_ERR_NUMERIC,

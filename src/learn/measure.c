@@ -97,6 +97,24 @@ km_status km_measure_norm(const km_coupling *coupling, double *norm, km_error *e
   return status;
 }
 
+double km_measure_trace(const km_coupling *coupling) {
+  const km_matrix *left = &coupling->left, *right = km_coupling_right(coupling);
+  const km_grid *grid = left->grid;
+  const bool dense = coupling->shape.form == KM_DENSE;
+  double trace = 0;
+  for (size_t j = 0; j < left->local_columns; j++) {
+    const size_t column = km_cyclic_global(grid->columns, j);
+    const double complex *l = km_matrix_column(left, j), *r = km_matrix_column(right, j);
+    for (size_t i = 0, row = 0; i < left->local_rows; i++, row++) {
+      if (i % grid->rows.block == 0) row = km_cyclic_global(grid->rows, i);
+      const double complex factor = dense ? row == column : r[i];
+      trace += coupling->scale[row] * (creal(l[i]) * creal(factor) + cimag(l[i]) * cimag(factor));
+    }
+  }
+  grid->sum(grid, &trace, 1);
+  return trace;
+}
+
 static bool is_real(const km_matrix *matrix) {
   for (size_t j = 0; j < matrix->local_columns; j++)
     for (size_t i = 0; i < matrix->local_rows; i++)

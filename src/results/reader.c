@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "results/format/arrays.h"
+#include "results/format/trial_table.h"
 #include "results/paths.h"
 
 #include <errno.h>
@@ -33,9 +34,12 @@ static void read_rows(km_reader *reader) {
     if (reader->trial_start[row] != trials) km_h5_reject(file, "/tasks/trial_start");
     trials = km_plus(trials, reader->trial_count[row]);
   }
-  km_dataset rho = km_array_open(file, KM_ARRAY_RHO, 0);
-  km_dataset_expect(&rho, trials, 0);
-  km_dataset_close(&rho);
+  km_trial_table table;
+  km_trial_table_open(file, &table);
+  km_dataset_expect(&table.columns[KM_OUTPUT_R], trials, 0);
+  for (size_t k = 0; k < km_output_count; k++)
+    reader->lacks_outputs |= km_outputs[k].trial_label && !table.columns[k].file;
+  km_trial_table_close(&table);
 }
 
 void km_reader_open(km_reader *reader, const char *path) {
@@ -59,7 +63,7 @@ void km_reader_close(km_reader *reader) {
   free(reader->tasks);
   free(reader->trial_start);
   free(reader->trial_count);
-  free(reader->outcomes);
+  free(reader->rows);
   free(reader->finished);
   *reader = (km_reader){.file = reader->file};
 }
@@ -86,30 +90,32 @@ void km_reader_find_study(km_reader *reader, const km_study *likely) {
 
 void km_reader_find_work(km_reader *reader) {
   km_h5_file *file = &reader->file;
-  reader->outcomes = km_h5_allocate(file, reader->row_count, sizeof *reader->outcomes);
+  reader->rows = km_h5_allocate(file, reader->row_count, sizeof *reader->rows);
   reader->finished = km_h5_allocate(file, reader->row_count, sizeof *reader->finished);
   if (!km_h5_ok(file)) return;
 
   km_task_table table;
   km_task_table_open(file, &table);
   km_dataset_expect(&table.columns[0], reader->row_count, 0);
-  km_task_table_read(&table, 0, reader->row_count, reader->outcomes);
+  km_task_table_read(&table, 0, reader->row_count, reader->rows);
+  for (size_t k = 0; k < km_output_count; k++) reader->lacks_outputs |= !table.columns[k].file;
   km_task_table_close(&table);
 
-  reader->rho = km_row_cache_create(km_array_open(file, KM_ARRAY_RHO, 0));
+  reader->rho = km_row_cache_create(km_trial_column_open(file, KM_OUTPUT_R));
   for (size_t row = 0; row < reader->row_count && km_h5_ok(file); row++) {
     for (size_t i = 0; i < reader->trial_count[row]; i++)
       reader->finished[row] +=
           !isnan(km_row_cache_real(&reader->rho, reader->trial_start[row] + i));
-    km_outcome *outcome = &reader->outcomes[row];
-    if (reader->finished[row] < reader->trial_count[row] || isnan(outcome->R)) outcome->done = 0;
+    double *cells = reader->rows[row].cells;
+    if (reader->finished[row] < reader->trial_count[row] || isnan(cells[KM_OUTPUT_R]))
+      cells[KM_OUTPUT_DONE] = 0;
   }
 }
 
 km_reader_totals km_reader_count(const km_reader *reader) {
   km_reader_totals totals = {0};
   for (size_t row = 0; row < reader->row_count; row++) {
-    totals.tasks_done += reader->outcomes[row].done != 0;
+    totals.tasks_done += km_task_row_is_done(&reader->rows[row]);
     totals.trials += reader->trial_count[row];
     totals.trials_done += reader->finished[row];
   }

@@ -15,9 +15,10 @@ typedef struct {
   const km_study *study; /**< Set by km_reader_find_study. */
   km_study *parsed;      /**< The same, if it is owned. */
 
-  km_outcome *outcomes; /**< Set by km_reader_find_work, as are the next two. */
-  size_t *finished;     /**< Trials, for each row. */
+  km_task_row *rows; /**< Set by km_reader_find_work, as are the others. */
+  size_t *finished;  /**< Trials, for each row. */
   km_row_cache rho;
+  bool lacks_outputs; /**< An earlier release wrote it, without some of today's columns. */
 } km_reader;
 
 /** Fails if the file is missing, damaged, newer or not ours. Close it either way. */

@@ -12,26 +12,30 @@ typedef struct {
   size_t shard, shard_count; /**< 0 of 1 for a whole study. */
 } km_selection;
 
-/** How a network came out. Plain data. */
+static inline const km_task *km_selection_task(const km_selection *selection, size_t row) {
+  return &selection->study->tasks[selection->tasks[row]];
+}
+
+/** What a trial yields. Each member is a double or an int64_t, and has a row in outputs.c. */
 typedef struct {
-  int64_t rank, sweeps;
-  bool converged;
+  double rho; /**< NaN marks a trial that has not finished. */
+  int64_t evaluations;
+  double rho_half, energy;
+} km_trial_result;
+
+/** How a network came out, with members as above. */
+typedef struct {
+  int64_t rank, sweeps, converged;
   double residual;
-  int builder, kernel; /**< Those that were used, never `auto`. */
+  int64_t builder, kernel; /**< Those that were used, never `auto`. */
 } km_network_record;
 
 /** A finished task. */
 typedef struct {
-  const double *rho;  /**< Every trial's, in the file's order. */
-  double evaluations; /**< Summed over the trials. */
+  const km_trial_result *trials; /**< In the file's order. */
   double seconds;
   km_network_record network;
   const double *overlaps; /**< targets x P means, if they are saved. */
 } km_task_record;
-
-/** Where a trial is stored: its task's row and `trial_start`, and target x trials + trial. */
-typedef struct {
-  size_t row, trial_start, index;
-} km_trial_place;
 
 #endif

@@ -6,6 +6,7 @@
 #include "results/reader.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -33,7 +34,8 @@ km_status km_results_status_read(const char *path, km_results_status *status, km
     status->shard = reader.header.shard;
     status->shard_count = reader.header.shard_count;
     for (size_t row = 0; row < reader.row_count; row++)
-      if (!isnan(reader.outcomes[row].seconds)) status->seconds += reader.outcomes[row].seconds;
+      if (!isnan(reader.rows[row].cells[KM_OUTPUT_SECONDS]))
+        status->seconds += reader.rows[row].cells[KM_OUTPUT_SECONDS];
   }
   km_reader_close(&reader);
   return km_h5_status(&reader.file, err);
@@ -61,11 +63,14 @@ bool km_results_has_job(const char *path, const char *slurm_job) {
   return found;
 }
 
-km_status km_results_read_means(const char *path, size_t count, double *means, km_error *err) {
+km_status km_results_read_column(const char *path, const char *name, size_t count, double *values,
+                                 km_error *err) {
+  char location[64];
+  snprintf(location, sizeof location, "/tasks/%s", name);
   km_reader reader;
   km_reader_open(&reader, path);
-  km_dataset column = km_dataset_open(&reader.file, "/tasks/R", H5T_NATIVE_DOUBLE);
-  km_dataset_read(&column, 0, count, means);
+  km_dataset column = km_dataset_open(&reader.file, location, H5T_NATIVE_DOUBLE);
+  km_dataset_read(&column, 0, count, values);
   km_dataset_close(&column);
   km_reader_close(&reader);
   return km_h5_status(&reader.file, err);

@@ -23,7 +23,8 @@ bool km_results_has_study(const char *path, const km_study *study);
 /** Whether a run in this SLURM job has worked on the file. False if it cannot be read. */
 bool km_results_has_job(const char *path, const char *slurm_job);
 
-/** R for the first `count` rows; NaN where a task is not finished. */
-km_status km_results_read_means(const char *path, size_t count, double *means, km_error *err);
+/** The first `count` rows of a numeric column of /tasks, such as "R". */
+km_status km_results_read_column(const char *path, const char *name, size_t count, double *values,
+                                 km_error *err);
 
 #endif

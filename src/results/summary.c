@@ -21,3 +21,10 @@ km_summary km_summarise(const double *rho, size_t count, double threshold) {
                       .standard_error = count > 1 ? sqrt(squares / (n - 1) / n) : NAN,
                       .retrieved = (double)retrieved / n};
 }
+
+bool km_change_is_significant(const double *changes, size_t count, size_t n) {
+  enum { FEW = 5 };
+  const km_summary summary = km_summarise(changes, count, 0);
+  const double noise = count < FEW ? 1 / sqrt((double)n * (double)count) : 0;
+  return fabs(summary.mean) > fmax(0.01, 2 * fmax(summary.standard_error, noise));
+}

@@ -2,10 +2,9 @@
 
 #include "base/memory.h"
 #include "ranks/agree.h"
-#include "results/format/arrays.h"
 #include "results/format/provenance.h"
 #include "results/format/task_table.h"
-#include "results/summary.h"
+#include "results/format/trial_table.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -18,7 +17,7 @@
 
 typedef struct {
   size_t row;
-  km_outcome outcome;
+  km_task_row cells;
 } gathered_row;
 
 struct km_writer {
@@ -27,7 +26,7 @@ struct km_writer {
   int rank;
   int descriptor; /* For fsync and for reads, where MPI-IO cannot be relied on. */
   km_task_table table;
-  km_dataset seconds;
+  km_trial_table trials;
   struct {
     km_dataset dataset;
     size_t owner;
@@ -69,9 +68,7 @@ static km_status open_file(km_writer *writer, MPI_Comm comm, km_error *err) {
   if (status != KM_OK) return status;
 
   km_task_table_open(&writer->file, &writer->table);
-  writer->seconds = km_dataset_open(&writer->file, "/tasks/seconds", H5T_NATIVE_DOUBLE);
-  find_array(writer, KM_ARRAY_RHO, 0);
-  find_array(writer, KM_ARRAY_EVALUATIONS, 0);
+  km_trial_table_open(&writer->file, &writer->trials);
   return km_agree(comm, km_h5_status(&writer->file, err), err);
 }
 
@@ -89,7 +86,7 @@ static km_status create_writer(const char *path, km_writer **out, km_error *err)
 static void close_file(km_writer *writer) {
   for (km_array array = 0; array < KM_ARRAY_KINDS; array++)
     km_dataset_close(&writer->latest[array].dataset);
-  km_dataset_close(&writer->seconds);
+  km_trial_table_close(&writer->trials);
   km_task_table_close(&writer->table);
   km_h5_close(&writer->file);
 }
@@ -129,61 +126,21 @@ km_status km_writer_close(km_writer *writer, km_error *err) {
   return status;
 }
 
-km_status km_write_patterns(km_writer *writer, size_t network, size_t first, size_t count,
-                            const double *phases, km_error *err) {
-  km_dataset_write(find_array(writer, KM_ARRAY_PATTERNS, network), first, count, phases);
+km_status km_write_array(km_writer *writer, km_array array, size_t owner, size_t first,
+                         size_t count, const void *rows, km_error *err) {
+  km_dataset_write(find_array(writer, array, owner), first, count, rows);
   return km_h5_status(&writer->file, err);
 }
 
-km_status km_write_weights(km_writer *writer, size_t network, size_t first, size_t count,
-                           const double complex *weights, km_error *err) {
-  km_dataset_write(find_array(writer, KM_ARRAY_WEIGHTS, network), first, count, weights);
-  return km_h5_status(&writer->file, err);
-}
-
-km_status km_write_states(km_writer *writer, km_trial_place place, const double *initial,
-                          const double *final, km_error *err) {
-  km_dataset_write(find_array(writer, KM_ARRAY_INITIAL, place.row), place.index, 1, initial);
-  km_dataset_write(find_array(writer, KM_ARRAY_FINAL, place.row), place.index, 1, final);
-  return km_h5_status(&writer->file, err);
-}
-
-km_status km_write_trial_overlaps(km_writer *writer, km_trial_place place, const float *overlaps,
-                                  km_error *err) {
-  km_dataset_write(find_array(writer, KM_ARRAY_TRIAL_OVERLAPS, place.row), place.index, 1,
-                   overlaps);
-  return km_h5_status(&writer->file, err);
-}
-
-km_status km_write_trials(km_writer *writer, km_trial_place first, size_t count, const double *rho,
-                          const int64_t *evaluations, km_error *err) {
-  const size_t start = first.trial_start + first.index;
-  km_dataset_write(find_array(writer, KM_ARRAY_EVALUATIONS, 0), start, count, evaluations);
-  km_dataset_write(find_array(writer, KM_ARRAY_RHO, 0), start, count, rho);
+km_status km_write_trials(km_writer *writer, size_t first, size_t count,
+                          const km_trial_result *trials, km_error *err) {
+  km_trial_table_write(&writer->trials, first, count, trials);
   return km_h5_status(&writer->file, err);
 }
 
 km_status km_write_seconds(km_writer *writer, size_t row, double seconds, km_error *err) {
-  km_dataset_write(&writer->seconds, row, 1, &seconds);
+  km_dataset_write(&writer->table.columns[KM_OUTPUT_SECONDS], row, 1, &seconds);
   return km_h5_status(&writer->file, err);
-}
-
-static km_outcome outcome_of(const km_task *task, const km_task_record *record) {
-  const size_t trials = km_task_trial_count(task);
-  const km_summary summary = km_summarise(record->rho, trials, task->threshold);
-  const km_network_record *network = &record->network;
-  return (km_outcome){.R = summary.mean,
-                      .R_sem = summary.standard_error,
-                      .retrieved = summary.retrieved,
-                      .evaluations = record->evaluations / (double)trials,
-                      .seconds = record->seconds,
-                      .residual = network->residual,
-                      .rank = network->rank,
-                      .sweeps = network->sweeps,
-                      .converged = (int8_t)network->converged,
-                      .builder = (int8_t)network->builder,
-                      .kernel = (int8_t)network->kernel,
-                      .done = 1};
 }
 
 km_status km_writer_finish_task(km_writer *writer, size_t row, const km_task *task,
@@ -195,8 +152,9 @@ km_status km_writer_finish_task(km_writer *writer, size_t row, const km_task *ta
   if (status == KM_OK)
     status = km_reserve(&writer->gathered, &writer->gathered_capacity, writer->gathered_count + 1,
                         sizeof *writer->gathered, err);
-  if (status == KM_OK)
-    writer->gathered[writer->gathered_count++] = (gathered_row){row, outcome_of(task, record)};
+  gathered_row finished = {.row = row};
+  if (status == KM_OK) status = km_task_row_of(task, record, &finished.cells, err);
+  if (status == KM_OK) writer->gathered[writer->gathered_count++] = finished;
   return status;
 }
 
@@ -210,37 +168,32 @@ km_status km_write_summaries(km_writer *writer, km_error *err) {
   const size_t count = writer->gathered_count;
   if (count > 0) qsort(rows, count, sizeof *rows, by_row);
   for (size_t first = 0, length; first < count; first += length) {
-    km_outcome adjacent[256];
+    km_task_row adjacent[256];
     const size_t longest = km_min(KM_COUNT(adjacent), count - first);
     for (length = 0; length < longest && rows[first + length].row == rows[first].row + length;
          length++)
-      adjacent[length] = rows[first + length].outcome;
+      adjacent[length] = rows[first + length].cells;
     km_task_table_write(&writer->table, rows[first].row, length, adjacent);
   }
   writer->gathered_count = 0;
   return km_h5_status(&writer->file, err);
 }
 
-km_status km_read_trials(km_writer *writer, km_trial_place first, size_t count, double *rho,
-                         int64_t *evaluations, km_error *err) {
-  const size_t start = first.trial_start + first.index;
-  km_dataset_read(find_array(writer, KM_ARRAY_RHO, 0), start, count, rho);
-  km_dataset_read(find_array(writer, KM_ARRAY_EVALUATIONS, 0), start, count, evaluations);
-  /* A kill may have come between a trial's two writes. */
-  for (size_t i = 0; i < count && km_h5_ok(&writer->file); i++)
-    if (isnan(rho[i])) evaluations[i] = 0;
+km_status km_read_trials(km_writer *writer, size_t first, size_t count, km_trial_result *trials,
+                         km_error *err) {
+  km_trial_table_read(&writer->trials, first, count, trials);
   return km_h5_status(&writer->file, err);
 }
 
 km_status km_read_seconds(km_writer *writer, size_t row, double *seconds, km_error *err) {
   double stored = NAN;
-  km_dataset_read(&writer->seconds, row, 1, &stored);
+  km_dataset_read(&writer->table.columns[KM_OUTPUT_SECONDS], row, 1, &stored);
   *seconds = isnan(stored) ? 0 : stored;
   return km_h5_status(&writer->file, err);
 }
 
-km_status km_read_trial_overlaps(km_writer *writer, km_trial_place place, float *overlaps,
-                                 km_error *err) {
-  km_dataset_read(find_array(writer, KM_ARRAY_TRIAL_OVERLAPS, place.row), place.index, 1, overlaps);
+km_status km_read_array(km_writer *writer, km_array array, size_t owner, size_t first, size_t count,
+                        void *rows, km_error *err) {
+  km_dataset_read(find_array(writer, array, owner), first, count, rows);
   return km_h5_status(&writer->file, err);
 }

@@ -4,9 +4,8 @@
 #ifndef KM_RESULTS_WRITER_H
 #define KM_RESULTS_WRITER_H
 
-#include "results/records.h"
+#include "results/format/arrays.h"
 
-#include <complex.h>
 #include <mpi.h>
 
 typedef struct km_writer km_writer;
@@ -20,23 +19,14 @@ km_status km_writer_open(MPI_Comm comm, const char *path, km_writer **out, km_er
 /** Collective. Syncs the data to disk and frees the writer, also on failure. Accepts NULL. */
 km_status km_writer_close(km_writer *writer, km_error *err);
 
-/** Rows `first` to `first + count` of a network's P x N phases, or of its N x N weights. */
-km_status km_write_patterns(km_writer *writer, size_t network, size_t first, size_t count,
-                            const double *phases, km_error *err);
-km_status km_write_weights(km_writer *writer, size_t network, size_t first, size_t count,
-                           const double complex *weights, km_error *err);
+/** Rows `first` to `first + count` of a saved array, in the array's type. `owner` is its network,
+ *  or its row of /tasks. */
+km_status km_write_array(km_writer *writer, km_array array, size_t owner, size_t first,
+                         size_t count, const void *rows, km_error *err);
 
-/** One trial's N initial and N final phases. */
-km_status km_write_states(km_writer *writer, km_trial_place place, const double *initial,
-                          const double *final, km_error *err);
-
-/** One trial's overlaps with the P patterns. */
-km_status km_write_trial_overlaps(km_writer *writer, km_trial_place place, const float *overlaps,
-                                  km_error *err);
-
-/** Consecutive trials of one task. */
-km_status km_write_trials(km_writer *writer, km_trial_place first, size_t count, const double *rho,
-                          const int64_t *evaluations, km_error *err);
+/** Consecutive trials, from row `first` of /trials on. */
+km_status km_write_trials(km_writer *writer, size_t first, size_t count,
+                          const km_trial_result *trials, km_error *err);
 
 /** The compute time so far of a task that is not finished, for the run that will finish it. */
 km_status km_write_seconds(km_writer *writer, size_t row, double seconds, km_error *err);
@@ -48,12 +38,11 @@ km_status km_writer_finish_task(km_writer *writer, size_t row, const km_task *ta
 /** Stores the gathered rows, and then their `done` flags. */
 km_status km_write_summaries(km_writer *writer, km_error *err);
 
-/** Reads back what earlier runs left of a task: `count` trials from `first` on (NaN and 0 where
- *  not run), its compute time, and one finished trial's overlaps. */
-km_status km_read_trials(km_writer *writer, km_trial_place first, size_t count, double *rho,
-                         int64_t *evaluations, km_error *err);
+/** These read back what earlier runs left. Trials that were not run come back pending. */
+km_status km_read_trials(km_writer *writer, size_t first, size_t count, km_trial_result *trials,
+                         km_error *err);
 km_status km_read_seconds(km_writer *writer, size_t row, double *seconds, km_error *err);
-km_status km_read_trial_overlaps(km_writer *writer, km_trial_place place, float *overlaps,
-                                 km_error *err);
+km_status km_read_array(km_writer *writer, km_array array, size_t owner, size_t first, size_t count,
+                        void *rows, km_error *err);
 
 #endif

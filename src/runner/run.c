@@ -4,9 +4,11 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "base/text.h"
 #include "base/units.h"
 #include "learn/threads.h"
 #include "ranks/agree.h"
+#include "results/status.h"
 #include "runner/worker/save_network.h"
 #include "runner/worker/worker.h"
 
@@ -114,4 +116,21 @@ km_status km_job_run(km_job *job, km_error *err) {
   km_collector_destroy(collector);
   free(alone);
   return status;
+}
+
+void km_job_note_transients(const km_job *job) {
+  const size_t rows = job->work.selection.row_count;
+  km_error err;
+  double *flags = km_allocate(rows, sizeof *flags, &err);
+  size_t count = 0;
+  if (flags && km_results_read_column(job->output, "transient", rows, flags, &err) == KM_OK)
+    for (size_t row = 0; row < rows; row++) count += flags[row] != 0;
+  else
+    km_note(&job->options.log, "warning: %s", err.message);
+  free(flags);
+  if (count > 0)
+    km_note(&job->options.log,
+            "R is still changing in %zu of %zu task%s (column 'transient'): it differs from R at "
+            "half time. For a steady state, raise dynamics.cycles",
+            count, rows, km_plural(rows));
 }

@@ -7,4 +7,7 @@
 /** Collective. Runs the unfinished tasks, once. KM_STOPPED if it was asked to stop before that. */
 km_status km_job_run(km_job *job, km_error *err);
 
+/** On rank 0, after a finished run: one line in the log if any task's R was still changing. */
+void km_job_note_transients(const km_job *job);
+
 #endif

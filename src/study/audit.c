@@ -24,12 +24,20 @@ static bool is_a_record(const km_spec *spec) {
   return true;
 }
 
+static void audit_samples(const km_spec *spec, const km_study *study, const km_log *log) {
+  const km_axis *stated = km_spec_statement(spec, KM_KEY_SAMPLES);
+  if (stated && !(study->save & KM_SAVE_TRAJECTORIES) && !(is_a_record(spec) && stated->place.line))
+    km_note(log, "warning: %s: samples has no effect without save: [trajectories]",
+            km_place_text(stated->place).text);
+}
+
 void km_audit_readers(const km_spec *spec, const km_study *study, const km_log *log) {
   unsigned rule_reads = 0, integrators = 0;
   for (size_t i = 0; i < study->task_count; i++) {
     rule_reads |= km_rule_reads(study->tasks[i].learning.rule);
     integrators |= 1U << study->tasks[i].dynamics.integrator;
   }
+  audit_samples(spec, study, log);
   const bool record = is_a_record(spec);
   for (size_t row = 0; row < KM_TASK_KEYS; row++) {
     const km_key *key = &km_keys[row];

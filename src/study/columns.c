@@ -52,13 +52,18 @@ static bool targets_follow_count(const km_study *study) {
 }
 
 bool km_column_varies(size_t column, const km_study *study) {
-  if (km_keys[column].offset == offsetof(km_task, targets)) return !targets_follow_count(study);
+  if (column == KM_KEY_TARGETS) return !targets_follow_count(study);
   for (size_t i = 1; i < study->task_count; i++)
     if (km_keys_differing(KM_KEY_BIT(column), &study->tasks[0], &study->tasks[i])) return true;
   return false;
 }
 
 uint64_t km_task_hash(const km_task *task) { return km_keys_hash(km_identity_keys(), task); }
+
+bool km_tasks_share_engine(const km_task *a, const km_task *b) {
+  return a == b || (a->network == b->network &&
+                    !km_keys_differing(km_keys_flagged(0, KM_NETWORK | KM_PER_TRIAL), a, b));
+}
 
 size_t km_task_difference(const km_task *a, const km_task *b, const char **key) {
   km_key_set differing = km_keys_differing(km_identity_keys(), a, b);

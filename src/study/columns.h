@@ -34,6 +34,10 @@ bool km_column_varies(size_t column, const km_study *study);
  *  `threshold` or `compute.*`; P and not C; a file's or font's pixels and not its path. */
 uint64_t km_task_hash(const km_task *task);
 
+/** Whether the trials of two tasks can run side by side in one engine: they have one network, and
+ *  differ only in keys that the key table marks as KM_PER_TRIAL. */
+bool km_tasks_share_engine(const km_task *a, const km_task *b);
+
 /** Counts the identity keys in which two tasks differ, and names the most telling one in `*key`
  *  (which may be NULL). Changed pixels are named as `patterns.path` or `patterns.font`, unless
  *  another key explains them. */

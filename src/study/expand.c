@@ -35,7 +35,7 @@ typedef struct {
     const km_key *key;
     const km_axis *axis;
     km_cursor cursor;
-  } positions[KM_TASK_KEYS];
+  } positions[KM_MOST_KEYS];
   size_t count;
   km_task task;
 } combination;

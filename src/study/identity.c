@@ -5,8 +5,6 @@
 
 #include <string.h>
 
-_Static_assert(KM_TASK_KEYS < 64, "a key set is one word");
-
 km_key_set km_keys_flagged(unsigned with, unsigned without) {
   km_key_set keys = 0;
   for (size_t row = 0; row < KM_TASK_KEYS; row++)

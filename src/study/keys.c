@@ -10,7 +10,7 @@
 
 /* In the order of the KM_SAVE_ bits. */
 static const char *save_name(size_t index) {
-  static const char *const names[] = {"patterns", "weights", "states", "overlaps"};
+  static const char *const names[] = {"patterns", "weights", "states", "overlaps", "trajectories"};
   return index < KM_COUNT(names) ? names[index] : NULL;
 }
 
@@ -53,22 +53,29 @@ const km_key km_keys[] = {
    .otherwise = "P/N",
    .help = "The load, given in place of P: P = floor(C N + 0.5)."},
   [KM_KEY_SIGMA] =
-  {"sigma", REAL(cue.sigma, 0, 1000),
+  {"sigma", REAL(cue.sigma, 0, 1000), .flags = KM_PER_TRIAL,
    .otherwise = "required",
    .help = "The deviation of the initial phase noise, in radians."},
   [KM_KEY_SEED] =
   {"seed", INTEGER(seed, 0, INT64_MAX), .flags = KM_NETWORK,
    .fallback = "1",
    .help = "Seeds the random patterns, the noise and the frequencies."},
-  {"trials", INTEGER(trials, 1, KM_MAX_TRIALS), .flags = KM_SINGLE_VALUE,
+  [KM_KEY_TRIALS] =
+  {"trials", INTEGER(trials, 1, KM_MAX_TRIALS), .flags = KM_SINGLE_VALUE | KM_PER_TRIAL,
    .fallback = "100",
    .help = "Trials for each target pattern."},
-  {"targets", INTEGER(targets, 1, INT32_MAX), .flags = KM_SINGLE_VALUE,
+  [KM_KEY_TARGETS] =
+  {"targets", INTEGER(targets, 1, INT32_MAX), .flags = KM_SINGLE_VALUE | KM_PER_TRIAL,
    .word = "all", .word_value = INT32_MAX, .fallback = "all",
    .help = "Probe only the first so many stored patterns, or all if there are fewer."},
-  {"threshold", REAL(threshold, 0, 1), .flags = KM_SINGLE_VALUE,
+  [KM_KEY_THRESHOLD] =
+  {"threshold", REAL(threshold, 0, 1), .flags = KM_SINGLE_VALUE | KM_PER_TRIAL,
    .fallback = "0.99",
    .help = "The overlap at which a trial counts as retrieved."},
+  [KM_KEY_SAMPLES] =
+  {"samples", INTEGER(samples, 1, 100000), .flags = KM_SINGLE_VALUE,
+   .fallback = "50",
+   .help = "Saved trajectories cut a trial into so many equal intervals."},
 
   [KM_KEY_SOURCE] =
   {"patterns.source", CHOICE(patterns.source, km_source_name), .flags = PIXELS,
@@ -143,7 +150,7 @@ const km_key km_keys[] = {
    .word = "exact", .fallback = "exact",
    .help = "Bits in a weight's real and imaginary parts. Beyond the paper."},
 
-  {"cue.occlude", REAL(cue.occlude, 0, 1),
+  {"cue.occlude", REAL(cue.occlude, 0, 1), .flags = KM_PER_TRIAL,
    .fallback = "0",
    .help = "The share of oscillators, from the last, that start at random. Beyond the paper."},
 
@@ -176,21 +183,21 @@ const km_key km_keys[] = {
    .fallback = "auto",
    .help = "The code that evaluates the dynamics."},
 
-  [KM_KEY_NAME] =
   {"name", .kind = KM_KIND_TEXT, .flags = KM_SINGLE_VALUE,
    .otherwise = "the study file's stem",
    .help = "Names the result file."},
-  [KM_KEY_SAVE] =
   {"save", .kind = KM_KIND_CHOICE, .choice = save_name,
    .otherwise = "none",
    .help = "A list of the arrays to keep in the result file."},
-  [KM_KEY_CASES] =
   {"cases", .kind = KM_KIND_CASES,
    .otherwise = "none",
    .help = "Sets of overrides, each crossed with the rest of the study."},
 };
 
 /* clang-format on */
+
+const size_t km_key_count = KM_COUNT(km_keys);
+_Static_assert(KM_COUNT(km_keys) <= KM_MOST_KEYS, "a set of keys is one word");
 
 size_t km_key_row(const char *name) {
   size_t row = 0;

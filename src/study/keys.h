@@ -29,7 +29,8 @@ enum {
   KM_NETWORK = 2,      /**< It decides the network. */
   KM_READING = 4,      /**< It decides the pixels that a font or a file yields. */
   KM_INDIRECT = 8,     /**< Only its outcome, P or the pixels, is part of a task's identity. */
-  KM_ABOVE_LOW = 16    /**< `low` itself is not accepted. */
+  KM_ABOVE_LOW = 16,   /**< `low` itself is not accepted. */
+  KM_PER_TRIAL = 32    /**< Trials that differ in it can run side by side in one engine. */
 };
 
 typedef struct {
@@ -54,7 +55,7 @@ typedef struct {
   const char *help;
 } km_key;
 
-/** The rows with fixed positions. The first KM_TASK_KEYS rows are a task's columns. */
+/** The rows with fixed positions. */
 enum {
   KM_KEY_RULE,
   KM_KEY_N,
@@ -62,16 +63,26 @@ enum {
   KM_KEY_C,
   KM_KEY_SIGMA,
   KM_KEY_SEED,
-  KM_KEY_SOURCE = 9,
-  KM_KEY_LEVELS,
-  KM_TASK_KEYS = 42,
-  KM_KEY_NAME = KM_TASK_KEYS,
-  KM_KEY_SAVE,
-  KM_KEY_CASES,
-  KM_KEY_COUNT
+  KM_KEY_TRIALS,
+  KM_KEY_TARGETS,
+  KM_KEY_THRESHOLD,
+  KM_KEY_SAMPLES,
+  KM_KEY_SOURCE,
+  KM_KEY_LEVELS
 };
 
-extern const km_key km_keys[KM_KEY_COUNT];
+extern const km_key km_keys[];
+extern const size_t km_key_count;
+
+/** Room for an array with an item for each key. */
+enum { KM_MOST_KEYS = 64 };
+
+/** The table ends with the three keys of the whole study. All before them are a task's columns. */
+#define KM_KEY_COUNT km_key_count
+#define KM_KEY_CASES (km_key_count - 1)
+#define KM_KEY_SAVE (km_key_count - 2)
+#define KM_KEY_NAME (km_key_count - 3)
+#define KM_TASK_KEYS KM_KEY_NAME
 
 /** The row of a key, from its exact name; KM_KEY_COUNT if there is none. */
 size_t km_key_row(const char *name);

@@ -41,7 +41,7 @@ static km_phrase list_keys(const char *section) {
 
 /* Tries the keys of the section that was named, then sections, then keys that belong elsewhere. */
 static km_phrase guess_key(const char *section, const char *leaf) {
-  km_phrase sections[KM_KEY_COUNT];
+  km_phrase sections[KM_MOST_KEYS];
   km_guess guess = {0};
   for (size_t row = 0; row < KM_KEY_COUNT; row++) {
     const km_key *key = &km_keys[row];

@@ -8,7 +8,7 @@
 /** Statements that were made together. */
 typedef struct {
   km_place place;
-  const km_axis *axes[KM_KEY_COUNT]; /**< By row of the key table; NULL where there is none. */
+  const km_axis *axes[KM_MOST_KEYS]; /**< By row of the key table; NULL where there is none. */
 } km_layer;
 
 /** Each layer beats the one before. Overrides are part of `base`, and are taken out of `cases`. */

@@ -6,7 +6,13 @@
 #include "learn/settings.h"
 #include "patterns/settings.h"
 
-enum { KM_SAVE_PATTERNS = 1, KM_SAVE_WEIGHTS = 2, KM_SAVE_STATES = 4, KM_SAVE_OVERLAPS = 8 };
+enum {
+  KM_SAVE_PATTERNS = 1,
+  KM_SAVE_WEIGHTS = 2,
+  KM_SAVE_STATES = 4,
+  KM_SAVE_OVERLAPS = 8,
+  KM_SAVE_TRAJECTORIES = 16
+};
 
 /** Plain data, but for the four strings of `patterns`, which the study owns. */
 typedef struct {
@@ -20,6 +26,7 @@ typedef struct {
   int64_t trials;  /**< For each target. */
   int64_t targets; /**< From 1 to P. */
   double threshold;
+  int64_t samples; /**< Intervals of a saved trajectory. */
   int builder, kernel;
   size_t network; /**< Shared by tasks with the same patterns, seed, learning and builder. */
 } km_task;

@@ -25,7 +25,7 @@ static void serve(km_job *job) {
 }
 
 static void return_blocks(km_job *job) {
-  static const double rho[1 << 16];
+  static const km_trial_result trials[1 << 16];
   static const int64_t no_overlaps[1];
   km_client client = {.job = job};
   km_block blocks[KM_MOST_BLOCKS];
@@ -37,7 +37,7 @@ static void return_blocks(km_job *job) {
                                      .first = b->first,
                                      .count = b->count,
                                      .network = {.rank = -1, .converged = true}};
-      require(km_client_add(&client, &entry, rho, no_overlaps, &err));
+      require(km_client_add(&client, &entry, trials, no_overlaps, &err));
     }
   const double seconds = km_now() - began;
   printf("%.0f %.0f\n", (double)total / seconds, (double)chunks / seconds);

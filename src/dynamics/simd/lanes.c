@@ -96,7 +96,8 @@ typedef struct {
   vector accept, half_step;
   mix_vector a, b;
   complex_vector harmonic; /* The sum of exp(2i phi). */
-  vector defect, speed, move, pull;
+  vector defect, speed, move, pull, alignment;
+  double aligned[WIDTH]; /* Takes `alignment` after each band, so that its rounding stays small. */
 } lane_vector;
 
 INLINE void set_mix(mix_vector *to, size_t k, km_mix mix) {
@@ -159,6 +160,7 @@ INLINE void read_strip(workspace w, const real *scale, strip s, size_t v, bool i
                        bool harmonic, lane_vector *lanes) {
   const vector minus_half_step = -lanes->half_step;
   vector defect = lanes->defect, speed = lanes->speed, moved = lanes->move, pull = lanes->pull;
+  vector alignment = lanes->alignment;
   for (size_t i = s.first; i < s.end; i++) {
     const complex_vector z = {w.f[i].v[v], w.sin[i].v[v]};
     const complex_vector force = times(z, read_product(w.scratch, i - s.origin, v, is_real));
@@ -169,12 +171,20 @@ INLINE void read_strip(workspace w, const real *scale, strip s, size_t v, bool i
     defect = fused(error, error, defect);
     speed = fused(f, f, speed);
     moved = fused(a, a, moved);
-    pull = larger(pull, force.re * scale[i]);
+    const vector aligned = force.re * scale[i];
+    pull = larger(pull, aligned);
+    alignment += aligned;
   }
   lanes->defect = defect;
   lanes->speed = speed;
   lanes->move = moved;
   lanes->pull = pull;
+  lanes->alignment = alignment;
+}
+
+INLINE void end_band(lane_vector *lanes) {
+  for (size_t k = 0; k < WIDTH; k++) lanes->aligned[k] += lanes->alignment[k];
+  lanes->alignment = (vector){0};
 }
 
 static void run_passes(const km_batch *batch, method how, lane_vector *lanes) {
@@ -202,6 +212,7 @@ static void run_passes(const km_batch *batch, method how, lane_vector *lanes) {
     for (size_t i = first; i < km_min(first + KM_BAND, n); i += STRIP)
       for (size_t v = 0; v < how.vectors; v++)
         read_strip(w, coupling->scale, strip_at(first, i, n), v, shape->real, harmonic, &lanes[v]);
+    for (size_t v = 0; v < how.vectors; v++) end_band(&lanes[v]);
   }
 }
 
@@ -230,8 +241,9 @@ static void evaluate(const km_batch *batch, size_t count, const km_update *updat
   for (size_t lane = 0; lane < count; lane++) {
     const lane_vector *from = &lanes[lane / WIDTH];
     const size_t k = lane % WIDTH;
-    readings[lane] = (km_reading){sqrt(share * from->defect[k]), sqrt(share * from->speed[k]),
-                                  sqrt(share * from->move[k]), from->pull[k]};
+    readings[lane] =
+        (km_reading){sqrt(share * from->defect[k]), sqrt(share * from->speed[k]),
+                     sqrt(share * from->move[k]), from->pull[k], share * from->aligned[k]};
   }
 }
 

@@ -7,32 +7,31 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-typedef enum { ONE_A_FILE, ONE_A_NETWORK, ONE_A_ROW } scope;
-typedef enum { FLAT, OSCILLATORS, PATTERNS, TARGETS, TRIALS } dimension;
-
-static const struct {
-  const char *prefix, *suffix; /* Around the owner's number. */
-  scope scope;
-  unsigned save;
-  km_cell cell;
-  dimension rows, width;
-} kinds[KM_ARRAY_KINDS] = {
-    [KM_ARRAY_RHO] = {"/trials/rho", "", ONE_A_FILE, 0, KM_CELL_FLOAT64, TRIALS, FLAT},
-    [KM_ARRAY_EVALUATIONS] = {"/trials/evaluations", "", ONE_A_FILE, 0, KM_CELL_INT64, TRIALS,
-                              FLAT},
-    [KM_ARRAY_PATTERNS] = {"/networks/", "/patterns", ONE_A_NETWORK, KM_SAVE_PATTERNS,
-                           KM_CELL_FLOAT64, PATTERNS, OSCILLATORS},
-    [KM_ARRAY_WEIGHTS] = {"/networks/", "/weights", ONE_A_NETWORK, KM_SAVE_WEIGHTS, KM_CELL_COMPLEX,
-                          OSCILLATORS, OSCILLATORS},
-    [KM_ARRAY_INITIAL] = {"/states/", "/initial", ONE_A_ROW, KM_SAVE_STATES, KM_CELL_FLOAT64,
-                          TRIALS, OSCILLATORS},
-    [KM_ARRAY_FINAL] = {"/states/", "/final", ONE_A_ROW, KM_SAVE_STATES, KM_CELL_FLOAT64, TRIALS,
-                        OSCILLATORS},
-    [KM_ARRAY_TRIAL_OVERLAPS] = {"/trials/overlaps/", "", ONE_A_ROW, KM_SAVE_OVERLAPS,
-                                 KM_CELL_FLOAT32, TRIALS, PATTERNS},
-    [KM_ARRAY_OVERLAPS] = {"/overlaps/", "", ONE_A_ROW, KM_SAVE_OVERLAPS, KM_CELL_FLOAT64, TARGETS,
-                           PATTERNS},
+/* clang-format off */
+const km_array_kind km_arrays[KM_ARRAY_KINDS] = {
+  [KM_ARRAY_PATTERNS] =
+  {"/networks/", "/patterns", true, KM_SAVE_PATTERNS, KM_CELL_FLOAT64,
+   KM_SIDE_PATTERNS, KM_SIDE_OSCILLATORS, "phases of the stored patterns"},
+  [KM_ARRAY_WEIGHTS] =
+  {"/networks/", "/weights", true, KM_SAVE_WEIGHTS, KM_CELL_COMPLEX,
+   KM_SIDE_OSCILLATORS, KM_SIDE_OSCILLATORS, "J; row i acts on oscillator i"},
+  [KM_ARRAY_INITIAL] =
+  {"/states/", "/initial", false, KM_SAVE_STATES, KM_CELL_FLOAT64,
+   KM_SIDE_TRIALS, KM_SIDE_OSCILLATORS, "phases of each cue"},
+  [KM_ARRAY_FINAL] =
+  {"/states/", "/final", false, KM_SAVE_STATES, KM_CELL_FLOAT64,
+   KM_SIDE_TRIALS, KM_SIDE_OSCILLATORS, "phases at the end of each trial"},
+  [KM_ARRAY_TRIAL_OVERLAPS] =
+  {"/trials/overlaps/", "", false, KM_SAVE_OVERLAPS, KM_CELL_FLOAT32,
+   KM_SIDE_TRIALS, KM_SIDE_PATTERNS, "each trial's final overlap with each pattern"},
+  [KM_ARRAY_OVERLAPS] =
+  {"/overlaps/", "", false, KM_SAVE_OVERLAPS, KM_CELL_FLOAT64,
+   KM_SIDE_TARGETS, KM_SIDE_PATTERNS, "the mean of those overlaps for each target"},
+  [KM_ARRAY_TRAJECTORIES] =
+  {"/trajectories/", "", false, KM_SAVE_TRAJECTORIES, KM_CELL_FLOAT64,
+   KM_SIDE_TRIALS, KM_SIDE_TIMES, "overlap with the target at even times from start to end"},
 };
+/* clang-format on */
 
 /* One array of one file. */
 typedef struct {
@@ -48,32 +47,27 @@ typedef struct {
 
 static array_name name_of(km_array array, size_t owner) {
   array_name name;
-  if (kinds[array].scope == ONE_A_FILE)
-    snprintf(name.text, sizeof name.text, "%s", kinds[array].prefix);
-  else
-    snprintf(name.text, sizeof name.text, "%s%zu%s", kinds[array].prefix, owner,
-             kinds[array].suffix);
+  snprintf(name.text, sizeof name.text, "%s%zu%s", km_arrays[array].prefix, owner,
+           km_arrays[array].suffix);
   return name;
 }
 
-bool km_array_is_saved(km_array array, unsigned save) { return (kinds[array].save & ~save) == 0; }
-
 km_dataset km_array_open(km_h5_file *file, km_array array, size_t owner) {
-  return km_dataset_open(file, name_of(array, owner).text, km_h5_type(file, kinds[array].cell));
+  return km_dataset_open(file, name_of(array, owner).text, km_h5_type(file, km_arrays[array].cell));
 }
 
 static instance instance_of(km_array kind, size_t row, const km_task *task) {
-  const size_t lengths[] = {[FLAT] = 0,
-                            [OSCILLATORS] = (size_t)task->patterns.n,
-                            [PATTERNS] = (size_t)task->patterns.count,
-                            [TARGETS] = (size_t)task->targets,
-                            [TRIALS] = km_task_trial_count(task)};
+  const size_t lengths[] = {[KM_SIDE_OSCILLATORS] = (size_t)task->patterns.n,
+                            [KM_SIDE_PATTERNS] = (size_t)task->patterns.count,
+                            [KM_SIDE_TARGETS] = (size_t)task->targets,
+                            [KM_SIDE_TRIALS] = km_task_trial_count(task),
+                            [KM_SIDE_TIMES] = (size_t)task->samples + 1};
   instance array = {.kind = kind,
-                    .owner = kinds[kind].scope == ONE_A_NETWORK ? task->network : row,
-                    .rows = lengths[kinds[kind].rows],
-                    .width = lengths[kinds[kind].width],
-                    .cell = kinds[kind].cell};
-  if (kinds[kind].save == KM_SAVE_STATES && task->dynamics.precision == KM_SINGLE)
+                    .owner = km_arrays[kind].of_network ? task->network : row,
+                    .rows = lengths[km_arrays[kind].rows],
+                    .width = lengths[km_arrays[kind].width],
+                    .cell = km_arrays[kind].cell};
+  if (km_arrays[kind].save == KM_SAVE_STATES && task->dynamics.precision == KM_SINGLE)
     array.cell = KM_CELL_FLOAT32;
   if (kind == KM_ARRAY_PATTERNS) array.picture = task->extent.shape;
   return array;
@@ -85,21 +79,16 @@ typedef void visit_fn(void *context, const instance *array);
 static void visit_arrays(const km_selection *selection, bool *seen, visit_fn *visit,
                          void *context) {
   const km_study *study = selection->study;
-  size_t trials = 0;
   for (size_t row = 0; row < selection->row_count; row++) {
-    const km_task *task = &study->tasks[selection->tasks[row]];
+    const km_task *task = km_selection_task(selection, row);
     for (km_array kind = 0; kind < KM_ARRAY_KINDS; kind++) {
-      if (kinds[kind].scope == ONE_A_FILE || !km_array_is_saved(kind, study->save)) continue;
-      if (kinds[kind].scope == ONE_A_NETWORK && seen[task->network]) continue;
+      if (!km_array_is_saved(kind, study->save)) continue;
+      if (km_arrays[kind].of_network && seen[task->network]) continue;
       const instance array = instance_of(kind, row, task);
       visit(context, &array);
     }
     seen[task->network] = true;
-    trials = km_plus(trials, km_task_trial_count(task));
   }
-  for (km_array kind = 0; kind < KM_ARRAY_KINDS; kind++)
-    if (kinds[kind].scope == ONE_A_FILE)
-      visit(context, &(instance){.kind = kind, .rows = trials, .cell = kinds[kind].cell});
 }
 
 static void visit_file(km_h5_file *file, const km_selection *selection, visit_fn *visit) {
@@ -138,7 +127,7 @@ void km_arrays_verify(km_h5_file *file, const km_selection *selection) {
 
 static void add_size(void *total, const instance *array) {
   enum { OVERHEAD = 512 }; /* Its header, and its share of the groups above it. */
-  const double cells = (double)array->rows * (double)km_max(array->width, 1);
+  const double cells = (double)array->rows * (double)array->width;
   *(double *)total += cells * (double)km_cell_size(array->cell) + OVERHEAD;
 }
 

@@ -1,4 +1,5 @@
-/** The arrays of a result file: their names, types and shapes. Failures go to the file. */
+/** The table of the arrays that `save` keeps: their names, types and shapes. Failures go to the
+ * file. */
 #ifndef KM_RESULTS_FORMAT_ARRAYS_H
 #define KM_RESULTS_FORMAT_ARRAYS_H
 
@@ -6,22 +7,40 @@
 #include "results/records.h"
 
 typedef enum {
-  KM_ARRAY_RHO,
-  KM_ARRAY_EVALUATIONS,
   KM_ARRAY_PATTERNS,
   KM_ARRAY_WEIGHTS,
   KM_ARRAY_INITIAL,
   KM_ARRAY_FINAL,
   KM_ARRAY_TRIAL_OVERLAPS,
   KM_ARRAY_OVERLAPS,
+  KM_ARRAY_TRAJECTORIES,
   KM_ARRAY_KINDS
 } km_array;
 
-/** Whether a study with these `save` flags has the array. */
-bool km_array_is_saved(km_array array, unsigned save);
+/** The length of one side of an array. */
+typedef enum {
+  KM_SIDE_OSCILLATORS,
+  KM_SIDE_PATTERNS,
+  KM_SIDE_TARGETS,
+  KM_SIDE_TRIALS,
+  KM_SIDE_TIMES
+} km_side;
 
-/** `owner` is the network or the row, and is ignored for rho and evaluations. States are float64
- *  in memory whatever they are in the file. */
+typedef struct {
+  const char *prefix, *suffix; /**< Around the owner's number. */
+  bool of_network;             /**< The owner is a network, and not a row of /tasks. */
+  unsigned save;
+  km_cell cell; /**< In memory. States are stored in `dynamics.precision`. */
+  km_side rows, width;
+  const char *label;
+} km_array_kind;
+
+extern const km_array_kind km_arrays[KM_ARRAY_KINDS];
+
+static inline bool km_array_is_saved(km_array array, unsigned save) {
+  return (km_arrays[array].save & save) != 0;
+}
+
 km_dataset km_array_open(km_h5_file *file, km_array array, size_t owner);
 
 /** Creates every array, with NaN in all floats. */

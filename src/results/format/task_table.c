@@ -11,43 +11,15 @@
 
 enum { BATCH = 512, MAX_CODES = 16 };
 
-const km_outcome km_outcome_pending = {.R = NAN,
-                                       .R_sem = NAN,
-                                       .retrieved = NAN,
-                                       .evaluations = NAN,
-                                       .seconds = NAN,
-                                       .residual = NAN,
-                                       .rank = -1};
-
 typedef struct {
-  const char *name;
-  km_cell cell;
-  size_t offset;
-  const char *description;
-  const char *(*code_name)(size_t code);
-} outcome_column;
+  char text[64];
+} column_path;
 
-#define CELL_OF(value)                                                                             \
-  _Generic(value, int8_t : KM_CELL_INT8, int64_t : KM_CELL_INT64, double : KM_CELL_FLOAT64)
-#define OUTCOME(member)                                                                            \
-  "/tasks/" #member, CELL_OF((km_outcome){0}.member), offsetof(km_outcome, member)
-
-/* In the order of writing. */
-static const outcome_column outcome_columns[] = {
-    {OUTCOME(R), "mean final overlap with the target", NULL},
-    {OUTCOME(R_sem), "standard error of R", NULL},
-    {OUTCOME(retrieved), "fraction of trials at or over the threshold", NULL},
-    {OUTCOME(evaluations), "mean right-hand sides per trial", NULL},
-    {OUTCOME(seconds), "compute time in seconds", NULL},
-    {OUTCOME(rank), "rank of the patterns, or -1 if the rule does not find it", NULL},
-    {OUTCOME(sweeps), "learning sweeps", NULL},
-    {OUTCOME(converged), "1 if learning converged", NULL},
-    {OUTCOME(residual), "largest error of a stored pattern's local field", NULL},
-    {OUTCOME(builder), "how the network was built", km_builder_name},
-    {OUTCOME(kernel), "kernel that ran the trials", km_kernel_name},
-    {OUTCOME(done), "1 when the task is finished", NULL},
-};
-_Static_assert(KM_COUNT(outcome_columns) == KM_OUTCOME_COLUMNS, "one row for each member");
+static column_path path_of(const char *name) {
+  column_path path;
+  snprintf(path.text, sizeof path.text, "/tasks/%s", name);
+  return path;
+}
 
 static bool has_key_column(size_t column, const km_study *study) {
   return column < KM_MAIN_COLUMNS || km_column_varies(column, study);
@@ -55,7 +27,8 @@ static bool has_key_column(size_t column, const km_study *study) {
 
 double km_task_table_row_size(const km_study *study) {
   enum { INDEX_COLUMNS = 4, TEXT_OVERHEAD = 48 };
-  size_t size = sizeof(km_outcome) + INDEX_COLUMNS * sizeof(int64_t);
+  size_t size = INDEX_COLUMNS * sizeof(int64_t);
+  for (size_t k = 0; k < km_output_count; k++) size += km_cell_size(km_outputs[k].cell);
   for (size_t column = 0; km_column_name(column); column++) {
     if (!has_key_column(column, study)) continue;
     const km_value value = km_column_value(column, study->tasks);
@@ -83,9 +56,7 @@ static void create_key_column(const km_dataset *scale, const km_selection *selec
                                   [KM_VALUE_REAL] = KM_CELL_FLOAT64};
   const km_task *tasks = selection->study->tasks;
   const km_cell cell = cells[km_column_value(key, tasks).type];
-  char name[sizeof scale->name];
-  snprintf(name, sizeof name, "/tasks/%s", km_column_name(key));
-  km_dataset column = create_column(scale, name, cell, NULL);
+  km_dataset column = create_column(scale, path_of(km_column_name(key)).text, cell, NULL);
 
   for (size_t first = 0; first < selection->row_count; first += BATCH) {
     const size_t count = km_min(BATCH, selection->row_count - first);
@@ -107,7 +78,8 @@ static void create_key_column(const km_dataset *scale, const km_selection *selec
 }
 
 /* Names a column's codes by the CF conventions. No finished task has the code of `auto`, 0. */
-static void describe_codes(km_h5_file *file, const outcome_column *column) {
+static void describe_codes(km_h5_file *file, const km_output *column) {
+  const column_path path = path_of(column->name);
   int8_t codes[MAX_CODES] = {0};
   char meanings[256] = "pending";
   size_t count = 1;
@@ -116,16 +88,22 @@ static void describe_codes(km_h5_file *file, const outcome_column *column) {
     snprintf(meanings + used, sizeof meanings - used, " %s", column->code_name(count));
     codes[count] = (int8_t)count;
   }
-  km_attribute_write_list(file, column->name, "flag_values", KM_CELL_INT8, codes, count);
-  km_attribute_write_text(file, column->name, "flag_meanings", meanings);
+  km_attribute_write_list(file, path.text, "flag_values", KM_CELL_INT8, codes, count);
+  km_attribute_write_text(file, path.text, "flag_meanings", meanings);
 }
 
-static void create_outcome_column(const km_dataset *scale, const outcome_column *column) {
-  const char *fill = (const char *)&km_outcome_pending + column->offset;
-  km_dataset dataset = create_column(scale, column->name, column->cell, fill);
+static void create_output_column(const km_dataset *scale, size_t index) {
+  const km_output *output = &km_outputs[index];
+  const column_path path = path_of(output->name);
+  const double pending = km_task_row_pending().cells[index];
+  const int64_t whole = (int64_t)output->pending;
+  const int8_t small = (int8_t)output->pending;
+  const void *const fills[KM_CELL_TEXT] = {
+      [KM_CELL_INT8] = &small, [KM_CELL_INT64] = &whole, [KM_CELL_FLOAT64] = &pending};
+  km_dataset dataset = create_column(scale, path.text, output->cell, fills[output->cell]);
   finish_column(&dataset, scale);
-  km_attribute_write_text(scale->file, column->name, "long_name", column->description);
-  if (column->code_name) describe_codes(scale->file, column);
+  km_attribute_write_text(scale->file, path.text, "long_name", output->label);
+  if (output->code_name) describe_codes(scale->file, output);
 }
 
 static void create_index_column(const km_dataset *scale, const char *name, const int64_t *values) {
@@ -160,47 +138,56 @@ void km_task_table_create(km_h5_file *file, const km_selection *selection) {
   if (km_h5_ok(file)) km_h5_check(file, H5DSset_scale(scale.id, "task"), scale.name);
   for (size_t key = 0; km_column_name(key); key++)
     if (has_key_column(key, selection->study)) create_key_column(&scale, selection, key);
-  for (size_t i = 0; i < KM_OUTCOME_COLUMNS; i++)
-    create_outcome_column(&scale, &outcome_columns[i]);
-  create_index_columns(&scale, selection);
+  for (size_t k = 0; k < km_output_count; k++) {
+    if (k == KM_FIRST_OPTIONAL_OUTPUT) create_index_columns(&scale, selection);
+    create_output_column(&scale, k);
+  }
   km_dataset_close(&scale);
 }
 
 void km_task_table_open(km_h5_file *file, km_task_table *table) {
-  for (size_t i = 0; i < KM_OUTCOME_COLUMNS; i++) {
-    const outcome_column *column = &outcome_columns[i];
-    table->columns[i] = km_dataset_open(file, column->name, km_h5_type(file, column->cell));
-    km_dataset_expect(&table->columns[i], table->columns[0].rows, 0);
+  *table = (km_task_table){0};
+  for (size_t k = 0; k < km_output_count; k++) {
+    const column_path path = path_of(km_outputs[k].name);
+    if (k >= KM_FIRST_OPTIONAL_OUTPUT && !km_dataset_exists(file, path.text)) continue;
+    table->columns[k] = km_dataset_open(file, path.text, H5T_NATIVE_DOUBLE);
+    km_dataset_expect(&table->columns[k], table->columns[0].rows, 0);
   }
 }
 
 void km_task_table_close(km_task_table *table) {
-  for (size_t i = 0; i < KM_OUTCOME_COLUMNS; i++) km_dataset_close(&table->columns[i]);
+  for (size_t k = 0; k < km_output_count; k++) km_dataset_close(&table->columns[k]);
+}
+
+/* The column to write at a turn: all others in order, and then `done`. */
+static size_t column_at(size_t turn) {
+  return turn + 1 == km_output_count ? KM_OUTPUT_DONE : turn + (turn >= KM_OUTPUT_DONE);
 }
 
 void km_task_table_write(const km_task_table *table, size_t first, size_t count,
-                         const km_outcome *rows) {
-  char cells[BATCH * sizeof(double)];
+                         const km_task_row *rows) {
+  double cells[BATCH];
   for (size_t at = 0; at < count; at += BATCH) {
     const size_t batch = km_min(BATCH, count - at);
-    for (size_t c = 0; c < KM_OUTCOME_COLUMNS; c++) {
-      const size_t size = km_cell_size(outcome_columns[c].cell), offset = outcome_columns[c].offset;
-      for (size_t i = 0; i < batch; i++)
-        memcpy(cells + i * size, (const char *)&rows[at + i] + offset, size);
-      km_dataset_write(&table->columns[c], first + at, batch, cells);
+    for (size_t turn = 0; turn < km_output_count; turn++) {
+      const size_t k = column_at(turn);
+      for (size_t i = 0; i < batch; i++) cells[i] = rows[at + i].cells[k];
+      km_dataset_write(&table->columns[k], first + at, batch, cells);
     }
   }
 }
 
-void km_task_table_read(const km_task_table *table, size_t first, size_t count, km_outcome *rows) {
-  char cells[BATCH * sizeof(double)] = {0};
+void km_task_table_read(const km_task_table *table, size_t first, size_t count, km_task_row *rows) {
+  const km_task_row pending = km_task_row_pending();
+  for (size_t i = 0; i < count; i++) rows[i] = pending;
+  double cells[BATCH] = {0};
   for (size_t at = 0; at < count; at += BATCH) {
     const size_t batch = km_min(BATCH, count - at);
-    for (size_t c = KM_OUTCOME_COLUMNS; c-- > 0;) {
-      const size_t size = km_cell_size(outcome_columns[c].cell), offset = outcome_columns[c].offset;
-      km_dataset_read(&table->columns[c], first + at, batch, cells);
-      for (size_t i = 0; i < batch; i++)
-        memcpy((char *)&rows[at + i] + offset, cells + i * size, size);
+    for (size_t turn = km_output_count; turn-- > 0;) {
+      const size_t k = column_at(turn);
+      if (!table->columns[k].file) continue;
+      km_dataset_read(&table->columns[k], first + at, batch, cells);
+      for (size_t i = 0; i < batch; i++) rows[at + i].cells[k] = cells[i];
     }
   }
 }

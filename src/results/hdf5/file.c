@@ -197,6 +197,11 @@ km_dataset km_dataset_create(km_h5_file *file, const char *name, hid_t type, siz
   return describe(file, name, id, type, shape);
 }
 
+bool km_dataset_exists(km_h5_file *file, const char *name) {
+  const htri_t exists = km_h5_ok(file) ? H5Lexists(file->id, name, H5P_DEFAULT) : 0;
+  return km_h5_check(file, exists, name) && exists;
+}
+
 km_dataset km_dataset_open(km_h5_file *file, const char *name, hid_t type) {
   hsize_t shape[H5S_MAX_RANK] = {0};
   const hid_t id = km_h5_ok(file) ? H5Dopen2(file->id, name, H5P_DEFAULT) : 0;

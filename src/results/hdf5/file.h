@@ -84,6 +84,7 @@ typedef struct {
  *  `fill` (NULL for zeros) to every cell. */
 km_dataset km_dataset_create(km_h5_file *file, const char *name, hid_t type, size_t rows,
                              size_t width, const void *fill);
+bool km_dataset_exists(km_h5_file *file, const char *name);
 km_dataset km_dataset_open(km_h5_file *file, const char *name, hid_t type);
 void km_dataset_close(km_dataset *dataset);
 

@@ -10,7 +10,7 @@ enum { CACHE_BYTES = 32 << 10 };
 
 km_row_cache km_row_cache_create(km_dataset dataset) {
   km_row_cache cache = {.dataset = dataset};
-  if (!km_h5_ok(dataset.file)) return cache;
+  if (!dataset.file || !km_h5_ok(dataset.file)) return cache;
   cache.capacity = km_min(km_max(CACHE_BYTES / dataset.row_size, 1), dataset.rows);
   cache.buffer = km_h5_allocate(dataset.file, cache.capacity, dataset.row_size);
   return cache;

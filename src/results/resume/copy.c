@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "results/format/arrays.h"
+#include "results/format/trial_table.h"
 
 /* One task, in the source and in the staging file. */
 typedef struct {
@@ -15,9 +16,8 @@ typedef struct {
 
 static move move_of(const km_staging_file *staging, const km_reader *source, size_t row,
                     size_t to_row) {
-  const km_selection *selection = staging->selection;
   return (move){.from = km_reader_task(source, row),
-                .to = &selection->study->tasks[selection->tasks[to_row]],
+                .to = km_selection_task(staging->selection, to_row),
                 .from_row = row,
                 .to_row = to_row};
 }
@@ -44,10 +44,14 @@ static void copy_trials(array_pair *pair, const move *task, size_t from_start, s
                       from_start + target * from_trials, km_min(from_trials, to_trials));
 }
 
+/* A column that the source lacks stays pending. */
 static void copy_trial_column(km_staging_file *staging, km_reader *source,
-                              const size_t *destination, km_array array) {
-  array_pair pair = open_pair(staging, source, array, 0, 0);
-  for (size_t row = 0; row < source->row_count; row++) {
+                              const size_t *destination, size_t output) {
+  const km_dataset column = km_trial_column_open(&source->file, output);
+  if (!column.file) return;
+  array_pair pair = {km_row_cache_create(column),
+                     km_row_cache_create(km_trial_column_open(&staging->file, output))};
+  for (size_t row = 0; row < source->row_count && km_h5_ok(&staging->file); row++) {
     if (source->finished[row] == 0) continue;
     const move task = move_of(staging, source, row, destination[row]);
     copy_trials(&pair, &task, source->trial_start[row], staging->trial_start[task.to_row]);
@@ -55,19 +59,17 @@ static void copy_trial_column(km_staging_file *staging, km_reader *source,
   close_pair(&pair);
 }
 
-static void copy_trial_array(km_staging_file *staging, km_reader *source, km_array array,
-                             const move *task) {
-  if (!km_array_is_saved(array, source->study->save)) return;
-  array_pair pair = open_pair(staging, source, array, task->from_row, task->to_row);
-  copy_trials(&pair, task, 0, 0);
-  close_pair(&pair);
-}
-
-static void copy_whole_array(km_staging_file *staging, km_reader *source, km_array array,
-                             size_t from_owner, size_t to_owner) {
-  if (!km_array_is_saved(array, source->study->save)) return;
-  array_pair pair = open_pair(staging, source, array, from_owner, to_owner);
-  km_row_cache_copy(&pair.to, 0, &pair.from, 0, pair.to.dataset.rows);
+/* An array of a network or a task, unless it has a row for each trial, is copied whole. */
+static void copy_array(km_staging_file *staging, km_reader *source, km_array array,
+                       const move *task) {
+  const bool of_network = km_arrays[array].of_network;
+  array_pair pair =
+      open_pair(staging, source, array, of_network ? task->from->network : task->from_row,
+                of_network ? task->to->network : task->to_row);
+  if (km_arrays[array].rows == KM_SIDE_TRIALS)
+    copy_trials(&pair, task, 0, 0);
+  else
+    km_row_cache_copy(&pair.to, 0, &pair.from, 0, pair.to.dataset.rows);
   close_pair(&pair);
 }
 
@@ -78,40 +80,42 @@ static double retrieved_fraction(km_reader *source, size_t row, double threshold
   return (double)retrieved / (double)source->trial_count[row];
 }
 
-static void copy_outcome(km_staging_file *staging, km_reader *source, const move *task) {
-  const km_outcome *from = &source->outcomes[task->from_row];
-  km_outcome *to = &staging->outcomes[task->to_row];
-  to->seconds = from->seconds;
-  if (!from->done || task->from->trials != task->to->trials ||
+static void copy_row(km_staging_file *staging, km_reader *source, const move *task) {
+  const km_task_row *from = &source->rows[task->from_row];
+  km_task_row *to = &staging->rows[task->to_row];
+  to->cells[KM_OUTPUT_SECONDS] = from->cells[KM_OUTPUT_SECONDS];
+  if (!km_task_row_is_done(from) || task->from->trials != task->to->trials ||
       task->from->targets != task->to->targets)
     return;
   *to = *from;
   if (task->from->threshold != task->to->threshold)
-    to->retrieved = retrieved_fraction(source, task->from_row, task->to->threshold);
-  copy_whole_array(staging, source, KM_ARRAY_OVERLAPS, task->from_row, task->to_row);
+    to->cells[KM_OUTPUT_RETRIEVED] =
+        retrieved_fraction(source, task->from_row, task->to->threshold);
 }
 
-/* Only a finished trial proves that its network's arrays are whole. */
-static void copy_network(km_staging_file *staging, km_reader *source, const move *task) {
-  if (staging->has_network[task->to->network]) return;
-  staging->has_network[task->to->network] = true;
-  copy_whole_array(staging, source, KM_ARRAY_PATTERNS, task->from->network, task->to->network);
-  copy_whole_array(staging, source, KM_ARRAY_WEIGHTS, task->from->network, task->to->network);
+/* The task has a finished trial, which proves that its network's arrays are whole. */
+static void copy_arrays(km_staging_file *staging, km_reader *source, const move *task) {
+  bool *has_network = &staging->has_network[task->to->network];
+  const bool done = km_task_row_is_done(&staging->rows[task->to_row]);
+  for (km_array array = 0; array < KM_ARRAY_KINDS; array++) {
+    const km_array_kind *kind = &km_arrays[array];
+    const bool wanted = kind->of_network ? !*has_network : done || kind->rows == KM_SIDE_TRIALS;
+    if (wanted && km_array_is_saved(array, source->study->save))
+      copy_array(staging, source, array, task);
+  }
+  *has_network = true;
 }
 
 km_status km_copy_work(km_staging_file *staging, km_reader *source, const size_t *destination,
                        km_error *err) {
   /* A job may still be writing the source, and writes rho last. So rho is read first. */
-  copy_trial_column(staging, source, destination, KM_ARRAY_RHO);
-  copy_trial_column(staging, source, destination, KM_ARRAY_EVALUATIONS);
+  for (size_t output = KM_OUTPUT_R; output < km_output_count; output++)
+    copy_trial_column(staging, source, destination, output);
   for (size_t row = 0; row < source->row_count; row++) {
     if (source->finished[row] == 0) continue;
     const move task = move_of(staging, source, row, destination[row]);
-    copy_network(staging, source, &task);
-    copy_trial_array(staging, source, KM_ARRAY_INITIAL, &task);
-    copy_trial_array(staging, source, KM_ARRAY_FINAL, &task);
-    copy_trial_array(staging, source, KM_ARRAY_TRIAL_OVERLAPS, &task);
-    copy_outcome(staging, source, &task);
+    copy_row(staging, source, &task);
+    copy_arrays(staging, source, &task);
   }
   return km_h5_status(km_h5_ok(&staging->file) ? &source->file : &staging->file, err);
 }

@@ -1,5 +1,6 @@
 #include "results/resume/match.h"
 
+#include "base/hash_index.h"
 #include "base/memory.h"
 #include "study/columns.h"
 
@@ -11,6 +12,11 @@
 #define NO_ROW SIZE_MAX
 #define WAYS_OUT "Write to another file with -o, or start afresh with --overwrite"
 
+/* Saved trajectories have `samples` + 1 columns, so with them that key cannot change. */
+static bool samples_differ(const km_study *study, const km_task *a, const km_task *b) {
+  return study->save & KM_SAVE_TRAJECTORIES && a->samples != b->samples;
+}
+
 const char *km_match_studies(const km_study *a, const km_study *b) {
   if (a->save != b->save) return "save";
   bool same_threshold = true;
@@ -20,34 +26,45 @@ const char *km_match_studies(const km_study *a, const km_study *b) {
     if (km_task_difference(x, y, &key) > 0) return key;
     if (x->trials != y->trials) return "trials";
     if (x->targets != y->targets) return "targets";
+    if (samples_differ(a, x, y)) return "samples";
     same_threshold &= x->threshold == y->threshold;
   }
   if (a->task_count != b->task_count) return "the number of tasks";
   return same_threshold ? NULL : "threshold";
 }
 
-/* The selection's rows by identity, in a hash table with linear probing. Several may share one,
- * where loads round to the same P. */
+/* The selection's rows by identity. Several may share one, where loads round to the same P. */
 typedef struct {
-  struct slot {
-    const km_task *task; /* NULL if the slot is empty. */
-    uint64_t hash;
-    size_t row;
+  const km_selection *selection;
+  km_hash_index first_rows;
+  struct row_link {
+    size_t next; /* With the same identity, or NO_ROW. */
     bool taken;
-  } * slots;
-  size_t size;
+  } * links;
 } row_index;
 
+typedef struct {
+  const km_selection *selection;
+  const km_task *wanted;
+} query;
+
+static bool is_same_task(const void *context, size_t row) {
+  const query *q = context;
+  return km_task_difference(q->wanted, km_selection_task(q->selection, row), NULL) == 0;
+}
+
 static km_status create_index(row_index *index, const km_selection *selection, km_error *err) {
-  *index = (row_index){.size = 2 * selection->row_count + 1};
-  index->slots = km_allocate(index->size, sizeof *index->slots, err);
-  if (!index->slots) return KM_ERR_MEMORY;
+  index->selection = selection;
+  index->links = km_allocate(selection->row_count, sizeof *index->links, err);
+  if (!index->links) return KM_ERR_MEMORY;
   for (size_t row = 0; row < selection->row_count; row++) {
-    const km_task *task = &selection->study->tasks[selection->tasks[row]];
-    const uint64_t hash = km_task_hash(task);
-    size_t at = hash % index->size;
-    while (index->slots[at].task) at = (at + 1) % index->size;
-    index->slots[at] = (struct slot){.task = task, .hash = hash, .row = row};
+    const query q = {selection, km_selection_task(selection, row)};
+    size_t first = row;
+    const km_status status = km_hash_index_enter(&index->first_rows, km_task_hash(q.wanted),
+                                                 is_same_task, &q, &first, err);
+    if (status != KM_OK) return status;
+    index->links[row].next = first == row ? NO_ROW : index->links[first].next;
+    if (first != row) index->links[first].next = row;
   }
   return KM_OK;
 }
@@ -68,17 +85,19 @@ static km_task finished_part(km_reader *reader, size_t row) {
 
 /* A free row for the same task with room for its trials, by preference one with the same load. */
 static size_t take_row(row_index *index, const km_task *old) {
-  const uint64_t hash = km_task_hash(old);
-  struct slot *best = NULL;
-  for (size_t at = hash % index->size; index->slots[at].task; at = (at + 1) % index->size) {
-    struct slot *slot = &index->slots[at];
-    if (slot->taken || slot->hash != hash || km_task_difference(old, slot->task, NULL)) continue;
-    if (slot->task->trials < old->trials || slot->task->targets < old->targets) continue;
-    if (!best || slot->task->load == old->load) best = slot;
+  const query q = {index->selection, old};
+  size_t row, best = NO_ROW;
+  if (!km_hash_index_find(&index->first_rows, km_task_hash(old), is_same_task, &q, &row))
+    return NO_ROW;
+  for (; row != NO_ROW; row = index->links[row].next) {
+    const km_task *task = km_selection_task(index->selection, row);
+    if (index->links[row].taken || task->trials < old->trials || task->targets < old->targets ||
+        samples_differ(index->selection->study, task, old))
+      continue;
+    if (best == NO_ROW || task->load == old->load) best = row;
   }
-  if (!best) return NO_ROW;
-  best->taken = true;
-  return best->row;
+  if (best != NO_ROW) index->links[best].taken = true;
+  return best;
 }
 
 static const km_task *nearest_task(const km_study *study, const km_task *old) {
@@ -114,6 +133,8 @@ static km_status refuse_loss(const km_reader *reader, const km_task *part, const
   km_error why;
   if (km_task_difference(part, nearest, &key) > 0)
     explain_key(key, part, nearest, &why);
+  else if (samples_differ(study, part, nearest))
+    explain_key("samples", part, nearest, &why);
   else if (nearest->trials < part->trials)
     km_error_set(&why, "it needs trials of at least %" PRId64 ", not %" PRId64, part->trials,
                  nearest->trials);
@@ -161,6 +182,7 @@ km_status km_match_rows(km_reader *reader, const km_selection *selection, size_t
     destination[row] = take_row(&index, &part);
     if (destination[row] == NO_ROW) status = refuse_loss(reader, &part, selection->study, err);
   }
-  free(index.slots);
+  km_hash_index_clear(&index.first_rows);
+  free(index.links);
   return km_h5_ok(&reader->file) ? status : km_h5_status(&reader->file, err);
 }

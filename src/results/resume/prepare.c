@@ -68,7 +68,7 @@ static km_status grow(const char *path, km_reader *old, const km_selection *sele
   if (status == KM_OK) status = km_staging_file_commit(staging, err);
   for (size_t row = 0; row < old->row_count && status == KM_OK; row++) {
     if (old->finished[row] == 0) continue;
-    prior->done[destination[row]] = staging->outcomes[destination[row]].done;
+    prior->done[destination[row]] = km_task_row_is_done(&staging->rows[destination[row]]);
     prior->finished_trials[destination[row]] = old->finished[row];
   }
   km_staging_file_destroy(staging);
@@ -89,12 +89,12 @@ static km_status resume(const char *path, const km_selection *selection, const k
   if (status != KM_OK) goto done;
 
   const bool has_work = km_reader_count(&old).tasks_done < old.row_count;
-  if (!holds_exactly(&old, selection) || (has_work && spare_runs == 0)) {
+  if (!holds_exactly(&old, selection) || old.lacks_outputs || (has_work && spare_runs == 0)) {
     status = grow(path, &old, selection, provenance, prior, err);
     goto done;
   }
   for (size_t row = 0; row < old.row_count; row++) {
-    prior->done[row] = old.outcomes[row].done;
+    prior->done[row] = km_task_row_is_done(&old.rows[row]);
     prior->finished_trials[row] = old.finished[row];
   }
   km_reader_close(&old); /* HDF5 will not open one file in two modes. */

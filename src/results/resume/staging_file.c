@@ -4,6 +4,7 @@
 #include "base/units.h"
 #include "results/format/arrays.h"
 #include "results/format/header.h"
+#include "results/format/trial_table.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -16,13 +17,21 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
+static size_t count_trials(const km_selection *selection) {
+  size_t trials = 0;
+  for (size_t row = 0; row < selection->row_count; row++)
+    trials = km_plus(trials, km_task_trial_count(km_selection_task(selection, row)));
+  return trials;
+}
+
 double km_staging_file_size(const km_selection *selection, size_t run_count) {
-  enum { STRUCTURE = 48 << 10 };
+  enum { STRUCTURE = 64 << 10 };
   const km_study *study = selection->study;
   const size_t header = strlen(study->resolved) + strlen(study->defaults) +
                         study->extent_count * sizeof *study->extents;
   return STRUCTURE + (double)header + km_provenance_size(run_count) + km_arrays_size(selection) +
-         (double)selection->row_count * km_task_table_row_size(study);
+         (double)selection->row_count * km_task_table_row_size(study) +
+         (double)count_trials(selection) * km_trial_table_row_size();
 }
 
 static km_status check_space(const char *path, const char *folder, double bytes, km_error *err) {
@@ -74,15 +83,16 @@ static void lay_out(km_staging_file *staging, const km_provenance *provenance) {
   km_header_write(file, selection);
   km_provenance_create(file, provenance);
   km_task_table_create(file, selection);
+  km_trial_table_create(file, count_trials(selection));
   km_arrays_create(file, selection);
 
   staging->trial_start = km_h5_allocate(file, selection->row_count, sizeof *staging->trial_start);
-  staging->outcomes = km_h5_allocate(file, selection->row_count, sizeof *staging->outcomes);
+  staging->rows = km_h5_allocate(file, selection->row_count, sizeof *staging->rows);
   staging->has_network = km_h5_allocate(file, selection->study->network_count, sizeof(bool));
   for (size_t row = 0, start = 0; row < selection->row_count && km_h5_ok(file); row++) {
-    staging->outcomes[row] = km_outcome_pending;
+    staging->rows[row] = km_task_row_pending();
     staging->trial_start[row] = start;
-    start += km_task_trial_count(&selection->study->tasks[selection->tasks[row]]);
+    start += km_task_trial_count(km_selection_task(selection, row));
   }
 }
 
@@ -142,7 +152,7 @@ static void sync_folder(const char *path) {
 km_status km_staging_file_commit(km_staging_file *staging, km_error *err) {
   km_task_table table;
   km_task_table_open(&staging->file, &table);
-  km_task_table_write(&table, 0, staging->selection->row_count, staging->outcomes);
+  km_task_table_write(&table, 0, staging->selection->row_count, staging->rows);
   km_task_table_close(&table);
   close_file(staging);
   if (!km_h5_ok(&staging->file)) return km_h5_status(&staging->file, err);
@@ -165,7 +175,7 @@ void km_staging_file_destroy(km_staging_file *staging) {
     unlink(staging->paths.staging);
   }
   free(staging->trial_start);
-  free(staging->outcomes);
+  free(staging->rows);
   free(staging->has_network);
   free(staging);
 }

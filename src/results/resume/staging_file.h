@@ -10,9 +10,9 @@
 typedef struct {
   km_h5_file file;
   const km_selection *selection;
-  size_t *trial_start;  /**< For each row. */
-  km_outcome *outcomes; /**< For each row. Stored on commit. */
-  bool *has_network;    /**< For each network of the study: its arrays are filled in. */
+  size_t *trial_start; /**< For each row. */
+  km_task_row *rows;   /**< For each row. Stored on commit. */
+  bool *has_network;   /**< For each network of the study: its arrays are filled in. */
   km_paths paths;
   int descriptor; /**< Not negative while there is a staging file on disk. */
 } km_staging_file;

@@ -49,20 +49,20 @@ static size_t send_outbox(km_client *client, km_block *blocks) {
   return deliver(client, header, client->outbox.bytes, client->outbox.size, blocks);
 }
 
-km_status km_client_add(km_client *client, const km_report_entry *entry, const double *rho,
-                        const int64_t *overlap_sums, km_error *err) {
+km_status km_client_add(km_client *client, const km_report_entry *entry,
+                        const km_trial_result *trials, const int64_t *overlap_sums, km_error *err) {
   const km_job *job = client->job;
   km_buffer *outbox = &client->outbox;
-  const size_t rho_size = entry->count * sizeof *rho;
+  const size_t trials_size = entry->count * sizeof *trials;
   const size_t sums_size =
       sizeof *overlap_sums * km_overlap_sum_count(job->study, km_row_task(&job->work, entry->row),
                                                   entry->first, entry->count);
   if (client->entry_count == 0) outbox->size = sizeof(km_report_header);
-  const size_t size = outbox->size + sizeof *entry + rho_size + sums_size;
+  const size_t size = outbox->size + sizeof *entry + trials_size + sums_size;
   const km_status status = km_reserve(&outbox->bytes, &outbox->capacity, size, 1, err);
   if (status != KM_OK) return status;
   char *end = mempcpy(outbox->bytes + outbox->size, entry, sizeof *entry);
-  memcpy(mempcpy(end, rho, rho_size), overlap_sums, sums_size);
+  memcpy(mempcpy(end, trials, trials_size), overlap_sums, sums_size);
   outbox->size = size;
   client->entry_count++;
   if (size > largest_outbox) send_outbox(client, NULL);

@@ -15,8 +15,8 @@ typedef struct {
 } km_client;
 
 /** Adds an entry to the next report, with the arrays that follow it. */
-km_status km_client_add(km_client *client, const km_report_entry *entry, const double *rho,
-                        const int64_t *overlap_sums, km_error *err);
+km_status km_client_add(km_client *client, const km_report_entry *entry,
+                        const km_trial_result *trials, const int64_t *overlap_sums, km_error *err);
 
 /** Reports, and returns the count of the next blocks. 0 means that there will be no more. */
 size_t km_client_fetch(km_client *client, km_block blocks[KM_MOST_BLOCKS]);

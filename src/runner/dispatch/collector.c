@@ -13,12 +13,12 @@ static const double publish_interval = 0.2, seconds_interval = 10;
 /* A task of which some trials have been reported. */
 typedef struct {
   size_t reported;
-  double evaluations, seconds, seconds_stored_at;
+  double seconds, seconds_stored_at;
   union {
     int64_t sum;
     double mean;
   } * overlaps;
-  double rho[];
+  km_trial_result trials[];
 } task_progress;
 
 struct km_collector {
@@ -71,7 +71,7 @@ static km_status begin_task(km_collector *collector, size_t row, km_error *err) 
   km_job *job = collector->job;
   const size_t trials = km_row_trials(&job->work, row);
   const size_t sums = km_overlap_sum_count(job->study, km_row_task(&job->work, row), 0, trials);
-  task_progress *a = km_allocate(1, km_plus(sizeof *a, km_times(trials, sizeof *a->rho)), err);
+  task_progress *a = km_allocate(1, km_plus(sizeof *a, km_times(trials, sizeof *a->trials)), err);
   if (!a) return KM_ERR_MEMORY;
   collector->in_progress[row] = a;
   a->seconds_stored_at = km_now();
@@ -91,7 +91,7 @@ static km_status finish_task(km_collector *collector, const km_task *task,
   const size_t count = km_overlap_sum_count(collector->job->study, task, 0, a->reported);
   for (size_t k = 0; k < count; k++)
     a->overlaps[k].mean = (double)a->overlaps[k].sum * KM_OVERLAP_UNIT / (double)task->trials;
-  const km_task_record record = {a->rho, a->evaluations, a->seconds, entry->network,
+  const km_task_record record = {a->trials, a->seconds, entry->network,
                                  count ? &a->overlaps->mean : NULL};
   const km_status status =
       km_writer_finish_task(collector->job->writer, entry->row, task, &record, err);
@@ -113,7 +113,8 @@ km_status km_collector_add(km_collector *collector, const char **bytes, km_error
   memcpy(&entry, *bytes, sizeof entry);
   const km_task *task = km_row_task(&job->work, entry.row);
   const size_t sum_count = km_overlap_sum_count(job->study, task, entry.first, entry.count);
-  const char *rho = *bytes + sizeof entry, *sums = rho + entry.count * sizeof(double);
+  const char *trials = *bytes + sizeof entry,
+             *sums = trials + entry.count * sizeof(km_trial_result);
   *bytes = sums + sum_count * sizeof(int64_t);
 
   if (!collector->in_progress[entry.row]) {
@@ -122,7 +123,7 @@ km_status km_collector_add(km_collector *collector, const char **bytes, km_error
     if (status != KM_OK) return status;
   }
   task_progress *a = collector->in_progress[entry.row];
-  memcpy(a->rho + entry.first, rho, entry.count * sizeof(double));
+  memcpy(a->trials + entry.first, trials, entry.count * sizeof *a->trials);
   const size_t first_sum = entry.first / (size_t)task->trials * (size_t)task->patterns.count;
   for (size_t k = 0; k < sum_count; k++) {
     int64_t sum;
@@ -130,7 +131,6 @@ km_status km_collector_add(km_collector *collector, const char **bytes, km_error
     a->overlaps[first_sum + k].sum += sum;
   }
   a->reported += entry.count;
-  a->evaluations += entry.evaluations;
   a->seconds += entry.seconds;
   collector->progress.trials_done += entry.fresh;
   collector->fresh_cost += job->work.trial_cost[entry.row] * (double)entry.fresh;

@@ -10,12 +10,12 @@ typedef struct {
   size_t entry_count;
 } km_report_header;
 
-/** A block that is finished and stored. `count` values of rho follow, and if overlaps are saved,
+/** A block that is finished and stored. `count` km_trial_result follow, and if overlaps are saved,
  *  P sums for each target that the block touches. With a `count` of 0 it only reports time. */
 typedef struct {
   size_t row, first, count;
   size_t fresh; /**< Trials that this run has added. */
-  double evaluations, seconds;
+  double seconds;
   km_network_record network;
   size_t unlearnable_rows;
   int64_t safer_steps;

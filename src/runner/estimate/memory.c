@@ -24,18 +24,21 @@ static double result_bytes(const km_task_groups *work, const km_task_group *grou
   for (const size_t *row = group->rows; row < group->rows + group->row_count; row++) {
     const size_t trials = km_row_trials(work, *row);
     const size_t sums = km_overlap_sum_count(selection->study, km_row_task(work, *row), 0, trials);
-    most = fmax(most, (double)trials * sizeof(double) + (double)sums * sizeof(int64_t));
+    most = fmax(most, (double)trials * (sizeof(km_trial_result) + sizeof(double)) +
+                          (double)sums * sizeof(int64_t));
   }
   return most * fmin((double)selection->row_count, ranks + 1);
 }
 
-/* What a rank needs to write arrays: a slab of rows, or the overlap sums of its blocks. */
+/* What a rank needs to write arrays: a slab of rows, trajectories, and the overlap sums of its
+ * blocks. */
 static double saving_bytes(const km_task *task, unsigned save) {
   const double slab = save & (KM_SAVE_PATTERNS | KM_SAVE_WEIGHTS) ? 4 * 0x1p20 : 0;
   const double count = (double)task->patterns.count;
   const double targets = fmin((double)task->targets, 1 + KM_MOST_LANES / (double)task->trials);
   const double sums = save & KM_SAVE_OVERLAPS ? fmax(KM_BLOCK_OVERLAP_SUMS, targets * count) : 0;
-  return slab + 4 * sums * sizeof(int64_t);
+  const double times = save & KM_SAVE_TRAJECTORIES ? (double)task->samples + 1 : 0;
+  return slab + KM_MOST_LANES * times * sizeof(double) + 4 * sums * sizeof(int64_t);
 }
 
 static km_memory_estimate estimate_group(const km_task_groups *work, const km_task_group *group,

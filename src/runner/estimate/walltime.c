@@ -57,11 +57,14 @@ static void start(void *context, km_trial_id trial, double *phases) {
   km_trials_start(&s->trials, &s->task, trial.index, phases);
 }
 
-static km_status finish(void *context, km_trial_id trial, const double *phases, int64_t evaluations,
-                        km_error *err) {
-  (void)evaluations, (void)err;
+static double observe(void *context, km_trial_id trial, const double *phases) {
   sample *s = context;
-  km_trials_overlap(&s->trials, &s->task, trial.index, phases);
+  return km_trials_overlap(&s->trials, &s->task, trial.index, phases);
+}
+
+static km_status finish(void *context, km_trial_id trial, const km_trial_end *end, km_error *err) {
+  (void)trial, (void)end, (void)err;
+  sample *s = context;
   s->finished++;
   return KM_OK;
 }
@@ -82,7 +85,8 @@ static km_status time_sample(const km_task *task, bool of_trials, double *ratio,
   if (status == KM_OK && of_trials) status = km_trials_open(&network, &s.task, &s.trials, err);
   if (status == KM_OK && of_trials) {
     s.began = km_now();
-    status = km_engine_run(s.trials.engine, &(km_trial_source){next, start, finish, tick, &s}, err);
+    status = km_engine_run(s.trials.engine,
+                           &(km_trial_source){next, start, finish, tick, &s, observe, 0}, err);
     *ratio = (km_now() - s.began) / ((double)km_max(s.finished, 1) * km_trial_cost(&s.task));
   }
   km_trials_close(&s.trials);

@@ -1,6 +1,7 @@
 #include "runner/network/trials.h"
 
 #include "base/memory.h"
+#include "study/columns.h"
 
 #include <stdlib.h>
 
@@ -25,9 +26,7 @@ void km_trials_close(km_trials *trials) {
 }
 
 bool km_trials_can_run(const km_trials *trials, const km_task *task) {
-  return trials->engine && trials->task->network == task->network &&
-         trials->task->kernel == task->kernel &&
-         km_dynamics_equal(&trials->task->dynamics, &task->dynamics);
+  return trials->engine && km_tasks_share_engine(trials->task, task);
 }
 
 km_cue km_task_cue(const km_task *task, size_t index) {
@@ -51,6 +50,13 @@ double km_trials_overlap(km_trials *trials, const km_task *task, size_t index,
                          const double *phases) {
   return km_engine_overlap(trials->engine, phases,
                            pattern_of(trials, km_task_cue(task, index).target));
+}
+
+km_trial_result km_trial_result_of(const km_trial_end *end) {
+  return (km_trial_result){.rho = end->final,
+                           .evaluations = end->evaluations,
+                           .rho_half = end->halfway,
+                           .energy = end->energy};
 }
 
 void km_trials_overlaps(const km_trials *trials, const double *phases, float *overlaps) {

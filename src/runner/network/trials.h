@@ -29,6 +29,9 @@ void km_trials_start(km_trials *trials, const km_task *task, size_t index, doubl
 double km_trials_overlap(km_trials *trials, const km_task *task, size_t index,
                          const double *phases);
 
+/** What is recorded of a trial whose source observes km_trials_overlap. */
+km_trial_result km_trial_result_of(const km_trial_end *end);
+
 /** With each of the P patterns, which the network must hold. */
 void km_trials_overlaps(const km_trials *trials, const double *phases, float *overlaps);
 

@@ -53,6 +53,9 @@ double km_trial_saving_cost(const km_task *task, unsigned save) {
   const double n = (double)task->patterns.n, count = (double)task->patterns.count;
   double cost = 0;
   if (save & KM_SAVE_STATES) cost += 1000 * n / flops_per_second + 2 * writing_cost(8 * n);
+  if (save & KM_SAVE_TRAJECTORIES)
+    cost += (double)task->samples * 600 * n / flops_per_second +
+            writing_cost(8 * (double)task->samples);
   if (save & KM_SAVE_OVERLAPS)
     cost += count * (90 * n + 2000) / flops_per_second + writing_cost(12 * count);
   return cost;

@@ -1,6 +1,5 @@
 /** What tasks are expected to cost, by fixed formulas. The unit is the nominal second: a second on
- *  a core that does 50 GFLOP/s in single precision. They order and size the work, and
- *  split shards, but never decide a result. */
+ *  a core that does 50 GFLOP/s in single precision. They order and size the work. */
 #ifndef KM_RUNNER_SCHEDULE_COST_H
 #define KM_RUNNER_SCHEDULE_COST_H
 

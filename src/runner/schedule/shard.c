@@ -3,7 +3,7 @@
 #include "runner/schedule/shard.h"
 
 #include "base/memory.h"
-#include "runner/schedule/cost.h"
+#include "runner/schedule/shard_cost.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -13,15 +13,11 @@ typedef struct {
   size_t first, count; /* Tasks; for a shard's load, `first` is the shard. */
 } piece;
 
-static double task_cost(const km_task *task) {
-  return km_trial_cost(task) * (double)km_task_trial_count(task);
-}
-
 /* A network is cut, and so built twice, only once a piece outweighs both its build and a small
  * part of a shard. */
 static size_t cut_pieces(const km_study *study, size_t shard_count, piece *pieces) {
   double total = 0;
-  for (size_t t = 0; t < study->task_count; t++) total += task_cost(&study->tasks[t]);
+  for (size_t t = 0; t < study->task_count; t++) total += km_shard_task_cost(&study->tasks[t]);
   const double small = total / (8 * (double)shard_count);
 
   size_t count = 0;
@@ -30,10 +26,10 @@ static size_t cut_pieces(const km_study *study, size_t shard_count, piece *piece
     const km_task *task = &study->tasks[t];
     if (t == 0 || task->network != task[-1].network ||
         pieces[count - 1].cost > build + fmax(small, build)) {
-      build = km_build_cost(task);
+      build = km_shard_build_cost(task);
       pieces[count++] = (piece){build, t, 0};
     }
-    pieces[count - 1].cost += task_cost(task);
+    pieces[count - 1].cost += km_shard_task_cost(task);
     pieces[count - 1].count++;
   }
   return count;

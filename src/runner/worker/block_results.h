@@ -8,8 +8,8 @@
 typedef struct {
   km_block block;
   const km_task *task;
-  double *rho; /**< NaN for a trial that has not finished. */
-  int64_t *evaluations, *overlap_sums;
+  km_trial_result *trials;
+  int64_t *overlap_sums;
   float *overlaps; /**< Room for one trial's, if they are saved. */
   size_t pending, running, fresh, unsaved;
   double seconds;
@@ -20,10 +20,10 @@ km_status km_block_results_open(km_job *job, km_block block, km_block_results *r
                                 km_error *err);
 void km_block_results_close(km_block_results *results);
 
-/** Enters the block's trial `index`, with its overlaps in `block->overlaps`. The states are NULL
- *  unless they are saved. */
-km_status km_block_results_add(km_job *job, km_block_results *results, size_t index, double rho,
-                               int64_t evaluations, const double *initial, const double *final,
+/** Records the block's trial `index`. `arrays` has its row of each array that is saved for every
+ *  trial, by km_array, and NULL for the others. */
+km_status km_block_results_add(km_job *job, km_block_results *results, size_t index,
+                               km_trial_result trial, const void *const arrays[KM_ARRAY_KINDS],
                                km_error *err);
 
 /** Stores the trials that have finished. */

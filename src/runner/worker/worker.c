@@ -69,7 +69,7 @@ static km_status open_block(worker *w, km_block block, km_error *err) {
 
 static void skip_finished_trials(worker *w) {
   const km_block_results *results = &w->open_blocks[w->starting];
-  while (w->next_trial < results->block.count && !isnan(results->rho[w->next_trial]))
+  while (w->next_trial < results->block.count && !isnan(results->trials[w->next_trial].rho))
     w->next_trial++;
   if (w->next_trial == results->block.count) w->starting = SIZE_MAX;
 }
@@ -108,17 +108,27 @@ static void charge_time(worker *w) {
   w->ticked_at = now;
 }
 
-static km_status finish(void *context, km_trial_id trial, const double *phases, int64_t evaluations,
-                        km_error *err) {
+static double observe(void *context, km_trial_id trial, const double *phases) {
+  worker *w = context;
+  const km_block_results *results = &w->open_blocks[trial.block];
+  return km_trials_overlap(&w->trials, results->task, results->block.first + trial.index, phases);
+}
+
+static km_status finish(void *context, km_trial_id trial, const km_trial_end *end, km_error *err) {
   worker *w = context;
   km_block_results *results = &w->open_blocks[trial.block];
-  const size_t index = results->block.first + trial.index;
-  const double rho = km_trials_overlap(&w->trials, results->task, index, phases);
-  if (results->overlaps) km_trials_overlaps(&w->trials, phases, results->overlaps);
-  double *initial = w->job->study->save & KM_SAVE_STATES ? w->trials.initial : NULL;
-  if (initial) km_trials_start(&w->trials, results->task, index, initial);
+  const unsigned save = w->job->study->save;
+  const void *arrays[KM_ARRAY_KINDS] = {[KM_ARRAY_TRIAL_OVERLAPS] = results->overlaps};
+  if (results->overlaps) km_trials_overlaps(&w->trials, end->phases, results->overlaps);
+  if (save & KM_SAVE_TRAJECTORIES) arrays[KM_ARRAY_TRAJECTORIES] = end->trajectory;
+  if (save & KM_SAVE_STATES) {
+    km_trials_start(&w->trials, results->task, results->block.first + trial.index,
+                    w->trials.initial);
+    arrays[KM_ARRAY_INITIAL] = w->trials.initial;
+    arrays[KM_ARRAY_FINAL] = end->phases;
+  }
   const km_status status =
-      km_block_results_add(w->job, results, trial.index, rho, evaluations, initial, phases, err);
+      km_block_results_add(w->job, results, trial.index, km_trial_result_of(end), arrays, err);
   charge_time(w);
   results->running--;
   w->running--;
@@ -182,11 +192,13 @@ static km_status set_up(worker *w, const km_block *block, const km_network *shar
 }
 
 static km_status run_blocks(worker *w, const km_network *shared, km_error *err) {
-  const km_trial_source source = {next, start, finish, tick, w};
+  km_trial_source source = {next, start, finish, tick, w, observe, 0};
   for (const km_block *block; (block = peek_block(w));) {
     km_status status = tick(w, err);
     if (status == KM_OK) status = set_up(w, block, shared, err);
     if (status != KM_OK) return status;
+    if (w->job->study->save & KM_SAVE_TRAJECTORIES)
+      source.samples = (size_t)w->trials.task->samples;
     w->pausing = false;
     w->ticked_at = km_now();
     status = km_engine_run(w->trials.engine, &source, err);

@@ -69,14 +69,14 @@ static void start(void *context, km_trial_id trial, double *phases) {
   memcpy(phases, starts.phases + trial.index * starts.n, starts.n * sizeof *phases);
 }
 
-static km_status finish(void *context, km_trial_id trial, const double *phases, int64_t evaluations,
-                        km_error *err) {
+static km_status finish(void *context, km_trial_id trial, const km_trial_end *end, km_error *err) {
   (void)err;
   trials *t = context;
+  const double *phases = end->phases;
   const size_t first = trial.index * t->ends.n;
   memcpy(t->ends.phases + first, phases, t->ends.n * sizeof *phases);
   t->rho[trial.index] = km_engine_overlap(t->engine, phases, t->starts.phases + first);
-  t->evaluations[trial.index] = evaluations;
+  t->evaluations[trial.index] = end->evaluations;
   t->finished++;
   return KM_OK;
 }

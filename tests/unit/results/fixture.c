@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "study/columns.h"
 
+#include <complex.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -68,36 +69,52 @@ static void write_network(km_writer *writer, const km_study *study, const km_tas
       weights[i] = phases[i] + (double)row * I;
     }
     if (study->save & KM_SAVE_PATTERNS && row < count)
-      ASSERT_OK(km_write_patterns(writer, task->network, row, 1, phases, &km_test_error));
+      ASSERT_OK(
+          km_write_array(writer, KM_ARRAY_PATTERNS, task->network, row, 1, phases, &km_test_error));
     if (study->save & KM_SAVE_WEIGHTS && row < n)
-      ASSERT_OK(km_write_weights(writer, task->network, row, 1, weights, &km_test_error));
+      ASSERT_OK(
+          km_write_array(writer, KM_ARRAY_WEIGHTS, task->network, row, 1, weights, &km_test_error));
   }
 }
 
-static double run_trial(km_writer *writer, unsigned save, const km_task *task, km_trial_place place,
-                        int64_t *evaluations) {
+/* A task's row, its first row of /trials, and one of its trials. */
+typedef struct {
+  size_t row, trial_start, index;
+} trial_place;
+
+static km_trial_result run_trial(km_writer *writer, unsigned save, const km_task *task,
+                                 trial_place place) {
   const size_t trials = (size_t)task->trials;
   const double rho = fake_rho(task, place.index / trials, place.index % trials);
-  static double initial[MAX_CELLS], final[MAX_CELLS];
+  static double initial[MAX_CELLS], final[MAX_CELLS], trajectory[MAX_CELLS];
   static float overlaps[MAX_CELLS];
   for (int i = 0; i < task->patterns.n; i++) initial[i] = -(final[i] = rho + i);
   for (int i = 0; i < task->patterns.count; i++) overlaps[i] = (float)(rho / (i + 1));
-  *evaluations = 10 + (int64_t)(place.index % trials);
-  if (save & KM_SAVE_STATES)
-    ASSERT_OK(km_write_states(writer, place, initial, final, &km_test_error));
-  if (save & KM_SAVE_OVERLAPS)
-    ASSERT_OK(km_write_trial_overlaps(writer, place, overlaps, &km_test_error));
-  ASSERT_OK(km_write_trials(writer, place, 1, &rho, evaluations, &km_test_error));
-  return rho;
+  for (int i = 0; i <= task->samples; i++) trajectory[i] = rho * i;
+  const void *const arrays[KM_ARRAY_KINDS] = {[KM_ARRAY_INITIAL] = initial,
+                                              [KM_ARRAY_FINAL] = final,
+                                              [KM_ARRAY_TRIAL_OVERLAPS] = overlaps,
+                                              [KM_ARRAY_TRAJECTORIES] = trajectory};
+  for (km_array array = 0; array < KM_ARRAY_KINDS; array++)
+    if (arrays[array] && km_array_is_saved(array, save))
+      ASSERT_OK(
+          km_write_array(writer, array, place.row, place.index, 1, arrays[array], &km_test_error));
+  const km_trial_result trial = {.rho = rho,
+                                 .evaluations = 10 + (int64_t)(place.index % trials),
+                                 .rho_half = 0.5,
+                                 .energy = -0.25};
+  ASSERT_OK(km_write_trials(writer, place.trial_start + place.index, 1, &trial, &km_test_error));
+  return trial;
 }
 
-static void average_overlaps(km_writer *writer, const km_task *task, km_trial_place place,
+static void average_overlaps(km_writer *writer, const km_task *task, trial_place place,
                              double *means) {
   const size_t count = (size_t)task->patterns.count, trials = (size_t)task->trials;
   memset(means, 0, (size_t)task->targets * count * sizeof *means);
   for (place.index = 0; place.index < km_task_trial_count(task); place.index++) {
     static float overlaps[MAX_CELLS];
-    ASSERT_OK(km_read_trial_overlaps(writer, place, overlaps, &km_test_error));
+    ASSERT_OK(km_read_array(writer, KM_ARRAY_TRIAL_OVERLAPS, place.row, place.index, 1, overlaps,
+                            &km_test_error));
     for (size_t i = 0; i < count; i++)
       means[place.index / trials * count + i] += overlaps[i] / (double)trials;
   }
@@ -105,30 +122,29 @@ static void average_overlaps(km_writer *writer, const km_task *task, km_trial_pl
 
 /* Each trial takes one second. */
 static size_t run_task(km_writer *writer, const km_study *study, const km_task *task,
-                       km_trial_place place, size_t budget) {
-  static double rho[MAX_CELLS], means[MAX_CELLS];
-  static int64_t evaluations[MAX_CELLS];
+                       trial_place place, size_t budget) {
+  static double means[MAX_CELLS];
+  static km_trial_result trials[MAX_CELLS];
   const size_t count = km_task_trial_count(task);
   km_task_record record = {
-      .rho = rho,
+      .trials = trials,
       .network = {task->patterns.count, 7, true, 0.25, KM_BUILDER_LOCAL, KM_KERNEL_AVX2}};
   REQUIRE(count <= MAX_CELLS);
-  ASSERT_OK(km_read_trials(writer, place, count, rho, evaluations, &km_test_error));
+  ASSERT_OK(km_read_trials(writer, place.trial_start, count, trials, &km_test_error));
   ASSERT_OK(km_read_seconds(writer, place.row, &record.seconds, &km_test_error));
   size_t ran = 0;
   for (size_t i = 0; i < count; i++) {
-    if (isnan(rho[i])) {
+    if (isnan(trials[i].rho)) {
       if (ran == budget) {
         ASSERT_OK(km_write_seconds(writer, place.row, record.seconds, &km_test_error));
         return ran;
       }
       if (i == 0) write_network(writer, study, task);
       place.index = i;
-      rho[i] = run_trial(writer, study->save, task, place, &evaluations[i]);
+      trials[i] = run_trial(writer, study->save, task, place);
       record.seconds++;
       ran++;
     }
-    record.evaluations += (double)evaluations[i];
   }
   if (study->save & KM_SAVE_OVERLAPS) {
     average_overlaps(writer, task, place, means);
@@ -143,7 +159,7 @@ size_t job_run(const job *work, const char *path, size_t budget) {
   km_writer *writer;
   ASSERT_OK(km_writer_open(MPI_COMM_WORLD, path, &writer, &km_test_error));
   size_t ran = 0;
-  for (km_trial_place place = {0}; place.row < work->selection.row_count && ran < budget;
+  for (trial_place place = {0}; place.row < work->selection.row_count && ran < budget;
        place.row++) {
     const km_task *task = &work->study->tasks[work->tasks[place.row]];
     if (!work->prior.done[place.row])

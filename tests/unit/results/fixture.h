@@ -10,7 +10,7 @@
 #include "results/writer.h"
 #include "suite.h"
 
-#define SAVE_ALL "save: [patterns, weights, states, overlaps]\n"
+#define SAVE_ALL "save: [patterns, weights, states, overlaps, trajectories]\n"
 #define ALL_TRIALS SIZE_MAX
 
 /** What every font and pattern file is said to hold. */

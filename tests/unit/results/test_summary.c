@@ -28,5 +28,15 @@ static void trials_that_nearly_agree_keep_their_spread(void) {
   ASSERT_AT_MOST(fabs(summary.standard_error * sqrt(9999) / 0x1p-40 - 1), 1e-12);
 }
 
-KM_SUITE(KM_TEST(matches_a_worked_example), KM_TEST(one_trial_has_no_standard_error),
+static void a_change_counts_if_it_is_large_and_no_accident(void) {
+  CU_ASSERT(km_change_is_significant((double[]){-0.02, -0.03, -0.02, -0.03, -0.02}, 5, 10));
+  CU_ASSERT(!km_change_is_significant((double[]){0.009, 0.009, 0.009, 0.009, 0.009}, 5, 10));
+  CU_ASSERT(!km_change_is_significant((double[]){0.5, -0.3, 0.4, -0.4, 0.1}, 5, 10));
+  CU_ASSERT(km_change_is_significant((double[]){0.05}, 1, 10000));
+  CU_ASSERT(!km_change_is_significant((double[]){0.05}, 1, 100));
+  CU_ASSERT(!km_change_is_significant((double[]){NAN, 0.5}, 2, 100));
+}
+
+KM_SUITE(KM_TEST(a_change_counts_if_it_is_large_and_no_accident), KM_TEST(matches_a_worked_example),
+         KM_TEST(one_trial_has_no_standard_error),
          KM_TEST(trials_that_nearly_agree_keep_their_spread))

@@ -73,32 +73,31 @@ static void pictures_keep_their_shape(void) {
 static void rows_finish_in_any_order_and_none_is_lost_on_closing(void) {
   km_writer *writer = open_writer(STUDY);
   const km_task task = {.targets = 1, .trials = 1};
-  const double rho[] = {0.1, 0.2, 0.3};
-  ASSERT_OK(
-      km_writer_finish_task(writer, 2, &task, &(km_task_record){.rho = &rho[2]}, &km_test_error));
-  ASSERT_OK(
-      km_writer_finish_task(writer, 0, &task, &(km_task_record){.rho = &rho[0]}, &km_test_error));
+  const km_trial_result trials[] = {{.rho = 0.1}, {.rho = 0.2}, {.rho = 0.3}};
+  ASSERT_OK(km_writer_finish_task(writer, 2, &task, &(km_task_record){.trials = &trials[2]},
+                                  &km_test_error));
+  ASSERT_OK(km_writer_finish_task(writer, 0, &task, &(km_task_record){.trials = &trials[0]},
+                                  &km_test_error));
   CU_ASSERT_EQUAL(read_number("a.h5", "tasks/done", 0), 0);
   ASSERT_OK(km_write_summaries(writer, &km_test_error));
   for (size_t row = 0; row < 3; row++)
     CU_ASSERT_EQUAL(read_number("a.h5", "tasks/done", row), row != 1);
-  ASSERT_OK(
-      km_writer_finish_task(writer, 1, &task, &(km_task_record){.rho = &rho[1]}, &km_test_error));
+  ASSERT_OK(km_writer_finish_task(writer, 1, &task, &(km_task_record){.trials = &trials[1]},
+                                  &km_test_error));
   ASSERT_OK(km_writer_close(writer, &km_test_error));
   for (size_t row = 0; row < 3; row++)
-    CU_ASSERT_EQUAL(read_number("a.h5", "tasks/R", row), rho[row]);
+    CU_ASSERT_EQUAL(read_number("a.h5", "tasks/R", row), trials[row].rho);
 }
 
-static void a_half_written_trial_is_recalled_as_not_run(void) {
+static void a_half_written_trial_is_read_as_not_run(void) {
   km_writer *writer = open_writer(STUDY);
-  const km_trial_place place = {.row = 1, .trial_start = 6, .index = 2};
-  ASSERT_OK(
-      km_write_trials(writer, place, 2, (double[]){0.5, NAN}, (int64_t[]){40, 50}, &km_test_error));
-  double rho[2], seconds;
-  int64_t evaluations[2];
-  ASSERT_OK(km_read_trials(writer, place, 2, rho, evaluations, &km_test_error));
+  km_trial_result trials[] = {{.rho = 0.5, .evaluations = 40}, {.rho = NAN, .evaluations = 50}};
+  ASSERT_OK(km_write_trials(writer, 8, 2, trials, &km_test_error));
+  double seconds;
+  ASSERT_OK(km_read_trials(writer, 8, 2, trials, &km_test_error));
   ASSERT_OK(km_read_seconds(writer, 1, &seconds, &km_test_error));
-  CU_ASSERT(rho[0] == 0.5 && evaluations[0] == 40 && isnan(rho[1]) && evaluations[1] == 0);
+  CU_ASSERT(trials[0].rho == 0.5 && trials[0].evaluations == 40);
+  CU_ASSERT(isnan(trials[1].rho) && isnan(trials[1].energy) && trials[1].evaluations == 0);
   CU_ASSERT_EQUAL(seconds, 0);
   ASSERT_OK(km_writer_close(writer, &km_test_error));
 }
@@ -106,12 +105,10 @@ static void a_half_written_trial_is_recalled_as_not_run(void) {
 static void no_trial_counts_after_a_failed_write(void) {
   km_writer *writer = open_writer(STUDY SAVE_ALL);
   const double phases[5] = {0};
-  ASSERT_FAILS(
-      km_write_states(writer, (km_trial_place){.index = 6}, phases, phases, &km_test_error),
-      KM_ERR_IO, "/states/0/initial has 6 rows");
-  ASSERT_FAILS(
-      km_write_trials(writer, (km_trial_place){0}, 1, phases, (int64_t[]){1}, &km_test_error),
-      KM_ERR_IO, "/states/0/initial");
+  ASSERT_FAILS(km_write_array(writer, KM_ARRAY_INITIAL, 0, 6, 1, phases, &km_test_error), KM_ERR_IO,
+               "/states/0/initial has 6 rows");
+  ASSERT_FAILS(km_write_trials(writer, 0, 1, &(km_trial_result){0}, &km_test_error), KM_ERR_IO,
+               "/states/0/initial");
   ASSERT_FAILS(km_writer_close(writer, &km_test_error), KM_ERR_IO, "/states/0/initial");
   CU_ASSERT(isnan(read_number("a.h5", "trials/rho", 0)));
 }
@@ -138,6 +135,6 @@ static void paths_may_be_long_new_and_odd(void) {
 KM_SUITE(KM_TEST(a_new_file_holds_nan_and_no_results), KM_TEST(every_value_lands_in_its_place),
          KM_TEST(states_follow_the_precision), KM_TEST(pictures_keep_their_shape),
          KM_TEST(rows_finish_in_any_order_and_none_is_lost_on_closing),
-         KM_TEST(a_half_written_trial_is_recalled_as_not_run),
+         KM_TEST(a_half_written_trial_is_read_as_not_run),
          KM_TEST(no_trial_counts_after_a_failed_write), KM_TEST(a_missing_file_is_named),
          KM_TEST(paths_may_be_long_new_and_odd))

@@ -1,0 +1,135 @@
+#include "results/format/outputs.h"
+
+#include "base/memory.h"
+#include "results/summary.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static double value_of(const km_member *member, const void *owner) {
+  const char *bytes = (const char *)owner + member->offset;
+  if (member->cell == KM_CELL_INT64) return (double)*(const int64_t *)bytes;
+  return *(const double *)bytes;
+}
+
+static km_summary summarise(const km_output *output, const km_task *task,
+                            const km_task_record *record, double *scratch) {
+  const size_t count = km_task_trial_count(task);
+  for (size_t k = 0; k < count; k++) scratch[k] = value_of(&output->member, &record->trials[k]);
+  return km_summarise(scratch, count, task->threshold);
+}
+
+static double mean(const km_output *output, const km_task *task, const km_task_record *record,
+                   double *scratch) {
+  const double value = summarise(output, task, record, scratch).mean;
+  const double count = (double)km_task_trial_count(task);
+  /* Whole numbers have a whole sum. */
+  return output->member.cell == KM_CELL_INT64 ? round(value * count) / count : value;
+}
+
+static double standard_error(const km_output *output, const km_task *task,
+                             const km_task_record *record, double *scratch) {
+  return summarise(output, task, record, scratch).standard_error;
+}
+
+static double share_over_threshold(const km_output *output, const km_task *task,
+                                   const km_task_record *record, double *scratch) {
+  return summarise(output, task, record, scratch).retrieved;
+}
+
+static double as_recorded(const km_output *output, const km_task *task,
+                          const km_task_record *record, double *scratch) {
+  (void)task, (void)scratch;
+  return value_of(&output->member, record);
+}
+
+static double one(const km_output *output, const km_task *task, const km_task_record *record,
+                  double *scratch) {
+  (void)output, (void)task, (void)record, (void)scratch;
+  return 1;
+}
+
+static double is_transient(const km_output *output, const km_task *task,
+                           const km_task_record *record, double *scratch) {
+  (void)output;
+  const size_t count = km_task_trial_count(task);
+  for (size_t k = 0; k < count; k++)
+    scratch[k] = record->trials[k].rho - record->trials[k].rho_half;
+  return km_change_is_significant(scratch, count, (size_t)task->patterns.n);
+}
+
+/* clang-format off */
+
+#define MEMBER(type, path) \
+  .member = {#path, offsetof(type, path), \
+             _Generic((type){0}.path, int64_t: KM_CELL_INT64, double: KM_CELL_FLOAT64)}
+#define OF_TRIALS(how, name) KM_CELL_FLOAT64, (how), MEMBER(km_trial_result, name)
+#define OF_TASK(cell, name) (cell), as_recorded, MEMBER(km_task_record, name)
+
+/* In the order of the file and of the export, so a new row goes last. */
+const km_output km_outputs[] = {
+  [KM_OUTPUT_R] =
+  {"R", "mean final overlap with the target", OF_TRIALS(mean, rho),
+   .trial_label = "final overlap with the target"},
+  [KM_OUTPUT_R_SEM] =
+  {"R_sem", "standard error of R", OF_TRIALS(standard_error, rho)},
+  [KM_OUTPUT_RETRIEVED] =
+  {"retrieved", "fraction of trials at or over the threshold",
+   OF_TRIALS(share_over_threshold, rho)},
+  [KM_OUTPUT_EVALUATIONS] =
+  {"evaluations", "mean right-hand sides per trial", OF_TRIALS(mean, evaluations),
+   .trial_label = "right-hand sides"},
+  [KM_OUTPUT_SECONDS] =
+  {"seconds", "compute time in seconds", OF_TASK(KM_CELL_FLOAT64, seconds)},
+  {"rank", "rank of the patterns, or -1 if the rule does not find it",
+   OF_TASK(KM_CELL_INT64, network.rank), .pending = -1},
+  {"sweeps", "learning sweeps", OF_TASK(KM_CELL_INT64, network.sweeps)},
+  {"converged", "1 if learning converged", OF_TASK(KM_CELL_INT8, network.converged)},
+  {"residual", "largest error of a stored pattern's local field",
+   OF_TASK(KM_CELL_FLOAT64, network.residual)},
+  {"builder", "how the network was built", OF_TASK(KM_CELL_INT8, network.builder),
+   .code_name = km_builder_name},
+  {"kernel", "kernel that ran the trials", OF_TASK(KM_CELL_INT8, network.kernel),
+   .code_name = km_kernel_name},
+  [KM_OUTPUT_DONE] =
+  {"done", "1 when the task is finished", KM_CELL_INT8, .reduce = one},
+
+  {"R_half", "mean overlap with the target at half time", OF_TRIALS(mean, rho_half),
+   .trial_label = "overlap with the target at half time"},
+  {"energy", "mean final energy per oscillator", OF_TRIALS(mean, energy),
+   .trial_label = "final energy per oscillator"},
+  {"transient", "1 if R and R_half differ by over 0.01, and by more than chance", KM_CELL_INT8,
+   .reduce = is_transient},
+};
+
+/* clang-format on */
+
+const size_t km_output_count = KM_COUNT(km_outputs);
+_Static_assert(KM_COUNT(km_outputs) <= KM_MOST_OUTPUTS, "a km_task_row has a cell for each");
+
+km_task_row km_task_row_pending(void) {
+  km_task_row row = {{0}};
+  for (size_t k = 0; k < km_output_count; k++)
+    row.cells[k] = km_outputs[k].cell == KM_CELL_FLOAT64 ? NAN : km_outputs[k].pending;
+  return row;
+}
+
+km_trial_result km_trial_pending(void) {
+  km_trial_result trial = {0};
+  for (const km_output *output = km_outputs; output < km_outputs + km_output_count; output++)
+    if (output->trial_label && output->member.cell == KM_CELL_FLOAT64)
+      memcpy((char *)&trial + output->member.offset, &(double){NAN}, sizeof(double));
+  return trial;
+}
+
+km_status km_task_row_of(const km_task *task, const km_task_record *record, km_task_row *row,
+                         km_error *err) {
+  double *scratch = km_allocate(km_task_trial_count(task), sizeof *scratch, err);
+  if (!scratch) return KM_ERR_MEMORY;
+  *row = km_task_row_pending();
+  for (size_t k = 0; k < km_output_count; k++)
+    row->cells[k] = km_outputs[k].reduce(&km_outputs[k], task, record, scratch);
+  free(scratch);
+  return KM_OK;
+}

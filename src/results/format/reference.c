@@ -1,0 +1,36 @@
+#include "results/format/reference.h"
+
+#include "results/format/arrays.h"
+#include "results/format/outputs.h"
+#include "study/keys.h"
+
+static const char *const cell_names[KM_CELL_TEXT] = {[KM_CELL_INT8] = "int8",
+                                                     [KM_CELL_INT64] = "int64",
+                                                     [KM_CELL_FLOAT32] = "float32",
+                                                     [KM_CELL_FLOAT64] = "float64",
+                                                     [KM_CELL_COMPLEX] = "complex128"};
+
+static void write_array(const km_array_kind *array, FILE *out) {
+  static const char *const sides[] = {[KM_SIDE_OSCILLATORS] = "N",
+                                      [KM_SIDE_PATTERNS] = "P",
+                                      [KM_SIDE_TARGETS] = "`targets`",
+                                      [KM_SIDE_TRIALS] = "`trial_count`",
+                                      [KM_SIDE_TIMES] = "(`samples` + 1)"};
+  fprintf(out, "| `%s%c%s` | %s × %s, %s | %s | `%s` |\n", array->prefix,
+          array->of_network ? 'K' : 'T', array->suffix, sides[array->rows], sides[array->width],
+          array->save == KM_SAVE_STATES ? "as `dynamics.precision`" : cell_names[array->cell],
+          array->label, km_keys[KM_KEY_SAVE].choice((size_t)__builtin_ctz(array->save)));
+}
+
+void km_outputs_write_reference(FILE *out) {
+  const km_output *end = km_outputs + km_output_count;
+  fputs("| Dataset | Shape and type | Contents | With `save` |\n|---|---|---|---|\n", out);
+  for (const km_output *output = km_outputs; output < end; output++)
+    fprintf(out, "| `/tasks/%s` | tasks, %s | %s | |\n", output->name, cell_names[output->cell],
+            output->label);
+  for (const km_output *output = km_outputs; output < end; output++)
+    if (output->trial_label)
+      fprintf(out, "| `/trials/%s` | trials, %s | %s | |\n", output->member.name,
+              cell_names[output->member.cell], output->trial_label);
+  for (km_array array = 0; array < KM_ARRAY_KINDS; array++) write_array(&km_arrays[array], out);
+}

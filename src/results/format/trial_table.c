@@ -1,0 +1,91 @@
+#include "results/format/trial_table.h"
+
+#include "base/memory.h"
+#include "results/hdf5/attributes.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { BATCH = 4096, CELL = sizeof(double) };
+
+_Static_assert(KM_OUTPUT_R == 0, "walking the table forwards meets rho first");
+
+typedef struct {
+  char text[64];
+} column_path;
+
+static column_path path_of(const km_output *output) {
+  column_path path;
+  snprintf(path.text, sizeof path.text, "/trials/%s", output->member.name);
+  return path;
+}
+
+void km_trial_table_create(km_h5_file *file, size_t trial_count) {
+  const km_trial_result pending = km_trial_pending();
+  for (const km_output *output = km_outputs; output < km_outputs + km_output_count; output++) {
+    if (!output->trial_label) continue;
+    const column_path path = path_of(output);
+    km_dataset column =
+        km_dataset_create(file, path.text, km_h5_type(file, output->member.cell), trial_count, 0,
+                          (const char *)&pending + output->member.offset);
+    km_dataset_close(&column);
+    km_attribute_write_text(file, path.text, "long_name", output->trial_label);
+  }
+}
+
+double km_trial_table_row_size(void) {
+  double size = 0;
+  for (size_t k = 0; k < km_output_count; k++) size += km_outputs[k].trial_label ? CELL : 0;
+  return size;
+}
+
+km_dataset km_trial_column_open(km_h5_file *file, size_t output) {
+  if (!km_outputs[output].trial_label) return (km_dataset){0};
+  const column_path path = path_of(&km_outputs[output]);
+  if (output >= KM_FIRST_OPTIONAL_OUTPUT && !km_dataset_exists(file, path.text))
+    return (km_dataset){0};
+  return km_dataset_open(file, path.text, km_h5_type(file, km_outputs[output].member.cell));
+}
+
+void km_trial_table_open(km_h5_file *file, km_trial_table *table) {
+  for (size_t k = 0; k < km_output_count; k++) {
+    table->columns[k] = km_trial_column_open(file, k);
+    if (table->columns[k].file) km_dataset_expect(&table->columns[k], table->columns[0].rows, 0);
+  }
+}
+
+void km_trial_table_close(km_trial_table *table) {
+  for (size_t k = 0; k < km_output_count; k++) km_dataset_close(&table->columns[k]);
+}
+
+void km_trial_table_write(const km_trial_table *table, size_t first, size_t count,
+                          const km_trial_result *trials) {
+  char cells[BATCH * CELL];
+  for (size_t at = 0; at < count; at += BATCH) {
+    const size_t batch = km_min(BATCH, count - at);
+    for (size_t k = km_output_count; k-- > 0;) {
+      if (!table->columns[k].file) continue;
+      for (size_t i = 0; i < batch; i++)
+        memcpy(cells + i * CELL, (const char *)&trials[at + i] + km_outputs[k].member.offset, CELL);
+      km_dataset_write(&table->columns[k], first + at, batch, cells);
+    }
+  }
+}
+
+void km_trial_table_read(const km_trial_table *table, size_t first, size_t count,
+                         km_trial_result *trials) {
+  const km_trial_result pending = km_trial_pending();
+  for (size_t i = 0; i < count; i++) trials[i] = pending;
+  char cells[BATCH * CELL] = {0};
+  for (size_t at = 0; at < count; at += BATCH) {
+    const size_t batch = km_min(BATCH, count - at);
+    for (size_t k = 0; k < km_output_count; k++) {
+      if (!table->columns[k].file) continue;
+      km_dataset_read(&table->columns[k], first + at, batch, cells);
+      for (size_t i = 0; i < batch; i++)
+        if (k == KM_OUTPUT_R || !isnan(trials[at + i].rho))
+          memcpy((char *)&trials[at + i] + km_outputs[k].member.offset, cells + i * CELL, CELL);
+    }
+  }
+}

@@ -1,0 +1,34 @@
+/** /trials: one dataset for each member of km_trial_result, with a row for every trial of the file.
+ *  Failures go to the file. */
+#ifndef KM_RESULTS_FORMAT_TRIAL_TABLE_H
+#define KM_RESULTS_FORMAT_TRIAL_TABLE_H
+
+#include "results/format/outputs.h"
+
+void km_trial_table_create(km_h5_file *file, size_t trial_count);
+
+/** Bytes that a row takes. */
+double km_trial_table_row_size(void);
+
+/** The column for a row of the output table. It is closed if that row has none, or if the file is
+ *  older than the row. */
+km_dataset km_trial_column_open(km_h5_file *file, size_t output);
+
+/** The open columns, by row of the output table. */
+typedef struct {
+  km_dataset columns[KM_MOST_OUTPUTS];
+} km_trial_table;
+
+void km_trial_table_open(km_h5_file *file, km_trial_table *table);
+
+/** Accepts all 0. */
+void km_trial_table_close(km_trial_table *table);
+
+/** rho is written last and read first, as it marks a trial as finished. A trial without it reads as
+ *  pending, whatever a kill has left in the other columns. */
+void km_trial_table_write(const km_trial_table *table, size_t first, size_t count,
+                          const km_trial_result *trials);
+void km_trial_table_read(const km_trial_table *table, size_t first, size_t count,
+                         km_trial_result *trials);
+
+#endif

@@ -11,6 +11,8 @@ struct km_run {
   km_job_options options; /* Its strings are those below. */
   char *study_path, *output, **overrides;
   size_t override_capacity;
+  void (*log)(void *context, const char *line);
+  void *log_context;
 };
 
 static km_status copy(const char *text, const char *what, char **out, km_error *err) {
@@ -71,8 +73,16 @@ void km_run_set_shard(km_run *run, size_t shard, size_t count) {
   run->options.sharded = true;
 }
 
+static void pass_line(void *context, km_severity severity, const char *line) {
+  (void)severity;
+  const km_run *run = context;
+  run->log(run->log_context, line);
+}
+
 void km_run_set_log(km_run *run, void (*log)(void *context, const char *line), void *context) {
-  run->options.log = (km_log){log, context};
+  run->log = log;
+  run->log_context = context;
+  run->options.log = (km_log){log ? pass_line : NULL, run};
 }
 
 void km_run_set_stop(km_run *run, bool (*should_stop)(void *context), void *context) {

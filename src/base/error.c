@@ -20,12 +20,13 @@ void km_error_prefix(km_error *err, const char *format, ...) {
   km_error_set(err, "%s: %s", context.message, cause.message);
 }
 
-void km_note(const km_log *log, const char *format, ...) {
+void km_log_line(const km_log *log, km_severity severity, const char *format, ...) {
   if (!log || !log->write) return;
   km_error line;
   va_list arguments;
   va_start(arguments, format);
   vsnprintf(line.message, sizeof line.message, format, arguments);
   va_end(arguments);
-  log->write(log->context, line.message);
+  if (severity == KM_WARNING) km_error_prefix(&line, "warning");
+  log->write(log->context, severity, line.message);
 }

@@ -14,13 +14,18 @@ void km_error_set(km_error *err, const char *format, ...) KM_PRINTF(2);
 /** Puts "CONTEXT: " before the message. */
 void km_error_prefix(km_error *err, const char *format, ...) KM_PRINTF(2);
 
+typedef enum { KM_NOTE, KM_WARNING } km_severity;
+
 /** Where notes and warnings go, a line at a time and without its newline. */
 typedef struct {
-  void (*write)(void *context, const char *line);
+  void (*write)(void *context, km_severity severity, const char *line);
   void *context;
 } km_log;
 
-/** Does nothing if `log` or its `write` is NULL. A warning's text starts with "warning: ". */
-void km_note(const km_log *log, const char *format, ...) KM_PRINTF(2);
+/** Does nothing if `log` or its `write` is NULL. A warning's line gets "warning: " in front. */
+void km_log_line(const km_log *log, km_severity severity, const char *format, ...) KM_PRINTF(3);
+
+#define km_note(log, ...) km_log_line((log), KM_NOTE, __VA_ARGS__)
+#define km_warn(log, ...) km_log_line((log), KM_WARNING, __VA_ARGS__)
 
 #endif

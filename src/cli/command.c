@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-void km_print_note(void *context, const char *line) {
-  (void)context;
+void km_print_note(void *context, km_severity severity, const char *line) {
+  (void)context, (void)severity;
   fprintf(stderr, "kuramem: %s\n", line);
 }
 

@@ -26,6 +26,6 @@ int km_command_perform(const km_command *command, int argc, char **argv);
 int km_command_conclude(km_status status, const km_error *err, bool silent);
 
 /** A km_log's `write`, to standard error. */
-void km_print_note(void *context, const char *line);
+void km_print_note(void *context, km_severity severity, const char *line);
 
 #endif

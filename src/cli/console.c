@@ -33,10 +33,10 @@ void km_console_clear(km_console *console) {
   console->bar_shown = false;
 }
 
-void km_console_note(void *console, const char *line) {
-  if (((km_console *)console)->quiet && !strstr(line, "warning: ")) return;
+void km_console_note(void *console, km_severity severity, const char *line) {
+  if (((km_console *)console)->quiet && severity != KM_WARNING) return;
   km_console_clear(console);
-  km_print_note(NULL, line);
+  km_print_note(NULL, severity, line);
 }
 
 void km_console_progress(void *console, const km_run_progress *progress) {
@@ -55,7 +55,7 @@ void km_console_progress(void *console, const km_run_progress *progress) {
     fprintf(stderr, "\r[%-*.*s] %s\033[K", width, (int)(width * progress->share_done), full, text);
     c->bar_shown = true;
   } else {
-    km_print_note(NULL, text + strspn(text, " "));
+    km_print_note(NULL, KM_NOTE, text + strspn(text, " "));
     c->next_line_at = now + fmin(fmax((now - c->began) / 2, 10), 600);
   }
 }

@@ -13,7 +13,7 @@ typedef struct {
 km_console km_console_create(bool quiet);
 
 /** For km_job_options; `console` is a km_console. */
-void km_console_note(void *console, const char *line);
+void km_console_note(void *console, km_severity severity, const char *line);
 void km_console_progress(void *console, const km_run_progress *progress);
 
 /** Takes the bar away, so that other text can follow. */

@@ -52,7 +52,7 @@ static km_status make_plan(const km_arguments *arguments, const km_study *study,
       fmax(fmin(2 * p->walltime.wall_seconds, day), 3 * p->walltime.longest_build);
   p->minutes = 5 + ceil(seconds / 60);
   if (km_check_memory(&p->work, p->ranks, node_ranks, &arguments->job.log, err) != KM_OK)
-    km_note(&arguments->job.log, "warning: on a node like this one, %s", err->message);
+    km_warn(&arguments->job.log, "on a node like this one, %s", err->message);
   return KM_OK;
 }
 

@@ -39,7 +39,7 @@ static void show_results(const km_job *job, const km_console *console) {
   if (means && km_results_read_column(job->output, "R", rows, means, &err) == KM_OK)
     km_overview_print(stderr, &job->work, means);
   else
-    km_note(&job->options.log, "warning: %s", err.message);
+    km_warn(&job->options.log, "%s", err.message);
   free(means);
   km_job_note_transients(job);
   km_note(&job->options.log, "finished in %s: %s", km_duration_text(km_now() - console->began).text,

@@ -100,14 +100,12 @@ static bool report_ends(const km_screening *s, const km_ends *ends, const char *
   const km_summary odd = join(first ? ends->first : none, last ? ends->last : none);
   const km_summary rest =
       join(ends->middle, join(first ? none : ends->first, last ? none : ends->last));
-  km_note(
-      log,
-      "warning: %s: the %s %s is unlike the others, with values from %g to %g against %g to %g. %s",
-      path,
-      !last   ? "first"
-      : first ? "first and the last"
-              : "last",
-      part, odd.lowest, odd.highest, rest.lowest, rest.highest, advice);
+  km_warn(log, "%s: the %s %s is unlike the others, with values from %g to %g against %g to %g. %s",
+          path,
+          !last   ? "first"
+          : first ? "first and the last"
+                  : "last",
+          part, odd.lowest, odd.highest, rest.lowest, rest.highest, advice);
   return true;
 }
 
@@ -143,11 +141,11 @@ static void report_rows(const km_screening *s, const km_pattern_settings *settin
   report_ends(s, &s->patterns, "row", header_advice, path, log);
   const char *sign = sign_of_labels(s, has_shape);
   if (!report_ends(s, &s->columns, "column", label_advice, path, log) && sign)
-    km_note(log, "warning: %s: %s. %s", path, sign, label_advice);
+    km_warn(log, "%s: %s. %s", path, sign, label_advice);
   const bool is_round = count == 100 || count == 10000;
   if (!has_shape && count > 4 * n && is_square(count) && !is_round && !is_square(n))
-    km_note(log,
-            "warning: %s: each of its %zu rows is read as a pattern. If its %zu columns are the "
+    km_warn(log,
+            "%s: each of its %zu rows is read as a pattern. If its %zu columns are the "
             "patterns, set patterns.axis: last",
             path, count, n);
 }
@@ -161,14 +159,14 @@ static void report_unit(const km_screening *s, const km_pattern_settings *settin
   const double largest = fmax(-all.lowest, all.highest);
   const bool is_scaled = s->is_image || !isnan(settings->black) || !isnan(settings->white);
   if (settings->unit == KM_UNIT_RADIANS && largest > 2 * turn)
-    km_note(log,
-            "warning: %s: its phases reach %g, which is many turns. If they are degrees or grey "
+    km_warn(log,
+            "%s: its phases reach %g, which is many turns. If they are degrees or grey "
             "values, they do not suit patterns.unit: radians",
             settings->path, largest);
   if (settings->unit == KM_UNIT_PIXELS && !is_scaled && all.fractions && largest > 1 &&
       largest <= turn)
-    km_note(log,
-            "warning: %s: its values may be phases, but are stretched as greys. If they are, set "
+    km_warn(log,
+            "%s: its values may be phases, but are stretched as greys. If they are, set "
             "patterns.unit: radians; if not, give patterns.black and patterns.white",
             settings->path);
 }
@@ -220,8 +218,8 @@ km_status km_shades_check(const km_shades *s, const km_pattern_settings *setting
                    "circle, so nothing would be stored. Set patterns.levels: 2",
                    name);
   if (!*warned)
-    km_note(log,
-            "warning: %s: black and white are one phase on the full circle. To keep them apart, "
+    km_warn(log,
+            "%s: black and white are one phase on the full circle. To keep them apart, "
             "set patterns.levels to the number of greys",
             name);
   *warned = true;

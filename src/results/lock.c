@@ -35,7 +35,7 @@ static km_status acquire(km_lock *lock, const char *path, const km_log *log, km_
     const bool locked =
         fcntl(lock->descriptor, F_OFD_SETLK, &(struct flock){.l_type = F_WRLCK}) == 0;
     if (!locked && errno != EAGAIN && errno != EACCES) {
-      km_note(log, "warning: cannot lock %s (%s), so make sure that no other job writes it", path,
+      km_warn(log, "cannot lock %s (%s), so make sure that no other job writes it", path,
               strerror(errno));
       return KM_OK;
     }

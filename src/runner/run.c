@@ -126,7 +126,7 @@ void km_job_note_transients(const km_job *job) {
   if (flags && km_results_read_column(job->output, "transient", rows, flags, &err) == KM_OK)
     for (size_t row = 0; row < rows; row++) count += flags[row] != 0;
   else
-    km_note(&job->options.log, "warning: %s", err.message);
+    km_warn(&job->options.log, "%s", err.message);
   free(flags);
   if (count > 0)
     km_note(&job->options.log,

@@ -27,7 +27,7 @@ static bool is_a_record(const km_spec *spec) {
 static void audit_samples(const km_spec *spec, const km_study *study, const km_log *log) {
   const km_axis *stated = km_spec_statement(spec, KM_KEY_SAMPLES);
   if (stated && !(study->save & KM_SAVE_TRAJECTORIES) && !(is_a_record(spec) && stated->place.line))
-    km_note(log, "warning: %s: samples has no effect without save: [trajectories]",
+    km_warn(log, "%s: samples has no effect without save: [trajectories]",
             km_place_text(stated->place).text);
 }
 
@@ -45,7 +45,7 @@ void km_audit_readers(const km_spec *spec, const km_study *study, const km_log *
       continue;
     const km_axis *stated = km_spec_statement(spec, row);
     if (stated && !(record && stated->place.line))
-      km_note(log, "warning: %s: %s has no effect here; only %s reads it",
-              km_place_text(stated->place).text, key->name, km_key_users(key).text);
+      km_warn(log, "%s: %s has no effect here; only %s reads it", km_place_text(stated->place).text,
+              key->name, km_key_users(key).text);
   }
 }

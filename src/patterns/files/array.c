@@ -62,8 +62,8 @@ static void question_axes(const km_array *array, km_frame frame,
   const bool may_be_turned = (count == length[1] && count != far_end && count > 4) ||
                              far_end > 4 * km_max(count, length[1]);
   if (may_be_colour || may_be_turned)
-    km_note(collector->log,
-            "warning: %s: its shape (%s) is read as %zu patterns of %zux%zu. %sIf the %s axis "
+    km_warn(collector->log,
+            "%s: its shape (%s) is read as %zu patterns of %zux%zu. %sIf the %s axis "
             "counts the patterns, set patterns.axis: %s",
             frame.place.origin, shape_text(&array->shape).text, count, frame.rows, frame.columns,
             may_be_colour ? "If it is one colour picture, save it as (1, rows, columns, channels). "

@@ -232,8 +232,8 @@ static void find_packing(source *s) {
   s->scale_factor = unpacks ? factor : 1;
   s->add_offset = unpacks ? offset : 0;
   if (!unpacks && (factor != 1 || offset != 0))
-    km_note(s->collector->log,
-            "warning: %s: pixels are taken as stored, without scale_factor and add_offset. These "
+    km_warn(s->collector->log,
+            "%s: pixels are taken as stored, without scale_factor and add_offset. These "
             "apply with patterns.unit: radians",
             s->place.origin);
 }

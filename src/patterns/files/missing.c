@@ -80,8 +80,8 @@ km_status km_missing_check(km_missing *m, const double *values, size_t n, km_pla
                        "leave those patterns out",
                        values[i], source);
     if (values[i] != m->ambiguous) continue;
-    km_note(log, "warning: %s: the dataset holds its fill value, %g, so values may be missing",
-            place.origin, values[i]);
+    km_warn(log, "%s: the dataset holds its fill value, %g, so values may be missing", place.origin,
+            values[i]);
     m->ambiguous = NAN;
   }
   return KM_OK;

@@ -57,8 +57,8 @@ static void report_phases(const km_pattern_collector *c, const km_log *log) {
   km_note(log, "%s: phases from %g to %g, %s", path, c->range.lowest, c->range.highest,
           is_complex ? "the angles of its complex numbers" : "in radians");
   if (is_complex && (c->moduli.lowest < 0.9 || c->moduli.highest > 1.1))
-    km_note(log,
-            "warning: %s: the moduli run from %g to %g, but a spin's modulus is 1; only the angles "
+    km_warn(log,
+            "%s: the moduli run from %g to %g, but a spin's modulus is 1; only the angles "
             "are kept",
             path, c->moduli.lowest, c->moduli.highest);
 }

@@ -43,9 +43,8 @@ void km_scale_report(const km_pattern_settings *settings, double full_scale, km_
               : "");
   if (range.lowest < fmin(scale.black, scale.white) ||
       range.highest > fmax(scale.black, scale.white))
-    km_note(log, "warning: %s: values beyond patterns.black and patterns.white are clipped",
-            settings->path);
+    km_warn(log, "%s: values beyond patterns.black and patterns.white are clipped", settings->path);
   else if (isnan(settings->white) && range.highest < full_scale / 8)
-    km_note(log, "warning: %s: the images are nearly black; set patterns.white to brighten them",
+    km_warn(log, "%s: the images are nearly black; set patterns.white to brighten them",
             settings->path);
 }

@@ -114,8 +114,8 @@ static km_status copy_part(const merger *merge, const part *from, km_staging_fil
   if (status == KM_OK) {
     const km_reader_totals totals = km_reader_count(&reader);
     if (totals.tasks_done < reader.row_count)
-      km_note(log,
-              "warning: %s (shard %zu/%zu) is unfinished: it lacks %zu of its %zu tasks and "
+      km_warn(log,
+              "%s (shard %zu/%zu) is unfinished: it lacks %zu of its %zu tasks and "
               "%zu of its %zu trials. Run the study with -o %s to finish them",
               from->path, from->shard, merge->shard_count, reader.row_count - totals.tasks_done,
               reader.row_count, totals.trials - totals.trials_done, totals.trials,

@@ -28,14 +28,14 @@ void km_warn_about_network(km_warnings *warnings, const km_task *task,
   if (entry->network.converged || !is_worth_saying(warnings, &warnings->unconverged, "converged"))
     return;
   if (entry->unlearnable_rows > 0)
-    km_note(warnings->log,
-            "warning: %s: learning cannot converge: with a zero diagonal, %zu rows of J have no "
+    km_warn(warnings->log,
+            "%s: learning cannot converge: with a zero diagonal, %zu rows of J have no "
             "limit and are left zero. Lower the load, or set learning.lambda or "
             "learning.diagonal: keep",
             km_name_network(task).text, entry->unlearnable_rows);
   else
-    km_note(warnings->log,
-            "warning: %s: learning did not converge in %" PRId64
+    km_warn(warnings->log,
+            "%s: learning did not converge in %" PRId64
             " sweeps (learning.max_sweeps); the last J is used",
             km_name_network(task).text, entry->network.sweeps);
 }
@@ -43,8 +43,8 @@ void km_warn_about_network(km_warnings *warnings, const km_task *task,
 void km_warn_about_step(km_warnings *warnings, const km_task *task, int64_t safer_steps) {
   if (safer_steps <= warnings->safest_steps) return; /* The earlier advice covers this task too. */
   warnings->safest_steps = safer_steps;
-  km_note(warnings->log,
-          "warning: %s: %s at %" PRId64 " steps a cycle is unstable, or nearly so, for this J. "
+  km_warn(warnings->log,
+          "%s: %s at %" PRId64 " steps a cycle is unstable, or nearly so, for this J. "
           "Set dynamics.steps_per_cycle: %" PRId64 " or dynamics.integrator: adaptive",
           km_name_network(task).text, km_integrator_name((size_t)task->dynamics.integrator),
           task->dynamics.steps_per_cycle, safer_steps);

@@ -120,8 +120,8 @@ km_status km_check_memory(const km_task_groups *work, int ranks, int node_ranks,
     status = check_indices(&need, ranks, err);
     if (need.node_if_dependent <= node.bytes || warned) continue;
     warned = true;
-    km_note(log,
-            "warning: if its patterns prove to be dependent, %s needs about %s of memory on a "
+    km_warn(log,
+            "if its patterns prove to be dependent, %s needs about %s of memory on a "
             "node, and the limit is %s",
             km_name_network(need.task).text, km_bytes_text(need.node_if_dependent).text,
             km_bytes_text(node.bytes).text);

@@ -71,7 +71,7 @@ static km_status check_list(const km_key *key, const km_node *list, const km_log
     if (!doubtful && (thousands || decimal)) doubtful = i;
   }
   if (doubtful)
-    km_note(log, "warning: %s: %s. They are read as two",
+    km_warn(log, "%s: %s. They are read as two",
             km_place_text(list->children[doubtful]->place).text,
             describe(key, list, doubtful, thousands_separator(list, doubtful, style)).text);
   return KM_OK;
@@ -82,8 +82,8 @@ static km_status check_list(const km_key *key, const km_node *list, const km_log
 static bool warn_of_point(const km_key *key, const km_node *node, const km_log *log) {
   const size_t digits = leading_digits(node->text);
   if (digits > 3 || *node->text == '0' || strcmp(node->text + digits, ".000") != 0) return false;
-  km_note(log,
-          "warning: %s: %s: '%s' is read as %.*s. If the point is a thousands separator, "
+  km_warn(log,
+          "%s: %s: '%s' is read as %.*s. If the point is a thousands separator, "
           "leave it out",
           km_place_text(node->place).text, key->name, node->text, (int)digits, node->text);
   return true;

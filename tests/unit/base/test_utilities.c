@@ -55,7 +55,10 @@ static void context_goes_before_a_message_of_any_length(void) {
   CU_ASSERT(strlen(km_test_error.message) == sizeof km_test_error.message - 1);
 }
 
-static void keep_line(void *context, const char *line) { km_error_set(context, "%s", line); }
+static void keep_line(void *context, km_severity severity, const char *line) {
+  (void)severity;
+  km_error_set(context, "%s", line);
+}
 
 static void notes_reach_a_log_if_there_is_one(void) {
   km_note(&(km_log){keep_line, &km_test_error}, "read %d letters", 26);

@@ -11,7 +11,8 @@ km_pixels pixels;
 char notes[8192];
 km_pattern_settings settings = DEFAULTS;
 
-static void take_note(void *context, const char *line) {
+static void take_note(void *context, km_severity severity, const char *line) {
+  (void)severity;
   (void)context;
   snprintf(notes + strlen(notes), sizeof notes - strlen(notes), "%s\n", line);
 }

@@ -10,7 +10,8 @@
 
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 
-static void note_with_lock_state(void *context, const char *line) {
+static void note_with_lock_state(void *context, km_severity severity, const char *line) {
+  (void)severity;
   (void)context;
   const bool is_free = pthread_mutex_trylock(&mutex) == 0;
   if (is_free) pthread_mutex_unlock(&mutex);

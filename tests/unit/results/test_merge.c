@@ -10,7 +10,10 @@
 
 static km_error last_note;
 
-static void keep_note(void *context, const char *line) { km_error_set(context, "%s", line); }
+static void keep_note(void *context, km_severity severity, const char *line) {
+  (void)severity;
+  km_error_set(context, "%s", line);
+}
 
 static km_status merge(const char *output, const char *const *parts, size_t count, bool overwrite) {
   last_note.message[0] = '\0';

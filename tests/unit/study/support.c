@@ -5,7 +5,8 @@
 char notes[4096];
 size_t measurements;
 
-static void take_note(void *context, const char *line) {
+static void take_note(void *context, km_severity severity, const char *line) {
+  (void)severity;
   (void)context;
   snprintf(notes + strlen(notes), sizeof notes - strlen(notes), "%s\n", line);
 }

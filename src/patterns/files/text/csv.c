@@ -149,8 +149,8 @@ static void report(const reading *r, const char *path) {
             km_plural(r->open_ends));
   if (r->notation.mark == ',') km_note(log, "%s: its numbers have decimal commas", path);
   if (!r->by_column && r->blocks > 1 && r->rows >= 3 * r->blocks && r->rows % r->blocks == 0)
-    km_note(log,
-            "warning: %s: its rows come in %zu blocks, but each row is read as a pattern. If a "
+    km_warn(log,
+            "%s: its rows come in %zu blocks, but each row is read as a pattern. If a "
             "block is a picture, write it as one row",
             path, r->blocks);
 }

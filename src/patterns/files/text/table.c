@@ -140,7 +140,7 @@ static km_status take_numeric_header(survey *s, km_error *err) {
     return km_refuse(err, row->place,
                      "this row counts 0, 1, 2, ..., so it may be a header or a pattern. If it is a "
                      "header, put # before it; if not, add a header of names above it");
-  km_note(s->log, "warning: %s: this row counts 1, 2, 3, ...; if it is a header, put # before it",
+  km_warn(s->log, "%s: this row counts 1, 2, 3, ...; if it is a header, put # before it",
           km_place_text(row->place).text);
   return KM_OK;
 }
@@ -248,7 +248,7 @@ static km_status check_for_labels(const survey *s, bool has_shape, km_error *err
                      "index, set patterns.skip_columns: %zu; if not, give patterns.size",
                      t->begin + 1, t->begin + 1);
   if (t->separator == ',' && t->width == 2 && !s->header)
-    km_note(s->log, "warning: %s: read as two columns, not as one with decimal commas",
+    km_warn(s->log, "%s: read as two columns, not as one with decimal commas",
             s->data->place.origin);
   return KM_OK;
 }
@@ -261,7 +261,7 @@ static void check_order(const survey *s) {
     if (strncmp(before, name, stem) != 0 || !km_is_digits(name + stem) ||
         !km_is_digits(before + stem) || strtod(before + stem, NULL) <= strtod(name + stem, NULL))
       continue;
-    km_note(s->log, "warning: %s: '%s' comes after '%s', and pixels are taken as they come",
+    km_warn(s->log, "%s: '%s' comes after '%s', and pixels are taken as they come",
             km_place_text(s->header->place).text, km_excerpt(name).text, km_excerpt(before).text);
     return;
   }

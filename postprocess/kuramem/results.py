@@ -19,9 +19,9 @@ Floats = NDArray[np.float64]
 Part = slice | int | tuple[slice | int, ...]
 
 _WHOLE = slice(None)
-_FLAGS = ("done", "converged")
-_SUMMARIES = ["R", "R_sem", "retrieved", "evaluations", "residual"]
-_LEADING = ["task", "rule", "N", "P", "C", "sigma", "seed"]
+# Every file has these. They come first, and all other columns follow in the file's order.
+_FIRST_KEYS = ["task", "rule", "N", "P", "C", "sigma", "seed"]
+_FIRST_RESULTS = ["R", "R_sem", "retrieved", "evaluations", "residual"]
 _SAVED = {
     "patterns": "networks/{network}/patterns",
     "weights": "networks/{network}/weights",
@@ -44,6 +44,8 @@ def load(path: str | os.PathLike[str]) -> pd.DataFrame:
 class Results:
     """An open result file. `tasks` is its table, as it stood when the file was opened.
 
+    `labels` describes each column of that table that is a result, and not a key or an index.
+
     A `row` is a label of that table's index. A `part`, such as `numpy.s_[::4, ::4]`, reads only
     that much of an array. Values that the job has not yet written are NaN.
     """
@@ -56,7 +58,8 @@ class Results:
             self.attributes: dict[str, Any] = dict(self._file.attrs)
             self.name: str = self.attributes["name"]
             self.study: str = self.attributes["study"]
-            self.tasks: pd.DataFrame = _read_table(self._file["tasks"])
+            self.labels: dict[str, str] = _read_labels(self._file["tasks"])
+            self.tasks: pd.DataFrame = _read_table(self._file["tasks"], self.labels)
         except (KeyError, OSError, RuntimeError, ValueError) as error:
             self.close()
             raise ResultFileError(f"{self.path} is damaged: {error}") from error
@@ -191,14 +194,22 @@ def _check_format(file: h5py.File, path: Path) -> None:
         )
 
 
-def _read_table(group: h5py.Group) -> pd.DataFrame:
+def _read_labels(group: h5py.Group) -> dict[str, str]:
+    """The program gives a `long_name` to its outputs, and to nothing else."""
+    found = {name: item.attrs.get("long_name") for name, item in group.items()}
+    return {name: str(label) for name, label in found.items() if label is not None}
+
+
+def _read_table(group: h5py.Group, labels: dict[str, str]) -> pd.DataFrame:
     # A job sets `done` last. Read first, it never vouches for a half-written row.
     done = _read_column(group["done"])
-    keys = [name for name in group if "." in name]
-    names = dict.fromkeys([*_LEADING, *keys, *_SUMMARIES, *group])
+    keys = [name for name in group if "." in name and name not in labels]
+    names = dict.fromkeys([*_FIRST_KEYS, *keys, *_FIRST_RESULTS, *group])
     table = pd.DataFrame({name: _read_column(group[name]) for name in names}).assign(done=done)
-    table = table.astype(dict.fromkeys(_FLAGS, bool))
-    table.loc[~table["done"], _SUMMARIES] = np.nan
+    # Only `seconds` means anything before a task is done.
+    measured = [name for name in labels if table[name].dtype == float and name != "seconds"]
+    table.loc[~table["done"], measured] = np.nan
+    table.attrs["labels"] = dict(labels)
     return table
 
 
@@ -209,4 +220,4 @@ def _read_column(column: h5py.Dataset) -> NDArray[Any] | list[str]:
         meanings = column.attrs["flag_meanings"].split()
         names = dict(zip(column.attrs["flag_values"], meanings, strict=True))
         return [names[code] for code in column[:]]
-    return np.asarray(column[:])
+    return np.asarray(column[:], dtype=bool if column.dtype == np.int8 else None)

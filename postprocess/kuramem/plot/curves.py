@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
-from kuramem.plot import labels, measures, series, style, sweep
+from kuramem.plot import labels, measures, series, style, sweep, transients
 from kuramem.plot.series import Drawing, Series, sentences
 
 MAX_CURVES = 20
@@ -88,7 +88,7 @@ def _draw_overlap(points: pd.DataFrame, layout: Layout, rows: pd.DataFrame) -> D
         )
     missing = len(rows) - len(seeds)
     unfinished = f"{missing} of {len(rows)} points are not finished." if missing else ""
-    return Drawing(figure, sentences(errors, caption, unfinished))
+    return Drawing(figure, sentences(errors, transients.explain(figure, rows), caption, unfinished))
 
 
 def _draw_edge(
@@ -111,7 +111,8 @@ def _draw_edge(
         if status != "found"
     ]
     several = rows["seeds"].max() > 1
-    return Drawing(figure, sentences(meaning, seeds if several else "", caption, *gaps))
+    marks = transients.explain(figure, rows, "at a value of σ next to the edge, ")
+    return Drawing(figure, sentences(meaning, seeds if several else "", marks, caption, *gaps))
 
 
 def _draw(everything: pd.DataFrame, layout: Layout, y: str, rows: pd.DataFrame) -> Drawing:
@@ -158,6 +159,8 @@ def _draw_curve(ax: Axes, curve: pd.DataFrame, y: str, look: dict[str, Any]) -> 
     ax.fill_between(x, low, high, where=joined, color=look["color"], alpha=0.2, linewidth=0)
     alone = np.isfinite(high) & ~joined
     ax.vlines(x[alone], low[alone], high[alone], color=look["color"], linewidth=0.8)
+    transient = curve["transient"].to_numpy(bool)
+    transients.mark(ax, x[transient], mean[transient])
     every = measures.stride(len(x), _MAX_MARKERS) if np.isfinite(mean).all() else 1
     return ax.plot(x, mean, markevery=every, **look)[0]
 

@@ -1,13 +1,13 @@
 """Chooses the figures that fit a result file, and writes them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import matplotlib.style
 import pandas as pd
 
-from kuramem.plot import arrays, curves, labels, loadmap, measures, series, style, sweep
-from kuramem.plot.series import Series
+from kuramem.plot import arrays, curves, labels, loadmap, measures, series, style, sweep, transients
+from kuramem.plot.series import Drawing, Series
 from kuramem.results import Results
 
 EDGE_TABLE = "basin-edge.csv"
@@ -43,7 +43,15 @@ def plan(results: Results) -> tuple[list[Series], pd.DataFrame | None]:
         threshold = "threshold" if "threshold" in edges else results.setting(0, "threshold")
         planned += curves.edge_series(edges, threshold)
     planned += arrays.array_series(results)
-    return [one for one in planned if one.ready.any()], edges
+    return [_with_trial_length(one, results) for one in planned if one.ready.any()], edges
+
+
+def _with_trial_length(one: Series, results: Results) -> Series:
+    def draw(rows: pd.DataFrame) -> Drawing:
+        figure, caption = one.draw(rows)
+        return Drawing(figure, series.sentences(transients.trial_length(results, rows), caption))
+
+    return replace(one, draw=draw)
 
 
 def members(one: Series, limit: int) -> tuple[dict[str, pd.DataFrame], int]:

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from kuramem.plot import labels, series, style, sweep
+from kuramem.plot import labels, series, style, sweep, transients
 from kuramem.plot.series import Drawing, Series, sentences
 from kuramem.results import Floats
 
@@ -35,14 +35,15 @@ def _draw(panel_key: str | None, rows: pd.DataFrame) -> Drawing:
             vmax=1,
             rasterized=True,
         )
+        marked = panel[panel["transient"]]
+        transients.mark(ax, marked["C"], marked["sigma"], transients.ON_ITS_OWN)
     axes = [ax for ax, _ in panels]
     style.label_outer(axes, "C", "sigma")
     figure.colorbar(mesh, ax=axes, label=labels.axis_text("R"))
     meaning = "A cell is one setting of the study, with no interpolation. White has no result."
     seeds = f"R is the mean over the finished seeds, up to {rows['seeds'].max()}."
-    return Drawing(
-        figure, sentences(meaning, seeds if rows["seeds"].max() > 1 else "", fewer_panels)
-    )
+    several, marks = rows["seeds"].max() > 1, transients.explain(figure, rows)
+    return Drawing(figure, sentences(meaning, seeds if several else "", marks, fewer_panels))
 
 
 def _cell_edges(centres: Floats) -> Floats:

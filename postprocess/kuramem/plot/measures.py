@@ -18,18 +18,28 @@ class Edge(NamedTuple):
     status: str
 
 
+def is_transient(tasks: pd.DataFrame) -> pd.Series:
+    """Whether each task is finished and known to be transient. Older files do not record it."""
+    if "transient" not in tasks:
+        return pd.Series(False, index=tasks.index)
+    return tasks["transient"] & tasks["R"].notna()
+
+
 def over_seeds(tasks: pd.DataFrame) -> pd.DataFrame:
     """One row for each setting, with R and `retrieved` averaged over its finished `seeds`.
 
     `error` is the standard error over those seeds, or over the trials where there is only one.
+    A setting is `transient` if any of those seeds is.
     """
     keys = sweep.keys(tasks)
-    points = tasks.groupby(keys, sort=False).agg(
+    seeds = tasks.assign(transient=is_transient(tasks)).groupby(keys, sort=False)
+    points = seeds.agg(
         R=("R", "mean"),
         retrieved=("retrieved", "mean"),
         seeds=("R", "count"),
         error=("R", "sem"),
         R_sem=("R_sem", "max"),
+        transient=("transient", "any"),
     )
     points["error"] = points["error"].where(points["seeds"] > 1, points.pop("R_sem"))
     return points.reset_index()
@@ -52,10 +62,12 @@ def basin_edges(tasks: pd.DataFrame) -> pd.DataFrame:
     """One row for each setting but σ: the edge `sigma_c` of the mean over seeds.
 
     `error` is the standard error of the single seeds' edges, if each of several has one.
+    An edge is `transient` if a task at either of the two values of σ around it is.
     """
     keys = [key for key in sweep.keys(tasks) if key != "sigma"]
     records = []
-    for rows in sweep.groups(tasks[[*keys, "sigma", "seed", "retrieved"]], keys):
+    needed = tasks[[*keys, "sigma", "seed", "retrieved"]].assign(transient=is_transient(tasks))
+    for rows in sweep.groups(needed, keys):
         fractions = rows.groupby("sigma")["retrieved"]
         edge = basin_edge(fractions.mean().reset_index())
         singles = pd.Series([basin_edge(one).sigma for one in sweep.groups(rows, ["seed"])])
@@ -66,9 +78,16 @@ def basin_edges(tasks: pd.DataFrame) -> pd.DataFrame:
                 "error": singles.sem(skipna=False) if edge.status == "found" else math.nan,
                 "seeds": fractions.count().max(),
                 "status": edge.status,
+                "transient": _is_transient_around(rows, edge.sigma),
             }
         )
     return pd.DataFrame(records)
+
+
+def _is_transient_around(rows: pd.DataFrame, edge: float) -> bool:
+    sigma = rows["sigma"]
+    around = sigma.isin([sigma[sigma <= edge].max(), sigma[sigma > edge].min()])
+    return bool(rows["transient"][around].any())
 
 
 def pattern_overlaps(results: Results, row: int, step: int = 1) -> Floats:

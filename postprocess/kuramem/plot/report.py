@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from html import escape
 from pathlib import Path
 
-from kuramem.plot import labels, sweep
+from kuramem.plot import labels, measures, sweep
 from kuramem.plot.gallery import EDGE_TABLE, Section
 from kuramem.results import Results
 
@@ -57,6 +57,16 @@ def _warnings(results: Results) -> Iterator[str]:
         yield f"This is one of {shards} shards. Join them with kuramem merge to see the study."
     if failures := int((~finished["converged"]).sum()):
         yield f"Learning did not converge in {failures} tasks. They are drawn like the others."
+    if changing := int(measures.is_transient(finished).sum()):
+        yield (
+            f"R was still changing in {changing} of {len(finished)} finished tasks. To see where "
+            "they settle, raise dynamics.cycles."
+        )
+    if untested := len(finished) - (finished["R_half"].count() if "R_half" in finished else 0):
+        yield (
+            f"An earlier release ran trials of {untested} tasks, and did not record whether R was "
+            "still changing. They are never marked as transient."
+        )
     if "states" in results.saved and "patterns" not in results.saved:
         yield "Retrieved pictures need their targets: save patterns as well as states."
 

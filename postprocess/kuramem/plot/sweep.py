@@ -15,7 +15,8 @@ ZERO_MEANS = {"learning.weight_bits": "exact", "patterns.levels": "continuous"}
 
 def keys(tasks: pd.DataFrame) -> list[str]:
     """The columns that define a task, but for the seed: causes before what follows from them."""
-    dotted = [column for column in tasks if "." in column]
+    results = tasks.attrs.get("labels", ())
+    dotted = [column for column in tasks if "." in column and column not in results]
     images = [key for key in ("patterns.source", "patterns.size") if key in dotted]
     load = ["P", "C"] if _lists_counts(tasks) else ["C", "P"]
     rest = [key for key in dotted if key not in images]

@@ -15,10 +15,15 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
                : (fprintf(stderr, "%s:%d: %s\n", __FILE__, __LINE__, #condition), abort()))
 
 /** Whatever a file holds, a message about it is one line that is safe to show on a terminal. */
-static inline void insist_on_printable(void *context, const char *message) {
-  (void)context;
+static inline void insist_on_printable(const char *message) {
   INSIST(*message);
   while (*message) INSIST(km_is_printable(km_utf8_next(&message)));
+}
+
+/** The same as a km_log's `write`. */
+static inline void check_log_line(void *context, km_severity severity, const char *line) {
+  (void)context, (void)severity;
+  insist_on_printable(line);
 }
 
 #endif

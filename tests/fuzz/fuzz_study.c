@@ -10,7 +10,7 @@ static km_status measure(void *context, const km_pattern_settings *settings,
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-  const km_log log = {insist_on_printable, NULL};
+  const km_log log = {check_log_line, NULL};
   const km_study_options options = {.measure = measure, .log = &log};
   km_study *study, *restored;
   km_error err;
@@ -18,7 +18,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
       km_study_parse((const char *)data, size, "/lab/study.yaml", &options, &study, &err);
   if (status != KM_OK) {
     INSIST(status == KM_ERR_INPUT && !study);
-    insist_on_printable(NULL, err.message);
+    insist_on_printable(err.message);
     return 0;
   }
   INSIST(km_study_restore(study->resolved, study->extents, study->extent_count, study->defaults,

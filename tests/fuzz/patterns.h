@@ -9,13 +9,13 @@
 
 /** A file is either refused as bad input, or gives phases or pixels in [0, 1], and one digest. */
 static inline void read_twice(const km_pattern_settings *settings) {
-  const km_log log = {insist_on_printable, NULL};
+  const km_log log = {check_log_line, NULL};
   km_pixels measured, kept;
   km_error err;
   const km_status status = km_pattern_file_read(settings, 0, &log, &measured, &err);
   if (status != KM_OK) {
     INSIST(status == KM_ERR_INPUT && !measured.values);
-    insist_on_printable(NULL, err.message);
+    insist_on_printable(err.message);
     return;
   }
   INSIST(km_pattern_file_read(settings, SIZE_MAX, NULL, &kept, &err) == KM_OK);

@@ -61,10 +61,13 @@ static void keep_line(void *context, km_severity severity, const char *line) {
 }
 
 static void notes_reach_a_log_if_there_is_one(void) {
-  km_note(&(km_log){keep_line, &km_test_error}, "read %d letters", 26);
+  const km_log log = {keep_line, &km_test_error}, silent = {NULL, &km_test_error};
+  km_note(&log, "read %d letters", 26);
   km_note(NULL, "lost");
-  km_note(&(km_log){NULL, &km_test_error}, "lost");
+  km_note(&silent, "lost");
   CU_ASSERT_STRING_EQUAL(km_test_error.message, "read 26 letters");
+  km_warn(&log, "%d are blank", 2);
+  CU_ASSERT_STRING_EQUAL(km_test_error.message, "warning: 2 are blank");
 }
 
 static void the_hash_is_fnv_1a(void) {

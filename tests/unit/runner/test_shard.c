@@ -64,7 +64,42 @@ static void a_shard_that_cannot_exist_is_refused(void) {
   km_study_destroy(study);
 }
 
-KM_SUITE(KM_TEST(every_task_is_in_exactly_one_shard_and_in_order),
+/* `owners` has a digit for each task: the shard that holds it. */
+static void assert_split(const char *text, size_t shards, const char *owners) {
+  km_study *study = study_of(text);
+  size_t *tasks = km_test_allocate(study->task_count, sizeof *tasks), count;
+  char *found = km_test_allocate(study->task_count + 1, 1);
+  for (size_t shard = 0; shard < shards; shard++) {
+    ASSERT_OK(km_shard_select(study, shard, shards, tasks, &count, &km_test_error));
+    for (size_t k = 0; k < count; k++) found[tasks[k]] = (char)('0' + shard);
+  }
+  CU_ASSERT_STRING_EQUAL(found, owners);
+  km_study_destroy(study);
+}
+
+/* These are the splits of release 1.0. If one moves, users' unfinished shards no longer resume or
+ * merge with new ones, so mend the code and never these digits. */
+static void splits_are_those_of_the_first_release(void) {
+  assert_split("{rule: [hebbian, storkey, diederich-opper-1, diederich-opper-2, pseudoinverse], "
+               "N: [64, 484], C: [0.02, 0.25, 0.4, 0.75, 1, 2.5], sigma: 1, trials: 3}",
+               5, "424422434434244244433223222443423410222222442234242244232224");
+  assert_split("{rule: [diederich-opper-2, pseudoinverse], N: 300, C: [0.1, 0.6, 2.5], sigma: 1,"
+               " trials: 1, learning: {lambda: [0, 0.1], method: [iterate, limit], weight_bits: "
+               "[exact, 4]}}",
+               4, "222233333232323232221032223322332332333333323232");
+  assert_split("{rule: [hebbian, pseudoinverse], N: [200, 20000], P: [50, 700], sigma: 1, "
+               "targets: 10, patterns: {levels: [2, 8]}, learning: {order: [1, 2, 3]}}",
+               3, "121121202102021021020022221221111102102102112110");
+  assert_split("{N: 100, C: [0.2, 1], sigma: 1, dynamics: {integrator: [adaptive, euler, rk4], "
+               "cycles: [1, 10], steps_per_cycle: 20, precision: [single, double], "
+               "frequency_spread: [0, 0.2]}}",
+               7, "000022222223334444466365666633333333110011145522");
+  assert_split("{N: 484, P: 100, seed: [1, 2, 3], sigma: {from: 0, to: 2, count: 20}}", 6,
+               "554433221100554433221100554433221100554433221100554433221100");
+}
+
+KM_SUITE(KM_TEST(splits_are_those_of_the_first_release),
+         KM_TEST(every_task_is_in_exactly_one_shard_and_in_order),
          KM_TEST(shards_cost_alike_when_networks_do_not),
          KM_TEST(one_network_is_split_if_its_trials_outweigh_its_build),
          KM_TEST(a_shard_that_cannot_exist_is_refused))

@@ -1,6 +1,8 @@
 /* Columns, and what tells two tasks apart. */
 #include "support.h"
 
+#include "study/values/scalar.h"
+
 #include <math.h>
 
 static void columns_have_names_and_types(void) {
@@ -55,6 +57,41 @@ static void changed_pixels_are_put_down_to_their_cause(void) {
   assert_difference(&tasks[0], &tasks[2], 2, "patterns.size");
 }
 
+/* Whether a task shares its engine with one that differs only in this numeric key or choice. */
+static bool shares_engine_despite(const km_key *key) {
+  const km_task task = *STUDY(SMALL)->tasks;
+  km_scalar value = km_scalar_get(key, &task);
+  if (key->kind == KM_KIND_REAL)
+    value.real += 0.5;
+  else if (key->kind == KM_KIND_INTEGER)
+    value.integer++;
+  else
+    value.choice = !value.choice;
+  km_task other = task;
+  km_scalar_set(key, &other, value);
+  return km_tasks_share_engine(&task, &other);
+}
+
+static void no_engine_is_shared_across_a_key_of_the_dynamics(void) {
+  size_t checked = 0;
+  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {
+    if (strcmp(km_key_section(key).text, "dynamics") != 0) continue;
+    CU_ASSERT_FALSE(shares_engine_despite(key));
+    checked++;
+  }
+  CU_ASSERT(checked >= 7);
+  CU_ASSERT_FALSE(shares_engine_despite(&km_keys[km_key_row("compute.kernel")]));
+}
+
+static void an_engine_is_shared_across_cues_but_not_across_networks(void) {
+  CU_ASSERT_TRUE(shares_engine_despite(&km_keys[KM_KEY_SIGMA]));
+  CU_ASSERT_TRUE(shares_engine_despite(&km_keys[km_key_row("cue.occlude")]));
+  const km_task *tasks = STUDY(SMALL "seed: [1, 2]")->tasks;
+  CU_ASSERT_FALSE(km_tasks_share_engine(&tasks[0], &tasks[1]));
+}
+
 KM_SUITE(KM_TEST(columns_have_names_and_types), KM_TEST(only_swept_columns_vary),
          KM_TEST(identity_leaves_out_how_a_task_is_run),
-         KM_TEST(changed_pixels_are_put_down_to_their_cause))
+         KM_TEST(changed_pixels_are_put_down_to_their_cause),
+         KM_TEST(no_engine_is_shared_across_a_key_of_the_dynamics),
+         KM_TEST(an_engine_is_shared_across_cues_but_not_across_networks))

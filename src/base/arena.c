@@ -8,7 +8,7 @@
 
 enum { BLOCK_BYTES = 16384 };
 
-/* An arena is its newest block. */
+/* An arena is a list of blocks, and is held by a pointer to the newest. */
 struct km_arena {
   km_arena *older;
   size_t used, capacity;

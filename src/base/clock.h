@@ -1,4 +1,4 @@
-/** Elapsed time, and waiting without burning a core. */
+/** Elapsed time, and waiting without keeping a core busy. */
 #ifndef KM_BASE_CLOCK_H
 #define KM_BASE_CLOCK_H
 
@@ -7,8 +7,8 @@ double km_now(void);
 
 void km_sleep(double seconds);
 
-/** One nap of a polling loop that has waited since `since`: the longer the wait, the longer the
- *  nap, up to 2 ms. */
+/** Sleeps once, in a polling loop that has waited since `since`: the longer the wait, the longer
+ * the sleep, up to 2 ms. */
 void km_nap(double since);
 
 #endif

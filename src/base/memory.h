@@ -8,7 +8,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* The type, as clang-tidy takes the size of an element that is a pointer for a slip. */
+/* Uses __typeof__ because clang-tidy flags sizeof on an element that is a pointer. */
 #define KM_COUNT(array) (sizeof(array) / sizeof(__typeof__(*(array))))
 
 enum { KM_ALIGNMENT = 64 };
@@ -17,7 +17,7 @@ static inline size_t km_min(size_t a, size_t b) { return a < b ? a : b; }
 static inline size_t km_max(size_t a, size_t b) { return a > b ? a : b; }
 static inline size_t km_divide_up(size_t a, size_t b) { return a / b + (a % b != 0); }
 
-/** Sizes saturate at SIZE_MAX, which no allocation grants, so one check covers a whole formula. */
+/** Sizes saturate at SIZE_MAX, which cannot be allocated, so one check covers a whole formula. */
 static inline size_t km_times(size_t a, size_t b) {
   size_t product;
   return __builtin_mul_overflow(a, b, &product) ? SIZE_MAX : product;

@@ -70,7 +70,7 @@ km_phrase km_excerpt(const char *text) {
 km_phrase km_place_text(km_place place) {
   km_phrase phrase = {0};
   const char *origin = place.origin;
-  if (strlen(origin) > ORIGIN_BYTES) { /* The end of a path says the most. */
+  if (strlen(origin) > ORIGIN_BYTES) { /* Keep the end of a long path, which has the file's name. */
     for (const char *cut = origin + strlen(origin) - ORIGIN_BYTES; origin < cut;)
       km_utf8_next(&origin);
     km_phrase_add(&phrase, "...");

@@ -10,7 +10,7 @@
 #include <string.h>
 #include <unistd.h>
 
-/* mpirun gives its ranks a pipe for standard error, so ask where its own goes. */
+/* mpirun gives its ranks a pipe for standard error, so check mpirun's own standard error. */
 static bool launcher_has_terminal(void) {
   if (!getenv("OMPI_COMM_WORLD_SIZE")) return false;
   char link[64], target[64] = "";

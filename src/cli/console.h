@@ -16,7 +16,7 @@ km_console km_console_create(bool quiet);
 void km_console_note(void *console, km_severity severity, const char *line);
 void km_console_progress(void *console, const km_run_progress *progress);
 
-/** Takes the bar away, so that other text can follow. */
+/** Erases the progress bar, so that other text can follow. */
 void km_console_clear(km_console *console);
 
 #endif

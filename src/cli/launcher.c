@@ -10,7 +10,7 @@
 #include <string.h>
 #include <unistd.h>
 
-/* The first that is set counts. */
+/* The first of these variables that is set is used. */
 static const char *const size_variables[] = {
     "OMPI_COMM_WORLD_SIZE", /* Open MPI */
     "PMI_SIZE",             /* MPICH, Intel MPI, Flux */

@@ -21,7 +21,7 @@ static double seconds_left(void) {
   if (end > 0) return difftime((time_t)end, time(NULL));
   if (job <= 0) return INFINITY;
 
-  /* One element of an array has the number of the whole, which alone would list them all. */
+  /* One element of a job array shares the array's job ID, and that ID alone selects them all. */
   char name[48], text[128];
   const long long array = km_number_in("SLURM_ARRAY_JOB_ID");
   if (array > 0)

@@ -60,14 +60,14 @@ static void *explain_a_long_start(void *unused) {
 
 km_status km_start_mpi(const km_launcher *launcher, km_error *err) {
   if (!launcher->connects) prepare_to_run_alone();
-  /* Also under a launcher, which may turn out to be another MPI's. */
+  /* Set under a launcher too, as that may belong to another MPI and leave us running alone. */
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
   /* Sites often choose another component for windows, but only this one makes shared ones. */
   setenv("OMPI_MCA_osc", "sm", 1);
   km_writer_configure_mpi();
   int level, provided;
   const km_status status = choose_thread_level(&level, err);
-  pthread_t thread; /* Without it, there is only no warning. */
+  pthread_t thread; /* If it cannot start, only the warning is lost. */
   if (launcher->is_srun && launcher->connects && launcher->reports &&
       pthread_create(&thread, NULL, explain_a_long_start, NULL) == 0)
     pthread_detach(thread);

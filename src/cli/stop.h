@@ -12,7 +12,7 @@ void km_stop_catch_signals(void);
  * stay valid. */
 void km_stop_watch(double deadline, double grace, const char *last_message);
 
-/** Ends the watch. */
+/** Stops watching for signals and the deadline. */
 void km_stop_end_watch(void);
 
 /** For km_job_options. */

@@ -98,7 +98,7 @@ static km_status draw_all(const km_font *font, const char *letters, size_t keep,
                           km_pixels *out, km_error *err) {
   const size_t n = c->rows * c->columns;
   keep = km_min(keep, strlen(letters));
-  /* The letters that are not kept take turns in one more place. */
+  /* Letters that are not kept are drawn into one spare slot. */
   out->values = km_allocate(km_times(keep + 1, n), sizeof *out->values, err);
   km_status status = out->values ? KM_OK : KM_ERR_MEMORY;
   for (size_t k = 0; *letters && status == KM_OK; k++) {

@@ -41,7 +41,7 @@ static void apply(const filter *f, double *picture) {
   memcpy(f->work, picture, n * sizeof *picture);
   fftw_execute(f->forward);
   const double mean = f->work[0] / (4 * (double)n);
-  f->work[0] = 0; /* Rescaling drops the mean anyway, and under a wide blur it drowns the rest. */
+  f->work[0] = 0; /* Rescaling drops the mean, and after a wide blur it would cost precision. */
   for (size_t i = 0; i < n; i++)
     f->work[i] *= f->gains[i / f->columns] * f->gains[f->rows + i % f->columns];
   fftw_execute(f->backward);
@@ -49,7 +49,7 @@ static void apply(const filter *f, double *picture) {
   for (size_t i = 0; i < n; i++) picture[i] = range > 0 ? (f->work[i] - lowest) / range : mean;
 }
 
-/* Measured plans differ from run to run, and vector code from CPU to CPU, and so would the bits. */
+/* For repeatable bits: measured plans vary between runs, and SIMD code between CPUs. */
 static fftw_plan plan(const filter *f, fftw_r2r_kind kind) {
   return fftw_plan_r2r_2d((int)f->rows, (int)f->columns, f->work, f->work, kind, kind,
                           FFTW_ESTIMATE | FFTW_NO_SIMD);

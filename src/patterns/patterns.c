@@ -83,6 +83,6 @@ km_status km_patterns_load(const km_pattern_settings *settings, const km_pattern
                     ? pixels.values[i]
                     : km_pixel_phase(pixels.values[i], settings->levels, settings->mapping);
   free(pixels.values);
-  /* The input was sound when the run began, and the result file exists by now. */
+  /* The source was valid when the run began, so this is an I/O failure and not bad input. */
   return status == KM_ERR_INPUT ? KM_ERR_IO : status;
 }

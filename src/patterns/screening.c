@@ -76,7 +76,7 @@ static bool lies_apart(km_summary end, km_summary rest) {
          fmax(mean - rest.highest, rest.lowest - mean) > span / 3;
 }
 
-/* Labels, or a header of numbers, that their kind gives away though their size does not. */
+/* Labels, or a header of numbers, that differ from the rest in kind though not in size. */
 static bool is_whole_among_fractions(km_summary end, km_summary rest) {
   if (end.fractions || end.highest <= 1 || rest.count < 3 * end.count) return false;
   return (rest.lowest >= 0 && rest.highest <= 1) ||
@@ -154,7 +154,7 @@ static void report_rows(const km_screening *s, const km_pattern_settings *settin
 
 static void report_unit(const km_screening *s, const km_pattern_settings *settings,
                         const km_log *log) {
-  const double turn = 2 * M_PI + 1e-3; /* As it may have been rounded. */
+  const double turn = 2 * M_PI + 1e-3; /* Allows for rounding in the file. */
   const km_summary all = whole_of(&s->patterns);
   const double largest = fmax(-all.lowest, all.highest);
   const bool is_scaled = s->is_image || !isnan(settings->black) || !isnan(settings->white);
@@ -209,7 +209,7 @@ km_status km_shades_check(const km_shades *s, const km_pattern_settings *setting
                           const km_log *log, bool *warned, km_error *err) {
   if (settings->mapping != KM_FULL_CIRCLE || settings->levels) return KM_OK;
   const size_t stored = (size_t)settings->count;
-  const bool is_blurred = settings->blur > 0; /* That rescales each picture from black to white. */
+  const bool is_blurred = settings->blur > 0; /* A blur rescales each picture to [0, 1]. */
   if (!is_blurred && (s->without_black >= stored || s->without_white >= stored)) return KM_OK;
   const char *name = settings->source == KM_SOURCE_FILE ? settings->path : "the alphabet";
   if (!is_blurred && s->without_grey >= stored)

@@ -6,11 +6,11 @@
 
 /** Where the parts of a study are kept while it is read. */
 typedef struct {
-  km_arena **scratch; /**< Until its tasks are made. */
-  km_arena **strings; /**< For as long as the study. */
+  km_arena **scratch; /**< Freed once the tasks are made. */
+  km_arena **strings; /**< Freed with the study. */
 } km_storage;
 
-/** A range, or if that is NULL a value. */
+/** A range, or a single value if the range is NULL. */
 typedef struct {
   const km_range *range;
   km_scalar value;

@@ -67,7 +67,7 @@ bool km_tasks_share_engine(const km_task *a, const km_task *b) {
 
 size_t km_task_difference(const km_task *a, const km_task *b, const char **key) {
   km_key_set differing = km_keys_differing(km_identity_keys(), a, b);
-  /* A change in what is read comes first, since N, P and the levels may only be following it. */
+  /* Name a key of the font or file first, since changes in N, P and levels may follow from it. */
   const km_key_set causes = differing & km_keys_flagged(KM_READING, 0);
   const char *name = NULL;
   if (causes) {

@@ -38,7 +38,7 @@ uint64_t km_task_hash(const km_task *task);
  *  differ only in keys that the key table marks as KM_PER_TRIAL. */
 bool km_tasks_share_engine(const km_task *a, const km_task *b);
 
-/** Counts the identity keys in which two tasks differ, and names the most telling one in `*key`
+/** Counts the identity keys in which two tasks differ, and names the likeliest cause in `*key`
  *  (which may be NULL). Changed pixels are named as `patterns.path` or `patterns.font`, unless
  *  another key explains them. */
 size_t km_task_difference(const km_task *a, const km_task *b, const char **key);

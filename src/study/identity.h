@@ -26,7 +26,7 @@ km_key_set km_keys_differing(km_key_set keys, const km_task *a, const km_task *b
 
 uint64_t km_keys_hash(km_key_set keys, const km_task *task);
 
-/** Finds the first task of an array that is like another in `keys`. Starts zeroed, but for those.
+/** Finds the first task of an array that equals another in `keys`. Other members start zeroed.
  */
 typedef struct {
   km_key_set keys;

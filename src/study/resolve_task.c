@@ -92,7 +92,7 @@ static km_status measure(km_task_resolver *resolver, const km_layer *layer,
   if (!options->measure) return km_refuse(err, place, "only random patterns can be used here");
 
   km_pattern_extent extent = {0};
-  settings.n = settings.count = 0; /* The measurement finds them. */
+  settings.n = settings.count = 0; /* `measure` finds N and P. */
   status = options->measure(options->measure_context, &settings, &extent, err);
   if (status != KM_OK) return km_locate(err, place, status);
   if (extent.n < 1 || extent.n > INT32_MAX || extent.available < 1)

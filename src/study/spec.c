@@ -77,20 +77,20 @@ static km_status refuse_unknown(const reader *r, const char *name, km_place plac
 
 /* ---- Layers */
 
-/* C and P are two ways to say one thing. Any other key is its own rival. */
-static size_t rival(size_t row) {
+/* C and P set the same quantity, so each excludes the other. Any other key maps to itself. */
+static size_t exclusive_with(size_t row) {
   return row == KM_KEY_C ? KM_KEY_P : row == KM_KEY_P ? KM_KEY_C : row;
 }
 
-static void withdraw(km_layer *layer, const km_layer *stronger) {
+static void remove_overridden(km_layer *layer, const km_layer *overriding) {
   for (size_t row = 0; row < KM_KEY_COUNT; row++)
-    if (stronger->axes[row]) layer->axes[row] = layer->axes[rival(row)] = NULL;
+    if (overriding->axes[row]) layer->axes[row] = layer->axes[exclusive_with(row)] = NULL;
 }
 
-static void overlay(km_layer *layer, const km_layer *stronger) {
-  withdraw(layer, stronger);
+static void overlay(km_layer *layer, const km_layer *overriding) {
+  remove_overridden(layer, overriding);
   for (size_t row = 0; row < KM_KEY_COUNT; row++)
-    if (stronger->axes[row]) layer->axes[row] = stronger->axes[row];
+    if (overriding->axes[row]) layer->axes[row] = overriding->axes[row];
 }
 
 static km_status state(const reader *r, size_t row, km_place place, const km_node *value,
@@ -98,10 +98,11 @@ static km_status state(const reader *r, size_t row, km_place place, const km_nod
   if (layer->axes[row])
     return km_refuse(r->err, place, "%s is given twice, first at %s", km_keys[row].name,
                      km_place_text(layer->axes[row]->place).text);
-  if (layer->axes[rival(row)])
+  if (layer->axes[exclusive_with(row)])
     return km_refuse(r->err, place,
                      "give C or P, not both: each sets the other, as C = P/N. %s is at %s",
-                     km_keys[rival(row)].name, km_place_text(layer->axes[rival(row)]->place).text);
+                     km_keys[exclusive_with(row)].name,
+                     km_place_text(layer->axes[exclusive_with(row)]->place).text);
   return km_axis_parse(&km_keys[row], place, value, r->storage, r->log, &layer->axes[row], r->err);
 }
 
@@ -222,7 +223,7 @@ static km_status read_cases(const reader *r, const km_layer *overrides, km_spec 
   km_status status = KM_OK;
   for (size_t i = 0; list && i < list->count && status == KM_OK; i++) {
     status = read_case(r, list->children[i], &spec->cases[i]);
-    withdraw(&spec->cases[i], overrides);
+    remove_overridden(&spec->cases[i], overrides);
   }
   return status;
 }

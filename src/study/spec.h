@@ -5,13 +5,13 @@
 #include "study/axis.h"
 #include "study/study.h"
 
-/** Statements that were made together. */
+/** The keys that one origin sets, such as the defaults, the file or one case. */
 typedef struct {
   km_place place;
   const km_axis *axes[KM_MOST_KEYS]; /**< By row of the key table; NULL where there is none. */
 } km_layer;
 
-/** Each layer beats the one before. Overrides are part of `base`, and are taken out of `cases`. */
+/** Each layer overrides the one before. --set keys join `base`, and are taken out of `cases`. */
 typedef struct {
   km_layer defaults, base;
   km_layer *cases; /**< One empty case if the study has none. */
@@ -23,7 +23,7 @@ km_status km_spec_parse(const char *text, size_t size, const char *path,
                         const km_study_options *options, const km_storage *storage, km_spec *out,
                         km_error *err);
 
-/** All that holds in one case. */
+/** The keys in force in one case. */
 km_layer km_spec_case(const km_spec *spec, size_t index);
 
 /** The first statement of a key, not counting its default; NULL if there is none. */

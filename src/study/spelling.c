@@ -39,7 +39,7 @@ bool km_spelling_is(const km_spelling *typed, const char *name) {
 }
 
 /* Insertions, deletions, substitutions and swaps of neighbours that turn `a` into `b`. */
-static size_t slips(const km_spelling *a, const km_spelling *b) {
+static size_t edit_distance(const km_spelling *a, const km_spelling *b) {
   const char *x = a->text, *y = b->text;
   const size_t m = strlen(x), n = strlen(y);
   unsigned char cost[sizeof a->text][sizeof b->text] = {{0}};
@@ -58,7 +58,7 @@ static size_t slips(const km_spelling *a, const km_spelling *b) {
 
 void km_guess_consider(km_guess *guess, const char *typed, const char *form, const char *name) {
   const km_spelling a = km_spelling_of(typed), b = km_spelling_of(form);
-  const size_t length = strlen(a.text), distance = slips(&a, &b);
+  const size_t length = strlen(a.text), distance = edit_distance(&a, &b);
   const bool shortened = length >= 4 && strncmp(a.text, b.text, length) == 0;
   const bool near = shortened || distance <= km_max(length, strlen(b.text)) / 3;
   if (near && (!guess->name || distance < guess->distance)) *guess = (km_guess){name, distance};

@@ -20,7 +20,7 @@ typedef struct {
   size_t distance;
 } km_guess;
 
-/** Guesses `name` if `typed` is within a few slips of `form`, and nearer than to any before. */
+/** Guesses `name` if `typed` is within a few edits of `form`, and closer than the best so far. */
 void km_guess_consider(km_guess *guess, const char *typed, const char *form, const char *name);
 
 #endif

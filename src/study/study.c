@@ -78,7 +78,7 @@ static km_status refuse_file(const char *path, int cause, km_error *err) {
   return km_fail(err, KM_ERR_INPUT, "%s: cannot read the study: %s", path, strerror(cause));
 }
 
-/* A pipe has no size to ask for, so this reads until the end or until it is past the limit. */
+/* A pipe's size is unknown, so this reads until the end or until it is past the limit. */
 static km_status read_text(FILE *file, const char *path, char **text, size_t *size, km_error *err) {
   enum { CHUNK = 65536 };
   size_t capacity = 0, got = CHUNK;

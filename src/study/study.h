@@ -12,7 +12,7 @@ typedef km_status km_measure_fn(void *context, const km_pattern_settings *settin
                                 km_pattern_extent *extent, km_error *err);
 
 typedef struct {
-  const char *const *overrides; /**< "KEY=VALUE", as given to --set. They beat `cases` too. */
+  const char *const *overrides; /**< "KEY=VALUE", as given to --set. They override `cases` too. */
   size_t override_count;
   const char *defaults;   /**< The `defaults` of an earlier study, to use in place of today's. */
   km_measure_fn *measure; /**< Called once for each of `extents`, in their order. */

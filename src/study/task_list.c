@@ -14,7 +14,7 @@ km_task_list km_task_list_start(km_study *study) {
                         .networks.keys = km_network_keys()};
 }
 
-/* A result file knows a task by its identity, so it cannot hold one task run in two ways. */
+/* A result file finds tasks by identity, so two with one identity must not differ otherwise. */
 static km_status check_agreement(const km_task *first, const km_task *task, km_place place,
                                  km_error *err) {
   const km_key_set conflicts = km_keys_differing(km_keys_flagged(KM_SINGLE_VALUE, 0), first, task);
@@ -27,8 +27,8 @@ static km_status check_agreement(const km_task *first, const km_task *task, km_p
                    km_keys[row].name, km_value_text(&now), km_value_text(&before));
 }
 
-/* Takes in the task that lies just past the study's last. */
-static km_status admit(km_task_list *list, km_place place, km_error *err) {
+/* Adds the task that has been written just past the end of the study's array. */
+static km_status add_last(km_task_list *list, km_place place, km_error *err) {
   km_study *study = list->study;
   const size_t item = study->task_count;
   km_task *task = &study->tasks[item];
@@ -59,7 +59,7 @@ km_status km_task_list_add(km_task_list *list, const km_task *task, km_place pla
   if (status == KM_OK && first != item)
     status = check_agreement(&study->tasks[first], task, place, err);
   if (status == KM_OK) status = km_task_index_enter(&list->rows, study->tasks, item, &first, err);
-  return status == KM_OK && first == item ? admit(list, place, err) : status;
+  return status == KM_OK && first == item ? add_last(list, place, err) : status;
 }
 
 void km_task_list_clear(km_task_list *list) {

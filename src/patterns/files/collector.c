@@ -70,7 +70,7 @@ static km_status take_first_frame(km_pattern_collector *c, km_frame frame, km_er
                      frame.columns, shape.rows, shape.columns, area_of(shape));
   if (!frame.flat && !shape.rows) shape = (km_shape){(int64_t)frame.rows, (int64_t)frame.columns};
   const size_t n = frame.flat ? frame.columns : area_of(shape);
-  /* Phases must not pass for pixels of the same values. */
+  /* Phases and pixels with equal values must get different digests. */
   const uint64_t start = c->pixels.are_phases ? ~KM_HASH_START : KM_HASH_START;
   c->pixels.extent = (km_pattern_extent){(int64_t)n, 0, shape, start};
   c->range = c->moduli = (km_value_range){INFINITY, -INFINITY};
@@ -214,9 +214,9 @@ km_status km_pattern_collector_add(km_pattern_collector *c, km_error *err) {
   return store(c, c->resampled, err);
 }
 
-/* Either ground would swallow drawings of its own shade, so each gets the one that shows it. */
-double km_pattern_collector_ground(km_pattern_collector *c, double light, double cover,
-                                   double white) {
+/* A drawing vanishes on a background of its own shade, so dark ones get white, light ones black. */
+double km_pattern_collector_background(km_pattern_collector *c, double light, double cover,
+                                       double white) {
   const bool is_dark = light <= cover * white / 2;
   c->images.on_white += is_dark;
   c->images.on_black += !is_dark;

@@ -25,7 +25,7 @@ typedef struct {
   km_screening *screening; /**< Sees every pattern before it is scaled. May be NULL. */
 
   km_pixels pixels;
-  km_frame frame, first_frame; /**< Their places do not outlast the reader. */
+  km_frame frame, first_frame; /**< Their `place` is valid only during the reading. */
   km_phrase first_name;
   km_value_range range, moduli;
   size_t values_read;
@@ -49,8 +49,8 @@ km_status km_pattern_collector_add(km_pattern_collector *collector, km_error *er
 
 /** The shade, 0 or `white`, on which a picture with transparency stands out. `cover` is the sum of
  *  its opacities, and `light` that of its greys weighted by them. */
-double km_pattern_collector_ground(km_pattern_collector *collector, double light, double cover,
-                                   double white);
+double km_pattern_collector_background(km_pattern_collector *collector, double light, double cover,
+                                       double white);
 
 /** Frees everything, `pixels.values` included. */
 void km_pattern_collector_clear(km_pattern_collector *collector);

@@ -35,7 +35,7 @@ km_status km_colour_flatten(const double *planes, size_t channels, double *grey,
     light += alpha[i] / white * grey[i];
   }
   if (cover == (double)n) return KM_OK;
-  const double ground = km_pattern_collector_ground(collector, light, cover, white);
-  for (size_t i = 0; i < n; i++) grey[i] = ground + alpha[i] / white * (grey[i] - ground);
+  const double background = km_pattern_collector_background(collector, light, cover, white);
+  for (size_t i = 0; i < n; i++) grey[i] = background + alpha[i] / white * (grey[i] - background);
   return KM_OK;
 }

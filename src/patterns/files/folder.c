@@ -14,8 +14,8 @@
 typedef struct {
   size_t count;
   km_phrase names;
-  km_phrase advice; /* For the first that is in a format which is known but not read. */
-} strays;
+  km_phrase advice; /* How to convert the first file whose format is known but not read. */
+} ignored_files;
 
 /* Compares two runs of digits by value, and steps over them. */
 static int compare_numbers(const char **a, const char **b) {
@@ -41,7 +41,7 @@ static int is_member(const struct dirent *entry) {
   return strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0;
 }
 
-static km_status pass_over(strays *passed, const char *name) {
+static km_status pass_over(ignored_files *passed, const char *name) {
   enum { NAMED = 5 };
   if (passed->count <= NAMED)
     km_phrase_list(&passed->names, passed->count < NAMED ? km_excerpt(name).text : "...");
@@ -49,7 +49,7 @@ static km_status pass_over(strays *passed, const char *name) {
   return KM_OK;
 }
 
-static km_status pass_over_file(strays *passed, const char *name, const km_format *format) {
+static km_status pass_over_file(ignored_files *passed, const char *name, const km_format *format) {
   if (!format->read && !*passed->advice.text)
     km_phrase_add(&passed->advice, ". %s is %s. %s", km_excerpt(name).text, format->name,
                   format->advice);
@@ -57,7 +57,7 @@ static km_status pass_over_file(strays *passed, const char *name, const km_forma
 }
 
 static km_status read_member(const char *folder, const char *name, km_pattern_collector *collector,
-                             strays *passed, km_error *err) {
+                             ignored_files *passed, km_error *err) {
   char path[PATH_MAX];
   if (snprintf(path, sizeof path, "%s/%s", folder, name) >= (int)sizeof path)
     return km_fail(err, KM_ERR_INPUT, "the path of %s is too long", km_excerpt(name).text);
@@ -79,7 +79,7 @@ km_status km_folder_read(const char *path, km_pattern_collector *collector, km_e
   struct dirent **members;
   const int count = scandir(path, &members, is_member, in_natural_order);
   if (count < 0) return km_refuse(err, place, "cannot list this folder: %s", strerror(errno));
-  strays passed = {0};
+  ignored_files passed = {0};
   km_status status = KM_OK;
   for (int i = 0; i < count; i++) {
     if (status == KM_OK) status = read_member(path, members[i]->d_name, collector, &passed, err);

@@ -5,8 +5,8 @@
 #include <ctype.h>
 #include <fnmatch.h>
 
-/* A file must show all that its row gives. It must also be binary unless the row allows text, so
- * that a table whose first column is BMI or PAR1 stays a table. */
+/* A file must match every field that its row sets. It must also be binary unless the row allows
+ * text, so that a table whose first column is BMI or PAR1 stays a table. */
 typedef struct {
   km_format format;
   size_t offset;

@@ -157,7 +157,7 @@ static hid_t create_complex_type(hid_t stored) {
 static km_status find_type(source *s) {
   const H5T_class_t class = H5Tget_class(s->type);
   const size_t size = H5Tget_size(s->type);
-  const bool is_bool = class == H5T_ENUM && H5Tget_nmembers(s->type) == 2; /* As h5py has it. */
+  const bool is_bool = class == H5T_ENUM && H5Tget_nmembers(s->type) == 2; /* h5py's bool. */
   if ((is_number(class) || is_bool) && size <= 16) s->memory_type = H5Tcopy(H5T_NATIVE_DOUBLE);
   if (class == H5T_COMPOUND && size <= 32) s->memory_type = create_complex_type(s->type);
 #if H5_VERSION_GE(2, 0, 0) && defined(H5_HAVE_COMPLEX_NUMBERS)

@@ -1,4 +1,4 @@
-/* NumPy's .npz: a zip archive of .npy files. Any other zip archive is told by its members. */
+/* NumPy's .npz: a zip archive of .npy files. Other zip archives are identified by their members. */
 #include "patterns/files/foreign.h"
 #include "patterns/files/zip.h"
 
@@ -9,7 +9,7 @@ static const char suffix[] = ".npy";
 typedef struct {
   size_t count;
   km_phrase names;
-  km_zip_member chosen; /* Has no name if none is. */
+  km_zip_member chosen; /* Its name is empty until a member is chosen. */
   const km_format *other_kind;
 } listing;
 

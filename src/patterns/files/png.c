@@ -37,9 +37,9 @@ static void on_read(png_structp png, png_bytep out, size_t size) {
 static km_status read_header(image *im, km_pattern_collector *collector) {
   png_set_read_fn(im->png, im, on_read);
   png_set_crc_action(im->png, PNG_CRC_ERROR_QUIT, PNG_CRC_ERROR_QUIT);
-  png_set_benign_errors(im->png, 0); /* Among them are surplus rows and lost transparency. */
-  png_set_user_limits(im->png, PNG_UINT_31_MAX, PNG_UINT_31_MAX); /* The collector has ours. */
-  png_set_keep_unknown_chunks(im->png, PNG_HANDLE_CHUNK_NEVER, NULL, -1); /* Only the pixels. */
+  png_set_benign_errors(im->png, 0); /* Fail even on surplus rows or lost transparency. */
+  png_set_user_limits(im->png, PNG_UINT_31_MAX, PNG_UINT_31_MAX); /* The collector checks sizes. */
+  png_set_keep_unknown_chunks(im->png, PNG_HANDLE_CHUNK_NEVER, NULL, -1); /* Skip metadata. */
   png_read_info(im->png, im->info);
 
   im->has_palette = png_get_color_type(im->png, im->info) == PNG_COLOR_TYPE_PALETTE;
@@ -76,7 +76,7 @@ static km_status decode(image *im, km_pattern_collector *collector) {
   return status == KM_OK ? read_samples(im) : status;
 }
 
-/* Not by libpng, which takes an index past the palette for black. Backwards, as it is in place. */
+/* Expands the palette in place, so from the end. libpng would turn an invalid index into black. */
 static km_status look_up_colours(image *im) {
   png_colorp colours = NULL;
   png_bytep alphas = NULL;
@@ -118,22 +118,24 @@ static bool turn_grey(const image *im, double *grey) {
   return in_colour;
 }
 
-static void lay_on_ground(const image *im, double *grey, km_pattern_collector *collector) {
+static void blend_with_background(const image *im, double *grey, km_pattern_collector *collector) {
   double cover = 0, light = 0;
   for (size_t i = 0; i < im->n; i++) {
     cover += opacity_at(im, i);
     light += opacity_at(im, i) * grey[i];
   }
   if (cover == (double)im->n) return;
-  const double ground = km_pattern_collector_ground(collector, light, cover, im->full_scale);
-  for (size_t i = 0; i < im->n; i++) grey[i] = ground + opacity_at(im, i) * (grey[i] - ground);
+  const double background =
+      km_pattern_collector_background(collector, light, cover, im->full_scale);
+  for (size_t i = 0; i < im->n; i++)
+    grey[i] = background + opacity_at(im, i) * (grey[i] - background);
 }
 
 static km_status collect(const image *im, km_pattern_collector *collector) {
   double *grey = km_pattern_collector_room(collector, im->err);
   if (!grey) return KM_ERR_MEMORY;
   collector->images.in_colour += turn_grey(im, grey);
-  if (im->channels % 2 == 0) lay_on_ground(im, grey, collector);
+  if (im->channels % 2 == 0) blend_with_background(im, grey, collector);
   return km_pattern_collector_add(collector, im->err);
 }
 

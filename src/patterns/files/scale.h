@@ -18,7 +18,7 @@ typedef struct {
 km_scale km_scale_choose(const km_pattern_settings *settings, double full_scale,
                          km_value_range range);
 
-/** Refuses a scale that the defaults have left without a direction. */
+/** Refuses a black that is not below white, unless the study gives both. */
 km_status km_scale_check(km_scale scale, const km_pattern_settings *settings, km_error *err);
 
 /** Maps values to [0, 1], clipping those beyond. */

@@ -174,7 +174,7 @@ km_status km_zip_unpack(km_zip *zip, const km_zip_member *member, km_stream *out
   if (status == KM_OK) status = read_record(zip, member->offset, "PK\3\4", header, HEADER, err);
   if (status != KM_OK) return status;
   zip->member = *member;
-  zip->member.offset += HEADER + field(header, 26, 2) + field(header, 28, 2); /* Now of its data. */
+  zip->member.offset += HEADER + field(header, 26, 2) + field(header, 28, 2); /* Skip the header. */
   zip->packed_left = member->packed_size;
   zip->unpacked_left = member->size;
   if (inflateInit2(&zip->inflater, -MAX_WBITS) != Z_OK)

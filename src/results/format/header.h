@@ -18,7 +18,7 @@ void km_header_write(km_h5_file *file, const km_selection *selection);
 km_header km_header_read(km_h5_file *file);
 void km_header_destroy(km_header *header);
 
-/** Whether this very study was stored, word for word and pixel for pixel. */
+/** Whether the stored study has the same resolved text and the same pixels as this one. */
 bool km_header_describes(const km_header *header, const km_study *study);
 
 /** Rebuilds the stored study without opening a font or a pattern file. NULL after a failure. */

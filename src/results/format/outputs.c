@@ -24,7 +24,7 @@ static double mean(const km_output *output, const km_task *task, const km_task_r
                    double *scratch) {
   const double value = summarise(output, task, record, scratch).mean;
   const double count = (double)km_task_trial_count(task);
-  /* Whole numbers have a whole sum. */
+  /* The sum of integers is an integer, so rounding it removes the summation's error. */
   return output->member.cell == KM_CELL_INT64 ? round(value * count) / count : value;
 }
 

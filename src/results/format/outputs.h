@@ -25,7 +25,7 @@ struct km_output {
   km_reduce_fn *reduce;
   km_member member;
   const char *trial_label; /**< If set, `member` of every trial is stored in /trials too. */
-  double pending;          /**< What an integer column holds until then. Floats hold NaN. */
+  double pending;          /**< An unfinished task's integer cell. Floats hold NaN. */
   const char *(*code_name)(size_t code);
 };
 

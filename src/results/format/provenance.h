@@ -11,7 +11,7 @@ typedef struct {
   int64_t process, ranks;
 } km_provenance_entry;
 
-/** Oldest first. Starts zeroed, and `entries` is for free(). */
+/** Oldest first. Starts zeroed, and the caller frees `entries`. */
 typedef struct {
   km_provenance_entry *entries;
   size_t count, capacity;

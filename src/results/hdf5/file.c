@@ -47,7 +47,7 @@ typedef struct {
   bool from_system, not_hdf5;
 } failure_cause;
 
-/* The innermost entry says most. HDF5 passes on errno only as part of its text. */
+/* The innermost error is the most specific. HDF5 passes on errno only as part of its text. */
 static herr_t find_cause(unsigned depth, const H5E_error2_t *entry, void *context) {
   static const char marker[] = "errno = ";
   failure_cause *cause = context;

@@ -1,4 +1,4 @@
-/** The little of HDF5 that result files need. Private to this module.
+/** The part of HDF5 that result files need. Private to this module.
  *
  *  A file remembers its first failure, and from then on reads and writes do nothing. So a sequence
  *  of steps needs one check, at its end, and no write can follow one that failed. */
@@ -91,7 +91,7 @@ void km_dataset_close(km_dataset *dataset);
 /** Rejects the dataset if it has another shape. */
 void km_dataset_expect(const km_dataset *dataset, size_t rows, size_t width);
 
-/** Whole rows, any number of them. Text that is read is for H5free_memory. */
+/** Whole rows, any number of them. Free text that was read with H5free_memory. */
 void km_dataset_read(const km_dataset *dataset, size_t first, size_t count, void *rows);
 void km_dataset_write(const km_dataset *dataset, size_t first, size_t count, const void *rows);
 

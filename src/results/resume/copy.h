@@ -7,8 +7,8 @@
 
 /** Copies each row r of `source` that has finished trials to the staging file's row
  * `destination[r]`, which is the same task and has room for them. The row stays done if it has the
- * same trials and targets. The source's study and work have been found, and it has the staging
- * file's `save`. */
+ * same trials and targets. The source's study and finished trials must have been loaded, and it has
+ * the staging file's `save`. */
 km_status km_copy_work(km_staging_file *staging, km_reader *source, const size_t *destination,
                        km_error *err);
 

@@ -38,7 +38,7 @@ typedef struct {
   const km_selection *selection;
   km_hash_index first_rows;
   struct row_link {
-    size_t next; /* With the same identity, or NO_ROW. */
+    size_t next; /* The next row with the same identity, or NO_ROW. */
     bool taken;
   } * links;
 } row_index;
@@ -69,7 +69,7 @@ static km_status create_index(row_index *index, const km_selection *selection, k
   return KM_OK;
 }
 
-/* The old task, with no more targets and trials than its finished work reaches. */
+/* The old task, cut down to the targets and trials that its finished work needs. */
 static km_task finished_part(km_reader *reader, size_t row) {
   km_task part = *km_reader_task(reader, row);
   if (reader->finished[row] == reader->trial_count[row]) return part;

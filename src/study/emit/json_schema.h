@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-/** A JSON Schema (staging file 7), for editors. It knows each key and choice by its usual spelling
+/** A JSON Schema (draft 7), for editors. It knows each key and choice by its usual spelling
  * only.
  */
 void km_study_write_schema(FILE *out);

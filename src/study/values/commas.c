@@ -14,18 +14,18 @@ static size_t leading_digits(const char *text) { return strspn(text, "0123456789
 static const char *magnitude(const km_node *node) { return node->text + (*node->text == '-'); }
 static bool is_zero_padded(const char *text) { return text[0] == '0' && km_is_digit(text[1]); }
 
-/* Whether this can go on from the item before, as 024 or 000.5 can from 1. */
+/* Whether this can be the rest of the item before, as 024 is in 1,024. */
 static bool is_digit_group(const km_node *node) {
   return node->abuts && leading_digits(node->text) == 3 && (!node->text[3] || node->text[3] == '.');
 }
 
-/* These two judge the comma before item i. */
+/* How likely the comma before item i is a thousands separator, or (below) a decimal comma. */
 static likelihood thousands_separator(const km_node *list, size_t i, list_style style) {
   const char *head = magnitude(list->children[i - 1]);
   if (!is_digit_group(list->children[i]) || !km_is_digits(head) || strlen(head) > 3 || *head == '0')
     return UNLIKELY;
   if (is_zero_padded(list->children[i]->text)) return CERTAIN;
-  /* Without spaces, only a drop in the values gives it away, as in [512,1,500]. */
+  /* Without spaces, the only sign is a drop in the values, as in [512,1,500]. */
   const bool drops = i > 1 && strlen(head) < 3 && leading_digits(list->children[i - 2]->text) >= 3;
   return style.spaces || drops ? LIKELY : UNLIKELY;
 }

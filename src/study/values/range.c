@@ -8,7 +8,7 @@
 enum { FROM, TO, STEP, COUNT, PARTS };
 static const char *const part_names[PARTS] = {"from", "to", "step", "count"};
 
-/* A step such as 0.333333333 that falls short of the end by this part of itself has reached it. */
+/* A value within this fraction of a step of the end counts as the end, as for step 0.333333333. */
 enum { SLACK = 1000000 };
 
 static km_status find_parts(const km_key *key, const km_node *node, const km_node *parts[PARTS],
@@ -74,7 +74,7 @@ static bool align(const km_key *key, const km_scalar *values, size_t count, km_d
 
 static km_wide magnitude(km_wide value) { return value < 0 ? -value : value; }
 
-/* These two finish a range, or return what is wrong with it. */
+/* This function and the next complete a range, or return what is wrong with it. */
 static const char *space_by_step(km_range *range, km_wide span, km_wide step, bool whole) {
   if (step == 0) return "the step cannot be 0";
   if (step < 0 && span > 0) return "a negative step leads away from the end";

@@ -17,7 +17,7 @@ typedef struct {
 typedef struct {
   km_source source;
   yaml_parser_t parser;
-  yaml_event_t event; /* The current one. */
+  yaml_event_t event; /* The event being read. */
   size_t previous_end;
   km_arena **arena;
   km_error *err;
@@ -27,7 +27,7 @@ typedef struct {
   size_t anchor_capacity;
   km_hash_index anchor_index;
   size_t alias_bytes;
-  bool bad_escape; /* The parser failed on one. */
+  bool bad_escape; /* The parser failed on an escape sequence. */
   bool joined;     /* The text's surrogate pairs have been rewritten. */
 } reader;
 
@@ -143,7 +143,7 @@ static km_status merge(reader *r, size_t base, const km_node *from) {
   return status == KM_OK ? check_key_count(r, base, from->place) : status;
 }
 
-/* Replaces "<<" by the pairs it offers. A mapping's own keys win, and then the earlier offer. */
+/* Replaces "<<" by the pairs it merges. A mapping's own keys win, and then the earlier merge. */
 static km_status finish_mapping(reader *r, size_t base, km_place place) {
   km_status status = check_key_count(r, base, place);
   if (status == KM_OK) status = check_keys(r, base);
@@ -268,7 +268,7 @@ static km_status read_stream(reader *r, const km_node **root) {
   return status;
 }
 
-/* libyaml knows UTF-16 only by its byte-order mark. Without one, ASCII gives it away. */
+/* libyaml knows UTF-16 only by its byte-order mark. Otherwise the zero bytes of ASCII show it. */
 static void detect_utf16(yaml_parser_t *parser, const char *text, size_t size) {
   if (size < 4 || size % 2) return;
   if (text[0] && !text[1] && text[2] && !text[3])

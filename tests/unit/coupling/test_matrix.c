@@ -31,7 +31,7 @@ static table worked_matrix(const km_grid *grid, size_t rows, size_t columns,
   return out;
 }
 
-/* These grids' sums add nothing from other ranks, so each gathers only its own elements. */
+/* These mock grids do not communicate, so each rank gathers only its own elements. */
 static void local_operations_do_not_depend_on_the_grid(void) {
   for (int round = 0; round < 40; round++) {
     const size_t rows = km_test_between(1, 14), columns = km_test_between(0, 14);

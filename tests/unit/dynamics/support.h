@@ -10,10 +10,10 @@ enum { FREQUENCY_SEED = 11 };
 
 typedef struct {
   sample starts, ends;
-  const size_t *order; /**< The trials to source; NULL is all of them in turn. */
+  const size_t *order; /**< The trials to feed to the engine; NULL is all of them in turn. */
   size_t count, started, finished;
   const km_engine *engine;
-  double *rho; /**< Of each end with its own start. */
+  double *rho; /**< The overlap of each end with its start. */
   int64_t *evaluations;
 } trials;
 

@@ -36,7 +36,7 @@ km_status job_prepare(job *work, const char *path, bool overwrite);
 /** Runs at most `budget` of the trials that a prepared file lacks, in order. Returns how many. */
 size_t job_run(const job *work, const char *path, size_t budget);
 
-/** The four above in one. */
+/** Calls the four functions above in turn. */
 size_t run_shard(const char *yaml, const char *path, size_t shard, size_t shard_count,
                  size_t budget);
 size_t run_study(const char *yaml, const char *path, size_t budget);

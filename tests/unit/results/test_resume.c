@@ -12,7 +12,7 @@
 #define STUDY NETWORK "sigma: [0.5, 1]\ntrials: 4\ntargets: 2\n"
 #define PICTURES(name) "sigma: 1\ntrials: 2\npatterns: {source: file, path: " name "}\n"
 
-/* Going on with a.h5 takes so many trials, and gives what an unbroken run does. */
+/* Resuming a.h5 runs this many trials, and gives the results of an uninterrupted run. */
 static void assert_finishes(const char *yaml, size_t trials) {
   CU_ASSERT_EQUAL(run_study(yaml, "a.h5", ALL_TRIALS), trials);
   remove("fresh.h5");

@@ -38,7 +38,7 @@ km_study_options test_options(void) {
 km_status parse_bytes(const char *text, size_t size, km_study_options options,
                       const km_study **out) {
   static km_study *latest;
-  km_study *previous = latest; /* It may own the text. */
+  km_study *previous = latest; /* Destroyed last, as `text` may point into it. */
   const km_status status =
       km_study_parse(text, size, "/lab/study.yaml", &options, &latest, &km_test_error);
   km_study_destroy(previous);

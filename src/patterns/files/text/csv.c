@@ -1,5 +1,5 @@
-/* Text with a pattern a row, or a column. Its first rows settle the layout, and every row is held
- * to it. */
+/* Text with a pattern a row, or a column. Its first rows decide the layout, and every row must
+ * follow it. */
 #include "base/memory.h"
 #include "patterns/files/format.h"
 #include "patterns/files/limits.h"
@@ -24,7 +24,7 @@ typedef struct {
   notation notation;
   size_t comments, blanks, open_ends;
   size_t rows, blocks, last_line; /* A block is a run of rows on adjacent lines. */
-  bool by_column;                 /* Then all rows are held until the last is read. */
+  bool by_column;                 /* Patterns are columns, so all rows are buffered. */
   double *held;
   size_t held_capacity;
 } reading;

@@ -68,7 +68,7 @@ static km_status make_room(km_lines *lines, km_error *err) {
   return km_reserve(&lines->text, &lines->capacity, lines->length + 4, 1, err);
 }
 
-/* Copies bytes that need no thought, which are nearly all, as far as both buffers allow. */
+/* Copies bytes that need no decoding, which are nearly all, as far as both buffers allow. */
 static void append_plain_run(km_lines *lines) {
   km_stream *stream = lines->stream;
   if (lines->unit_size > 1 || lines->after_return) return;

@@ -47,7 +47,7 @@ static bool parse_number(char *text, km_field *field) {
   const bool scientific = skip_exponent(&end);
   if (*end || whole + decimals == 0 || (*mark == ',' && !(whole && decimals))) return false;
 
-  /* A quotient of two exact numbers is rounded just as strtod would round, and far sooner. */
+  /* A quotient of two exact numbers is rounded just as strtod would round, and far faster. */
   const bool is_short = !scientific && whole + decimals < KM_COUNT(powers_of_ten);
   const double magnitude =
       is_short ? (double)mantissa / powers_of_ten[decimals] : convert(digits, mark);
@@ -101,7 +101,7 @@ static char *copy_field(const char **line, char separator, char *out) {
   const char *in = *line;
   bool quoted = *in == '"';
   if (quoted) in = skip_space(in + 1, separator);
-  while (km_is_digit(*in)) *out++ = *in++; /* The usual case, sooner. */
+  while (km_is_digit(*in)) *out++ = *in++; /* A fast path for the usual case. */
   char *end = out;
   for (bool spaced = false; *in; in++) {
     const bool is_space = space_at(in, separator) > 0;

@@ -117,6 +117,11 @@ def test_the_key_reference_is_what_the_program_prints():
     assert page[page.index("| Key |") :] == call("keys", "--markdown").stdout
 
 
+def test_the_table_of_datasets_in_the_manual_is_fresh():
+    page = (PROJECT / "docs/results.md").read_text()
+    assert page[page.index("| Dataset |") :].split("\n\n")[0] + "\n" == call("outputs").stdout
+
+
 def test_the_schema_has_every_key_and_no_other():
     keys = set(re.findall(r"^\| `(.+?)` \|", call("keys", "--markdown").stdout, re.MULTILINE))
     sections = {key.partition(".")[0] for key in keys}

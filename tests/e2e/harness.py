@@ -9,7 +9,7 @@ import resource
 import signal
 import subprocess
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 
 import h5py
@@ -20,6 +20,8 @@ PROJECT = Path(__file__).resolve().parents[2]
 PROGRAM = Path(os.environ.get("KURAMEM", PROJECT / "build/bin/kuramem")).absolute()
 MPIEXEC = os.environ.get("MPIEXEC", "mpirun")
 ARRAYS = ["patterns", "weights", "states"]
+COMPARED_COLUMNS = ["R", "R_sem", "retrieved", "evaluations", "rank", "sweeps", "residual"]
+COMPARED_COLUMNS += ["R_half", "energy", "transient"]
 
 
 @dataclass
@@ -33,6 +35,9 @@ class Task:
     initial: np.ndarray | None
     final: np.ndarray | None
     overlaps: np.ndarray | None
+    rho_half: np.ndarray | None
+    energy: np.ndarray | None
+    trajectories: np.ndarray | None
 
     def __getitem__(self, column):
         return self.row[column]
@@ -98,23 +103,26 @@ def read(path):
             name: column.asstr()[:] if column.dtype.kind == "O" else column[:]
             for name, column in file["tasks"].items()
         }
-        rho = file["trials/rho"][:]
 
-        def saved(name):
-            return file[name][:] if name in file else None
+        def saved(name, rows=slice(None)):
+            return file[name][rows] if name in file else None
 
         tasks = []
         for t in range(len(columns["task"])):
             row = {name: column[t] for name, column in columns.items()}
+            trials = slice(row["trial_start"], row["trial_start"] + row["trial_count"])
             tasks.append(
                 Task(
                     row,
-                    rho[row["trial_start"] :][: row["trial_count"]],
+                    file["trials/rho"][trials],
                     saved(f"networks/{row['network']}/patterns"),
                     saved(f"networks/{row['network']}/weights"),
                     saved(f"states/{t}/initial"),
                     saved(f"states/{t}/final"),
                     saved(f"overlaps/{t}"),
+                    saved("trials/rho_half", trials),
+                    saved("trials/energy", trials),
+                    saved(f"trajectories/{t}"),
                 )
             )
         return tasks
@@ -136,14 +144,16 @@ def pick(tasks, **wanted):
     return found
 
 
-def assert_identical(tasks, others):
-    """Bit for bit, row by row."""
+def assert_identical(tasks, others, but=()):
+    """Bit for bit, row by row, in all columns and arrays that `but` does not name."""
+    columns = [name for name in COMPARED_COLUMNS if name not in but]
+    arrays = [field.name for field in fields(Task) if field.name not in ("row", *but)]
     assert len(tasks) == len(others) > 0
     for a, b in zip(tasks, others, strict=True):
         assert a["done"] == b["done"] == 1
-        for column in ("R", "R_sem", "retrieved", "evaluations", "rank", "sweeps", "residual"):
+        for column in columns:
             np.testing.assert_array_equal(a[column], b[column], column)
-        for array in ("rho", "alpha", "J", "initial", "final", "overlaps"):
+        for array in arrays:
             np.testing.assert_array_equal(getattr(a, array), getattr(b, array), array)
 
 

@@ -43,6 +43,20 @@ def integrate(velocity, phases, cycles, steps):
     return phases
 
 
+def trajectory(velocity, phases, pattern, cycles, samples, steps):
+    """The overlap at `samples` + 1 times, with `steps` steps between each two."""
+    points = [overlap(phases, pattern)]
+    for _ in range(samples):
+        phases = integrate(velocity, phases, cycles / samples, steps)
+        points.append(overlap(phases, pattern))
+    return np.stack(points, axis=-1)
+
+
+def energy(J, phases):
+    w = np.exp(-1j * phases.astype(float))
+    return -(w.conj() * (w @ without_diagonal(J).T)).real.mean(-1) / 2
+
+
 def overlap(phases, pattern):
     return abs(np.exp(1j * (phases - pattern)).mean(-1))
 

@@ -12,7 +12,8 @@ SMALL = {
     "P": [4, 9],
     "sigma": [0.5, 1.5],
     "trials": 5,
-    "save": [*ARRAYS, "overlaps"],
+    "save": [*ARRAYS, "overlaps", "trajectories"],
+    "samples": 5,
 }
 
 # Dynamics under which no trial ever finishes, however fast the machine.

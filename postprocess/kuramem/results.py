@@ -13,21 +13,26 @@ import pandas as pd
 import yaml
 from numpy.typing import NDArray
 
+from kuramem import outcomes
+
 FORMAT_VERSION = 1
 
-Floats = NDArray[np.float64]
+Floats = outcomes.Floats
 Part = slice | int | tuple[slice | int, ...]
 
 _WHOLE = slice(None)
 # Every file has these. They come first, and all other columns follow in the file's order.
 _FIRST_KEYS = ["task", "rule", "N", "P", "C", "sigma", "seed"]
 _FIRST_RESULTS = ["R", "R_sem", "retrieved", "evaluations", "residual"]
+# Each array's place, and the word in `save` that asks for it.
 _SAVED = {
-    "patterns": "networks/{network}/patterns",
-    "weights": "networks/{network}/weights",
-    "initial": "states/{row}/initial",
-    "final": "states/{row}/final",
-    "overlaps": "overlaps/{row}",
+    "patterns": ("networks/{network}/patterns", "patterns"),
+    "weights": ("networks/{network}/weights", "weights"),
+    "initial": ("states/{row}/initial", "states"),
+    "final": ("states/{row}/final", "states"),
+    "overlaps": ("overlaps/{row}", "overlaps"),
+    "trial_overlaps": ("trials/overlaps/{row}", "overlaps"),
+    "trajectories": ("trajectories/{row}", "trajectories"),
 }
 
 
@@ -98,9 +103,26 @@ class Results:
 
     def rho(self, row: int) -> Floats:
         """Each trial's final overlap with its target: targets × trials."""
+        return self.per_trial(row, "rho")
+
+    def per_trial(self, row: int, name: str) -> NDArray[Any]:
+        """Each trial's value of a measurement in `trial_labels`: targets × trials."""
+        if name not in self.trial_labels:
+            raise ResultFileError(
+                f"{self.path} has no '{name}' for each trial. It has {', '.join(self.trial_labels)}"
+            )
         start, count = self.tasks.loc[row, ["trial_start", "trial_count"]]
-        rho: Floats = self._file["trials/rho"][start : start + count]
-        return rho.reshape(-1, self.trials(row))
+        values: NDArray[Any] = self._file["trials"][name][start : start + count]
+        return values.reshape(-1, self.trials(row))
+
+    @cached_property
+    def trial_labels(self) -> dict[str, str]:
+        """Describes each number that the file has for every trial. Older files give only names."""
+        return {
+            name: str(item.attrs.get("long_name", name))
+            for name, item in self._file["trials"].items()
+            if isinstance(item, h5py.Dataset)
+        }
 
     def patterns(self, row: int, part: Part = _WHOLE) -> Floats:
         """The stored phases α: P × N."""
@@ -121,6 +143,42 @@ class Results:
     def overlaps(self, row: int, part: Part = _WHOLE) -> Floats:
         """The mean final overlap of each target's trials with each pattern: targets × P."""
         return np.asarray(self._saved("overlaps", row)[part])
+
+    def trial_overlaps(self, row: int, part: Part = _WHOLE) -> Floats:
+        """Each trial's final overlap with each pattern: trial_count × P, ordered as `final`."""
+        return np.asarray(self._saved("trial_overlaps", row)[part], dtype=np.float64)
+
+    def trajectories(self, row: int, part: Part = _WHOLE) -> Floats:
+        """Each trial's ρ at `times`: trial_count × (samples + 1), ordered as `final`."""
+        return np.asarray(self._saved("trajectories", row)[part], dtype=np.float64)
+
+    def times(self, row: int) -> Floats:
+        """The times of the samples in `trajectories`, in cycles."""
+        count = self._saved("trajectories", row).shape[1]
+        return np.linspace(0, float(self.setting(row, "dynamics.cycles")), count, dtype=np.float64)
+
+    def time_to_threshold(self, row: int, threshold: float | None = None) -> Floats:
+        """When each trial's ρ first reaches the threshold, in cycles: targets × trials.
+
+        It is interpolated linearly between samples, and NaN if no sample reaches the threshold,
+        which is the task's own unless one is given.
+        """
+        level = self._threshold(row, threshold)
+        passage = outcomes.first_passage(self.times(row), self.trajectories(row), level)
+        return passage.reshape(-1, self.trials(row))
+
+    def endings(self, row: int, threshold: float | None = None) -> NDArray[np.str_]:
+        """Where each trial ended: targets × trials of "target", "other" or "none".
+
+        A state is on a pattern if their overlap reaches the threshold, and the target comes first.
+        An unfinished trial has "".
+        """
+        level, trials = self._threshold(row, threshold), self.trials(row)
+        found = []
+        for target, rho in enumerate(self.rho(row)):  # All overlaps at once may not fit in memory.
+            overlaps = self.trial_overlaps(row, slice(target * trials, (target + 1) * trials))
+            found.append(outcomes.endings(rho, overlaps, target, level))
+        return np.array(found)
 
     def picture_shape(self, row: int) -> tuple[int, int] | None:
         """The rows and columns of the saved patterns, or None if they are not pictures."""
@@ -151,10 +209,13 @@ class Results:
                 base[key] = value
         return [base | case for case in self._document.get("cases") or [{}]]
 
+    def _threshold(self, row: int, given: float | None) -> float:
+        return float(self.setting(row, "threshold") if given is None else given)
+
     def _saved(self, array: str, row: int) -> h5py.Dataset:
-        location = _SAVED[array].format(row=row, network=self.tasks.at[row, "network"])
+        template, wanted = _SAVED[array]
+        location = template.format(row=row, network=self.tasks.at[row, "network"])
         if location not in self._file:
-            wanted = "states" if location.startswith("states") else array
             raise ResultFileError(f"{self.path} has no /{location}: it needs save: [{wanted}]")
         return self._file[location]
 

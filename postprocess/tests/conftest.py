@@ -52,11 +52,11 @@ def unfinish():
 def draw():
     """The drawings of a result file by name, without the time it takes to render them."""
 
-    def draw(path):
+    def draw(path, columns=()):
         with Results(path) as results:
             return {
                 name: one.draw(rows)
-                for one in gallery.plan(results)[0]
+                for one in gallery.plan(results, columns)[0]
                 for name, rows in gallery.members(one, 12)[0].items()
             }
 

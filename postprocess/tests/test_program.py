@@ -13,11 +13,12 @@ SOURCE = Path(__file__).resolve().parents[1]
 
 
 def test_every_kind_of_figure_is_written_twice_and_embedded(run, plot):
-    save = ["patterns", "weights", "states", "overlaps"]
+    save = ["patterns", "weights", "states", "overlaps", "trajectories"]
     out, err = plot(run(name="all", P=[4, 6], sigma=[0.1, 3], save=save), "--max-figures", 1)
     assert out == ["figures/all/report.html"] and not err
     kinds = {"R-vs-sigma-by-C", "R-vs-C-by-sigma", "R-map", "basin-edge"}
     kinds |= {"pattern-overlaps", "weights", "retrieval", "final-overlaps"}
+    kinds |= {"rho-vs-time", "endings"}
     for suffix in ("png", "pdf"):
         assert {p.stem.split("_")[0] for p in Path("figures/all").glob(f"*.{suffix}")} == kinds
     report = Path(out[0]).read_text(encoding="utf-8")
@@ -56,6 +57,7 @@ def test_users_text_stays_text(run, plot):
         (["out.h5", "missing.h5"], "cannot read missing.h5"),
         (["study.yaml"], "not a kuramem result file"),
         (["out.h5", "-o", "study.yaml"], "a file is in the way"),
+        (["out.h5", "--column", "sigma"], "no result 'sigma' to draw. It has R, R_sem"),
         (["out.h5", "--max-figures", "0"], "at least 1"),
     ],
 )

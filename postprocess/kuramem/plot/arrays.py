@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.ticker import MaxNLocator
 
-from kuramem.plot import labels, measures, style, sweep
+from kuramem.plot import labels, measures, style, sweep, transients
 from kuramem.plot.series import Drawing, Series, sentences
 from kuramem.results import Floats, Results
 
@@ -73,7 +73,8 @@ def _draw_final(results: Results, row: int) -> Drawing:
         "The overlap of the final state with the stored pattern ν, averaged over the "
         f"{results.trials(row)} trials that started from target μ."
     )
-    return Drawing(figure, sentences(meaning, _subsampled(step, "pattern")))
+    changing = transients.remark(results, row)
+    return Drawing(figure, sentences(meaning, changing, _subsampled(step, "pattern")))
 
 
 def _overlap_figure(overlaps: Floats, step: int, letters: str, rows: str, quantity: str) -> Figure:
@@ -178,7 +179,8 @@ def _draw_trials(results: Results, row: int) -> Drawing:
     folded = "The patterns are not pictures, so their oscillators are folded into rows."
     circle = results.setting(row, "patterns.mapping") == "full-circle"
     mirrored = "Phases α and −α have the same grey." if circle else ""
-    return Drawing(figure, sentences(meaning, "" if shape else folded, mirrored))
+    changing = transients.remark(results, row)
+    return Drawing(figure, sentences(meaning, changing, "" if shape else folded, mirrored))
 
 
 def _letters(results: Results, row: int) -> str:

@@ -31,8 +31,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with contextlib.ExitStack() as stack:
             # All are opened first, so that bad input writes nothing.
             files = [stack.enter_context(Results(path)) for path in options.files]
+            for results in files:
+                _check_columns(results, options.column)
             for results, folder in zip(files, _folders(files, options.output), strict=True):
-                print(_plot(results, folder, options.max_figures), flush=True)
+                print(_plot(results, folder, options.max_figures, options.column), flush=True)
     except ImportError as error:
         return _fail(f"cannot import the libraries for plotting: {error}", FAILED)
     except ResultFileError as error:
@@ -46,7 +48,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _plot(results: Results, folder: Path, limit: int) -> Path:
+def _check_columns(results: Results, columns: Sequence[str]) -> None:
+    numeric = results.tasks[list(results.labels)].select_dtypes("number")
+    for column in columns:
+        if column not in numeric:
+            raise ResultFileError(
+                f"--column: {results.path} has no result '{column}' to draw. "
+                f"It has {', '.join(numeric)}"
+            )
+
+
+def _plot(results: Results, folder: Path, limit: int, columns: Sequence[str]) -> Path:
     """Writes one file's figures, and returns the path of its report."""
     # Figures go to files. A notebook's backend may not exist here, and would fail the import.
     os.environ["MPLBACKEND"] = "agg"
@@ -54,7 +66,7 @@ def _plot(results: Results, folder: Path, limit: int) -> Path:
 
     folder.mkdir(parents=True, exist_ok=True)
     with _missing_glyphs_in_one_line():
-        sections = gallery.write_figures(results, folder, limit)
+        sections = gallery.write_figures(results, folder, limit, columns)
     report.write_report(results, sections, folder / "report.html")
     return folder / "report.html"
 
@@ -100,6 +112,13 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         default=12,
         metavar="COUNT",
         help="the most figures of one kind (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--column",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="also draw this result, such as energy, as R is drawn; may be repeated",
     )
     options = parser.parse_intermixed_args(arguments)
     if options.max_figures < 1:

@@ -1,6 +1,6 @@
-"""Line figures: R against each swept key, and the basin edge against the load."""
+"""Line figures: R or another result against each swept key, and the basin edge against the load."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -8,15 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, NullFormatter
 
-from kuramem.plot import labels, measures, series, style, sweep, transients
+from kuramem.plot import labels, measures, scales, series, style, sweep, transients
 from kuramem.plot.series import Drawing, Series, sentences
 
 MAX_CURVES = 20
-_MAX_TICKS = 12
 _MAX_MARKERS = 25
-_ABSENT = {"R": "not finished", "sigma_c": "no edge"}
 
 
 @dataclass(frozen=True)
@@ -34,8 +31,21 @@ class Layout:
         return cls(x, curve, panel, others[2:])
 
 
-def overlap_series(points: pd.DataFrame) -> Iterator[Series]:
-    """R against σ with curves for each other dimension in turn, then against each of those."""
+@dataclass(frozen=True)
+class Quantity:
+    """What the curves show: a column, its axis label, and the words for where it has no value."""
+
+    column: str
+    label: str
+    absent: str = "not finished"
+
+
+OVERLAP = Quantity("R", labels.axis_text("R"))
+_EDGE = Quantity("sigma_c", labels.axis_text("sigma_c"), "no edge")
+
+
+def result_series(points: pd.DataFrame, y: Quantity = OVERLAP) -> Iterator[Series]:
+    """A result against σ with curves for each other dimension in turn, then against those."""
     dimensions = sweep.dimensions(points)
     others = [key for key in dimensions if key != "sigma"]
     noise = ["sigma"] if "sigma" in dimensions else []
@@ -46,7 +56,8 @@ def overlap_series(points: pd.DataFrame) -> Iterator[Series]:
         layouts[:0] = [Layout.of("sigma", [key, *_without(others, key)]) for key in others]
 
     for layout in layouts:
-        stem, heading = f"R-vs-{labels.short(layout.x)}", f"R against {labels.key_text(layout.x)}"
+        stem = f"{y.column}-vs-{labels.short(layout.x)}"
+        heading = f"{y.column} against {labels.key_text(layout.x)}"
         if layout.curve:
             stem += f"-by-{labels.short(layout.curve)}"
             heading += f", by {labels.key_text(layout.curve)}"
@@ -55,7 +66,7 @@ def overlap_series(points: pd.DataFrame) -> Iterator[Series]:
             # The first layout shows every point. Under `cases`, the others may add nothing.
             compared = layout.curve if layout.x == "sigma" and layout.curve else layout.x
             ready &= sweep.varies_within(points, layout.split, compared)
-        draw = partial(_draw_overlap, points, layout)
+        draw = partial(_draw_result, points, layout, y)
         yield Series(stem, heading, points, ready, layout.split, sweep.keys(points), draw)
 
 
@@ -72,29 +83,33 @@ def edge_series(edges: pd.DataFrame, threshold: object) -> Iterator[Series]:
     yield Series("basin-edge", "Basin edge", edges, ready, layout.split, sweep.keys(edges), draw)
 
 
-def _draw_overlap(points: pd.DataFrame, layout: Layout, rows: pd.DataFrame) -> Drawing:
-    figure, caption = _draw(points, layout, "R", rows)
-    figure.axes[0].set_ylim(-0.03, 1.04)
+def _draw_result(points: pd.DataFrame, layout: Layout, y: Quantity, rows: pd.DataFrame) -> Drawing:
+    figure, caption = _draw(points, layout, y, rows)
+    if y == OVERLAP:
+        figure.axes[0].set_ylim(*style.OVERLAP_LIMITS)
+    return Drawing(figure, sentences(_errors(rows, y.column), caption, series.unfinished(rows)))
+
+
+def _errors(rows: pd.DataFrame, column: str) -> str:
+    """Says what the points are means of, and what their bands are."""
     seeds = rows["seeds"][rows["seeds"] > 0]
-    errors = "Bands, or bars, are ± one standard error over"
+    bands = "Bands, or bars, are ± one standard error over"
+    trials = f"the trials ({column}_sem)" if rows["error"][rows["seeds"] == 1].notna().any() else ""
     if seeds.max() == 1:
-        errors += " the trials (R_sem)."
-    elif seeds.min() == seeds.max():
-        errors = f"R is the mean over {seeds.max()} seeds. {errors} the seeds."
-    else:
-        errors = (
-            f"R is the mean over {seeds.min()} to {seeds.max()} finished seeds. {errors} the "
-            "seeds, or over the trials (R_sem) where there is one seed."
-        )
-    missing = len(rows) - len(seeds)
-    unfinished = f"{missing} of {len(rows)} points are not finished." if missing else ""
-    return Drawing(figure, sentences(errors, transients.explain(figure, rows), caption, unfinished))
+        return trials and f"{bands} {trials}."
+    if seeds.min() == seeds.max():
+        return f"{column} is the mean over {seeds.max()} seeds. {bands} the seeds."
+    single = trials and f", or over {trials} where there is one seed"
+    return (
+        f"{column} is the mean over {seeds.min()} to {seeds.max()} finished seeds. {bands} the "
+        f"seeds{single}."
+    )
 
 
 def _draw_edge(
     edges: pd.DataFrame, layout: Layout, threshold: object, rows: pd.DataFrame
 ) -> Drawing:
-    figure, caption = _draw(edges, layout, "sigma_c", rows)
+    figure, caption = _draw(edges, layout, _EDGE, rows)
     top = (rows["sigma_c"] + rows["error"].fillna(0)).max()
     figure.axes[0].set_ylim(0, 1.08 * top if top > 0 else 1)
     meaning = (
@@ -111,30 +126,30 @@ def _draw_edge(
         if status != "found"
     ]
     several = rows["seeds"].max() > 1
-    marks = transients.explain(figure, rows, "at a value of σ next to the edge, ")
-    return Drawing(figure, sentences(meaning, seeds if several else "", marks, caption, *gaps))
+    return Drawing(figure, sentences(meaning, seeds if several else "", caption, *gaps))
 
 
-def _draw(everything: pd.DataFrame, layout: Layout, y: str, rows: pd.DataFrame) -> Drawing:
+def _draw(everything: pd.DataFrame, layout: Layout, y: Quantity, rows: pd.DataFrame) -> Drawing:
     rows, fewer_panels = series.thin(rows, layout.panel, series.MAX_PANELS)
     rows, fewer_curves = series.thin(rows, layout.curve, MAX_CURVES)
     figure, panels = series.panels(rows, layout.panel)
-    if layout.x == "rule":
-        figure.set_figheight(1.3 * figure.get_figheight())  # Room for the slanted names.
+    style.make_room_for(figure, layout.x)
     # A value keeps its look from figure to figure, unless there are too many to tell apart.
     among = sweep.values(rows if fewer_curves else everything, layout.curve) if layout.curve else []
     handles = {}
     for ax, panel in panels:
-        place = _set_up_axis(ax, rows, layout.x)
+        style.grid(ax)
+        place = scales.fitting(ax, rows, layout.x)
         for curve in series.parts(panel, layout.curve):
             value = curve[layout.curve].iloc[0] if layout.curve else None
             look = style.curve(layout.curve, value, among)
             if isinstance(rows[layout.x].iloc[0], str) and layout.x != "patterns.size":
                 look["linestyle"] = "none"  # Nothing lies between two words.
-            handles[value] = _draw_curve(ax, curve.assign(x=place(curve[layout.x])), y, look)
-        if panel[y].isna().all():
-            ax.text(0.5, 0.5, _ABSENT[y], ha="center", transform=ax.transAxes)
-    style.label_outer(figure.axes, layout.x, y)
+            placed = curve.assign(x=place(curve[layout.x]))
+            handles[value] = _draw_curve(ax, placed, y.column, look)
+        if panel[y.column].isna().all():
+            style.say(ax, y.absent)
+    style.label_outer(figure.axes, labels.axis_text(layout.x), y.label)
     if layout.curve:
         curves = series.parts(rows, layout.curve)
         style.legend(
@@ -142,11 +157,13 @@ def _draw(everything: pd.DataFrame, layout: Layout, y: str, rows: pd.DataFrame) 
             [handles[curve[layout.curve].iloc[0]] for curve in curves],
             [
                 series.distinction(curve, rows, layout.curve)
-                + ("" if curve[y].notna().any() else f" ({_ABSENT[y]})")
+                + ("" if curve[y.column].notna().any() else f" ({y.absent})")
                 for curve in curves
             ],
         )
-    return Drawing(figure, sentences(_unlabelled(rows, layout), fewer_panels, fewer_curves))
+    where = "at a value of σ next to the edge, " if y == _EDGE else ""
+    marks = transients.explain(figure, rows, where)
+    return Drawing(figure, sentences(marks, _unlabelled(rows, layout), fewer_panels, fewer_curves))
 
 
 def _draw_curve(ax: Axes, curve: pd.DataFrame, y: str, look: dict[str, Any]) -> object:
@@ -159,48 +176,10 @@ def _draw_curve(ax: Axes, curve: pd.DataFrame, y: str, look: dict[str, Any]) -> 
     ax.fill_between(x, low, high, where=joined, color=look["color"], alpha=0.2, linewidth=0)
     alone = np.isfinite(high) & ~joined
     ax.vlines(x[alone], low[alone], high[alone], color=look["color"], linewidth=0.8)
-    transient = curve["transient"].to_numpy(bool)
+    transient = curve["transient"].to_numpy(bool) & np.isfinite(mean)
     transients.mark(ax, x[transient], mean[transient])
     every = measures.stride(len(x), _MAX_MARKERS) if np.isfinite(mean).all() else 1
     return ax.plot(x, mean, markevery=every, **look)[0]
-
-
-def _set_up_axis(ax: Axes, rows: pd.DataFrame, key: str) -> Callable[[pd.Series], pd.Series]:
-    """Chooses a scale that suits a key's values, and returns their places on it."""
-    found = sweep.values(rows, key)
-    ax.grid(linewidth=0.4, color="0.9")
-    ax.set_axisbelow(True)
-    if _needs_even_steps(key, found):
-        places = {value: place for place, value in enumerate(found)}
-        ticks = sweep.spread(found, _MAX_TICKS)
-        texts = [labels.typeset(labels.value_text(key, value, found)) for value in ticks]
-        crowded = len(texts) * max(map(len, texts)) > 30
-        slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
-        ax.set_xticks([places[value] for value in ticks], texts, **slant)
-        ax.set_xlim(-0.4, len(found) - 0.6)
-        return lambda column: column.map(places)
-
-    if measures.is_geometric(found):
-        ax.set_xscale("log")
-        ax.xaxis.set_minor_formatter(NullFormatter())
-        if found[-1] < 100 * found[0]:  # Too few powers of ten to read the axis by.
-            ticks = sweep.spread(found, 5)
-            ax.set_xticks(ticks, [labels.value_text(key, value, found) for value in ticks])
-    elif len(found) == 1:
-        ax.set_xticks(found)
-    elif pd.api.types.is_integer_dtype(rows[key]):
-        ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    # Every panel spans all values, also those without a result.
-    ax.update_datalim([(found[0], 0), (found[-1], 0)])
-    return lambda column: column
-
-
-def _needs_even_steps(key: str, found: Sequence[Any]) -> bool:
-    """Words have no place on a scale, and neither has 0 on a logarithmic one."""
-    if isinstance(found[0], str) or (key in sweep.ZERO_MEANS and 0 in found):
-        return True
-    from_zero = found[0] == 0 and 3 <= len(found) <= _MAX_TICKS
-    return bool(from_zero and found[-1] >= 1000 * found[1])
 
 
 def _unlabelled(rows: pd.DataFrame, layout: Layout) -> str:

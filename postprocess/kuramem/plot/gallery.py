@@ -1,12 +1,24 @@
 """Chooses the figures that fit a result file, and writes them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import matplotlib.style
 import pandas as pd
 
-from kuramem.plot import arrays, curves, labels, loadmap, measures, series, style, sweep, transients
+from kuramem.plot import (
+    arrays,
+    curves,
+    labels,
+    loadmap,
+    measures,
+    series,
+    style,
+    sweep,
+    transients,
+    trials,
+)
 from kuramem.plot.series import Drawing, Series
 from kuramem.results import Results
 
@@ -22,26 +34,35 @@ class Section:
     captions: dict[Path, str] = field(default_factory=dict)  # By PNG file.
 
 
-def write_figures(results: Results, folder: Path, limit: int) -> list[Section]:
+def write_figures(
+    results: Results, folder: Path, limit: int, columns: Sequence[str] = ()
+) -> list[Section]:
     """Writes up to `limit` figures of each series, and the table of basin edges."""
     if not results.tasks["done"].any():
         return []
-    planned, edges = plan(results)
+    planned, edges = plan(results, columns)
     if edges is not None:
         _write_csv(edges, folder / EDGE_TABLE)
     with matplotlib.style.context(["default", style.RC]):
         return [_write_series(one, folder, limit) for one in planned]
 
 
-def plan(results: Results) -> tuple[list[Series], pd.DataFrame | None]:
-    """The series that have something to show, and the basin edges if σ is swept."""
+def plan(results: Results, columns: Sequence[str] = ()) -> tuple[list[Series], pd.DataFrame | None]:
+    """The series that have something to show, and the basin edges if σ is swept.
+
+    `columns` are results to draw as R is.
+    """
     points = measures.over_seeds(results.tasks)
-    planned = [*curves.overlap_series(points), *loadmap.map_series(points)]
+    planned = [*curves.result_series(points), *loadmap.map_series(points)]
     edges = None
     if "sigma" in sweep.dimensions(points):
         edges = measures.basin_edges(results.tasks)
         threshold = "threshold" if "threshold" in edges else results.setting(0, "threshold")
         planned += curves.edge_series(edges, threshold)
+    for column in [name for name in dict.fromkeys(columns) if name != "R"]:
+        y = curves.Quantity(column, labels.result_text(results.labels[column]))
+        planned += curves.result_series(measures.over_seeds(results.tasks, column), y)
+    planned += trials.trial_series(results)
     planned += arrays.array_series(results)
     return [_with_trial_length(one, results) for one in planned if one.ready.any()], edges
 

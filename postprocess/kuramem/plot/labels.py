@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import textwrap
 from collections.abc import Collection, Mapping
 
 import pandas as pd
@@ -35,6 +36,7 @@ _AXES = {
 }
 _LONGEST_TEXT = 30
 _LONGEST_NAME = 120
+_LONGEST_AXIS_LINE = 32
 
 
 def key_text(key: str) -> str:
@@ -43,6 +45,11 @@ def key_text(key: str) -> str:
 
 def axis_text(key: str) -> str:
     return _AXES.get(key, key_text(key).capitalize())
+
+
+def result_text(label: str) -> str:
+    """An axis label from a result's `long_name` in the file."""
+    return typeset(textwrap.fill(label[:1].upper() + label[1:], _LONGEST_AXIS_LINE))
 
 
 def value_text(key: str, value: Value, among: Collection[Value] = ()) -> str:

@@ -38,7 +38,7 @@ def _draw(panel_key: str | None, rows: pd.DataFrame) -> Drawing:
         marked = panel[panel["transient"]]
         transients.mark(ax, marked["C"], marked["sigma"], transients.ON_ITS_OWN)
     axes = [ax for ax, _ in panels]
-    style.label_outer(axes, "C", "sigma")
+    style.label_outer(axes, labels.axis_text("C"), labels.axis_text("sigma"))
     figure.colorbar(mesh, ax=axes, label=labels.axis_text("R"))
     meaning = "A cell is one setting of the study, with no interpolation. White has no result."
     seeds = f"R is the mean over the finished seeds, up to {rows['seeds'].max()}."

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from kuramem.outcomes import ENDINGS
 from kuramem.plot import sweep
 from kuramem.results import Floats, Results
 
@@ -25,24 +26,29 @@ def is_transient(tasks: pd.DataFrame) -> pd.Series:
     return tasks["transient"] & tasks["R"].notna()
 
 
-def over_seeds(tasks: pd.DataFrame) -> pd.DataFrame:
-    """One row for each setting, with R and `retrieved` averaged over its finished `seeds`.
+def over_seeds(tasks: pd.DataFrame, column: str = "R") -> pd.DataFrame:
+    """One row for each setting, with a result and `retrieved` averaged over its finished `seeds`.
 
-    `error` is the standard error over those seeds, or over the trials where there is only one.
-    A setting is `transient` if any of those seeds is.
+    `error` is the standard error over those seeds. Where there is only one, it is that over the
+    trials, if the file has it. A setting is `transient` if any of its seeds is.
     """
-    keys = sweep.keys(tasks)
-    seeds = tasks.assign(transient=is_transient(tasks)).groupby(keys, sort=False)
+    measured = tasks.assign(
+        value=tasks[column].astype(float).where(tasks["R"].notna()),
+        error=tasks.get(f"{column}_sem", math.nan),
+        transient=is_transient(tasks),
+    )
+    seeds = measured.groupby(sweep.keys(tasks), sort=False)
     points = seeds.agg(
-        R=("R", "mean"),
         retrieved=("retrieved", "mean"),
-        seeds=("R", "count"),
-        error=("R", "sem"),
-        R_sem=("R_sem", "max"),
+        seeds=("value", "count"),
+        error=("value", "sem"),
         transient=("transient", "any"),
     )
-    points["error"] = points["error"].where(points["seeds"] > 1, points.pop("R_sem"))
-    return points.reset_index()
+    points["error"] = points["error"].where(points["seeds"] > 1, seeds["error"].max())
+    points[column] = seeds["value"].mean()
+    points = points.reset_index()
+    points.attrs = tasks.attrs
+    return points
 
 
 def basin_edge(rows: pd.DataFrame) -> Edge:
@@ -88,6 +94,12 @@ def _is_transient_around(rows: pd.DataFrame, edge: float) -> bool:
     sigma = rows["sigma"]
     around = sigma.isin([sigma[sigma <= edge].max(), sigma[sigma > edge].min()])
     return bool(rows["transient"][around].any())
+
+
+def ending_shares(results: Results, rows: Sequence[int]) -> pd.DataFrame:
+    """For each task, the fraction of its trials with each ending."""
+    shares = [[np.mean(found == one) for one in ENDINGS] for found in map(results.endings, rows)]
+    return pd.DataFrame(shares, index=rows, columns=ENDINGS)
 
 
 def pattern_overlaps(results: Results, row: int, step: int = 1) -> Floats:

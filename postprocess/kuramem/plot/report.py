@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 from html import escape
 from pathlib import Path
 
+import pandas as pd
+
 from kuramem.plot import labels, measures, sweep
 from kuramem.plot.gallery import EDGE_TABLE, Section
 from kuramem.results import Results
 
 MAX_ROWS = 2000
-_OUTCOMES = ["R", "R_sem", "retrieved", "evaluations", "seconds", "residual"]
 _PROVENANCE = ["version", "commit", "started", "host", "ranks", "kernel", "libraries", "slurm_job"]
 _CSS = """
 body { font: 15px/1.5 system-ui, sans-serif; max-width: 62em; margin: 2em auto; padding: 0 1em;
@@ -102,12 +103,20 @@ def _table(results: Results) -> Iterator[str]:
     shown = tasks.head(MAX_ROWS)
     settings = [column for column in tasks if column in (*sweep.keys(shown), "task", "seed")]
     cells = {key: [labels.exact_text(key, value) for value in shown[key]] for key in settings}
-    for column in _OUTCOMES:
-        cells[column] = shown[column].map("{:.5g}".format).where(shown["done"], "")
-    cells["converged"] = shown["converged"].map({True: "yes", False: "no"}).where(shown["done"], "")
+    described = {name: label for name, label in results.labels.items() if name != "done"}
+    for column in described:
+        cells[column] = _result_texts(shown[column]).where(shown["done"], "")
     yield f'<div class="scroll"><table>\n<thead>{_row("th", list(cells))}</thead>'
     yield from (_row("td", row) for row in zip(*cells.values(), strict=True))
-    yield "</table></div>"
+    yield "</table></div>\n<details><summary>What the columns mean</summary><table>"
+    yield from (_row("td", pair) for pair in described.items())
+    yield "</table></details>"
+
+
+def _result_texts(column: pd.Series) -> pd.Series:
+    if column.dtype == bool:
+        return column.map({True: "yes", False: "no"})
+    return column.map("{:.5g}".format if column.dtype == float else str)
 
 
 def _provenance(results: Results) -> Iterator[str]:

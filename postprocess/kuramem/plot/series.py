@@ -78,5 +78,10 @@ def wrap(description: str, width: int) -> str:
     return "\n".join(labels.typeset(line.replace("\0", " ")) for line in lines)
 
 
+def unfinished(points: pd.DataFrame) -> str:
+    missing = (points["seeds"] == 0).sum()
+    return f"{missing} of {len(points)} points are not finished." if missing else ""
+
+
 def sentences(*texts: str) -> str:
     return " ".join(text for text in texts if text)

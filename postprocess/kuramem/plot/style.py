@@ -26,6 +26,7 @@ RC = {
     "savefig.pad_inches": 0.04,
 }
 COLUMN_WIDTH, PAGE_WIDTH = 3.4, 7.0  # Inches, in a two-column journal.
+OVERLAP_LIMITS = (-0.03, 1.04)
 
 _OKABE_ITO = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#000000", "#E69F00", "#56B4E9"]
 # Open markers of unlike shape and size, so that curves which coincide can all be seen.
@@ -46,15 +47,31 @@ def panels(count: int) -> tuple[Figure, list[Axes]]:
 
 
 def label_outer(axes: Sequence[Axes], x: str, y: str) -> None:
-    """Names the keys `x` and `y` below and to the left of a grid of panels."""
+    """Writes the labels `x` and `y` below and to the left of a grid of panels."""
     columns = axes[0].get_gridspec().ncols
     for i, ax in enumerate(axes):
         if i + columns >= len(axes):
-            ax.set_xlabel(labels.axis_text(x))
+            ax.set_xlabel(x)
         if i % columns == 0:
-            ax.set_ylabel(labels.axis_text(y))
+            ax.set_ylabel(y)
         else:
             ax.tick_params(labelleft=False)
+
+
+def grid(ax: Axes) -> None:
+    ax.grid(linewidth=0.4, color="0.9")
+    ax.set_axisbelow(True)
+
+
+def say(ax: Axes, text: str) -> None:
+    """Writes in the middle of an empty panel."""
+    ax.text(0.5, 0.5, text, ha="center", transform=ax.transAxes)
+
+
+def make_room_for(figure: Figure, x: str) -> None:
+    """Heightens a figure whose horizontal axis has the slanted names of rules."""
+    if x == "rule":
+        figure.set_figheight(1.3 * figure.get_figheight())
 
 
 def curve(key: str | None, value: Value | None, among: Sequence[Value]) -> dict[str, Any]:

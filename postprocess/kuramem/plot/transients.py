@@ -2,13 +2,14 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
-from kuramem.plot import labels
+from kuramem.plot import labels, measures
 from kuramem.results import Results
 
 _CYCLES = "dynamics.cycles"
@@ -28,10 +29,16 @@ def trial_length(results: Results, rows: pd.DataFrame) -> str:
     return f"Trials last {longest} {'cycle' if longest == '1' else 'cycles'}."
 
 
+def remark(results: Results, row: int) -> str:
+    """For the caption of a figure of one task."""
+    transient = measures.is_transient(results.tasks)[row]
+    return "This is a transient: R was still changing when the trials ended." if transient else ""
+
+
 def mark(ax: Axes, x: ArrayLike, y: ArrayLike, size: float = BEHIND_A_POINT) -> None:
     """Puts a grey disc at each place: over bands and cells, but under curves."""
     look: dict[str, Any] = {"facecolor": _FILL, "edgecolor": _OUTLINE, "linewidth": 0.5}
-    if pd.Series(x, dtype=float).size:
+    if np.size(x):
         ax.scatter(x, y, s=size**2, zorder=1.8, gid="transient", **look)
 
 

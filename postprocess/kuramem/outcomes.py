@@ -1,0 +1,31 @@
+"""What became of single trials: when they reached their target, and where they ended."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+ENDINGS = ("target", "other", "none")
+
+
+def first_passage(times: Floats, trajectories: Floats, level: float) -> Floats:
+    """When each row first reaches a level, linearly between samples. NaN if it never does."""
+    reached = trajectories >= level
+    after = reached.argmax(axis=1)
+    passage = np.where(reached.any(axis=1), times[after], np.nan)
+    (rising,) = np.nonzero(after)
+    after = after[rising]
+    low, high = trajectories[rising, after - 1], trajectories[rising, after]
+    passage[rising] -= (high - level) / (high - low) * (times[after] - times[after - 1])
+    return passage
+
+
+def endings(rho: Floats, overlaps: Floats, target: int, threshold: float) -> NDArray[np.str_]:
+    """One of ENDINGS for each trial of a target, or "" if the trial is not finished.
+
+    The target is judged by ρ and not by its rounded copy in `overlaps`, to agree with `retrieved`.
+    """
+    other = np.delete(overlaps, target, axis=1).max(axis=1, initial=-np.inf)
+    return np.select([rho >= threshold, other >= threshold, rho < threshold], ENDINGS, "")

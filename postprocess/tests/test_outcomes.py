@@ -127,6 +127,11 @@ def test_a_curve_against_time_ends_at_the_mean_of_the_finished_seeds(run, draw, 
     np.testing.assert_allclose(ends, expected, atol=1e-6)
 
 
+def test_a_trial_of_no_length_is_drawn_as_a_point(run, draw):
+    figure, _ = draw(run(dynamics={"cycles": 0}, save=["trajectories"]))["rho-vs-time"]
+    assert figure.axes[0].lines[-1].get_marker() == "o"
+
+
 @pytest.mark.parametrize(
     ("cycles", "words"),
     [(1, "1 cycle."), (0, "0 cycles."), (2.5, "2.5 cycles."), ([2, 1], "")],

@@ -93,6 +93,8 @@ def _draw_trajectory(
     mean = rho.mean(axis=0)
     if measures.is_transient(tasks).any():
         transients.mark(ax, times[-1:], mean[-1:], transients.ON_ITS_OWN)
+    if times[-1] == 0:  # A line of no length would not show.
+        look = look | {"marker": "o", "clip_on": False}
     return ax.plot(times, mean, **look)[0]
 
 

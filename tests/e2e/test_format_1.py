@@ -47,9 +47,6 @@ def assert_carried_over(old, task, fresh):
     assert model.gap(task.initial, fresh.initial) < 1e-6
     model.assert_within_promise(task.rho, fresh.rho)
     np.testing.assert_allclose(task.overlaps, fresh.overlaps, rtol=0, atol=1e-3)
-    if task.rho_half is None:  # A finished file need not be rebuilt.
-        assert kept.all()
-        return
     for array, column in [("rho_half", "R_half"), ("energy", "energy")]:
         expected = np.where(kept, np.nan, getattr(fresh, array))
         np.testing.assert_array_equal(getattr(task, array), expected, array)
@@ -124,5 +121,4 @@ def test_its_shards_merge_with_new_ones(resumed):
     assert ("unfinished" in merging.stderr) != resumed
     if not resumed:
         call("run", STUDY, "-o", "all.h5")
-    assert read("all.h5")[0].rho_half is not None
     assert_goes_on(old, "all.h5", STUDY)

@@ -25,7 +25,7 @@ static size_t count_trials(const km_selection *selection) {
 }
 
 double km_staging_file_size(const km_selection *selection, size_t run_count) {
-  enum { STRUCTURE = 54 << 10 };
+  enum { STRUCTURE = 48 << 10 };
   const km_study *study = selection->study;
   const size_t header = strlen(study->resolved) + strlen(study->defaults) +
                         study->extent_count * sizeof *study->extents;

@@ -37,9 +37,10 @@ KM_API void km_run_set_log(km_run *run, void (*log)(void *context, const char *l
 KM_API void km_run_set_stop(km_run *run, bool (*should_stop)(void *context), void *context);
 
 /** Collective, between MPI_Init and MPI_Finalize. All ranks get the same status and message; after
- *  KM_STOPPED, another call goes on. With MPI_THREAD_SERIALIZED or higher, rank 0 hands out work
- *  even while it builds a network. BLAS is held to one thread meanwhile. It installs no signal
- *  handler and prints nothing, but an error inside MPI aborts the job. */
+ *  KM_STOPPED, another call goes on. With MPI_THREAD_SERIALIZED, rank 0 hands out work even while
+ * it builds a network alone, and with MPI_THREAD_MULTIPLE also in a team. BLAS is held to one
+ * thread meanwhile. It installs no signal handler and prints nothing, but an error inside MPI
+ * aborts the job. */
 KM_API km_status km_run_execute(const km_run *run, MPI_Comm comm, km_error *err);
 
 #endif

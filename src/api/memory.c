@@ -155,7 +155,8 @@ km_status km_memory_retrieve(const km_memory *memory, const double *cues, size_t
   km_engine *engine = NULL;
   km_status status = check_phases("cue", cues, count, b.n, err);
   if (status == KM_OK)
-    status = km_engine_create(&memory->packed, &memory->dynamics, memory->kernel, memory->seed,
+    status = km_engine_create(&memory->packed, &memory->dynamics,
+                              (km_engine_options){.kernel = memory->kernel, .seed = memory->seed},
                               &engine, err);
   if (status == KM_OK)
     status = km_engine_run(engine, &(km_trial_source){next, start, finish, .context = &b}, err);

@@ -23,10 +23,11 @@ static const struct {
     {"shard", 0, "I/N", "take part I of N of the study, counting from 0"},
     {"overwrite", 0, NULL, "replace an existing result file"},
     {"quiet", 'q', NULL, "print only warnings and errors"},
-    {"ranks", 0, "R", "plan for this many ranks (default: enough for half an hour)"},
+    {"ranks", 0, "R", "this many ranks (default: for half an hour, at 80% efficiency)"},
     {"nodes", 0, "K", "on this many nodes (default: one for every 64 ranks)"},
     {"json", 0, NULL, "print JSON"},
     {"markdown", 0, NULL, "print a Markdown table"},
+    {"memory", 0, "GIB", "of a node (default: this one's, or 2 GiB a rank if more)"},
 };
 
 enum { FIRST_CODE = 256, OPTION_COUNT = KM_COUNT(options) };
@@ -75,6 +76,7 @@ static km_status apply(size_t option, const char *value, km_arguments *to, km_er
   case KM_OPTION_QUIET: to->quiet = true; break;
   case KM_OPTION_RANKS: return parse_positive("ranks", value, &to->ranks, err);
   case KM_OPTION_NODES: return parse_positive("nodes", value, &to->nodes, err);
+  case KM_OPTION_MEMORY: return parse_positive("memory", value, &to->node_gibibytes, err);
   case KM_OPTION_JSON: to->json = true; break;
   default: to->markdown = true;
   }

@@ -17,6 +17,7 @@ enum {
   KM_OPTION_NODES = 1 << 7,
   KM_OPTION_JSON = 1 << 8,
   KM_OPTION_MARKDOWN = 1 << 9,
+  KM_OPTION_MEMORY = 1 << 10,
   KM_OPTIONS_OF_RUN = KM_OPTION_OUTPUT | KM_OPTION_SET | KM_OPTION_MAX_TIME | KM_OPTION_SHARD |
                       KM_OPTION_OVERWRITE | KM_OPTION_QUIET
 };
@@ -27,6 +28,7 @@ typedef struct {
   size_t operand_count;
   double max_seconds; /**< Infinite if not given. */
   int ranks, nodes;   /**< 0 if not given. */
+  int node_gibibytes; /**< Likewise. */
   bool help, quiet, json, markdown;
   const char **overrides;
 } km_arguments;

@@ -1,10 +1,10 @@
+#include "runner/estimate/plan.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "base/units.h"
 #include "cli/command.h"
 #include "cli/json.h"
 #include "runner/estimate/memory.h"
-#include "runner/estimate/walltime.h"
 
 #include <libgen.h>
 #include <math.h>
@@ -14,45 +14,42 @@
 
 typedef struct {
   km_task_groups work;
+  km_plan run;
   int ranks, nodes;
-  km_walltime walltime;
-  km_memory_estimate memory;
   double file_bytes, minutes;
 } plan;
 
-static int default_ranks(const km_arguments *arguments, const km_task_groups *work) {
-  double cost = 0;
-  for (size_t k = 0; k < work->group_count; k++)
-    cost += work->groups[k].build_cost + work->groups[k].trials_cost;
-  int ranks = 1;
-  while (ranks < 1024 && cost / ranks > 1800) ranks *= 2;
-  return ranks > arguments->nodes ? ranks : arguments->nodes;
+static void check_memory(const km_arguments *arguments, const plan *p) {
+  const bool is_given = arguments->node_gibibytes > 0;
+  const km_memory_limit limit =
+      is_given ? (km_memory_limit){p->run.nodes->bytes, "--memory"} : km_node_memory_limit("");
+  km_error err;
+  if (km_check_memory(&p->work, &p->run.schedule, &p->run.machine, 0, limit, &arguments->job.log,
+                      &err) != KM_OK)
+    km_warn(&arguments->job.log, "%s%s", is_given ? "" : "on a node like this one, ", err.message);
 }
 
 static km_status make_plan(const km_arguments *arguments, const km_study *study, plan *p,
                            km_error *err) {
-  const size_t shard = arguments->job.shard, shards = arguments->job.shard_count;
-  km_status status = km_task_groups_create(study, shard, shards, 1, &p->work, err);
-  if (status != KM_OK) return status;
-  p->ranks = arguments->ranks ? arguments->ranks : default_ranks(arguments, &p->work);
-  p->nodes = arguments->nodes ? arguments->nodes : (int)km_divide_up((size_t)p->ranks, 64);
-  if (p->nodes > p->ranks)
-    return km_fail(err, KM_ERR_INPUT, "--nodes: %d is more than the %d ranks", p->nodes, p->ranks);
-  km_task_groups_destroy(&p->work);
-  status = km_task_groups_create(study, shard, shards, p->ranks, &p->work, err);
-  if (status == KM_OK) status = km_walltime_measure(&p->work, p->ranks, &p->walltime, err);
+  const km_resources given = {arguments->ranks, arguments->nodes,
+                              0x1p30 * arguments->node_gibibytes};
+  km_pace pace;
+  km_status status =
+      km_task_groups_create(study, arguments->job.shard, arguments->job.shard_count, &p->work, err);
+  if (status == KM_OK) status = km_pace_measure(&p->work, &pace, err);
+  if (status == KM_OK) status = km_plan_create(&p->work, given, pace, &p->run, err);
   if (status != KM_OK) return status;
 
-  const int node_ranks = (int)km_divide_up((size_t)p->ranks, (size_t)p->nodes);
-  p->memory = km_estimate_memory(&p->work, p->ranks, node_ranks);
+  p->ranks = p->run.machine.ranks;
+  p->nodes = (int)p->run.machine.node_count;
   p->file_bytes = km_results_size(&p->work.selection);
   /* A job that runs out of time requeues itself, but a build must fit into one job. */
+  const km_simulation *simulation = &p->run.walltime.simulation;
   const double day = 86400;
   const double seconds =
-      fmax(fmin(2 * p->walltime.wall_seconds, day), 3 * p->walltime.longest_build);
+      fmax(fmin(2 * simulation->wall_seconds, day), 3 * simulation->longest_build);
   p->minutes = 5 + ceil(seconds / 60);
-  if (km_check_memory(&p->work, p->ranks, node_ranks, &arguments->job.log, err) != KM_OK)
-    km_warn(&arguments->job.log, "on a node like this one, %s", err->message);
+  check_memory(arguments, p);
   return KM_OK;
 }
 
@@ -96,7 +93,7 @@ static void print_sbatch(const km_job_options *job, const plan *p) {
   printf("\nsbatch -N %d -n %d --ntasks-per-node=%zu", p->nodes, p->ranks,
          km_divide_up((size_t)p->ranks, (size_t)p->nodes));
   printf(" -t %.0f:%02.0f:00 --mem=%.0fM", floor(p->minutes / 60), fmod(p->minutes, 60),
-         ceil(1.25 * p->memory.node / 0x1p20) + 256);
+         ceil(1.25 * p->run.node_bytes / 0x1p20) + 256);
   print_script();
   print_shell_word(job->study_path);
   for (size_t k = 0; k < job->override_count; k++) {
@@ -107,22 +104,64 @@ static void print_sbatch(const km_job_options *job, const plan *p) {
   putchar('\n');
 }
 
+typedef struct {
+  size_t networks, split;
+} pool_load;
+
+static pool_load load_of(const plan *p, const km_pool *pool) {
+  pool_load load = {0};
+  for (size_t group = 0; group < p->work.group_count; group++) {
+    const km_placement placement = p->run.schedule.placements[group];
+    load.networks += placement.ranks == pool->team_ranks;
+    load.split += placement.ranks == pool->team_ranks && placement.parts > 1;
+  }
+  return load;
+}
+
+static void print_teams(const plan *p) {
+  const km_schedule *schedule = &p->run.schedule;
+  const char *heading = "teams";
+  for (const km_pool *pool = schedule->pools; pool < schedule->pools + schedule->pool_count;
+       pool++) {
+    const pool_load load = load_of(p, pool);
+    if (load.networks == 0) continue;
+    if (pool->team_ranks > 1)
+      printf("%-16s %d of %d ranks", heading, pool->team_count, pool->team_ranks);
+    else
+      printf("%-16s ranks alone", heading);
+    printf(", for %zu network%s", load.networks, km_plural(load.networks));
+    if (load.split) printf(" (%zu split)", load.split);
+    putchar('\n');
+    heading = "";
+  }
+}
+
+static void print_teams_json(const plan *p) {
+  const km_schedule *schedule = &p->run.schedule;
+  for (const km_pool *pool = schedule->pools; pool < schedule->pools + schedule->pool_count;
+       pool++) {
+    const pool_load load = load_of(p, pool);
+    printf("%s{\"ranks\": %d, \"count\": %d, \"networks\": %zu, \"split\": %zu}",
+           pool > schedule->pools ? ", " : "", pool->team_ranks, pool->team_count, load.networks,
+           load.split);
+  }
+}
+
 static void print_text(const km_job_options *job, const plan *p) {
   const km_selection *selection = &p->work.selection;
-  size_t distributed = 0;
-  for (size_t k = 0; k < p->work.group_count; k++)
-    distributed += p->work.groups[k].builder == KM_BUILDER_DISTRIBUTED;
   printf("study            %s\n", selection->study->name);
   printf("tasks            %zu\n", selection->row_count);
-  printf("networks         %zu", p->work.group_count);
-  if (distributed) printf(", %zu of them built by all ranks together", distributed);
-  printf("\ntrials           %zu\n", p->work.trial_start[selection->row_count]);
+  printf("networks         %zu\n", p->work.group_count);
+  printf("trials           %zu\n", p->work.trial_start[selection->row_count]);
   printf("file size        %s\n", km_bytes_text(p->file_bytes).text);
   printf("ranks            %d, on %d node%s\n", p->ranks, p->nodes, km_plural((size_t)p->nodes));
-  printf("memory per node  %s\n", km_bytes_text(p->memory.node).text);
-  printf("core-hours       %.3g, on cores like this one\n", p->walltime.core_seconds / 3600);
-  printf("estimated time   %s\n", km_duration_text(p->walltime.wall_seconds).text);
-  printf("longest build    %s\n", km_duration_text(p->walltime.longest_build).text);
+  print_teams(p);
+  printf("memory per node  %s\n", km_bytes_text(p->run.node_bytes).text);
+  printf("core-hours       %.3g, on cores like this one\n", p->run.walltime.core_seconds / 3600);
+  printf("estimated time   %s\n", km_duration_text(p->run.walltime.simulation.wall_seconds).text);
+  printf("efficiency       %.0f%%, in a simulation of these ranks\n",
+         100 * p->run.walltime.efficiency);
+  printf("longest build    %s\n", km_duration_text(p->run.walltime.simulation.longest_build).text);
   print_sbatch(job, p);
 }
 
@@ -132,10 +171,14 @@ static void print_json(const plan *p) {
   km_json_print_text(selection->study->name);
   printf(", \"tasks\": %zu, \"networks\": %zu, \"trials\": %zu, \"file_bytes\": %.0f, "
          "\"ranks\": %d, \"nodes\": %d, \"node_bytes\": %.0f, \"core_seconds\": %.4g, "
-         "\"wall_seconds\": %.4g, \"longest_build_seconds\": %.4g, \"time_limit_minutes\": %.0f}\n",
+         "\"wall_seconds\": %.4g, \"longest_build_seconds\": %.4g, \"time_limit_minutes\": %.0f, ",
          selection->row_count, p->work.group_count, p->work.trial_start[selection->row_count],
-         p->file_bytes, p->ranks, p->nodes, p->memory.node, p->walltime.core_seconds,
-         p->walltime.wall_seconds, p->walltime.longest_build, p->minutes);
+         p->file_bytes, p->ranks, p->nodes, p->run.node_bytes, p->run.walltime.core_seconds,
+         p->run.walltime.simulation.wall_seconds, p->run.walltime.simulation.longest_build,
+         p->minutes);
+  printf("\"efficiency\": %.3f, \"teams\": [", p->run.walltime.efficiency);
+  print_teams_json(p);
+  puts("]}");
 }
 
 static km_status act(const km_arguments *arguments, km_error *err) {
@@ -147,6 +190,7 @@ static km_status act(const km_arguments *arguments, km_error *err) {
     print_json(&p);
   else if (status == KM_OK)
     print_text(&arguments->job, &p);
+  km_plan_destroy(&p.run);
   km_task_groups_destroy(&p.work);
   km_study_destroy(study);
   return status;
@@ -158,5 +202,6 @@ const km_command km_plan_command = {
     .summary = "Check a study, and estimate its time, memory and file size.",
     .least_operands = 1,
     .most_operands = 1,
-    .options = KM_OPTION_SET | KM_OPTION_SHARD | KM_OPTION_RANKS | KM_OPTION_NODES | KM_OPTION_JSON,
+    .options = KM_OPTION_SET | KM_OPTION_SHARD | KM_OPTION_RANKS | KM_OPTION_NODES |
+               KM_OPTION_MEMORY | KM_OPTION_JSON,
     .act = act};

@@ -58,6 +58,8 @@ static void report(const km_job *job, km_console *console, km_status status) {
 
 /* Rank 0 gives up first, so that its last message is printed before the launcher ends the rest. */
 static void start_watchdog(const km_arguments *arguments, int rank, double began) {
+  int ranks;
+  MPI_Comm_size(MPI_COMM_WORLD, &ranks);
   static char last_message[200];
   double allowed = arguments->max_seconds - (km_now() - began);
   if (rank == 0) {
@@ -67,7 +69,7 @@ static void start_watchdog(const km_arguments *arguments, int rank, double began
              how_to_go_on(&arguments->job));
   }
   MPI_Bcast(&allowed, 1, MPI_DOUBLE, 0, MPI_COMM_WORLD);
-  km_stop_watch(km_now() + allowed, rank == 0 ? 3 : 4, last_message);
+  km_stop_watch(km_now() + allowed, km_stop_grace(ranks) + (rank > 0), last_message);
 }
 
 static km_status run_job(const km_arguments *arguments, int rank, double began, km_error *err) {

@@ -24,8 +24,8 @@ static void prepare_to_run_alone(void) {
   km_launcher_hide();
 }
 
-/* Our calls are serialised, but before mid-2024 Open MPI told UCX that this meant one thread, so
- * the default is higher. MPI_THREAD_SINGLE would forbid the thread that watches the clock. */
+/* Only at the highest level can rank 0 dispatch while it works in a team.
+ * MPI_THREAD_SINGLE would forbid the thread that watches the clock. */
 static km_status choose_thread_level(int *level, km_error *err) {
   static const struct {
     const char *name;

@@ -21,4 +21,7 @@ bool km_stop_is_due(void *unused);
 /** "on SIGUSR1" or "at the time limit". */
 const char *km_stop_reason(void);
 
+/** Seconds that a clean stop may take: every rank reports to rank 0, and all close the file. */
+static inline double km_stop_grace(int ranks) { return 3 + ranks / 64.0; }
+
 #endif

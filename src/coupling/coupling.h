@@ -15,7 +15,7 @@ typedef enum {
   KM_HIGHER_ORDER
 } km_form;
 
-/** All that is known of a coupling without its numbers. The same on every rank. */
+/** All that is known of a coupling without its numbers. */
 typedef struct {
   km_form form;
   size_t n, width; /**< L and R are n x width. */
@@ -28,6 +28,8 @@ typedef struct {
   double trace; /**< The real part of that of J - D at order 1, and otherwise 0. */
   /** By how much, at worst, rounding errors in the factors are magnified in the field. */
   double error_gain;
+  /** Set only in a packed coupling that is split: this rank holds `part` of so many `parts`. */
+  size_t parts, part;
 } km_coupling_shape;
 
 typedef struct {

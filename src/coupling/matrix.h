@@ -21,6 +21,8 @@ static inline size_t km_cyclic_global(km_cyclic axis, size_t local) {
   return (local / axis.block * axis.size + axis.place) * axis.block + local % axis.block;
 }
 
+typedef void km_fill_fn(const void *context, size_t first, size_t count, double complex *columns);
+
 /** Every function here and in learn/ that takes a grid or a matrix is collective over the grid,
  *  and returns the same status on all its ranks. */
 typedef struct km_grid km_grid;
@@ -32,6 +34,12 @@ struct km_grid {
   /** Replaces values by their sums over the ranks. */
   void (*sum)(const km_grid *grid, double *values, size_t count);
   double (*largest)(const km_grid *grid, double value);
+  /** Sums `count` columns of `height` elements over the ranks, into memory that each node holds
+   *  once. `fill` gives this rank's term of some columns. A grid holds one such sum at a time. */
+  km_status (*share_sum)(const km_grid *grid, size_t height, size_t count, km_fill_fn *fill,
+                         const void *context, double complex **out, km_error *err);
+  /** Accepts NULL. */
+  void (*release_sum)(const km_grid *grid, double complex *sum);
 };
 
 /** Our elements, a column at a time. */

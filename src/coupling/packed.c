@@ -7,16 +7,17 @@ typedef struct {
 } sizes;
 
 static size_t matrix_size(const km_coupling_shape *shape, size_t rows, size_t number_size) {
-  return km_times(km_times(km_round_up(rows, KM_BAND), shape->width),
+  return km_times(km_times(km_round_up(km_own_rows(shape, rows), KM_BAND), shape->width),
                   km_plane_count(shape) * number_size);
 }
 
 static sizes sizes_of(const km_coupling_shape *shape, size_t number_size) {
   const size_t factor = matrix_size(shape, shape->n, number_size);
-  return (sizes){.left = factor,
-                 .right = shape->form == KM_FACTORED ? factor : 0,
-                 .middle = shape->has_middle ? matrix_size(shape, shape->width, number_size) : 0,
-                 .vector = km_round_up(km_times(shape->n, number_size), KM_ALIGNMENT)};
+  return (sizes){
+      .left = factor,
+      .right = shape->form == KM_FACTORED ? factor : 0,
+      .middle = shape->has_middle ? matrix_size(shape, shape->width, number_size) : 0,
+      .vector = km_round_up(km_times(km_own_rows(shape, shape->n), number_size), KM_ALIGNMENT)};
 }
 
 size_t km_packed_size(const km_coupling_shape *shape, size_t number_size) {
@@ -44,20 +45,39 @@ static void store_number(const km_packed *packed, void *array, size_t index, dou
     ((double *)array)[index] = value;
 }
 
+static inline void store_in_band(const km_packed *packed, void *matrix, size_t band, size_t row,
+                                 size_t column, double complex value) {
+  const size_t planes = km_plane_count(&packed->shape), plane = packed->shape.width * KM_BAND;
+  const size_t index = band * planes * plane + column * KM_BAND + row % KM_BAND;
+  store_number(packed, matrix, index, creal(value));
+  if (planes == 1) return;
+  store_number(packed, matrix, index + plane, cimag(value));
+  store_number(packed, matrix, index + 2 * plane, creal(value) + cimag(value));
+}
+
+void km_packed_store_element(const km_packed *packed, void *matrix, size_t row, size_t column,
+                             double complex value) {
+  const size_t band = row / KM_BAND / km_packed_rows(&packed->shape).size;
+  store_in_band(packed, matrix, band, row, column, value);
+}
+
 static void store_matrix(const km_packed *packed, const km_matrix *matrix, void *out) {
-  const size_t planes = km_plane_count(&packed->shape), plane = matrix->columns * KM_BAND;
   const km_cyclic rows = matrix->grid->rows;
   for (size_t j = 0; j < matrix->local_columns; j++) {
     const size_t column = km_cyclic_global(matrix->grid->columns, j);
     for (size_t i = 0, row = 0; i < matrix->local_rows; i++, row++) {
       if (i % rows.block == 0) row = km_cyclic_global(rows, i);
-      const double complex value = km_matrix_column(matrix, j)[i];
-      const size_t index = row / KM_BAND * planes * plane + column * KM_BAND + row % KM_BAND;
-      store_number(packed, out, index, creal(value));
-      if (planes == 1) continue;
-      store_number(packed, out, index + plane, cimag(value));
-      store_number(packed, out, index + 2 * plane, creal(value) + cimag(value));
+      store_in_band(packed, out, row / KM_BAND, row, column, km_matrix_column(matrix, j)[i]);
     }
+  }
+}
+
+void km_packed_store_vectors(const km_packed *packed, const km_coupling *coupling) {
+  const km_coupling_shape *shape = &packed->shape;
+  for (size_t i = 0, count = km_own_rows(shape, shape->n); i < count; i++) {
+    const size_t row = km_cyclic_global(km_packed_rows(shape), i);
+    store_number(packed, packed->scale, i, coupling->scale[row]);
+    store_number(packed, packed->drift, i, -cimag(coupling->diagonal[row]));
   }
 }
 
@@ -67,9 +87,5 @@ void km_packed_store(const km_packed *packed, const km_coupling *coupling) {
   if (packed->shape.has_middle) store_matrix(packed, &coupling->middle, packed->middle);
 
   const km_grid *grid = coupling->left.grid;
-  if (grid->rows.place != 0 || grid->columns.place != 0) return;
-  for (size_t i = 0; i < packed->shape.n; i++) {
-    store_number(packed, packed->scale, i, coupling->scale[i]);
-    store_number(packed, packed->drift, i, -cimag(coupling->diagonal[i]));
-  }
+  if (grid->rows.place == 0 && grid->columns.place == 0) km_packed_store_vectors(packed, coupling);
 }

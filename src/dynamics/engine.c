@@ -25,7 +25,7 @@ struct km_engine {
   km_integrator_plan plan;
   double *phases, *frequencies;
   double *trajectories; /* One for each lane. */
-  size_t trajectory_capacity;
+  size_t samples;
   lane lanes[KM_MOST_LANES];
   km_update updates[KM_MOST_LANES];
   km_reading readings[KM_MOST_LANES];
@@ -40,10 +40,10 @@ size_t km_number_size(const km_dynamics_settings *settings, const km_coupling_sh
 }
 
 km_status km_engine_create(const km_packed *coupling, const km_dynamics_settings *settings,
-                           int kernel, uint64_t seed, km_engine **out, km_error *err) {
+                           km_engine_options options, km_engine **out, km_error *err) {
   *out = NULL;
   const km_coupling_shape *shape = &coupling->shape;
-  kernel = km_kernel_resolve(kernel, shape);
+  const int kernel = km_kernel_resolve(options.kernel, shape);
   const km_status status = km_kernel_check(kernel, err);
   if (status != KM_OK) return status;
   km_engine *engine = km_allocate(1, sizeof *engine, err);
@@ -51,16 +51,20 @@ km_status km_engine_create(const km_packed *coupling, const km_dynamics_settings
   const bool single = coupling->number_size == sizeof(float);
   engine->kernel = km_kernel_get(kernel, single ? KM_SINGLE : KM_DOUBLE);
   engine->exact_kernel = km_kernel_get(kernel, KM_DOUBLE);
-  engine->batch = (km_batch){*coupling, settings->second_harmonic, kernel == KM_KERNEL_BLAS,
-                             km_allocate(1, engine->kernel->memory_size(shape), err)};
+  engine->batch =
+      (km_batch){*coupling, settings->second_harmonic, kernel == KM_KERNEL_BLAS,
+                 km_allocate(1, engine->kernel->memory_size(shape), err), options.exchange};
+  engine->samples = options.samples;
+  engine->trajectories =
+      km_allocate(engine->kernel->lanes, km_times(options.samples + 1, sizeof(double)), err);
   engine->phases = km_allocate(shape->n, sizeof *engine->phases, err);
   engine->frequencies = km_allocate(shape->n, sizeof *engine->frequencies, err);
-  if (!engine->batch.memory || !engine->phases || !engine->frequencies) {
+  if (!engine->batch.memory || !engine->phases || !engine->frequencies || !engine->trajectories) {
     km_engine_destroy(engine);
     return KM_ERR_MEMORY;
   }
   if (settings->frequency_spread > 0) {
-    const km_random_key key = {.purpose = KM_RANDOM_FREQUENCY, .seed = seed, .n = shape->n};
+    const km_random_key key = {.purpose = KM_RANDOM_FREQUENCY, .seed = options.seed, .n = shape->n};
     km_random_normal(&key, shape->n, engine->frequencies);
     for (size_t i = 0; i < shape->n; i++) engine->frequencies[i] *= settings->frequency_spread;
   }
@@ -85,8 +89,8 @@ static bool draw(km_engine *engine, const km_trial_source *source, km_trial_id *
   return !engine->drained;
 }
 
-static double *trajectory_of(const km_engine *engine, const km_trial_source *source, size_t place) {
-  return engine->trajectories + place * (source->samples + 1);
+static double *trajectory_of(const km_engine *engine, size_t place) {
+  return engine->trajectories + place * (engine->samples + 1);
 }
 
 static void start_trial(km_engine *engine, const km_trial_source *source, km_trial_id trial,
@@ -110,7 +114,7 @@ static size_t fill_any_lanes(km_engine *engine, const km_trial_source *source) {
     if (!engine->lanes[from].busy) continue;
     while (engine->lanes[to].busy) to++;
     kernel->move(&engine->batch, from, to);
-    memcpy(trajectory_of(engine, source, to), trajectory_of(engine, source, from),
+    memcpy(trajectory_of(engine, to), trajectory_of(engine, from),
            engine->lanes[from].observed * sizeof(double));
     engine->lanes[to] = engine->lanes[from];
     engine->updates[to] = engine->updates[from];
@@ -153,10 +157,10 @@ static void observe_step(km_engine *engine, const km_trial_source *source, size_
   const double duration = engine->plan.duration;
   if (isnan(own->halfway) && duration / 2 <= own->stepper.time)
     own->halfway = observe_at(engine, source, place, duration / 2);
-  for (; own->observed < source->samples; own->observed++) {
-    const double time = duration * ((double)own->observed / (double)source->samples);
+  for (; own->observed < engine->samples; own->observed++) {
+    const double time = duration * ((double)own->observed / (double)engine->samples);
     if (time > own->stepper.time) break;
-    trajectory_of(engine, source, place)[own->observed] = observe_at(engine, source, place, time);
+    trajectory_of(engine, place)[own->observed] = observe_at(engine, source, place, time);
   }
 }
 
@@ -165,10 +169,10 @@ static void observe_step(km_engine *engine, const km_trial_source *source, size_
 static km_status finish_trial(km_engine *engine, const km_trial_source *source, size_t place,
                               double energy, km_error *err) {
   const lane *own = &engine->lanes[place];
-  double *trajectory = trajectory_of(engine, source, place);
+  double *trajectory = trajectory_of(engine, place);
   const double final =
       source->observe ? source->observe(source->context, own->trial, engine->phases) : NAN;
-  for (size_t k = own->observed; k <= source->samples; k++) trajectory[k] = final;
+  for (size_t k = own->observed; k <= engine->samples; k++) trajectory[k] = final;
   const km_trial_end end = {.phases = engine->phases,
                             .evaluations = own->stepper.evaluations,
                             .energy = energy,
@@ -227,12 +231,9 @@ km_status km_engine_run(km_engine *engine, const km_trial_source *source, km_err
   memset(engine->updates, 0, sizeof engine->updates);
   engine->waiting_count = engine->busy_count = 0;
   engine->drained = false;
-  km_status status = km_reserve(&engine->trajectories, &engine->trajectory_capacity,
-                                km_times(engine->kernel->lanes, source->samples + 1),
-                                sizeof *engine->trajectories, err);
-  if (status != KM_OK) return status;
   if (engine->plan.rate == 0) return pass_through(engine, source, err);
 
+  km_status status = KM_OK;
   while (status == KM_OK) {
     const size_t lanes =
         engine->batch.blas ? fill_own_lanes(engine, source) : fill_any_lanes(engine, source);

@@ -29,7 +29,6 @@ typedef struct {
   void *context;
   /** Measures a trial's phases. May be NULL. */
   double (*observe)(void *context, km_trial_id trial, const double *phases);
-  size_t samples; /**< Equal intervals of a trajectory; 0 for none. */
 } km_trial_source;
 
 typedef struct km_engine km_engine;
@@ -37,9 +36,18 @@ typedef struct km_engine km_engine;
 /** The precision to pack a coupling in: the one asked for, unless single cannot hold it. */
 size_t km_number_size(const km_dynamics_settings *settings, const km_coupling_shape *shape);
 
-/** The coupling's memory must outlive the engine. `seed` draws the natural frequencies. */
+typedef struct {
+  int kernel;
+  uint64_t seed;  /**< Draws the natural frequencies. */
+  size_t samples; /**< Equal intervals of a trajectory; 0 for none. */
+  /** For a split coupling. Its parts then run in step: their sources must all give the same trials
+   *  and the same statuses, and each sees whole arrays of phases. */
+  const km_exchange *exchange;
+} km_engine_options;
+
+/** Local. The coupling's memory and the exchange must outlive the engine. */
 km_status km_engine_create(const km_packed *coupling, const km_dynamics_settings *settings,
-                           int kernel, uint64_t seed, km_engine **out, km_error *err);
+                           km_engine_options options, km_engine **out, km_error *err);
 
 /** Accepts NULL. */
 void km_engine_destroy(km_engine *engine);

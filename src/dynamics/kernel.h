@@ -33,11 +33,23 @@ typedef struct {
   double alignment; /**< The mean of the same. */
 } km_reading;
 
+/** How the parts of a split coupling talk. Both calls are collective over the parts. */
+typedef struct km_exchange km_exchange;
+struct km_exchange {
+  /** Replaces floats or doubles by their sums. */
+  void (*sum)(const km_exchange *exchange, void *numbers, size_t count, size_t number_size);
+  /** The same for readings, but `pull` becomes the largest. Every part gets the very same bits. */
+  void (*combine)(const km_exchange *exchange, km_reading *readings, size_t count);
+};
+
+/** With a split coupling, a batch holds the state of that part's oscillators, and `unload` and
+ *  `evaluate` are collective. Arrays of phases and frequencies always have all n. */
 typedef struct {
   km_packed coupling;
   double second_harmonic;
-  bool blas;    /**< Products go through BLAS, whose bits may depend on the lane. */
-  void *memory; /**< Zeroed, of the kernel's `memory_size`. */
+  bool blas;                   /**< Products go through BLAS, whose bits may depend on the lane. */
+  void *memory;                /**< Zeroed, of the kernel's `memory_size`. */
+  const km_exchange *exchange; /**< NULL unless the coupling is split. */
 } km_batch;
 
 typedef struct {

@@ -7,8 +7,9 @@
 #include <limits.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
-enum { BLOCK = 128 };
+enum { BLOCK = 128 }; /* No grid has larger ones. */
 
 static const double complex one = 1, zero = 0;
 static const int first = 1, query = -1;
@@ -29,9 +30,9 @@ typedef struct {
 } described;
 
 static described describe(const km_matrix *m) {
-  const int rows = (int)m->rows, columns = (int)m->columns;
+  const int rows = (int)m->rows, columns = (int)m->columns, block = (int)m->grid->rows.block;
   return (described){
-      {1, whole(m->grid)->context, rows, columns, BLOCK, BLOCK, 0, 0, (int)m->stride},
+      {1, whole(m->grid)->context, rows, columns, block, block, 0, 0, (int)m->stride},
       rows,
       columns};
 }
@@ -171,39 +172,64 @@ static km_status svd(km_matrix *a, km_matrix *vectors, double *values, km_error 
 }
 
 static km_status agree(const km_grid *grid, km_status local, km_error *err) {
-  return km_agree(whole(grid)->comm, local, err);
+  return km_agree(whole(grid)->team->all, local, err);
 }
 
 static void sum(const km_grid *grid, double *values, size_t count) {
   const size_t piece = 1 << 22; /* MPI counts are ints, and MPI copies what it reduces. */
   for (size_t done = 0; done < count; done += piece)
     MPI_Allreduce(MPI_IN_PLACE, values + done, (int)km_min(piece, count - done), MPI_DOUBLE,
-                  MPI_SUM, whole(grid)->comm);
+                  MPI_SUM, whole(grid)->team->all);
 }
 
 static double largest(const km_grid *grid, double value) {
-  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, whole(grid)->comm);
+  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, whole(grid)->team->all);
   return value;
+}
+
+static km_shared_buffer *sum_of(const km_grid *grid) { return &((km_distributed_grid *)grid)->sum; }
+
+static void release_sum(const km_grid *grid, double complex *shared) {
+  if (shared) km_shared_buffer_destroy(sum_of(grid));
+}
+
+/* A few columns at a time, so that no rank has a whole term of its own. */
+static km_status share_sum(const km_grid *grid, size_t height, size_t count, km_fill_fn *fill,
+                           const void *context, double complex **out, km_error *err) {
+  *out = NULL;
+  const km_team *team = whole(grid)->team;
+  double complex *panel = km_grid_allocate(grid, km_times(height, BLOCK), sizeof *panel, err);
+  if (!panel) return KM_ERR_MEMORY;
+  const size_t bytes = km_times(km_times(height, count), sizeof *panel);
+  const km_status status = km_shared_buffer_create(team, bytes, sum_of(grid), err);
+  if (status == KM_OK) *out = sum_of(grid)->memory;
+  for (size_t done = 0; *out && done < count; done += BLOCK) {
+    const size_t width = km_min(BLOCK, count - done);
+    fill(context, done, width, panel);
+    sum(grid, (double *)panel, 2 * height * width);
+    if (team->node_rank == 0) memcpy(*out + done * height, panel, height * width * sizeof *panel);
+  }
+  if (*out) km_shared_buffer_publish(sum_of(grid), false);
+  free(panel);
+  return status;
 }
 
 static const km_algebra scalapack = {multiply, gram, cholesky, divide, reflect, rotate, svd};
 
-void km_distributed_open(MPI_Comm comm, bool one_column, km_distributed_grid *out) {
-  int ranks, columns = 1, row, column;
-  MPI_Comm_size(comm, &ranks);
-  for (int k = 2; !one_column && k * k <= ranks; k++)
-    if (ranks % k == 0) columns = k;
-  int rows = ranks / columns;
-  out->comm = comm;
-  out->context = out->handle = Csys2blacs_handle(comm);
-  Cblacs_gridinit(&out->context, "Column", rows, columns);
-  Cblacs_gridinfo(out->context, &rows, &columns, &row, &column);
-  out->grid = (km_grid){.rows = {BLOCK, (size_t)rows, (size_t)row},
-                        .columns = {BLOCK, (size_t)columns, (size_t)column},
+void km_distributed_open(const km_team *team, km_grid_shape shape, km_distributed_grid *out) {
+  int row, column;
+  *out = (km_distributed_grid){.team = team, .handle = Csys2blacs_handle(team->all)};
+  out->context = out->handle;
+  Cblacs_gridinit(&out->context, "Column", shape.rows, shape.columns);
+  Cblacs_gridinfo(out->context, &shape.rows, &shape.columns, &row, &column);
+  out->grid = (km_grid){.rows = {shape.block, (size_t)shape.rows, (size_t)row},
+                        .columns = {shape.block, (size_t)shape.columns, (size_t)column},
                         .algebra = &scalapack,
                         .agree = agree,
                         .sum = sum,
-                        .largest = largest};
+                        .largest = largest,
+                        .share_sum = share_sum,
+                        .release_sum = release_sum};
 }
 
 void km_distributed_close(km_distributed_grid *distributed) {

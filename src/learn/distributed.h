@@ -2,18 +2,18 @@
 #ifndef KM_LEARN_DISTRIBUTED_H
 #define KM_LEARN_DISTRIBUTED_H
 
-#include "learn/algebra.h"
-
-#include <mpi.h>
+#include "learn/learn.h"
+#include "ranks/shared_buffer.h"
 
 typedef struct {
   km_grid grid;
-  MPI_Comm comm;
+  const km_team *team;
   int handle, context;
+  km_shared_buffer sum;
 } km_distributed_grid;
 
-/** Collective. Puts all ranks in a grid as square as their count allows, or in one column. */
-void km_distributed_open(MPI_Comm comm, bool one_column, km_distributed_grid *out);
+/** Collective. `shape` is for the team's size. The team must outlive the grid. */
+void km_distributed_open(const km_team *team, km_grid_shape shape, km_distributed_grid *out);
 
 /** Collective. */
 void km_distributed_close(km_distributed_grid *distributed);

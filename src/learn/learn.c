@@ -1,3 +1,6 @@
+#include "learn/learn.h"
+
+#include "base/memory.h"
 #include "learn/dense.h"
 #include "learn/factor.h"
 #include "learn/measure.h"
@@ -71,6 +74,17 @@ km_status km_learn(const km_learning_problem *problem, km_coupling *coupling,
 bool km_learn_by_rows(const km_learn_settings *settings) {
   const km_rule *rule = km_rule_at(settings->rule);
   return rule->by_rows && !((rule->reads & KM_READS_METHOD) && settings->method == KM_METHOD_LIMIT);
+}
+
+km_grid_shape km_grid_shape_for(int ranks, size_t n, bool by_rows) {
+  enum { BLOCK = 128 };
+  if (by_rows) {
+    const size_t share = km_divide_up(n, (size_t)ranks);
+    return (km_grid_shape){ranks, 1, km_divide_up(share, km_divide_up(share, BLOCK))};
+  }
+  int columns = (int)sqrt(ranks);
+  while (ranks % columns != 0) columns--;
+  return (km_grid_shape){ranks / columns, columns, BLOCK};
 }
 
 km_learn_cost km_learn_estimate(const km_learn_settings *settings, size_t n, size_t count,

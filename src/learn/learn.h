@@ -21,14 +21,23 @@ km_status km_learn(const km_learning_problem *problem, km_coupling *coupling,
 /** True if the rule needs whole rows on each rank, and so a grid of one column. */
 bool km_learn_by_rows(const km_learn_settings *settings);
 
+typedef struct {
+  int rows, columns;
+  size_t block;
+} km_grid_shape;
+
+/** A grid as square as the count of ranks allows; or, `by_rows`, one column whose blocks are small
+ *  enough to give every rank its share of the n rows. */
+km_grid_shape km_grid_shape_for(int ranks, size_t n, bool by_rows);
+
 /** What learning P patterns on N oscillators is expected to take and to make. */
 typedef struct {
   km_coupling_shape shape; /**< For independent patterns. Its norms are not set. */
   double flops;            /**< Real ones, in double precision. */
   double spread_bytes;     /**< At the peak, shared out over the grid. */
   double kept_bytes;       /**< Of those, the finished coupling's. */
-  double svd_bytes;     /**< The peak instead, if the patterns prove to be dependent. May be 0. */
-  double private_bytes; /**< On each rank. */
+  double svd_bytes;  /**< The peak instead, if the patterns prove to be dependent. May be 0. */
+  double node_bytes; /**< Beside those, on each node. */
 } km_learn_cost;
 
 km_learn_cost km_learn_estimate(const km_learn_settings *settings, size_t n, size_t count,

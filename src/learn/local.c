@@ -108,6 +108,20 @@ static double largest(const km_grid *grid, double value) {
   return value;
 }
 
+static km_status share_sum(const km_grid *grid, size_t height, size_t count, km_fill_fn *fill,
+                           const void *context, double complex **out, km_error *err) {
+  (void)grid;
+  *out = km_allocate(km_times(height, count), sizeof **out, err);
+  if (!*out) return KM_ERR_MEMORY;
+  fill(context, 0, count, *out);
+  return KM_OK;
+}
+
+static void release_sum(const km_grid *grid, double complex *shared) {
+  (void)grid;
+  free(shared);
+}
+
 static const km_algebra lapack = {multiply, gram, cholesky, divide, reflect, rotate, svd};
 
 const km_grid km_local_grid = {.rows = {.block = 1 << 30, .size = 1},
@@ -115,4 +129,6 @@ const km_grid km_local_grid = {.rows = {.block = 1 << 30, .size = 1},
                                .algebra = &lapack,
                                .agree = agree,
                                .sum = sum,
-                               .largest = largest};
+                               .largest = largest,
+                               .share_sum = share_sum,
+                               .release_sum = release_sum};

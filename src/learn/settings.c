@@ -16,3 +16,8 @@ const char *km_builder_name(size_t index) {
   static const char *const names[] = {"auto", "local", "distributed"};
   return index < KM_COUNT(names) ? names[index] : NULL;
 }
+
+const char *km_layout_name(size_t index) {
+  static const char *const names[] = {"auto", "copied", "split"};
+  return index < KM_COUNT(names) ? names[index] : NULL;
+}

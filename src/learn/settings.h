@@ -9,6 +9,7 @@
 enum { KM_DIAGONAL_ZERO, KM_DIAGONAL_KEEP };
 enum { KM_METHOD_ITERATE, KM_METHOD_LIMIT };
 enum { KM_BUILDER_AUTO, KM_BUILDER_LOCAL, KM_BUILDER_DISTRIBUTED };
+enum { KM_LAYOUT_AUTO, KM_LAYOUT_COPIED, KM_LAYOUT_SPLIT };
 
 typedef struct {
   int rule;
@@ -40,5 +41,6 @@ const char *km_rule_name(size_t index);
 const char *km_diagonal_name(size_t index);
 const char *km_method_name(size_t index);
 const char *km_builder_name(size_t index);
+const char *km_layout_name(size_t index);
 
 #endif

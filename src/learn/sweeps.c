@@ -16,7 +16,7 @@ typedef struct {
   const km_learning_problem *problem;
   const km_sweep_rule *rule;
   km_matrix *a, *u;
-  double complex *psi;  /* P x P, on every rank. */
+  double complex *psi;  /* P x P, shared within a node. */
   double complex *self; /* For each of our rows, the diagonal element of A U' / N. */
   double complex fields[GROUP][STRIP], gains[GROUP + 1][STRIP];
   double largest_square; /* Of any delta in this sweep. */
@@ -71,14 +71,17 @@ static void sweep_strip(sweeper *s, size_t first, size_t rows) {
   }
 }
 
+/* Our rows' term of some columns of Psi = U'U / N. */
+static void fill_psi(const void *spins, size_t first, size_t count, double complex *columns) {
+  const km_matrix *u = spins;
+  const int height = (int)u->columns, stride = (int)u->stride;
+  const double complex share = 1 / (double)u->rows;
+  cblas_zgemm(CblasColMajor, CblasConjTrans, CblasNoTrans, height, (int)count, (int)u->local_rows,
+              &share, u->data, stride, km_matrix_column(u, first), stride, &zero, columns, height);
+}
+
 static km_status iterate(sweeper *s, km_learn_report *report, km_error *err) {
   const km_grid *grid = s->a->grid;
-  const int count = (int)s->u->columns, stride = (int)s->u->stride;
-  const double complex share = 1 / (double)s->u->rows;
-  cblas_zgemm(CblasColMajor, CblasConjTrans, CblasNoTrans, count, count, (int)s->u->local_rows,
-              &share, s->u->data, stride, s->u->data, stride, &zero, s->psi, count);
-  grid->sum(grid, (double *)s->psi, 2 * s->u->columns * s->u->columns);
-
   report->converged = false;
   while (!report->converged && report->sweeps < s->problem->settings->max_sweeps) {
     const km_status status = km_problem_check_stop(s->problem, err);
@@ -110,10 +113,11 @@ km_status km_sweep(const km_learning_problem *problem, const km_sweep_rule *rule
   s->rule = rule;
   s->a = &coupling->left;
   s->u = &coupling->right;
-  s->psi = km_grid_allocate(grid, km_times(count, count), sizeof *s->psi, err);
-  if (s->psi) s->self = km_grid_allocate(grid, s->a->local_rows, sizeof *s->self, err);
-  status = s->psi && s->self ? iterate(s, report, err) : KM_ERR_MEMORY;
-  free(s->psi);
+  s->self = km_grid_allocate(grid, s->a->local_rows, sizeof *s->self, err);
+  status =
+      s->self ? grid->share_sum(grid, count, count, fill_psi, s->u, &s->psi, err) : KM_ERR_MEMORY;
+  if (status == KM_OK) status = iterate(s, report, err);
+  grid->release_sum(grid, s->psi);
   free(s->self);
   free(s);
   if (status == KM_OK && rule->zero_diagonal) km_coupling_zero_diagonal(coupling);
@@ -127,5 +131,5 @@ km_learn_cost km_sweep_estimate(double n, double count, double sweeps) {
                          .flops = 8 * n * count * (count + outside_product) * (sweeps + 1),
                          .spread_bytes = bytes,
                          .kept_bytes = bytes,
-                         .private_bytes = KM_COMPLEX_BYTES * count * count};
+                         .node_bytes = KM_COMPLEX_BYTES * count * count};
 }

@@ -2,7 +2,6 @@
 #ifndef KM_PATTERNS_SETTINGS_H
 #define KM_PATTERNS_SETTINGS_H
 
-#include <pthread.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -28,7 +27,6 @@ typedef struct {
   double black, white; /**< NaN when not given. */
   int64_t skip_columns, skip_last_columns;
   int unit, axis;
-  pthread_mutex_t *hdf5_mutex; /**< Held during calls to HDF5, which is not thread-safe. Or NULL. */
 } km_pattern_settings;
 
 /** What a font or a file holds, whatever `count`, `levels`, `mapping` and `blur` say. */

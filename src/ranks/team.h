@@ -1,4 +1,4 @@
-/** The ranks of a job, and the nodes that they are on. */
+/** Ranks that work together, and the nodes that they are on. All ranks of a job are a team too. */
 #ifndef KM_RANKS_TEAM_H
 #define KM_RANKS_TEAM_H
 

@@ -27,7 +27,8 @@ typedef struct {
 typedef struct {
   int64_t rank, sweeps, converged;
   double residual;
-  int64_t builder, kernel; /**< Those that were used, never `auto`. */
+  int64_t builder, kernel, layout; /**< Those that were used, never `auto`. */
+  int64_t team_ranks;
 } km_network_record;
 
 /** A finished task. */
@@ -35,7 +36,6 @@ typedef struct {
   const km_trial_result *trials; /**< In the file's order. */
   double seconds;
   km_network_record network;
-  const double *overlaps; /**< targets x P means, if they are saved. */
 } km_task_record;
 
 #endif

@@ -89,7 +89,7 @@ static km_status share_study(km_job *job, km_error *err) {
     free(extents);
   }
   if (status != KM_OK) return status;
-  return km_task_groups_create(job->study, shard[0], shard[1], team->size, &job->work, err);
+  return km_task_groups_create(job->study, shard[0], shard[1], &job->work, err);
 }
 
 static km_status check_node(const km_job *job, km_error *err) {
@@ -97,14 +97,35 @@ static km_status check_node(const km_job *job, km_error *err) {
     const km_status status = km_kernel_check(km_row_task(&job->work, row)->kernel, err);
     if (status != KM_OK) return status;
   }
-  return km_check_memory(&job->work, job->team.size, job->team.node_size, &job->options.log, err);
+  const km_survey *survey = &job->survey;
+  return km_check_memory(&job->work, &job->schedule, &survey->machine, survey->own_node,
+                         survey->own_limit, &job->options.log, err);
+}
+
+/* Collective. Rank 0 alone decides, as only it knows `prior`, and nodes may round differently. */
+static km_status share_schedule(km_job *job, const km_prior_work *prior, km_error *err) {
+  const km_team *team = &job->team;
+  km_schedule *schedule = &job->schedule;
+  km_schedule_destroy(schedule);
+  km_status status = KM_OK;
+  if (team->rank == 0)
+    status = km_schedule_create(&job->work, prior, &job->survey.machine, schedule, err);
+  status = km_agree(team->all, status, err);
+  void *pools = schedule->pools, *placements = schedule->placements;
+  size_t pools_size = schedule->pool_count * sizeof *schedule->pools;
+  size_t placements_size = job->work.group_count * sizeof *schedule->placements;
+  if (status == KM_OK) status = km_team_share(team, &pools, &pools_size, err);
+  if (status == KM_OK) status = km_team_share(team, &placements, &placements_size, err);
+  *schedule = (km_schedule){pools, pools_size / sizeof(km_pool), placements};
+  return status;
 }
 
 static km_status prepare_file(km_job *job, bool afresh, km_error *err) {
   const size_t rows = job->work.selection.row_count;
   job->prior =
       (km_prior_work){km_allocate(rows, sizeof(bool), err), km_allocate(rows, sizeof(size_t), err)};
-  if (!job->prior.done || !job->prior.finished_trials) return KM_ERR_MEMORY;
+  job->tallies = km_allocate((size_t)job->team.size, sizeof *job->tallies, err);
+  if (!job->prior.done || !job->prior.finished_trials || !job->tallies) return KM_ERR_MEMORY;
   const km_status status = km_lock_create(job->output, &job->options.log, &job->file_lock, err);
   if (status != KM_OK) return status;
   const km_run_info run = {job->team.size, km_kernel_name((size_t)km_kernel_widest()), afresh};
@@ -113,7 +134,8 @@ static km_status prepare_file(km_job *job, bool afresh, km_error *err) {
 
 km_status km_job_open(MPI_Comm comm, const km_job_options *options, km_job *job, km_error *err) {
   *job = (km_job){.options = *options, .mutex = PTHREAD_MUTEX_INITIALIZER};
-  km_team_open(comm, &job->team);
+  MPI_Query_thread(&job->thread_level);
+  km_team_open_by_node(comm, &job->team);
   const km_team *team = &job->team;
   if (team->rank > 0) job->options.log = (km_log){0};
 
@@ -122,17 +144,32 @@ km_status km_job_open(MPI_Comm comm, const km_job_options *options, km_job *job,
   if (team->rank == 0) status = km_job_locate(options, &job->study, job->output, &afresh, err);
   status = km_agree(team->all, status, err);
   if (status == KM_OK) status = km_agree(team->all, share_study(job, err), err);
+  if (status == KM_OK) status = km_survey_create(team, &job->survey, err);
+  job->survey.machine.rank_0_alone = job->thread_level < MPI_THREAD_MULTIPLE;
+  /* A study that cannot fit is refused before its file is touched. */
+  if (status == KM_OK) status = share_schedule(job, NULL, err);
   if (status == KM_OK)
     status = km_agree(team->all, team->node_rank == 0 ? check_node(job, err) : KM_OK, err);
   if (status == KM_OK)
     status = km_agree(team->all, team->rank == 0 ? prepare_file(job, afresh, err) : KM_OK, err);
-  return status;
+  return status == KM_OK ? share_schedule(job, &job->prior, err) : status;
+}
+
+void km_job_begin_io(km_job *job) {
+  if (job->thread_level < MPI_THREAD_MULTIPLE) pthread_mutex_lock(&job->mutex);
+}
+
+void km_job_end_io(km_job *job) {
+  if (job->thread_level < MPI_THREAD_MULTIPLE) pthread_mutex_unlock(&job->mutex);
 }
 
 void km_job_close(km_job *job) {
   km_lock_destroy(job->file_lock);
   free(job->prior.done);
   free(job->prior.finished_trials);
+  free(job->tallies);
+  km_schedule_destroy(&job->schedule);
+  km_survey_destroy(&job->survey);
   km_task_groups_destroy(&job->work);
   km_study_destroy(job->study);
   km_team_close(&job->team);

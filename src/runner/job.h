@@ -2,11 +2,12 @@
 #ifndef KM_RUNNER_JOB_H
 #define KM_RUNNER_JOB_H
 
-#include "ranks/team.h"
 #include "results/lock.h"
 #include "results/resume/prepare.h"
 #include "results/writer.h"
-#include "runner/schedule/task_groups.h"
+#include "runner/schedule/tally.h"
+#include "runner/schedule/teams.h"
+#include "runner/survey.h"
 
 #include <limits.h>
 #include <pthread.h>
@@ -36,14 +37,18 @@ typedef struct {
 
 typedef struct {
   km_job_options options;
-  km_team team;
+  km_team team; /**< All ranks, node by node. */
+  km_survey survey;
   km_study *study;
   km_task_groups work;
+  km_schedule schedule;
   char output[PATH_MAX];
-  km_lock *file_lock;  /**< On rank 0. */
-  km_prior_work prior; /**< On rank 0. */
+  km_lock *file_lock; /**< On rank 0, as are the next two. */
+  km_prior_work prior;
+  km_tally *tallies; /**< For each rank. */
   km_writer *writer;
-  /** Held for every call to MPI, the writer or a callback while rank 0's dispatcher may run. */
+  int thread_level; /**< MPI's. */
+  /** Held for every use of rank 0's dispatcher, whose thread calls MPI and the callbacks. */
   pthread_mutex_t mutex;
 } km_job;
 
@@ -53,6 +58,11 @@ km_status km_job_open(MPI_Comm comm, const km_job_options *options, km_job *job,
 
 /** Collective. */
 void km_job_close(km_job *job);
+
+/** Around a worker's calls to the writer, which may use MPI. They keep the dispatcher's
+ * thread waiting only where MPI does not allow both at once. */
+void km_job_begin_io(km_job *job);
+void km_job_end_io(km_job *job);
 
 /** Reads a study as a job would, measuring its fonts and pattern files. Local. Destroy the
  *  study even after a failure. */

@@ -178,10 +178,13 @@ const km_key km_keys[] = {
 
   {"compute.builder", CHOICE(builder, km_builder_name), .flags = KM_SINGLE_VALUE | KM_NETWORK,
    .fallback = "auto",
-   .help = "Learn on one rank with LAPACK, or on all ranks with ScaLAPACK."},
+   .help = "Learn on one rank with LAPACK, or on all with ScaLAPACK. auto sizes each team."},
   {"compute.kernel", CHOICE(kernel, km_kernel_name), .flags = KM_SINGLE_VALUE,
    .fallback = "auto",
    .help = "The code that evaluates the dynamics."},
+  {"compute.layout", CHOICE(layout, km_layout_name), .flags = KM_SINGLE_VALUE | KM_NETWORK,
+   .fallback = "auto",
+   .help = "A team of ranks keeps a copy of its network on each node, or splits its rows."},
 
   {"name", .kind = KM_KIND_TEXT, .flags = KM_SINGLE_VALUE,
    .otherwise = "the study file's stem",

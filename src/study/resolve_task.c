@@ -166,6 +166,10 @@ km_status km_resolve_task(km_task_resolver *resolver, const km_layer *layer, km_
 
   km_status status = check_complete(layer, &task->patterns, err);
   if (status == KM_OK) status = check_order(layer, &task->learning, resolver->study->save, err);
+  if (status == KM_OK && task->layout == KM_LAYOUT_SPLIT && task->builder == KM_BUILDER_LOCAL)
+    status = km_refuse(err, place_of(layer, "compute.layout"),
+                       "compute.layout split needs a team of ranks, but with compute.builder local "
+                       "each rank works alone");
   if (status == KM_OK && source != KM_SOURCE_RANDOM)
     status = resolve_images(resolver, layer, task, err);
   return status == KM_OK ? resolve_count(layer, task, err) : status;

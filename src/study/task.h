@@ -27,8 +27,9 @@ typedef struct {
   int64_t targets; /**< From 1 to P. */
   double threshold;
   int64_t samples; /**< Intervals of a saved trajectory. */
-  int builder, kernel;
-  size_t network; /**< Shared by tasks with the same patterns, seed, learning and builder. */
+  int builder, kernel, layout;
+  size_t
+      network; /**< Shared by tasks with the same patterns, seed, learning, builder and layout. */
 } km_task;
 
 static inline size_t km_task_trial_count(const km_task *task) {

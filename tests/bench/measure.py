@@ -28,6 +28,12 @@ def best_in_turn(*timers, rounds=4):
     return [min(column) for column in zip(*times, strict=True)]
 
 
+def median_ratio(first, second, rounds=5):
+    """Of two timers that take turns, as text: the median, and the range."""
+    ratios = sorted(first() / second() for _ in range(rounds))
+    return f"{ratios[rounds // 2]:.2f} ({ratios[0]:.2f} to {ratios[-1]:.2f})"
+
+
 def timed(study, ranks=1, repeats=3, env=None):
     """The wall time of the whole process, launch and file included. The result is in timed.h5."""
     arguments = ("run", write(study), "-o", "timed.h5", "--overwrite")

@@ -15,13 +15,10 @@ static void require(km_status status) {
 }
 
 static void serve(km_job *job) {
-  km_collector *collector;
   km_dispatcher *dispatcher;
-  require(km_collector_create(job, &collector, &err));
-  require(km_dispatcher_create(job, collector, &(size_t){0}, 1, &dispatcher, &err));
-  km_client_close(&(km_client){.job = job, .dispatcher = dispatcher}, KM_OK, &err);
+  require(km_dispatcher_create(job, &dispatcher, &err));
+  km_client_close(&(km_client){.job = job, .dispatcher = dispatcher});
   require(km_dispatcher_finish(dispatcher, &err));
-  km_collector_destroy(collector);
 }
 
 static void return_blocks(km_job *job) {
@@ -31,17 +28,21 @@ static void return_blocks(km_job *job) {
   km_block blocks[KM_MOST_BLOCKS];
   size_t total = 0, chunks = 0;
   const double began = km_now();
-  for (size_t count; (count = km_client_fetch(&client, blocks)); total += count, chunks++)
+  for (size_t count;
+       (count = km_client_fetch(&client, (km_request){.want = KM_WANTS_TRIALS}, blocks));
+       total += count, chunks++)
     for (const km_block *b = blocks; b < blocks + count; b++) {
       const km_report_entry entry = {.row = b->row,
                                      .first = b->first,
                                      .count = b->count,
+                                     .is_finished = true,
+                                     .fresh = b->count,
                                      .network = {.rank = -1, .converged = true}};
       require(km_client_add(&client, &entry, trials, no_overlaps, &err));
     }
   const double seconds = km_now() - began;
   printf("%.0f %.0f\n", (double)total / seconds, (double)chunks / seconds);
-  km_client_close(&client, KM_OK, &err);
+  km_client_close(&client);
 }
 
 int main(int argc, char **argv) {
@@ -51,7 +52,7 @@ int main(int argc, char **argv) {
       .study_path = argv[1], .output = argv[2], .shard_count = 1, .overwrite = true};
   km_job job;
   require(km_job_open(MPI_COMM_WORLD, &options, &job, &err));
-  require(km_writer_open(job.team.all, job.output, &job.writer, &err));
+  require(km_writer_open(job.team.all, job.output, job.study->save, &job.writer, &err));
   (job.team.rank == 0 ? serve : return_blocks)(&job);
   require(km_writer_close(job.writer, &err));
   km_job_close(&job);

@@ -1,5 +1,6 @@
 /* Faults for LD_PRELOAD, chosen by the environment:
  *   FAULT_KILL_AT_WRITE=N   SIGKILL in place of the process's Nth pwrite
+ *   FAULT_WRITE_DELAY=N     every pwrite takes N milliseconds longer
  *   FAULT_BAD_OFFSET=N      EIO from every pread at byte N but the first
  *   FAULT_NO_LOCKS=1        a file system without locks */
 #include <errno.h>
@@ -19,6 +20,8 @@ static void count_write(void) {
   static atomic_long writes;
   const char *fatal = getenv("FAULT_KILL_AT_WRITE");
   if (fatal && ++writes == strtol(fatal, NULL, 10)) raise(SIGKILL);
+  const char *delay = getenv("FAULT_WRITE_DELAY");
+  if (delay) usleep(1000 * (unsigned)strtol(delay, NULL, 10));
 }
 
 ssize_t pwrite(int file, const void *bytes, size_t size, off_t offset) {

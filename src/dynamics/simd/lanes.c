@@ -18,8 +18,9 @@ _Static_assert((int)LANES <= (int)KM_MOST_LANES, "callers size their arrays by K
 typedef struct {
   row *y, *f0, *a, *b;
   row *f, *sin; /* Between the two passes, f holds the cosines. */
-  planes overlaps, raised, scratch;
+  field_space field;
   real *frequency;
+  size_t rows; /* Our oscillators. */
   size_t size;
 } workspace;
 
@@ -31,15 +32,17 @@ static row *take_rows(char *memory, size_t *used, size_t count) {
 }
 
 static workspace lay_out(const km_coupling_shape *shape, char *memory) {
-  workspace w = {0};
+  workspace w = {.rows = km_own_rows(shape, shape->n)};
   row **const states[] = {&w.y, &w.f0, &w.a, &w.b, &w.f, &w.sin};
-  for (size_t k = 0; k < KM_COUNT(states); k++) *states[k] = take_rows(memory, &w.size, shape->n);
+  for (size_t k = 0; k < KM_COUNT(states); k++) *states[k] = take_rows(memory, &w.size, w.rows);
   for (size_t part = 0; part < 3; part++) {
-    w.overlaps.part[part] = take_rows(memory, &w.size, shape->width);
-    w.raised.part[part] = take_rows(memory, &w.size, shape->order > 1 ? shape->width : 0);
-    w.scratch.part[part] = take_rows(memory, &w.size, KM_BAND);
+    w.field.overlaps.part[part] = take_rows(memory, &w.size, shape->width);
+    w.field.raised.part[part] = take_rows(memory, &w.size, shape->order > 1 ? shape->width : 0);
+    w.field.scratch.part[part] = take_rows(memory, &w.size, KM_BAND);
   }
-  w.frequency = (real *)take_rows(memory, &w.size, km_divide_up(shape->n, LANES));
+  w.frequency = (real *)take_rows(memory, &w.size, km_divide_up(w.rows, LANES));
+  w.field.message =
+      (complex_vector *)take_rows(memory, &w.size, shape->parts > 1 ? 2 * shape->width : 0);
   return w;
 }
 
@@ -51,16 +54,20 @@ static size_t memory_size(const km_coupling_shape *shape) { return lay_out(shape
 
 static void prepare(const km_batch *batch, const double *frequencies) {
   const real *drift = batch->coupling.drift;
-  real *frequency = workspace_of(batch).frequency;
-  for (size_t i = 0; i < batch->coupling.shape.n; i++)
-    frequency[i] = drift[i] + (real)frequencies[i];
+  const workspace w = workspace_of(batch);
+  for (size_t i = 0; i < w.rows; i++)
+    w.frequency[i] = drift[i] + (real)frequencies[global_row(&batch->coupling.shape, i)];
 }
 
 INLINE real *in_lane(row *rows, size_t i, size_t lane) { return (real *)(rows + i) + lane; }
 
 static void load(const km_batch *batch, size_t lane, const double *phases) {
-  row *y = workspace_of(batch).y;
-  for (size_t i = 0; i < batch->coupling.shape.n; i++) *in_lane(y, i, lane) = (real)phases[i];
+  const workspace w = workspace_of(batch);
+  for (size_t own = 0; own < w.rows; own += KM_BAND) {
+    const double *from = phases + global_row(&batch->coupling.shape, own);
+    for (size_t i = 0; i < km_min(KM_BAND, w.rows - own); i++)
+      *in_lane(w.y, own + i, lane) = (real)from[i];
+  }
 }
 
 static void add_lane(row *rows, size_t lane, double weight, size_t n, double *sums) {
@@ -72,19 +79,23 @@ static void unload(const km_batch *batch, size_t lane, km_mix mix, double *phase
   const workspace w = workspace_of(batch);
   const size_t n = batch->coupling.shape.n;
   memset(phases, 0, n * sizeof *phases);
-  add_lane(w.y, lane, 1, n, phases);
-  add_lane(w.a, lane, mix.a, n, phases);
-  add_lane(w.b, lane, mix.b, n, phases);
-  add_lane(w.f, lane, mix.f, n, phases);
-  add_lane(w.f0, lane, mix.f0, n, phases);
+  for (size_t own = 0; own < w.rows; own += KM_BAND) {
+    double *sums = phases + global_row(&batch->coupling.shape, own);
+    const size_t count = km_min(KM_BAND, w.rows - own);
+    add_lane(w.y + own, lane, 1, count, sums);
+    add_lane(w.a + own, lane, mix.a, count, sums);
+    add_lane(w.b + own, lane, mix.b, count, sums);
+    add_lane(w.f + own, lane, mix.f, count, sums);
+    add_lane(w.f0 + own, lane, mix.f0, count, sums);
+  }
+  if (batch->exchange) batch->exchange->sum(batch->exchange, phases, n, sizeof *phases);
 }
 
 static void move(const km_batch *batch, size_t from, size_t to) {
   const workspace w = workspace_of(batch);
   row *const states[] = {w.y, w.f0, w.a, w.b, w.f};
   for (size_t k = 0; k < KM_COUNT(states); k++)
-    for (size_t i = 0; i < batch->coupling.shape.n; i++)
-      *in_lane(states[k], i, to) = *in_lane(states[k], i, from);
+    for (size_t i = 0; i < w.rows; i++) *in_lane(states[k], i, to) = *in_lane(states[k], i, from);
 }
 
 typedef struct {
@@ -142,18 +153,23 @@ INLINE void take_sines(workspace w, strip s, size_t v) {
     const spin z = spin_of(w.f[i].v[v]);
     w.f[i].v[v] = z.cos;
     w.sin[i].v[v] = z.sin;
-    w.scratch.part[2][i - s.origin].v[v] = z.cos + z.sin;
+    w.field.scratch.part[2][i - s.origin].v[v] = z.cos + z.sin;
   }
 }
 
-static void sum_harmonic(workspace w, size_t n, size_t v, real strength, lane_vector *lanes) {
-  complex_vector sum = {{0}, {0}};
-  for (size_t i = 0; i < n; i++) {
-    const complex_vector z = {w.f[i].v[v], w.sin[i].v[v]}, square = times(z, z);
-    sum.re += square.re;
-    sum.im += square.im;
-  }
-  lanes->harmonic = (complex_vector){sum.re * strength, sum.im * strength};
+static void sum_harmonic(const km_batch *batch, workspace w, method how, lane_vector *lanes) {
+  complex_vector sums[VECTORS] = {0};
+  for (size_t v = 0; v < how.vectors; v++)
+    for (size_t i = 0; i < w.rows; i++) {
+      const complex_vector z = {w.f[i].v[v], w.sin[i].v[v]}, square = times(z, z);
+      sums[v].re += square.re;
+      sums[v].im += square.im;
+    }
+  if (batch->exchange)
+    batch->exchange->sum(batch->exchange, sums, 2 * how.vectors * WIDTH, sizeof(real));
+  const real strength = (real)(batch->second_harmonic / (double)batch->coupling.shape.n);
+  for (size_t v = 0; v < how.vectors; v++)
+    lanes[v].harmonic = (complex_vector){sums[v].re * strength, sums[v].im * strength};
 }
 
 INLINE void read_strip(workspace w, const real *scale, strip s, size_t v, bool is_real,
@@ -163,7 +179,7 @@ INLINE void read_strip(workspace w, const real *scale, strip s, size_t v, bool i
   vector alignment = lanes->alignment;
   for (size_t i = s.first; i < s.end; i++) {
     const complex_vector z = {w.f[i].v[v], w.sin[i].v[v]};
-    const complex_vector force = times(z, read_product(w.scratch, i - s.origin, v, is_real));
+    const complex_vector force = times(z, read_product(w.field.scratch, i - s.origin, v, is_real));
     vector f = fused(force.im, splat(-scale[i]), splat(w.frequency[i]));
     if (harmonic) f += times(lanes->harmonic, conjugate(times(z, z))).im;
     w.f[i].v[v] = f;
@@ -191,24 +207,24 @@ static void run_passes(const km_batch *batch, method how, lane_vector *lanes) {
   const km_packed *coupling = &batch->coupling;
   const km_coupling_shape *shape = &coupling->shape;
   const workspace w = workspace_of(batch);
-  const size_t n = shape->n;
+  const size_t n = w.rows;
   const bool harmonic = batch->second_harmonic != 0;
 
+  if (batch->exchange) clear_overlaps(shape, w.field.overlaps);
   for (size_t first = 0; first < n; first += KM_BAND) {
     for (size_t i = first; i < km_min(first + KM_BAND, n); i += STRIP)
       for (size_t v = 0; v < how.vectors; v++) {
         update_strip(w, strip_at(first, i, n), v, &lanes[v]);
         take_sines(w, strip_at(first, i, n), v);
       }
-    const planes spins = {{w.f + first, w.sin + first, w.scratch.part[2]}};
-    if (shape->width > 0) gather_band(coupling, first, spins, w.overlaps, how);
+    const planes spins = {{w.f + first, w.sin + first, w.field.scratch.part[2]}};
+    if (shape->width > 0) gather_band(coupling, first, spins, w.field.overlaps, how);
   }
-  finish_overlaps(coupling, w.overlaps, w.raised, w.scratch, how);
-  for (size_t v = 0; harmonic && v < how.vectors; v++)
-    sum_harmonic(w, n, v, (real)(batch->second_harmonic / (double)n), &lanes[v]);
+  finish_overlaps(batch, w.field, how);
+  if (harmonic) sum_harmonic(batch, w, how, lanes);
 
   for (size_t first = 0; first < n; first += KM_BAND) {
-    expand_band(shape, coupling->left, n, first, w.overlaps, w.scratch, how);
+    expand_band(shape, coupling->left, shape->n, first, w.field.overlaps, w.field.scratch, how);
     for (size_t i = first; i < km_min(first + KM_BAND, n); i += STRIP)
       for (size_t v = 0; v < how.vectors; v++)
         read_strip(w, coupling->scale, strip_at(first, i, n), v, shape->real, harmonic, &lanes[v]);
@@ -237,14 +253,17 @@ static void evaluate(const km_batch *batch, size_t count, const km_update *updat
   _mm_setcsr(control);
 #endif
 
-  const double share = 1 / (double)batch->coupling.shape.n;
   for (size_t lane = 0; lane < count; lane++) {
     const lane_vector *from = &lanes[lane / WIDTH];
     const size_t k = lane % WIDTH;
-    readings[lane] =
-        (km_reading){sqrt(share * from->defect[k]), sqrt(share * from->speed[k]),
-                     sqrt(share * from->move[k]), from->pull[k], share * from->aligned[k]};
+    readings[lane] = (km_reading){from->defect[k], from->speed[k], from->move[k], from->pull[k],
+                                  from->aligned[k]};
   }
+  if (batch->exchange) batch->exchange->combine(batch->exchange, readings, count);
+  const double share = 1 / (double)batch->coupling.shape.n;
+  for (km_reading *sums = readings; sums < readings + count; sums++)
+    *sums = (km_reading){sqrt(share * sums->defect), sqrt(share * sums->speed),
+                         sqrt(share * sums->move), sums->pull, share * sums->alignment};
 }
 
 static double complex sum_spins(const double *a, const double *b, size_t n) {

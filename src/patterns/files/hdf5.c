@@ -277,8 +277,6 @@ static km_status close_source(source *s) {
 /* All calls to HDF5 go through here. Between them another thread may use the library, so its
  * global plugins and error printer are put back each time. */
 static km_status with_library(km_status (*step)(source *), source *s) {
-  pthread_mutex_t *mutex = s->collector->settings->hdf5_mutex;
-  if (mutex) pthread_mutex_lock(mutex);
   unsigned plugins;
   km_status status;
   if (H5PLget_loading_state(&plugins) < 0 || H5PLset_loading_state(0) < 0) {
@@ -288,7 +286,6 @@ static km_status with_library(km_status (*step)(source *), source *s) {
     H5E_END_TRY
     H5PLset_loading_state(plugins);
   }
-  if (mutex) pthread_mutex_unlock(mutex);
   return status;
 }
 

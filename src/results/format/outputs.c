@@ -101,6 +101,10 @@ const km_output km_outputs[] = {
    .trial_label = "final energy per oscillator"},
   {"transient", "1 if R and R_half differ by over 0.01, and by more than chance", KM_CELL_INT8,
    .reduce = is_transient},
+  {"team_ranks", "ranks in the team that finished the task, or 0 if not recorded",
+   OF_TASK(KM_CELL_INT64, network.team_ranks)},
+  {"layout", "how that team held the network", OF_TASK(KM_CELL_INT8, network.layout),
+   .code_name = km_layout_name},
 };
 
 /* clang-format on */

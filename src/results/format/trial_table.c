@@ -59,20 +59,6 @@ void km_trial_table_close(km_trial_table *table) {
   for (size_t k = 0; k < km_output_count; k++) km_dataset_close(&table->columns[k]);
 }
 
-void km_trial_table_write(const km_trial_table *table, size_t first, size_t count,
-                          const km_trial_result *trials) {
-  char cells[BATCH * CELL];
-  for (size_t at = 0; at < count; at += BATCH) {
-    const size_t batch = km_min(BATCH, count - at);
-    for (size_t k = km_output_count; k-- > 0;) {
-      if (!table->columns[k].file) continue;
-      for (size_t i = 0; i < batch; i++)
-        memcpy(cells + i * CELL, (const char *)&trials[at + i] + km_outputs[k].member.offset, CELL);
-      km_dataset_write(&table->columns[k], first + at, batch, cells);
-    }
-  }
-}
-
 void km_trial_table_read(const km_trial_table *table, size_t first, size_t count,
                          km_trial_result *trials) {
   const km_trial_result pending = km_trial_pending();

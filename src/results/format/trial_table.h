@@ -24,10 +24,7 @@ void km_trial_table_open(km_h5_file *file, km_trial_table *table);
 /** Accepts all 0. */
 void km_trial_table_close(km_trial_table *table);
 
-/** rho is written last and read first, as it marks a trial as finished. A trial without it reads as
- *  pending, whatever a kill has left in the other columns. */
-void km_trial_table_write(const km_trial_table *table, size_t first, size_t count,
-                          const km_trial_result *trials);
+/** A trial without its rho reads as pending, whatever a kill has left in the other columns. */
 void km_trial_table_read(const km_trial_table *table, size_t first, size_t count,
                          km_trial_result *trials);
 

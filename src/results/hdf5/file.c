@@ -1,13 +1,12 @@
 #include "results/hdf5/file.h"
 
 #include "base/memory.h"
+#include "results/raw_file.h"
 
-#include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 /* MPI counts are 32-bit, so long transfers are split. */
 enum { TRANSFER_BYTES = 64 << 20 };
@@ -108,14 +107,38 @@ static void create_types(km_h5_file *file) {
   km_h5_check(file, H5Tset_cset(text, H5T_CSET_UTF8), "/");
 }
 
+static herr_t keep_image(void *image, H5FD_file_image_op_t operation, void *file) {
+  (void)operation;
+  ((km_h5_file *)file)->image = image;
+  return 0;
+}
+
+static void *same_file(void *file) { return file; }
+
+static herr_t leave_file(void *file) {
+  (void)file;
+  return 0;
+}
+
+/* The image is taken when HDF5 would free it, as H5Fget_file_image spoils a checksum. */
+static void choose_memory_access(km_h5_file *file, hid_t access) {
+  H5FD_file_image_callbacks_t callbacks = {
+      .image_free = keep_image, .udata_copy = same_file, .udata_free = leave_file, .udata = file};
+  km_h5_check(file, H5Pset_fapl_core(access, 1 << 20, false), "/");
+  km_h5_check(file, H5Pset_file_image_callbacks(access, &callbacks), "/");
+}
+
 static void choose_serial_access(km_h5_file *file, hid_t access) {
-  km_h5_check(file, H5Pset_fapl_sec2(access), "/");
+  if (file->mode == KM_H5_CREATE_IN_MEMORY)
+    choose_memory_access(file, access);
+  else
+    km_h5_check(file, H5Pset_fapl_sec2(access), "/");
   /* Unbuffered, so that reads and writes reach the file in the order in which they are made. */
   km_h5_check(file, H5Pset_sieve_buf_size(access, 0), "/");
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERS_MINOR == 10 && H5_VERS_RELEASE >= 7)
   km_h5_check(file, H5Pset_file_locking(access, false, true), "/");
 #endif
-  if (file->mode != KM_H5_CREATE) return;
+  if (file->mode < KM_H5_CREATE) return;
   /* The 1.8 format has checksums and large attributes. Later ones do not open after a kill. */
   km_h5_check(file, H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18), "/");
   /* A kill can cut a write at a page boundary, so no number may straddle one. */
@@ -132,7 +155,7 @@ static void open_file(km_h5_file *file, const char *path, const MPI_Comm *comm) 
     choose_serial_access(file, access);
   if (km_h5_ok(file)) {
     file->id =
-        file->mode == KM_H5_CREATE
+        file->mode >= KM_H5_CREATE
             ? H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, access)
             : H5Fopen(path, file->mode == KM_H5_READ ? H5F_ACC_RDONLY : H5F_ACC_RDWR, access);
     km_h5_check(file, file->id, "/");
@@ -233,14 +256,8 @@ static bool read_directly(const km_dataset *dataset, size_t first, size_t count,
   const bool plain = start != HADDR_UNDEF && H5Tequal(stored, dataset->type) > 0;
   H5Tclose(stored);
   const size_t size = count * dataset->row_size, offset = start + first * dataset->row_size;
-  for (size_t done = 0; plain && done < size && km_h5_ok(file);) {
-    const ssize_t got = pread(file->descriptor, rows + done, size - done, (off_t)(offset + done));
-    if (got > 0)
-      done += (size_t)got;
-    else if (got == 0 || errno != EINTR)
-      km_h5_fail(file, KM_ERR_IO, "cannot read %s: %s", file->name,
-                 got ? strerror(errno) : "it has been cut short");
-  }
+  const km_raw_file raw = {.descriptor = file->descriptor, .name = file->name};
+  if (plain) file->status = km_raw_read(&raw, offset, rows, size, &file->error);
   return plain;
 }
 

@@ -22,7 +22,7 @@ typedef enum {
 
 size_t km_cell_size(km_cell cell);
 
-typedef enum { KM_H5_READ, KM_H5_UPDATE, KM_H5_CREATE } km_h5_mode;
+typedef enum { KM_H5_READ, KM_H5_UPDATE, KM_H5_CREATE, KM_H5_CREATE_IN_MEMORY } km_h5_mode;
 
 /** Starts zeroed. HDF5 prints no error stacks while any of these is in use. */
 typedef struct {
@@ -30,6 +30,7 @@ typedef struct {
   km_h5_mode mode;
   int descriptor;   /**< Under MPI-IO, the same file for reading; else -1. Borrowed. */
   const char *name; /**< For messages. Borrowed. */
+  void *image;      /**< A file made in memory, once it is closed. It is for H5free_memory. */
   km_status status;
   km_error error;
 } km_h5_file;

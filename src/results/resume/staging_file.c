@@ -5,6 +5,7 @@
 #include "results/format/arrays.h"
 #include "results/format/header.h"
 #include "results/format/trial_table.h"
+#include "results/raw_file.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -73,7 +74,9 @@ static km_status create_file(km_staging_file *staging, const char *path, double 
   /* Not every file system has permissions to keep. */
   struct stat old;
   if (stat(paths->file, &old) == 0) (void)fchmod(staging->descriptor, (old.st_mode & 0777) | 0600);
-  km_h5_open(&staging->file, paths->staging, path, KM_H5_CREATE);
+  /* HDF5 makes a file in hundreds of small writes, which a slow file system makes long. */
+  km_h5_open(&staging->file, paths->staging, path,
+             bytes < 16 * 0x1p20 ? KM_H5_CREATE_IN_MEMORY : KM_H5_CREATE);
   return km_h5_status(&staging->file, err);
 }
 
@@ -131,7 +134,7 @@ static void divert_writes(const km_h5_file *file) {
 static void close_file(km_staging_file *staging) {
   km_h5_file *file = &staging->file;
   hsize_t size = 0;
-  if (file->id > 0) {
+  if (file->id > 0 && file->mode == KM_H5_CREATE) {
     if (km_h5_check(file, H5Fget_filesize(file->id, &size), "/") &&
         fallocate(staging->descriptor, FALLOC_FL_KEEP_SIZE, 0, (off_t)size) != 0 &&
         (errno == ENOSPC || errno == EDQUOT))
@@ -139,6 +142,16 @@ static void close_file(km_staging_file *staging) {
     if (!km_h5_ok(file)) divert_writes(file);
   }
   km_h5_close(file);
+}
+
+static void close_and_write_image(km_staging_file *staging) {
+  km_h5_file *file = &staging->file;
+  km_h5_check(file, H5Fflush(file->id, H5F_SCOPE_LOCAL), "/");
+  const ssize_t size = H5Fget_file_image(file->id, NULL, 0);
+  km_h5_check(file, size, "/");
+  km_h5_close(file);
+  const km_raw_file raw = {.descriptor = staging->descriptor, .name = file->name};
+  if (km_h5_ok(file)) file->status = km_raw_write(&raw, 0, file->image, (size_t)size, &file->error);
 }
 
 /* Makes the rename durable, where the file system can. */
@@ -154,6 +167,7 @@ km_status km_staging_file_commit(km_staging_file *staging, km_error *err) {
   km_task_table_open(&staging->file, &table);
   km_task_table_write(&table, 0, staging->selection->row_count, staging->rows);
   km_task_table_close(&table);
+  if (staging->file.mode == KM_H5_CREATE_IN_MEMORY) close_and_write_image(staging);
   close_file(staging);
   if (!km_h5_ok(&staging->file)) return km_h5_status(&staging->file, err);
 
@@ -174,6 +188,7 @@ void km_staging_file_destroy(km_staging_file *staging) {
     close(staging->descriptor);
     unlink(staging->paths.staging);
   }
+  if (staging->file.image) H5free_memory(staging->file.image);
   free(staging->trial_start);
   free(staging->rows);
   free(staging->has_network);

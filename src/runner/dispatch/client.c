@@ -10,102 +10,142 @@
 static const double poll_interval = 0.005, report_interval = 0.25;
 static const size_t largest_outbox = 1 << 20; /* Bytes past which a report is sent at once. */
 
-static int receive(const km_client *client, int tag, void *bytes, size_t room) {
-  MPI_Request request;
-  MPI_Status status;
-  int size;
-  MPI_Irecv(bytes, (int)room, MPI_BYTE, 0, tag, client->job->team.all, &request);
-  km_wait(&request, &status);
-  MPI_Get_count(&status, MPI_BYTE, &size);
-  return size;
-}
-
-static size_t deliver(km_client *client, km_report_header header, char *report, size_t size,
-                      km_block *blocks) {
+static void deliver(km_client *client, km_report_header header, char *report, size_t size) {
+  const MPI_Comm comm = client->job->team.all;
+  const bool asks = header.request.want != KM_WANTS_NOTHING;
   memcpy(report, &header, sizeof header);
   client->sent_at = km_now();
   if (client->dispatcher) {
     pthread_mutex_lock(&client->job->mutex);
-    const size_t count = km_dispatcher_receive(client->dispatcher, report, blocks);
+    const size_t count = km_dispatcher_receive(client->dispatcher, report, client->reply);
     pthread_mutex_unlock(&client->job->mutex);
-    return count;
+    if (asks) client->reply_count = count;
+    return;
   }
-  MPI_Request request;
-  MPI_Isend(report, (int)size, MPI_BYTE, 0, KM_TAG_REPORT, client->job->team.all, &request);
-  km_wait(&request, MPI_STATUS_IGNORE);
-  if (!header.wants_work) return 0;
-  return (size_t)receive(client, KM_TAG_BLOCKS, blocks, KM_MOST_BLOCKS * sizeof *blocks) /
-         sizeof *blocks;
+  if (asks)
+    MPI_Irecv(client->reply, sizeof client->reply, MPI_BYTE, 0, KM_TAG_BLOCKS, comm,
+              &client->receiving);
+  client->awaits_reply |= asks;
+  MPI_Request sending;
+  MPI_Isend(report, (int)size, MPI_BYTE, 0, KM_TAG_REPORT, comm, &sending);
+  km_wait(&sending, MPI_STATUS_IGNORE);
 }
 
-/* Asks for work if there is somewhere to put it. */
-static size_t send_outbox(km_client *client, km_block *blocks) {
-  const km_report_header header = {.wants_work = blocks != NULL,
-                                   .entry_count = client->entry_count};
+static void await_reply(km_client *client) {
+  if (!client->awaits_reply) return;
+  MPI_Status status;
+  int size;
+  km_wait(&client->receiving, &status);
+  MPI_Get_count(&status, MPI_BYTE, &size);
+  client->reply_count = (size_t)size / sizeof(km_block);
+  client->awaits_reply = false;
+}
+
+static void send_outbox(km_client *client, km_request request) {
+  const km_report_header header = {.request = request, .entry_count = client->entry_count};
   char bare[sizeof header];
   client->entry_count = 0;
-  if (header.entry_count == 0)
-    return blocks ? deliver(client, header, bare, sizeof bare, blocks) : 0;
-  return deliver(client, header, client->outbox.bytes, client->outbox.size, blocks);
+  if (header.entry_count > 0)
+    deliver(client, header, client->outbox.bytes, client->outbox.size);
+  else if (request.want != KM_WANTS_NOTHING)
+    deliver(client, header, bare, sizeof bare);
 }
+
+void km_client_flush(km_client *client) { send_outbox(client, (km_request){0}); }
 
 km_status km_client_add(km_client *client, const km_report_entry *entry,
                         const km_trial_result *trials, const int64_t *overlap_sums, km_error *err) {
-  const km_job *job = client->job;
   km_buffer *outbox = &client->outbox;
-  const size_t trials_size = entry->count * sizeof *trials;
-  const size_t sums_size =
-      sizeof *overlap_sums * km_overlap_sum_count(job->study, km_row_task(&job->work, entry->row),
-                                                  entry->first, entry->count);
   if (client->entry_count == 0) outbox->size = sizeof(km_report_header);
-  const size_t size = outbox->size + sizeof *entry + trials_size + sums_size;
+  const size_t size = outbox->size + km_report_entry_size(&client->job->work, entry);
   const km_status status = km_reserve(&outbox->bytes, &outbox->capacity, size, 1, err);
   if (status != KM_OK) return status;
   char *end = mempcpy(outbox->bytes + outbox->size, entry, sizeof *entry);
-  memcpy(mempcpy(end, trials, trials_size), overlap_sums, sums_size);
+  end = mempcpy(end, trials, entry->count * sizeof *trials);
+  if (end < outbox->bytes + size) memcpy(end, overlap_sums, (size_t)(outbox->bytes + size - end));
   outbox->size = size;
   client->entry_count++;
-  if (size > largest_outbox) send_outbox(client, NULL);
+  if (size > largest_outbox) km_client_flush(client);
   return KM_OK;
 }
 
-size_t km_client_fetch(km_client *client, km_block blocks[KM_MOST_BLOCKS]) {
-  return send_outbox(client, blocks);
+void km_client_ask_ahead(km_client *client, km_request request) {
+  request.want = KM_WANTS_TRIALS_AHEAD;
+  send_outbox(client, request);
 }
 
-void km_client_flush(km_client *client) { send_outbox(client, NULL); }
+size_t km_client_fetch(km_client *client, km_request request, km_block blocks[KM_MOST_BLOCKS]) {
+  await_reply(client);
+  if (client->reply_count == 0) send_outbox(client, request);
+  await_reply(client);
+  const size_t count = client->reply_count;
+  memcpy(blocks, client->reply, count * sizeof *blocks);
+  client->reply_count = 0;
+  return count;
+}
 
-static bool has_halt(km_client *client) {
+void km_client_drop_reply(km_client *client) {
+  await_reply(client);
+  client->reply_count = 0;
+}
+
+static void receive_halt(km_client *client) {
+  MPI_Request request;
+  MPI_Irecv(NULL, 0, MPI_BYTE, 0, KM_TAG_HALT, client->job->team.all, &request);
+  km_wait(&request, MPI_STATUS_IGNORE);
+  client->halted = client->stopping = true;
+}
+
+/* Rank 0 hears of this rank's signal at once, even while the rank waits for its team. */
+static void look_for_stop(km_client *client) {
   int waiting = 0;
   if (!client->halted)
     MPI_Iprobe(0, KM_TAG_HALT, client->job->team.all, &waiting, MPI_STATUS_IGNORE);
-  if (waiting) receive(client, KM_TAG_HALT, NULL, 0);
-  return client->halted |= waiting;
+  if (waiting) receive_halt(client);
+  const km_job_options *options = &client->job->options;
+  if (!client->stopping && options->should_stop && options->should_stop(options->context))
+    km_client_halt_all(client, KM_STOPPED, &(km_error){"stopped"});
 }
 
 bool km_client_poll(km_client *client) {
   const double now = km_now();
   if (now < client->polled_at + poll_interval) return client->stopping;
   client->polled_at = now;
-  if (now > client->sent_at + report_interval) send_outbox(client, NULL);
-
-  const km_job_options *options = &client->job->options;
-  pthread_mutex_lock(&client->job->mutex);
-  if (client->dispatcher)
+  if (now > client->sent_at + report_interval) km_client_flush(client);
+  if (client->dispatcher) {
+    pthread_mutex_lock(&client->job->mutex);
     client->stopping |= km_dispatcher_serve(client->dispatcher);
-  else
-    client->stopping |=
-        has_halt(client) || (options->should_stop && options->should_stop(options->context));
-  pthread_mutex_unlock(&client->job->mutex);
+    pthread_mutex_unlock(&client->job->mutex);
+  } else {
+    look_for_stop(client);
+  }
   return client->stopping;
 }
 
-void km_client_close(km_client *client, km_status status, const km_error *err) {
-  send_outbox(client, NULL);
+void km_client_wait_for(km_client *client, MPI_Comm comm) {
+  km_client_flush(client);
+  MPI_Request barrier;
+  MPI_Ibarrier(comm, &barrier);
+  const double since = km_now();
+  for (int done = 0; MPI_Test(&barrier, &done, MPI_STATUS_IGNORE), !done; km_nap(since))
+    km_client_poll(client);
+}
+
+void km_client_halt_all(km_client *client, km_status status, const km_error *err) {
+  if (status == KM_OK) return;
+  client->stopping = true;
   char report[sizeof(km_report_header) + sizeof *err];
-  if (status != KM_OK) memcpy(report + sizeof(km_report_header), err, sizeof *err);
-  deliver(client, (km_report_header){.is_last = true, .status = status}, report,
-          status != KM_OK ? sizeof report : sizeof(km_report_header), NULL);
-  if (!client->dispatcher && !client->halted) receive(client, KM_TAG_HALT, NULL, 0);
+  memcpy(report + sizeof(km_report_header), err, sizeof *err);
+  /* A stop may come while rank 0 waits for this rank in a collective. Without its text, the report
+   * is too short for any MPI to wait until it is received. */
+  deliver(client, (km_report_header){.status = status}, report,
+          status == KM_STOPPED ? sizeof(km_report_header) : sizeof report);
+}
+
+void km_client_close(km_client *client) {
+  km_client_flush(client);
+  char report[sizeof(km_report_header)];
+  deliver(client, (km_report_header){.is_last = true}, report, sizeof report);
+  if (!client->dispatcher && !client->halted) receive_halt(client);
   free(client->outbox.bytes);
 }

@@ -14,15 +14,13 @@ static const double publish_interval = 0.2, seconds_interval = 10;
 typedef struct {
   size_t reported;
   double seconds, seconds_stored_at;
-  union {
-    int64_t sum;
-    double mean;
-  } * overlaps;
+  int64_t *overlap_sums;
   km_trial_result trials[];
 } task_progress;
 
 struct km_collector {
   km_job *job;
+  km_column_writer *writer;
   task_progress **in_progress;
   bool *warned_about; /* For each network. */
   km_warnings warnings;
@@ -37,6 +35,7 @@ km_status km_collector_create(km_job *job, km_collector **out, km_error *err) {
   if (!collector) return KM_ERR_MEMORY;
   *collector =
       (km_collector){.job = job,
+                     .writer = km_writer_columns(job->writer),
                      .in_progress = km_allocate(rows, sizeof(task_progress *), err),
                      .warned_about = km_allocate(job->study->network_count, sizeof(bool), err),
                      .warnings = {.log = &job->options.log},
@@ -53,7 +52,7 @@ km_status km_collector_create(km_job *job, km_collector **out, km_error *err) {
 }
 
 static void forget_task(km_collector *collector, size_t row) {
-  if (collector->in_progress[row]) free(collector->in_progress[row]->overlaps);
+  if (collector->in_progress[row]) free(collector->in_progress[row]->overlap_sums);
   free(collector->in_progress[row]);
   collector->in_progress[row] = NULL;
 }
@@ -75,26 +74,38 @@ static km_status begin_task(km_collector *collector, size_t row, km_error *err) 
   if (!a) return KM_ERR_MEMORY;
   collector->in_progress[row] = a;
   a->seconds_stored_at = km_now();
-  if (sums) a->overlaps = km_allocate(sums, sizeof *a->overlaps, err);
-  if (sums && !a->overlaps) {
+  if (sums) a->overlap_sums = km_allocate(sums, sizeof *a->overlap_sums, err);
+  if (sums && !a->overlap_sums) {
     forget_task(collector, row);
     return KM_ERR_MEMORY;
   }
   if (job->prior.finished_trials[row] == 0) return KM_OK;
-  return km_read_seconds(job->writer, row, &a->seconds, err);
+  return km_read_seconds(collector->writer, row, &a->seconds, err);
+}
+
+/* Each mean takes the place of its sum, and the writer takes over the array. */
+static km_status write_overlap_means(km_collector *collector, const km_task *task, size_t row,
+                                     km_error *err) {
+  task_progress *a = collector->in_progress[row];
+  const size_t count = km_overlap_sum_count(collector->job->study, task, 0, a->reported);
+  if (count == 0) return KM_OK;
+  void *means = a->overlap_sums;
+  for (size_t k = 0; k < count; k++) {
+    const double mean = (double)a->overlap_sums[k] * KM_OVERLAP_UNIT / (double)task->trials;
+    memcpy(&a->overlap_sums[k], &mean, sizeof mean);
+  }
+  a->overlap_sums = NULL;
+  return km_write_overlap_means(collector->writer, row, means, count, err);
 }
 
 static km_status finish_task(km_collector *collector, const km_task *task,
                              const km_report_entry *entry, km_error *err) {
   const task_progress *a = collector->in_progress[entry->row];
-  /* Each mean takes the place of its sum. */
-  const size_t count = km_overlap_sum_count(collector->job->study, task, 0, a->reported);
-  for (size_t k = 0; k < count; k++)
-    a->overlaps[k].mean = (double)a->overlaps[k].sum * KM_OVERLAP_UNIT / (double)task->trials;
-  const km_task_record record = {a->trials, a->seconds, entry->network,
-                                 count ? &a->overlaps->mean : NULL};
-  const km_status status =
-      km_writer_finish_task(collector->job->writer, entry->row, task, &record, err);
+  const km_task_record record = {a->trials, a->seconds, entry->network};
+  km_task_row cells;
+  km_status status = write_overlap_means(collector, task, entry->row, err);
+  if (status == KM_OK) status = km_task_row_of(task, &record, &cells, err);
+  if (status == KM_OK) status = km_write_task(collector->writer, entry->row, &cells, err);
   forget_task(collector, entry->row);
   collector->progress.tasks_done += status == KM_OK;
   return status;
@@ -107,45 +118,59 @@ static void warn(km_collector *collector, const km_task *task, const km_report_e
   km_warn_about_step(&collector->warnings, task, entry->safer_steps);
 }
 
-km_status km_collector_add(km_collector *collector, const char **bytes, km_error *err) {
-  const km_job *job = collector->job;
-  km_report_entry entry;
-  memcpy(&entry, *bytes, sizeof entry);
-  const km_task *task = km_row_task(&job->work, entry.row);
-  const size_t sum_count = km_overlap_sum_count(job->study, task, entry.first, entry.count);
-  const char *trials = *bytes + sizeof entry,
-             *sums = trials + entry.count * sizeof(km_trial_result);
-  *bytes = sums + sum_count * sizeof(int64_t);
-
-  if (!collector->in_progress[entry.row]) {
-    warn(collector, task, &entry);
-    const km_status status = begin_task(collector, entry.row, err);
-    if (status != KM_OK) return status;
-  }
-  task_progress *a = collector->in_progress[entry.row];
-  memcpy(a->trials + entry.first, trials, entry.count * sizeof *a->trials);
-  const size_t first_sum = entry.first / (size_t)task->trials * (size_t)task->patterns.count;
-  for (size_t k = 0; k < sum_count; k++) {
+static void add_block(const km_study *study, const km_task *task, const km_report_entry *entry,
+                      const char *bytes, task_progress *a) {
+  const size_t size = entry->count * sizeof *a->trials;
+  memcpy(a->trials + entry->first, bytes, size);
+  const size_t count = km_overlap_sum_count(study, task, entry->first, entry->count);
+  const size_t first = entry->first / (size_t)task->trials * (size_t)task->patterns.count;
+  for (size_t k = 0; k < count; k++) {
     int64_t sum;
-    memcpy(&sum, sums + k * sizeof sum, sizeof sum);
-    a->overlaps[first_sum + k].sum += sum;
+    memcpy(&sum, bytes + size + k * sizeof sum, sizeof sum);
+    a->overlap_sums[first + k] += sum;
   }
-  a->reported += entry.count;
-  a->seconds += entry.seconds;
-  collector->progress.trials_done += entry.fresh;
-  collector->fresh_cost += job->work.trial_cost[entry.row] * (double)entry.fresh;
+  a->reported += entry->count;
+}
 
-  if (a->reported == km_task_trial_count(task)) return finish_task(collector, task, &entry, err);
-  if (entry.count > 0 && km_now() < a->seconds_stored_at + seconds_interval) return KM_OK;
+/* For the run that will finish the task. */
+static km_status write_seconds(km_collector *collector, size_t row, km_error *err) {
+  task_progress *a = collector->in_progress[row];
   a->seconds_stored_at = km_now();
-  return km_write_seconds(job->writer, entry.row, a->seconds, err);
+  km_task_row cells = km_task_row_pending();
+  cells.cells[KM_OUTPUT_SECONDS] = a->seconds;
+  return km_write_task(collector->writer, row, &cells, err);
+}
+
+km_status km_collector_add(km_collector *collector, const km_report_entry *entry, const char *bytes,
+                           km_error *err) {
+  const km_task_groups *work = &collector->job->work;
+  const size_t row = entry->row;
+  const km_task *task = km_row_task(work, row);
+  km_status status = KM_OK;
+  if (entry->fresh > 0)
+    status = km_write_trials(collector->writer, work->trial_start[row] + entry->first, entry->count,
+                             bytes, err);
+  if (status == KM_OK && !collector->in_progress[row]) {
+    warn(collector, task, entry);
+    status = begin_task(collector, row, err);
+  }
+  if (status != KM_OK) return status;
+
+  task_progress *a = collector->in_progress[row];
+  a->seconds += entry->seconds;
+  collector->progress.trials_done += entry->fresh;
+  collector->fresh_cost += work->trial_cost[row] * (double)entry->fresh;
+  if (entry->is_finished) add_block(collector->job->study, task, entry, bytes, a);
+  if (a->reported == km_task_trial_count(task)) return finish_task(collector, task, entry, err);
+  const bool is_due = !entry->is_finished || km_now() >= a->seconds_stored_at + seconds_interval;
+  return is_due ? write_seconds(collector, row, err) : KM_OK;
 }
 
 km_status km_collector_publish(km_collector *collector, bool now, km_error *err) {
   const double time = km_now();
   if (!now && time < collector->published_at + publish_interval) return KM_OK;
   collector->published_at = time;
-  const km_status status = km_write_summaries(collector->job->writer, err);
+  const km_status status = km_column_writer_status(collector->writer, err);
 
   const km_job_options *options = &collector->job->options;
   const double left = fmax(collector->cost - collector->prior_cost - collector->fresh_cost, 0);

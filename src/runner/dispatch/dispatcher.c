@@ -2,17 +2,26 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "ranks/agree.h"
+#include "runner/dispatch/collector.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
+
+typedef struct {
+  bool halted; /* Its halt has been sent. */
+  /* A worker that has asked ahead takes its reply only later, so that is sent without waiting. */
+  km_block reply[KM_MOST_BLOCKS];
+  MPI_Request sending;
+} worker_state;
 
 struct km_dispatcher {
   km_job *job;
   km_collector *collector;
   km_queue *queue;
   km_buffer inbox;
-  bool *halted; /* For each rank: whether its halt has been sent. */
+  worker_state *workers;
   int working;
   km_status status;
   km_error error;
@@ -22,9 +31,9 @@ struct km_dispatcher {
 };
 
 static void halt(km_dispatcher *d, int rank) {
-  if (rank > 0 && !d->halted[rank])
+  if (rank > 0 && !d->workers[rank].halted)
     MPI_Send(NULL, 0, MPI_BYTE, rank, KM_TAG_HALT, d->job->team.all);
-  d->halted[rank] = true;
+  d->workers[rank].halted = true;
 }
 
 /* Does nothing for KM_OK. A failure says more than a stop, so it replaces one. */
@@ -36,32 +45,51 @@ static void halt_all(km_dispatcher *d, km_status status, const km_error *err) {
   for (int rank = 0; rank < d->job->team.size; rank++) halt(d, rank);
 }
 
-static size_t receive(km_dispatcher *d, int rank, const char *report, km_block *blocks) {
+/* Returns what the report asks for. */
+static km_request take_report(km_dispatcher *d, int rank, const char *report) {
   km_report_header header;
   km_error err;
+  km_tally *tally = &d->job->tallies[rank];
   memcpy(&header, report, sizeof header);
   report += sizeof header;
-  for (size_t k = 0; k < header.entry_count; k++)
-    halt_all(d, km_collector_add(d->collector, &report, &err), &err);
-  if (header.status != KM_OK) {
-    memcpy(&err, report, sizeof err);
-    halt_all(d, header.status, &err);
+  for (size_t k = 0; k < header.entry_count; k++) {
+    km_report_entry entry;
+    memcpy(&entry, report, sizeof entry);
+    halt_all(d, km_collector_add(d->collector, &entry, report + sizeof entry, &err), &err);
+    report += km_report_entry_size(&d->job->work, &entry);
+    tally->trials += entry.fresh;
+    tally->evaluations += entry.evaluations;
   }
+  if (header.status == KM_STOPPED)
+    km_error_set(&err, "stopped");
+  else if (header.status != KM_OK)
+    memcpy(&err, report, sizeof err);
+  halt_all(d, header.status, &err);
   if (header.is_last) {
     halt(d, rank);
     d->working--;
   }
-  if (!header.wants_work) return 0;
-  const size_t count = d->status == KM_OK ? km_queue_take(d->queue, rank, blocks) : 0;
-  if (rank > 0)
-    MPI_Send(blocks, (int)(count * sizeof *blocks), MPI_BYTE, rank, KM_TAG_BLOCKS,
-             d->job->team.all);
-  return count;
+  tally->requests += header.request.want != KM_WANTS_NOTHING;
+  return header.request;
+}
+
+static size_t answer(km_dispatcher *d, int rank, km_request request, km_block *blocks) {
+  if (d->status != KM_OK || request.want == KM_WANTS_NOTHING) return 0;
+  return km_queue_take(d->queue, rank, request, blocks);
 }
 
 size_t km_dispatcher_receive(km_dispatcher *d, const char *report,
                              km_block blocks[KM_MOST_BLOCKS]) {
-  return receive(d, 0, report, blocks);
+  return answer(d, 0, take_report(d, 0, report), blocks);
+}
+
+static void reply(km_dispatcher *d, int rank, km_request request) {
+  if (request.want == KM_WANTS_NOTHING) return;
+  worker_state *worker = &d->workers[rank];
+  km_wait(&worker->sending, MPI_STATUS_IGNORE); /* It has had its last reply, or would not ask. */
+  const size_t count = answer(d, rank, request, worker->reply);
+  MPI_Isend(worker->reply, (int)(count * sizeof(km_block)), MPI_BYTE, rank, KM_TAG_BLOCKS,
+            d->job->team.all, &worker->sending);
 }
 
 static bool serve_one(km_dispatcher *d) {
@@ -80,8 +108,7 @@ static bool serve_one(km_dispatcher *d) {
     MPI_Abort(comm, 1);
   }
   MPI_Recv(d->inbox.bytes, size, MPI_BYTE, from.MPI_SOURCE, KM_TAG_REPORT, comm, MPI_STATUS_IGNORE);
-  km_block blocks[KM_MOST_BLOCKS] = {0};
-  receive(d, from.MPI_SOURCE, d->inbox.bytes, blocks);
+  reply(d, from.MPI_SOURCE, take_report(d, from.MPI_SOURCE, d->inbox.bytes));
   d->busy_at = km_now();
   return true;
 }
@@ -113,47 +140,49 @@ static void *serve_in_background(void *dispatcher) {
 }
 
 static void destroy(km_dispatcher *d) {
+  km_collector_destroy(d->collector);
   km_queue_destroy(d->queue);
   free(d->inbox.bytes);
-  free(d->halted);
+  free(d->workers);
   free(d);
 }
 
-km_status km_dispatcher_create(km_job *job, km_collector *collector, const size_t *groups,
-                               size_t group_count, km_dispatcher **out, km_error *err) {
+km_status km_dispatcher_create(km_job *job, km_dispatcher **out, km_error *err) {
   *out = NULL;
   km_dispatcher *d = km_allocate(1, sizeof *d, err);
   if (!d) return KM_ERR_MEMORY;
   d->job = job;
-  d->collector = collector;
   d->working = job->team.size;
   d->busy_at = km_now();
-  d->halted = km_allocate((size_t)job->team.size, sizeof *d->halted, err);
-  const km_status status = d->halted ? km_queue_create(&job->work, &job->prior, groups, group_count,
-                                                       job->team.size, &d->queue, err)
-                                     : KM_ERR_MEMORY;
+  d->workers = km_allocate((size_t)job->team.size, sizeof *d->workers, err);
+  km_status status = d->workers ? km_collector_create(job, &d->collector, err) : KM_ERR_MEMORY;
+  if (status == KM_OK)
+    status = km_queue_create(&job->work, &job->prior, &job->schedule, 1, &d->queue, err);
   if (status != KM_OK) {
     destroy(d);
     return status;
   }
+  for (int rank = 0; rank < job->team.size; rank++) d->workers[rank].sending = MPI_REQUEST_NULL;
   *out = d;
   return KM_OK;
 }
 
-void km_dispatcher_start(km_dispatcher *d) {
-  int level;
-  MPI_Query_thread(&level);
-  atomic_store(&d->thread_runs, level >= MPI_THREAD_SERIALIZED);
-  if (level >= MPI_THREAD_SERIALIZED && pthread_create(&d->thread, NULL, serve_in_background, d))
-    atomic_store(&d->thread_runs, false);
+void km_dispatcher_start_thread(km_dispatcher *d) {
+  if (atomic_exchange(&d->thread_runs, true)) return;
+  if (pthread_create(&d->thread, NULL, serve_in_background, d) != 0)
+    atomic_store(&d->thread_runs, false); /* Rank 0's worker then serves between evaluations. */
 }
 
 km_status km_dispatcher_finish(km_dispatcher *d, km_error *err) {
   if (atomic_exchange(&d->thread_runs, false)) pthread_join(d->thread, NULL);
   while (d->working > 0) serve_and_nap(d);
+  for (int rank = 1; rank < d->job->team.size; rank++)
+    km_wait(&d->workers[rank].sending, MPI_STATUS_IGNORE);
   halt_all(d, km_collector_publish(d->collector, true, err), err);
-  const km_status status = d->status;
+  km_status status = d->status;
   if (status != KM_OK) *err = d->error;
+  /* If every trial finished, a stop request does not make the run unfinished. */
+  if (status == KM_STOPPED && km_collector_is_complete(d->collector)) status = KM_OK;
   destroy(d);
   return status;
 }

@@ -2,21 +2,26 @@
 #ifndef KM_RUNNER_DISPATCH_MESSAGES_H
 #define KM_RUNNER_DISPATCH_MESSAGES_H
 
-#include "results/records.h"
+#include "runner/schedule/queue.h"
+
+enum { KM_TAG_REPORT = 1, KM_TAG_BLOCKS, KM_TAG_HALT };
 
 typedef struct {
-  bool wants_work, is_last;
-  km_status status; /**< In the last one. If not KM_OK, a km_error follows the entries. */
+  km_request request;
+  bool is_last;
+  km_status status; /**< After a failure, a km_error follows the entries. */
   size_t entry_count;
 } km_report_header;
 
-/** A block that is finished and stored. `count` km_trial_result follow, and if overlaps are saved,
- *  P sums for each target that the block touches. With a `count` of 0 it only reports time. */
+/** The results of a block so far. `count` km_trial_result follow, and if the block is finished and
+ *  overlaps are saved, P sums for each target that it touches. */
 typedef struct {
   size_t row, first, count;
-  size_t fresh; /**< Trials that this run has added. */
-  double seconds;
+  bool is_finished;
+  size_t fresh;                /**< Trials that have run since its last entry, */
+  double seconds, evaluations; /**< and what they took. */
   km_network_record network;
+  double build_seconds;
   size_t unlearnable_rows;
   int64_t safer_steps;
 } km_report_entry;
@@ -24,11 +29,11 @@ typedef struct {
 /** Overlaps are summed in whole units of this, so that the order of the sum does not matter. */
 #define KM_OVERLAP_UNIT 0x1p-28
 
-/** A block keeps to about this many sums, so that only rank 0 holds all of a task's. */
-enum { KM_BLOCK_OVERLAP_SUMS = 1 << 16 };
-
 /** How many sums of overlaps go with some trials of a task. */
 size_t km_overlap_sum_count(const km_study *study, const km_task *task, size_t first, size_t count);
+
+/** Bytes of an entry with its arrays. */
+size_t km_report_entry_size(const km_task_groups *work, const km_report_entry *entry);
 
 /** Starts zeroed; free `bytes`. */
 typedef struct {

@@ -1,5 +1,6 @@
 #include "runner/dispatch/warnings.h"
 
+#include "base/units.h"
 #include "runner/schedule/task_groups.h"
 
 #include <inttypes.h>
@@ -24,6 +25,12 @@ static void note_rank(km_warnings *warnings, const km_task *task, int64_t rank) 
 
 void km_warn_about_network(km_warnings *warnings, const km_task *task,
                            const km_report_entry *entry) {
+  if (entry->network.team_ranks > 1 && entry->build_seconds > 1 &&
+      is_worth_saying(warnings, &warnings->built, "team_ranks"))
+    km_note(warnings->log, "%s: built by %" PRId64 " ranks in %s, and %s",
+            km_name_network(task).text, entry->network.team_ranks,
+            km_duration_text(entry->build_seconds).text,
+            km_layout_name((size_t)entry->network.layout));
   note_rank(warnings, task, entry->network.rank);
   if (entry->network.converged || !is_worth_saying(warnings, &warnings->unconverged, "converged"))
     return;

@@ -15,7 +15,6 @@ enum { BUILD_SAMPLES = 4, TRIAL_SAMPLES = 16, TRIALS = 2 * KM_MOST_LANES };
 
 static const double sample_cost = 0.25; /* Nominal seconds. */
 static const double longest_sample = 2; /* Seconds after which a sample is cut short. */
-static const double grid_efficiency = 0.7;
 
 static km_task scaled_down(const km_task *task) {
   km_task small = *task;
@@ -24,7 +23,7 @@ static km_task scaled_down(const km_task *task) {
         fmin(small.dynamics.cycles, 50 / (double)small.dynamics.steps_per_cycle);
   small.dynamics.cycles = fmin(small.dynamics.cycles, 100);
   while (small.patterns.n > 16 &&
-         fmax(km_build_cost(&small), TRIALS * km_trial_cost(&small)) > sample_cost) {
+         fmax(km_build_cost(&small, 0), TRIALS * km_trial_cost(&small, 0)) > sample_cost) {
     small.patterns.source = KM_SOURCE_RANDOM;
     small.patterns.n = small.patterns.n * 7 / 8;
     small.patterns.count = (int64_t)ceil((double)task->patterns.count * (double)small.patterns.n /
@@ -76,18 +75,19 @@ static km_status tick(void *context, km_error *err) {
 /* Seconds for each nominal second, of the task's build or of its trials. */
 static km_status time_sample(const km_task *task, bool of_trials, double *ratio, km_error *err) {
   sample s = {.task = scaled_down(task), .began = km_now()};
-  km_network_request request = {.task = &s.task, .should_stop = is_overdue, .context = &s};
+  km_network_request request = {
+      .task = &s.task, .parts = 1, .should_stop = is_overdue, .context = &s};
   request.precisions[km_working_precision(&s.task.dynamics)] = true;
   if (!km_kernel_available(s.task.kernel)) s.task.kernel = KM_KERNEL_AUTO;
   km_network network;
   km_status status = km_network_create(&request, &network, err);
-  *ratio = of_trials ? 1 : (km_now() - s.began) / km_build_cost(&s.task);
-  if (status == KM_OK && of_trials) status = km_trials_open(&network, &s.task, &s.trials, err);
+  *ratio = of_trials ? 1 : (km_now() - s.began) / km_build_cost(&s.task, 0);
+  if (status == KM_OK && of_trials) status = km_trials_open(&network, &s.task, 0, &s.trials, err);
   if (status == KM_OK && of_trials) {
     s.began = km_now();
     status = km_engine_run(s.trials.engine,
-                           &(km_trial_source){next, start, finish, tick, &s, observe, 0}, err);
-    *ratio = (km_now() - s.began) / ((double)km_max(s.finished, 1) * km_trial_cost(&s.task));
+                           &(km_trial_source){next, start, finish, tick, &s, observe}, err);
+    *ratio = (km_now() - s.began) / ((double)km_max(s.finished, 1) * km_trial_cost(&s.task, 0));
   }
   km_trials_close(&s.trials);
   km_network_destroy(&network);
@@ -96,7 +96,8 @@ static km_status time_sample(const km_task *task, bool of_trials, double *ratio,
 
 static double cost_of(const km_task_groups *work, bool of_trials, size_t item) {
   const km_task *task = km_row_task(work, of_trials ? item : work->groups[item].rows[0]);
-  return of_trials ? km_trial_cost(task) * (double)km_task_trial_count(task) : km_build_cost(task);
+  return of_trials ? km_trial_cost(task, 0) * (double)km_task_trial_count(task)
+                   : km_build_cost(task, 0);
 }
 
 /* The items are rows for trials, and groups for builds. The golden ratio spreads the draws without
@@ -123,26 +124,28 @@ static km_status mean_ratio(const km_task_groups *work, bool of_trials, double *
   return KM_OK;
 }
 
-km_status km_walltime_measure(const km_task_groups *work, int ranks, km_walltime *walltime,
-                              km_error *err) {
-  double build_ratio = 0, trial_ratio = 0;
+km_status km_pace_measure(const km_task_groups *work, km_pace *pace, km_error *err) {
   const int blas_threads = km_blas_set_threads(1);
-  km_status status = mean_ratio(work, true, &trial_ratio, err);
-  if (status == KM_OK) status = mean_ratio(work, false, &build_ratio, err);
+  km_status status = mean_ratio(work, true, &pace->trials, err);
+  if (status == KM_OK) status = mean_ratio(work, false, &pace->build, err);
   km_blas_set_threads(blas_threads);
+  return status;
+}
 
+km_status km_walltime_estimate(const km_task_groups *work, const km_schedule *schedule,
+                               const km_machine *machine, km_pace pace, km_walltime *walltime,
+                               km_error *err) {
+  km_machine timed = *machine;
+  timed.build_pace = pace.build;
+  timed.trial_pace = pace.trials;
   *walltime = (km_walltime){0};
-  for (size_t k = 0; k < work->group_count; k++) {
-    const km_task_group *g = &work->groups[k];
-    const bool distributed = g->builder == KM_BUILDER_DISTRIBUTED;
-    /* Saving was not timed, so it keeps its nominal cost. */
-    const double build = (g->build_cost + (build_ratio - 1) * cost_of(work, false, k)) /
-                         (distributed ? grid_efficiency : 1);
-    walltime->core_seconds += build + g->trials_cost;
-    for (size_t r = 0; r < g->row_count; r++)
-      walltime->core_seconds += (trial_ratio - 1) * cost_of(work, true, g->rows[r]);
-    walltime->longest_build = fmax(walltime->longest_build, distributed ? build / ranks : build);
+  const km_memory_budget ample = {INFINITY, 1};
+  for (size_t group = 0; group < work->group_count; group++) {
+    const km_workload load = km_workload_of(work, NULL, group);
+    walltime->core_seconds += km_workload_assign(work, &load, 1, &timed, ample).seconds;
   }
-  walltime->wall_seconds = fmax(walltime->core_seconds / ranks, walltime->longest_build);
+  const km_status status = km_simulate(work, schedule, &timed, &walltime->simulation, NULL, err);
+  const double spent = walltime->simulation.wall_seconds * machine->ranks;
+  walltime->efficiency = spent > 0 ? fmin(walltime->core_seconds / spent, 1) : 1;
   return status;
 }

@@ -2,16 +2,24 @@
 #ifndef KM_RUNNER_ESTIMATE_WALLTIME_H
 #define KM_RUNNER_ESTIMATE_WALLTIME_H
 
-#include "runner/schedule/task_groups.h"
+#include "runner/estimate/simulation.h"
+
+/** Real seconds for a nominal one. */
+typedef struct {
+  double build, trials;
+} km_pace;
+
+/** Local, and needs no MPI_Init. */
+km_status km_pace_measure(const km_task_groups *work, km_pace *pace, km_error *err);
 
 typedef struct {
-  double core_seconds;
-  double longest_build; /**< Seconds that no restart can shorten. */
-  double wall_seconds;
+  km_simulation simulation;
+  double core_seconds; /**< What one rank would take. */
+  double efficiency;   /**< That, over the ranks' time together. */
 } km_walltime;
 
-/** Local, and needs no MPI_Init. `work` was made for `ranks`. */
-km_status km_walltime_measure(const km_task_groups *work, int ranks, km_walltime *walltime,
-                              km_error *err);
+km_status km_walltime_estimate(const km_task_groups *work, const km_schedule *schedule,
+                               const km_machine *machine, km_pace pace, km_walltime *walltime,
+                               km_error *err);
 
 #endif

@@ -5,24 +5,13 @@
 #include "learn/distributed.h"
 #include "patterns/patterns.h"
 #include "ranks/agree.h"
-
-km_network_request km_network_request_of(const km_task_groups *work, const km_task_group *group) {
-  km_network_request request = {.task = km_row_task(work, group->rows[0]),
-                                .save = work->selection.study->save};
-  for (size_t k = 0; k < group->row_count; k++)
-    request.precisions[km_working_precision(&km_row_task(work, group->rows[k])->dynamics)] = true;
-  return request;
-}
-
-static km_status load_phases(const km_network_request *request, double *phases, km_error *err) {
-  km_pattern_settings settings = request->task->patterns;
-  settings.hdf5_mutex = request->mutex;
-  return km_patterns_load(&settings, &request->task->extent, phases, err);
-}
+#include "runner/schedule/network_memory.h"
 
 static km_status fill_phases(const km_network_request *request, const km_phases *random,
                              double *phases, km_error *err) {
-  if (request->task->patterns.source != KM_SOURCE_RANDOM) return load_phases(request, phases, err);
+  const km_task *task = request->task;
+  if (task->patterns.source != KM_SOURCE_RANDOM)
+    return km_patterns_load(&task->patterns, &task->extent, phases, err);
   for (size_t pattern = 0; pattern < random->count; pattern++)
     random->read(random, pattern, 0, random->n, phases + pattern * random->n);
   return KM_OK;
@@ -36,7 +25,7 @@ static km_status find_patterns(const km_network_request *request, km_network *ne
   network->random =
       (km_random_patterns){(uint64_t)task->seed, task->patterns.levels, task->patterns.mapping};
   network->patterns = km_random_phases(&network->random, count, n);
-  if (!km_network_holds_phases(request)) return KM_OK;
+  if (!km_network_holds_phases(task, request->save, request->parts)) return KM_OK;
 
   km_status status = km_shared_buffer_create(team, km_times(km_times(n, count), sizeof(double)),
                                              &network->phases, err);
@@ -50,14 +39,21 @@ static km_status find_patterns(const km_network_request *request, km_network *ne
 
 static km_status pack(const km_network_request *request, const km_coupling *coupling, int precision,
                       km_network *network, km_error *err) {
-  const km_coupling_shape *shape = &coupling->shape;
-  const size_t number_size = km_number_size(&(km_dynamics_settings){.precision = precision}, shape);
+  const km_split *split = &network->split;
+  km_coupling_shape shape = coupling->shape;
+  shape.parts = (size_t)split->parts;
+  shape.part = (size_t)split->part;
+  const size_t number_size =
+      km_number_size(&(km_dynamics_settings){.precision = precision}, &shape);
   km_shared_buffer *buffer = &network->buffers[precision];
-  const km_status status =
-      km_shared_buffer_create(request->team, km_packed_size(shape, number_size), buffer, err);
+  km_status status = km_shared_buffer_create(split->team ? NULL : request->team,
+                                             km_packed_size(&shape, number_size), buffer, err);
+  if (split->team) status = km_agree(split->team->all, status, err);
   if (status != KM_OK) return status;
-  network->packed[precision] = km_packed_view(shape, number_size, buffer->memory);
-  km_packed_store(&network->packed[precision], coupling);
+  km_packed *packed = &network->packed[precision];
+  *packed = km_packed_view(&shape, number_size, buffer->memory);
+  if (split->team) return km_split_pack(split, coupling, packed, err);
+  km_packed_store(packed, coupling);
   km_shared_buffer_publish(buffer, true);
   return KM_OK;
 }
@@ -81,7 +77,10 @@ km_status km_network_create(const km_network_request *request, km_network *netwo
   km_status status = find_patterns(request, network, err);
   if (status == KM_OK && request->team) {
     km_distributed_grid grid;
-    km_distributed_open(request->team->all, km_learn_by_rows(&request->task->learning), &grid);
+    const km_grid_shape shape = km_grid_shape_for(request->team->size, network->patterns.n,
+                                                  km_learn_by_rows(&request->task->learning));
+    if (request->parts > 1) km_split_open(request->team, request->parts, &network->split);
+    km_distributed_open(request->team, shape, &grid);
     status = learn_on(&grid.grid, request, network, err);
     km_distributed_close(&grid);
   } else if (status == KM_OK) {
@@ -92,6 +91,7 @@ km_status km_network_create(const km_network_request *request, km_network *netwo
 }
 
 void km_network_destroy(km_network *network) {
+  km_split_close(&network->split);
   km_shared_buffer_destroy(&network->phases);
   for (size_t k = 0; k < KM_COUNT(network->buffers); k++)
     km_shared_buffer_destroy(&network->buffers[k]);

@@ -4,9 +4,10 @@
 #include "study/columns.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-km_status km_trials_open(const km_network *network, const km_task *task, km_trials *trials,
-                         km_error *err) {
+km_status km_trials_open(const km_network *network, const km_task *task, unsigned save,
+                         km_trials *trials, km_error *err) {
   const size_t n = network->patterns.n;
   *trials = (km_trials){.network = network,
                         .task = task,
@@ -14,8 +15,18 @@ km_status km_trials_open(const km_network *network, const km_task *task, km_tria
                         .initial = km_allocate(n, sizeof(double), err),
                         .target = SIZE_MAX};
   if (!trials->pattern || !trials->initial) return KM_ERR_MEMORY;
-  return km_engine_create(&network->packed[km_working_precision(&task->dynamics)], &task->dynamics,
-                          task->kernel, (uint64_t)task->seed, &trials->engine, err);
+  const km_packed *packed = &network->packed[km_working_precision(&task->dynamics)];
+  const km_split *split = &network->split;
+  const bool must_match = split->common_kernel != KM_KERNEL_AUTO &&
+                          (task->kernel == KM_KERNEL_AUTO || task->kernel == KM_KERNEL_BLAS);
+  trials->kernel =
+      must_match ? split->common_kernel : km_kernel_resolve(task->kernel, &packed->shape);
+  const km_engine_options options = {.kernel = trials->kernel,
+                                     .seed = (uint64_t)task->seed,
+                                     .samples =
+                                         save & KM_SAVE_TRAJECTORIES ? (size_t)task->samples : 0,
+                                     .exchange = split->team ? &split->exchange : NULL};
+  return km_engine_create(packed, &task->dynamics, options, &trials->engine, err);
 }
 
 void km_trials_close(km_trials *trials) {
@@ -59,9 +70,14 @@ km_trial_result km_trial_result_of(const km_trial_end *end) {
                            .energy = end->energy};
 }
 
-void km_trials_overlaps(const km_trials *trials, const double *phases, float *overlaps) {
-  const km_phases *patterns = &trials->network->patterns;
-  const double *all = trials->network->phases.memory;
-  for (size_t k = 0; k < patterns->count; k++)
-    overlaps[k] = (float)km_engine_overlap(trials->engine, phases, all + k * patterns->n);
+void km_trials_overlaps(km_trials *trials, const double *phases, float *overlaps) {
+  const km_network *network = trials->network;
+  const km_split *split = &network->split;
+  const size_t count = network->patterns.count, n = network->patterns.n;
+  const double *held = network->phases.memory;
+  memset(overlaps, 0, count * sizeof *overlaps);
+  for (size_t k = (size_t)split->part; k < count; k += km_max((size_t)split->parts, 1))
+    overlaps[k] = (float)km_engine_overlap(trials->engine, phases,
+                                           held ? held + k * n : pattern_of(trials, k));
+  if (split->team) split->exchange.sum(&split->exchange, overlaps, count, sizeof *overlaps);
 }

@@ -4,6 +4,7 @@
 
 #include "dynamics/cue.h"
 #include "dynamics/engine.h"
+#include "results/records.h"
 #include "runner/network/network.h"
 
 /** An engine for one network and one choice of dynamics. All 0 is a closed one. */
@@ -11,13 +12,14 @@ typedef struct {
   const km_network *network;
   const km_task *task;
   km_engine *engine;
+  int kernel; /**< Never `auto`. */
   double *pattern, *initial;
   size_t target; /**< Which one `pattern` holds. */
 } km_trials;
 
-/** Close it even after a failure. */
-km_status km_trials_open(const km_network *network, const km_task *task, km_trials *trials,
-                         km_error *err);
+/** Local. Close it even after a failure. */
+km_status km_trials_open(const km_network *network, const km_task *task, unsigned save,
+                         km_trials *trials, km_error *err);
 void km_trials_close(km_trials *trials);
 
 /** Whether the engine can run this task's trials too, side by side with its own. */
@@ -32,7 +34,7 @@ double km_trials_overlap(km_trials *trials, const km_task *task, size_t index,
 /** What is recorded of a trial whose source observes km_trials_overlap. */
 km_trial_result km_trial_result_of(const km_trial_end *end);
 
-/** With each of the P patterns, which the network must hold. */
-void km_trials_overlaps(const km_trials *trials, const double *phases, float *overlaps);
+/** With each of the P patterns. Collective over the parts of a split network, which share them. */
+void km_trials_overlaps(km_trials *trials, const double *phases, float *overlaps);
 
 #endif

@@ -1,8 +1,11 @@
 #include "runner/schedule/cost.h"
 
+#include "base/memory.h"
 #include "dynamics/engine.h"
 
-static const double flops_per_second = 50e9;
+#include <math.h>
+
+static const double flops_per_second = 50e9, latency = 2e-6, bytes_per_second = 2e9;
 
 km_learn_cost km_task_learning(const km_task *task) {
   const km_pattern_settings *patterns = &task->patterns;
@@ -10,60 +13,158 @@ km_learn_cost km_task_learning(const km_task *task) {
                            patterns->levels == 2);
 }
 
-double km_build_cost(const km_task *task) {
-  const double elements = (double)task->patterns.n * (double)task->patterns.count;
-  return 1e-4 + (2 * km_task_learning(task).flops + 2000 * elements) / flops_per_second;
+static size_t number_size(const km_task *task) {
+  return sizeof(float) << km_working_precision(&task->dynamics);
 }
 
-static double evaluations_of(const km_task *task) {
+/* A file is filled once when it is laid out, and again with results. */
+static double writing_cost(double bytes) { return 2e-5 + 2 * bytes / 1e9; }
+
+static double all_reduce_cost(double bytes, double ranks) {
+  return ranks > 1 ? 2 * (latency * log2(ranks) + bytes / bytes_per_second) : 0;
+}
+
+static double learning_cost(const km_task *task, const km_learn_cost *learning) {
+  const double elements = (double)task->patterns.n * (double)task->patterns.count;
+  return 1e-4 + (2 * learning->flops + 2000 * elements) / flops_per_second;
+}
+
+static double network_saving_cost(const km_task *task, const km_coupling_shape *shape,
+                                  unsigned save) {
+  const double n = (double)task->patterns.n, count = (double)task->patterns.count;
+  const double width = shape->form == KM_DENSE ? 0 : (double)shape->width;
+  double cost = 0;
+  if (save & KM_SAVE_PATTERNS)
+    cost += 250 * n * count / flops_per_second + writing_cost(8 * n * count);
+  if (save & KM_SAVE_WEIGHTS)
+    cost += n * n * (16 * width + 1000) / flops_per_second + writing_cost(16 * n * n);
+  return cost;
+}
+
+double km_build_cost(const km_task *task, unsigned save) {
+  const km_learn_cost learning = km_task_learning(task);
+  return learning_cost(task, &learning) + network_saving_cost(task, &learning.shape, save);
+}
+
+/* The share of `count` indices that falls to the first of `ranks`, who has the most. */
+static double largest_share(size_t count, size_t block, int ranks) {
+  return (double)km_cyclic_share((km_cyclic){block, (size_t)ranks, 0}, count) / (double)count;
+}
+
+/* ScaLAPACK's three large steps each send the N x P matrix along the grid's rows and columns, and
+ * only one column of the grid factors a panel. The tenth is what two ranks were measured to lose.
+ */
+static double team_learning_cost(const km_task *task, const km_learn_cost *learning, int ranks,
+                                 double pace) {
+  const size_t n = (size_t)task->patterns.n, count = (size_t)task->patterns.count;
+  const bool by_rows = km_learn_by_rows(&task->learning);
+  const km_grid_shape grid = km_grid_shape_for(ranks, n, by_rows);
+  const double elements = (double)n * (double)count;
+  const double share =
+      largest_share(n, grid.block, grid.rows) * largest_share(count, grid.block, grid.columns);
+  const double panels =
+      grid.columns > 1 ? fmin(8 * elements * (double)grid.block, learning->flops) : 0;
+  const double computing =
+      1.1 * share * learning_cost(task, learning) + 2 * panels / grid.rows / flops_per_second;
+  const double sent = by_rows ? 2.0 * (double)count * (double)count
+                              : elements * ((grid.columns > 1) / (double)grid.rows +
+                                            (grid.rows > 1) / (double)grid.columns) +
+                                    (grid.columns == 1) * (double)count * (double)count;
+  const double forming_the_grid = 0.02;
+  return forming_the_grid + pace * computing + 3 * 16 * sent / bytes_per_second +
+         4 * (double)count * all_reduce_cost(0, ranks);
+}
+
+/* Nodes assemble their copies by an all-reduce. A split copy gets its elements from the grid, and
+ * passes them on to the other runners. */
+static double packing_cost(const km_task *task, const km_coupling_shape *shape,
+                           km_placement placement, const km_machine *machine) {
+  const double bytes = (double)km_packed_size(shape, number_size(task));
+  if (placement.parts > 1)
+    return (2 + (km_runner_count(placement) > 1)) * bytes / placement.parts / bytes_per_second;
+  return all_reduce_cost(bytes, ceil((double)placement.ranks / machine->nodes->ranks));
+}
+
+double km_build_seconds(const km_task *task, unsigned save, km_placement placement,
+                        const km_machine *machine) {
+  const km_learn_cost learning = km_task_learning(task);
+  const double saving = network_saving_cost(task, &learning.shape, save);
+  if (placement.ranks == 1) return machine->build_pace * learning_cost(task, &learning) + saving;
+  return team_learning_cost(task, &learning, placement.ranks, machine->build_pace) + saving +
+         packing_cost(task, &learning.shape, placement, machine);
+}
+
+static double evaluations_of(const km_task *task, const km_coupling_shape *shape) {
   const km_dynamics_settings *dynamics = &task->dynamics;
+  if (shape->width == 0 && dynamics->frequency_spread == 0 && dynamics->second_harmonic == 0)
+    return 0;
   if (dynamics->integrator == KM_ADAPTIVE)
     return 30 + dynamics->cycles * (4 + 370 * dynamics->frequency_spread);
   return dynamics->cycles * (double)dynamics->steps_per_cycle *
          (dynamics->integrator == KM_RK4 ? 4 : 1);
 }
 
-double km_trial_cost(const km_task *task) {
+double km_trial_evaluations(const km_task *task) {
   const km_coupling_shape shape = km_task_learning(task).shape;
-  const double n = (double)shape.n;
-  const double evaluation = (km_evaluation_flops(&shape) + 100 * n + 2000) *
-                            (km_working_precision(&task->dynamics) == KM_DOUBLE ? 2 : 1);
-  const bool moves = shape.width > 0 || task->dynamics.frequency_spread != 0 ||
-                     task->dynamics.second_harmonic != 0;
-  return (moves * evaluations_of(task) * evaluation + 1500 * n) / flops_per_second;
+  return evaluations_of(task, &shape);
 }
 
-/* A file is filled once when it is laid out, and again with results. */
-static double writing_cost(double bytes) { return 2e-5 + 2 * bytes / 1e9; }
-
-double km_network_saving_cost(const km_task *task, unsigned save) {
-  const double n = (double)task->patterns.n, count = (double)task->patterns.count;
-  double cost = 0;
-  if (save & KM_SAVE_PATTERNS)
-    cost += 250 * n * count / flops_per_second + writing_cost(8 * n * count);
-  if (save & KM_SAVE_WEIGHTS) {
-    const km_coupling_shape shape = km_task_learning(task).shape;
-    const double width = shape.form == KM_DENSE ? 0 : (double)shape.width;
-    cost += n * n * (16 * width + 1000) / flops_per_second + writing_cost(16 * n * n);
-  }
-  return cost;
+/* Of one lane of a full evaluation. */
+static double lane_cost(const km_task *task, const km_coupling_shape *shape) {
+  const double flops = km_evaluation_flops(shape) + 100 * (double)shape->n + 2000;
+  return flops * (double)number_size(task) / sizeof(float) / flops_per_second;
 }
 
-double km_trial_saving_cost(const km_task *task, unsigned save) {
+/* A trial's cue and its overlaps with the target, which every part computes whole. */
+static double cue_cost(const km_task *task) {
+  return 1500 * (double)task->patterns.n / flops_per_second;
+}
+
+static double trial_saving_cost(const km_task *task, unsigned save, int parts) {
   const double n = (double)task->patterns.n, count = (double)task->patterns.count;
+  const double samples = (double)task->samples;
   double cost = 0;
   if (save & KM_SAVE_STATES) cost += 1000 * n / flops_per_second + 2 * writing_cost(8 * n);
   if (save & KM_SAVE_TRAJECTORIES)
-    cost += (double)task->samples * 600 * n / flops_per_second +
-            writing_cost(8 * (double)task->samples);
-  if (save & KM_SAVE_OVERLAPS)
-    cost += count * (90 * n + 2000) / flops_per_second + writing_cost(12 * count);
+    cost += samples * (600 * n / flops_per_second + all_reduce_cost(8 * n, parts)) +
+            writing_cost(8 * samples);
+  if (save & KM_SAVE_OVERLAPS) /* The parts share the patterns, and make them afresh. */
+    cost += count * ((parts > 1 ? 340.0 / parts : 90) * n + 2000) / flops_per_second +
+            writing_cost(12 * count);
   return cost;
 }
 
-/* Below these sizes a network is built in about a second and a copy for each rank is small. */
-int km_task_builder(const km_task *task, int ranks) {
-  if (task->builder != KM_BUILDER_AUTO) return task->builder;
-  const bool large = task->patterns.n > 2048 && km_task_learning(task).spread_bytes > 0x1p26;
-  return large && ranks > 1 ? KM_BUILDER_DISTRIBUTED : KM_BUILDER_LOCAL;
+double km_trial_cost(const km_task *task, unsigned save) {
+  const km_coupling_shape shape = km_task_learning(task).shape;
+  return evaluations_of(task, &shape) * lane_cost(task, &shape) + cue_cost(task) +
+         trial_saving_cost(task, save, 1);
+}
+
+size_t km_task_lanes(const km_task *task, const km_machine *machine) {
+  return machine->lanes * sizeof(float) / number_size(task);
+}
+
+/* Lanes are computed in whole vectors, and reading J takes its time however few are in use. */
+static double evaluation_seconds(const km_task *task, const km_coupling_shape *shape, size_t busy,
+                                 int parts, const km_machine *machine) {
+  if (busy == 0) return 0;
+  const size_t lanes = km_task_lanes(task, machine);
+  const size_t vector = machine->vector_lanes * lanes / machine->lanes;
+  const double used = (double)(task->kernel == KM_KERNEL_BLAS ? lanes : km_round_up(busy, vector));
+  const double computing = lane_cost(task, shape) * (0.85 * used + 0.15 * (double)lanes) *
+                           largest_share(shape->n, KM_BAND, parts);
+  const double overlaps = 2 * (double)shape->width * used * (double)number_size(task);
+  return machine->trial_pace * computing +
+         (1 + shape->has_middle) * all_reduce_cost(overlaps, parts) + 2 * all_reduce_cost(0, parts);
+}
+
+double km_trials_seconds(const km_task *task, unsigned save, size_t count, int parts,
+                         const km_machine *machine) {
+  const km_coupling_shape shape = km_task_learning(task).shape;
+  const size_t lanes = km_task_lanes(task, machine), full = count / lanes;
+  const double evaluating = (double)full * evaluation_seconds(task, &shape, lanes, parts, machine) +
+                            evaluation_seconds(task, &shape, count % lanes, parts, machine);
+  const double each = machine->trial_pace * cue_cost(task) + trial_saving_cost(task, save, parts) +
+                      2 * all_reduce_cost(8 * (double)shape.n, parts);
+  return evaluations_of(task, &shape) * evaluating + (double)count * each;
 }

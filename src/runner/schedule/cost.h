@@ -1,24 +1,32 @@
 /** What tasks are expected to cost, by fixed formulas. The unit is the nominal second: a second on
- *  a core that does 50 GFLOP/s in single precision. They order and size the work. */
+ *  a core that does 50 GFLOP/s in single precision, whose messages take 2 microseconds and then
+ *  2 GB/s. Costs order the work and size the teams. */
 #ifndef KM_RUNNER_SCHEDULE_COST_H
 #define KM_RUNNER_SCHEDULE_COST_H
 
 #include "learn/learn.h"
+#include "runner/schedule/machine.h"
 #include "study/task.h"
 
 km_learn_cost km_task_learning(const km_task *task);
 
-/** Of building the task's network on one rank. */
-double km_build_cost(const km_task *task);
+/** On one rank: of building the task's network, and of one of its trials while all lanes are full.
+ *  Both include writing the arrays in `save`. */
+double km_build_cost(const km_task *task, unsigned save);
+double km_trial_cost(const km_task *task, unsigned save);
 
-/** Of one of its trials. */
-double km_trial_cost(const km_task *task);
+/** The right-hand sides that a trial is expected to take. */
+double km_trial_evaluations(const km_task *task);
 
-/** What the arrays in `save` add to a build, and to a trial. */
-double km_network_saving_cost(const km_task *task, unsigned save);
-double km_trial_saving_cost(const km_task *task, unsigned save);
+/** How many of the task's trials run side by side. */
+size_t km_task_lanes(const km_task *task, const km_machine *machine);
 
-/** KM_BUILDER_LOCAL or KM_BUILDER_DISTRIBUTED. */
-int km_task_builder(const km_task *task, int ranks);
+/** From the start of a build until the team can run trials. */
+double km_build_seconds(const km_task *task, unsigned save, km_placement placement,
+                        const km_machine *machine);
+
+/** For one runner to take `count` trials through its lanes, from empty to empty. */
+double km_trials_seconds(const km_task *task, unsigned save, size_t count, int parts,
+                         const km_machine *machine);
 
 #endif

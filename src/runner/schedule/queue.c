@@ -1,11 +1,12 @@
-/* A rank stays on its network while that has trials, then starts the largest one that nobody has
- * started, and when none is left joins the one with the most work for each rank on it. Chunks
+/* A team takes its pool's networks in turn, largest first, and its runners share the trials.
+ *
+ * A rank alone stays on its network while that has trials, then starts the largest one that nobody
+ * has started, and when none is left joins the one with the most work for each rank on it. Chunks
  * shrink towards the end, so that all ranks finish together. */
 #include "runner/schedule/queue.h"
 
 #include "base/memory.h"
 #include "dynamics/kernel.h"
-#include "runner/dispatch/messages.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -13,82 +14,94 @@
 /* Nominal seconds in a chunk. The least keeps a round trip to rank 0 small beside the work. */
 static const double least_chunk = 0.02, most_chunk = 0.5;
 
-enum { TRIAL_UNIT = 16, MOST_TRIALS = 1 << 16 };
+enum { TRIAL_UNIT = 16, MOST_TRIALS = 1 << 16, DEALT_PIECES = 8 };
 
-_Static_assert((int)KM_MOST_LANES <= KM_MOST_BLOCKS, "a share may be a block for each trial");
+/* A trial, by its task's place among the group's rows and its own within that task. */
+typedef struct {
+  size_t position, offset;
+} cursor;
 
 typedef struct {
-  size_t group;
-  size_t position, offset; /* The next trial: among the group's rows, and within that row. */
-  double cost, build_cost; /* Of the trials that are left, and for another rank to join. */
-  size_t share;            /* If not 0, all that one rank should have under way at once. */
-  int ranks;
+  km_workload load; /* Its cost is that of the trials not yet handed out. */
+  size_t pool;
+  double build_cost;
+  cursor next;
+  int ranks; /* That have started or joined it alone. */
   bool stored;
 } network_queue;
 
 struct km_queue {
   const km_task_groups *work;
   const km_prior_work *prior;
-  network_queue *networks, **current; /* Largest first; and for each rank, the one that it is on. */
-  size_t network_count, started;
+  const km_schedule *schedule;
+  double coarseness;
+  network_queue *networks; /* By pool, and then largest first. */
+  size_t network_count;
+  network_queue **of_group;
+  network_queue **unstarted; /* For each pool, the next of its networks. */
+  network_queue **current;   /* For each rank, the one that it has last had trials of. */
   int ranks;
-  double cost;
+  double cost; /* Of all that is left for ranks alone. */
 };
 
-static int largest_first(const void *a, const void *b) {
+static int by_pool_then_largest(const void *a, const void *b) {
   const network_queue *x = a, *y = b;
-  const double first = x->cost + x->build_cost, second = y->cost + y->build_cost;
+  if (x->pool != y->pool) return x->pool < y->pool ? -1 : 1;
+  const double first = x->load.cost + x->build_cost, second = y->load.cost + y->build_cost;
   if (first != second) return first > second ? -1 : 1;
-  return (x->group > y->group) - (x->group < y->group);
+  return (x->load.group > y->load.group) - (x->load.group < y->load.group);
 }
 
-/* Skips finished rows, and returns whether any trial is left. */
-static bool has_trials(const km_queue *queue, network_queue *network) {
-  const km_task_group *group = &queue->work->groups[network->group];
-  while (network->position < group->row_count && queue->prior->done[group->rows[network->position]])
-    network->position++;
-  return network->position < group->row_count;
+static bool is_resumed(const km_queue *queue, size_t row) {
+  return queue->prior && queue->prior->finished_trials[row] > 0;
 }
+
+static size_t alone_pool(const km_queue *queue) { return queue->schedule->pool_count - 1; }
 
 static network_queue queue_network(const km_queue *queue, size_t index) {
   const km_task_groups *work = queue->work;
   const km_task_group *group = &work->groups[index];
-  const bool shared = group->builder == KM_BUILDER_DISTRIBUTED;
-  network_queue network = {.group = index, .build_cost = shared ? 0 : group->build_cost};
-  size_t trials = 0;
+  network_queue network = {.load = km_workload_of(work, queue->prior, index),
+                           .pool = km_schedule_pool_of(queue->schedule, index),
+                           .build_cost = group->build_cost};
+  network.load.cost = 0; /* Unfinished tasks are handed out whole. */
   for (const size_t *row = group->rows; row < group->rows + group->row_count; row++) {
-    network.stored |= queue->prior->finished_trials[*row] > 0;
-    if (queue->prior->done[*row]) continue;
-    trials += km_row_trials(work, *row);
-    network.cost += work->trial_cost[*row] * (double)km_row_trials(work, *row);
+    network.stored |= is_resumed(queue, *row);
+    if (!queue->prior || !queue->prior->done[*row])
+      network.load.cost += work->trial_cost[*row] * (double)km_row_trials(work, *row);
   }
-  const size_t share = km_round_up(km_divide_up(trials, (size_t)queue->ranks), TRIAL_UNIT);
-  if (shared && share < KM_MOST_LANES) network.share = share;
   return network;
 }
 
 km_status km_queue_create(const km_task_groups *work, const km_prior_work *prior,
-                          const size_t *groups, size_t group_count, int ranks, km_queue **out,
+                          const km_schedule *schedule, double coarseness, km_queue **out,
                           km_error *err) {
   *out = NULL;
   km_queue *queue = km_allocate(1, sizeof *queue, err);
   if (!queue) return KM_ERR_MEMORY;
-  *queue = (km_queue){.work = work,
-                      .prior = prior,
-                      .networks = km_allocate(group_count, sizeof(network_queue), err),
+  const int ranks = schedule->pools[schedule->pool_count - 1].team_count;
+  *queue = (km_queue){work,
+                      prior,
+                      schedule,
+                      coarseness,
+                      .networks = km_allocate(work->group_count, sizeof(network_queue), err),
+                      .of_group = km_allocate(work->group_count, sizeof(network_queue *), err),
+                      .unstarted = km_allocate(schedule->pool_count, sizeof(network_queue *), err),
                       .current = km_allocate((size_t)ranks, sizeof(network_queue *), err),
                       .ranks = ranks};
-  if (!queue->networks || !queue->current) {
+  if (!queue->networks || !queue->of_group || !queue->unstarted || !queue->current) {
     km_queue_destroy(queue);
     return KM_ERR_MEMORY;
   }
-  for (size_t k = 0; k < group_count; k++) {
-    network_queue network = queue_network(queue, groups[k]);
-    if (!has_trials(queue, &network)) continue;
-    queue->networks[queue->network_count++] = network;
-    queue->cost += network.cost + network.build_cost;
+  for (size_t group = 0; group < work->group_count; group++)
+    if (schedule->placements[group].ranks > 0)
+      queue->networks[queue->network_count++] = queue_network(queue, group);
+  qsort(queue->networks, queue->network_count, sizeof *queue->networks, by_pool_then_largest);
+  for (size_t k = queue->network_count; k-- > 0;) {
+    network_queue *network = &queue->networks[k];
+    queue->of_group[network->load.group] = queue->unstarted[network->pool] = network;
+    if (network->pool == alone_pool(queue)) queue->cost += network->load.cost + network->build_cost;
   }
-  qsort(queue->networks, queue->network_count, sizeof *queue->networks, largest_first);
   *out = queue;
   return KM_OK;
 }
@@ -96,38 +109,32 @@ km_status km_queue_create(const km_task_groups *work, const km_prior_work *prior
 void km_queue_destroy(km_queue *queue) {
   if (!queue) return;
   free(queue->networks);
+  free(queue->of_group);
+  free(queue->unstarted);
   free(queue->current);
   free(queue);
 }
 
-/* Every started network that has trials left is some rank's current one. */
-static network_queue *network_to_join(km_queue *queue) {
-  network_queue *best = NULL;
-  for (int rank = 0; rank < queue->ranks; rank++) {
-    network_queue *network = queue->current[rank];
-    if (!network || !has_trials(queue, network) ||
-        network->cost / network->ranks < network->build_cost / 2)
-      continue;
-    if (!best || network->cost / network->ranks > best->cost / best->ranks) best = network;
-  }
-  return best;
+static network_queue *start_network(km_queue *queue, size_t pool) {
+  network_queue *network = queue->unstarted[pool];
+  if (!network) return NULL;
+  const bool has_next =
+      network + 1 < queue->networks + queue->network_count && network[1].pool == pool;
+  queue->unstarted[pool] = has_next ? network + 1 : NULL;
+  return network;
 }
 
-/* Moves a rank to another network, if there is one that fits. A rank that already has blocks in
- * hand takes on only what is small enough to go with them. */
-static network_queue *change_network(km_queue *queue, int rank, bool has_blocks, double budget) {
-  network_queue *next = NULL;
-  if (queue->started < queue->network_count) {
-    next = &queue->networks[queue->started];
-    if (has_blocks && next->cost + next->build_cost > budget) return NULL;
-    queue->started++;
-    queue->cost -= next->build_cost;
-  } else if (!has_blocks) {
-    next = network_to_join(queue);
-  }
-  if (!next) return NULL;
-  next->ranks++;
-  return queue->current[rank] = next;
+/* Moves past finished tasks, and returns whether any trial is left. */
+static bool has_trials(const km_queue *queue, const network_queue *network, cursor *at) {
+  const km_task_group *group = &queue->work->groups[network->load.group];
+  while (at->position < group->row_count && queue->prior &&
+         queue->prior->done[group->rows[at->position]])
+    at->position++;
+  return at->position < group->row_count;
+}
+
+static size_t row_at(const km_queue *queue, const network_queue *network, cursor at) {
+  return queue->work->groups[network->load.group].rows[at.position];
 }
 
 static size_t longest_block(const km_task_groups *work, size_t row) {
@@ -137,50 +144,144 @@ static size_t longest_block(const km_task_groups *work, size_t row) {
   return km_max(km_times(targets, (size_t)task->trials), KM_MOST_LANES);
 }
 
-static km_block cut_block(km_queue *queue, network_queue *network, size_t wanted) {
-  const size_t row = queue->work->groups[network->group].rows[network->position];
-  const size_t trials = km_row_trials(queue->work, row);
-  wanted = km_min(wanted, longest_block(queue->work, row));
-  const km_block block = {.group = network->group,
-                          .row = row,
-                          .first = network->offset,
-                          .count = km_min(wanted, trials - network->offset),
-                          .resumed = queue->prior->finished_trials[row] > 0,
-                          .stored = network->stored};
-  network->offset = (network->offset + block.count) % trials;
-  network->position += network->offset == 0;
-  const double cost = queue->work->trial_cost[row] * (double)block.count;
-  network->cost = fmax(network->cost - cost, 0);
-  queue->cost -= cost;
+static km_block cut_block(const km_queue *queue, const network_queue *network, cursor *at,
+                          size_t wanted) {
+  const size_t row = row_at(queue, network, *at), trials = km_row_trials(queue->work, row);
+  const km_block block = {
+      .group = network->load.group,
+      .row = row,
+      .first = at->offset,
+      .count = km_min(km_min(wanted, longest_block(queue->work, row)), trials - at->offset),
+      .resumed = is_resumed(queue, row),
+      .stored = network->stored};
+  at->offset = (at->offset + block.count) % trials;
+  at->position += at->offset == 0;
   return block;
 }
 
-static size_t take_share(km_queue *queue, network_queue *network, km_block *blocks) {
-  size_t count = 0;
-  for (size_t left = network->share; left > 0 && has_trials(queue, network); count++) {
-    blocks[count] = cut_block(queue, network, left);
-    left -= blocks[count].count;
+/* The network's next block, which costs about `*budget` or less, and lowers it. */
+static km_block take_block(km_queue *queue, network_queue *network, double *budget) {
+  const double each = queue->work->trial_cost[row_at(queue, network, network->next)];
+  const size_t affordable = (size_t)fmin(*budget / each, MOST_TRIALS * queue->coarseness - 1) + 1;
+  const km_block block =
+      cut_block(queue, network, &network->next, km_round_up(affordable, TRIAL_UNIT));
+  const double cost = each * (double)block.count;
+  network->load.cost = fmax(network->load.cost - cost, 0);
+  if (network->pool == alone_pool(queue)) queue->cost -= cost;
+  *budget -= cost;
+  return block;
+}
+
+static double chunk_budget(const km_queue *queue, double cost_left, int runners) {
+  return fmin(fmax(cost_left / (4 * runners), least_chunk), most_chunk * queue->coarseness);
+}
+
+/* With few trials each, runners that came first would take the others' shares to fill their lanes.
+ * So each is dealt its share at once, in pieces from all over the network's tasks, because some
+ * values of sigma take longer than others. */
+static size_t deal_share(const km_queue *queue, const network_queue *network, size_t runner,
+                         size_t runners, km_block *blocks) {
+  const size_t trials = network->load.trials;
+  const size_t rounds =
+      network->load.engines > 1 ? 1 : km_min(DEALT_PIECES, km_divide_up(trials, runners));
+  const size_t share = trials / runners + (runner < trials % runners);
+  size_t count = 0, passed = 0, start = 0;
+  cursor at = {0};
+  for (size_t round = 0; round < rounds; round++) {
+    /* Each round has the same piece for every runner, but the last shares out the remainder. */
+    const size_t even = trials / runners * (round + 1) / rounds - trials / runners * round / rounds;
+    const bool is_last = round + 1 == rounds;
+    const size_t first = start + runner * even + (is_last ? km_min(runner, trials % runners) : 0);
+    const size_t end = first + even + (is_last ? share - trials / runners : 0);
+    while (passed < end && has_trials(queue, network, &at)) {
+      const bool is_ours = passed >= first;
+      const km_block block = cut_block(queue, network, &at, (is_ours ? end : first) - passed);
+      passed += block.count;
+      if (is_ours) blocks[count++] = block;
+    }
+    start += runners * even;
   }
-  blocks[count - 1].alone = true;
   return count;
 }
 
-size_t km_queue_take(km_queue *queue, int rank, km_block blocks[KM_MOST_BLOCKS]) {
-  double budget = fmin(fmax(queue->cost / (4 * queue->ranks), least_chunk), most_chunk);
+static size_t take_for_team(km_queue *queue, int rank, km_request request, km_block *blocks) {
+  network_queue *network = queue->of_group[request.group];
+  const km_placement placement = queue->schedule->placements[request.group];
+  const int runners = km_runner_count(placement);
+  if (network->load.trials <= (size_t)runners * KM_MOST_BLOCKS) {
+    if (queue->current[rank] == network) return 0;
+    queue->current[rank] = network;
+    const int place = (rank - queue->schedule->pools[request.pool].first_rank) % placement.ranks;
+    return deal_share(queue, network, (size_t)(place / placement.parts), (size_t)runners, blocks);
+  }
+  const double before = network->load.cost;
+  double budget = chunk_budget(queue, before / placement.parts, runners) * placement.parts;
   size_t count = 0;
-  while (count < KM_MOST_BLOCKS && (count == 0 || budget > 0)) {
+  while (count < KM_MOST_BLOCKS && budget > 0 && has_trials(queue, network, &network->next))
+    blocks[count++] = take_block(queue, network, &budget);
+  const double left = network->load.cost;
+  if (count > 0) blocks[count - 1].ask_ahead = left > 4 * runners * (before - left);
+  return count;
+}
+
+static bool is_open(const km_queue *queue, network_queue *network) {
+  return network && network->pool == alone_pool(queue) &&
+         has_trials(queue, network, &network->next);
+}
+
+/* Joining pays only if trials would be left after the build. Every started network that has trials
+ * left is some rank's current one. */
+static network_queue *network_to_join(km_queue *queue) {
+  network_queue *best = NULL;
+  for (int rank = 0; rank < queue->ranks; rank++) {
     network_queue *network = queue->current[rank];
-    if (!network || !has_trials(queue, network)) {
-      network = change_network(queue, rank, count > 0, budget);
+    if (!is_open(queue, network)) continue;
+    const double each = network->load.cost / network->ranks;
+    if (each >= network->build_cost && (!best || each > best->load.cost / best->ranks))
+      best = network;
+  }
+  return best;
+}
+
+/* Moves a rank to another network, if there is one that fits. A rank that still has work takes on
+ * only what is small enough to go with it. */
+static network_queue *change_network(km_queue *queue, int rank, bool has_work, double budget) {
+  network_queue *next = queue->unstarted[alone_pool(queue)];
+  if (has_work && (!next || next->load.cost + next->build_cost > budget)) return NULL;
+  if (next)
+    queue->cost -= start_network(queue, alone_pool(queue))->build_cost;
+  else
+    next = network_to_join(queue);
+  if (!next) return NULL;
+  next->ranks++;
+  return queue->current[rank] = next;
+}
+
+static size_t take_alone(km_queue *queue, int rank, bool is_ahead, km_block *blocks) {
+  const double before = queue->cost;
+  double budget = chunk_budget(queue, before, queue->ranks);
+  size_t count = 0;
+  while (count < KM_MOST_BLOCKS && budget > 0) {
+    network_queue *network = queue->current[rank];
+    if (!is_open(queue, network)) {
+      network = change_network(queue, rank, is_ahead || count > 0, budget);
       if (!network) break;
       budget -= fmin(network->build_cost, budget / 2);
+      has_trials(queue, network, &network->next);
     }
-    if (network->share) return take_share(queue, network, blocks);
-    const double each =
-        queue->work->trial_cost[queue->work->groups[network->group].rows[network->position]];
-    const size_t affordable = (size_t)fmin(budget / each, MOST_TRIALS - 1) + 1;
-    blocks[count] = cut_block(queue, network, km_round_up(affordable, TRIAL_UNIT));
-    budget -= each * (double)blocks[count++].count;
+    blocks[count++] = take_block(queue, network, &budget);
   }
+  if (count > 0)
+    blocks[count - 1].ask_ahead = queue->cost > 4 * queue->ranks * (before - queue->cost);
   return count;
+}
+
+size_t km_queue_take(km_queue *queue, int rank, km_request request,
+                     km_block blocks[KM_MOST_BLOCKS]) {
+  if (request.pool == alone_pool(queue))
+    return take_alone(queue, rank, request.want == KM_WANTS_TRIALS_AHEAD, blocks);
+  if (request.want != KM_WANTS_NETWORK) return take_for_team(queue, rank, request, blocks);
+  const network_queue *network = start_network(queue, request.pool);
+  if (network) blocks[0] = (km_block){.group = network->load.group, .stored = network->stored};
+  return network != NULL;
 }

@@ -2,6 +2,7 @@
  * is left goes to the shard with the least work so far. */
 #include "runner/schedule/shard.h"
 
+#include "base/heap.h"
 #include "base/memory.h"
 #include "runner/schedule/shard_cost.h"
 
@@ -10,7 +11,7 @@
 
 typedef struct {
   double cost;
-  size_t first, count; /* Tasks; for a shard's load, `first` is the shard. */
+  size_t first, count; /* Tasks. */
 } piece;
 
 /* A network is cut, and so built twice, only once a piece outweighs both its build and a small
@@ -43,34 +44,26 @@ static int heaviest_first(const void *a, const void *b) {
   return is_lighter(a, b) - is_lighter(b, a);
 }
 
-/* Restores a heap, lightest on top, after its top has grown. */
-static void sift_down(piece *heap, size_t count) {
-  for (size_t at = 0, child; (child = 2 * at + 1) < count; at = child) {
-    if (child + 1 < count && is_lighter(&heap[child + 1], &heap[child])) child++;
-    if (!is_lighter(&heap[child], &heap[at])) return;
-    const piece moved = heap[at];
-    heap[at] = heap[child];
-    heap[child] = moved;
-  }
-}
-
 /* Sets the flag of each task that falls to `shard`. */
 static km_status mark_tasks(const km_study *study, size_t shard, size_t shard_count, size_t *flags,
                             km_error *err) {
-  piece *pieces = km_allocate(study->task_count + shard_count, sizeof *pieces, err);
-  if (!pieces) return KM_ERR_MEMORY;
-  piece *loads = pieces + study->task_count;
-  for (size_t s = 0; s < shard_count; s++) loads[s].first = s;
-  const size_t count = cut_pieces(study, shard_count, pieces);
-  qsort(pieces, count, sizeof *pieces, heaviest_first);
-  for (const piece *next = pieces; next < pieces + count; next++) {
-    for (size_t t = next->first; t < next->first + next->count; t++)
-      flags[t] = loads[0].first == shard;
-    loads[0].cost += next->cost;
-    sift_down(loads, shard_count);
+  piece *pieces = km_allocate(study->task_count, sizeof *pieces, err);
+  km_heap loads = {.items = km_allocate(shard_count, sizeof(km_heap_item), err)};
+  const km_status status = pieces && loads.items ? KM_OK : KM_ERR_MEMORY;
+  if (status == KM_OK) {
+    for (size_t s = 0; s < shard_count; s++) km_heap_push(&loads, (km_heap_item){0, s});
+    const size_t count = cut_pieces(study, shard_count, pieces);
+    qsort(pieces, count, sizeof *pieces, heaviest_first);
+    for (const piece *next = pieces; next < pieces + count; next++) {
+      const km_heap_item least = km_heap_pop(&loads);
+      for (size_t t = next->first; t < next->first + next->count; t++)
+        flags[t] = least.item == shard;
+      km_heap_push(&loads, (km_heap_item){least.key + next->cost, least.item});
+    }
   }
   free(pieces);
-  return KM_OK;
+  free(loads.items);
+  return status;
 }
 
 km_status km_shard_select(const km_study *study, size_t shard, size_t shard_count, size_t *tasks,

@@ -8,7 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-static km_status gather_groups(km_task_groups *work, int ranks, km_error *err) {
+static km_status gather_groups(km_task_groups *work, km_error *err) {
   const km_selection *selection = &work->selection;
   const size_t networks = selection->study->network_count;
   size_t *next = km_allocate(networks + 1, sizeof *next, err); /* A counting sort. */
@@ -31,15 +31,14 @@ static km_status gather_groups(km_task_groups *work, int ranks, km_error *err) {
 
   for (km_task_group *group = work->groups; group < work->groups + work->group_count; group++) {
     const km_task *task = km_row_task(work, group->rows[0]);
-    group->builder = km_task_builder(task, ranks);
-    group->build_cost = km_build_cost(task) + km_network_saving_cost(task, selection->study->save);
+    group->build_cost = km_build_cost(task, selection->study->save);
     for (const size_t *row = group->rows; row < group->rows + group->row_count; row++)
-      group->trials_cost += work->trial_cost[*row] * (double)km_row_trials(work, *row);
+      group->precisions[km_working_precision(&km_row_task(work, *row)->dynamics)] = true;
   }
   return KM_OK;
 }
 
-km_status km_task_groups_create(const km_study *study, size_t shard, size_t shard_count, int ranks,
+km_status km_task_groups_create(const km_study *study, size_t shard, size_t shard_count,
                                 km_task_groups *work, km_error *err) {
   const size_t most = study->task_count;
   *work = (km_task_groups){.trial_start = km_allocate(most + 1, sizeof(size_t), err),
@@ -55,9 +54,9 @@ km_status km_task_groups_create(const km_study *study, size_t shard, size_t shar
   for (size_t row = 0; row < rows; row++) {
     const km_task *task = km_row_task(work, row);
     work->trial_start[row + 1] = work->trial_start[row] + km_task_trial_count(task);
-    work->trial_cost[row] = km_trial_cost(task) + km_trial_saving_cost(task, study->save);
+    work->trial_cost[row] = km_trial_cost(task, study->save);
   }
-  return gather_groups(work, ranks, err);
+  return gather_groups(work, err);
 }
 
 void km_task_groups_destroy(km_task_groups *work) {

@@ -7,8 +7,8 @@
 typedef struct {
   const size_t *rows; /**< Ascending, never empty. */
   size_t row_count;
-  int builder; /**< Never `auto`. */
-  double build_cost, trials_cost;
+  bool precisions[2]; /**< Those that its tasks run in. */
+  double build_cost;
 } km_task_group;
 
 typedef struct {
@@ -21,7 +21,7 @@ typedef struct {
 } km_task_groups;
 
 /** For one shard of a study, which must outlive the result. Destroy it even after a failure. */
-km_status km_task_groups_create(const km_study *study, size_t shard, size_t shard_count, int ranks,
+km_status km_task_groups_create(const km_study *study, size_t shard, size_t shard_count,
                                 km_task_groups *work, km_error *err);
 void km_task_groups_destroy(km_task_groups *work);
 
@@ -31,6 +31,11 @@ static inline const km_task *km_row_task(const km_task_groups *work, size_t row)
 
 static inline size_t km_row_trials(const km_task_groups *work, size_t row) {
   return work->trial_start[row + 1] - work->trial_start[row];
+}
+
+/** Any task of a group, for what they have in common. */
+static inline const km_task *km_group_task(const km_task_groups *work, size_t group) {
+  return km_row_task(work, work->groups[group].rows[0]);
 }
 
 /** Names a task in a message: "hebbian, N = 484, P = 61, seed 1". */

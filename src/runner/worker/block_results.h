@@ -1,4 +1,4 @@
-/** The results of a block while its trials are under way. These take the job's mutex to write. */
+/** The results of a block while its trials are under way. */
 #ifndef KM_RUNNER_WORKER_BLOCK_RESULTS_H
 #define KM_RUNNER_WORKER_BLOCK_RESULTS_H
 
@@ -11,26 +11,29 @@ typedef struct {
   km_trial_result *trials;
   int64_t *overlap_sums;
   float *overlaps; /**< Room for one trial's, if they are saved. */
-  size_t pending, running, fresh, unsaved;
-  double seconds;
+  size_t pending, running;
+  size_t fresh; /**< Since the block was last reported, as are the next two. */
+  double seconds, evaluations;
 } km_block_results;
 
-/** Reads back whatever an earlier run has finished of the block. Close it even after a failure. */
-km_status km_block_results_open(km_job *job, km_block block, km_block_results *results,
+/** Close it even after a failure. */
+km_status km_block_results_open(const km_job *job, km_block block, km_block_results *results,
                                 km_error *err);
+
+/** Reads whatever an earlier run has finished of the block into `trials` and `overlap_sums`. */
+km_status km_block_results_read_back(km_job *job, km_block_results *results, km_error *err);
+
 void km_block_results_close(km_block_results *results);
 
-/** Records the block's trial `index`. `arrays` has its row of each array that is saved for every
- *  trial, by km_array, and NULL for the others. */
-km_status km_block_results_add(km_job *job, km_block_results *results, size_t index,
-                               km_trial_result trial, const void *const arrays[KM_ARRAY_KINDS],
-                               km_error *err);
+/** Writes the block's trial `index` to the file's arrays. `arrays` has its row of each one that is
+ *  saved for every trial, by km_array, and NULL for the others. */
+km_status km_block_results_write_arrays(km_job *job, km_block_results *results, size_t index,
+                                        const void *const arrays[KM_ARRAY_KINDS], km_error *err);
 
-/** Stores the trials that have finished. */
-km_status km_block_results_save(km_job *job, km_block_results *results, km_error *err);
+/** Records that trial, whose arrays are written. */
+void km_block_results_add(km_block_results *results, size_t index, km_trial_result trial);
 
-/** Saves, reports and closes the block. `entry` holds what is known of the network. Of a block that
- *  is not finished only the time is reported. */
+/** Reports the block as it stands. `entry` holds what is known of the network. */
 km_status km_block_results_report(km_client *client, km_block_results *results,
                                   km_report_entry entry, km_error *err);
 

@@ -22,9 +22,9 @@ static km_status save_patterns(km_job *job, size_t network, const km_phases *pat
     if (!is_our_turn(grid, first / height)) continue;
     const size_t rows = km_min(height, patterns->count - first);
     for (size_t k = 0; k < rows; k++) patterns->read(patterns, first + k, 0, n, slab + k * n);
-    pthread_mutex_lock(&job->mutex);
+    km_job_begin_io(job);
     status = km_write_array(job->writer, KM_ARRAY_PATTERNS, network, first, rows, slab, err);
-    pthread_mutex_unlock(&job->mutex);
+    km_job_end_io(job);
   }
   free(slab);
   return grid->agree(grid, status, err);
@@ -41,9 +41,9 @@ static km_status save_weights(km_job *job, size_t network, const km_coupling *de
     const size_t rows = km_min(height, n - first);
     km_coupling_gather_rows(dense, first, rows, slab);
     if (status != KM_OK || !is_our_turn(grid, first / height)) continue;
-    pthread_mutex_lock(&job->mutex);
+    km_job_begin_io(job);
     status = km_write_array(job->writer, KM_ARRAY_WEIGHTS, network, first, rows, slab, err);
-    pthread_mutex_unlock(&job->mutex);
+    km_job_end_io(job);
   }
   free(slab);
   return grid->agree(grid, status, err);

@@ -1,237 +1,154 @@
-/* Blocks on one network stream through one engine, so its lanes stay full across blocks, tasks and
- * values of sigma, and run dry only when the network or the dynamics change. */
 #include "runner/worker/worker.h"
 
 #include "base/clock.h"
-#include "base/memory.h"
-#include "dynamics/stepper.h"
-#include "runner/network/trials.h"
-#include "runner/worker/block_results.h"
+#include "ranks/agree.h"
+#include "runner/worker/run_blocks.h"
 #include "runner/worker/save_network.h"
 
-#include <math.h>
-#include <stdlib.h>
-
-static const double save_interval = 5; /* Seconds for which a finished trial may go unstored. */
+#include <string.h>
 
 typedef struct {
   km_job *job;
   km_client client;
-  km_block blocks[KM_MOST_BLOCKS];
-  size_t block_count, next_block;
-  bool out_of_work;
-
-  km_network own;
-  size_t own_group;
-  km_trials trials;
-  km_report_entry about_network;
-
-  km_block_results *open_blocks; /* A trial id's `block` indexes these. */
-  size_t open_count, open_capacity;
-  size_t starting, next_trial; /* The block whose trials are being started; SIZE_MAX for none. */
-  bool pausing;
-  size_t running;
-  double ticked_at, saved_at;
-
-  km_status source_status; /* `next` cannot fail, so its failure waits here. */
-  km_error source_error;
+  km_block_source blocks;
+  size_t pool;
+  const km_team *team;
+  size_t group; /* The task group whose network it holds. */
 } worker;
-
-static const km_block *peek_block(worker *w) {
-  if (w->next_block == w->block_count && !w->out_of_work) {
-    w->block_count = km_client_fetch(&w->client, w->blocks);
-    w->next_block = 0;
-    w->out_of_work = w->block_count == 0;
-  }
-  return w->out_of_work ? NULL : &w->blocks[w->next_block];
-}
-
-static km_status open_block(worker *w, km_block block, km_error *err) {
-  size_t slot = 0;
-  while (slot < w->open_count && w->open_blocks[slot].task) slot++;
-  km_status status =
-      km_reserve(&w->open_blocks, &w->open_capacity, slot + 1, sizeof *w->open_blocks, err);
-  if (status != KM_OK) return status;
-  w->open_count = km_max(w->open_count, slot + 1);
-  km_block_results *results = &w->open_blocks[slot];
-  status = km_block_results_open(w->job, block, results, err);
-  if (status != KM_OK) {
-    km_block_results_close(results);
-    return status;
-  }
-  if (results->pending == 0)
-    return km_block_results_report(&w->client, results, w->about_network, err);
-  w->starting = slot;
-  w->next_trial = 0;
-  w->pausing = block.alone;
-  return KM_OK;
-}
-
-static void skip_finished_trials(worker *w) {
-  const km_block_results *results = &w->open_blocks[w->starting];
-  while (w->next_trial < results->block.count && !isnan(results->trials[w->next_trial].rho))
-    w->next_trial++;
-  if (w->next_trial == results->block.count) w->starting = SIZE_MAX;
-}
-
-static bool next(void *context, km_trial_id *trial) {
-  worker *w = context;
-  while (w->starting == SIZE_MAX) {
-    const km_block *block = w->pausing ? NULL : peek_block(w);
-    if (!block || !km_trials_can_run(&w->trials, km_row_task(&w->job->work, block->row)))
-      return false;
-    w->next_block++;
-    w->source_status = open_block(w, *block, &w->source_error);
-    if (w->source_status != KM_OK) return false;
-    if (w->starting != SIZE_MAX) skip_finished_trials(w);
-  }
-  const km_block_results *results = &w->open_blocks[w->starting];
-  const km_cue cue = km_task_cue(results->task, results->block.first + w->next_trial);
-  *trial = (km_trial_id){w->starting, w->next_trial++, km_cue_lane_key(&cue)};
-  skip_finished_trials(w);
-  return true;
-}
-
-static void start(void *context, km_trial_id trial, double *phases) {
-  worker *w = context;
-  km_block_results *results = &w->open_blocks[trial.block];
-  km_trials_start(&w->trials, results->task, results->block.first + trial.index, phases);
-  results->running++;
-  w->running++;
-}
-
-/* Shares the time since the last call among the trials that are under way. */
-static void charge_time(worker *w) {
-  const double now = km_now(), each = (now - w->ticked_at) / (double)km_max(w->running, 1);
-  for (size_t k = 0; k < w->open_count; k++)
-    w->open_blocks[k].seconds += each * (double)w->open_blocks[k].running;
-  w->ticked_at = now;
-}
-
-static double observe(void *context, km_trial_id trial, const double *phases) {
-  worker *w = context;
-  const km_block_results *results = &w->open_blocks[trial.block];
-  return km_trials_overlap(&w->trials, results->task, results->block.first + trial.index, phases);
-}
-
-static km_status finish(void *context, km_trial_id trial, const km_trial_end *end, km_error *err) {
-  worker *w = context;
-  km_block_results *results = &w->open_blocks[trial.block];
-  const unsigned save = w->job->study->save;
-  const void *arrays[KM_ARRAY_KINDS] = {[KM_ARRAY_TRIAL_OVERLAPS] = results->overlaps};
-  if (results->overlaps) km_trials_overlaps(&w->trials, end->phases, results->overlaps);
-  if (save & KM_SAVE_TRAJECTORIES) arrays[KM_ARRAY_TRAJECTORIES] = end->trajectory;
-  if (save & KM_SAVE_STATES) {
-    km_trials_start(&w->trials, results->task, results->block.first + trial.index,
-                    w->trials.initial);
-    arrays[KM_ARRAY_INITIAL] = w->trials.initial;
-    arrays[KM_ARRAY_FINAL] = end->phases;
-  }
-  const km_status status =
-      km_block_results_add(w->job, results, trial.index, km_trial_result_of(end), arrays, err);
-  charge_time(w);
-  results->running--;
-  w->running--;
-  if (status != KM_OK || results->pending > 0) return status;
-  return km_block_results_report(&w->client, results, w->about_network, err);
-}
-
-static km_status tick(void *context, km_error *err) {
-  worker *w = context;
-  if (km_client_poll(&w->client)) return km_fail(err, KM_STOPPED, "stopped");
-  if (w->client.polled_at < w->saved_at + save_interval) return KM_OK;
-  w->saved_at = w->client.polled_at;
-  km_status status = KM_OK;
-  for (size_t k = 0; k < w->open_count && status == KM_OK; k++)
-    status = km_block_results_save(w->job, &w->open_blocks[k], err);
-  return status;
-}
 
 static bool should_stop(void *context) { return km_client_poll(&((worker *)context)->client); }
 
-/* Every rank that builds a network saves it, with the same bytes. So whichever of them stores a
- * trial first, the arrays are whole by then. */
+/* Ranks that share a small network each build and save it, with the same bytes. So whichever of
+ * them finishes a trial first, the arrays are whole by then. */
 static km_status save_network(void *context, const km_phases *patterns, const km_coupling *coupling,
                               km_error *err) {
   worker *w = context;
-  const size_t network = km_row_task(&w->job->work, w->blocks[w->next_block].row)->network;
-  return km_save_network(w->job, network, patterns, coupling, err);
+  return km_save_network(w->job, km_group_task(&w->job->work, w->group)->network, patterns,
+                         coupling, err);
 }
 
-static km_status build_own(worker *w, const km_block *block, km_error *err) {
-  if (w->own_group == block->group) return KM_OK;
-  const km_task_groups *work = &w->job->work;
-  km_network_request request = km_network_request_of(work, &work->groups[block->group]);
-  request.mutex = &w->job->mutex;
-  request.should_stop = should_stop;
-  request.inspect = block->stored ? NULL : save_network;
-  request.context = w;
-  km_network_destroy(&w->own);
+static km_network_request request_for(worker *w, bool is_stored) {
+  const km_job *job = w->job;
+  const km_task *task = km_group_task(&job->work, w->group);
+  const bool is_distributed = w->team->size > 1 || task->builder == KM_BUILDER_DISTRIBUTED;
+  km_network_request request = {.task = task,
+                                .save = job->study->save,
+                                .team = is_distributed ? w->team : NULL,
+                                .parts = job->schedule.placements[w->group].parts,
+                                .should_stop = should_stop,
+                                .inspect = is_stored ? NULL : save_network,
+                                .context = w};
+  memcpy(request.precisions, job->work.groups[w->group].precisions, sizeof request.precisions);
+  return request;
+}
+
+static km_report_entry describe(const km_network_request *request, const km_learn_report *report,
+                                double seconds) {
+  const bool is_split = request->parts > 1 || request->task->layout == KM_LAYOUT_SPLIT;
+  return (km_report_entry){
+      .network = {.rank = report->rank,
+                  .sweeps = report->sweeps,
+                  .converged = report->converged,
+                  .residual = report->residual,
+                  .builder = request->team ? KM_BUILDER_DISTRIBUTED : KM_BUILDER_LOCAL,
+                  .layout = is_split ? KM_LAYOUT_SPLIT : KM_LAYOUT_COPIED,
+                  .team_ranks = request->team ? request->team->size : 1},
+      .build_seconds = seconds,
+      .unlearnable_rows = report->unlearnable_rows};
+}
+
+/* Collective over the team. Its first block names the network; false if there is none. */
+static bool find_network(worker *w, km_block *first) {
+  if (w->team->size == 1) {
+    const km_block *block = km_block_source_peek(&w->blocks);
+    if (block) *first = *block;
+    return block != NULL;
+  }
+  km_block reply[KM_MOST_BLOCKS];
+  const km_request request = {.want = KM_WANTS_NETWORK, .pool = w->pool};
+  km_client_wait_for(&w->client, w->team->all);
+  *first = (km_block){.group = SIZE_MAX};
+  if (w->team->rank == 0 && km_client_fetch(&w->client, request, reply) > 0) *first = reply[0];
+  MPI_Bcast(first, sizeof *first, MPI_BYTE, 0, w->team->all);
+  return first->group != SIZE_MAX;
+}
+
+static void start_asking(worker *w, MPI_Comm parts) {
+  w->blocks = (km_block_source){&w->client, {KM_WANTS_TRIALS, w->pool, w->group}, .parts = parts};
+}
+
+/* Collective over the team, whose ranks all get the same status. */
+static km_status run_network(worker *w, km_block first) {
+  km_error err;
+  w->group = first.group;
   /* What is finished must not wait for a long build. */
-  if (work->groups[block->group].build_cost > 0.02) km_client_flush(&w->client);
-  w->own_group = block->group;
-  return km_network_create(&request, &w->own, err);
-}
-
-static km_status set_up(worker *w, const km_block *block, const km_network *shared, km_error *err) {
-  const km_task *task = km_row_task(&w->job->work, block->row);
-  if (km_trials_can_run(&w->trials, task)) return KM_OK;
-  km_trials_close(&w->trials);
-  const km_status status = shared ? KM_OK : build_own(w, block, err);
-  if (status != KM_OK) return status;
-  const km_network *network = shared ? shared : &w->own;
-  const km_learn_report *report = &network->report;
-  const km_coupling_shape *shape = &network->packed[km_working_precision(&task->dynamics)].shape;
-  w->about_network =
-      (km_report_entry){.network = {report->rank, report->sweeps, report->converged,
-                                    report->residual, w->job->work.groups[block->group].builder,
-                                    km_kernel_resolve(task->kernel, shape)},
-                        .unlearnable_rows = report->unlearnable_rows,
-                        .safer_steps = km_safer_steps_per_cycle(&task->dynamics, shape)};
-  return km_trials_open(network, task, &w->trials, err);
-}
-
-static km_status run_blocks(worker *w, const km_network *shared, km_error *err) {
-  km_trial_source source = {next, start, finish, tick, w, observe, 0};
-  for (const km_block *block; (block = peek_block(w));) {
-    km_status status = tick(w, err);
-    if (status == KM_OK) status = set_up(w, block, shared, err);
-    if (status != KM_OK) return status;
-    if (w->job->study->save & KM_SAVE_TRAJECTORIES)
-      source.samples = (size_t)w->trials.task->samples;
-    w->pausing = false;
-    w->ticked_at = km_now();
-    status = km_engine_run(w->trials.engine, &source, err);
-    if (status == KM_ERR_NUMERIC) km_error_prefix(err, "%s", km_name_network(w->trials.task).text);
-    if (status != KM_OK) return status;
-    if (w->source_status != KM_OK)
-      return km_fail(err, w->source_status, "%s", w->source_error.message);
+  if (w->job->work.groups[w->group].build_cost > 0.02) km_client_flush(&w->client);
+  const km_network_request request = request_for(w, first.stored);
+  const double began = km_now();
+  km_network network;
+  km_status status = km_network_create(&request, &network, &err);
+  if (status == KM_OK) {
+    if (w->team->size > 1) start_asking(w, request.parts > 1 ? network.split.own : MPI_COMM_NULL);
+    status = km_run_blocks(&w->blocks, w->group, &network,
+                           describe(&request, &network.report, km_now() - began), &err);
   }
-  return KM_OK;
-}
-
-/* After a stop or a failure, what has finished is still worth keeping. */
-static km_status report_unfinished(worker *w, km_status status, km_error *err) {
-  charge_time(w);
-  for (size_t k = 0; k < w->open_count; k++) {
-    if (!w->open_blocks[k].task) continue;
-    km_error cause;
-    const km_status saved =
-        km_block_results_report(&w->client, &w->open_blocks[k], w->about_network, &cause);
-    if (saved != KM_OK && status == KM_STOPPED) status = km_fail(err, saved, "%s", cause.message);
+  km_client_halt_all(&w->client, status, &err);
+  if (w->team->size > 1) {
+    km_client_wait_for(&w->client, w->team->all);
+    status = km_agree(w->team->all, status, &err);
   }
+  km_network_destroy(&network);
   return status;
 }
 
-void km_work(km_job *job, km_dispatcher *dispatcher, const km_network *shared) {
-  worker w = {.job = job,
-              .client = {.job = job, .dispatcher = dispatcher},
-              .own_group = SIZE_MAX,
-              .starting = SIZE_MAX};
-  km_error err;
-  const km_status status = report_unfinished(&w, run_blocks(&w, shared, &err), &err);
-  km_client_close(&w.client, status, &err);
-  km_trials_close(&w.trials);
-  km_network_destroy(&w.own);
-  free(w.open_blocks);
+/* After a stop or a failure the dispatcher has no network for anyone, so a team that has not yet
+ * heard of it still leaves its pool as one. */
+static void work_in_pool(worker *w, size_t pool, const km_team *team) {
+  w->pool = pool;
+  w->team = team;
+  const int level = team->size > 1 ? MPI_THREAD_MULTIPLE : MPI_THREAD_SERIALIZED;
+  if (w->client.dispatcher && w->job->thread_level >= level)
+    km_dispatcher_start_thread(w->client.dispatcher);
+  start_asking(w, MPI_COMM_NULL);
+  km_block first;
+  while (find_network(w, &first) && run_network(w, first) == KM_OK) continue;
+  km_client_drop_reply(&w->client);
+}
+
+/* Collective over all ranks. Returns this rank's pool among those that lie side by side, and opens
+ * its team there; or SIZE_MAX. */
+static size_t open_smaller_team(const km_job *job, km_team *team) {
+  size_t own = SIZE_MAX;
+  int first_rank = MPI_UNDEFINED;
+  for (size_t k = 0; k + 1 < job->schedule.pool_count; k++) {
+    const km_pool *pool = &job->schedule.pools[k];
+    if (pool->team_ranks == job->team.size || !km_pool_has_rank(pool, job->team.rank)) continue;
+    own = k;
+    first_rank = job->team.rank - (job->team.rank - pool->first_rank) % pool->team_ranks;
+  }
+  MPI_Comm comm;
+  MPI_Comm_split(job->team.all, first_rank, job->team.rank, &comm);
+  if (comm == MPI_COMM_NULL) return own;
+  km_team_open(comm, team);
+  MPI_Comm_free(&comm);
+  return own;
+}
+
+km_status km_work(km_job *job, km_dispatcher *dispatcher, km_error *err) {
+  worker w = {.job = job, .client = {.job = job, .dispatcher = dispatcher}};
+  km_team all, smaller, alone;
+  km_team_open(job->team.all, &all);
+  km_team_open(MPI_COMM_SELF, &alone);
+  const size_t own = open_smaller_team(job, &smaller), last = job->schedule.pool_count - 1;
+
+  if (last > 0 && job->schedule.pools[0].team_ranks == all.size) work_in_pool(&w, 0, &all);
+  if (own != SIZE_MAX) work_in_pool(&w, own, &smaller);
+  work_in_pool(&w, last, &alone);
+  km_client_close(&w.client);
+  const km_status status = dispatcher ? km_dispatcher_finish(dispatcher, err) : KM_OK;
+
+  if (own != SIZE_MAX) km_team_close(&smaller);
+  km_team_close(&alone);
+  km_team_close(&all);
+  return km_agree(job->team.all, status, err);
 }

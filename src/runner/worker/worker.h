@@ -1,13 +1,12 @@
-/** What every rank does in a round: fetch blocks, build their networks, run and store the trials.
- */
+/** What every rank does in a run: with each of its teams in turn, take networks, build them and
+ *  run their trials. */
 #ifndef KM_RUNNER_WORKER_WORKER_H
 #define KM_RUNNER_WORKER_WORKER_H
 
 #include "runner/dispatch/dispatcher.h"
-#include "runner/network/network.h"
 
-/** `dispatcher` is rank 0's, and NULL elsewhere. `shared` is the round's one network, if all ranks
- *  have built it together, or else NULL. A failure goes to the dispatcher. */
-void km_work(km_job *job, km_dispatcher *dispatcher, const km_network *shared);
+/** Collective. `dispatcher` is rank 0's, and NULL elsewhere. Finishes it, and gives every rank its
+ *  status. */
+km_status km_work(km_job *job, km_dispatcher *dispatcher, km_error *err);
 
 #endif

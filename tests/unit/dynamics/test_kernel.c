@@ -27,7 +27,7 @@ static void check_kernel(const problem *p, int choice, int precision) {
   const km_batch batch = {
       pack(&p->coupling, precision == KM_SINGLE ? sizeof(float) : sizeof(double)),
       p->equation.second_harmonic, choice == KM_KERNEL_BLAS,
-      km_test_allocate(kernel->memory_size(&p->coupling.shape), 1)};
+      km_test_allocate(kernel->memory_size(&p->coupling.shape), 1), NULL};
   kernel->prepare(&batch, p->equation.frequencies);
   for (size_t lane = 0; lane < lanes; lane++)
     kernel->load(&batch, lane, p->states.phases + lane % STATES * n);

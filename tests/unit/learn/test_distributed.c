@@ -36,7 +36,9 @@ static table numbers_of(const km_coupling *coupling) {
 
 static void compare_on(MPI_Comm comm, sample s, km_learn_settings settings) {
   km_distributed_grid grid;
-  km_distributed_open(comm, km_learn_by_rows(&settings), &grid);
+  km_team team;
+  km_team_open(comm, &team);
+  km_distributed_open(&team, km_grid_shape_for(team.size, s.n, km_learn_by_rows(&settings)), &grid);
   km_learn_report got, wanted;
   km_coupling spread = learn_on(&grid.grid, s, settings, &got);
   km_coupling local = learn_on(&km_local_grid, s, settings, &wanted);
@@ -54,6 +56,7 @@ static void compare_on(MPI_Comm comm, sample s, km_learn_settings settings) {
   km_coupling_destroy(&spread);
   km_coupling_destroy(&local);
   km_distributed_close(&grid);
+  km_team_close(&team);
 }
 
 static void compare(sample s, km_learn_settings settings) {
@@ -158,7 +161,9 @@ static bool on_last_rank(void *context) {
 static void one_rank_stops_them_all(void) {
   join_world();
   km_distributed_grid grid;
-  km_distributed_open(MPI_COMM_WORLD, true, &grid);
+  km_team team;
+  km_team_open(MPI_COMM_WORLD, &team);
+  km_distributed_open(&team, km_grid_shape_for(ranks, 20, true), &grid);
   const km_learn_settings settings = rule_named("diederich-opper-2");
   const km_phases patterns = km_phases_of_array(random_sample(5, 20, 8).phases, 5, 20);
   const km_learning_problem problem = {&settings, &patterns, &grid.grid, on_last_rank, NULL};
@@ -166,9 +171,19 @@ static void one_rank_stops_them_all(void) {
   km_learn_report report;
   ASSERT_FAILS(km_learn(&problem, &coupling, &report, &km_test_error), KM_STOPPED, "stopped");
   km_distributed_close(&grid);
+  km_team_close(&team);
 }
 
-KM_SUITE(KM_TEST(every_rule_matches_the_local_one), KM_TEST(every_route_to_the_projector_matches),
+static void rules_that_go_by_rows_give_every_rank_its_share(void) {
+  for (int draw = 0; draw < 200; draw++) {
+    const size_t size = km_test_between(2, 1024), n = size * km_test_between(1, 128);
+    const km_grid_shape shape = km_grid_shape_for((int)size, n, true);
+    CU_ASSERT_EQUAL(km_cyclic_share((km_cyclic){shape.block, size, size - 1}, n), n / size);
+  }
+}
+
+KM_SUITE(KM_TEST(rules_that_go_by_rows_give_every_rank_its_share),
+         KM_TEST(every_rule_matches_the_local_one), KM_TEST(every_route_to_the_projector_matches),
          KM_TEST(every_variant_of_rule_2_matches),
          KM_TEST(quantised_and_higher_order_networks_match),
          KM_TEST(groups_of_ranks_learn_side_by_side), KM_TEST(all_ranks_hear_of_the_lowest_failure),

@@ -103,7 +103,8 @@ static km_trial_result run_trial(km_writer *writer, unsigned save, const km_task
                                  .evaluations = 10 + (int64_t)(place.index % trials),
                                  .rho_half = 0.5,
                                  .energy = -0.25};
-  ASSERT_OK(km_write_trials(writer, place.trial_start + place.index, 1, &trial, &km_test_error));
+  ASSERT_OK(km_write_trials(km_writer_columns(writer), place.trial_start + place.index, 1, &trial,
+                            &km_test_error));
   return trial;
 }
 
@@ -123,20 +124,21 @@ static void average_overlaps(km_writer *writer, const km_task *task, trial_place
 /* Each trial takes one second. */
 static size_t run_task(km_writer *writer, const km_study *study, const km_task *task,
                        trial_place place, size_t budget) {
-  static double means[MAX_CELLS];
   static km_trial_result trials[MAX_CELLS];
   const size_t count = km_task_trial_count(task);
-  km_task_record record = {
-      .trials = trials,
-      .network = {task->patterns.count, 7, true, 0.25, KM_BUILDER_LOCAL, KM_KERNEL_AVX2}};
+  km_task_record record = {.trials = trials,
+                           .network = {task->patterns.count, 7, true, 0.25, KM_BUILDER_LOCAL,
+                                       KM_KERNEL_AVX2, KM_LAYOUT_COPIED, 1}};
   REQUIRE(count <= MAX_CELLS);
   ASSERT_OK(km_read_trials(writer, place.trial_start, count, trials, &km_test_error));
-  ASSERT_OK(km_read_seconds(writer, place.row, &record.seconds, &km_test_error));
+  ASSERT_OK(km_read_seconds(km_writer_columns(writer), place.row, &record.seconds, &km_test_error));
   size_t ran = 0;
   for (size_t i = 0; i < count; i++) {
     if (isnan(trials[i].rho)) {
       if (ran == budget) {
-        ASSERT_OK(km_write_seconds(writer, place.row, record.seconds, &km_test_error));
+        km_task_row row = km_task_row_pending();
+        row.cells[KM_OUTPUT_SECONDS] = record.seconds;
+        ASSERT_OK(km_write_task(km_writer_columns(writer), place.row, &row, &km_test_error));
         return ran;
       }
       if (i == 0) write_network(writer, study, task);
@@ -147,17 +149,23 @@ static size_t run_task(km_writer *writer, const km_study *study, const km_task *
     }
   }
   if (study->save & KM_SAVE_OVERLAPS) {
+    const size_t cells = (size_t)(task->targets * task->patterns.count);
+    double *means = km_allocate(cells, sizeof *means, &km_test_error);
+    REQUIRE(means);
     average_overlaps(writer, task, place, means);
-    record.overlaps = means;
+    ASSERT_OK(
+        km_write_overlap_means(km_writer_columns(writer), place.row, means, cells, &km_test_error));
   }
-  ASSERT_OK(km_writer_finish_task(writer, place.row, task, &record, &km_test_error));
+  km_task_row row;
+  ASSERT_OK(km_task_row_of(task, &record, &row, &km_test_error));
+  ASSERT_OK(km_write_task(km_writer_columns(writer), place.row, &row, &km_test_error));
   return ran;
 }
 
 size_t job_run(const job *work, const char *path, size_t budget) {
   start_mpi();
   km_writer *writer;
-  ASSERT_OK(km_writer_open(MPI_COMM_WORLD, path, &writer, &km_test_error));
+  ASSERT_OK(km_writer_open(MPI_COMM_WORLD, path, work->study->save, &writer, &km_test_error));
   size_t ran = 0;
   for (trial_place place = {0}; place.row < work->selection.row_count && ran < budget;
        place.row++) {
@@ -166,7 +174,6 @@ size_t job_run(const job *work, const char *path, size_t budget) {
       ran += run_task(writer, work->study, task, place, budget - ran);
     place.trial_start += km_task_trial_count(task);
   }
-  ASSERT_OK(km_write_summaries(writer, &km_test_error));
   ASSERT_OK(km_writer_close(writer, &km_test_error));
   return ran;
 }

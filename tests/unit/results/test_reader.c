@@ -1,3 +1,4 @@
+#include "base/clock.h"
 #include "fixture.h"
 
 #include <fcntl.h>
@@ -25,9 +26,9 @@ static void the_export_has_the_finished_rows_exactly(void) {
       export_of("a.h5"),
       "task,rule,N,P,C,sigma,seed,dynamics.cycles,R,R_sem,retrieved,evaluations,seconds,rank,"
       "sweeps,converged,residual,builder,kernel,done,network,trial_start,trial_count,"
-      "R_half,energy,transient\n"
+      "R_half,energy,transient,team_ranks,layout\n"
       "0,pseudoinverse,3,1,0.3333333333333333,0.1,9223372036854775807,2,0.30000000000000004,NaN,0,"
-      "10,1,1,7,1,0.25,local,avx2,1,0,0,1,0.5,-0.25,0\n");
+      "10,1,1,7,1,0.25,local,avx2,1,0,0,1,0.5,-0.25,0,1,copied\n");
 }
 
 static void text_is_quoted_and_never_a_formula(void) {
@@ -74,11 +75,13 @@ static void a_file_in_use_can_be_read(void) {
   enter_new_folder();
   run_study(STUDY, "a.h5", 6);
   km_writer *writer;
-  ASSERT_OK(km_writer_open(MPI_COMM_WORLD, "a.h5", &writer, &km_test_error));
-  ASSERT_OK(km_write_trials(writer, 6, 1, &(km_trial_result){.rho = 1}, &km_test_error));
+  ASSERT_OK(km_writer_open(MPI_COMM_WORLD, "a.h5", 0, &writer, &km_test_error));
+  ASSERT_OK(km_write_trials(km_writer_columns(writer), 6, 1, &(km_trial_result){.rho = 1},
+                            &km_test_error));
   const int holder = open("a.h5", O_RDWR);
   REQUIRE(holder >= 0 && flock(holder, LOCK_EX | LOCK_NB) == 0); /* The lock that HDF5 takes. */
-  CU_ASSERT_EQUAL(status_of("a.h5").trials_done, 7);
+  for (const double since = km_now(); status_of("a.h5").trials_done < 7; km_nap(since))
+    REQUIRE(km_now() < since + 60);
   CU_ASSERT_EQUAL(count_lines(export_of("a.h5")), 2);
   close(holder);
   ASSERT_OK(km_writer_close(writer, &km_test_error));

@@ -1,8 +1,13 @@
 #include "fixture.h"
 
+#include "results/row_batch.h"
+
+#include <fcntl.h>
 #include <hdf5_hl.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #define STUDY "N: 5\nP: 2\nsigma: [0.5, 1, 1.5]\ntrials: 3\n"
 
@@ -11,7 +16,7 @@ static km_writer *open_writer(const char *yaml) {
   start_mpi();
   ASSERT_OK(prepare_study(yaml, "a.h5"));
   km_writer *writer;
-  ASSERT_OK(km_writer_open(MPI_COMM_WORLD, "a.h5", &writer, &km_test_error));
+  ASSERT_OK(km_writer_open(MPI_COMM_WORLD, "a.h5", 0, &writer, &km_test_error));
   return writer;
 }
 
@@ -72,52 +77,85 @@ static void pictures_keep_their_shape(void) {
 
 static void rows_finish_in_any_order_and_none_is_lost_on_closing(void) {
   km_writer *writer = open_writer(STUDY);
-  const km_task task = {.targets = 1, .trials = 1};
-  const km_trial_result trials[] = {{.rho = 0.1}, {.rho = 0.2}, {.rho = 0.3}};
-  ASSERT_OK(km_writer_finish_task(writer, 2, &task, &(km_task_record){.trials = &trials[2]},
-                                  &km_test_error));
-  ASSERT_OK(km_writer_finish_task(writer, 0, &task, &(km_task_record){.trials = &trials[0]},
-                                  &km_test_error));
-  CU_ASSERT_EQUAL(read_number("a.h5", "tasks/done", 0), 0);
-  ASSERT_OK(km_write_summaries(writer, &km_test_error));
-  for (size_t row = 0; row < 3; row++)
-    CU_ASSERT_EQUAL(read_number("a.h5", "tasks/done", row), row != 1);
-  ASSERT_OK(km_writer_finish_task(writer, 1, &task, &(km_task_record){.trials = &trials[1]},
-                                  &km_test_error));
+  km_task_row row = km_task_row_pending();
+  ASSERT_OK(km_write_task(km_writer_columns(writer), 0, &row, &km_test_error));
+  row.cells[KM_OUTPUT_DONE] = 1;
+  row.cells[KM_OUTPUT_R] = 0.3;
+  ASSERT_OK(km_write_task(km_writer_columns(writer), 2, &row, &km_test_error));
+  row.cells[KM_OUTPUT_R] = 0.1;
+  ASSERT_OK(km_write_task(km_writer_columns(writer), 0, &row, &km_test_error));
   ASSERT_OK(km_writer_close(writer, &km_test_error));
-  for (size_t row = 0; row < 3; row++)
-    CU_ASSERT_EQUAL(read_number("a.h5", "tasks/R", row), trials[row].rho);
+  for (size_t k = 0; k < 3; k++) CU_ASSERT_EQUAL(read_number("a.h5", "tasks/done", k), k != 1);
+  CU_ASSERT(read_number("a.h5", "tasks/R", 0) == 0.1 && read_number("a.h5", "tasks/R", 2) == 0.3);
+  CU_ASSERT(isnan(read_number("a.h5", "tasks/R", 1)));
+}
+
+/* Two columns with a gap between them, which is another rank's unless the file is exclusive. */
+static void a_batch_changes_its_own_cells_and_nothing_else(void) {
+  enter_new_folder();
+  for (int draw = 0; draw < 20; draw++) {
+    const size_t rows = (size_t)1 << km_test_between(3, 21), gap = km_test_between(0, 3000);
+    const size_t cells = 2 * rows + gap;
+    double *expected = calloc(cells, sizeof(double)), *found = calloc(cells, sizeof(double));
+    REQUIRE(expected && found);
+    for (size_t k = 0; k < cells; k++) expected[k] = -(double)k;
+    const km_raw_file file = {open("raw", O_RDWR | O_CREAT | O_TRUNC, 0600), "raw", draw % 2};
+    ASSERT_OK(km_raw_write(&file, 0, expected, cells * sizeof(double), &km_test_error));
+    km_column_set set = {0};
+    km_column_set_add(&set, (km_raw_column){KM_CELL_FLOAT64, KM_CELL_FLOAT64, 8, 8 * (rows + gap)});
+    km_column_set_add(&set, (km_raw_column){KM_CELL_FLOAT64, KM_CELL_FLOAT64, 0, 0});
+    km_row_batch batch = {0};
+    for (int run = 0; run < 30; run++) {
+      const size_t first = 4 * km_test_between(0, rows / 4 - 1);
+      double *records = malloc(8 * sizeof *records);
+      REQUIRE(records);
+      for (size_t k = 0; k < 8; k++)
+        expected[first + k / 2 + k % 2 * (rows + gap)] = records[k] = km_test_uniform();
+      ASSERT_OK(km_row_batch_add(&batch, first, 4, records, &km_test_error));
+    }
+    ASSERT_OK(km_row_batch_store(&batch, 2 * sizeof(double), &set, &file, &km_test_error));
+    ASSERT_OK(km_raw_read(&file, 0, found, cells * sizeof(double), &km_test_error));
+    size_t wrong = 0;
+    for (size_t k = 0; k < cells; k++) wrong += found[k] != expected[k];
+    CU_ASSERT_EQUAL(wrong, 0);
+    km_row_batch_clear(&batch);
+    close(file.descriptor);
+    free(expected);
+    free(found);
+  }
 }
 
 static void a_half_written_trial_is_read_as_not_run(void) {
   km_writer *writer = open_writer(STUDY);
   km_trial_result trials[] = {{.rho = 0.5, .evaluations = 40}, {.rho = NAN, .evaluations = 50}};
-  ASSERT_OK(km_write_trials(writer, 8, 2, trials, &km_test_error));
+  ASSERT_OK(km_write_trials(km_writer_columns(writer), 8, 2, trials, &km_test_error));
+  ASSERT_OK(km_writer_close(writer, &km_test_error));
+  ASSERT_OK(km_writer_open(MPI_COMM_WORLD, "a.h5", 0, &writer, &km_test_error));
   double seconds;
   ASSERT_OK(km_read_trials(writer, 8, 2, trials, &km_test_error));
-  ASSERT_OK(km_read_seconds(writer, 1, &seconds, &km_test_error));
+  ASSERT_OK(km_read_seconds(km_writer_columns(writer), 1, &seconds, &km_test_error));
   CU_ASSERT(trials[0].rho == 0.5 && trials[0].evaluations == 40);
   CU_ASSERT(isnan(trials[1].rho) && isnan(trials[1].energy) && trials[1].evaluations == 0);
   CU_ASSERT_EQUAL(seconds, 0);
   ASSERT_OK(km_writer_close(writer, &km_test_error));
 }
 
-static void no_trial_counts_after_a_failed_write(void) {
+static void no_array_is_written_after_a_failed_write(void) {
   km_writer *writer = open_writer(STUDY SAVE_ALL);
   const double phases[5] = {0};
   ASSERT_FAILS(km_write_array(writer, KM_ARRAY_INITIAL, 0, 6, 1, phases, &km_test_error), KM_ERR_IO,
                "/states/0/initial has 6 rows");
-  ASSERT_FAILS(km_write_trials(writer, 0, 1, &(km_trial_result){0}, &km_test_error), KM_ERR_IO,
+  ASSERT_FAILS(km_write_array(writer, KM_ARRAY_FINAL, 0, 0, 1, phases, &km_test_error), KM_ERR_IO,
                "/states/0/initial");
   ASSERT_FAILS(km_writer_close(writer, &km_test_error), KM_ERR_IO, "/states/0/initial");
-  CU_ASSERT(isnan(read_number("a.h5", "trials/rho", 0)));
+  CU_ASSERT(isnan(read_number("a.h5", "states/0/final", 0)));
 }
 
 static void a_missing_file_is_named(void) {
   enter_new_folder();
   start_mpi();
   km_writer *writer;
-  ASSERT_FAILS(km_writer_open(MPI_COMM_WORLD, "a.h5", &writer, &km_test_error), KM_ERR_IO,
+  ASSERT_FAILS(km_writer_open(MPI_COMM_WORLD, "a.h5", 0, &writer, &km_test_error), KM_ERR_IO,
                "cannot write a.h5: No such file");
   CU_ASSERT_PTR_NULL(writer);
 }
@@ -136,5 +174,6 @@ KM_SUITE(KM_TEST(a_new_file_holds_nan_and_no_results), KM_TEST(every_value_lands
          KM_TEST(states_follow_the_precision), KM_TEST(pictures_keep_their_shape),
          KM_TEST(rows_finish_in_any_order_and_none_is_lost_on_closing),
          KM_TEST(a_half_written_trial_is_read_as_not_run),
-         KM_TEST(no_trial_counts_after_a_failed_write), KM_TEST(a_missing_file_is_named),
+         KM_TEST(no_array_is_written_after_a_failed_write),
+         KM_TEST(a_batch_changes_its_own_cells_and_nothing_else), KM_TEST(a_missing_file_is_named),
          KM_TEST(paths_may_be_long_new_and_odd))

@@ -34,8 +34,8 @@ static double imbalance(const char *text, size_t shards) {
     for (size_t k = 0; k < count; k++) {
       const km_task *task = &study->tasks[tasks[k]];
       if (k == 0 || task->network != study->tasks[tasks[k - 1]].network)
-        cost += km_build_cost(task);
-      cost += km_trial_cost(task) * (double)km_task_trial_count(task);
+        cost += km_build_cost(task, 0);
+      cost += km_trial_cost(task, 0) * (double)km_task_trial_count(task);
     }
     least = fmin(least, cost);
     most = fmax(most, cost);

@@ -1,0 +1,216 @@
+#include "results/column_writer.h"
+
+#include "base/memory.h"
+#include "results/format/arrays.h"
+#include "results/format/task_table.h"
+#include "results/format/trial_table.h"
+#include "results/row_batch.h"
+
+#include <math.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+static const long batch_nanoseconds = 200000000;
+
+typedef struct {
+  km_row_batch trials, overlaps, tasks;
+} batch;
+
+struct km_column_writer {
+  km_raw_file file;
+  /* Each table has its values, and then the column that marks a row as finished. */
+  km_column_set trials[2], tasks[2];
+  size_t seconds_at, *overlaps_at; /* Offsets in the file; the latter for each task. */
+
+  pthread_t thread;
+  pthread_mutex_t mutex; /* For all below. */
+  pthread_cond_t wake;
+  batch queued;
+  bool closing;
+  km_status status;
+  km_error error;
+};
+
+static size_t offset_of(const km_dataset *dataset) {
+  const haddr_t offset = dataset->id > 0 ? H5Dget_offset(dataset->id) : HADDR_UNDEF;
+  if (offset == HADDR_UNDEF && dataset->rows > 0) km_h5_reject(dataset->file, dataset->name);
+  return offset;
+}
+
+/* Bytes are written in place, so the file must hold them just as this machine does. */
+static void add_column(km_column_set *set, const km_dataset *dataset, km_raw_column column) {
+  if (!km_h5_ok(dataset->file)) return;
+  const hid_t type = H5Dget_type(dataset->id);
+  if (H5Tequal(type, km_h5_type(dataset->file, column.cell)) <= 0)
+    km_h5_reject(dataset->file, dataset->name);
+  H5Tclose(type);
+  column.file_offset = offset_of(dataset);
+  km_column_set_add(set, column);
+}
+
+static void find_columns(km_column_writer *writer, km_h5_file *file, unsigned save) {
+  km_task_table tasks;
+  km_trial_table trials;
+  km_task_table_open(file, &tasks);
+  km_trial_table_open(file, &trials);
+  for (size_t k = 0; k < km_output_count && km_h5_ok(file); k++) {
+    const km_output *output = &km_outputs[k];
+    if (!tasks.columns[k].file || (output->trial_label && !trials.columns[k].file)) {
+      km_h5_reject(file, output->name);
+      break;
+    }
+    add_column(&writer->tasks[k == KM_OUTPUT_DONE], &tasks.columns[k],
+               (km_raw_column){output->cell, KM_CELL_FLOAT64, k * sizeof(double), 0});
+    if (output->trial_label)
+      add_column(
+          &writer->trials[k == KM_OUTPUT_R], &trials.columns[k],
+          (km_raw_column){output->member.cell, output->member.cell, output->member.offset, 0});
+  }
+  writer->seconds_at = offset_of(&tasks.columns[KM_OUTPUT_SECONDS]);
+
+  const size_t rows = save & KM_SAVE_OVERLAPS ? tasks.columns[0].rows : 0;
+  writer->overlaps_at = km_h5_allocate(file, rows, sizeof *writer->overlaps_at);
+  for (size_t row = 0; row < rows && km_h5_ok(file); row++) {
+    km_dataset means = km_array_open(file, KM_ARRAY_OVERLAPS, row);
+    writer->overlaps_at[row] = offset_of(&means);
+    km_dataset_close(&means);
+  }
+  km_task_table_close(&tasks);
+  km_trial_table_close(&trials);
+}
+
+static km_status store(const km_column_writer *writer, batch *b, km_error *err) {
+  km_status status = KM_OK;
+  for (size_t k = 0; k < 2 && status == KM_OK; k++)
+    status = km_row_batch_store(&b->trials, sizeof(km_trial_result), &writer->trials[k],
+                                &writer->file, err);
+  for (size_t k = 0; k < b->overlaps.count && status == KM_OK; k++) {
+    const km_row_run *means = &b->overlaps.runs[k];
+    status = km_raw_write(&writer->file, writer->overlaps_at[means->first], means->records,
+                          means->count * sizeof(double), err);
+  }
+  for (size_t k = 0; k < 2 && status == KM_OK; k++)
+    status =
+        km_row_batch_store(&b->tasks, sizeof(km_task_row), &writer->tasks[k], &writer->file, err);
+  return status;
+}
+
+static void wait_for_next_batch(km_column_writer *writer) {
+  struct timespec until;
+  clock_gettime(CLOCK_REALTIME, &until);
+  const long nanoseconds = until.tv_nsec + batch_nanoseconds;
+  until = (struct timespec){until.tv_sec + nanoseconds / 1000000000, nanoseconds % 1000000000};
+  if (!writer->closing) pthread_cond_timedwait(&writer->wake, &writer->mutex, &until);
+}
+
+static void *store_batches(void *context) {
+  km_column_writer *writer = context;
+  pthread_mutex_lock(&writer->mutex);
+  for (bool last = false; !last;) {
+    wait_for_next_batch(writer);
+    last = writer->closing;
+    batch b = writer->queued;
+    writer->queued = (batch){0};
+    const bool sound = writer->status == KM_OK;
+    pthread_mutex_unlock(&writer->mutex);
+
+    km_error err;
+    const km_status status = sound ? store(writer, &b, &err) : KM_OK;
+    km_row_batch_clear(&b.trials);
+    km_row_batch_clear(&b.overlaps);
+    km_row_batch_clear(&b.tasks);
+
+    pthread_mutex_lock(&writer->mutex);
+    if (status != KM_OK) writer->status = km_fail(&writer->error, status, "%s", err.message);
+  }
+  pthread_mutex_unlock(&writer->mutex);
+  return NULL;
+}
+
+static void destroy(km_column_writer *writer) {
+  pthread_mutex_destroy(&writer->mutex);
+  pthread_cond_destroy(&writer->wake);
+  free(writer->overlaps_at);
+  free(writer);
+}
+
+km_status km_column_writer_create(km_h5_file *file, unsigned save, km_column_writer **out,
+                                  km_error *err) {
+  *out = NULL;
+  km_column_writer *writer = km_allocate(1, sizeof *writer, err);
+  if (!writer) return KM_ERR_MEMORY;
+  *writer = (km_column_writer){.file = {file->descriptor, file->name, .exclusive = save == 0},
+                               .mutex = PTHREAD_MUTEX_INITIALIZER,
+                               .wake = PTHREAD_COND_INITIALIZER};
+  find_columns(writer, file, save);
+  km_status status = km_h5_status(file, err);
+  if (status == KM_OK && pthread_create(&writer->thread, NULL, store_batches, writer) != 0)
+    status = km_fail(err, KM_ERR_MEMORY, "cannot start the thread that writes %s", file->name);
+  if (status == KM_OK)
+    *out = writer;
+  else
+    destroy(writer);
+  return status;
+}
+
+km_status km_column_writer_close(km_column_writer *writer, km_error *err) {
+  if (!writer) return KM_OK;
+  pthread_mutex_lock(&writer->mutex);
+  writer->closing = true;
+  pthread_cond_signal(&writer->wake);
+  pthread_mutex_unlock(&writer->mutex);
+  pthread_join(writer->thread, NULL);
+  const km_status status = km_column_writer_status(writer, err);
+  destroy(writer);
+  return status;
+}
+
+km_status km_column_writer_status(km_column_writer *writer, km_error *err) {
+  pthread_mutex_lock(&writer->mutex);
+  const km_status status = writer->status;
+  if (status != KM_OK) *err = writer->error;
+  pthread_mutex_unlock(&writer->mutex);
+  return status;
+}
+
+/* Takes over `records`, which is NULL if there was no memory for them. */
+static km_status queue(km_column_writer *writer, km_row_batch *rows, size_t first, size_t count,
+                       void *records, km_error *err) {
+  pthread_mutex_lock(&writer->mutex);
+  const km_status status =
+      records ? km_row_batch_add(rows, first, count, records, err) : KM_ERR_MEMORY;
+  if (status != KM_OK) writer->status = km_fail(&writer->error, status, "%s", err->message);
+  pthread_mutex_unlock(&writer->mutex);
+  return km_column_writer_status(writer, err);
+}
+
+static void *copy_of(const void *records, size_t count, size_t size, km_error *err) {
+  void *copy = km_allocate(count, size, err);
+  return copy ? memcpy(copy, records, count * size) : NULL;
+}
+
+km_status km_write_trials(km_column_writer *writer, size_t first, size_t count, const void *trials,
+                          km_error *err) {
+  return queue(writer, &writer->queued.trials, first, count,
+               copy_of(trials, count, sizeof(km_trial_result), err), err);
+}
+
+km_status km_write_task(km_column_writer *writer, size_t row, const km_task_row *cells,
+                        km_error *err) {
+  return queue(writer, &writer->queued.tasks, row, 1, copy_of(cells, 1, sizeof *cells, err), err);
+}
+
+km_status km_write_overlap_means(km_column_writer *writer, size_t row, double *means, size_t count,
+                                 km_error *err) {
+  return queue(writer, &writer->queued.overlaps, row, count, means, err);
+}
+
+km_status km_read_seconds(km_column_writer *writer, size_t row, double *seconds, km_error *err) {
+  double stored = NAN;
+  const km_status status = km_raw_read(&writer->file, writer->seconds_at + row * sizeof stored,
+                                       &stored, sizeof stored, err);
+  *seconds = isnan(stored) ? 0 : stored;
+  return status;
+}

@@ -1,0 +1,21 @@
+/** Reads and writes a file's bytes in place, without HDF5 or MPI. */
+#ifndef KM_RESULTS_RAW_FILE_H
+#define KM_RESULTS_RAW_FILE_H
+
+#include "base/error.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef struct {
+  int descriptor;
+  const char *name; /**< For messages. */
+  bool exclusive;   /**< No other rank writes any part of it. */
+} km_raw_file;
+
+km_status km_raw_read(const km_raw_file *file, size_t offset, void *bytes, size_t size,
+                      km_error *err);
+km_status km_raw_write(const km_raw_file *file, size_t offset, const void *bytes, size_t size,
+                       km_error *err);
+
+#endif

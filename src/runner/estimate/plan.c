@@ -1,0 +1,74 @@
+#include "runner/estimate/plan.h"
+
+#include "base/memory.h"
+#include "runner/survey.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { NODE_RANKS = 64, MOST_RANKS = 1024 };
+
+static const double wanted_seconds = 1800, least_efficiency = 0.8;
+
+static km_status describe_machine(km_resources given, km_plan *plan, km_error *err) {
+  const int ranks = given.ranks;
+  const int nodes = given.nodes ? given.nodes : (int)km_divide_up((size_t)ranks, NODE_RANKS);
+  if (nodes > ranks)
+    return km_fail(err, KM_ERR_INPUT, "--nodes: %d is more than the %d ranks", nodes, ranks);
+  plan->nodes = km_allocate((size_t)nodes, sizeof *plan->nodes, err);
+  if (!plan->nodes) return KM_ERR_MEMORY;
+  const double usual = fmax(km_node_memory_limit("").bytes, 0x1p31 * ceil((double)ranks / nodes));
+  for (int node = 0; node < nodes; node++)
+    plan->nodes[node] = (km_machine_node){ranks / nodes + (node < ranks % nodes),
+                                          given.node_bytes > 0 ? given.node_bytes : usual};
+  plan->machine = km_machine_of(plan->nodes, (size_t)nodes);
+  return KM_OK;
+}
+
+static km_status find_node_bytes(const km_task_groups *work, km_plan *plan, km_error *err) {
+  const size_t nodes = plan->machine.node_count;
+  double *bytes = km_allocate(nodes, sizeof *bytes, err);
+  if (!bytes) return KM_ERR_MEMORY;
+  const km_status status =
+      km_schedule_node_bytes(work, &plan->schedule, &plan->machine, bytes, err);
+  for (size_t node = 0; node < nodes; node++)
+    plan->node_bytes = fmax(plan->node_bytes, bytes[node]);
+  free(bytes);
+  return status;
+}
+
+static km_status plan_for(const km_task_groups *work, km_resources given, km_pace pace,
+                          km_plan *plan, km_error *err) {
+  *plan = (km_plan){0};
+  km_status status = describe_machine(given, plan, err);
+  if (status == KM_OK)
+    status = km_schedule_create(work, NULL, &plan->machine, &plan->schedule, err);
+  if (status == KM_OK) status = find_node_bytes(work, plan, err);
+  if (status != KM_OK) return status;
+  return km_walltime_estimate(work, &plan->schedule, &plan->machine, pace, &plan->walltime, err);
+}
+
+static bool fits(const km_plan *plan) { return plan->node_bytes <= plan->nodes->bytes; }
+
+km_status km_plan_create(const km_task_groups *work, km_resources given, km_pace pace,
+                         km_plan *plan, km_error *err) {
+  if (given.ranks) return plan_for(work, given, pace, plan, err);
+  given.ranks = given.nodes ? given.nodes : 1;
+  km_status status = plan_for(work, given, pace, plan, err);
+  while (status == KM_OK && 2 * given.ranks <= MOST_RANKS &&
+         (!fits(plan) || plan->walltime.simulation.wall_seconds > wanted_seconds)) {
+    given.ranks *= 2;
+    km_plan larger;
+    status = plan_for(work, given, pace, &larger, err);
+    const bool is_better = status == KM_OK && fits(&larger) &&
+                           (!fits(plan) || larger.walltime.efficiency >= least_efficiency);
+    km_plan_destroy(is_better ? plan : &larger);
+    if (is_better) *plan = larger;
+  }
+  return status;
+}
+
+void km_plan_destroy(km_plan *plan) {
+  km_schedule_destroy(&plan->schedule);
+  free(plan->nodes);
+}

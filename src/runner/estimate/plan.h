@@ -1,0 +1,28 @@
+/** What a study would take on a given number of ranks and nodes. */
+#ifndef KM_RUNNER_ESTIMATE_PLAN_H
+#define KM_RUNNER_ESTIMATE_PLAN_H
+
+#include "runner/estimate/walltime.h"
+
+/** Each is 0 to have it chosen. */
+typedef struct {
+  int ranks, nodes;
+  double node_bytes;
+} km_resources;
+
+typedef struct {
+  km_machine_node *nodes;
+  km_machine machine;
+  km_schedule schedule;
+  km_walltime walltime;
+  double node_bytes; /**< At the peak of the fullest node. */
+} km_plan;
+
+/** By default a node has 64 ranks, and this one's memory or 2 GiB a rank if that is more. The ranks
+ *  are enough for the study to fit; and then enough for half an hour, up to 1024, as far as they
+ * are 80% efficient. Destroy the plan even after a failure. */
+km_status km_plan_create(const km_task_groups *work, km_resources given, km_pace pace,
+                         km_plan *plan, km_error *err);
+void km_plan_destroy(km_plan *plan);
+
+#endif

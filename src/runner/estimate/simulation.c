@@ -1,0 +1,201 @@
+#include "runner/estimate/simulation.h"
+
+#include "base/heap.h"
+#include "base/memory.h"
+#include "runner/schedule/cost.h"
+#include "study/columns.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Rank 0 naps between requests, and then serves them one at a time. */
+static const double reply_seconds = 1e-3, service_seconds = 1e-5;
+static const double most_chunks = 2e5; /* A longer study is simulated in coarser ones. */
+
+typedef struct {
+  km_block blocks[KM_MOST_BLOCKS];
+  size_t count, next;
+} chunk;
+
+typedef struct {
+  km_request request; /* With its pool and its network. */
+  chunk held, ahead;
+  /* The trials that have gone through its lanes since they were last empty. */
+  const km_task *task;
+  size_t trials;
+  double since;
+  /* As the first of a team, in the team of all or in a smaller one: members that are ready. */
+  struct {
+    int count;
+    double last;
+  } ready[2];
+} simulated_rank;
+
+typedef struct {
+  const km_task_groups *work;
+  const km_schedule *schedule;
+  const km_machine *machine;
+  km_queue *queue;
+  simulated_rank *ranks;
+  km_tally *tallies;
+  km_heap events; /* When each rank next acts. */
+  double dispatcher_free_at;
+  km_simulation result;
+} simulator;
+
+static const km_pool *pool_of(const simulator *s, int rank) {
+  return &s->schedule->pools[s->ranks[rank].request.pool];
+}
+
+/* Returns when the reply arrives. */
+static double ask(simulator *s, int rank, km_want want, chunk *reply, double now) {
+  km_request request = s->ranks[rank].request;
+  request.want = want;
+  reply->count = km_queue_take(s->queue, rank, request, reply->blocks);
+  reply->next = 0;
+  s->tallies[rank].requests++;
+  s->dispatcher_free_at = fmax(s->dispatcher_free_at, now) + service_seconds;
+  return rank == 0 ? now : s->dispatcher_free_at + reply_seconds;
+}
+
+/* A rank is ready for its team's next network, which is asked for once all are. */
+static void get_ready(simulator *s, int rank, double now) {
+  const km_pool *pool = pool_of(s, rank);
+  const int first = rank - (rank - pool->first_rank) % pool->team_ranks;
+  s->ranks[rank].request.want = pool->team_ranks > 1 ? KM_WANTS_NETWORK : KM_WANTS_TRIALS;
+  s->ranks[rank].request.group = SIZE_MAX;
+  const size_t level = pool->team_ranks == s->machine->ranks;
+  const double last = s->ranks[first].ready[level].last =
+      fmax(s->ranks[first].ready[level].last, now);
+  if (pool->team_ranks > 1 && ++s->ranks[first].ready[level].count < pool->team_ranks) return;
+  s->ranks[first].ready[level].count = 0;
+  km_heap_push(&s->events, (km_heap_item){last, (size_t)first});
+}
+
+static void enter_pool(simulator *s, int rank, size_t pool, double now) {
+  while (!km_pool_has_rank(&s->schedule->pools[pool], rank)) pool++;
+  s->ranks[rank].request.pool = pool;
+  get_ready(s, rank, now);
+}
+
+static double build(simulator *s, size_t group) {
+  const double seconds =
+      km_build_seconds(km_group_task(s->work, group), s->work->selection.study->save,
+                       s->schedule->placements[group], s->machine);
+  s->result.longest_build = fmax(s->result.longest_build, seconds);
+  return seconds;
+}
+
+static void start_network(simulator *s, int first, double now) {
+  chunk *reply = &s->ranks[first].ahead;
+  now = ask(s, first, KM_WANTS_NETWORK, reply, now);
+  const int end = first + pool_of(s, first)->team_ranks;
+  const size_t pool = s->ranks[first].request.pool;
+  if (reply->count == 0) {
+    for (int rank = first; rank < end; rank++) enter_pool(s, rank, pool + 1, now);
+    return;
+  }
+  const size_t group = reply->blocks[reply->count = 0].group;
+  now += build(s, group);
+  for (int rank = first; rank < end; rank += s->schedule->placements[group].parts) {
+    s->ranks[rank].request = (km_request){KM_WANTS_TRIALS, pool, group};
+    km_heap_push(&s->events, (km_heap_item){now, (size_t)rank});
+  }
+}
+
+/* When `count` of the trials in a rank's lanes have ended. */
+static double time_after(const simulator *s, const simulated_rank *r, size_t count) {
+  if (count == 0) return r->since;
+  return r->since + km_trials_seconds(r->task, s->work->selection.study->save, count,
+                                      s->schedule->placements[r->request.group].parts, s->machine);
+}
+
+static double empty_lanes(const simulator *s, simulated_rank *r, double now) {
+  r->since = fmax(now, time_after(s, r, r->trials));
+  r->trials = 0;
+  return r->since;
+}
+
+static void run_out(simulator *s, int first, double now) {
+  simulated_rank *r = &s->ranks[first];
+  now = empty_lanes(s, r, now);
+  s->result.wall_seconds = fmax(s->result.wall_seconds, now);
+  if (pool_of(s, first)->team_ranks == 1) return;
+  const int end = first + s->schedule->placements[r->request.group].parts;
+  for (int rank = first; rank < end; rank++) get_ready(s, rank, now);
+}
+
+/* The runner has started all its trials so far, and takes its next block. */
+static void start_block(simulator *s, int rank, double now) {
+  simulated_rank *r = &s->ranks[rank];
+  if (r->held.next == r->held.count && r->ahead.count > 0) {
+    r->held = r->ahead;
+    r->ahead.count = 0;
+  } else if (r->held.next == r->held.count) {
+    const double replied = ask(s, rank, KM_WANTS_TRIALS, &r->held, now);
+    r->since += replied - now;
+    now = replied;
+    if (r->held.count == 0) {
+      run_out(s, rank, now);
+      return;
+    }
+  }
+  const km_block block = r->held.blocks[r->held.next++];
+  const km_task *task = km_row_task(s->work, block.row);
+  if (r->trials == 0 || !km_tasks_share_engine(r->task, task)) now = empty_lanes(s, r, now);
+  if (block.ask_ahead)
+    ask(s, rank, KM_WANTS_TRIALS_AHEAD, &r->ahead, fmin(now, s->dispatcher_free_at));
+  if (block.group != r->request.group) r->since += build(s, block.group);
+  r->request.group = block.group;
+  r->task = task;
+  r->trials += block.count;
+  s->tallies[rank].trials += block.count;
+  s->tallies[rank].evaluations += (double)block.count * km_trial_evaluations(task);
+
+  const size_t lanes = km_task_lanes(task, s->machine), started = r->trials / lanes * lanes;
+  km_heap_push(&s->events, (km_heap_item){fmax(now, time_after(s, r, started)), (size_t)rank});
+}
+
+static double coarseness_of(const km_task_groups *work) {
+  double cost = 0;
+  for (size_t row = 0; row < work->selection.row_count; row++)
+    cost += fmax(work->trial_cost[row], 1e-5) * (double)km_row_trials(work, row);
+  return fmax(2 * cost / most_chunks, 1);
+}
+
+static void run_events(simulator *s) {
+  for (int rank = 0; rank < s->machine->ranks; rank++) enter_pool(s, rank, 0, 0);
+  while (s->events.count > 0) {
+    const km_heap_item event = km_heap_pop(&s->events);
+    const int rank = (int)event.item;
+    if (s->ranks[rank].request.want == KM_WANTS_NETWORK)
+      start_network(s, rank, event.key);
+    else
+      start_block(s, rank, event.key);
+  }
+}
+
+km_status km_simulate(const km_task_groups *work, const km_schedule *schedule,
+                      const km_machine *machine, km_simulation *result, km_tally *tallies,
+                      km_error *err) {
+  const size_t ranks = (size_t)machine->ranks;
+  simulator s = {work,
+                 schedule,
+                 machine,
+                 .ranks = km_allocate(ranks, sizeof(simulated_rank), err),
+                 .tallies = km_allocate(ranks, sizeof(km_tally), err),
+                 .events = {.items = km_allocate(ranks, sizeof(km_heap_item), err)}};
+  const km_status status =
+      s.ranks && s.tallies && s.events.items
+          ? km_queue_create(work, NULL, schedule, coarseness_of(work), &s.queue, err)
+          : KM_ERR_MEMORY;
+  if (status == KM_OK) run_events(&s);
+  if (status == KM_OK && tallies) memcpy(tallies, s.tallies, ranks * sizeof *tallies);
+  *result = s.result;
+  km_queue_destroy(s.queue);
+  free(s.ranks);
+  free(s.tallies);
+  free(s.events.items);
+  return status;
+}

@@ -1,0 +1,19 @@
+/** Runs the real queue over simulated ranks, which ask for work as real workers do, and take the
+ *  times that cost.h gives. */
+#ifndef KM_RUNNER_ESTIMATE_SIMULATION_H
+#define KM_RUNNER_ESTIMATE_SIMULATION_H
+
+#include "runner/schedule/queue.h"
+#include "runner/schedule/tally.h"
+
+typedef struct {
+  double wall_seconds;
+  double longest_build; /**< Seconds that no restart can shorten. */
+} km_simulation;
+
+/** `tallies` has a zeroed one for each rank, or is NULL. */
+km_status km_simulate(const km_task_groups *work, const km_schedule *schedule,
+                      const km_machine *machine, km_simulation *result, km_tally *tallies,
+                      km_error *err);
+
+#endif

@@ -1,0 +1,34 @@
+/** What scheduling knows of the ranks. They are numbered node by node. */
+#ifndef KM_RUNNER_SCHEDULE_MACHINE_H
+#define KM_RUNNER_SCHEDULE_MACHINE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef struct {
+  int ranks;
+  double bytes; /**< Of memory that they may use. */
+} km_machine_node;
+
+typedef struct {
+  int ranks;
+  const km_machine_node *nodes;
+  size_t node_count;
+  double shared_bytes;        /**< Room for shared memory, on the node with the least. */
+  size_t lanes, vector_lanes; /**< Of the kernel, in single precision. */
+  bool rank_0_alone;          /**< It cannot dispatch while it works in a team. */
+  /** Real seconds for a nominal one, of builds and of trials. 1 but in estimates. */
+  double build_pace, trial_pace;
+} km_machine;
+
+/** How many ranks a network gets, and how they hold it. Its trials are shared among `ranks / parts`
+ *  runners. A runner is one rank, or the `parts` ranks that a split copy is spread over. */
+typedef struct {
+  int ranks, parts;
+} km_placement;
+
+static inline int km_runner_count(km_placement placement) {
+  return placement.ranks / placement.parts;
+}
+
+#endif

@@ -1,0 +1,80 @@
+#include "runner/schedule/network_memory.h"
+
+#include "dynamics/engine.h"
+#include "runner/schedule/cost.h"
+
+#include <limits.h>
+#include <math.h>
+
+/* What a rank needs to write arrays: a slab of rows, trajectories, and its blocks' overlap sums. */
+static double saving_bytes(const km_task *task, unsigned save) {
+  const double slab = save & (KM_SAVE_PATTERNS | KM_SAVE_WEIGHTS) ? 4 * 0x1p20 : 0;
+  const double count = (double)task->patterns.count;
+  const double targets = fmin((double)task->targets, 1 + KM_MOST_LANES / (double)task->trials);
+  const double sums = save & KM_SAVE_OVERLAPS ? fmax(KM_BLOCK_OVERLAP_SUMS, targets * count) : 0;
+  const double times = save & KM_SAVE_TRAJECTORIES ? (double)task->samples + 1 : 0;
+  return slab + KM_MOST_LANES * times * sizeof(double) + 4 * sums * sizeof(int64_t);
+}
+
+km_network_memory km_network_memory_of(const km_task_groups *work, size_t group,
+                                       km_placement placement) {
+  const km_task *task = km_group_task(work, group);
+  const unsigned save = work->selection.study->save;
+  km_learn_cost cost = km_task_learning(task);
+  cost.shape.parts = (size_t)placement.parts;
+  const double n = (double)cost.shape.n, count = (double)task->patterns.count;
+  const bool split = placement.parts > 1;
+  const double phases =
+      km_network_holds_phases(task, save, placement.parts) ? n * count * sizeof(double) : 0;
+  const double weights = save & KM_SAVE_WEIGHTS ? n * n * sizeof(double complex) : 0;
+  double packed = 0;
+  for (int precision = KM_SINGLE; precision <= KM_DOUBLE; precision++)
+    if (work->groups[group].precisions[precision])
+      packed += (double)km_packed_size(&cost.shape, sizeof(float) << precision);
+
+  /* Learning, saving the weights, packing and running trials come one after another. */
+  const double share = 1.0 / placement.ranks;
+  const double matrices = share * fmax(cost.spread_bytes, cost.kept_bytes + weights);
+  const double vectors = 5 * n * sizeof(double), messages = split ? 16 * 0x1p20 : 0;
+  const double beside = vectors + saving_bytes(task, save);
+  const double running = fmax(share * cost.kept_bytes + messages, km_engine_size(&cost.shape));
+  const bool independent = task->patterns.source == KM_SOURCE_RANDOM && cost.shape.order == 1;
+  return (km_network_memory){
+      .learning = {phases + cost.node_bytes, beside + matrices},
+      .running = {phases + (split ? 0 : packed), beside + running + (split ? packed : 0)},
+      .if_dependent = independent || cost.svd_bytes == 0 ? 0 : beside + share * cost.svd_bytes,
+      .matrices = matrices};
+}
+
+double km_network_bytes(const km_network_memory *memory, int ranks) {
+  return fmax(memory->learning.node + ranks * memory->learning.rank,
+              memory->running.node + ranks * memory->running.rank);
+}
+
+double km_network_shared_bytes(const km_network_memory *memory) {
+  return fmax(memory->learning.node, memory->running.node);
+}
+
+bool km_network_is_indexable(const km_network_memory *memory) {
+  return 1.25 * memory->matrices / sizeof(double complex) < INT_MAX;
+}
+
+double km_process_bytes(const km_task_groups *work, const km_machine *machine) {
+  const double libraries = 48 * 0x1p20;
+  const double peers = 32 * 0x1p10 * machine->ranks + 128 * 0x1p10 * machine->nodes->ranks;
+  return libraries + peers + (double)work->selection.study->task_count * (sizeof(km_task) + 100);
+}
+
+/* At most one task is under way for each rank, and one more is ending. */
+double km_collector_bytes(const km_task_groups *work, const km_machine *machine) {
+  const bool overlaps = work->selection.study->save & KM_SAVE_OVERLAPS;
+  double most = 0;
+  for (size_t row = 0; row < work->selection.row_count; row++) {
+    const km_task *task = km_row_task(work, row);
+    const double sums = overlaps ? (double)task->targets * (double)task->patterns.count : 0;
+    most =
+        fmax(most, (double)km_row_trials(work, row) * (sizeof(km_trial_result) + sizeof(double)) +
+                       sums * sizeof(int64_t));
+  }
+  return most * fmin((double)work->selection.row_count, machine->ranks + 1);
+}

@@ -1,0 +1,46 @@
+/** The memory that ranks need for a network, and beside any network. All in bytes. */
+#ifndef KM_RUNNER_SCHEDULE_NETWORK_MEMORY_H
+#define KM_RUNNER_SCHEDULE_NETWORK_MEMORY_H
+
+#include "runner/schedule/machine.h"
+#include "runner/schedule/task_groups.h"
+
+/** A block keeps to about this many sums of overlaps, so that only rank 0 holds all of a task's. */
+enum { KM_BLOCK_OVERLAP_SUMS = 1 << 16 };
+
+/** What a team holds once on each of its nodes, and on each of its ranks. */
+typedef struct {
+  double node, rank;
+} km_team_bytes;
+
+typedef struct {
+  km_team_bytes learning, running;
+  double if_dependent; /**< `learning.rank`, should the patterns need an SVD. May be 0. */
+  double matrices;     /**< A rank's share of those that learning spreads over the team. */
+} km_network_memory;
+
+km_network_memory km_network_memory_of(const km_task_groups *work, size_t group,
+                                       km_placement placement);
+
+/** At the peak, on a node that has `ranks` of the team. */
+double km_network_bytes(const km_network_memory *memory, int ranks);
+
+/** Of that, what is in shared memory if the node has several of the team. */
+double km_network_shared_bytes(const km_network_memory *memory);
+
+/** Whether a rank's matrices are within ScaLAPACK's 32-bit indices. */
+bool km_network_is_indexable(const km_network_memory *memory);
+
+/** Random patterns are made afresh each time, unless every trial is compared with all of them and
+ *  the network is not split. */
+static inline bool km_network_holds_phases(const km_task *task, unsigned save, int parts) {
+  return task->patterns.source != KM_SOURCE_RANDOM || (save & KM_SAVE_OVERLAPS && parts == 1);
+}
+
+/** What every rank holds throughout: the libraries, their buffers for each peer, and the study. */
+double km_process_bytes(const km_task_groups *work, const km_machine *machine);
+
+/** What rank 0 holds of the results of the tasks under way. */
+double km_collector_bytes(const km_task_groups *work, const km_machine *machine);
+
+#endif

@@ -1,0 +1,30 @@
+/** Divides the ranks into teams, and the networks among them. The result follows from the study,
+ * the work that is left, and the machine; never from a timing. */
+#ifndef KM_RUNNER_SCHEDULE_TEAMS_H
+#define KM_RUNNER_SCHEDULE_TEAMS_H
+
+#include "runner/schedule/packing.h"
+
+/** A rank works through the pools that it is in, in their order: the team of all ranks, if there is
+ *  one; then at most one of those that lie side by side; and last the pool in which every rank is a
+ *  team of its own. Plain data, behind the pointers. */
+typedef struct {
+  km_pool *pools;
+  size_t pool_count;
+  km_placement *placements; /**< For each task group. It has 0 ranks if nothing is left to do. */
+} km_schedule;
+
+/** `prior` may be NULL. A network that fits nowhere gets all the ranks that it may have. Destroy
+ * the schedule even after a failure. */
+km_status km_schedule_create(const km_task_groups *work, const km_prior_work *prior,
+                             const km_machine *machine, km_schedule *schedule, km_error *err);
+void km_schedule_destroy(km_schedule *schedule);
+
+/** The pool of a task group that has work left. No two pools have teams of the same size. */
+size_t km_schedule_pool_of(const km_schedule *schedule, size_t group);
+
+/** The peak of each of the machine's nodes, in bytes. */
+km_status km_schedule_node_bytes(const km_task_groups *work, const km_schedule *schedule,
+                                 const km_machine *machine, double *bytes, km_error *err);
+
+#endif

@@ -15,12 +15,16 @@ void km_integrator_plan_init(const km_dynamics_settings *settings, const km_coup
   plan->duration = 2 * M_PI * settings->cycles;
   plan->fixed = settings->integrator == KM_ADAPTIVE ? NULL : km_fixed_scheme(settings->integrator);
   plan->fixed_step = 2 * M_PI / steps_per_cycle;
-  plan->fixed_step_count = (int64_t)ceil(settings->cycles * steps_per_cycle * (1 - 1e-14));
+  plan->fixed_step_count = km_fixed_step_count(settings);
   plan->tolerance = km_working_tolerance(settings);
   plan->rate = shape->norm + harmonic_rate(settings) + settings->frequency_spread;
   plan->headroom = shape->deficit + harmonic_rate(settings);
   plan->rounding = 4 * rounding;
   km_adaptive_schemes(plan->schemes);
+}
+
+int64_t km_fixed_step_count(const km_dynamics_settings *settings) {
+  return (int64_t)ceil(settings->cycles * (double)settings->steps_per_cycle * (1 - 1e-14));
 }
 
 int64_t km_safer_steps_per_cycle(const km_dynamics_settings *settings,

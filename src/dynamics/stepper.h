@@ -44,6 +44,9 @@ km_progress km_stepper_advance(km_stepper *stepper, const km_integrator_plan *pl
  *  both ends and their velocities, so looking at a trial never changes its steps. */
 km_mix km_stepper_interpolate(const km_stepper *stepper, double time);
 
+/** In a whole trial. The last step may be a shorter one. */
+int64_t km_fixed_step_count(const km_dynamics_settings *settings);
+
 /** If fixed steps risk being unstable, a `steps_per_cycle` that is safe. Otherwise 0. */
 int64_t km_safer_steps_per_cycle(const km_dynamics_settings *settings,
                                  const km_coupling_shape *shape);

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "dynamics/engine.h"
+#include "dynamics/stepper.h"
 
 #include <math.h>
 
@@ -100,8 +101,7 @@ static double evaluations_of(const km_task *task, const km_coupling_shape *shape
     return 0;
   if (dynamics->integrator == KM_ADAPTIVE)
     return 30 + dynamics->cycles * (4 + 370 * dynamics->frequency_spread);
-  return dynamics->cycles * (double)dynamics->steps_per_cycle *
-         (dynamics->integrator == KM_RK4 ? 4 : 1);
+  return (double)km_fixed_step_count(dynamics) * (dynamics->integrator == KM_RK4 ? 4 : 1);
 }
 
 double km_trial_evaluations(const km_task *task) {

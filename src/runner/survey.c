@@ -24,6 +24,7 @@ km_machine km_machine_of(const km_machine_node *nodes, size_t node_count) {
   km_machine machine = {.nodes = nodes,
                         .node_count = node_count,
                         .shared_bytes = INFINITY,
+                        .address_bytes = INFINITY,
                         .lanes = kernel->lanes,
                         .vector_lanes = kernel->lanes_per_vector,
                         .build_pace = 1,
@@ -58,6 +59,8 @@ km_status km_survey_create(const km_team *team, km_survey *survey, km_error *err
   MPI_Bcast(survey->nodes, (int)(count * sizeof *survey->nodes), MPI_BYTE, 0, team->node);
   survey->machine = km_machine_of(survey->nodes, count);
   MPI_Allreduce(&shared, &survey->machine.shared_bytes, 1, MPI_DOUBLE, MPI_MIN, team->all);
+  const double room = km_address_space_room();
+  MPI_Allreduce(&room, &survey->machine.address_bytes, 1, MPI_DOUBLE, MPI_MIN, team->all);
   return KM_OK;
 }
 

@@ -15,6 +15,7 @@ typedef struct {
   const km_machine_node *nodes;
   size_t node_count;
   double shared_bytes;        /**< Room for shared memory, on the node with the least. */
+  double address_bytes;       /**< What `ulimit -v` leaves the rank with the least. */
   size_t lanes, vector_lanes; /**< Of the kernel, in single precision. */
   bool rank_0_alone;          /**< It cannot dispatch while it works in a team. */
   /** Real seconds for a nominal one, of builds and of trials. 1 but in estimates. */

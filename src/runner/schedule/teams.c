@@ -78,6 +78,13 @@ static void keep(const planner *p, km_schedule *schedule) {
     schedule->placements[p->loads[k].group] = p->assignments[k].placement;
 }
 
+/* Growth ends when it gains little, but the ranks beside a study's only team would do nothing. */
+static void offer_all_ranks(planner *p, double best, km_schedule *schedule) {
+  if (p->packing.count != 1 || p->packing.local_count > 0) return;
+  p->assignments[0] = assign(p, &p->loads[0], p->machine->ranks);
+  if (p->assignments[0].fits && km_pack(&p->packing, p->assignments) < best) keep(p, schedule);
+}
+
 static void size_teams(planner *p, km_schedule *schedule) {
   double work = p->packing.local_seconds;
   for (size_t k = 0; k < p->packing.count; k++) {
@@ -92,6 +99,7 @@ static void size_teams(planner *p, km_schedule *schedule) {
     best = seconds;
     keep(p, schedule);
   }
+  offer_all_ranks(p, best, schedule);
 }
 
 /* Places the local networks, and lists the others. */

@@ -43,6 +43,7 @@ static double seconds_of(const km_task_groups *work, const km_workload *load,
 static bool fits(const km_task_groups *work, size_t group, km_placement placement,
                  const km_machine *machine, km_memory_budget budget) {
   km_network_memory memory = km_network_memory_of(work, group, placement);
+  if (km_network_bytes(&memory, 1) > machine->address_bytes) return false;
   const int ranks = budget.node_ranks, size = placement.ranks;
   const bool may_straddle = size > 1 && size < machine->ranks && machine->node_count > 1;
   const int teams = (ranks + size - 1) / size + may_straddle;

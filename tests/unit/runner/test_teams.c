@@ -77,6 +77,33 @@ static void a_team_is_the_smallest_that_fits(void) {
   CU_ASSERT_EQUAL(placement_of(LARGE "seed: {from: 1, to: 16}", 8, 8, 0x1p30 * 6).ranks, 4);
 }
 
+static void a_study_of_one_network_leaves_no_rank_out(void) {
+  const char *study = "{N: 4096, P: 100, sigma: 1, trials: 1000000}";
+  CU_ASSERT_EQUAL(placement_of(study, 1024, 64, INFINITY).ranks, 1024);
+}
+
+static void a_limit_on_a_ranks_address_space_makes_teams_larger(void) {
+  scheduled s;
+  schedule_study(&s, study_of(LARGE "seed: {from: 1, to: 16}"), 8, 8, INFINITY);
+  s.machine.address_bytes = 0x1p30;
+  schedule_again(&s);
+  const km_placement placement = s.schedule.placements[0];
+  const km_network_memory memory = km_network_memory_of(&s.work, 0, placement);
+  CU_ASSERT(placement.ranks > 1);
+  ASSERT_AT_MOST(km_network_bytes(&memory, 1), 0x1p30);
+  scheduled_destroy(&s);
+}
+
+/* Each of the 200 tasks has 40 MB of results. */
+static void long_tasks_that_ranks_share_are_not_all_held_at_once(void) {
+  scheduled s;
+  const char *study = "{N: 484, P: 100, sigma: {from: 0.01, to: 2, count: 200}, trials: 10000}";
+  schedule_study(&s, study_of(study), 256, 64, INFINITY);
+  const double bytes = km_collector_bytes(&s.work, &s.machine);
+  CU_ASSERT(bytes >= 80e6 && bytes < 120e6);
+  scheduled_destroy(&s);
+}
+
 static void auto_splits_for_few_trials_or_for_memory(void) {
   CU_ASSERT_EQUAL(placement_of(LARGE, 8, 2, INFINITY).parts, 1);
   CU_ASSERT_EQUAL(placement_of(LARGE "targets: 8", 8, 2, INFINITY).parts, 8);
@@ -124,6 +151,9 @@ static void a_thousand_simulated_ranks_are_kept_busy(void) {
 KM_SUITE(KM_TEST(teams_lie_side_by_side_and_every_trial_is_simulated),
          KM_TEST(a_team_grows_only_where_ranks_would_idle),
          KM_TEST(a_team_is_the_smallest_that_fits),
+         KM_TEST(a_study_of_one_network_leaves_no_rank_out),
+         KM_TEST(a_limit_on_a_ranks_address_space_makes_teams_larger),
+         KM_TEST(long_tasks_that_ranks_share_are_not_all_held_at_once),
          KM_TEST(auto_splits_for_few_trials_or_for_memory),
          KM_TEST(a_split_that_is_asked_for_leaves_no_node_a_whole_copy),
          KM_TEST(finished_work_frees_its_ranks), KM_TEST(a_thousand_simulated_ranks_are_kept_busy))

@@ -11,8 +11,11 @@ set(uses_brute coupling learn dynamics)
 # A suite with a list here runs under mpirun, once for each count of ranks.
 set(ranks_of_api_run 3)
 set(ranks_of_learn_distributed 1 2 3 4 6)
+set(ranks_of_runner_dispatcher 3)
+set(ranks_of_runner_simulation 16)
 if(KURAMEM_SANITIZE)
   set(ranks_of_learn_distributed 6) # Each run is slow here, and this one has the most idle ranks.
+  set(ranks_of_runner_simulation 4)
 endif()
 
 add_custom_target(unit_tests)

@@ -59,8 +59,9 @@ static km_report_entry describe(const km_network_request *request, const km_lear
 
 /* Collective over the team. Its first block names the network; false if there is none. */
 static bool find_network(worker *w, km_block *first) {
+  const bool is_stopping = km_client_poll(&w->client); /* A build cannot be interrupted. */
   if (w->team->size == 1) {
-    const km_block *block = km_block_source_peek(&w->blocks);
+    const km_block *block = is_stopping ? NULL : km_block_source_peek(&w->blocks);
     if (block) *first = *block;
     return block != NULL;
   }

@@ -135,8 +135,7 @@ static void ranks_that_share_a_network_run_as_simulated_in_total(void) {
 
 /* So many tasks fill the replies, which leaves enough work to ask ahead for. */
 static void ranks_that_ask_ahead_run_as_simulated_in_total(void) {
-  check_totals("N: 16\nP: 2\nsigma: {from: 0.001, to: 1, step: 0.001}\n"
-               "seed: {from: 1, to: 20}\ntrials: 1" RK4);
+  check_totals("N: 16\nP: 2\nsigma: {from: 0.0001, to: 1.2, step: 0.0001}\ntrials: 1" RK4);
 }
 
 KM_SUITE(KM_TEST(teams_side_by_side_run_as_simulated), KM_TEST(split_copies_run_as_simulated),

@@ -4,7 +4,6 @@
 #include "base/units.h"
 #include "cli/command.h"
 #include "cli/json.h"
-#include "runner/estimate/memory.h"
 
 #include <libgen.h>
 #include <math.h>
@@ -24,8 +23,7 @@ static void check_memory(const km_arguments *arguments, const plan *p) {
   const km_memory_limit limit =
       is_given ? (km_memory_limit){p->run.nodes->bytes, "--memory"} : km_node_memory_limit("");
   km_error err;
-  if (km_check_memory(&p->work, &p->run.schedule, &p->run.machine, 0, limit, &arguments->job.log,
-                      &err) != KM_OK)
+  if (km_plan_check_memory(&p->work, &p->run, limit, &arguments->job.log, &err) != KM_OK)
     km_warn(&arguments->job.log, "%s%s", is_given ? "" : "on a node like this one, ", err.message);
 }
 

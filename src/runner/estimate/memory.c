@@ -35,6 +35,13 @@ static km_status check_node(const km_task_groups *work, const km_schedule *sched
   free(bytes);
   if (need <= limit.bytes || work->group_count == 0) return status;
 
+  if (node == 0 && km_collector_bytes(work, machine) > need / 2)
+    return km_fail(err, KM_ERR_INPUT,
+                   "the study needs about %s of memory on a node, mostly for the results of the "
+                   "tasks under way, and the limit is %s: %s. Lower trials or targets, and use "
+                   "more seeds instead",
+                   km_bytes_text(need).text, km_bytes_text(limit.bytes).text, limit.source);
+
   const int ranks = machine->nodes[node].ranks;
   size_t neediest = 0;
   double most = 0;

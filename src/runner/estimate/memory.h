@@ -5,7 +5,7 @@
 #include "ranks/node_limits.h"
 #include "runner/schedule/teams.h"
 
-/** KM_ERR_INPUT, naming the neediest network, the need and the limit, if node `node` of the machine
+/** KM_ERR_INPUT, naming what takes the most, the need and the limit, if node `node` of the machine
  *  cannot run the schedule. Its shared memory and address space are taken to be this process's.
  *  Warns if fitting depends on the patterns' rank. */
 km_status km_check_memory(const km_task_groups *work, const km_schedule *schedule,

@@ -72,3 +72,17 @@ void km_plan_destroy(km_plan *plan) {
   km_schedule_destroy(&plan->schedule);
   free(plan->nodes);
 }
+
+km_status km_plan_check_memory(const km_task_groups *work, const km_plan *plan,
+                               km_memory_limit limit, const km_log *log, km_error *err) {
+  const km_resources given = {plan->machine.ranks, (int)plan->machine.node_count, limit.bytes};
+  km_plan run = {0};
+  km_status status = describe_machine(given, &run, err);
+  run.machine.shared_bytes = km_shared_memory_room();
+  run.machine.address_bytes = km_address_space_room();
+  if (status == KM_OK) status = km_schedule_create(work, NULL, &run.machine, &run.schedule, err);
+  if (status == KM_OK)
+    status = km_check_memory(work, &run.schedule, &run.machine, 0, limit, log, err);
+  km_plan_destroy(&run);
+  return status;
+}

@@ -2,6 +2,7 @@
 #ifndef KM_RUNNER_ESTIMATE_PLAN_H
 #define KM_RUNNER_ESTIMATE_PLAN_H
 
+#include "runner/estimate/memory.h"
 #include "runner/estimate/walltime.h"
 
 /** Each is 0 to have it chosen. */
@@ -19,10 +20,15 @@ typedef struct {
 } km_plan;
 
 /** By default a node has 64 ranks, and this one's memory or 2 GiB a rank if that is more. The ranks
- *  are enough for the study to fit; and then enough for half an hour, up to 1024, as far as they
- * are 80% efficient. Destroy the plan even after a failure. */
+ *  are enough for the study to fit; and then enough for half an hour, up to 1024, as far as
+ *  they are 80% efficient. Destroy the plan even after a failure. */
 km_status km_plan_create(const km_task_groups *work, km_resources given, km_pace pace,
                          km_plan *plan, km_error *err);
 void km_plan_destroy(km_plan *plan);
+
+/** As km_check_memory, for the teams that a run on the plan's ranks would form if each node had
+ *  `limit`, and this process's shared memory and address space. */
+km_status km_plan_check_memory(const km_task_groups *work, const km_plan *plan,
+                               km_memory_limit limit, const km_log *log, km_error *err);
 
 #endif

@@ -129,6 +129,9 @@ void km_client_wait_for(km_client *client, MPI_Comm comm) {
   const double since = km_now();
   for (int done = 0; MPI_Test(&barrier, &done, MPI_STATUS_IGNORE), !done; km_nap(since))
     km_client_poll(client);
+  /* The last to arrive have just reported, and rank 0 may now enter a long build with no thread. */
+  client->polled_at = 0;
+  km_client_poll(client);
 }
 
 void km_client_halt_all(km_client *client, km_status status, const km_error *err) {

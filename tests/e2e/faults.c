@@ -1,6 +1,8 @@
 /* Faults for LD_PRELOAD, chosen by the environment:
  *   FAULT_KILL_AT_WRITE=N   SIGKILL in place of the process's Nth pwrite
  *   FAULT_WRITE_DELAY=N     every pwrite takes N milliseconds longer
+ *   FAULT_WRITE_LOG=PATH    every pwrite appends its process, offset and size to a file
+ *   FAULT_BAD_WRITE=N       EIO from every pwrite that covers byte N
  *   FAULT_BAD_OFFSET=N      EIO from every pread at byte N but the first
  *   FAULT_NO_LOCKS=1        a file system without locks */
 #include <errno.h>
@@ -8,6 +10,7 @@
 #include <signal.h>
 #include <stdarg.h>
 #include <stdatomic.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/file.h>
 #include <sys/syscall.h>
@@ -24,9 +27,23 @@ static void count_write(void) {
   if (delay) usleep(1000 * (unsigned)strtol(delay, NULL, 10));
 }
 
+static void log_write(size_t size, off_t offset) {
+  const char *path = getenv("FAULT_WRITE_LOG");
+  FILE *log = path ? fopen(path, "a") : NULL;
+  if (!log) return;
+  fprintf(log, "%ld %ld %zu\n", (long)getpid(), (long)offset, size);
+  fclose(log);
+}
+
 ssize_t pwrite(int file, const void *bytes, size_t size, off_t offset) {
   count_write();
-  return syscall(SYS_pwrite64, file, bytes, size, offset);
+  log_write(size, offset);
+  const char *bad = getenv("FAULT_BAD_WRITE");
+  const off_t byte = bad ? strtol(bad, NULL, 10) : -1;
+  if (byte < offset || byte >= offset + (off_t)size)
+    return syscall(SYS_pwrite64, file, bytes, size, offset);
+  errno = EIO;
+  return -1;
 }
 
 ssize_t pread(int file, void *bytes, size_t size, off_t offset) {

@@ -94,6 +94,17 @@ static km_status time_sample(const km_task *task, bool of_trials, double *ratio,
   return status == KM_STOPPED ? KM_OK : status;
 }
 
+/* Where one task stands for much of the study, a slow moment must not decide the estimate. */
+static km_status median_of_three(const km_task *task, bool of_trials, double *ratio,
+                                 km_error *err) {
+  double r[3] = {0};
+  km_status status = KM_OK;
+  for (size_t k = 0; k < 3 && status == KM_OK; k++)
+    status = time_sample(task, of_trials, &r[k], err);
+  *ratio = fmax(fmin(r[0], r[1]), fmin(fmax(r[0], r[1]), r[2]));
+  return status;
+}
+
 static double cost_of(const km_task_groups *work, bool of_trials, size_t item) {
   const km_task *task = km_row_task(work, of_trials ? item : work->groups[item].rows[0]);
   return of_trials ? km_trial_cost(task, 0) * (double)km_task_trial_count(task)
@@ -116,7 +127,9 @@ static km_status mean_ratio(const km_task_groups *work, bool of_trials, double *
       passed += cost_of(work, of_trials, item++);
     if (item > before) {
       const size_t row = of_trials ? item - 1 : work->groups[item - 1].rows[0];
-      const km_status status = time_sample(km_row_task(work, row), of_trials, &ratio, err);
+      const bool weighs_much = 3 * cost_of(work, of_trials, item - 1) > total;
+      const km_status status = (weighs_much ? median_of_three : time_sample)(
+          km_row_task(work, row), of_trials, &ratio, err);
       if (status != KM_OK) return status;
     }
     *mean += ratio / (double)samples;

@@ -25,9 +25,10 @@ static double all_reduce_cost(double bytes, double ranks) {
   return ranks > 1 ? 2 * (latency * log2(ranks) + bytes / bytes_per_second) : 0;
 }
 
+/* LAPACK's double precision was measured at 2.2 to 2.5 times the kernels' time for a flop. */
 static double learning_cost(const km_task *task, const km_learn_cost *learning) {
   const double elements = (double)task->patterns.n * (double)task->patterns.count;
-  return 1e-4 + (2 * learning->flops + 2000 * elements) / flops_per_second;
+  return 1e-4 + (2.3 * learning->flops + 2000 * elements) / flops_per_second;
 }
 
 static double network_saving_cost(const km_task *task, const km_coupling_shape *shape,

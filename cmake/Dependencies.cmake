@@ -78,6 +78,8 @@ ${HDF5_INCLUDE_DIRS} is serial. Set HDF5_ROOT to one built with MPI, in an empty
 endif()
 
 kuramem_find(FFTW libfftw3-dev HEADER fftw3.h LIBRARY fftw3)
+kuramem_find(FFTWF libfftw3-dev LIBRARY fftw3f) # Single precision.
+target_link_libraries(km::FFTW INTERFACE km::FFTWF)
 
 # Debian's own CMake package for ScaLAPACK is broken, so look for the library itself.
 set(scalapack_names scalapack-openmpi scalapack scalapack-mpich)

@@ -1,1 +1,2 @@
-kuramem_module(coupling SOURCES coupling.c matrix.c packed.c USES base)
+kuramem_module(coupling SOURCES bulk.c coupling.c matrix.c packed.c
+               USES base LIBRARIES km::FFTW)

@@ -23,6 +23,7 @@ void km_coupling_destroy(km_coupling *coupling) {
   km_matrix_destroy(&coupling->left);
   km_matrix_destroy(&coupling->right);
   km_matrix_destroy(&coupling->middle);
+  km_bulk_destroy(&coupling->bulk);
   free(coupling->scale);
   free(coupling->diagonal);
   *coupling = (km_coupling){0};

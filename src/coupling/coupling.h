@@ -2,6 +2,7 @@
 #ifndef KM_COUPLING_COUPLING_H
 #define KM_COUPLING_COUPLING_H
 
+#include "coupling/bulk.h"
 #include "coupling/matrix.h"
 
 #include <stdbool.h>
@@ -12,7 +13,8 @@ typedef enum {
   KM_FACTORED,  /**< S L R' + D */
   KM_DENSE,     /**< S L + D */
   /** Not a matrix: Jw = S L (conj(m)^(order - 1) M m^order), with m = L'w / N. */
-  KM_HIGHER_ORDER
+  KM_HIGHER_ORDER,
+  KM_SURROGATE /**< The bulk of coupling/bulk.h + L L' + D, where L has two columns. */
 } km_form;
 
 /** All that is known of a coupling without its numbers. */
@@ -37,6 +39,7 @@ typedef struct {
   km_matrix left, right, middle;
   double *scale;            /**< All n of them, on every rank. */
   double complex *diagonal; /**< Likewise. */
+  km_bulk bulk;             /**< Only of a KM_SURROGATE. */
 } km_coupling;
 
 /** Makes a KM_HERMITIAN coupling, `scale` L L', taking over `left` even on failure. */

@@ -11,7 +11,16 @@ static size_t matrix_size(const km_coupling_shape *shape, size_t rows, size_t nu
                   km_plane_count(shape) * number_size);
 }
 
+static sizes surrogate_sizes(size_t n, size_t number_size) {
+  const km_table_size table = km_bulk_table(n);
+  const size_t vector = km_padded(n) * number_size;
+  return (sizes){.left = 4 * vector,
+                 .right = km_padded(4 * (table.columns / 2 + 1) * table.rows) * number_size,
+                 .vector = vector};
+}
+
 static sizes sizes_of(const km_coupling_shape *shape, size_t number_size) {
+  if (shape->form == KM_SURROGATE) return surrogate_sizes(shape->n, number_size);
   const size_t factor = matrix_size(shape, shape->n, number_size);
   return (sizes){
       .left = factor,
@@ -81,7 +90,32 @@ void km_packed_store_vectors(const km_packed *packed, const km_coupling *couplin
   }
 }
 
+static void store_surrogate(const km_packed *packed, const km_coupling *coupling) {
+  const km_bulk *bulk = &coupling->bulk;
+  const size_t n = packed->shape.n, rows = bulk->table.rows;
+  for (size_t i = 0; i < n; i++) store_number(packed, packed->scale, i, bulk->sign[i]);
+  for (size_t j = 0; j < coupling->left.columns; j++)
+    for (size_t i = 0; i < n; i++) {
+      const double complex value = km_matrix_column(&coupling->left, j)[i];
+      store_number(packed, packed->left, 2 * j * km_padded(n) + i, creal(value));
+      store_number(packed, packed->left, (2 * j + 1) * km_padded(n) + i, cimag(value));
+    }
+  for (size_t column = 0; column <= bulk->table.columns / 2; column++)
+    for (size_t row = 0; row < rows; row++) {
+      const size_t k = row * bulk->table.columns + column;
+      const double values[] = {bulk->same[k], bulk->same[km_bulk_mirror(bulk->table, k)],
+                               creal(bulk->mirrored[k]), cimag(bulk->mirrored[k])};
+      for (size_t part = 0; part < 4; part++)
+        store_number(packed, packed->right, (4 * column + part) * rows + row,
+                     values[part] / (double)n);
+    }
+}
+
 void km_packed_store(const km_packed *packed, const km_coupling *coupling) {
+  if (packed->shape.form == KM_SURROGATE) {
+    store_surrogate(packed, coupling);
+    return;
+  }
   store_matrix(packed, &coupling->left, packed->left);
   if (packed->shape.form == KM_FACTORED) store_matrix(packed, &coupling->right, packed->right);
   if (packed->shape.has_middle) store_matrix(packed, &coupling->middle, packed->middle);

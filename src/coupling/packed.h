@@ -5,7 +5,13 @@
  *  product takes three real ones. A plane is stored a column at a time, KM_BAND numbers each. The
  *  same layout serves for a matrix and for its transpose.
  *
- *  The parts of a split coupling take its bands in turn, which also shares a trapezoid evenly. */
+ *  The parts of a split coupling take its bands in turn, which also shares a trapezoid evenly.
+ *
+ *  A surrogate is laid out for its own kernel. `left` has the real and the imaginary parts of L's
+ *  first column and then of its second, and `scale` the bulk's signs, each padded with zeros to
+ *  km_padded(n). `right` has B / n, for each column of the bulk's table up to the middle one:
+ * `same`, `same` at the mirror, and the two parts of `mirrored`, each with a number for every row.
+ */
 #ifndef KM_COUPLING_PACKED_H
 #define KM_COUPLING_PACKED_H
 
@@ -23,6 +29,9 @@ typedef struct {
 } km_packed;
 
 static inline size_t km_plane_count(const km_coupling_shape *shape) { return shape->real ? 1 : 3; }
+
+/** A count of numbers that fills whole vectors of any kernel. */
+static inline size_t km_padded(size_t count) { return (count + 15) / 16 * 16; }
 
 /** How the rows of every matrix are dealt out to the parts. */
 static inline km_cyclic km_packed_rows(const km_coupling_shape *shape) {

@@ -1,14 +1,15 @@
 kuramem_module(dynamics SOURCES cue.c engine.c kernel.c schemes.c settings.c stepper.c
                USES base coupling LIBRARIES km::CBLAS)
 
-# One source, compiled for each instruction set and precision; kernel.c chooses at run time.
+# The same sources, compiled for each instruction set and precision; kernel.c chooses at run time.
 function(add_kernels name vector_bytes)
   foreach(precision single double)
     set(kernel km_${name}_${precision})
-    add_library(${kernel} OBJECT simd/lanes.c)
+    add_library(${kernel} OBJECT simd/lanes.c simd/surrogate.c)
     target_link_libraries(${kernel} PRIVATE km_coupling km::CBLAS)
     target_compile_options(${kernel} PRIVATE -fno-math-errno ${ARGN})
     target_compile_definitions(${kernel} PRIVATE KM_SIMD_NAME=${kernel}
+                               KM_SIMD_SURROGATE=${kernel}_surrogate
                                KM_SIMD_BYTES=${vector_bytes}
                                KM_SIMD_DOUBLE=$<STREQUAL:${precision},double>)
     target_sources(km_dynamics PRIVATE $<TARGET_OBJECTS:${kernel}>)

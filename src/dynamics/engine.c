@@ -44,24 +44,30 @@ km_status km_engine_create(const km_packed *coupling, const km_dynamics_settings
   *out = NULL;
   const km_coupling_shape *shape = &coupling->shape;
   const int kernel = km_kernel_resolve(options.kernel, shape);
-  const km_status status = km_kernel_check(kernel, err);
+  km_status status = km_kernel_check(kernel, err);
   if (status != KM_OK) return status;
   km_engine *engine = km_allocate(1, sizeof *engine, err);
   if (!engine) return KM_ERR_MEMORY;
   const bool single = coupling->number_size == sizeof(float);
-  engine->kernel = km_kernel_get(kernel, single ? KM_SINGLE : KM_DOUBLE);
+  engine->kernel = km_kernel_for(shape, kernel, single ? KM_SINGLE : KM_DOUBLE);
   engine->exact_kernel = km_kernel_get(kernel, KM_DOUBLE);
-  engine->batch =
-      (km_batch){*coupling, settings->second_harmonic, kernel == KM_KERNEL_BLAS,
-                 km_allocate(1, engine->kernel->memory_size(shape), err), options.exchange};
+  engine->batch = (km_batch){*coupling,
+                             settings->second_harmonic,
+                             kernel == KM_KERNEL_BLAS,
+                             km_allocate(1, engine->kernel->memory_size(shape), err),
+                             options.exchange,
+                             NULL};
   engine->samples = options.samples;
   engine->trajectories =
       km_allocate(engine->kernel->lanes, km_times(options.samples + 1, sizeof(double)), err);
   engine->phases = km_allocate(shape->n, sizeof *engine->phases, err);
   engine->frequencies = km_allocate(shape->n, sizeof *engine->frequencies, err);
-  if (!engine->batch.memory || !engine->phases || !engine->frequencies || !engine->trajectories) {
+  if (!engine->batch.memory || !engine->phases || !engine->frequencies || !engine->trajectories)
+    status = KM_ERR_MEMORY;
+  if (status == KM_OK && engine->kernel->open) status = engine->kernel->open(&engine->batch, err);
+  if (status != KM_OK) {
     km_engine_destroy(engine);
-    return KM_ERR_MEMORY;
+    return status;
   }
   if (settings->frequency_spread > 0) {
     const km_random_key key = {.purpose = KM_RANDOM_FREQUENCY, .seed = options.seed, .n = shape->n};
@@ -77,6 +83,7 @@ km_status km_engine_create(const km_packed *coupling, const km_dynamics_settings
 
 void km_engine_destroy(km_engine *engine) {
   if (!engine) return;
+  if (engine->kernel->close) engine->kernel->close(&engine->batch);
   free(engine->batch.memory);
   free(engine->phases);
   free(engine->frequencies);
@@ -207,7 +214,7 @@ static km_status advance_lane(km_engine *engine, const km_trial_source *source, 
 
 /* With no force, every trial ends where it starts, and has no energy. */
 static km_status pass_through(km_engine *engine, const km_trial_source *source, km_error *err) {
-  const bool single = engine->kernel != engine->exact_kernel;
+  const bool single = engine->batch.coupling.number_size == sizeof(float);
   km_status status = KM_OK;
   for (km_trial_id trial; status == KM_OK && draw(engine, source, &trial);) {
     source->start(source->context, trial, engine->phases);
@@ -252,13 +259,15 @@ double km_engine_overlap(const km_engine *engine, const double *a, const double 
 }
 
 double km_engine_size(const km_coupling_shape *shape) {
-  const km_kernel *widest = km_kernel_get(KM_KERNEL_GENERIC, KM_SINGLE);
+  const km_kernel *widest = km_kernel_for(shape, KM_KERNEL_GENERIC, KM_DOUBLE);
   return (double)(sizeof(km_engine) + 2 * shape->n * sizeof(double)) +
          (double)widest->memory_size(shape);
 }
 
 double km_evaluation_flops(const km_coupling_shape *shape) {
   const double n = (double)shape->n, width = (double)shape->width;
+  /* Products of as many flops would take as long as the transforms and the passes over memory. */
+  if (shape->form == KM_SURROGATE) return 60 * n * log2(n);
   double elements = (shape->form == KM_DENSE ? 1 : 2) * n * width;
   if (shape->trapezoid) elements -= width * (width - 1);
   if (shape->has_middle) elements += width * width;

@@ -2,15 +2,34 @@
 
 #include "base/memory.h"
 
-extern const km_kernel km_generic_single, km_generic_double;
-extern const km_kernel km_avx2_single, km_avx2_double, km_avx512_single, km_avx512_double;
+#include <math.h>
 
-static const km_kernel *const kernels[KM_KERNEL_BLAS][2] = {
+#define DECLARE(set)                                                                               \
+  extern const km_kernel km_##set##_single, km_##set##_double, km_##set##_single_surrogate,        \
+      km_##set##_double_surrogate
+DECLARE(generic);
+DECLARE(avx2);
+DECLARE(avx512);
+
+/* By instruction set, by whether the coupling is a surrogate, and by precision. */
+#define KERNELS(set)                                                                               \
+  {                                                                                                \
+    {&km_##set##_single, &km_##set##_double}, {                                                    \
+      &km_##set##_single_surrogate, &km_##set##_double_surrogate                                   \
+    }                                                                                              \
+  }
+static const km_kernel *const kernels[KM_KERNEL_BLAS][2][2] = {
 #ifdef __x86_64__
-    [KM_KERNEL_AVX512] = {&km_avx512_single, &km_avx512_double},
-    [KM_KERNEL_AVX2] = {&km_avx2_single, &km_avx2_double},
+    [KM_KERNEL_AVX512] = KERNELS(avx512),
+    [KM_KERNEL_AVX2] = KERNELS(avx2),
 #endif
-    [KM_KERNEL_GENERIC] = {&km_generic_single, &km_generic_double}};
+    [KM_KERNEL_GENERIC] = KERNELS(generic)};
+
+km_reading km_reading_of_sums(km_reading sums, size_t n) {
+  const double share = 1 / (double)n;
+  return (km_reading){sqrt(share * sums.defect), sqrt(share * sums.speed), sqrt(share * sums.move),
+                      sums.pull, share * sums.alignment};
+}
 
 double km_kernel_overlap(const km_kernel *kernel, const double *a, const double *b, size_t n) {
   const double rho = cabs(kernel->sum_spins(a, b, n)) / (double)n;
@@ -50,11 +69,18 @@ static bool blas_has_more(void) {
 }
 
 int km_kernel_resolve(int choice, const km_coupling_shape *shape) {
+  const bool has_products = shape->form != KM_SURROGATE;
+  if (!has_products && choice == KM_KERNEL_BLAS) return km_kernel_widest();
   if (choice != KM_KERNEL_AUTO) return choice;
-  const bool repays_packing = km_times(shape->n, shape->width) >= 10000;
+  const bool repays_packing = has_products && km_times(shape->n, shape->width) >= 10000;
   return repays_packing && blas_has_more() ? KM_KERNEL_BLAS : km_kernel_widest();
 }
 
 const km_kernel *km_kernel_get(int choice, int precision) {
-  return kernels[choice == KM_KERNEL_BLAS ? km_kernel_widest() : choice][precision];
+  return kernels[choice == KM_KERNEL_BLAS ? km_kernel_widest() : choice][0][precision];
+}
+
+const km_kernel *km_kernel_for(const km_coupling_shape *shape, int choice, int precision) {
+  return shape->form == KM_SURROGATE ? kernels[choice][1][precision]
+                                     : km_kernel_get(choice, precision);
 }

@@ -33,6 +33,9 @@ typedef struct {
   double alignment; /**< The mean of the same. */
 } km_reading;
 
+/** From sums of squares and of alignments over the n oscillators. */
+km_reading km_reading_of_sums(km_reading sums, size_t n);
+
 /** How the parts of a split coupling talk. Both calls are collective over the parts. */
 typedef struct km_exchange km_exchange;
 struct km_exchange {
@@ -50,21 +53,26 @@ typedef struct {
   bool blas;                   /**< Products go through BLAS, whose bits may depend on the lane. */
   void *memory;                /**< Zeroed, of the kernel's `memory_size`. */
   const km_exchange *exchange; /**< NULL unless the coupling is split. */
+  void *resources;             /**< Whatever the kernel's `open` has made. */
 } km_batch;
 
 typedef struct {
   size_t lanes, lanes_per_vector;
   size_t (*memory_size)(const km_coupling_shape *shape);
-  /** Call first, with the n natural frequencies. */
+  /** Both may be NULL. Open a batch that has its memory, and close it even after a failure. */
+  km_status (*open)(km_batch *batch, km_error *err);
+  void (*close)(km_batch *batch);
+  /** Call next, with the n natural frequencies. */
   void (*prepare)(const km_batch *batch, const double *frequencies);
   void (*load)(const km_batch *batch, size_t lane, const double *phases);
   /** Reads y + mix. */
   void (*unload)(const km_batch *batch, size_t lane, km_mix mix, double *phases);
+  /** NULL if there is one lane. */
   void (*move)(const km_batch *batch, size_t from, size_t to);
   /** Works on the first `lanes` lanes, a whole number of vectors. */
   void (*evaluate)(const km_batch *batch, size_t lanes, const km_update *updates,
                    km_reading *readings);
-  /** The sum of exp(i (a - b)) over n pairs of phases. */
+  /** The sum of exp(i (a - b)) over n pairs of phases. NULL in the surrogate's kernels. */
   double complex (*sum_spins)(const double *a, const double *b, size_t n);
 } km_kernel;
 
@@ -80,10 +88,14 @@ km_status km_kernel_check(int choice, km_error *err);
 /** The widest vector kernel that is available. */
 int km_kernel_widest(void);
 
-/** What `auto` stands for: a fixed function of the coupling and the CPU. Others pass through. */
+/** What `auto` stands for: a fixed function of the coupling and the CPU. Others pass through,
+ *  but for `blas` on a surrogate, which has no matrix products. */
 int km_kernel_resolve(int choice, const km_coupling_shape *shape);
 
 /** `choice` is available and not `auto`. */
 const km_kernel *km_kernel_get(int choice, int precision);
+
+/** The same, or its counterpart if the coupling is a surrogate. */
+const km_kernel *km_kernel_for(const km_coupling_shape *shape, int choice, int precision);
 
 #endif

@@ -1,7 +1,25 @@
 #include "learn/dense.h"
 
+#include "base/memory.h"
+
 #include <math.h>
 #include <string.h>
+
+/* Adds the bulk of a surrogate to J, some columns at a time. */
+static km_status add_bulk(const km_bulk *bulk, km_matrix *j, km_error *err) {
+  enum { COLUMNS = 64 };
+  km_matrix part;
+  km_status status = km_matrix_create(j->grid, j->rows, COLUMNS, &part, err);
+  for (size_t first = 0; first < j->columns && status == KM_OK; first += COLUMNS) {
+    const size_t count = km_min(COLUMNS, j->columns - first);
+    memset(part.data, 0, part.stride * COLUMNS * sizeof *part.data);
+    km_matrix_add_diagonal(&part, first, 1);
+    status = km_bulk_apply(bulk, part.data, count, part.stride, err);
+    for (size_t k = 0; k < count * part.stride; k++) km_matrix_column(j, first)[k] += part.data[k];
+  }
+  km_matrix_destroy(&part);
+  return status;
+}
 
 km_status km_coupling_densify(const km_coupling *coupling, km_coupling *dense, km_error *err) {
   const km_grid *grid = coupling->left.grid;
@@ -23,7 +41,9 @@ km_status km_coupling_densify(const km_coupling *coupling, km_coupling *dense, k
   dense->shape.form = KM_DENSE;
   dense->shape.width = n;
   dense->shape.trapezoid = false;
-  return KM_OK;
+  if (coupling->shape.form == KM_SURROGATE) status = add_bulk(&coupling->bulk, &dense->left, err);
+  if (status != KM_OK) km_coupling_destroy(dense);
+  return status;
 }
 
 km_status km_coupling_make_dense(km_coupling *coupling, km_error *err) {

@@ -19,3 +19,15 @@ static void read_random(const km_phases *phases, size_t pattern, size_t first, s
 km_phases km_random_phases(const km_random_patterns *source, size_t count, size_t n) {
   return (km_phases){count, n, read_random, source};
 }
+
+double complex km_random_moment(const km_random_patterns *source, int power) {
+  enum { MOST = 1 << 14 }; /* More levels are as good as continuous. */
+  const int64_t levels = source->levels <= MOST ? source->levels : 0,
+                count = levels ? levels : MOST;
+  double complex sum = 0;
+  for (int64_t k = 0; k < count; k++) {
+    const double level = levels ? (double)k : ((double)k + 0.5) / MOST;
+    sum += cexp(-I * power * km_level_phase(level, levels, source->mapping));
+  }
+  return sum / (double)count;
+}

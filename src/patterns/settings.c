@@ -3,7 +3,7 @@
 #include "base/memory.h"
 
 const char *km_source_name(size_t index) {
-  static const char *const names[] = {"random", "alphabet", "file"};
+  static const char *const names[] = {"random", "alphabet", "file", "surrogate"};
   return index < KM_COUNT(names) ? names[index] : NULL;
 }
 

@@ -2,6 +2,7 @@
 #ifndef KM_PATTERNS_SETTINGS_H
 #define KM_PATTERNS_SETTINGS_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -9,7 +10,9 @@ typedef struct {
   int64_t rows, columns; /**< Both 0 when there is no picture. */
 } km_shape;
 
-enum { KM_SOURCE_RANDOM, KM_SOURCE_ALPHABET, KM_SOURCE_FILE };
+enum { KM_SOURCE_RANDOM, KM_SOURCE_ALPHABET, KM_SOURCE_FILE, KM_SOURCE_SURROGATE };
+/** Bit s is set for each source s whose patterns are drawn from the seed. */
+enum { KM_DRAWN_SOURCES = 1 << KM_SOURCE_RANDOM | 1 << KM_SOURCE_SURROGATE };
 enum { KM_HALF_CIRCLE, KM_FULL_CIRCLE };
 enum { KM_UNIT_PIXELS, KM_UNIT_RADIANS };
 enum { KM_AXIS_FIRST, KM_AXIS_LAST };
@@ -35,6 +38,13 @@ typedef struct {
   km_shape shape;
   uint64_t digest; /**< Of the pixels or phases. */
 } km_pattern_extent;
+
+static inline bool km_source_is_drawn(int source) { return KM_DRAWN_SOURCES >> source & 1; }
+
+/** How many of the P patterns exist. The surrogate has only its target. */
+static inline size_t km_kept_patterns(const km_pattern_settings *settings) {
+  return settings->source == KM_SOURCE_SURROGATE ? 1 : (size_t)settings->count;
+}
 
 /** Names of the choices above; NULL past the last. */
 const char *km_source_name(size_t index);

@@ -80,7 +80,7 @@ const km_key km_keys[] = {
   [KM_KEY_SOURCE] =
   {"patterns.source", CHOICE(patterns.source, km_source_name), .flags = PIXELS,
    .fallback = "random",
-   .help = "Where the patterns come from."},
+   .help = "Where the patterns come from. The surrogate stands in for random ones at large N."},
   [KM_KEY_LEVELS] =
   {"patterns.levels", INTEGER(patterns.levels, 2, INT32_MAX), .flags = KM_NETWORK,
    .word = "continuous", .otherwise = "8 for random patterns, else continuous",

@@ -106,7 +106,7 @@ static inline bool km_key_is_numeric(const km_key *key) {
 }
 
 /** The default of patterns.levels, which is the one that depends on another key. */
-static inline int64_t km_default_levels(int source) { return source == KM_SOURCE_RANDOM ? 8 : 0; }
+static inline int64_t km_default_levels(int source) { return km_source_is_drawn(source) ? 8 : 0; }
 
 /** "a whole number from 2 to 32, or exact" */
 km_phrase km_key_accepts(const km_key *key);

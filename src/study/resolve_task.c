@@ -5,9 +5,10 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 static bool has_random_patterns(const km_layer *layer) {
-  return km_axis_choices(layer->axes[KM_KEY_SOURCE]) & 1U << KM_SOURCE_RANDOM;
+  return km_axis_choices(layer->axes[KM_KEY_SOURCE]) & KM_DRAWN_SOURCES;
 }
 
 km_status km_task_resolver_start(km_task_resolver *resolver, const km_spec *spec,
@@ -40,7 +41,7 @@ static km_place place_of(const km_layer *layer, const char *name) {
 
 static km_status check_complete(const km_layer *layer, const km_pattern_settings *patterns,
                                 km_error *err) {
-  const bool random = patterns->source == KM_SOURCE_RANDOM;
+  const bool random = km_source_is_drawn(patterns->source);
   if (!layer->axes[KM_KEY_SIGMA])
     return km_refuse(err, layer->place, "sigma is required. %s", km_keys[KM_KEY_SIGMA].help);
   if (random && !layer->axes[KM_KEY_N])
@@ -141,7 +142,7 @@ static km_status resolve_count(const km_layer *layer, km_task *task, km_error *e
     task->load = (double)patterns->count / (double)patterns->n;
   if (task->targets > patterns->count) task->targets = patterns->count;
 
-  const int64_t most = patterns->source == KM_SOURCE_RANDOM ? INT32_MAX : task->extent.available;
+  const int64_t most = km_source_is_drawn(patterns->source) ? INT32_MAX : task->extent.available;
   if (!stated || (patterns->count >= 1 && patterns->count <= most)) return KM_OK;
   km_phrase asked = {0};
   if (load)
@@ -150,10 +151,36 @@ static km_status resolve_count(const km_layer *layer, km_task *task, km_error *e
   km_phrase_add(&asked, "P = %" PRId64, patterns->count);
   if (patterns->count == 0)
     return km_refuse(err, stated->place, "%s; a network needs at least one pattern", asked.text);
-  if (patterns->source == KM_SOURCE_RANDOM)
+  if (km_source_is_drawn(patterns->source))
     return km_refuse(err, stated->place, "%s, over the limit of %" PRId64, asked.text, most);
   return km_refuse(err, stated->place, "%s, but there are only %" PRId64 " patterns in %s",
                    asked.text, most, *patterns->path ? patterns->path : "patterns.letters");
+}
+
+/* It is the plain projector of one target and P - 1 patterns that are never made. */
+static km_status resolve_surrogate(const km_layer *layer, unsigned save, km_task *task,
+                                   km_error *err) {
+  const km_learn_settings *learning = &task->learning;
+  km_phrase reason = {0};
+  if (strcmp(km_rule_name((size_t)learning->rule), "pseudoinverse") != 0)
+    km_phrase_add(&reason, "rule %s: it stands in for the pseudoinverse only",
+                  km_rule_name((size_t)learning->rule));
+  else if (learning->lambda > 0)
+    km_phrase_add(&reason, "learning.lambda: it is a projector, which has no ridge");
+  else if (learning->order > 1)
+    km_phrase_add(&reason, "learning.order: it has none of the other patterns' overlaps to raise");
+  else if (learning->weight_bits)
+    km_phrase_add(&reason, "learning.weight_bits: it has no N x N matrix of weights to round");
+  else if (save & KM_SAVE_OVERLAPS)
+    km_phrase_add(&reason, "save: [overlaps]: it has no pattern but the target");
+  else if (task->patterns.count < 3)
+    km_phrase_add(&reason, "P = %" PRId64 ": it needs at least 3 patterns", task->patterns.count);
+  task->targets = 1;
+  task->builder = KM_BUILDER_LOCAL; /* So that it can be swept beside networks that need teams. */
+  task->layout = KM_LAYOUT_AUTO;
+  if (!*reason.text) return KM_OK;
+  return km_refuse(err, layer->axes[KM_KEY_SOURCE]->place,
+                   "patterns.source surrogate cannot go with %s", reason.text);
 }
 
 km_status km_resolve_task(km_task_resolver *resolver, const km_layer *layer, km_task *task,
@@ -170,7 +197,10 @@ km_status km_resolve_task(km_task_resolver *resolver, const km_layer *layer, km_
     status = km_refuse(err, place_of(layer, "compute.layout"),
                        "compute.layout split needs a team of ranks, but with compute.builder local "
                        "each rank works alone");
-  if (status == KM_OK && source != KM_SOURCE_RANDOM)
+  if (status == KM_OK && !km_source_is_drawn(source))
     status = resolve_images(resolver, layer, task, err);
-  return status == KM_OK ? resolve_count(layer, task, err) : status;
+  if (status == KM_OK) status = resolve_count(layer, task, err);
+  if (status == KM_OK && source == KM_SOURCE_SURROGATE)
+    status = resolve_surrogate(layer, resolver->study->save, task, err);
+  return status;
 }

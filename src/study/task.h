@@ -32,6 +32,10 @@ typedef struct {
       network; /**< Shared by tasks with the same patterns, seed, learning, builder and layout. */
 } km_task;
 
+static inline bool km_task_is_surrogate(const km_task *task) {
+  return task->patterns.source == KM_SOURCE_SURROGATE;
+}
+
 static inline size_t km_task_trial_count(const km_task *task) {
   return (size_t)task->targets * (size_t)task->trials;
 }

@@ -1,6 +1,8 @@
 # The programs that run.sh needs beside kuramem. They measure, so they are not tests.
 add_executable(bench_serve serve.c)
 target_link_libraries(bench_serve PRIVATE km_runner)
+add_executable(bench_transforms transforms.c)
+target_link_libraries(bench_transforms PRIVATE km_coupling)
 
 foreach(kernel ${KURAMEM_KERNELS})
   add_executable(bench_peak_${kernel} peak.c)

@@ -5,17 +5,13 @@
 #ifndef KM_DYNAMICS_SIMD_FIELD_H
 #define KM_DYNAMICS_SIMD_FIELD_H
 
-#include "dynamics/kernel.h"
+#include "dynamics/simd/arithmetic.h"
 #include "dynamics/simd/product.h"
 
 /** Complex rows as real parts, imaginary parts and their sums; or else the three products. */
 typedef struct {
   row *part[3];
 } planes;
-
-typedef struct {
-  vector re, im;
-} complex_vector;
 
 INLINE planes planes_from(planes p, size_t i) {
   return (planes){{p.part[0] + i, p.part[1] + i, p.part[2] + i}};
@@ -31,12 +27,6 @@ INLINE void write_factor(planes p, size_t i, size_t v, complex_vector z) {
   p.part[0][i].v[v] = z.re;
   p.part[1][i].v[v] = z.im;
   p.part[2][i].v[v] = z.re + z.im;
-}
-
-INLINE complex_vector conjugate(complex_vector z) { return (complex_vector){z.re, -z.im}; }
-
-INLINE complex_vector times(complex_vector a, complex_vector b) {
-  return (complex_vector){fused(a.re, b.re, -a.im * b.im), fused(a.re, b.im, a.im * b.re)};
 }
 
 INLINE size_t product_count(const km_coupling_shape *shape) { return shape->real ? 2 : 3; }

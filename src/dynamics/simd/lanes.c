@@ -98,10 +98,6 @@ static void move(const km_batch *batch, size_t from, size_t to) {
     for (size_t i = 0; i < w.rows; i++) *in_lane(states[k], i, to) = *in_lane(states[k], i, from);
 }
 
-typedef struct {
-  vector a, b, f, f0;
-} mix_vector;
-
 /* The updates and the readings of one vector of lanes. */
 typedef struct {
   vector accept, half_step;
@@ -110,17 +106,6 @@ typedef struct {
   vector defect, speed, move, pull, alignment;
   double aligned[WIDTH]; /* Takes `alignment` after each band, so that its rounding stays small. */
 } lane_vector;
-
-INLINE void set_mix(mix_vector *to, size_t k, km_mix mix) {
-  to->a[k] = (real)mix.a;
-  to->b[k] = (real)mix.b;
-  to->f[k] = (real)mix.f;
-  to->f0[k] = (real)mix.f0;
-}
-
-INLINE vector combine(mix_vector mix, vector a, vector b, vector f, vector f0) {
-  return fused(mix.a, a, fused(mix.b, b, fused(mix.f, f, mix.f0 * f0)));
-}
 
 /* A few rows of the band that starts at row `origin`. They are gone over once for each vector of
  * lanes, and stay in the first-level cache meanwhile. */
@@ -260,10 +245,8 @@ static void evaluate(const km_batch *batch, size_t count, const km_update *updat
                                   from->aligned[k]};
   }
   if (batch->exchange) batch->exchange->combine(batch->exchange, readings, count);
-  const double share = 1 / (double)batch->coupling.shape.n;
-  for (km_reading *sums = readings; sums < readings + count; sums++)
-    *sums = (km_reading){sqrt(share * sums->defect), sqrt(share * sums->speed),
-                         sqrt(share * sums->move), sums->pull, share * sums->alignment};
+  for (size_t lane = 0; lane < count; lane++)
+    readings[lane] = km_reading_of_sums(readings[lane], batch->coupling.shape.n);
 }
 
 static double complex sum_spins(const double *a, const double *b, size_t n) {
@@ -282,5 +265,12 @@ static double complex sum_spins(const double *a, const double *b, size_t n) {
   return sum;
 }
 
-const km_kernel KM_SIMD_NAME = {LANES,  WIDTH, memory_size, prepare,  load,
-                                unload, move,  evaluate,    sum_spins};
+const km_kernel KM_SIMD_NAME = {.lanes = LANES,
+                                .lanes_per_vector = WIDTH,
+                                .memory_size = memory_size,
+                                .prepare = prepare,
+                                .load = load,
+                                .unload = unload,
+                                .move = move,
+                                .evaluate = evaluate,
+                                .sum_spins = sum_spins};

@@ -58,7 +58,7 @@ km_dataset km_array_open(km_h5_file *file, km_array array, size_t owner) {
 
 static instance instance_of(km_array kind, size_t row, const km_task *task) {
   const size_t lengths[] = {[KM_SIDE_OSCILLATORS] = (size_t)task->patterns.n,
-                            [KM_SIDE_PATTERNS] = (size_t)task->patterns.count,
+                            [KM_SIDE_PATTERNS] = km_kept_patterns(&task->patterns),
                             [KM_SIDE_TARGETS] = (size_t)task->targets,
                             [KM_SIDE_TRIALS] = km_task_trial_count(task),
                             [KM_SIDE_TIMES] = (size_t)task->samples + 1};

@@ -15,7 +15,8 @@ static bool is_worth_saying(const km_warnings *warnings, int *count, const char 
 
 static void note_rank(km_warnings *warnings, const km_task *task, int64_t rank) {
   const km_pattern_settings *patterns = &task->patterns;
-  const bool expected = patterns->source == KM_SOURCE_RANDOM && rank == patterns->n;
+  const bool expected =
+      km_task_is_surrogate(task) || (patterns->source == KM_SOURCE_RANDOM && rank == patterns->n);
   if (rank < 0 || rank == patterns->count || expected) return;
   if (is_worth_saying(warnings, &warnings->dependent, "rank"))
     km_note(warnings->log,

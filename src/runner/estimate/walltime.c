@@ -24,7 +24,7 @@ static km_task scaled_down(const km_task *task) {
   small.dynamics.cycles = fmin(small.dynamics.cycles, 100);
   while (small.patterns.n > 16 &&
          fmax(km_build_cost(&small, 0), TRIALS * km_trial_cost(&small, 0)) > sample_cost) {
-    small.patterns.source = KM_SOURCE_RANDOM;
+    if (!km_task_is_surrogate(task)) small.patterns.source = KM_SOURCE_RANDOM;
     small.patterns.n = small.patterns.n * 7 / 8;
     small.patterns.count = (int64_t)ceil((double)task->patterns.count * (double)small.patterns.n /
                                          (double)task->patterns.n);

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "dynamics/engine.h"
 #include "learn/distributed.h"
+#include "learn/surrogate.h"
 #include "patterns/patterns.h"
 #include "ranks/agree.h"
 #include "runner/schedule/network_memory.h"
@@ -10,7 +11,7 @@
 static km_status fill_phases(const km_network_request *request, const km_phases *random,
                              double *phases, km_error *err) {
   const km_task *task = request->task;
-  if (task->patterns.source != KM_SOURCE_RANDOM)
+  if (!km_source_is_drawn(task->patterns.source))
     return km_patterns_load(&task->patterns, &task->extent, phases, err);
   for (size_t pattern = 0; pattern < random->count; pattern++)
     random->read(random, pattern, 0, random->n, phases + pattern * random->n);
@@ -21,7 +22,7 @@ static km_status find_patterns(const km_network_request *request, km_network *ne
                                km_error *err) {
   const km_task *task = request->task;
   const km_team *team = request->team;
-  const size_t n = (size_t)task->patterns.n, count = (size_t)task->patterns.count;
+  const size_t n = (size_t)task->patterns.n, count = km_kept_patterns(&task->patterns);
   network->random =
       (km_random_patterns){(uint64_t)task->seed, task->patterns.levels, task->patterns.mapping};
   network->patterns = km_random_phases(&network->random, count, n);
@@ -58,12 +59,23 @@ static km_status pack(const km_network_request *request, const km_coupling *coup
   return KM_OK;
 }
 
+static km_status create_surrogate(const km_task *task, km_network *network, km_coupling *coupling,
+                                  km_error *err) {
+  const km_random_patterns *source = &network->random;
+  const km_phases two = km_random_phases(source, 2, network->patterns.n);
+  const km_surrogate_problem problem = {&two, (size_t)task->patterns.count, source->seed,
+                                        km_random_moment(source, 1), km_random_moment(source, 2)};
+  return km_surrogate_create(&problem, coupling, &network->report, err);
+}
+
 static km_status learn_on(const km_grid *grid, const km_network_request *request,
                           km_network *network, km_error *err) {
   const km_learning_problem problem = {&request->task->learning, &network->patterns, grid,
                                        request->should_stop, request->context};
   km_coupling coupling;
-  km_status status = km_learn(&problem, &coupling, &network->report, err);
+  km_status status = km_task_is_surrogate(request->task)
+                         ? create_surrogate(request->task, network, &coupling, err)
+                         : km_learn(&problem, &coupling, &network->report, err);
   if (status == KM_OK && request->inspect)
     status = request->inspect(request->context, &network->patterns, &coupling, err);
   for (int precision = KM_SINGLE; precision <= KM_DOUBLE && status == KM_OK; precision++)

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "dynamics/engine.h"
 #include "dynamics/stepper.h"
+#include "learn/surrogate.h"
 
 #include <math.h>
 
@@ -10,6 +11,9 @@ static const double flops_per_second = 50e9, latency = 2e-6, bytes_per_second = 
 
 km_learn_cost km_task_learning(const km_task *task) {
   const km_pattern_settings *patterns = &task->patterns;
+  if (km_task_is_surrogate(task))
+    return km_surrogate_estimate((size_t)patterns->n, (size_t)patterns->count,
+                                 patterns->levels == 2);
   return km_learn_estimate(&task->learning, (size_t)patterns->n, (size_t)patterns->count,
                            patterns->levels == 2);
 }
@@ -27,13 +31,13 @@ static double all_reduce_cost(double bytes, double ranks) {
 
 /* LAPACK's double precision was measured at 2.2 to 2.5 times the kernels' time for a flop. */
 static double learning_cost(const km_task *task, const km_learn_cost *learning) {
-  const double elements = (double)task->patterns.n * (double)task->patterns.count;
+  const double elements = (double)task->patterns.n * (double)km_kept_patterns(&task->patterns);
   return 1e-4 + (2.3 * learning->flops + 2000 * elements) / flops_per_second;
 }
 
 static double network_saving_cost(const km_task *task, const km_coupling_shape *shape,
                                   unsigned save) {
-  const double n = (double)task->patterns.n, count = (double)task->patterns.count;
+  const double n = (double)task->patterns.n, count = (double)km_kept_patterns(&task->patterns);
   const double width = shape->form == KM_DENSE ? 0 : (double)shape->width;
   double cost = 0;
   if (save & KM_SAVE_PATTERNS)
@@ -142,7 +146,7 @@ double km_trial_cost(const km_task *task, unsigned save) {
 }
 
 size_t km_task_lanes(const km_task *task, const km_machine *machine) {
-  return machine->lanes * sizeof(float) / number_size(task);
+  return km_task_is_surrogate(task) ? 1 : machine->lanes * sizeof(float) / number_size(task);
 }
 
 /* Lanes are computed in whole vectors, and reading J takes its time however few are in use. */
@@ -150,7 +154,7 @@ static double evaluation_seconds(const km_task *task, const km_coupling_shape *s
                                  int parts, const km_machine *machine) {
   if (busy == 0) return 0;
   const size_t lanes = km_task_lanes(task, machine);
-  const size_t vector = machine->vector_lanes * lanes / machine->lanes;
+  const size_t vector = km_max(machine->vector_lanes * lanes / machine->lanes, 1);
   const double used = (double)(task->kernel == KM_KERNEL_BLAS ? lanes : km_round_up(busy, vector));
   const double computing = lane_cost(task, shape) * (0.85 * used + 0.15 * (double)lanes) *
                            largest_share(shape->n, KM_BAND, parts);

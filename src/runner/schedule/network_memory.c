@@ -38,7 +38,7 @@ km_network_memory km_network_memory_of(const km_task_groups *work, size_t group,
   const double vectors = 5 * n * sizeof(double), messages = split ? 16 * 0x1p20 : 0;
   const double beside = vectors + saving_bytes(task, save);
   const double running = fmax(share * cost.kept_bytes + messages, km_engine_size(&cost.shape));
-  const bool independent = task->patterns.source == KM_SOURCE_RANDOM && cost.shape.order == 1;
+  const bool independent = km_source_is_drawn(task->patterns.source) && cost.shape.order == 1;
   return (km_network_memory){
       .learning = {phases + cost.node_bytes, beside + matrices},
       .running = {phases + (split ? 0 : packed), beside + running + (split ? packed : 0)},

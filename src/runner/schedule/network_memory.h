@@ -34,7 +34,7 @@ bool km_network_is_indexable(const km_network_memory *memory);
 /** Random patterns are made afresh each time, unless every trial is compared with all of them and
  *  the network is not split. */
 static inline bool km_network_holds_phases(const km_task *task, unsigned save, int parts) {
-  return task->patterns.source != KM_SOURCE_RANDOM || (save & KM_SAVE_OVERLAPS && parts == 1);
+  return !km_source_is_drawn(task->patterns.source) || (save & KM_SAVE_OVERLAPS && parts == 1);
 }
 
 /** What every rank holds throughout: the libraries, their buffers for each peer, and the study. */

@@ -161,10 +161,11 @@ static km_block cut_block(const km_queue *queue, const network_queue *network, c
 
 /* The network's next block, which costs about `*budget` or less, and lowers it. */
 static km_block take_block(km_queue *queue, network_queue *network, double *budget) {
-  const double each = queue->work->trial_cost[row_at(queue, network, network->next)];
+  const size_t row = row_at(queue, network, network->next);
+  const double each = queue->work->trial_cost[row];
+  const size_t unit = km_task_is_surrogate(km_row_task(queue->work, row)) ? 1 : TRIAL_UNIT;
   const size_t affordable = (size_t)fmin(*budget / each, MOST_TRIALS * queue->coarseness - 1) + 1;
-  const km_block block =
-      cut_block(queue, network, &network->next, km_round_up(affordable, TRIAL_UNIT));
+  const km_block block = cut_block(queue, network, &network->next, km_round_up(affordable, unit));
   const double cost = each * (double)block.count;
   network->load.cost = fmax(network->load.cost - cost, 0);
   if (network->pool == alone_pool(queue)) queue->cost -= cost;

@@ -64,7 +64,11 @@ static network_cost cost_of(const km_task *task) {
   return cost;
 }
 
+/* Of a surrogate's evaluation, in flops. */
+static double transforms(const km_task *task) { return 1200 * (double)task->patterns.n; }
+
 double km_shard_build_cost(const km_task *task) {
+  if (km_task_is_surrogate(task)) return 0.3 + 20 * transforms(task) / 50e9;
   const double elements = (double)task->patterns.n * (double)task->patterns.count;
   return 1e-4 + (2 * cost_of(task).flops + 2000 * elements) / 50e9;
 }
@@ -78,6 +82,8 @@ static double evaluation_count(const km_dynamics_settings *dynamics) {
 
 double km_shard_task_cost(const km_task *task) {
   const km_dynamics_settings *dynamics = &task->dynamics;
+  if (km_task_is_surrogate(task))
+    return (evaluation_count(dynamics) + 1) * transforms(task) / 50e9 * (double)task->trials;
   const network_cost cost = cost_of(task);
   const double n = (double)task->patterns.n, width = cost.width;
   double elements = (cost.dense ? 1 : 2) * n * width;

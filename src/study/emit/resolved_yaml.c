@@ -36,7 +36,7 @@ static void write_case(const km_layer *layer, FILE *out) {
 }
 
 static void write_base(const km_spec *spec, FILE *out) {
-  const unsigned sources = km_spec_sources(spec), random = 1U << KM_SOURCE_RANDOM;
+  const unsigned sources = km_spec_sources(spec), random = KM_DRAWN_SOURCES;
   km_layer base = spec->base;
   for (size_t row = 0; row < KM_TASK_KEYS; row++)
     if (!base.axes[row] && km_key_applies(&km_keys[row], sources))
@@ -45,7 +45,7 @@ static void write_base(const km_spec *spec, FILE *out) {
   /* Where random patterns and images mix, no one value is the default of the levels. */
   km_item levels = {.value.integer = km_default_levels(__builtin_ctz(sources))};
   const km_axis levels_axis = {.items = &levels, .item_count = 1, .length = 1};
-  if (!base.axes[KM_KEY_LEVELS] && (sources == random || !(sources & random)))
+  if (!base.axes[KM_KEY_LEVELS] && (!(sources & ~random) || !(sources & random)))
     base.axes[KM_KEY_LEVELS] = &levels_axis;
   write_block(&base, out);
 }

@@ -26,8 +26,11 @@ static void check_kernel(const problem *p, int choice, int precision) {
   const size_t lanes = kernel->lanes_per_vector * used;
   const km_batch batch = {
       pack(&p->coupling, precision == KM_SINGLE ? sizeof(float) : sizeof(double)),
-      p->equation.second_harmonic, choice == KM_KERNEL_BLAS,
-      km_test_allocate(kernel->memory_size(&p->coupling.shape), 1), NULL};
+      p->equation.second_harmonic,
+      choice == KM_KERNEL_BLAS,
+      km_test_allocate(kernel->memory_size(&p->coupling.shape), 1),
+      NULL,
+      NULL};
   kernel->prepare(&batch, p->equation.frequencies);
   for (size_t lane = 0; lane < lanes; lane++)
     kernel->load(&batch, lane, p->states.phases + lane % STATES * n);

@@ -25,6 +25,7 @@ static void write_range(const km_key *key, FILE *out) {
   write_number(key, out);
   fprintf(out,
           ", \"step\": {\"type\": \"%s\"}, "
+          "\"factor\": {\"type\": \"number\", \"exclusiveMinimum\": 0, \"not\": {\"const\": 1}}, "
           "\"count\": {\"type\": \"integer\", \"minimum\": 1, \"maximum\": %d}}, "
           "\"required\": [\"from\", \"to\"], %s}",
           whole ? "integer" : "number", KM_MAX_RANGE_LENGTH,

@@ -38,8 +38,9 @@ static void write_wrapped(const char *text, FILE *out) {
 
 void km_study_write_help(FILE *out) {
   fputs("A study is a YAML file with the keys below. A key may hold a list, [0.5, 1], or\n"
-        "a range with both ends included, {from: 0, to: 1, step: 0.1} or {from: 0, to: 1,\n"
-        "count: 11}. The study is the product of them all.\n\n",
+        "a range with both ends included, {from: 0, to: 1, step: 0.1}, {from: 0, to: 1,\n"
+        "count: 11} or {from: 100, to: 400, factor: 2}. The study is the product of them\n"
+        "all.\n\n",
         out);
   for (const km_key *key = km_keys; key < km_keys + KM_KEY_COUNT; key++) {
     fprintf(out, "  %s (%s%s)\n", key->name, key->fallback ? "default: " : "",

@@ -109,11 +109,44 @@ bool km_decimal_rescale(km_decimal *number, int exponent) {
   return true;
 }
 
+static km_wide size_of(km_decimal number) {
+  return number.digits < 0 ? -number.digits : number.digits;
+}
+
+static km_decimal drop_digit(km_decimal number) {
+  return (km_decimal){number.digits / 10, number.exponent + 1};
+}
+
+/* A product that would overflow is taken of shortened numbers, which keep 18 digits or more. */
+static km_decimal multiply(km_decimal a, km_decimal b) {
+  km_decimal product;
+  while (__builtin_mul_overflow(a.digits, b.digits, &product.digits)) {
+    km_decimal *longer = size_of(a) > size_of(b) ? &a : &b;
+    *longer = drop_digit(*longer);
+  }
+  product.exponent = a.exponent + b.exponent;
+  const km_wide limit = power_of_ten(MAX_DIGITS);
+  while (product.digits >= limit || product.digits <= -limit) product = drop_digit(product);
+  return product;
+}
+
+km_decimal km_decimal_times_power(km_decimal number, km_decimal factor, size_t power) {
+  for (; power > 0; power /= 2, factor = multiply(factor, factor))
+    if (power % 2) number = multiply(number, factor);
+  return number;
+}
+
+km_wide km_decimal_round(km_decimal number) {
+  if (number.exponent < -MAX_DIGITS) return 0;
+  const km_wide unit = power_of_ten(-number.exponent);
+  return (number.digits * power_of_ten(number.exponent) + unit / 2) / unit;
+}
+
 double km_decimal_quotient(km_decimal number, int64_t divisor) {
   /* Long division, and then the rounding that typed numbers get. */
   char text[WIDE_DIGITS + FRACTION_DIGITS + 16];
   char *start = text + WIDE_DIGITS, *end = start;
-  const km_wide size = number.digits < 0 ? -number.digits : number.digits;
+  const km_wide size = size_of(number);
   *--start = (char)('0' + size / divisor % 10);
   for (km_wide whole = size / divisor / 10; whole; whole /= 10) *--start = (char)('0' + whole % 10);
   int places = 0;
@@ -128,7 +161,5 @@ double km_decimal_quotient(km_decimal number, int64_t divisor) {
 
 int64_t km_decimal_round_product(double factor, int64_t n) {
   const km_decimal number = km_decimal_of(factor);
-  if (number.exponent < -MAX_DIGITS) return 0;
-  const km_wide unit = power_of_ten(-number.exponent);
-  return (int64_t)((number.digits * power_of_ten(number.exponent) * n + unit / 2) / unit);
+  return (int64_t)km_decimal_round((km_decimal){number.digits * n, number.exponent});
 }

@@ -3,6 +3,7 @@
 #define KM_STUDY_VALUES_DECIMAL_H
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 __extension__ typedef __int128 km_wide;
@@ -23,6 +24,12 @@ km_decimal km_decimal_of(double value);
 
 /** Rewrites the number with a lower exponent. False if that takes too many digits. */
 bool km_decimal_rescale(km_decimal *number, int exponent);
+
+/** `number` x `factor`^`power`, for a power up to 10^6. Exact while that has at most 30 digits. */
+km_decimal km_decimal_times_power(km_decimal number, km_decimal factor, size_t power);
+
+/** The whole number nearest to a positive `number` under 10^30. Halves round up. */
+km_wide km_decimal_round(km_decimal number);
 
 /** The double nearest to `number` / `divisor`, for a positive divisor. */
 double km_decimal_quotient(km_decimal number, int64_t divisor);

@@ -4,9 +4,10 @@
 #include "study/spelling.h"
 
 #include <float.h>
+#include <math.h>
 
-enum { FROM, TO, STEP, COUNT, PARTS };
-static const char *const part_names[PARTS] = {"from", "to", "step", "count"};
+enum { FROM, TO, STEP, COUNT, FACTOR, PARTS };
+static const char *const part_names[PARTS] = {"from", "to", "step", "count", "factor"};
 
 /* A value within this fraction of a step of the end counts as the end, as for step 0.333333333. */
 enum { SLACK = 1000000 };
@@ -19,16 +20,18 @@ static km_status find_parts(const km_key *key, const km_node *node, const km_nod
     size_t part = 0;
     while (part < PARTS && !km_spelling_is(&typed, part_names[part])) part++;
     if (part == PARTS)
-      return km_refuse(err, name->place, "%s: a range has from, to, and step or count, not '%s'",
-                       key->name, km_excerpt(name->text).text);
+      return km_refuse(err, name->place,
+                       "%s: a range has from, to, and step, count or factor, not '%s'", key->name,
+                       km_excerpt(name->text).text);
     if (parts[part])
       return km_refuse(err, name->place, "%s: %s is given twice", key->name, part_names[part]);
     parts[part] = node->children[i + 1];
   }
-  const bool spaced = parts[STEP] || parts[COUNT] || key->kind == KM_KIND_INTEGER;
-  if (!parts[FROM] || !parts[TO] || !spaced || (parts[STEP] && parts[COUNT]))
-    return km_refuse(err, node->place, "%s: a range needs from, to, and either step or count",
-                     key->name);
+  const int spacings = !!parts[STEP] + !!parts[COUNT] + !!parts[FACTOR];
+  const bool spaced = spacings == 1 || (spacings == 0 && key->kind == KM_KIND_INTEGER);
+  if (!parts[FROM] || !parts[TO] || !spaced)
+    return km_refuse(err, node->place,
+                     "%s: a range needs from, to, and one of step, count and factor", key->name);
   return KM_OK;
 }
 
@@ -36,7 +39,7 @@ static km_status find_parts(const km_key *key, const km_node *node, const km_nod
 static km_key part_key(const km_key *key, size_t part) {
   if (part == COUNT)
     return (km_key){.kind = KM_KIND_INTEGER, .low.integer = 1, .high.integer = KM_MAX_RANGE_LENGTH};
-  if (part == STEP && key->kind == KM_KIND_REAL)
+  if (part == FACTOR || (part == STEP && key->kind == KM_KIND_REAL))
     return (km_key){.kind = KM_KIND_REAL, .low.real = -DBL_MAX, .high.real = DBL_MAX};
   if (part == STEP)
     return (km_key){.kind = KM_KIND_INTEGER, .low.integer = -INT64_MAX, .high.integer = INT64_MAX};
@@ -59,12 +62,15 @@ static km_status parse_parts(const km_key *key, const km_node *parts[PARTS],
   return KM_OK;
 }
 
+static km_decimal decimal_of(const km_key *key, km_scalar value) {
+  return key->kind == KM_KIND_REAL ? km_decimal_of(value.real) : (km_decimal){value.integer, 0};
+}
+
 /* Gives the first `count` values one exponent, so that they add like integers. */
 static bool align(const km_key *key, const km_scalar *values, size_t count, km_decimal *numbers) {
   int exponent = DBL_MAX_10_EXP;
   for (size_t i = 0; i < count; i++) {
-    numbers[i] = key->kind == KM_KIND_REAL ? km_decimal_of(values[i].real)
-                                           : (km_decimal){values[i].integer, 0};
+    numbers[i] = decimal_of(key, values[i]);
     if (numbers[i].exponent < exponent) exponent = numbers[i].exponent;
   }
   for (size_t i = 0; i < count; i++)
@@ -74,7 +80,7 @@ static bool align(const km_key *key, const km_scalar *values, size_t count, km_d
 
 static km_wide magnitude(km_wide value) { return value < 0 ? -value : value; }
 
-/* This function and the next complete a range, or return what is wrong with it. */
+/* The space_ functions complete a range, or return what is wrong with it. */
 static const char *space_by_step(km_range *range, km_wide span, km_wide step, bool whole) {
   if (step == 0) return "the step cannot be 0";
   if (step < 0 && span > 0) return "a negative step leads away from the end";
@@ -95,6 +101,59 @@ static const char *space_by_count(km_range *range, km_wide span, int64_t count, 
   return NULL;
 }
 
+static const char *space_evenly(const km_key *key, km_range *range) {
+  const bool by_count = range->spaced_by == COUNT, whole = key->kind == KM_KIND_INTEGER;
+  const km_scalar values[] = {range->from, range->to, range->spacing};
+  km_decimal numbers[PARTS] = {0};
+  if (!align(key, values, by_count ? 2 : 3, numbers))
+    return "this range spans too many orders of magnitude; list its values";
+  range->first = numbers[FROM].digits;
+  range->divisor = 1;
+  range->exponent = numbers[FROM].exponent;
+  const km_wide span = numbers[TO].digits - numbers[FROM].digits;
+  return by_count ? space_by_count(range, span, range->spacing.integer, whole)
+                  : space_by_step(range, span, numbers[STEP].digits, whole);
+}
+
+static km_decimal geometric_term(const km_key *key, const km_range *range, size_t index) {
+  return km_decimal_times_power(decimal_of(key, range->from), km_decimal_of(range->spacing.real),
+                                index);
+}
+
+static double real_of(const km_key *key, km_scalar value) {
+  return key->kind == KM_KIND_REAL ? value.real : (double)value.integer;
+}
+
+static bool term_reaches_end(const km_key *key, const km_range *range, size_t index) {
+  const double factor = range->spacing.real, slack = fmin(fabs(factor - 1), 1) / SLACK;
+  const double term = km_decimal_quotient(geometric_term(key, range, index), 1);
+  const double ratio = (key->kind == KM_KIND_REAL ? term : round(term)) / real_of(key, range->to);
+  return factor > 1 ? ratio >= 1 - slack : ratio <= 1 + slack;
+}
+
+static const char *space_by_factor(const km_key *key, km_range *range) {
+  const double from = real_of(key, range->from), to = real_of(key, range->to);
+  const double factor = range->spacing.real;
+  if (factor <= 0 || factor == 1) return "the factor must be above 0, and cannot be 1";
+  if (from == 0 || to == 0 || (from < 0) != (to < 0))
+    return "a range with a factor cannot include or cross 0; list 0 beside it";
+  if (factor > 1 && fabs(to) < fabs(from)) return "a factor above 1 leads away from the end";
+  if (factor < 1 && fabs(to) > fabs(from)) return "a factor below 1 leads away from the end";
+  /* Bisects for the first term that reaches the end, which then takes its place. */
+  const bool single =
+      key->kind == KM_KIND_REAL ? from == to : range->from.integer == range->to.integer;
+  size_t low = single ? 0 : 1, high = KM_MAX_RANGE_LENGTH;
+  while (low < high) {
+    const size_t middle = (low + high) / 2;
+    if (term_reaches_end(key, range, middle))
+      high = middle;
+    else
+      low = middle + 1;
+  }
+  range->count = low + 1;
+  return NULL;
+}
+
 km_status km_range_parse(const km_key *key, const km_node *node, km_range *out, km_error *err) {
   const km_node *parts[PARTS] = {0};
   km_scalar values[PARTS] = {[STEP] = {.integer = 1}};
@@ -102,22 +161,11 @@ km_status km_range_parse(const km_key *key, const km_node *node, km_range *out, 
   if (status == KM_OK) status = parse_parts(key, parts, values, err);
   if (status != KM_OK) return status;
 
-  km_decimal numbers[PARTS] = {0};
-  const bool by_count = parts[COUNT], whole = key->kind == KM_KIND_INTEGER;
-  if (!align(key, values, by_count ? 2 : 3, numbers))
-    return km_refuse(err, node->place,
-                     "%s: this range spans too many orders of magnitude; list its values",
-                     key->name);
-  *out = (km_range){values[FROM],
-                    values[TO],
-                    values[STEP],
-                    by_count,
-                    .first = numbers[FROM].digits,
-                    .divisor = 1,
-                    .exponent = numbers[FROM].exponent};
-  const km_wide span = numbers[TO].digits - numbers[FROM].digits;
-  const char *fault = by_count ? space_by_count(out, span, values[COUNT].integer, whole)
-                               : space_by_step(out, span, numbers[STEP].digits, whole);
+  int by = STEP;
+  if (parts[COUNT]) by = COUNT;
+  if (parts[FACTOR]) by = FACTOR;
+  *out = (km_range){.from = values[FROM], .to = values[TO], .spacing = values[by], .spaced_by = by};
+  const char *fault = by == FACTOR ? space_by_factor(key, out) : space_evenly(key, out);
   if (fault) return km_refuse(err, node->place, "%s: %s", key->name, fault);
   if (out->count > KM_MAX_RANGE_LENGTH)
     return km_refuse(err, node->place, "%s: this range has more values than the limit of %d",
@@ -127,24 +175,25 @@ km_status km_range_parse(const km_key *key, const km_node *node, km_range *out, 
 
 km_scalar km_range_at(const km_key *key, const km_range *range, size_t index) {
   if (index + 1 == range->count) return range->to;
+  const bool whole = key->kind == KM_KIND_INTEGER;
+  if (range->spaced_by == FACTOR) {
+    const km_decimal term = geometric_term(key, range, index);
+    return whole ? (km_scalar){.integer = (int64_t)km_decimal_round(term)}
+                 : (km_scalar){.real = km_decimal_quotient(term, 1)};
+  }
   const km_wide digits = range->first + (km_wide)index * range->stride;
-  if (key->kind == KM_KIND_INTEGER)
-    return (km_scalar){.integer = (int64_t)(digits / range->divisor)};
+  if (whole) return (km_scalar){.integer = (int64_t)(digits / range->divisor)};
   return (km_scalar){
       .real = km_decimal_quotient((km_decimal){digits, range->exponent}, range->divisor)};
 }
 
 void km_range_write(const km_key *key, const km_range *range, FILE *out) {
-  const km_key number = part_key(key, STEP);
+  const km_key end = part_key(key, STEP), spacing = part_key(key, (size_t)range->spaced_by);
   fputs("{from: ", out);
-  km_scalar_write(&number, range->from, out);
+  km_scalar_write(&end, range->from, out);
   fputs(", to: ", out);
-  km_scalar_write(&number, range->to, out);
-  if (range->by_count) {
-    fprintf(out, ", count: %zu", range->count);
-  } else {
-    fputs(", step: ", out);
-    km_scalar_write(&number, range->step, out);
-  }
+  km_scalar_write(&end, range->to, out);
+  fprintf(out, ", %s: ", part_names[range->spaced_by]);
+  km_scalar_write(&spacing, range->spacing, out);
   fputc('}', out);
 }

@@ -1,5 +1,5 @@
-/** {from, to, step} and {from, to, count}. Values are worked out in decimal, so each equals the
- *  same number typed. Both ends are included, even where that makes the last step shorter. */
+/** {from, to} with a step, a count or a factor. Values are worked out in decimal, so each equals
+ * the same number typed. Both ends are included, even where that makes the last step shorter. */
 #ifndef KM_STUDY_VALUES_RANGE_H
 #define KM_STUDY_VALUES_RANGE_H
 
@@ -7,10 +7,11 @@
 #include "study/values/scalar.h"
 
 typedef struct {
-  km_scalar from, to, step; /**< As given. `step` is unused if `by_count`. */
-  bool by_count;
+  km_scalar from, to, spacing; /**< As given. */
+  int spaced_by;               /**< Which of step, count and factor `spacing` is. */
   size_t count;
-  /** Value i, but for the last, is (first + i x stride) / divisor x 10^exponent. */
+  /** Without a factor, value i, but for the last, is (first + i x stride) / divisor x 10^exponent.
+   */
   km_wide first, stride;
   int64_t divisor;
   int exponent;

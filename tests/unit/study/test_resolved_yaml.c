@@ -42,7 +42,8 @@ static void assert_round_trip(const km_study *study) {
 static const char *const statements[][4] = {
     {"rule", "Hebb", "[pinv, storkey]", "do2"},
     {"N", "24", "[24, 50]", "{from: 20, to: 45, step: 10}"},
-    {"C", "0.145", "{from: 0.1, to: 0.2, count: 4}", "[0.1, 0.101]"},
+    {"C", "0.145", "{from: 0.1, to: 0.2, count: 4}",
+     "[0.101, {from: 0.1, to: 0.2, factor: 1.41421356}]"},
     {"sigma", "1e-7", "[0, {from: 1, to: 0.5, step: 0.3}]", "0.30000000000000004"},
     {"seed", "9223372036854775807", "[1, 1]", "0"},
     {"targets", "all", "2", "1000"},

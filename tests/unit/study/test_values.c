@@ -158,11 +158,43 @@ static void ranges_keep_both_ends(void) {
   CU_ASSERT(STUDY(SMALL, "sigma={from: 0, to: 1, count: 4}")->tasks[1].cue.sigma == 1.0 / 3);
 }
 
+static void a_factor_spaces_a_range_geometrically(void) {
+  ASSERT_COLUMN(STUDY(SMALL, "N={from: 100, to: 400, factor: 2}"), "N", "100 200 400");
+  ASSERT_COLUMN(STUDY(SMALL, "N={from: 100, to: 400, factor: 1.5}"), "N", "100 150 225 338 400");
+  ASSERT_COLUMN(STUDY(SMALL, "N={from: 100, to: 200, factor: 1.414}"), "N", "100 141 200");
+  ASSERT_COLUMN(STUDY(SMALL, "N={from: 400, to: 90, factor: 0.5}"), "N", "400 200 100 90");
+  ASSERT_COLUMN(STUDY(SMALL, "N={from: 50, to: 50, factor: 1e300}"), "N", "50");
+  ASSERT_COLUMN(STUDY(SMALL, "seed={from: 9007199254740993, to: 3e16, factor: 3}"), "seed",
+                "9007199254740993 27021597764222979 30000000000000000");
+  ASSERT_COLUMN(STUDY(SMALL, "sigma={from: 0.1, to: 1, factor: 3}"), "sigma", "0.1 0.3 0.9 1");
+  ASSERT_COLUMN(STUDY(SMALL, "sigma={from: 1, to: 2, factor: 1.41421356}"), "sigma",
+                "1 1.41421356 2");
+  ASSERT_COLUMN(STUDY(SMALL, "dynamics.second_harmonic={from: -1, to: -1.331, factor: 1.1}"),
+                "dynamics.second_harmonic", "-1 -1.1 -1.21 -1.331");
+  const km_study *study = STUDY(SMALL, "sigma={from: 1, to: 1e-30, factor: 0.5}");
+  REQUIRE(study->task_count == 101);
+  for (int i = 0; i < 100; i++) CU_ASSERT(study->tasks[i].cue.sigma == ldexp(1, -i));
+}
+
+static void a_senseless_factor_is_refused(void) {
+  ASSERT_REFUSED("cannot be 1", SMALL, "sigma={from: 1, to: 2, factor: 1}");
+  ASSERT_REFUSED("must be above 0", SMALL, "sigma={from: 1, to: 2, factor: -2}");
+  ASSERT_REFUSED("include or cross 0", SMALL, "sigma={from: 0, to: 1, factor: 2}");
+  ASSERT_REFUSED("include or cross 0", SMALL,
+                 "dynamics.second_harmonic={from: -1, to: 1, factor: 2}");
+  ASSERT_REFUSED("above 1 leads away", SMALL, "N={from: 400, to: 100, factor: 2}");
+  ASSERT_REFUSED("below 1 leads away", SMALL, "N={from: 100, to: 400, factor: 0.5}");
+  ASSERT_REFUSED("one of step, count and factor", SMALL,
+                 "N={from: 10, to: 40, factor: 2, count: 3}");
+  ASSERT_REFUSED("more values than the limit", SMALL, "sigma={from: 1, to: 2, factor: 1.00000001}");
+}
+
 static void a_senseless_range_is_refused(void) {
   ASSERT_REFUSED("the step cannot be 0", SMALL, "sigma={from: 0, to: 1, step: 0}");
   ASSERT_REFUSED("leads away", SMALL, "sigma={from: 0, to: 1, step: -1}");
-  ASSERT_REFUSED("either step or count", SMALL, "sigma={from: 0, to: 1}");
-  ASSERT_REFUSED("either step or count", SMALL, "sigma={from: 0, to: 1, step: 1, count: 2}");
+  ASSERT_REFUSED("one of step, count and factor", SMALL, "sigma={from: 0, to: 1}");
+  ASSERT_REFUSED("one of step, count and factor", SMALL,
+                 "sigma={from: 0, to: 1, step: 1, count: 2}");
   ASSERT_REFUSED("not 'stop'", SMALL, "sigma={from: 0, stop: 1, step: 1}");
   ASSERT_REFUSED("both ends", SMALL, "sigma={from: 0, to: 1, count: 1}");
   ASSERT_REFUSED("whole numbers", SMALL, "N={from: 10, to: 20, count: 4}");
@@ -240,6 +272,7 @@ KM_SUITE(KM_TEST(unstated_keys_take_their_defaults), KM_TEST(usual_spellings_are
          KM_TEST(python_objects_must_be_converted_and_not_untagged),
          KM_TEST(a_surrogate_pair_is_one_character), KM_TEST(an_unknown_key_gets_a_near_match),
          KM_TEST(a_key_is_given_once), KM_TEST(ranges_keep_both_ends),
+         KM_TEST(a_factor_spaces_a_range_geometrically), KM_TEST(a_senseless_factor_is_refused),
          KM_TEST(a_senseless_range_is_refused),
          KM_TEST(a_number_from_a_range_equals_the_number_typed),
          KM_TEST(the_pattern_count_is_rounded_in_decimal), KM_TEST(save_is_a_set_and_not_an_axis),

@@ -11,6 +11,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 struct km_memory {
   km_dynamics_settings dynamics;
@@ -38,6 +39,11 @@ static bool is_setting(const char *key) {
   return false;
 }
 
+static km_status refuse_key(const char *key, km_error *err) {
+  return km_fail(err, KM_ERR_INPUT, "%.*s belongs to studies, and means nothing to a memory",
+                 (int)strcspn(key, "="), key);
+}
+
 static km_status check_settings(const km_study *plain, const km_study *set, km_error *err) {
   const char *stray = set->save ? "save" : NULL;
   for (size_t column = 0; !stray && km_column_name(column); column++) {
@@ -47,9 +53,7 @@ static km_status check_settings(const km_study *plain, const km_study *set, km_e
         strcmp(km_value_text(&before), km_value_text(&after)) != 0)
       stray = km_column_name(column);
   }
-  if (stray)
-    return km_fail(err, KM_ERR_INPUT, "%s belongs to studies, and means nothing to a memory",
-                   stray);
+  if (stray) return refuse_key(stray, err);
   if (set->task_count > 1)
     return km_fail(err, KM_ERR_INPUT, "a memory takes one value for each key");
   return km_kernel_check(set->tasks->kernel, err);
@@ -60,6 +64,10 @@ static km_status read_settings(const char *const *settings, size_t count, size_t
                                km_error *err) {
   km_study_options options = {.overrides = settings};
   while (settings && settings[options.override_count]) options.override_count++;
+  /* Comparing the tasks would miss these: a study refuses or drops them when it has no cue. */
+  for (size_t k = 0; k < options.override_count; k++)
+    if (strncasecmp(settings[k], "search", strlen("search")) == 0)
+      return refuse_key(settings[k], err);
   char text[96];
   const size_t size = (size_t)snprintf(text, sizeof text, "{N: %zu, P: %zu, sigma: 0}", n, count);
   km_study *plain, *set = NULL;

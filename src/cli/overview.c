@@ -75,9 +75,19 @@ static void write_label(const legend *keys, const km_task *task, char label[LABE
   }
 }
 
+/* The values of sigma follow it. */
+static void write_heading(const km_task *task, char heading[LABEL]) {
+  if (task->search.key == KM_SEARCH_SIGMA)
+    snprintf(heading, LABEL, "critical sigma, searched up to ");
+  else if (km_task_has_search(task))
+    snprintf(heading, LABEL, "critical %s at sigma ", km_search_key_name((size_t)task->search.key));
+  else
+    snprintf(heading, LABEL, "R at sigma ");
+}
+
 typedef struct {
   size_t first, count;
-  char label[LABEL];
+  char heading[LABEL], label[LABEL];
 } curve;
 
 static size_t point_count(const curve *c) { return km_min(c->count, MOST_POINTS); }
@@ -101,8 +111,10 @@ static void label_curves(const km_task_groups *work, legend *keys, curve *curves
       values[i] = km_column_value(keys->columns[k], km_row_task(work, curves[i].first)).real;
     keys->digits[k] = digits_for(values, count);
   }
-  for (curve *c = curves; c < curves + count; c++)
+  for (curve *c = curves; c < curves + count; c++) {
+    write_heading(km_row_task(work, c->first), c->heading);
     write_label(keys, km_row_task(work, c->first), c->label);
+  }
 }
 
 static size_t find_curves(const km_task_groups *work, curve curves[MOST_CURVES]) {
@@ -131,16 +143,16 @@ static int print_sigmas(FILE *out, const km_task_groups *work, const curve *c) {
 }
 
 void km_overview_print(FILE *out, const km_task_groups *work, const double *means) {
-  static const char heading[] = "R at sigma ";
   curve curves[MOST_CURVES];
   const size_t count = find_curves(work, curves);
-  size_t width = strlen(heading), shown = 0;
-  for (const curve *c = curves; c < curves + count; c++) width = km_max(width, strlen(c->label));
+  size_t width = 0, shown = 0;
+  for (const curve *c = curves; c < curves + count; c++)
+    width = km_max(width, km_max(strlen(c->heading), strlen(c->label)));
 
   int column = 0;
   for (const curve *c = curves; c < curves + count; c++) {
-    if (c == curves || !share_sigmas(work, c - 1, c)) {
-      fprintf(out, "\n%-*s", (int)width, heading);
+    if (c == curves || strcmp(c[-1].heading, c->heading) != 0 || !share_sigmas(work, c - 1, c)) {
+      fprintf(out, "\n%-*s", (int)width, c->heading);
       column = print_sigmas(out, work, c);
     }
     fprintf(out, "%-*s", (int)width, c->label);

@@ -32,11 +32,24 @@ static void announce(const km_job *job) {
     km_note(&job->options.log, "resuming: %s holds %zu of the trials", job->output, finished);
 }
 
-static void show_results(const km_job *job, const km_console *console) {
+/* Each task's R, or its critical value if it has a search. */
+static km_status read_means(const km_job *job, double *means, km_error *err) {
   const size_t rows = job->work.selection.row_count;
+  km_status status = km_results_read_column(job->output, "R", rows, means, err);
+  if (status != KM_OK || !job->study->has_search) return status;
+  double *critical = km_allocate(rows, sizeof *critical, err);
+  if (!critical) return KM_ERR_MEMORY;
+  status = km_results_read_column(job->output, "critical", rows, critical, err);
+  for (size_t row = 0; row < rows; row++)
+    if (km_task_has_search(km_row_task(&job->work, row))) means[row] = critical[row];
+  free(critical);
+  return status;
+}
+
+static void show_results(const km_job *job, const km_console *console) {
   km_error err;
-  double *means = km_allocate(rows, sizeof *means, &err);
-  if (means && km_results_read_column(job->output, "R", rows, means, &err) == KM_OK)
+  double *means = km_allocate(job->work.selection.row_count, sizeof *means, &err);
+  if (means && read_means(job, means, &err) == KM_OK)
     km_overview_print(stderr, &job->work, means);
   else
     km_warn(&job->options.log, "%s", err.message);

@@ -1,4 +1,4 @@
-kuramem_module(dynamics SOURCES cue.c engine.c kernel.c schemes.c settings.c stepper.c
+kuramem_module(dynamics SOURCES cue.c engine.c kernel.c schemes.c search.c settings.c stepper.c
                USES base coupling LIBRARIES km::CBLAS)
 
 # The same sources, compiled for each instruction set and precision; kernel.c chooses at run time.

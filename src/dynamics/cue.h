@@ -20,6 +20,13 @@ static inline double km_modest_phase(double phase) {
 /** The n phases of `pattern`, with the cue's noise and occlusion. */
 void km_cue_phases(const km_cue *cue, const double *pattern, size_t n, double *phases);
 
+/** The same with the random draws of `cue`, but the amounts of `settings`. */
+void km_cue_phases_with(const km_cue *cue, const km_cue_settings *settings, const double *pattern,
+                        size_t n, double *phases);
+
+/** How many of n oscillators make up a share of them. */
+size_t km_cue_count(double share, size_t n);
+
 /** The `lane_key` of a km_trial_id. Consecutive trials get consecutive keys. */
 size_t km_cue_lane_key(const km_cue *cue);
 

@@ -15,8 +15,9 @@ typedef struct {
   bool busy;
   km_trial_id trial;
   km_stepper stepper;
-  double halfway;  /* NaN until it has been observed. */
-  size_t observed; /* Points of the trajectory. */
+  int64_t earlier_evaluations; /* Of the trial's earlier runs. */
+  double halfway;              /* NaN until it has been observed. */
+  size_t observed;             /* Points of the trajectory. */
 } lane;
 
 struct km_engine {
@@ -100,11 +101,12 @@ static double *trajectory_of(const km_engine *engine, size_t place) {
   return engine->trajectories + place * (engine->samples + 1);
 }
 
-static void start_trial(km_engine *engine, const km_trial_source *source, km_trial_id trial,
-                        size_t place) {
+static void start_run(km_engine *engine, const km_trial_source *source, km_trial_id trial,
+                      size_t place, int64_t earlier_evaluations) {
   source->start(source->context, trial, engine->phases);
   engine->kernel->load(&engine->batch, place, engine->phases);
-  engine->lanes[place] = (lane){.busy = true, .trial = trial, .halfway = NAN};
+  engine->lanes[place] = (lane){
+      .busy = true, .trial = trial, .earlier_evaluations = earlier_evaluations, .halfway = NAN};
   engine->busy_count++;
 }
 
@@ -114,7 +116,7 @@ static size_t fill_any_lanes(km_engine *engine, const km_trial_source *source) {
   km_trial_id trial;
   for (size_t place = 0; place < kernel->lanes; place++)
     if (!engine->lanes[place].busy && draw(engine, source, &trial))
-      start_trial(engine, source, trial, place);
+      start_run(engine, source, trial, place, 0);
 
   const size_t needed = km_round_up(engine->busy_count, kernel->lanes_per_vector);
   for (size_t from = needed, to = 0; from < kernel->lanes; from++) {
@@ -144,7 +146,7 @@ static size_t fill_own_lanes(km_engine *engine, const km_trial_source *source) {
     if (engine->lanes[trial.lane_key % lanes].busy)
       engine->waiting[kept++] = trial;
     else
-      start_trial(engine, source, trial, trial.lane_key % lanes);
+      start_run(engine, source, trial, trial.lane_key % lanes, 0);
   }
   engine->waiting_count = kept;
   return engine->busy_count ? lanes : 0;
@@ -171,17 +173,26 @@ static void observe_step(km_engine *engine, const km_trial_source *source, size_
   }
 }
 
+/* Observes a run's final phases, which are in `engine->phases`, and asks if another run follows. */
+static bool runs_again(const km_engine *engine, const km_trial_source *source, km_trial_id *trial,
+                       double *final) {
+  *final = source->observe ? source->observe(source->context, *trial, engine->phases) : NAN;
+  return source->repeat && source->repeat(source->context, trial, *final);
+}
+
+static int64_t evaluations_of(const lane *own) {
+  return own->earlier_evaluations + own->stepper.evaluations;
+}
+
 /* The final phases are in `engine->phases`. A trial that came to rest early stays there, so they
  * also stand for all times that it has not reached. */
 static km_status finish_trial(km_engine *engine, const km_trial_source *source, size_t place,
-                              double energy, km_error *err) {
+                              double final, double energy, km_error *err) {
   const lane *own = &engine->lanes[place];
   double *trajectory = trajectory_of(engine, place);
-  const double final =
-      source->observe ? source->observe(source->context, own->trial, engine->phases) : NAN;
   for (size_t k = own->observed; k <= engine->samples; k++) trajectory[k] = final;
   const km_trial_end end = {.phases = engine->phases,
-                            .evaluations = own->stepper.evaluations,
+                            .evaluations = evaluations_of(own),
                             .energy = energy,
                             .halfway = isnan(own->halfway) ? final : own->halfway,
                             .final = final,
@@ -208,8 +219,12 @@ static km_status advance_lane(km_engine *engine, const km_trial_source *source, 
   *update = (km_update){0};
   own->busy = false;
   engine->busy_count--;
-  return finish_trial(engine, source, place, energy_of(&engine->batch.coupling.shape, reading),
-                      err);
+  double final;
+  if (!runs_again(engine, source, &own->trial, &final))
+    return finish_trial(engine, source, place, final,
+                        energy_of(&engine->batch.coupling.shape, reading), err);
+  start_run(engine, source, own->trial, place, evaluations_of(own));
+  return KM_OK;
 }
 
 /* With no force, every trial ends where it starts, and has no energy. */
@@ -217,11 +232,14 @@ static km_status pass_through(km_engine *engine, const km_trial_source *source, 
   const bool single = engine->batch.coupling.number_size == sizeof(float);
   km_status status = KM_OK;
   for (km_trial_id trial; status == KM_OK && draw(engine, source, &trial);) {
-    source->start(source->context, trial, engine->phases);
-    for (size_t i = 0; single && i < engine->batch.coupling.shape.n; i++)
-      engine->phases[i] = (float)engine->phases[i];
+    double final;
+    do {
+      source->start(source->context, trial, engine->phases);
+      for (size_t i = 0; single && i < engine->batch.coupling.shape.n; i++)
+        engine->phases[i] = (float)engine->phases[i];
+    } while (runs_again(engine, source, &trial, &final));
     engine->lanes[0] = (lane){.trial = trial, .halfway = NAN};
-    status = finish_trial(engine, source, 0, 0, err);
+    status = finish_trial(engine, source, 0, final, 0, err);
     if (status == KM_OK && source->tick) status = source->tick(source->context, err);
   }
   return status;

@@ -3,17 +3,19 @@
 #define KM_DYNAMICS_ENGINE_H
 
 #include "dynamics/kernel.h"
+#include "dynamics/search.h"
 
 typedef struct {
   size_t block, index; /**< The source's own names for a trial. */
   size_t lane_key; /**< Under BLAS it decides the lane, so it must follow from what the trial is. */
+  km_bracket bracket; /**< For the source, which changes it from run to run. */
 } km_trial_id;
 
-/** How a trial ended. The arrays last until the callback returns. */
+/** How a trial's last run ended. The arrays last until the callback returns. */
 typedef struct {
   const double *phases;
-  int64_t evaluations;
-  double energy; /**< The coupling's, for each oscillator, without the diagonal of J. */
+  int64_t evaluations; /**< Of all its runs. */
+  double energy;       /**< The coupling's, for each oscillator, without the diagonal of J. */
   /** What the source's `observe` gave: at half time, at the end, and at `samples` + 1 times. */
   double halfway, final;
   const double *trajectory;
@@ -29,6 +31,9 @@ typedef struct {
   void *context;
   /** Measures a trial's phases. May be NULL. */
   double (*observe)(void *context, km_trial_id trial, const double *phases);
+  /** Asked after each run, with what `observe` gave at its end. If true, the trial starts again at
+   *  once, in the same lane, as `*trial` now is. If false, it is finished. May be NULL. */
+  bool (*repeat)(void *context, km_trial_id *trial, double final);
 } km_trial_source;
 
 typedef struct km_engine km_engine;

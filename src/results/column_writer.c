@@ -57,6 +57,7 @@ static void find_columns(km_column_writer *writer, km_h5_file *file, unsigned sa
   km_trial_table_open(file, &trials);
   for (size_t k = 0; k < km_output_count && km_h5_ok(file); k++) {
     const km_output *output = &km_outputs[k];
+    if (output->of_search && !tasks.columns[k].file) continue;
     if (!tasks.columns[k].file || (output->trial_label && !trials.columns[k].file)) {
       km_h5_reject(file, output->name);
       break;

@@ -21,6 +21,7 @@ typedef struct {
   double rho; /**< NaN marks a trial that has not finished. */
   int64_t evaluations;
   double rho_half, energy;
+  double critical; /**< NaN without a search. */
 } km_trial_result;
 
 /** How a network came out, with members as above. */

@@ -1,7 +1,9 @@
 #include "results/status.h"
 
 #include "base/memory.h"
+#include "dynamics/search.h"
 #include "results/format/provenance.h"
+#include "results/format/trial_table.h"
 #include "results/lock.h"
 #include "results/reader.h"
 
@@ -72,6 +74,28 @@ km_status km_results_read_column(const char *path, const char *name, size_t coun
   km_dataset column = km_dataset_open(&reader.file, location, H5T_NATIVE_DOUBLE);
   km_dataset_read(&column, 0, count, values);
   km_dataset_close(&column);
+  km_reader_close(&reader);
+  return km_h5_status(&reader.file, err);
+}
+
+km_status km_results_count_search_ends(const char *path, const km_selection *selection,
+                                       km_search_ends *ends, km_error *err) {
+  *ends = (km_search_ends){0};
+  km_reader reader;
+  km_reader_open(&reader, path);
+  km_row_cache critical =
+      km_row_cache_create(km_trial_column_open(&reader.file, KM_OUTPUT_CRITICAL));
+  for (size_t row = 0, at = 0; row < selection->row_count && km_h5_ok(&reader.file); row++) {
+    const km_task *task = km_selection_task(selection, row);
+    for (size_t i = 0; i < km_task_trial_count(task); i++) {
+      const double value = km_row_cache_real(&critical, at++);
+      const int end = km_search_end(&task->search, &task->cue, value);
+      ends->trials += !isnan(value);
+      ends->at_bottom += end < 0;
+      ends->at_top += end > 0;
+    }
+  }
+  km_row_cache_destroy(&critical);
   km_reader_close(&reader);
   return km_h5_status(&reader.file, err);
 }

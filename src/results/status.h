@@ -3,7 +3,7 @@
 #ifndef KM_RESULTS_STATUS_H
 #define KM_RESULTS_STATUS_H
 
-#include "study/study.h"
+#include "results/records.h"
 
 #include <stdbool.h>
 
@@ -26,5 +26,14 @@ bool km_results_has_job(const char *path, const char *slurm_job);
 /** The first `count` rows of a numeric column of /tasks, such as "R". */
 km_status km_results_read_column(const char *path, const char *name, size_t count, double *values,
                                  km_error *err);
+
+/** Of the trials that have finished a search: all, and those at either end of their bracket. */
+typedef struct {
+  size_t trials, at_bottom, at_top;
+} km_search_ends;
+
+/** The file was laid out for `selection`, whose study has a search. */
+km_status km_results_count_search_ends(const char *path, const km_selection *selection,
+                                       km_search_ends *ends, km_error *err);
 
 #endif

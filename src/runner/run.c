@@ -22,6 +22,23 @@ static km_status run_trials(km_job *job, km_error *err) {
   return status;
 }
 
+static void warn_about_search(const km_job *job) {
+  km_search_ends ends;
+  km_error err;
+  if (km_results_count_search_ends(job->output, &job->work.selection, &ends, &err) != KM_OK) {
+    km_warn(&job->options.log, "%s", err.message);
+    return;
+  }
+  if (ends.at_bottom + ends.at_top == 0) return;
+  km_warn(&job->options.log,
+          "the search ended at an end of its bracket in %zu of %zu trial%s, whose 'critical' is "
+          "only a bound: "
+          "%zu at the top%s, and %zu at the bottom%s",
+          ends.at_bottom + ends.at_top, ends.trials, km_plural(ends.trials), ends.at_top,
+          ends.at_top ? " (every run was retrieved; raise the searched key)" : "", ends.at_bottom,
+          ends.at_bottom ? " (no run was retrieved; check threshold, or raise search.steps)" : "");
+}
+
 km_status km_job_run(km_job *job, km_error *err) {
   const MPI_Comm comm = job->team.all;
   km_status status = km_writer_open(comm, job->output, job->study->save, &job->writer, err);
@@ -32,6 +49,7 @@ km_status km_job_run(km_job *job, km_error *err) {
   job->writer = NULL;
   if (closed != KM_OK && (status == KM_OK || status == KM_STOPPED))
     status = km_fail(err, closed, "%s", cause.message);
+  if (status == KM_OK && job->team.rank == 0 && job->study->has_search) warn_about_search(job);
   return status;
 }
 
@@ -39,15 +57,20 @@ void km_job_note_transients(const km_job *job) {
   const size_t rows = job->work.selection.row_count;
   km_error err;
   double *flags = km_allocate(rows, sizeof *flags, &err);
-  size_t count = 0;
+  size_t count = 0, plain = 0;
   if (flags && km_results_read_column(job->output, "transient", rows, flags, &err) == KM_OK)
-    for (size_t row = 0; row < rows; row++) count += flags[row] != 0;
+    for (size_t row = 0; row < rows; row++) {
+      /* A search ends at the edge, where a run is slow to settle however long it lasts. */
+      if (km_task_has_search(km_row_task(&job->work, row))) continue;
+      plain++;
+      count += flags[row] != 0;
+    }
   else
     km_warn(&job->options.log, "%s", err.message);
   free(flags);
   if (count > 0)
     km_note(&job->options.log,
-            "R is still changing in %zu of %zu task%s (column 'transient'): it differs from R at "
+            "R is still changing in %zu of %zu task%s%s (column 'transient'): it differs from R at "
             "half time. For a steady state, raise dynamics.cycles",
-            count, rows, km_plural(rows));
+            count, plain, km_plural(plain), plain < rows ? " without a search" : "");
 }

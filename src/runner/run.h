@@ -7,7 +7,8 @@
 /** Collective. Runs the unfinished tasks, once. KM_STOPPED if it was asked to stop before that. */
 km_status km_job_run(km_job *job, km_error *err);
 
-/** On rank 0, after a finished run: one line in the log if any task's R was still changing. */
+/** On rank 0, after a finished run: one line in the log if R was still changing in any task
+ *  without a search. */
 void km_job_note_transients(const km_job *job);
 
 #endif

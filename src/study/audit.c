@@ -24,11 +24,11 @@ static bool is_a_record(const km_spec *spec) {
   return true;
 }
 
-static void audit_samples(const km_spec *spec, const km_study *study, const km_log *log) {
-  const km_axis *stated = km_spec_statement(spec, KM_KEY_SAMPLES);
-  if (stated && !(study->save & KM_SAVE_TRAJECTORIES) && !(is_a_record(spec) && stated->place.line))
-    km_warn(log, "%s: samples has no effect without save: [trajectories]",
-            km_place_text(stated->place).text);
+static void warn_if_stated(const km_spec *spec, const char *key, const char *needs,
+                           const km_log *log) {
+  const km_axis *stated = km_spec_statement(spec, km_key_row(key));
+  if (stated && !(is_a_record(spec) && stated->place.line))
+    km_warn(log, "%s: %s has no effect without %s", km_place_text(stated->place).text, key, needs);
 }
 
 void km_audit_readers(const km_spec *spec, const km_study *study, const km_log *log) {
@@ -37,7 +37,9 @@ void km_audit_readers(const km_spec *spec, const km_study *study, const km_log *
     rule_reads |= km_rule_reads(study->tasks[i].learning.rule);
     integrators |= 1U << study->tasks[i].dynamics.integrator;
   }
-  audit_samples(spec, study, log);
+  if (!(study->save & KM_SAVE_TRAJECTORIES))
+    warn_if_stated(spec, "samples", "save: [trajectories]", log);
+  if (!study->has_search) warn_if_stated(spec, "search.steps", "search.key", log);
   const bool record = is_a_record(spec);
   for (size_t row = 0; row < KM_TASK_KEYS; row++) {
     const km_key *key = &km_keys[row];

@@ -67,6 +67,10 @@ bool km_tasks_share_engine(const km_task *a, const km_task *b) {
 
 size_t km_task_difference(const km_task *a, const km_task *b, const char **key) {
   km_key_set differing = km_keys_differing(km_identity_keys(), a, b);
+  if (differing & KM_SEARCH_THRESHOLD) {
+    differing &= ~KM_SEARCH_THRESHOLD;
+    if (km_task_has_search(a) && km_task_has_search(b)) differing |= KM_KEY_BIT(KM_KEY_THRESHOLD);
+  }
   /* Name a key of the font or file first, since changes in N, P and levels may follow from it. */
   const km_key_set causes = differing & km_keys_flagged(KM_READING, 0);
   const char *name = NULL;

@@ -31,7 +31,8 @@ km_value km_column_value(size_t column, const km_task *task);
 bool km_column_varies(size_t column, const km_study *study);
 
 /** A task's identity is all that decides a trial's rho, up to rounding: not `trials`, `targets`,
- *  `threshold` or `compute.*`; P and not C; a file's or font's pixels and not its path. */
+ *  `compute.*` or, without a search, `threshold`; P and not C; a file's or font's pixels and not
+ *  its path. */
 uint64_t km_task_hash(const km_task *task);
 
 /** Whether the trials of two tasks can run side by side in one engine: they have one network, and

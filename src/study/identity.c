@@ -13,13 +13,17 @@ km_key_set km_keys_flagged(unsigned with, unsigned without) {
 }
 
 km_key_set km_identity_keys(void) {
-  return km_keys_flagged(0, KM_SINGLE_VALUE | KM_INDIRECT) | KM_PIXELS;
+  return km_keys_flagged(0, KM_SINGLE_VALUE | KM_INDIRECT) | KM_PIXELS | KM_SEARCH_THRESHOLD;
 }
 
 km_key_set km_network_keys(void) { return km_keys_flagged(KM_NETWORK, KM_INDIRECT) | KM_PIXELS; }
 
 static const void *bytes_of(size_t row, const km_task *task, size_t *size) {
   if (row < KM_TASK_KEYS) return km_scalar_bytes(&km_keys[row], task, size);
+  if (KM_KEY_BIT(row) == KM_SEARCH_THRESHOLD) {
+    *size = km_task_has_search(task) ? sizeof task->threshold : 0;
+    return &task->threshold;
+  }
   *size = sizeof task->extent.digest;
   return &task->extent.digest;
 }

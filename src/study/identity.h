@@ -5,11 +5,13 @@
 #include "base/hash_index.h"
 #include "study/keys.h"
 
-/** Bit r stands for row r of the key table, and KM_PIXELS for what a font or a file yielded. */
+/** Bit r stands for row r of the key table, KM_PIXELS for what a font or a file yielded, and
+ *  KM_SEARCH_THRESHOLD for `threshold` where it steers a search. */
 typedef uint64_t km_key_set;
 
 #define KM_KEY_BIT(row) ((km_key_set)1 << (row))
 #define KM_PIXELS KM_KEY_BIT(KM_TASK_KEYS)
+#define KM_SEARCH_THRESHOLD KM_KEY_BIT(KM_TASK_KEYS + 1)
 
 /** A task's keys that have all the flags `with` and none of `without`. */
 km_key_set km_keys_flagged(unsigned with, unsigned without);

@@ -176,6 +176,13 @@ const km_key km_keys[] = {
    .fallback = "0",
    .help = "The deviation of the natural frequencies. Beyond the paper."},
 
+  {"search.key", CHOICE(search.key, km_search_key_name), .flags = KM_PER_TRIAL,
+   .fallback = "none",
+   .help = "Bisect this key in each trial, from 0 to its value, for where retrieval ends."},
+  {"search.steps", INTEGER(search.steps, 1, 40), .flags = KM_PER_TRIAL,
+   .fallback = "10",
+   .help = "The runs of a trial in a search. Each halves the bracket."},
+
   {"compute.builder", CHOICE(builder, km_builder_name), .flags = KM_SINGLE_VALUE | KM_NETWORK,
    .fallback = "auto",
    .help = "Learn on one rank with LAPACK, or on all with ScaLAPACK. auto sizes each team."},

@@ -2,6 +2,8 @@
 
 #include "base/memory.h"
 #include "base/units.h"
+#include "dynamics/cue.h"
+#include "dynamics/search.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -183,6 +185,31 @@ static km_status resolve_surrogate(const km_layer *layer, unsigned save, km_task
                    "patterns.source surrogate cannot go with %s", reason.text);
 }
 
+static km_status check_search(const km_layer *layer, const km_task *task, km_error *err) {
+  const char *key = km_search_key_name((size_t)task->search.key);
+  const double top = km_search_top(&task->search, &task->cue);
+  const size_t n = (size_t)task->patterns.n;
+  const bool of_sigma = task->search.key == KM_SEARCH_SIGMA;
+  km_phrase reason = {0};
+  if (top == 0)
+    km_phrase_add(&reason, "it bisects between 0 and %s, which is 0. Set %s past the edge", key,
+                  key);
+  else if (!of_sigma && km_cue_count(top, n) == 0)
+    km_phrase_add(&reason, "even %s %s is none of the %zu oscillators", key, km_real_text(top).text,
+                  n);
+  else if (strcmp(key, "cue.occlude") != 0 && km_cue_count(task->cue.occlude, n) == n)
+    km_phrase_add(&reason, "with cue.occlude %s, every oscillator starts at random",
+                  km_real_text(task->cue.occlude).text);
+  else if (task->threshold == 0)
+    km_phrase_add(&reason, "with threshold 0, every run counts as retrieved");
+  else if (task->threshold == 1)
+    km_phrase_add(&reason, "with threshold 1, rounding decides whether a run is retrieved");
+  else
+    return KM_OK;
+  return km_refuse(err, place_of(layer, "search.key"), "search.key %s has nothing to find: %s", key,
+                   reason.text);
+}
+
 km_status km_resolve_task(km_task_resolver *resolver, const km_layer *layer, km_task *task,
                           km_error *err) {
   const int source = task->patterns.source;
@@ -190,6 +217,8 @@ km_status km_resolve_task(km_task_resolver *resolver, const km_layer *layer, km_
     if (!km_key_applies(key, 1U << source))
       km_scalar_set(key, task, km_scalar_get(key, &resolver->blank));
   if (!layer->axes[KM_KEY_LEVELS]) task->patterns.levels = km_default_levels(source);
+  /* So that a study can gain a search and keep its plain tasks. */
+  if (!km_task_has_search(task)) task->search = resolver->blank.search;
 
   km_status status = check_complete(layer, &task->patterns, err);
   if (status == KM_OK) status = check_order(layer, &task->learning, resolver->study->save, err);
@@ -202,5 +231,6 @@ km_status km_resolve_task(km_task_resolver *resolver, const km_layer *layer, km_
   if (status == KM_OK) status = resolve_count(layer, task, err);
   if (status == KM_OK && source == KM_SOURCE_SURROGATE)
     status = resolve_surrogate(layer, resolver->study->save, task, err);
+  if (status == KM_OK && km_task_has_search(task)) status = check_search(layer, task, err);
   return status;
 }

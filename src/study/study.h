@@ -27,6 +27,7 @@ typedef struct {
   size_t task_count;
   size_t network_count;       /**< Networks are numbered as they first appear. */
   size_t trial_count;         /**< Of all tasks. */
+  bool has_search;            /**< In any task. */
   km_pattern_extent *extents; /**< One for each distinct font or file reading. */
   size_t extent_count;
   char *resolved; /**< YAML with every default written out. It parses to the same tasks, anywhere,

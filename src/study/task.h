@@ -21,6 +21,7 @@ typedef struct {
   km_learn_settings learning;
   km_cue_settings cue;
   km_dynamics_settings dynamics;
+  km_search_settings search;
   double load; /**< C as written, or P/N. */
   int64_t seed;
   int64_t trials;  /**< For each target. */
@@ -34,6 +35,10 @@ typedef struct {
 
 static inline bool km_task_is_surrogate(const km_task *task) {
   return task->patterns.source == KM_SOURCE_SURROGATE;
+}
+
+static inline bool km_task_has_search(const km_task *task) {
+  return task->search.key != KM_SEARCH_NONE;
 }
 
 static inline size_t km_task_trial_count(const km_task *task) {

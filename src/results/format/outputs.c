@@ -105,6 +105,11 @@ const km_output km_outputs[] = {
    OF_TASK(KM_CELL_INT64, network.team_ranks)},
   {"layout", "how that team held the network", OF_TASK(KM_CELL_INT8, network.layout),
    .code_name = km_layout_name},
+  [KM_OUTPUT_CRITICAL] =
+  {"critical", "mean critical value of the searched key", OF_TRIALS(mean, critical),
+   .trial_label = "critical value of the searched key", .of_search = true},
+  {"critical_sem", "standard error of the mean critical value",
+   OF_TRIALS(standard_error, critical), .of_search = true},
 };
 
 /* clang-format on */

@@ -27,7 +27,12 @@ struct km_output {
   const char *trial_label; /**< If set, `member` of every trial is stored in /trials too. */
   double pending;          /**< An unfinished task's integer cell. Floats hold NaN. */
   const char *(*code_name)(size_t code);
+  bool of_search; /**< Only the file of a study with a search has it. */
 };
+
+static inline bool km_output_applies(const km_output *output, const km_study *study) {
+  return !output->of_search || study->has_search;
+}
 
 /** The rows that other code refers to. */
 enum {
@@ -39,6 +44,7 @@ enum {
   KM_OUTPUT_DONE = 11,
   /** Every file has the rows before this. An older file may lack any of the others. */
   KM_FIRST_OPTIONAL_OUTPUT,
+  KM_OUTPUT_CRITICAL = 17,
   KM_MOST_OUTPUTS = 24
 };
 

@@ -22,15 +22,19 @@ static void write_array(const km_array_kind *array, FILE *out) {
           array->label, km_keys[KM_KEY_SAVE].choice((size_t)__builtin_ctz(array->save)));
 }
 
+static const char *condition_of(const km_output *output) {
+  return output->of_search ? ", in a study with a search" : "";
+}
+
 void km_outputs_write_reference(FILE *out) {
   const km_output *end = km_outputs + km_output_count;
   fputs("| Dataset | Shape and type | Contents | With `save` |\n|---|---|---|---|\n", out);
   for (const km_output *output = km_outputs; output < end; output++)
-    fprintf(out, "| `/tasks/%s` | tasks, %s | %s | |\n", output->name, cell_names[output->cell],
-            output->label);
+    fprintf(out, "| `/tasks/%s` | tasks, %s | %s%s | |\n", output->name, cell_names[output->cell],
+            output->label, condition_of(output));
   for (const km_output *output = km_outputs; output < end; output++)
     if (output->trial_label)
-      fprintf(out, "| `/trials/%s` | trials, %s | %s | |\n", output->member.name,
-              cell_names[output->member.cell], output->trial_label);
+      fprintf(out, "| `/trials/%s` | trials, %s | %s%s | |\n", output->member.name,
+              cell_names[output->member.cell], output->trial_label, condition_of(output));
   for (km_array array = 0; array < KM_ARRAY_KINDS; array++) write_array(&km_arrays[array], out);
 }

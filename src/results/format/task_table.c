@@ -28,7 +28,8 @@ static bool has_key_column(size_t column, const km_study *study) {
 double km_task_table_row_size(const km_study *study) {
   enum { INDEX_COLUMNS = 4, TEXT_OVERHEAD = 48 };
   size_t size = INDEX_COLUMNS * sizeof(int64_t);
-  for (size_t k = 0; k < km_output_count; k++) size += km_cell_size(km_outputs[k].cell);
+  for (size_t k = 0; k < km_output_count; k++)
+    if (km_output_applies(&km_outputs[k], study)) size += km_cell_size(km_outputs[k].cell);
   for (size_t column = 0; km_column_name(column); column++) {
     if (!has_key_column(column, study)) continue;
     const km_value value = km_column_value(column, study->tasks);
@@ -140,7 +141,7 @@ void km_task_table_create(km_h5_file *file, const km_selection *selection) {
     if (has_key_column(key, selection->study)) create_key_column(&scale, selection, key);
   for (size_t k = 0; k < km_output_count; k++) {
     if (k == KM_FIRST_OPTIONAL_OUTPUT) create_index_columns(&scale, selection);
-    create_output_column(&scale, k);
+    if (km_output_applies(&km_outputs[k], selection->study)) create_output_column(&scale, k);
   }
   km_dataset_close(&scale);
 }
@@ -171,6 +172,7 @@ void km_task_table_write(const km_task_table *table, size_t first, size_t count,
     const size_t batch = km_min(BATCH, count - at);
     for (size_t turn = 0; turn < km_output_count; turn++) {
       const size_t k = column_at(turn);
+      if (!table->columns[k].file) continue;
       for (size_t i = 0; i < batch; i++) cells[i] = rows[at + i].cells[k];
       km_dataset_write(&table->columns[k], first + at, batch, cells);
     }

@@ -19,8 +19,8 @@ void km_task_table_open(km_h5_file *file, km_task_table *table);
 /** Accepts all 0. */
 void km_task_table_close(km_task_table *table);
 
-/** `done` is written last and read first, so whoever sees it set sees the whole row. Writing needs
- *  every column; one that is absent reads as pending. */
+/** `done` is written last and read first, so whoever sees it set sees the whole row. A column
+ *  that is absent is not written, and reads as pending. */
 void km_task_table_write(const km_task_table *table, size_t first, size_t count,
                          const km_task_row *rows);
 void km_task_table_read(const km_task_table *table, size_t first, size_t count, km_task_row *rows);

@@ -21,10 +21,10 @@ static column_path path_of(const km_output *output) {
   return path;
 }
 
-void km_trial_table_create(km_h5_file *file, size_t trial_count) {
+void km_trial_table_create(km_h5_file *file, const km_study *study, size_t trial_count) {
   const km_trial_result pending = km_trial_pending();
   for (const km_output *output = km_outputs; output < km_outputs + km_output_count; output++) {
-    if (!output->trial_label) continue;
+    if (!output->trial_label || !km_output_applies(output, study)) continue;
     const column_path path = path_of(output);
     km_dataset column =
         km_dataset_create(file, path.text, km_h5_type(file, output->member.cell), trial_count, 0,
@@ -34,9 +34,10 @@ void km_trial_table_create(km_h5_file *file, size_t trial_count) {
   }
 }
 
-double km_trial_table_row_size(void) {
+double km_trial_table_row_size(const km_study *study) {
   double size = 0;
-  for (size_t k = 0; k < km_output_count; k++) size += km_outputs[k].trial_label ? CELL : 0;
+  for (size_t k = 0; k < km_output_count; k++)
+    if (km_outputs[k].trial_label && km_output_applies(&km_outputs[k], study)) size += CELL;
   return size;
 }
 

@@ -5,13 +5,13 @@
 
 #include "results/format/outputs.h"
 
-void km_trial_table_create(km_h5_file *file, size_t trial_count);
+void km_trial_table_create(km_h5_file *file, const km_study *study, size_t trial_count);
 
 /** Bytes that a row takes. */
-double km_trial_table_row_size(void);
+double km_trial_table_row_size(const km_study *study);
 
-/** The column for a row of the output table. It is closed if that row has none, or if the file is
- *  older than the row. */
+/** The column for a row of the output table. It is closed if that row has none, or if the file
+ *  lacks it. */
 km_dataset km_trial_column_open(km_h5_file *file, size_t output);
 
 /** The open columns, by row of the output table. */

@@ -110,7 +110,8 @@ km_status km_copy_work(km_staging_file *staging, km_reader *source, const size_t
                        km_error *err) {
   /* A job may still be writing the source, and writes rho last. So rho is read first. */
   for (size_t output = KM_OUTPUT_R; output < km_output_count; output++)
-    copy_trial_column(staging, source, destination, output);
+    if (km_output_applies(&km_outputs[output], staging->selection->study))
+      copy_trial_column(staging, source, destination, output);
   for (size_t row = 0; row < source->row_count; row++) {
     if (source->finished[row] == 0) continue;
     const move task = move_of(staging, source, row, destination[row]);

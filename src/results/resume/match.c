@@ -23,7 +23,8 @@ const char *km_match_studies(const km_study *a, const km_study *b) {
   for (size_t i = 0; i < km_min(a->task_count, b->task_count); i++) {
     const km_task *x = &a->tasks[i], *y = &b->tasks[i];
     const char *key;
-    if (km_task_difference(x, y, &key) > 0) return key;
+    if (km_task_difference(x, y, &key) > 0)
+      return strcmp(key, "threshold") == 0 ? "the threshold of a search" : key;
     if (x->trials != y->trials) return "trials";
     if (x->targets != y->targets) return "targets";
     if (samples_differ(a, x, y)) return "samples";

@@ -32,7 +32,7 @@ double km_staging_file_size(const km_selection *selection, size_t run_count) {
                         study->extent_count * sizeof *study->extents;
   return STRUCTURE + (double)header + km_provenance_size(run_count) + km_arrays_size(selection) +
          (double)selection->row_count * km_task_table_row_size(study) +
-         (double)count_trials(selection) * km_trial_table_row_size();
+         (double)count_trials(selection) * km_trial_table_row_size(study);
 }
 
 static km_status check_space(const char *path, const char *folder, double bytes, km_error *err) {
@@ -86,7 +86,7 @@ static void lay_out(km_staging_file *staging, const km_provenance *provenance) {
   km_header_write(file, selection);
   km_provenance_create(file, provenance);
   km_task_table_create(file, selection);
-  km_trial_table_create(file, count_trials(selection));
+  km_trial_table_create(file, selection->study, count_trials(selection));
   km_arrays_create(file, selection);
 
   staging->trial_start = km_h5_allocate(file, selection->row_count, sizeof *staging->trial_start);

@@ -18,6 +18,8 @@ static const double longest_sample = 2; /* Seconds after which a sample is cut s
 
 static km_task scaled_down(const km_task *task) {
   km_task small = *task;
+  small.cue = km_search_cue(&task->search, &task->cue, (km_bracket){0}); /* Its first run. */
+  small.search.key = KM_SEARCH_NONE;
   if (small.dynamics.integrator != KM_ADAPTIVE)
     small.dynamics.cycles =
         fmin(small.dynamics.cycles, 50 / (double)small.dynamics.steps_per_cycle);
@@ -53,7 +55,7 @@ static bool next(void *context, km_trial_id *trial) {
 
 static void start(void *context, km_trial_id trial, double *phases) {
   sample *s = context;
-  km_trials_start(&s->trials, &s->task, trial.index, phases);
+  km_trials_start(&s->trials, &s->task, trial.index, trial.bracket, phases);
 }
 
 static double observe(void *context, km_trial_id trial, const double *phases) {
@@ -86,7 +88,7 @@ static km_status time_sample(const km_task *task, bool of_trials, double *ratio,
   if (status == KM_OK && of_trials) {
     s.began = km_now();
     status = km_engine_run(s.trials.engine,
-                           &(km_trial_source){next, start, finish, tick, &s, observe}, err);
+                           &(km_trial_source){next, start, finish, tick, &s, observe, NULL}, err);
     *ratio = (km_now() - s.began) / ((double)km_max(s.finished, 1) * km_trial_cost(&s.task, 0));
   }
   km_trials_close(&s.trials);

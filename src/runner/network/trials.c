@@ -52,9 +52,12 @@ static const double *pattern_of(km_trials *trials, size_t target) {
   return trials->pattern;
 }
 
-void km_trials_start(km_trials *trials, const km_task *task, size_t index, double *phases) {
+void km_trials_start(km_trials *trials, const km_task *task, size_t index, km_bracket bracket,
+                     double *phases) {
   const km_cue cue = km_task_cue(task, index);
-  km_cue_phases(&cue, pattern_of(trials, cue.target), trials->network->patterns.n, phases);
+  const km_cue_settings settings = km_search_cue(&task->search, &task->cue, bracket);
+  km_cue_phases_with(&cue, &settings, pattern_of(trials, cue.target), trials->network->patterns.n,
+                     phases);
 }
 
 double km_trials_overlap(km_trials *trials, const km_task *task, size_t index,
@@ -63,11 +66,24 @@ double km_trials_overlap(km_trials *trials, const km_task *task, size_t index,
                            pattern_of(trials, km_task_cue(task, index).target));
 }
 
-km_trial_result km_trial_result_of(const km_trial_end *end) {
+bool km_trials_repeat(const km_trials *trials, const km_task *task, double rho,
+                      km_bracket *bracket) {
+  if (bracket->halvings + 1 == km_search_runs(&task->search)) return false;
+  /* Parts on unlike nodes may round rho differently, and must not go separate ways. */
+  const km_split *split = &trials->network->split;
+  if (split->team) MPI_Bcast(&rho, 1, MPI_DOUBLE, 0, split->own);
+  *bracket = km_bracket_halve(*bracket, rho >= task->threshold);
+  return true;
+}
+
+km_trial_result km_trial_result_of(const km_task *task, km_bracket bracket,
+                                   const km_trial_end *end) {
+  const km_bracket last = km_bracket_halve(bracket, end->final >= task->threshold);
   return (km_trial_result){.rho = end->final,
                            .evaluations = end->evaluations,
                            .rho_half = end->halfway,
-                           .energy = end->energy};
+                           .energy = end->energy,
+                           .critical = km_search_middle(&task->search, &task->cue, last)};
 }
 
 void km_trials_overlaps(km_trials *trials, const double *phases, float *overlaps) {

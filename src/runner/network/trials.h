@@ -27,12 +27,22 @@ bool km_trials_can_run(const km_trials *trials, const km_task *task);
 
 /** Trial `index` of a task counts through its targets, as in the result file. */
 km_cue km_task_cue(const km_task *task, size_t index);
-void km_trials_start(km_trials *trials, const km_task *task, size_t index, double *phases);
+
+/** `bracket` matters only in a search, whose runs all have the draws of the task's own cue. */
+void km_trials_start(km_trials *trials, const km_task *task, size_t index, km_bracket bracket,
+                     double *phases);
 double km_trials_overlap(km_trials *trials, const km_task *task, size_t index,
                          const double *phases);
 
-/** What is recorded of a trial whose source observes km_trials_overlap. */
-km_trial_result km_trial_result_of(const km_trial_end *end);
+/** Whether a run that ended at `rho` is followed by another. If so, halves the bracket for it.
+ *  Collective over the parts of a split network. */
+bool km_trials_repeat(const km_trials *trials, const km_task *task, double rho,
+                      km_bracket *bracket);
+
+/** What is recorded of a trial whose source observes km_trials_overlap. `bracket` is that of its
+ *  last run. */
+km_trial_result km_trial_result_of(const km_task *task, km_bracket bracket,
+                                   const km_trial_end *end);
 
 /** With each of the P patterns. Collective over the parts of a split network, which share them. */
 void km_trials_overlaps(km_trials *trials, const double *phases, float *overlaps);

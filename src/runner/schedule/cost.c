@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "dynamics/engine.h"
+#include "dynamics/search.h"
 #include "dynamics/stepper.h"
 #include "learn/surrogate.h"
 
@@ -100,6 +101,9 @@ double km_build_seconds(const km_task *task, unsigned save, km_placement placeme
          packing_cost(task, &learning.shape, placement, machine);
 }
 
+static double runs_of(const km_task *task) { return (double)km_search_runs(&task->search); }
+
+/* Of one run. */
 static double evaluations_of(const km_task *task, const km_coupling_shape *shape) {
   const km_dynamics_settings *dynamics = &task->dynamics;
   if (shape->width == 0 && dynamics->frequency_spread == 0 && dynamics->second_harmonic == 0)
@@ -111,7 +115,7 @@ static double evaluations_of(const km_task *task, const km_coupling_shape *shape
 
 double km_trial_evaluations(const km_task *task) {
   const km_coupling_shape shape = km_task_learning(task).shape;
-  return evaluations_of(task, &shape);
+  return runs_of(task) * evaluations_of(task, &shape);
 }
 
 /* Of one lane of a full evaluation. */
@@ -120,7 +124,7 @@ static double lane_cost(const km_task *task, const km_coupling_shape *shape) {
   return flops * (double)number_size(task) / sizeof(float) / flops_per_second;
 }
 
-/* A trial's cue and its overlaps with the target, which every part computes whole. */
+/* A run's cue and its overlaps with the target, which every part computes whole. */
 static double cue_cost(const km_task *task) {
   return 1500 * (double)task->patterns.n / flops_per_second;
 }
@@ -131,7 +135,7 @@ static double trial_saving_cost(const km_task *task, unsigned save, int parts) {
   double cost = 0;
   if (save & KM_SAVE_STATES) cost += 1000 * n / flops_per_second + 2 * writing_cost(8 * n);
   if (save & KM_SAVE_TRAJECTORIES)
-    cost += samples * (600 * n / flops_per_second + all_reduce_cost(8 * n, parts)) +
+    cost += runs_of(task) * samples * (600 * n / flops_per_second + all_reduce_cost(8 * n, parts)) +
             writing_cost(8 * samples);
   if (save & KM_SAVE_OVERLAPS) /* The parts share the patterns, and make them afresh. */
     cost += count * ((parts > 1 ? 340.0 / parts : 90) * n + 2000) / flops_per_second +
@@ -141,7 +145,7 @@ static double trial_saving_cost(const km_task *task, unsigned save, int parts) {
 
 double km_trial_cost(const km_task *task, unsigned save) {
   const km_coupling_shape shape = km_task_learning(task).shape;
-  return evaluations_of(task, &shape) * lane_cost(task, &shape) + cue_cost(task) +
+  return runs_of(task) * (evaluations_of(task, &shape) * lane_cost(task, &shape) + cue_cost(task)) +
          trial_saving_cost(task, save, 1);
 }
 
@@ -169,7 +173,8 @@ double km_trials_seconds(const km_task *task, unsigned save, size_t count, int p
   const size_t lanes = km_task_lanes(task, machine), full = count / lanes;
   const double evaluating = (double)full * evaluation_seconds(task, &shape, lanes, parts, machine) +
                             evaluation_seconds(task, &shape, count % lanes, parts, machine);
-  const double each = machine->trial_pace * cue_cost(task) + trial_saving_cost(task, save, parts) +
-                      2 * all_reduce_cost(8 * (double)shape.n, parts);
-  return evaluations_of(task, &shape) * evaluating + (double)count * each;
+  const double each =
+      machine->trial_pace * cue_cost(task) + 2 * all_reduce_cost(8 * (double)shape.n, parts);
+  return runs_of(task) * (evaluations_of(task, &shape) * evaluating + (double)count * each) +
+         (double)count * trial_saving_cost(task, save, parts);
 }

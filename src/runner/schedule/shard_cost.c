@@ -80,7 +80,8 @@ static double evaluation_count(const km_dynamics_settings *dynamics) {
          (dynamics->integrator == KM_RK4 ? 4 : 1);
 }
 
-double km_shard_task_cost(const km_task *task) {
+/* Of one run of every trial. */
+static double run_cost(const km_task *task) {
   const km_dynamics_settings *dynamics = &task->dynamics;
   if (km_task_is_surrogate(task))
     return (evaluation_count(dynamics) + 1) * transforms(task) / 50e9 * (double)task->trials;
@@ -98,4 +99,8 @@ double km_shard_task_cost(const km_task *task) {
   const bool moves = width > 0 || dynamics->frequency_spread != 0 || dynamics->second_harmonic != 0;
   return (moves * evaluation_count(dynamics) * evaluation + 1500 * n) / 50e9 *
          (double)km_task_trial_count(task);
+}
+
+double km_shard_task_cost(const km_task *task) {
+  return run_cost(task) * (km_task_has_search(task) ? (double)task->search.steps : 1);
 }

@@ -112,7 +112,8 @@ static bool next(void *context, km_trial_id *trial) {
   }
   const km_block_results *results = &r->open_blocks[r->starting];
   const km_cue cue = km_task_cue(results->task, results->block.first + r->next_trial);
-  *trial = (km_trial_id){r->starting, r->next_trial++, km_cue_lane_key(&cue)};
+  *trial = (km_trial_id){
+      .block = r->starting, .index = r->next_trial++, .lane_key = km_cue_lane_key(&cue)};
   skip_finished_trials(r);
   return true;
 }
@@ -120,7 +121,9 @@ static bool next(void *context, km_trial_id *trial) {
 static void start(void *context, km_trial_id trial, double *phases) {
   runner *r = context;
   km_block_results *results = &r->open_blocks[trial.block];
-  km_trials_start(&r->trials, results->task, results->block.first + trial.index, phases);
+  km_trials_start(&r->trials, results->task, results->block.first + trial.index, trial.bracket,
+                  phases);
+  if (trial.bracket.halvings > 0) return;
   results->running++;
   r->running++;
 }
@@ -129,6 +132,11 @@ static double observe(void *context, km_trial_id trial, const double *phases) {
   runner *r = context;
   const km_block_results *results = &r->open_blocks[trial.block];
   return km_trials_overlap(&r->trials, results->task, results->block.first + trial.index, phases);
+}
+
+static bool repeat(void *context, km_trial_id *trial, double rho) {
+  const runner *r = context;
+  return km_trials_repeat(&r->trials, r->open_blocks[trial->block].task, rho, &trial->bracket);
 }
 
 /* Shares all parts' time since the last call among the trials that are under way. */
@@ -140,29 +148,32 @@ static void charge_time(runner *r) {
   r->charged_at = now;
 }
 
-static km_status write_arrays(runner *r, km_block_results *results, size_t index,
+static km_status write_arrays(runner *r, km_block_results *results, km_trial_id trial,
                               const km_trial_end *end, km_error *err) {
   const unsigned save = r->job->study->save;
   const void *arrays[KM_ARRAY_KINDS] = {[KM_ARRAY_TRIAL_OVERLAPS] = results->overlaps};
   if (save & KM_SAVE_TRAJECTORIES) arrays[KM_ARRAY_TRAJECTORIES] = end->trajectory;
   if (save & KM_SAVE_STATES) {
-    km_trials_start(&r->trials, results->task, results->block.first + index, r->trials.initial);
+    km_trials_start(&r->trials, results->task, results->block.first + trial.index, trial.bracket,
+                    r->trials.initial);
     arrays[KM_ARRAY_INITIAL] = r->trials.initial;
     arrays[KM_ARRAY_FINAL] = end->phases;
   }
-  return km_block_results_write_arrays(r->job, results, index, arrays, err);
+  return km_block_results_write_arrays(r->job, results, trial.index, arrays, err);
 }
 
 static km_status finish(void *context, km_trial_id trial, const km_trial_end *end, km_error *err) {
   runner *r = context;
   km_block_results *results = &r->open_blocks[trial.block];
   if (results->overlaps) km_trials_overlaps(&r->trials, end->phases, results->overlaps);
-  const km_status written = r->is_first ? write_arrays(r, results, trial.index, end, err) : KM_OK;
+  const km_status written = r->is_first ? write_arrays(r, results, trial, end, err) : KM_OK;
   note(r, written, err);
   charge_time(r);
   results->running--;
   r->running--;
-  if (written == KM_OK) km_block_results_add(results, trial.index, km_trial_result_of(end));
+  if (written == KM_OK)
+    km_block_results_add(results, trial.index,
+                         km_trial_result_of(results->task, trial.bracket, end));
   close_if_finished(r, results);
   return KM_OK;
 }
@@ -194,7 +205,7 @@ static void run_engine(runner *r) {
   km_error err;
   r->charged_at = km_now();
   const km_status status = km_engine_run(
-      r->trials.engine, &(km_trial_source){next, start, finish, tick, r, observe}, &err);
+      r->trials.engine, &(km_trial_source){next, start, finish, tick, r, observe, repeat}, &err);
   if (status == KM_ERR_NUMERIC) km_error_prefix(&err, "%s", km_name_network(r->trials.task).text);
   note(r, status, &err);
 }

@@ -97,7 +97,7 @@ static void check_row(fixture *f, size_t row) {
   km_task_row wanted;
   ASSERT_OK(km_task_row_of(km_row_task(&f->t.job.work, row), &record, &wanted, &km_test_error));
   for (size_t k = 0; k < km_output_count; k++)
-    if (!km_outputs[k].code_name) {
+    if (!km_outputs[k].code_name && !km_outputs[k].of_search) {
       const double got = test_job_column(&f->t, km_outputs[k].name)[row];
       CU_ASSERT(got == wanted.cells[k] || (isnan(got) && isnan(wanted.cells[k])));
     }

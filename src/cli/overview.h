@@ -1,4 +1,4 @@
-/** The short table of R that ends a run. */
+/** The short table of R, or of critical values, that ends a run. */
 #ifndef KM_CLI_OVERVIEW_H
 #define KM_CLI_OVERVIEW_H
 

@@ -5,7 +5,8 @@
 #include "results/reader.h"
 
 /** A key in which two studies differ when taken task by task; NULL if they differ at most in their
- *  names, paths and `compute.*`. It is "threshold" only if nothing else differs. */
+ *  names, paths and `compute.*`. It is "threshold" only if nothing else differs and no search
+ *  depends on it. */
 const char *km_match_studies(const km_study *a, const km_study *b);
 
 /** Sets `destination[r]` to a row of `selection` for each row r of `reader` that has finished

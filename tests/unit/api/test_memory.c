@@ -56,6 +56,8 @@ static void mistakes_are_named(void) {
   km_memory *memory;
   ASSERT_FAILS(create("rule=hebian", NULL, &memory), KM_ERR_INPUT, "hebbian");
   ASSERT_FAILS(create("sigma=1", NULL, &memory), KM_ERR_INPUT, "sigma belongs to studies");
+  ASSERT_FAILS(create("search.key=sigma", NULL, &memory), KM_ERR_INPUT, "search.key belongs to");
+  ASSERT_FAILS(create("search.steps=4", NULL, &memory), KM_ERR_INPUT, "search.steps belongs to");
   ASSERT_FAILS(create("dynamics.cycles=[1, 2]", NULL, &memory), KM_ERR_INPUT, "one value");
   ASSERT_FAILS(km_memory_create(NULL, 2, 3, NULL, &memory, &km_test_error), KM_ERR_INPUT,
                "no array");

@@ -1,13 +1,28 @@
-"""What became of single trials: when they reached their target, and where they ended."""
+"""What became of trials: where they started, when they reached their target, and how they ended."""
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
 ENDINGS = ("target", "other", "none")
+
+
+def cue_overlap(sigma: float, flip: float, occlude: float) -> float:
+    """A cue's overlap with its target at large N. Occluded oscillators add nothing to it."""
+    return math.exp(-(sigma**2) / 2) * abs(1 - 2 * flip) * (1 - occlude)
+
+
+def is_transient(tasks: pd.DataFrame) -> pd.Series:
+    """Whether each task is finished and known to be transient. Older files do not record it."""
+    if "transient" not in tasks:
+        return pd.Series(False, index=tasks.index)
+    return tasks["transient"] & tasks["R"].notna()
 
 
 def first_passage(times: Floats, trajectories: Floats, level: float) -> Floats:

@@ -1,8 +1,7 @@
 import numpy as np
-import pandas as pd
 import pytest
-from kuramem import Results, load
-from kuramem.plot import measures, sweep
+from kuramem import Results, load, sweep
+from kuramem.plot import measures
 
 SIZES = [
     {"patterns": {"source": "alphabet", "size": ["7x6", "8x8"]}},
@@ -43,32 +42,6 @@ def test_several_seeds_give_the_error_over_those_that_are_finished(run, unfinish
     np.testing.assert_allclose(points["R"], [r[:, 0].mean(), r[:2, 1].mean(), r[0, 2], np.nan])
     errors = [r[:, 0].std(ddof=1) / 3**0.5, abs(r[0, 1] - r[1, 1]) / 2, tasks.at[2, "R_sem"]]
     np.testing.assert_allclose(points["error"], [*errors, np.nan])
-
-
-@pytest.mark.parametrize(
-    ("retrieved", "sigma", "status"),
-    [
-        ([1, 0.8, 0.4, 0], 3.5, "found"),
-        ([1, 0, 1, 0], 1.5, "found"),
-        ([1, 0.5, 0, 0], 2, "found"),
-        ([0.2, 0.75, 0.25, 0], 3, "found"),
-        ([1, 0, np.nan, np.nan], 1.5, "found"),
-        ([1, np.nan, 1, 0], np.nan, "unfinished"),
-        ([1, 1, 0.7, 0.5], np.nan, "never falls through 1/2"),
-        ([0.4, 0.1, 0, 0], np.nan, "always below 1/2"),
-    ],
-)
-def test_the_edge_is_the_first_fall_through_a_half(retrieved, sigma, status):
-    rows = pd.DataFrame({"sigma": [1, 2, 4, 5], "retrieved": retrieved})
-    assert measures.basin_edge(rows[::-1]) == (pytest.approx(sigma, nan_ok=True), status)
-
-
-def test_the_edge_is_of_the_mean_over_seeds_and_its_error_of_their_own_edges(run):
-    tasks = load(run(P=[2, 3], sigma=[1, 2], seed=[1, 2]))
-    tasks["retrieved"] = [1, 0, 0.6, 0.2, 1, 0, 1, 0.8]
-    edges = measures.basin_edges(tasks)
-    np.testing.assert_allclose(edges["sigma_c"], [1 + 3 / 7, 1 + 5 / 6])
-    np.testing.assert_allclose(edges["error"], [(1.5 - 1.25) / 2, np.nan])
 
 
 def test_pattern_overlaps_are_exact_across_blocks_of_oscillators(run):

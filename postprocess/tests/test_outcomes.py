@@ -6,8 +6,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from kuramem import ResultFileError, Results, load, outcomes
-from kuramem.plot import measures, sweep
+from kuramem import ResultFileError, Results, edges, load, outcomes, sweep
 
 FORMAT_1 = Path(__file__).resolve().parents[2] / "tests/e2e/fixtures/format-1.h5"
 EVERYTHING = ["patterns", "weights", "states", "overlaps", "trajectories"]
@@ -17,6 +16,8 @@ def overwrite(path, **columns):
     with h5py.File(path, "r+") as file:
         for name, values in columns.items():
             file["tasks"][name][:] = values
+        if "retrieved" in columns:
+            file["trials/rho"][:] = np.repeat(columns["retrieved"], file["tasks/trial_count"][:])
     return path
 
 
@@ -172,4 +173,4 @@ def test_a_trial_cut_short_is_marked_unless_it_is_unfinished(run, draw, unfinish
 )
 def test_an_edge_is_transient_if_a_point_next_to_it_is(run, transient, expected):
     path = overwrite(run(sigma=[1, 2, 3, 4]), retrieved=[1, 1, 0, 0], transient=transient)
-    assert measures.basin_edges(load(path)).at[0, "transient"] == expected
+    assert edges(path).at[0, "transient"] == expected

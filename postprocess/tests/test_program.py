@@ -25,6 +25,8 @@ def test_every_kind_of_figure_is_written_twice_and_embedded(run, plot):
     assert re.findall(r'(?:src|href)="(.{10})', report) == ["data:image"] * len(kinds)
     assert "3 of these 4 figures were left out" in report
     edges = pd.read_csv("figures/all/basin-edge.csv")
+    released = "rule N C P sigma_c error seeds status transient"
+    assert " ".join(edges).startswith(released)
     assert list(edges["P"]) == [4, 6] and edges["sigma_c"].between(0.1, 3).all()
 
 

@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.ticker import MaxNLocator
 
-from kuramem.plot import labels, measures, style, sweep, transients
+from kuramem import sweep
+from kuramem.plot import labels, measures, style, transients
 from kuramem.plot.series import Drawing, Series, sentences
 from kuramem.results import Floats, Results
 

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from kuramem.plot import labels, measures, scales, series, style, sweep, transients
+from kuramem import sweep
+from kuramem.plot import labels, measures, scales, series, style, transients
 from kuramem.plot.series import Drawing, Series, sentences
 
 MAX_CURVES = 20

@@ -7,6 +7,7 @@ from pathlib import Path
 import matplotlib.style
 import pandas as pd
 
+from kuramem import critical, sweep
 from kuramem.plot import (
     arrays,
     curves,
@@ -15,7 +16,6 @@ from kuramem.plot import (
     measures,
     series,
     style,
-    sweep,
     transients,
     trials,
 )
@@ -42,7 +42,7 @@ def write_figures(
         return []
     planned, edges = plan(results, columns)
     if edges is not None:
-        _write_csv(edges, folder / EDGE_TABLE)
+        _write_csv(_released_order(edges, results), folder / EDGE_TABLE)
     with matplotlib.style.context(["default", style.RC]):
         return [_write_series(one, folder, limit) for one in planned]
 
@@ -56,8 +56,8 @@ def plan(results: Results, columns: Sequence[str] = ()) -> tuple[list[Series], p
     planned = [*curves.result_series(points), *loadmap.map_series(points)]
     edges = None
     if "sigma" in sweep.dimensions(points):
-        edges = measures.basin_edges(results.tasks)
-        threshold = "threshold" if "threshold" in edges else results.setting(0, "threshold")
+        edges = critical.find_edges(results, "sigma").rename(columns={"critical": "sigma_c"})
+        threshold = results.setting(0, "threshold")
         planned += curves.edge_series(edges, threshold)
     for column in [name for name in dict.fromkeys(columns) if name != "R"]:
         y = curves.Quantity(column, labels.result_text(results.labels[column]))
@@ -101,6 +101,12 @@ def _write_series(one: Series, folder: Path, limit: int) -> Section:
             settings and f"{settings}.", caption
         )
     return section
+
+
+def _released_order(edges: pd.DataFrame, results: Results) -> pd.DataFrame:
+    first = [key for key in sweep.keys(results.tasks) if key in edges]
+    first += ["sigma_c", "error", "seeds", "status", "transient"]
+    return edges[[*first, *(name for name in edges if name not in (*first, "key"))]]
 
 
 def _write_csv(table: pd.DataFrame, path: Path) -> None:

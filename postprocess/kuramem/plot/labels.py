@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping
 
 import pandas as pd
 
-from kuramem.plot.sweep import ZERO_MEANS, Value
+from kuramem.sweep import ZERO_MEANS, Value
 
 RULES = {
     "pseudoinverse": "Pseudoinverse",

@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from kuramem.plot import labels, series, style, sweep, transients
+from kuramem import sweep
+from kuramem.plot import labels, series, style, transients
 from kuramem.plot.series import Drawing, Series, sentences
 from kuramem.results import Floats
 

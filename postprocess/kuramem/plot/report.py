@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from kuramem.plot import labels, measures, sweep
+from kuramem import outcomes, sweep
+from kuramem.plot import labels
 from kuramem.plot.gallery import EDGE_TABLE, Section
 from kuramem.results import Results
 
@@ -58,7 +59,7 @@ def _warnings(results: Results) -> Iterator[str]:
         yield f"This is one of {shards} shards. Join them with kuramem merge to see the study."
     if failures := int((~finished["converged"]).sum()):
         yield f"Learning did not converge in {failures} tasks. They are drawn like the others."
-    if changing := int(measures.is_transient(finished).sum()):
+    if changing := int(outcomes.is_transient(finished).sum()):
         yield (
             f"R was still changing in {changing} of {len(finished)} finished tasks. To see where "
             "they settle, raise dynamics.cycles."

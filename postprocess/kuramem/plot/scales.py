@@ -7,7 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
-from kuramem.plot import labels, measures, sweep
+from kuramem import sweep
+from kuramem.plot import labels, measures
 
 Placement = Callable[[pd.Series], pd.Series]  # From a key's values to their places on the axis.
 

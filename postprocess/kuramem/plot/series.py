@@ -9,7 +9,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from kuramem.plot import labels, style, sweep
+from kuramem import sweep
+from kuramem.plot import labels, style
 
 MAX_PANELS = 12
 

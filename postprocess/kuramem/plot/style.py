@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from kuramem.plot import labels
-from kuramem.plot.sweep import Value
+from kuramem.sweep import Value
 
 RC = {
     "font.size": 8,

@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
-from kuramem.plot import labels, measures
+from kuramem import outcomes
+from kuramem.plot import labels
 from kuramem.results import Results
 
 _CYCLES = "dynamics.cycles"
@@ -31,7 +32,7 @@ def trial_length(results: Results, rows: pd.DataFrame) -> str:
 
 def remark(results: Results, row: int) -> str:
     """For the caption of a figure of one task."""
-    transient = measures.is_transient(results.tasks)[row]
+    transient = outcomes.is_transient(results.tasks)[row]
     return "This is a transient: R was still changing when the trials ended." if transient else ""
 
 

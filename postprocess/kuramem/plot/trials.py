@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from kuramem import outcomes
-from kuramem.plot import labels, measures, scales, series, style, sweep, transients
+from kuramem import outcomes, sweep
+from kuramem.plot import labels, measures, scales, series, style, transients
 from kuramem.plot.series import Drawing, Series, sentences
 from kuramem.results import Results
 
@@ -91,7 +91,7 @@ def _draw_trajectory(
         low, high = np.quantile(rho, [0.1, 0.9], axis=0)
         ax.fill_between(times, low, high, color=look["color"], alpha=0.1, linewidth=0)
     mean = rho.mean(axis=0)
-    if measures.is_transient(tasks).any():
+    if outcomes.is_transient(tasks).any():
         transients.mark(ax, times[-1:], mean[-1:], transients.ON_ITS_OWN)
     if times[-1] == 0:  # A line of no length would not show.
         look = look | {"marker": "o", "clip_on": False}
@@ -129,7 +129,7 @@ def _draw_bars(ax: Axes, results: Results, tasks: pd.DataFrame, places: pd.Serie
     bottoms = shares.cumsum(axis=1) - shares
     for ending in outcomes.ENDINGS:
         ax.bar(shares.index, shares[ending], bottom=bottoms[ending], color=_ENDINGS[ending][1])
-    marked = places[measures.is_transient(tasks)].unique()
+    marked = places[outcomes.is_transient(tasks)].unique()
     transients.mark(ax, marked, np.full(len(marked), 1.04), transients.ON_ITS_OWN)
 
 

@@ -26,8 +26,17 @@ def keys(tasks: pd.DataFrame) -> list[str]:
 
 def _lists_counts(tasks: pd.DataFrame) -> bool:
     """Whether the study gives P and not C: then C is P/N exactly, and has the more values."""
+    if not {"N", "C", "P"} <= set(tasks):
+        return "P" in tasks and "C" not in tasks
     exact = (tasks["C"] == tasks["P"] / tasks["N"]).all()
     return bool(exact and tasks["P"].nunique() < tasks["C"].nunique())
+
+
+def tied_to(tasks: pd.DataFrame, key: str) -> list[str]:
+    """A key, and those that cannot stand still while it changes."""
+    if key == "N":
+        return ["N", "patterns.size", "C" if _lists_counts(tasks) else "P"]
+    return ["C", "P"] if key in ("C", "P") else [key]
 
 
 def independent(tasks: pd.DataFrame, candidates: Sequence[str]) -> list[str]:
@@ -73,7 +82,10 @@ def groups(rows: pd.DataFrame, by: Sequence[str]) -> Iterator[pd.DataFrame]:
 
 
 def group_numbers(rows: pd.DataFrame, by: Sequence[str]) -> pd.Series:
-    return rows.groupby(list(by), sort=False).ngroup() if by else pd.Series(0, index=rows.index)
+    if not by:
+        return pd.Series(0, index=rows.index)
+    # As codes, a missing value is one more value. Joined tables have them.
+    return rows.groupby([pd.factorize(rows[key])[0] for key in by], sort=False).ngroup()
 
 
 def varies_within(rows: pd.DataFrame, by: Sequence[str], key: str) -> pd.Series:

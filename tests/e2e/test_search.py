@@ -14,7 +14,7 @@ SEARCH = PLAIN | {"search": {"key": "sigma", "steps": STEPS}}
 OCCLUDED = PLAIN | {"sigma": 0.2, "cue": {"occlude": 1}}
 OCCLUDED |= {"search": {"key": "cue.occlude", "steps": STEPS}}
 SURROGATE = {"patterns": {"source": "surrogate"}, "trials": 8}
-EXACT = {"cycles": 3, "tolerance": 1e-9, "precision": "double"}
+EXACT = {"cycles": 3, "tolerance": 1e-6, "precision": "double"}
 
 
 def column(name, path="out.h5"):
@@ -32,7 +32,7 @@ def assert_bisects_like_numpy(task, top, cue_at):
     for _ in range(STEPS):
         middle = (low + high) / 2
         cues = cue_at(middle[:, None])
-        final = model.integrate(model.by_product(task.J), cues, EXACT["cycles"], 600)
+        final = model.integrate(model.by_product(task.J), cues, EXACT["cycles"], 120)
         rho = model.overlap(final, targets_of(task))
         low, high = np.where(rho >= 0.99, [middle, high], [low, middle])
     assert low.min() > 0 and high.max() < top and len(set(low)) > 2

@@ -88,7 +88,8 @@ def _records(results: Results, key: str) -> Iterator[dict[str, Any]]:
     if (searched == key).any():
         own = searched.index[searched == key]
         tasks.loc[own, _BRACKET] = [results.setting(row, key) for row in own]
-    tasks = tasks[searched.isin(["none", key])]
+    swept = tasks[key][searched == "none"].nunique() > 1 if key in tasks else False
+    tasks = tasks[searched.isin([key, "none"] if swept else [key])]
     if key in sweep.ZERO_MEANS:
         tasks = tasks[tasks[key] != 0]
     others = [one for one in sweep.keys(tasks) if one not in sweep.tied_to(results.tasks, key)]

@@ -165,8 +165,8 @@ def _sampling_error(x: Floats, curve: Floats, levels: Sequence[_Groups]) -> floa
             total += _student_factor(count - 1) ** 2 * max(0, variance - seen)
             seen = max(seen, variance)
     if targets == 1:
-        # One pattern cannot show how patterns differ. Take it to be as much as its trials do.
-        total += _trial_deviation(x, curve) ** 2
+        # One pattern cannot show how patterns differ. Take it to be half as much as trials do.
+        total += (_trial_deviation(x, curve) / 2) ** 2
     return math.sqrt(total)
 
 

@@ -50,9 +50,10 @@ def extrapolate(found: pd.DataFrame, exponent: float = 1) -> pd.DataFrame:
 
 
 def fixed_keys(found: pd.DataFrame) -> list[str]:
-    """The columns that stand still in one fit. How an edge was searched does not change it."""
+    """The columns that stand still in one fit. How an edge was computed does not change it."""
     free = {*sweep.tied_to(found, "N"), *critical.OUTPUTS} - {"key"}
-    return [name for name in found if name not in free and not name.startswith("search.")]
+    methods = ("search.", "compute.")
+    return [name for name in found if name not in free and not name.startswith(methods)]
 
 
 def fitted_points(rows: pd.DataFrame) -> pd.DataFrame:

@@ -19,10 +19,14 @@ def cue_overlap(sigma: float, flip: float, occlude: float) -> float:
 
 
 def is_transient(tasks: pd.DataFrame) -> pd.Series:
-    """Whether each task is finished and known to be transient. Older files do not record it."""
+    """Whether each task is finished and known to be transient. Older files do not record it.
+
+    A search is not, as its last run lies at the edge by design.
+    """
     if "transient" not in tasks:
         return pd.Series(False, index=tasks.index)
-    return tasks["transient"] & tasks["R"].notna()
+    plain = tasks["critical"].isna() if "critical" in tasks else True
+    return tasks["transient"] & tasks["R"].notna() & plain
 
 
 def first_passage(times: Floats, trajectories: Floats, level: float) -> Floats:

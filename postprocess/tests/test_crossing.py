@@ -109,6 +109,6 @@ def test_two_errors_cover_the_true_edge_and_are_not_far_too_wide(design, method)
     misses = np.array([edge.critical for edge in found]) - truths
     errors = np.array([edge.error for edge in found])
     covered, width = np.mean(abs(misses) <= 2 * errors), np.median(errors) / np.std(misses)
-    print(f"{design}, {method}: {covered:.0%} covered, error {width:.1f} of the true scatter")
+    print(f"{design}, {method}: {covered:.0%} covered, error {width:.1f} times the true scatter")
     assert covered >= 0.9  # Three standard errors under 95%.
     assert width < 3

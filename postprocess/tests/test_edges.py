@@ -30,7 +30,7 @@ def test_grids_and_searches_of_one_study_are_kept_apart(run):
     cases = [
         {"sigma": [0.5, 3]},
         {"sigma": [0.4, 3], "search": {"key": "sigma", "steps": 6}},
-        {"sigma": 0.3, "cue": {"occlude": 1}, "search": {"key": "cue.occlude"}},
+        {"sigma": 0.3, "P": 16, "cue": {"occlude": 1}, "search": {"key": "cue.occlude"}},
     ]
     path = run(N=64, P=4, cases=cases)
     found = edges(path)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from kuramem import Results, load
+from kuramem import Results, edges, extrapolate, load
 from kuramem.plot import arrays, curves, labels
 
 
@@ -20,9 +20,9 @@ def test_rules_and_sizes_are_drawn_both_ways_round(run, draw):
     alphabet = {"source": "alphabet", "size": ["10x10", "5x4"], "letters": "AB"}
     drawings = draw(run(rule=["hebbian", "storkey"], sigma=[1, 2], patterns=alphabet))
     by_rule, by_size = drawings["R-vs-sigma-by-rule"], drawings["R-vs-sigma-by-size"]
-    assert legend(by_rule) == ["Hebbian", "Storkey"]
+    assert legend(by_rule) == ["Hebbian", "Storkey", "the cue itself"]
     assert titles(by_size) == ["(a) Hebbian", "(b) Storkey"]
-    assert legend(by_size) == ["5×4, N = 20, C = 0.1", "10×10, N = 100, C = 0.02"]
+    assert legend(by_size)[:2] == ["5×4, N = 20, C = 0.1", "10×10, N = 100, C = 0.02"]
     assert titles(by_rule)[0] == "(a) 5×4, N = 20, C = 0.1"
 
 
@@ -80,6 +80,53 @@ def test_the_map_has_load_across_and_noise_upwards(run, draw):
 def test_a_missing_edge_is_said(run, draw):
     drawing = draw(run(P=[2, 3], sigma=[0, 0.01]))["basin-edge"]
     assert "No edge at 2 of 2 points: never falls through 1/2" in drawing.caption
+
+
+def test_the_cue_s_own_overlap_is_what_an_idle_network_ends_with(run, draw):
+    study = {"N": 4000, "sigma": [0, 1, 2], "cue": {"occlude": [0, 0.4]}, "trials": 8}
+    (ax,) = draw(run(**study, dynamics={"cycles": 0}))["R-vs-sigma-by-occlude"].figure.axes
+    cues = [one.get_segments()[0].T for one in ax.collections if one.get_gid() == "cue"]
+    for line, cue in zip(ax.lines, cues, strict=True):
+        np.testing.assert_allclose(np.interp(line.get_xdata(), *cue), line.get_ydata(), atol=0.01)
+
+
+def test_the_retrieved_fraction_is_drawn(run, draw):
+    path = run(sigma=[0.5, 3])
+    (line,) = draw(path)["retrieved-vs-sigma"].figure.axes[0].lines
+    assert list(line.get_ydata()) == list(load(path)["retrieved"])
+
+
+@pytest.mark.parametrize(
+    ("source", "above", "words"),
+    [
+        ("random", "Exact networks", "All data are of exact networks"),
+        ("surrogate", "Surrogate", "All data are the surrogate's"),
+        (["random", "surrogate"], "Exact networks and surrogate", 'labelled "surrogate"'),
+    ],
+)
+def test_every_figure_and_caption_gives_its_conditions(run, draw, source, above, words):
+    study = {"N": 32, "P": [3, 4], "sigma": [0.5, 3], "threshold": 0.9, "targets": 1}
+    drawings = draw(run(**study, patterns={"source": source}, save=["patterns"]))
+    for name in ("R-vs-sigma-by-C", "R-map", "basin-edge"):
+        figure, caption = drawings[name]
+        assert texts(figure.texts) == [f"{above}; 10 cycles; threshold 0.9"]
+        assert words in caption and "Trials last 10 cycles. The threshold is ρ ≥ 0.9." in caption
+    overlaps = [one for name, one in drawings.items() if name.startswith("pattern-overlaps")]
+    assert len(overlaps) == (0 if source == "surrogate" else 2)
+
+
+def test_a_search_gives_the_phase_diagram_and_its_limit_but_no_R(run, draw):
+    cases = [{"N": [48, 64, 96]}, {"N": 256, "patterns": {"source": "surrogate"}}]
+    search = {"sigma": 3, "search": {"key": "sigma", "steps": 7}}
+    path = run(cases=cases, C=[0.125, 0.25], trials=4, **search)
+    drawings = draw(path)
+    assert set(drawings) == {"basin-edge", "basin-edge-vs-N"}
+    exact = [f"exact, N = {n}" for n in (48, 64, 96)]
+    assert legend(drawings["basin-edge"]) == [*exact, "surrogate, N = 256", "exact, N → ∞"]
+    limits = extrapolate(edges(path))["critical"].dropna()
+    assert list(drawings["basin-edge"].figure.axes[0].lines[-1].get_ydata()) == list(limits)
+    assert "fit: edge(N) = limit + a/N" in legend(drawings["basin-edge-vs-N"])
+    assert "No limit for surrogate, C = 0.25: fewer than 3" in drawings["basin-edge-vs-N"].caption
 
 
 def test_pictures_show_white_ink_on_black_and_are_named_by_their_letters(run, draw):

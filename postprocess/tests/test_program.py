@@ -18,7 +18,7 @@ def test_every_kind_of_figure_is_written_twice_and_embedded(run, plot):
     assert out == ["figures/all/report.html"] and not err
     kinds = {"R-vs-sigma-by-C", "R-vs-C-by-sigma", "R-map", "basin-edge"}
     kinds |= {"pattern-overlaps", "weights", "retrieval", "final-overlaps"}
-    kinds |= {"rho-vs-time", "endings"}
+    kinds |= {"rho-vs-time", "endings", "retrieved-vs-sigma-by-C"}
     for suffix in ("png", "pdf"):
         assert {p.stem.split("_")[0] for p in Path("figures/all").glob(f"*.{suffix}")} == kinds
     report = Path(out[0]).read_text(encoding="utf-8")

@@ -13,15 +13,16 @@ from matplotlib.image import AxesImage
 from matplotlib.ticker import MaxNLocator
 
 from kuramem import sweep
-from kuramem.plot import labels, measures, style, transients
+from kuramem.plot import conditions, labels, measures, style, transients
 from kuramem.plot.series import Drawing, Series, sentences
 from kuramem.results import Floats, Results
 
 MAX_PATTERNS = 256
 MAX_OSCILLATORS = 2048
 MAX_TARGETS = 8
+MAX_FOLDED = 128**2
 _MAX_LETTERS = 40
-_AFTER_LEARNING = ("sigma", "threshold", "cue.", "dynamics.")
+_AFTER_LEARNING = ("sigma", "threshold", "cue.", "dynamics.", "search.")
 _ROUNDING = 1e-12  # Of the largest weight. Below it, a weight's phase is noise.
 
 
@@ -29,20 +30,27 @@ def array_series(results: Results) -> Iterator[Series]:
     tasks, saved = results.tasks, set(results.saved)
     keys = sweep.keys(tasks)
     # Images, and so their weights, are the same for every seed.
-    images = "patterns.source" not in tasks and results.setting(0, "patterns.source") != "random"
+    sources = conditions.stated(results, tasks, "patterns.source")
+    images = sources.nunique() == 1 and sources.iloc[0] not in ("random", "surrogate")
     network = [key for key in keys if not key.startswith(_AFTER_LEARNING)]
     network += [] if images else ["seed"]
     patterns = [key for key in network if not key.startswith(("rule", "learning."))]
 
     def make(
-        stem: str, heading: str, subject: Sequence[str], draw: Callable[[Results, int], Drawing]
+        stem: str,
+        heading: str,
+        subject: Sequence[str],
+        draw: Callable[[Results, int], Drawing],
+        ready: pd.Series = tasks["done"],
     ) -> Series:
         split = sweep.independent(tasks, subject)
         first = partial(_of_first_finished, draw, results)
-        return Series(stem, heading, tasks, tasks["done"], split, subject, first)
+        return Series(stem, heading, tasks, ready, split, subject, first)
 
     if "patterns" in saved:
-        yield make("pattern-overlaps", "Overlaps of the stored patterns", patterns, _draw_patterns)
+        stored = tasks["done"] & (sources != "surrogate")  # It has the target alone.
+        heading = "Overlaps of the stored patterns"
+        yield make("pattern-overlaps", heading, patterns, _draw_patterns, stored)
     if "weights" in saved:
         yield make("weights", "Weights", network, _draw_weights)
     if {"patterns", "states"} <= saved:
@@ -147,8 +155,10 @@ def _draw_trials(results: Results, row: int) -> Drawing:
     trials = results.trials(row)
     targets = min(MAX_TARGETS, task["trial_count"] // trials)
     shape = results.picture_shape(row)
-    side = math.ceil(math.sqrt(task["N"]))
-    rows, columns = shape or (math.ceil(task["N"] / side), side)
+    step = 1 if shape else measures.stride(task["N"], MAX_FOLDED)
+    shown = math.ceil(task["N"] / step)
+    side = math.ceil(math.sqrt(shown))
+    rows, columns = shape or (math.ceil(shown / side), side)
     letters = _letters(results, row)
 
     height = 3 * (0.22 + 0.78 * min(2, max(0.5, rows / columns)))
@@ -159,7 +169,7 @@ def _draw_trials(results: Results, row: int) -> Drawing:
         states = alpha, results.initial(row, trial), results.final(row, trial)
         for ax, phases in zip(axes, states, strict=True):
             picture, rho = measures.read_out(phases, alpha)
-            picture = np.pad(picture, (0, rows * columns - len(picture)), constant_values=np.nan)
+            picture = np.pad(picture[::step], (0, rows * columns - shown), constant_values=np.nan)
             # Reversed, as a white pixel has α = π and so a cosine of −1.
             image = ax.imshow(
                 picture.reshape(rows, columns), "gray_r", vmin=-1, vmax=1, interpolation="nearest"
@@ -171,9 +181,11 @@ def _draw_trials(results: Results, row: int) -> Drawing:
         ax.set_ylabel(name)
     figure.colorbar(image, ax=grid, label=r"$\cos(\varphi - \Phi)$", ticks=[-1, 0, 1], aspect=30)
 
+    which = f"each of the first {targets} targets" if targets > 1 else "the first target"
+    searched = results.setting(row, "search.key") == "sigma"
+    noise = "" if searched else f", at σ = {labels.exact_text('sigma', task['sigma'])}"
     meaning = (
-        f"The first trial of each of the first {targets} targets, at "
-        f"σ = {labels.exact_text('sigma', task['sigma'])}. Each "
+        f"The first trial of {which}{noise}. Each "
         "picture is cos(φ − Φ), where Φ is the state's global rotation from the target, and ρ its "
         "overlap. Black is +1 (phase 0) and white is −1 (phase π), as in the stored picture."
     )
@@ -181,7 +193,8 @@ def _draw_trials(results: Results, row: int) -> Drawing:
     circle = results.setting(row, "patterns.mapping") == "full-circle"
     mirrored = "Phases α and −α have the same grey." if circle else ""
     changing = transients.remark(results, row)
-    return Drawing(figure, sentences(meaning, changing, "" if shape else folded, mirrored))
+    layout = "" if shape else sentences(folded, _subsampled(step, "oscillator"))
+    return Drawing(figure, sentences(meaning, changing, layout, mirrored))
 
 
 def _letters(results: Results, row: int) -> str:

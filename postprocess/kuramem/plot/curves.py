@@ -1,4 +1,4 @@
-"""Line figures: R or another result against each swept key, and the basin edge against the load."""
+"""Line figures: R or another result against each swept key."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -8,13 +8,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
 
-from kuramem import sweep
+from kuramem import outcomes, sweep
 from kuramem.plot import labels, measures, scales, series, style, transients
 from kuramem.plot.series import Drawing, Series, sentences
 
 MAX_CURVES = 20
 _MAX_MARKERS = 25
+_ABSENT = "not finished"
+_CUE_LOOK: dict[str, Any] = {"linestyle": ":", "linewidth": 0.9, "zorder": 1.5}
 
 
 @dataclass(frozen=True)
@@ -34,19 +38,21 @@ class Layout:
 
 @dataclass(frozen=True)
 class Quantity:
-    """What the curves show: a column, its axis label, and the words for where it has no value."""
+    """What the curves show: a column and its axis label."""
 
     column: str
     label: str
-    absent: str = "not finished"
 
 
 OVERLAP = Quantity("R", labels.axis_text("R"))
-_EDGE = Quantity("sigma_c", labels.axis_text("sigma_c"), "no edge")
+RETRIEVED = Quantity("retrieved", labels.axis_text("retrieved"))
 
 
 def result_series(points: pd.DataFrame, y: Quantity = OVERLAP) -> Iterator[Series]:
-    """A result against σ with curves for each other dimension in turn, then against those."""
+    """A result against σ with curves for each other dimension in turn, then against those.
+
+    For R, `points` also has `cue`, the overlap of each point's cue at σ = 0.
+    """
     dimensions = sweep.dimensions(points)
     others = [key for key in dimensions if key != "sigma"]
     noise = ["sigma"] if "sigma" in dimensions else []
@@ -71,22 +77,9 @@ def result_series(points: pd.DataFrame, y: Quantity = OVERLAP) -> Iterator[Serie
         yield Series(stem, heading, points, ready, layout.split, sweep.keys(points), draw)
 
 
-def edge_series(edges: pd.DataFrame, threshold: object) -> Iterator[Series]:
-    """σ_c against C, if the load varies: at fixed N, or else through N."""
-    dimensions = sweep.dimensions(edges)
-    loads = [key for key in ("C", "P", "patterns.size", "N") if key in dimensions]
-    if edges["C"].nunique() == 1 or not loads:
-        return
-    others = [key for key in dimensions if key not in ("C", "P", loads[0])]
-    layout = Layout.of("C", sorted(others, key=lambda key: key not in ("N", "patterns.size")))
-    draw = partial(_draw_edge, edges, layout, threshold)
-    ready = edges["status"] != "unfinished"
-    yield Series("basin-edge", "Basin edge", edges, ready, layout.split, sweep.keys(edges), draw)
-
-
 def _draw_result(points: pd.DataFrame, layout: Layout, y: Quantity, rows: pd.DataFrame) -> Drawing:
     figure, caption = _draw(points, layout, y, rows)
-    if y == OVERLAP:
+    if y in (OVERLAP, RETRIEVED):
         figure.axes[0].set_ylim(*style.OVERLAP_LIMITS)
     return Drawing(figure, sentences(_errors(rows, y.column), caption, series.unfinished(rows)))
 
@@ -107,29 +100,6 @@ def _errors(rows: pd.DataFrame, column: str) -> str:
     )
 
 
-def _draw_edge(
-    edges: pd.DataFrame, layout: Layout, threshold: object, rows: pd.DataFrame
-) -> Drawing:
-    figure, caption = _draw(edges, layout, _EDGE, rows)
-    top = (rows["sigma_c"] + rows["error"].fillna(0)).max()
-    figure.axes[0].set_ylim(0, 1.08 * top if top > 0 else 1)
-    meaning = (
-        f"The noise at which the fraction of trials with ρ ≥ {threshold} first falls through ½, "
-        "interpolated linearly between the study's values of σ."
-    )
-    seeds = (
-        "The fraction is the mean over the finished seeds. Bands, or bars, are ± one standard "
-        "error of the single seeds' edges, where each seed has one."
-    )
-    gaps = [
-        f"No edge at {count} of {len(rows)} points: {status}."
-        for status, count in rows["status"].value_counts().items()
-        if status != "found"
-    ]
-    several = rows["seeds"].max() > 1
-    return Drawing(figure, sentences(meaning, seeds if several else "", caption, *gaps))
-
-
 def _draw(everything: pd.DataFrame, layout: Layout, y: Quantity, rows: pd.DataFrame) -> Drawing:
     rows, fewer_panels = series.thin(rows, layout.panel, series.MAX_PANELS)
     rows, fewer_curves = series.thin(rows, layout.curve, MAX_CURVES)
@@ -137,7 +107,7 @@ def _draw(everything: pd.DataFrame, layout: Layout, y: Quantity, rows: pd.DataFr
     style.make_room_for(figure, layout.x)
     # A value keeps its look from figure to figure, unless there are too many to tell apart.
     among = sweep.values(rows if fewer_curves else everything, layout.curve) if layout.curve else []
-    handles = {}
+    handles, with_cue = {}, y == OVERLAP and layout.x == "sigma"
     for ax, panel in panels:
         style.grid(ax)
         place = scales.fitting(ax, rows, layout.x)
@@ -147,27 +117,53 @@ def _draw(everything: pd.DataFrame, layout: Layout, y: Quantity, rows: pd.DataFr
             if isinstance(rows[layout.x].iloc[0], str) and layout.x != "patterns.size":
                 look["linestyle"] = "none"  # Nothing lies between two words.
             placed = curve.assign(x=place(curve[layout.x]))
-            handles[value] = _draw_curve(ax, placed, y.column, look)
+            handles[value] = draw_curve(ax, placed, y.column, look)
+            if with_cue:
+                _draw_cue(ax, curve, place, look["color"] if panel["cue"].nunique() > 1 else "0.4")
         if panel[y.column].isna().all():
-            style.say(ax, y.absent)
+            style.say(ax, _ABSENT)
     style.label_outer(figure.axes, labels.axis_text(layout.x), y.label)
-    if layout.curve:
-        curves = series.parts(rows, layout.curve)
-        style.legend(
-            figure,
-            [handles[curve[layout.curve].iloc[0]] for curve in curves],
-            [
-                series.distinction(curve, rows, layout.curve)
-                + ("" if curve[y.column].notna().any() else f" ({y.absent})")
-                for curve in curves
-            ],
+    legend = [
+        (
+            handles[curve[layout.curve].iloc[0]],
+            series.distinction(curve, rows, layout.curve)
+            + ("" if curve[y.column].notna().any() else f" ({_ABSENT})"),
         )
-    where = "at a value of σ next to the edge, " if y == _EDGE else ""
-    marks = transients.explain(figure, rows, where)
-    return Drawing(figure, sentences(marks, _unlabelled(rows, layout), fewer_panels, fewer_curves))
+        for curve in (series.parts(rows, layout.curve) if layout.curve else [])
+    ]
+    if with_cue:
+        legend.append((Line2D([], [], color="0.4", **_CUE_LOOK), "the cue itself"))
+    if legend:
+        style.legend(figure, *zip(*legend, strict=True))
+    caption = sentences(
+        _cue_meaning(rows) if with_cue else "",
+        transients.explain(figure, rows),
+        unlabelled(rows, layout.x, [[key] for key in (layout.curve, layout.panel) if key]),
+    )
+    return Drawing(figure, sentences(caption, fewer_panels, fewer_curves))
 
 
-def _draw_curve(ax: Axes, curve: pd.DataFrame, y: str, look: dict[str, Any]) -> object:
+def _draw_cue(ax: Axes, curve: pd.DataFrame, place: scales.Placement, colour: object) -> None:
+    """What R would be if the network did nothing."""
+    lines = []
+    for start, part in curve.groupby("cue"):
+        swept = part["sigma"]
+        sigma = pd.Series(np.union1d(swept, np.linspace(swept.min(), swept.max(), 100)))
+        overlap = start * sigma.map(partial(outcomes.cue_overlap, flip=0, occlude=0))
+        lines.append(pd.concat([place(sigma), overlap], axis=1).dropna().to_numpy())
+    ax.add_collection(LineCollection(lines, color=colour, gid="cue", **_CUE_LOOK))
+
+
+def _cue_meaning(rows: pd.DataFrame) -> str:
+    scaled = ", times the overlap that occlusion or flips leave" if rows["cue"].min() < 1 else ""
+    return (
+        f"The thin dotted line is the cue's own overlap at large N, exp(−σ²/2){scaled}. Only R "
+        "above it is the network's doing."
+    )
+
+
+def draw_curve(ax: Axes, curve: pd.DataFrame, y: str, look: dict[str, Any]) -> object:
+    """Draws column `y` against `x` with its `error` and transients. Returns the legend's handle."""
     curve = curve.sort_values("x")
     x, mean, error = (curve[column].to_numpy(float) for column in ("x", y, "error"))
     low, high = mean - error, mean + error
@@ -183,11 +179,11 @@ def _draw_curve(ax: Axes, curve: pd.DataFrame, y: str, look: dict[str, Any]) -> 
     return ax.plot(x, mean, markevery=every, **look)[0]
 
 
-def _unlabelled(rows: pd.DataFrame, layout: Layout) -> str:
-    """Names the keys that change within the figure, but that no legend or title shows."""
-    hidden = _without(sweep.varying(rows, sweep.keys(rows)), layout.x)
-    for key in filter(None, (layout.curve, layout.panel)):
-        hidden = [other for other in hidden if rows.groupby(key)[other].nunique().max() > 1]
+def unlabelled(rows: pd.DataFrame, x: str, shown: Sequence[Sequence[str]]) -> str:
+    """Names the keys that change within the figure, but follow from no legend's or title's keys."""
+    hidden = _without(sweep.varying(rows, sweep.keys(rows)), x)
+    for keys in filter(None, shown):
+        hidden = [other for other in hidden if sweep.varies_within(rows, keys, other).any()]
     names = ", ".join(labels.key_text(key) for key in hidden)
     return f"Changing along with the keys shown: {names}." if hidden else ""
 

@@ -16,7 +16,13 @@ RULES = {
     "storkey": "Storkey",
     "hebbian": "Hebbian",
 }
-_SYMBOLS = {"sigma": "σ", "learning.lambda": "λ", "dynamics.tolerance": "step tolerance"}
+_SYMBOLS = {
+    "search.key": "search",
+    "search.top": "bracket top",
+    "sigma": "σ",
+    "learning.lambda": "λ",
+    "dynamics.tolerance": "step tolerance",
+}
 _SELF_EXPLANATORY = {"rule", "patterns.size", "patterns.source", "patterns.mapping"}
 _AXES = {
     "sigma": r"Initial phase noise $\sigma$ (rad)",
@@ -24,7 +30,8 @@ _AXES = {
     "P": "Stored patterns $P$",
     "N": "Oscillators $N$",
     "R": "Mean final overlap $R$",
-    "sigma_c": r"Basin edge $\sigma_c$ (rad)",
+    "retrieved": "Fraction of trials retrieved",
+    "patterns.source": "Patterns",
     "rule": "Learning rule",
     "patterns.size": "Pattern size (pixels)",
     "patterns.levels": "Grey levels",
@@ -33,6 +40,11 @@ _AXES = {
     "learning.order": "Order $n$",
     "cue.occlude": "Occluded fraction of the cue",
     "dynamics.second_harmonic": r"Second harmonic $\varepsilon$",
+}
+_EDGES = {
+    "sigma": r"Basin edge $\sigma_c$ (rad)",
+    "C": "Critical load $C_c$",
+    "cue.occlude": "Critical occluded fraction",
 }
 _LONGEST_TEXT = 30
 _LONGEST_NAME = 120
@@ -47,6 +59,10 @@ def axis_text(key: str) -> str:
     return _AXES.get(key, key_text(key).capitalize())
 
 
+def edge_text(key: str) -> str:
+    return _EDGES.get(key, f"Critical {key_text(key)}")
+
+
 def result_text(label: str) -> str:
     """An axis label from a result's `long_name` in the file."""
     return typeset(textwrap.fill(label[:1].upper() + label[1:], _LONGEST_AXIS_LINE))
@@ -56,6 +72,8 @@ def value_text(key: str, value: Value, among: Collection[Value] = ()) -> str:
     """A value in brief, but never so brief that it reads like another one `among` the key's."""
     if key == "rule":
         return RULES.get(str(value), str(value))
+    if key == "patterns.source" and "surrogate" in among and value != "surrogate":
+        return "exact" if value == "random" else f"exact {value}"
     if key == "patterns.size" and value:
         return str(value).replace("x", "×")
     if isinstance(value, str) and value:
@@ -85,12 +103,16 @@ def exact_text(key: str, value: Value) -> str:
 
 def describe(settings: Mapping[str, Value], rows: pd.DataFrame) -> str:
     """Such as "Hebbian, 22×22, N = 484". It tells these settings from the others in `rows`."""
-    unused = "" if settings.get("patterns.source", "alphabet") == "alphabet" else "patterns.letters"
+    unused = (
+        [] if settings.get("patterns.source", "alphabet") == "alphabet" else ["patterns.letters"]
+    )
+    if "patterns.source" in rows and "surrogate" in rows["patterns.source"].unique():
+        unused += ["compute.builder", "compute.layout"]  # The surrogate fixes its own.
     return ", ".join(
         ("" if key in _SELF_EXPLANATORY else f"{key_text(key)} = ")
         + value_text(key, value, rows[key].unique())
         for key, value in settings.items()
-        if value != "" and key != unused
+        if value != "" and key not in unused
     )
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from kuramem import outcomes, sweep
 from kuramem.plot import labels
-from kuramem.plot.gallery import EDGE_TABLE, Section
+from kuramem.plot.gallery import Section
 from kuramem.results import Results
 
 MAX_ROWS = 2000
@@ -69,6 +69,12 @@ def _warnings(results: Results) -> Iterator[str]:
             f"An earlier release ran trials of {untested} tasks, and did not record whether R was "
             "still changing. They are never marked as transient."
         )
+    if "critical" in finished and finished["critical"].notna().any():
+        yield (
+            "In a search, R and retrieved are those of each trial's last run, and are not drawn. "
+            "The table's critical is a mean over trials. An edge is their median, and is in a "
+            "CSV file beside this report."
+        )
     if "states" in results.saved and "patterns" not in results.saved:
         yield "Retrieved pictures need their targets: save patterns as well as states."
 
@@ -87,9 +93,7 @@ def _figures(section: Section) -> Iterator[str]:
         )
     for png, caption in section.captions.items():
         data = base64.b64encode(png.read_bytes()).decode()
-        files = f"{png.stem}.png, .pdf" + (
-            f"; {EDGE_TABLE}" if png.stem.startswith(Path(EDGE_TABLE).stem) else ""
-        )
+        files = f"{png.stem}.png, .pdf" + (section.table and f"; {section.table}")
         yield (
             f'<figure><img alt="{escape(section.heading)}" src="data:image/png;base64,{data}">\n'
             f"<figcaption>{escape(caption)}<br><code>{escape(files)}</code></figcaption></figure>"

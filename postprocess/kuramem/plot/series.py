@@ -60,10 +60,12 @@ def distinction(part: pd.DataFrame, whole: pd.DataFrame, key: str | None) -> str
     return labels.describe(settings, whole)
 
 
-def panels(rows: pd.DataFrame, key: str | None) -> tuple[Figure, list[tuple[Axes, pd.DataFrame]]]:
+def panels(
+    rows: pd.DataFrame, key: str | None, share: bool = True
+) -> tuple[Figure, list[tuple[Axes, pd.DataFrame]]]:
     """A figure with a titled panel for each value of a key, and each panel's rows."""
     contents = parts(rows, key)
-    figure, axes = style.panels(len(contents))
+    figure, axes = style.panels(len(contents), share)
     width = int(15 * figure.get_figwidth() / axes[0].get_gridspec().ncols)
     for letter, ax, part in zip("abcdefghijkl", axes, contents, strict=False):
         if key is not None:

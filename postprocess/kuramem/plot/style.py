@@ -34,19 +34,23 @@ _MARKERS = [("o", 5), ("x", 3.5), ("s", 4), ("^", 4.5), ("D", 3.5), ("+", 5), ("
 _DASHES = [(), (3, 3), (1, 1.5), (5, 1.5, 1, 1.5), (6, 2), (3, 1, 1, 1, 1, 1)]
 
 
-def panels(count: int) -> tuple[Figure, list[Axes]]:
-    """A figure one column or one page wide, with so many axes in reading order."""
+def panels(count: int, share: bool = True) -> tuple[Figure, list[Axes]]:
+    """A figure one column or one page wide, with so many axes in reading order.
+
+    With `share`, they have one vertical scale.
+    """
     columns = 2 if count == 4 else min(count, 4 if count in (7, 8) or count > 9 else 3)
     rows = math.ceil(count / columns)
     width = COLUMN_WIDTH if count == 1 else PAGE_WIDTH
     height = min(2.6, 0.35 + 0.8 * width / columns)
     figure = Figure(figsize=(width, rows * height), constrained_layout=True)
     first = figure.add_subplot(rows, columns, 1)
-    others = [figure.add_subplot(rows, columns, i + 1, sharey=first) for i in range(1, count)]
+    shared = first if share else None
+    others = [figure.add_subplot(rows, columns, i + 1, sharey=shared) for i in range(1, count)]
     return figure, [first, *others]
 
 
-def label_outer(axes: Sequence[Axes], x: str, y: str) -> None:
+def label_outer(axes: Sequence[Axes], x: str, y: str, share: bool = True) -> None:
     """Writes the labels `x` and `y` below and to the left of a grid of panels."""
     columns = axes[0].get_gridspec().ncols
     for i, ax in enumerate(axes):
@@ -54,7 +58,7 @@ def label_outer(axes: Sequence[Axes], x: str, y: str) -> None:
             ax.set_xlabel(x)
         if i % columns == 0:
             ax.set_ylabel(y)
-        else:
+        elif share:
             ax.tick_params(labelleft=False)
 
 

@@ -1,4 +1,4 @@
-"""Says how long the trials were, and marks the results that depend on it."""
+"""Marks the results that depend on the trials' length."""
 
 from typing import Any
 
@@ -10,24 +10,10 @@ from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from kuramem import outcomes
-from kuramem.plot import labels
 from kuramem.results import Results
 
-_CYCLES = "dynamics.cycles"
-_MOST_LISTED = 4
 _FILL, _OUTLINE = "0.85", "0.45"
 BEHIND_A_POINT, ON_ITS_OWN = 9.0, 4.0  # The mark's diameter, in points.
-
-
-def trial_length(results: Results, rows: pd.DataFrame) -> str:
-    """A caption's sentence on the length of the trials behind these rows."""
-    lengths = sorted(rows[_CYCLES].unique()) if _CYCLES in rows else [results.setting(0, _CYCLES)]
-    *shorter, longest = (labels.exact_text(_CYCLES, float(length)) for length in lengths)
-    if len(lengths) > _MOST_LISTED:
-        return f"Trials last {shorter[0]} to {longest} cycles."
-    if shorter:
-        return f"Trials last {', '.join(shorter)} or {longest} cycles."
-    return f"Trials last {longest} {'cycle' if longest == '1' else 'cycles'}."
 
 
 def remark(results: Results, row: int) -> str:
@@ -56,7 +42,7 @@ def explain(figure: Figure, points: pd.DataFrame, where: str = "") -> str:
         borderaxespad=0,
         borderpad=0.1,
         handlelength=1,
-    )
+    ).set_gid("transient")
     seeds = ", in at least one seed" if points["seeds"].max() > 1 else ""
     return (
         f"A grey disc marks a transient: {where}R changed in the second half of the trial by over "

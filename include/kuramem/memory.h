@@ -17,7 +17,7 @@ typedef struct km_memory km_memory;
  *
  *  `settings` is NULL, or a list that ends with NULL of "KEY=VALUE" as for `kuramem run --set`,
  *  such as "rule=storkey". The keys may be `rule`, `seed`, `compute.kernel` and those under
- *  `learning` and `dynamics`, each with one value.
+ *  `learning` and `dynamics`, each with one value. `rule=given` is refused, as it reads a file.
  *
  *  The caller owns `*out`, which is NULL on failure. */
 KM_API km_status km_memory_create(const double *patterns, size_t count, size_t n,

@@ -170,3 +170,6 @@ def test_close_values_get_labels_of_their_own():
     assert [labels.value_text("C", C, loads) for C in loads] == ["0.1001", "0.1002", "0.333"]
     paths = [f"a-long-folder-name/{part}/a-long-file-name.npy" for part in "ab"]
     assert [labels.value_text("patterns.path", path, paths) for path in paths] == paths
+    files = ["/a/J.npy", "/b/J.npy", "/b/K.npy"]
+    shown = [labels.value_text("learning.weights", path, files) for path in files]
+    assert shown == ["/a/J.npy", "/b/J.npy", "K.npy"]

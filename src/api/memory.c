@@ -84,8 +84,10 @@ static km_status learn(const km_task *task, const km_phases *patterns, km_memory
                        km_error *err) {
   km_coupling coupling;
   km_learn_report report;
-  const km_learning_problem problem = {
-      .settings = &task->learning, .patterns = patterns, .grid = &km_local_grid};
+  const km_learning_problem problem = {.settings = &task->learning,
+                                       .patterns = patterns,
+                                       .grid = &km_local_grid,
+                                       .seed = (uint64_t)task->seed};
   const km_status status = km_learn(&problem, &coupling, &report, err);
   if (status != KM_OK) return status;
   const size_t number_size = km_number_size(&task->dynamics, &coupling.shape);

@@ -12,7 +12,8 @@ typedef enum {
   KM_RANDOM_OCCLUSION = 3,
   KM_RANDOM_FREQUENCY = 4,
   KM_RANDOM_PROBE = 5,
-  KM_RANDOM_SURROGATE = 6
+  KM_RANDOM_SURROGATE = 6,
+  KM_RANDOM_DILUTION = 9
 } km_random_purpose;
 
 /** Names one endless sequence. Members that a purpose does not depend on stay 0. */

@@ -27,6 +27,7 @@ typedef struct {
   bool has_middle; /**< Without one, M is the identity. */
   /** Of J - D: about its largest eigenvalue in modulus, and how far below zero any may lie. */
   double norm, deficit;
+  double skew; /**< About the norm of (J - J') / 2 for given or diluted weights, and otherwise 0. */
   double trace; /**< The real part of that of J - D at order 1, and otherwise 0. */
   /** By how much, at worst, rounding errors in the factors are magnified in the field. */
   double error_gain;

@@ -5,6 +5,7 @@
 #include "base/error.h"
 
 #include <complex.h>
+#include <stdbool.h>
 #include <stddef.h>
 
 /** One direction of a grid: blocks of `block` indices go round `size` ranks, of which we are
@@ -19,6 +20,10 @@ size_t km_cyclic_share(km_cyclic axis, size_t count);
 /** The global index of our index `local`. */
 static inline size_t km_cyclic_global(km_cyclic axis, size_t local) {
   return (local / axis.block * axis.size + axis.place) * axis.block + local % axis.block;
+}
+
+static inline bool km_cyclic_owns(km_cyclic axis, size_t global) {
+  return global / axis.block % axis.size == axis.place;
 }
 
 typedef void km_fill_fn(const void *context, size_t first, size_t count, double complex *columns);
@@ -65,6 +70,20 @@ km_matrix km_matrix_take(km_matrix *matrix);
 
 static inline double complex *km_matrix_column(const km_matrix *matrix, size_t local) {
   return matrix->data + local * matrix->stride;
+}
+
+/** A matrix seen as its rows, or as its columns. Our element k of our line l is
+ *  `data[l * line_step + k * step]`. */
+typedef struct {
+  km_cyclic across, along;
+  size_t count, length, line_step, step;
+} km_matrix_lines;
+
+static inline km_matrix_lines km_matrix_lines_of(const km_matrix *m, bool columns) {
+  const km_grid *g = m->grid;
+  if (columns)
+    return (km_matrix_lines){g->columns, g->rows, m->local_columns, m->local_rows, m->stride, 1};
+  return (km_matrix_lines){g->rows, g->columns, m->local_rows, m->local_columns, 1, m->stride};
 }
 
 /** Local. The first `count` columns, as a view of the same data. */

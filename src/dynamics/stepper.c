@@ -16,7 +16,10 @@ void km_integrator_plan_init(const km_dynamics_settings *settings, const km_coup
   plan->fixed = settings->integrator == KM_ADAPTIVE ? NULL : km_fixed_scheme(settings->integrator);
   plan->fixed_step = 2 * M_PI / steps_per_cycle;
   plan->fixed_step_count = km_fixed_step_count(settings);
-  plan->tolerance = km_working_tolerance(settings);
+  /* Like unequal frequencies, a J that is not Hermitian keeps trials moving, and errors growing. */
+  km_dynamics_settings restless = *settings;
+  restless.frequency_spread += shape->skew / 2;
+  plan->tolerance = km_working_tolerance(&restless);
   plan->rate = shape->norm + harmonic_rate(settings) + settings->frequency_spread;
   plan->headroom = shape->deficit + harmonic_rate(settings);
   plan->rounding = 4 * rounding;

@@ -1,5 +1,5 @@
 kuramem_module(learn
-  SOURCES circularity.c surrogate.c
+  SOURCES circularity.c given.c surrogate.c
           dense.c diederich_opper_1.c diederich_opper_2.c distributed.c factor.c hebbian.c
           higher_order.c learn.c local.c measure.c problem.c projector.c pseudoinverse.c rules.c
           settings.c storkey.c sweeps.c threads.c

@@ -1,6 +1,7 @@
 #include "learn/dense.h"
 
 #include "base/memory.h"
+#include "base/random.h"
 
 #include <math.h>
 #include <string.h>
@@ -47,6 +48,7 @@ km_status km_coupling_densify(const km_coupling *coupling, km_coupling *dense, k
 }
 
 km_status km_coupling_make_dense(km_coupling *coupling, km_error *err) {
+  if (coupling->shape.form == KM_DENSE) return KM_OK;
   km_coupling dense;
   const km_status status = km_coupling_densify(coupling, &dense, err);
   if (status != KM_OK) return status;
@@ -55,10 +57,46 @@ km_status km_coupling_make_dense(km_coupling *coupling, km_error *err) {
   return KM_OK;
 }
 
+/* Before L is altered: makes the scale 1, and forgets the norms. */
+static void prepare_to_alter(km_coupling *dense) {
+  km_matrix_scale_rows(&dense->left, dense->scale);
+  for (size_t i = 0; i < dense->shape.n; i++) dense->scale[i] = 1;
+  dense->shape.norm = 0;
+  dense->shape.deficit = NAN;
+}
+
+/* The pair {a, b} with a < b draws item b of sequence a. So the part of line a that is past the
+ * diagonal takes its draws in order, be the line a row or a column. */
+static void dilute_triangle(km_matrix *j, bool by_columns, double dilution, uint64_t seed) {
+  enum { RUN = 128 };
+  const km_matrix_lines lines = km_matrix_lines_of(j, by_columns);
+  km_random_key key = {.purpose = KM_RANDOM_DILUTION, .seed = seed, .n = j->rows};
+  for (size_t line = 0; line < lines.count; line++) {
+    key.pattern = km_cyclic_global(lines.across, line);
+    size_t k = km_cyclic_share(lines.along, key.pattern + 1);
+    while (k < lines.length) {
+      double draws[RUN];
+      const size_t left_in_block = lines.along.block - k % lines.along.block;
+      const size_t count = km_min(RUN, km_min(left_in_block, lines.length - k));
+      km_random_uniform(&key, km_cyclic_global(lines.along, k), count, draws);
+      for (const double *draw = draws; draw < draws + count; draw++, k++) {
+        double complex *weight = j->data + line * lines.line_step + k * lines.step;
+        *weight = *draw < dilution ? 0 : *weight / (1 - dilution);
+      }
+    }
+  }
+}
+
+void km_coupling_dilute(km_coupling *dense, double dilution, uint64_t seed) {
+  prepare_to_alter(dense);
+  dilute_triangle(&dense->left, true, dilution, seed);
+  dilute_triangle(&dense->left, false, dilution, seed);
+}
+
 void km_coupling_quantise(km_coupling *dense, int bits) {
   km_matrix *j = &dense->left;
   const km_grid *grid = j->grid;
-  km_matrix_scale_rows(j, dense->scale);
+  prepare_to_alter(dense);
   double largest = 0;
   for (size_t column = 0; column < j->local_columns; column++)
     for (size_t row = 0; row < j->local_rows; row++) {
@@ -71,10 +109,5 @@ void km_coupling_quantise(km_coupling *dense, int bits) {
   double *parts = (double *)j->data;
   for (size_t k = 0; step > 0 && k < 2 * j->stride * j->local_columns; k++)
     parts[k] = step * rint(parts[k] / step);
-  for (size_t i = 0; i < dense->shape.n; i++) {
-    dense->scale[i] = 1;
-    dense->diagonal[i] = 0;
-  }
-  dense->shape.norm = 0;
-  dense->shape.deficit = NAN;
+  for (size_t i = 0; i < dense->shape.n; i++) dense->diagonal[i] = 0;
 }

@@ -19,11 +19,13 @@ static bool is_worth_rotating(const km_coupling_shape *shape) {
 
 static km_status choose_form(const km_learning_problem *problem, km_coupling *coupling,
                              km_error *err) {
-  const int bits = (int)problem->settings->weight_bits;
-  if (bits > 0 || is_cheaper_dense(&coupling->shape)) {
+  const km_learn_settings *settings = problem->settings;
+  if (km_weights_are_altered(settings) || is_cheaper_dense(&coupling->shape)) {
     const km_status status = km_coupling_make_dense(coupling, err);
-    if (status == KM_OK && bits > 0) km_coupling_quantise(coupling, bits);
-    return status;
+    if (status != KM_OK) return status;
+    if (settings->dilution > 0) km_coupling_dilute(coupling, settings->dilution, problem->seed);
+    if (settings->weight_bits > 0) km_coupling_quantise(coupling, (int)settings->weight_bits);
+    return KM_OK;
   }
   if (!is_worth_rotating(&coupling->shape)) return KM_OK;
   coupling->shape.trapezoid = true;
@@ -34,8 +36,13 @@ static km_status choose_form(const km_learning_problem *problem, km_coupling *co
  * left to find, a sample shows them as well. */
 static size_t patterns_to_check(const km_learn_settings *settings, size_t count) {
   const bool exact = km_rule_at(settings->rule)->exact && settings->lambda == 0 &&
-                     settings->weight_bits == 0 && settings->order == 1;
+                     !km_weights_are_altered(settings) && settings->order == 1;
   return exact ? 16 : count;
+}
+
+/* A dilution magnifies the slight asymmetry that the rules of Diederich and Opper leave. */
+static bool may_be_far_from_hermitian(const km_learn_settings *settings) {
+  return km_weights_are_given(settings) || settings->dilution > 0;
 }
 
 static km_status measure(const km_learning_problem *problem, km_coupling *coupling,
@@ -50,14 +57,19 @@ static km_status measure(const km_learning_problem *problem, km_coupling *coupli
   if (shape->norm == 0 && shape->order > 1) shape->norm = fit.strongest_field;
   if (shape->norm == 0) status = km_measure_norm(coupling, &shape->norm, err);
   if (isnan(shape->deficit)) shape->deficit = shape->norm;
+  if (status == KM_OK && may_be_far_from_hermitian(problem->settings))
+    status = km_measure_skew(coupling, &shape->skew, err);
   if (shape->order == 1) shape->trace = km_measure_trace(coupling);
   shape->real = km_measure_real(coupling);
-  if (status == KM_OK && !(isfinite(fit.residual) && shape->norm < 1e12))
+  if (status != KM_OK || (isfinite(fit.residual) && shape->norm < 1e12)) return status;
+  if (km_weights_are_given(problem->settings))
     return km_fail(err, KM_ERR_NUMERIC,
-                   "the weights of the %s rule grow without bound on %zu patterns of %zu "
-                   "oscillators; store fewer",
-                   km_rule_at(problem->settings->rule)->name, problem->patterns->count, shape->n);
-  return status;
+                   "the norm of the weights is %.3g, over the limit of 1e12; scale them down",
+                   shape->norm);
+  return km_fail(err, KM_ERR_NUMERIC,
+                 "the weights of the %s rule grow without bound on %zu patterns of %zu "
+                 "oscillators; store fewer",
+                 km_rule_at(problem->settings->rule)->name, problem->patterns->count, shape->n);
 }
 
 km_status km_learn(const km_learning_problem *problem, km_coupling *coupling,
@@ -96,7 +108,8 @@ km_learn_cost km_learn_estimate(const km_learn_settings *settings, size_t n, siz
   shape->real = real;
   shape->order = (int)settings->order;
   const double width = (double)shape->width;
-  if (settings->weight_bits > 0 || is_cheaper_dense(shape)) {
+  if (settings->dilution > 0) cost.flops += 1400 * size * size; /* Its draws and its norms. */
+  if (shape->form != KM_DENSE && (km_weights_are_altered(settings) || is_cheaper_dense(shape))) {
     const double dense_bytes = KM_COMPLEX_BYTES * size * size;
     cost.flops += 8 * size * size * width;
     cost.spread_bytes = fmax(cost.spread_bytes, cost.kept_bytes + dense_bytes);

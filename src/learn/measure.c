@@ -26,6 +26,21 @@ static km_status apply(const km_coupling *coupling, const km_matrix *states, km_
   return status;
 }
 
+/* fields = (L - L') states / 2 */
+static km_status apply_skew(const km_coupling *dense, const km_matrix *states, km_matrix *fields,
+                            km_error *err) {
+  const km_grid *grid = states->grid;
+  km_matrix reverse;
+  const km_status status = km_matrix_create(grid, states->rows, states->columns, &reverse, err);
+  if (status != KM_OK) return status;
+  grid->algebra->multiply('N', &dense->left, 'N', states, fields);
+  grid->algebra->multiply('C', &dense->left, 'N', states, &reverse);
+  for (size_t k = 0; k < fields->stride * fields->local_columns; k++)
+    fields->data[k] = (fields->data[k] - reverse.data[k]) / 2;
+  km_matrix_destroy(&reverse);
+  return KM_OK;
+}
+
 static km_status create_pair(const km_coupling *coupling, size_t columns, km_matrix pair[2],
                              km_error *err) {
   km_status status = KM_OK;
@@ -77,24 +92,36 @@ static void shrink(km_matrix *matrix, double divisor) {
   for (size_t k = 0; k < matrix->stride * matrix->local_columns; k++) matrix->data[k] /= divisor;
 }
 
+typedef km_status operator_fn(const km_coupling *coupling, const km_matrix *states,
+                              km_matrix *fields, km_error *err);
+
 /* Power iteration, which approaches from below. A nilpotent J takes the probes to zero, yet it does
  * move the oscillators, so then the last growth that was not zero is kept. */
-km_status km_measure_norm(const km_coupling *coupling, double *norm, km_error *err) {
-  enum { PROBES = 2, ITERATIONS = 16 };
+static km_status find_growth(const km_coupling *coupling, operator_fn *multiply, size_t iterations,
+                             double *norm, km_error *err) {
+  enum { PROBES = 2 };
   km_matrix pair[2];
   km_status status = create_pair(coupling, PROBES, pair, err);
   if (status == KM_OK) km_matrix_randomise(&pair[0]);
   double length = status == KM_OK ? km_matrix_norm(&pair[0]) : 0;
   *norm = 0;
-  for (size_t k = 0; k < ITERATIONS && status == KM_OK && length > 0; k++) {
+  for (size_t k = 0; k < iterations && status == KM_OK && length > 0; k++) {
     shrink(&pair[k % 2], length);
-    status = apply(coupling, &pair[k % 2], &pair[(k + 1) % 2], err);
+    status = multiply(coupling, &pair[k % 2], &pair[(k + 1) % 2], err);
     length = km_matrix_norm(&pair[(k + 1) % 2]);
     if (length != 0) *norm = length;
   }
   km_matrix_destroy(&pair[0]);
   km_matrix_destroy(&pair[1]);
   return status;
+}
+
+km_status km_measure_norm(const km_coupling *coupling, double *norm, km_error *err) {
+  return find_growth(coupling, apply, 16, norm, err);
+}
+
+km_status km_measure_skew(const km_coupling *dense, double *skew, km_error *err) {
+  return find_growth(dense, apply_skew, 4, skew, err);
 }
 
 double km_measure_trace(const km_coupling *coupling) {

@@ -13,6 +13,10 @@ typedef struct {
   /** Asked now and then by the rules that iterate; true ends them with KM_STOPPED. May be NULL. */
   bool (*should_stop)(void *context);
   void *context;
+  uint64_t seed; /**< Decides which pairs a dilution cuts. */
+  /** Local. Fills our elements of the N x N matrix J. Only the rule `given` needs it. */
+  km_status (*read_weights)(const void *source, km_matrix *j, km_error *err);
+  const void *weight_source;
 } km_learning_problem;
 
 /** Local. Fills column j with u = conj(chi) of pattern `first + j * step`. */

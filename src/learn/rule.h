@@ -21,7 +21,7 @@ typedef struct {
 } km_rule;
 
 extern const km_rule km_hebbian, km_storkey, km_diederich_opper_1, km_diederich_opper_2,
-    km_pseudoinverse;
+    km_pseudoinverse, km_given;
 
 const km_rule *km_rule_at(int index);
 

@@ -1,8 +1,9 @@
 #include "base/memory.h"
 #include "learn/rule.h"
 
-static const km_rule *const rules[] = {&km_hebbian, &km_storkey, &km_diederich_opper_1,
-                                       &km_diederich_opper_2, &km_pseudoinverse};
+static const km_rule *const rules[] = {&km_hebbian,           &km_storkey,
+                                       &km_diederich_opper_1, &km_diederich_opper_2,
+                                       &km_pseudoinverse,     &km_given};
 
 const km_rule *km_rule_at(int index) { return rules[index]; }
 

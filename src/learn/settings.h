@@ -18,6 +18,7 @@ typedef struct {
   double tolerance;
   int64_t max_sweeps;
   int64_t order;
+  double dilution;     /**< The chance that a pair is cut; below 1. */
   int64_t weight_bits; /**< 0 leaves the weights exact. */
 } km_learn_settings;
 
@@ -29,9 +30,19 @@ enum {
   KM_READS_METHOD = 8,
   KM_READS_TOLERANCE = 16,
   KM_READS_MAX_SWEEPS = 32,
-  KM_READS_ORDER = 64
+  KM_READS_ORDER = 64,
+  KM_READS_WEIGHTS = 128
 };
 unsigned km_rule_reads(int rule);
+
+static inline bool km_weights_are_given(const km_learn_settings *settings) {
+  return km_rule_reads(settings->rule) & KM_READS_WEIGHTS;
+}
+
+/** Whether J is changed element by element once the rule has made it. */
+static inline bool km_weights_are_altered(const km_learn_settings *settings) {
+  return settings->dilution > 0 || settings->weight_bits > 0;
+}
 
 /** Other spellings of a rule's name, in lower case without punctuation; ends with NULL. */
 const char *const *km_rule_aliases(int rule);

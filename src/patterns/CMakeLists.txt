@@ -1,5 +1,5 @@
 kuramem_module(patterns
-  SOURCES blur.c patterns.c random.c screening.c settings.c
+  SOURCES blur.c patterns.c random.c screening.c settings.c weights.c
           files/colour.c files/missing.c
           files/array.c files/collector.c files/folder.c files/formats.c files/hdf5.c files/idx.c
           files/npy.c files/pnm.c files/read.c files/resample.c files/scale.c files/stream.c

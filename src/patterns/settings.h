@@ -39,6 +39,18 @@ typedef struct {
   uint64_t digest; /**< Of the pixels or phases. */
 } km_pattern_extent;
 
+/** Where given weights are. Strings are as in km_pattern_settings. */
+typedef struct {
+  const char *path, *dataset;
+} km_weight_file;
+
+/** What such a file holds. */
+typedef struct {
+  int64_t n;
+  bool is_complex; /**< Some imaginary part is not zero. */
+  uint64_t digest; /**< Of the values, whatever their format. */
+} km_weight_extent;
+
 static inline bool km_source_is_drawn(int source) { return KM_DRAWN_SOURCES >> source & 1; }
 
 /** How many of the P patterns exist. The surrogate has only its target. */

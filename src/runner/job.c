@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "dynamics/kernel.h"
 #include "patterns/patterns.h"
+#include "patterns/weights.h"
 #include "ranks/agree.h"
 #include "results/status.h"
 #include "runner/estimate/memory.h"
@@ -11,10 +12,16 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 static km_status measure(void *survey, const km_pattern_settings *settings,
                          km_pattern_extent *extent, km_error *err) {
   return km_patterns_measure(survey, settings, extent, err);
+}
+
+static km_status measure_weights(void *survey, const km_weight_file *file, km_weight_extent *extent,
+                                 km_error *err) {
+  return km_weights_measure(file, ((km_pattern_survey *)survey)->log, extent, err);
 }
 
 km_status km_job_read_study(const km_job_options *options, const char *defaults, km_study **study,
@@ -22,7 +29,8 @@ km_status km_job_read_study(const km_job_options *options, const char *defaults,
   km_log log = options->log;
   km_pattern_survey survey = {.log = &log};
   const km_study_options reading = {
-      options->overrides, options->override_count, defaults, measure, &survey, &log};
+      options->overrides, options->override_count, defaults, measure, &survey, &log,
+      measure_weights};
   km_status status = km_study_load(options->study_path, &reading, study, err);
   for (size_t t = 0; status == KM_OK && t < (*study)->task_count; t++)
     status =
@@ -45,6 +53,23 @@ static km_status name_output(const km_job_options *options, const char *name, ch
   return km_fail(err, KM_ERR_INPUT, "the output's path must have from 1 to %d bytes", PATH_MAX - 1);
 }
 
+/* Saved weights are read from result files, and a run would replace its own before reading it. */
+static km_status check_output_is_not_input(const km_study *study, const char *output,
+                                           km_error *err) {
+  struct stat out, in;
+  if (stat(output, &out) != 0) return KM_OK;
+  const char *checked = "";
+  for (const km_task *task = study->tasks; task < study->tasks + study->task_count; task++) {
+    if (!*task->weights.path || task->weights.path == checked) continue;
+    checked = task->weights.path;
+    if (stat(checked, &in) == 0 && in.st_dev == out.st_dev && in.st_ino == out.st_ino)
+      return km_fail(err, KM_ERR_INPUT,
+                     "%s is both the output and learning.weights; name another output with -o",
+                     output);
+  }
+  return KM_OK;
+}
+
 /* A file goes on under the defaults that it was started with. */
 static km_status adopt_defaults(km_job_options options, const char *output, km_study **study,
                                 km_error *err) {
@@ -63,6 +88,7 @@ km_status km_job_locate(const km_job_options *options, km_study **study, char ou
                         bool *afresh, km_error *err) {
   km_status status = km_job_read_study(options, NULL, study, err);
   if (status == KM_OK) status = name_output(options, (*study)->name, output, err);
+  if (status == KM_OK) status = check_output_is_not_input(*study, output, err);
   if (status != KM_OK) return status;
   *afresh = options->overwrite &&
             !(options->requeued_job && km_results_has_job(output, options->requeued_job));

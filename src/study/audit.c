@@ -20,7 +20,8 @@ static bool has_few_readers(const km_key *key) { return key->rule_reads || key->
 
 static bool is_a_record(const km_spec *spec) {
   for (size_t row = 0; row < KM_TASK_KEYS; row++)
-    if (has_few_readers(&km_keys[row]) && !spec->base.axes[row]) return false;
+    if (has_few_readers(&km_keys[row]) && km_keys[row].fallback && !spec->base.axes[row])
+      return false;
   return true;
 }
 

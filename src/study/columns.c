@@ -79,6 +79,8 @@ size_t km_task_difference(const km_task *a, const km_task *b, const char **key) 
     name = km_keys[km_keys_first(causes)].name;
   } else if (differing & KM_PIXELS) {
     name = a->patterns.source == KM_SOURCE_ALPHABET ? "patterns.font" : "patterns.path";
+  } else if (differing & KM_WEIGHTS && a->learning.rule == b->learning.rule) {
+    name = "learning.weights";
   } else if (differing) {
     name = km_keys[km_keys_first(differing)].name;
   }

@@ -41,7 +41,7 @@ bool km_tasks_share_engine(const km_task *a, const km_task *b);
 
 /** Counts the identity keys in which two tasks differ, and names the likeliest cause in `*key`
  *  (which may be NULL). Changed pixels are named as `patterns.path` or `patterns.font`, unless
- *  another key explains them. */
+ *  another key explains them, and changed weights as `learning.weights`. */
 size_t km_task_difference(const km_task *a, const km_task *b, const char **key);
 
 #endif

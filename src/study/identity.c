@@ -13,10 +13,13 @@ km_key_set km_keys_flagged(unsigned with, unsigned without) {
 }
 
 km_key_set km_identity_keys(void) {
-  return km_keys_flagged(0, KM_SINGLE_VALUE | KM_INDIRECT) | KM_PIXELS | KM_SEARCH_THRESHOLD;
+  return km_keys_flagged(0, KM_SINGLE_VALUE | KM_INDIRECT) | KM_PIXELS | KM_SEARCH_THRESHOLD |
+         KM_WEIGHTS;
 }
 
-km_key_set km_network_keys(void) { return km_keys_flagged(KM_NETWORK, KM_INDIRECT) | KM_PIXELS; }
+km_key_set km_network_keys(void) {
+  return km_keys_flagged(KM_NETWORK, KM_INDIRECT) | KM_PIXELS | KM_WEIGHTS;
+}
 
 static const void *bytes_of(size_t row, const km_task *task, size_t *size) {
   if (row < KM_TASK_KEYS) return km_scalar_bytes(&km_keys[row], task, size);
@@ -25,7 +28,7 @@ static const void *bytes_of(size_t row, const km_task *task, size_t *size) {
     return &task->threshold;
   }
   *size = sizeof task->extent.digest;
-  return &task->extent.digest;
+  return KM_KEY_BIT(row) == KM_PIXELS ? &task->extent.digest : &task->weight_extent.digest;
 }
 
 km_key_set km_keys_differing(km_key_set keys, const km_task *a, const km_task *b) {

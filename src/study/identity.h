@@ -5,13 +5,15 @@
 #include "base/hash_index.h"
 #include "study/keys.h"
 
-/** Bit r stands for row r of the key table, KM_PIXELS for what a font or a file yielded, and
- *  KM_SEARCH_THRESHOLD for `threshold` where it steers a search. */
+/** Bit r stands for row r of the key table, KM_PIXELS for what a font or a file yielded,
+ *  KM_SEARCH_THRESHOLD for `threshold` where it steers a search, and KM_WEIGHTS for given weights.
+ */
 typedef uint64_t km_key_set;
 
 #define KM_KEY_BIT(row) ((km_key_set)1 << (row))
 #define KM_PIXELS KM_KEY_BIT(KM_TASK_KEYS)
 #define KM_SEARCH_THRESHOLD KM_KEY_BIT(KM_TASK_KEYS + 1)
+#define KM_WEIGHTS KM_KEY_BIT(KM_TASK_KEYS + 2)
 
 /** A task's keys that have all the flags `with` and none of `without`. */
 km_key_set km_keys_flagged(unsigned with, unsigned without);

@@ -28,7 +28,7 @@ enum {
   KM_SINGLE_VALUE = 1, /**< It cannot be swept, and is no part of a task's identity. */
   KM_NETWORK = 2,      /**< It decides the network. */
   KM_READING = 4,      /**< It decides the pixels that a font or a file yields. */
-  KM_INDIRECT = 8,     /**< Only its outcome, P or the pixels, is part of a task's identity. */
+  KM_INDIRECT = 8,     /**< Only its outcome, such as P, is part of a task's identity. */
   KM_ABOVE_LOW = 16,   /**< `low` itself is not accepted. */
   KM_PER_TRIAL = 32    /**< Trials that differ in it can run side by side in one engine. */
 };

@@ -17,6 +17,8 @@ km_status km_task_resolver_start(km_task_resolver *resolver, const km_spec *spec
                                  const km_study_options *options, km_study *study, km_error *err) {
   *resolver =
       (km_task_resolver){study, options, .reading_index.keys = km_keys_flagged(KM_READING, 0)};
+  resolver->weights_index.keys = KM_KEY_BIT(km_key_row("learning.weights")) |
+                                 KM_KEY_BIT(km_key_row("learning.weights_dataset"));
   for (size_t i = 0; i < spec->case_count; i++) {
     const km_layer layer = km_spec_case(spec, i);
     if (!spec->cases[i].axes[KM_KEY_N] && has_random_patterns(&layer))
@@ -34,6 +36,7 @@ km_status km_task_resolver_start(km_task_resolver *resolver, const km_spec *spec
 void km_task_resolver_clear(km_task_resolver *resolver) {
   free(resolver->readings);
   km_hash_index_clear(&resolver->reading_index.index);
+  km_hash_index_clear(&resolver->weights_index.index);
 }
 
 static km_place place_of(const km_layer *layer, const char *name) {
@@ -75,6 +78,8 @@ static km_status check_order(const km_layer *layer, const km_learn_settings *lea
     km_phrase_add(&reason, "learning.lambda: the ridge is defined for order 1 only");
   else if (learning->weight_bits)
     km_phrase_add(&reason, "learning.weight_bits: there is no N x N matrix of weights to round");
+  else if (learning->dilution > 0)
+    km_phrase_add(&reason, "learning.dilution: there is no N x N matrix of weights to cut");
   else if (save & KM_SAVE_WEIGHTS)
     km_phrase_add(&reason, "save: [weights]: there is no N x N matrix of weights to save");
   else
@@ -83,45 +88,62 @@ static km_status check_order(const km_layer *layer, const km_learn_settings *lea
                    "learning.order %" PRId64 " cannot go with %s", learning->order, reason.text);
 }
 
-static km_status measure(km_task_resolver *resolver, const km_layer *layer,
-                         km_pattern_settings settings, km_error *err) {
-  km_study *study = resolver->study;
-  const km_study_options *options = resolver->options;
-  km_status status = km_reserve(&study->extents, &resolver->extent_capacity,
-                                study->extent_count + 1, sizeof *study->extents, err);
-  if (status != KM_OK) return status;
+typedef km_status measure_fn(const km_study_options *options, const km_layer *layer,
+                             const km_task *task, km_pattern_extent *extent, km_error *err);
+
+static km_status measure_images(const km_study_options *options, const km_layer *layer,
+                                const km_task *task, km_pattern_extent *extent, km_error *err) {
+  km_pattern_settings settings = task->patterns;
   const km_place place =
       place_of(layer, settings.source == KM_SOURCE_FILE ? "patterns.path" : "patterns.source");
   if (!options->measure) return km_refuse(err, place, "only random patterns can be used here");
 
-  km_pattern_extent extent = {0};
   settings.n = settings.count = 0; /* `measure` finds N and P. */
-  status = options->measure(options->measure_context, &settings, &extent, err);
+  const km_status status = options->measure(options->measure_context, &settings, extent, err);
   if (status != KM_OK) return km_locate(err, place, status);
-  if (extent.n < 1 || extent.n > INT32_MAX || extent.available < 1)
+  if (extent->n < 1 || extent->n > INT32_MAX || extent->available < 1)
     return km_refuse(err, place, "cannot store %" PRId64 " patterns of %" PRId64 " pixels",
-                     extent.available, extent.n);
-  study->extents[study->extent_count++] = extent;
+                     extent->available, extent->n);
   return KM_OK;
 }
 
-static km_status find_extent(km_task_resolver *resolver, const km_layer *layer, km_task *task,
+static km_status measure_weights(const km_study_options *options, const km_layer *layer,
+                                 const km_task *task, km_pattern_extent *extent, km_error *err) {
+  const km_place place = place_of(layer, "learning.weights");
+  if (!options->measure_weights)
+    return km_refuse(err, place, "rule given reads a file, which only a study can do");
+  km_weight_extent found;
+  const km_status status =
+      options->measure_weights(options->measure_context, &task->weights, &found, err);
+  if (status != KM_OK) return km_locate(err, place, status);
+  *extent = km_weights_as_pictures(found);
+  return KM_OK;
+}
+
+/* Measures only for the first of the tasks that `index` takes to be alike. */
+static km_status find_extent(km_task_resolver *resolver, km_task_index *index, measure_fn *measure,
+                             const km_layer *layer, const km_task *task, km_pattern_extent *extent,
                              km_error *err) {
-  const size_t item = resolver->study->extent_count;
+  km_study *study = resolver->study;
+  const size_t item = study->extent_count;
   km_status status =
       km_reserve(&resolver->readings, &resolver->reading_capacity, item + 1, sizeof *task, err);
+  if (status == KM_OK)
+    status = km_reserve(&study->extents, &resolver->extent_capacity, item + 1, sizeof *extent, err);
   if (status != KM_OK) return status;
   resolver->readings[item] = *task;
   size_t first;
-  status = km_task_index_enter(&resolver->reading_index, resolver->readings, item, &first, err);
-  if (status == KM_OK && first == item) status = measure(resolver, layer, task->patterns, err);
-  if (status == KM_OK) task->extent = resolver->study->extents[first];
+  status = km_task_index_enter(index, resolver->readings, item, &first, err);
+  if (status == KM_OK && first == item)
+    status = measure(resolver->options, layer, task, &study->extents[study->extent_count++], err);
+  if (status == KM_OK) *extent = study->extents[first];
   return status;
 }
 
 static km_status resolve_images(km_task_resolver *resolver, const km_layer *layer, km_task *task,
                                 km_error *err) {
-  const km_status status = find_extent(resolver, layer, task, err);
+  const km_status status = find_extent(resolver, &resolver->reading_index, measure_images, layer,
+                                       task, &task->extent, err);
   if (status != KM_OK) return status;
   const km_axis *n = layer->axes[KM_KEY_N];
   if (n && task->patterns.n != task->extent.n && n != resolver->shared_n &&
@@ -159,6 +181,31 @@ static km_status resolve_count(const km_layer *layer, km_task *task, km_error *e
                    asked.text, most, *patterns->path ? patterns->path : "patterns.letters");
 }
 
+static km_status resolve_weights(km_task_resolver *resolver, const km_layer *layer, km_task *task,
+                                 km_error *err) {
+  if (task->learning.dilution == 1)
+    return km_refuse(
+        err, place_of(layer, "learning.dilution"),
+        "learning.dilution must be below 1, as what is left is divided by 1 - dilution");
+  if (!km_weights_are_given(&task->learning)) {
+    task->weights = resolver->blank.weights;
+    return KM_OK;
+  }
+  if (!*task->weights.path)
+    return km_refuse(err, place_of(layer, "rule"),
+                     "rule given needs learning.weights, a file with the N x N matrix J");
+  km_pattern_extent extent;
+  const km_status status =
+      find_extent(resolver, &resolver->weights_index, measure_weights, layer, task, &extent, err);
+  if (status != KM_OK) return status;
+  task->weight_extent = km_pictures_as_weights(extent);
+  const int64_t n = task->weight_extent.n;
+  if (n == task->patterns.n) return KM_OK;
+  return km_refuse(err, place_of(layer, "learning.weights"),
+                   "%s holds %" PRId64 " x %" PRId64 " weights, but the patterns have N = %" PRId64,
+                   task->weights.path, n, n, task->patterns.n);
+}
+
 /* It is the plain projector of one target and P - 1 patterns that are never made. */
 static km_status resolve_surrogate(const km_layer *layer, unsigned save, km_task *task,
                                    km_error *err) {
@@ -173,6 +220,8 @@ static km_status resolve_surrogate(const km_layer *layer, unsigned save, km_task
     km_phrase_add(&reason, "learning.order: it has none of the other patterns' overlaps to raise");
   else if (learning->weight_bits)
     km_phrase_add(&reason, "learning.weight_bits: it has no N x N matrix of weights to round");
+  else if (learning->dilution > 0)
+    km_phrase_add(&reason, "learning.dilution: it has no N x N matrix of weights to cut");
   else if (save & KM_SAVE_OVERLAPS)
     km_phrase_add(&reason, "save: [overlaps]: it has no pattern but the target");
   else if (task->patterns.count < 3)
@@ -231,6 +280,7 @@ km_status km_resolve_task(km_task_resolver *resolver, const km_layer *layer, km_
   if (status == KM_OK) status = resolve_count(layer, task, err);
   if (status == KM_OK && source == KM_SOURCE_SURROGATE)
     status = resolve_surrogate(layer, resolver->study->save, task, err);
+  if (status == KM_OK) status = resolve_weights(resolver, layer, task, err);
   if (status == KM_OK && km_task_has_search(task)) status = check_search(layer, task, err);
   return status;
 }

@@ -12,7 +12,7 @@ typedef struct {
   const km_axis *shared_n; /**< The study's own N, if random patterns use it. */
   km_task *readings;       /**< The task that first asked for each of the study's extents. */
   size_t reading_capacity, extent_capacity;
-  km_task_index reading_index;
+  km_task_index reading_index, weights_index;
 } km_task_resolver;
 
 km_status km_task_resolver_start(km_task_resolver *resolver, const km_spec *spec,

@@ -11,6 +11,10 @@
 typedef km_status km_measure_fn(void *context, const km_pattern_settings *settings,
                                 km_pattern_extent *extent, km_error *err);
 
+/** Likewise for a file of weights. */
+typedef km_status km_measure_weights_fn(void *context, const km_weight_file *file,
+                                        km_weight_extent *extent, km_error *err);
+
 typedef struct {
   const char *const *overrides; /**< "KEY=VALUE", as given to --set. They override `cases` too. */
   size_t override_count;
@@ -18,6 +22,7 @@ typedef struct {
   km_measure_fn *measure; /**< Called once for each of `extents`, in their order. */
   void *measure_context;
   const km_log *log;
+  km_measure_weights_fn *measure_weights; /**< Takes the place of `measure` for weights. */
 } km_study_options;
 
 typedef struct {
@@ -35,6 +40,14 @@ typedef struct {
   char *defaults; /**< YAML: the defaults that were in force. */
   struct km_arena *strings;
 } km_study;
+
+/** Among `extents`, weights count as one picture of N x N, or as two if they are complex. */
+static inline km_pattern_extent km_weights_as_pictures(km_weight_extent w) {
+  return (km_pattern_extent){w.n * w.n, 1 + w.is_complex, {w.n, w.n}, w.digest};
+}
+static inline km_weight_extent km_pictures_as_weights(km_pattern_extent p) {
+  return (km_weight_extent){p.shape.rows, p.available > 1, p.digest};
+}
 
 /** Reads a study file. A mistake is KM_ERR_INPUT, with "file:line". `*out` is NULL on failure. */
 km_status km_study_load(const char *path, const km_study_options *options, km_study **out,

@@ -14,11 +14,13 @@ enum {
   KM_SAVE_TRAJECTORIES = 16
 };
 
-/** Plain data, but for the four strings of `patterns`, which the study owns. */
+/** Plain data, but for the strings of `patterns` and `weights`, which the study owns. */
 typedef struct {
   km_pattern_settings patterns; /**< With N and P resolved. */
   km_pattern_extent extent;     /**< All 0 for random patterns. */
   km_learn_settings learning;
+  km_weight_file weights; /**< Empty, and the next all 0, unless the rule is `given`. */
+  km_weight_extent weight_extent;
   km_cue_settings cue;
   km_dynamics_settings dynamics;
   km_search_settings search;

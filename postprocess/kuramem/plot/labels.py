@@ -4,6 +4,7 @@ import hashlib
 import re
 import textwrap
 from collections.abc import Collection, Mapping
+from pathlib import PurePath
 
 import pandas as pd
 
@@ -15,6 +16,7 @@ RULES = {
     "diederich-opper-1": "Diederich–Opper I",
     "storkey": "Storkey",
     "hebbian": "Hebbian",
+    "given": "Given weights",
 }
 _SYMBOLS = {
     "search.key": "search",
@@ -38,6 +40,9 @@ _AXES = {
     "patterns.blur": "Blur width (pixels)",
     "learning.lambda": r"Ridge $\lambda$",
     "learning.order": "Order $n$",
+    "learning.dilution": "Dilution $d$ (share of pairs cut)",
+    "learning.weights": "File of weights",
+    "learning.weights_dataset": "Dataset of weights",
     "cue.occlude": "Occluded fraction of the cue",
     "dynamics.second_harmonic": r"Second harmonic $\varepsilon$",
 }
@@ -76,6 +81,10 @@ def value_text(key: str, value: Value, among: Collection[Value] = ()) -> str:
         return "exact" if value == "random" else f"exact {value}"
     if key == "patterns.size" and value:
         return str(value).replace("x", "×")
+    if key == "learning.weights" and value:
+        name = PurePath(str(value)).name
+        if all(other == value or PurePath(str(other)).name != name for other in among):
+            return name
     if isinstance(value, str) and value:
         alike = any(other != value and _shorten(str(other)) == _shorten(value) for other in among)
         return value if alike else _shorten(value)

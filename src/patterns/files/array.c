@@ -94,8 +94,27 @@ static km_status skip_columns(km_frame *frame, const km_pattern_collector *colle
   return KM_OK;
 }
 
+/* The matrix is read along its slowest axis, so that no more than a line of it need be held. */
+static km_status expect_matrix(const km_array *array, km_place place,
+                               km_pattern_collector *collector, km_array_axes *axes,
+                               km_error *err) {
+  const size_t n = array->shape.lengths[0];
+  if (array->shape.axes != 2 || array->shape.lengths[1] != n || n == 0)
+    return km_refuse(err, place, "the array's shape is (%s), but weights must be N x N",
+                     shape_text(&array->shape).text);
+  if (n > KM_MAX_PATTERN_PIXELS)
+    return km_refuse(err, place, "a row has %zu values, over the limit of %d", n,
+                     KM_MAX_PATTERN_PIXELS);
+  const bool by_column = array->fortran_order;
+  *axes = (km_array_axes){by_column, NO_AXIS, !by_column, NO_AXIS};
+  const km_frame frame = {
+      place, 1, n, .flat = true, .is_complex = array->is_complex, .is_column = by_column};
+  return km_pattern_collector_expect(collector, frame, n, err);
+}
+
 km_status km_array_expect(const km_array *array, km_place place, km_pattern_collector *collector,
                           km_array_axes *axes, km_error *err) {
+  if (collector->matrix) return expect_matrix(array, place, collector, axes, err);
   const km_pattern_settings *settings = collector->settings;
   if (!find_axes(&array->shape, settings->axis == KM_AXIS_LAST, axes))
     return km_refuse(
@@ -233,7 +252,7 @@ km_status km_array_read(const km_array *array, km_stream *stream, km_pattern_col
   }
   free(block);
   if (status == KM_OK && km_stream_peek(stream) != EOF)
-    return km_refuse(err, stream->place,
-                     "more data follows the %zu patterns that its header declares", count);
+    return km_refuse(err, stream->place, "more data follows the %zu %s that its header declares",
+                     count, collector->matrix ? "rows" : "patterns");
   return status;
 }

@@ -31,7 +31,8 @@ typedef struct {
 } km_array_axes;
 
 /** Announces P x N or P x rows x columns values, the latter with or without an axis for 1, 3 or 4
- *  channels; P comes last if the settings say so. Any other shape is refused. */
+ *  channels; P comes last if the settings say so. Any other shape is refused. For a
+ *  collector of weights, the shape must be N x N. */
 km_status km_array_expect(const km_array *array, km_place place, km_pattern_collector *collector,
                           km_array_axes *axes, km_error *err);
 

@@ -100,6 +100,8 @@ static km_status compare_with_first_frame(km_pattern_collector *c, km_frame fram
 
 km_status km_pattern_collector_expect(km_pattern_collector *c, km_frame frame, size_t count,
                                       km_error *err) {
+  c->frame = frame;
+  if (c->matrix) return KM_OK;
   if (count == 0 || frame.rows == 0 || frame.columns == 0)
     return km_refuse(err, frame.place, "it is empty: it has %zu patterns of %zux%zu pixels", count,
                      frame.rows, frame.columns);
@@ -107,7 +109,6 @@ km_status km_pattern_collector_expect(km_pattern_collector *c, km_frame frame, s
     return km_refuse(err, frame.place,
                      "there is only one column of values. Write each pattern as a row, with its "
                      "values apart");
-  c->frame = frame;
   const km_status status = check_limits(c, frame, count, err);
   if (status != KM_OK) return status;
   return c->pixels.extent.available ? compare_with_first_frame(c, frame, err)
@@ -115,7 +116,7 @@ km_status km_pattern_collector_expect(km_pattern_collector *c, km_frame frame, s
 }
 
 double *km_pattern_collector_room(km_pattern_collector *c, km_error *err) {
-  const size_t n = c->frame.rows * c->frame.columns * (c->frame.is_complex ? 2 : 1);
+  const size_t n = c->frame.rows * c->frame.columns * (c->frame.is_complex || c->matrix ? 2 : 1);
   return km_reserve(&c->raw, &c->raw_capacity, n, sizeof *c->raw, err) == KM_OK ? c->raw : NULL;
 }
 
@@ -197,6 +198,7 @@ static km_status store(km_pattern_collector *c, const double *pixels, km_error *
 }
 
 km_status km_pattern_collector_add(km_pattern_collector *c, km_error *err) {
+  if (c->matrix) return c->matrix->add(c->matrix, &c->frame, c->raw, err);
   const km_shape from = {(int64_t)c->frame.rows, (int64_t)c->frame.columns};
   const km_shape to = c->frame.flat ? from : c->pixels.extent.shape;
   km_status status = check_limits(c, c->frame, 1, err);

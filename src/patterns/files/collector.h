@@ -13,7 +13,15 @@ typedef struct {
   bool flat;         /**< One row of values, which is not known to be a picture. */
   double full_scale; /**< White in an image format, and otherwise 0. */
   bool is_complex;   /**< A value is two numbers: the real part, then the imaginary. */
+  bool is_column;    /**< Of a matrix whose file stores columns. */
 } km_frame;
+
+/** Takes the lines of a square matrix, exactly as they are, in place of patterns. `values` has room
+ *  for complex numbers, and may be overwritten. */
+typedef struct km_matrix_sink {
+  km_status (*add)(struct km_matrix_sink *sink, const km_frame *frame, double *values,
+                   km_error *err);
+} km_matrix_sink;
 
 /** Starts zeroed but for the first group of members. */
 typedef struct {
@@ -23,6 +31,7 @@ typedef struct {
   km_scale scale;
   bool scale_is_known;     /**< If not, it is guessed from the first pattern. */
   km_screening *screening; /**< Sees every pattern before it is scaled. May be NULL. */
+  km_matrix_sink *matrix;  /**< NULL unless the file holds weights. */
 
   km_pixels pixels;
   km_frame frame, first_frame; /**< Their `place` is valid only during the reading. */
@@ -35,6 +44,14 @@ typedef struct {
   double *raw, *resampled;
   size_t raw_capacity, resampled_capacity, kept_capacity;
 } km_pattern_collector;
+
+/** The keys of a study that name the file, and the array in it. */
+static inline const char *km_path_key(const km_pattern_collector *collector) {
+  return collector->matrix ? "learning.weights" : "patterns.path";
+}
+static inline const char *km_dataset_key(const km_pattern_collector *collector) {
+  return collector->matrix ? "learning.weights_dataset" : "patterns.dataset";
+}
 
 /** Announces `count` more patterns, and refuses them if they are past a limit or do not go with the
  *  earlier ones. Allocates nothing. */

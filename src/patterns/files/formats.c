@@ -59,7 +59,7 @@ km_status km_format_read(const km_format *format, km_stream *stream,
     return km_refuse(err, stream->place, "patterns.axis is for arrays and text, and this is %s",
                      format->name);
   if (*collector->settings->dataset && !(format->traits & KM_FORMAT_DATASETS))
-    return km_refuse(err, stream->place, "patterns.dataset is for HDF5 and .npz, and this is %s",
-                     format->name);
+    return km_refuse(err, stream->place, "%s is for HDF5 and .npz, and this is %s",
+                     km_dataset_key(collector), format->name);
   return format->read(stream, collector, err);
 }

@@ -104,12 +104,11 @@ static km_status search(source *s, const km_pattern_collector *collector) {
     status =
         km_refuse(s->err, s->place, "it has no datasets; links to other files are not followed");
   } else if (*wanted) {
-    status =
-        km_refuse(s->err, s->place, "patterns.dataset: it has no dataset '%s' of its own, only %s",
-                  km_excerpt(wanted).text, found.names.text);
+    status = km_refuse(s->err, s->place, "%s: it has no dataset '%s' of its own, only %s",
+                       km_dataset_key(collector), km_excerpt(wanted).text, found.names.text);
   } else if (found.count > 1) {
-    status = km_refuse(s->err, s->place, "it has %zu datasets; set patterns.dataset to one of %s",
-                       found.count, found.names.text);
+    status = km_refuse(s->err, s->place, "it has %zu datasets; set %s to one of %s", found.count,
+                       km_dataset_key(collector), found.names.text);
   } else {
     km_note(collector->log, "%s: its only dataset is %s", s->place.origin, found.names.text);
     s->dataset = H5Dopen2(s->file, found.first, s->access);
@@ -223,12 +222,13 @@ static km_status check_storage(source *s) {
   return check_chunks(s);
 }
 
-/* netCDF packs real numbers into small integers. Greys are scaled anyway, but phases are not. */
+/* netCDF packs real numbers into small integers. Greys are scaled anyway, but phases and weights
+ * are not. */
 static void find_packing(source *s) {
   double factor = 1, offset = 0;
   km_hdf5_numbers(s->dataset, "scale_factor", &factor, 1);
   km_hdf5_numbers(s->dataset, "add_offset", &offset, 1);
-  const bool unpacks = s->collector->pixels.are_phases;
+  const bool unpacks = s->collector->pixels.are_phases || s->collector->matrix;
   s->scale_factor = unpacks ? factor : 1;
   s->add_offset = unpacks ? offset : 0;
   if (!unpacks && (factor != 1 || offset != 0))

@@ -52,13 +52,14 @@ static km_status check_choice(const listing *found, km_place place,
   if (found->count == 0)
     return km_refuse(err, place,
                      "it is a zip archive with no NumPy arrays. Unpack it with unzip, and set "
-                     "patterns.path to the file or folder inside");
+                     "%s to the file or folder inside",
+                     km_path_key(collector));
   if (*wanted)
-    return km_refuse(err, place, "patterns.dataset: it has no array '%s', only %s",
+    return km_refuse(err, place, "%s: it has no array '%s', only %s", km_dataset_key(collector),
                      km_excerpt(wanted).text, found->names.text);
   if (found->count > 1)
-    return km_refuse(err, place, "it has %zu arrays; set patterns.dataset to one of %s",
-                     found->count, found->names.text);
+    return km_refuse(err, place, "it has %zu arrays; set %s to one of %s", found->count,
+                     km_dataset_key(collector), found->names.text);
   km_note(collector->log, "%s: its only array is %s", place.origin, found->names.text);
   return KM_OK;
 }

@@ -120,7 +120,8 @@ static void explain_key(const char *key, const km_task *old, const km_task *near
     if (strcmp(km_column_name(column), key) != 0) continue;
     const km_value was = km_column_value(column, old), is = km_column_value(column, nearest);
     if (strcmp(km_value_text(&was), km_value_text(&is)) == 0)
-      km_error_set(why, "the pixels that %s gives have changed", key);
+      km_error_set(why, "the %s that %s gives have changed",
+                   strcmp(key, "learning.weights") == 0 ? "values" : "pixels", key);
     else
       km_error_set(why, "its %s is %s, where the study's nearest task has %s", key,
                    km_value_text(&was), km_value_text(&is));

@@ -5,6 +5,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "learn/rule.h"
 #include "learn/threads.h"
 #include "runner/network/trials.h"
 #include "runner/schedule/cost.h"
@@ -15,6 +16,14 @@ enum { BUILD_SAMPLES = 4, TRIAL_SAMPLES = 16, TRIALS = 2 * KM_MOST_LANES };
 
 static const double sample_cost = 0.25; /* Nominal seconds. */
 static const double longest_sample = 2; /* Seconds after which a sample is cut short. */
+
+/* Given weights come in one size only, so a dense projector stands in for them. */
+static void replace_given_weights(km_task *task) {
+  task->learning.rule = 0;
+  while (km_rule_at(task->learning.rule) != &km_pseudoinverse) task->learning.rule++;
+  task->learning.weight_bits = 32;
+  task->patterns.count = (int64_t)km_divide_up((size_t)task->patterns.n, 4);
+}
 
 static km_task scaled_down(const km_task *task) {
   km_task small = *task;
@@ -31,6 +40,8 @@ static km_task scaled_down(const km_task *task) {
     small.patterns.count = (int64_t)ceil((double)task->patterns.count * (double)small.patterns.n /
                                          (double)task->patterns.n);
   }
+  if (km_weights_are_given(&task->learning) && small.patterns.n != task->patterns.n)
+    replace_given_weights(&small);
   small.targets = (int64_t)km_min((size_t)small.targets, (size_t)small.patterns.count);
   small.trials = (int64_t)km_divide_up(TRIALS, (size_t)small.targets);
   return small;

@@ -6,6 +6,7 @@
 #include "learn/surrogate.h"
 #include "patterns/patterns.h"
 #include "ranks/agree.h"
+#include "runner/network/given_weights.h"
 #include "runner/schedule/network_memory.h"
 
 static km_status fill_phases(const km_network_request *request, const km_phases *random,
@@ -70,8 +71,14 @@ static km_status create_surrogate(const km_task *task, km_network *network, km_c
 
 static km_status learn_on(const km_grid *grid, const km_network_request *request,
                           km_network *network, km_error *err) {
-  const km_learning_problem problem = {&request->task->learning, &network->patterns, grid,
-                                       request->should_stop, request->context};
+  const km_learning_problem problem = {.settings = &request->task->learning,
+                                       .patterns = &network->patterns,
+                                       .grid = grid,
+                                       .should_stop = request->should_stop,
+                                       .context = request->context,
+                                       .seed = (uint64_t)request->task->seed,
+                                       .read_weights = km_task_read_weights,
+                                       .weight_source = request->task};
   km_coupling coupling;
   km_status status = km_task_is_surrogate(request->task)
                          ? create_surrogate(request->task, network, &coupling, err)

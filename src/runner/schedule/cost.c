@@ -15,8 +15,9 @@ km_learn_cost km_task_learning(const km_task *task) {
   if (km_task_is_surrogate(task))
     return km_surrogate_estimate((size_t)patterns->n, (size_t)patterns->count,
                                  patterns->levels == 2);
-  return km_learn_estimate(&task->learning, (size_t)patterns->n, (size_t)patterns->count,
-                           patterns->levels == 2);
+  const bool real = km_weights_are_given(&task->learning) ? !task->weight_extent.is_complex
+                                                          : patterns->levels == 2;
+  return km_learn_estimate(&task->learning, (size_t)patterns->n, (size_t)patterns->count, real);
 }
 
 static size_t number_size(const km_task *task) {
@@ -36,11 +37,12 @@ static double learning_cost(const km_task *task, const km_learn_cost *learning) 
   return 1e-4 + (2.3 * learning->flops + 2000 * elements) / flops_per_second;
 }
 
-static double network_saving_cost(const km_task *task, const km_coupling_shape *shape,
-                                  unsigned save) {
+/* Reading given weights and saving arrays, which a team does no faster than one rank. */
+static double network_file_cost(const km_task *task, const km_coupling_shape *shape,
+                                unsigned save) {
   const double n = (double)task->patterns.n, count = (double)km_kept_patterns(&task->patterns);
   const double width = shape->form == KM_DENSE ? 0 : (double)shape->width;
-  double cost = 0;
+  double cost = km_weights_are_given(&task->learning) ? 1500 * n * n / flops_per_second : 0;
   if (save & KM_SAVE_PATTERNS)
     cost += 250 * n * count / flops_per_second + writing_cost(8 * n * count);
   if (save & KM_SAVE_WEIGHTS)
@@ -50,7 +52,7 @@ static double network_saving_cost(const km_task *task, const km_coupling_shape *
 
 double km_build_cost(const km_task *task, unsigned save) {
   const km_learn_cost learning = km_task_learning(task);
-  return learning_cost(task, &learning) + network_saving_cost(task, &learning.shape, save);
+  return learning_cost(task, &learning) + network_file_cost(task, &learning.shape, save);
 }
 
 /* The share of `count` indices that falls to the first of `ranks`, who has the most. */
@@ -95,9 +97,9 @@ static double packing_cost(const km_task *task, const km_coupling_shape *shape,
 double km_build_seconds(const km_task *task, unsigned save, km_placement placement,
                         const km_machine *machine) {
   const km_learn_cost learning = km_task_learning(task);
-  const double saving = network_saving_cost(task, &learning.shape, save);
-  if (placement.ranks == 1) return machine->build_pace * learning_cost(task, &learning) + saving;
-  return team_learning_cost(task, &learning, placement.ranks, machine->build_pace) + saving +
+  const double files = network_file_cost(task, &learning.shape, save);
+  if (placement.ranks == 1) return machine->build_pace * learning_cost(task, &learning) + files;
+  return team_learning_cost(task, &learning, placement.ranks, machine->build_pace) + files +
          packing_cost(task, &learning.shape, placement, machine);
 }
 

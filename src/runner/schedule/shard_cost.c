@@ -30,6 +30,8 @@ static network_cost sweeps(const km_task *task, double n, double p, double typic
 static network_cost rule_cost(const km_task *task, double n, double p) {
   const km_learn_settings *learning = &task->learning;
   if (has_rule(task, "hebbian")) return (network_cost){.width = p};
+  if (has_rule(task, "given"))
+    return (network_cost){.flops = 1750 * n * n, .width = n, .dense = true};
   if (has_rule(task, "storkey"))
     return (network_cost){.flops = 96 * n * p * p, .width = 2 * p, .factored = true};
   if (has_rule(task, "diederich-opper-1"))
@@ -50,8 +52,9 @@ static network_cost cost_of(const km_task *task) {
   network_cost cost = rule_cost(task, n, p);
   const double width = cost.width;
   const bool plain = learning->order == 1;
-  if (learning->weight_bits > 0 || (plain && 2 * width > n)) {
-    cost.flops += 8 * n * n * width;
+  if (learning->dilution > 0) cost.flops += 1400 * n * n;
+  if (km_weights_are_altered(learning) || (plain && 2 * width > n)) {
+    if (!cost.dense) cost.flops += 8 * n * n * width;
     cost.dense = true;
     cost.width = n;
   } else if (plain && !cost.factored && n <= 16384 && 32 * width >= n) {
@@ -59,7 +62,7 @@ static network_cost cost_of(const km_task *task) {
     cost.trapezoid = true;
   }
   const bool exact = has_rule(task, "pseudoinverse") && learning->lambda == 0 &&
-                     learning->weight_bits == 0 && plain;
+                     !km_weights_are_altered(learning) && plain;
   cost.flops += 16 * n * fmin(width, n / 2) * (exact ? fmin(16, p) : p);
   return cost;
 }
@@ -94,8 +97,9 @@ static double run_cost(const km_task *task) {
   const double drift = M_PI * dynamics->cycles * dynamics->frequency_spread;
   const bool in_double = dynamics->precision == KM_DOUBLE ||
                          (dynamics->integrator == KM_ADAPTIVE && 1 + drift * drift > 30);
-  const double evaluation =
-      ((task->patterns.levels == 2 ? 4 : 6) * elements + 100 * n + 2000) * (in_double ? 2 : 1);
+  const bool real =
+      has_rule(task, "given") ? !task->weight_extent.is_complex : task->patterns.levels == 2;
+  const double evaluation = ((real ? 4 : 6) * elements + 100 * n + 2000) * (in_double ? 2 : 1);
   const bool moves = width > 0 || dynamics->frequency_spread != 0 || dynamics->second_harmonic != 0;
   return (moves * evaluation_count(dynamics) * evaluation + 1500 * n) / 50e9 *
          (double)km_task_trial_count(task);

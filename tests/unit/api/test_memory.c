@@ -51,10 +51,25 @@ static void settings_reach_the_rule_and_the_dynamics(void) {
   km_memory_destroy(memory);
 }
 
+static void the_seed_decides_what_a_dilution_cuts(void) {
+  draw();
+  const char *const seeds[] = {"seed=1", "seed=1", "seed=2"};
+  for (size_t k = 0; k < 3; k++) {
+    km_memory *memory;
+    ASSERT_OK(create("learning.dilution=0.3", seeds[k], &memory));
+    ASSERT_OK(km_memory_retrieve(memory, cues[0], 1, states[k], &km_test_error));
+    km_memory_destroy(memory);
+  }
+  ASSERT_AT_MOST(1 - km_overlap(states[0], states[1], N), 1e-12);
+  ASSERT_AT_MOST(km_overlap(states[0], states[2], N), 0.999);
+}
+
 static void mistakes_are_named(void) {
   draw();
   km_memory *memory;
   ASSERT_FAILS(create("rule=hebian", NULL, &memory), KM_ERR_INPUT, "hebbian");
+  ASSERT_FAILS(create("rule=given", "learning.weights=J.npy", &memory), KM_ERR_INPUT,
+               "only a study");
   ASSERT_FAILS(create("sigma=1", NULL, &memory), KM_ERR_INPUT, "sigma belongs to studies");
   ASSERT_FAILS(create("search.key=sigma", NULL, &memory), KM_ERR_INPUT, "search.key belongs to");
   ASSERT_FAILS(create("search.steps=4", NULL, &memory), KM_ERR_INPUT, "search.steps belongs to");
@@ -78,5 +93,6 @@ static void a_run_without_mpi_is_an_error_and_no_abort(void) {
 }
 
 KM_SUITE(KM_TEST(noisy_cues_return_to_their_patterns_also_in_place),
-         KM_TEST(settings_reach_the_rule_and_the_dynamics), KM_TEST(mistakes_are_named),
+         KM_TEST(settings_reach_the_rule_and_the_dynamics),
+         KM_TEST(the_seed_decides_what_a_dilution_cuts), KM_TEST(mistakes_are_named),
          KM_TEST(a_run_without_mpi_is_an_error_and_no_abort))

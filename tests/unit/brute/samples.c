@@ -42,10 +42,32 @@ km_learn_settings rule_named(const char *name) {
   }
 }
 
+/* For the rule `given`: outer products whose rows differ in strength, so J is not Hermitian. */
+static km_status fill_weights(const void *source, km_matrix *j, km_error *err) {
+  (void)err;
+  const km_phases *patterns = source;
+  const size_t n = patterns->n;
+  const table u = zeros(1, n);
+  for (size_t mu = 0; mu < patterns->count; mu++) {
+    km_phases_conjugate_spins(patterns, mu, 0, n, u.values);
+    for (size_t column = 0; column < j->local_columns; column++)
+      for (size_t row = 0; row < j->local_rows; row++) {
+        const size_t i = km_cyclic_global(j->grid->rows, row);
+        const size_t k = km_cyclic_global(j->grid->columns, column);
+        km_matrix_column(j, column)[row] += u.values[i] * conj(u.values[k]) / (double)(n + i);
+      }
+  }
+  return KM_OK;
+}
+
 km_coupling learn_on(const km_grid *grid, sample s, km_learn_settings settings,
                      km_learn_report *report) {
   const km_phases patterns = km_phases_of_array(s.phases, s.count, s.n);
-  const km_learning_problem problem = {.settings = &settings, .patterns = &patterns, .grid = grid};
+  const km_learning_problem problem = {.settings = &settings,
+                                       .patterns = &patterns,
+                                       .grid = grid,
+                                       .read_weights = fill_weights,
+                                       .weight_source = &patterns};
   km_coupling coupling;
   km_learn_report unused;
   ASSERT_OK(km_learn(&problem, &coupling, report ? report : &unused, &km_test_error));

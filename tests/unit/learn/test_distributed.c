@@ -50,7 +50,8 @@ static void compare_on(MPI_Comm comm, sample s, km_learn_settings settings) {
   const km_coupling_shape a = spread.shape, b = local.shape;
   CU_ASSERT(a.form == b.form && a.width == b.width && a.real == b.real &&
             a.trapezoid == b.trapezoid);
-  ASSERT_AT_MOST(fabs(a.norm - b.norm) + fabs(a.deficit - b.deficit), 1e-10 * (1 + b.norm));
+  ASSERT_AT_MOST(fabs(a.norm - b.norm) + fabs(a.deficit - b.deficit) + fabs(a.skew - b.skew),
+                 1e-10 * (1 + b.norm));
   ASSERT_AT_MOST(fabs(a.error_gain / b.error_gain - 1), 1e-10);
 
   km_coupling_destroy(&spread);
@@ -136,6 +137,15 @@ static void quantised_and_higher_order_networks_match(void) {
   }
 }
 
+static void every_grid_cuts_the_same_pairs(void) {
+  for (size_t rule = 0; km_rule_name(rule); rule++) {
+    km_learn_settings settings = rule_named(km_rule_name(rule));
+    settings.max_sweeps = 3;
+    settings.dilution = 0.4;
+    compare(random_sample(5, rule % 2 ? 400 : 270, 0), settings);
+  }
+}
+
 static void groups_of_ranks_learn_side_by_side(void) {
   join_world();
   MPI_Comm group;
@@ -166,7 +176,10 @@ static void one_rank_stops_them_all(void) {
   km_distributed_open(&team, km_grid_shape_for(ranks, 20, true), &grid);
   const km_learn_settings settings = rule_named("diederich-opper-2");
   const km_phases patterns = km_phases_of_array(random_sample(5, 20, 8).phases, 5, 20);
-  const km_learning_problem problem = {&settings, &patterns, &grid.grid, on_last_rank, NULL};
+  const km_learning_problem problem = {.settings = &settings,
+                                       .patterns = &patterns,
+                                       .grid = &grid.grid,
+                                       .should_stop = on_last_rank};
   km_coupling coupling;
   km_learn_report report;
   ASSERT_FAILS(km_learn(&problem, &coupling, &report, &km_test_error), KM_STOPPED, "stopped");
@@ -186,5 +199,5 @@ KM_SUITE(KM_TEST(rules_that_go_by_rows_give_every_rank_its_share),
          KM_TEST(every_rule_matches_the_local_one), KM_TEST(every_route_to_the_projector_matches),
          KM_TEST(every_variant_of_rule_2_matches),
          KM_TEST(quantised_and_higher_order_networks_match),
-         KM_TEST(groups_of_ranks_learn_side_by_side), KM_TEST(all_ranks_hear_of_the_lowest_failure),
-         KM_TEST(one_rank_stops_them_all))
+         KM_TEST(every_grid_cuts_the_same_pairs), KM_TEST(groups_of_ranks_learn_side_by_side),
+         KM_TEST(all_ranks_hear_of_the_lowest_failure), KM_TEST(one_rank_stops_them_all))

@@ -1,5 +1,6 @@
 /* The rules against their definitions, on real and complex patterns. */
 #include "base/memory.h"
+#include "base/random.h"
 #include "brute/motion.h"
 #include "brute/rules.h"
 #include "brute/samples.h"
@@ -141,6 +142,44 @@ static void quantised_weights_are_the_rounded_exact_ones(void) {
   check_weights(random_sample(9, 9, 8), settings, zeros(9, 9));
 }
 
+/* The draws are part of what a seed means. */
+static table diluted(table exact, size_t n, double dilution) {
+  const table j = zeros(n, n);
+  for (size_t k = 0; k < n * n; k++) {
+    const size_t a = km_min(k / n, k % n), b = km_max(k / n, k % n);
+    double draw;
+    km_random_uniform(&(km_random_key){KM_RANDOM_DILUTION, .n = n, .pattern = a}, b, 1, &draw);
+    j.values[k] = exact.values[k] * (a == b ? 1 : (draw >= dilution) / (1 - dilution));
+  }
+  return j;
+}
+
+static void dilution_cuts_pairs_both_ways_before_the_rounding(void) {
+  for (size_t rule = 0; km_rule_name(rule); rule++)
+    for (size_t k = 0; k < 3; k++) {
+      const sample s = random_sample(k == 1 ? 15 : 5, k == 2 ? 150 : 21, 0);
+      km_learn_settings settings = rule_named(km_rule_name(rule));
+      const table exact = learned_weights(s, settings, NULL);
+      settings.dilution = 0.2 + 0.3 * (double)k;
+      const table cut = diluted(exact, s.n, settings.dilution);
+      check_weights(s, settings, cut);
+      settings.weight_bits = 5;
+      check_weights(s, settings, brute_quantised(cut, 5));
+    }
+}
+
+static void the_skew_is_the_norm_of_what_is_not_hermitian(void) {
+  km_learn_settings settings = rule_named("given");
+  km_coupling coupling = learn_on(&km_local_grid, random_sample(1, 2, 0), settings, NULL);
+  ASSERT_AT_MOST(fabs(coupling.shape.skew - (1.0 / 2 - 1.0 / 3) / 2), 1e-14);
+  km_coupling_destroy(&coupling);
+  settings = rule_named("pseudoinverse");
+  settings.dilution = 0.5;
+  coupling = learn_on(&km_local_grid, random_sample(20, 30, 0), settings, NULL);
+  ASSERT_AT_MOST(coupling.shape.skew, 1e-14);
+  km_coupling_destroy(&coupling);
+}
+
 static void the_shape_is_as_estimated_and_real_for_binary_patterns(void) {
   for (size_t rule = 0; km_rule_name(rule); rule++)
     for (size_t count = 1; count < 40; count += 6) {
@@ -184,8 +223,11 @@ static bool on_third_asking(void *context) { return ++*(int *)context == 3; }
 static km_status try_to_learn(sample s, const char *rule, int *askings) {
   const km_learn_settings settings = rule_named(rule);
   const km_phases patterns = km_phases_of_array(s.phases, s.count, s.n);
-  const km_learning_problem problem = {&settings, &patterns, &km_local_grid,
-                                       askings ? on_third_asking : NULL, askings};
+  const km_learning_problem problem = {.settings = &settings,
+                                       .patterns = &patterns,
+                                       .grid = &km_local_grid,
+                                       .should_stop = askings ? on_third_asking : NULL,
+                                       .context = askings};
   km_coupling coupling;
   km_learn_report report;
   const km_status status = km_learn(&problem, &coupling, &report, &km_test_error);
@@ -215,6 +257,8 @@ KM_SUITE(KM_TEST(hebbian_is_the_mean_outer_product), KM_TEST(storkey_follows_its
          KM_TEST(rule_2_without_its_diagonal_converges_to_scaled_rows),
          KM_TEST(rule_2_leaves_rows_with_no_limit_zero), KM_TEST(the_symmetric_rules_are_hermitian),
          KM_TEST(quantised_weights_are_the_rounded_exact_ones),
+         KM_TEST(dilution_cuts_pairs_both_ways_before_the_rounding),
+         KM_TEST(the_skew_is_the_norm_of_what_is_not_hermitian),
          KM_TEST(the_shape_is_as_estimated_and_real_for_binary_patterns),
          KM_TEST(the_norm_is_the_largest_eigenvalue),
          KM_TEST(the_norm_is_zero_only_if_the_weights_are),

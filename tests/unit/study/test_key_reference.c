@@ -24,8 +24,9 @@ static void every_row_is_complete(void) {
     CU_ASSERT(!strchr(key->help, '|'));
     km_scalar value;
     ASSERT_OK(km_scalar_fallback(key, &value, &km_test_error));
-    /* A resolved study is recognised by stating all these keys, so each needs a default. */
-    CU_ASSERT(key->fallback || !(key->rule_reads || key->integrators));
+    /* A resolved study is recognised by stating these keys, so all but a file's need a default. */
+    CU_ASSERT(key->fallback ||
+              !(key->rule_reads & ~(unsigned)KM_READS_WEIGHTS || key->integrators));
   }
 }
 

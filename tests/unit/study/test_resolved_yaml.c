@@ -53,6 +53,7 @@ static const char *const statements[][4] = {
     {"patterns.letters", "'ABCDEFGH \"\\#:'", "\"αβγδε\\t\\u2028\\x85\"", "0123456789"},
     {"patterns.white", "255", "-1e-300", "[1, 1e300]"},
     {"learning.margin", "1", "2", "[1, 3]"},
+    {"learning.dilution", "0", "0.5", "[0, 0.25]"},
     {"learning.weight_bits", "exact", "4", "[8, exact]"},
     {"dynamics.integrator", "rk4", "[euler, adaptive]", "adaptive"},
     {"dynamics.steps_per_cycle", "50", "1e3", "[1, 2]"},

@@ -59,15 +59,16 @@ static km_status check_notation(const notation *n, char separator, km_error *err
                    n->example.text);
 }
 
-static km_status refuse_field(const km_table *table, const km_row *row, size_t column,
-                              km_error *err) {
+static km_status refuse_field(const reading *r, const km_row *row, size_t column, km_error *err) {
+  const km_table *table = &r->table;
   const km_field *field = &row->fields[column];
+  const bool is_matrix = r->collector->matrix;
   if (field->kind == KM_FIELD_EMPTY)
-    return km_refuse(err, row->place, "column %zu is empty, but every pixel needs a value",
-                     column + 1);
+    return km_refuse(err, row->place, "column %zu is empty, but every %s needs a value", column + 1,
+                     is_matrix ? "weight" : "pixel");
   const char *advice =
-      field->kind == KM_FIELD_MISSING ? ""
-      : column == table->begin        ? ". If the column holds labels, set patterns.skip_columns"
+      field->kind == KM_FIELD_MISSING || is_matrix ? ""
+      : column == table->begin   ? ". If the column holds labels, set patterns.skip_columns"
       : column + 1 == table->end ? ". If the column holds labels, set patterns.skip_last_columns"
                                  : "";
   return km_refuse(err, row->place, "column %zu is '%s', which is not a finite number%s",
@@ -110,10 +111,11 @@ static km_status add_row(reading *r, const km_row *row, km_error *err) {
   for (size_t i = table->begin; i < table->end; i++) {
     const km_field *field = &row->fields[i];
     if (field->kind != KM_FIELD_NUMBER || !isfinite(field->value))
-      return refuse_field(table, row, i, err);
+      return refuse_field(r, row, i, err);
     status = follow_notation(&r->notation, field, row->place, err);
     if (status != KM_OK) return status;
     *pixel++ = field->value;
+    if (row->may_be_complex) *pixel++ = field->imaginary;
   }
   r->open_ends += row->count > table->width;
   r->blocks += r->rows++ == 0 || row->place.line != r->last_line + 1;
@@ -123,7 +125,7 @@ static km_status add_row(reading *r, const km_row *row, km_error *err) {
 
 static km_status read_rows(reading *r, km_stream *stream, km_error *err) {
   km_lines lines = km_lines_start(stream);
-  km_row row = {0};
+  km_row row = {.may_be_complex = r->collector->frame.is_complex};
   km_status status;
   while ((status = km_lines_next(&lines, err)) == KM_OK && !lines.at_end) {
     r->comments += lines.is_comment;
@@ -148,7 +150,8 @@ static void report(const reading *r, const char *path) {
     km_note(log, "%s: passed over the separator that ends %zu row%s", path, r->open_ends,
             km_plural(r->open_ends));
   if (r->notation.mark == ',') km_note(log, "%s: its numbers have decimal commas", path);
-  if (!r->by_column && r->blocks > 1 && r->rows >= 3 * r->blocks && r->rows % r->blocks == 0)
+  if (!r->by_column && !r->collector->matrix && r->blocks > 1 && r->rows >= 3 * r->blocks &&
+      r->rows % r->blocks == 0)
     km_warn(log,
             "%s: its rows come in %zu blocks, but each row is read as a pattern. If a "
             "block is a picture, write it as one row",
@@ -157,7 +160,7 @@ static void report(const reading *r, const char *path) {
 
 static km_status find_table(reading *r, km_stream *stream, km_error *err) {
   km_sample sample;
-  km_status status = km_sample_take(stream, &sample, err);
+  km_status status = km_sample_take(stream, r->collector->matrix != NULL, &sample, err);
   if (status == KM_OK)
     status = km_table_find(&sample, stream->place, r->collector->settings, r->collector->log,
                            &r->table, err);
@@ -169,7 +172,8 @@ km_status km_csv_read(km_stream *stream, km_pattern_collector *collector, km_err
   reading r = {.collector = collector, .by_column = collector->settings->axis == KM_AXIS_LAST};
   km_status status = find_table(&r, stream, err);
   if (status != KM_OK) return status;
-  const km_frame frame = {stream->place, 1, r.table.end - r.table.begin, .flat = true};
+  const km_frame frame = {stream->place, 1, r.table.end - r.table.begin, .flat = true,
+                          .is_complex = collector->matrix != NULL};
   if (!r.by_column) status = km_pattern_collector_expect(collector, frame, 1, err);
   if (status == KM_OK) status = read_rows(&r, stream, err);
   if (status == KM_OK) status = check_notation(&r.notation, r.table.separator, err);

@@ -58,6 +58,22 @@ static bool parse_number(char *text, km_field *field) {
   return true;
 }
 
+/* As NumPy, pandas and MATLAB write them: (1+2j), 2j or 1-2i. */
+static bool parse_complex(const char *text, km_field *field) {
+  const bool bracketed = *text == '(';
+  char *end;
+  double real = 0, imaginary = strtod(text + bracketed, &end);
+  if (end == text + bracketed) return false;
+  if (*end == '+' || *end == '-') {
+    real = imaginary;
+    imaginary = strtod(end, &end);
+  }
+  if ((*end != 'j' && *end != 'i') || strcmp(end + 1, bracketed ? ")" : "") != 0) return false;
+  field->value = real;
+  field->imaginary = imaginary;
+  return true;
+}
+
 /* Has letters, or is a date or a time, and is not a piece of a list in brackets. */
 static bool is_word(const char *text) {
   size_t letters = 0, dividers = 0, opened = 0, closed = 0;
@@ -132,6 +148,8 @@ static km_status add_field(km_row *row, char *text, km_error *err) {
   km_field *field = &row->fields[row->count++];
   *field = (km_field){.text = text};
   field->kind = classify(text, field);
+  if (row->may_be_complex && field->kind != KM_FIELD_NUMBER && parse_complex(text, field))
+    field->kind = KM_FIELD_NUMBER;
   if (field->kind != KM_FIELD_EMPTY) row->width = row->count;
   return KM_OK;
 }

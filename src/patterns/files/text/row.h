@@ -14,14 +14,15 @@ typedef enum {
 
 typedef struct {
   const char *text; /**< Without quotes or the space around it. */
-  double value;
+  double value, imaginary;
   km_field_kind kind;
   char decimal_mark;   /**< '.', ',' or 0. */
   bool may_be_grouped; /**< The mark could separate thousands, as in 1,234. */
 } km_field;
 
-/** Starts zeroed, and can be used again for line after line. */
+/** Starts zeroed but for its first member, and can be used again for line after line. */
 typedef struct {
+  bool may_be_complex; /**< Takes (1+2j) and the like for a number. */
   km_place place;
   km_field *fields;
   size_t count;

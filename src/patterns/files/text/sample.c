@@ -25,18 +25,20 @@ static km_status split_at(km_stream *stream, char separator, km_sample *sample, 
     bytes += lines.length;
     if (lines.length == 0 || (lines.is_comment && sample->count > 0)) continue;
     km_row *row = lines.is_comment ? &sample->comment : &sample->rows[sample->count];
+    row->may_be_complex = sample->is_matrix;
     status = km_row_split(row, lines.text, lines.place, separator, err);
     sample->count += !lines.is_comment && row->width > 0;
   }
+  sample->is_whole = lines.at_end;
   free(lines.text);
   return status;
 }
 
-km_status km_sample_take(km_stream *stream, km_sample *sample, km_error *err) {
+km_status km_sample_take(km_stream *stream, bool is_matrix, km_sample *sample, km_error *err) {
   /* The one that gives the most rows of values, and of equals the first: a tab or a semicolon is
    * there to separate, while a space may be in a label and a comma in a number. */
   static const char separators[] = "\t;| ,";
-  *sample = (km_sample){0};
+  *sample = (km_sample){.is_matrix = is_matrix};
   char best = ',';
   size_t most = 0;
   for (const char *separator = separators; *separator; separator++) {

@@ -8,14 +8,16 @@
 enum { KM_SAMPLE_ROWS = 200 };
 
 typedef struct {
+  bool is_matrix; /**< Of weights, which may be complex. */
   char separator;
   km_row rows[KM_SAMPLE_ROWS]; /**< Neither blank nor comments. */
   size_t count;
+  bool is_whole;  /**< The file has no more rows. */
   km_row comment; /**< The last one above them, which is where numpy.savetxt puts a header. */
 } km_sample;
 
 /** Finds the separator, and splits the first rows at it. Clear the sample even after a failure. */
-km_status km_sample_take(km_stream *stream, km_sample *sample, km_error *err);
+km_status km_sample_take(km_stream *stream, bool is_matrix, km_sample *sample, km_error *err);
 void km_sample_clear(km_sample *sample);
 
 /** Whether two numbers stand side by side, as they seldom do in a title or a header. */

@@ -126,6 +126,8 @@ static bool stands_alone(const survey *s, const km_field *numbers, block below) 
 static km_status take_numeric_header(survey *s, km_error *err) {
   const km_row *row = s->data;
   if (row + 1 == s->data_end) return KM_OK;
+  const bool is_square = s->sample->is_whole && (size_t)(s->data_end - row) == row->width;
+  if (s->sample->is_matrix && is_square && row->fields[0].kind == KM_FIELD_NUMBER) return KM_OK;
   const km_field *numbers = column_numbers(row);
   bool is_header = is_named_at_an_end(s);
   if (numbers && !is_header) {
@@ -274,8 +276,9 @@ km_status km_table_find(const km_sample *sample, km_place file, const km_pattern
   while (s.data < s.data_end && is_prose(s.data)) s.data++;
   if (s.data == s.data_end)
     return km_refuse(err, file,
-                     "found no row of numbers. Write a pattern a row, with commas, semicolons, "
-                     "tabs or spaces between its values");
+                     "found no row of numbers. Write %s, with commas, semicolons, "
+                     "tabs or spaces between its values",
+                     sample->is_matrix ? "each row on a line" : "a pattern a row");
   km_status status = find_header(&s, err);
   if (status != KM_OK) return status;
   const size_t width = s.header ? s.header->width + s.unnamed : s.data->width;
@@ -283,5 +286,6 @@ km_status km_table_find(const km_sample *sample, km_place file, const km_pattern
   status = find_pixel_columns(&s, settings, err);
   if (status != KM_OK) return status;
   check_order(&s);
+  if (sample->is_matrix) return KM_OK; /* With a column of labels, it would not be square. */
   return check_for_labels(&s, settings->size.rows > 0, err);
 }

@@ -1,0 +1,26 @@
+/** A matrix of weights from a file, in any of the array formats that patterns take. The values are
+ *  taken exactly, a row or a column at a time, so the whole matrix is never held. */
+#ifndef KM_PATTERNS_WEIGHTS_H
+#define KM_PATTERNS_WEIGHTS_H
+
+#include "base/error.h"
+#include "patterns/settings.h"
+
+/** A row of the matrix, or a column if the file stores those. */
+typedef struct {
+  size_t index;
+  bool is_column;
+  const double *values; /**< N of them, each its real part and then its imaginary part. */
+} km_weight_line;
+
+typedef void km_weight_line_fn(void *context, const km_weight_line *line);
+
+/** Checks that the file holds a square matrix of finite numbers, and notes it in the log. */
+km_status km_weights_measure(const km_weight_file *file, const km_log *log,
+                             km_weight_extent *extent, km_error *err);
+
+/** Gives `take` every line. Fails if the file no longer is what `extent` describes. */
+km_status km_weights_load(const km_weight_file *file, const km_weight_extent *extent,
+                          km_weight_line_fn *take, void *context, km_error *err);
+
+#endif

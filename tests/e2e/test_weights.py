@@ -1,0 +1,287 @@
+"""Weights that are diluted, and weights that are given in a file."""
+
+import shutil
+from pathlib import Path
+
+import h5py
+import model
+import numpy as np
+import pandas as pd
+import pytest
+from harness import ARRAYS, assert_identical, call, pick, read, refusal, run, write
+
+EXACT = {"precision": "double", "integrator": "rk4", "steps_per_cycle": 40, "cycles": 1}
+SMALL = {"N": 30, "P": 5, "sigma": 0.7, "trials": 2, "save": ARRAYS}
+RUN = ["run", "study.yaml", "-o", "out.h5"]
+
+
+def noise(n, seed=1):
+    """A complex matrix with no symmetry, whose eigenvalues fill the unit disc."""
+    real, imaginary = np.random.default_rng(seed).standard_normal((2, n, n))
+    return (real + 1j * imaginary) / np.sqrt(2 * n)
+
+
+def given(path="J.npy", **learning):
+    return SMALL | {"rule": "given", "learning": {"weights": path} | learning}
+
+
+# ---- Dilution
+
+
+def test_no_dilution_changes_nothing():
+    assert_identical(run(SMALL), run(SMALL | {"learning": {"dilution": 0}}))
+
+
+def test_a_dilution_cuts_pairs_by_seed_and_extends_a_smaller_one():
+    study = SMALL | {"N": 150, "P": [5, 100], "targets": 2, "seed": [1, 2], "dynamics": EXACT}
+    kept = {}
+    for task in run(study | {"learning": {"dilution": [0.2, 0.6]}}):
+        d, links = task["learning.dilution"], model.without_diagonal(task.J) != 0
+        assert (links == links.T).all()
+        assert links.sum() / (150 * 149) == pytest.approx(1 - d, abs=0.02)
+        assert (kept.setdefault((task["seed"], d), links) == links).all()
+        expected = (links / (1 - d) + np.eye(150)) * model.projector(task.X)
+        np.testing.assert_allclose(task.J, expected, rtol=0, atol=1e-12)
+        final = model.integrate(model.by_product(expected), task.initial, 1, 40)
+        assert model.gap(task.final, final) < 1e-10
+    assert (kept[1, 0.6] <= kept[1, 0.2]).all()
+    assert (kept[1, 0.2] != kept[2, 0.2]).mean() == pytest.approx(2 * 0.2 * 0.8, abs=0.02)
+
+
+def test_the_defaults_stay_accurate_under_a_dilution():
+    rules = ["pseudoinverse", "hebbian", "diederich-opper-1"]
+    study = SMALL | {"N": 80, "rule": rules, "trials": 12, "learning": {"dilution": [0.3, 0.8]}}
+    tight = study | {"dynamics": EXACT | {"steps_per_cycle": 250, "cycles": 10}}
+    for task, exact in zip(run(study), run(tight), strict=True):
+        model.assert_within_promise(task.rho, exact.rho)
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"learning": {"dilution": 1}}, "must be below 1"),
+        ({"learning": {"dilution": 0.1, "order": 2}}, "cannot go with learning.dilution"),
+        ({"learning": {"dilution": 0.1}, "patterns": {"source": "surrogate"}}, "weights to cut"),
+        ({"rule": "given", "patterns": {"source": "surrogate"}}, "cannot go with rule given"),
+        ({"rule": "given", "learning": {"order": 2}}, "cannot go with rule given"),
+        ({"rule": "given"}, "needs learning.weights"),
+    ],
+)
+def test_what_has_no_meaning_is_refused(change, words):
+    assert words in refusal({"N": 30, "P": 5, "sigma": 1} | change)
+
+
+# ---- Given weights
+
+
+def test_given_weights_act_by_rows_with_their_diagonal():
+    J = noise(30)
+    np.save("J.npy", J)
+    (task,) = run(given() | {"dynamics": EXACT})
+    np.testing.assert_array_equal(task.J, J)
+    assert model.gap(task.final, model.integrate(model.pairwise(J), task.initial, 1, 40)) < 1e-10
+    np.testing.assert_allclose(task.energy, model.energy(J, task.final), rtol=0, atol=1e-12)
+    assert task["residual"] == pytest.approx(abs(1 - task.X * (task.X.conj() @ J.T)).max())
+
+
+def write_matlab(name, J):
+    with h5py.File(name, "w", userblock_size=512) as file:
+        parts = [("real", float), ("imag", float)]
+        file["J"] = J.T.copy().view(parts) if np.iscomplexobj(J) else J.T
+    with Path(name).open("r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file")
+
+
+@pytest.mark.parametrize("J", [noise(30), 300 * noise(30).real], ids=["complex", "real"])
+def test_every_format_gives_the_exact_values_and_so_the_same_task(J):
+    np.save("rows.npy", J)
+    np.save("columns.npy", np.asfortranarray(J))
+    np.save("widened.npy", J.astype(">c16"))
+    np.savez_compressed("J.npz", J=J)
+    with h5py.File("J.h5", "w") as file:
+        file.create_dataset("J", data=J, chunks=(7, 9), compression="gzip")
+    write_matlab("J.mat", J)
+    np.savetxt("J.txt.gz", J)
+    np.savetxt("J.csv", J, delimiter=",")
+    pd.DataFrame(J).to_csv("indexed.csv")
+    pd.DataFrame(J).to_csv("headed.csv", index=False)
+    files = sorted(path.name for path in Path().iterdir())
+    assert len(files) == 10
+    (task,) = run(given(files) | {"dynamics": {"cycles": 0}})
+    np.testing.assert_array_equal(task.J, J)
+
+
+def test_text_that_counts_its_rows_and_columns_is_not_taken_for_labels():
+    J = abs(np.arange(30)[:, None] - np.arange(30))
+    np.savetxt("J.txt", J, fmt="%d")
+    np.testing.assert_array_equal(run(given("J.txt") | {"dynamics": {"cycles": 0}})[0].J, J)
+
+
+def test_saved_weights_give_the_same_R():
+    rules = ["pseudoinverse", "hebbian", "storkey", "diederich-opper-1", "diederich-opper-2"]
+    study = {"N": 60, "P": 9, "sigma": 1, "trials": 8}
+    learned = run(study | {"rule": rules, "save": ["weights"]}, out="learned.h5")
+    names = [f"networks/{task['network']}/weights" for task in learned]
+    again = run(
+        study
+        | {"rule": "given"}
+        | {"learning": {"weights": "learned.h5", "weights_dataset": names}},
+        2,
+    )
+    assert [task["learning.weights_dataset"] for task in again] == names
+    for task, first in zip(again, learned, strict=True):
+        model.assert_within_promise(task.rho, first.rho)
+
+
+def test_a_run_does_not_overwrite_the_result_that_holds_its_weights():
+    run(SMALL)
+    before = Path("out.h5").read_bytes()
+    write(given("out.h5", weights_dataset="networks/0/weights"))
+    assert "both the output and learning.weights" in call(*RUN, "--overwrite", expect=2).stderr
+    assert Path("out.h5").read_bytes() == before
+
+
+def test_given_weights_are_diluted_and_then_rounded():
+    J = noise(30)
+    np.save("J.npy", J)
+    (learned,) = run(SMALL | {"learning": {"dilution": 0.4}})
+    (task,) = run(given(dilution=0.4, weight_bits=4))
+    cut = model.without_diagonal((learned.J != 0) * J / 0.6)
+    step = abs(cut.view(float)).max() / 7
+    np.testing.assert_allclose(task.J, step * np.round(cut / step), rtol=0, atol=1e-12)
+
+
+AWKWARD = {
+    "asymmetric": lambda _, G: 0.3 * G,
+    "perturbed": lambda J, G: J + 0.3 * G,
+    "antisymmetric": lambda _, G: 0.15 * (G - G.T).real,
+    "one-way": lambda _, G: 2 * np.triu(G, 1),
+    "unequal-rows": lambda J, _: np.logspace(-3, 1, len(J))[:, None] * J,
+    "strong": lambda J, _: 20 * J,
+    "weak": lambda _, G: 1e-42 * G,
+    "huge-diagonal": lambda J, _: J + 1e9 * np.eye(len(J)),
+    "drift-alone": lambda _, G: np.diag(5j * G[0].real),
+    "zero": lambda J, _: 0 * J,
+}
+
+
+@pytest.mark.parametrize("kind", AWKWARD)
+def test_the_defaults_stay_accurate_for_any_kind_of_matrix(kind):
+    size = {"N": 60, "P": 8, "trials": 4}
+    J = AWKWARD[kind](run(SMALL | size)[0].J, noise(60))
+    np.save("J.npy", J)
+    (task,) = run(given() | size)
+    moving = J - np.diag(J.diagonal().real)
+    final = model.integrate(model.by_product(moving), task.initial, 10, 1500)
+    model.assert_within_promise(task.rho, model.overlap(final, task.alpha.repeat(4, 0)))
+
+
+@pytest.mark.parametrize(("ranks", "layout"), [(2, "copied"), (3, "split"), (4, "split")])
+def test_teams_read_and_cut_the_same_weights(ranks, layout):
+    np.save("rows.npy", noise(300))
+    np.save("columns.npy", noise(300, 2).real.copy().T)
+    study = given(["rows.npy", "columns.npy"], dilution=[0, 0.5]) | {"N": 300, "dynamics": EXACT}
+    team = run(study | {"compute": {"builder": "distributed", "layout": layout}}, ranks)
+    for task, alone in zip(team, run(study), strict=True):
+        assert task["team_ranks"] == ranks
+        np.testing.assert_array_equal(task.J, alone.J)
+        assert model.gap(task.final, alone.final) < 1e-10
+
+
+def test_files_are_swept_beside_a_rule_and_found_from_the_study():
+    Path("lab").mkdir()
+    for seed in (1, 2):
+        np.save(f"lab/{seed}.npy", noise(30, seed))
+    study = given(["1.npy", "2.npy"]) | {"rule": ["given", "hebbian"]}
+    call("run", write(study, "lab/study.yaml"), "-o", "out.h5")
+    tasks = read("out.h5")
+    assert [Path(task["learning.weights"]).name for task in tasks] == ["1.npy", "2.npy", ""]
+    np.testing.assert_array_equal(tasks[1].J, noise(30, 2))
+    unused = call("plan", write(given("absent.npy") | {"rule": "hebbian"}))
+    assert "learning.weights has no effect" in unused.stderr
+
+
+def with_value(value):
+    J = noise(30)
+    J[3, 4] = value
+    return J
+
+
+@pytest.mark.parametrize(
+    ("J", "words"),
+    [
+        (np.ones((31, 31)), "holds 31 x 31 weights, but the patterns have N = 30"),
+        (np.ones((30, 29)), "shape is (30, 29), but weights must be N x N"),
+        (np.ones((30, 30, 2)), "shape is (30, 30, 2)"),
+        (np.ones(900), "shape is (900)"),
+        (np.ones((0, 0)), "shape is (0, 0)"),
+        (with_value(np.nan), "row 3, column 4 (counting from 0) is NaN"),
+        (
+            np.asfortranarray(with_value(complex(0, np.inf))),
+            "row 3, column 4 (counting from 0) is inf",
+        ),
+        (with_value(1e40), "over the limit"),
+    ],
+)
+def test_a_bad_array_is_refused(J, words):
+    np.save("J.npy", J)
+    message = refusal(given())
+    assert "J.npy" in message
+    assert words in message
+
+
+def test_a_bad_file_is_refused_in_the_terms_of_weights():
+    np.savez("two.npz", a=noise(30), b=noise(30))
+    np.savetxt("tall.txt", np.ones((31, 30)))
+    np.savetxt("short.txt", np.ones((29, 30)))
+    np.savetxt("nan.txt", with_value(np.nan))
+    Path("J.pgm").write_bytes(b"P5 30 30 255 " + bytes(900))
+    run(SMALL, out="saved.h5")
+    for path, words in {
+        "two.npz": "set learning.weights_dataset to one of a, b",
+        "saved.h5": "networks/0/weights",
+        "tall.txt": "31 rows of 30 values",
+        "short.txt": "29 rows of 30 values",
+        "nan.txt": "nan.txt:4: column 5",
+        "J.pgm": "must be an array or text",
+        ".": "not a folder",
+        "absent.npy": "No such file",
+    }.items():
+        assert words in refusal(given(path))
+    assert "two.npz" in refusal(given("two.npz"), ranks=2)
+
+
+def test_a_study_resumes_from_a_moved_file_but_not_from_a_changed_one():
+    np.save("J.npy", noise(30))
+    run(given())
+    np.save("J.npy", with_value(0.1))
+    before = Path("out.h5").read_bytes()
+    assert "values that learning.weights gives have changed" in call(*RUN, expect=2).stderr
+    assert Path("out.h5").read_bytes() == before
+
+    np.savez("moved.npz", J=noise(30), other=noise(30, 2))
+    grown = given("moved.npz", weights_dataset=["J", "other"], dilution=[0, 0.3]) | {"trials": 3}
+    write(grown)
+    call(*RUN)
+    assert_identical(read("out.h5"), run(grown, out="fresh.h5"))
+
+
+def test_shards_merge_once_the_files_are_gone():
+    Path("in").mkdir()
+    np.save("in/J.npy", noise(30))
+    alphabet = {"source": "alphabet", "size": "6x5"}
+    study = given("in/J.npy", dilution=[0, 0.2, 0.4]) | {"patterns": alphabet}
+    whole = run(study)
+    for shard in (0, 1):
+        call("run", "study.yaml", "--shard", f"{shard}/2", "-o", f"{shard}.h5")
+    shutil.rmtree("in")
+    call("merge", "-o", "merged.h5", "0.h5", "1.h5")
+    assert_identical(read("merged.h5"), whole)
+    assert pick(whole, learning__dilution=0)["N"] == 30
+
+
+@pytest.mark.parametrize("n", [30, 1500])
+def test_plan_takes_weights_that_it_can_time_and_larger_ones(n):
+    np.save("J.npy", np.ones((n, n), np.int8))
+    planned = call("plan", write(given(dilution=[0, 0.5]) | {"N": n}))
+    assert f"read {n} x {n} real weights" in planned.stderr

@@ -142,7 +142,7 @@ typedef struct {
 
 static bool next(void *context, km_trial_id *trial) {
   batch *b = context;
-  *trial = (km_trial_id){.index = b->started, .lane_key = b->started};
+  *trial = (km_trial_id){.index = b->started, .lane_key = b->started, .trial = b->started};
   return b->started++ < b->count;
 }
 

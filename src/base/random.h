@@ -13,6 +13,8 @@ typedef enum {
   KM_RANDOM_FREQUENCY = 4,
   KM_RANDOM_PROBE = 5,
   KM_RANDOM_SURROGATE = 6,
+  KM_RANDOM_HEAT = 7,
+  KM_RANDOM_FLIP = 8,
   KM_RANDOM_DILUTION = 9
 } km_random_purpose;
 

@@ -17,7 +17,7 @@ static inline double km_modest_phase(double phase) {
   return fabs(phase) > 32 ? remainder(phase, 2 * M_PI) : phase;
 }
 
-/** The n phases of `pattern`, with the cue's noise and occlusion. */
+/** The n phases of `pattern`, with the cue's flips, noise and occlusion. */
 void km_cue_phases(const km_cue *cue, const double *pattern, size_t n, double *phases);
 
 /** The same with the random draws of `cue`, but the amounts of `settings`. */

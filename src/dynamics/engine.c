@@ -27,6 +27,7 @@ struct km_engine {
   double *phases, *frequencies;
   double *trajectories; /* One for each lane. */
   size_t samples;
+  uint64_t seed;
   lane lanes[KM_MOST_LANES];
   km_update updates[KM_MOST_LANES];
   km_reading readings[KM_MOST_LANES];
@@ -52,12 +53,13 @@ km_status km_engine_create(const km_packed *coupling, const km_dynamics_settings
   const bool single = coupling->number_size == sizeof(float);
   engine->kernel = km_kernel_for(shape, kernel, single ? KM_SINGLE : KM_DOUBLE);
   engine->exact_kernel = km_kernel_get(kernel, KM_DOUBLE);
-  engine->batch = (km_batch){*coupling,
-                             settings->second_harmonic,
-                             kernel == KM_KERNEL_BLAS,
-                             km_allocate(1, engine->kernel->memory_size(shape), err),
-                             options.exchange,
-                             NULL};
+  engine->batch = (km_batch){.coupling = *coupling,
+                             .extra = {settings->second_harmonic, settings->injection,
+                                       (unsigned)settings->injection_harmonic},
+                             .blas = kernel == KM_KERNEL_BLAS,
+                             .memory = km_allocate(1, engine->kernel->memory_size(shape), err),
+                             .exchange = options.exchange};
+  engine->seed = options.seed;
   engine->samples = options.samples;
   engine->trajectories =
       km_allocate(engine->kernel->lanes, km_times(options.samples + 1, sizeof(double)), err);
@@ -101,12 +103,23 @@ static double *trajectory_of(const km_engine *engine, size_t place) {
   return engine->trajectories + place * (engine->samples + 1);
 }
 
+static km_noise noise_of(const km_engine *engine, km_trial_id trial) {
+  const km_random_key key = {KM_RANDOM_HEAT, engine->seed, engine->batch.coupling.shape.n,
+                             trial.target,   trial.trial,  0};
+  km_noise noise = {0};
+  double draws[KM_COUNT(noise.key)];
+  km_random_uniform(&key, 0, KM_COUNT(draws), draws);
+  for (size_t j = 0; j < KM_COUNT(draws); j++) noise.key[j] = (uint32_t)(draws[j] * 0x1p32);
+  return noise;
+}
+
 static void start_run(km_engine *engine, const km_trial_source *source, km_trial_id trial,
                       size_t place, int64_t earlier_evaluations) {
   source->start(source->context, trial, engine->phases);
   engine->kernel->load(&engine->batch, place, engine->phases);
   engine->lanes[place] = (lane){
       .busy = true, .trial = trial, .earlier_evaluations = earlier_evaluations, .halfway = NAN};
+  if (engine->plan.temperature > 0) engine->lanes[place].stepper.noise = noise_of(engine, trial);
   engine->busy_count++;
 }
 
@@ -152,12 +165,21 @@ static size_t fill_own_lanes(km_engine *engine, const km_trial_source *source) {
   return engine->busy_count ? lanes : 0;
 }
 
+static double observe_mix(km_engine *engine, const km_trial_source *source, size_t place,
+                          km_mix mix) {
+  engine->kernel->unload(&engine->batch, place, mix, engine->phases);
+  return source->observe(source->context, engine->lanes[place].trial, engine->phases);
+}
+
+/* Noisy phases have no smooth path within a step, so there the observations are interpolated. */
 static double observe_at(km_engine *engine, const km_trial_source *source, size_t place,
                          double time) {
-  const lane *own = &engine->lanes[place];
-  engine->kernel->unload(&engine->batch, place, km_stepper_interpolate(&own->stepper, time),
-                         engine->phases);
-  return source->observe(source->context, own->trial, engine->phases);
+  const km_stepper *stepper = &engine->lanes[place].stepper;
+  if (engine->plan.temperature == 0)
+    return observe_mix(engine, source, place, km_stepper_interpolate(stepper, time));
+  const double early = (stepper->time - time) / stepper->ended_step;
+  const double before = observe_mix(engine, source, place, (km_mix){0});
+  return early * before + (1 - early) * observe_mix(engine, source, place, (km_mix){.a = 1});
 }
 
 /* Takes the observations that fall into the step that has just ended, but for the last. */
@@ -263,6 +285,8 @@ km_status km_engine_run(km_engine *engine, const km_trial_source *source, km_err
     const size_t lanes =
         engine->batch.blas ? fill_own_lanes(engine, source) : fill_any_lanes(engine, source);
     if (lanes == 0) break;
+    if (engine->plan.temperature > 0)
+      engine->kernel->draw_noise(&engine->batch, lanes, engine->updates);
     engine->kernel->evaluate(&engine->batch, lanes, engine->updates, engine->readings);
     for (size_t place = 0; place < lanes && status == KM_OK; place++)
       if (engine->lanes[place].busy) status = advance_lane(engine, source, place, err);

@@ -8,7 +8,8 @@
 typedef struct {
   size_t block, index; /**< The source's own names for a trial. */
   size_t lane_key; /**< Under BLAS it decides the lane, so it must follow from what the trial is. */
-  km_bracket bracket; /**< For the source, which changes it from run to run. */
+  size_t target, trial; /**< With the seed and N, they decide its thermal noise. */
+  km_bracket bracket;   /**< For the source, which changes it from run to run. */
 } km_trial_id;
 
 /** How a trial's last run ended. The arrays last until the callback returns. */
@@ -43,7 +44,7 @@ size_t km_number_size(const km_dynamics_settings *settings, const km_coupling_sh
 
 typedef struct {
   int kernel;
-  uint64_t seed;  /**< Draws the natural frequencies. */
+  uint64_t seed;  /**< Draws the natural frequencies and the thermal noise. */
   size_t samples; /**< Equal intervals of a trajectory; 0 for none. */
   /** For a split coupling. Its parts then run in step: their sources must all give the same trials
    *  and the same statuses, and each sees whole arrays of phases. */

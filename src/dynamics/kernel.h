@@ -17,11 +17,19 @@ typedef struct {
   double a, b, f, f0;
 } km_mix;
 
+/** The thermal noise of one step of one trial. */
+typedef struct {
+  uint32_t key[4];
+  uint64_t step;
+  double deviation; /**< 0 for none. */
+} km_noise;
+
 /** What a lane does before an evaluation. All zeros evaluates at y. */
 typedef struct {
   double accept; /**< 1 first ends the step: y += a and f0 = f. Else 0. */
   km_mix a, b;   /**< Then a and b are replaced together, and f is evaluated at y + a. */
   double step;
+  km_noise noise; /**< If there is any, `draw_noise` puts it in b before all this. */
 } km_update;
 
 /** What an evaluation found in a lane. The first three are RMS values over the oscillators. */
@@ -45,11 +53,17 @@ struct km_exchange {
   void (*combine)(const km_exchange *exchange, km_reading *readings, size_t count);
 };
 
+/** The terms of the velocity that are not the coupling's or an oscillator's own frequency. */
+typedef struct {
+  double second_harmonic, injection;
+  unsigned injection_harmonic;
+} km_extra_forces;
+
 /** With a split coupling, a batch holds the state of that part's oscillators, and `unload` and
  *  `evaluate` are collective. Arrays of phases and frequencies always have all n. */
 typedef struct {
   km_packed coupling;
-  double second_harmonic;
+  km_extra_forces extra;
   bool blas;                   /**< Products go through BLAS, whose bits may depend on the lane. */
   void *memory;                /**< Zeroed, of the kernel's `memory_size`. */
   const km_exchange *exchange; /**< NULL unless the coupling is split. */
@@ -69,7 +83,8 @@ typedef struct {
   void (*unload)(const km_batch *batch, size_t lane, km_mix mix, double *phases);
   /** NULL if there is one lane. */
   void (*move)(const km_batch *batch, size_t from, size_t to);
-  /** Works on the first `lanes` lanes, a whole number of vectors. */
+  /** These two work on the first `lanes` lanes, a whole number of vectors. */
+  void (*draw_noise)(const km_batch *batch, size_t lanes, const km_update *updates);
   void (*evaluate)(const km_batch *batch, size_t lanes, const km_update *updates,
                    km_reading *readings);
   /** The sum of exp(i (a - b)) over n pairs of phases. NULL in the surrogate's kernels. */

@@ -15,6 +15,13 @@ const km_scheme *km_fixed_scheme(int integrator) {
   return integrator == KM_EULER ? &euler : &rk4;
 }
 
+const km_scheme *km_noisy_scheme(int integrator) {
+  static const km_scheme euler = {1, 1, 2, 0, {{.a = {.b = 1, .f0 = 1}}}};
+  static const km_scheme heun = {
+      2, 2, 2, 0, {{.a = {.b = 1, .f0 = 1}, .b = {.b = 1, .f0 = 0.5}}, {.a = {.b = 1, .f = 0.5}}}};
+  return integrator == KM_EULER ? &euler : &heun;
+}
+
 /* The second-order Runge-Kutta-Chebyshev method of van der Houwen and Sommeijer, whose reach grows
  * with the square of its stages. It is damped far more than usual, so that fast modes die out. */
 static void make_chebyshev(int stages, km_scheme *scheme) {

@@ -13,6 +13,7 @@ static const struct {
     [KM_SEARCH_NONE] = {"none", 0},
     [KM_SEARCH_SIGMA] = {"sigma", offsetof(km_cue_settings, sigma)},
     {"cue.occlude", offsetof(km_cue_settings, occlude)},
+    {"cue.flip", offsetof(km_cue_settings, flip)},
 };
 
 const char *km_search_key_name(size_t index) {

@@ -4,9 +4,14 @@
 
 #include <math.h>
 
+bool km_moves_uncoupled(const km_dynamics_settings *settings) {
+  return settings->second_harmonic != 0 || settings->frequency_spread != 0 ||
+         settings->temperature != 0 || settings->injection != 0;
+}
+
 /* Fitted to the errors of rho over ten cycles, for spreads from 0.02 to 3. */
 static double chaos_gain(const km_dynamics_settings *settings) {
-  if (settings->integrator != KM_ADAPTIVE) return 1;
+  if (settings->integrator != KM_ADAPTIVE || settings->temperature > 0) return 1;
   const double drift = M_PI * settings->cycles * settings->frequency_spread;
   return fmin(1 + drift * drift, 300);
 }

@@ -12,7 +12,7 @@ enum { KM_SEARCH_NONE, KM_SEARCH_SIGMA }; /**< The first rows of the table in se
 enum { KM_KERNEL_AUTO, KM_KERNEL_AVX512, KM_KERNEL_AVX2, KM_KERNEL_GENERIC, KM_KERNEL_BLAS };
 
 typedef struct {
-  double sigma, occlude;
+  double sigma, occlude, flip;
 } km_cue_settings;
 
 typedef struct {
@@ -26,8 +26,12 @@ typedef struct {
   int64_t steps_per_cycle;
   double tolerance;
   int precision;
-  double second_harmonic, frequency_spread;
+  double second_harmonic, frequency_spread, temperature, injection;
+  int64_t injection_harmonic;
 } km_dynamics_settings;
+
+/** Whether oscillators would move with no coupling. */
+bool km_moves_uncoupled(const km_dynamics_settings *settings);
 
 /** The tolerance that steps are held to, and the precision that trials run in. Oscillators that
  *  drift apart move chaotically and magnify every error, so a frequency spread tightens both. */

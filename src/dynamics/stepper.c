@@ -4,30 +4,57 @@
 
 static double clamp(double x, double low, double high) { return fmin(fmax(x, low), high); }
 
-/* A bound on the decay rates that the second harmonic adds. */
+/* A bound on the decay rates that the second harmonic and the injection add. */
 static double harmonic_rate(const km_dynamics_settings *settings) {
-  return 4 * fabs(settings->second_harmonic);
+  return 4 * fabs(settings->second_harmonic) +
+         (double)settings->injection_harmonic * fabs(settings->injection);
+}
+
+/* Heun's method biases R by a multiple of the step squared, which grows with the square of the
+ * decay rates, and with how fast the noise changes the forces. The weights are fitted to a bias of
+ * three tolerances at most; tests/bench/temperature.py measures it. */
+static double noisy_steps_per_time(const km_dynamics_settings *settings, double norm) {
+  const double q = (double)settings->injection_harmonic;
+  const double rate = norm + harmonic_rate(settings) + 2 * q * settings->frequency_spread;
+  const double curvature =
+      norm + 8 * fabs(settings->second_harmonic) + q * q * q * fabs(settings->injection);
+  const double accurate = sqrt((6 * rate * rate + 300 * settings->temperature * curvature) *
+                               (1e-3 / settings->tolerance));
+  /* Free diffusion is exact at any step, but R is interpolated between steps. */
+  const double smooth = 10 * fmin(settings->temperature, 1);
+  return fmax(fmax(accurate, smooth), 1.5 * rate);
+}
+
+int64_t km_fixed_step_count(const km_dynamics_settings *settings, double norm) {
+  if (settings->integrator != KM_ADAPTIVE)
+    return (int64_t)ceil(settings->cycles * (double)settings->steps_per_cycle * (1 - 1e-14));
+  if (settings->temperature == 0) return 0;
+  const double per_time = noisy_steps_per_time(settings, norm);
+  return (int64_t)fmin(ceil(2 * M_PI * settings->cycles * per_time), 0x1p60);
 }
 
 void km_integrator_plan_init(const km_dynamics_settings *settings, const km_coupling_shape *shape,
                              double rounding, km_integrator_plan *plan) {
-  const double steps_per_cycle = (double)settings->steps_per_cycle;
   plan->duration = 2 * M_PI * settings->cycles;
-  plan->fixed = settings->integrator == KM_ADAPTIVE ? NULL : km_fixed_scheme(settings->integrator);
-  plan->fixed_step = 2 * M_PI / steps_per_cycle;
-  plan->fixed_step_count = km_fixed_step_count(settings);
+  plan->temperature = settings->temperature;
+  plan->fixed_step_count = km_fixed_step_count(settings, shape->norm);
+  plan->fixed_step = settings->integrator == KM_ADAPTIVE
+                         ? plan->duration / fmax((double)plan->fixed_step_count, 1)
+                         : 2 * M_PI / (double)settings->steps_per_cycle;
+  if (settings->temperature > 0)
+    plan->fixed = km_noisy_scheme(settings->integrator);
+  else
+    plan->fixed =
+        settings->integrator == KM_ADAPTIVE ? NULL : km_fixed_scheme(settings->integrator);
   /* Like unequal frequencies, a J that is not Hermitian keeps trials moving, and errors growing. */
   km_dynamics_settings restless = *settings;
   restless.frequency_spread += shape->skew / 2;
   plan->tolerance = km_working_tolerance(&restless);
-  plan->rate = shape->norm + harmonic_rate(settings) + settings->frequency_spread;
+  plan->rate =
+      shape->norm + harmonic_rate(settings) + settings->frequency_spread + settings->temperature;
   plan->headroom = shape->deficit + harmonic_rate(settings);
   plan->rounding = 4 * rounding;
   km_adaptive_schemes(plan->schemes);
-}
-
-int64_t km_fixed_step_count(const km_dynamics_settings *settings) {
-  return (int64_t)ceil(settings->cycles * (double)settings->steps_per_cycle * (1 - 1e-14));
 }
 
 int64_t km_safer_steps_per_cycle(const km_dynamics_settings *settings,
@@ -47,7 +74,10 @@ static km_mix scaled(km_mix mix, double step) {
 
 static void next_stage(km_stepper *s, bool accept, km_update *update) {
   const km_stage *stage = &s->scheme->stages[s->stage++];
-  *update = (km_update){accept, scaled(stage->a, s->step), scaled(stage->b, s->step), s->step};
+  *update = (km_update){.accept = accept,
+                        .a = scaled(stage->a, s->step),
+                        .b = scaled(stage->b, s->step),
+                        .step = s->step};
 }
 
 /* The evaluation at the end of a fixed step is the next one's first. After the last step it serves
@@ -68,6 +98,11 @@ static km_progress advance_fixed(km_stepper *s, const km_integrator_plan *plan, 
     s->steps++;
   }
   next_stage(s, begins, update);
+  if (begins && plan->temperature > 0) {
+    update->noise = s->noise;
+    update->noise.step = (uint64_t)s->steps - 1;
+    update->noise.deviation = sqrt(2 * plan->temperature * s->step);
+  }
   return KM_RUNNING;
 }
 

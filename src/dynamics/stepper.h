@@ -6,7 +6,7 @@
 
 /** What all trials on one network share. */
 typedef struct {
-  double duration;
+  double duration, temperature;
   const km_scheme *fixed; /**< NULL for adaptive steps. */
   double fixed_step;
   int64_t fixed_step_count;
@@ -21,8 +21,9 @@ typedef struct {
 void km_integrator_plan_init(const km_dynamics_settings *settings, const km_coupling_shape *shape,
                              double rounding, km_integrator_plan *plan);
 
-/** Zeroed, it is ready for the reading at a trial's start. */
+/** Zeroed but for the key of its noise, it is ready for the reading at a trial's start. */
 typedef struct {
+  km_noise noise;
   const km_scheme *scheme;
   int stage;
   int64_t steps, evaluations;
@@ -44,8 +45,8 @@ km_progress km_stepper_advance(km_stepper *stepper, const km_integrator_plan *pl
  *  both ends and their velocities, so looking at a trial never changes its steps. */
 km_mix km_stepper_interpolate(const km_stepper *stepper, double time);
 
-/** In a whole trial. The last step may be a shorter one. */
-int64_t km_fixed_step_count(const km_dynamics_settings *settings);
+/** In a whole trial on a coupling of this norm; 0 if steps adapt. The last may be a shorter one. */
+int64_t km_fixed_step_count(const km_dynamics_settings *settings, double norm);
 
 /** If fixed steps risk being unstable, a `steps_per_cycle` that is safe. Otherwise 0. */
 int64_t km_safer_steps_per_cycle(const km_dynamics_settings *settings,

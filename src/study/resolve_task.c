@@ -88,6 +88,14 @@ static km_status check_order(const km_layer *layer, const km_learn_settings *lea
                    "learning.order %" PRId64 " cannot go with %s", learning->order, reason.text);
 }
 
+static km_status check_temperature(const km_layer *layer, const km_dynamics_settings *dynamics,
+                                   km_error *err) {
+  if (dynamics->temperature == 0 || dynamics->integrator != KM_RK4) return KM_OK;
+  return km_refuse(err, place_of(layer, "dynamics.temperature"),
+                   "dynamics.temperature cannot go with dynamics.integrator rk4, whose order needs "
+                   "a smooth path. Choose adaptive, which is then Heun's method, or euler");
+}
+
 typedef km_status measure_fn(const km_study_options *options, const km_layer *layer,
                              const km_task *task, km_pattern_extent *extent, km_error *err);
 
@@ -271,6 +279,7 @@ km_status km_resolve_task(km_task_resolver *resolver, const km_layer *layer, km_
 
   km_status status = check_complete(layer, &task->patterns, err);
   if (status == KM_OK) status = check_order(layer, &task->learning, resolver->study->save, err);
+  if (status == KM_OK) status = check_temperature(layer, &task->dynamics, err);
   if (status == KM_OK && task->layout == KM_LAYOUT_SPLIT && task->builder == KM_BUILDER_LOCAL)
     status = km_refuse(err, place_of(layer, "compute.layout"),
                        "compute.layout split needs a team of ranks, but with compute.builder local "

@@ -41,9 +41,8 @@ def cheapest_factors(basis):
     return [np.ascontiguousarray(factor, np.complex64) for factor in factors]
 
 
-def tuned(basis, cues, duration):
-    """An expert's NumPy: complex64, J in its cheapest form, RK4 at a step of 1, and the better of
-    two batch sizes."""
+def quick_velocity(basis):
+    """In complex64, with J in its cheapest form."""
     factors = cheapest_factors(basis)
 
     def velocity(phases):
@@ -53,6 +52,13 @@ def tuned(basis, cues, duration):
         for factor in factors:
             field = field @ factor
         return -(cos * field.imag + sin * field.real)
+
+    return velocity
+
+
+def tuned(basis, cues, duration):
+    """An expert's NumPy: the quick velocity, RK4 at a step of 1, and the better of two batch sizes."""
+    velocity = quick_velocity(basis)
 
     def advance(phases, h, steps):
         for _ in range(steps):

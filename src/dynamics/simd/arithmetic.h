@@ -15,6 +15,20 @@ INLINE complex_vector times(complex_vector a, complex_vector b) {
   return (complex_vector){fused(a.re, b.re, -a.im * b.im), fused(a.re, b.im, a.im * b.re)};
 }
 
+INLINE complex_vector power_of(complex_vector z, unsigned exponent) {
+  complex_vector power = z;
+  for (int bit = 30 - __builtin_clz(exponent); bit >= 0; bit--) {
+    power = times(power, power);
+    if (exponent >> bit & 1) power = times(power, z);
+  }
+  return power;
+}
+
+/** -K sin(q phi), from z = exp(i phi). */
+INLINE vector injection_force(km_extra_forces extra, complex_vector z) {
+  return (real)-extra.injection * power_of(z, extra.injection_harmonic).im;
+}
+
 /** Between two vectors and 2 WIDTH numbers that are real and imaginary parts in turn. */
 INLINE void store_interleaved(vector re, vector im, real *restrict out) {
   for (size_t k = 0; k < WIDTH; k++) {

@@ -3,7 +3,7 @@
  * update, take sines and project; then expand and turn the field into a velocity. */
 #include "dynamics/kernel.h"
 #include "dynamics/simd/field.h"
-#include "dynamics/simd/sine.h"
+#include "dynamics/simd/noise.h"
 
 #ifdef __x86_64__
 #include <xmmintrin.h>
@@ -12,6 +12,7 @@
 enum { STRIP = 8 };
 
 _Static_assert(KM_BAND % STRIP == 0, "no strip crosses a band's end");
+_Static_assert(KM_BAND % NORMALS == 0, "no counter is shared by two parts");
 _Static_assert(KM_BAND % TILE_ROWS == 0, "expand() fills whole tiles");
 _Static_assert((int)LANES <= (int)KM_MOST_LANES, "callers size their arrays by KM_MOST_LANES");
 
@@ -98,6 +99,24 @@ static void move(const km_batch *batch, size_t from, size_t to) {
     for (size_t i = 0; i < w.rows; i++) *in_lane(states[k], i, to) = *in_lane(states[k], i, from);
 }
 
+/* Oscillators 4k to 4k + 3 share the counter k. */
+static void draw_noise(const km_batch *batch, size_t count, const km_update *updates) {
+  const workspace w = workspace_of(batch);
+  for (size_t v = 0; v < count / WIDTH; v++) {
+    const noise_vector noise = noise_in_lanes(updates + v * WIDTH, 1);
+    const vector keep = (vector)((vector_bits)(noise.deviation == 0) & (vector_bits)splat(1));
+    bool is_wanted = false;
+    for (size_t k = 0; k < WIDTH; k++) is_wanted |= keep[k] == 0;
+    for (size_t i = 0; is_wanted && i < w.rows; i += NORMALS) {
+      const uint32_t counter = (uint32_t)(global_row(&batch->coupling.shape, i) / NORMALS);
+      vector normals[NORMALS];
+      draw_normals(&noise, counter + (words){0}, normals);
+      for (size_t j = 0; j < km_min(NORMALS, w.rows - i); j++)
+        w.b[i + j].v[v] = fused(keep, w.b[i + j].v[v], normals[j]);
+    }
+  }
+}
+
 /* The updates and the readings of one vector of lanes. */
 typedef struct {
   vector accept, half_step;
@@ -152,13 +171,13 @@ static void sum_harmonic(const km_batch *batch, workspace w, method how, lane_ve
     }
   if (batch->exchange)
     batch->exchange->sum(batch->exchange, sums, 2 * how.vectors * WIDTH, sizeof(real));
-  const real strength = (real)(batch->second_harmonic / (double)batch->coupling.shape.n);
+  const real strength = (real)(batch->extra.second_harmonic / (double)batch->coupling.shape.n);
   for (size_t v = 0; v < how.vectors; v++)
     lanes[v].harmonic = (complex_vector){sums[v].re * strength, sums[v].im * strength};
 }
 
 INLINE void read_strip(workspace w, const real *scale, strip s, size_t v, bool is_real,
-                       bool harmonic, lane_vector *lanes) {
+                       const km_extra_forces *extra, lane_vector *lanes) {
   const vector minus_half_step = -lanes->half_step;
   vector defect = lanes->defect, speed = lanes->speed, moved = lanes->move, pull = lanes->pull;
   vector alignment = lanes->alignment;
@@ -166,7 +185,9 @@ INLINE void read_strip(workspace w, const real *scale, strip s, size_t v, bool i
     const complex_vector z = {w.f[i].v[v], w.sin[i].v[v]};
     const complex_vector force = times(z, read_product(w.field.scratch, i - s.origin, v, is_real));
     vector f = fused(force.im, splat(-scale[i]), splat(w.frequency[i]));
-    if (harmonic) f += times(lanes->harmonic, conjugate(times(z, z))).im;
+    if (extra && extra->second_harmonic != 0)
+      f += times(lanes->harmonic, conjugate(times(z, z))).im;
+    if (extra && extra->injection != 0) f += injection_force(*extra, z);
     w.f[i].v[v] = f;
     const vector a = w.a[i].v[v], error = fused(minus_half_step, w.f0[i].v[v] + f, a);
     defect = fused(error, error, defect);
@@ -193,7 +214,8 @@ static void run_passes(const km_batch *batch, method how, lane_vector *lanes) {
   const km_coupling_shape *shape = &coupling->shape;
   const workspace w = workspace_of(batch);
   const size_t n = w.rows;
-  const bool harmonic = batch->second_harmonic != 0;
+  const bool harmonic = batch->extra.second_harmonic != 0;
+  const km_extra_forces *extra = harmonic || batch->extra.injection != 0 ? &batch->extra : NULL;
 
   if (batch->exchange) clear_overlaps(shape, w.field.overlaps);
   for (size_t first = 0; first < n; first += KM_BAND) {
@@ -212,7 +234,7 @@ static void run_passes(const km_batch *batch, method how, lane_vector *lanes) {
     expand_band(shape, coupling->left, shape->n, first, w.field.overlaps, w.field.scratch, how);
     for (size_t i = first; i < km_min(first + KM_BAND, n); i += STRIP)
       for (size_t v = 0; v < how.vectors; v++)
-        read_strip(w, coupling->scale, strip_at(first, i, n), v, shape->real, harmonic, &lanes[v]);
+        read_strip(w, coupling->scale, strip_at(first, i, n), v, shape->real, extra, &lanes[v]);
     for (size_t v = 0; v < how.vectors; v++) end_band(&lanes[v]);
   }
 }
@@ -272,5 +294,6 @@ const km_kernel KM_SIMD_NAME = {.lanes = LANES,
                                 .load = load,
                                 .unload = unload,
                                 .move = move,
+                                .draw_noise = draw_noise,
                                 .evaluate = evaluate,
                                 .sum_spins = sum_spins};

@@ -3,7 +3,7 @@
  * times: update, take sines and transform the rows; mix the columns; restore the rows and find the
  * velocity. The sines are taken twice, which is quicker than storing them. */
 #include "dynamics/simd/arithmetic.h"
-#include "dynamics/simd/sine.h"
+#include "dynamics/simd/noise.h"
 #include "dynamics/simd/transform.h"
 
 #include <stdlib.h>
@@ -85,11 +85,31 @@ static void unload(const km_batch *batch, size_t lane, km_mix mix, double *phase
     phases[i] = y[i] + mix.a * a[i] + mix.b * b[i] + mix.f * f[i] + mix.f0 * f0[i];
 }
 
-/* One evaluation. The padding after the last oscillator has the sign 0, and never moves. */
+/* Oscillators 16 apart in a block of 64 share a counter, however wide the vectors are. */
+static void draw_noise(const km_batch *batch, size_t count, const km_update *update) {
+  enum { APART = 16, BLOCK = NORMALS * APART };
+  (void)count;
+  if (update->noise.deviation == 0) return;
+  const noise_vector noise = noise_in_lanes(update, 0);
+  words places = {0};
+  for (uint32_t k = 0; k < WIDTH; k++) places[k] = k;
+  vector *b = workspace_of(batch).b;
+  const size_t n = batch->coupling.shape.n;
+  for (size_t block = 0; block < n; block += BLOCK)
+    for (size_t i = 0; i < APART; i += WIDTH) {
+      vector normals[NORMALS];
+      draw_normals(&noise, places + (uint32_t)(block / NORMALS + i), normals);
+      for (size_t j = 0, at = block + i; j < NORMALS && at < n; j++, at += APART)
+        b[at / WIDTH] = normals[j];
+    }
+}
+
+/* One evaluation. The padding after the last oscillator has the sign 0, and feels no force. */
 typedef struct {
   workspace w;
   const vector *sign, *left[4];
-  bool accept, has_frequencies, has_harmonic;
+  bool accept, has_frequencies, has_harmonic, has_injection;
+  km_extra_forces extra;
   mix_vector to_a, to_b;
   real half_step;
   double complex overlaps[2], harmonic; /* L'w, and the sum of exp(2i phi). */
@@ -165,6 +185,7 @@ static void find_velocities(evaluation *restrict e, size_t first, size_t end,
     vector f = -force.im;
     if (e->has_frequencies) f += w->frequency[v];
     if (e->has_harmonic) f += sign * sign * times(harmonic, conjugate(times(z, z))).im;
+    if (e->has_injection) f += sign * sign * injection_force(e->extra, z);
     w->f[v] = f;
     const vector error = fused(minus_half_step, w->f0[v] + f, a);
     defect = fused(error, error, defect);
@@ -203,7 +224,9 @@ static void evaluate(const km_batch *batch, size_t count, const km_update *updat
                   .sign = batch->coupling.scale,
                   .accept = update->accept != 0,
                   .has_frequencies = own->has_frequencies,
-                  .has_harmonic = batch->second_harmonic != 0,
+                  .has_harmonic = batch->extra.second_harmonic != 0,
+                  .has_injection = batch->extra.injection != 0,
+                  .extra = batch->extra,
                   .half_step = (real)(update->step / 2)};
   for (size_t k = 0; k < KM_COUNT(e.left); k++)
     e.left[k] = (const vector *)batch->coupling.left + k * km_padded(n) / WIDTH;
@@ -218,7 +241,7 @@ static void evaluate(const km_batch *batch, size_t count, const km_update *updat
     transform_rows(t, &own->plans, first);
   }
   mix_columns(t, &own->plans, batch->coupling.right);
-  e.harmonic *= batch->second_harmonic / (double)n;
+  e.harmonic *= batch->extra.second_harmonic / (double)n;
   for (size_t first = 0; first < t->table.rows; first += t->group_rows) {
     restore_rows(t, &own->plans, first);
     pass_over_group(&e, first, false);
@@ -234,4 +257,5 @@ const km_kernel KM_SIMD_SURROGATE = {.lanes = 1,
                                      .prepare = prepare,
                                      .load = load,
                                      .unload = unload,
+                                     .draw_noise = draw_noise,
                                      .evaluate = evaluate};

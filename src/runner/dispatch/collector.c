@@ -116,6 +116,7 @@ static void warn(km_collector *collector, const km_task *task, const km_report_e
     km_warn_about_network(&collector->warnings, task, entry);
   collector->warned_about[task->network] = true;
   km_warn_about_step(&collector->warnings, task, entry->safer_steps);
+  if (entry->is_binary) km_warn_about_flips(&collector->warnings, task);
 }
 
 static void add_block(const km_study *study, const km_task *task, const km_report_entry *entry,

@@ -24,6 +24,7 @@ typedef struct {
   double build_seconds;
   size_t unlearnable_rows;
   int64_t safer_steps;
+  bool is_binary;
 } km_report_entry;
 
 /** Overlaps are summed in whole units of this, so that the order of the sum does not matter. */

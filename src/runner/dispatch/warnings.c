@@ -57,3 +57,15 @@ void km_warn_about_step(km_warnings *warnings, const km_task *task, int64_t safe
           km_name_network(task).text, km_integrator_name((size_t)task->dynamics.integrator),
           task->dynamics.steps_per_cycle, safer_steps);
 }
+
+void km_warn_about_flips(km_warnings *warnings, const km_task *task) {
+  const km_dynamics_settings *dynamics = &task->dynamics;
+  const bool is_disturbed = task->cue.sigma > 0 || task->cue.occlude > 0 ||
+                            dynamics->temperature > 0 || dynamics->frequency_spread > 0;
+  if (task->cue.flip == 0 || is_disturbed || warnings->named_resting_cues) return;
+  warnings->named_resting_cues = true;
+  km_warn(warnings->log,
+          "%s: with sigma 0, a flipped binary pattern feels no force under a real J, and only "
+          "rounding errors can move it. Set sigma to a little, such as 0.1",
+          km_name_network(task).text);
+}

@@ -8,6 +8,7 @@ typedef struct {
   const km_log *log;
   int built, dependent, unconverged; /**< How many of each there have been. */
   int64_t safest_steps;
+  bool named_resting_cues;
 } km_warnings;
 
 void km_warn_about_network(km_warnings *warnings, const km_task *task,
@@ -15,5 +16,8 @@ void km_warn_about_network(km_warnings *warnings, const km_task *task,
 
 /** `safer_steps` is from km_safer_steps_per_cycle. */
 void km_warn_about_step(km_warnings *warnings, const km_task *task, int64_t safer_steps);
+
+/** For a task on binary patterns and a real J. */
+void km_warn_about_flips(km_warnings *warnings, const km_task *task);
 
 #endif

@@ -52,6 +52,15 @@ static const double *pattern_of(km_trials *trials, size_t target) {
   return trials->pattern;
 }
 
+bool km_trials_are_binary(km_trials *trials) {
+  const km_packed *packed = &trials->network->packed[km_working_precision(&trials->task->dynamics)];
+  if (!packed->shape.real) return false;
+  const double *pattern = pattern_of(trials, 0);
+  for (size_t i = 0; i < packed->shape.n; i++)
+    if (fabs(sin(pattern[i] - pattern[0])) > 1e-9) return false;
+  return true;
+}
+
 void km_trials_start(km_trials *trials, const km_task *task, size_t index, km_bracket bracket,
                      double *phases) {
   const km_cue cue = km_task_cue(task, index);

@@ -28,6 +28,9 @@ bool km_trials_can_run(const km_trials *trials, const km_task *task);
 /** Trial `index` of a task counts through its targets, as in the result file. */
 km_cue km_task_cue(const km_task *task, size_t index);
 
+/** Whether J is real, and the first pattern has only two opposite phases. */
+bool km_trials_are_binary(km_trials *trials);
+
 /** `bracket` matters only in a search, whose runs all have the draws of the task's own cue. */
 void km_trials_start(km_trials *trials, const km_task *task, size_t index, km_bracket bracket,
                      double *phases);

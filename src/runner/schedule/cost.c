@@ -7,6 +7,7 @@
 #include "learn/surrogate.h"
 
 #include <math.h>
+#include <string.h>
 
 static const double flops_per_second = 50e9, latency = 2e-6, bytes_per_second = 2e9;
 
@@ -105,14 +106,25 @@ double km_build_seconds(const km_task *task, unsigned save, km_placement placeme
 
 static double runs_of(const km_task *task) { return (double)km_search_runs(&task->search); }
 
+/* Most rules make J nearly a projector. Hebb's has the patterns' covariance, and their mean, which
+ * on the half circle is far from zero. */
+static double expected_norm(const km_task *task) {
+  if (strcmp(km_rule_name((size_t)task->learning.rule), "hebbian") != 0 || task->learning.order > 1)
+    return 1;
+  const km_pattern_settings *patterns = &task->patterns;
+  const double n = (double)patterns->n, edge = 1 + sqrt(n / (double)patterns->count);
+  const bool has_mean = patterns->mapping == KM_HALF_CIRCLE && patterns->levels != 2;
+  return fmin(fmax(edge * edge, has_mean ? 0.35 * n : 0), n);
+}
+
 /* Of one run. */
 static double evaluations_of(const km_task *task, const km_coupling_shape *shape) {
   const km_dynamics_settings *dynamics = &task->dynamics;
-  if (shape->width == 0 && dynamics->frequency_spread == 0 && dynamics->second_harmonic == 0)
-    return 0;
-  if (dynamics->integrator == KM_ADAPTIVE)
+  if (shape->width == 0 && !km_moves_uncoupled(dynamics)) return 0;
+  if (dynamics->integrator == KM_ADAPTIVE && dynamics->temperature == 0)
     return 30 + dynamics->cycles * (4 + 370 * dynamics->frequency_spread);
-  return (double)km_fixed_step_count(dynamics) * (dynamics->integrator == KM_RK4 ? 4 : 1);
+  const int stages = dynamics->integrator == KM_RK4 ? 4 : dynamics->integrator == KM_EULER ? 1 : 2;
+  return stages * (double)km_fixed_step_count(dynamics, shape->width ? expected_norm(task) : 0);
 }
 
 double km_trial_evaluations(const km_task *task) {

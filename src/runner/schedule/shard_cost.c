@@ -77,6 +77,8 @@ double km_shard_build_cost(const km_task *task) {
 }
 
 static double evaluation_count(const km_dynamics_settings *dynamics) {
+  if (dynamics->integrator == KM_ADAPTIVE && dynamics->temperature > 0)
+    return 4 * M_PI * dynamics->cycles * sqrt(6 + 300 * dynamics->temperature);
   if (dynamics->integrator == KM_ADAPTIVE)
     return 30 + dynamics->cycles * (4 + 370 * dynamics->frequency_spread);
   return dynamics->cycles * (double)dynamics->steps_per_cycle *
@@ -100,7 +102,7 @@ static double run_cost(const km_task *task) {
   const bool real =
       has_rule(task, "given") ? !task->weight_extent.is_complex : task->patterns.levels == 2;
   const double evaluation = ((real ? 4 : 6) * elements + 100 * n + 2000) * (in_double ? 2 : 1);
-  const bool moves = width > 0 || dynamics->frequency_spread != 0 || dynamics->second_harmonic != 0;
+  const bool moves = width > 0 || km_moves_uncoupled(dynamics);
   return (moves * evaluation_count(dynamics) * evaluation + 1500 * n) / 50e9 *
          (double)km_task_trial_count(task);
 }

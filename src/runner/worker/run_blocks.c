@@ -112,8 +112,11 @@ static bool next(void *context, km_trial_id *trial) {
   }
   const km_block_results *results = &r->open_blocks[r->starting];
   const km_cue cue = km_task_cue(results->task, results->block.first + r->next_trial);
-  *trial = (km_trial_id){
-      .block = r->starting, .index = r->next_trial++, .lane_key = km_cue_lane_key(&cue)};
+  *trial = (km_trial_id){.block = r->starting,
+                         .index = r->next_trial++,
+                         .lane_key = km_cue_lane_key(&cue),
+                         .target = cue.target,
+                         .trial = cue.trial};
   skip_finished_trials(r);
   return true;
 }
@@ -198,6 +201,7 @@ static void open_engine(runner *r, const km_task *task) {
   note(r, km_trials_open(r->network, task, r->job->study->save, &r->trials, &err), &err);
   const km_coupling_shape *shape = &r->network->packed[km_working_precision(&task->dynamics)].shape;
   r->about.network.kernel = r->trials.kernel;
+  r->about.is_binary = r->trials.engine && km_trials_are_binary(&r->trials);
   r->about.safer_steps = km_safer_steps_per_cycle(&task->dynamics, shape);
 }
 

@@ -26,7 +26,7 @@ static void check_kernel(const problem *p, int choice, int precision) {
   const size_t lanes = kernel->lanes_per_vector * used;
   const km_batch batch = {
       pack(&p->coupling, precision == KM_SINGLE ? sizeof(float) : sizeof(double)),
-      p->equation.second_harmonic,
+      {.second_harmonic = p->equation.second_harmonic},
       choice == KM_KERNEL_BLAS,
       km_test_allocate(kernel->memory_size(&p->coupling.shape), 1),
       NULL,

@@ -44,6 +44,9 @@ _AXES = {
     "learning.weights": "File of weights",
     "learning.weights_dataset": "Dataset of weights",
     "cue.occlude": "Occluded fraction of the cue",
+    "cue.flip": "Flipped fraction of the cue",
+    "dynamics.temperature": "Temperature $T$",
+    "dynamics.injection": "Injection $K$",
     "dynamics.second_harmonic": r"Second harmonic $\varepsilon$",
 }
 _EDGES = {

@@ -31,7 +31,8 @@ KM_API bool km_memory_converged(const km_memory *memory);
 
 /** Lets the network run from each of `count` cues, and writes the final phases to `states`, which
  *  may be the same array. Cues run side by side, so many at once are far quicker than one at a
- *  time. Several threads may retrieve from one memory. */
+ *  time. Thermal noise depends on the seed and on a cue's place among the `count`.
+ *  Several threads may retrieve from one memory. */
 KM_API km_status km_memory_retrieve(const km_memory *memory, const double *cues, size_t count,
                                     double *states, km_error *err);
 

@@ -177,7 +177,7 @@ const km_key km_keys[] = {
    .help = "Fixed steps in a cycle."},
   {"dynamics.tolerance", REAL(dynamics.tolerance, 1e-14, 1),
    .integrators = 1 << KM_ADAPTIVE, .fallback = "0.001",
-   .help = "The error in the phases that a step may make, in radians."},
+   .help = "The phase error that a step may make, in radians; with a temperature, it scales R's bias."},
   {"dynamics.precision", CHOICE(dynamics.precision, km_precision_name),
    .fallback = "single",
    .help = "The precision of the dynamics. Learning is always in double."},

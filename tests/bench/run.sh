@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # Runs benchmarks on this machine, which should be idle and have two cores.
 #
-#     tests/bench/run.sh [NAME...]        speed kernels scaling building tasks teams surrogate limit accuracy
+#     tests/bench/run.sh [NAME...]        speed kernels scaling building tasks teams surrogate limit
+#                                         temperature accuracy
 #     tests/bench/run.sh schemes          derives the integrator's methods again
 set -euo pipefail
 # shellcheck source=jobs/lib.sh
@@ -20,7 +21,7 @@ export PYTHONPATH=$root/tests/e2e
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 sed -n 's/^model name[[:space:]]*: //p;T;q' /proc/cpuinfo
-(($#)) || set -- speed kernels scaling building tasks teams surrogate limit accuracy
+(($#)) || set -- speed kernels scaling building tasks teams surrogate limit temperature accuracy
 for name; do
   say "$name"
   (cd "$scratch" && "$(cached "$build_dir" KURAMEM_PYTHON)" -u "$root/tests/bench/$name.py")

@@ -22,13 +22,11 @@ CASES = {
 }
 
 
-def bias(keys, cycles, temperature, extra, trials=8192):
-    """Against steps a third as long, whose own bias is a ninth; with its standard error."""
-    dynamics = extra | {"cycles": cycles, "temperature": temperature, "tolerance": [1e-3, 1e-3 / 9]}
-    study = {"N": 128, "sigma": 0.5, "targets": 1, "trials": trials} | keys
-    usual, fine = run(study | {"dynamics": dynamics}, 2)
-    error = np.hypot(usual["R_sem"], fine["R_sem"])
-    return fine["R"], usual["evaluations"] / 2, 9 / 8 * (usual["R"] - fine["R"]), 9 / 8 * error
+def bias_from(usual, other):
+    """The bias goes with the step squared, so another step gives it away. In thousandths."""
+    scale = 1e3 / (1 - (usual["evaluations"] / other["evaluations"]) ** 2)
+    error = abs(scale) * np.hypot(usual["R_sem"], other["R_sem"])
+    return f"{scale * (usual['R'] - other['R']):+.2f} +- {error:.2f}"
 
 
 def own_seconds(dynamics):
@@ -74,10 +72,14 @@ def speed():
 def biases():
     for name, (keys, cycles, temperatures, extra) in CASES.items():
         for temperature in temperatures:
-            R, steps, shift, error = bias(keys, cycles, temperature, extra)
+            dynamics = {"cycles": cycles, "temperature": temperature} | extra
+            dynamics["tolerance"] = [1e-3 / 4, 1e-3, 6e-3]
+            study = {"N": 128, "sigma": 0.5, "targets": 1, "trials": 4096, "dynamics": dynamics}
+            fine, usual, coarse = sorted(run(study | keys, 2), key=lambda t: -t["evaluations"])
             print(
-                f"{name}, T = {temperature}, {cycles} cycles: R = {R:.3f}, {steps:.0f} steps,"
-                f" bias {1e3 * shift:+.2f} +- {1e3 * error:.2f} thousandths"
+                f"{name}, T = {temperature}, {cycles} cycles: R = {usual['R']:.3f} in"
+                f" {usual['evaluations'] / 2:.0f} steps; bias {bias_from(usual, fine)} by shorter"
+                f" steps, {bias_from(usual, coarse)} by longer ones"
             )
 
 

@@ -182,6 +182,15 @@ static double observe_at(km_engine *engine, const km_trial_source *source, size_
   return early * before + (1 - early) * observe_mix(engine, source, place, (km_mix){.a = 1});
 }
 
+static void record_at(km_engine *engine, const km_trial_source *source, size_t place, double time) {
+  const lane *own = &engine->lanes[place];
+  const km_mix straight = {.a = 1 - (own->stepper.time - time) / own->stepper.ended_step};
+  const km_mix smooth = km_stepper_interpolate(&own->stepper, time);
+  engine->kernel->unload(&engine->batch, place, engine->plan.temperature > 0 ? straight : smooth,
+                         engine->phases);
+  source->record(source->context, own->trial, own->observed, engine->phases);
+}
+
 /* Takes the observations that fall into the step that has just ended, but for the last. */
 static void observe_step(km_engine *engine, const km_trial_source *source, size_t place) {
   lane *own = &engine->lanes[place];
@@ -192,6 +201,7 @@ static void observe_step(km_engine *engine, const km_trial_source *source, size_
     const double time = duration * ((double)own->observed / (double)engine->samples);
     if (time > own->stepper.time) break;
     trajectory_of(engine, place)[own->observed] = observe_at(engine, source, place, time);
+    if (source->record) record_at(engine, source, place, time);
   }
 }
 
@@ -212,7 +222,10 @@ static km_status finish_trial(km_engine *engine, const km_trial_source *source, 
                               double final, double energy, km_error *err) {
   const lane *own = &engine->lanes[place];
   double *trajectory = trajectory_of(engine, place);
-  for (size_t k = own->observed; k <= engine->samples; k++) trajectory[k] = final;
+  for (size_t k = own->observed; k <= engine->samples; k++) {
+    trajectory[k] = final;
+    if (source->record) source->record(source->context, own->trial, k, engine->phases);
+  }
   const km_trial_end end = {.phases = engine->phases,
                             .evaluations = evaluations_of(own),
                             .energy = energy,

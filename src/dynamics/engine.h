@@ -35,6 +35,8 @@ typedef struct {
   /** Asked after each run, with what `observe` gave at its end. If true, the trial starts again at
    *  once, in the same lane, as `*trial` now is. If false, it is finished. May be NULL. */
   bool (*repeat)(void *context, km_trial_id *trial, double final);
+  /** Gets the phases at the `samples` + 1 times, which needs `observe` unless 0. May be NULL. */
+  void (*record)(void *context, km_trial_id trial, size_t sample, const double *phases);
 } km_trial_source;
 
 typedef struct km_engine km_engine;

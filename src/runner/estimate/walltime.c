@@ -98,8 +98,9 @@ static km_status time_sample(const km_task *task, bool of_trials, double *ratio,
   if (status == KM_OK && of_trials) status = km_trials_open(&network, &s.task, 0, &s.trials, err);
   if (status == KM_OK && of_trials) {
     s.began = km_now();
-    status = km_engine_run(s.trials.engine,
-                           &(km_trial_source){next, start, finish, tick, &s, observe, NULL}, err);
+    status =
+        km_engine_run(s.trials.engine,
+                      &(km_trial_source){next, start, finish, tick, &s, .observe = observe}, err);
     *ratio = (km_now() - s.began) / ((double)km_max(s.finished, 1) * km_trial_cost(&s.task, 0));
   }
   km_trials_close(&s.trials);

@@ -209,7 +209,8 @@ static void run_engine(runner *r) {
   km_error err;
   r->charged_at = km_now();
   const km_status status = km_engine_run(
-      r->trials.engine, &(km_trial_source){next, start, finish, tick, r, observe, repeat}, &err);
+      r->trials.engine, &(km_trial_source){next, start, finish, tick, r, observe, .repeat = repeat},
+      &err);
   if (status == KM_ERR_NUMERIC) km_error_prefix(&err, "%s", km_name_network(r->trials.task).text);
   note(r, status, &err);
 }

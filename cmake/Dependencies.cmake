@@ -3,6 +3,9 @@ include(CheckSymbolExists)
 include(${CMAKE_CURRENT_LIST_DIR}/Linkage.cmake)
 set(missing "")
 set(mpich FALSE)
+set(remedy "Install them, load their modules, or add them to CMAKE_PREFIX_PATH. Without root, \
+jobs/environment.yml gets them all from conda-forge.")
+include(${CMAKE_CURRENT_LIST_DIR}/Conda.cmake)
 
 # Defines the target km::NAME. Setting NAME_LIBRARY and NAME_INCLUDE_DIR overrides the search.
 function(kuramem_find name package)
@@ -120,7 +123,7 @@ endif()
 if(missing)
   list(JOIN missing "\n  " missing)
   message(FATAL_ERROR "kuramem needs these libraries (Debian's package in brackets):\n  ${missing}\n"
-                      "Install them, load their modules, or add them to CMAKE_PREFIX_PATH.")
+                      "${remedy}")
 endif()
 
 add_library(km::HDF5 INTERFACE IMPORTED)

@@ -3,7 +3,35 @@
 # KURAMEM_BUILD_DIR moves the build out of build/.
 
 root=$(CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")/.." && pwd)
-build_dir=${KURAMEM_BUILD_DIR:-$root/build}
+
+# cached FOLDER NAME prints a variable of CMake's cache.
+cached() { sed -n "s/^$2:[A-Z]*=//p" "$1/CMakeCache.txt"; }
+
+# Whether a conda environment is one to build in, like that of environment.yml. Most are not: they
+# give only a Python. cmake/Conda.cmake applies the same test to the compiler's folder.
+has_stack() { [[ -d $1/conda-meta && -x $1/bin/cc && -x $1/bin/mpicc && -e $1/lib/libscalapack.so ]]; }
+
+environment=${CONDA_PREFIX:-}
+has_stack "$environment" || environment=
+
+# Prints the environment that a build folder was configured in, if any.
+environment_of() {
+  local compiler
+  compiler=$(cached "$1" CMAKE_C_COMPILER 2>/dev/null) || return 0
+  if has_stack "${compiler%/bin/*}"; then echo "${compiler%/bin/*}"; fi
+}
+
+# A folder keeps the compiler and libraries that it first found, so it serves only where it began.
+is_at_home() {
+  local owner
+  owner=$(environment_of "$1")
+  [[ $owner == "$environment" || $owner -ef $environment ]]
+}
+is_taken() { [[ -e $1/CMakeCache.txt && -e $1/cmake_install.cmake ]] && ! is_at_home "$1"; }
+
+build_dir=$root/build
+if [[ $environment ]] && is_taken "$build_dir"; then build_dir=$root/build-conda; fi
+build_dir=${KURAMEM_BUILD_DIR:-$build_dir}
 [[ $build_dir == /* ]] || build_dir=$PWD/$build_dir
 
 # shellcheck disable=SC2034 # Read by the scripts that source this one.
@@ -50,9 +78,18 @@ can_sudo() {
   [[ -t 0 && " $(id -nG) " =~ \ (sudo|admin|wheel)\  ]] && sudo -v
 }
 
+suggest_environment() {
+  [[ ! $environment && ! ${suggested:-} ]] || return 0
+  suggested=1
+  say "conda-forge has everything, and needs no root. With micromamba, or likewise with conda:"
+  printf '      micromamba create -f %q\n      micromamba activate kuramem\n' \
+    "$root/jobs/environment.yml" >&2
+}
+
 # Installs those of the apt packages that are missing. It never fails: the libraries may come from
 # modules instead, and CMake names any that it cannot find.
 install_packages() {
+  [[ ! $environment ]] || return 0
   command -v apt-get >/dev/null && command -v dpkg-query >/dev/null || return 0
   local package missing=()
   for package; do
@@ -66,14 +103,17 @@ install_packages() {
   if ((EUID != 0)); then
     if ! can_sudo; then
       say "Not root, so going on without: ${missing[*]}"
+      suggest_environment
       return 0
     fi
     apt=(sudo "${apt[@]}")
   fi
   say "Installing ${missing[*]}"
   "${apt[@]}" update </dev/null >&2 || say "Could not update the package lists"
-  "${apt[@]}" install --no-install-recommends "${missing[@]}" </dev/null >&2 ||
+  if ! "${apt[@]}" install --no-install-recommends "${missing[@]}" </dev/null >&2; then
     say "Could not install, so going on without: ${missing[*]}"
+    suggest_environment
+  fi
 }
 
 # Shows a command's output only if it fails.
@@ -86,11 +126,23 @@ quietly() {
 
 # configure FOLDER [cmake options]. No generator is named, so a folder keeps the one it has.
 configure() {
-  if ! command -v cmake >/dev/null; then
-    say "kuramem needs CMake 3.21 or later (Debian's cmake). Install it or load its module."
+  if is_taken "$1"; then
+    local owner
+    owner=$(environment_of "$1")
+    say "$1 was configured ${owner:+in the conda environment }${owner:-outside this environment}." \
+      "Use it there, remove it, or set KURAMEM_BUILD_DIR to another folder."
     return 1
   fi
-  quietly cmake -S "$root" -B "$@"
+  if ! command -v cmake >/dev/null; then
+    say "kuramem needs CMake 3.21 or later (Debian's cmake). Install it or load its module."
+    suggest_environment
+    return 1
+  fi
+  # A failed attempt, as before the environment was made, leaves its compiler in the cache.
+  is_at_home "$1" || rm -rf -- "$1/CMakeCache.txt" "$1/CMakeFiles"
+  quietly env ${environment:+"CC=$environment/bin/cc"} cmake -S "$root" -B "$@" && return
+  suggest_environment
+  return 1
 }
 
 # build FOLDER [cmake --build options]
@@ -98,6 +150,3 @@ build() {
   say "Building in $1"
   quietly cmake --build "$@" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(thread_count)}"
 }
-
-# cached FOLDER NAME prints a variable of CMake's cache.
-cached() { sed -n "s/^$2:[A-Z]*=//p" "$1/CMakeCache.txt"; }

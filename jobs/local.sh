@@ -4,6 +4,7 @@
 #     jobs/local.sh [STUDY.yaml] [options of kuramem run]
 #
 # The default study is input/quickstart.yaml. KURAMEM_RANKS sets another count of ranks.
+# In the conda environment of jobs/environment.yml it installs nothing, and needs no root.
 set -euo pipefail
 # shellcheck source=jobs/lib.sh
 source "$(dirname -- "$(readlink -f -- "${BASH_SOURCE[0]}")")/lib.sh"

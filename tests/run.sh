@@ -9,9 +9,8 @@ source "$(dirname -- "$(readlink -f -- "${BASH_SOURCE[0]}")")/../jobs/lib.sh"
 # The tests start SLURM's daemons themselves, so Debian must not: neither now, nor at the next boot.
 # Only root can run those tests, and a machine that has a SLURM of its own is left alone.
 install_slurm() (
-  if ((EUID != 0)) || command -v sbatch >/dev/null || ! command -v apt-get >/dev/null; then
-    return 0
-  fi
+  [[ $EUID == 0 && ! $environment ]] || return 0
+  if command -v sbatch >/dev/null || ! command -v apt-get >/dev/null; then return 0; fi
   local service services=(slurmctld slurmd) policy=/usr/sbin/policy-rc.d
   [[ -e /etc/init.d/munge ]] || services+=(munge)
   if [[ ! -e $policy ]]; then

@@ -1,6 +1,7 @@
 """Which libraries CMake chooses or refuses at a site. Small mock prefixes stand for its modules."""
 
 import re
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -78,6 +79,17 @@ def test_libraries_of_another_mpi_are_refused():
     message = configure(expect=1)
     for name in ("libhdf5.so", "libscalapack.so"):
         assert f"{name} was built with another MPI ({OTHER_MPI})" in message
+
+
+def test_a_conda_environments_compiler_gets_no_library_from_outside():
+    put("conda-meta/history")
+    put("bin/mpicc")
+    own = library("libscalapack.so")
+    compiler = put("bin/cc", f'#!/bin/sh\nexec "{shutil.which("cc")}" "$@"\n')
+    compiler.chmod(0o755)
+    message = configure(f"-DCMAKE_C_COMPILER={compiler}", "-DCMAKE_PREFIX_PATH=", expect=1)
+    assert cached("SCALAPACK_LIBRARY") == str(own)
+    assert "YAML (libyaml-dev)" in message and "Only the conda environment" in message
 
 
 def link_line_with_mkl(*options):

@@ -5,9 +5,10 @@ set(data ${CMAKE_INSTALL_DATADIR}/kuramem)
 set(package ${CMAKE_INSTALL_LIBDIR}/cmake/kuramem)
 
 # A site's libraries are then found without their modules being loaded.
-set_target_properties(kuramem kuramem_library PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+set_target_properties(kuramem kuramem_library kuramem_memory_library
+                      PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 set_target_properties(kuramem PROPERTIES EXPORT_NAME program)
-install(TARGETS kuramem kuramem_library EXPORT kuramem-targets
+install(TARGETS kuramem kuramem_library kuramem_memory_library EXPORT kuramem-targets
         INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY include/kuramem TYPE INCLUDE)
 
@@ -25,6 +26,13 @@ install(FILES ${PROJECT_BINARY_DIR}/kuramem.pc DESTINATION ${CMAKE_INSTALL_LIBDI
 
 install(PROGRAMS postprocess/launcher.sh TYPE BIN RENAME kuramem-plot)
 install(DIRECTORY postprocess/kuramem DESTINATION ${data}/python PATTERN __pycache__ EXCLUDE)
+# Under /usr, this is where Debian's Python looks.
+set(debian_python lib/python3/dist-packages)
+file(RELATIVE_PATH to_package ${CMAKE_INSTALL_PREFIX}/${debian_python}
+     ${CMAKE_INSTALL_FULL_DATADIR}/kuramem/python/kuramem)
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/${debian_python})
+file(CREATE_LINK ${to_package} ${PROJECT_BINARY_DIR}/${debian_python}/kuramem SYMBOLIC)
+install(DIRECTORY ${PROJECT_BINARY_DIR}/${debian_python}/ DESTINATION ${debian_python})
 
 install(DIRECTORY input jobs tests/example DESTINATION ${data} USE_SOURCE_PERMISSIONS)
 install(FILES README.md TYPE DOC)

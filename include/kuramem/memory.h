@@ -2,7 +2,10 @@
  *  It needs no MPI set-up, and touches no file.
  *
  *  A pattern, a cue or a state is n phases in radians, and several follow one another in memory.
- *  A pixel x from 0 to 1 is the phase pi x. */
+ *  A pixel x from 0 to 1 is the phase pi x.
+ *
+ *  Weights are the n x n complex matrix J, a row at a time, where row i acts on oscillator i. Each
+ *  element is two doubles, its real and imaginary parts, as in an array of `double complex`. */
 #ifndef KURAMEM_MEMORY_H
 #define KURAMEM_MEMORY_H
 
@@ -13,15 +16,36 @@
 
 typedef struct km_memory km_memory;
 
+/** How a caller follows a long call. They are called on the caller's thread, and only during that
+ *  call. Any member may be NULL, and so may a pointer to the whole. */
+typedef struct {
+  /** True ends the call with KM_STOPPED. Asked at most 50 times a second, between evaluations and
+   *  between steps of learning, but not during a factorisation. */
+  bool (*should_stop)(void *context);
+  /** Receives warnings, such as that a setting has no effect or that a fixed step is unstable. */
+  void (*warn)(void *context, const char *line);
+  void *context;
+} km_callbacks;
+
 /** Stores `count` patterns in a network of `n` oscillators. Neither array is needed afterwards.
  *
  *  `settings` is NULL, or a list that ends with NULL of "KEY=VALUE" as for `kuramem run --set`,
  *  such as "rule=storkey". The keys may be `rule`, `seed`, `compute.kernel` and those under
- *  `learning` and `dynamics`, each with one value. `rule=given` is refused, as it reads a file.
+ *  `learning` and `dynamics`, each with one value. For `rule=given`, see km_memory_from_weights.
  *
  *  The caller owns `*out`, which is NULL on failure. */
 KM_API km_status km_memory_create(const double *patterns, size_t count, size_t n,
                                   const char *const *settings, km_memory **out, km_error *err);
+
+/** km_memory_create, with callbacks. */
+KM_API km_status km_memory_learn(const double *patterns, size_t count, size_t n,
+                                 const char *const *settings, const km_callbacks *callbacks,
+                                 km_memory **out, km_error *err);
+
+/** Likewise, but copies the weights instead of learning them. J need not be Hermitian. */
+KM_API km_status km_memory_from_weights(const double *weights, size_t n,
+                                        const char *const *settings, const km_callbacks *callbacks,
+                                        km_memory **out, km_error *err);
 
 /** Accepts NULL. */
 KM_API void km_memory_destroy(km_memory *memory);
@@ -29,12 +53,27 @@ KM_API void km_memory_destroy(km_memory *memory);
 /** False if a rule that iterates has run out of sweeps or has no limit. */
 KM_API bool km_memory_converged(const km_memory *memory);
 
+/** Writes out J, in double precision whatever that of the dynamics. `weights` has room for 2 n n
+ *  doubles. Refused if `learning.order` is over 1, as there is then no such matrix. */
+KM_API km_status km_memory_weights(const km_memory *memory, double *weights, km_error *err);
+
 /** Lets the network run from each of `count` cues, and writes the final phases to `states`, which
  *  may be the same array. Cues run side by side, so many at once are far quicker than one at a
  *  time. Thermal noise depends on the seed and on a cue's place among the `count`.
  *  Several threads may retrieve from one memory. */
 KM_API km_status km_memory_retrieve(const km_memory *memory, const double *cues, size_t count,
                                     double *states, km_error *err);
+
+/** km_memory_retrieve, but writes all the states at `samples` + 1 even times: `frames` has room for
+ *  (`samples` + 1) x `count` x n phases. The last frame is the final one, and so with no samples
+ *  it is the only one, and may be `cues`. Sampling does not change the motion: a frame is
+ * interpolated, or with a temperature is the state at the nearest step.
+ *
+ *  Cue k gets the thermal noise that a study with the same seed gives to trial k of target
+ *  `stream`. km_memory_retrieve takes stream 0. */
+KM_API km_status km_memory_trajectory(const km_memory *memory, const double *cues, size_t count,
+                                      size_t samples, size_t stream, const km_callbacks *callbacks,
+                                      double *frames, km_error *err);
 
 /** rho = |mean of exp(i (a - b))|, which is 1 if two states differ only by a global rotation. */
 KM_API double km_overlap(const double *a, const double *b, size_t n);

@@ -1,29 +1,21 @@
-#include <kuramem/memory.h>
+/* Making a memory, and reading its weights. */
+#include "api/memory.h"
 
-#include "api/numbers.h"
+#include "api/caller.h"
+#include "api/settings.h"
 #include "base/memory.h"
-#include "dynamics/cue.h"
+#include "base/units.h"
 #include "dynamics/engine.h"
-#include "learn/learn.h"
-#include "study/columns.h"
+#include "dynamics/stepper.h"
+#include "learn/dense.h"
+#include "ranks/node_limits.h"
 
+#include <inttypes.h>
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
-#include <strings.h>
 
-struct km_memory {
-  km_dynamics_settings dynamics;
-  int kernel;
-  uint64_t seed;
-  bool converged;
-  km_packed packed;
-  void *numbers;
-};
-
-static km_status check_phases(const char *what, const double *phases, size_t count, size_t n,
-                              km_error *err) {
+km_status km_check_phases(const char *what, const double *phases, size_t count, size_t n,
+                          km_error *err) {
   if (count > 0 && (!phases || km_times(km_times(count, n), sizeof *phases) == SIZE_MAX))
     return km_fail(err, KM_ERR_INPUT, "there is no array of %zu %ss", count, what);
   for (size_t k = 0; k < count * n; k++)
@@ -32,148 +24,158 @@ static km_status check_phases(const char *what, const double *phases, size_t cou
   return KM_OK;
 }
 
-static bool is_setting(const char *key) {
-  static const char *const starts[] = {"rule", "seed", "compute.kernel", "learning.", "dynamics."};
-  for (size_t k = 0; k < KM_COUNT(starts); k++)
-    if (strncmp(key, starts[k], strlen(starts[k])) == 0) return true;
-  return false;
+/* Linux grants more than it has, and then kills the process that touches it. Small needs are not
+ * worth reading the limits for. */
+static km_status check_room(const char *purpose, double bytes, km_error *err) {
+  if (bytes < 1e8) return KM_OK;
+  const km_memory_limit limit = km_node_memory_limit("");
+  if (bytes <= limit.bytes) return KM_OK;
+  return km_fail(err, KM_ERR_MEMORY, "out of memory: %s needs %s, and the limit is %s, %s", purpose,
+                 km_bytes_text(bytes).text, limit.source, km_bytes_text(limit.bytes).text);
 }
 
-static km_status refuse_key(const char *key, km_error *err) {
-  return km_fail(err, KM_ERR_INPUT, "%.*s belongs to studies, and means nothing to a memory",
-                 (int)strcspn(key, "="), key);
+/* Whether J is real is not known yet. Taking it to be refuses only what cannot fit either way. */
+static double bytes_to_learn(const km_task *task, const km_phases *patterns) {
+  const km_learn_cost cost = km_learn_estimate(&task->learning, patterns->n, patterns->count, true);
+  const size_t packed = km_packed_size(&cost.shape, km_number_size(&task->dynamics, &cost.shape));
+  return fmax(cost.spread_bytes + cost.node_bytes, cost.kept_bytes + (double)packed);
 }
 
-static km_status check_settings(const km_study *plain, const km_study *set, km_error *err) {
-  const char *stray = set->save ? "save" : NULL;
-  for (size_t column = 0; !stray && km_column_name(column); column++) {
-    const km_value before = km_column_value(column, plain->tasks);
-    const km_value after = km_column_value(column, set->tasks);
-    if (!is_setting(km_column_name(column)) &&
-        strcmp(km_value_text(&before), km_value_text(&after)) != 0)
-      stray = km_column_name(column);
-  }
-  if (stray) return refuse_key(stray, err);
-  if (set->task_count > 1)
-    return km_fail(err, KM_ERR_INPUT, "a memory takes one value for each key");
-  return km_kernel_check(set->tasks->kernel, err);
+static void warn_about(const km_task *task, const km_coupling_shape *shape,
+                       const km_learn_report *report, const km_log *log) {
+  if (report->unlearnable_rows > 0)
+    km_warn(log, "learning cannot converge: %zu rows of J have no limit and are left zero",
+            report->unlearnable_rows);
+  else if (!report->converged)
+    km_warn(log, "learning did not converge in %" PRId64 " sweeps (learning.max_sweeps)",
+            report->sweeps);
+  const int64_t safer = km_safer_steps_per_cycle(&task->dynamics, shape);
+  if (safer > 0)
+    km_warn(log,
+            "the fixed step is unstable, or nearly so, for this J. "
+            "Set dynamics.steps_per_cycle: %" PRId64 " or dynamics.integrator: adaptive",
+            safer);
 }
 
-/* The settings are read as overrides of a study of one task, whose strings are then dropped. */
-static km_status read_settings(const char *const *settings, size_t count, size_t n, km_task *task,
-                               km_error *err) {
-  km_study_options options = {.overrides = settings};
-  while (settings && settings[options.override_count]) options.override_count++;
-  /* Comparing the tasks would miss these: a study refuses or drops them when it has no cue. */
-  for (size_t k = 0; k < options.override_count; k++)
-    if (strncasecmp(settings[k], "search", strlen("search")) == 0)
-      return refuse_key(settings[k], err);
-  char text[96];
-  const size_t size = (size_t)snprintf(text, sizeof text, "{N: %zu, P: %zu, sigma: 0}", n, count);
-  km_study *plain, *set = NULL;
-  km_status status = km_study_parse(text, size, "memory", NULL, &plain, err);
-  if (status == KM_OK) status = km_study_parse(text, size, "memory", &options, &set, err);
-  if (status == KM_OK) status = check_settings(plain, set, err);
-  if (status == KM_OK) *task = *set->tasks;
-  km_study_destroy(plain);
-  km_study_destroy(set);
-  return status;
+static km_status pack(km_memory *memory, km_error *err) {
+  const km_coupling_shape *shape = &memory->coupling.shape;
+  const size_t number_size = km_number_size(&memory->dynamics, shape);
+  memory->numbers = km_allocate(km_packed_size(shape, number_size), 1, err);
+  if (!memory->numbers) return KM_ERR_MEMORY;
+  memory->packed = km_packed_view(shape, number_size, memory->numbers);
+  km_packed_store(&memory->packed, &memory->coupling);
+  return KM_OK;
 }
 
-static km_status learn(const km_task *task, const km_phases *patterns, km_memory *memory,
+static km_status copy_weights(const void *weights, km_matrix *j, km_error *err) {
+  const double *parts = weights;
+  for (size_t row = 0; row < j->rows; row++)
+    for (size_t column = 0; column < j->columns; column++, parts += 2) {
+      if (!isfinite(parts[0]) || !isfinite(parts[1]))
+        return km_fail(err, KM_ERR_INPUT, "the weight in row %zu, column %zu is not finite", row,
+                       column);
+      if (fmax(fabs(parts[0]), fabs(parts[1])) > 1e12)
+        return km_fail(err, KM_ERR_INPUT,
+                       "the weight in row %zu, column %zu is over the limit of 1e12", row, column);
+      km_matrix_column(j, column)[row] = parts[0] + I * parts[1];
+    }
+  return KM_OK;
+}
+
+/* `weights` is NULL unless they are given. */
+static km_status build(const km_phases *patterns, const double *weights,
+                       const char *const *settings, const km_callbacks *callbacks, km_memory **out,
                        km_error *err) {
-  km_coupling coupling;
-  km_learn_report report;
-  const km_learning_problem problem = {.settings = &task->learning,
+  km_caller caller = km_caller_of(callbacks);
+  const km_log log = km_caller_log(&caller);
+  km_task task;
+  km_status status = km_memory_read_settings(settings, patterns->count, patterns->n,
+                                             weights != NULL, &log, &task, err);
+  if (status == KM_OK) status = check_room("the network", bytes_to_learn(&task, patterns), err);
+  if (status != KM_OK) return status;
+
+  km_memory *memory = km_allocate(1, sizeof *memory, err);
+  if (!memory) return KM_ERR_MEMORY;
+  *memory =
+      (km_memory){.dynamics = task.dynamics, .kernel = task.kernel, .seed = (uint64_t)task.seed};
+  const km_learning_problem problem = {.settings = &task.learning,
                                        .patterns = patterns,
                                        .grid = &km_local_grid,
-                                       .seed = (uint64_t)task->seed};
-  const km_status status = km_learn(&problem, &coupling, &report, err);
-  if (status != KM_OK) return status;
-  const size_t number_size = km_number_size(&task->dynamics, &coupling.shape);
-  *memory =
-      (km_memory){.dynamics = task->dynamics,
-                  .kernel = task->kernel,
-                  .seed = (uint64_t)task->seed,
-                  .converged = report.converged,
-                  .numbers = km_allocate(km_packed_size(&coupling.shape, number_size), 1, err)};
-  if (memory->numbers) {
-    memory->packed = km_packed_view(&coupling.shape, number_size, memory->numbers);
-    km_packed_store(&memory->packed, &coupling);
+                                       .should_stop = km_caller_wants_to_stop,
+                                       .context = &caller,
+                                       .seed = memory->seed,
+                                       .read_weights = copy_weights,
+                                       .weight_source = weights};
+  km_learn_report report;
+  status = km_learn(&problem, &memory->coupling, &report, err);
+  if (status == KM_OK) status = km_problem_check_stop(&problem, err);
+  if (status == KM_OK) status = pack(memory, err);
+  if (status != KM_OK) {
+    km_memory_destroy(memory);
+    return status;
   }
-  km_coupling_destroy(&coupling);
-  return memory->numbers ? KM_OK : KM_ERR_MEMORY;
+  memory->converged = report.converged;
+  warn_about(&task, &memory->coupling.shape, &report, &log);
+  *out = memory;
+  return KM_OK;
+}
+
+km_status km_memory_learn(const double *patterns, size_t count, size_t n,
+                          const char *const *settings, const km_callbacks *callbacks,
+                          km_memory **out, km_error *err) {
+  *out = NULL;
+  if (count == 0 || n == 0)
+    return km_fail(err, KM_ERR_INPUT, "a memory needs at least one pattern and one oscillator");
+  const km_status status = km_check_phases("pattern", patterns, count, n, err);
+  if (status != KM_OK) return status;
+  const km_phases phases = km_phases_of_array(patterns, count, n);
+  return build(&phases, NULL, settings, callbacks, out, err);
 }
 
 km_status km_memory_create(const double *patterns, size_t count, size_t n,
                            const char *const *settings, km_memory **out, km_error *err) {
-  *out = NULL;
-  if (count == 0 || n == 0)
-    return km_fail(err, KM_ERR_INPUT, "a memory needs at least one pattern and one oscillator");
-  km_task task;
-  const locale_t locale = km_numbers_use_point();
-  km_status status = read_settings(settings, count, n, &task, err);
-  km_numbers_restore(locale);
-  if (status == KM_OK) status = check_phases("pattern", patterns, count, n, err);
-  if (status != KM_OK) return status;
+  return km_memory_learn(patterns, count, n, settings, NULL, out, err);
+}
 
-  km_memory *memory = km_allocate(1, sizeof *memory, err);
-  const km_phases phases = km_phases_of_array(patterns, count, n);
-  status = memory ? learn(&task, &phases, memory, err) : KM_ERR_MEMORY;
-  if (status == KM_OK)
-    *out = memory;
-  else
-    km_memory_destroy(memory);
+km_status km_memory_from_weights(const double *weights, size_t n, const char *const *settings,
+                                 const km_callbacks *callbacks, km_memory **out, km_error *err) {
+  *out = NULL;
+  if (n == 0) return km_fail(err, KM_ERR_INPUT, "a memory needs at least one oscillator");
+  if (!weights || km_times(km_times(n, n), 2 * sizeof *weights) == SIZE_MAX)
+    return km_fail(err, KM_ERR_INPUT, "there is no array of %zu x %zu weights", n, n);
+  /* Learning wants a pattern to measure J on. It has no effect on the network. */
+  double *zeros = km_allocate(n, sizeof *zeros, err);
+  if (!zeros) return KM_ERR_MEMORY;
+  const km_phases pattern = km_phases_of_array(zeros, 1, n);
+  const km_status status = build(&pattern, weights, settings, callbacks, out, err);
+  free(zeros);
   return status;
 }
 
 void km_memory_destroy(km_memory *memory) {
-  if (memory) free(memory->numbers);
+  if (!memory) return;
+  km_coupling_destroy(&memory->coupling);
+  free(memory->numbers);
   free(memory);
 }
 
 bool km_memory_converged(const km_memory *memory) { return memory->converged; }
 
-typedef struct {
-  const double *cues;
-  double *states;
-  size_t count, n, started;
-} batch;
-
-static bool next(void *context, km_trial_id *trial) {
-  batch *b = context;
-  *trial = (km_trial_id){.index = b->started, .lane_key = b->started, .trial = b->started};
-  return b->started++ < b->count;
-}
-
-static void start(void *context, km_trial_id trial, double *phases) {
-  const batch *b = context;
-  for (size_t i = 0; i < b->n; i++) phases[i] = km_modest_phase(b->cues[trial.index * b->n + i]);
-}
-
-static km_status finish(void *context, km_trial_id trial, const km_trial_end *end, km_error *err) {
-  (void)err;
-  const batch *b = context;
-  memcpy(b->states + trial.index * b->n, end->phases, b->n * sizeof *end->phases);
-  return KM_OK;
-}
-
-km_status km_memory_retrieve(const km_memory *memory, const double *cues, size_t count,
-                             double *states, km_error *err) {
-  batch b = {.cues = cues, .states = states, .count = count, .n = memory->packed.shape.n};
-  if (count > 0 && !states) return km_fail(err, KM_ERR_INPUT, "there is no array for the states");
-  km_engine *engine = NULL;
-  km_status status = check_phases("cue", cues, count, b.n, err);
+km_status km_memory_weights(const km_memory *memory, double *weights, km_error *err) {
+  const km_coupling *coupling = &memory->coupling;
+  const size_t n = coupling->shape.n;
+  if (coupling->shape.order > 1)
+    return km_fail(err, KM_ERR_INPUT, "with learning.order %d there is no N x N matrix of weights",
+                   coupling->shape.order);
+  if (!weights) return km_fail(err, KM_ERR_INPUT, "there is no array for the weights");
+  /* The caller's array counts too, as its pages may not have been touched yet. */
+  const bool is_dense = coupling->shape.form == KM_DENSE;
+  const double matrix_bytes = (double)n * (double)n * sizeof(double complex);
+  km_coupling dense = {0};
+  km_status status = check_room("writing out J", (is_dense ? 1 : 2) * matrix_bytes, err);
+  if (status == KM_OK && !is_dense) status = km_coupling_densify(coupling, &dense, err);
   if (status == KM_OK)
-    status = km_engine_create(&memory->packed, &memory->dynamics,
-                              (km_engine_options){.kernel = memory->kernel, .seed = memory->seed},
-                              &engine, err);
-  if (status == KM_OK)
-    status = km_engine_run(engine, &(km_trial_source){next, start, finish, .context = &b}, err);
-  km_engine_destroy(engine);
+    km_coupling_gather_rows(is_dense ? coupling : &dense, 0, n, (double complex *)weights);
+  km_coupling_destroy(&dense);
   return status;
-}
-
-double km_overlap(const double *a, const double *b, size_t n) {
-  return km_kernel_overlap(km_kernel_get(km_kernel_widest(), KM_DOUBLE), a, b, n);
 }

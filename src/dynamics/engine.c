@@ -182,12 +182,14 @@ static double observe_at(km_engine *engine, const km_trial_source *source, size_
   return early * before + (1 - early) * observe_mix(engine, source, place, (km_mix){.a = 1});
 }
 
+/* Interpolated noisy phases would scatter too little, so the nearer end of the step stands in. */
 static void record_at(km_engine *engine, const km_trial_source *source, size_t place, double time) {
   const lane *own = &engine->lanes[place];
-  const km_mix straight = {.a = 1 - (own->stepper.time - time) / own->stepper.ended_step};
-  const km_mix smooth = km_stepper_interpolate(&own->stepper, time);
-  engine->kernel->unload(&engine->batch, place, engine->plan.temperature > 0 ? straight : smooth,
-                         engine->phases);
+  const km_stepper *stepper = &own->stepper;
+  const km_mix mix = engine->plan.temperature > 0
+                         ? (km_mix){.a = 2 * (stepper->time - time) < stepper->ended_step}
+                         : km_stepper_interpolate(stepper, time);
+  engine->kernel->unload(&engine->batch, place, mix, engine->phases);
   source->record(source->context, own->trial, own->observed, engine->phases);
 }
 

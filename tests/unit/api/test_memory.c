@@ -3,7 +3,9 @@
 #include <kuramem/memory.h>
 #include <kuramem/run.h>
 
+#include <complex.h>
 #include <math.h>
+#include <string.h>
 
 enum { N = 90, COUNT = 12, CUES = 70 };
 
@@ -64,6 +66,70 @@ static void the_seed_decides_what_a_dilution_cuts(void) {
   ASSERT_AT_MOST(km_overlap(states[0], states[2], N), 0.999);
 }
 
+static void a_memory_s_weights_make_another_that_moves_alike(void) {
+  static double complex weights[N][N], again[N][N];
+  static double frames[3][CUES][N];
+  draw();
+  km_memory *learned, *given;
+  ASSERT_OK(create("dynamics.precision=double", NULL, &learned));
+  ASSERT_OK(km_memory_weights(learned, (double *)weights, &km_test_error));
+  for (size_t i = 0; i < N; i++) {
+    double complex field = 0;
+    for (size_t j = 0; j < N; j++) field += weights[i][j] * cexp(-I * patterns[0][j]);
+    ASSERT_AT_MOST(cabs(field - cexp(-I * patterns[0][i])), 1e-12);
+  }
+  ASSERT_OK(km_memory_from_weights((double *)weights, N, NULL, NULL, &given, &km_test_error));
+  ASSERT_OK(km_memory_weights(given, (double *)again, &km_test_error));
+  for (size_t k = 0; k < (size_t)N * N; k++)
+    CU_ASSERT(weights[k / N][k % N] == again[k / N][k % N]);
+
+  ASSERT_OK(km_memory_retrieve(learned, cues[0], CUES, states[0], &km_test_error));
+  ASSERT_OK(km_memory_trajectory(given, cues[0], CUES, 2, 0, NULL, frames[0][0], &km_test_error));
+  for (size_t k = 0; k < CUES; k++) {
+    ASSERT_AT_MOST(1 - km_overlap(frames[0][k], cues[k], N), 1e-9);
+    ASSERT_AT_MOST(1 - km_overlap(frames[1][k], states[k], N), 1e-4);
+    ASSERT_AT_MOST(1 - km_overlap(frames[2][k], states[k], N), 1e-5);
+  }
+  km_memory_destroy(learned);
+  km_memory_destroy(given);
+}
+
+static bool yes(void *context) { return context != NULL; }
+
+static void keep_line(void *context, const char *line) { km_error_set(context, "%s", line); }
+
+static void callbacks_hear_warnings_and_stop_a_call(void) {
+  draw();
+  km_error heard = {""};
+  const km_callbacks stop = {yes, keep_line, &heard}, listen = {NULL, keep_line, &heard};
+  const char *const settings[] = {"rule=diederich-opper-2", "learning.max_sweeps=2", NULL};
+  km_memory *memory;
+  ASSERT_FAILS(km_memory_learn(patterns[0], COUNT, N, settings, &stop, &memory, &km_test_error),
+               KM_STOPPED, "stopped while learning");
+  CU_ASSERT(memory == NULL);
+  ASSERT_OK(km_memory_learn(patterns[0], COUNT, N, settings, &listen, &memory, &km_test_error));
+  CU_ASSERT(strstr(heard.message, "did not converge in 2 sweeps") != NULL);
+  ASSERT_FAILS(km_memory_trajectory(memory, cues[0], CUES, 0, 0, &stop, states[0], &km_test_error),
+               KM_STOPPED, "stopped while retrieving");
+  km_memory_destroy(memory);
+}
+
+static km_status adopt(double weight, const char *setting) {
+  km_memory *memory;
+  const km_status status = km_memory_from_weights(
+      (double[8]){[5] = weight}, 2, (const char *[]){setting, NULL}, NULL, &memory, &km_test_error);
+  km_memory_destroy(memory);
+  return status;
+}
+
+static void given_weights_are_checked_and_take_no_rule_or_file(void) {
+  ASSERT_OK(adopt(1, "rule=given"));
+  ASSERT_FAILS(adopt(NAN, NULL), KM_ERR_INPUT, "row 1, column 0 is not finite");
+  ASSERT_FAILS(adopt(1, "rule=hebbian"), KM_ERR_INPUT, "nothing to learn");
+  ASSERT_FAILS(adopt(1, "learning.weights=J.npy"), KM_ERR_INPUT, "learning.weights belongs to");
+  ASSERT_FAILS(adopt(1, "learning.weights_dataset=J"), KM_ERR_INPUT, "weights_dataset belongs to");
+}
+
 static void mistakes_are_named(void) {
   draw();
   km_memory *memory;
@@ -94,5 +160,8 @@ static void a_run_without_mpi_is_an_error_and_no_abort(void) {
 
 KM_SUITE(KM_TEST(noisy_cues_return_to_their_patterns_also_in_place),
          KM_TEST(settings_reach_the_rule_and_the_dynamics),
-         KM_TEST(the_seed_decides_what_a_dilution_cuts), KM_TEST(mistakes_are_named),
+         KM_TEST(the_seed_decides_what_a_dilution_cuts),
+         KM_TEST(a_memory_s_weights_make_another_that_moves_alike),
+         KM_TEST(callbacks_hear_warnings_and_stop_a_call),
+         KM_TEST(given_weights_are_checked_and_take_no_rule_or_file), KM_TEST(mistakes_are_named),
          KM_TEST(a_run_without_mpi_is_an_error_and_no_abort))

@@ -1,0 +1,88 @@
+#include "api/settings.h"
+
+#include "api/numbers.h"
+#include "base/memory.h"
+#include "dynamics/kernel.h"
+#include "study/columns.h"
+
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+static bool is_setting(const char *key) {
+  static const char *const starts[] = {"rule", "seed", "compute.kernel", "learning.", "dynamics."};
+  for (size_t k = 0; k < KM_COUNT(starts); k++)
+    if (strncmp(key, starts[k], strlen(starts[k])) == 0) return true;
+  return false;
+}
+
+static km_status refuse_key(const char *key, km_error *err) {
+  return km_fail(err, KM_ERR_INPUT, "%.*s belongs to studies, and means nothing to a memory",
+                 (int)strcspn(key, "="), key);
+}
+
+static km_status check_given(const km_task *plain, const km_task *set, km_error *err) {
+  if (!km_weights_are_given(&set->learning))
+    return km_fail(err, KM_ERR_INPUT, "the weights are given, so rule %s has nothing to learn",
+                   km_rule_name((size_t)set->learning.rule));
+  if (strcmp(plain->weights.path, set->weights.path) != 0)
+    return refuse_key("learning.weights", err);
+  return *set->weights.dataset ? refuse_key("learning.weights_dataset", err) : KM_OK;
+}
+
+static km_status check_settings(const km_study *plain, const km_study *set, km_error *err) {
+  const char *stray = set->save ? "save" : NULL;
+  for (size_t column = 0; !stray && km_column_name(column); column++) {
+    const km_value before = km_column_value(column, plain->tasks);
+    const km_value after = km_column_value(column, set->tasks);
+    if (!is_setting(km_column_name(column)) &&
+        strcmp(km_value_text(&before), km_value_text(&after)) != 0)
+      stray = km_column_name(column);
+  }
+  if (stray) return refuse_key(stray, err);
+  if (set->task_count > 1)
+    return km_fail(err, KM_ERR_INPUT, "a memory takes one value for each key");
+  if (km_weights_are_given(&plain->tasks->learning)) {
+    const km_status status = check_given(plain->tasks, set->tasks, err);
+    if (status != KM_OK) return status;
+  }
+  return km_kernel_check(set->tasks->kernel, err);
+}
+
+/* The array stands in for the study's file of weights, which is never opened. */
+static km_status measure_array(void *n, const km_weight_file *file, km_weight_extent *extent,
+                               km_error *err) {
+  (void)file, (void)err;
+  *extent = (km_weight_extent){.n = (int64_t) * (const size_t *)n};
+  return KM_OK;
+}
+
+km_status km_memory_read_settings(const char *const *settings, size_t count, size_t n,
+                                  bool weights_given, const km_log *log, km_task *task,
+                                  km_error *err) {
+  const km_study_options unset = {.measure_context = &n,
+                                  .measure_weights = weights_given ? measure_array : NULL};
+  km_study_options options = unset;
+  options.overrides = settings;
+  options.log = log;
+  while (settings && settings[options.override_count]) options.override_count++;
+  /* Comparing the tasks would miss these: a study refuses or drops them when it has no cue. */
+  for (size_t k = 0; k < options.override_count; k++)
+    if (strncasecmp(settings[k], "search", strlen("search")) == 0)
+      return refuse_key(settings[k], err);
+
+  char text[160];
+  const size_t size =
+      (size_t)snprintf(text, sizeof text, "{N: %zu, P: %zu, sigma: 0%s}", n, count,
+                       weights_given ? ", rule: given, learning.weights: /array" : "");
+  const locale_t locale = km_numbers_use_point();
+  km_study *plain, *set = NULL;
+  km_status status = km_study_parse(text, size, "memory", &unset, &plain, err);
+  if (status == KM_OK) status = km_study_parse(text, size, "memory", &options, &set, err);
+  if (status == KM_OK) status = check_settings(plain, set, err);
+  if (status == KM_OK) *task = *set->tasks;
+  km_study_destroy(plain);
+  km_study_destroy(set);
+  km_numbers_restore(locale);
+  return status;
+}

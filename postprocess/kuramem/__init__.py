@@ -1,8 +1,24 @@
-"""Reads the result files of kuramem, and finds their edges. The figures are in `kuramem.plot`."""
+"""Kuramoto associative memories: try one on arrays, run studies, and read their result files.
 
+The figures are in `kuramem.plot`. Only `Memory` and `run` need the compiled program and library.
+"""
+
+from kuramem._locate import InstallationError
 from kuramem.critical import edges
 from kuramem.extrapolation import extrapolate
+from kuramem.memory import Memory, overlap
 from kuramem.results import ResultFileError, Results, load
+from kuramem.studies import run
 
 __version__ = "1.0.0"
-__all__ = ["ResultFileError", "Results", "edges", "extrapolate", "load"]
+__all__ = [
+    "InstallationError",
+    "Memory",
+    "ResultFileError",
+    "Results",
+    "edges",
+    "extrapolate",
+    "load",
+    "overlap",
+    "run",
+]

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from harness import MPIEXEC, PROJECT, assert_identical, call, read, run, write
+from harness import MPIEXEC, PROGRAM, PROJECT, assert_identical, call, read, run, write
 
 STUDY = {"patterns": {"source": "alphabet", "size": "8x8", "blur": 1}, "sigma": [0.5, 1]}
 STUDY |= {"trials": 2}
@@ -67,6 +67,24 @@ def assert_runs_and_plots(root):
     assert list(Path("figures").glob("*.png"))
 
 
+def assert_python_works(python, root, **variables):
+    """It finds the program and the library under `root`. KURAMEM is set only if given."""
+    study = STUDY | {"save": ["patterns", "states"]}
+    script = f"""
+import kuramem
+table = kuramem.run({study}, "python.h5", ranks=2, overwrite=True)
+with kuramem.Results("python.h5") as results:
+    states = kuramem.Memory(results.patterns(1)).retrieve(results.initial(1))
+    assert kuramem.overlap(states, results.final(1)).min() > 1 - 1e-9
+print(kuramem._locate.program(), kuramem._locate.library(), sep="\\n")
+"""
+    env = {name: value for name, value in os.environ.items() if name != "KURAMEM"}
+    env |= {name: str(value) for name, value in variables.items()}
+    found = sh(python, "-c", script, env=env).splitlines()
+    assert [Path(path).is_relative_to(root) for path in found] == [True, True]
+    assert_identical(read("python.h5"), run(study))
+
+
 def assert_example_works(program, **options):
     printed = sh(program, **options)
     assert re.fullmatch(r"kuramem \d+\.\d+\.\d+: overlap 0\.[0-8]\d+, then 1\.000\n", printed)
@@ -76,6 +94,7 @@ def assert_example_works(program, **options):
 
 def test_the_installed_programs_work_alone(prefix):
     assert_runs_and_plots(prefix)
+    assert_python_works(sys.executable, prefix, PYTHONPATH=prefix / "share/kuramem/python")
 
 
 def test_the_installed_script_runs_the_installed_quickstart(prefix):
@@ -96,7 +115,9 @@ def test_the_debian_package_works_and_names_its_dependencies(prefix):
     assert "libpng" in depends and "libjpeg" in depends
     assert "-dev" not in depends
     sh("dpkg-deb", "--extract", package, "root")
-    assert_runs_and_plots(Path("root/usr").absolute())
+    usr = Path("root/usr").absolute()
+    assert_runs_and_plots(usr)
+    assert_python_works(sys.executable, usr, PYTHONPATH=usr / "lib/python3/dist-packages")
 
 
 def test_the_library_exports_its_headers_functions_and_nothing_else(prefix):
@@ -162,6 +183,26 @@ def test_pip_installs_the_python_package(repository, source):
     assert (
         sh("venv/bin/python", "-c", "import kuramem; print(len(kuramem.load('out.h5')))") == "2\n"
     )
+
+
+def test_pip_s_package_and_its_own_hdf5_work_beside_an_installed_program(repository, prefix):
+    pytest.importorskip("ensurepip")
+    sh(sys.executable, "-m", "venv", "venv")
+    probe = ["venv/bin/pip", "download", "--no-deps", "--retries=1", "--dest=wheels", "h5py"]
+    if subprocess.run(probe, capture_output=True, check=False).returncode != 0:
+        pytest.skip("pip cannot download h5py")
+    copy = shutil.copytree(repository / "postprocess", Path("copy").absolute())
+    sh("venv/bin/pip", "install", "--no-compile", copy)
+    shutil.rmtree(copy)
+    assert_python_works("venv/bin/python", prefix, PATH=f"{prefix / 'bin'}:{os.environ['PATH']}")
+    assert_python_works("venv/bin/python", prefix, KURAMEM=prefix / "bin/kuramem")
+
+
+def test_a_checkout_s_package_finds_its_build():
+    build = PROGRAM.parents[1]
+    moved = {} if build == PROJECT / "build" else {"KURAMEM_BUILD_DIR": build}
+    assert_python_works(sys.executable, build, PYTHONPATH=PROJECT / "postprocess", **moved)
+    assert_python_works(sys.executable, build, PYTHONPATH=build / "share/kuramem/python")
 
 
 def test_the_man_page_and_the_completion_know_every_command_and_option(prefix):

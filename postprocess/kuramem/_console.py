@@ -1,0 +1,111 @@
+"""Runs the program, and passes what it prints to sys.stderr, which in a notebook is the cell."""
+
+from __future__ import annotations
+
+import codecs
+import errno
+import os
+import re
+import signal
+import subprocess
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+_ERROR = "kuramem: error: "
+_ERASE = "\033[K"  # Ends each drawing of the progress bar.
+
+
+class Console:
+    """Shows the program's output, each line as `edit` leaves it, and holds back its error."""
+
+    def __init__(self, edit: Callable[[str], str]) -> None:
+        self._edit = edit
+        self._bar_width = 0
+        self._error: str | None = None
+        self._last_lines: list[str] = []
+
+    def run(self, command: Sequence[str], environment: Mapping[str, str]) -> int:
+        """The exit status. An exception such as KeyboardInterrupt stops the program first."""
+        # The program draws its bar only on a terminal, and otherwise prints an occasional line.
+        ours, theirs = os.openpty() if _can_redraw() else os.pipe()
+        try:
+            try:
+                process = subprocess.Popen(
+                    command,
+                    stdin=subprocess.DEVNULL,
+                    stdout=theirs,
+                    stderr=theirs,
+                    env={**environment, "TERM": "xterm"},
+                )
+            finally:
+                os.close(theirs)
+            return self._follow(process, ours)
+        finally:
+            os.close(ours)
+            self._draw_bar("")
+
+    def failure(self) -> str:
+        """The program's error, or else the last that it or its launcher printed."""
+        return self._error or "\n".join(self._last_lines).strip()
+
+    def _follow(self, process: subprocess.Popen[bytes], source: int) -> int:
+        try:
+            self._show(source)
+            return process.wait()
+        except BaseException:
+            # The signal that mpirun passes on at once. The program saves what is finished.
+            process.send_signal(signal.SIGUSR1)
+            try:
+                self._show(source)
+                process.wait()
+            finally:  # On a second Ctrl-C. A result file is sound at any moment.
+                process.terminate()
+                process.wait()
+            raise
+
+    def _show(self, source: int) -> None:
+        for piece, end in _pieces(source):
+            text = self._edit(piece.strip("\r"))
+            if end == _ERASE:
+                self._draw_bar(text)
+            elif text.startswith(_ERROR):
+                self._error = self._error or text.removeprefix(_ERROR)
+            elif self._error is None:  # All that follows an error is the launcher's banner.
+                self._last_lines = [*self._last_lines[-19:], text]
+                self._draw_bar("")
+                _write(text + "\n")
+
+    def _draw_bar(self, text: str) -> None:
+        """Notebooks know the carriage return but cannot erase, so the old bar is written over."""
+        if text or self._bar_width:
+            _write("\r" + text.ljust(self._bar_width) + ("" if text else "\r"))
+        self._bar_width = len(text)
+
+
+def _write(text: str) -> None:
+    print(text, end="", file=sys.stderr, flush=True)
+
+
+def _can_redraw() -> bool:
+    if "ipykernel" in sys.modules:
+        return True
+    return bool(sys.stderr and sys.stderr.isatty()) and os.environ.get("TERM") != "dumb"
+
+
+def _pieces(source: int) -> Iterator[tuple[str, str]]:
+    """Each line or drawing of the bar, and what ended it, until the program closes its end."""
+    decoder, rest = codecs.getincrementaldecoder("utf-8")("replace"), ""
+    while chunk := _read(source):
+        *parts, rest = re.split(f"(\n|{re.escape(_ERASE)})", rest + decoder.decode(chunk))
+        yield from zip(parts[::2], parts[1::2], strict=True)
+    if rest:
+        yield rest, "\n"
+
+
+def _read(source: int) -> bytes:
+    try:
+        return os.read(source, 65536)
+    except OSError as error:
+        if error.errno == errno.EIO:  # How a terminal tells that its other end is closed.
+            return b""
+        raise

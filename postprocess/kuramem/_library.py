@@ -1,0 +1,134 @@
+"""Calls the functions of kuramem/memory.h: failures become exceptions, and Ctrl-C is heard."""
+
+from __future__ import annotations
+
+import ctypes
+import functools
+import threading
+import warnings
+import weakref
+from collections.abc import Callable, Sequence
+from concurrent import futures
+from ctypes import POINTER, c_bool, c_char, c_char_p, c_size_t, c_void_p
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kuramem import _locate
+from kuramem.outcomes import Floats
+
+_EXCEPTIONS = {1: ValueError, 2: MemoryError, 3: OSError, 4: FloatingPointError}  # By km_status.
+
+_ShouldStop = ctypes.CFUNCTYPE(c_bool, c_void_p)
+_Warn = ctypes.CFUNCTYPE(None, c_void_p, c_char_p)
+
+
+class _Error(ctypes.Structure):
+    _fields_ = (("message", c_char * 2048),)
+
+
+class _Callbacks(ctypes.Structure):
+    _fields_ = (("should_stop", _ShouldStop), ("warn", _Warn), ("context", c_void_p))
+
+
+@functools.cache
+def _load() -> ctypes.CDLL:
+    path = _locate.library()
+    try:
+        library = ctypes.CDLL(str(path))
+    except OSError as error:
+        raise _locate.InstallationError(
+            f"Cannot load {path}: {error}. Install what it lacks, or load the modules that "
+            "kuramem was built with before starting Python."
+        ) from error
+    size, texts, handle, out = c_size_t, POINTER(c_char_p), c_void_p, POINTER(c_void_p)
+    calls, error_out = POINTER(_Callbacks), POINTER(_Error)
+    phases = np.ctypeslib.ndpointer(np.float64, flags=("C", "A"))
+    weights = np.ctypeslib.ndpointer(np.complex128, flags=("C", "A"))
+    library.km_memory_learn.argtypes = phases, size, size, texts, calls, out, error_out
+    library.km_memory_from_weights.argtypes = weights, size, texts, calls, out, error_out
+    library.km_memory_trajectory.argtypes = (
+        handle, phases, size, size, size, calls, phases, error_out,
+    )  # fmt: skip
+    library.km_memory_weights.argtypes = handle, weights, error_out
+    library.km_memory_converged.argtypes = library.km_memory_destroy.argtypes = (handle,)
+    library.km_memory_converged.restype = c_bool
+    library.km_memory_destroy.restype = None
+    return library
+
+
+def _text(message: bytes) -> str:
+    """Settings reach the library as the program's --set would, which no caller has typed."""
+    return message.decode(errors="replace").removeprefix("warning: ").replace("--set ", "")
+
+
+def _call(function: Callable[[_Callbacks, _Error], int]) -> None:
+    """Python raises KeyboardInterrupt only in its main thread, and not while that is in C. So the
+    call gets a thread of its own, and is asked to stop if the wait for it ends early. That thread
+    keeps `function` alive, and with it all the memory that C is using."""
+    stop, error = threading.Event(), _Error()
+    lines: list[bytes] = []
+    callbacks = _Callbacks(
+        _ShouldStop(lambda _: stop.is_set()), _Warn(lambda _, line: lines.append(line))
+    )
+    if threading.current_thread() is threading.main_thread():
+        worker = futures.ThreadPoolExecutor(1, "kuramem")
+        try:
+            outcome = worker.submit(function, callbacks, error)
+            while not outcome.done():
+                futures.wait([outcome], timeout=0.1)  # A signal to another thread ends no wait.
+        finally:
+            stop.set()
+            worker.shutdown(wait=False)
+        status = outcome.result()
+    else:
+        status = function(callbacks, error)
+    if status != 0:
+        raise _EXCEPTIONS.get(status, RuntimeError)(_text(error.message))
+    for line in lines:
+        warnings.warn(_text(line), RuntimeWarning, stacklevel=4)
+
+
+def _strings(settings: Sequence[str]) -> ctypes.Array[c_char_p]:
+    return (c_char_p * (len(settings) + 1))(*(one.encode() for one in settings), None)
+
+
+class Network:
+    """Owns a km_memory. Arrays are contiguous, a row for each pattern or cue."""
+
+    def __init__(self) -> None:
+        self._library = _load()
+        self._handle = c_void_p()
+        # Not at exit, when another thread may still be using it.
+        weakref.finalize(self, self._library.km_memory_destroy, self._handle).atexit = False
+
+    def learn(self, patterns: Floats, settings: Sequence[str]) -> None:
+        _call(
+            lambda callbacks, error: self._library.km_memory_learn(
+                patterns, *patterns.shape, _strings(settings), callbacks, self._handle, error
+            )
+        )
+
+    def adopt(self, weights: NDArray[np.complex128], settings: Sequence[str]) -> None:
+        _call(
+            lambda callbacks, error: self._library.km_memory_from_weights(
+                weights, len(weights), _strings(settings), callbacks, self._handle, error
+            )
+        )
+
+    def converged(self) -> bool:
+        return bool(self._library.km_memory_converged(self._handle))
+
+    def weights(self, n: int) -> NDArray[np.complex128]:
+        weights = np.empty((n, n), np.complex128)
+        _call(lambda _, error: self._library.km_memory_weights(self._handle, weights, error))
+        return weights
+
+    def frames(self, cues: Floats, samples: int, stream: int) -> Floats:
+        frames = np.empty((samples + 1, *cues.shape))
+        _call(
+            lambda callbacks, error: self._library.km_memory_trajectory(
+                self._handle, cues, len(cues), samples, stream, callbacks, frames, error
+            )
+        )
+        return frames

@@ -1,0 +1,147 @@
+"""One associative memory on NumPy arrays, with the same code that runs a study."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from kuramem import _library, _values
+from kuramem.outcomes import Floats
+
+Settings = Mapping[str, Any]
+
+
+class Memory:
+    """A network of N oscillators that has stored some patterns.
+
+    `phases` is P × any shape, in radians; a pixel x from 0 to 1 is the phase πx. Complex numbers
+    stand for their angles. Any dtype and memory order will do, and the array is not kept.
+
+    `settings` are a study's `rule`, `seed`, `compute.kernel`, `learning` and `dynamics`, nested or
+    dotted, each with one value: `{"rule": "storkey", "dynamics.cycles": 5}`.
+
+    Bad input raises ValueError, a network that cannot fit MemoryError, a breakdown of learning or
+    of the integration FloatingPointError, and a missing library InstallationError. Ctrl-C
+    interrupts any call. Several threads may use one memory.
+    """
+
+    shape: tuple[int, ...]
+    """The shape of one pattern, whose product is N."""
+
+    def __init__(self, phases: ArrayLike, settings: Settings | None = None) -> None:
+        patterns = _values.phases(phases, "phases")
+        if patterns.ndim < 2 or patterns.size == 0:
+            hint = ". For one pattern, pass [pattern]" if patterns.size else ""
+            raise ValueError(f"phases: expected P patterns of N phases, got {patterns.shape}{hint}")
+        self.shape = patterns.shape[1:]
+        self._network = _library.Network()
+        self._network.learn(patterns.reshape(len(patterns), -1), _overrides(settings))
+
+    @classmethod
+    def from_weights(cls, J: ArrayLike, settings: Settings | None = None) -> Memory:
+        """A memory with the N × N couplings J, real or complex. Row i acts on oscillator i.
+
+        J need not be Hermitian. Its patterns are flat, and `settings` can have no learning rule.
+        """
+        weights = np.require(_values.finite(J, "J"), np.complex128, ["C", "A"])
+        if weights.ndim != 2 or weights.shape[0] != weights.shape[1]:
+            raise ValueError(f"J: expected an N x N matrix, got the shape {weights.shape}")
+        memory = cls.__new__(cls)
+        memory.shape = weights.shape[:1]
+        memory._network = _library.Network()
+        memory._network.adopt(weights, _overrides(settings))
+        return memory
+
+    def retrieve(self, cues: ArrayLike, *, stream: int = 0) -> Floats:
+        """The phases after `dynamics.cycles`, from one cue or many, in the shape of `cues`.
+
+        The last axes of `cues` are a pattern's, or one axis of N. Cues run side by side, so many
+        in one call are far quicker than a loop. Phases are not wrapped; compare them by `overlap`.
+
+        `stream` matters only with a temperature. Cue k then gets the noise that a study of the
+        same seed gives to trial k of target `stream`. So a call repeats exactly, and another
+        `stream` has independent noise.
+        """
+        return self._frames(cues, 0, stream)[0]  # type: ignore[no-any-return]
+
+    def trajectory(self, cues: ArrayLike, samples: int = 50, *, stream: int = 0) -> Floats:
+        """The phases at `samples` + 1 even times: (samples + 1) × the shape of `cues`.
+
+        The first frame is the cues, and the last is exactly what `retrieve` returns. Those between
+        are interpolated within the integrator's steps or, with a temperature, are the nearest step.
+        """
+        return self._frames(cues, _values.integer(samples, "samples", 1), stream)
+
+    def overlap(self, a: ArrayLike, b: ArrayLike) -> Floats:
+        """`kuramem.overlap` over all the axes of this memory's patterns, as pictures need."""
+        return overlap(self._flattened(a, "a")[0], self._flattened(b, "b")[0])
+
+    @cached_property
+    def weights(self) -> NDArray[np.complex128]:
+        """The couplings J: N × N and read-only, row i acting on oscillator i.
+
+        They are written out on first use. Raises ValueError if `learning.order` is over 1.
+        """
+        weights = self._network.weights(math.prod(self.shape))
+        weights.flags.writeable = False  # A change to this copy would not reach the network.
+        return weights
+
+    @property
+    def converged(self) -> bool:
+        """False if a rule that iterates ran out of sweeps or has no limit, as a warning said."""
+        return self._network.converged()
+
+    def __repr__(self) -> str:
+        return f"<Memory of {' x '.join(map(str, self.shape))} oscillators>"
+
+    def __reduce__(self) -> str:
+        raise TypeError("a Memory cannot be pickled or copied; keep its patterns or its weights")
+
+    def _flattened(self, states: ArrayLike, name: str) -> tuple[Floats, tuple[int, ...]]:
+        """The states with one last axis of N, and the shape that they came in."""
+        array, n = _values.phases(states, name), math.prod(self.shape)
+        for own in (self.shape, (n,)):
+            if array.shape[-len(own) :] == own:
+                return array.reshape(*array.shape[: -len(own)], n), array.shape
+        raise ValueError(
+            f"{name}: the shape {array.shape} must end in that of a pattern, {self.shape}"
+        )
+
+    def _frames(self, cues: ArrayLike, samples: int, stream: int) -> Floats:
+        flat, shape = self._flattened(cues, "cues")
+        rows = flat.reshape(-1, flat.shape[-1])
+        frames = self._network.frames(rows, samples, _values.integer(stream, "stream", 0))
+        return frames.reshape(samples + 1, *shape)
+
+
+def overlap(a: ArrayLike, b: ArrayLike, axis: int | tuple[int, ...] | None = -1) -> Floats:
+    """ρ = |mean of exp(i (a − b))|, which is 1 if two states differ only by a global rotation.
+
+    The mean is over `axis`, and the other axes broadcast. For pictures, pass `axis=(-2, -1)` or
+    use `Memory.overlap`; None takes all axes. Two single states give a number.
+    """
+    first, second = _values.phases(a, "a"), _values.phases(b, "b")
+    depth = max(first.ndim, second.ndim)
+    axes = np.atleast_1d(range(depth) if axis is None else axis).tolist()
+    spins = [np.exp(1j * np.array(one, ndmin=depth)) for one in (first, -second)]
+    sizes = [np.moveaxis(one, axes, range(len(axes))).shape[: len(axes)] for one in spins]
+    if sizes[0] != sizes[1] or 0 in sizes[0]:
+        raise ValueError(f"a has states of the shape {sizes[0]}, and b of {sizes[1]}")
+    n = math.prod(sizes[0])
+    moved = [np.moveaxis(one, axes, range(-len(axes), 0)) for one in spins]
+    rows = [one.reshape(*one.shape[: depth - len(axes)], n) for one in moved]
+    # Unlike a product and a mean, this never holds every pair's N terms at once.
+    rho: Floats = np.minimum(np.abs(np.einsum("...i,...i->...", *rows)) / n, 1)
+    return rho
+
+
+def _overrides(settings: Settings | None) -> list[str]:
+    if not isinstance(settings, Mapping | None):
+        raise ValueError(f"settings: expected a dict such as {{'seed': 2}}, got {settings!r}")
+    pairs = (settings or {}).items()
+    return [f"{key}={_values.as_yaml(_values.plain(value, key))}" for key, value in pairs]

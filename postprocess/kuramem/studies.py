@@ -1,0 +1,119 @@
+"""Runs a study with the program, in processes of its own, and returns its table."""
+
+from __future__ import annotations
+
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from kuramem import _console, _locate, _values
+from kuramem.results import load
+
+_BAD_INPUT, _STOPPED = 2, 75  # The program's exit statuses.
+
+
+def run(
+    study: Mapping[str, Any] | str | os.PathLike[str],
+    output: str | os.PathLike[str] | None = None,
+    ranks: int = 1,
+    *,
+    overwrite: bool = False,
+    quiet: bool = False,
+) -> pd.DataFrame:
+    """Runs a study on `ranks` processes, and returns its table of tasks as `load` does.
+
+    `study` is the path of a study file, or a dict of the same keys. That may hold NumPy's numbers
+    and arrays, ranges, tuples and Paths, and its paths are relative to the current folder.
+
+    `output` is the result file. If it exists, only the missing trials run, unless `overwrite`
+    starts afresh. With none, a temporary file is used, and only the table is kept.
+
+    Progress goes to sys.stderr; `quiet` leaves only warnings. Ctrl-C stops the run, and keeps the
+    finished trials in `output`.
+
+    Raises ValueError for a bad study, RuntimeError if the run fails or is stopped from outside,
+    and InstallationError if the program is missing.
+    """
+    program, count = _locate.program(), _values.integer(ranks, "ranks", 1)
+    launcher = [_locate.mpirun(program), "-n", str(count)] if count > 1 else []
+    with tempfile.TemporaryDirectory(prefix="kuramem-") as folder:
+        result = _argument(Path(folder, "study.h5") if output is None else output)
+        if isinstance(study, Mapping):
+            # The file's stem is the study's default name.
+            source = Path(folder, Path(result).stem + ".yaml")
+            text = _values.as_yaml(_anchored(_values.plain(study)))
+            source.write_text(text, encoding="utf-8")
+        elif isinstance(study, str | os.PathLike):
+            source = Path(study)
+        else:
+            raise ValueError(f"study: expected a dict or a path, got {study!r}")
+        command = [*launcher, str(program), "run", _argument(source), "-o", result]
+        command += ["--overwrite"] * bool(overwrite) + ["--quiet"] * bool(quiet)
+        console = _console.Console(lambda line: _without_temporary_files(line, folder))
+        status = console.run(command, _environment())
+        if status == _BAD_INPUT:
+            raise ValueError(console.failure())
+        if status == _STOPPED:
+            advice = "" if output is None else f"; run it again on {result} to go on"
+            raise RuntimeError(f"the run was stopped by a signal or a time limit{advice}")
+        if status != 0:
+            raise RuntimeError(f"the run failed with status {status}: {console.failure()}")
+        return load(result)
+
+
+def _argument(path: str | os.PathLike[str]) -> str:
+    """A path that no command takes for an option."""
+    text = os.path.expanduser(path)
+    return f"./{text}" if text.startswith("-") else text
+
+
+def _anchored(value: object, key: str = "") -> object:
+    """Makes a study's paths absolute, or they would be relative to its temporary file."""
+    if isinstance(value, list):
+        return [_anchored(item, key) for item in value]
+    if isinstance(value, dict):
+        return {name: _anchored(item, name) for name, item in value.items()}
+    leaf = re.sub(r"[-_ ]", "", key.rpartition(".")[2].lower())  # As the program spells keys.
+    if not isinstance(value, str) or not value:
+        return value
+    is_font_file = leaf == "font" and ("/" in value or os.path.isfile(value))
+    if leaf in ("path", "weights") or is_font_file:
+        return str(Path(value).expanduser().absolute())
+    return value
+
+
+def _without_temporary_files(line: str, folder: str) -> str:
+    """The caller never saw them, so their names and line numbers would only mislead."""
+    folder = re.escape(folder)
+    line = re.sub(rf"{folder}/.*?\.yaml(:\d+)*: ", "", line)
+    return re.sub(rf"(:| in) {folder}/study\.h5(\. Run the same .*)?", "", line)
+
+
+def _environment() -> dict[str, str]:
+    """The caller's, over the defaults of jobs/local.sh, which says what each is for."""
+    defaults = {
+        "OMPI_ALLOW_RUN_AS_ROOT": "1",
+        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+        "OMPI_MCA_rmaps_base_oversubscribe": "1",
+        "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+        "OMPI_MCA_hwloc_base_binding_policy": "none",
+        "PRTE_MCA_hwloc_default_binding_policy": "none",
+        "OMPI_MCA_orte_execute_quiet": "1",
+    }
+    if not shutil.which("ssh"):
+        defaults |= {"OMPI_MCA_plm_rsh_agent": "false", "PRTE_MCA_plm_ssh_agent": "false"}
+    if not _may_span_nodes():
+        defaults |= {"OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader"}
+    return {**defaults, **os.environ, "OPENBLAS_NUM_THREADS": "1"}
+
+
+def _may_span_nodes() -> bool:
+    """Inside a batch job, mpirun spreads the ranks over the job's nodes."""
+    others = ("PBS_NODEFILE", "LSB_HOSTS", "PE_HOSTFILE")
+    return os.environ.get("SLURM_JOB_NUM_NODES", "1") != "1" or any(map(os.environ.get, others))

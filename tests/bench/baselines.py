@@ -57,7 +57,7 @@ def quick_velocity(basis):
 
 
 def tuned(basis, cues, duration):
-    """An expert's NumPy: the quick velocity, RK4 at a step of 1, and the better of two batch sizes."""
+    """An expert's NumPy: the quick velocity, RK4 at a step of 1, the better of two batch sizes."""
     velocity = quick_velocity(basis)
 
     def advance(phases, h, steps):

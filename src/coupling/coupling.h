@@ -22,9 +22,10 @@ typedef struct {
   km_form form;
   size_t n, width; /**< L and R are n x width. */
   bool real;
-  bool trapezoid;  /**< Column j of L is zero below row n - width + j. */
-  int order;       /**< 1 unless the form is KM_HIGHER_ORDER. */
-  bool has_middle; /**< Without one, M is the identity. */
+  bool is_projector; /**< Then the states that J keeps are those of the lowest energy. */
+  bool trapezoid;    /**< Column j of L is zero below row n - width + j. */
+  int order;         /**< 1 unless the form is KM_HIGHER_ORDER. */
+  bool has_middle;   /**< Without one, M is the identity. */
   /** Of J - D: about its largest eigenvalue in modulus, and how far below zero any may lie. */
   double norm, deficit;
   double skew; /**< About the norm of (J - J') / 2 for given or diluted weights, and otherwise 0. */

@@ -53,6 +53,9 @@ void km_integrator_plan_init(const km_dynamics_settings *settings, const km_coup
   plan->rate =
       shape->norm + harmonic_rate(settings) + settings->frequency_spread + settings->temperature;
   plan->headroom = shape->deficit + harmonic_rate(settings);
+  plan->best_alignment = shape->is_projector && !km_moves_uncoupled(settings)
+                             ? shape->norm - shape->deficit
+                             : INFINITY;
   plan->rounding = 4 * rounding;
   km_adaptive_schemes(plan->schemes);
 }
@@ -107,20 +110,20 @@ static km_progress advance_fixed(km_stepper *s, const km_integrator_plan *plan, 
 }
 
 /* Takes the method that would reach the end with the fewest evaluations. `wanted` is the longest
- * second-order step that is accurate enough. The last step is kept a fifth shorter, because nothing
- * after it damps its error. */
+ * second-order step that is accurate enough. Steps mostly lengthen, so the time that is left is not
+ * shared out evenly; but the last step gets at least a sixth of it. */
 static void choose_step(km_stepper *s, const km_integrator_plan *plan, double wanted) {
   const double left = plan->duration - s->time;
   double least_cost = INFINITY;
   for (const km_scheme *scheme = plan->schemes; scheme < plan->schemes + KM_ADAPTIVE_SCHEMES;
        scheme++) {
     const double stable = scheme->reach / s->stiffness, accurate = scheme->stride * wanted;
-    const double count = ceil(fmax(left / stable, left / accurate + 0.2));
+    const double longest = fmin(stable, accurate), count = ceil(left / longest);
     if (scheme == plan->schemes || count * scheme->stage_count < least_cost) {
       least_cost = count * scheme->stage_count;
       s->scheme = scheme;
-      s->step = left / count;
-      s->is_last = count == 1;
+      s->is_last = count <= 1;
+      s->step = s->is_last ? left : fmin(longest, left / 1.2);
     }
     if (stable >= accurate) break; /* Later schemes have shorter strides. */
   }
@@ -141,23 +144,39 @@ static double tolerance_of(const km_stepper *s, const km_integrator_plan *plan) 
 
 /* The defect that a step aims at. It is the error of a second-order step, and grows with the step's
  * cube. A trial that speeds up may be leaving a saddle, where any error grows with it, so then the
- * error must also be small against the step's own move. */
+ * error must also be small against the step's own move. One that slows down forgets its errors, and
+ * the defect of a long step is mostly that of modes which have died out within it. */
 static double allowance(const km_stepper *s, const km_integrator_plan *plan,
                         const km_reading *reading) {
   const double stride = s->scheme->stride;
   double allowed = tolerance_of(s, plan);
-  if (reading->speed > s->speed) allowed = fmin(allowed, 2.5 * plan->tolerance * reading->move);
+  if (reading->speed >= s->speed)
+    allowed = fmin(allowed, 2.5 * plan->tolerance * reading->move);
+  else
+    allowed *= 2 - reading->speed / s->speed + fmin(0.15 * s->step * s->stiffness, 3);
   return fmax(allowed * stride * stride * stride, plan->rounding * (1 + s->step * s->stiffness));
 }
 
-/* Either a long step moved nothing but rounding noise, or the trial is slowing down and at this
- * pace would go nowhere in the time that is left. Pace is taken over a whole step, so the jitter
- * of fast modes does not hide rest. */
+/* How far a trial that slows down can still go. A slow drift or a saddle may hide under the decay,
+ * unless the energy is at its minimum. */
+static double remaining_move(const km_stepper *s, const km_integrator_plan *plan,
+                             const km_reading *reading, double pace) {
+  const double left = plan->duration - s->time;
+  const bool is_at_minimum =
+      plan->best_alignment - reading->alignment < 2 * plan->tolerance * plan->tolerance;
+  if (!is_at_minimum || reading->speed >= s->speed) return pace * left;
+  const double decay_time = s->step / log(s->speed / reading->speed);
+  return fmin(pace * left, 1.5 * reading->speed * decay_time);
+}
+
+/* Either a long step moved nothing but rounding noise, or the trial is slowing down and would go
+ * nowhere in the time that is left. Pace is taken over a whole step, so the jitter of fast modes
+ * does not hide rest. */
 static bool is_at_rest(const km_stepper *s, const km_integrator_plan *plan,
                        const km_reading *reading) {
   if (s->step * s->stiffness > 100 && reading->move < plan->rounding) return true;
-  const double pace = reading->move / s->step, left = plan->duration - s->time;
-  return pace < s->last_pace && pace * left < tolerance_of(s, plan);
+  const double pace = reading->move / s->step;
+  return pace < s->last_pace && remaining_move(s, plan, reading, pace) < tolerance_of(s, plan);
 }
 
 static km_progress end_step(km_stepper *s, const km_integrator_plan *plan,
@@ -193,7 +212,7 @@ km_progress km_stepper_advance(km_stepper *stepper, const km_integrator_plan *pl
   if (plan->fixed) return advance_fixed(stepper, plan, update);
   if (!stepper->scheme) {
     note_position(stepper, plan, reading);
-    choose_step(stepper, plan, 3 * cbrt(plan->tolerance) / plan->rate);
+    choose_step(stepper, plan, 4 * cbrt(plan->tolerance) / plan->rate);
     next_stage(stepper, true, update);
   } else if (stepper->stage < stepper->scheme->stage_count) {
     next_stage(stepper, false, update);

@@ -11,9 +11,10 @@ typedef struct {
   double fixed_step;
   int64_t fixed_step_count;
   double tolerance;
-  double rate;     /**< The network's own scale of speeds. */
-  double headroom; /**< Added to a reading's pull, it bounds the fastest decay rate. */
-  double rounding; /**< The noise of a phase. */
+  double rate;           /**< The network's own scale of speeds. */
+  double headroom;       /**< Added to a reading's pull, it bounds the fastest decay rate. */
+  double best_alignment; /**< A reading's at the lowest energy; infinite if unknown. */
+  double rounding;       /**< The noise of a phase. */
   km_scheme schemes[KM_ADAPTIVE_SCHEMES];
 } km_integrator_plan;
 

@@ -61,6 +61,7 @@ km_status km_coupling_make_dense(km_coupling *coupling, km_error *err) {
 static void prepare_to_alter(km_coupling *dense) {
   km_matrix_scale_rows(&dense->left, dense->scale);
   for (size_t i = 0; i < dense->shape.n; i++) dense->scale[i] = 1;
+  dense->shape.is_projector = false;
   dense->shape.norm = 0;
   dense->shape.deficit = NAN;
 }

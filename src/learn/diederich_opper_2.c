@@ -32,6 +32,7 @@ static km_status take_limit(km_coupling *coupling, bool *frozen, km_learn_report
     fastest = fmax(fastest, fabs(coupling->scale[i]));
   }
   free(product);
+  coupling->shape.is_projector = false;
   coupling->shape.norm *= fastest;
   coupling->shape.deficit *= fastest;
   return KM_OK;

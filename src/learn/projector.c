@@ -126,6 +126,7 @@ km_status km_projector_create(const km_learning_problem *problem, km_coupling *c
   status = km_coupling_create(&found.q, found.complement ? -1 : 1, coupling, err);
   if (status != KM_OK) return status;
   for (size_t i = 0; i < n; i++) coupling->diagonal[i] = found.complement;
+  coupling->shape.is_projector = ridge == 0;
   coupling->shape.norm = coupling->shape.width > 0;
   coupling->shape.deficit = found.complement ? coupling->shape.norm : 0;
   return KM_OK;

@@ -181,6 +181,7 @@ km_status km_surrogate_create(const km_surrogate_problem *problem, km_coupling *
   }
   for (size_t i = 0; is_identity && i < n; i++) coupling->bulk.sign[i] = coupling->diagonal[i] = 1;
   coupling->shape.form = KM_SURROGATE;
+  coupling->shape.is_projector = true;
   coupling->shape.norm = !is_identity;
   coupling->shape.trace = is_identity ? 0 : (double)report->rank;
   coupling->shape.error_gain = 4; /* About what two transforms add. */

@@ -103,6 +103,16 @@ static void below_half_load_small_noise_is_removed(void) {
   ASSERT_AT_MOST(1 - retrieval(random_sample(30, 120, 8), "pseudoinverse", 0.3, 64, 10), 1e-5);
 }
 
+/* Ending a trial early must not show where 1 - R is drawn on a logarithmic axis. */
+static void retrieved_trials_leave_no_floor(void) {
+  const size_t counts[] = {1, 8, 32, 64};
+  for (size_t k = 0; k < KM_COUNT(counts); k++)
+    for (int step = 0; step < 4; step++) {
+      const sample patterns = random_sample(counts[k], 256, 8);
+      ASSERT_AT_MOST(1 - retrieval(patterns, "pseudoinverse", 0.05 + 0.25 * step, 32, 100), 1e-6);
+    }
+}
+
 static void above_half_load_noise_along_the_ground_states_stays(void) {
   const double sigma = 0.05;
   for (size_t count = 150; count <= 180; count += 30) {
@@ -122,6 +132,6 @@ KM_SUITE(KM_TEST(the_pseudoinverse_is_accurate_at_any_load),
          KM_TEST(a_frequency_spread_and_a_second_harmonic_are_accurate),
          KM_TEST(higher_orders_are_accurate), KM_TEST(cues_near_a_saddle_are_not_taken_for_settled),
          KM_TEST(at_full_load_only_the_noise_is_left),
-         KM_TEST(below_half_load_small_noise_is_removed),
+         KM_TEST(below_half_load_small_noise_is_removed), KM_TEST(retrieved_trials_leave_no_floor),
          KM_TEST(above_half_load_noise_along_the_ground_states_stays),
          KM_TEST(hebbian_phasors_follow_mean_field_theory))

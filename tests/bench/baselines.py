@@ -1,9 +1,14 @@
 """What a researcher would write in place of kuramem. Each takes an orthonormal basis of the
 patterns, cues and a duration, and returns its seconds per trial and the cues' final phases."""
 
+import os
+import subprocess
+from pathlib import Path
+
 import model
 import numpy as np
 from measure import best_seconds
+from scipy import linalg
 from scipy.integrate import solve_ivp
 
 
@@ -56,22 +61,39 @@ def quick_velocity(basis):
     return velocity
 
 
+def quick_basis(spins):
+    """Orthonormal columns that span those of `spins`, by Cholesky QR."""
+    triangle = linalg.cholesky(linalg.blas.zherk(1, spins, trans=2), check_finite=False)
+    return linalg.blas.ztrsm(1, triangle, spins, side=1)
+
+
+def rk4(velocity, phases, h, steps):
+    for _ in range(steps):
+        k1 = velocity(phases)
+        k2 = velocity(phases + h / 2 * k1)
+        k3 = velocity(phases + h / 2 * k2)
+        phases = phases + h / 6 * (k1 + 2 * k2 + 2 * k3 + velocity(phases + h * k3))
+    return phases
+
+
 def tuned(basis, cues, duration):
     """An expert's NumPy: the quick velocity, RK4 at a step of 1, the better of two batch sizes."""
     velocity = quick_velocity(basis)
 
-    def advance(phases, h, steps):
-        for _ in range(steps):
-            k1 = velocity(phases)
-            k2 = velocity(phases + h / 2 * k1)
-            k3 = velocity(phases + h / 2 * k2)
-            phases = phases + h / 6 * (k1 + 2 * k2 + 2 * k3 + velocity(phases + h * k3))
-        return phases
-
     def seconds_per_step(size):
         batch = np.resize(cues, (size, len(basis))).astype(np.float32)
-        return best_seconds(lambda: advance(batch, 1.0, 4)) / 4 / size
+        return best_seconds(lambda: rk4(velocity, batch, 1.0, 4), 2) / 4 / size
 
     steps = int(np.ceil(duration))
-    final = advance(cues.astype(np.float32), duration / steps, steps)
+    final = rk4(velocity, cues.astype(np.float32), duration / steps, steps)
     return steps * min(map(seconds_per_step, (32, 128))), final
+
+
+def diffrax(solver, tolerance, batch, basis, cues, duration):
+    """Adaptive steps under `vmap` and `jit`, in complex64, with J in its cheapest form."""
+    np.savez("problem.npz", *cheapest_factors(basis), cues=cues, duration=duration)
+    script = Path(__file__).with_name("diffrax_solve.py")
+    command = [os.environ["BENCH_DIFFRAX_PYTHON"], "-I", script, "problem.npz", "answer.npz"]
+    subprocess.run([*command, solver, str(tolerance), str(batch)], check=True)
+    with np.load("answer.npz") as answer:
+        return float(answer["seconds"]), answer["final"]

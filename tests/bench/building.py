@@ -5,30 +5,32 @@ from functools import partial
 
 import numpy as np
 from harness import call, write
-from measure import best_in_turn, best_seconds, timed, watched
+from measure import best_seconds, in_turn, spread, timed, watched
 
 BUILD_ONLY = {"sigma": 1, "targets": 1, "trials": 1, "dynamics": {"cycles": 0}}
 
 
-def build_seconds(n, count, ranks=1):
-    """From drawing the patterns to the packed coupling: a run, less one that builds nothing."""
-    builder = "distributed" if ranks > 1 else "local"
-    study = BUILD_ONLY | {"N": n, "P": count, "compute": {"builder": builder}}
-    return timed(study, ranks, 1) - timed(BUILD_ONLY | {"N": 1, "P": 1}, ranks)
+def build_seconds(n, count, ranks=1, rotation="auto"):
+    """A whole run that has nothing to do but build: launch, patterns, factors and packing."""
+    compute = {"builder": "distributed" if ranks > 1 else "local", "rotation": rotation}
+    return timed(BUILD_ONLY | {"N": n, "P": count, "compute": compute}, ranks, 1)
 
 
 def against_numpy():
     X = np.exp(1j * np.pi / 7 * np.random.default_rng(1).integers(0, 8, (1024, 4096)))
-    own, numpy = best_in_turn(
-        lambda: build_seconds(4096, 1024), lambda: best_seconds(lambda: np.linalg.pinv(X) @ X, 1)
+    own, rotated, numpy = in_turn(
+        partial(build_seconds, 4096, 1024),
+        partial(build_seconds, 4096, 1024, rotation="always"),
+        partial(best_seconds, lambda: np.linalg.pinv(X) @ X, 1),
     )
-    print(f"N = 4096, P = 1024: {own:.2f} s, NumPy {numpy:.1f} s, {numpy / own:.1f}x")
+    print(f"N = 4096, P = 1024: {spread(own)} s, gain on NumPy {spread(numpy / own, '.1f')}")
+    print(f"  rotated: {spread(rotated)} s, gain {spread(numpy / rotated, '.1f')}")
 
 
 def one_rank_and_two():
-    for n, count in ((2304, 288), (4096, 1024), (8192, 2048)):
-        one, two = best_in_turn(*(partial(build_seconds, n, count, ranks) for ranks in (1, 2)))
-        print(f"N = {n}, P = {count}: one rank {one:.2f} s, two {two:.2f} s, {one / two:.2f}x")
+    for n, count in ((4096, 1024), (8192, 2048)):
+        one, two = in_turn(*(partial(build_seconds, n, count, r) for r in (1, 2)), rounds=3)
+        print(f"N = {n}, P = {count}: one rank {spread(one)} s, speed-up {spread(one / two)}")
 
 
 def against_plan():

@@ -7,6 +7,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numpy as np
 from harness import call, family, read, started, write
 
 PROGRAMS = Path(os.environ["BENCH_PROGRAMS"])
@@ -22,16 +23,18 @@ def best_seconds(work, repeats=3):
     return min(times)
 
 
-def best_in_turn(*timers, rounds=4):
-    """The least of each. They take turns, so that a slow spell of the machine hits them alike."""
-    times = [[timer() for timer in timers] for _ in range(rounds)]
-    return [min(column) for column in zip(*times, strict=True)]
+def in_turn(*timers, rounds=5):
+    """A row of times for each timer. They take turns, so that a slow spell hits them alike."""
+    return np.array([[timer() for timer in timers] for _ in range(rounds)]).T
+
+
+def spread(values, form=".2f"):
+    """As text: the median, and the range."""
+    return f"{np.median(values):{form}} ({min(values):{form}} to {max(values):{form}})"
 
 
 def median_ratio(first, second, rounds=5):
-    """Of two timers that take turns, as text: the median, and the range."""
-    ratios = sorted(first() / second() for _ in range(rounds))
-    return f"{ratios[rounds // 2]:.2f} ({ratios[0]:.2f} to {ratios[-1]:.2f})"
+    return spread(np.divide(*in_turn(first, second, rounds=rounds)))
 
 
 def timed(study, ranks=1, repeats=3, env=None):
@@ -56,7 +59,7 @@ def evaluation_flops(task, real=False):
     """Of the products that the kernel really does for the plain pseudoinverse."""
     n = int(task["N"])
     width = min(int(task["P"]), n - int(task["P"]))
-    trapezoid = n <= 16384 and 32 * width >= n
+    trapezoid = n <= 1024 and 32 * width >= n
     return (4 if real else 6) * (2 * n * width - trapezoid * width * (width - 1))
 
 

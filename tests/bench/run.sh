@@ -3,6 +3,7 @@
 #
 #     tests/bench/run.sh [NAME...]        speed kernels scaling building tasks teams surrogate limit
 #                                         temperature accuracy
+#     tests/bench/run.sh against_diffrax  installs Diffrax and JAX in the build folder, and compares
 #     tests/bench/run.sh schemes          derives the integrator's methods again
 set -euo pipefail
 # shellcheck source=jobs/lib.sh
@@ -18,11 +19,20 @@ unset OPENBLAS_CORETYPE OPENBLAS_L2_SIZE # The baselines get OpenBLAS's best ker
 export KURAMEM=$build_dir/bin/kuramem BENCH_PROGRAMS=$build_dir/tests/bench
 export PYTHONPATH=$root/tests/e2e
 
+python=$(cached "$build_dir" KURAMEM_PYTHON)
+
+# JAX needs a newer NumPy than the system's packages may be built for, so it lives apart.
+if [[ " $* " == *" against_diffrax "* ]]; then
+  export BENCH_DIFFRAX_PYTHON=$build_dir/diffrax-venv/bin/python
+  "$python" -m venv "$build_dir/diffrax-venv"
+  quietly "$BENCH_DIFFRAX_PYTHON" -m pip install -r "$root/tests/bench/diffrax_requirements.txt"
+fi
+
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 sed -n 's/^model name[[:space:]]*: //p;T;q' /proc/cpuinfo
 (($#)) || set -- speed kernels scaling building tasks teams surrogate limit temperature accuracy
 for name; do
   say "$name"
-  (cd "$scratch" && "$(cached "$build_dir" KURAMEM_PYTHON)" -u "$root/tests/bench/$name.py")
+  (cd "$scratch" && "$python" -u "$root/tests/bench/$name.py")
 done

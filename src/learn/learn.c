@@ -11,10 +11,13 @@ static bool is_cheaper_dense(const km_coupling_shape *shape) {
   return shape->order == 1 && 2 * shape->width > shape->n;
 }
 
-/* A trapezoid saves width / 2N of every evaluation, and costs as much as the factorisation did.
- * That is repaid after about N / 32 trials: fewer than one a pattern, and up to this size 500. */
-static bool is_worth_rotating(const km_coupling_shape *shape) {
-  return shape->form == KM_HERMITIAN && shape->n <= 16384 && 32 * shape->width >= shape->n;
+/* A trapezoid saves width / 2N of every evaluation, and costs about as much as the factorisation
+ * did. That is repaid after some N / 20 trials, which large networks seldom get. The study's own
+ * count must not decide, since it may grow. */
+static bool is_worth_rotating(const km_learn_settings *settings, const km_coupling_shape *shape) {
+  if (shape->form != KM_HERMITIAN || shape->width == 0) return false;
+  if (settings->rotation != KM_ROTATION_AUTO) return settings->rotation == KM_ROTATION_ALWAYS;
+  return shape->n <= 1024 && 32 * shape->width >= shape->n;
 }
 
 static km_status choose_form(const km_learning_problem *problem, km_coupling *coupling,
@@ -27,7 +30,7 @@ static km_status choose_form(const km_learning_problem *problem, km_coupling *co
     if (settings->weight_bits > 0) km_coupling_quantise(coupling, (int)settings->weight_bits);
     return KM_OK;
   }
-  if (!is_worth_rotating(&coupling->shape)) return KM_OK;
+  if (!is_worth_rotating(settings, &coupling->shape)) return KM_OK;
   coupling->shape.trapezoid = true;
   return km_rotate_to_trapezoid(&coupling->left, err);
 }
@@ -116,7 +119,7 @@ km_learn_cost km_learn_estimate(const km_learn_settings *settings, size_t n, siz
     cost.kept_bytes = dense_bytes;
     shape->form = KM_DENSE;
     shape->width = n;
-  } else if (is_worth_rotating(shape)) {
+  } else if (is_worth_rotating(settings, shape)) {
     cost.flops += 8 * size * width * width;
     shape->trapezoid = true;
   }

@@ -12,6 +12,11 @@ const char *km_method_name(size_t index) {
   return index < KM_COUNT(names) ? names[index] : NULL;
 }
 
+const char *km_rotation_name(size_t index) {
+  static const char *const names[] = {"auto", "always", "never"};
+  return index < KM_COUNT(names) ? names[index] : NULL;
+}
+
 const char *km_builder_name(size_t index) {
   static const char *const names[] = {"auto", "local", "distributed"};
   return index < KM_COUNT(names) ? names[index] : NULL;

@@ -8,6 +8,7 @@
 
 enum { KM_DIAGONAL_ZERO, KM_DIAGONAL_KEEP };
 enum { KM_METHOD_ITERATE, KM_METHOD_LIMIT };
+enum { KM_ROTATION_AUTO, KM_ROTATION_ALWAYS, KM_ROTATION_NEVER };
 enum { KM_BUILDER_AUTO, KM_BUILDER_LOCAL, KM_BUILDER_DISTRIBUTED };
 enum { KM_LAYOUT_AUTO, KM_LAYOUT_COPIED, KM_LAYOUT_SPLIT };
 
@@ -20,6 +21,7 @@ typedef struct {
   int64_t order;
   double dilution;     /**< The chance that a pair is cut; below 1. */
   int64_t weight_bits; /**< 0 leaves the weights exact. */
+  int rotation;        /**< To a trapezoid. It changes the cost of J, and J only by rounding. */
 } km_learn_settings;
 
 /** The settings that only some rules read. */
@@ -51,6 +53,7 @@ const char *const *km_rule_aliases(int rule);
 const char *km_rule_name(size_t index);
 const char *km_diagonal_name(size_t index);
 const char *km_method_name(size_t index);
+const char *km_rotation_name(size_t index);
 const char *km_builder_name(size_t index);
 const char *km_layout_name(size_t index);
 

@@ -213,6 +213,10 @@ const km_key km_keys[] = {
   {"compute.layout", CHOICE(layout, km_layout_name), .flags = KM_SINGLE_VALUE | KM_NETWORK,
    .fallback = "auto",
    .help = "A team of ranks keeps a copy of its network on each node, or splits its rows."},
+  {"compute.rotation", CHOICE(learning.rotation, km_rotation_name),
+   .flags = KM_SINGLE_VALUE | KM_NETWORK, .fallback = "auto",
+   .help = "A slower build for quicker trials; it pays from about N/20 trials on a network. "
+           "auto rotates up to N = 1024."},
 
   {"name", .kind = KM_KIND_TEXT, .flags = KM_SINGLE_VALUE,
    .otherwise = "the study file's stem",

@@ -43,6 +43,18 @@ def test_both_builders_make_the_same_network(ranks):
     assert {row["builder"] for row in export("out.h5")} == {"distributed"}
 
 
+@pytest.mark.parametrize("rotation", ["always", "never"])
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_rotation_changes_only_rounding(rotation, ranks):
+    study = EVERY_ROUTE | {"cases": [*EVERY_ROUTE["cases"], {"N": 1100, "P": 40}]}
+    compute = {"rotation": rotation, "builder": "distributed" if ranks > 1 else "local"}
+    usual, chosen = run(study), run(study | {"compute": compute}, ranks)
+    assert_same_networks(usual, chosen)
+    if ranks == 1:  # `auto` rotates the second network, but not the last.
+        same = [np.array_equal(usual[k].J, chosen[k].J) for k in (1, -1)]
+        assert same == [rotation == "always", rotation == "never"]
+
+
 def test_auto_builds_only_large_networks_together():
     study = {"sigma": 1, "targets": 1, "trials": 2, "dynamics": {"cycles": 0.1}}
     study |= {"cases": [{"N": 64, "P": 8}, {"N": 20000, "P": 4}, {"N": 20000, "P": 250}]}

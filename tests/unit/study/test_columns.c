@@ -8,7 +8,7 @@
 static void columns_have_names_and_types(void) {
   static const char *const leading[KM_MAIN_COLUMNS] = {"rule", "N", "P", "C", "sigma", "seed"};
   for (size_t i = 0; i < KM_MAIN_COLUMNS; i++) CU_ASSERT_EQUAL(column_named(leading[i]), i);
-  CU_ASSERT_PTR_NULL(km_column_name(column_named("compute.layout") + 1));
+  CU_ASSERT_PTR_NULL(km_column_name(column_named("compute.rotation") + 1));
   const km_task *task = STUDY(SMALL)->tasks;
   const km_value n = km_column_value(1, task), load = km_column_value(3, task);
   CU_ASSERT_EQUAL(km_column_value(0, task).type, KM_VALUE_TEXT);

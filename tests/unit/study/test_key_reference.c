@@ -77,7 +77,7 @@ static void the_schema_is_well_formed_and_has_every_key(void) {
     CU_ASSERT_STRING_EQUAL(member(definition, "description")->text, key->help);
   }
   CU_ASSERT_STRING_EQUAL(member(member(definitions, "trials"), "default")->text, "100");
-  CU_ASSERT_EQUAL(member(member(definitions, "compute"), "properties")->count, 6);
+  CU_ASSERT_EQUAL(member(member(definitions, "compute"), "properties")->count, 8);
   CU_ASSERT(strstr(text, "{\"enum\": [\"adaptive\", \"euler\", \"rk4\"]}") != NULL);
   km_arena_destroy(arena);
   free(text);

@@ -22,9 +22,10 @@ def worst_errors(errors):
 class Workload:
     """Its timers give seconds for a trial, and keep their errors of rho in `errors`."""
 
-    def __init__(self, name):
+    def __init__(self, name, **compute):
         study, self.trials = WORKLOADS[name]
-        self.name, self.study, self.errors = name, study | {"targets": 16}, {}
+        self.name, self.errors = name, {}
+        self.study = study | {"targets": 16, "compute": {"kernel": "auto"} | compute}
         dynamics = study.get("dynamics", {})
         self.duration = dynamics.get("cycles", 10) * model.CYCLE
         saved = {"trials": 1, "save": ["patterns", "states"], "dynamics": dynamics | TIGHT}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -19,8 +19,8 @@ CUE_KEYS = ("sigma", "cue.flip", "cue.occlude")
 # An edge means nothing without these, so they are columns even if they are not swept.
 CONDITIONS = ("patterns.source", "threshold", "dynamics.cycles")
 OUTPUTS = ("key", "critical", "error", "status", "seeds", "transient", "censored")
+BRACKET = "search.top"
 
-_BRACKET = "search.top"
 _ALMOST = 1.5  # An overlap c is almost as high as d if c ≥ d ** _ALMOST.
 
 
@@ -64,7 +64,7 @@ def edge_keys(results: Results) -> list[str]:
     """The keys that are searched, and the numbers that are swept in tasks without a search."""
     searched = searched_keys(results)
     plain = results.tasks[searched == "none"]
-    numbers = [key for key in sweep.keys(results.tasks) if plain[key].dtype.kind in "if"]
+    numbers = [key for key in sweep.keys(results.tasks) if sweep.is_number(plain, key)]
     return list(dict.fromkeys([*searched[searched != "none"], *sweep.varying(plain, numbers)]))
 
 
@@ -76,22 +76,29 @@ def cue_overlap(results: Results, row: int, changed: dict[str, float] | None = N
 
 def find_edges(results: Results, key: str) -> pd.DataFrame:
     """`edges` of an open file, along one of its `edge_keys`."""
-    table = pd.DataFrame(_records(results, key))
-    if table[_BRACKET][table[_BRACKET] > 0].nunique() <= 1:
-        del table[_BRACKET]
+    return joint_edges([(results, results.tasks)], key)
+
+
+def joint_edges(parts: Iterable[tuple[Results, pd.DataFrame]], key: str) -> pd.DataFrame:
+    """The edges of some tasks of each of several files. Empty if none sweeps or searches `key`."""
+    table = pd.DataFrame(one for results, tasks in parts for one in _records(results, tasks, key))
+    if not table.empty and table[BRACKET][table[BRACKET] > 0].nunique() <= 1:
+        del table[BRACKET]
     return table
 
 
-def _records(results: Results, key: str) -> Iterator[dict[str, Any]]:
-    searched = searched_keys(results)
-    tasks = results.tasks.assign(**{_BRACKET: 0.0})
+def _records(results: Results, tasks: pd.DataFrame, key: str) -> Iterator[dict[str, Any]]:
+    searched = searched_keys(results)[tasks.index]
+    tasks = tasks.assign(**{BRACKET: 0.0})
     if (searched == key).any():
         own = searched.index[searched == key]
-        tasks.loc[own, _BRACKET] = [results.setting(row, key) for row in own]
+        tasks.loc[own, BRACKET] = [results.setting(row, key) for row in own]
     swept = tasks[key][searched == "none"].nunique() > 1 if key in tasks else False
     tasks = tasks[searched.isin([key, "none"] if swept else [key])]
     if key in sweep.ZERO_MEANS:
         tasks = tasks[tasks[key] != 0]
+    if tasks.empty:
+        return
     others = [one for one in sweep.keys(tasks) if one not in sweep.tied_to(results.tasks, key)]
     for rows in sweep.groups(tasks, others):
         first = rows.index[0]
@@ -134,7 +141,7 @@ def _of_search(results: Results, rows: pd.DataFrame, key: str) -> tuple[Edge, fl
     first = finished[0]
     edge, censored = crossing.of_search(
         [results.per_trial(row, "critical") for row in finished],
-        rows.at[first, _BRACKET],
+        rows.at[first, BRACKET],
         int(results.setting(first, "search.steps")),
     )
     idle = edge.status == FOUND and _almost_passes(results, first, {key: edge.around[0]})

@@ -9,6 +9,8 @@ import pandas as pd
 
 Value = str | int | float
 
+FILE = "file"  # In a table of several files, the key that names a row's own.
+
 # The keys in which 0 stands for a word, which is their limit at infinity.
 ZERO_MEANS = {"learning.weight_bits": "exact", "patterns.levels": "continuous"}
 
@@ -20,7 +22,7 @@ def keys(tasks: pd.DataFrame) -> list[str]:
     images = [key for key in ("patterns.source", "patterns.size") if key in dotted]
     load = ["P", "C"] if _lists_counts(tasks) else ["C", "P"]
     rest = [key for key in dotted if key not in images]
-    order = ["rule", *images, "N", *load, *rest, "threshold", "sigma"]
+    order = [FILE, "rule", *images, "N", *load, *rest, "threshold", "sigma"]
     return [key for key in order if key in tasks]
 
 
@@ -54,6 +56,21 @@ def independent(tasks: pd.DataFrame, candidates: Sequence[str]) -> list[str]:
 def dimensions(tasks: pd.DataFrame) -> list[str]:
     """The keys that tell all tasks of one seed apart."""
     return independent(tasks, keys(tasks))
+
+
+def other_dimensions(rows: pd.DataFrame, *taken: str) -> list[str]:
+    """The dimensions that are left in a file when some keys, which need not be any, are in use."""
+    found = dimensions(rows)
+    used = {FILE, *taken, *(("C", "P") if {"C", "P"} & set(taken) else ())}
+    for key in set(taken) - set(found):
+        count = rows[key].nunique()
+        pairs = {one: len(rows[[key, one]].drop_duplicates()) for one in found}
+        used |= {one for one in found if pairs[one] == count == rows[one].nunique()}
+    return [key for key in found if key not in used]
+
+
+def is_number(rows: pd.DataFrame, key: str) -> bool:
+    return bool(rows[key].dtype.kind in "if")
 
 
 def constants(rows: pd.DataFrame, among: Sequence[str]) -> dict[str, Value]:

@@ -1,14 +1,16 @@
 import os
 import subprocess
+from collections import namedtuple
 from pathlib import Path
 
 import h5py
+import matplotlib.style
 import pytest
 import yaml
-from kuramem import Results
-from kuramem.plot import cli, gallery
+from kuramem.plot import STYLE, caption, cli, gallery, studies
 
 BUILT = Path(__file__).resolve().parents[2] / "build/bin/kuramem"
+Drawing = namedtuple("Drawing", "figure caption")
 
 
 @pytest.fixture(autouse=True)
@@ -53,12 +55,14 @@ def draw():
     """The drawings of a result file by name, without the time it takes to render them."""
 
     def draw(path, columns=()):
-        with Results(path) as results:
-            return {
-                name: one.draw(rows)
-                for one in gallery.plan(results, columns)[0]
-                for name, rows in gallery.members(one, 12)[0].items()
+        with studies.opened(path) as opened, matplotlib.style.context(STYLE):
+            figures = {
+                name: one.draw(where=member.where)
+                for one in gallery.plan(opened, columns)[0]
+                for name, member in gallery.members(one, 12)[0].items()
+                if one.promised or not member.flaw
             }
+        return {name: Drawing(figure, caption(figure)) for name, figure in figures.items()}
 
     return draw
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from kuramem import Results, edges, extrapolate, load
-from kuramem.plot import arrays, curves, labels
+from kuramem.plot import couplings, curves, labels
 
 
 def texts(items):
@@ -13,7 +13,8 @@ def titles(drawing):
 
 
 def legend(drawing):
-    return texts(drawing.figure.legends[0].get_texts())
+    entries = texts(drawing.figure.legends[0].get_texts())
+    return [entry for entry in entries if entry != "still changing"]
 
 
 def test_rules_and_sizes_are_drawn_both_ways_round(run, draw):
@@ -99,9 +100,9 @@ def test_the_retrieved_fraction_is_drawn(run, draw):
 @pytest.mark.parametrize(
     ("source", "above", "words"),
     [
-        ("random", "Exact networks", "All data are of exact networks"),
-        ("surrogate", "Surrogate", "All data are the surrogate's"),
-        (["random", "surrogate"], "Exact networks and surrogate", 'labelled "surrogate"'),
+        ("random", "Exact networks", "The data are of exact networks of 32"),
+        ("surrogate", "Surrogate", "The surrogate stands in for networks of 32"),
+        (["random", "surrogate"], "Exact networks and surrogate", "The surrogate stands in"),
     ],
 )
 def test_every_figure_and_caption_gives_its_conditions(run, draw, source, above, words):
@@ -109,8 +110,8 @@ def test_every_figure_and_caption_gives_its_conditions(run, draw, source, above,
     drawings = draw(run(**study, patterns={"source": source}, save=["patterns"]))
     for name in ("R-vs-sigma-by-C", "R-map", "basin-edge"):
         figure, caption = drawings[name]
-        assert texts(figure.texts) == [f"{above}; 10 cycles; threshold 0.9"]
-        assert words in caption and "Trials last 10 cycles. The threshold is ρ ≥ 0.9." in caption
+        assert f"{above}; 10 cycles; threshold 0.9" in texts(figure.texts)
+        assert words in caption and "Trials last 10 cycles." in caption and "ρ ≥ 0.9 " in caption
     overlaps = [one for name, one in drawings.items() if name.startswith("pattern-overlaps")]
     assert len(overlaps) == (0 if source == "surrogate" else 2)
 
@@ -125,7 +126,7 @@ def test_a_search_gives_the_phase_diagram_and_its_limit_but_no_R(run, draw):
     assert legend(drawings["basin-edge"]) == [*exact, "surrogate, N = 256", "exact, N → ∞"]
     limits = extrapolate(edges(path))["critical"].dropna()
     assert list(drawings["basin-edge"].figure.axes[0].lines[-1].get_ydata()) == list(limits)
-    assert "fit: edge(N) = limit + a/N" in legend(drawings["basin-edge-vs-N"])
+    assert "fit: limit + a/N" in legend(drawings["basin-edge-vs-N"])
     assert "No limit for surrogate, C = 0.25: fewer than 3" in drawings["basin-edge-vs-N"].caption
 
 
@@ -144,18 +145,106 @@ def test_pictures_show_white_ink_on_black_and_are_named_by_their_letters(run, dr
     assert [tick.get_text() for tick in ticks] == ["T", "F", r"\$"]
 
 
-def test_large_weights_are_subsampled_and_scaled_without_their_diagonal(run, draw, monkeypatch):
-    monkeypatch.setattr(arrays, "MAX_OSCILLATORS", 10)
-    path = run(P=20, save=["weights"])
+def test_large_weights_are_averaged_in_blocks_without_their_diagonal(run, draw, monkeypatch):
+    monkeypatch.setattr(couplings, "MAX_CELLS", 10)
+    path = run(N=23, P=12, save=["weights"])
     with Results(path) as results:
-        weights = results.weights(0)[::3, ::3]
+        weights = results.weights(0)
+    np.fill_diagonal(weights, np.nan)
+    blocks = np.pad(weights, (0, 1), constant_values=np.nan).reshape(8, 3, 8, 3)
     figure, caption = draw(path)["weights"]
-    modulus, phase = (ax.images[0] for ax in figure.axes[:2])
-    off = ~np.eye(8, dtype=bool)
-    np.testing.assert_allclose(modulus.get_array()[off], abs(weights[off]))
-    np.testing.assert_allclose(phase.get_array()[off], np.angle(weights[off]))
-    assert modulus.get_clim()[1] == pytest.approx(abs(weights[off]).max())
-    assert "one oscillator in 3" in caption
+    modulus, phase, detail, _ = (ax.images[0].get_array() for ax in figure.axes)
+    np.testing.assert_allclose(modulus, np.nanmean(abs(blocks), axis=(1, 3)))
+    mean = np.nanmean(blocks, axis=(1, 3))
+    np.testing.assert_allclose(np.exp(1j * phase), mean / abs(mean), atol=1e-9)
+    np.testing.assert_allclose(detail.filled(np.nan), abs(weights[6:16, 6:16]))
+    assert "a block shows the mean of |J|" in caption
+
+
+def test_blocks_of_weights_are_whole_rows_of_the_picture_and_bars_fit_their_panels(run, draw):
+    alphabet = {"source": "alphabet", "size": "12x17", "letters": "ABC"}
+    drawing = draw(run(patterns=alphabet, save=["weights"]))["weights"]
+    assert titles(drawing)[0] == "(a) Modulus, in blocks of 17"
+    drawing.figure.canvas.draw()
+    for ax in drawing.figure.axes:
+        bar = ax.images[0].colorbar.ax.bbox
+        assert bar.height == pytest.approx(ax.bbox.height) and bar.width < ax.bbox.width / 10
+
+
+@pytest.mark.parametrize(
+    ("study", "across", "up"),
+    [
+        ({"P": [2, 4, 6], "sigma": [0.25, 0.5, 1, 2, 3]}, "C", "sigma"),
+        (
+            {"P": [2, 4, 6], "dynamics": {"temperature": [0, 0.3, 0.6, 0.9]}},
+            "C",
+            "dynamics.temperature",
+        ),
+        (
+            {"cue": {"flip": [0, 0.2, 0.4, 0.5]}, "learning": {"dilution": [0, 0.01, 0.02]}},
+            "learning.dilution",
+            "cue.flip",
+        ),
+    ],
+)
+def test_the_map_of_any_two_numbers_has_the_edge_and_ticks_on_its_cells(
+    run, draw, study, across, up
+):
+    path = run(**study, N=48, threshold=0.8)
+    (ax,) = draw(path)["R-map"].figure.axes
+    (line,), found = ax.lines, edges(path, up)
+    assert found["critical"].notna().all()
+    np.testing.assert_array_equal(line.get_xydata(), found[[across, "critical"]])
+    assert set(ax.get_xticks()) <= set(load(path)[across]) and len(ax.get_xticks()) > 1
+    assert set(ax.get_yticks()) <= set(load(path)[up]) and len(ax.get_yticks()) > 1
+
+
+@pytest.mark.parametrize("sizes", [[32, 64, 128, 256, 512], [32, 64, 128, 256, 2048, 8192]])
+def test_every_size_has_a_label_that_touches_no_other(run, draw, sizes):
+    search = {"sigma": 3, "search": {"key": "sigma", "steps": 4}, "dynamics": {"cycles": 3}}
+    path = run(N=sizes, P=[2, 3, 4], threshold=0.9, **search)
+    figure = draw(path)["basin-edge-vs-N"].figure
+    figure.canvas.draw()
+    for ax in figure.axes:
+        ticks = ax.get_xticklabels()
+        assert texts(ticks) == [*map(str, sizes), "∞"]
+        if angle := np.radians(ticks[0].get_rotation()):
+            gaps = np.diff(ax.transData.transform([(n, 0) for n in sizes])[:, 0]) * 72 / figure.dpi
+            assert gaps.min() * np.sin(angle) > 0.9 * ticks[0].get_size()
+        else:
+            boxes = [tick.get_window_extent() for tick in ticks]
+            assert all(a.x1 < b.x0 for a, b in zip(boxes, boxes[1:], strict=False))
+
+
+def test_flips_have_one_edge_whether_swept_or_searched(run, draw):
+    study = {"N": 120, "P": [6, 18], "sigma": 0.2, "targets": 6, "threshold": 0.9}
+    # Flipping all oscillators only rotates the cue, so retrieval returns at the grid's end.
+    grid = run("grid.h5", **study, cue={"flip": {"from": 0, "to": 1, "step": 0.05}})
+    search = run(**study, cue={"flip": 0.5}, search={"key": "cue.flip", "steps": 6})
+    lines = [draw(path)["critical-flip"].figure.axes[0].lines[0] for path in (grid, search)]
+    for path, line in zip((grid, search), lines, strict=True):
+        assert list(line.get_ydata()) == list(edges(path, "cue.flip")["critical"])
+    np.testing.assert_allclose(lines[0].get_ydata(), lines[1].get_ydata(), atol=0.05)
+    assert "flipped (searched)" in draw(search)["critical-flip"].caption
+
+
+def test_the_cue_s_own_overlap_is_drawn_against_flips(run, draw):
+    path = run(N=4000, cue={"flip": [0, 0.25, 0.75]}, trials=8, dynamics={"cycles": 0})
+    (ax,) = draw(path)["R-vs-flip"].figure.axes
+    (cue,) = (one.get_segments()[0].T for one in ax.collections if one.get_gid() == "cue")
+    np.testing.assert_allclose(np.interp([0, 0.25, 0.75], *cue), load(path)["R"], atol=0.01)
+
+
+def test_a_caption_gives_the_model_the_patterns_and_the_trials(run, draw):
+    alphabet = {"source": "alphabet", "size": "6x5", "letters": "ABC", "levels": 2}
+    study = {"learning": {"dilution": 0.1}, "dynamics": {"temperature": 0.02, "cycles": 2}}
+    path = run(rule="storkey", patterns=alphabet, sigma=[0.5, 1], **study)
+    assert (
+        "networks of 30 Kuramoto oscillators, coupled by the Storkey rule. They store 3 letters of "
+        "6×5 pixels, in black and white. A share of 0.1 of the links is cut. The temperature is "
+        "0.02. Each trial starts from a stored pattern with phase noise of σ = 0.5 or 1 rad. "
+        "Trials last 2 cycles."
+    ) in draw(path)["R-vs-sigma"].caption
 
 
 def test_file_names_are_safe_and_never_shared():

@@ -1,6 +1,7 @@
 import numpy as np
+import pandas as pd
 import pytest
-from kuramem import Results, load, sweep
+from kuramem import Results, edges, load, sweep
 from kuramem.plot import measures
 
 SIZES = [
@@ -56,3 +57,15 @@ def test_reading_out_undoes_a_global_rotation():
     picture, rho = measures.read_out(target + 2, target)
     np.testing.assert_allclose(picture, np.cos(target), atol=1e-12)
     assert rho == pytest.approx(1)
+
+
+def test_a_script_for_the_first_release_still_finds_its_names(run):
+    from kuramem.plot import sweep as released
+
+    path = run(P=[2, 4], sigma=[0.1, 3], seed=[1, 2])
+    assert released.dimensions(load(path)) == ["C", "sigma"]
+    found = measures.basin_edges(load(path))
+    assert " ".join(found) == "rule N C P sigma_c error seeds status"
+    np.testing.assert_allclose(found["sigma_c"], edges(path)["critical"])
+    falling = pd.DataFrame({"sigma": [2, 1], "retrieved": [0.25, 0.75]})
+    assert measures.basin_edge(falling) == measures.Edge(1.5, "found")

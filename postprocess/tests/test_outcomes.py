@@ -7,6 +7,7 @@ import h5py
 import numpy as np
 import pytest
 from kuramem import ResultFileError, Results, edges, load, outcomes, sweep
+from kuramem.plot import trajectories
 
 FORMAT_1 = Path(__file__).resolve().parents[2] / "tests/e2e/fixtures/format-1.h5"
 EVERYTHING = ["patterns", "weights", "states", "overlaps", "trajectories"]
@@ -53,7 +54,7 @@ def test_an_unknown_output_is_read_and_drawn_and_is_no_key(run, unfinish, draw, 
     (ax,) = draw(path, [name])[f"{name}-vs-sigma"].figure.axes
     assert ax.get_ylabel() == "Mean winding number"
     np.testing.assert_array_equal(ax.lines[0].get_ydata(), [5, 7, np.nan])
-    (report,), _ = plot(path, "--column", name)
+    (report,), _ = plot(path, "--column", name, "--format", "png")
     assert f"<th>{name}</th>" in Path(report).read_text(encoding="utf-8")
     assert Path(report).with_name(f"{name}-vs-sigma.png").exists()
 
@@ -65,7 +66,7 @@ def test_a_file_of_the_first_release_is_drawn_and_says_what_it_lacks(plot):
             results.per_trial(0, "energy")
         with pytest.raises(ResultFileError, match=r"save: \[trajectories\]"):
             results.time_to_threshold(0)
-    (report,), _ = plot("old.h5", "--max-figures", 1)
+    (report,), _ = plot("old.h5", "--max-figures", 1, "--format", "png")
     page = Path(report).read_text(encoding="utf-8")
     assert "An earlier release ran trials of 4 tasks" in page and "grey disc" not in page
 
@@ -128,8 +129,8 @@ def test_a_curve_against_time_ends_at_the_mean_of_the_finished_seeds(run, draw, 
     np.testing.assert_allclose(ends, expected, atol=1e-6)
 
 
-def test_a_trial_of_no_length_is_drawn_as_a_point(run, draw):
-    figure, _ = draw(run(dynamics={"cycles": 0}, save=["trajectories"]))["rho-vs-time"]
+def test_a_trial_of_no_length_is_drawn_as_a_point(run):
+    figure = trajectories(run(dynamics={"cycles": 0}, save=["trajectories"]))
     assert figure.axes[0].lines[-1].get_marker() == "o"
 
 
@@ -158,7 +159,7 @@ def test_only_transient_points_are_marked_and_the_mark_is_explained(run, draw):
     for name in ("R-vs-sigma-by-C", "R-map", "basin-edge", "rho-vs-time", "endings"):
         assert len(marks(drawings[name])) == 1
         assert "A grey disc marks a transient" in drawings[name].caption
-        assert "transient" in drawings[name].figure.legends[-1].get_texts()[0].get_text()
+        assert drawings[name].figure.legends[0].get_texts()[-1].get_text() == "still changing"
     assert "This is a transient" in drawings["final-overlaps_C-0.125_sigma-3"].caption
 
 
@@ -174,3 +175,13 @@ def test_a_trial_cut_short_is_marked_unless_it_is_unfinished(run, draw, unfinish
 def test_an_edge_is_transient_if_a_point_next_to_it_is(run, transient, expected):
     path = overwrite(run(sigma=[1, 2, 3, 4]), retrieved=[1, 1, 0, 0], transient=transient)
     assert edges(path).at[0, "transient"] == expected
+
+
+def test_a_search_is_never_called_transient(run, plot):
+    search = {"sigma": 3, "search": {"key": "sigma", "steps": 5}}
+    path = overwrite(run(N=60, P=[8, 12], **search, save=["overlaps", "trajectories"]), transient=1)
+    (report,), _ = plot(path, "--format", "png", "--max-figures", 1)
+    page = Path(report).read_text(encoding="utf-8")
+    assert 'id="basin-edge"' in page and 'id="rho-vs-time"' in page
+    assert not [word for word in ("transient", "still changing", "<th>R</th>") if word in page]
+    assert not edges(path)["transient"].any()

@@ -14,7 +14,7 @@ SOURCE = Path(__file__).resolve().parents[1]
 
 def test_every_kind_of_figure_is_written_twice_and_embedded(run, plot):
     save = ["patterns", "weights", "states", "overlaps", "trajectories"]
-    out, err = plot(run(name="all", P=[4, 6], sigma=[0.1, 3], save=save), "--max-figures", 1)
+    out, err = plot(run(name="all", P=[2, 4, 6], sigma=[0.1, 2, 3], save=save), "--max-figures", 1)
     assert out == ["figures/all/report.html"] and not err
     kinds = {"R-vs-sigma-by-C", "R-vs-C-by-sigma", "R-map", "basin-edge"}
     kinds |= {"pattern-overlaps", "weights", "retrieval", "final-overlaps"}
@@ -22,12 +22,36 @@ def test_every_kind_of_figure_is_written_twice_and_embedded(run, plot):
     for suffix in ("png", "pdf"):
         assert {p.stem.split("_")[0] for p in Path("figures/all").glob(f"*.{suffix}")} == kinds
     report = Path(out[0]).read_text(encoding="utf-8")
-    assert re.findall(r'(?:src|href)="(.{10})', report) == ["data:image"] * len(kinds)
-    assert "3 of these 4 figures were left out" in report
+    assert re.findall(r'(?:src|href)="([^#].{9})', report) == ["data:image"] * len(kinds)
+    assert "8 of these 9 figures were left out" in report
     edges = pd.read_csv("figures/all/basin-edge.csv")
     released = "rule N C P sigma_c error seeds status transient"
     assert " ".join(edges).startswith(released)
-    assert list(edges["P"]) == [4, 6] and edges["sigma_c"].between(0.1, 3).all()
+    assert list(edges["P"]) == [2, 4, 6] and edges["sigma_c"].between(0.1, 3).all()
+
+
+def test_formats_styles_and_the_logarithm_reach_the_files(run, plot):
+    Path("mine.mplstyle").write_text("axes.facecolor: 123456")
+    options = "--format", "svg", "--log", "--style", "kuramem", "--style", "mine.mplstyle"
+    path = run(sigma=[1, 2])
+    for folder in "ab":
+        plot(path, "-o", folder, *options)
+    drawn = {f"{y}-vs-sigma.svg" for y in ("R", "1-R", "retrieved")}
+    assert set(os.listdir("a")) == {*drawn, "basin-edge.csv", "report.html"}
+    picture = Path("a/R-vs-sigma.svg").read_text(encoding="utf-8")
+    assert "fill: #123456" in picture and "#0072b2" in picture
+    assert picture == Path("b/R-vs-sigma.svg").read_text(encoding="utf-8")
+    assert Path("a/report.html").read_text(encoding="utf-8").count("data:image/png") == 3
+
+
+def test_an_overlay_is_one_report_of_all_files(run, plot):
+    files = [run(f"{rule}.h5", rule=rule, sigma=[0.1, 3]) for rule in ("hebbian", "pseudoinverse")]
+    out, _ = plot(*files, "--overlay", "--format", "svg")
+    assert out == ["figures/hebbian+pseudoinverse/report.html"]
+    folder = Path(out[0]).parent
+    picture = (folder / "R-vs-sigma.svg").read_text(encoding="utf-8")
+    assert "hebbian, Hebbian" in picture and "pseudoinverse, Pseudoinverse" in picture
+    assert list(pd.read_csv(folder / "basin-edge.csv")["file"]) == ["hebbian", "pseudoinverse"]
 
 
 def test_a_file_with_nothing_finished_gets_a_report_that_says_so(run, plot, unfinish):
@@ -61,6 +85,8 @@ def test_users_text_stays_text(run, plot):
         (["out.h5", "-o", "study.yaml"], "a file is in the way"),
         (["out.h5", "--column", "sigma"], "no result 'sigma' to draw. It has R, R_sem"),
         (["out.h5", "--max-figures", "0"], "at least 1"),
+        (["out.h5", "--format", "svg,gif"], "expected any of png, pdf, svg"),
+        (["out.h5", "--style", "gplot"], "'gplot' is neither a file nor one of kuramem"),
     ],
 )
 def test_bad_input_gets_one_line_and_writes_nothing(run, plot, arguments, reason):

@@ -2,21 +2,21 @@
 
 import argparse
 import contextlib
-import itertools
 import os
 import re
 import sys
 import warnings
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NoReturn
 
 from kuramem import __version__
 from kuramem.plot import labels
+from kuramem.plot.studies import Studies, distinct_names
 from kuramem.results import ResultFileError, Results
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+FORMATS = ("png", "pdf", "svg")
 _MISSING_GLYPH = r"Glyph (\d+) .*missing from"
 
 
@@ -33,8 +33,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
             files = [stack.enter_context(Results(path)) for path in options.files]
             for results in files:
                 _check_columns(results, options.column)
-            for results, folder in zip(files, _folders(files, options.output), strict=True):
-                print(_plot(results, folder, options.max_figures, options.column), flush=True)
+            # A notebook's backend may not exist here, and would fail matplotlib's import.
+            os.environ["MPLBACKEND"] = "agg"
+            if unknown := _unknown_style(options.style):
+                return _fail(unknown, BAD_INPUT)
+            for studies, folder in _reports(files, options.overlay, options.output):
+                print(_plot(studies, folder, options), flush=True)
     except ImportError as error:
         return _fail(f"cannot import the libraries for plotting: {error}", FAILED)
     except ResultFileError as error:
@@ -58,16 +62,44 @@ def _check_columns(results: Results, columns: Sequence[str]) -> None:
             )
 
 
-def _plot(results: Results, folder: Path, limit: int, columns: Sequence[str]) -> Path:
-    """Writes one file's figures, and returns the path of its report."""
-    # Figures go to files. A notebook's backend may not exist here, and would fail the import.
-    os.environ["MPLBACKEND"] = "agg"
+def _unknown_style(names: Sequence[str]) -> str:
+    """Complains of the first style that matplotlib lacks."""
+    import matplotlib.style  # noqa: PLC0415
+
+    known = ["kuramem", "default", *(one for one in matplotlib.style.available if one[0] != "_")]
+    for name in names:
+        if name not in known and not Path(name).is_file():
+            return f"--style: '{name}' is neither a file nor one of {', '.join(known)}"
+    return ""
+
+
+def _reports(
+    files: Sequence[Results], overlay: bool, output: Path | None
+) -> list[tuple[Studies, Path]]:
+    """The files of each report, and its folder."""
+    named = dict(zip(distinct_names(files), files, strict=True))
+    if overlay or len(files) == 1:
+        return [(Studies.of(named), output or Path("figures", labels.safe("+".join(named))))]
+    parent = output or Path("figures")
+    return [(Studies.of({name: results}), parent / name) for name, results in named.items()]
+
+
+def _plot(studies: Studies, folder: Path, options: argparse.Namespace) -> Path:
+    """Writes the figures of one report, and returns its path."""
     from kuramem.plot import gallery, report  # noqa: PLC0415
 
     folder.mkdir(parents=True, exist_ok=True)
     with _missing_glyphs_in_one_line():
-        sections = gallery.write_figures(results, folder, limit, columns)
-    report.write_report(results, sections, folder / "report.html")
+        sections = gallery.write_figures(
+            studies,
+            folder,
+            options.max_figures,
+            options.column,
+            formats=options.format or ("png", "pdf"),
+            styles=options.style or ["kuramem"],
+            log=options.log,
+        )
+    report.write_report(studies, sections, folder / "report.html")
     return folder / "report.html"
 
 
@@ -94,8 +126,8 @@ def _missing_glyphs_in_one_line() -> Iterator[None]:
 def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     parser = _Parser(
         prog="kuramem-plot",
-        description="Draws the figures that fit each result file, as PNG and PDF, writes an HTML "
-        "report beside them, and prints the report's path. A job may still be writing the file.",
+        description="Draws the figures that fit each result file, writes an HTML report "
+        "beside them, and prints the report's path. A job may still be writing the file.",
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     parser.add_argument("files", nargs="+", type=Path, metavar="OUT.h5", help="a result file")
@@ -120,30 +152,36 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         metavar="NAME",
         help="also draw this result, such as energy, as R is drawn; may be repeated",
     )
+    parser.add_argument(
+        "--format",
+        action="extend",
+        type=_formats,
+        metavar="LIST",
+        help=f"any of {', '.join(FORMATS)}, with commas between them (default: png,pdf)",
+    )
+    parser.add_argument(
+        "--style",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="a matplotlib style or style file in place of the style 'kuramem'; "
+        "may be repeated, and later ones win",
+    )
+    parser.add_argument(
+        "--overlay", action="store_true", help="draw all files in the same figures and one report"
+    )
+    parser.add_argument("--log", action="store_true", help="also draw 1 - R on a logarithmic scale")
     options = parser.parse_intermixed_args(arguments)
     if options.max_figures < 1:
         parser.error("--max-figures must be at least 1")
     return options
 
 
-def _folders(files: Sequence[Results], output: Path | None) -> list[Path]:
-    """Named for the study; else for the file, and at last by a number, until all differ."""
-    if output is not None and len(files) == 1:
-        return [output]
-    names = [_study_name(results) for results in files]
-    uses = Counter(name.lower() for name in names)
-    taken: dict[str, str] = {}
-    for results, name in zip(files, names, strict=True):
-        base = name if uses[name.lower()] == 1 else labels.safe(results.path.stem)
-        candidates = itertools.chain([base], (f"{base}-{i}" for i in itertools.count(2)))
-        free = next(candidate for candidate in candidates if candidate.lower() not in taken)
-        taken[free.lower()] = free
-    return [(output or Path("figures")) / name for name in taken.values()]
-
-
-def _study_name(results: Results) -> str:
-    shard, count = results.attributes.get("shard"), results.attributes.get("shard_count", 1)
-    return labels.safe(results.name) + (f".{shard}-of-{count}" if count > 1 else "")
+def _formats(text: str) -> list[str]:
+    names = [name.strip() for name in text.lower().split(",")]
+    if not set(names) <= set(FORMATS):
+        raise argparse.ArgumentTypeError(f"expected any of {', '.join(FORMATS)}, got '{text}'")
+    return names
 
 
 def _fail(message: str, status: int) -> int:

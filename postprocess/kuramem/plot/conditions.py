@@ -1,55 +1,123 @@
-"""What every figure must say: which networks ran, for how long, and what counts as retrieved."""
+"""What every figure must say: which networks ran, on which patterns, and for how long."""
 
-import pandas as pd
-from matplotlib.figure import Figure
-from matplotlib.transforms import offset_copy
+from pathlib import PurePath
 
+from kuramem import sweep
 from kuramem.plot import labels
-from kuramem.results import Results
+from kuramem.plot.labels import sentences
+from kuramem.plot.studies import Studies
 from kuramem.sweep import Value
 
-_MOST_LISTED = 4
-_LAST_RUN = (
-    "In a search, the searched key's value is the top of the bracket, and a trial's overlaps and "
-    "states are those of its last run, next to the edge."
-)
+# Each is said unless the key has the value beside it in all tasks.
+_MODEL = {
+    "learning.lambda": (0, "Learning has a ridge of λ = {}."),
+    "learning.order": (1, "The energy is of order {}."),
+    "learning.weight_bits": (0, "The number of bits in a weight is {}."),
+    "learning.dilution": (0, "A share of {} of the links is cut."),
+    "dynamics.second_harmonic": (0, "A second harmonic has a strength of {}."),
+    "dynamics.frequency_spread": (0, "The natural frequencies spread by {}."),
+    "dynamics.temperature": (0, "The temperature is {}."),
+    "dynamics.injection": (0, "An injected signal has a strength of {}."),
+}
+_CUE = {
+    "sigma": "phase noise of σ = {} rad",
+    "cue.flip": "a share of {} of its oscillators flipped",
+    "cue.occlude": "a share of {} of its oscillators occluded",
+}
 
 
-def stated(results: Results, rows: pd.DataFrame, key: str, absent: Value = 0) -> pd.Series:
-    """Each row's value of a key, swept or not. A file that is older than the key gives `absent`."""
-    if key in rows:
-        return rows[key]
-    value = results.setting(0, key)
-    return pd.Series(absent if value is None else value, index=rows.index)
+def in_brief(studies: Studies) -> str:
+    """For the foot of a figure."""
+    sources = _values(studies, "patterns.source", "")
+    networks = "Surrogate" if sources == ["surrogate"] else "Exact networks"
+    if len(sources) > 1 and "surrogate" in sources:
+        networks += " and surrogate"
+    return f"{networks}; {_length(studies)}; threshold {_listed(studies, 'threshold')}"
 
 
-def state(results: Results, rows: pd.DataFrame, figure: Figure) -> str:
-    """Writes the conditions of these rows above their figure, and returns them for its caption."""
-    surrogate = stated(results, rows, "patterns.source") == "surrogate"
-    if surrogate.all():
-        brief, networks = "Surrogate", "All data are the surrogate's, and not of exact networks."
-    elif surrogate.any():
-        brief = "Exact networks and surrogate"
-        networks = 'Data labelled "surrogate" are its own, and all others are of exact networks.'
+def in_words(studies: Studies) -> str:
+    """The model, the patterns and the trials, for each file in which they differ."""
+    texts = {name: _of_one_file(one) for name, one in studies.by_file()}
+    if len(set(texts.values())) == 1:
+        return next(iter(texts.values()))
+    return sentences(*(f"In {name}: {text}" for name, text in texts.items()))
+
+
+def _of_one_file(studies: Studies) -> str:
+    sources = studies.stated(studies.tasks, "patterns.source", "")
+    return sentences(
+        *(_networks(studies.only(sources == one, ""), one) for one in sources.unique()),
+        *(
+            text.format(_listed(studies, key, off))
+            for key, (off, text) in _MODEL.items()
+            if _values(studies, key, off) != [off]
+        ),
+        _cues(studies),
+        f"Trials last {_length(studies)}.",
+        "A trial is retrieved if it ends with an overlap of "
+        f"ρ ≥ {_listed(studies, 'threshold')} with its pattern.",
+    )
+
+
+def _networks(studies: Studies, source: str) -> str:
+    rules = _values(studies, "rule")
+    learned = [rule for rule in rules if rule != "given"]
+    named = labels.listed("rule", learned).replace("Pseudo", "pseudo") if learned else ""
+    couplings = [f"the {named} rule"] * bool(learned) + ["given weights"] * ("given" in rules)
+    subject = "The surrogate stands in for" if source == "surrogate" else "The data are of exact"
+    return (
+        f"{subject} networks of {_listed(studies, 'N')} Kuramoto oscillators, coupled by "
+        f"{' or by '.join(couplings)}. They store {_patterns(studies, source)}."
+    )
+
+
+def _patterns(studies: Studies, source: str) -> str:
+    count = _listed(studies, "P")
+    plural = "" if count == "1" else "s"
+    if source == "alphabet":
+        what = f"letter{plural}"
+    elif source == "file":
+        paths = [PurePath(str(one)).name for one in _values(studies, "patterns.path", "")]
+        what = f"pattern{plural} from {labels.listed('patterns.path', paths)}"
     else:
-        brief, networks = "Exact networks", "All data are of exact networks."
-    cycles, threshold = (_listed(results, rows, key) for key in ("dynamics.cycles", "threshold"))
-    length = f"{cycles} {'cycle' if cycles == '1' else 'cycles'}"
+        what = f"random pattern{plural}"
+    details = [f"{count} {what}"]
+    if sizes := [one for one in _values(studies, "patterns.size", "") if one]:
+        details[0] += f" of {labels.listed('patterns.size', sizes)} pixels"
+    if any(_values(studies, "patterns.blur")):
+        details.append(f"blurred with a width of {_listed(studies, 'patterns.blur')}")
+    if _values(studies, "patterns.unit", "") == ["radians"]:
+        return ", ".join([*details, "given as phases"])
+    levels = _listed(studies, "patterns.levels")
+    details.append("in black and white" if levels == "2" else f"with {levels} grey levels")
+    if "full-circle" in (mappings := _values(studies, "patterns.mapping", "")):
+        details[-1] += f" on the {'half or the ' * (len(mappings) > 1)}full circle of phases"
+    return ", ".join(details)
 
-    # One line up, if the key to the transients is there.
-    taken = any(legend.get_gid() == "transient" for legend in figure.legends)
-    above = offset_copy(figure.transFigure, figure, y=13 if taken else 2, units="points")
-    text = f"{brief}; {length}; threshold {threshold}"
-    figure.text(1, 1, text, transform=above, ha="right", va="bottom", size=7, color="0.35")
-    searched = stated(results, rows, "search.key", "none").ne("none").any()
-    # A table of edges, which has a status, holds nothing of the last run.
-    last_run = f" {_LAST_RUN}" if searched and "status" not in rows else ""
-    return f"{networks} Trials last {length}. The threshold is ρ ≥ {threshold}.{last_run}"
+
+def _cues(studies: Studies) -> str:
+    searched, changes = studies.searched(), []
+    for key, text in _CUE.items():
+        plain = searched != key
+        if not plain.all():
+            top = _values(studies.only(~plain, ""), key)[-1]
+            changes.append(text.format(f"0 to {labels.exact_text(key, top)}") + " (searched)")
+        if plain.any() and any(_values(fixed := studies.only(plain, ""), key)):
+            changes.append(text.format(_listed(fixed, key)))
+    if not changes:
+        return "Each trial starts on a stored pattern."
+    return f"Each trial starts from a stored pattern with {' and '.join(changes)}."
 
 
-def _listed(results: Results, rows: pd.DataFrame, key: str) -> str:
-    values = sorted(stated(results, rows, key).unique())
-    *lower, highest = (labels.exact_text(key, float(value)) for value in values)
-    if len(values) > _MOST_LISTED:
-        return f"{lower[0]} to {highest}"
-    return f"{', '.join(lower)} or {highest}" if lower else highest
+def _length(studies: Studies) -> str:
+    cycles = _listed(studies, "dynamics.cycles")
+    return f"{cycles} {'cycle' if cycles == '1' else 'cycles'}"
+
+
+def _listed(studies: Studies, key: str, absent: Value = 0) -> str:
+    return labels.listed(key, _values(studies, key, absent))
+
+
+def _values(studies: Studies, key: str, absent: Value = 0) -> list[Value]:
+    tasks = studies.tasks
+    return sweep.values(tasks[["N"]].assign(**{key: studies.stated(tasks, key, absent)}), key)

@@ -1,142 +1,155 @@
-"""Chooses the figures that fit a result file, and writes them."""
+"""Draws the chosen figures, and writes them and the tables of edges to a folder."""
 
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import matplotlib.style
 import pandas as pd
+from matplotlib.figure import Figure
 
-from kuramem import critical, extrapolation, outcomes, sweep
-from kuramem.plot import (
-    arrays,
-    conditions,
-    curves,
-    labels,
-    loadmap,
-    measures,
-    phase,
-    series,
-    style,
-    trials,
-)
-from kuramem.plot.series import Drawing, Series
-from kuramem.results import Results
+from kuramem import extrapolation, sweep
+from kuramem.plot import canvas, choice, labels, phase, series, style
+from kuramem.plot.choice import Series
+from kuramem.plot.studies import Sources, Studies, opened
+
+EDGE_TABLE = "basin-edge.csv"
+# With no date and no random names, the same results give the same bytes.
+_METADATA: dict[str, Any] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_REPEATABLE = {"svg.hashsalt": "kuramem"}
+
+
+class Member(NamedTuple):
+    """One figure of a series."""
+
+    where: dict[str, Any]
+    flaw: str = ""  # Why it says nothing.
+    remark: str = ""  # Names the panels that were dropped for that reason.
+
+
+class Picture(NamedTuple):
+    """A figure as the report shows it."""
+
+    files: list[str]
+    png: bytes
+    inches: float  # Its width, at the type size of `STYLE`.
+    caption: str
 
 
 @dataclass
 class Section:
-    """The figures written of one series."""
+    """What became of one series."""
 
+    stem: str
     heading: str
-    left_out: int
-    table: str = ""  # The file with the numbers, if there is one.
-    captions: dict[Path, str] = field(default_factory=dict)  # By PNG file.
+    left_out: int  # For want of room.
+    edges: pd.DataFrame | None = None
+    pictures: list[Picture] = field(default_factory=list)
+    flaws: dict[str, str] = field(default_factory=dict)  # By the names of those that say nothing.
 
 
 def write_figures(
-    results: Results, folder: Path, limit: int, columns: Sequence[str] = ()
+    results: Sources,
+    folder: Path,
+    limit: int,
+    columns: Sequence[str] = (),
+    *,
+    formats: Sequence[str] = ("png", "pdf"),
+    styles: Sequence[str] = ("kuramem",),
+    log: bool = False,
 ) -> list[Section]:
     """Writes up to `limit` figures of each series, and the tables of edges."""
-    if not results.tasks["done"].any():
-        return []
-    planned, tables = plan(results, columns)
-    for name, table in tables.items():
-        _write_csv(table, folder / f"{name}.csv")
-    with matplotlib.style.context(["default", style.RC]):
-        return [_write_series(one, folder, limit, tables) for one in planned]
+    with opened(results) as studies, matplotlib.style.context(style_sheets(styles)):
+        if not studies.tasks["done"].any():
+            return []
+        planned, tables = plan(studies, columns, log)
+        for name, table in tables.items():
+            _write_csv(table, folder / f"{name}.csv")
+        return [_write_series(one, folder, limit, formats, one.stem in tables) for one in planned]
+
+
+def style_sheets(names: Sequence[str]) -> list[Any]:
+    """What matplotlib is given for `--style`. A matplotlibrc counts only if it is named."""
+    chosen = [style.STYLE if name == "kuramem" else name for name in names]
+    return ["default", style.FOR_PRINT, *chosen, _REPEATABLE]
 
 
 def plan(
-    results: Results, columns: Sequence[str] = ()
+    studies: Studies, columns: Sequence[str] = (), log: bool = False
 ) -> tuple[list[Series], dict[str, pd.DataFrame]]:
-    """The series that have something to show, and the tables of edges by name.
-
-    `columns` are results to draw as R is.
-    """
-    planned, tables = list(_sweep_series(results, "retrieved" in columns)), {}
-    for key in _drawn_edges(results):
-        found = critical.find_edges(results, key)
-        subject = [one for one in sweep.keys(results.tasks) if one in found]
-        planned += phase.edge_series(found, key, subject)
-        tables[phase.stem(key)] = _edge_table(found, key, subject)
+    """The series that have something to show, and the tables of edges by name."""
+    edges = {key: studies.edges(key) for key in phase.edge_keys(studies)}
+    edges = {key: found for key, found in edges.items() if not found.empty}
+    tables = {}
+    for key, found in edges.items():
+        tables[choice.edge_stem(key)] = _edge_table(found, key, studies.tasks)
         if "N" in sweep.dimensions(found):
-            tables[f"{phase.stem(key)}-vs-N"] = extrapolation.extrapolate(found)
-    for column in [name for name in dict.fromkeys(columns) if name not in ("R", "retrieved")]:
-        y = curves.Quantity(column, labels.result_text(results.labels[column]))
-        planned += curves.result_series(measures.over_seeds(results.tasks, column), y)
-    planned += trials.trial_series(results)
-    planned += arrays.array_series(results)
-    return [_with_conditions(one, results) for one in planned if one.ready.any()], tables
+            tables[f"{choice.edge_stem(key)}-vs-N"] = extrapolation.extrapolate(found)
+    return [one for one in choice.choose(studies, edges, columns, log) if one.ready.any()], tables
 
 
-def _sweep_series(results: Results, every_way: bool) -> Iterator[Series]:
-    """R, and the retrieved fraction in one layout or `every_way`. A search has neither."""
-    tasks = results.tasks[critical.searched_keys(results) == "none"]
-    if tasks.empty:
-        return
-    points = measures.over_seeds(tasks)
-    cue = (conditions.stated(results, points, key) for key in ("cue.flip", "cue.occlude"))
-    points["cue"] = [outcomes.cue_overlap(0, *one) for one in zip(*cue, strict=True)]
-    yield from curves.result_series(points)
-    yield from loadmap.map_series(points)
-    fractions = curves.result_series(measures.over_seeds(tasks, "retrieved"), curves.RETRIEVED)
-    first = ("retrieved-vs-sigma", "retrieved-vs-C-", "retrieved-vs-P-")
-    ordered = sorted(fractions, key=lambda one: not one.stem.startswith(first))
-    yield from ordered if every_way else ordered[:1]
-
-
-def _drawn_edges(results: Results) -> list[str]:
-    """The keys searched, and σ if it is swept. With neither, the load if that is."""
-    tasks, searched = results.tasks, set(critical.searched_keys(results))
-    swept = sweep.dimensions(tasks[critical.searched_keys(results) == "none"])
-    keys = [
-        key for key in critical.CUE_KEYS if key in searched or (key == "sigma" and key in swept)
-    ]
-    return keys or (["C"] if {"C", "P"} & set(swept) else [])
-
-
-def _edge_table(found: pd.DataFrame, key: str, subject: Sequence[str]) -> pd.DataFrame:
-    """The columns in their released order, then the newer ones."""
-    first = [*subject, "critical", "error", "seeds", "status", "transient"]
-    table = found[[*first, *(name for name in found if name not in (*first, "key"))]]
-    return table.rename(columns={"critical": "sigma_c"}) if key == "sigma" else table
-
-
-def _with_conditions(one: Series, results: Results) -> Series:
-    def draw(rows: pd.DataFrame) -> Drawing:
-        figure, caption = one.draw(rows)
-        return Drawing(figure, series.sentences(conditions.state(results, rows, figure), caption))
-
-    return replace(one, draw=draw)
-
-
-def members(one: Series, limit: int) -> tuple[dict[str, pd.DataFrame], int]:
-    """The rows of up to `limit` figures of a series, by name, and how many more there are."""
-    numbers = sweep.group_numbers(one.rows, one.split)
+def members(one: Series, limit: int) -> tuple[dict[str, Member], int]:
+    """Up to `limit` figures of a series, by name, and how many more there are."""
+    split = one.layout.split
+    numbers = sweep.group_numbers(one.rows, split)
     ready = sorted(numbers[one.ready].unique())
     chosen = [one.rows[numbers == number] for number in sweep.spread(ready, limit)]
-    named = {labels.file_name(one.stem, sweep.constants(rows, one.split)): rows for rows in chosen}
+    named = {
+        labels.file_name(one.stem, sweep.constants(rows, split)): _member(one, rows)
+        for rows in chosen
+    }
     return named, len(ready) - len(chosen)
 
 
-def _write_series(one: Series, folder: Path, limit: int, tables: Collection[str]) -> Section:
+def _member(one: Series, rows: pd.DataFrame) -> Member:
+    where, key = sweep.constants(rows, one.layout.split), one.layout.panel
+    flaws = [one.judge(panel) for panel in series.parts(rows, key)]
+    if key is None or all(flaws) or not any(flaws):
+        return Member(where, flaws[0])
+    judged = dict(zip(sweep.values(rows, key), flaws, strict=True))
+    kept = [value for value, flaw in judged.items() if not flaw]
+    dropped = (labels.describe({key: value}, rows) for value in judged if value not in kept)
+    remark = f"Panels with too little to show are left out: {'; '.join(dropped)}."
+    return Member({**where, key: kept}, remark=remark)
+
+
+def _write_series(
+    one: Series, folder: Path, limit: int, formats: Sequence[str], has_table: bool
+) -> Section:
     figures, left_out = members(one, limit)
-    section = Section(one.heading, left_out, f"{one.stem}.csv" if one.stem in tables else "")
-    for name, rows in figures.items():
-        figure, caption = one.draw(rows)
-        if one.split:
-            differing = sweep.varying(one.rows, one.subject)
-            title = labels.describe(sweep.constants(rows, differing), one.rows)
-            figure.suptitle(series.wrap(title, int(14 * figure.get_figwidth())))
-        figure.savefig(folder / f"{name}.png")
-        # Without a date, the same results give the same bytes.
-        figure.savefig(folder / f"{name}.pdf", metadata={"CreationDate": None})
-        settings = labels.describe(sweep.constants(rows, one.subject), one.rows)
-        section.captions[folder / f"{name}.png"] = series.sentences(
-            settings and f"{settings}.", caption
-        )
+    section = Section(one.stem, one.heading, left_out, one.rows if has_table else None)
+    for name, member in figures.items():
+        if member.flaw:
+            section.flaws[name] = member.flaw
+            if not one.promised:
+                continue
+        figure = one.draw(where=member.where)
+        rendered = {suffix: _render(figure, suffix) for suffix in formats}
+        for suffix, data in rendered.items():
+            (folder / f"{name}.{suffix}").write_bytes(data)
+        if not member.flaw:
+            files = [f"{name}.{suffix}" for suffix in rendered] + [f"{one.stem}.csv"] * has_table
+            png = rendered.get("png") or _render(figure, "png")
+            caption = labels.sentences(canvas.caption(figure), member.remark)
+            inches = figure.get_figwidth() / style.scale()
+            section.pictures.append(Picture(files, png, inches, caption))
     return section
+
+
+def _render(figure: Figure, suffix: str) -> bytes:
+    data = io.BytesIO()
+    figure.savefig(data, format=suffix, metadata=_METADATA[suffix])
+    return data.getvalue()
+
+
+def _edge_table(found: pd.DataFrame, key: str, tasks: pd.DataFrame) -> pd.DataFrame:
+    """The columns in their released order, then the newer ones."""
+    subject = [one for one in sweep.keys(tasks) if one in found]
+    first = [*subject, "critical", "error", "seeds", "status", "transient"]
+    table = found[[*first, *(name for name in found if name not in (*first, "key"))]]
+    return table.rename(columns={"critical": "sigma_c"}) if key == "sigma" else table
 
 
 def _write_csv(table: pd.DataFrame, path: Path) -> None:

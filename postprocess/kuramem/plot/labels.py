@@ -8,7 +8,7 @@ from pathlib import PurePath
 
 import pandas as pd
 
-from kuramem.sweep import ZERO_MEANS, Value
+from kuramem.sweep import FILE, ZERO_MEANS, Value
 
 RULES = {
     "pseudoinverse": "Pseudoinverse",
@@ -25,13 +25,15 @@ _SYMBOLS = {
     "learning.lambda": "λ",
     "dynamics.tolerance": "step tolerance",
 }
-_SELF_EXPLANATORY = {"rule", "patterns.size", "patterns.source", "patterns.mapping"}
+_SELF_EXPLANATORY = {FILE, "rule", "patterns.size", "patterns.source", "patterns.mapping"}
 _AXES = {
     "sigma": r"Initial phase noise $\sigma$ (rad)",
     "C": "Load $C = P/N$",
     "P": "Stored patterns $P$",
     "N": "Oscillators $N$",
     "R": "Mean final overlap $R$",
+    "1-R": "Mean final error $1 - R$",
+    "dynamics.cycles": "Length of a trial (cycles)",
     "retrieved": "Fraction of trials retrieved",
     "patterns.source": "Patterns",
     "rule": "Learning rule",
@@ -53,7 +55,11 @@ _EDGES = {
     "sigma": r"Basin edge $\sigma_c$ (rad)",
     "C": "Critical load $C_c$",
     "cue.occlude": "Critical occluded fraction",
+    "cue.flip": "Critical flipped fraction",
+    "dynamics.temperature": "Critical temperature $T_c$",
+    "learning.dilution": "Critical dilution $d_c$",
 }
+_MOST_LISTED = 4
 _LONGEST_TEXT = 30
 _LONGEST_NAME = 120
 _LONGEST_AXIS_LINE = 32
@@ -113,8 +119,9 @@ def exact_text(key: str, value: Value) -> str:
     return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
-def describe(settings: Mapping[str, Value], rows: pd.DataFrame) -> str:
+def describe(settings: Mapping[str, Value], rows: pd.DataFrame | None = None) -> str:
     """Such as "Hebbian, 22×22, N = 484". It tells these settings from the others in `rows`."""
+    rows = pd.DataFrame([settings]) if rows is None else rows
     unused = (
         [] if settings.get("patterns.source", "alphabet") == "alphabet" else ["patterns.letters"]
     )
@@ -128,10 +135,31 @@ def describe(settings: Mapping[str, Value], rows: pd.DataFrame) -> str:
     )
 
 
+def listed(key: str, values: Collection[Value]) -> str:
+    """Such as "10", "1, 2 or 5", or "0.25 to 2" for many numbers."""
+    *lower, last = (value_text(key, value, values) for value in values)
+    if len(values) > _MOST_LISTED and not isinstance(next(iter(values)), str):
+        return f"{lower[0]} to {last}"
+    return f"{', '.join(lower)} or {last}" if lower else last
+
+
 def typeset(text: str) -> str:
     """Plain text for matplotlib: users' dollar signs stay text, and symbols become italic."""
     text = text.replace("$", r"\$")
-    return re.sub(r"(?:^|(?<=, ))([NPCσλρ])(?= = )", r"$\1$", text)
+    return re.sub(r"(?:^|(?<=, ))([NPCσλρ])(?= [=→] )", r"$\1$", text)
+
+
+def wrap(description: str, width: int) -> str:
+    """Typesets a description, breaking lines only between its settings."""
+    unbreakable = description.replace(" ", "\0").replace(",\0", ", ")
+    lines = textwrap.wrap(
+        unbreakable, max(1, width), break_long_words=False, break_on_hyphens=False
+    )
+    return "\n".join(typeset(line.replace("\0", " ")) for line in lines)
+
+
+def sentences(*texts: str) -> str:
+    return " ".join(text for text in texts if text)
 
 
 def file_name(stem: str, settings: Mapping[str, Value]) -> str:

@@ -1,54 +1,109 @@
-"""R as a colour over the plane of load and noise."""
+"""R as a colour over the plane of two keys, with the edge of retrieval."""
 
-from collections.abc import Iterator
-from functools import partial
-
-import numpy as np
 import pandas as pd
+from matplotlib import patheffects, rcParams
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.figure import Figure
 
 from kuramem import sweep
-from kuramem.plot import labels, series, style, transients
-from kuramem.plot.series import Drawing, Series, sentences
-from kuramem.results import Floats
+from kuramem.plot import curves, labels, measures, scales, series, style, transients
+from kuramem.plot.canvas import Target
+from kuramem.plot.series import Layout
+from kuramem.plot.studies import Sources, Studies, Where, opened
 
 
-def map_series(points: pd.DataFrame) -> Iterator[Series]:
-    dimensions = sweep.dimensions(points)
-    if "sigma" not in dimensions or not {"C", "P"} & set(dimensions):
-        return
-    others = [key for key in dimensions if key not in ("C", "P", "sigma")]
-    draw = partial(_draw, others[0] if others else None)
-    ready = points["seeds"] > 0
-    heading = "R over load and noise"
-    yield Series("R-map", heading, points, ready, others[1:], sweep.keys(points), draw)
+def r_map(
+    results: Sources,
+    x: str | None = None,
+    y: str | None = None,
+    *,
+    edge: bool = True,
+    log: bool = False,
+    where: Where | None = None,
+    ax: Target = None,
+) -> Figure:
+    """R as a colour over two swept numbers. Several files, or a third key, give the panels.
+
+    x, y  the keys across and upwards. By default the load and σ, or else those with most values
+    edge  draws the value of `y` at which half of the trials are retrieved, as `edges` finds it
+    log   colours 1 − R on a logarithmic scale
+
+    `kuramem.plot` describes `results`, `where` and `ax`.
+    """
+    with opened(results, where) as studies:
+        studies = studies.without_searches()
+        points = measures.over_seeds(studies.tasks)
+        series.check_keys(points, x, y)
+        if (keys := plane(points, x, y)) is None:
+            raise ValueError("a map needs two different numbers that are swept")
+        return _draw(studies, points, *keys, edge, log, ax)
 
 
-def _draw(panel_key: str | None, rows: pd.DataFrame) -> Drawing:
-    rows, fewer_panels = series.thin(rows, panel_key, series.MAX_PANELS)
-    figure, panels = series.panels(rows, panel_key)
+def plane(
+    points: pd.DataFrame, x: str | None = None, y: str | None = None
+) -> tuple[str, str] | None:
+    """The keys across and upwards, where they are not given. None if there are no two."""
+    free = sweep.other_dimensions(points, *filter(None, [x, y]))
+    numbers = series.by_resolution(points, [key for key in free if sweep.is_number(points, key)])
+    others = [key for key in numbers if key not in ("C", "P")]
+    load = ["C"] if others != numbers else []
+    y = y or next(iter(others + load), None)
+    x = x or next((key for key in load + others if key != y), None)
+    if x and y and x != y and sweep.is_number(points, x) and sweep.is_number(points, y):
+        return x, y
+    return None
+
+
+def _draw(
+    studies: Studies, points: pd.DataFrame, x: str, y: str, edge: bool, log: bool, to: Target
+) -> Figure:
+    layout = Layout.side_by_side(points, x, y)
+    rows, fewer = layout.fit(points, points["seeds"] > 0)
+    norm = Normalize(0, 1)
+    if log:
+        rows = rows.assign(R=(1 - rows["R"]).clip(lower=curves.LEAST_ERROR))
+        norm = LogNorm(min(0.1, rows["R"].min()), 1)
+    sheet, panels = series.panels(to, rows, layout.panel)
+    outline = patheffects.withStroke(linewidth=2.2 * rcParams["lines.linewidth"], foreground="k")
+    look = {"color": "white", "marker": "", "linestyle": "-", "path_effects": [outline]}
+    edges = 0
     for ax, panel in panels:
-        grid = panel.pivot(index="sigma", columns="C", values="R")
-        mesh = ax.pcolormesh(
-            _cell_edges(grid.columns.to_numpy()),
-            _cell_edges(grid.index.to_numpy()),
-            grid.to_numpy(),
-            vmin=0,
-            vmax=1,
-            rasterized=True,
-        )
+        ax.grid(False)
+        across, x_borders = scales.cells(ax, "x", panel, x)
+        up, y_borders = scales.cells(ax, "y", rows, y)
+        grid = panel.groupby([y, x])["R"].first().unstack()
+        grid = grid.reindex(index=sweep.values(rows, y), columns=sweep.values(panel, x))
+        mesh = ax.pcolormesh(x_borders, y_borders, grid.to_numpy(float), norm=norm, rasterized=True)
         marked = panel[panel["transient"]]
-        transients.mark(ax, marked["C"], marked["sigma"], transients.ON_ITS_OWN)
-    axes = [ax for ax, _ in panels]
-    style.label_outer(axes, labels.axis_text("C"), labels.axis_text("sigma"))
-    figure.colorbar(mesh, ax=axes, label=labels.axis_text("R"))
-    meaning = "A cell is one setting of the study, with no interpolation. White has no result."
-    seeds = f"R is the mean over the finished seeds, up to {rows['seeds'].max()}."
-    several, marks = rows["seeds"].max() > 1, transients.explain(figure, rows)
-    return Drawing(figure, sentences(meaning, seeds if several else "", marks, fewer_panels))
+        transients.mark(ax, across(marked[x]), up(marked[y]), transients.ON_ITS_OWN)
+        found = studies.behind(panel).edges(y) if edge else pd.DataFrame()
+        if x in found and found["critical"].notna().any():
+            _draw_edge(ax, across(found[x]), up(found["critical"]), look)
+            edges += 1
+    sheet.label(labels.axis_text(x), labels.axis_text(y))
+    sheet.colour_bar(mesh, labels.axis_text("1-R" if log else "R"))
+    if edges:
+        sheet.explain("half are retrieved", look)
+    seeds = rows["seeds"].max()
+    return series.finish(
+        sheet,
+        studies,
+        rows,
+        f"The colour is {'1 − R, where R is' if log else 'R,'} the mean overlap of a trial's last "
+        "state with its pattern. A cell is one setting, and is blank if it has no result.",
+        f"R is the mean over the finished seeds, up to {seeds}." if seeds > 1 else "",
+        curves.AT_THE_FLOOR if log and rows["R"].min() <= curves.LEAST_ERROR else "",
+        "The white line is the edge, where half of the trials are retrieved." if edges else "",
+        "No edge is drawn where the grid has none." if edge and edges < len(panels) else "",
+        transients.explain(sheet, rows),
+        fewer,
+    )
 
 
-def _cell_edges(centres: Floats) -> Floats:
-    """Halfway between neighbours, and never below zero."""
-    halves = np.diff(centres) / 2 if len(centres) > 1 else np.array([0.05])
-    inner = centres[:-1] + halves[: len(centres) - 1]
-    return np.array([max(0, centres[0] - halves[0]), *inner, centres[-1] + halves[-1]])
+def _draw_edge(ax: Axes, x: pd.Series, y: pd.Series, look: style.Look) -> None:
+    """A point with no neighbour to join is a short dash."""
+    y = y[x.sort_values().index]
+    alone = y.notna() & y.shift(1).isna() & y.shift(-1).isna()
+    dashes = {"marker": "_", "markevery": list(alone)} if alone.any() else {}
+    ax.plot(x[y.index].to_numpy(), y.to_numpy(), gid="edge", **(look | dashes))

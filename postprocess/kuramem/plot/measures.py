@@ -2,13 +2,17 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from kuramem import sweep
-from kuramem.outcomes import ENDINGS, is_transient
+from kuramem import crossing, sweep
+from kuramem.outcomes import is_transient
 from kuramem.results import Floats, Results
+
+Complexes = NDArray[np.complex128]
 
 _BLOCK = 8192  # Oscillators read at a time.
 
@@ -38,10 +42,23 @@ def over_seeds(tasks: pd.DataFrame, column: str = "R") -> pd.DataFrame:
     return points
 
 
-def ending_shares(results: Results, rows: Sequence[int]) -> pd.DataFrame:
-    """For each task, the fraction of its trials with each ending."""
-    shares = [[np.mean(found == one) for one in ENDINGS] for found in map(results.endings, rows)]
-    return pd.DataFrame(shares, index=rows, columns=ENDINGS)
+def block_weights(results: Results, row: int, side: int) -> tuple[Floats, Complexes]:
+    """The means of |J| and of J in square blocks, without the diagonal. A block of it alone is NaN.
+
+    Only one row of blocks is in memory at a time.
+    """
+    n = results.tasks.at[row, "N"]
+    starts = np.arange(0, n, side)
+    lengths = np.diff(starts, append=n)
+    moduli, sums = [], []
+    for start in starts:
+        weights = results.weights(row, np.s_[start : start + side])
+        np.fill_diagonal(weights[:, start:], 0)
+        moduli.append(np.add.reduceat(abs(weights).sum(axis=0), starts))
+        sums.append(np.add.reduceat(weights.sum(axis=0), starts))
+    counts = np.outer(lengths, lengths) - np.diag(lengths)
+    shares = 1 / np.where(counts > 0, counts, np.nan)
+    return np.array(moduli) * shares, np.array(sums) * shares
 
 
 def pattern_overlaps(results: Results, row: int, step: int = 1) -> Floats:
@@ -71,3 +88,40 @@ def is_geometric(numbers: Sequence[float]) -> bool:
         return False
     linear, logarithmic = np.diff(numbers), np.diff(np.log(numbers))
     return bool(logarithmic.max() / logarithmic.sum() < linear.max() / linear.sum() / 1.5)
+
+
+# What follows serves scripts written for the first release. `kuramem.edges` has better errors.
+
+
+class Edge(NamedTuple):
+    sigma: float
+    status: str
+
+
+def basin_edge(rows: pd.DataFrame) -> Edge:
+    """Where `retrieved` first falls through ½, by linear interpolation in σ."""
+    sigma, retrieved = rows.sort_values("sigma")[["sigma", "retrieved"]].to_numpy(float).T
+    for i, fraction in enumerate(retrieved):
+        if math.isnan(fraction):
+            return Edge(math.nan, crossing.UNFINISHED)
+        if i > 0 and retrieved[i - 1] >= 0.5 > fraction:
+            share = (retrieved[i - 1] - 0.5) / (retrieved[i - 1] - fraction)
+            return Edge(sigma[i - 1] + share * (sigma[i] - sigma[i - 1]), crossing.FOUND)
+    return Edge(math.nan, crossing.ALWAYS_ABOVE if retrieved[-1] >= 0.5 else crossing.ALWAYS_BELOW)
+
+
+def basin_edges(tasks: pd.DataFrame) -> pd.DataFrame:
+    """One row for each setting but σ: the edge `sigma_c` of the mean over seeds.
+
+    `error` is the standard error of the single seeds' edges, if each of several has one.
+    """
+    keys = [key for key in sweep.keys(tasks) if key != "sigma"]
+    records = []
+    for rows in sweep.groups(tasks, keys):
+        fractions = rows.groupby("sigma")["retrieved"]
+        sigma, status = basin_edge(fractions.mean().reset_index())
+        singles = pd.Series([basin_edge(one).sigma for one in sweep.groups(rows, ["seed"])])
+        error = singles.sem(skipna=False) if status == crossing.FOUND else math.nan
+        edge = {"sigma_c": sigma, "error": error, "seeds": fractions.count().max()}
+        records.append({**sweep.constants(rows, keys), **edge, "status": status})
+    return pd.DataFrame(records)

@@ -1,23 +1,32 @@
 """Figures of edges: the phase diagram over the load, and the approach to infinite N."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib import rcParams
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
-from matplotlib.ticker import NullLocator
+from matplotlib.figure import Figure
 
-from kuramem import extrapolation, sweep
+from kuramem import critical, extrapolation, sweep
 from kuramem.crossing import FOUND, UNFINISHED
-from kuramem.plot import curves, labels, scales, series, style, transients
-from kuramem.plot.series import Drawing, Series, sentences
+from kuramem.plot import canvas, labels, scales, series, style, transients
+from kuramem.plot.canvas import Target
+from kuramem.plot.labels import sentences
+from kuramem.plot.series import SOURCE, Layout
+from kuramem.plot.studies import Sources, Studies, Where, opened
 
-_SOURCE = "patterns.source"
+# Retrieval fails as these grow, so each has an edge with the retrieved side below it.
+STRESSES = (
+    *critical.CUE_KEYS,
+    "dynamics.temperature",
+    "dynamics.frequency_spread",
+    "learning.dilution",
+)
 _SIZES = ("N", "patterns.size")
-_FORM = "edge(N) = limit + a/N"
+_FORM = "limit + a/N"
 _ERRORS = (
     "Bands, or bars, are ± one error: a bootstrap over trials, targets and seeds, with what the "
     "grid or the search cannot resolve. Two errors are about a 95% interval."
@@ -25,162 +34,202 @@ _ERRORS = (
 _NEXT_TO_THE_EDGE = "at a value next to the edge, "
 
 
-def stem(key: str) -> str:
-    """The start of the names of all files on the edges along a key."""
-    return "basin-edge" if key == "sigma" else f"critical-{labels.short(key)}"
+def phase_diagram(
+    results: Sources,
+    key: str | None = None,
+    *,
+    x: str = "C",
+    where: Where | None = None,
+    ax: Target = None,
+) -> Figure:
+    """The edge of retrieval against the load, with a curve for each N and the limit of large N.
+
+    key  the swept or searched number whose edge is drawn, as `kuramem.edges` finds it. By default
+         σ, or else the first key that spoils retrieval, such as "dynamics.temperature"
+    x    the key along the axis
+
+    `kuramem.plot` describes `results`, `where` and `ax`.
+    """
+    with _edges(results, key, where) as (studies, found):
+        series.check_keys(found, x)
+        return _draw_diagram(studies, found, x, ax)
 
 
-def edge_series(found: pd.DataFrame, key: str, subject: Sequence[str]) -> Iterator[Series]:
-    """The figures of a table of edges along `key`. Captions name the keys of `subject`."""
-    dimensions = sweep.dimensions(found)
-    ready = found["status"] != UNFINISHED
-    heading = "Basin edge" if key == "sigma" else f"Critical {labels.key_text(key)}"
+def edge_vs_size(
+    results: Sources, key: str | None = None, *, where: Where | None = None, ax: Target = None
+) -> Figure:
+    """The edge along `key` against N, with the fit and the limit of `kuramem.extrapolate`.
 
-    loads = [one for one in ("C", "P", "patterns.size", "N") if one in dimensions]
-    if "C" in found and found["C"].nunique() > 1 and loads:
-        others = [one for one in dimensions if one not in ("C", "P", loads[0])]
-        by = [one for one in others if one in (_SOURCE, *_SIZES)] or others[:1]
-        rest = [one for one in others if one not in by]
-        draw = partial(_draw_diagram, key, by, rest[0] if rest else None)
-        yield Series(
-            stem(key), f"{heading} against the load", found, ready, rest[1:], subject, draw
-        )
-
-    if "N" in dimensions:
-        rest = [one for one in dimensions if one not in (_SOURCE, "N")]
-        rest.sort(key=lambda one: one not in ("C", "P"))
-        draw = partial(_draw_sizes, key, rest[0] if rest else None)
-        ready = (found["status"] == FOUND) & sweep.varies_within(found, rest, "N")
-        yield Series(
-            f"{stem(key)}-vs-N", f"{heading} against N", found, ready, rest[1:], subject, draw
-        )
+    Each load has a panel. `key` is as in `phase_diagram`, and at last the load itself.
+    `kuramem.plot` describes `results`, `where` and `ax`.
+    """
+    with _edges(results, key, where) as (studies, found):
+        series.check_keys(found, "N")
+        return _draw_sizes(studies, found, ax)
 
 
-def _draw_diagram(key: str, by: list[str], panel_key: str | None, rows: pd.DataFrame) -> Drawing:
-    rows, fewer_panels = series.thin(rows, panel_key, series.MAX_PANELS)
-    rows, fewer_curves = series.thin(rows, by[-1] if by else None, curves.MAX_CURVES)
-    figure, panels = series.panels(rows, panel_key)
-    legend: dict[str, object] = {}
-    top, fitted = (rows["critical"] + rows["error"].fillna(0)).max(), False
+def edge_keys(studies: Studies) -> list[str]:
+    """The stresses that are searched or swept. Then the load, unless σ or a search is there."""
+    searched = studies.searched()
+    swept = sweep.dimensions(studies.tasks[searched == "none"])
+    keys = [key for key in STRESSES if key in swept or key in set(searched)]
+    load = {"C", "P"} & set(swept) and "sigma" not in keys and (searched == "none").all()
+    return [*keys, "C"] if load else keys
+
+
+def diagram_layout(found: pd.DataFrame, x: str) -> Layout:
+    others = sweep.other_dimensions(found, x)
+    by = [key for key in others if key in (SOURCE, *_SIZES)] or others[:1]
+    return Layout.of(by, [key for key in others if key not in by])
+
+
+def size_layout(found: pd.DataFrame) -> Layout:
+    others = sweep.other_dimensions(found, "N")
+    rest = sorted((key for key in others if key != SOURCE), key=lambda key: key not in ("C", "P"))
+    return Layout.of([SOURCE] if SOURCE in others else [], rest)
+
+
+@contextmanager
+def _edges(
+    results: Sources, key: str | None, where: Where | None
+) -> Iterator[tuple[Studies, pd.DataFrame]]:
+    of_tasks = dict(where or {})
+    tops = of_tasks.pop(critical.BRACKET, None)  # Only edges have this key.
+    with opened(results, of_tasks) as studies:
+        key = key or [*edge_keys(studies), "sigma"][0]
+        usable = key not in studies.tasks or sweep.is_number(studies.tasks, key)
+        found = studies.edges(key) if usable and key not in studies.labels else pd.DataFrame()
+        if tops is not None and critical.BRACKET in found:
+            found = found[found[critical.BRACKET].isin(np.ravel(tops))]
+        if found.empty:
+            raise ValueError(f"nothing to draw: no task sweeps or searches a number '{key}'")
+        yield studies, found
+
+
+def _draw_diagram(studies: Studies, found: pd.DataFrame, x: str, to: Target) -> Figure:
+    key, layout = found["key"].iloc[0], diagram_layout(found, x)
+    rows, fewer = layout.fit(found, found["status"] != UNFINISHED)
+    sheet, panels = series.panels(to, rows, layout.panel)
+    curves = series.Curves(sheet, studies, rows, layout.curves)
+    curves.explain(x, "critical", "no edge")
+    top, fitted, shaded = (rows["critical"] + rows["error"].fillna(0)).max(), False, False
     for ax, panel in panels:
-        style.grid(ax)
-        place = scales.fitting(ax, rows, "C")
-        for curve in _parts(panel, by):
-            look, placed = _look(curve, rows, by), curve.assign(x=place(curve["C"]))
-            legend[_name(curve, rows, by)] = curves.draw_curve(ax, placed, "critical", look)
-        for limit in _limits_over_load(panel):
-            source, placed = limit[_SOURCE].iloc[0], limit.assign(x=place(limit["C"]))
-            whose = labels.describe({_SOURCE: source}, rows)
-            name = f"{whose}, N → ∞" if _SOURCE in by else "N → ∞"
-            legend[name] = curves.draw_curve(ax, placed, "critical", _limit_look(source))
+        place = scales.fitting(ax, rows, x)
+        panel = panel.assign(x=place(panel[x]))
+        for curve, look in curves.of(panel):
+            series.draw_curve(ax, curve, "critical", look)
+        limits = [one.assign(x=place(one[x])) for one in _limits(panel.drop(columns="x"), x)]
+        for limit in limits:
+            look = _limit_look(limit[SOURCE].iloc[0]) | curves.strokes(limit)
+            series.draw_curve(ax, limit, "critical", look)
+            whose = sweep.constants(limit, sweep.varying(rows, [*series.files(rows), SOURCE]))
+            sheet.explain(", ".join(filter(None, [labels.describe(whose, rows), "N → ∞"])), look)
             top, fitted = max(top, limit["critical"].max()), True
         if panel["critical"].isna().all():
-            style.say(ax, "no edge")
-    figure.axes[0].set_ylim(0, 1.08 * top if top > 0 else 1)
-    style.label_outer(figure.axes, labels.axis_text("C"), labels.edge_text(key))
-    if by:
-        style.legend(figure, list(legend.values()), list(legend))
-    caption = sentences(
+            canvas.say(ax, "no edge")
+        elif key in STRESSES and not series.files(rows) and not sheet.earlier_curves:
+            outlines = limits or [curve for curve, _ in curves.of(panel)]
+            if limits or len(outlines) == 1:
+                shaded |= _shade(ax, outlines[-1])
+    for ax in sheet.axes:
+        earlier = ax.get_ylim()[1] if sheet.earlier_curves else 0
+        ax.set_ylim(0, max(earlier, 1.08 * top) if top > 0 else 1)
+    sheet.label(labels.axis_text(x), labels.edge_text(key))
+    return series.finish(
+        sheet,
+        studies,
+        rows,
         _meaning(key, rows),
-        f"N → ∞ is the limit of the fit {_FORM}, at each load with three sizes." if fitted else "",
-        transients.explain(figure, rows, _NEXT_TO_THE_EDGE),
-        curves.unlabelled(rows, "C", [by, [panel_key] if panel_key else []]),
+        "In the shaded region, most trials are retrieved." if shaded else "",
+        f"N → ∞ is the limit of the fit {_FORM}, wherever there are three sizes." if fitted else "",
+        transients.explain(sheet, rows, _NEXT_TO_THE_EDGE),
+        series.unlabelled(rows, x, layout),
+        fewer,
     )
-    return Drawing(figure, sentences(caption, fewer_panels, fewer_curves))
 
 
-def _parts(rows: pd.DataFrame, by: Sequence[str]) -> list[pd.DataFrame]:
-    if not by:
-        return [rows]
-    return [part for outer in series.parts(rows, by[0]) for part in _parts(outer, by[1:])]
+def _shade(ax: Axes, edge: pd.DataFrame) -> bool:
+    """Shades and names the region under an edge, if that is one unbroken line."""
+    x, y = edge.sort_values("x")[["x", "critical"]].to_numpy(float).T
+    (known,) = np.nonzero(np.isfinite(y))
+    if len(known) < 2 or np.diff(known).max() > 1:
+        return False
+    x, y = x[known], y[known]
+    ax.fill_between(x, y, color=style.colour(0), alpha=0.1, linewidth=0, zorder=0.9)
+    middle = x[0] + (x[-1] - x[0]) / 2
+    ax.text(middle, np.interp(middle, x, y) / 2, "retrieved", ha="center", va="center")
+    return True
 
 
-def _name(curve: pd.DataFrame, rows: pd.DataFrame, by: Sequence[str]) -> str:
-    """Names a curve alike in all panels, with the keys that follow from its own."""
-    whole = rows[(rows[by] == curve[by].iloc[0]).all(axis=1)]
-    differing = [one for one in sweep.varying(rows, sweep.keys(rows)) if one not in ("C", "P")]
-    shown = [one for one in differing if one in by or not one.startswith("search.")]
-    name = labels.describe(sweep.constants(whole, shown), rows)
-    return name + ("" if whole["critical"].notna().any() else " (no edge)")
+def _limit_look(source: str) -> style.Look:
+    colour, dashes = (style.colour(1), "--") if source == "surrogate" else (style.ink(), "-")
+    width = 1.35 * rcParams["lines.linewidth"]
+    return {"color": colour, "linestyle": dashes, "linewidth": width, "marker": ".", "zorder": 3}
 
 
-def _look(curve: pd.DataFrame, rows: pd.DataFrame, by: Sequence[str]) -> dict[str, Any]:
-    """The last key of `by` gives the colour. The surrogate has filled markers and dashes."""
-    if not by:
-        return style.curve(None, None, [])
-    look = style.curve(by[-1], curve[by[-1]].iloc[0], sweep.values(rows, by[-1]))
-    if _SOURCE in by:
-        surrogate = curve[_SOURCE].iloc[0] == "surrogate"
-        look["linestyle"] = "--" if surrogate else "-"
-        look["markerfacecolor"] = look["color"] if surrogate else "none"
-    return look
-
-
-def _limit_look(source: str) -> dict[str, Any]:
-    colour, dashes = ("#D55E00", "--") if source == "surrogate" else ("black", "-")
-    return {"color": colour, "linestyle": dashes, "linewidth": 1.5, "marker": ".", "zorder": 3}
-
-
-def _limits_over_load(panel: pd.DataFrame) -> list[pd.DataFrame]:
-    """The limits of each source that has any. At a fixed P, the limit has no load."""
-    limits = extrapolation.extrapolate(panel)
-    if "C" not in limits:
+def _limits(panel: pd.DataFrame, x: str) -> list[pd.DataFrame]:
+    """The limits of each file and source that has any. At a fixed P, the limit has no load."""
+    if x in _SIZES or panel["key"].iloc[0] in ("N", "P"):
         return []
-    return [part for part in series.parts(limits, _SOURCE) if part["critical"].notna().any()]
+    limits = extrapolation.extrapolate(panel)
+    if x not in limits:
+        return []
+    found = series.parts(limits, *series.files(limits), SOURCE)
+    return [part for part in found if part["critical"].notna().any()]
 
 
-def _draw_sizes(key: str, panel_key: str | None, rows: pd.DataFrame) -> Drawing:
-    rows, fewer_panels = series.thin(rows, panel_key, series.MAX_PANELS)
-    figure, panels = series.panels(rows, panel_key, share=False)
-    sources, legend, outcomes = sweep.values(rows, _SOURCE), {}, []
+def _draw_sizes(studies: Studies, found: pd.DataFrame, to: Target) -> Figure:
+    key, layout = found["key"].iloc[0], size_layout(found)
+    rows, fewer = layout.fit(found, found["status"] == FOUND)
+    sheet, panels = series.panels(to, rows, layout.panel, share=False)
+    curves, outcomes = series.Curves(sheet, studies, rows, layout.curves), []
+    named = sweep.varying(rows, [*series.files(rows), SOURCE, layout.panel or SOURCE])
     for ax, panel in panels:
-        style.grid(ax)
         infinity, step = _size_axis(ax, sweep.values(rows, "N"))
-        for points in sweep.groups(panel, extrapolation.fixed_keys(panel)):
-            source = points[_SOURCE].iloc[0]
-            look = style.curve(_SOURCE, source, sources)
-            (limit,) = extrapolation.extrapolate(points).to_dict("records")
-            name = labels.value_text(_SOURCE, source, ["surrogate"])
-            # Limits that agree would hide each other.
-            beside = infinity * step ** (0.4 * (sources.index(source) - (len(sources) - 1) / 2))
-            legend[name] = _draw_fit(ax, points, limit, look, beside)
-            setting = sweep.constants(points, sweep.varying(rows, [_SOURCE, panel_key or _SOURCE]))
-            outcomes.append(_outcome(labels.describe(setting, rows), limit))
+        for i, (curve, look) in enumerate(drawn := curves.of(panel)):
+            beside = infinity * step ** ((2 * i + 1) / len(drawn) - 1)  # Limits often agree.
+            for points in sweep.groups(curve, extrapolation.fixed_keys(curve)):
+                (limit,) = extrapolation.extrapolate(points).to_dict("records")
+                _draw_fit(ax, points, limit, look | {"linestyle": "none"}, beside)
+                setting = labels.describe(sweep.constants(points, named), rows)
+                outcomes.append(_outcome(setting, limit))
         if panel["critical"].isna().all():
-            style.say(ax, "no edge")
+            canvas.say(ax, "no edge")
             ax.set_yticks([])
-    style.label_outer(figure.axes, labels.axis_text("N"), labels.edge_text(key), share=False)
-    legend[f"fit: {_FORM}"] = Line2D([], [], color="0.4", linewidth=0.8)
-    style.legend(figure, list(legend.values()), list(legend))
-    fit = f"A line is the weighted fit {_FORM} to the points of its colour, with its limit at ∞."
-    marks = transients.explain(figure, rows, _NEXT_TO_THE_EDGE)
-    return Drawing(figure, sentences(_meaning(key, rows), fit, *outcomes, marks, fewer_panels))
+    sheet.label(labels.axis_text("N"), labels.edge_text(key))
+    curves.explain("N", "critical", "no edge", {"linestyle": "none"})
+    sheet.explain(f"fit: {_FORM}", {"color": style.ink(0.6), "linewidth": 0.8})
+    return series.finish(
+        sheet,
+        studies,
+        rows,
+        _meaning(key, rows),
+        f"A line is the weighted fit {_FORM} to the points of its colour, with its limit at ∞.",
+        *outcomes,
+        transients.explain(sheet, rows, _NEXT_TO_THE_EDGE),
+        fewer,
+    )
 
 
 def _size_axis(ax: Axes, sizes: Sequence[int]) -> tuple[float, float]:
     """Makes a logarithmic axis of N. Returns the place of infinity, and a small step's factor."""
-    step = max(2, sizes[-1] / sizes[0]) ** 0.1
-    infinity = sizes[-1] * step**3
-    places = np.geomspace(sizes[0], sizes[-1], 4)
-    ticks = sorted({min(sizes, key=lambda n: abs(np.log(n / place))) for place in places})
-    ax.set_xscale("log")
-    ax.set_xticks([*ticks, infinity], [*map(str, ticks), "∞"])
-    ax.xaxis.set_minor_locator(NullLocator())
-    ax.set_xlim(sizes[0] / step, infinity * step)
+    step = max(2, sizes[-1] / sizes[0]) ** 0.06
+    infinity = sizes[-1] * step**3.5
+    ax.set(xscale="log", xlim=(sizes[0] / step, infinity * step**1.3))
+    scales.tick(ax, "x", [*sizes, infinity], [*map(str, sizes), "∞"], may_slant=True)
+    ax.get_xticklabels()[-1].set(rotation=0, ha="center", va="top")  # Slanted, it reads as 8.
     return infinity, step
 
 
 def _draw_fit(
-    ax: Axes, points: pd.DataFrame, limit: dict[str, Any], look: dict[str, Any], infinity: float
-) -> object:
-    unjoined = look | {"linestyle": "none"}
-    handle = curves.draw_curve(ax, points.assign(x=points["N"]), "critical", unjoined)
+    ax: Axes, points: pd.DataFrame, limit: dict[str, Any], look: style.Look, infinity: float
+) -> None:
+    series.draw_curve(ax, points.assign(x=points["N"]), "critical", look)
     if limit["status"] == FOUND:
         n = np.geomspace(*extrapolation.fitted_points(points)["N"].iloc[[0, -1]])
         fit = limit["critical"] + limit["slope"] * n ** -float(limit["exponent"])
-        ax.plot(n, fit, color=look["color"], linewidth=0.8)
-        ax.errorbar(infinity, limit["critical"], limit["error"], capsize=2, **unjoined)
-    return handle
+        ax.plot(n, fit, color=look["color"], linestyle="-", marker="", linewidth=0.8)
+        ax.errorbar(infinity, limit["critical"], limit["error"], capsize=2, **look)
 
 
 def _outcome(setting: str, limit: dict[str, Any]) -> str:

@@ -1,39 +1,76 @@
-"""What the kinds of figure have in common."""
+"""Gives each key of a figure its place: an axis, the curves, the panels, or the title."""
 
-import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from string import ascii_lowercase
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from kuramem import sweep
-from kuramem.plot import labels, style
+from kuramem.plot import conditions, labels, measures, style, transients
+from kuramem.plot.canvas import Canvas, Target
+from kuramem.plot.labels import sentences
+from kuramem.plot.studies import Studies
+from kuramem.sweep import FILE
 
 MAX_PANELS = 12
-
-
-class Drawing(NamedTuple):
-    figure: Figure
-    caption: str
+MAX_CURVES = 20
+SOURCE = "patterns.source"
+_MAX_MARKERS = 25
 
 
 @dataclass(frozen=True)
-class Series:
-    """Figures of one kind: `draw` makes one of the rows of each combination of `split`.
+class Layout:
+    """The keys of the curves and of the panels. Those of `split` need separate figures."""
 
-    Each is titled with those keys of `subject` that vary in the series but not in the figure.
-    """
-
-    stem: str
-    heading: str
-    rows: pd.DataFrame
-    ready: pd.Series  # Whether a row has anything to show.
+    curves: Sequence[str]
+    panel: str | None
     split: Sequence[str]
-    subject: Sequence[str]
-    draw: Callable[[pd.DataFrame], Drawing]
+
+    @classmethod
+    def of(cls, curves: Sequence[str], rest: Sequence[str]) -> "Layout":
+        return cls(curves, rest[0] if rest else None, rest[1:])
+
+    @classmethod
+    def side_by_side(cls, rows: pd.DataFrame, *axes: str) -> "Layout":
+        """For figures that cannot overlay, so that each file needs a panel."""
+        return cls.of([], [*files(rows), *sweep.other_dimensions(rows, *axes)])
+
+    def fit(
+        self, rows: pd.DataFrame, ready: pd.Series, most_curves: int = MAX_CURVES
+    ) -> tuple[pd.DataFrame, str]:
+        """The rows of the first figure that has any `ready`, and what it has no room for."""
+        numbers = sweep.group_numbers(rows, self.split)
+        rows, fewer_panels = thin(rows[numbers == numbers[ready.idxmax()]], self.panel, MAX_PANELS)
+        rows, fewer_curves = thin(rows, self.curves[-1] if self.curves else None, most_curves)
+        return rows, sentences(fewer_panels, fewer_curves)
+
+
+def files(rows: pd.DataFrame) -> list[str]:
+    """The key of the files, if the rows are of several."""
+    return sweep.varying(rows, [FILE]) if FILE in rows else []
+
+
+def check_keys(rows: pd.DataFrame, *keys: str | None) -> None:
+    for key in keys:
+        if key is not None and key not in sweep.keys(rows):
+            swept = ", ".join(sweep.varying(rows, sweep.keys(rows))) or "none"
+            raise ValueError(f"cannot draw along '{key}'. The keys that vary here: {swept}")
+
+
+def by_resolution(rows: pd.DataFrame, keys: Sequence[str]) -> list[str]:
+    """The keys that make the best axis first: σ, then the numbers with the most values."""
+    return sorted(
+        keys, key=lambda key: (key != "sigma", not is_ordered(rows, key), -rows[key].nunique())
+    )
+
+
+def is_ordered(rows: pd.DataFrame, key: str) -> bool:
+    """Whether a line may join a key's values. Nothing lies between two words."""
+    return sweep.is_number(rows, key) or key == "patterns.size"
 
 
 def thin(rows: pd.DataFrame, key: str | None, limit: int) -> tuple[pd.DataFrame, str]:
@@ -44,41 +81,121 @@ def thin(rows: pd.DataFrame, key: str | None, limit: int) -> tuple[pd.DataFrame,
     return rows[rows[key].isin(sweep.spread(found, limit))], note
 
 
-def parts(rows: pd.DataFrame, key: str | None) -> list[pd.DataFrame]:
-    """The rows of each value of a key, in the values' order. With no key, all rows."""
-    return [rows] if key is None else [rows[rows[key] == v] for v in sweep.values(rows, key)]
+def parts(rows: pd.DataFrame, *keys: str | None) -> list[pd.DataFrame]:
+    """The rows of each combination of keys, in the order of their values."""
+    found = [rows]
+    for key in filter(None, keys):
+        found = [part[part[key] == value] for part in found for value in sweep.values(part, key)]
+    return found
 
 
-def distinction(part: pd.DataFrame, whole: pd.DataFrame, key: str | None) -> str:
-    """Names the part of a figure that has one value of `key`, and all that follows from that."""
-    if key is None:
-        return ""
+def distinction(
+    part: pd.DataFrame, whole: pd.DataFrame, keys: Sequence[str], unsaid: Sequence[str] = ()
+) -> str:
+    """Names the part of a figure that has one value of `keys`, and all that follows from that."""
     differing = sweep.varying(whole, sweep.keys(whole))
-    settings = sweep.constants(part, [key, *differing])
-    if key == "C":
+    following = [key for key in differing if key not in unsaid and not key.startswith("search.")]
+    settings = sweep.constants(part, [*keys, *following])
+    if "C" in keys or (FILE in keys and "C" in settings):
         settings.pop("P", None)  # The same again, and legends are narrow.
     return labels.describe(settings, whole)
 
 
 def panels(
-    rows: pd.DataFrame, key: str | None, share: bool = True
-) -> tuple[Figure, list[tuple[Axes, pd.DataFrame]]]:
-    """A figure with a titled panel for each value of a key, and each panel's rows."""
+    target: Target, rows: pd.DataFrame, key: str | None, share: bool = True
+) -> tuple[Canvas, list[tuple[Axes, pd.DataFrame]]]:
+    """A canvas with a titled panel for each value of a key, and each panel's rows."""
     contents = parts(rows, key)
-    figure, axes = style.panels(len(contents), share)
-    width = int(15 * figure.get_figwidth() / axes[0].get_gridspec().ncols)
-    for letter, ax, part in zip("abcdefghijkl", axes, contents, strict=False):
-        if key is not None:
-            prefix = f"({letter}) " if len(axes) > 1 else ""
-            ax.set_title(prefix + wrap(distinction(part, rows, key), width - len(prefix)))
-    return figure, list(zip(axes, contents, strict=True))
+    canvas = Canvas(target, len(contents), share=share)
+    if key is not None and len(contents) > 1:
+        entitle(canvas, [distinction(part, rows, [key]) for part in contents])
+    return canvas, list(zip(canvas.axes, contents, strict=True))
 
 
-def wrap(description: str, width: int) -> str:
-    """Typesets a description, breaking lines only between its settings."""
-    unbreakable = description.replace(" ", "\0").replace(",\0", ", ")
-    lines = textwrap.wrap(unbreakable, width, break_long_words=False, break_on_hyphens=False)
-    return "\n".join(labels.typeset(line.replace("\0", " ")) for line in lines)
+def entitle(canvas: Canvas, titles: Sequence[str]) -> None:
+    for letter, ax, title in zip(ascii_lowercase, canvas.axes, titles, strict=False):
+        ax.set_title(f"({letter}) {labels.wrap(title, canvas.characters() - 4)}")
+
+
+class Curves:
+    """Tells a figure's curves apart: by `keys`, the last of which gives the colour, and by file.
+
+    Beside a key, a file has only its own marker and dashes. The surrogate has filled markers.
+    """
+
+    def __init__(
+        self, canvas: Canvas, studies: Studies, rows: pd.DataFrame, keys: Sequence[str]
+    ) -> None:
+        self._canvas, self._rows = canvas, rows
+        self._keys = list(keys) or files(rows)
+        self._files = sweep.values(rows, FILE) if files(rows) and FILE not in self._keys else []
+        self._among = []
+        if self._keys:
+            # A value keeps its look from figure to figure, unless there are too many for that.
+            key, everything = self._keys[-1], studies.everything
+            few = key in everything and everything[key].nunique() <= MAX_CURVES
+            self._among = sweep.values(everything if few else rows, key)
+
+    def of(self, panel: pd.DataFrame) -> list[tuple[pd.DataFrame, style.Look]]:
+        """The rows and the look of each curve in a panel."""
+        found = parts(panel, *files(self._rows), *self._keys)
+        return [(curve, self._look(curve) | self.strokes(curve)) for curve in found]
+
+    def strokes(self, curve: pd.DataFrame) -> style.Look:
+        """What marks a curve's file, if its colour does not."""
+        return style.strokes(self._files.index(curve[FILE].iloc[0])) if self._files else {}
+
+    def explain(self, x: str, y: str, absent: str, changes: style.Look | None = None) -> None:
+        """Fills the legend, which says `absent` of a curve that has no `y`."""
+        rows, unsaid = self._rows, ["C", "P"] if x in ("C", "P") else [x]
+        plain = {"linestyle": "-", "marker": ""} if self._files else {}
+        entries = [
+            (distinction(part, rows, self._keys, [FILE, *unsaid]), part, self._look(part) | plain)
+            for part in (parts(rows, *self._keys) if self._keys else [])
+        ]
+        for part in parts(rows, FILE) if self._files else []:
+            look = self.strokes(part) | {"color": style.ink()}
+            entries.append((distinction(part, rows, [FILE], unsaid), part, look))
+        for name, part, look in entries:
+            lack = "" if part[y].notna().any() else f" ({absent})"
+            self._canvas.explain(name + lack, look | (changes or {}))
+
+    def _look(self, curve: pd.DataFrame) -> style.Look:
+        key = self._keys[-1] if self._keys else None
+        value = curve[key].iloc[0] if key else None
+        look = style.curve(key, value, self._among, self._canvas.earlier_curves)
+        if SOURCE in self._keys[:-1]:
+            surrogate = curve[SOURCE].iloc[0] == "surrogate"
+            look["linestyle"] = "--" if surrogate else "-"
+            look["markerfacecolor"] = look["color"] if surrogate else "none"
+        return look
+
+
+def draw_curve(ax: Axes, curve: pd.DataFrame, y: str, look: style.Look) -> None:
+    """Draws column `y` against `x`, with its `error` and its transients."""
+    curve = curve.sort_values("x")
+    x, mean, error = (curve[column].to_numpy(float) for column in ("x", y, "error"))
+    low, high = mean - error, mean + error
+    # A point with no neighbour to join gets a bar in place of the band.
+    joinable = np.pad(np.isfinite(high) & (look["linestyle"] != "none"), 1)
+    joined = joinable[1:-1] & (joinable[:-2] | joinable[2:])
+    ax.fill_between(x, low, high, where=joined, color=look["color"], alpha=0.2, linewidth=0)
+    alone = np.isfinite(high) & ~joined
+    ax.vlines(x[alone], low[alone], high[alone], color=look["color"], linewidth=0.8)
+    transient = curve["transient"].to_numpy(bool) & np.isfinite(mean)
+    transients.mark(ax, x[transient], mean[transient])
+    every = measures.stride(len(x), _MAX_MARKERS) if np.isfinite(mean).all() else 1
+    ax.plot(x, mean, markevery=every, gid="curve", **look)
+
+
+def unlabelled(rows: pd.DataFrame, x: str, layout: Layout) -> str:
+    """Names the keys that change within the figure, but follow from no legend's or title's keys."""
+    same = ("C", "P") if x in ("C", "P") else (x,)
+    hidden = [key for key in sweep.varying(rows, sweep.keys(rows)) if key not in same]
+    for keys in filter(None, [layout.curves, files(rows), layout.panel and [layout.panel]]):
+        hidden = [other for other in hidden if sweep.varies_within(rows, keys, other).any()]
+    names = ", ".join(labels.key_text(key) for key in hidden)
+    return f"Changing along with the keys shown: {names}." if hidden else ""
 
 
 def unfinished(points: pd.DataFrame) -> str:
@@ -86,5 +203,13 @@ def unfinished(points: pd.DataFrame) -> str:
     return f"{missing} of {len(points)} points are not finished." if missing else ""
 
 
-def sentences(*texts: str) -> str:
-    return " ".join(text for text in texts if text)
+def finish(canvas: Canvas, studies: Studies, rows: pd.DataFrame, *meaning: str) -> Figure:
+    """Gives a figure of these rows its title, its conditions and its caption.
+
+    The title names the keys of the rows that vary in the study, but not in the figure.
+    """
+    shown, everything = studies.behind(rows), studies.everything
+    keys = [key for key in (*sweep.keys(rows), "seed") if key in rows and key in everything]
+    title = labels.describe(sweep.constants(rows, sweep.varying(everything, keys)), everything)
+    text = sentences(title and f"{title}.", *meaning, conditions.in_words(shown))
+    return canvas.finish(title, conditions.in_brief(shown), text)

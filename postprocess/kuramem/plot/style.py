@@ -1,114 +1,114 @@
-"""The look that all figures share."""
+"""The looks of curves, taken from the current matplotlib style, and the style of `kuramem-plot`."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
 import matplotlib
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+import numpy as np
+from matplotlib import rcParams
+from matplotlib.colors import to_hex, to_rgb
+from matplotlib.font_manager import FontProperties
 
 from kuramem.plot import labels
 from kuramem.sweep import Value
 
-RC = {
-    "font.size": 8,
-    "axes.titlesize": 8,
-    "figure.titlesize": 8,
-    "axes.linewidth": 0.6,
-    "lines.linewidth": 1.1,
-    "legend.fontsize": 7.5,
-    "legend.frameon": False,
-    "legend.handlelength": 3.2,
+Look = dict[str, Any]  # Properties of a line.
+
+COLUMN_WIDTH, PAGE_WIDTH = 3.4, 7.0  # Inches, in a two-column journal.
+OVERLAP_LIMITS = (-0.03, 1.04)
+
+_OKABE_ITO = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#000000", "#E69F00", "#56B4E9"]
+FOR_PRINT: dict[str, Any] = {
     "pdf.fonttype": 42,  # Journals refuse Type 3 fonts.
     "savefig.dpi": 300,
     "savefig.bbox": "tight",
     "savefig.pad_inches": 0.04,
 }
-COLUMN_WIDTH, PAGE_WIDTH = 3.4, 7.0  # Inches, in a two-column journal.
-OVERLAP_LIMITS = (-0.03, 1.04)
+STYLE: dict[str, Any] = FOR_PRINT | {
+    "figure.figsize": (COLUMN_WIDTH, 2.6),
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "figure.titlesize": 8,
+    "axes.linewidth": 0.6,
+    "axes.prop_cycle": matplotlib.cycler(color=_OKABE_ITO),
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.linewidth": 0.4,
+    "grid.color": "0.9",
+    "lines.linewidth": 1.1,
+    "legend.fontsize": 7.5,
+    "legend.frameon": False,
+    "legend.handlelength": 3.2,
+    "legend.columnspacing": 1.2,
+}
+RC = STYLE  # Its name in the first release.
 
-_OKABE_ITO = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#000000", "#E69F00", "#56B4E9"]
 # Open markers of unlike shape and size, so that curves which coincide can all be seen.
-_MARKERS = [("o", 5), ("x", 3.5), ("s", 4), ("^", 4.5), ("D", 3.5), ("+", 5), ("v", 4.5)]
+_MARKERS = [
+    ("o", 0.83),
+    ("x", 0.58),
+    ("s", 0.67),
+    ("^", 0.75),
+    ("D", 0.58),
+    ("+", 0.83),
+    ("v", 0.75),
+]
 _DASHES = [(), (3, 3), (1, 1.5), (5, 1.5, 1, 1.5), (6, 2), (3, 1, 1, 1, 1, 1)]
+_MOST_UNORDERED = 4  # More numbers than this get their colours in order, from the colour map.
 
 
-def panels(count: int, share: bool = True) -> tuple[Figure, list[Axes]]:
-    """A figure one column or one page wide, with so many axes in reading order.
-
-    With `share`, they have one vertical scale.
-    """
-    columns = 2 if count == 4 else min(count, 4 if count in (7, 8) or count > 9 else 3)
-    rows = math.ceil(count / columns)
-    width = COLUMN_WIDTH if count == 1 else PAGE_WIDTH
-    height = min(2.6, 0.35 + 0.8 * width / columns)
-    figure = Figure(figsize=(width, rows * height), constrained_layout=True)
-    first = figure.add_subplot(rows, columns, 1)
-    shared = first if share else None
-    others = [figure.add_subplot(rows, columns, i + 1, sharey=shared) for i in range(1, count)]
-    return figure, [first, *others]
+def points(size: str = "font.size") -> float:
+    """One of the style's font sizes, which may be a word such as "small"."""
+    return float(FontProperties(size=rcParams[size]).get_size_in_points())
 
 
-def label_outer(axes: Sequence[Axes], x: str, y: str, share: bool = True) -> None:
-    """Writes the labels `x` and `y` below and to the left of a grid of panels."""
-    columns = axes[0].get_gridspec().ncols
-    for i, ax in enumerate(axes):
-        if i + columns >= len(axes):
-            ax.set_xlabel(x)
-        if i % columns == 0:
-            ax.set_ylabel(y)
-        elif share:
-            ax.tick_params(labelleft=False)
+def scale() -> float:
+    """Lengths in inches are given for the type of `STYLE`, and grow with the current one."""
+    return points() / float(STYLE["font.size"])
 
 
-def grid(ax: Axes) -> None:
-    ax.grid(linewidth=0.4, color="0.9")
-    ax.set_axisbelow(True)
+def ink(strength: float = 1) -> str:
+    """A colour between the background's, at 0, and the text's."""
+    text, paper = (np.array(to_rgb(rcParams[key])) for key in ("text.color", "axes.facecolor"))
+    if abs(text - paper).max() < 0.2:  # A transparent background reads as black.
+        paper = 1 - text
+    return str(to_hex(paper + strength * (text - paper)))
 
 
-def say(ax: Axes, text: str) -> None:
-    """Writes in the middle of an empty panel."""
-    ax.text(0.5, 0.5, text, ha="center", transform=ax.transAxes)
+def palette() -> list[Any]:
+    return list(rcParams["axes.prop_cycle"].by_key().get("color", [ink()]))
 
 
-def make_room_for(figure: Figure, x: str) -> None:
-    """Heightens a figure whose horizontal axis has the slanted names of rules."""
-    if x == "rule":
-        figure.set_figheight(1.3 * figure.get_figheight())
+def colour(index: int) -> Any:  # noqa: ANN401
+    return palette()[index % len(palette())]
 
 
-def curve(key: str | None, value: Value | None, among: Sequence[Value]) -> dict[str, Any]:
-    """Colour, marker and dashes for one of a key's values. A rule has the same in every study."""
-    if key == "rule":
-        among = list(dict.fromkeys([*labels.RULES, *among]))
-    index = 0 if value is None else among.index(value)
+def strokes(index: int) -> Look:
+    """The marker and dashes of a curve."""
     marker, size = _MARKERS[index % len(_MARKERS)]
     dashes = _DASHES[index % len(_DASHES)]
-    if len(among) <= (len(_OKABE_ITO) if isinstance(value, str) else 4):
-        colour = _OKABE_ITO[index]
-    else:
-        colour = matplotlib.colormaps["viridis"](0.88 * index / (len(among) - 1))
     return {
-        "color": colour,
         "linestyle": (0, dashes) if dashes else "-",
         "zorder": 2.1 if dashes else 2,  # A solid line would cover a dashed one.
         "marker": marker,
-        "markersize": size,
+        "markersize": size * rcParams["lines.markersize"],
         "markerfacecolor": "none",
         "markeredgewidth": 0.8,
     }
 
 
-def legend(figure: Figure, handles: Sequence[Any], texts: Sequence[str]) -> None:
-    """Below the panels, where it hides nothing, in as many columns as fit."""
-    entry_width = 0.6 + 0.058 * max(map(len, texts))
-    rows = math.ceil(len(texts) / max(1, int(figure.get_figwidth() / entry_width)))
-    figure.legend(
-        handles,
-        [labels.typeset(text) for text in texts],
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        ncol=math.ceil(len(texts) / rows),
-        columnspacing=1.2,
-    )
+def curve(key: str | None, value: Value | None, among: Sequence[Value], skip: int = 0) -> Look:
+    """Colour, marker and dashes for one of a key's values. A rule has the same in every study.
+
+    `skip` counts the looks that other curves on the same axes have taken.
+    """
+    if key == "rule":
+        among = list(dict.fromkeys([*labels.RULES, *among]))
+    index = 0 if value is None else among.index(value)
+    most = max(len(palette()), len(labels.RULES)) if isinstance(value, str) else _MOST_UNORDERED
+    if len(among) <= most:
+        return strokes(index + skip) | {"color": colour(index + skip)}
+    colours = matplotlib.colormaps[rcParams["image.cmap"]]
+    start = 0.25 if sum(to_rgb(ink(0))) < 1.5 else 0  # A map's dark end is lost on a dark ground.
+    place = start + (0.88 - start) * index / (len(among) - 1)
+    return strokes(index + skip) | {"color": colours(place)}

@@ -1,48 +1,41 @@
 """Marks the results that depend on the trials' length."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
+from matplotlib import rcParams
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from kuramem import outcomes
-from kuramem.results import Results
+from kuramem.plot import style
+from kuramem.plot.canvas import Canvas
 
-_FILL, _OUTLINE = "0.85", "0.45"
-BEHIND_A_POINT, ON_ITS_OWN = 9.0, 4.0  # The mark's diameter, in points.
+BEHIND_A_POINT, ON_ITS_OWN = 1.5, 0.6  # The mark's diameter, in the style's marker size.
+_FILL, _OUTLINE = 0.15, 0.55
 
 
-def remark(results: Results, row: int) -> str:
-    """For the caption of a figure of one task."""
-    transient = outcomes.is_transient(results.tasks)[row]
-    return "This is a transient: R was still changing when the trials ended." if transient else ""
+def remark(tasks: pd.DataFrame) -> str:
+    """For the caption of a figure of single tasks."""
+    if not outcomes.is_transient(tasks).any():
+        return ""
+    subject = "This is" if len(tasks) == 1 else "At least one of these is"
+    return f"{subject} a transient: R was still changing when the trials ended."
 
 
 def mark(ax: Axes, x: ArrayLike, y: ArrayLike, size: float = BEHIND_A_POINT) -> None:
     """Puts a grey disc at each place: over bands and cells, but under curves."""
-    look: dict[str, Any] = {"facecolor": _FILL, "edgecolor": _OUTLINE, "linewidth": 0.5}
+    look = {"facecolor": style.ink(_FILL), "edgecolor": style.ink(_OUTLINE), "linewidth": 0.5}
     if np.size(x):
-        ax.scatter(x, y, s=size**2, zorder=1.8, gid="transient", **look)
+        area = (size * rcParams["lines.markersize"]) ** 2
+        ax.scatter(x, y, s=area, marker="o", zorder=1.8, gid="transient", **look)
 
 
-def explain(figure: Figure, points: pd.DataFrame, where: str = "") -> str:
-    """Gives a figure a key to the mark, if any of its points has one, and returns the caption's."""
+def explain(canvas: Canvas, points: pd.DataFrame, where: str = "") -> str:
+    """Puts the mark in the legend, if any point has one, and returns the caption's sentence."""
     if not points["transient"].any():
         return ""
-    disc = Line2D([], [], linestyle="none", marker="o", ms=6, mfc=_FILL, mec=_OUTLINE, mew=0.5)
-    figure.legend(
-        [disc],
-        ["transient: $R$ was still changing"],
-        loc="lower right",
-        bbox_to_anchor=(1, 1),
-        borderaxespad=0,
-        borderpad=0.1,
-        handlelength=1,
-    ).set_gid("transient")
+    disc = {"marker": "o", "mfc": style.ink(_FILL), "mec": style.ink(_OUTLINE), "mew": 0.5}
+    canvas.explain("still changing", disc | {"linestyle": "none"})
     seeds = ", in at least one seed" if points["seeds"].max() > 1 else ""
     return (
         f"A grey disc marks a transient: {where}R changed in the second half of the trial by over "

@@ -1,89 +1,120 @@
 """Figures of single trials: ρ against time, and where they ended."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
 from kuramem import outcomes, sweep
-from kuramem.plot import labels, measures, scales, series, style, transients
-from kuramem.plot.series import Drawing, Series, sentences
-from kuramem.results import Results
+from kuramem.plot import canvas, curves, labels, measures, scales, series, style, transients
+from kuramem.plot.canvas import Canvas, Target
+from kuramem.plot.series import Layout
+from kuramem.plot.studies import Sources, Studies, Where, opened
+from kuramem.results import Floats
 
 MAX_CURVES = 8
 MAX_BARS = 40
 MAX_SINGLE_TRIALS = 30
-_ENDINGS = {
-    "target": ("On the target", "#0072B2"),
-    "other": ("On another pattern", "#E69F00"),
-    "none": ("On none", "0.75"),
-}
+_ENDINGS = {"target": "On the target", "other": "On another pattern", "none": "On none"}
 
 
-def trial_series(results: Results) -> Iterator[Series]:
-    """σ, or else the first swept key, gives the curves or bars, and the next key the panels."""
-    tasks = results.tasks
-    dimensions = sorted(sweep.dimensions(tasks), key=lambda key: key != "sigma")
-    inner, panel, *_ = *dimensions, None, None
+def trajectories(
+    results: Sources,
+    *,
+    by: str | None = None,
+    log: bool = False,
+    where: Where | None = None,
+    ax: Target = None,
+) -> Figure:
+    """The overlap ρ against time, as a mean over trials. It needs `save: [trajectories]`.
 
-    def make(stem: str, heading: str, draw: Callable[..., Drawing]) -> Series:
-        bound = partial(draw, results, inner or "sigma", panel)
-        return Series(stem, heading, tasks, tasks["done"], dimensions[2:], sweep.keys(tasks), bound)
+    by   the key that has a curve for each value. By default σ, or else the first swept key.
+         A further key gives the panels
+    log  draws 1 − ρ on a logarithmic axis
 
-    if "trajectories" in results.saved:
-        yield make("rho-vs-time", "Overlap against time", _draw_trajectories)
-    if "overlaps" in results.saved:
-        yield make("endings", "How trials ended", _draw_endings)
+    `kuramem.plot` describes `results`, `where` and `ax`.
+    """
+    with opened(results, where) as studies:
+        studies = studies.saving("trajectories")
+        series.check_keys(studies.tasks, by)
+        return _draw_trajectories(studies, trajectory_layout(studies.tasks, by), log, ax)
 
 
-def _draw_trajectories(
-    results: Results, key: str, panel_key: str | None, rows: pd.DataFrame
-) -> Drawing:
-    rows, fewer_panels = series.thin(rows, panel_key, series.MAX_PANELS)
-    rows, fewer_curves = series.thin(rows, key, MAX_CURVES)
-    figure, panels = series.panels(rows, panel_key)
-    among = sweep.values(rows, key)
-    alone = len(among) == 1
-    handles = {}
+def endings(
+    results: Sources, x: str | None = None, *, where: Where | None = None, ax: Target = None
+) -> Figure:
+    """The fractions of trials that ended on their target, on another pattern and on none.
+
+    It needs `save: [overlaps]`. There is a bar for each value of `x`, which is by default σ, or
+    else the first swept key. Several files, or a further key, give the panels.
+    `kuramem.plot` describes `results`, `where` and `ax`.
+    """
+    with opened(results, where) as studies:
+        studies = studies.saving("overlaps")
+        series.check_keys(studies.tasks, x)
+        return _draw_endings(studies, x or first_key(studies.tasks) or "sigma", ax)
+
+
+def first_key(tasks: pd.DataFrame) -> str | None:
+    return min(sweep.other_dimensions(tasks), key=lambda key: key != "sigma", default=None)
+
+
+def trajectory_layout(tasks: pd.DataFrame, by: str | None = None) -> Layout:
+    keys = list(filter(None, [by or first_key(tasks)]))
+    return Layout.of(keys, sweep.other_dimensions(tasks, *keys))
+
+
+def last_run(studies: Studies) -> str:
+    if (studies.searched() == "none").all():
+        return ""
+    return "In a search, this is each trial's last run, next to the edge."
+
+
+def _draw_trajectories(studies: Studies, layout: Layout, log: bool, to: Target) -> Figure:
+    rows, fewer = layout.fit(studies.tasks, studies.tasks["done"], MAX_CURVES)
+    sheet, panels = series.panels(to, rows, layout.panel)
+    looks = series.Curves(sheet, studies, rows, layout.curves)
+    alone = len(series.parts(rows, *series.files(rows), *layout.curves)) == 1
     for ax, panel in panels:
-        style.grid(ax)
         finished = panel[panel["done"]]
-        for threshold in {results.setting(row, "threshold") for row in finished.index}:
-            ax.axhline(threshold, color="0.4", linewidth=0.5)
-        for value, tasks in finished.groupby(key, sort=False):
-            look = style.curve(key, value, among) | {"marker": ""}
-            handles[value] = _draw_trajectory(ax, results, tasks, look, alone)
+        ax.set_yscale("log" if log else "linear")
+        for threshold in studies.stated(finished, "threshold").unique():
+            ax.axhline(_height(threshold, log), color=style.ink(0.6), linewidth=0.5)
         if finished.empty:
-            style.say(ax, "not finished")
+            canvas.say(ax, "not finished")
+        for tasks, look in [] if finished.empty else looks.of(finished):
+            _draw_trajectory(ax, studies, tasks, look | {"marker": ""}, alone, log)
         ax.set_xlim(left=0)
-    figure.axes[0].set_ylim(*style.OVERLAP_LIMITS)
-    style.label_outer(figure.axes, "Time $t$ (cycles)", r"Overlap with the target $\rho$")
-    drawn = [value for value in among if value in handles]
-    if drawn and not alone:
-        names = [series.distinction(rows[rows[key] == value], rows, key) for value in drawn]
-        style.legend(figure, [handles[value] for value in drawn], names)
-
-    meaning = sentences(
-        "A curve is the mean of ρ over the trials of all finished seeds.",
+    for ax in [] if log else sheet.axes:
+        ax.set_ylim(*style.OVERLAP_LIMITS)
+    height = r"Error $1 - \rho$" if log else r"Overlap with the target $\rho$"
+    sheet.label("Time $t$ (cycles)", height)
+    looks.explain("", "R", "not finished", {"marker": ""})
+    return _finish(
+        sheet,
+        studies,
+        rows,
+        "A curve is the overlap ρ with the target, as a mean over trials of all finished seeds.",
         f"Thin curves are single trials, up to {MAX_SINGLE_TRIALS}."
         if alone
         else "Its band holds the middle 80% of them.",
-        f"The horizontal line is the threshold, {_threshold(results, rows)}.",
+        "The horizontal line is the threshold.",
+        curves.AT_THE_FLOOR.replace("R", "ρ") if log else "",
+        fewer,
     )
-    return Drawing(figure, sentences(meaning, _remarks(figure, rows), fewer_panels, fewer_curves))
+
+
+def _height(rho: Floats, log: bool) -> Floats:
+    return np.maximum(1 - rho, curves.LEAST_ERROR) if log else rho
 
 
 def _draw_trajectory(
-    ax: Axes, results: Results, tasks: pd.DataFrame, look: dict[str, Any], singly: bool
-) -> object:
+    ax: Axes, studies: Studies, tasks: pd.DataFrame, look: style.Look, singly: bool, log: bool
+) -> None:
     """Draws the trials of tasks that differ only in their seed."""
-    times = results.times(tasks.index[0])
-    rho = np.concatenate([results.trajectories(row) for row in tasks.index])
+    located = [studies.locate(row) for row in tasks.index]
+    times = located[0][0].times(located[0][1])
+    rho = _height(np.concatenate([results.trajectories(row) for results, row in located]), log)
     if singly:
         some = rho[:: measures.stride(len(rho), MAX_SINGLE_TRIALS)]
         ax.plot(times, some.T, color=look["color"], alpha=0.3, linewidth=0.4)
@@ -95,49 +126,48 @@ def _draw_trajectory(
         transients.mark(ax, times[-1:], mean[-1:], transients.ON_ITS_OWN)
     if times[-1] == 0:  # A line of no length would not show.
         look = look | {"marker": "o", "clip_on": False}
-    return ax.plot(times, mean, **look)[0]
+    ax.plot(times, mean, gid="curve", **look)
 
 
-def _draw_endings(results: Results, key: str, panel_key: str | None, rows: pd.DataFrame) -> Drawing:
-    rows, fewer_panels = series.thin(rows, panel_key, series.MAX_PANELS)
-    rows, fewer_bars = series.thin(rows, key, MAX_BARS)
-    figure, panels = series.panels(rows, panel_key)
-    style.make_room_for(figure, key)
+def _draw_endings(studies: Studies, x: str, to: Target) -> Figure:
+    layout = Layout.side_by_side(studies.tasks, x)
+    rows, fewer = layout.fit(studies.tasks, studies.tasks["done"])
+    rows, fewer_bars = series.thin(rows, x, MAX_BARS)
+    sheet, panels = series.panels(to, rows, layout.panel)
+    colours = dict(zip(_ENDINGS, [style.colour(0), style.colour(1), style.ink(0.25)], strict=True))
     for ax, panel in panels:
-        place = scales.even_steps(ax, rows, key)
-        ax.set_xlim(-0.6, rows[key].nunique() - 0.4)
+        ax.grid(False)
+        place = scales.even_steps(ax, rows, x, margin=0.6)
         finished = panel[panel["done"]]
         if finished.empty:
-            style.say(ax, "not finished")
+            canvas.say(ax, "not finished")
         else:
-            _draw_bars(ax, results, finished, place(finished[key]))
-    figure.axes[0].set_ylim(0, 1.08)
-    style.label_outer(figure.axes, labels.axis_text(key), "Fraction of trials")
-    names, colours = zip(*_ENDINGS.values(), strict=True)
-    style.legend(figure, [Patch(color=colour) for colour in colours], names)
-
+            _draw_bars(ax, studies, place(finished[x]), colours)
+        ax.set_ylim(0, 1.08)
+    sheet.label(labels.axis_text(x), "Fraction of trials")
+    for ending, name in _ENDINGS.items():
+        sheet.explain(name, {"color": colours[ending], "marker": "s", "linestyle": "none"})
     meaning = (
-        f"A trial ended on its target if ρ ≥ {_threshold(results, rows)}. If not, it ended on "
-        "another pattern if its overlap with one is that high, and otherwise on none. The "
-        "fractions are means over the finished seeds."
+        "A trial ended on its target if it was retrieved. If not, it ended on another pattern if "
+        "its overlap with one reaches the threshold, and otherwise on none. The fractions are "
+        "means over the finished seeds."
     )
-    return Drawing(figure, sentences(meaning, _remarks(figure, rows), fewer_panels, fewer_bars))
+    return _finish(sheet, studies, rows, meaning, fewer, fewer_bars)
 
 
-def _draw_bars(ax: Axes, results: Results, tasks: pd.DataFrame, places: pd.Series) -> None:
-    shares = measures.ending_shares(results, tasks.index).groupby(places).mean()
+def _draw_bars(ax: Axes, studies: Studies, places: pd.Series, colours: dict[str, object]) -> None:
+    """`places` has the place of each task to draw."""
+    ended = (results.endings(row) for results, row in map(studies.locate, places.index))
+    each = [{ending: np.mean(found == ending) for ending in colours} for found in ended]
+    shares = pd.DataFrame(each, index=places.index).groupby(places).mean()
     bottoms = shares.cumsum(axis=1) - shares
-    for ending in outcomes.ENDINGS:
-        ax.bar(shares.index, shares[ending], bottom=bottoms[ending], color=_ENDINGS[ending][1])
-    marked = places[outcomes.is_transient(tasks)].unique()
+    for ending, colour in colours.items():
+        ax.bar(shares.index, shares[ending], bottom=bottoms[ending], color=colour)
+    marked = places[outcomes.is_transient(studies.tasks.loc[places.index])].unique()
     transients.mark(ax, marked, np.full(len(marked), 1.04), transients.ON_ITS_OWN)
 
 
-def _threshold(results: Results, rows: pd.DataFrame) -> str:
-    found = sorted({results.setting(row, "threshold") for row in rows.index})
-    return " or ".join(labels.exact_text("threshold", value) for value in found)
-
-
-def _remarks(figure: Figure, rows: pd.DataFrame) -> str:
+def _finish(sheet: Canvas, studies: Studies, rows: pd.DataFrame, *meaning: str) -> Figure:
     points = measures.over_seeds(rows)
-    return sentences(transients.explain(figure, points), series.unfinished(points))
+    remarks = last_run(studies.behind(rows)), transients.explain(sheet, points)
+    return series.finish(sheet, studies, points, *meaning, *remarks, series.unfinished(points))

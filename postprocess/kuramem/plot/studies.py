@@ -1,0 +1,197 @@
+"""Joins result files into the one table from which a figure is drawn."""
+
+from __future__ import annotations
+
+import itertools
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kuramem import critical, sweep
+from kuramem.plot import labels
+from kuramem.results import Results
+from kuramem.sweep import FILE, Value
+
+Source = str | os.PathLike[str] | Results
+Where = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Studies:
+    """Open files by name, and the `tasks` chosen from `everything` in them.
+
+    With several files, the key `file` has each task's name, and any key that one file sweeps is
+    a column for all.
+    """
+
+    files: Mapping[str, Results]
+    everything: pd.DataFrame
+    tasks: pd.DataFrame
+
+    @classmethod
+    def of(cls, files: Mapping[str, Results]) -> Studies:
+        table = _join(files) if len(files) > 1 else next(iter(files.values())).tasks
+        return cls(files, table, table)
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """Describes each column that is a result."""
+        return dict(self.everything.attrs["labels"])
+
+    def only(self, chosen: pd.Series, lack: str) -> Studies:
+        """The tasks that are `chosen`. If none is, `lack` says so."""
+        if not chosen.any():
+            raise ValueError(f"nothing to draw: {lack}")
+        return replace(self, tasks=self.tasks[chosen])
+
+    def where(self, wanted: Where | None) -> Studies:
+        """The tasks in which each key has the value wanted, or one of several."""
+        chosen = self
+        for key, value in (wanted or {}).items():
+            column = chosen.stated(chosen.tasks, key, "")
+            if key not in self.tasks and (column == "").all():
+                raise ValueError(f"where: the study has no key '{key}'")
+            has = ", ".join(labels.exact_text(key, one) for one in column.unique())
+            lack = f"no task has {key} = {value}. It is one of {has}"
+            chosen = chosen.only(_matches(column, key, value), lack)
+        return chosen
+
+    def behind(self, rows: pd.DataFrame) -> Studies:
+        """The tasks that rows of means or of edges were made from."""
+        keys = [key for key in (*sweep.keys(rows), "seed") if key in rows and key in self.tasks]
+        made = pd.MultiIndex.from_frame(self.tasks[keys]).isin(pd.MultiIndex.from_frame(rows[keys]))
+        return replace(self, tasks=self.tasks[made])
+
+    def locate(self, row: int) -> tuple[Results, int]:
+        """A task's file, and its row there."""
+        for results in self.files.values():
+            if row < len(results.tasks):
+                break
+            row -= len(results.tasks)
+        return results, row
+
+    def by_file(self) -> Iterator[tuple[str, Studies]]:
+        for name in self.files:
+            if (own := self.names(self.tasks) == name).any():
+                yield name, replace(self, tasks=self.tasks[own])
+
+    def names(self, rows: pd.DataFrame) -> pd.Series:
+        """The name of each row's file."""
+        return rows[FILE] if FILE in rows else pd.Series(next(iter(self.files)), index=rows.index)
+
+    def stated(self, rows: pd.DataFrame, key: str, absent: Value = 0) -> pd.Series:
+        """Each row's value of a key, swept or not. A study that lacks the key gives `absent`."""
+        if key in rows:
+            return rows[key]
+        values = {name: _constant(one, key, absent) for name, one in self.files.items()}
+        return self.names(rows).map(values)
+
+    def searched(self) -> pd.Series:
+        """The key that each task searches, or "none"."""
+        return self.stated(self.tasks, "search.key", "none").replace("", "none")
+
+    def without_searches(self) -> Studies:
+        lack = "a search has no R. Its edges are in phase_diagram and edge_vs_size"
+        return self.only(self.searched() == "none", lack)
+
+    def saves(self, *arrays: str) -> pd.Series:
+        """Whether each task's file keeps all of these arrays."""
+        kept = {name: set(arrays) <= set(one.saved) for name, one in self.files.items()}
+        return self.names(self.tasks).map(kept)
+
+    def saving(self, *arrays: str) -> Studies:
+        return self.only(self.saves(*arrays), f"this figure needs save: [{', '.join(arrays)}]")
+
+    def edges(self, key: str) -> pd.DataFrame:
+        """As `kuramem.edges`, but empty if no task sweeps or searches the key."""
+        parts = (
+            (self.files[name], one.tasks.rename(index=lambda row: self.locate(row)[1]))
+            for name, one in self.by_file()
+        )
+        return critical.joint_edges(parts, key)
+
+
+Sources = Source | Iterable[Source] | Mapping[str, Source] | Studies
+
+
+@contextmanager
+def opened(results: Sources, where: Where | None = None) -> Iterator[Studies]:
+    """The tasks that a figure's arguments choose. It closes only the files that it opens."""
+    with ExitStack() as stack:
+        if not isinstance(results, Studies):
+            several = not isinstance(results, str | os.PathLike | Results)
+            given: Any = results.values() if isinstance(results, Mapping) else results
+            files = [
+                one if isinstance(one, Results) else stack.enter_context(Results(one))
+                for one in (given if several else [given])
+            ]
+            if not files:
+                raise ValueError("nothing to draw: no result file was given")
+            names = map(str, results) if isinstance(results, Mapping) else distinct_names(files)
+            results = Studies.of(dict(zip(names, files, strict=True)))
+        yield results.where(where)
+
+
+def distinct_names(files: Sequence[Results]) -> list[str]:
+    """Named for the study; else for the file, and at last by a number, until all differ."""
+    names = [_study_name(results) for results in files]
+    uses = Counter(name.lower() for name in names)
+    taken: dict[str, str] = {}
+    for results, name in zip(files, names, strict=True):
+        base = name if uses[name.lower()] == 1 else labels.safe(results.path.stem)
+        candidates = itertools.chain([base], (f"{base}-{i}" for i in itertools.count(2)))
+        free = next(candidate for candidate in candidates if candidate.lower() not in taken)
+        taken[free.lower()] = free
+    return list(taken.values())
+
+
+def _study_name(results: Results) -> str:
+    shard, count = results.attributes.get("shard"), results.attributes.get("shard_count", 1)
+    return labels.safe(results.name) + (f".{shard}-of-{count}" if count > 1 else "")
+
+
+def _join(files: Mapping[str, Results]) -> pd.DataFrame:
+    tables = [results.tasks for results in files.values()]
+    absent: dict[str, Value] = {
+        key: 0 if sweep.is_number(table, key) else ""
+        for table in tables
+        for key in sweep.keys(table)
+    }
+    filled = []
+    for name, results in files.items():
+        lacking = [key for key in absent if key not in results.tasks]
+        added = {key: _constant(results, key, absent[key]) for key in lacking}
+        if "transient" not in results.tasks:
+            added["transient"] = False
+        filled.append(results.tasks.assign(**added, **{FILE: name}))
+    table = pd.concat(filled, ignore_index=True)
+    table.attrs = {"labels": {k: v for one in files.values() for k, v in one.labels.items()}}
+    return table
+
+
+def _constant(results: Results, key: str, absent: Value) -> Any:  # noqa: ANN401
+    """A key that has no column, as a column would hold it."""
+    value = results.setting(0, key)
+    if value is None:
+        return absent
+    if value == sweep.ZERO_MEANS.get(key):
+        return 0
+    # PyYAML takes 1e-8 for text.
+    return float(value) if isinstance(value, str) and not isinstance(absent, str) else value
+
+
+def _matches(column: pd.Series, key: str, wanted: Any) -> pd.Series:  # noqa: ANN401
+    several = isinstance(wanted, Iterable) and not isinstance(wanted, str)
+    found = pd.Series(False, index=column.index)
+    for value in wanted if several else [wanted]:
+        equal = column == (0 if value == sweep.ZERO_MEANS.get(key) else value)
+        if not equal.any() and isinstance(value, float) and column.dtype.kind == "f":
+            equal = np.isclose(column, value, rtol=1e-9, atol=0)  # Such as 3 × 0.1.
+        found |= equal
+    return found

@@ -1,0 +1,139 @@
+"""A study in words and numbers: what the report opens and closes with."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kuramem import extrapolation, outcomes, sweep
+from kuramem.plot import conditions, labels, measures
+from kuramem.plot.studies import Studies
+
+_OF_THE_LAST_RUN = ("R", "R_half", "retrieved", "transient")
+
+
+def design(studies: Studies) -> Iterator[str]:
+    """What was run."""
+    yield conditions.in_words(studies)
+    for name, one in studies.by_file():
+        tasks = one.tasks
+        swept = [
+            f"{labels.key_text(key)} ({labels.listed(key, sweep.values(tasks, key))})"
+            for key in sweep.dimensions(tasks)
+        ]
+        seeds = tasks["seed"].nunique()
+        yield labels.sentences(
+            f"{studies.files[name].path.name}: {tasks['done'].sum()} of {len(tasks)} tasks are "
+            f"finished, with {tasks['trial_count'][tasks['done']].sum():,} trials.",
+            f"The study varies {', '.join(swept)}." if swept else "",
+            f"It has {seeds} seeds." if seeds > 1 else "",
+        )
+
+
+def overlaps(studies: Studies) -> Iterator[str]:
+    """The range of R."""
+    plain = studies.tasks[(studies.searched() == "none") & studies.tasks["done"]]
+    if plain.empty:
+        return
+    points = measures.over_seeds(plain)
+    yield f"The mean final overlap R {_extremes(points, 'R', '.3f')}."
+    if len(points) == 1:
+        yield f"{points['retrieved'].iloc[0]:.0%} of the trials are retrieved."
+    else:
+        good = (points["retrieved"] >= 0.5).sum()
+        yield f"At least half of the trials are retrieved in {good} of {len(points)} settings."
+
+
+def edges(found: pd.DataFrame) -> Iterator[str]:
+    """The range of a table of edges, and of their limits."""
+    key = found["key"].iloc[0]
+    subject = f"The critical {labels.key_text(key)}"
+    if found["critical"].notna().any():
+        yield f"{subject}, at which half are retrieved, {_extremes(found, 'critical', '.3g')}."
+    if "N" in sweep.dimensions(found):
+        limits = extrapolation.extrapolate(found)
+        if limits["critical"].notna().any():
+            limits = limits[limits["critical"].notna()]
+            yield f"At infinite N, it {_extremes(limits, 'critical', '.3g')}."
+
+
+def _extremes(rows: pd.DataFrame, column: str, form: str) -> str:
+    def at(index: int) -> str:
+        row = rows.loc[index]
+        setting = labels.describe({key: row[key] for key in sweep.dimensions(rows)}, rows)
+        error = f" ± {row['error']:.1g}" if row["error"] >= 1e-4 else ""
+        return f"{row[column]:{form}}{error}" + (setting and f" ({setting})")
+
+    low, high = rows[column].idxmin(), rows[column].idxmax()
+    return f"is {at(low)}" if low == high else f"runs from {at(low)} to {at(high)}"
+
+
+def warnings(studies: Studies) -> Iterator[str]:
+    tasks = studies.tasks
+    finished, searched = tasks[tasks["done"]], studies.searched()[tasks["done"]] != "none"
+    if finished.empty:
+        yield "No task is finished yet, so there is nothing to draw."
+    elif len(finished) < len(tasks):
+        yield "The study is not finished. The figures show only its finished tasks."
+    if (shards := max(one.attributes.get("shard_count", 1) for one in studies.files.values())) > 1:
+        yield f"This is one of {shards} shards. Join them with kuramem merge to see the study."
+    if failures := int((~finished["converged"]).sum()):
+        yield f"Learning did not converge in {failures} tasks. They are drawn like the others."
+    if changing := int(outcomes.is_transient(finished).sum()):
+        yield (
+            f"R was still changing in {changing} of {len(finished)} finished tasks. To see where "
+            "they settle, raise dynamics.cycles."
+        )
+    if untested := len(finished) - (finished["R_half"].count() if "R_half" in finished else 0):
+        yield (
+            f"An earlier release ran trials of {untested} tasks, and did not record whether R was "
+            "still changing. They are never marked as transient."
+        )
+    if searched.any():
+        yield (
+            "A search has no R, as each trial's last run lies at its edge. The table's critical "
+            "is a mean over trials. The figures' edge is their median, and is in a CSV file "
+            "beside this report."
+        )
+    if (studies.saves("states") & ~studies.saves("patterns")).any():
+        yield "Retrieved pictures need their targets: save patterns as well as states."
+
+
+def table(studies: Studies) -> pd.DataFrame:
+    """The texts of a row for each setting, with each result averaged over the finished seeds."""
+    tasks, keys = studies.tasks, sweep.keys(studies.tasks)
+    setting = sweep.group_numbers(tasks, keys)
+    first = tasks.groupby(setting)[keys].first()
+    cells: dict[str, Any] = {
+        key: [labels.exact_text(key, value) for value in first[key]] for key in keys
+    }
+    cells["seeds"] = tasks["done"].groupby(setting).sum().map(str)
+    plain = studies.searched() == "none"
+    for name in studies.labels:
+        if name == "done" or name.endswith("_sem"):
+            continue
+        counted = tasks["done"] & (plain | (name not in _OF_THE_LAST_RUN))
+        values = tasks[name][counted].dropna()
+        if values.empty:
+            continue
+        seeds = values.groupby(setting)
+        if values.dtype == bool:
+            texts = seeds.agg(_count).astype(str)
+        else:
+            texts = (
+                seeds.mean().map("{:.5g}".format) if values.dtype.kind in "if" else seeds.agg(_all)
+            )
+        cells[name] = texts.reindex(first.index, fill_value="")
+        if f"{name}_sem" in tasks:
+            errors = measures.over_seeds(tasks, name)["error"].where(cells[name] != "")
+            cells[f"± {name}"] = errors.map(lambda one: "" if np.isnan(one) else f"{one:.2g}")
+    return pd.DataFrame(cells)
+
+
+def _count(flags: pd.Series) -> str:
+    return "yes" if flags.all() else f"{flags.sum()} of {len(flags)}" if flags.any() else "no"
+
+
+def _all(words: pd.Series) -> str:
+    return ", ".join(map(str, words.unique()))

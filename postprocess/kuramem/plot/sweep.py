@@ -1,0 +1,3 @@
+"""The first release's name for `kuramem.sweep`."""
+
+from kuramem.sweep import *  # noqa: F403

@@ -1,0 +1,121 @@
+"""Reads the manual's code blocks. As a script, it renews the tutorial's notebook and pictures.
+
+A block's language says what is done with it:
+
+    yaml          is saved under the name that its first line gives in a comment
+    sh, python    is run
+    sh terminal   sets up the shell that all later blocks start from. It is no cell of the notebook
+    sh cluster    needs SLURM. It is no cell either
+"""
+
+import base64
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+from unittest import mock
+
+import nbclient
+import nbformat
+from harness import PROGRAM, PROJECT
+
+TUTORIAL = PROJECT / "docs/tutorial.md"
+NOTEBOOK = TUTORIAL.with_suffix(".ipynb")
+FENCE = re.compile(r"^ *```(.*)\n((?:.*\n)*?) *```$", re.MULTILINE)
+PICTURE = re.compile(r"^!\[.*\]\((.*)\)\n\n", re.MULTILINE)
+SHARPER = "%config InlineBackend.print_figure_kwargs = {'dpi': 140}"
+
+
+class Block(NamedTuple):
+    language: str
+    code: str
+
+    @property
+    def file_name(self):
+        return re.match(r"# (\S+\.yaml)", self.code)[1]
+
+
+def blocks(page, *languages):
+    found = map(Block._make, FENCE.findall(page.read_text()))
+    return [block for block in found if not languages or block.language in languages]
+
+
+def enter_a_clone(folder):
+    """Moves to what looks like a built clone. Its scripts take it for an installation, so they
+    leave the real build folder alone while the tests run."""
+    clone = folder / "share/kuramem"
+    (clone / "build").mkdir(parents=True)
+    subprocess.run(["cp", "-r", PROJECT / "jobs", PROJECT / "input", clone], check=True)
+    for link in (folder / "bin", clone / "build/bin"):
+        link.symlink_to(PROGRAM.parent)
+    (clone / "postprocess").symlink_to(PROJECT / "postprocess")
+    os.chdir(clone)
+
+
+def environment_after(commands):
+    """The variables of a shell that has run these commands."""
+    listing = subprocess.check_output(["bash", "-ec", f"{commands}\nenv -0"], text=True)
+    return dict(line.split("=", 1) for line in listing.split("\0") if line)
+
+
+def _cell_code(block):
+    """None for a block that stays part of the text."""
+    if block.language == "yaml":
+        return f"%%writefile {block.file_name}\n{block.code}"
+    return {"python": block.code, "sh": f"%%bash\n{block.code}"}.get(block.language)
+
+
+def notebook():
+    """The tutorial as cells. The page's pictures are left out, as the cells draw them."""
+    page, cells, start = PICTURE.sub("", TUTORIAL.read_text()), [], 0
+    page = page.replace("[a notebook](tutorial.ipynb)", "[the manual](tutorial.md)")
+    for fence in FENCE.finditer(page):
+        if code := _cell_code(Block(*fence.groups())):
+            cells += [nbformat.v4.new_markdown_cell(page[start : fence.start()].strip())]
+            cells += [nbformat.v4.new_code_cell(code.strip())]
+            start = fence.end()
+    cells.append(nbformat.v4.new_markdown_cell(page[start:].strip()))
+    cells = [cell for cell in cells if cell.source]
+    for number, cell in enumerate(cells):
+        cell.id = f"cell-{number}"
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    return nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel})
+
+
+def execute(book):
+    """Runs a notebook in the current folder, and returns the outputs of all its cells."""
+    (setup,) = blocks(TUTORIAL, "sh terminal")
+    # The kernel is this Python, whatever others the user has registered or has first on PATH.
+    kernel = Path("jupyter/kernels/python3/kernel.json").absolute()
+    kernel.parent.mkdir(parents=True)
+    command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    kernel.write_text(json.dumps({"argv": command, "display_name": "", "language": "python"}))
+    with mock.patch.dict(os.environ, JUPYTER_PATH=str(kernel.parents[2])):
+        env = environment_after(setup.code)
+        env.pop("MPLBACKEND", None)
+        nbclient.NotebookClient(book, timeout=600).execute(env=env)
+    return [output for cell in book.cells for output in cell.get("outputs", [])]
+
+
+def pictures(outputs):
+    shown = (output.get("data", {}).get("image/png") for output in outputs)
+    return [base64.b64decode(picture) for picture in shown if picture]
+
+
+def renew():
+    nbformat.write(notebook(), NOTEBOOK)
+    sharp = notebook()
+    sharp.cells.insert(0, nbformat.v4.new_code_cell(SHARPER))
+    with tempfile.TemporaryDirectory() as folder:
+        enter_a_clone(Path(folder))
+        drawn = pictures(execute(sharp))
+    for name, picture in zip(PICTURE.findall(TUTORIAL.read_text()), drawn, strict=True):
+        (TUTORIAL.parent / name).write_bytes(picture)
+
+
+if __name__ == "__main__":
+    renew()

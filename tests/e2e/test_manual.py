@@ -1,0 +1,122 @@
+"""The manual's links lead somewhere, and the code of the README and the tutorial works."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import manual
+import nbformat
+import pytest
+from cluster import running_cluster
+from harness import PROJECT, export, read, status
+
+README = PROJECT / "README.md"
+PAGES = [README, *sorted((PROJECT / "docs").glob("*.md"))]
+
+
+@pytest.fixture
+def clone(tmp_path, monkeypatch):
+    monkeypatch.delenv("KURAMEM")  # The reader has not set it.
+    monkeypatch.setenv("KURAMEM_RANKS", "2")
+    manual.enter_a_clone(tmp_path)
+
+
+def prose(page):
+    return manual.FENCE.sub("", page.read_text())
+
+
+def links(page):
+    return [to for to in re.findall(r"\]\(([^)\s]+)\)", prose(page)) if "://" not in to]
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    broken = []
+    for link in links(page):
+        name, _, anchor = link.partition("#")
+        target = page.parent / name if name else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append(link)
+    assert broken == []
+
+
+def test_the_readme_lists_every_page_and_every_picture_is_shown():
+    def reached(*pages):
+        return {(one.parent / to.split("#")[0]).resolve() for one in pages for to in links(one)}
+
+    assert set(PAGES[1:]) - reached(README) == set()
+    assert set((PROJECT / "docs/images").iterdir()) - reached(*PAGES) == set()
+
+
+def test_every_block_is_of_a_kind_that_is_run():
+    kinds = {block.language for block in manual.blocks(README) + manual.blocks(manual.TUTORIAL)}
+    assert kinds == {"yaml", "sh", "python", "sh terminal", "sh cluster"}
+
+
+def save_studies(page):
+    for block in manual.blocks(page, "yaml"):
+        Path(block.file_name).write_text(block.code)
+
+
+@pytest.mark.usefixtures("clone")
+def test_the_readme_works():
+    save_studies(README)
+    env, printed = dict(os.environ), ""
+    for language, code in manual.blocks(README, "sh", "sh terminal", "python"):
+        if language == "sh terminal":
+            env = manual.environment_after(code)
+        elif language == "python":
+            printed += subprocess.check_output([sys.executable, "-c", code], env=env, text=True)
+        else:
+            # That command is what runs this test.
+            commands = re.sub(r"^tests/run\.sh.*", "", code, flags=re.MULTILINE)
+            subprocess.run(["bash", "-ec", commands], env=env, check=True)
+    assert status("results/quickstart.h5")["finished"]
+    assert len(export("results/capacity.h5")) == 48
+    assert Path("figures/quickstart/report.html").exists()
+    assert Path("figures/capacity/report.html").exists()
+    assert printed.strip() in README.read_text()
+
+
+def test_the_notebook_is_the_tutorial():
+    saved = nbformat.read(manual.NOTEBOOK, as_version=4)
+    assert saved.cells == manual.notebook().cells, "run tests/e2e/manual.py"
+
+
+@pytest.mark.usefixtures("clone")
+def test_the_notebook_runs_and_shows_what_its_text_says():
+    outputs = manual.execute(nbformat.read(manual.NOTEBOOK, as_version=4))
+    assert len(manual.pictures(outputs)) == len(manual.PICTURE.findall(manual.TUTORIAL.read_text()))
+    printed = "".join(output.get("text", "") for output in outputs)
+    assert "dynamics.cycles" in printed
+    assert "states: [1. 1. 1. 1. 1.]" in printed
+    assert "Warning" not in printed
+
+    first = read("results/first.h5")
+    assert len(first) == 2 * 72
+    for load, edge in ((0.1, 1.8), (0.4, 0.9)):
+        short = [task for task in first if (task["C"], task["dynamics.cycles"]) == (load, 10)]
+        assert all(task["retrieved"] > 0.5 for task in short if task["sigma"] < edge - 0.1)
+        assert all(task["retrieved"] < 0.5 for task in short if task["sigma"] > edge + 0.1)
+    spirals = {task["rule"]: task for task in read("results/spirals.h5") if task["sigma"] == 0.5}
+    assert spirals["pseudoinverse"]["retrieved"] == 1
+    assert spirals["hebbian"]["retrieved"] < 0.5
+
+
+@pytest.mark.usefixtures("clone")
+@pytest.mark.parametrize(("page", "name"), [(README, "capacity"), (manual.TUTORIAL, "larger")])
+def test_the_cluster_job_finishes(page, name):
+    save_studies(page)
+    with running_cluster() as slurm:
+        for block in manual.blocks(page, "sh cluster"):
+            slurm.call("bash", "-ec", block.code)
+            slurm.drain()
+    assert status(f"results/{name}.h5")["finished"]
+    assert list(Path("figures").glob("*/report.html"))

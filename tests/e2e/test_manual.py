@@ -78,7 +78,7 @@ def test_the_readme_works():
             # That command is what runs this test.
             commands = re.sub(r"^tests/run\.sh.*", "", code, flags=re.MULTILINE)
             subprocess.run(["bash", "-ec", commands], env=env, check=True)
-    assert status("results/quickstart.h5")["finished"]
+    assert status("results/quickstart.h5")["state"] == "finished"
     assert len(export("results/capacity.h5")) == 48
     assert Path("figures/quickstart/report.html").exists()
     assert Path("figures/capacity/report.html").exists()
@@ -118,5 +118,5 @@ def test_the_cluster_job_finishes(page, name):
         for block in manual.blocks(page, "sh cluster"):
             slurm.call("bash", "-ec", block.code)
             slurm.drain()
-    assert status(f"results/{name}.h5")["finished"]
+    assert status(f"results/{name}.h5")["state"] == "finished"
     assert list(Path("figures").glob("*/report.html"))

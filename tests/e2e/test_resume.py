@@ -60,10 +60,12 @@ def test_kills_at_random_moments_on_changing_ranks_change_no_bit() -> None:
     assert_identical(read("out.h5"), run(study, out="unbroken.h5"))
 
 
-def test_a_kill_at_any_write_leaves_a_sound_file_also_while_it_is_made_or_grown() -> None:
+@pytest.mark.parametrize(("n", "least_drafts"), [(48, 1), (520, 3)])
+def test_a_kill_at_any_write_leaves_a_sound_file_also_while_it_is_made_or_grown(n, least_drafts):
+    """A file under 16 MiB is made in memory and takes one write. A larger one takes many."""
     draw = random.Random(6)
     kept = set()
-    for study in (SMALL, GROWN):
+    for study in (SMALL | {"N": n}, GROWN | {"N": n}):
         write(study)
         writes, drafts = 1, 0
         while code := call(*RUN, env=faults(kill_at_write=writes), expect=None).returncode:
@@ -71,7 +73,7 @@ def test_a_kill_at_any_write_leaves_a_sound_file_also_while_it_is_made_or_grown(
             kept = assert_still_stored(kept)
             drafts += Path("out.h5.kuramem-draft").exists()
             writes += draw.randint(1, 8 + writes // 2)
-        assert drafts > 2
+        assert drafts >= least_drafts
         assert_identical(read("out.h5"), run(study, out="unbroken.h5"))
     assert [path.name for path in Path().glob("out.h5*")] == ["out.h5"]
 

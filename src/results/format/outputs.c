@@ -64,8 +64,8 @@ static double is_transient(const km_output *output, const km_task *task,
 #define MEMBER(type, path) \
   .member = {#path, offsetof(type, path), \
              _Generic((type){0}.path, int64_t: KM_CELL_INT64, double: KM_CELL_FLOAT64)}
-#define OF_TRIALS(how, name) KM_CELL_FLOAT64, (how), MEMBER(km_trial_result, name)
-#define OF_TASK(cell, name) (cell), as_recorded, MEMBER(km_task_record, name)
+#define OF_TRIALS(how, name) KM_CELL_FLOAT64, .reduce = (how), MEMBER(km_trial_result, name)
+#define OF_TASK(cell, name) (cell), .reduce = as_recorded, MEMBER(km_task_record, name)
 
 /* In the order of the file and of the export, so a new row goes last. */
 const km_output km_outputs[] = {

@@ -22,12 +22,12 @@ typedef double km_reduce_fn(const km_output *output, const km_task *task,
 struct km_output {
   const char *name, *label;
   km_cell cell;
+  bool of_search; /**< Only the file of a study with a search has it. */
   km_reduce_fn *reduce;
   km_member member;
   const char *trial_label; /**< If set, `member` of every trial is stored in /trials too. */
   double pending;          /**< An unfinished task's integer cell. Floats hold NaN. */
   const char *(*code_name)(size_t code);
-  bool of_search; /**< Only the file of a study with a search has it. */
 };
 
 static inline bool km_output_applies(const km_output *output, const km_study *study) {

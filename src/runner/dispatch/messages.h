@@ -17,14 +17,13 @@ typedef struct {
  *  overlaps are saved, P sums for each target that it touches. */
 typedef struct {
   size_t row, first, count;
-  bool is_finished;
+  bool is_finished, is_binary;
   size_t fresh;                /**< Trials that have run since its last entry, */
   double seconds, evaluations; /**< and what they took. */
   km_network_record network;
   double build_seconds;
   size_t unlearnable_rows;
   int64_t safer_steps;
-  bool is_binary;
 } km_report_entry;
 
 /** Overlaps are summed in whole units of this, so that the order of the sum does not matter. */

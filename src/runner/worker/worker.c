@@ -129,7 +129,7 @@ static size_t open_smaller_team(const km_job *job, km_team *team) {
   }
   MPI_Comm comm;
   MPI_Comm_split(job->team.all, first_rank, job->team.rank, &comm);
-  if (comm == MPI_COMM_NULL) return own;
+  if (own == SIZE_MAX) return own;
   km_team_open(comm, team);
   MPI_Comm_free(&comm);
   return own;

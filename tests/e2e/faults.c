@@ -75,4 +75,10 @@ int fcntl(int file, int command, ...) {
   return (int)syscall(SYS_fcntl, file, command, argument);
 }
 
+/* Code built with _FILE_OFFSET_BITS=64, as conda's HDF5 asks for, calls them by these names. */
+ssize_t pwrite64(int file, const void *bytes, size_t size, off64_t offset)
+    __attribute__((alias("pwrite")));
+ssize_t pread64(int file, void *bytes, size_t size, off64_t offset) __attribute__((alias("pread")));
+int fcntl64(int file, int command, ...) __attribute__((alias("fcntl")));
+
 // NOLINTEND(readability-inconsistent-declaration-parameter-name)

@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 _ERROR = "kuramem: error: "
 _ERASE = "\033[K"  # Ends each drawing of the progress bar.
+_UP = "\033[A"  # Takes back the newline that follows a drawing.
 
 
 class Console:
@@ -65,9 +66,11 @@ class Console:
 
     def _show(self, source: int) -> None:
         for piece, end in _pieces(source):
-            text = self._edit(piece.strip("\r"))
+            text = self._edit(piece.replace(_UP, "").strip("\r"))
             if end == _ERASE:
                 self._draw_bar(text)
+            elif self._bar_width and not text:
+                continue
             elif text.startswith(_ERROR):
                 self._error = self._error or text.removeprefix(_ERROR)
             elif self._error is None:  # All that follows an error is the launcher's banner.

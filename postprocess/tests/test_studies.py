@@ -1,5 +1,6 @@
 import os
 import re
+import select
 import shutil
 import signal
 import subprocess
@@ -127,6 +128,7 @@ def start(script, **options):
 def read_until(source, wanted):
     shown = b""
     while wanted not in shown:
+        assert select.select([source], [], [], 120)[0], shown
         assert (more := os.read(source, 1)), shown
         shown += more
     return shown

@@ -52,7 +52,9 @@ void km_console_progress(void *console, const km_run_progress *progress) {
   if (c->on_terminal) {
     static const char full[] = "##############################";
     const int width = sizeof full - 1;
-    fprintf(stderr, "\r[%-*.*s] %s\033[K", width, (int)(width * progress->share_done), full, text);
+    /* Open MPI 5's mpirun passes on only whole lines, so end this one and move back up. */
+    fprintf(stderr, "\r[%-*.*s] %s\033[K\n\033[A", width, (int)(width * progress->share_done), full,
+            text);
     c->bar_shown = true;
   } else {
     km_print_note(NULL, KM_NOTE, text + strspn(text, " "));

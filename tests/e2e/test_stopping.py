@@ -23,7 +23,7 @@ RUN = ["run", "study.yaml", "-o", "out.h5"]
 HANG = 60  # Seconds.
 
 # Sweeps that never converge, and one call to LAPACK or ScaLAPACK that cannot be interrupted.
-SWEEPS = {"rule": "diederich-opper-1", "N": 256, "C": 3, "learning": {"max_sweeps": 10**9}}
+SWEEPS = {"rule": "diederich-opper-1", "N": 256, "C": 8, "learning": {"max_sweeps": 10**9}}
 FACTORING = {"N": 5000, "P": 4500}
 
 

@@ -275,7 +275,8 @@ def test_a_signal_to_one_member_stops_all_teams(study, ranks, alone):
 
 @pytest.mark.usefixtures("any_thread_level")
 def test_a_signal_to_one_member_stops_a_teams_build():
-    sweeps = {"rule": "diederich-opper-1", "N": 128, "C": 3, "learning": {"max_sweeps": 10**9}}
+    """At this load, far over its capacity, rule I never converges."""
+    sweeps = {"rule": "diederich-opper-1", "N": 128, "C": 8, "learning": {"max_sweeps": 10**9}}
     write(sweeps | {"sigma": 1, "trials": 1, "targets": 1} | SPLIT)
     with started(*RUN, ranks=3) as job:
         wait_until(lambda: (status("out.h5") or {}).get("state") == "running")

@@ -9,7 +9,7 @@ import re
 import signal
 import subprocess
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 _ERROR = "kuramem: error: "
 _ERASE = "\033[K"  # Ends each drawing of the progress bar.
@@ -29,6 +29,9 @@ class Console:
         """The exit status. An exception such as KeyboardInterrupt stops the program first."""
         # The program draws its bar only on a terminal, and otherwise prints an occasional line.
         ours, theirs = os.openpty() if _can_redraw() else os.pipe()
+        # The child inherits this, so it misses a terminal's Ctrl-C, at which mpirun may kill its
+        # ranks before they have saved their trials. _follow stops them instead.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
         try:
             try:
                 process = subprocess.Popen(
@@ -40,17 +43,19 @@ class Console:
                 )
             finally:
                 os.close(theirs)
-            return self._follow(process, ours)
+            return self._follow(process, ours, mask)
         finally:
             os.close(ours)
             self._draw_bar("")
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
     def failure(self) -> str:
         """The program's error, or else the last that it or its launcher printed."""
         return self._error or "\n".join(self._last_lines).strip()
 
-    def _follow(self, process: subprocess.Popen[bytes], source: int) -> int:
+    def _follow(self, process: subprocess.Popen[bytes], source: int, mask: Iterable[int]) -> int:
         try:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
             self._show(source)
             return process.wait()
         except BaseException:

@@ -1,4 +1,4 @@
-/* Prints how many blocks a second rank 0 hands out and takes back, when rank 1 returns each at once
+/* Prints how many trials a second rank 0 hands out and takes back, when rank 1 returns each at once
  * without running it:  mpirun -n 2 bench_serve STUDY.yaml SCRATCH.h5 */
 #include "base/clock.h"
 #include "runner/dispatch/client.h"
@@ -29,8 +29,7 @@ static void return_blocks(km_job *job) {
   size_t total = 0, chunks = 0;
   const double began = km_now();
   for (size_t count;
-       (count = km_client_fetch(&client, (km_request){.want = KM_WANTS_TRIALS}, blocks));
-       total += count, chunks++)
+       (count = km_client_fetch(&client, (km_request){.want = KM_WANTS_TRIALS}, blocks)); chunks++)
     for (const km_block *b = blocks; b < blocks + count; b++) {
       const km_report_entry entry = {.row = b->row,
                                      .first = b->first,
@@ -39,6 +38,7 @@ static void return_blocks(km_job *job) {
                                      .fresh = b->count,
                                      .network = {.rank = -1, .converged = true}};
       require(km_client_add(&client, &entry, trials, no_overlaps, &err));
+      total += b->count;
     }
   const double seconds = km_now() - began;
   printf("%.0f %.0f\n", (double)total / seconds, (double)chunks / seconds);

@@ -18,5 +18,5 @@ if __name__ == "__main__":
     sigmas = {"from": 0.1, "to": 2, "count": 200}
     study = write({"N": 484, "C": 0.25, "sigma": sigmas, "trials": 500})
     answer = subprocess.check_output([MPIEXEC, "-n", "2", PROGRAMS / "bench_serve", study, "s.h5"])
-    blocks, helpings = map(float, answer.split())
-    print(f"rank 0 serves {blocks:.0f} blocks a second, in {helpings:.0f} round trips")
+    trials, requests = map(float, answer.split())
+    print(f"rank 0 serves {trials:.3g} trials a second, in {requests:.0f} requests")

@@ -9,8 +9,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Rank 0 naps between requests, and then serves them one at a time. */
-static const double reply_seconds = 1e-3, service_seconds = 1e-5;
+/* Rank 0 naps between requests, and then serves them one at a time. Each trial that it hands out
+ * will come back, to be summed and stored. */
+static const double reply_seconds = 1e-3, request_seconds = 1e-5, storing_seconds = 1.3e-7;
 static const double most_chunks = 2e5; /* A longer study is simulated in coarser ones. */
 
 typedef struct {
@@ -55,7 +56,9 @@ static double ask(simulator *s, int rank, km_want want, chunk *reply, double now
   reply->count = km_queue_take(s->queue, rank, request, reply->blocks);
   reply->next = 0;
   s->tallies[rank].requests++;
-  s->dispatcher_free_at = fmax(s->dispatcher_free_at, now) + service_seconds;
+  s->dispatcher_free_at = fmax(s->dispatcher_free_at, now) + request_seconds;
+  for (size_t k = 0; k < reply->count; k++)
+    s->dispatcher_free_at += storing_seconds * (double)reply->blocks[k].count;
   return rank == 0 ? now : s->dispatcher_free_at + reply_seconds;
 }
 

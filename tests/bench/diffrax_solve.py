@@ -7,6 +7,7 @@ The answer has the cues' final phases, and the seconds for each with compiling l
 import os
 import sys
 import time
+import warnings
 
 os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})  # Before JAX sizes its pool of threads.
 
@@ -52,4 +53,5 @@ def main(problem_path, answer_path, solver, tolerance, batch):
 
 
 if __name__ == "__main__":
+    warnings.filterwarnings("ignore", "Complex dtype")  # Only J is, and every answer is checked.
     main(*sys.argv[1:])

@@ -117,12 +117,12 @@ static double expected_norm(const km_task *task) {
   return fmin(fmax(edge * edge, has_mean ? 0.35 * n : 0), n);
 }
 
-/* Of one run. */
+/* Of one run. The adaptive count is 58 at ten cycles, as measured on the capacity study. */
 static double evaluations_of(const km_task *task, const km_coupling_shape *shape) {
   const km_dynamics_settings *dynamics = &task->dynamics;
   if (shape->width == 0 && !km_moves_uncoupled(dynamics)) return 0;
   if (dynamics->integrator == KM_ADAPTIVE && dynamics->temperature == 0)
-    return 30 + dynamics->cycles * (4 + 370 * dynamics->frequency_spread);
+    return 25 + dynamics->cycles * (3.3 + 370 * dynamics->frequency_spread);
   const int stages = dynamics->integrator == KM_RK4 ? 4 : dynamics->integrator == KM_EULER ? 1 : 2;
   return stages * (double)km_fixed_step_count(dynamics, shape->width ? expected_norm(task) : 0);
 }

@@ -1,5 +1,7 @@
 """Line figures: R or another result against a swept key."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -51,6 +53,11 @@ def r_curves(
         return _draw(studies, points, x, lay_out(points, x, by), y, log, ax)
 
 
+def height(overlap: Any, log: bool) -> Any:  # noqa: ANN401
+    """What is drawn for overlaps: themselves, or on a logarithmic scale their distance from 1."""
+    return np.maximum(1 - overlap, LEAST_ERROR) if log else overlap
+
+
 def _check_result(studies: Studies, column: str) -> None:
     numeric = studies.tasks[list(studies.labels)].select_dtypes("number")
     if column not in numeric:
@@ -70,7 +77,7 @@ def _draw(
 ) -> Figure:
     rows, fewer = layout.fit(points, points["seeds"] > 0, MAX_CURVES)
     if log:
-        rows = rows.assign(R=(1 - rows["R"]).clip(lower=LEAST_ERROR))
+        rows = rows.assign(R=height(rows["R"], log=True))
     sheet, panels = series.panels(to, rows, layout.panel)
     curves = series.Curves(sheet, studies, rows, layout.curves)
     joins = {} if series.is_ordered(rows, x) else {"linestyle": "none"}
@@ -151,6 +158,5 @@ def _draw_cue(
         fine = pd.Series(np.union1d(swept, np.linspace(swept.min(), swept.max(), 100)))
         keys = pd.DataFrame({x.name: fine, **part.iloc[0]})[list(CUE_KEYS)]
         overlap = pd.Series([outcomes.cue_overlap(*one) for one in keys.to_numpy()])
-        heights = (1 - overlap).clip(lower=LEAST_ERROR) if log else overlap
-        lines.append(pd.concat([place(fine), heights], axis=1).dropna().to_numpy())
+        lines.append(pd.concat([place(fine), height(overlap, log)], axis=1).dropna().to_numpy())
     ax.add_collection(LineCollection(lines, color=colour, gid="cue", **_CUE_LOOK))

@@ -62,7 +62,7 @@ def _draw(
     rows, fewer = layout.fit(points, points["seeds"] > 0)
     norm = Normalize(0, 1)
     if log:
-        rows = rows.assign(R=(1 - rows["R"]).clip(lower=curves.LEAST_ERROR))
+        rows = rows.assign(R=curves.height(rows["R"], log=True))
         norm = LogNorm(min(0.1, rows["R"].min()), 1)
     sheet, panels = series.panels(to, rows, layout.panel)
     outline = patheffects.withStroke(linewidth=2.2 * rcParams["lines.linewidth"], foreground="k")

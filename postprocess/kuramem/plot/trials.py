@@ -10,7 +10,6 @@ from kuramem.plot import canvas, curves, labels, measures, scales, series, style
 from kuramem.plot.canvas import Canvas, Target
 from kuramem.plot.series import Layout
 from kuramem.plot.studies import Sources, Studies, Where, opened
-from kuramem.results import Floats
 
 MAX_CURVES = 8
 MAX_BARS = 40
@@ -79,7 +78,7 @@ def _draw_trajectories(studies: Studies, layout: Layout, log: bool, to: Target) 
         finished = panel[panel["done"]]
         ax.set_yscale("log" if log else "linear")
         for threshold in studies.stated(finished, "threshold").unique():
-            ax.axhline(_height(threshold, log), color=style.ink(0.6), linewidth=0.5)
+            ax.axhline(curves.height(threshold, log), color=style.ink(0.6), linewidth=0.5)
         if finished.empty:
             canvas.say(ax, "not finished")
         for tasks, look in [] if finished.empty else looks.of(finished):
@@ -104,17 +103,15 @@ def _draw_trajectories(studies: Studies, layout: Layout, log: bool, to: Target) 
     )
 
 
-def _height(rho: Floats, log: bool) -> Floats:
-    return np.maximum(1 - rho, curves.LEAST_ERROR) if log else rho
-
-
 def _draw_trajectory(
     ax: Axes, studies: Studies, tasks: pd.DataFrame, look: style.Look, singly: bool, log: bool
 ) -> None:
     """Draws the trials of tasks that differ only in their seed."""
     located = [studies.locate(row) for row in tasks.index]
     times = located[0][0].times(located[0][1])
-    rho = _height(np.concatenate([results.trajectories(row) for results, row in located]), log)
+    rho = curves.height(
+        np.concatenate([results.trajectories(row) for results, row in located]), log
+    )
     if singly:
         some = rho[:: measures.stride(len(rho), MAX_SINGLE_TRIALS)]
         ax.plot(times, some.T, color=look["color"], alpha=0.3, linewidth=0.4)

@@ -44,14 +44,13 @@ static km_network_request request_for(worker *w, bool is_stored) {
 
 static km_report_entry describe(const km_network_request *request, const km_learn_report *report,
                                 double seconds) {
-  const bool is_split = request->parts > 1 || request->task->layout == KM_LAYOUT_SPLIT;
   return (km_report_entry){
       .network = {.rank = report->rank,
                   .sweeps = report->sweeps,
                   .converged = report->converged,
                   .residual = report->residual,
                   .builder = request->team ? KM_BUILDER_DISTRIBUTED : KM_BUILDER_LOCAL,
-                  .layout = is_split ? KM_LAYOUT_SPLIT : KM_LAYOUT_COPIED,
+                  .layout = request->parts > 1 ? KM_LAYOUT_SPLIT : KM_LAYOUT_COPIED,
                   .team_ranks = request->team ? request->team->size : 1},
       .build_seconds = seconds,
       .unlearnable_rows = report->unlearnable_rows};

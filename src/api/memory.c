@@ -60,7 +60,10 @@ static void warn_about(const km_task *task, const km_coupling_shape *shape,
 static km_status pack(km_memory *memory, km_error *err) {
   const km_coupling_shape *shape = &memory->coupling.shape;
   const size_t number_size = km_number_size(&memory->dynamics, shape);
-  memory->numbers = km_allocate(km_packed_size(shape, number_size), 1, err);
+  const size_t bytes = km_packed_size(shape, number_size);
+  const km_status status = check_room("packing J", (double)bytes, err);
+  if (status != KM_OK) return status;
+  memory->numbers = km_allocate(bytes, 1, err);
   if (!memory->numbers) return KM_ERR_MEMORY;
   memory->packed = km_packed_view(shape, number_size, memory->numbers);
   km_packed_store(&memory->packed, &memory->coupling);

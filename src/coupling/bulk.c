@@ -12,6 +12,13 @@ km_table_size km_bulk_table(size_t n) {
   return (km_table_size){n / columns, columns};
 }
 
+/* Only a large prime factor makes a side long. For one, FFTW 3.3.10 took up to 162 bytes a point.
+ */
+double km_bulk_transform_bytes(size_t n) {
+  const km_table_size table = km_bulk_table(n);
+  return 0x1p20 + 176 * (double)(table.rows + table.columns);
+}
+
 size_t km_bulk_mirror(km_table_size size, size_t k) {
   return (size.rows - k / size.columns) % size.rows * size.columns +
          (size.columns - k % size.columns) % size.columns;

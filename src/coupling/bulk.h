@@ -18,6 +18,9 @@ typedef struct {
 /** As square as the factors of n allow, with no more columns than rows. */
 km_table_size km_bulk_table(size_t n);
 
+/** At most what FFTW holds, in either precision, while it transforms the table both ways. */
+double km_bulk_transform_bytes(size_t n);
+
 /** The index of frequency -k. */
 size_t km_bulk_mirror(km_table_size size, size_t k);
 

@@ -317,7 +317,8 @@ double km_engine_overlap(const km_engine *engine, const double *a, const double 
 
 double km_engine_size(const km_coupling_shape *shape) {
   const km_kernel *widest = km_kernel_for(shape, KM_KERNEL_GENERIC, KM_DOUBLE);
-  return (double)(sizeof(km_engine) + 2 * shape->n * sizeof(double)) +
+  const double plans = shape->form == KM_SURROGATE ? km_bulk_transform_bytes(shape->n) : 0;
+  return (double)(sizeof(km_engine) + 2 * shape->n * sizeof(double)) + plans +
          (double)widest->memory_size(shape);
 }
 

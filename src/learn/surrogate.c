@@ -195,6 +195,7 @@ km_learn_cost km_surrogate_estimate(size_t n, size_t count, bool real) {
   return (km_learn_cost){
       .shape = {.form = KM_SURROGATE, .n = n, .width = count < n ? 2 : 0, .order = 1},
       .flops = 500 * size * log2(size) + 40 * sample * sampled * sampled,
-      .spread_bytes = kept + KM_COMPLEX_BYTES * (3 * size + 2 * sample * sampled),
+      .spread_bytes =
+          kept + KM_COMPLEX_BYTES * (3 * size + 2 * sample * sampled) + km_bulk_transform_bytes(n),
       .kept_bytes = kept};
 }

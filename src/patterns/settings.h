@@ -13,6 +13,7 @@ typedef struct {
 enum { KM_SOURCE_RANDOM, KM_SOURCE_ALPHABET, KM_SOURCE_FILE, KM_SOURCE_SURROGATE };
 /** Bit s is set for each source s whose patterns are drawn from the seed. */
 enum { KM_DRAWN_SOURCES = 1 << KM_SOURCE_RANDOM | 1 << KM_SOURCE_SURROGATE };
+enum { KM_FEWEST_SURROGATE_PATTERNS = 3 };
 enum { KM_HALF_CIRCLE, KM_FULL_CIRCLE };
 enum { KM_UNIT_PIXELS, KM_UNIT_RADIANS };
 enum { KM_AXIS_FIRST, KM_AXIS_LAST };

@@ -232,8 +232,9 @@ static km_status resolve_surrogate(const km_layer *layer, unsigned save, km_task
     km_phrase_add(&reason, "learning.dilution: it has no N x N matrix of weights to cut");
   else if (save & KM_SAVE_OVERLAPS)
     km_phrase_add(&reason, "save: [overlaps]: it has no pattern but the target");
-  else if (task->patterns.count < 3)
-    km_phrase_add(&reason, "P = %" PRId64 ": it needs at least 3 patterns", task->patterns.count);
+  else if (task->patterns.count < KM_FEWEST_SURROGATE_PATTERNS)
+    km_phrase_add(&reason, "P = %" PRId64 ": it needs at least %d patterns", task->patterns.count,
+                  KM_FEWEST_SURROGATE_PATTERNS);
   task->targets = 1;
   task->builder = KM_BUILDER_LOCAL; /* So that it can be swept beside networks that need teams. */
   task->layout = KM_LAYOUT_AUTO;

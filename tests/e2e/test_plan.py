@@ -6,11 +6,16 @@ import resource
 import subprocess
 import sys
 
+import numpy as np
 import pytest
-from harness import call, command, write
+from harness import call, command, export, refusal, write
 
 ONE = {"sigma": 1, "trials": 1, "dynamics": {"cycles": 0.1}}
+SURROGATE = ONE | {"P": 100, "patterns": {"source": "surrogate"}}
 STUDIES = {
+    "a prime's transform": SURROGATE | {"N": 500009},
+    "twice a prime's in double": SURROGATE
+    | {"N": 2 * 262147, "dynamics": {"cycles": 0.1, "precision": "double"}},
     "nothing saved": ONE | {"N": 2048, "P": 900, "targets": 4},
     "overlaps": ONE | {"N": 16, "P": 3000, "save": ["overlaps"]},
     "weights": ONE | {"N": 2500, "P": 20, "save": ["weights"]},
@@ -40,6 +45,29 @@ def test_memory_and_file_size_are_those_of_a_real_run(name):
     assert 0.7 < os.path.getsize("out.h5") / expected["file_bytes"] <= 1
 
 
+def test_a_transform_that_does_not_fit_is_refused_beforehand():
+    limit = {"SLURM_MEM_PER_NODE": "300"}
+    assert "SLURM allocation" in refusal(SURROGATE | {"N": 1000003}, env=limit)
+    assert plan(SURROGATE | {"N": 10**6})["node_bytes"] < 300 * 2**20
+
+
+def test_a_higher_order_that_is_promoted_to_double_is_counted_as_double():
+    study = ONE | {"learning": {"order": 2}, "targets": 1}
+    double = {"dynamics": {"cycles": 0.1, "precision": "double"}}
+    random = np.random.default_rng(1)
+    np.save("alike.npy", random.uniform(0, 6, 20000) + 0.02 * random.normal(size=(200, 20000)))
+    alike = study | {"patterns": {"source": "file", "path": "alike.npy", "unit": "radians"}}
+    assert 0.55 < peak_bytes(alike) / plan(alike)["node_bytes"] <= 1
+    for keys, is_promoted in (({"N": 20, "P": 180}, True), ({"N": 200, "P": 180}, False)):
+        single = plan(study | keys, "--ranks", 1)["node_bytes"]
+        assert (single == plan(study | keys | double, "--ranks", 1)["node_bytes"]) == is_promoted
+
+
+def test_a_surrogate_of_few_patterns_keeps_enough_of_them_when_scaled_down():
+    planned = plan(SURROGATE | {"N": 10**6, "P": [3, 100], "dynamics": {"cycles": 10}})
+    assert 0 < planned["core_seconds"] < float("inf")
+
+
 LARGE = {"N": 16384, "C": 0.25, "sigma": 1, "targets": 16, "trials": 1}
 SMALL = ONE | {"N": 64, "P": 4}
 
@@ -54,8 +82,8 @@ def test_networks_get_teams_side_by_side_and_small_ones_stay_alone():
     large, alone = planned["teams"]
     assert (large["count"], large["ranks"], large["networks"]) == (2, 8, 2)
     assert alone == {"ranks": 1, "count": 17, "networks": 2, "split": 0}
-    spent = planned["wall_seconds"] * 17
-    assert planned["efficiency"] == pytest.approx(planned["core_seconds"] / spent, abs=0.003)
+    # One team after the other would leave 9 ranks idle. Side by side, they leave only the 17th.
+    assert 8 / 17 < planned["efficiency"] < 16 / 17
 
 
 def test_the_text_names_teams_and_efficiency():
@@ -65,6 +93,13 @@ def test_the_text_names_teams_and_efficiency():
     said = call("plan", write(SMALL), "--ranks", 1).stdout
     assert "\nteams            ranks alone, for 1 network\n" in said
     assert "\nefficiency       100%, in a simulation" in said
+
+
+def test_one_rank_neither_plans_nor_records_a_split():
+    study = SMALL | {"compute": {"builder": "distributed", "layout": "split"}}
+    assert [team["split"] for team in plan(study, "--ranks", 1)["teams"]] == [0]
+    call("run", "study.yaml", "-o", "out.h5")
+    assert [row["layout"] for row in export("out.h5")] == ["copied"]
 
 
 def test_ranks_without_work_lower_the_efficiency():

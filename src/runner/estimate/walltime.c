@@ -33,12 +33,14 @@ static km_task scaled_down(const km_task *task) {
     small.dynamics.cycles =
         fmin(small.dynamics.cycles, 50 / (double)small.dynamics.steps_per_cycle);
   small.dynamics.cycles = fmin(small.dynamics.cycles, 100);
+  const double fewest = km_task_is_surrogate(task) ? KM_FEWEST_SURROGATE_PATTERNS : 1;
   while (small.patterns.n > 16 &&
          fmax(km_build_cost(&small, 0), TRIALS * km_trial_cost(&small, 0)) > sample_cost) {
     if (!km_task_is_surrogate(task)) small.patterns.source = KM_SOURCE_RANDOM;
     small.patterns.n = small.patterns.n * 7 / 8;
-    small.patterns.count = (int64_t)ceil((double)task->patterns.count * (double)small.patterns.n /
-                                         (double)task->patterns.n);
+    const double count =
+        (double)task->patterns.count * (double)small.patterns.n / (double)task->patterns.n;
+    small.patterns.count = (int64_t)fmax(ceil(count), fewest);
   }
   if (km_weights_are_given(&task->learning) && small.patterns.n != task->patterns.n)
     replace_given_weights(&small);

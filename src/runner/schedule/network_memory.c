@@ -16,21 +16,35 @@ static double saving_bytes(const km_task *task, unsigned save) {
   return slab + KM_MOST_LANES * times * sizeof(double) + 4 * sums * sizeof(int64_t);
 }
 
+/* A shape's error gain is known only once it is built, and only an inverse K^+ can have a large
+ * one. Random patterns keep K well conditioned while they are few beside the C(N, order) products
+ * of spins that they span. */
+static double worst_error_gain(const km_task *task, const km_coupling_shape *shape) {
+  if (!shape->has_middle) return 1;
+  double products = 1;
+  for (int k = 0; k < shape->order; k++) products *= ((double)shape->n - k) / (k + 1);
+  const bool few = 4 * (double)shape->width <= products;
+  return km_source_is_drawn(task->patterns.source) && few ? 1 : INFINITY;
+}
+
 km_network_memory km_network_memory_of(const km_task_groups *work, size_t group,
                                        km_placement placement) {
   const km_task *task = km_group_task(work, group);
   const unsigned save = work->selection.study->save;
   km_learn_cost cost = km_task_learning(task);
   cost.shape.parts = (size_t)placement.parts;
+  cost.shape.error_gain = worst_error_gain(task, &cost.shape);
   const double n = (double)cost.shape.n, count = (double)task->patterns.count;
   const bool split = placement.parts > 1;
   const double phases =
       km_network_holds_phases(task, save, placement.parts) ? n * count * sizeof(double) : 0;
   const double weights = save & KM_SAVE_WEIGHTS ? n * n * sizeof(double complex) : 0;
   double packed = 0;
-  for (int precision = KM_SINGLE; precision <= KM_DOUBLE; precision++)
+  for (int precision = KM_SINGLE; precision <= KM_DOUBLE; precision++) {
+    const km_dynamics_settings dynamics = {.precision = precision};
     if (work->groups[group].precisions[precision])
-      packed += (double)km_packed_size(&cost.shape, sizeof(float) << precision);
+      packed += (double)km_packed_size(&cost.shape, km_number_size(&dynamics, &cost.shape));
+  }
 
   /* Learning, saving the weights, packing and running trials come one after another. */
   const double share = 1.0 / placement.ranks;

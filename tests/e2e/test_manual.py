@@ -7,10 +7,12 @@ import sys
 from pathlib import Path
 
 import manual
+import model
 import nbformat
+import numpy as np
 import pytest
 from cluster import running_cluster
-from harness import PROJECT, export, read, status
+from harness import PROJECT, export, read, run, status
 
 README = PROJECT / "README.md"
 PAGES = [README, *sorted((PROJECT / "docs").glob("*.md"))]
@@ -82,7 +84,44 @@ def test_the_readme_works():
     assert len(export("results/capacity.h5")) == 48
     assert Path("figures/quickstart/report.html").exists()
     assert Path("figures/capacity/report.html").exists()
-    assert printed.strip() in README.read_text()
+    assert f"This prints `{printed.strip()}`" in README.read_text()
+
+
+# How the manual's notation reads in NumPy, where i runs down and j across.
+NOTATION = {
+    "−": "-",
+    r"Σⱼ (.*)": r"(\1).sum(1)",
+    r"\|Jᵢⱼ\| ": "abs(J) * ",
+    "arg Jᵢⱼ": "angle(J)",
+    "Jᵢⱼ ": "J * ",
+    r"\bi\(": "1j * (",
+    "φᵢ": "phi[:, None]",
+    "φⱼ": "phi",
+    r"w̄ᵢ\(Jw\)ᵢ": "exp(1j * phi) * (J @ exp(-1j * phi))",
+    "Im": "imag",
+}
+
+
+def velocity_by(equation, J):
+    for written, meant in NOTATION.items():
+        equation = re.sub(written, meant, equation)
+    return lambda phi: eval(equation, vars(np) | {"J": J, "phi": phi})
+
+
+def test_every_equation_of_motion_in_the_manual_is_the_program_s():
+    np.save("J.npy", np.random.default_rng(1).normal(0, 0.2, (6, 6, 2)) @ [1, 1j])
+    study = {"rule": "given", "learning": {"weights": "J.npy"}, "N": 6, "P": 1, "sigma": 1}
+    dynamics = {"cycles": 0.5, "precision": "double", "tolerance": 1e-9}
+    (task,) = run(study | {"trials": 1, "dynamics": dynamics, "save": ["states"]})
+    stated = [
+        (page.name, equation)
+        for page in PAGES
+        for equation in re.findall(r"dφᵢ/dt = (.*\))", prose(page))
+    ]
+    assert {"tutorial.md", "model.md", "beyond.md"} <= {name for name, _ in stated}
+    for name, equation in stated:
+        final = model.integrate(velocity_by(equation, np.load("J.npy")), task.initial[0], 0.5, 200)
+        assert model.gap(final, task.final[0]) < 1e-5, name
 
 
 def test_the_notebook_is_the_tutorial():

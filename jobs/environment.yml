@@ -47,3 +47,4 @@ dependencies:
   - ipykernel
   - nbclient
   - nbformat
+  - xarray

@@ -71,22 +71,31 @@ def _call(function: Callable[[_Callbacks, _Error], int]) -> None:
     callbacks = _Callbacks(
         _ShouldStop(lambda _: stop.is_set()), _Warn(lambda _, line: lines.append(line))
     )
+    outcome = None
     if threading.current_thread() is threading.main_thread():
-        worker = futures.ThreadPoolExecutor(1, "kuramem")
         try:
-            outcome = worker.submit(function, callbacks, error)
-            while not outcome.done():
+            outcome = _in_a_thread(lambda: function(callbacks, error))
+            while outcome and not outcome.done():
                 futures.wait([outcome], timeout=0.1)  # A signal to another thread ends no wait.
-        finally:
+        except BaseException:
             stop.set()
-            worker.shutdown(wait=False)
-        status = outcome.result()
-    else:
-        status = function(callbacks, error)
+            raise
+    status = outcome.result() if outcome else function(callbacks, error)
     if status != 0:
         raise _EXCEPTIONS.get(status, RuntimeError)(_text(error.message))
     for line in lines:
         warnings.warn(_text(line), RuntimeWarning, stacklevel=4)
+
+
+def _in_a_thread(work: Callable[[], int]) -> futures.Future[int] | None:
+    """None if Python starts no more threads, as in an atexit handler."""
+    try:
+        worker = futures.ThreadPoolExecutor(1, "kuramem")
+        outcome = worker.submit(work)
+    except RuntimeError:
+        return None
+    worker.shutdown(wait=False)
+    return outcome
 
 
 def _strings(settings: Sequence[str]) -> ctypes.Array[c_char_p]:

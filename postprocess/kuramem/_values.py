@@ -5,21 +5,31 @@ from __future__ import annotations
 import json
 import numbers
 import os
+import sys
+import warnings
 from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from kuramem.outcomes import Floats
 
 _MOST_VALUES = 1_000_000  # The program's limit on tasks.
+_FILL_ATTRIBUTES = ("_FillValue", "missing_value")  # netCDF's names for what marks a gap.
+
+
+class _MissingError(Exception):
+    """Some values of an array are masked or marked as missing."""
 
 
 def plain(value: object, key: str = "") -> object:
     """A study, or the value of one of its keys, in the types that JSON has."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value[()]
+    if hasattr(value, "__array__") and not isinstance(value, np.generic):
+        array = _complete_array(value, key)
+        if array.ndim == 0 or not isinstance(value, Iterable):
+            value = array[()]
     if value is None or isinstance(value, str):
         return value
     if isinstance(value, bool | np.bool_):
@@ -54,10 +64,8 @@ def integer(value: object, name: str, least: int) -> int:
 
 def finite(values: ArrayLike, name: str) -> NDArray[Any]:
     """An array of finite numbers, of any numeric dtype."""
-    if isinstance(values, np.ma.MaskedArray) and np.any(values.mask):
-        raise ValueError(f"{name}: some values are masked; fill them in")
+    array = _complete_array(values, name)
     try:
-        array = np.asarray(values)
         if array.dtype == object:
             array = array.astype(complex if any(map(np.iscomplexobj, array.flat)) else float)
     except (TypeError, ValueError, OverflowError) as error:
@@ -76,7 +84,80 @@ def phases(values: ArrayLike, name: str) -> Floats:
         if not array.all():
             raise ValueError(f"{name}{_first(array == 0)} is a complex 0, which has no phase")
         array = np.angle(array.astype(np.complex128))
+    elif doubt := _unlike_radians(array):
+        _warn(f"{name}: {doubt}")
     return np.require(array, np.float64, ["C", "A"])
+
+
+def _unlike_radians(array: NDArray[Any]) -> str:
+    """What real values seem to be instead, if they are all whole, and how to convert them."""
+    if array.size == 0 or (array.dtype.kind == "f" and (array != np.rint(array)).any()):
+        return ""
+    low, high = int(array.min()), int(array.max())
+    if low == high:
+        return ""
+    if (low, high) == (-1, 1):
+        kind, remedy = "spins s", "np.pi * (s < 0)"
+    elif (low, high) == (0, 1):
+        kind, remedy = "bits x", "np.pi * x"
+    else:
+        white = "255.0" if array.dtype == np.uint8 or 0 <= low < 128 <= high <= 255 else "white"
+        kind, remedy = "pixels x", f"np.pi * (x / {white})"
+    return (
+        f"these whole numbers from {low} to {high} are taken as radians. "
+        f"If they are {kind}, make phases of them with {remedy}"
+    )
+
+
+def _warn(message: str) -> None:
+    """Blames the first caller outside the package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, RuntimeWarning, stacklevel=level)
+
+
+def _complete_array(values: object, name: str) -> NDArray[Any]:
+    """As np.asarray, which would drop a mask and show the values under it."""
+    try:
+        return np.asarray(_unmasked(values))
+    except _MissingError:
+        raise ValueError(f"{name}: some values are masked or missing; fill them in") from None
+    except (TypeError, ValueError, OverflowError, RecursionError) as error:
+        raise ValueError(f"{name}: expected an array of numbers ({error})") from error
+
+
+def _unmasked(values: Any) -> Any:  # noqa: ANN401
+    """The same values, with every array among them read once and found to have no gaps."""
+    if values is pd.NA:
+        raise _MissingError
+    if isinstance(values, np.generic | str | bytes | memoryview | Mapping):
+        return values
+    if hasattr(values, "__array__"):
+        array = np.asanyarray(values)
+        # A reader that makes a mask has already applied the attributes.
+        if np.any(array.mask if hasattr(array, "mask") else _is_fill(values, array)):
+            raise _MissingError
+        if array.dtype == object:
+            _unmasked(list(array.flat))
+        return array
+    if hasattr(values, "__len__") and hasattr(values, "__getitem__"):
+        plain_row = set(map(type, values)) <= {float, int}
+        return values if plain_row else [_unmasked(item) for item in values]
+    return values
+
+
+def _is_fill(variable: object, array: NDArray[Any]) -> bool:
+    """Whether a variable that was read undecoded, as by h5py, holds its own mark for a gap."""
+    attributes = getattr(variable, "attrs", None)
+    marks = [
+        attributes.get(name) if isinstance(attributes, Mapping) else getattr(variable, name, None)
+        for name in _FILL_ATTRIBUTES
+    ]
+    numeric = (mark for mark in map(np.asarray, marks) if mark.dtype.kind in "iuf")
+    if array.dtype.kind == "f":  # The mark may be stated in double for values in single.
+        numeric = (mark.astype(array.dtype) for mark in numeric)
+    return any(np.isin(array, mark).any() for mark in numeric)
 
 
 def _first(marked: NDArray[np.bool_]) -> str:

@@ -21,6 +21,7 @@ class Memory:
 
     `phases` is P × any shape, in radians; a pixel x from 0 to 1 is the phase πx. Complex numbers
     stand for their angles. Any dtype and memory order will do, and the array is not kept.
+    Masked or missing values are refused. Whole numbers, which are rarely radians, get a warning.
 
     `settings` are a study's `rule`, `seed`, `compute.kernel`, `learning` and `dynamics`, nested or
     dotted, each with one value: `{"rule": "storkey", "dynamics.cycles": 5}`.
@@ -79,7 +80,7 @@ class Memory:
 
     def overlap(self, a: ArrayLike, b: ArrayLike) -> Floats:
         """`kuramem.overlap` over all the axes of this memory's patterns, as pictures need."""
-        return overlap(self._flattened(a, "a")[0], self._flattened(b, "b")[0])
+        return _overlap(self._flattened(a, "a")[0], self._flattened(b, "b")[0], -1)
 
     @cached_property
     def weights(self) -> NDArray[np.complex128]:
@@ -125,7 +126,10 @@ def overlap(a: ArrayLike, b: ArrayLike, axis: int | tuple[int, ...] | None = -1)
     The mean is over `axis`, and the other axes broadcast. For pictures, pass `axis=(-2, -1)` or
     use `Memory.overlap`; None takes all axes. Two single states give a number.
     """
-    first, second = _values.phases(a, "a"), _values.phases(b, "b")
+    return _overlap(_values.phases(a, "a"), _values.phases(b, "b"), axis)
+
+
+def _overlap(first: Floats, second: Floats, axis: int | tuple[int, ...] | None) -> Floats:
     depth = max(first.ndim, second.ndim)
     axes = np.atleast_1d(range(depth) if axis is None else axis).tolist()
     spins = [np.exp(1j * np.array(one, ndmin=depth)) for one in (first, -second)]

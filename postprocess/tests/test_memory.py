@@ -137,6 +137,7 @@ def test_thermal_noise_follows_the_seed_the_stream_and_the_place():
         np.ma.masked_invalid,
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*taken as radians")
 def test_any_dtype_and_memory_order_gives_the_same(convert):
     patterns, cues = (PICTURES > 1.5) * 1.0, (CUES > 1.5) * 1.0
     expected = Memory(patterns).retrieve(cues)

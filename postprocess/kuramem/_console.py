@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
 import errno
 import os
 import re
@@ -15,6 +16,30 @@ _ERROR = "kuramem: error: "
 _ERASE = "\033[K"  # Ends each drawing of the progress bar.
 _UP = "\033[A"  # Takes back the newline that follows a drawing.
 
+_inputs: set[int] = set()  # The writing end of each running program's standard input.
+
+
+def _close_inputs() -> None:
+    """In a forked child, which would otherwise keep its parent's runs going."""
+    while _inputs:
+        os.close(_inputs.pop())
+
+
+os.register_at_fork(after_in_child=_close_inputs)
+
+
+@contextlib.contextmanager
+def _input_pipe() -> Iterator[tuple[int, int]]:
+    """A pipe that only this process can write, so that it ends when this process does."""
+    reading, writing = os.pipe()
+    _inputs.add(writing)
+    try:
+        yield reading, writing
+    finally:
+        _inputs.discard(writing)
+        os.close(writing)
+        os.close(reading)
+
 
 class Console:
     """Shows the program's output, each line as `edit` leaves it, and holds back its error."""
@@ -26,40 +51,45 @@ class Console:
         self._last_lines: list[str] = []
 
     def run(self, command: Sequence[str], environment: Mapping[str, str]) -> int:
-        """The exit status. An exception such as KeyboardInterrupt stops the program first."""
-        # The program draws its bar only on a terminal, and otherwise prints an occasional line.
-        ours, theirs = os.openpty() if _can_redraw() else os.pipe()
-        # The child inherits this, so it misses a terminal's Ctrl-C, at which mpirun may kill its
-        # ranks before they have saved their trials. _follow stops them instead.
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-        try:
+        """The exit status. An exception such as KeyboardInterrupt stops the program first.
+
+        The program also stops when its input ends, and so when this process dies, even by SIGKILL.
+        """
+        environment = {**environment, "TERM": "xterm", "KURAMEM_STOP_ON_INPUT": "1"}
+        with _input_pipe() as (stdin, control):
+            # The program draws its bar only on a terminal, and otherwise prints an occasional line.
+            ours, theirs = os.openpty() if _can_redraw() else os.pipe()
+            # The child inherits this, so it misses a terminal's Ctrl-C, at which mpirun may kill
+            # its ranks before they have saved their trials. _follow stops them instead.
+            mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
             try:
-                process = subprocess.Popen(
-                    command,
-                    stdin=subprocess.DEVNULL,
-                    stdout=theirs,
-                    stderr=theirs,
-                    env={**environment, "TERM": "xterm"},
-                )
+                try:
+                    process = subprocess.Popen(
+                        command, stdin=stdin, stdout=theirs, stderr=theirs, env=environment
+                    )
+                finally:
+                    os.close(theirs)
+                return self._follow(process, ours, control, mask)
             finally:
-                os.close(theirs)
-            return self._follow(process, ours, mask)
-        finally:
-            os.close(ours)
-            self._draw_bar("")
-            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+                os.close(ours)
+                self._draw_bar("")
+                signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
     def failure(self) -> str:
         """The program's error, or else the last that it or its launcher printed."""
         return self._error or "\n".join(self._last_lines).strip()
 
-    def _follow(self, process: subprocess.Popen[bytes], source: int, mask: Iterable[int]) -> int:
+    def _follow(
+        self, process: subprocess.Popen[bytes], source: int, control: int, mask: Iterable[int]
+    ) -> int:
         try:
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
             self._show(source)
             return process.wait()
         except BaseException:
-            # The signal that mpirun passes on at once. The program saves what is finished.
+            # The byte tells rank 0 why. The signal, which mpirun passes on at once, reaches every
+            # rank. The program saves what is finished.
+            os.write(control, b"\n")
             process.send_signal(signal.SIGUSR1)
             try:
                 self._show(source)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import re
-import shutil
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -12,7 +11,7 @@ from typing import Any
 
 import pandas as pd
 
-from kuramem import _console, _locate, _values
+from kuramem import _console, _environment, _locate, _values
 from kuramem.results import load
 
 _BAD_INPUT, _STOPPED = 2, 75  # The program's exit statuses.
@@ -28,14 +27,15 @@ def run(
 ) -> pd.DataFrame:
     """Runs a study on `ranks` processes, and returns its table of tasks as `load` does.
 
-    `study` is the path of a study file, or a dict of the same keys. That may hold NumPy's numbers
-    and arrays, ranges, tuples and Paths, and its paths are relative to the current folder.
+    `study` is the path of a study file, or a dict of the same keys. That may hold the values of
+    NumPy, pandas and xarray, ranges, tuples and Paths. Its paths start from the current folder.
 
     `output` is the result file. If it exists, only the missing trials run, unless `overwrite`
     starts afresh. With none, a temporary file is used, and only the table is kept.
 
     Progress goes to sys.stderr; `quiet` leaves only warnings. Ctrl-C stops the run, and keeps the
-    finished trials in `output`.
+    finished trials in `output`. So does the end of this process. The run is an MPI job of its own,
+    also if mpirun or srun has started this script.
 
     Raises ValueError for a bad study, RuntimeError if the run fails or is stopped from outside,
     and InstallationError if the program is missing.
@@ -56,7 +56,7 @@ def run(
         command = [*launcher, str(program), "run", _argument(source), "-o", result]
         command += ["--overwrite"] * bool(overwrite) + ["--quiet"] * bool(quiet)
         console = _console.Console(lambda line: _without_temporary_files(line, folder))
-        status = console.run(command, _environment())
+        status = console.run(command, _environment.for_a_run())
         if status == _BAD_INPUT:
             raise ValueError(console.failure())
         if status == _STOPPED:
@@ -93,27 +93,3 @@ def _without_temporary_files(line: str, folder: str) -> str:
     folder = re.escape(folder)
     line = re.sub(rf"{folder}/.*?\.yaml(:\d+)*: ", "", line)
     return re.sub(rf"(:| in) {folder}/study\.h5(\. Run the same .*)?", "", line)
-
-
-def _environment() -> dict[str, str]:
-    """The caller's, over the defaults of jobs/local.sh, which says what each is for."""
-    defaults = {
-        "OMPI_ALLOW_RUN_AS_ROOT": "1",
-        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-        "OMPI_MCA_rmaps_base_oversubscribe": "1",
-        "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
-        "OMPI_MCA_hwloc_base_binding_policy": "none",
-        "PRTE_MCA_hwloc_default_binding_policy": "none",
-        "OMPI_MCA_orte_execute_quiet": "1",
-    }
-    if not shutil.which("ssh"):
-        defaults |= {"OMPI_MCA_plm_rsh_agent": "false", "PRTE_MCA_plm_ssh_agent": "false"}
-    if not _may_span_nodes():
-        defaults |= {"OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader"}
-    return {**defaults, **os.environ, "OPENBLAS_NUM_THREADS": "1"}
-
-
-def _may_span_nodes() -> bool:
-    """Inside a batch job, mpirun spreads the ranks over the job's nodes."""
-    others = ("PBS_NODEFILE", "LSB_HOSTS", "PE_HOSTFILE")
-    return os.environ.get("SLURM_JOB_NUM_NODES", "1") != "1" or any(map(os.environ.get, others))

@@ -1,3 +1,4 @@
+import contextlib
 import os
 import re
 import select
@@ -6,12 +7,15 @@ import signal
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import kuramem
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
+from kuramem import _environment, _locate
 
 SMALL = {"N": 24, "P": 3, "sigma": [0.5, 1], "trials": 2}
 # The first case ends at once, and the second never.
@@ -23,8 +27,9 @@ def test_numpy_s_values_and_ranges_give_the_table_of_the_plain_study(run):
     study = {
         "rule": ("hebbian", np.str_("storkey")),
         "N": np.int32(24),
+        "threshold": xr.DataArray(np.float32(0.99)),
         "C": np.float32([0.1, 0.2]),
-        "sigma": np.linspace(0.5, 1.5, 3),
+        "sigma": xr.DataArray(np.linspace(0.5, 1.5, 3)),
         "seed": range(2**63 - 2, 2**63),
         "trials": np.array(2),
         "targets": 2.0,
@@ -87,6 +92,7 @@ def test_paths_are_relative_to_a_study_s_file_or_else_to_the_current_folder():
         (SMALL | {"sigma": np.array([1, np.nan])}, 1, "not a finite number"),
         (SMALL | {"seed": range(10**30)}, 1, "^seed: .* more than"),
         (SMALL | {"sigma": 1j}, 1, "^sigma: expected numbers or text"),
+        (SMALL | {"sigma": np.ma.masked_less([1, 2], 2)}, 1, "^sigma: some values are masked"),
         ("missing.yaml", 1, "^missing.yaml: cannot read the study"),
         ([SMALL], 1, "expected a dict or a path"),
         (SMALL, 0, "ranks: expected a whole number"),
@@ -114,11 +120,11 @@ def test_the_reference_s_code_runs_and_names_every_public_member():
         assert name.startswith("_") or re.search(rf"`(\w+\.)?{name}[`(]", page), name
 
 
-def start(script, **options):
+def start(script, *launcher, **options):
     package = str(Path(kuramem.__file__).parents[1])
     prelude = "import kuramem, signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
     return subprocess.Popen(
-        [sys.executable, "-c", f"{prelude}\n{script}"],
+        [*launcher, sys.executable, "-c", f"{prelude}\n{script}"],
         env=os.environ | {"PYTHONPATH": package, "TERM": "xterm"},
         start_new_session=True,
         **options,
@@ -150,7 +156,7 @@ def test_a_bar_shows_progress_and_ctrl_c_keeps_what_is_finished(place, ranks, se
         assert b"\r[" in shown and b"\033" not in shown
         send(python.pid, signal.SIGINT)
         assert python.wait(60) == 42
-        read_until(ours, b"kuramem: stopped")
+        read_until(ours, b"kuramem: stopped because it was interrupted")
     finally:
         if python.poll() is None:
             os.killpg(python.pid, signal.SIGTERM)
@@ -158,3 +164,70 @@ def test_a_bar_shows_progress_and_ctrl_c_keeps_what_is_finished(place, ranks, se
     assert list(kuramem.load("out.h5")["done"]) == [True, False]
     again = kuramem.run(ENDLESS | {"cases": [{}]}, "out.h5")  # No rank still holds the lock.
     assert list(again["seconds"]) == list(finished["seconds"])
+
+
+def test_each_rank_of_a_script_has_runs_of_its_own(program):
+    script = f"""import os
+seed = int(os.environ["OMPI_COMM_WORLD_RANK"])
+for ranks in (1, 2):
+    kuramem.run({SMALL} | {{"seed": seed}}, f"{{seed}}-{{ranks}}.h5", ranks, quiet=True)"""
+    assert start(script, _locate.mpirun(program), "-n", "2").wait(300) == 0
+    for seed, ranks in ((0, 1), (0, 2), (1, 1), (1, 2)):
+        with kuramem.Results(f"{seed}-{ranks}.h5") as results:
+            assert results.attributes["ranks"] == ranks and set(results.tasks["seed"]) == {seed}
+
+
+def test_a_run_keeps_the_job_s_tuning_and_limits_but_not_its_place(monkeypatch):
+    kept = {"OMPI_MCA_btl": "self", "PMIX_MCA_gds": "hash", "SLURM_MEM_PER_NODE": "900"}
+    hydra = {"PMI_SIZE": "2", "PMI_RANK": "1", "PMI_FD": "9", "MPI_LOCALNRANKS": "2"}
+    for name, value in (kept | hydra | {"SLURM_NODELIST": "n[1-2]"}).items():
+        monkeypatch.setenv(name, value)
+    given = _environment.for_a_run()
+    assert kept.items() <= given.items() and not {*hydra, "SLURM_NODELIST"} & set(given)
+    assert kuramem.run(SMALL)["done"].all()
+
+
+def wait_until(condition):
+    for _ in range(2400):
+        if condition():
+            return
+        time.sleep(0.05)
+    pytest.fail("waited in vain")
+
+
+def descendants(pid):
+    lists = (path.read_text() for path in Path(f"/proc/{pid}/task").glob("*/children"))
+    children = [int(child) for text in lists for child in text.split()]
+    return children + [one for child in children for one in descendants(child)]
+
+
+@pytest.mark.parametrize(("ranks", "end"), [(1, signal.SIGTERM), (2, signal.SIGKILL)])
+def test_a_quiet_run_ends_with_its_script_although_a_fork_lives_on(ranks, end):
+    script = f"""import os, sys, threading
+threading.Thread(target=lambda: kuramem.run({ENDLESS}, "out.h5", {ranks}, quiet=True)).start()
+input()
+if os.fork() == 0:
+    print("forked", flush=True)
+    os._exit(len(sys.stdin.read()))"""
+    with start(script, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as python:
+        try:
+            wait_until(lambda: Path("out.h5").exists() and kuramem.load("out.h5")["done"].any())
+            run = descendants(python.pid)
+            assert len(run) >= ranks
+            python.stdin.write(b"\n")
+            read_until(python.stdout.fileno(), b"forked")
+            python.send_signal(end)
+            wait_until(lambda: not any(Path(f"/proc/{pid}/exe").exists() for pid in run))
+        finally:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(python.pid, signal.SIGTERM)
+    assert not list(Path().glob("out.h5?*")) and kuramem.load("out.h5")["done"].sum() == 1
+
+
+def test_a_memory_and_a_run_work_in_an_atexit_handler():
+    script = f"""import atexit
+def last():
+    state = kuramem.Memory([[0.5, 1, 2]]).retrieve([0.4, 1, 2])
+    print(kuramem.overlap(state, [0.5, 1, 2]).round(3), len(kuramem.run({SMALL})))
+atexit.register(last)"""
+    assert start(script, stdout=subprocess.PIPE).communicate(timeout=120)[0] == b"1.0 2\n"

@@ -5,6 +5,7 @@
 #include "base/units.h"
 #include "cli/command.h"
 #include "cli/console.h"
+#include "cli/environment.h"
 #include "cli/overview.h"
 #include "cli/slurm.h"
 #include "cli/startup.h"
@@ -76,6 +77,7 @@ static void start_watchdog(const km_arguments *arguments, int rank, double began
   static char last_message[200];
   double allowed = arguments->max_seconds - (km_now() - began);
   if (rank == 0) {
+    if (km_number_in("KURAMEM_STOP_ON_INPUT")) km_stop_follow_input();
     allowed = fmin(allowed, km_slurm_seconds_allowed());
     snprintf(last_message, sizeof last_message,
              "\nkuramem: stopped, abandoning the work under way; finished trials are kept. %s.\n",

@@ -4,6 +4,7 @@
 #include "cli/command.h"
 
 #include <math.h>
+#include <poll.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdatomic.h>
@@ -11,7 +12,7 @@
 #include <unistd.h>
 
 static atomic_int caught;
-static atomic_bool watching;
+static atomic_bool watching, follows_input, interrupted;
 static struct {
   double deadline, grace;
   const char *last_message;
@@ -28,12 +29,28 @@ void km_stop_catch_signals(void) {
   signal(SIGXFSZ, SIG_IGN); /* A quota on file size then is an error with a message. */
 }
 
+void km_stop_follow_input(void) {
+  atomic_store(&follows_input, true);
+  signal(SIGPIPE,
+         SIG_IGN); /* The writer may have been our reader too. The file must still close. */
+}
+
+/* Waits up to `milliseconds` for a byte on standard input, or for its end. */
+static bool is_interrupted(int milliseconds) {
+  struct pollfd input = {.fd = STDIN_FILENO, .events = POLLIN};
+  if (atomic_load(&follows_input) && poll(&input, 1, milliseconds) > 0)
+    atomic_store(&interrupted, true);
+  return atomic_load(&interrupted);
+}
+
 bool km_stop_is_due(void *unused) {
   (void)unused;
-  return atomic_load(&caught) || km_now() >= watch.deadline;
+  return atomic_load(&caught) || atomic_load(&interrupted) || km_now() >= watch.deadline;
 }
 
 const char *km_stop_reason(void) {
+  /* mpirun may deliver a signal sooner than the input that was sent before it. */
+  if (is_interrupted(200)) return "because it was interrupted";
   switch (atomic_load(&caught)) {
   case SIGUSR1: return "on SIGUSR1";
   case SIGTERM: return "on SIGTERM";
@@ -49,7 +66,7 @@ static void *keep_watch(void *unused) {
       fputs(watch.last_message, stderr);
       _exit(KM_EXIT_STOPPED);
     }
-    if (km_stop_is_due(unused)) due_at = fmin(due_at, km_now());
+    if (is_interrupted(0) || km_stop_is_due(unused)) due_at = fmin(due_at, km_now());
     km_sleep(0.1);
   }
   return NULL;

@@ -1,10 +1,15 @@
-/** When a run should stop: on USR1, TERM or INT, or at a deadline. There is one for the process. */
+/** When a run should stop: on USR1, TERM or INT, at a deadline, or when the script that started it
+ * says so or ends. There is one for the process. */
 #ifndef KM_CLI_STOP_H
 #define KM_CLI_STOP_H
 
 #include <stdbool.h>
 
 void km_stop_catch_signals(void);
+
+/** Makes km_stop_watch also take a byte on standard input, or its end, as an interrupt. A pipe ends
+ * however its writer dies, and launchers pass that on to rank 0, on whichever node it is. */
+void km_stop_follow_input(void);
 
 /** A run that has not ended `grace` seconds after it should have is ended by force, with
  * `last_message` on standard error. That abandons a library call that cannot be interrupted; the

@@ -4,24 +4,46 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterable, Iterator
-from typing import Any
+import warnings
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from kuramem import crossing, outcomes, sweep
+from kuramem import crossing, experiment, outcomes, sweep
 from kuramem.crossing import FOUND, Edge
 from kuramem.results import Results
 
 UNAIDED = "the cue passes almost unaided"
+ONE_SEED = "one seed: the error leaves out the scatter between networks"
 CUE_KEYS = ("sigma", "cue.flip", "cue.occlude")
 # An edge means nothing without these, so they are columns even if they are not swept.
 CONDITIONS = ("patterns.source", "threshold", "dynamics.cycles")
-OUTPUTS = ("key", "critical", "error", "status", "seeds", "transient", "censored")
+OUTPUTS = ("key", "critical", "error", "status", "seeds", "transient", "censored", "caveat")
 BRACKET = "search.top"
 
 _ALMOST = 1.5  # An overlap c is almost as high as d if c ≥ d ** _ALMOST.
+_SHARES_OF_N = ("C", "cue.flip", "cue.occlude")  # Each is rounded to a whole count.
+
+_Tasks = dict[str, NDArray[Any]]  # Columns by name. pandas is too slow for thousands of edges.
+
+
+class _Outcome(NamedTuple):
+    """The columns of OUTPUTS that follow `key`."""
+
+    critical: float
+    error: float
+    status: str
+    seeds: int
+    transient: bool | None
+    censored: float
+    caveat: str
+
+
+# The edges that have been found, by file, key and rows.
+Known = dict[tuple[Results, str, bytes], _Outcome]
 
 
 def edges(path: str | os.PathLike[str], key: str = "sigma") -> pd.DataFrame:
@@ -32,11 +54,15 @@ def edges(path: str | os.PathLike[str], key: str = "sigma") -> pd.DataFrame:
 
     key        the key along which the edge lies
     critical   the edge. NaN unless `status` is "found"
-    error      such that critical ± 2 error is about a 95% interval. NaN for a single trial
+    error      such that critical ± 2 error is about a 95% interval, but no less than the step
+               in which the key or the search moves. NaN for a single trial
     status     "found", or why there is no edge
     seeds      how many are finished
-    transient  whether R was still changing next to the edge, on a grid
+    transient  whether R was still changing next to the edge. NA if unknown, as in a search
     censored   the fraction of a search's trials that ended at either end of the bracket
+    caveat     says so if the edge rests on one seed, as a RuntimeWarning also does
+
+    All other settings of the experiment follow, so that tables of several files may be joined.
 
     Raises ValueError for a key that has no edge to find, and ResultFileError as `load` does.
     """
@@ -50,7 +76,11 @@ def edges(path: str | os.PathLike[str], key: str = "sigma") -> pd.DataFrame:
                 f"{results.path} neither sweeps nor searches a number '{key}'. "
                 f"The keys that it does: {', '.join(usable) or 'none'}"
             )
-        return find_edges(results, key)
+        found = find_edges(results, key)
+    if not found.empty and (lone := (found["caveat"] == ONE_SEED).sum()):
+        message = f"{lone} of {len(found)} edges rest on {ONE_SEED}. Run three seeds or more"
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+    return found
 
 
 def searched_keys(results: Results) -> pd.Series:
@@ -76,99 +106,171 @@ def cue_overlap(results: Results, row: int, changed: dict[str, float] | None = N
 
 def find_edges(results: Results, key: str) -> pd.DataFrame:
     """`edges` of an open file, along one of its `edge_keys`."""
-    return joint_edges([(results, results.tasks)], key)
+    return joint_edges([(results, results.tasks)], key, {}, all_settings=True)
 
 
-def joint_edges(parts: Iterable[tuple[Results, pd.DataFrame]], key: str) -> pd.DataFrame:
-    """The edges of some tasks of each of several files. Empty if none sweeps or searches `key`."""
-    table = pd.DataFrame(one for results, tasks in parts for one in _records(results, tasks, key))
-    if not table.empty and table[BRACKET][table[BRACKET] > 0].nunique() <= 1:
+def joint_edges(
+    parts: Iterable[tuple[Results, pd.DataFrame]],
+    key: str,
+    known: Known | None = None,
+    all_settings: bool = False,
+) -> pd.DataFrame:
+    """The edges of some tasks of each of several files. Empty if none sweeps or searches `key`.
+
+    Those in `known` are not found again, and the others are added to it.
+    """
+    tables = []
+    for results, tasks in parts:
+        table = _table(results, tasks, key, {} if known is None else known)
+        if table.empty:
+            continue
+        if all_settings:
+            stated = experiment.settings(results, table.index)
+            table = table.join(stated[[one for one in stated if one not in (*table, key)]])
+        tables.append(table)
+    if not tables:
+        return pd.DataFrame()
+    table = pd.concat(tables, ignore_index=True)
+    if table[BRACKET][table[BRACKET] > 0].nunique() <= 1:
         del table[BRACKET]
-    return table
+    return table.assign(transient=outcomes.flags(table["transient"]))
 
 
-def _records(results: Results, tasks: pd.DataFrame, key: str) -> Iterator[dict[str, Any]]:
+def _table(results: Results, tasks: pd.DataFrame, key: str, known: Known) -> pd.DataFrame:
+    """A row for each edge, under the label of its first task."""
     searched = searched_keys(results)[tasks.index]
-    tasks = tasks.assign(**{BRACKET: 0.0})
-    if (searched == key).any():
-        own = searched.index[searched == key]
-        tasks.loc[own, BRACKET] = [results.setting(row, key) for row in own]
     swept = tasks[key][searched == "none"].nunique() > 1 if key in tasks else False
     tasks = tasks[searched.isin([key, "none"] if swept else [key])]
-    if key in sweep.ZERO_MEANS:
+    if key in sweep.ZERO_MEANS and not tasks.empty:
         tasks = tasks[tasks[key] != 0]
     if tasks.empty:
-        return
-    others = [one for one in sweep.keys(tasks) if one not in sweep.tied_to(results.tasks, key)]
-    for rows in sweep.groups(tasks, others):
-        first = rows.index[0]
-        if searched[first] == key:
-            edge, censored = _of_search(results, rows, key)
-            seeds, transient = rows["done"].sum(), False
-        else:
-            # Two loads may round to one P, and then they are the same trials.
-            points = rows.drop_duplicates([key, "seed"])
-            edge, censored = _on_grid(results, points, key), math.nan
-            seeds = points.groupby(key)["done"].sum().max()
-            transient = outcomes.is_transient(rows[rows[key].isin(edge.around)]).any()
-        conditions = {one: results.setting(first, one) for one in CONDITIONS if one != key}
-        found = key, edge.critical, edge.error, edge.status, seeds, transient, censored
-        yield sweep.constants(rows, others) | conditions | dict(zip(OUTPUTS, found, strict=True))
+        return pd.DataFrame()
+    columns = _columns(results, tasks.index, key)
+    tasks = tasks.assign(**{BRACKET: np.where(columns["searched"], columns["x"], 0.0)})
+    tied = sweep.tied_to(results.tasks, key)
+    others = [one for one in sweep.keys(tasks) if one not in tied]
+    numbers = sweep.group_numbers(tasks, others).to_numpy()
+    groups = np.split(np.argsort(numbers, kind="stable"), np.bincount(numbers).cumsum()[:-1])
+    found = []
+    for places in groups:
+        name = results, key, columns["row"][places].tobytes()
+        if name not in known:
+            known[name] = _outcome(results, _part(columns, places), key)
+        found.append(known[name])
+    firsts = tasks.index[[places[0] for places in groups]]
+    table = pd.DataFrame({one: tasks[one][firsts] for one in others}, firsts)
+    conditions = {one: results.settings[one][firsts] for one in CONDITIONS if one != key}
+    return table.assign(**conditions, key=key).join(pd.DataFrame(found, firsts))
 
 
-def _on_grid(results: Results, rows: pd.DataFrame, key: str) -> Edge:
-    x, points = np.unique(rows[key].to_numpy(float), return_inverse=True)
-    names, seeds = np.unique(rows["seed"], return_inverse=True)
-    trials = np.array([results.trials(row) for row in rows.index])
-    targets = rows["trial_count"].to_numpy() // trials
-    verdicts = crossing.Verdicts(x, len(names), targets.max(), trials.max())
-    for row, point, seed, done in zip(rows.index, points, seeds, rows["done"], strict=True):
-        if done:
-            verdicts.add(point, seed, results.rho(row) >= results.setting(row, "threshold"))
+def _columns(results: Results, rows: pd.Index, key: str) -> _Tasks:
+    """What edges are made from. `x` is the key's value, which in a search is the bracket's top."""
+    tasks, stated = results.tasks, results.settings
+
+    def column(name: str, absent: float = 0) -> NDArray[Any]:
+        values = tasks[name] if name in tasks else stated.get(name, absent)
+        return np.asarray(np.broadcast_to(values, len(tasks))[rows])
+
+    names = ("rule", "N", "seed", "done", "R", "rank", "trial_count", "trials", "threshold")
+    return {
+        name: column(name) for name in (*names, *CUE_KEYS, "search.steps", "learning.lambda")
+    } | {
+        "row": rows.to_numpy(),
+        "x": column(key),
+        "searched": (searched_keys(results) == key).to_numpy()[rows],
+        "learning.order": column("learning.order", 1),
+        "transient": outcomes.is_transient(tasks).to_numpy()[rows],
+        "tested": ~np.isnan(column("R_half", math.nan)),  # For a transient. Older releases did not.
+    }
+
+
+def _part(tasks: _Tasks, chosen: NDArray[Any]) -> _Tasks:
+    return {name: column[chosen] for name, column in tasks.items()}
+
+
+def _outcome(results: Results, tasks: _Tasks, key: str) -> _Outcome:
+    step, transient = _step(tasks, key), None
+    if tasks["searched"][0]:
+        edge, censored = _of_search(results, _part(tasks, tasks["done"]), key)
+        seeds = deciding = int(tasks["done"].sum())
+        step = max(step, tasks["x"][0] / 2 ** int(tasks["search.steps"][0]))
+    else:
+        x, points = np.unique(tasks["x"].astype(float), return_inverse=True)
+        names, numbers = np.unique(tasks["seed"], return_inverse=True)
+        # Two loads may round to one P, and then they are the same trials.
+        distinct = np.sort(np.unique(points * len(names) + numbers, return_index=True)[1])
+        targets = tasks["trial_count"] // tasks["trials"]
+        verdicts = crossing.Verdicts(x, len(names), targets.max(), tasks["trials"].max())
+        finished = _part(
+            tasks | {"point": points, "seed": numbers}, distinct[tasks["done"][distinct]]
+        )
+        edge, censored = _on_grid(results, finished, verdicts, key), math.nan
+        seeds = int(np.bincount(finished["point"], minlength=1).max())
+        near = np.isin(finished["x"], edge.around)
+        deciding = len(np.unique(finished["seed"][near]))
+        if (changing := bool(finished["transient"][near].any())) or finished["tested"][near].all():
+            transient = changing
+    caveat = ONE_SEED if edge.status == FOUND and deciding == 1 else ""
+    error = float(np.maximum(edge.error, step))
+    return _Outcome(edge.critical, error, edge.status, seeds, transient, censored, caveat)
+
+
+def _step(tasks: _Tasks, key: str) -> float:
+    """The least change of the key that changes a trial. No number of trials resolves less."""
+    if key in _SHARES_OF_N:
+        return float(1 / tasks["N"].min())
+    return float(tasks["x"].dtype.kind == "i" and not tasks["searched"][0])
+
+
+def _on_grid(results: Results, finished: _Tasks, verdicts: crossing.Verdicts, key: str) -> Edge:
+    for places, rho in results.per_trial_blocks(finished["row"], "rho"):
+        retrieved = rho >= finished["threshold"][places, None, None]
+        verdicts.add(finished["point"][places], finished["seed"][places], retrieved)
     edge = crossing.on_grid(verdicts, may_rise=key != "sigma")
     if edge.status != FOUND:
         return edge
-    finished = rows[rows["done"]]
-    last = finished.index[finished[key] == edge.around[0]][0]
-    idle = _almost_passes(results, last) and not _network_acts(results, finished, key, edge)
-    return Edge(status=UNAIDED) if idle or _is_identity(results, last) else edge
+    last = int(np.argmax(finished["x"] == edge.around[0]))
+    idle = _almost_passes(finished, last) and not _network_acts(finished, key, edge)
+    return Edge(status=UNAIDED) if idle or _is_identity(finished, last) else edge
 
 
-def _of_search(results: Results, rows: pd.DataFrame, key: str) -> tuple[Edge, float]:
-    finished = rows.index[rows["done"]]
-    if finished.empty:
+def _of_search(results: Results, finished: _Tasks, key: str) -> tuple[Edge, float]:
+    if len(finished["row"]) == 0:
         return Edge(), math.nan
-    first = finished[0]
+    blocks = results.per_trial_blocks(finished["row"], "critical")
     edge, censored = crossing.of_search(
-        [results.per_trial(row, "critical") for row in finished],
-        rows.at[first, BRACKET],
-        int(results.setting(first, "search.steps")),
+        [seed for _, block in blocks for seed in block],
+        float(finished["x"][0]),
+        int(finished["search.steps"][0]),
     )
-    idle = edge.status == FOUND and _almost_passes(results, first, {key: edge.around[0]})
-    return (Edge(status=UNAIDED) if idle or _is_identity(results, first) else edge), censored
+    idle = edge.status == FOUND and _almost_passes(finished | {key: np.array(edge.around)}, 0)
+    return (Edge(status=UNAIDED) if idle or _is_identity(finished, 0) else edge), censored
 
 
-def _almost_passes(results: Results, row: int, changed: dict[str, float] | None = None) -> bool:
-    return bool(cue_overlap(results, row, changed) >= results.setting(row, "threshold") ** _ALMOST)
+def _cue(tasks: _Tasks, place: int) -> float:
+    return outcomes.cue_overlap(*(tasks[key][place] for key in CUE_KEYS))
 
 
-def _network_acts(results: Results, rows: pd.DataFrame, key: str, edge: Edge) -> bool:
+def _almost_passes(tasks: _Tasks, place: int) -> bool:
+    return bool(_cue(tasks, place) >= tasks["threshold"][place] ** _ALMOST)
+
+
+def _network_acts(tasks: _Tasks, key: str, edge: Edge) -> bool:
     """Whether the edge is the network's doing, although the last retrieved cue was good enough.
 
     It is if the network halves the cue's error next to the edge, as on a coarse grid. Along a key
     of the network it also is if the network spoils the cue, as a Hebbian one does past capacity.
     """
-    cues = [cue_overlap(results, row) for row in rows.index]
-    means = rows[[key, "R"]].assign(cue=cues).groupby(key).mean()
-    near = means.loc[means.index.isin(edge.around)]
-    repairs = (near["cue"] < 1) & (1 - near["R"] < (1 - near["cue"]) / 2)
-    spoils = means["R"] < means["cue"] ** _ALMOST
+    x, firsts, points = np.unique(tasks["x"], return_index=True, return_inverse=True)
+    cue = np.array([_cue(tasks, place) for place in firsts])
+    final = np.bincount(points, tasks["R"]) / np.bincount(points)
+    repairs = np.isin(x, edge.around) & (cue < 1) & (1 - final < (1 - cue) / 2)
+    spoils = final < cue**_ALMOST
     return bool(repairs.any() or (key not in CUE_KEYS and spoils.any()))
 
 
-def _is_identity(results: Results, row: int) -> bool:
+def _is_identity(tasks: _Tasks, place: int) -> bool:
     """Whether J is the projector on everything, which moves no oscillator."""
-    task = results.tasks.loc[row]
-    order, ridge = (results.setting(row, f"learning.{name}") for name in ("order", "lambda"))
-    plain = order in (None, 1) and not ridge
+    task = {name: column[place] for name, column in tasks.items()}
+    plain = task["learning.order"] == 1 and not task["learning.lambda"]
     return bool(task["rule"] == "pseudoinverse" and plain and task["rank"] >= task["N"])

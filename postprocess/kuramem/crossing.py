@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from kuramem.outcomes import Floats
 
@@ -61,16 +61,34 @@ class Verdicts:
         counts = [min(n, _MOST_GROUPS) for n in (seeds * targets * trials, seeds * targets, seeds)]
         self.levels = [_Groups(np.zeros((n, len(x))), np.zeros((n, len(x)))) for n in counts]
 
-    def add(self, point: int, seed: int, retrieved: NDArray[np.bool_]) -> None:
-        """Takes one seed's verdicts at one point: targets × trials."""
+    def add(self, point: ArrayLike, seed: ArrayLike, retrieved: NDArray[np.bool_]) -> None:
+        """Takes one seed's verdicts at one point, targets × trials, or a stack of several such."""
+        for level, groups in zip(self.levels, self._groups(seed, retrieved.shape), strict=True):
+            cells = groups * len(self.x) + np.asarray(point)[..., None, None]
+            level.retrieved[:] += _tally(cells[retrieved], level.retrieved.shape)
+            level.finished[:] += _tally(cells, level.finished.shape)
+
+    def add_searches(self, seed: ArrayLike, critical: Floats) -> None:
+        """Likewise takes critical values. A trial is retrieved at every point below its own."""
+        passed, width = np.searchsorted(self.x, critical), len(self.x) + 1
+        for level, groups in zip(self.levels, self._groups(seed, critical.shape), strict=True):
+            lost = _tally(groups * width + passed, (len(level.finished), width)).cumsum(axis=1)
+            level.retrieved[:] += lost[:, -1:] - lost[:, :-1]
+            level.finished[:] += lost[:, -1:]
+
+    def _groups(self, seed: ArrayLike, shape: tuple[int, ...]) -> Iterator[NDArray[np.intp]]:
+        """Each trial's group at each level."""
         _, targets, trials = self._shape
-        target, trial = np.indices(retrieved.shape).reshape(2, -1)
-        target += seed * targets
-        members = target * trials + trial, target, np.full_like(target, seed)
+        seeds = np.asarray(seed)[..., None, None]
+        target = seeds * targets + np.arange(shape[-2])[:, None]
+        members = target * trials + np.arange(shape[-1]), target, seeds
         for level, member in zip(self.levels, members, strict=True):
-            count = len(level.finished)
-            level.retrieved[:, point] += np.bincount(member % count, retrieved.ravel(), count)
-            level.finished[:, point] += np.bincount(member % count, minlength=count)
+            yield np.broadcast_to(member % len(level.finished), shape)
+
+
+def _tally(cells: NDArray[np.intp], shape: tuple[int, ...]) -> NDArray[np.intp]:
+    """How often each cell of a table occurs among flat indices."""
+    return np.bincount(cells.ravel(), minlength=math.prod(shape)).reshape(shape)
 
 
 def on_grid(verdicts: Verdicts, may_rise: bool = False) -> Edge:
@@ -112,9 +130,9 @@ def of_search(critical: Sequence[Floats], top: float, steps: int) -> tuple[Edge,
     ends = width * np.unique([brackets, brackets + 1])
     x = ends[np.unique(np.linspace(0, len(ends) - 1, _MOST_SEARCH_POINTS).round().astype(int))]
     verdicts = Verdicts(x, len(critical), *np.max([one.shape for one in critical], axis=0))
-    for seed, one in enumerate(critical):
-        for point, value in enumerate(x):
-            verdicts.add(point, seed, one > value)
+    for shape in {one.shape for one in critical}:
+        seeds = [seed for seed, one in enumerate(critical) if one.shape == shape]
+        verdicts.add_searches(seeds, np.array([critical[seed] for seed in seeds]))
     return on_grid(verdicts), float(low + high)
 
 
@@ -177,7 +195,7 @@ def _bootstrap_variance(x: Floats, curve: Floats, level: _Groups) -> float:
     return float(np.var(_passage(x, curves)) * count / (count - 1))
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=32)
 def _resamples(count: int) -> Floats:
     """How often each resample draws each group. The same file always gives the same error."""
     random = np.random.default_rng(0)

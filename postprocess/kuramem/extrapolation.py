@@ -3,17 +3,24 @@
 from __future__ import annotations
 
 import math
+import re
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from kuramem import critical, sweep
+from kuramem import critical, experiment, outcomes, sweep
 from kuramem.crossing import FOUND
 
 MIN_SIZES = 3  # Two fix a line, and only a third can contradict it.
 TOO_FEW = f"fewer than {MIN_SIZES} sizes with an edge and its error"
 VANISHES = "the fit falls below 0"
+
+# Larger networks may need other values of these. One file may also serve all sizes.
+_FILES = ("patterns.path", "patterns.dataset", "learning.weights", "learning.weights_dataset")
+_MAY_FOLLOW_N = ("patterns.size", experiment.INPUTS, *_FILES)
+_ROW_NUMBERS = r"Unnamed: \d+|index"  # What to_csv and reset_index make of an index.
 
 
 def extrapolate(found: pd.DataFrame, exponent: float = 1) -> pd.DataFrame:
@@ -32,28 +39,62 @@ def extrapolate(found: pd.DataFrame, exponent: float = 1) -> pd.DataFrame:
     sizes                  how many values of N have an edge with an error
     slope, exponent, form  the fit
     chi2                   χ² per degree of freedom
+    caveat                 that of any edge in the fit
+
+    The tables may have been through CSV files, such as those of kuramem-plot.
 
     Raises ValueError for another kind of table, or an exponent that is not positive.
     """
     if not 0 < exponent < math.inf:
         raise ValueError(f"the exponent must be a positive number, not {exponent}")
+    if "sigma_c" in found:  # As kuramem-plot writes it.
+        found = found.reset_index(drop=True)
+        edge = found["sigma_c"].fillna(found.get("critical", math.nan))
+        found = found.assign(critical=edge).drop(columns="sigma_c")
     if "key" in found and found["key"].isin(["N", "P"]).any():
         raise ValueError("an edge along N or P has no limit in N: find it along another key, or C")
     if missing := [name for name in ("N", "critical", "error", "status") if name not in found]:
         raise ValueError(f"extrapolate takes a table of edges, and this lacks {', '.join(missing)}")
-    found = found.reset_index(drop=True)
-    keys = fixed_keys(found)
-    return pd.DataFrame(
+    # The settings that follow the edges' own columns follow those of the fit too.
+    last = set(found.loc[:, "caveat":]) if "caveat" in found else set()
+    limits = pd.DataFrame(
         {**rows[keys].iloc[0], "N": math.inf, **_fit(fitted_points(rows), exponent)}
-        for rows in sweep.groups(found, keys)
+        for rows, keys in fits(found)
     )
+    if limits.empty:
+        return limits
+    limits = limits[sorted(limits, key=lambda name: name in last - {"key"})]
+    return limits.assign(transient=outcomes.flags(limits["transient"]))
 
 
-def fixed_keys(found: pd.DataFrame) -> list[str]:
-    """The columns that stand still in one fit. How an edge was computed does not change it."""
-    free = {*sweep.tied_to(found, "N"), *critical.OUTPUTS} - {"key"}
-    methods = ("search.", "compute.")
-    return [name for name in found if name not in free and not name.startswith(methods)]
+def fits(found: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, list[str]]]:
+    """The edges of each fit, in the table's order, and the columns that stand still in it."""
+    found = found.reset_index(drop=True)
+    keys = [name for name in found if _is_setting(name)]
+    texts, parts = experiment.comparable(found[[*keys, "N"]]), []
+    others = [key for key in keys if key not in ("C", "P", *_MAY_FOLLOW_N)]
+    load = sweep.tied_to(found, "N")[-1]
+    # One study may keep the load as N grows, and another the number of patterns.
+    for rows in sweep.groups(texts, others):
+        enough = rows["N"].nunique() >= MIN_SIZES
+        free = [sweep.tied_to(found.loc[rows.index], "N")[-1] if enough else load]
+        free += [key for key in _MAY_FOLLOW_N if key in rows and _follows_size(rows, key)]
+        fixed = [key for key in keys if key not in free]
+        parts += [(part.index, fixed) for part in sweep.groups(rows, fixed)]
+    for index, fixed in sorted(parts, key=lambda part: part[0][0]):
+        yield found.loc[index], fixed
+
+
+def _is_setting(column: str) -> bool:
+    if column.startswith(experiment.METHODS) or re.fullmatch(_ROW_NUMBERS, column):
+        return False
+    return column == "key" or column not in ("N", *critical.OUTPUTS)
+
+
+def _follows_size(rows: pd.DataFrame, key: str) -> bool:
+    """Whether each N has one value, and if that names a file, one that no other N has."""
+    pairs, sizes = len(rows[["N", key]].drop_duplicates()), rows["N"].nunique()
+    return bool(pairs == sizes and (key not in _FILES or rows[key].nunique() == sizes > 1))
 
 
 def fitted_points(rows: pd.DataFrame) -> pd.DataFrame:
@@ -73,14 +114,19 @@ def _fit(points: pd.DataFrame, exponent: float) -> dict[str, Any]:
         error = math.sqrt(covariance[1, 1] * max(1, chi2))
         slope *= n[0] ** exponent
         status = VANISHES if limit < 0 < y.min() else FOUND
+    transient = (
+        points["transient"].astype("boolean").any(skipna=False) if "transient" in points else False
+    )
+    caveats = points["caveat"].dropna() if "caveat" in points else []
     return {
         "critical": limit if status == FOUND else math.nan,
         "error": error if status == FOUND else math.nan,
         "status": status,
         "sizes": len(points),
-        "transient": bool(np.any(points.get("transient", False))),
+        "transient": transient,
         "slope": slope,
         "exponent": exponent,
         "form": f"critical + slope * N^-{exponent:g}",
         "chi2": chi2,
+        "caveat": "; ".join(sorted(set(caveats) - {""})),
     }

@@ -29,6 +29,11 @@ def is_transient(tasks: pd.DataFrame) -> pd.Series:
     return tasks["transient"] & tasks["R"].notna() & plain
 
 
+def flags(values: pd.Series) -> pd.Series:
+    """Plain booleans if all are known, and otherwise pandas' booleans with NA."""
+    return values.astype("boolean" if values.isna().any() else bool)
+
+
 def first_passage(times: Floats, trajectories: Floats, level: float) -> Floats:
     """When each row first reaches a level, linearly between samples. NaN if it never does."""
     reached = trajectories >= level

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,9 +12,9 @@ import h5py
 import numpy as np
 import pandas as pd
 import yaml
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from kuramem import outcomes
+from kuramem import outcomes, sweep
 
 FORMAT_VERSION = 1
 
@@ -21,6 +22,8 @@ Floats = outcomes.Floats
 Part = slice | int | tuple[slice | int, ...]
 
 _WHOLE = slice(None)
+_BLOCK = 2**18  # Trials read at a time, unless one task has more.
+_GAP = 2**12  # To read past so many unwanted trials is quicker than to start another read.
 # Every file has these. They come first, and all other columns follow in the file's order.
 _FIRST_KEYS = ["task", "rule", "N", "P", "C", "sigma", "seed"]
 _FIRST_RESULTS = ["R", "R_sem", "retrieved", "evaluations", "residual"]
@@ -101,19 +104,51 @@ class Results:
             if source in np.atleast_1d(case["patterns.source"])
         )
 
+    @cached_property
+    def settings(self) -> pd.DataFrame:
+        """Every task's `trials`, `threshold` and dotted keys, swept or not, as in `tasks`."""
+        stated = (key for case in self._cases for key in case if "." in key)
+        # A key that has no column differs at most from source to source.
+        sources = self.tasks.get("patterns.source", np.zeros(len(self.tasks)))
+        _, firsts, source = np.unique(sources, return_index=True, return_inverse=True)
+
+        def column(key: str) -> NDArray[Any]:
+            if key in self.tasks:
+                return np.asarray(self.tasks[key])
+            values = [self.setting(row, key) for row in firsts]
+            word = sweep.ZERO_MEANS.get(key, 0)
+            return np.asarray(pd.Series([0 if one == word else one for one in values]).take(source))
+
+        return pd.DataFrame({key: column(key) for key in ("trials", "threshold", *stated)})
+
     def rho(self, row: int) -> Floats:
         """Each trial's final overlap with its target: targets × trials."""
         return self.per_trial(row, "rho")
 
     def per_trial(self, row: int, name: str) -> NDArray[Any]:
         """Each trial's value of a measurement in `trial_labels`: targets × trials."""
-        if name not in self.trial_labels:
-            raise ResultFileError(
-                f"{self.path} has no '{name}' for each trial. It has {', '.join(self.trial_labels)}"
-            )
-        start, count = self.tasks.loc[row, ["trial_start", "trial_count"]]
-        values: NDArray[Any] = self._file["trials"][name][start : start + count]
+        start, count = self.tasks.at[row, "trial_start"], self.tasks.at[row, "trial_count"]
+        values: NDArray[Any] = self._of_trials(name)[start : start + count]
         return values.reshape(-1, self.trials(row))
+
+    def per_trial_blocks(
+        self, rows: ArrayLike, name: str
+    ) -> Iterator[tuple[NDArray[np.intp], NDArray[Any]]]:
+        """`per_trial` of many rows in few reads: places in `rows`, and tasks × targets × trials."""
+        dataset, wanted = self._of_trials(name), np.asarray(rows, np.intp)
+        starts, counts, trials = self._trial_layout[:, wanted]
+        apart = (abs(starts[1:] - starts[:-1] - counts[:-1]) > _GAP) | (
+            np.diff(starts // _BLOCK) != 0
+        )
+        unlike = (np.diff(counts) != 0) | (np.diff(trials) != 0)
+        for places in np.split(np.arange(len(wanted)), np.flatnonzero(apart | unlike) + 1):
+            if len(places):
+                low, count = starts[places].min(), counts[places[0]]
+                values = dataset[low : starts[places].max() + count]
+                tasks = np.lib.stride_tricks.sliding_window_view(values, count)[
+                    starts[places] - low
+                ]
+                yield places, tasks.reshape(len(places), -1, trials[places[0]])
 
     @cached_property
     def trial_labels(self) -> dict[str, str]:
@@ -208,6 +243,18 @@ class Results:
             elif key not in ("cases", "save"):
                 base[key] = value
         return [base | case for case in self._document.get("cases") or [{}]]
+
+    @cached_property
+    def _trial_layout(self) -> NDArray[np.int64]:
+        columns = self.tasks["trial_start"], self.tasks["trial_count"], self.settings["trials"]
+        return np.array(columns, np.int64)
+
+    def _of_trials(self, name: str) -> h5py.Dataset:
+        if name not in self.trial_labels:
+            raise ResultFileError(
+                f"{self.path} has no '{name}' for each trial. It has {', '.join(self.trial_labels)}"
+            )
+        return self._file[f"trials/{name}"]
 
     def _threshold(self, row: int, given: float | None) -> float:
         return float(self.setting(row, "threshold") if given is None else given)

@@ -30,7 +30,7 @@ def _lists_counts(tasks: pd.DataFrame) -> bool:
     """Whether the study gives P and not C: then C is P/N exactly, and has the more values."""
     if not {"N", "C", "P"} <= set(tasks):
         return "P" in tasks and "C" not in tasks
-    exact = (tasks["C"] == tasks["P"] / tasks["N"]).all()
+    exact = np.allclose(tasks["C"], tasks["P"] / tasks["N"], 1e-12, 0)  # CSV may lose the last bit.
     return bool(exact and tasks["P"].nunique() < tasks["C"].nunique())
 
 

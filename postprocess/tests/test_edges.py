@@ -1,14 +1,20 @@
 """`edges` of real runs, and `extrapolate`."""
 
+import io
+import re
+import warnings
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pandas as pd
 import pytest
-from kuramem import Results, critical, edges, extrapolate, load
+import yaml
+from kuramem import Results, critical, crossing, edges, experiment, extrapolate, load, results
 
 FORMAT_1 = Path(__file__).resolve().parents[2] / "tests/e2e/fixtures/format-1.h5"
 SEARCH = {"sigma": 3, "search": {"key": "sigma"}}
+SIZES = {"N": [32, 48, 64], "C": 0.125, "seed": [1, 2], "sigma": [0.2, 1, 1.5, 3]}
 
 
 def only(table):
@@ -145,3 +151,141 @@ def test_what_has_no_limit_is_refused(run):
     ):
         with pytest.raises(ValueError, match=words):
             extrapolate(found, exponent)
+
+
+def through_csv(found):
+    return pd.read_csv(io.StringIO(found.to_csv()))
+
+
+def test_files_that_differ_in_any_setting_never_share_a_fit(run):
+    changes = [
+        {},
+        {"patterns": {"levels": 2}},
+        {"patterns": {"levels": "continuous"}},
+        {"patterns": {"mapping": "full-circle"}},
+        {"learning": {"lambda": 0.001}},
+        {"cue": {"flip": 0.05}},
+        {"dynamics": {"temperature": 0.001}},
+        {"dynamics": {"precision": "double"}},
+    ]
+    tables = [edges(run(f"{i}.h5", **SIZES, **one)) for i, one in enumerate(changes)]
+    alone = [only(extrapolate(one)).critical for one in tables]
+    for joined in (
+        pd.concat(tables),
+        pd.concat(map(through_csv, tables)),
+        through_csv(pd.concat(tables)),
+    ):
+        assert list(extrapolate(joined)["critical"]) == pytest.approx(alone)
+    released = "rule N C P patterns.source threshold dynamics.cycles key critical error status"
+    assert " ".join(tables[0]).startswith(f"{released} seeds transient censored ")
+    released = "rule C patterns.source threshold dynamics.cycles key N critical error status"
+    assert " ".join(extrapolate(tables[0])).startswith(f"{released} sizes transient slope ")
+
+
+def test_one_experiment_in_several_files_has_one_fit(run, plot):
+    whole = only(extrapolate(edges(run(**SIZES))))
+    small = edges(run("a.h5", **SIZES | {"N": 32}, name="a", learning={"margin": 2}))
+    swept = edges(run("b.h5", **SIZES | {"N": 48}, patterns={"levels": [8, "continuous"]}))
+    plot(run("c.h5", **SIZES | {"N": 64}), "-o", "c", "--format", "svg")
+    limits = extrapolate(pd.concat([small, through_csv(swept), pd.read_csv("c/basin-edge.csv")]))
+    assert list(limits["sizes"]) == [3, 1]
+    assert limits.at[0, "critical"] == pytest.approx(whole.critical)
+
+
+def test_a_file_from_before_a_key_existed_has_that_key_s_default(run):
+    with Results(FORMAT_1) as old:
+        again = edges(run(**yaml.safe_load(old.study)))
+    keys = sorted(set(again) - set(critical.OUTPUTS))
+    assert edges(FORMAT_1).reindex(columns=keys).equals(again[keys]), "add it to UNSTATED"
+
+
+def test_the_keys_that_act_only_with_others_are_the_program_s():
+    page = (FORMAT_1.parents[3] / "docs/keys.md").read_text(encoding="utf-8")
+    for key, (owner, values) in experiment.ONLY_FOR.items():
+        assert re.search(rf"`{key}` .* For {owner} {' or '.join(values)}\. \|", page), key
+
+
+def test_other_pictures_under_the_same_path_are_another_experiment(run):
+    patterns = {"source": "file", "path": "x.npy", "size": ["6x6", "7x7", "8x8"]}
+    tables = []
+    for seed in (1, 2):
+        np.save("x.npy", np.random.default_rng(seed).random((12, 8, 8)))
+        tables.append(edges(run(f"{seed}.h5", patterns=patterns, sigma=[0.3, 1, 3])))
+    assert only(extrapolate(pd.concat([tables[0], through_csv(tables[0])]))).sizes == 3
+    assert set(extrapolate(pd.concat(tables))["sizes"]) == {1}
+
+
+def test_a_fixed_load_and_a_fixed_count_may_be_joined():
+    by_load = table(lambda n: 1 + 1 / n, rule="a", sizes=(24, 48, 96))
+    by_count = table(lambda n: 2 + 1 / n, rule="b", sizes=(30, 70, 110))
+    by_count = by_count.assign(P=3, C=3 / by_count["N"])
+    limits = extrapolate(through_csv(pd.concat([by_load, by_count])))
+    assert list(limits["critical"]) == pytest.approx([1, 2])
+
+
+@pytest.mark.parametrize("key", ["learning.weights", "patterns.path", "patterns.size"])
+def test_a_file_or_a_shape_follows_n_only_if_each_n_has_one(key):
+    first, second = (table(lambda n: 1 + 1 / n, **{key: list(one)}) for one in ("abcd", "efgh"))
+    assert only(extrapolate(first)).sizes == 4
+    assert set(extrapolate(pd.concat([first, second]))["sizes"]) == {1}
+
+
+@pytest.mark.parametrize(
+    ("study", "key", "step"),
+    [
+        ({"cue": {"flip": 0.5}, "search": {"key": "cue.flip"}}, "cue.flip", 1 / 32),
+        ({"cue": {"occlude": 1}, "search": {"key": "cue.occlude"}}, "cue.occlude", 1 / 32),
+        ({"cue": {"flip": {"from": 0, "to": 0.5, "step": 0.02}}}, "cue.flip", 1 / 32),
+        ({"sigma": 3, "search": {"key": "sigma", "steps": 4}}, "sigma", 3 / 16),
+        ({"P": list(range(4, 22)), "sigma": 0.8}, "P", 1),
+        ({"P": list(range(4, 22)), "sigma": 0.8}, "C", 1 / 32),
+    ],
+)
+def test_an_error_is_no_less_than_the_step_of_its_key(run, study, key, step):
+    path = run(**{"N": 32, "P": 4, "sigma": 0.1, "seed": list(range(40))} | study)
+    assert only(edges(path, key)).error == step
+
+
+def test_one_seed_is_named_in_the_table_and_in_a_warning(run, unfinish):
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert set(edges(run(**SIZES))["caveat"]) == {""}
+    for path in (
+        run("search.h5", **SIZES | SEARCH | {"seed": 1}),
+        unfinish("out.h5", list(load("out.h5").query("seed == 2 and sigma > 0.5").index)),
+    ):
+        with pytest.warns(RuntimeWarning, match="3 of 3 .* scatter between networks"):
+            found = edges(path)
+        assert {*found["caveat"], only(extrapolate(found)).caveat} == {critical.ONE_SEED}
+
+
+def test_transient_is_unknown_in_a_search_and_where_it_was_not_recorded(run):
+    found = edges(run(**SIZES | SEARCH))
+    assert found["transient"].isna().all() and found[found["transient"]].empty
+    assert all(pd.isna(only(extrapolate(one)).transient) for one in (found, through_csv(found)))
+    assert edges(run("grid.h5", **SIZES))["transient"].dtype == bool
+    with h5py.File("grid.h5", "r+") as file:
+        del file["tasks/R_half"], file["tasks/transient"]
+    assert edges("grid.h5")["transient"].isna().all()
+
+
+@pytest.mark.parametrize("block", [5, 2**18])
+def test_blocks_hold_each_task_s_trials(run, monkeypatch, block):
+    monkeypatch.setattr(results, "_BLOCK", block)
+    with Results(run(P=[2, 3], targets="all", sigma=[1, 2], seed=[1, 2, 3])) as file:
+        for rows in (range(12), [11, 3, 4, 0, 0], []):
+            read = [
+                pair
+                for one in file.per_trial_blocks(rows, "rho")
+                for pair in zip(*one, strict=True)
+            ]
+            assert [place for place, _ in read] == list(range(len(rows)))
+            assert all(np.array_equal(rho, file.rho(rows[place])) for place, rho in read)
+        assert len(list(file.per_trial_blocks(range(6), "rho"))) == (1 if block > 5 else 5)
+
+
+def test_a_report_bootstraps_each_edge_once(run, draw, monkeypatch):
+    calls, on_grid = [], crossing.on_grid
+    monkeypatch.setattr(crossing, "on_grid", lambda *a, **k: calls.append(1) or on_grid(*a, **k))
+    drawn = draw(run(**SIZES | {"C": [0.125, 0.25]}))
+    assert {"R-map", "basin-edge", "basin-edge-vs-N"} <= set(drawn) and len(calls) == 6

@@ -84,9 +84,10 @@ def plan(
     edges = {key: found for key, found in edges.items() if not found.empty}
     tables = {}
     for key, found in edges.items():
-        tables[choice.edge_stem(key)] = _edge_table(found, key, studies.tasks)
+        whole = studies.edges(key, all_settings=True)
+        tables[choice.edge_stem(key)] = _edge_table(whole, key, studies.tasks)
         if "N" in sweep.dimensions(found):
-            tables[f"{choice.edge_stem(key)}-vs-N"] = extrapolation.extrapolate(found)
+            tables[f"{choice.edge_stem(key)}-vs-N"] = extrapolation.extrapolate(whole)
     return [one for one in choice.choose(studies, edges, columns, log) if one.ready.any()], tables
 
 
@@ -148,7 +149,7 @@ def _edge_table(found: pd.DataFrame, key: str, tasks: pd.DataFrame) -> pd.DataFr
     """The columns in their released order, then the newer ones."""
     subject = [one for one in sweep.keys(tasks) if one in found]
     first = [*subject, "critical", "error", "seeds", "status", "transient"]
-    table = found[[*first, *(name for name in found if name not in (*first, "key"))]]
+    table = found[[*first, *(name for name in found if name not in (*first, "key")), "key"]]
     return table.rename(columns={"critical": "sigma_c"}) if key == "sigma" else table
 
 

@@ -188,7 +188,7 @@ def _draw_sizes(studies: Studies, found: pd.DataFrame, to: Target) -> Figure:
         infinity, step = _size_axis(ax, sweep.values(rows, "N"))
         for i, (curve, look) in enumerate(drawn := curves.of(panel)):
             beside = infinity * step ** ((2 * i + 1) / len(drawn) - 1)  # Limits often agree.
-            for points in sweep.groups(curve, extrapolation.fixed_keys(curve)):
+            for points, _ in extrapolation.fits(curve):
                 (limit,) = extrapolation.extrapolate(points).to_dict("records")
                 _draw_fit(ax, points, limit, look | {"linestyle": "none"}, beside)
                 setting = labels.describe(sweep.constants(points, named), rows)
@@ -255,12 +255,14 @@ def _meaning(key: str, rows: pd.DataFrame) -> str:
         for status, count in rows["status"].value_counts().items()
         if status != FOUND
     ]
+    lone = (rows["caveat"] == critical.ONE_SEED).sum()
     censored = rows["censored"][rows["status"] == FOUND].max()
     bounds = f"Up to {censored:.1%} of an edge's trials ended at an end of the bracket."
     return sentences(
         f"The edge is the value of {labels.key_text(key)} at which half of the trials of all "
         f"finished seeds are retrieved: {', or '.join(ways)}.",
         _ERRORS,
+        f"{lone} of {len(rows)} points rest on {critical.ONE_SEED}." if lone else "",
         bounds if censored > 0 else "",
         *gaps,
     )

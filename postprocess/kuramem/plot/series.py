@@ -182,7 +182,7 @@ def draw_curve(ax: Axes, curve: pd.DataFrame, y: str, look: style.Look) -> None:
     ax.fill_between(x, low, high, where=joined, color=look["color"], alpha=0.2, linewidth=0)
     alone = np.isfinite(high) & ~joined
     ax.vlines(x[alone], low[alone], high[alone], color=look["color"], linewidth=0.8)
-    transient = curve["transient"].to_numpy(bool) & np.isfinite(mean)
+    transient = curve["transient"].to_numpy(bool, na_value=False) & np.isfinite(mean)
     transients.mark(ax, x[transient], mean[transient])
     every = measures.stride(len(x), _MAX_MARKERS) if np.isfinite(mean).all() else 1
     ax.plot(x, mean, markevery=every, gid="curve", **look)

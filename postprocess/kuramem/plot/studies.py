@@ -7,7 +7,7 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,8 @@ class Studies:
     files: Mapping[str, Results]
     everything: pd.DataFrame
     tasks: pd.DataFrame
+    # Every choice of tasks shares this, so that an edge is bootstrapped once for all figures.
+    _known: critical.Known = field(default_factory=dict, repr=False, compare=False)
 
     @classmethod
     def of(cls, files: Mapping[str, Results]) -> Studies:
@@ -108,13 +110,17 @@ class Studies:
     def saving(self, *arrays: str) -> Studies:
         return self.only(self.saves(*arrays), f"this figure needs save: [{', '.join(arrays)}]")
 
-    def edges(self, key: str) -> pd.DataFrame:
-        """As `kuramem.edges`, but empty if no task sweeps or searches the key."""
-        parts = (
-            (self.files[name], one.tasks.rename(index=lambda row: self.locate(row)[1]))
-            for name, one in self.by_file()
-        )
-        return critical.joint_edges(parts, key)
+    def edges(self, key: str, all_settings: bool = False) -> pd.DataFrame:
+        """As `kuramem.edges`, but empty if no task sweeps or searches the key.
+
+        Figures tell files apart by name, and so need no settings but those that are swept.
+        """
+        parts = []
+        for _, one in self.by_file():
+            results, row = self.locate(one.tasks.index[0])
+            rows = one.tasks.index - (one.tasks.index[0] - row)
+            parts.append((results, one.tasks.set_axis(rows, axis="index")))
+        return critical.joint_edges(parts, key, self._known, all_settings)
 
 
 Sources = Source | Iterable[Source] | Mapping[str, Source] | Studies

@@ -1,0 +1,69 @@
+"""The settings that tell one experiment from another, also when their tables are joined."""
+
+from __future__ import annotations
+
+import numbers
+
+import numpy as np
+import pandas as pd
+
+from kuramem.results import Results
+
+METHODS = ("search.", "compute.")  # How an edge was computed does not change it.
+INPUTS = "inputs"  # The column that tells files of one path apart by their contents.
+
+# What a study that does not state these keys has run with, as one from before they existed.
+UNSTATED = {
+    "patterns.blur": 0,
+    "learning.dilution": 0,
+    "cue.flip": 0,
+    "dynamics.temperature": 0,
+    "dynamics.injection": 0,
+    "dynamics.injection_harmonic": 2,
+}
+# Keys that a study always states, but that act only if another has one of some values.
+ONLY_FOR = {
+    "learning.lambda": ("rule", ["diederich-opper-2", "pseudoinverse"]),
+    "learning.margin": ("rule", ["diederich-opper-1"]),
+    "learning.diagonal": ("rule", ["diederich-opper-2"]),
+    "learning.method": ("rule", ["diederich-opper-2"]),
+    "learning.tolerance": ("rule", ["diederich-opper-2"]),
+    "learning.max_sweeps": ("rule", ["diederich-opper-1", "diederich-opper-2"]),
+    "learning.order": ("rule", ["hebbian", "pseudoinverse"]),
+    "dynamics.steps_per_cycle": ("dynamics.integrator", ["euler", "rk4"]),
+    "dynamics.tolerance": ("dynamics.integrator", ["adaptive"]),
+}
+
+
+def settings(results: Results, rows: pd.Index) -> pd.DataFrame:
+    """The dotted keys that act on some of these tasks. A key is NaN where it does not."""
+    stated = results.settings.loc[rows].assign(rule=results.tasks["rule"][rows])
+    table = stated[[key for key in stated if "." in key and not key.startswith(METHODS)]].copy()
+    for key, value in UNSTATED.items():
+        table[key] = table[key].fillna(value) if key in table else value
+    for key, (owner, values) in ONLY_FOR.items():
+        if key in table:
+            table[key] = table[key].where(stated[owner].isin(values))
+    reads = (stated["patterns.source"] == "file") | (stated["rule"] == "given")
+    table[INPUTS] = results.tasks["N"][rows][reads].map(lambda n: _hashes(results, int(n)))
+    return table.dropna(axis="columns", how="all")
+
+
+def _hashes(results: Results, n: int) -> str:
+    """Those that the program took of the patterns and weights that it read for one size."""
+    extents = np.reshape(results.attributes.get("extents", []), (-1, 5)).tolist()
+    return " ".join(sorted({hex(one[-1] % 2**64) for one in extents if one[0] in (n, n * n)}))
+
+
+def comparable(table: pd.DataFrame) -> pd.DataFrame:
+    """A table as text that is the same before and after a trip through a CSV file."""
+    return pd.DataFrame(
+        {name: table[name].astype(object).map(_text) for name in table}, table.index
+    )
+
+
+def _text(value: object) -> str:
+    """pandas reads empty text back as NaN, digits as a number, and a number's last bit wrong."""
+    if pd.isna(value) is True:
+        return ""
+    return f"{value:.12g}" if isinstance(value, numbers.Real) else str(value)

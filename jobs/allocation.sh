@@ -35,6 +35,32 @@ forget_inherited_variables() {
     *) unset "$name" ;;
     esac
   done
+  unset PALS_APID PALS_APINFO PALS_NODEID PALS_RANKID PALS_SPOOL_DIR # Of a step on a Cray.
+}
+
+# mebibytes 1.50G prints 1536, and nothing for 0, which is all of a node's memory.
+mebibytes() {
+  [[ $1 =~ ^([0-9]+)(\.([0-9]{2}))?([MGT]?)$ ]] || return 0
+  local -A shifts=([M]=0 [G]=10 [T]=20)
+  local hundredths=$((10#${BASH_REMATCH[1]}${BASH_REMATCH[3]:-00}))
+  if ((hundredths)); then echo $(((hundredths << shifts[${BASH_REMATCH[4]:-M}]) / 100)); fi
+}
+
+# export_memory_limit RECORD sets the variables that the program's memory check reads. srun takes
+# them for its own request, and by the CPU a step of one rank a core could get only a part of the
+# job's memory. So the limit is by the node, wherever the nodes are alike.
+export_memory_limit() {
+  local on_node on_cpu cpus
+  on_node=$(mebibytes "$(field MinMemoryNode "$1")")
+  on_cpu=$(mebibytes "$(field MinMemoryCPU "$1")")
+  cpus=${SLURM_JOB_CPUS_PER_NODE%%[!0-9]*}
+  if [[ $on_node ]]; then
+    export SLURM_MEM_PER_NODE=$on_node
+  elif [[ $on_cpu && $SLURM_JOB_CPUS_PER_NODE == *,* ]]; then
+    export SLURM_MEM_PER_CPU=$on_cpu SLURM_CPUS_ON_NODE=$cpus
+  elif [[ $on_cpu ]]; then
+    export SLURM_MEM_PER_NODE=$((on_cpu * cpus))
+  fi
 }
 
 # one_rank_a_core RECORD prints the ranks for each node. Two on one core would only share its
@@ -55,15 +81,15 @@ one_rank_a_core() {
     share=$((share > task_cpus ? share : task_cpus))
     echo $((cpus[k] > share ? cpus[k] / share : 1))
     k=$((k + 1))
-  done < <(scontrol --all --oneliner show node "$SLURM_JOB_NODELIST" | grep ^NodeName=)
+  done < <(scontrol --all --oneliner show node "$SLURM_JOB_NODELIST" 2>/dev/null | grep ^NodeName=)
 }
 
 # choose_ranks RECORD NTASKS sets `ranks`: the tasks that were asked for, or else one on each core.
 # SLURM_TASKS_PER_NODE has those tasks or else all CPUs, and only tasks add up to NumTasks.
 choose_ranks() {
-  local layout node_tasks task_cpus offered
+  local layout node_tasks task_cpus offered nodes
   mapfile -t layout < <(per_node "$SLURM_TASKS_PER_NODE")
-  offered=$(sum "${layout[@]}") ranks=$offered
+  offered=$(sum "${layout[@]}") ranks=$offered nodes=${#layout[@]}
   node_tasks=$(field NtasksPerN:B:S:C "$1") task_cpus=$(field CPUs/Task "$1")
   if ((task_cpus > 1)); then export SLURM_CPUS_PER_TASK=$task_cpus; fi
 
@@ -72,7 +98,11 @@ choose_ranks() {
     if [[ $2 ]] && (($2 < ranks)); then ranks=$2; fi
   elif [[ ! $2 || $(field NumTasks "$1") != "$offered" ]]; then
     mapfile -t layout < <(one_rank_a_core "$1")
-    ((${#layout[@]})) || fail 1 "scontrol does not describe the nodes $SLURM_JOB_NODELIST"
+    if ((${#layout[@]} < nodes)); then # As under PrivateData=nodes.
+      say "SLURM does not tell how many threads a core has, so the job starts the $ranks ranks" \
+        "that it offers. For fewer, give sbatch --ntasks-per-node or --hint=nomultithread"
+      return
+    fi
     ranks=$(sum "${layout[@]}")
     # So that neither mpirun nor srun fills some cores twice and leaves others idle.
     SLURM_TASKS_PER_NODE=$(IFS=, && echo "${layout[*]}")
@@ -93,5 +123,6 @@ adopt_allocation() {
   local restarts
   restarts=$(field Restarts "$record")
   if ((restarts > 0)); then export SLURM_RESTART_COUNT=$restarts; fi
+  export_memory_limit "$record"
   choose_ranks "$record" "$tasks"
 }

@@ -3,6 +3,7 @@
 import re
 import shlex
 import shutil
+import subprocess
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -188,6 +189,49 @@ def test_a_job_goes_by_its_own_allocation(
     assert slurm.outcome(job) == ("COMPLETED", 0) and runs_in(OUT) == [ranks]
 
 
+@pytest.mark.parametrize("launcher", ["srun --mpi=pmix", "mpirun"])
+def test_a_jobs_memory_limit_reaches_the_program(slurm: Cluster, jobs: Path, launcher: str) -> None:
+    large = write({"N": 65536, "C": 0.25, "sigma": 1})
+    env = {"KURAMEM_LAUNCHER": launcher, "SLURM_MEM_PER_CPU": "7"}
+    limits = {"--mem=60M": "60 MiB", "--mem=1536M": "1.5 GiB", "-n2 --mem-per-cpu=45M": "90 MiB"}
+    logs = {
+        f"slurm-{slurm.submit(*options.split(), jobs / 'study.sbatch', large, **env)}.out": limit
+        for options, limit in limits.items()
+    }
+    said = slurm.call(jobs / "array.sh", 1, "--mem=70M", large, **env).stderr
+    logs[f"slurm-{re.search('job array ([0-9]+)', said)[1]}_0.out"] = "70 MiB"
+    slurm.drain()
+    for log, limit in logs.items():
+        assert f"the limit is {limit}: the job's SLURM allocation" in Path(log).read_text()
+
+
+@pytest.mark.parametrize(
+    ("record", "cpus", "exported"),
+    [
+        ("MinMemoryNode=1.50T", "4", "1572864//"),
+        ("MinMemoryNode=0", "4", "//"),
+        ("MinMemoryCPU=2G", "64(x2)", "131072//"),
+        ("MinMemoryCPU=2G", "64(x2),32", "/2048/64"),
+    ],
+)
+def test_the_memory_limit_of_other_clusters_is_read(record: str, cpus: str, exported: str) -> None:
+    show = 'echo "$SLURM_MEM_PER_NODE/$SLURM_MEM_PER_CPU/$SLURM_CPUS_ON_NODE"'
+    words = [f'source "$0"; export_memory_limit "$1"; {show}', PROJECT / "jobs/allocation.sh"]
+    env = {"SLURM_JOB_CPUS_PER_NODE": cpus}
+    said = subprocess.check_output(["bash", "-c", *words, record], env=env, text=True)
+    assert said.strip() == exported
+
+
+def test_a_job_on_hidden_nodes_goes_by_its_variables(slurm: Cluster, jobs: Path) -> None:
+    """Root sees the nodes even under PrivateData=nodes, so a stand-in for scontrol hides them."""
+    real = shutil.which("scontrol", path=slurm.env["PATH"])
+    script(Path("scontrol"), f'[[ $* != *"show node"* ]] && exec {real} "$@"')
+    path = f"{Path.cwd()}:{slurm.env['PATH']}"
+    job = slurm.submit("--exclusive", jobs / "study.sbatch", write(SMALL), PATH=path)
+    assert slurm.outcome(job) == ("COMPLETED", 0) and runs_in(OUT) == [3]
+    assert "the 3 ranks that it offers" in log_of(job)
+
+
 def test_a_job_submitted_by_an_array_requeues_itself(slurm: Cluster, jobs: Path) -> None:
     parent = {"SLURM_ARRAY_JOB_ID": "9999", "SLURM_ARRAY_TASK_ID": "1", "SLURM_JOB_END_TIME": "1"}
     job = submit_until_working(slurm, jobs, **parent)
@@ -199,6 +243,8 @@ def test_a_core_with_two_threads_gets_one_rank_unless_more_are_asked_for(jobs: P
     wanted = {
         "--exclusive": 2,
         "--exclusive --hint=nomultithread": 2,
+        "--exclusive --mem-per-cpu=200M": 2,
+        "--exclusive --mem-per-cpu=200M --hint=nomultithread": 2,
         "--exclusive -c2": 2,
         "--exclusive -c4": 1,
         "--exclusive --ntasks-per-core=2": 4,
@@ -208,7 +254,8 @@ def test_a_core_with_two_threads_gets_one_rank_unless_more_are_asked_for(jobs: P
         "--ntasks-per-node=3": 3,
         "-N1 -n2 --ntasks-per-node=3": 2,
     }
-    with running_cluster("Sockets=1 CoresPerSocket=2 ThreadsPerCore=2", "CR_Core") as slurm:
+    node = "Sockets=1 CoresPerSocket=2 ThreadsPerCore=2"
+    with running_cluster(node, "CR_Core_Memory") as slurm:
         for k, options in enumerate(wanted):
             job = slurm.submit(*options.split(), jobs / "study.sbatch", write(SMALL), f"-o{k}.h5")
         assert slurm.outcome(job) == ("COMPLETED", 0)

@@ -53,6 +53,15 @@ static bool was_typed_in_a_step(void) {
   return km_number_in("SLURM_PROCID") == 0 && getpgid(task) != getpgrp();
 }
 
+/* Cray's launchers need not set PMI_RANK. Open MPI cannot use them, but through PMIx. */
+static bool offers_usable_pals(void) {
+#ifdef OPEN_MPI
+  return false;
+#else
+  return getenv("PALS_RANKID");
+#endif
+}
+
 static km_launcher detect_srun(void) {
   const bool inherited = job_of_pmix() != 0 && job_of_pmix() != km_number_in("SLURM_JOB_ID");
   const long long tasks = km_number_in("SLURM_STEP_NUM_TASKS");
@@ -61,7 +70,8 @@ static km_launcher detect_srun(void) {
   return (km_launcher){.copies = tasks,
                        .variable = "SLURM_STEP_NUM_TASKS",
                        .is_srun = true,
-                       .connects = getenv("PMIX_RANK") || getenv("PMI_RANK"),
+                       .connects =
+                           getenv("PMIX_RANK") || getenv("PMI_RANK") || offers_usable_pals(),
                        .reports = km_number_in("SLURM_PROCID") == 0};
 }
 
@@ -77,7 +87,7 @@ static bool offers_usable_pmi(void) {
 km_launcher km_launcher_detect(void) {
   if (is_under_srun()) return detect_srun();
   km_launcher launcher = no_launcher;
-  launcher.connects = getenv("PMIX_RANK") || offers_usable_pmi();
+  launcher.connects = getenv("PMIX_RANK") || offers_usable_pmi() || offers_usable_pals();
   for (size_t k = 0; k < KM_COUNT(size_variables) && !launcher.variable; k++) {
     if (km_number_in(size_variables[k]) <= 0) continue;
     launcher.variable = size_variables[k];
@@ -88,7 +98,7 @@ km_launcher km_launcher_detect(void) {
 
 /* The parameters in PMIX_MCA_ are the site's, and stay. */
 static bool names_a_server(const char *entry) {
-  return strncmp(entry, "PMI_", 4) == 0 ||
+  return strncmp(entry, "PMI_", 4) == 0 || strncmp(entry, "PALS_", 5) == 0 ||
          (strncmp(entry, "PMIX_", 5) == 0 && strncmp(entry, "PMIX_MCA_", 9) != 0);
 }
 

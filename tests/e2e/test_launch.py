@@ -1,10 +1,11 @@
 """Launchers that belong to another MPI, and MPI's thread level."""
 
 import signal
+import subprocess
 from pathlib import Path
 
 import pytest
-from harness import assert_identical, call, read, refusal, run, started, wait_until, write
+from harness import PROJECT, assert_identical, call, read, refusal, run, started, wait_until, write
 from studies import SMALL, STUCK, trials_done
 
 LEVEL = "KURAMEM_MPI_THREAD_LEVEL"
@@ -32,6 +33,35 @@ def test_a_foreign_launcher_is_blamed_before_any_file_is_made(env):
 def test_a_foreign_launcher_may_start_one_copy_or_one_for_each_shard():
     call("run", write(SMALL), env=HYDRA | {"PMI_SIZE": "1", "MPI_LOCALNRANKS": "1"})
     call("run", "study.yaml", "--shard=0/2", env=HYDRA)
+
+
+DETECT = """
+#include "cli/launcher.h"
+#include <stdio.h>
+#include <stdlib.h>
+int main(void) {
+  const bool connects = km_launcher_detect().connects;
+  if (!connects) km_launcher_hide();
+  return printf("%d%d", connects, getenv("PALS_RANKID") != NULL) < 0;
+}
+"""
+
+
+@pytest.mark.parametrize(("mpi", "joins"), [("MPICH", "11"), ("OPEN_MPI", "00")])
+def test_crays_launchers_are_joined_by_an_mpi_that_can(mpi, joins):
+    """A process that does not join the launcher must also hide it from its MPI."""
+    header = f"#define {mpi} 1\n#define MPI_MAX_LIBRARY_VERSION_STRING 9\n"
+    write(header + "#define MPI_Get_library_version(text, length)\n", "mpi.h")
+    sources = [write(DETECT, "detect.c"), PROJECT / "src/cli/launcher.c"]
+    options = ["-D_GNU_SOURCE", "-I.", f"-I{PROJECT}/src", f"-I{PROJECT}/include", "-odetect"]
+    subprocess.run(["cc", *options, *sources, PROJECT / "src/base/error.c"], check=True)
+
+    def detect(env):
+        return subprocess.check_output(["./detect"], env=env | {"PALS_RANKID": "1"}, text=True)
+
+    assert detect(STEP | {"SLURM_STEP_NUM_TASKS": "2", "SLURM_PROCID": "1"}) == joins
+    assert detect({"PALS_LOCAL_SIZE": "2"}) == joins
+    assert detect(STEP) == "00"
 
 
 @pytest.mark.parametrize("level", ["serialized", "FUNNELED"])

@@ -43,6 +43,36 @@ def test_a_file_system_without_locks_gets_a_warning_and_works() -> None:
     assert_identical(read("free.h5"), run(SMALL))
 
 
+def written_extents(path: str) -> tuple[list[range], list[range]]:
+    """The bytes of the datasets that rank 0 alone writes, and of those that any rank does."""
+    own, shared = [], []
+
+    def note(name: str, item: object) -> None:
+        if isinstance(item, h5py.Dataset):
+            start = item.id.get_offset()
+            is_shared = re.match("networks|states|trajectories|trials/overlaps", name)
+            (shared if is_shared else own).append(range(start, start + item.id.get_storage_size()))
+
+    with h5py.File(path) as file:
+        file.visititems(note)
+    return own, shared
+
+
+@pytest.mark.parametrize(
+    "study",
+    [
+        SMALL,
+        SMALL | {"N": 2, "P": 1, "trials": 1, "samples": 1},
+        SMALL | {"N": 600},  # Too large to be laid out in memory.
+    ],
+    ids=["small", "tiny", "large"],
+)
+def test_no_page_holds_both_rank_0s_columns_and_other_ranks_arrays(study: dict) -> None:
+    call("run", write(study), "-o", "out.h5", "--max-time=0s", expect=75)
+    own, shared = written_extents("out.h5")
+    assert min(array.start for array in shared) - max(column.stop for column in own) >= 64 << 10
+
+
 def test_a_failed_read_is_an_error_and_never_a_result() -> None:
     whole = run(SMALL)
     with h5py.File("out.h5", "r+") as file:

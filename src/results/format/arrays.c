@@ -33,6 +33,10 @@ const km_array_kind km_arrays[KM_ARRAY_KINDS] = {
 };
 /* clang-format on */
 
+/* Rank 0 writes its columns without locks, and an NFS client may then write back whole pages, with
+ * its stale copy of what other nodes have put there. Pages have up to this many bytes. */
+enum { GAP_BYTES = 64 << 10 };
+
 /* One array of one file. */
 typedef struct {
   km_array kind;
@@ -111,8 +115,20 @@ static void create_array(void *context, const instance *array) {
   if (shape[0] > 0) km_attribute_write_list(file, name.text, "shape", KM_CELL_INT64, shape, 2);
 }
 
+static void create_if_of_rank_0(void *file, const instance *array) {
+  if (array->kind == KM_ARRAY_OVERLAPS) create_array(file, array);
+}
+
+static void create_if_of_any_rank(void *file, const instance *array) {
+  if (array->kind != KM_ARRAY_OVERLAPS) create_array(file, array);
+}
+
 void km_arrays_create(km_h5_file *file, const km_selection *selection) {
-  visit_file(file, selection, create_array);
+  if (!selection->study->save) return;
+  visit_file(file, selection, create_if_of_rank_0);
+  km_dataset gap = km_gap_create(file, GAP_BYTES);
+  visit_file(file, selection, create_if_of_any_rank);
+  km_dataset_close(&gap);
 }
 
 static void verify_array(void *file, const instance *array) {
@@ -134,7 +150,7 @@ static void add_size(void *total, const instance *array) {
 double km_arrays_size(const km_selection *selection) {
   bool *seen = calloc(selection->study->network_count, sizeof *seen);
   if (!seen) return HUGE_VAL;
-  double total = 0;
+  double total = selection->study->save ? GAP_BYTES : 0;
   visit_arrays(selection, seen, add_size, &total);
   free(seen);
   return total;

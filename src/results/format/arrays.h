@@ -43,7 +43,7 @@ static inline bool km_array_is_saved(km_array array, unsigned save) {
 
 km_dataset km_array_open(km_h5_file *file, km_array array, size_t owner);
 
-/** Creates every array, with NaN in all floats. */
+/** Creates every array, with NaN in all floats. All else that rank 0 writes must be made first. */
 void km_arrays_create(km_h5_file *file, const km_selection *selection);
 
 /** Rejects a file that lacks an array, or has one of another shape. */

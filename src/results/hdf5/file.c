@@ -142,7 +142,9 @@ static void choose_serial_access(km_h5_file *file, hid_t access) {
   /* The 1.8 format has checksums and large attributes. Later ones do not open after a kill. */
   km_h5_check(file, H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18), "/");
   /* A kill can cut a write at a page boundary, so no number may straddle one. */
-  km_h5_check(file, H5Pset_alignment(access, sizeof(double), sizeof(double)), "/");
+  km_h5_check(file, H5Pset_alignment(access, 1, sizeof(double)), "/");
+  /* Small datasets would be gathered in blocks, out of the order in which they are made. */
+  km_h5_check(file, H5Pset_small_data_block_size(access, 0), "/");
 }
 
 static void open_file(km_h5_file *file, const char *path, const MPI_Comm *comm) {
@@ -218,6 +220,18 @@ km_dataset km_dataset_create(km_h5_file *file, const char *name, hid_t type, siz
   H5Pclose(link);
   H5Sclose(space);
   return describe(file, name, id, type, shape);
+}
+
+km_dataset km_gap_create(km_h5_file *file, size_t bytes) {
+  const hsize_t shape[] = {bytes, 0};
+  const hid_t space = H5Screate_simple(1, shape, NULL), creation = H5Pcreate(H5P_DATASET_CREATE);
+  km_h5_check(file, H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY), "/");
+  const hid_t id =
+      km_h5_ok(file) ? H5Dcreate_anon(file->id, H5T_NATIVE_INT8, space, creation, H5P_DEFAULT) : 0;
+  km_h5_check(file, id, "/");
+  H5Pclose(creation);
+  H5Sclose(space);
+  return describe(file, "/", id, H5T_NATIVE_INT8, shape);
 }
 
 bool km_dataset_exists(km_h5_file *file, const char *name) {

@@ -85,6 +85,10 @@ typedef struct {
  *  `fill` (NULL for zeros) to every cell. */
 km_dataset km_dataset_create(km_h5_file *file, const char *name, hid_t type, size_t rows,
                              size_t width, const void *fill);
+
+/** A nameless dataset. Until it is closed, it lies between those made before it and after it. */
+km_dataset km_gap_create(km_h5_file *file, size_t bytes);
+
 bool km_dataset_exists(km_h5_file *file, const char *name);
 km_dataset km_dataset_open(km_h5_file *file, const char *name, hid_t type);
 void km_dataset_close(km_dataset *dataset);

@@ -93,7 +93,13 @@ static void foreign_truncated_and_newer_files_are_left_alone(void) {
   assert_left_alone("other.h5", "other.h5 is not a kuramem result file");
 
   ASSERT_OK(prepare_study(STUDY, "short.h5"));
-  REQUIRE(truncate("short.h5", stat_of("short.h5").st_size - 8) == 0);
+  /* Padding may follow the end that HDF5 records. */
+  km_h5_file whole;
+  haddr_t end;
+  km_h5_open(&whole, "short.h5", "short.h5", KM_H5_READ);
+  REQUIRE(H5Fget_eoa(whole.id, &end) >= 0);
+  km_h5_close(&whole);
+  REQUIRE(truncate("short.h5", (off_t)end - 8) == 0);
   assert_left_alone("short.h5", "short.h5 is damaged: truncated");
 
   ASSERT_OK(prepare_study(STUDY, "newer.h5"));

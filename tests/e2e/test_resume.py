@@ -135,6 +135,25 @@ def test_a_changed_study_is_refused_by_its_key_and_the_file_left_alone(
     assert_refused(key)
 
 
+def test_a_refusal_names_the_nearest_value_and_the_key_that_changed() -> None:
+    study = {"N": 16, "P": 2, "sigma": [0.1, 0.1 + 0.2], "search": {"key": ["none", "sigma"]}}
+    run(study)
+    rounding = "sigma is 0.30000000000000004, and the study's {} differs from that by rounding"
+    single = float(np.float32(0.3))
+    for change, reason in [
+        ({"sigma": [0.1, 0.3]}, rounding.format(0.3)),
+        ({"sigma": [0.1, single]}, rounding.format(single)),
+        ({"sigma": [0.1, 0.35, 2]}, "nearest task has 0.35"),
+        ({"threshold": 0.9}, "its threshold is 0.99, where"),
+        ({"threshold": 0.9, "search": study["search"] | {"steps": 5}}, "its threshold is 0.99"),
+        ({"search": study["search"] | {"steps": 5}}, "its search.steps is 10"),
+        ({"search": {"key": "none"}}, "its search.key is sigma"),
+    ]:
+        write(study | change)
+        message = call(*RUN, expect=2).stderr
+        assert reason in message and "--overwrite" in message
+
+
 @pytest.mark.parametrize("fault", ["text", "foreign", "truncated", "gutted", "newer"])
 def test_a_file_that_cannot_be_trusted_is_replaced_only_when_asked(fault: str) -> None:
     tasks, path = run(SMALL), Path("out.h5")

@@ -3,7 +3,9 @@
 #include "base/hash_index.h"
 #include "base/memory.h"
 #include "study/columns.h"
+#include "study/identity.h"
 
+#include <float.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
@@ -101,13 +103,47 @@ static size_t take_row(row_index *index, const km_task *old) {
   return best;
 }
 
+/* From 0 for equal numbers to 1. */
+static double relative_gap(const km_value *a, const km_value *b) {
+  const double x = a->type == KM_VALUE_REAL ? a->real : (double)a->integer;
+  const double y = b->type == KM_VALUE_REAL ? b->real : (double)b->integer;
+  return x == y ? 0 : fabs(x - y) / (fabs(x) + fabs(y));
+}
+
+/* Another choice counts for more than any other numbers, as it may hide keys that have changed: a
+ * task without a search ignores `threshold`. Then comes the count of keys, and then their gaps. */
+typedef struct {
+  size_t choices, keys;
+  double gaps;
+} distance;
+
+static distance distance_between(const km_task *a, const km_task *b) {
+  distance d = {.keys = km_task_difference(a, b, NULL)};
+  const km_key_set identity = km_identity_keys() | KM_KEY_BIT(KM_KEY_THRESHOLD);
+  const km_key_set differing = km_keys_differing(identity, a, b);
+  for (size_t column = 0; km_column_name(column); column++) {
+    if (!(differing & KM_KEY_BIT(column))) continue;
+    const km_value x = km_column_value(column, a), y = km_column_value(column, b);
+    if (x.type == KM_VALUE_TEXT)
+      d.choices++;
+    else
+      d.gaps += relative_gap(&x, &y);
+  }
+  return d;
+}
+
+static bool is_nearer(distance a, distance b) {
+  if (a.choices != b.choices) return a.choices < b.choices;
+  return a.keys != b.keys ? a.keys < b.keys : a.gaps < b.gaps;
+}
+
 static const km_task *nearest_task(const km_study *study, const km_task *old) {
   const km_task *nearest = study->tasks;
-  size_t fewest = SIZE_MAX;
-  for (size_t i = 0; i < study->task_count && fewest > 0; i++) {
-    const size_t differences = km_task_difference(old, &study->tasks[i], NULL);
-    if (differences >= fewest) continue;
-    fewest = differences;
+  distance least = distance_between(old, nearest);
+  for (size_t i = 1; i < study->task_count && least.keys > 0; i++) {
+    const distance d = distance_between(old, &study->tasks[i]);
+    if (!is_nearer(d, least)) continue;
+    least = d;
     nearest = &study->tasks[i];
   }
   return nearest;
@@ -122,6 +158,11 @@ static void explain_key(const char *key, const km_task *old, const km_task *near
     if (strcmp(km_value_text(&was), km_value_text(&is)) == 0)
       km_error_set(why, "the %s that %s gives have changed",
                    strcmp(key, "learning.weights") == 0 ? "values" : "pixels", key);
+    else if (was.type == KM_VALUE_REAL && relative_gap(&was, &is) < FLT_EPSILON)
+      km_error_set(why,
+                   "its %s is %s, and the study's %s differs from that by rounding. To keep the "
+                   "work, give the file's value",
+                   key, km_value_text(&was), km_value_text(&is));
     else
       km_error_set(why, "its %s is %s, where the study's nearest task has %s", key,
                    km_value_text(&was), km_value_text(&is));

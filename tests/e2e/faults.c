@@ -4,7 +4,9 @@
  *   FAULT_WRITE_LOG=PATH    every pwrite appends its process, offset and size to a file
  *   FAULT_BAD_WRITE=N       EIO from every pwrite that covers byte N
  *   FAULT_BAD_OFFSET=N      EIO from every pread at byte N but the first
+ *   FAULT_PRODUCT_LOG=PATH  a process appends a line to a file at its first product of matrices
  *   FAULT_NO_LOCKS=1        a file system without locks */
+#include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
@@ -27,8 +29,8 @@ static void count_write(void) {
   if (delay) usleep(1000 * (unsigned)strtol(delay, NULL, 10));
 }
 
-static void log_write(size_t size, off_t offset) {
-  const char *path = getenv("FAULT_WRITE_LOG");
+static void log_line(const char *variable, size_t size, off_t offset) {
+  const char *path = getenv(variable);
   FILE *log = path ? fopen(path, "a") : NULL;
   if (!log) return;
   fprintf(log, "%ld %ld %zu\n", (long)getpid(), (long)offset, size);
@@ -37,7 +39,7 @@ static void log_write(size_t size, off_t offset) {
 
 ssize_t pwrite(int file, const void *bytes, size_t size, off_t offset) {
   count_write();
-  log_write(size, offset);
+  log_line("FAULT_WRITE_LOG", size, offset);
   const char *bad = getenv("FAULT_BAD_WRITE");
   const off_t byte = bad ? strtol(bad, NULL, 10) : -1;
   if (byte < offset || byte >= offset + (off_t)size)
@@ -53,6 +55,23 @@ ssize_t pread(int file, void *bytes, size_t size, off_t offset) {
     return syscall(SYS_pread64, file, bytes, size, offset);
   errno = EIO;
   return -1;
+}
+
+typedef void product_fn(int layout, int how_a, int how_b, int m, int n, int k, const void *alpha,
+                        const void *a, int lda, const void *b, int ldb, const void *beta, void *c,
+                        int ldc);
+product_fn cblas_zgemm;
+
+/* Only learning calls this, so the log shows that a build is under way. */
+void cblas_zgemm(int layout, int how_a, int how_b, int m, int n, int k, const void *alpha,
+                 const void *a, int lda, const void *b, int ldb, const void *beta, void *c,
+                 int ldc) {
+  static product_fn *real;
+  if (!real) {
+    *(void **)&real = dlsym(RTLD_NEXT, "cblas_zgemm");
+    log_line("FAULT_PRODUCT_LOG", 0, 0);
+  }
+  real(layout, how_a, how_b, m, n, k, alpha, a, lda, b, ldb, beta, c, ldc);
 }
 
 static int refuse_lock(void) {

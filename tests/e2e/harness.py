@@ -184,11 +184,15 @@ def is_alive(pid):
 
 
 @contextlib.contextmanager
-def started(*args, ranks=1):
+def started(*args, ranks=1, env=None):
     """A running program, whose messages go to `job.log`."""
     with Path("job.log").open("w") as log:
         process = subprocess.Popen(
-            command(*args, ranks=ranks), stdin=subprocess.DEVNULL, stdout=log, stderr=log
+            command(*args, ranks=ranks),
+            env=os.environ | (env or {}),
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=log,
         )
     try:
         yield process

@@ -28,6 +28,12 @@ def trials_done(path: str = "out.h5") -> int:
     return (status(path) or {}).get("trials_done", 0)
 
 
+def ranks_building() -> int:
+    """How many have begun a build, under `faults(product_log="products")`."""
+    log = Path("products")
+    return log.read_text().count("\n") if log.exists() else 0
+
+
 def faults(**chosen: object) -> dict[str, str]:
     """The environment for some of the faults in faults.c."""
     library = Path("faults.so").absolute()

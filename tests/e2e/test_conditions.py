@@ -26,7 +26,15 @@ def normals_of(study, steps):
 
 def test_the_keys_change_nothing_when_they_are_off():
     off = {"temperature": 0, "injection": 0, "injection_harmonic": 5}
-    assert_identical(run(SMALL), run(SMALL | {"dynamics": off, "cue": {"flip": 0}}))
+    on = [{"dynamics": {"temperature": 0.1}}, {"dynamics": {"injection": 0.3}}]
+    study = SMALL | {"dynamics": EXACT | {"integrator": "euler"} | off, "cue": {"flip": 0}}
+    plain, *others = run(study | {"cases": [{}, *on, {"cue": {"flip": 0.2}}]})
+    phases, velocity = plain.initial, model.pairwise(plain.J)
+    for _ in range(40):
+        phases = phases + model.CYCLE / 40 * velocity(phases)
+    assert model.gap(plain.final, phases) < 1e-12
+    assert [model.gap(plain.final, other.final) > 0.1 for other in others] == [True] * 3
+    assert_identical([plain], run(SMALL | {"dynamics": EXACT | {"integrator": "euler"}}))
 
 
 @SOURCES

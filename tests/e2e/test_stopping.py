@@ -17,7 +17,7 @@ from harness import (
     wait_until,
     write,
 )
-from studies import SMALL, STUCK, trials_done
+from studies import SMALL, STUCK, faults, ranks_building, trials_done
 
 RUN = ["run", "study.yaml", "-o", "out.h5"]
 HANG = 60  # Seconds.
@@ -66,9 +66,10 @@ def test_max_time_stops_a_run_and_warns_against_overwriting_again() -> None:
 @pytest.mark.parametrize(("build", "by"), [(SWEEPS, "signal"), (FACTORING, "clock")])
 def test_a_long_build_is_abandoned(build: dict, by: str, builder: str) -> None:
     write(build | {"sigma": 1, "trials": 1, "targets": 1, "compute": {"builder": builder}})
-    with started(*RUN, *(["--max-time=2s"] if by == "clock" else []), ranks=2) as job:
+    options = ["--max-time=2s"] if by == "clock" else []
+    with started(*RUN, *options, ranks=2, env=faults(product_log="products")) as job:
         if by == "signal":
-            wait_until(lambda: "1 task" in Path("job.log").read_text())
+            wait_until(ranks_building)
             job.send_signal(signal.SIGUSR1)
         assert job.wait(HANG) == 75
     assert Path("job.log").read_text().count("to go on") == 1

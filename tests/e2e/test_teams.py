@@ -26,7 +26,7 @@ from harness import (
     wait_until,
     write,
 )
-from studies import ENDLESS, faults, trials_done
+from studies import ENDLESS, faults, ranks_building, trials_done
 
 RUN = ["run", "study.yaml", "-o", "out.h5"]
 HANG = 60  # Seconds.
@@ -278,9 +278,10 @@ def test_a_signal_to_one_member_stops_a_teams_build():
     """At this load, far over its capacity, rule I never converges."""
     sweeps = {"rule": "diederich-opper-1", "N": 128, "C": 8, "learning": {"max_sweeps": 10**9}}
     write(sweeps | {"sigma": 1, "trials": 1, "targets": 1} | SPLIT)
-    with started(*RUN, ranks=3) as job:
-        wait_until(lambda: (status("out.h5") or {}).get("state") == "running")
+    with started(*RUN, ranks=3, env=faults(product_log="products")) as job:
+        wait_until(lambda: ranks_building() == 3)
         stop_by_last_rank(job)
+    assert "stopped on" in Path("job.log").read_text()  # And not by the watchdog.
     assert trials_done() == 0 and status("out.h5")["state"] == "stopped"
 
 

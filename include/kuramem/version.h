@@ -4,7 +4,7 @@
 
 #include <kuramem/status.h>
 
-/** Such as "1.0.0". The text is static. */
+/** Such as "1.1.0". The text is static. */
 KM_API const char *km_version(void);
 
 #endif

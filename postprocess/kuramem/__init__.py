@@ -10,7 +10,7 @@ from kuramem.memory import Memory, overlap
 from kuramem.results import ResultFileError, Results, load
 from kuramem.studies import run
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "InstallationError",
     "Memory",

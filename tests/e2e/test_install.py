@@ -205,6 +205,12 @@ def test_a_checkout_s_package_finds_its_build():
     assert_python_works(sys.executable, build, PYTHONPATH=build / "share/kuramem/python")
 
 
+def test_every_part_has_one_version():
+    version = re.search(r"kuramem VERSION (\S+)", (PROJECT / "CMakeLists.txt").read_text())[1]
+    assert f'"kuramem {version}"' in (PROJECT / "src/cli/kuramem.1").read_text()
+    assert f'__version__ = "{version}"' in (PROJECT / "postprocess/kuramem/__init__.py").read_text()
+
+
 def test_the_man_page_and_the_completion_know_every_command_and_option(prefix):
     def complete(*words):
         script = 'source "$1"; shift; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _kuramem; '

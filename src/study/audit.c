@@ -1,5 +1,7 @@
 #include "study/audit.h"
 
+#include "base/hash_index.h"
+
 km_status km_audit_sources(const km_spec *spec, km_error *err) {
   const unsigned sources = km_spec_sources(spec);
   for (size_t row = 0; row < KM_TASK_KEYS; row++) {
@@ -51,4 +53,36 @@ void km_audit_readers(const km_spec *spec, const km_study *study, const km_log *
       km_warn(log, "%s: %s has no effect here; only %s reads it", km_place_text(stated->place).text,
               key->name, km_key_users(key).text);
   }
+}
+
+typedef struct {
+  const km_task *tasks, *wanted;
+} lookup;
+
+static bool has_same_weights(const void *context, size_t item) {
+  const lookup *l = context;
+  return l->tasks[item].weight_extent.n == l->wanted->weight_extent.n &&
+         l->tasks[item].weight_extent.digest == l->wanted->weight_extent.digest;
+}
+
+km_status km_audit_seeds(const km_study *study, const km_log *log, km_error *err) {
+  km_hash_index index = {0};
+  km_status status = KM_OK;
+  for (size_t i = 0; i < study->task_count && status == KM_OK; i++) {
+    const km_task *task = &study->tasks[i];
+    if (!km_weights_are_given(&task->learning) || !km_source_is_drawn(task->patterns.source))
+      continue;
+    size_t first = i;
+    status = km_hash_index_enter(&index, task->weight_extent.digest, has_same_weights,
+                                 &(lookup){study->tasks, task}, &first, err);
+    if (study->tasks[first].seed == task->seed) continue;
+    km_warn(log,
+            "%s: each seed draws other random patterns, but the given weights stay the same, so "
+            "they hardly store those of every seed. Keep to the seed that J was made with and add "
+            "trials, or read the patterns from a file",
+            task->weights.path);
+    break;
+  }
+  km_hash_index_clear(&index);
+  return status;
 }

@@ -38,6 +38,7 @@ km_status km_study_parse(const char *text, size_t size, const char *path,
   if (status == KM_OK) status = set_name_and_save(&spec, path, study, err);
   if (status == KM_OK) status = km_resolved_yaml_write(&spec, study, err);
   if (status == KM_OK) status = km_expand(&spec, options, study, err);
+  if (status == KM_OK) status = km_audit_seeds(study, options->log, err);
   if (status == KM_OK) {
     km_audit_readers(&spec, study, options->log);
     *out = study;

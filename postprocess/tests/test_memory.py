@@ -89,6 +89,11 @@ def test_given_weights_give_a_study_s_phases(run):
         assert np.array_equal(states.astype(np.float32), study.final(0))
 
 
+def test_one_triangle_of_weights_draws_a_warning():
+    with pytest.warns(Warning, match="only the lower triangle"):
+        Memory.from_weights(1j * np.tri(4))
+
+
 def test_a_trajectory_follows_the_equation_for_any_weights():
     J = random_weights(9)
     cues = np.random.default_rng(4).uniform(-3, 3, (70, 9))  # More than there are lanes.

@@ -8,6 +8,7 @@
 #include "dynamics/engine.h"
 #include "dynamics/stepper.h"
 #include "learn/dense.h"
+#include "patterns/triangles.h"
 #include "ranks/node_limits.h"
 
 #include <inttypes.h>
@@ -85,6 +86,13 @@ static km_status copy_weights(const void *weights, km_matrix *j, km_error *err) 
   return KM_OK;
 }
 
+static void warn_about_weights(const double *parts, size_t n, const km_log *log) {
+  km_triangles triangles = {0};
+  for (size_t row = 0; row < n; row++)
+    for (size_t k = 0; k < 2 * n; k++) km_triangles_add(&triangles, row, k / 2, *parts++);
+  km_triangles_report(triangles, "J", log);
+}
+
 /* `weights` is NULL unless they are given. */
 static km_status build(const km_phases *patterns, const double *weights,
                        const char *const *settings, const km_callbacks *callbacks, km_memory **out,
@@ -119,6 +127,7 @@ static km_status build(const km_phases *patterns, const double *weights,
   }
   memory->converged = report.converged;
   warn_about(&task, &memory->coupling.shape, &report, &log);
+  if (weights) warn_about_weights(weights, patterns->n, &log);
   *out = memory;
   return KM_OK;
 }

@@ -1,8 +1,10 @@
 #include "patterns/weights.h"
 
 #include "patterns/files/format.h"
+#include "patterns/triangles.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -17,6 +19,7 @@ typedef struct {
   size_t lines;
   km_weight_extent extent;
   double largest;
+  km_triangles triangles;
 } reading;
 
 /* The finaliser of SplitMix64. */
@@ -60,10 +63,11 @@ static void widen(double *values, size_t n) {
 static km_status add_line(km_matrix_sink *sink, const km_frame *frame, double *values,
                           km_error *err) {
   reading *r = (reading *)sink;
-  const size_t n = frame->columns, index = r->lines++;
+  const size_t n = frame->columns, line = r->lines++;
   if (r->expected_n && n != r->expected_n) return refuse_change(frame->place.origin, err);
   r->extent.n = (int64_t)n;
-  if (index >= n) return KM_OK; /* Text with too many rows is refused once they are counted. */
+  if (line >= n) return KM_OK; /* Text with too many rows is refused once they are counted. */
+  const size_t index = sink->row_order ? sink->row_order[line] : line;
   if (!frame->is_complex) widen(values, n);
   for (size_t k = 0; k < 2 * n; k++) {
     const size_t row = frame->is_column ? k / 2 : index, column = frame->is_column ? index : k / 2;
@@ -71,6 +75,7 @@ static km_status add_line(km_matrix_sink *sink, const km_frame *frame, double *v
     if (!(size <= largest_weight)) return refuse_weight(frame->place, row, column, values[k], err);
     if (size > r->largest) r->largest = size;
     if (k % 2 && size > 0) r->extent.is_complex = true;
+    km_triangles_add(&r->triangles, row, column, values[k]);
     r->extent.digest += digest_term(2 * (row * n + column) + k % 2, values[k]);
   }
   if (r->take) r->take(r->context, &(km_weight_line){index, frame->is_column, values});
@@ -99,9 +104,14 @@ static km_status read_file(const km_weight_file *file, const km_log *log, readin
   if (status == KM_OK) status = read_stream(&stream, &collector, err);
   status = km_stream_close(&stream, status, err);
   km_pattern_collector_clear(&collector);
+  free(r->sink.row_order);
   if (status != KM_OK || r->lines == (size_t)r->extent.n) return status;
-  return km_refuse(err, place, "it has %zu row%s of %zu values, but weights must be N x N",
-                   r->lines, km_plural(r->lines), (size_t)r->extent.n);
+  const size_t n = (size_t)r->extent.n;
+  return km_refuse(err, place, "it has %zu row%s of %zu values, but weights must be N x N%s%s",
+                   r->lines, km_plural(r->lines), n, km_edge_list_hint(r->lines, n),
+                   r->lines == n + 1   ? ". If the first row holds labels, put # before it"
+                   : r->lines + 1 == n ? ". If the first column holds labels, add a header"
+                                       : "");
 }
 
 km_status km_weights_measure(const km_weight_file *file, const km_log *log,
@@ -113,6 +123,7 @@ km_status km_weights_measure(const km_weight_file *file, const km_log *log,
   km_note(log, "%s: read %zu x %zu %s weights", file->path, r.lines, r.lines,
           extent->is_complex ? "complex" : "real");
   if (r.largest == 0) km_warn(log, "%s: every weight is zero", file->path);
+  km_triangles_report(r.triangles, file->path, log);
   return KM_OK;
 }
 

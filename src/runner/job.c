@@ -3,6 +3,7 @@
 
 #include "base/memory.h"
 #include "dynamics/kernel.h"
+#include "patterns/notes.h"
 #include "patterns/patterns.h"
 #include "patterns/weights.h"
 #include "ranks/agree.h"
@@ -14,28 +15,38 @@
 #include <string.h>
 #include <sys/stat.h>
 
-static km_status measure(void *survey, const km_pattern_settings *settings,
+typedef struct {
+  km_pattern_survey patterns;
+  km_log weights_log;
+} inputs;
+
+static km_status measure(void *context, const km_pattern_settings *settings,
                          km_pattern_extent *extent, km_error *err) {
-  return km_patterns_measure(survey, settings, extent, err);
+  return km_patterns_measure(&((inputs *)context)->patterns, settings, extent, err);
 }
 
-static km_status measure_weights(void *survey, const km_weight_file *file, km_weight_extent *extent,
-                                 km_error *err) {
-  return km_weights_measure(file, ((km_pattern_survey *)survey)->log, extent, err);
+static km_status measure_weights(void *context, const km_weight_file *file,
+                                 km_weight_extent *extent, km_error *err) {
+  return km_weights_measure(file, &((inputs *)context)->weights_log, extent, err);
 }
 
 km_status km_job_read_study(const km_job_options *options, const char *defaults, km_study **study,
                             km_error *err) {
-  km_log log = options->log;
-  km_pattern_survey survey = {.log = &log};
+  /* Lines on patterns have counts and ranges for the user to check, so more of them are shown. */
+  km_notes on_patterns = {&options->log, .most_alike = 40};
+  km_notes on_weights = {&options->log, .most_alike = 4};
+  const km_log patterns_log = km_notes_log(&on_patterns);
+  inputs in = {{.log = &patterns_log}, km_notes_log(&on_weights)};
   const km_study_options reading = {
-      options->overrides, options->override_count, defaults, measure, &survey, &log,
-      measure_weights};
+      options->overrides, options->override_count, defaults, measure, &in,
+      &options->log,      measure_weights};
   km_status status = km_study_load(options->study_path, &reading, study, err);
   for (size_t t = 0; status == KM_OK && t < (*study)->task_count; t++)
-    status =
-        km_patterns_check(&survey, &(*study)->tasks[t].patterns, &(*study)->tasks[t].extent, err);
-  km_pattern_survey_clear(&survey);
+    status = km_patterns_check(&in.patterns, &(*study)->tasks[t].patterns,
+                               &(*study)->tasks[t].extent, err);
+  km_pattern_survey_clear(&in.patterns);
+  km_notes_flush(&on_patterns);
+  km_notes_flush(&on_weights);
   return status;
 }
 

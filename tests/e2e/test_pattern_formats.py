@@ -139,6 +139,19 @@ def test_a_jpeg_is_turned_as_its_exif_says(order):
     assert "4.jpg: read 1 pattern of 24x40" in said and "5.jpg: read 1 pattern of 40x24" in said
 
 
+def test_a_png_is_turned_as_its_exif_says_before_or_after_its_pixels():
+    files = {}
+    for turn in range(1, 9):
+        tiff = b"MM" + struct.pack(">HIHHHIHHI", 42, 8, 1, ORIENTATION, 3, 1, turn, 0, 0)
+        content = png(PHOTO[..., 0], eXIf=tiff)
+        files[f"{turn}.png"] = [grey(content)]
+        start, end = content.index(b"eXIf") - 4, content.index(b"IDAT") - 4
+        late = content[:start] + content[end:-12] + content[start:end] + content[-12:]
+        write(late if turn % 2 else content, f"{turn}.png")
+    assert len({pixels.tobytes() for (pixels,) in files.values()}) == 8
+    assert "5.png: read 1 pattern of 40x24" in assert_read(files)
+
+
 def test_jpeg_and_png_share_a_folder():
     folder("set", {"1.JPEG": picture(), "2.png": png(PHOTO[..., 0])})
     assert_read({"set": [grey(picture()), PHOTO[..., 0].ravel() / 255]})

@@ -243,6 +243,53 @@ def test_netcdf_coordinates_are_passed_over_and_its_packed_phases_unpacked():
     assert "without scale_factor" in warnings("a.nc")
 
 
+def test_netcdf_attributes_give_the_sign_and_the_valid_range():
+    counts = np.array([[0, 10000, 40000, 60000], [60000, 32769, 10000, 5000]], "u2")
+    packing = {"_Unsigned": np.bytes_("true"), "scale_factor": 1e-4}
+    ranged = packing | {"valid_range": np.array([0, 60000], "u2").view("i2"), "_Netcdf4Dimid": 0}
+    ends = np.array([[-np.pi, 0, 1, np.pi]])
+    turn = {"valid_range": [-np.pi, np.pi]}
+    shorts = np.round(ends * 1e4).astype("i2")
+    files = {
+        save("a.nc", counts.view("i2"), packing): counts * 1e-4,
+        save("b.nc", counts.view("i2"), ranged | {"_Unsigned": "TRUE"}): counts * 1e-4,
+        save("c.nc", shorts.view("u2"), packing | {"_Unsigned": "false"}): shorts * 1e-4,
+        save("d.nc", ends.astype("f4"), turn): ends.astype("f4"),
+        save("e.nc", shorts, turn | {"scale_factor": 1e-4}): shorts * 1e-4,
+    }
+    found = stored([{"path": path, "unit": "radians"} for path in files])
+    for alpha, (path, expected) in zip(found, files.items(), strict=True):
+        np.testing.assert_array_equal(alpha, expected, err_msg=path)
+    for array, attributes in [
+        (counts.view("i2"), packing | {"_FillValue": np.uint16(40000).view("i2")}),
+        (counts.view("i2"), packing | {"valid_max": np.uint16(50000).view("i2")}),
+        (ends.astype("f4") * 1.000001, turn),
+    ]:
+        assert "values are missing" in refusal(study(save("gap.nc", array, attributes)))
+
+
+def test_unused_dimensions_and_auxiliary_coordinates_are_no_candidates():
+    save("a.nc", PHASES, {"coordinates": "X lat"})
+    with h5py.File("a.nc", "a") as file:
+        file.create_dataset("unused", (4,), "f4").make_scale()
+        file["X"] = file["lat"] = file["height"] = PHASES[0]
+        file.attrs["coordinates"] = np.bytes_("height")
+    save("alone.h5", PHASES, {"coordinates": "x y"})
+    for alpha in stored([{"path": path, "unit": "radians"} for path in ("a.nc", "alone.h5")]):
+        np.testing.assert_array_equal(alpha, FLAT_PHASES)
+
+
+def test_an_array_of_exactly_the_given_size_is_one_pattern():
+    paths = [save(f"map.{kind}", PHASES[0]) for kind in ("npy", "csv", "h5", "mat")]
+    paths += [save("spins.npy", np.asfortranarray(np.exp(1j * PHASES[0])))]
+    for alpha in stored([{"path": path, "unit": "radians", "size": "6x7"} for path in paths]):
+        np.testing.assert_allclose(alpha, FLAT_PHASES[:1], rtol=0, atol=1e-15)
+    (alpha,) = stored([{"path": save("grey.csv", PICTURES[3]), "size": "8x8"}])
+    np.testing.assert_allclose(alpha / np.pi * 255, ROWS[3:4])
+    for size in ("5x7", "7x7"):
+        assert "exactly that size" in refusal(study("map.csv", size=size))
+
+
 @pytest.mark.parametrize("n", [4, 36, 256, 400])
 def test_the_header_that_pandas_writes_is_told_from_bytes(n):
     rows = RANDOM.integers(0, 256, (9, n))

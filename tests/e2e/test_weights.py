@@ -117,6 +117,166 @@ def test_text_that_counts_its_rows_and_columns_is_not_taken_for_labels():
     np.testing.assert_array_equal(run(given("J.txt") | {"dynamics": {"cycles": 0}})[0].J, J)
 
 
+def assert_weights(files, J, **learning):
+    """Reads every file as J in one run, and returns what the run said."""
+    cases = [{"learning": {"weights": path} | learning, "seed": k} for k, path in enumerate(files)]
+    study = SMALL | {"N": len(J), "P": 1, "rule": "given", "dynamics": {"cycles": 0}}
+    said = call("run", write(study | {"cases": cases}), "-o", "out.h5", "--overwrite").stderr
+    for path, task in zip(files, read("out.h5"), strict=True):
+        np.testing.assert_array_equal(task.J, J, err_msg=path)
+    return said
+
+
+J3, SHUFFLE = np.array([[0, 1, -2], [4, 0, 3], [5, 6, 0]]), [2, 0, 1]
+LABELS = [
+    ["a", "b", "c"],
+    [1002, 1003, 1005],
+    [0, 1, 2],
+    [3, 1, 2],
+    [0.5, -1.25, 10],
+    ["name", "id", "class"],
+    ["NA", "true", "nan"],
+    ["left V1", "a, b", "(0, 1)"],
+    ["+", "é", "7"],
+]
+
+
+def test_rows_of_text_are_placed_by_their_labels():
+    files = []
+    for k, labels in enumerate(LABELS):
+        frame = pd.DataFrame(J3, labels, labels).iloc[SHUFFLE]
+        texts = [
+            frame.to_csv(),
+            frame.to_csv(index_label="from", sep="\t"),
+            "Coupling of three\n\n" + frame.to_csv(sep=";"),
+            frame.to_csv(index_label=False, sep=" ", quoting=2),  # R's write.table
+        ]
+        files += [write(text, f"{k}-{form}.csv") for form, text in enumerate(texts)]
+    texts = [
+        '"","X1002","a.b","V1"\n"V1",5,6,0\n"1002",0,1,-2\n"a b",4,0,3\n',
+        ",1,2,3\n3.0,5,6,0\n1.0,0,1,-2\n2.0,4,0,3\n",
+        "a,b,c,name\n5,6,0,c\n0,1,-2,a\n4,0,3,b\n",
+        ",name,a,b,c\n0,c,5,6,0\n1,a,0,1,-2\n2,b,4,0,3\n",
+        '"","V1","V2","V3"\n"1",0,1,-2\n"2",4,0,3\n"3",5,6,0\n',
+        ",a,b,c\n0,0,1,-2\n1,4,0,3\n2,5,6,0\n",
+        ",0,1,2\na,0,1,-2\nb,4,0,3\nc,5,6,0\n",
+        ",col1,col2,col3\nrow1,0,1,-2\nrow2,4,0,3\nrow3,5,6,0\n",
+        "name,id,class\n0,1,-2\n4,0,3\n5,6,0\n",
+        "1002,1003,1005\n0.0,1,-2\n4,0,3\n5,6,0\n",
+        "a,0,1,-2\nb,4,0,3\nc,5,6,0\n",
+        ",a,a,c\na,0,1,-2\na,4,0,3\nc,5,6,0\n",
+        ",A,B,C\n,Hz,Hz,Hz\nc,5,6,0\na,0,1,-2\nb,4,0,3\n",
+    ]
+    files += [write(text, f"{k}.csv") for k, text in enumerate(texts)]
+    assert "11.csv: the label 'a' is repeated" in assert_weights(files, J3)
+
+
+def test_labels_place_more_rows_than_settle_the_layout():
+    J, labels = noise(210), 7 * np.arange(210) + 1000
+    pd.DataFrame(J, labels, labels).sample(frac=1, random_state=1).to_csv("J.csv.gz")
+    assert_weights(["J.csv.gz"], J)
+
+
+def write_netcdf(name, J, rows, columns):
+    with h5py.File(name, "w") as file:
+        file["J"] = J
+        for axis, (dimension, labels) in enumerate({"to": rows, "from": columns}.items()):
+            if labels is None:
+                file.create_dataset(dimension, (len(J),), "f4")
+            else:
+                file[dimension] = labels
+            file[dimension].make_scale()
+            file["J"].dims[axis].attach_scale(file[dimension])
+    return name
+
+
+def test_rows_in_hdf5_are_placed_by_their_coordinates_or_the_axes_of_a_frame():
+    words, fractions = np.array([b"a", b"bb", b"c"]), np.array([0.1, 0.2, 0.3])
+    kinds = [words, words.astype(object), words.view("S1").reshape(3, 2), 2**60 + np.arange(3)]
+    files = [write_netcdf(f"{k}.nc", J3[SHUFFLE], x[SHUFFLE], x) for k, x in enumerate(kinds)]
+    files += [write_netcdf("single.nc", J3[SHUFFLE], fractions[SHUFFLE].astype("f4"), fractions)]
+    assert_weights([*files, write_netcdf("bare.nc", J3, None, words)], J3)
+    with h5py.File("frame.h5", "w") as file:
+        file["J/axis0"] = file["J/block0_items"] = words
+        file["J/axis1"], file["J/block0_values"] = words[SHUFFLE], J3[SHUFFLE]
+    assert_weights(["frame.h5"], J3, weights_dataset="J/block0_values")
+
+
+def test_labels_that_do_not_pair_up_are_refused():
+    for rows, columns, words in [
+        ("abd", "abc", "'d' labels a row but no column"),
+        ("xyz", "abc", "'x' labels a row but no column"),
+        ("aab", "abc", "'a' is repeated"),
+        ("012", "124", "'0' labels a row but no column"),
+    ]:
+        pd.DataFrame(J3, list(rows), list(columns)).to_csv("J.csv")
+        assert words in refusal(given("J.csv") | {"N": 3})
+    gap = write("node,7,8\n7,,1\n8,1,\n", "gap.csv")
+    assert "gap.csv:2: column 2 is empty" in refusal(given(gap))
+    assert "do not match" in refusal(given(write_netcdf("J.nc", J3, [5, 6, 7], [5, 6, 8])))
+
+
+def test_matlab_is_known_by_its_version_word_or_its_class():
+    for name, header in {"early.mat": b"MATLAB 7.0", "other.mat": b"By a library"}.items():
+        write_matlab(name, J3)
+        with Path(name).open("r+b") as file:
+            file.write(header.ljust(124) + b"\0\2IM")
+    with h5py.File("class.mat", "w") as file:
+        file.create_dataset("J", data=J3.T).attrs["MATLAB_class"] = np.bytes_("double")
+    assert_weights(["early.mat", "other.mat", "class.mat"], J3)
+    for kind in ("table", "char", "string", "datetime"):
+        with h5py.File("J.mat", "w") as file:
+            file.create_dataset("J", data=J3, dtype="u4").attrs["MATLAB_class"] = np.bytes_(kind)
+        assert f"is a MATLAB {kind}" in refusal(given("J.mat"))
+
+
+def test_an_edge_list_or_a_sparse_matrix_is_named():
+    ring = [(i, (i + 1) % 30) for i in range(30)]
+    lines = ["{} {}", "{},{},0.5", "n{},n{}", "n{}\tn{}\t-1", "{} {} {{'weight': 2}}"]
+    texts = ["".join(line.format(*edge) + "\n" for edge in ring) for line in lines]
+    texts += ["source,target,weight\n" + texts[1], "from,to,weight\n0,1,1\n1,2,1\n2,0,1\n"]
+    np.save("edges.npy", ring)
+    for path in ["edges.npy", *(write(text, f"{k}.csv") for k, text in enumerate(texts))]:
+        assert "an edge list" in refusal(given(path)), path
+    np.savez("coo.npz", row=[0], col=[1], data=[1.0], shape=[30, 30], format="coo")
+    write("%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 1\n2 1 1\n", "J.mtx")
+    with h5py.File("J.mat", "w") as file:
+        file["J/data"], file["J/ir"], file["J/jc"] = [1.0], [0], [0, 1, 1]
+        file["J"].attrs["MATLAB_sparse"] = 2
+    for study in given("coo.npz"), given("J.mtx"), given("J.mat", weights_dataset="J"):
+        assert "sparse matrix" in refusal(study)
+    assert "'J' is a sparse matrix" in refusal(given("J.mat"))
+
+
+def test_one_triangle_or_several_seeds_draw_a_warning():
+    def said(study):
+        return call("run", write(study | {"dynamics": {"cycles": 0}}), "--overwrite").stderr
+
+    np.save("upper.npy", np.asfortranarray(np.triu(noise(30))))
+    np.save("lower.npy", 1j * np.tri(30, k=-1))
+    np.save("J.npy", noise(30))
+    np.save("diagonal.npy", np.eye(30))
+    names = ["upper.npy", "lower.npy", "J.npy", "diagonal.npy"]
+    paired = [{"learning": {"weights": name}, "seed": k} for k, name in enumerate(names)]
+    text = said(SMALL | {"rule": "given", "cases": paired})
+    assert "upper.npy: only the upper triangle" in text and "lower.npy: only the lower" in text
+    assert text.count("triangle has") == 2 and "each seed" not in text
+    seeds = given() | {"seed": [1, 2, 3]}
+    assert said(seeds).count("warning: ") == said(seeds).count("each seed draws other") == 1
+    assert "each seed" not in said(seeds | {"patterns": {"source": "file", "path": "J.npy"}})
+
+
+def test_many_files_take_one_line():
+    names = [f"{k}.npy" for k in range(50)]
+    for k, name in enumerate(names):
+        np.save(name, noise(30, k))
+    cases = [{"learning": {"weights": name}, "patterns": {"path": name}} for name in names]
+    study = {"rule": "given", "patterns": {"source": "file"}, "P": 1, "sigma": 1, "cases": cases}
+    said = call("run", write(study | {"dynamics": {"cycles": 0}})).stderr
+    assert said.count(": read ") == 2 and said.count("phases from") == 1
+    assert "0.npy: read 30 x 30 complex weights (and 49 more like it, up to " in said
+
+
 def test_saved_weights_give_the_same_R():
     rules = ["pseudoinverse", "hebbian", "storkey", "diederich-opper-1", "diederich-opper-2"]
     study = {"N": 60, "P": 9, "sigma": 1, "trials": 8}

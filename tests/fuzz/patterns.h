@@ -4,6 +4,7 @@
 
 #include "fuzz.h"
 #include "patterns/pixels.h"
+#include "patterns/weights.h"
 
 #include <math.h>
 
@@ -26,9 +27,31 @@ static inline void read_twice(const km_pattern_settings *settings) {
   free(kept.values);
 }
 
-/** Reads the file with the default settings, and with one more that `choice` picks. */
+static inline void count_line(void *sum, const km_weight_line *line) {
+  *(size_t *)sum += line->index + 1;
+}
+
+/** A file is either refused as weights, or gives each of its lines. */
+static inline void try_weights(const char *path) {
+  const km_weight_file file = {path, ""};
+  km_weight_extent extent;
+  km_error err;
+  const km_status status =
+      km_weights_measure(&file, &(km_log){check_log_line, NULL}, &extent, &err);
+  if (status != KM_OK) {
+    INSIST(status == KM_ERR_INPUT);
+    insist_on_printable(err.message);
+    return;
+  }
+  size_t sum = 0;
+  INSIST(km_weights_load(&file, &extent, count_line, &sum, &err) == KM_OK);
+  INSIST(sum == (size_t)(extent.n * (extent.n + 1) / 2));
+}
+
+/** Reads the file as weights, with the default settings, and with one more that `choice` picks. */
 static inline void try_patterns(const char *path, size_t choice) {
   km_pattern_settings settings = {.path = path, .dataset = "", .black = NAN, .white = NAN};
+  try_weights(path);
   read_twice(&settings);
   switch (choice % 8) {
   case 1: settings.size = (km_shape){2, 3}; break;

@@ -100,8 +100,9 @@ static km_status expect_matrix(const km_array *array, km_place place,
                                km_error *err) {
   const size_t n = array->shape.lengths[0];
   if (array->shape.axes != 2 || array->shape.lengths[1] != n || n == 0)
-    return km_refuse(err, place, "the array's shape is (%s), but weights must be N x N",
-                     shape_text(&array->shape).text);
+    return km_refuse(err, place, "the array's shape is (%s), but weights must be N x N%s",
+                     shape_text(&array->shape).text,
+                     array->shape.axes == 2 ? km_edge_list_hint(n, array->shape.lengths[1]) : "");
   if (n > KM_MAX_PATTERN_PIXELS)
     return km_refuse(err, place, "a row has %zu values, over the limit of %d", n,
                      KM_MAX_PATTERN_PIXELS);
@@ -212,13 +213,15 @@ km_status km_array_add(const km_array *block, km_array_axes axes, const void *by
                               step_of(block, axes.column), step_of(block, axes.channel)};
   const unsigned char *start =
       (const unsigned char *)bytes + (size_t)collector->settings->skip_columns * step.column;
-  double *room = km_pattern_collector_room(collector, err);
-  if (!room) return KM_ERR_MEMORY;
   double *planes =
       channels > 1 ? km_allocate(channels * rows * columns, sizeof *planes, err) : NULL;
   km_status status = channels > 1 && !planes ? KM_ERR_MEMORY : KM_OK;
   for (size_t k = 0; k < length_of(block, axes.pattern) && status == KM_OK; k++) {
-    double *out = planes ? planes : room;
+    double *room = km_pattern_collector_room(collector, err), *out = planes ? planes : room;
+    if (!room) {
+      status = KM_ERR_MEMORY;
+      break;
+    }
     for (size_t channel = 0; channel < channels; channel++)
       for (size_t row = 0; row < rows; row++)
         out = decode(block, start + k * step.pattern + channel * step.channel + row * step.row,

@@ -17,8 +17,8 @@ static size_t area_of(km_shape shape) {
   return km_times((size_t)shape.rows, (size_t)shape.columns);
 }
 
-static km_status check_limits(const km_pattern_collector *c, km_frame frame, size_t count,
-                              km_error *err) {
+km_status km_pattern_collector_check_limits(const km_pattern_collector *c, km_frame frame,
+                                            size_t count, km_error *err) {
   const size_t n = km_max(km_times(frame.rows, frame.columns), area_of(c->settings->size));
   if (n > KM_MAX_PATTERN_PIXELS)
     return km_refuse(err, frame.place, "a pattern has %zu pixels, over the limit of %d", n,
@@ -51,11 +51,29 @@ static km_status check_phases(const km_pattern_settings *settings, km_frame fram
 }
 
 static km_status check_settings(const km_pattern_collector *c, km_frame frame, km_error *err) {
-  if (!frame.flat && (c->settings->skip_columns || c->settings->skip_last_columns))
+  if (!frame.flat && !c->is_one_picture &&
+      (c->settings->skip_columns || c->settings->skip_last_columns))
     return km_refuse(err, frame.place,
                      "patterns.%s is for text and arrays of flat rows, and this holds pictures",
                      c->settings->skip_columns ? "skip_columns" : "skip_last_columns");
   return c->pixels.are_phases ? check_phases(c->settings, frame, err) : KM_OK;
+}
+
+static km_status refuse_size(const km_pattern_collector *c, km_error *err) {
+  const km_shape size = c->settings->size;
+  return km_refuse(err, c->frame.place,
+                   "a row has %zu values, but patterns.size %" PRId64 "x%" PRId64
+                   " has %zu pixels. Flat rows are only given a shape, and cannot be resampled; "
+                   "one picture must have exactly that size",
+                   c->frame.columns, size.rows, size.columns, area_of(size));
+}
+
+/* The pattern that is being read, of which the reader's frame may be only a row. */
+static km_frame pattern_frame(const km_pattern_collector *c) {
+  km_frame frame = c->frame;
+  if (c->is_one_picture) frame.rows = (size_t)c->settings->size.rows;
+  frame.flat &= !c->is_one_picture;
+  return frame;
 }
 
 static km_status take_first_frame(km_pattern_collector *c, km_frame frame, km_error *err) {
@@ -63,11 +81,7 @@ static km_status take_first_frame(km_pattern_collector *c, km_frame frame, km_er
   const km_status status = check_settings(c, frame, err);
   if (status != KM_OK) return status;
   km_shape shape = c->settings->size;
-  if (frame.flat && shape.rows && area_of(shape) != frame.columns)
-    return km_refuse(err, frame.place,
-                     "a row has %zu values, but patterns.size %" PRId64 "x%" PRId64
-                     " has %zu pixels. Flat rows are only given a shape, and cannot be resampled",
-                     frame.columns, shape.rows, shape.columns, area_of(shape));
+  if (frame.flat && shape.rows && area_of(shape) != frame.columns) return refuse_size(c, err);
   if (!frame.flat && !shape.rows) shape = (km_shape){(int64_t)frame.rows, (int64_t)frame.columns};
   const size_t n = frame.flat ? frame.columns : area_of(shape);
   /* Phases and pixels with equal values must get different digests. */
@@ -109,7 +123,12 @@ km_status km_pattern_collector_expect(km_pattern_collector *c, km_frame frame, s
     return km_refuse(err, frame.place,
                      "there is only one column of values. Write each pattern as a row, with its "
                      "values apart");
-  const km_status status = check_limits(c, frame, count, err);
+  const km_shape size = c->settings->size;
+  c->is_one_picture = frame.flat && size.rows > 1 && (size_t)size.columns == frame.columns &&
+                      c->settings->axis == KM_AXIS_FIRST;
+  frame = pattern_frame(c);
+  const km_status status =
+      km_pattern_collector_check_limits(c, frame, c->is_one_picture ? 1 : count, err);
   if (status != KM_OK) return status;
   return c->pixels.extent.available ? compare_with_first_frame(c, frame, err)
                                     : take_first_frame(c, frame, err);
@@ -117,7 +136,9 @@ km_status km_pattern_collector_expect(km_pattern_collector *c, km_frame frame, s
 
 double *km_pattern_collector_room(km_pattern_collector *c, km_error *err) {
   const size_t n = c->frame.rows * c->frame.columns * (c->frame.is_complex || c->matrix ? 2 : 1);
-  return km_reserve(&c->raw, &c->raw_capacity, n, sizeof *c->raw, err) == KM_OK ? c->raw : NULL;
+  const size_t start = c->rows_gathered * n;
+  if (km_reserve(&c->raw, &c->raw_capacity, start + n, sizeof *c->raw, err) != KM_OK) return NULL;
+  return c->raw + start;
 }
 
 /* Images of several depths have their range reported in the units of the first. */
@@ -145,7 +166,7 @@ static km_status take_angles(km_pattern_collector *c, size_t n, km_error *err) {
 
 static void screen(const km_pattern_collector *c, km_shape shape) {
   if (!c->screening || c->frame.is_complex) return;
-  c->screening->is_flat = c->frame.flat;
+  c->screening->is_flat = pattern_frame(c).flat;
   c->screening->is_image = c->frame.full_scale > 0;
   km_screening_add(c->screening, c->raw, shape, in_first_units(c, 1));
 }
@@ -199,9 +220,12 @@ static km_status store(km_pattern_collector *c, const double *pixels, km_error *
 
 km_status km_pattern_collector_add(km_pattern_collector *c, km_error *err) {
   if (c->matrix) return c->matrix->add(c->matrix, &c->frame, c->raw, err);
-  const km_shape from = {(int64_t)c->frame.rows, (int64_t)c->frame.columns};
-  const km_shape to = c->frame.flat ? from : c->pixels.extent.shape;
-  km_status status = check_limits(c, c->frame, 1, err);
+  const km_frame frame = pattern_frame(c);
+  if (c->is_one_picture && ++c->rows_gathered != frame.rows)
+    return c->rows_gathered < frame.rows ? KM_OK : refuse_size(c, err);
+  const km_shape from = {(int64_t)frame.rows, (int64_t)frame.columns};
+  const km_shape to = frame.flat ? from : c->pixels.extent.shape;
+  km_status status = km_pattern_collector_check_limits(c, frame, 1, err);
   if (status == KM_OK && c->frame.is_complex) status = take_angles(c, area_of(from), err);
   if (status == KM_OK) status = widen_range(c, area_of(from), err);
   if (status != KM_OK) return status;
@@ -214,6 +238,10 @@ km_status km_pattern_collector_add(km_pattern_collector *c, km_error *err) {
   if (status != KM_OK) return status;
   km_resample(c->raw, from, c->resampled, to);
   return store(c, c->resampled, err);
+}
+
+km_status km_pattern_collector_finish(const km_pattern_collector *c, km_error *err) {
+  return c->is_one_picture && !c->pixels.extent.available ? refuse_size(c, err) : KM_OK;
 }
 
 /* A drawing vanishes on a background of its own shade, so dark ones get white, light ones black. */

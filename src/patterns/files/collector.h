@@ -21,7 +21,15 @@ typedef struct {
 typedef struct km_matrix_sink {
   km_status (*add)(struct km_matrix_sink *sink, const km_frame *frame, double *values,
                    km_error *err);
+  size_t *row_order; /**< Where each row belongs, or NULL for where it is. The owner frees it. */
 } km_matrix_sink;
+
+/** What to add to the refusal of a matrix of this shape. */
+static inline const char *km_edge_list_hint(size_t rows, size_t columns) {
+  return rows == 2 || rows == 3 || columns == 2 || columns == 3
+             ? ". If it is an edge list, write out the matrix, with 0 where there is no link"
+             : "";
+}
 
 /** Starts zeroed but for the first group of members. */
 typedef struct {
@@ -38,6 +46,8 @@ typedef struct {
   km_phrase first_name;
   km_value_range range, moduli;
   size_t values_read;
+  bool is_one_picture; /**< The flat rows are those of one picture, of `patterns.size`. */
+  size_t rows_gathered;
   struct {
     size_t in_colour, on_white, on_black, of_other_size, of_other_depth;
   } images;
@@ -53,6 +63,10 @@ static inline const char *km_dataset_key(const km_pattern_collector *collector) 
   return collector->matrix ? "learning.weights_dataset" : "patterns.dataset";
 }
 
+/** Refuses `count` more patterns if they are past a limit. */
+km_status km_pattern_collector_check_limits(const km_pattern_collector *collector, km_frame frame,
+                                            size_t count, km_error *err);
+
 /** Announces `count` more patterns, and refuses them if they are past a limit or do not go with the
  *  earlier ones. Allocates nothing. */
 km_status km_pattern_collector_expect(km_pattern_collector *collector, km_frame frame, size_t count,
@@ -63,6 +77,9 @@ double *km_pattern_collector_room(km_pattern_collector *collector, km_error *err
 
 /** Takes the pattern that was written there. */
 km_status km_pattern_collector_add(km_pattern_collector *collector, km_error *err);
+
+/** Refuses a file that ended within a picture. */
+km_status km_pattern_collector_finish(const km_pattern_collector *collector, km_error *err);
 
 /** The shade, 0 or `white`, on which a picture with transparency stands out. `cover` is the sum of
  *  its opacities, and `light` that of its greys weighted by them. */

@@ -20,10 +20,11 @@ static const km_orientation orientations[] = {
 
 bool km_exif_orientation(const unsigned char *segment, size_t size, km_orientation *out) {
   static const char signature[] = "Exif\0";
-  if (size < sizeof signature + TIFF_HEADER || memcmp(segment, signature, sizeof signature) != 0)
+  const bool is_signed = size >= sizeof signature && !memcmp(segment, signature, sizeof signature);
+  const unsigned char *tiff = is_signed ? segment + sizeof signature : segment;
+  if (is_signed) size -= sizeof signature;
+  if (size < TIFF_HEADER || (memcmp(tiff, "II", 2) != 0 && memcmp(tiff, "MM", 2) != 0))
     return false;
-  const unsigned char *tiff = segment + sizeof signature;
-  size -= sizeof signature;
   const bool big_endian = tiff[0] == 'M';
   const size_t directory = km_unsigned_at(tiff + 4, 4, big_endian);
   if (directory > size - 2) return false;

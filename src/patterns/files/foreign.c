@@ -24,13 +24,14 @@ static const char
     to_png[] = "Convert it to PNG, for example with ImageMagick's mogrify -format png, and move "
                "the original away",
     to_frames[] = "Save its frames as a folder of PNG images, for example with ffmpeg",
-    to_csv[] = "Save the sheet as CSV",
-    to_npy[] = "Load it in Python, and save the patterns with numpy.save",
+    to_dense[] = "Save its .toarray() with numpy.save", to_csv[] = "Save the sheet as CSV",
+    to_npy[] = "Load it in Python, and save the array with numpy.save",
     from_matlab[] = "Save it again in MATLAB with save -v7.3, or load it with scipy.io.loadmat and "
-                    "save the patterns with numpy.save",
+                    "save the array with numpy.save",
+    from_market[] = "Load it with scipy.io.mmread, and save it as a dense array with numpy.save",
     from_netcdf[] = "Convert it to netCDF-4 with nccopy -k nc4",
     from_pandas[] = "Load it with pandas, and save it with to_csv(index=False)",
-    from_r[] = "Load it in R, and save the patterns with write.csv",
+    from_r[] = "Load it in R, and save the array with write.csv",
     from_torch[] = "Load it with torch.load, and save the tensor's .numpy() with numpy.save";
 
 /* Whether the head has a control character, which the reader of text would refuse. */
@@ -131,7 +132,9 @@ static const clue clues[] = {
     {OTHER("an R data file", from_r), AT(0, "RDX")},
     {OTHER("an R data file", from_r), AT(0, "X\n\0\0\0")},
     {OTHER("an OLE document, such as .xls", to_csv), AT(0, "\xD0\xCF\x11\xE0")},
-    {OTHER("a Matrix Market file", to_npy), AT(0, "%%MatrixMarket"), .may_be_text = true},
+    {OTHER("a sparse matrix in a Matrix Market file", from_market),
+     AT(0, "%%MatrixMarket matrix coordinate"), .may_be_text = true},
+    {OTHER("a Matrix Market file", from_market), AT(0, "%%MatrixMarket"), .may_be_text = true},
     {OTHER("an XML document", to_npy), AT(0, "<?xml "), .may_be_text = true},
     {{"a JSON file", .test = is_json, .advice = to_npy}, .may_be_text = true},
 
@@ -172,7 +175,8 @@ const km_format *km_foreign_archive_with(const char *member) {
       {"*/data.pkl", OTHER("a PyTorch file", from_torch)},
       {"xl/workbook.*", OTHER("an Excel workbook", to_csv)},
       {"content.xml", OTHER("an OpenDocument file, such as .ods", to_csv)},
-      {"indptr.npy", OTHER("a SciPy sparse matrix", "Save its .toarray() with numpy.save")},
+      {"indptr.npy", OTHER("a SciPy sparse matrix", to_dense)},
+      {"format.npy", OTHER("a SciPy sparse matrix", to_dense)},
       {"*.zarray", OTHER("a Zarr archive", to_npy)},
   };
   for (size_t i = 0; i < KM_COUNT(archives); i++)

@@ -3,6 +3,9 @@
 #include "base/memory.h"
 #include "patterns/files/array.h"
 #include "patterns/files/format.h"
+#include "patterns/files/hdf5_attributes.h"
+#include "patterns/files/hdf5_labels.h"
+#include "patterns/files/hdf5_listing.h"
 #include "patterns/files/missing.h"
 
 #include <hdf5.h>
@@ -28,12 +31,6 @@ typedef struct {
     double *values;
   } batch;
 } source;
-
-typedef struct {
-  size_t count;
-  char *first;
-  km_phrase names;
-} listing;
 
 bool km_hdf5_test(const km_stream *stream) {
   static const char signature[] = "\x89HDF\r\n\x1A\n";
@@ -75,30 +72,26 @@ static km_status open_file(source *s) {
   return s->file < 0 ? refuse_damage(s) : KM_OK;
 }
 
-static herr_t list_dataset(hid_t group, const char *name, const H5L_info_t *link, void *context) {
-  enum { NAMED = 8 };
-  listing *found = context;
-  const bool is_matlabs_own = !strncmp(name, "#refs#", 6) || !strncmp(name, "#subsystem#", 11);
-  if (link->type != H5L_TYPE_HARD || is_matlabs_own) return 0;
-  const hid_t object = H5Oopen(group, name, H5P_DEFAULT);
-  if (object < 0) return -1;
-  /* A dimension scale, such as netCDF's coordinates, lists the datasets that it labels. */
-  const bool is_dataset =
-      H5Iget_type(object) == H5I_DATASET && H5Aexists(object, "REFERENCE_LIST") <= 0;
-  H5Oclose(object);
-  if (!is_dataset) return 0;
-  if (found->count <= NAMED)
-    km_phrase_list(&found->names, found->count < NAMED ? km_excerpt(name).text : "...");
-  if (found->count++ == 0) found->first = strdup(name);
-  return found->first ? 0 : -1;
+/* Leaves the dataset closed if there is none of that name. */
+static km_status open_named(source *s, const char *name) {
+  const hid_t object = H5Oopen(s->file, name, s->access);
+  const bool sparse = object > 0 && km_hdf5_is_sparse(object);
+  km_hdf5_close(&object, 1);
+  if (sparse)
+    return km_refuse(s->err, s->place,
+                     "'%s' is a sparse matrix. Save it as a dense one, from MATLAB's full() or "
+                     "SciPy's .toarray()",
+                     km_excerpt(name).text);
+  s->dataset = H5Dopen2(s->file, name, s->access);
+  return KM_OK;
 }
 
 /* Opens the only dataset, or explains what there is to choose from. */
 static km_status search(source *s, const km_pattern_collector *collector) {
   const char *wanted = collector->settings->dataset;
-  listing found = {0};
+  km_hdf5_listing found = {0};
   km_status status = KM_OK;
-  if (H5Lvisit(s->file, H5_INDEX_NAME, H5_ITER_INC, list_dataset, &found) < 0) {
+  if (!km_hdf5_list(s->file, &found)) {
     status = refuse_damage(s);
   } else if (found.count == 0) {
     status =
@@ -111,8 +104,8 @@ static km_status search(source *s, const km_pattern_collector *collector) {
                        km_dataset_key(collector), found.names.text);
   } else {
     km_note(collector->log, "%s: its only dataset is %s", s->place.origin, found.names.text);
-    s->dataset = H5Dopen2(s->file, found.first, s->access);
-    if (s->dataset < 0) status = refuse_damage(s);
+    status = open_named(s, found.first);
+    if (status == KM_OK && s->dataset < 0) status = refuse_damage(s);
   }
   free(found.first);
   return status;
@@ -120,8 +113,8 @@ static km_status search(source *s, const km_pattern_collector *collector) {
 
 static km_status open_dataset(source *s, const km_pattern_collector *collector) {
   const char *wanted = collector->settings->dataset;
-  if (*wanted) s->dataset = H5Dopen2(s->file, wanted, s->access);
-  const km_status status = s->dataset > 0 ? KM_OK : search(s, collector);
+  km_status status = *wanted ? open_named(s, wanted) : KM_OK;
+  if (status == KM_OK && s->dataset <= 0) status = search(s, collector);
   if (status != KM_OK) return status;
   if ((s->creation = H5Dget_create_plist(s->dataset)) < 0) return refuse_damage(s);
   /* Before asking for the shape, for which a virtual dataset may open its sources. */
@@ -153,6 +146,24 @@ static hid_t create_complex_type(hid_t stored) {
   return fits ? type : -1;
 }
 
+/* MATLAB stores text, and handles to tables and other objects, as integers. */
+static km_status check_matlab_class(source *s) {
+  const km_phrase class = km_hdf5_text(s->dataset, "MATLAB_class");
+  if (!*class.text) return KM_OK;
+  s->is_matlab = true;
+  double is_empty = 0; /* The dataset then holds the shape. */
+  km_hdf5_numbers(s->dataset, "MATLAB_empty", &is_empty, 1);
+  if (is_empty != 0) return km_refuse(s->err, s->place, "the MATLAB array is empty");
+  if (km_is_among(class.text,
+                  "double single logical int8 int16 int32 int64 uint8 uint16 uint32 uint64"))
+    return KM_OK;
+  return km_refuse(
+      s->err, s->place,
+      "the variable is a MATLAB %s, and not an array of numbers. Convert it in MATLAB, "
+      "for example with table2array, cell2mat or str2double",
+      km_excerpt(class.text).text);
+}
+
 static km_status find_type(source *s) {
   const H5T_class_t class = H5Tget_class(s->type);
   const size_t size = H5Tget_size(s->type);
@@ -167,7 +178,9 @@ static km_status find_type(source *s) {
   if (s->memory_type <= 0 || decoding == 2)
     return km_refuse(s->err, s->place,
                      "the dataset must hold booleans, integers, or real or complex numbers");
-  const bool is_unsigned = class == H5T_INTEGER && H5Tget_sign(s->type) == H5T_SGN_NONE;
+  const double wrap = km_hdf5_wrap(s->dataset, s->type);
+  const bool is_unsigned =
+      wrap != 0 ? wrap > 0 : class == H5T_INTEGER && H5Tget_sign(s->type) == H5T_SGN_NONE;
   s->array.type = (km_number_type){size, is_unsigned ? KM_UNSIGNED : KM_FLOATING, false};
   s->array.is_complex = H5Tget_size(s->memory_type) > sizeof(double);
   return KM_OK;
@@ -241,9 +254,13 @@ static void find_packing(source *s) {
 static km_status open_source(source *s) {
   km_status status = open_file(s);
   if (status == KM_OK) status = open_dataset(s, s->collector);
+  if (status == KM_OK) status = check_matlab_class(s);
   if (status == KM_OK) status = find_type(s);
   if (status == KM_OK) status = announce(s);
   if (status == KM_OK) status = check_storage(s);
+  if (status == KM_OK && s->collector->matrix && !s->is_matlab)
+    status = km_hdf5_place_rows(s->dataset, s->access, s->array.shape.lengths[0], s->place,
+                                s->collector, s->err);
   if (status != KM_OK) return status;
   s->missing = km_missing_find(s->file, s->dataset, s->creation, s->type);
   find_packing(s);
@@ -269,13 +286,12 @@ static km_status read_batch(source *s) {
 static km_status close_source(source *s) {
   const hid_t handles[] = {s->memory_type, s->space, s->type,   s->creation,
                            s->dataset,     s->file,  s->access, s->file_access};
-  for (size_t i = 0; i < KM_COUNT(handles); i++)
-    if (handles[i] > 0) H5Idec_ref(handles[i]);
+  km_hdf5_close(handles, KM_COUNT(handles));
   return KM_OK;
 }
 
-/* All calls to HDF5 go through here. Between them another thread may use the library, so its
- * global plugins and error printer are put back each time. */
+/* All calls to HDF5 go through here. Its plugins and its error printer are global, so they are put
+ * back each time. */
 static km_status with_library(km_status (*step)(source *), source *s) {
   unsigned plugins;
   km_status status;
@@ -291,6 +307,8 @@ static km_status with_library(km_status (*step)(source *), source *s) {
 
 static km_status add_batch(source *s, size_t numbers) {
   double *values = s->batch.values;
+  for (size_t i = 0; s->missing.wrap != 0 && i < numbers; i++)
+    values[i] = km_missing_unwrap(&s->missing, values[i]);
   const km_status status =
       km_missing_check(&s->missing, values, numbers, s->place, s->collector->log, s->err);
   if (status != KM_OK) return status;
@@ -322,13 +340,20 @@ static km_status read_patterns(source *s) {
   return status;
 }
 
+/* Early v7.3 files say "MATLAB 7.0", so the version word counts, in either byte order. */
+static bool has_matlab_header(const km_stream *stream) {
+  return km_stream_shows(stream, 0, "MATLAB 7.", 9) ||
+         (!km_stream_shows(stream, 0, "\x89HDF", 4) &&
+          (km_stream_shows(stream, 124, "\0\2IM", 4) || km_stream_shows(stream, 124, "\2\0MI", 4)));
+}
+
 km_status km_hdf5_read(km_stream *stream, km_pattern_collector *collector, km_error *err) {
   if (stream->gzipped)
     return km_refuse(err, stream->place, "HDF5 cannot be read through gzip; unpack it with gunzip");
   source s = {.place = stream->place,
               .collector = collector,
               .err = err,
-              .is_matlab = km_stream_shows(stream, 0, "MATLAB 7.3", 10)};
+              .is_matlab = has_matlab_header(stream)};
   km_status status = with_library(open_source, &s);
   if (status == KM_OK) status = read_patterns(&s);
   with_library(close_source, &s);

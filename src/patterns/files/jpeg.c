@@ -147,13 +147,6 @@ static double grey_at(const image *im, const JSAMPLE *pixel, bool *in_colour) {
          light_through(im, pixel[3]) / WHITE;
 }
 
-static size_t upright_index(const image *im, size_t row, size_t column) {
-  const size_t rows = im->jpeg.output_height, columns = im->jpeg.output_width;
-  if (im->orientation.reverse_rows) row = rows - 1 - row;
-  if (im->orientation.reverse_columns) column = columns - 1 - column;
-  return im->orientation.transpose ? column * rows + row : row * columns + column;
-}
-
 static km_status read_pixels(image *im, km_pattern_collector *collector) {
   struct jpeg_decompress_struct *jpeg = &im->jpeg;
   jpeg_start_decompress(jpeg);
@@ -167,7 +160,8 @@ static km_status read_pixels(image *im, km_pattern_collector *collector) {
   for (size_t row = 0; row < jpeg->output_height; row++) {
     jpeg_read_scanlines(jpeg, samples, 1);
     for (size_t column = 0; column < jpeg->output_width; column++)
-      grey[upright_index(im, row, column)] = grey_at(im, *samples + column * channels, &in_colour);
+      grey[km_upright_index(im->orientation, jpeg->output_height, jpeg->output_width, row,
+                            column)] = grey_at(im, *samples + column * channels, &in_colour);
   }
   jpeg_finish_decompress(jpeg);
   collector->images.in_colour += in_colour;

@@ -1,23 +1,21 @@
 #include "patterns/files/missing.h"
 
+#include "patterns/files/hdf5_attributes.h"
+
 #include <math.h>
 
-size_t km_hdf5_numbers(hid_t object, const char *name, double *values, size_t most) {
-  const hid_t attribute = H5Aexists(object, name) > 0 ? H5Aopen(object, name, H5P_DEFAULT) : -1;
-  if (attribute < 0) return 0;
-  const hid_t space = H5Aget_space(attribute);
-  const hssize_t count = space < 0 ? 0 : H5Sget_simple_extent_npoints(space);
-  const bool read =
-      count > 0 && (size_t)count <= most && H5Aread(attribute, H5T_NATIVE_DOUBLE, values) >= 0;
-  if (space >= 0) H5Sclose(space);
-  H5Aclose(attribute);
-  return read ? (size_t)count : 0;
+double km_hdf5_wrap(hid_t dataset, hid_t type) {
+  if (H5Tget_class(type) != H5T_INTEGER) return 0;
+  const bool is_signed = H5Tget_sign(type) != H5T_SGN_NONE;
+  if (!km_is_among(km_hdf5_text(dataset, "_Unsigned").text, is_signed ? "true" : "false")) return 0;
+  return ldexp(is_signed ? 1 : -1, 8 * (int)H5Tget_size(type));
 }
 
 /* An attribute may be more precise than the dataset whose values it is to match. */
 static void add_mark(km_missing *m, hid_t type, double value, const char *source) {
   const bool is_single = H5Tget_class(type) == H5T_FLOAT && H5Tget_size(type) == sizeof(float);
-  m->marks[m->count].value = is_single && fabs(value) < 0x1p127 ? (float)value : value;
+  m->marks[m->count].value =
+      is_single && fabs(value) < 0x1p127 ? (float)value : km_missing_unwrap(m, value);
   m->marks[m->count++].source = source;
 }
 
@@ -39,11 +37,34 @@ static double own_fill(hid_t creation) {
   return has_one && fill != 0 ? fill : NAN;
 }
 
+/* Puts the valid range in terms of the stored values. */
+static void find_valid_range(km_missing *m, hid_t dataset, hid_t type) {
+  double low = -INFINITY, high = INFINITY, range[2], factor = 1, offset = 0;
+  km_hdf5_numbers(dataset, "valid_min", &low, 1);
+  km_hdf5_numbers(dataset, "valid_max", &high, 1);
+  const size_t given = km_hdf5_numbers(dataset, "valid_range", range, 2);
+  if (given > 0) low = range[0];
+  if (given > 1) high = range[1];
+  km_hdf5_numbers(dataset, "scale_factor", &factor, 1);
+  km_hdf5_numbers(dataset, "add_offset", &offset, 1);
+  if (H5Tget_class(type) != H5T_INTEGER) { /* Single precision rounds pi up, past a double's pi. */
+    const double rounding = H5Tget_size(type) == 2 ? 0x1p-11 : 0x1p-24;
+    low *= low < 0 ? 1 + rounding : 1 - rounding;
+    high *= high < 0 ? 1 - rounding : 1 + rounding;
+  } else if (factor > 0 && factor != 1 && (low != floor(low) || high != floor(high))) {
+    low = floor((low - offset) / factor); /* Fractions can only be meant for unpacked values. */
+    high = ceil((high - offset) / factor);
+  } else if (km_missing_unwrap(m, low) <= km_missing_unwrap(m, high)) {
+    low = km_missing_unwrap(m, low);
+    high = km_missing_unwrap(m, high);
+  }
+  m->valid[0] = low;
+  m->valid[1] = high;
+}
+
 km_missing km_missing_find(hid_t file, hid_t dataset, hid_t creation, hid_t type) {
-  km_missing m = {.valid = {-INFINITY, INFINITY}, .ambiguous = NAN};
-  km_hdf5_numbers(dataset, "valid_min", &m.valid[0], 1);
-  km_hdf5_numbers(dataset, "valid_max", &m.valid[1], 1);
-  km_hdf5_numbers(dataset, "valid_range", m.valid, 2);
+  km_missing m = {.ambiguous = NAN, .wrap = km_hdf5_wrap(dataset, type)};
+  find_valid_range(&m, dataset, type);
   double values[KM_MAX_MARKS];
   const size_t count = km_hdf5_numbers(dataset, "missing_value", values, KM_MAX_MARKS);
   for (size_t i = 0; i < count; i++) add_mark(&m, type, values[i], "its missing_value");
@@ -53,11 +74,12 @@ km_missing km_missing_find(hid_t file, hid_t dataset, hid_t creation, hid_t type
                          H5Aexists(dataset, "_Netcdf4Dimid") > 0;
   if (km_hdf5_numbers(dataset, "_FillValue", values, 1))
     add_mark(&m, type, values[0], "its _FillValue");
-  else if (is_netcdf || H5Tget_class(type) != H5T_INTEGER)
+  else if ((is_netcdf && m.wrap == 0) || H5Tget_class(type) != H5T_INTEGER)
     add_mark(&m, type, netcdf_default_fill(type), "netCDF's default fill value");
 
-  const double fill = own_fill(creation);
-  if (fill == 1 || (fill == UINT8_MAX && H5Tget_size(type) == 1))
+  /* With the other sign, netCDF's default fill value lies in the middle of the range. */
+  const double fill = km_missing_unwrap(&m, own_fill(creation));
+  if (fill == 1 || (fill == UINT8_MAX && H5Tget_size(type) == 1) || (is_netcdf && m.wrap != 0))
     m.ambiguous = fill;
   else
     add_mark(&m, type, fill, "its fill value");

@@ -16,14 +16,22 @@ typedef struct {
   } marks[KM_MAX_MARKS + 2];
   double valid[2];  /**< The lowest and the highest value that is not a gap. */
   double ambiguous; /**< A fill value that may just as well be a pixel, or NaN. */
+  double wrap;      /**< What `_Unsigned` adds to an integer whose top bit is set, or 0. */
 } km_missing;
 
-/** Reads a numeric attribute of up to `most` values. Returns their count, or 0 if there is none. */
-size_t km_hdf5_numbers(hid_t object, const char *name, double *values, size_t most);
+/** The `wrap` of a dataset. */
+double km_hdf5_wrap(hid_t dataset, hid_t type);
 
 km_missing km_missing_find(hid_t file, hid_t dataset, hid_t creation, hid_t type);
 
-/** Refuses values with a gap. Warns of the ambiguous value, once. Calls nothing in HDF5. */
+/** What a stored value means, given the sign that `_Unsigned` claims for it. */
+static inline double km_missing_unwrap(const km_missing *missing, double value) {
+  const double wrap = missing->wrap;
+  return (wrap > 0 ? value < 0 : value >= -wrap / 2) && wrap != 0 ? value + wrap : value;
+}
+
+/** Refuses unwrapped values with a gap. Warns of the ambiguous value, once. Calls nothing in HDF5.
+ */
 km_status km_missing_check(km_missing *missing, const double *values, size_t n, km_place place,
                            const km_log *log, km_error *err);
 

@@ -1,6 +1,8 @@
-/* PNG, with its samples as stored: gamma and colour profiles are for screens. */
+/* PNG, with its samples as stored: gamma and colour profiles are for screens. It is turned upright
+ * as its EXIF data says. */
 #include "base/memory.h"
 #include "patterns/files/array.h"
+#include "patterns/files/exif.h"
 #include "patterns/files/format.h"
 
 #include <png.h>
@@ -17,6 +19,8 @@ typedef struct {
   png_infop info;
   unsigned char *samples; /* Grey or red, green and blue, and then alpha if there is any. */
   size_t n, channels, sample_size;
+  km_frame frame; /* As stored. */
+  km_orientation orientation;
   bool has_palette;
   double full_scale; /* As stored. Grey of under 8 bits is widened to 8 in `samples`. */
 } image;
@@ -40,14 +44,16 @@ static km_status read_header(image *im, km_pattern_collector *collector) {
   png_set_benign_errors(im->png, 0); /* Fail even on surplus rows or lost transparency. */
   png_set_user_limits(im->png, PNG_UINT_31_MAX, PNG_UINT_31_MAX); /* The collector checks sizes. */
   png_set_keep_unknown_chunks(im->png, PNG_HANDLE_CHUNK_NEVER, NULL, -1); /* Skip metadata. */
+  png_set_keep_unknown_chunks(im->png, PNG_HANDLE_CHUNK_ALWAYS, (png_const_bytep) "eXIf", 1);
   png_read_info(im->png, im->info);
 
   im->has_palette = png_get_color_type(im->png, im->info) == PNG_COLOR_TYPE_PALETTE;
   im->full_scale = (1 << (im->has_palette ? 8 : png_get_bit_depth(im->png, im->info))) - 1;
   const km_frame frame = {im->stream->place, png_get_image_height(im->png, im->info),
                           png_get_image_width(im->png, im->info), .full_scale = im->full_scale};
-  const km_status status = km_pattern_collector_expect(collector, frame, 1, im->err);
+  const km_status status = km_pattern_collector_check_limits(collector, frame, 1, im->err);
   if (status != KM_OK) return status;
+  im->frame = frame;
   im->n = frame.rows * frame.columns;
   const size_t unpacked = frame.rows * png_get_rowbytes(im->png, im->info);
   return km_stream_expect(im->stream, unpacked / BEST_DEFLATE_RATIO, im->err);
@@ -66,7 +72,11 @@ static km_status read_samples(image *im) {
   for (int pass = 0; pass < passes; pass++)
     for (size_t row = 0; row < rows; row++)
       png_read_row(im->png, im->samples + row * row_size, NULL);
-  png_read_end(im->png, NULL);
+  png_set_benign_errors(im->png, 1); /* Only metadata is left, and EXIF may be among it. */
+  png_read_end(im->png, im->info);
+  png_unknown_chunkp exif;
+  if (png_get_unknown_chunks(im->png, im->info, &exif) > 0)
+    km_exif_orientation(exif->data, exif->size, &im->orientation);
   return KM_OK;
 }
 
@@ -105,15 +115,22 @@ static double opacity_at(const image *im, size_t pixel) {
   return sample_at(im, pixel, im->channels - 1) / im->full_scale;
 }
 
+static size_t upright(const image *im, size_t pixel) {
+  const size_t columns = im->frame.columns;
+  return km_upright_index(im->orientation, im->frame.rows, columns, pixel / columns,
+                          pixel % columns);
+}
+
 /* Returns whether there was any colour to lose. */
 static bool turn_grey(const image *im, double *grey) {
   bool in_colour = false;
   for (size_t i = 0; i < im->n; i++) {
-    grey[i] = sample_at(im, i, 0);
+    double *out = &grey[upright(im, i)];
+    *out = sample_at(im, i, 0);
     if (im->channels < 3) continue;
-    const double red = grey[i], green = sample_at(im, i, 1), blue = sample_at(im, i, 2);
+    const double red = *out, green = sample_at(im, i, 1), blue = sample_at(im, i, 2);
     in_colour |= red != green || green != blue;
-    grey[i] = km_grey_of(red, green, blue);
+    *out = km_grey_of(red, green, blue);
   }
   return in_colour;
 }
@@ -122,16 +139,25 @@ static void blend_with_background(const image *im, double *grey, km_pattern_coll
   double cover = 0, light = 0;
   for (size_t i = 0; i < im->n; i++) {
     cover += opacity_at(im, i);
-    light += opacity_at(im, i) * grey[i];
+    light += opacity_at(im, i) * grey[upright(im, i)];
   }
   if (cover == (double)im->n) return;
   const double background =
       km_pattern_collector_background(collector, light, cover, im->full_scale);
-  for (size_t i = 0; i < im->n; i++)
-    grey[i] = background + opacity_at(im, i) * (grey[i] - background);
+  for (size_t i = 0; i < im->n; i++) {
+    double *out = &grey[upright(im, i)];
+    *out = background + opacity_at(im, i) * (*out - background);
+  }
 }
 
 static km_status collect(const image *im, km_pattern_collector *collector) {
+  km_frame frame = im->frame;
+  if (im->orientation.transpose) {
+    frame.rows = im->frame.columns;
+    frame.columns = im->frame.rows;
+  }
+  const km_status status = km_pattern_collector_expect(collector, frame, 1, im->err);
+  if (status != KM_OK) return status;
   double *grey = km_pattern_collector_room(collector, im->err);
   if (!grey) return KM_ERR_MEMORY;
   collector->images.in_colour += turn_grey(im, grey);

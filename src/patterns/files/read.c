@@ -14,6 +14,7 @@ static km_status read_path(km_pattern_collector *collector, km_error *err) {
   km_stream stream;
   km_status status = km_stream_open(&stream, path, err);
   if (status == KM_OK) status = km_format_read(km_format_of(&stream), &stream, collector, err);
+  if (status == KM_OK) status = km_pattern_collector_finish(collector, err);
   return km_stream_close(&stream, status, err);
 }
 
@@ -45,7 +46,7 @@ static km_phrase describe_shape(const km_pattern_collector *c) {
   else
     km_phrase_add(&text, "%zux%zu %s", first->rows, first->columns,
                   c->pixels.are_phases ? "phases" : "pixels");
-  if (c->settings->size.rows)
+  if (c->settings->size.rows && !c->is_one_picture)
     km_phrase_add(&text, ", %s to %" PRId64 "x%" PRId64, first->flat ? "shaped" : "resampled",
                   shape.rows, shape.columns);
   return text;

@@ -4,7 +4,7 @@
 #include "patterns/files/format.h"
 #include "patterns/files/limits.h"
 #include "patterns/files/text/lines.h"
-#include "patterns/files/text/table.h"
+#include "patterns/files/text/matrix.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -150,8 +150,8 @@ static void report(const reading *r, const char *path) {
     km_note(log, "%s: passed over the separator that ends %zu row%s", path, r->open_ends,
             km_plural(r->open_ends));
   if (r->notation.mark == ',') km_note(log, "%s: its numbers have decimal commas", path);
-  if (!r->by_column && !r->collector->matrix && r->blocks > 1 && r->rows >= 3 * r->blocks &&
-      r->rows % r->blocks == 0)
+  if (!r->by_column && !r->collector->matrix && !r->collector->is_one_picture && r->blocks > 1 &&
+      r->rows >= 3 * r->blocks && r->rows % r->blocks == 0)
     km_warn(log,
             "%s: its rows come in %zu blocks, but each row is read as a pattern. If a "
             "block is a picture, write it as one row",
@@ -162,9 +162,11 @@ static km_status find_table(reading *r, km_stream *stream, km_error *err) {
   km_sample sample;
   km_status status = km_sample_take(stream, r->collector->matrix != NULL, &sample, err);
   if (status == KM_OK)
-    status = km_table_find(&sample, stream->place, r->collector->settings, r->collector->log,
-                           &r->table, err);
+    status = sample.is_matrix ? km_matrix_table_find(&sample, stream, r->collector, &r->table, err)
+                              : km_table_find(&sample, stream->place, r->collector->settings,
+                                              r->collector->log, &r->table, err);
   km_sample_clear(&sample);
+  r->table.header = NULL;
   return status;
 }
 

@@ -46,6 +46,10 @@ km_status km_sample_take(km_stream *stream, bool is_matrix, km_sample *sample, k
     if (status != KM_OK) return status;
     size_t score = 0;
     for (size_t i = 0; i < sample->count; i++) score += km_row_has_values(&sample->rows[i]);
+    /* An edge list of names has no values side by side, and must be split to be recognised. */
+    if (is_matrix && !most && sample->count > 1 && sample->rows[sample->count - 1].width > 1 &&
+        best == ',')
+      best = *separator;
     if (score <= most) continue;
     most = score;
     best = *separator;

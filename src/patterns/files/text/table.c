@@ -19,7 +19,7 @@ typedef struct {
 /* ---- What a row or a column looks like */
 
 /* By its last word, so "image_id" and "Class label" count. */
-static bool names_label(const char *name) {
+bool km_names_label(const char *name) {
   const char *word = name + strlen(name);
   while (word > name && isalpha((unsigned char)word[-1])) word--;
   return km_is_among(word, "label labels class target category digit letter name index idx id "
@@ -90,8 +90,8 @@ static block measure(const km_row *row, const km_row *rows_end, size_t begin, si
 static bool is_named_at_an_end(const survey *s) {
   const size_t ends[] = {0, s->data->width - 1};
   for (size_t i = 0; i < KM_COUNT(ends); i++)
-    if (names_label(s->data[0].fields[ends[i]].text) &&
-        !names_label(km_row_at(&s->data[1], ends[i])->text))
+    if (km_names_label(s->data[0].fields[ends[i]].text) &&
+        !km_names_label(km_row_at(&s->data[1], ends[i])->text))
       return true;
   return s->data[0].fields[0].kind == KM_FIELD_EMPTY && s->data[1].fields[0].kind == KM_FIELD_WORD;
 }
@@ -156,7 +156,7 @@ static km_status take_named_header(survey *s, km_error *err) {
   const size_t width = s->data->width;
   const km_row *misfit = NULL;
   for (const km_row *row = s->sample->rows; row < s->data && !s->header; row++) {
-    const bool is_list = s->sample->separator != ' ' || names_label(row->fields[0].text);
+    const bool is_list = s->sample->separator != ' ' || km_names_label(row->fields[0].text);
     s->unnamed = row->width + 1 == width && width > 2 && has_row_names(s);
     if (row->width + s->unnamed >= width && row->width <= s->data->count) s->header = row;
     if (is_list && row->width > 2 && row->width > width / 2) misfit = row;
@@ -193,7 +193,7 @@ static const char *name_of(const survey *s, size_t column) {
 static bool pass_over_label(const survey *s, size_t column) {
   const char *name = name_of(s, column);
   km_phrase reason = {0};
-  if (name && names_label(name))
+  if (name && km_names_label(name))
     km_phrase_add(&reason, "is named '%s'", km_excerpt(name).text);
   else if (count_kind(s, column, KM_FIELD_WORD) && !count_kind(s, column, KM_FIELD_NUMBER))
     km_phrase_add(&reason, "is not numeric");
@@ -232,7 +232,7 @@ static km_status find_pixel_columns(const survey *s, const km_pattern_settings *
          pass_over_label(s, t->end - 1))
     t->end--;
   for (size_t i = t->begin + 1; s->header && s->header != &s->sample->comment && i < t->end; i++)
-    if (names_label(name_of(s, i)))
+    if (km_names_label(name_of(s, i)))
       return km_refuse(err, s->header->place,
                        "column %zu is named '%s', but lies among the pixels. Move it to an end, or "
                        "set patterns.skip_columns or patterns.skip_last_columns",
@@ -282,7 +282,8 @@ km_status km_table_find(const km_sample *sample, km_place file, const km_pattern
   km_status status = find_header(&s, err);
   if (status != KM_OK) return status;
   const size_t width = s.header ? s.header->width + s.unnamed : s.data->width;
-  *table = (km_table){sample->separator, s.data->place.line, .width = width};
+  *table = (km_table){sample->separator, s.data->place.line, .width = width, .header = s.header,
+                      .unnamed = s.unnamed};
   status = find_pixel_columns(&s, settings, err);
   if (status != KM_OK) return status;
   check_order(&s);

@@ -7,10 +7,15 @@
 
 typedef struct {
   char separator;
-  size_t first_line; /**< Of the first pattern. */
-  size_t width;      /**< Of every row. */
-  size_t begin, end; /**< The columns of pixels. */
+  size_t first_line;    /**< Of the first pattern. */
+  size_t width;         /**< Of every row. */
+  size_t begin, end;    /**< The columns of pixels. */
+  const km_row *header; /**< In the sample, or NULL. */
+  size_t unnamed;       /**< 1 if the header starts over the second column, as R writes it. */
 } km_table;
+
+/** Whether a column of this name holds labels. */
+bool km_names_label(const char *name);
 
 /** Notes all that it leaves out, and refuses a layout that can be read in two ways. */
 km_status km_table_find(const km_sample *sample, km_place file, const km_pattern_settings *settings,

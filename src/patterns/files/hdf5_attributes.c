@@ -1,0 +1,40 @@
+#include "patterns/files/hdf5_attributes.h"
+
+#include "base/memory.h"
+
+void km_hdf5_close(const hid_t *handles, size_t count) {
+  for (size_t i = 0; i < count; i++)
+    if (handles[i] > 0) H5Idec_ref(handles[i]);
+}
+
+size_t km_hdf5_numbers(hid_t object, const char *name, double *values, size_t most) {
+  const hid_t attribute = H5Aexists(object, name) > 0 ? H5Aopen(object, name, H5P_DEFAULT) : -1;
+  if (attribute < 0) return 0;
+  const hid_t space = H5Aget_space(attribute);
+  const hssize_t count = space < 0 ? 0 : H5Sget_simple_extent_npoints(space);
+  const bool read =
+      count > 0 && (size_t)count <= most && H5Aread(attribute, H5T_NATIVE_DOUBLE, values) >= 0;
+  km_hdf5_close((hid_t[]){space, attribute}, 2);
+  return read ? (size_t)count : 0;
+}
+
+km_phrase km_hdf5_text(hid_t object, const char *name) {
+  km_phrase phrase = {0};
+  const hid_t attribute = H5Aexists(object, name) > 0 ? H5Aopen(object, name, H5P_DEFAULT) : -1;
+  if (attribute < 0) return phrase;
+  const hid_t space = H5Aget_space(attribute), stored = H5Aget_type(attribute);
+  const hid_t type = H5Tcopy(stored);
+  if (H5Tget_class(type) == H5T_STRING && H5Sget_simple_extent_npoints(space) == 1) {
+    char *text = NULL;
+    if (H5Tis_variable_str(type) > 0) {
+      if (H5Aread(attribute, type, (void *)&text) >= 0 && text) km_phrase_add(&phrase, "%s", text);
+      H5free_memory(text);
+    } else if (H5Tset_size(type, sizeof phrase.text - 1) < 0 ||
+               H5Tset_strpad(type, H5T_STR_NULLPAD) < 0 ||
+               H5Aread(attribute, type, phrase.text) < 0) {
+      *phrase.text = '\0';
+    }
+  }
+  km_hdf5_close((hid_t[]){type, stored, space, attribute}, 4);
+  return phrase;
+}

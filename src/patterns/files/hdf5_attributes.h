@@ -1,0 +1,18 @@
+/** The attributes of an HDF5 object. One that is absent or cannot be read is empty. */
+#ifndef KM_PATTERNS_FILES_HDF5_ATTRIBUTES_H
+#define KM_PATTERNS_FILES_HDF5_ATTRIBUTES_H
+
+#include "base/text.h"
+
+#include <hdf5.h>
+
+/** Reads a numeric attribute of up to `most` values. Returns their count, or 0 if there is none. */
+size_t km_hdf5_numbers(hid_t object, const char *name, double *values, size_t most);
+
+/** Reads an attribute that is one string, of fixed or variable length, as far as it fits. */
+km_phrase km_hdf5_text(hid_t object, const char *name);
+
+/** Closes those handles that are positive. */
+void km_hdf5_close(const hid_t *handles, size_t count);
+
+#endif

@@ -38,8 +38,16 @@ static km_status check_room(const char *purpose, double bytes, km_error *err) {
 /* Whether J is real is not known yet. Taking it to be refuses only what cannot fit either way. */
 static double bytes_to_learn(const km_task *task, const km_phases *patterns) {
   const km_learn_cost cost = km_learn_estimate(&task->learning, patterns->n, patterns->count, true);
-  const size_t packed = km_packed_size(&cost.shape, km_number_size(&task->dynamics, &cost.shape));
+  const size_t packed = km_packed_size(
+      &cost.shape, km_number_size(km_working_precision(&task->dynamics, &cost.shape)));
   return fmax(cost.spread_bytes + cost.node_bytes, cost.kept_bytes + (double)packed);
+}
+
+void km_warn_about_fixed_step(const km_log *log, int64_t safer_steps) {
+  km_warn(log,
+          "the fixed step is unstable, or nearly so, for this J. "
+          "Set dynamics.steps_per_cycle: %" PRId64 " or dynamics.integrator: adaptive",
+          safer_steps);
 }
 
 static void warn_about(const km_task *task, const km_coupling_shape *shape,
@@ -50,17 +58,13 @@ static void warn_about(const km_task *task, const km_coupling_shape *shape,
   else if (!report->converged)
     km_warn(log, "learning did not converge in %" PRId64 " sweeps (learning.max_sweeps)",
             report->sweeps);
-  const int64_t safer = km_safer_steps_per_cycle(&task->dynamics, shape);
-  if (safer > 0)
-    km_warn(log,
-            "the fixed step is unstable, or nearly so, for this J. "
-            "Set dynamics.steps_per_cycle: %" PRId64 " or dynamics.integrator: adaptive",
-            safer);
+  const int64_t safer = km_safer_steps_per_cycle(&task->dynamics, shape, 0);
+  if (safer > 0) km_warn_about_fixed_step(log, safer);
 }
 
 static km_status pack(km_memory *memory, km_error *err) {
   const km_coupling_shape *shape = &memory->coupling.shape;
-  const size_t number_size = km_number_size(&memory->dynamics, shape);
+  const size_t number_size = km_number_size(km_working_precision(&memory->dynamics, shape));
   const size_t bytes = km_packed_size(shape, number_size);
   const km_status status = check_room("packing J", (double)bytes, err);
   if (status != KM_OK) return status;

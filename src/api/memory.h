@@ -4,6 +4,7 @@
 
 #include <kuramem/memory.h>
 
+#include "base/error.h"
 #include "coupling/packed.h"
 #include "dynamics/settings.h"
 
@@ -20,5 +21,7 @@ struct km_memory {
 /** Refuses a missing array and phases that are not finite. `what` is "pattern" or "cue". */
 km_status km_check_phases(const char *what, const double *phases, size_t count, size_t n,
                           km_error *err);
+
+void km_warn_about_fixed_step(const km_log *log, int64_t safer_steps);
 
 #endif

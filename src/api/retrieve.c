@@ -70,7 +70,12 @@ km_status km_memory_trajectory(const km_memory *memory, const double *cues, size
       .kernel = memory->kernel, .seed = memory->seed, .samples = samples};
   km_engine *engine;
   status = km_engine_create(&memory->packed, &memory->dynamics, options, &engine, err);
-  if (status == KM_OK) status = km_engine_run(engine, &source, err);
+  if (status != KM_OK) return status;
+  const int64_t advised = km_engine_safer_steps(engine); /* When the memory was made. */
+  status = km_engine_run(engine, &source, err);
+  const km_log log = km_caller_log(&b.caller);
+  if (km_engine_safer_steps(engine) > advised)
+    km_warn_about_fixed_step(&log, km_engine_safer_steps(engine));
   km_engine_destroy(engine);
   return status;
 }

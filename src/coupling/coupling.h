@@ -23,11 +23,13 @@ typedef struct {
   size_t n, width; /**< L and R are n x width. */
   bool real;
   bool is_projector; /**< Then the states that J keeps are those of the lowest energy. */
+  bool is_arbitrary; /**< No rule made it, so weak links may matter beside far stronger ones. */
   bool trapezoid;    /**< Column j of L is zero below row n - width + j. */
   int order;         /**< 1 unless the form is KM_HIGHER_ORDER. */
   bool has_middle;   /**< Without one, M is the identity. */
-  /** Of J - D: about its largest eigenvalue in modulus, and how far below zero any may lie. */
+  /** Of J - D: about its largest singular value, and how far below zero an eigenvalue may lie. */
   double norm, deficit;
+  double field; /**< The largest abs((J - D) u)_i at the patterns. A hub's is far over the norm. */
   double skew; /**< About the norm of (J - J') / 2 for given or diluted weights, and otherwise 0. */
   double trace; /**< The real part of that of J - D at order 1, and otherwise 0. */
   /** By how much, at worst, rounding errors in the factors are magnified in the field. */

@@ -18,14 +18,19 @@ typedef struct {
   int64_t earlier_evaluations; /* Of the trial's earlier runs. */
   double halfway;              /* NaN until it has been observed. */
   size_t observed;             /* Points of the trajectory. */
+  double travel;               /* The sum of its steps' RMS moves, since it was last wrapped. */
+  bool is_wrapped;
 } lane;
 
 struct km_engine {
   const km_kernel *kernel, *exact_kernel;
   km_batch batch;
   km_integrator_plan plan;
+  km_dynamics_settings settings;
+  double top_field; /* Of all finished runs. */
   double *phases, *frequencies;
   double *trajectories; /* One for each lane. */
+  float *turns;         /* In single precision, n for each lane: what wrapping has taken off. */
   size_t samples;
   uint64_t seed;
   lane lanes[KM_MOST_LANES];
@@ -35,11 +40,6 @@ struct km_engine {
   size_t waiting_count, busy_count;
   bool drained;
 };
-
-size_t km_number_size(const km_dynamics_settings *settings, const km_coupling_shape *shape) {
-  const bool single = km_working_precision(settings) == KM_SINGLE && shape->error_gain < 300;
-  return single ? sizeof(float) : sizeof(double);
-}
 
 km_status km_engine_create(const km_packed *coupling, const km_dynamics_settings *settings,
                            km_engine_options options, km_engine **out, km_error *err) {
@@ -59,13 +59,17 @@ km_status km_engine_create(const km_packed *coupling, const km_dynamics_settings
                              .blas = kernel == KM_KERNEL_BLAS,
                              .memory = km_allocate(1, engine->kernel->memory_size(shape), err),
                              .exchange = options.exchange};
+  engine->settings = *settings;
   engine->seed = options.seed;
   engine->samples = options.samples;
   engine->trajectories =
       km_allocate(engine->kernel->lanes, km_times(options.samples + 1, sizeof(double)), err);
   engine->phases = km_allocate(shape->n, sizeof *engine->phases, err);
   engine->frequencies = km_allocate(shape->n, sizeof *engine->frequencies, err);
-  if (!engine->batch.memory || !engine->phases || !engine->frequencies || !engine->trajectories)
+  engine->turns =
+      km_allocate(single ? engine->kernel->lanes : 0, km_times(shape->n, sizeof(float)), err);
+  if (!engine->batch.memory || !engine->phases || !engine->frequencies || !engine->trajectories ||
+      !engine->turns)
     status = KM_ERR_MEMORY;
   if (status == KM_OK && engine->kernel->open) status = engine->kernel->open(&engine->batch, err);
   if (status != KM_OK) {
@@ -91,6 +95,7 @@ void km_engine_destroy(km_engine *engine) {
   free(engine->phases);
   free(engine->frequencies);
   free(engine->trajectories);
+  free(engine->turns);
   free(engine);
 }
 
@@ -101,6 +106,37 @@ static bool draw(km_engine *engine, const km_trial_source *source, km_trial_id *
 
 static double *trajectory_of(const km_engine *engine, size_t place) {
   return engine->trajectories + place * (engine->samples + 1);
+}
+
+static float *turns_of(const km_engine *engine, size_t place) {
+  return engine->turns + place * engine->batch.coupling.shape.n;
+}
+
+/* Leaves the lane's y + mix in `engine->phases`, with all the turns that they have made. */
+static void read_phases(km_engine *engine, size_t place, km_mix mix) {
+  engine->kernel->unload(&engine->batch, place, mix, engine->phases);
+  if (!engine->lanes[place].is_wrapped) return;
+  const float *turns = turns_of(engine, place);
+  for (size_t i = 0; i < engine->batch.coupling.shape.n; i++)
+    engine->phases[i] += 2 * M_PI * turns[i];
+}
+
+/* In single precision a phase far from zero cannot take a small step, so whole turns are set aside.
+ * A trial that only falls into a pattern never travels so far. */
+static void wrap_phases(km_engine *engine, size_t place, double move) {
+  lane *own = &engine->lanes[place];
+  own->travel += move;
+  if (own->travel < 4 * M_PI || engine->batch.coupling.number_size != sizeof(float)) return;
+  float *turns = turns_of(engine, place);
+  engine->kernel->unload(&engine->batch, place, (km_mix){0}, engine->phases);
+  for (size_t i = 0; i < engine->batch.coupling.shape.n; i++) {
+    const double whole = rint(engine->phases[i] / (2 * M_PI));
+    engine->phases[i] -= 2 * M_PI * whole;
+    turns[i] = (float)(own->is_wrapped ? turns[i] + whole : whole);
+  }
+  engine->kernel->load(&engine->batch, place, engine->phases);
+  own->travel = 0;
+  own->is_wrapped = true;
 }
 
 static km_noise noise_of(const km_engine *engine, km_trial_id trial) {
@@ -138,6 +174,9 @@ static size_t fill_any_lanes(km_engine *engine, const km_trial_source *source) {
     kernel->move(&engine->batch, from, to);
     memcpy(trajectory_of(engine, to), trajectory_of(engine, from),
            engine->lanes[from].observed * sizeof(double));
+    if (engine->lanes[from].is_wrapped)
+      memcpy(turns_of(engine, to), turns_of(engine, from),
+             engine->batch.coupling.shape.n * sizeof(float));
     engine->lanes[to] = engine->lanes[from];
     engine->updates[to] = engine->updates[from];
     engine->lanes[from].busy = false;
@@ -167,7 +206,7 @@ static size_t fill_own_lanes(km_engine *engine, const km_trial_source *source) {
 
 static double observe_mix(km_engine *engine, const km_trial_source *source, size_t place,
                           km_mix mix) {
-  engine->kernel->unload(&engine->batch, place, mix, engine->phases);
+  read_phases(engine, place, mix);
   return source->observe(source->context, engine->lanes[place].trial, engine->phases);
 }
 
@@ -189,7 +228,7 @@ static void record_at(km_engine *engine, const km_trial_source *source, size_t p
   const km_mix mix = engine->plan.temperature > 0
                          ? (km_mix){.a = 2 * (stepper->time - time) < stepper->ended_step}
                          : km_stepper_interpolate(stepper, time);
-  engine->kernel->unload(&engine->batch, place, mix, engine->phases);
+  read_phases(engine, place, mix);
   source->record(source->context, own->trial, own->observed, engine->phases);
 }
 
@@ -251,8 +290,12 @@ static km_status advance_lane(km_engine *engine, const km_trial_source *source, 
     return km_fail(err, KM_ERR_NUMERIC,
                    "the integration broke down; try dynamics.precision: double or a shorter step");
   if (source->observe && own->stepper.ended_step > 0) observe_step(engine, source, place);
-  if (progress == KM_RUNNING) return KM_OK;
-  engine->kernel->unload(&engine->batch, place, (km_mix){.a = 1}, engine->phases);
+  if (progress == KM_RUNNING) {
+    if (own->stepper.ended_step > 0) wrap_phases(engine, place, reading->move);
+    return KM_OK;
+  }
+  engine->top_field = fmax(engine->top_field, own->stepper.top_field);
+  read_phases(engine, place, (km_mix){.a = 1});
   *update = (km_update){0};
   own->busy = false;
   engine->busy_count--;
@@ -311,6 +354,11 @@ km_status km_engine_run(km_engine *engine, const km_trial_source *source, km_err
   return status;
 }
 
+int64_t km_engine_safer_steps(const km_engine *engine) {
+  return km_safer_steps_per_cycle(&engine->settings, &engine->batch.coupling.shape,
+                                  engine->top_field);
+}
+
 double km_engine_overlap(const km_engine *engine, const double *a, const double *b) {
   return km_kernel_overlap(engine->exact_kernel, a, b, engine->batch.coupling.shape.n);
 }
@@ -318,7 +366,8 @@ double km_engine_overlap(const km_engine *engine, const double *a, const double 
 double km_engine_size(const km_coupling_shape *shape) {
   const km_kernel *widest = km_kernel_for(shape, KM_KERNEL_GENERIC, KM_DOUBLE);
   const double plans = shape->form == KM_SURROGATE ? km_bulk_transform_bytes(shape->n) : 0;
-  return (double)(sizeof(km_engine) + 2 * shape->n * sizeof(double)) + plans +
+  const size_t turns = (shape->form == KM_SURROGATE ? 1 : KM_MOST_LANES) * sizeof(float);
+  return (double)(sizeof(km_engine) + shape->n * (2 * sizeof(double) + turns)) + plans +
          (double)widest->memory_size(shape);
 }
 

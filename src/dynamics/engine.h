@@ -41,9 +41,6 @@ typedef struct {
 
 typedef struct km_engine km_engine;
 
-/** The precision to pack a coupling in: the one asked for, unless single cannot hold it. */
-size_t km_number_size(const km_dynamics_settings *settings, const km_coupling_shape *shape);
-
 typedef struct {
   int kernel;
   uint64_t seed;  /**< Draws the natural frequencies and the thermal noise. */
@@ -61,6 +58,9 @@ km_status km_engine_create(const km_packed *coupling, const km_dynamics_settings
 void km_engine_destroy(km_engine *engine);
 
 km_status km_engine_run(km_engine *engine, const km_trial_source *source, km_error *err);
+
+/** km_safer_steps_per_cycle, for the fields that its finished trials have met. */
+int64_t km_engine_safer_steps(const km_engine *engine);
 
 /** rho = abs(mean of exp(i (a - b))) over the network's oscillators. */
 double km_engine_overlap(const km_engine *engine, const double *a, const double *b);

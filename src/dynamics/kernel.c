@@ -27,8 +27,9 @@ static const km_kernel *const kernels[KM_KERNEL_BLAS][2][2] = {
 
 km_reading km_reading_of_sums(km_reading sums, size_t n) {
   const double share = 1 / (double)n;
-  return (km_reading){sqrt(share * sums.defect), sqrt(share * sums.speed), sqrt(share * sums.move),
-                      sums.pull, share * sums.alignment};
+  return (km_reading){sqrt(share * sums.defect), sqrt(share * sums.speed),
+                      sqrt(share * sums.move),   sums.pull,
+                      share * sums.alignment,    sqrt(sums.field)};
 }
 
 double km_kernel_overlap(const km_kernel *kernel, const double *a, const double *b, size_t n) {

@@ -39,9 +39,10 @@ typedef struct {
   double move;      /**< a */
   double pull;      /**< The largest Re(conj(w_i) h_i), without the diagonal. */
   double alignment; /**< The mean of the same. */
+  double field;     /**< The largest abs(h_i), which `pull` becomes once that oscillator aligns. */
 } km_reading;
 
-/** From sums of squares and of alignments over the n oscillators. */
+/** From sums of squares and of alignments over the n oscillators, and the square of `field`. */
 km_reading km_reading_of_sums(km_reading sums, size_t n);
 
 /** How the parts of a split coupling talk. Both calls are collective over the parts. */
@@ -49,7 +50,7 @@ typedef struct km_exchange km_exchange;
 struct km_exchange {
   /** Replaces floats or doubles by their sums. */
   void (*sum)(const km_exchange *exchange, void *numbers, size_t count, size_t number_size);
-  /** The same for readings, but `pull` becomes the largest. Every part gets the very same bits. */
+  /** The same for readings, but for the two that are maxima. Every part gets the very same bits. */
   void (*combine)(const km_exchange *exchange, km_reading *readings, size_t count);
 };
 

@@ -20,8 +20,24 @@ double km_working_tolerance(const km_dynamics_settings *settings) {
   return settings->tolerance / chaos_gain(settings);
 }
 
-int km_working_precision(const km_dynamics_settings *settings) {
-  return chaos_gain(settings) > 30 ? KM_DOUBLE : settings->precision;
+/* A step that is too short to change a phase in its last bit is lost. At this count of them, rho
+ * was off by up to 5e-5, and at ten times as many by 5e-3. Noise makes such errors cancel. */
+static bool has_too_many_steps(const km_dynamics_settings *settings) {
+  return settings->integrator != KM_ADAPTIVE && settings->temperature == 0 &&
+         settings->cycles * (double)settings->steps_per_cycle > 1e5;
+}
+
+/* The rounding errors of the strongest links act like weak ones. At this product of the norm and
+ * the duration, rho was off by up to 1e-4. */
+static bool drowns_weak_links(const km_dynamics_settings *settings,
+                              const km_coupling_shape *shape) {
+  return shape->is_arbitrary && shape->norm * 2 * M_PI * settings->cycles > 6e4;
+}
+
+int km_working_precision(const km_dynamics_settings *settings, const km_coupling_shape *shape) {
+  const bool needs_double = chaos_gain(settings) > 30 || has_too_many_steps(settings) ||
+                            shape->error_gain >= 300 || drowns_weak_links(settings, shape);
+  return needs_double ? KM_DOUBLE : settings->precision;
 }
 
 const char *km_integrator_name(size_t index) {

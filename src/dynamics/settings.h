@@ -2,6 +2,8 @@
 #ifndef KM_DYNAMICS_SETTINGS_H
 #define KM_DYNAMICS_SETTINGS_H
 
+#include "coupling/coupling.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -33,10 +35,14 @@ typedef struct {
 /** Whether oscillators would move with no coupling. */
 bool km_moves_uncoupled(const km_dynamics_settings *settings);
 
-/** The tolerance that steps are held to, and the precision that trials run in. Oscillators that
- *  drift apart move chaotically and magnify every error, so a frequency spread tightens both. */
+/** The tolerance that steps are held to. Oscillators that drift apart move chaotically and magnify
+ *  every error, so a frequency spread tightens it. */
 double km_working_tolerance(const km_dynamics_settings *settings);
-int km_working_precision(const km_dynamics_settings *settings);
+
+/** The precision that trials run in: the one asked for, unless that could not keep R accurate. */
+int km_working_precision(const km_dynamics_settings *settings, const km_coupling_shape *shape);
+
+static inline size_t km_number_size(int precision) { return sizeof(float) << precision; }
 
 /** Names of the choices above; NULL past the last. */
 const char *km_integrator_name(size_t index);

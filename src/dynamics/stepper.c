@@ -41,6 +41,7 @@ void km_integrator_plan_init(const km_dynamics_settings *settings, const km_coup
   plan->fixed_step = settings->integrator == KM_ADAPTIVE
                          ? plan->duration / fmax((double)plan->fixed_step_count, 1)
                          : 2 * M_PI / (double)settings->steps_per_cycle;
+  plan->divides_steps = settings->integrator == KM_ADAPTIVE;
   if (settings->temperature > 0)
     plan->fixed = km_noisy_scheme(settings->integrator);
   else
@@ -61,10 +62,11 @@ void km_integrator_plan_init(const km_dynamics_settings *settings, const km_coup
 }
 
 int64_t km_safer_steps_per_cycle(const km_dynamics_settings *settings,
-                                 const km_coupling_shape *shape) {
+                                 const km_coupling_shape *shape, double field) {
   if (settings->integrator == KM_ADAPTIVE) return 0;
-  /* The fields of single oscillators exceed the norm, and its estimate is from below. */
-  const double stiffness = 1.5 * shape->norm + shape->deficit + harmonic_rate(settings);
+  /* Even without a hub, single fields exceed the norm, whose estimate is also from below. */
+  const double strongest = fmax(1.5 * shape->norm, fmax(shape->field, field));
+  const double stiffness = strongest + shape->deficit + harmonic_rate(settings);
   const double least = 2 * M_PI * stiffness / km_fixed_scheme(settings->integrator)->reach;
   if ((double)settings->steps_per_cycle >= least) return 0;
   const double unit = pow(10, floor(log10(2 * least)));
@@ -83,28 +85,42 @@ static void next_stage(km_stepper *s, bool accept, km_update *update) {
                         .step = s->step};
 }
 
+/* A noisy step's length follows from the norm of J, which bounds the fields only in the mean. The
+ * few oscillators with far stronger ones, such as hubs, need no more than a stable step. */
+static double stable_piece(const km_integrator_plan *plan, const km_reading *reading, double step) {
+  const double longest = 0.75 * plan->fixed->reach / (reading->field + plan->headroom);
+  return plan->divides_steps && step > longest ? step / ceil(step / longest) : step;
+}
+
 /* The evaluation at the end of a fixed step is the next one's first. After the last step it serves
  * only to measure the trial, and is not counted. */
-static km_progress advance_fixed(km_stepper *s, const km_integrator_plan *plan, km_update *update) {
-  const bool begins = !s->scheme || s->stage == s->scheme->stage_count;
-  if (begins) {
-    s->ended_step = s->step;
-    s->time = (double)s->steps * plan->fixed_step;
-    if (s->steps == plan->fixed_step_count) {
-      s->time = plan->duration;
-      s->evaluations--;
-      return KM_FINISHED;
-    }
-    s->scheme = plan->fixed;
-    s->stage = 0;
-    s->step = fmin(plan->fixed_step, plan->duration - s->time);
+static km_progress advance_fixed(km_stepper *s, const km_integrator_plan *plan,
+                                 const km_reading *reading, km_update *update) {
+  if (s->scheme && s->stage < s->scheme->stage_count) {
+    next_stage(s, false, update);
+    return KM_RUNNING;
+  }
+  s->top_field = fmax(s->top_field, reading->field);
+  s->ended_step = s->step;
+  s->time = fmin((double)s->steps * plan->fixed_step, plan->duration) - s->remainder;
+  if (s->remainder == 0 && s->steps == plan->fixed_step_count) {
+    s->time = plan->duration;
+    s->evaluations--;
+    return KM_FINISHED;
+  }
+  if (s->remainder == 0) {
+    s->remainder = fmin(plan->fixed_step, plan->duration - s->time);
     s->steps++;
   }
-  next_stage(s, begins, update);
-  if (begins && plan->temperature > 0) {
+  s->scheme = plan->fixed;
+  s->stage = 0;
+  s->step = stable_piece(plan, reading, s->remainder);
+  s->remainder -= s->step;
+  next_stage(s, true, update);
+  if (plan->temperature > 0) {
     update->noise = s->noise;
-    update->noise.step = (uint64_t)s->steps - 1;
     update->noise.deviation = sqrt(2 * plan->temperature * s->step);
+    s->noise.step++;
   }
   return KM_RUNNING;
 }
@@ -208,8 +224,8 @@ km_progress km_stepper_advance(km_stepper *stepper, const km_integrator_plan *pl
   stepper->ended_step = 0;
   if (plan->duration == 0) return KM_FINISHED;
   stepper->evaluations++;
-  if (!isfinite(reading->speed + reading->move)) return KM_FAILED;
-  if (plan->fixed) return advance_fixed(stepper, plan, update);
+  if (!isfinite(reading->speed + reading->move + reading->field)) return KM_FAILED;
+  if (plan->fixed) return advance_fixed(stepper, plan, reading, update);
   if (!stepper->scheme) {
     note_position(stepper, plan, reading);
     choose_step(stepper, plan, 4 * cbrt(plan->tolerance) / plan->rate);

@@ -10,6 +10,7 @@ typedef struct {
   const km_scheme *fixed; /**< NULL for adaptive steps. */
   double fixed_step;
   int64_t fixed_step_count;
+  bool divides_steps; /**< Whether a fixed step is taken in pieces where it would be unstable. */
   double tolerance;
   double rate;           /**< The network's own scale of speeds. */
   double headroom;       /**< Added to a reading's pull, it bounds the fastest decay rate. */
@@ -27,11 +28,12 @@ typedef struct {
   km_noise noise;
   const km_scheme *scheme;
   int stage;
-  int64_t steps, evaluations;
+  int64_t steps, evaluations; /**< The pieces of a step count as one. */
   double time, step;
+  double remainder;        /**< What is left of a noisy step that is being taken in pieces. */
   double ended_step;       /**< If the last reading ended a step, at `time`, its length. Else 0. */
   double speed, stiffness; /**< At the start of this step. */
-  double top_speed, last_pace, last_ideal;
+  double top_speed, top_field, last_pace, last_ideal;
   bool is_last, rejected;
 } km_stepper;
 
@@ -49,8 +51,9 @@ km_mix km_stepper_interpolate(const km_stepper *stepper, double time);
 /** In a whole trial on a coupling of this norm; 0 if steps adapt. The last may be a shorter one. */
 int64_t km_fixed_step_count(const km_dynamics_settings *settings, double norm);
 
-/** If fixed steps risk being unstable, a `steps_per_cycle` that is safe. Otherwise 0. */
+/** If fixed steps risk being unstable, a `steps_per_cycle` that is safe. Otherwise 0. `field` is
+ *  the strongest that trials have met, or 0 before there are any. */
 int64_t km_safer_steps_per_cycle(const km_dynamics_settings *settings,
-                                 const km_coupling_shape *shape);
+                                 const km_coupling_shape *shape, double field);
 
 #endif

@@ -27,6 +27,7 @@ static km_status train(const km_learning_problem *problem, km_coupling *coupling
   if (status == KM_OK) status = km_coupling_create(&j, 1, coupling, err);
   if (status != KM_OK) return status;
   coupling->shape.form = KM_DENSE;
+  coupling->shape.is_arbitrary = true;
   coupling->shape.deficit = NAN;
   status = problem->read_weights(problem->weight_source, &coupling->left, err);
   status = grid->agree(grid, status, err);

@@ -57,6 +57,7 @@ static km_status measure(const km_learning_problem *problem, km_coupling *coupli
                      patterns_to_check(problem->settings, problem->patterns->count), &fit, err);
   if (status != KM_OK) return status;
   report->residual = fit.residual;
+  shape->field = fit.strongest_field;
   if (shape->norm == 0 && shape->order > 1) shape->norm = fit.strongest_field;
   if (shape->norm == 0) status = km_measure_norm(coupling, &shape->norm, err);
   if (isnan(shape->deficit)) shape->deficit = shape->norm;

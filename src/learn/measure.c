@@ -26,6 +26,25 @@ static km_status apply(const km_coupling *coupling, const km_matrix *states, km_
   return status;
 }
 
+/* fields = (J - D)' states, at order 1. Spoils the states. */
+static km_status apply_adjoint(const km_coupling *coupling, km_matrix *states, km_matrix *fields,
+                               km_error *err) {
+  const km_grid *grid = states->grid;
+  km_matrix_scale_rows(states, coupling->scale);
+  if (coupling->shape.form == KM_DENSE) {
+    grid->algebra->multiply('C', &coupling->left, 'N', states, fields);
+    return KM_OK;
+  }
+  km_matrix overlaps;
+  const km_status status =
+      km_matrix_create(grid, coupling->shape.width, states->columns, &overlaps, err);
+  if (status != KM_OK) return status;
+  grid->algebra->multiply('C', &coupling->left, 'N', states, &overlaps);
+  grid->algebra->multiply('N', km_coupling_right(coupling), 'N', &overlaps, fields);
+  km_matrix_destroy(&overlaps);
+  return KM_OK;
+}
+
 /* fields = (L - L') states / 2 */
 static km_status apply_skew(const km_coupling *dense, const km_matrix *states, km_matrix *fields,
                             km_error *err) {
@@ -57,11 +76,11 @@ static void note_squares(const km_coupling *coupling, const km_matrix *spins,
                          const km_matrix *fields, km_fit *squares) {
   for (size_t j = 0; j < spins->local_columns; j++)
     for (size_t i = 0; i < spins->local_rows; i++) {
-      const double complex stability =
-          conj(km_matrix_column(spins, j)[i]) * km_matrix_column(fields, j)[i] +
-          coupling->diagonal[km_cyclic_global(spins->grid->rows, i)];
+      const double complex field = km_matrix_column(fields, j)[i];
+      const double complex stability = conj(km_matrix_column(spins, j)[i]) * field +
+                                       coupling->diagonal[km_cyclic_global(spins->grid->rows, i)];
       squares->residual = worse(squares->residual, km_squared(1 - stability));
-      squares->strongest_field = worse(squares->strongest_field, km_squared(stability));
+      squares->strongest_field = worse(squares->strongest_field, km_squared(field));
     }
 }
 
@@ -92,24 +111,35 @@ static void shrink(km_matrix *matrix, double divisor) {
   for (size_t k = 0; k < matrix->stride * matrix->local_columns; k++) matrix->data[k] /= divisor;
 }
 
-typedef km_status operator_fn(const km_coupling *coupling, const km_matrix *states,
-                              km_matrix *fields, km_error *err);
+/* Step k of a power iteration, which may spoil the states. */
+typedef km_status step_fn(const km_coupling *coupling, size_t k, km_matrix *states,
+                          km_matrix *fields, km_error *err);
 
-/* Power iteration, which approaches from below. A nilpotent J takes the probes to zero, yet it does
- * move the oscillators, so then the last growth that was not zero is kept. */
-static km_status find_growth(const km_coupling *coupling, operator_fn *multiply, size_t iterations,
+/* J and J' in turn. J alone would find the largest eigenvalue, which one-way links can make 0. */
+static km_status norm_step(const km_coupling *coupling, size_t k, km_matrix *states,
+                           km_matrix *fields, km_error *err) {
+  return k % 2 ? apply_adjoint(coupling, states, fields, err)
+               : apply(coupling, states, fields, err);
+}
+
+static km_status skew_step(const km_coupling *dense, size_t k, km_matrix *states, km_matrix *fields,
+                           km_error *err) {
+  (void)k;
+  return apply_skew(dense, states, fields, err);
+}
+
+/* Power iteration, which approaches from below. */
+static km_status find_growth(const km_coupling *coupling, step_fn *step, size_t iterations,
                              double *norm, km_error *err) {
   enum { PROBES = 2 };
   km_matrix pair[2];
   km_status status = create_pair(coupling, PROBES, pair, err);
   if (status == KM_OK) km_matrix_randomise(&pair[0]);
-  double length = status == KM_OK ? km_matrix_norm(&pair[0]) : 0;
-  *norm = 0;
-  for (size_t k = 0; k < iterations && status == KM_OK && length > 0; k++) {
-    shrink(&pair[k % 2], length);
-    status = multiply(coupling, &pair[k % 2], &pair[(k + 1) % 2], err);
-    length = km_matrix_norm(&pair[(k + 1) % 2]);
-    if (length != 0) *norm = length;
+  *norm = status == KM_OK ? km_matrix_norm(&pair[0]) : 0;
+  for (size_t k = 0; k < iterations && status == KM_OK && *norm > 0; k++) {
+    shrink(&pair[k % 2], *norm);
+    status = step(coupling, k, &pair[k % 2], &pair[(k + 1) % 2], err);
+    *norm = km_matrix_norm(&pair[(k + 1) % 2]);
   }
   km_matrix_destroy(&pair[0]);
   km_matrix_destroy(&pair[1]);
@@ -117,11 +147,11 @@ static km_status find_growth(const km_coupling *coupling, operator_fn *multiply,
 }
 
 km_status km_measure_norm(const km_coupling *coupling, double *norm, km_error *err) {
-  return find_growth(coupling, apply, 16, norm, err);
+  return find_growth(coupling, norm_step, 16, norm, err);
 }
 
 km_status km_measure_skew(const km_coupling *dense, double *skew, km_error *err) {
-  return find_growth(dense, apply_skew, 4, skew, err);
+  return find_growth(dense, skew_step, 4, skew, err);
 }
 
 double km_measure_trace(const km_coupling *coupling) {

@@ -4,7 +4,7 @@
 
 #include "learn/rule.h"
 
-/** Over some patterns: max abs(1 - chi_i h_i), and max abs(h_i). */
+/** Over some patterns: max abs(1 - chi_i h_i), and max abs(h_i) without D. */
 typedef struct {
   double residual, strongest_field;
 } km_fit;
@@ -13,7 +13,7 @@ typedef struct {
 km_status km_measure_fit(const km_coupling *coupling, const km_phases *patterns, size_t most,
                          km_fit *fit, km_error *err);
 
-/** Estimates the largest eigenvalue of J - D in modulus, for a coupling of order 1. It is 0 only
+/** Estimates the largest singular value of J - D, for a coupling of order 1. It is 0 only
  *  if J - D is. */
 km_status km_measure_norm(const km_coupling *coupling, double *norm, km_error *err);
 

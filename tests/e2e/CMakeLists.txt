@@ -34,3 +34,9 @@ foreach(script ${scripts})
     SKIP_REGULAR_EXPRESSION
       "= ([0-9]+ passed, )?[0-9]+ skipped(, [0-9]+ (deselected|xfailed|xpassed|warnings?))* in ")
 endforeach()
+
+set_property(TEST e2e_combinations PROPERTY TIMEOUT) # A long run may be asked for.
+set_property(TEST e2e_combinations APPEND PROPERTY LABELS combinations)
+if(KURAMEM_SANITIZE)
+  set_property(TEST e2e_combinations APPEND PROPERTY ENVIRONMENT KURAMEM_SANITIZED=1)
+endif()

@@ -38,6 +38,7 @@ class Task:
     rho_half: np.ndarray | None
     energy: np.ndarray | None
     trajectories: np.ndarray | None
+    critical: np.ndarray | None
 
     def __getitem__(self, column):
         return self.row[column]
@@ -123,6 +124,7 @@ def read(path):
                     saved("trials/rho_half", trials),
                     saved("trials/energy", trials),
                     saved(f"trajectories/{t}"),
+                    saved("trials/critical", trials),
                 )
             )
         return tasks

@@ -16,6 +16,48 @@ def projector(X, ridge=0.0):
     return rows[kept].conj().T * weights @ rows[kept]
 
 
+def hebbian(X):
+    return X.conj().T @ X / len(X)
+
+
+def storkey(X):
+    n = X.shape[1]
+    J = np.zeros((n, n), complex)
+    for u in X.conj():
+        h = (J @ u)[:, None] - J * u
+        gain = np.outer(u, u.conj()) - u[:, None] * h.conj().T - h * u.conj()
+        J = without_diagonal(J + gain / n)
+    return J
+
+
+def swept(X, sweeps, correction, zero_diagonal=True):
+    """The rules of Diederich and Opper. `correction` gives each row's step from its stability and
+    from the sum of its earlier steps for that pattern."""
+    n = X.shape[1]
+    J, earlier = np.zeros((n, n), complex), np.zeros_like(X)
+    for _ in range(sweeps):
+        for x, gained in zip(X, earlier, strict=True):
+            step = correction(x * (J @ x.conj()), gained)
+            gained[:] += step
+            J += np.outer(step * x.conj(), x) / n
+            if zero_diagonal:
+                np.fill_diagonal(J, 0)
+    return J
+
+
+def higher_order_field(X, order, decorrelate):
+    """Jw as a function of the rows w, where there is no matrix J."""
+    count, n = X.shape
+    K = (X @ X.conj().T / n) ** order
+    middle = np.linalg.pinv(K, 1e-10, hermitian=True) if decorrelate else np.eye(count) * n / count
+
+    def field(w):
+        m = w @ X.T / n
+        return (m**order @ middle.T * m.conj() ** (order - 1)) @ X.conj()
+
+    return field
+
+
 def pairwise(J, second_harmonic=0.0):
     """The velocity of states, which are rows."""
 

@@ -122,7 +122,7 @@ typedef struct {
   vector accept, half_step;
   mix_vector a, b;
   complex_vector harmonic; /* The sum of exp(2i phi). */
-  vector defect, speed, move, pull, alignment;
+  vector defect, speed, move, pull, alignment, field;
   double aligned[WIDTH]; /* Takes `alignment` after each band, so that its rounding stays small. */
 } lane_vector;
 
@@ -180,7 +180,7 @@ INLINE void read_strip(workspace w, const real *scale, strip s, size_t v, bool i
                        const km_extra_forces *extra, lane_vector *lanes) {
   const vector minus_half_step = -lanes->half_step;
   vector defect = lanes->defect, speed = lanes->speed, moved = lanes->move, pull = lanes->pull;
-  vector alignment = lanes->alignment;
+  vector alignment = lanes->alignment, field = lanes->field;
   for (size_t i = s.first; i < s.end; i++) {
     const complex_vector z = {w.f[i].v[v], w.sin[i].v[v]};
     const complex_vector force = times(z, read_product(w.field.scratch, i - s.origin, v, is_real));
@@ -193,7 +193,8 @@ INLINE void read_strip(workspace w, const real *scale, strip s, size_t v, bool i
     defect = fused(error, error, defect);
     speed = fused(f, f, speed);
     moved = fused(a, a, moved);
-    const vector aligned = force.re * scale[i];
+    const vector aligned = force.re * scale[i], across = force.im * scale[i];
+    field = larger(field, fused(aligned, aligned, across * across));
     pull = larger(pull, aligned);
     alignment += aligned;
   }
@@ -202,6 +203,7 @@ INLINE void read_strip(workspace w, const real *scale, strip s, size_t v, bool i
   lanes->move = moved;
   lanes->pull = pull;
   lanes->alignment = alignment;
+  lanes->field = field;
 }
 
 INLINE void end_band(lane_vector *lanes) {
@@ -263,8 +265,8 @@ static void evaluate(const km_batch *batch, size_t count, const km_update *updat
   for (size_t lane = 0; lane < count; lane++) {
     const lane_vector *from = &lanes[lane / WIDTH];
     const size_t k = lane % WIDTH;
-    readings[lane] = (km_reading){from->defect[k], from->speed[k], from->move[k], from->pull[k],
-                                  from->aligned[k]};
+    readings[lane] = (km_reading){from->defect[k], from->speed[k],   from->move[k],
+                                  from->pull[k],   from->aligned[k], from->field[k]};
   }
   if (batch->exchange) batch->exchange->combine(batch->exchange, readings, count);
   for (size_t lane = 0; lane < count; lane++)

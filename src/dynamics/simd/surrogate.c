@@ -106,11 +106,11 @@ static void draw_noise(const km_batch *batch, size_t count, const km_update *upd
 
 /* One evaluation. The padding after the last oscillator has the sign 0, and feels no force. */
 typedef struct {
+  mix_vector to_a, to_b;
   workspace w;
   const vector *sign, *left[4];
   bool accept, has_frequencies, has_harmonic, has_injection;
   km_extra_forces extra;
-  mix_vector to_a, to_b;
   real half_step;
   double complex overlaps[2], harmonic; /* L'w, and the sum of exp(2i phi). */
   km_reading sums;
@@ -172,7 +172,7 @@ static void find_velocities(evaluation *restrict e, size_t first, size_t end,
   const complex_vector overlaps[] = {splat_complex(e->overlaps[0]), splat_complex(e->overlaps[1])};
   const complex_vector harmonic = splat_complex(e->harmonic);
   const vector minus_half_step = splat(-e->half_step);
-  vector defect = {0}, speed = {0}, moved = {0}, pull = {0}, alignment = {0};
+  vector defect = {0}, speed = {0}, moved = {0}, pull = {0}, alignment = {0}, strongest = {0};
   for (size_t v = first; v < end; v++, in += WIDTH) {
     const vector a = w->a[v], sign = e->sign[v];
     const spin s = spin_of(w->y[v] + a);
@@ -193,12 +193,16 @@ static void find_velocities(evaluation *restrict e, size_t first, size_t end,
     moved = fused(a, a, moved);
     pull = larger(pull, force.re);
     alignment += force.re;
+    strongest = larger(strongest, fused(force.re, force.re, force.im * force.im));
   }
   e->sums.defect += total(defect);
   e->sums.speed += total(speed);
   e->sums.move += total(moved);
   e->sums.alignment += total(alignment);
-  for (size_t k = 0; k < WIDTH; k++) e->sums.pull = pull[k] > e->sums.pull ? pull[k] : e->sums.pull;
+  for (size_t k = 0; k < WIDTH; k++) {
+    if (pull[k] > e->sums.pull) e->sums.pull = pull[k];
+    if (strongest[k] > e->sums.field) e->sums.field = strongest[k];
+  }
 }
 
 /* Goes over the group of rows from `first_row` on, for the first pass or else for the last. */

@@ -92,7 +92,6 @@ static km_status time_sample(const km_task *task, bool of_trials, double *ratio,
   sample s = {.task = scaled_down(task), .began = km_now()};
   km_network_request request = {
       .task = &s.task, .parts = 1, .should_stop = is_overdue, .context = &s};
-  request.precisions[km_working_precision(&s.task.dynamics)] = true;
   if (!km_kernel_available(s.task.kernel)) s.task.kernel = KM_KERNEL_AUTO;
   km_network network;
   km_status status = km_network_create(&request, &network, err);

@@ -1,7 +1,6 @@
 #include "runner/network/network.h"
 
 #include "base/memory.h"
-#include "dynamics/engine.h"
 #include "learn/distributed.h"
 #include "learn/surrogate.h"
 #include "patterns/patterns.h"
@@ -45,8 +44,7 @@ static km_status pack(const km_network_request *request, const km_coupling *coup
   km_coupling_shape shape = coupling->shape;
   shape.parts = (size_t)split->parts;
   shape.part = (size_t)split->part;
-  const size_t number_size =
-      km_number_size(&(km_dynamics_settings){.precision = precision}, &shape);
+  const size_t number_size = km_number_size(precision);
   km_shared_buffer *buffer = &network->buffers[precision];
   km_status status = km_shared_buffer_create(split->team ? NULL : request->team,
                                              km_packed_size(&shape, number_size), buffer, err);
@@ -69,6 +67,12 @@ static km_status create_surrogate(const km_task *task, km_network *network, km_c
   return km_surrogate_create(&problem, coupling, &network->report, err);
 }
 
+static bool is_used(const km_network_request *request, const km_coupling_shape *shape,
+                    int precision) {
+  if (request->uses_precision) return request->uses_precision(request->context, shape, precision);
+  return km_working_precision(&request->task->dynamics, shape) == precision;
+}
+
 static km_status learn_on(const km_grid *grid, const km_network_request *request,
                           km_network *network, km_error *err) {
   const km_learning_problem problem = {.settings = &request->task->learning,
@@ -85,8 +89,10 @@ static km_status learn_on(const km_grid *grid, const km_network_request *request
                          : km_learn(&problem, &coupling, &network->report, err);
   if (status == KM_OK && request->inspect)
     status = request->inspect(request->context, &network->patterns, &coupling, err);
+  network->shape = coupling.shape;
   for (int precision = KM_SINGLE; precision <= KM_DOUBLE && status == KM_OK; precision++)
-    if (request->precisions[precision]) status = pack(request, &coupling, precision, network, err);
+    if (is_used(request, &coupling.shape, precision))
+      status = pack(request, &coupling, precision, network, err);
   km_coupling_destroy(&coupling);
   return status;
 }

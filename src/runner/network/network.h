@@ -11,20 +11,22 @@
 typedef struct {
   const km_task *task; /**< Any on the network. */
   unsigned save;
-  bool precisions[2];  /**< Those that its tasks ask for. */
   const km_team *team; /**< Builds it with ScaLAPACK; NULL to build it alone with LAPACK. */
   int parts; /**< Ranks of the team that a copy is split over; 1 for a copy on each node. */
   /** Each may be NULL. `inspect` sees the coupling before it is packed and dropped. */
   bool (*should_stop)(void *context);
   km_status (*inspect)(void *context, const km_phases *patterns, const km_coupling *coupling,
                        km_error *err);
+  /** Whether any task runs in a precision. If NULL, there is only `task`. */
+  bool (*uses_precision)(void *context, const km_coupling_shape *shape, int precision);
   void *context;
 } km_network_request;
 
 /** Starts zeroed, and must not be moved. */
 typedef struct {
   km_phases patterns;
-  km_packed packed[2]; /**< By km_working_precision. */
+  km_coupling_shape shape;
+  km_packed packed[2]; /**< By precision. */
   km_learn_report report;
   km_random_patterns random;
   km_split split; /**< All 0 unless it is split. */

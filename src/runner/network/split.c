@@ -22,8 +22,9 @@ static void add_readings(void *from, void *to, int *count, MPI_Datatype *type) {
   (void)type;
   const km_reading *a = from;
   for (km_reading *b = to; b < (km_reading *)to + *count; a++, b++)
-    *b = (km_reading){a->defect + b->defect, a->speed + b->speed, a->move + b->move,
-                      fmax(a->pull, b->pull), a->alignment + b->alignment};
+    *b =
+        (km_reading){a->defect + b->defect,  a->speed + b->speed,         a->move + b->move,
+                     fmax(a->pull, b->pull), a->alignment + b->alignment, fmax(a->field, b->field)};
 }
 
 /* An all-reduce may round differently on different ranks, which would then part ways. */

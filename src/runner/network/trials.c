@@ -8,14 +8,16 @@
 
 km_status km_trials_open(const km_network *network, const km_task *task, unsigned save,
                          km_trials *trials, km_error *err) {
-  const size_t n = network->patterns.n;
+  const size_t n = network->patterns.n, saved = save & KM_SAVE_STATES ? n : 0;
   *trials = (km_trials){.network = network,
                         .task = task,
                         .pattern = km_allocate(n, sizeof(double), err),
-                        .initial = km_allocate(n, sizeof(double), err),
+                        .initial = km_allocate(saved, sizeof(double), err),
+                        .final = km_allocate(saved, sizeof(double), err),
                         .target = SIZE_MAX};
-  if (!trials->pattern || !trials->initial) return KM_ERR_MEMORY;
-  const km_packed *packed = &network->packed[km_working_precision(&task->dynamics)];
+  if (!trials->pattern || !trials->initial || !trials->final) return KM_ERR_MEMORY;
+  const km_packed *packed =
+      &network->packed[km_working_precision(&task->dynamics, &network->shape)];
   const km_split *split = &network->split;
   const bool must_match = split->common_kernel != KM_KERNEL_AUTO &&
                           (task->kernel == KM_KERNEL_AUTO || task->kernel == KM_KERNEL_BLAS);
@@ -33,6 +35,7 @@ void km_trials_close(km_trials *trials) {
   km_engine_destroy(trials->engine);
   free(trials->pattern);
   free(trials->initial);
+  free(trials->final);
   *trials = (km_trials){0};
 }
 
@@ -53,10 +56,10 @@ static const double *pattern_of(km_trials *trials, size_t target) {
 }
 
 bool km_trials_are_binary(km_trials *trials) {
-  const km_packed *packed = &trials->network->packed[km_working_precision(&trials->task->dynamics)];
-  if (!packed->shape.real) return false;
+  const km_coupling_shape *shape = &trials->network->shape;
+  if (!shape->real) return false;
   const double *pattern = pattern_of(trials, 0);
-  for (size_t i = 0; i < packed->shape.n; i++)
+  for (size_t i = 0; i < shape->n; i++)
     if (fabs(sin(pattern[i] - pattern[0])) > 1e-9) return false;
   return true;
 }
@@ -93,6 +96,15 @@ km_trial_result km_trial_result_of(const km_task *task, km_bracket bracket,
                            .rho_half = end->halfway,
                            .energy = end->energy,
                            .critical = km_search_middle(&task->search, &task->cue, last)};
+}
+
+void km_trials_keep_states(km_trials *trials, const km_task *task, size_t index, km_bracket bracket,
+                           const double *phases) {
+  km_trials_start(trials, task, index, bracket, trials->initial);
+  /* The file holds them in the precision that was asked for, and a float rounds these by 3e-5. */
+  const double largest = task->dynamics.precision == KM_SINGLE ? 1024 : INFINITY;
+  for (size_t i = 0; i < trials->network->patterns.n; i++)
+    trials->final[i] = fabs(phases[i]) > largest ? remainder(phases[i], 2 * M_PI) : phases[i];
 }
 
 void km_trials_overlaps(km_trials *trials, const double *phases, float *overlaps) {

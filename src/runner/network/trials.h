@@ -13,8 +13,9 @@ typedef struct {
   const km_task *task;
   km_engine *engine;
   int kernel; /**< Never `auto`. */
-  double *pattern, *initial;
-  size_t target; /**< Which one `pattern` holds. */
+  double *pattern;
+  double *initial, *final; /**< A trial's states as they are saved, if they are. */
+  size_t target;           /**< Which one `pattern` holds. */
 } km_trials;
 
 /** Local. Close it even after a failure. */
@@ -46,6 +47,10 @@ bool km_trials_repeat(const km_trials *trials, const km_task *task, double rho,
  *  last run. */
 km_trial_result km_trial_result_of(const km_task *task, km_bracket bracket,
                                    const km_trial_end *end);
+
+/** Fills `initial` and `final`, for the run that has ended at `phases`. */
+void km_trials_keep_states(km_trials *trials, const km_task *task, size_t index, km_bracket bracket,
+                           const double *phases);
 
 /** With each of the P patterns. Collective over the parts of a split network, which share them. */
 void km_trials_overlaps(km_trials *trials, const double *phases, float *overlaps);

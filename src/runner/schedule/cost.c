@@ -22,7 +22,7 @@ km_learn_cost km_task_learning(const km_task *task) {
 }
 
 static size_t number_size(const km_task *task) {
-  return sizeof(float) << km_working_precision(&task->dynamics);
+  return km_number_size(km_working_precision(&task->dynamics, &(km_coupling_shape){0}));
 }
 
 /* A file is filled once when it is laid out, and again with results. */

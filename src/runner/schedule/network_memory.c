@@ -40,11 +40,9 @@ km_network_memory km_network_memory_of(const km_task_groups *work, size_t group,
       km_network_holds_phases(task, save, placement.parts) ? n * count * sizeof(double) : 0;
   const double weights = save & KM_SAVE_WEIGHTS ? n * n * sizeof(double complex) : 0;
   double packed = 0;
-  for (int precision = KM_SINGLE; precision <= KM_DOUBLE; precision++) {
-    const km_dynamics_settings dynamics = {.precision = precision};
-    if (work->groups[group].precisions[precision])
-      packed += (double)km_packed_size(&cost.shape, km_number_size(&dynamics, &cost.shape));
-  }
+  for (int precision = KM_SINGLE; precision <= KM_DOUBLE; precision++)
+    if (km_group_uses_precision(work, group, &cost.shape, precision))
+      packed += (double)km_packed_size(&cost.shape, km_number_size(precision));
 
   /* Learning, saving the weights, packing and running trials come one after another. */
   const double share = 1.0 / placement.ranks;

@@ -29,12 +29,9 @@ static km_status gather_groups(km_task_groups *work, km_error *err) {
     work->grouped_rows[next[km_row_task(work, row)->network]++] = row;
   free(next);
 
-  for (km_task_group *group = work->groups; group < work->groups + work->group_count; group++) {
-    const km_task *task = km_row_task(work, group->rows[0]);
-    group->build_cost = km_build_cost(task, selection->study->save);
-    for (const size_t *row = group->rows; row < group->rows + group->row_count; row++)
-      group->precisions[km_working_precision(&km_row_task(work, *row)->dynamics)] = true;
-  }
+  for (size_t group = 0; group < work->group_count; group++)
+    work->groups[group].build_cost =
+        km_build_cost(km_group_task(work, group), selection->study->save);
   return KM_OK;
 }
 
@@ -66,6 +63,14 @@ void km_task_groups_destroy(km_task_groups *work) {
   free(work->tasks);
   free(work->grouped_rows);
   *work = (km_task_groups){0};
+}
+
+bool km_group_uses_precision(const km_task_groups *work, size_t group,
+                             const km_coupling_shape *shape, int precision) {
+  const km_task_group *own = &work->groups[group];
+  for (const size_t *row = own->rows; row < own->rows + own->row_count; row++)
+    if (km_working_precision(&km_row_task(work, *row)->dynamics, shape) == precision) return true;
+  return false;
 }
 
 km_network_name km_name_network(const km_task *task) {

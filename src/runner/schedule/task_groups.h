@@ -7,7 +7,6 @@
 typedef struct {
   const size_t *rows; /**< Ascending, never empty. */
   size_t row_count;
-  bool precisions[2]; /**< Those that its tasks run in. */
   double build_cost;
 } km_task_group;
 
@@ -37,6 +36,10 @@ static inline size_t km_row_trials(const km_task_groups *work, size_t row) {
 static inline const km_task *km_group_task(const km_task_groups *work, size_t group) {
   return km_row_task(work, work->groups[group].rows[0]);
 }
+
+/** Whether any task of a group runs in this precision, if its coupling has this shape. */
+bool km_group_uses_precision(const km_task_groups *work, size_t group,
+                             const km_coupling_shape *shape, int precision);
 
 /** Names a task in a message: "hebbian, N = 484, P = 61, seed 1". */
 typedef struct {

@@ -7,7 +7,6 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
-#include "dynamics/stepper.h"
 #include "ranks/agree.h"
 #include "runner/network/trials.h"
 #include "runner/worker/block_results.h"
@@ -54,6 +53,7 @@ static bool agree_to_go_on(runner *r) {
 
 static void report(runner *r, km_block_results *results) {
   km_error err;
+  r->about.safer_steps = km_engine_safer_steps(r->trials.engine);
   if (r->is_first)
     note(r, km_block_results_report(r->blocks->client, results, r->about, &err), &err);
 }
@@ -157,10 +157,10 @@ static km_status write_arrays(runner *r, km_block_results *results, km_trial_id 
   const void *arrays[KM_ARRAY_KINDS] = {[KM_ARRAY_TRIAL_OVERLAPS] = results->overlaps};
   if (save & KM_SAVE_TRAJECTORIES) arrays[KM_ARRAY_TRAJECTORIES] = end->trajectory;
   if (save & KM_SAVE_STATES) {
-    km_trials_start(&r->trials, results->task, results->block.first + trial.index, trial.bracket,
-                    r->trials.initial);
+    km_trials_keep_states(&r->trials, results->task, results->block.first + trial.index,
+                          trial.bracket, end->phases);
     arrays[KM_ARRAY_INITIAL] = r->trials.initial;
-    arrays[KM_ARRAY_FINAL] = end->phases;
+    arrays[KM_ARRAY_FINAL] = r->trials.final;
   }
   return km_block_results_write_arrays(r->job, results, trial.index, arrays, err);
 }
@@ -199,10 +199,8 @@ static void open_engine(runner *r, const km_task *task) {
   km_error err;
   km_trials_close(&r->trials);
   note(r, km_trials_open(r->network, task, r->job->study->save, &r->trials, &err), &err);
-  const km_coupling_shape *shape = &r->network->packed[km_working_precision(&task->dynamics)].shape;
   r->about.network.kernel = r->trials.kernel;
   r->about.is_binary = r->trials.engine && km_trials_are_binary(&r->trials);
-  r->about.safer_steps = km_safer_steps_per_cycle(&task->dynamics, shape);
 }
 
 static void run_engine(runner *r) {

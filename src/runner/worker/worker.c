@@ -5,8 +5,6 @@
 #include "runner/worker/run_blocks.h"
 #include "runner/worker/save_network.h"
 
-#include <string.h>
-
 typedef struct {
   km_job *job;
   km_client client;
@@ -27,19 +25,23 @@ static km_status save_network(void *context, const km_phases *patterns, const km
                          coupling, err);
 }
 
+static bool uses_precision(void *context, const km_coupling_shape *shape, int precision) {
+  const worker *w = context;
+  return km_group_uses_precision(&w->job->work, w->group, shape, precision);
+}
+
 static km_network_request request_for(worker *w, bool is_stored) {
   const km_job *job = w->job;
   const km_task *task = km_group_task(&job->work, w->group);
   const bool is_distributed = w->team->size > 1 || task->builder == KM_BUILDER_DISTRIBUTED;
-  km_network_request request = {.task = task,
-                                .save = job->study->save,
-                                .team = is_distributed ? w->team : NULL,
-                                .parts = job->schedule.placements[w->group].parts,
-                                .should_stop = should_stop,
-                                .inspect = is_stored ? NULL : save_network,
-                                .context = w};
-  memcpy(request.precisions, job->work.groups[w->group].precisions, sizeof request.precisions);
-  return request;
+  return (km_network_request){.task = task,
+                              .save = job->study->save,
+                              .team = is_distributed ? w->team : NULL,
+                              .parts = job->schedule.placements[w->group].parts,
+                              .should_stop = should_stop,
+                              .inspect = is_stored ? NULL : save_network,
+                              .uses_precision = uses_precision,
+                              .context = w};
 }
 
 static km_report_entry describe(const km_network_request *request, const km_learn_report *report,

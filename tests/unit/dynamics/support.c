@@ -36,7 +36,8 @@ km_packed pack(const km_coupling *coupling, size_t number_size) {
 }
 
 km_engine *engine_for(const km_coupling *coupling, km_dynamics_settings settings, int kernel) {
-  const km_packed packed = pack(coupling, km_number_size(&settings, &coupling->shape));
+  const km_packed packed =
+      pack(coupling, km_number_size(km_working_precision(&settings, &coupling->shape)));
   km_engine *engine;
   ASSERT_OK(km_engine_create(&packed, &settings,
                              (km_engine_options){.kernel = kernel, .seed = FREQUENCY_SEED}, &engine,

@@ -192,9 +192,9 @@ static void an_engine_is_as_new_after_a_stop_or_a_breakdown(void) {
  * Hermitian and never quite rests. Returns whether any advice was given. */
 static bool check_safer_step(const km_coupling *coupling, km_dynamics_settings settings,
                              sample rest) {
-  const int64_t safer = km_safer_steps_per_cycle(&settings, &coupling->shape);
+  const int64_t safer = km_safer_steps_per_cycle(&settings, &coupling->shape, 0);
   if (safer > 0) settings.steps_per_cycle = safer;
-  CU_ASSERT(km_safer_steps_per_cycle(&settings, &coupling->shape) == 0);
+  CU_ASSERT(km_safer_steps_per_cycle(&settings, &coupling->shape, 0) == 0);
   settings.cycles = 200 / (double)settings.steps_per_cycle;
   const sample nudged = cues_for(rest, 1e-6, rest.count);
   const sample ends = run_trials(coupling, settings, KM_KERNEL_AUTO, nudged).ends;
@@ -206,14 +206,14 @@ static bool check_safer_step(const km_coupling *coupling, km_dynamics_settings s
 
 static int64_t longest_step_without_advice(const km_coupling *coupling,
                                            km_dynamics_settings settings) {
-  while (km_safer_steps_per_cycle(&settings, &coupling->shape) > 0) settings.steps_per_cycle++;
+  while (km_safer_steps_per_cycle(&settings, &coupling->shape, 0) > 0) settings.steps_per_cycle++;
   return settings.steps_per_cycle;
 }
 
 static void check_steps_for(sample patterns, km_learn_settings learning, double second_harmonic) {
   km_coupling coupling = learn_on(&km_local_grid, patterns, learning, NULL);
   km_dynamics_settings settings = usual_dynamics();
-  CU_ASSERT(km_safer_steps_per_cycle(&settings, &coupling.shape) == 0);
+  CU_ASSERT(km_safer_steps_per_cycle(&settings, &coupling.shape, 0) == 0);
   settings.second_harmonic = second_harmonic;
   settings.cycles = 40;
   const sample rest =
@@ -252,8 +252,7 @@ static void single_precision_gives_way_where_it_cannot_hold_the_coupling(void) {
   for (int close = 0; close <= 1; close++) {
     if (close) copy_pattern(patterns, 0, 1, 0, 1e-2);
     km_coupling coupling = learn_on(&km_local_grid, patterns, learning, NULL);
-    CU_ASSERT(km_number_size(&settings, &coupling.shape) ==
-              (close ? sizeof(double) : sizeof(float)));
+    CU_ASSERT(km_working_precision(&settings, &coupling.shape) == (close ? KM_DOUBLE : KM_SINGLE));
     km_coupling_destroy(&coupling);
   }
 }

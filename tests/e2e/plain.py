@@ -1,0 +1,178 @@
+"""Holds any task to the plain model, going by nothing but its row and its saved arrays."""
+
+import model
+import numpy as np
+from harness import run
+
+# An error of the cue that grows by more than this marks a trial as chaotic or near a basin's edge,
+# for which no accuracy is promised.
+LARGEST_GAIN = 10
+
+
+def drawn_for(task, keys):
+    """What the program draws for this seed and N, from a study in which nothing else acts."""
+    study = {"N": int(task["N"]), "seed": int(task["seed"]), "sigma": 0, "trials": 1, "targets": 1}
+    return run(study | {"save": ["weights", "states"]} | keys, out="draws.h5")[0]
+
+
+def frequencies(task):
+    if task["dynamics.frequency_spread"] == 0:
+        return np.zeros(task["N"])
+    dynamics = {"frequency_spread": 1, "cycles": 1 / model.CYCLE, "precision": "double"}
+    free = drawn_for(task, {"C": 1, "dynamics": dynamics})
+    return task["dynamics.frequency_spread"] * (free.final - free.initial)[0]
+
+
+def rule_1(task):
+    enough = task["learning.margin"] - 1e-9
+    return model.swept(task.X, task["sweeps"], lambda stability, _: stability.real < enough)
+
+
+def rule_2(task):
+    ridge, zero = task["learning.lambda"], task["learning.diagonal"] == "zero"
+    J = model.projector(task.X, ridge)
+    freedom = 1 - J.diagonal().real if zero else np.ones(len(J))
+    if task["learning.method"] == "iterate":
+        J = model.swept(
+            task.X, task["sweeps"], lambda s, gained: (1 - s - ridge * gained) / (1 + ridge), zero
+        )
+    elif zero:
+        J = model.without_diagonal(J) / np.maximum(freedom, 1e-9)[:, None]
+    return J * (freedom >= 1e-9)[:, None]
+
+
+RULES = {
+    "hebbian": lambda task: model.hebbian(task.X),
+    "storkey": lambda task: model.storkey(task.X),
+    "diederich-opper-1": rule_1,
+    "diederich-opper-2": rule_2,
+    "pseudoinverse": lambda task: model.projector(task.X, task["learning.lambda"]),
+    "given": lambda task: np.load(task["learning.weights"]),
+}
+
+
+def check_weights(task):
+    if task["patterns.source"] == "surrogate":
+        np.testing.assert_allclose(task.J @ task.J.conj().T, task.J, atol=1e-9)
+        np.testing.assert_allclose(task.J @ task.X[0].conj(), task.X[0].conj(), atol=1e-6)
+        return
+    J = RULES[task["rule"]](task)
+    if cut := task["learning.dilution"]:
+        kept = drawn_for(task, {"P": 1, "learning.dilution": float(cut)}).J != 0
+        J = J - model.without_diagonal(J) * (1 - kept / (1 - cut))
+    allowed = 1e-7 * abs(J).max()
+    if bits := task["learning.weight_bits"]:
+        J = model.without_diagonal(J).astype(complex)
+        step = abs(J.view(float)).max() / (2 ** (bits - 1) - 1)
+        multiples = task.J.view(float) / (step or 1)
+        np.testing.assert_allclose(multiples, multiples.round(), atol=1e-4)
+        allowed += step / 2
+    assert abs((task.J - J).view(float)).max() <= allowed
+
+
+class Equation:
+    """A task's equation of motion."""
+
+    def __init__(self, task):
+        self.task, self.frequencies = task, frequencies(task)
+        self.order = task["learning.order"]
+        if self.order > 1:
+            self.field = model.higher_order_field(task.X, self.order, task["rule"] != "hebbian")
+            strength = 2 * self.order * abs(self.field(task.X.conj())).max()
+        else:
+            links = model.without_diagonal(task.J)
+            self.field = lambda w: w @ links.T
+            self.frequencies = self.frequencies - task.J.diagonal().imag
+            strength = abs(links).sum(1).max()
+        q, drive = task["dynamics.injection_harmonic"], abs(task["dynamics.injection"])
+        turning = q * abs(self.frequencies).max() if drive else 2 * np.ptp(self.frequencies)
+        self.strength = strength
+        self.rate = 2 * strength + turning + q * drive + 4 * abs(task["dynamics.second_harmonic"])
+
+    def velocity(self, phases):
+        task, z = self.task, np.exp(1j * phases)
+        velocity = self.frequencies - (z * self.field(z.conj())).imag
+        if strength := task["dynamics.second_harmonic"]:
+            velocity += strength * ((z * z).mean(-1, keepdims=True) * (z * z).conj()).imag
+        if strength := task["dynamics.injection"]:
+            velocity -= strength * (z ** task["dynamics.injection_harmonic"]).imag
+        return velocity
+
+    def energy(self, phases):
+        z = np.exp(1j * phases)
+        return -(z * self.field(z.conj())).real.mean(-1) / (2 * self.order)
+
+    def steps(self):
+        """The task's own if they are fixed, and otherwise small ones that meet half time."""
+        cycles = self.task["dynamics.cycles"]
+        if self.task["dynamics.integrator"] == "adaptive":
+            each = max(1.5 * self.rate, 20 if self.task["dynamics.temperature"] else 4)
+            count = 2 * int(np.ceil(np.pi * cycles * each))
+        else:
+            count = cycles * self.task["dynamics.steps_per_cycle"] * (1 - 1e-14)
+        return np.diff(np.minimum(np.arange(np.ceil(count) + 1) / count, 1)) * cycles * model.CYCLE
+
+    def advance(self, phases, h, rng):
+        temperature = self.task["dynamics.temperature"]
+        is_euler = self.task["dynamics.integrator"] == "euler"
+        if not temperature and not is_euler:
+            return model.integrate(self.velocity, phases, h / model.CYCLE, 1)
+        kicked = phases + np.sqrt(2 * temperature * h) * rng.standard_normal(phases.shape)
+        slope = self.velocity(phases)
+        guess = kicked + h * slope
+        return guess if is_euler else kicked + h * (slope + self.velocity(guess)) / 2
+
+    def solve(self, cues, rng):
+        """The states after half of the steps and after all, and the most that an error grew."""
+        nudge = 0 if self.task["dynamics.temperature"] else 1e-7
+        phases = np.stack([cues, cues + nudge * rng.standard_normal(cues.shape)][: 1 + bool(nudge)])
+        steps, gain = self.steps(), np.zeros(len(cues))
+        for k, h in enumerate(steps):
+            if k == len(steps) // 2:
+                halfway = phases[0]
+            phases = self.advance(phases, h, rng)
+            if nudge:
+                gain = np.maximum(gain, (phases[1] - phases[0]).std(-1) / nudge)
+        return halfway, phases[0], gain
+
+
+def targets(task):
+    return np.repeat(task.alpha[: task["targets"]], task["trials"], axis=0)
+
+
+def check_outputs(task, equation):
+    """Those that follow from the saved states."""
+    rounding = 1e-7 + np.spacing(abs(task.final).max())  # Of the saved states.
+    np.testing.assert_allclose(task.rho, model.overlap(task.final, targets(task)), atol=rounding)
+    scale = equation.strength + abs(equation.frequencies).max() + 1e-3
+    np.testing.assert_allclose(task.energy, equation.energy(task.final), atol=1e-4 * scale)
+    if task.overlaps is not None:
+        each = model.overlap(task.final[:, None], task.alpha)
+        means = each.reshape(task["targets"], task["trials"], -1).mean(1)
+        np.testing.assert_allclose(task.overlaps, means, atol=1e-6 + rounding)
+    if task.trajectories is not None:
+        known = [model.overlap(task.initial, targets(task)), task.rho_half, task.rho]
+        np.testing.assert_allclose(
+            task.trajectories[:, :: task["samples"] // 2].T, known, atol=1e-6
+        )
+    if task["search.key"] != "none":
+        last_half = task.critical / task[task["search.key"]] * 2 ** task["search.steps"] // 1 % 2
+        np.testing.assert_array_equal(last_half, task.rho >= task["threshold"])
+
+
+def check_motion(task, equation, finals, rng):
+    """Holds each of `finals`, which are states from the task's cues, to the promised accuracy."""
+    halfway, final, gain = equation.solve(task.initial, rng)
+    exact, covered = model.overlap(final, targets(task)), gain < LARGEST_GAIN
+    noisy = task["dynamics.temperature"] > 0
+    # In a search, earlier runs met the same noise, and so chose the last cue with it in view.
+    if covered.sum() < 5 or (noisy and task["search.key"] != "none"):
+        return
+    for states in finals:
+        rho = model.overlap(states, targets(task))
+        if noisy:
+            assert abs(np.mean(rho - exact)) <= 3e-3 + 4.5 * np.std(rho - exact) / np.sqrt(len(rho))
+        else:
+            model.assert_within_promise(rho[covered], exact[covered])
+    if not noisy and task["dynamics.integrator"] == "adaptive":
+        assert abs(task.rho_half - model.overlap(halfway, targets(task)))[covered].mean() <= 3e-3

@@ -1,0 +1,101 @@
+"""Random combinations of all keys: each is refused by name, or agrees with the plain model.
+
+KURAMEM_COMBINATIONS=FIRST:END takes other seeds, such as 0:2000 for a long run.
+KURAMEM_SANITIZED=1 keeps the cases small, and leaves out Memory, which Python could not load.
+"""
+
+import os
+import re
+import sys
+import warnings
+
+import combinations
+import numpy as np
+import plain
+import pytest
+import yaml
+from harness import PROJECT, call, read, refusal, write
+
+sys.path.insert(0, str(PROJECT / "postprocess"))
+import kuramem
+
+SANITIZED = bool(os.environ.get("KURAMEM_SANITIZED"))
+USUAL = "0:10" if SANITIZED else "0:60"
+SEEDS = range(*map(int, os.environ.get("KURAMEM_COMBINATIONS", USUAL).split(":")))
+
+# The first seeds are sure to make these meet, whatever else they draw.
+NOISY = {"dynamics.temperature": 0.005, "dynamics.integrator": "adaptive", "search.key": "none"}
+FIXED_STEPS = {"dynamics.integrator": "rk4", "dynamics.cycles": 10, "dynamics.precision": "single"}
+SURROGATE = {"patterns.source": "surrogate"}
+MEETINGS = [
+    SURROGATE | NOISY,
+    SURROGATE | {"search.key": "sigma"},
+    {"search.key": "cue.flip", "dynamics.temperature": 0.005, "compute.layout": "split"},
+    {"rule": "given", "learning.weights": "rotating"} | FIXED_STEPS,
+    *(
+        {"rule": "given", "learning.weights": kind} | noise
+        for noise in (NOISY, {})
+        for kind in combinations.WEIGHTS
+    ),
+]
+
+
+@pytest.fixture(scope="module")
+def defaults():
+    """Of every key, with None where there is no plain value."""
+    rows = re.findall(r"^\| `(\S+)` \|.*?\| (?:`(\S+)` )?", call("keys", "--markdown").stdout, re.M)
+    return {key: yaml.safe_load(text) for key, text in rows} | {"learning.weight_bits": 0}
+
+
+def first_draw(rng, with_conflicts, fixed=None):
+    while True:
+        study = combinations.draw(rng, SANITIZED, fixed)
+        if bool(combinations.conflicts(study)) == with_conflicts:
+            return study
+
+
+def from_memory(task, study):
+    """The final states that a Memory of the task's settings finds from its cues."""
+    is_setting = re.compile(r"rule|seed|compute.kernel|learning.(?!weights$)|dynamics").match
+    settings = {key: task[key] for key in study if is_setting(key)}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        if task["rule"] == "given":
+            memory = kuramem.Memory.from_weights(np.load(task["learning.weights"]), settings)
+        else:
+            memory = kuramem.Memory(task.alpha, settings)
+        return memory.retrieve(task.initial)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_combination_follows_the_model(seed, defaults):
+    rng = np.random.default_rng(seed)
+    study = first_draw(rng, False, MEETINGS[seed] if seed < len(MEETINGS) else None)
+    print(study)
+    teamed = study.get("compute.builder") == "distributed" or "compute.layout" in study
+    ranks = int(rng.integers(2, 4)) if teamed else 1
+    messages = call("run", write(study), "-o", "out.h5", ranks=ranks).stderr
+    for task in read("out.h5"):
+        task.row = defaults | study | task.row  # Only swept keys have columns.
+        if task.J is not None:
+            plain.check_weights(task)
+        equation = plain.Equation(task)
+        plain.check_outputs(task, equation)
+        finals = [task.final]
+        # A team's J may round to other bits, and a Memory has no surrogate.
+        if not SANITIZED and task["patterns.source"] != "surrogate":
+            finals += [from_memory(task, study)] * (not teamed or not task["learning.weight_bits"])
+        if "unstable" not in messages:
+            plain.check_motion(task, equation, finals, rng)
+
+
+@pytest.mark.parametrize("seed", SEEDS[::5])
+def test_a_conflict_is_refused_by_name(seed):
+    study = first_draw(np.random.default_rng(seed), True)
+    message = refusal(study)
+    assert any(a in message and b in message for a, b in combinations.conflicts(study)), message
+
+
+def test_every_key_is_drawn_or_has_a_reason(defaults):
+    known = [*combinations.CHOICES, *combinations.DERIVED, *combinations.LEFT_OUT]
+    assert sorted(defaults) == sorted(known)

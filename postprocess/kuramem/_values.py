@@ -5,9 +5,11 @@ from __future__ import annotations
 import json
 import numbers
 import os
+import re
 import sys
 import warnings
-from collections.abc import Iterable, Mapping, Set
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -87,6 +89,80 @@ def phases(values: ArrayLike, name: str) -> Floats:
     elif doubt := _unlike_radians(array):
         _warn(f"{name}: {doubt}")
     return np.require(array, np.float64, ["C", "A"])
+
+
+def weights(values: ArrayLike, name: str) -> NDArray[np.complex128]:
+    """A contiguous square matrix. As in a file of weights, rows are placed by their labels."""
+    array = finite(values, name)
+    if array.ndim != 2 or array.shape[0] != array.shape[1]:
+        raise ValueError(f"{name}: expected an N x N matrix, got the shape {array.shape}")
+    if (labels := _labels(values)) and (order := _row_order(*labels, name)):
+        array = array[order]
+    return np.require(array, np.complex128, ["C", "A"])
+
+
+def _labels(matrix: object) -> tuple[list[Hashable], list[Hashable]] | None:
+    """Those of the rows and of the columns, if a DataFrame or a DataArray has both."""
+    if isinstance(matrix, pd.DataFrame):
+        return list(matrix.index), list(matrix.columns)
+    indexes = getattr(matrix, "indexes", {})
+    axes = [list(indexes[dim]) for dim in getattr(matrix, "dims", ()) if indexes and dim in indexes]
+    return (axes[0], axes[1]) if len(axes) == 2 else None
+
+
+def _row_order(rows: list[Hashable], columns: list[Hashable], name: str) -> list[int] | None:
+    """The row of each column, or None to take them as they come. Follows km_labels_place."""
+    stray = set(rows) - set(columns)
+    row_keys = list(map(_normalised, rows)) if stray else rows
+    column_keys = list(map(_normalised, columns)) if stray else columns
+    counts = Counter(row_keys) | Counter(column_keys)
+    repeated = [label for label, count in counts.items() if count > 1]
+    if row_keys == column_keys:
+        if repeated:
+            _warn(f"{name}: the label '{repeated[0]}' is repeated, so rows are taken in order")
+        return None
+    if not repeated and len(counts) == len(rows):
+        row_of = {label: row for row, label in enumerate(row_keys)}
+        return [row_of[label] for label in column_keys]
+    if _are_only_numbered(row_keys, column_keys):
+        return None
+    known = set(column_keys)
+    unknown = [label for label, key in zip(rows, row_keys, strict=True) if key not in known]
+    fault = (
+        f"'{unknown[0]}' labels a row but no column" if unknown else f"'{repeated[0]}' is repeated"
+    )
+    raise ValueError(
+        f"{name}: the labels of the rows and the columns do not match: {fault}. "
+        f"Give both the same labels, in any order, or pass {name}.to_numpy()"
+    )
+
+
+def _normalised(label: Hashable) -> str:
+    """Undoes what befalls one axis only: 12 becomes "12", 12.0 or R's X12, and "a b" R's a.b."""
+    text = label.decode(errors="replace") if isinstance(label, bytes) else str(label)
+    text = re.sub(r"^[XV](?=\d)", "", text)
+    try:
+        number = float(text)
+    except ValueError:
+        return re.sub(r"[\W_]", ".", text.lower())
+    if not abs(number) < 2**53 or "_" in text:  # float() takes 1_2 for 12.
+        return text.replace("_", ".").lower()
+    return f"{number:.{17 if number.is_integer() else 7}g}"
+
+
+def _are_only_numbered(rows: Sequence[Hashable], columns: Sequence[Hashable]) -> bool:
+    """Both axes count up, as row1… and col1… do, or one does and shares no label with the other."""
+    stems = [_stem_of_count(labels) for labels in (rows, columns)]
+    return None not in stems or ("" in stems and set(rows).isdisjoint(columns))
+
+
+def _stem_of_count(labels: Sequence[Hashable]) -> str | None:
+    """What stands before the numbers, if the labels count from 0 or from 1."""
+    texts = [re.sub(r"(?<!\d)0+(?=\d+$)", "", str(label)) for label in labels]
+    first = re.fullmatch(r"(\D*)([01])", texts[0])
+    if first and texts == [f"{first[1]}{int(first[2]) + k}" for k in range(len(texts))]:
+        return first[1]
+    return None
 
 
 def _unlike_radians(array: NDArray[Any]) -> str:

@@ -48,10 +48,10 @@ class Memory:
         """A memory with the N × N couplings J, real or complex. Row i acts on oscillator i.
 
         J need not be Hermitian. Its patterns are flat, and `settings` can have no learning rule.
+        The oscillators of a DataFrame or a DataArray are in the order of its columns, and each row
+        goes to the oscillator with its label. Labels that do not pair up are refused.
         """
-        weights = np.require(_values.finite(J, "J"), np.complex128, ["C", "A"])
-        if weights.ndim != 2 or weights.shape[0] != weights.shape[1]:
-            raise ValueError(f"J: expected an N x N matrix, got the shape {weights.shape}")
+        weights = _values.weights(J, "J")
         memory = cls.__new__(cls)
         memory.shape = weights.shape[:1]
         memory._network = _library.Network()

@@ -9,7 +9,9 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
+import xarray as xr
 from kuramem import Memory, Results, _locate, overlap
 
 PICTURES = np.random.default_rng(1).uniform(0, np.pi, (5, 6, 8))
@@ -87,6 +89,45 @@ def test_given_weights_give_a_study_s_phases(run):
     with Results(run(rule="given", learning={"weights": "J.npy"}, save=["states"])) as study:
         states = Memory.from_weights(np.asfortranarray(J)).retrieve(study.initial(0))
         assert np.array_equal(states.astype(np.float32), study.final(0))
+
+
+@pytest.mark.parametrize("kind", [pd.DataFrame, lambda J, *labels: xr.DataArray(J, list(labels))])
+def test_labelled_weights_are_placed_as_those_of_a_file_are(kind):
+    J = random_weights(3)
+
+    def placed(rows, columns):
+        return Memory.from_weights(kind(J, list(rows), list(columns))).weights
+
+    for rows, columns in [
+        ("cab", "abc"),
+        ("aAb", "Aba"),
+        ([2, 0, 1], range(3)),
+        ([30, 10.0, 20], ["10", "20", "30"]),
+        (["C", "12", "a b"], ["X12", "a.b", "c"]),
+        (np.float32([0.3, 0.1, 0.2]), [0.1, 0.2, 0.3]),
+    ]:
+        assert np.array_equal(placed(rows, columns), J[[1, 2, 0]])
+    for rows, columns in [
+        ("cab", "cab"),
+        (range(3), "cab"),
+        ("cab", "123"),
+        (range(3), "123"),
+        (["row01", "row02", "row03"], ["col1", "col2", "col3"]),
+    ]:
+        assert np.array_equal(placed(rows, columns), J)
+    assert np.array_equal(
+        Memory.from_weights(xr.DataArray(J, {"i": [2, 0, 1]}, ("i", "j"))).weights, J
+    )
+    with pytest.warns(RuntimeWarning, match="'a' is repeated"):
+        assert np.array_equal(placed("aba", "aba"), J)
+    for rows, columns, fault in [
+        ("abD", "abc", "'D' labels a row but no column"),
+        (range(3), [2, 1, 7], "'0' labels a row but no column"),
+        ("aab", "aba", "'a' is repeated"),
+        ("aab", "abc", "'a' is repeated"),
+    ]:
+        with pytest.raises(ValueError, match=f"do not match: {fault}"):
+            placed(rows, columns)
 
 
 def test_one_triangle_of_weights_draws_a_warning():

@@ -2,26 +2,13 @@
 
 #include "base/memory.h"
 #include "study/columns.h"
+#include "study/values/scalar.h"
 
 #include <float.h>
 #include <math.h>
 #include <string.h>
 
-enum { MOST_CURVES = 20, MOST_POINTS = 9, MOST_KEYS = 64, LABEL = 160 };
-
-/* The keys that tell one curve from another. */
-typedef struct {
-  size_t columns[MOST_KEYS], count;
-  int digits[MOST_KEYS];
-} legend;
-
-static legend legend_of(const km_study *study) {
-  legend keys = {0};
-  for (size_t column = 0; km_column_name(column) && keys.count < MOST_KEYS; column++)
-    if (strcmp(km_column_name(column), "sigma") != 0 && km_column_varies(column, study))
-      keys.columns[keys.count++] = column;
-  return keys;
-}
+enum { MOST_CURVES = 20, MOST_POINTS = 9, LABEL = 160 };
 
 static km_label rounded(double value, int digits) {
   km_label label;
@@ -45,34 +32,10 @@ static int digits_for(const double *values, size_t count) {
   return digits;
 }
 
-static bool share_curve(const legend *keys, const km_task *a, const km_task *b) {
-  for (size_t k = 0; k < keys->count; k++) {
-    const km_value one = km_column_value(keys->columns[k], a),
-                   other = km_column_value(keys->columns[k], b);
-    if (strcmp(km_value_text(&one), km_value_text(&other)) != 0) return false;
-  }
+static bool share_curve(const km_task *a, const km_task *b) {
+  for (size_t row = 0; row < KM_TASK_KEYS; row++)
+    if (row != KM_KEY_SIGMA && km_scalar_differs(&km_keys[row], a, b)) return false;
   return true;
-}
-
-static void write_label(const legend *keys, const km_task *task, char label[LABEL]) {
-  size_t length = 0;
-  label[0] = '\0';
-  for (size_t k = 0; k < keys->count && length < LABEL; k++) {
-    const char *name = km_column_name(keys->columns[k]), *dot = strchr(name, '.');
-    km_value value = km_column_value(keys->columns[k], task);
-    const char *text = km_value_text(&value);
-    km_label brief;
-    if (value.type == KM_VALUE_REAL) {
-      brief = rounded(value.real, keys->digits[k]);
-      text = brief.text;
-    }
-    const bool speaks_for_itself = strcmp(name, "rule") == 0;
-    length += (size_t)snprintf(label + length, LABEL - length, "%s%s%s ",
-                               speaks_for_itself ? ""
-                               : dot             ? dot + 1
-                                                 : name,
-                               speaks_for_itself ? "" : "=", text);
-  }
 }
 
 /* The values of sigma follow it. */
@@ -104,30 +67,35 @@ static bool share_sigmas(const km_task_groups *work, const curve *a, const curve
   return same;
 }
 
-static void label_curves(const km_task_groups *work, legend *keys, curve *curves, size_t count) {
-  for (size_t k = 0; k < keys->count; k++) {
-    double values[MOST_CURVES];
-    for (size_t i = 0; i < count; i++)
-      values[i] = km_column_value(keys->columns[k], km_row_task(work, curves[i].first)).real;
-    keys->digits[k] = digits_for(values, count);
-  }
+/* Adds a key's value to the label of every curve. A rule's name speaks for itself. */
+static void label_curves(const km_task_groups *work, size_t column, curve *curves, size_t count) {
+  double reals[MOST_CURVES];
+  for (size_t i = 0; i < count; i++)
+    reals[i] = km_column_value(column, km_row_task(work, curves[i].first)).real;
+  const int digits = digits_for(reals, count);
+  const char *name = column == KM_KEY_RULE ? "" : km_key_leaf(&km_keys[column]);
   for (curve *c = curves; c < curves + count; c++) {
-    write_heading(km_row_task(work, c->first), c->heading);
-    write_label(keys, km_row_task(work, c->first), c->label);
+    km_value value = km_column_value(column, km_row_task(work, c->first));
+    if (value.type == KM_VALUE_REAL) value.own = rounded(value.real, digits);
+    const size_t used = strlen(c->label);
+    snprintf(c->label + used, LABEL - used, "%s%s%s ", name, *name ? "=" : "",
+             km_value_text(&value));
   }
 }
 
 static size_t find_curves(const km_task_groups *work, curve curves[MOST_CURVES]) {
-  legend keys = legend_of(work->selection.study);
   size_t count = 0;
   for (size_t row = 0; row < work->selection.row_count; row++) {
-    if (row == 0 || !share_curve(&keys, km_row_task(work, row - 1), km_row_task(work, row))) {
+    if (row == 0 || !share_curve(km_row_task(work, row - 1), km_row_task(work, row))) {
       if (count == MOST_CURVES) break;
-      curves[count++] = (curve){.first = row};
+      curves[count] = (curve){.first = row};
+      write_heading(km_row_task(work, row), curves[count++].heading);
     }
     curves[count - 1].count++;
   }
-  label_curves(work, &keys, curves, count);
+  for (size_t column = 0; km_column_name(column); column++)
+    if (column != KM_KEY_SIGMA && km_column_varies(column, work->selection.study))
+      label_curves(work, column, curves, count);
   return count;
 }
 

@@ -4,9 +4,8 @@
 
 km_status km_audit_sources(const km_spec *spec, km_error *err) {
   const unsigned sources = km_spec_sources(spec);
-  for (size_t row = 0; row < KM_TASK_KEYS; row++) {
-    const km_key *key = &km_keys[row];
-    const km_axis *stated = km_key_applies(key, sources) ? NULL : km_spec_statement(spec, row);
+  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {
+    const km_axis *stated = km_key_applies(key, sources) ? NULL : km_spec_statement(spec, key);
     if (!stated) continue;
     km_phrase chosen = {0};
     for (size_t source = 0; km_source_name(source); source++)
@@ -21,15 +20,14 @@ km_status km_audit_sources(const km_spec *spec, km_error *err) {
 static bool has_few_readers(const km_key *key) { return key->rule_reads || key->integrators; }
 
 static bool is_a_record(const km_spec *spec) {
-  for (size_t row = 0; row < KM_TASK_KEYS; row++)
-    if (has_few_readers(&km_keys[row]) && km_keys[row].fallback && !spec->base.axes[row])
-      return false;
+  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++)
+    if (has_few_readers(key) && key->fallback && !km_layer_own(&spec->base, key)) return false;
   return true;
 }
 
 static void warn_if_stated(const km_spec *spec, const char *key, const char *needs,
                            const km_log *log) {
-  const km_axis *stated = km_spec_statement(spec, km_key_row(key));
+  const km_axis *stated = km_spec_statement(spec, km_key_named(key));
   if (stated && !(is_a_record(spec) && stated->place.line))
     km_warn(log, "%s: %s has no effect without %s", km_place_text(stated->place).text, key, needs);
 }
@@ -44,11 +42,10 @@ void km_audit_readers(const km_spec *spec, const km_study *study, const km_log *
     warn_if_stated(spec, "samples", "save: [trajectories]", log);
   if (!study->has_search) warn_if_stated(spec, "search.steps", "search.key", log);
   const bool record = is_a_record(spec);
-  for (size_t row = 0; row < KM_TASK_KEYS; row++) {
-    const km_key *key = &km_keys[row];
+  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {
     if (!has_few_readers(key) || key->rule_reads & rule_reads || key->integrators & integrators)
       continue;
-    const km_axis *stated = km_spec_statement(spec, row);
+    const km_axis *stated = km_spec_statement(spec, key);
     if (stated && !(record && stated->place.line))
       km_warn(log, "%s: %s has no effect here; only %s reads it", km_place_text(stated->place).text,
               key->name, km_key_users(key).text);

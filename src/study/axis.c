@@ -54,11 +54,11 @@ static km_status check_form(const km_key *key, km_place place, const km_node *no
 }
 
 km_status km_axis_parse(const km_key *key, km_place place, const km_node *node,
-                        const km_storage *storage, const km_log *log, const km_axis **out,
+                        const km_storage *storage, const km_log *log, km_axis **out,
                         km_error *err) {
   km_axis *axis = km_arena_allocate(storage->scratch, 1, sizeof *axis, err);
   if (!axis) return KM_ERR_MEMORY;
-  *axis = (km_axis){.place = place, .node = node};
+  *axis = (km_axis){key, place, .node = node};
   *out = axis;
   if (key->kind == KM_KIND_CASES || (key == &km_keys[KM_KEY_SAVE] && says_none(node))) return KM_OK;
   km_status status = check_form(key, place, node, err);
@@ -76,7 +76,8 @@ km_status km_axis_parse(const km_key *key, km_place place, const km_node *node,
   return status;
 }
 
-void km_axis_write(const km_key *key, const km_axis *axis, FILE *out) {
+void km_axis_write(const km_axis *axis, FILE *out) {
+  const km_key *key = axis->key;
   const bool list = axis->item_count != 1 || key == &km_keys[KM_KEY_SAVE];
   if (list) fputc('[', out);
   for (size_t i = 0; i < axis->item_count; i++) {
@@ -95,9 +96,9 @@ unsigned km_axis_choices(const km_axis *axis) {
   return choices;
 }
 
-km_scalar km_axis_at(const km_key *key, const km_axis *axis, km_cursor cursor) {
+km_scalar km_axis_at(const km_axis *axis, km_cursor cursor) {
   const km_item *item = &axis->items[cursor.item];
-  return item->range ? km_range_at(key, item->range, cursor.index) : item->value;
+  return item->range ? km_range_at(axis->key, item->range, cursor.index) : item->value;
 }
 
 bool km_axis_advance(const km_axis *axis, km_cursor *cursor) {

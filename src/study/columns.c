@@ -1,6 +1,5 @@
 #include "study/columns.h"
 
-#include "study/identity.h"
 #include "study/values/scalar.h"
 
 #include <inttypes.h>
@@ -54,36 +53,6 @@ static bool targets_follow_count(const km_study *study) {
 bool km_column_varies(size_t column, const km_study *study) {
   if (column == KM_KEY_TARGETS) return !targets_follow_count(study);
   for (size_t i = 1; i < study->task_count; i++)
-    if (km_keys_differing(KM_KEY_BIT(column), &study->tasks[0], &study->tasks[i])) return true;
+    if (km_scalar_differs(&km_keys[column], &study->tasks[0], &study->tasks[i])) return true;
   return false;
-}
-
-uint64_t km_task_hash(const km_task *task) { return km_keys_hash(km_identity_keys(), task); }
-
-bool km_tasks_share_engine(const km_task *a, const km_task *b) {
-  return a == b || (a->network == b->network &&
-                    !km_keys_differing(km_keys_flagged(0, KM_NETWORK | KM_PER_TRIAL), a, b));
-}
-
-size_t km_task_difference(const km_task *a, const km_task *b, const char **key) {
-  km_key_set differing = km_keys_differing(km_identity_keys(), a, b);
-  if (differing & KM_SEARCH_THRESHOLD) {
-    differing &= ~KM_SEARCH_THRESHOLD;
-    if (km_task_has_search(a) && km_task_has_search(b)) differing |= KM_KEY_BIT(KM_KEY_THRESHOLD);
-  }
-  /* Name a key of the font or file first, since changes in N, P and levels may follow from it. */
-  const km_key_set causes = differing & km_keys_flagged(KM_READING, 0);
-  const char *name = NULL;
-  if (causes) {
-    differing &= ~KM_PIXELS;
-    name = km_keys[km_keys_first(causes)].name;
-  } else if (differing & KM_PIXELS) {
-    name = a->patterns.source == KM_SOURCE_ALPHABET ? "patterns.font" : "patterns.path";
-  } else if (differing & KM_WEIGHTS && a->learning.rule == b->learning.rule) {
-    name = "learning.weights";
-  } else if (differing) {
-    name = km_keys[km_keys_first(differing)].name;
-  }
-  if (key) *key = name;
-  return (size_t)__builtin_popcountll(differing);
 }

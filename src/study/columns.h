@@ -1,4 +1,4 @@
-/** A task's values by key, for tables and for telling tasks apart. */
+/** A task's values by key, for tables and messages. */
 #ifndef KM_STUDY_COLUMNS_H
 #define KM_STUDY_COLUMNS_H
 
@@ -29,19 +29,5 @@ km_value km_column_value(size_t column, const km_task *task);
 
 /** Whether the study sweeps this key. `targets` does not count where it merely follows P. */
 bool km_column_varies(size_t column, const km_study *study);
-
-/** A task's identity is all that decides a trial's rho, up to rounding: not `trials`, `targets`,
- *  `compute.*` or, without a search, `threshold`; P and not C; a file's or font's pixels and not
- *  its path. */
-uint64_t km_task_hash(const km_task *task);
-
-/** Whether the trials of two tasks can run side by side in one engine: they have one network, and
- *  differ only in keys that the key table marks as KM_PER_TRIAL. */
-bool km_tasks_share_engine(const km_task *a, const km_task *b);
-
-/** Counts the identity keys in which two tasks differ, and names the likeliest cause in `*key`
- *  (which may be NULL). Changed pixels are named as `patterns.path` or `patterns.font`, unless
- *  another key explains them, and changed weights as `learning.weights`. */
-size_t km_task_difference(const km_task *a, const km_task *b, const char **key);
 
 #endif

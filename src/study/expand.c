@@ -5,50 +5,62 @@
 #include "study/resolve_task.h"
 #include "study/task_list.h"
 
+static size_t count_values(const km_layer *layer, const km_key *key) {
+  const km_axis *axis = km_layer_find(layer, key);
+  return axis ? axis->length : 1;
+}
+
 static km_phrase describe_product(const km_layer *layer) {
   km_phrase product = {0};
-  for (size_t row = 0; row < KM_TASK_KEYS; row++)
-    if (layer->axes[row] && layer->axes[row]->length > 1)
+  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++)
+    if (count_values(layer, key) > 1)
       km_phrase_add(&product, "%s%zu of %s", *product.text ? " x " : "; it crosses ",
-                    layer->axes[row]->length, km_keys[row].name);
+                    count_values(layer, key), key->name);
   return product;
 }
 
 km_status km_expand_check(const km_spec *spec, km_error *err) {
   size_t total = 0;
-  for (size_t i = 0; i < spec->case_count; i++) {
-    const km_layer layer = km_spec_case(spec, i);
+  for (const km_layer *layer = spec->cases; layer < spec->cases + spec->case_count; layer++) {
     size_t count = 1;
-    for (size_t row = 0; row < KM_TASK_KEYS; row++)
-      if (layer.axes[row]) count = km_times(count, layer.axes[row]->length);
+    for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++)
+      count = km_times(count, count_values(layer, key));
     total = km_plus(total, count);
     if (total > KM_MAX_TASKS)
-      return km_refuse(err, layer.place, "the study has more tasks than the limit of %d%s",
-                       KM_MAX_TASKS, describe_product(&layer).text);
+      return km_refuse(err, layer->place, "the study has more tasks than the limit of %d%s",
+                       KM_MAX_TASKS, describe_product(layer).text);
   }
   return KM_OK;
 }
 
-/* A position on each axis, slowest first, and the task that has those values. */
+enum { MOST_SWEPT = 20 };
+_Static_assert(KM_MAX_TASKS <= 1 << MOST_SWEPT, "each swept key at least doubles the tasks");
+
+/* A position on each swept axis, slowest first, and the task that has those values. */
 typedef struct {
   struct position {
-    const km_key *key;
     const km_axis *axis;
     km_cursor cursor;
-  } positions[KM_MOST_KEYS];
+  } positions[MOST_SWEPT];
   size_t count;
   km_task task;
 } combination;
 
 static void apply(combination *c, const struct position *position) {
-  km_scalar_set(position->key, &c->task,
-                km_axis_at(position->key, position->axis, position->cursor));
+  km_scalar_set(position->axis->key, &c->task, km_axis_at(position->axis, position->cursor));
 }
 
-static void add_axes(combination *c, const km_layer *layer, km_key_set keys) {
-  for (size_t row = 0; row < KM_TASK_KEYS; row++) {
-    if (!(keys & KM_KEY_BIT(row)) || !layer->axes[row]) continue;
-    const struct position position = {.key = &km_keys[row], .axis = layer->axes[row]};
+enum { SLOWEST, MIDDLING, FASTEST };
+
+static int pace_of(const km_key *key) {
+  return key->flags & KM_NETWORK ? SLOWEST : key == &km_keys[KM_KEY_SIGMA] ? FASTEST : MIDDLING;
+}
+
+static void add_axes(combination *c, const km_layer *layer, int pace) {
+  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {
+    const struct position position = {.axis =
+                                          pace_of(key) == pace ? km_layer_find(layer, key) : NULL};
+    if (!position.axis) continue;
     apply(c, &position);
     if (position.axis->length > 1) c->positions[c->count++] = position;
   }
@@ -67,9 +79,7 @@ static bool advance(combination *c) {
 static km_status expand_case(const km_layer *layer, km_task_resolver *resolver, km_task_list *list,
                              km_error *err) {
   combination c = {.task = resolver->blank};
-  add_axes(&c, layer, km_keys_flagged(KM_NETWORK, 0));
-  add_axes(&c, layer, km_keys_flagged(0, KM_NETWORK) & ~KM_KEY_BIT(KM_KEY_SIGMA));
-  add_axes(&c, layer, KM_KEY_BIT(KM_KEY_SIGMA));
+  for (int pace = SLOWEST; pace <= FASTEST; pace++) add_axes(&c, layer, pace);
   km_status status;
   do {
     km_task task = c.task;
@@ -84,10 +94,8 @@ km_status km_expand(const km_spec *spec, const km_study_options *options, km_stu
   km_task_resolver resolver;
   km_task_list list = km_task_list_start(study);
   km_status status = km_task_resolver_start(&resolver, spec, options, study, err);
-  for (size_t i = 0; i < spec->case_count && status == KM_OK; i++) {
-    const km_layer layer = km_spec_case(spec, i);
-    status = expand_case(&layer, &resolver, &list, err);
-  }
+  for (size_t i = 0; i < spec->case_count && status == KM_OK; i++)
+    status = expand_case(&spec->cases[i], &resolver, &list, err);
   km_task_list_clear(&list);
   km_task_resolver_clear(&resolver);
   return status;

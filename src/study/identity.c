@@ -3,69 +3,81 @@
 #include "base/hash.h"
 #include "study/values/scalar.h"
 
-#include <string.h>
-
-km_key_set km_keys_flagged(unsigned with, unsigned without) {
-  km_key_set keys = 0;
-  for (size_t row = 0; row < KM_TASK_KEYS; row++)
-    if ((km_keys[row].flags & (with | without)) == with) keys |= KM_KEY_BIT(row);
-  return keys;
+static bool is_in_identity(const km_key *key, const km_task *task) {
+  return key == &km_keys[KM_KEY_THRESHOLD] ? km_task_has_search(task) : km_key_identifies(key);
 }
 
-km_key_set km_identity_keys(void) {
-  return km_keys_flagged(0, KM_SINGLE_VALUE | KM_INDIRECT) | KM_PIXELS | KM_SEARCH_THRESHOLD |
-         KM_WEIGHTS;
-}
-
-km_key_set km_network_keys(void) {
-  return km_keys_flagged(KM_NETWORK, KM_INDIRECT) | KM_PIXELS | KM_WEIGHTS;
-}
-
-static const void *bytes_of(size_t row, const km_task *task, size_t *size) {
-  if (row < KM_TASK_KEYS) return km_scalar_bytes(&km_keys[row], task, size);
-  if (KM_KEY_BIT(row) == KM_SEARCH_THRESHOLD) {
-    *size = km_task_has_search(task) ? sizeof task->threshold : 0;
-    return &task->threshold;
+static bool matters(km_likeness likeness, const km_key *key, const km_task *task) {
+  switch (likeness) {
+  case KM_SAME_TASK: return is_in_identity(key, task);
+  case KM_SAME_ROW: return is_in_identity(key, task) || key == &km_keys[KM_KEY_C];
+  case KM_SAME_NETWORK: return key->flags & KM_NETWORK && !(key->flags & KM_INDIRECT);
+  case KM_SAME_ENGINE: return !(key->flags & (KM_NETWORK | KM_PER_TRIAL));
+  case KM_SAME_SINGLE_VALUES: return key->flags & KM_SINGLE_VALUE;
+  case KM_SAME_IMAGE_SOURCE: return key->flags & KM_READING;
+  case KM_SAME_WEIGHT_FILE: return key->rule_reads & KM_READS_WEIGHTS;
   }
-  *size = sizeof task->extent.digest;
-  return KM_KEY_BIT(row) == KM_PIXELS ? &task->extent.digest : &task->weight_extent.digest;
+  return false;
 }
 
-km_key_set km_keys_differing(km_key_set keys, const km_task *a, const km_task *b) {
-  km_key_set differing = 0;
-  for (; keys; keys &= keys - 1) {
-    const size_t row = km_keys_first(keys);
-    size_t a_size, b_size;
-    const void *x = bytes_of(row, a, &a_size), *y = bytes_of(row, b, &b_size);
-    if (a_size != b_size || memcmp(x, y, a_size) != 0) differing |= KM_KEY_BIT(row);
-  }
-  return differing;
+static bool contents_matter(km_likeness likeness) { return likeness <= KM_SAME_NETWORK; }
+
+const km_key *km_differing_key(km_likeness likeness, const km_task *a, const km_task *b) {
+  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++)
+    if (matters(likeness, key, a) && km_scalar_differs(key, a, b)) return key;
+  return NULL;
 }
 
-uint64_t km_keys_hash(km_key_set keys, const km_task *task) {
+static uint64_t hash_of(km_likeness likeness, const km_task *task) {
   uint64_t hash = KM_HASH_START;
-  for (; keys; keys &= keys - 1) {
-    size_t size;
-    const void *bytes = bytes_of(km_keys_first(keys), task, &size);
-    hash = km_hash(hash, bytes, size);
+  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++)
+    if (matters(likeness, key, task)) hash = km_scalar_hash(hash, key, task);
+  const uint64_t contents[] = {task->extent.digest, task->weight_extent.digest};
+  return contents_matter(likeness) ? km_hash(hash, contents, sizeof contents) : hash;
+}
+
+uint64_t km_task_hash(const km_task *task) { return hash_of(KM_SAME_TASK, task); }
+
+size_t km_task_difference(const km_task *a, const km_task *b, const char **name) {
+  const char *cause = NULL, *first = NULL;
+  size_t count = 0;
+  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {
+    if (!is_in_identity(key, a) || !is_in_identity(key, b) || !km_scalar_differs(key, a, b))
+      continue;
+    count++;
+    if (!first) first = key->name;
+    /* Changes in the pixels, N, P and the levels may all follow from such a key. */
+    if (!cause && key->flags & KM_READING) cause = key->name;
   }
-  return hash;
+  if (!cause && a->extent.digest != b->extent.digest) {
+    count++;
+    cause = a->patterns.source == KM_SOURCE_ALPHABET ? "patterns.font" : "patterns.path";
+  }
+  if (a->weight_extent.digest != b->weight_extent.digest) {
+    count++;
+    if (!cause && a->learning.rule == b->learning.rule) cause = "learning.weights";
+  }
+  if (name) *name = cause ? cause : first;
+  return count;
 }
 
 typedef struct {
-  km_key_set keys;
+  km_likeness likeness;
   const km_task *tasks, *wanted;
 } query;
 
 static bool is_alike(const void *context, size_t item) {
   const query *q = context;
-  return !km_keys_differing(q->keys, &q->tasks[item], q->wanted);
+  const km_task *a = &q->tasks[item], *b = q->wanted;
+  const bool same_contents =
+      a->extent.digest == b->extent.digest && a->weight_extent.digest == b->weight_extent.digest;
+  return (same_contents || !contents_matter(q->likeness)) && !km_differing_key(q->likeness, a, b);
 }
 
 km_status km_task_index_enter(km_task_index *index, const km_task *tasks, size_t item,
                               size_t *first, km_error *err) {
-  const query q = {index->keys, tasks, &tasks[item]};
+  const query q = {index->likeness, tasks, &tasks[item]};
   *first = item;
-  return km_hash_index_enter(&index->index, km_keys_hash(q.keys, q.wanted), is_alike, &q, first,
+  return km_hash_index_enter(&index->index, hash_of(q.likeness, q.wanted), is_alike, &q, first,
                              err);
 }

@@ -5,35 +5,39 @@
 #include "base/hash_index.h"
 #include "study/keys.h"
 
-/** Bit r stands for row r of the key table, KM_PIXELS for what a font or a file yielded,
- *  KM_SEARCH_THRESHOLD for `threshold` where it steers a search, and KM_WEIGHTS for given weights.
- */
-typedef uint64_t km_key_set;
+/** The respects in which two tasks can be alike. The first three go by what fonts and files hold,
+ *  and not by their names. */
+typedef enum {
+  /** All that decides a trial's rho, up to rounding: P and not C, and not `trials`, `targets`,
+   *  `compute.*` or, without a search, `threshold`. This is a task's identity. */
+  KM_SAME_TASK,
+  KM_SAME_ROW, /**< Also C: two loads that round to one P are one task, but each gets its row. */
+  KM_SAME_NETWORK,
+  KM_SAME_ENGINE, /**< Given one network. */
+  KM_SAME_SINGLE_VALUES,
+  KM_SAME_IMAGE_SOURCE, /**< One font or file, read in one way. */
+  KM_SAME_WEIGHT_FILE
+} km_likeness;
 
-#define KM_KEY_BIT(row) ((km_key_set)1 << (row))
-#define KM_PIXELS KM_KEY_BIT(KM_TASK_KEYS)
-#define KM_SEARCH_THRESHOLD KM_KEY_BIT(KM_TASK_KEYS + 1)
-#define KM_WEIGHTS KM_KEY_BIT(KM_TASK_KEYS + 2)
+/** The first of the keys of that respect in which two tasks differ, or NULL. */
+const km_key *km_differing_key(km_likeness likeness, const km_task *a, const km_task *b);
 
-/** A task's keys that have all the flags `with` and none of `without`. */
-km_key_set km_keys_flagged(unsigned with, unsigned without);
+/** Of its identity. No file keeps it. */
+uint64_t km_task_hash(const km_task *task);
 
-/** What makes two tasks the same task, and what makes them share a network. */
-km_key_set km_identity_keys(void);
-km_key_set km_network_keys(void);
+/** Counts the parts of their identities in which two tasks differ, and names the likeliest cause in
+ *  `*name` (which may be NULL). Changed pixels are named as `patterns.path` or `patterns.font`,
+ *  unless another key explains them, and changed weights as `learning.weights`. */
+size_t km_task_difference(const km_task *a, const km_task *b, const char **name);
 
-/** The first row of a set that is not empty. */
-static inline size_t km_keys_first(km_key_set keys) { return (size_t)__builtin_ctzll(keys); }
+/** Whether the trials of two tasks can run side by side in one engine. */
+static inline bool km_tasks_share_engine(const km_task *a, const km_task *b) {
+  return a == b || (a->network == b->network && !km_differing_key(KM_SAME_ENGINE, a, b));
+}
 
-/** Those of `keys` in which two tasks differ. */
-km_key_set km_keys_differing(km_key_set keys, const km_task *a, const km_task *b);
-
-uint64_t km_keys_hash(km_key_set keys, const km_task *task);
-
-/** Finds the first task of an array that equals another in `keys`. Other members start zeroed.
- */
+/** Finds the first task of an array that is like another. `index` starts zeroed. */
 typedef struct {
-  km_key_set keys;
+  km_likeness likeness;
   km_hash_index index;
 } km_task_index;
 

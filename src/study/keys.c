@@ -232,12 +232,11 @@ const km_key km_keys[] = {
 /* clang-format on */
 
 const size_t km_key_count = KM_COUNT(km_keys);
-_Static_assert(KM_COUNT(km_keys) <= KM_MOST_KEYS, "a set of keys is one word");
 
-size_t km_key_row(const char *name) {
-  size_t row = 0;
-  while (row < KM_KEY_COUNT && strcmp(km_keys[row].name, name) != 0) row++;
-  return row;
+const km_key *km_key_named(const char *name) {
+  for (const km_key *key = km_keys; key < km_keys + KM_KEY_COUNT; key++)
+    if (strcmp(key->name, name) == 0) return key;
+  return NULL;
 }
 
 const char *km_key_leaf(const km_key *key) {
@@ -252,9 +251,9 @@ km_phrase km_key_section(const km_key *key) {
   return section;
 }
 
-bool km_key_opens_section(size_t row) {
-  const size_t prefix = (size_t)(km_key_leaf(&km_keys[row]) - km_keys[row].name);
-  return prefix && (row == 0 || strncmp(km_keys[row].name, km_keys[row - 1].name, prefix) != 0);
+bool km_key_opens_section(const km_key *key) {
+  const size_t prefix = (size_t)(km_key_leaf(key) - key->name);
+  return prefix && (key == km_keys || strncmp(key->name, key[-1].name, prefix) != 0);
 }
 
 /* Adds "a, b or c": the choices whose bits are set. */

@@ -74,9 +74,6 @@ enum {
 extern const km_key km_keys[];
 extern const size_t km_key_count;
 
-/** Room for an array with an item for each key. */
-enum { KM_MOST_KEYS = 64 };
-
 /** The table ends with the three keys of the whole study. All before them are a task's columns. */
 #define KM_KEY_COUNT km_key_count
 #define KM_KEY_CASES (km_key_count - 1)
@@ -84,8 +81,8 @@ enum { KM_MOST_KEYS = 64 };
 #define KM_KEY_NAME (km_key_count - 3)
 #define KM_TASK_KEYS KM_KEY_NAME
 
-/** The row of a key, from its exact name; KM_KEY_COUNT if there is none. */
-size_t km_key_row(const char *name);
+/** The key with exactly this name, or NULL. */
+const km_key *km_key_named(const char *name);
 
 /** The name without its section. */
 const char *km_key_leaf(const km_key *key);
@@ -94,11 +91,16 @@ const char *km_key_leaf(const km_key *key);
 km_phrase km_key_section(const km_key *key);
 
 /** Whether this is the first row of a section. */
-bool km_key_opens_section(size_t row);
+bool km_key_opens_section(const km_key *key);
 
 /** `sources` has bit s set for source s. */
 static inline bool km_key_applies(const km_key *key, unsigned sources) {
   return !key->sources || (key->sources & sources);
+}
+
+/** Whether its value is part of every task's identity. */
+static inline bool km_key_identifies(const km_key *key) {
+  return !(key->flags & (KM_SINGLE_VALUE | KM_INDIRECT));
 }
 
 static inline bool km_key_is_numeric(const km_key *key) {

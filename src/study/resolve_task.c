@@ -9,21 +9,21 @@
 #include <stdlib.h>
 #include <string.h>
 
+static const km_axis *axis_of(const km_layer *layer, size_t row) {
+  return km_layer_find(layer, &km_keys[row]);
+}
+
 static bool has_random_patterns(const km_layer *layer) {
-  return km_axis_choices(layer->axes[KM_KEY_SOURCE]) & KM_DRAWN_SOURCES;
+  return km_axis_choices(axis_of(layer, KM_KEY_SOURCE)) & KM_DRAWN_SOURCES;
 }
 
 km_status km_task_resolver_start(km_task_resolver *resolver, const km_spec *spec,
                                  const km_study_options *options, km_study *study, km_error *err) {
-  *resolver =
-      (km_task_resolver){study, options, .reading_index.keys = km_keys_flagged(KM_READING, 0)};
-  resolver->weights_index.keys = KM_KEY_BIT(km_key_row("learning.weights")) |
-                                 KM_KEY_BIT(km_key_row("learning.weights_dataset"));
-  for (size_t i = 0; i < spec->case_count; i++) {
-    const km_layer layer = km_spec_case(spec, i);
-    if (!spec->cases[i].axes[KM_KEY_N] && has_random_patterns(&layer))
-      resolver->shared_n = layer.axes[KM_KEY_N];
-  }
+  *resolver = (km_task_resolver){study, options, .reading_index.likeness = KM_SAME_IMAGE_SOURCE,
+                                 .weights_index.likeness = KM_SAME_WEIGHT_FILE};
+  for (const km_layer *layer = spec->cases; layer < spec->cases + spec->case_count; layer++)
+    if (!km_layer_own(layer, &km_keys[KM_KEY_N]) && has_random_patterns(layer))
+      resolver->shared_n = axis_of(layer, KM_KEY_N);
   for (size_t row = 0; row < KM_TASK_KEYS; row++) {
     km_scalar value;
     const km_status status = km_scalar_fallback(&km_keys[row], &value, err);
@@ -40,24 +40,24 @@ void km_task_resolver_clear(km_task_resolver *resolver) {
 }
 
 static km_place place_of(const km_layer *layer, const char *name) {
-  const km_axis *axis = layer->axes[km_key_row(name)];
+  const km_axis *axis = km_layer_find(layer, km_key_named(name));
   return axis ? axis->place : layer->place;
 }
 
 static km_status check_complete(const km_layer *layer, const km_pattern_settings *patterns,
                                 km_error *err) {
   const bool random = km_source_is_drawn(patterns->source);
-  if (!layer->axes[KM_KEY_SIGMA])
+  if (!axis_of(layer, KM_KEY_SIGMA))
     return km_refuse(err, layer->place, "sigma is required. %s", km_keys[KM_KEY_SIGMA].help);
-  if (random && !layer->axes[KM_KEY_N])
+  if (random && !axis_of(layer, KM_KEY_N))
     return km_refuse(err, layer->place, "N is required for random patterns");
-  if (random && !layer->axes[KM_KEY_C] && !layer->axes[KM_KEY_P])
+  if (random && !axis_of(layer, KM_KEY_C) && !axis_of(layer, KM_KEY_P))
     return km_refuse(err, layer->place, "C or P is required for random patterns");
   if (patterns->source == KM_SOURCE_ALPHABET && !patterns->size.rows)
-    return km_refuse(err, layer->axes[KM_KEY_SOURCE]->place,
+    return km_refuse(err, place_of(layer, "patterns.source"),
                      "patterns.size is required for the alphabet, such as 22x22");
   if (patterns->source == KM_SOURCE_FILE && !*patterns->path)
-    return km_refuse(err, layer->axes[KM_KEY_SOURCE]->place,
+    return km_refuse(err, place_of(layer, "patterns.source"),
                      "patterns.path is required for patterns from a file");
   if (patterns->black == patterns->white)
     return km_refuse(err, place_of(layer, "patterns.white"),
@@ -73,7 +73,7 @@ static km_status check_order(const km_layer *layer, const km_learn_settings *lea
   if (!(km_rule_reads(learning->rule) & KM_READS_ORDER))
     km_phrase_add(&reason, "rule %s: only %s has a higher-order form",
                   km_rule_name((size_t)learning->rule),
-                  km_key_users(&km_keys[km_key_row("learning.order")]).text);
+                  km_key_users(km_key_named("learning.order")).text);
   else if (learning->lambda > 0)
     km_phrase_add(&reason, "learning.lambda: the ridge is defined for order 1 only");
   else if (learning->weight_bits)
@@ -153,7 +153,7 @@ static km_status resolve_images(km_task_resolver *resolver, const km_layer *laye
   const km_status status = find_extent(resolver, &resolver->reading_index, measure_images, layer,
                                        task, &task->extent, err);
   if (status != KM_OK) return status;
-  const km_axis *n = layer->axes[KM_KEY_N];
+  const km_axis *n = axis_of(layer, KM_KEY_N);
   if (n && task->patterns.n != task->extent.n && n != resolver->shared_n &&
       !has_random_patterns(layer))
     return km_refuse(err, n->place,
@@ -166,7 +166,7 @@ static km_status resolve_images(km_task_resolver *resolver, const km_layer *laye
 
 static km_status resolve_count(const km_layer *layer, km_task *task, km_error *err) {
   km_pattern_settings *patterns = &task->patterns;
-  const km_axis *load = layer->axes[KM_KEY_C], *stated = load ? load : layer->axes[KM_KEY_P];
+  const km_axis *load = axis_of(layer, KM_KEY_C), *stated = load ? load : axis_of(layer, KM_KEY_P);
   if (!stated) patterns->count = task->extent.available;
   if (load)
     patterns->count = km_decimal_round_product(task->load, patterns->n);
@@ -239,7 +239,7 @@ static km_status resolve_surrogate(const km_layer *layer, unsigned save, km_task
   task->builder = KM_BUILDER_LOCAL; /* So that it can be swept beside networks that need teams. */
   task->layout = KM_LAYOUT_AUTO;
   if (!*reason.text) return KM_OK;
-  return km_refuse(err, layer->axes[KM_KEY_SOURCE]->place,
+  return km_refuse(err, place_of(layer, "patterns.source"),
                    "patterns.source surrogate cannot go with %s", reason.text);
 }
 
@@ -274,7 +274,7 @@ km_status km_resolve_task(km_task_resolver *resolver, const km_layer *layer, km_
   for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++)
     if (!km_key_applies(key, 1U << source))
       km_scalar_set(key, task, km_scalar_get(key, &resolver->blank));
-  if (!layer->axes[KM_KEY_LEVELS]) task->patterns.levels = km_default_levels(source);
+  if (!axis_of(layer, KM_KEY_LEVELS)) task->patterns.levels = km_default_levels(source);
   /* So that a study can gain a search and keep its plain tasks. */
   if (!km_task_has_search(task)) task->search = resolver->blank.search;
 

@@ -13,50 +13,49 @@ typedef struct {
 
 /* ---- Finding keys */
 
-static size_t find_row(const km_spelling *typed) {
-  size_t row = 0;
-  while (row < KM_KEY_COUNT && !km_spelling_is(typed, km_keys[row].name)) row++;
-  return row;
+static const km_key *find_key(const char *name) {
+  const km_spelling typed = km_spelling_of(name);
+  for (const km_key *key = km_keys; key < km_keys + KM_KEY_COUNT; key++)
+    if (km_spelling_is(&typed, key->name)) return key;
+  return NULL;
 }
 
-/* The first row of a section, or KM_KEY_COUNT. */
-static size_t find_section(const km_spelling *typed) {
-  size_t row = 0;
-  while (row < KM_KEY_COUNT &&
-         !(km_key_opens_section(row) && km_spelling_is(typed, km_key_section(&km_keys[row]).text)))
-    row++;
-  return row;
+/* Its proper name, or nothing. */
+static km_phrase find_section(const char *name) {
+  const km_spelling typed = km_spelling_of(name);
+  for (const km_key *key = km_keys; key < km_keys + KM_KEY_COUNT; key++)
+    if (km_key_opens_section(key) && km_spelling_is(&typed, km_key_section(key).text))
+      return km_key_section(key);
+  return (km_phrase){0};
 }
 
 /* The keys of a section, or for "" those of the top level and the sections themselves. */
 static km_phrase list_keys(const char *section) {
   km_phrase list = {0};
-  for (size_t row = 0; row < KM_KEY_COUNT; row++) {
-    const km_phrase own = km_key_section(&km_keys[row]);
-    if (strcmp(own.text, section) == 0) km_phrase_list(&list, km_key_leaf(&km_keys[row]));
-    if (!*section && km_key_opens_section(row)) km_phrase_list(&list, own.text);
+  for (const km_key *key = km_keys; key < km_keys + KM_KEY_COUNT; key++) {
+    const km_phrase own = km_key_section(key);
+    if (strcmp(own.text, section) == 0) km_phrase_list(&list, km_key_leaf(key));
+    if (!*section && km_key_opens_section(key)) km_phrase_list(&list, own.text);
   }
   return list;
 }
 
 /* Tries the keys of the section that was named, then sections, then keys that belong elsewhere. */
 static km_phrase guess_key(const char *section, const char *leaf) {
-  km_phrase sections[KM_MOST_KEYS];
   km_guess guess = {0};
-  for (size_t row = 0; row < KM_KEY_COUNT; row++) {
-    const km_key *key = &km_keys[row];
-    sections[row] = km_key_section(key);
-    if (strcmp(sections[row].text, section) == 0)
+  for (const km_key *key = km_keys; key < km_keys + KM_KEY_COUNT; key++) {
+    const km_phrase own = km_key_section(key);
+    if (strcmp(own.text, section) == 0)
       km_guess_consider(&guess, leaf, km_key_leaf(key), key->name);
-    else if (km_key_opens_section(row))
-      km_guess_consider(&guess, leaf, sections[row].text, sections[row].text);
+    else if (km_key_opens_section(key))
+      km_guess_consider(&guess, leaf, own.text, own.text);
   }
   for (const km_key *key = km_keys; key < km_keys + KM_KEY_COUNT; key++) {
     km_guess_consider(&guess, leaf, km_key_leaf(key), key->name);
     km_guess_consider(&guess, leaf, key->name, key->name);
   }
   km_phrase phrase = {0};
-  if (guess.name)
+  if (*guess.name)
     km_phrase_add(&phrase, "; did you mean %s?", guess.name);
   else
     km_phrase_add(&phrase, ".");
@@ -65,11 +64,9 @@ static km_phrase guess_key(const char *section, const char *leaf) {
 
 static km_status refuse_unknown(const reader *r, const char *name, km_place place) {
   const size_t length = strcspn(name, ".");
-  km_phrase head = {0}, section = {0};
-  km_phrase_add(&head, "%.*s", (int)length, name);
-  const km_spelling typed = km_spelling_of(head.text);
-  const size_t row = name[length] ? find_section(&typed) : KM_KEY_COUNT;
-  if (row < KM_KEY_COUNT) section = km_key_section(&km_keys[row]);
+  km_phrase head = {0};
+  if (name[length]) km_phrase_add(&head, "%.*s", (int)length, name);
+  const km_phrase section = find_section(head.text);
   return km_refuse(r->err, place, "unknown key '%s'%s The keys of %s are %s", name,
                    guess_key(section.text, *section.text ? name + length + 1 : name).text,
                    *section.text ? section.text : "a study", list_keys(section.text).text);
@@ -77,33 +74,31 @@ static km_status refuse_unknown(const reader *r, const char *name, km_place plac
 
 /* ---- Layers */
 
-/* C and P set the same quantity, so each excludes the other. Any other key maps to itself. */
-static size_t exclusive_with(size_t row) {
-  return row == KM_KEY_C ? KM_KEY_P : row == KM_KEY_P ? KM_KEY_C : row;
+static void drop_overridden(km_layer *layer, const km_layer *overriding) {
+  for (const km_axis *axis = overriding->axes; axis; axis = axis->next)
+    km_layer_drop(layer, axis->key);
 }
 
-static void remove_overridden(km_layer *layer, const km_layer *overriding) {
-  for (size_t row = 0; row < KM_KEY_COUNT; row++)
-    if (overriding->axes[row]) layer->axes[row] = layer->axes[exclusive_with(row)] = NULL;
-}
-
+/* The layers then share those axes, so only `layer` may change further. */
 static void overlay(km_layer *layer, const km_layer *overriding) {
-  remove_overridden(layer, overriding);
-  for (size_t row = 0; row < KM_KEY_COUNT; row++)
-    if (overriding->axes[row]) layer->axes[row] = overriding->axes[row];
+  drop_overridden(layer, overriding);
+  km_layer_add(layer, overriding->axes);
 }
 
-static km_status state(const reader *r, size_t row, km_place place, const km_node *value,
+static km_status state(const reader *r, const km_key *key, km_place place, const km_node *value,
                        km_layer *layer) {
-  if (layer->axes[row])
-    return km_refuse(r->err, place, "%s is given twice, first at %s", km_keys[row].name,
-                     km_place_text(layer->axes[row]->place).text);
-  if (layer->axes[exclusive_with(row)])
+  const km_axis *first = km_layer_own(layer, key), *rival = km_layer_own(layer, km_key_rival(key));
+  if (first)
+    return km_refuse(r->err, place, "%s is given twice, first at %s", key->name,
+                     km_place_text(first->place).text);
+  if (rival)
     return km_refuse(r->err, place,
                      "give C or P, not both: each sets the other, as C = P/N. %s is at %s",
-                     km_keys[exclusive_with(row)].name,
-                     km_place_text(layer->axes[exclusive_with(row)]->place).text);
-  return km_axis_parse(&km_keys[row], place, value, r->storage, r->log, &layer->axes[row], r->err);
+                     rival->key->name, km_place_text(rival->place).text);
+  km_axis *axis;
+  const km_status status = km_axis_parse(key, place, value, r->storage, r->log, &axis, r->err);
+  if (status == KM_OK) km_layer_add(layer, axis);
+  return status;
 }
 
 static km_status read_mapping(const reader *r, const char *section, const km_node *mapping,
@@ -112,12 +107,10 @@ static km_status read_mapping(const reader *r, const char *section, const km_nod
 /* `name` is a key or a section, and is fit to be shown. */
 static km_status read_entry(const reader *r, const char *name, km_place place, const km_node *value,
                             km_layer *layer) {
-  const km_spelling typed = km_spelling_of(name);
-  size_t row = find_row(&typed);
-  if (row < KM_KEY_COUNT) return state(r, row, place, value, layer);
-  row = find_section(&typed);
-  if (row == KM_KEY_COUNT) return refuse_unknown(r, name, place);
-  const km_phrase section = km_key_section(&km_keys[row]);
+  const km_key *key = find_key(name);
+  if (key) return state(r, key, place, value, layer);
+  const km_phrase section = find_section(name);
+  if (!*section.text) return refuse_unknown(r, name, place);
   if (value->type != KM_NODE_MAPPING && value->type != KM_NODE_NULL)
     return km_refuse(r->err, place, "%s: expected a mapping, got %s. Its keys are %s", section.text,
                      km_node_describe(value).text, list_keys(section.text).text);
@@ -155,21 +148,19 @@ static km_status read_document(const reader *r, const char *text, size_t size, c
 }
 
 static km_status read_defaults(const reader *r, const char *kept_text, km_layer *defaults) {
-  km_layer kept = {0};
   km_status status = KM_OK;
   if (kept_text && *kept_text)
-    status = read_document(r, kept_text, strlen(kept_text), "the stored defaults", &kept);
-  for (size_t row = 0; row < KM_TASK_KEYS && status == KM_OK; row++) {
-    const km_key *key = &km_keys[row];
-    if (!key->fallback) continue;
-    if (kept.axes[row] && kept.axes[row]->length != 1)
-      return km_refuse(r->err, kept.axes[row]->place, "%s: a default is a single value", key->name);
-    defaults->axes[row] = kept.axes[row];
-    if (defaults->axes[row]) continue;
+    status = read_document(r, kept_text, strlen(kept_text), "the stored defaults", defaults);
+  for (const km_key *key = km_keys; key < km_keys + KM_KEY_COUNT && status == KM_OK; key++) {
+    if (!key->fallback) km_layer_drop(defaults, key);
+    const km_axis *kept = km_layer_own(defaults, key);
+    if (kept && kept->length != 1)
+      return km_refuse(r->err, kept->place, "%s: a default is a single value", key->name);
+    if (kept || !key->fallback) continue;
     km_node *node = km_arena_allocate(r->storage->scratch, 1, sizeof *node, r->err);
     if (!node) return KM_ERR_MEMORY;
     *node = (km_node){KM_NODE_SCALAR, .place = {"the key table", 0}, .text = key->fallback};
-    status = state(r, row, node->place, node, defaults);
+    status = state(r, key, node->place, node, defaults);
   }
   return status;
 }
@@ -194,21 +185,22 @@ static km_status read_override(const reader *r, const char *argument, km_layer *
 }
 
 static km_status read_case(const reader *r, const km_node *node, km_layer *layer) {
-  layer->place = node->place;
   if (node->type != KM_NODE_MAPPING)
     return km_refuse(r->err, node->place, "a case is a mapping such as {N: 100}, not %s",
                      km_node_describe(node).text);
   const km_status status = read_mapping(r, "", node, layer);
-  for (size_t row = KM_TASK_KEYS; row < KM_KEY_COUNT && status == KM_OK; row++)
-    if (layer->axes[row])
-      return km_refuse(r->err, layer->axes[row]->place,
+  for (size_t row = KM_TASK_KEYS; row < KM_KEY_COUNT && status == KM_OK; row++) {
+    const km_axis *stray = km_layer_own(layer, &km_keys[row]);
+    if (stray)
+      return km_refuse(r->err, stray->place,
                        "%s belongs to the whole study, and cannot be set in a case",
-                       km_keys[row].name);
+                       stray->key->name);
+  }
   return status;
 }
 
 static km_status read_cases(const reader *r, const km_layer *overrides, km_spec *spec) {
-  const km_axis *stated = spec->base.axes[KM_KEY_CASES];
+  const km_axis *stated = km_layer_own(&spec->base, &km_keys[KM_KEY_CASES]);
   const km_node *list = stated ? stated->node : NULL;
   if (list && list->type != KM_NODE_LIST)
     return km_refuse(r->err, stated->place, "cases: expected a list of mappings, got %s",
@@ -219,11 +211,12 @@ static km_status read_cases(const reader *r, const km_layer *overrides, km_spec 
   spec->case_count = list ? list->count : 1;
   spec->cases = km_arena_allocate(r->storage->scratch, spec->case_count, sizeof(km_layer), r->err);
   if (!spec->cases) return KM_ERR_MEMORY;
-  spec->cases[0].place = spec->base.place;
+  spec->cases[0] = (km_layer){spec->base.place, .below = &spec->base};
   km_status status = KM_OK;
   for (size_t i = 0; list && i < list->count && status == KM_OK; i++) {
+    spec->cases[i] = (km_layer){list->children[i]->place, .below = &spec->base};
     status = read_case(r, list->children[i], &spec->cases[i]);
-    remove_overridden(&spec->cases[i], overrides);
+    drop_overridden(&spec->cases[i], overrides);
   }
   return status;
 }
@@ -233,7 +226,7 @@ km_status km_spec_parse(const char *text, size_t size, const char *path,
                         km_error *err) {
   const reader r = {storage, options->log, err};
   km_layer overrides = {0};
-  *out = (km_spec){0};
+  *out = (km_spec){.base.below = &out->defaults};
   km_status status = read_defaults(&r, options->defaults, &out->defaults);
   if (status == KM_OK) status = read_document(&r, text, size, path, &out->base);
   for (size_t i = 0; i < options->override_count && status == KM_OK; i++)
@@ -243,23 +236,15 @@ km_status km_spec_parse(const char *text, size_t size, const char *path,
   return read_cases(&r, &overrides, out);
 }
 
-km_layer km_spec_case(const km_spec *spec, size_t index) {
-  km_layer layer = spec->defaults;
-  overlay(&layer, &spec->base);
-  overlay(&layer, &spec->cases[index]);
-  layer.place = spec->cases[index].place;
-  return layer;
-}
-
-const km_axis *km_spec_statement(const km_spec *spec, size_t row) {
-  const km_axis *axis = spec->base.axes[row];
-  for (size_t i = 0; i < spec->case_count && !axis; i++) axis = spec->cases[i].axes[row];
+const km_axis *km_spec_statement(const km_spec *spec, const km_key *key) {
+  const km_axis *axis = km_layer_own(&spec->base, key);
+  for (size_t i = 0; i < spec->case_count && !axis; i++) axis = km_layer_own(&spec->cases[i], key);
   return axis;
 }
 
 unsigned km_spec_sources(const km_spec *spec) {
   unsigned sources = 0;
   for (size_t i = 0; i < spec->case_count; i++)
-    sources |= km_axis_choices(km_spec_case(spec, i).axes[KM_KEY_SOURCE]);
+    sources |= km_axis_choices(km_layer_find(&spec->cases[i], &km_keys[KM_KEY_SOURCE]));
   return sources;
 }

@@ -2,14 +2,8 @@
 #ifndef KM_STUDY_SPEC_H
 #define KM_STUDY_SPEC_H
 
-#include "study/axis.h"
+#include "study/layer.h"
 #include "study/study.h"
-
-/** The keys that one origin sets, such as the defaults, the file or one case. */
-typedef struct {
-  km_place place;
-  const km_axis *axes[KM_MOST_KEYS]; /**< By row of the key table; NULL where there is none. */
-} km_layer;
 
 /** Each layer overrides the one before. --set keys join `base`, and are taken out of `cases`. */
 typedef struct {
@@ -18,16 +12,13 @@ typedef struct {
   size_t case_count;
 } km_spec;
 
-/** The spec lives in `storage`, and borrows `path`. */
+/** The spec lives in `storage`, borrows `path`, and must not be moved. */
 km_status km_spec_parse(const char *text, size_t size, const char *path,
                         const km_study_options *options, const km_storage *storage, km_spec *out,
                         km_error *err);
 
-/** The keys in force in one case. */
-km_layer km_spec_case(const km_spec *spec, size_t index);
-
 /** The first statement of a key, not counting its default; NULL if there is none. */
-const km_axis *km_spec_statement(const km_spec *spec, size_t row);
+const km_axis *km_spec_statement(const km_spec *spec, const km_key *key);
 
 /** Bit s is set if some task has source s. */
 unsigned km_spec_sources(const km_spec *spec);

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/text.h"
 
+#include <stdio.h>
 #include <string.h>
 
 /* What a character is read as; NULL if it stands for itself. */
@@ -61,5 +62,7 @@ void km_guess_consider(km_guess *guess, const char *typed, const char *form, con
   const size_t length = strlen(a.text), distance = edit_distance(&a, &b);
   const bool shortened = length >= 4 && strncmp(a.text, b.text, length) == 0;
   const bool near = shortened || distance <= km_max(length, strlen(b.text)) / 3;
-  if (near && (!guess->name || distance < guess->distance)) *guess = (km_guess){name, distance};
+  if (!near || (*guess->name && distance >= guess->distance)) return;
+  snprintf(guess->name, sizeof guess->name, "%s", name);
+  guess->distance = distance;
 }

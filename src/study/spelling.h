@@ -16,7 +16,7 @@ bool km_spelling_is(const km_spelling *typed, const char *name);
 
 /** The best guess so far at what was meant. Starts zeroed. */
 typedef struct {
-  const char *name; /**< NULL while nothing is near. */
+  char name[64]; /**< Empty while nothing is near. */
   size_t distance;
 } km_guess;
 

@@ -13,7 +13,8 @@
 
 static km_status set_name_and_save(const km_spec *spec, const char *path, km_study *study,
                                    km_error *err) {
-  const km_axis *named = spec->base.axes[KM_KEY_NAME], *save = spec->base.axes[KM_KEY_SAVE];
+  const km_axis *named = km_layer_own(&spec->base, &km_keys[KM_KEY_NAME]);
+  const km_axis *save = km_layer_own(&spec->base, &km_keys[KM_KEY_SAVE]);
   const km_phrase stem = km_name_from_path(path);
   const char *name = named ? named->items[0].value.text : stem.text;
   study->save = save ? km_axis_choices(save) : 0;

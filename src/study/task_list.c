@@ -7,24 +7,23 @@
 #include <inttypes.h>
 
 km_task_list km_task_list_start(km_study *study) {
-  /* Two loads that round to one P are one task, but each gets its row. */
   return (km_task_list){.study = study,
-                        .rows.keys = km_identity_keys() | KM_KEY_BIT(KM_KEY_C),
-                        .identities.keys = km_identity_keys(),
-                        .networks.keys = km_network_keys()};
+                        .rows.likeness = KM_SAME_ROW,
+                        .identities.likeness = KM_SAME_TASK,
+                        .networks.likeness = KM_SAME_NETWORK};
 }
 
 /* A result file finds tasks by identity, so two with one identity must not differ otherwise. */
 static km_status check_agreement(const km_task *first, const km_task *task, km_place place,
                                  km_error *err) {
-  const km_key_set conflicts = km_keys_differing(km_keys_flagged(KM_SINGLE_VALUE, 0), first, task);
-  if (!conflicts) return KM_OK;
-  const size_t row = km_keys_first(conflicts);
+  const km_key *key = km_differing_key(KM_SAME_SINGLE_VALUES, first, task);
+  if (!key) return KM_OK;
+  const size_t row = (size_t)(key - km_keys);
   const km_value before = km_column_value(row, first), now = km_column_value(row, task);
   return km_refuse(err, place,
                    "this case repeats a task with another value of %s (%s, and %s before). Keep "
                    "one, or tell them apart by another key",
-                   km_keys[row].name, km_value_text(&now), km_value_text(&before));
+                   key->name, km_value_text(&now), km_value_text(&before));
 }
 
 /* Adds the task that has been written just past the end of the study's array. */

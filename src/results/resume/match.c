@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "study/columns.h"
 #include "study/identity.h"
+#include "study/values/scalar.h"
 
 #include <float.h>
 #include <inttypes.h>
@@ -119,10 +120,10 @@ typedef struct {
 
 static distance distance_between(const km_task *a, const km_task *b) {
   distance d = {.keys = km_task_difference(a, b, NULL)};
-  const km_key_set identity = km_identity_keys() | KM_KEY_BIT(KM_KEY_THRESHOLD);
-  const km_key_set differing = km_keys_differing(identity, a, b);
   for (size_t column = 0; km_column_name(column); column++) {
-    if (!(differing & KM_KEY_BIT(column))) continue;
+    const km_key *key = &km_keys[column];
+    if (!(km_key_identifies(key) || column == KM_KEY_THRESHOLD) || !km_scalar_differs(key, a, b))
+      continue;
     const km_value x = km_column_value(column, a), y = km_column_value(column, b);
     if (x.type == KM_VALUE_TEXT)
       d.choices++;
@@ -151,22 +152,19 @@ static const km_task *nearest_task(const km_study *study, const km_task *old) {
 
 static void explain_key(const char *key, const km_task *old, const km_task *nearest,
                         km_error *why) {
-  km_error_set(why, "%s has changed", key);
-  for (size_t column = 0; km_column_name(column); column++) {
-    if (strcmp(km_column_name(column), key) != 0) continue;
-    const km_value was = km_column_value(column, old), is = km_column_value(column, nearest);
-    if (strcmp(km_value_text(&was), km_value_text(&is)) == 0)
-      km_error_set(why, "the %s that %s gives have changed",
-                   strcmp(key, "learning.weights") == 0 ? "values" : "pixels", key);
-    else if (was.type == KM_VALUE_REAL && relative_gap(&was, &is) < FLT_EPSILON)
-      km_error_set(why,
-                   "its %s is %s, and the study's %s differs from that by rounding. To keep the "
-                   "work, give the file's value",
-                   key, km_value_text(&was), km_value_text(&is));
-    else
-      km_error_set(why, "its %s is %s, where the study's nearest task has %s", key,
-                   km_value_text(&was), km_value_text(&is));
-  }
+  const size_t column = (size_t)(km_key_named(key) - km_keys);
+  const km_value was = km_column_value(column, old), is = km_column_value(column, nearest);
+  if (strcmp(km_value_text(&was), km_value_text(&is)) == 0)
+    km_error_set(why, "the %s that %s gives have changed",
+                 strcmp(key, "learning.weights") == 0 ? "values" : "pixels", key);
+  else if (was.type == KM_VALUE_REAL && relative_gap(&was, &is) < FLT_EPSILON)
+    km_error_set(why,
+                 "its %s is %s, and the study's %s differs from that by rounding. To keep the "
+                 "work, give the file's value",
+                 key, km_value_text(&was), km_value_text(&is));
+  else
+    km_error_set(why, "its %s is %s, where the study's nearest task has %s", key,
+                 km_value_text(&was), km_value_text(&is));
 }
 
 static km_status refuse_loss(const km_reader *reader, const km_task *part, const km_study *study,

@@ -3,7 +3,7 @@
 #include "base/heap.h"
 #include "base/memory.h"
 #include "runner/schedule/cost.h"
-#include "study/columns.h"
+#include "study/identity.h"
 
 #include <math.h>
 #include <stdlib.h>

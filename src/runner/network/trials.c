@@ -1,7 +1,7 @@
 #include "runner/network/trials.h"
 
 #include "base/memory.h"
-#include "study/columns.h"
+#include "study/identity.h"
 
 #include <stdlib.h>
 #include <string.h>

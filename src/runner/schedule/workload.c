@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "runner/schedule/cost.h"
-#include "study/columns.h"
+#include "study/identity.h"
 
 #include <math.h>
 

@@ -99,7 +99,7 @@ static void write_mapping(size_t rows, int indent, FILE *out) {
   for (size_t row = 0; row < rows; row++) {
     const km_phrase section = km_key_section(&km_keys[row]);
     write_property(row == 0, indent + 2, km_keys[row].name, km_keys[row].name, out);
-    if (km_key_opens_section(row))
+    if (km_key_opens_section(&km_keys[row]))
       write_property(false, indent + 2, section.text, section.text, out);
   }
   fprintf(out, "\n%*s}, \"not\": {\"required\": [\"C\", \"P\"]}", indent, "");
@@ -112,7 +112,7 @@ void km_study_write_schema(FILE *out) {
   write_mapping(KM_KEY_COUNT, 2, out);
   fputs(",\n  \"definitions\": {\n", out);
   for (size_t row = 0; row < KM_KEY_COUNT; row++) {
-    if (km_key_opens_section(row)) write_section(row, out);
+    if (km_key_opens_section(&km_keys[row])) write_section(row, out);
     write_definition(&km_keys[row], out);
   }
   fputs("    \"case\": {", out);

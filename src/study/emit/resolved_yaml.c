@@ -4,21 +4,22 @@
 
 #include <string.h>
 
-static void write_entry(const char *name, size_t row, const km_axis *axis, FILE *out) {
+static void write_entry(const char *name, const km_axis *axis, FILE *out) {
   fprintf(out, "%s: ", name);
-  km_axis_write(&km_keys[row], axis, out);
+  km_axis_write(axis, out);
 }
 
-/* A task's keys, one a line, under their sections. */
-static void write_block(const km_layer *layer, FILE *out) {
+/* The keys in force that apply to some of the sources, one a line, under their sections. */
+static void write_block(const km_layer *layer, unsigned sources, FILE *out) {
   km_phrase open = {0};
-  for (size_t row = 0; row < KM_TASK_KEYS; row++) {
-    if (!layer->axes[row]) continue;
-    const km_phrase section = km_key_section(&km_keys[row]);
+  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {
+    const km_axis *axis = km_layer_find(layer, key);
+    if (!axis || !km_key_applies(key, sources)) continue;
+    const km_phrase section = km_key_section(key);
     if (strcmp(section.text, open.text) != 0) fprintf(out, "%s:\n", section.text);
     open = section;
     if (*section.text) fputs("  ", out);
-    write_entry(km_key_leaf(&km_keys[row]), row, layer->axes[row], out);
+    write_entry(km_key_leaf(key), axis, out);
     fputc('\n', out);
   }
 }
@@ -26,10 +27,11 @@ static void write_block(const km_layer *layer, FILE *out) {
 static void write_case(const km_layer *layer, FILE *out) {
   const char *separator = "";
   fputs("  - {", out);
-  for (size_t row = 0; row < KM_TASK_KEYS; row++) {
-    if (!layer->axes[row]) continue;
+  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {
+    const km_axis *axis = km_layer_own(layer, key);
+    if (!axis) continue;
     fputs(separator, out);
-    write_entry(km_keys[row].name, row, layer->axes[row], out);
+    write_entry(key->name, axis, out);
     separator = ", ";
   }
   fputs("}\n", out);
@@ -37,17 +39,13 @@ static void write_case(const km_layer *layer, FILE *out) {
 
 static void write_base(const km_spec *spec, FILE *out) {
   const unsigned sources = km_spec_sources(spec), random = KM_DRAWN_SOURCES;
-  km_layer base = spec->base;
-  for (size_t row = 0; row < KM_TASK_KEYS; row++)
-    if (!base.axes[row] && km_key_applies(&km_keys[row], sources))
-      base.axes[row] = spec->defaults.axes[row];
-
+  km_item item = {.value.integer = km_default_levels(__builtin_ctz(sources))};
+  km_axis levels = {&km_keys[KM_KEY_LEVELS], .items = &item, .item_count = 1, .length = 1};
+  km_layer base = {.below = &spec->base};
   /* Where random patterns and images mix, no one value is the default of the levels. */
-  km_item levels = {.value.integer = km_default_levels(__builtin_ctz(sources))};
-  const km_axis levels_axis = {.items = &levels, .item_count = 1, .length = 1};
-  if (!base.axes[KM_KEY_LEVELS] && (!(sources & ~random) || !(sources & random)))
-    base.axes[KM_KEY_LEVELS] = &levels_axis;
-  write_block(&base, out);
+  if (!km_layer_find(&base, levels.key) && (!(sources & ~random) || !(sources & random)))
+    km_layer_add(&base, &levels);
+  write_block(&base, sources, out);
 }
 
 static void write_study(const km_spec *spec, const km_study *study, FILE *out) {
@@ -55,10 +53,11 @@ static void write_study(const km_spec *spec, const km_study *study, FILE *out) {
   km_quoted_write(study->name, out);
   fputc('\n', out);
   write_base(spec, out);
-  const km_axis *save = spec->base.axes[KM_KEY_SAVE], nothing = {0};
-  write_entry("save", KM_KEY_SAVE, save ? save : &nothing, out);
+  const km_axis nothing = {.key = &km_keys[KM_KEY_SAVE]};
+  const km_axis *save = km_layer_own(&spec->base, nothing.key);
+  write_entry("save", save ? save : &nothing, out);
   fputc('\n', out);
-  if (!spec->base.axes[KM_KEY_CASES]) return;
+  if (!km_layer_own(&spec->base, &km_keys[KM_KEY_CASES])) return;
   fputs("cases:\n", out);
   for (size_t i = 0; i < spec->case_count; i++) write_case(&spec->cases[i], out);
 }
@@ -74,7 +73,7 @@ static km_status finish(FILE *out, km_error *err) {
 km_status km_resolved_yaml_write(const km_spec *spec, km_study *study, km_error *err) {
   size_t size = 0;
   FILE *out = open_memstream(&study->defaults, &size);
-  if (out) write_block(&spec->defaults, out);
+  if (out) write_block(&spec->defaults, ~0U, out);
   km_status status = finish(out, err);
   if (status != KM_OK) return status;
 

@@ -1,5 +1,6 @@
 #include "study/values/scalar.h"
 
+#include "base/hash.h"
 #include "base/units.h"
 #include "study/spelling.h"
 #include "study/values/decimal.h"
@@ -73,7 +74,7 @@ static km_phrase advice(const km_key *key, const char *text) {
   for (size_t i = 0; key->choice && key->choice(i); i++)
     km_guess_consider(&guess, text, key->choice(i), key->choice(i));
   km_phrase phrase = {0};
-  if (guess.name)
+  if (*guess.name)
     km_phrase_add(&phrase, "; did you mean %s?", guess.name);
   else if (km_key_is_numeric(key) && strpbrk(text, "()"))
     km_phrase_add(&phrase, ". A study holds no code; " KM_PLAIN_VALUES_ADVICE);
@@ -164,7 +165,7 @@ void km_scalar_set(const km_key *key, km_task *task, km_scalar value) {
 }
 
 /* Reals compare by their bytes because no value is -0, and a missing one is always the same NaN. */
-const void *km_scalar_bytes(const km_key *key, const km_task *task, size_t *size) {
+static const void *bytes_of(const km_key *key, const km_task *task, size_t *size) {
   const char *member = (const char *)task + key->offset;
   *size = member_size(key);
   if (key->kind != KM_KIND_TEXT) return member;
@@ -172,4 +173,16 @@ const void *km_scalar_bytes(const km_key *key, const km_task *task, size_t *size
   if (!text) text = "";
   *size = strlen(text) + 1;
   return text;
+}
+
+bool km_scalar_differs(const km_key *key, const km_task *a, const km_task *b) {
+  size_t a_size, b_size;
+  const void *x = bytes_of(key, a, &a_size), *y = bytes_of(key, b, &b_size);
+  return a_size != b_size || memcmp(x, y, a_size) != 0;
+}
+
+uint64_t km_scalar_hash(uint64_t hash, const km_key *key, const km_task *task) {
+  size_t size;
+  const void *bytes = bytes_of(key, task, &size);
+  return km_hash(hash, bytes, size);
 }

@@ -22,7 +22,10 @@ void km_quoted_write(const char *text, FILE *out);
 km_scalar km_scalar_get(const km_key *key, const km_task *task);
 void km_scalar_set(const km_key *key, km_task *task, km_scalar value);
 
-/** The bytes of a task that hold this key's value, which are equal exactly when the values are. */
-const void *km_scalar_bytes(const km_key *key, const km_task *task, size_t *size);
+/** Whether two tasks have different values of this key. */
+bool km_scalar_differs(const km_key *key, const km_task *a, const km_task *b);
+
+/** Adds a task's value of this key to a hash. */
+uint64_t km_scalar_hash(uint64_t hash, const km_key *key, const km_task *task);
 
 #endif

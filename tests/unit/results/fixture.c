@@ -1,7 +1,7 @@
 #include "fixture.h"
 
 #include "base/memory.h"
-#include "study/columns.h"
+#include "study/identity.h"
 
 #include <complex.h>
 #include <math.h>

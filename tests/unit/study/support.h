@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "study/columns.h"
+#include "study/identity.h"
 #include "suite.h"
 
 #include <stdio.h>

@@ -80,12 +80,12 @@ static void no_engine_is_shared_across_a_key_of_the_dynamics(void) {
     checked++;
   }
   CU_ASSERT(checked >= 7);
-  CU_ASSERT_FALSE(shares_engine_despite(&km_keys[km_key_row("compute.kernel")]));
+  CU_ASSERT_FALSE(shares_engine_despite(km_key_named("compute.kernel")));
 }
 
 static void an_engine_is_shared_across_cues_but_not_across_networks(void) {
   CU_ASSERT_TRUE(shares_engine_despite(&km_keys[KM_KEY_SIGMA]));
-  CU_ASSERT_TRUE(shares_engine_despite(&km_keys[km_key_row("cue.occlude")]));
+  CU_ASSERT_TRUE(shares_engine_despite(km_key_named("cue.occlude")));
   const km_task *tasks = STUDY(SMALL "seed: [1, 2]")->tasks;
   CU_ASSERT_FALSE(km_tasks_share_engine(&tasks[0], &tasks[1]));
 }

@@ -19,7 +19,7 @@ static void every_row_is_complete(void) {
   for (size_t row = 0; row < KM_KEY_COUNT; row++) {
     const km_key *key = &km_keys[row];
     REQUIRE(key->name && key->help);
-    CU_ASSERT_EQUAL(km_key_row(key->name), row);
+    CU_ASSERT_PTR_EQUAL(km_key_named(key->name), key);
     CU_ASSERT(!key->fallback != !key->otherwise);
     CU_ASSERT(!strchr(key->help, '|'));
     km_scalar value;

@@ -2,7 +2,7 @@
 #include "api/caller.h"
 #include "api/memory.h"
 #include "base/memory.h"
-#include "dynamics/cue.h"
+#include "cue/cue.h"
 #include "dynamics/engine.h"
 
 #include <string.h>

@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "dynamics/kernel.h"
 #include "study/columns.h"
+#include "study/read.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,5 +1,5 @@
-kuramem_module(dynamics SOURCES cue.c engine.c kernel.c schemes.c search.c settings.c stepper.c
-               USES base coupling LIBRARIES km::CBLAS)
+kuramem_module(dynamics SOURCES engine.c kernel.c schemes.c settings.c stepper.c
+               USES base coupling cue LIBRARIES km::CBLAS)
 
 # The same sources, compiled for each instruction set and precision; kernel.c chooses at run time.
 function(add_kernels name vector_bytes)

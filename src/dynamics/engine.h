@@ -2,8 +2,8 @@
 #ifndef KM_DYNAMICS_ENGINE_H
 #define KM_DYNAMICS_ENGINE_H
 
+#include "cue/search.h"
 #include "dynamics/kernel.h"
-#include "dynamics/search.h"
 
 typedef struct {
   size_t block, index; /**< The source's own names for a trial. */

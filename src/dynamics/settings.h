@@ -1,4 +1,4 @@
-/** What describes a trial's start and its integration. */
+/** What describes a trial's integration. */
 #ifndef KM_DYNAMICS_SETTINGS_H
 #define KM_DYNAMICS_SETTINGS_H
 
@@ -10,17 +10,7 @@
 
 enum { KM_ADAPTIVE, KM_EULER, KM_RK4 };
 enum { KM_SINGLE, KM_DOUBLE };
-enum { KM_SEARCH_NONE, KM_SEARCH_SIGMA }; /**< The first rows of the table in search.c. */
 enum { KM_KERNEL_AUTO, KM_KERNEL_AVX512, KM_KERNEL_AVX2, KM_KERNEL_GENERIC, KM_KERNEL_BLAS };
-
-typedef struct {
-  double sigma, occlude, flip;
-} km_cue_settings;
-
-typedef struct {
-  int key;
-  int64_t steps;
-} km_search_settings;
 
 typedef struct {
   double cycles;
@@ -48,6 +38,5 @@ static inline size_t km_number_size(int precision) { return sizeof(float) << pre
 const char *km_integrator_name(size_t index);
 const char *km_precision_name(size_t index);
 const char *km_kernel_name(size_t index);
-const char *km_search_key_name(size_t index);
 
 #endif

@@ -14,6 +14,6 @@ kuramem_module(results
           format/reference.c format/trial_table.c format/task_table.c hdf5/attributes.c hdf5/file.c
           hdf5/row_cache.c resume/copy.c resume/match.c resume/merge.c resume/prepare.c
           resume/staging_file.c ${CMAKE_CURRENT_BINARY_DIR}/version.c
-  USES base ranks study
+  USES base ranks cue study
   LIBRARIES km::HDF5 km::LAPACKE km::CBLAS km::YAML Threads::Threads)
 add_dependencies(km_results km_results_version)

@@ -2,6 +2,7 @@
 #ifndef KM_RESULTS_RECORDS_H
 #define KM_RESULTS_RECORDS_H
 
+#include "base/error.h"
 #include "study/study.h"
 
 /** The part of a study that one file holds. Row r of the file is `study->tasks[tasks[r]]`. */

@@ -1,7 +1,7 @@
 #include "results/status.h"
 
 #include "base/memory.h"
-#include "dynamics/search.h"
+#include "cue/search.h"
 #include "results/format/provenance.h"
 #include "results/format/trial_table.h"
 #include "results/lock.h"

@@ -9,6 +9,7 @@
 #include "ranks/agree.h"
 #include "results/status.h"
 #include "runner/estimate/memory.h"
+#include "study/read.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -2,8 +2,6 @@
 
 #include "base/memory.h"
 #include "base/units.h"
-#include "dynamics/cue.h"
-#include "dynamics/search.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -3,7 +3,7 @@
 #define KM_STUDY_SPEC_H
 
 #include "study/layer.h"
-#include "study/study.h"
+#include "study/options.h"
 
 /** Each layer overrides the one before. --set keys join `base`, and are taken out of `cases`. */
 typedef struct {

@@ -2,6 +2,7 @@
 #ifndef KM_STUDY_TASK_H
 #define KM_STUDY_TASK_H
 
+#include "cue/search.h"
 #include "dynamics/settings.h"
 #include "learn/settings.h"
 #include "patterns/settings.h"

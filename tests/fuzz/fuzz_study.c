@@ -1,6 +1,6 @@
 /* Any bytes are either refused as bad input, or give a study that its resolved text restores. */
 #include "fuzz.h"
-#include "study/study.h"
+#include "study/read.h"
 
 static km_status measure(void *context, const km_pattern_settings *settings,
                          km_pattern_extent *extent, km_error *err) {

@@ -6,7 +6,7 @@ target_link_libraries(km_suite PUBLIC km_base km::CUNIT)
 # The model in plain loops, which the fast code is compared with.
 add_library(km_brute STATIC brute/algebra.c brute/motion.c brute/rules.c brute/samples.c)
 target_link_libraries(km_brute PUBLIC km_suite km_learn km_patterns)
-set(uses_brute coupling learn dynamics)
+set(uses_brute coupling learn cue dynamics)
 
 # A suite with a list here runs under mpirun, once for each count of ranks.
 set(ranks_of_api_run 3)

@@ -1,6 +1,7 @@
 #include "results/format/header.h"
 
 #include "results/hdf5/attributes.h"
+#include "study/read.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #ifndef KM_RUNNER_NETWORK_TRIALS_H
 #define KM_RUNNER_NETWORK_TRIALS_H
 
-#include "dynamics/cue.h"
+#include "cue/cue.h"
 #include "dynamics/engine.h"
 #include "results/records.h"
 #include "runner/network/network.h"

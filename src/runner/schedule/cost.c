@@ -1,8 +1,8 @@
 #include "runner/schedule/cost.h"
 
 #include "base/memory.h"
+#include "cue/search.h"
 #include "dynamics/engine.h"
-#include "dynamics/search.h"
 #include "dynamics/stepper.h"
 #include "learn/surrogate.h"
 

@@ -1,6 +1,6 @@
 #include "support.h"
 
-#include "dynamics/cue.h"
+#include "cue/cue.h"
 #include "suite.h"
 
 #include <stdio.h>

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "study/identity.h"
+#include "study/read.h"
 
 #include <complex.h>
 #include <math.h>

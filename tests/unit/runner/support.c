@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "runner/survey.h"
+#include "study/read.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "study/columns.h"
 #include "study/identity.h"
+#include "study/read.h"
 #include "suite.h"
 
 #include <stdio.h>

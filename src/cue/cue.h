@@ -1,10 +1,14 @@
 /** Where a trial starts. */
-#ifndef KM_DYNAMICS_CUE_H
-#define KM_DYNAMICS_CUE_H
-
-#include "dynamics/settings.h"
+#ifndef KM_CUE_CUE_H
+#define KM_CUE_CUE_H
 
 #include <math.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef struct {
+  double sigma, occlude, flip;
+} km_cue_settings;
 
 typedef struct {
   km_cue_settings settings;

@@ -1,4 +1,4 @@
-#include "dynamics/cue.h"
+#include "cue/cue.h"
 
 #include "base/hash.h"
 #include "base/memory.h"

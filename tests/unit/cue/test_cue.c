@@ -1,8 +1,9 @@
 #include "base/memory.h"
 #include "base/random.h"
-#include "dynamics/cue.h"
+#include "brute/motion.h"
+#include "brute/samples.h"
+#include "cue/cue.h"
 #include "suite.h"
-#include "support.h"
 
 #include <math.h>
 

@@ -1,8 +1,20 @@
 /** Bisects one setting of a trial's cue, between 0 and the study's value. */
-#ifndef KM_DYNAMICS_SEARCH_H
-#define KM_DYNAMICS_SEARCH_H
+#ifndef KM_CUE_SEARCH_H
+#define KM_CUE_SEARCH_H
 
-#include "dynamics/settings.h"
+#include "cue/cue.h"
+
+#include <stdbool.h>
+
+enum { KM_SEARCH_NONE, KM_SEARCH_SIGMA }; /**< The first rows of the table in search.c. */
+
+typedef struct {
+  int key;
+  int64_t steps;
+} km_search_settings;
+
+/** NULL past the last. */
+const char *km_search_key_name(size_t index);
 
 /** Part `part` of the 2^`halvings` equal parts of the whole range, which is therefore all 0. */
 typedef struct {

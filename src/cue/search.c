@@ -1,4 +1,4 @@
-#include "dynamics/search.h"
+#include "cue/search.h"
 
 #include "base/memory.h"
 

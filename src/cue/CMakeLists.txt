@@ -1,0 +1,1 @@
+kuramem_module(cue SOURCES cue.c search.c USES base)

@@ -1,0 +1,26 @@
+/** What a study is read with, besides its text. */
+#ifndef KM_STUDY_OPTIONS_H
+#define KM_STUDY_OPTIONS_H
+
+#include "base/error.h"
+#include "study/study.h"
+
+/** Finds what a font or a pattern file holds. */
+typedef km_status km_measure_fn(void *context, const km_pattern_settings *settings,
+                                km_pattern_extent *extent, km_error *err);
+
+/** Likewise for a file of weights. */
+typedef km_status km_measure_weights_fn(void *context, const km_weight_file *file,
+                                        km_weight_extent *extent, km_error *err);
+
+typedef struct {
+  const char *const *overrides; /**< "KEY=VALUE", as given to --set. They override `cases` too. */
+  size_t override_count;
+  const char *defaults;   /**< The `defaults` of an earlier study, to use in place of today's. */
+  km_measure_fn *measure; /**< Called once for each of `extents`, in their order. */
+  void *measure_context;
+  const km_log *log;
+  km_measure_weights_fn *measure_weights; /**< Takes the place of `measure` for weights. */
+} km_study_options;
+
+#endif

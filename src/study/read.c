@@ -1,0 +1,118 @@
+#include "study/read.h"
+
+#include "base/memory.h"
+#include "study/audit.h"
+#include "study/emit/resolved_yaml.h"
+#include "study/expand.h"
+#include "study/limits.h"
+#include "study/paths.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+static km_status set_name_and_save(const km_spec *spec, const char *path, km_study *study,
+                                   km_error *err) {
+  const km_axis *named = km_layer_own(&spec->base, &km_keys[KM_KEY_NAME]);
+  const km_axis *save = km_layer_own(&spec->base, &km_keys[KM_KEY_SAVE]);
+  const km_phrase stem = km_name_from_path(path);
+  const char *name = named ? named->items[0].value.text : stem.text;
+  study->save = save ? km_axis_choices(save) : 0;
+  study->name = km_arena_copy(&study->strings, name, strlen(name), err);
+  return study->name ? KM_OK : KM_ERR_MEMORY;
+}
+
+km_status km_study_parse(const char *text, size_t size, const char *path,
+                         const km_study_options *options, km_study **out, km_error *err) {
+  static const km_study_options no_options = {0};
+  if (!options) options = &no_options;
+  *out = NULL;
+  km_study *study = km_allocate(1, sizeof *study, err);
+  if (!study) return KM_ERR_MEMORY;
+
+  km_arena *scratch = NULL;
+  const km_storage storage = {&scratch, &study->strings};
+  km_spec spec;
+  km_status status = km_spec_parse(text, size, path, options, &storage, &spec, err);
+  if (status == KM_OK) status = km_expand_check(&spec, err);
+  if (status == KM_OK) status = km_audit_sources(&spec, err);
+  if (status == KM_OK) status = set_name_and_save(&spec, path, study, err);
+  if (status == KM_OK) status = km_resolved_yaml_write(&spec, study, err);
+  if (status == KM_OK) status = km_expand(&spec, options, study, err);
+  if (status == KM_OK) status = km_audit_seeds(study, options->log, err);
+  if (status == KM_OK) {
+    km_audit_readers(&spec, study, options->log);
+    *out = study;
+  } else {
+    km_study_destroy(study);
+  }
+  km_arena_destroy(scratch);
+  return status;
+}
+
+typedef struct {
+  const km_pattern_extent *next;
+  size_t left;
+} replay;
+
+static km_status replay_extent(void *context, const km_pattern_settings *settings,
+                               km_pattern_extent *extent, km_error *err) {
+  (void)settings;
+  replay *from = context;
+  if (from->left == 0) return km_fail(err, KM_ERR_INPUT, "its input files are not all recorded");
+  from->left--;
+  *extent = *from->next++;
+  return KM_OK;
+}
+
+static km_status replay_weights(void *context, const km_weight_file *file, km_weight_extent *extent,
+                                km_error *err) {
+  (void)file;
+  km_pattern_extent recorded = {0};
+  const km_status status = replay_extent(context, NULL, &recorded, err);
+  *extent = km_pictures_as_weights(recorded);
+  return status;
+}
+
+km_status km_study_restore(const char *resolved, const km_pattern_extent *extents,
+                           size_t extent_count, const char *defaults, km_study **out,
+                           km_error *err) {
+  const km_study_options options = {.defaults = defaults,
+                                    .measure = replay_extent,
+                                    .measure_weights = replay_weights,
+                                    .measure_context = &(replay){extents, extent_count}};
+  return km_study_parse(resolved, strlen(resolved), "study", &options, out, err);
+}
+
+static km_status refuse_file(const char *path, int cause, km_error *err) {
+  if (cause == EISDIR)
+    return km_fail(err, KM_ERR_INPUT, "%s: this is a directory, not a study file", path);
+  return km_fail(err, KM_ERR_INPUT, "%s: cannot read the study: %s", path, strerror(cause));
+}
+
+/* A pipe's size is unknown, so this reads until the end or until it is past the limit. */
+static km_status read_text(FILE *file, const char *path, char **text, size_t *size, km_error *err) {
+  enum { CHUNK = 65536 };
+  size_t capacity = 0, got = CHUNK;
+  while (got == CHUNK && *size <= KM_MAX_STUDY_BYTES) {
+    const km_status status = km_reserve(text, &capacity, *size + CHUNK, 1, err);
+    if (status != KM_OK) return status;
+    got = fread(*text + *size, 1, CHUNK, file);
+    *size += got;
+  }
+  return ferror(file) ? refuse_file(path, errno, err) : KM_OK;
+}
+
+km_status km_study_load(const char *path, const km_study_options *options, km_study **out,
+                        km_error *err) {
+  *out = NULL;
+  FILE *file = fopen(path, "rb");
+  if (!file) return refuse_file(path, errno, err);
+  char *text = NULL;
+  size_t size = 0;
+  km_status status = read_text(file, path, &text, &size, err);
+  fclose(file);
+  if (status == KM_OK) status = km_study_parse(text, size, path, options, out, err);
+  free(text);
+  return status;
+}

@@ -38,9 +38,13 @@ km_status km_job_read_study(const km_job_options *options, const char *defaults,
   km_notes on_weights = {&options->log, .most_alike = 4};
   const km_log patterns_log = km_notes_log(&on_patterns);
   inputs in = {{.log = &patterns_log}, km_notes_log(&on_weights)};
-  const km_study_options reading = {
-      options->overrides, options->override_count, defaults, measure, &in,
-      &options->log,      measure_weights};
+  const km_study_options reading = {.overrides = options->overrides,
+                                    .override_count = options->override_count,
+                                    .defaults = defaults,
+                                    .log = &options->log,
+                                    .measure = measure,
+                                    .measure_weights = measure_weights,
+                                    .measure_context = &in};
   km_status status = km_study_load(options->study_path, &reading, study, err);
   for (size_t t = 0; status == KM_OK && t < (*study)->task_count; t++)
     status = km_patterns_check(&in.patterns, &(*study)->tasks[t].patterns,
@@ -121,8 +125,8 @@ static km_status share_study(km_job *job, km_error *err) {
   if (status == KM_OK) status = km_team_share(team, &extents, &extents_size, err);
   if (!known) {
     if (status == KM_OK)
-      status = km_study_restore(text, extents, extents_size / sizeof(km_pattern_extent), NULL,
-                                &job->study, err);
+      status =
+          km_study_restore(text, extents, extents_size / sizeof(km_extent), NULL, &job->study, err);
     free(text);
     free(extents);
   }

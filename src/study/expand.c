@@ -92,11 +92,12 @@ static km_status expand_case(const km_layer *layer, km_task_resolver *resolver, 
 km_status km_expand(const km_spec *spec, const km_study_options *options, km_study *study,
                     km_error *err) {
   km_task_resolver resolver;
+  km_inputs inputs = km_inputs_start(study, options);
   km_task_list list = km_task_list_start(study);
-  km_status status = km_task_resolver_start(&resolver, spec, options, study, err);
+  km_status status = km_task_resolver_start(&resolver, spec, &inputs, err);
   for (size_t i = 0; i < spec->case_count && status == KM_OK; i++)
     status = expand_case(&spec->cases[i], &resolver, &list, err);
   km_task_list_clear(&list);
-  km_task_resolver_clear(&resolver);
+  km_inputs_clear(&inputs);
   return status;
 }

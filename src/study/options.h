@@ -16,11 +16,14 @@ typedef km_status km_measure_weights_fn(void *context, const km_weight_file *fil
 typedef struct {
   const char *const *overrides; /**< "KEY=VALUE", as given to --set. They override `cases` too. */
   size_t override_count;
-  const char *defaults;   /**< The `defaults` of an earlier study, to use in place of today's. */
-  km_measure_fn *measure; /**< Called once for each of `extents`, in their order. */
-  void *measure_context;
+  const char *defaults; /**< The `defaults` of an earlier study, to use in place of today's. */
   const km_log *log;
-  km_measure_weights_fn *measure_weights; /**< Takes the place of `measure` for weights. */
+  km_measure_fn *measure; /**< One of the two is called for each of a study's `extents`. */
+  km_measure_weights_fn *measure_weights;
+  void *measure_context;
+  bool is_recorded; /**< No file is measured, as `extents` says what an earlier study found. */
+  const km_extent *extents;
+  size_t extent_count;
 } km_study_options;
 
 #endif

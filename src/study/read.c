@@ -50,37 +50,10 @@ km_status km_study_parse(const char *text, size_t size, const char *path,
   return status;
 }
 
-typedef struct {
-  const km_pattern_extent *next;
-  size_t left;
-} replay;
-
-static km_status replay_extent(void *context, const km_pattern_settings *settings,
-                               km_pattern_extent *extent, km_error *err) {
-  (void)settings;
-  replay *from = context;
-  if (from->left == 0) return km_fail(err, KM_ERR_INPUT, "its input files are not all recorded");
-  from->left--;
-  *extent = *from->next++;
-  return KM_OK;
-}
-
-static km_status replay_weights(void *context, const km_weight_file *file, km_weight_extent *extent,
-                                km_error *err) {
-  (void)file;
-  km_pattern_extent recorded = {0};
-  const km_status status = replay_extent(context, NULL, &recorded, err);
-  *extent = km_pictures_as_weights(recorded);
-  return status;
-}
-
-km_status km_study_restore(const char *resolved, const km_pattern_extent *extents,
-                           size_t extent_count, const char *defaults, km_study **out,
-                           km_error *err) {
-  const km_study_options options = {.defaults = defaults,
-                                    .measure = replay_extent,
-                                    .measure_weights = replay_weights,
-                                    .measure_context = &(replay){extents, extent_count}};
+km_status km_study_restore(const char *resolved, const km_extent *extents, size_t extent_count,
+                           const char *defaults, km_study **out, km_error *err) {
+  const km_study_options options = {
+      .defaults = defaults, .is_recorded = true, .extents = extents, .extent_count = extent_count};
   return km_study_parse(resolved, strlen(resolved), "study", &options, out, err);
 }
 

@@ -13,8 +13,7 @@ km_status km_study_parse(const char *text, size_t size, const char *path,
                          const km_study_options *options, km_study **out, km_error *err);
 
 /** Rebuilds a study from its `resolved`, `extents` and `defaults` (or NULL). Opens no file. */
-km_status km_study_restore(const char *resolved, const km_pattern_extent *extents,
-                           size_t extent_count, const char *defaults, km_study **out,
-                           km_error *err);
+km_status km_study_restore(const char *resolved, const km_extent *extents, size_t extent_count,
+                           const char *defaults, km_study **out, km_error *err);
 
 #endif

@@ -1,10 +1,8 @@
 #include "study/resolve_task.h"
 
-#include "base/memory.h"
 #include "base/units.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
 
 static const km_axis *axis_of(const km_layer *layer, size_t row) {
@@ -15,10 +13,9 @@ static bool has_random_patterns(const km_layer *layer) {
   return km_axis_choices(axis_of(layer, KM_KEY_SOURCE)) & KM_DRAWN_SOURCES;
 }
 
-km_status km_task_resolver_start(km_task_resolver *resolver, const km_spec *spec,
-                                 const km_study_options *options, km_study *study, km_error *err) {
-  *resolver = (km_task_resolver){study, options, .reading_index.likeness = KM_SAME_IMAGE_SOURCE,
-                                 .weights_index.likeness = KM_SAME_WEIGHT_FILE};
+km_status km_task_resolver_start(km_task_resolver *resolver, const km_spec *spec, km_inputs *inputs,
+                                 km_error *err) {
+  *resolver = (km_task_resolver){.inputs = inputs, .save = inputs->study->save};
   for (const km_layer *layer = spec->cases; layer < spec->cases + spec->case_count; layer++)
     if (!km_layer_own(layer, &km_keys[KM_KEY_N]) && has_random_patterns(layer))
       resolver->shared_n = axis_of(layer, KM_KEY_N);
@@ -29,12 +26,6 @@ km_status km_task_resolver_start(km_task_resolver *resolver, const km_spec *spec
     km_scalar_set(&km_keys[row], &resolver->blank, value);
   }
   return KM_OK;
-}
-
-void km_task_resolver_clear(km_task_resolver *resolver) {
-  free(resolver->readings);
-  km_hash_index_clear(&resolver->reading_index.index);
-  km_hash_index_clear(&resolver->weights_index.index);
 }
 
 static km_place place_of(const km_layer *layer, const char *name) {
@@ -94,62 +85,10 @@ static km_status check_temperature(const km_layer *layer, const km_dynamics_sett
                    "a smooth path. Choose adaptive, which is then Heun's method, or euler");
 }
 
-typedef km_status measure_fn(const km_study_options *options, const km_layer *layer,
-                             const km_task *task, km_pattern_extent *extent, km_error *err);
-
-static km_status measure_images(const km_study_options *options, const km_layer *layer,
-                                const km_task *task, km_pattern_extent *extent, km_error *err) {
-  km_pattern_settings settings = task->patterns;
-  const km_place place =
-      place_of(layer, settings.source == KM_SOURCE_FILE ? "patterns.path" : "patterns.source");
-  if (!options->measure) return km_refuse(err, place, "only random patterns can be used here");
-
-  settings.n = settings.count = 0; /* `measure` finds N and P. */
-  const km_status status = options->measure(options->measure_context, &settings, extent, err);
-  if (status != KM_OK) return km_locate(err, place, status);
-  if (extent->n < 1 || extent->n > INT32_MAX || extent->available < 1)
-    return km_refuse(err, place, "cannot store %" PRId64 " patterns of %" PRId64 " pixels",
-                     extent->available, extent->n);
-  return KM_OK;
-}
-
-static km_status measure_weights(const km_study_options *options, const km_layer *layer,
-                                 const km_task *task, km_pattern_extent *extent, km_error *err) {
-  const km_place place = place_of(layer, "learning.weights");
-  if (!options->measure_weights)
-    return km_refuse(err, place, "rule given reads a file, which only a study can do");
-  km_weight_extent found;
-  const km_status status =
-      options->measure_weights(options->measure_context, &task->weights, &found, err);
-  if (status != KM_OK) return km_locate(err, place, status);
-  *extent = km_weights_as_pictures(found);
-  return KM_OK;
-}
-
-/* Measures only for the first of the tasks that `index` takes to be alike. */
-static km_status find_extent(km_task_resolver *resolver, km_task_index *index, measure_fn *measure,
-                             const km_layer *layer, const km_task *task, km_pattern_extent *extent,
-                             km_error *err) {
-  km_study *study = resolver->study;
-  const size_t item = study->extent_count;
-  km_status status =
-      km_reserve(&resolver->readings, &resolver->reading_capacity, item + 1, sizeof *task, err);
-  if (status == KM_OK)
-    status = km_reserve(&study->extents, &resolver->extent_capacity, item + 1, sizeof *extent, err);
-  if (status != KM_OK) return status;
-  resolver->readings[item] = *task;
-  size_t first;
-  status = km_task_index_enter(index, resolver->readings, item, &first, err);
-  if (status == KM_OK && first == item)
-    status = measure(resolver->options, layer, task, &study->extents[study->extent_count++], err);
-  if (status == KM_OK) *extent = study->extents[first];
-  return status;
-}
-
 static km_status resolve_images(km_task_resolver *resolver, const km_layer *layer, km_task *task,
                                 km_error *err) {
-  const km_status status = find_extent(resolver, &resolver->reading_index, measure_images, layer,
-                                       task, &task->extent, err);
+  const char *key = task->patterns.source == KM_SOURCE_FILE ? "patterns.path" : "patterns.source";
+  const km_status status = km_inputs_find_images(resolver->inputs, place_of(layer, key), task, err);
   if (status != KM_OK) return status;
   const km_axis *n = axis_of(layer, KM_KEY_N);
   if (n && task->patterns.n != task->extent.n && n != resolver->shared_n &&
@@ -200,14 +139,12 @@ static km_status resolve_weights(km_task_resolver *resolver, const km_layer *lay
   if (!*task->weights.path)
     return km_refuse(err, place_of(layer, "rule"),
                      "rule given needs learning.weights, a file with the N x N matrix J");
-  km_pattern_extent extent;
-  const km_status status =
-      find_extent(resolver, &resolver->weights_index, measure_weights, layer, task, &extent, err);
+  const km_place place = place_of(layer, "learning.weights");
+  const km_status status = km_inputs_find_weights(resolver->inputs, place, task, err);
   if (status != KM_OK) return status;
-  task->weight_extent = km_pictures_as_weights(extent);
   const int64_t n = task->weight_extent.n;
   if (n == task->patterns.n) return KM_OK;
-  return km_refuse(err, place_of(layer, "learning.weights"),
+  return km_refuse(err, place,
                    "%s holds %" PRId64 " x %" PRId64 " weights, but the patterns have N = %" PRId64,
                    task->weights.path, n, n, task->patterns.n);
 }
@@ -277,7 +214,7 @@ km_status km_resolve_task(km_task_resolver *resolver, const km_layer *layer, km_
   if (!km_task_has_search(task)) task->search = resolver->blank.search;
 
   km_status status = check_complete(layer, &task->patterns, err);
-  if (status == KM_OK) status = check_order(layer, &task->learning, resolver->study->save, err);
+  if (status == KM_OK) status = check_order(layer, &task->learning, resolver->save, err);
   if (status == KM_OK) status = check_temperature(layer, &task->dynamics, err);
   if (status == KM_OK && task->layout == KM_LAYOUT_SPLIT && task->builder == KM_BUILDER_LOCAL)
     status = km_refuse(err, place_of(layer, "compute.layout"),
@@ -287,7 +224,7 @@ km_status km_resolve_task(km_task_resolver *resolver, const km_layer *layer, km_
     status = resolve_images(resolver, layer, task, err);
   if (status == KM_OK) status = resolve_count(layer, task, err);
   if (status == KM_OK && source == KM_SOURCE_SURROGATE)
-    status = resolve_surrogate(layer, resolver->study->save, task, err);
+    status = resolve_surrogate(layer, resolver->save, task, err);
   if (status == KM_OK) status = resolve_weights(resolver, layer, task, err);
   if (status == KM_OK && km_task_has_search(task)) status = check_search(layer, task, err);
   return status;

@@ -2,26 +2,21 @@
 #ifndef KM_STUDY_RESOLVE_TASK_H
 #define KM_STUDY_RESOLVE_TASK_H
 
-#include "study/identity.h"
+#include "study/inputs.h"
 #include "study/spec.h"
 
 typedef struct {
-  km_study *study;
-  const km_study_options *options;
+  km_inputs *inputs;
+  unsigned save;
   km_task blank; /**< The table's defaults, and missing values for the keys that have none. */
   const km_axis *shared_n; /**< The study's own N, if random patterns use it. */
-  km_task *readings;       /**< The task that first asked for each of the study's extents. */
-  size_t reading_capacity, extent_capacity;
-  km_task_index reading_index, weights_index;
 } km_task_resolver;
 
-km_status km_task_resolver_start(km_task_resolver *resolver, const km_spec *spec,
-                                 const km_study_options *options, km_study *study, km_error *err);
+km_status km_task_resolver_start(km_task_resolver *resolver, const km_spec *spec, km_inputs *inputs,
+                                 km_error *err);
 
 /** Completes a task that holds one value of each axis of `layer`, and `blank` elsewhere. */
 km_status km_resolve_task(km_task_resolver *resolver, const km_layer *layer, km_task *task,
                           km_error *err);
-
-void km_task_resolver_clear(km_task_resolver *resolver);
 
 #endif

@@ -12,8 +12,8 @@ static const char program[] = "kuramem";
 
 /* Extents are stored, and compared, as the integers that they consist of. */
 enum { EXTENT_CELLS = 5 };
-_Static_assert(sizeof(km_pattern_extent) == EXTENT_CELLS * sizeof(int64_t),
-               "a change to km_pattern_extent changes the file format");
+_Static_assert(sizeof(km_extent) == EXTENT_CELLS * sizeof(int64_t),
+               "a change to km_extent changes the file format");
 
 void km_header_write(km_h5_file *file, const km_selection *selection) {
   const km_study *study = selection->study;

@@ -7,7 +7,7 @@
 
 typedef struct {
   char *name, *study, *defaults;
-  km_pattern_extent *extents;
+  km_extent *extents;
   size_t extent_count;
   size_t shard, shard_count;
 } km_header;

@@ -160,9 +160,9 @@ static void the_size_is_foretold(void) {
 static void a_header_of_any_size_reads_back(void) {
   enter_new_folder();
   static char text[100000];
-  static km_pattern_extent extents[3000];
+  static km_extent extents[3000];
   memset(text, '#', sizeof text - 1);
-  extents[2999] = fake_extent;
+  extents[2999].patterns = fake_extent;
   const km_study study = {
       .name = "big", .resolved = text, .defaults = "", .extents = extents, .extent_count = 3000};
   km_h5_file file;

@@ -3,15 +3,6 @@
 
 #include "base/text.h"
 
-static km_status replay(void *context, const km_pattern_settings *settings,
-                        km_pattern_extent *extent, km_error *err) {
-  (void)settings;
-  (void)err;
-  const km_pattern_extent **next = context;
-  *extent = *(*next)++;
-  return KM_OK;
-}
-
 static bool same_task(const km_task *a, const km_task *b) {
   for (size_t column = 0; km_column_name(column); column++) {
     const km_value x = km_column_value(column, a), y = km_column_value(column, b);
@@ -21,10 +12,10 @@ static bool same_task(const km_task *a, const km_task *b) {
 }
 
 static void assert_round_trip(const km_study *study) {
-  const km_pattern_extent *next = study->extents;
   km_study_options options = test_options();
-  options.measure = replay;
-  options.measure_context = &next;
+  options.is_recorded = true;
+  options.extents = study->extents;
+  options.extent_count = study->extent_count;
   km_study *again = NULL;
   ASSERT_OK(km_study_parse(study->resolved, strlen(study->resolved), "/elsewhere/other.yaml",
                            &options, &again, &km_test_error));

@@ -82,7 +82,7 @@ static void images_set_n_and_p(void) {
   CU_ASSERT(study->tasks->patterns.count == 26 && study->tasks->load == 26.0 / 42);
   CU_ASSERT(study->tasks->patterns.levels == 0 && study->tasks->extent.shape.rows == 7);
   REQUIRE(measurements == 2 && study->extent_count == 2);
-  CU_ASSERT(study->extents[0].n == 42 && study->extents[1].n == 10);
+  CU_ASSERT(study->extents[0].patterns.n == 42 && study->extents[1].patterns.n == 10);
   ASSERT_COLUMN(STUDY(ALPHABET "N: 42\nC: 0.25"), "P", "11");
   ASSERT_REFUSED("study.yaml:4: N is 40, but the images have 42 pixels", ALPHABET "N: 40");
   ASSERT_REFUSED("P = 27, but there are only 26 patterns", ALPHABET "P: 27");

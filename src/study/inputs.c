@@ -1,0 +1,93 @@
+#include "study/inputs.h"
+
+#include "base/memory.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+km_inputs km_inputs_start(km_study *study, const km_study_options *options) {
+  return (km_inputs){study, options, .images.likeness = KM_SAME_IMAGE_SOURCE,
+                     .weights.likeness = KM_SAME_WEIGHT_FILE};
+}
+
+void km_inputs_clear(km_inputs *inputs) {
+  free(inputs->askers);
+  km_hash_index_clear(&inputs->images.index);
+  km_hash_index_clear(&inputs->weights.index);
+}
+
+typedef km_status measure_fn(const km_study_options *options, const km_task *task,
+                             km_extent *extent, km_error *err);
+
+static km_status measure_images(const km_study_options *options, const km_task *task,
+                                km_extent *extent, km_error *err) {
+  if (!options->measure) return km_fail(err, KM_ERR_INPUT, "only random patterns can be used here");
+  km_pattern_settings settings = task->patterns;
+  settings.n = settings.count = 0; /* `measure` finds N and P. */
+  return options->measure(options->measure_context, &settings, &extent->patterns, err);
+}
+
+static km_status measure_weights(const km_study_options *options, const km_task *task,
+                                 km_extent *extent, km_error *err) {
+  if (!options->measure_weights)
+    return km_fail(err, KM_ERR_INPUT, "rule given reads a file, which only a study can do");
+  km_weight_extent j = {0};
+  const km_status status =
+      options->measure_weights(options->measure_context, &task->weights, &j, err);
+  *extent = (km_extent){.weights = {j.n * j.n, 1 + j.is_complex, j.n, j.n, j.digest}};
+  return status;
+}
+
+static km_status recall(const km_study_options *options, size_t item, km_extent *extent,
+                        km_error *err) {
+  if (item >= options->extent_count)
+    return km_fail(err, KM_ERR_INPUT, "its input files are not all recorded");
+  *extent = options->extents[item];
+  return KM_OK;
+}
+
+/* Measures only for the first of the tasks that `index` takes to be alike. */
+static km_status find(km_inputs *inputs, km_task_index *index, measure_fn *measure, km_place place,
+                      const km_task *task, km_extent *extent, km_error *err) {
+  km_study *study = inputs->study;
+  const size_t item = study->extent_count;
+  km_status status =
+      km_reserve(&inputs->askers, &inputs->asker_capacity, item + 1, sizeof *task, err);
+  if (status == KM_OK)
+    status = km_reserve(&study->extents, &inputs->extent_capacity, item + 1, sizeof *extent, err);
+  if (status != KM_OK) return status;
+  inputs->askers[item] = *task;
+  size_t first;
+  status = km_task_index_enter(index, inputs->askers, item, &first, err);
+  if (status != KM_OK) return status;
+  if (first == item) {
+    const km_study_options *options = inputs->options;
+    km_extent *added = &study->extents[study->extent_count++];
+    status = options->is_recorded ? recall(options, item, added, err)
+                                  : measure(options, task, added, err);
+    if (status != KM_OK) return km_locate(err, place, status);
+  }
+  *extent = study->extents[first];
+  return KM_OK;
+}
+
+km_status km_inputs_find_images(km_inputs *inputs, km_place place, km_task *task, km_error *err) {
+  km_extent found;
+  const km_status status = find(inputs, &inputs->images, measure_images, place, task, &found, err);
+  if (status != KM_OK) return status;
+  task->extent = found.patterns;
+  if (task->extent.n >= 1 && task->extent.n <= INT32_MAX && task->extent.available >= 1)
+    return KM_OK;
+  return km_refuse(err, place, "cannot store %" PRId64 " patterns of %" PRId64 " pixels",
+                   task->extent.available, task->extent.n);
+}
+
+km_status km_inputs_find_weights(km_inputs *inputs, km_place place, km_task *task, km_error *err) {
+  km_extent found;
+  const km_status status =
+      find(inputs, &inputs->weights, measure_weights, place, task, &found, err);
+  if (status == KM_OK)
+    task->weight_extent =
+        (km_weight_extent){found.weights.rows, found.weights.parts > 1, found.weights.digest};
+  return status;
+}

@@ -3,10 +3,9 @@
 #include "api/numbers.h"
 #include "base/memory.h"
 #include "dynamics/kernel.h"
-#include "study/columns.h"
 #include "study/read.h"
+#include "study/values/scalar.h"
 
-#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
@@ -32,15 +31,10 @@ static km_status check_given(const km_task *plain, const km_task *set, km_error 
 }
 
 static km_status check_settings(const km_study *plain, const km_study *set, km_error *err) {
-  const char *stray = set->save ? "save" : NULL;
-  for (size_t column = 0; !stray && km_column_name(column); column++) {
-    const km_value before = km_column_value(column, plain->tasks);
-    const km_value after = km_column_value(column, set->tasks);
-    if (!is_setting(km_column_name(column)) &&
-        strcmp(km_value_text(&before), km_value_text(&after)) != 0)
-      stray = km_column_name(column);
-  }
-  if (stray) return refuse_key(stray, err);
+  if (set->save) return refuse_key("save", err);
+  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++)
+    if (!is_setting(key->name) && km_scalar_differs(key, plain->tasks, set->tasks))
+      return refuse_key(key->name, err);
   if (set->task_count > 1)
     return km_fail(err, KM_ERR_INPUT, "a memory takes one value for each key");
   if (km_weights_are_given(&plain->tasks->learning)) {
@@ -61,7 +55,15 @@ static km_status measure_array(void *n, const km_weight_file *file, km_weight_ex
 km_status km_memory_read_settings(const char *const *settings, size_t count, size_t n,
                                   bool weights_given, const km_log *log, km_task *task,
                                   km_error *err) {
-  const km_study_options unset = {.measure_context = &n,
+  km_phrase oscillators = {0}, patterns = {0};
+  km_phrase_add(&oscillators, "%zu", n);
+  km_phrase_add(&patterns, "%zu", count);
+  const km_setting fixed[] = {{"N", oscillators.text},
+                              {"P", patterns.text},
+                              {"sigma", "0"},
+                              /* Only with given weights: */ {"rule", "given"},
+                              {"learning.weights", "/array"}};
+  const km_study_options unset = {fixed, weights_given ? 5 : 3, .measure_context = &n,
                                   .measure_weights = weights_given ? measure_array : NULL};
   km_study_options options = unset;
   options.overrides = settings;
@@ -72,14 +74,10 @@ km_status km_memory_read_settings(const char *const *settings, size_t count, siz
     if (strncasecmp(settings[k], "search", strlen("search")) == 0)
       return refuse_key(settings[k], err);
 
-  char text[160];
-  const size_t size =
-      (size_t)snprintf(text, sizeof text, "{N: %zu, P: %zu, sigma: 0%s}", n, count,
-                       weights_given ? ", rule: given, learning.weights: /array" : "");
   const locale_t locale = km_numbers_use_point();
   km_study *plain, *set = NULL;
-  km_status status = km_study_parse(text, size, "memory", &unset, &plain, err);
-  if (status == KM_OK) status = km_study_parse(text, size, "memory", &options, &set, err);
+  km_status status = km_study_parse(NULL, 0, "memory", &unset, &plain, err);
+  if (status == KM_OK) status = km_study_parse(NULL, 0, "memory", &options, &set, err);
   if (status == KM_OK) status = check_settings(plain, set, err);
   if (status == KM_OK) *task = *set->tasks;
   km_study_destroy(plain);

@@ -13,7 +13,14 @@ typedef km_status km_measure_fn(void *context, const km_pattern_settings *settin
 typedef km_status km_measure_weights_fn(void *context, const km_weight_file *file,
                                         km_weight_extent *extent, km_error *err);
 
+/** A key's exact name, and one value. */
 typedef struct {
+  const char *key, *value;
+} km_setting;
+
+typedef struct {
+  const km_setting *settings; /**< If not NULL, they are the study, and there is no text. */
+  size_t setting_count;
   const char *const *overrides; /**< "KEY=VALUE", as given to --set. They override `cases` too. */
   size_t override_count;
   const char *defaults; /**< The `defaults` of an earlier study, to use in place of today's. */

@@ -147,6 +147,14 @@ static km_status read_document(const reader *r, const char *text, size_t size, c
   return read_mapping(r, "", root, layer);
 }
 
+static km_status read_setting(const reader *r, km_setting setting, km_place place,
+                              km_layer *layer) {
+  km_node *node = km_arena_allocate(r->storage->scratch, 1, sizeof *node, r->err);
+  if (!node) return KM_ERR_MEMORY;
+  *node = (km_node){KM_NODE_SCALAR, .place = place, .text = setting.value};
+  return state(r, km_key_named(setting.key), place, node, layer);
+}
+
 static km_status read_defaults(const reader *r, const char *kept_text, km_layer *defaults) {
   km_status status = KM_OK;
   if (kept_text && *kept_text)
@@ -156,11 +164,9 @@ static km_status read_defaults(const reader *r, const char *kept_text, km_layer 
     const km_axis *kept = km_layer_own(defaults, key);
     if (kept && kept->length != 1)
       return km_refuse(r->err, kept->place, "%s: a default is a single value", key->name);
-    if (kept || !key->fallback) continue;
-    km_node *node = km_arena_allocate(r->storage->scratch, 1, sizeof *node, r->err);
-    if (!node) return KM_ERR_MEMORY;
-    *node = (km_node){KM_NODE_SCALAR, .place = {"the key table", 0}, .text = key->fallback};
-    status = state(r, key, node->place, node, defaults);
+    if (!kept && key->fallback)
+      status = read_setting(r, (km_setting){key->name, key->fallback},
+                            (km_place){"the key table", 0}, defaults);
   }
   return status;
 }
@@ -226,9 +232,12 @@ km_status km_spec_parse(const char *text, size_t size, const char *path,
                         km_error *err) {
   const reader r = {storage, options->log, err};
   km_layer overrides = {0};
-  *out = (km_spec){.base.below = &out->defaults};
+  *out = (km_spec){.base = {{path, 1}, .below = &out->defaults}};
   km_status status = read_defaults(&r, options->defaults, &out->defaults);
-  if (status == KM_OK) status = read_document(&r, text, size, path, &out->base);
+  if (status == KM_OK && !options->settings)
+    status = read_document(&r, text, size, path, &out->base);
+  for (size_t i = 0; i < options->setting_count && status == KM_OK; i++)
+    status = read_setting(&r, options->settings[i], out->base.place, &out->base);
   for (size_t i = 0; i < options->override_count && status == KM_OK; i++)
     status = read_override(&r, options->overrides[i], &overrides);
   if (status != KM_OK) return status;

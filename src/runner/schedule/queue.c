@@ -177,30 +177,33 @@ static double chunk_budget(const km_queue *queue, double cost_left, int runners)
   return fmin(fmax(cost_left / (4 * runners), least_chunk), most_chunk * queue->coarseness);
 }
 
+/* Where a runner's piece begins if so many trials are shared out as evenly as they can be. */
+static size_t piece_start(size_t trials, size_t runner, size_t runners) {
+  return runner * (trials / runners) + km_min(runner, trials % runners);
+}
+
 /* With few trials each, runners that came first would take the others' shares to fill their lanes.
- * So each is dealt its share at once, in pieces from all over the network's tasks, because some
- * values of sigma take longer than others. */
+ * So each is dealt its share at once, in rounds that go through all the network's tasks, because
+ * some values of sigma take longer than others. */
 static size_t deal_share(const km_queue *queue, const network_queue *network, size_t runner,
                          size_t runners, km_block *blocks) {
-  const size_t trials = network->load.trials;
+  const size_t trials = network->load.trials, each = trials / runners;
   const size_t rounds =
       network->load.engines > 1 ? 1 : km_min(DEALT_PIECES, km_divide_up(trials, runners));
-  const size_t share = trials / runners + (runner < trials % runners);
-  size_t count = 0, passed = 0, start = 0;
+  size_t count = 0, passed = 0, dealt = 0;
   cursor at = {0};
-  for (size_t round = 0; round < rounds; round++) {
-    /* Each round has the same piece for every runner, but the last shares out the remainder. */
-    const size_t even = trials / runners * (round + 1) / rounds - trials / runners * round / rounds;
-    const bool is_last = round + 1 == rounds;
-    const size_t first = start + runner * even + (is_last ? km_min(runner, trials % runners) : 0);
-    const size_t end = first + even + (is_last ? share - trials / runners : 0);
+  for (size_t round = 1; round <= rounds; round++) {
+    /* Every round but the last comes out even. */
+    const size_t pile = (round < rounds ? each * round / rounds * runners : trials) - dealt;
+    const size_t first = dealt + piece_start(pile, runner, runners);
+    const size_t end = dealt + piece_start(pile, runner + 1, runners);
+    while (passed < first && has_trials(queue, network, &at))
+      passed += cut_block(queue, network, &at, first - passed).count;
     while (passed < end && has_trials(queue, network, &at)) {
-      const bool is_ours = passed >= first;
-      const km_block block = cut_block(queue, network, &at, (is_ours ? end : first) - passed);
-      passed += block.count;
-      if (is_ours) blocks[count++] = block;
+      blocks[count] = cut_block(queue, network, &at, end - passed);
+      passed += blocks[count++].count;
     }
-    start += runners * even;
+    dealt += pile;
   }
   return count;
 }

@@ -1,6 +1,6 @@
 /* Every network starts with the smallest team that it fits. While ranks would idle, the networks
  * that take longest get larger teams, a step at a time. Each step is packed onto the ranks, and the
- * packing that ends soonest is kept. */
+ * division that ends soonest is kept. */
 #include "runner/schedule/teams.h"
 
 #include "base/memory.h"
@@ -17,7 +17,7 @@ typedef struct {
   km_memory_budget budget;
   km_workload *loads; /* Of the networks that can have a team, as are the assignments. */
   km_assignment *assignments;
-  km_packing packing;
+  km_pool_sizer sizer;
 } planner;
 
 static bool is_local(const km_task *task) {
@@ -60,7 +60,7 @@ static bool grow_team(planner *p, size_t k, double seconds) {
  * no more, or the teams would take so many turns that a larger one cannot end the run much sooner.
  */
 static bool grow_longest(planner *p, double *spare_ranks) {
-  const size_t count = p->packing.count;
+  const size_t count = p->sizer.count;
   double longest = 0;
   for (size_t k = 0; k < count; k++) longest = fmax(longest, p->assignments[k].seconds);
   for (size_t k = 0; k < count; k++) {
@@ -73,28 +73,29 @@ static bool grow_longest(planner *p, double *spare_ranks) {
 }
 
 static void keep(const planner *p, km_schedule *schedule) {
-  schedule->pool_count = km_packing_pools(&p->packing, schedule->pools);
-  for (size_t k = 0; k < p->packing.count; k++)
+  schedule->pool_count = km_pool_sizer_result(&p->sizer, schedule->pools);
+  for (size_t k = 0; k < p->sizer.count; k++)
     schedule->placements[p->loads[k].group] = p->assignments[k].placement;
 }
 
 /* Growth ends when it gains little, but the ranks beside a study's only team would do nothing. */
 static void offer_all_ranks(planner *p, double best, km_schedule *schedule) {
-  if (p->packing.count != 1 || p->packing.local_count > 0) return;
+  if (p->sizer.count != 1 || p->sizer.local_count > 0) return;
   p->assignments[0] = assign(p, &p->loads[0], p->machine->ranks);
-  if (p->assignments[0].fits && km_pack(&p->packing, p->assignments) < best) keep(p, schedule);
+  if (p->assignments[0].fits && km_pool_sizer_run(&p->sizer, p->assignments) < best)
+    keep(p, schedule);
 }
 
 static void size_teams(planner *p, km_schedule *schedule) {
-  double work = p->packing.local_seconds;
-  for (size_t k = 0; k < p->packing.count; k++) {
+  double work = p->sizer.local_seconds;
+  for (size_t k = 0; k < p->sizer.count; k++) {
     p->assignments[k] = smallest_team(p, &p->loads[k]);
     work += p->assignments[k].seconds * p->assignments[k].placement.ranks;
   }
-  double best = km_pack(&p->packing, p->assignments), spare_ranks = 8.0 * p->machine->ranks;
+  double best = km_pool_sizer_run(&p->sizer, p->assignments), spare_ranks = 8.0 * p->machine->ranks;
   keep(p, schedule);
   while (good_enough * best > work / p->machine->ranks && grow_longest(p, &spare_ranks)) {
-    const double seconds = km_pack(&p->packing, p->assignments);
+    const double seconds = km_pool_sizer_run(&p->sizer, p->assignments);
     if (seconds >= (1 - least_gain) * best) continue;
     best = seconds;
     keep(p, schedule);
@@ -108,11 +109,11 @@ static void find_loads(planner *p, const km_prior_work *prior, km_schedule *sche
     const km_workload load = km_workload_of(p->work, prior, group);
     if (load.trials == 0) continue;
     if (!is_local(load.task)) {
-      p->loads[p->packing.count++] = load;
+      p->loads[p->sizer.count++] = load;
       continue;
     }
     schedule->placements[group] = (km_placement){1, 1};
-    km_packing_add_local(&p->packing, p->work->groups[group].build_cost, load.cost);
+    km_pool_sizer_add_local(&p->sizer, p->work->groups[group].build_cost, load.cost);
   }
 }
 
@@ -150,14 +151,14 @@ km_status km_schedule_create(const km_task_groups *work, const km_prior_work *pr
                .loads = km_allocate(groups, sizeof(km_workload), err),
                .assignments = km_allocate(groups, sizeof(km_assignment), err)};
   double *bytes = km_allocate(machine->node_count, sizeof *bytes, err);
-  km_status status = km_packing_create(machine, groups, &p.packing, err);
+  km_status status = km_pool_sizer_create(machine, groups, &p.sizer, err);
   if (!schedule->pools || !schedule->placements || !p.loads || !p.assignments || !bytes)
     status = KM_ERR_MEMORY;
   if (status == KM_OK) {
     find_loads(&p, prior, schedule);
     status = fit_nodes(&p, bytes, schedule, err);
   }
-  km_packing_destroy(&p.packing);
+  km_pool_sizer_destroy(&p.sizer);
   free(p.loads);
   free(p.assignments);
   free(bytes);

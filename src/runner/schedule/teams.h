@@ -3,7 +3,7 @@
 #ifndef KM_RUNNER_SCHEDULE_TEAMS_H
 #define KM_RUNNER_SCHEDULE_TEAMS_H
 
-#include "runner/schedule/packing.h"
+#include "runner/schedule/pools.h"
 
 /** A rank works through the pools that it is in, in their order: the team of all ranks, if there is
  *  one; then at most one of those that lie side by side; and last the pool in which every rank is a

@@ -1,7 +1,6 @@
 #include "cli/overview.h"
 
 #include "base/memory.h"
-#include "study/columns.h"
 #include "study/values/scalar.h"
 
 #include <float.h>
@@ -68,18 +67,20 @@ static bool share_sigmas(const km_task_groups *work, const curve *a, const curve
 }
 
 /* Adds a key's value to the label of every curve. A rule's name speaks for itself. */
-static void label_curves(const km_task_groups *work, size_t column, curve *curves, size_t count) {
-  double reals[MOST_CURVES];
-  for (size_t i = 0; i < count; i++)
-    reals[i] = km_column_value(column, km_row_task(work, curves[i].first)).real;
+static void label_curves(const km_task_groups *work, const km_key *key, curve *curves,
+                         size_t count) {
+  const bool is_real = key->kind == KM_KIND_REAL;
+  double reals[MOST_CURVES] = {0};
+  for (size_t i = 0; is_real && i < count; i++)
+    reals[i] = km_scalar_get(key, km_row_task(work, curves[i].first)).real;
   const int digits = digits_for(reals, count);
-  const char *name = column == KM_KEY_RULE ? "" : km_key_leaf(&km_keys[column]);
-  for (curve *c = curves; c < curves + count; c++) {
-    km_value value = km_column_value(column, km_row_task(work, c->first));
-    if (value.type == KM_VALUE_REAL) value.own = rounded(value.real, digits);
-    const size_t used = strlen(c->label);
-    snprintf(c->label + used, LABEL - used, "%s%s%s ", name, *name ? "=" : "",
-             km_value_text(&value));
+  const char *name = key == &km_keys[KM_KEY_RULE] ? "" : km_key_leaf(key);
+  for (size_t i = 0; i < count; i++) {
+    km_label room = rounded(reals[i], digits);
+    const char *text =
+        is_real ? room.text : km_scalar_text(key, km_row_task(work, curves[i].first), &room);
+    const size_t used = strlen(curves[i].label);
+    snprintf(curves[i].label + used, LABEL - used, "%s%s%s ", name, *name ? "=" : "", text);
   }
 }
 
@@ -93,9 +94,9 @@ static size_t find_curves(const km_task_groups *work, curve curves[MOST_CURVES])
     }
     curves[count - 1].count++;
   }
-  for (size_t column = 0; km_column_name(column); column++)
-    if (column != KM_KEY_SIGMA && km_column_varies(column, work->selection.study))
-      label_curves(work, column, curves, count);
+  for (size_t row = 0; row < KM_TASK_KEYS; row++)
+    if (row != KM_KEY_SIGMA && km_study_sweeps(work->selection.study, &km_keys[row]))
+      label_curves(work, &km_keys[row], curves, count);
   return count;
 }
 

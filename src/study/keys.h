@@ -55,7 +55,7 @@ typedef struct {
   const char *help;
 } km_key;
 
-/** The rows with fixed positions. */
+/** The rows with fixed positions. Those up to the seed are columns of every result file. */
 enum {
   KM_KEY_RULE,
   KM_KEY_N,

@@ -1,8 +1,27 @@
 #include "study/study.h"
 
 #include "base/arena.h"
+#include "study/values/scalar.h"
 
 #include <stdlib.h>
+
+/* Whether one number, clamped to each task's P, gives every task its targets. */
+static bool targets_follow_count(const km_study *study) {
+  const km_task *end = study->tasks + study->task_count;
+  int64_t most = 0;
+  for (const km_task *task = study->tasks; task < end; task++)
+    if (task->targets > most) most = task->targets;
+  for (const km_task *task = study->tasks; task < end; task++)
+    if (task->targets != most && task->targets != task->patterns.count) return false;
+  return true;
+}
+
+bool km_study_sweeps(const km_study *study, const km_key *key) {
+  if (key == &km_keys[KM_KEY_TARGETS]) return !targets_follow_count(study);
+  for (size_t i = 1; i < study->task_count; i++)
+    if (km_scalar_differs(key, &study->tasks[0], &study->tasks[i])) return true;
+  return false;
+}
 
 void km_study_destroy(km_study *study) {
   if (!study) return;

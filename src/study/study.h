@@ -2,7 +2,7 @@
 #ifndef KM_STUDY_STUDY_H
 #define KM_STUDY_STUDY_H
 
-#include "study/task.h"
+#include "study/keys.h"
 
 /** What a font or a file held, in the five integers that result files keep. */
 typedef union {
@@ -28,6 +28,9 @@ typedef struct {
   char *defaults; /**< YAML: the defaults that were in force. */
   struct km_arena *strings;
 } km_study;
+
+/** Whether its tasks differ in this key. `targets` does not count where it merely follows P. */
+bool km_study_sweeps(const km_study *study, const km_key *key);
 
 /** Accepts NULL. */
 void km_study_destroy(km_study *study);

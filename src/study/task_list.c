@@ -1,8 +1,8 @@
 #include "study/task_list.h"
 
 #include "base/memory.h"
-#include "study/columns.h"
 #include "study/limits.h"
+#include "study/values/scalar.h"
 
 #include <inttypes.h>
 
@@ -18,12 +18,11 @@ static km_status check_agreement(const km_task *first, const km_task *task, km_p
                                  km_error *err) {
   const km_key *key = km_differing_key(KM_SAME_SINGLE_VALUES, first, task);
   if (!key) return KM_OK;
-  const size_t row = (size_t)(key - km_keys);
-  const km_value before = km_column_value(row, first), now = km_column_value(row, task);
   return km_refuse(err, place,
                    "this case repeats a task with another value of %s (%s, and %s before). Keep "
                    "one, or tell them apart by another key",
-                   key->name, km_value_text(&now), km_value_text(&before));
+                   key->name, km_scalar_text(key, task, &(km_label){0}),
+                   km_scalar_text(key, first, &(km_label){0}));
 }
 
 /* Adds the task that has been written just past the end of the study's array. */

@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "results/hdf5/attributes.h"
-#include "study/columns.h"
+#include "study/values/scalar.h"
 
 #include <hdf5_hl.h>
 #include <math.h>
@@ -21,8 +21,8 @@ static column_path path_of(const char *name) {
   return path;
 }
 
-static bool has_key_column(size_t column, const km_study *study) {
-  return column < KM_MAIN_COLUMNS || km_column_varies(column, study);
+static bool has_key_column(const km_key *key, const km_study *study) {
+  return key <= &km_keys[KM_KEY_SEED] || km_study_sweeps(study, key);
 }
 
 double km_task_table_row_size(const km_study *study) {
@@ -30,12 +30,11 @@ double km_task_table_row_size(const km_study *study) {
   size_t size = INDEX_COLUMNS * sizeof(int64_t);
   for (size_t k = 0; k < km_output_count; k++)
     if (km_output_applies(&km_outputs[k], study)) size += km_cell_size(km_outputs[k].cell);
-  for (size_t column = 0; km_column_name(column); column++) {
-    if (!has_key_column(column, study)) continue;
-    const km_value value = km_column_value(column, study->tasks);
-    size += value.type == KM_VALUE_TEXT ? strlen(km_value_text(&value)) + TEXT_OVERHEAD
-                                        : sizeof(double);
-  }
+  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++)
+    if (has_key_column(key, study))
+      size += km_key_is_numeric(key)
+                  ? sizeof(double)
+                  : strlen(km_scalar_text(key, study->tasks, &(km_label){0})) + TEXT_OVERHEAD;
   return (double)size;
 }
 
@@ -51,27 +50,25 @@ static km_dataset create_column(const km_dataset *scale, const char *name, km_ce
   return km_dataset_create(scale->file, name, km_h5_type(scale->file, cell), scale->rows, 0, fill);
 }
 
-static void create_key_column(const km_dataset *scale, const km_selection *selection, size_t key) {
-  static const km_cell cells[] = {[KM_VALUE_TEXT] = KM_CELL_TEXT,
-                                  [KM_VALUE_INTEGER] = KM_CELL_INT64,
-                                  [KM_VALUE_REAL] = KM_CELL_FLOAT64};
-  const km_task *tasks = selection->study->tasks;
-  const km_cell cell = cells[km_column_value(key, tasks).type];
-  km_dataset column = create_column(scale, path_of(km_column_name(key)).text, cell, NULL);
+static void create_key_column(const km_dataset *scale, const km_selection *selection,
+                              const km_key *key) {
+  const km_cell number = key->kind == KM_KIND_REAL ? KM_CELL_FLOAT64 : KM_CELL_INT64;
+  const km_cell cell = km_key_is_numeric(key) ? number : KM_CELL_TEXT;
+  km_dataset column = create_column(scale, path_of(key->name).text, cell, NULL);
 
   for (size_t first = 0; first < selection->row_count; first += BATCH) {
     const size_t count = km_min(BATCH, selection->row_count - first);
-    km_value values[BATCH];
+    km_label rooms[BATCH];
     union {
       const char *text[BATCH];
       int64_t integer[BATCH];
       double real[BATCH];
     } batch;
     for (size_t i = 0; i < count; i++) {
-      values[i] = km_column_value(key, &tasks[selection->tasks[first + i]]);
-      if (cell == KM_CELL_TEXT) batch.text[i] = km_value_text(&values[i]);
-      if (cell == KM_CELL_INT64) batch.integer[i] = values[i].integer;
-      if (cell == KM_CELL_FLOAT64) batch.real[i] = values[i].real;
+      const km_task *task = km_selection_task(selection, first + i);
+      if (cell == KM_CELL_TEXT) batch.text[i] = km_scalar_text(key, task, &rooms[i]);
+      if (cell == KM_CELL_INT64) batch.integer[i] = km_scalar_get(key, task).integer;
+      if (cell == KM_CELL_FLOAT64) batch.real[i] = km_scalar_get(key, task).real;
     }
     km_dataset_write(&column, first, count, &batch);
   }
@@ -137,7 +134,7 @@ void km_task_table_create(km_h5_file *file, const km_selection *selection) {
   km_dataset scale =
       km_dataset_create(file, "/tasks/task", H5T_NATIVE_INT64, selection->row_count, 0, NULL);
   if (km_h5_ok(file)) km_h5_check(file, H5DSset_scale(scale.id, "task"), scale.name);
-  for (size_t key = 0; km_column_name(key); key++)
+  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++)
     if (has_key_column(key, selection->study)) create_key_column(&scale, selection, key);
   for (size_t k = 0; k < km_output_count; k++) {
     if (k == KM_FIRST_OPTIONAL_OUTPUT) create_index_columns(&scale, selection);

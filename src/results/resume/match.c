@@ -2,7 +2,6 @@
 
 #include "base/hash_index.h"
 #include "base/memory.h"
-#include "study/columns.h"
 #include "study/identity.h"
 #include "study/values/scalar.h"
 
@@ -105,9 +104,9 @@ static size_t take_row(row_index *index, const km_task *old) {
 }
 
 /* From 0 for equal numbers to 1. */
-static double relative_gap(const km_value *a, const km_value *b) {
-  const double x = a->type == KM_VALUE_REAL ? a->real : (double)a->integer;
-  const double y = b->type == KM_VALUE_REAL ? b->real : (double)b->integer;
+static double relative_gap(const km_key *key, const km_task *a, const km_task *b) {
+  const double x = km_scalar_number(key, km_scalar_get(key, a)),
+               y = km_scalar_number(key, km_scalar_get(key, b));
   return x == y ? 0 : fabs(x - y) / (fabs(x) + fabs(y));
 }
 
@@ -120,15 +119,13 @@ typedef struct {
 
 static distance distance_between(const km_task *a, const km_task *b) {
   distance d = {.keys = km_task_difference(a, b, NULL)};
-  for (size_t column = 0; km_column_name(column); column++) {
-    const km_key *key = &km_keys[column];
-    if (!(km_key_identifies(key) || column == KM_KEY_THRESHOLD) || !km_scalar_differs(key, a, b))
-      continue;
-    const km_value x = km_column_value(column, a), y = km_column_value(column, b);
-    if (x.type == KM_VALUE_TEXT)
-      d.choices++;
+  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {
+    const bool counts = km_key_identifies(key) || key == &km_keys[KM_KEY_THRESHOLD];
+    if (!counts || !km_scalar_differs(key, a, b)) continue;
+    if (km_key_is_numeric(key))
+      d.gaps += relative_gap(key, a, b);
     else
-      d.gaps += relative_gap(&x, &y);
+      d.choices++;
   }
   return d;
 }
@@ -150,21 +147,21 @@ static const km_task *nearest_task(const km_study *study, const km_task *old) {
   return nearest;
 }
 
-static void explain_key(const char *key, const km_task *old, const km_task *nearest,
+static void explain_key(const char *name, const km_task *old, const km_task *nearest,
                         km_error *why) {
-  const size_t column = (size_t)(km_key_named(key) - km_keys);
-  const km_value was = km_column_value(column, old), is = km_column_value(column, nearest);
-  if (strcmp(km_value_text(&was), km_value_text(&is)) == 0)
+  const km_key *key = km_key_named(name);
+  const char *was = km_scalar_text(key, old, &(km_label){0});
+  const char *is = km_scalar_text(key, nearest, &(km_label){0});
+  if (strcmp(was, is) == 0)
     km_error_set(why, "the %s that %s gives have changed",
-                 strcmp(key, "learning.weights") == 0 ? "values" : "pixels", key);
-  else if (was.type == KM_VALUE_REAL && relative_gap(&was, &is) < FLT_EPSILON)
+                 strcmp(name, "learning.weights") == 0 ? "values" : "pixels", name);
+  else if (key->kind == KM_KIND_REAL && relative_gap(key, old, nearest) < FLT_EPSILON)
     km_error_set(why,
                  "its %s is %s, and the study's %s differs from that by rounding. To keep the "
                  "work, give the file's value",
-                 key, km_value_text(&was), km_value_text(&is));
+                 name, was, is);
   else
-    km_error_set(why, "its %s is %s, where the study's nearest task has %s", key,
-                 km_value_text(&was), km_value_text(&is));
+    km_error_set(why, "its %s is %s, where the study's nearest task has %s", name, was, is);
 }
 
 static km_status refuse_loss(const km_reader *reader, const km_task *part, const km_study *study,

@@ -1,6 +1,6 @@
 /* Every network starts with the smallest team that it fits. While ranks would idle, the networks
- * that take longest get larger teams, a step at a time. Each step is packed onto the ranks, and the
- * division that ends soonest is kept. */
+ * that take longest get larger teams, a step at a time. After each step the pools are sized, and
+ * the division that ends soonest is kept. */
 #include "runner/schedule/teams.h"
 
 #include "base/memory.h"

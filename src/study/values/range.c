@@ -120,19 +120,16 @@ static km_decimal geometric_term(const km_key *key, const km_range *range, size_
                                 index);
 }
 
-static double real_of(const km_key *key, km_scalar value) {
-  return key->kind == KM_KIND_REAL ? value.real : (double)value.integer;
-}
-
 static bool term_reaches_end(const km_key *key, const km_range *range, size_t index) {
   const double factor = range->spacing.real, slack = fmin(fabs(factor - 1), 1) / SLACK;
   const double term = km_decimal_quotient(geometric_term(key, range, index), 1);
-  const double ratio = (key->kind == KM_KIND_REAL ? term : round(term)) / real_of(key, range->to);
+  const double ratio =
+      (key->kind == KM_KIND_REAL ? term : round(term)) / km_scalar_number(key, range->to);
   return factor > 1 ? ratio >= 1 - slack : ratio <= 1 + slack;
 }
 
 static const char *space_by_factor(const km_key *key, km_range *range) {
-  const double from = real_of(key, range->from), to = real_of(key, range->to);
+  const double from = km_scalar_number(key, range->from), to = km_scalar_number(key, range->to);
   const double factor = range->spacing.real;
   if (factor <= 0 || factor == 1) return "the factor must be above 0, and cannot be 1";
   if (from == 0 || to == 0 || (from < 0) != (to < 0))

@@ -1,7 +1,6 @@
 #include "study/values/scalar.h"
 
 #include "base/hash.h"
-#include "base/units.h"
 #include "study/spelling.h"
 #include "study/values/decimal.h"
 #include "study/yaml/syntax_errors.h"
@@ -162,6 +161,19 @@ km_scalar km_scalar_get(const km_key *key, const km_task *task) {
 
 void km_scalar_set(const km_key *key, km_task *task, km_scalar value) {
   memcpy((char *)task + key->offset, &value, member_size(key));
+}
+
+const char *km_scalar_text(const km_key *key, const km_task *task, km_label *room) {
+  const km_scalar value = km_scalar_get(key, task);
+  if (key->kind == KM_KIND_TEXT) return value.text;
+  if (key->kind == KM_KIND_CHOICE) return key->choice((size_t)value.choice);
+  *room = key->kind == KM_KIND_REAL ? km_real_text(value.real) : (km_label){0};
+  if (key->kind == KM_KIND_INTEGER)
+    snprintf(room->text, sizeof room->text, "%" PRId64, value.integer);
+  if (key->kind == KM_KIND_SHAPE && value.shape.rows)
+    snprintf(room->text, sizeof room->text, "%dx%d", (int)value.shape.rows,
+             (int)value.shape.columns);
+  return room->text;
 }
 
 /* Reals compare by their bytes because no value is -0, and a missing one is always the same NaN. */

@@ -2,6 +2,7 @@
 #ifndef KM_STUDY_VALUES_SCALAR_H
 #define KM_STUDY_VALUES_SCALAR_H
 
+#include "base/units.h"
 #include "study/keys.h"
 #include "study/yaml/document.h"
 
@@ -19,8 +20,17 @@ void km_scalar_write(const km_key *key, km_scalar value, FILE *out);
 /** Writes UTF-8 in double quotes. Printable text comes out as JSON too. */
 void km_quoted_write(const char *text, FILE *out);
 
+/** For a numeric key. */
+static inline double km_scalar_number(const km_key *key, km_scalar value) {
+  return key->kind == KM_KIND_REAL ? value.real : (double)value.integer;
+}
+
 km_scalar km_scalar_get(const km_key *key, const km_task *task);
 void km_scalar_set(const km_key *key, km_task *task, km_scalar value);
+
+/** A task's value as tables and messages show it, where "continuous" levels and "exact" bits are 0.
+ *  It may be written to `room`, and lives as long as both that and the study. */
+const char *km_scalar_text(const km_key *key, const km_task *task, km_label *room);
 
 /** Whether two tasks have different values of this key. */
 bool km_scalar_differs(const km_key *key, const km_task *a, const km_task *b);

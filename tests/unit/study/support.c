@@ -62,21 +62,14 @@ const km_study *accepted(const char *const *arguments) {
 
 km_status attempted(const char *const *arguments) { return parse_arguments(arguments, NULL); }
 
-size_t column_named(const char *name) {
-  size_t column = 0;
-  while (km_column_name(column) && strcmp(km_column_name(column), name) != 0) column++;
-  REQUIRE(km_column_name(column));
-  return column;
-}
-
 void assert_column(const km_study *study, const char *name, const char *values, const char *file,
                    unsigned line) {
   char got[1024] = "";
-  for (size_t i = 0; i < study->task_count; i++) {
-    const km_value value = km_column_value(column_named(name), &study->tasks[i]);
+  const km_key *key = km_key_named(name);
+  REQUIRE(key);
+  for (size_t i = 0; i < study->task_count; i++)
     snprintf(got + strlen(got), sizeof got - strlen(got), "%s%s", i ? " " : "",
-             km_value_text(&value));
-  }
+             km_scalar_text(key, &study->tasks[i], &(km_label){0}));
   km_error report;
   km_error_set(&report, "%s is '%s', not '%s'", name, got, values);
   CU_assertImplementation(strcmp(got, values) == 0, line, report.message, file, "", CU_FALSE);

@@ -3,9 +3,9 @@
 #define KM_TESTS_STUDY_SUPPORT_H
 
 #include "base/memory.h"
-#include "study/columns.h"
 #include "study/identity.h"
 #include "study/read.h"
+#include "study/values/scalar.h"
 #include "suite.h"
 
 #include <stdio.h>
@@ -34,8 +34,6 @@ km_status parse_bytes(const char *text, size_t size, km_study_options options,
   ASSERT_FAILS(attempted((const char *const[]){__VA_ARGS__, NULL}), KM_ERR_INPUT, words)
 const km_study *accepted(const char *const *arguments);
 km_status attempted(const char *const *arguments);
-
-size_t column_named(const char *name);
 
 /** Asserts a column's values, as text with spaces between. */
 #define ASSERT_COLUMN(study, name, values) assert_column(study, name, values, __FILE__, __LINE__)

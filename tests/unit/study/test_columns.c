@@ -1,30 +1,28 @@
 /* Columns, and what tells two tasks apart. */
 #include "support.h"
 
-#include "study/values/scalar.h"
-
 #include <math.h>
 
 static void columns_have_names_and_types(void) {
-  static const char *const leading[KM_MAIN_COLUMNS] = {"rule", "N", "P", "C", "sigma", "seed"};
-  for (size_t i = 0; i < KM_MAIN_COLUMNS; i++) CU_ASSERT_EQUAL(column_named(leading[i]), i);
-  CU_ASSERT_PTR_NULL(km_column_name(column_named("compute.rotation") + 1));
+  static const char *const leading[] = {"rule", "N", "P", "C", "sigma", "seed"};
+  for (size_t i = 0; i <= KM_KEY_SEED; i++) CU_ASSERT_STRING_EQUAL(km_keys[i].name, leading[i]);
+  CU_ASSERT_STRING_EQUAL(km_keys[KM_TASK_KEYS - 1].name, "compute.rotation");
   const km_task *task = STUDY(SMALL)->tasks;
-  const km_value n = km_column_value(1, task), load = km_column_value(3, task);
-  CU_ASSERT_EQUAL(km_column_value(0, task).type, KM_VALUE_TEXT);
-  CU_ASSERT(n.type == KM_VALUE_INTEGER && n.integer == 100);
-  CU_ASSERT(load.type == KM_VALUE_REAL && load.real == 0.1);
-  CU_ASSERT(isnan(km_column_value(column_named("patterns.black"), task).real));
+  const km_key *n = &km_keys[KM_KEY_N], *load = &km_keys[KM_KEY_C];
+  CU_ASSERT_FALSE(km_key_is_numeric(&km_keys[KM_KEY_RULE]));
+  CU_ASSERT(n->kind == KM_KIND_INTEGER && km_scalar_get(n, task).integer == 100);
+  CU_ASSERT(load->kind == KM_KIND_REAL && km_scalar_get(load, task).real == 0.1);
+  CU_ASSERT(isnan(km_scalar_get(km_key_named("patterns.black"), task).real));
 }
 
 static void only_swept_columns_vary(void) {
   const km_study *study = STUDY(SMALL "cue.occlude: [0, 0.5]");
-  for (size_t i = 0; km_column_name(i); i++)
-    CU_ASSERT_EQUAL(km_column_varies(i, study), i == column_named("cue.occlude"));
-  const size_t targets = column_named("targets");
-  CU_ASSERT_FALSE(km_column_varies(targets, STUDY(SMALL, "P=[2, 8, 20]")));
-  CU_ASSERT_FALSE(km_column_varies(targets, STUDY(SMALL "targets: 5", "P=[2, 8, 20]")));
-  CU_ASSERT_TRUE(km_column_varies(targets, STUDY(SMALL "cases: [{}, {seed: 2, targets: 3}]")));
+  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++)
+    CU_ASSERT_EQUAL(km_study_sweeps(study, key), key == km_key_named("cue.occlude"));
+  const km_key *targets = km_key_named("targets");
+  CU_ASSERT_FALSE(km_study_sweeps(STUDY(SMALL, "P=[2, 8, 20]"), targets));
+  CU_ASSERT_FALSE(km_study_sweeps(STUDY(SMALL "targets: 5", "P=[2, 8, 20]"), targets));
+  CU_ASSERT_TRUE(km_study_sweeps(STUDY(SMALL "cases: [{}, {seed: 2, targets: 3}]"), targets));
 }
 
 static void assert_difference(const km_task *a, const km_task *b, size_t count, const char *name) {

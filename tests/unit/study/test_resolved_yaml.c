@@ -4,10 +4,8 @@
 #include "base/text.h"
 
 static bool same_task(const km_task *a, const km_task *b) {
-  for (size_t column = 0; km_column_name(column); column++) {
-    const km_value x = km_column_value(column, a), y = km_column_value(column, b);
-    if (strcmp(km_value_text(&x), km_value_text(&y)) != 0) return false;
-  }
+  for (size_t row = 0; row < KM_TASK_KEYS; row++)
+    if (km_scalar_differs(&km_keys[row], a, b)) return false;
   return a->network == b->network && km_task_hash(a) == km_task_hash(b);
 }
 

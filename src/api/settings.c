@@ -55,13 +55,12 @@ static km_status measure_array(void *n, const km_weight_file *file, km_weight_ex
 km_status km_memory_read_settings(const char *const *settings, size_t count, size_t n,
                                   bool weights_given, const km_log *log, km_task *task,
                                   km_error *err) {
-  km_phrase oscillators = {0}, patterns = {0};
-  km_phrase_add(&oscillators, "%zu", n);
-  km_phrase_add(&patterns, "%zu", count);
+  const km_phrase oscillators = km_phrase_of("%zu", n), patterns = km_phrase_of("%zu", count);
+  /* The last two are for given weights only. */
   const km_setting fixed[] = {{"N", oscillators.text},
                               {"P", patterns.text},
                               {"sigma", "0"},
-                              /* Only with given weights: */ {"rule", "given"},
+                              {"rule", "given"},
                               {"learning.weights", "/array"}};
   const km_study_options unset = {fixed, weights_given ? 5 : 3, .measure_context = &n,
                                   .measure_weights = weights_given ? measure_array : NULL};

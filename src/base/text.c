@@ -42,6 +42,15 @@ bool km_is_among(const char *word, const char *words) {
   return false;
 }
 
+km_phrase km_phrase_of(const char *format, ...) {
+  km_phrase phrase = {0};
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(phrase.text, sizeof phrase.text, format, arguments);
+  va_end(arguments);
+  return phrase;
+}
+
 void km_phrase_add(km_phrase *phrase, const char *format, ...) {
   const size_t used = strlen(phrase->text);
   va_list arguments;

@@ -32,6 +32,7 @@ typedef struct {
   char text[768];
 } km_phrase;
 
+km_phrase km_phrase_of(const char *format, ...) KM_PRINTF(1);
 void km_phrase_add(km_phrase *phrase, const char *format, ...) KM_PRINTF(2);
 
 /** Adds an item to a list with commas. */

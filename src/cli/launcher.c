@@ -1,11 +1,11 @@
 #include "cli/launcher.h"
 
 #include "base/memory.h"
+#include "base/text.h"
 #include "cli/environment.h"
 
 #include <fcntl.h>
 #include <mpi.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -109,10 +109,8 @@ void km_launcher_hide(void) {
   while (environ[count]) count++;
   while (count-- > 0) { /* Backwards, since unsetenv moves the later entries. */
     const char *entry = environ[count];
-    if (!entry || !names_a_server(entry)) continue;
-    char name[128];
-    snprintf(name, sizeof name, "%.*s", (int)strcspn(entry, "="), entry);
-    unsetenv(name);
+    if (entry && names_a_server(entry))
+      unsetenv(km_phrase_of("%.*s", (int)strcspn(entry, "="), entry).text);
   }
 }
 

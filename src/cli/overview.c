@@ -38,18 +38,16 @@ static bool share_curve(const km_task *a, const km_task *b) {
 }
 
 /* The values of sigma follow it. */
-static void write_heading(const km_task *task, char heading[LABEL]) {
-  if (task->search.key == KM_SEARCH_SIGMA)
-    snprintf(heading, LABEL, "critical sigma, searched up to ");
-  else if (km_task_has_search(task))
-    snprintf(heading, LABEL, "critical %s at sigma ", km_search_key_name((size_t)task->search.key));
-  else
-    snprintf(heading, LABEL, "R at sigma ");
+static km_phrase heading_of(const km_task *task) {
+  if (task->search.key == KM_SEARCH_SIGMA) return km_phrase_of("critical sigma, searched up to ");
+  if (!km_task_has_search(task)) return km_phrase_of("R at sigma ");
+  return km_phrase_of("critical %s at sigma ", km_search_key_name((size_t)task->search.key));
 }
 
 typedef struct {
   size_t first, count;
-  char heading[LABEL], label[LABEL];
+  km_phrase heading;
+  char label[LABEL];
 } curve;
 
 static size_t point_count(const curve *c) { return km_min(c->count, MOST_POINTS); }
@@ -89,8 +87,7 @@ static size_t find_curves(const km_task_groups *work, curve curves[MOST_CURVES])
   for (size_t row = 0; row < work->selection.row_count; row++) {
     if (row == 0 || !share_curve(km_row_task(work, row - 1), km_row_task(work, row))) {
       if (count == MOST_CURVES) break;
-      curves[count] = (curve){.first = row};
-      write_heading(km_row_task(work, row), curves[count++].heading);
+      curves[count++] = (curve){.first = row, .heading = heading_of(km_row_task(work, row))};
     }
     curves[count - 1].count++;
   }
@@ -116,12 +113,13 @@ void km_overview_print(FILE *out, const km_task_groups *work, const double *mean
   const size_t count = find_curves(work, curves);
   size_t width = 0, shown = 0;
   for (const curve *c = curves; c < curves + count; c++)
-    width = km_max(width, km_max(strlen(c->heading), strlen(c->label)));
+    width = km_max(width, km_max(strlen(c->heading.text), strlen(c->label)));
 
   int column = 0;
   for (const curve *c = curves; c < curves + count; c++) {
-    if (c == curves || strcmp(c[-1].heading, c->heading) != 0 || !share_sigmas(work, c - 1, c)) {
-      fprintf(out, "\n%-*s", (int)width, c->heading);
+    if (c == curves || strcmp(c[-1].heading.text, c->heading.text) != 0 ||
+        !share_sigmas(work, c - 1, c)) {
+      fprintf(out, "\n%-*s", (int)width, c->heading.text);
       column = print_sigmas(out, work, c);
     }
     fprintf(out, "%-*s", (int)width, c->label);

@@ -1,5 +1,6 @@
 #include "cli/slurm.h"
 
+#include "base/text.h"
 #include "cli/duration.h"
 #include "cli/environment.h"
 
@@ -22,14 +23,12 @@ static double seconds_left(void) {
   if (job <= 0) return INFINITY;
 
   /* One element of a job array shares the array's job ID, and that ID alone selects them all. */
-  char name[48], text[128];
   const long long array = km_number_in("SLURM_ARRAY_JOB_ID");
-  if (array > 0)
-    snprintf(name, sizeof name, "%lld_%lld", array, km_number_in("SLURM_ARRAY_TASK_ID"));
-  else
-    snprintf(name, sizeof name, "%lld", job);
-  snprintf(text, sizeof text, "squeue -h -j %s -t running -o %%L 2>/dev/null", name);
-  FILE *answer = popen(text, "r");
+  km_phrase name = km_phrase_of("%lld", array > 0 ? array : job);
+  if (array > 0) km_phrase_add(&name, "_%lld", km_number_in("SLURM_ARRAY_TASK_ID"));
+  FILE *answer =
+      popen(km_phrase_of("squeue -h -j %s -t running -o %%L 2>/dev/null", name.text).text, "r");
+  char text[128];
   if (!answer) return INFINITY;
   if (!fgets(text, sizeof text, answer)) text[0] = '\0';
   pclose(answer);

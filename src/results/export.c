@@ -68,13 +68,10 @@ static void print_integer(FILE *out, int64_t value, const char *meanings) {
     word = strchr(word, ' ');
     if (word) word++;
   }
-  if (word) {
-    char name[64];
-    snprintf(name, sizeof name, "%.*s", (int)strcspn(word, " "), word);
-    print_text(out, name);
-  } else {
+  if (word)
+    print_text(out, km_phrase_of("%.*s", (int)strcspn(word, " "), word).text);
+  else
     fprintf(out, "%" PRId64, value);
-  }
 }
 
 static void print_cell(FILE *out, const csv_column *column, size_t i) {

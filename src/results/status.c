@@ -8,7 +8,6 @@
 #include "results/reader.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -67,11 +66,10 @@ bool km_results_has_job(const char *path, const char *slurm_job) {
 
 km_status km_results_read_column(const char *path, const char *name, size_t count, double *values,
                                  km_error *err) {
-  char location[64];
-  snprintf(location, sizeof location, "/tasks/%s", name);
   km_reader reader;
   km_reader_open(&reader, path);
-  km_dataset column = km_dataset_open(&reader.file, location, H5T_NATIVE_DOUBLE);
+  km_dataset column =
+      km_dataset_open(&reader.file, km_phrase_of("/tasks/%s", name).text, H5T_NATIVE_DOUBLE);
   km_dataset_read(&column, 0, count, values);
   km_dataset_close(&column);
   km_reader_close(&reader);

@@ -245,10 +245,8 @@ const char *km_key_leaf(const km_key *key) {
 }
 
 km_phrase km_key_section(const km_key *key) {
-  km_phrase section = {0};
   const char *dot = strchr(key->name, '.');
-  if (dot) km_phrase_add(&section, "%.*s", (int)(dot - key->name), key->name);
-  return section;
+  return km_phrase_of("%.*s", dot ? (int)(dot - key->name) : 0, key->name);
 }
 
 bool km_key_opens_section(const km_key *key) {

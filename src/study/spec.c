@@ -54,19 +54,13 @@ static km_phrase guess_key(const char *section, const char *leaf) {
     km_guess_consider(&guess, leaf, km_key_leaf(key), key->name);
     km_guess_consider(&guess, leaf, key->name, key->name);
   }
-  km_phrase phrase = {0};
-  if (*guess.name)
-    km_phrase_add(&phrase, "; did you mean %s?", guess.name);
-  else
-    km_phrase_add(&phrase, ".");
-  return phrase;
+  return *guess.name ? km_phrase_of("; did you mean %s?", guess.name) : km_phrase_of(".");
 }
 
 static km_status refuse_unknown(const reader *r, const char *name, km_place place) {
   const size_t length = strcspn(name, ".");
-  km_phrase head = {0};
-  if (name[length]) km_phrase_add(&head, "%.*s", (int)length, name);
-  const km_phrase section = find_section(head.text);
+  const km_phrase section =
+      find_section(km_phrase_of("%.*s", name[length] ? (int)length : 0, name).text);
   return km_refuse(r->err, place, "unknown key '%s'%s The keys of %s are %s", name,
                    guess_key(section.text, *section.text ? name + length + 1 : name).text,
                    *section.text ? section.text : "a study", list_keys(section.text).text);
@@ -122,8 +116,8 @@ static km_status read_mapping(const reader *r, const char *section, const km_nod
   km_status status = KM_OK;
   for (size_t i = 0; i < mapping->count && status == KM_OK; i += 2) {
     const km_node *key = mapping->children[i];
-    km_phrase name = {0};
-    km_phrase_add(&name, "%s%s%s", section, *section ? "." : "", km_excerpt(key->text).text);
+    const km_phrase name =
+        km_phrase_of("%s%s%s", section, *section ? "." : "", km_excerpt(key->text).text);
     status = read_entry(r, name.text, key->place, mapping->children[i + 1], layer);
   }
   return status;
@@ -172,14 +166,13 @@ static km_status read_defaults(const reader *r, const char *kept_text, km_layer 
 }
 
 static km_status read_override(const reader *r, const char *argument, km_layer *overrides) {
-  km_phrase label = {0}, name = {0};
-  km_phrase_add(&label, "--set %s", km_excerpt(argument).text);
+  const km_phrase label = km_phrase_of("--set %s", km_excerpt(argument).text);
   const km_place place = {
       km_arena_copy(r->storage->scratch, label.text, strlen(label.text), r->err), 0};
   if (!place.origin) return KM_ERR_MEMORY;
   const char *equals = strchr(argument, '=');
   if (!equals) return km_refuse(r->err, place, "expected KEY=VALUE, such as sigma=0.5");
-  km_phrase_add(&name, "%.*s", (int)(equals - argument), argument);
+  const km_phrase name = km_phrase_of("%.*s", (int)(equals - argument), argument);
 
   const km_node *value = NULL;
   km_layer layer = {0};

@@ -3,7 +3,6 @@
 #include "base/memory.h"
 #include "patterns/files/hdf5_attributes.h"
 
-#include <stdio.h>
 #include <string.h>
 
 /* MATLAB, and SciPy's users, store a sparse matrix as a group of lists. */
@@ -25,8 +24,7 @@ static bool is_dimension(hid_t dataset) {
 static void add_auxiliary(hid_t object, km_phrase *auxiliary) {
   static const char *const attributes[] = {"coordinates", "bounds", "grid_mapping"};
   for (size_t i = 0; i < KM_COUNT(attributes); i++) {
-    km_phrase names = {0};
-    km_phrase_add(&names, " %s ", km_hdf5_text(object, attributes[i]).text);
+    const km_phrase names = km_phrase_of(" %s ", km_hdf5_text(object, attributes[i]).text);
     if (!strstr(auxiliary->text, names.text)) km_phrase_add(auxiliary, "%s", names.text);
   }
 }
@@ -43,8 +41,7 @@ static herr_t list_dataset(hid_t group, const char *name, const H5L_info_t *link
   km_hdf5_listing *found = context;
   const bool is_matlabs_own = !strncmp(name, "#refs#", 6) || !strncmp(name, "#subsystem#", 11);
   const char *sparse = found->sparse.text, *slash = strrchr(name, '/');
-  km_phrase word = {0};
-  km_phrase_add(&word, " %s ", slash ? slash + 1 : name);
+  const km_phrase word = km_phrase_of(" %s ", slash ? slash + 1 : name);
   if (link->type != H5L_TYPE_HARD || is_matlabs_own || strstr(found->auxiliary.text, word.text) ||
       (*sparse && !strncmp(name, sparse, strlen(sparse))))
     return 0;
@@ -53,7 +50,7 @@ static herr_t list_dataset(hid_t group, const char *name, const H5L_info_t *link
   const bool is_group_of_lists = km_hdf5_is_sparse(object);
   const bool is_dataset = H5Iget_type(object) == H5I_DATASET && !is_dimension(object);
   H5Oclose(object);
-  if (is_group_of_lists) snprintf(found->sparse.text, sizeof found->sparse.text, "%s/", name);
+  if (is_group_of_lists) found->sparse = km_phrase_of("%s/", name);
   if (!is_dataset && !is_group_of_lists) return 0;
   if (found->count <= NAMED)
     km_phrase_list(&found->names, found->count < NAMED ? km_excerpt(name).text : "...");

@@ -51,8 +51,7 @@ static km_status parse_header(const char *header, km_place place, km_array *arra
       !parse_shape(value_of(header, "shape"), &array->shape))
     return km_refuse(err, place, "its NumPy header is damaged: %s", km_excerpt(header).text);
   if (parse_type(type, array)) return KM_OK;
-  km_phrase name = {0};
-  km_phrase_add(&name, "%.*s", (int)strcspn(type, ","), type);
+  const km_phrase name = km_phrase_of("%.*s", (int)strcspn(type, ","), type);
   return km_refuse(err, place,
                    "its dtype is %s, but values must be booleans, integers, or real or complex "
                    "numbers of at most double precision",

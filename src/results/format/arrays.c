@@ -4,7 +4,6 @@
 #include "results/hdf5/attributes.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 
 /* clang-format off */
@@ -45,15 +44,8 @@ typedef struct {
   km_shape picture;
 } instance;
 
-typedef struct {
-  char text[64];
-} array_name;
-
-static array_name name_of(km_array array, size_t owner) {
-  array_name name;
-  snprintf(name.text, sizeof name.text, "%s%zu%s", km_arrays[array].prefix, owner,
-           km_arrays[array].suffix);
-  return name;
+static km_phrase name_of(km_array array, size_t owner) {
+  return km_phrase_of("%s%zu%s", km_arrays[array].prefix, owner, km_arrays[array].suffix);
 }
 
 km_dataset km_array_open(km_h5_file *file, km_array array, size_t owner) {
@@ -107,7 +99,7 @@ static void create_array(void *context, const instance *array) {
   static const void *const fills[KM_CELL_TEXT] = {
       [KM_CELL_FLOAT32] = &single, [KM_CELL_FLOAT64] = pair, [KM_CELL_COMPLEX] = pair};
   km_h5_file *file = context;
-  const array_name name = name_of(array->kind, array->owner);
+  const km_phrase name = name_of(array->kind, array->owner);
   km_dataset dataset = km_dataset_create(file, name.text, km_h5_type(file, array->cell),
                                          array->rows, array->width, fills[array->cell]);
   km_dataset_close(&dataset);

@@ -11,15 +11,7 @@
 
 enum { BATCH = 512, MAX_CODES = 16 };
 
-typedef struct {
-  char text[64];
-} column_path;
-
-static column_path path_of(const char *name) {
-  column_path path;
-  snprintf(path.text, sizeof path.text, "/tasks/%s", name);
-  return path;
-}
+static km_phrase path_of(const char *name) { return km_phrase_of("/tasks/%s", name); }
 
 static bool has_key_column(const km_key *key, const km_study *study) {
   return key <= &km_keys[KM_KEY_SEED] || km_study_sweeps(study, key);
@@ -77,22 +69,21 @@ static void create_key_column(const km_dataset *scale, const km_selection *selec
 
 /* Names a column's codes by the CF conventions. No finished task has the code of `auto`, 0. */
 static void describe_codes(km_h5_file *file, const km_output *column) {
-  const column_path path = path_of(column->name);
+  const km_phrase path = path_of(column->name);
   int8_t codes[MAX_CODES] = {0};
-  char meanings[256] = "pending";
+  km_phrase meanings = {"pending"};
   size_t count = 1;
   for (; count < MAX_CODES && column->code_name(count); count++) {
-    const size_t used = strlen(meanings);
-    snprintf(meanings + used, sizeof meanings - used, " %s", column->code_name(count));
+    km_phrase_add(&meanings, " %s", column->code_name(count));
     codes[count] = (int8_t)count;
   }
   km_attribute_write_list(file, path.text, "flag_values", KM_CELL_INT8, codes, count);
-  km_attribute_write_text(file, path.text, "flag_meanings", meanings);
+  km_attribute_write_text(file, path.text, "flag_meanings", meanings.text);
 }
 
 static void create_output_column(const km_dataset *scale, size_t index) {
   const km_output *output = &km_outputs[index];
-  const column_path path = path_of(output->name);
+  const km_phrase path = path_of(output->name);
   const double pending = km_task_row_pending().cells[index];
   const int64_t whole = (int64_t)output->pending;
   const int8_t small = (int8_t)output->pending;
@@ -146,7 +137,7 @@ void km_task_table_create(km_h5_file *file, const km_selection *selection) {
 void km_task_table_open(km_h5_file *file, km_task_table *table) {
   *table = (km_task_table){0};
   for (size_t k = 0; k < km_output_count; k++) {
-    const column_path path = path_of(km_outputs[k].name);
+    const km_phrase path = path_of(km_outputs[k].name);
     if (k >= KM_FIRST_OPTIONAL_OUTPUT && !km_dataset_exists(file, path.text)) continue;
     table->columns[k] = km_dataset_open(file, path.text, H5T_NATIVE_DOUBLE);
     km_dataset_expect(&table->columns[k], table->columns[0].rows, 0);

@@ -4,28 +4,21 @@
 #include "results/hdf5/attributes.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
 
 enum { BATCH = 4096, CELL = sizeof(double) };
 
 _Static_assert(KM_OUTPUT_R == 0, "walking the table forwards meets rho first");
 
-typedef struct {
-  char text[64];
-} column_path;
-
-static column_path path_of(const km_output *output) {
-  column_path path;
-  snprintf(path.text, sizeof path.text, "/trials/%s", output->member.name);
-  return path;
+static km_phrase path_of(const km_output *output) {
+  return km_phrase_of("/trials/%s", output->member.name);
 }
 
 void km_trial_table_create(km_h5_file *file, const km_study *study, size_t trial_count) {
   const km_trial_result pending = km_trial_pending();
   for (const km_output *output = km_outputs; output < km_outputs + km_output_count; output++) {
     if (!output->trial_label || !km_output_applies(output, study)) continue;
-    const column_path path = path_of(output);
+    const km_phrase path = path_of(output);
     km_dataset column =
         km_dataset_create(file, path.text, km_h5_type(file, output->member.cell), trial_count, 0,
                           (const char *)&pending + output->member.offset);
@@ -43,7 +36,7 @@ double km_trial_table_row_size(const km_study *study) {
 
 km_dataset km_trial_column_open(km_h5_file *file, size_t output) {
   if (!km_outputs[output].trial_label) return (km_dataset){0};
-  const column_path path = path_of(&km_outputs[output]);
+  const km_phrase path = path_of(&km_outputs[output]);
   if (output >= KM_FIRST_OPTIONAL_OUTPUT && !km_dataset_exists(file, path.text))
     return (km_dataset){0};
   return km_dataset_open(file, path.text, km_h5_type(file, km_outputs[output].member.cell));

@@ -7,7 +7,6 @@
 #include "results/resume/copy.h"
 #include "results/resume/match.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -73,17 +72,14 @@ static int by_shard(const void *a, const void *b) {
 
 static km_status refuse_missing(const merger *merge, km_error *err) {
   const size_t missing = merge->shard_count - merge->part_count;
-  char list[MAX_LISTED * 24] = "";
-  for (size_t shard = 0, next = 0, listed = 0; listed < km_min(missing, MAX_LISTED); shard++) {
-    if (next < merge->part_count && merge->parts[next].shard == shard) {
+  km_phrase list = {0};
+  for (size_t shard = 0, next = 0, listed = 0; listed < km_min(missing, MAX_LISTED); shard++)
+    if (next < merge->part_count && merge->parts[next].shard == shard)
       next++;
-      continue;
-    }
-    const size_t used = strlen(list);
-    snprintf(list + used, sizeof list - used, "%s%zu", listed++ ? ", " : "", shard);
-  }
+    else
+      km_phrase_add(&list, "%s%zu", listed++ ? ", " : "", shard);
   return km_fail(err, KM_ERR_INPUT, "%zu of the %zu shards %s missing: %s%s", missing,
-                 merge->shard_count, missing == 1 ? "is" : "are", list,
+                 merge->shard_count, missing == 1 ? "is" : "are", list.text,
                  missing > MAX_LISTED ? ", ..." : "");
 }
 

@@ -7,9 +7,8 @@
 enum { WIDTH = 80, INDENT = 6 };
 
 static km_phrase meaning(const km_key *key) {
-  km_phrase phrase = {0};
+  km_phrase phrase = km_phrase_of("%s", key->help);
   const km_phrase users = km_key_users(key);
-  km_phrase_add(&phrase, "%s", key->help);
   if (*users.text) km_phrase_add(&phrase, " For %s.", users.text);
   if (key->flags & KM_SINGLE_VALUE) km_phrase_add(&phrase, " Cannot be swept.");
   return phrase;

@@ -40,19 +40,15 @@ static likelihood decimal_comma(const km_node *list, size_t i, list_style style)
 }
 
 static km_phrase describe(const km_key *key, const km_node *list, size_t i, bool thousands) {
-  km_phrase number = {0}, message = {0};
-  km_phrase_add(&number, "%s", list->children[i - 1]->text);
+  km_phrase number = km_phrase_of("%s", list->children[i - 1]->text);
   do km_phrase_add(&number, ",%s", list->children[i++]->text);
   while (thousands && i < list->count && is_digit_group(list->children[i]));
   const char *cause = !thousands                  ? "a decimal comma. Write a decimal point"
                       : key->kind == KM_KIND_REAL ? "a thousands separator or a decimal comma. "
                                                     "Write the number with neither"
                                                   : "a thousands separator. Leave it out";
-  km_phrase_add(&message,
-                "%s: '%s' looks like %s, or a space after the comma if these are two "
-                "values",
-                key->name, km_excerpt(number.text).text, cause);
-  return message;
+  return km_phrase_of("%s: '%s' looks like %s, or a space after the comma if these are two values",
+                      key->name, km_excerpt(number.text).text, cause);
 }
 
 static km_status check_list(const km_key *key, const km_node *list, const km_log *log,

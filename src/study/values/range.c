@@ -52,8 +52,7 @@ static km_status parse_parts(const km_key *key, const km_node *parts[PARTS],
                              km_scalar values[PARTS], km_error *err) {
   for (size_t part = 0; part < PARTS; part++) {
     if (!parts[part]) continue;
-    km_phrase name = {0};
-    km_phrase_add(&name, "%s: %s", key->name, part_names[part]);
+    const km_phrase name = km_phrase_of("%s: %s", key->name, part_names[part]);
     km_key reader = part_key(key, part);
     reader.name = name.text;
     const km_status status = km_scalar_parse(&reader, parts[part], &values[part], err);

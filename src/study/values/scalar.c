@@ -72,18 +72,14 @@ static km_phrase advice(const km_key *key, const char *text) {
   if (key->word) km_guess_consider(&guess, text, key->word, key->word);
   for (size_t i = 0; key->choice && key->choice(i); i++)
     km_guess_consider(&guess, text, key->choice(i), key->choice(i));
-  km_phrase phrase = {0};
-  if (*guess.name)
-    km_phrase_add(&phrase, "; did you mean %s?", guess.name);
-  else if (km_key_is_numeric(key) && strpbrk(text, "()"))
-    km_phrase_add(&phrase, ". A study holds no code; " KM_PLAIN_VALUES_ADVICE);
-  else if (km_key_is_numeric(key) && strchr(text, ','))
-    km_phrase_add(&phrase, ". " KM_COMMA_ADVICE);
-  else if (strchr(text, ','))
-    km_phrase_add(&phrase, ". A value has no commas; a list goes in [brackets]");
-  else if (km_key_is_numeric(key) && is_not_finite(text))
-    km_phrase_add(&phrase, ", which is not a finite number");
-  return phrase;
+  const bool numeric = km_key_is_numeric(key);
+  if (*guess.name) return km_phrase_of("; did you mean %s?", guess.name);
+  if (numeric && strpbrk(text, "()"))
+    return km_phrase_of(". A study holds no code; " KM_PLAIN_VALUES_ADVICE);
+  if (numeric && strchr(text, ',')) return km_phrase_of(". " KM_COMMA_ADVICE);
+  if (strchr(text, ',')) return km_phrase_of(". A value has no commas; a list goes in [brackets]");
+  if (numeric && is_not_finite(text)) return km_phrase_of(", which is not a finite number");
+  return (km_phrase){0};
 }
 
 km_status km_scalar_parse(const km_key *key, const km_node *node, km_scalar *out, km_error *err) {

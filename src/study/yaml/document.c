@@ -324,10 +324,6 @@ km_status km_document_parse(const char *text, size_t size, km_place start, km_ar
 km_phrase km_node_describe(const km_node *node) {
   static const char *const words[] = {
       [KM_NODE_NULL] = "nothing", [KM_NODE_LIST] = "a list", [KM_NODE_MAPPING] = "a mapping"};
-  km_phrase phrase = {0};
-  if (node->type == KM_NODE_SCALAR)
-    km_phrase_add(&phrase, "'%s'", km_excerpt(node->text).text);
-  else
-    km_phrase_add(&phrase, "%s", words[node->type]);
-  return phrase;
+  if (node->type != KM_NODE_SCALAR) return km_phrase_of("%s", words[node->type]);
+  return km_phrase_of("'%s'", km_excerpt(node->text).text);
 }

@@ -5,9 +5,10 @@
 #include "api/settings.h"
 #include "base/memory.h"
 #include "base/units.h"
+#include "coupling/dense.h"
 #include "dynamics/engine.h"
 #include "dynamics/stepper.h"
-#include "learn/dense.h"
+#include "learn/learn.h"
 #include "patterns/triangles.h"
 #include "ranks/node_limits.h"
 
@@ -38,8 +39,9 @@ static km_status check_room(const char *purpose, double bytes, km_error *err) {
 /* Whether J is real is not known yet. Taking it to be refuses only what cannot fit either way. */
 static double bytes_to_learn(const km_task *task, const km_phases *patterns) {
   const km_learn_cost cost = km_learn_estimate(&task->learning, patterns->n, patterns->count, true);
-  const size_t packed = km_packed_size(
-      &cost.shape, km_number_size(km_working_precision(&task->dynamics, &cost.shape)));
+  const int precision = km_working_precision(&task->dynamics, &(km_spectrum){0});
+  const size_t packed =
+      km_packed_size(&cost.shape, KM_WHOLE, km_precisions[precision].weight_bytes);
   return fmax(cost.spread_bytes + cost.node_bytes, cost.kept_bytes + (double)packed);
 }
 
@@ -50,7 +52,7 @@ void km_warn_about_fixed_step(const km_log *log, int64_t safer_steps) {
           safer_steps);
 }
 
-static void warn_about(const km_task *task, const km_coupling_shape *shape,
+static void warn_about(const km_task *task, const km_spectrum *spectrum,
                        const km_learn_report *report, const km_log *log) {
   if (report->unlearnable_rows > 0)
     km_warn(log, "learning cannot converge: %zu rows of J have no limit and are left zero",
@@ -58,20 +60,21 @@ static void warn_about(const km_task *task, const km_coupling_shape *shape,
   else if (!report->converged)
     km_warn(log, "learning did not converge in %" PRId64 " sweeps (learning.max_sweeps)",
             report->sweeps);
-  const int64_t safer = km_safer_steps_per_cycle(&task->dynamics, shape, 0);
+  const int64_t safer = km_safer_steps_per_cycle(&task->dynamics, spectrum, 0);
   if (safer > 0) km_warn_about_fixed_step(log, safer);
 }
 
 static km_status pack(km_memory *memory, km_error *err) {
-  const km_coupling_shape *shape = &memory->coupling.shape;
-  const size_t number_size = km_number_size(km_working_precision(&memory->dynamics, shape));
-  const size_t bytes = km_packed_size(shape, number_size);
+  const km_coupling *coupling = &memory->coupling;
+  const int precision = km_working_precision(&memory->dynamics, &coupling->spectrum);
+  const size_t number_size = km_precisions[precision].weight_bytes;
+  const size_t bytes = km_packed_size(&coupling->shape, KM_WHOLE, number_size);
   const km_status status = check_room("packing J", (double)bytes, err);
   if (status != KM_OK) return status;
-  memory->numbers = km_allocate(bytes, 1, err);
-  if (!memory->numbers) return KM_ERR_MEMORY;
-  memory->packed = km_packed_view(shape, number_size, memory->numbers);
-  km_packed_store(&memory->packed, &memory->coupling);
+  void *numbers = km_allocate(bytes, 1, err);
+  if (!numbers) return KM_ERR_MEMORY;
+  memory->packed = km_packed_view(coupling, KM_WHOLE, number_size, numbers);
+  km_packed_store(&memory->packed, coupling);
   return KM_OK;
 }
 
@@ -130,7 +133,7 @@ static km_status build(const km_phases *patterns, const double *weights,
     return status;
   }
   memory->converged = report.converged;
-  warn_about(&task, &memory->coupling.shape, &report, &log);
+  warn_about(&task, &memory->coupling.spectrum, &report, &log);
   if (weights) warn_about_weights(weights, patterns->n, &log);
   *out = memory;
   return KM_OK;
@@ -171,7 +174,7 @@ km_status km_memory_from_weights(const double *weights, size_t n, const char *co
 void km_memory_destroy(km_memory *memory) {
   if (!memory) return;
   km_coupling_destroy(&memory->coupling);
-  free(memory->numbers);
+  free(memory->packed.numbers);
   free(memory);
 }
 
@@ -185,13 +188,12 @@ km_status km_memory_weights(const km_memory *memory, double *weights, km_error *
                    coupling->shape.order);
   if (!weights) return km_fail(err, KM_ERR_INPUT, "there is no array for the weights");
   /* The caller's array counts too, as its pages may not have been touched yet. */
-  const bool is_dense = coupling->shape.form == KM_DENSE;
-  const double matrix_bytes = (double)n * (double)n * sizeof(double complex);
-  km_coupling dense = {0};
-  km_status status = check_room("writing out J", (is_dense ? 1 : 2) * matrix_bytes, err);
-  if (status == KM_OK && !is_dense) status = km_coupling_densify(coupling, &dense, err);
-  if (status == KM_OK)
-    km_coupling_gather_rows(is_dense ? coupling : &dense, 0, n, (double complex *)weights);
-  km_coupling_destroy(&dense);
+  const double matrices = coupling->shape.form->is_written_out ? 1 : 2;
+  km_coupling copy = {0};
+  km_status status =
+      check_room("writing out J", matrices * (double)n * (double)n * sizeof(double complex), err);
+  if (status == KM_OK) status = km_dense_view(&coupling, &copy, err);
+  if (status == KM_OK) km_dense_gather_rows(coupling, 0, n, (double complex *)weights);
+  km_coupling_destroy(&copy);
   return status;
 }

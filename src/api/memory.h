@@ -14,8 +14,7 @@ struct km_memory {
   uint64_t seed;
   bool converged;
   km_coupling coupling; /**< Kept for km_memory_weights, as packing may round. */
-  km_packed packed;
-  void *numbers; /**< Of `packed`. */
+  km_packed packed;     /**< The memory owns its numbers. */
 };
 
 /** Refuses a missing array and phases that are not finite. `what` is "pattern" or "cue". */

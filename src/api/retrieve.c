@@ -5,11 +5,8 @@
 #include "cue/cue.h"
 #include "dynamics/engine.h"
 
-#include <string.h>
-
 typedef struct {
   const double *cues;
-  double *frames;
   size_t count, n, stream, started;
   km_caller caller;
 } batch;
@@ -24,23 +21,6 @@ static bool next(void *context, km_trial_id *trial) {
 static void start(void *context, km_trial_id trial, double *phases) {
   const batch *b = context;
   for (size_t i = 0; i < b->n; i++) phases[i] = km_modest_phase(b->cues[trial.index * b->n + i]);
-}
-
-/* There is no target to measure against, but only an observed trial is sampled. */
-static double observe(void *context, km_trial_id trial, const double *phases) {
-  (void)context, (void)trial, (void)phases;
-  return 0;
-}
-
-static void record(void *context, km_trial_id trial, size_t sample, const double *phases) {
-  const batch *b = context;
-  memcpy(b->frames + (sample * b->count + trial.index) * b->n, phases, b->n * sizeof *phases);
-}
-
-/* The final phases have been recorded as the last sample. */
-static km_status finish(void *context, km_trial_id trial, const km_trial_end *end, km_error *err) {
-  (void)context, (void)trial, (void)end, (void)err;
-  return KM_OK;
 }
 
 static km_status tick(void *context, km_error *err) {
@@ -58,14 +38,9 @@ km_status km_memory_trajectory(const km_memory *memory, const double *cues, size
   if (!frames || km_times(km_plus(samples, 1), count * n * sizeof *frames) == SIZE_MAX)
     return km_fail(err, KM_ERR_INPUT, "there is no array for the states");
 
-  batch b = {cues, frames, count, n, stream, .caller = km_caller_of(callbacks)};
-  const km_trial_source source = {.next = next,
-                                  .start = start,
-                                  .finish = finish,
-                                  .tick = tick,
-                                  .context = &b,
-                                  .observe = samples > 0 ? observe : NULL,
-                                  .record = record};
+  batch b = {cues, count, n, stream, .caller = km_caller_of(callbacks)};
+  const km_trial_source source = {
+      next, start, .tick = tick, .context = &b, .frames = frames, .frame_trials = count};
   const km_engine_options options = {
       .kernel = memory->kernel, .seed = memory->seed, .samples = samples};
   km_engine *engine;
@@ -86,5 +61,5 @@ km_status km_memory_retrieve(const km_memory *memory, const double *cues, size_t
 }
 
 double km_overlap(const double *a, const double *b, size_t n) {
-  return km_kernel_overlap(km_kernel_get(km_kernel_widest(), KM_DOUBLE), a, b, n);
+  return km_kernel_overlap(km_kernel_widest(), a, b, n);
 }

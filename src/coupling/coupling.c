@@ -1,56 +1,48 @@
 #include "coupling/coupling.h"
 
 #include <stdlib.h>
-#include <string.h>
 
-km_status km_coupling_create(km_matrix *left, double scale, km_coupling *out, km_error *err) {
-  const km_grid *grid = left->grid;
-  const size_t n = left->rows, width = left->columns;
-  *out = (km_coupling){
-      .shape = {.form = KM_HERMITIAN, .n = n, .width = width, .order = 1, .error_gain = 1},
-      .left = km_matrix_take(left)};
-  out->scale = km_grid_allocate(grid, n, sizeof *out->scale, err);
-  if (out->scale) out->diagonal = km_grid_allocate(grid, n, sizeof *out->diagonal, err);
+km_status km_coupling_create(const km_grid *grid, km_coupling_shape shape, size_t own_size,
+                             double scale, km_coupling *out, km_error *err) {
+  *out = (km_coupling){.shape = shape, .spectrum = {.error_gain = 1}, .grid = grid};
+  out->own = km_grid_allocate(grid, 1, own_size, err);
+  if (out->own) out->scale = km_grid_allocate(grid, shape.n, sizeof *out->scale, err);
+  if (out->scale) out->diagonal = km_grid_allocate(grid, shape.n, sizeof *out->diagonal, err);
   if (!out->scale || !out->diagonal) {
     km_coupling_destroy(out);
     return KM_ERR_MEMORY;
   }
-  for (size_t i = 0; i < n; i++) out->scale[i] = scale;
+  for (size_t i = 0; i < shape.n; i++) out->scale[i] = scale;
   return KM_OK;
 }
 
 void km_coupling_destroy(km_coupling *coupling) {
-  km_matrix_destroy(&coupling->left);
-  km_matrix_destroy(&coupling->right);
-  km_matrix_destroy(&coupling->middle);
-  km_bulk_destroy(&coupling->bulk);
+  if (coupling->own) coupling->shape.form->destroy(coupling->own);
+  free(coupling->own);
   free(coupling->scale);
   free(coupling->diagonal);
   *coupling = (km_coupling){0};
 }
 
-void km_coupling_product_diagonal(const km_coupling *coupling, double complex *out) {
-  const km_matrix *left = &coupling->left, *right = km_coupling_right(coupling);
-  const km_grid *grid = left->grid;
-  memset(out, 0, left->rows * sizeof *out);
-  for (size_t j = 0; j < left->local_columns; j++)
-    for (size_t i = 0; i < left->local_rows; i++)
-      out[km_cyclic_global(grid->rows, i)] +=
-          km_matrix_column(left, j)[i] * conj(km_matrix_column(right, j)[i]);
-  grid->sum(grid, (double *)out, 2 * left->rows);
+km_status km_coupling_apply(const km_coupling *coupling, const km_matrix *states, km_matrix *fields,
+                            km_error *err) {
+  const km_status status = coupling->shape.form->apply(coupling, false, states, fields, err);
+  km_matrix_scale_rows(fields, coupling->scale);
+  return status;
 }
 
-void km_coupling_zero_diagonal(km_coupling *coupling) {
-  km_coupling_product_diagonal(coupling, coupling->diagonal);
-  for (size_t i = 0; i < coupling->shape.n; i++) coupling->diagonal[i] *= -coupling->scale[i];
+km_status km_coupling_apply_adjoint(const km_coupling *coupling, km_matrix *states,
+                                    km_matrix *fields, km_error *err) {
+  km_matrix_scale_rows(states, coupling->scale);
+  return coupling->shape.form->apply(coupling, true, states, fields, err);
 }
 
-void km_coupling_gather_rows(const km_coupling *dense, size_t first, size_t count,
-                             double complex *out) {
-  const size_t n = dense->shape.n;
-  km_matrix_gather_rows(&dense->left, first, count, out);
-  for (size_t i = first; i < first + count; i++, out += n) {
-    for (size_t j = 0; j < n; j++) out[j] *= dense->scale[i];
-    out[i] += dense->diagonal[i];
+void km_coupling_inspect(km_coupling *coupling) {
+  const km_form *form = coupling->shape.form;
+  const km_grid *grid = coupling->grid;
+  if (form->trace) {
+    coupling->spectrum.trace = form->trace(coupling);
+    grid->sum(grid, &coupling->spectrum.trace, 1);
   }
+  coupling->shape.real = form->is_real && grid->largest(grid, !form->is_real(coupling)) == 0;
 }

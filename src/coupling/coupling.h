@@ -1,69 +1,95 @@
-/** J as a value, in double precision: what a rule makes. */
+/** J as an operator, in double precision: what a rule makes. J = S M + D, where S and D are
+ *  diagonal, and M has one of the forms in this folder. A' is the conjugate transpose of A. */
 #ifndef KM_COUPLING_COUPLING_H
 #define KM_COUPLING_COUPLING_H
 
-#include "coupling/bulk.h"
-#include "coupling/matrix.h"
+#include "coupling/algebra.h"
 
-#include <stdbool.h>
+typedef struct km_form km_form;
+typedef struct km_packed km_packed;
 
-/** With S = diag(scale) and D = diag(diagonal), J is one of these. */
-typedef enum {
-  KM_HERMITIAN, /**< S L L' + D, where ' conjugates and transposes. */
-  KM_FACTORED,  /**< S L R' + D */
-  KM_DENSE,     /**< S L + D */
-  /** Not a matrix: Jw = S L (conj(m)^(order - 1) M m^order), with m = L'w / N. */
-  KM_HIGHER_ORDER,
-  KM_SURROGATE /**< The bulk of coupling/bulk.h + L L' + D, where L has two columns. */
-} km_form;
-
-/** All that is known of a coupling without its numbers. */
+/** What decides a coupling's cost. It can be foreseen without the numbers. */
 typedef struct {
-  km_form form;
-  size_t n, width; /**< L and R are n x width. */
+  const km_form *form;
+  size_t n, width; /**< M takes the n spins to `width` numbers, and those to the n fields. */
+  int order;       /**< Of the interactions; 1 for pairs. */
   bool real;
-  bool is_projector; /**< Then the states that J keeps are those of the lowest energy. */
-  bool is_arbitrary; /**< No rule made it, so weak links may matter beside far stronger ones. */
-  bool trapezoid;    /**< Column j of L is zero below row n - width + j. */
-  int order;         /**< 1 unless the form is KM_HIGHER_ORDER. */
-  bool has_middle;   /**< Without one, M is the identity. */
+  bool trapezoid;  /**< Column j of a factor is zero below row n - width + j. */
+  bool has_middle; /**< Whether a width x width matrix stands between the factors. */
+} km_coupling_shape;
+
+/** How strong a coupling is, which decides the steps and the precision of its trials. */
+typedef struct {
   /** Of J - D: about its largest singular value, and how far below zero an eigenvalue may lie. */
   double norm, deficit;
+  bool knows_norm, knows_deficit; /**< What a rule does not know is measured after it. */
   double field; /**< The largest abs((J - D) u)_i at the patterns. A hub's is far over the norm. */
   double skew; /**< About the norm of (J - J') / 2 for given or diluted weights, and otherwise 0. */
   double trace; /**< The real part of that of J - D at order 1, and otherwise 0. */
   /** By how much, at worst, rounding errors in the factors are magnified in the field. */
   double error_gain;
-  /** Set only in a packed coupling that is split: this rank holds `part` of so many `parts`. */
-  size_t parts, part;
-} km_coupling_shape;
+  bool is_projector; /**< Then the states that J keeps are those of the lowest energy. */
+  bool is_arbitrary; /**< No rule made it, so weak links may matter beside far stronger ones. */
+} km_spectrum;
 
 typedef struct {
   km_coupling_shape shape;
-  km_matrix left, right, middle;
-  double *scale;            /**< All n of them, on every rank. */
-  double complex *diagonal; /**< Likewise. */
-  km_bulk bulk;             /**< Only of a KM_SURROGATE. */
+  km_spectrum spectrum;
+  const km_grid *grid;
+  void *own;                /**< M, as the form holds it. */
+  double *scale;            /**< All n elements of S, on every rank. */
+  double complex *diagonal; /**< Likewise of D. */
 } km_coupling;
 
-/** Makes a KM_HERMITIAN coupling, `scale` L L', taking over `left` even on failure. */
-km_status km_coupling_create(km_matrix *left, double scale, km_coupling *out, km_error *err);
+/** The kernels of dynamics/simd: trials side by side, or one at a time through FFTW. */
+enum { KM_LANES_KERNEL, KM_FOURIER_KERNEL, KM_KERNEL_KINDS };
+
+/** A way to hold M. Each is defined in one file of this folder. */
+struct km_form {
+  /** Local. Frees what `own` points to, but not `own` itself. */
+  void (*destroy)(void *own);
+  /** fields = M states, or M' states. Only a form of order 1 has the adjoint. */
+  km_status (*apply)(const km_coupling *coupling, bool adjoint, const km_matrix *states,
+                     km_matrix *fields, km_error *err);
+  /** Fills an n x n matrix of zeros with M. NULL at higher orders, and if `is_written_out`. */
+  km_status (*write_out)(const km_coupling *coupling, km_matrix *m, km_error *err);
+  bool is_written_out;
+  /** Local. Our term of the real part of the trace of S M. NULL if it is not to be measured. */
+  double (*trace)(const km_coupling *coupling);
+  /** Local. Whether none of our numbers has an imaginary part. NULL if that saves nothing. */
+  bool (*is_real)(const km_coupling *coupling);
+  /** Makes `shape.trapezoid` true, and leaves M as it is. NULL if the form has no such freedom. */
+  km_status (*rotate)(km_coupling *coupling, km_error *err);
+
+  int kernel;
+  bool has_no_scale; /**< S is 1 and D is real, so its kernel needs neither. */
+  /** Of one product with one state. */
+  double (*flops)(const km_coupling_shape *shape);
+  /** The bytes of `packed->numbers`; SIZE_MAX if that overflows. */
+  size_t (*packed_size)(const km_packed *packed);
+  /** Local. Stores our elements in the zeroed `packed->numbers`, which is not split. */
+  void (*pack)(const km_coupling *coupling, const km_packed *packed);
+  /** The matrix that is packed k-th as in bands.h; NULL past the last. A form without this
+   *  function cannot be split. */
+  const km_matrix *(*matrix)(const km_coupling *coupling, size_t k);
+};
+
+/** For the forms. Makes a coupling with S = `scale`, D = 0 and `own_size` zeroed bytes at `own`. */
+km_status km_coupling_create(const km_grid *grid, km_coupling_shape shape, size_t own_size,
+                             double scale, km_coupling *out, km_error *err);
 
 /** Local. Accepts a zeroed coupling. */
 void km_coupling_destroy(km_coupling *coupling);
 
-static inline const km_matrix *km_coupling_right(const km_coupling *coupling) {
-  return coupling->shape.form == KM_FACTORED ? &coupling->right : &coupling->left;
-}
+/** fields = (J - D) states */
+km_status km_coupling_apply(const km_coupling *coupling, const km_matrix *states, km_matrix *fields,
+                            km_error *err);
 
-/** The n diagonal elements of L R', on every rank. */
-void km_coupling_product_diagonal(const km_coupling *coupling, double complex *out);
+/** fields = (J - D)' states, at order 1. Spoils the states. */
+km_status km_coupling_apply_adjoint(const km_coupling *coupling, km_matrix *states,
+                                    km_matrix *fields, km_error *err);
 
-/** Chooses D so that the diagonal of J is zero. */
-void km_coupling_zero_diagonal(km_coupling *coupling);
-
-/** Rows `first` to `first + count` of a KM_DENSE J, on every rank, a row at a time. */
-void km_coupling_gather_rows(const km_coupling *dense, size_t first, size_t count,
-                             double complex *out);
+/** Sets `spectrum.trace` and `shape.real` from the numbers. */
+void km_coupling_inspect(km_coupling *coupling);
 
 #endif

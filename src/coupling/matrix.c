@@ -54,12 +54,9 @@ km_matrix km_matrix_left(const km_matrix *matrix, size_t count) {
 }
 
 void km_matrix_add_diagonal(km_matrix *matrix, size_t offset, double value) {
-  const km_cyclic rows = matrix->grid->rows;
-  for (size_t j = 0; j < matrix->local_columns; j++) {
-    const size_t row = km_cyclic_global(matrix->grid->columns, j) + offset;
-    const size_t i = km_cyclic_share(rows, row);
-    if (i < matrix->local_rows && km_cyclic_global(rows, i) == row)
-      km_matrix_column(matrix, j)[i] += value;
+  for (size_t j = 0; j < matrix->columns && j + offset < matrix->rows; j++) {
+    double complex *element = km_matrix_element(matrix, j + offset, j);
+    if (element) *element += value;
   }
 }
 

@@ -72,6 +72,13 @@ static inline double complex *km_matrix_column(const km_matrix *matrix, size_t l
   return matrix->data + local * matrix->stride;
 }
 
+/** NULL unless the element is ours. */
+static inline double complex *km_matrix_element(const km_matrix *m, size_t row, size_t column) {
+  const km_grid *g = m->grid;
+  if (!km_cyclic_owns(g->rows, row) || !km_cyclic_owns(g->columns, column)) return NULL;
+  return km_matrix_column(m, km_cyclic_share(g->columns, column)) + km_cyclic_share(g->rows, row);
+}
+
 /** A matrix seen as its rows, or as its columns. Our element k of our line l is
  *  `data[l * line_step + k * step]`. */
 typedef struct {

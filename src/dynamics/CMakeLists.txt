@@ -1,15 +1,16 @@
-kuramem_module(dynamics SOURCES engine.c kernel.c schemes.c settings.c stepper.c
-               USES base coupling cue LIBRARIES km::CBLAS)
+kuramem_module(dynamics
+  SOURCES batch.c engine.c kernel.c observer.c schemes.c settings.c stepper.c terms.c
+  USES base coupling cue LIBRARIES km::CBLAS)
 
 # The same sources, compiled for each instruction set and precision; kernel.c chooses at run time.
 function(add_kernels name vector_bytes)
   foreach(precision single double)
     set(kernel km_${name}_${precision})
-    add_library(${kernel} OBJECT simd/lanes.c simd/surrogate.c)
+    add_library(${kernel} OBJECT simd/lanes.c simd/fourier.c)
     target_link_libraries(${kernel} PRIVATE km_coupling km::CBLAS)
     target_compile_options(${kernel} PRIVATE -fno-math-errno ${ARGN})
-    target_compile_definitions(${kernel} PRIVATE KM_SIMD_NAME=${kernel}
-                               KM_SIMD_SURROGATE=${kernel}_surrogate
+    target_compile_definitions(${kernel} PRIVATE KM_SIMD_LANES=${kernel}_lanes
+                               KM_SIMD_FOURIER=${kernel}_fourier
                                KM_SIMD_BYTES=${vector_bytes}
                                KM_SIMD_DOUBLE=$<STREQUAL:${precision},double>)
     target_sources(km_dynamics PRIVATE $<TARGET_OBJECTS:${kernel}>)

@@ -12,12 +12,12 @@ typedef struct {
   km_bracket bracket;   /**< For the source, which changes it from run to run. */
 } km_trial_id;
 
-/** How a trial's last run ended. The arrays last until the callback returns. */
+/** How a run ended. The arrays last until the callback returns. */
 typedef struct {
   const double *phases;
-  int64_t evaluations; /**< Of all its runs. */
+  int64_t evaluations; /**< Of all the trial's runs so far. */
   double energy;       /**< The coupling's, for each oscillator, without the diagonal of J. */
-  /** What the source's `observe` gave: at half time, at the end, and at `samples` + 1 times. */
+  /** The overlap with the target: at half time, at the end, and at `samples` + 1 times. */
   double halfway, final;
   const double *trajectory;
 } km_trial_end;
@@ -26,17 +26,18 @@ typedef struct {
   /** False once there are no more trials. It is not asked again. */
   bool (*next)(void *context, km_trial_id *trial);
   void (*start)(void *context, km_trial_id trial, double *phases);
-  km_status (*finish)(void *context, km_trial_id trial, const km_trial_end *end, km_error *err);
+  /** The phases that a trial is compared with, which last until the next call. May be NULL. */
+  const double *(*target)(void *context, km_trial_id trial);
+  /** Takes the end of a run. If it returns true, the trial starts again at once, in the same lane,
+   *  as `*trial` now is. May be NULL. */
+  bool (*finish)(void *context, km_trial_id *trial, const km_trial_end *end);
   /** Called after each evaluation. Anything but KM_OK abandons the running trials. May be NULL. */
   km_status (*tick)(void *context, km_error *err);
   void *context;
-  /** Measures a trial's phases. May be NULL. */
-  double (*observe)(void *context, km_trial_id trial, const double *phases);
-  /** Asked after each run, with what `observe` gave at its end. If true, the trial starts again at
-   *  once, in the same lane, as `*trial` now is. If false, it is finished. May be NULL. */
-  bool (*repeat)(void *context, km_trial_id *trial, double final);
-  /** Gets the phases at the `samples` + 1 times, which needs `observe` unless 0. May be NULL. */
-  void (*record)(void *context, km_trial_id trial, size_t sample, const double *phases);
+  /** Unless NULL, gets the phases at the `samples` + 1 times: for each time, those of the trials
+   *  with an `index` from 0 to `frame_trials`. */
+  double *frames;
+  size_t frame_trials;
 } km_trial_source;
 
 typedef struct km_engine km_engine;
@@ -50,7 +51,8 @@ typedef struct {
   const km_exchange *exchange;
 } km_engine_options;
 
-/** Local. The coupling's memory and the exchange must outlive the engine. */
+/** Local. The coupling is packed for its km_working_precision. Its memory and the exchange must
+ *  outlive the engine. */
 km_status km_engine_create(const km_packed *coupling, const km_dynamics_settings *settings,
                            km_engine_options options, km_engine **out, km_error *err);
 
@@ -62,13 +64,7 @@ km_status km_engine_run(km_engine *engine, const km_trial_source *source, km_err
 /** km_safer_steps_per_cycle, for the fields that its finished trials have met. */
 int64_t km_engine_safer_steps(const km_engine *engine);
 
-/** rho = abs(mean of exp(i (a - b))) over the network's oscillators. */
-double km_engine_overlap(const km_engine *engine, const double *a, const double *b);
-
-/** Bytes that an engine allocates. */
-double km_engine_size(const km_coupling_shape *shape);
-
-/** Flops in the matrix products of one evaluation of one trial. */
-double km_evaluation_flops(const km_coupling_shape *shape);
+/** At most the bytes that an engine allocates. */
+double km_engine_size(const km_coupling_shape *shape, km_partition partition);
 
 #endif

@@ -2,28 +2,35 @@
 
 #include "base/memory.h"
 
+#include <float.h>
 #include <math.h>
 
-#define DECLARE(set)                                                                               \
-  extern const km_kernel km_##set##_single, km_##set##_double, km_##set##_single_surrogate,        \
-      km_##set##_double_surrogate
-DECLARE(generic);
-DECLARE(avx2);
-DECLARE(avx512);
-
-/* By instruction set, by whether the coupling is a surrogate, and by precision. */
-#define KERNELS(set)                                                                               \
-  {                                                                                                \
-    {&km_##set##_single, &km_##set##_double}, {                                                    \
-      &km_##set##_single_surrogate, &km_##set##_double_surrogate                                   \
-    }                                                                                              \
-  }
-static const km_kernel *const kernels[KM_KERNEL_BLAS][2][2] = {
+/* CMakeLists.txt compiles the kernels under these names. */
+#define DECLARE(set, precision)                                                                    \
+  extern const km_kernel km_##set##_##precision##_lanes, km_##set##_##precision##_fourier
+#define DECLARE_ALL(precision)                                                                     \
+  DECLARE(generic, precision);                                                                     \
+  DECLARE(avx2, precision);                                                                        \
+  DECLARE(avx512, precision)
+#define KINDS(set, precision) &km_##set##_##precision##_lanes, &km_##set##_##precision##_fourier
 #ifdef __x86_64__
-    [KM_KERNEL_AVX512] = KERNELS(avx512),
-    [KM_KERNEL_AVX2] = KERNELS(avx2),
+#define KERNELS(precision)                                                                         \
+  [KM_KERNEL_AVX512] = {KINDS(avx512, precision)}, [KM_KERNEL_AVX2] = {KINDS(avx2, precision)},    \
+  [KM_KERNEL_GENERIC] = {KINDS(generic, precision)}
+#else
+#define KERNELS(precision) [KM_KERNEL_GENERIC] = {KINDS(generic, precision)}
 #endif
-    [KM_KERNEL_GENERIC] = KERNELS(generic)};
+
+DECLARE_ALL(single);
+DECLARE_ALL(double);
+
+const km_precision km_precisions[KM_PRECISIONS] = {
+    [KM_SINGLE] = {"single", sizeof(float), sizeof(float), FLT_EPSILON, {KERNELS(single)}},
+    [KM_DOUBLE] = {"double", sizeof(double), sizeof(double), DBL_EPSILON, {KERNELS(double)}}};
+
+const char *km_precision_name(size_t index) {
+  return index < KM_PRECISIONS ? km_precisions[index].name : NULL;
+}
 
 km_reading km_reading_of_sums(km_reading sums, size_t n) {
   const double share = 1 / (double)n;
@@ -32,7 +39,8 @@ km_reading km_reading_of_sums(km_reading sums, size_t n) {
                       share * sums.alignment,    sqrt(sums.field)};
 }
 
-double km_kernel_overlap(const km_kernel *kernel, const double *a, const double *b, size_t n) {
+double km_kernel_overlap(int choice, const double *a, const double *b, size_t n) {
+  const km_kernel *kernel = km_kernel_get(KM_LANES_KERNEL, choice, KM_DOUBLE);
   const double rho = cabs(kernel->sum_spins(a, b, n)) / (double)n;
   return rho > 1 ? 1 : rho;
 }
@@ -70,18 +78,15 @@ static bool blas_has_more(void) {
 }
 
 int km_kernel_resolve(int choice, const km_coupling_shape *shape) {
-  const bool has_products = shape->form != KM_SURROGATE;
+  const bool has_products =
+      km_kernel_get(shape->form->kernel, KM_KERNEL_GENERIC, KM_DOUBLE)->can_use_blas;
   if (!has_products && choice == KM_KERNEL_BLAS) return km_kernel_widest();
   if (choice != KM_KERNEL_AUTO) return choice;
   const bool repays_packing = has_products && km_times(shape->n, shape->width) >= 10000;
   return repays_packing && blas_has_more() ? KM_KERNEL_BLAS : km_kernel_widest();
 }
 
-const km_kernel *km_kernel_get(int choice, int precision) {
-  return kernels[choice == KM_KERNEL_BLAS ? km_kernel_widest() : choice][0][precision];
-}
-
-const km_kernel *km_kernel_for(const km_coupling_shape *shape, int choice, int precision) {
-  return shape->form == KM_SURROGATE ? kernels[choice][1][precision]
-                                     : km_kernel_get(choice, precision);
+const km_kernel *km_kernel_get(int kind, int choice, int precision) {
+  const int set = choice == KM_KERNEL_BLAS ? km_kernel_widest() : choice;
+  return km_precisions[precision].kernels[set][kind];
 }

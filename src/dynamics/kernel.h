@@ -54,46 +54,53 @@ struct km_exchange {
   void (*combine)(const km_exchange *exchange, km_reading *readings, size_t count);
 };
 
-/** The terms of the velocity that are not the coupling's or an oscillator's own frequency. */
-typedef struct {
-  double second_harmonic, injection;
-  unsigned injection_harmonic;
-} km_extra_forces;
-
-/** With a split coupling, a batch holds the state of that part's oscillators, and `unload` and
- *  `evaluate` are collective. Arrays of phases and frequencies always have all n. */
+/** What a kernel works on. With a split coupling, it holds the state of that part's oscillators,
+ * and `unload` and `evaluate` are collective. Arrays of phases and frequencies always have all n.
+ */
 typedef struct {
   km_packed coupling;
-  km_extra_forces extra;
+  km_dynamics_settings settings;
   bool blas;                   /**< Products go through BLAS, whose bits may depend on the lane. */
   void *memory;                /**< Zeroed, of the kernel's `memory_size`. */
   const km_exchange *exchange; /**< NULL unless the coupling is split. */
   void *resources;             /**< Whatever the kernel's `open` has made. */
-} km_batch;
+} km_kernel_data;
 
 typedef struct {
   size_t lanes, lanes_per_vector;
-  size_t (*memory_size)(const km_coupling_shape *shape);
-  /** Both may be NULL. Open a batch that has its memory, and close it even after a failure. */
-  km_status (*open)(km_batch *batch, km_error *err);
-  void (*close)(km_batch *batch);
+  bool can_use_blas;
+  size_t (*memory_size)(const km_coupling_shape *shape, km_partition partition);
+  /** At most what `open` takes, for n oscillators. May be NULL. */
+  double (*resource_bytes)(size_t n);
+  /** Both may be NULL. Open once there is memory, and close even after a failure. */
+  km_status (*open)(km_kernel_data *data, km_error *err);
+  void (*close)(km_kernel_data *data);
   /** Call next, with the n natural frequencies. */
-  void (*prepare)(const km_batch *batch, const double *frequencies);
-  void (*load)(const km_batch *batch, size_t lane, const double *phases);
+  void (*prepare)(const km_kernel_data *data, const double *frequencies);
+  void (*load)(const km_kernel_data *data, size_t lane, const double *phases);
   /** Reads y + mix. */
-  void (*unload)(const km_batch *batch, size_t lane, km_mix mix, double *phases);
+  void (*unload)(const km_kernel_data *data, size_t lane, km_mix mix, double *phases);
   /** NULL if there is one lane. */
-  void (*move)(const km_batch *batch, size_t from, size_t to);
+  void (*move)(const km_kernel_data *data, size_t from, size_t to);
   /** These two work on the first `lanes` lanes, a whole number of vectors. */
-  void (*draw_noise)(const km_batch *batch, size_t lanes, const km_update *updates);
-  void (*evaluate)(const km_batch *batch, size_t lanes, const km_update *updates,
+  void (*draw_noise)(const km_kernel_data *data, size_t lanes, const km_update *updates);
+  void (*evaluate)(const km_kernel_data *data, size_t lanes, const km_update *updates,
                    km_reading *readings);
-  /** The sum of exp(i (a - b)) over n pairs of phases. NULL in the surrogate's kernels. */
+  /** The sum of exp(i (a - b)) over n pairs of phases. Only a KM_LANES_KERNEL has it. */
   double complex (*sum_spins)(const double *a, const double *b, size_t n);
 } km_kernel;
 
-/** rho = abs(mean of exp(i (a - b))), in the kernel's precision. */
-double km_kernel_overlap(const km_kernel *kernel, const double *a, const double *b, size_t n);
+typedef struct {
+  const char *name;
+  size_t weight_bytes, state_bytes; /**< Of a real number of the packed J, and of a phase. */
+  double epsilon;
+  const km_kernel *kernels[KM_KERNEL_BLAS][KM_KERNEL_KINDS]; /**< By instruction set and kind. */
+} km_precision;
+
+extern const km_precision km_precisions[KM_PRECISIONS];
+
+/** rho = abs(mean of exp(i (a - b))), in double precision. `choice` is as in km_kernel_get. */
+double km_kernel_overlap(int choice, const double *a, const double *b, size_t n);
 
 /** Whether this build and this CPU can run a KM_KERNEL_ choice. */
 bool km_kernel_available(int choice);
@@ -105,13 +112,10 @@ km_status km_kernel_check(int choice, km_error *err);
 int km_kernel_widest(void);
 
 /** What `auto` stands for: a fixed function of the coupling and the CPU. Others pass through,
- *  but for `blas` on a surrogate, which has no matrix products. */
+ *  but for `blas` on a form that has no matrix products. */
 int km_kernel_resolve(int choice, const km_coupling_shape *shape);
 
-/** `choice` is available and not `auto`. */
-const km_kernel *km_kernel_get(int choice, int precision);
-
-/** The same, or its counterpart if the coupling is a surrogate. */
-const km_kernel *km_kernel_for(const km_coupling_shape *shape, int choice, int precision);
+/** `choice` is available and not `auto`. `kind` is that of a km_form. */
+const km_kernel *km_kernel_get(int kind, int choice, int precision);
 
 #endif

@@ -4,20 +4,16 @@
 
 #include <math.h>
 
-bool km_moves_uncoupled(const km_dynamics_settings *settings) {
-  return settings->second_harmonic != 0 || settings->frequency_spread != 0 ||
-         settings->temperature != 0 || settings->injection != 0;
-}
-
-/* Fitted to the errors of rho over ten cycles, for spreads from 0.02 to 3. */
-static double chaos_gain(const km_dynamics_settings *settings) {
+/* Fitted to the errors of rho over ten cycles, for spreads from 0.02 to 3. Like unequal
+ * frequencies, a J that is not Hermitian keeps trials moving, and errors growing. */
+static double chaos_gain(const km_dynamics_settings *settings, double skew) {
   if (settings->integrator != KM_ADAPTIVE || settings->temperature > 0) return 1;
-  const double drift = M_PI * settings->cycles * settings->frequency_spread;
+  const double drift = M_PI * settings->cycles * (settings->frequency_spread + skew / 2);
   return fmin(1 + drift * drift, 300);
 }
 
-double km_working_tolerance(const km_dynamics_settings *settings) {
-  return settings->tolerance / chaos_gain(settings);
+double km_working_tolerance(const km_dynamics_settings *settings, double skew) {
+  return settings->tolerance / chaos_gain(settings, skew);
 }
 
 /* A step that is too short to change a phase in its last bit is lost. At this count of them, rho
@@ -29,24 +25,18 @@ static bool has_too_many_steps(const km_dynamics_settings *settings) {
 
 /* The rounding errors of the strongest links act like weak ones. At this product of the norm and
  * the duration, rho was off by up to 1e-4. */
-static bool drowns_weak_links(const km_dynamics_settings *settings,
-                              const km_coupling_shape *shape) {
-  return shape->is_arbitrary && shape->norm * 2 * M_PI * settings->cycles > 6e4;
+static bool drowns_weak_links(const km_dynamics_settings *settings, const km_spectrum *spectrum) {
+  return spectrum->is_arbitrary && spectrum->norm * 2 * M_PI * settings->cycles > 6e4;
 }
 
-int km_working_precision(const km_dynamics_settings *settings, const km_coupling_shape *shape) {
-  const bool needs_double = chaos_gain(settings) > 30 || has_too_many_steps(settings) ||
-                            shape->error_gain >= 300 || drowns_weak_links(settings, shape);
+int km_working_precision(const km_dynamics_settings *settings, const km_spectrum *spectrum) {
+  const bool needs_double = chaos_gain(settings, 0) > 30 || has_too_many_steps(settings) ||
+                            spectrum->error_gain >= 300 || drowns_weak_links(settings, spectrum);
   return needs_double ? KM_DOUBLE : settings->precision;
 }
 
 const char *km_integrator_name(size_t index) {
   static const char *const names[] = {"adaptive", "euler", "rk4"};
-  return index < KM_COUNT(names) ? names[index] : NULL;
-}
-
-const char *km_precision_name(size_t index) {
-  static const char *const names[] = {"single", "double"};
   return index < KM_COUNT(names) ? names[index] : NULL;
 }
 

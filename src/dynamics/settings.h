@@ -9,7 +9,7 @@
 #include <stdint.h>
 
 enum { KM_ADAPTIVE, KM_EULER, KM_RK4 };
-enum { KM_SINGLE, KM_DOUBLE };
+enum { KM_SINGLE, KM_DOUBLE, KM_PRECISIONS }; /**< The rows of the table in kernel.c. */
 enum { KM_KERNEL_AUTO, KM_KERNEL_AVX512, KM_KERNEL_AVX2, KM_KERNEL_GENERIC, KM_KERNEL_BLAS };
 
 typedef struct {
@@ -22,17 +22,12 @@ typedef struct {
   int64_t injection_harmonic;
 } km_dynamics_settings;
 
-/** Whether oscillators would move with no coupling. */
-bool km_moves_uncoupled(const km_dynamics_settings *settings);
-
 /** The tolerance that steps are held to. Oscillators that drift apart move chaotically and magnify
- *  every error, so a frequency spread tightens it. */
-double km_working_tolerance(const km_dynamics_settings *settings);
+ *  every error, so a frequency spread tightens it, as does the `skew` of J. */
+double km_working_tolerance(const km_dynamics_settings *settings, double skew);
 
 /** The precision that trials run in: the one asked for, unless that could not keep R accurate. */
-int km_working_precision(const km_dynamics_settings *settings, const km_coupling_shape *shape);
-
-static inline size_t km_number_size(int precision) { return sizeof(float) << precision; }
+int km_working_precision(const km_dynamics_settings *settings, const km_spectrum *spectrum);
 
 /** Names of the choices above; NULL past the last. */
 const char *km_integrator_name(size_t index);

@@ -1,23 +1,31 @@
 #include "dynamics/stepper.h"
 
+#include "dynamics/terms.h"
+
 #include <math.h>
 
-static double clamp(double x, double low, double high) { return fmin(fmax(x, low), high); }
+/* Of the adaptive steps. These are tuned for the fewest evaluations within the promised accuracy,
+ * which tests/unit/dynamics/test_accuracy.c holds them to. */
+static const double accepted_excess = 2; /* A step aims at its allowance, and may miss by this. */
+static const double most_shrinking = 5, most_growth = 3; /* From one step to the next. */
+static const double trend_power = 0.75;                  /* Under 1, as trends flatten. */
+static const double least_trend = 0.7, most_trend = 1.5; /* One odd step must not set it. */
+static const double first_step = 4; /* In units of cbrt(tolerance) / rate: cues start smoothly. */
+static const double least_step = 1e-12; /* In units of 1 / rate. Below it time would stand still. */
 
-/* A bound on the decay rates that the second harmonic and the injection add. */
-static double harmonic_rate(const km_dynamics_settings *settings) {
-  return 4 * fabs(settings->second_harmonic) +
-         (double)settings->injection_harmonic * fabs(settings->injection);
-}
+/* Of a method's stable step, the share that a fixed one may take: the field grows within it. */
+static const double stable_share = 0.75;
+
+static double clamp(double x, double low, double high) { return fmin(fmax(x, low), high); }
 
 /* Heun's method biases R by a multiple of the step squared, which grows with the square of the
  * decay rates, and with how fast the noise changes the forces. The weights are fitted to a bias of
  * three tolerances at most; tests/bench/temperature.py measures it. */
 static double noisy_steps_per_time(const km_dynamics_settings *settings, double norm) {
   const double q = (double)settings->injection_harmonic;
-  const double rate = norm + harmonic_rate(settings) + 2 * q * settings->frequency_spread;
-  const double curvature =
-      norm + 8 * fabs(settings->second_harmonic) + q * q * q * fabs(settings->injection);
+  const km_stiffness terms = km_terms_stiffness(settings);
+  const double rate = norm + terms.rate + 2 * q * settings->frequency_spread;
+  const double curvature = norm + terms.curvature;
   const double accurate = sqrt((6 * rate * rate + 300 * settings->temperature * curvature) *
                                (1e-3 / settings->tolerance));
   /* Free diffusion is exact at any step, but R is interpolated between steps. */
@@ -33,11 +41,11 @@ int64_t km_fixed_step_count(const km_dynamics_settings *settings, double norm) {
   return (int64_t)fmin(ceil(2 * M_PI * settings->cycles * per_time), 0x1p60);
 }
 
-void km_integrator_plan_init(const km_dynamics_settings *settings, const km_coupling_shape *shape,
-                             double rounding, km_integrator_plan *plan) {
+void km_integrator_plan_init(const km_dynamics_settings *settings, const km_spectrum *spectrum,
+                             double epsilon, km_integrator_plan *plan) {
   plan->duration = 2 * M_PI * settings->cycles;
   plan->temperature = settings->temperature;
-  plan->fixed_step_count = km_fixed_step_count(settings, shape->norm);
+  plan->fixed_step_count = km_fixed_step_count(settings, spectrum->norm);
   plan->fixed_step = settings->integrator == KM_ADAPTIVE
                          ? plan->duration / fmax((double)plan->fixed_step_count, 1)
                          : 2 * M_PI / (double)settings->steps_per_cycle;
@@ -47,26 +55,23 @@ void km_integrator_plan_init(const km_dynamics_settings *settings, const km_coup
   else
     plan->fixed =
         settings->integrator == KM_ADAPTIVE ? NULL : km_fixed_scheme(settings->integrator);
-  /* Like unequal frequencies, a J that is not Hermitian keeps trials moving, and errors growing. */
-  km_dynamics_settings restless = *settings;
-  restless.frequency_spread += shape->skew / 2;
-  plan->tolerance = km_working_tolerance(&restless);
-  plan->rate =
-      shape->norm + harmonic_rate(settings) + settings->frequency_spread + settings->temperature;
-  plan->headroom = shape->deficit + harmonic_rate(settings);
-  plan->best_alignment = shape->is_projector && !km_moves_uncoupled(settings)
-                             ? shape->norm - shape->deficit
+  plan->tolerance = km_working_tolerance(settings, spectrum->skew);
+  const double terms_rate = km_terms_stiffness(settings).rate;
+  plan->rate = spectrum->norm + terms_rate + settings->frequency_spread + settings->temperature;
+  plan->headroom = spectrum->deficit + terms_rate;
+  plan->best_alignment = spectrum->is_projector && !km_moves_uncoupled(settings)
+                             ? spectrum->norm - spectrum->deficit
                              : INFINITY;
-  plan->rounding = 4 * rounding;
+  plan->rounding = 4 * spectrum->error_gain * epsilon; /* Phases are of the size of pi. */
   km_adaptive_schemes(plan->schemes);
 }
 
-int64_t km_safer_steps_per_cycle(const km_dynamics_settings *settings,
-                                 const km_coupling_shape *shape, double field) {
+int64_t km_safer_steps_per_cycle(const km_dynamics_settings *settings, const km_spectrum *spectrum,
+                                 double field) {
   if (settings->integrator == KM_ADAPTIVE) return 0;
   /* Even without a hub, single fields exceed the norm, whose estimate is also from below. */
-  const double strongest = fmax(1.5 * shape->norm, fmax(shape->field, field));
-  const double stiffness = strongest + shape->deficit + harmonic_rate(settings);
+  const double strongest = fmax(1.5 * spectrum->norm, fmax(spectrum->field, field));
+  const double stiffness = strongest + spectrum->deficit + km_terms_stiffness(settings).rate;
   const double least = 2 * M_PI * stiffness / km_fixed_scheme(settings->integrator)->reach;
   if ((double)settings->steps_per_cycle >= least) return 0;
   const double unit = pow(10, floor(log10(2 * least)));
@@ -88,7 +93,7 @@ static void next_stage(km_stepper *s, bool accept, km_update *update) {
 /* A noisy step's length follows from the norm of J, which bounds the fields only in the mean. The
  * few oscillators with far stronger ones, such as hubs, need no more than a stable step. */
 static double stable_piece(const km_integrator_plan *plan, const km_reading *reading, double step) {
-  const double longest = 0.75 * plan->fixed->reach / (reading->field + plan->headroom);
+  const double longest = stable_share * plan->fixed->reach / (reading->field + plan->headroom);
   return plan->divides_steps && step > longest ? step / ceil(step / longest) : step;
 }
 
@@ -198,7 +203,7 @@ static bool is_at_rest(const km_stepper *s, const km_integrator_plan *plan,
 static km_progress end_step(km_stepper *s, const km_integrator_plan *plan,
                             const km_reading *reading, km_update *update) {
   const double excess = fmax(reading->defect / allowance(s, plan, reading), 1e-12);
-  const bool accept = excess <= 2;
+  const bool accept = excess <= accepted_excess;
   const double taken = s->step / s->scheme->stride, ideal = taken / cbrt(excess);
   double wanted = ideal;
   if (accept) {
@@ -207,12 +212,13 @@ static km_progress end_step(km_stepper *s, const km_integrator_plan *plan,
     if (s->is_last || is_at_rest(s, plan, reading)) return KM_FINISHED;
     note_position(s, plan, reading);
     /* Steps mostly lengthen as a trial settles, so follow their trend. */
-    if (s->last_ideal > 0) wanted *= clamp(pow(ideal / s->last_ideal, 0.75), 0.7, 1.5);
+    if (s->last_ideal > 0)
+      wanted *= clamp(pow(ideal / s->last_ideal, trend_power), least_trend, most_trend);
     s->last_ideal = ideal;
     s->last_pace = reading->move / s->step;
   }
-  wanted = clamp(wanted, taken / 5, s->rejected ? taken : 3 * taken);
-  if (wanted * plan->rate < 1e-12) return KM_FAILED;
+  wanted = clamp(wanted, taken / most_shrinking, s->rejected ? taken : most_growth * taken);
+  if (wanted * plan->rate < least_step) return KM_FAILED;
   s->rejected = !accept;
   choose_step(s, plan, wanted);
   next_stage(s, accept, update);
@@ -228,7 +234,7 @@ km_progress km_stepper_advance(km_stepper *stepper, const km_integrator_plan *pl
   if (plan->fixed) return advance_fixed(stepper, plan, reading, update);
   if (!stepper->scheme) {
     note_position(stepper, plan, reading);
-    choose_step(stepper, plan, 4 * cbrt(plan->tolerance) / plan->rate);
+    choose_step(stepper, plan, first_step * cbrt(plan->tolerance) / plan->rate);
     next_stage(stepper, true, update);
   } else if (stepper->stage < stepper->scheme->stage_count) {
     next_stage(stepper, false, update);

@@ -19,9 +19,9 @@ typedef struct {
   km_scheme schemes[KM_ADAPTIVE_SCHEMES];
 } km_integrator_plan;
 
-/** `rounding` is the machine epsilon of the kernel. */
-void km_integrator_plan_init(const km_dynamics_settings *settings, const km_coupling_shape *shape,
-                             double rounding, km_integrator_plan *plan);
+/** `epsilon` is that of the kernel's precision. */
+void km_integrator_plan_init(const km_dynamics_settings *settings, const km_spectrum *spectrum,
+                             double epsilon, km_integrator_plan *plan);
 
 /** Zeroed but for the key of its noise, it is ready for the reading at a trial's start. */
 typedef struct {
@@ -53,7 +53,7 @@ int64_t km_fixed_step_count(const km_dynamics_settings *settings, double norm);
 
 /** If fixed steps risk being unstable, a `steps_per_cycle` that is safe. Otherwise 0. `field` is
  *  the strongest that trials have met, or 0 before there are any. */
-int64_t km_safer_steps_per_cycle(const km_dynamics_settings *settings,
-                                 const km_coupling_shape *shape, double field);
+int64_t km_safer_steps_per_cycle(const km_dynamics_settings *settings, const km_spectrum *spectrum,
+                                 double field);
 
 #endif

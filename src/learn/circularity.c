@@ -2,8 +2,9 @@
 
 #include "base/memory.h"
 #include "base/random.h"
-#include "learn/algebra.h"
+#include "coupling/algebra.h"
 #include "learn/lapack.h"
+#include "learn/problem.h"
 
 #include <math.h>
 

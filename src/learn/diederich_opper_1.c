@@ -28,4 +28,5 @@ const km_rule km_diederich_opper_1 = {
     .reads = KM_READS_MARGIN | KM_READS_MAX_SWEEPS,
     .by_rows = true,
     .train = train,
-    .estimate = estimate};
+    .estimate = estimate,
+    .frozen_cost = km_frozen_diederich_opper_1};

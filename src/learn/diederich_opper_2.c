@@ -1,5 +1,6 @@
 /* Rule II: a row takes the step that makes the pattern an exact fixed point. It converges to the
  * projector Pi, or with the diagonal held at zero to Pi_ij / (1 - Pi_ii). */
+#include "coupling/factored.h"
 #include "learn/projector.h"
 #include "learn/sweeps.h"
 
@@ -19,9 +20,9 @@ static void decide(const km_learn_settings *settings, size_t count, const double
 static km_status take_limit(km_coupling *coupling, bool *frozen, km_learn_report *report,
                             km_error *err) {
   const size_t n = coupling->shape.n;
-  double complex *product = km_grid_allocate(coupling->left.grid, n, sizeof *product, err);
+  double complex *product = km_grid_allocate(coupling->grid, n, sizeof *product, err);
   if (!product) return KM_ERR_MEMORY;
-  km_coupling_product_diagonal(coupling, product);
+  km_factored_diagonal(coupling, product);
   double fastest = 0;
   for (size_t i = 0; i < n; i++) {
     const double freedom = creal(1 - coupling->diagonal[i] - coupling->scale[i] * product[i]);
@@ -32,9 +33,9 @@ static km_status take_limit(km_coupling *coupling, bool *frozen, km_learn_report
     fastest = fmax(fastest, fabs(coupling->scale[i]));
   }
   free(product);
-  coupling->shape.is_projector = false;
-  coupling->shape.norm *= fastest;
-  coupling->shape.deficit *= fastest;
+  coupling->spectrum.is_projector = false;
+  coupling->spectrum.norm *= fastest;
+  coupling->spectrum.deficit *= fastest;
   return KM_OK;
 }
 
@@ -45,8 +46,8 @@ static km_status iterate(const km_learning_problem *problem, const bool *frozen,
                               .zero_diagonal = problem->settings->diagonal == KM_DIAGONAL_ZERO,
                               .frozen = report->unlearnable_rows ? frozen : NULL};
   const km_status status = km_sweep(problem, &rule, coupling, report, err);
-  /* Near its limit, A U' is the projector with its rows scaled. */
-  if (status == KM_OK && report->converged) coupling->shape.deficit = 0;
+  /* Near its limit, A U' is the projector with its rows scaled, which has no deficit. */
+  coupling->spectrum.knows_deficit = report->converged;
   return status;
 }
 
@@ -86,4 +87,5 @@ const km_rule km_diederich_opper_2 = {
              KM_READS_MAX_SWEEPS,
     .by_rows = true,
     .train = train,
-    .estimate = estimate};
+    .estimate = estimate,
+    .frozen_cost = km_frozen_diederich_opper_2};

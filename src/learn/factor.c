@@ -4,7 +4,6 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 /* Inverse iteration rather than ztrcon, whose 1-norm can be off by a factor of P either way. */
 km_status km_triangle_condition(const km_matrix *r, double trace, double *condition,
@@ -52,15 +51,4 @@ km_status km_singular_basis(km_matrix *a, double cutoff, km_matrix *basis, doubl
   *basis = km_matrix_left(basis, (size_t)grid->largest(grid, (double)rank));
   *values = found;
   return KM_OK;
-}
-
-km_status km_rotate_to_trapezoid(km_matrix *q, km_error *err) {
-  const km_grid *grid = q->grid;
-  const km_status status = grid->algebra->rotate(q, err);
-  for (size_t j = 0; j < q->local_columns; j++) {
-    const size_t depth = q->rows - q->columns + km_cyclic_global(grid->columns, j) + 1;
-    const size_t kept = km_cyclic_share(grid->rows, depth);
-    memset(km_matrix_column(q, j) + kept, 0, (q->local_rows - kept) * sizeof *q->data);
-  }
-  return status;
 }

@@ -2,7 +2,7 @@
 #ifndef KM_LEARN_FACTOR_H
 #define KM_LEARN_FACTOR_H
 
-#include "learn/algebra.h"
+#include "coupling/algebra.h"
 
 /** Estimates trace(R'R) over the least eigenvalue of R'R, where R is the upper triangle of the
  *  first `r->columns` rows. Rounding errors in R'R are magnified by about this much. */
@@ -15,9 +15,5 @@ km_status km_cholesky(km_matrix *g, double trace, double *condition, km_error *e
  *  values, which the caller frees. Destroys A, even on failure. */
 km_status km_singular_basis(km_matrix *a, double cutoff, km_matrix *basis, double **values,
                             km_error *err);
-
-/** Turns Q into a trapezoid, zero below its diagonal that ends in the last corner, without changing
- *  QQ'. */
-km_status km_rotate_to_trapezoid(km_matrix *q, km_error *err);
 
 #endif

@@ -5,12 +5,9 @@
 #include "learn/rule.h"
 
 /** M is K^+ if `decorrelate`, where K is the patterns' overlaps raised to the order; else N/P. */
-km_status km_higher_order_create(const km_learning_problem *problem, bool decorrelate,
-                                 km_coupling *coupling, km_error *err);
+km_status km_higher_order_learn(const km_learning_problem *problem, bool decorrelate,
+                                km_coupling *coupling, km_error *err);
 
 km_learn_cost km_higher_order_estimate(bool decorrelate, double n, double count);
-
-/** Turns L'w, for some columns w, into conj(m)^(order - 1) M m^order. */
-km_status km_higher_order_middle(const km_coupling *coupling, km_matrix *overlaps, km_error *err);
 
 #endif

@@ -1,8 +1,7 @@
 #include "learn/learn.h"
 
 #include "base/memory.h"
-#include "learn/dense.h"
-#include "learn/factor.h"
+#include "learn/alter.h"
 #include "learn/measure.h"
 
 #include <math.h>
@@ -15,7 +14,7 @@ static bool is_cheaper_dense(const km_coupling_shape *shape) {
  * did. That is repaid after some N / 20 trials, which large networks seldom get. The study's own
  * count must not decide, since it may grow. */
 static bool is_worth_rotating(const km_learn_settings *settings, const km_coupling_shape *shape) {
-  if (shape->form != KM_HERMITIAN || shape->width == 0) return false;
+  if (!shape->form->rotate || shape->width == 0) return false;
   if (settings->rotation != KM_ROTATION_AUTO) return settings->rotation == KM_ROTATION_ALWAYS;
   return shape->n <= 1024 && 32 * shape->width >= shape->n;
 }
@@ -24,15 +23,14 @@ static km_status choose_form(const km_learning_problem *problem, km_coupling *co
                              km_error *err) {
   const km_learn_settings *settings = problem->settings;
   if (km_weights_are_altered(settings) || is_cheaper_dense(&coupling->shape)) {
-    const km_status status = km_coupling_make_dense(coupling, err);
+    const km_status status = km_dense_convert(coupling, err);
     if (status != KM_OK) return status;
-    if (settings->dilution > 0) km_coupling_dilute(coupling, settings->dilution, problem->seed);
-    if (settings->weight_bits > 0) km_coupling_quantise(coupling, (int)settings->weight_bits);
+    if (settings->dilution > 0) km_dilute(coupling, settings->dilution, problem->seed);
+    if (settings->weight_bits > 0) km_quantise(coupling, (int)settings->weight_bits);
     return KM_OK;
   }
   if (!is_worth_rotating(settings, &coupling->shape)) return KM_OK;
-  coupling->shape.trapezoid = true;
-  return km_rotate_to_trapezoid(&coupling->left, err);
+  return coupling->shape.form->rotate(coupling, err);
 }
 
 /* Measuring every pattern costs twice what the projector does. Where only rounding errors are
@@ -50,30 +48,32 @@ static bool may_be_far_from_hermitian(const km_learn_settings *settings) {
 
 static km_status measure(const km_learning_problem *problem, km_coupling *coupling,
                          km_learn_report *report, km_error *err) {
-  km_coupling_shape *shape = &coupling->shape;
+  km_spectrum *spectrum = &coupling->spectrum;
   km_fit fit;
   km_status status =
       km_measure_fit(coupling, problem->patterns,
                      patterns_to_check(problem->settings, problem->patterns->count), &fit, err);
   if (status != KM_OK) return status;
   report->residual = fit.residual;
-  shape->field = fit.strongest_field;
-  if (shape->norm == 0 && shape->order > 1) shape->norm = fit.strongest_field;
-  if (shape->norm == 0) status = km_measure_norm(coupling, &shape->norm, err);
-  if (isnan(shape->deficit)) shape->deficit = shape->norm;
+  spectrum->field = fit.strongest_field;
+  if (!spectrum->knows_norm && coupling->shape.order > 1)
+    spectrum->norm = fit.strongest_field;
+  else if (!spectrum->knows_norm)
+    status = km_measure_norm(coupling, &spectrum->norm, err);
+  if (!spectrum->knows_deficit) spectrum->deficit = spectrum->norm;
   if (status == KM_OK && may_be_far_from_hermitian(problem->settings))
-    status = km_measure_skew(coupling, &shape->skew, err);
-  if (shape->order == 1) shape->trace = km_measure_trace(coupling);
-  shape->real = km_measure_real(coupling);
-  if (status != KM_OK || (isfinite(fit.residual) && shape->norm < 1e12)) return status;
+    status = km_measure_skew(coupling, &spectrum->skew, err);
+  km_coupling_inspect(coupling);
+  if (status != KM_OK || (isfinite(fit.residual) && spectrum->norm < 1e12)) return status;
   if (km_weights_are_given(problem->settings))
     return km_fail(err, KM_ERR_NUMERIC,
                    "the norm of the weights is %.3g, over the limit of 1e12; scale them down",
-                   shape->norm);
+                   spectrum->norm);
   return km_fail(err, KM_ERR_NUMERIC,
                  "the weights of the %s rule grow without bound on %zu patterns of %zu "
                  "oscillators; store fewer",
-                 km_rule_at(problem->settings->rule)->name, problem->patterns->count, shape->n);
+                 km_rule_at(problem->settings->rule)->name, problem->patterns->count,
+                 coupling->shape.n);
 }
 
 km_status km_learn(const km_learning_problem *problem, km_coupling *coupling,
@@ -113,12 +113,13 @@ km_learn_cost km_learn_estimate(const km_learn_settings *settings, size_t n, siz
   shape->order = (int)settings->order;
   const double width = (double)shape->width;
   if (settings->dilution > 0) cost.flops += 1400 * size * size; /* Its draws and its norms. */
-  if (shape->form != KM_DENSE && (km_weights_are_altered(settings) || is_cheaper_dense(shape))) {
+  if (!shape->form->is_written_out &&
+      (km_weights_are_altered(settings) || is_cheaper_dense(shape))) {
     const double dense_bytes = KM_COMPLEX_BYTES * size * size;
     cost.flops += 8 * size * size * width;
     cost.spread_bytes = fmax(cost.spread_bytes, cost.kept_bytes + dense_bytes);
     cost.kept_bytes = dense_bytes;
-    shape->form = KM_DENSE;
+    shape->form = &km_dense_form;
     shape->width = n;
   } else if (is_worth_rotating(settings, shape)) {
     cost.flops += 8 * size * width * width;

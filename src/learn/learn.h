@@ -3,7 +3,6 @@
 #define KM_LEARN_LEARN_H
 
 #include "coupling/coupling.h"
-#include "learn/algebra.h"
 #include "learn/problem.h"
 
 typedef struct {
@@ -32,7 +31,7 @@ km_grid_shape km_grid_shape_for(int ranks, size_t n, bool by_rows);
 
 /** What learning P patterns on N oscillators is expected to take and to make. */
 typedef struct {
-  km_coupling_shape shape; /**< For independent patterns. Its norms are not set. */
+  km_coupling_shape shape; /**< For independent patterns. */
   double flops;            /**< Real ones, in double precision. */
   double spread_bytes;     /**< At the peak, shared out over the grid. */
   double kept_bytes;       /**< Of those, the finished coupling's. */

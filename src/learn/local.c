@@ -1,7 +1,7 @@
 /* The algebra on one rank: BLAS and LAPACK. */
 #include "base/memory.h"
-#include "learn/algebra.h"
 #include "learn/lapack.h"
+#include "learn/problem.h"
 
 #include <limits.h>
 #include <stdlib.h>

@@ -1,71 +1,15 @@
 #include "learn/measure.h"
 
 #include "base/memory.h"
-#include "learn/higher_order.h"
 
 #include <math.h>
-
-/* fields = (J - D) states */
-static km_status apply(const km_coupling *coupling, const km_matrix *states, km_matrix *fields,
-                       km_error *err) {
-  const km_grid *grid = states->grid;
-  km_status status = KM_OK;
-  if (coupling->shape.form == KM_DENSE) {
-    grid->algebra->multiply('N', &coupling->left, 'N', states, fields);
-  } else {
-    km_matrix overlaps;
-    status = km_matrix_create(grid, coupling->shape.width, states->columns, &overlaps, err);
-    if (status != KM_OK) return status;
-    grid->algebra->multiply('C', km_coupling_right(coupling), 'N', states, &overlaps);
-    if (coupling->shape.form == KM_HIGHER_ORDER)
-      status = km_higher_order_middle(coupling, &overlaps, err);
-    if (status == KM_OK) grid->algebra->multiply('N', &coupling->left, 'N', &overlaps, fields);
-    km_matrix_destroy(&overlaps);
-  }
-  km_matrix_scale_rows(fields, coupling->scale);
-  return status;
-}
-
-/* fields = (J - D)' states, at order 1. Spoils the states. */
-static km_status apply_adjoint(const km_coupling *coupling, km_matrix *states, km_matrix *fields,
-                               km_error *err) {
-  const km_grid *grid = states->grid;
-  km_matrix_scale_rows(states, coupling->scale);
-  if (coupling->shape.form == KM_DENSE) {
-    grid->algebra->multiply('C', &coupling->left, 'N', states, fields);
-    return KM_OK;
-  }
-  km_matrix overlaps;
-  const km_status status =
-      km_matrix_create(grid, coupling->shape.width, states->columns, &overlaps, err);
-  if (status != KM_OK) return status;
-  grid->algebra->multiply('C', &coupling->left, 'N', states, &overlaps);
-  grid->algebra->multiply('N', km_coupling_right(coupling), 'N', &overlaps, fields);
-  km_matrix_destroy(&overlaps);
-  return KM_OK;
-}
-
-/* fields = (L - L') states / 2 */
-static km_status apply_skew(const km_coupling *dense, const km_matrix *states, km_matrix *fields,
-                            km_error *err) {
-  const km_grid *grid = states->grid;
-  km_matrix reverse;
-  const km_status status = km_matrix_create(grid, states->rows, states->columns, &reverse, err);
-  if (status != KM_OK) return status;
-  grid->algebra->multiply('N', &dense->left, 'N', states, fields);
-  grid->algebra->multiply('C', &dense->left, 'N', states, &reverse);
-  for (size_t k = 0; k < fields->stride * fields->local_columns; k++)
-    fields->data[k] = (fields->data[k] - reverse.data[k]) / 2;
-  km_matrix_destroy(&reverse);
-  return KM_OK;
-}
 
 static km_status create_pair(const km_coupling *coupling, size_t columns, km_matrix pair[2],
                              km_error *err) {
   km_status status = KM_OK;
   pair[0] = pair[1] = (km_matrix){0};
   for (size_t k = 0; k < 2 && status == KM_OK; k++)
-    status = km_matrix_create(coupling->left.grid, coupling->shape.n, columns, &pair[k], err);
+    status = km_matrix_create(coupling->grid, coupling->shape.n, columns, &pair[k], err);
   return status;
 }
 
@@ -87,7 +31,7 @@ static void note_squares(const km_coupling *coupling, const km_matrix *spins,
 km_status km_measure_fit(const km_coupling *coupling, const km_phases *patterns, size_t most,
                          km_fit *fit, km_error *err) {
   enum { BATCH = 256 };
-  const km_grid *grid = coupling->left.grid;
+  const km_grid *grid = coupling->grid;
   const size_t step = km_divide_up(patterns->count, most);
   const size_t count = km_divide_up(patterns->count, step);
   km_fit squares = {0};
@@ -97,7 +41,7 @@ km_status km_measure_fit(const km_coupling *coupling, const km_phases *patterns,
     const size_t size = km_min(BATCH, count - done);
     km_matrix spins = km_matrix_left(&pair[0], size), fields = km_matrix_left(&pair[1], size);
     km_fill_spins(patterns, done * step, step, &spins);
-    status = apply(coupling, &spins, &fields, err);
+    status = km_coupling_apply(coupling, &spins, &fields, err);
     note_squares(coupling, &spins, &fields, &squares);
   }
   km_matrix_destroy(&pair[0]);
@@ -118,14 +62,21 @@ typedef km_status step_fn(const km_coupling *coupling, size_t k, km_matrix *stat
 /* J and J' in turn. J alone would find the largest eigenvalue, which one-way links can make 0. */
 static km_status norm_step(const km_coupling *coupling, size_t k, km_matrix *states,
                            km_matrix *fields, km_error *err) {
-  return k % 2 ? apply_adjoint(coupling, states, fields, err)
-               : apply(coupling, states, fields, err);
+  return k % 2 ? km_coupling_apply_adjoint(coupling, states, fields, err)
+               : km_coupling_apply(coupling, states, fields, err);
 }
 
-static km_status skew_step(const km_coupling *dense, size_t k, km_matrix *states, km_matrix *fields,
-                           km_error *err) {
+static km_status skew_step(const km_coupling *coupling, size_t k, km_matrix *states,
+                           km_matrix *fields, km_error *err) {
   (void)k;
-  return apply_skew(dense, states, fields, err);
+  km_matrix reverse;
+  km_status status = km_matrix_create(states->grid, states->rows, states->columns, &reverse, err);
+  if (status == KM_OK) status = km_coupling_apply(coupling, states, fields, err);
+  if (status == KM_OK) status = km_coupling_apply_adjoint(coupling, states, &reverse, err);
+  for (size_t i = 0; status == KM_OK && i < fields->stride * fields->local_columns; i++)
+    fields->data[i] = (fields->data[i] - reverse.data[i]) / 2;
+  km_matrix_destroy(&reverse);
+  return status;
 }
 
 /* Power iteration, which approaches from below. */
@@ -150,37 +101,6 @@ km_status km_measure_norm(const km_coupling *coupling, double *norm, km_error *e
   return find_growth(coupling, norm_step, 16, norm, err);
 }
 
-km_status km_measure_skew(const km_coupling *dense, double *skew, km_error *err) {
-  return find_growth(dense, skew_step, 4, skew, err);
-}
-
-double km_measure_trace(const km_coupling *coupling) {
-  const km_matrix *left = &coupling->left, *right = km_coupling_right(coupling);
-  const km_grid *grid = left->grid;
-  const bool dense = coupling->shape.form == KM_DENSE;
-  double trace = 0;
-  for (size_t j = 0; j < left->local_columns; j++) {
-    const size_t column = km_cyclic_global(grid->columns, j);
-    const double complex *l = km_matrix_column(left, j), *r = km_matrix_column(right, j);
-    for (size_t i = 0, row = 0; i < left->local_rows; i++, row++) {
-      if (i % grid->rows.block == 0) row = km_cyclic_global(grid->rows, i);
-      const double complex factor = dense ? row == column : r[i];
-      trace += coupling->scale[row] * (creal(l[i]) * creal(factor) + cimag(l[i]) * cimag(factor));
-    }
-  }
-  grid->sum(grid, &trace, 1);
-  return trace;
-}
-
-static bool is_real(const km_matrix *matrix) {
-  for (size_t j = 0; j < matrix->local_columns; j++)
-    for (size_t i = 0; i < matrix->local_rows; i++)
-      if (cimag(km_matrix_column(matrix, j)[i]) != 0) return false;
-  return true;
-}
-
-bool km_measure_real(const km_coupling *coupling) {
-  const bool real =
-      is_real(&coupling->left) && is_real(&coupling->right) && is_real(&coupling->middle);
-  return coupling->left.grid->largest(coupling->left.grid, !real) == 0;
+km_status km_measure_skew(const km_coupling *coupling, double *skew, km_error *err) {
+  return find_growth(coupling, skew_step, 4, skew, err);
 }

@@ -17,13 +17,7 @@ km_status km_measure_fit(const km_coupling *coupling, const km_phases *patterns,
  *  if J - D is. */
 km_status km_measure_norm(const km_coupling *coupling, double *norm, km_error *err);
 
-/** Estimates the norm of (L - L') / 2, for a KM_DENSE coupling whose scale is 1. */
-km_status km_measure_skew(const km_coupling *dense, double *skew, km_error *err);
-
-/** The real part of the trace of J - D, for a coupling of order 1. */
-double km_measure_trace(const km_coupling *coupling);
-
-/** Whether no number in the coupling has an imaginary part. */
-bool km_measure_real(const km_coupling *coupling);
+/** Likewise of (A - A') / 2, where A = J - D. */
+km_status km_measure_skew(const km_coupling *coupling, double *skew, km_error *err);
 
 #endif

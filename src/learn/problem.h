@@ -3,8 +3,11 @@
 #define KM_LEARN_PROBLEM_H
 
 #include "base/phases.h"
-#include "coupling/matrix.h"
+#include "coupling/algebra.h"
 #include "learn/settings.h"
+
+/** One rank on its own, with LAPACK. distributed.h has the grids of several. */
+extern const km_grid km_local_grid;
 
 typedef struct {
   const km_learn_settings *settings;

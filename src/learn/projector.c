@@ -1,6 +1,7 @@
 /* Well-conditioned patterns take one of three quick methods, by load. All others take an SVD. */
 #include "learn/projector.h"
 
+#include "coupling/factored.h"
 #include "learn/factor.h"
 
 #include <math.h>
@@ -123,12 +124,14 @@ km_status km_projector_create(const km_learning_problem *problem, km_coupling *c
     return status;
   }
   *rank = ridge > 0 ? -1 : (int64_t)(found.complement ? n - found.q.columns : found.q.columns);
-  status = km_coupling_create(&found.q, found.complement ? -1 : 1, coupling, err);
+  status = km_factored_create(&found.q, NULL, found.complement ? -1 : 1, coupling, err);
   if (status != KM_OK) return status;
   for (size_t i = 0; i < n; i++) coupling->diagonal[i] = found.complement;
-  coupling->shape.is_projector = ridge == 0;
-  coupling->shape.norm = coupling->shape.width > 0;
-  coupling->shape.deficit = found.complement ? coupling->shape.norm : 0;
+  km_spectrum *spectrum = &coupling->spectrum;
+  spectrum->is_projector = ridge == 0;
+  spectrum->norm = coupling->shape.width > 0;
+  spectrum->deficit = found.complement ? spectrum->norm : 0;
+  spectrum->knows_norm = spectrum->knows_deficit = true;
   return KM_OK;
 }
 
@@ -145,7 +148,7 @@ km_learn_cost km_projector_estimate(const km_learn_settings *settings, double n,
     flops = p < n ? 8 * p * p * (n - p / 3) + 8 * p * width * (2 * n - p) : 4 * n * n * (p + n / 3);
     elements = n * p + n * (p < n ? width : n);
   }
-  return (km_learn_cost){.shape = {.form = KM_HERMITIAN, .width = (size_t)width},
+  return (km_learn_cost){.shape = {.form = &km_hermitian_form, .width = (size_t)width},
                          .flops = flops,
                          .spread_bytes = KM_COMPLEX_BYTES * elements,
                          .kept_bytes = KM_COMPLEX_BYTES * n * width,

@@ -7,7 +7,7 @@
 /** Singular values, and eigenvalues of K, below this share of the largest count as zero. */
 #define KM_RANK_CUTOFF 1e-10
 
-/** Makes a KM_HERMITIAN coupling: QQ', or I - QQ' if the patterns span most of the space and
+/** Makes a Hermitian coupling: QQ', or I - QQ' if the patterns span most of the space and
  *  lambda is 0. `*rank` is -1 if lambda is not 0. */
 km_status km_projector_create(const km_learning_problem *problem, km_coupling *coupling,
                               int64_t *rank, km_error *err);

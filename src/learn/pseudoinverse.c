@@ -4,7 +4,7 @@
 
 static km_status train(const km_learning_problem *problem, km_coupling *coupling,
                        km_learn_report *report, km_error *err) {
-  if (problem->settings->order > 1) return km_higher_order_create(problem, true, coupling, err);
+  if (problem->settings->order > 1) return km_higher_order_learn(problem, true, coupling, err);
   return km_projector_create(problem, coupling, &report->rank, err);
 }
 
@@ -18,4 +18,5 @@ const km_rule km_pseudoinverse = {.name = "pseudoinverse",
                                   .reads = KM_READS_LAMBDA | KM_READS_ORDER,
                                   .exact = true,
                                   .train = train,
-                                  .estimate = estimate};
+                                  .estimate = estimate,
+                                  .frozen_cost = km_frozen_pseudoinverse};

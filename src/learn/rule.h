@@ -3,10 +3,11 @@
 #ifndef KM_LEARN_RULE_H
 #define KM_LEARN_RULE_H
 
+#include "learn/frozen_cost.h"
 #include "learn/learn.h"
 
-/** Makes the coupling, and fills in what it finds of the report. It leaves the shape's `norm` 0
- *  to have it estimated, and sets its `deficit` to NaN if it cannot bound that either. */
+/** Makes the coupling, with what it knows of the spectrum, and fills in what it finds of the
+ *  report. After a failure the caller destroys the coupling. */
 typedef km_status km_train_fn(const km_learning_problem *problem, km_coupling *coupling,
                               km_learn_report *report, km_error *err);
 
@@ -18,6 +19,9 @@ typedef struct {
   bool exact; /**< At lambda = 0 every pattern is a fixed point by construction. */
   km_train_fn *train;
   km_learn_cost (*estimate)(const km_learn_settings *settings, double n, double count);
+  km_frozen_cost_fn *frozen_cost;
+  /** About what the norm of J will be, if not 1. `has_mean` is true of the patterns' spins. */
+  double (*expected_norm)(const km_learn_settings *settings, double n, double count, bool has_mean);
 } km_rule;
 
 extern const km_rule km_hebbian, km_storkey, km_diederich_opper_1, km_diederich_opper_2,

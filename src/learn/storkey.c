@@ -3,21 +3,23 @@
  *     J <- (1 + 2/N) J + (uv' + vu') / N,    v = u/2 - g,
  *
  * and then the diagonal is cleared again. Each pattern thus adds two columns to each factor. */
+#include "coupling/factored.h"
 #include "learn/lapack.h"
 #include "learn/rule.h"
 
 #include <math.h>
 #include <stdlib.h>
 
+/* J = growth (L R' + D) while it is being learned. */
 typedef struct {
-  km_coupling *coupling; /* J = growth (L R' + D) while it is being learned. */
+  km_matrix left, right;
   double growth;
-  double complex *overlaps;
+  double complex *diagonal, *overlaps;
 } progress;
 
 static void learn_pattern(progress *state, const km_phases *patterns, size_t pattern) {
   const double complex one = 1, zero = 0;
-  const km_matrix *left = &state->coupling->left, *right = &state->coupling->right;
+  const km_matrix *left = &state->left, *right = &state->right;
   const km_grid *grid = left->grid;
   const size_t known = 2 * pattern;
   const int rows = (int)left->local_rows, stride = (int)left->stride;
@@ -37,7 +39,7 @@ static void learn_pattern(progress *state, const km_phases *patterns, size_t pat
   state->growth *= 1 + 2 / n;
   const double weight = 1 / (n * state->growth);
   for (size_t i = 0; i < left->local_rows; i++) {
-    double complex *diagonal = &state->coupling->diagonal[km_cyclic_global(grid->rows, i)];
+    double complex *diagonal = &state->diagonal[km_cyclic_global(grid->rows, i)];
     v[i] = u[i] / 2 - before * (v[i] + *diagonal * u[i]);
     km_matrix_column(left, known)[i] = weight * u[i];
     km_matrix_column(left, known + 1)[i] = weight * v[i];
@@ -48,25 +50,24 @@ static void learn_pattern(progress *state, const km_phases *patterns, size_t pat
 static km_status train(const km_learning_problem *problem, km_coupling *coupling,
                        km_learn_report *report, km_error *err) {
   const size_t n = problem->patterns->n, count = problem->patterns->count;
-  km_matrix left;
-  km_status status = km_matrix_create(problem->grid, n, 2 * count, &left, err);
-  if (status == KM_OK) status = km_coupling_create(&left, 1, coupling, err);
-  if (status == KM_OK)
-    status = km_matrix_create(problem->grid, n, 2 * count, &coupling->right, err);
-  if (status != KM_OK) return status;
-  coupling->shape.form = KM_FACTORED;
-  coupling->shape.deficit = NAN;
-
-  progress state = {coupling, 1,
-                    km_grid_allocate(problem->grid, 2 * count + 1, sizeof *state.overlaps, err)};
-  if (!state.overlaps) return KM_ERR_MEMORY;
+  const km_grid *grid = problem->grid;
+  progress state = {.growth = 1,
+                    .diagonal =
+                        km_grid_allocate(grid, n + 2 * count + 1, sizeof *state.diagonal, err)};
+  if (!state.diagonal) return KM_ERR_MEMORY;
+  state.overlaps = state.diagonal + n;
+  km_status status = km_matrix_create(grid, n, 2 * count, &state.left, err);
+  if (status == KM_OK) status = km_matrix_create(grid, n, 2 * count, &state.right, err);
   for (size_t pattern = 0; pattern < count && status == KM_OK; pattern++) {
     learn_pattern(&state, problem->patterns, pattern);
     status = km_problem_check_stop(problem, err);
   }
-  free(state.overlaps);
-  for (size_t i = 0; i < n; i++) coupling->scale[i] = state.growth;
-  km_coupling_zero_diagonal(coupling);
+  free(state.diagonal);
+  if (status == KM_OK)
+    status = km_factored_create(&state.left, &state.right, state.growth, coupling, err);
+  if (status == KM_OK) km_factored_zero_diagonal(coupling);
+  km_matrix_destroy(&state.left);
+  km_matrix_destroy(&state.right);
   report->sweeps = 1;
   return status;
 }
@@ -75,11 +76,14 @@ static km_learn_cost estimate(const km_learn_settings *settings, double n, doubl
   (void)settings;
   const double bytes = KM_COMPLEX_BYTES * 4 * n * count;
   const double memory_bound = 6; /* Matrix-vector products run this far below matrix products. */
-  return (km_learn_cost){.shape = {.form = KM_FACTORED, .width = 2 * (size_t)count},
+  return (km_learn_cost){.shape = {.form = &km_factored_form, .width = 2 * (size_t)count},
                          .flops = memory_bound * 16 * n * count * count,
                          .spread_bytes = bytes,
                          .kept_bytes = bytes};
 }
 
-const km_rule km_storkey = {
-    .name = "storkey", .by_rows = true, .train = train, .estimate = estimate};
+const km_rule km_storkey = {.name = "storkey",
+                            .by_rows = true,
+                            .train = train,
+                            .estimate = estimate,
+                            .frozen_cost = km_frozen_storkey};

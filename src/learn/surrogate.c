@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/random.h"
+#include "coupling/fourier.h"
 #include "learn/circularity.h"
 #include "learn/lapack.h"
 #include "learn/rule.h"
@@ -28,7 +29,7 @@ static size_t shuffle_pairs(const km_surrogate_problem *problem, km_table_size t
   draw_uniform(problem, ORDER, n / 2, uniform);
   size_t count = 0;
   for (size_t k = 0; k < n; k++) {
-    if (km_bulk_mirror(table, k) <= k) continue;
+    if (km_fourier_mirror(table, k) <= k) continue;
     const size_t place = (size_t)(uniform[count] * (double)(count + 1));
     pairs[count++] = pairs[place];
     pairs[place] = k;
@@ -38,11 +39,12 @@ static size_t shuffle_pairs(const km_surrogate_problem *problem, km_table_size t
 
 /* Gives `count` pairs one complex direction each. `uniform` has room for two numbers for each. */
 static void set_complex_pairs(const km_surrogate_problem *problem, const km_circularities *sample,
-                              const size_t *pairs, size_t count, double *uniform, km_bulk *bulk) {
+                              const size_t *pairs, size_t count, double *uniform,
+                              km_fourier *bulk) {
   draw_uniform(problem, ANGLES, count, uniform);
   draw_uniform(problem, HANDEDNESS, count, uniform + count);
   for (size_t j = 0; j < count; j++) {
-    const size_t k = pairs[j], mirror = km_bulk_mirror(bulk->table, k);
+    const size_t k = pairs[j], mirror = km_fourier_mirror(bulk->table, k);
     const double s = km_circularity_at(sample, ((double)j + 0.5) / (double)count);
     const double c = copysign(sqrt(1 - s * s), uniform[count + j] - 0.5);
     bulk->same[k] = (1 + c) / 2;
@@ -55,20 +57,20 @@ static void set_complex_pairs(const km_surrogate_problem *problem, const km_circ
 /* Real directions take whole pairs, and then the frequencies that are their own mirrors. Returns
  * how many of the `wanted` have found a place. */
 static size_t set_real_directions(const size_t *pairs, size_t pair_count, size_t wanted,
-                                  km_bulk *bulk) {
+                                  km_fourier *bulk) {
   const size_t whole = km_min(wanted / 2, pair_count), n = bulk->table.rows * bulk->table.columns;
   for (size_t j = 0; j < whole; j++)
-    bulk->same[pairs[j]] = bulk->same[km_bulk_mirror(bulk->table, pairs[j])] = 1;
+    bulk->same[pairs[j]] = bulk->same[km_fourier_mirror(bulk->table, pairs[j])] = 1;
   size_t placed = 2 * whole;
   for (size_t k = 0; k < n && placed < wanted; k++) {
-    if (km_bulk_mirror(bulk->table, k) != k) continue;
+    if (km_fourier_mirror(bulk->table, k) != k) continue;
     bulk->same[k] = 1;
     placed++;
   }
   return placed;
 }
 
-static km_status draw_bulk(const km_surrogate_problem *problem, km_bulk *bulk, int64_t *rank,
+static km_status draw_bulk(const km_surrogate_problem *problem, km_fourier *bulk, int64_t *rank,
                            km_error *err) {
   const size_t n = problem->patterns->n, dimension = problem->count - 2;
   const double complex mean = problem->mean;
@@ -94,35 +96,18 @@ static km_status draw_bulk(const km_surrogate_problem *problem, km_bulk *bulk, i
   return status;
 }
 
-static double complex inner_product(const double complex *a, const double complex *b, size_t n) {
-  double complex sum;
-  cblas_zdotc_sub((int)n, a, 1, b, 1, &sum);
-  return sum;
-}
-
-/* x += factor L L' y, for the first `count` columns of L. `y` may be `x` if those are orthonormal.
- */
-static void add_projection(const km_matrix *left, size_t count, double factor,
-                           const double complex *y, double complex *x) {
-  for (size_t j = 0; j < count; j++) {
-    const double complex *column = km_matrix_column(left, j);
-    const double complex weight = factor * inner_product(column, y, left->rows);
-    cblas_zaxpy((int)left->rows, &weight, column, 1, x, 1);
-  }
-}
-
 /* Makes L's columns orthonormal to the bulk and to each other. One that has nothing left, as only
  * in a tiny network, becomes zero. */
-static km_status orthonormalise(km_coupling *coupling, double complex *scratch, int64_t *rank,
+static km_status orthonormalise(km_fourier *m, double complex *scratch, int64_t *rank,
                                 km_error *err) {
-  const size_t n = coupling->shape.n;
-  for (size_t j = 0; j < coupling->left.columns; j++) {
-    double complex *column = km_matrix_column(&coupling->left, j);
+  const size_t n = m->left.rows;
+  for (size_t j = 0; j < m->left.columns; j++) {
+    double complex *column = km_matrix_column(&m->left, j);
     memcpy(scratch, column, n * sizeof *scratch);
-    const km_status status = km_bulk_apply(&coupling->bulk, scratch, 1, n, err);
+    const km_status status = km_fourier_apply_bulk(m, scratch, 1, n, err);
     if (status != KM_OK) return status;
     for (size_t i = 0; i < n; i++) column[i] -= scratch[i];
-    add_projection(&coupling->left, j, -1, column, column);
+    km_fourier_add_projection(m, j, -1, column, column);
     const double norm = cblas_dznrm2((int)n, column, 1);
     const bool is_new = norm > 1e-6;
     cblas_zdscal((int)n, is_new ? 1 / norm : 0, column, 1);
@@ -131,16 +116,16 @@ static km_status orthonormalise(km_coupling *coupling, double complex *scratch, 
   return KM_OK;
 }
 
+/* `scratch` has two columns. */
 static km_status measure_residual(const km_phases *patterns, const km_coupling *coupling,
-                                  double complex *target, double *residual, km_error *err) {
-  const size_t n = patterns->n;
-  double complex *field = target + n;
-  km_phases_conjugate_spins(patterns, 0, 0, n, target);
-  memcpy(field, target, n * sizeof *field);
-  const km_status status = km_bulk_apply(&coupling->bulk, field, 1, n, err);
-  add_projection(&coupling->left, coupling->left.columns, 1, target, field);
+                                  const km_matrix *scratch, double *residual, km_error *err) {
+  km_matrix target = km_matrix_left(scratch, 1), field = target;
+  field.data = km_matrix_column(scratch, 1);
+  km_fill_spins(patterns, 0, 1, &target);
+  const km_status status = km_coupling_apply(coupling, &target, &field, err);
   double square = 0;
-  for (size_t i = 0; i < n; i++) square = fmax(square, km_squared(target[i] - field[i]));
+  for (size_t i = 0; i < patterns->n; i++)
+    square = fmax(square, km_squared(target.data[i] - field.data[i]));
   *residual = sqrt(square);
   return status;
 }
@@ -149,16 +134,17 @@ static km_status measure_residual(const km_phases *patterns, const km_coupling *
 static km_status add_kept_vectors(const km_surrogate_problem *problem, km_coupling *coupling,
                                   km_learn_report *report, km_error *err) {
   const size_t n = problem->patterns->n;
-  double complex *scratch = km_allocate(n, 2 * sizeof *scratch, err);
-  if (!scratch) return KM_ERR_MEMORY;
-  km_fill_spins(problem->patterns, 0, 1, &coupling->left);
-  double complex *others = km_matrix_column(&coupling->left, 1);
+  km_fourier *m = coupling->own;
+  km_fill_spins(problem->patterns, 0, 1, &m->left);
+  double complex *others = km_matrix_column(&m->left, 1);
   const double spread = 1 / sqrt((double)problem->count - 1);
   for (size_t i = 0; i < n; i++) others[i] = problem->mean + spread * (others[i] - problem->mean);
-  km_status status = orthonormalise(coupling, scratch, &report->rank, err);
+  km_matrix scratch;
+  km_status status = km_matrix_create(coupling->grid, n, 2, &scratch, err);
+  if (status == KM_OK) status = orthonormalise(m, scratch.data, &report->rank, err);
   if (status == KM_OK)
-    status = measure_residual(problem->patterns, coupling, scratch, &report->residual, err);
-  free(scratch);
+    status = measure_residual(problem->patterns, coupling, &scratch, &report->residual, err);
+  km_matrix_destroy(&scratch);
   return status;
 }
 
@@ -166,25 +152,20 @@ km_status km_surrogate_create(const km_surrogate_problem *problem, km_coupling *
                               km_learn_report *report, km_error *err) {
   const size_t n = problem->patterns->n;
   const bool is_identity = problem->count >= n;
-  *coupling = (km_coupling){0};
   *report = (km_learn_report){.rank = (int64_t)n, .converged = true};
-  km_matrix left;
-  km_status status = km_matrix_create(&km_local_grid, n, is_identity ? 0 : 2, &left, err);
-  if (status == KM_OK) status = km_coupling_create(&left, 1, coupling, err);
-  if (status == KM_OK) status = km_bulk_create(n, &coupling->bulk, err);
-  if (status == KM_OK && !is_identity)
-    status = draw_bulk(problem, &coupling->bulk, &report->rank, err);
+  km_status status = km_fourier_create(&km_local_grid, n, is_identity ? 0 : 2, coupling, err);
+  km_fourier *m = coupling->own;
+  if (status == KM_OK && !is_identity) status = draw_bulk(problem, m, &report->rank, err);
   if (status == KM_OK && !is_identity) status = add_kept_vectors(problem, coupling, report, err);
   if (status != KM_OK) {
     km_coupling_destroy(coupling);
     return status;
   }
-  for (size_t i = 0; is_identity && i < n; i++) coupling->bulk.sign[i] = coupling->diagonal[i] = 1;
-  coupling->shape.form = KM_SURROGATE;
-  coupling->shape.is_projector = true;
-  coupling->shape.norm = !is_identity;
-  coupling->shape.trace = is_identity ? 0 : (double)report->rank;
-  coupling->shape.error_gain = 4; /* About what two transforms add. */
+  for (size_t i = 0; is_identity && i < n; i++) coupling->diagonal[i] = m->sign[i] = 1;
+  coupling->spectrum = (km_spectrum){.norm = !is_identity,
+                                     .trace = is_identity ? 0 : (double)report->rank,
+                                     .error_gain = 4, /* About what two transforms add. */
+                                     .is_projector = true};
   return KM_OK;
 }
 
@@ -193,9 +174,9 @@ km_learn_cost km_surrogate_estimate(size_t n, size_t count, bool real) {
   const double sampled = real || count >= n ? 0 : sample * (double)count / size;
   const double kept = KM_COMPLEX_BYTES * 6.5 * size;
   return (km_learn_cost){
-      .shape = {.form = KM_SURROGATE, .n = n, .width = count < n ? 2 : 0, .order = 1},
+      .shape = {.form = &km_fourier_form, .n = n, .width = count < n ? 2 : 0, .order = 1},
       .flops = 500 * size * log2(size) + 40 * sample * sampled * sampled,
-      .spread_bytes =
-          kept + KM_COMPLEX_BYTES * (3 * size + 2 * sample * sampled) + km_bulk_transform_bytes(n),
+      .spread_bytes = kept + KM_COMPLEX_BYTES * (3 * size + 2 * sample * sampled) +
+                      km_fourier_transform_bytes(n),
       .kept_bytes = kept};
 }

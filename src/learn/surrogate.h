@@ -13,7 +13,7 @@ typedef struct {
   double complex mean, mean_square; /**< Of a pixel's u, and of u^2. */
 } km_surrogate_problem;
 
-/** Local. Makes a KM_SURROGATE coupling. On failure there is nothing to destroy. */
+/** Local. Makes a coupling of the Fourier form. On failure there is nothing to destroy. */
 km_status km_surrogate_create(const km_surrogate_problem *problem, km_coupling *coupling,
                               km_learn_report *report, km_error *err);
 

@@ -5,6 +5,7 @@
 #include "learn/sweeps.h"
 
 #include "base/memory.h"
+#include "coupling/factored.h"
 #include "learn/lapack.h"
 
 #include <math.h>
@@ -15,7 +16,7 @@ enum { GROUP = 16, STRIP = 256 }; /* Patterns, and rows: a strip of a group stay
 typedef struct {
   const km_learning_problem *problem;
   const km_sweep_rule *rule;
-  km_matrix *a, *u;
+  km_matrix a, u;
   double complex *psi;  /* P x P, shared within a node. */
   double complex *self; /* For each of our rows, the diagonal element of A U' / N. */
   double complex fields[GROUP][STRIP], gains[GROUP + 1][STRIP];
@@ -34,9 +35,9 @@ static inline double complex times(double complex a, double complex b) {
 
 static void present(sweeper *s, size_t pattern, size_t first, size_t rows, double complex *field,
                     double complex *gain) {
-  const double complex *u = km_matrix_column(s->u, pattern) + first;
-  double complex *a = km_matrix_column(s->a, pattern) + first, *self = s->self + first;
-  const double share = s->rule->zero_diagonal ? 1 / (double)s->a->rows : 0;
+  const double complex *u = km_matrix_column(&s->u, pattern) + first;
+  double complex *a = km_matrix_column(&s->a, pattern) + first, *self = s->self + first;
+  const double share = s->rule->zero_diagonal ? 1 / (double)s->a.rows : 0;
   for (size_t i = 0; i < rows; i++) {
     field[i] = times(conj(u[i]), field[i]) - self[i];
     gain[i] = times(conj(u[i]), a[i]);
@@ -44,7 +45,7 @@ static void present(sweeper *s, size_t pattern, size_t first, size_t rows, doubl
   s->rule->decide(s->problem->settings, rows, gain, field);
   if (s->rule->frozen)
     for (size_t i = 0; i < rows; i++)
-      if (s->rule->frozen[km_cyclic_global(s->a->grid->rows, first + i)]) field[i] = 0;
+      if (s->rule->frozen[km_cyclic_global(s->a.grid->rows, first + i)]) field[i] = 0;
   double largest = s->largest_square;
   for (size_t i = 0; i < rows; i++) {
     const double square = km_squared(field[i]);
@@ -57,11 +58,11 @@ static void present(sweeper *s, size_t pattern, size_t first, size_t rows, doubl
 }
 
 static void sweep_strip(sweeper *s, size_t first, size_t rows) {
-  const size_t count = s->a->columns;
+  const size_t count = s->a.columns;
   for (size_t group = 0; group < count; group += GROUP) {
     const size_t size = km_min(GROUP, count - group);
     cblas_zgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, (int)rows, (int)size, (int)count, &one,
-                s->a->data + first, (int)s->a->stride, s->psi + group * count, (int)count, &zero,
+                s->a.data + first, (int)s->a.stride, s->psi + group * count, (int)count, &zero,
                 s->fields, STRIP);
     for (size_t k = 0; k < size; k++) {
       cblas_zgemv(CblasColMajor, CblasNoTrans, (int)rows, (int)k, &one, s->gains, STRIP,
@@ -81,14 +82,14 @@ static void fill_psi(const void *spins, size_t first, size_t count, double compl
 }
 
 static km_status iterate(sweeper *s, km_learn_report *report, km_error *err) {
-  const km_grid *grid = s->a->grid;
+  const km_grid *grid = s->a.grid;
   report->converged = false;
   while (!report->converged && report->sweeps < s->problem->settings->max_sweeps) {
     const km_status status = km_problem_check_stop(s->problem, err);
     if (status != KM_OK) return status;
     s->largest_square = 0;
-    for (size_t first = 0; first < s->a->local_rows; first += STRIP)
-      sweep_strip(s, first, km_min(STRIP, s->a->local_rows - first));
+    for (size_t first = 0; first < s->a.local_rows; first += STRIP)
+      sweep_strip(s, first, km_min(STRIP, s->a.local_rows - first));
     report->sweeps++;
     report->converged = sqrt(grid->largest(grid, s->largest_square)) < s->rule->tolerance;
   }
@@ -99,35 +100,30 @@ km_status km_sweep(const km_learning_problem *problem, const km_sweep_rule *rule
                    km_coupling *coupling, km_learn_report *report, km_error *err) {
   const km_grid *grid = problem->grid;
   const size_t n = problem->patterns->n, count = problem->patterns->count;
-  km_matrix a;
-  km_status status = km_matrix_create(grid, n, count, &a, err);
-  if (status == KM_OK) status = km_coupling_create(&a, 1 / (double)n, coupling, err);
-  if (status == KM_OK) status = km_problem_spins(problem, &coupling->right, err);
-  if (status != KM_OK) return status;
-  coupling->shape.form = KM_FACTORED;
-  coupling->shape.deficit = NAN;
-
   sweeper *s = km_grid_allocate(grid, 1, sizeof *s, err);
   if (!s) return KM_ERR_MEMORY;
   s->problem = problem;
   s->rule = rule;
-  s->a = &coupling->left;
-  s->u = &coupling->right;
-  s->self = km_grid_allocate(grid, s->a->local_rows, sizeof *s->self, err);
-  status =
-      s->self ? grid->share_sum(grid, count, count, fill_psi, s->u, &s->psi, err) : KM_ERR_MEMORY;
+  km_status status = km_matrix_create(grid, n, count, &s->a, err);
+  if (status == KM_OK) status = km_problem_spins(problem, &s->u, err);
+  if (status == KM_OK) s->self = km_grid_allocate(grid, s->a.local_rows, sizeof *s->self, err);
+  if (status == KM_OK && !s->self) status = KM_ERR_MEMORY;
+  if (status == KM_OK) status = grid->share_sum(grid, count, count, fill_psi, &s->u, &s->psi, err);
   if (status == KM_OK) status = iterate(s, report, err);
   grid->release_sum(grid, s->psi);
+  if (status == KM_OK) status = km_factored_create(&s->a, &s->u, 1 / (double)n, coupling, err);
+  if (status == KM_OK && rule->zero_diagonal) km_factored_zero_diagonal(coupling);
+  km_matrix_destroy(&s->a);
+  km_matrix_destroy(&s->u);
   free(s->self);
   free(s);
-  if (status == KM_OK && rule->zero_diagonal) km_coupling_zero_diagonal(coupling);
   return status;
 }
 
 km_learn_cost km_sweep_estimate(double n, double count, double sweeps) {
   const double bytes = KM_COMPLEX_BYTES * 2 * n * count;
   const double outside_product = 30; /* In patterns: what the rest of a presentation costs. */
-  return (km_learn_cost){.shape = {.form = KM_FACTORED, .width = (size_t)count},
+  return (km_learn_cost){.shape = {.form = &km_factored_form, .width = (size_t)count},
                          .flops = 8 * n * count * (count + outside_product) * (sweeps + 1),
                          .spread_bytes = bytes,
                          .kept_bytes = bytes,

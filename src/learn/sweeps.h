@@ -15,7 +15,7 @@ typedef struct {
   const bool *frozen; /**< Which of the N rows stay zero; may be NULL. */
 } km_sweep_rule;
 
-/** Makes a KM_FACTORED coupling, and reports sweeps and convergence. The grid has one column. */
+/** Makes a factored coupling, and reports sweeps and convergence. The grid has one column. */
 km_status km_sweep(const km_learning_problem *problem, const km_sweep_rule *rule,
                    km_coupling *coupling, km_learn_report *report, km_error *err);
 

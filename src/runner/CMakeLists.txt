@@ -5,7 +5,7 @@ kuramem_module(runner
           estimate/walltime.c network/given_weights.c network/network.c network/split.c network/trials.c schedule/cost.c
           schedule/network_memory.c schedule/pools.c schedule/queue.c schedule/shard.c
           schedule/shard_cost.c schedule/task_groups.c schedule/teams.c schedule/workload.c
-          worker/block_results.c worker/block_source.c worker/run_blocks.c worker/save_network.c
-          worker/worker.c
+          worker/block_results.c worker/block_source.c worker/open_blocks.c
+          worker/run_blocks.c worker/save_network.c worker/worker.c
   USES base ranks study patterns coupling learn dynamics results
   LIBRARIES Threads::Threads)

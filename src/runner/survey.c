@@ -20,7 +20,7 @@ void km_team_open_by_node(MPI_Comm comm, km_team *team) {
 }
 
 km_machine km_machine_of(const km_machine_node *nodes, size_t node_count) {
-  const km_kernel *kernel = km_kernel_get(km_kernel_widest(), KM_SINGLE);
+  const km_kernel *kernel = km_kernel_get(KM_LANES_KERNEL, km_kernel_widest(), KM_SINGLE);
   km_machine machine = {.nodes = nodes,
                         .node_count = node_count,
                         .shared_bytes = INFINITY,

@@ -2,7 +2,7 @@
  * precision: as one line, and as the surrogate's table.   bench_transforms N */
 #include "base/clock.h"
 #include "base/memory.h"
-#include "coupling/bulk.h"
+#include "coupling/fourier.h"
 
 #include <fftw3.h>
 #include <math.h>
@@ -31,7 +31,7 @@ int main(int argc, char **argv) {
   float complex *numbers = n ? km_allocate(n, 2 * sizeof *numbers, &err) : NULL;
   if (!numbers) return EXIT_FAILURE;
   const double line = least_seconds((km_table_size){n, 1}, numbers, numbers + n);
-  printf("%g %g\n", line, least_seconds(km_bulk_table(n), numbers, numbers + n));
+  printf("%g %g\n", line, least_seconds(km_fourier_table(n), numbers, numbers + n));
   free(numbers);
   return EXIT_SUCCESS;
 }

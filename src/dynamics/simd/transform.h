@@ -5,7 +5,7 @@
 #define KM_DYNAMICS_SIMD_TRANSFORM_H
 
 #include "base/memory.h"
-#include "coupling/packed.h"
+#include "coupling/fourier.h"
 #include "dynamics/simd/vector.h"
 
 #include <fftw3.h>
@@ -33,7 +33,7 @@ typedef struct {
 } transform_plans;
 
 INLINE transform_space transform_shape(size_t n) {
-  const km_table_size table = km_bulk_table(n);
+  const km_table_size table = km_fourier_table(n);
   /* The odd multiple keeps the columns out of each other's cache sets. */
   return (transform_space){table, km_padded(km_divide_up(4096, table.columns)),
                            .stride = km_padded(table.rows) | 16};
@@ -107,12 +107,12 @@ INLINE void transform_column(const transform_plans *plans, int direction, number
   FFTW(execute_dft)(plans->column[direction], (FFTW(complex) *)in, (FFTW(complex) *)out);
 }
 
-/* Applies B to frequencies and their mirrors. `blocks` is a column's part of the packed B. */
-static void mix_pairs(const real *restrict blocks, size_t count, number *restrict own,
+/* Applies B to frequencies and their mirrors. `b` is what the packed B has for a column. */
+static void mix_pairs(const real *restrict b, size_t count, number *restrict own,
                       number *restrict mirror) {
   for (size_t i = 0; i < count; i++) {
-    const real same = blocks[i], other_same = blocks[count + i];
-    const number m = {blocks[2 * count + i], blocks[3 * count + i]}, x = own[i], y = mirror[i];
+    const real same = b[i], other_same = b[count + i];
+    const number m = {b[2 * count + i], b[3 * count + i]}, x = own[i], y = mirror[i];
     own[i] =
         (number){same * x.re + m.re * y.re - m.im * y.im, same * x.im + m.re * y.im + m.im * y.re};
     mirror[i] = (number){other_same * y.re + m.re * x.re + m.im * x.im,
@@ -122,10 +122,9 @@ static void mix_pairs(const real *restrict blocks, size_t count, number *restric
 
 /** Once all rows are in. Transforming the mirror column backwards lists its frequencies mirrored.
  */
-static void mix_columns(const transform_space *t, const transform_plans *plans,
-                        const real *blocks) {
+static void mix_columns(const transform_space *t, const transform_plans *plans, const real *b) {
   const size_t rows = t->table.rows, columns = t->table.columns;
-  for (size_t j = 0; j <= columns / 2; j++, blocks += 4 * rows) {
+  for (size_t j = 0; j <= columns / 2; j++, b += 4 * rows) {
     number *own = t->columns + j * t->stride;
     number *mirror = t->columns + (columns - j) % columns * t->stride;
     transform_column(plans, FORWARD, own, t->group);
@@ -133,7 +132,7 @@ static void mix_columns(const transform_space *t, const transform_plans *plans,
       transform_column(plans, BACKWARD, mirror, t->spare);
     else
       for (size_t i = 0; i < rows; i++) t->spare[i] = t->group[i ? rows - i : 0];
-    mix_pairs(blocks, rows, t->group, t->spare);
+    mix_pairs(b, rows, t->group, t->spare);
     transform_column(plans, BACKWARD, t->group, own);
     if (mirror != own) transform_column(plans, FORWARD, t->spare, mirror);
   }

@@ -7,6 +7,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#ifndef KM_SIMD_BYTES /* Outside the kernels, as in dynamics/terms.c. */
+#define KM_SIMD_BYTES 16
+#define KM_SIMD_DOUBLE 1
+#endif
+
 #if KM_SIMD_DOUBLE
 typedef double real;
 typedef uint64_t real_bits;

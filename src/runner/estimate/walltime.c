@@ -71,16 +71,15 @@ static void start(void *context, km_trial_id trial, double *phases) {
   km_trials_start(&s->trials, &s->task, trial.index, trial.bracket, phases);
 }
 
-static double observe(void *context, km_trial_id trial, const double *phases) {
+static const double *target(void *context, km_trial_id trial) {
   sample *s = context;
-  return km_trials_overlap(&s->trials, &s->task, trial.index, phases);
+  return km_trials_pattern(&s->trials, km_task_cue(&s->task, trial.index).target);
 }
 
-static km_status finish(void *context, km_trial_id trial, const km_trial_end *end, km_error *err) {
-  (void)trial, (void)end, (void)err;
-  sample *s = context;
-  s->finished++;
-  return KM_OK;
+static bool finish(void *context, km_trial_id *trial, const km_trial_end *end) {
+  (void)trial, (void)end;
+  ((sample *)context)->finished++;
+  return false;
 }
 
 static km_status tick(void *context, km_error *err) {
@@ -99,9 +98,8 @@ static km_status time_sample(const km_task *task, bool of_trials, double *ratio,
   if (status == KM_OK && of_trials) status = km_trials_open(&network, &s.task, 0, &s.trials, err);
   if (status == KM_OK && of_trials) {
     s.began = km_now();
-    status =
-        km_engine_run(s.trials.engine,
-                      &(km_trial_source){next, start, finish, tick, &s, .observe = observe}, err);
+    status = km_engine_run(
+        s.trials.engine, &(km_trial_source){next, start, target, finish, tick, .context = &s}, err);
     *ratio = (km_now() - s.began) / ((double)km_max(s.finished, 1) * km_trial_cost(&s.task, 0));
   }
   km_trials_close(&s.trials);

@@ -41,17 +41,16 @@ static km_status find_patterns(const km_network_request *request, km_network *ne
 static km_status pack(const km_network_request *request, const km_coupling *coupling, int precision,
                       km_network *network, km_error *err) {
   const km_split *split = &network->split;
-  km_coupling_shape shape = coupling->shape;
-  shape.parts = (size_t)split->parts;
-  shape.part = (size_t)split->part;
-  const size_t number_size = km_number_size(precision);
+  const km_partition partition =
+      split->team ? (km_partition){(size_t)split->parts, (size_t)split->part} : KM_WHOLE;
+  const size_t number_size = km_precisions[precision].weight_bytes;
+  const size_t size = km_packed_size(&coupling->shape, partition, number_size);
   km_shared_buffer *buffer = &network->buffers[precision];
-  km_status status = km_shared_buffer_create(split->team ? NULL : request->team,
-                                             km_packed_size(&shape, number_size), buffer, err);
+  km_status status = km_shared_buffer_create(split->team ? NULL : request->team, size, buffer, err);
   if (split->team) status = km_agree(split->team->all, status, err);
   if (status != KM_OK) return status;
   km_packed *packed = &network->packed[precision];
-  *packed = km_packed_view(&shape, number_size, buffer->memory);
+  *packed = km_packed_view(coupling, partition, number_size, buffer->memory);
   if (split->team) return km_split_pack(split, coupling, packed, err);
   km_packed_store(packed, coupling);
   km_shared_buffer_publish(buffer, true);
@@ -67,10 +66,10 @@ static km_status create_surrogate(const km_task *task, km_network *network, km_c
   return km_surrogate_create(&problem, coupling, &network->report, err);
 }
 
-static bool is_used(const km_network_request *request, const km_coupling_shape *shape,
-                    int precision) {
-  if (request->uses_precision) return request->uses_precision(request->context, shape, precision);
-  return km_working_precision(&request->task->dynamics, shape) == precision;
+static bool is_used(const km_network_request *request, const km_spectrum *spectrum, int precision) {
+  if (request->uses_precision)
+    return request->uses_precision(request->context, spectrum, precision);
+  return km_working_precision(&request->task->dynamics, spectrum) == precision;
 }
 
 static km_status learn_on(const km_grid *grid, const km_network_request *request,
@@ -90,8 +89,9 @@ static km_status learn_on(const km_grid *grid, const km_network_request *request
   if (status == KM_OK && request->inspect)
     status = request->inspect(request->context, &network->patterns, &coupling, err);
   network->shape = coupling.shape;
-  for (int precision = KM_SINGLE; precision <= KM_DOUBLE && status == KM_OK; precision++)
-    if (is_used(request, &coupling.shape, precision))
+  network->spectrum = coupling.spectrum;
+  for (int precision = 0; precision < KM_PRECISIONS && status == KM_OK; precision++)
+    if (is_used(request, &coupling.spectrum, precision))
       status = pack(request, &coupling, precision, network, err);
   km_coupling_destroy(&coupling);
   return status;

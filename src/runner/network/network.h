@@ -18,7 +18,7 @@ typedef struct {
   km_status (*inspect)(void *context, const km_phases *patterns, const km_coupling *coupling,
                        km_error *err);
   /** Whether any task runs in a precision. If NULL, there is only `task`. */
-  bool (*uses_precision)(void *context, const km_coupling_shape *shape, int precision);
+  bool (*uses_precision)(void *context, const km_spectrum *spectrum, int precision);
   void *context;
 } km_network_request;
 
@@ -26,11 +26,12 @@ typedef struct {
 typedef struct {
   km_phases patterns;
   km_coupling_shape shape;
-  km_packed packed[2]; /**< By precision. */
+  km_spectrum spectrum;
+  km_packed packed[KM_PRECISIONS];
   km_learn_report report;
   km_random_patterns random;
   km_split split; /**< All 0 unless it is split. */
-  km_shared_buffer phases, buffers[2];
+  km_shared_buffer phases, buffers[KM_PRECISIONS];
 } km_network;
 
 /** Both are collective if the request has a team. Destroy the network even after a failure. */

@@ -1,6 +1,7 @@
 #include "runner/network/split.h"
 
 #include "base/memory.h"
+#include "coupling/bands.h"
 #include "ranks/agree.h"
 
 #include <math.h>
@@ -54,6 +55,14 @@ void km_split_close(km_split *split) {
   MPI_Comm_free(&split->across);
   MPI_Comm_free(&split->own);
   *split = (km_split){0};
+}
+
+km_status km_split_agree(const km_split *split, km_status local, km_error *err) {
+  return split->team ? km_agree(split->own, local, err) : local;
+}
+
+void km_split_broadcast(const km_split *split, void *data, size_t bytes) {
+  if (split->team) MPI_Bcast(data, (int)bytes, MPI_BYTE, 0, split->own);
 }
 
 typedef struct {
@@ -131,8 +140,7 @@ static km_status move_matrix(const km_split *split, const km_matrix *matrix,
                   in->offsets, MPI_BYTE, team->all);
     const size_t bytes = (size_t)in->offsets[team->size - 1] + (size_t)in->counts[team->size - 1];
     for (const element *e = in->elements; e < in->elements + bytes / sizeof *e; e++)
-      km_packed_store_element(packed, destination, e->row, e->column,
-                              e->value[0] + I * e->value[1]);
+      km_bands_set(packed, destination, e->row, e->column, e->value[0] + I * e->value[1]);
   }
   return KM_OK;
 }
@@ -140,24 +148,23 @@ static km_status move_matrix(const km_split *split, const km_matrix *matrix,
 km_status km_split_pack(const km_split *split, const km_coupling *coupling, const km_packed *packed,
                         km_error *err) {
   const size_t ranks = (size_t)split->team->size;
-  int *counts = km_grid_allocate(coupling->left.grid, 4 * ranks, sizeof *counts, err);
+  int *counts = km_grid_allocate(coupling->grid, 4 * ranks, sizeof *counts, err);
   if (!counts) return KM_ERR_MEMORY;
   message out = {.counts = counts, .offsets = counts + ranks};
   message in = {.counts = counts + 2 * ranks, .offsets = counts + 3 * ranks};
-  km_status status = move_matrix(split, &coupling->left, packed, packed->left, &out, &in, err);
-  if (status == KM_OK && coupling->shape.form == KM_FACTORED)
-    status = move_matrix(split, &coupling->right, packed, packed->right, &out, &in, err);
-  if (status == KM_OK && coupling->shape.has_middle)
-    status = move_matrix(split, &coupling->middle, packed, packed->middle, &out, &in, err);
+  km_status status = KM_OK;
+  const km_matrix *matrix;
+  for (size_t k = 0; status == KM_OK && (matrix = packed->shape.form->matrix(coupling, k)); k++)
+    status = move_matrix(split, matrix, packed, km_bands_matrix(packed, k), &out, &in, err);
   free(out.elements);
   free(in.elements);
   free(counts);
   if (status != KM_OK) return status;
 
   km_packed_store_vectors(packed, coupling);
-  const size_t size = km_packed_size(&packed->shape, packed->number_size);
+  const size_t size = km_packed_size(&packed->shape, packed->partition, packed->number_size);
   for (size_t done = 0; done < size; done += PIECE)
-    MPI_Bcast((char *)packed->left + done, (int)km_min(PIECE, size - done), MPI_BYTE, 0,
+    MPI_Bcast((char *)packed->numbers + done, (int)km_min(PIECE, size - done), MPI_BYTE, 0,
               split->across);
   return KM_OK;
 }

@@ -17,7 +17,7 @@ km_status km_trials_open(const km_network *network, const km_task *task, unsigne
                         .target = SIZE_MAX};
   if (!trials->pattern || !trials->initial || !trials->final) return KM_ERR_MEMORY;
   const km_packed *packed =
-      &network->packed[km_working_precision(&task->dynamics, &network->shape)];
+      &network->packed[km_working_precision(&task->dynamics, &network->spectrum)];
   const km_split *split = &network->split;
   const bool must_match = split->common_kernel != KM_KERNEL_AUTO &&
                           (task->kernel == KM_KERNEL_AUTO || task->kernel == KM_KERNEL_BLAS);
@@ -48,7 +48,7 @@ km_cue km_task_cue(const km_task *task, size_t index) {
   return (km_cue){task->cue, (uint64_t)task->seed, index / trials, index % trials};
 }
 
-static const double *pattern_of(km_trials *trials, size_t target) {
+const double *km_trials_pattern(km_trials *trials, size_t target) {
   const km_phases *patterns = &trials->network->patterns;
   if (trials->target != target) patterns->read(patterns, target, 0, patterns->n, trials->pattern);
   trials->target = target;
@@ -58,7 +58,7 @@ static const double *pattern_of(km_trials *trials, size_t target) {
 bool km_trials_are_binary(km_trials *trials) {
   const km_coupling_shape *shape = &trials->network->shape;
   if (!shape->real) return false;
-  const double *pattern = pattern_of(trials, 0);
+  const double *pattern = km_trials_pattern(trials, 0);
   for (size_t i = 0; i < shape->n; i++)
     if (fabs(sin(pattern[i] - pattern[0])) > 1e-9) return false;
   return true;
@@ -68,22 +68,15 @@ void km_trials_start(km_trials *trials, const km_task *task, size_t index, km_br
                      double *phases) {
   const km_cue cue = km_task_cue(task, index);
   const km_cue_settings settings = km_search_cue(&task->search, &task->cue, bracket);
-  km_cue_phases_with(&cue, &settings, pattern_of(trials, cue.target), trials->network->patterns.n,
-                     phases);
-}
-
-double km_trials_overlap(km_trials *trials, const km_task *task, size_t index,
-                         const double *phases) {
-  return km_engine_overlap(trials->engine, phases,
-                           pattern_of(trials, km_task_cue(task, index).target));
+  km_cue_phases_with(&cue, &settings, km_trials_pattern(trials, cue.target),
+                     trials->network->patterns.n, phases);
 }
 
 bool km_trials_repeat(const km_trials *trials, const km_task *task, double rho,
                       km_bracket *bracket) {
   if (bracket->halvings + 1 == km_search_runs(&task->search)) return false;
   /* Parts on unlike nodes may round rho differently, and must not go separate ways. */
-  const km_split *split = &trials->network->split;
-  if (split->team) MPI_Bcast(&rho, 1, MPI_DOUBLE, 0, split->own);
+  km_split_broadcast(&trials->network->split, &rho, sizeof rho);
   *bracket = km_bracket_halve(*bracket, rho >= task->threshold);
   return true;
 }
@@ -102,7 +95,8 @@ void km_trials_keep_states(km_trials *trials, const km_task *task, size_t index,
                            const double *phases) {
   km_trials_start(trials, task, index, bracket, trials->initial);
   /* The file holds them in the precision that was asked for, and a float rounds these by 3e-5. */
-  const double largest = task->dynamics.precision == KM_SINGLE ? 1024 : INFINITY;
+  const double largest =
+      km_precisions[task->dynamics.precision].state_bytes == sizeof(float) ? 1024 : INFINITY;
   for (size_t i = 0; i < trials->network->patterns.n; i++)
     trials->final[i] = fabs(phases[i]) > largest ? remainder(phases[i], 2 * M_PI) : phases[i];
 }
@@ -114,7 +108,7 @@ void km_trials_overlaps(km_trials *trials, const double *phases, float *overlaps
   const double *held = network->phases.memory;
   memset(overlaps, 0, count * sizeof *overlaps);
   for (size_t k = (size_t)split->part; k < count; k += km_max((size_t)split->parts, 1))
-    overlaps[k] = (float)km_engine_overlap(trials->engine, phases,
-                                           held ? held + k * n : pattern_of(trials, k));
+    overlaps[k] = (float)km_kernel_overlap(trials->kernel, phases,
+                                           held ? held + k * n : km_trials_pattern(trials, k), n);
   if (split->team) split->exchange.sum(&split->exchange, overlaps, count, sizeof *overlaps);
 }

@@ -35,16 +35,16 @@ bool km_trials_are_binary(km_trials *trials);
 /** `bracket` matters only in a search, whose runs all have the draws of the task's own cue. */
 void km_trials_start(km_trials *trials, const km_task *task, size_t index, km_bracket bracket,
                      double *phases);
-double km_trials_overlap(km_trials *trials, const km_task *task, size_t index,
-                         const double *phases);
+
+/** The phases last until another pattern is asked for. */
+const double *km_trials_pattern(km_trials *trials, size_t target);
 
 /** Whether a run that ended at `rho` is followed by another. If so, halves the bracket for it.
  *  Collective over the parts of a split network. */
 bool km_trials_repeat(const km_trials *trials, const km_task *task, double rho,
                       km_bracket *bracket);
 
-/** What is recorded of a trial whose source observes km_trials_overlap. `bracket` is that of its
- *  last run. */
+/** What is recorded of a trial. `bracket` is that of its last run. */
 km_trial_result km_trial_result_of(const km_task *task, km_bracket bracket,
                                    const km_trial_end *end);
 

@@ -2,12 +2,12 @@
 
 #include "base/memory.h"
 #include "cue/search.h"
-#include "dynamics/engine.h"
 #include "dynamics/stepper.h"
+#include "dynamics/terms.h"
+#include "learn/rule.h"
 #include "learn/surrogate.h"
 
 #include <math.h>
-#include <string.h>
 
 static const double flops_per_second = 50e9, latency = 2e-6, bytes_per_second = 2e9;
 
@@ -21,8 +21,8 @@ km_learn_cost km_task_learning(const km_task *task) {
   return km_learn_estimate(&task->learning, (size_t)patterns->n, (size_t)patterns->count, real);
 }
 
-static size_t number_size(const km_task *task) {
-  return km_number_size(km_working_precision(&task->dynamics, &(km_coupling_shape){0}));
+static const km_precision *precision_of(const km_task *task) {
+  return &km_precisions[km_working_precision(&task->dynamics, &(km_spectrum){0})];
 }
 
 /* A file is filled once when it is laid out, and again with results. */
@@ -42,7 +42,7 @@ static double learning_cost(const km_task *task, const km_learn_cost *learning) 
 static double network_file_cost(const km_task *task, const km_coupling_shape *shape,
                                 unsigned save) {
   const double n = (double)task->patterns.n, count = (double)km_kept_patterns(&task->patterns);
-  const double width = shape->form == KM_DENSE ? 0 : (double)shape->width;
+  const double width = shape->form->is_written_out ? 0 : (double)shape->width;
   double cost = km_weights_are_given(&task->learning) ? 1500 * n * n / flops_per_second : 0;
   if (save & KM_SAVE_PATTERNS)
     cost += 250 * n * count / flops_per_second + writing_cost(8 * n * count);
@@ -89,7 +89,7 @@ static double team_learning_cost(const km_task *task, const km_learn_cost *learn
  * passes them on to the other runners. */
 static double packing_cost(const km_task *task, const km_coupling_shape *shape,
                            km_placement placement, const km_machine *machine) {
-  const double bytes = (double)km_packed_size(shape, number_size(task));
+  const double bytes = (double)km_packed_size(shape, KM_WHOLE, precision_of(task)->weight_bytes);
   if (placement.parts > 1)
     return (2 + (km_runner_count(placement) > 1)) * bytes / placement.parts / bytes_per_second;
   return all_reduce_cost(bytes, ceil((double)placement.ranks / machine->nodes->ranks));
@@ -106,15 +106,13 @@ double km_build_seconds(const km_task *task, unsigned save, km_placement placeme
 
 static double runs_of(const km_task *task) { return (double)km_search_runs(&task->search); }
 
-/* Most rules make J nearly a projector. Hebb's has the patterns' covariance, and their mean, which
- * on the half circle is far from zero. */
 static double expected_norm(const km_task *task) {
-  if (strcmp(km_rule_name((size_t)task->learning.rule), "hebbian") != 0 || task->learning.order > 1)
-    return 1;
+  const km_rule *rule = km_rule_at(task->learning.rule);
+  if (!rule->expected_norm) return 1;
   const km_pattern_settings *patterns = &task->patterns;
-  const double n = (double)patterns->n, edge = 1 + sqrt(n / (double)patterns->count);
   const bool has_mean = patterns->mapping == KM_HALF_CIRCLE && patterns->levels != 2;
-  return fmin(fmax(edge * edge, has_mean ? 0.35 * n : 0), n);
+  return rule->expected_norm(&task->learning, (double)patterns->n, (double)patterns->count,
+                             has_mean);
 }
 
 /* Of one run. The adaptive count is 58 at ten cycles, as measured on the capacity study. */
@@ -134,8 +132,8 @@ double km_trial_evaluations(const km_task *task) {
 
 /* Of one lane of a full evaluation. */
 static double lane_cost(const km_task *task, const km_coupling_shape *shape) {
-  const double flops = km_evaluation_flops(shape) + 100 * (double)shape->n + 2000;
-  return flops * (double)number_size(task) / sizeof(float) / flops_per_second;
+  const double flops = shape->form->flops(shape) + 100 * (double)shape->n + 2000;
+  return flops * (double)precision_of(task)->weight_bytes / sizeof(float) / flops_per_second;
 }
 
 /* A run's cue and its overlaps with the target, which every part computes whole. */
@@ -163,8 +161,14 @@ double km_trial_cost(const km_task *task, unsigned save) {
          trial_saving_cost(task, save, 1);
 }
 
+bool km_task_has_lanes(const km_task *task) {
+  const int kind = km_task_learning(task).shape.form->kernel;
+  return km_kernel_get(kind, KM_KERNEL_GENERIC, KM_SINGLE)->lanes > 1;
+}
+
 size_t km_task_lanes(const km_task *task, const km_machine *machine) {
-  return km_task_is_surrogate(task) ? 1 : machine->lanes * sizeof(float) / number_size(task);
+  if (!km_task_has_lanes(task)) return 1;
+  return machine->lanes * sizeof(float) / precision_of(task)->state_bytes;
 }
 
 /* Lanes are computed in whole vectors, and reading J takes its time however few are in use. */
@@ -176,7 +180,7 @@ static double evaluation_seconds(const km_task *task, const km_coupling_shape *s
   const double used = (double)(task->kernel == KM_KERNEL_BLAS ? lanes : km_round_up(busy, vector));
   const double computing = lane_cost(task, shape) * (0.85 * used + 0.15 * (double)lanes) *
                            largest_share(shape->n, KM_BAND, parts);
-  const double overlaps = 2 * (double)shape->width * used * (double)number_size(task);
+  const double overlaps = 2 * (double)shape->width * used * (double)precision_of(task)->state_bytes;
   return machine->trial_pace * computing +
          (1 + shape->has_middle) * all_reduce_cost(overlaps, parts) + 2 * all_reduce_cost(0, parts);
 }

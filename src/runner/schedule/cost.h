@@ -18,7 +18,8 @@ double km_trial_cost(const km_task *task, unsigned save);
 /** The right-hand sides that a trial is expected to take. */
 double km_trial_evaluations(const km_task *task);
 
-/** How many of the task's trials run side by side. */
+/** Whether the task's trials run side by side, and how many do. */
+bool km_task_has_lanes(const km_task *task);
 size_t km_task_lanes(const km_task *task, const km_machine *machine);
 
 /** From the start of a build until the team can run trials. */

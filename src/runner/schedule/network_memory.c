@@ -16,7 +16,7 @@ static double saving_bytes(const km_task *task, unsigned save) {
   return slab + KM_MOST_LANES * times * sizeof(double) + 4 * sums * sizeof(int64_t);
 }
 
-/* A shape's error gain is known only once it is built, and only an inverse K^+ can have a large
+/* A coupling's error gain is known only once it is built, and only an inverse K^+ can have a large
  * one. Random patterns keep K well conditioned while they are few beside the C(N, order) products
  * of spins that they span. */
 static double worst_error_gain(const km_task *task, const km_coupling_shape *shape) {
@@ -32,24 +32,25 @@ km_network_memory km_network_memory_of(const km_task_groups *work, size_t group,
   const km_task *task = km_group_task(work, group);
   const unsigned save = work->selection.study->save;
   km_learn_cost cost = km_task_learning(task);
-  cost.shape.parts = (size_t)placement.parts;
-  cost.shape.error_gain = worst_error_gain(task, &cost.shape);
+  const km_partition largest = {(size_t)placement.parts, 0};
+  const km_spectrum worst = {.error_gain = worst_error_gain(task, &cost.shape)};
   const double n = (double)cost.shape.n, count = (double)task->patterns.count;
   const bool split = placement.parts > 1;
   const double phases =
       km_network_holds_phases(task, save, placement.parts) ? n * count * sizeof(double) : 0;
   const double weights = save & KM_SAVE_WEIGHTS ? n * n * sizeof(double complex) : 0;
   double packed = 0;
-  for (int precision = KM_SINGLE; precision <= KM_DOUBLE; precision++)
-    if (km_group_uses_precision(work, group, &cost.shape, precision))
-      packed += (double)km_packed_size(&cost.shape, km_number_size(precision));
+  for (int precision = 0; precision < KM_PRECISIONS; precision++)
+    if (km_group_uses_precision(work, group, &worst, precision))
+      packed += (double)km_packed_size(&cost.shape, largest, km_precisions[precision].weight_bytes);
 
   /* Learning, saving the weights, packing and running trials come one after another. */
   const double share = 1.0 / placement.ranks;
   const double matrices = share * fmax(cost.spread_bytes, cost.kept_bytes + weights);
   const double vectors = 5 * n * sizeof(double), messages = split ? 16 * 0x1p20 : 0;
   const double beside = vectors + saving_bytes(task, save);
-  const double running = fmax(share * cost.kept_bytes + messages, km_engine_size(&cost.shape));
+  const double running =
+      fmax(share * cost.kept_bytes + messages, km_engine_size(&cost.shape, largest));
   const bool independent = km_source_is_drawn(task->patterns.source) && cost.shape.order == 1;
   return (km_network_memory){
       .learning = {phases + cost.node_bytes, beside + matrices},

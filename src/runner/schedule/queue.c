@@ -7,6 +7,7 @@
 
 #include "base/memory.h"
 #include "dynamics/kernel.h"
+#include "runner/schedule/cost.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -163,7 +164,7 @@ static km_block cut_block(const km_queue *queue, const network_queue *network, c
 static km_block take_block(km_queue *queue, network_queue *network, double *budget) {
   const size_t row = row_at(queue, network, network->next);
   const double each = queue->work->trial_cost[row];
-  const size_t unit = km_task_is_surrogate(km_row_task(queue->work, row)) ? 1 : TRIAL_UNIT;
+  const size_t unit = km_task_has_lanes(km_row_task(queue->work, row)) ? TRIAL_UNIT : 1;
   const size_t affordable = (size_t)fmin(*budget / each, MOST_TRIALS * queue->coarseness - 1) + 1;
   const km_block block = cut_block(queue, network, &network->next, km_round_up(affordable, unit));
   const double cost = each * (double)block.count;

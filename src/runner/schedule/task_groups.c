@@ -65,11 +65,12 @@ void km_task_groups_destroy(km_task_groups *work) {
   *work = (km_task_groups){0};
 }
 
-bool km_group_uses_precision(const km_task_groups *work, size_t group,
-                             const km_coupling_shape *shape, int precision) {
+bool km_group_uses_precision(const km_task_groups *work, size_t group, const km_spectrum *spectrum,
+                             int precision) {
   const km_task_group *own = &work->groups[group];
   for (const size_t *row = own->rows; row < own->rows + own->row_count; row++)
-    if (km_working_precision(&km_row_task(work, *row)->dynamics, shape) == precision) return true;
+    if (km_working_precision(&km_row_task(work, *row)->dynamics, spectrum) == precision)
+      return true;
   return false;
 }
 

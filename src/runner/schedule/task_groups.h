@@ -37,9 +37,9 @@ static inline const km_task *km_group_task(const km_task_groups *work, size_t gr
   return km_row_task(work, work->groups[group].rows[0]);
 }
 
-/** Whether any task of a group runs in this precision, if its coupling has this shape. */
-bool km_group_uses_precision(const km_task_groups *work, size_t group,
-                             const km_coupling_shape *shape, int precision);
+/** Whether any task of a group runs in this precision, if its coupling has this spectrum. */
+bool km_group_uses_precision(const km_task_groups *work, size_t group, const km_spectrum *spectrum,
+                             int precision);
 
 /** Names a task in a message: "hebbian, N = 484, P = 61, seed 1". */
 typedef struct {

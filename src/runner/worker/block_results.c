@@ -14,7 +14,7 @@ static void add_overlaps(km_block_results *results, size_t index) {
   for (size_t k = 0; k < count; k++) sums[k] += llround(results->overlaps[k] / KM_OVERLAP_UNIT);
 }
 
-km_status km_block_results_read_back(km_job *job, km_block_results *results, km_error *err) {
+static km_status read_back(km_job *job, km_block_results *results, km_error *err) {
   const km_block *block = &results->block;
   km_job_begin_io(job);
   km_status status = km_read_trials(job->writer, job->work.trial_start[block->row] + block->first,
@@ -27,6 +27,29 @@ km_status km_block_results_read_back(km_job *job, km_block_results *results, km_
   }
   km_job_end_io(job);
   return status;
+}
+
+static void skip_finished(km_block_results *results) {
+  while (results->next < results->block.count && !isnan(results->trials[results->next].rho))
+    results->next++;
+}
+
+km_status km_block_results_resume(km_job *job, const km_split *split, km_block_results *results,
+                                  km_error *err) {
+  const size_t count = results->block.count;
+  const km_status status =
+      km_split_agree(split, split->part == 0 ? read_back(job, results, err) : KM_OK, err);
+  if (status != KM_OK) return status;
+  km_split_broadcast(split, results->trials, count * sizeof *results->trials);
+  for (size_t k = 0; k < count; k++) results->pending -= !isnan(results->trials[k].rho);
+  skip_finished(results);
+  return KM_OK;
+}
+
+size_t km_block_results_take(km_block_results *results) {
+  const size_t index = results->next++;
+  skip_finished(results);
+  return index;
 }
 
 km_status km_block_results_open(const km_job *job, km_block block, km_block_results *results,

@@ -3,6 +3,7 @@
 #define KM_RUNNER_WORKER_BLOCK_RESULTS_H
 
 #include "runner/dispatch/client.h"
+#include "runner/network/split.h"
 
 /** All 0 when closed. */
 typedef struct {
@@ -11,6 +12,7 @@ typedef struct {
   km_trial_result *trials;
   int64_t *overlap_sums;
   float *overlaps; /**< Room for one trial's, if they are saved. */
+  size_t next;     /**< The first trial that is neither started nor finished. */
   size_t pending, running;
   size_t fresh; /**< Since the block was last reported, as are the next two. */
   double seconds, evaluations;
@@ -20,8 +22,12 @@ typedef struct {
 km_status km_block_results_open(const km_job *job, km_block block, km_block_results *results,
                                 km_error *err);
 
-/** Reads whatever an earlier run has finished of the block into `trials` and `overlap_sums`. */
-km_status km_block_results_read_back(km_job *job, km_block_results *results, km_error *err);
+/** Collective over the parts of a split network. Takes in whatever an earlier run has finished. */
+km_status km_block_results_resume(km_job *job, const km_split *split, km_block_results *results,
+                                  km_error *err);
+
+/** Returns `next`, and moves on from it. */
+size_t km_block_results_take(km_block_results *results);
 
 void km_block_results_close(km_block_results *results);
 

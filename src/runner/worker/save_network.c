@@ -1,7 +1,7 @@
 #include "runner/worker/save_network.h"
 
 #include "base/memory.h"
-#include "learn/dense.h"
+#include "coupling/dense.h"
 
 #include <stdlib.h>
 
@@ -32,14 +32,14 @@ static km_status save_patterns(km_job *job, size_t network, const km_phases *pat
 
 static km_status save_weights(km_job *job, size_t network, const km_coupling *dense,
                               km_error *err) {
-  const km_grid *grid = dense->left.grid;
+  const km_grid *grid = dense->grid;
   const size_t n = dense->shape.n, height = km_min(km_divide_up(SLAB, n), n);
   double complex *slab = km_grid_allocate(grid, height * n, sizeof *slab, err);
   if (!slab) return KM_ERR_MEMORY;
   km_status status = KM_OK;
   for (size_t first = 0; first < n; first += height) {
     const size_t rows = km_min(height, n - first);
-    km_coupling_gather_rows(dense, first, rows, slab);
+    km_dense_gather_rows(dense, first, rows, slab);
     if (status != KM_OK || !is_our_turn(grid, first / height)) continue;
     km_job_begin_io(job);
     status = km_write_array(job->writer, KM_ARRAY_WEIGHTS, network, first, rows, slab, err);
@@ -53,12 +53,11 @@ km_status km_save_network(km_job *job, size_t network, const km_phases *patterns
                           const km_coupling *coupling, km_error *err) {
   km_status status = KM_OK;
   if (job->study->save & KM_SAVE_PATTERNS)
-    status = save_patterns(job, network, patterns, coupling->left.grid, err);
+    status = save_patterns(job, network, patterns, coupling->grid, err);
   if (status != KM_OK || !(job->study->save & KM_SAVE_WEIGHTS)) return status;
-  if (coupling->shape.form == KM_DENSE) return save_weights(job, network, coupling, err);
-  km_coupling dense;
-  status = km_coupling_densify(coupling, &dense, err);
-  if (status == KM_OK) status = save_weights(job, network, &dense, err);
-  km_coupling_destroy(&dense);
+  km_coupling copy;
+  status = km_dense_view(&coupling, &copy, err);
+  if (status == KM_OK) status = save_weights(job, network, coupling, err);
+  km_coupling_destroy(&copy);
   return status;
 }

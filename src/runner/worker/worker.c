@@ -25,9 +25,9 @@ static km_status save_network(void *context, const km_phases *patterns, const km
                          coupling, err);
 }
 
-static bool uses_precision(void *context, const km_coupling_shape *shape, int precision) {
+static bool uses_precision(void *context, const km_spectrum *spectrum, int precision) {
   const worker *w = context;
-  return km_group_uses_precision(&w->job->work, w->group, shape, precision);
+  return km_group_uses_precision(&w->job->work, w->group, spectrum, precision);
 }
 
 static km_network_request request_for(worker *w, bool is_stored) {

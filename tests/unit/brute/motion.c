@@ -1,5 +1,9 @@
 #include "brute/motion.h"
 
+#include "coupling/dense.h"
+#include "coupling/factored.h"
+#include "coupling/fourier.h"
+#include "coupling/higher_order.h"
 #include "suite.h"
 
 #include <math.h>
@@ -12,12 +16,40 @@ table table_of(const km_matrix *matrix) {
   return out;
 }
 
+table matrix_of(const km_coupling *coupling, size_t k) {
+  return table_of(coupling->shape.form->matrix(coupling, k));
+}
+
+/* Z F^-1 B F Z + L L', with the DFT of the table as a matrix. */
+static table fourier_matrix(const km_fourier *m) {
+  const size_t rows = m->table.rows, columns = m->table.columns, n = rows * columns;
+  const table dft = zeros(n, n), b = zeros(n, n), left = table_of(&m->left);
+  for (size_t k = 0; k < n; k++) {
+    AT(b, k, k) = m->same[k];
+    AT(b, k, km_fourier_mirror(m->table, k)) += m->mirrored[k];
+    for (size_t i = 0; i < n; i++) {
+      const size_t turns = (k / columns * (i / columns) * columns + k * i % columns * rows) % n;
+      AT(dft, k, i) =
+          m->sign[i] * cexp(-2 * M_PI * I * (double)turns / (double)n) / sqrt((double)n);
+    }
+  }
+  const table out = product(adjoint(dft), product(b, dft)), kept = product(left, adjoint(left));
+  for (size_t k = 0; k < n * n; k++) out.values[k] += kept.values[k];
+  return out;
+}
+
+/* M, by its form's definition. */
+static table plain_matrix(const km_coupling *c) {
+  const km_form *form = c->shape.form;
+  if (form == &km_dense_form) return matrix_of(c, 0);
+  if (form == &km_hermitian_form) return product(matrix_of(c, 0), adjoint(matrix_of(c, 0)));
+  if (form == &km_factored_form) return product(matrix_of(c, 0), adjoint(matrix_of(c, 1)));
+  REQUIRE(form == &km_fourier_form);
+  return fourier_matrix(c->own);
+}
+
 table weights_of(const km_coupling *coupling) {
-  const km_form form = coupling->shape.form;
-  REQUIRE(form != KM_HIGHER_ORDER);
-  table out = table_of(&coupling->left);
-  if (form != KM_DENSE)
-    out = product(out, adjoint(form == KM_FACTORED ? table_of(&coupling->right) : out));
+  const table out = plain_matrix(coupling);
   for (size_t i = 0; i < out.rows; i++) {
     for (size_t j = 0; j < out.columns; j++) AT(out, i, j) *= coupling->scale[i];
     AT(out, i, i) += coupling->diagonal[i];
@@ -27,12 +59,12 @@ table weights_of(const km_coupling *coupling) {
 
 equation equation_of(const km_coupling *coupling) {
   const km_coupling_shape *shape = &coupling->shape;
-  if (shape->form != KM_HIGHER_ORDER) return (equation){.n = shape->n, .j = weights_of(coupling)};
+  if (shape->form != &km_higher_order_form)
+    return (equation){.n = shape->n, .j = weights_of(coupling)};
   return (equation){.n = shape->n,
                     .order = shape->order,
-                    .x = adjoint(table_of(&coupling->left)),
-                    .middle =
-                        shape->has_middle ? table_of(&coupling->middle) : identity(shape->width),
+                    .x = adjoint(matrix_of(coupling, 0)),
+                    .middle = shape->has_middle ? matrix_of(coupling, 1) : identity(shape->width),
                     .row_scale = coupling->scale};
 }
 
@@ -67,6 +99,7 @@ void brute_velocity(const equation *e, const double *phases, double *velocity) {
     velocity[i] = (e->frequencies ? e->frequencies[i] : 0) - cimag(conj(w[i]) * field[i]);
     for (size_t j = 0; j < n && e->second_harmonic != 0; j++)
       velocity[i] += e->second_harmonic / (double)n * sin(2 * (phases[j] - phases[i]));
+    velocity[i] -= e->injection * sin(e->injection_harmonic * phases[i]);
   }
 }
 

@@ -13,14 +13,18 @@ typedef struct {
   int order;
   table x, middle;
   const double *row_scale; /**< Of a higher-order field; may be NULL. */
-  double second_harmonic;
+  double second_harmonic, injection;
+  int injection_harmonic;
   const double *frequencies; /**< May be NULL. */
 } equation;
 
 /** The whole of a matrix, on every rank of its grid. */
 table table_of(const km_matrix *matrix);
 
-/** J, from the definition of the coupling's form, which is not KM_HIGHER_ORDER. */
+/** The k-th that its form lists. */
+table matrix_of(const km_coupling *coupling, size_t k);
+
+/** J, from the definition of the coupling's form, which is of order 1. */
 table weights_of(const km_coupling *coupling);
 
 equation equation_of(const km_coupling *coupling);

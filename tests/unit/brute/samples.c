@@ -1,6 +1,10 @@
 #include "brute/samples.h"
 
 #include "brute/motion.h"
+#include "coupling/dense.h"
+#include "coupling/factored.h"
+#include "coupling/fourier.h"
+#include "coupling/higher_order.h"
 #include "suite.h"
 
 #include <math.h>
@@ -92,14 +96,48 @@ static km_matrix random_matrix(size_t rows, const km_coupling_shape *shape) {
   return m;
 }
 
+static void replace(km_matrix *matrix, km_matrix by) {
+  km_matrix_destroy(matrix);
+  *matrix = by;
+}
+
+/* B is Hermitian, and mixes no frequency that is its own mirror. */
+static void randomise_bulk(km_fourier *m, size_t n) {
+  for (size_t k = 0; k < n; k++) {
+    const size_t mirror = km_fourier_mirror(m->table, k);
+    m->sign[k] = km_test_uniform() < 0.5 ? -1 : 1;
+    m->same[k] = km_test_uniform();
+    if (mirror <= k) continue;
+    m->mirrored[k] = cexp(7 * I * km_test_uniform()) / 2;
+    m->mirrored[mirror] = conj(m->mirrored[k]);
+  }
+}
+
+static km_coupling with_random_matrix(const km_coupling_shape *shape) {
+  km_matrix left = random_matrix(shape->n, shape), second = {0};
+  km_coupling c;
+  km_error *err = &km_test_error;
+  if (shape->form == &km_dense_form) {
+    ASSERT_OK(km_dense_create(&km_local_grid, shape->n, &c, err));
+    replace(km_dense_matrix(&c), left);
+  } else if (shape->form == &km_fourier_form) {
+    ASSERT_OK(km_fourier_create(&km_local_grid, shape->n, shape->width, &c, err));
+    replace(&((km_fourier *)c.own)->left, left);
+    randomise_bulk(c.own, shape->n);
+  } else if (shape->form == &km_higher_order_form) {
+    if (shape->has_middle) second = random_matrix(shape->width, shape);
+    ASSERT_OK(km_higher_order_create(&left, &second, shape->order, 1, &c, err));
+  } else {
+    if (shape->form == &km_factored_form) second = random_matrix(shape->n, shape);
+    ASSERT_OK(km_factored_create(&left, second.data ? &second : NULL, 1, &c, err));
+  }
+  return c;
+}
+
 km_coupling random_coupling(km_coupling_shape shape) {
-  km_matrix left = random_matrix(shape.n, &shape);
-  km_coupling coupling;
-  ASSERT_OK(km_coupling_create(&left, 1, &coupling, &km_test_error));
+  km_coupling coupling = with_random_matrix(&shape);
   coupling.shape = shape;
-  if (shape.form == KM_FACTORED) coupling.right = random_matrix(shape.n, &shape);
-  if (shape.has_middle) coupling.middle = random_matrix(shape.width, &shape);
-  for (size_t i = 0; i < shape.n; i++) {
+  for (size_t i = 0; i < shape.n && !shape.form->has_no_scale; i++) {
     coupling.scale[i] = 2 * km_test_uniform() - 0.5;
     if (shape.order > 1) continue;
     coupling.diagonal[i] = km_test_uniform();

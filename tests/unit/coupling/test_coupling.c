@@ -1,46 +1,71 @@
 #include "base/memory.h"
 #include "brute/motion.h"
 #include "brute/samples.h"
-#include "coupling/packed.h"
-#include "learn/dense.h"
+#include "coupling/bands.h"
+#include "coupling/dense.h"
+#include "coupling/factored.h"
+#include "coupling/fourier.h"
 #include "suite.h"
 
 #include <string.h>
 
-static km_coupling example(km_form form, size_t n, size_t width, bool real) {
-  return random_coupling((km_coupling_shape){
-      .form = form, .n = n, .width = form == KM_DENSE ? n : width, .real = real, .order = 1});
+static const km_form *const forms_of_order_1[] = {&km_hermitian_form, &km_factored_form,
+                                                  &km_dense_form, &km_fourier_form};
+
+static km_coupling example(const km_form *form, size_t n, size_t width, bool real) {
+  return random_coupling(
+      (km_coupling_shape){form, n, form->is_written_out ? n : width, .order = 1, .real = real});
 }
 
 static void zeroing_the_diagonal_changes_nothing_else(void) {
-  for (km_form form = KM_HERMITIAN; form <= KM_FACTORED; form++)
+  for (int is_hermitian = 0; is_hermitian <= 1; is_hermitian++)
     for (size_t width = 0; width < 20; width += 6) {
-      km_coupling coupling = example(form, 11, width, false);
+      km_coupling coupling =
+          example(is_hermitian ? &km_hermitian_form : &km_factored_form, 11, width, false);
       const table before = weights_of(&coupling);
-      km_coupling_zero_diagonal(&coupling);
+      km_factored_zero_diagonal(&coupling);
       ASSERT_AT_MOST(distance(weights_of(&coupling), off_diagonal(before)), 1e-13);
       km_coupling_destroy(&coupling);
     }
 }
 
 static void any_rows_of_a_dense_copy_are_those_of_j(void) {
-  enum { N = 13 };
-  for (km_form form = KM_HERMITIAN; form <= KM_DENSE; form++)
+  enum { N = 15 };
+  for (size_t form = 0; form < KM_COUNT(forms_of_order_1); form++)
     for (size_t width = 0; width < 20; width += 6) {
-      km_coupling coupling = example(form, N, width, false), dense;
-      ASSERT_OK(km_coupling_densify(&coupling, &dense, &km_test_error));
+      km_coupling coupling = example(forms_of_order_1[form], N, width, false);
       const size_t first = km_test_between(0, N - 1), count = km_test_between(1, N - first);
       const table j = weights_of(&coupling), rows = zeros(count, N);
-      km_coupling_gather_rows(&dense, first, count, rows.values);
+      ASSERT_OK(km_dense_convert(&coupling, &km_test_error));
+      km_dense_gather_rows(&coupling, first, count, rows.values);
       ASSERT_AT_MOST(distance(rows, (table){count, N, &AT(j, first, 0)}), 1e-13);
-      km_coupling_destroy(&dense);
       km_coupling_destroy(&coupling);
     }
 }
 
+static void every_form_applies_as_its_matrix_does(void) {
+  enum { N = 12 };
+  km_matrix states, fields;
+  ASSERT_OK(km_matrix_create(&km_local_grid, N, 3, &states, &km_test_error));
+  ASSERT_OK(km_matrix_create(&km_local_grid, N, 3, &fields, &km_test_error));
+  km_matrix_randomise(&states);
+  for (size_t form = 0; form < KM_COUNT(forms_of_order_1); form++) {
+    km_coupling coupling = example(forms_of_order_1[form], N, 2, false);
+    memset(coupling.diagonal, 0, N * sizeof *coupling.diagonal);
+    const table j = weights_of(&coupling), x = table_of(&states);
+    ASSERT_OK(km_coupling_apply(&coupling, &states, &fields, &km_test_error));
+    ASSERT_AT_MOST(distance(table_of(&fields), product(j, x)), 1e-13);
+    ASSERT_OK(km_coupling_apply_adjoint(&coupling, &states, &fields, &km_test_error));
+    ASSERT_AT_MOST(distance(table_of(&fields), product(adjoint(j), x)), 1e-13);
+    km_coupling_destroy(&coupling);
+  }
+  km_matrix_destroy(&states);
+  km_matrix_destroy(&fields);
+}
+
 static unsigned char *pack(const km_coupling *coupling, size_t number_size) {
-  void *memory = km_test_allocate(km_packed_size(&coupling->shape, number_size), 1);
-  const km_packed packed = km_packed_view(&coupling->shape, number_size, memory);
+  void *memory = km_test_allocate(km_packed_size(&coupling->shape, KM_WHOLE, number_size), 1);
+  const km_packed packed = km_packed_view(coupling, KM_WHOLE, number_size, memory);
   km_packed_store(&packed, coupling);
   return memory;
 }
@@ -48,13 +73,14 @@ static unsigned char *pack(const km_coupling *coupling, size_t number_size) {
 static void packing_lays_out_bands_of_planes_of_columns(void) {
   enum { N = KM_BAND + 5, WIDTH = 3 };
   for (size_t planes = 1; planes <= 3; planes += 2) {
-    km_coupling coupling = example(KM_HERMITIAN, N, WIDTH, planes == 1);
+    km_coupling coupling = example(&km_hermitian_form, N, WIDTH, planes == 1);
+    const table left = matrix_of(&coupling, 0);
     const double *next = (const double *)pack(&coupling, sizeof(double));
     for (size_t first = 0; first < N; first += KM_BAND)
       for (size_t plane = 0; plane < planes; plane++)
         for (size_t j = 0; j < WIDTH; j++)
           for (size_t i = first; i < first + KM_BAND; i++) {
-            const double complex z = i < N ? km_matrix_column(&coupling.left, j)[i] : 0;
+            const double complex z = i < N ? AT(left, i, j) : 0;
             const double parts[] = {creal(z), cimag(z), creal(z) + cimag(z)};
             CU_ASSERT(*next++ == parts[plane]);
           }
@@ -67,7 +93,7 @@ static unsigned char *pack_share(const km_grid *grid, const km_coupling_shape *s
   km_coupling coupling;
   ASSERT_OK(km_matrix_create(grid, shape->n, shape->width, &left, &km_test_error));
   km_matrix_randomise(&left);
-  ASSERT_OK(km_coupling_create(&left, 0.3, &coupling, &km_test_error));
+  ASSERT_OK(km_factored_create(&left, NULL, 0.3, &coupling, &km_test_error));
   unsigned char *bytes = pack(&coupling, sizeof(float));
   km_coupling_destroy(&coupling);
   return bytes;
@@ -75,8 +101,8 @@ static unsigned char *pack_share(const km_grid *grid, const km_coupling_shape *s
 
 static void ranks_pack_the_whole_coupling_without_overlap(void) {
   const km_coupling_shape shape = {
-      .form = KM_HERMITIAN, .n = 2 * KM_BAND + 7, .width = 23, .order = 1};
-  const size_t size = km_packed_size(&shape, sizeof(float));
+      .form = &km_hermitian_form, .n = 2 * KM_BAND + 7, .width = 23, .order = 1};
+  const size_t size = km_packed_size(&shape, KM_WHOLE, sizeof(float));
   unsigned char *distributed = km_test_allocate(size, 1);
   size_t clashes = 0;
   km_grid grid = km_local_grid;
@@ -94,12 +120,14 @@ static void ranks_pack_the_whole_coupling_without_overlap(void) {
 }
 
 static void a_packed_size_that_overflows_saturates(void) {
-  const km_coupling_shape huge = {.form = KM_DENSE, .n = (size_t)1 << 31, .width = (size_t)1 << 31};
-  CU_ASSERT(km_packed_size(&huge, sizeof(double)) == SIZE_MAX);
+  const km_coupling_shape huge = {
+      .form = &km_dense_form, .n = (size_t)1 << 31, .width = (size_t)1 << 31};
+  CU_ASSERT(km_packed_size(&huge, KM_WHOLE, sizeof(double)) == SIZE_MAX);
 }
 
 KM_SUITE(KM_TEST(zeroing_the_diagonal_changes_nothing_else),
          KM_TEST(any_rows_of_a_dense_copy_are_those_of_j),
+         KM_TEST(every_form_applies_as_its_matrix_does),
          KM_TEST(packing_lays_out_bands_of_planes_of_columns),
          KM_TEST(ranks_pack_the_whole_coupling_without_overlap),
          KM_TEST(a_packed_size_that_overflows_saturates))

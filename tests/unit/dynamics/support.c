@@ -28,16 +28,16 @@ int next_kernel(int kernel) {
   return KM_KERNEL_AUTO;
 }
 
-km_packed pack(const km_coupling *coupling, size_t number_size) {
-  void *memory = km_test_allocate(km_packed_size(&coupling->shape, number_size), 1);
-  const km_packed packed = km_packed_view(&coupling->shape, number_size, memory);
+km_packed pack(const km_coupling *coupling, int precision) {
+  const size_t number_size = km_precisions[precision].weight_bytes;
+  void *memory = km_test_allocate(km_packed_size(&coupling->shape, KM_WHOLE, number_size), 1);
+  const km_packed packed = km_packed_view(coupling, KM_WHOLE, number_size, memory);
   km_packed_store(&packed, coupling);
   return packed;
 }
 
 km_engine *engine_for(const km_coupling *coupling, km_dynamics_settings settings, int kernel) {
-  const km_packed packed =
-      pack(coupling, km_number_size(km_working_precision(&settings, &coupling->shape)));
+  const km_packed packed = pack(coupling, km_working_precision(&settings, &coupling->spectrum));
   km_engine *engine;
   ASSERT_OK(km_engine_create(&packed, &settings,
                              (km_engine_options){.kernel = kernel, .seed = FREQUENCY_SEED}, &engine,
@@ -72,28 +72,29 @@ static void start(void *context, km_trial_id trial, double *phases) {
   memcpy(phases, starts.phases + trial.index * starts.n, starts.n * sizeof *phases);
 }
 
-static km_status finish(void *context, km_trial_id trial, const km_trial_end *end, km_error *err) {
-  (void)err;
-  trials *t = context;
-  const double *phases = end->phases;
-  const size_t first = trial.index * t->ends.n;
-  memcpy(t->ends.phases + first, phases, t->ends.n * sizeof *phases);
-  t->rho[trial.index] = km_engine_overlap(t->engine, phases, t->starts.phases + first);
-  t->evaluations[trial.index] = end->evaluations;
-  t->finished++;
-  return KM_OK;
+static const double *target(void *context, km_trial_id trial) {
+  const sample starts = ((trials *)context)->starts;
+  return starts.phases + trial.index * starts.n;
 }
 
-km_trial_source source_of(trials *t, const km_engine *engine) {
-  t->engine = engine;
-  return (km_trial_source){.next = next, .start = start, .finish = finish, .context = t};
+static bool finish(void *context, km_trial_id *trial, const km_trial_end *end) {
+  trials *t = context;
+  memcpy(t->ends.phases + trial->index * t->ends.n, end->phases, t->ends.n * sizeof *end->phases);
+  t->rho[trial->index] = end->final;
+  t->evaluations[trial->index] = end->evaluations;
+  t->finished++;
+  return false;
+}
+
+km_trial_source source_of(trials *t) {
+  return (km_trial_source){next, start, target, finish, .context = t};
 }
 
 trials run_trials(const km_coupling *coupling, km_dynamics_settings settings, int kernel,
                   sample starts) {
   km_engine *engine = engine_for(coupling, settings, kernel);
   trials t = trials_from(starts);
-  const km_trial_source source = source_of(&t, engine);
+  const km_trial_source source = source_of(&t);
   ASSERT_OK(km_engine_run(engine, &source, &km_test_error));
   CU_ASSERT(t.finished == starts.count);
   km_engine_destroy(engine);

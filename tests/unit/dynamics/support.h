@@ -12,7 +12,6 @@ typedef struct {
   sample starts, ends;
   const size_t *order; /**< The trials to feed to the engine; NULL is all of them in turn. */
   size_t count, started, finished;
-  const km_engine *engine;
   double *rho; /**< The overlap of each end with its start. */
   int64_t *evaluations;
 } trials;
@@ -30,12 +29,12 @@ int next_kernel(int kernel);
        (kernel) = next_kernel(kernel))
 
 /** Lasts until the test ends. */
-km_packed pack(const km_coupling *coupling, size_t number_size);
+km_packed pack(const km_coupling *coupling, int precision);
 
 km_engine *engine_for(const km_coupling *coupling, km_dynamics_settings settings, int kernel);
 
 trials trials_from(sample starts);
-km_trial_source source_of(trials *t, const km_engine *engine);
+km_trial_source source_of(trials *t);
 
 /** Runs every start to its end on a new engine. */
 trials run_trials(const km_coupling *coupling, km_dynamics_settings settings, int kernel,

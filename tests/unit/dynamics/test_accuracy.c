@@ -18,11 +18,11 @@ static int ascending(const void *a, const void *b) {
 static void check_accuracy(sample patterns, km_learn_settings learning,
                            km_dynamics_settings settings, double sigma) {
   km_coupling coupling = learn_on(&km_local_grid, patterns, learning, NULL);
-  const size_t count = coupling.shape.norm > 5 ? TRIALS / 4 : TRIALS; /* Stiff ones cost more. */
+  const size_t count = coupling.spectrum.norm > 5 ? TRIALS / 4 : TRIALS; /* Stiff ones cost more. */
   const sample cues = cues_for(patterns, sigma, count);
   const double *got =
       retrieval_of(patterns, run_trials(&coupling, settings, KM_KERNEL_AUTO, cues).ends);
-  const double rate = coupling.shape.norm + 4 * fabs(settings.second_harmonic);
+  const double rate = coupling.spectrum.norm + 4 * fabs(settings.second_harmonic);
   settings.integrator = KM_RK4;
   settings.precision = KM_DOUBLE;
   settings.steps_per_cycle = lround(24 + 8 * rate);

@@ -105,7 +105,7 @@ static void check_same_bits(km_engine *engine, const trials *all, size_t count) 
   trials some = trials_from(all->starts);
   some.order = order;
   some.count = count;
-  const km_trial_source source = source_of(&some, engine);
+  const km_trial_source source = source_of(&some);
   ASSERT_OK(km_engine_run(engine, &source, &km_test_error));
   CU_ASSERT(some.finished == count);
   for (size_t turn = 0, n = all->ends.n; turn < count; turn++) {
@@ -153,7 +153,7 @@ static void blas_runs_a_long_queue_for_one_seat(void) {
   trials t = trials_from(cues);
   t.count = 1200;
   t.order = km_test_allocate(t.count, sizeof *t.order);
-  const km_trial_source source = source_of(&t, engine);
+  const km_trial_source source = source_of(&t);
   ASSERT_OK(km_engine_run(engine, &source, &km_test_error));
   CU_ASSERT(t.finished == t.count);
   km_engine_destroy(engine);
@@ -174,14 +174,14 @@ static void an_engine_is_as_new_after_a_stop_or_a_breakdown(void) {
   km_engine *engine = engine_for(&coupling, settings, KM_KERNEL_AUTO);
 
   trials t = trials_from(cues);
-  km_trial_source source = source_of(&t, engine);
+  km_trial_source source = source_of(&t);
   source.tick = refuse;
   ASSERT_FAILS(km_engine_run(engine, &source, &km_test_error), KM_STOPPED, "time is up");
   check_same_bits(engine, &fresh, cues.count);
 
   t = trials_from(cues_for(patterns, 1, 5));
   t.starts.phases[20] = NAN;
-  source = source_of(&t, engine);
+  source = source_of(&t);
   ASSERT_FAILS(km_engine_run(engine, &source, &km_test_error), KM_ERR_NUMERIC, "broke down");
   check_same_bits(engine, &fresh, cues.count);
   km_engine_destroy(engine);
@@ -192,9 +192,9 @@ static void an_engine_is_as_new_after_a_stop_or_a_breakdown(void) {
  * Hermitian and never quite rests. Returns whether any advice was given. */
 static bool check_safer_step(const km_coupling *coupling, km_dynamics_settings settings,
                              sample rest) {
-  const int64_t safer = km_safer_steps_per_cycle(&settings, &coupling->shape, 0);
+  const int64_t safer = km_safer_steps_per_cycle(&settings, &coupling->spectrum, 0);
   if (safer > 0) settings.steps_per_cycle = safer;
-  CU_ASSERT(km_safer_steps_per_cycle(&settings, &coupling->shape, 0) == 0);
+  CU_ASSERT(km_safer_steps_per_cycle(&settings, &coupling->spectrum, 0) == 0);
   settings.cycles = 200 / (double)settings.steps_per_cycle;
   const sample nudged = cues_for(rest, 1e-6, rest.count);
   const sample ends = run_trials(coupling, settings, KM_KERNEL_AUTO, nudged).ends;
@@ -206,14 +206,15 @@ static bool check_safer_step(const km_coupling *coupling, km_dynamics_settings s
 
 static int64_t longest_step_without_advice(const km_coupling *coupling,
                                            km_dynamics_settings settings) {
-  while (km_safer_steps_per_cycle(&settings, &coupling->shape, 0) > 0) settings.steps_per_cycle++;
+  while (km_safer_steps_per_cycle(&settings, &coupling->spectrum, 0) > 0)
+    settings.steps_per_cycle++;
   return settings.steps_per_cycle;
 }
 
 static void check_steps_for(sample patterns, km_learn_settings learning, double second_harmonic) {
   km_coupling coupling = learn_on(&km_local_grid, patterns, learning, NULL);
   km_dynamics_settings settings = usual_dynamics();
-  CU_ASSERT(km_safer_steps_per_cycle(&settings, &coupling.shape, 0) == 0);
+  CU_ASSERT(km_safer_steps_per_cycle(&settings, &coupling.spectrum, 0) == 0);
   settings.second_harmonic = second_harmonic;
   settings.cycles = 40;
   const sample rest =
@@ -252,7 +253,8 @@ static void single_precision_gives_way_where_it_cannot_hold_the_coupling(void) {
   for (int close = 0; close <= 1; close++) {
     if (close) copy_pattern(patterns, 0, 1, 0, 1e-2);
     km_coupling coupling = learn_on(&km_local_grid, patterns, learning, NULL);
-    CU_ASSERT(km_working_precision(&settings, &coupling.shape) == (close ? KM_DOUBLE : KM_SINGLE));
+    CU_ASSERT(km_working_precision(&settings, &coupling.spectrum) ==
+              (close ? KM_DOUBLE : KM_SINGLE));
     km_coupling_destroy(&coupling);
   }
 }

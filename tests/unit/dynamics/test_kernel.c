@@ -1,14 +1,13 @@
 /* Every kernel that this CPU runs, in both precisions, against the equation of motion. */
 #include "base/memory.h"
+#include "coupling/dense.h"
+#include "coupling/factored.h"
+#include "coupling/fourier.h"
+#include "coupling/higher_order.h"
 #include "suite.h"
 #include "support.h"
 
-#include <float.h>
 #include <math.h>
-
-static double epsilon_of(int precision) {
-  return precision == KM_SINGLE ? FLT_EPSILON : DBL_EPSILON;
-}
 
 enum { STATES = 3 }; /* Lanes take them in turn. */
 
@@ -20,17 +19,18 @@ typedef struct {
 } problem;
 
 static void check_kernel(const problem *p, int choice, int precision) {
-  const km_kernel *kernel = km_kernel_get(choice, precision);
+  const km_kernel *kernel = km_kernel_get(p->coupling.shape.form->kernel, choice, precision);
   const size_t n = p->states.n, vectors = kernel->lanes / kernel->lanes_per_vector;
   const size_t used = choice == KM_KERNEL_BLAS ? vectors : 1 + (size_t)(p->fill * (double)vectors);
   const size_t lanes = kernel->lanes_per_vector * used;
-  const km_batch batch = {
-      pack(&p->coupling, precision == KM_SINGLE ? sizeof(float) : sizeof(double)),
-      {.second_harmonic = p->equation.second_harmonic},
+  km_kernel_data batch = {
+      pack(&p->coupling, precision),
+      {.second_harmonic = p->equation.second_harmonic,
+       .injection = p->equation.injection,
+       .injection_harmonic = p->equation.injection_harmonic},
       choice == KM_KERNEL_BLAS,
-      km_test_allocate(kernel->memory_size(&p->coupling.shape), 1),
-      NULL,
-      NULL};
+      .memory = km_test_allocate(kernel->memory_size(&p->coupling.shape, KM_WHOLE), 1)};
+  if (kernel->open) ASSERT_OK(kernel->open(&batch, &km_test_error));
   kernel->prepare(&batch, p->equation.frequencies);
   for (size_t lane = 0; lane < lanes; lane++)
     kernel->load(&batch, lane, p->states.phases + lane % STATES * n);
@@ -48,10 +48,11 @@ static void check_kernel(const problem *p, int choice, int precision) {
       squares += expected[i] * expected[i];
     }
     const double speed = sqrt(squares / (double)n);
-    const double tolerance = 64 * epsilon_of(precision) * (1 + speed);
+    const double tolerance = 64 * km_precisions[precision].epsilon * (1 + speed);
     ASSERT_AT_MOST(largest_gap(got, expected, n), tolerance);
     ASSERT_AT_MOST(fabs(readings[lane].speed - speed), tolerance);
   }
+  if (kernel->close) kernel->close(&batch);
 }
 
 static void check_shape(km_coupling_shape shape) {
@@ -64,6 +65,8 @@ static void check_shape(km_coupling_shape shape) {
   for (size_t i = 0; i < n; i++) p.coupling.scale[i] *= pow((double)n, shape.order - 1);
   p.equation = equation_of(&p.coupling);
   p.equation.second_harmonic = km_test_uniform() < 0.5 ? 0 : -0.7;
+  p.equation.injection = km_test_uniform() < 0.5 ? 0 : 0.4;
+  p.equation.injection_harmonic = (int)km_test_between(1, 3);
   p.equation.frequencies = random_sample(1, n, 0).phases;
   for (size_t k = 0; k < STATES * n; k++) p.states.phases[k] = (float)(3 * p.states.phases[k] - 9);
   for (size_t k = 0; k < STATES; k++)
@@ -84,32 +87,39 @@ static const size_t shapes[][2] = {{1, 0},    {1, 1},    {1, 3},     {2, 1},    
 static void check_all_shapes(km_coupling_shape shape) {
   for (size_t k = 0; k < 2 * KM_COUNT(shapes); k++) {
     shape.n = shapes[k / 2][0];
-    shape.width = shape.form == KM_DENSE ? shape.n : shapes[k / 2][1];
+    shape.width = shape.form->is_written_out ? shape.n : shapes[k / 2][1];
     shape.real = k % 2;
-    if (shape.form == KM_HIGHER_ORDER) shape.order = 2 + (int)(k % 3);
+    if (shape.form == &km_higher_order_form) shape.order = 2 + (int)(k % 3);
     if (!shape.trapezoid || shape.width <= shape.n) check_shape(shape);
   }
 }
 
 static void hermitian_couplings_give_the_right_velocity(void) {
-  check_all_shapes((km_coupling_shape){.form = KM_HERMITIAN, .order = 1});
+  check_all_shapes((km_coupling_shape){.form = &km_hermitian_form, .order = 1});
 }
 
 static void trapezoids_give_the_right_velocity(void) {
-  check_all_shapes((km_coupling_shape){.form = KM_HERMITIAN, .order = 1, .trapezoid = true});
+  check_all_shapes((km_coupling_shape){.form = &km_hermitian_form, .order = 1, .trapezoid = true});
 }
 
 static void factored_couplings_give_the_right_velocity(void) {
-  check_all_shapes((km_coupling_shape){.form = KM_FACTORED, .order = 1});
+  check_all_shapes((km_coupling_shape){.form = &km_factored_form, .order = 1});
 }
 
 static void dense_couplings_give_the_right_velocity(void) {
-  check_all_shapes((km_coupling_shape){.form = KM_DENSE, .order = 1});
+  check_all_shapes((km_coupling_shape){.form = &km_dense_form, .order = 1});
 }
 
 static void higher_orders_give_the_right_velocity(void) {
-  check_all_shapes((km_coupling_shape){.form = KM_HIGHER_ORDER});
-  check_all_shapes((km_coupling_shape){.form = KM_HIGHER_ORDER, .has_middle = true});
+  check_all_shapes((km_coupling_shape){.form = &km_higher_order_form});
+  check_all_shapes((km_coupling_shape){.form = &km_higher_order_form, .has_middle = true});
+}
+
+/* Tables of one column, square, odd and even, with and without padding. */
+static void fourier_couplings_give_the_right_velocity(void) {
+  const size_t sizes[] = {3, 16, 17, 35, 64, 90, 144, 210};
+  for (size_t k = 0; k < KM_COUNT(sizes); k++)
+    check_shape((km_coupling_shape){&km_fourier_form, sizes[k], 2, .order = 1});
 }
 
 static double sine_error(const km_kernel *kernel, double phase) {
@@ -123,7 +133,7 @@ static double sine_error(const km_kernel *kernel, double phase) {
 static void sines_are_right_to_a_few_roundings(void) {
   FOR_EACH_KERNEL(choice) {
     for (int precision = KM_SINGLE; precision <= KM_DOUBLE; precision++) {
-      const km_kernel *kernel = km_kernel_get(choice, precision);
+      const km_kernel *kernel = km_kernel_get(KM_LANES_KERNEL, choice, precision);
       double worst = 0;
       for (int k = -3000; k <= 3000; k++) {
         const double phases[] = {k * M_PI_2, k * 0.003, k + km_test_uniform()};
@@ -131,21 +141,22 @@ static void sines_are_right_to_a_few_roundings(void) {
           worst = fmax(worst,
                        sine_error(kernel, precision == KM_SINGLE ? (float)phases[j] : phases[j]));
       }
-      ASSERT_AT_MOST(worst / epsilon_of(precision), 4);
+      ASSERT_AT_MOST(worst / km_precisions[precision].epsilon, 4);
     }
   }
 }
 
 static void auto_is_a_kernel_that_this_cpu_runs(void) {
-  const km_coupling_shape shape = {.n = 484, .width = 61, .order = 1};
+  const km_coupling_shape shape = {&km_hermitian_form, .n = 484, .width = 61, .order = 1};
   const int chosen = km_kernel_resolve(KM_KERNEL_AUTO, &shape);
   CU_ASSERT(chosen != KM_KERNEL_AUTO && km_kernel_available(chosen));
   CU_ASSERT(km_kernel_available(KM_KERNEL_GENERIC) && km_kernel_available(KM_KERNEL_BLAS));
   FOR_EACH_KERNEL(choice) {
     CU_ASSERT(km_kernel_resolve(choice, &shape) == choice);
     for (int precision = KM_SINGLE; precision <= KM_DOUBLE; precision++)
-      ASSERT_AT_MOST((double)km_kernel_get(choice, precision)->memory_size(&shape),
-                     km_engine_size(&shape));
+      ASSERT_AT_MOST(
+          (double)km_kernel_get(KM_LANES_KERNEL, choice, precision)->memory_size(&shape, KM_WHOLE),
+          km_engine_size(&shape, KM_WHOLE));
   }
 }
 
@@ -154,4 +165,5 @@ KM_SUITE(KM_TEST(hermitian_couplings_give_the_right_velocity),
          KM_TEST(factored_couplings_give_the_right_velocity),
          KM_TEST(dense_couplings_give_the_right_velocity),
          KM_TEST(higher_orders_give_the_right_velocity),
+         KM_TEST(fourier_couplings_give_the_right_velocity),
          KM_TEST(sines_are_right_to_a_few_roundings), KM_TEST(auto_is_a_kernel_that_this_cpu_runs))

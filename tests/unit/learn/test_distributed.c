@@ -2,7 +2,7 @@
 #include "base/memory.h"
 #include "brute/motion.h"
 #include "brute/samples.h"
-#include "learn/dense.h"
+#include "coupling/dense.h"
 #include "learn/distributed.h"
 #include "ranks/agree.h"
 #include "suite.h"
@@ -25,11 +25,11 @@ static void join_world(void) {
 /* J, or at a higher order the middle factor if there is one. */
 static table numbers_of(const km_coupling *coupling) {
   const km_coupling_shape *shape = &coupling->shape;
-  if (shape->order > 1) return table_of(shape->has_middle ? &coupling->middle : &coupling->left);
+  if (shape->order > 1) return matrix_of(coupling, shape->has_middle);
   km_coupling dense;
-  ASSERT_OK(km_coupling_densify(coupling, &dense, &km_test_error));
+  ASSERT_OK(km_dense_view(&coupling, &dense, &km_test_error));
   const table j = zeros(shape->n, shape->n);
-  km_coupling_gather_rows(&dense, 0, shape->n, j.values);
+  km_dense_gather_rows(coupling, 0, shape->n, j.values);
   km_coupling_destroy(&dense);
   return j;
 }
@@ -50,9 +50,10 @@ static void compare_on(MPI_Comm comm, sample s, km_learn_settings settings) {
   const km_coupling_shape a = spread.shape, b = local.shape;
   CU_ASSERT(a.form == b.form && a.width == b.width && a.real == b.real &&
             a.trapezoid == b.trapezoid);
-  ASSERT_AT_MOST(fabs(a.norm - b.norm) + fabs(a.deficit - b.deficit) + fabs(a.skew - b.skew),
-                 1e-10 * (1 + b.norm));
-  ASSERT_AT_MOST(fabs(a.error_gain / b.error_gain - 1), 1e-10);
+  const km_spectrum x = spread.spectrum, y = local.spectrum;
+  ASSERT_AT_MOST(fabs(x.norm - y.norm) + fabs(x.deficit - y.deficit) + fabs(x.skew - y.skew),
+                 1e-10 * (1 + y.norm));
+  ASSERT_AT_MOST(fabs(x.error_gain / y.error_gain - 1), 1e-10);
 
   km_coupling_destroy(&spread);
   km_coupling_destroy(&local);

@@ -21,7 +21,7 @@ static void the_middle_is_the_hermitian_pseudoinverse_of_k(void) {
     if (round % 4 < 2) copy_pattern(s, 0, 1, round % 8 < 4 ? 0 : M_PI, 0);
     km_learn_report report;
     km_coupling coupling = learn_order(s, "pseudoinverse", order, &report);
-    const table middle = table_of(&coupling.middle);
+    const table middle = matrix_of(&coupling, 1);
     ASSERT_AT_MOST(distance(middle, brute_decorrelator(spins_of(s), order)), 1e-10);
     ASSERT_AT_MOST(distance(middle, adjoint(middle)), 1e-12);
     ASSERT_AT_MOST(report.residual, 1e-10);
@@ -67,7 +67,7 @@ static void the_velocity_descends_the_energy(void) {
 static void patterns_are_global_minima_beyond_a_load_of_one(void) {
   const sample s = random_sample(2 * (size_t)N, N, 8), others = random_sample(50, N, 0);
   km_coupling coupling = learn_order(s, "pseudoinverse", 2, NULL);
-  const table x = spins_of(s), middle = table_of(&coupling.middle);
+  const table x = spins_of(s), middle = matrix_of(&coupling, 1);
   for (size_t mu = 0; mu < s.count; mu++)
     ASSERT_AT_MOST(fabs(energy(x, middle, 2, s.phases + mu * N) + 1), 1e-10);
   for (size_t k = 0; k < others.count; k++)
@@ -84,7 +84,7 @@ static void order_one_is_the_pairwise_rule(void) {
       const km_learning_problem problem = {
           .settings = &settings, .patterns = &patterns, .grid = &km_local_grid};
       km_coupling coupling;
-      ASSERT_OK(km_higher_order_create(&problem, decorrelate, &coupling, &km_test_error));
+      ASSERT_OK(km_higher_order_learn(&problem, decorrelate, &coupling, &km_test_error));
       const table x = spins_of(s);
       const equation general = equation_of(&coupling);
       const equation pairwise = {.n = N,

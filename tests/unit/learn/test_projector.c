@@ -20,7 +20,7 @@ static void check_projector(const km_grid *grid, sample s, double lambda, double
   ASSERT_AT_MOST(distance(weights_of(&coupling), expected), tolerance);
   CU_ASSERT(report.rank == (lambda > 0 ? -1 : (int64_t)row_basis(x).rows));
   ASSERT_AT_MOST(fabs(report.residual - brute_residual(x, expected)), 1e-9);
-  CU_ASSERT(coupling.shape.form == KM_DENSE || 2 * coupling.shape.width <= s.n);
+  CU_ASSERT(coupling.shape.form->is_written_out || 2 * coupling.shape.width <= s.n);
   km_coupling_destroy(&coupling);
 }
 
@@ -112,7 +112,7 @@ static void a_trapezoid_is_zero_where_the_kernels_skip(void) {
   for (size_t count = 5; count < 100; count += 15) {
     km_coupling coupling =
         learn_on(&km_local_grid, random_sample(count, 100, 8), with_lambda(0), NULL);
-    const table q = table_of(&coupling.left);
+    const table q = matrix_of(&coupling, 0);
     CU_ASSERT(coupling.shape.trapezoid);
     for (size_t j = 0; j < q.columns; j++)
       for (size_t i = q.rows - q.columns + j + 1; i < q.rows; i++) CU_ASSERT(AT(q, i, j) == 0);

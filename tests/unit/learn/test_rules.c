@@ -171,12 +171,12 @@ static void dilution_cuts_pairs_both_ways_before_the_rounding(void) {
 static void the_skew_is_the_norm_of_what_is_not_hermitian(void) {
   km_learn_settings settings = rule_named("given");
   km_coupling coupling = learn_on(&km_local_grid, random_sample(1, 2, 0), settings, NULL);
-  ASSERT_AT_MOST(fabs(coupling.shape.skew - (1.0 / 2 - 1.0 / 3) / 2), 1e-14);
+  ASSERT_AT_MOST(fabs(coupling.spectrum.skew - (1.0 / 2 - 1.0 / 3) / 2), 1e-14);
   km_coupling_destroy(&coupling);
   settings = rule_named("pseudoinverse");
   settings.dilution = 0.5;
   coupling = learn_on(&km_local_grid, random_sample(20, 30, 0), settings, NULL);
-  ASSERT_AT_MOST(coupling.shape.skew, 1e-14);
+  ASSERT_AT_MOST(coupling.spectrum.skew, 1e-14);
   km_coupling_destroy(&coupling);
 }
 
@@ -200,7 +200,7 @@ static void the_norm_is_the_largest_eigenvalue(void) {
   const sample s = random_sample(4, 50, 8);
   for (size_t mu = 1; mu < s.count; mu++) copy_pattern(s, 0, mu, (double)mu, 0);
   km_coupling coupling = learn_on(&km_local_grid, s, rule_named("hebbian"), NULL);
-  ASSERT_AT_MOST(fabs(coupling.shape.norm - 50), 1e-10);
+  ASSERT_AT_MOST(fabs(coupling.spectrum.norm - 50), 1e-10);
   km_coupling_destroy(&coupling);
 }
 
@@ -213,7 +213,7 @@ static void the_norm_is_zero_only_if_the_weights_are(void) {
   for (int round = 0; round < 200; round++) {
     const size_t n = km_test_between(3, 8);
     km_coupling coupling = learn_on(&km_local_grid, random_sample(n / 2, n, 8), settings, NULL);
-    CU_ASSERT(coupling.shape.norm >= 0.1 * distance(weights_of(&coupling), zeros(n, n)));
+    CU_ASSERT(coupling.spectrum.norm >= 0.1 * distance(weights_of(&coupling), zeros(n, n)));
     km_coupling_destroy(&coupling);
   }
 }
@@ -231,7 +231,7 @@ static km_status try_to_learn(sample s, const char *rule, int *askings) {
   km_coupling coupling;
   km_learn_report report;
   const km_status status = km_learn(&problem, &coupling, &report, &km_test_error);
-  CU_ASSERT((coupling.left.data != NULL) == (status == KM_OK));
+  CU_ASSERT((coupling.own != NULL) == (status == KM_OK));
   km_coupling_destroy(&coupling);
   return status;
 }

@@ -1,7 +1,7 @@
-/** The linear algebra that the rules are written in, so that each rule is written once and runs on
+/** The linear algebra that rules and forms are written in, so that each is written once and runs on
  *  LAPACK or on ScaLAPACK. A' is the conjugate transpose; `how` is 'N' for A and 'C' for A'. */
-#ifndef KM_LEARN_ALGEBRA_H
-#define KM_LEARN_ALGEBRA_H
+#ifndef KM_COUPLING_ALGEBRA_H
+#define KM_COUPLING_ALGEBRA_H
 
 #include "coupling/matrix.h"
 
@@ -30,8 +30,5 @@ typedef struct km_algebra {
   /** A's left singular vectors, and on every rank its singular values, largest first. Spoils A. */
   km_status (*svd)(km_matrix *a, km_matrix *vectors, double *values, km_error *err);
 } km_algebra;
-
-/** One rank on its own, with LAPACK. */
-extern const km_grid km_local_grid;
 
 #endif

@@ -1,0 +1,34 @@
+/** The packing of forms that are products of matrices: those that `km_form.matrix` lists, one after
+ *  another. All have `width` columns, and all but the last have n rows.
+ *
+ *  A matrix is cut into bands of KM_BAND rows. A band holds one real plane if the coupling is real,
+ *  and otherwise three: the real parts, the imaginary parts and their sums, so that a complex
+ *  product takes three real ones. A plane is stored a column at a time, KM_BAND numbers each. The
+ *  same layout serves for a matrix and for its transpose. */
+#ifndef KM_COUPLING_BANDS_H
+#define KM_COUPLING_BANDS_H
+
+#include "coupling/packed.h"
+
+static inline size_t km_plane_count(const km_coupling_shape *shape) { return shape->real ? 1 : 3; }
+
+/** Of multiplying so many elements with complex numbers. */
+static inline double km_bands_flops(const km_coupling_shape *shape, double elements) {
+  return (shape->real ? 4 : 6) * elements;
+}
+
+/** The bytes of our bands of a matrix that has `rows` rows in all. */
+size_t km_bands_size(const km_packed *packed, size_t rows);
+
+/** Where matrix k starts. */
+void *km_bands_matrix(const km_packed *packed, size_t k);
+
+/** Stores one element of a packed matrix, in a row that is ours. */
+void km_bands_set(const km_packed *packed, void *matrix, size_t row, size_t column,
+                  double complex value);
+
+/** For the members `pack` and `is_real` of a km_form. */
+void km_bands_pack(const km_coupling *coupling, const km_packed *packed);
+bool km_bands_are_real(const km_coupling *coupling);
+
+#endif

@@ -1,0 +1,119 @@
+#include "coupling/factored.h"
+
+#include "base/memory.h"
+#include "coupling/bands.h"
+
+#include <string.h>
+
+typedef struct {
+  km_matrix left, right;
+} factors;
+
+static void destroy(void *own) {
+  km_matrix_destroy(&((factors *)own)->left);
+  km_matrix_destroy(&((factors *)own)->right);
+}
+
+km_status km_factored_create(km_matrix *left, km_matrix *right, double scale, km_coupling *out,
+                             km_error *err) {
+  const km_coupling_shape shape = {right ? &km_factored_form : &km_hermitian_form, left->rows,
+                                   left->columns, .order = 1};
+  factors taken = {km_matrix_take(left), right ? km_matrix_take(right) : (km_matrix){0}};
+  const km_status status =
+      km_coupling_create(taken.left.grid, shape, sizeof taken, scale, out, err);
+  if (status == KM_OK)
+    *(factors *)out->own = taken;
+  else
+    destroy(&taken);
+  return status;
+}
+
+static size_t factor_count(const km_coupling_shape *shape) {
+  return shape->form == &km_hermitian_form ? 1 : 2;
+}
+
+static const km_matrix *left_of(const km_coupling *c) { return &((factors *)c->own)->left; }
+
+static const km_matrix *right_of(const km_coupling *c) {
+  return factor_count(&c->shape) == 2 ? &((factors *)c->own)->right : left_of(c);
+}
+
+static const km_matrix *matrix(const km_coupling *c, size_t k) {
+  return k >= factor_count(&c->shape) ? NULL : k == 0 ? left_of(c) : right_of(c);
+}
+
+static km_status apply(const km_coupling *c, bool adjoint, const km_matrix *states,
+                       km_matrix *fields, km_error *err) {
+  km_matrix overlaps;
+  const km_status status =
+      km_matrix_create(c->grid, c->shape.width, states->columns, &overlaps, err);
+  if (status != KM_OK) return status;
+  c->grid->algebra->multiply('C', adjoint ? left_of(c) : right_of(c), 'N', states, &overlaps);
+  c->grid->algebra->multiply('N', adjoint ? right_of(c) : left_of(c), 'N', &overlaps, fields);
+  km_matrix_destroy(&overlaps);
+  return KM_OK;
+}
+
+static km_status write_out(const km_coupling *c, km_matrix *m, km_error *err) {
+  (void)err;
+  c->grid->algebra->multiply('N', left_of(c), 'C', right_of(c), m);
+  return KM_OK;
+}
+
+static double trace(const km_coupling *c) {
+  const km_matrix *left = left_of(c);
+  double sum = 0;
+  for (size_t j = 0; j < left->local_columns; j++) {
+    const double complex *l = km_matrix_column(left, j), *r = km_matrix_column(right_of(c), j);
+    for (size_t i = 0, row = 0; i < left->local_rows; i++, row++) {
+      if (i % c->grid->rows.block == 0) row = km_cyclic_global(c->grid->rows, i);
+      sum += c->scale[row] * (creal(l[i]) * creal(r[i]) + cimag(l[i]) * cimag(r[i]));
+    }
+  }
+  return sum;
+}
+
+/* L L' is the same for L times any unitary matrix, so take the one that leaves most zeros. */
+static km_status rotate(km_coupling *c, km_error *err) {
+  km_matrix *left = &((factors *)c->own)->left;
+  const km_status status = c->grid->algebra->rotate(left, err);
+  for (size_t j = 0; j < left->local_columns; j++) {
+    const size_t depth = left->rows - left->columns + km_cyclic_global(c->grid->columns, j) + 1;
+    const size_t kept = km_cyclic_share(c->grid->rows, depth);
+    memset(km_matrix_column(left, j) + kept, 0, (left->local_rows - kept) * sizeof *left->data);
+  }
+  c->shape.trapezoid = true;
+  return status;
+}
+
+static double flops(const km_coupling_shape *shape) {
+  const double n = (double)shape->n, width = (double)shape->width;
+  return km_bands_flops(shape, 2 * n * width - (shape->trapezoid ? width * (width - 1) : 0));
+}
+
+static size_t packed_size(const km_packed *packed) {
+  return km_times(factor_count(&packed->shape), km_bands_size(packed, packed->shape.n));
+}
+
+#define EITHER_FORM                                                                                \
+  .destroy = destroy, .apply = apply, .write_out = write_out, .trace = trace,                      \
+  .is_real = km_bands_are_real, .kernel = KM_LANES_KERNEL, .flops = flops,                         \
+  .packed_size = packed_size, .pack = km_bands_pack, .matrix = matrix
+
+const km_form km_factored_form = {EITHER_FORM}, km_hermitian_form = {EITHER_FORM, .rotate = rotate};
+
+void km_factored_diagonal(const km_coupling *factored, double complex *out) {
+  const km_matrix *left = left_of(factored), *right = right_of(factored);
+  const km_grid *grid = factored->grid;
+  memset(out, 0, left->rows * sizeof *out);
+  for (size_t j = 0; j < left->local_columns; j++)
+    for (size_t i = 0; i < left->local_rows; i++)
+      out[km_cyclic_global(grid->rows, i)] +=
+          km_matrix_column(left, j)[i] * conj(km_matrix_column(right, j)[i]);
+  grid->sum(grid, (double *)out, 2 * left->rows);
+}
+
+void km_factored_zero_diagonal(km_coupling *factored) {
+  km_factored_diagonal(factored, factored->diagonal);
+  for (size_t i = 0; i < factored->shape.n; i++) factored->diagonal[i] *= -factored->scale[i];
+}

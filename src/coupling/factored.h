@@ -1,0 +1,19 @@
+/** M = L R', with two n x width factors; or the Hermitian M = L L', with one. */
+#ifndef KM_COUPLING_FACTORED_H
+#define KM_COUPLING_FACTORED_H
+
+#include "coupling/coupling.h"
+
+extern const km_form km_factored_form, km_hermitian_form;
+
+/** Takes over the factors, even on failure. `right` is NULL for the Hermitian form. */
+km_status km_factored_create(km_matrix *left, km_matrix *right, double scale, km_coupling *out,
+                             km_error *err);
+
+/** The n diagonal elements of M, on every rank. */
+void km_factored_diagonal(const km_coupling *factored, double complex *out);
+
+/** Chooses D so that the diagonal of J is zero. */
+void km_factored_zero_diagonal(km_coupling *factored);
+
+#endif

@@ -18,7 +18,7 @@ _MEMBERSHIP = re.compile(
     | OMPI_MCA_orte_(.*_uri|.*_session_dir|ess_.*|launch|app_num|num_.*|node_regex)
     | OMPI_MCA_orte_(bound_at_launch|externally_bound|precondition_transports)
     | MPI_LOCAL(NRANKS|RANKID) | HYDI_.* | MPIRUN_.* | MV2_COMM_WORLD_.*
-    | PALS_(APID|APINFO|RANKID|NODEID|LOCAL_.*|SPOOL_DIR)
+    | PALS_.*
     | SLURM_(STEP_.*|STEPID|PROCID|LOCALID|GTIDS|TASK_PID|PMIX_MAPPING_SERV|PMIXP_.*)
     """,
     re.VERBOSE,

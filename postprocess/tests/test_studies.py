@@ -180,10 +180,11 @@ for ranks in (1, 2):
 def test_a_run_keeps_the_job_s_tuning_and_limits_but_not_its_place(monkeypatch):
     kept = {"OMPI_MCA_btl": "self", "PMIX_MCA_gds": "hash", "SLURM_MEM_PER_NODE": "900"}
     hydra = {"PMI_SIZE": "2", "PMI_RANK": "1", "PMI_FD": "9", "MPI_LOCALNRANKS": "2"}
-    for name, value in (kept | hydra | {"SLURM_NODELIST": "n[1-2]"}).items():
+    place = hydra | {"PALS_RANKID": "1", "PALS_FD": "9", "SLURM_NODELIST": "n[1-2]"}
+    for name, value in (kept | place).items():
         monkeypatch.setenv(name, value)
     given = _environment.for_a_run()
-    assert kept.items() <= given.items() and not {*hydra, "SLURM_NODELIST"} & set(given)
+    assert kept.items() <= given.items() and not set(place) & set(given)
     assert kuramem.run(SMALL)["done"].all()
 
 

@@ -63,6 +63,10 @@ void km_phrase_list(km_phrase *phrase, const char *item) {
   km_phrase_add(phrase, "%s%s", *phrase->text ? ", " : "", item);
 }
 
+void km_phrase_list_few(km_phrase *phrase, const char *item, size_t index, size_t most) {
+  if (index <= most) km_phrase_list(phrase, index < most ? km_excerpt(item).text : "...");
+}
+
 km_phrase km_excerpt(const char *text) {
   km_phrase excerpt = {0};
   for (int shown = 0; *text && shown < EXCERPT_CHARACTERS; shown++) {

@@ -38,6 +38,9 @@ void km_phrase_add(km_phrase *phrase, const char *format, ...) KM_PRINTF(2);
 /** Adds an item to a list with commas. */
 void km_phrase_list(km_phrase *phrase, const char *item);
 
+/** The same for a user's item with this index, in a list that ends in "..." after `most`. */
+void km_phrase_list_few(km_phrase *phrase, const char *item, size_t index, size_t most);
+
 /** A user's text, cut short and with '?' for whatever cannot be shown. */
 km_phrase km_excerpt(const char *text);
 

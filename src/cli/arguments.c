@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
-#include "cli/command.h"
+#include "cli/console.h"
 #include "cli/duration.h"
 
 #include <getopt.h>
@@ -132,11 +132,12 @@ km_status km_arguments_parse(const km_command *command, int argc, char **argv,
   arguments->operands = (const char *const *)argv + optind;
   arguments->operand_count = (size_t)(argc - optind);
   arguments->job.study_path = argv[optind];
-  if (arguments->operand_count < command->least_operands)
+  const size_t needed = *command->operands ? 1 : 0;
+  if (arguments->operand_count < needed)
     return km_fail(err, KM_ERR_INPUT, "usage: kuramem %s %s", command->name, command->operands);
-  if (arguments->operand_count > command->most_operands)
+  if (arguments->operand_count > needed && !strstr(command->operands, "..."))
     return km_fail(err, KM_ERR_INPUT, "unexpected argument '%s'; see 'kuramem %s --help'",
-                   arguments->operands[command->most_operands], command->name);
+                   arguments->operands[needed], command->name);
   return KM_OK;
 }
 

@@ -4,8 +4,6 @@
 
 #include "runner/job.h"
 
-typedef struct km_command km_command;
-
 enum {
   KM_OPTION_OUTPUT = 1 << 0,
   KM_OPTION_SET = 1 << 1,
@@ -32,6 +30,16 @@ typedef struct {
   bool help, quiet, json, markdown;
   const char **overrides;
 } km_arguments;
+
+typedef struct {
+  const char *name, *summary;
+  const char *operands; /**< As help shows them: none, one, or with "..." one or more. */
+  unsigned options;     /**< KM_OPTION_ bits. */
+  km_status (*act)(const km_arguments *arguments, km_error *err);
+  /** In place of `act`, for a command that many ranks run: it reports `parsed` itself, so that a
+   *  mistake is printed once. Returns the exit status. */
+  int (*launch)(const km_arguments *arguments, km_status parsed, km_error *err);
+} km_command;
 
 /** `argv[0]` is the command's name. Destroy the result even after a failure. */
 km_status km_arguments_parse(const km_command *command, int argc, char **argv,

@@ -5,11 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-void km_print_note(void *context, km_severity severity, const char *line) {
-  (void)context, (void)severity;
-  fprintf(stderr, "kuramem: %s\n", line);
-}
-
 int km_command_conclude(km_status status, const km_error *err, bool silent) {
   if (status == KM_OK) return EXIT_SUCCESS;
   if (status == KM_STOPPED) return KM_EXIT_STOPPED;

@@ -6,16 +6,6 @@
 
 enum { KM_EXIT_FAILED = 1, KM_EXIT_BAD_INPUT = 2, KM_EXIT_STOPPED = 75 };
 
-struct km_command {
-  const char *name, *operands, *summary;
-  size_t least_operands, most_operands;
-  unsigned options; /**< KM_OPTION_ bits. */
-  km_status (*act)(const km_arguments *arguments, km_error *err);
-  /** In place of `act`, for a command that many ranks run: it reports `parsed` itself, so that a
-   *  mistake is printed once. Returns the exit status. */
-  int (*launch)(const km_arguments *arguments, km_status parsed, km_error *err);
-};
-
 extern const km_command km_run_command, km_plan_command, km_status_command, km_export_command,
     km_merge_command, km_progress_command, km_schema_command, km_keys_command, km_outputs_command;
 
@@ -24,8 +14,5 @@ int km_command_perform(const km_command *command, int argc, char **argv);
 
 /** Prints a failure's message unless `silent`, and returns the exit status. */
 int km_command_conclude(km_status status, const km_error *err, bool silent);
-
-/** A km_log's `write`, to standard error. */
-void km_print_note(void *context, km_severity severity, const char *line);
 
 #endif

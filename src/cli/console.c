@@ -2,7 +2,6 @@
 
 #include "base/clock.h"
 #include "base/units.h"
-#include "cli/command.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -31,6 +30,11 @@ km_console km_console_create(bool quiet) {
 void km_console_clear(km_console *console) {
   if (console->bar_shown) fputs("\r\033[K", stderr);
   console->bar_shown = false;
+}
+
+void km_print_note(void *context, km_severity severity, const char *line) {
+  (void)context, (void)severity;
+  fprintf(stderr, "kuramem: %s\n", line);
 }
 
 void km_console_note(void *console, km_severity severity, const char *line) {

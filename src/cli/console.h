@@ -12,6 +12,9 @@ typedef struct {
 
 km_console km_console_create(bool quiet);
 
+/** A km_log's `write`, to standard error. */
+void km_print_note(void *context, km_severity severity, const char *line);
+
 /** For km_job_options; `console` is a km_console. */
 void km_console_note(void *console, km_severity severity, const char *line);
 void km_console_progress(void *console, const km_run_progress *progress);

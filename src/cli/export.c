@@ -8,6 +8,4 @@ static km_status act(const km_arguments *arguments, km_error *err) {
 const km_command km_export_command = {.name = "export",
                                       .operands = "OUT.h5",
                                       .summary = "Print the finished tasks as CSV.",
-                                      .least_operands = 1,
-                                      .most_operands = 1,
                                       .act = act};

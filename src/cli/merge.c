@@ -11,7 +11,5 @@ static km_status act(const km_arguments *arguments, km_error *err) {
 const km_command km_merge_command = {.name = "merge",
                                      .operands = "-o OUT.h5 PART.h5...",
                                      .summary = "Join the shards of a study.",
-                                     .least_operands = 1,
-                                     .most_operands = SIZE_MAX,
                                      .options = KM_OPTION_OUTPUT | KM_OPTION_OVERWRITE,
                                      .act = act};

@@ -198,8 +198,6 @@ const km_command km_plan_command = {
     .name = "plan",
     .operands = "STUDY.yaml",
     .summary = "Check a study, and estimate its time, memory and file size.",
-    .least_operands = 1,
-    .most_operands = 1,
     .options = KM_OPTION_SET | KM_OPTION_SHARD | KM_OPTION_RANKS | KM_OPTION_NODES |
                KM_OPTION_MEMORY | KM_OPTION_JSON,
     .act = act};

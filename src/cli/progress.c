@@ -32,7 +32,5 @@ const km_command km_progress_command = {
     .name = "progress",
     .operands = "STUDY.yaml",
     .summary = "For scripts: print a run's state, finished tasks and trials, and file.",
-    .least_operands = 1,
-    .most_operands = 1,
     .options = KM_OPTIONS_OF_RUN,
     .act = act};

@@ -136,7 +136,5 @@ const km_command km_run_command = {
     .name = "run",
     .operands = "STUDY.yaml",
     .summary = "Run a study, or finish it: alone, under mpirun or under srun.",
-    .least_operands = 1,
-    .most_operands = 1,
     .options = KM_OPTIONS_OF_RUN,
     .launch = launch};

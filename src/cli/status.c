@@ -39,7 +39,5 @@ const km_command km_status_command = {
     .name = "status",
     .operands = "OUT.h5",
     .summary = "Show how far a result file has come, also while a job writes it.",
-    .least_operands = 1,
-    .most_operands = 1,
     .options = KM_OPTION_JSON,
     .act = act};

@@ -10,23 +10,17 @@ kuramem_module(patterns
   USES base
   LIBRARIES km::FFTW km::HDF5 ZLIB::ZLIB)
 
-if(KURAMEM_FREETYPE)
-  target_sources(km_patterns PRIVATE alphabet.c font.c)
-  target_link_libraries(km_patterns PUBLIC Freetype::Freetype Fontconfig::Fontconfig)
-else()
-  target_sources(km_patterns PRIVATE no_alphabet.c)
-endif()
+# Without its library, a reader is replaced by a stub that refuses.
+function(add_reader option stub sources libraries)
+  if(${option})
+    target_sources(km_patterns PRIVATE ${sources})
+    target_link_libraries(km_patterns PUBLIC ${libraries})
+  else()
+    target_sources(km_patterns PRIVATE ${stub})
+  endif()
+endfunction()
 
-if(KURAMEM_PNG)
-  target_sources(km_patterns PRIVATE files/png.c)
-  target_link_libraries(km_patterns PUBLIC PNG::PNG)
-else()
-  target_sources(km_patterns PRIVATE files/no_png.c)
-endif()
-
-if(KURAMEM_JPEG)
-  target_sources(km_patterns PRIVATE files/jpeg.c)
-  target_link_libraries(km_patterns PUBLIC JPEG::JPEG)
-else()
-  target_sources(km_patterns PRIVATE files/no_jpeg.c)
-endif()
+add_reader(KURAMEM_FREETYPE no_alphabet.c "alphabet.c;font.c"
+           "Freetype::Freetype;Fontconfig::Fontconfig")
+add_reader(KURAMEM_PNG files/no_png.c files/png.c PNG::PNG)
+add_reader(KURAMEM_JPEG files/no_jpeg.c files/jpeg.c JPEG::JPEG)

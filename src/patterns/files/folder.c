@@ -41,19 +41,14 @@ static int is_member(const struct dirent *entry) {
   return strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0;
 }
 
-static km_status pass_over(ignored_files *passed, const char *name) {
+/* `format` is NULL for what was not opened. */
+static km_status pass_over(ignored_files *passed, const char *name, const km_format *format) {
   enum { NAMED = 5 };
-  if (passed->count <= NAMED)
-    km_phrase_list(&passed->names, passed->count < NAMED ? km_excerpt(name).text : "...");
-  passed->count++;
+  km_phrase_list_few(&passed->names, name, passed->count++, NAMED);
+  if (format && !format->read && !*passed->advice.text)
+    passed->advice =
+        km_phrase_of(". %s is %s. %s", km_excerpt(name).text, format->name, format->advice);
   return KM_OK;
-}
-
-static km_status pass_over_file(ignored_files *passed, const char *name, const km_format *format) {
-  if (!format->read && !*passed->advice.text)
-    km_phrase_add(&passed->advice, ". %s is %s. %s", km_excerpt(name).text, format->name,
-                  format->advice);
-  return pass_over(passed, name);
 }
 
 static km_status read_member(const char *folder, const char *name, km_pattern_collector *collector,
@@ -63,13 +58,13 @@ static km_status read_member(const char *folder, const char *name, km_pattern_co
     return km_fail(err, KM_ERR_INPUT, "the path of %s is too long", km_excerpt(name).text);
   struct stat about;
   if (name[0] == '.' || (stat(path, &about) == 0 && !S_ISREG(about.st_mode)))
-    return pass_over(passed, name);
+    return pass_over(passed, name, NULL);
   km_stream stream;
   km_status status = km_stream_open(&stream, path, err);
   if (status == KM_OK) {
     const km_format *format = km_format_of(&stream);
     status = km_format_is_image(format, &stream) ? km_format_read(format, &stream, collector, err)
-                                                 : pass_over_file(passed, name, format);
+                                                 : pass_over(passed, name, format);
   }
   return km_stream_close(&stream, status, err);
 }

@@ -33,13 +33,15 @@ const km_format *km_format_of(const km_stream *stream);
 bool km_format_is_image(const km_format *format, const km_stream *stream);
 
 /** Names a format that has no reader, and how to convert it. */
-km_status km_format_refuse(const km_format *format, km_place place, km_error *err);
+static inline km_status km_format_refuse(const km_format *format, km_place place, km_error *err) {
+  return km_refuse(err, place, "cannot read it, as it is %s. %s", format->name, format->advice);
+}
 
 /** Reads the stream, or refuses the format or the settings that it has no use for. */
 km_status km_format_read(const km_format *format, km_stream *stream,
                          km_pattern_collector *collector, km_error *err);
 
-km_format_test km_pnm_test, km_hdf5_test, km_idx_test;
+km_format_test km_pnm_test, km_npy_test, km_hdf5_test, km_idx_test;
 km_format_reader km_png_read, km_jpeg_read, km_pnm_read, km_npy_read, km_npz_read, km_hdf5_read,
     km_idx_read, km_csv_read;
 

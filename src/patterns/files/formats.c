@@ -13,7 +13,7 @@ static bool is_zip(const km_stream *stream) {
 static const km_format formats[] = {
     {"a PNG image", KM_FORMAT_IMAGE, "\x89PNG", .read = km_png_read},
     {"a Netpbm image", KM_FORMAT_IMAGE, .test = km_pnm_test, .read = km_pnm_read},
-    {"a NumPy array", 0, "\x93NUMPY", .read = km_npy_read},
+    {"a NumPy array", .test = km_npy_test, .read = km_npy_read},
     {"an HDF5 file", KM_FORMAT_DATASETS, .test = km_hdf5_test, .read = km_hdf5_read},
     {"an IDX file", .test = km_idx_test, .read = km_idx_read},
     {"a JPEG-LS image", KM_FORMAT_IMAGE, "\xFF\xD8\xFF\xF7", .advice = "Convert it to PNG"},
@@ -46,10 +46,6 @@ const km_format *km_format_of(const km_stream *stream) {
 
 bool km_format_is_image(const km_format *format, const km_stream *stream) {
   return format->traits & KM_FORMAT_IMAGE || (!format->read && is_named_as_image(stream));
-}
-
-km_status km_format_refuse(const km_format *format, km_place place, km_error *err) {
-  return km_refuse(err, place, "cannot read it, as it is %s. %s", format->name, format->advice);
 }
 
 km_status km_format_read(const km_format *format, km_stream *stream,

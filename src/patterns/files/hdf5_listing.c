@@ -52,8 +52,7 @@ static herr_t list_dataset(hid_t group, const char *name, const H5L_info_t *link
   H5Oclose(object);
   if (is_group_of_lists) found->sparse = km_phrase_of("%s/", name);
   if (!is_dataset && !is_group_of_lists) return 0;
-  if (found->count <= NAMED)
-    km_phrase_list(&found->names, found->count < NAMED ? km_excerpt(name).text : "...");
+  km_phrase_list_few(&found->names, name, found->count, NAMED);
   if (found->count++ == 0) found->first = strdup(name);
   return found->first ? 0 : -1;
 }

@@ -58,6 +58,8 @@ static km_status parse_header(const char *header, km_place place, km_array *arra
                    km_excerpt(name.text).text);
 }
 
+bool km_npy_test(const km_stream *stream) { return km_stream_shows(stream, 0, "\x93NUMPY", 6); }
+
 km_status km_npy_read(km_stream *stream, km_pattern_collector *collector, km_error *err) {
   unsigned char start[8], length[4] = {0};
   km_status status = km_stream_read(stream, start, sizeof start, err);

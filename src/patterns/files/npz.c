@@ -36,9 +36,7 @@ static km_status list_arrays(km_zip *zip, const char *wanted, listing *found, km
     if (status != KM_OK) return status;
     if (!found->other_kind) found->other_kind = km_foreign_archive_with(member.name);
     if (!name_as_array(&member)) continue;
-    if (found->count <= NAMED)
-      km_phrase_list(&found->names, found->count < NAMED ? km_excerpt(member.name).text : "...");
-    found->count++;
+    km_phrase_list_few(&found->names, member.name, found->count++, NAMED);
     if (is_wanted(member.name, wanted)) found->chosen = member;
   }
   return KM_OK;
@@ -69,10 +67,9 @@ static km_status read_array(km_zip *zip, const km_zip_member *member,
   km_stream stream;
   km_status status = km_zip_unpack(zip, member, &stream, err);
   if (status != KM_OK) return status;
-  status = km_format_of(&stream)->read == km_npy_read
-               ? km_npy_read(&stream, collector, err)
-               : km_refuse(err, zip->place, "its member %s%s is not a NumPy array",
-                           km_excerpt(member->name).text, suffix);
+  status = km_npy_test(&stream) ? km_npy_read(&stream, collector, err)
+                                : km_refuse(err, zip->place, "its member %s%s is not a NumPy array",
+                                            km_excerpt(member->name).text, suffix);
   return km_stream_close(&stream, status, err);
 }
 

@@ -102,19 +102,14 @@ static bool find_by_shape(const km_sample *sample, size_t rows, km_table *table)
   return true;
 }
 
-static const char *column_label(const km_table *table, size_t k) {
-  const size_t column = table->begin + k;
-  return column < table->unnamed ? "" : km_row_at(table->header, column - table->unnamed)->text;
-}
-
 /* Of the columns beside the weights, the first whose first entry is also in the header, or else
  * the nearest. The table's width if there is none. */
 static size_t find_label_column(const km_sample *sample, const km_table *t) {
   const km_row *data = sample->rows;
   while (data->place.line < t->first_line) data++;
   for (size_t i = 0; i < t->width; i++)
-    for (size_t k = 0; (i < t->begin || i >= t->end) && k < t->end - t->begin; k++)
-      if (strcmp(km_row_at(data, i)->text, column_label(t, k)) == 0) return i;
+    for (size_t k = t->begin; (i < t->begin || i >= t->end) && k < t->end; k++)
+      if (strcmp(km_row_at(data, i)->text, km_table_name(t, k)) == 0) return i;
   if (t->header == &sample->comment) return t->width; /* It was only a comment. */
   const size_t nearest = t->begin ? t->begin - 1 : t->end;
   return *km_row_at(data, nearest)->text ? nearest : t->width;
@@ -134,7 +129,7 @@ static km_status place_rows(const km_table *table, size_t column, km_stream *str
     if (status != KM_OK || row.width == 0 || count++ >= labels.n) continue;
     for (size_t i = table->begin; i < table->end; i++) are_numbers &= is_number(&row, i);
     const char *label = km_row_at(&row, column)->text;
-    labels.columns[count - 1] = column_label(table, count - 1);
+    labels.columns[count - 1] = km_table_name(table, table->begin + count - 1);
     labels.rows[count - 1] = km_arena_copy(&labels.arena, label, strlen(label), err);
     if (!labels.rows[count - 1]) status = KM_ERR_MEMORY;
   }

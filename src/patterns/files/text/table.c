@@ -12,8 +12,6 @@ typedef struct {
   const km_log *log;
   km_table *table;
   const km_row *data, *data_end;
-  const km_row *header; /* Or NULL. */
-  size_t unnamed;       /* 1 if the header starts over the second column, as R writes it. */
 } survey;
 
 /* ---- What a row or a column looks like */
@@ -136,7 +134,7 @@ static km_status take_numeric_header(survey *s, km_error *err) {
                 below.largest < measure(row, row + 1, 0, row->width).largest / 2 ||
                 (numbers->value == 0 && stands_alone(s, numbers, below));
   }
-  if (is_header) s->header = s->data++;
+  if (is_header) s->table->header = s->data++;
   if (is_header || !numbers) return KM_OK;
   if (numbers->value == 0)
     return km_refuse(err, row->place,
@@ -155,13 +153,14 @@ static bool has_row_names(const survey *s) {
 static km_status take_named_header(survey *s, km_error *err) {
   const size_t width = s->data->width;
   const km_row *misfit = NULL;
-  for (const km_row *row = s->sample->rows; row < s->data && !s->header; row++) {
+  for (const km_row *row = s->sample->rows; row < s->data && !s->table->header; row++) {
     const bool is_list = s->sample->separator != ' ' || km_names_label(row->fields[0].text);
-    s->unnamed = row->width + 1 == width && width > 2 && has_row_names(s);
-    if (row->width + s->unnamed >= width && row->width <= s->data->count) s->header = row;
+    s->table->unnamed = row->width + 1 == width && width > 2 && has_row_names(s);
+    if (row->width + s->table->unnamed >= width && row->width <= s->data->count)
+      s->table->header = row;
     if (is_list && row->width > 2 && row->width > width / 2) misfit = row;
   }
-  if (s->header || !misfit) return KM_OK;
+  if (s->table->header || !misfit) return KM_OK;
   return km_refuse(err, misfit->place,
                    "this header has %zu columns, but line %zu has %zu. If it is a title, put # "
                    "before it",
@@ -170,28 +169,28 @@ static km_status take_named_header(survey *s, km_error *err) {
 
 static km_status find_header(survey *s, km_error *err) {
   km_status status = take_named_header(s, err);
-  if (status == KM_OK && !s->header) status = take_numeric_header(s, err);
+  if (status == KM_OK && !s->table->header) status = take_numeric_header(s, err);
   if (status != KM_OK) return status;
   const km_row *comment = &s->sample->comment;
-  if (!s->header && comment->width == s->data->width && is_prose(comment)) s->header = comment;
+  if (!s->table->header && comment->width == s->data->width && is_prose(comment))
+    s->table->header = comment;
   for (const km_row *row = s->sample->rows; row < s->data; row++)
     km_note(s->log, "%s: passed over a %s that starts with '%s'", km_place_text(row->place).text,
-            row == s->header ? "header" : "title",
+            row == s->table->header ? "header" : "title",
             km_excerpt(km_row_at(row, row->fields[0].kind == KM_FIELD_EMPTY)->text).text);
   return KM_OK;
 }
 
 /* ---- The labels */
 
-/* NULL if there is no header. */
-static const char *name_of(const survey *s, size_t column) {
-  if (!s->header) return NULL;
-  return column < s->unnamed ? "" : km_row_at(s->header, column - s->unnamed)->text;
+const char *km_table_name(const km_table *table, size_t column) {
+  if (!table->header) return NULL;
+  return column < table->unnamed ? "" : km_row_at(table->header, column - table->unnamed)->text;
 }
 
 /* Whether a column at the table's edge holds no pixels. If so, says why. */
 static bool pass_over_label(const survey *s, size_t column) {
-  const char *name = name_of(s, column);
+  const char *name = km_table_name(s->table, column);
   km_phrase reason = {0};
   if (name && km_names_label(name))
     km_phrase_add(&reason, "is named '%s'", km_excerpt(name).text);
@@ -231,12 +230,12 @@ static km_status find_pixel_columns(const survey *s, const km_pattern_settings *
   while (t->end - t->begin > 1 && t->width - t->end < last + MOST_LABELS &&
          pass_over_label(s, t->end - 1))
     t->end--;
-  for (size_t i = t->begin + 1; s->header && s->header != &s->sample->comment && i < t->end; i++)
-    if (km_names_label(name_of(s, i)))
-      return km_refuse(err, s->header->place,
+  for (size_t i = t->begin + 1; t->header && t->header != &s->sample->comment && i < t->end; i++)
+    if (km_names_label(km_table_name(s->table, i)))
+      return km_refuse(err, t->header->place,
                        "column %zu is named '%s', but lies among the pixels. Move it to an end, or "
                        "set patterns.skip_columns or patterns.skip_last_columns",
-                       i + 1, km_excerpt(name_of(s, i)).text);
+                       i + 1, km_excerpt(km_table_name(s->table, i)).text);
   return KM_OK;
 }
 
@@ -244,12 +243,12 @@ static km_status check_for_labels(const survey *s, bool has_shape, km_error *err
   const km_table *t = s->table;
   const bool counts =
       s->data_end - s->data >= 3 && t->end - t->begin > 1 && counts_rows(s, t->begin);
-  if (counts && !s->header && !has_shape)
+  if (counts && !t->header && !has_shape)
     return km_refuse(err, s->data->place,
                      "column %zu counts the rows, so it may be an index or a pixel. If it is an "
                      "index, set patterns.skip_columns: %zu; if not, give patterns.size",
                      t->begin + 1, t->begin + 1);
-  if (t->separator == ',' && t->width == 2 && !s->header)
+  if (t->separator == ',' && t->width == 2 && !t->header)
     km_warn(s->log, "%s: read as two columns, not as one with decimal commas",
             s->data->place.origin);
   return KM_OK;
@@ -257,14 +256,15 @@ static km_status check_for_labels(const survey *s, bool has_shape, km_error *err
 
 /* Sorted by name, pixel10 comes before pixel2, which scrambles the pictures. */
 static void check_order(const survey *s) {
-  for (size_t i = s->table->begin + 1; s->header && i < s->table->end; i++) {
-    const char *before = name_of(s, i - 1), *name = name_of(s, i);
+  for (size_t i = s->table->begin + 1; s->table->header && i < s->table->end; i++) {
+    const char *before = km_table_name(s->table, i - 1), *name = km_table_name(s->table, i);
     const size_t stem = strcspn(name, "0123456789");
     if (strncmp(before, name, stem) != 0 || !km_is_digits(name + stem) ||
         !km_is_digits(before + stem) || strtod(before + stem, NULL) <= strtod(name + stem, NULL))
       continue;
     km_warn(s->log, "%s: '%s' comes after '%s', and pixels are taken as they come",
-            km_place_text(s->header->place).text, km_excerpt(name).text, km_excerpt(before).text);
+            km_place_text(s->table->header->place).text, km_excerpt(name).text,
+            km_excerpt(before).text);
     return;
   }
 }
@@ -272,6 +272,7 @@ static void check_order(const survey *s) {
 km_status km_table_find(const km_sample *sample, km_place file, const km_pattern_settings *settings,
                         const km_log *log, km_table *table, km_error *err) {
   survey s = {sample, log, table, sample->rows, .data_end = sample->rows + sample->count};
+  *table = (km_table){.separator = sample->separator};
   if (sample->count == 0) return km_refuse(err, file, "it is empty, or has only comments");
   while (s.data < s.data_end && is_prose(s.data)) s.data++;
   if (s.data == s.data_end)
@@ -281,9 +282,8 @@ km_status km_table_find(const km_sample *sample, km_place file, const km_pattern
                      sample->is_matrix ? "each row on a line" : "a pattern a row");
   km_status status = find_header(&s, err);
   if (status != KM_OK) return status;
-  const size_t width = s.header ? s.header->width + s.unnamed : s.data->width;
-  *table = (km_table){sample->separator, s.data->place.line, .width = width, .header = s.header,
-                      .unnamed = s.unnamed};
+  table->first_line = s.data->place.line;
+  table->width = table->header ? table->header->width + table->unnamed : s.data->width;
   status = find_pixel_columns(&s, settings, err);
   if (status != KM_OK) return status;
   check_order(&s);

@@ -14,6 +14,9 @@ typedef struct {
   size_t unnamed;       /**< 1 if the header starts over the second column, as R writes it. */
 } km_table;
 
+/** What the header calls a column; NULL if there is no header. */
+const char *km_table_name(const km_table *table, size_t column);
+
 /** Whether a column of this name holds labels. */
 bool km_names_label(const char *name);
 

@@ -1,0 +1,474 @@
+"""Loads and calls a user's own rule or source of patterns, and checks what it returns.
+
+The program embeds this text and runs `serve` in a child Python, so it may import only the standard
+library and NumPy. src/function has the other end of the messages. `Memory` calls it in process.
+"""
+
+from __future__ import annotations
+
+import ast
+import contextlib
+import ctypes
+import difflib
+import functools
+import hashlib
+import importlib.machinery
+import importlib.util
+import inspect
+import io
+import json
+import linecache
+import os
+import pickle
+import random
+import signal
+import sys
+import threading
+import tokenize
+import traceback
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+SHIPPED = "python:"  # Starts the name of a function that `run` has pickled,
+SHIPPED_FOLDER = "KURAMEM_FUNCTIONS"  # and this variable says where to.
+
+_ROLES = ("rule", "patterns")
+_SUPPLIED = ("rng", "links", "N", "P")
+_SCRIPT = "__kuramem__"  # A file runs under this name, so that its stem hides no module.
+_LARGEST_WEIGHT = 1e12
+_LONGEST_MESSAGE = 1400
+_PR_SET_PDEATHSIG = 1
+
+Array = NDArray[Any]
+
+
+class Refusal(ValueError):
+    """A mistake that its message explains, with no traceback."""
+
+
+# ---- Finding and loading code
+
+
+class Modules:
+    """A file and the user's modules that it imports, read once. Python imports these very texts."""
+
+    _lock = threading.RLock()
+
+    def __init__(self, path: Path, module: str) -> None:
+        self._main = module
+        self._root = path.parents[module.count(".") + _is_package(module, path)]
+        self._installed = _holds_libraries(self._root)
+        self._texts: dict[str, tuple[Path, str]] = {}
+        self._loaded: dict[str, ModuleType] = {}
+        self._read(module, path)
+        (_, text), *others = self._texts.values()
+        self.source = text + "".join(
+            f"\n# ---- {file.relative_to(self._root)}\n{body}" for file, body in others
+        )
+        self.digest = digest([[name, bare(body)] for name, (_, body) in self._texts.items()])
+
+    def _read(self, module: str, path: Path) -> None:
+        self._texts[module] = path, importlib.util.decode_source(path.read_bytes())
+        tree = compile(self._texts[module][1], path, "exec", ast.PyCF_ONLY_AST, dont_inherit=True)
+        package = module if _is_package(module, path) else module.rpartition(".")[0]
+        for name in sorted({one for full in _imports(tree, package) for one in _lineage(full)}):
+            stem = self._root.joinpath(*name.split("."))
+            is_library = self._installed and _lineage(name)[0] != _lineage(self._main)[0]
+            for file in (stem / "__init__.py", Path(f"{stem}.py")):
+                if name not in self._texts and not is_library and os.path.isfile(file):
+                    self._read(name, file)
+
+    def find(self, attribute: str) -> object:
+        found: object = importlib.import_module(self._main)
+        for part in attribute.split("."):
+            if not hasattr(found, part):
+                names = [name for name in dir(found) if callable(getattr(found, name, None))]
+                file = self._texts[self._main][0]
+                raise Refusal(f"{file} has no function '{attribute}'{_hint(part, names)}")
+            found = getattr(found, part)
+        return found
+
+    @contextlib.contextmanager
+    def active(self) -> Iterator[None]:
+        """Only meanwhile are these modules Python's, so another folder may use the same names."""
+        names = {one for name in self._texts for one in _lineage(name) if not self._installed}
+        with self._lock:
+            hidden = {name: sys.modules.pop(name) for name in names if name in sys.modules}
+            sys.modules.update(self._loaded)
+            sys.meta_path.insert(0, self)
+            sys.path.append(folder := str(self._root))  # Last, so that it hides no library.
+            try:
+                yield
+            finally:
+                if folder in sys.path:
+                    del sys.path[~sys.path[::-1].index(folder)]
+                sys.meta_path.remove(self)
+                self._loaded = {one: sys.modules.pop(one) for one in names if one in sys.modules}
+                sys.modules.update(hidden)
+
+    def find_spec(
+        self, name: str, path: object = None, target: object = None
+    ) -> importlib.machinery.ModuleSpec | None:
+        """For the import system."""
+        if name not in self._texts:
+            return None
+        file, text = self._texts[name]
+        folders = [str(file.parent)] if _is_package(name, file) else None
+        return importlib.util.spec_from_file_location(
+            name, file, loader=_Loader(name, file, text), submodule_search_locations=folders
+        )
+
+
+class _Loader(importlib.machinery.SourceFileLoader):
+    """Runs a text that has been read already, and neither reads nor writes __pycache__."""
+
+    def __init__(self, name: str, path: Path, text: str) -> None:
+        super().__init__(name, str(path))
+        self._text = text
+
+    def exec_module(self, module: ModuleType) -> None:
+        exec(compile(self._text, self.path, "exec", dont_inherit=True), vars(module))
+
+
+class Shipped:
+    """A function that `kuramem.run` has pickled for this run."""
+
+    def __init__(self, path: Path) -> None:
+        self._parcel = pickle.loads(path.read_bytes())
+        self.digest, self.source = self._parcel["digest"], self._parcel["source"]
+
+    def find(self, attribute: str) -> object:
+        sys.path = [*self._parcel["path"], *sys.path]
+        linecache.cache.update(self._parcel["lines"])  # Tracebacks show a notebook's cells.
+        return pickle.loads(self._parcel["function"])
+
+    active = staticmethod(contextlib.nullcontext)
+
+
+def locate(name: str, folder: str) -> Path:
+    """The file of FILE.py:FUNCTION or package.module:function. Runs none of it."""
+    where = name.rpartition(":")[0]
+    if name.startswith(SHIPPED) and SHIPPED_FOLDER in os.environ:
+        return Path(os.environ[SHIPPED_FOLDER], name.removeprefix(SHIPPED) + ".pickle")
+    if name.startswith(SHIPPED):
+        raise Refusal(f"{name} stands for a function that was passed to kuramem.run; pass it again")
+    if where.endswith(".py"):
+        path = Path(folder, os.path.expanduser(where)).absolute()
+        if not path.is_file():
+            near = [file.name for file in path.parent.glob("*.py")]
+            raise Refusal(f"{name}: there is no file {path}{_hint(path.name, near)}")
+        return path
+    if not all(part.isidentifier() for part in where.split(".")):
+        raise Refusal(f"{name}: expected FILE.py:FUNCTION or package.module:function")
+    top, *inner = where.split(".")
+    stems = [Path(folder, top, *inner).absolute()]
+    if spec := importlib.util.find_spec(top):
+        stems += [Path(one, *inner) for one in spec.submodule_search_locations or ()]
+        stems += [Path(spec.origin).with_suffix("")] if spec.origin and not inner else []
+    for stem in stems:
+        for path in (stem / "__init__.py", Path(f"{stem}.py")):
+            if path.is_file():
+                return path
+    raise Refusal(f"{name}: {sys.executable} finds no source of a module {where}")
+
+
+def read(name: str, path: Path) -> Modules | Shipped:
+    where = name.rpartition(":")[0]
+    if name.startswith(SHIPPED):
+        return Shipped(path)
+    return Modules(path, _SCRIPT if where.endswith(".py") else where)
+
+
+def load(name: str, role: str, code: Modules | Shipped) -> Function:
+    with code.active():
+        return Function(name, role, code.find(name.rpartition(":")[2]), code.active)
+
+
+def bare(text: str) -> str:
+    """Less comments and blank lines. Made of lines, since tokens differ between Pythons."""
+    lines = io.StringIO(text + "\n").readlines()
+    for token in tokenize.generate_tokens(iter(lines.copy()).__next__):
+        row = token.start[0] - 1
+        if token.type == tokenize.COMMENT:
+            lines[row] = lines[row].rstrip("\n").removesuffix(token.string)
+        elif token.type in (tokenize.NL, tokenize.NEWLINE):
+            lines[row] = lines[row].rstrip() + "\n" if lines[row].strip() else ""
+    return "".join(lines)
+
+
+def digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value).encode()).hexdigest()
+
+
+def _imports(tree: ast.AST, package: str) -> Iterator[str]:
+    """All that may name a module, also inside functions. Importing a module runs its package."""
+    yield package
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.level <= len(_lineage(package)):
+            base = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{base}.{alias.name}" for alias in node.names)
+
+
+def _lineage(module: str) -> list[str]:
+    """a, a.b and a.b.c for a.b.c."""
+    return [*_lineage(module.rpartition(".")[0]), module] if module else []
+
+
+def _is_package(module: str, path: Path) -> bool:
+    return module != _SCRIPT and path.name == "__init__.py"
+
+
+def _holds_libraries(folder: Path) -> bool:
+    is_standard = folder == Path(inspect.__file__).parent
+    return is_standard or folder.name.endswith("-packages") or any(folder.glob("*.dist-info"))
+
+
+def _hint(name: str, known: Sequence[str]) -> str:
+    return "".join(f". Did you mean '{one}'?" for one in difflib.get_close_matches(name, known, 1))
+
+
+# ---- Calling a function
+
+
+class Function:
+    """A rule or a source. `parameters` says of each that it declares whether it is required."""
+
+    def __init__(
+        self,
+        name: str,
+        role: str,
+        function: object,
+        context: Callable[[], contextlib.AbstractContextManager[object]] = contextlib.nullcontext,
+    ) -> None:
+        if not callable(function):
+            raise Refusal(f"{name} is not a function, but {_describe(function)}")
+        self.name, self._role, self._function, self._context = name, role, function, context
+        declared = _signature(function)
+        self.takes_any = any(one.kind is one.VAR_KEYWORD for one in declared)
+        declared = [one for one in declared if one.kind is not one.VAR_KEYWORD]
+        self._phases_first = role == "rule" and all(one.name != "phases" for one in declared)
+        if self._phases_first and (not declared or declared.pop(0).kind.name == "KEYWORD_ONLY"):
+            raise Refusal(f"{name} must take the phases, a P x N array, as its first argument")
+        self._declared = {one.name: one for one in declared if one.kind is not one.VAR_POSITIONAL}
+        supplied = (*_SUPPLIED, "phases") if role == "rule" else _SUPPLIED
+        self.parameters = {
+            name: one.default is one.empty
+            for name, one in self._declared.items()
+            if name not in supplied
+        }
+
+    def weights(self, phases: Array, arguments: Mapping[str, object], seed: int) -> list[Array]:
+        """[J], or [A, C] for J = A C†: contiguous, complex and finite."""
+        count, n = phases.shape
+        result = self._call(arguments, seed, n, count, phases=phases.copy())
+        wanted = f"a matrix of the shape ({n}, {n}), or a pair of the shapes ({n}, K) and (K, {n})"
+        is_pair = isinstance(result, tuple | list) and len(result) == 2
+        is_pair = is_pair and (n != 2 or np.ndim(result[0]) == 2)
+        parts = [self._numbers(part, wanted) for part in (result if is_pair else [result])]
+        shapes = [part.shape for part in parts]
+        width = shapes[0][-1] if shapes[0] else 0
+        if shapes not in ([(n, n)], [(n, width), (width, n)]):
+            got = f"a pair of the shapes {shapes[0]} and" if is_pair else "the shape"
+            raise Refusal(f"{self.name} returned {got} {shapes[-1]}; expected {wanted}")
+        for part, label in zip(parts, "AB" if is_pair else "J", strict=True):
+            self._check(part, label, _LARGEST_WEIGHT)
+        if width == 0:  # A sum of no terms.
+            return [np.zeros((n, 1), complex)] * 2
+        left = np.ascontiguousarray(parts[0], complex)
+        if not is_pair:
+            return [left]
+        return [left, np.ascontiguousarray(parts[1].conj().T, complex)]
+
+    def patterns(self, arguments: Mapping[str, object], seed: int, n: int, count: int) -> Array:
+        """Contiguous radians, flat or as pictures. Complex numbers stand for their angles."""
+        wanted = f"phases of the shape ({count}, {n}), or {count} pictures of {n} pixels"
+        array = self._numbers(self._call(arguments, seed, n, count), wanted)
+        if array.ndim not in (2, 3) or len(array) != count or array.size != count * n:
+            raise Refusal(f"{self.name} returned the shape {array.shape}; expected {wanted}")
+        self._check(array, "phases", sys.float_info.max)
+        if array.dtype.kind == "c" and not array.all():
+            raise Refusal(f"{self.name} returned a complex 0, which has no phase")
+        return np.ascontiguousarray(np.angle(array) if array.dtype.kind == "c" else array, float)
+
+    def _call(
+        self, arguments: Mapping[str, object], seed: int, n: int, count: int, **more: Array
+    ) -> Any:  # noqa: ANN401
+        offered = {**arguments, **more, "N": n, "P": count, "links": None}
+        if "rng" in self._declared:
+            offered["rng"] = np.random.default_rng(_key(self._role, seed, n))
+        named = dict(arguments) if self.takes_any else {}
+        named |= {name: offered[name] for name in self._declared if name in offered}
+        placed: list[object] = [more["phases"]] if self._phases_first else []
+        for one in self._declared.values():
+            if one.kind is one.POSITIONAL_ONLY:
+                placed.append(named.pop(one.name, one.default))
+        with self._context():
+            return self._function(*placed, **named)
+
+    def _numbers(self, value: Any, wanted: str) -> Array:  # noqa: ANN401
+        try:
+            array = np.asarray(value.toarray() if hasattr(value, "toarray") else value)
+        except (TypeError, ValueError, RuntimeError) as error:
+            raise Refusal(f"{self.name} returned no array ({error}); expected {wanted}") from None
+        if array.dtype.kind not in "biufc":
+            raise Refusal(f"{self.name} returned {_describe(value)}; expected {wanted}")
+        if np.any(getattr(value, "_mask", False)):
+            raise Refusal(f"{self.name} returned masked values; fill them in")
+        return array
+
+    def _check(self, array: Array, label: str, limit: float) -> None:
+        good = np.abs(array) <= np.array([limit])  # False for NaN too.
+        if not good.all():
+            at = [int(index) for index in np.unravel_index(good.argmin(), good.shape)]
+            value = array[tuple(at)]
+            need = f"at most {limit:g} in size" if np.isfinite(value) else "finite"
+            raise Refusal(f"{self.name} returned {label}{at} = {value}, which must be {need}")
+
+
+def _signature(function: Callable[..., object]) -> list[inspect.Parameter]:
+    try:
+        declared = list(inspect.signature(function).parameters.values())
+    except ValueError:  # Some compiled functions tell nothing.
+        return _signature(lambda *args, **keywords: None)
+    if all(one.kind in (one.VAR_POSITIONAL, one.VAR_KEYWORD) for one in declared):
+        # A decorator that lacks functools.wraps has the function in its closure.
+        cells = [cell.cell_contents for cell in getattr(function, "__closure__", None) or ()]
+        inner = [one for one in cells if callable(one) and one is not function]
+        if len(inner) == 1:
+            return _signature(inner[0])
+    return declared
+
+
+def _key(role: str, seed: int, n: int) -> np.random.SeedSequence:
+    return np.random.SeedSequence(seed, spawn_key=(_ROLES.index(role), n))
+
+
+def _describe(value: object) -> str:
+    if isinstance(value, np.ndarray):
+        return f"an array of {value.dtype}"
+    return "None" if value is None else f"a value of the type {type(value).__name__}"
+
+
+# ---- Serving the program
+
+
+class _Server:
+    def __init__(self, descriptor: int) -> None:
+        self._input = open(descriptor, "rb", closefd=False)  # noqa: SIM115
+        self._output = open(descriptor, "wb", closefd=False)  # noqa: SIM115
+        self._codes: dict[tuple[str, Path], Modules | Shipped] = {}
+        self._load = functools.cache(load)
+
+    def run(self) -> None:
+        self._send("ready", sys.executable)
+        while True:
+            kind = self._receive().decode()
+            count = {"describe": 3, "rule": 8, "patterns": 7}[kind]
+            fields = [self._receive() for _ in range(count)]
+            name = os.fsdecode(fields[0])
+            try:
+                describing = kind == "describe"
+                reply = self._describe(fields) if describing else self._call(kind, fields)
+            except BaseException as error:
+                reply = ["error", _explain(name, error)]
+            with contextlib.suppress(AttributeError, OSError, ValueError):  # The user's to close.
+                sys.stdout.flush()
+            self._send(*reply)
+
+    def _code(self, name: str, path: Path) -> Modules | Shipped:
+        key = name.rpartition(":")[0], path
+        if key not in self._codes:
+            self._codes[key] = read(name, path)
+        return self._codes[key]
+
+    def _describe(self, fields: list[bytes]) -> list[object]:
+        name, folder, role = map(os.fsdecode, fields)
+        path = locate(name, folder)
+        code = self._code(name, path)
+        function = self._load(name, role, code)
+        names = [one + "!" * required for one, required in function.parameters.items()]
+        names += ["*"] * function.takes_any
+        return ["described", path, code.digest, " ".join(names), code.source]
+
+    def _call(self, role: str, fields: list[bytes]) -> list[object]:
+        name, location, expected = map(os.fsdecode, fields[:3])
+        arguments, seed, n, count = map(json.loads, fields[3:7])
+        if not os.path.isfile(location):
+            raise Refusal(f"{name}: {os.uname().nodename} has no file {location}")
+        code = self._code(name, Path(location))
+        if code.digest != expected:
+            raise Refusal(
+                f"{location}, or a module that it imports, has changed since the run began"
+            )
+        function = self._load(name, role, code)
+        # Code that ignores `rng` still gives every rank the same network.
+        first, second = _key(role, seed, n).generate_state(2).tolist()
+        np.random.seed(first)
+        random.seed(second)
+        if role == "patterns":
+            phases = function.patterns(arguments, seed, n, count)
+            return ["phases", *(phases.shape[1:] if phases.ndim == 3 else (0, 0)), phases]
+        left, *right = function.weights(np.frombuffer(fields[7]).reshape(count, n), arguments, seed)
+        if not right:
+            return ["dense", left]
+        if np.array_equal(left, right[0]):
+            return ["hermitian", left.shape[1], left]
+        return ["factors", left.shape[1], left, *right]
+
+    def _receive(self) -> bytes:
+        header = self._input.read(8)
+        field = self._input.read(size := int.from_bytes(header, "little"))
+        if len(header) < 8 or len(field) < size:
+            raise EOFError
+        return field
+
+    def _send(self, *fields: object) -> None:
+        for field in fields:
+            data = field.data if isinstance(field, np.ndarray) else memoryview(_encode(str(field)))
+            self._output.write(data.nbytes.to_bytes(8, "little"))
+            self._output.write(data)
+        self._output.flush()
+
+
+def _encode(text: str) -> bytes:
+    try:
+        return text.encode(errors="surrogateescape")
+    except UnicodeEncodeError:
+        return text.encode(errors="replace")
+
+
+def _explain(name: str, error: BaseException) -> str:
+    """A message with the user's frames only. If it is too long, its middle goes."""
+    ours = (f'  File "{_explain.__code__.co_filename}"', '  File "<frozen importlib')
+    lines = [line for line in traceback.format_exception(error) if not line.startswith(ours)]
+    text = str(error) if isinstance(error, Refusal) else f"{name} failed:\n{''.join(lines)}"
+    data = _encode(text.rstrip().replace("\0", " "))
+    if len(data) > _LONGEST_MESSAGE:
+        # An exception's own text may be the long part, and must not push out where it arose.
+        cut = [line if len(line) < 500 else f"{line[:400]} ...\n" for line in lines]
+        head, tail = _encode(f"{name[-200:]} failed:\n...\n"), _encode("".join(cut).rstrip())
+        data = head + tail[len(head) - _LONGEST_MESSAGE :].partition(b"\n")[2]
+    return data.decode(errors="ignore")
+
+
+def serve(descriptor: int) -> None:
+    """Answers the program on a socket until it closes that, or dies."""
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1):
+        signal.signal(number, signal.SIG_DFL)
+    os.set_inheritable(descriptor, False)
+    sys.dont_write_bytecode = True
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(line_buffering=True)
+    with contextlib.suppress(OSError):  # The user's code may import the program's own package.
+        program = Path(os.readlink(f"/proc/{os.getppid()}/exe"))
+        sys.path.append(str(program.parent.parent / "share/kuramem/python"))
+    with contextlib.suppress(EOFError, ConnectionError):
+        _Server(descriptor).run()

@@ -3,7 +3,7 @@
 
 #include "api/caller.h"
 #include "api/settings.h"
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "base/units.h"
 #include "coupling/dense.h"
 #include "dynamics/engine.h"
@@ -30,7 +30,7 @@ km_status km_check_phases(const char *what, const double *phases, size_t count, 
  * worth reading the limits for. */
 static km_status check_room(const char *purpose, double bytes, km_error *err) {
   if (bytes < 1e8) return KM_OK;
-  const km_memory_limit limit = km_node_memory_limit("");
+  const km_ram_limit limit = km_node_ram_limit("");
   if (bytes <= limit.bytes) return KM_OK;
   return km_fail(err, KM_ERR_MEMORY, "out of memory: %s needs %s, and the limit is %s, %s", purpose,
                  km_bytes_text(bytes).text, limit.source, km_bytes_text(limit.bytes).text);

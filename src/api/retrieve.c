@@ -1,7 +1,7 @@
 /* Running a memory from cues. */
 #include "api/caller.h"
 #include "api/memory.h"
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "cue/cue.h"
 #include "dynamics/engine.h"
 

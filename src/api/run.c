@@ -1,7 +1,7 @@
 #include <kuramem/run.h>
 
 #include "api/numbers.h"
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "runner/run.h"
 
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "api/settings.h"
 
 #include "api/numbers.h"
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "dynamics/kernel.h"
 #include "study/read.h"
 #include "study/values/scalar.h"

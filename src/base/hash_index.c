@@ -1,6 +1,6 @@
 #include "base/hash_index.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 #include "base/phases.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "cli/arguments.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "base/text.h"
 #include "cli/console.h"
 #include "cli/duration.h"

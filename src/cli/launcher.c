@@ -1,6 +1,6 @@
 #include "cli/launcher.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "base/text.h"
 #include "cli/environment.h"
 

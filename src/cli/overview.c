@@ -1,6 +1,6 @@
 #include "cli/overview.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "study/values/scalar.h"
 
 #include <float.h>

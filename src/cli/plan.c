@@ -1,5 +1,5 @@
 #include "runner/estimate/plan.h"
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "base/text.h"
 #include "base/units.h"
 #include "cli/command.h"
@@ -20,10 +20,10 @@ typedef struct {
 
 static void check_memory(const km_arguments *arguments, const plan *p) {
   const bool is_given = arguments->node_gibibytes > 0;
-  const km_memory_limit limit =
-      is_given ? (km_memory_limit){p->run.nodes->bytes, "--memory"} : km_node_memory_limit("");
+  const km_ram_limit limit =
+      is_given ? (km_ram_limit){p->run.nodes->bytes, "--memory"} : km_node_ram_limit("");
   km_error err;
-  if (km_plan_check_memory(&p->work, &p->run, limit, &arguments->job.log, &err) != KM_OK)
+  if (km_plan_check_ram(&p->work, &p->run, limit, &arguments->job.log, &err) != KM_OK)
     km_warn(&arguments->job.log, "%s%s", is_given ? "" : "on a node like this one, ", err.message);
 }
 

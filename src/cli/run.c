@@ -1,6 +1,6 @@
 #include "runner/run.h"
+#include "base/allocation.h"
 #include "base/clock.h"
-#include "base/memory.h"
 #include "base/text.h"
 #include "base/units.h"
 #include "cli/command.h"

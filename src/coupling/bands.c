@@ -1,6 +1,6 @@
 #include "coupling/bands.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 
 size_t km_bands_size(const km_packed *packed, size_t rows) {
   const size_t own = km_round_up(km_own_rows(packed->partition, rows), KM_BAND);
@@ -35,7 +35,7 @@ void km_bands_pack(const km_coupling *coupling, const km_packed *packed) {
     for (size_t j = 0; j < matrix->local_columns; j++) {
       const size_t column = km_cyclic_global(coupling->grid->columns, j);
       for (size_t i = 0, row = 0; i < matrix->local_rows; i++, row++) {
-        if (i % rows.block == 0) row = km_cyclic_global(rows, i);
+        if (i % rows.stripe == 0) row = km_cyclic_global(rows, i);
         set_in_band(packed, out, row / KM_BAND, row, column, km_matrix_column(matrix, j)[i]);
       }
     }

@@ -1,6 +1,6 @@
 #include "coupling/factored.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "coupling/bands.h"
 
 #include <string.h>
@@ -66,7 +66,7 @@ static double trace(const km_coupling *c) {
   for (size_t j = 0; j < left->local_columns; j++) {
     const double complex *l = km_matrix_column(left, j), *r = km_matrix_column(right_of(c), j);
     for (size_t i = 0, row = 0; i < left->local_rows; i++, row++) {
-      if (i % c->grid->rows.block == 0) row = km_cyclic_global(c->grid->rows, i);
+      if (i % c->grid->rows.stripe == 0) row = km_cyclic_global(c->grid->rows, i);
       sum += c->scale[row] * (creal(l[i]) * creal(r[i]) + cimag(l[i]) * cimag(r[i]));
     }
   }

@@ -1,6 +1,6 @@
 #include "coupling/fourier.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 
 #include <cblas.h>
 #include <fftw3.h>

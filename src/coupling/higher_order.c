@@ -1,6 +1,6 @@
 #include "coupling/higher_order.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "coupling/bands.h"
 
 typedef struct {

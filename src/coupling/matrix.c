@@ -1,6 +1,6 @@
 #include "coupling/matrix.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "base/random.h"
 
 #include <limits.h>
@@ -9,9 +9,9 @@
 #include <string.h>
 
 size_t km_cyclic_share(km_cyclic axis, size_t count) {
-  const size_t round = axis.block * axis.size, rest = count % round;
-  const size_t before = km_min(rest, axis.block * axis.place);
-  return count / round * axis.block + km_min(rest - before, axis.block);
+  const size_t round = axis.stripe * axis.size, rest = count % round;
+  const size_t before = km_min(rest, axis.stripe * axis.place);
+  return count / round * axis.stripe + km_min(rest - before, axis.stripe);
 }
 
 void *km_grid_allocate(const km_grid *grid, size_t count, size_t size, km_error *err) {

@@ -1,4 +1,4 @@
-/** Complex matrices dealt out in blocks over a grid of ranks. A local matrix has a grid of one. */
+/** Complex matrices dealt out in stripes over a grid of ranks. A local matrix has a grid of one. */
 #ifndef KM_COUPLING_MATRIX_H
 #define KM_COUPLING_MATRIX_H
 
@@ -8,10 +8,10 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/** One direction of a grid: blocks of `block` indices go round `size` ranks, of which we are
+/** One direction of a grid: stripes of `stripe` indices go round `size` ranks, of which we are
  *  `place`. */
 typedef struct {
-  size_t block, size, place;
+  size_t stripe, size, place;
 } km_cyclic;
 
 /** How many of the indices below `count` are ours. */
@@ -19,11 +19,11 @@ size_t km_cyclic_share(km_cyclic axis, size_t count);
 
 /** The global index of our index `local`. */
 static inline size_t km_cyclic_global(km_cyclic axis, size_t local) {
-  return (local / axis.block * axis.size + axis.place) * axis.block + local % axis.block;
+  return (local / axis.stripe * axis.size + axis.place) * axis.stripe + local % axis.stripe;
 }
 
 static inline bool km_cyclic_owns(km_cyclic axis, size_t global) {
-  return global / axis.block % axis.size == axis.place;
+  return global / axis.stripe % axis.size == axis.place;
 }
 
 typedef void km_fill_fn(const void *context, size_t first, size_t count, double complex *columns);

@@ -1,6 +1,6 @@
 #include "coupling/packed.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 
 static size_t vector_length(const km_packed *packed) {
   return packed->shape.form->has_no_scale ? 0 : km_own_rows(packed->partition, packed->shape.n);

@@ -1,7 +1,7 @@
 #include "cue/cue.h"
 
+#include "base/allocation.h"
 #include "base/hash.h"
-#include "base/memory.h"
 #include "base/random.h"
 
 #include <math.h>

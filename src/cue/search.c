@@ -1,6 +1,6 @@
 #include "cue/search.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 
 #include <math.h>
 #include <string.h>
@@ -29,7 +29,7 @@ double km_search_top(const km_search_settings *search, const km_cue_settings *cu
 
 double km_search_middle(const km_search_settings *search, const km_cue_settings *cue,
                         km_bracket bracket) {
-  return km_search_top(search, cue) * ldexp((double)bracket.part + 0.5, -(int)bracket.halvings);
+  return km_search_top(search, cue) * ldexp((double)bracket.index + 0.5, -(int)bracket.halvings);
 }
 
 km_cue_settings km_search_cue(const km_search_settings *search, const km_cue_settings *cue,

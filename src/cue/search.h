@@ -16,14 +16,14 @@ typedef struct {
 /** NULL past the last. */
 const char *km_search_key_name(size_t index);
 
-/** Part `part` of the 2^`halvings` equal parts of the whole range, which is therefore all 0. */
+/** Number `index` of the 2^`halvings` equal pieces of the whole range, which is therefore all 0. */
 typedef struct {
-  int64_t halvings, part;
+  int64_t halvings, index;
 } km_bracket;
 
 /** The upper half if the run in the middle was retrieved, else the lower. */
 static inline km_bracket km_bracket_halve(km_bracket bracket, bool retrieved) {
-  return (km_bracket){bracket.halvings + 1, 2 * bracket.part + retrieved};
+  return (km_bracket){bracket.halvings + 1, 2 * bracket.index + retrieved};
 }
 
 /** The runs that make up a trial. */

@@ -1,6 +1,6 @@
 #include "dynamics/batch.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "base/random.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 #include "dynamics/engine.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "base/random.h"
 #include "dynamics/observer.h"
 

@@ -6,7 +6,7 @@
 #include "dynamics/kernel.h"
 
 typedef struct {
-  size_t block, index; /**< The source's own names for a trial. */
+  size_t slot, index; /**< The source's own names for a trial. */
   size_t lane_key; /**< Under BLAS it decides the lane, so it must follow from what the trial is. */
   size_t target, trial; /**< With the seed and N, they decide its thermal noise. */
   km_bracket bracket;   /**< For the source, which changes it from run to run. */

@@ -1,6 +1,6 @@
 #include "dynamics/kernel.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 
 #include <float.h>
 #include <math.h>

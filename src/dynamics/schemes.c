@@ -1,6 +1,6 @@
 #include "dynamics/schemes.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 
 const km_scheme *km_fixed_scheme(int integrator) {
   static const km_scheme euler = {1, 1, 2, 0, {{.a = {.f0 = 1}}}};

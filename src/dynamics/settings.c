@@ -1,6 +1,6 @@
 #include "dynamics/settings.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 
 #include <math.h>
 

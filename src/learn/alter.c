@@ -1,6 +1,6 @@
 #include "learn/alter.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "base/random.h"
 
 #include <math.h>
@@ -26,8 +26,8 @@ static void dilute_triangle(km_matrix *j, bool by_columns, double dilution, uint
     size_t k = km_cyclic_share(lines.along, key.pattern + 1);
     while (k < lines.length) {
       double draws[RUN];
-      const size_t left_in_block = lines.along.block - k % lines.along.block;
-      const size_t count = km_min(RUN, km_min(left_in_block, lines.length - k));
+      const size_t left_in_stripe = lines.along.stripe - k % lines.along.stripe;
+      const size_t count = km_min(RUN, km_min(left_in_stripe, lines.length - k));
       km_random_uniform(&key, km_cyclic_global(lines.along, k), count, draws);
       for (const double *draw = draws; draw < draws + count; draw++, k++) {
         double complex *weight = j->data + line * lines.line_step + k * lines.step;

@@ -1,6 +1,6 @@
 #include "learn/circularity.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "base/random.h"
 #include "coupling/algebra.h"
 #include "learn/lapack.h"

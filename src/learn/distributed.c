@@ -1,6 +1,6 @@
 #include "learn/distributed.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "learn/scalapack.h"
 #include "ranks/agree.h"
 
@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { BLOCK = 128 }; /* No grid has larger ones. */
+enum { STRIPE = 128 }; /* No grid has larger ones. */
 
 static const double complex one = 1, zero = 0;
 static const int first = 1, query = -1;
@@ -18,7 +18,7 @@ static const int first = 1, query = -1;
 __attribute__((visibility("default"))) int pilaenv_(const int *context, const char *precision,
                                                     size_t length) {
   (void)context, (void)precision, (void)length;
-  return BLOCK;
+  return STRIPE;
 }
 
 static const km_distributed_grid *whole(const km_grid *grid) {
@@ -30,9 +30,9 @@ typedef struct {
 } described;
 
 static described describe(const km_matrix *m) {
-  const int rows = (int)m->rows, columns = (int)m->columns, block = (int)m->grid->rows.block;
+  const int rows = (int)m->rows, columns = (int)m->columns, stripe = (int)m->grid->rows.stripe;
   return (described){
-      {1, whole(m->grid)->context, rows, columns, block, block, 0, 0, (int)m->stride},
+      {1, whole(m->grid)->context, rows, columns, stripe, stripe, 0, 0, (int)m->stride},
       rows,
       columns};
 }
@@ -73,7 +73,7 @@ static km_status agree_on_info(const km_grid *grid, int info, const char *routin
 
 /* Some routines use more than they ask for on ranks that own little or nothing. */
 static double complex *allocate_work(const km_matrix *a, double asked, int *size, km_error *err) {
-  const double padded = asked + 4.0 * BLOCK * BLOCK + (double)(a->rows + a->columns);
+  const double padded = asked + 4.0 * STRIPE * STRIPE + (double)(a->rows + a->columns);
   *size = padded < INT_MAX ? (int)padded : INT_MAX;
   return km_grid_allocate(a->grid, (size_t)padded, sizeof(double complex), err);
 }
@@ -81,7 +81,7 @@ static double complex *allocate_work(const km_matrix *a, double asked, int *size
 static km_status reflect(km_matrix *a, km_matrix *c, km_error *err) {
   const described size = describe(a);
   const int width = (int)c->columns;
-  double complex *tau = km_grid_allocate(a->grid, a->columns + BLOCK, sizeof *tau, err);
+  double complex *tau = km_grid_allocate(a->grid, a->columns + STRIPE, sizeof *tau, err);
   if (!tau) return KM_ERR_MEMORY;
   double complex to_factor = 0, to_apply = 0;
   int info, work_size;
@@ -107,7 +107,7 @@ static km_status reflect(km_matrix *a, km_matrix *c, km_error *err) {
 static km_status rotate(km_matrix *a, km_error *err) {
   const described size = describe(a);
   const int k = size.columns, above = size.rows - k, square = above + 1;
-  double complex *tau = km_grid_allocate(a->grid, a->local_rows + BLOCK, sizeof *tau, err);
+  double complex *tau = km_grid_allocate(a->grid, a->local_rows + STRIPE, sizeof *tau, err);
   if (!tau) return KM_ERR_MEMORY;
   double complex to_factor = 0, to_apply = 0;
   int info, work_size;
@@ -198,13 +198,13 @@ static km_status share_sum(const km_grid *grid, size_t height, size_t count, km_
                            const void *context, double complex **out, km_error *err) {
   *out = NULL;
   const km_team *team = whole(grid)->team;
-  double complex *panel = km_grid_allocate(grid, km_times(height, BLOCK), sizeof *panel, err);
+  double complex *panel = km_grid_allocate(grid, km_times(height, STRIPE), sizeof *panel, err);
   if (!panel) return KM_ERR_MEMORY;
   const size_t bytes = km_times(km_times(height, count), sizeof *panel);
   const km_status status = km_shared_buffer_create(team, bytes, sum_of(grid), err);
   if (status == KM_OK) *out = sum_of(grid)->memory;
-  for (size_t done = 0; *out && done < count; done += BLOCK) {
-    const size_t width = km_min(BLOCK, count - done);
+  for (size_t done = 0; *out && done < count; done += STRIPE) {
+    const size_t width = km_min(STRIPE, count - done);
     fill(context, done, width, panel);
     sum(grid, (double *)panel, 2 * height * width);
     if (team->node_rank == 0) memcpy(*out + done * height, panel, height * width * sizeof *panel);
@@ -222,8 +222,8 @@ void km_distributed_open(const km_team *team, km_grid_shape shape, km_distribute
   out->context = out->handle;
   Cblacs_gridinit(&out->context, "Column", shape.rows, shape.columns);
   Cblacs_gridinfo(out->context, &shape.rows, &shape.columns, &row, &column);
-  out->grid = (km_grid){.rows = {shape.block, (size_t)shape.rows, (size_t)row},
-                        .columns = {shape.block, (size_t)shape.columns, (size_t)column},
+  out->grid = (km_grid){.rows = {shape.stripe, (size_t)shape.rows, (size_t)row},
+                        .columns = {shape.stripe, (size_t)shape.columns, (size_t)column},
                         .algebra = &scalapack,
                         .agree = agree,
                         .sum = sum,

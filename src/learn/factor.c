@@ -1,6 +1,6 @@
 #include "learn/factor.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 
 #include <math.h>
 #include <stdlib.h>

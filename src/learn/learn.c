@@ -1,6 +1,6 @@
 #include "learn/learn.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "learn/alter.h"
 #include "learn/measure.h"
 
@@ -93,14 +93,14 @@ bool km_learn_by_rows(const km_learn_settings *settings) {
 }
 
 km_grid_shape km_grid_shape_for(int ranks, size_t n, bool by_rows) {
-  enum { BLOCK = 128 };
+  enum { STRIPE = 128 };
   if (by_rows) {
     const size_t share = km_divide_up(n, (size_t)ranks);
-    return (km_grid_shape){ranks, 1, km_divide_up(share, km_divide_up(share, BLOCK))};
+    return (km_grid_shape){ranks, 1, km_divide_up(share, km_divide_up(share, STRIPE))};
   }
   int columns = (int)sqrt(ranks);
   while (ranks % columns != 0) columns--;
-  return (km_grid_shape){ranks / columns, columns, BLOCK};
+  return (km_grid_shape){ranks / columns, columns, STRIPE};
 }
 
 km_learn_cost km_learn_estimate(const km_learn_settings *settings, size_t n, size_t count,

@@ -22,10 +22,10 @@ bool km_learn_by_rows(const km_learn_settings *settings);
 
 typedef struct {
   int rows, columns;
-  size_t block;
+  size_t stripe;
 } km_grid_shape;
 
-/** A grid as square as the count of ranks allows; or, `by_rows`, one column whose blocks are small
+/** A grid as square as the count of ranks allows; or, `by_rows`, one column whose stripes are small
  *  enough to give every rank its share of the n rows. */
 km_grid_shape km_grid_shape_for(int ranks, size_t n, bool by_rows);
 

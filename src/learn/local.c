@@ -1,5 +1,5 @@
 /* The algebra on one rank: BLAS and LAPACK. */
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "learn/lapack.h"
 #include "learn/problem.h"
 
@@ -124,8 +124,8 @@ static void release_sum(const km_grid *grid, double complex *shared) {
 
 static const km_algebra lapack = {multiply, gram, cholesky, divide, reflect, rotate, svd};
 
-const km_grid km_local_grid = {.rows = {.block = 1 << 30, .size = 1},
-                               .columns = {.block = 1 << 30, .size = 1},
+const km_grid km_local_grid = {.rows = {.stripe = 1 << 30, .size = 1},
+                               .columns = {.stripe = 1 << 30, .size = 1},
                                .algebra = &lapack,
                                .agree = agree,
                                .sum = sum,

@@ -1,6 +1,6 @@
 #include "learn/measure.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 
 #include <math.h>
 

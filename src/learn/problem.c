@@ -1,14 +1,14 @@
 #include "learn/problem.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 
 void km_fill_spins(const km_phases *patterns, size_t first, size_t step, km_matrix *spins) {
   const km_cyclic rows = spins->grid->rows;
   for (size_t j = 0; j < spins->local_columns; j++) {
     const size_t pattern = first + step * km_cyclic_global(spins->grid->columns, j);
-    for (size_t i = 0; i < spins->local_rows; i += rows.block)
+    for (size_t i = 0; i < spins->local_rows; i += rows.stripe)
       km_phases_conjugate_spins(patterns, pattern, km_cyclic_global(rows, i),
-                                km_min(rows.block, spins->local_rows - i),
+                                km_min(rows.stripe, spins->local_rows - i),
                                 km_matrix_column(spins, j) + i);
   }
 }

@@ -1,4 +1,4 @@
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "learn/rule.h"
 
 static const km_rule *const rules[] = {&km_hebbian,           &km_storkey,

@@ -1,6 +1,6 @@
 #include "learn/settings.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 
 const char *km_diagonal_name(size_t index) {
   static const char *const names[] = {"zero", "keep"};

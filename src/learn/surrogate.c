@@ -1,6 +1,6 @@
 #include "learn/surrogate.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "base/random.h"
 #include "coupling/fourier.h"
 #include "learn/circularity.h"

@@ -4,7 +4,7 @@
  * before it have just gained: the order of updates is exactly the paper's. */
 #include "learn/sweeps.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "coupling/factored.h"
 #include "learn/lapack.h"
 

@@ -1,6 +1,6 @@
 #include "learn/threads.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 
 #include <dlfcn.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* Letters as patterns: white on black, each glyph's ink box centred and scaled, keeping its aspect,
  * until it touches the grid's edges. A pixel is the share of its area that is ink. */
+#include "base/allocation.h"
 #include "base/hash.h"
-#include "base/memory.h"
 #include "base/text.h"
 #include "patterns/font.h"
 #include "patterns/pixels.h"

@@ -1,7 +1,7 @@
 /* With reflecting edges, a convolution is a product of cosine transforms. */
 #include "patterns/blur.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 
 #include <fftw3.h>
 #include <math.h>

@@ -1,7 +1,7 @@
 #include "patterns/notes.h"
 
+#include "base/allocation.h"
 #include "base/hash.h"
-#include "base/memory.h"
 #include "base/text.h"
 
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 #include "patterns/settings.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 
 const char *km_source_name(size_t index) {
   static const char *const names[] = {"random", "alphabet", "file", "surrogate"};

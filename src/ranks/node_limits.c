@@ -1,6 +1,6 @@
 #include "ranks/node_limits.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 
 #include <limits.h>
 #include <math.h>
@@ -71,12 +71,12 @@ static double slurm_limit(void) {
   return 0x1p20 * fmin(positive_number(getenv("SLURM_MEM_PER_NODE")), per_cpu * cpus);
 }
 
-km_memory_limit km_node_memory_limit(const char *root) {
-  const km_memory_limit limits[] = {
+km_ram_limit km_node_ram_limit(const char *root) {
+  const km_ram_limit limits[] = {
       {1024 * number_in_file(root, "/proc/meminfo", "MemAvailable:"), "the memory that is free"},
       {slurm_limit(), "the job's SLURM allocation (--mem)"},
       {cgroup_limit(root), "the job's cgroup"}};
-  km_memory_limit least = limits[0];
+  km_ram_limit least = limits[0];
   for (size_t k = 1; k < KM_COUNT(limits); k++)
     if (limits[k].bytes < least.bytes) least = limits[k];
   return least;

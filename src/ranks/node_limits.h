@@ -5,11 +5,11 @@
 typedef struct {
   double bytes;
   const char *source; /**< Completes "the limit is ...". */
-} km_memory_limit;
+} km_ram_limit;
 
 /** The tightest of the node's available memory, the job's cgroups and its SLURM allocation. `root`
  *  is put before /proc and /sys, and is empty except in tests. */
-km_memory_limit km_node_memory_limit(const char *root);
+km_ram_limit km_node_ram_limit(const char *root);
 
 /** Free space where MPI keeps shared-memory windows. */
 double km_shared_memory_room(void);

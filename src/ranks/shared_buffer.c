@@ -1,6 +1,6 @@
 #include "ranks/shared_buffer.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "base/units.h"
 #include "ranks/agree.h"
 #include "ranks/node_limits.h"

@@ -1,6 +1,6 @@
 #include "ranks/team.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "ranks/agree.h"
 
 enum { PIECE = 1 << 24 }; /* Bytes in one call: MPI counts are ints. */

@@ -1,6 +1,6 @@
 #include "results/column_writer.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "results/format/arrays.h"
 #include "results/format/task_table.h"
 #include "results/format/trial_table.h"

@@ -1,7 +1,7 @@
 /* Exports whatever columns the file has, so it needs neither the study nor today's keys. */
 #include "results/export.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "base/units.h"
 #include "results/hdf5/attributes.h"
 #include "results/reader.h"

@@ -3,7 +3,7 @@
  * locks, survive when the same process opens and closes the file again. */
 #include "results/lock.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "results/paths.h"
 
 #include <errno.h>

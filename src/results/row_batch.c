@@ -1,6 +1,6 @@
 #include "results/row_batch.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 
 #include <stdlib.h>
 #include <string.h>

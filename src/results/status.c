@@ -1,6 +1,6 @@
 #include "results/status.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "cue/search.h"
 #include "results/format/provenance.h"
 #include "results/format/trial_table.h"

@@ -1,6 +1,6 @@
 #include "results/writer.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "ranks/agree.h"
 #include "results/format/provenance.h"
 #include "results/format/trial_table.h"

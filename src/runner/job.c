@@ -1,14 +1,14 @@
 /* Opening a job: rank 0 alone touches the study's files, and then tells the others. */
 #include "runner/job.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "dynamics/kernel.h"
 #include "patterns/notes.h"
 #include "patterns/patterns.h"
 #include "patterns/weights.h"
 #include "ranks/agree.h"
 #include "results/status.h"
-#include "runner/estimate/memory.h"
+#include "runner/estimate/ram_check.h"
 #include "study/read.h"
 
 #include <stdio.h>
@@ -140,8 +140,8 @@ static km_status check_node(const km_job *job, km_error *err) {
     if (status != KM_OK) return status;
   }
   const km_survey *survey = &job->survey;
-  return km_check_memory(&job->work, &job->schedule, &survey->machine, survey->own_node,
-                         survey->own_limit, &job->options.log, err);
+  return km_check_ram(&job->work, &job->schedule, &survey->machine, survey->own_node,
+                      survey->own_limit, &job->options.log, err);
 }
 
 /* Collective. Rank 0 alone decides, as only it knows `prior`, and nodes may round differently. */

@@ -1,6 +1,6 @@
 #include "runner/run.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "base/text.h"
 #include "learn/threads.h"
 #include "ranks/agree.h"

@@ -1,6 +1,6 @@
 #include "runner/survey.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "dynamics/kernel.h"
 #include "ranks/agree.h"
 
@@ -49,7 +49,7 @@ km_status km_survey_create(const km_team *team, km_survey *survey, km_error *err
 
   double shared = INFINITY;
   if (is_first) {
-    survey->own_limit = km_node_memory_limit("");
+    survey->own_limit = km_node_ram_limit("");
     shared = km_shared_memory_room();
     km_machine_node *own = &survey->nodes[survey->own_node];
     own->ranks = team->node_size;

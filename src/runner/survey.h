@@ -10,7 +10,7 @@ typedef struct {
   km_machine machine;
   km_machine_node *nodes; /**< What the machine points to. */
   size_t own_node;
-  km_memory_limit own_limit;
+  km_ram_limit own_limit;
 } km_survey;
 
 /** Collective. Like km_team_open, but numbers the ranks node by node, as a schedule takes them to

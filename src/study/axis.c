@@ -1,6 +1,6 @@
 #include "study/axis.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "study/limits.h"
 #include "study/paths.h"
 #include "study/spelling.h"

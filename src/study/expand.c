@@ -1,6 +1,6 @@
 #include "study/expand.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "study/limits.h"
 #include "study/resolve_task.h"
 #include "study/task_list.h"

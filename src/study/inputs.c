@@ -1,6 +1,6 @@
 #include "study/inputs.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 #include "study/keys.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "base/units.h"
 #include "study/limits.h"
 #include "study/paths.h"

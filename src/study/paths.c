@@ -1,6 +1,6 @@
 #include "study/paths.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "study/limits.h"
 
 #include <errno.h>

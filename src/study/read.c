@@ -1,6 +1,6 @@
 #include "study/read.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "study/audit.h"
 #include "study/emit/resolved_yaml.h"
 #include "study/expand.h"

@@ -1,6 +1,6 @@
 #include "study/spelling.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "base/text.h"
 
 #include <stdio.h>

@@ -1,6 +1,6 @@
 #include "study/task_list.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "study/limits.h"
 #include "study/values/scalar.h"
 

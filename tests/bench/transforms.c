@@ -1,7 +1,7 @@
 /* Prints the seconds that FFTW takes for two bare transforms of n points, there and back in single
  * precision: as one line, and as the surrogate's table.   bench_transforms N */
+#include "base/allocation.h"
 #include "base/clock.h"
-#include "base/memory.h"
 #include "coupling/fourier.h"
 
 #include <fftw3.h>

@@ -1,6 +1,6 @@
 /* The reader of HDF5. An input with HDF5's signature is the file itself; changing its bytes mostly
  * tries the HDF5 library. Any other input describes a valid file, which tries the reader. */
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "patterns.h"
 
 #include <hdf5.h>

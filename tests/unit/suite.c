@@ -1,6 +1,6 @@
 #include "suite.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "base/random.h"
 
 #include <CUnit/Basic.h>

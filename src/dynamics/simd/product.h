@@ -2,7 +2,7 @@
 #ifndef KM_DYNAMICS_SIMD_PRODUCT_H
 #define KM_DYNAMICS_SIMD_PRODUCT_H
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "coupling/packed.h"
 #include "dynamics/simd/vector.h"
 

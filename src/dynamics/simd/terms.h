@@ -3,7 +3,7 @@
 #ifndef KM_DYNAMICS_SIMD_TERMS_H
 #define KM_DYNAMICS_SIMD_TERMS_H
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "dynamics/simd/arithmetic.h"
 #include "dynamics/terms.h"
 

@@ -4,7 +4,7 @@
 #ifndef KM_DYNAMICS_SIMD_TRANSFORM_H
 #define KM_DYNAMICS_SIMD_TRANSFORM_H
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "coupling/fourier.h"
 #include "dynamics/simd/vector.h"
 

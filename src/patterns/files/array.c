@@ -1,6 +1,6 @@
 #include "patterns/files/array.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "patterns/files/colour.h"
 #include "patterns/files/limits.h"
 

@@ -1,7 +1,7 @@
 #include "patterns/files/collector.h"
 
+#include "base/allocation.h"
 #include "base/hash.h"
-#include "base/memory.h"
 #include "patterns/files/limits.h"
 #include "patterns/files/resample.h"
 

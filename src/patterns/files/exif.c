@@ -1,7 +1,7 @@
 /* EXIF is laid out as TIFF: a byte order, and the offset of a directory of tagged values. */
 #include "patterns/files/exif.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "patterns/files/array.h"
 
 #include <string.h>

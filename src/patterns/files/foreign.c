@@ -1,6 +1,6 @@
 #include "patterns/files/foreign.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 
 #include <ctype.h>
 #include <fnmatch.h>

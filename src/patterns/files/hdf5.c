@@ -1,6 +1,6 @@
 /* One dataset of an HDF5 file, read serially. Nothing in the file can make us open another, be it
  * data or a plugin. netCDF-4 and MATLAB v7.3 files are HDF5 too. */
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "patterns/files/array.h"
 #include "patterns/files/format.h"
 #include "patterns/files/hdf5_attributes.h"

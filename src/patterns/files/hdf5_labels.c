@@ -1,6 +1,6 @@
 #include "patterns/files/hdf5_labels.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "patterns/files/hdf5_attributes.h"
 #include "patterns/files/labels.h"
 

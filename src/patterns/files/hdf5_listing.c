@@ -1,6 +1,6 @@
 #include "patterns/files/hdf5_listing.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "patterns/files/hdf5_attributes.h"
 
 #include <string.h>

@@ -1,5 +1,5 @@
 /* IDX, as MNIST ships: two zero bytes, a type, the number of axes, and their lengths. */
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "patterns/files/array.h"
 #include "patterns/files/format.h"
 

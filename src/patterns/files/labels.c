@@ -1,8 +1,8 @@
 #include "patterns/files/labels.h"
 
+#include "base/allocation.h"
 #include "base/hash.h"
 #include "base/hash_index.h"
-#include "base/memory.h"
 
 #include <ctype.h>
 #include <math.h>

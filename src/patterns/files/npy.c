@@ -1,6 +1,6 @@
 /* NumPy's .npy: a signature, a version, and a header such as
  *     {'descr': '<f8', 'fortran_order': False, 'shape': (26, 484), } */
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "patterns/files/array.h"
 #include "patterns/files/format.h"
 

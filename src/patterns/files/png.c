@@ -1,6 +1,6 @@
 /* PNG, with its samples as stored: gamma and colour profiles are for screens. It is turned upright
  * as its EXIF data says. */
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "patterns/files/array.h"
 #include "patterns/files/exif.h"
 #include "patterns/files/format.h"

@@ -1,6 +1,6 @@
 /* Netpbm's bitmaps (P1, P4), greymaps (P2, P5) and pixmaps (P3, P6). The first of each pair is
  * written as text. A file may hold several images, one after another. */
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "patterns/files/format.h"
 
 #include <ctype.h>

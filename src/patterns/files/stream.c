@@ -1,6 +1,6 @@
 #include "patterns/files/stream.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "base/units.h"
 #include "patterns/files/limits.h"
 

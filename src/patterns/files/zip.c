@@ -2,7 +2,7 @@
  * has none if the archive was written to a pipe. */
 #include "patterns/files/zip.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "patterns/files/array.h"
 #include "patterns/files/limits.h"
 

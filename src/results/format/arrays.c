@@ -1,6 +1,6 @@
 #include "results/format/arrays.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "results/hdf5/attributes.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 #include "results/format/outputs.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "results/summary.h"
 
 #include <math.h>

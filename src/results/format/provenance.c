@@ -1,6 +1,6 @@
 #include "results/format/provenance.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "results/hdf5/attributes.h"
 #include "results/version.h"
 

@@ -1,6 +1,6 @@
 #include "results/format/task_table.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "results/hdf5/attributes.h"
 #include "study/values/scalar.h"
 

@@ -1,6 +1,6 @@
 #include "results/hdf5/file.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "results/raw_file.h"
 
 #include <stdarg.h>

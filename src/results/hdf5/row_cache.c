@@ -1,6 +1,6 @@
 #include "results/hdf5/row_cache.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "results/resume/match.h"
 
+#include "base/allocation.h"
 #include "base/hash_index.h"
-#include "base/memory.h"
 #include "study/identity.h"
 #include "study/values/scalar.h"
 
@@ -73,17 +73,17 @@ static km_status create_index(row_index *index, const km_selection *selection, k
 }
 
 /* The old task, cut down to the targets and trials that its finished work needs. */
-static km_task finished_part(km_reader *reader, size_t row) {
-  km_task part = *km_reader_task(reader, row);
-  if (reader->finished[row] == reader->trial_count[row]) return part;
-  const size_t trials = (size_t)part.trials;
-  part.targets = part.trials = 0;
+static km_task finished_work(km_reader *reader, size_t row) {
+  km_task old_work = *km_reader_task(reader, row);
+  if (reader->finished[row] == reader->trial_count[row]) return old_work;
+  const size_t trials = (size_t)old_work.trials;
+  old_work.targets = old_work.trials = 0;
   for (size_t i = 0; i < reader->trial_count[row]; i++) {
     if (isnan(km_row_cache_real(&reader->rho, reader->trial_start[row] + i))) continue;
-    part.targets = (int64_t)(i / trials + 1);
-    part.trials = (int64_t)km_max((size_t)part.trials, i % trials + 1);
+    old_work.targets = (int64_t)(i / trials + 1);
+    old_work.trials = (int64_t)km_max((size_t)old_work.trials, i % trials + 1);
   }
-  return part;
+  return old_work;
 }
 
 /* A free row for the same task with room for its trials, by preference one with the same load. */
@@ -164,28 +164,29 @@ static void explain_key(const char *name, const km_task *old, const km_task *nea
     km_error_set(why, "its %s is %s, where the study's nearest task has %s", name, was, is);
 }
 
-static km_status refuse_loss(const km_reader *reader, const km_task *part, const km_study *study,
-                             km_error *err) {
-  const km_task *nearest = nearest_task(study, part);
+static km_status refuse_loss(const km_reader *reader, const km_task *old_work,
+                             const km_study *study, km_error *err) {
+  const km_task *nearest = nearest_task(study, old_work);
   const char *key;
   km_error why;
-  if (km_task_difference(part, nearest, &key) > 0)
-    explain_key(key, part, nearest, &why);
-  else if (samples_differ(study, part, nearest))
-    explain_key("samples", part, nearest, &why);
-  else if (nearest->trials < part->trials)
-    km_error_set(&why, "it needs trials of at least %" PRId64 ", not %" PRId64, part->trials,
+  if (km_task_difference(old_work, nearest, &key) > 0)
+    explain_key(key, old_work, nearest, &why);
+  else if (samples_differ(study, old_work, nearest))
+    explain_key("samples", old_work, nearest, &why);
+  else if (nearest->trials < old_work->trials)
+    km_error_set(&why, "it needs trials of at least %" PRId64 ", not %" PRId64, old_work->trials,
                  nearest->trials);
-  else if (nearest->targets < part->targets)
-    km_error_set(&why, "it needs targets of at least %" PRId64 ", not %" PRId64, part->targets,
+  else if (nearest->targets < old_work->targets)
+    km_error_set(&why, "it needs targets of at least %" PRId64 ", not %" PRId64, old_work->targets,
                  nearest->targets);
   else
     km_error_set(&why, "fewer values of C give that P, or the task is now in another shard");
   return km_fail(err, KM_ERR_INPUT,
                  "%s holds finished work that is no longer in the study (%s, N = %" PRId64
                  ", P = %" PRId64 ", C = %g, sigma = %g, seed = %" PRId64 "): %s. " WAYS_OUT,
-                 reader->file.name, km_rule_name((size_t)part->learning.rule), part->patterns.n,
-                 part->patterns.count, part->load, part->cue.sigma, part->seed, why.message);
+                 reader->file.name, km_rule_name((size_t)old_work->learning.rule),
+                 old_work->patterns.n, old_work->patterns.count, old_work->load,
+                 old_work->cue.sigma, old_work->seed, why.message);
 }
 
 static km_status check_file(const km_reader *reader, const km_selection *selection, km_error *err) {
@@ -216,9 +217,9 @@ km_status km_match_rows(km_reader *reader, const km_selection *selection, size_t
 
   for (size_t row = 0; row < reader->row_count && status == KM_OK; row++) {
     if (reader->finished[row] == 0) continue;
-    const km_task part = finished_part(reader, row);
-    destination[row] = take_row(&index, &part);
-    if (destination[row] == NO_ROW) status = refuse_loss(reader, &part, selection->study, err);
+    const km_task old_work = finished_work(reader, row);
+    destination[row] = take_row(&index, &old_work);
+    if (destination[row] == NO_ROW) status = refuse_loss(reader, &old_work, selection->study, err);
   }
   km_hash_index_clear(&index.first_rows);
   free(index.links);

@@ -2,7 +2,7 @@
  * check the set before anything is written, and once to copy. */
 #include "results/resume/merge.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "results/lock.h"
 #include "results/resume/copy.h"
 #include "results/resume/match.h"
@@ -15,15 +15,15 @@ enum { MAX_LISTED = 20 };
 typedef struct {
   const char *path;
   size_t shard;
-} part;
+} input;
 
 typedef struct {
-  const char *first; /* The part that the others must agree with. */
+  const char *first; /* The input that the others must agree with. */
   km_study *study;
   size_t shard_count;
-  part *parts;
-  size_t part_count;
-  size_t *holders; /* For each task, how many parts have it. */
+  input *inputs;
+  size_t input_count;
+  size_t *holders; /* For each task, how many inputs have it. */
   km_provenance provenance;
 } merger;
 
@@ -38,7 +38,7 @@ static km_status read_first(merger *merge, km_error *err) {
   return merge->holders ? KM_OK : KM_ERR_MEMORY;
 }
 
-static void open_part(const merger *merge, const char *path, km_reader *reader) {
+static void open_input(const merger *merge, const char *path, km_reader *reader) {
   km_reader_open(reader, path);
   km_reader_find_study(reader, merge->study);
   if (!km_h5_ok(&reader->file)) return;
@@ -52,11 +52,11 @@ static void open_part(const merger *merge, const char *path, km_reader *reader) 
                merge->first, path, merge->shard_count, reader->header.shard_count);
 }
 
-static km_status add_part(merger *merge, const char *path, km_error *err) {
+static km_status add_input(merger *merge, const char *path, km_error *err) {
   km_reader reader;
-  open_part(merge, path, &reader);
+  open_input(merge, path, &reader);
   if (km_h5_ok(&reader.file)) {
-    merge->parts[merge->part_count++] = (part){path, reader.header.shard};
+    merge->inputs[merge->input_count++] = (input){path, reader.header.shard};
     for (size_t row = 0; row < reader.row_count; row++) merge->holders[reader.tasks[row]]++;
     km_provenance_read(&reader.file, &merge->provenance);
   }
@@ -65,16 +65,16 @@ static km_status add_part(merger *merge, const char *path, km_error *err) {
 }
 
 static int by_shard(const void *a, const void *b) {
-  const part *x = a, *y = b;
+  const input *x = a, *y = b;
   return x->shard != y->shard ? (x->shard > y->shard) - (x->shard < y->shard)
                               : strcmp(x->path, y->path);
 }
 
 static km_status refuse_missing(const merger *merge, km_error *err) {
-  const size_t missing = merge->shard_count - merge->part_count;
+  const size_t missing = merge->shard_count - merge->input_count;
   km_phrase list = {0};
   for (size_t shard = 0, next = 0, listed = 0; listed < km_min(missing, MAX_LISTED); shard++)
-    if (next < merge->part_count && merge->parts[next].shard == shard)
+    if (next < merge->input_count && merge->inputs[next].shard == shard)
       next++;
     else
       km_phrase_add(&list, "%s%zu", listed++ ? ", " : "", shard);
@@ -84,13 +84,13 @@ static km_status refuse_missing(const merger *merge, km_error *err) {
 }
 
 static km_status check_complete(merger *merge, km_error *err) {
-  part *parts = merge->parts;
-  qsort(parts, merge->part_count, sizeof *parts, by_shard);
-  for (size_t i = 1; i < merge->part_count; i++)
-    if (parts[i].shard == parts[i - 1].shard)
+  input *inputs = merge->inputs;
+  qsort(inputs, merge->input_count, sizeof *inputs, by_shard);
+  for (size_t i = 1; i < merge->input_count; i++)
+    if (inputs[i].shard == inputs[i - 1].shard)
       return km_fail(err, KM_ERR_INPUT, "shard %zu/%zu is given twice: as %s and as %s",
-                     parts[i].shard, merge->shard_count, parts[i - 1].path, parts[i].path);
-  if (merge->part_count < merge->shard_count) return refuse_missing(merge, err);
+                     inputs[i].shard, merge->shard_count, inputs[i - 1].path, inputs[i].path);
+  if (merge->input_count < merge->shard_count) return refuse_missing(merge, err);
   for (size_t task = 0; task < merge->study->task_count; task++)
     if (merge->holders[task] != 1)
       return km_fail(err, KM_ERR_INPUT,
@@ -99,10 +99,10 @@ static km_status check_complete(merger *merge, km_error *err) {
   return KM_OK;
 }
 
-static km_status copy_part(const merger *merge, const part *from, km_staging_file *staging,
-                           const km_log *log, km_error *err) {
+static km_status copy_input(const merger *merge, const input *from, km_staging_file *staging,
+                            const km_log *log, km_error *err) {
   km_reader reader;
-  open_part(merge, from->path, &reader);
+  open_input(merge, from->path, &reader);
   km_reader_find_work(&reader);
   km_status status = km_h5_status(&reader.file, err);
   /* In a whole study, a task's row is its index. */
@@ -133,8 +133,8 @@ static km_status write_output(merger *merge, const char *output, const km_log *l
   km_status status = km_provenance_add_current(&merge->provenance, "merge", 1, "", err);
   if (status == KM_OK)
     status = km_staging_file_create(output, &whole, &merge->provenance, &staging, err);
-  for (size_t i = 0; i < merge->part_count && status == KM_OK; i++)
-    status = copy_part(merge, &merge->parts[i], staging, log, err);
+  for (size_t i = 0; i < merge->input_count && status == KM_OK; i++)
+    status = copy_input(merge, &merge->inputs[i], staging, log, err);
   if (status == KM_OK) {
     km_provenance_mark_end(&staging->file);
     status = km_staging_file_commit(staging, err);
@@ -153,13 +153,13 @@ static km_status check_absent(const char *output, km_error *err) {
                  output);
 }
 
-km_status km_results_merge(const char *output, const char *const *parts, size_t count,
+km_status km_results_merge(const char *output, const char *const *inputs, size_t count,
                            bool overwrite, const km_log *log, km_error *err) {
   if (count == 0) return km_fail(err, KM_ERR_INPUT, "there are no parts to merge");
-  merger merge = {.first = parts[0], .parts = km_allocate(count, sizeof(part), err)};
-  if (!merge.parts) return KM_ERR_MEMORY;
+  merger merge = {.first = inputs[0], .inputs = km_allocate(count, sizeof(input), err)};
+  if (!merge.inputs) return KM_ERR_MEMORY;
   km_status status = read_first(&merge, err);
-  for (size_t i = 0; i < count && status == KM_OK; i++) status = add_part(&merge, parts[i], err);
+  for (size_t i = 0; i < count && status == KM_OK; i++) status = add_input(&merge, inputs[i], err);
   if (status == KM_OK) status = check_complete(&merge, err);
 
   km_lock *lock = NULL;
@@ -169,7 +169,7 @@ km_status km_results_merge(const char *output, const char *const *parts, size_t 
   km_lock_destroy(lock);
 
   km_study_destroy(merge.study);
-  free(merge.parts);
+  free(merge.inputs);
   free(merge.holders);
   free(merge.provenance.entries);
   return status;

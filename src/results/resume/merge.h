@@ -7,11 +7,11 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/** Locks `output` and writes the whole study to it. `parts` come in any order. A shard that is
+/** Locks `output` and writes the whole study to it. `inputs` come in any order. A shard that is
  *  missing, repeated or of another study or split is KM_ERR_INPUT, and so is an existing output
- *  without `overwrite`. Unfinished parts get a warning; running the study on `output` finishes it.
+ *  without `overwrite`. Unfinished inputs get a warning; running the study on `output` finishes it.
  *  After a failure or a kill, every file is as it was. */
-km_status km_results_merge(const char *output, const char *const *parts, size_t count,
+km_status km_results_merge(const char *output, const char *const *inputs, size_t count,
                            bool overwrite, const km_log *log, km_error *err);
 
 #endif

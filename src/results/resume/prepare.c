@@ -1,6 +1,6 @@
 #include "results/resume/prepare.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "results/resume/copy.h"
 #include "results/resume/match.h"
 

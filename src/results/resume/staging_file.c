@@ -1,6 +1,6 @@
 #include "results/resume/staging_file.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "base/units.h"
 #include "results/format/arrays.h"
 #include "results/format/header.h"

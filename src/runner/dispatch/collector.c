@@ -1,7 +1,7 @@
 #include "runner/dispatch/collector.h"
 
+#include "base/allocation.h"
 #include "base/clock.h"
-#include "base/memory.h"
 #include "runner/dispatch/warnings.h"
 
 #include <math.h>

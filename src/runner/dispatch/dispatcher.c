@@ -1,7 +1,7 @@
 #include "runner/dispatch/dispatcher.h"
 
+#include "base/allocation.h"
 #include "base/clock.h"
-#include "base/memory.h"
 #include "ranks/agree.h"
 #include "runner/dispatch/collector.h"
 

@@ -1,6 +1,6 @@
 #include "runner/estimate/plan.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "runner/survey.h"
 
 #include <math.h>
@@ -17,7 +17,7 @@ static km_status describe_machine(km_resources given, km_plan *plan, km_error *e
     return km_fail(err, KM_ERR_INPUT, "--nodes: %d is more than the %d ranks", nodes, ranks);
   plan->nodes = km_allocate((size_t)nodes, sizeof *plan->nodes, err);
   if (!plan->nodes) return KM_ERR_MEMORY;
-  const double usual = fmax(km_node_memory_limit("").bytes, 0x1p31 * ceil((double)ranks / nodes));
+  const double usual = fmax(km_node_ram_limit("").bytes, 0x1p31 * ceil((double)ranks / nodes));
   for (int node = 0; node < nodes; node++)
     plan->nodes[node] = (km_machine_node){ranks / nodes + (node < ranks % nodes),
                                           given.node_bytes > 0 ? given.node_bytes : usual};
@@ -73,16 +73,15 @@ void km_plan_destroy(km_plan *plan) {
   free(plan->nodes);
 }
 
-km_status km_plan_check_memory(const km_task_groups *work, const km_plan *plan,
-                               km_memory_limit limit, const km_log *log, km_error *err) {
+km_status km_plan_check_ram(const km_task_groups *work, const km_plan *plan, km_ram_limit limit,
+                            const km_log *log, km_error *err) {
   const km_resources given = {plan->machine.ranks, (int)plan->machine.node_count, limit.bytes};
   km_plan run = {0};
   km_status status = describe_machine(given, &run, err);
   run.machine.shared_bytes = km_shared_memory_room();
   run.machine.address_bytes = km_address_space_room();
   if (status == KM_OK) status = km_schedule_create(work, NULL, &run.machine, &run.schedule, err);
-  if (status == KM_OK)
-    status = km_check_memory(work, &run.schedule, &run.machine, 0, limit, log, err);
+  if (status == KM_OK) status = km_check_ram(work, &run.schedule, &run.machine, 0, limit, log, err);
   km_plan_destroy(&run);
   return status;
 }

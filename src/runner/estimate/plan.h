@@ -2,7 +2,7 @@
 #ifndef KM_RUNNER_ESTIMATE_PLAN_H
 #define KM_RUNNER_ESTIMATE_PLAN_H
 
-#include "runner/estimate/memory.h"
+#include "runner/estimate/ram_check.h"
 #include "runner/estimate/walltime.h"
 
 /** Each is 0 to have it chosen. */
@@ -26,9 +26,9 @@ km_status km_plan_create(const km_task_groups *work, km_resources given, km_pace
                          km_plan *plan, km_error *err);
 void km_plan_destroy(km_plan *plan);
 
-/** As km_check_memory, for the teams that a run on the plan's ranks would form if each node had
+/** As km_check_ram, for the teams that a run on the plan's ranks would form if each node had
  *  `limit`, and this process's shared memory and address space. */
-km_status km_plan_check_memory(const km_task_groups *work, const km_plan *plan,
-                               km_memory_limit limit, const km_log *log, km_error *err);
+km_status km_plan_check_ram(const km_task_groups *work, const km_plan *plan, km_ram_limit limit,
+                            const km_log *log, km_error *err);
 
 #endif

@@ -1,7 +1,7 @@
 #include "runner/estimate/simulation.h"
 
+#include "base/allocation.h"
 #include "base/heap.h"
-#include "base/memory.h"
 #include "runner/schedule/cost.h"
 #include "study/identity.h"
 
@@ -129,7 +129,7 @@ static void run_out(simulator *s, int first, double now) {
   for (int rank = first; rank < end; rank++) get_ready(s, rank, now);
 }
 
-/* The runner has started all its trials so far, and takes its next block. */
+/* The executor has started all its trials so far, and takes its next block. */
 static void start_block(simulator *s, int rank, double now) {
   simulated_rank *r = &s->ranks[rank];
   if (r->held.next == r->held.count && r->ahead.count > 0) {

@@ -3,8 +3,8 @@
  * cost then scales the whole study. What is too large to time is scaled down first. */
 #include "runner/estimate/walltime.h"
 
+#include "base/allocation.h"
 #include "base/clock.h"
-#include "base/memory.h"
 #include "learn/rule.h"
 #include "learn/threads.h"
 #include "runner/network/trials.h"
@@ -165,7 +165,7 @@ km_status km_walltime_estimate(const km_task_groups *work, const km_schedule *sc
   timed.build_pace = pace.build;
   timed.trial_pace = pace.trials;
   *walltime = (km_walltime){0};
-  const km_memory_budget ample = {INFINITY, 1};
+  const km_ram_budget ample = {INFINITY, 1};
   for (size_t group = 0; group < work->group_count; group++) {
     const km_workload load = km_workload_of(work, NULL, group);
     walltime->core_seconds += km_workload_assign(work, &load, 1, &timed, ample).seconds;

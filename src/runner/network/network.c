@@ -1,12 +1,12 @@
 #include "runner/network/network.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "learn/distributed.h"
 #include "learn/surrogate.h"
 #include "patterns/patterns.h"
 #include "ranks/agree.h"
 #include "runner/network/given_weights.h"
-#include "runner/schedule/network_memory.h"
+#include "runner/schedule/footprint.h"
 
 static km_status fill_phases(const km_network_request *request, const km_phases *random,
                              double *phases, km_error *err) {

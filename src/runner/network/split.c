@@ -1,6 +1,6 @@
 #include "runner/network/split.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "coupling/bands.h"
 #include "ranks/agree.h"
 
@@ -126,7 +126,8 @@ static km_status move_matrix(const km_split *split, const km_matrix *matrix,
       STEP_ELEMENTS / km_round_up(km_divide_up(matrix->rows, (size_t)split->parts), KM_BAND) /
           columns.size,
       1);
-  const size_t most = km_cyclic_share((km_cyclic){columns.block, columns.size, 0}, matrix->columns);
+  const size_t most =
+      km_cyclic_share((km_cyclic){columns.stripe, columns.size, 0}, matrix->columns);
   for (size_t first = 0; first < most; first += step) {
     const size_t own = matrix->local_columns;
     km_status status = km_agree(

@@ -1,6 +1,6 @@
 #include "runner/network/trials.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "study/identity.h"
 
 #include <stdlib.h>

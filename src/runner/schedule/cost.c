@@ -1,6 +1,6 @@
 #include "runner/schedule/cost.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "cue/search.h"
 #include "dynamics/stepper.h"
 #include "dynamics/terms.h"
@@ -57,8 +57,8 @@ double km_build_cost(const km_task *task, unsigned save) {
 }
 
 /* The share of `count` indices that falls to the first of `ranks`, who has the most. */
-static double largest_share(size_t count, size_t block, int ranks) {
-  return (double)km_cyclic_share((km_cyclic){block, (size_t)ranks, 0}, count) / (double)count;
+static double largest_share(size_t count, size_t stripe, int ranks) {
+  return (double)km_cyclic_share((km_cyclic){stripe, (size_t)ranks, 0}, count) / (double)count;
 }
 
 /* ScaLAPACK's three large steps each send the N x P matrix along the grid's rows and columns, and
@@ -71,9 +71,9 @@ static double team_learning_cost(const km_task *task, const km_learn_cost *learn
   const km_grid_shape grid = km_grid_shape_for(ranks, n, by_rows);
   const double elements = (double)n * (double)count;
   const double share =
-      largest_share(n, grid.block, grid.rows) * largest_share(count, grid.block, grid.columns);
+      largest_share(n, grid.stripe, grid.rows) * largest_share(count, grid.stripe, grid.columns);
   const double panels =
-      grid.columns > 1 ? fmin(8 * elements * (double)grid.block, learning->flops) : 0;
+      grid.columns > 1 ? fmin(8 * elements * (double)grid.stripe, learning->flops) : 0;
   const double computing =
       1.1 * share * learning_cost(task, learning) + 2 * panels / grid.rows / flops_per_second;
   const double sent = by_rows ? 2.0 * (double)count * (double)count
@@ -86,12 +86,12 @@ static double team_learning_cost(const km_task *task, const km_learn_cost *learn
 }
 
 /* Nodes assemble their copies by an all-reduce. A split copy gets its elements from the grid, and
- * passes them on to the other runners. */
+ * passes them on to the other executors. */
 static double packing_cost(const km_task *task, const km_coupling_shape *shape,
                            km_placement placement, const km_machine *machine) {
   const double bytes = (double)km_packed_size(shape, KM_WHOLE, precision_of(task)->weight_bytes);
   if (placement.parts > 1)
-    return (2 + (km_runner_count(placement) > 1)) * bytes / placement.parts / bytes_per_second;
+    return (2 + (km_executor_count(placement) > 1)) * bytes / placement.parts / bytes_per_second;
   return all_reduce_cost(bytes, ceil((double)placement.ranks / machine->nodes->ranks));
 }
 

@@ -26,7 +26,7 @@ size_t km_task_lanes(const km_task *task, const km_machine *machine);
 double km_build_seconds(const km_task *task, unsigned save, km_placement placement,
                         const km_machine *machine);
 
-/** For one runner to take `count` trials through its lanes, from empty to empty. */
+/** For one executor to take `count` trials through its lanes, from empty to empty. */
 double km_trials_seconds(const km_task *task, unsigned save, size_t count, int parts,
                          const km_machine *machine);
 

@@ -23,12 +23,12 @@ typedef struct {
 } km_machine;
 
 /** How many ranks a network gets, and how they hold it. Its trials are shared among `ranks / parts`
- *  runners. A runner is one rank, or the `parts` ranks that a split copy is spread over. */
+ *  executors. An executor is one rank, or the `parts` ranks that a split copy is spread over. */
 typedef struct {
   int ranks, parts;
 } km_placement;
 
-static inline int km_runner_count(km_placement placement) {
+static inline int km_executor_count(km_placement placement) {
   return placement.ranks / placement.parts;
 }
 

@@ -1,6 +1,6 @@
 #include "runner/schedule/pools.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,11 +1,11 @@
-/* A team takes its pool's networks in turn, largest first, and its runners share the trials.
+/* A team takes its pool's networks in turn, largest first, and its executors share the trials.
  *
  * A rank alone stays on its network while that has trials, then starts the largest one that nobody
  * has started, and when none is left joins the one with the most work for each rank on it. Chunks
  * shrink towards the end, so that all ranks finish together. */
 #include "runner/schedule/queue.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "dynamics/kernel.h"
 #include "runner/schedule/cost.h"
 
@@ -174,30 +174,30 @@ static km_block take_block(km_queue *queue, network_queue *network, double *budg
   return block;
 }
 
-static double chunk_budget(const km_queue *queue, double cost_left, int runners) {
-  return fmin(fmax(cost_left / (4 * runners), least_chunk), most_chunk * queue->coarseness);
+static double chunk_budget(const km_queue *queue, double cost_left, int executors) {
+  return fmin(fmax(cost_left / (4 * executors), least_chunk), most_chunk * queue->coarseness);
 }
 
-/* Where a runner's piece begins if so many trials are shared out as evenly as they can be. */
-static size_t piece_start(size_t trials, size_t runner, size_t runners) {
-  return runner * (trials / runners) + km_min(runner, trials % runners);
+/* Where an executor's piece begins if so many trials are shared out as evenly as they can be. */
+static size_t piece_start(size_t trials, size_t executor, size_t executors) {
+  return executor * (trials / executors) + km_min(executor, trials % executors);
 }
 
-/* With few trials each, runners that came first would take the others' shares to fill their lanes.
- * So each is dealt its share at once, in rounds that go through all the network's tasks, because
- * some values of sigma take longer than others. */
-static size_t deal_share(const km_queue *queue, const network_queue *network, size_t runner,
-                         size_t runners, km_block *blocks) {
-  const size_t trials = network->load.trials, each = trials / runners;
+/* With few trials each, executors that came first would take the others' shares to fill their
+ * lanes. So each is dealt its share at once, in rounds that go through all the network's tasks,
+ * because some values of sigma take longer than others. */
+static size_t deal_share(const km_queue *queue, const network_queue *network, size_t executor,
+                         size_t executors, km_block *blocks) {
+  const size_t trials = network->load.trials, each = trials / executors;
   const size_t rounds =
-      network->load.engines > 1 ? 1 : km_min(DEALT_PIECES, km_divide_up(trials, runners));
+      network->load.engines > 1 ? 1 : km_min(DEALT_PIECES, km_divide_up(trials, executors));
   size_t count = 0, passed = 0, dealt = 0;
   cursor at = {0};
   for (size_t round = 1; round <= rounds; round++) {
     /* Every round but the last comes out even. */
-    const size_t pile = (round < rounds ? each * round / rounds * runners : trials) - dealt;
-    const size_t first = dealt + piece_start(pile, runner, runners);
-    const size_t end = dealt + piece_start(pile, runner + 1, runners);
+    const size_t pile = (round < rounds ? each * round / rounds * executors : trials) - dealt;
+    const size_t first = dealt + piece_start(pile, executor, executors);
+    const size_t end = dealt + piece_start(pile, executor + 1, executors);
     while (passed < first && has_trials(queue, network, &at))
       passed += cut_block(queue, network, &at, first - passed).count;
     while (passed < end && has_trials(queue, network, &at)) {
@@ -212,20 +212,20 @@ static size_t deal_share(const km_queue *queue, const network_queue *network, si
 static size_t take_for_team(km_queue *queue, int rank, km_request request, km_block *blocks) {
   network_queue *network = queue->of_group[request.group];
   const km_placement placement = queue->schedule->placements[request.group];
-  const int runners = km_runner_count(placement);
-  if (network->load.trials <= (size_t)runners * KM_MOST_BLOCKS) {
+  const int executors = km_executor_count(placement);
+  if (network->load.trials <= (size_t)executors * KM_MOST_BLOCKS) {
     if (queue->current[rank] == network) return 0;
     queue->current[rank] = network;
     const int place = (rank - queue->schedule->pools[request.pool].first_rank) % placement.ranks;
-    return deal_share(queue, network, (size_t)(place / placement.parts), (size_t)runners, blocks);
+    return deal_share(queue, network, (size_t)(place / placement.parts), (size_t)executors, blocks);
   }
   const double before = network->load.cost;
-  double budget = chunk_budget(queue, before / placement.parts, runners) * placement.parts;
+  double budget = chunk_budget(queue, before / placement.parts, executors) * placement.parts;
   size_t count = 0;
   while (count < KM_MOST_BLOCKS && budget > 0 && has_trials(queue, network, &network->next))
     blocks[count++] = take_block(queue, network, &budget);
   const double left = network->load.cost;
-  if (count > 0) blocks[count - 1].ask_ahead = left > 4 * runners * (before - left);
+  if (count > 0) blocks[count - 1].ask_ahead = left > 4 * executors * (before - left);
   return count;
 }
 

@@ -2,8 +2,8 @@
  * is left goes to the shard with the least work so far. */
 #include "runner/schedule/shard.h"
 
+#include "base/allocation.h"
 #include "base/heap.h"
-#include "base/memory.h"
 #include "runner/schedule/shard_cost.h"
 
 #include <math.h>

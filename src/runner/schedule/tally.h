@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-/** A split runner's work counts for its first rank. */
+/** A split executor's work counts for its first rank. */
 typedef struct {
   size_t requests, trials;
   double evaluations;

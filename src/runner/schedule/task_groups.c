@@ -1,6 +1,6 @@
 #include "runner/schedule/task_groups.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "runner/schedule/cost.h"
 #include "runner/schedule/shard.h"
 

@@ -3,7 +3,7 @@
  * the division that ends soonest is kept. */
 #include "runner/schedule/teams.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -14,7 +14,7 @@ static const double good_enough = 0.95; /* The share of the time that ranks are 
 typedef struct {
   const km_task_groups *work;
   const km_machine *machine;
-  km_memory_budget budget;
+  km_ram_budget budget;
   km_workload *loads; /* Of the networks that can have a team, as are the assignments. */
   km_assignment *assignments;
   km_pool_sizer sizer;
@@ -117,8 +117,8 @@ static void find_loads(planner *p, const km_prior_work *prior, km_schedule *sche
   }
 }
 
-static km_memory_budget tightest_budget(const km_task_groups *work, const km_machine *machine) {
-  km_memory_budget budget = {INFINITY, 1};
+static km_ram_budget tightest_budget(const km_task_groups *work, const km_machine *machine) {
+  km_ram_budget budget = {INFINITY, 1};
   for (const km_machine_node *node = machine->nodes; node < machine->nodes + machine->node_count;
        node++) {
     budget.rank_bytes = fmin(budget.rank_bytes, node->bytes / node->ranks);
@@ -183,8 +183,8 @@ static void raise_to(km_team_bytes *most, km_team_bytes bytes) {
 
 /* For ranks `first` to `end`. `most` has the neediest of each pool. Any rank may be working alone
  * while the teams beside it go on. */
-static double network_bytes_on(const km_schedule *schedule, const km_network_memory *most,
-                               int all_ranks, int first, int end) {
+static double network_bytes_on(const km_schedule *schedule, const km_footprint *most, int all_ranks,
+                               int first, int end) {
   const size_t last = schedule->pool_count - 1;
   const double alone = km_network_bytes(&most[last], 1);
   double side_by_side = alone * (end - first), all = 0;
@@ -206,12 +206,12 @@ static double network_bytes_on(const km_schedule *schedule, const km_network_mem
 
 km_status km_schedule_node_bytes(const km_task_groups *work, const km_schedule *schedule,
                                  const km_machine *machine, double *bytes, km_error *err) {
-  km_network_memory *most = km_allocate(schedule->pool_count, sizeof *most, err);
+  km_footprint *most = km_allocate(schedule->pool_count, sizeof *most, err);
   if (!most) return KM_ERR_MEMORY;
   for (size_t group = 0; group < work->group_count; group++) {
     if (schedule->placements[group].ranks == 0) continue;
-    const km_network_memory need = km_network_memory_of(work, group, schedule->placements[group]);
-    km_network_memory *pool = &most[km_schedule_pool_of(schedule, group)];
+    const km_footprint need = km_footprint_of(work, group, schedule->placements[group]);
+    km_footprint *pool = &most[km_schedule_pool_of(schedule, group)];
     raise_to(&pool->learning, need.learning);
     raise_to(&pool->running, need.running);
   }

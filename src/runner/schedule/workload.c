@@ -1,6 +1,6 @@
 #include "runner/schedule/workload.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "runner/schedule/cost.h"
 #include "study/identity.h"
 
@@ -29,9 +29,9 @@ km_workload km_workload_of(const km_task_groups *work, const km_prior_work *prio
 static double seconds_of(const km_task_groups *work, const km_workload *load,
                          km_placement placement, const km_machine *machine) {
   const unsigned save = work->selection.study->save;
-  const size_t runners = (size_t)km_runner_count(placement);
-  const size_t engines = km_divide_up(load->engines, runners);
-  const size_t count = km_divide_up(km_divide_up(load->trials, runners), engines);
+  const size_t executors = (size_t)km_executor_count(placement);
+  const size_t engines = km_divide_up(load->engines, executors);
+  const size_t count = km_divide_up(km_divide_up(load->trials, executors), engines);
   const double mean_over_costliest =
       load->cost / ((double)load->trials * km_trial_cost(load->task, save));
   return km_build_seconds(load->task, save, placement, machine) +
@@ -41,8 +41,8 @@ static double seconds_of(const km_task_groups *work, const km_workload *load,
 
 /* Whether a node full of such teams has room. A team may begin on the node before. */
 static bool fits(const km_task_groups *work, size_t group, km_placement placement,
-                 const km_machine *machine, km_memory_budget budget) {
-  km_network_memory memory = km_network_memory_of(work, group, placement);
+                 const km_machine *machine, km_ram_budget budget) {
+  km_footprint memory = km_footprint_of(work, group, placement);
   if (km_network_bytes(&memory, 1) > machine->address_bytes) return false;
   const int ranks = budget.node_ranks, size = placement.ranks;
   const bool may_straddle = size > 1 && size < machine->ranks && machine->node_count > 1;
@@ -57,14 +57,14 @@ static bool fits(const km_task_groups *work, size_t group, km_placement placemen
 
 /* Where the user asks for a split, each copy spans two nodes' worth of ranks if the team does, so
  * that no node holds a whole one. */
-static bool is_allowed(int layout, km_placement placement, km_memory_budget budget) {
+static bool is_allowed(int layout, km_placement placement, km_ram_budget budget) {
   if (layout == KM_LAYOUT_COPIED) return placement.parts == 1;
   return layout == KM_LAYOUT_AUTO || placement.parts == placement.ranks ||
          placement.parts >= 2 * budget.node_ranks;
 }
 
 km_assignment km_workload_assign(const km_task_groups *work, const km_workload *load, int ranks,
-                                 const km_machine *machine, km_memory_budget budget) {
+                                 const km_machine *machine, km_ram_budget budget) {
   const int layout = load->task->layout;
   /* A small network is split only on request: its evaluations are too short for messages. */
   const bool may_split = layout == KM_LAYOUT_SPLIT || load->task->patterns.n > KM_MOST_LOCAL_N;

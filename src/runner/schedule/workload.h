@@ -3,7 +3,7 @@
 #define KM_RUNNER_SCHEDULE_WORKLOAD_H
 
 #include "results/resume/prepare.h"
-#include "runner/schedule/network_memory.h"
+#include "runner/schedule/footprint.h"
 
 /** Up to this N, one rank builds and runs a network unless `compute.builder` says otherwise, so
  *  that its bits do not depend on the count of ranks. */
@@ -24,7 +24,7 @@ km_workload km_workload_of(const km_task_groups *work, const km_prior_work *prio
 typedef struct {
   double rank_bytes;
   int node_ranks;
-} km_memory_budget;
+} km_ram_budget;
 
 typedef struct {
   km_placement placement;
@@ -35,6 +35,6 @@ typedef struct {
 /** Copies the network if that fits and the trials fill every rank's lanes. Otherwise it takes the
  *  quickest layout that fits, as far as `compute.layout` allows. */
 km_assignment km_workload_assign(const km_task_groups *work, const km_workload *load, int ranks,
-                                 const km_machine *machine, km_memory_budget budget);
+                                 const km_machine *machine, km_ram_budget budget);
 
 #endif

@@ -1,6 +1,6 @@
 #include "runner/worker/block_results.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "results/format/outputs.h"
 
 #include <math.h>

@@ -1,4 +1,4 @@
-/** The blocks that a runner has in hand. Only its first rank talks to the dispatcher, and passes
+/** The blocks that an executor has in hand. Only its first rank talks to the dispatcher, and passes
  * each chunk on to the others. */
 #ifndef KM_RUNNER_WORKER_BLOCK_SOURCE_H
 #define KM_RUNNER_WORKER_BLOCK_SOURCE_H
@@ -9,13 +9,13 @@
 typedef struct {
   km_client *client;
   km_request request;
-  MPI_Comm parts; /**< MPI_COMM_NULL unless the runner is split. */
+  MPI_Comm parts; /**< MPI_COMM_NULL unless the executor is split. */
   km_block blocks[KM_MOST_BLOCKS];
   size_t count, next;
   bool is_exhausted;
 } km_block_source;
 
-/** Collective over the runner. Its next block, or NULL if there will be no more. */
+/** Collective over the executor. Its next block, or NULL if there will be no more. */
 const km_block *km_block_source_peek(km_block_source *source);
 
 /** Moves past the block that was peeked at. */

@@ -1,7 +1,7 @@
 #include "runner/worker/open_blocks.h"
 
+#include "base/allocation.h"
 #include "base/clock.h"
-#include "base/memory.h"
 
 #include <math.h>
 #include <stdlib.h>

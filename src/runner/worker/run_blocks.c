@@ -16,7 +16,7 @@ typedef struct {
   km_block_source *blocks;
   const km_network *network;
   km_trials trials;
-  km_open_blocks open; /* A trial id's `block` is a slot of these. */
+  km_open_blocks open; /* A trial id's `slot` is one of these. */
   size_t starting;     /* The slot whose trials are being started; SIZE_MAX for none. */
   km_report_entry about;
   double reported_at;
@@ -83,7 +83,7 @@ static bool next(void *context, km_trial_id *trial) {
 
 static void start(void *context, km_trial_id trial, double *phases) {
   stream *s = context;
-  km_block_results *results = &s->open.slots[trial.block];
+  km_block_results *results = &s->open.slots[trial.slot];
   km_trials_start(&s->trials, results->task, results->block.first + trial.index, trial.bracket,
                   phases);
   results->running += trial.bracket.halvings == 0;
@@ -109,7 +109,7 @@ static km_status write_arrays(stream *s, km_block_results *results, km_trial_id 
 
 static bool finish(void *context, km_trial_id *trial, const km_trial_end *end) {
   stream *s = context;
-  km_block_results *results = &s->open.slots[trial->block];
+  km_block_results *results = &s->open.slots[trial->slot];
   if (km_trials_repeat(&s->trials, results->task, end->final, &trial->bracket)) return true;
   if (results->overlaps) km_trials_overlaps(&s->trials, end->phases, results->overlaps);
   km_error err;

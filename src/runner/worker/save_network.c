@@ -1,6 +1,6 @@
 #include "runner/worker/save_network.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "coupling/dense.h"
 
 #include <stdlib.h>

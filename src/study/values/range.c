@@ -6,56 +6,56 @@
 #include <float.h>
 #include <math.h>
 
-enum { FROM, TO, STEP, COUNT, FACTOR, PARTS };
-static const char *const part_names[PARTS] = {"from", "to", "step", "count", "factor"};
+enum { FROM, TO, STEP, COUNT, FACTOR, FIELDS };
+static const char *const field_names[FIELDS] = {"from", "to", "step", "count", "factor"};
 
 /* A value within this fraction of a step of the end counts as the end, as for step 0.333333333. */
 enum { SLACK = 1000000 };
 
-static km_status find_parts(const km_key *key, const km_node *node, const km_node *parts[PARTS],
-                            km_error *err) {
+static km_status find_fields(const km_key *key, const km_node *node, const km_node *fields[FIELDS],
+                             km_error *err) {
   for (size_t i = 0; i < node->count; i += 2) {
     const km_node *name = node->children[i];
     const km_spelling typed = km_spelling_of(name->text);
-    size_t part = 0;
-    while (part < PARTS && !km_spelling_is(&typed, part_names[part])) part++;
-    if (part == PARTS)
+    size_t field = 0;
+    while (field < FIELDS && !km_spelling_is(&typed, field_names[field])) field++;
+    if (field == FIELDS)
       return km_refuse(err, name->place,
                        "%s: a range has from, to, and step, count or factor, not '%s'", key->name,
                        km_excerpt(name->text).text);
-    if (parts[part])
-      return km_refuse(err, name->place, "%s: %s is given twice", key->name, part_names[part]);
-    parts[part] = node->children[i + 1];
+    if (fields[field])
+      return km_refuse(err, name->place, "%s: %s is given twice", key->name, field_names[field]);
+    fields[field] = node->children[i + 1];
   }
-  const int spacings = !!parts[STEP] + !!parts[COUNT] + !!parts[FACTOR];
+  const int spacings = !!fields[STEP] + !!fields[COUNT] + !!fields[FACTOR];
   const bool spaced = spacings == 1 || (spacings == 0 && key->kind == KM_KIND_INTEGER);
-  if (!parts[FROM] || !parts[TO] || !spaced)
+  if (!fields[FROM] || !fields[TO] || !spaced)
     return km_refuse(err, node->place,
                      "%s: a range needs from, to, and one of step, count and factor", key->name);
   return KM_OK;
 }
 
-/* The key as it applies to one part. Ends are plain numbers, so all between them is in bounds. */
-static km_key part_key(const km_key *key, size_t part) {
-  if (part == COUNT)
+/* The key as it applies to one field. Ends are plain numbers, so all between them is in bounds. */
+static km_key field_key(const km_key *key, size_t field) {
+  if (field == COUNT)
     return (km_key){.kind = KM_KIND_INTEGER, .low.integer = 1, .high.integer = KM_MAX_RANGE_LENGTH};
-  if (part == FACTOR || (part == STEP && key->kind == KM_KIND_REAL))
+  if (field == FACTOR || (field == STEP && key->kind == KM_KIND_REAL))
     return (km_key){.kind = KM_KIND_REAL, .low.real = -DBL_MAX, .high.real = DBL_MAX};
-  if (part == STEP)
+  if (field == STEP)
     return (km_key){.kind = KM_KIND_INTEGER, .low.integer = -INT64_MAX, .high.integer = INT64_MAX};
   km_key end = *key;
   end.word = NULL;
   return end;
 }
 
-static km_status parse_parts(const km_key *key, const km_node *parts[PARTS],
-                             km_scalar values[PARTS], km_error *err) {
-  for (size_t part = 0; part < PARTS; part++) {
-    if (!parts[part]) continue;
-    const km_phrase name = km_phrase_of("%s: %s", key->name, part_names[part]);
-    km_key reader = part_key(key, part);
+static km_status parse_fields(const km_key *key, const km_node *fields[FIELDS],
+                              km_scalar values[FIELDS], km_error *err) {
+  for (size_t field = 0; field < FIELDS; field++) {
+    if (!fields[field]) continue;
+    const km_phrase name = km_phrase_of("%s: %s", key->name, field_names[field]);
+    km_key reader = field_key(key, field);
     reader.name = name.text;
-    const km_status status = km_scalar_parse(&reader, parts[part], &values[part], err);
+    const km_status status = km_scalar_parse(&reader, fields[field], &values[field], err);
     if (status != KM_OK) return status;
   }
   return KM_OK;
@@ -103,7 +103,7 @@ static const char *space_by_count(km_range *range, km_wide span, int64_t count, 
 static const char *space_evenly(const km_key *key, km_range *range) {
   const bool by_count = range->spaced_by == COUNT, whole = key->kind == KM_KIND_INTEGER;
   const km_scalar values[] = {range->from, range->to, range->spacing};
-  km_decimal numbers[PARTS] = {0};
+  km_decimal numbers[FIELDS] = {0};
   if (!align(key, values, by_count ? 2 : 3, numbers))
     return "this range spans too many orders of magnitude; list its values";
   range->first = numbers[FROM].digits;
@@ -151,15 +151,15 @@ static const char *space_by_factor(const km_key *key, km_range *range) {
 }
 
 km_status km_range_parse(const km_key *key, const km_node *node, km_range *out, km_error *err) {
-  const km_node *parts[PARTS] = {0};
-  km_scalar values[PARTS] = {[STEP] = {.integer = 1}};
-  km_status status = find_parts(key, node, parts, err);
-  if (status == KM_OK) status = parse_parts(key, parts, values, err);
+  const km_node *fields[FIELDS] = {0};
+  km_scalar values[FIELDS] = {[STEP] = {.integer = 1}};
+  km_status status = find_fields(key, node, fields, err);
+  if (status == KM_OK) status = parse_fields(key, fields, values, err);
   if (status != KM_OK) return status;
 
   int by = STEP;
-  if (parts[COUNT]) by = COUNT;
-  if (parts[FACTOR]) by = FACTOR;
+  if (fields[COUNT]) by = COUNT;
+  if (fields[FACTOR]) by = FACTOR;
   *out = (km_range){.from = values[FROM], .to = values[TO], .spacing = values[by], .spaced_by = by};
   const char *fault = by == FACTOR ? space_by_factor(key, out) : space_evenly(key, out);
   if (fault) return km_refuse(err, node->place, "%s: %s", key->name, fault);
@@ -184,12 +184,12 @@ km_scalar km_range_at(const km_key *key, const km_range *range, size_t index) {
 }
 
 void km_range_write(const km_key *key, const km_range *range, FILE *out) {
-  const km_key end = part_key(key, STEP), spacing = part_key(key, (size_t)range->spaced_by);
+  const km_key end = field_key(key, STEP), spacing = field_key(key, (size_t)range->spaced_by);
   fputs("{from: ", out);
   km_scalar_write(&end, range->from, out);
   fputs(", to: ", out);
   km_scalar_write(&end, range->to, out);
-  fprintf(out, ", %s: ", part_names[range->spaced_by]);
+  fprintf(out, ", %s: ", field_names[range->spaced_by]);
   km_scalar_write(&spacing, range->spacing, out);
   fputc('}', out);
 }

@@ -1,8 +1,8 @@
 #include "study/yaml/document.h"
 
+#include "base/allocation.h"
 #include "base/hash.h"
 #include "base/hash_index.h"
-#include "base/memory.h"
 #include "study/limits.h"
 #include "study/yaml/syntax_errors.h"
 

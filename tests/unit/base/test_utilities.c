@@ -1,5 +1,5 @@
+#include "base/allocation.h"
 #include "base/hash.h"
-#include "base/memory.h"
 #include "base/phases.h"
 #include "base/units.h"
 #include "suite.h"

@@ -1,4 +1,4 @@
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "base/random.h"
 #include "brute/motion.h"
 #include "brute/samples.h"

@@ -63,7 +63,7 @@ static bool next(void *context, km_trial_id *trial) {
   const size_t turn = t->started++;
   if (turn == t->count) return false;
   trial->index = trial->lane_key = t->order ? t->order[turn] : turn;
-  trial->block = 0;
+  trial->slot = 0;
   return true;
 }
 

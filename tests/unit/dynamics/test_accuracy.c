@@ -1,5 +1,5 @@
 /* The default integration against a tight one, and against the model's closed forms. */
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "suite.h"
 #include "support.h"
 

@@ -1,5 +1,5 @@
 /* Every kernel that this CPU runs, in both precisions, against the equation of motion. */
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "coupling/dense.h"
 #include "coupling/factored.h"
 #include "coupling/fourier.h"

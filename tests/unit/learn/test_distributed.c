@@ -1,5 +1,5 @@
 /* Runs under mpirun. Every rank draws the same patterns and checks the whole answer. */
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "brute/motion.h"
 #include "brute/samples.h"
 #include "coupling/dense.h"
@@ -192,7 +192,7 @@ static void rules_that_go_by_rows_give_every_rank_its_share(void) {
   for (int draw = 0; draw < 200; draw++) {
     const size_t size = km_test_between(2, 1024), n = size * km_test_between(1, 128);
     const km_grid_shape shape = km_grid_shape_for((int)size, n, true);
-    CU_ASSERT_EQUAL(km_cyclic_share((km_cyclic){shape.block, size, size - 1}, n), n / size);
+    CU_ASSERT_EQUAL(km_cyclic_share((km_cyclic){shape.stripe, size, size - 1}, n), n / size);
   }
 }
 

@@ -1,5 +1,5 @@
 /* The rules against their definitions, on real and complex patterns. */
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "base/random.h"
 #include "brute/motion.h"
 #include "brute/rules.h"

@@ -2,7 +2,7 @@
 #ifndef KM_TESTS_PATTERNS_SUPPORT_H
 #define KM_TESTS_PATTERNS_SUPPORT_H
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "patterns/pixels.h"
 #include "suite.h"
 

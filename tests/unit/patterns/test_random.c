@@ -1,4 +1,4 @@
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "patterns/mapping.h"
 #include "patterns/random.h"
 #include "suite.h"

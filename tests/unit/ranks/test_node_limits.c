@@ -42,7 +42,7 @@ static void put(const char *name, const char *text) {
 }
 
 static bool limit_is(double bytes, const char *source) {
-  const km_memory_limit limit = km_node_memory_limit(root);
+  const km_ram_limit limit = km_node_ram_limit(root);
   return limit.bytes == bytes && strstr(limit.source, source);
 }
 

@@ -1,6 +1,6 @@
 #include "fixture.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "study/identity.h"
 #include "study/read.h"
 

@@ -1,6 +1,6 @@
 #include "fixture.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "results/resume/merge.h"
 
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "runner/support.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "runner/survey.h"
 #include "study/read.h"
 

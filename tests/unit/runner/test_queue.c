@@ -23,19 +23,19 @@ static void check_block(fixture *f, const km_block *block, size_t pool) {
     f->handed_out[work->trial_start[block->row] + block->first + k]++;
 }
 
-/* Runners ask in a random order, and like a worker each leaves at its first empty reply. */
-static void run_trials(fixture *f, km_request request, int first_rank, int runners, int parts) {
-  bool *left = km_test_allocate((size_t)runners, sizeof *left);
-  for (int working = runners; working > 0;) {
-    const int runner = (int)km_test_between(0, (size_t)runners - 1);
-    if (left[runner]) continue;
+/* Executors ask in a random order, and like a worker each leaves at its first empty reply. */
+static void run_trials(fixture *f, km_request request, int first_rank, int executors, int parts) {
+  bool *left = km_test_allocate((size_t)executors, sizeof *left);
+  for (int working = executors; working > 0;) {
+    const int executor = (int)km_test_between(0, (size_t)executors - 1);
+    if (left[executor]) continue;
     request.want = km_test_uniform() < 0.3 ? KM_WANTS_TRIALS_AHEAD : KM_WANTS_TRIALS;
     km_block blocks[KM_MOST_BLOCKS];
-    const size_t count = km_queue_take(f->queue, first_rank + runner * parts, request, blocks);
+    const size_t count = km_queue_take(f->queue, first_rank + executor * parts, request, blocks);
     REQUIRE(count <= KM_MOST_BLOCKS);
     for (size_t k = 0; k < count; k++) check_block(f, &blocks[k], request.pool);
-    left[runner] = count == 0 && request.want == KM_WANTS_TRIALS;
-    working -= left[runner];
+    left[executor] = count == 0 && request.want == KM_WANTS_TRIALS;
+    working -= left[executor];
   }
 }
 
@@ -50,7 +50,7 @@ static void run_pools(fixture *f) {
       if (!km_queue_take(f->queue, first, (km_request){KM_WANTS_NETWORK, k, 0}, reply)) break;
       const km_placement placement = schedule->placements[reply->group];
       run_trials(f, (km_request){.pool = k, .group = reply->group}, first,
-                 km_runner_count(placement), placement.parts);
+                 km_executor_count(placement), placement.parts);
     }
   }
   run_trials(f, (km_request){.pool = schedule->pool_count - 1}, 0, f->s.machine.ranks, 1);

@@ -88,7 +88,7 @@ static void a_limit_on_a_ranks_address_space_makes_teams_larger(void) {
   s.machine.address_bytes = 0x1p30;
   schedule_again(&s);
   const km_placement placement = s.schedule.placements[0];
-  const km_network_memory memory = km_network_memory_of(&s.work, 0, placement);
+  const km_footprint memory = km_footprint_of(&s.work, 0, placement);
   CU_ASSERT(placement.ranks > 1);
   ASSERT_AT_MOST(km_network_bytes(&memory, 1), 0x1p30);
   scheduled_destroy(&s);

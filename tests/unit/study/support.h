@@ -2,7 +2,7 @@
 #ifndef KM_TESTS_STUDY_SUPPORT_H
 #define KM_TESTS_STUDY_SUPPORT_H
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "study/identity.h"
 #include "study/read.h"
 #include "study/values/scalar.h"

@@ -1,6 +1,6 @@
 /* Text with a pattern a row, or a column. Its first rows decide the layout, and every row must
  * follow it. */
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "patterns/files/format.h"
 #include "patterns/files/limits.h"
 #include "patterns/files/text/lines.h"

@@ -1,7 +1,7 @@
 /* Numbers are ASCII in UTF-8 and in every code page, so those need not be told apart. */
 #include "patterns/files/text/lines.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "patterns/files/limits.h"
 
 #include <string.h>

@@ -2,7 +2,7 @@
  * N + 1 fields, with no number in the corner. Other layouts are found as for patterns. */
 #include "patterns/files/text/matrix.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "patterns/files/labels.h"
 #include "patterns/files/text/lines.h"
 

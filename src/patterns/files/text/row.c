@@ -1,6 +1,6 @@
 #include "patterns/files/text/row.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "base/text.h"
 #include "patterns/files/limits.h"
 

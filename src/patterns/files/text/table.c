@@ -1,6 +1,6 @@
 #include "patterns/files/text/table.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 
 #include <ctype.h>
 #include <math.h>

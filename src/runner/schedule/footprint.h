@@ -1,6 +1,6 @@
 /** The memory that ranks need for a network, and beside any network. All in bytes. */
-#ifndef KM_RUNNER_SCHEDULE_NETWORK_MEMORY_H
-#define KM_RUNNER_SCHEDULE_NETWORK_MEMORY_H
+#ifndef KM_RUNNER_SCHEDULE_FOOTPRINT_H
+#define KM_RUNNER_SCHEDULE_FOOTPRINT_H
 
 #include "runner/schedule/machine.h"
 #include "runner/schedule/task_groups.h"
@@ -17,19 +17,18 @@ typedef struct {
   km_team_bytes learning, running;
   double if_dependent; /**< `learning.rank`, should the patterns need an SVD. May be 0. */
   double matrices;     /**< A rank's share of those that learning spreads over the team. */
-} km_network_memory;
+} km_footprint;
 
-km_network_memory km_network_memory_of(const km_task_groups *work, size_t group,
-                                       km_placement placement);
+km_footprint km_footprint_of(const km_task_groups *work, size_t group, km_placement placement);
 
 /** At the peak, on a node that has `ranks` of the team. */
-double km_network_bytes(const km_network_memory *memory, int ranks);
+double km_network_bytes(const km_footprint *memory, int ranks);
 
 /** Of that, what is in shared memory if the node has several of the team. */
-double km_network_shared_bytes(const km_network_memory *memory);
+double km_network_shared_bytes(const km_footprint *memory);
 
 /** Whether a rank's matrices are within ScaLAPACK's 32-bit indices. */
-bool km_network_is_indexable(const km_network_memory *memory);
+bool km_network_is_indexable(const km_footprint *memory);
 
 /** Random patterns are made afresh each time, unless every trial is compared with all of them and
  *  the network is not split. */

@@ -1,4 +1,4 @@
-#include "runner/schedule/network_memory.h"
+#include "runner/schedule/footprint.h"
 
 #include "dynamics/engine.h"
 #include "runner/schedule/cost.h"
@@ -27,8 +27,7 @@ static double worst_error_gain(const km_task *task, const km_coupling_shape *sha
   return km_source_is_drawn(task->patterns.source) && few ? 1 : INFINITY;
 }
 
-km_network_memory km_network_memory_of(const km_task_groups *work, size_t group,
-                                       km_placement placement) {
+km_footprint km_footprint_of(const km_task_groups *work, size_t group, km_placement placement) {
   const km_task *task = km_group_task(work, group);
   const unsigned save = work->selection.study->save;
   km_learn_cost cost = km_task_learning(task);
@@ -52,23 +51,23 @@ km_network_memory km_network_memory_of(const km_task_groups *work, size_t group,
   const double running =
       fmax(share * cost.kept_bytes + messages, km_engine_size(&cost.shape, largest));
   const bool independent = km_source_is_drawn(task->patterns.source) && cost.shape.order == 1;
-  return (km_network_memory){
+  return (km_footprint){
       .learning = {phases + cost.node_bytes, beside + matrices},
       .running = {phases + (split ? 0 : packed), beside + running + (split ? packed : 0)},
       .if_dependent = independent || cost.svd_bytes == 0 ? 0 : beside + share * cost.svd_bytes,
       .matrices = matrices};
 }
 
-double km_network_bytes(const km_network_memory *memory, int ranks) {
+double km_network_bytes(const km_footprint *memory, int ranks) {
   return fmax(memory->learning.node + ranks * memory->learning.rank,
               memory->running.node + ranks * memory->running.rank);
 }
 
-double km_network_shared_bytes(const km_network_memory *memory) {
+double km_network_shared_bytes(const km_footprint *memory) {
   return fmax(memory->learning.node, memory->running.node);
 }
 
-bool km_network_is_indexable(const km_network_memory *memory) {
+bool km_network_is_indexable(const km_footprint *memory) {
   return 1.25 * memory->matrices / sizeof(double complex) < INT_MAX;
 }
 

@@ -1,6 +1,6 @@
 /** Checked sizes and allocations. */
-#ifndef KM_BASE_MEMORY_H
-#define KM_BASE_MEMORY_H
+#ifndef KM_BASE_ALLOCATION_H
+#define KM_BASE_ALLOCATION_H
 
 #include "base/error.h"
 

@@ -1,6 +1,6 @@
-#include "runner/estimate/memory.h"
+#include "runner/estimate/ram_check.h"
 
-#include "base/memory.h"
+#include "base/allocation.h"
 #include "base/units.h"
 
 #include <limits.h>
@@ -8,7 +8,7 @@
 #include <stdlib.h>
 
 static km_status refuse(const km_task *task, km_placement placement, double bytes, const char *kind,
-                        km_memory_limit limit, int node_ranks, km_error *err) {
+                        km_ram_limit limit, int node_ranks, km_error *err) {
   const char *advice = "Use more nodes or more memory, or a smaller network";
   if (placement.ranks == 1 && node_ranks > 1)
     advice = "Run fewer ranks on a node, or set compute.builder: distributed";
@@ -20,13 +20,13 @@ static km_status refuse(const km_task *task, km_placement placement, double byte
 }
 
 /* On a node that is full of teams like its own. */
-static double bytes_on_node(km_network_memory memory, km_placement placement, int node_ranks) {
+static double bytes_on_node(km_footprint memory, km_placement placement, int node_ranks) {
   const int here = placement.ranks < node_ranks ? placement.ranks : node_ranks;
   return km_network_bytes(&memory, here) * node_ranks / here;
 }
 
 static km_status check_node(const km_task_groups *work, const km_schedule *schedule,
-                            const km_machine *machine, size_t node, km_memory_limit limit,
+                            const km_machine *machine, size_t node, km_ram_limit limit,
                             km_error *err) {
   double *bytes = km_allocate(machine->node_count, sizeof *bytes, err);
   const km_status status =
@@ -48,8 +48,7 @@ static km_status check_node(const km_task_groups *work, const km_schedule *sched
   for (size_t group = 0; group < work->group_count; group++) {
     const km_placement placement = schedule->placements[group];
     if (placement.ranks == 0) continue;
-    const double own =
-        bytes_on_node(km_network_memory_of(work, group, placement), placement, ranks);
+    const double own = bytes_on_node(km_footprint_of(work, group, placement), placement, ranks);
     if (own > most) neediest = group;
     most = fmax(most, own);
   }
@@ -58,8 +57,8 @@ static km_status check_node(const km_task_groups *work, const km_schedule *sched
 }
 
 static km_status check_network(const km_task *task, km_placement placement,
-                               const km_network_memory *memory, int node_ranks,
-                               km_memory_limit shared, km_memory_limit rank, km_error *err) {
+                               const km_footprint *memory, int node_ranks, km_ram_limit shared,
+                               km_ram_limit rank, km_error *err) {
   const double in_windows = km_network_shared_bytes(memory), own = km_network_bytes(memory, 1);
   if (placement.ranks > 1 && node_ranks > 1 && in_windows > shared.bytes)
     return refuse(task, placement, in_windows, "shared memory on a node", shared, node_ranks, err);
@@ -72,11 +71,11 @@ static km_status check_network(const km_task *task, km_placement placement,
                  ceil(1.25 * placement.ranks * memory->matrices / (2 * sizeof(double)) / INT_MAX));
 }
 
-km_status km_check_memory(const km_task_groups *work, const km_schedule *schedule,
-                          const km_machine *machine, size_t node, km_memory_limit limit,
-                          const km_log *log, km_error *err) {
-  const km_memory_limit shared = {km_shared_memory_room(), "the free space in /dev/shm"};
-  const km_memory_limit rank = {km_address_space_room(), "what ulimit -v leaves"};
+km_status km_check_ram(const km_task_groups *work, const km_schedule *schedule,
+                       const km_machine *machine, size_t node, km_ram_limit limit,
+                       const km_log *log, km_error *err) {
+  const km_ram_limit shared = {km_shared_memory_room(), "the free space in /dev/shm"};
+  const km_ram_limit rank = {km_address_space_room(), "what ulimit -v leaves"};
   const int ranks = machine->nodes[node].ranks;
   km_status status = check_node(work, schedule, machine, node, limit, err);
   bool warned = false;
@@ -84,7 +83,7 @@ km_status km_check_memory(const km_task_groups *work, const km_schedule *schedul
     const km_task *task = km_group_task(work, group);
     const km_placement placement = schedule->placements[group];
     if (placement.ranks == 0) continue;
-    km_network_memory memory = km_network_memory_of(work, group, placement);
+    km_footprint memory = km_footprint_of(work, group, placement);
     status = check_network(task, placement, &memory, ranks, shared, rank, err);
     if (status != KM_OK || memory.if_dependent == 0 || warned) continue;
     memory.learning.rank = memory.if_dependent;

@@ -15,12 +15,14 @@ from kuramem.outcomes import Floats
 
 Settings = Mapping[str, Any]
 
+_MOST_AT_ONCE = 2**22  # Spins or overlaps that `nearest` holds for a batch of states.
+
 
 class Memory:
     """A network of N oscillators that has stored some patterns.
 
     `phases` is P × any shape, in radians; a pixel x from 0 to 1 is the phase πx. Complex numbers
-    stand for their angles. Any dtype and memory order will do, and the array is not kept.
+    stand for their angles. Any dtype and memory order will do, and the memory keeps a copy.
     Masked or missing values are refused. Whole numbers, which are rarely radians, get a warning.
 
     `settings` are a study's `rule`, `seed`, `compute.kernel`, `learning` and `dynamics`, nested or
@@ -34,12 +36,15 @@ class Memory:
     shape: tuple[int, ...]
     """The shape of one pattern, whose product is N."""
 
+    _patterns: Floats | None = None  # P × N. A memory of given weights has none.
+
     def __init__(self, phases: ArrayLike, settings: Settings | None = None) -> None:
         patterns = _values.phases(phases, "phases")
         if patterns.ndim < 2 or patterns.size == 0:
             hint = ". For one pattern, pass [pattern]" if patterns.size else ""
             raise ValueError(f"phases: expected P patterns of N phases, got {patterns.shape}{hint}")
         self.shape = patterns.shape[1:]
+        self._patterns = patterns.reshape(len(patterns), -1).copy()
         self._network = _library.Network()
         self._network.learn(patterns.reshape(len(patterns), -1), _overrides(settings))
 
@@ -81,6 +86,27 @@ class Memory:
     def overlap(self, a: ArrayLike, b: ArrayLike) -> Floats:
         """`kuramem.overlap` over all the axes of this memory's patterns, as pictures need."""
         return _overlap(self._flattened(a, "a")[0], self._flattened(b, "b")[0], -1)
+
+    def nearest(self, states: ArrayLike) -> tuple[NDArray[np.intp], Floats]:
+        """For each state, the index of the stored pattern of largest overlap, and that overlap.
+
+        States are shaped as cues are, and a single one gives two numbers. Raises ValueError for a
+        memory made by `from_weights`.
+        """
+        if self._patterns is None:
+            raise ValueError(
+                "a memory made from weights has no stored patterns. "
+                "Compare the states with your own, as memory.overlap(states[:, None], patterns)"
+            )
+        flat = self._flattened(states, "states")[0]
+        rows, conjugates = flat.reshape(-1, flat.shape[-1]), np.exp(-1j * self._patterns.T)
+        index, rho = np.empty(len(rows), np.intp), np.empty(len(rows))
+        step = max(1, _MOST_AT_ONCE // max(conjugates.shape))
+        for first in range(0, len(rows), step):
+            part = slice(first, first + step)
+            overlaps = np.abs(np.exp(1j * rows[part]) @ conjugates) / len(conjugates)
+            index[part], rho[part] = overlaps.argmax(1), np.minimum(overlaps.max(1), 1)
+        return index.reshape(flat.shape[:-1])[()], rho.reshape(flat.shape[:-1])[()]
 
     @cached_property
     def weights(self) -> NDArray[np.complex128]:

@@ -54,6 +54,22 @@ def test_cues_come_back_as_their_patterns_in_their_own_shape():
     assert memory.trajectory(CUES[0], 4).shape == (5, 6, 8)
 
 
+def test_the_nearest_pattern_is_that_of_largest_overlap(monkeypatch):
+    monkeypatch.setattr("kuramem.memory._MOST_AT_ONCE", 3 * 48)  # The last batch is not full.
+    stored = PICTURES.copy()
+    memory = Memory(stored)
+    stored[:] = 0
+    states = np.array([CUES + 2, CUES[::-1]])
+    index, rho = memory.nearest(states)
+    assert index.tolist() == [[0, 1, 2, 3, 4], [4, 3, 2, 1, 0]]
+    np.testing.assert_allclose(rho, memory.overlap(states, PICTURES[index]), 1e-14)
+    one, its_rho = memory.nearest(CUES[3].ravel())
+    assert np.isscalar(one) and (one, its_rho) == (3, pytest.approx(rho[0, 3]))
+    assert [part.shape for part in memory.nearest(CUES[:0])] == [(0,), (0,)]
+    with pytest.raises(ValueError, match="no stored patterns"):
+        Memory.from_weights(memory.weights).nearest(CUES.reshape(5, 48))
+
+
 @pytest.mark.parametrize(
     "settings",
     [

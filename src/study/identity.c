@@ -32,8 +32,9 @@ static uint64_t hash_of(km_likeness likeness, const km_task *task) {
   uint64_t hash = KM_HASH_START;
   for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++)
     if (matters(likeness, key, task)) hash = km_scalar_hash(hash, key, task);
-  const uint64_t contents[] = {task->extent.digest, task->weight_extent.digest};
-  return contents_matter(likeness) ? km_hash(hash, contents, sizeof contents) : hash;
+  if (!contents_matter(likeness)) return hash;
+  hash = km_hash(hash, &task->extent.digest, sizeof task->extent.digest);
+  return km_hash(hash, &task->weight_extent.digest, sizeof task->weight_extent.digest);
 }
 
 uint64_t km_task_hash(const km_task *task) { return hash_of(KM_SAME_TASK, task); }

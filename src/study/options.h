@@ -19,7 +19,7 @@ typedef struct {
 } km_setting;
 
 typedef struct {
-  const km_setting *settings; /**< If not NULL, they are the study, and there is no text. */
+  const km_setting *settings; /**< If there are any, they are the study, and there is no text. */
   size_t setting_count;
   const char *const *overrides; /**< "KEY=VALUE", as given to --set. They override `cases` too. */
   size_t override_count;

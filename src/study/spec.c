@@ -227,7 +227,7 @@ km_status km_spec_parse(const char *text, size_t size, const char *path,
   km_layer overrides = {0};
   *out = (km_spec){.base = {{path, 1}, .below = &out->defaults}};
   km_status status = read_defaults(&r, options->defaults, &out->defaults);
-  if (status == KM_OK && !options->settings)
+  if (status == KM_OK && !options->setting_count)
     status = read_document(&r, text, size, path, &out->base);
   for (size_t i = 0; i < options->setting_count && status == KM_OK; i++)
     status = read_setting(&r, options->settings[i], out->base.place, &out->base);

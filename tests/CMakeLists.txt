@@ -14,9 +14,21 @@ if(KURAMEM_SANITIZE)
        LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp:print_suppressions=0)
 endif()
 
+# ASan must be the first library that is loaded, and LD_PRELOAD has no way to quote a path.
+if(NOT KURAMEM_SANITIZE AND NOT PROJECT_BINARY_DIR MATCHES "[ :]")
+  add_library(km_yield MODULE yield.c)
+  add_dependencies(km_base km_yield) # So it is there whichever program is built.
+  list(APPEND test_environment LD_PRELOAD=$<TARGET_FILE:km_yield>)
+endif()
+
+include(Pytest.cmake)
+
 add_subdirectory(unit)
 add_subdirectory(fuzz)
 add_subdirectory(e2e)
 add_subdirectory(${PROJECT_SOURCE_DIR}/postprocess/tests postprocess)
 add_subdirectory(bench)
 add_subdirectory(example)
+
+set_property(DIRECTORY unit PROPERTY LABELS quick)
+set_property(DIRECTORY fuzz PROPERTY LABELS quick)

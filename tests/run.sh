@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs what the tests need, builds, and runs them all.
 #
-#     tests/run.sh [ctest options]        such as -L unit, or -R dynamics
+#     tests/run.sh [ctest options]        such as -L quick, or -R dynamics
 set -euo pipefail
 # shellcheck source=jobs/lib.sh
 source "$(dirname -- "$(readlink -f -- "${BASH_SOURCE[0]}")")/../jobs/lib.sh"
@@ -27,5 +27,6 @@ install_packages "${run_packages[@]}" "${test_packages[@]}"
 install_slurm
 configure "$build_dir" -DKURAMEM_TESTS=ON
 build "$build_dir"
+# More tests than cores, since many mostly wait for SLURM or mpirun.
 exec ctest --test-dir "$build_dir" --output-on-failure --no-tests=error \
-  --parallel "$(thread_count)" "$@"
+  --parallel "$(($(thread_count) + 2))" "$@"

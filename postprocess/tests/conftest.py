@@ -1,6 +1,11 @@
+import functools
+import gc
 import os
+import shutil
 import subprocess
 from collections import namedtuple
+from collections.abc import Mapping
+from contextlib import ExitStack
 from pathlib import Path
 
 import h5py
@@ -11,6 +16,30 @@ from kuramem.plot import STYLE, caption, cli, gallery, studies
 
 BUILT = Path(__file__).resolve().parents[2] / "build/bin/kuramem"
 Drawing = namedtuple("Drawing", "figure caption")
+
+# A figure is many small objects in cycles, which Python would search far too often.
+gc.freeze()
+gc.set_threshold(100_000)
+
+
+class Drawings(Mapping):
+    """Each is drawn when it is first looked at."""
+
+    def __init__(self, functions):
+        self._functions, self._drawn = functions, {}
+
+    def __getitem__(self, name):
+        if name not in self._drawn:
+            with matplotlib.style.context(STYLE):
+                figure = self._functions[name]()
+            self._drawn[name] = Drawing(figure, caption(figure))
+        return self._drawn[name]
+
+    def __iter__(self):
+        return iter(self._functions)
+
+    def __len__(self):
+        return len(self._functions)
 
 
 @pytest.fixture(autouse=True)
@@ -51,20 +80,24 @@ def unfinish():
 
 
 @pytest.fixture
-def draw():
+def draw(tmp_path_factory):
     """The drawings of a result file by name, without the time it takes to render them."""
 
     def draw(path, columns=()):
-        with studies.opened(path) as opened, matplotlib.style.context(STYLE):
-            figures = {
-                name: one.draw(where=member.where)
+        # A copy stays open, so that the test may go on to change the file.
+        copy = shutil.copy(path, tmp_path_factory.mktemp("drawn"))
+        opened = files.enter_context(studies.opened(copy))
+        return Drawings(
+            {
+                name: functools.partial(one.draw, where=member.where)
                 for one in gallery.plan(opened, columns)[0]
                 for name, member in gallery.members(one, 12)[0].items()
                 if one.promised or not member.flaw
             }
-        return {name: Drawing(figure, caption(figure)) for name, figure in figures.items()}
+        )
 
-    return draw
+    with ExitStack() as files:
+        yield draw
 
 
 @pytest.fixture

@@ -80,9 +80,9 @@ def synthetic_edge(random, truth, shape, deviations, method):
         return crossing.of_search(list(own), 3, SEARCHES[method])[0]
     x = GRIDS[method]
     verdicts = crossing.Verdicts(x, *shape)
-    for point, value in enumerate(x):
-        for seed, own in enumerate(random.normal(centres, by_trial, shape)):
-            verdicts.add(point, seed, own > value)
+    points, seed = np.indices((len(x), seeds))
+    own = random.normal(centres, by_trial, (len(x), *shape))
+    verdicts.add(points, seed, own > x[:, None, None, None])
     return crossing.on_grid(verdicts)
 
 

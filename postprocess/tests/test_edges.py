@@ -287,5 +287,5 @@ def test_blocks_hold_each_task_s_trials(run, monkeypatch, block):
 def test_a_report_bootstraps_each_edge_once(run, draw, monkeypatch):
     calls, on_grid = [], crossing.on_grid
     monkeypatch.setattr(crossing, "on_grid", lambda *a, **k: calls.append(1) or on_grid(*a, **k))
-    drawn = draw(run(**SIZES | {"C": [0.125, 0.25]}))
+    drawn = dict(draw(run(**SIZES | {"C": [0.125, 0.25]})))
     assert {"R-map", "basin-edge", "basin-edge-vs-N"} <= set(drawn) and len(calls) == 6

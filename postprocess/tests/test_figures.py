@@ -31,7 +31,7 @@ def test_every_task_is_drawn_once_and_none_is_averaged(run, draw):
     path = run(N=[20, 30], C=[0.2, 0.4], sigma=[1.5, 2], cue={"occlude": [0, 0.5]})
     drawings = draw(path)
     for stem in ("R-vs-sigma-by-C_", "R-vs-occlude-by-sigma_", "R-vs-N-by-sigma_"):
-        figures = [drawing.figure for name, drawing in drawings.items() if name.startswith(stem)]
+        figures = [drawings[name].figure for name in drawings if name.startswith(stem)]
         drawn = [line.get_ydata() for f in figures for ax in f.axes for line in ax.lines]
         assert sorted(np.concatenate(drawn)) == sorted(load(path)["R"])
 
@@ -112,7 +112,7 @@ def test_every_figure_and_caption_gives_its_conditions(run, draw, source, above,
         figure, caption = drawings[name]
         assert f"{above}; 10 cycles; threshold 0.9" in texts(figure.texts)
         assert words in caption and "Trials last 10 cycles." in caption and "ρ ≥ 0.9 " in caption
-    overlaps = [one for name, one in drawings.items() if name.startswith("pattern-overlaps")]
+    overlaps = [drawings[name] for name in drawings if name.startswith("pattern-overlaps")]
     assert len(overlaps) == (0 if source == "surrogate" else 2)
 
 

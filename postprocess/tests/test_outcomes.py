@@ -134,22 +134,26 @@ def test_a_trial_of_no_length_is_drawn_as_a_point(run):
     assert figure.axes[0].lines[-1].get_marker() == "o"
 
 
+def one_of_each_kind(drawings):
+    return [drawings[name] for name in {name.split("_")[0]: name for name in drawings}.values()]
+
+
 @pytest.mark.parametrize(
     ("cycles", "words"),
     [(1, "1 cycle."), (0, "0 cycles."), (2.5, "2.5 cycles."), ([2, 1], "")],
 )
 def test_every_caption_gives_the_trials_length(run, draw, cycles, words):
     drawings = draw(run(P=[2, 3], sigma=[0.1, 3], dynamics={"cycles": cycles}, save=EVERYTHING))
-    assert all(f"Trials last {words}" in one.caption for one in drawings.values())
+    assert all(f"Trials last {words}" in one.caption for one in one_of_each_kind(drawings))
     if not words:
         assert "Trials last 1 or 2 cycles." in drawings["R-map"].caption
-        last = [one for name, one in drawings.items() if name.startswith("retrieval")][-1]
-        assert "Trials last 1 cycle." in last.caption
+        last = [name for name in drawings if name.startswith("retrieval")][-1]
+        assert "Trials last 1 cycle." in drawings[last].caption
 
 
 def test_only_transient_points_are_marked_and_the_mark_is_explained(run, draw):
     path = run(P=[3, 6], sigma=[0.1, 3], save=["overlaps", "trajectories"])
-    for drawing in draw(overwrite(path, transient=0)).values():
+    for drawing in one_of_each_kind(draw(overwrite(path, transient=0))):
         assert not marks(drawing) and "transient" not in drawing.caption
     drawings = draw(overwrite(path, transient=[0, 1, 0, 0], retrieved=[1, 0, 1, 0]))
     R = load(path).at[1, "R"]

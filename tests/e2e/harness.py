@@ -75,6 +75,12 @@ def write(study, name="study.yaml"):
     return name
 
 
+def script(path, body):
+    path.write_text(f"#!/usr/bin/env bash\n{body}\n")
+    path.chmod(0o755)
+    return path
+
+
 def run(study, ranks=1, out="out.h5"):
     call("run", write(study), "-o", out, "--overwrite", ranks=ranks)
     return read(out)
@@ -203,7 +209,9 @@ def started(*args, ranks=1, env=None):
 
 
 def wait_until(condition, seconds=120):
-    deadline = time.monotonic() + seconds
+    """Most conditions start a process, so the pauses grow with the wait."""
+    began = time.monotonic()
     while not condition():
-        assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.05)
+        waited = time.monotonic() - began
+        assert waited < seconds, "waited in vain"
+        time.sleep(min(0.05 + waited / 8, 1))

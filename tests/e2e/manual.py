@@ -12,6 +12,7 @@ import base64
 import json
 import os
 import re
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -21,7 +22,7 @@ from unittest import mock
 
 import nbclient
 import nbformat
-from harness import PROGRAM, PROJECT
+from harness import PROGRAM, PROJECT, script
 
 TUTORIAL = PROJECT / "docs/tutorial.md"
 NOTEBOOK = TUTORIAL.with_suffix(".ipynb")
@@ -46,12 +47,15 @@ def blocks(page, *languages):
 
 def enter_a_clone(folder):
     """Moves to what looks like a built clone. Its scripts take it for an installation, so they
-    leave the real build folder alone while the tests run."""
+    leave the real build folder alone while the tests run. Its kuramem-plot writes fewer files."""
     clone = folder / "share/kuramem"
     (clone / "build").mkdir(parents=True)
     subprocess.run(["cp", "-r", PROJECT / "jobs", PROJECT / "input", clone], check=True)
-    for link in (folder / "bin", clone / "build/bin"):
-        link.symlink_to(PROGRAM.parent)
+    (folder / "bin").mkdir()
+    (folder / "bin/kuramem").symlink_to(PROGRAM)
+    plot = shlex.quote(str(PROGRAM.with_name("kuramem-plot")))
+    script(folder / "bin/kuramem-plot", f'exec {plot} "$@" --format=png --max-figures=1')
+    (clone / "build/bin").symlink_to(folder / "bin")
     (clone / "postprocess").symlink_to(PROJECT / "postprocess")
     os.chdir(clone)
 

@@ -69,9 +69,18 @@ def pairwise(J, second_harmonic=0.0):
     return velocity
 
 
-def by_product(J):
-    """The same without a second harmonic, quickly."""
-    return lambda phases: -(np.exp(1j * phases) * (np.exp(-1j * phases) @ J.T)).imag
+def by_product(J, second_harmonic=0.0):
+    """The same, quickly."""
+    transposed = J.T.astype(complex)
+
+    def velocity(phases):
+        z = np.exp(1j * phases)
+        first = -(z * (z.conj() @ transposed)).imag
+        if not second_harmonic:
+            return first
+        return first - second_harmonic * (z**2 * (z**2).mean(-1, keepdims=True).conj()).imag
+
+    return velocity
 
 
 def integrate(velocity, phases, cycles, steps):
@@ -81,7 +90,7 @@ def integrate(velocity, phases, cycles, steps):
         slopes = [velocity(phases)]
         for share in (0.5, 0.5, 1):
             slopes.append(velocity(phases + share * h * slopes[-1]))
-        phases = phases + h * np.average(slopes, axis=0, weights=[1, 2, 2, 1])
+        phases = phases + h / 6 * (slopes[0] + 2 * slopes[1] + 2 * slopes[2] + slopes[3])
     return phases
 
 

@@ -1,7 +1,11 @@
 """Studies to interrupt, faults to interrupt them with, and how far one has come."""
 
+import atexit
+import functools
 import os
+import shutil
 import subprocess
+import tempfile
 from pathlib import Path
 
 from harness import ARRAYS, status
@@ -34,10 +38,17 @@ def ranks_building() -> int:
     return log.read_text().count("\n") if log.exists() else 0
 
 
+@functools.cache
+def faults_library() -> Path:
+    folder = Path(tempfile.mkdtemp(prefix="faults-"))
+    atexit.register(shutil.rmtree, folder)
+    compiler = [os.environ.get("CC", "cc"), "-D_GNU_SOURCE", "-shared", "-fPIC"]
+    source, library = Path(__file__).with_name("faults.c"), folder / "faults.so"
+    subprocess.run([*compiler, source, "-o", library], check=True)
+    return library
+
+
 def faults(**chosen: object) -> dict[str, str]:
     """The environment for some of the faults in faults.c."""
-    library = Path("faults.so").absolute()
-    if not library.exists():
-        compiler = [os.environ.get("CC", "cc"), "-D_GNU_SOURCE", "-shared", "-fPIC"]
-        subprocess.run([*compiler, Path(__file__).with_name("faults.c"), "-o", library], check=True)
-    return {"LD_PRELOAD": str(library)} | {f"FAULT_{k.upper()}": str(v) for k, v in chosen.items()}
+    variables = {f"FAULT_{name.upper()}": str(value) for name, value in chosen.items()}
+    return variables | {"LD_PRELOAD": f"{faults_library()} {os.environ.get('LD_PRELOAD', '')}"}

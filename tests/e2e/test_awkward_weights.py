@@ -1,14 +1,10 @@
 """Hubs, one-way links and phases that wind far, each against a value that is known."""
 
-import sys
-
+import kuramem
 import model
 import numpy as np
 import pytest
-from harness import PROJECT, call, read, run, write
-
-sys.path.insert(0, str(PROJECT / "postprocess"))
-import kuramem
+from harness import call, read, run, write
 
 N = 200
 STAR = np.zeros((N, N))

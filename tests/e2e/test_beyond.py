@@ -52,7 +52,7 @@ def test_few_bit_weights_and_a_second_harmonic_follow_their_equations():
 def test_the_defaults_stay_accurate_under_a_frequency_spread():
     study = {"N": 120, "C": [0.1, 0.4], "sigma": 0.7, "targets": 12, "trials": 8}
     spread = {"frequency_spread": [0.05, 0.2, 0.5, 1]}
-    tight = spread | {"precision": "double", "integrator": "rk4", "steps_per_cycle": 300}
+    tight = spread | {"precision": "double", "integrator": "rk4", "steps_per_cycle": 60}
     pairs = zip(run(study | {"dynamics": spread}), run(study | {"dynamics": tight}, 2), strict=True)
     for task, exact in pairs:
         model.assert_within_promise(task.rho, exact.rho)

@@ -6,18 +6,15 @@ KURAMEM_SANITIZED=1 keeps the cases small, and leaves out Memory, which Python c
 
 import os
 import re
-import sys
 import warnings
 
 import combinations
+import kuramem
 import numpy as np
 import plain
 import pytest
 import yaml
-from harness import PROJECT, call, read, refusal, write
-
-sys.path.insert(0, str(PROJECT / "postprocess"))
-import kuramem
+from harness import call, read, refusal, write
 
 SANITIZED = bool(os.environ.get("KURAMEM_SANITIZED"))
 USUAL = "0:10" if SANITIZED else "0:60"

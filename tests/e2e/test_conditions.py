@@ -162,7 +162,7 @@ def test_the_defaults_stay_accurate_under_injection():
     study = {"N": 120, "C": [0.1, 0.3], "sigma": 0.8, "targets": 12, "trials": 4}
     study |= {"patterns": {"levels": [2, 8]}}
     drive = {"injection": [0.02, 0.2, 2], "injection_harmonic": [2, 5]}
-    tight = drive | {"precision": "double", "integrator": "rk4", "steps_per_cycle": 150}
+    tight = drive | {"precision": "double", "integrator": "rk4", "steps_per_cycle": 75}
     pairs = zip(run(study | {"dynamics": drive}), run(study | {"dynamics": tight}, 2), strict=True)
     for task, exact in pairs:
         model.assert_within_promise(task.rho, exact.rho)

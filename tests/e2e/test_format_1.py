@@ -89,13 +89,14 @@ def test_the_export_keeps_the_released_columns_and_appends_the_new_ones():
     assert len(rows) == 16
 
 
-@pytest.mark.parametrize("name", FILES)
-def test_it_plots(name):
-    copy(FILES[name][0])
-    subprocess.run([PROGRAM.with_name("kuramem-plot"), "old.h5", "-o", "figures"], check=True)
-    drawn = {path.stem.split("_")[0] for path in Path("figures").glob("*.png")}
-    assert {"pattern-overlaps", "weights", "retrieval", "final-overlaps"} <= drawn
-    assert name != "finished" or any(figure.startswith("R-vs-sigma") for figure in drawn)
+def test_it_plots():
+    files = [shutil.copyfile(source, f"{name}.h5") for name, (source, *_) in FILES.items()]
+    words = [PROGRAM.with_name("kuramem-plot"), *files, "--max-figures=1", "--format=png"]
+    reports = subprocess.check_output(words, text=True).splitlines()
+    for name, report in zip(FILES, reports, strict=True):
+        drawn = {path.stem.split("_")[0] for path in Path(report).parent.glob("*.png")}
+        assert {"pattern-overlaps", "weights", "retrieval", "final-overlaps"} <= drawn, name
+        assert name != "finished" or any(figure.startswith("R-vs-sigma") for figure in drawn)
 
 
 @pytest.mark.parametrize(

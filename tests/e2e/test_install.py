@@ -13,6 +13,7 @@ from harness import MPIEXEC, PROGRAM, PROJECT, assert_identical, call, read, run
 
 STUDY = {"patterns": {"source": "alphabet", "size": "8x8", "blur": 1}, "sigma": [0.5, 1]}
 STUDY |= {"trials": 2}
+BUILD = PROGRAM.parents[1]
 
 
 def sh(*words, **options):
@@ -46,24 +47,55 @@ def repository(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def prefix(repository, tmp_path_factory):
-    """Installed and packaged from a clone, which is then deleted; and moved afterwards."""
+def prefix(tmp_path_factory):
+    """Installed from the build under test, and moved afterwards."""
     folder = tmp_path_factory.mktemp("installed")
-    source, build = folder / "clone", folder / "clone/build"
-    sh("git", "clone", repository, source)
-    sh("cmake", "-S", source, "-B", build)
-    sh("cmake", "--build", build, "--parallel", os.cpu_count())
-    sh("cmake", "--install", build, "--prefix", folder / "first")
-    if shutil.which("dpkg-shlibdeps") and shutil.which("file"):
-        sh("cpack", "-B", folder, cwd=build)
-    shutil.rmtree(source)
+    # Under a component's name, the manifest of a real installation is not overwritten.
+    sh(
+        "cmake",
+        "--install",
+        BUILD,
+        "--prefix",
+        folder / "first",
+        "--strip",
+        "--component",
+        "Unspecified",
+    )
     return (folder / "first").rename(folder / "prefix")
+
+
+@pytest.fixture(scope="module")
+def venv(tmp_path_factory):
+    """A function that makes the folder `venv`, and returns its pip. One copy of pip serves all."""
+    pytest.importorskip("ensurepip")
+    donor = tmp_path_factory.mktemp("pip")
+    sh(sys.executable, "-m", "venv", donor)
+    (packages,) = donor.glob("lib/*/site-packages")
+
+    def create(*options):
+        sh(sys.executable, "-m", "venv", "--without-pip", *options, "venv")
+        return ["env", f"PYTHONPATH={packages}", "venv/bin/python", "-m", "pip"]
+
+    return create
+
+
+def assert_stands_alone(root):
+    """No file or link leads back to the checkout or the build folder, so both may be deleted."""
+    for path in root.rglob("*"):
+        assert path.resolve().is_relative_to(root.resolve()), path
+        if path.is_file():
+            content = path.read_bytes()
+            assert not [one for one in (PROJECT, BUILD) if leads_to(one).search(content)], path
+
+
+def leads_to(folder):
+    return re.compile(rb"(?<![\w./}-])" + re.escape(bytes(folder)) + rb"(?![\w.-])")
 
 
 def assert_runs_and_plots(root):
     sh(MPIEXEC, "-n", 2, root / "bin/kuramem", "run", write(STUDY), "-o", "installed.h5")
     assert_identical(read("installed.h5"), run(STUDY))
-    sh(root / "bin/kuramem-plot", "installed.h5", "-o", "figures")
+    sh(root / "bin/kuramem-plot", "installed.h5", "-o", "figures", "--format=png")
     assert list(Path("figures").glob("*.png"))
 
 
@@ -93,6 +125,7 @@ def assert_example_works(program, **options):
 
 
 def test_the_installed_programs_work_alone(prefix):
+    assert_stands_alone(prefix)
     assert_runs_and_plots(prefix)
     assert_python_works(sys.executable, prefix, PYTHONPATH=prefix / "share/kuramem/python")
 
@@ -106,9 +139,19 @@ def test_the_installed_script_runs_the_installed_quickstart(prefix):
     assert list(Path("figures/quickstart").glob("*.html"))
 
 
-def test_the_debian_package_works_and_names_its_dependencies(prefix):
+def test_the_debian_package_works_and_names_its_dependencies():
     need("dpkg-shlibdeps", "file")
-    (package,) = prefix.parent.glob("*.deb")
+    # Told of Makefiles, CPack would first build again, under the tests that are running.
+    sh(
+        "cpack",
+        "--config",
+        BUILD / "CPackConfig.cmake",
+        "-D",
+        "CPACK_CMAKE_GENERATOR=Ninja",
+        "-B",
+        Path.cwd(),
+    )
+    (package,) = Path().glob("*.deb")
     depends = sh("dpkg-deb", "--field", package, "Depends")
     for name in ("libhdf5-openmpi", "libscalapack", "libfftw3", "libyaml", "fonts-dejavu", "h5py"):
         assert name in depends
@@ -116,6 +159,7 @@ def test_the_debian_package_works_and_names_its_dependencies(prefix):
     assert "-dev" not in depends
     sh("dpkg-deb", "--extract", package, "root")
     usr = Path("root/usr").absolute()
+    assert_stands_alone(usr)
     assert_runs_and_plots(usr)
     assert_python_works(sys.executable, usr, PYTHONPATH=usr / "lib/python3/dist-packages")
 
@@ -170,39 +214,36 @@ def test_fetch_content_builds_it_and_switched_off_features_say_why(repository):
 
 
 @pytest.mark.parametrize("source", ["folder", "git"])
-def test_pip_installs_the_python_package(repository, source):
-    pytest.importorskip("ensurepip")
-    sh(sys.executable, "-m", "venv", "--system-site-packages", "venv")
+def test_pip_installs_the_python_package(repository, venv, source):
+    pip = venv("--system-site-packages")
     where = f"git+file://{repository}#subdirectory=postprocess"
     if source == "folder":
         where = shutil.copytree(repository / "postprocess", Path("copy").absolute())
-    sh("venv/bin/pip", "install", "--no-build-isolation", "--no-index", "--no-deps", where)
+    sh(*pip, "install", "--no-build-isolation", "--no-index", "--no-deps", where)
     shutil.rmtree("copy", ignore_errors=True)
     run(STUDY)
-    sh("venv/bin/kuramem-plot", "out.h5", "-o", "figures")
+    sh("venv/bin/kuramem-plot", "out.h5", "-o", "figures", "--format=png")
     assert (
         sh("venv/bin/python", "-c", "import kuramem; print(len(kuramem.load('out.h5')))") == "2\n"
     )
 
 
-def test_pip_s_package_and_its_own_hdf5_work_beside_an_installed_program(repository, prefix):
-    pytest.importorskip("ensurepip")
-    sh(sys.executable, "-m", "venv", "venv")
-    probe = ["venv/bin/pip", "download", "--no-deps", "--retries=1", "--dest=wheels", "h5py"]
+def test_pip_s_package_and_its_own_hdf5_work_beside_an_installed_program(repository, prefix, venv):
+    pip = venv()
+    probe = [*pip, "download", "--no-deps", "--retries=1", "--dest=wheels", "h5py"]
     if subprocess.run(probe, capture_output=True, check=False).returncode != 0:
         pytest.skip("pip cannot download h5py")
     copy = shutil.copytree(repository / "postprocess", Path("copy").absolute())
-    sh("venv/bin/pip", "install", "--no-compile", copy)
+    sh(*pip, "install", "--no-compile", copy)
     shutil.rmtree(copy)
     assert_python_works("venv/bin/python", prefix, PATH=f"{prefix / 'bin'}:{os.environ['PATH']}")
     assert_python_works("venv/bin/python", prefix, KURAMEM=prefix / "bin/kuramem")
 
 
 def test_a_checkout_s_package_finds_its_build():
-    build = PROGRAM.parents[1]
-    moved = {} if build == PROJECT / "build" else {"KURAMEM_BUILD_DIR": build}
-    assert_python_works(sys.executable, build, PYTHONPATH=PROJECT / "postprocess", **moved)
-    assert_python_works(sys.executable, build, PYTHONPATH=build / "share/kuramem/python")
+    moved = {} if BUILD == PROJECT / "build" else {"KURAMEM_BUILD_DIR": BUILD}
+    assert_python_works(sys.executable, BUILD, PYTHONPATH=PROJECT / "postprocess", **moved)
+    assert_python_works(sys.executable, BUILD, PYTHONPATH=BUILD / "share/kuramem/python")
 
 
 def test_every_part_has_one_version():

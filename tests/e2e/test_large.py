@@ -36,8 +36,8 @@ def assert_same_networks(tasks, others):
 
 
 @pytest.mark.parametrize("ranks", [1, 2, 5, 6])
-def test_both_builders_make_the_same_network(ranks):
-    local = run(EVERY_ROUTE)
+def test_both_builders_make_the_same_network(ranks, alone):
+    local = alone(EVERY_ROUTE)
     assert any(0 < task["rank"] < min(task["P"], task["N"]) for task in local)
     assert_same_networks(local, run(EVERY_ROUTE | TOGETHER, ranks))
     assert {row["builder"] for row in export("out.h5")} == {"distributed"}
@@ -45,10 +45,10 @@ def test_both_builders_make_the_same_network(ranks):
 
 @pytest.mark.parametrize("rotation", ["always", "never"])
 @pytest.mark.parametrize("ranks", [1, 2])
-def test_a_rotation_changes_only_rounding(rotation, ranks):
+def test_a_rotation_changes_only_rounding(rotation, ranks, alone):
     study = EVERY_ROUTE | {"cases": [*EVERY_ROUTE["cases"], {"N": 1100, "P": 40}]}
     compute = {"rotation": rotation, "builder": "distributed" if ranks > 1 else "local"}
-    usual, chosen = run(study), run(study | {"compute": compute}, ranks)
+    usual, chosen = alone(study), run(study | {"compute": compute}, ranks)
     assert_same_networks(usual, chosen)
     if ranks == 1:  # `auto` rotates the second network, but not the last.
         same = [np.array_equal(usual[k].J, chosen[k].J) for k in (1, -1)]
@@ -127,8 +127,8 @@ def on_hosts(counts, study, out):
     return read(out)
 
 
-def test_three_hosts_build_and_share_a_network():
-    assert_same_networks(run(EVERY_ROUTE), on_hosts("1,2,1", EVERY_ROUTE | TOGETHER, "hosts.h5"))
+def test_three_hosts_build_and_share_a_network(alone):
+    assert_same_networks(alone(EVERY_ROUTE), on_hosts("1,2,1", EVERY_ROUTE | TOGETHER, "hosts.h5"))
 
 
 def test_two_hosts_give_the_bits_of_one():

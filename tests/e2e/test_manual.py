@@ -62,14 +62,21 @@ def test_every_block_is_of_a_kind_that_is_run():
     assert kinds == {"yaml", "sh", "python", "sh terminal", "sh cluster"}
 
 
+def save_small(study, path):
+    """With all its tasks, but few trials in each."""
+    Path(path).write_text(re.sub(r"(?m)^targets:.*\n", "", study) + "targets: 2\n")
+
+
 def save_studies(page):
     for block in manual.blocks(page, "yaml"):
-        Path(block.file_name).write_text(block.code)
+        save_small(block.code, block.file_name)
 
 
 @pytest.mark.usefixtures("clone")
 def test_the_readme_works():
     save_studies(README)
+    quickstart = Path("input/quickstart.yaml")
+    save_small(quickstart.read_text(), quickstart)
     env, printed = dict(os.environ), ""
     for language, code in manual.blocks(README, "sh", "sh terminal", "python"):
         if language == "sh terminal":

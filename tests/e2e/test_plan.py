@@ -69,6 +69,7 @@ def test_a_surrogate_of_few_patterns_keeps_enough_of_them_when_scaled_down():
 
 
 LARGE = {"N": 16384, "C": 0.25, "sigma": 1, "targets": 16, "trials": 1}
+FOUR_LARGE = LARGE | {"seed": [1, 2, 3, 4]}  # No more, as `plan` times a sample of each.
 SMALL = ONE | {"N": 64, "P": 4}
 
 
@@ -107,12 +108,11 @@ def test_ranks_without_work_lower_the_efficiency():
 
 
 def test_less_memory_makes_teams_larger_and_too_little_is_warned_about():
-    study = LARGE | {"seed": {"from": 1, "to": 16}}
-    (ample,) = busy_teams(plan(study, "--ranks", 8, "--memory", 64))
-    tight = plan(study, "--ranks", 8, "--memory", 6)
+    (ample,) = busy_teams(plan(FOUR_LARGE, "--ranks", 4, "--memory", 64))
+    tight = plan(FOUR_LARGE, "--ranks", 4, "--memory", 4)
     assert ample["ranks"] == 1 < busy_teams(tight)[0]["ranks"]
-    assert tight["node_bytes"] <= 6 * 2**30
-    said = call("plan", write(study), "--ranks", 8, "--memory", 1).stderr
+    assert tight["node_bytes"] <= 4 * 2**30
+    said = call("plan", write(FOUR_LARGE), "--ranks", 4, "--memory", 1).stderr
     assert "of memory on a node" in said and "--memory" in said
 
 
@@ -142,9 +142,9 @@ def test_no_warning_comes_where_a_run_would_form_larger_teams():
     def limit():
         resource.setrlimit(resource.RLIMIT_AS, (3 * 2**29, 3 * 2**29))
 
-    words = ["plan", write(LARGE | {"seed": {"from": 1, "to": 16}}), "--memory", 64, "--ranks"]
+    words = ["plan", write(FOUR_LARGE), "--memory", 64, "--ranks"]
     assert "ulimit -v" in call(*words, 1, preexec_fn=limit).stderr
-    assert call(*words, 8, preexec_fn=limit).stderr == ""
+    assert call(*words, 4, preexec_fn=limit).stderr == ""
 
 
 def test_a_task_with_too_many_trials_is_not_blamed_on_its_network():

@@ -2,16 +2,13 @@
 
 import csv
 import shutil
-import sys
 from pathlib import Path
 
 import h5py
+import kuramem
 import numpy as np
 import pytest
-from harness import PROJECT, call, export, read, status
-
-sys.path.insert(0, str(PROJECT / "postprocess"))
-import kuramem
+from harness import call, export, read, status
 
 RELEASE = Path(__file__).with_name("fixtures") / "release-1.0-eed7878"
 STUDY = RELEASE / "study.yaml"

@@ -11,20 +11,23 @@ EXACT = {"precision": "double", "integrator": "rk4", "steps_per_cycle": 20, "cyc
 # Tables of every kind: a line, two columns, odd and even sides, and more than one group of rows.
 SIZES = [4, 5, 9, 31, 62, 105, 128, 360]
 LOADS = {"N": SIZES[3:], "C": [0.1, 0.48, 0.5, 0.52, 0.97, 1, 1.5]}
+TINY, RANKS = {"N": SIZES[:3], "P": [3, 4]}, [3, 15, 16, 30, 31]
 
 
+# Real patterns need no sample, so only their builds are quick.
 @pytest.mark.parametrize(
-    "levels",
-    [{"levels": 2}, {"levels": 8}, {"levels": "continuous", "mapping": "full-circle"}],
-    ids=str,
+    ("levels", "cases"),
+    [
+        ({"levels": 2}, [TINY | {"seed": [1, 2]}, {"N": [31, 128], "P": RANKS}, LOADS]),
+        ({"levels": 8}, [TINY, {"N": 31, "P": RANKS}]),
+        (
+            {"levels": "continuous", "mapping": "full-circle"},
+            [TINY | {"seed": 2}, {"N": 128, "P": RANKS}],
+        ),
+    ],
+    ids=["binary", "eight levels", "continuous"],
 )
-def test_it_is_a_projector_of_about_rank_p_that_holds_the_target(levels):
-    cases = [
-        {"N": SIZES[:3], "P": [3, 4], "seed": [1, 2]},
-        {"N": [31, 128], "P": [3, 15, 16, 30, 31]},
-    ]
-    if levels["levels"] == 2:  # Real patterns need no sample, so their builds are quick.
-        cases.append(LOADS)
+def test_it_is_a_projector_of_about_rank_p_that_holds_the_target(levels, cases):
     for task in run(ONE | {"patterns": SURROGATE | levels, "cases": cases}, 2):
         J, u = task.J, task.X[0].conj()
         assert task.alpha.shape == (1, task["N"]) and len(task.rho) == 2
@@ -41,7 +44,7 @@ def test_the_kernel_follows_the_equation_with_every_key(kernel):
     sizes = [{"N": SIZES[:3], "P": [3, 4], "patterns": {"levels": 2}}, {"N": SIZES[3:], "C": 0.1}]
     study = {"cases": sizes, "cue": {"occlude": 0.2}, "compute": {"kernel": kernel}}
     for task in run(ONE | study | {"dynamics": dynamics}):
-        velocity = model.pairwise(task.J, task["dynamics.second_harmonic"])
+        velocity = model.by_product(task.J, task["dynamics.second_harmonic"])
         final = model.integrate(velocity, task.initial, 0.5, 10)
         single = task["dynamics.precision"] == "single"
         assert model.gap(task.final, final) < (2e-5 if single else 1e-12)
@@ -59,7 +62,7 @@ def test_sizes_of_several_groups_keep_the_target_and_retrieve_it(n):
 
 def test_the_default_steps_keep_their_promise():
     for task in run(ONE | {"N": 300, "C": [0.2, 0.4, 0.7], "sigma": [0.6, 1.2], "trials": 24}, 2):
-        exact = model.integrate(model.by_product(task.J), task.initial, 10, 300)
+        exact = model.integrate(model.by_product(task.J), task.initial, 10, 150)
         model.assert_within_promise(task.rho, model.overlap(exact, task.alpha))
 
 

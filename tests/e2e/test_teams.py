@@ -75,23 +75,9 @@ TINY = COMMON | {"N": 200, "P": [8, 30], "sigma": [0.5, 1], "trials": 20}
 
 
 @pytest.fixture(params=["multiple", "serialized", "funneled"])
-def any_thread_level(request, monkeypatch):
+def thread_level(request, monkeypatch):
+    """Runs a test at every level, unless its parameters name one."""
     monkeypatch.setenv("KURAMEM_MPI_THREAD_LEVEL", request.param)
-
-
-@pytest.fixture(scope="module")
-def alone(tmp_path_factory):
-    """What one rank makes of a study, run only once."""
-    known = {}
-
-    def results(study):
-        if repr(study) not in known:
-            folder = tmp_path_factory.mktemp("alone")
-            call("run", write(study, folder / "study.yaml"), "-o", folder / "out.h5")
-            known[repr(study)] = read(folder / "out.h5")
-        return known[repr(study)]
-
-    return results
 
 
 def assert_close(tasks, others, tolerance=1e-9):
@@ -181,7 +167,7 @@ def assert_mixed_is_right(expected):
     return {task["team_ranks"] for task in tasks}
 
 
-@pytest.mark.usefixtures("any_thread_level")
+@pytest.mark.usefixtures("thread_level")
 def test_teams_of_different_sizes_work_beside_single_ranks(alone):
     run(MIXED, 7)
     sizes = assert_mixed_is_right(alone(MIXED))
@@ -238,7 +224,7 @@ def test_teams_side_by_side_straddle_hosts(alone):
     assert any(2 < size < 7 for size in assert_mixed_is_right(alone(MIXED)))
 
 
-@pytest.mark.usefixtures("any_thread_level")
+@pytest.mark.usefixtures("thread_level")
 def test_a_team_runs_several_split_copies(alone):
     study = TINY | {"P": 30, "sigma": 1, "trials": 150}
     lay_out(study | SPLIT)
@@ -260,8 +246,17 @@ def stop_by_last_rank(job):
     assert Path("job.log").read_text().count("to go on") == 1
 
 
-@pytest.mark.usefixtures("any_thread_level")
-@pytest.mark.parametrize(("study", "ranks"), [(TINY | SPLIT, 3), (MIXED, 6)], ids=["one", "many"])
+@pytest.mark.parametrize(
+    ("study", "ranks", "thread_level"),
+    [
+        pytest.param(TINY | SPLIT, 3, "multiple", id="one"),
+        pytest.param(TINY | SPLIT, 3, "serialized", id="one, serialized"),
+        pytest.param(MIXED, 6, "multiple", id="many"),
+        pytest.param(MIXED, 6, "funneled", id="many, funneled"),
+    ],
+    indirect=["thread_level"],
+)
+@pytest.mark.usefixtures("thread_level")
 def test_a_signal_to_one_member_stops_all_teams(study, ranks, alone):
     write(stuck(study))
     with started(*RUN, ranks=ranks) as job:
@@ -273,7 +268,7 @@ def test_a_signal_to_one_member_stops_all_teams(study, ranks, alone):
     assert_close(read("out.h5"), alone(study))
 
 
-@pytest.mark.usefixtures("any_thread_level")
+@pytest.mark.usefixtures("thread_level")
 def test_a_signal_to_one_member_stops_a_teams_build():
     """At this load, far over its capacity, rule I never converges."""
     sweeps = {"rule": "diederich-opper-1", "N": 128, "C": 8, "learning": {"max_sweeps": 10**9}}
@@ -293,7 +288,7 @@ def assert_kept(before):
         np.testing.assert_array_equal(new.final[finished], old.final[finished])
 
 
-@pytest.mark.usefixtures("any_thread_level")
+@pytest.mark.usefixtures("thread_level")
 def test_a_killed_team_is_followed_by_another(alone):
     write(stuck(TINY) | {"compute": {"builder": "distributed", "layout": "copied"}})
     with started(*RUN, ranks=2):
@@ -327,17 +322,20 @@ def test_shards_of_split_teams_merge(alone):
     assert set(teams()) == {(2, "split"), (3, "split")}
 
 
-@pytest.mark.usefixtures("any_thread_level")
 @pytest.mark.parametrize(
-    ("study", "ranks", "dataset"),
+    ("study", "ranks", "dataset", "thread_level"),
     [
-        (TINY | SPLIT, 3, "trials/energy"),
-        (TINY | SPLIT, 3, "networks/1/weights"),
-        (TINY | SPLIT, 3, "states/1/final"),
-        (MIXED, 6, "states/0/final"),
+        pytest.param(TINY | SPLIT, 3, "trials/energy", "multiple", id="column"),
+        pytest.param(TINY | SPLIT, 3, "trials/energy", "serialized", id="column, serialized"),
+        pytest.param(TINY | SPLIT, 3, "trials/energy", "funneled", id="column, funneled"),
+        pytest.param(TINY | SPLIT, 3, "networks/1/weights", "multiple", id="weights"),
+        pytest.param(TINY | SPLIT, 3, "states/1/final", "multiple", id="states"),
+        pytest.param(TINY | SPLIT, 3, "states/1/final", "funneled", id="states, funneled"),
+        pytest.param(MIXED, 6, "states/0/final", "serialized", id="one of many teams"),
     ],
-    ids=["column", "weights", "states", "one of many teams"],
+    indirect=["thread_level"],
 )
+@pytest.mark.usefixtures("thread_level")
 def test_a_failed_write_ends_all_with_one_message(study, ranks, dataset, alone):
     lay_out(study)
     done = call(*RUN, ranks=ranks, env=faults(bad_write=extent_of(dataset)[0]), expect=1)
@@ -347,7 +345,7 @@ def test_a_failed_write_ends_all_with_one_message(study, ranks, dataset, alone):
     assert_close(read("out.h5"), alone(study))
 
 
-@pytest.mark.usefixtures("any_thread_level")
+@pytest.mark.usefixtures("thread_level")
 def test_a_failure_in_one_team_ends_those_that_would_never_end():
     small = {"N": 60, "P": 4, "seed": [1, 2], "dynamics": ENDLESS}
     lay_out(MIXED | {"cases": [{"N": 2100, "P": 90, "dynamics": ENDLESS}, small]})

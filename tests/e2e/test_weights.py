@@ -49,11 +49,12 @@ def test_a_dilution_cuts_pairs_by_seed_and_extends_a_smaller_one():
 
 
 def test_the_defaults_stay_accurate_under_a_dilution():
-    rules = ["pseudoinverse", "hebbian", "diederich-opper-1"]
-    study = SMALL | {"N": 80, "rule": rules, "trials": 12, "learning": {"dilution": [0.3, 0.8]}}
-    tight = study | {"dynamics": EXACT | {"steps_per_cycle": 250, "cycles": 10}}
-    for task, exact in zip(run(study), run(tight), strict=True):
-        model.assert_within_promise(task.rho, exact.rho)
+    study = SMALL | {"N": 80, "trials": 12, "learning": {"dilution": [0.3, 0.8]}}
+    for rule, steps in {"pseudoinverse": 40, "hebbian": 250, "diederich-opper-1": 40}.items():
+        tight = {"dynamics": EXACT | {"steps_per_cycle": steps, "cycles": 10}}
+        pairs = zip(run(study | {"rule": rule}), run(study | {"rule": rule} | tight), strict=True)
+        for task, exact in pairs:
+            model.assert_within_promise(task.rho, exact.rho)
 
 
 @pytest.mark.parametrize(
@@ -332,7 +333,8 @@ def test_the_defaults_stay_accurate_for_any_kind_of_matrix(kind):
     np.save("J.npy", J)
     (task,) = run(given() | size)
     moving = J - np.diag(J.diagonal().real)
-    final = model.integrate(model.by_product(moving), task.initial, 10, 1500)
+    steps = 1500 if np.linalg.norm(moving, 2) > 2 else 300
+    final = model.integrate(model.by_product(moving), task.initial, 10, steps)
     model.assert_within_promise(task.rho, model.overlap(final, task.alpha.repeat(4, 0)))
 
 

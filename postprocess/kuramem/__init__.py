@@ -1,12 +1,13 @@
 """Kuramoto associative memories: try one on arrays, run studies, and read their result files.
 
-The figures are in `kuramem.plot`. Only `Memory` and `run` need the compiled program and library.
+The figures are in `kuramem.plot`. Only `Memory`, `run` and `read_patterns` need the compiled part.
 """
 
 from kuramem._locate import InstallationError
 from kuramem.critical import edges
 from kuramem.extrapolation import extrapolate
 from kuramem.memory import Memory, overlap
+from kuramem.pictures import pixels, read_patterns
 from kuramem.results import ResultFileError, Results, load
 from kuramem.studies import run
 
@@ -20,5 +21,7 @@ __all__ = [
     "extrapolate",
     "load",
     "overlap",
+    "pixels",
+    "read_patterns",
     "run",
 ]

@@ -15,7 +15,9 @@ INPUTS = "inputs"  # The column that tells files of one path apart by their cont
 # What a study that does not state these keys has run with, as one from before they existed.
 UNSTATED = {
     "patterns.blur": 0,
+    "patterns.choose": "first",
     "learning.dilution": 0,
+    "cue.hole": "bottom",
     "cue.flip": 0,
     "dynamics.temperature": 0,
     "dynamics.injection": 0,

@@ -15,7 +15,9 @@ typedef enum {
   KM_RANDOM_SURROGATE = 6,
   KM_RANDOM_HEAT = 7,
   KM_RANDOM_FLIP = 8,
-  KM_RANDOM_DILUTION = 9
+  KM_RANDOM_DILUTION = 9,
+  KM_RANDOM_CHOICE = 10,
+  KM_RANDOM_HOLE = 11
 } km_random_purpose;
 
 /** Names one endless sequence. Members that a purpose does not depend on stay 0. */

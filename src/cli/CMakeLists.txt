@@ -1,6 +1,6 @@
 kuramem_module(cli
   SOURCES arguments.c command.c console.c duration.c export.c json.c keys.c launcher.c merge.c
-          outputs.c
+          outputs.c patterns.c
           overview.c plan.c progress.c run.c schema.c slurm.c startup.c status.c stop.c
   USES base ranks runner)
 

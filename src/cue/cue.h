@@ -6,15 +6,23 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/** Which oscillators are occluded. */
+enum { KM_HOLE_BOTTOM, KM_HOLE_SCATTERED, KM_HOLE_BLOCK };
+
 typedef struct {
   double sigma, occlude, flip;
+  int hole;
 } km_cue_settings;
 
 typedef struct {
   km_cue_settings settings;
   uint64_t seed;
   size_t target, trial;
+  size_t columns; /**< Of the picture. If 0, a square N is a square picture, and any other one row. */
 } km_cue;
+
+/** NULL past the last. */
+const char *km_hole_name(size_t index);
 
 /** The same angle, within a few turns of zero, so that single precision keeps its digits. */
 static inline double km_modest_phase(double phase) {

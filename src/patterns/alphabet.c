@@ -94,15 +94,15 @@ static km_status draw(const km_font *font, const char **text, canvas *c, double 
   return KM_OK;
 }
 
-static km_status draw_all(const km_font *font, const char *letters, size_t keep, canvas *c,
+static km_status draw_all(const km_font *font, const char *letters, km_choice keep, canvas *c,
                           km_pixels *out, km_error *err) {
   const size_t n = c->rows * c->columns;
-  keep = km_min(keep, strlen(letters));
   /* Letters that are not kept are drawn into one spare slot. */
-  out->values = km_allocate(km_times(keep + 1, n), sizeof *out->values, err);
+  const size_t spare = km_min(keep.count, strlen(letters));
+  out->values = km_allocate(km_times(spare + 1, n), sizeof *out->values, err);
   km_status status = out->values ? KM_OK : KM_ERR_MEMORY;
   for (size_t k = 0; *letters && status == KM_OK; k++) {
-    double *pixels = out->values + km_min(k, keep) * n;
+    double *pixels = out->values + km_min(km_choice_place(keep, k), spare) * n;
     status = draw(font, &letters, c, pixels, err);
     out->extent.digest = km_hash(out->extent.digest, pixels, n * sizeof *pixels);
     out->extent.available++;
@@ -111,7 +111,7 @@ static km_status draw_all(const km_font *font, const char *letters, size_t keep,
   return status;
 }
 
-km_status km_alphabet_read(const km_pattern_settings *settings, size_t keep, const km_log *log,
+km_status km_alphabet_read(const km_pattern_settings *settings, km_choice keep, const km_log *log,
                            km_pixels *out, km_error *err) {
   (void)log;
   const km_shape size = settings->size;

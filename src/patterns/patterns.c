@@ -20,7 +20,7 @@ static km_pixel_reader *reader_of(const km_pattern_settings *settings) {
 km_status km_patterns_measure(km_pattern_survey *survey, const km_pattern_settings *settings,
                               km_pattern_extent *extent, km_error *err) {
   km_pixels pixels;
-  km_status status = reader_of(settings)(settings, 0, survey->log, &pixels, err);
+  km_status status = reader_of(settings)(settings, km_choice_of_first(0), survey->log, &pixels, err);
   *extent = pixels.extent;
   free(pixels.values);
   if (status == KM_OK)
@@ -67,11 +67,22 @@ void km_pattern_survey_clear(km_pattern_survey *survey) {
   *survey = (km_pattern_survey){0};
 }
 
+static km_status read_chosen(const km_pattern_settings *settings, const km_pattern_extent *extent,
+                             uint64_t seed, km_pixels *pixels, km_error *err) {
+  km_choice choice = km_choice_of_first((size_t)settings->count);
+  km_status status = KM_OK;
+  if (settings->choose == KM_CHOOSE_RANDOM)
+    status = km_choice_draw(seed, (size_t)extent->available, choice.count, &choice, err);
+  if (status == KM_OK) status = reader_of(settings)(settings, choice, NULL, pixels, err);
+  free(choice.picks);
+  return status;
+}
+
 km_status km_patterns_load(const km_pattern_settings *settings, const km_pattern_extent *extent,
-                           double *phases, km_error *err) {
+                           uint64_t seed, double *phases, km_error *err) {
   const size_t count = (size_t)settings->count, n = (size_t)settings->n;
-  km_pixels pixels;
-  km_status status = reader_of(settings)(settings, count, NULL, &pixels, err);
+  km_pixels pixels = {0};
+  km_status status = read_chosen(settings, extent, seed, &pixels, err);
   if (status == KM_OK && (pixels.extent.digest != extent->digest || pixels.extent.n != extent->n ||
                           pixels.extent.available != extent->available))
     status = km_fail(err, KM_ERR_IO, "%s has changed since the run began, or differs between nodes",

@@ -3,6 +3,7 @@
 #define KM_PATTERNS_PIXELS_H
 
 #include "base/error.h"
+#include "patterns/choice.h"
 #include "patterns/screening.h"
 
 typedef struct {
@@ -12,9 +13,9 @@ typedef struct {
   km_shades shades;
 } km_pixels;
 
-/** Describes all the pictures that there are, and keeps the first `keep`, or all if there are no
- *  more. Notes say what was read. The caller frees `values`, which is NULL after a failure. */
-typedef km_status km_pixel_reader(const km_pattern_settings *settings, size_t keep,
+/** Describes all the pictures that there are, and keeps those of `keep`, in its order. Notes say
+ *  what was read. The caller frees `values`, which is NULL after a failure. */
+typedef km_status km_pixel_reader(const km_pattern_settings *settings, km_choice keep,
                                   const km_log *log, km_pixels *out, km_error *err);
 
 km_pixel_reader km_alphabet_read, km_pattern_file_read;

@@ -21,3 +21,8 @@ const char *km_pattern_axis_name(size_t index) {
   static const char *const names[] = {"first", "last"};
   return index < KM_COUNT(names) ? names[index] : NULL;
 }
+
+const char *km_choose_name(size_t index) {
+  static const char *const names[] = {"first", "random"};
+  return index < KM_COUNT(names) ? names[index] : NULL;
+}

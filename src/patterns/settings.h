@@ -17,6 +17,7 @@ enum { KM_FEWEST_SURROGATE_PATTERNS = 3 };
 enum { KM_HALF_CIRCLE, KM_FULL_CIRCLE };
 enum { KM_UNIT_PIXELS, KM_UNIT_RADIANS };
 enum { KM_AXIS_FIRST, KM_AXIS_LAST };
+enum { KM_CHOOSE_FIRST, KM_CHOOSE_RANDOM };
 
 /** Strings are borrowed, never NULL, and empty when not given. */
 typedef struct {
@@ -30,10 +31,10 @@ typedef struct {
   const char *path, *dataset;
   double black, white; /**< NaN when not given. */
   int64_t skip_columns, skip_last_columns;
-  int unit, axis;
+  int unit, axis, choose;
 } km_pattern_settings;
 
-/** What a font or a file holds, whatever `count`, `levels`, `mapping` and `blur` say. */
+/** What a font or a file holds, whatever `count`, `choose`, `levels`, `mapping` and `blur` say. */
 typedef struct {
   int64_t n, available;
   km_shape shape;
@@ -64,5 +65,6 @@ const char *km_source_name(size_t index);
 const char *km_mapping_name(size_t index);
 const char *km_unit_name(size_t index);
 const char *km_pattern_axis_name(size_t index);
+const char *km_choose_name(size_t index);
 
 #endif

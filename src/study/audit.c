@@ -34,13 +34,16 @@ static void warn_if_stated(const km_spec *spec, const char *key, const char *nee
 
 void km_audit_readers(const km_spec *spec, const km_study *study, const km_log *log) {
   unsigned rule_reads = 0, integrators = 0;
+  bool occludes = false;
   for (size_t i = 0; i < study->task_count; i++) {
     rule_reads |= km_rule_reads(study->tasks[i].learning.rule);
     integrators |= 1U << study->tasks[i].dynamics.integrator;
+    occludes |= study->tasks[i].cue.occlude > 0;
   }
   if (!(study->save & KM_SAVE_TRAJECTORIES))
     warn_if_stated(spec, "samples", "save: [trajectories]", log);
   if (!study->has_search) warn_if_stated(spec, "search.steps", "search.key", log);
+  if (!occludes) warn_if_stated(spec, "cue.hole", "cue.occlude", log);
   const bool record = is_a_record(spec);
   for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {
     if (!has_few_readers(key) || key->rule_reads & rule_reads || key->integrators & integrators)
@@ -62,13 +65,18 @@ static bool has_same_weights(const void *context, size_t item) {
          l->tasks[item].weight_extent.digest == l->wanted->weight_extent.digest;
 }
 
+static bool seeds_store_other_patterns(const km_task *task) {
+  const km_pattern_settings *patterns = &task->patterns;
+  return km_source_is_drawn(patterns->source) ||
+         (patterns->choose == KM_CHOOSE_RANDOM && patterns->count < task->extent.available);
+}
+
 km_status km_audit_seeds(const km_study *study, const km_log *log, km_error *err) {
   km_hash_index index = {0};
   km_status status = KM_OK;
   for (size_t i = 0; i < study->task_count && status == KM_OK; i++) {
     const km_task *task = &study->tasks[i];
-    if (!km_weights_are_given(&task->learning) || !km_source_is_drawn(task->patterns.source))
-      continue;
+    if (!km_weights_are_given(&task->learning) || !seeds_store_other_patterns(task)) continue;
     size_t first = i;
     status = km_hash_index_enter(&index, task->weight_extent.digest, has_same_weights,
                                  &(lookup){study->tasks, task}, &first, err);
@@ -76,8 +84,9 @@ km_status km_audit_seeds(const km_study *study, const km_log *log, km_error *err
     km_warn(log,
             "%s: each seed draws other random patterns, but the given weights stay the same, so "
             "they hardly store those of every seed. Keep to the seed that J was made with and add "
-            "trials, or read the patterns from a file",
-            task->weights.path);
+            "trials, or %s",
+            task->weights.path,
+            task->patterns.choose == KM_CHOOSE_RANDOM ? "set patterns.choose: first" : "read the patterns from a file");
     break;
   }
   km_hash_index_clear(&index);

@@ -39,6 +39,13 @@ static uint64_t hash_of(km_likeness likeness, const km_task *task) {
 
 uint64_t km_task_hash(const km_task *task) { return hash_of(KM_SAME_TASK, task); }
 
+/* The digest is of the values alone, but where a block falls depends on the length of a row too. */
+static bool images_differ(const km_task *a, const km_task *b) {
+  const bool have_blocks = a->cue.hole == KM_HOLE_BLOCK && b->cue.hole == KM_HOLE_BLOCK;
+  return a->extent.digest != b->extent.digest ||
+         (have_blocks && a->extent.shape.columns != b->extent.shape.columns);
+}
+
 size_t km_task_difference(const km_task *a, const km_task *b, const char **name) {
   const char *cause = NULL, *first = NULL;
   size_t count = 0;
@@ -50,7 +57,7 @@ size_t km_task_difference(const km_task *a, const km_task *b, const char **name)
     /* Changes in the pixels, N, P and the levels may all follow from such a key. */
     if (!cause && key->flags & KM_READING) cause = key->name;
   }
-  if (!cause && a->extent.digest != b->extent.digest) {
+  if (!cause && images_differ(a, b)) {
     count++;
     cause = a->patterns.source == KM_SOURCE_ALPHABET ? "patterns.font" : "patterns.path";
   }
@@ -70,8 +77,7 @@ typedef struct {
 static bool is_alike(const void *context, size_t item) {
   const query *q = context;
   const km_task *a = &q->tasks[item], *b = q->wanted;
-  const bool same_contents =
-      a->extent.digest == b->extent.digest && a->weight_extent.digest == b->weight_extent.digest;
+  const bool same_contents = !images_differ(a, b) && a->weight_extent.digest == b->weight_extent.digest;
   return (same_contents || !contents_matter(q->likeness)) && !km_differing_key(q->likeness, a, b);
 }
 

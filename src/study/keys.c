@@ -47,7 +47,7 @@ const km_key km_keys[] = {
   [KM_KEY_P] =
   {"P", INTEGER(patterns.count, 1, INT32_MAX), .flags = KM_NETWORK,
    .otherwise = "C or P is required for random patterns, else all",
-   .help = "The number of stored patterns. Of images, the first P are taken."},
+   .help = "The number of stored patterns. Of images, patterns.choose says which."},
   [KM_KEY_C] =
   {"C", REAL(load, 0, 1e6), .flags = KM_NETWORK | KM_INDIRECT | KM_ABOVE_LOW,
    .otherwise = "P/N",
@@ -59,7 +59,7 @@ const km_key km_keys[] = {
   [KM_KEY_SEED] =
   {"seed", INTEGER(seed, 0, INT64_MAX), .flags = KM_NETWORK,
    .fallback = "1",
-   .help = "Seeds the random patterns, the noise, the frequencies and the dilution."},
+   .help = "Seeds the random patterns or their choice, the noise, the frequencies and the dilution."},
   [KM_KEY_TRIALS] =
   {"trials", INTEGER(trials, 1, KM_MAX_TRIALS), .flags = KM_SINGLE_VALUE | KM_PER_TRIAL,
    .fallback = "100",
@@ -124,6 +124,9 @@ const km_key km_keys[] = {
   {"patterns.axis", CHOICE(patterns.axis, km_pattern_axis_name), .flags = PIXELS, .sources = FILES,
    .fallback = "first",
    .help = "The axis of an array or a table that counts the patterns."},
+  {"patterns.choose", CHOICE(patterns.choose, km_choose_name), .flags = KM_NETWORK,
+   .sources = ALPHABET | FILES, .fallback = "first",
+   .help = "Store the first P images, or the first P of an order that each seed draws."},
 
   {"learning.lambda", REAL(learning.lambda, 0, 1e12), .flags = KM_NETWORK,
    .rule_reads = KM_READS_LAMBDA, .fallback = "0",
@@ -161,7 +164,10 @@ const km_key km_keys[] = {
 
   {"cue.occlude", REAL(cue.occlude, 0, 1), .flags = KM_PER_TRIAL,
    .fallback = "0",
-   .help = "The share of oscillators, from the last, that start at random. Beyond the paper."},
+   .help = "The share of oscillators that start at random. Beyond the paper."},
+  {"cue.hole", CHOICE(cue.hole, km_hole_name), .flags = KM_PER_TRIAL,
+   .fallback = "bottom",
+   .help = "Which those are: the last, or for each trial any at random or a square at a random place."},
   {"cue.flip", REAL(cue.flip, 0, 1), .flags = KM_PER_TRIAL,
    .fallback = "0",
    .help = "The share of oscillators, drawn for each trial, that gain pi. Beyond the paper."},

@@ -14,6 +14,7 @@ CHOICES = {
     "patterns.source": (0.45, ["surrogate", "surrogate", "alphabet", "file"]),
     "patterns.levels": (0.4, [2, 3, "continuous"]),
     "patterns.mapping": (0.3, ["full-circle"]),
+    "patterns.choose": (0.5, ["random"]),
     "learning.lambda": (0.15, [1e-4, 0.1]),
     "learning.margin": (0.3, [0.5, 2]),
     "learning.diagonal": (0.3, ["keep"]),
@@ -24,6 +25,7 @@ CHOICES = {
     "learning.dilution": (0.15, [0.1, 0.6]),
     "learning.weight_bits": (0.15, [3, 8]),
     "cue.occlude": (0.15, [0.1, 0.3]),
+    "cue.hole": (0.6, ["scattered", "block"]),
     "cue.flip": (0.15, [0.05, 0.2]),
     "dynamics.cycles": (1, [0.3, 2, 10]),
     "dynamics.integrator": (0.2, ["euler", "rk4"]),
@@ -150,7 +152,9 @@ def set_patterns(study, rng, sides):
         count = min(count, 26)
     if source == "file":
         study["patterns.path"] = "patterns.npy"
-        np.save("patterns.npy", rng.random((count, rows, columns)))
+        np.save("patterns.npy", rng.random((count + 3, rows, columns)))
+    if source not in ("alphabet", "file"):
+        study.pop("patterns.choose", None)
     study |= {"N": n} | choose([{"P": count}, {"C": count / n}], rng)
 
 

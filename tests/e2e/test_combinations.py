@@ -28,6 +28,9 @@ MEETINGS = [
     SURROGATE | NOISY,
     SURROGATE | {"search.key": "sigma"},
     {"search.key": "cue.flip", "dynamics.temperature": 0.005, "compute.layout": "split"},
+    SURROGATE | {"search.key": "cue.occlude", "cue.hole": "block", "cue.flip": 0.05},
+    {"patterns.source": "file", "patterns.choose": "random", "compute.layout": "split"}
+    | {"cue.occlude": 0.3, "cue.hole": "block"},
     {"rule": "given", "learning.weights": "rotating"} | FIXED_STEPS,
     *(
         {"rule": "given", "learning.weights": kind} | noise

@@ -13,13 +13,13 @@ static inline void read_twice(const km_pattern_settings *settings) {
   const km_log log = {check_log_line, NULL};
   km_pixels measured, kept;
   km_error err;
-  const km_status status = km_pattern_file_read(settings, 0, &log, &measured, &err);
+  const km_status status = km_pattern_file_read(settings, km_choice_of_first(0), &log, &measured, &err);
   if (status != KM_OK) {
     INSIST(status == KM_ERR_INPUT && !measured.values);
     insist_on_printable(err.message);
     return;
   }
-  INSIST(km_pattern_file_read(settings, SIZE_MAX, NULL, &kept, &err) == KM_OK);
+  INSIST(km_pattern_file_read(settings, km_choice_of_first(SIZE_MAX), NULL, &kept, &err) == KM_OK);
   INSIST(kept.extent.available > 0 && kept.extent.digest == measured.extent.digest);
   for (int64_t i = 0; i < kept.extent.available * kept.extent.n; i++)
     INSIST(kept.are_phases ? isfinite(kept.values[i]) : kept.values[i] >= 0 && kept.values[i] <= 1);

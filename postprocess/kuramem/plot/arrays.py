@@ -99,9 +99,10 @@ def pattern_keys(studies: Studies) -> list[str]:
 
 
 def _are_random(studies: Studies) -> bool:
-    """Images are the same for every seed."""
+    """Images are the same for every seed, unless it chooses among them."""
     sources = studies.stated(studies.tasks, series.SOURCE, "")
-    return bool(sources.isin(["random", "surrogate"]).any())
+    chosen = studies.stated(studies.tasks, "patterns.choose", "") == "random"
+    return bool((sources.isin(["random", "surrogate"]) | chosen).any())
 
 
 def first_finished(studies: Studies) -> tuple[Studies, str]:
@@ -233,8 +234,10 @@ def _draw_pictures(grid: Sequence[Sequence[Axes]], results: Results, row: int) -
 
 
 def _letters(results: Results, row: int) -> str:
+    """The letter of each pattern in turn, if that is known."""
     alphabet = results.setting(row, series.SOURCE) == "alphabet"
-    return str(results.setting(row, "patterns.letters")) if alphabet else ""
+    in_order = results.setting(row, "patterns.choose") != "random"
+    return str(results.setting(row, "patterns.letters")) if alphabet and in_order else ""
 
 
 def _subsampled(steps: Sequence[int], what: str) -> str:

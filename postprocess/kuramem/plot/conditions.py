@@ -24,6 +24,7 @@ _CUE = {
     "cue.flip": "a share of {} of its oscillators flipped",
     "cue.occlude": "a share of {} of its oscillators occluded",
 }
+_HOLES = {"bottom": "at the bottom", "scattered": "at scattered places", "block": "in one block"}
 
 
 def in_brief(studies: Studies) -> str:
@@ -84,6 +85,8 @@ def _patterns(studies: Studies, source: str) -> str:
     details = [f"{count} {what}"]
     if sizes := [one for one in _values(studies, "patterns.size", "") if one]:
         details[0] += f" of {labels.listed('patterns.size', sizes)} pixels"
+    if "random" in (choices := _values(studies, "patterns.choose", "")):
+        details.append(f"{'the first or ' * ('first' in choices)}chosen at random by each seed")
     if any(_values(studies, "patterns.blur")):
         details.append(f"blurred with a width of {_listed(studies, 'patterns.blur')}")
     if _values(studies, "patterns.unit", "") == ["radians"]:
@@ -99,6 +102,8 @@ def _cues(studies: Studies) -> str:
     searched, changes = studies.searched(), []
     for key, text in _CUE.items():
         plain = searched != key
+        if key == "cue.occlude":
+            text += _holes(studies)
         if not plain.all():
             top = _values(studies.only(~plain, ""), key)[-1]
             changes.append(text.format(f"0 to {labels.exact_text(key, top)}") + " (searched)")
@@ -107,6 +112,12 @@ def _cues(studies: Studies) -> str:
     if not changes:
         return "Each trial starts on a stored pattern."
     return f"Each trial starts from a stored pattern with {' and '.join(changes)}."
+
+
+def _holes(studies: Studies) -> str:
+    """Where the occluded oscillators are, unless that is at the bottom in all tasks."""
+    holes = dict.fromkeys(str(one or "bottom") for one in _values(studies, "cue.hole", ""))
+    return "" if list(holes) == ["bottom"] else " " + " or ".join(_HOLES[one] for one in holes)
 
 
 def _length(studies: Studies) -> str:

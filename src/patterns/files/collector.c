@@ -208,13 +208,13 @@ static uint64_t digest(uint64_t hash, const double *pixels, size_t n) {
 
 static km_status store(km_pattern_collector *c, const double *pixels, km_error *err) {
   km_pattern_extent *extent = &c->pixels.extent;
-  const size_t n = (size_t)extent->n, index = (size_t)extent->available++;
+  const size_t n = (size_t)extent->n, place = km_choice_place(c->keep, (size_t)extent->available++);
   extent->digest = digest(extent->digest, pixels, n);
   km_shades_add(&c->pixels.shades, pixels, n);
-  if (index >= c->keep) return KM_OK;
+  if (place == KM_NOT_CHOSEN) return KM_OK;
   const km_status status =
-      km_reserve(&c->pixels.values, &c->kept_capacity, (index + 1) * n, sizeof *pixels, err);
-  if (status == KM_OK) memcpy(c->pixels.values + index * n, pixels, n * sizeof *pixels);
+      km_reserve(&c->pixels.values, &c->kept_capacity, (place + 1) * n, sizeof *pixels, err);
+  if (status == KM_OK) memcpy(c->pixels.values + place * n, pixels, n * sizeof *pixels);
   return status;
 }
 

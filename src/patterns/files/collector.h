@@ -35,7 +35,7 @@ static inline const char *km_edge_list_hint(size_t rows, size_t columns) {
 typedef struct {
   const km_pattern_settings *settings;
   const km_log *log; /**< For what a reader passes over. */
-  size_t keep;
+  km_choice keep;
   km_scale scale;
   bool scale_is_known;     /**< If not, it is guessed from the first pattern. */
   km_screening *screening; /**< Sees every pattern before it is scaled. May be NULL. */

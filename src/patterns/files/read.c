@@ -22,7 +22,7 @@ static km_status read_path(km_pattern_collector *collector, km_error *err) {
  * the first pattern, and the file is read again if the guess was wrong. */
 static km_status read_to_scale(km_pattern_collector *c, km_error *err) {
   const km_pattern_settings *settings = c->settings;
-  const size_t keep = c->keep;
+  const km_choice keep = c->keep;
   km_status status = read_path(c, err);
   if (status != KM_OK || c->pixels.are_phases) return status;
   const km_scale scale = km_scale_choose(settings, c->first_frame.full_scale, c->range);
@@ -83,7 +83,7 @@ static void report(const km_pattern_collector *c, const km_log *log) {
             c->images.on_white, c->images.on_black);
 }
 
-km_status km_pattern_file_read(const km_pattern_settings *settings, size_t keep, const km_log *log,
+km_status km_pattern_file_read(const km_pattern_settings *settings, km_choice keep, const km_log *log,
                                km_pixels *out, km_error *err) {
   *out = (km_pixels){0};
   km_screening screening = {0};

@@ -12,7 +12,7 @@ static km_status fill_phases(const km_network_request *request, const km_phases 
                              double *phases, km_error *err) {
   const km_task *task = request->task;
   if (!km_source_is_drawn(task->patterns.source))
-    return km_patterns_load(&task->patterns, &task->extent, phases, err);
+    return km_patterns_load(&task->patterns, &task->extent, (uint64_t)task->seed, phases, err);
   for (size_t pattern = 0; pattern < random->count; pattern++)
     random->read(random, pattern, 0, random->n, phases + pattern * random->n);
   return KM_OK;

@@ -105,7 +105,7 @@ sample cues_for(sample patterns, double sigma, size_t count) {
   const size_t n = patterns.n;
   const sample cues = blank_sample(count, n);
   for (size_t k = 0; k < count; k++) {
-    const km_cue cue = {{.sigma = sigma}, 1, k % patterns.count, k / patterns.count};
+    const km_cue cue = {{.sigma = sigma}, 1, k % patterns.count, k / patterns.count, 0};
     km_cue_phases(&cue, patterns.phases + cue.target * n, n, cues.phases + k * n);
   }
   return cues;

@@ -5,7 +5,7 @@
 static km_status draw(const char *letters, const char *font, km_shape size, size_t keep) {
   const km_pattern_settings wanted = {.letters = letters, .font = font, .size = size};
   free(pixels.values);
-  return km_alphabet_read(&wanted, keep, NULL, &pixels, &km_test_error);
+  return km_alphabet_read(&wanted, km_choice_of_first(keep), NULL, &pixels, &km_test_error);
 }
 
 static uint64_t digest_in(const char *font) {

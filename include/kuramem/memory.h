@@ -47,6 +47,13 @@ KM_API km_status km_memory_from_weights(const double *weights, size_t n,
                                         const char *const *settings, const km_callbacks *callbacks,
                                         km_memory **out, km_error *err);
 
+/** Likewise for J = L R', where R' is the conjugate transpose of R. Each has n rows of `width`
+ *  elements, and `right` may be NULL for R = L. J is written out only if that is quicker. */
+KM_API km_status km_memory_from_factors(const double *left, const double *right, size_t n,
+                                        size_t width, const char *const *settings,
+                                        const km_callbacks *callbacks, km_memory **out,
+                                        km_error *err);
+
 /** Accepts NULL. */
 KM_API void km_memory_destroy(km_memory *memory);
 

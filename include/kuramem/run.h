@@ -28,6 +28,9 @@ KM_API km_status km_run_set_output(km_run *run, const char *path, bool overwrite
 /** Takes part `shard`, counted from 0, of `count`. */
 KM_API void km_run_set_shard(km_run *run, size_t shard, size_t count);
 
+/** Vouches that changed Python functions give the same results, as --accept-changed-code does. */
+KM_API void km_run_accept_changed_code(km_run *run);
+
 /** Receives notes and warnings on rank 0, a line at a time. By default they are dropped.
  *  Callbacks may come from a second thread, one at a time, and must not call MPI. */
 KM_API void km_run_set_log(km_run *run, void (*log)(void *context, const char *line),
@@ -40,7 +43,7 @@ KM_API void km_run_set_stop(km_run *run, bool (*should_stop)(void *context), voi
  *  KM_STOPPED, another call goes on. With MPI_THREAD_SERIALIZED, rank 0 hands out work even while
  * it builds a network alone, and with MPI_THREAD_MULTIPLE also in a team. BLAS is held to one
  * thread meanwhile. It installs no signal handler and prints nothing, but an error inside MPI
- * aborts the job. */
+ * aborts the job. A study that names a Python function runs it, in a child process. */
 KM_API km_status km_run_execute(const km_run *run, MPI_Comm comm, km_error *err);
 
 #endif

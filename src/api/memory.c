@@ -6,6 +6,7 @@
 #include "base/allocation.h"
 #include "base/units.h"
 #include "coupling/dense.h"
+#include "coupling/factored.h"
 #include "dynamics/engine.h"
 #include "dynamics/stepper.h"
 #include "learn/learn.h"
@@ -37,8 +38,9 @@ static km_status check_room(const char *purpose, double bytes, km_error *err) {
 }
 
 /* Whether J is real is not known yet. Taking it to be refuses only what cannot fit either way. */
-static double bytes_to_learn(const km_task *task, const km_phases *patterns) {
-  const km_learn_cost cost = km_learn_estimate(&task->learning, patterns->n, patterns->count, true);
+static double bytes_to_learn(const km_task *task, size_t n, size_t count) {
+  km_learn_cost cost = km_learn_estimate(&task->learning, n, count, true);
+  if (task->learning.rule == KM_RULE_OWN) cost.node_bytes = 0; /* No Python is started. */
   const int precision = km_working_precision(&task->dynamics, &(km_spectrum){0});
   const size_t packed =
       km_packed_size(&cost.shape, KM_WHOLE, km_precisions[precision].weight_bytes);
@@ -78,19 +80,44 @@ static km_status pack(km_memory *memory, km_error *err) {
   return KM_OK;
 }
 
-static km_status copy_weights(const void *weights, km_matrix *j, km_error *err) {
-  const double *parts = weights;
-  for (size_t row = 0; row < j->rows; row++)
-    for (size_t column = 0; column < j->columns; column++, parts += 2) {
+/* J, or else its factors. */
+typedef struct {
+  const double *matrices[2];
+  size_t width; /* 0 for J itself. */
+} arrays;
+
+static km_status copy_rows(const double *parts, km_matrix *matrix, km_error *err) {
+  for (size_t row = 0; row < matrix->rows; row++)
+    for (size_t column = 0; column < matrix->columns; column++, parts += 2) {
       if (!isfinite(parts[0]) || !isfinite(parts[1]))
         return km_fail(err, KM_ERR_INPUT, "the weight in row %zu, column %zu is not finite", row,
                        column);
       if (fmax(fabs(parts[0]), fabs(parts[1])) > 1e12)
         return km_fail(err, KM_ERR_INPUT,
                        "the weight in row %zu, column %zu is over the limit of 1e12", row, column);
-      km_matrix_column(j, column)[row] = parts[0] + I * parts[1];
+      km_matrix_column(matrix, column)[row] = parts[0] + I * parts[1];
     }
   return KM_OK;
+}
+
+static km_status copy_arrays(const km_learning_problem *problem, km_coupling *coupling,
+                             km_error *err) {
+  const arrays *given = problem->weight_source;
+  const size_t n = problem->patterns->n;
+  if (given->width == 0) {
+    const km_status status = km_dense_create(problem->grid, n, coupling, err);
+    return status == KM_OK ? copy_rows(given->matrices[0], km_dense_matrix(coupling), err) : status;
+  }
+  km_matrix factors[2] = {0};
+  km_status status = KM_OK;
+  for (size_t k = 0; k < 2 && given->matrices[k] && status == KM_OK; k++) {
+    status = km_matrix_create(problem->grid, n, given->width, &factors[k], err);
+    if (status == KM_OK) status = copy_rows(given->matrices[k], &factors[k], err);
+  }
+  if (status == KM_OK)
+    status = km_factored_create(factors, given->matrices[1] ? &factors[1] : NULL, 1, coupling, err);
+  for (size_t k = 0; k < 2; k++) km_matrix_destroy(&factors[k]);
+  return status;
 }
 
 static void warn_about_weights(const double *parts, size_t n, const km_log *log) {
@@ -101,7 +128,7 @@ static void warn_about_weights(const double *parts, size_t n, const km_log *log)
 }
 
 /* `weights` is NULL unless they are given. */
-static km_status build(const km_phases *patterns, const double *weights,
+static km_status build(const km_phases *patterns, const arrays *weights,
                        const char *const *settings, const km_callbacks *callbacks, km_memory **out,
                        km_error *err) {
   km_caller caller = km_caller_of(callbacks);
@@ -109,7 +136,10 @@ static km_status build(const km_phases *patterns, const double *weights,
   km_task task;
   km_status status = km_memory_read_settings(settings, patterns->count, patterns->n,
                                              weights != NULL, &log, &task, err);
-  if (status == KM_OK) status = check_room("the network", bytes_to_learn(&task, patterns), err);
+  if (status != KM_OK) return status;
+  const size_t width = weights ? weights->width : 0;
+  if (width > 0) task.learning.rule = KM_RULE_OWN; /* Which is priced as two factors. */
+  status = check_room("the network", bytes_to_learn(&task, patterns->n, width ? width : patterns->count), err);
   if (status != KM_OK) return status;
 
   km_memory *memory = km_allocate(1, sizeof *memory, err);
@@ -122,7 +152,7 @@ static km_status build(const km_phases *patterns, const double *weights,
                                        .should_stop = km_caller_wants_to_stop,
                                        .context = &caller,
                                        .seed = memory->seed,
-                                       .read_weights = copy_weights,
+                                       .supply = copy_arrays,
                                        .weight_source = weights};
   km_learn_report report;
   status = km_learn(&problem, &memory->coupling, &report, err);
@@ -134,7 +164,7 @@ static km_status build(const km_phases *patterns, const double *weights,
   }
   memory->converged = report.converged;
   warn_about(&task, &memory->coupling.spectrum, &report, &log);
-  if (weights) warn_about_weights(weights, patterns->n, &log);
+  if (weights && width == 0) warn_about_weights(weights->matrices[0], patterns->n, &log);
   *out = memory;
   return KM_OK;
 }
@@ -156,19 +186,34 @@ km_status km_memory_create(const double *patterns, size_t count, size_t n,
   return km_memory_learn(patterns, count, n, settings, NULL, out, err);
 }
 
-km_status km_memory_from_weights(const double *weights, size_t n, const char *const *settings,
-                                 const km_callbacks *callbacks, km_memory **out, km_error *err) {
+static km_status adopt(arrays weights, size_t n, const char *const *settings,
+                       const km_callbacks *callbacks, km_memory **out, km_error *err) {
   *out = NULL;
+  const size_t columns = weights.width ? weights.width : n;
   if (n == 0) return km_fail(err, KM_ERR_INPUT, "a memory needs at least one oscillator");
-  if (!weights || km_times(km_times(n, n), 2 * sizeof *weights) == SIZE_MAX)
-    return km_fail(err, KM_ERR_INPUT, "there is no array of %zu x %zu weights", n, n);
+  if (!weights.matrices[0] || km_times(km_times(n, columns), sizeof(double complex)) == SIZE_MAX)
+    return km_fail(err, KM_ERR_INPUT, "there is no array of %zu x %zu weights", n, columns);
   /* Learning wants a pattern to measure J on. It has no effect on the network. */
   double *zeros = km_allocate(n, sizeof *zeros, err);
   if (!zeros) return KM_ERR_MEMORY;
   const km_phases pattern = km_phases_of_array(zeros, 1, n);
-  const km_status status = build(&pattern, weights, settings, callbacks, out, err);
+  const km_status status = build(&pattern, &weights, settings, callbacks, out, err);
   free(zeros);
   return status;
+}
+
+km_status km_memory_from_weights(const double *weights, size_t n, const char *const *settings,
+                                 const km_callbacks *callbacks, km_memory **out, km_error *err) {
+  return adopt((arrays){{weights}, 0}, n, settings, callbacks, out, err);
+}
+
+km_status km_memory_from_factors(const double *left, const double *right, size_t n, size_t width,
+                                 const char *const *settings, const km_callbacks *callbacks,
+                                 km_memory **out, km_error *err) {
+  *out = NULL;
+  if (width == 0 || width > INT32_MAX)
+    return km_fail(err, KM_ERR_INPUT, "factors need from 1 to %d columns", INT32_MAX);
+  return adopt((arrays){{left, right}, width}, n, settings, callbacks, out, err);
 }
 
 void km_memory_destroy(km_memory *memory) {

@@ -73,6 +73,8 @@ void km_run_set_shard(km_run *run, size_t shard, size_t count) {
   run->options.sharded = true;
 }
 
+void km_run_accept_changed_code(km_run *run) { run->options.accept_changed_code = true; }
+
 static void pass_line(void *context, km_severity severity, const char *line) {
   (void)severity;
   const km_run *run = context;

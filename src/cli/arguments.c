@@ -28,6 +28,7 @@ static const struct {
     {"json", 0, NULL, "print JSON"},
     {"markdown", 0, NULL, "print a Markdown table"},
     {"memory", 0, "GIB", "of a node (default: this one's, or 2 GiB a rank if more)"},
+    {"accept-changed-code", 0, NULL, "go on although the code of a function has changed"},
 };
 
 enum { FIRST_CODE = 256, OPTION_COUNT = KM_COUNT(options) };
@@ -73,6 +74,7 @@ static km_status apply(size_t option, const char *value, km_arguments *to, km_er
                    "--max-time: expected 90s, 30m, 2h, HH:MM:SS or D-HH:MM:SS, got '%s'", value);
   case KM_OPTION_SHARD: return parse_shard(value, &to->job, err);
   case KM_OPTION_OVERWRITE: to->job.overwrite = true; break;
+  case KM_OPTION_ACCEPT_CHANGED_CODE: to->job.accept_changed_code = true; break;
   case KM_OPTION_QUIET: to->quiet = true; break;
   case KM_OPTION_RANKS: return parse_positive("ranks", value, &to->ranks, err);
   case KM_OPTION_NODES: return parse_positive("nodes", value, &to->nodes, err);
@@ -152,6 +154,6 @@ void km_arguments_print_help(const km_command *command) {
     char letter[] = {'-', options[k].letter, ',', '\0'}, word[32];
     snprintf(word, sizeof word, "--%s %s", options[k].name,
              options[k].value ? options[k].value : "");
-    printf("  %3s %-16s %s\n", options[k].letter ? letter : "", word, options[k].help);
+    printf("  %3s %-22s %s\n", options[k].letter ? letter : "", word, options[k].help);
   }
 }

@@ -31,9 +31,9 @@ static int digits_for(const double *values, size_t count) {
   return digits;
 }
 
-static bool share_curve(const km_task *a, const km_task *b) {
-  for (size_t row = 0; row < KM_TASK_KEYS; row++)
-    if (row != KM_KEY_SIGMA && km_scalar_differs(&km_keys[row], a, b)) return false;
+static bool share_curve(km_key_list keys, const km_task *a, const km_task *b) {
+  for (size_t row = 0; row < keys.count; row++)
+    if (row != KM_KEY_SIGMA && km_scalar_differs(keys.rows[row], a, b)) return false;
   return true;
 }
 
@@ -77,23 +77,25 @@ static void label_curves(const km_task_groups *work, const km_key *key, curve *c
     km_label room = rounded(reals[i], digits);
     const char *text =
         is_real ? room.text : km_scalar_text(key, km_row_task(work, curves[i].first), &room);
+    if (key->kind == KM_KIND_PARAMETER && !*text) continue;
     const size_t used = strlen(curves[i].label);
     snprintf(curves[i].label + used, LABEL - used, "%s%s%s ", name, *name ? "=" : "", text);
   }
 }
 
 static size_t find_curves(const km_task_groups *work, curve curves[MOST_CURVES]) {
+  const km_key_list keys = work->selection.study->keys;
   size_t count = 0;
   for (size_t row = 0; row < work->selection.row_count; row++) {
-    if (row == 0 || !share_curve(km_row_task(work, row - 1), km_row_task(work, row))) {
+    if (row == 0 || !share_curve(keys, km_row_task(work, row - 1), km_row_task(work, row))) {
       if (count == MOST_CURVES) break;
       curves[count++] = (curve){.first = row, .heading = heading_of(km_row_task(work, row))};
     }
     curves[count - 1].count++;
   }
-  for (size_t row = 0; row < KM_TASK_KEYS; row++)
-    if (row != KM_KEY_SIGMA && km_study_sweeps(work->selection.study, &km_keys[row]))
-      label_curves(work, &km_keys[row], curves, count);
+  for (size_t row = 0; row < keys.count; row++)
+    if (row != KM_KEY_SIGMA && km_study_sweeps(work->selection.study, keys.rows[row]))
+      label_curves(work, keys.rows[row], curves, count);
   return count;
 }
 

@@ -48,6 +48,10 @@ static km_status make_plan(const km_arguments *arguments, const km_study *study,
       fmax(fmin(2 * simulation->wall_seconds, day), 3 * simulation->longest_build);
   p->minutes = 5 + ceil(seconds / 60);
   check_memory(arguments, p);
+  if (study->functions)
+    km_note(&arguments->job.log,
+            "your functions are loaded, but not timed. Add what they take for each network; a rule "
+            "is taken to return two factors of width P");
   return KM_OK;
 }
 

@@ -3,6 +3,8 @@
 #include "base/allocation.h"
 #include "coupling/bands.h"
 
+#include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 typedef struct {
@@ -111,6 +113,46 @@ void km_factored_diagonal(const km_coupling *factored, double complex *out) {
       out[km_cyclic_global(grid->rows, i)] +=
           km_matrix_column(left, j)[i] * conj(km_matrix_column(right, j)[i]);
   grid->sum(grid, (double *)out, 2 * left->rows);
+}
+
+/* What the Frobenius norm of M would be if its terms were orthogonal. */
+static km_status norm_of_terms(const km_coupling *c, double *norm, km_error *err) {
+  const size_t width = c->shape.width;
+  double *squares = km_grid_allocate(c->grid, width, 2 * sizeof *squares, err);
+  if (!squares) return KM_ERR_MEMORY;
+  for (size_t j = 0; j < left_of(c)->local_columns; j++) {
+    double *pair = squares + 2 * km_cyclic_global(c->grid->columns, j);
+    for (size_t i = 0; i < left_of(c)->local_rows; i++) {
+      pair[0] += km_squared(km_matrix_column(left_of(c), j)[i]);
+      pair[1] += km_squared(km_matrix_column(right_of(c), j)[i]);
+    }
+  }
+  c->grid->sum(c->grid, squares, 2 * width);
+  double sum = 0;
+  for (size_t j = 0; j < width; j++) sum += squares[2 * j] * squares[2 * j + 1];
+  *norm = sqrt(sum);
+  free(squares);
+  return KM_OK;
+}
+
+/* The norm that M has is estimated from what it does to random states. */
+km_status km_factored_error_gain(const km_coupling *factored, double *gain, km_error *err) {
+  enum { PROBES = 4 };
+  const size_t n = factored->shape.n;
+  km_matrix states = {0}, fields = {0};
+  double terms = 0;
+  km_status status = norm_of_terms(factored, &terms, err);
+  if (status == KM_OK) status = km_matrix_create(factored->grid, n, PROBES, &states, err);
+  if (status == KM_OK) status = km_matrix_create(factored->grid, n, PROBES, &fields, err);
+  if (status == KM_OK) km_matrix_randomise(&states);
+  if (status == KM_OK) status = apply(factored, false, &states, &fields, err);
+  if (status == KM_OK) {
+    const double norm = sqrt((double)n) * km_matrix_norm(&fields) / km_matrix_norm(&states);
+    *gain = norm > 0 ? fmax(terms / norm, 1) : 1;
+  }
+  km_matrix_destroy(&states);
+  km_matrix_destroy(&fields);
+  return status;
 }
 
 void km_factored_zero_diagonal(km_coupling *factored) {

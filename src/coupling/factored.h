@@ -13,6 +13,9 @@ km_status km_factored_create(km_matrix *left, km_matrix *right, double scale, km
 /** The n diagonal elements of M, on every rank. */
 void km_factored_diagonal(const km_coupling *factored, double complex *out);
 
+/** By about how much the terms of M cancel, and so magnify rounding errors. At least 1. */
+km_status km_factored_error_gain(const km_coupling *factored, double *gain, km_error *err);
+
 /** Chooses D so that the diagonal of J is zero. */
 void km_factored_zero_diagonal(km_coupling *factored);
 

@@ -46,6 +46,16 @@ km_matrix km_matrix_take(km_matrix *matrix) {
   return taken;
 }
 
+void km_matrix_set_line(km_matrix *matrix, bool is_column, size_t index, const double *parts) {
+  const km_matrix_lines lines = km_matrix_lines_of(matrix, is_column);
+  if (!km_cyclic_owns(lines.across, index)) return;
+  double complex *out = matrix->data + km_cyclic_share(lines.across, index) * lines.line_step;
+  for (size_t k = 0; k < lines.length; k++) {
+    const double *own = parts + 2 * km_cyclic_global(lines.along, k);
+    out[k * lines.step] = own[0] + I * own[1];
+  }
+}
+
 km_matrix km_matrix_left(const km_matrix *matrix, size_t count) {
   km_matrix view = *matrix;
   view.columns = count;

@@ -93,6 +93,9 @@ static inline km_matrix_lines km_matrix_lines_of(const km_matrix *m, bool column
   return (km_matrix_lines){g->rows, g->columns, m->local_rows, m->local_columns, 1, m->stride};
 }
 
+/** Local. Stores our elements of a row or a column, from the real and imaginary parts of all. */
+void km_matrix_set_line(km_matrix *matrix, bool is_column, size_t index, const double *parts);
+
 /** Local. The first `count` columns, as a view of the same data. */
 km_matrix km_matrix_left(const km_matrix *matrix, size_t count);
 

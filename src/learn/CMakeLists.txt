@@ -1,6 +1,7 @@
 kuramem_module(learn
   SOURCES alter.c circularity.c diederich_opper_1.c diederich_opper_2.c distributed.c factor.c
-          frozen_cost.c given.c hebbian.c higher_order.c learn.c local.c measure.c problem.c
-          projector.c pseudoinverse.c rules.c settings.c storkey.c surrogate.c sweeps.c threads.c
+          frozen_cost.c hebbian.c higher_order.c learn.c local.c measure.c problem.c
+          projector.c pseudoinverse.c rules.c settings.c storkey.c supplied.c
+          surrogate.c sweeps.c threads.c
   USES base ranks coupling
   LIBRARIES km::SCALAPACK km::LAPACKE km::CBLAS ${CMAKE_DL_LIBS})

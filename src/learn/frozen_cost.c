@@ -51,3 +51,8 @@ km_frozen_cost km_frozen_given(const km_learn_settings *settings, double n, doub
   (void)settings, (void)p;
   return (km_frozen_cost){.flops = 1750 * n * n, .width = n, .dense = true};
 }
+
+km_frozen_cost km_frozen_own(const km_learn_settings *settings, double n, double p) {
+  (void)settings;
+  return (km_frozen_cost){.flops = 2e7 + 16 * n * p * fmin(n, p), .width = p, .factored = true};
+}

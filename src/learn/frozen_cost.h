@@ -15,6 +15,6 @@ typedef struct {
 typedef km_frozen_cost km_frozen_cost_fn(const km_learn_settings *settings, double n, double p);
 
 km_frozen_cost_fn km_frozen_hebbian, km_frozen_storkey, km_frozen_diederich_opper_1,
-    km_frozen_diederich_opper_2, km_frozen_pseudoinverse, km_frozen_given;
+    km_frozen_diederich_opper_2, km_frozen_pseudoinverse, km_frozen_given, km_frozen_own;
 
 #endif

@@ -6,8 +6,9 @@
 
 #include <math.h>
 
-static bool is_cheaper_dense(const km_coupling_shape *shape) {
-  return shape->order == 1 && 2 * shape->width > shape->n;
+bool km_learn_writes_out(const km_learn_settings *settings, const km_coupling_shape *shape) {
+  const bool is_cheaper = shape->order == 1 && 2 * shape->width > shape->n;
+  return is_cheaper || km_weights_are_altered(settings);
 }
 
 /* A trapezoid saves width / 2N of every evaluation, and costs about as much as the factorisation
@@ -22,7 +23,7 @@ static bool is_worth_rotating(const km_learn_settings *settings, const km_coupli
 static km_status choose_form(const km_learning_problem *problem, km_coupling *coupling,
                              km_error *err) {
   const km_learn_settings *settings = problem->settings;
-  if (km_weights_are_altered(settings) || is_cheaper_dense(&coupling->shape)) {
+  if (km_learn_writes_out(settings, &coupling->shape)) {
     const km_status status = km_dense_convert(coupling, err);
     if (status != KM_OK) return status;
     if (settings->dilution > 0) km_dilute(coupling, settings->dilution, problem->seed);
@@ -42,8 +43,8 @@ static size_t patterns_to_check(const km_learn_settings *settings, size_t count)
 }
 
 /* A dilution magnifies the slight asymmetry that the rules of Diederich and Opper leave. */
-static bool may_be_far_from_hermitian(const km_learn_settings *settings) {
-  return km_weights_are_given(settings) || settings->dilution > 0;
+static bool may_be_far_from_hermitian(const km_learn_settings *settings, const km_spectrum *spectrum) {
+  return spectrum->is_arbitrary || settings->dilution > 0;
 }
 
 static km_status measure(const km_learning_problem *problem, km_coupling *coupling,
@@ -61,11 +62,11 @@ static km_status measure(const km_learning_problem *problem, km_coupling *coupli
   else if (!spectrum->knows_norm)
     status = km_measure_norm(coupling, &spectrum->norm, err);
   if (!spectrum->knows_deficit) spectrum->deficit = spectrum->norm;
-  if (status == KM_OK && may_be_far_from_hermitian(problem->settings))
+  if (status == KM_OK && may_be_far_from_hermitian(problem->settings, spectrum))
     status = km_measure_skew(coupling, &spectrum->skew, err);
   km_coupling_inspect(coupling);
   if (status != KM_OK || (isfinite(fit.residual) && spectrum->norm < 1e12)) return status;
-  if (km_weights_are_given(problem->settings))
+  if (spectrum->is_arbitrary)
     return km_fail(err, KM_ERR_NUMERIC,
                    "the norm of the weights is %.3g, over the limit of 1e12; scale them down",
                    spectrum->norm);
@@ -113,8 +114,7 @@ km_learn_cost km_learn_estimate(const km_learn_settings *settings, size_t n, siz
   shape->order = (int)settings->order;
   const double width = (double)shape->width;
   if (settings->dilution > 0) cost.flops += 1400 * size * size; /* Its draws and its norms. */
-  if (!shape->form->is_written_out &&
-      (km_weights_are_altered(settings) || is_cheaper_dense(shape))) {
+  if (!shape->form->is_written_out && km_learn_writes_out(settings, shape)) {
     const double dense_bytes = KM_COMPLEX_BYTES * size * size;
     cost.flops += 8 * size * size * width;
     cost.spread_bytes = fmax(cost.spread_bytes, cost.kept_bytes + dense_bytes);

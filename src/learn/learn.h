@@ -29,6 +29,9 @@ typedef struct {
  *  enough to give every rank its share of the n rows. */
 km_grid_shape km_grid_shape_for(int ranks, size_t n, bool by_rows);
 
+/** What a Python with NumPy holds before a function runs. */
+#define KM_PYTHON_BYTES (48 * 0x1p20)
+
 /** What learning P patterns on N oscillators is expected to take and to make. */
 typedef struct {
   km_coupling_shape shape; /**< For independent patterns. */

@@ -3,13 +3,19 @@
 #define KM_LEARN_PROBLEM_H
 
 #include "base/phases.h"
-#include "coupling/algebra.h"
+#include "coupling/coupling.h"
 #include "learn/settings.h"
 
 /** One rank on its own, with LAPACK. distributed.h has the grids of several. */
 extern const km_grid km_local_grid;
 
-typedef struct {
+typedef struct km_learning_problem km_learning_problem;
+
+/** Collective. Makes a dense or a factored coupling, which the caller destroys in any case. */
+typedef km_status km_supply_fn(const km_learning_problem *problem, km_coupling *coupling,
+                               km_error *err);
+
+struct km_learning_problem {
   const km_learn_settings *settings;
   const km_phases *patterns;
   const km_grid *grid;
@@ -17,10 +23,9 @@ typedef struct {
   bool (*should_stop)(void *context);
   void *context;
   uint64_t seed; /**< Decides which pairs a dilution cuts. */
-  /** Local. Fills our elements of the N x N matrix J. Only the rule `given` needs it. */
-  km_status (*read_weights)(const void *source, km_matrix *j, km_error *err);
+  km_supply_fn *supply; /**< For the rules whose J comes from outside. */
   const void *weight_source;
-} km_learning_problem;
+};
 
 /** Local. Fills column j with u = conj(chi) of pattern `first + j * step`. */
 void km_fill_spins(const km_phases *patterns, size_t first, size_t step, km_matrix *spins);

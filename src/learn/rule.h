@@ -12,7 +12,7 @@ typedef km_status km_train_fn(const km_learning_problem *problem, km_coupling *c
                               km_learn_report *report, km_error *err);
 
 typedef struct {
-  const char *name;
+  const char *name; /**< NULL for a user's own. */
   const char *aliases[8];
   unsigned reads;
   bool by_rows;
@@ -25,9 +25,12 @@ typedef struct {
 } km_rule;
 
 extern const km_rule km_hebbian, km_storkey, km_diederich_opper_1, km_diederich_opper_2,
-    km_pseudoinverse, km_given;
+    km_pseudoinverse, km_given, km_own_rule;
 
 const km_rule *km_rule_at(int index);
+
+/** Whether a coupling of this shape will be made dense once the rule has returned it. */
+bool km_learn_writes_out(const km_learn_settings *settings, const km_coupling_shape *shape);
 
 #define KM_COMPLEX_BYTES ((double)sizeof(double complex))
 

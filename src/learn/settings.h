@@ -6,6 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+enum { KM_RULE_OWN = 31 }; /**< A user's function. It has no name among the choices. */
 enum { KM_DIAGONAL_ZERO, KM_DIAGONAL_KEEP };
 enum { KM_METHOD_ITERATE, KM_METHOD_LIMIT };
 enum { KM_ROTATION_AUTO, KM_ROTATION_ALWAYS, KM_ROTATION_NEVER };

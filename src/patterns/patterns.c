@@ -46,7 +46,7 @@ static km_status check_phases(const km_pattern_settings *settings, km_error *err
 
 km_status km_patterns_check(km_pattern_survey *survey, const km_pattern_settings *settings,
                             const km_pattern_extent *extent, km_error *err) {
-  if (km_source_is_drawn(settings->source)) return KM_OK;
+  if (!km_source_is_read(settings->source)) return KM_OK;
   for (size_t i = 0; i < survey->count; i++) {
     finding *found = &survey->findings[i];
     if (found->digest != extent->digest || found->shades.patterns != (size_t)extent->available)

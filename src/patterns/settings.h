@@ -10,9 +10,11 @@ typedef struct {
   int64_t rows, columns; /**< Both 0 when there is no picture. */
 } km_shape;
 
-enum { KM_SOURCE_RANDOM, KM_SOURCE_ALPHABET, KM_SOURCE_FILE, KM_SOURCE_SURROGATE };
+enum { KM_SOURCE_RANDOM, KM_SOURCE_ALPHABET, KM_SOURCE_FILE, KM_SOURCE_SURROGATE,
+  KM_SOURCE_OWN /**< A user's function. It has no name among the choices. */ };
 /** Bit s is set for each source s whose patterns are drawn from the seed. */
 enum { KM_DRAWN_SOURCES = 1 << KM_SOURCE_RANDOM | 1 << KM_SOURCE_SURROGATE };
+enum { KM_READ_SOURCES = 1 << KM_SOURCE_ALPHABET | 1 << KM_SOURCE_FILE };
 enum { KM_FEWEST_SURROGATE_PATTERNS = 3 };
 enum { KM_HALF_CIRCLE, KM_FULL_CIRCLE };
 enum { KM_UNIT_PIXELS, KM_UNIT_RADIANS };
@@ -54,6 +56,9 @@ typedef struct {
 } km_weight_extent;
 
 static inline bool km_source_is_drawn(int source) { return KM_DRAWN_SOURCES >> source & 1; }
+
+/** Whether a font or a file decides N, and how many patterns there are. */
+static inline bool km_source_is_read(int source) { return KM_READ_SOURCES >> source & 1; }
 
 /** How many of the P patterns exist. The surrogate has only its target. */
 static inline size_t km_kept_patterns(const km_pattern_settings *settings) {

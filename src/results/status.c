@@ -60,7 +60,7 @@ bool km_results_has_job(const char *path, const char *slurm_job) {
   for (size_t k = 0; k < provenance.count && !found; k++)
     found = strncmp(provenance.entries[k].slurm_job, slurm_job,
                     sizeof provenance.entries[k].slurm_job) == 0;
-  free(provenance.entries);
+  km_provenance_destroy(&provenance);
   return found;
 }
 

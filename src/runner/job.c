@@ -3,12 +3,14 @@
 
 #include "base/allocation.h"
 #include "dynamics/kernel.h"
+#include "function/calls.h"
 #include "patterns/notes.h"
 #include "patterns/patterns.h"
 #include "patterns/weights.h"
 #include "ranks/agree.h"
 #include "results/status.h"
 #include "runner/estimate/ram_check.h"
+#include "runner/network/supplied.h"
 #include "study/read.h"
 
 #include <stdio.h>
@@ -19,6 +21,7 @@
 typedef struct {
   km_pattern_survey patterns;
   km_log weights_log;
+  km_interpreter interpreter;
 } inputs;
 
 static km_status measure(void *context, const km_pattern_settings *settings,
@@ -31,21 +34,33 @@ static km_status measure_weights(void *context, const km_weight_file *file,
   return km_weights_measure(file, &((inputs *)context)->weights_log, extent, err);
 }
 
+static km_status measure_own(void *context, const km_task *task, km_shape *shape, km_error *err) {
+  return km_own_source_measure(&((inputs *)context)->interpreter, task, shape, err);
+}
+
+static km_status load(void *context, const km_function *wanted, km_study *study, km_error *err) {
+  return km_function_load(&((inputs *)context)->interpreter, wanted, &study->functions,
+                          &study->strings, err);
+}
+
 km_status km_job_read_study(const km_job_options *options, const char *defaults, km_study **study,
                             km_error *err) {
   /* Lines on patterns have counts and ranges for the user to check, so more of them are shown. */
   km_notes on_patterns = {&options->log, .most_alike = 40};
   km_notes on_weights = {&options->log, .most_alike = 4};
   const km_log patterns_log = km_notes_log(&on_patterns);
-  inputs in = {{.log = &patterns_log}, km_notes_log(&on_weights)};
+  inputs in = {{.log = &patterns_log}, km_notes_log(&on_weights), {options->should_stop, .context = options->context}};
   const km_study_options reading = {.overrides = options->overrides,
                                     .override_count = options->override_count,
                                     .defaults = defaults,
                                     .log = &options->log,
                                     .measure = measure,
                                     .measure_weights = measure_weights,
-                                    .measure_context = &in};
+                                    .measure_own = measure_own,
+.load = load,
+.measure_context = &in};
   km_status status = km_study_load(options->study_path, &reading, study, err);
+  km_interpreter_close(&in.interpreter);
   for (size_t t = 0; status == KM_OK && t < (*study)->task_count; t++)
     status = km_patterns_check(&in.patterns, &(*study)->tasks[t].patterns,
                                &(*study)->tasks[t].extent, err);
@@ -121,15 +136,24 @@ static km_status share_study(km_job *job, km_error *err) {
   void *text = known ? known->resolved : NULL, *extents = known ? known->extents : NULL;
   size_t text_size = known ? strlen(known->resolved) + 1 : 0;
   size_t extents_size = known ? known->extent_count * sizeof *known->extents : 0;
-  km_status status = km_team_share(team, &text, &text_size, err);
+  void *code = NULL;
+  size_t code_size = 0;
+  km_status status = known ? km_functions_pack(known->functions, &code, &code_size, err) : KM_OK;
+  status = km_agree(team->all, status, err);
+  if (status == KM_OK) status = km_team_share(team, &text, &text_size, err);
   if (status == KM_OK) status = km_team_share(team, &extents, &extents_size, err);
+  if (status == KM_OK) status = km_team_share(team, &code, &code_size, err);
   if (!known) {
-    if (status == KM_OK)
-      status =
-          km_study_restore(text, extents, extents_size / sizeof(km_extent), NULL, &job->study, err);
+    km_arena *arena = NULL;
+    km_function *functions = NULL;
+    if (status == KM_OK) status = km_functions_unpack(code, code_size, &functions, &arena, err);
+    const km_findings findings = {extents, extents_size / sizeof(km_extent), functions};
+    if (status == KM_OK) status = km_study_restore(text, &findings, NULL, &job->study, err);
+    km_arena_destroy(arena);
     free(text);
     free(extents);
   }
+  free(code);
   if (status != KM_OK) return status;
   return km_task_groups_create(job->study, shard[0], shard[1], &job->work, err);
 }
@@ -170,7 +194,7 @@ static km_status prepare_file(km_job *job, bool afresh, km_error *err) {
   if (!job->prior.done || !job->prior.finished_trials || !job->tallies) return KM_ERR_MEMORY;
   const km_status status = km_lock_create(job->output, &job->options.log, &job->file_lock, err);
   if (status != KM_OK) return status;
-  const km_run_info run = {job->team.size, km_kernel_name((size_t)km_kernel_widest()), afresh};
+  const km_run_info run = {job->team.size, km_kernel_name((size_t)km_kernel_widest()), afresh, job->options.accept_changed_code};
   return km_results_prepare(job->output, &job->work.selection, &run, &job->prior, err);
 }
 

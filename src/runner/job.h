@@ -28,6 +28,7 @@ typedef struct {
   size_t shard, shard_count; /**< 0 of 1 for the whole study. */
   bool sharded;              /**< Names the default output for its shard, even if that is 0 of 1. */
   bool overwrite;
+  bool accept_changed_code; /**< The user vouches that changed functions give the same results. */
   const char *requeued_job; /**< `overwrite` spares a file that this SLURM job has worked on. */
   km_log log;
   void (*progress)(void *context, const km_run_progress *progress);
@@ -64,7 +65,7 @@ void km_job_close(km_job *job);
 void km_job_begin_io(km_job *job);
 void km_job_end_io(km_job *job);
 
-/** Reads a study as a job would, measuring its fonts and pattern files. Local. Destroy the
+/** Reads a study as a job would, measuring its fonts and files and loading its functions. Local. Destroy the
  *  study even after a failure. */
 km_status km_job_read_study(const km_job_options *options, const char *defaults, km_study **study,
                             km_error *err);

@@ -7,12 +7,8 @@ km_status km_audit_sources(const km_spec *spec, km_error *err) {
   for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {
     const km_axis *stated = km_key_applies(key, sources) ? NULL : km_spec_statement(spec, key);
     if (!stated) continue;
-    km_phrase chosen = {0};
-    for (size_t source = 0; km_source_name(source); source++)
-      if (sources >> source & 1)
-        km_phrase_add(&chosen, "%s%s", *chosen.text ? " or " : "", km_source_name(source));
     return km_refuse(err, stated->place, "%s has no effect on %s patterns; it applies only to %s",
-                     key->name, chosen.text, km_key_users(key).text);
+                     key->name, km_sources_text(sources).text, km_key_users(key).text);
   }
   return KM_OK;
 }
@@ -67,7 +63,7 @@ static bool has_same_weights(const void *context, size_t item) {
 
 static bool seeds_store_other_patterns(const km_task *task) {
   const km_pattern_settings *patterns = &task->patterns;
-  return km_source_is_drawn(patterns->source) ||
+  return !km_source_is_read(patterns->source) ||
          (patterns->choose == KM_CHOOSE_RANDOM && patterns->count < task->extent.available);
 }
 

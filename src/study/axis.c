@@ -6,6 +6,7 @@
 #include "study/spelling.h"
 #include "study/values/commas.h"
 
+#include <float.h>
 #include <string.h>
 
 static size_t item_length(const km_item *item) { return item->range ? item->range->count : 1; }
@@ -22,16 +23,55 @@ static km_status keep_text(const km_key *key, km_place place, km_arena **strings
   return *text ? KM_OK : KM_ERR_MEMORY;
 }
 
+/* The function is not loaded yet, and its name is relative to where it was written. */
+static km_status keep_function(const km_key *key, const km_node *node, km_arena **strings,
+                               km_scalar *value, km_error *err) {
+  km_function named = {node->text, .role = key->own.role}, *alone = NULL;
+  const km_status status = km_path_resolve(".", node->place, strings, &named.folder, err);
+  if (status != KM_OK) return status;
+  value->function = km_functions_add(&alone, &named, strings, err);
+  return value->function ? KM_OK : KM_ERR_MEMORY;
+}
+
+/* A parameter's range is of integers if it is written in them, and has no count to divide it. */
+static const km_key *key_of_range(const km_key *key, const km_node *node, km_arena **arena,
+                                  km_error *err) {
+  if (key->kind != KM_KIND_PARAMETER) return key;
+  bool whole = true;
+  for (size_t i = 0; i < node->count; i += 2) {
+    const km_spelling field = km_spelling_of(node->children[i]->text);
+    whole &= !km_spelling_is(&field, "count") && km_is_plain_integer(node->children[i + 1]->text);
+  }
+  km_key *numbers = km_arena_allocate(arena, 1, sizeof *numbers, err);
+  if (numbers && whole)
+    *numbers = (km_key){key->name, KM_KIND_INTEGER, .low.integer = -INT64_MAX / 2,
+                        .high.integer = INT64_MAX / 2};
+  else if (numbers)
+    *numbers = (km_key){key->name, KM_KIND_REAL, .low.real = -DBL_MAX, .high.real = DBL_MAX};
+  return numbers;
+}
+
+static bool takes_numbers(const km_key *key) {
+  return km_key_is_numeric(key) || key->kind == KM_KIND_PARAMETER;
+}
+
 static km_status parse_item(const km_key *key, const km_node *node, const km_storage *storage,
                             km_item *item, km_error *err) {
-  if (node->type == KM_NODE_MAPPING && km_key_is_numeric(key)) {
+  if (node->type == KM_NODE_MAPPING && takes_numbers(key)) {
     km_range *range = km_arena_allocate(storage->scratch, 1, sizeof *range, err);
     item->range = range;
-    return range ? km_range_parse(key, node, range, err) : KM_ERR_MEMORY;
+    item->range_key = range ? key_of_range(key, node, storage->scratch, err) : NULL;
+    return item->range_key ? km_range_parse(item->range_key, node, range, err) : KM_ERR_MEMORY;
   }
   const km_status status = km_scalar_parse(key, node, &item->value, err);
-  if (status != KM_OK || key->kind != KM_KIND_TEXT) return status;
-  return keep_text(key, node->place, storage->strings, &item->value.text, err);
+  if (status != KM_OK) return status;
+  km_scalar *value = &item->value;
+  if (key->own.role && value->choice == key->own.choice)
+    return keep_function(key, node, storage->strings, value, err);
+  if (key->kind == KM_KIND_PARAMETER && value->parameter.type == KM_WORD)
+    return keep_text(key, node->place, storage->strings, &value->parameter.word, err);
+  if (key->kind != KM_KIND_TEXT) return KM_OK;
+  return keep_text(key, node->place, storage->strings, &value->text, err);
 }
 
 static bool says_none(const km_node *node) {
@@ -62,7 +102,7 @@ km_status km_axis_parse(const km_key *key, km_place place, const km_node *node,
   *out = axis;
   if (key->kind == KM_KIND_CASES || (key == &km_keys[KM_KEY_SAVE] && says_none(node))) return KM_OK;
   km_status status = check_form(key, place, node, err);
-  if (status == KM_OK && km_key_is_numeric(key)) status = km_commas_check(key, node, log, err);
+  if (status == KM_OK && takes_numbers(key)) status = km_commas_check(key, node, log, err);
   if (status != KM_OK) return status;
 
   const bool list = node->type == KM_NODE_LIST;
@@ -83,7 +123,7 @@ void km_axis_write(const km_axis *axis, FILE *out) {
   for (size_t i = 0; i < axis->item_count; i++) {
     if (i > 0) fputs(", ", out);
     if (axis->items[i].range)
-      km_range_write(key, axis->items[i].range, out);
+      km_range_write(axis->items[i].range_key, axis->items[i].range, out);
     else
       km_scalar_write(key, axis->items[i].value, out);
   }
@@ -98,7 +138,12 @@ unsigned km_axis_choices(const km_axis *axis) {
 
 km_scalar km_axis_at(const km_axis *axis, km_cursor cursor) {
   const km_item *item = &axis->items[cursor.item];
-  return item->range ? km_range_at(axis->key, item->range, cursor.index) : item->value;
+  if (!item->range) return item->value;
+  const km_scalar number = km_range_at(item->range_key, item->range, cursor.index);
+  if (axis->key->kind != KM_KIND_PARAMETER) return number;
+  if (item->range_key->kind == KM_KIND_INTEGER)
+    return (km_scalar){.parameter = {KM_INTEGER, .integer = number.integer}};
+  return (km_scalar){.parameter = {KM_REAL, .real = number.real}};
 }
 
 bool km_axis_advance(const km_axis *axis, km_cursor *cursor) {

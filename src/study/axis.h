@@ -13,6 +13,7 @@ typedef struct {
 /** A range, or a single value if the range is NULL. */
 typedef struct {
   const km_range *range;
+  const km_key *range_key; /**< The axis's own, or for a parameter one of plain numbers. */
   km_scalar value;
 } km_item;
 

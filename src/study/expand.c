@@ -10,12 +10,12 @@ static size_t count_values(const km_layer *layer, const km_key *key) {
   return axis ? axis->length : 1;
 }
 
-static km_phrase describe_product(const km_layer *layer) {
+static km_phrase describe_product(km_key_list keys, const km_layer *layer) {
   km_phrase product = {0};
-  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++)
-    if (count_values(layer, key) > 1)
+  for (size_t row = 0; row < keys.count; row++)
+    if (count_values(layer, keys.rows[row]) > 1)
       km_phrase_add(&product, "%s%zu of %s", *product.text ? " x " : "; it crosses ",
-                    count_values(layer, key), key->name);
+                    count_values(layer, keys.rows[row]), keys.rows[row]->name);
   return product;
 }
 
@@ -23,12 +23,12 @@ km_status km_expand_check(const km_spec *spec, km_error *err) {
   size_t total = 0;
   for (const km_layer *layer = spec->cases; layer < spec->cases + spec->case_count; layer++) {
     size_t count = 1;
-    for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++)
-      count = km_times(count, count_values(layer, key));
+    for (size_t row = 0; row < spec->keys.count; row++)
+      count = km_times(count, count_values(layer, spec->keys.rows[row]));
     total = km_plus(total, count);
     if (total > KM_MAX_TASKS)
       return km_refuse(err, layer->place, "the study has more tasks than the limit of %d%s",
-                       KM_MAX_TASKS, describe_product(layer).text);
+                       KM_MAX_TASKS, describe_product(spec->keys, layer).text);
   }
   return KM_OK;
 }
@@ -44,6 +44,7 @@ typedef struct {
   } positions[MOST_SWEPT];
   size_t count;
   km_task task;
+  km_parameter parameters[KM_MAX_PARAMETERS];
 } combination;
 
 static void apply(combination *c, const struct position *position) {
@@ -56,11 +57,13 @@ static int pace_of(const km_key *key) {
   return key->flags & KM_NETWORK ? SLOWEST : key == &km_keys[KM_KEY_SIGMA] ? FASTEST : MIDDLING;
 }
 
-static void add_axes(combination *c, const km_layer *layer, int pace) {
-  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {
+static void add_axes(combination *c, km_key_list keys, const km_layer *layer, int pace) {
+  for (size_t row = 0; row < keys.count; row++) {
+    const km_key *key = keys.rows[row];
     const struct position position = {.axis =
                                           pace_of(key) == pace ? km_layer_find(layer, key) : NULL};
     if (!position.axis) continue;
+    if (key->kind == KM_KIND_PARAMETER) c->parameters[c->task.parameters.count++].key = key->name;
     apply(c, &position);
     if (position.axis->length > 1) c->positions[c->count++] = position;
   }
@@ -79,7 +82,8 @@ static bool advance(combination *c) {
 static km_status expand_case(const km_layer *layer, km_task_resolver *resolver, km_task_list *list,
                              km_error *err) {
   combination c = {.task = resolver->blank};
-  for (int pace = SLOWEST; pace <= FASTEST; pace++) add_axes(&c, layer, pace);
+  c.task.parameters.items = c.parameters;
+  for (int pace = SLOWEST; pace <= FASTEST; pace++) add_axes(&c, list->study->keys, layer, pace);
   km_status status;
   do {
     km_task task = c.task;

@@ -12,6 +12,7 @@ static bool matters(km_likeness likeness, const km_key *key, const km_task *task
   case KM_SAME_TASK: return is_in_identity(key, task);
   case KM_SAME_ROW: return is_in_identity(key, task) || key == &km_keys[KM_KEY_C];
   case KM_SAME_NETWORK: return key->flags & KM_NETWORK && !(key->flags & KM_INDIRECT);
+  case KM_SAME_OWN_PICTURES: return key == &km_keys[KM_KEY_SOURCE] || key == &km_keys[KM_KEY_N];
   case KM_SAME_ENGINE: return !(key->flags & (KM_NETWORK | KM_PER_TRIAL));
   case KM_SAME_SINGLE_VALUES: return key->flags & KM_SINGLE_VALUE;
   case KM_SAME_IMAGE_SOURCE: return key->flags & KM_READING;
@@ -20,7 +21,7 @@ static bool matters(km_likeness likeness, const km_key *key, const km_task *task
   return false;
 }
 
-static bool contents_matter(km_likeness likeness) { return likeness <= KM_SAME_NETWORK; }
+static bool contents_matter(km_likeness likeness) { return likeness <= KM_SAME_OWN_PICTURES; }
 
 const km_key *km_differing_key(km_likeness likeness, const km_task *a, const km_task *b) {
   for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++)
@@ -33,6 +34,7 @@ static uint64_t hash_of(km_likeness likeness, const km_task *task) {
   for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++)
     if (matters(likeness, key, task)) hash = km_scalar_hash(hash, key, task);
   if (!contents_matter(likeness)) return hash;
+  hash = km_parameters_hash(hash, task->parameters);
   hash = km_hash(hash, &task->extent.digest, sizeof task->extent.digest);
   return km_hash(hash, &task->weight_extent.digest, sizeof task->weight_extent.digest);
 }
@@ -57,9 +59,12 @@ size_t km_task_difference(const km_task *a, const km_task *b, const char **name)
     /* Changes in the pixels, N, P and the levels may all follow from such a key. */
     if (!cause && key->flags & KM_READING) cause = key->name;
   }
+  const char *parameter = NULL;
+  count += km_parameters_difference(a->parameters, b->parameters, &parameter);
+  if (!first) first = parameter;
   if (!cause && images_differ(a, b)) {
     count++;
-    cause = a->patterns.source == KM_SOURCE_ALPHABET ? "patterns.font" : "patterns.path";
+    cause = a->own_source ? "patterns.source" : a->patterns.source == KM_SOURCE_ALPHABET ? "patterns.font" : "patterns.path";
   }
   if (a->weight_extent.digest != b->weight_extent.digest) {
     count++;
@@ -77,7 +82,8 @@ typedef struct {
 static bool is_alike(const void *context, size_t item) {
   const query *q = context;
   const km_task *a = &q->tasks[item], *b = q->wanted;
-  const bool same_contents = !images_differ(a, b) && a->weight_extent.digest == b->weight_extent.digest;
+  const bool same_contents = !images_differ(a, b) && a->weight_extent.digest == b->weight_extent.digest &&
+ !km_parameters_difference(a->parameters, b->parameters, &(const char *){0});
   return (same_contents || !contents_matter(q->likeness)) && !km_differing_key(q->likeness, a, b);
 }
 

@@ -5,14 +5,15 @@
 #include "base/hash_index.h"
 #include "study/keys.h"
 
-/** The respects in which two tasks can be alike. The first three go by what fonts and files hold,
- *  and not by their names. */
+/** The respects in which two tasks can be alike. The first four go by parameters too, and by what
+ *  fonts and files hold, not their names. A function goes by its name, whatever its code. */
 typedef enum {
   /** All that decides a trial's rho, up to rounding: P and not C, and not `trials`, `targets`,
    *  `compute.*` or, without a search, `threshold`. This is a task's identity. */
   KM_SAME_TASK,
   KM_SAME_ROW, /**< Also C: two loads that round to one P are one task, but each gets its row. */
   KM_SAME_NETWORK,
+  KM_SAME_OWN_PICTURES, /**< One function of a user's, with one N and the same parameters. */
   KM_SAME_ENGINE, /**< Given one network. */
   KM_SAME_SINGLE_VALUES,
   KM_SAME_IMAGE_SOURCE, /**< One font or file, read in one way. */

@@ -7,13 +7,14 @@
 
 km_inputs km_inputs_start(km_study *study, const km_study_options *options) {
   return (km_inputs){study, options, .images.likeness = KM_SAME_IMAGE_SOURCE,
-                     .weights.likeness = KM_SAME_WEIGHT_FILE};
+                     .weights.likeness = KM_SAME_WEIGHT_FILE, .pictures.likeness = KM_SAME_OWN_PICTURES};
 }
 
 void km_inputs_clear(km_inputs *inputs) {
   free(inputs->askers);
   km_hash_index_clear(&inputs->images.index);
   km_hash_index_clear(&inputs->weights.index);
+  km_hash_index_clear(&inputs->pictures.index);
 }
 
 typedef km_status measure_fn(const km_study_options *options, const km_task *task,
@@ -38,11 +39,17 @@ static km_status measure_weights(const km_study_options *options, const km_task 
   return status;
 }
 
-static km_status recall(const km_study_options *options, size_t item, km_extent *extent,
+static km_status measure_own(const km_study_options *options, const km_task *task,
+                             km_extent *extent, km_error *err) {
+  *extent = (km_extent){.patterns.n = task->patterns.n};
+  return options->measure_own(options->measure_context, task, &extent->patterns.shape, err);
+}
+
+static km_status recall(const km_findings *recorded, size_t item, km_extent *extent,
                         km_error *err) {
-  if (item >= options->extent_count)
+  if (item >= recorded->extent_count)
     return km_fail(err, KM_ERR_INPUT, "its input files are not all recorded");
-  *extent = options->extents[item];
+  *extent = recorded->extents[item];
   return KM_OK;
 }
 
@@ -63,7 +70,7 @@ static km_status find(km_inputs *inputs, km_task_index *index, measure_fn *measu
   if (first == item) {
     const km_study_options *options = inputs->options;
     km_extent *added = &study->extents[study->extent_count++];
-    status = options->is_recorded ? recall(options, item, added, err)
+    status = options->recorded ? recall(options->recorded, item, added, err)
                                   : measure(options, task, added, err);
     if (status != KM_OK) return km_locate(err, place, status);
   }
@@ -90,4 +97,33 @@ km_status km_inputs_find_weights(km_inputs *inputs, km_place place, km_task *tas
     task->weight_extent =
         (km_weight_extent){found.weights.rows, found.weights.parts > 1, found.weights.digest};
   return status;
+}
+
+km_status km_inputs_find_shape(km_inputs *inputs, km_place place, km_task *task, km_error *err) {
+  km_extent found;
+  const km_status status = find(inputs, &inputs->pictures, measure_own, place, task, &found, err);
+  if (status == KM_OK) task->extent.shape = found.patterns.shape;
+  return status;
+}
+
+static km_status add_function(const km_study_options *options, const km_function *wanted,
+                              km_study *study, km_error *err) {
+  if (options->load) return options->load(options->measure_context, wanted, study, err);
+  if (!options->recorded)
+    return km_fail(err, KM_ERR_INPUT, "%s names Python code, which only a study or the Python package can run",
+                   km_excerpt(wanted->name).text);
+  const km_function *known = km_functions_find(options->recorded->functions, wanted);
+  if (!known) return km_fail(err, KM_ERR_INPUT, "its functions are not all recorded");
+  return km_functions_add(&study->functions, known, &study->strings, err) ? KM_OK : KM_ERR_MEMORY;
+}
+
+km_status km_inputs_find_function(km_inputs *inputs, km_place place, const km_function **function,
+                                  km_error *err) {
+  km_study *study = inputs->study;
+  if (!km_functions_find(study->functions, *function)) {
+    const km_status status = add_function(inputs->options, *function, study, err);
+    if (status != KM_OK) return km_locate(err, place, status);
+  }
+  *function = km_functions_find(study->functions, *function);
+  return KM_OK;
 }

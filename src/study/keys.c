@@ -26,20 +26,23 @@ static bool always(const char *text) { return text != NULL; }
 #define REAL(member, from, to) \
   .kind = KM_KIND_REAL, AT(member, double), .low.real = (from), .high.real = (to)
 #define CHOICE(member, names) .kind = KM_KIND_CHOICE, AT(member, int), .choice = (names)
+#define OR_FUNCTION(member, role, choice) .own = {(role), (choice), offsetof(km_task, member)}
 #define SHAPE(member) .kind = KM_KIND_SHAPE, AT(member, km_shape)
 #define TEXT(member) .kind = KM_KIND_TEXT, AT(member, const char *)
 
 enum {
   ALPHABET = 1 << KM_SOURCE_ALPHABET,
   FILES = 1 << KM_SOURCE_FILE,
+  OWN = 1 << KM_SOURCE_OWN,
+  BUILT_IN = KM_DRAWN_SOURCES | ALPHABET | FILES,
   PIXELS = KM_NETWORK | KM_READING
 };
 
 const km_key km_keys[] = {
   [KM_KEY_RULE] =
   {"rule", CHOICE(learning.rule, km_rule_name), .aliases = km_rule_aliases, .flags = KM_NETWORK,
-   .fallback = "pseudoinverse",
-   .help = "The learning rule."},
+   OR_FUNCTION(own_rule, KM_ROLE_RULE, KM_RULE_OWN), .fallback = "pseudoinverse",
+   .help = "The learning rule. A study that names a Python function runs its code."},
   [KM_KEY_N] =
   {"N", INTEGER(patterns.n, 1, INT32_MAX), .flags = KM_NETWORK,
    .otherwise = "required for random patterns, else set by the images",
@@ -79,18 +82,19 @@ const km_key km_keys[] = {
 
   [KM_KEY_SOURCE] =
   {"patterns.source", CHOICE(patterns.source, km_source_name), .flags = PIXELS,
-   .fallback = "random",
+   OR_FUNCTION(own_source, KM_ROLE_PATTERNS, KM_SOURCE_OWN), .fallback = "random",
    .help = "Where the patterns come from. The surrogate stands in for random ones at large N."},
   [KM_KEY_LEVELS] =
   {"patterns.levels", INTEGER(patterns.levels, 2, INT32_MAX), .flags = KM_NETWORK,
-   .word = "continuous", .otherwise = "8 for random patterns, else continuous",
+   .sources = BUILT_IN, .word = "continuous", .otherwise = "8 for random patterns, else continuous",
    .help = "The number of grey levels. Two make the patterns binary."},
   {"patterns.mapping", CHOICE(patterns.mapping, km_mapping_name), .flags = KM_NETWORK,
-   .fallback = "half-circle",
+   .sources = BUILT_IN, .fallback = "half-circle",
    .help = "The arc over which the grey levels are spread as phases."},
-  {"patterns.size", SHAPE(patterns.size), .flags = PIXELS, .sources = ALPHABET | FILES,
+  {"patterns.size", SHAPE(patterns.size), .flags = PIXELS, .sources = ALPHABET | FILES | OWN,
    .otherwise = "required for the alphabet, else the images' own",
-   .help = "The grid on which letters are drawn, or to which images are resampled."},
+   .help = "The grid on which letters are drawn, to which images are resampled, or that a function "
+           "fills."},
   {"patterns.letters", TEXT(patterns.letters), .flags = PIXELS, .sources = ALPHABET,
    .fallback = "ABCDEFGHIJKLMNOPQRSTUVWXYZ",
    .help = "The characters to draw, one pattern each."},
@@ -224,6 +228,9 @@ const km_key km_keys[] = {
    .help = "A slower build for quicker trials; it pays from about N/20 trials on a network. "
            "auto rotates up to N = 1024."},
 
+  {"parameters", .kind = KM_KIND_PARAMETER,
+   .otherwise = "none",
+   .help = "Names and their values, for the functions that take them. Each is a key of its own."},
   {"name", .kind = KM_KIND_TEXT, .flags = KM_SINGLE_VALUE,
    .otherwise = "the study file's stem",
    .help = "Names the result file."},
@@ -271,6 +278,16 @@ static void add_choices(km_phrase *phrase, const char *(*name)(size_t), unsigned
   }
 }
 
+static const char *any_source_name(size_t index) {
+  return index == KM_SOURCE_OWN ? "your own" : km_source_name(index);
+}
+
+km_phrase km_sources_text(unsigned sources) {
+  km_phrase phrase = {0};
+  add_choices(&phrase, any_source_name, sources);
+  return phrase;
+}
+
 km_phrase km_key_accepts(const km_key *key) {
   km_phrase phrase = {0};
   switch (key->kind) {
@@ -285,9 +302,13 @@ km_phrase km_key_accepts(const km_key *key) {
                                             : "a number from %s to %s",
                   km_real_text(key->low.real).text, km_real_text(key->high.real).text);
     break;
-  case KM_KIND_CHOICE: add_choices(&phrase, key->choice, ~0U); break;
+  case KM_KIND_CHOICE: 
+    add_choices(&phrase, key->choice, ~0U);
+    if (key->own.role) km_phrase_add(&phrase, ", or FILE.py:FUNCTION");
+    break;
   case KM_KIND_SHAPE: km_phrase_add(&phrase, "ROWSxCOLUMNS, such as 22x22"); break;
   case KM_KIND_TEXT: km_phrase_add(&phrase, "text"); break;
+  case KM_KIND_PARAMETER: km_phrase_add(&phrase, "a number, a word, true or false"); break;
   case KM_KIND_CASES: km_phrase_add(&phrase, "a list of mappings"); break;
   }
   return phrase;
@@ -295,9 +316,10 @@ km_phrase km_key_accepts(const km_key *key) {
 
 km_phrase km_key_users(const km_key *key) {
   km_phrase phrase = {0};
-  if (key->sources) {
-    km_phrase_add(&phrase, "patterns.source ");
-    add_choices(&phrase, km_source_name, key->sources);
+  if (key->sources == BUILT_IN) {
+    km_phrase_add(&phrase, "any patterns.source but a function");
+  } else if (key->sources) {
+    km_phrase_add(&phrase, "patterns.source %s", km_sources_text(key->sources).text);
   } else if (key->integrators) {
     km_phrase_add(&phrase, "dynamics.integrator ");
     add_choices(&phrase, km_integrator_name, key->integrators);

@@ -12,6 +12,7 @@ typedef enum {
   KM_KIND_CHOICE,
   KM_KIND_SHAPE,
   KM_KIND_TEXT,
+  KM_KIND_PARAMETER,
   KM_KIND_CASES
 } km_kind;
 
@@ -20,8 +21,12 @@ typedef union {
   km_shape shape;
   int64_t integer;
   double real;
-  int choice;
+  struct {
+    int choice;
+    const km_function *function; /**< NULL unless the choice is the key's `own`. */
+  };
   const char *text;
+  km_value parameter;
 } km_scalar;
 
 enum {
@@ -44,6 +49,12 @@ typedef struct {
   int64_t word_value;
   const char *(*choice)(size_t index);
   const char *const *(*aliases)(int choice);
+  /** For a choice that may be a user's function instead. `role` is NULL for other keys. */
+  struct {
+    const char *role;
+    int choice;
+    size_t offset; /**< Of the function in km_task. */
+  } own;
   bool (*is_path)(const char *text); /**< Whether a value is a path, to be made absolute. */
 
   unsigned sources;     /**< Bit s is set if it applies to source s. 0 for all. */
@@ -74,12 +85,25 @@ enum {
 extern const km_key km_keys[];
 extern const size_t km_key_count;
 
-/** The table ends with the three keys of the whole study. All before them are a task's columns. */
+/** The table ends with the row that stands for all parameters, and the three keys of the whole
+ *  study. All before them are a task's columns. */
 #define KM_KEY_COUNT km_key_count
 #define KM_KEY_CASES (km_key_count - 1)
 #define KM_KEY_SAVE (km_key_count - 2)
 #define KM_KEY_NAME (km_key_count - 3)
-#define KM_TASK_KEYS KM_KEY_NAME
+#define KM_KEY_PARAMETERS (km_key_count - 4)
+#define KM_TASK_KEYS KM_KEY_PARAMETERS
+
+/** The keys of one study's tasks: the table's KM_TASK_KEYS, and then its parameters by name. */
+typedef struct {
+  const km_key **rows;
+  size_t count;
+} km_key_list;
+
+/** The key of one parameter. It borrows the name, "parameters.NAME". */
+static inline km_key km_parameter_key(const char *name) {
+  return (km_key){name, KM_KIND_PARAMETER, .flags = KM_NETWORK};
+}
 
 /** The key with exactly this name, or NULL. */
 const km_key *km_key_named(const char *name);
@@ -109,6 +133,9 @@ static inline bool km_key_is_numeric(const km_key *key) {
 
 /** The default of patterns.levels, which is the one that depends on another key. */
 static inline int64_t km_default_levels(int source) { return km_source_is_drawn(source) ? 8 : 0; }
+
+/** "random or file", for the sources whose bits are set. */
+km_phrase km_sources_text(unsigned sources);
 
 /** "a whole number from 2 to 32, or exact" */
 km_phrase km_key_accepts(const km_key *key);

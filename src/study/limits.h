@@ -10,6 +10,8 @@ enum {
   KM_MAX_ALIAS_BYTES = 8 << 20, /**< Of all the text that aliases stand for. */
   KM_MAX_NESTING = 32,          /**< Lists and mappings inside one another. */
   KM_MAX_MAPPING_KEYS = 100,
+  KM_MAX_PARAMETERS = KM_MAX_MAPPING_KEYS,
+  KM_MAX_PARAMETER_NAME_BYTES = 50,
   KM_MAX_TEXT_BYTES = 4096, /**< Of one value, and of a path once it is absolute. */
   KM_MAX_NAME_BYTES = 200,  /**< Leaves room in a file name for a shard's suffix. */
   KM_MAX_CASES = 100000,

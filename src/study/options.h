@@ -13,6 +13,21 @@ typedef km_status km_measure_fn(void *context, const km_pattern_settings *settin
 typedef km_status km_measure_weights_fn(void *context, const km_weight_file *file,
                                         km_weight_extent *extent, km_error *err);
 
+/** Appends the function that `wanted` names to the study's. */
+typedef km_status km_load_fn(void *context, const km_function *wanted, km_study *study,
+                             km_error *err);
+
+/** Finds whether a task's own source gives pictures, and their shape. */
+typedef km_status km_measure_own_fn(void *context, const km_task *task, km_shape *shape,
+                                    km_error *err);
+
+/** What an earlier study found in its fonts, files and code. */
+typedef struct {
+  const km_extent *extents;
+  size_t extent_count;
+  const km_function *functions;
+} km_findings;
+
 /** A key's exact name, and one value. */
 typedef struct {
   const char *key, *value;
@@ -25,12 +40,12 @@ typedef struct {
   size_t override_count;
   const char *defaults; /**< The `defaults` of an earlier study, to use in place of today's. */
   const km_log *log;
-  km_measure_fn *measure; /**< One of the two is called for each of a study's `extents`. */
+  km_measure_fn *measure; /**< One of the three is called for each of a study's `extents`. */
   km_measure_weights_fn *measure_weights;
+  km_measure_own_fn *measure_own;
+  km_load_fn *load; /**< Called once for each of a study's `functions`. */
   void *measure_context;
-  bool is_recorded; /**< No file is measured, as `extents` says what an earlier study found. */
-  const km_extent *extents;
-  size_t extent_count;
+  const km_findings *recorded; /**< Unless NULL, no file is opened and no code is run. */
 } km_study_options;
 
 #endif

@@ -5,6 +5,7 @@
 #include "study/emit/resolved_yaml.h"
 #include "study/expand.h"
 #include "study/limits.h"
+#include "study/own_code.h"
 #include "study/paths.h"
 
 #include <errno.h>
@@ -34,11 +35,13 @@ km_status km_study_parse(const char *text, size_t size, const char *path,
   const km_storage storage = {&scratch, &study->strings};
   km_spec spec;
   km_status status = km_spec_parse(text, size, path, options, &storage, &spec, err);
+  study->keys = spec.keys;
   if (status == KM_OK) status = km_expand_check(&spec, err);
   if (status == KM_OK) status = km_audit_sources(&spec, err);
   if (status == KM_OK) status = set_name_and_save(&spec, path, study, err);
   if (status == KM_OK) status = km_resolved_yaml_write(&spec, study, err);
   if (status == KM_OK) status = km_expand(&spec, options, study, err);
+  if (status == KM_OK) status = km_own_code_audit(&spec, study, err);
   if (status == KM_OK) status = km_audit_seeds(study, options->log, err);
   if (status == KM_OK) {
     km_audit_readers(&spec, study, options->log);
@@ -50,10 +53,9 @@ km_status km_study_parse(const char *text, size_t size, const char *path,
   return status;
 }
 
-km_status km_study_restore(const char *resolved, const km_extent *extents, size_t extent_count,
-                           const char *defaults, km_study **out, km_error *err) {
-  const km_study_options options = {
-      .defaults = defaults, .is_recorded = true, .extents = extents, .extent_count = extent_count};
+km_status km_study_restore(const char *resolved, const km_findings *findings, const char *defaults,
+                           km_study **out, km_error *err) {
+  const km_study_options options = {.defaults = defaults, .recorded = findings};
   return km_study_parse(resolved, strlen(resolved), "study", &options, out, err);
 }
 

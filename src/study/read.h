@@ -12,8 +12,8 @@ km_status km_study_load(const char *path, const km_study_options *options, km_st
 km_status km_study_parse(const char *text, size_t size, const char *path,
                          const km_study_options *options, km_study **out, km_error *err);
 
-/** Rebuilds a study from its `resolved`, `extents` and `defaults` (or NULL). Opens no file. */
-km_status km_study_restore(const char *resolved, const km_extent *extents, size_t extent_count,
-                           const char *defaults, km_study **out, km_error *err);
+/** Rebuilds a study from its `resolved`, its findings and its `defaults` (or NULL). */
+km_status km_study_restore(const char *resolved, const km_findings *findings, const char *defaults,
+                           km_study **out, km_error *err);
 
 #endif

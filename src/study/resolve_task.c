@@ -1,6 +1,7 @@
 #include "study/resolve_task.h"
 
 #include "base/units.h"
+#include "study/own_code.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -10,7 +11,7 @@ static const km_axis *axis_of(const km_layer *layer, size_t row) {
 }
 
 static bool has_random_patterns(const km_layer *layer) {
-  return km_axis_choices(axis_of(layer, KM_KEY_SOURCE)) & KM_DRAWN_SOURCES;
+  return km_axis_choices(axis_of(layer, KM_KEY_SOURCE)) & ~(unsigned)KM_READ_SOURCES;
 }
 
 km_status km_task_resolver_start(km_task_resolver *resolver, const km_spec *spec, km_inputs *inputs,
@@ -35,13 +36,15 @@ static km_place place_of(const km_layer *layer, const char *name) {
 
 static km_status check_complete(const km_layer *layer, const km_pattern_settings *patterns,
                                 km_error *err) {
-  const bool random = km_source_is_drawn(patterns->source);
+  const bool own = patterns->source == KM_SOURCE_OWN, made = !km_source_is_read(patterns->source);
+  const char *kind = own ? "a function's" : "random";
   if (!axis_of(layer, KM_KEY_SIGMA))
     return km_refuse(err, layer->place, "sigma is required. %s", km_keys[KM_KEY_SIGMA].help);
-  if (random && !axis_of(layer, KM_KEY_N))
-    return km_refuse(err, layer->place, "N is required for random patterns");
-  if (random && !axis_of(layer, KM_KEY_C) && !axis_of(layer, KM_KEY_P))
-    return km_refuse(err, layer->place, "C or P is required for random patterns");
+  if (made && !axis_of(layer, KM_KEY_N) && !patterns->size.rows)
+    return km_refuse(err, layer->place, "N %sis required for %s patterns",
+                     own ? "or patterns.size " : "", kind);
+  if (made && !axis_of(layer, KM_KEY_C) && !axis_of(layer, KM_KEY_P))
+    return km_refuse(err, layer->place, "C or P is required for %s patterns", kind);
   if (patterns->source == KM_SOURCE_ALPHABET && !patterns->size.rows)
     return km_refuse(err, place_of(layer, "patterns.source"),
                      "patterns.size is required for the alphabet, such as 22x22");
@@ -55,13 +58,13 @@ static km_status check_complete(const km_layer *layer, const km_pattern_settings
   return KM_OK;
 }
 
-static km_status check_order(const km_layer *layer, const km_learn_settings *learning,
-                             unsigned save, km_error *err) {
+static km_status check_order(const km_layer *layer, const km_task *task, unsigned save,
+                             km_error *err) {
+  const km_learn_settings *learning = &task->learning;
   if (learning->order == 1) return KM_OK;
   km_phrase reason = {0};
   if (!(km_rule_reads(learning->rule) & KM_READS_ORDER))
-    km_phrase_add(&reason, "rule %s: only %s has a higher-order form",
-                  km_rule_name((size_t)learning->rule),
+    km_phrase_add(&reason, "rule %s: only %s has a higher-order form", km_task_rule_name(task),
                   km_key_users(km_key_named("learning.order")).text);
   else if (learning->lambda > 0)
     km_phrase_add(&reason, "learning.lambda: the ridge is defined for order 1 only");
@@ -101,6 +104,27 @@ static km_status resolve_images(km_task_resolver *resolver, const km_layer *laye
   return KM_OK;
 }
 
+/* A size sets N, as it does for images, and gives the shape of a picture. */
+static km_status resolve_own_size(const km_layer *layer, km_task *task, km_error *err) {
+  const km_shape size = task->patterns.size;
+  const km_axis *n = axis_of(layer, KM_KEY_N);
+  if (!size.rows) return KM_OK;
+  if (n && task->patterns.n != size.rows * size.columns &&
+      !(km_axis_choices(axis_of(layer, KM_KEY_SOURCE)) & KM_DRAWN_SOURCES))
+    return km_refuse(err, n->place,
+                     "N is %" PRId64 ", but patterns.size has %" PRId64 " pixels. Leave one out",
+                     task->patterns.n, size.rows * size.columns);
+  task->patterns.n = size.rows * size.columns;
+  task->extent.shape = size;
+  return KM_OK;
+}
+
+/* Finding it takes a call of the function, so that is made only if the shape has an effect. */
+static bool lacks_shape(const km_task *task, unsigned save) {
+  return task->own_source && !task->patterns.size.rows &&
+         (save & KM_SAVE_PATTERNS || task->cue.hole == KM_HOLE_BLOCK);
+}
+
 static km_status resolve_count(const km_layer *layer, km_task *task, km_error *err) {
   km_pattern_settings *patterns = &task->patterns;
   const km_axis *load = axis_of(layer, KM_KEY_C), *stated = load ? load : axis_of(layer, KM_KEY_P);
@@ -111,7 +135,7 @@ static km_status resolve_count(const km_layer *layer, km_task *task, km_error *e
     task->load = (double)patterns->count / (double)patterns->n;
   if (task->targets > patterns->count) task->targets = patterns->count;
 
-  const int64_t most = km_source_is_drawn(patterns->source) ? INT32_MAX : task->extent.available;
+  const int64_t most = km_source_is_read(patterns->source) ? task->extent.available : INT32_MAX;
   if (!stated || (patterns->count >= 1 && patterns->count <= most)) return KM_OK;
   km_phrase asked = {0};
   if (load)
@@ -120,7 +144,7 @@ static km_status resolve_count(const km_layer *layer, km_task *task, km_error *e
   km_phrase_add(&asked, "P = %" PRId64, patterns->count);
   if (patterns->count == 0)
     return km_refuse(err, stated->place, "%s; a network needs at least one pattern", asked.text);
-  if (km_source_is_drawn(patterns->source))
+  if (!km_source_is_read(patterns->source))
     return km_refuse(err, stated->place, "%s, over the limit of %" PRId64, asked.text, most);
   return km_refuse(err, stated->place, "%s, but there are only %" PRId64 " patterns in %s",
                    asked.text, most, *patterns->path ? patterns->path : "patterns.letters");
@@ -154,9 +178,8 @@ static km_status resolve_surrogate(const km_layer *layer, unsigned save, km_task
                                    km_error *err) {
   const km_learn_settings *learning = &task->learning;
   km_phrase reason = {0};
-  if (strcmp(km_rule_name((size_t)learning->rule), "pseudoinverse") != 0)
-    km_phrase_add(&reason, "rule %s: it stands in for the pseudoinverse only",
-                  km_rule_name((size_t)learning->rule));
+  if (strcmp(km_task_rule_name(task), "pseudoinverse") != 0)
+    km_phrase_add(&reason, "rule %s: it stands in for the pseudoinverse only", km_task_rule_name(task));
   else if (learning->lambda > 0)
     km_phrase_add(&reason, "learning.lambda: it is a projector, which has no ridge");
   else if (learning->order > 1)
@@ -214,15 +237,19 @@ km_status km_resolve_task(km_task_resolver *resolver, const km_layer *layer, km_
   if (!km_task_has_search(task)) task->search = resolver->blank.search;
 
   km_status status = check_complete(layer, &task->patterns, err);
-  if (status == KM_OK) status = check_order(layer, &task->learning, resolver->save, err);
+  if (status == KM_OK) status = check_order(layer, task, resolver->save, err);
   if (status == KM_OK) status = check_temperature(layer, &task->dynamics, err);
   if (status == KM_OK && task->layout == KM_LAYOUT_SPLIT && task->builder == KM_BUILDER_LOCAL)
     status = km_refuse(err, place_of(layer, "compute.layout"),
                        "compute.layout split needs a team of ranks, but with compute.builder local "
                        "each rank works alone");
-  if (status == KM_OK && !km_source_is_drawn(source))
+  if (status == KM_OK) status = km_own_code_resolve(resolver->inputs, layer, task, err);
+  if (status == KM_OK && km_source_is_read(source))
     status = resolve_images(resolver, layer, task, err);
+  if (status == KM_OK && task->own_source) status = resolve_own_size(layer, task, err);
   if (status == KM_OK) status = resolve_count(layer, task, err);
+  if (status == KM_OK && lacks_shape(task, resolver->save))
+    status = km_inputs_find_shape(resolver->inputs, place_of(layer, "patterns.source"), task, err);
   if (status == KM_OK && source == KM_SOURCE_SURROGATE)
     status = resolve_surrogate(layer, resolver->save, task, err);
   if (status == KM_OK) status = resolve_weights(resolver, layer, task, err);

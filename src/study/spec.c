@@ -1,13 +1,16 @@
 #include "study/spec.h"
 
+#include "base/allocation.h"
 #include "study/limits.h"
 #include "study/spelling.h"
 
+#include <ctype.h>
 #include <string.h>
 
 typedef struct {
   const km_storage *storage;
   const km_log *log;
+  km_key_list *keys;
   km_error *err;
 } reader;
 
@@ -66,6 +69,65 @@ static km_status refuse_unknown(const reader *r, const char *name, km_place plac
                    *section.text ? section.text : "a study", list_keys(section.text).text);
 }
 
+/* ---- Parameters, whose keys are made as they are met */
+
+static km_status list_table(const reader *r) {
+  km_key_list *keys = r->keys;
+  keys->rows = km_arena_allocate(r->storage->strings, KM_TASK_KEYS + KM_MAX_PARAMETERS,
+                                 sizeof(const km_key *), r->err);
+  if (!keys->rows) return KM_ERR_MEMORY;
+  for (; keys->count < KM_TASK_KEYS; keys->count++) keys->rows[keys->count] = &km_keys[keys->count];
+  return KM_OK;
+}
+
+/* What follows "parameters." in a key's name, or NULL. */
+static const char *parameter_name(const char *name) {
+  const char *dot = strchr(name, '.');
+  const km_key *head = dot ? find_key(km_phrase_of("%.*s", (int)(dot - name), name).text) : NULL;
+  return head == &km_keys[KM_KEY_PARAMETERS] ? dot + 1 : NULL;
+}
+
+static bool is_identifier(const char *name) {
+  for (const unsigned char *c = (const unsigned char *)name; *c; c++)
+    if (*c < 0x80 && !isalnum(*c) && *c != '_') return false;
+  return *name && !km_is_digit(*name) && strcmp(name, "from") != 0;
+}
+
+static km_status check_parameter_name(const reader *r, const char *name, km_place place) {
+  static const char *const supplied[] = {"phases", "rng", "links", "N", "P"};
+  for (size_t k = 0; k < KM_COUNT(supplied); k++)
+    if (strcmp(name, supplied[k]) == 0)
+      return km_refuse(r->err, place, "parameters.%s: kuramem itself gives a function its %s", name,
+                       name);
+  if (is_identifier(name) && strlen(name) <= KM_MAX_PARAMETER_NAME_BYTES) return KM_OK;
+  return km_refuse(r->err, place,
+                   "parameters: '%s' is not the name of a Python argument, of at most %d bytes",
+                   name, KM_MAX_PARAMETER_NAME_BYTES);
+}
+
+static km_status find_parameter(const reader *r, const char *name, km_place place,
+                                const km_key **out) {
+  const km_status status = check_parameter_name(r, name, place);
+  if (status != KM_OK) return status;
+  km_key_list *keys = r->keys;
+  size_t row = KM_TASK_KEYS;
+  while (row < keys->count && strcmp(km_key_leaf(keys->rows[row]), name) < 0) row++;
+  if (row == keys->count || strcmp(km_key_leaf(keys->rows[row]), name) != 0) {
+    if (keys->count == KM_TASK_KEYS + KM_MAX_PARAMETERS)
+      return km_refuse(r->err, place, "the study has more parameters than the limit of %d",
+                       KM_MAX_PARAMETERS);
+    const km_phrase dotted = km_phrase_of("parameters.%s", name);
+    const char *kept = km_arena_copy(r->storage->strings, dotted.text, strlen(dotted.text), r->err);
+    km_key *key = kept ? km_arena_allocate(r->storage->strings, 1, sizeof *key, r->err) : NULL;
+    if (!key) return KM_ERR_MEMORY;
+    *key = km_parameter_key(kept);
+    for (size_t k = keys->count++; k > row; k--) keys->rows[k] = keys->rows[k - 1];
+    keys->rows[row] = key;
+  }
+  *out = keys->rows[row];
+  return KM_OK;
+}
+
 /* ---- Layers */
 
 static void drop_overridden(km_layer *layer, const km_layer *overriding) {
@@ -102,10 +164,18 @@ static km_status read_mapping(const reader *r, const char *section, const km_nod
 static km_status read_entry(const reader *r, const char *name, km_place place, const km_node *value,
                             km_layer *layer) {
   const km_key *key = find_key(name);
+  const bool has_entries = value->type == KM_NODE_MAPPING || value->type == KM_NODE_NULL;
+  if (key == &km_keys[KM_KEY_PARAMETERS])
+    return has_entries ? read_mapping(r, key->name, value, layer)
+                       : km_refuse(r->err, place, "parameters: expected a mapping such as {gamma: [1, 2]}, got %s",
+                                   km_node_describe(value).text);
+  const char *parameter = parameter_name(name);
+  const km_status status = parameter ? find_parameter(r, parameter, place, &key) : KM_OK;
+  if (status != KM_OK) return status;
   if (key) return state(r, key, place, value, layer);
   const km_phrase section = find_section(name);
   if (!*section.text) return refuse_unknown(r, name, place);
-  if (value->type != KM_NODE_MAPPING && value->type != KM_NODE_NULL)
+  if (!has_entries)
     return km_refuse(r->err, place, "%s: expected a mapping, got %s. Its keys are %s", section.text,
                      km_node_describe(value).text, list_keys(section.text).text);
   return read_mapping(r, section.text, value, layer);
@@ -188,7 +258,7 @@ static km_status read_case(const reader *r, const km_node *node, km_layer *layer
     return km_refuse(r->err, node->place, "a case is a mapping such as {N: 100}, not %s",
                      km_node_describe(node).text);
   const km_status status = read_mapping(r, "", node, layer);
-  for (size_t row = KM_TASK_KEYS; row < KM_KEY_COUNT && status == KM_OK; row++) {
+  for (size_t row = KM_KEY_NAME; row < KM_KEY_COUNT && status == KM_OK; row++) {
     const km_axis *stray = km_layer_own(layer, &km_keys[row]);
     if (stray)
       return km_refuse(r->err, stray->place,
@@ -223,10 +293,11 @@ static km_status read_cases(const reader *r, const km_layer *overrides, km_spec 
 km_status km_spec_parse(const char *text, size_t size, const char *path,
                         const km_study_options *options, const km_storage *storage, km_spec *out,
                         km_error *err) {
-  const reader r = {storage, options->log, err};
+  const reader r = {storage, options->log, &out->keys, err};
   km_layer overrides = {0};
   *out = (km_spec){.base = {{path, options->settings ? 0 : 1}, .below = &out->defaults}};
-  km_status status = read_defaults(&r, options->defaults, &out->defaults);
+  km_status status = list_table(&r);
+  if (status == KM_OK) status = read_defaults(&r, options->defaults, &out->defaults);
   if (status == KM_OK && !options->setting_count)
     status = read_document(&r, text, size, path, &out->base);
   for (size_t i = 0; i < options->setting_count && status == KM_OK; i++)

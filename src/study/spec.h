@@ -7,6 +7,7 @@
 
 /** Each layer overrides the one before. --set keys join `base`, and are taken out of `cases`. */
 typedef struct {
+  km_key_list keys; /**< They last as long as the study. */
   km_layer defaults, base;
   km_layer *cases; /**< One empty case if the study has none. */
   size_t case_count;

@@ -23,6 +23,13 @@ bool km_study_sweeps(const km_study *study, const km_key *key) {
   return false;
 }
 
+unsigned km_study_value_types(const km_study *study, const km_key *parameter) {
+  unsigned types = 0;
+  for (size_t i = 0; i < study->task_count; i++)
+    types |= 1U << km_scalar_get(parameter, &study->tasks[i]).parameter.type;
+  return types;
+}
+
 void km_study_destroy(km_study *study) {
   if (!study) return;
   free(study->tasks);

@@ -15,6 +15,7 @@ typedef union {
 
 typedef struct {
   char *name;
+  km_key_list keys;
   unsigned save;
   km_task *tasks; /**< In the study's order, sigma fastest, without repeats. Never empty. */
   size_t task_count;
@@ -23,14 +24,18 @@ typedef struct {
   bool has_search;      /**< In any task. */
   km_extent *extents;   /**< One for each distinct font or file reading. */
   size_t extent_count;
+  km_function *functions; /**< Those of the user's that its tasks call. */
   char
-      *resolved; /**< YAML with every default written out. With `extents`, it restores the tasks. */
+      *resolved; /**< YAML with every default written out. With `extents` and `functions`, it restores the tasks. */
   char *defaults; /**< YAML: the defaults that were in force. */
   struct km_arena *strings;
 } km_study;
 
 /** Whether its tasks differ in this key. `targets` does not count where it merely follows P. */
 bool km_study_sweeps(const km_study *study, const km_key *key);
+
+/** The types that a parameter has in its tasks: bit t is set for the km_value_type t. */
+unsigned km_study_value_types(const km_study *study, const km_key *parameter);
 
 /** Accepts NULL. */
 void km_study_destroy(km_study *study);

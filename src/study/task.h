@@ -4,8 +4,10 @@
 
 #include "cue/search.h"
 #include "dynamics/settings.h"
+#include "function/function.h"
 #include "learn/settings.h"
 #include "patterns/settings.h"
+#include "study/parameters.h"
 
 enum {
   KM_SAVE_PATTERNS = 1,
@@ -15,13 +17,15 @@ enum {
   KM_SAVE_TRAJECTORIES = 16
 };
 
-/** Plain data, but for the strings of `patterns` and `weights`, which the study owns. */
+/** The study owns all that it points to. */
 typedef struct {
   km_pattern_settings patterns; /**< With N and P resolved. */
   km_pattern_extent extent;     /**< All 0 for random patterns. */
   km_learn_settings learning;
   km_weight_file weights; /**< Empty, and the next all 0, unless the rule is `given`. */
   km_weight_extent weight_extent;
+  const km_function *own_rule, *own_source; /**< NULL for those that are built in. */
+  km_parameters parameters; /**< Those that these functions take. */
   km_cue_settings cue;
   km_dynamics_settings dynamics;
   km_search_settings search;
@@ -38,6 +42,16 @@ typedef struct {
 
 static inline bool km_task_is_surrogate(const km_task *task) {
   return task->patterns.source == KM_SOURCE_SURROGATE;
+}
+
+static inline const char *km_task_rule_name(const km_task *task) {
+  return task->own_rule ? task->own_rule->name : km_rule_name((size_t)task->learning.rule);
+}
+
+/** Whether J is known to be real before it is made. */
+static inline bool km_task_is_real(const km_task *task) {
+  if (km_weights_are_given(&task->learning)) return !task->weight_extent.is_complex;
+  return !task->own_rule && task->patterns.levels == 2;
 }
 
 static inline bool km_task_has_search(const km_task *task) {

@@ -21,7 +21,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     insist_on_printable(err.message);
     return 0;
   }
-  INSIST(km_study_restore(study->resolved, study->extents, study->extent_count, study->defaults,
+  const km_findings findings = {study->extents, study->extent_count, study->functions};
+  INSIST(km_study_restore(study->resolved, &findings, study->defaults,
                           &restored, &err) == KM_OK);
   INSIST(restored->task_count == study->task_count);
   INSIST(restored->network_count == study->network_count);

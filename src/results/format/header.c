@@ -1,5 +1,6 @@
 #include "results/format/header.h"
 
+#include "results/format/code.h"
 #include "results/hdf5/attributes.h"
 #include "study/read.h"
 
@@ -27,6 +28,7 @@ void km_header_write(km_h5_file *file, const km_selection *selection) {
   if (study->extent_count > 0)
     km_attribute_write_list(file, "/", "extents", KM_CELL_INT64, study->extents,
                             study->extent_count * EXTENT_CELLS);
+  km_code_write(file, "/code", study->functions);
 }
 
 static void check_format(km_h5_file *file) {
@@ -64,6 +66,7 @@ km_header km_header_read(km_h5_file *file) {
     header.extents = km_attribute_read_list(file, "/", "extents", KM_CELL_INT64, &cells);
     header.extent_count = cells / EXTENT_CELLS;
   }
+  km_code_read(file, "/code", &header.functions, &header.arena);
   return header;
 }
 
@@ -72,12 +75,14 @@ void km_header_destroy(km_header *header) {
   free(header->study);
   free(header->defaults);
   free(header->extents);
+  km_arena_destroy(header->arena);
   *header = (km_header){0};
 }
 
 bool km_header_describes(const km_header *header, const km_study *study) {
   const size_t count = header->extent_count;
   return strcmp(header->study, study->resolved) == 0 && count == study->extent_count &&
+ !km_functions_changed(header->functions, study->functions) &&
          (count == 0 || !memcmp(header->extents, study->extents, count * sizeof *study->extents));
 }
 
@@ -85,8 +90,8 @@ km_study *km_header_parse(km_h5_file *file, const km_header *header) {
   if (!km_h5_ok(file)) return NULL;
   km_study *study;
   km_error cause;
-  const km_status status = km_study_restore(header->study, header->extents, header->extent_count,
-                                            header->defaults, &study, &cause);
+  const km_findings findings = {header->extents, header->extent_count, header->functions};
+  const km_status status = km_study_restore(header->study, &findings, header->defaults, &study, &cause);
   if (status != KM_OK)
     km_h5_fail(file, status, "cannot read the study in %s: %s", file->name, cause.message);
   return study;

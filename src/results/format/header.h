@@ -1,4 +1,4 @@
-/** The root attributes that say what a file is, and which study it holds. */
+/** The root attributes and /code, which say what a file is, and which study it holds. */
 #ifndef KM_RESULTS_FORMAT_HEADER_H
 #define KM_RESULTS_FORMAT_HEADER_H
 
@@ -9,6 +9,8 @@ typedef struct {
   char *name, *study, *defaults;
   km_extent *extents;
   size_t extent_count;
+  km_function *functions;
+  km_arena *arena; /**< Holds the functions. */
   size_t shard, shard_count;
 } km_header;
 
@@ -18,10 +20,10 @@ void km_header_write(km_h5_file *file, const km_selection *selection);
 km_header km_header_read(km_h5_file *file);
 void km_header_destroy(km_header *header);
 
-/** Whether the stored study has the same resolved text and the same pixels as this one. */
+/** Whether the stored study has the same resolved text, pixels and code as this one. */
 bool km_header_describes(const km_header *header, const km_study *study);
 
-/** Rebuilds the stored study without opening a font or a pattern file. NULL after a failure. */
+/** Rebuilds the stored study without opening a font or a pattern file, or running code. NULL after a failure. */
 km_study *km_header_parse(km_h5_file *file, const km_header *header);
 
 #endif

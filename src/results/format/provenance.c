@@ -1,6 +1,7 @@
 #include "results/format/provenance.h"
 
 #include "base/allocation.h"
+#include "results/format/code.h"
 #include "results/hdf5/attributes.h"
 #include "results/version.h"
 
@@ -13,7 +14,7 @@
 #include <yaml.h>
 
 enum { SPARE_ROWS = 100 };
-static const char table_name[] = "/provenance/runs";
+static const char table_name[] = "/provenance/runs", code_name[] = "/provenance/replaced_code";
 
 #define FIELD(member)                                                                              \
 #member, offsetof(km_provenance_entry, member), sizeof(((km_provenance_entry *)0)->member)
@@ -76,6 +77,17 @@ km_status km_provenance_add_current(km_provenance *provenance, const char *comma
   return append(provenance, &run, err);
 }
 
+km_status km_provenance_add_replaced(km_provenance *provenance, km_function old, km_error *err) {
+  old.replaced = provenance->entries[provenance->count - 1].started;
+  const bool added = km_functions_add(&provenance->replaced_code, &old, &provenance->arena, err);
+  return added ? KM_OK : KM_ERR_MEMORY;
+}
+
+void km_provenance_destroy(km_provenance *provenance) {
+  free(provenance->entries);
+  km_arena_destroy(provenance->arena);
+}
+
 static hid_t create_entry_type(km_h5_file *file) {
   const hid_t entry = H5Tcreate(H5T_COMPOUND, sizeof(km_provenance_entry));
   for (size_t i = 0; i < KM_COUNT(fields); i++) {
@@ -105,6 +117,7 @@ size_t km_provenance_read(km_h5_file *file, km_provenance *provenance) {
   }
   const size_t spare = table.rows - row;
   close_table(&table);
+  km_code_read(file, code_name, &provenance->replaced_code, &provenance->arena);
   return spare;
 }
 
@@ -117,6 +130,7 @@ void km_provenance_create(km_h5_file *file, const km_provenance *provenance) {
                                        provenance->count + SPARE_ROWS, 0, NULL);
   km_dataset_write(&table, 0, provenance->count, provenance->entries);
   close_table(&table);
+  km_code_write(file, code_name, provenance->replaced_code);
 
   for (size_t i = 0; i < KM_COUNT(fields); i++) {
     if (!fields[i].in_root) continue;
@@ -143,5 +157,5 @@ void km_provenance_mark_end(km_h5_file *file) {
     write_time(last->ended, sizeof last->ended);
     km_provenance_write_last(file, &provenance);
   }
-  free(provenance.entries);
+  km_provenance_destroy(&provenance);
 }

@@ -3,6 +3,7 @@
 #ifndef KM_RESULTS_FORMAT_PROVENANCE_H
 #define KM_RESULTS_FORMAT_PROVENANCE_H
 
+#include "function/function.h"
 #include "results/hdf5/file.h"
 
 typedef struct {
@@ -11,15 +12,22 @@ typedef struct {
   int64_t process, ranks;
 } km_provenance_entry;
 
-/** Oldest first. Starts zeroed, and the caller frees `entries`. */
+/** Oldest first. Starts zeroed. */
 typedef struct {
   km_provenance_entry *entries;
   size_t count, capacity;
+  km_function *replaced_code; /**< What earlier runs called, before a user accepted a change. */
+  km_arena *arena;
 } km_provenance;
+
+void km_provenance_destroy(km_provenance *provenance);
 
 /** Adds this process, as starting now. */
 km_status km_provenance_add_current(km_provenance *provenance, const char *command, int ranks,
                                     const char *kernel, km_error *err);
+
+/** Notes that the last run has replaced this code. */
+km_status km_provenance_add_replaced(km_provenance *provenance, km_function old, km_error *err);
 
 /** Adds a file's runs, and returns how many more the file has room for. */
 size_t km_provenance_read(km_h5_file *file, km_provenance *provenance);

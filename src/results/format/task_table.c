@@ -13,8 +13,18 @@ enum { BATCH = 512, MAX_CODES = 16 };
 
 static km_phrase path_of(const char *name) { return km_phrase_of("/tasks/%s", name); }
 
-static bool has_key_column(const km_key *key, const km_study *study) {
-  return key <= &km_keys[KM_KEY_SEED] || km_study_sweeps(study, key);
+static bool has_key_column(const km_study *study, size_t row) {
+  return row <= KM_KEY_SEED || row >= KM_TASK_KEYS || km_study_sweeps(study, study->keys.rows[row]);
+}
+
+/* A parameter takes the narrowest cell that holds all its values. NaN or "" stands for none. */
+static km_cell cell_of(const km_key *key, const km_study *study) {
+  if (key->kind == KM_KIND_INTEGER) return KM_CELL_INT64;
+  if (key->kind != KM_KIND_PARAMETER) return key->kind == KM_KIND_REAL ? KM_CELL_FLOAT64 : KM_CELL_TEXT;
+  const unsigned types = km_study_value_types(study, key);
+  if (types == 1 << KM_INTEGER) return KM_CELL_INT64;
+  if (types == 1 << KM_FLAG) return KM_CELL_INT8;
+  return types & (1 << KM_FLAG | 1 << KM_WORD) ? KM_CELL_TEXT : KM_CELL_FLOAT64;
 }
 
 double km_task_table_row_size(const km_study *study) {
@@ -22,11 +32,13 @@ double km_task_table_row_size(const km_study *study) {
   size_t size = INDEX_COLUMNS * sizeof(int64_t);
   for (size_t k = 0; k < km_output_count; k++)
     if (km_output_applies(&km_outputs[k], study)) size += km_cell_size(km_outputs[k].cell);
-  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++)
-    if (has_key_column(key, study))
+  for (size_t row = 0; row < study->keys.count; row++) {
+    const km_key *key = study->keys.rows[row];
+    if (has_key_column(study, row))
       size += km_key_is_numeric(key)
                   ? sizeof(double)
                   : strlen(km_scalar_text(key, study->tasks, &(km_label){0})) + TEXT_OVERHEAD;
+  }
   return (double)size;
 }
 
@@ -44,8 +56,8 @@ static km_dataset create_column(const km_dataset *scale, const char *name, km_ce
 
 static void create_key_column(const km_dataset *scale, const km_selection *selection,
                               const km_key *key) {
-  const km_cell number = key->kind == KM_KIND_REAL ? KM_CELL_FLOAT64 : KM_CELL_INT64;
-  const km_cell cell = km_key_is_numeric(key) ? number : KM_CELL_TEXT;
+  const km_cell cell = cell_of(key, selection->study);
+  const bool of_parameter = key->kind == KM_KIND_PARAMETER;
   km_dataset column = create_column(scale, path_of(key->name).text, cell, NULL);
 
   for (size_t first = 0; first < selection->row_count; first += BATCH) {
@@ -53,14 +65,18 @@ static void create_key_column(const km_dataset *scale, const km_selection *selec
     km_label rooms[BATCH];
     union {
       const char *text[BATCH];
+      int8_t flag[BATCH];
       int64_t integer[BATCH];
       double real[BATCH];
     } batch;
     for (size_t i = 0; i < count; i++) {
       const km_task *task = km_selection_task(selection, first + i);
       if (cell == KM_CELL_TEXT) batch.text[i] = km_scalar_text(key, task, &rooms[i]);
-      if (cell == KM_CELL_INT64) batch.integer[i] = km_scalar_get(key, task).integer;
-      if (cell == KM_CELL_FLOAT64) batch.real[i] = km_scalar_get(key, task).real;
+      const km_scalar value = km_scalar_get(key, task);
+      const int64_t integer = of_parameter ? value.parameter.integer : value.integer;
+      if (cell == KM_CELL_INT8) batch.flag[i] = (int8_t)integer;
+      if (cell == KM_CELL_INT64) batch.integer[i] = integer;
+      if (cell == KM_CELL_FLOAT64) batch.real[i] = of_parameter ? km_value_number(value.parameter) : value.real;
     }
     km_dataset_write(&column, first, count, &batch);
   }
@@ -125,8 +141,9 @@ void km_task_table_create(km_h5_file *file, const km_selection *selection) {
   km_dataset scale =
       km_dataset_create(file, "/tasks/task", H5T_NATIVE_INT64, selection->row_count, 0, NULL);
   if (km_h5_ok(file)) km_h5_check(file, H5DSset_scale(scale.id, "task"), scale.name);
-  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++)
-    if (has_key_column(key, selection->study)) create_key_column(&scale, selection, key);
+  const km_study *study = selection->study;
+  for (size_t row = 0; row < study->keys.count; row++)
+    if (has_key_column(study, row)) create_key_column(&scale, selection, study->keys.rows[row]);
   for (size_t k = 0; k < km_output_count; k++) {
     if (k == KM_FIRST_OPTIONAL_OUTPUT) create_index_columns(&scale, selection);
     if (km_output_applies(&km_outputs[k], selection->study)) create_output_column(&scale, k);

@@ -149,10 +149,14 @@ static const km_task *nearest_task(const km_study *study, const km_task *old) {
 
 static void explain_key(const char *name, const km_task *old, const km_task *nearest,
                         km_error *why) {
-  const km_key *key = km_key_named(name);
+  const km_key parameter = km_parameter_key(name), *key = km_key_named(name);
+  if (!key) key = &parameter;
   const char *was = km_scalar_text(key, old, &(km_label){0});
   const char *is = km_scalar_text(key, nearest, &(km_label){0});
-  if (strcmp(was, is) == 0)
+  if (key == &parameter)
+    km_error_set(why, "its %s is %s, where the study's nearest task has %s", name,
+                 *was ? was : "not set", *is ? is : "none");
+  else if (strcmp(was, is) == 0)
     km_error_set(why, "the %s that %s gives have changed",
                  strcmp(name, "learning.weights") == 0 ? "values" : "pixels", name);
   else if (key->kind == KM_KIND_REAL && relative_gap(key, old, nearest) < FLT_EPSILON)
@@ -184,7 +188,7 @@ static km_status refuse_loss(const km_reader *reader, const km_task *old_work,
   return km_fail(err, KM_ERR_INPUT,
                  "%s holds finished work that is no longer in the study (%s, N = %" PRId64
                  ", P = %" PRId64 ", C = %g, sigma = %g, seed = %" PRId64 "): %s. " WAYS_OUT,
-                 reader->file.name, km_rule_name((size_t)old_work->learning.rule),
+                 reader->file.name, km_task_rule_name(old_work),
                  old_work->patterns.n, old_work->patterns.count, old_work->load,
                  old_work->cue.sigma, old_work->seed, why.message);
 }

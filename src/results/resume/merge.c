@@ -46,6 +46,12 @@ static void open_input(const merger *merge, const char *path, km_reader *reader)
   if (key)
     km_h5_fail(&reader->file, KM_ERR_INPUT, "%s and %s are not parts of one study: %s differs",
                merge->first, path, key);
+  const km_function *changed = km_functions_changed(reader->header.functions, merge->study->functions);
+  if (changed)
+    km_h5_fail(&reader->file, KM_ERR_INPUT,
+               "%s and %s were made with different code for %s. If it gives the same results, run "
+               "the older shards again with --accept-changed-code",
+               merge->first, path, changed->name);
   if (reader->header.shard_count != merge->shard_count)
     km_h5_fail(&reader->file, KM_ERR_INPUT,
                "%s and %s are not parts of one split: one is of %zu shards, the other of %zu",
@@ -171,6 +177,6 @@ km_status km_results_merge(const char *output, const char *const *inputs, size_t
   km_study_destroy(merge.study);
   free(merge.inputs);
   free(merge.holders);
-  free(merge.provenance.entries);
+  km_provenance_destroy(&merge.provenance);
   return status;
 }

@@ -76,6 +76,33 @@ static km_status grow(const char *path, km_reader *old, const km_selection *sele
   return status;
 }
 
+static bool has_work_of(const km_reader *old, const km_function *function) {
+  for (size_t row = 0; row < old->row_count; row++) {
+    const km_task *task = km_reader_task(old, row);
+    if (old->finished[row] > 0 && (task->own_rule == function || task->own_source == function))
+      return true;
+  }
+  return false;
+}
+
+/* Code that has finished no trial may change freely, as it does while a user mends it. */
+static km_status check_code(const km_reader *old, const km_study *study, bool is_accepted,
+                            km_provenance *provenance, km_error *err) {
+  km_status status = KM_OK;
+  for (const km_function *f = old->study->functions;
+       status == KM_OK && (f = km_functions_changed(f, study->functions)); f = f->next) {
+    if (!has_work_of(old, f)) continue;
+    if (!is_accepted)
+      return km_fail(err, KM_ERR_INPUT,
+                     "the code of %s has changed since %s got results from it. If it still gives "
+                     "the same, go on with --accept-changed-code. Otherwise write to another file "
+                     "with -o, or start afresh with --overwrite",
+                     f->name, old->file.name);
+    status = km_provenance_add_replaced(provenance, *f, err);
+  }
+  return status;
+}
+
 static km_status resume(const char *path, const km_selection *selection, const km_run_info *run,
                         km_provenance *provenance, km_prior_work *prior, km_error *err) {
   km_reader old;
@@ -86,6 +113,8 @@ static km_status resume(const char *path, const km_selection *selection, const k
   km_status status = check_usable(&old, err);
   if (status == KM_OK)
     status = km_provenance_add_current(provenance, "run", run->ranks, run->kernel, err);
+  if (status == KM_OK)
+    status = check_code(&old, selection->study, run->accept_changed_code, provenance, err);
   if (status != KM_OK) goto done;
 
   const bool has_work = km_reader_count(&old).tasks_done < old.row_count;
@@ -121,6 +150,6 @@ km_status km_results_prepare(const char *path, const km_selection *selection,
     status = km_provenance_add_current(&provenance, "run", run->ranks, run->kernel, err);
     if (status == KM_OK) status = create(path, selection, &provenance, err);
   }
-  free(provenance.entries);
+  km_provenance_destroy(&provenance);
   return status;
 }

@@ -11,7 +11,7 @@ km_status km_results_defaults(const char *path, char **defaults, km_error *err);
 typedef struct {
   int ranks;
   const char *kernel; /**< The one that `auto` takes on rank 0. */
-  bool overwrite;
+  bool overwrite, accept_changed_code;
 } km_run_info;
 
 /** What is already in the file, for each row. The caller allocates both arrays. */

@@ -17,16 +17,30 @@ enum { BUILD_SAMPLES = 4, TRIAL_SAMPLES = 16, TRIALS = 2 * KM_MOST_LANES };
 static const double sample_cost = 0.25; /* Nominal seconds. */
 static const double longest_sample = 2; /* Seconds after which a sample is cut short. */
 
-/* Given weights come in one size only, so a dense projector stands in for them. */
-static void replace_given_weights(km_task *task) {
+static void take_pseudoinverse(km_task *task) {
+  task->own_rule = NULL;
   task->learning.rule = 0;
   while (km_rule_at(task->learning.rule) != &km_pseudoinverse) task->learning.rule++;
+}
+
+/* Given weights come in one size only, so a dense projector stands in for them. */
+static void replace_given_weights(km_task *task) {
+  take_pseudoinverse(task);
   task->learning.weight_bits = 32;
   task->patterns.count = (int64_t)km_divide_up((size_t)task->patterns.n, 4);
 }
 
+/* A user's function may take hours, or do more than return a value, so it is not called. */
+static void replace_functions(km_task *task) {
+  if (task->own_rule) take_pseudoinverse(task);
+  if (!task->own_source) return;
+  task->own_source = NULL;
+  task->patterns.source = KM_SOURCE_RANDOM;
+}
+
 static km_task scaled_down(const km_task *task) {
   km_task small = *task;
+  replace_functions(&small);
   small.cue = km_search_cue(&task->search, &task->cue, (km_bracket){0}); /* Its first run. */
   small.search.key = KM_SEARCH_NONE;
   if (small.dynamics.integrator != KM_ADAPTIVE)
@@ -37,6 +51,7 @@ static km_task scaled_down(const km_task *task) {
   while (small.patterns.n > 16 &&
          fmax(km_build_cost(&small, 0), TRIALS * km_trial_cost(&small, 0)) > sample_cost) {
     if (!km_task_is_surrogate(task)) small.patterns.source = KM_SOURCE_RANDOM;
+    small.extent.shape = (km_shape){0};
     small.patterns.n = small.patterns.n * 7 / 8;
     const double count =
         (double)task->patterns.count * (double)small.patterns.n / (double)task->patterns.n;

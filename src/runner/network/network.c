@@ -5,7 +5,7 @@
 #include "learn/surrogate.h"
 #include "patterns/patterns.h"
 #include "ranks/agree.h"
-#include "runner/network/given_weights.h"
+#include "runner/network/supplied.h"
 #include "runner/schedule/footprint.h"
 
 static km_status fill_phases(const km_network_request *request, const km_phases *random,
@@ -31,9 +31,11 @@ static km_status find_patterns(const km_network_request *request, km_network *ne
   km_status status = km_shared_buffer_create(team, km_times(km_times(n, count), sizeof(double)),
                                              &network->phases, err);
   if (status != KM_OK) return status;
-  if (!team || team->node_rank == 0)
+  if (task->own_source)
+    status = km_supply_patterns(request, network->phases.memory, err);
+  else if (!team || team->node_rank == 0)
     status = fill_phases(request, &network->patterns, network->phases.memory, err);
-  km_shared_buffer_publish(&network->phases, false);
+  km_shared_buffer_publish(&network->phases, task->own_source != NULL);
   network->patterns = km_phases_of_array(network->phases.memory, count, n);
   return team ? km_agree(team->all, status, err) : status;
 }
@@ -80,8 +82,8 @@ static km_status learn_on(const km_grid *grid, const km_network_request *request
                                        .should_stop = request->should_stop,
                                        .context = request->context,
                                        .seed = (uint64_t)request->task->seed,
-                                       .read_weights = km_task_read_weights,
-                                       .weight_source = request->task};
+                                       .supply = km_supply_weights,
+                                       .weight_source = request};
   km_coupling coupling;
   km_status status = km_task_is_surrogate(request->task)
                          ? create_surrogate(request->task, network, &coupling, err)

@@ -2,6 +2,7 @@
 #ifndef KM_RUNNER_NETWORK_NETWORK_H
 #define KM_RUNNER_NETWORK_NETWORK_H
 
+#include "function/interpreter.h"
 #include "learn/learn.h"
 #include "patterns/random.h"
 #include "ranks/shared_buffer.h"
@@ -13,6 +14,7 @@ typedef struct {
   unsigned save;
   const km_team *team; /**< Builds it with ScaLAPACK; NULL to build it alone with LAPACK. */
   int parts; /**< Ranks of the team that a copy is split over; 1 for a copy on each node. */
+  km_interpreter *interpreter; /**< May be NULL if the task has no function. */
   /** Each may be NULL. `inspect` sees the coupling before it is packed and dropped. */
   bool (*should_stop)(void *context);
   km_status (*inspect)(void *context, const km_phases *patterns, const km_coupling *coupling,

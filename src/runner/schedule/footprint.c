@@ -16,10 +16,11 @@ static double saving_bytes(const km_task *task, unsigned save) {
   return slab + KM_MOST_LANES * times * sizeof(double) + 4 * sums * sizeof(int64_t);
 }
 
-/* A coupling's error gain is known only once it is built, and only an inverse K^+ can have a large
- * one. Random patterns keep K well conditioned while they are few beside the C(N, order) products
+/* A coupling's error gain is known only once it is built, and only an inverse K^+ or a user's
+ * factors can have a large one. Random patterns keep K well conditioned while they are few beside the C(N, order) products
  * of spins that they span. */
 static double worst_error_gain(const km_task *task, const km_coupling_shape *shape) {
+  if (task->own_rule) return INFINITY;
   if (!shape->has_middle) return 1;
   double products = 1;
   for (int k = 0; k < shape->order; k++) products *= ((double)shape->n - k) / (k + 1);
@@ -37,6 +38,7 @@ km_footprint km_footprint_of(const km_task_groups *work, size_t group, km_placem
   const bool split = placement.parts > 1;
   const double phases =
       km_network_holds_phases(task, save, placement.parts) ? n * count * sizeof(double) : 0;
+  const double source = task->own_source ? KM_PYTHON_BYTES + 3 * phases : 0;
   const double weights = save & KM_SAVE_WEIGHTS ? n * n * sizeof(double complex) : 0;
   double packed = 0;
   for (int precision = 0; precision < KM_PRECISIONS; precision++)
@@ -52,7 +54,7 @@ km_footprint km_footprint_of(const km_task_groups *work, size_t group, km_placem
       fmax(share * cost.kept_bytes + messages, km_engine_size(&cost.shape, largest));
   const bool independent = km_source_is_drawn(task->patterns.source) && cost.shape.order == 1;
   return (km_footprint){
-      .learning = {phases + cost.node_bytes, beside + matrices},
+      .learning = {phases + fmax(cost.node_bytes, source), beside + matrices},
       .running = {phases + (split ? 0 : packed), beside + running + (split ? packed : 0)},
       .if_dependent = independent || cost.svd_bytes == 0 ? 0 : beside + share * cost.svd_bytes,
       .matrices = matrices};

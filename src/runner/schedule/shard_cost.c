@@ -60,8 +60,7 @@ static double run_cost(const km_task *task) {
   const double drift = M_PI * dynamics->cycles * dynamics->frequency_spread;
   const bool in_double = dynamics->precision == KM_DOUBLE ||
                          (dynamics->integrator == KM_ADAPTIVE && 1 + drift * drift > 30);
-  const bool real = km_weights_are_given(&task->learning) ? !task->weight_extent.is_complex
-                                                          : task->patterns.levels == 2;
+  const bool real = km_task_is_real(task);
   const double evaluation = ((real ? 4 : 6) * elements + 100 * n + 2000) * (in_double ? 2 : 1);
   const bool moves = width > 0 || km_moves_uncoupled(dynamics);
   return (moves * evaluation_count(dynamics) * evaluation + 1500 * n) / 50e9 *

@@ -74,10 +74,14 @@ bool km_group_uses_precision(const km_task_groups *work, size_t group, const km_
   return false;
 }
 
-km_network_name km_name_network(const km_task *task) {
-  km_network_name name;
-  snprintf(name.text, sizeof name.text, "%s, N = %" PRId64 ", P = %" PRId64 ", seed %" PRId64,
-           km_rule_name((size_t)task->learning.rule), task->patterns.n, task->patterns.count,
-           task->seed);
+km_phrase km_name_network(const km_task *task) {
+  km_phrase name = km_phrase_of("%s", km_task_rule_name(task));
+  if (task->own_source) km_phrase_add(&name, " on %s", task->own_source->name);
+  km_phrase_add(&name, ", N = %" PRId64 ", P = %" PRId64 ", seed %" PRId64, task->patterns.n,
+                task->patterns.count, task->seed);
+  for (size_t k = 0; k < task->parameters.count; k++) {
+    const km_parameter *parameter = &task->parameters.items[k];
+    km_phrase_add(&name, ", %s = %s", parameter->key, km_value_text(parameter->value, &(km_label){0}));
+  }
   return name;
 }

@@ -41,11 +41,8 @@ static inline const km_task *km_group_task(const km_task_groups *work, size_t gr
 bool km_group_uses_precision(const km_task_groups *work, size_t group, const km_spectrum *spectrum,
                              int precision);
 
-/** Names a task in a message: "hebbian, N = 484, P = 61, seed 1". */
-typedef struct {
-  char text[128];
-} km_network_name;
-
-km_network_name km_name_network(const km_task *task);
+/** Names a task in a message: "hebbian, N = 484, P = 61, seed 1", with any source of the user's
+ *  and any parameters. */
+km_phrase km_name_network(const km_task *task);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "ranks/agree.h"
+#include "runner/network/supplied.h"
 #include "runner/worker/run_blocks.h"
 #include "runner/worker/save_network.h"
 
@@ -11,6 +12,7 @@ typedef struct {
   km_block_source blocks;
   size_t pool;
   const km_team *team;
+  km_interpreter interpreter; /* It starts when it is first needed, and serves one pool. */
   size_t group; /* The task group whose network it holds. */
 } worker;
 
@@ -38,7 +40,8 @@ static km_network_request request_for(worker *w, bool is_stored) {
                               .save = job->study->save,
                               .team = is_distributed ? w->team : NULL,
                               .parts = job->schedule.placements[w->group].parts,
-                              .should_stop = should_stop,
+                              .interpreter = &w->interpreter,
+.should_stop = should_stop,
                               .inspect = is_stored ? NULL : save_network,
                               .uses_precision = uses_precision,
                               .context = w};
@@ -111,10 +114,14 @@ static void work_in_pool(worker *w, size_t pool, const km_team *team) {
   const int level = team->size > 1 ? MPI_THREAD_MULTIPLE : MPI_THREAD_SERIALIZED;
   if (w->client.dispatcher && w->job->thread_level >= level)
     km_dispatcher_start_thread(w->client.dispatcher);
+  w->interpreter = (km_interpreter){should_stop, .context = w};
+  if (w->job->study->functions) km_interpreter_join_team(&w->interpreter, team);
   start_asking(w, MPI_COMM_NULL);
   km_block first;
   while (find_network(w, &first) && run_network(w, first) == KM_OK) continue;
   km_client_drop_reply(&w->client);
+  km_client_flush(&w->client);
+  km_interpreter_close(&w->interpreter);
 }
 
 /* Collective over all ranks. Returns this rank's pool among those that lie side by side, and opens

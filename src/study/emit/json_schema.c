@@ -4,6 +4,7 @@
 #include "study/limits.h"
 #include "study/values/scalar.h"
 
+#include <float.h>
 #include <inttypes.h>
 #include <string.h>
 
@@ -44,6 +45,14 @@ static void write_forms(const km_key *key, FILE *out) {
     for (size_t i = 0; key->choice(i); i++)
       fprintf(out, "%s\"%s\"", i ? ", " : "{\"enum\": [", key->choice(i));
     fputs("]}", out);
+    if (key->own.role) fputs(", {\"type\": \"string\", \"pattern\": \"^.+:[^:]+$\"}", out);
+  } else if (key->kind == KM_KIND_PARAMETER) {
+    fputs("{\"type\": [\"number\", \"boolean\"]}, {\"type\": \"string\", \"minLength\": 1}, ", out);
+    const km_key reals = {.kind = KM_KIND_REAL, .low.real = -DBL_MAX, .high.real = DBL_MAX};
+    const km_key integers = {.kind = KM_KIND_INTEGER, .low.integer = -INT64_MAX / 2, .high.integer = INT64_MAX / 2};
+    write_range(&reals, out);
+    fputs(", ", out);
+    write_range(&integers, out);
   } else if (key->kind == KM_KIND_SHAPE) {
     fputs("{\"type\": \"string\", \"pattern\": \"^[0-9]+ *[xX*\\u00d7] *[0-9]+$\"}", out);
   } else {
@@ -51,8 +60,13 @@ static void write_forms(const km_key *key, FILE *out) {
   }
 }
 
+#define ONE_PARAMETER "{\"$ref\": \"#/definitions/parameter\"}"
+
 static void write_definition(const km_key *key, FILE *out) {
-  fprintf(out, "    \"%s\": {\n      \"description\": ", key->name);
+  const bool of_parameters = key->kind == KM_KIND_PARAMETER;
+  if (of_parameters)
+    fputs("    \"parameters\": {\"type\": \"object\", \"additionalProperties\": " ONE_PARAMETER "},\n", out);
+  fprintf(out, "    \"%s\": {\n      \"description\": ", of_parameters ? "parameter" : key->name);
   km_quoted_write(key->help, out);
   km_scalar fallback;
   km_error unused;
@@ -102,7 +116,7 @@ static void write_mapping(size_t rows, int indent, FILE *out) {
     if (km_key_opens_section(&km_keys[row]))
       write_property(false, indent + 2, section.text, section.text, out);
   }
-  fprintf(out, "\n%*s}, \"not\": {\"required\": [\"C\", \"P\"]}", indent, "");
+  fprintf(out, "\n%*s}, \"patternProperties\": {\"^parameters[.]\": " ONE_PARAMETER "}, \"not\": {\"required\": [\"C\", \"P\"]}", indent, "");
 }
 
 void km_study_write_schema(FILE *out) {
@@ -116,6 +130,6 @@ void km_study_write_schema(FILE *out) {
     write_definition(&km_keys[row], out);
   }
   fputs("    \"case\": {", out);
-  write_mapping(KM_TASK_KEYS, 4, out);
+  write_mapping(KM_KEY_NAME, 4, out);
   fputs("}\n  }\n}\n", out);
 }

@@ -10,24 +10,28 @@ static void write_entry(const char *name, const km_axis *axis, FILE *out) {
 }
 
 /* The keys in force that apply to some of the sources, one a line, under their sections. */
-static void write_block(const km_layer *layer, unsigned sources, FILE *out) {
+static void write_block(const km_spec *spec, const km_layer *layer, unsigned sources, FILE *out) {
   km_phrase open = {0};
-  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {
+  for (size_t row = 0; row < spec->keys.count; row++) {
+    const km_key *key = spec->keys.rows[row];
     const km_axis *axis = km_layer_find(layer, key);
     if (!axis || !km_key_applies(key, sources)) continue;
     const km_phrase section = km_key_section(key);
     if (strcmp(section.text, open.text) != 0) fprintf(out, "%s:\n", section.text);
     open = section;
     if (*section.text) fputs("  ", out);
-    write_entry(km_key_leaf(key), axis, out);
+    /* YAML 1.1 would take a parameter's name such as `on` or `null` for a value. */
+    const char *quote = key->kind == KM_KIND_PARAMETER ? "\"" : "";
+    write_entry(km_phrase_of("%s%s%s", quote, km_key_leaf(key), quote).text, axis, out);
     fputc('\n', out);
   }
 }
 
-static void write_case(const km_layer *layer, FILE *out) {
+static void write_case(const km_spec *spec, const km_layer *layer, FILE *out) {
   const char *separator = "";
   fputs("  - {", out);
-  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {
+  for (size_t row = 0; row < spec->keys.count; row++) {
+    const km_key *key = spec->keys.rows[row];
     const km_axis *axis = km_layer_own(layer, key);
     if (!axis) continue;
     fputs(separator, out);
@@ -38,14 +42,14 @@ static void write_case(const km_layer *layer, FILE *out) {
 }
 
 static void write_base(const km_spec *spec, FILE *out) {
-  const unsigned sources = km_spec_sources(spec), random = KM_DRAWN_SOURCES;
-  km_item item = {.value.integer = km_default_levels(__builtin_ctz(sources))};
+  const unsigned sources = km_spec_sources(spec), levelled = sources & km_keys[KM_KEY_LEVELS].sources, random = KM_DRAWN_SOURCES;
+  km_item item = {.value.integer = km_default_levels(levelled & random ? KM_SOURCE_RANDOM : KM_SOURCE_FILE)};
   km_axis levels = {&km_keys[KM_KEY_LEVELS], .items = &item, .item_count = 1, .length = 1};
   km_layer base = {.below = &spec->base};
   /* Where random patterns and images mix, no one value is the default of the levels. */
-  if (!km_layer_find(&base, levels.key) && (!(sources & ~random) || !(sources & random)))
+  if (!km_layer_find(&base, levels.key) && (!(levelled & ~random) || !(levelled & random)))
     km_layer_add(&base, &levels);
-  write_block(&base, sources, out);
+  write_block(spec, &base, sources, out);
 }
 
 static void write_study(const km_spec *spec, const km_study *study, FILE *out) {
@@ -59,27 +63,19 @@ static void write_study(const km_spec *spec, const km_study *study, FILE *out) {
   fputc('\n', out);
   if (!km_layer_own(&spec->base, &km_keys[KM_KEY_CASES])) return;
   fputs("cases:\n", out);
-  for (size_t i = 0; i < spec->case_count; i++) write_case(&spec->cases[i], out);
-}
-
-/* Closes a stream from open_memstream, which may be NULL. */
-static km_status finish(FILE *out, km_error *err) {
-  const bool failed = !out || ferror(out);
-  if ((out && fclose(out) != 0) || failed)
-    return km_fail(err, KM_ERR_MEMORY, "out of memory while writing out the study");
-  return KM_OK;
+  for (size_t i = 0; i < spec->case_count; i++) write_case(spec, &spec->cases[i], out);
 }
 
 km_status km_resolved_yaml_write(const km_spec *spec, km_study *study, km_error *err) {
   size_t size = 0;
   FILE *out = open_memstream(&study->defaults, &size);
-  if (out) write_block(&spec->defaults, ~0U, out);
-  km_status status = finish(out, err);
+  if (out) write_block(spec, &spec->defaults, ~0U, out);
+  km_status status = km_text_stream_close(out, err);
   if (status != KM_OK) return status;
 
   out = open_memstream(&study->resolved, &size);
   if (out) write_study(spec, study, out);
-  status = finish(out, err);
+  status = km_text_stream_close(out, err);
   if (status == KM_OK && size > KM_MAX_STUDY_BYTES)
     return km_refuse(err, spec->base.place,
                      "with its aliases, paths and defaults written out, the study is larger than "

@@ -25,6 +25,9 @@ static bool parse_real(const km_key *key, const char *text, double *out) {
 
 static bool parse_choice(const km_key *key, const char *text, int *out) {
   const km_spelling typed = km_spelling_of(text);
+  *out = key->own.choice;
+  const char *colon = strrchr(text, ':');
+  if (key->own.role && colon) return colon > text && colon[1];
   for (*out = 0; key->choice((size_t)*out); ++*out) {
     if (km_spelling_is(&typed, key->choice((size_t)*out))) return true;
     for (const char *const *alias = key->aliases ? key->aliases(*out) : NULL; alias && *alias;
@@ -50,20 +53,43 @@ static bool parse_shape(const char *text, km_shape *out) {
   return take_side(&text, &out->columns) && !*text && out->rows * out->columns <= INT32_MAX;
 }
 
-static bool parse(const km_key *key, const char *text, km_scalar *out) {
+static bool is_not_finite(const char *text) {
+  const km_spelling typed = km_spelling_of(text + strspn(text, "+-."));
+  return km_spelling_is(&typed, "nan") || km_spelling_is(&typed, "inf") ||
+         km_spelling_is(&typed, "infinity");
+}
+
+bool km_is_plain_integer(const char *text) {
+  return !strpbrk(text, ".eE") && km_integer_parse(text, &(int64_t){0});
+}
+
+/* A word that was meant as a number would pass unnoticed, as "no" would count as true. */
+static bool parse_parameter(const km_node *node, km_value *out) {
+  const char *text = node->text;
+  *out = (km_value){KM_WORD, .word = text};
+  double real;
+  if (node->is_quoted) return *text != '\0';
+  if (km_is_among(text, "true yes on false no off"))
+    *out = (km_value){KM_FLAG, .integer = km_is_among(text, "true yes on")};
+  else if (km_is_plain_integer(text) && km_integer_parse(text, &out->integer))
+    out->type = KM_INTEGER;
+  else if (km_real_parse(text, &real))
+    *out = (km_value){KM_REAL, .real = real};
+  else
+    return !is_not_finite(text) && !strchr("+-.0123456789", *text) && !strpbrk(text, ",()");
+  return true;
+}
+
+static bool parse(const km_key *key, const km_node *node, km_scalar *out) {
+  const char *text = node->text;
   switch (key->kind) {
   case KM_KIND_INTEGER: return parse_integer(key, text, &out->integer);
   case KM_KIND_REAL: return parse_real(key, text, &out->real);
   case KM_KIND_CHOICE: return parse_choice(key, text, &out->choice);
   case KM_KIND_SHAPE: return parse_shape(text, &out->shape);
+  case KM_KIND_PARAMETER: return parse_parameter(node, &out->parameter);
   default: out->text = text; return *text != '\0';
   }
-}
-
-static bool is_not_finite(const char *text) {
-  const km_spelling typed = km_spelling_of(text + strspn(text, "+-."));
-  return km_spelling_is(&typed, "nan") || km_spelling_is(&typed, "inf") ||
-         km_spelling_is(&typed, "infinity");
 }
 
 /* What the user may have meant by a value that was refused. */
@@ -74,6 +100,10 @@ static km_phrase advice(const km_key *key, const char *text) {
     km_guess_consider(&guess, text, key->choice(i), key->choice(i));
   const bool numeric = km_key_is_numeric(key);
   if (*guess.name) return km_phrase_of("; did you mean %s?", guess.name);
+  if (key->own.role && strstr(text, ".py"))
+    return km_phrase_of(". Name the function too, as in mine.py:power");
+  if (key->kind == KM_KIND_PARAMETER && *text)
+    return km_phrase_of(". A number must be finite and plain, and such a word goes in quotes");
   if (numeric && strpbrk(text, "()"))
     return km_phrase_of(". A study holds no code; " KM_PLAIN_VALUES_ADVICE);
   if (numeric && strchr(text, ',')) return km_phrase_of(". " KM_COMMA_ADVICE);
@@ -84,7 +114,7 @@ static km_phrase advice(const km_key *key, const char *text) {
 
 km_status km_scalar_parse(const km_key *key, const km_node *node, km_scalar *out, km_error *err) {
   *out = (km_scalar){0};
-  if (node->type == KM_NODE_SCALAR && parse(key, node->text, out)) return KM_OK;
+  if (node->type == KM_NODE_SCALAR && parse(key, node, out)) return KM_OK;
   return km_refuse(err, node->place, "%s: expected %s, got %s%s", key->name,
                    km_key_accepts(key).text, km_node_describe(node).text,
                    advice(key, node->text).text);
@@ -123,6 +153,41 @@ static void write_real(double value, FILE *out) {
           label.text + end);
 }
 
+/* As YAML and as JSON, with its type. */
+static void write_parameter(km_value value, FILE *out) {
+  if (value.type == KM_WORD)
+    km_quoted_write(value.word, out);
+  else if (value.type == KM_REAL)
+    write_real(value.real, out);
+  else
+    fputs(km_value_text(value, &(km_label){0}), out);
+  if (value.type == KM_REAL && !strpbrk(km_real_text(value.real).text, ".e")) fputs(".0", out);
+}
+
+km_status km_parameters_json(km_parameters parameters, char **json, km_error *err) {
+  *json = NULL;
+  size_t size;
+  FILE *out = open_memstream(json, &size);
+  if (out) fputc('{', out);
+  for (size_t k = 0; out && k < parameters.count; k++) {
+    fprintf(out, "%s\"%s\": ", k ? ", " : "", strchr(parameters.items[k].key, '.') + 1);
+    write_parameter(parameters.items[k].value, out);
+  }
+  if (out) fputc('}', out);
+  return km_text_stream_close(out, err);
+}
+
+km_status km_text_stream_close(FILE *out, km_error *err) {
+  const bool failed = !out || ferror(out);
+  if ((out && fclose(out) != 0) || failed)
+    return km_fail(err, KM_ERR_MEMORY, "out of memory while writing out the study");
+  return KM_OK;
+}
+
+static const char *choice_text(const km_key *key, km_scalar value) {
+  return value.function ? value.function->name : key->choice((size_t)value.choice);
+}
+
 void km_scalar_write(const km_key *key, km_scalar value, FILE *out) {
   switch (key->kind) {
   case KM_KIND_INTEGER:
@@ -132,7 +197,8 @@ void km_scalar_write(const km_key *key, km_scalar value, FILE *out) {
       fprintf(out, "%" PRId64, value.integer);
     break;
   case KM_KIND_REAL: write_real(value.real, out); break;
-  case KM_KIND_CHOICE: km_quoted_write(key->choice((size_t)value.choice), out); break;
+  case KM_KIND_CHOICE: km_quoted_write(choice_text(key, value), out); break;
+  case KM_KIND_PARAMETER: write_parameter(value.parameter, out); break;
   case KM_KIND_SHAPE:
     fprintf(out, "\"%" PRId64 "x%" PRId64 "\"", value.shape.rows, value.shape.columns);
     break;
@@ -150,19 +216,28 @@ static size_t member_size(const km_key *key) {
 }
 
 km_scalar km_scalar_get(const km_key *key, const km_task *task) {
+  if (key->kind == KM_KIND_PARAMETER)
+    return (km_scalar){.parameter = km_parameters_get(task->parameters, key->name)};
   km_scalar value = {0};
   memcpy(&value, (const char *)task + key->offset, member_size(key));
+  if (key->own.role)
+    value.function = *(const km_function *const *)((const char *)task + key->own.offset);
   return value;
 }
 
 void km_scalar_set(const km_key *key, km_task *task, km_scalar value) {
-  memcpy((char *)task + key->offset, &value, member_size(key));
+  if (key->kind == KM_KIND_PARAMETER)
+    km_parameters_find(task->parameters, key->name)->value = value.parameter;
+  else
+    memcpy((char *)task + key->offset, &value, member_size(key));
+  if (key->own.role) *(const km_function **)((char *)task + key->own.offset) = value.function;
 }
 
 const char *km_scalar_text(const km_key *key, const km_task *task, km_label *room) {
   const km_scalar value = km_scalar_get(key, task);
   if (key->kind == KM_KIND_TEXT) return value.text;
-  if (key->kind == KM_KIND_CHOICE) return key->choice((size_t)value.choice);
+  if (key->kind == KM_KIND_CHOICE) return choice_text(key, value);
+  if (key->kind == KM_KIND_PARAMETER) return km_value_text(value.parameter, room);
   *room = key->kind == KM_KIND_REAL ? km_real_text(value.real) : (km_label){0};
   if (key->kind == KM_KIND_INTEGER)
     snprintf(room->text, sizeof room->text, "%" PRId64, value.integer);
@@ -176,14 +251,18 @@ const char *km_scalar_text(const km_key *key, const km_task *task, km_label *roo
 static const void *bytes_of(const km_key *key, const km_task *task, size_t *size) {
   const char *member = (const char *)task + key->offset;
   *size = member_size(key);
-  if (key->kind != KM_KIND_TEXT) return member;
-  const char *text = km_scalar_get(key, task).text;
+  if (key->kind != KM_KIND_TEXT && !key->own.role) return member;
+  const km_scalar value = km_scalar_get(key, task);
+  if (key->own.role && !value.function) return member;
+  const char *text = key->own.role ? value.function->name : value.text;
   if (!text) text = "";
   *size = strlen(text) + 1;
   return text;
 }
 
 bool km_scalar_differs(const km_key *key, const km_task *a, const km_task *b) {
+  if (key->kind == KM_KIND_PARAMETER)
+    return km_values_differ(km_scalar_get(key, a).parameter, km_scalar_get(key, b).parameter);
   size_t a_size, b_size;
   const void *x = bytes_of(key, a, &a_size), *y = bytes_of(key, b, &b_size);
   return a_size != b_size || memcmp(x, y, a_size) != 0;

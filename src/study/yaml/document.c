@@ -179,7 +179,8 @@ static km_status read_scalar(reader *r, km_node *node) {
     return km_refuse(r->err, node->place,
                      "a study with surrogate pairs needs double quotes around every escape");
   node->type = KM_NODE_SCALAR;
-  if (r->event.data.scalar.style == YAML_PLAIN_SCALAR_STYLE) {
+  node->is_quoted = r->event.data.scalar.style != YAML_PLAIN_SCALAR_STYLE;
+  if (!node->is_quoted) {
     node->abuts = r->event.start_mark.index == r->previous_end + 1;
     for (size_t i = 0; i < KM_COUNT(nulls); i++)
       if (strcmp(text, nulls[i]) == 0) node->type = KM_NODE_NULL;

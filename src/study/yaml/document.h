@@ -10,6 +10,7 @@ typedef enum { KM_NODE_NULL, KM_NODE_SCALAR, KM_NODE_LIST, KM_NODE_MAPPING } km_
 typedef struct km_node {
   km_node_type type;
   bool abuts; /**< Only a comma separates it from the value before it, as the 5 in [0,5]. */
+  bool is_quoted;
   km_place place;
   const char *text; /**< Empty in a list or a mapping. */
   /** A list's items, or a mapping's keys and values in turn. Its keys are distinct scalars. */

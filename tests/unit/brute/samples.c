@@ -47,10 +47,12 @@ km_learn_settings rule_named(const char *name) {
 }
 
 /* For the rule `given`: outer products whose rows differ in strength, so J is not Hermitian. */
-static km_status fill_weights(const void *source, km_matrix *j, km_error *err) {
-  (void)err;
-  const km_phases *patterns = source;
+static km_status fill_weights(const km_learning_problem *problem, km_coupling *coupling,
+                              km_error *err) {
+  const km_phases *patterns = problem->patterns;
   const size_t n = patterns->n;
+  ASSERT_OK(km_dense_create(problem->grid, n, coupling, err));
+  km_matrix *j = km_dense_matrix(coupling);
   const table u = zeros(1, n);
   for (size_t mu = 0; mu < patterns->count; mu++) {
     km_phases_conjugate_spins(patterns, mu, 0, n, u.values);
@@ -70,8 +72,7 @@ km_coupling learn_on(const km_grid *grid, sample s, km_learn_settings settings,
   const km_learning_problem problem = {.settings = &settings,
                                        .patterns = &patterns,
                                        .grid = grid,
-                                       .read_weights = fill_weights,
-                                       .weight_source = &patterns};
+                                       .supply = fill_weights};
   km_coupling coupling;
   km_learn_report unused;
   ASSERT_OK(km_learn(&problem, &coupling, report ? report : &unused, &km_test_error));

@@ -11,9 +11,8 @@ static bool same_task(const km_task *a, const km_task *b) {
 
 static void assert_round_trip(const km_study *study) {
   km_study_options options = test_options();
-  options.is_recorded = true;
-  options.extents = study->extents;
-  options.extent_count = study->extent_count;
+  const km_findings findings = {study->extents, study->extent_count, study->functions};
+  options.recorded = &findings;
   km_study *again = NULL;
   ASSERT_OK(km_study_parse(study->resolved, strlen(study->resolved), "/elsewhere/other.yaml",
                            &options, &again, &km_test_error));

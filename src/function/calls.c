@@ -1,0 +1,138 @@
+#include "function/calls.h"
+
+#include "base/allocation.h"
+#include "base/text.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Returns its own path, or adds to `failures` and returns NULL. */
+static char *try_python(km_interpreter *interpreter, const char *python, km_phrase *failures) {
+  char *path = km_interpreter_start(interpreter, python);
+  if (path || interpreter->status == KM_STOPPED) return path;
+  const km_phrase failure = km_phrase_of("%s: %s", python, interpreter->error.message);
+  if (!strstr(failures->text, failure.text))
+    km_phrase_add(failures, "%s%s", *failures->text ? "; " : "", failure.text);
+  km_interpreter_close(interpreter);
+  return NULL;
+}
+
+/* The first on PATH may be pyenv's or conda's, which do not see the system's packages. */
+static char *try_all_on_path(km_interpreter *interpreter, km_phrase *failures) {
+  const char *folders = getenv("PATH");
+  char *found = NULL;
+  for (size_t length; folders && *folders && !found && interpreter->status == KM_OK;
+       folders += length + (folders[length] == ':')) {
+    length = strcspn(folders, ":");
+    const km_phrase python = km_phrase_of("%.*s/python3", (int)length, folders);
+    if (length > 0 && access(python.text, X_OK) == 0)
+      found = try_python(interpreter, python.text, failures);
+  }
+  return found ? found : try_python(interpreter, "/usr/bin/python3", failures);
+}
+
+static char *find_python(km_interpreter *interpreter) {
+  const char *chosen = getenv("KURAMEM_PYTHON");
+  km_phrase failures = {0};
+  char *found = chosen && *chosen ? try_python(interpreter, chosen, &failures)
+                                  : try_all_on_path(interpreter, &failures);
+  if (!found)
+    km_interpreter_fail(interpreter, KM_ERR_NUMERIC,
+                        "a function needs Python 3.10 or later with NumPy (%s). Activate such an "
+                        "environment, or name its python in KURAMEM_PYTHON",
+                        failures.text);
+  return found;
+}
+
+/* Python's own messages name the function, and ours on its end do not. */
+static km_status conclude(const km_interpreter *interpreter, const km_function *function,
+                          km_error *err) {
+  const km_status status = km_interpreter_status(interpreter, err);
+  if (status == KM_ERR_IO) km_error_prefix(err, "%s failed", function->name);
+  return status;
+}
+
+km_status km_function_load(km_interpreter *interpreter, const km_function *wanted,
+                           km_function **list, km_arena **arena, km_error *err) {
+  char *python = *list ? NULL : find_python(interpreter);
+  if (*list) free(km_interpreter_start(interpreter, (*list)->python));
+  const char *const request[] = {"describe", wanted->name, wanted->folder, wanted->role};
+  for (size_t k = 0; k < KM_COUNT(request); k++) km_interpreter_send_text(interpreter, request[k]);
+  km_interpreter_receive_kind(interpreter, (const char *[]){"described", NULL});
+  char *answer[4];
+  for (size_t k = 0; k < KM_COUNT(answer); k++) answer[k] = km_interpreter_receive_text(interpreter);
+
+  km_function found = *wanted;
+  found.location = answer[0];
+  found.digest = answer[1];
+  found.parameters = answer[2];
+  found.source = answer[3];
+  found.python = *list ? (*list)->python : python;
+  km_status status = conclude(interpreter, wanted, err);
+  if (status == KM_OK && !km_functions_add(list, &found, arena, err)) status = KM_ERR_MEMORY;
+  for (size_t k = 0; k < KM_COUNT(answer); k++) free(answer[k]);
+  free(python);
+  return status == KM_ERR_NUMERIC || status == KM_ERR_IO ? KM_ERR_INPUT : status;
+}
+
+static void begin(km_interpreter *interpreter, const km_call *call) {
+  const km_function *f = call->function;
+  if (!interpreter->process && interpreter->status == KM_OK) {
+    free(km_interpreter_start(interpreter, f->python));
+    if (interpreter->status != KM_OK) km_error_prefix(&interpreter->error, "%s", f->python);
+  }
+  const km_phrase seed = km_phrase_of("%" PRId64, call->seed), n = km_phrase_of("%zu", call->n),
+                  count = km_phrase_of("%zu", call->count);
+  const char *const request[] = {f->role,         f->name,   f->location, f->digest,
+                                 call->arguments, seed.text, n.text,      count.text};
+  for (size_t k = 0; k < KM_COUNT(request); k++) km_interpreter_send_text(interpreter, request[k]);
+}
+
+static int64_t receive_count(km_interpreter *interpreter) {
+  char *text = km_interpreter_receive_text(interpreter);
+  const int64_t count = text ? strtoll(text, NULL, 10) : 0;
+  free(text);
+  return count;
+}
+
+km_status km_call_patterns(km_interpreter *interpreter, const km_call *call, double *phases,
+                           int64_t sides[2], km_error *err) {
+  const size_t size = km_times(km_times(call->count, call->n), sizeof *phases);
+  begin(interpreter, call);
+  km_interpreter_receive_kind(interpreter, (const char *[]){"phases", NULL});
+  for (size_t k = 0; k < 2; k++) sides[k] = receive_count(interpreter);
+  km_interpreter_expect_size(interpreter, size);
+  km_interpreter_receive(interpreter, phases, size);
+  return conclude(interpreter, call->function, err);
+}
+
+static void send_phases(km_interpreter *interpreter, const km_phases *patterns) {
+  double piece[4096];
+  const size_t n = patterns->n, total = km_times(patterns->count, n);
+  km_interpreter_send_size(interpreter, km_times(total, sizeof *piece));
+  for (size_t done = 0, held = 0; done < total && interpreter->status == KM_OK;) {
+    const size_t length = km_min(n - done % n, KM_COUNT(piece) - held);
+    patterns->read(patterns, done / n, done % n, length, piece + held);
+    done += length;
+    held += length;
+    if (held < KM_COUNT(piece) && done < total) continue;
+    km_interpreter_send(interpreter, piece, held * sizeof *piece);
+    held = 0;
+  }
+}
+
+km_status km_call_rule(km_interpreter *interpreter, const km_call *call, const km_phases *patterns,
+                       km_returned *returned, km_error *err) {
+  static const char *const forms[] = {[KM_RETURNS_DENSE] = "dense",
+                                      [KM_RETURNS_HERMITIAN] = "hermitian",
+                                      [KM_RETURNS_FACTORS] = "factors",
+                                      NULL};
+  begin(interpreter, call);
+  send_phases(interpreter, patterns);
+  returned->form = (km_returned_form)km_interpreter_receive_kind(interpreter, forms);
+  returned->width =
+      returned->form == KM_RETURNS_DENSE ? call->n : (size_t)receive_count(interpreter);
+  return conclude(interpreter, call->function, err);
+}

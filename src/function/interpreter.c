@@ -1,0 +1,177 @@
+#include "function/interpreter.h"
+
+#include "base/allocation.h"
+#include "base/clock.h"
+#include "function/launch.h"
+
+#include <endian.h>
+#include <errno.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+extern const unsigned char km_host_text[];
+
+enum { POLL_MILLISECONDS = 5 };
+static const double grace = 2; /* Seconds for it to end by itself, or for a stop to reach us. */
+
+void km_interpreter_fail(km_interpreter *interpreter, km_status status, const char *format, ...) {
+  if (interpreter->status != KM_OK) return;
+  interpreter->status = status;
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(interpreter->error.message, sizeof interpreter->error.message, format, arguments);
+  va_end(arguments);
+}
+
+static void look_for_stop(km_interpreter *interpreter) {
+  if (interpreter->should_stop && interpreter->should_stop(interpreter->context))
+    km_interpreter_fail(interpreter, KM_STOPPED, "stopped");
+}
+
+/* It is not reaped, so that its process group keeps its number. */
+static bool has_ended(const km_interpreter *interpreter, siginfo_t *end) {
+  *end = (siginfo_t){0};
+  return waitid(P_PID, (id_t)interpreter->process, end, WEXITED | WNOHANG | WNOWAIT) != 0 ||
+         end->si_pid != 0;
+}
+
+static siginfo_t await_end(const km_interpreter *interpreter) {
+  siginfo_t end;
+  for (const double since = km_now(); !has_ended(interpreter, &end) && km_now() < since + grace;)
+    km_nap(since);
+  return end;
+}
+
+static void report_death(km_interpreter *interpreter) {
+  const siginfo_t end = await_end(interpreter);
+  const int number = end.si_status;
+  if (end.si_pid == 0) {
+    km_interpreter_fail(interpreter, KM_ERR_IO, "Python has closed its connection");
+    return;
+  }
+  if (end.si_code == CLD_EXITED) {
+    km_interpreter_fail(interpreter, KM_ERR_IO, "Python has exited with status %d", number);
+    return;
+  }
+  /* SLURM signals every process of a job, and may reach the child first. */
+  if (number == SIGTERM || number == SIGINT || number == SIGUSR1)
+    for (const double since = km_now(); interpreter->status == KM_OK && km_now() < since + grace;
+         km_nap(since))
+      look_for_stop(interpreter);
+  km_interpreter_fail(interpreter, KM_ERR_IO, "Python has died of signal %d (%s)%s", number,
+                      strsignal(number), number == SIGKILL ? ", perhaps for lack of memory" : "");
+}
+
+/* Takes what send or recv returned, waits if they would have, and returns the bytes moved. */
+static size_t settle(km_interpreter *interpreter, ssize_t moved, short event) {
+  if (moved > 0) return (size_t)moved;
+  if (moved == 0 || (errno != EAGAIN && errno != EINTR)) {
+    report_death(interpreter);
+    return 0;
+  }
+  /* A process that it has forked may keep the socket open, so its end need not show there. */
+  const bool had_ended = has_ended(interpreter, &(siginfo_t){0});
+  if (poll(&(struct pollfd){interpreter->socket, event, 0}, 1, POLL_MILLISECONDS) == 0 && had_ended)
+    report_death(interpreter);
+  look_for_stop(interpreter);
+  return 0;
+}
+
+void km_interpreter_send(km_interpreter *interpreter, const void *bytes, size_t size) {
+  for (size_t done = 0; done < size && interpreter->status == KM_OK;) {
+    const ssize_t moved = send(interpreter->socket, (const char *)bytes + done, size - done,
+                               MSG_DONTWAIT | MSG_NOSIGNAL);
+    done += settle(interpreter, moved, POLLOUT);
+  }
+}
+
+void km_interpreter_receive(km_interpreter *interpreter, void *bytes, size_t size) {
+  for (size_t done = 0; done < size && interpreter->status == KM_OK;) {
+    const ssize_t moved = recv(interpreter->socket, (char *)bytes + done, size - done, MSG_DONTWAIT);
+    done += settle(interpreter, moved, POLLIN);
+  }
+}
+
+void km_interpreter_send_size(km_interpreter *interpreter, size_t size) {
+  km_interpreter_send(interpreter, &(uint64_t){htole64(size)}, sizeof(uint64_t));
+}
+
+static size_t receive_size(km_interpreter *interpreter) {
+  uint64_t size = 0;
+  km_interpreter_receive(interpreter, &size, sizeof size);
+  return le64toh(size);
+}
+
+static void reject_answer(km_interpreter *interpreter) {
+  km_interpreter_fail(interpreter, KM_ERR_IO, "Python's answer makes no sense");
+}
+
+void km_interpreter_expect_size(km_interpreter *interpreter, size_t size) {
+  if (receive_size(interpreter) != size) reject_answer(interpreter);
+}
+
+void km_interpreter_send_text(km_interpreter *interpreter, const char *text) {
+  km_interpreter_send_size(interpreter, strlen(text));
+  km_interpreter_send(interpreter, text, strlen(text));
+}
+
+char *km_interpreter_receive_text(km_interpreter *interpreter) {
+  const size_t size = receive_size(interpreter);
+  if (size > INT32_MAX) reject_answer(interpreter);
+  if (interpreter->status != KM_OK) return NULL;
+  char *text = km_allocate(size + 1, 1, &interpreter->error);
+  if (!text) interpreter->status = KM_ERR_MEMORY;
+  km_interpreter_receive(interpreter, text, size);
+  if (interpreter->status == KM_OK) return text;
+  free(text);
+  return NULL;
+}
+
+size_t km_interpreter_receive_kind(km_interpreter *interpreter, const char *const *kinds) {
+  char *kind = km_interpreter_receive_text(interpreter);
+  if (!kind) return 0;
+  size_t place = 0;
+  while (kinds[place] && strcmp(kinds[place], kind) != 0) place++;
+  char *message = strcmp(kind, "error") == 0 ? km_interpreter_receive_text(interpreter) : NULL;
+  if (message) km_interpreter_fail(interpreter, KM_ERR_NUMERIC, "%s", message);
+  if (!kinds[place]) reject_answer(interpreter);
+  free(message);
+  free(kind);
+  return kinds[place] ? place : 0;
+}
+
+char *km_interpreter_start(km_interpreter *interpreter, const char *python) {
+  if (interpreter->process || interpreter->status != KM_OK) return NULL;
+  const size_t size = strlen((const char *)km_host_text);
+  const bool has_cores = CPU_COUNT(&interpreter->cores) > 0;
+  pid_t process;
+  interpreter->status = km_launch_python(python, size, has_cores ? interpreter->threads : 1,
+                                         &process, &interpreter->socket, &interpreter->error);
+  if (interpreter->status != KM_OK) return NULL;
+  interpreter->process = process;
+  /* It has no threads until it has the text. If this is refused, they only share our cores. */
+  if (has_cores) (void)sched_setaffinity(process, sizeof interpreter->cores, &interpreter->cores);
+  km_interpreter_send(interpreter, km_host_text, size);
+  km_interpreter_receive_kind(interpreter, (const char *[]){"ready", NULL});
+  return km_interpreter_receive_text(interpreter);
+}
+
+void km_interpreter_close(km_interpreter *interpreter) {
+  if (interpreter->process) {
+    close(interpreter->socket);
+    /* Unless it may be at work, it gets the time to write out the user's files. */
+    if (interpreter->status == KM_OK || interpreter->status == KM_ERR_NUMERIC)
+      await_end(interpreter);
+    kill(-interpreter->process, SIGKILL);
+    while (waitpid(interpreter->process, NULL, 0) < 0 && errno == EINTR) continue;
+  }
+  interpreter->process = 0;
+  interpreter->status = KM_OK;
+}

@@ -1,0 +1,21 @@
+/** What a network takes from outside the program: J from a file, and J or patterns from a user's
+ *  function. In a team the first rank calls the function, and the others get what it returns. */
+#ifndef KM_RUNNER_NETWORK_SUPPLIED_H
+#define KM_RUNNER_NETWORK_SUPPLIED_H
+
+#include "runner/network/network.h"
+
+/** A km_supply_fn, whose source is a km_network_request. */
+km_supply_fn km_supply_weights;
+
+/** Collective, but only the first rank fills the P x N phases, and only it can fail. */
+km_status km_supply_patterns(const km_network_request *request, double *phases, km_error *err);
+
+/** Local. Calls a task's own source, only to see whether it gives pictures. */
+km_status km_own_source_measure(km_interpreter *interpreter, const km_task *task, km_shape *shape,
+                                km_error *err);
+
+/** Collective. Lets the first rank's interpreter use the cores of the team's ranks on its node. */
+void km_interpreter_join_team(km_interpreter *interpreter, const km_team *team);
+
+#endif

@@ -52,7 +52,7 @@ if(PROJECT_IS_TOP_LEVEL)
   # Linked libraries are found by dpkg-shlibdeps. These are what it cannot see.
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, fonts-dejavu-core, python3, python3-h5py, \
-python3-matplotlib, python3-numpy, python3-pandas, python3-yaml")
+python3-cloudpickle, python3-matplotlib, python3-numpy, python3-pandas, python3-yaml")
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libopenmpi-dev, slurm-client")
   set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
   include(CPack)

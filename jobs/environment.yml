@@ -30,6 +30,7 @@ dependencies:
   - libjpeg-turbo
   # The Python package
   - python >=3.10
+  - cloudpickle
   - h5py
   - matplotlib-base
   - numpy
@@ -47,4 +48,5 @@ dependencies:
   - ipykernel
   - nbclient
   - nbformat
+  - scipy
   - xarray

@@ -48,6 +48,7 @@ class Console:
         self._edit = edit
         self._bar_width = 0
         self._error: str | None = None
+        self._in_error = False
         self._last_lines: list[str] = []
 
     def run(self, command: Sequence[str], environment: Mapping[str, str]) -> int:
@@ -107,8 +108,13 @@ class Console:
             elif self._bar_width and not text:
                 continue
             elif text.startswith(_ERROR):
+                self._in_error = self._error is None
                 self._error = self._error or text.removeprefix(_ERROR)
-            elif self._error is None:  # All that follows an error is the launcher's banner.
+            elif self._in_error and text.startswith("  "):  # A traceback.
+                self._error = f"{self._error}\n{text}"
+            elif self._error is not None:  # All else that follows is the launcher's banner.
+                self._in_error = self._in_error and not text.startswith("-----")
+            else:
                 self._last_lines = [*self._last_lines[-19:], text]
                 self._draw_bar("")
                 _write(text + "\n")

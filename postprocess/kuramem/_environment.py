@@ -68,11 +68,11 @@ def _defaults(own: Mapping[str, str]) -> dict[str, str]:
     }
     if not shutil.which("ssh"):
         defaults |= {"OMPI_MCA_plm_rsh_agent": "false", "PRTE_MCA_plm_ssh_agent": "false"}
-    if not _may_span_nodes(own):
+    if not may_span_nodes(own):
         defaults |= {"OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader"}
     return defaults
 
 
-def _may_span_nodes(own: Mapping[str, str]) -> bool:
+def may_span_nodes(own: Mapping[str, str]) -> bool:
     """Inside a batch job, mpirun spreads the ranks over the job's nodes."""
     return own.get("SLURM_JOB_NUM_NODES", "1") != "1" or any(map(own.get, _HOST_LISTS))

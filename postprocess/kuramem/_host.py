@@ -23,6 +23,7 @@ import pickle
 import random
 import signal
 import sys
+import textwrap
 import threading
 import tokenize
 import traceback
@@ -35,7 +36,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 SHIPPED = "python:"  # Starts the name of a function that `run` has pickled,
-SHIPPED_FOLDER = "KURAMEM_FUNCTIONS"  # and this variable says where to.
+SHIPPED_FOLDER = "KURAMEM_FUNCTIONS"  # and this names the folder of the pickles and the study.
 
 _ROLES = ("rule", "patterns")
 _SUPPLIED = ("rng", "links", "N", "P")
@@ -61,8 +62,8 @@ class Modules:
 
     def __init__(self, path: Path, module: str) -> None:
         self._main = module
-        self._root = path.parents[module.count(".") + _is_package(module, path)]
-        self._installed = _holds_libraries(self._root)
+        self._root = _root_of(path, module)
+        self._installed = is_installed(path, module)
         self._texts: dict[str, tuple[Path, str]] = {}
         self._loaded: dict[str, ModuleType] = {}
         self._read(module, path)
@@ -157,6 +158,8 @@ def locate(name: str, folder: str) -> Path:
         return Path(os.environ[SHIPPED_FOLDER], name.removeprefix(SHIPPED) + ".pickle")
     if name.startswith(SHIPPED):
         raise Refusal(f"{name} stands for a function that was passed to kuramem.run; pass it again")
+    if folder == os.environ.get(SHIPPED_FOLDER):  # The study was a dict.
+        folder = os.getcwd()
     if where.endswith(".py"):
         path = Path(folder, os.path.expanduser(where)).absolute()
         if not path.is_file():
@@ -225,7 +228,13 @@ def _is_package(module: str, path: Path) -> bool:
     return module != _SCRIPT and path.name == "__init__.py"
 
 
-def _holds_libraries(folder: Path) -> bool:
+def _root_of(path: Path, module: str) -> Path:
+    """The folder from which a module is imported."""
+    return path.parents[min(module.count(".") + _is_package(module, path), len(path.parents) - 1)]
+
+
+def is_installed(path: Path, module: str) -> bool:
+    folder = _root_of(path, module)
     is_standard = folder == Path(inspect.__file__).parent
     return is_standard or folder.name.endswith("-packages") or any(folder.glob("*.dist-info"))
 
@@ -448,12 +457,13 @@ def _explain(name: str, error: BaseException) -> str:
     """A message with the user's frames only. If it is too long, its middle goes."""
     ours = (f'  File "{_explain.__code__.co_filename}"', '  File "<frozen importlib')
     lines = [line for line in traceback.format_exception(error) if not line.startswith(ours)]
+    lines = [textwrap.indent(line, "  ", bool) for line in lines]  # So it reads as one message.
     text = str(error) if isinstance(error, Refusal) else f"{name} failed:\n{''.join(lines)}"
     data = _encode(text.rstrip().replace("\0", " "))
     if len(data) > _LONGEST_MESSAGE:
         # An exception's own text may be the long part, and must not push out where it arose.
         cut = [line if len(line) < 500 else f"{line[:400]} ...\n" for line in lines]
-        head, tail = _encode(f"{name[-200:]} failed:\n...\n"), _encode("".join(cut).rstrip())
+        head, tail = _encode(f"{name[-200:]} failed:\n  ...\n"), _encode("".join(cut).rstrip())
         data = head + tail[len(head) - _LONGEST_MESSAGE :].partition(b"\n")[2]
     return data.decode(errors="ignore")
 

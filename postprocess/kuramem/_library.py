@@ -47,6 +47,9 @@ def _load() -> ctypes.CDLL:
     weights = np.ctypeslib.ndpointer(np.complex128, flags=("C", "A"))
     library.km_memory_learn.argtypes = phases, size, size, texts, calls, out, error_out
     library.km_memory_from_weights.argtypes = weights, size, texts, calls, out, error_out
+    library.km_memory_from_factors.argtypes = (
+        weights, c_void_p, size, size, texts, calls, out, error_out,
+    )  # fmt: skip
     library.km_memory_trajectory.argtypes = (
         handle, phases, size, size, size, calls, phases, error_out,
     )  # fmt: skip
@@ -122,6 +125,21 @@ class Network:
         _call(
             lambda callbacks, error: self._library.km_memory_from_weights(
                 weights, len(weights), _strings(settings), callbacks, self._handle, error
+            )
+        )
+
+    def adopt_factors(
+        self, left: NDArray[np.complex128], right: NDArray[np.complex128], settings: Sequence[str]
+    ) -> None:
+        _call(
+            lambda callbacks, error: self._library.km_memory_from_factors(
+                left,
+                None if np.array_equal(left, right) else right.ctypes.data,
+                *left.shape,
+                _strings(settings),
+                callbacks,
+                self._handle,
+                error,
             )
         )
 

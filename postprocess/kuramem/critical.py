@@ -143,6 +143,8 @@ def _table(results: Results, tasks: pd.DataFrame, key: str, known: Known) -> pd.
     tasks = tasks[searched.isin([key, "none"] if swept else [key])]
     if key in sweep.ZERO_MEANS and not tasks.empty:
         tasks = tasks[tasks[key] != 0]
+    if sweep.is_parameter(key) and not tasks.empty:
+        tasks = tasks[sweep.is_set(tasks[key])]
     if tasks.empty:
         return pd.DataFrame()
     columns = _columns(results, tasks.index, key)
@@ -219,7 +221,8 @@ def _step(tasks: _Tasks, key: str) -> float:
     """The least change of the key that changes a trial. No number of trials resolves less."""
     if key in _SHARES_OF_N:
         return float(1 / tasks["N"].min())
-    return float(tasks["x"].dtype.kind == "i" and not tasks["searched"][0])
+    is_whole = tasks["x"].dtype.kind == "i" and not sweep.is_parameter(key)
+    return float(is_whole and not tasks["searched"][0])
 
 
 def _on_grid(results: Results, finished: _Tasks, verdicts: crossing.Verdicts, key: str) -> Edge:

@@ -10,7 +10,7 @@ import pandas as pd
 from kuramem.results import Results
 
 METHODS = ("search.", "compute.")  # How an edge was computed does not change it.
-INPUTS = "inputs"  # The column that tells files of one path apart by their contents.
+INPUTS = "inputs"  # The column that tells files and functions of one name apart by their contents.
 
 # What a study that does not state these keys has run with, as one from before they existed.
 UNSTATED = {
@@ -48,13 +48,21 @@ def settings(results: Results, rows: pd.Index) -> pd.DataFrame:
             table[key] = table[key].where(stated[owner].isin(values))
     reads = (stated["patterns.source"] == "file") | (stated["rule"] == "given")
     table[INPUTS] = results.tasks["N"][rows][reads].map(lambda n: _hashes(results, int(n)))
+    for key in ("rule", "patterns.source"):
+        digests = stated[key].map({name: one["digest"][:16] for name, one in results.code.items()})
+        if (own := digests.notna()).any():
+            table[INPUTS] = table[INPUTS].astype(object)
+            table.loc[own, INPUTS] = (
+                table[INPUTS][own].fillna("") + " " + digests[own]
+            ).str.strip()
     return table.dropna(axis="columns", how="all")
 
 
 def _hashes(results: Results, n: int) -> str:
     """Those that the program took of the patterns and weights that it read for one size."""
     extents = np.reshape(results.attributes.get("extents", []), (-1, 5)).tolist()
-    return " ".join(sorted({hex(one[-1] % 2**64) for one in extents if one[0] in (n, n * n)}))
+    read = [one[-1] for one in extents if one[0] in (n, n * n) and one[-1]]
+    return " ".join(sorted({hex(digest % 2**64) for digest in read}))
 
 
 def comparable(table: pd.DataFrame) -> pd.DataFrame:

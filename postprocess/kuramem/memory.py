@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from kuramem import _library, _values
+from kuramem import _host, _library, _shipping, _values
 from kuramem.outcomes import Floats
 
 Settings = Mapping[str, Any]
@@ -26,7 +26,8 @@ class Memory:
     Masked or missing values are refused. Whole numbers, which are rarely radians, get a warning.
 
     `settings` are a study's `rule`, `seed`, `compute.kernel`, `learning` and `dynamics`, nested or
-    dotted, each with one value: `{"rule": "storkey", "dynamics.cycles": 5}`.
+    dotted, each with one value: `{"rule": "storkey", "dynamics.cycles": 5}`. The rule may be
+    a function or "FILE.py:FUNCTION", with `parameters`. It is called at once, in this process.
 
     Bad input raises ValueError, a network that cannot fit MemoryError, a breakdown of learning or
     of the integration FloatingPointError, and a missing library InstallationError. Ctrl-C
@@ -46,7 +47,17 @@ class Memory:
         self.shape = patterns.shape[1:]
         self._patterns = patterns.reshape(len(patterns), -1).copy()
         self._network = _library.Network()
-        self._network.learn(patterns.reshape(len(patterns), -1), _overrides(settings))
+        rule = settings.get("rule") if isinstance(settings, Mapping) else None
+        if settings is None or not (callable(rule) or (isinstance(rule, str) and ":" in rule)):
+            self._network.learn(self._patterns, _overrides(settings))
+            return
+        others, parameters = _without_parameters(settings)
+        seed = _values.integer(_values.plain(others.get("seed", 1)), "seed", 0)
+        left, *right = _own_rule(rule, parameters).weights(self._patterns, parameters, seed)
+        if right:
+            self._network.adopt_factors(left, right[0], _overrides(others))
+        else:
+            self._network.adopt(left, _overrides(others))
 
     @classmethod
     def from_weights(cls, J: ArrayLike, settings: Settings | None = None) -> Memory:
@@ -168,6 +179,36 @@ def _overlap(first: Floats, second: Floats, axis: int | tuple[int, ...] | None) 
     # Unlike a product and a mean, this never holds every pair's N terms at once.
     rho: Floats = np.minimum(np.abs(np.einsum("...i,...i->...", *rows)) / n, 1)
     return rho
+
+
+def _without_parameters(settings: Settings) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The settings that the library takes, and the parameters by name."""
+    others: dict[str, Any] = {}
+    parameters: dict[str, Any] = {}
+    for key, value in settings.items():
+        section, _, name = str(key).partition(".")
+        if section == "parameters" and not name and not isinstance(value, Mapping | None):
+            raise ValueError(f"parameters: expected a dict such as {{'gamma': 1}}, got {value!r}")
+        if section == "parameters":
+            parameters.update({name: value} if name else value or {})
+        elif key != "rule":
+            others[key] = value
+    return others, parameters
+
+
+def _own_rule(rule: object, parameters: Mapping[str, Any]) -> _host.Function:
+    if isinstance(rule, str):
+        function = _host.load(rule, "rule", _host.read(rule, _host.locate(rule, ".")))
+    else:
+        function = _host.Function(_shipping.name_of(rule), "rule", rule)
+    for name in parameters:
+        if name not in function.parameters and not function.takes_any:
+            takes = ", ".join(function.parameters) or "none"
+            raise ValueError(f"no function takes parameters.{name}: {function.name} takes {takes}")
+    for name, is_required in function.parameters.items():
+        if is_required and name not in parameters:
+            raise ValueError(f"{function.name} needs parameters.{name}")
+    return function
 
 
 def _overrides(settings: Settings | None) -> list[str]:

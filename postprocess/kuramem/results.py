@@ -224,6 +224,11 @@ class Results:
         """A task's trials for each target."""
         return int(self.setting(row, "trials"))
 
+    @cached_property
+    def code(self) -> dict[str, dict[str, str]]:
+        """What the file keeps of each of the user's functions, such as its `source`, by name."""
+        return {one.attrs["name"]: dict(one.attrs) for one in self._file.get("code", {}).values()}
+
     @property
     def saved(self) -> list[str]:
         """The study's `save`."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import sys
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-from kuramem import _console, _environment, _locate, _values
+from kuramem import _console, _environment, _host, _locate, _shipping, _values
 from kuramem.results import load
 
 _BAD_INPUT, _STOPPED = 2, 75  # The program's exit statuses.
@@ -24,14 +25,17 @@ def run(
     *,
     overwrite: bool = False,
     quiet: bool = False,
+    accept_changed_code: bool = False,
 ) -> pd.DataFrame:
     """Runs a study on `ranks` processes, and returns its table of tasks as `load` does.
 
     `study` is the path of a study file, or a dict of the same keys. That may hold the values of
     NumPy, pandas and xarray, ranges, tuples and Paths. Its paths start from the current folder.
+    Its `rule` and `patterns.source` may be functions, which run in other processes of this Python.
 
     `output` is the result file. If it exists, only the missing trials run, unless `overwrite`
-    starts afresh. With none, a temporary file is used, and only the table is kept.
+    starts afresh. With none, a temporary file is used, and only the table is kept. If a function
+    has changed since, or a value that it uses, the file goes on only with `accept_changed_code`.
 
     Progress goes to sys.stderr; `quiet` leaves only warnings. Ctrl-C stops the run, and keeps the
     finished trials in `output`. So does the end of this process. The run is an MPI job of its own,
@@ -42,7 +46,18 @@ def run(
     """
     program, count = _locate.program(), _values.integer(ranks, "ranks", 1)
     launcher = [_locate.mpirun(program), "-n", str(count)] if count > 1 else []
-    with tempfile.TemporaryDirectory(prefix="kuramem-") as folder:
+    shipment, environment = _shipping.Shipment(), _environment.for_a_run()
+    if isinstance(study, Mapping):
+        study = {key: shipment.named(value) for key, value in study.items()}
+    if shipment.functions or not environment.get("KURAMEM_PYTHON"):
+        environment["KURAMEM_PYTHON"] = sys.executable
+    # Other nodes do not see this one's temporary files.
+    shared = bool(shipment.functions) and _environment.may_span_nodes(environment)
+    with tempfile.TemporaryDirectory(
+        prefix="kuramem-", dir=Path.cwd() if shared else None
+    ) as folder:
+        shipment.write(folder)
+        environment[_host.SHIPPED_FOLDER] = os.path.abspath(folder)
         result = _argument(Path(folder, "study.h5") if output is None else output)
         if isinstance(study, Mapping):
             # The file's stem is the study's default name.
@@ -55,8 +70,9 @@ def run(
             raise ValueError(f"study: expected a dict or a path, got {study!r}")
         command = [*launcher, str(program), "run", _argument(source), "-o", result]
         command += ["--overwrite"] * bool(overwrite) + ["--quiet"] * bool(quiet)
+        command += ["--accept-changed-code"] * bool(accept_changed_code)
         console = _console.Console(lambda line: _without_temporary_files(line, folder))
-        status = console.run(command, _environment.for_a_run())
+        status = console.run(command, environment)
         if status == _BAD_INPUT:
             raise ValueError(console.failure())
         if status == _STOPPED:
@@ -75,6 +91,8 @@ def _argument(path: str | os.PathLike[str]) -> str:
 
 def _anchored(value: object, key: str = "") -> object:
     """Makes a study's paths absolute, or they would be relative to its temporary file."""
+    if key.lower().partition(".")[0] == "parameters":  # Words, whatever their names.
+        return value
     if isinstance(value, list):
         return [_anchored(item, key) for item in value]
     if isinstance(value, dict):
@@ -92,4 +110,5 @@ def _without_temporary_files(line: str, folder: str) -> str:
     """The caller never saw them, so their names and line numbers would only mislead."""
     folder = re.escape(folder)
     line = re.sub(rf"{folder}/.*?\.yaml(:\d+)*: ", "", line)
+    line = line.replace("with --accept-changed-code", "with accept_changed_code=True")
     return re.sub(rf"(:| in) {folder}/study\.h5(\. Run the same .*)?", "", line)

@@ -14,6 +14,34 @@ FILE = "file"  # In a table of several files, the key that names a row's own.
 # The keys in which 0 stands for a word, which is their limit at infinity.
 ZERO_MEANS = {"learning.weight_bits": "exact", "patterns.levels": "continuous"}
 
+# A task lacks the parameters that its functions do not take. Its table has NaN or "" there. The
+# tables of figures have this for NaN, since it equals itself.
+UNSET = -math.inf
+
+
+def is_parameter(key: str) -> bool:
+    return key.startswith("parameters.")
+
+
+def is_set(column: pd.Series) -> pd.Series:
+    return column.notna() & ~column.isin([UNSET, ""])
+
+
+def partial(rows: pd.DataFrame, among: Sequence[str]) -> list[str]:
+    """The parameters among some keys that some of the rows lack."""
+    return [key for key in among if is_parameter(key) and not is_set(rows[key]).all()]
+
+
+def owners(rows: pd.DataFrame, parameters: Sequence[str]) -> list[str]:
+    """The keys that decide which rows have these parameters."""
+    having = rows.assign(**{key: is_set(rows[key]) for key in parameters})
+    return [
+        owner
+        for owner in ("rule", "patterns.source")
+        if owner in rows
+        and not all(varies_within(having, [owner], key).any() for key in parameters)
+    ]
+
 
 def keys(tasks: pd.DataFrame) -> list[str]:
     """The columns that define a task, but for the seed: causes before what follows from them."""

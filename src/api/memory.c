@@ -139,7 +139,8 @@ static km_status build(const km_phases *patterns, const arrays *weights,
   if (status != KM_OK) return status;
   const size_t width = weights ? weights->width : 0;
   if (width > 0) task.learning.rule = KM_RULE_OWN; /* Which is priced as two factors. */
-  status = check_room("the network", bytes_to_learn(&task, patterns->n, width ? width : patterns->count), err);
+  status = check_room("the network",
+                      bytes_to_learn(&task, patterns->n, width ? width : patterns->count), err);
   if (status != KM_OK) return status;
 
   km_memory *memory = km_allocate(1, sizeof *memory, err);

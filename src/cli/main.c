@@ -7,9 +7,9 @@
 #include <string.h>
 
 static const km_command *const commands[] = {
-    &km_run_command,    &km_plan_command,   &km_status_command,
-    &km_export_command, &km_merge_command,  &km_progress_command, &km_patterns_command,
-    &km_keys_command,   &km_schema_command, &km_outputs_command};
+    &km_run_command,    &km_plan_command,     &km_status_command,   &km_export_command,
+    &km_merge_command,  &km_progress_command, &km_patterns_command, &km_keys_command,
+    &km_schema_command, &km_outputs_command};
 
 static void print_usage(FILE *out) {
   fputs("Usage: kuramem COMMAND [ARGUMENT]...\n\n"

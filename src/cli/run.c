@@ -65,7 +65,10 @@ static void report(const km_job *job, km_console *console, km_status status) {
   if (status == KM_OK && !console->quiet) show_results(job, console);
   km_results_status file;
   km_error unused;
-  if (status == KM_STOPPED && km_results_status_read(job->output, &file, &unused) == KM_OK)
+  if (status == KM_STOPPED && !job->study)
+    fprintf(stderr, "kuramem: stopped %s, while loading the study's functions.\n",
+            km_stop_reason());
+  else if (status == KM_STOPPED && km_results_status_read(job->output, &file, &unused) == KM_OK)
     fprintf(stderr, "kuramem: stopped %s, with %zu of %zu trials in %s. %s.\n", km_stop_reason(),
             file.trials_done, file.trials, job->output, how_to_go_on(&job->options));
 }

@@ -24,12 +24,14 @@ typedef struct {
   double norm, deficit;
   bool knows_norm, knows_deficit; /**< What a rule does not know is measured after it. */
   double field; /**< The largest abs((J - D) u)_i at the patterns. A hub's is far over the norm. */
-  double skew; /**< About the norm of (J - J') / 2 for arbitrary or diluted weights, and otherwise 0. */
+  double skew;  /**< About the norm of (J - J') / 2 for arbitrary or diluted weights, and otherwise
+                   0. */
   double trace; /**< The real part of that of J - D at order 1, and otherwise 0. */
   /** By how much, at worst, rounding errors in the factors are magnified in the field. */
   double error_gain;
   bool is_projector; /**< Then the states that J keeps are those of the lowest energy. */
-  bool is_arbitrary; /**< No rule of ours made it, so weak links may matter beside far stronger ones. */
+  bool is_arbitrary; /**< No rule of ours made it, so weak links may matter beside far stronger
+                        ones. */
 } km_spectrum;
 
 typedef struct {

@@ -18,7 +18,8 @@ typedef struct {
   km_cue_settings settings;
   uint64_t seed;
   size_t target, trial;
-  size_t columns; /**< Of the picture. If 0, a square N is a square picture, and any other one row. */
+  size_t
+      columns; /**< Of the picture. If 0, a square N is a square picture, and any other one row. */
 } km_cue;
 
 /** NULL past the last. */

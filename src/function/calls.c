@@ -62,7 +62,8 @@ km_status km_function_load(km_interpreter *interpreter, const km_function *wante
   for (size_t k = 0; k < KM_COUNT(request); k++) km_interpreter_send_text(interpreter, request[k]);
   km_interpreter_receive_kind(interpreter, (const char *[]){"described", NULL});
   char *answer[4];
-  for (size_t k = 0; k < KM_COUNT(answer); k++) answer[k] = km_interpreter_receive_text(interpreter);
+  for (size_t k = 0; k < KM_COUNT(answer); k++)
+    answer[k] = km_interpreter_receive_text(interpreter);
 
   km_function found = *wanted;
   found.location = answer[0];

@@ -94,7 +94,8 @@ void km_interpreter_send(km_interpreter *interpreter, const void *bytes, size_t 
 
 void km_interpreter_receive(km_interpreter *interpreter, void *bytes, size_t size) {
   for (size_t done = 0; done < size && interpreter->status == KM_OK;) {
-    const ssize_t moved = recv(interpreter->socket, (char *)bytes + done, size - done, MSG_DONTWAIT);
+    const ssize_t moved =
+        recv(interpreter->socket, (char *)bytes + done, size - done, MSG_DONTWAIT);
     done += settle(interpreter, moved, POLLIN);
   }
 }

@@ -41,8 +41,8 @@ static const char *const thread_variables[] = {
 
 /* With these, a user's mpi4py would try to join our job. */
 static const char *const membership[] = {
-    "OMPI_",         "PMI_",         "PMIX_",         "PRTE_",      "PALS_",
-    "HYDI_",         "MPIRUN_",      "MPI_LOCAL",     "MV2_COMM_",  "SLURM_STEP",
+    "OMPI_",         "PMI_",         "PMIX_",          "PRTE_",      "PALS_",
+    "HYDI_",         "MPIRUN_",      "MPI_LOCAL",      "MV2_COMM_",  "SLURM_STEP",
     "SLURM_PROCID=", "SLURM_GTIDS=", "SLURM_LOCALID=", "SLURM_PMIX", "KURAMEM_STOP_ON_INPUT="};
 static const char *const tuning[] = {"OMPI_ALLOW_", "OMPI_MCA_btl", "OMPI_MCA_pml",
                                      "OMPI_MCA_plm_rsh_agent="};

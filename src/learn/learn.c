@@ -43,7 +43,8 @@ static size_t patterns_to_check(const km_learn_settings *settings, size_t count)
 }
 
 /* A dilution magnifies the slight asymmetry that the rules of Diederich and Opper leave. */
-static bool may_be_far_from_hermitian(const km_learn_settings *settings, const km_spectrum *spectrum) {
+static bool may_be_far_from_hermitian(const km_learn_settings *settings,
+                                      const km_spectrum *spectrum) {
   return spectrum->is_arbitrary || settings->dilution > 0;
 }
 

@@ -22,7 +22,7 @@ struct km_learning_problem {
   /** Asked now and then by the rules that iterate; true ends them with KM_STOPPED. May be NULL. */
   bool (*should_stop)(void *context);
   void *context;
-  uint64_t seed; /**< Decides which pairs a dilution cuts. */
+  uint64_t seed;        /**< Decides which pairs a dilution cuts. */
   km_supply_fn *supply; /**< For the rules whose J comes from outside. */
   const void *weight_source;
 };

@@ -58,4 +58,5 @@ const km_rule km_given = {.name = "given",
                           .estimate = estimate_given,
                           .frozen_cost = km_frozen_given};
 
-const km_rule km_own_rule = {.train = train, .estimate = estimate_own, .frozen_cost = km_frozen_own};
+const km_rule km_own_rule = {
+    .train = train, .estimate = estimate_own, .frozen_cost = km_frozen_own};

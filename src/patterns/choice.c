@@ -1,7 +1,7 @@
 #include "patterns/choice.h"
 
-#include "base/heap.h"
 #include "base/allocation.h"
+#include "base/heap.h"
 #include "base/random.h"
 
 #include <stdlib.h>

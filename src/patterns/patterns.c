@@ -20,7 +20,8 @@ static km_pixel_reader *reader_of(const km_pattern_settings *settings) {
 km_status km_patterns_measure(km_pattern_survey *survey, const km_pattern_settings *settings,
                               km_pattern_extent *extent, km_error *err) {
   km_pixels pixels;
-  km_status status = reader_of(settings)(settings, km_choice_of_first(0), survey->log, &pixels, err);
+  km_status status =
+      reader_of(settings)(settings, km_choice_of_first(0), survey->log, &pixels, err);
   *extent = pixels.extent;
   free(pixels.values);
   if (status == KM_OK)

@@ -22,8 +22,8 @@ km_status km_patterns_check(km_pattern_survey *survey, const km_pattern_settings
 
 void km_pattern_survey_clear(km_pattern_survey *survey);
 
-/** The P x N phases. `seed` matters only if they are chosen at random. Fails if the source no longer
- *  is what `extent` describes. */
+/** The P x N phases. `seed` matters only if they are chosen at random. Fails if the source no
+ * longer is what `extent` describes. */
 km_status km_patterns_load(const km_pattern_settings *settings, const km_pattern_extent *extent,
                            uint64_t seed, double *phases, km_error *err);
 

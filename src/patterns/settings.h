@@ -10,8 +10,13 @@ typedef struct {
   int64_t rows, columns; /**< Both 0 when there is no picture. */
 } km_shape;
 
-enum { KM_SOURCE_RANDOM, KM_SOURCE_ALPHABET, KM_SOURCE_FILE, KM_SOURCE_SURROGATE,
-  KM_SOURCE_OWN /**< A user's function. It has no name among the choices. */ };
+enum {
+  KM_SOURCE_RANDOM,
+  KM_SOURCE_ALPHABET,
+  KM_SOURCE_FILE,
+  KM_SOURCE_SURROGATE,
+  KM_SOURCE_OWN /**< A user's function. It has no name among the choices. */
+};
 /** Bit s is set for each source s whose patterns are drawn from the seed. */
 enum { KM_DRAWN_SOURCES = 1 << KM_SOURCE_RANDOM | 1 << KM_SOURCE_SURROGATE };
 enum { KM_READ_SOURCES = 1 << KM_SOURCE_ALPHABET | 1 << KM_SOURCE_FILE };

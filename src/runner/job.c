@@ -49,7 +49,9 @@ km_status km_job_read_study(const km_job_options *options, const char *defaults,
   km_notes on_patterns = {&options->log, .most_alike = 40};
   km_notes on_weights = {&options->log, .most_alike = 4};
   const km_log patterns_log = km_notes_log(&on_patterns);
-  inputs in = {{.log = &patterns_log}, km_notes_log(&on_weights), {options->should_stop, .context = options->context}};
+  inputs in = {{.log = &patterns_log},
+               km_notes_log(&on_weights),
+               {options->should_stop, .context = options->context}};
   const km_study_options reading = {.overrides = options->overrides,
                                     .override_count = options->override_count,
                                     .defaults = defaults,
@@ -57,8 +59,8 @@ km_status km_job_read_study(const km_job_options *options, const char *defaults,
                                     .measure = measure,
                                     .measure_weights = measure_weights,
                                     .measure_own = measure_own,
-.load = load,
-.measure_context = &in};
+                                    .load = load,
+                                    .measure_context = &in};
   km_status status = km_study_load(options->study_path, &reading, study, err);
   km_interpreter_close(&in.interpreter);
   for (size_t t = 0; status == KM_OK && t < (*study)->task_count; t++)
@@ -194,7 +196,8 @@ static km_status prepare_file(km_job *job, bool afresh, km_error *err) {
   if (!job->prior.done || !job->prior.finished_trials || !job->tallies) return KM_ERR_MEMORY;
   const km_status status = km_lock_create(job->output, &job->options.log, &job->file_lock, err);
   if (status != KM_OK) return status;
-  const km_run_info run = {job->team.size, km_kernel_name((size_t)km_kernel_widest()), afresh, job->options.accept_changed_code};
+  const km_run_info run = {job->team.size, km_kernel_name((size_t)km_kernel_widest()), afresh,
+                           job->options.accept_changed_code};
   return km_results_prepare(job->output, &job->work.selection, &run, &job->prior, err);
 }
 

@@ -65,8 +65,8 @@ void km_job_close(km_job *job);
 void km_job_begin_io(km_job *job);
 void km_job_end_io(km_job *job);
 
-/** Reads a study as a job would, measuring its fonts and files and loading its functions. Local. Destroy the
- *  study even after a failure. */
+/** Reads a study as a job would, measuring its fonts and files and loading its functions. Local.
+ * Destroy the study even after a failure. */
 km_status km_job_read_study(const km_job_options *options, const char *defaults, km_study **study,
                             km_error *err);
 

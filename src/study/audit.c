@@ -82,7 +82,8 @@ km_status km_audit_seeds(const km_study *study, const km_log *log, km_error *err
             "they hardly store those of every seed. Keep to the seed that J was made with and add "
             "trials, or %s",
             task->weights.path,
-            task->patterns.choose == KM_CHOOSE_RANDOM ? "set patterns.choose: first" : "read the patterns from a file");
+            task->patterns.choose == KM_CHOOSE_RANDOM ? "set patterns.choose: first"
+                                                      : "read the patterns from a file");
     break;
   }
   km_hash_index_clear(&index);

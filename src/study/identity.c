@@ -64,7 +64,9 @@ size_t km_task_difference(const km_task *a, const km_task *b, const char **name)
   if (!first) first = parameter;
   if (!cause && images_differ(a, b)) {
     count++;
-    cause = a->own_source ? "patterns.source" : a->patterns.source == KM_SOURCE_ALPHABET ? "patterns.font" : "patterns.path";
+    cause = a->own_source                              ? "patterns.source"
+            : a->patterns.source == KM_SOURCE_ALPHABET ? "patterns.font"
+                                                       : "patterns.path";
   }
   if (a->weight_extent.digest != b->weight_extent.digest) {
     count++;
@@ -82,8 +84,9 @@ typedef struct {
 static bool is_alike(const void *context, size_t item) {
   const query *q = context;
   const km_task *a = &q->tasks[item], *b = q->wanted;
-  const bool same_contents = !images_differ(a, b) && a->weight_extent.digest == b->weight_extent.digest &&
- !km_parameters_difference(a->parameters, b->parameters, &(const char *){0});
+  const bool same_contents =
+      !images_differ(a, b) && a->weight_extent.digest == b->weight_extent.digest &&
+      !km_parameters_difference(a->parameters, b->parameters, &(const char *){0});
   return (same_contents || !contents_matter(q->likeness)) && !km_differing_key(q->likeness, a, b);
 }
 

@@ -14,7 +14,7 @@ typedef enum {
   KM_SAME_ROW, /**< Also C: two loads that round to one P are one task, but each gets its row. */
   KM_SAME_NETWORK,
   KM_SAME_OWN_PICTURES, /**< One function of a user's, with one N and the same parameters. */
-  KM_SAME_ENGINE, /**< Given one network. */
+  KM_SAME_ENGINE,       /**< Given one network. */
   KM_SAME_SINGLE_VALUES,
   KM_SAME_IMAGE_SOURCE, /**< One font or file, read in one way. */
   KM_SAME_WEIGHT_FILE

@@ -7,7 +7,8 @@
 
 km_inputs km_inputs_start(km_study *study, const km_study_options *options) {
   return (km_inputs){study, options, .images.likeness = KM_SAME_IMAGE_SOURCE,
-                     .weights.likeness = KM_SAME_WEIGHT_FILE, .pictures.likeness = KM_SAME_OWN_PICTURES};
+                     .weights.likeness = KM_SAME_WEIGHT_FILE,
+                     .pictures.likeness = KM_SAME_OWN_PICTURES};
 }
 
 void km_inputs_clear(km_inputs *inputs) {
@@ -71,7 +72,7 @@ static km_status find(km_inputs *inputs, km_task_index *index, measure_fn *measu
     const km_study_options *options = inputs->options;
     km_extent *added = &study->extents[study->extent_count++];
     status = options->recorded ? recall(options->recorded, item, added, err)
-                                  : measure(options, task, added, err);
+                               : measure(options, task, added, err);
     if (status != KM_OK) return km_locate(err, place, status);
   }
   *extent = study->extents[first];
@@ -110,7 +111,8 @@ static km_status add_function(const km_study_options *options, const km_function
                               km_study *study, km_error *err) {
   if (options->load) return options->load(options->measure_context, wanted, study, err);
   if (!options->recorded)
-    return km_fail(err, KM_ERR_INPUT, "%s names Python code, which only a study or the Python package can run",
+    return km_fail(err, KM_ERR_INPUT,
+                   "%s names Python code, which only a study or the Python package can run",
                    km_excerpt(wanted->name).text);
   const km_function *known = km_functions_find(options->recorded->functions, wanted);
   if (!known) return km_fail(err, KM_ERR_INPUT, "its functions are not all recorded");

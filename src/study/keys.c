@@ -302,7 +302,7 @@ km_phrase km_key_accepts(const km_key *key) {
                                             : "a number from %s to %s",
                   km_real_text(key->low.real).text, km_real_text(key->high.real).text);
     break;
-  case KM_KIND_CHOICE: 
+  case KM_KIND_CHOICE:
     add_choices(&phrase, key->choice, ~0U);
     if (key->own.role) km_phrase_add(&phrase, ", or FILE.py:FUNCTION");
     break;

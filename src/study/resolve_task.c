@@ -179,7 +179,8 @@ static km_status resolve_surrogate(const km_layer *layer, unsigned save, km_task
   const km_learn_settings *learning = &task->learning;
   km_phrase reason = {0};
   if (strcmp(km_task_rule_name(task), "pseudoinverse") != 0)
-    km_phrase_add(&reason, "rule %s: it stands in for the pseudoinverse only", km_task_rule_name(task));
+    km_phrase_add(&reason, "rule %s: it stands in for the pseudoinverse only",
+                  km_task_rule_name(task));
   else if (learning->lambda > 0)
     km_phrase_add(&reason, "learning.lambda: it is a projector, which has no ridge");
   else if (learning->order > 1)

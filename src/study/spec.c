@@ -167,7 +167,8 @@ static km_status read_entry(const reader *r, const char *name, km_place place, c
   const bool has_entries = value->type == KM_NODE_MAPPING || value->type == KM_NODE_NULL;
   if (key == &km_keys[KM_KEY_PARAMETERS])
     return has_entries ? read_mapping(r, key->name, value, layer)
-                       : km_refuse(r->err, place, "parameters: expected a mapping such as {gamma: [1, 2]}, got %s",
+                       : km_refuse(r->err, place,
+                                   "parameters: expected a mapping such as {gamma: [1, 2]}, got %s",
                                    km_node_describe(value).text);
   const char *parameter = parameter_name(name);
   const km_status status = parameter ? find_parameter(r, parameter, place, &key) : KM_OK;

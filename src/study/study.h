@@ -25,8 +25,8 @@ typedef struct {
   km_extent *extents;   /**< One for each distinct font or file reading. */
   size_t extent_count;
   km_function *functions; /**< Those of the user's that its tasks call. */
-  char
-      *resolved; /**< YAML with every default written out. With `extents` and `functions`, it restores the tasks. */
+  char *resolved; /**< YAML with every default written out. With `extents` and `functions`, it
+                     restores the tasks. */
   char *defaults; /**< YAML: the defaults that were in force. */
   struct km_arena *strings;
 } km_study;

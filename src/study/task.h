@@ -25,7 +25,7 @@ typedef struct {
   km_weight_file weights; /**< Empty, and the next all 0, unless the rule is `given`. */
   km_weight_extent weight_extent;
   const km_function *own_rule, *own_source; /**< NULL for those that are built in. */
-  km_parameters parameters; /**< Those that these functions take. */
+  km_parameters parameters;                 /**< Those that these functions take. */
   km_cue_settings cue;
   km_dynamics_settings dynamics;
   km_search_settings search;

@@ -2,14 +2,14 @@
 # Runs benchmarks on this machine, which should be idle and have two cores.
 #
 #     tests/bench/run.sh [NAME...]        speed kernels scaling building tasks teams surrogate limit
-#                                         temperature accuracy
+#                                         temperature accuracy functions
 #     tests/bench/run.sh against_diffrax  installs Diffrax and JAX in the build folder, and compares
 #     tests/bench/run.sh schemes          derives the integrator's methods again
 set -euo pipefail
 # shellcheck source=jobs/lib.sh
 source "$(dirname -- "$(readlink -f -- "${BASH_SOURCE[0]}")")/../../jobs/lib.sh"
 
-install_packages "${run_packages[@]}" "${test_packages[@]}" python3-scipy
+install_packages "${run_packages[@]}" "${test_packages[@]}"
 configure "$build_dir" -DKURAMEM_TESTS=ON
 build "$build_dir"
 
@@ -31,7 +31,8 @@ fi
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 sed -n 's/^model name[[:space:]]*: //p;T;q' /proc/cpuinfo
-(($#)) || set -- speed kernels scaling building tasks teams surrogate limit temperature accuracy
+(($#)) || set -- speed kernels scaling building tasks teams surrogate limit temperature accuracy \
+  functions
 for name; do
   say "$name"
   (cd "$scratch" && "$python" -u "$root/tests/bench/$name.py")

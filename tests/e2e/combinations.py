@@ -1,17 +1,22 @@
 """Draws studies in which features meet at random. A new key gets a row in one of these tables."""
 
+import shutil
+
 import numpy as np
+import own
 
 SEARCHES = {"sigma": 2.5, "cue.flip": 0.5, "cue.occlude": 0.9}  # With the tops of their brackets.
 RULES = ["hebbian", "storkey", "diederich-opper-1", "diederich-opper-2", "pseudoinverse", "given"]
+OWN_RULE, OWN_SOURCE = "own.py:shaped", "own.py:cousins"
+RULES += [OWN_RULE]
 
 # Keys with the chance that a study sets them, and the values to choose from.
 CHOICES = {
-    "rule": (1, [*RULES, "pseudoinverse", "pseudoinverse", "given", "given", "given"]),
+    "rule": (1, [*RULES, "pseudoinverse", "pseudoinverse", "given", "given", "given", OWN_RULE]),
     "sigma": (1, [0.05, 0.3, 0.7, 1.2]),
     "threshold": (0.3, [0.6, 0.9]),
     "samples": (1, [2, 6]),
-    "patterns.source": (0.45, ["surrogate", "surrogate", "alphabet", "file"]),
+    "patterns.source": (0.45, ["surrogate", "surrogate", "alphabet", "file", OWN_SOURCE]),
     "patterns.levels": (0.4, [2, 3, "continuous"]),
     "patterns.mapping": (0.3, ["full-circle"]),
     "patterns.choose": (0.5, ["random"]),
@@ -47,7 +52,7 @@ CHOICES = {
 
 # Keys that `draw` sets, as they follow from others.
 DERIVED = ["N", "P", "C", "seed", "trials", "targets", "save", "learning.weights"]
-DERIVED += ["patterns.size", "patterns.blur", "patterns.path"]
+DERIVED += ["patterns.size", "patterns.blur", "patterns.path", "parameters"]
 
 # Keys that only say how a file is read or named, and so cannot meet the others.
 LEFT_OUT = ["name", "cases", "learning.weights_dataset", "patterns.letters", "patterns.font"]
@@ -153,6 +158,10 @@ def set_patterns(study, rng, sides):
     if source == "file":
         study["patterns.path"] = "patterns.npy"
         np.save("patterns.npy", rng.random((count + 3, rows, columns)))
+    if source == OWN_SOURCE:
+        study["parameters.width"] = choose([0.8, 3], rng)
+        study.pop("patterns.levels", None)
+        study.pop("patterns.mapping", None)
     if source not in ("alphabet", "file"):
         study.pop("patterns.choose", None)
     study |= {"N": n} | choose([{"P": count}, {"C": count / n}], rng)
@@ -179,6 +188,10 @@ def draw(rng, small=False, fixed=None):
 
     # Stiff networks get short trials, for the sake of the plain model's small steps.
     rate = study["N"] if study["rule"] == "hebbian" else 4
+    shutil.copy(own.__file__, "own.py")
+    if study["rule"] == OWN_RULE:
+        study.setdefault("parameters.form", choose(own.FORMS, rng))
+        rate = 10
     if study["rule"] == "given":
         kind = study.get("learning.weights") or choose(list(WEIGHTS), rng)
         rate = 1 + write_weights(study, kind, rng)

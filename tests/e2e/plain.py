@@ -2,6 +2,7 @@
 
 import model
 import numpy as np
+import own
 from harness import run
 
 # An error of the cue that grows by more than this marks a trial as chaotic or near a basin's edge,
@@ -48,6 +49,7 @@ RULES = {
     "diederich-opper-2": rule_2,
     "pseudoinverse": lambda task: model.projector(task.X, task["learning.lambda"]),
     "given": lambda task: np.load(task["learning.weights"]),
+    "own.py:shaped": lambda task: own.written_out(own.shaped(task.alpha, task["parameters.form"])),
 }
 
 

@@ -31,6 +31,9 @@ MEETINGS = [
     SURROGATE | {"search.key": "cue.occlude", "cue.hole": "block", "cue.flip": 0.05},
     {"patterns.source": "file", "patterns.choose": "random", "compute.layout": "split"}
     | {"cue.occlude": 0.3, "cue.hole": "block"},
+    {"rule": combinations.OWN_RULE, "patterns.source": combinations.OWN_SOURCE}
+    | {"compute.layout": "split", "search.key": "cue.occlude", "cue.hole": "block"},
+    {"rule": combinations.OWN_RULE, "learning.weight_bits": 8, "learning.dilution": 0.1} | NOISY,
     {"rule": "given", "learning.weights": "rotating"} | FIXED_STEPS,
     *(
         {"rule": "given", "learning.weights": kind} | noise
@@ -57,7 +60,7 @@ def first_draw(rng, with_conflicts, fixed=None):
 def from_memory(task, study):
     """The final states that a Memory of the task's settings finds from its cues."""
     is_setting = re.compile(r"rule|seed|compute.kernel|learning.(?!weights$)|dynamics").match
-    settings = {key: task[key] for key in study if is_setting(key)}
+    settings = {key: task[key] for key in study if is_setting(key) or key == "parameters.form"}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         if task["rule"] == "given":

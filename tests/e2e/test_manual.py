@@ -11,6 +11,7 @@ import model
 import nbformat
 import numpy as np
 import pytest
+import yaml
 from cluster import running_cluster
 from harness import PROJECT, export, read, run, status
 
@@ -92,6 +93,17 @@ def test_the_readme_works():
     assert Path("figures/quickstart/report.html").exists()
     assert Path("figures/capacity/report.html").exists()
     assert f"This prints `{printed.strip()}`" in README.read_text()
+
+
+def test_the_page_on_own_rules_shows_the_shipped_example_and_its_code_runs():
+    page, shipped = PROJECT / "docs/own.md", PROJECT / "input/own"
+    (study,) = manual.blocks(page, "yaml")
+    assert yaml.safe_load(study.code) == yaml.safe_load((shipped / "power.yaml").read_text())
+    rule, notebook = manual.blocks(page, "python")
+    assert all(line in (shipped / "mine.py").read_text() for line in rule.code.splitlines()[-3:])
+    command = [sys.executable, "-c", notebook.code]
+    env = os.environ | {"PYTHONPATH": str(PROJECT / "postprocess")}
+    assert subprocess.check_output(command, env=env, text=True).count("python:leaky") == 2
 
 
 # How the manual's notation reads in NumPy, where i runs down and j across.

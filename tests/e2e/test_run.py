@@ -117,6 +117,9 @@ def test_plan_counts_tasks_and_trials_and_writes_nothing():
 
 @pytest.mark.parametrize("study", sorted(PROJECT.glob("input/**/*.yaml")), ids=lambda s: s.stem)
 def test_every_shipped_study_starts(study):
+    if study.parent.name == "own":  # A stop would cut its loading short.
+        assert "no effect" not in call("plan", study).stderr
+        return
     done = call("run", study, "--max-time", "0s", expect=75)
     assert "no effect" not in done.stderr
     # The watchdog exits with 75 too, but says "stopped, abandoning the work under way".

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from batch import AWKWARD, OUT, log_of, runs_in
 from cluster import Cluster
-from harness import PROGRAM, PROJECT, assert_identical, read, run, script, write
+from harness import PROGRAM, PROJECT, assert_identical, call, read, run, script, write
 from studies import ENDLESS, SMALL
 
 
@@ -23,6 +23,14 @@ def test_a_two_rank_job_gives_the_bits_of_a_lone_run(
     assert_identical(read(out), run(SMALL | {"seed": [1, 2]}))
     assert Path("plotted").read_text() == out and "no figures" in log_of(job)
     assert not Path("hacked").exists()
+
+
+def test_the_example_of_an_own_rule_runs_as_a_job(slurm: Cluster, jobs: Path) -> None:
+    words = [PROJECT / "input/own/power.yaml", "--set=C=0.1", "--set=N=50", "--set=seed=[1, 2]"]
+    job = slurm.submit("-n2", jobs / "study.sbatch", *words)
+    assert slurm.outcome(job) == ("COMPLETED", 0) and runs_in("results/power.h5") == [2]
+    call("run", *words, "-o", "alone.h5")
+    assert_identical(read("results/power.h5"), read("alone.h5"))
 
 
 def test_a_job_in_a_checkout_uses_every_core_of_its_nodes(slurm: Cluster) -> None:

@@ -22,8 +22,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     return 0;
   }
   const km_findings findings = {study->extents, study->extent_count, study->functions};
-  INSIST(km_study_restore(study->resolved, &findings, study->defaults,
-                          &restored, &err) == KM_OK);
+  INSIST(km_study_restore(study->resolved, &findings, study->defaults, &restored, &err) == KM_OK);
   INSIST(restored->task_count == study->task_count);
   INSIST(restored->network_count == study->network_count);
   INSIST(restored->trial_count == study->trial_count);

@@ -13,7 +13,8 @@ static inline void read_twice(const km_pattern_settings *settings) {
   const km_log log = {check_log_line, NULL};
   km_pixels measured, kept;
   km_error err;
-  const km_status status = km_pattern_file_read(settings, km_choice_of_first(0), &log, &measured, &err);
+  const km_status status =
+      km_pattern_file_read(settings, km_choice_of_first(0), &log, &measured, &err);
   if (status != KM_OK) {
     INSIST(status == KM_ERR_INPUT && !measured.values);
     insist_on_printable(err.message);

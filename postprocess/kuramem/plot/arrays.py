@@ -90,19 +90,25 @@ def network_keys(studies: Studies) -> list[str]:
     """The keys on which J depends."""
     keys = [key for key in sweep.keys(studies.tasks) if not key.startswith(_AFTER_LEARNING)]
     diluted = studies.stated(studies.tasks, "learning.dilution").any()
-    return [*keys, "seed"] if diluted or _are_random(studies) else keys
+    may_draw = diluted or _are_own(studies, "rule")
+    return [*keys, "seed"] if may_draw or _are_random(studies) else keys
 
 
 def pattern_keys(studies: Studies) -> list[str]:
-    keys = [key for key in network_keys(studies) if not key.startswith(("rule", "learning."))]
+    later = ["rule", "learning."] + ["parameters."] * (not _are_own(studies, series.SOURCE))
+    keys = [key for key in network_keys(studies) if not key.startswith(tuple(later))]
     return [key for key in keys if key != "seed" or _are_random(studies)]
+
+
+def _are_own(studies: Studies, key: str) -> bool:
+    return bool(studies.stated(studies.tasks, key, "").str.contains(":").any())
 
 
 def _are_random(studies: Studies) -> bool:
     """Images are the same for every seed, unless it chooses among them."""
     sources = studies.stated(studies.tasks, series.SOURCE, "")
     chosen = studies.stated(studies.tasks, "patterns.choose", "") == "random"
-    return bool((sources.isin(["random", "surrogate"]) | chosen).any())
+    return bool((~sources.isin(["alphabet", "file"]) | chosen).any())
 
 
 def first_finished(studies: Studies) -> tuple[Studies, str]:

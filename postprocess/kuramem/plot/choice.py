@@ -79,8 +79,12 @@ def _of_result(studies: Studies, y: str, log: bool = False) -> Iterator[Series]:
         ways[:0] = [("sigma", key) for key in others]
     best = series.by_resolution(points, dimensions or ["sigma"])[0]
 
+    laid_out: list[tuple[str, Layout]] = []
     for number, (x, by) in enumerate(ways):
         layout = curves.lay_out(points, x, by)
+        if (x, layout) in laid_out:  # By a rule, and by its parameter.
+            continue
+        laid_out.append((x, layout))
         stem = f"{'1-R' if log else y}-vs-{labels.short(x)}"
         heading = f"{'1 − R' if log else y} against {labels.key_text(x)}"
         for key in layout.curves:
@@ -113,6 +117,8 @@ def _judge_curves(x: str, layout: Layout, points: pd.DataFrame) -> str:
     if series.files(points) and points[sweep.FILE].is_unique:
         return ""  # A point for each file compares them.
     joined = sweep.varies_within(points, [*series.files(points), *layout.curves], x)
+    if sweep.is_number(points, x) and joined.any():
+        joined |= ~sweep.is_set(points[x])  # It is drawn as a level line.
     return "" if joined.mean() >= 0.5 else EMPTY
 
 
@@ -121,6 +127,7 @@ def _of_map(studies: Studies, log: bool) -> Iterator[Series]:
     if (plane := loadmap.plane(points)) is None:
         return
     x, y = plane
+    points = loadmap.on_plane(points, x, y)
 
     def judge(panel: pd.DataFrame) -> str:
         columns, rows = panel[x].nunique(), panel[y].nunique()
@@ -153,6 +160,11 @@ def _of_edges(studies: Studies, found: pd.DataFrame, key: str) -> Iterator[Serie
         draw = partial(phase.phase_diagram, studies, key)
         title, promised = f"{heading} against the load", key == "sigma"
         yield Series(stem, title, found, ready, layout, draw, judge("C", layout), promised)
+    for x in sorted(filter(sweep.is_parameter, dimensions)):
+        layout, ready = phase.diagram_layout(found, x), found["status"] == FOUND
+        draw = partial(phase.phase_diagram, studies, key, x=x)
+        name, title = f"{stem}-vs-{labels.short(x)}", f"{heading} against {labels.key_text(x)}"
+        yield Series(name, title, found, ready, layout, draw, judge(x, layout))
     if "N" in dimensions:
         layout, ready = phase.size_layout(found), found["status"] == FOUND
         draw = partial(phase.edge_vs_size, studies, key)

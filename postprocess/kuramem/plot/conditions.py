@@ -53,6 +53,11 @@ def _of_one_file(studies: Studies) -> str:
             for key, (off, text) in _MODEL.items()
             if _values(studies, key, off) != [off]
         ),
+        *(
+            f"The parameter {labels.key_text(key)} is {_listed(studies, key)}."
+            for key in filter(sweep.is_parameter, studies.tasks)
+            if sweep.is_set(studies.tasks[key]).any()
+        ),
         _cues(studies),
         f"Trials last {_length(studies)}.",
         "A trial is retrieved if it ends with an overlap of "
@@ -80,6 +85,8 @@ def _patterns(studies: Studies, source: str) -> str:
     elif source == "file":
         paths = [PurePath(str(one)).name for one in _values(studies, "patterns.path", "")]
         what = f"pattern{plural} from {labels.listed('patterns.path', paths)}"
+    elif ":" in source:
+        what = f"pattern{plural} from {labels.value_text('patterns.source', source)}"
     else:
         what = f"random pattern{plural}"
     details = [f"{count} {what}"]
@@ -89,7 +96,7 @@ def _patterns(studies: Studies, source: str) -> str:
         details.append(f"{'the first or ' * ('first' in choices)}chosen at random by each seed")
     if any(_values(studies, "patterns.blur")):
         details.append(f"blurred with a width of {_listed(studies, 'patterns.blur')}")
-    if _values(studies, "patterns.unit", "") == ["radians"]:
+    if ":" in source or _values(studies, "patterns.unit", "") == ["radians"]:
         return ", ".join([*details, "given as phases"])
     levels = _listed(studies, "patterns.levels")
     details.append("in black and white" if levels == "2" else f"with {levels} grey levels")

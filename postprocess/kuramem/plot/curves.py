@@ -68,8 +68,9 @@ def _check_result(studies: Studies, column: str) -> None:
 
 def lay_out(points: pd.DataFrame, x: str, by: str | None = None) -> Layout:
     others = sweep.other_dimensions(points, x, *filter(None, [by]))
-    keys = [*filter(None, [by]), *sorted(others, key=lambda key: key != "sigma")]
-    return Layout.of(keys[:1], keys[1:])
+    first = sweep.owners(points, sweep.partial(points, [x])) or ["sigma"]
+    keys = [*filter(None, [by]), *sorted(others, key=lambda key: key not in first)]
+    return Layout.of(points, keys[:1], keys[1:])
 
 
 def _draw(
@@ -115,6 +116,7 @@ def _draw(
         if with_cue
         else "",
         transients.explain(sheet, rows),
+        series.levels(rows, x),
         series.unlabelled(rows, x, layout),
         series.unfinished(rows),
         fewer,

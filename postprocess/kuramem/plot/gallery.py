@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib.style
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -155,4 +156,5 @@ def _edge_table(found: pd.DataFrame, key: str, tasks: pd.DataFrame) -> pd.DataFr
 
 def _write_csv(table: pd.DataFrame, path: Path) -> None:
     # As in `kuramem export`, no spreadsheet may take a user's text for a formula.
+    table = table.replace({key: sweep.UNSET for key in table if sweep.is_parameter(key)}, np.nan)
     table.replace(r"^([=+\-@\t\r])", r"'\1", regex=True).to_csv(path, index=False, na_rep="NaN")

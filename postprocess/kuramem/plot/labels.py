@@ -8,7 +8,8 @@ from pathlib import PurePath
 
 import pandas as pd
 
-from kuramem.sweep import FILE, ZERO_MEANS, Value
+from kuramem._host import SHIPPED
+from kuramem.sweep import FILE, UNSET, ZERO_MEANS, Value, is_parameter
 
 RULES = {
     "pseudoinverse": "Pseudoinverse",
@@ -68,10 +69,14 @@ _LONGEST_AXIS_LINE = 32
 
 
 def key_text(key: str) -> str:
+    if is_parameter(key):
+        return key.partition(".")[2]
     return _SYMBOLS.get(key, key.rpartition(".")[2].replace("_", " "))
 
 
 def axis_text(key: str) -> str:
+    if is_parameter(key):
+        return f"Parameter {key_text(key)}"
     return _AXES.get(key, key_text(key).capitalize())
 
 
@@ -86,6 +91,8 @@ def result_text(label: str) -> str:
 
 def value_text(key: str, value: Value, among: Collection[Value] = ()) -> str:
     """A value in brief, but never so brief that it reads like another one `among` the key's."""
+    if key in ("rule", "patterns.source") and ":" in str(value):
+        return str(value).removeprefix(SHIPPED)
     if key == "rule":
         return RULES.get(str(value), str(value))
     if key == "patterns.source" and "surrogate" in among and value != "surrogate":
@@ -116,7 +123,7 @@ def exact_text(key: str, value: Value) -> str:
     """A value as a study would give it."""
     if key in ZERO_MEANS and value == 0:
         return ZERO_MEANS[key]
-    if value == "":
+    if value in ("", UNSET):
         return "none"
     return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
 
@@ -133,12 +140,14 @@ def describe(settings: Mapping[str, Value], rows: pd.DataFrame | None = None) ->
         ("" if key in _SELF_EXPLANATORY else f"{key_text(key)} = ")
         + value_text(key, value, rows[key].unique())
         for key, value in settings.items()
-        if value != "" and key not in unused
+        if value not in ("", UNSET) and key not in unused
     )
 
 
 def listed(key: str, values: Collection[Value]) -> str:
     """Such as "10", "1, 2 or 5", or "0.25 to 2" for many numbers."""
+    if is_parameter(key):
+        values = [value for value in values if value not in ("", UNSET)] or [""]
     *lower, last = (value_text(key, value, values) for value in values)
     if len(values) > _MOST_LISTED and not isinstance(next(iter(values)), str):
         return f"{lower[0]} to {last}"
@@ -173,7 +182,9 @@ def file_name(stem: str, settings: Mapping[str, Value]) -> str:
 def short(key: str) -> str:
     """A key without its section, where that leaves no doubt."""
     section, _, name = key.rpartition(".")
-    return (f"{section}-{name}" if name == "tolerance" else name).replace("_", "-")
+    return (f"{section}-{name}" if name == "tolerance" or is_parameter(key) else name).replace(
+        "_", "-"
+    )
 
 
 def safe(text: str) -> str:

@@ -55,9 +55,15 @@ def plane(
     return None
 
 
+def on_plane(points: pd.DataFrame, x: str, y: str) -> pd.DataFrame:
+    """Less those that lack a parameter along an axis."""
+    return points[sweep.is_set(points[x]) & sweep.is_set(points[y])]
+
+
 def _draw(
     studies: Studies, points: pd.DataFrame, x: str, y: str, edge: bool, log: bool, to: Target
 ) -> Figure:
+    points = on_plane(points, x, y)
     layout = Layout.side_by_side(points, x, y)
     rows, fewer = layout.fit(points, points["seeds"] > 0)
     norm = Normalize(0, 1)

@@ -80,13 +80,13 @@ def edge_keys(studies: Studies) -> list[str]:
 def diagram_layout(found: pd.DataFrame, x: str) -> Layout:
     others = sweep.other_dimensions(found, x)
     by = [key for key in others if key in (SOURCE, *_SIZES)] or others[:1]
-    return Layout.of(by, [key for key in others if key not in by])
+    return Layout.of(found, by, [key for key in others if key not in by])
 
 
 def size_layout(found: pd.DataFrame) -> Layout:
     others = sweep.other_dimensions(found, "N")
     rest = sorted((key for key in others if key != SOURCE), key=lambda key: key not in ("C", "P"))
-    return Layout.of([SOURCE] if SOURCE in others else [], rest)
+    return Layout.of(found, [SOURCE] if SOURCE in others else [], rest)
 
 
 @contextmanager
@@ -122,7 +122,7 @@ def _draw_diagram(studies: Studies, found: pd.DataFrame, x: str, to: Target) -> 
         for limit in limits:
             look = _limit_look(limit[SOURCE].iloc[0]) | curves.strokes(limit)
             series.draw_curve(ax, limit, "critical", look)
-            whose = sweep.constants(limit, sweep.varying(rows, [*series.files(rows), SOURCE]))
+            whose = sweep.constants(limit, sweep.varying(rows, _fitted_apart(rows, x)))
             sheet.explain(", ".join(filter(None, [labels.describe(whose, rows), "N → ∞"])), look)
             top, fitted = max(top, limit["critical"].max()), True
         if panel["critical"].isna().all():
@@ -143,6 +143,7 @@ def _draw_diagram(studies: Studies, found: pd.DataFrame, x: str, to: Target) -> 
         "In the shaded region, most trials are retrieved." if shaded else "",
         f"N → ∞ is the limit of the fit {_FORM}, wherever there are three sizes." if fitted else "",
         transients.explain(sheet, rows, _NEXT_TO_THE_EDGE),
+        series.levels(rows, x),
         series.unlabelled(rows, x, layout),
         fewer,
     )
@@ -167,6 +168,12 @@ def _limit_look(source: str) -> style.Look:
     return {"color": colour, "linestyle": dashes, "linewidth": width, "marker": ".", "zorder": 3}
 
 
+def _fitted_apart(rows: pd.DataFrame, x: str) -> list[str]:
+    """The keys in which the limits of one panel may differ."""
+    parameters = [key for key in rows if sweep.is_parameter(key) and key != x]
+    return [*series.files(rows), SOURCE, *parameters]
+
+
 def _limits(panel: pd.DataFrame, x: str) -> list[pd.DataFrame]:
     """The limits of each file and source that has any. At a fixed P, the limit has no load."""
     if x in _SIZES or panel["key"].iloc[0] in ("N", "P"):
@@ -174,7 +181,7 @@ def _limits(panel: pd.DataFrame, x: str) -> list[pd.DataFrame]:
     limits = extrapolation.extrapolate(panel)
     if x not in limits:
         return []
-    found = series.parts(limits, *series.files(limits), SOURCE)
+    found = series.parts(limits, *_fitted_apart(limits, x))
     return [part for part in found if part["critical"].notna().any()]
 
 

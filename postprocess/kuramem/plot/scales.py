@@ -21,7 +21,10 @@ _SLANT = {"rotation": 65, "ha": "right", "va": "center", "rotation_mode": "ancho
 
 
 def fitting(ax: Axes, rows: pd.DataFrame, key: str) -> Placement:
-    """Chooses a horizontal scale that suits a key's values."""
+    """Chooses a horizontal scale that suits a key's values. A number that is unset has no place."""
+    if sweep.is_number(rows, key) and not (has := sweep.is_set(rows[key])).all():
+        place = fitting(ax, rows[has], key) if has.any() else lambda column: column
+        return lambda column: place(column).where(sweep.is_set(column))
     found = sweep.values(rows, key)
     if _needs_even_steps(key, found):
         return even_steps(ax, rows, key)

@@ -31,13 +31,22 @@ class Layout:
     split: Sequence[str]
 
     @classmethod
-    def of(cls, curves: Sequence[str], rest: Sequence[str]) -> "Layout":
+    def of(cls, rows: pd.DataFrame, curves: Sequence[str], rest: Sequence[str]) -> "Layout":
+        """A parameter that only some rules take makes variants of those, and stays with them."""
+        parameters = sweep.partial(rows, [*curves, *rest])
+        owners = [key for key in sweep.owners(rows, parameters) if key in (*curves, *rest)]
+        if {*owners, *parameters} & set(curves):
+            curves = [*(key for key in curves if key not in (*owners, *parameters)), *owners]
+            curves += parameters
+        else:  # The titles name an owner that follows from them.
+            owners = [key for key in owners if not sweep.varies_within(rows, parameters, key).any()]
+        rest = [key for key in rest if key not in (*curves, *owners)]
         return cls(curves, rest[0] if rest else None, rest[1:])
 
     @classmethod
     def side_by_side(cls, rows: pd.DataFrame, *axes: str) -> "Layout":
         """For figures that cannot overlay, so that each file needs a panel."""
-        return cls.of([], [*files(rows), *sweep.other_dimensions(rows, *axes)])
+        return cls.of(rows, [], [*files(rows), *sweep.other_dimensions(rows, *axes)])
 
     def fit(
         self, rows: pd.DataFrame, ready: pd.Series, most_curves: int = MAX_CURVES
@@ -130,7 +139,10 @@ class Curves:
         self._keys = list(keys) or files(rows)
         self._files = sweep.values(rows, FILE) if files(rows) and FILE not in self._keys else []
         self._among = []
-        if self._keys:
+        self._are_variants = len(self._keys) > 1 and bool(sweep.partial(rows, self._keys))
+        if self._are_variants:
+            self._among = [self._variant(part) for part in parts(rows, *self._keys)]
+        elif self._keys:
             # A value keeps its look from figure to figure, unless there are too many for that.
             key, everything = self._keys[-1], studies.everything
             few = key in everything and everything[key].nunique() <= MAX_CURVES
@@ -160,7 +172,17 @@ class Curves:
             lack = "" if part[y].notna().any() else f" ({absent})"
             self._canvas.explain(name + lack, look | (changes or {}))
 
+    def _variant(self, curve: pd.DataFrame) -> str:
+        """A built-in rule keeps its name, and so its look."""
+        return " ".join(
+            str(curve[key].iloc[0]) for key in self._keys if sweep.is_set(curve[key]).any()
+        )
+
     def _look(self, curve: pd.DataFrame) -> style.Look:
+        if self._are_variants:
+            return style.curve(
+                "rule", self._variant(curve), self._among, self._canvas.earlier_curves
+            )
         key = self._keys[-1] if self._keys else None
         value = curve[key].iloc[0] if key else None
         look = style.curve(key, value, self._among, self._canvas.earlier_curves)
@@ -176,6 +198,12 @@ def draw_curve(ax: Axes, curve: pd.DataFrame, y: str, look: style.Look) -> None:
     curve = curve.sort_values("x")
     x, mean, error = (curve[column].to_numpy(float) for column in ("x", y, "error"))
     low, high = mean - error, mean + error
+    if np.isnan(x).all():  # It lacks the parameter along the axis, and holds for any value.
+        if np.isfinite(high[0]):
+            ax.axhspan(low[0], high[0], color=look["color"], alpha=0.2, linewidth=0)
+        if np.isfinite(mean[0]):
+            ax.axhline(mean[0], gid="curve", **(look | {"marker": ""}))
+        return
     # A point with no neighbour to join gets a bar in place of the band.
     joinable = np.pad(np.isfinite(high) & (look["linestyle"] != "none"), 1)
     joined = joinable[1:-1] & (joinable[:-2] | joinable[2:])
@@ -196,6 +224,15 @@ def unlabelled(rows: pd.DataFrame, x: str, layout: Layout) -> str:
         hidden = [other for other in hidden if sweep.varies_within(rows, keys, other).any()]
     names = ", ".join(labels.key_text(key) for key in hidden)
     return f"Changing along with the keys shown: {names}." if hidden else ""
+
+
+def levels(rows: pd.DataFrame, x: str) -> str:
+    lacks = sweep.partial(rows, [x]) and sweep.is_number(rows, x)
+    return (
+        f"A level line is of a rule or of patterns that take no {labels.key_text(x)}."
+        if lacks
+        else ""
+    )
 
 
 def unfinished(points: pd.DataFrame) -> str:

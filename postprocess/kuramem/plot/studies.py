@@ -39,6 +39,8 @@ class Studies:
     @classmethod
     def of(cls, files: Mapping[str, Results]) -> Studies:
         table = _join(files) if len(files) > 1 else next(iter(files.values())).tasks
+        parameters = {key: _comparable(table[key]) for key in table if sweep.is_parameter(key)}
+        table = table.assign(**parameters) if parameters else table
         return cls(files, table, table)
 
     @property
@@ -165,7 +167,7 @@ def _study_name(results: Results) -> str:
 def _join(files: Mapping[str, Results]) -> pd.DataFrame:
     tables = [results.tasks for results in files.values()]
     absent: dict[str, Value] = {
-        key: 0 if sweep.is_number(table, key) else ""
+        key: np.nan if sweep.is_parameter(key) else 0 if sweep.is_number(table, key) else ""
         for table in tables
         for key in sweep.keys(table)
     }
@@ -179,6 +181,21 @@ def _join(files: Mapping[str, Results]) -> pd.DataFrame:
     table = pd.concat(filled, ignore_index=True)
     table.attrs = {"labels": {k: v for one in files.values() for k, v in one.labels.items()}}
     return table
+
+
+def _comparable(parameter: pd.Series) -> pd.Series:
+    """Numbers with UNSET for none; or else words, also for flags and for a mixture."""
+    if parameter.dtype.kind in "if":
+        return parameter.fillna(sweep.UNSET)
+    return parameter.map(_word).astype(object)
+
+
+def _word(value: object) -> str:
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
+    if isinstance(value, float):
+        return repr(float(value)).removesuffix(".0") if np.isfinite(value) else ""
+    return "" if value is None else str(value)
 
 
 def _constant(results: Results, key: str, absent: Value) -> Any:  # noqa: ANN401
@@ -196,6 +213,11 @@ def _matches(column: pd.Series, key: str, wanted: Any) -> pd.Series:  # noqa: AN
     several = isinstance(wanted, Iterable) and not isinstance(wanted, str)
     found = pd.Series(False, index=column.index)
     for value in wanted if several else [wanted]:
+        if sweep.is_parameter(key) and column.dtype.kind not in "if":
+            found |= column == _word(value)
+            continue
+        if sweep.is_parameter(key) and pd.isna(value):
+            found |= ~sweep.is_set(column)
         equal = column == (0 if value == sweep.ZERO_MEANS.get(key) else value)
         if not equal.any() and isinstance(value, float) and column.dtype.kind == "f":
             equal = np.isclose(column, value, rtol=1e-9, atol=0)  # Such as 3 × 0.1.

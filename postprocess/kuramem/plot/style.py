@@ -103,7 +103,9 @@ def curve(key: str | None, value: Value | None, among: Sequence[Value], skip: in
     `skip` counts the looks that other curves on the same axes have taken.
     """
     if key == "rule":
-        among = list(dict.fromkeys([*labels.RULES, *among]))
+        # A user's own rules take the looks of the built-in ones that the study lacks.
+        own = (one for one in among if one not in labels.RULES)
+        among = [*(one if one in among else next(own, one) for one in labels.RULES), *own]
     index = 0 if value is None else among.index(value)
     most = max(len(palette()), len(labels.RULES)) if isinstance(value, str) else _MOST_UNORDERED
     if len(among) <= most:

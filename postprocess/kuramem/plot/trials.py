@@ -60,7 +60,7 @@ def first_key(tasks: pd.DataFrame) -> str | None:
 
 def trajectory_layout(tasks: pd.DataFrame, by: str | None = None) -> Layout:
     keys = list(filter(None, [by or first_key(tasks)]))
-    return Layout.of(keys, sweep.other_dimensions(tasks, *keys))
+    return Layout.of(tasks, keys, sweep.other_dimensions(tasks, *keys))
 
 
 def last_run(studies: Studies) -> str:

@@ -83,8 +83,8 @@ static void report(const km_pattern_collector *c, const km_log *log) {
             c->images.on_white, c->images.on_black);
 }
 
-km_status km_pattern_file_read(const km_pattern_settings *settings, km_choice keep, const km_log *log,
-                               km_pixels *out, km_error *err) {
+km_status km_pattern_file_read(const km_pattern_settings *settings, km_choice keep,
+                               const km_log *log, km_pixels *out, km_error *err) {
   *out = (km_pixels){0};
   km_screening screening = {0};
   km_pattern_collector collector = {

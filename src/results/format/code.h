@@ -1,4 +1,5 @@
-/** The text of users' functions: a numbered group each, with attributes. Failures go to the file. */
+/** The text of users' functions: a numbered group each, with attributes. Failures go to the file.
+ */
 #ifndef KM_RESULTS_FORMAT_CODE_H
 #define KM_RESULTS_FORMAT_CODE_H
 

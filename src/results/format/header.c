@@ -82,7 +82,7 @@ void km_header_destroy(km_header *header) {
 bool km_header_describes(const km_header *header, const km_study *study) {
   const size_t count = header->extent_count;
   return strcmp(header->study, study->resolved) == 0 && count == study->extent_count &&
- !km_functions_changed(header->functions, study->functions) &&
+         !km_functions_changed(header->functions, study->functions) &&
          (count == 0 || !memcmp(header->extents, study->extents, count * sizeof *study->extents));
 }
 
@@ -91,7 +91,8 @@ km_study *km_header_parse(km_h5_file *file, const km_header *header) {
   km_study *study;
   km_error cause;
   const km_findings findings = {header->extents, header->extent_count, header->functions};
-  const km_status status = km_study_restore(header->study, &findings, header->defaults, &study, &cause);
+  const km_status status =
+      km_study_restore(header->study, &findings, header->defaults, &study, &cause);
   if (status != KM_OK)
     km_h5_fail(file, status, "cannot read the study in %s: %s", file->name, cause.message);
   return study;

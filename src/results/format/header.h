@@ -23,7 +23,8 @@ void km_header_destroy(km_header *header);
 /** Whether the stored study has the same resolved text, pixels and code as this one. */
 bool km_header_describes(const km_header *header, const km_study *study);
 
-/** Rebuilds the stored study without opening a font or a pattern file, or running code. NULL after a failure. */
+/** Rebuilds the stored study without opening a font or a pattern file, or running code. NULL after
+ * a failure. */
 km_study *km_header_parse(km_h5_file *file, const km_header *header);
 
 #endif

@@ -20,7 +20,8 @@ static bool has_key_column(const km_study *study, size_t row) {
 /* A parameter takes the narrowest cell that holds all its values. NaN or "" stands for none. */
 static km_cell cell_of(const km_key *key, const km_study *study) {
   if (key->kind == KM_KIND_INTEGER) return KM_CELL_INT64;
-  if (key->kind != KM_KIND_PARAMETER) return key->kind == KM_KIND_REAL ? KM_CELL_FLOAT64 : KM_CELL_TEXT;
+  if (key->kind != KM_KIND_PARAMETER)
+    return key->kind == KM_KIND_REAL ? KM_CELL_FLOAT64 : KM_CELL_TEXT;
   const unsigned types = km_study_value_types(study, key);
   if (types == 1 << KM_INTEGER) return KM_CELL_INT64;
   if (types == 1 << KM_FLAG) return KM_CELL_INT8;
@@ -76,7 +77,8 @@ static void create_key_column(const km_dataset *scale, const km_selection *selec
       const int64_t integer = of_parameter ? value.parameter.integer : value.integer;
       if (cell == KM_CELL_INT8) batch.flag[i] = (int8_t)integer;
       if (cell == KM_CELL_INT64) batch.integer[i] = integer;
-      if (cell == KM_CELL_FLOAT64) batch.real[i] = of_parameter ? km_value_number(value.parameter) : value.real;
+      if (cell == KM_CELL_FLOAT64)
+        batch.real[i] = of_parameter ? km_value_number(value.parameter) : value.real;
     }
     km_dataset_write(&column, first, count, &batch);
   }

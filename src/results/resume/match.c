@@ -188,9 +188,9 @@ static km_status refuse_loss(const km_reader *reader, const km_task *old_work,
   return km_fail(err, KM_ERR_INPUT,
                  "%s holds finished work that is no longer in the study (%s, N = %" PRId64
                  ", P = %" PRId64 ", C = %g, sigma = %g, seed = %" PRId64 "): %s. " WAYS_OUT,
-                 reader->file.name, km_task_rule_name(old_work),
-                 old_work->patterns.n, old_work->patterns.count, old_work->load,
-                 old_work->cue.sigma, old_work->seed, why.message);
+                 reader->file.name, km_task_rule_name(old_work), old_work->patterns.n,
+                 old_work->patterns.count, old_work->load, old_work->cue.sigma, old_work->seed,
+                 why.message);
 }
 
 static km_status check_file(const km_reader *reader, const km_selection *selection, km_error *err) {

@@ -46,7 +46,8 @@ static void open_input(const merger *merge, const char *path, km_reader *reader)
   if (key)
     km_h5_fail(&reader->file, KM_ERR_INPUT, "%s and %s are not parts of one study: %s differs",
                merge->first, path, key);
-  const km_function *changed = km_functions_changed(reader->header.functions, merge->study->functions);
+  const km_function *changed =
+      km_functions_changed(reader->header.functions, merge->study->functions);
   if (changed)
     km_h5_fail(&reader->file, KM_ERR_INPUT,
                "%s and %s were made with different code for %s. If it gives the same results, run "

@@ -31,7 +31,8 @@ double km_staging_file_size(const km_selection *selection, size_t run_count) {
   const km_study *study = selection->study;
   const size_t header = strlen(study->resolved) + strlen(study->defaults) +
                         study->extent_count * sizeof *study->extents;
-  return STRUCTURE + (double)header + km_code_size(study->functions) + km_provenance_size(run_count) + km_arrays_size(selection) +
+  return STRUCTURE + (double)header + km_code_size(study->functions) +
+         km_provenance_size(run_count) + km_arrays_size(selection) +
          (double)selection->row_count * km_task_table_row_size(study) +
          (double)count_trials(selection) * km_trial_table_row_size(study);
 }

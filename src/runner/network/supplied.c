@@ -130,15 +130,16 @@ km_status km_supply_patterns(const km_network_request *request, double *phases, 
   const km_task *task = request->task;
   const km_shape expected = task->extent.shape;
   km_shape shape = {0};
-  const km_status status =
-      is_first(request->team) ? call_source(request->interpreter, task, phases, &shape, err) : KM_OK;
+  const km_status status = is_first(request->team)
+                               ? call_source(request->interpreter, task, phases, &shape, err)
+                               : KM_OK;
   wait_for_first(request);
-  if (status != KM_OK || !shape.rows || !expected.rows || shape.rows == expected.rows) return status;
-  return km_fail(err, KM_ERR_NUMERIC,
-                 "%s returned pictures of %" PRId64 "x%" PRId64 ", where %" PRId64 "x%" PRId64
-                 " are expected",
-                 task->own_source->name, shape.rows, shape.columns, expected.rows,
-                 expected.columns);
+  if (status != KM_OK || !shape.rows || !expected.rows || shape.rows == expected.rows)
+    return status;
+  return km_fail(
+      err, KM_ERR_NUMERIC,
+      "%s returned pictures of %" PRId64 "x%" PRId64 ", where %" PRId64 "x%" PRId64 " are expected",
+      task->own_source->name, shape.rows, shape.columns, expected.rows, expected.columns);
 }
 
 km_status km_own_source_measure(km_interpreter *interpreter, const km_task *task, km_shape *shape,

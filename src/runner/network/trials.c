@@ -46,7 +46,7 @@ bool km_trials_can_run(const km_trials *trials, const km_task *task) {
 km_cue km_task_cue(const km_task *task, size_t index) {
   const size_t trials = (size_t)task->trials;
   return (km_cue){task->cue, (uint64_t)task->seed, index / trials, index % trials,
- (size_t)task->extent.shape.columns};
+                  (size_t)task->extent.shape.columns};
 }
 
 const double *km_trials_pattern(km_trials *trials, size_t target) {

@@ -16,7 +16,8 @@ km_learn_cost km_task_learning(const km_task *task) {
   if (km_task_is_surrogate(task))
     return km_surrogate_estimate((size_t)patterns->n, (size_t)patterns->count,
                                  patterns->levels == 2);
-  return km_learn_estimate(&task->learning, (size_t)patterns->n, (size_t)patterns->count, km_task_is_real(task));
+  return km_learn_estimate(&task->learning, (size_t)patterns->n, (size_t)patterns->count,
+                           km_task_is_real(task));
 }
 
 static const km_precision *precision_of(const km_task *task) {

@@ -17,8 +17,8 @@ static double saving_bytes(const km_task *task, unsigned save) {
 }
 
 /* A coupling's error gain is known only once it is built, and only an inverse K^+ or a user's
- * factors can have a large one. Random patterns keep K well conditioned while they are few beside the C(N, order) products
- * of spins that they span. */
+ * factors can have a large one. Random patterns keep K well conditioned while they are few beside
+ * the C(N, order) products of spins that they span. */
 static double worst_error_gain(const km_task *task, const km_coupling_shape *shape) {
   if (task->own_rule) return INFINITY;
   if (!shape->has_middle) return 1;

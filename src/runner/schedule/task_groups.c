@@ -81,7 +81,8 @@ km_phrase km_name_network(const km_task *task) {
                 task->patterns.count, task->seed);
   for (size_t k = 0; k < task->parameters.count; k++) {
     const km_parameter *parameter = &task->parameters.items[k];
-    km_phrase_add(&name, ", %s = %s", parameter->key, km_value_text(parameter->value, &(km_label){0}));
+    km_phrase_add(&name, ", %s = %s", parameter->key,
+                  km_value_text(parameter->value, &(km_label){0}));
   }
   return name;
 }

@@ -13,7 +13,7 @@ typedef struct {
   size_t pool;
   const km_team *team;
   km_interpreter interpreter; /* It starts when it is first needed, and serves one pool. */
-  size_t group; /* The task group whose network it holds. */
+  size_t group;               /* The task group whose network it holds. */
 } worker;
 
 static bool should_stop(void *context) { return km_client_poll(&((worker *)context)->client); }
@@ -41,7 +41,7 @@ static km_network_request request_for(worker *w, bool is_stored) {
                               .team = is_distributed ? w->team : NULL,
                               .parts = job->schedule.placements[w->group].parts,
                               .interpreter = &w->interpreter,
-.should_stop = should_stop,
+                              .should_stop = should_stop,
                               .inspect = is_stored ? NULL : save_network,
                               .uses_precision = uses_precision,
                               .context = w};

@@ -49,7 +49,8 @@ static void write_forms(const km_key *key, FILE *out) {
   } else if (key->kind == KM_KIND_PARAMETER) {
     fputs("{\"type\": [\"number\", \"boolean\"]}, {\"type\": \"string\", \"minLength\": 1}, ", out);
     const km_key reals = {.kind = KM_KIND_REAL, .low.real = -DBL_MAX, .high.real = DBL_MAX};
-    const km_key integers = {.kind = KM_KIND_INTEGER, .low.integer = -INT64_MAX / 2, .high.integer = INT64_MAX / 2};
+    const km_key integers = {
+        .kind = KM_KIND_INTEGER, .low.integer = -INT64_MAX / 2, .high.integer = INT64_MAX / 2};
     write_range(&reals, out);
     fputs(", ", out);
     write_range(&integers, out);
@@ -63,11 +64,12 @@ static void write_forms(const km_key *key, FILE *out) {
 #define ONE_PARAMETER "{\"$ref\": \"#/definitions/parameter\"}"
 
 static void write_definition(const km_key *key, FILE *out) {
-  const bool of_parameters = key->kind == KM_KIND_PARAMETER;
-  if (of_parameters)
-    fputs("    \"parameters\": {\"type\": \"object\", \"additionalProperties\": " ONE_PARAMETER "},\n", out);
-  fprintf(out, "    \"%s\": {\n      \"description\": ", of_parameters ? "parameter" : key->name);
+  fprintf(out, "    \"%s\": {\n      \"description\": ", key->name);
   km_quoted_write(key->help, out);
+  if (key->kind == KM_KIND_PARAMETER)
+    fputs(",\n      \"type\": \"object\", \"additionalProperties\": " ONE_PARAMETER "\n    },\n"
+          "    \"parameter\": {\n      \"description\": \"One parameter of a function.\"",
+          out);
   km_scalar fallback;
   km_error unused;
   if (key->fallback && km_scalar_fallback(key, &fallback, &unused) == KM_OK) {
@@ -116,7 +118,10 @@ static void write_mapping(size_t rows, int indent, FILE *out) {
     if (km_key_opens_section(&km_keys[row]))
       write_property(false, indent + 2, section.text, section.text, out);
   }
-  fprintf(out, "\n%*s}, \"patternProperties\": {\"^parameters[.]\": " ONE_PARAMETER "}, \"not\": {\"required\": [\"C\", \"P\"]}", indent, "");
+  fprintf(out,
+          "\n%*s}, \"patternProperties\": {\"^parameters[.]\": " ONE_PARAMETER
+          "}, \"not\": {\"required\": [\"C\", \"P\"]}",
+          indent, "");
 }
 
 void km_study_write_schema(FILE *out) {

@@ -42,8 +42,10 @@ static void write_case(const km_spec *spec, const km_layer *layer, FILE *out) {
 }
 
 static void write_base(const km_spec *spec, FILE *out) {
-  const unsigned sources = km_spec_sources(spec), levelled = sources & km_keys[KM_KEY_LEVELS].sources, random = KM_DRAWN_SOURCES;
-  km_item item = {.value.integer = km_default_levels(levelled & random ? KM_SOURCE_RANDOM : KM_SOURCE_FILE)};
+  const unsigned sources = km_spec_sources(spec),
+                 levelled = sources & km_keys[KM_KEY_LEVELS].sources, random = KM_DRAWN_SOURCES;
+  km_item item = {.value.integer =
+                      km_default_levels(levelled & random ? KM_SOURCE_RANDOM : KM_SOURCE_FILE)};
   km_axis levels = {&km_keys[KM_KEY_LEVELS], .items = &item, .item_count = 1, .length = 1};
   km_layer base = {.below = &spec->base};
   /* Where random patterns and images mix, no one value is the default of the levels. */

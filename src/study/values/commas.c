@@ -43,10 +43,10 @@ static km_phrase describe(const km_key *key, const km_node *list, size_t i, bool
   km_phrase number = km_phrase_of("%s", list->children[i - 1]->text);
   do km_phrase_add(&number, ",%s", list->children[i++]->text);
   while (thousands && i < list->count && is_digit_group(list->children[i]));
-  const char *cause = !thousands                  ? "a decimal comma. Write a decimal point"
+  const char *cause = !thousands                     ? "a decimal comma. Write a decimal point"
                       : key->kind != KM_KIND_INTEGER ? "a thousands separator or a decimal comma. "
-                                                    "Write the number with neither"
-                                                  : "a thousands separator. Leave it out";
+                                                       "Write the number with neither"
+                                                     : "a thousands separator. Leave it out";
   return km_phrase_of("%s: '%s' looks like %s, or a space after the comma if these are two values",
                       key->name, km_excerpt(number.text).text, cause);
 }
@@ -61,7 +61,8 @@ static km_status check_list(const km_key *key, const km_node *list, const km_log
   size_t doubtful = 0;
   for (size_t i = 1; i < list->count; i++) {
     const likelihood thousands = thousands_separator(list, i, style);
-    const likelihood decimal = key->kind != KM_KIND_INTEGER ? decimal_comma(list, i, style) : UNLIKELY;
+    const likelihood decimal =
+        key->kind != KM_KIND_INTEGER ? decimal_comma(list, i, style) : UNLIKELY;
     if (thousands == CERTAIN || decimal == CERTAIN)
       return km_refuse(err, list->children[i]->place, "%s", describe(key, list, i, thousands).text);
     if (!doubtful && (thousands || decimal)) doubtful = i;

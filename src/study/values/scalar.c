@@ -63,7 +63,14 @@ bool km_is_plain_integer(const char *text) {
   return !strpbrk(text, ".eE") && km_integer_parse(text, &(int64_t){0});
 }
 
-/* A word that was meant as a number would pass unnoticed, as "no" would count as true. */
+/* Not what was meant as a number, such as 1/3, or infinity as YAML or JSON write it. */
+static bool is_word(const char *text) {
+  if (is_not_finite(text)) return *text == 'n' || *text == 'i';
+  return text[strspn(text, "0123456789+-*/^._ eE")] != '\0' ? !strpbrk(text, ",()")
+                                                            : !strpbrk(text, "0123456789");
+}
+
+/* The flags are those of YAML 1.1, since the word "no" would count as true in Python. */
 static bool parse_parameter(const km_node *node, km_value *out) {
   const char *text = node->text;
   *out = (km_value){KM_WORD, .word = text};
@@ -76,7 +83,7 @@ static bool parse_parameter(const km_node *node, km_value *out) {
   else if (km_real_parse(text, &real))
     *out = (km_value){KM_REAL, .real = real};
   else
-    return !is_not_finite(text) && !strchr("+-.0123456789", *text) && !strpbrk(text, ",()");
+    return is_word(text);
   return true;
 }
 

@@ -69,10 +69,8 @@ static km_status fill_weights(const km_learning_problem *problem, km_coupling *c
 km_coupling learn_on(const km_grid *grid, sample s, km_learn_settings settings,
                      km_learn_report *report) {
   const km_phases patterns = km_phases_of_array(s.phases, s.count, s.n);
-  const km_learning_problem problem = {.settings = &settings,
-                                       .patterns = &patterns,
-                                       .grid = grid,
-                                       .supply = fill_weights};
+  const km_learning_problem problem = {
+      .settings = &settings, .patterns = &patterns, .grid = grid, .supply = fill_weights};
   km_coupling coupling;
   km_learn_report unused;
   ASSERT_OK(km_learn(&problem, &coupling, report ? report : &unused, &km_test_error));

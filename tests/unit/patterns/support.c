@@ -22,8 +22,11 @@ static km_status read_twice(void) {
   km_pixels measured;
   free(pixels.values);
   notes[0] = '\0';
-  const km_status status = km_pattern_file_read(&settings, km_choice_of_first(0), &log, &measured, &km_test_error);
-  CU_ASSERT_EQUAL(km_pattern_file_read(&settings, km_choice_of_first(SIZE_MAX), NULL, &pixels, &km_test_error), status);
+  const km_status status =
+      km_pattern_file_read(&settings, km_choice_of_first(0), &log, &measured, &km_test_error);
+  CU_ASSERT_EQUAL(
+      km_pattern_file_read(&settings, km_choice_of_first(SIZE_MAX), NULL, &pixels, &km_test_error),
+      status);
   CU_ASSERT_EQUAL(memcmp(&measured.extent, &pixels.extent, sizeof pixels.extent), 0);
   CU_ASSERT_EQUAL(pixels.values != NULL, status == KM_OK);
   free(measured.values);

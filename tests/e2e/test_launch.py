@@ -53,8 +53,9 @@ def test_crays_launchers_are_joined_by_an_mpi_that_can(mpi, joins):
     header = f"#define {mpi} 1\n#define MPI_MAX_LIBRARY_VERSION_STRING 9\n"
     write(header + "#define MPI_Get_library_version(text, length)\n", "mpi.h")
     sources = [write(DETECT, "detect.c"), PROJECT / "src/cli/launcher.c"]
+    sources += [PROJECT / "src/base/error.c", PROJECT / "src/base/text.c"]
     options = ["-D_GNU_SOURCE", "-I.", f"-I{PROJECT}/src", f"-I{PROJECT}/include", "-odetect"]
-    subprocess.run(["cc", *options, *sources, PROJECT / "src/base/error.c"], check=True)
+    subprocess.run(["cc", *options, *sources], check=True)
 
     def detect(env):
         return subprocess.check_output(["./detect"], env=env | {"PALS_RANKID": "1"}, text=True)

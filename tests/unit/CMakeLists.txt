@@ -40,7 +40,7 @@ foreach(source ${suites})
   foreach(ranks IN LISTS ranks_of_${name})
     add_test(NAME ${name}_on_${ranks} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks}
                                               ${MPIEXEC_PREFLAGS} $<TARGET_FILE:test_${name}>)
-    set_tests_properties(${name}_on_${ranks} PROPERTIES ${properties} PROCESSORS ${ranks}
+    set_tests_properties(${name}_on_${ranks} PROPERTIES ${properties}
                                                         ENVIRONMENT "${test_environment}")
   endforeach()
 endforeach()

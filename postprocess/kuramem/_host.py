@@ -18,6 +18,7 @@ import inspect
 import io
 import json
 import linecache
+import multiprocessing  # noqa: F401  Its first import would replace the module _SCRIPT.
 import os
 import pickle
 import random
@@ -27,6 +28,7 @@ import textwrap
 import threading
 import tokenize
 import traceback
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from types import ModuleType
@@ -40,7 +42,9 @@ SHIPPED_FOLDER = "KURAMEM_FUNCTIONS"  # and this names the folder of the pickles
 
 _ROLES = ("rule", "patterns")
 _SUPPLIED = ("rng", "links", "N", "P")
-_SCRIPT = "__kuramem__"  # A file runs under this name, so that its stem hides no module.
+# A file runs under this name, so that its stem hides no module. The workers that multiprocessing
+# spawns load the main file under it too.
+_SCRIPT = "__mp_main__"
 _LARGEST_WEIGHT = 1e12
 _LONGEST_MESSAGE = 1400
 _PR_SET_PDEATHSIG = 1
@@ -304,6 +308,9 @@ class Function:
         self._check(array, "phases", sys.float_info.max)
         if array.dtype.kind == "c" and not array.all():
             raise Refusal(f"{self.name} returned a complex 0, which has no phase")
+        if array.dtype.kind in "biu" and array.any():
+            text = f"{self.name} returned whole numbers, which are taken as radians"
+            warnings.warn(f"{text}. A pixel x from 0 to 1 is the phase pi x", RuntimeWarning, 1)
         return np.ascontiguousarray(np.angle(array) if array.dtype.kind == "c" else array, float)
 
     def _call(
@@ -318,8 +325,18 @@ class Function:
         for one in self._declared.values():
             if one.kind is one.POSITIONAL_ONLY:
                 placed.append(named.pop(one.name, one.default))
-        with self._context():
-            return self._function(*placed, **named)
+        before = _outer_generators(self._function)
+        with self._context(), _seeded(_key(self._role, seed, n)):
+            result = self._function(*placed, **named)
+        after = _outer_generators(self._function)
+        if drawn := [name for name in before if before[name] != after.get(name)]:
+            warnings.warn(
+                f"{self.name} draws from {drawn[0]}, a generator made outside it, so the seed does "
+                "not decide its result. Give it an argument rng, and draw from that",
+                RuntimeWarning,
+                stacklevel=1,
+            )
+        return result
 
     def _numbers(self, value: Any, wanted: str) -> Array:  # noqa: ANN401
         try:
@@ -357,6 +374,27 @@ def _signature(function: Callable[..., object]) -> list[inspect.Parameter]:
 
 def _key(role: str, seed: int, n: int) -> np.random.SeedSequence:
     return np.random.SeedSequence(seed, spawn_key=(_ROLES.index(role), n))
+
+
+@contextlib.contextmanager
+def _seeded(key: np.random.SeedSequence) -> Iterator[None]:
+    """Code that ignores `rng` still gives every rank the same network."""
+    states = np.random.get_state(), random.getstate()
+    first, second = key.generate_state(2).tolist()
+    np.random.seed(first)
+    random.seed(second)
+    try:
+        yield
+    finally:
+        np.random.set_state(states[0])
+        random.setstate(states[1])
+
+
+def _outer_generators(function: object) -> dict[str, bytes]:
+    """The states of the generators among a function's global variables."""
+    kinds = np.random.Generator, np.random.RandomState, random.Random
+    variables = dict(getattr(function, "__globals__", {}))
+    return {name: pickle.dumps(one) for name, one in variables.items() if type(one) in kinds}
 
 
 def _describe(value: object) -> str:
@@ -417,10 +455,8 @@ class _Server:
                 f"{location}, or a module that it imports, has changed since the run began"
             )
         function = self._load(name, role, code)
-        # Code that ignores `rng` still gives every rank the same network.
-        first, second = _key(role, seed, n).generate_state(2).tolist()
-        np.random.seed(first)
-        random.seed(second)
+        if name.rpartition(":")[0].endswith(".py"):
+            sys.modules["__main__"].__file__ = location  # For spawned workers: see _SCRIPT.
         if role == "patterns":
             phases = function.patterns(arguments, seed, n, count)
             return ["phases", *(phases.shape[1:] if phases.ndim == 3 else (0, 0)), phases]

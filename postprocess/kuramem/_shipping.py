@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import contextlib
+import dis
+import functools
 import hashlib
 import inspect
+import io
 import linecache
 import pickle
+import random
 import re
 import sys
 from collections.abc import Callable, Iterator, Mapping
@@ -20,6 +24,9 @@ from kuramem import _host, _locate
 
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes, range)
 _CODE = ("code", "consts", "names", "varnames", "freevars", "argcount", "kwonlyargcount")
+# The other process seeds its own global generators, and would not reach copies of these.
+_GENERATORS = {id(np.random.mtrand._rand): (np.random.mtrand, "_rand")}
+_GENERATORS |= {id(vars(random)["_inst"]): (random, "_inst")}
 
 
 class Shipment:
@@ -58,6 +65,17 @@ def _parcel(name: str, function: object) -> dict[str, object]:
         raise _locate.InstallationError(
             f"Passing the function {name} to a run needs cloudpickle: pip install cloudpickle"
         ) from error
+
+    class Pickler(cloudpickle.CloudPickler):  # type: ignore[misc]
+        def reducer_override(self, value: Any) -> object:  # noqa: ANN401
+            if id(value) in _GENERATORS:
+                return getattr, _GENERATORS[id(value)]
+            if isinstance(value, functools._lru_cache_wrapper):  # It would go by its name.
+                is_bounded = value.cache_info().maxsize is not None
+                return functools.lru_cache if is_bounded else functools.cache, (value.__wrapped__,)
+            return super().reducer_override(value)
+
+    pickled = io.BytesIO()
     try:
         identity = Identity(function)
         # The user's modules go as they are here, which need not be as they are on disk.
@@ -66,17 +84,17 @@ def _parcel(name: str, function: object) -> dict[str, object]:
             for module in identity.modules - registered:
                 cloudpickle.register_pickle_by_value(sys.modules[module])
                 stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[module])
-            pickled = cloudpickle.dumps(function)
-    except (TypeError, ValueError, RecursionError, pickle.PicklingError) as error:
+            Pickler(pickled).dump(function)
+    except Exception as error:  # Any class may have a say in how it is pickled.
         raise ValueError(
-            f"{name} uses a value that cannot be sent to another process ({error}). "
+            f"{name} uses a value that cannot be sent to another process ({error!r}). "
             "Make that value inside the function"
         ) from error
     files = {one.__code__.co_filename for one in identity.functions}
     return {
-        "function": pickled,
+        "function": pickled.getvalue(),
         "digest": identity.digest,
-        "source": "\n".join(dict.fromkeys(map(_source, identity.functions))),
+        "source": "\n".join(dict.fromkeys([*map(_source, identity.functions), *identity.imported])),
         "path": [str(Path(one).absolute()) for one in sys.path],
         "lines": {file: (0, None, linecache.getlines(file), file) for file in files},
     }
@@ -96,6 +114,7 @@ class Identity:
     def __init__(self, function: object) -> None:
         self.functions: list[FunctionType] = []
         self.modules: set[str] = set()
+        self.imported: list[str] = []  # The texts of modules that are imported inside functions.
         self._open: list[object] = []
         self._known: dict[int, tuple[object, str]] = {}
         self.digest = self._of(function)
@@ -105,6 +124,8 @@ class Identity:
             return repr(value) if len(repr(value)) < 64 else _host.digest(repr(value))
         if any(value is one for one in self._open):
             return "itself"
+        if id(value) in _GENERATORS:
+            return _GENERATORS[id(value)][1]
         if id(value) not in self._known:
             self._open.append(value)
             self._known[id(value)] = value, _host.digest(list(map(self._of, self._parts(value))))
@@ -131,8 +152,9 @@ class Identity:
             yield from self._of_object(value)
 
     def _of_object(self, value: Any) -> Iterator[object]:  # noqa: ANN401
+        is_the_users = self._is_the_users(type(value).__module__)
         for wrapped in ("__wrapped__", "__func__", "fget"):  # Caches, methods and properties.
-            if callable(inner := getattr(value, wrapped, None)):
+            if not is_the_users and callable(inner := getattr(value, wrapped, None)):
                 yield from (inner, getattr(value, "__self__", None))
                 return
         if isinstance(value, np.ufunc):
@@ -153,15 +175,29 @@ class Identity:
                     yield from () if inspect.ismemberdescriptor(member) else (name, member)
         else:
             self.functions.append(value)
-            yield from (value.__code__, value.__defaults__, value.__kwdefaults__)
-            names = sorted(set(_names(value.__code__)))
+            yield from (value.__code__, value.__defaults__, value.__kwdefaults__, vars(value))
+            yield from self._of_imports(value)
+            names = _names(value.__code__, "LOAD_ATTR", "LOAD_METHOD")
             used = [cell.cell_contents for cell in value.__closure__ or ()]
-            used += [value.__globals__[name] for name in names if name in value.__globals__]
+            free = _names(value.__code__, "LOAD_GLOBAL", "LOAD_NAME")
+            used += [value.__globals__[name] for name in free if name in value.__globals__]
             for one in used:  # It grows by what the code takes from the user's modules.
                 yield one
                 if isinstance(one, ModuleType) and self._is_the_users(one.__name__):
                     members = [vars(one)[name] for name in names if name in vars(one)]
                     used += [new for new in members if all(new is not old for old in used)]
+
+    def _of_imports(self, function: FunctionType) -> Iterator[object]:
+        """What a function imports, the other process reads from the disk."""
+        members = _names(function.__code__, "IMPORT_FROM")
+        for module in filter(None, _names(function.__code__, "IMPORT_NAME")):
+            for name in (module, *(f"{module}.{member}" for member in members)):
+                with contextlib.suppress(ValueError):  # It is no module, or has no source.
+                    path = _host.locate(f"{name}:", ".")
+                    if not _host.is_installed(path, name) and name.split(".")[0] != __package__:
+                        code = _host.Modules(path, name)
+                        self.imported.append(f"# ---- {path.name}\n{code.source}")
+                        yield code.digest
 
     def _is_the_users(self, module: str | None) -> bool:
         """As opposed to a library's, which goes by its name."""
@@ -176,8 +212,8 @@ class Identity:
         return True
 
 
-def _names(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _names(constant)
+def _names(code: CodeType, *operations: str) -> list[str]:
+    """What some instructions name, also in inner functions."""
+    names = {one.argval for one in dis.get_instructions(code) if one.opname in operations}
+    inner = [one for one in code.co_consts if isinstance(one, CodeType)]
+    return sorted(names.union(*(_names(one, *operations) for one in inner)))

@@ -58,6 +58,11 @@ def settings(results: Results, rows: pd.Index) -> pd.DataFrame:
     return table.dropna(axis="columns", how="all")
 
 
+def code(inputs: pd.Series) -> pd.Series:
+    """The part of the column INPUTS that stands for functions."""
+    return inputs.str.replace(r"0x\w+ ?", "", regex=True).str.strip()
+
+
 def _hashes(results: Results, n: int) -> str:
     """Those that the program took of the patterns and weights that it read for one size."""
     extents = np.reshape(results.attributes.get("extents", []), (-1, 5)).tolist()
@@ -73,7 +78,9 @@ def comparable(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _text(value: object) -> str:
-    """pandas reads empty text back as NaN, digits as a number, and a number's last bit wrong."""
+    """pandas reads empty text back as NaN, digits and true as values, and a last bit wrong."""
     if pd.isna(value) is True:
         return ""
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
     return f"{value:.12g}" if isinstance(value, numbers.Real) else str(value)

@@ -73,6 +73,11 @@ def fits(found: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, list[str]]]:
     keys = [name for name in found if _is_setting(name)]
     texts, parts = experiment.comparable(found[[*keys, "N"]]), []
     others = [key for key in keys if key not in ("C", "P", *_MAY_FOLLOW_N)]
+    if experiment.INPUTS in texts:  # Data may follow N, but code may not.
+        texts, others = (
+            texts.assign(code=experiment.code(texts[experiment.INPUTS])),
+            [*others, "code"],
+        )
     load = sweep.tied_to(found, "N")[-1]
     # One study may keep the load as N grows, and another the number of patterns.
     for rows in sweep.groups(texts, others):
@@ -93,6 +98,8 @@ def _is_setting(column: str) -> bool:
 
 def _follows_size(rows: pd.DataFrame, key: str) -> bool:
     """Whether each N has one value, and if that names a file, one that no other N has."""
+    if key == experiment.INPUTS and rows[key].nunique() == 1 and rows["code"].iloc[0]:
+        return False
     pairs, sizes = len(rows[["N", key]].drop_duplicates()), rows["N"].nunique()
     return bool(pairs == sizes and (key not in _FILES or rows[key].nunique() == sizes > 1))
 

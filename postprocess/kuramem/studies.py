@@ -111,4 +111,5 @@ def _without_temporary_files(line: str, folder: str) -> str:
     folder = re.escape(folder)
     line = re.sub(rf"{folder}/.*?\.yaml(:\d+)*: ", "", line)
     line = line.replace("with --accept-changed-code", "with accept_changed_code=True")
+    line = line.replace("with -o", "with output").replace("with --overwrite", "with overwrite=True")
     return re.sub(rf"(:| in) {folder}/study\.h5(\. Run the same .*)?", "", line)

@@ -2,6 +2,7 @@
 
 import functools
 import importlib
+import random
 import subprocess
 import sys
 import threading
@@ -13,6 +14,7 @@ import pandas as pd
 import pytest
 from kuramem import plot
 from kuramem._shipping import Identity
+from scipy import stats
 
 SMALL = {"N": 40, "P": 4, "sigma": 0.8, "trials": 3}
 POWER = """
@@ -73,9 +75,16 @@ class Gain:
 @functools.cache
 def helper(n):
     return 1 if n < 2 else helper(n - 1)
-gain = Gain(3)
+class Times:
+    def __init__(self, function, factor):
+        functools.update_wrapper(self, function)
+        self.factor = factor
+    def __call__(self, n):
+        return self.factor * self.__wrapped__(n)
+gain, eye, T = Gain(3), Times(lambda n: np.eye(n), 7), 8
 def rule(phases, power=1):
-    return np.eye(len(phases.T)) * table[0] * helper(3) * gain.twice * ("a" in words) + 5
+    return eye(len(phases.T)) * table[0] * helper(3) * gain.twice * ("a" in words) + 5 * rule.lift
+rule.lift = 9
 """
 
 
@@ -91,9 +100,87 @@ def test_a_function_s_identity_survives_a_restart_and_comments_but_no_change_of_
     package = Path(kuramem.__file__).parents[1]
     assert subprocess.check_output(command, text=True, cwd=package).strip() == digest_of(NOTEBOOK)
     changes = {"3.0": "4.0", '"c"': '"d"', "2 * self": "3 * self", "Gain(3)": "Gain(4)"}
-    changes |= {"1 if": "2 if", "power=1": "power=2", "+ 5": "+ 6"}
+    changes |= {"1 if": "2 if", "power=1": "power=2", "+ 5": "+ 6", ", 7)": ", 1)", "= 9": "= 1"}
     digests = {digest_of(NOTEBOOK.replace(old, new)) for old, new in changes.items()}
     assert len(digests | {digest_of(NOTEBOOK)}) == len(changes) + 1
+    assert digest_of(NOTEBOOK.replace(", 8\n", ", 1\n")) == digest_of(NOTEBOOK)  # .T is not T.
+
+
+def test_a_notebook_s_caches_and_classes_reach_the_ranks():
+    cell = {"__name__": "__main__"}
+    exec(NOTEBOOK, cell)
+    kuramem.run(SMALL | {"rule": cell["rule"], "save": "weights"}, "out.h5", quiet=True)
+    with kuramem.Results("out.h5") as results:
+        assert (results.weights(0) == 45).all()
+
+
+def test_a_module_that_a_function_imports_is_part_of_its_code():
+    def rule(phases):
+        import lab_gain  # noqa: PLC0415
+
+        return lab_gain.GAIN * np.eye(len(phases.T))
+
+    digests = set()
+    for text in ("GAIN = 1", "GAIN = 1  # A remark.", "GAIN = 2"):
+        Path("lab_gain.py").write_text(text)
+        digests.add(Identity(rule).digest)
+    assert len(digests) == 2
+
+
+def test_the_seed_decides_what_is_drawn_from_the_global_generators():
+    uniform, gauss = np.random.uniform, random.gauss
+
+    def source(N, P):  # noqa: N803
+        return uniform(0, 6, (P, N)) + stats.vonmises.rvs(2, size=(P, N)) + gauss(0, 1)
+
+    study = SMALL | {"patterns.source": source, "rule": ["pseudoinverse", "hebbian"]}
+    for seeds in ([1], [1, 2]):
+        source(1, 1)  # The generators' states are no part of the code.
+        table = kuramem.run(study | {"seed": seeds, "save": "patterns"}, "out.h5", quiet=True)
+    with kuramem.Results("out.h5") as results:
+        table["first"] = [results.patterns(task).flat[0] for task in range(4)]
+    assert table["first"].nunique() == 2 == len(table[["seed", "first"]].drop_duplicates())
+
+
+def test_a_memory_seeds_the_global_generators_and_puts_them_back():
+    def weights(seed):
+        settings = {"rule": lambda phases: np.random.standard_normal((3, 3)), "seed": seed}
+        return kuramem.Memory([[0.5, 1, 2]], settings).weights.tolist()
+
+    before = np.random.get_state()[1:3]
+    assert weights(1) == weights(1) != weights(2)
+    np.testing.assert_equal(np.random.get_state()[1:3], before)
+
+
+def test_a_generator_made_outside_a_function_gets_a_warning():
+    cell = {"outer": np.random.default_rng(0)}
+    exec("def rule(phases): return outer.random((3, 3))", cell)
+    with pytest.warns(RuntimeWarning, match="draws from outer"):
+        kuramem.Memory([[0.5, 1, 2]], {"rule": cell["rule"]})
+
+
+def test_a_rule_s_file_may_spawn_workers():
+    Path("mine.py").write_text(
+        "import multiprocessing, numpy as np\n"
+        "def row(i): return np.full(40, i)\n"
+        "def rule(phases):\n"
+        "    with multiprocessing.get_context('spawn').Pool(1) as pool:\n"
+        "        return pool.map_async(row, range(40)).get(60)\n"
+    )
+    kuramem.run(SMALL | {"rule": "mine.py:rule", "save": "weights"}, "out.h5", quiet=True)
+    with kuramem.Results("out.h5") as results:
+        assert results.weights(0)[:, 0].tolist() == list(range(40))
+
+
+def test_a_fit_over_sizes_keeps_to_one_code_and_survives_csv():
+    found = pd.DataFrame({"N": [40, 50, 60], "parameters.flip": "true", "critical": 1.0})
+    found = found.assign(error=0.1, status="found", inputs=[f"0x{n} abc" for n in found["N"]])
+    found[:1].to_csv("first.csv", index=False)
+    joined = pd.concat([pd.read_csv("first.csv"), found[1:]])
+    assert kuramem.extrapolate(joined)["sizes"].tolist() == [3]
+    changed = found.assign(inputs=["abc", "abc", "abd"])
+    limits = kuramem.extrapolate(changed)
+    assert limits[["inputs", "sizes"]].to_numpy().tolist() == [["abc", 2], ["abd", 1]]
 
 
 def test_a_module_s_function_runs_as_it_is_in_this_process(monkeypatch):

@@ -296,7 +296,7 @@ km_status km_spec_parse(const char *text, size_t size, const char *path,
                         km_error *err) {
   const reader r = {storage, options->log, &out->keys, err};
   km_layer overrides = {0};
-  *out = (km_spec){.base = {{path, options->settings ? 0 : 1}, .below = &out->defaults}};
+  *out = (km_spec){.base = {{path, options->setting_count ? 0 : 1}, .below = &out->defaults}};
   km_status status = list_table(&r);
   if (status == KM_OK) status = read_defaults(&r, options->defaults, &out->defaults);
   if (status == KM_OK && !options->setting_count)

@@ -62,7 +62,7 @@ static km_status receive_matrix(const km_network_request *request, km_matrix *ma
     const size_t rows = km_min(height, matrix->rows - first);
     if (receives) km_interpreter_receive(request->interpreter, slab, rows * row_size);
     if (request->team)
-      MPI_Bcast(slab, (int)(rows * width), MPI_C_DOUBLE_COMPLEX, 0, request->team->all);
+      MPI_Bcast(slab, (int)(2 * rows * width), MPI_DOUBLE, 0, request->team->all);
     for (size_t k = 0; k < rows; k++)
       km_matrix_set_line(matrix, false, first + k, slab + 2 * k * width);
   }

@@ -14,8 +14,8 @@ FILE = "file"  # In a table of several files, the key that names a row's own.
 # The keys in which 0 stands for a word, which is their limit at infinity.
 ZERO_MEANS = {"learning.weight_bits": "exact", "patterns.levels": "continuous"}
 
-# A task lacks the parameters that its functions do not take. Its table has NaN or "" there. The
-# tables of figures have this for NaN, since it equals itself.
+# A task lacks the parameters that its functions do not take, or that it leaves at their defaults.
+# Its table has NaN or "" there. The tables of figures have this for NaN, since it equals itself.
 UNSET = -math.inf
 
 
@@ -33,13 +33,12 @@ def partial(rows: pd.DataFrame, among: Sequence[str]) -> list[str]:
 
 
 def owners(rows: pd.DataFrame, parameters: Sequence[str]) -> list[str]:
-    """The keys that decide which rows have these parameters."""
-    having = rows.assign(**{key: is_set(rows[key]) for key in parameters})
+    """The keys with a value, such as a built-in rule, that never has one of these parameters."""
     return [
         owner
         for owner in ("rule", "patterns.source")
         if owner in rows
-        and not all(varies_within(having, [owner], key).any() for key in parameters)
+        and not all(is_set(rows[key]).groupby(rows[owner]).any().all() for key in parameters)
     ]
 
 

@@ -117,7 +117,7 @@ def _judge_curves(x: str, layout: Layout, points: pd.DataFrame) -> str:
     if series.files(points) and points[sweep.FILE].is_unique:
         return ""  # A point for each file compares them.
     joined = sweep.varies_within(points, [*series.files(points), *layout.curves], x)
-    if sweep.is_number(points, x) and joined.any():
+    if sweep.is_parameter(x) and joined.any():
         joined |= ~sweep.is_set(points[x])  # It is drawn as a level line.
     return "" if joined.mean() >= 0.5 else EMPTY
 

@@ -80,14 +80,14 @@ def _draw(
     if log:
         rows = rows.assign(R=height(rows["R"], log=True))
     sheet, panels = series.panels(to, rows, layout.panel)
-    curves = series.Curves(sheet, studies, rows, layout.curves)
-    joins = {} if series.is_ordered(rows, x) else {"linestyle": "none"}
+    curves = series.Curves(sheet, studies, rows, layout.curves, x)
+    joins = series.joins(rows, x)
     with_cue = y == "R" and x in CUE_KEYS and rows[x].nunique() > 1
     for ax, panel in panels:
         place = scales.fitting(ax, rows, x)
         alike = with_cue and len(_cues(studies, panel, x).drop_duplicates()) == 1
         for curve, look in curves.of(panel):
-            series.draw_curve(ax, curve.assign(x=place(curve[x])), y, look | joins)
+            series.draw_curve(ax, curve.assign(x=place(curve[x])), y, look, joins)
             if with_cue:
                 colour = style.ink(0.6) if alike else look["color"]
                 _draw_cue(ax, _cues(studies, curve, x), curve[x], place, colour, log)

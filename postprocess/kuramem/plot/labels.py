@@ -9,7 +9,7 @@ from pathlib import PurePath
 import pandas as pd
 
 from kuramem._host import SHIPPED
-from kuramem.sweep import FILE, UNSET, ZERO_MEANS, Value, is_parameter
+from kuramem.sweep import FILE, UNSET, ZERO_MEANS, Value, is_parameter, is_set
 
 RULES = {
     "pseudoinverse": "Pseudoinverse",
@@ -124,7 +124,7 @@ def exact_text(key: str, value: Value) -> str:
     if key in ZERO_MEANS and value == 0:
         return ZERO_MEANS[key]
     if value in ("", UNSET):
-        return "none"
+        return "(unset)" if is_parameter(key) else "none"
     return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
@@ -136,12 +136,21 @@ def describe(settings: Mapping[str, Value], rows: pd.DataFrame | None = None) ->
     )
     if "patterns.source" in rows and "surrogate" in rows["patterns.source"].unique():
         unused += ["compute.builder", "compute.layout"]  # The surrogate fixes its own.
-    return ", ".join(
+    given = {key: value for key, value in settings.items() if value not in ("", UNSET)}
+    texts = [
         ("" if key in _SELF_EXPLANATORY else f"{key_text(key)} = ")
         + value_text(key, value, rows[key].unique())
-        for key, value in settings.items()
-        if value not in ("", UNSET) and key not in unused
-    )
+        for key, value in given.items()
+        if key not in unused
+    ]
+    # A lacking parameter is named only if the rest would also fit tasks that have it.
+    for key in (key for key in settings if is_parameter(key) and key not in given):
+        having = rows[is_set(rows[key])]
+        for other, value in given.items():
+            having = having[having[other] == value]
+        if len(having):
+            texts.append(f"{key_text(key)} unset")
+    return ", ".join(texts)
 
 
 def listed(key: str, values: Collection[Value]) -> str:
@@ -175,7 +184,12 @@ def sentences(*texts: str) -> str:
 
 def file_name(stem: str, settings: Mapping[str, Value]) -> str:
     """Such as "weights_rule-hebbian_N-484". Different settings never share a name."""
-    parts = [f"{short(key)}-{_file_text(key, value)}" for key, value in settings.items()]
+    parts = [
+        f"without-{short(key)}"  # Any word could be a value.
+        if is_parameter(key) and value in ("", UNSET)
+        else f"{short(key)}-{_file_text(key, value)}"
+        for key, value in settings.items()
+    ]
     return safe("_".join([stem, *parts]))
 
 

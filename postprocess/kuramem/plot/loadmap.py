@@ -63,6 +63,7 @@ def on_plane(points: pd.DataFrame, x: str, y: str) -> pd.DataFrame:
 def _draw(
     studies: Studies, points: pd.DataFrame, x: str, y: str, edge: bool, log: bool, to: Target
 ) -> Figure:
+    unset = " or ".join(map(labels.key_text, sweep.partial(points, [x, y])))
     points = on_plane(points, x, y)
     layout = Layout.side_by_side(points, x, y)
     rows, fewer = layout.fit(points, points["seeds"] > 0)
@@ -103,6 +104,7 @@ def _draw(
         "The white line is the edge, where half of the trials are retrieved." if edges else "",
         "No edge is drawn where the grid has none." if edge and edges < len(panels) else "",
         transients.explain(sheet, rows),
+        unset and f"Tasks in which {unset} is unset are left out.",
         fewer,
     )
 

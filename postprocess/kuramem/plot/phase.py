@@ -79,7 +79,9 @@ def edge_keys(studies: Studies) -> list[str]:
 
 def diagram_layout(found: pd.DataFrame, x: str) -> Layout:
     others = sweep.other_dimensions(found, x)
-    by = [key for key in others if key in (SOURCE, *_SIZES)] or others[:1]
+    # A level line belongs beside the curves that it is compared with.
+    first = sweep.owners(found, sweep.partial(found, [x])) or [SOURCE, *_SIZES]
+    by = [key for key in others if key in first] or others[:1]
     return Layout.of(found, by, [key for key in others if key not in by])
 
 
@@ -110,24 +112,29 @@ def _draw_diagram(studies: Studies, found: pd.DataFrame, x: str, to: Target) -> 
     key, layout = found["key"].iloc[0], diagram_layout(found, x)
     rows, fewer = layout.fit(found, found["status"] != UNFINISHED)
     sheet, panels = series.panels(to, rows, layout.panel)
-    curves = series.Curves(sheet, studies, rows, layout.curves)
-    curves.explain(x, "critical", "no edge")
+    curves = series.Curves(sheet, studies, rows, layout.curves, x)
+    joins = series.joins(rows, x) if sweep.is_parameter(x) else {}
+    curves.explain(x, "critical", "no edge", joins)
     top, fitted, shaded = (rows["critical"] + rows["error"].fillna(0)).max(), False, False
     for ax, panel in panels:
         place = scales.fitting(ax, rows, x)
         panel = panel.assign(x=place(panel[x]))
         for curve, look in curves.of(panel):
-            series.draw_curve(ax, curve, "critical", look)
+            series.draw_curve(ax, curve, "critical", look, joins)
         limits = [one.assign(x=place(one[x])) for one in _limits(panel.drop(columns="x"), x)]
         for limit in limits:
             look = _limit_look(limit[SOURCE].iloc[0]) | curves.strokes(limit)
-            series.draw_curve(ax, limit, "critical", look)
-            whose = sweep.constants(limit, sweep.varying(rows, _fitted_apart(rows, x)))
+            series.draw_curve(ax, limit, "critical", look, joins)
+            level = series.is_level(limit, x)
+            whose = sweep.constants(
+                limit, sweep.varying(rows, _fitted_apart(rows, x) + [x] * level)
+            )
+            look |= {"marker": ""} if level else joins
             sheet.explain(", ".join(filter(None, [labels.describe(whose, rows), "N → ∞"])), look)
             top, fitted = max(top, limit["critical"].max()), True
         if panel["critical"].isna().all():
             canvas.say(ax, "no edge")
-        elif key in STRESSES and not series.files(rows) and not sheet.earlier_curves:
+        elif key in STRESSES and not joins and not series.files(rows) and not sheet.earlier_curves:
             outlines = limits or [curve for curve, _ in curves.of(panel)]
             if limits or len(outlines) == 1:
                 shaded |= _shade(ax, outlines[-1])
@@ -181,7 +188,7 @@ def _limits(panel: pd.DataFrame, x: str) -> list[pd.DataFrame]:
     limits = extrapolation.extrapolate(panel)
     if x not in limits:
         return []
-    found = series.parts(limits, *_fitted_apart(limits, x))
+    found = series.lines(limits, x, *_fitted_apart(limits, x))
     return [part for part in found if part["critical"].notna().any()]
 
 

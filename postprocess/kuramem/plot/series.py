@@ -98,6 +98,23 @@ def parts(rows: pd.DataFrame, *keys: str | None) -> list[pd.DataFrame]:
     return found
 
 
+def is_level(curve: pd.DataFrame, x: str) -> bool:
+    """Whether rows lack the parameter along the axis."""
+    return sweep.is_parameter(x) and not sweep.is_set(curve[x]).any()
+
+
+def lines(rows: pd.DataFrame, x: str, *keys: str) -> list[pd.DataFrame]:
+    """As `parts`, but those rows of each that are level along `x` come first, on their own."""
+    found = parts(rows, *keys)
+    if not sweep.is_parameter(x):
+        return found
+    return [line for part in found for _, line in part.groupby(sweep.is_set(part[x]))]
+
+
+def joins(rows: pd.DataFrame, x: str) -> style.Look:
+    return {} if is_ordered(rows, x) else {"linestyle": "none"}
+
+
 def distinction(
     part: pd.DataFrame, whole: pd.DataFrame, keys: Sequence[str], unsaid: Sequence[str] = ()
 ) -> str:
@@ -130,18 +147,23 @@ class Curves:
     """Tells a figure's curves apart: by `keys`, the last of which gives the colour, and by file.
 
     Beside a key, a file has only its own marker and dashes. The surrogate has filled markers.
+    Rows that lack the parameter `x` along the axis are curves of their own.
     """
 
     def __init__(
-        self, canvas: Canvas, studies: Studies, rows: pd.DataFrame, keys: Sequence[str]
+        self, canvas: Canvas, studies: Studies, rows: pd.DataFrame, keys: Sequence[str], x: str = ""
     ) -> None:
-        self._canvas, self._rows = canvas, rows
+        self._canvas, self._rows, self._x = canvas, rows, x
         self._keys = list(keys) or files(rows)
         self._files = sweep.values(rows, FILE) if files(rows) and FILE not in self._keys else []
         self._among = []
-        self._are_variants = len(self._keys) > 1 and bool(sweep.partial(rows, self._keys))
+        self._lines = lines(rows, x, *self._keys)
+        self._has_defaults = len(self._lines) > len(parts(rows, *self._keys))
+        self._are_variants = self._has_defaults or (
+            len(self._keys) > 1 and bool(sweep.partial(rows, self._keys))
+        )
         if self._are_variants:
-            self._among = [self._variant(part) for part in parts(rows, *self._keys)]
+            self._among = [self._variant(line) for line in self._lines]
         elif self._keys:
             # A value keeps its look from figure to figure, unless there are too many for that.
             key, everything = self._keys[-1], studies.everything
@@ -150,7 +172,7 @@ class Curves:
 
     def of(self, panel: pd.DataFrame) -> list[tuple[pd.DataFrame, style.Look]]:
         """The rows and the look of each curve in a panel."""
-        found = parts(panel, *files(self._rows), *self._keys)
+        found = lines(panel, self._x, *files(self._rows), *self._keys)
         return [(curve, self._look(curve) | self.strokes(curve)) for curve in found]
 
     def strokes(self, curve: pd.DataFrame) -> style.Look:
@@ -161,22 +183,31 @@ class Curves:
         """Fills the legend, which says `absent` of a curve that has no `y`."""
         rows, unsaid = self._rows, ["C", "P"] if x in ("C", "P") else [x]
         plain = {"linestyle": "-", "marker": ""} if self._files else {}
-        entries = [
-            (distinction(part, rows, self._keys, [FILE, *unsaid]), part, self._look(part) | plain)
-            for part in (parts(rows, *self._keys) if self._keys else [])
-        ]
+        changes, entries = changes or {}, []
+        for part in self._lines:
+            if is_level(part, self._x):
+                name = distinction(part, rows, self._keys, [FILE])
+                entries += [(name, part, self._look(part) | plain | {"marker": ""})] * bool(name)
+            elif self._keys:
+                name = distinction(part, rows, self._keys, [FILE, *unsaid])
+                entries.append((name, part, self._look(part) | plain | changes))
         for part in parts(rows, FILE) if self._files else []:
-            look = self.strokes(part) | {"color": style.ink()}
+            look = self.strokes(part) | {"color": style.ink()} | changes
             entries.append((distinction(part, rows, [FILE], unsaid), part, look))
         for name, part, look in entries:
             lack = "" if part[y].notna().any() else f" ({absent})"
-            self._canvas.explain(name + lack, look | (changes or {}))
+            self._canvas.explain(name + lack, look)
 
     def _variant(self, curve: pd.DataFrame) -> str:
         """A built-in rule keeps its name, and so its look."""
-        return " ".join(
-            str(curve[key].iloc[0]) for key in self._keys if sweep.is_set(curve[key]).any()
-        )
+        words = [
+            f"{key}={curve[key].iloc[0]}" if sweep.is_parameter(key) else str(curve[key].iloc[0])
+            for key in self._keys
+            if sweep.is_set(curve[key]).any()
+        ]
+        name = " ".join(words)
+        apart = self._has_defaults and is_level(curve, self._x) and name not in labels.RULES
+        return f"{name} level" if apart else name
 
     def _look(self, curve: pd.DataFrame) -> style.Look:
         if self._are_variants:
@@ -193,24 +224,29 @@ class Curves:
         return look
 
 
-def draw_curve(ax: Axes, curve: pd.DataFrame, y: str, look: style.Look) -> None:
-    """Draws column `y` against `x`, with its `error` and its transients."""
+def draw_curve(
+    ax: Axes, curve: pd.DataFrame, y: str, look: style.Look, changes: style.Look | None = None
+) -> None:
+    """Draws column `y` against `x`, with its `error` and transients. A level takes no `changes`."""
     curve = curve.sort_values("x")
     x, mean, error = (curve[column].to_numpy(float) for column in ("x", y, "error"))
     low, high = mean - error, mean + error
+    transient = curve["transient"].to_numpy(bool, na_value=False) & np.isfinite(mean)
     if np.isnan(x).all():  # It lacks the parameter along the axis, and holds for any value.
         if np.isfinite(high[0]):
             ax.axhspan(low[0], high[0], color=look["color"], alpha=0.2, linewidth=0)
         if np.isfinite(mean[0]):
             ax.axhline(mean[0], gid="curve", **(look | {"marker": ""}))
+        if transient[0]:  # At the end, where it does not pass for a point.
+            transients.mark(ax, [0.01], mean[:1], transform=ax.get_yaxis_transform())
         return
+    look = look | (changes or {})
     # A point with no neighbour to join gets a bar in place of the band.
     joinable = np.pad(np.isfinite(high) & (look["linestyle"] != "none"), 1)
     joined = joinable[1:-1] & (joinable[:-2] | joinable[2:])
     ax.fill_between(x, low, high, where=joined, color=look["color"], alpha=0.2, linewidth=0)
     alone = np.isfinite(high) & ~joined
     ax.vlines(x[alone], low[alone], high[alone], color=look["color"], linewidth=0.8)
-    transient = curve["transient"].to_numpy(bool, na_value=False) & np.isfinite(mean)
     transients.mark(ax, x[transient], mean[transient])
     every = measures.stride(len(x), _MAX_MARKERS) if np.isfinite(mean).all() else 1
     ax.plot(x, mean, markevery=every, gid="curve", **look)
@@ -227,11 +263,11 @@ def unlabelled(rows: pd.DataFrame, x: str, layout: Layout) -> str:
 
 
 def levels(rows: pd.DataFrame, x: str) -> str:
-    lacks = sweep.partial(rows, [x]) and sweep.is_number(rows, x)
+    if not sweep.partial(rows, [x]):
+        return ""
     return (
-        f"A level line is of a rule or of patterns that take no {labels.key_text(x)}."
-        if lacks
-        else ""
+        f"A level line is of a rule or of patterns that take no {labels.key_text(x)}, or that "
+        "leave it unset, at their function's default."
     )
 
 

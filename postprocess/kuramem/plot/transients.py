@@ -22,12 +22,14 @@ def remark(tasks: pd.DataFrame) -> str:
     return f"{subject} a transient: R was still changing when the trials ended."
 
 
-def mark(ax: Axes, x: ArrayLike, y: ArrayLike, size: float = BEHIND_A_POINT) -> None:
+def mark(
+    ax: Axes, x: ArrayLike, y: ArrayLike, size: float = BEHIND_A_POINT, **more: object
+) -> None:
     """Puts a grey disc at each place: over bands and cells, but under curves."""
     look = {"facecolor": style.ink(_FILL), "edgecolor": style.ink(_OUTLINE), "linewidth": 0.5}
     if np.size(x):
         area = (size * rcParams["lines.markersize"]) ** 2
-        ax.scatter(x, y, s=area, marker="o", zorder=1.8, gid="transient", **look)
+        ax.scatter(x, y, s=area, marker="o", zorder=1.8, gid="transient", **look, **more)
 
 
 def explain(canvas: Canvas, points: pd.DataFrame, where: str = "") -> str:

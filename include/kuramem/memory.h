@@ -13,8 +13,15 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 typedef struct km_memory km_memory;
+
+/** One weight of a sparse J, or one link of a graph. */
+typedef struct {
+  uint32_t row, column;
+  double real, imaginary;
+} km_element;
 
 /** How a caller follows a long call. They are called on the caller's thread, and only during that
  *  call. Any member may be NULL, and so may a pointer to the whole. */
@@ -30,8 +37,9 @@ typedef struct {
 /** Stores `count` patterns in a network of `n` oscillators. Neither array is needed afterwards.
  *
  *  `settings` is NULL, or a list that ends with NULL of "KEY=VALUE" as for `kuramem run --set`,
- *  such as "rule=storkey". The keys may be `rule`, `seed`, `compute.kernel` and those under
- *  `learning` and `dynamics`, each with one value. For `rule=given`, see km_memory_from_weights.
+ *  such as "rule=storkey". The keys may be `rule`, `seed`, `compute.kernel`, `patterns.size` and
+ *  those under `graph`, `learning` and `dynamics`, each with one value. For a graph of your own,
+ *  see km_memory_learn_on, and for `rule=given`, see km_memory_from_weights.
  *
  *  The caller owns `*out`, which is NULL on failure. */
 KM_API km_status km_memory_create(const double *patterns, size_t count, size_t n,
@@ -41,6 +49,12 @@ KM_API km_status km_memory_create(const double *patterns, size_t count, size_t n
 KM_API km_status km_memory_learn(const double *patterns, size_t count, size_t n,
                                  const char *const *settings, const km_callbacks *callbacks,
                                  km_memory **out, km_error *err);
+
+/** Likewise on a graph. Each of its `link_count` elements links both ways, whatever its value. */
+KM_API km_status km_memory_learn_on(const km_element *links, size_t link_count,
+                                    const double *patterns, size_t count, size_t n,
+                                    const char *const *settings, const km_callbacks *callbacks,
+                                    km_memory **out, km_error *err);
 
 /** Likewise, but copies the weights instead of learning them. J need not be Hermitian. */
 KM_API km_status km_memory_from_weights(const double *weights, size_t n,
@@ -54,6 +68,11 @@ KM_API km_status km_memory_from_factors(const double *left, const double *right,
                                         const km_callbacks *callbacks, km_memory **out,
                                         km_error *err);
 
+/** Likewise for a sparse J, which stays sparse. Elements in one place are summed. */
+KM_API km_status km_memory_from_elements(const km_element *elements, size_t count, size_t n,
+                                         const char *const *settings, const km_callbacks *callbacks,
+                                         km_memory **out, km_error *err);
+
 /** Accepts NULL. */
 KM_API void km_memory_destroy(km_memory *memory);
 
@@ -63,6 +82,12 @@ KM_API bool km_memory_converged(const km_memory *memory);
 /** Writes out J, in double precision whatever that of the dynamics. `weights` has room for 2 n n
  *  doubles. Refused if `learning.order` is over 1, as there is then no such matrix. */
 KM_API km_status km_memory_weights(const km_memory *memory, double *weights, km_error *err);
+
+/** The weights that a sparse J holds: two for each link, and the diagonal. 0 for any other J. */
+KM_API size_t km_memory_element_count(const km_memory *memory);
+
+/** Writes so many elements, by rows. */
+KM_API void km_memory_elements(const km_memory *memory, km_element *elements);
 
 /** Lets the network run from each of `count` cues, and writes the final phases to `states`, which
  *  may be the same array. Cues run side by side, so many at once are far quicker than one at a

@@ -51,6 +51,10 @@ _PR_SET_PDEATHSIG = 1
 
 Array = NDArray[Any]
 
+# A weight of a sparse J, or a link: km_element of kuramem/memory.h.
+ELEMENT = np.dtype([("row", np.uint32), ("column", np.uint32), ("value", np.complex128)])
+Links = tuple[Array, Array]  # A graph with its diagonal, as the indptr and the indices of a CSR.
+
 
 class Refusal(ValueError):
     """A mistake that its message explains, with no traceback."""
@@ -247,6 +251,56 @@ def _hint(name: str, known: Sequence[str]) -> str:
     return "".join(f". Did you mean '{one}'?" for one in difflib.get_close_matches(name, known, 1))
 
 
+# ---- Sparse weights
+
+
+def is_sparse(value: object) -> bool:
+    return hasattr(value, "tocoo")
+
+
+def elements(rows: Array, columns: Array, values: Array | complex) -> Array:
+    listed = np.empty(len(rows), ELEMENT)
+    listed["row"], listed["column"], listed["value"] = rows, columns, values
+    return listed
+
+
+def elements_of(matrix: Any) -> Array:  # noqa: ANN401
+    """Those of a SciPy matrix that are not zero, with no place twice."""
+    matrix = matrix.tocsr(copy=True)
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    return elements(_rows_of(matrix.indptr), matrix.indices, matrix.data)
+
+
+def on_links(weights: Sequence[Array], links: Links) -> Array:
+    """The elements that a graph keeps of [elements], of [J], or of [A, C] for J = A C†."""
+    n, rows, columns = len(links[0]) - 1, _rows_of(links[0]), links[1]
+    left, *right = weights
+    if left.dtype == ELEMENT:
+        places = left["row"].astype(np.int64) * n + left["column"]
+        return left[np.isin(places, rows * n + columns)]
+    if not right:
+        return elements(rows, columns, left[rows, columns])
+    kept = elements(rows, columns, 0)
+    for a, c in zip(left.T, right[0].T.conj(), strict=True):
+        kept["value"] += a[rows] * c[columns]
+    return kept
+
+
+def _rows_of(starts: Array) -> Array:
+    return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+
+
+def _matrix_of(links: Links) -> object:
+    from scipy import sparse  # noqa: PLC0415
+
+    starts, columns = links
+    shape = (len(starts) - 1,) * 2
+    matrix = sparse.csr_matrix((_rows_of(starts) != columns, columns, starts), shape, copy=True)
+    matrix.eliminate_zeros()
+    return matrix
+
+
 # ---- Calling a function
 
 
@@ -277,11 +331,24 @@ class Function:
             if name not in supplied
         }
 
-    def weights(self, phases: Array, arguments: Mapping[str, object], seed: int) -> list[Array]:
-        """[J], or [A, C] for J = A C†: contiguous, complex and finite."""
+    def weights(
+        self, phases: Array, arguments: Mapping[str, object], seed: int, links: Links | None
+    ) -> list[Array]:
+        """[J], [A, C] for J = A C†, or [elements], as always on a graph: contiguous and finite."""
         count, n = phases.shape
-        result = self._call(arguments, seed, n, count, phases=phases.copy())
+        graph = _matrix_of(links) if links and "links" in self._declared else None
+        result = self._call(arguments, seed, n, count, phases=phases.copy(), links=graph)
+        weights = self._checked_weights(result, n)
+        return [on_links(weights, links)] if links else weights
+
+    def _checked_weights(self, result: Any, n: int) -> list[Array]:  # noqa: ANN401
         wanted = f"a matrix of the shape ({n}, {n}), or a pair of the shapes ({n}, K) and (K, {n})"
+        if is_sparse(result) and result.shape != (n, n):
+            raise Refusal(f"{self.name} returned the shape {result.shape}; expected {wanted}")
+        if is_sparse(result):
+            listed = elements_of(result)
+            self._check(listed["value"], "J", _LARGEST_WEIGHT, listed[["row", "column"]])
+            return [listed]
         is_pair = isinstance(result, tuple | list) and len(result) == 2
         is_pair = is_pair and (n != 2 or np.ndim(result[0]) == 2)
         parts = [self._numbers(part, wanted) for part in (result if is_pair else [result])]
@@ -314,9 +381,9 @@ class Function:
         return np.ascontiguousarray(np.angle(array) if array.dtype.kind == "c" else array, float)
 
     def _call(
-        self, arguments: Mapping[str, object], seed: int, n: int, count: int, **more: Array
+        self, arguments: Mapping[str, object], seed: int, n: int, count: int, **more: object
     ) -> Any:  # noqa: ANN401
-        offered = {**arguments, **more, "N": n, "P": count, "links": None}
+        offered = {**arguments, "links": None, **more, "N": n, "P": count}
         if "rng" in self._declared:
             offered["rng"] = np.random.default_rng(_key(self._role, seed, n))
         named = dict(arguments) if self.takes_any else {}
@@ -349,11 +416,12 @@ class Function:
             raise Refusal(f"{self.name} returned masked values; fill them in")
         return array
 
-    def _check(self, array: Array, label: str, limit: float) -> None:
+    def _check(self, array: Array, label: str, limit: float, places: Array | None = None) -> None:
         good = np.abs(array) <= np.array([limit])  # False for NaN too.
         if not good.all():
             at = [int(index) for index in np.unravel_index(good.argmin(), good.shape)]
             value = array[tuple(at)]
+            at = at if places is None else list(places[at[0]].item())
             need = f"at most {limit:g} in size" if np.isfinite(value) else "finite"
             raise Refusal(f"{self.name} returned {label}{at} = {value}, which must be {need}")
 
@@ -417,7 +485,7 @@ class _Server:
         self._send("ready", sys.executable)
         while True:
             kind = self._receive().decode()
-            count = {"describe": 3, "rule": 8, "patterns": 7}[kind]
+            count = {"describe": 3, "rule": 10, "patterns": 7}[kind]
             fields = [self._receive() for _ in range(count)]
             name = os.fsdecode(fields[0])
             try:
@@ -460,7 +528,11 @@ class _Server:
         if role == "patterns":
             phases = function.patterns(arguments, seed, n, count)
             return ["phases", *(phases.shape[1:] if phases.ndim == 3 else (0, 0)), phases]
-        left, *right = function.weights(np.frombuffer(fields[7]).reshape(count, n), arguments, seed)
+        phases = np.frombuffer(fields[7]).reshape(count, n)
+        links = np.frombuffer(fields[8], np.int64), np.frombuffer(fields[9], np.int32)
+        left, *right = function.weights(phases, arguments, seed, links if fields[8] else None)
+        if left.dtype == ELEMENT:
+            return ["entries", len(left), left.view(np.uint8)]
         if not right:
             return ["dense", left]
         if np.array_equal(left, right[0]):

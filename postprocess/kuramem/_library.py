@@ -14,7 +14,7 @@ from ctypes import POINTER, c_bool, c_char, c_char_p, c_size_t, c_void_p
 import numpy as np
 from numpy.typing import NDArray
 
-from kuramem import _locate
+from kuramem import _host, _locate
 from kuramem.outcomes import Floats
 
 _EXCEPTIONS = {1: ValueError, 2: MemoryError, 3: OSError, 4: FloatingPointError}  # By km_status.
@@ -47,6 +47,13 @@ def _load() -> ctypes.CDLL:
     weights = np.ctypeslib.ndpointer(np.complex128, flags=("C", "A"))
     library.km_memory_learn.argtypes = phases, size, size, texts, calls, out, error_out
     library.km_memory_from_weights.argtypes = weights, size, texts, calls, out, error_out
+    elements = np.ctypeslib.ndpointer(_host.ELEMENT, flags="C")
+    library.km_memory_learn_on.argtypes = elements, size, *library.km_memory_learn.argtypes
+    library.km_memory_from_elements.argtypes = elements, size, size, texts, calls, out, error_out
+    library.km_memory_element_count.argtypes = (handle,)
+    library.km_memory_element_count.restype = size
+    library.km_memory_elements.argtypes = handle, elements
+    library.km_memory_elements.restype = None
     library.km_memory_from_factors.argtypes = (
         weights, c_void_p, size, size, texts, calls, out, error_out,
     )  # fmt: skip
@@ -65,7 +72,7 @@ def _text(message: bytes) -> str:
     return message.decode(errors="replace").removeprefix("warning: ").replace("--set ", "")
 
 
-def _call(function: Callable[[_Callbacks, _Error], int]) -> None:
+def _call(function: Callable[[_Callbacks, _Error], int], quiet: bool = False) -> None:
     """Python raises KeyboardInterrupt only in its main thread, and not while that is in C. So the
     call gets a thread of its own, and is asked to stop if the wait for it ends early. That thread
     keeps `function` alive, and with it all the memory that C is using."""
@@ -86,7 +93,7 @@ def _call(function: Callable[[_Callbacks, _Error], int]) -> None:
     status = outcome.result() if outcome else function(callbacks, error)
     if status != 0:
         raise _EXCEPTIONS.get(status, RuntimeError)(_text(error.message))
-    for line in lines:
+    for line in [] if quiet else lines:
         warnings.warn(_text(line), RuntimeWarning, stacklevel=4)
 
 
@@ -114,10 +121,27 @@ class Network:
         # Not at exit, when another thread may still be using it.
         weakref.finalize(self, self._library.km_memory_destroy, self._handle).atexit = False
 
-    def learn(self, patterns: Floats, settings: Sequence[str]) -> None:
+    def learn(
+        self,
+        patterns: Floats,
+        links: _host.Array | None,
+        settings: Sequence[str],
+        quiet: bool = False,
+    ) -> None:
+        learn: Callable[..., int] = self._library.km_memory_learn
+        if links is not None:
+            learn = functools.partial(self._library.km_memory_learn_on, links, len(links))
         _call(
-            lambda callbacks, error: self._library.km_memory_learn(
+            lambda callbacks, error: learn(
                 patterns, *patterns.shape, _strings(settings), callbacks, self._handle, error
+            ),
+            quiet,
+        )
+
+    def adopt_elements(self, elements: _host.Array, n: int, settings: Sequence[str]) -> None:
+        _call(
+            lambda callbacks, error: self._library.km_memory_from_elements(
+                elements, len(elements), n, _strings(settings), callbacks, self._handle, error
             )
         )
 
@@ -150,6 +174,12 @@ class Network:
         weights = np.empty((n, n), np.complex128)
         _call(lambda _, error: self._library.km_memory_weights(self._handle, weights, error))
         return weights
+
+    def elements(self) -> _host.Array:
+        """Empty unless J is sparse."""
+        elements = np.empty(self._library.km_memory_element_count(self._handle), _host.ELEMENT)
+        self._library.km_memory_elements(self._handle, elements)
+        return elements
 
     def frames(self, cues: Floats, samples: int, stream: int) -> Floats:
         frames = np.empty((samples + 1, *cues.shape))

@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from kuramem import _host
 from kuramem.outcomes import Floats
 
 _MOST_VALUES = 1_000_000  # The program's limit on tasks.
@@ -56,6 +57,11 @@ def plain(value: object, key: str = "") -> object:
 def as_yaml(value: object) -> str:
     """Of a `plain` value. JSON is YAML, but for its escapes of characters beyond 16 bits."""
     return json.dumps(value, ensure_ascii=False)
+
+
+def overrides(settings: Mapping[str, Any]) -> list[str]:
+    """As the program's --set takes them."""
+    return [f"{key}={as_yaml(plain(value, key))}" for key, value in settings.items()]
 
 
 def integer(value: object, name: str, least: int) -> int:
@@ -99,6 +105,27 @@ def weights(values: ArrayLike, name: str) -> NDArray[np.complex128]:
     if (labels := _labels(values)) and (order := _row_order(*labels, name)):
         array = array[order]
     return np.require(array, np.complex128, ["C", "A"])
+
+
+def sparse_weights(matrix: Any, name: str) -> NDArray[Any]:  # noqa: ANN401
+    """The elements of a square SciPy matrix."""
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(f"{name}: expected an N x N matrix, got the shape {matrix.shape}")
+    return _host.elements_of(matrix)
+
+
+def graph(matrix: Any, n: int) -> NDArray[Any]:  # noqa: ANN401
+    """The nonzero elements of an n × n matrix, sparse or dense."""
+    if _host.is_sparse(matrix):
+        found = sparse_weights(matrix, "graph")
+        finite(found["value"], "graph.data")
+    else:
+        matrix = weights(matrix, "graph")
+        rows, columns = matrix.nonzero()
+        found = _host.elements(rows, columns, 1)
+    if matrix.shape[0] != n:
+        raise ValueError(f"graph: it has {matrix.shape[0]} oscillators, and the memory {n}")
+    return found
 
 
 def _labels(matrix: object) -> tuple[list[Hashable], list[Hashable]] | None:

@@ -143,7 +143,7 @@ def _table(results: Results, tasks: pd.DataFrame, key: str, known: Known) -> pd.
     tasks = tasks[searched.isin([key, "none"] if swept else [key])]
     if key in sweep.ZERO_MEANS and not tasks.empty:
         tasks = tasks[tasks[key] != 0]
-    if sweep.is_parameter(key) and not tasks.empty:
+    if sweep.may_lack(key) and not tasks.empty:
         tasks = tasks[sweep.is_set(tasks[key])]
     if tasks.empty:
         return pd.DataFrame()

@@ -7,6 +7,7 @@ import numbers
 import numpy as np
 import pandas as pd
 
+from kuramem import sweep
 from kuramem.results import Results
 
 METHODS = ("search.", "compute.")  # How an edge was computed does not change it.
@@ -16,10 +17,13 @@ INPUTS = "inputs"  # The column that tells files and functions of one name apart
 UNSTATED = {
     "patterns.blur": 0,
     "patterns.choose": "first",
+    "graph.kind": "complete",
     "learning.dilution": 0,
+    "learning.mismatch": 0,
     "cue.hole": "bottom",
     "cue.flip": 0,
     "dynamics.temperature": 0,
+    "dynamics.phase_lag": 0,
     "dynamics.injection": 0,
     "dynamics.injection_harmonic": 2,
 }
@@ -34,7 +38,9 @@ ONLY_FOR = {
     "learning.order": ("rule", ["hebbian", "pseudoinverse"]),
     "dynamics.steps_per_cycle": ("dynamics.integrator", ["euler", "rk4"]),
     "dynamics.tolerance": ("dynamics.integrator", ["adaptive"]),
+    **{key: ("graph.kind", [kind]) for key, kind in sweep.GRAPH_KEYS.items()},
 }
+_ITERATION = ("learning.tolerance", "learning.max_sweeps")  # On a graph the pseudoinverse has one.
 
 
 def settings(results: Results, rows: pd.Index) -> pd.DataFrame:
@@ -43,10 +49,13 @@ def settings(results: Results, rows: pd.Index) -> pd.DataFrame:
     table = stated[[key for key in stated if "." in key and not key.startswith(METHODS)]].copy()
     for key, value in UNSTATED.items():
         table[key] = table[key].fillna(value) if key in table else value
+    iterates = (table["graph.kind"] != "complete") & (stated["rule"] == "pseudoinverse")
     for key, (owner, values) in ONLY_FOR.items():
         if key in table:
-            table[key] = table[key].where(stated[owner].isin(values))
+            acts = stated[owner].isin(values) | (iterates & (key in _ITERATION))
+            table[key] = table[key].where(acts)
     reads = (stated["patterns.source"] == "file") | (stated["rule"] == "given")
+    reads |= table["graph.kind"] == "file"
     table[INPUTS] = results.tasks["N"][rows][reads].map(lambda n: _hashes(results, int(n)))
     for key in ("rule", "patterns.source"):
         digests = stated[key].map({name: one["digest"][:16] for name, one in results.code.items()})
@@ -64,9 +73,13 @@ def code(inputs: pd.Series) -> pd.Series:
 
 
 def _hashes(results: Results, n: int) -> str:
-    """Those that the program took of the patterns and weights that it read for one size."""
+    """Those that the program took of the patterns, weights and graphs that it read for one size."""
     extents = np.reshape(results.attributes.get("extents", []), (-1, 5)).tolist()
-    read = [one[-1] for one in extents if one[0] in (n, n * n) and one[-1]]
+    read = [
+        digest
+        for size, _, rows, columns, digest in extents
+        if digest and (rows == n if rows and not columns else size in (n, n * n))  # Sparse, or not.
+    ]
     return " ".join(sorted({hex(digest % 2**64) for digest in read}))
 
 

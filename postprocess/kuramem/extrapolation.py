@@ -18,7 +18,14 @@ TOO_FEW = f"fewer than {MIN_SIZES} sizes with an edge and its error"
 VANISHES = "the fit falls below 0"
 
 # Larger networks may need other values of these. One file may also serve all sizes.
-_FILES = ("patterns.path", "patterns.dataset", "learning.weights", "learning.weights_dataset")
+_FILES = (
+    "patterns.path",
+    "patterns.dataset",
+    "graph.path",
+    "graph.dataset",
+    "learning.weights",
+    "learning.weights_dataset",
+)
 _MAY_FOLLOW_N = ("patterns.size", experiment.INPUTS, *_FILES)
 _ROW_NUMBERS = r"Unnamed: \d+|index"  # What to_csv and reset_index make of an index.
 

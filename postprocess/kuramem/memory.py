@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from kuramem import _host, _library, _shipping, _values
+from kuramem._wiring import Wiring
 from kuramem.outcomes import Floats
 
 Settings = Mapping[str, Any]
@@ -25,9 +26,12 @@ class Memory:
     stand for their angles. Any dtype and memory order will do, and the memory keeps a copy.
     Masked or missing values are refused. Whole numbers, which are rarely radians, get a warning.
 
-    `settings` are a study's `rule`, `seed`, `compute.kernel`, `learning` and `dynamics`, nested or
-    dotted, each with one value: `{"rule": "storkey", "dynamics.cycles": 5}`. The rule may be
-    a function or "FILE.py:FUNCTION", with `parameters`. It is called at once, in this process.
+    `settings` are a study's `rule`, `seed`, `compute.kernel`, `graph`, `learning` and `dynamics`,
+    nested or dotted, each with one value: `{"rule": "storkey", "dynamics.cycles": 5}`. The rule may
+    be a function or "FILE.py:FUNCTION", with `parameters`. It is called at once, in this process.
+
+    `graph` may instead be an N × N matrix, dense or SciPy's, whose nonzero elements are the links.
+    A lattice lies on the patterns' own rows and columns, or on a square if they are flat.
 
     Bad input raises ValueError, a network that cannot fit MemoryError, a breakdown of learning or
     of the integration FloatingPointError, and a missing library InstallationError. Ctrl-C
@@ -39,7 +43,9 @@ class Memory:
 
     _patterns: Floats | None = None  # P × N. A memory of given weights has none.
 
-    def __init__(self, phases: ArrayLike, settings: Settings | None = None) -> None:
+    def __init__(
+        self, phases: ArrayLike, settings: Settings | None = None, *, graph: object = None
+    ) -> None:
         patterns = _values.phases(phases, "phases")
         if patterns.ndim < 2 or patterns.size == 0:
             hint = ". For one pattern, pass [pattern]" if patterns.size else ""
@@ -47,32 +53,46 @@ class Memory:
         self.shape = patterns.shape[1:]
         self._patterns = patterns.reshape(len(patterns), -1).copy()
         self._network = _library.Network()
-        rule = settings.get("rule") if isinstance(settings, Mapping) else None
-        if settings is None or not (callable(rule) or (isinstance(rule, str) and ":" in rule)):
-            self._network.learn(self._patterns, _overrides(settings))
+        wiring = Wiring(_checked(settings), graph, self.shape)
+        rule = wiring.others.get("rule")
+        if not (callable(rule) or (isinstance(rule, str) and ":" in rule)):
+            overrides = _values.overrides(wiring.others | wiring.keys)
+            self._network.learn(self._patterns, wiring.elements, overrides)
             return
-        others, parameters = _without_parameters(settings)
+        others, parameters = _without_parameters(wiring.others)
         seed = _values.integer(_values.plain(others.get("seed", 1)), "seed", 0)
-        left, *right = _own_rule(rule, parameters).weights(self._patterns, parameters, seed)
-        if right:
-            self._network.adopt_factors(left, right[0], _overrides(others))
-        else:
-            self._network.adopt(left, _overrides(others))
+        function = _own_rule(rule, parameters)
+        self._adopt(function.weights(self._patterns, parameters, seed, wiring.links()), others)
 
     @classmethod
-    def from_weights(cls, J: ArrayLike, settings: Settings | None = None) -> Memory:
+    def from_weights(
+        cls, J: ArrayLike, settings: Settings | None = None, *, graph: object = None
+    ) -> Memory:
         """A memory with the N × N couplings J, real or complex. Row i acts on oscillator i.
 
         J need not be Hermitian. Its patterns are flat, and `settings` can have no learning rule.
         The oscillators of a DataFrame or a DataArray are in the order of its columns, and each row
         goes to the oscillator with its label. Labels that do not pair up are refused.
+        A SciPy sparse matrix stays sparse, and a graph cuts J to its links.
         """
-        weights = _values.weights(J, "J")
+        weights = (_values.sparse_weights if _host.is_sparse(J) else _values.weights)(J, "J")
         memory = cls.__new__(cls)
-        memory.shape = weights.shape[:1]
+        memory.shape = np.shape(J if _host.is_sparse(J) else weights)[:1]
         memory._network = _library.Network()
-        memory._network.adopt(weights, _overrides(settings))
+        wiring = Wiring(_checked(settings), graph, memory.shape)
+        if links := wiring.links():
+            weights = _host.on_links([weights], links)
+        memory._adopt([weights], wiring.others)
         return memory
+
+    def _adopt(self, weights: list[_host.Array], settings: Settings) -> None:
+        (left, *right), overrides = weights, _values.overrides(settings)
+        if right:
+            self._network.adopt_factors(left, right[0], overrides)
+        elif left.dtype == _host.ELEMENT:
+            self._network.adopt_elements(left, math.prod(self.shape), overrides)
+        else:
+            self._network.adopt(left, overrides)
 
     def retrieve(self, cues: ArrayLike, *, stream: int = 0) -> Floats:
         """The phases after `dynamics.cycles`, from one cue or many, in the shape of `cues`.
@@ -128,6 +148,16 @@ class Memory:
         weights = self._network.weights(math.prod(self.shape))
         weights.flags.writeable = False  # A change to this copy would not reach the network.
         return weights
+
+    @cached_property
+    def sparse_weights(self) -> Any:  # noqa: ANN401
+        """J as SciPy's CSR matrix. Raises ValueError unless it is sparse, as on a graph."""
+        from scipy import sparse  # noqa: PLC0415
+
+        found, n = self._network.elements(), math.prod(self.shape)
+        if not len(found):
+            raise ValueError("this J is not sparse; use weights")
+        return sparse.csr_matrix((found["value"], (found["row"], found["column"])), (n, n))
 
     @property
     def converged(self) -> bool:
@@ -211,8 +241,7 @@ def _own_rule(rule: object, parameters: Mapping[str, Any]) -> _host.Function:
     return function
 
 
-def _overrides(settings: Settings | None) -> list[str]:
+def _checked(settings: Settings | None) -> Settings:
     if not isinstance(settings, Mapping | None):
         raise ValueError(f"settings: expected a dict such as {{'seed': 2}}, got {settings!r}")
-    pairs = (settings or {}).items()
-    return [f"{key}={_values.as_yaml(_values.plain(value, key))}" for key, value in pairs]
+    return settings or {}

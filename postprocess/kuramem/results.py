@@ -14,7 +14,7 @@ import pandas as pd
 import yaml
 from numpy.typing import ArrayLike, NDArray
 
-from kuramem import outcomes, sweep
+from kuramem import _host, outcomes, sweep
 
 FORMAT_VERSION = 1
 
@@ -31,6 +31,7 @@ _FIRST_RESULTS = ["R", "R_sem", "retrieved", "evaluations", "residual"]
 _SAVED = {
     "patterns": ("networks/{network}/patterns", "patterns"),
     "weights": ("networks/{network}/weights", "weights"),
+    "sparse_weights": ("networks/{network}/sparse_weights", "weights"),
     "initial": ("states/{row}/initial", "states"),
     "final": ("states/{row}/final", "states"),
     "overlaps": ("overlaps/{row}", "overlaps"),
@@ -164,8 +165,48 @@ class Results:
         return np.asarray(self._saved("patterns", row)[part])
 
     def weights(self, row: int, part: Part = _WHOLE) -> NDArray[np.complex128]:
-        """The couplings J: N × N, row i acting on oscillator i."""
-        return np.asarray(self._saved("weights", row)[part])
+        """The couplings J: N × N, row i acting on oscillator i. A sparse J is written out."""
+        if not self.has_sparse_weights(row):
+            return np.asarray(self._saved("weights", row)[part])
+        whole = np.arange(self.tasks.at[row, "N"])
+        rows, columns, *_ = (*(whole[one] for one in np.index_exp[part]), whole, whole)
+        found = np.zeros((np.size(rows), np.size(columns)), complex)
+        places = np.full((2, len(whole)), -1)
+        places[0, rows], places[1, columns] = np.arange(len(found)), np.arange(found.shape[1])
+        for some in self.weight_elements(
+            row, np.min(rows, initial=whole[-1]), np.max(rows, initial=0) + 1
+        ):
+            i, j = places[0, some["row"]], places[1, some["column"]]
+            wanted = (i >= 0) & (j >= 0)
+            found[i[wanted], j[wanted]] = some["value"][wanted]
+        return found.reshape(np.shape(rows) + np.shape(columns))
+
+    def has_sparse_weights(self, row: int) -> bool:
+        """Whether J was saved link by link, as it is on a graph or from a sparse file."""
+        return f"networks/{self.tasks.at[row, 'network']}/sparse_weights" in self._file
+
+    def sparse_weights(self, row: int) -> Any:  # noqa: ANN401
+        """J as SciPy's CSR matrix. If it was saved sparse, every link has an entry."""
+        from scipy import sparse  # noqa: PLC0415
+
+        if not self.has_sparse_weights(row):
+            return sparse.csr_matrix(self.weights(row))
+        saved, n = self._saved("sparse_weights", row), self.tasks.at[row, "N"]
+        return sparse.csr_matrix(
+            (saved["data"][:], saved["indices"][:], saved["indptr"][:]), (n, n)
+        )
+
+    def weight_elements(
+        self, row: int, first: int = 0, end: int | None = None
+    ) -> Iterator[NDArray[Any]]:
+        """Rows `first` to `end` of a sparse J, a piece at a time: `row`, `column` and `value`."""
+        saved = self._saved("sparse_weights", row)
+        starts = saved["indptr"][:]
+        stop = starts[-1 if end is None else end]
+        for start in range(starts[first], stop, _BLOCK):
+            piece = slice(start, min(start + _BLOCK, stop))
+            rows = np.searchsorted(starts, np.arange(piece.start, piece.stop), "right") - 1
+            yield _host.elements(rows, saved["indices"][piece], saved["data"][piece])
 
     def initial(self, row: int, part: Part = _WHOLE) -> Floats:
         """The cues' phases: trial_count × N, all trials of target 0 first."""

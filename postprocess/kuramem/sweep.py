@@ -14,13 +14,28 @@ FILE = "file"  # In a table of several files, the key that names a row's own.
 # The keys in which 0 stands for a word, which is their limit at infinity.
 ZERO_MEANS = {"learning.weight_bits": "exact", "patterns.levels": "continuous"}
 
-# A task lacks the parameters that its functions do not take, or that it leaves at their defaults.
+# A task lacks the parameters that its functions do not take, or that it leaves at their defaults,
+# and the keys of other kinds of graph.
 # Its table has NaN or "" there. The tables of figures have this for NaN, since it equals itself.
 UNSET = -math.inf
+
+# The kind of graph that reads each.
+GRAPH_KEYS = {
+    "graph.radius": "lattice",
+    "graph.periodic": "lattice",
+    "graph.rewire": "lattice",
+    "graph.degree": "random",
+    "graph.path": "file",
+    "graph.dataset": "file",
+}
 
 
 def is_parameter(key: str) -> bool:
     return key.startswith("parameters.")
+
+
+def may_lack(key: str) -> bool:
+    return is_parameter(key) or key in GRAPH_KEYS
 
 
 def is_set(column: pd.Series) -> pd.Series:
@@ -29,14 +44,14 @@ def is_set(column: pd.Series) -> pd.Series:
 
 def partial(rows: pd.DataFrame, among: Sequence[str]) -> list[str]:
     """The parameters among some keys that some of the rows lack."""
-    return [key for key in among if is_parameter(key) and not is_set(rows[key]).all()]
+    return [key for key in among if may_lack(key) and not is_set(rows[key]).all()]
 
 
 def owners(rows: pd.DataFrame, parameters: Sequence[str]) -> list[str]:
     """The keys with a value, such as a built-in rule, that never has one of these parameters."""
     return [
         owner
-        for owner in ("rule", "patterns.source")
+        for owner in ("rule", "patterns.source", "graph.kind")
         if owner in rows
         and not all(is_set(rows[key]).groupby(rows[owner]).any().all() for key in parameters)
     ]

@@ -6,11 +6,10 @@
 #include "base/allocation.h"
 #include "base/units.h"
 #include "coupling/dense.h"
-#include "coupling/factored.h"
+#include "coupling/sparse.h"
 #include "dynamics/engine.h"
 #include "dynamics/stepper.h"
 #include "learn/learn.h"
-#include "patterns/triangles.h"
 #include "ranks/node_limits.h"
 
 #include <inttypes.h>
@@ -39,12 +38,15 @@ static km_status check_room(const char *purpose, double bytes, km_error *err) {
 
 /* Whether J is real is not known yet. Taking it to be refuses only what cannot fit either way. */
 static double bytes_to_learn(const km_task *task, size_t n, size_t count) {
-  km_learn_cost cost = km_learn_estimate(&task->learning, n, count, true);
+  const size_t entries = km_task_entries(task);
+  km_learn_cost cost = entries ? km_learn_estimate_sparse(&task->learning, n, count, entries, true)
+                               : km_learn_estimate(&task->learning, n, count, true);
   if (task->learning.rule == KM_RULE_OWN) cost.node_bytes = 0; /* No Python is started. */
   const int precision = km_working_precision(&task->dynamics, &(km_spectrum){0});
   const size_t packed =
       km_packed_size(&cost.shape, KM_WHOLE, km_precisions[precision].weight_bytes);
-  return fmax(cost.spread_bytes + cost.node_bytes, cost.kept_bytes + (double)packed);
+  return fmax(cost.spread_bytes + cost.node_bytes + cost.rank_bytes,
+              cost.kept_bytes + (double)packed);
 }
 
 void km_warn_about_fixed_step(const km_log *log, int64_t safer_steps) {
@@ -56,10 +58,13 @@ void km_warn_about_fixed_step(const km_log *log, int64_t safer_steps) {
 
 static void warn_about(const km_task *task, const km_spectrum *spectrum,
                        const km_learn_report *report, const km_log *log) {
-  if (report->unlearnable_rows > 0)
+  const km_phrase on_links =
+      km_learn_link_warning(report, (size_t)task->patterns.n, (size_t)task->patterns.count);
+  if (km_task_entries(task) && *on_links.text) km_warn(log, "%s", on_links.text);
+  if (report->unlearnable_rows > 0 && !km_task_entries(task))
     km_warn(log, "learning cannot converge: %zu rows of J have no limit and are left zero",
             report->unlearnable_rows);
-  else if (!report->converged)
+  else if (!report->converged && !report->unlearnable_rows)
     km_warn(log, "learning did not converge in %" PRId64 " sweeps (learning.max_sweeps)",
             report->sweeps);
   const int64_t safer = km_safer_steps_per_cycle(&task->dynamics, spectrum, 0);
@@ -80,64 +85,23 @@ static km_status pack(km_memory *memory, km_error *err) {
   return KM_OK;
 }
 
-/* J, or else its factors. */
-typedef struct {
-  const double *matrices[2];
-  size_t width; /* 0 for J itself. */
-} arrays;
-
-static km_status copy_rows(const double *parts, km_matrix *matrix, km_error *err) {
-  for (size_t row = 0; row < matrix->rows; row++)
-    for (size_t column = 0; column < matrix->columns; column++, parts += 2) {
-      if (!isfinite(parts[0]) || !isfinite(parts[1]))
-        return km_fail(err, KM_ERR_INPUT, "the weight in row %zu, column %zu is not finite", row,
-                       column);
-      if (fmax(fabs(parts[0]), fabs(parts[1])) > 1e12)
-        return km_fail(err, KM_ERR_INPUT,
-                       "the weight in row %zu, column %zu is over the limit of 1e12", row, column);
-      km_matrix_column(matrix, column)[row] = parts[0] + I * parts[1];
-    }
-  return KM_OK;
+static km_status find_links(const km_task *task, const km_caller_arrays *arrays, km_links *links,
+                            km_error *err) {
+  if (arrays->kind == KM_GRAPH_ARRAY)
+    return km_arrays_links(arrays, (size_t)task->patterns.n, links, err);
+  return km_task_has_graph(task) ? km_graph_draw(km_task_drawn_graph(task), links, err) : KM_OK;
 }
 
-static km_status copy_arrays(const km_learning_problem *problem, km_coupling *coupling,
-                             km_error *err) {
-  const arrays *given = problem->weight_source;
-  const size_t n = problem->patterns->n;
-  if (given->width == 0) {
-    const km_status status = km_dense_create(problem->grid, n, coupling, err);
-    return status == KM_OK ? copy_rows(given->matrices[0], km_dense_matrix(coupling), err) : status;
-  }
-  km_matrix factors[2] = {0};
-  km_status status = KM_OK;
-  for (size_t k = 0; k < 2 && given->matrices[k] && status == KM_OK; k++) {
-    status = km_matrix_create(problem->grid, n, given->width, &factors[k], err);
-    if (status == KM_OK) status = copy_rows(given->matrices[k], &factors[k], err);
-  }
-  if (status == KM_OK)
-    status = km_factored_create(factors, given->matrices[1] ? &factors[1] : NULL, 1, coupling, err);
-  for (size_t k = 0; k < 2; k++) km_matrix_destroy(&factors[k]);
-  return status;
-}
-
-static void warn_about_weights(const double *parts, size_t n, const km_log *log) {
-  km_triangles triangles = {0};
-  for (size_t row = 0; row < n; row++)
-    for (size_t k = 0; k < 2 * n; k++) km_triangles_add(&triangles, row, k / 2, *parts++);
-  km_triangles_report(triangles, "J", log);
-}
-
-/* `weights` is NULL unless they are given. */
-static km_status build(const km_phases *patterns, const arrays *weights,
+static km_status build(const km_phases *patterns, const km_caller_arrays *arrays,
                        const char *const *settings, const km_callbacks *callbacks, km_memory **out,
                        km_error *err) {
   km_caller caller = km_caller_of(callbacks);
   const km_log log = km_caller_log(&caller);
   km_task task;
-  km_status status = km_memory_read_settings(settings, patterns->count, patterns->n,
-                                             weights != NULL, &log, &task, err);
+  km_status status =
+      km_memory_read_settings(settings, patterns->count, patterns->n, arrays, &log, &task, err);
   if (status != KM_OK) return status;
-  const size_t width = weights ? weights->width : 0;
+  const size_t width = arrays->width;
   if (width > 0) task.learning.rule = KM_RULE_OWN; /* Which is priced as two factors. */
   status = check_room("the network",
                       bytes_to_learn(&task, patterns->n, width ? width : patterns->count), err);
@@ -147,16 +111,20 @@ static km_status build(const km_phases *patterns, const arrays *weights,
   if (!memory) return KM_ERR_MEMORY;
   *memory =
       (km_memory){.dynamics = task.dynamics, .kernel = task.kernel, .seed = (uint64_t)task.seed};
+  km_links links = {0};
   const km_learning_problem problem = {.settings = &task.learning,
                                        .patterns = patterns,
                                        .grid = &km_local_grid,
                                        .should_stop = km_caller_wants_to_stop,
                                        .context = &caller,
                                        .seed = memory->seed,
-                                       .supply = copy_arrays,
-                                       .weight_source = weights};
+                                       .links = km_task_has_graph(&task) ? &links : NULL,
+                                       .supply = km_arrays_supply,
+                                       .weight_source = arrays};
   km_learn_report report;
-  status = km_learn(&problem, &memory->coupling, &report, err);
+  status = find_links(&task, arrays, &links, err);
+  if (status == KM_OK) status = km_learn(&problem, &memory->coupling, &report, err);
+  km_links_destroy(&links);
   if (status == KM_OK) status = km_problem_check_stop(&problem, err);
   if (status == KM_OK) status = pack(memory, err);
   if (status != KM_OK) {
@@ -165,21 +133,34 @@ static km_status build(const km_phases *patterns, const arrays *weights,
   }
   memory->converged = report.converged;
   warn_about(&task, &memory->coupling.spectrum, &report, &log);
-  if (weights && width == 0) warn_about_weights(weights->matrices[0], patterns->n, &log);
+  km_arrays_warn(arrays, patterns->n, &log);
   *out = memory;
   return KM_OK;
 }
 
-km_status km_memory_learn(const double *patterns, size_t count, size_t n,
-                          const char *const *settings, const km_callbacks *callbacks,
-                          km_memory **out, km_error *err) {
+static km_status learn(km_caller_arrays graph, const double *patterns, size_t count, size_t n,
+                       const char *const *settings, const km_callbacks *callbacks, km_memory **out,
+                       km_error *err) {
   *out = NULL;
   if (count == 0 || n == 0)
     return km_fail(err, KM_ERR_INPUT, "a memory needs at least one pattern and one oscillator");
   const km_status status = km_check_phases("pattern", patterns, count, n, err);
   if (status != KM_OK) return status;
   const km_phases phases = km_phases_of_array(patterns, count, n);
-  return build(&phases, NULL, settings, callbacks, out, err);
+  return build(&phases, &graph, settings, callbacks, out, err);
+}
+
+km_status km_memory_learn(const double *patterns, size_t count, size_t n,
+                          const char *const *settings, const km_callbacks *callbacks,
+                          km_memory **out, km_error *err) {
+  return learn((km_caller_arrays){0}, patterns, count, n, settings, callbacks, out, err);
+}
+
+km_status km_memory_learn_on(const km_element *links, size_t link_count, const double *patterns,
+                             size_t count, size_t n, const char *const *settings,
+                             const km_callbacks *callbacks, km_memory **out, km_error *err) {
+  const km_caller_arrays graph = {KM_GRAPH_ARRAY, .elements = links, .element_count = link_count};
+  return learn(graph, patterns, count, n, settings, callbacks, out, err);
 }
 
 km_status km_memory_create(const double *patterns, size_t count, size_t n,
@@ -187,12 +168,13 @@ km_status km_memory_create(const double *patterns, size_t count, size_t n,
   return km_memory_learn(patterns, count, n, settings, NULL, out, err);
 }
 
-static km_status adopt(arrays weights, size_t n, const char *const *settings,
+static km_status adopt(km_caller_arrays weights, size_t n, const char *const *settings,
                        const km_callbacks *callbacks, km_memory **out, km_error *err) {
   *out = NULL;
   const size_t columns = weights.width ? weights.width : n;
   if (n == 0) return km_fail(err, KM_ERR_INPUT, "a memory needs at least one oscillator");
-  if (!weights.matrices[0] || km_times(km_times(n, columns), sizeof(double complex)) == SIZE_MAX)
+  if (weights.kind != KM_SPARSE_ARRAY &&
+      (!weights.matrices[0] || km_times(km_times(n, columns), sizeof(double complex)) == SIZE_MAX))
     return km_fail(err, KM_ERR_INPUT, "there is no array of %zu x %zu weights", n, columns);
   /* Learning wants a pattern to measure J on. It has no effect on the network. */
   double *zeros = km_allocate(n, sizeof *zeros, err);
@@ -205,7 +187,8 @@ static km_status adopt(arrays weights, size_t n, const char *const *settings,
 
 km_status km_memory_from_weights(const double *weights, size_t n, const char *const *settings,
                                  const km_callbacks *callbacks, km_memory **out, km_error *err) {
-  return adopt((arrays){{weights}, 0}, n, settings, callbacks, out, err);
+  return adopt((km_caller_arrays){KM_DENSE_ARRAY, .matrices = {weights}}, n, settings, callbacks,
+               out, err);
 }
 
 km_status km_memory_from_factors(const double *left, const double *right, size_t n, size_t width,
@@ -214,7 +197,15 @@ km_status km_memory_from_factors(const double *left, const double *right, size_t
   *out = NULL;
   if (width == 0 || width > INT32_MAX)
     return km_fail(err, KM_ERR_INPUT, "factors need from 1 to %d columns", INT32_MAX);
-  return adopt((arrays){{left, right}, width}, n, settings, callbacks, out, err);
+  return adopt((km_caller_arrays){KM_FACTOR_ARRAYS, {left, right}, .width = width}, n, settings,
+               callbacks, out, err);
+}
+
+km_status km_memory_from_elements(const km_element *elements, size_t count, size_t n,
+                                  const char *const *settings, const km_callbacks *callbacks,
+                                  km_memory **out, km_error *err) {
+  const km_caller_arrays weights = {KM_SPARSE_ARRAY, .elements = elements, .element_count = count};
+  return adopt(weights, n, settings, callbacks, out, err);
 }
 
 void km_memory_destroy(km_memory *memory) {
@@ -242,4 +233,18 @@ km_status km_memory_weights(const km_memory *memory, double *weights, km_error *
   if (status == KM_OK) km_dense_gather_rows(coupling, 0, n, (double complex *)weights);
   km_coupling_destroy(&copy);
   return status;
+}
+
+size_t km_memory_element_count(const km_memory *memory) { return memory->coupling.shape.entries; }
+
+void km_memory_elements(const km_memory *memory, km_element *elements) {
+  const km_coupling *coupling = &memory->coupling;
+  for (size_t i = 0; km_sparse_links(coupling) && i < coupling->shape.n; i++) {
+    const km_sparse_row row = km_sparse_own_row(coupling, i);
+    for (size_t k = 0; k < row.count; k++) {
+      const double complex weight = km_sparse_weight(coupling, row, k);
+      *elements++ =
+          (km_element){(uint32_t)i, (uint32_t)row.columns[k], creal(weight), cimag(weight)};
+    }
+  }
 }

@@ -9,8 +9,12 @@
 #include <string.h>
 #include <strings.h>
 
+/* An array stands in for a file of this name, which is never opened. */
+static const char array_path[] = "/array";
+
 static bool is_setting(const char *key) {
-  static const char *const starts[] = {"rule", "seed", "compute.kernel", "learning.", "dynamics."};
+  static const char *const starts[] = {"rule",   "seed",      "compute.kernel", "patterns.size",
+                                       "graph.", "learning.", "dynamics."};
   for (size_t k = 0; k < KM_COUNT(starts); k++)
     if (strncmp(key, starts[k], strlen(starts[k])) == 0) return true;
   return false;
@@ -37,6 +41,10 @@ static km_status check_settings(const km_study *plain, const km_study *set, km_e
       return refuse_key(key->name, err);
   if (set->task_count > 1)
     return km_fail(err, KM_ERR_INPUT, "a memory takes one value for each key");
+  const km_graph_settings *graph = &set->tasks->graph;
+  if (km_task_has_graph(plain->tasks) &&
+      (graph->kind != KM_GRAPH_FILE || strcmp(graph->path, array_path) != 0))
+    return km_fail(err, KM_ERR_INPUT, "the graph is given, so the settings cannot name another");
   if (km_weights_are_given(&plain->tasks->learning)) {
     const km_status status = check_given(plain->tasks, set->tasks, err);
     if (status != KM_OK) return status;
@@ -44,26 +52,32 @@ static km_status check_settings(const km_study *plain, const km_study *set, km_e
   return km_kernel_check(set->tasks->kernel, err);
 }
 
-/* The array stands in for the study's file of weights, which is never opened. */
-static km_status measure_array(void *n, const km_weight_file *file, km_weight_extent *extent,
+static km_status measure_array(void *context, const km_weight_file *file, km_weight_extent *extent,
                                km_error *err) {
-  (void)file, (void)err;
-  *extent = (km_weight_extent){.n = (int64_t) * (const size_t *)n};
+  const km_caller_arrays *arrays = context;
+  if (file->is_graph ? arrays->kind != KM_GRAPH_ARRAY : !km_arrays_are_weights(arrays))
+    return km_fail(err, KM_ERR_INPUT, "%s reads a file, which only a study can do",
+                   file->is_graph ? "graph.kind file" : "rule given");
+  const bool is_sparse = file->is_graph || arrays->kind == KM_SPARSE_ARRAY;
+  *extent = (km_weight_extent){file->n,
+                               .entries = is_sparse ? file->n + (int64_t)arrays->element_count : 0};
   return KM_OK;
 }
 
 km_status km_memory_read_settings(const char *const *settings, size_t count, size_t n,
-                                  bool weights_given, const km_log *log, km_task *task,
+                                  const km_caller_arrays *arrays, const km_log *log, km_task *task,
                                   km_error *err) {
   const km_phrase oscillators = km_phrase_of("%zu", n), patterns = km_phrase_of("%zu", count);
-  /* The last two are for given weights only. */
+  const bool are_weights = km_arrays_are_weights(arrays);
+  /* The last two are for an array only. */
   const km_setting fixed[] = {{"N", oscillators.text},
                               {"P", patterns.text},
                               {"sigma", "0"},
-                              {"rule", "given"},
-                              {"learning.weights", "/array"}};
-  const km_study_options unset = {fixed, weights_given ? 5 : 3, .measure_context = &n,
-                                  .measure_weights = weights_given ? measure_array : NULL};
+                              {are_weights ? "rule" : "graph.kind", are_weights ? "given" : "file"},
+                              {are_weights ? "learning.weights" : "graph.path", array_path}};
+  const km_study_options unset = {fixed, arrays->kind == KM_NO_ARRAYS ? 3 : 5,
+                                  .measure_context = (void *)arrays,
+                                  .measure_weights = measure_array};
   km_study_options options = unset;
   options.overrides = settings;
   options.log = log;

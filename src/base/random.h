@@ -17,7 +17,10 @@ typedef enum {
   KM_RANDOM_FLIP = 8,
   KM_RANDOM_DILUTION = 9,
   KM_RANDOM_CHOICE = 10,
-  KM_RANDOM_HOLE = 11
+  KM_RANDOM_HOLE = 11,
+  KM_RANDOM_LINKS = 12,
+  KM_RANDOM_REWIRING = 13,
+  KM_RANDOM_MISMATCH = 14
 } km_random_purpose;
 
 /** Names one endless sequence. Members that a purpose does not depend on stay 0. */

@@ -1,6 +1,7 @@
 #include "coupling/coupling.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 km_status km_coupling_create(const km_grid *grid, km_coupling_shape shape, size_t own_size,
                              double scale, km_coupling *out, km_error *err) {
@@ -8,7 +9,10 @@ km_status km_coupling_create(const km_grid *grid, km_coupling_shape shape, size_
   out->own = km_grid_allocate(grid, 1, own_size, err);
   if (out->own) out->scale = km_grid_allocate(grid, shape.n, sizeof *out->scale, err);
   if (out->scale) out->diagonal = km_grid_allocate(grid, shape.n, sizeof *out->diagonal, err);
-  if (!out->scale || !out->diagonal) {
+  const bool has_self = shape.form->diagonal != NULL;
+  if (out->diagonal && has_self)
+    out->self = km_grid_allocate(grid, shape.n, sizeof *out->self, err);
+  if (!out->scale || !out->diagonal || (has_self && !out->self)) {
     km_coupling_destroy(out);
     return KM_ERR_MEMORY;
   }
@@ -21,6 +25,7 @@ void km_coupling_destroy(km_coupling *coupling) {
   free(coupling->own);
   free(coupling->scale);
   free(coupling->diagonal);
+  free(coupling->self);
   *coupling = (km_coupling){0};
 }
 
@@ -40,6 +45,13 @@ km_status km_coupling_apply_adjoint(const km_coupling *coupling, km_matrix *stat
 void km_coupling_inspect(km_coupling *coupling) {
   const km_form *form = coupling->shape.form;
   const km_grid *grid = coupling->grid;
+  if (form->diagonal) {
+    const size_t n = coupling->shape.n;
+    memset(coupling->self, 0, n * sizeof *coupling->self);
+    form->diagonal(coupling, coupling->self);
+    grid->sum(grid, (double *)coupling->self, 2 * n);
+    for (size_t i = 0; i < n; i++) coupling->self[i] *= coupling->scale[i];
+  }
   if (form->trace) {
     coupling->spectrum.trace = form->trace(coupling);
     grid->sum(grid, &coupling->spectrum.trace, 1);

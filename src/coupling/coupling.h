@@ -16,6 +16,7 @@ typedef struct {
   bool real;
   bool trapezoid;  /**< Column j of a factor is zero below row n - width + j. */
   bool has_middle; /**< Whether a width x width matrix stands between the factors. */
+  size_t entries;  /**< That a sparse form holds. */
 } km_coupling_shape;
 
 /** How strong a coupling is, which decides the steps and the precision of its trials. */
@@ -41,10 +42,14 @@ typedef struct {
   void *own;                /**< M, as the form holds it. */
   double *scale;            /**< All n elements of S, on every rank. */
   double complex *diagonal; /**< Likewise of D. */
+  double complex *self; /**< Likewise of the diagonal of S M, once it is inspected. May be NULL. */
 } km_coupling;
 
-/** The kernels of dynamics/simd: trials side by side, or one at a time through FFTW. */
-enum { KM_LANES_KERNEL, KM_FOURIER_KERNEL, KM_KERNEL_KINDS };
+/** The kernels of dynamics/simd: trials side by side, half as many of them, or one at a time
+ *  through FFTW. */
+enum { KM_LANES_KERNEL, KM_NARROW_KERNEL, KM_FOURIER_KERNEL, KM_KERNEL_KINDS };
+
+typedef void km_weight_fn(void *context, size_t row, size_t column, double complex *weight);
 
 /** A way to hold M. Each is defined in one file of this folder. */
 struct km_form {
@@ -56,6 +61,10 @@ struct km_form {
   /** Fills an n x n matrix of zeros with M. NULL at higher orders, and if `is_written_out`. */
   km_status (*write_out)(const km_coupling *coupling, km_matrix *m, km_error *err);
   bool is_written_out;
+  /** Local. Shows `act` each of our elements. NULL unless the form holds them one by one. */
+  void (*visit)(const km_coupling *coupling, km_weight_fn *act, void *context);
+  /** Local. Adds our terms of the n diagonal elements of M. NULL if the form cannot tell them. */
+  void (*diagonal)(const km_coupling *coupling, double complex *out);
   /** Local. Our term of the real part of the trace of S M. NULL if it is not to be measured. */
   double (*trace)(const km_coupling *coupling);
   /** Local. Whether none of our numbers has an imaginary part. NULL if that saves nothing. */
@@ -91,7 +100,7 @@ km_status km_coupling_apply(const km_coupling *coupling, const km_matrix *states
 km_status km_coupling_apply_adjoint(const km_coupling *coupling, km_matrix *states,
                                     km_matrix *fields, km_error *err);
 
-/** Sets `spectrum.trace` and `shape.real` from the numbers. */
+/** Sets `self`, `spectrum.trace` and `shape.real` from the numbers. */
 void km_coupling_inspect(km_coupling *coupling);
 
 #endif

@@ -13,6 +13,25 @@ static km_status apply(const km_coupling *c, bool adjoint, const km_matrix *stat
   return KM_OK;
 }
 
+static void visit(const km_coupling *c, km_weight_fn *act, void *context) {
+  const km_matrix *m = km_dense_matrix(c);
+  const km_cyclic rows = c->grid->rows;
+  for (size_t j = 0; j < m->local_columns; j++) {
+    const size_t column = km_cyclic_global(c->grid->columns, j);
+    for (size_t i = 0, row = 0; i < m->local_rows; i++, row++) {
+      if (i == 0 || row % rows.stripe == 0) row = km_cyclic_global(rows, i);
+      act(context, row, column, km_matrix_column(m, j) + i);
+    }
+  }
+}
+
+static void diagonal(const km_coupling *c, double complex *out) {
+  for (size_t i = 0; i < c->shape.n; i++) {
+    const double complex *element = km_matrix_element(km_dense_matrix(c), i, i);
+    if (element) out[i] += *element;
+  }
+}
+
 static double trace(const km_coupling *c) {
   double sum = 0;
   for (size_t i = 0; i < c->shape.n; i++) {
@@ -37,6 +56,8 @@ static const km_matrix *matrix(const km_coupling *c, size_t k) {
 const km_form km_dense_form = {.destroy = destroy,
                                .apply = apply,
                                .is_written_out = true,
+                               .visit = visit,
+                               .diagonal = diagonal,
                                .trace = trace,
                                .is_real = km_bands_are_real,
                                .kernel = KM_LANES_KERNEL,

@@ -62,6 +62,17 @@ static km_status write_out(const km_coupling *c, km_matrix *m, km_error *err) {
   return KM_OK;
 }
 
+static void diagonal(const km_coupling *c, double complex *out) {
+  const km_matrix *left = left_of(c);
+  for (size_t j = 0; j < left->local_columns; j++) {
+    const double complex *l = km_matrix_column(left, j), *r = km_matrix_column(right_of(c), j);
+    for (size_t i = 0, row = 0; i < left->local_rows; i++, row++) {
+      if (i % c->grid->rows.stripe == 0) row = km_cyclic_global(c->grid->rows, i);
+      out[row] += km_product(l[i], conj(r[i]));
+    }
+  }
+}
+
 static double trace(const km_coupling *c) {
   const km_matrix *left = left_of(c);
   double sum = 0;
@@ -98,21 +109,16 @@ static size_t packed_size(const km_packed *packed) {
 }
 
 #define EITHER_FORM                                                                                \
-  .destroy = destroy, .apply = apply, .write_out = write_out, .trace = trace,                      \
-  .is_real = km_bands_are_real, .kernel = KM_LANES_KERNEL, .flops = flops,                         \
+  .destroy = destroy, .apply = apply, .write_out = write_out, .diagonal = diagonal,                \
+  .trace = trace, .is_real = km_bands_are_real, .kernel = KM_LANES_KERNEL, .flops = flops,         \
   .packed_size = packed_size, .pack = km_bands_pack, .matrix = matrix
 
 const km_form km_factored_form = {EITHER_FORM}, km_hermitian_form = {EITHER_FORM, .rotate = rotate};
 
 void km_factored_diagonal(const km_coupling *factored, double complex *out) {
-  const km_matrix *left = left_of(factored), *right = right_of(factored);
-  const km_grid *grid = factored->grid;
-  memset(out, 0, left->rows * sizeof *out);
-  for (size_t j = 0; j < left->local_columns; j++)
-    for (size_t i = 0; i < left->local_rows; i++)
-      out[km_cyclic_global(grid->rows, i)] +=
-          km_matrix_column(left, j)[i] * conj(km_matrix_column(right, j)[i]);
-  grid->sum(grid, (double *)out, 2 * left->rows);
+  memset(out, 0, factored->shape.n * sizeof *out);
+  diagonal(factored, out);
+  factored->grid->sum(factored->grid, (double *)out, 2 * factored->shape.n);
 }
 
 /* What the Frobenius norm of M would be if its terms were orthogonal. */

@@ -116,6 +116,14 @@ double km_matrix_norm(const km_matrix *matrix);
 void km_matrix_gather_rows(const km_matrix *matrix, size_t first, size_t count,
                            double complex *out);
 
+/** a b, without C's checks for infinities, which keep loops from being vectorised. */
+static inline double complex km_product(double complex a, double complex b) {
+  double complex product;
+  ((double *)&product)[0] = creal(a) * creal(b) - cimag(a) * cimag(b);
+  ((double *)&product)[1] = creal(a) * cimag(b) + cimag(a) * creal(b);
+  return product;
+}
+
 static inline double km_squared(double complex z) {
   return creal(z) * creal(z) + cimag(z) * cimag(z);
 }

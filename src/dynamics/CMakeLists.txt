@@ -7,13 +7,18 @@ function(add_kernels name vector_bytes)
   foreach(precision single double)
     set(kernel km_${name}_${precision})
     add_library(${kernel} OBJECT simd/lanes.c simd/fourier.c)
-    target_link_libraries(${kernel} PRIVATE km_coupling km::CBLAS)
-    target_compile_options(${kernel} PRIVATE -fno-math-errno ${ARGN})
     target_compile_definitions(${kernel} PRIVATE KM_SIMD_LANES=${kernel}_lanes
-                               KM_SIMD_FOURIER=${kernel}_fourier
-                               KM_SIMD_BYTES=${vector_bytes}
-                               KM_SIMD_DOUBLE=$<STREQUAL:${precision},double>)
-    target_sources(km_dynamics PRIVATE $<TARGET_OBJECTS:${kernel}>)
+                               KM_SIMD_FOURIER=${kernel}_fourier)
+    add_library(${kernel}_narrow OBJECT simd/lanes.c)
+    target_compile_definitions(${kernel}_narrow PRIVATE KM_SIMD_LANES=${kernel}_narrow
+                               KM_SIMD_NARROW=1)
+    foreach(target ${kernel} ${kernel}_narrow)
+      target_link_libraries(${target} PRIVATE km_coupling km::CBLAS)
+      target_compile_options(${target} PRIVATE -fno-math-errno ${ARGN})
+      target_compile_definitions(${target} PRIVATE KM_SIMD_BYTES=${vector_bytes}
+                                 KM_SIMD_DOUBLE=$<STREQUAL:${precision},double>)
+      target_sources(km_dynamics PRIVATE $<TARGET_OBJECTS:${target}>)
+    endforeach()
   endforeach()
   set(KURAMEM_KERNELS ${KURAMEM_KERNELS} ${name} PARENT_SCOPE)
 endfunction()

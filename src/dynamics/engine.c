@@ -41,7 +41,9 @@ km_status km_engine_create(const km_packed *coupling, const km_dynamics_settings
   km_engine *engine = km_allocate(1, sizeof *engine, err);
   if (!engine) return KM_ERR_MEMORY;
   engine->options = options;
-  const km_kernel_data data = {*coupling, *settings, .blas = options.kernel == KM_KERNEL_BLAS,
+  km_packed lagged = *coupling;
+  lagged.spectrum = km_lagged_spectrum(settings, &coupling->spectrum);
+  const km_kernel_data data = {lagged, *settings, .blas = options.kernel == KM_KERNEL_BLAS,
                                .exchange = options.exchange};
   status = km_batch_open(data, options.kernel, options.seed, &engine->batch, err);
   if (status == KM_OK)
@@ -51,7 +53,7 @@ km_status km_engine_create(const km_packed *coupling, const km_dynamics_settings
     km_engine_destroy(engine);
     return status == KM_OK ? KM_ERR_MEMORY : status;
   }
-  km_integrator_plan_init(settings, &coupling->spectrum, engine->batch.precision->epsilon,
+  km_integrator_plan_init(settings, &lagged.spectrum, engine->batch.precision->epsilon,
                           &engine->plan);
   *out = engine;
   return KM_OK;

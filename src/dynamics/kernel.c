@@ -7,12 +7,15 @@
 
 /* CMakeLists.txt compiles the kernels under these names. */
 #define DECLARE(set, precision)                                                                    \
-  extern const km_kernel km_##set##_##precision##_lanes, km_##set##_##precision##_fourier
+  extern const km_kernel km_##set##_##precision##_lanes, km_##set##_##precision##_narrow,          \
+      km_##set##_##precision##_fourier
 #define DECLARE_ALL(precision)                                                                     \
   DECLARE(generic, precision);                                                                     \
   DECLARE(avx2, precision);                                                                        \
   DECLARE(avx512, precision)
-#define KINDS(set, precision) &km_##set##_##precision##_lanes, &km_##set##_##precision##_fourier
+#define KINDS(set, precision)                                                                      \
+  &km_##set##_##precision##_lanes, &km_##set##_##precision##_narrow,                               \
+      &km_##set##_##precision##_fourier
 #ifdef __x86_64__
 #define KERNELS(precision)                                                                         \
   [KM_KERNEL_AVX512] = {KINDS(avx512, precision)}, [KM_KERNEL_AVX2] = {KINDS(avx2, precision)},    \
@@ -78,8 +81,7 @@ static bool blas_has_more(void) {
 }
 
 int km_kernel_resolve(int choice, const km_coupling_shape *shape) {
-  const bool has_products =
-      km_kernel_get(shape->form->kernel, KM_KERNEL_GENERIC, KM_DOUBLE)->can_use_blas;
+  const bool has_products = shape->form->matrix != NULL;
   if (!has_products && choice == KM_KERNEL_BLAS) return km_kernel_widest();
   if (choice != KM_KERNEL_AUTO) return choice;
   const bool repays_packing = has_products && km_times(shape->n, shape->width) >= 10000;

@@ -68,7 +68,6 @@ typedef struct {
 
 typedef struct {
   size_t lanes, lanes_per_vector;
-  bool can_use_blas;
   size_t (*memory_size)(const km_coupling_shape *shape, km_partition partition);
   /** At most what `open` takes, for n oscillators. May be NULL. */
   double (*resource_bytes)(size_t n);

@@ -12,6 +12,16 @@ static double chaos_gain(const km_dynamics_settings *settings, double skew) {
   return fmin(1 + drift * drift, 300);
 }
 
+km_spectrum km_lagged_spectrum(const km_dynamics_settings *settings, const km_spectrum *spectrum) {
+  km_spectrum lagged = *spectrum;
+  const double lag = settings->phase_lag;
+  if (lag == 0) return lagged;
+  lagged.skew += spectrum->norm * fabs(sin(lag));
+  lagged.deficit += spectrum->norm * fmin(fabs(sin(lag)) + 1 - cos(lag), 1);
+  lagged.is_projector = false;
+  return lagged;
+}
+
 double km_working_tolerance(const km_dynamics_settings *settings, double skew) {
   return settings->tolerance / chaos_gain(settings, skew);
 }

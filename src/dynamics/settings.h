@@ -20,7 +20,11 @@ typedef struct {
   int precision;
   double second_harmonic, frequency_spread, temperature, injection;
   int64_t injection_harmonic;
+  double phase_lag;
 } km_dynamics_settings;
+
+/** The spectrum as trials meet it: a phase lag turns J in the complex plane. */
+km_spectrum km_lagged_spectrum(const km_dynamics_settings *settings, const km_spectrum *spectrum);
 
 /** The tolerance that steps are held to. Oscillators that drift apart move chaotically and magnify
  *  every error, so a frequency spread tightens it, as does the `skew` of J. */

@@ -7,4 +7,4 @@ file(CONFIGURE OUTPUT host.c CONTENT "const unsigned char km_host_text[] = {@byt
 
 kuramem_module(function
   SOURCES calls.c function.c interpreter.c launch.c ${CMAKE_CURRENT_BINARY_DIR}/host.c
-  USES base)
+  USES base graph)

@@ -124,14 +124,24 @@ static void send_phases(km_interpreter *interpreter, const km_phases *patterns) 
   }
 }
 
+static void send_field(km_interpreter *interpreter, const void *bytes, size_t size) {
+  km_interpreter_send_size(interpreter, size);
+  km_interpreter_send(interpreter, bytes, size);
+}
+
 km_status km_call_rule(km_interpreter *interpreter, const km_call *call, const km_phases *patterns,
-                       km_returned *returned, km_error *err) {
+                       const km_links *links, km_returned *returned, km_error *err) {
   static const char *const forms[] = {[KM_RETURNS_DENSE] = "dense",
                                       [KM_RETURNS_HERMITIAN] = "hermitian",
                                       [KM_RETURNS_FACTORS] = "factors",
+                                      [KM_RETURNS_ENTRIES] = "entries",
                                       NULL};
   begin(interpreter, call);
   send_phases(interpreter, patterns);
+  send_field(interpreter, links ? links->starts : NULL,
+             links ? (links->n + 1) * sizeof *links->starts : 0);
+  send_field(interpreter, links ? links->columns : NULL,
+             links ? km_links_count(links) * sizeof *links->columns : 0);
   returned->form = (km_returned_form)km_interpreter_receive_kind(interpreter, forms);
   returned->width =
       returned->form == KM_RETURNS_DENSE ? call->n : (size_t)receive_count(interpreter);

@@ -5,6 +5,7 @@
 #include "base/phases.h"
 #include "function/function.h"
 #include "function/interpreter.h"
+#include "graph/links.h"
 
 #include <stdint.h>
 
@@ -24,16 +25,23 @@ typedef struct {
 km_status km_call_patterns(km_interpreter *interpreter, const km_call *call, double *phases,
                            int64_t sides[2], km_error *err);
 
-/** J itself; or else J = L R', where a Hermitian J has no R but L again. */
-typedef enum { KM_RETURNS_DENSE, KM_RETURNS_HERMITIAN, KM_RETURNS_FACTORS } km_returned_form;
+/** J itself; J = L R', where a Hermitian J has no R but L again; or a list of km_element,
+ *  which is the only answer on a graph. */
+typedef enum {
+  KM_RETURNS_DENSE,
+  KM_RETURNS_HERMITIAN,
+  KM_RETURNS_FACTORS,
+  KM_RETURNS_ENTRIES
+} km_returned_form;
 
 typedef struct {
   km_returned_form form;
-  size_t width; /**< Each matrix has n rows of so many complex numbers. */
+  size_t width; /**< Each matrix has n rows of so many complex numbers; a list, so many items. */
 } km_returned;
 
-/** Waits for a rule. Its matrices then come from the interpreter, a field each, row by row. */
+/** Waits for a rule. Its matrices then come from the interpreter, a field each, row by row.
+ *  `links` is NULL if all pairs are linked. */
 km_status km_call_rule(km_interpreter *interpreter, const km_call *call, const km_phases *patterns,
-                       km_returned *returned, km_error *err);
+                       const km_links *links, km_returned *returned, km_error *err);
 
 #endif

@@ -3,5 +3,6 @@ kuramem_module(learn
           frozen_cost.c hebbian.c higher_order.c learn.c local.c measure.c problem.c
           projector.c pseudoinverse.c rules.c settings.c storkey.c supplied.c
           surrogate.c sweeps.c threads.c
-  USES base ranks coupling
+          graph/hermitian.c graph/rows.c graph/wiring.c
+  USES base ranks graph coupling
   LIBRARIES km::SCALAPACK km::LAPACKE km::CBLAS ${CMAKE_DL_LIBS})

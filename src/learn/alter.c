@@ -5,58 +5,75 @@
 
 #include <math.h>
 
+static void scale_weight(void *scale, size_t row, size_t column, double complex *weight) {
+  (void)column;
+  *weight *= ((const double *)scale)[row];
+}
+
 /* Makes S = 1, and forgets what will no longer hold. */
-static km_matrix *prepare_to_alter(km_coupling *dense) {
-  km_matrix *j = km_dense_matrix(dense);
-  km_matrix_scale_rows(j, dense->scale);
-  for (size_t i = 0; i < dense->shape.n; i++) dense->scale[i] = 1;
-  km_spectrum *spectrum = &dense->spectrum;
+static void prepare_to_alter(km_coupling *coupling) {
+  coupling->shape.form->visit(coupling, scale_weight, coupling->scale);
+  for (size_t i = 0; i < coupling->shape.n; i++) coupling->scale[i] = 1;
+  km_spectrum *spectrum = &coupling->spectrum;
   spectrum->is_projector = spectrum->knows_norm = spectrum->knows_deficit = false;
-  return j;
 }
 
-/* The pair {a, b} with a < b draws item b of sequence a. So the part of line a that is past the
- * diagonal takes its draws in order, be the line a row or a column. */
-static void dilute_triangle(km_matrix *j, bool by_columns, double dilution, uint64_t seed) {
-  enum { RUN = 128 };
-  const km_matrix_lines lines = km_matrix_lines_of(j, by_columns);
-  km_random_key key = {.purpose = KM_RANDOM_DILUTION, .seed = seed, .n = j->rows};
-  for (size_t line = 0; line < lines.count; line++) {
-    key.pattern = km_cyclic_global(lines.across, line);
-    size_t k = km_cyclic_share(lines.along, key.pattern + 1);
-    while (k < lines.length) {
-      double draws[RUN];
-      const size_t left_in_stripe = lines.along.stripe - k % lines.along.stripe;
-      const size_t count = km_min(RUN, km_min(left_in_stripe, lines.length - k));
-      km_random_uniform(&key, km_cyclic_global(lines.along, k), count, draws);
-      for (const double *draw = draws; draw < draws + count; draw++, k++) {
-        double complex *weight = j->data + line * lines.line_step + k * lines.step;
-        *weight = *draw < dilution ? 0 : *weight / (1 - dilution);
-      }
-    }
-  }
+typedef struct {
+  km_random_key key;
+  double strength;
+} chance;
+
+/* The pair {a, b} with a < b takes the b-th `count` items of sequence a. */
+static void draw_for_pair(chance *c, size_t row, size_t column, size_t count, double *draws) {
+  c->key.pattern = km_min(row, column);
+  km_random_uniform(&c->key, count * km_max(row, column), count, draws);
 }
 
-void km_dilute(km_coupling *dense, double dilution, uint64_t seed) {
-  km_matrix *j = prepare_to_alter(dense);
-  dilute_triangle(j, true, dilution, seed);
-  dilute_triangle(j, false, dilution, seed);
+static void dilute(void *context, size_t row, size_t column, double complex *weight) {
+  chance *c = context;
+  double draw;
+  if (row == column) return;
+  draw_for_pair(c, row, column, 1, &draw);
+  *weight = draw < c->strength ? 0 : *weight / (1 - c->strength);
 }
 
-void km_quantise(km_coupling *dense, int bits) {
-  km_matrix *j = prepare_to_alter(dense);
-  const km_grid *grid = j->grid;
+static void mismatch(void *context, size_t row, size_t column, double complex *weight) {
+  chance *c = context;
+  double draws[2];
+  if (row == column) return;
+  draw_for_pair(c, row, column, 2, draws);
+  *weight *= 1 + c->strength * sqrt(-2 * log1p(-draws[0])) * cos(2 * M_PI * draws[1]);
+}
+
+static void note_largest(void *largest, size_t row, size_t column, double complex *weight) {
+  if (row == column) *weight = 0;
+  *(double *)largest = fmax(*(double *)largest, fmax(fabs(creal(*weight)), fabs(cimag(*weight))));
+}
+
+static void round_weight(void *context, size_t row, size_t column, double complex *weight) {
+  (void)row, (void)column;
+  const double step = *(const double *)context;
+  double *parts = (double *)weight;
+  for (size_t k = 0; k < 2; k++) parts[k] = step * rint(parts[k] / step);
+}
+
+static void quantise(km_coupling *coupling, int bits) {
   double largest = 0;
-  for (size_t column = 0; column < j->local_columns; column++)
-    for (size_t row = 0; row < j->local_rows; row++) {
-      double complex *weight = km_matrix_column(j, column) + row;
-      if (km_cyclic_global(grid->rows, row) == km_cyclic_global(grid->columns, column)) *weight = 0;
-      largest = fmax(largest, fmax(fabs(creal(*weight)), fabs(cimag(*weight))));
-    }
-  const double step = grid->largest(grid, largest) / (ldexp(1, bits - 1) - 1);
+  coupling->shape.form->visit(coupling, note_largest, &largest);
+  double step = coupling->grid->largest(coupling->grid, largest) / (ldexp(1, bits - 1) - 1);
+  if (step > 0) coupling->shape.form->visit(coupling, round_weight, &step);
+  for (size_t i = 0; i < coupling->shape.n; i++) coupling->diagonal[i] = 0;
+}
 
-  double *parts = (double *)j->data;
-  for (size_t k = 0; step > 0 && k < 2 * j->stride * j->local_columns; k++)
-    parts[k] = step * rint(parts[k] / step);
-  for (size_t i = 0; i < dense->shape.n; i++) dense->diagonal[i] = 0;
+void km_alter(km_coupling *coupling, const km_learn_settings *settings, uint64_t seed) {
+  if (!km_weights_are_altered(settings)) return;
+  const size_t n = coupling->shape.n;
+  prepare_to_alter(coupling);
+  if (settings->dilution > 0)
+    coupling->shape.form->visit(coupling, dilute,
+                                &(chance){{KM_RANDOM_DILUTION, seed, .n = n}, settings->dilution});
+  if (settings->weight_bits > 0) quantise(coupling, (int)settings->weight_bits);
+  if (settings->mismatch > 0)
+    coupling->shape.form->visit(coupling, mismatch,
+                                &(chance){{KM_RANDOM_MISMATCH, seed, .n = n}, settings->mismatch});
 }

@@ -1,5 +1,5 @@
 /* Rule I, the perceptron's: a row takes a whole Hebbian step whenever a pattern is too weak. */
-#include "learn/sweeps.h"
+#include "learn/graph/rows.h"
 
 #include <math.h>
 
@@ -11,15 +11,24 @@ static void decide(const km_learn_settings *settings, size_t count, const double
   for (size_t i = 0; i < count; i++) stability[i] = creal(stability[i]) < enough;
 }
 
+static const km_sweep_rule rule = {.decide = decide, .tolerance = 0.5, .zero_diagonal = true};
+
+static km_status train_on_graph(const km_wiring *wiring, km_error *err) {
+  return km_sweep_on_graph(wiring, &rule, err);
+}
+
 static km_status train(const km_learning_problem *problem, km_coupling *coupling,
                        km_learn_report *report, km_error *err) {
-  const km_sweep_rule rule = {.decide = decide, .tolerance = 0.5, .zero_diagonal = true};
   return km_sweep(problem, &rule, coupling, report, err);
 }
 
-static km_learn_cost estimate(const km_learn_settings *settings, double n, double count) {
+static double expected_sweeps(const km_learn_settings *settings, double n, double count) {
   const double typical = count < n ? 10 / pow(1 - count / n, 2) : INFINITY;
-  return km_sweep_estimate(n, count, fmin(typical, (double)settings->max_sweeps));
+  return fmin(typical, (double)settings->max_sweeps);
+}
+
+static km_learn_cost estimate(const km_learn_settings *settings, double n, double count) {
+  return km_sweep_estimate(n, count, expected_sweeps(settings, n, count));
 }
 
 const km_rule km_diederich_opper_1 = {
@@ -29,4 +38,5 @@ const km_rule km_diederich_opper_1 = {
     .by_rows = true,
     .train = train,
     .estimate = estimate,
-    .frozen_cost = km_frozen_diederich_opper_1};
+    .frozen_cost = km_frozen_diederich_opper_1,
+    .on_graph = {train_on_graph, .passes = expected_sweeps}};

@@ -1,8 +1,8 @@
 /* Rule II: a row takes the step that makes the pattern an exact fixed point. It converges to the
  * projector Pi, or with the diagonal held at zero to Pi_ij / (1 - Pi_ii). */
 #include "coupling/factored.h"
+#include "learn/graph/rows.h"
 #include "learn/projector.h"
-#include "learn/sweeps.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -68,6 +68,20 @@ static km_status train(const km_learning_problem *problem, km_coupling *coupling
   return status;
 }
 
+static km_status train_on_graph(const km_wiring *wiring, km_error *err) {
+  const km_learn_settings *settings = wiring->problem->settings;
+  const km_sweep_rule rule = {decide, settings->tolerance,
+                              .zero_diagonal = settings->diagonal == KM_DIAGONAL_ZERO};
+  return settings->method == KM_METHOD_LIMIT ? km_fit_on_graph(wiring, err)
+                                             : km_sweep_on_graph(wiring, &rule, err);
+}
+
+static double passes(const km_learn_settings *settings, double links, double count) {
+  if (settings->method == KM_METHOD_LIMIT) return 8 + fmin(count, links) / 4;
+  const double typical = count < links ? 40 / pow(1 - count / links, 2) : INFINITY;
+  return 2 * fmin(typical, (double)settings->max_sweeps);
+}
+
 static km_learn_cost estimate(const km_learn_settings *settings, double n, double count) {
   const km_learn_cost projector = km_projector_estimate(settings, n, count);
   if (settings->method == KM_METHOD_LIMIT) return projector;
@@ -88,4 +102,5 @@ const km_rule km_diederich_opper_2 = {
     .by_rows = true,
     .train = train,
     .estimate = estimate,
-    .frozen_cost = km_frozen_diederich_opper_2};
+    .frozen_cost = km_frozen_diederich_opper_2,
+    .on_graph = {train_on_graph, .passes = passes}};

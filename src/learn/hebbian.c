@@ -37,4 +37,5 @@ const km_rule km_hebbian = {.name = "hebbian",
                             .train = train,
                             .estimate = estimate,
                             .frozen_cost = km_frozen_hebbian,
-                            .expected_norm = expected_norm};
+                            .expected_norm = expected_norm,
+                            .on_graph.train = km_hebbian_on_graph};

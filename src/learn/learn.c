@@ -1,6 +1,7 @@
 #include "learn/learn.h"
 
 #include "base/allocation.h"
+#include "coupling/dense.h"
 #include "learn/alter.h"
 #include "learn/measure.h"
 
@@ -8,7 +9,7 @@
 
 bool km_learn_writes_out(const km_learn_settings *settings, const km_coupling_shape *shape) {
   const bool is_cheaper = shape->order == 1 && 2 * shape->width > shape->n;
-  return is_cheaper || km_weights_are_altered(settings);
+  return !shape->form->visit && (is_cheaper || km_weights_are_altered(settings));
 }
 
 /* A trapezoid saves width / 2N of every evaluation, and costs about as much as the factorisation
@@ -26,10 +27,8 @@ static km_status choose_form(const km_learning_problem *problem, km_coupling *co
   if (km_learn_writes_out(settings, &coupling->shape)) {
     const km_status status = km_dense_convert(coupling, err);
     if (status != KM_OK) return status;
-    if (settings->dilution > 0) km_dilute(coupling, settings->dilution, problem->seed);
-    if (settings->weight_bits > 0) km_quantise(coupling, (int)settings->weight_bits);
-    return KM_OK;
   }
+  km_alter(coupling, settings, problem->seed);
   if (!is_worth_rotating(settings, &coupling->shape)) return KM_OK;
   return coupling->shape.form->rotate(coupling, err);
 }
@@ -42,19 +41,20 @@ static size_t patterns_to_check(const km_learn_settings *settings, size_t count)
   return exact ? 16 : count;
 }
 
-/* A dilution magnifies the slight asymmetry that the rules of Diederich and Opper leave. */
-static bool may_be_far_from_hermitian(const km_learn_settings *settings,
+/* A dilution magnifies the slight asymmetry that the rules of Diederich and Opper leave, and so do
+ * few links. */
+static bool may_be_far_from_hermitian(const km_learning_problem *problem,
                                       const km_spectrum *spectrum) {
-  return spectrum->is_arbitrary || settings->dilution > 0;
+  return spectrum->is_arbitrary || problem->settings->dilution > 0 || problem->links;
 }
 
 static km_status measure(const km_learning_problem *problem, km_coupling *coupling,
                          km_learn_report *report, km_error *err) {
   km_spectrum *spectrum = &coupling->spectrum;
   km_fit fit;
-  km_status status =
-      km_measure_fit(coupling, problem->patterns,
-                     patterns_to_check(problem->settings, problem->patterns->count), &fit, err);
+  const size_t count = problem->patterns->count;
+  const size_t checked = problem->links ? count : patterns_to_check(problem->settings, count);
+  km_status status = km_measure_fit(coupling, problem->patterns, checked, &fit, err);
   if (status != KM_OK) return status;
   report->residual = fit.residual;
   spectrum->field = fit.strongest_field;
@@ -63,7 +63,7 @@ static km_status measure(const km_learning_problem *problem, km_coupling *coupli
   else if (!spectrum->knows_norm)
     status = km_measure_norm(coupling, &spectrum->norm, err);
   if (!spectrum->knows_deficit) spectrum->deficit = spectrum->norm;
-  if (status == KM_OK && may_be_far_from_hermitian(problem->settings, spectrum))
+  if (status == KM_OK && may_be_far_from_hermitian(problem, spectrum))
     status = km_measure_skew(coupling, &spectrum->skew, err);
   km_coupling_inspect(coupling);
   if (status != KM_OK || (isfinite(fit.residual) && spectrum->norm < 1e12)) return status;
@@ -82,11 +82,34 @@ km_status km_learn(const km_learning_problem *problem, km_coupling *coupling,
                    km_learn_report *report, km_error *err) {
   *coupling = (km_coupling){0};
   *report = (km_learn_report){.rank = -1, .converged = true};
-  km_status status = km_rule_at(problem->settings->rule)->train(problem, coupling, report, err);
+  const km_rule *rule = km_rule_at(problem->settings->rule);
+  km_status status = problem->links && rule->on_graph.train
+                         ? km_wiring_learn(problem, rule->on_graph.train, coupling, report, err)
+                         : rule->train(problem, coupling, report, err);
+  const km_links *links = status == KM_OK ? km_sparse_links(coupling) : NULL;
+  for (size_t i = 0; links && links->n > 1 && i < links->n; i++)
+    report->lone_rows += km_links_in_row(links, i) == 1;
   if (status == KM_OK) status = choose_form(problem, coupling, err);
   if (status == KM_OK) status = measure(problem, coupling, report, err);
   if (status != KM_OK) km_coupling_destroy(coupling);
   return status;
+}
+
+km_phrase km_learn_link_warning(const km_learn_report *report, size_t n, size_t count) {
+  km_phrase text = {0};
+  const size_t lone = report->lone_rows, few = report->short_rows;
+  if (lone)
+    km_phrase_add(&text, "%zu of %zu oscillators %s no links, and cannot retrieve anything", lone,
+                  n, lone == 1 ? "has" : "have");
+  if (few > lone)
+    km_phrase_add(&text,
+                  "%sthere are more patterns (%zu) than links at %zu of %zu oscillators, "
+                  "which cannot hold them all",
+                  lone ? "; " : "", count, few, n);
+  if (report->unlearnable_rows)
+    km_phrase_add(&text, "%s%zu rows of J fit the patterns only in least squares",
+                  *text.text ? "; " : "", report->unlearnable_rows);
+  return text;
 }
 
 bool km_learn_by_rows(const km_learn_settings *settings) {
@@ -105,6 +128,11 @@ km_grid_shape km_grid_shape_for(int ranks, size_t n, bool by_rows) {
   return (km_grid_shape){ranks / columns, columns, STRIPE};
 }
 
+/* For each weight: the draws, and the norms that must then be measured. */
+static double altering_flops(const km_learn_settings *settings) {
+  return 1400 * (settings->dilution > 0) + 2000 * (settings->mismatch > 0);
+}
+
 km_learn_cost km_learn_estimate(const km_learn_settings *settings, size_t n, size_t count,
                                 bool real) {
   const double size = (double)n;
@@ -114,8 +142,8 @@ km_learn_cost km_learn_estimate(const km_learn_settings *settings, size_t n, siz
   shape->real = real;
   shape->order = (int)settings->order;
   const double width = (double)shape->width;
-  if (settings->dilution > 0) cost.flops += 1400 * size * size; /* Its draws and its norms. */
-  if (!shape->form->is_written_out && km_learn_writes_out(settings, shape)) {
+  cost.flops += altering_flops(settings) * size * size;
+  if (km_learn_writes_out(settings, shape)) {
     const double dense_bytes = KM_COMPLEX_BYTES * size * size;
     cost.flops += 8 * size * size * width;
     cost.spread_bytes = fmax(cost.spread_bytes, cost.kept_bytes + dense_bytes);
@@ -131,4 +159,24 @@ km_learn_cost km_learn_estimate(const km_learn_settings *settings, size_t n, siz
   cost.spread_bytes =
       fmax(cost.spread_bytes, cost.kept_bytes + KM_COMPLEX_BYTES * 2 * size * fmin(checked, 256));
   return cost;
+}
+
+km_learn_cost km_learn_estimate_sparse(const km_learn_settings *settings, size_t n, size_t count,
+                                       size_t entries, bool real) {
+  const km_rule *rule = km_rule_at(settings->rule);
+  const double weights = (double)entries, spins = KM_COMPLEX_BYTES * (double)n * (double)count;
+  const double links = fmax(weights / (double)n - 1, 1);
+  const double passes =
+      rule->on_graph.passes ? rule->on_graph.passes(settings, links, (double)count) : 1;
+  const double kept = KM_COMPLEX_BYTES * weights;
+  /* A supplied J comes whole to every rank, first as a list. A solver gathers one of its arrays. */
+  const double whole = rule->on_graph.train ? spins * (1 + (rule->on_graph.arrays > 0)) : 3 * kept;
+  /* Plain loops take the time of 20 flops for a complex product. Measuring J takes 50 of them. */
+  return (km_learn_cost){
+      .shape = {&km_sparse_form, n, n, .order = 1, .real = real, .entries = entries},
+      .flops = weights * (20 * ((passes + 1) * (double)count + 50) + altering_flops(settings)),
+      .spread_bytes = kept + fmax(rule->on_graph.arrays, 2) * spins,
+      .kept_bytes = kept,
+      .node_bytes = settings->rule == KM_RULE_OWN ? KM_PYTHON_BYTES + 3 * kept : 0,
+      .rank_bytes = sizeof(int32_t) * weights + 6 * sizeof(size_t) * (double)n + whole};
 }

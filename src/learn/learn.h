@@ -2,6 +2,7 @@
 #ifndef KM_LEARN_LEARN_H
 #define KM_LEARN_LEARN_H
 
+#include "base/text.h"
 #include "coupling/coupling.h"
 #include "learn/problem.h"
 
@@ -9,13 +10,19 @@ typedef struct {
   int64_t rank; /**< Of the patterns; -1 if the rule does not find it. */
   int64_t sweeps;
   bool converged;
-  size_t unlearnable_rows; /**< Rows of J that rule II has no limit for, and leaves zero. */
-  double residual;         /**< max abs(1 - chi_i h_i) */
+  /** Rows of J that rule II has no limit for, and leaves zero; on a graph, those that cannot fit.
+   */
+  size_t unlearnable_rows;
+  size_t lone_rows, short_rows; /**< Of a graph: with no links, and with fewer than patterns. */
+  double residual;              /**< max abs(1 - chi_i h_i) */
 } km_learn_report;
 
 /** Makes the coupling in its cheapest form. On failure there is nothing to destroy. */
 km_status km_learn(const km_learning_problem *problem, km_coupling *coupling,
                    km_learn_report *report, km_error *err);
+
+/** What is amiss with the links of a sparse J, or nothing. */
+km_phrase km_learn_link_warning(const km_learn_report *report, size_t n, size_t count);
 
 /** True if the rule needs whole rows on each rank, and so a grid of one column. */
 bool km_learn_by_rows(const km_learn_settings *settings);
@@ -38,11 +45,15 @@ typedef struct {
   double flops;            /**< Real ones, in double precision. */
   double spread_bytes;     /**< At the peak, shared out over the grid. */
   double kept_bytes;       /**< Of those, the finished coupling's. */
-  double svd_bytes;  /**< The peak instead, if the patterns prove to be dependent. May be 0. */
-  double node_bytes; /**< Beside those, on each node. */
+  double svd_bytes; /**< The peak instead, if the patterns prove to be dependent. May be 0. */
+  double node_bytes, rank_bytes; /**< Beside those, on each node and on each rank. */
 } km_learn_cost;
 
 km_learn_cost km_learn_estimate(const km_learn_settings *settings, size_t n, size_t count,
                                 bool real);
+
+/** The same for a sparse J of so many entries. */
+km_learn_cost km_learn_estimate_sparse(const km_learn_settings *settings, size_t n, size_t count,
+                                       size_t entries, bool real);
 
 #endif

@@ -4,7 +4,7 @@
 #define KM_LEARN_RULE_H
 
 #include "learn/frozen_cost.h"
-#include "learn/learn.h"
+#include "learn/graph/wiring.h"
 
 /** Makes the coupling, with what it knows of the spectrum, and fills in what it finds of the
  *  report. After a failure the caller destroys the coupling. */
@@ -22,6 +22,13 @@ typedef struct {
   km_frozen_cost_fn *frozen_cost;
   /** About what the norm of J will be, if not 1. `has_mean` is true of the patterns' spins. */
   double (*expected_norm)(const km_learn_settings *settings, double n, double count, bool has_mean);
+  struct {
+    km_graph_rule_fn *train; /**< NULL if the rule's own `train` heeds the links. */
+    unsigned also_reads;
+    /** About how often it multiplies each weight with each pattern. */
+    double (*passes)(const km_learn_settings *settings, double links, double count);
+    double arrays; /**< Of N x P numbers that it shares out. */
+  } on_graph;
 } km_rule;
 
 extern const km_rule km_hebbian, km_storkey, km_diederich_opper_1, km_diederich_opper_2,

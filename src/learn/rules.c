@@ -14,3 +14,7 @@ const char *km_rule_name(size_t index) {
 const char *const *km_rule_aliases(int rule) { return km_rule_at(rule)->aliases; }
 
 unsigned km_rule_reads(int rule) { return km_rule_at(rule)->reads; }
+
+unsigned km_rule_reads_on_graph(int rule) {
+  return km_rule_reads(rule) | km_rule_at(rule)->on_graph.also_reads;
+}

@@ -22,6 +22,7 @@ typedef struct {
   int64_t order;
   double dilution;     /**< The chance that a pair is cut; below 1. */
   int64_t weight_bits; /**< 0 leaves the weights exact. */
+  double mismatch;     /**< The deviation of the factor by which a pair is off. */
   int rotation;        /**< To a trapezoid. It changes the cost of J, and J only by rounding. */
 } km_learn_settings;
 
@@ -37,6 +38,7 @@ enum {
   KM_READS_WEIGHTS = 128
 };
 unsigned km_rule_reads(int rule);
+unsigned km_rule_reads_on_graph(int rule);
 
 static inline bool km_weights_are_given(const km_learn_settings *settings) {
   return km_rule_reads(settings->rule) & KM_READS_WEIGHTS;
@@ -44,7 +46,7 @@ static inline bool km_weights_are_given(const km_learn_settings *settings) {
 
 /** Whether J is changed element by element once the rule has made it. */
 static inline bool km_weights_are_altered(const km_learn_settings *settings) {
-  return settings->dilution > 0 || settings->weight_bits > 0;
+  return settings->dilution > 0 || settings->weight_bits > 0 || settings->mismatch > 0;
 }
 
 /** Other spellings of a rule's name, in lower case without punctuation; ends with NULL. */

@@ -82,8 +82,14 @@ static km_learn_cost estimate(const km_learn_settings *settings, double n, doubl
                          .kept_bytes = bytes};
 }
 
+static double passes(const km_learn_settings *settings, double links, double count) {
+  (void)settings, (void)links, (void)count;
+  return 6;
+}
+
 const km_rule km_storkey = {.name = "storkey",
                             .by_rows = true,
                             .train = train,
                             .estimate = estimate,
-                            .frozen_cost = km_frozen_storkey};
+                            .frozen_cost = km_frozen_storkey,
+                            .on_graph = {km_storkey_on_graph, .passes = passes}};

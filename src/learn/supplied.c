@@ -7,14 +7,10 @@
 
 /* The real part of the diagonal moves nothing, so it goes to D, where it cannot add to the rounding
  * errors or the stiffness. The imaginary part is a drift. It stays, and counts towards the norm. */
-static void set_real_diagonal_apart(km_coupling *dense) {
-  for (size_t i = 0; i < dense->shape.n; i++) {
-    double complex *weight = km_matrix_element(km_dense_matrix(dense), i, i);
-    if (!weight) continue;
-    dense->diagonal[i] = creal(*weight);
-    *weight -= creal(*weight);
-  }
-  dense->grid->sum(dense->grid, (double *)dense->diagonal, 2 * dense->shape.n);
+static void set_apart(void *diagonal, size_t row, size_t column, double complex *weight) {
+  if (row != column) return;
+  ((double complex *)diagonal)[row] = creal(*weight);
+  *weight -= creal(*weight);
 }
 
 static km_status train(const km_learning_problem *problem, km_coupling *coupling,
@@ -25,9 +21,10 @@ static km_status train(const km_learning_problem *problem, km_coupling *coupling
     status = km_dense_convert(coupling, err);
   if (status != KM_OK) return status;
   coupling->spectrum.is_arbitrary = true;
-  if (!coupling->shape.form->is_written_out)
+  if (!coupling->shape.form->visit)
     return km_factored_error_gain(coupling, &coupling->spectrum.error_gain, err);
-  set_real_diagonal_apart(coupling);
+  coupling->shape.form->visit(coupling, set_apart, coupling->diagonal);
+  problem->grid->sum(problem->grid, (double *)coupling->diagonal, 2 * coupling->shape.n);
   return KM_OK;
 }
 
@@ -58,5 +55,7 @@ const km_rule km_given = {.name = "given",
                           .estimate = estimate_given,
                           .frozen_cost = km_frozen_given};
 
-const km_rule km_own_rule = {
-    .train = train, .estimate = estimate_own, .frozen_cost = km_frozen_own};
+const km_rule km_own_rule = {.by_rows = true, /* It may return a sparse J. */
+                             .train = train,
+                             .estimate = estimate_own,
+                             .frozen_cost = km_frozen_own};

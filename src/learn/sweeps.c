@@ -25,22 +25,14 @@ typedef struct {
 
 static const double complex one = 1, zero = 0;
 
-/* Without C's checks for infinities, which keep loops from being vectorised. */
-static inline double complex times(double complex a, double complex b) {
-  double complex product;
-  ((double *)&product)[0] = creal(a) * creal(b) - cimag(a) * cimag(b);
-  ((double *)&product)[1] = creal(a) * cimag(b) + cimag(a) * creal(b);
-  return product;
-}
-
 static void present(sweeper *s, size_t pattern, size_t first, size_t rows, double complex *field,
                     double complex *gain) {
   const double complex *u = km_matrix_column(&s->u, pattern) + first;
   double complex *a = km_matrix_column(&s->a, pattern) + first, *self = s->self + first;
   const double share = s->rule->zero_diagonal ? 1 / (double)s->a.rows : 0;
   for (size_t i = 0; i < rows; i++) {
-    field[i] = times(conj(u[i]), field[i]) - self[i];
-    gain[i] = times(conj(u[i]), a[i]);
+    field[i] = km_product(conj(u[i]), field[i]) - self[i];
+    gain[i] = km_product(conj(u[i]), a[i]);
   }
   s->rule->decide(s->problem->settings, rows, gain, field);
   if (s->rule->frozen)
@@ -50,7 +42,7 @@ static void present(sweeper *s, size_t pattern, size_t first, size_t rows, doubl
   for (size_t i = 0; i < rows; i++) {
     const double square = km_squared(field[i]);
     largest = square > largest ? square : largest;
-    gain[i] = times(field[i], u[i]);
+    gain[i] = km_product(field[i], u[i]);
     a[i] += gain[i];
     self[i] += share * field[i];
   }

@@ -6,8 +6,9 @@ kuramem_module(patterns
           files/npy.c files/pnm.c files/read.c files/resample.c files/scale.c files/stream.c
           files/foreign.c files/npz.c files/zip.c
           files/text/csv.c files/text/lines.c files/text/row.c files/text/sample.c
-          files/text/matrix.c files/text/table.c
-  USES base
+          files/text/edge_list.c files/text/matrix.c files/text/table.c
+          files/sparse/hdf5_group.c files/sparse/market.c files/sparse/scipy.c files/sparse/sparse.c
+  USES base graph
   LIBRARIES km::FFTW km::HDF5 ZLIB::ZLIB)
 
 # Without its library, a reader is replaced by a stub that refuses.

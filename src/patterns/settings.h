@@ -48,16 +48,19 @@ typedef struct {
   uint64_t digest; /**< Of the pixels or phases. */
 } km_pattern_extent;
 
-/** Where given weights are. Strings are as in km_pattern_settings. */
+/** Where given weights are, or a graph. Strings are as in km_pattern_settings. */
 typedef struct {
   const char *path, *dataset;
+  int64_t n; /**< Of the patterns. An edge list has no size of its own. */
+  bool is_graph;
 } km_weight_file;
 
 /** What such a file holds. */
 typedef struct {
   int64_t n;
   bool is_complex; /**< Some imaginary part is not zero. */
-  uint64_t digest; /**< Of the values, whatever their format. */
+  uint64_t digest; /**< Of the values, whatever their format. Sparse ones have another. */
+  int64_t entries; /**< Of a graph or a sparse matrix, with all of the diagonal. Otherwise 0. */
 } km_weight_extent;
 
 static inline bool km_source_is_drawn(int source) { return KM_DRAWN_SOURCES >> source & 1; }

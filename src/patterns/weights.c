@@ -1,15 +1,13 @@
 #include "patterns/weights.h"
 
 #include "patterns/files/format.h"
+#include "patterns/files/sparse/sparse.h"
 #include "patterns/triangles.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-
-/* The dynamics refuse a J of this norm. */
-static const double largest_weight = 1e12;
 
 typedef struct {
   km_matrix_sink sink;
@@ -20,6 +18,7 @@ typedef struct {
   km_weight_extent extent;
   double largest;
   km_triangles triangles;
+  bool has_two_ways; /* Some entry of a sparse matrix has its mirror image. */
 } reading;
 
 /* The finaliser of SplitMix64. */
@@ -38,15 +37,6 @@ static uint64_t digest_term(uint64_t position, double part) {
   return mix(mix(position + 1) ^ bits);
 }
 
-static km_status refuse_weight(km_place place, size_t row, size_t column, double part,
-                               km_error *err) {
-  return km_refuse(err, place, "the weight in row %zu, column %zu (counting from 0) is %s", row,
-                   column,
-                   isnan(part)   ? "NaN"
-                   : isinf(part) ? "infinite"
-                                 : "over the limit of 1e12");
-}
-
 static km_status refuse_change(const char *path, km_error *err) {
   return km_fail(err, KM_ERR_IO, "%s has changed since the run began, or differs between nodes",
                  path);
@@ -60,6 +50,33 @@ static void widen(double *values, size_t n) {
   }
 }
 
+static void note_part(reading *r, size_t row, size_t column, size_t is_imaginary, double part) {
+  r->largest = fmax(r->largest, fabs(part));
+  r->extent.is_complex |= is_imaginary && part != 0;
+  km_triangles_add(&r->triangles, row, column, part);
+  r->extent.digest += digest_term(2 * (row * (size_t)r->extent.n + column) + is_imaginary, part);
+}
+
+/* Sorts the entries, and describes them afresh. */
+static km_status make_links(reading *r, size_t n, km_links *links, km_error *err) {
+  const km_status status = km_links_of_entries(&r->sink.entries, n, links, err);
+  if (status != KM_OK) return status;
+  r->extent =
+      (km_weight_extent){(int64_t)n, .digest = mix(n), .entries = (int64_t)km_links_count(links)};
+  r->triangles = (km_triangles){0};
+  r->largest = 0;
+  for (size_t row = 0; row < n; row++)
+    for (size_t k = links->starts[row]; k < links->starts[row + 1]; k++) {
+      const size_t column = (size_t)links->columns[k];
+      const double complex value = links->values ? links->values[k] : row != column;
+      note_part(r, row, column, 0, creal(value));
+      note_part(r, row, column, 1, cimag(value));
+      r->has_two_ways |=
+          row != column && !r->has_two_ways && km_links_find(links, column, row) != KM_NO_ENTRY;
+    }
+  return KM_OK;
+}
+
 static km_status add_line(km_matrix_sink *sink, const km_frame *frame, double *values,
                           km_error *err) {
   reading *r = (reading *)sink;
@@ -71,12 +88,12 @@ static km_status add_line(km_matrix_sink *sink, const km_frame *frame, double *v
   if (!frame->is_complex) widen(values, n);
   for (size_t k = 0; k < 2 * n; k++) {
     const size_t row = frame->is_column ? k / 2 : index, column = frame->is_column ? index : k / 2;
-    const double size = fabs(values[k]);
-    if (!(size <= largest_weight)) return refuse_weight(frame->place, row, column, values[k], err);
-    if (size > r->largest) r->largest = size;
-    if (k % 2 && size > 0) r->extent.is_complex = true;
-    km_triangles_add(&r->triangles, row, column, values[k]);
-    r->extent.digest += digest_term(2 * (row * n + column) + k % 2, values[k]);
+    if (values[k] == 0) continue;
+    km_status status = km_weight_check(frame->place, row, column, values[k], err);
+    if (status == KM_OK && !sink->entries.has_values)
+      status = km_entries_add(&sink->entries, row, column, 0, err);
+    if (status != KM_OK) return status;
+    note_part(r, row, column, k % 2, values[k]);
   }
   if (r->take) r->take(r->context, &(km_weight_line){index, frame->is_column, values});
   return KM_OK;
@@ -92,6 +109,8 @@ static km_status read_stream(km_stream *stream, km_pattern_collector *collector,
 
 static km_status read_file(const km_weight_file *file, const km_log *log, reading *r,
                            km_error *err) {
+  r->sink.n = (size_t)file->n;
+  r->sink.entries.has_values = !file->is_graph;
   const km_place place = {file->path, 0};
   struct stat about;
   if (stat(file->path, &about) == 0 && !S_ISREG(about.st_mode))
@@ -105,32 +124,62 @@ static km_status read_file(const km_weight_file *file, const km_log *log, readin
   status = km_stream_close(&stream, status, err);
   km_pattern_collector_clear(&collector);
   free(r->sink.row_order);
-  if (status != KM_OK || r->lines == (size_t)r->extent.n) return status;
+  if (status != KM_OK || r->sink.is_sparse || r->lines == (size_t)r->extent.n) return status;
   const size_t n = (size_t)r->extent.n;
-  return km_refuse(err, place, "it has %zu row%s of %zu values, but weights must be N x N%s%s",
-                   r->lines, km_plural(r->lines), n, km_edge_list_hint(r->lines, n),
+  return km_refuse(err, place, "it has %zu row%s of %zu values, but weights must be N x N%s",
+                   r->lines, km_plural(r->lines), n,
                    r->lines == n + 1   ? ". If the first row holds labels, put # before it"
                    : r->lines + 1 == n ? ". If the first column holds labels, add a header"
                                        : "");
 }
 
+/* `links` stay empty for dense weights. */
+static km_status read_links(const km_weight_file *file, const km_log *log, reading *r,
+                            km_links *links, km_error *err) {
+  *links = (km_links){0};
+  km_status status = read_file(file, log, r, err);
+  if (status == KM_OK && (r->sink.is_sparse || file->is_graph))
+    status = make_links(r, r->sink.is_sparse ? r->sink.n : r->lines, links, err);
+  km_entries_clear(&r->sink.entries);
+  return status;
+}
+
+static void report(const km_weight_file *file, const reading *r, const km_log *log) {
+  const km_weight_extent *extent = &r->extent;
+  const size_t n = (size_t)extent->n, entries = (size_t)extent->entries;
+  const char *kind = extent->is_complex ? "complex" : "real";
+  if (file->is_graph)
+    km_note(log, "%s: read %zu links of %zu oscillators", file->path, (entries - n) / 2, n);
+  else if (entries)
+    km_note(log, "%s: read %zu x %zu sparse %s weights, %zu of them off the diagonal", file->path,
+            n, n, kind, entries - n);
+  else
+    km_note(log, "%s: read %zu x %zu %s weights", file->path, n, n, kind);
+  if (r->largest == 0 && !file->is_graph) km_warn(log, "%s: every weight is zero", file->path);
+  km_triangles_report(r->triangles, file->path, log);
+  if (entries && !r->has_two_ways && r->triangles.upper && r->triangles.lower)
+    km_warn(log,
+            "%s: no pair has weights in both directions, so every link acts one way. If J is meant "
+            "to be symmetric or Hermitian, list each link twice",
+            file->path);
+}
+
 km_status km_weights_measure(const km_weight_file *file, const km_log *log,
                              km_weight_extent *extent, km_error *err) {
   reading r = {0};
-  const km_status status = read_file(file, log, &r, err);
+  km_links links;
+  const km_status status = read_links(file, log, &r, &links, err);
+  km_links_destroy(&links);
   if (status != KM_OK) return status;
   *extent = r.extent;
-  km_note(log, "%s: read %zu x %zu %s weights", file->path, r.lines, r.lines,
-          extent->is_complex ? "complex" : "real");
-  if (r.largest == 0) km_warn(log, "%s: every weight is zero", file->path);
-  km_triangles_report(r.triangles, file->path, log);
+  report(file, &r, log);
   return KM_OK;
 }
 
 km_status km_weights_load(const km_weight_file *file, const km_weight_extent *extent,
-                          km_weight_line_fn *take, void *context, km_error *err) {
+                          km_weight_line_fn *take, void *context, km_links *links, km_error *err) {
   reading r = {.take = take, .context = context, .expected_n = (size_t)extent->n};
-  const km_status status = read_file(file, NULL, &r, err);
+  const km_status status = read_links(file, NULL, &r, links, err);
   if (status == KM_OK && r.extent.digest != extent->digest) return refuse_change(file->path, err);
   /* The file was valid when the run began, so this is an I/O failure and not bad input. */
   return status == KM_ERR_INPUT ? KM_ERR_IO : status;

@@ -1,9 +1,11 @@
 /** A matrix of weights from a file, in any of the array formats that patterns take. The values are
- *  taken exactly, a row or a column at a time, so the whole matrix is never held. */
+ *  taken exactly, a row or a column at a time, so a dense matrix is never held whole. A sparse one
+ *  is, and so is a graph, which is the entries of such a file. */
 #ifndef KM_PATTERNS_WEIGHTS_H
 #define KM_PATTERNS_WEIGHTS_H
 
 #include "base/error.h"
+#include "graph/links.h"
 #include "patterns/settings.h"
 
 /** A row of the matrix, or a column if the file stores those. */
@@ -19,8 +21,9 @@ typedef void km_weight_line_fn(void *context, const km_weight_line *line);
 km_status km_weights_measure(const km_weight_file *file, const km_log *log,
                              km_weight_extent *extent, km_error *err);
 
-/** Gives `take` every line. Fails if the file no longer is what `extent` describes. */
+/** Gives `take` every line of dense weights, or else makes `links`. Destroy those in any case.
+ *  Fails if the file no longer is what `extent` describes. */
 km_status km_weights_load(const km_weight_file *file, const km_weight_extent *extent,
-                          km_weight_line_fn *take, void *context, km_error *err);
+                          km_weight_line_fn *take, void *context, km_links *links, km_error *err);
 
 #endif

@@ -2,6 +2,17 @@
 
 #include "base/hash_index.h"
 
+/* Without its kind, the study would run on all pairs. */
+static km_status audit_graph(const km_spec *spec, km_error *err) {
+  if (km_spec_statement(spec, km_key_named("graph.kind"))) return KM_OK;
+  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {
+    const km_axis *stated = key->graphs ? km_spec_statement(spec, key) : NULL;
+    if (stated)
+      return km_refuse(err, stated->place, "%s needs %s", key->name, km_key_users(key).text);
+  }
+  return KM_OK;
+}
+
 km_status km_audit_sources(const km_spec *spec, km_error *err) {
   const unsigned sources = km_spec_sources(spec);
   for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {
@@ -10,7 +21,7 @@ km_status km_audit_sources(const km_spec *spec, km_error *err) {
     return km_refuse(err, stated->place, "%s has no effect on %s patterns; it applies only to %s",
                      key->name, km_sources_text(sources).text, km_key_users(key).text);
   }
-  return KM_OK;
+  return audit_graph(spec, err);
 }
 
 static bool has_few_readers(const km_key *key) { return key->rule_reads || key->integrators; }
@@ -32,7 +43,9 @@ void km_audit_readers(const km_spec *spec, const km_study *study, const km_log *
   unsigned rule_reads = 0, integrators = 0;
   bool occludes = false;
   for (size_t i = 0; i < study->task_count; i++) {
-    rule_reads |= km_rule_reads(study->tasks[i].learning.rule);
+    const int rule = study->tasks[i].learning.rule;
+    rule_reads |=
+        km_task_has_graph(&study->tasks[i]) ? km_rule_reads_on_graph(rule) : km_rule_reads(rule);
     integrators |= 1U << study->tasks[i].dynamics.integrator;
     occludes |= study->tasks[i].cue.occlude > 0;
   }
@@ -42,8 +55,9 @@ void km_audit_readers(const km_spec *spec, const km_study *study, const km_log *
   if (!occludes) warn_if_stated(spec, "cue.hole", "cue.occlude", log);
   const bool record = is_a_record(spec);
   for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {
-    if (!has_few_readers(key) || key->rule_reads & rule_reads || key->integrators & integrators)
-      continue;
+    const bool is_read =
+        !has_few_readers(key) || key->rule_reads & rule_reads || key->integrators & integrators;
+    if (is_read && km_key_wires(key, km_spec_graphs(spec))) continue;
     const km_axis *stated = km_spec_statement(spec, key);
     if (stated && !(record && stated->place.line))
       km_warn(log, "%s: %s has no effect here; only %s reads it", km_place_text(stated->place).text,

@@ -16,7 +16,8 @@ static bool matters(km_likeness likeness, const km_key *key, const km_task *task
   case KM_SAME_ENGINE: return !(key->flags & (KM_NETWORK | KM_PER_TRIAL));
   case KM_SAME_SINGLE_VALUES: return key->flags & KM_SINGLE_VALUE;
   case KM_SAME_IMAGE_SOURCE: return key->flags & KM_READING;
-  case KM_SAME_WEIGHT_FILE: return key->rule_reads & KM_READS_WEIGHTS;
+  case KM_SAME_WEIGHT_FILE: return key->rule_reads & KM_READS_WEIGHTS || key == &km_keys[KM_KEY_N];
+  case KM_SAME_GRAPH_FILE: return key->graphs & 1 << KM_GRAPH_FILE || key == &km_keys[KM_KEY_N];
   }
   return false;
 }
@@ -36,16 +37,19 @@ static uint64_t hash_of(km_likeness likeness, const km_task *task) {
   if (!contents_matter(likeness)) return hash;
   hash = km_parameters_hash(hash, task->parameters);
   hash = km_hash(hash, &task->extent.digest, sizeof task->extent.digest);
+  hash = km_hash(hash, &task->graph_extent.digest, sizeof task->graph_extent.digest);
   return km_hash(hash, &task->weight_extent.digest, sizeof task->weight_extent.digest);
 }
 
 uint64_t km_task_hash(const km_task *task) { return hash_of(KM_SAME_TASK, task); }
 
-/* The digest is of the values alone, but where a block falls depends on the length of a row too. */
+/* The digest is of the values alone, but a block and a lattice depend on the length of a row too.
+ */
 static bool images_differ(const km_task *a, const km_task *b) {
   const bool have_blocks = a->cue.hole == KM_HOLE_BLOCK && b->cue.hole == KM_HOLE_BLOCK;
+  const bool are_lattices = a->graph.kind == KM_GRAPH_LATTICE && b->graph.kind == KM_GRAPH_LATTICE;
   return a->extent.digest != b->extent.digest ||
-         (have_blocks && a->extent.shape.columns != b->extent.shape.columns);
+         ((have_blocks || are_lattices) && a->extent.shape.columns != b->extent.shape.columns);
 }
 
 size_t km_task_difference(const km_task *a, const km_task *b, const char **name) {
@@ -72,6 +76,10 @@ size_t km_task_difference(const km_task *a, const km_task *b, const char **name)
     count++;
     if (!cause && a->learning.rule == b->learning.rule) cause = "learning.weights";
   }
+  if (a->graph_extent.digest != b->graph_extent.digest) {
+    count++;
+    if (!cause && a->graph.kind == b->graph.kind) cause = "graph.path";
+  }
   if (name) *name = cause ? cause : first;
   return count;
 }
@@ -86,6 +94,7 @@ static bool is_alike(const void *context, size_t item) {
   const km_task *a = &q->tasks[item], *b = q->wanted;
   const bool same_contents =
       !images_differ(a, b) && a->weight_extent.digest == b->weight_extent.digest &&
+      a->graph_extent.digest == b->graph_extent.digest &&
       !km_parameters_difference(a->parameters, b->parameters, &(const char *){0});
   return (same_contents || !contents_matter(q->likeness)) && !km_differing_key(q->likeness, a, b);
 }

@@ -17,7 +17,8 @@ typedef enum {
   KM_SAME_ENGINE,       /**< Given one network. */
   KM_SAME_SINGLE_VALUES,
   KM_SAME_IMAGE_SOURCE, /**< One font or file, read in one way. */
-  KM_SAME_WEIGHT_FILE
+  KM_SAME_WEIGHT_FILE,  /**< These two go by N too, as an edge list has no size of its own. */
+  KM_SAME_GRAPH_FILE
 } km_likeness;
 
 /** The first of the keys of that respect in which two tasks differ, or NULL. */
@@ -28,7 +29,7 @@ uint64_t km_task_hash(const km_task *task);
 
 /** Counts the parts of their identities in which two tasks differ, and names the likeliest cause in
  *  `*name` (which may be NULL). Changed pixels are named as `patterns.path` or `patterns.font`,
- *  unless another key explains them, and changed weights as `learning.weights`. */
+ *  unless another key explains them, and changed weights as `learning.weights` or `graph.path`. */
 size_t km_task_difference(const km_task *a, const km_task *b, const char **name);
 
 /** Whether the trials of two tasks can run side by side in one engine. */

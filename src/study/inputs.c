@@ -6,8 +6,11 @@
 #include <stdlib.h>
 
 km_inputs km_inputs_start(km_study *study, const km_study_options *options) {
-  return (km_inputs){study, options, .images.likeness = KM_SAME_IMAGE_SOURCE,
+  return (km_inputs){study,
+                     options,
+                     .images.likeness = KM_SAME_IMAGE_SOURCE,
                      .weights.likeness = KM_SAME_WEIGHT_FILE,
+                     .graphs.likeness = KM_SAME_GRAPH_FILE,
                      .pictures.likeness = KM_SAME_OWN_PICTURES};
 }
 
@@ -15,6 +18,7 @@ void km_inputs_clear(km_inputs *inputs) {
   free(inputs->askers);
   km_hash_index_clear(&inputs->images.index);
   km_hash_index_clear(&inputs->weights.index);
+  km_hash_index_clear(&inputs->graphs.index);
   km_hash_index_clear(&inputs->pictures.index);
 }
 
@@ -29,15 +33,31 @@ static km_status measure_images(const km_study_options *options, const km_task *
   return options->measure(options->measure_context, &settings, &extent->patterns, err);
 }
 
+static km_status measure_matrix(const km_study_options *options, km_weight_file file,
+                                km_extent *extent, km_error *err) {
+  if (!options->measure_weights)
+    return km_fail(err, KM_ERR_INPUT, "%s reads a file, which only a study can do",
+                   file.is_graph ? "graph.kind file" : "rule given");
+  km_weight_extent j = {0};
+  const km_status status = options->measure_weights(options->measure_context, &file, &j, err);
+  *extent = (km_extent){.weights = {j.entries ? j.entries : j.n * j.n, 1 + j.is_complex, j.n,
+                                    j.entries ? 0 : j.n, j.digest}};
+  return status;
+}
+
+static km_weight_extent matrix_extent_of(km_extent found) {
+  return (km_weight_extent){found.weights.rows, found.weights.parts > 1, found.weights.digest,
+                            found.weights.columns ? 0 : found.weights.entries};
+}
+
 static km_status measure_weights(const km_study_options *options, const km_task *task,
                                  km_extent *extent, km_error *err) {
-  if (!options->measure_weights)
-    return km_fail(err, KM_ERR_INPUT, "rule given reads a file, which only a study can do");
-  km_weight_extent j = {0};
-  const km_status status =
-      options->measure_weights(options->measure_context, &task->weights, &j, err);
-  *extent = (km_extent){.weights = {j.n * j.n, 1 + j.is_complex, j.n, j.n, j.digest}};
-  return status;
+  return measure_matrix(options, task->weights, extent, err);
+}
+
+static km_status measure_graph(const km_study_options *options, const km_task *task,
+                               km_extent *extent, km_error *err) {
+  return measure_matrix(options, km_task_graph_file(task), extent, err);
 }
 
 static km_status measure_own(const km_study_options *options, const km_task *task,
@@ -94,9 +114,14 @@ km_status km_inputs_find_weights(km_inputs *inputs, km_place place, km_task *tas
   km_extent found;
   const km_status status =
       find(inputs, &inputs->weights, measure_weights, place, task, &found, err);
-  if (status == KM_OK)
-    task->weight_extent =
-        (km_weight_extent){found.weights.rows, found.weights.parts > 1, found.weights.digest};
+  if (status == KM_OK) task->weight_extent = matrix_extent_of(found);
+  return status;
+}
+
+km_status km_inputs_find_graph(km_inputs *inputs, km_place place, km_task *task, km_error *err) {
+  km_extent found;
+  const km_status status = find(inputs, &inputs->graphs, measure_graph, place, task, &found, err);
+  if (status == KM_OK) task->graph_extent = matrix_extent_of(found);
   return status;
 }
 

@@ -14,6 +14,15 @@ static const char *save_name(size_t index) {
   return index < KM_COUNT(names) ? names[index] : NULL;
 }
 
+static const char *truth_name(size_t index) {
+  return index == 0 ? "false" : index == 1 ? "true" : NULL;
+}
+
+static const char *const *truth_aliases(int truth) {
+  static const char *const aliases[][4] = {{"no", "off", "0"}, {"yes", "on", "1"}};
+  return aliases[truth];
+}
+
 static bool always(const char *text) { return text != NULL; }
 
 /* clang-format off */
@@ -33,9 +42,10 @@ static bool always(const char *text) { return text != NULL; }
 enum {
   ALPHABET = 1 << KM_SOURCE_ALPHABET,
   FILES = 1 << KM_SOURCE_FILE,
-  OWN = 1 << KM_SOURCE_OWN,
   BUILT_IN = KM_DRAWN_SOURCES | ALPHABET | FILES,
-  PIXELS = KM_NETWORK | KM_READING
+  PIXELS = KM_NETWORK | KM_READING,
+  LATTICE = 1 << KM_GRAPH_LATTICE,
+  GRAPH_FILE = 1 << KM_GRAPH_FILE
 };
 
 const km_key km_keys[] = {
@@ -45,7 +55,7 @@ const km_key km_keys[] = {
    .help = "The learning rule. A study that names a Python function runs its code."},
   [KM_KEY_N] =
   {"N", INTEGER(patterns.n, 1, INT32_MAX), .flags = KM_NETWORK,
-   .otherwise = "required for random patterns, else set by the images",
+   .otherwise = "from patterns.size or the images",
    .help = "The number of oscillators."},
   [KM_KEY_P] =
   {"P", INTEGER(patterns.count, 1, INT32_MAX), .flags = KM_NETWORK,
@@ -62,7 +72,7 @@ const km_key km_keys[] = {
   [KM_KEY_SEED] =
   {"seed", INTEGER(seed, 0, INT64_MAX), .flags = KM_NETWORK,
    .fallback = "1",
-   .help = "Seeds the random patterns or their choice, the noise, the frequencies and the dilution."},
+   .help = "Seeds the random patterns or their choice, the noise, the frequencies, the graph and the flaws of J."},
   [KM_KEY_TRIALS] =
   {"trials", INTEGER(trials, 1, KM_MAX_TRIALS), .flags = KM_SINGLE_VALUE | KM_PER_TRIAL,
    .fallback = "100",
@@ -91,10 +101,10 @@ const km_key km_keys[] = {
   {"patterns.mapping", CHOICE(patterns.mapping, km_mapping_name), .flags = KM_NETWORK,
    .sources = BUILT_IN, .fallback = "half-circle",
    .help = "The arc over which the grey levels are spread as phases."},
-  {"patterns.size", SHAPE(patterns.size), .flags = PIXELS, .sources = ALPHABET | FILES | OWN,
+  {"patterns.size", SHAPE(patterns.size), .flags = PIXELS,
    .otherwise = "required for the alphabet, else the images' own",
-   .help = "The grid on which letters are drawn, to which images are resampled, or that a function "
-           "fills."},
+   .help = "The grid on which letters are drawn, to which images are resampled, or that other "
+           "patterns fill. It sets N."},
   {"patterns.letters", TEXT(patterns.letters), .flags = PIXELS, .sources = ALPHABET,
    .fallback = "ABCDEFGHIJKLMNOPQRSTUVWXYZ",
    .help = "The characters to draw, one pattern each."},
@@ -132,6 +142,28 @@ const km_key km_keys[] = {
    .sources = ALPHABET | FILES, .fallback = "first",
    .help = "Store the first P images, or the first P of an order that each seed draws."},
 
+  {"graph.kind", CHOICE(graph.kind, km_graph_kind_name), .flags = KM_NETWORK,
+   .fallback = "complete",
+   .help = "Which oscillators are linked. J is learned on those links. Beyond the paper."},
+  {"graph.radius", REAL(graph.radius, 1, 1e9), .flags = KM_NETWORK, .graphs = LATTICE,
+   .fallback = "1.5",
+   .help = "Pixels at most this far apart are linked."},
+  {"graph.periodic", CHOICE(graph.periodic, truth_name), .aliases = truth_aliases,
+   .flags = KM_NETWORK | KM_BOOLEAN, .graphs = LATTICE, .fallback = "false",
+   .help = "Whether links go round the edges."},
+  {"graph.rewire", REAL(graph.rewire, 0, 1), .flags = KM_NETWORK, .graphs = LATTICE,
+   .fallback = "0",
+   .help = "The chance that a link moves to a random pair, which makes a small world."},
+  {"graph.degree", REAL(graph.degree, 0, INT32_MAX), .flags = KM_NETWORK | KM_ABOVE_LOW,
+   .graphs = 1 << KM_GRAPH_RANDOM, .otherwise = "required for a random graph",
+   .help = "The mean number of an oscillator's links."},
+  {"graph.path", TEXT(graph.path), .flags = KM_NETWORK | KM_INDIRECT, .graphs = GRAPH_FILE,
+   .is_path = always, .otherwise = "required for a file",
+   .help = "An edge list, or a matrix whose nonzero entries are links, relative to the study file."},
+  {"graph.dataset", TEXT(graph.dataset), .flags = KM_NETWORK | KM_INDIRECT, .graphs = GRAPH_FILE,
+   .otherwise = "the only one",
+   .help = "The array to read from an HDF5, MATLAB or .npz file."},
+
   {"learning.lambda", REAL(learning.lambda, 0, 1e12), .flags = KM_NETWORK,
    .rule_reads = KM_READS_LAMBDA, .fallback = "0",
    .help = "The ridge that is added to the patterns' overlap matrix."},
@@ -155,7 +187,7 @@ const km_key km_keys[] = {
    .help = "The power of the overlaps in the energy. Orders over 1 go beyond the paper."},
   {"learning.weights", TEXT(weights.path), .flags = KM_NETWORK | KM_INDIRECT,
    .rule_reads = KM_READS_WEIGHTS, .is_path = always, .otherwise = "required for rule given",
-   .help = "A file with the N x N matrix J, relative to the study file. Row i acts on oscillator i."},
+   .help = "A file with J, dense or sparse, relative to the study file. Row i acts on oscillator i."},
   {"learning.weights_dataset", TEXT(weights.dataset), .flags = KM_NETWORK | KM_INDIRECT,
    .rule_reads = KM_READS_WEIGHTS, .otherwise = "the only one",
    .help = "The array to read from an HDF5, MATLAB or .npz file, such as networks/0/weights."},
@@ -165,6 +197,9 @@ const km_key km_keys[] = {
   {"learning.weight_bits", INTEGER(learning.weight_bits, 2, 32), .flags = KM_NETWORK,
    .word = "exact", .fallback = "exact",
    .help = "Bits in a weight's real and imaginary parts. Beyond the paper."},
+  {"learning.mismatch", REAL(learning.mismatch, 0, 10), .flags = KM_NETWORK,
+   .fallback = "0",
+   .help = "The deviation of a random factor about 1 on each pair's weights. Beyond the paper."},
 
   {"cue.occlude", REAL(cue.occlude, 0, 1), .flags = KM_PER_TRIAL,
    .fallback = "0",
@@ -206,6 +241,9 @@ const km_key km_keys[] = {
   {"dynamics.injection_harmonic", INTEGER(dynamics.injection_harmonic, 1, 256),
    .fallback = "2",
    .help = "q in that drive, which then favours q equally spaced phases."},
+  {"dynamics.phase_lag", REAL(dynamics.phase_lag, -10, 10),
+   .fallback = "0",
+   .help = "Radians that are added to the phase difference across every link. Beyond the paper."},
 
   {"search.key", CHOICE(search.key, km_search_key_name), .flags = KM_PER_TRIAL,
    .fallback = "none",
@@ -314,6 +352,13 @@ km_phrase km_key_accepts(const km_key *key) {
   return phrase;
 }
 
+static unsigned readers_of(const km_key *key, unsigned (*reads)(int rule)) {
+  unsigned rules = 0;
+  for (int rule = 0; km_rule_name((size_t)rule); rule++)
+    if (reads(rule) & key->rule_reads) rules |= 1U << rule;
+  return rules;
+}
+
 km_phrase km_key_users(const km_key *key) {
   km_phrase phrase = {0};
   if (key->sources == BUILT_IN) {
@@ -323,12 +368,16 @@ km_phrase km_key_users(const km_key *key) {
   } else if (key->integrators) {
     km_phrase_add(&phrase, "dynamics.integrator ");
     add_choices(&phrase, km_integrator_name, key->integrators);
+  } else if (key->graphs) {
+    km_phrase_add(&phrase, "graph.kind ");
+    add_choices(&phrase, km_graph_kind_name, key->graphs);
   } else if (key->rule_reads) {
-    unsigned rules = 0;
-    for (int rule = 0; km_rule_name((size_t)rule); rule++)
-      if (km_rule_reads(rule) & key->rule_reads) rules |= 1U << rule;
+    const unsigned rules = readers_of(key, km_rule_reads);
+    const unsigned on_graphs = readers_of(key, km_rule_reads_on_graph) & ~rules;
     km_phrase_add(&phrase, "rule ");
     add_choices(&phrase, km_rule_name, rules);
+    if (on_graphs) km_phrase_add(&phrase, ", or on a graph ");
+    add_choices(&phrase, km_rule_name, on_graphs);
   }
   return phrase;
 }

@@ -35,7 +35,8 @@ enum {
   KM_READING = 4,      /**< It decides the pixels that a font or a file yields. */
   KM_INDIRECT = 8,     /**< Only its outcome, such as P, is part of a task's identity. */
   KM_ABOVE_LOW = 16,   /**< `low` itself is not accepted. */
-  KM_PER_TRIAL = 32    /**< Trials that differ in it can run side by side in one engine. */
+  KM_PER_TRIAL = 32,   /**< Trials that differ in it can run side by side in one engine. */
+  KM_BOOLEAN = 64      /**< Its choices are false and true, which YAML and columns hold as such. */
 };
 
 typedef struct {
@@ -59,6 +60,7 @@ typedef struct {
 
   unsigned sources;     /**< Bit s is set if it applies to source s. 0 for all. */
   unsigned integrators; /**< Likewise, for those that read it. */
+  unsigned graphs;      /**< Likewise. */
   unsigned rule_reads;  /**< Its KM_READS_ bit, if only some rules read it. */
 
   const char *fallback;  /**< The default, as a user would type it. */
@@ -120,6 +122,11 @@ bool km_key_opens_section(const km_key *key);
 /** `sources` has bit s set for source s. */
 static inline bool km_key_applies(const km_key *key, unsigned sources) {
   return !key->sources || (key->sources & sources);
+}
+
+/** Likewise, for kinds of graph. */
+static inline bool km_key_wires(const km_key *key, unsigned graphs) {
+  return !key->graphs || (key->graphs & graphs);
 }
 
 /** Whether its value is part of every task's identity. */

@@ -19,6 +19,11 @@ const km_axis *km_layer_find(const km_layer *layer, const km_key *key) {
   return NULL;
 }
 
+km_place km_layer_place(const km_layer *layer, const char *name) {
+  const km_axis *axis = km_layer_find(layer, km_key_named(name));
+  return axis ? axis->place : layer->place;
+}
+
 void km_layer_add(km_layer *layer, km_axis *axes) {
   km_axis **end = &layer->axes;
   while (*end) end = &(*end)->next;

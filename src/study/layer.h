@@ -19,6 +19,9 @@ const km_axis *km_layer_own(const km_layer *layer, const km_key *key);
 /** The statement that is in force, here or below; or NULL. */
 const km_axis *km_layer_find(const km_layer *layer, const km_key *key);
 
+/** Where the key of this name is stated, or else the layer. */
+km_place km_layer_place(const km_layer *layer, const char *name);
+
 /** Adds a list of axes, whose keys the layer does not have. */
 void km_layer_add(km_layer *layer, km_axis *axes);
 

@@ -1,7 +1,9 @@
 #include "study/resolve_task.h"
 
+#include "base/allocation.h"
 #include "base/units.h"
 #include "study/own_code.h"
+#include "study/resolve_graph.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -16,7 +18,8 @@ static bool has_random_patterns(const km_layer *layer) {
 
 km_status km_task_resolver_start(km_task_resolver *resolver, const km_spec *spec, km_inputs *inputs,
                                  km_error *err) {
-  *resolver = (km_task_resolver){.inputs = inputs, .save = inputs->study->save};
+  *resolver = (km_task_resolver){
+      .inputs = inputs, .save = inputs->study->save, .sources = km_spec_sources(spec)};
   for (const km_layer *layer = spec->cases; layer < spec->cases + spec->case_count; layer++)
     if (!km_layer_own(layer, &km_keys[KM_KEY_N]) && has_random_patterns(layer))
       resolver->shared_n = axis_of(layer, KM_KEY_N);
@@ -29,11 +32,6 @@ km_status km_task_resolver_start(km_task_resolver *resolver, const km_spec *spec
   return KM_OK;
 }
 
-static km_place place_of(const km_layer *layer, const char *name) {
-  const km_axis *axis = km_layer_find(layer, km_key_named(name));
-  return axis ? axis->place : layer->place;
-}
-
 static km_status check_complete(const km_layer *layer, const km_pattern_settings *patterns,
                                 km_error *err) {
   const bool own = patterns->source == KM_SOURCE_OWN, made = !km_source_is_read(patterns->source);
@@ -41,21 +39,38 @@ static km_status check_complete(const km_layer *layer, const km_pattern_settings
   if (!axis_of(layer, KM_KEY_SIGMA))
     return km_refuse(err, layer->place, "sigma is required. %s", km_keys[KM_KEY_SIGMA].help);
   if (made && !axis_of(layer, KM_KEY_N) && !patterns->size.rows)
-    return km_refuse(err, layer->place, "N %sis required for %s patterns",
-                     own ? "or patterns.size " : "", kind);
+    return km_refuse(err, layer->place, "N is required for %s patterns, or else patterns.size",
+                     kind);
   if (made && !axis_of(layer, KM_KEY_C) && !axis_of(layer, KM_KEY_P))
     return km_refuse(err, layer->place, "C or P is required for %s patterns", kind);
   if (patterns->source == KM_SOURCE_ALPHABET && !patterns->size.rows)
-    return km_refuse(err, place_of(layer, "patterns.source"),
+    return km_refuse(err, km_layer_place(layer, "patterns.source"),
                      "patterns.size is required for the alphabet, such as 22x22");
   if (patterns->source == KM_SOURCE_FILE && !*patterns->path)
-    return km_refuse(err, place_of(layer, "patterns.source"),
+    return km_refuse(err, km_layer_place(layer, "patterns.source"),
                      "patterns.path is required for patterns from a file");
   if (patterns->black == patterns->white)
-    return km_refuse(err, place_of(layer, "patterns.white"),
+    return km_refuse(err, km_layer_place(layer, "patterns.white"),
                      "patterns.black and patterns.white must differ, but both are %s",
                      km_real_text(patterns->white).text);
   return KM_OK;
+}
+
+/* The first of a task's keys that acts on J weight by weight, and why that matters; or empty. */
+static km_phrase needs_weights(const km_task *task) {
+  const struct {
+    bool is_used;
+    const char *key, *action;
+  } needs[] = {{task->learning.weight_bits > 0, "learning.weight_bits", "round"},
+               {task->learning.dilution > 0, "learning.dilution", "cut"},
+               {task->learning.mismatch > 0, "learning.mismatch", "vary"},
+               {km_task_has_graph(task), "graph.kind", "keep to the links"},
+               {task->dynamics.phase_lag != 0, "dynamics.phase_lag", "turn"}};
+  for (size_t k = 0; k < KM_COUNT(needs); k++)
+    if (needs[k].is_used)
+      return km_phrase_of("%s: there is no N x N matrix of weights to %s", needs[k].key,
+                          needs[k].action);
+  return (km_phrase){0};
 }
 
 static km_status check_order(const km_layer *layer, const km_task *task, unsigned save,
@@ -68,22 +83,20 @@ static km_status check_order(const km_layer *layer, const km_task *task, unsigne
                   km_key_users(km_key_named("learning.order")).text);
   else if (learning->lambda > 0)
     km_phrase_add(&reason, "learning.lambda: the ridge is defined for order 1 only");
-  else if (learning->weight_bits)
-    km_phrase_add(&reason, "learning.weight_bits: there is no N x N matrix of weights to round");
-  else if (learning->dilution > 0)
-    km_phrase_add(&reason, "learning.dilution: there is no N x N matrix of weights to cut");
+  else if (*needs_weights(task).text)
+    reason = needs_weights(task);
   else if (save & KM_SAVE_WEIGHTS)
     km_phrase_add(&reason, "save: [weights]: there is no N x N matrix of weights to save");
   else
     return KM_OK;
-  return km_refuse(err, place_of(layer, "learning.order"),
+  return km_refuse(err, km_layer_place(layer, "learning.order"),
                    "learning.order %" PRId64 " cannot go with %s", learning->order, reason.text);
 }
 
 static km_status check_temperature(const km_layer *layer, const km_dynamics_settings *dynamics,
                                    km_error *err) {
   if (dynamics->temperature == 0 || dynamics->integrator != KM_RK4) return KM_OK;
-  return km_refuse(err, place_of(layer, "dynamics.temperature"),
+  return km_refuse(err, km_layer_place(layer, "dynamics.temperature"),
                    "dynamics.temperature cannot go with dynamics.integrator rk4, whose order needs "
                    "a smooth path. Choose adaptive, which is then Heun's method, or euler");
 }
@@ -91,7 +104,8 @@ static km_status check_temperature(const km_layer *layer, const km_dynamics_sett
 static km_status resolve_images(km_task_resolver *resolver, const km_layer *layer, km_task *task,
                                 km_error *err) {
   const char *key = task->patterns.source == KM_SOURCE_FILE ? "patterns.path" : "patterns.source";
-  const km_status status = km_inputs_find_images(resolver->inputs, place_of(layer, key), task, err);
+  const km_status status =
+      km_inputs_find_images(resolver->inputs, km_layer_place(layer, key), task, err);
   if (status != KM_OK) return status;
   const km_axis *n = axis_of(layer, KM_KEY_N);
   if (n && task->patterns.n != task->extent.n && n != resolver->shared_n &&
@@ -104,13 +118,23 @@ static km_status resolve_images(km_task_resolver *resolver, const km_layer *laye
   return KM_OK;
 }
 
-/* A size sets N, as it does for images, and gives the shape of a picture. */
-static km_status resolve_own_size(const km_layer *layer, km_task *task, km_error *err) {
+static bool shape_matters(const km_task *task) {
+  return task->cue.hole == KM_HOLE_BLOCK || task->graph.kind == KM_GRAPH_LATTICE;
+}
+
+/* A size sets N, as it does for images, and gives the shape of a picture. But where a study has
+ * both, N is for its random patterns and the size for the others. */
+static km_status resolve_size(const km_task_resolver *resolver, const km_layer *layer,
+                              km_task *task, km_error *err) {
   const km_shape size = task->patterns.size;
   const km_axis *n = axis_of(layer, KM_KEY_N);
-  if (!size.rows) return KM_OK;
-  if (n && task->patterns.n != size.rows * size.columns &&
-      !(km_axis_choices(axis_of(layer, KM_KEY_SOURCE)) & KM_DRAWN_SOURCES))
+  const bool differs = n && task->patterns.n != size.rows * size.columns;
+  const bool is_drawn = km_source_is_drawn(task->patterns.source);
+  if (is_drawn && n && resolver->sources & ~(unsigned)KM_DRAWN_SOURCES &&
+      (differs || !shape_matters(task)))
+    task->patterns.size = (km_shape){0};
+  if (!task->patterns.size.rows) return KM_OK;
+  if (differs && (is_drawn || !(km_axis_choices(axis_of(layer, KM_KEY_SOURCE)) & KM_DRAWN_SOURCES)))
     return km_refuse(err, n->place,
                      "N is %" PRId64 ", but patterns.size has %" PRId64 " pixels. Leave one out",
                      task->patterns.n, size.rows * size.columns);
@@ -122,7 +146,7 @@ static km_status resolve_own_size(const km_layer *layer, km_task *task, km_error
 /* Finding it takes a call of the function, so that is made only if the shape has an effect. */
 static bool lacks_shape(const km_task *task, unsigned save) {
   return task->own_source && !task->patterns.size.rows &&
-         (save & KM_SAVE_PATTERNS || task->cue.hole == KM_HOLE_BLOCK);
+         (save & KM_SAVE_PATTERNS || shape_matters(task));
 }
 
 static km_status resolve_count(const km_layer *layer, km_task *task, km_error *err) {
@@ -154,16 +178,17 @@ static km_status resolve_weights(km_task_resolver *resolver, const km_layer *lay
                                  km_error *err) {
   if (task->learning.dilution == 1)
     return km_refuse(
-        err, place_of(layer, "learning.dilution"),
+        err, km_layer_place(layer, "learning.dilution"),
         "learning.dilution must be below 1, as what is left is divided by 1 - dilution");
   if (!km_weights_are_given(&task->learning)) {
     task->weights = resolver->blank.weights;
     return KM_OK;
   }
   if (!*task->weights.path)
-    return km_refuse(err, place_of(layer, "rule"),
+    return km_refuse(err, km_layer_place(layer, "rule"),
                      "rule given needs learning.weights, a file with the N x N matrix J");
-  const km_place place = place_of(layer, "learning.weights");
+  const km_place place = km_layer_place(layer, "learning.weights");
+  task->weights.n = task->patterns.n;
   const km_status status = km_inputs_find_weights(resolver->inputs, place, task, err);
   if (status != KM_OK) return status;
   const int64_t n = task->weight_extent.n;
@@ -185,10 +210,8 @@ static km_status resolve_surrogate(const km_layer *layer, unsigned save, km_task
     km_phrase_add(&reason, "learning.lambda: it is a projector, which has no ridge");
   else if (learning->order > 1)
     km_phrase_add(&reason, "learning.order: it has none of the other patterns' overlaps to raise");
-  else if (learning->weight_bits)
-    km_phrase_add(&reason, "learning.weight_bits: it has no N x N matrix of weights to round");
-  else if (learning->dilution > 0)
-    km_phrase_add(&reason, "learning.dilution: it has no N x N matrix of weights to cut");
+  else if (*needs_weights(task).text)
+    reason = needs_weights(task);
   else if (save & KM_SAVE_OVERLAPS)
     km_phrase_add(&reason, "save: [overlaps]: it has no pattern but the target");
   else if (task->patterns.count < KM_FEWEST_SURROGATE_PATTERNS)
@@ -198,7 +221,7 @@ static km_status resolve_surrogate(const km_layer *layer, unsigned save, km_task
   task->builder = KM_BUILDER_LOCAL; /* So that it can be swept beside networks that need teams. */
   task->layout = KM_LAYOUT_AUTO;
   if (!*reason.text) return KM_OK;
-  return km_refuse(err, place_of(layer, "patterns.source"),
+  return km_refuse(err, km_layer_place(layer, "patterns.source"),
                    "patterns.source surrogate cannot go with %s", reason.text);
 }
 
@@ -223,8 +246,8 @@ static km_status check_search(const km_layer *layer, const km_task *task, km_err
     km_phrase_add(&reason, "with threshold 1, rounding decides whether a run is retrieved");
   else
     return KM_OK;
-  return km_refuse(err, place_of(layer, "search.key"), "search.key %s has nothing to find: %s", key,
-                   reason.text);
+  return km_refuse(err, km_layer_place(layer, "search.key"),
+                   "search.key %s has nothing to find: %s", key, reason.text);
 }
 
 km_status km_resolve_task(km_task_resolver *resolver, const km_layer *layer, km_task *task,
@@ -241,19 +264,22 @@ km_status km_resolve_task(km_task_resolver *resolver, const km_layer *layer, km_
   if (status == KM_OK) status = check_order(layer, task, resolver->save, err);
   if (status == KM_OK) status = check_temperature(layer, &task->dynamics, err);
   if (status == KM_OK && task->layout == KM_LAYOUT_SPLIT && task->builder == KM_BUILDER_LOCAL)
-    status = km_refuse(err, place_of(layer, "compute.layout"),
+    status = km_refuse(err, km_layer_place(layer, "compute.layout"),
                        "compute.layout split needs a team of ranks, but with compute.builder local "
                        "each rank works alone");
   if (status == KM_OK) status = km_own_code_resolve(resolver->inputs, layer, task, err);
   if (status == KM_OK && km_source_is_read(source))
     status = resolve_images(resolver, layer, task, err);
-  if (status == KM_OK && task->own_source) status = resolve_own_size(layer, task, err);
+  if (status == KM_OK && !km_source_is_read(source))
+    status = resolve_size(resolver, layer, task, err);
   if (status == KM_OK) status = resolve_count(layer, task, err);
   if (status == KM_OK && lacks_shape(task, resolver->save))
-    status = km_inputs_find_shape(resolver->inputs, place_of(layer, "patterns.source"), task, err);
+    status =
+        km_inputs_find_shape(resolver->inputs, km_layer_place(layer, "patterns.source"), task, err);
   if (status == KM_OK && source == KM_SOURCE_SURROGATE)
     status = resolve_surrogate(layer, resolver->save, task, err);
   if (status == KM_OK) status = resolve_weights(resolver, layer, task, err);
+  if (status == KM_OK) status = km_resolve_graph(resolver->inputs, layer, task, err);
   if (status == KM_OK && km_task_has_search(task)) status = check_search(layer, task, err);
   return status;
 }

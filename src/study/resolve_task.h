@@ -7,7 +7,7 @@
 
 typedef struct {
   km_inputs *inputs;
-  unsigned save;
+  unsigned save, sources; /**< Of the whole study. */
   km_task blank; /**< The table's defaults, and missing values for the keys that have none. */
   const km_axis *shared_n; /**< The study's own N, if random patterns use it. */
 } km_task_resolver;

@@ -316,9 +316,15 @@ const km_axis *km_spec_statement(const km_spec *spec, const km_key *key) {
   return axis;
 }
 
-unsigned km_spec_sources(const km_spec *spec) {
-  unsigned sources = 0;
+static unsigned choices_of(const km_spec *spec, const km_key *key) {
+  unsigned choices = 0;
   for (size_t i = 0; i < spec->case_count; i++)
-    sources |= km_axis_choices(km_layer_find(&spec->cases[i], &km_keys[KM_KEY_SOURCE]));
-  return sources;
+    choices |= km_axis_choices(km_layer_find(&spec->cases[i], key));
+  return choices;
+}
+
+unsigned km_spec_sources(const km_spec *spec) { return choices_of(spec, &km_keys[KM_KEY_SOURCE]); }
+
+unsigned km_spec_graphs(const km_spec *spec) {
+  return choices_of(spec, km_key_named("graph.kind"));
 }

@@ -21,7 +21,8 @@ km_status km_spec_parse(const char *text, size_t size, const char *path,
 /** The first statement of a key, not counting its default; NULL if there is none. */
 const km_axis *km_spec_statement(const km_spec *spec, const km_key *key);
 
-/** Bit s is set if some task has source s. */
+/** Bit s is set if some task has source s, or a graph of kind s. */
 unsigned km_spec_sources(const km_spec *spec);
+unsigned km_spec_graphs(const km_spec *spec);
 
 #endif

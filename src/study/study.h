@@ -8,7 +8,7 @@
 typedef union {
   km_pattern_extent patterns;
   struct {
-    int64_t entries, parts, rows, columns; /**< A complex entry has two parts. */
+    int64_t entries, parts, rows, columns; /**< A complex entry has two parts. Sparse: 0 columns. */
     uint64_t digest;
   } weights;
 } km_extent;

@@ -5,9 +5,12 @@
 #include "cue/search.h"
 #include "dynamics/settings.h"
 #include "function/function.h"
+#include "graph/draw.h"
 #include "learn/settings.h"
 #include "patterns/settings.h"
 #include "study/parameters.h"
+
+#include <math.h>
 
 enum {
   KM_SAVE_PATTERNS = 1,
@@ -24,6 +27,8 @@ typedef struct {
   km_learn_settings learning;
   km_weight_file weights; /**< Empty, and the next all 0, unless the rule is `given`. */
   km_weight_extent weight_extent;
+  km_graph_settings graph;
+  km_weight_extent graph_extent;            /**< Of a drawn graph only `entries`, as expected. */
   const km_function *own_rule, *own_source; /**< NULL for those that are built in. */
   km_parameters parameters;                 /**< Those that these functions take. */
   km_cue_settings cue;
@@ -36,12 +41,33 @@ typedef struct {
   double threshold;
   int64_t samples; /**< Intervals of a saved trajectory. */
   int builder, kernel, layout;
-  size_t
-      network; /**< Shared by tasks with the same patterns, seed, learning, builder and layout. */
+  size_t network; /**< Shared by tasks with the same patterns, seed, graph, learning and team. */
 } km_task;
 
 static inline bool km_task_is_surrogate(const km_task *task) {
   return task->patterns.source == KM_SOURCE_SURROGATE;
+}
+
+static inline bool km_task_has_graph(const km_task *task) {
+  return task->graph.kind != KM_GRAPH_COMPLETE;
+}
+
+/** About how many weights J has if it is known to be sparse, and otherwise 0. */
+static inline size_t km_task_entries(const km_task *task) {
+  return (size_t)(km_task_has_graph(task) ? task->graph_extent : task->weight_extent).entries;
+}
+
+/** Flat patterns lie on a square if they fill one, and else in a single row. */
+static inline km_drawn_graph km_task_drawn_graph(const km_task *task) {
+  const int64_t n = task->patterns.n, side = llround(sqrt((double)n));
+  const int64_t rows = task->extent.shape.rows ? task->extent.shape.rows
+                       : side * side == n      ? side
+                                               : 1;
+  return (km_drawn_graph){&task->graph, rows, n / rows, (uint64_t)task->seed};
+}
+
+static inline km_weight_file km_task_graph_file(const km_task *task) {
+  return (km_weight_file){task->graph.path, task->graph.dataset, task->patterns.n, true};
 }
 
 static inline const char *km_task_rule_name(const km_task *task) {

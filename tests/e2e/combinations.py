@@ -4,6 +4,7 @@ import shutil
 
 import numpy as np
 import own
+from scipy import sparse
 
 SEARCHES = {"sigma": 2.5, "cue.flip": 0.5, "cue.occlude": 0.9}  # With the tops of their brackets.
 RULES = ["hebbian", "storkey", "diederich-opper-1", "diederich-opper-2", "pseudoinverse", "given"]
@@ -20,6 +21,11 @@ CHOICES = {
     "patterns.levels": (0.4, [2, 3, "continuous"]),
     "patterns.mapping": (0.3, ["full-circle"]),
     "patterns.choose": (0.5, ["random"]),
+    "graph.kind": (0.3, ["lattice", "lattice", "random", "file"]),
+    "graph.radius": (1, [2.3, 3]),
+    "graph.periodic": (0.5, [True]),
+    "graph.rewire": (0.3, [0.1, 1]),
+    "graph.degree": (1, [12, 19]),
     "learning.lambda": (0.15, [1e-4, 0.1]),
     "learning.margin": (0.3, [0.5, 2]),
     "learning.diagonal": (0.3, ["keep"]),
@@ -29,6 +35,7 @@ CHOICES = {
     "learning.order": (0.2, [2, 3]),
     "learning.dilution": (0.15, [0.1, 0.6]),
     "learning.weight_bits": (0.15, [3, 8]),
+    "learning.mismatch": (0.15, [0.05, 0.3]),
     "cue.occlude": (0.15, [0.1, 0.3]),
     "cue.hole": (0.6, ["scattered", "block"]),
     "cue.flip": (0.15, [0.05, 0.2]),
@@ -42,6 +49,7 @@ CHOICES = {
     "dynamics.temperature": (0.25, [0.002, 0.05]),
     "dynamics.injection": (0.2, [-0.05, 0.05, 1]),
     "dynamics.injection_harmonic": (0.3, [1, 3]),
+    "dynamics.phase_lag": (0.15, [-0.1, 0.4]),
     "search.key": (0.2, list(SEARCHES)),
     "search.steps": (1, [2, 3]),
     "compute.builder": (0.3, ["local", "distributed", "distributed"]),
@@ -50,14 +58,22 @@ CHOICES = {
     "compute.rotation": (0.3, ["always", "never"]),
 }
 
+GRAPH_KEYS = dict.fromkeys(["graph.radius", "graph.periodic", "graph.rewire"], "lattice")
+GRAPH_KEYS |= {"graph.degree": "random"}
+
 # Keys that `draw` sets, as they follow from others.
 DERIVED = ["N", "P", "C", "seed", "trials", "targets", "save", "learning.weights"]
-DERIVED += ["patterns.size", "patterns.blur", "patterns.path", "parameters"]
+DERIVED += ["patterns.size", "patterns.blur", "patterns.path", "parameters", "graph.path"]
 
 # Keys that only say how a file is read or named, and so cannot meet the others.
 LEFT_OUT = ["name", "cases", "learning.weights_dataset", "patterns.letters", "patterns.font"]
 LEFT_OUT += ["patterns.black", "patterns.white", "patterns.dataset", "patterns.unit"]
-LEFT_OUT += ["patterns.axis", "patterns.skip_columns", "patterns.skip_last_columns"]
+LEFT_OUT += [
+    "patterns.axis",
+    "patterns.skip_columns",
+    "patterns.skip_last_columns",
+    "graph.dataset",
+]
 
 # One of these may be swept, so that tasks share a network or an engine.
 SWEEPS = {
@@ -78,6 +94,12 @@ CONFLICTS = [
     ("patterns.source", {"surrogate"}, "learning.order", None),
     ("patterns.source", {"surrogate"}, "learning.dilution", None),
     ("patterns.source", {"surrogate"}, "learning.weight_bits", None),
+    *(
+        (*no_matrix, key, None)
+        for no_matrix in (("learning.order", None), ("patterns.source", {"surrogate"}))
+        for key in ("graph.kind", "learning.mismatch", "dynamics.phase_lag")
+    ),
+    ("compute.layout", {"split"}, "graph.kind", None),
     ("dynamics.temperature", None, "dynamics.integrator", {"rk4"}),
     ("compute.layout", {"split"}, "compute.builder", {"local"}),
 ]
@@ -142,8 +164,12 @@ def write_weights(study, kind, rng):
     n = study["N"]
     gauge = np.exp(1j * rng.uniform(0, 2 * np.pi, n) * rng.integers(2))
     J = WEIGHTS[kind](n, rng) * np.outer(gauge, gauge.conj())
-    study["learning.weights"] = f"{kind}.npy"
-    np.save(study["learning.weights"], J)
+    if study.get("compute.layout") != "split" and rng.random() < 0.3:
+        study["learning.weights"] = f"{kind}.npz"
+        sparse.save_npz(study["learning.weights"], sparse.csr_matrix(J))
+    else:
+        study["learning.weights"] = f"{kind}.npy"
+        np.save(study["learning.weights"], J)
     turning = abs(J.diagonal().imag).max() if "dynamics.injection" in study else 0
     return (abs(J).sum(1) - abs(J.diagonal())).max() + turning
 
@@ -164,7 +190,25 @@ def set_patterns(study, rng, sides):
         study.pop("patterns.mapping", None)
     if source not in ("alphabet", "file"):
         study.pop("patterns.choose", None)
+    if study.get("graph.kind") == "lattice" or rng.random() < 0.2:
+        study["patterns.size"] = f"{rows}x{columns}"
+    if "graph.kind" in study:
+        count = 3  # Weights grow without bound as the patterns near the links.
+        study.pop("patterns.blur", None)
     study |= {"N": n} | choose([{"P": count}, {"C": count / n}], rng)
+
+
+def set_graph(study, rng):
+    kind = study.get("graph.kind")
+    for key, reader in GRAPH_KEYS.items():
+        if reader != kind:
+            study.pop(key, None)
+    if kind == "file":  # It has a hub, and an oscillator with no links.
+        listed = rng.random((study["N"],) * 2) < 8 / study["N"]
+        listed[0], listed[3], listed[:, 3] = True, False, False
+        np.save(study.setdefault("graph.path", "graph.npy"), listed)
+    if kind and study["rule"] == "pseudoinverse":  # The plain model has only its limit.
+        study["learning.max_sweeps"] = 3000
 
 
 def draw(rng, small=False, fixed=None):
@@ -180,6 +224,7 @@ def draw(rng, small=False, fixed=None):
     # The largest has two bands of rows to split, and its hubs stand out.
     large = study.get("compute.layout") == "split" or ("learning.weights" in study and not small)
     set_patterns(study, rng, [(10, 11)] if large else [(4, 5), (5, 7), (7, 9)][: 3 - small])
+    set_graph(study, rng)
     if study.get("search.key") in SEARCHES:
         study[study["search.key"]] = SEARCHES[study["search.key"]]
     if rng.random() < 0.3:

@@ -39,6 +39,7 @@ class Task:
     energy: np.ndarray | None
     trajectories: np.ndarray | None
     critical: np.ndarray | None
+    links: np.ndarray | None = None  # Of a sparse J, with its diagonal.
 
     def __getitem__(self, column):
         return self.row[column]
@@ -133,7 +134,18 @@ def read(path):
                     saved("trials/critical", trials),
                 )
             )
+            if sparse := file.get(f"networks/{row['network']}/sparse_weights"):
+                tasks[-1].J, tasks[-1].links = written_out(sparse)
         return tasks
+
+
+def written_out(sparse):
+    """J, and where it has entries."""
+    n = len(sparse["indptr"]) - 1
+    places = np.repeat(range(n), np.diff(sparse["indptr"])), sparse["indices"][:]
+    J, links = np.zeros((n, n), complex), np.zeros((n, n), bool)
+    J[places], links[places] = sparse["data"], True
+    return J, links
 
 
 def export(path):

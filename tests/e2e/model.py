@@ -20,17 +20,60 @@ def hebbian(X):
     return X.conj().T @ X / len(X)
 
 
-def storkey(X):
+def lattice(rows, columns, radius, periodic=False):
+    """The links, with the diagonal, as all here have it."""
+    squares = 0
+    for place, side in zip(np.divmod(range(rows * columns), columns), (rows, columns), strict=True):
+        gaps = abs(place[:, None] - place)
+        squares += (np.minimum(gaps, side - gaps) if periodic else gaps) ** 2
+    return squares <= radius**2
+
+
+def step_size(n, links):
+    """1/N on every pair, or its like on the links."""
+    return 1 / n if links is None else links / links.sum(1).max()
+
+
+def fitted_rows(X, links, ridge, zero_diagonal):
+    """Rule II's limit on a graph."""
+    J, U = np.zeros(links.shape, complex), X.conj()
+    for i, used in enumerate(without_diagonal(links) > 0 if zero_diagonal else links):
+        damping = np.sqrt(ridge * links.sum(1).max()) * np.eye(used.sum())
+        wanted = np.append(U[:, i], np.zeros(used.sum()))
+        J[i, used] = np.linalg.lstsq(np.vstack([U[:, used], damping]), wanted, 1e-10)[0]
+    return J
+
+
+def fitted_hermitian(X, links, ridge):
+    """The pseudoinverse on a graph, over an orthonormal basis of the Hermitian matrices there."""
+    basis = []
+    for i, j in np.argwhere(np.triu(links)):
+        for weight in [1] if i == j else [np.sqrt(0.5), 1j * np.sqrt(0.5)]:
+            basis.append((i, j, weight))
+    U = X.conj().T
+    images = np.zeros((len(basis), *U.shape), complex)
+    for image, (i, j, weight) in zip(images, basis, strict=True):
+        image[i], image[j] = weight * U[j], np.conj(weight) * U[i]
+    damping = np.sqrt(ridge * links.sum(1).max()) * np.eye(len(basis))
+    system = np.vstack([images.reshape(len(basis), -1).view(float).T, damping])
+    shares = np.linalg.lstsq(system, np.append(U.flatten().view(float), 0 * damping[0]), 1e-10)[0]
+    J = np.zeros(links.shape, complex)
+    for share, (i, j, weight) in zip(shares, basis, strict=True):
+        J[i, j] += share * weight
+    return J + without_diagonal(J).conj().T
+
+
+def storkey(X, links=None):
     n = X.shape[1]
     J = np.zeros((n, n), complex)
     for u in X.conj():
         h = (J @ u)[:, None] - J * u
         gain = np.outer(u, u.conj()) - u[:, None] * h.conj().T - h * u.conj()
-        J = without_diagonal(J + gain / n)
+        J = without_diagonal(J + gain * step_size(n, links))
     return J
 
 
-def swept(X, sweeps, correction, zero_diagonal=True):
+def swept(X, sweeps, correction, zero_diagonal=True, links=None):
     """The rules of Diederich and Opper. `correction` gives each row's step from its stability and
     from the sum of its earlier steps for that pattern."""
     n = X.shape[1]
@@ -39,7 +82,7 @@ def swept(X, sweeps, correction, zero_diagonal=True):
         for x, gained in zip(X, earlier, strict=True):
             step = correction(x * (J @ x.conj()), gained)
             gained[:] += step
-            J += np.outer(step * x.conj(), x) / n
+            J += np.outer(step * x.conj(), x) * step_size(n, links)
             if zero_diagonal:
                 np.fill_diagonal(J, 0)
     return J

@@ -4,6 +4,7 @@ import model
 import numpy as np
 import own
 from harness import run
+from scipy import sparse
 
 # An error of the cue that grows by more than this marks a trial as chaotic or near a basin's edge,
 # for which no accuracy is promised.
@@ -26,29 +27,72 @@ def frequencies(task):
 
 def rule_1(task):
     enough = task["learning.margin"] - 1e-9
-    return model.swept(task.X, task["sweeps"], lambda stability, _: stability.real < enough)
+    return model.swept(
+        task.X, task["sweeps"], lambda stability, _: stability.real < enough, links=task.links
+    )
 
 
 def rule_2(task):
     ridge, zero = task["learning.lambda"], task["learning.diagonal"] == "zero"
+
+    def correction(stability, gained):
+        return (1 - stability - ridge * gained) / (1 + ridge)
+
+    if task.links is not None and task["learning.method"] == "limit":
+        return model.fitted_rows(task.X, task.links, ridge, zero)
+    if task.links is not None:
+        return model.swept(task.X, task["sweeps"], correction, zero, task.links)
     J = model.projector(task.X, ridge)
     freedom = 1 - J.diagonal().real if zero else np.ones(len(J))
     if task["learning.method"] == "iterate":
-        J = model.swept(
-            task.X, task["sweeps"], lambda s, gained: (1 - s - ridge * gained) / (1 + ridge), zero
-        )
+        J = model.swept(task.X, task["sweeps"], correction, zero)
     elif zero:
         J = model.without_diagonal(J) / np.maximum(freedom, 1e-9)[:, None]
     return J * (freedom >= 1e-9)[:, None]
 
 
+def pseudoinverse(task):
+    if task.links is None:
+        return model.projector(task.X, task["learning.lambda"])
+    return model.fitted_hermitian(task.X, task.links, task["learning.lambda"])
+
+
+def given(path):
+    return sparse.load_npz(path).toarray() if path.endswith(".npz") else np.load(path)
+
+
+def check_links(task):
+    n, kind = task["N"], task["graph.kind"]
+    if kind == "complete":
+        is_sparse = task["rule"] == "given" and task["learning.weights"].endswith(".npz")
+        assert (task.links is not None) == is_sparse
+        return
+    assert (task.links == task.links.T).all() and task.links.diagonal().all()
+    if kind == "file":
+        listed = np.load(task["graph.path"])
+        assert (task.links == listed | listed.T | np.eye(n, dtype=bool)).all()
+    if kind == "lattice":
+        sides = map(int, task["patterns.size"].split("x"))
+        lattice = model.lattice(*sides, task["graph.radius"], task["graph.periodic"])
+        assert task.links.sum() == lattice.sum()
+        assert task["graph.rewire"] or (task.links == lattice).all()
+
+
+def mismatch_factors(task):
+    """As they are drawn for a complete network, whatever the graph."""
+    if not task["learning.mismatch"]:
+        return 1
+    flawed = drawn_for(task, {"P": 1, "learning.mismatch": float(task["learning.mismatch"])})
+    return (flawed.J / model.projector(drawn_for(task, {"P": 1, "save": "patterns"}).X)).real
+
+
 RULES = {
     "hebbian": lambda task: model.hebbian(task.X),
-    "storkey": lambda task: model.storkey(task.X),
+    "storkey": lambda task: model.storkey(task.X, task.links),
     "diederich-opper-1": rule_1,
     "diederich-opper-2": rule_2,
-    "pseudoinverse": lambda task: model.projector(task.X, task["learning.lambda"]),
-    "given": lambda task: np.load(task["learning.weights"]),
+    "pseudoinverse": pseudoinverse,
+    "given": lambda task: given(task["learning.weights"]),
     "own.py:shaped": lambda task: own.written_out(own.shaped(task.alpha, task["parameters.form"])),
 }
 
@@ -58,18 +102,23 @@ def check_weights(task):
         np.testing.assert_allclose(task.J @ task.J.conj().T, task.J, atol=1e-9)
         np.testing.assert_allclose(task.J @ task.X[0].conj(), task.X[0].conj(), atol=1e-6)
         return
-    J = RULES[task["rule"]](task)
+    check_links(task)
+    J = RULES[task["rule"]](task) * (1 if task.links is None else task.links)
+    found = task.J / mismatch_factors(task)
     if cut := task["learning.dilution"]:
         kept = drawn_for(task, {"P": 1, "learning.dilution": float(cut)}).J != 0
         J = J - model.without_diagonal(J) * (1 - kept / (1 - cut))
-    allowed = 1e-7 * abs(J).max()
+    iterates = task.links is not None and (task["rule"] == "pseudoinverse" or task["sweeps"] > 0)
+    allowed = (1e-7 + iterates * 1e3 * task["learning.tolerance"] * task["converged"]) * abs(
+        J
+    ).max()
     if bits := task["learning.weight_bits"]:
         J = model.without_diagonal(J).astype(complex)
         step = abs(J.view(float)).max() / (2 ** (bits - 1) - 1)
-        multiples = task.J.view(float) / (step or 1)
+        multiples = found.view(float) / (step or 1)
         np.testing.assert_allclose(multiples, multiples.round(), atol=1e-4)
         allowed += step / 2
-    assert abs((task.J - J).view(float)).max() <= allowed
+    assert abs((found - J).view(float)).max() <= allowed
 
 
 class Equation:
@@ -84,7 +133,8 @@ class Equation:
         else:
             links = model.without_diagonal(task.J)
             self.field = lambda w: w @ links.T
-            self.frequencies = self.frequencies - task.J.diagonal().imag
+            if not task["dynamics.phase_lag"]:
+                self.frequencies = self.frequencies - task.J.diagonal().imag
             strength = abs(links).sum(1).max()
         q, drive = task["dynamics.injection_harmonic"], abs(task["dynamics.injection"])
         turning = q * abs(self.frequencies).max() if drive else 2 * np.ptp(self.frequencies)
@@ -93,7 +143,8 @@ class Equation:
 
     def velocity(self, phases):
         task, z = self.task, np.exp(1j * phases)
-        velocity = self.frequencies - (z * self.field(z.conj())).imag
+        turn = np.exp(1j * task["dynamics.phase_lag"])
+        velocity = self.frequencies - (turn * z * self.field(z.conj())).imag
         if strength := task["dynamics.second_harmonic"]:
             velocity += strength * ((z * z).mean(-1, keepdims=True) * (z * z).conj()).imag
         if strength := task["dynamics.injection"]:

@@ -15,9 +15,10 @@ import plain
 import pytest
 import yaml
 from harness import call, read, refusal, write
+from scipy import sparse
 
 SANITIZED = bool(os.environ.get("KURAMEM_SANITIZED"))
-USUAL = "0:10" if SANITIZED else "0:60"
+USUAL = "0:16" if SANITIZED else "0:70"
 SEEDS = range(*map(int, os.environ.get("KURAMEM_COMBINATIONS", USUAL).split(":")))
 
 # The first seeds are sure to make these meet, whatever else they draw.
@@ -34,6 +35,12 @@ MEETINGS = [
     {"rule": combinations.OWN_RULE, "patterns.source": combinations.OWN_SOURCE}
     | {"compute.layout": "split", "search.key": "cue.occlude", "cue.hole": "block"},
     {"rule": combinations.OWN_RULE, "learning.weight_bits": 8, "learning.dilution": 0.1} | NOISY,
+    {"graph.kind": "lattice", "rule": "diederich-opper-2", "compute.builder": "distributed"},
+    {"graph.kind": "file", "rule": "pseudoinverse", "learning.mismatch": 0.05} | NOISY,
+    *(
+        {"graph.kind": "random", "rule": rule, "compute.builder": "distributed"}
+        for rule in combinations.RULES
+    ),
     {"rule": "given", "learning.weights": "rotating"} | FIXED_STEPS,
     *(
         {"rule": "given", "learning.weights": kind} | noise
@@ -59,12 +66,15 @@ def first_draw(rng, with_conflicts, fixed=None):
 
 def from_memory(task, study):
     """The final states that a Memory of the task's settings finds from its cues."""
-    is_setting = re.compile(r"rule|seed|compute.kernel|learning.(?!weights$)|dynamics").match
+    is_setting = re.compile(r"rule|seed|compute.kernel|learning.(?!weights$)|dynamics|graph").match
     settings = {key: task[key] for key in study if is_setting(key) or key == "parameters.form"}
+    if study.get("graph.kind") == "lattice":
+        settings["patterns.size"] = study["patterns.size"]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         if task["rule"] == "given":
-            memory = kuramem.Memory.from_weights(np.load(task["learning.weights"]), settings)
+            load = sparse.load_npz if task["learning.weights"].endswith(".npz") else np.load
+            memory = kuramem.Memory.from_weights(load(task["learning.weights"]), settings)
         else:
             memory = kuramem.Memory(task.alpha, settings)
         return memory.retrieve(task.initial)

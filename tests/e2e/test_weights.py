@@ -231,24 +231,6 @@ def test_matlab_is_known_by_its_version_word_or_its_class():
         assert f"is a MATLAB {kind}" in refusal(given("J.mat"))
 
 
-def test_an_edge_list_or_a_sparse_matrix_is_named():
-    ring = [(i, (i + 1) % 30) for i in range(30)]
-    lines = ["{} {}", "{},{},0.5", "n{},n{}", "n{}\tn{}\t-1", "{} {} {{'weight': 2}}"]
-    texts = ["".join(line.format(*edge) + "\n" for edge in ring) for line in lines]
-    texts += ["source,target,weight\n" + texts[1], "from,to,weight\n0,1,1\n1,2,1\n2,0,1\n"]
-    np.save("edges.npy", ring)
-    for path in ["edges.npy", *(write(text, f"{k}.csv") for k, text in enumerate(texts))]:
-        assert "an edge list" in refusal(given(path)), path
-    np.savez("coo.npz", row=[0], col=[1], data=[1.0], shape=[30, 30], format="coo")
-    write("%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 1\n2 1 1\n", "J.mtx")
-    with h5py.File("J.mat", "w") as file:
-        file["J/data"], file["J/ir"], file["J/jc"] = [1.0], [0], [0, 1, 1]
-        file["J"].attrs["MATLAB_sparse"] = 2
-    for study in given("coo.npz"), given("J.mtx"), given("J.mat", weights_dataset="J"):
-        assert "sparse matrix" in refusal(study)
-    assert "'J' is a sparse matrix" in refusal(given("J.mat"))
-
-
 def test_one_triangle_or_several_seeds_draw_a_warning():
     def said(study):
         return call("run", write(study | {"dynamics": {"cycles": 0}}), "--overwrite").stderr

@@ -32,9 +32,9 @@ static inline void count_line(void *sum, const km_weight_line *line) {
   *(size_t *)sum += line->index + 1;
 }
 
-/** A file is either refused as weights, or gives each of its lines. */
+/** A file is either refused as weights, or gives each of its lines or entries. */
 static inline void try_weights(const char *path) {
-  const km_weight_file file = {path, ""};
+  const km_weight_file file = {path, "", 3, false};
   km_weight_extent extent;
   km_error err;
   const km_status status =
@@ -45,8 +45,11 @@ static inline void try_weights(const char *path) {
     return;
   }
   size_t sum = 0;
-  INSIST(km_weights_load(&file, &extent, count_line, &sum, &err) == KM_OK);
-  INSIST(sum == (size_t)(extent.n * (extent.n + 1) / 2));
+  km_links links;
+  INSIST(km_weights_load(&file, &extent, count_line, &sum, &links, &err) == KM_OK);
+  INSIST(extent.entries ? km_links_count(&links) == (size_t)extent.entries
+                        : sum == (size_t)(extent.n * (extent.n + 1) / 2));
+  km_links_destroy(&links);
 }
 
 /** Reads the file as weights, with the default settings, and with one more that `choice` picks. */

@@ -89,13 +89,16 @@ def retrieval(results: Sources, *, where: Where | None = None, ax: Target = None
 def network_keys(studies: Studies) -> list[str]:
     """The keys on which J depends."""
     keys = [key for key in sweep.keys(studies.tasks) if not key.startswith(_AFTER_LEARNING)]
-    diluted = studies.stated(studies.tasks, "learning.dilution").any()
-    may_draw = diluted or _are_own(studies, "rule")
+    drawn = ("learning.dilution", "learning.mismatch", "graph.rewire", "graph.degree")
+    may_draw = any((studies.stated(studies.tasks, key) > 0).any() for key in drawn)
+    may_draw |= _are_own(studies, "rule")
     return [*keys, "seed"] if may_draw or _are_random(studies) else keys
 
 
 def pattern_keys(studies: Studies) -> list[str]:
-    later = ["rule", "learning."] + ["parameters."] * (not _are_own(studies, series.SOURCE))
+    later = ["rule", "graph.", "learning."] + ["parameters."] * (
+        not _are_own(studies, series.SOURCE)
+    )
     keys = [key for key in network_keys(studies) if not key.startswith(tuple(later))]
     return [key for key in keys if key != "seed" or _are_random(studies)]
 

@@ -117,7 +117,7 @@ def _judge_curves(x: str, layout: Layout, points: pd.DataFrame) -> str:
     if series.files(points) and points[sweep.FILE].is_unique:
         return ""  # A point for each file compares them.
     joined = sweep.varies_within(points, [*series.files(points), *layout.curves], x)
-    if sweep.is_parameter(x) and joined.any():
+    if sweep.may_lack(x) and joined.any():
         joined |= ~sweep.is_set(points[x])  # It is drawn as a level line.
     return "" if joined.mean() >= 0.5 else EMPTY
 
@@ -160,7 +160,7 @@ def _of_edges(studies: Studies, found: pd.DataFrame, key: str) -> Iterator[Serie
         draw = partial(phase.phase_diagram, studies, key)
         title, promised = f"{heading} against the load", key == "sigma"
         yield Series(stem, title, found, ready, layout, draw, judge("C", layout), promised)
-    for x in sorted(filter(sweep.is_parameter, dimensions)):
+    for x in sorted(filter(sweep.may_lack, dimensions)):
         layout, ready = phase.diagram_layout(found, x), found["status"] == FOUND
         draw = partial(phase.phase_diagram, studies, key, x=x)
         name, title = f"{stem}-vs-{labels.short(x)}", f"{heading} against {labels.key_text(x)}"

@@ -14,6 +14,8 @@ _MODEL = {
     "learning.order": (1, "The energy is of order {}."),
     "learning.weight_bits": (0, "The number of bits in a weight is {}."),
     "learning.dilution": (0, "A share of {} of the links is cut."),
+    "learning.mismatch": (0, "Each pair's weights are off by a random factor of deviation {}."),
+    "dynamics.phase_lag": (0, "Every link has a phase lag of {} rad."),
     "dynamics.second_harmonic": (0, "A second harmonic has a strength of {}."),
     "dynamics.frequency_spread": (0, "The natural frequencies spread by {}."),
     "dynamics.temperature": (0, "The temperature is {}."),
@@ -48,6 +50,7 @@ def _of_one_file(studies: Studies) -> str:
     sources = studies.stated(studies.tasks, "patterns.source", "")
     return sentences(
         *(_networks(studies.only(sources == one, ""), one) for one in sources.unique()),
+        _graphs(studies),
         *(
             text.format(_listed(studies, key, off))
             for key, (off, text) in _MODEL.items()
@@ -75,6 +78,27 @@ def _networks(studies: Studies, source: str) -> str:
         f"{subject} networks of {_listed(studies, 'N')} Kuramoto oscillators, coupled by "
         f"{' or by '.join(couplings)}. They store {_patterns(studies, source)}."
     )
+
+
+def _graphs(studies: Studies) -> str:
+    kinds = studies.stated(studies.tasks, "graph.kind", "")
+    texts = [_graph(studies.only(kinds == kind, ""), kind) for kind in kinds.unique()]
+    return "" if set(kinds) == {"complete"} else f"The links are {', or '.join(texts)}."
+
+
+def _graph(studies: Studies, kind: str) -> str:
+    if kind == "random":
+        return f"random, {_listed(studies, 'graph.degree')} to an oscillator on average"
+    if kind == "file":
+        return f"those of {_listed(studies, 'graph.path', '')}"
+    if kind == "complete":
+        return "between all pairs"
+    wraps = {str(one).lower() for one in _values(studies, "graph.periodic", "")}
+    edges = " or ".join("periodic" if one == "true" else "open" for one in sorted(wraps))
+    text = f"those of a lattice of radius {_listed(studies, 'graph.radius')} with {edges} edges"
+    if any(_values(studies, "graph.rewire")):
+        text += f", of which a share of {_listed(studies, 'graph.rewire')} is rewired"
+    return text
 
 
 def _patterns(studies: Studies, source: str) -> str:

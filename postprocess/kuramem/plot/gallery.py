@@ -156,5 +156,5 @@ def _edge_table(found: pd.DataFrame, key: str, tasks: pd.DataFrame) -> pd.DataFr
 
 def _write_csv(table: pd.DataFrame, path: Path) -> None:
     # As in `kuramem export`, no spreadsheet may take a user's text for a formula.
-    table = table.replace({key: sweep.UNSET for key in table if sweep.is_parameter(key)}, np.nan)
+    table = table.replace({key: sweep.UNSET for key in table if sweep.may_lack(key)}, np.nan)
     table.replace(r"^([=+\-@\t\r])", r"'\1", regex=True).to_csv(path, index=False, na_rep="NaN")

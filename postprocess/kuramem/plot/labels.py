@@ -9,7 +9,7 @@ from pathlib import PurePath
 import pandas as pd
 
 from kuramem._host import SHIPPED
-from kuramem.sweep import FILE, UNSET, ZERO_MEANS, Value, is_parameter, is_set
+from kuramem.sweep import FILE, UNSET, ZERO_MEANS, Value, is_parameter, is_set, may_lack
 
 RULES = {
     "pseudoinverse": "Pseudoinverse",
@@ -26,7 +26,15 @@ _SYMBOLS = {
     "learning.lambda": "λ",
     "dynamics.tolerance": "step tolerance",
 }
-_SELF_EXPLANATORY = {FILE, "rule", "patterns.size", "patterns.source", "patterns.mapping"}
+_SELF_EXPLANATORY = {
+    FILE,
+    "rule",
+    "patterns.size",
+    "patterns.source",
+    "patterns.mapping",
+    "graph.kind",
+}
+_GRAPHS = {"complete": "all pairs", "random": "random graph", "file": "graph of a file"}
 _AXES = {
     "sigma": r"Initial phase noise $\sigma$ (rad)",
     "C": "Load $C = P/N$",
@@ -42,6 +50,14 @@ _AXES = {
     "patterns.levels": "Grey levels",
     "patterns.blur": "Blur width (pixels)",
     "patterns.choose": "Choice of images",
+    "graph.kind": "Graph",
+    "graph.radius": "Radius of the links (pixels)",
+    "graph.periodic": "Links go round the edges",
+    "graph.rewire": "Share of links rewired",
+    "graph.degree": "Links of an oscillator",
+    "graph.path": "File of the graph",
+    "learning.mismatch": "Mismatch $m$ of the weights",
+    "dynamics.phase_lag": r"Phase lag $\theta$ (rad)",
     "learning.lambda": r"Ridge $\lambda$",
     "learning.order": "Order $n$",
     "learning.dilution": "Dilution $d$ (share of pairs cut)",
@@ -61,6 +77,8 @@ _EDGES = {
     "cue.flip": "Critical flipped fraction",
     "dynamics.temperature": "Critical temperature $T_c$",
     "learning.dilution": "Critical dilution $d_c$",
+    "learning.mismatch": "Critical mismatch $m_c$",
+    "dynamics.phase_lag": r"Critical phase lag $\theta_c$ (rad)",
 }
 _MOST_LISTED = 4
 _LONGEST_TEXT = 30
@@ -99,7 +117,9 @@ def value_text(key: str, value: Value, among: Collection[Value] = ()) -> str:
         return "exact" if value == "random" else f"exact {value}"
     if key == "patterns.size" and value:
         return str(value).replace("x", "×")
-    if key == "learning.weights" and value:
+    if key == "graph.kind":
+        return _GRAPHS.get(str(value), str(value))
+    if key in ("learning.weights", "graph.path") and value:
         name = PurePath(str(value)).name
         if all(other == value or PurePath(str(other)).name != name for other in among):
             return name
@@ -136,6 +156,9 @@ def describe(settings: Mapping[str, Value], rows: pd.DataFrame | None = None) ->
     )
     if "patterns.source" in rows and "surrogate" in rows["patterns.source"].unique():
         unused += ["compute.builder", "compute.layout"]  # The surrogate fixes its own.
+    for key, plain in (("graph.rewire", 0), ("graph.periodic", "false")):
+        if key in rows and rows[key].isin([plain, "", UNSET]).all():
+            unused.append(key)
     given = {key: value for key, value in settings.items() if value not in ("", UNSET)}
     texts = [
         ("" if key in _SELF_EXPLANATORY else f"{key_text(key)} = ")
@@ -155,7 +178,7 @@ def describe(settings: Mapping[str, Value], rows: pd.DataFrame | None = None) ->
 
 def listed(key: str, values: Collection[Value]) -> str:
     """Such as "10", "1, 2 or 5", or "0.25 to 2" for many numbers."""
-    if is_parameter(key):
+    if may_lack(key):
         values = [value for value in values if value not in ("", UNSET)] or [""]
     *lower, last = (value_text(key, value, values) for value in values)
     if len(values) > _MOST_LISTED and not isinstance(next(iter(values)), str):
@@ -186,7 +209,7 @@ def file_name(stem: str, settings: Mapping[str, Value]) -> str:
     """Such as "weights_rule-hebbian_N-484". Different settings never share a name."""
     parts = [
         f"without-{short(key)}"  # Any word could be a value.
-        if is_parameter(key) and value in ("", UNSET)
+        if may_lack(key) and value in ("", UNSET)
         else f"{short(key)}-{_file_text(key, value)}"
         for key, value in settings.items()
     ]

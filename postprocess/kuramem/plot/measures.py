@@ -45,20 +45,42 @@ def over_seeds(tasks: pd.DataFrame, column: str = "R") -> pd.DataFrame:
 def block_weights(results: Results, row: int, side: int) -> tuple[Floats, Complexes]:
     """The means of |J| and of J in square blocks, without the diagonal. A block of it alone is NaN.
 
-    Only one row of blocks is in memory at a time.
+    At most one row of blocks is in memory at a time.
     """
     n = results.tasks.at[row, "N"]
     starts = np.arange(0, n, side)
     lengths = np.diff(starts, append=n)
+    summed = _sparse_block_sums if results.has_sparse_weights(row) else _block_sums
+    moduli, sums = summed(results, row, starts, side)
+    counts = np.outer(lengths, lengths) - np.diag(lengths)
+    shares = 1 / np.where(counts > 0, counts, np.nan)
+    return moduli * shares, sums * shares
+
+
+def _block_sums(
+    results: Results, row: int, starts: NDArray[np.intp], side: int
+) -> tuple[Floats, Complexes]:
     moduli, sums = [], []
     for start in starts:
         weights = results.weights(row, np.s_[start : start + side])
         np.fill_diagonal(weights[:, start:], 0)
         moduli.append(np.add.reduceat(abs(weights).sum(axis=0), starts))
         sums.append(np.add.reduceat(weights.sum(axis=0), starts))
-    counts = np.outer(lengths, lengths) - np.diag(lengths)
-    shares = 1 / np.where(counts > 0, counts, np.nan)
-    return np.array(moduli) * shares, np.array(sums) * shares
+    return np.array(moduli), np.array(sums)
+
+
+def _sparse_block_sums(
+    results: Results, row: int, starts: NDArray[np.intp], side: int
+) -> tuple[Floats, Complexes]:
+    count = len(starts)
+    sums = np.zeros((3, count * count))
+    for some in results.weight_elements(row):
+        values = some["value"] * (some["row"] != some["column"])
+        blocks = some["row"] // side * count + some["column"] // side
+        for total, part in zip(sums, (abs(values), values.real, values.imag), strict=True):
+            total += np.bincount(blocks, part, len(total))
+    moduli, real, imaginary = sums.reshape(3, count, count)
+    return moduli, real + 1j * imaginary
 
 
 def pattern_overlaps(results: Results, row: int, step: int = 1) -> Floats:

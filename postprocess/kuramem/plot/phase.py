@@ -24,6 +24,8 @@ STRESSES = (
     "dynamics.temperature",
     "dynamics.frequency_spread",
     "learning.dilution",
+    "learning.mismatch",
+    "dynamics.phase_lag",
 )
 _SIZES = ("N", "patterns.size")
 _FORM = "limit + a/N"
@@ -113,7 +115,7 @@ def _draw_diagram(studies: Studies, found: pd.DataFrame, x: str, to: Target) -> 
     rows, fewer = layout.fit(found, found["status"] != UNFINISHED)
     sheet, panels = series.panels(to, rows, layout.panel)
     curves = series.Curves(sheet, studies, rows, layout.curves, x)
-    joins = series.joins(rows, x) if sweep.is_parameter(x) else {}
+    joins = series.joins(rows, x) if sweep.may_lack(x) else {}
     curves.explain(x, "critical", "no edge", joins)
     top, fitted, shaded = (rows["critical"] + rows["error"].fillna(0)).max(), False, False
     for ax, panel in panels:
@@ -177,7 +179,7 @@ def _limit_look(source: str) -> style.Look:
 
 def _fitted_apart(rows: pd.DataFrame, x: str) -> list[str]:
     """The keys in which the limits of one panel may differ."""
-    parameters = [key for key in rows if sweep.is_parameter(key) and key != x]
+    parameters = [key for key in rows if sweep.may_lack(key) and key != x]
     return [*series.files(rows), SOURCE, *parameters]
 
 

@@ -22,7 +22,7 @@ _SLANT = {"rotation": 65, "ha": "right", "va": "center", "rotation_mode": "ancho
 
 def fitting(ax: Axes, rows: pd.DataFrame, key: str) -> Placement:
     """Chooses a horizontal scale that suits a key's values. What is unset has no place."""
-    may_lack = sweep.is_number(rows, key) or sweep.is_parameter(key)
+    may_lack = sweep.is_number(rows, key) or sweep.may_lack(key)
     if may_lack and not (has := sweep.is_set(rows[key])).all():
         place = fitting(ax, rows[has], key) if has.any() else lambda column: column
         return lambda column: place(column).where(sweep.is_set(column))

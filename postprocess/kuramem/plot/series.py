@@ -100,13 +100,13 @@ def parts(rows: pd.DataFrame, *keys: str | None) -> list[pd.DataFrame]:
 
 def is_level(curve: pd.DataFrame, x: str) -> bool:
     """Whether rows lack the parameter along the axis."""
-    return sweep.is_parameter(x) and not sweep.is_set(curve[x]).any()
+    return sweep.may_lack(x) and not sweep.is_set(curve[x]).any()
 
 
 def lines(rows: pd.DataFrame, x: str, *keys: str) -> list[pd.DataFrame]:
     """As `parts`, but those rows of each that are level along `x` come first, on their own."""
     found = parts(rows, *keys)
-    if not sweep.is_parameter(x):
+    if not sweep.may_lack(x):
         return found
     return [line for part in found for _, line in part.groupby(sweep.is_set(part[x]))]
 
@@ -201,7 +201,7 @@ class Curves:
     def _variant(self, curve: pd.DataFrame) -> str:
         """A built-in rule keeps its name, and so its look."""
         words = [
-            f"{key}={curve[key].iloc[0]}" if sweep.is_parameter(key) else str(curve[key].iloc[0])
+            f"{key}={curve[key].iloc[0]}" if sweep.may_lack(key) else str(curve[key].iloc[0])
             for key in self._keys
             if sweep.is_set(curve[key]).any()
         ]
@@ -265,6 +265,8 @@ def unlabelled(rows: pd.DataFrame, x: str, layout: Layout) -> str:
 def levels(rows: pd.DataFrame, x: str) -> str:
     if not sweep.partial(rows, [x]):
         return ""
+    if x in sweep.GRAPH_KEYS:
+        return f"A level line is of a kind of graph that has no {labels.key_text(x)}."
     return (
         f"A level line is of a rule or of patterns that take no {labels.key_text(x)}, or that "
         "leave it unset, at their function's default."

@@ -39,7 +39,9 @@ class Studies:
     @classmethod
     def of(cls, files: Mapping[str, Results]) -> Studies:
         table = _join(files) if len(files) > 1 else next(iter(files.values())).tasks
-        parameters = {key: _comparable(table[key]) for key in table if sweep.is_parameter(key)}
+        parameters = {key: _comparable(table[key]) for key in table if sweep.may_lack(key)}
+        if "graph.periodic" in parameters and "graph.kind" in table:  # Its column has no NaN.
+            parameters["graph.periodic"][table["graph.kind"] != "lattice"] = ""
         table = table.assign(**parameters) if parameters else table
         return cls(files, table, table)
 
@@ -167,7 +169,7 @@ def _study_name(results: Results) -> str:
 def _join(files: Mapping[str, Results]) -> pd.DataFrame:
     tables = [results.tasks for results in files.values()]
     absent: dict[str, Value] = {
-        key: np.nan if sweep.is_parameter(key) else 0 if sweep.is_number(table, key) else ""
+        key: np.nan if sweep.may_lack(key) else 0 if sweep.is_number(table, key) else ""
         for table in tables
         for key in sweep.keys(table)
     }
@@ -202,21 +204,25 @@ def _constant(results: Results, key: str, absent: Value) -> Any:  # noqa: ANN401
     """A key that has no column, as a column would hold it."""
     value = results.setting(0, key)
     if value is None:
-        return absent
+        return "complete" if key == "graph.kind" else absent
     if value == sweep.ZERO_MEANS.get(key):
         return 0
     # PyYAML takes 1e-8 for text.
-    return float(value) if isinstance(value, str) and not isinstance(absent, str) else value
+    return (
+        float(value)
+        if isinstance(value, str) and not isinstance(absent, str) and not sweep.may_lack(key)
+        else value
+    )
 
 
 def _matches(column: pd.Series, key: str, wanted: Any) -> pd.Series:  # noqa: ANN401
     several = isinstance(wanted, Iterable) and not isinstance(wanted, str)
     found = pd.Series(False, index=column.index)
     for value in wanted if several else [wanted]:
-        if sweep.is_parameter(key) and column.dtype.kind not in "if":
+        if sweep.may_lack(key) and column.dtype.kind not in "if":
             found |= column == _word(value)
             continue
-        if sweep.is_parameter(key) and pd.isna(value):
+        if sweep.may_lack(key) and pd.isna(value):
             found |= ~sweep.is_set(column)
         equal = column == (0 if value == sweep.ZERO_MEANS.get(key) else value)
         if not equal.any() and isinstance(value, float) and column.dtype.kind == "f":

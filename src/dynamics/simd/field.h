@@ -12,6 +12,7 @@
 #include "dynamics/kernel.h"
 #include "dynamics/simd/arithmetic.h"
 #include "dynamics/simd/product.h"
+#include "dynamics/simd/sparse.h"
 
 /** Complex rows as real parts, imaginary parts and their sums; or else the three products. */
 typedef struct {
@@ -42,6 +43,7 @@ typedef struct {
   method how;
   planes overlaps, raised, band;
   complex_vector *message;
+  spin_row *spins; /**< All n, in place of the overlaps, for a form that `reads_spins`. */
 } field_space;
 
 INLINE size_t product_count(const field_space *s) { return s->coupling->shape.real ? 2 : 3; }
@@ -116,6 +118,17 @@ static void copy_spins(const field_space *s, size_t own, planes spins) {
 
 static void finish_dense(const field_space *s) { sum_over_parts(s, true); }
 
+static void keep_spins(const field_space *s, size_t own, planes spins) {
+  for (size_t i = 0, count = km_min(KM_BAND, s->coupling->shape.n - own); i < count; i++)
+    for (size_t v = 0; v < s->how.vectors; v++)
+      s->spins[km_sparse_slot(own + i)].v[v] = conjugate(read_factor(spins, i, v));
+}
+
+static void expand_sparse(const field_space *s, size_t own) {
+  multiply_sparse(s->coupling, own, km_min(KM_BAND, s->coupling->shape.n - own), s->spins,
+                  s->how.vectors, s->band.plane[0], s->band.plane[1]);
+}
+
 /* Leaves m^order in `raised`, and conj(m)^(order - 1) in `overlaps`. */
 static void raise_overlaps(field_space s, bool are_factors) {
   const km_coupling_shape shape = s.coupling->shape;
@@ -162,17 +175,19 @@ typedef struct {
   /** Takes in z = conj(w), as factors, for the band that starts at our row `own`. If the coupling
    *  is split, the overlaps are zero before the first band. */
   void (*gather)(const field_space *s, size_t own, planes z);
-  /** Comes once all bands are in. Collective over the parts of a split coupling. */
+  /** Comes once all bands are in. Collective over the parts of a split coupling. May be NULL. */
   void (*finish)(const field_space *s);
   /** Leaves a band of M w in `band`: as factors if the coupling is real, and else as products. */
   void (*expand)(const field_space *s, size_t own);
+  bool reads_spins; /**< It takes no products of planes, and always leaves factors. */
 } field_steps;
 
 static const field_steps fields[] = {
-    {&km_hermitian_form, project_on_left, finish_factored, expand_left},
-    {&km_factored_form, project_on_right, finish_factored, expand_left},
-    {&km_dense_form, copy_spins, finish_dense, expand_left},
-    {&km_higher_order_form, project_on_left, finish_higher_order, expand_left}};
+    {&km_hermitian_form, project_on_left, finish_factored, expand_left, false},
+    {&km_factored_form, project_on_right, finish_factored, expand_left, false},
+    {&km_dense_form, copy_spins, finish_dense, expand_left, false},
+    {&km_higher_order_form, project_on_left, finish_higher_order, expand_left, false},
+    {&km_sparse_form, keep_spins, NULL, expand_sparse, true}};
 
 /** NULL if the form has no row. */
 INLINE const field_steps *field_of(const km_form *form) {

@@ -21,6 +21,7 @@ typedef struct {
   vector *sin;
   field_space field;
   real *frequency;
+  bool gives_factors;
   size_t rows; /* Our oscillators. */
   size_t size;
 } workspace;
@@ -36,8 +37,12 @@ static workspace lay_out(const km_coupling_shape *shape, km_partition partition,
   workspace w = {.rows = km_own_rows(partition, shape->n)};
   vector **const arrays[] = {&w.state.y, &w.state.f0, &w.state.a, &w.state.b, &w.state.f, &w.sin};
   for (size_t k = 0; k < KM_COUNT(arrays); k++) *arrays[k] = take_rows(memory, &w.size, w.rows);
+  const field_steps *field = field_of(shape->form);
+  const bool reads_spins = field && field->reads_spins;
+  w.field.spins = take_rows(memory, &w.size, reads_spins ? 2 * km_sparse_slot(shape->n) : 0);
+  w.gives_factors = shape->real || reads_spins;
   for (size_t k = 0; k < 3; k++) {
-    w.field.overlaps.plane[k] = take_rows(memory, &w.size, shape->width);
+    w.field.overlaps.plane[k] = take_rows(memory, &w.size, reads_spins ? 0 : shape->width);
     w.field.raised.plane[k] = take_rows(memory, &w.size, shape->order > 1 ? shape->width : 0);
     w.field.band.plane[k] = take_rows(memory, &w.size, KM_BAND);
   }
@@ -60,10 +65,16 @@ static km_status open_kernel(km_kernel_data *data, km_error *err) {
 }
 
 static void prepare(const km_kernel_data *data, const double *frequencies) {
-  const real *drift = data->coupling.drift;
+  const real *drift = data->coupling.drift, *re = data->coupling.self[0],
+             *im = data->coupling.self[1];
+  const real lag_cos = (real)cos(data->settings.phase_lag),
+             lag_sin = (real)sin(data->settings.phase_lag);
   const workspace w = workspace_of(data);
-  for (size_t i = 0; i < w.rows; i++)
-    w.frequency[i] = drift[i] + (real)frequencies[km_global_row(data->coupling.partition, i)];
+  for (size_t i = 0; i < w.rows; i++) {
+    /* With a lag the diagonal is left out, so this cancels what it adds to the field. */
+    const real own = data->settings.phase_lag != 0 ? re[i] * lag_sin + im[i] * lag_cos : drift[i];
+    w.frequency[i] = own + (real)frequencies[km_global_row(data->coupling.partition, i)];
+  }
 }
 
 INLINE real *in_lane(vector *rows, size_t i, size_t lane) {
@@ -154,17 +165,17 @@ static void find_mean_field(workspace w, const term_list *used, size_t t, lane_v
 }
 
 INLINE void find_velocities(workspace w, size_t first, size_t end, size_t v, const term_list *used,
-                            lane_vector *lanes) {
+                            const complex_vector *lag, lane_vector *lanes) {
   const real *scale = w.field.coupling->scale;
-  const bool is_real = w.field.coupling->shape.real;
   const spin_vectors z = spins_of(w, first, end, v);
   term_values extra;
   evaluate_terms(used, lanes->mean_fields, z, &extra);
+  extra.lag = lag;
   const vector minus_half_step = lanes->update.minus_half_step;
   reading_vector reading = lanes->reading;
   for (size_t j = 0, i = first; i < end; j++, i++) {
     const oscillators o = {spin_at(z, j),
-                           read_product(w.field.band, first % KM_BAND + j, v, is_real),
+                           read_product(w.field.band, first % KM_BAND + j, v, w.gives_factors),
                            splat(scale[i]), splat(w.frequency[i]), splat(1)};
     take_velocity(w.state, i * VECTORS + v, o, &extra, j, minus_half_step, &reading);
   }
@@ -184,6 +195,8 @@ static void run_passes(const km_kernel_data *data, method how, lane_vector *lane
   const field_space space = w.field;
   const field_steps *field = field_of(data->coupling.shape.form);
   const term_list used = terms_in_use(&data->settings);
+  const double lag = data->settings.phase_lag;
+  const complex_vector turn = {splat((real)cos(lag)), splat((real)sin(lag))};
   const size_t n = w.rows, width = data->coupling.shape.width;
 
   for (size_t k = 0; data->exchange && k < 3; k++)
@@ -195,7 +208,7 @@ static void run_passes(const km_kernel_data *data, method how, lane_vector *lane
     const planes z = {{(row *)w.state.f + first, (row *)w.sin + first, space.band.plane[2]}};
     if (width > 0) field->gather(&space, first, z);
   }
-  field->finish(&space);
+  if (field->finish) field->finish(&space);
   for (size_t t = 0; t < used.count; t++)
     if (used.list[t]->sum) find_mean_field(w, &used, t, lanes);
 
@@ -203,7 +216,7 @@ static void run_passes(const km_kernel_data *data, method how, lane_vector *lane
     field->expand(&space, first);
     for (size_t i = first; i < km_min(first + KM_BAND, n); i += STRIP)
       for (size_t v = 0; v < how.vectors; v++)
-        find_velocities(w, i, km_min(i + STRIP, n), v, &used, &lanes[v]);
+        find_velocities(w, i, km_min(i + STRIP, n), v, &used, lag != 0 ? &turn : NULL, &lanes[v]);
     for (size_t v = 0; v < how.vectors; v++) end_band(&lanes[v]);
   }
 }
@@ -253,7 +266,6 @@ static double complex sum_spins(const double *a, const double *b, size_t n) {
 }
 
 const km_kernel KM_SIMD_LANES = {.lanes = LANES,
-                                 .can_use_blas = true,
                                  .lanes_per_vector = WIDTH,
                                  .memory_size = memory_size,
                                  .open = open_kernel,

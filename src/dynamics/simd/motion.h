@@ -78,11 +78,13 @@ INLINE vector update_phases(state s, size_t k, const update_vector *u) {
 typedef struct {
   vector values[TERMS][STRIP];
   size_t count;
+  const complex_vector *lag; /**< exp(i theta), which turns the force. NULL for no lag. */
 } term_values;
 
 INLINE void evaluate_terms(const term_list *used, const complex_vector mean_fields[TERMS],
                            spin_vectors z, term_values *out) {
   out->count = used->count;
+  out->lag = NULL;
   for (size_t t = 0; t < used->count; t++)
     used->list[t]->velocity(used->settings, mean_fields[t], z, out->values[t]);
 }
@@ -103,7 +105,8 @@ typedef struct {
 INLINE void take_velocity(state s, size_t k, oscillators o, const term_values *extra, size_t place,
                           vector minus_half_step, reading_vector *r) {
   const complex_vector force = times(o.z, o.m_w);
-  vector f = fused(force.im, -o.scale, o.frequency);
+  const complex_vector turned = extra->lag ? times(force, *extra->lag) : force;
+  vector f = fused(turned.im, -o.scale, o.frequency);
   for (size_t t = 0; t < extra->count; t++) f += o.presence * extra->values[t][place];
   s.f[k] = f;
   const vector a = s.a[k], error = fused(minus_half_step, s.f0[k] + f, a);
@@ -111,7 +114,7 @@ INLINE void take_velocity(state s, size_t k, oscillators o, const term_values *e
   r->defect = fused(error, error, r->defect);
   r->speed = fused(f, f, r->speed);
   r->move = fused(a, a, r->move);
-  r->pull = larger(r->pull, aligned);
+  r->pull = larger(r->pull, turned.re * o.scale);
   r->alignment += aligned;
   r->field = larger(r->field, fused(aligned, aligned, across * across));
 }

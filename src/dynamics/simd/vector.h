@@ -45,9 +45,15 @@ enum { TILE_ROWS = 3, TILE_VECTORS = 4, ROW_BYTES = 256 };
 typedef real vector __attribute__((vector_size(KM_SIMD_BYTES)));
 typedef real_bits vector_bits __attribute__((vector_size(KM_SIMD_BYTES)));
 
+/* A sparse J leaves little to compute for each phase, so half the lanes, which keep more
+ * oscillators in the cache, are quicker. */
+#ifndef KM_SIMD_NARROW
+#define KM_SIMD_NARROW 0
+#endif
+
 enum {
   WIDTH = KM_SIMD_BYTES / sizeof(real),
-  VECTORS = ROW_BYTES / KM_SIMD_BYTES,
+  VECTORS = ROW_BYTES / KM_SIMD_BYTES / (KM_SIMD_NARROW ? 2 : 1),
   LANES = WIDTH * VECTORS
 };
 

@@ -100,9 +100,10 @@ static km_status expect_matrix(const km_array *array, km_place place,
                                km_error *err) {
   const size_t n = array->shape.lengths[0];
   if (array->shape.axes != 2 || array->shape.lengths[1] != n || n == 0)
-    return km_refuse(err, place, "the array's shape is (%s), but weights must be N x N%s",
-                     shape_text(&array->shape).text,
-                     array->shape.axes == 2 ? km_edge_list_hint(n, array->shape.lengths[1]) : "");
+    return km_refuse(err, place,
+                     "the array's shape is (%s), but weights must be N x N. An edge list "
+                     "must be text, or a .npy of two or three columns",
+                     shape_text(&array->shape).text);
   if (n > KM_MAX_PATTERN_PIXELS)
     return km_refuse(err, place, "a row has %zu values, over the limit of %d", n,
                      KM_MAX_PATTERN_PIXELS);
@@ -230,6 +231,21 @@ km_status km_array_add(const km_array *block, km_array_axes axes, const void *by
     if (status == KM_OK) status = km_pattern_collector_add(collector, err);
   }
   free(planes);
+  return status;
+}
+
+km_status km_array_read_whole(const km_array *array, size_t count, km_stream *stream,
+                              double **numbers, km_error *err) {
+  unsigned char piece[4096];
+  const size_t size = value_size(array), most = sizeof piece / size;
+  km_status status = km_stream_expect(stream, km_times(count, size), err);
+  if (status != KM_OK) return status;
+  double *out = *numbers = km_allocate(count, (1 + (size_t)array->is_complex) * sizeof *out, err);
+  if (!out) return KM_ERR_MEMORY;
+  for (size_t done = 0; done < count && status == KM_OK; done += most) {
+    status = km_stream_read(stream, piece, km_min(most, count - done) * size, err);
+    if (status == KM_OK) out = decode(array, piece, size, km_min(most, count - done), out);
+  }
   return status;
 }
 

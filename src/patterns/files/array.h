@@ -48,6 +48,13 @@ km_status km_array_add(const km_array *block, km_array_axes axes, const void *by
 km_status km_array_read(const km_array *array, km_stream *stream, km_pattern_collector *collector,
                         km_error *err);
 
+/** Reads `count` values into new memory, which the caller frees also after a failure. */
+km_status km_array_read_whole(const km_array *array, size_t count, km_stream *stream,
+                              double **numbers, km_error *err);
+
+/** All of a .npy file that comes before its values. */
+km_status km_npy_read_header(km_stream *stream, km_array *array, km_error *err);
+
 uint64_t km_unsigned_at(const unsigned char *bytes, size_t size, bool big_endian);
 
 #endif

@@ -3,6 +3,7 @@
 #ifndef KM_PATTERNS_FILES_COLLECTOR_H
 #define KM_PATTERNS_FILES_COLLECTOR_H
 
+#include "graph/links.h"
 #include "patterns/files/scale.h"
 #include "patterns/pixels.h"
 
@@ -21,15 +22,11 @@ typedef struct {
 typedef struct km_matrix_sink {
   km_status (*add)(struct km_matrix_sink *sink, const km_frame *frame, double *values,
                    km_error *err);
-  size_t *row_order; /**< Where each row belongs, or NULL for where it is. The owner frees it. */
+  size_t *row_order;  /**< Where each row belongs, or NULL for where it is. The owner frees it. */
+  size_t n;           /**< Of the patterns. */
+  bool is_sparse;     /**< The reader has given `entries`, and no lines. */
+  km_entries entries; /**< They have values unless the file is to be a graph. */
 } km_matrix_sink;
-
-/** What to add to the refusal of a matrix of this shape. */
-static inline const char *km_edge_list_hint(size_t rows, size_t columns) {
-  return rows == 2 || rows == 3 || columns == 2 || columns == 3
-             ? ". If it is an edge list, write out the matrix, with 0 where there is no link"
-             : "";
-}
 
 /** Starts zeroed but for the first group of members. */
 typedef struct {
@@ -57,10 +54,12 @@ typedef struct {
 
 /** The keys of a study that name the file, and the array in it. */
 static inline const char *km_path_key(const km_pattern_collector *collector) {
-  return collector->matrix ? "learning.weights" : "patterns.path";
+  if (!collector->matrix) return "patterns.path";
+  return collector->matrix->entries.has_values ? "learning.weights" : "graph.path";
 }
 static inline const char *km_dataset_key(const km_pattern_collector *collector) {
-  return collector->matrix ? "learning.weights_dataset" : "patterns.dataset";
+  if (!collector->matrix) return "patterns.dataset";
+  return collector->matrix->entries.has_values ? "learning.weights_dataset" : "graph.dataset";
 }
 
 /** Refuses `count` more patterns if they are past a limit. */

@@ -28,7 +28,6 @@ static const char
     to_npy[] = "Load it in Python, and save the array with numpy.save",
     from_matlab[] = "Save it again in MATLAB with save -v7.3, or load it with scipy.io.loadmat and "
                     "save the array with numpy.save",
-    from_market[] = "Load it with scipy.io.mmread, and save it as a dense array with numpy.save",
     from_netcdf[] = "Convert it to netCDF-4 with nccopy -k nc4",
     from_pandas[] = "Load it with pandas, and save it with to_csv(index=False)",
     from_r[] = "Load it in R, and save the array with write.csv",
@@ -132,9 +131,6 @@ static const clue clues[] = {
     {OTHER("an R data file", from_r), AT(0, "RDX")},
     {OTHER("an R data file", from_r), AT(0, "X\n\0\0\0")},
     {OTHER("an OLE document, such as .xls", to_csv), AT(0, "\xD0\xCF\x11\xE0")},
-    {OTHER("a sparse matrix in a Matrix Market file", from_market),
-     AT(0, "%%MatrixMarket matrix coordinate"), .may_be_text = true},
-    {OTHER("a Matrix Market file", from_market), AT(0, "%%MatrixMarket"), .may_be_text = true},
     {OTHER("an XML document", to_npy), AT(0, "<?xml "), .may_be_text = true},
     {{"a JSON file", .test = is_json, .advice = to_npy}, .may_be_text = true},
 

@@ -43,7 +43,7 @@ km_status km_format_read(const km_format *format, km_stream *stream,
 
 km_format_test km_pnm_test, km_npy_test, km_hdf5_test, km_idx_test;
 km_format_reader km_png_read, km_jpeg_read, km_pnm_read, km_npy_read, km_npz_read, km_hdf5_read,
-    km_idx_read, km_csv_read;
+    km_idx_read, km_market_read, km_csv_read;
 
 /** Rec. 601 luma, in which equal samples keep their value exactly. */
 static inline double km_grey_of(double red, double green, double blue) {

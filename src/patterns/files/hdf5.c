@@ -7,6 +7,7 @@
 #include "patterns/files/hdf5_labels.h"
 #include "patterns/files/hdf5_listing.h"
 #include "patterns/files/missing.h"
+#include "patterns/files/sparse/hdf5_group.h"
 
 #include <hdf5.h>
 #include <stdlib.h>
@@ -20,7 +21,7 @@ typedef struct {
   km_error *err;
   bool is_matlab;
   /* Each is open if positive. */
-  hid_t file_access, access, file, dataset, creation, type, space, memory_type;
+  hid_t file_access, access, file, group, dataset, creation, type, space, memory_type;
   km_array array; /* As its author sees it: MATLAB's axes are HDF5's in reverse. */
   km_array_axes axes;
   size_t stored_axis, patterns_in_chunk; /* HDF5's axis of patterns, and a chunk's length on it. */
@@ -76,6 +77,10 @@ static km_status open_file(source *s) {
 static km_status open_named(source *s, const char *name) {
   const hid_t object = H5Oopen(s->file, name, s->access);
   const bool sparse = object > 0 && km_hdf5_is_sparse(object);
+  if (sparse && s->collector->matrix) {
+    s->group = object;
+    return KM_OK;
+  }
   km_hdf5_close(&object, 1);
   if (sparse)
     return km_refuse(s->err, s->place,
@@ -105,7 +110,7 @@ static km_status search(source *s, const km_pattern_collector *collector) {
   } else {
     km_note(collector->log, "%s: its only dataset is %s", s->place.origin, found.names.text);
     status = open_named(s, found.first);
-    if (status == KM_OK && s->dataset < 0) status = refuse_damage(s);
+    if (status == KM_OK && s->dataset < 0 && !s->group) status = refuse_damage(s);
   }
   free(found.first);
   return status;
@@ -114,8 +119,8 @@ static km_status search(source *s, const km_pattern_collector *collector) {
 static km_status open_dataset(source *s, const km_pattern_collector *collector) {
   const char *wanted = collector->settings->dataset;
   km_status status = *wanted ? open_named(s, wanted) : KM_OK;
-  if (status == KM_OK && s->dataset <= 0) status = search(s, collector);
-  if (status != KM_OK) return status;
+  if (status == KM_OK && s->dataset <= 0 && !s->group) status = search(s, collector);
+  if (status != KM_OK || s->group) return status;
   if ((s->creation = H5Dget_create_plist(s->dataset)) < 0) return refuse_damage(s);
   /* Before asking for the shape, for which a virtual dataset may open its sources. */
   if (H5Pget_layout(s->creation) == H5D_VIRTUAL || H5Pget_external_count(s->creation) != 0)
@@ -124,26 +129,6 @@ static km_status open_dataset(source *s, const km_pattern_collector *collector) 
   if ((s->type = H5Dget_type(s->dataset)) < 0 || (s->space = H5Dget_space(s->dataset)) < 0)
     return refuse_damage(s);
   return KM_OK;
-}
-
-static bool is_number(H5T_class_t class) { return class == H5T_INTEGER || class == H5T_FLOAT; }
-
-/* Two doubles under the names of the dataset's two members, if those are the parts of a complex
- * number: h5py's r and i, MATLAB's real and imag. Otherwise negative. */
-static hid_t create_complex_type(hid_t stored) {
-  const hid_t type =
-      H5Tget_nmembers(stored) == 2 ? H5Tcreate(H5T_COMPOUND, 2 * sizeof(double)) : -1;
-  bool fits = type >= 0;
-  for (unsigned i = 0; i < 2 && fits; i++) {
-    char *name = H5Tget_member_name(stored, i);
-    const bool is_imaginary = name && km_is_among(name, "i im imag imaginary");
-    fits = name && (is_imaginary || km_is_among(name, "r re real")) &&
-           is_number(H5Tget_member_class(stored, i)) &&
-           H5Tinsert(type, name, is_imaginary ? sizeof(double) : 0, H5T_NATIVE_DOUBLE) >= 0;
-    H5free_memory(name);
-  }
-  if (!fits && type >= 0) H5Tclose(type);
-  return fits ? type : -1;
 }
 
 /* MATLAB stores text, and handles to tables and other objects, as integers. */
@@ -168,8 +153,9 @@ static km_status find_type(source *s) {
   const H5T_class_t class = H5Tget_class(s->type);
   const size_t size = H5Tget_size(s->type);
   const bool is_bool = class == H5T_ENUM && H5Tget_nmembers(s->type) == 2; /* h5py's bool. */
-  if ((is_number(class) || is_bool) && size <= 16) s->memory_type = H5Tcopy(H5T_NATIVE_DOUBLE);
-  if (class == H5T_COMPOUND && size <= 32) s->memory_type = create_complex_type(s->type);
+  if ((km_hdf5_is_number(class) || is_bool) && size <= 16)
+    s->memory_type = H5Tcopy(H5T_NATIVE_DOUBLE);
+  if (class == H5T_COMPOUND && size <= 32) s->memory_type = km_hdf5_complex_type(s->type);
 #if H5_VERSION_GE(2, 0, 0) && defined(H5_HAVE_COMPLEX_NUMBERS)
   if (class == H5T_COMPLEX && size <= 32) s->memory_type = H5Tcopy(H5T_NATIVE_DOUBLE_COMPLEX);
 #endif
@@ -254,6 +240,8 @@ static void find_packing(source *s) {
 static km_status open_source(source *s) {
   km_status status = open_file(s);
   if (status == KM_OK) status = open_dataset(s, s->collector);
+  if (status == KM_OK && s->group)
+    return km_hdf5_group_read(s->group, s->access, s->collector->matrix, s->place, s->err);
   if (status == KM_OK) status = check_matlab_class(s);
   if (status == KM_OK) status = find_type(s);
   if (status == KM_OK) status = announce(s);
@@ -284,8 +272,8 @@ static km_status read_batch(source *s) {
 }
 
 static km_status close_source(source *s) {
-  const hid_t handles[] = {s->memory_type, s->space, s->type,   s->creation,
-                           s->dataset,     s->file,  s->access, s->file_access};
+  const hid_t handles[] = {s->memory_type, s->space, s->type,   s->creation,   s->dataset,
+                           s->group,       s->file,  s->access, s->file_access};
   km_hdf5_close(handles, KM_COUNT(handles));
   return KM_OK;
 }
@@ -355,7 +343,7 @@ km_status km_hdf5_read(km_stream *stream, km_pattern_collector *collector, km_er
               .err = err,
               .is_matlab = has_matlab_header(stream)};
   km_status status = with_library(open_source, &s);
-  if (status == KM_OK) status = read_patterns(&s);
+  if (status == KM_OK && !s.group) status = read_patterns(&s);
   with_library(close_source, &s);
   return status;
 }

@@ -38,3 +38,19 @@ km_phrase km_hdf5_text(hid_t object, const char *name) {
   km_hdf5_close((hid_t[]){type, stored, space, attribute}, 4);
   return phrase;
 }
+
+hid_t km_hdf5_complex_type(hid_t stored) {
+  const hid_t type =
+      H5Tget_nmembers(stored) == 2 ? H5Tcreate(H5T_COMPOUND, 2 * sizeof(double)) : -1;
+  bool fits = type >= 0;
+  for (unsigned i = 0; i < 2 && fits; i++) {
+    char *name = H5Tget_member_name(stored, i);
+    const bool is_imaginary = name && km_is_among(name, "i im imag imaginary");
+    fits = name && (is_imaginary || km_is_among(name, "r re real")) &&
+           km_hdf5_is_number(H5Tget_member_class(stored, i)) &&
+           H5Tinsert(type, name, is_imaginary ? sizeof(double) : 0, H5T_NATIVE_DOUBLE) >= 0;
+    H5free_memory(name);
+  }
+  if (!fits && type >= 0) H5Tclose(type);
+  return fits ? type : -1;
+}

@@ -12,6 +12,14 @@ size_t km_hdf5_numbers(hid_t object, const char *name, double *values, size_t mo
 /** Reads an attribute that is one string, of fixed or variable length, as far as it fits. */
 km_phrase km_hdf5_text(hid_t object, const char *name);
 
+static inline bool km_hdf5_is_number(H5T_class_t class) {
+  return class == H5T_INTEGER || class == H5T_FLOAT;
+}
+
+/** Two doubles under the names of a type's two members, if those are the parts of a complex
+ *  number: h5py's r and i, MATLAB's real and imag. Otherwise negative. */
+hid_t km_hdf5_complex_type(hid_t stored);
+
 /** Closes those handles that are positive. */
 void km_hdf5_close(const hid_t *handles, size_t count);
 

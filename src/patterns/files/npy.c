@@ -3,8 +3,7 @@
 #include "base/allocation.h"
 #include "patterns/files/array.h"
 #include "patterns/files/format.h"
-
-#include "base/text.h"
+#include "patterns/files/sparse/sparse.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -60,7 +59,8 @@ static km_status parse_header(const char *header, km_place place, km_array *arra
 
 bool km_npy_test(const km_stream *stream) { return km_stream_shows(stream, 0, "\x93NUMPY", 6); }
 
-km_status km_npy_read(km_stream *stream, km_pattern_collector *collector, km_error *err) {
+km_status km_npy_read_header(km_stream *stream, km_array *array, km_error *err) {
+  *array = (km_array){0};
   unsigned char start[8], length[4] = {0};
   km_status status = km_stream_read(stream, start, sizeof start, err);
   if (status != KM_OK) return status;
@@ -75,8 +75,39 @@ km_status km_npy_read(km_stream *stream, km_pattern_collector *collector, km_err
                      LONGEST_HEADER);
 
   char header[LONGEST_HEADER + 1] = "";
-  km_array array = {0};
   status = km_stream_read(stream, header, size, err);
-  if (status == KM_OK) status = parse_header(header, stream->place, &array, err);
-  return status == KM_OK ? km_array_read(&array, stream, collector, err) : status;
+  return status == KM_OK ? parse_header(header, stream->place, array, err) : status;
+}
+
+static bool is_edge_list(const km_array_shape *shape, const km_matrix_sink *sink) {
+  const size_t columns = shape->lengths[1];
+  return sink && shape->axes == 2 && (columns == 2 || columns == 3) && columns != sink->n &&
+         (shape->lengths[0] != columns || !sink->entries.has_values);
+}
+
+static km_status read_edges(const km_array *array, km_stream *stream,
+                            km_pattern_collector *collector, km_error *err) {
+  const size_t rows = array->shape.lengths[0], columns = array->shape.lengths[1];
+  const size_t down = array->fortran_order ? 1 : columns, across = array->fortran_order ? rows : 1;
+  km_number_list list = {.is_complex = array->is_complex};
+  collector->matrix->is_sparse = true;
+  km_status status =
+      km_array_read_whole(array, km_times(rows, columns), stream, &list.numbers, err);
+  for (size_t k = 0; k < rows && status == KM_OK; k++)
+    status = km_edge_list_add(collector->matrix, creal(km_number_at(&list, k * down)),
+                              creal(km_number_at(&list, k * down + across)),
+                              columns == 3 ? km_number_at(&list, k * down + 2 * across) : 1,
+                              stream->place, err);
+  free(list.numbers);
+  if (status != KM_OK) return status;
+  return km_edge_list_finish(collector->matrix, stream->place, collector->log, err);
+}
+
+km_status km_npy_read(km_stream *stream, km_pattern_collector *collector, km_error *err) {
+  km_array array;
+  const km_status status = km_npy_read_header(stream, &array, err);
+  if (status != KM_OK) return status;
+  return is_edge_list(&array.shape, collector->matrix)
+             ? read_edges(&array, stream, collector, err)
+             : km_array_read(&array, stream, collector, err);
 }

@@ -1,5 +1,6 @@
 /* NumPy's .npz: a zip archive of .npy files. Other zip archives are identified by their members. */
 #include "patterns/files/foreign.h"
+#include "patterns/files/sparse/scipy.h"
 #include "patterns/files/zip.h"
 
 #include <string.h>
@@ -11,6 +12,7 @@ typedef struct {
   km_phrase names;
   km_zip_member chosen; /* Its name is empty until a member is chosen. */
   const km_format *other_kind;
+  bool is_sparse;
 } listing;
 
 /* Takes the suffix off the member's name, as NumPy does. False if it is no array. */
@@ -36,6 +38,7 @@ static km_status list_arrays(km_zip *zip, const char *wanted, listing *found, km
     if (status != KM_OK) return status;
     if (!found->other_kind) found->other_kind = km_foreign_archive_with(member.name);
     if (!name_as_array(&member)) continue;
+    found->is_sparse |= km_is_among(member.name, "indptr format");
     km_phrase_list_few(&found->names, member.name, found->count++, NAMED);
     if (is_wanted(member.name, wanted)) found->chosen = member;
   }
@@ -78,8 +81,9 @@ km_status km_npz_read(km_stream *stream, km_pattern_collector *collector, km_err
   listing found = {0};
   km_status status = km_zip_open(&zip, stream, err);
   if (status == KM_OK) status = list_arrays(&zip, collector->settings->dataset, &found, err);
-  if (status == KM_OK) status = check_choice(&found, stream->place, collector, err);
-  if (status == KM_OK) status = read_array(&zip, &found.chosen, collector, err);
+  const bool is_sparse = found.is_sparse && collector->matrix && !*collector->settings->dataset;
+  if (status == KM_OK && !is_sparse) status = check_choice(&found, stream->place, collector, err);
+  if (status == KM_OK && !is_sparse) status = read_array(&zip, &found.chosen, collector, err);
   km_zip_close(&zip);
-  return status;
+  return status == KM_OK && is_sparse ? km_scipy_read(stream, collector->matrix, err) : status;
 }

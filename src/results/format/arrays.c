@@ -13,7 +13,17 @@ const km_array_kind km_arrays[KM_ARRAY_KINDS] = {
    KM_SIDE_PATTERNS, KM_SIDE_OSCILLATORS, "phases of the stored patterns"},
   [KM_ARRAY_WEIGHTS] =
   {"/networks/", "/weights", true, KM_SAVE_WEIGHTS, KM_CELL_COMPLEX,
-   KM_SIDE_OSCILLATORS, KM_SIDE_OSCILLATORS, "J; row i acts on oscillator i"},
+   KM_SIDE_OSCILLATORS, KM_SIDE_OSCILLATORS, "J; row i acts on oscillator i", KM_FOR_DENSE_J},
+  [KM_ARRAY_SPARSE_WEIGHTS] =
+  {"/networks/", "/sparse_weights/data", true, KM_SAVE_WEIGHTS, KM_CELL_COMPLEX,
+   KM_SIDE_ENTRIES, KM_SIDE_NONE, "in its place if J is sparse: the links' and the diagonal's weights, by rows",
+   KM_FOR_SPARSE_J},
+  [KM_ARRAY_SPARSE_COLUMNS] =
+  {"/networks/", "/sparse_weights/indices", true, KM_SAVE_WEIGHTS, KM_CELL_INT32,
+   KM_SIDE_ENTRIES, KM_SIDE_NONE, "their columns", KM_FOR_SPARSE_J},
+  [KM_ARRAY_SPARSE_STARTS] =
+  {"/networks/", "/sparse_weights/indptr", true, KM_SAVE_WEIGHTS, KM_CELL_INT64,
+   KM_SIDE_STARTS, KM_SIDE_NONE, "where each row starts, as in SciPy's CSR", KM_FOR_SPARSE_J},
   [KM_ARRAY_INITIAL] =
   {"/states/", "/initial", false, KM_SAVE_STATES, KM_CELL_FLOAT64,
    KM_SIDE_TRIALS, KM_SIDE_OSCILLATORS, "phases of each cue"},
@@ -42,6 +52,7 @@ typedef struct {
   size_t owner, rows, width;
   km_cell cell;
   km_shape picture;
+  const km_task *task;
 } instance;
 
 static km_phrase name_of(km_array array, size_t owner) {
@@ -57,16 +68,27 @@ static instance instance_of(km_array kind, size_t row, const km_task *task) {
                             [KM_SIDE_PATTERNS] = km_kept_patterns(&task->patterns),
                             [KM_SIDE_TARGETS] = (size_t)task->targets,
                             [KM_SIDE_TRIALS] = km_task_trial_count(task),
-                            [KM_SIDE_TIMES] = (size_t)task->samples + 1};
+                            [KM_SIDE_TIMES] = (size_t)task->samples + 1,
+                            [KM_SIDE_ENTRIES] = km_task_entries(task),
+                            [KM_SIDE_STARTS] = (size_t)task->patterns.n + 1,
+                            [KM_SIDE_NONE] = 0};
   instance array = {.kind = kind,
                     .owner = km_arrays[kind].of_network ? task->network : row,
                     .rows = lengths[km_arrays[kind].rows],
                     .width = lengths[km_arrays[kind].width],
-                    .cell = km_arrays[kind].cell};
+                    .cell = km_arrays[kind].cell,
+                    .task = task};
   if (km_arrays[kind].save == KM_SAVE_STATES && task->dynamics.precision == KM_SINGLE)
     array.cell = KM_CELL_FLOAT32;
   if (kind == KM_ARRAY_PATTERNS) array.picture = task->extent.shape;
   return array;
+}
+
+/* The links of a random graph are only known by drawing them. */
+static size_t exact_rows(const instance *array) {
+  const bool is_drawn =
+      km_arrays[array->kind].rows == KM_SIDE_ENTRIES && array->task->graph.kind == KM_GRAPH_RANDOM;
+  return is_drawn ? km_graph_count(km_task_drawn_graph(array->task)) : array->rows;
 }
 
 typedef void visit_fn(void *context, const instance *array);
@@ -78,7 +100,7 @@ static void visit_arrays(const km_selection *selection, bool *seen, visit_fn *vi
   for (size_t row = 0; row < selection->row_count; row++) {
     const km_task *task = km_selection_task(selection, row);
     for (km_array kind = 0; kind < KM_ARRAY_KINDS; kind++) {
-      if (!km_array_is_saved(kind, study->save)) continue;
+      if (!km_array_is_saved(kind, study->save) || !km_array_fits(kind, task)) continue;
       if (km_arrays[kind].of_network && seen[task->network]) continue;
       const instance array = instance_of(kind, row, task);
       visit(context, &array);
@@ -101,7 +123,7 @@ static void create_array(void *context, const instance *array) {
   km_h5_file *file = context;
   const km_phrase name = name_of(array->kind, array->owner);
   km_dataset dataset = km_dataset_create(file, name.text, km_h5_type(file, array->cell),
-                                         array->rows, array->width, fills[array->cell]);
+                                         exact_rows(array), array->width, fills[array->cell]);
   km_dataset_close(&dataset);
   const int64_t shape[] = {array->picture.rows, array->picture.columns};
   if (shape[0] > 0) km_attribute_write_list(file, name.text, "shape", KM_CELL_INT64, shape, 2);
@@ -125,7 +147,7 @@ void km_arrays_create(km_h5_file *file, const km_selection *selection) {
 
 static void verify_array(void *file, const instance *array) {
   km_dataset dataset = km_array_open(file, array->kind, array->owner);
-  km_dataset_expect(&dataset, array->rows, array->width);
+  km_dataset_expect(&dataset, exact_rows(array), array->width);
   km_dataset_close(&dataset);
 }
 
@@ -135,7 +157,7 @@ void km_arrays_verify(km_h5_file *file, const km_selection *selection) {
 
 static void add_size(void *total, const instance *array) {
   enum { OVERHEAD = 512 }; /* Its header, and its share of the groups above it. */
-  const double cells = (double)array->rows * (double)array->width;
+  const double cells = (double)array->rows * (double)km_max(array->width, 1);
   *(double *)total += cells * (double)km_cell_size(array->cell) + OVERHEAD;
 }
 

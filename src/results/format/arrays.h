@@ -9,6 +9,9 @@
 typedef enum {
   KM_ARRAY_PATTERNS,
   KM_ARRAY_WEIGHTS,
+  KM_ARRAY_SPARSE_WEIGHTS,
+  KM_ARRAY_SPARSE_COLUMNS,
+  KM_ARRAY_SPARSE_STARTS,
   KM_ARRAY_INITIAL,
   KM_ARRAY_FINAL,
   KM_ARRAY_TRIAL_OVERLAPS,
@@ -23,7 +26,10 @@ typedef enum {
   KM_SIDE_PATTERNS,
   KM_SIDE_TARGETS,
   KM_SIDE_TRIALS,
-  KM_SIDE_TIMES
+  KM_SIDE_TIMES,
+  KM_SIDE_ENTRIES,
+  KM_SIDE_STARTS,
+  KM_SIDE_NONE /**< The width of an array of one dimension. */
 } km_side;
 
 typedef struct {
@@ -33,12 +39,17 @@ typedef struct {
   km_cell cell; /**< In memory. States are stored in `dynamics.precision`. */
   km_side rows, width;
   const char *label;
+  enum { KM_FOR_ANY_J, KM_FOR_DENSE_J, KM_FOR_SPARSE_J } networks;
 } km_array_kind;
 
 extern const km_array_kind km_arrays[KM_ARRAY_KINDS];
 
 static inline bool km_array_is_saved(km_array array, unsigned save) {
   return (km_arrays[array].save & save) != 0;
+}
+
+static inline bool km_array_fits(km_array array, const km_task *task) {
+  return km_arrays[array].networks != (km_task_entries(task) ? KM_FOR_DENSE_J : KM_FOR_SPARSE_J);
 }
 
 km_dataset km_array_open(km_h5_file *file, km_array array, size_t owner);

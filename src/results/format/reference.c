@@ -4,20 +4,19 @@
 #include "results/format/outputs.h"
 #include "study/keys.h"
 
-static const char *const cell_names[KM_CELL_TEXT] = {[KM_CELL_INT8] = "int8",
-                                                     [KM_CELL_INT64] = "int64",
-                                                     [KM_CELL_FLOAT32] = "float32",
-                                                     [KM_CELL_FLOAT64] = "float64",
-                                                     [KM_CELL_COMPLEX] = "complex128"};
+static const char *const cell_names[KM_CELL_TEXT] = {
+    [KM_CELL_INT8] = "int8",       [KM_CELL_INT32] = "int32",     [KM_CELL_INT64] = "int64",
+    [KM_CELL_FLOAT32] = "float32", [KM_CELL_FLOAT64] = "float64", [KM_CELL_COMPLEX] = "complex128"};
 
 static void write_array(const km_array_kind *array, FILE *out) {
-  static const char *const sides[] = {[KM_SIDE_OSCILLATORS] = "N",
-                                      [KM_SIDE_PATTERNS] = "P",
-                                      [KM_SIDE_TARGETS] = "`targets`",
-                                      [KM_SIDE_TRIALS] = "`trial_count`",
-                                      [KM_SIDE_TIMES] = "(`samples` + 1)"};
-  fprintf(out, "| `%s%c%s` | %s × %s, %s | %s | `%s` |\n", array->prefix,
-          array->of_network ? 'K' : 'T', array->suffix, sides[array->rows], sides[array->width],
+  static const char *const sides[] = {
+      [KM_SIDE_OSCILLATORS] = "N",         [KM_SIDE_PATTERNS] = "P",
+      [KM_SIDE_TARGETS] = "`targets`",     [KM_SIDE_TRIALS] = "`trial_count`",
+      [KM_SIDE_TIMES] = "(`samples` + 1)", [KM_SIDE_ENTRIES] = "entries",
+      [KM_SIDE_STARTS] = "N + 1",          [KM_SIDE_NONE] = ""};
+  fprintf(out, "| `%s%c%s` | %s%s%s, %s | %s | `%s` |\n", array->prefix,
+          array->of_network ? 'K' : 'T', array->suffix, sides[array->rows],
+          array->width == KM_SIDE_NONE ? "" : " × ", sides[array->width],
           array->save == KM_SAVE_STATES ? "as `dynamics.precision`" : cell_names[array->cell],
           array->label, km_keys[KM_KEY_SAVE].choice((size_t)__builtin_ctz(array->save)));
 }

@@ -20,6 +20,7 @@ static bool has_key_column(const km_study *study, size_t row) {
 /* A parameter takes the narrowest cell that holds all its values. NaN or "" stands for none. */
 static km_cell cell_of(const km_key *key, const km_study *study) {
   if (key->kind == KM_KIND_INTEGER) return KM_CELL_INT64;
+  if (key->flags & KM_BOOLEAN) return KM_CELL_INT8;
   if (key->kind != KM_KIND_PARAMETER)
     return key->kind == KM_KIND_REAL ? KM_CELL_FLOAT64 : KM_CELL_TEXT;
   const unsigned types = km_study_value_types(study, key);
@@ -75,7 +76,7 @@ static void create_key_column(const km_dataset *scale, const km_selection *selec
       if (cell == KM_CELL_TEXT) batch.text[i] = km_scalar_text(key, task, &rooms[i]);
       const km_scalar value = km_scalar_get(key, task);
       const int64_t integer = of_parameter ? value.parameter.integer : value.integer;
-      if (cell == KM_CELL_INT8) batch.flag[i] = (int8_t)integer;
+      if (cell == KM_CELL_INT8) batch.flag[i] = (int8_t)(of_parameter ? integer : value.choice);
       if (cell == KM_CELL_INT64) batch.integer[i] = integer;
       if (cell == KM_CELL_FLOAT64)
         batch.real[i] = of_parameter ? km_value_number(value.parameter) : value.real;

@@ -83,17 +83,19 @@ void *km_h5_allocate(km_h5_file *file, size_t count, size_t size) {
 
 size_t km_cell_size(km_cell cell) {
   static const size_t sizes[] = {
-      [KM_CELL_INT8] = sizeof(int8_t),        [KM_CELL_INT64] = sizeof(int64_t),
-      [KM_CELL_FLOAT32] = sizeof(float),      [KM_CELL_FLOAT64] = sizeof(double),
-      [KM_CELL_COMPLEX] = 2 * sizeof(double), [KM_CELL_TEXT] = sizeof(char *)};
+      [KM_CELL_INT8] = sizeof(int8_t),    [KM_CELL_INT32] = sizeof(int32_t),
+      [KM_CELL_INT64] = sizeof(int64_t),  [KM_CELL_FLOAT32] = sizeof(float),
+      [KM_CELL_FLOAT64] = sizeof(double), [KM_CELL_COMPLEX] = 2 * sizeof(double),
+      [KM_CELL_TEXT] = sizeof(char *)};
   return sizes[cell];
 }
 
 hid_t km_h5_type(const km_h5_file *file, km_cell cell) {
   const hid_t types[] = {
-      [KM_CELL_INT8] = H5T_NATIVE_INT8,       [KM_CELL_INT64] = H5T_NATIVE_INT64,
-      [KM_CELL_FLOAT32] = H5T_NATIVE_FLOAT,   [KM_CELL_FLOAT64] = H5T_NATIVE_DOUBLE,
-      [KM_CELL_COMPLEX] = file->complex_type, [KM_CELL_TEXT] = file->text_type};
+      [KM_CELL_INT8] = H5T_NATIVE_INT8,      [KM_CELL_INT32] = H5T_NATIVE_INT32,
+      [KM_CELL_INT64] = H5T_NATIVE_INT64,    [KM_CELL_FLOAT32] = H5T_NATIVE_FLOAT,
+      [KM_CELL_FLOAT64] = H5T_NATIVE_DOUBLE, [KM_CELL_COMPLEX] = file->complex_type,
+      [KM_CELL_TEXT] = file->text_type};
   return types[cell];
 }
 

@@ -13,6 +13,7 @@
 /** KM_CELL_TEXT is a `char *` in memory, and a UTF-8 string of any length in the file. */
 typedef enum {
   KM_CELL_INT8,
+  KM_CELL_INT32,
   KM_CELL_INT64,
   KM_CELL_FLOAT32,
   KM_CELL_FLOAT64,

@@ -100,7 +100,7 @@ static void copy_arrays(km_staging_file *staging, km_reader *source, const move 
   for (km_array array = 0; array < KM_ARRAY_KINDS; array++) {
     const km_array_kind *kind = &km_arrays[array];
     const bool wanted = kind->of_network ? !*has_network : done || kind->rows == KM_SIDE_TRIALS;
-    if (wanted && km_array_is_saved(array, source->study->save))
+    if (wanted && km_array_is_saved(array, source->study->save) && km_array_fits(array, task->to))
       copy_array(staging, source, array, task);
   }
   *has_network = true;

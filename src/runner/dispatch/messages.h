@@ -2,6 +2,7 @@
 #ifndef KM_RUNNER_DISPATCH_MESSAGES_H
 #define KM_RUNNER_DISPATCH_MESSAGES_H
 
+#include "learn/learn.h"
 #include "runner/schedule/queue.h"
 
 enum { KM_TAG_REPORT = 1, KM_TAG_BLOCKS, KM_TAG_HALT };
@@ -22,7 +23,7 @@ typedef struct {
   double seconds, evaluations; /**< and what they took. */
   km_network_record network;
   double build_seconds;
-  size_t unlearnable_rows;
+  km_learn_report learning;
   int64_t safer_steps;
 } km_report_entry;
 

@@ -24,6 +24,14 @@ static void note_rank(km_warnings *warnings, const km_task *task, int64_t rank) 
             km_name_network(task).text, rank);
 }
 
+static void warn_about_links(km_warnings *warnings, const km_task *task,
+                             const km_learn_report *learning) {
+  const km_phrase text =
+      km_learn_link_warning(learning, (size_t)task->patterns.n, (size_t)task->patterns.count);
+  if (*text.text && is_worth_saying(warnings, &warnings->poorly_linked, "residual"))
+    km_warn(warnings->log, "%s: %s", km_name_network(task).text, text.text);
+}
+
 void km_warn_about_network(km_warnings *warnings, const km_task *task,
                            const km_report_entry *entry) {
   if (entry->network.team_ranks > 1 && entry->build_seconds > 1 &&
@@ -33,14 +41,18 @@ void km_warn_about_network(km_warnings *warnings, const km_task *task,
             km_duration_text(entry->build_seconds).text,
             km_layout_name((size_t)entry->network.layout));
   note_rank(warnings, task, entry->network.rank);
+  const km_learn_report *learning = &entry->learning;
+  const bool is_sparse = km_task_entries(task) || learning->lone_rows;
+  if (is_sparse) warn_about_links(warnings, task, learning);
+  if (is_sparse && learning->unlearnable_rows) return;
   if (entry->network.converged || !is_worth_saying(warnings, &warnings->unconverged, "converged"))
     return;
-  if (entry->unlearnable_rows > 0)
+  if (learning->unlearnable_rows > 0)
     km_warn(warnings->log,
             "%s: learning cannot converge: with a zero diagonal, %zu rows of J have no "
             "limit and are left zero. Lower the load, or set learning.lambda or "
             "learning.diagonal: keep",
-            km_name_network(task).text, entry->unlearnable_rows);
+            km_name_network(task).text, learning->unlearnable_rows);
   else
     km_warn(warnings->log,
             "%s: learning did not converge in %" PRId64
@@ -61,7 +73,8 @@ void km_warn_about_step(km_warnings *warnings, const km_task *task, int64_t safe
 void km_warn_about_flips(km_warnings *warnings, const km_task *task) {
   const km_dynamics_settings *dynamics = &task->dynamics;
   const bool is_disturbed = task->cue.sigma > 0 || task->cue.occlude > 0 ||
-                            dynamics->temperature > 0 || dynamics->frequency_spread > 0;
+                            dynamics->temperature > 0 || dynamics->frequency_spread > 0 ||
+                            dynamics->phase_lag != 0;
   if (task->cue.flip == 0 || is_disturbed || warnings->named_resting_cues) return;
   warnings->named_resting_cues = true;
   km_warn(warnings->log,

@@ -6,7 +6,7 @@
 
 typedef struct {
   const km_log *log;
-  int built, dependent, unconverged; /**< How many of each there have been. */
+  int built, dependent, unconverged, poorly_linked; /**< How many of each there have been. */
   int64_t safest_steps;
   bool named_resting_cues;
 } km_warnings;

@@ -17,25 +17,55 @@ enum { BUILD_SAMPLES = 4, TRIAL_SAMPLES = 16, TRIALS = 2 * KM_MOST_LANES };
 static const double sample_cost = 0.25; /* Nominal seconds. */
 static const double longest_sample = 2; /* Seconds after which a sample is cut short. */
 
-static void take_pseudoinverse(km_task *task) {
+/* The projector; or on a graph rule II's limit, as the pseudoinverse may iterate for long there. */
+static void take_stand_in_rule(km_task *task) {
+  const km_rule *rule = km_task_entries(task) ? &km_diederich_opper_2 : &km_pseudoinverse;
   task->own_rule = NULL;
+  task->learning.method = KM_METHOD_LIMIT;
   task->learning.rule = 0;
-  while (km_rule_at(task->learning.rule) != &km_pseudoinverse) task->learning.rule++;
+  while (km_rule_at(task->learning.rule) != rule) task->learning.rule++;
 }
 
-/* Given weights come in one size only, so a dense projector stands in for them. */
+/* Given weights come in one size only, so learned ones of their form stand in for them. */
 static void replace_given_weights(km_task *task) {
-  take_pseudoinverse(task);
+  take_stand_in_rule(task);
   task->learning.weight_bits = 32;
-  task->patterns.count = (int64_t)km_divide_up((size_t)task->patterns.n, 4);
+  task->patterns.count =
+      km_task_entries(task) ? 1 : (int64_t)km_divide_up((size_t)task->patterns.n, 4);
 }
 
 /* A user's function may take hours, or do more than return a value, so it is not called. */
 static void replace_functions(km_task *task) {
-  if (task->own_rule) take_pseudoinverse(task);
+  if (task->own_rule) take_stand_in_rule(task);
   if (!task->own_source) return;
   task->own_source = NULL;
   task->patterns.source = KM_SOURCE_RANDOM;
+}
+
+/* What a sparse J can hold depends on an oscillator's links and not on N, so those and P stay. */
+static bool shrink_sparse(const km_task *task, km_task *small) {
+  const double degree = (double)km_task_entries(task) / (double)task->patterns.n - 1;
+  const int64_t side = (int64_t)sqrt((double)small->patterns.n * 7 / 8);
+  if ((double)(side * side) < 2 * degree + 2) return false;
+  small->patterns.n = side * side;
+  small->patterns.source = KM_SOURCE_RANDOM;
+  small->extent.shape = (km_shape){0};
+  if (task->graph.kind != KM_GRAPH_LATTICE)
+    small->graph = (km_graph_settings){KM_GRAPH_RANDOM, .degree = degree};
+  small->graph_extent.entries = (int64_t)km_graph_expected_count(km_task_drawn_graph(small));
+  return true;
+}
+
+static bool shrink(const km_task *task, km_task *small) {
+  if (km_task_entries(task)) return shrink_sparse(task, small);
+  const double fewest = km_task_is_surrogate(task) ? KM_FEWEST_SURROGATE_PATTERNS : 1;
+  if (!km_task_is_surrogate(task)) small->patterns.source = KM_SOURCE_RANDOM;
+  small->extent.shape = (km_shape){0};
+  small->patterns.n = small->patterns.n * 7 / 8;
+  const double count =
+      (double)task->patterns.count * (double)small->patterns.n / (double)task->patterns.n;
+  small->patterns.count = (int64_t)fmax(ceil(count), fewest);
+  return true;
 }
 
 static km_task scaled_down(const km_task *task) {
@@ -47,16 +77,9 @@ static km_task scaled_down(const km_task *task) {
     small.dynamics.cycles =
         fmin(small.dynamics.cycles, 50 / (double)small.dynamics.steps_per_cycle);
   small.dynamics.cycles = fmin(small.dynamics.cycles, 100);
-  const double fewest = km_task_is_surrogate(task) ? KM_FEWEST_SURROGATE_PATTERNS : 1;
   while (small.patterns.n > 16 &&
-         fmax(km_build_cost(&small, 0), TRIALS * km_trial_cost(&small, 0)) > sample_cost) {
-    if (!km_task_is_surrogate(task)) small.patterns.source = KM_SOURCE_RANDOM;
-    small.extent.shape = (km_shape){0};
-    small.patterns.n = small.patterns.n * 7 / 8;
-    const double count =
-        (double)task->patterns.count * (double)small.patterns.n / (double)task->patterns.n;
-    small.patterns.count = (int64_t)fmax(ceil(count), fewest);
-  }
+         fmax(km_build_cost(&small, 0), TRIALS * km_trial_cost(&small, 0)) > sample_cost)
+    if (!shrink(task, &small)) break;
   if (km_weights_are_given(&task->learning) && small.patterns.n != task->patterns.n)
     replace_given_weights(&small);
   small.targets = (int64_t)km_min((size_t)small.targets, (size_t)small.patterns.count);

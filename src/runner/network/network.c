@@ -4,8 +4,10 @@
 #include "learn/distributed.h"
 #include "learn/surrogate.h"
 #include "patterns/patterns.h"
+#include "patterns/weights.h"
 #include "ranks/agree.h"
 #include "runner/network/supplied.h"
+#include "runner/schedule/cost.h"
 #include "runner/schedule/footprint.h"
 
 static km_status fill_phases(const km_network_request *request, const km_phases *random,
@@ -74,20 +76,43 @@ static bool is_used(const km_network_request *request, const km_spectrum *spectr
   return km_working_precision(&request->task->dynamics, spectrum) == precision;
 }
 
+/* Each rank finds them all, which is quick beside learning. */
+static km_status find_links(const km_task *task, km_links *links, km_error *err) {
+  if (task->graph.kind != KM_GRAPH_FILE)
+    return km_graph_draw(km_task_drawn_graph(task), links, err);
+  const km_weight_file file = km_task_graph_file(task);
+  return km_weights_load(&file, &task->graph_extent, NULL, NULL, links, err);
+}
+
+static bool should_stop(void *context) {
+  const km_network_request *request = context;
+  return request->should_stop && request->should_stop(request->context);
+}
+
+static void wait_for_all(void *request) { km_request_wait_for_team(request); }
+
 static km_status learn_on(const km_grid *grid, const km_network_request *request,
                           km_network *network, km_error *err) {
+  const bool has_graph = km_task_has_graph(request->task);
+  km_links links = {0};
   const km_learning_problem problem = {.settings = &request->task->learning,
                                        .patterns = &network->patterns,
                                        .grid = grid,
-                                       .should_stop = request->should_stop,
-                                       .context = request->context,
+                                       .should_stop = should_stop,
+                                       .wait_for_all = wait_for_all,
+                                       .context = (void *)request,
+                                       .links = has_graph ? &links : NULL,
                                        .seed = (uint64_t)request->task->seed,
                                        .supply = km_supply_weights,
                                        .weight_source = request};
-  km_coupling coupling;
-  km_status status = km_task_is_surrogate(request->task)
-                         ? create_surrogate(request->task, network, &coupling, err)
-                         : km_learn(&problem, &coupling, &network->report, err);
+  km_coupling coupling = {0};
+  km_status status =
+      has_graph ? grid->agree(grid, find_links(request->task, &links, err), err) : KM_OK;
+  if (status == KM_OK)
+    status = km_task_is_surrogate(request->task)
+                 ? create_surrogate(request->task, network, &coupling, err)
+                 : km_learn(&problem, &coupling, &network->report, err);
+  km_links_destroy(&links);
   if (status == KM_OK && request->inspect)
     status = request->inspect(request->context, &network->patterns, &coupling, err);
   network->shape = coupling.shape;
@@ -105,7 +130,7 @@ km_status km_network_create(const km_network_request *request, km_network *netwo
   if (status == KM_OK && request->team) {
     km_distributed_grid grid;
     const km_grid_shape shape = km_grid_shape_for(request->team->size, network->patterns.n,
-                                                  km_learn_by_rows(&request->task->learning));
+                                                  km_task_learns_by_rows(request->task));
     if (request->parts > 1) km_split_open(request->team, request->parts, &network->split);
     km_distributed_open(request->team, shape, &grid);
     status = learn_on(&grid.grid, request, network, err);

@@ -2,27 +2,10 @@
 #ifndef KM_RUNNER_NETWORK_NETWORK_H
 #define KM_RUNNER_NETWORK_NETWORK_H
 
-#include "function/interpreter.h"
-#include "learn/learn.h"
 #include "patterns/random.h"
 #include "ranks/shared_buffer.h"
+#include "runner/network/request.h"
 #include "runner/network/split.h"
-#include "study/task.h"
-
-typedef struct {
-  const km_task *task; /**< Any on the network. */
-  unsigned save;
-  const km_team *team; /**< Builds it with ScaLAPACK; NULL to build it alone with LAPACK. */
-  int parts; /**< Ranks of the team that a copy is split over; 1 for a copy on each node. */
-  km_interpreter *interpreter; /**< May be NULL if the task has no function. */
-  /** Each may be NULL. `inspect` sees the coupling before it is packed and dropped. */
-  bool (*should_stop)(void *context);
-  km_status (*inspect)(void *context, const km_phases *patterns, const km_coupling *coupling,
-                       km_error *err);
-  /** Whether any task runs in a precision. If NULL, there is only `task`. */
-  bool (*uses_precision)(void *context, const km_spectrum *spectrum, int precision);
-  void *context;
-} km_network_request;
 
 /** Starts zeroed, and must not be moved. */
 typedef struct {

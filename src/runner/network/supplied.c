@@ -1,13 +1,15 @@
 #include "runner/network/supplied.h"
 
 #include "base/allocation.h"
-#include "base/clock.h"
 #include "coupling/dense.h"
 #include "coupling/factored.h"
+#include "coupling/sparse.h"
 #include "function/calls.h"
 #include "patterns/weights.h"
 #include "ranks/agree.h"
 #include "study/values/scalar.h"
+
+#include <kuramem/memory.h>
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -16,13 +18,37 @@ static void store_line(void *matrix, const km_weight_line *line) {
   km_matrix_set_line(matrix, line->is_column, line->index, line->values);
 }
 
+static void store_links_of_line(void *sparse, const km_weight_line *line) {
+  km_sparse_set_line(sparse, line->is_column, line->index, line->values);
+}
+
+static km_status read_sparse_file(const km_task *task, const km_learning_problem *problem,
+                                  km_coupling *coupling, km_error *err) {
+  const km_grid *grid = problem->grid;
+  km_links weights;
+  km_status status =
+      km_weights_load(&task->weights, &task->weight_extent, NULL, NULL, &weights, err);
+  status = grid->agree(grid, status, err);
+  if (status == KM_OK)
+    status = km_sparse_create_masked(grid, &weights, problem->links, coupling, err);
+  km_links_destroy(&weights);
+  return status;
+}
+
 /* Every rank reads through the whole file, and keeps only its own elements. */
-static km_status read_file(const km_task *task, const km_grid *grid, km_coupling *coupling,
-                           km_error *err) {
-  km_status status = km_dense_create(grid, (size_t)task->patterns.n, coupling, err);
+static km_status read_file(const km_task *task, const km_learning_problem *problem,
+                           km_coupling *coupling, km_error *err) {
+  if (task->weight_extent.entries) return read_sparse_file(task, problem, coupling, err);
+  const km_grid *grid = problem->grid;
+  km_status status = problem->links
+                         ? km_sparse_create(grid, problem->links, coupling, err)
+                         : km_dense_create(grid, (size_t)task->patterns.n, coupling, err);
   if (status != KM_OK) return status;
-  status = km_weights_load(&task->weights, &task->weight_extent, store_line,
-                           km_dense_matrix(coupling), err);
+  km_links unused;
+  status = km_weights_load(
+      &task->weights, &task->weight_extent, problem->links ? store_links_of_line : store_line,
+      problem->links ? (void *)coupling : km_dense_matrix(coupling), &unused, err);
+  km_links_destroy(&unused);
   return grid->agree(grid, status, err);
 }
 
@@ -38,16 +64,6 @@ static km_status prepare_call(const km_task *task, const km_function *function, 
 
 static bool is_first(const km_team *team) { return !team || team->rank == 0; }
 
-/* Asleep, so that the function has the cores; but a signal to a rank that waits is still heard. */
-static void wait_for_first(const km_network_request *request) {
-  if (!request->team) return;
-  MPI_Request barrier;
-  MPI_Ibarrier(request->team->all, &barrier);
-  const double since = km_now();
-  for (int done = 0; MPI_Test(&barrier, &done, MPI_STATUS_IGNORE), !done; km_nap(since))
-    if (request->should_stop) request->should_stop(request->context);
-}
-
 static km_status receive_matrix(const km_network_request *request, km_matrix *matrix,
                                 km_error *err) {
   enum { SLAB = 1 << 16 };
@@ -61,8 +77,7 @@ static km_status receive_matrix(const km_network_request *request, km_matrix *ma
   for (size_t first = 0; first < matrix->rows; first += height) {
     const size_t rows = km_min(height, matrix->rows - first);
     if (receives) km_interpreter_receive(request->interpreter, slab, rows * row_size);
-    if (request->team)
-      MPI_Bcast(slab, (int)(2 * rows * width), MPI_DOUBLE, 0, request->team->all);
+    if (request->team) MPI_Bcast(slab, (int)(2 * rows * width), MPI_DOUBLE, 0, request->team->all);
     for (size_t k = 0; k < rows; k++)
       km_matrix_set_line(matrix, false, first + k, slab + 2 * k * width);
   }
@@ -86,6 +101,44 @@ static km_status receive_factors(const km_network_request *request, const km_gri
   return status;
 }
 
+static km_status receive_entries(const km_network_request *request, const km_grid *grid,
+                                 size_t count, km_entries *entries, km_error *err) {
+  enum { SLAB = 1 << 14 };
+  km_element *slab = km_grid_allocate(grid, SLAB, sizeof *slab, err);
+  if (!slab) return KM_ERR_MEMORY;
+  const bool receives = is_first(request->team);
+  if (receives) km_interpreter_expect_size(request->interpreter, km_times(count, sizeof *slab));
+  km_status status = KM_OK;
+  for (size_t first = 0; first < count; first += SLAB) {
+    const size_t length = km_min(SLAB, count - first), size = length * sizeof *slab;
+    if (receives) km_interpreter_receive(request->interpreter, slab, size);
+    if (request->team) MPI_Bcast(slab, (int)size, MPI_BYTE, 0, request->team->all);
+    for (const km_element *e = slab; e < slab + length && status == KM_OK; e++)
+      status = km_entries_add(entries, e->row, e->column, e->real + I * e->imaginary, err);
+  }
+  free(slab);
+  if (status == KM_OK) status = km_interpreter_status(request->interpreter, err);
+  return grid->agree(grid, status, err);
+}
+
+/* A split has been settled before the form was known, and needs a dense J. */
+static km_status receive_sparse(const km_network_request *request,
+                                const km_learning_problem *problem, size_t count,
+                                km_coupling *coupling, km_error *err) {
+  const km_grid *grid = problem->grid;
+  km_entries entries = {.has_values = true};
+  km_links weights = {0};
+  km_status status = receive_entries(request, grid, count, &entries, err);
+  if (status == KM_OK)
+    status =
+        grid->agree(grid, km_links_of_entries(&entries, problem->patterns->n, &weights, err), err);
+  km_entries_clear(&entries);
+  if (status == KM_OK)
+    status = km_sparse_create_masked(grid, &weights, problem->links, coupling, err);
+  km_links_destroy(&weights);
+  return status == KM_OK && request->parts > 1 ? km_dense_convert(coupling, err) : status;
+}
+
 static km_status call_rule(const km_network_request *request, const km_learning_problem *problem,
                            km_coupling *coupling, km_error *err) {
   const km_grid *grid = problem->grid;
@@ -95,13 +148,16 @@ static km_status call_rule(const km_network_request *request, const km_learning_
     km_call call;
     status = prepare_call(request->task, request->task->own_rule, &call, err);
     if (status == KM_OK)
-      status = km_call_rule(request->interpreter, &call, problem->patterns, &returned, err);
+      status = km_call_rule(request->interpreter, &call, problem->patterns, problem->links,
+                            &returned, err);
     free((char *)call.arguments);
   }
-  wait_for_first(request);
+  km_request_wait_for_team(request);
   status = grid->agree(grid, status, err);
   if (status != KM_OK) return status;
   if (request->team) MPI_Bcast(&returned, sizeof returned, MPI_BYTE, 0, request->team->all);
+  if (returned.form == KM_RETURNS_ENTRIES)
+    return receive_sparse(request, problem, returned.width, coupling, err);
   if (returned.form != KM_RETURNS_DENSE)
     return receive_factors(request, grid, returned, coupling, err);
   status = km_dense_create(grid, problem->patterns->n, coupling, err);
@@ -112,7 +168,7 @@ km_status km_supply_weights(const km_learning_problem *problem, km_coupling *cou
                             km_error *err) {
   const km_network_request *request = problem->weight_source;
   return request->task->own_rule ? call_rule(request, problem, coupling, err)
-                                 : read_file(request->task, problem->grid, coupling, err);
+                                 : read_file(request->task, problem, coupling, err);
 }
 
 static km_status call_source(km_interpreter *interpreter, const km_task *task, double *phases,
@@ -133,7 +189,7 @@ km_status km_supply_patterns(const km_network_request *request, double *phases, 
   const km_status status = is_first(request->team)
                                ? call_source(request->interpreter, task, phases, &shape, err)
                                : KM_OK;
-  wait_for_first(request);
+  km_request_wait_for_team(request);
   if (status != KM_OK || !shape.rows || !expected.rows || shape.rows == expected.rows)
     return status;
   return km_fail(

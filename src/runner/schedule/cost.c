@@ -16,6 +16,9 @@ km_learn_cost km_task_learning(const km_task *task) {
   if (km_task_is_surrogate(task))
     return km_surrogate_estimate((size_t)patterns->n, (size_t)patterns->count,
                                  patterns->levels == 2);
+  if (km_task_entries(task))
+    return km_learn_estimate_sparse(&task->learning, (size_t)patterns->n, (size_t)patterns->count,
+                                    km_task_entries(task), km_task_is_real(task));
   return km_learn_estimate(&task->learning, (size_t)patterns->n, (size_t)patterns->count,
                            km_task_is_real(task));
 }
@@ -37,16 +40,22 @@ static double learning_cost(const km_task *task, const km_learn_cost *learning) 
   return 1e-4 + (2.3 * learning->flops + 2000 * elements) / flops_per_second;
 }
 
-/* Reading given weights and saving arrays, which a team does no faster than one rank. */
+/* Finding links, reading given weights and saving arrays, which a team does no faster than one
+ * rank. */
 static double network_file_cost(const km_task *task, const km_coupling_shape *shape,
                                 unsigned save) {
   const double n = (double)task->patterns.n, count = (double)km_kept_patterns(&task->patterns);
-  const double width = shape->form->is_written_out ? 0 : (double)shape->width;
-  double cost = km_weights_are_given(&task->learning) ? 1500 * n * n / flops_per_second : 0;
+  const double width = shape->form->visit ? 0 : (double)shape->width;
+  const double weights = shape->entries ? (double)shape->entries : n * n;
+  const double read = task->weight_extent.entries ? 4 * (double)task->weight_extent.entries : n * n;
+  double cost = km_weights_are_given(&task->learning) ? 1500 * read / flops_per_second : 0;
+  if (km_task_has_graph(task))
+    cost += (task->graph.kind == KM_GRAPH_LATTICE && task->graph.rewire == 0 ? 200 : 4000) *
+            weights / flops_per_second;
   if (save & KM_SAVE_PATTERNS)
     cost += 250 * n * count / flops_per_second + writing_cost(8 * n * count);
   if (save & KM_SAVE_WEIGHTS)
-    cost += n * n * (16 * width + 1000) / flops_per_second + writing_cost(16 * n * n);
+    cost += weights * (16 * width + 1000) / flops_per_second + writing_cost(16 * weights);
   return cost;
 }
 
@@ -66,7 +75,7 @@ static double largest_share(size_t count, size_t stripe, int ranks) {
 static double team_learning_cost(const km_task *task, const km_learn_cost *learning, int ranks,
                                  double pace) {
   const size_t n = (size_t)task->patterns.n, count = (size_t)task->patterns.count;
-  const bool by_rows = km_learn_by_rows(&task->learning);
+  const bool by_rows = km_task_learns_by_rows(task);
   const km_grid_shape grid = km_grid_shape_for(ranks, n, by_rows);
   const double elements = (double)n * (double)count;
   const double share =
@@ -75,10 +84,11 @@ static double team_learning_cost(const km_task *task, const km_learn_cost *learn
       grid.columns > 1 ? fmin(8 * elements * (double)grid.stripe, learning->flops) : 0;
   const double computing =
       1.1 * share * learning_cost(task, learning) + 2 * panels / grid.rows / flops_per_second;
-  const double sent = by_rows ? 2.0 * (double)count * (double)count
-                              : elements * ((grid.columns > 1) / (double)grid.rows +
-                                            (grid.rows > 1) / (double)grid.columns) +
-                                    (grid.columns == 1) * (double)count * (double)count;
+  const double sent = learning->shape.entries ? 30 * (double)n
+                      : by_rows               ? 2.0 * (double)count * (double)count
+                                              : elements * ((grid.columns > 1) / (double)grid.rows +
+                                              (grid.rows > 1) / (double)grid.columns) +
+                                      (grid.columns == 1) * (double)count * (double)count;
   const double forming_the_grid = 0.02;
   return forming_the_grid + pace * computing + 3 * 16 * sent / bytes_per_second +
          4 * (double)count * all_reduce_cost(0, ranks);
@@ -114,12 +124,13 @@ static double expected_norm(const km_task *task) {
                              has_mean);
 }
 
-/* Of one run. The adaptive count is 58 at ten cycles, as measured on the capacity study. */
+/* Of one run. The adaptive count is 58 at ten cycles, as measured on the capacity study. On a
+ * graph, patterns are shallower and J is seldom Hermitian. */
 static double evaluations_of(const km_task *task, const km_coupling_shape *shape) {
   const km_dynamics_settings *dynamics = &task->dynamics;
   if (shape->width == 0 && !km_moves_uncoupled(dynamics)) return 0;
   if (dynamics->integrator == KM_ADAPTIVE && dynamics->temperature == 0)
-    return 25 + dynamics->cycles * (3.3 + 370 * dynamics->frequency_spread);
+    return 25 + dynamics->cycles * ((shape->entries ? 12 : 3.3) + 370 * dynamics->frequency_spread);
   const int stages = dynamics->integrator == KM_RK4 ? 4 : dynamics->integrator == KM_EULER ? 1 : 2;
   return stages * (double)km_fixed_step_count(dynamics, shape->width ? expected_norm(task) : 0);
 }
@@ -160,14 +171,22 @@ double km_trial_cost(const km_task *task, unsigned save) {
          trial_saving_cost(task, save, 1);
 }
 
+static size_t generic_lanes(int kind) {
+  return km_kernel_get(kind, KM_KERNEL_GENERIC, KM_SINGLE)->lanes;
+}
+
 bool km_task_has_lanes(const km_task *task) {
-  const int kind = km_task_learning(task).shape.form->kernel;
-  return km_kernel_get(kind, KM_KERNEL_GENERIC, KM_SINGLE)->lanes > 1;
+  return generic_lanes(km_task_learning(task).shape.form->kernel) > 1;
+}
+
+/* Of so many in single precision. */
+static size_t lanes_in_precision(const km_task *task, size_t lanes) {
+  return km_max(lanes * sizeof(float) / precision_of(task)->state_bytes, 1);
 }
 
 size_t km_task_lanes(const km_task *task, const km_machine *machine) {
-  if (!km_task_has_lanes(task)) return 1;
-  return machine->lanes * sizeof(float) / precision_of(task)->state_bytes;
+  const size_t own = generic_lanes(km_task_learning(task).shape.form->kernel);
+  return lanes_in_precision(task, machine->lanes * own / generic_lanes(KM_LANES_KERNEL));
 }
 
 /* Lanes are computed in whole vectors, and reading J takes its time however few are in use. */
@@ -175,7 +194,7 @@ static double evaluation_seconds(const km_task *task, const km_coupling_shape *s
                                  int parts, const km_machine *machine) {
   if (busy == 0) return 0;
   const size_t lanes = km_task_lanes(task, machine);
-  const size_t vector = km_max(machine->vector_lanes * lanes / machine->lanes, 1);
+  const size_t vector = km_min(lanes_in_precision(task, machine->vector_lanes), lanes);
   const double used = (double)(task->kernel == KM_KERNEL_BLAS ? lanes : km_round_up(busy, vector));
   const double computing = lane_cost(task, shape) * (0.85 * used + 0.15 * (double)lanes) *
                            largest_share(shape->n, KM_BAND, parts);

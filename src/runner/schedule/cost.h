@@ -10,6 +10,11 @@
 
 km_learn_cost km_task_learning(const km_task *task);
 
+/** Whether its team forms a grid of one column. */
+static inline bool km_task_learns_by_rows(const km_task *task) {
+  return km_task_entries(task) || km_learn_by_rows(&task->learning);
+}
+
 /** On one rank: of building the task's network, and of one of its trials while all lanes are full.
  *  Both include writing the arrays in `save`. */
 double km_build_cost(const km_task *task, unsigned save);

@@ -39,7 +39,9 @@ km_footprint km_footprint_of(const km_task_groups *work, size_t group, km_placem
   const double phases =
       km_network_holds_phases(task, save, placement.parts) ? n * count * sizeof(double) : 0;
   const double source = task->own_source ? KM_PYTHON_BYTES + 3 * phases : 0;
-  const double weights = save & KM_SAVE_WEIGHTS ? n * n * sizeof(double complex) : 0;
+  const bool sparse = cost.shape.entries > 0;
+  const double links = sizeof(int32_t) * (double)cost.shape.entries;
+  const double weights = save & KM_SAVE_WEIGHTS && !sparse ? n * n * sizeof(double complex) : 0;
   double packed = 0;
   for (int precision = 0; precision < KM_PRECISIONS; precision++)
     if (km_group_uses_precision(work, group, &worst, precision))
@@ -51,13 +53,13 @@ km_footprint km_footprint_of(const km_task_groups *work, size_t group, km_placem
   const double vectors = 5 * n * sizeof(double), messages = split ? 16 * 0x1p20 : 0;
   const double beside = vectors + saving_bytes(task, save);
   const double running =
-      fmax(share * cost.kept_bytes + messages, km_engine_size(&cost.shape, largest));
+      fmax(share * cost.kept_bytes + links + messages, km_engine_size(&cost.shape, largest));
   const bool independent = km_source_is_drawn(task->patterns.source) && cost.shape.order == 1;
   return (km_footprint){
-      .learning = {phases + fmax(cost.node_bytes, source), beside + matrices},
+      .learning = {phases + fmax(cost.node_bytes, source), beside + matrices + cost.rank_bytes},
       .running = {phases + (split ? 0 : packed), beside + running + (split ? packed : 0)},
       .if_dependent = independent || cost.svd_bytes == 0 ? 0 : beside + share * cost.svd_bytes,
-      .matrices = matrices};
+      .matrices = sparse ? 0 : matrices};
 }
 
 double km_network_bytes(const km_footprint *memory, int ranks) {

@@ -16,7 +16,7 @@ typedef struct {
 typedef struct {
   km_team_bytes learning, running;
   double if_dependent; /**< `learning.rank`, should the patterns need an SVD. May be 0. */
-  double matrices;     /**< A rank's share of those that learning spreads over the team. */
+  double matrices;     /**< A rank's share of those that ScaLAPACK spreads over the team. */
 } km_footprint;
 
 km_footprint km_footprint_of(const km_task_groups *work, size_t group, km_placement placement);

@@ -32,6 +32,8 @@ static double transforms(const km_task *task) { return 1200 * (double)task->patt
 
 double km_shard_build_cost(const km_task *task) {
   if (km_task_is_surrogate(task)) return 0.3 + 20 * transforms(task) / 50e9;
+  if (km_task_entries(task))
+    return 1e-4 + 4000 * (double)km_task_entries(task) * (double)task->patterns.count / 50e9;
   const double elements = (double)task->patterns.n * (double)task->patterns.count;
   return 1e-4 + (2 * cost_of(task, &(bool){0}).flops + 2000 * elements) / 50e9;
 }
@@ -56,13 +58,14 @@ static double run_cost(const km_task *task) {
   double elements = (cost.dense ? 1 : 2) * n * width;
   if (trapezoid) elements -= width * (width - 1);
   if (cost.has_middle) elements += width * width;
+  if (km_task_entries(task)) elements = 2 * (double)km_task_entries(task);
 
   const double drift = M_PI * dynamics->cycles * dynamics->frequency_spread;
   const bool in_double = dynamics->precision == KM_DOUBLE ||
                          (dynamics->integrator == KM_ADAPTIVE && 1 + drift * drift > 30);
   const bool real = km_task_is_real(task);
   const double evaluation = ((real ? 4 : 6) * elements + 100 * n + 2000) * (in_double ? 2 : 1);
-  const bool moves = width > 0 || km_moves_uncoupled(dynamics);
+  const bool moves = width > 0 || km_task_entries(task) || km_moves_uncoupled(dynamics);
   return (moves * evaluation_count(dynamics) * evaluation + 1500 * n) / 50e9 *
          (double)km_task_trial_count(task);
 }

@@ -79,6 +79,10 @@ km_phrase km_name_network(const km_task *task) {
   if (task->own_source) km_phrase_add(&name, " on %s", task->own_source->name);
   km_phrase_add(&name, ", N = %" PRId64 ", P = %" PRId64 ", seed %" PRId64, task->patterns.n,
                 task->patterns.count, task->seed);
+  if (km_task_has_graph(task))
+    km_phrase_add(&name, ", %s graph of %.3g links an oscillator",
+                  km_graph_kind_name((size_t)task->graph.kind),
+                  (double)km_task_entries(task) / (double)task->patterns.n - 1);
   for (size_t k = 0; k < task->parameters.count; k++) {
     const km_parameter *parameter = &task->parameters.items[k];
     km_phrase_add(&name, ", %s = %s", parameter->key,

@@ -2,6 +2,7 @@
 
 #include "base/allocation.h"
 #include "coupling/dense.h"
+#include "coupling/sparse.h"
 
 #include <stdlib.h>
 
@@ -13,6 +14,14 @@ static bool is_our_turn(const km_grid *grid, size_t slab) {
          grid->rows.place + grid->rows.size * grid->columns.place;
 }
 
+static km_status write_rows(km_job *job, km_array array, size_t network, size_t first, size_t count,
+                            const void *cells, km_error *err) {
+  km_job_begin_io(job);
+  const km_status status = km_write_array(job->writer, array, network, first, count, cells, err);
+  km_job_end_io(job);
+  return status;
+}
+
 static km_status save_patterns(km_job *job, size_t network, const km_phases *patterns,
                                const km_grid *grid, km_error *err) {
   const size_t n = patterns->n, height = km_min(km_divide_up(SLAB, n), patterns->count);
@@ -22,9 +31,7 @@ static km_status save_patterns(km_job *job, size_t network, const km_phases *pat
     if (!is_our_turn(grid, first / height)) continue;
     const size_t rows = km_min(height, patterns->count - first);
     for (size_t k = 0; k < rows; k++) patterns->read(patterns, first + k, 0, n, slab + k * n);
-    km_job_begin_io(job);
-    status = km_write_array(job->writer, KM_ARRAY_PATTERNS, network, first, rows, slab, err);
-    km_job_end_io(job);
+    status = write_rows(job, KM_ARRAY_PATTERNS, network, first, rows, slab, err);
   }
   free(slab);
   return grid->agree(grid, status, err);
@@ -41,20 +48,55 @@ static km_status save_weights(km_job *job, size_t network, const km_coupling *de
     const size_t rows = km_min(height, n - first);
     km_dense_gather_rows(dense, first, rows, slab);
     if (status != KM_OK || !is_our_turn(grid, first / height)) continue;
-    km_job_begin_io(job);
-    status = km_write_array(job->writer, KM_ARRAY_WEIGHTS, network, first, rows, slab, err);
-    km_job_end_io(job);
+    status = write_rows(job, KM_ARRAY_WEIGHTS, network, first, rows, slab, err);
   }
   free(slab);
   return grid->agree(grid, status, err);
 }
 
-km_status km_save_network(km_job *job, size_t network, const km_phases *patterns,
+static km_status save_links(km_job *job, size_t network, const km_links *links, km_error *err) {
+  _Static_assert(sizeof *links->starts == sizeof(int64_t), "the file's type");
+  km_status status = KM_OK;
+  const size_t count = km_links_count(links), starts = links->n + 1;
+  for (size_t k = 0; k < count && status == KM_OK; k += SLAB)
+    status = write_rows(job, KM_ARRAY_SPARSE_COLUMNS, network, k, km_min(SLAB, count - k),
+                        links->columns + k, err);
+  for (size_t k = 0; k < starts && status == KM_OK; k += SLAB)
+    status = write_rows(job, KM_ARRAY_SPARSE_STARTS, network, k, km_min(SLAB, starts - k),
+                        links->starts + k, err);
+  return status;
+}
+
+/* Each rank writes its own rows, as many at once as follow one another. */
+static km_status save_sparse_weights(km_job *job, size_t network, const km_coupling *sparse,
+                                     km_error *err) {
+  const km_links *links = km_sparse_links(sparse);
+  const size_t rows = km_sparse_own_rows(sparse);
+  double complex *slab = km_allocate(SLAB + km_links_widest(links), sizeof *slab, err);
+  km_status status = slab ? KM_OK : KM_ERR_MEMORY;
+  if (status == KM_OK && is_our_turn(sparse->grid, 0))
+    status = save_links(job, network, links, err);
+  for (size_t own = 0, held = 0; own < rows && status == KM_OK; own++) {
+    const km_sparse_row row = km_sparse_own_row(sparse, own);
+    for (size_t k = 0; k < row.count; k++) slab[held++] = km_sparse_weight(sparse, row, k);
+    if (held < SLAB && own + 1 < rows && km_sparse_own_row(sparse, own + 1).index == row.index + 1)
+      continue;
+    status = write_rows(job, KM_ARRAY_SPARSE_WEIGHTS, network, links->starts[row.index + 1] - held,
+                        held, slab, err);
+    held = 0;
+  }
+  free(slab);
+  return sparse->grid->agree(sparse->grid, status, err);
+}
+
+km_status km_save_network(km_job *job, const km_task *task, const km_phases *patterns,
                           const km_coupling *coupling, km_error *err) {
+  const size_t network = task->network;
   km_status status = KM_OK;
   if (job->study->save & KM_SAVE_PATTERNS)
     status = save_patterns(job, network, patterns, coupling->grid, err);
   if (status != KM_OK || !(job->study->save & KM_SAVE_WEIGHTS)) return status;
+  if (km_task_entries(task)) return save_sparse_weights(job, network, coupling, err);
   km_coupling copy;
   status = km_dense_view(&coupling, &copy, err);
   if (status == KM_OK) status = save_weights(job, network, coupling, err);

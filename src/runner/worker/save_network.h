@@ -7,7 +7,7 @@
 #include "runner/job.h"
 
 /** Collective over the coupling's grid, whose ranks take turns to write. */
-km_status km_save_network(km_job *job, size_t network, const km_phases *patterns,
+km_status km_save_network(km_job *job, const km_task *task, const km_phases *patterns,
                           const km_coupling *coupling, km_error *err);
 
 #endif

@@ -23,8 +23,7 @@ static bool should_stop(void *context) { return km_client_poll(&((worker *)conte
 static km_status save_network(void *context, const km_phases *patterns, const km_coupling *coupling,
                               km_error *err) {
   worker *w = context;
-  return km_save_network(w->job, km_group_task(&w->job->work, w->group)->network, patterns,
-                         coupling, err);
+  return km_save_network(w->job, km_group_task(&w->job->work, w->group), patterns, coupling, err);
 }
 
 static bool uses_precision(void *context, const km_spectrum *spectrum, int precision) {
@@ -58,7 +57,7 @@ static km_report_entry describe(const km_network_request *request, const km_lear
                   .layout = request->parts > 1 ? KM_LAYOUT_SPLIT : KM_LAYOUT_COPIED,
                   .team_ranks = request->team ? request->team->size : 1},
       .build_seconds = seconds,
-      .unlearnable_rows = report->unlearnable_rows};
+      .learning = *report};
 }
 
 /* Collective over the team. Its first block names the network; false if there is none. */

@@ -41,6 +41,8 @@ static void write_forms(const km_key *key, FILE *out) {
     if (key->flags & KM_SINGLE_VALUE) return;
     fputs(", ", out);
     write_range(key, out);
+  } else if (key->flags & KM_BOOLEAN) {
+    fputs("{\"type\": \"boolean\"}", out);
   } else if (key->kind == KM_KIND_CHOICE) {
     for (size_t i = 0; key->choice(i); i++)
       fprintf(out, "%s\"%s\"", i ? ", " : "{\"enum\": [", key->choice(i));

@@ -9,13 +9,14 @@ static void write_entry(const char *name, const km_axis *axis, FILE *out) {
   km_axis_write(axis, out);
 }
 
-/* The keys in force that apply to some of the sources, one a line, under their sections. */
-static void write_block(const km_spec *spec, const km_layer *layer, unsigned sources, FILE *out) {
+/* The keys in force that apply to some of the sources and graphs, under their sections. */
+static void write_block(const km_spec *spec, const km_layer *layer, unsigned sources,
+                        unsigned graphs, FILE *out) {
   km_phrase open = {0};
   for (size_t row = 0; row < spec->keys.count; row++) {
     const km_key *key = spec->keys.rows[row];
     const km_axis *axis = km_layer_find(layer, key);
-    if (!axis || !km_key_applies(key, sources)) continue;
+    if (!axis || !km_key_applies(key, sources) || !km_key_wires(key, graphs)) continue;
     const km_phrase section = km_key_section(key);
     if (strcmp(section.text, open.text) != 0) fprintf(out, "%s:\n", section.text);
     open = section;
@@ -51,7 +52,7 @@ static void write_base(const km_spec *spec, FILE *out) {
   /* Where random patterns and images mix, no one value is the default of the levels. */
   if (!km_layer_find(&base, levels.key) && (!(levelled & ~random) || !(levelled & random)))
     km_layer_add(&base, &levels);
-  write_block(spec, &base, sources, out);
+  write_block(spec, &base, sources, km_spec_graphs(spec), out);
 }
 
 static void write_study(const km_spec *spec, const km_study *study, FILE *out) {
@@ -71,7 +72,7 @@ static void write_study(const km_spec *spec, const km_study *study, FILE *out) {
 km_status km_resolved_yaml_write(const km_spec *spec, km_study *study, km_error *err) {
   size_t size = 0;
   FILE *out = open_memstream(&study->defaults, &size);
-  if (out) write_block(spec, &spec->defaults, ~0U, out);
+  if (out) write_block(spec, &spec->defaults, ~0U, ~0U, out);
   km_status status = km_text_stream_close(out, err);
   if (status != KM_OK) return status;
 

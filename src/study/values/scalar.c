@@ -127,15 +127,17 @@ km_status km_scalar_parse(const km_key *key, const km_node *node, km_scalar *out
                    advice(key, node->text).text);
 }
 
+km_scalar km_scalar_missing(const km_key *key) {
+  km_scalar value = {0};
+  if (key->kind == KM_KIND_REAL) value.real = NAN;
+  if (key->kind == KM_KIND_TEXT) value.text = "";
+  return value;
+}
+
 km_status km_scalar_fallback(const km_key *key, km_scalar *out, km_error *err) {
-  if (key->fallback) {
-    const km_node node = {KM_NODE_SCALAR, .place = {"the key table", 0}, .text = key->fallback};
-    return km_scalar_parse(key, &node, out, err);
-  }
-  *out = (km_scalar){0};
-  if (key->kind == KM_KIND_REAL) out->real = NAN;
-  if (key->kind == KM_KIND_TEXT) out->text = "";
-  return KM_OK;
+  const km_node node = {KM_NODE_SCALAR, .place = {"the key table", 0}, .text = key->fallback};
+  *out = km_scalar_missing(key);
+  return key->fallback ? km_scalar_parse(key, &node, out, err) : KM_OK;
 }
 
 void km_quoted_write(const char *text, FILE *out) {
@@ -204,7 +206,12 @@ void km_scalar_write(const km_key *key, km_scalar value, FILE *out) {
       fprintf(out, "%" PRId64, value.integer);
     break;
   case KM_KIND_REAL: write_real(value.real, out); break;
-  case KM_KIND_CHOICE: km_quoted_write(choice_text(key, value), out); break;
+  case KM_KIND_CHOICE:
+    if (key->flags & KM_BOOLEAN)
+      fputs(choice_text(key, value), out);
+    else
+      km_quoted_write(choice_text(key, value), out);
+    break;
   case KM_KIND_PARAMETER: write_parameter(value.parameter, out); break;
   case KM_KIND_SHAPE:
     fprintf(out, "\"%" PRId64 "x%" PRId64 "\"", value.shape.rows, value.shape.columns);

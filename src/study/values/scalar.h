@@ -11,7 +11,10 @@
 /** Reads and checks a value. Text is borrowed from the node, and a `function` is left NULL. */
 km_status km_scalar_parse(const km_key *key, const km_node *node, km_scalar *out, km_error *err);
 
-/** The table's default, or where it has none the mark of a missing value: 0, NaN or "". */
+/** 0, NaN or "". */
+km_scalar km_scalar_missing(const km_key *key);
+
+/** The table's default, or where it has none a missing value. */
 km_status km_scalar_fallback(const km_key *key, km_scalar *out, km_error *err);
 
 /** Writes YAML that km_scalar_parse reads back exactly. */

@@ -4,6 +4,7 @@
 #include "coupling/factored.h"
 #include "coupling/fourier.h"
 #include "coupling/higher_order.h"
+#include "coupling/sparse.h"
 #include "suite.h"
 
 #include <math.h>
@@ -38,12 +39,22 @@ static table fourier_matrix(const km_fourier *m) {
   return out;
 }
 
+static table sparse_matrix(const km_coupling *c) {
+  const table out = zeros(c->shape.n, c->shape.n);
+  for (size_t i = 0; i < out.rows; i++) {
+    const km_sparse_row row = km_sparse_own_row(c, i);
+    for (size_t k = 0; k < row.count; k++) AT(out, i, (size_t)row.columns[k]) = row.weights[k];
+  }
+  return out;
+}
+
 /* M, by its form's definition. */
 static table plain_matrix(const km_coupling *c) {
   const km_form *form = c->shape.form;
   if (form == &km_dense_form) return matrix_of(c, 0);
   if (form == &km_hermitian_form) return product(matrix_of(c, 0), adjoint(matrix_of(c, 0)));
   if (form == &km_factored_form) return product(matrix_of(c, 0), adjoint(matrix_of(c, 1)));
+  if (form == &km_sparse_form) return sparse_matrix(c);
   REQUIRE(form == &km_fourier_form);
   return fourier_matrix(c->own);
 }
@@ -95,7 +106,9 @@ void brute_velocity(const equation *e, const double *phases, double *velocity) {
   for (size_t i = 0; i < n; i++) w[i] = cexp(-I * phases[i]);
   if (e->order) higher_order_field(e, phases, field);
   for (size_t i = 0; i < n; i++) {
-    for (size_t j = 0; j < n && !e->order; j++) field[i] += AT(e->j, i, j) * w[j];
+    for (size_t j = 0; j < n && !e->order; j++)
+      if (j != i || e->phase_lag == 0) field[i] += AT(e->j, i, j) * w[j];
+    field[i] *= cexp(I * e->phase_lag);
     velocity[i] = (e->frequencies ? e->frequencies[i] : 0) - cimag(conj(w[i]) * field[i]);
     for (size_t j = 0; j < n && e->second_harmonic != 0; j++)
       velocity[i] += e->second_harmonic / (double)n * sin(2 * (phases[j] - phases[i]));

@@ -13,7 +13,7 @@ typedef struct {
   int order;
   table x, middle;
   const double *row_scale; /**< Of a higher-order field; may be NULL. */
-  double second_harmonic, injection;
+  double second_harmonic, injection, phase_lag;
   int injection_harmonic;
   const double *frequencies; /**< May be NULL. */
 } equation;

@@ -5,6 +5,7 @@
 #include "coupling/factored.h"
 #include "coupling/fourier.h"
 #include "coupling/higher_order.h"
+#include "coupling/sparse.h"
 #include "suite.h"
 
 #include <math.h>
@@ -112,7 +113,25 @@ static void randomise_bulk(km_fourier *m, size_t n) {
   }
 }
 
+/* About `width` entries in a row, at any places. */
+static km_coupling with_random_entries(const km_coupling_shape *shape) {
+  km_entries entries = {.has_values = true};
+  for (size_t k = 0; k < shape->n * shape->width; k++) {
+    const size_t row = km_test_between(0, shape->n - 1), column = km_test_between(0, shape->n - 1);
+    const double re = 2 * km_test_uniform() - 1, im = 2 * km_test_uniform() - 1;
+    ASSERT_OK(
+        km_entries_add(&entries, row, column, shape->real ? re : re + I * im, &km_test_error));
+  }
+  km_links links;
+  km_coupling c;
+  ASSERT_OK(km_links_of_entries(&entries, shape->n, &links, &km_test_error));
+  ASSERT_OK(km_sparse_create(&km_local_grid, &links, &c, &km_test_error));
+  km_entries_clear(&entries);
+  return c;
+}
+
 static km_coupling with_random_matrix(const km_coupling_shape *shape) {
+  if (shape->form == &km_sparse_form) return with_random_entries(shape);
   km_matrix left = random_matrix(shape->n, shape), second = {0};
   km_coupling c;
   km_error *err = &km_test_error;
@@ -135,6 +154,8 @@ static km_coupling with_random_matrix(const km_coupling_shape *shape) {
 
 km_coupling random_coupling(km_coupling_shape shape) {
   km_coupling coupling = with_random_matrix(&shape);
+  shape.entries = coupling.shape.entries;
+  if (shape.entries) shape.width = shape.n;
   coupling.shape = shape;
   for (size_t i = 0; i < shape.n && !shape.form->has_no_scale; i++) {
     coupling.scale[i] = 2 * km_test_uniform() - 0.5;

@@ -5,12 +5,13 @@
 #include "coupling/dense.h"
 #include "coupling/factored.h"
 #include "coupling/fourier.h"
+#include "coupling/sparse.h"
 #include "suite.h"
 
 #include <string.h>
 
-static const km_form *const forms_of_order_1[] = {&km_hermitian_form, &km_factored_form,
-                                                  &km_dense_form, &km_fourier_form};
+static const km_form *const forms_of_order_1[] = {
+    &km_hermitian_form, &km_factored_form, &km_dense_form, &km_fourier_form, &km_sparse_form};
 
 static km_coupling example(const km_form *form, size_t n, size_t width, bool real) {
   return random_coupling(

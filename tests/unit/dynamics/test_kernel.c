@@ -4,6 +4,7 @@
 #include "coupling/factored.h"
 #include "coupling/fourier.h"
 #include "coupling/higher_order.h"
+#include "coupling/sparse.h"
 #include "suite.h"
 #include "support.h"
 
@@ -27,7 +28,8 @@ static void check_kernel(const problem *p, int choice, int precision) {
       pack(&p->coupling, precision),
       {.second_harmonic = p->equation.second_harmonic,
        .injection = p->equation.injection,
-       .injection_harmonic = p->equation.injection_harmonic},
+       .injection_harmonic = p->equation.injection_harmonic,
+       .phase_lag = p->equation.phase_lag},
       choice == KM_KERNEL_BLAS,
       .memory = km_test_allocate(kernel->memory_size(&p->coupling.shape, KM_WHOLE), 1)};
   if (kernel->open) ASSERT_OK(kernel->open(&batch, &km_test_error));
@@ -67,6 +69,10 @@ static void check_shape(km_coupling_shape shape) {
   p.equation.second_harmonic = km_test_uniform() < 0.5 ? 0 : -0.7;
   p.equation.injection = km_test_uniform() < 0.5 ? 0 : 0.4;
   p.equation.injection_harmonic = (int)km_test_between(1, 3);
+  if (shape.form->diagonal && km_test_uniform() < 0.5) {
+    p.equation.phase_lag = 0.6;
+    km_coupling_inspect(&p.coupling);
+  }
   p.equation.frequencies = random_sample(1, n, 0).phases;
   for (size_t k = 0; k < STATES * n; k++) p.states.phases[k] = (float)(3 * p.states.phases[k] - 9);
   for (size_t k = 0; k < STATES; k++)
@@ -108,6 +114,10 @@ static void factored_couplings_give_the_right_velocity(void) {
 
 static void dense_couplings_give_the_right_velocity(void) {
   check_all_shapes((km_coupling_shape){.form = &km_dense_form, .order = 1});
+}
+
+static void sparse_couplings_give_the_right_velocity(void) {
+  check_all_shapes((km_coupling_shape){.form = &km_sparse_form, .order = 1});
 }
 
 static void higher_orders_give_the_right_velocity(void) {
@@ -164,6 +174,7 @@ KM_SUITE(KM_TEST(hermitian_couplings_give_the_right_velocity),
          KM_TEST(trapezoids_give_the_right_velocity),
          KM_TEST(factored_couplings_give_the_right_velocity),
          KM_TEST(dense_couplings_give_the_right_velocity),
+         KM_TEST(sparse_couplings_give_the_right_velocity),
          KM_TEST(higher_orders_give_the_right_velocity),
          KM_TEST(fourier_couplings_give_the_right_velocity),
          KM_TEST(sines_are_right_to_a_few_roundings), KM_TEST(auto_is_a_kernel_that_this_cpu_runs))

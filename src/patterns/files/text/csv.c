@@ -3,6 +3,7 @@
 #include "base/allocation.h"
 #include "patterns/files/format.h"
 #include "patterns/files/limits.h"
+#include "patterns/files/text/edge_list.h"
 #include "patterns/files/text/lines.h"
 #include "patterns/files/text/matrix.h"
 
@@ -158,10 +159,13 @@ static void report(const reading *r, const char *path) {
             path, r->blocks);
 }
 
+/* An edge list has no table, and is read here. */
 static km_status find_table(reading *r, km_stream *stream, km_error *err) {
   km_sample sample;
   km_status status = km_sample_take(stream, r->collector->matrix != NULL, &sample, err);
-  if (status == KM_OK)
+  if (status == KM_OK && sample.is_matrix && km_is_edge_list(&sample, r->collector->matrix))
+    status = km_edge_list_read(&sample, stream, r->collector, err);
+  else if (status == KM_OK)
     status = sample.is_matrix ? km_matrix_table_find(&sample, stream, r->collector, &r->table, err)
                               : km_table_find(&sample, stream->place, r->collector->settings,
                                               r->collector->log, &r->table, err);
@@ -173,7 +177,7 @@ static km_status find_table(reading *r, km_stream *stream, km_error *err) {
 km_status km_csv_read(km_stream *stream, km_pattern_collector *collector, km_error *err) {
   reading r = {.collector = collector, .by_column = collector->settings->axis == KM_AXIS_LAST};
   km_status status = find_table(&r, stream, err);
-  if (status != KM_OK) return status;
+  if (status != KM_OK || (collector->matrix && collector->matrix->is_sparse)) return status;
   const km_frame frame = {stream->place, 1, r.table.end - r.table.begin, .flat = true,
                           .is_complex = collector->matrix != NULL};
   if (!r.by_column) status = km_pattern_collector_expect(collector, frame, 1, err);

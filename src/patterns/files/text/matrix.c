@@ -17,28 +17,6 @@ static bool is_word(const km_row *row, size_t column) {
   return km_row_at(row, column)->kind == KM_FIELD_WORD;
 }
 
-static bool is_node(const km_row *row, size_t column) {
-  const km_field *field = km_row_at(row, column);
-  return is_word(row, column) ||
-         (is_number(row, column) && !field->imaginary && field->value >= 0 &&
-          field->value < 0x1p53 && field->value == (double)(int64_t)field->value);
-}
-
-static bool is_edge_list(const km_sample *sample) {
-  const km_row *first = sample->rows, *last = first + sample->count - 1;
-  size_t edges = 0;
-  for (const km_row *row = first; row <= last; row++)
-    edges += row->width == last->width && is_node(row, 0) && is_node(row, 1);
-  if (!is_node(last, 0) || !is_node(last, 1)) return false;
-  if (*km_row_at(last, 2)->text == '{') return true; /* NetworkX's attributes. */
-  if (km_is_among(km_row_at(first, 0)->text, "source src from pre") &&
-      km_is_among(km_row_at(first, 1)->text, "target dst to post") &&
-      (edges > last->width + 1 || last->width == 2 ||
-       km_is_among(km_row_at(first, 2)->text, "weight value")))
-    return true;
-  return last->width <= 3 && (edges > last->width + 1 || (edges > 1 && is_word(last, 1)));
-}
-
 static km_status count_rows(const km_sample *sample, km_stream *stream, size_t *count,
                             km_error *err) {
   *count = sample->is_whole ? sample->count : 0;
@@ -144,10 +122,6 @@ static km_status place_rows(const km_table *table, size_t column, km_stream *str
 
 km_status km_matrix_table_find(const km_sample *sample, km_stream *stream,
                                km_pattern_collector *collector, km_table *table, km_error *err) {
-  if (sample->count && is_edge_list(sample))
-    return km_refuse(err, stream->place,
-                     "it is an edge list, with a link on each row, but weights must be an N x N "
-                     "matrix. Write out the matrix, with 0 where there is no link");
   size_t rows;
   km_status status = count_rows(sample, stream, &rows, err);
   if (status != KM_OK) return status;

@@ -1,0 +1,20 @@
+/** What describes the wiring of a network. */
+#ifndef KM_GRAPH_SETTINGS_H
+#define KM_GRAPH_SETTINGS_H
+
+#include <stddef.h>
+
+enum { KM_GRAPH_COMPLETE, KM_GRAPH_LATTICE, KM_GRAPH_RANDOM, KM_GRAPH_FILE };
+
+/** A real number that the kind does not read is NaN. Strings are borrowed, and never NULL. */
+typedef struct {
+  int kind;
+  double radius, rewire, degree;
+  int periodic;
+  const char *path, *dataset;
+} km_graph_settings;
+
+/** NULL past the last. */
+const char *km_graph_kind_name(size_t index);
+
+#endif

@@ -1,0 +1,94 @@
+/* Matrix Market: a banner such as "%%MatrixMarket matrix coordinate real symmetric", comments, the
+ * size, and then an entry on each line. In the layout `array` these have no indices. */
+#include "base/allocation.h"
+#include "patterns/files/format.h"
+#include "patterns/files/sparse/sparse.h"
+#include "patterns/files/text/lines.h"
+#include "patterns/files/text/row.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+  km_matrix_sink *sink;
+  size_t indices, parts;         /* The fields of an entry. */
+  int real_sign, imaginary_sign; /* Of its mirror image; 0 if it has none. */
+  double declared;               /* Entries; negative until the size has been read. */
+  size_t count, row, column;     /* The last two are where an array's next entry goes. */
+} market;
+
+static km_status read_banner(const km_stream *stream, market *m, km_error *err) {
+  char head[128] = "", object[16] = "", layout[16] = "", field[16] = "", symmetry[16] = "";
+  memcpy(head, stream->buffer, km_min(stream->end, sizeof head - 1));
+  head[strcspn(head, "\r\n")] = '\0';
+  sscanf(head, "%*s %15s %15s %15s %15s", object, layout, field, symmetry);
+  const bool is_array = km_is_among(layout, "array"),
+             is_skew = km_is_among(symmetry, "skew-symmetric");
+  if (!km_is_among(object, "matrix") || !km_is_among(layout, "coordinate array") ||
+      !km_is_among(field, is_array ? "real integer complex" : "real integer complex pattern") ||
+      !km_is_among(symmetry, "general symmetric hermitian skew-symmetric"))
+    return km_refuse(err, stream->place, "its Matrix Market banner is unknown: %s",
+                     km_excerpt(head).text);
+  m->indices = is_array ? 0 : 2;
+  m->parts = km_is_among(field, "pattern") ? 0 : km_is_among(field, "complex") ? 2 : 1;
+  m->real_sign = km_is_among(symmetry, "general") ? 0 : is_skew ? -1 : 1;
+  m->imaginary_sign = km_is_among(symmetry, "hermitian") ? -1 : m->real_sign;
+  m->row = is_skew;
+  return KM_OK;
+}
+
+static km_status expect_numbers(const km_row *row, size_t count, km_error *err) {
+  bool fits = row->width == count;
+  for (size_t k = 0; fits && k < count; k++) fits = row->fields[k].kind == KM_FIELD_NUMBER;
+  return fits ? KM_OK : km_refuse(err, row->place, "expected %zu finite numbers", count);
+}
+
+static km_status read_size(market *m, const km_row *row, km_error *err) {
+  const km_status status = expect_numbers(row, m->indices ? 3 : 2, err);
+  if (status != KM_OK) return status;
+  const double n = (double)m->sink->n, in_array = m->real_sign ? n * (n + m->real_sign) / 2 : n * n;
+  m->declared = m->indices ? fabs(row->fields[2].value) : in_array;
+  return km_sparse_expect(m->sink, row->fields[0].value, row->fields[1].value, row->place, err);
+}
+
+static km_status read_entry(market *m, const km_row *row, km_error *err) {
+  km_status status = expect_numbers(row, m->indices + m->parts, err);
+  if (status != KM_OK) return status;
+  const km_field *parts = row->fields + m->indices;
+  const double i = m->indices ? row->fields[0].value : (double)m->row + 1;
+  const double j = m->indices ? row->fields[1].value : (double)m->column + 1;
+  const double re = m->parts ? parts[0].value : 1, im = m->parts == 2 ? parts[1].value : 0;
+  m->count++;
+  if (++m->row == m->sink->n) {
+    m->column++;
+    m->row = m->real_sign ? m->column + (m->real_sign < 0) : 0;
+  }
+  status = km_sparse_add(m->sink, i, j, 1, re + I * im, row->place, err);
+  if (status != KM_OK || i == j || !m->real_sign) return status;
+  return km_sparse_add(m->sink, j, i, 1, m->real_sign * re + I * (m->imaginary_sign * im),
+                       row->place, err);
+}
+
+km_status km_market_read(km_stream *stream, km_pattern_collector *collector, km_error *err) {
+  if (!collector->matrix)
+    return km_refuse(err, stream->place,
+                     "cannot read it, as it is a Matrix Market file. Load it with scipy.io.mmread, "
+                     "and save it as a dense array with numpy.save");
+  market m = {collector->matrix, .declared = -1};
+  km_status status = read_banner(stream, &m, err);
+  km_lines lines = km_lines_start(stream);
+  km_row row = {0};
+  while (status == KM_OK && (status = km_lines_next(&lines, err)) == KM_OK && !lines.at_end) {
+    if (lines.is_comment || *lines.text == '%') continue;
+    status = km_row_split(&row, lines.text, lines.place, ' ', err);
+    if (status == KM_OK && row.width > 0)
+      status = m.declared < 0 ? read_size(&m, &row, err) : read_entry(&m, &row, err);
+  }
+  km_row_clear(&row);
+  free(lines.text);
+  if (status != KM_OK || (double)m.count == m.declared) return status;
+  if (m.declared < 0) return km_refuse(err, stream->place, "it ends before the size of its matrix");
+  return km_refuse(err, stream->place, "it has %zu entries, but declares %.15g", m.count,
+                   m.declared);
+}

@@ -1,0 +1,14 @@
+/** Text with a link on each row: two oscillators, by number or by name, and perhaps a weight. */
+#ifndef KM_PATTERNS_FILES_TEXT_EDGE_LIST_H
+#define KM_PATTERNS_FILES_TEXT_EDGE_LIST_H
+
+#include "patterns/files/collector.h"
+#include "patterns/files/text/sample.h"
+
+/** As opposed to a matrix. */
+bool km_is_edge_list(const km_sample *sample, const km_matrix_sink *sink);
+
+km_status km_edge_list_read(const km_sample *sample, km_stream *stream,
+                            km_pattern_collector *collector, km_error *err);
+
+#endif

@@ -47,7 +47,9 @@ def against_scipy():
     (task,) = export("timed.h5")
     ours, evaluations = (many - few) / (16 * 8), float(task["evaluations"])
     share = 8 * J.nnz * evaluations / ours / peak_flops(task["kernel"])
-    print(f"128x128: a trial takes {spread(1e3 * ours, '.1f')} ms, in {evaluations:.0f} evaluations")
+    print(
+        f"128x128: a trial takes {spread(1e3 * ours, '.1f')} ms, in {evaluations:.0f} evaluations"
+    )
     print(f"  {spread(theirs / ours, '.1f')} times SciPy's speed, whose RK4 takes {4 * RK4_STEPS}")
     print(f"  {spread(100 * share, '.0f')}% of the peak of {task['kernel']}, at 8 flops a weight")
 
@@ -55,7 +57,8 @@ def against_scipy():
 def a_million():
     seconds, held = watched(lattice(1024, 1), ranks=2)
     (task,) = export("timed.h5")
-    print(f"1024x1024 on two ranks: {seconds:.0f} s, {held / 2**30:.2f} GiB, R = {float(task['R']):.4f}")
+    R = float(task["R"])
+    print(f"1024x1024 on two ranks: {seconds:.0f} s, {held / 2**30:.2f} GiB, R = {R:.4f}")
 
 
 if __name__ == "__main__":

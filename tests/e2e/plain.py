@@ -25,6 +25,11 @@ def frequencies(task):
     return task["dynamics.frequency_spread"] * (free.final - free.initial)[0]
 
 
+def hebbian(task):
+    J = model.hebbian(task.X)
+    return J if task.links is None else model.without_diagonal(J)
+
+
 def rule_1(task):
     enough = task["learning.margin"] - 1e-9
     return model.swept(
@@ -87,7 +92,7 @@ def mismatch_factors(task):
 
 
 RULES = {
-    "hebbian": lambda task: model.hebbian(task.X),
+    "hebbian": hebbian,
     "storkey": lambda task: model.storkey(task.X, task.links),
     "diederich-opper-1": rule_1,
     "diederich-opper-2": rule_2,
@@ -108,10 +113,9 @@ def check_weights(task):
     if cut := task["learning.dilution"]:
         kept = drawn_for(task, {"P": 1, "learning.dilution": float(cut)}).J != 0
         J = J - model.without_diagonal(J) * (1 - kept / (1 - cut))
-    iterates = task.links is not None and (task["rule"] == "pseudoinverse" or task["sweeps"] > 0)
-    allowed = (1e-7 + iterates * 1e3 * task["learning.tolerance"] * task["converged"]) * abs(
-        J
-    ).max()
+    # On a graph each row stops by itself, once it is within the tolerance.
+    iterates = task.links is not None and task["rule"] in ("pseudoinverse", "diederich-opper-2")
+    allowed = (1e-7 + iterates * 1e3 * float(task["learning.tolerance"])) * abs(J).max()
     if bits := task["learning.weight_bits"]:
         J = model.without_diagonal(J).astype(complex)
         step = abs(J.view(float)).max() / (2 ** (bits - 1) - 1)

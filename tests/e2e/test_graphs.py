@@ -143,4 +143,4 @@ def test_memory_goes_with_the_links():
     call("run", path, "-o", "out.h5", preexec_fn=cap, env={"OPENBLAS_NUM_THREADS": "1"})
     assert all(float(row["R"]) > 0.99 for row in export("out.h5"))
     plan = json.loads(call("plan", path, "--json").stdout)
-    assert plan["memory_per_node_bytes"] < 600e6
+    assert plan["node_bytes"] < 600e6

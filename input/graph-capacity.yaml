@@ -4,7 +4,7 @@ patterns: {size: 32x32, mapping: full-circle}
 P: [1, 2, 3, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24]
 learning: {method: limit, max_sweeps: 400}
 sigma: 0.5
-threshold: 0.9
+threshold: 0.95
 seed: [1, 2, 3]
 targets: 4
 trials: 2

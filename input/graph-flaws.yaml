@@ -5,7 +5,7 @@ graph: {kind: [lattice, random], periodic: true, radius: 4, degree: 48}
 P: {from: 4, to: 24, step: 2}
 learning: {method: limit}
 sigma: 0.5
-threshold: 0.9
+threshold: 0.95
 seed: [1, 2, 3]
 targets: 4
 trials: 2
@@ -13,4 +13,4 @@ cases:
   - {}
   - {learning.weight_bits: 5}
   - {learning.mismatch: 0.05}
-  - {dynamics.phase_lag: [0.1, 0.3]}
+  - {dynamics.phase_lag: [0.3, 1]}

@@ -77,7 +77,8 @@ static void label_curves(const km_task_groups *work, const km_key *key, curve *c
     km_label room = rounded(reals[i], digits);
     const char *text =
         is_real ? room.text : km_scalar_text(key, km_row_task(work, curves[i].first), &room);
-    if (key->kind == KM_KIND_PARAMETER && !*text) continue;
+    const unsigned graph = 1U << km_row_task(work, curves[i].first)->graph.kind;
+    if ((key->kind == KM_KIND_PARAMETER && !*text) || !km_key_wires(key, graph)) continue;
     const size_t used = strlen(curves[i].label);
     snprintf(curves[i].label + used, LABEL - used, "%s%s%s ", name, *name ? "=" : "", text);
   }

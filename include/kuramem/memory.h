@@ -107,6 +107,33 @@ KM_API km_status km_memory_trajectory(const km_memory *memory, const double *cue
                                       size_t samples, size_t stream, const km_callbacks *callbacks,
                                       double *frames, km_error *err);
 
+/** What became of one cue. */
+typedef struct {
+  double rho;      /**< Its final overlap with its target. */
+  double time;     /**< The cycles until that overlap first reached the threshold, or NaN. */
+  bool is_at_rest; /**< The velocities spread by under 0.001 of the mean local field. */
+} km_outcome;
+
+/** km_memory_trajectory with no samples, which also compares each cue's run with its own of the
+ *  `count` `targets`. `states` must not be `targets`. */
+KM_API km_status km_memory_measure(const km_memory *memory, const double *cues,
+                                   const double *targets, size_t count, double threshold,
+                                   size_t stream, const km_callbacks *callbacks, double *states,
+                                   km_outcome *outcomes, km_error *err);
+
+/** Writes each state's stability: minus the largest real part among the eigenvalues of the
+ *  derivative of the velocities by the phases. The zero of a common rotation is left out, unless
+ *  an injection pins that. It is good to 0.001 and 2%, or else NaN, with a warning. */
+KM_API km_status km_memory_stability(const km_memory *memory, const double *states, size_t count,
+                                     const km_callbacks *callbacks, double *stabilities,
+                                     km_error *err);
+
+/** Writes all n of those eigenvalues for each state, by falling real part, as 2 n doubles. n may
+ *  be up to 4096. */
+KM_API km_status km_memory_spectra(const km_memory *memory, const double *states, size_t count,
+                                   const km_callbacks *callbacks, double *eigenvalues,
+                                   km_error *err);
+
 /** rho = |mean of exp(i (a - b))|, which is 1 if two states differ only by a global rotation. */
 KM_API double km_overlap(const double *a, const double *b, size_t n);
 

@@ -9,7 +9,7 @@ import warnings
 import weakref
 from collections.abc import Callable, Sequence
 from concurrent import futures
-from ctypes import POINTER, c_bool, c_char, c_char_p, c_size_t, c_void_p
+from ctypes import POINTER, c_bool, c_char, c_char_p, c_double, c_size_t, c_void_p
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,8 @@ from kuramem import _host, _locate
 from kuramem.outcomes import Floats
 
 _EXCEPTIONS = {1: ValueError, 2: MemoryError, 3: OSError, 4: FloatingPointError}  # By km_status.
+
+_OUTCOME = np.dtype([("rho", float), ("time", float), ("is_at_rest", bool)], align=True)
 
 _ShouldStop = ctypes.CFUNCTYPE(c_bool, c_void_p)
 _Warn = ctypes.CFUNCTYPE(None, c_void_p, c_char_p)
@@ -60,6 +62,12 @@ def _load() -> ctypes.CDLL:
     library.km_memory_trajectory.argtypes = (
         handle, phases, size, size, size, calls, phases, error_out,
     )  # fmt: skip
+    library.km_memory_measure.argtypes = (
+        handle, phases, phases, size, c_double, size, calls, phases,
+        np.ctypeslib.ndpointer(_OUTCOME, flags="C"), error_out,
+    )  # fmt: skip
+    library.km_memory_stability.argtypes = handle, phases, size, calls, phases, error_out
+    library.km_memory_spectra.argtypes = handle, phases, size, calls, weights, error_out
     library.km_memory_weights.argtypes = handle, weights, error_out
     library.km_memory_converged.argtypes = library.km_memory_destroy.argtypes = (handle,)
     library.km_memory_converged.restype = c_bool
@@ -189,3 +197,34 @@ class Network:
             )
         )
         return frames
+
+    def measure(
+        self, cues: Floats, targets: Floats, threshold: float, stream: int
+    ) -> tuple[Floats, _host.Array]:
+        """The final states, and each cue's km_outcome."""
+        states, outcomes = np.empty(cues.shape), np.empty(len(cues), _OUTCOME)
+        given = self._handle, cues, targets, len(cues), threshold, stream
+        _call(
+            lambda callbacks, error: self._library.km_memory_measure(
+                *given, callbacks, states, outcomes, error
+            )
+        )
+        return states, outcomes
+
+    def stability(self, states: Floats) -> Floats:
+        found = np.empty(len(states))
+        _call(
+            lambda callbacks, error: self._library.km_memory_stability(
+                self._handle, states, len(states), callbacks, found, error
+            )
+        )
+        return found
+
+    def spectra(self, states: Floats) -> NDArray[np.complex128]:
+        found = np.empty(states.shape, complex)
+        _call(
+            lambda callbacks, error: self._library.km_memory_spectra(
+                self._handle, states, len(states), callbacks, found, error
+            )
+        )
+        return found

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from kuramem import _host, _library, _shipping, _values
@@ -138,6 +139,47 @@ class Memory:
             overlaps = np.abs(np.exp(1j * rows[part]) @ conjugates) / len(conjugates)
             index[part], rho[part] = overlaps.argmax(1), np.minimum(overlaps.max(1), 1)
         return index.reshape(flat.shape[:-1])[()], rho.reshape(flat.shape[:-1])[()]
+
+    def stability(self, states: ArrayLike) -> Floats:
+        """The slowest rate at which a disturbance of each state decays: positive if it attracts.
+
+        It is a study's `measure: [stability]`. States are shaped as cues are.
+        """
+        flat = self._flattened(states, "states")[0]
+        found = self._network.stability(flat.reshape(-1, flat.shape[-1]))
+        return found.reshape(flat.shape[:-1])[()]
+
+    def spectra(self, states: ArrayLike) -> NDArray[np.complex128]:
+        """All N eigenvalues at each state, by falling real part along a last axis."""
+        flat = self._flattened(states, "states")[0]
+        return self._network.spectra(flat.reshape(-1, flat.shape[-1])).reshape(flat.shape)
+
+    def measure(
+        self, cues: ArrayLike, targets: ArrayLike, threshold: float = 0.99, *, stream: int = 0
+    ) -> pd.DataFrame:
+        """Runs the cues, and gives a row for each: `rho`, `time`, `ending` and `nearest`.
+
+        These are a study's measures. `targets` are the phases that the cues should reach, one for
+        all or one for each. A memory made from weights knows no other patterns: its `nearest` is
+        -1, and no `ending` is 1.
+        """
+        flat, goals = self._flattened(cues, "cues")[0], self._flattened(targets, "targets")[0]
+        try:
+            goals = np.broadcast_to(goals, flat.shape)
+        except ValueError:
+            raise ValueError(
+                f"targets: expected one, or one for each cue, got {goals.shape} for {flat.shape}"
+            ) from None
+        rows = (np.ascontiguousarray(one.reshape(-1, flat.shape[-1])) for one in (flat, goals))
+        states, found = self._network.measure(
+            next(rows), next(rows), float(threshold), _values.integer(stream, "stream", 0)
+        )
+        nearest, best = (-1, -1) if self._patterns is None else self.nearest(states)
+        reasons = [found["rho"] >= threshold, best >= threshold, found["is_at_rest"]]
+        ending = np.select(np.broadcast_arrays(*reasons), range(3), 3)
+        return pd.DataFrame(
+            {"rho": found["rho"], "time": found["time"], "ending": ending, "nearest": nearest}
+        )
 
     @cached_property
     def weights(self) -> NDArray[np.complex128]:

@@ -37,6 +37,7 @@ _SAVED = {
     "overlaps": ("overlaps/{row}", "overlaps"),
     "trial_overlaps": ("trials/overlaps/{row}", "overlaps"),
     "trajectories": ("trajectories/{row}", "trajectories"),
+    "spectra": ("spectra/{row}", "spectra"),
 }
 
 
@@ -228,6 +229,10 @@ class Results:
         """Each trial's ρ at `times`: trial_count × (samples + 1), ordered as `final`."""
         return np.asarray(self._saved("trajectories", row)[part], dtype=np.float64)
 
+    def spectra(self, row: int, part: Part = _WHOLE) -> NDArray[np.complex128]:
+        """The eigenvalues at each final state, by falling real part: trial_count × N."""
+        return np.asarray(self._saved("spectra", row)[part])
+
     def times(self, row: int) -> Floats:
         """The times of the samples in `trajectories`, in cycles."""
         count = self._saved("trajectories", row).shape[1]
@@ -237,8 +242,10 @@ class Results:
         """When each trial's ρ first reaches the threshold, in cycles: targets × trials.
 
         It is interpolated linearly between samples, and NaN if no sample reaches the threshold,
-        which is the task's own unless one is given.
+        which is the task's own unless one is given. Without trajectories, it is the measured time.
         """
+        if "trajectories" not in self.saved and self._has_measured("time", row, threshold):
+            return self.per_trial(row, "time")
         level = self._threshold(row, threshold)
         passage = outcomes.first_passage(self.times(row), self.trajectories(row), level)
         return passage.reshape(-1, self.trials(row))
@@ -249,6 +256,11 @@ class Results:
         A state is on a pattern if their overlap reaches the threshold, and the target comes first.
         An unfinished trial has "".
         """
+        if self._has_measured("ending", row, threshold):
+            names = np.array([*outcomes.ENDINGS, outcomes.ENDINGS[-1], ""])
+            return np.asarray(
+                names[np.where(self.rho(row) >= 0, self.per_trial(row, "ending"), -1)]
+            )
         level, trials = self._threshold(row, threshold), self.trials(row)
         found = []
         for target, rho in enumerate(self.rho(row)):  # All overlaps at once may not fit in memory.
@@ -286,7 +298,7 @@ class Results:
         for key, value in self._document.items():
             if isinstance(value, dict) and "from" not in value:
                 base.update({f"{key}.{name}": inner for name, inner in value.items()})
-            elif key not in ("cases", "save"):
+            elif key not in ("cases", "save", "measure"):
                 base[key] = value
         return [base | case for case in self._document.get("cases") or [{}]]
 
@@ -301,6 +313,9 @@ class Results:
                 f"{self.path} has no '{name}' for each trial. It has {', '.join(self.trial_labels)}"
             )
         return self._file[f"trials/{name}"]
+
+    def _has_measured(self, name: str, row: int, threshold: float | None) -> bool:
+        return name in self.trial_labels and threshold in (None, self._threshold(row, None))
 
     def _threshold(self, row: int, given: float | None) -> float:
         return float(self.setting(row, "threshold") if given is None else given)

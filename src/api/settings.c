@@ -36,6 +36,7 @@ static km_status check_given(const km_task *plain, const km_task *set, km_error 
 
 static km_status check_settings(const km_study *plain, const km_study *set, km_error *err) {
   if (set->save) return refuse_key("save", err);
+  if (set->measure) return refuse_key("measure", err);
   for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++)
     if (!is_setting(key->name) && km_scalar_differs(key, plain->tasks, set->tasks))
       return refuse_key(key->name, err);

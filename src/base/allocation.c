@@ -10,12 +10,20 @@ static void report_shortage(size_t count, size_t size, km_error *err) {
                km_bytes_text((double)count * (double)size).text);
 }
 
-void *km_allocate(size_t count, size_t size, km_error *err) {
-  const size_t bytes = km_round_up(km_max(km_times(count, size), 1), KM_ALIGNMENT);
+static size_t aligned_size(size_t count, size_t size) {
+  return km_round_up(km_max(km_times(count, size), 1), KM_ALIGNMENT);
+}
+
+void *km_allocate_unset(size_t count, size_t size, km_error *err) {
+  const size_t bytes = aligned_size(count, size);
   void *memory = bytes <= PTRDIFF_MAX ? aligned_alloc(KM_ALIGNMENT, bytes) : NULL;
-  if (memory) return memset(memory, 0, bytes);
-  report_shortage(count, size, err);
-  return NULL;
+  if (!memory) report_shortage(count, size, err);
+  return memory;
+}
+
+void *km_allocate(size_t count, size_t size, km_error *err) {
+  void *memory = km_allocate_unset(count, size, err);
+  return memory ? memset(memory, 0, aligned_size(count, size)) : NULL;
 }
 
 km_status km_reserve(void *array, size_t *capacity, size_t count, size_t size, km_error *err) {

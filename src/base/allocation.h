@@ -29,6 +29,9 @@ static inline size_t km_round_up(size_t a, size_t b) { return km_times(km_divide
  *  On failure sets the message and returns NULL; the caller returns KM_ERR_MEMORY. */
 void *km_allocate(size_t count, size_t size, km_error *err);
 
+/** The same, but not zeroed, so that pages cost nothing until they are used. */
+void *km_allocate_unset(size_t count, size_t size, km_error *err);
+
 /** Grows the array whose pointer is at `array` to hold at least `count` items. New items are not
  *  zeroed. On failure the array is as it was. */
 km_status km_reserve(void *array, size_t *capacity, size_t count, size_t size, km_error *err);

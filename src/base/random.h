@@ -20,7 +20,8 @@ typedef enum {
   KM_RANDOM_HOLE = 11,
   KM_RANDOM_LINKS = 12,
   KM_RANDOM_REWIRING = 13,
-  KM_RANDOM_MISMATCH = 14
+  KM_RANDOM_MISMATCH = 14,
+  KM_RANDOM_KRYLOV = 15
 } km_random_purpose;
 
 /** Names one endless sequence. Members that a purpose does not depend on stay 0. */

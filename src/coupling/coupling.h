@@ -74,6 +74,7 @@ struct km_form {
 
   int kernel;
   bool has_no_scale; /**< S is 1 and D is real, so its kernel needs neither. */
+  bool is_gradient;  /**< Every J of this form descends an energy. */
   /** Of one product with one state. */
   double (*flops)(const km_coupling_shape *shape);
   /** The bytes of `packed->numbers`; SIZE_MAX if that overflows. */

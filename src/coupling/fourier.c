@@ -163,6 +163,7 @@ const km_form km_fourier_form = {.destroy = destroy,
                                  .write_out = write_out,
                                  .kernel = KM_FOURIER_KERNEL,
                                  .has_no_scale = true,
+                                 .is_gradient = true,
                                  .flops = flops,
                                  .packed_size = packed_size,
                                  .pack = pack};

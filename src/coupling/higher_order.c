@@ -79,7 +79,8 @@ static const km_matrix *matrix(const km_coupling *c, size_t k) {
   return k == 0 ? &own->spins : k == 1 && c->shape.has_middle ? &own->middle : NULL;
 }
 
-const km_form km_higher_order_form = {.destroy = destroy,
+const km_form km_higher_order_form = {.is_gradient = true,
+                                      .destroy = destroy,
                                       .apply = apply,
                                       .is_real = km_bands_are_real,
                                       .kernel = KM_LANES_KERNEL,

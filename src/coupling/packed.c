@@ -16,7 +16,7 @@ static size_t numbers_size(const km_packed *packed) {
 
 size_t km_packed_size(const km_coupling_shape *shape, km_partition partition, size_t number_size) {
   const km_packed packed = {*shape, partition, .number_size = number_size};
-  return km_plus(numbers_size(&packed), km_times(4, vector_size(&packed)));
+  return km_plus(numbers_size(&packed), km_times(5, vector_size(&packed)));
 }
 
 km_packed km_packed_view(const km_coupling *coupling, km_partition partition, size_t number_size,
@@ -25,8 +25,9 @@ km_packed km_packed_view(const km_coupling *coupling, km_partition partition, si
                       .numbers = memory};
   packed.scale = (char *)memory + numbers_size(&packed);
   packed.drift = (char *)packed.scale + vector_size(&packed);
+  packed.bias = (char *)packed.drift + vector_size(&packed);
   for (size_t k = 0; k < 2; k++)
-    packed.self[k] = (char *)packed.drift + (k + 1) * vector_size(&packed);
+    packed.self[k] = (char *)packed.bias + (k + 1) * vector_size(&packed);
   return packed;
 }
 
@@ -35,6 +36,7 @@ void km_packed_store_vectors(const km_packed *packed, const km_coupling *couplin
     const size_t row = km_global_row(packed->partition, i);
     km_packed_set(packed, packed->scale, i, coupling->scale[row]);
     km_packed_set(packed, packed->drift, i, -cimag(coupling->diagonal[row]));
+    km_packed_set(packed, packed->bias, i, creal(coupling->diagonal[row]));
     if (!coupling->self) continue;
     km_packed_set(packed, packed->self[0], i, creal(coupling->self[row]));
     km_packed_set(packed, packed->self[1], i, cimag(coupling->self[row]));

@@ -23,8 +23,8 @@ struct km_packed {
   void *numbers; /**< M, as its form lays it out. The memory starts here. */
   void *scale;   /**< S, for each of our rows. */
   void *drift;   /**< Likewise -Im D: all that the diagonal does to the motion. */
-  void
-      *self[2]; /**< Likewise the two parts of the diagonal of S M, which a phase lag leaves out. */
+  void *bias;    /**< Likewise Re D, which counts only in the local field. */
+  void *self[2]; /**< Likewise the diagonal of S M, in two parts. A phase lag leaves it out. */
 };
 
 static inline km_cyclic km_partition_rows(km_partition partition) {
@@ -59,7 +59,7 @@ km_packed km_packed_view(const km_coupling *coupling, km_partition partition, si
  *  write the same byte, and together they write the whole coupling, which is not split. */
 void km_packed_store(const km_packed *packed, const km_coupling *coupling);
 
-/** `scale`, `drift` and `self`, for our rows. */
+/** `scale`, `drift`, `bias` and `self`, for our rows. */
 void km_packed_store_vectors(const km_packed *packed, const km_coupling *coupling);
 
 #endif

@@ -61,12 +61,36 @@ void km_batch_load(km_batch *batch, size_t lane) {
   batch->windings[lane] = (km_winding){0};
 }
 
-const double *km_batch_read(km_batch *batch, size_t lane, km_mix mix) {
+static void read_lane(const km_batch *batch, size_t lane, km_mix mix, double *phases) {
   const size_t n = batch->data.coupling.shape.n;
-  batch->kernel->unload(&batch->data, lane, mix, batch->phases);
+  batch->kernel->unload(&batch->data, lane, mix, phases);
   if (batch->windings[lane].is_wrapped)
-    for (size_t i = 0; i < n; i++) batch->phases[i] += 2 * M_PI * batch->turns[lane * n + i];
+    for (size_t i = 0; i < n; i++) phases[i] += 2 * M_PI * batch->turns[lane * n + i];
+}
+
+const double *km_batch_read(km_batch *batch, size_t lane, km_mix mix) {
+  read_lane(batch, lane, mix, batch->phases);
   return batch->phases;
+}
+
+double km_batch_velocity_spread(const km_batch *batch, size_t lane, double *scratch) {
+  const size_t n = batch->data.coupling.shape.n;
+  read_lane(batch, lane, (km_mix){.a = 1, .f = 1}, scratch);
+  double sum = 0, squares = 0;
+  for (size_t i = 0; i < n; i++) sum += scratch[i] -= batch->phases[i];
+  const double mean = sum / (double)n;
+  for (size_t i = 0; i < n; i++) squares += (scratch[i] - mean) * (scratch[i] - mean);
+  return sqrt(squares / (double)n);
+}
+
+void km_batch_sum(const km_batch *batch, double *numbers, size_t count) {
+  const km_exchange *exchange = batch->data.exchange;
+  if (exchange) exchange->sum(exchange, numbers, count, sizeof *numbers);
+}
+
+void km_batch_broadcast(const km_batch *batch, double *numbers, size_t count) {
+  if (!km_batch_decides(batch)) memset(numbers, 0, count * sizeof *numbers);
+  km_batch_sum(batch, numbers, count);
 }
 
 void km_batch_round(km_batch *batch) {

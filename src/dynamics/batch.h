@@ -39,6 +39,19 @@ void km_batch_load(km_batch *batch, size_t lane);
 /** Leaves a lane's y + mix in the buffer, and returns that. */
 const double *km_batch_read(km_batch *batch, size_t lane, km_mix mix);
 
+/** The deviation of a lane's last velocities about their mean. The buffer holds its y + a, and
+ *  `scratch` has room for n numbers. */
+double km_batch_velocity_spread(const km_batch *batch, size_t lane, double *scratch);
+
+/** Whether this rank decides for all parts of a split coupling. Their CPUs may round unlike. */
+static inline bool km_batch_decides(const km_batch *batch) {
+  return batch->data.coupling.partition.part == 0;
+}
+
+/** Collective over those parts: sums their numbers, or gives them all the deciding one's. */
+void km_batch_sum(const km_batch *batch, double *numbers, size_t count);
+void km_batch_broadcast(const km_batch *batch, double *numbers, size_t count);
+
 /** Rounds the buffer as loading and reading it would. */
 void km_batch_round(km_batch *batch);
 

@@ -2,7 +2,7 @@
 
 #include "base/allocation.h"
 #include "base/random.h"
-#include "dynamics/observer.h"
+#include "dynamics/passage.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -16,6 +16,7 @@ typedef struct {
   km_stepper stepper;
   int64_t earlier_evaluations; /* Of the trial's earlier runs. */
   km_observations observations;
+  km_passage passage;
 } lane;
 
 struct km_engine {
@@ -82,6 +83,18 @@ static km_noise noise_of(const km_engine *engine, km_trial_id trial) {
   return noise;
 }
 
+static km_observer observer_of(km_engine *engine, const km_trial_source *source, size_t place) {
+  const km_trial_id trial = engine->lanes[place].trial;
+  const size_t n = engine->batch.data.coupling.shape.n;
+  return (km_observer){.batch = &engine->batch,
+                       .lane = place,
+                       .kernel = engine->options.kernel,
+                       .samples = engine->options.samples,
+                       .target = source->target ? source->target(source->context, trial) : NULL,
+                       .frames = source->frames ? source->frames + trial.index * n : NULL,
+                       .frame_step = source->frame_trials * n};
+}
+
 /* Leaves the cue in the batch's buffer. */
 static void take_lane(km_engine *engine, const km_trial_source *source, km_trial_id trial,
                       size_t place, int64_t earlier_evaluations) {
@@ -90,6 +103,10 @@ static void take_lane(km_engine *engine, const km_trial_source *source, km_trial
   *own = (lane){true, trial, .earlier_evaluations = earlier_evaluations,
                 .observations = {.halfway = NAN, .trajectory = own->observations.trajectory}};
   engine->busy_count++;
+  const double threshold = source->threshold ? source->threshold(source->context, trial) : NAN;
+  const km_observer observer =
+      isnan(threshold) ? (km_observer){0} : observer_of(engine, source, place);
+  own->passage = km_passage_start(&observer, threshold);
 }
 
 static void start_run(km_engine *engine, const km_trial_source *source, km_trial_id trial,
@@ -140,18 +157,6 @@ static size_t fill_own_lanes(km_engine *engine, const km_trial_source *source) {
   return engine->busy_count ? lanes : 0;
 }
 
-static km_observer observer_of(km_engine *engine, const km_trial_source *source, size_t place) {
-  const km_trial_id trial = engine->lanes[place].trial;
-  const size_t n = engine->batch.data.coupling.shape.n;
-  return (km_observer){.batch = &engine->batch,
-                       .lane = place,
-                       .kernel = engine->options.kernel,
-                       .samples = engine->options.samples,
-                       .target = source->target ? source->target(source->context, trial) : NULL,
-                       .frames = source->frames ? source->frames + trial.index * n : NULL,
-                       .frame_step = source->frame_trials * n};
-}
-
 static int64_t evaluations_of(const lane *own) {
   return own->earlier_evaluations + own->stepper.evaluations;
 }
@@ -166,7 +171,10 @@ static bool end_run(km_engine *engine, const km_trial_source *source, size_t pla
                             .energy = energy,
                             .halfway = own->observations.halfway,
                             .final = final,
-                            .trajectory = own->observations.trajectory};
+                            .trajectory = own->observations.trajectory,
+                            .time = own->passage.time / (2 * M_PI),
+                            .has_lane = engine->plan.rate > 0,
+                            .lane = place};
   own->busy = false;
   engine->busy_count--;
   return source->finish && source->finish(source->context, &own->trial, &end);
@@ -190,6 +198,10 @@ static km_status advance_lane(km_engine *engine, const km_trial_source *source, 
   if (km_observation_is_due(&own->observations, engine->options.samples, &own->stepper, plan)) {
     const km_observer observer = observer_of(engine, source, place);
     km_observe_step(&observer, &own->stepper, plan, &own->observations);
+  }
+  if (own->stepper.ended_step > 0 && km_passage_is_near(&own->passage, reading->move)) {
+    const km_observer observer = observer_of(engine, source, place);
+    km_passage_look(&observer, &own->stepper, plan->temperature > 0, reading->move, &own->passage);
   }
   if (progress == KM_RUNNING) {
     if (own->stepper.ended_step > 0) km_batch_wrap(&engine->batch, place, reading->move);
@@ -246,6 +258,8 @@ km_status km_engine_run(km_engine *engine, const km_trial_source *source, km_err
   if (status != KM_OK) km_batch_clear(&engine->batch);
   return status;
 }
+
+const km_batch *km_engine_batch(const km_engine *engine) { return &engine->batch; }
 
 int64_t km_engine_safer_steps(const km_engine *engine) {
   const km_kernel_data *data = &engine->batch.data;

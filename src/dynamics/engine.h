@@ -3,7 +3,7 @@
 #define KM_DYNAMICS_ENGINE_H
 
 #include "cue/search.h"
-#include "dynamics/kernel.h"
+#include "dynamics/batch.h"
 
 typedef struct {
   size_t slot, index; /**< The source's own names for a trial. */
@@ -20,6 +20,9 @@ typedef struct {
   /** The overlap with the target: at half time, at the end, and at `samples` + 1 times. */
   double halfway, final;
   const double *trajectory;
+  double time;   /**< In cycles, when that overlap first reached the threshold. Else NaN. */
+  bool has_lane; /**< False if there was no force, and nothing ran. */
+  size_t lane;
 } km_trial_end;
 
 typedef struct {
@@ -34,6 +37,8 @@ typedef struct {
   /** Called after each evaluation. Anything but KM_OK abandons the running trials. May be NULL. */
   km_status (*tick)(void *context, km_error *err);
   void *context;
+  /** The overlap whose first passage is timed in this run, or NaN. May be NULL. */
+  double (*threshold)(void *context, km_trial_id trial);
   /** Unless NULL, gets the phases at the `samples` + 1 times: for each time, those of the trials
    *  with an `index` from 0 to `frame_trials`. */
   double *frames;
@@ -60,6 +65,9 @@ km_status km_engine_create(const km_packed *coupling, const km_dynamics_settings
 void km_engine_destroy(km_engine *engine);
 
 km_status km_engine_run(km_engine *engine, const km_trial_source *source, km_error *err);
+
+/** For products with its J, outside a run or in a source's `finish`. */
+const km_batch *km_engine_batch(const km_engine *engine);
 
 /** km_safer_steps_per_cycle, for the fields that its finished trials have met. */
 int64_t km_engine_safer_steps(const km_engine *engine);

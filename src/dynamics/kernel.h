@@ -45,6 +45,18 @@ typedef struct {
 /** From sums of squares and of alignments over the n oscillators, and the square of `field`. */
 km_reading km_reading_of_sums(km_reading sums, size_t n);
 
+/** A state, and a small shift of its phases. Arrays have all n, and are padded as km_padded says.
+ */
+typedef struct {
+  const double *cos, *sin;
+  double *shift; /**< NULL for a lane that is not in use. */
+  /** Gets the first-order change in each oscillator's coupling force, if the phases that act on it
+   *  shift and its own does not. A split coupling fills only its own rows. */
+  double *response;
+  /** Unless NULL, gains the sum over those rows of abs((J w)_i). The shift must then be 1. */
+  double *field_sum;
+} km_tangent;
+
 /** How the parts of a split coupling talk. Both calls are collective over the parts. */
 typedef struct km_exchange km_exchange;
 struct km_exchange {
@@ -55,7 +67,8 @@ struct km_exchange {
 };
 
 /** What a kernel works on. With a split coupling, it holds the state of that part's oscillators,
- * and `unload` and `evaluate` are collective. Arrays of phases and frequencies always have all n.
+ * and `unload`, `evaluate` and `respond` are collective. Arrays of phases and frequencies always
+ * have all n.
  */
 typedef struct {
   km_packed coupling;
@@ -85,6 +98,8 @@ typedef struct {
   void (*draw_noise)(const km_kernel_data *data, size_t lanes, const km_update *updates);
   void (*evaluate)(const km_kernel_data *data, size_t lanes, const km_update *updates,
                    km_reading *readings);
+  /** Likewise, but leaves the trials in the lanes as they are. */
+  void (*respond)(const km_kernel_data *data, size_t lanes, const km_tangent *tangents);
   /** The sum of exp(i (a - b)) over n pairs of phases. Only a KM_LANES_KERNEL has it. */
   double complex (*sum_spins)(const double *a, const double *b, size_t n);
 } km_kernel;

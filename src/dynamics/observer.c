@@ -3,21 +3,21 @@
 #include <math.h>
 #include <string.h>
 
-static double rho_of(const km_observer *o, const double *phases) {
+double km_observed_rho(const km_observer *o, const double *phases) {
   const size_t n = o->batch->data.coupling.shape.n;
   return o->target ? km_kernel_overlap(o->kernel, phases, o->target, n) : NAN;
 }
 
-static double rho_of_mix(const km_observer *o, km_mix mix) {
-  return o->target ? rho_of(o, km_batch_read(o->batch, o->lane, mix)) : NAN;
+double km_observed_rho_at(const km_observer *o, km_mix mix) {
+  return o->target ? km_observed_rho(o, km_batch_read(o->batch, o->lane, mix)) : NAN;
 }
 
 /* Noisy phases have no smooth path within a step, so there rho itself is interpolated. */
 static double rho_at(const km_observer *o, const km_stepper *stepper, bool is_noisy, double time) {
-  if (!is_noisy) return rho_of_mix(o, km_stepper_interpolate(stepper, time));
+  if (!is_noisy) return km_observed_rho_at(o, km_stepper_interpolate(stepper, time));
   const double early = (stepper->time - time) / stepper->ended_step;
-  const double before = rho_of_mix(o, (km_mix){0});
-  return early * before + (1 - early) * rho_of_mix(o, (km_mix){.a = 1});
+  const double before = km_observed_rho_at(o, (km_mix){0});
+  return early * before + (1 - early) * km_observed_rho_at(o, (km_mix){.a = 1});
 }
 
 /* Interpolated noisy phases would scatter too little, so the nearer end of the step stands in. */
@@ -61,7 +61,7 @@ void km_observe_step(const km_observer *o, const km_stepper *stepper,
 }
 
 double km_observe_end(const km_observer *o, km_observations *so_far) {
-  const double final = rho_of(o, o->batch->phases);
+  const double final = km_observed_rho(o, o->batch->phases);
   if (isnan(so_far->halfway)) so_far->halfway = final;
   for (; so_far->seen <= o->samples; so_far->seen++) {
     so_far->trajectory[so_far->seen] = final;

@@ -23,6 +23,10 @@ typedef struct {
   size_t frame_step;
 } km_observer;
 
+/** The overlap with the target of some phases, and of the lane's y + mix. */
+double km_observed_rho(const km_observer *observer, const double *phases);
+double km_observed_rho_at(const km_observer *observer, km_mix mix);
+
 /** Whether a time to observe, other than the end, falls into a step that has just ended. */
 bool km_observation_is_due(const km_observations *so_far, size_t samples, const km_stepper *stepper,
                            const km_integrator_plan *plan);

@@ -57,13 +57,16 @@ static void find_columns(km_column_writer *writer, km_h5_file *file, unsigned sa
   km_trial_table_open(file, &trials);
   for (size_t k = 0; k < km_output_count && km_h5_ok(file); k++) {
     const km_output *output = &km_outputs[k];
-    if (output->of_search && !tasks.columns[k].file) continue;
-    if (!tasks.columns[k].file || (output->trial_label && !trials.columns[k].file)) {
-      km_h5_reject(file, output->name);
+    if (km_output_is_optional(output) && !tasks.columns[k].file && !trials.columns[k].file)
+      continue;
+    if ((output->name && !tasks.columns[k].file) ||
+        (output->trial_label && !trials.columns[k].file)) {
+      km_h5_reject(file, output->name ? output->name : output->member.name);
       break;
     }
-    add_column(&writer->tasks[k == KM_OUTPUT_DONE], &tasks.columns[k],
-               (km_raw_column){output->cell, KM_CELL_FLOAT64, k * sizeof(double), 0});
+    if (output->name)
+      add_column(&writer->tasks[k == KM_OUTPUT_DONE], &tasks.columns[k],
+                 (km_raw_column){output->cell, KM_CELL_FLOAT64, k * sizeof(double), 0});
     if (output->trial_label)
       add_column(
           &writer->trials[k == KM_OUTPUT_R], &trials.columns[k],

@@ -38,8 +38,8 @@ static void read_rows(km_reader *reader) {
   km_trial_table_open(file, &table);
   km_dataset_expect(&table.columns[KM_OUTPUT_R], trials, 0);
   for (size_t k = 0; k < km_output_count; k++)
-    reader->lacks_outputs |=
-        km_outputs[k].trial_label && !km_outputs[k].of_search && !table.columns[k].file;
+    reader->lacks_outputs |= km_outputs[k].trial_label && !km_output_is_optional(&km_outputs[k]) &&
+                             !table.columns[k].file;
   km_trial_table_close(&table);
 }
 
@@ -100,8 +100,8 @@ void km_reader_find_work(km_reader *reader) {
   km_dataset_expect(&table.columns[0], reader->row_count, 0);
   km_task_table_read(&table, 0, reader->row_count, reader->rows);
   for (size_t k = 0; k < km_output_count; k++)
-    reader->lacks_outputs |=
-        !table.columns[k].file && reader->study && km_output_applies(&km_outputs[k], reader->study);
+    reader->lacks_outputs |= km_outputs[k].name && !table.columns[k].file && reader->study &&
+                             km_output_applies(&km_outputs[k], reader->study);
   km_task_table_close(&table);
 
   reader->rho = km_row_cache_create(km_trial_column_open(file, KM_OUTPUT_R));

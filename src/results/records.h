@@ -22,7 +22,9 @@ typedef struct {
   double rho; /**< NaN marks a trial that has not finished. */
   int64_t evaluations;
   double rho_half, energy;
-  double critical; /**< NaN without a search. */
+  double critical;        /**< NaN without a search. */
+  double time, stability; /**< These four are set only if they are measured. */
+  int64_t ending, nearest;
 } km_trial_result;
 
 /** How a network came out, with members as above. */

@@ -39,6 +39,23 @@ static void warn_about_search(const km_job *job) {
           ends.at_bottom ? " (no run was retrieved; check threshold, or raise search.steps)" : "");
 }
 
+static void warn_about_stability(const km_job *job) {
+  const size_t rows = job->work.selection.row_count;
+  km_error err;
+  double *means = km_allocate(rows, sizeof *means, &err);
+  size_t count = 0;
+  if (means && km_results_read_column(job->output, "stability", rows, means, &err) == KM_OK)
+    for (size_t row = 0; row < rows; row++) count += isnan(means[row]) != 0;
+  else
+    km_warn(&job->options.log, "%s", err.message);
+  free(means);
+  if (count > 0)
+    km_warn(&job->options.log,
+            "the stability did not converge for some trials of %zu of %zu task%s, and is NaN "
+            "there. A strong or one-way J may need dynamics.precision: double, or save: [spectra]",
+            count, rows, km_plural(rows));
+}
+
 km_status km_job_run(km_job *job, km_error *err) {
   const MPI_Comm comm = job->team.all;
   km_status status = km_writer_open(comm, job->output, job->study->save, &job->writer, err);
@@ -49,7 +66,9 @@ km_status km_job_run(km_job *job, km_error *err) {
   job->writer = NULL;
   if (closed != KM_OK && (status == KM_OK || status == KM_STOPPED))
     status = km_fail(err, closed, "%s", cause.message);
-  if (status == KM_OK && job->team.rank == 0 && job->study->has_search) warn_about_search(job);
+  if (status != KM_OK || job->team.rank > 0) return status;
+  if (job->study->has_search) warn_about_search(job);
+  if (job->study->measure & KM_MEASURE_STABILITY) warn_about_stability(job);
   return status;
 }
 

@@ -4,5 +4,5 @@ kuramem_module(study
           resolve_graph.c resolve_task.c spec.c spelling.c study.c task_list.c emit/json_schema.c
           emit/key_reference.c emit/resolved_yaml.c values/commas.c values/decimal.c values/range.c
           values/scalar.c yaml/document.c yaml/syntax_errors.c
-  USES base function graph patterns learn cue dynamics
+  USES base function graph patterns learn cue dynamics measure
   LIBRARIES km::YAML)

@@ -100,7 +100,7 @@ km_status km_axis_parse(const km_key *key, km_place place, const km_node *node,
   if (!axis) return KM_ERR_MEMORY;
   *axis = (km_axis){key, place, .node = node};
   *out = axis;
-  if (key->kind == KM_KIND_CASES || (key == &km_keys[KM_KEY_SAVE] && says_none(node))) return KM_OK;
+  if (key->kind == KM_KIND_CASES || (key->flags & KM_SET && says_none(node))) return KM_OK;
   km_status status = check_form(key, place, node, err);
   if (status == KM_OK && takes_numbers(key)) status = km_commas_check(key, node, log, err);
   if (status != KM_OK) return status;
@@ -118,7 +118,7 @@ km_status km_axis_parse(const km_key *key, km_place place, const km_node *node,
 
 void km_axis_write(const km_axis *axis, FILE *out) {
   const km_key *key = axis->key;
-  const bool list = axis->item_count != 1 || key == &km_keys[KM_KEY_SAVE];
+  const bool list = axis->item_count != 1 || key->flags & KM_SET;
   if (list) fputc('[', out);
   for (size_t i = 0; i < axis->item_count; i++) {
     if (i > 0) fputs(", ", out);

@@ -4,7 +4,8 @@
 #include "study/values/scalar.h"
 
 static bool is_in_identity(const km_key *key, const km_task *task) {
-  return key == &km_keys[KM_KEY_THRESHOLD] ? km_task_has_search(task) : km_key_identifies(key);
+  return key == &km_keys[KM_KEY_THRESHOLD] ? km_task_acts_on_threshold(task)
+                                           : km_key_identifies(key);
 }
 
 static bool matters(km_likeness likeness, const km_key *key, const km_task *task) {

@@ -9,7 +9,7 @@
  *  fonts and files hold, not their names. A function goes by its name, whatever its code. */
 typedef enum {
   /** All that decides a trial's rho, up to rounding: P and not C, and not `trials`, `targets`,
-   *  `compute.*` or, without a search, `threshold`. This is a task's identity. */
+   *  `compute.*` or, unless the task acts on it, `threshold`. This is a task's identity. */
   KM_SAME_TASK,
   KM_SAME_ROW, /**< Also C: two loads that round to one P are one task, but each gets its row. */
   KM_SAME_NETWORK,

@@ -10,7 +10,14 @@
 
 /* In the order of the KM_SAVE_ bits. */
 static const char *save_name(size_t index) {
-  static const char *const names[] = {"patterns", "weights", "states", "overlaps", "trajectories"};
+  static const char *const names[] = {"patterns", "weights",      "states",
+                                      "overlaps", "trajectories", "spectra"};
+  return index < KM_COUNT(names) ? names[index] : NULL;
+}
+
+/* Likewise of the KM_MEASURE_ bits. */
+static const char *measure_name(size_t index) {
+  static const char *const names[] = {"time", "ending", "stability"};
   return index < KM_COUNT(names) ? names[index] : NULL;
 }
 
@@ -272,7 +279,11 @@ const km_key km_keys[] = {
   {"name", .kind = KM_KIND_TEXT, .flags = KM_SINGLE_VALUE,
    .otherwise = "the study file's stem",
    .help = "Names the result file."},
-  {"save", .kind = KM_KIND_CHOICE, .choice = save_name,
+  {"measure", .kind = KM_KIND_CHOICE, .choice = measure_name, .flags = KM_SET,
+   .otherwise = "none",
+   .help = "A list of what else to find for each trial: when it was retrieved, how it ended, and "
+           "how stable its final state is."},
+  {"save", .kind = KM_KIND_CHOICE, .choice = save_name, .flags = KM_SET,
    .otherwise = "none",
    .help = "A list of the arrays to keep in the result file."},
   {"cases", .kind = KM_KIND_CASES,

@@ -36,7 +36,8 @@ enum {
   KM_INDIRECT = 8,     /**< Only its outcome, such as P, is part of a task's identity. */
   KM_ABOVE_LOW = 16,   /**< `low` itself is not accepted. */
   KM_PER_TRIAL = 32,   /**< Trials that differ in it can run side by side in one engine. */
-  KM_BOOLEAN = 64      /**< Its choices are false and true, which YAML and columns hold as such. */
+  KM_BOOLEAN = 64,     /**< Its choices are false and true, which YAML and columns hold as such. */
+  KM_SET = 128         /**< A list is no sweep, but any number of its choices. */
 };
 
 typedef struct {
@@ -87,13 +88,14 @@ enum {
 extern const km_key km_keys[];
 extern const size_t km_key_count;
 
-/** The table ends with the row that stands for all parameters, and the three keys of the whole
+/** The table ends with the row that stands for all parameters, and the four keys of the whole
  *  study. All before them are a task's columns. */
 #define KM_KEY_COUNT km_key_count
 #define KM_KEY_CASES (km_key_count - 1)
 #define KM_KEY_SAVE (km_key_count - 2)
-#define KM_KEY_NAME (km_key_count - 3)
-#define KM_KEY_PARAMETERS (km_key_count - 4)
+#define KM_KEY_MEASURE (km_key_count - 3)
+#define KM_KEY_NAME (km_key_count - 4)
+#define KM_KEY_PARAMETERS (km_key_count - 5)
 #define KM_TASK_KEYS KM_KEY_PARAMETERS
 
 /** The keys of one study's tasks: the table's KM_TASK_KEYS, and then its parameters by name. */

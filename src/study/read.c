@@ -12,13 +12,18 @@
 #include <stdlib.h>
 #include <string.h>
 
-static km_status set_name_and_save(const km_spec *spec, const char *path, km_study *study,
-                                   km_error *err) {
+static unsigned chosen_set(const km_spec *spec, size_t row) {
+  const km_axis *stated = km_layer_own(&spec->base, &km_keys[row]);
+  return stated ? km_axis_choices(stated) : 0;
+}
+
+static km_status set_own_keys(const km_spec *spec, const char *path, km_study *study,
+                              km_error *err) {
   const km_axis *named = km_layer_own(&spec->base, &km_keys[KM_KEY_NAME]);
-  const km_axis *save = km_layer_own(&spec->base, &km_keys[KM_KEY_SAVE]);
   const km_phrase stem = km_name_from_path(path);
   const char *name = named ? named->items[0].value.text : stem.text;
-  study->save = save ? km_axis_choices(save) : 0;
+  study->save = chosen_set(spec, KM_KEY_SAVE);
+  study->measure = chosen_set(spec, KM_KEY_MEASURE);
   study->name = km_arena_copy(&study->strings, name, strlen(name), err);
   return study->name ? KM_OK : KM_ERR_MEMORY;
 }
@@ -38,7 +43,7 @@ km_status km_study_parse(const char *text, size_t size, const char *path,
   study->keys = spec.keys;
   if (status == KM_OK) status = km_expand_check(&spec, err);
   if (status == KM_OK) status = km_audit_sources(&spec, err);
-  if (status == KM_OK) status = set_name_and_save(&spec, path, study, err);
+  if (status == KM_OK) status = set_own_keys(&spec, path, study, err);
   if (status == KM_OK) status = km_resolved_yaml_write(&spec, study, err);
   if (status == KM_OK) status = km_expand(&spec, options, study, err);
   if (status == KM_OK) status = km_own_code_audit(&spec, study, err);

@@ -18,8 +18,10 @@ static bool has_random_patterns(const km_layer *layer) {
 
 km_status km_task_resolver_start(km_task_resolver *resolver, const km_spec *spec, km_inputs *inputs,
                                  km_error *err) {
-  *resolver = (km_task_resolver){
-      .inputs = inputs, .save = inputs->study->save, .sources = km_spec_sources(spec)};
+  *resolver = (km_task_resolver){.inputs = inputs,
+                                 .save = inputs->study->save,
+                                 .sources = km_spec_sources(spec),
+                                 .blank.measure = inputs->study->measure};
   for (const km_layer *layer = spec->cases; layer < spec->cases + spec->case_count; layer++)
     if (!km_layer_own(layer, &km_keys[KM_KEY_N]) && has_random_patterns(layer))
       resolver->shared_n = axis_of(layer, KM_KEY_N);
@@ -250,6 +252,14 @@ static km_status check_search(const km_layer *layer, const km_task *task, km_err
                    "search.key %s has nothing to find: %s", key, reason.text);
 }
 
+static km_status check_spectra(const km_layer *layer, const km_task *task, km_error *err) {
+  if (task->patterns.n <= KM_MOST_EIGENVALUES) return KM_OK;
+  return km_refuse(err, km_layer_place(layer, "save"),
+                   "save: [spectra] is for N up to %d, and not %" PRId64
+                   ", as its time goes with N cubed. measure: [stability] has no limit",
+                   KM_MOST_EIGENVALUES, task->patterns.n);
+}
+
 km_status km_resolve_task(km_task_resolver *resolver, const km_layer *layer, km_task *task,
                           km_error *err) {
   const int source = task->patterns.source;
@@ -281,5 +291,6 @@ km_status km_resolve_task(km_task_resolver *resolver, const km_layer *layer, km_
   if (status == KM_OK) status = resolve_weights(resolver, layer, task, err);
   if (status == KM_OK) status = km_resolve_graph(resolver->inputs, layer, task, err);
   if (status == KM_OK && km_task_has_search(task)) status = check_search(layer, task, err);
+  if (status == KM_OK && resolver->save & KM_SAVE_SPECTRA) status = check_spectra(layer, task, err);
   return status;
 }

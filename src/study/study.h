@@ -16,7 +16,7 @@ typedef union {
 typedef struct {
   char *name;
   km_key_list keys;
-  unsigned save;
+  unsigned save, measure;
   km_task *tasks; /**< In the study's order, sigma fastest, without repeats. Never empty. */
   size_t task_count;
   size_t network_count; /**< Networks are numbered as they first appear. */

@@ -7,6 +7,7 @@
 #include "function/function.h"
 #include "graph/draw.h"
 #include "learn/settings.h"
+#include "measure/settings.h"
 #include "patterns/settings.h"
 #include "study/parameters.h"
 
@@ -17,7 +18,8 @@ enum {
   KM_SAVE_WEIGHTS = 2,
   KM_SAVE_STATES = 4,
   KM_SAVE_OVERLAPS = 8,
-  KM_SAVE_TRAJECTORIES = 16
+  KM_SAVE_TRAJECTORIES = 16,
+  KM_SAVE_SPECTRA = 32
 };
 
 /** The study owns all that it points to. */
@@ -39,7 +41,8 @@ typedef struct {
   int64_t trials;  /**< For each target. */
   int64_t targets; /**< From 1 to P. */
   double threshold;
-  int64_t samples; /**< Intervals of a saved trajectory. */
+  int64_t samples;  /**< Intervals of a saved trajectory. */
+  unsigned measure; /**< The study's KM_MEASURE_ bits. */
   int builder, kernel, layout;
   size_t network; /**< Shared by tasks with the same patterns, seed, graph, learning and team. */
 } km_task;
@@ -82,6 +85,11 @@ static inline bool km_task_is_real(const km_task *task) {
 
 static inline bool km_task_has_search(const km_task *task) {
   return task->search.key != KM_SEARCH_NONE;
+}
+
+/** Whether its trials must run again for another threshold. */
+static inline bool km_task_acts_on_threshold(const km_task *task) {
+  return km_task_has_search(task) || task->measure & (KM_MEASURE_TIME | KM_MEASURE_ENDING);
 }
 
 static inline size_t km_task_trial_count(const km_task *task) {

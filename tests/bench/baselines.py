@@ -7,9 +7,10 @@ from pathlib import Path
 
 import model
 import numpy as np
-from measure import best_seconds
 from scipy import linalg
 from scipy.integrate import solve_ivp
+
+from measure import best_seconds
 
 
 def stencil(basis, cues, duration):

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 from harness import call, write
+
 from measure import best_seconds, in_turn, spread, timed, watched
 
 BUILD_ONLY = {"sigma": 1, "targets": 1, "trials": 1, "dynamics": {"cycles": 0}}

@@ -4,8 +4,9 @@ import h5py
 import model
 import numpy as np
 from harness import export
-from measure import best_seconds, in_turn, peak_flops, spread, timed, watched
 from scipy import sparse
+
+from measure import best_seconds, in_turn, peak_flops, spread, timed, watched
 
 RK4_STEPS = 63  # For 10 cycles, so that a step is about 1.
 

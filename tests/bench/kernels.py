@@ -1,6 +1,7 @@
 """Every kernel that this CPU can run, by the flops of its live trials, and what `auto` takes."""
 
 from harness import call, export, read, write
+
 from measure import evaluation_flops, peak_flops
 
 SHAPES = [(42, 10), (484, 26), (484, 121), (484, 242), (1764, 26), (4096, 1024)]

@@ -2,7 +2,7 @@
 # Runs benchmarks on this machine, which should be idle and have two cores.
 #
 #     tests/bench/run.sh [NAME...]        speed kernels scaling building tasks teams surrogate limit
-#                                         temperature accuracy functions graphs
+#                                         temperature accuracy functions graphs measures
 #     tests/bench/run.sh against_diffrax  installs Diffrax and JAX in the build folder, and compares
 #     tests/bench/run.sh schemes          derives the integrator's methods again
 set -euo pipefail
@@ -32,7 +32,7 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 sed -n 's/^model name[[:space:]]*: //p;T;q' /proc/cpuinfo
 (($#)) || set -- speed kernels scaling building tasks teams surrogate limit temperature accuracy \
-  functions graphs
+  functions graphs measures
 for name; do
   say "$name"
   (cd "$scratch" && "$python" -u "$root/tests/bench/$name.py")

@@ -1,6 +1,7 @@
 """Time an evaluation and memory against N and P, up to ten times the usual size, and by order."""
 
 from harness import read
+
 from measure import watched
 
 

@@ -6,6 +6,8 @@ import baselines
 import model
 import numpy as np
 from harness import export
+from workloads import WORKLOADS, Workload
+
 from measure import (
     best_seconds,
     in_turn,
@@ -15,7 +17,6 @@ from measure import (
     timed_in_halves,
     useful_flops,
 )
-from workloads import WORKLOADS, Workload
 
 SEEDS = {"N": 2048, "P": 512, "sigma": 1, "targets": 8, "trials": 1}
 

@@ -5,8 +5,9 @@ import subprocess
 
 import numpy as np
 from harness import read
-from measure import PROGRAMS, best_seconds, median_ratio, timed, watched
 from scipy import fft
+
+from measure import PROGRAMS, best_seconds, median_ratio, timed, watched
 
 MILLION = 10**6
 

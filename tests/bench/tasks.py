@@ -3,6 +3,7 @@
 import subprocess
 
 from harness import MPIEXEC, write
+
 from measure import PROGRAMS, timed
 
 

@@ -6,8 +6,9 @@ from functools import partial
 
 import yaml
 from harness import PROJECT, call, read, write
-from measure import median_ratio, timed
 from studies import faults
+
+from measure import median_ratio, timed
 
 FEW = {"N": 12288, "P": 768, "sigma": 2.2, "targets": 8, "trials": 1, "dynamics": {"cycles": 100}}
 FULL = {"N": 4096, "P": 1024, "sigma": 1, "targets": 256, "trials": 1}

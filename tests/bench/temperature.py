@@ -3,8 +3,9 @@
 import numpy as np
 from baselines import quick_velocity
 from harness import read, run
-from measure import best_seconds, median_ratio, timed
 from model import CYCLE
+
+from measure import best_seconds, median_ratio, timed
 
 SPEED = {"N": 484, "P": 121, "sigma": 0.5, "targets": 32, "trials": 8}
 T = 0.05

@@ -3,6 +3,7 @@
 import model
 import numpy as np
 from harness import read, run
+
 from measure import in_turn, spread, timed
 
 # Each with its count of trials for each of 16 targets.

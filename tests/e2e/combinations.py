@@ -64,6 +64,7 @@ GRAPH_KEYS |= {"graph.degree": "random"}
 # Keys that `draw` sets, as they follow from others.
 DERIVED = ["N", "P", "C", "seed", "trials", "targets", "save", "learning.weights"]
 DERIVED += ["patterns.size", "patterns.blur", "patterns.path", "parameters", "graph.path"]
+DERIVED += ["measure"]
 
 # Keys that only say how a file is read or named, and so cannot meet the others.
 LEFT_OUT = ["name", "cases", "learning.weights_dataset", "patterns.letters", "patterns.font"]
@@ -247,4 +248,6 @@ def draw(rng, small=False, fixed=None):
     study["save"] = ["patterns", "states", "trajectories"][: rng.integers(2, 4)]
     study["save"] += ["weights"] * ("learning.order" not in study)
     study["save"] += ["overlaps"] * (study.get("patterns.source") != "surrogate")
+    study["save"] += ["spectra"] * (rng.random() < 0.3)
+    study["measure"] = [one for one in ("time", "ending", "stability") if rng.random() < 0.7]
     return study

@@ -20,6 +20,7 @@ PROJECT = Path(__file__).resolve().parents[2]
 PROGRAM = Path(os.environ.get("KURAMEM", PROJECT / "build/bin/kuramem")).absolute()
 MPIEXEC = os.environ.get("MPIEXEC", "mpirun")
 ARRAYS = ["patterns", "weights", "states"]
+MEASURES, MEASURED = ["time", "ending", "stability"], ["time", "ending", "nearest", "stability"]
 COMPARED_COLUMNS = ["R", "R_sem", "retrieved", "evaluations", "rank", "sweeps", "residual"]
 COMPARED_COLUMNS += ["R_half", "energy", "transient"]
 
@@ -39,6 +40,11 @@ class Task:
     energy: np.ndarray | None
     trajectories: np.ndarray | None
     critical: np.ndarray | None
+    time: np.ndarray | None
+    ending: np.ndarray | None
+    nearest: np.ndarray | None
+    stability: np.ndarray | None
+    spectra: np.ndarray | None
     links: np.ndarray | None = None  # Of a sparse J, with its diagonal.
 
     def __getitem__(self, column):
@@ -132,6 +138,8 @@ def read(path):
                     saved("trials/energy", trials),
                     saved(f"trajectories/{t}"),
                     saved("trials/critical", trials),
+                    *(saved(f"trials/{name}", trials) for name in MEASURED),
+                    saved(f"spectra/{t}"),
                 )
             )
             if sparse := file.get(f"networks/{row['network']}/sparse_weights"):

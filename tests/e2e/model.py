@@ -146,6 +146,17 @@ def trajectory(velocity, phases, pattern, cycles, samples, steps):
     return np.stack(points, axis=-1)
 
 
+def jacobian(velocity, phases, h=1e-5):
+    steps = h * np.eye(len(phases))
+    return (velocity(phases + steps) - velocity(phases - steps)).T / (2 * h)
+
+
+def stability(matrix, may_rotate=True):
+    """The common rotation is taken out by measuring all phases from the last."""
+    reduced = (matrix - matrix[-1])[:-1, :-1] if may_rotate else matrix
+    return -np.linalg.eigvals(reduced).real.max()
+
+
 def energy(J, phases):
     w = np.exp(-1j * phases.astype(float))
     return -(w.conj() * (w @ without_diagonal(J).T)).real.mean(-1) / 2

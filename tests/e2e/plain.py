@@ -217,6 +217,70 @@ def check_outputs(task, equation):
         np.testing.assert_array_equal(last_half, task.rho >= task["threshold"])
 
 
+def check_stability(task, equation, found, trials=4):
+    """Returns how many of those trials have a value."""
+    for k, phases in enumerate(task.final[:trials].astype(float)):
+        matrix = model.jacobian(equation.velocity, phases)
+        exact = model.stability(matrix, not task["dynamics.injection"])
+        assert np.isnan(found[k]) or abs(found[k] - exact) <= 1e-3 + 0.02 * abs(exact)
+    return np.isfinite(found[:trials]).sum()
+
+
+def check_spectra(task, equation):
+    """By the sums of their first powers, which rounding cannot spoil as it can single ones."""
+    assert (np.diff(task.spectra.real) <= 0).all()
+    for spectrum, phases in zip(task.spectra[:2], task.final.astype(float), strict=False):
+        scale = equation.rate + 1e-9
+        matrix = model.jacobian(equation.velocity, phases) / scale
+        for k in (1, 2, 3):
+            exact = np.trace(np.linalg.matrix_power(matrix, k))
+            assert abs(((spectrum / scale) ** k).sum() - exact) < 1e-5 * len(phases)
+
+
+def check_endings(task, equation):
+    final, threshold = task.final.astype(float), task["threshold"]
+    each = model.overlap(final[:, None], task.alpha)
+    np.testing.assert_allclose(each[range(len(each)), task.nearest], each.max(1), atol=1e-4)
+    w = np.exp(-1j * final)
+    field = abs(equation.field(w) if task.J is None else w @ task.J.T).mean(1)
+    motion = equation.velocity(final).std(1)
+    unsure = abs(motion - 1e-3 * field) <= 1e-4 * field + 1e-5 * equation.rate
+    unsure |= abs(each.max(1) - threshold) < 1e-4
+    reasons = [task.rho >= threshold, each.max(1) >= threshold, motion <= 1e-3 * field]
+    np.testing.assert_array_equal(task.ending[~unsure], np.select(reasons, range(3), 3)[~unsure])
+    shares = [task[name] for name in ("retrieved", "ended_other", "ended_spurious", "ended_moving")]
+    np.testing.assert_allclose(shares, np.bincount(task.ending, minlength=4) / len(final))
+
+
+def check_times(task):
+    """As far as the overlaps that were kept bound them."""
+    cycles, threshold = task["dynamics.cycles"], task["threshold"]
+    start = model.overlap(task.initial, targets(task))
+    np.testing.assert_array_equal(
+        (task.time == 0)[abs(start - threshold) > 1e-6],
+        (start >= threshold)[abs(start - threshold) > 1e-6],
+    )
+    assert (task.time[task.rho >= threshold] <= cycles * (1 + 1e-9)).all()
+    assert (task.time[task.rho_half >= threshold + 1e-3] <= 0.51 * cycles).all()
+    reached = task.time[np.isfinite(task.time)]
+    np.testing.assert_equal(task["time"], np.median(reached) if len(reached) else np.nan)
+
+
+def check_measures(task, equation, messages):
+    if task.time is not None:
+        check_times(task)
+    if task.ending is not None:
+        check_endings(task, equation)
+    if task.spectra is not None:
+        check_spectra(task, equation)
+    if task.stability is not None:
+        check_stability(task, equation, task.stability)
+        np.testing.assert_allclose(task["stability"], task.stability.mean(), atol=1e-12)
+        # Only awkward weights may defeat it.
+        is_excused = task["rule"] == "given" and "stability did not converge" in messages
+        assert is_excused or np.isfinite(task.stability).all()
+
+
 def check_motion(task, equation, finals, rng):
     """Holds each of `finals`, which are states from the task's cues, to the promised accuracy."""
     halfway, final, gain = equation.solve(task.initial, rng)

@@ -94,6 +94,7 @@ def test_a_combination_follows_the_model(seed, defaults):
             plain.check_weights(task)
         equation = plain.Equation(task)
         plain.check_outputs(task, equation)
+        plain.check_measures(task, equation, messages)
         finals = [task.final]
         # A team's J may round to other bits, and a Memory has no surrogate.
         if not SANITIZED and task["patterns.source"] != "surrogate":

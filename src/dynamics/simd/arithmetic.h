@@ -14,6 +14,10 @@ INLINE complex_vector plus(complex_vector a, complex_vector b) {
   return (complex_vector){a.re + b.re, a.im + b.im};
 }
 
+INLINE complex_vector scaled(complex_vector z, real factor) {
+  return (complex_vector){z.re * factor, z.im * factor};
+}
+
 INLINE complex_vector times(complex_vector a, complex_vector b) {
   return (complex_vector){fused(a.re, b.re, -a.im * b.im), fused(a.re, b.im, a.im * b.re)};
 }

@@ -42,6 +42,7 @@ typedef struct {
   const km_exchange *exchange;
   method how;
   planes overlaps, raised, band;
+  planes held[2]; /**< Like `raised`, for the response at higher orders. */
   complex_vector *message;
   spin_row *spins; /**< All n, in place of the overlaps, for a form that `reads_spins`. */
 } field_space;
@@ -129,14 +130,18 @@ static void expand_sparse(const field_space *s, size_t own) {
                   s->how.vectors, s->band.plane[0], s->band.plane[1]);
 }
 
+/* conj(m) */
+INLINE complex_vector mean_overlap(const field_space *s, size_t j, size_t v, bool are_factors) {
+  const real share = (real)(1 / (double)s->coupling->shape.n);
+  return scaled(read_product(s->overlaps, j, v, are_factors), share);
+}
+
 /* Leaves m^order in `raised`, and conj(m)^(order - 1) in `overlaps`. */
 static void raise_overlaps(field_space s, bool are_factors) {
   const km_coupling_shape shape = s.coupling->shape;
-  const real share = (real)(1 / (double)shape.n);
   for (size_t j = 0; j < shape.width; j++)
     for (size_t v = 0; v < s.how.vectors; v++) {
-      const complex_vector sum = read_product(s.overlaps, j, v, are_factors);
-      const complex_vector conjugate_m = {sum.re * share, sum.im * share};
+      const complex_vector conjugate_m = mean_overlap(&s, j, v, are_factors);
       complex_vector power = conjugate_m;
       for (int k = 2; k < shape.order; k++) power = times(power, conjugate_m);
       write_factor(s.raised, j, v, conjugate(times(power, conjugate_m)));
@@ -170,6 +175,44 @@ static void finish_higher_order(const field_space *s) {
   if (s->coupling->shape.has_middle) sum_over_parts(s, true);
 }
 
+/* Keeps conj(m) of the state itself. */
+static void hold_overlaps(const field_space *s) {
+  const bool are_factors = sum_over_parts(s, s->coupling->shape.real);
+  for (size_t j = 0; j < s->coupling->shape.width; j++)
+    for (size_t v = 0; v < s->how.vectors; v++)
+      write_factor(s->held[0], j, v, mean_overlap(s, j, v, are_factors));
+}
+
+/* With d for the overlaps of the shifted spins, and p for the order, the two terms of the product
+ * rule: -(p - 1) conj(m^(p - 2) d) K+ m^p, and conj(m)^(p - 1) K+ (p m^(p - 1) d). */
+static void finish_higher_order_response(const field_space *s) {
+  const km_coupling_shape shape = s->coupling->shape;
+  const bool are_factors = sum_over_parts(s, shape.real);
+  for (size_t j = 0; j < shape.width; j++)
+    for (size_t v = 0; v < s->how.vectors; v++) {
+      const complex_vector m = read_factor(s->held[0], j, v);
+      complex_vector d = mean_overlap(s, j, v, are_factors);
+      for (int k = 2; k < shape.order; k++) d = times(d, m);
+      write_factor(s->raised, j, v, conjugate(power_of(m, (unsigned)shape.order)));
+      write_factor(s->overlaps, j, v, scaled(d, (real)(1 - shape.order)));
+      write_factor(s->held[1], j, v, conjugate(scaled(times(d, m), (real)shape.order)));
+    }
+  mix_overlaps(*s);
+  field_space second = *s;
+  second.raised = s->held[1];
+  second.overlaps = s->held[0];
+  for (size_t j = 0; j < shape.width; j++)
+    for (size_t v = 0; v < s->how.vectors; v++)
+      write_factor(s->held[0], j, v,
+                   power_of(read_factor(s->held[0], j, v), (unsigned)shape.order - 1));
+  mix_overlaps(second);
+  for (size_t j = 0; j < shape.width; j++)
+    for (size_t v = 0; v < s->how.vectors; v++)
+      write_factor(s->overlaps, j, v,
+                   plus(read_factor(s->overlaps, j, v), read_factor(s->held[0], j, v)));
+  if (shape.has_middle) sum_over_parts(s, true);
+}
+
 typedef struct {
   const km_form *form;
   /** Takes in z = conj(w), as factors, for the band that starts at our row `own`. If the coupling
@@ -180,14 +223,18 @@ typedef struct {
   /** Leaves a band of M w in `band`: as factors if the coupling is real, and else as products. */
   void (*expand)(const field_space *s, size_t own);
   bool reads_spins; /**< It takes no products of planes, and always leaves factors. */
+  /** Only for a field that is not linear in w. In a response, `hold` follows a gathering of the
+   *  state's own spins, and the other takes the place of `finish`. */
+  void (*hold)(const field_space *s), (*finish_response)(const field_space *s);
 } field_steps;
 
 static const field_steps fields[] = {
-    {&km_hermitian_form, project_on_left, finish_factored, expand_left, false},
-    {&km_factored_form, project_on_right, finish_factored, expand_left, false},
-    {&km_dense_form, copy_spins, finish_dense, expand_left, false},
-    {&km_higher_order_form, project_on_left, finish_higher_order, expand_left, false},
-    {&km_sparse_form, keep_spins, NULL, expand_sparse, true}};
+    {&km_hermitian_form, project_on_left, finish_factored, .expand = expand_left},
+    {&km_factored_form, project_on_right, finish_factored, .expand = expand_left},
+    {&km_dense_form, copy_spins, finish_dense, .expand = expand_left},
+    {&km_higher_order_form, project_on_left, finish_higher_order, expand_left,
+     .hold = hold_overlaps, .finish_response = finish_higher_order_response},
+    {&km_sparse_form, keep_spins, NULL, expand_sparse, .reads_spins = true}};
 
 /** NULL if the form has no row. */
 INLINE const field_steps *field_of(const km_form *form) {

@@ -114,6 +114,7 @@ typedef struct {
   term_list used;
   double complex overlaps[2], mean_fields[TERMS]; /* L'w, and what the terms sum. */
   km_reading sums;
+  km_tangent tangent; /* In a response. */
 } evaluation;
 
 INLINE double total(vector v) {
@@ -130,6 +131,28 @@ INLINE complex_vector column_of_left(const evaluation *e, size_t j, size_t v) {
   return (complex_vector){e->left[2 * j][v], e->left[2 * j + 1][v]};
 }
 
+/* Adds vector v of conj(w) to the overlaps, and stores the signs times w. */
+INLINE void take_spins(const evaluation *e, size_t v, complex_vector z, complex_vector overlaps[2],
+                       number *out) {
+  for (size_t j = 0; j < 2; j++) overlaps[j] = plus(overlaps[j], times(column_of_left(e, j, v), z));
+  store_interleaved(e->sign[v] * z.re, -(e->sign[v] * z.im), (real *)out);
+}
+
+INLINE void add_overlaps(evaluation *e, const complex_vector overlaps[2]) {
+  for (size_t j = 0; j < 2; j++)
+    e->overlaps[j] += total(overlaps[j].re) - I * total(overlaps[j].im);
+}
+
+/* Vector v of the field. `in` has the bulk's, but for its signs. */
+INLINE complex_vector field_at(const evaluation *e, size_t v, const complex_vector overlaps[2],
+                               const number *in) {
+  complex_vector h;
+  load_interleaved((const real *)in, &h.re, &h.im);
+  h = (complex_vector){e->sign[v] * h.re, e->sign[v] * h.im};
+  for (size_t j = 0; j < 2; j++) h = plus(h, times(column_of_left(e, j, v), overlaps[j]));
+  return h;
+}
+
 /* Vectors `first` to `end` of the state become the signs times w, in `out`. */
 static void make_spins(evaluation *restrict e, size_t first, size_t end, number *restrict out) {
   const state s = e->w.state;
@@ -138,16 +161,13 @@ static void make_spins(evaluation *restrict e, size_t first, size_t end, number 
   for (size_t v = first; v < end; v++, out += WIDTH) {
     const spin own = spin_of(update_phases(s, v, &e->update));
     const complex_vector z = {own.cos, own.sin};
-    for (size_t j = 0; j < 2; j++)
-      overlaps[j] = plus(overlaps[j], times(column_of_left(e, j, v), z));
-    const vector sign = e->sign[v];
-    store_interleaved(sign * z.re, -(sign * z.im), (real *)out);
+    take_spins(e, v, z, overlaps, out);
     if (e->used.count == 0) continue;
+    const vector sign = e->sign[v];
     re[v - first] = sign * sign * z.re;
     im[v - first] = sign * sign * z.im;
   }
-  for (size_t j = 0; j < 2; j++)
-    e->overlaps[j] += total(overlaps[j].re) - I * total(overlaps[j].im);
+  add_overlaps(e, overlaps);
   for (size_t t = 0; t < e->used.count; t++) {
     complex_vector sum = {{0}, {0}};
     if (e->used.list[t]->sum) e->used.list[t]->sum((spin_vectors){re, im, end - first, 1}, &sum);
@@ -166,9 +186,7 @@ static void add_reading(km_reading *sums, reading_vector r) {
   }
 }
 
-/* `in` has the bulk's field, but for its signs. */
-static void find_velocities(evaluation *restrict e, size_t first, size_t end,
-                            const number *restrict in) {
+static void find_velocities(evaluation *restrict e, size_t first, size_t end, number *restrict in) {
   const state s = e->w.state;
   const complex_vector overlaps[] = {splat_complex(e->overlaps[0]), splat_complex(e->overlaps[1])};
   complex_vector mean_fields[TERMS];
@@ -186,11 +204,7 @@ static void find_velocities(evaluation *restrict e, size_t first, size_t end,
     evaluate_terms(&e->used, mean_fields, z, &extra);
     for (size_t k = 0, v = start; k < z.count; k++, v++, in += WIDTH) {
       const vector sign = e->sign[v];
-      complex_vector h;
-      load_interleaved((const real *)in, &h.re, &h.im);
-      h = (complex_vector){sign * h.re, sign * h.im};
-      for (size_t j = 0; j < 2; j++) h = plus(h, times(column_of_left(e, j, v), overlaps[j]));
-      const oscillators o = {spin_at(z, k), h, splat(1),
+      const oscillators o = {spin_at(z, k), field_at(e, v, overlaps, in), splat(1),
                              e->has_frequencies ? e->w.frequency[v] : splat(0), sign * sign};
       take_velocity(s, v, o, &extra, k, e->update.minus_half_step, &reading);
     }
@@ -198,46 +212,81 @@ static void find_velocities(evaluation *restrict e, size_t first, size_t end,
   add_reading(&e->sums, reading);
 }
 
-/* Goes over the group of rows from `first_row` on, for the first pass or else for the last. */
-INLINE void pass_over_group(evaluation *e, size_t first_row, bool is_first_pass) {
+typedef void pass_fn(evaluation *e, size_t first, size_t end, number *numbers);
+
+/* Goes over the group of rows from `first_row` on. */
+INLINE void pass_over_group(evaluation *e, size_t first_row, pass_fn *pass) {
   const transform_space *t = &e->w.transform;
   const size_t first = first_row * t->table.columns / WIDTH;
   const size_t end = first + km_divide_up(rows_from(t, first_row) * t->table.columns, WIDTH);
-  for (size_t v = first; v < end; v += RUN) {
-    number *numbers = t->group + (v - first) * WIDTH;
-    if (is_first_pass)
-      make_spins(e, v, km_min(v + RUN, end), numbers);
-    else
-      find_velocities(e, v, km_min(v + RUN, end), numbers);
+  for (size_t v = first; v < end; v += RUN)
+    pass(e, v, km_min(v + RUN, end), t->group + (v - first) * WIDTH);
+}
+
+INLINE void run_passes(const km_kernel_data *data, evaluation *e, pass_fn *before, pass_fn *after) {
+  const resources *own = data->resources;
+  e->w = workspace_of(data);
+  e->sign = km_fourier_array(&data->coupling, KM_FOURIER_SIGNS);
+  for (size_t k = 0; k < KM_COUNT(e->left); k++)
+    e->left[k] = km_fourier_array(&data->coupling, KM_FOURIER_LEFT + k);
+
+  const transform_space *t = &e->w.transform;
+  for (size_t first = 0; first < t->table.rows; first += t->group_rows) {
+    pass_over_group(e, first, before);
+    transform_rows(t, &own->plans, first);
+  }
+  mix_columns(t, &own->plans, km_fourier_array(&data->coupling, KM_FOURIER_MIXING));
+  for (size_t k = 0; k < e->used.count; k++)
+    e->mean_fields[k] *=
+        strength_of(e->used.list[k], e->used.settings) / (double)data->coupling.shape.n;
+  for (size_t first = 0; first < t->table.rows; first += t->group_rows) {
+    restore_rows(t, &own->plans, first);
+    pass_over_group(e, first, after);
   }
 }
 
 static void evaluate(const km_kernel_data *data, size_t count, const km_update *update,
                      km_reading *reading) {
   (void)count;
-  const resources *own = data->resources;
-  const size_t n = data->coupling.shape.n;
   evaluation e = {.update = update_in_places(update, 0),
-                  .w = workspace_of(data),
-                  .sign = km_fourier_array(&data->coupling, KM_FOURIER_SIGNS),
-                  .has_frequencies = own->has_frequencies,
+                  .has_frequencies = ((const resources *)data->resources)->has_frequencies,
                   .used = terms_in_use(&data->settings)};
-  for (size_t k = 0; k < KM_COUNT(e.left); k++)
-    e.left[k] = km_fourier_array(&data->coupling, KM_FOURIER_LEFT + k);
+  run_passes(data, &e, make_spins, find_velocities);
+  *reading = km_reading_of_sums(e.sums, data->coupling.shape.n);
+}
 
-  const transform_space *t = &e.w.transform;
-  for (size_t first = 0; first < t->table.rows; first += t->group_rows) {
-    pass_over_group(&e, first, true);
-    transform_rows(t, &own->plans, first);
+static void shift_spins(evaluation *restrict e, size_t first, size_t end, number *restrict out) {
+  const km_tangent t = e->tangent;
+  complex_vector overlaps[2] = {0};
+  for (size_t v = first; v < end; v++, out += WIDTH) {
+    complex_vector z;
+    for (size_t k = 0, i = v * WIDTH; k < WIDTH; k++, i++) {
+      z.re[k] = (real)(t.shift[i] * t.cos[i]);
+      z.im[k] = (real)(t.shift[i] * t.sin[i]);
+    }
+    take_spins(e, v, z, overlaps, out);
   }
-  mix_columns(t, &own->plans, km_fourier_array(&data->coupling, KM_FOURIER_MIXING));
-  for (size_t k = 0; k < e.used.count; k++)
-    e.mean_fields[k] *= strength_of(e.used.list[k], e.used.settings) / (double)n;
-  for (size_t first = 0; first < t->table.rows; first += t->group_rows) {
-    restore_rows(t, &own->plans, first);
-    pass_over_group(&e, first, false);
+  add_overlaps(e, overlaps);
+}
+
+static void take_response(evaluation *restrict e, size_t first, size_t end, number *restrict in) {
+  const km_tangent t = e->tangent;
+  const complex_vector overlaps[] = {splat_complex(e->overlaps[0]), splat_complex(e->overlaps[1])};
+  for (size_t v = first; v < end; v++, in += WIDTH) {
+    const complex_vector h = field_at(e, v, overlaps, in);
+    for (size_t k = 0, i = v * WIDTH; k < WIDTH; k++, i++)
+      t.response[i] = t.cos[i] * h.re[k] - t.sin[i] * h.im[k];
+    for (size_t k = 0; t.field_sum && k < WIDTH; k++)
+      *t.field_sum += sqrt((double)(h.re[k] * h.re[k] + h.im[k] * h.im[k]));
   }
-  *reading = km_reading_of_sums(e.sums, n);
+}
+
+static void respond(const km_kernel_data *data, size_t count, const km_tangent *tangent) {
+  (void)count;
+  evaluation e = {.tangent = *tangent};
+  run_passes(data, &e, shift_spins, take_response);
+  if (tangent->field_sum && data->coupling.shape.width == 0) /* Then J = D = 1. */
+    *tangent->field_sum = (double)data->coupling.shape.n;
 }
 
 const km_kernel KM_SIMD_FOURIER = {.lanes = 1,
@@ -250,4 +299,5 @@ const km_kernel KM_SIMD_FOURIER = {.lanes = 1,
                                    .load = load,
                                    .unload = unload,
                                    .draw_noise = draw_noise,
-                                   .evaluate = evaluate};
+                                   .evaluate = evaluate,
+                                   .respond = respond};

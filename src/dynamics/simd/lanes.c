@@ -43,7 +43,9 @@ static workspace lay_out(const km_coupling_shape *shape, km_partition partition,
   w.gives_factors = shape->real || reads_spins;
   for (size_t k = 0; k < 3; k++) {
     w.field.overlaps.plane[k] = take_rows(memory, &w.size, reads_spins ? 0 : shape->width);
-    w.field.raised.plane[k] = take_rows(memory, &w.size, shape->order > 1 ? shape->width : 0);
+    planes *const of_order[] = {&w.field.raised, &w.field.held[0], &w.field.held[1]};
+    for (size_t j = 0; j < KM_COUNT(of_order); j++)
+      of_order[j]->plane[k] = take_rows(memory, &w.size, shape->order > 1 ? shape->width : 0);
     w.field.band.plane[k] = take_rows(memory, &w.size, KM_BAND);
   }
   w.frequency = take_rows(memory, &w.size, km_divide_up(w.rows, LANES));
@@ -187,11 +189,35 @@ INLINE void end_band(lane_vector *lanes) {
   lanes->reading.alignment = (vector){0};
 }
 
-static void run_passes(const km_kernel_data *data, method how, lane_vector *lanes) {
+static workspace workspace_for(const km_kernel_data *data, size_t lanes) {
   workspace w = workspace_of(data);
   w.field.coupling = &data->coupling;
   w.field.exchange = data->exchange;
-  w.field.how = how;
+  w.field.how = (method){lanes / WIDTH, data->blas};
+  return w;
+}
+
+static void start_gathering(const field_space *space) {
+  for (size_t k = 0; space->exchange && k < 3; k++)
+    memset(space->overlaps.plane[k], 0, space->coupling->shape.width * sizeof(row));
+}
+
+/* High powers of small overlaps are subnormal, and those are a hundred times as slow. */
+#ifdef __x86_64__
+static unsigned flush_subnormals(void) {
+  const unsigned control = _mm_getcsr();
+  _mm_setcsr(control | _MM_FLUSH_ZERO_ON);
+  return control;
+}
+static void restore_subnormals(unsigned control) { _mm_setcsr(control); }
+#else
+static unsigned flush_subnormals(void) { return 0; }
+static void restore_subnormals(unsigned control) { (void)control; }
+#endif
+
+static void run_passes(const km_kernel_data *data, size_t count, lane_vector *lanes) {
+  const workspace w = workspace_for(data, count);
+  const method how = w.field.how;
   const field_space space = w.field;
   const field_steps *field = field_of(data->coupling.shape.form);
   const term_list used = terms_in_use(&data->settings);
@@ -199,8 +225,7 @@ static void run_passes(const km_kernel_data *data, method how, lane_vector *lane
   const complex_vector turn = {splat((real)cos(lag)), splat((real)sin(lag))};
   const size_t n = w.rows, width = data->coupling.shape.width;
 
-  for (size_t k = 0; data->exchange && k < 3; k++)
-    memset(space.overlaps.plane[k], 0, width * sizeof(row));
+  start_gathering(&space);
   for (size_t first = 0; first < n; first += KM_BAND) {
     for (size_t i = first; i < km_min(first + KM_BAND, n); i += STRIP)
       for (size_t v = 0; v < how.vectors; v++)
@@ -227,15 +252,9 @@ static void evaluate(const km_kernel_data *data, size_t count, const km_update *
   for (size_t v = 0; v < count / WIDTH; v++)
     lanes[v].update = update_in_places(updates + v * WIDTH, 1);
 
-#ifdef __x86_64__
-  /* High powers of small overlaps are subnormal, and those are a hundred times as slow. */
-  const unsigned control = _mm_getcsr();
-  _mm_setcsr(control | _MM_FLUSH_ZERO_ON);
-#endif
-  run_passes(data, (method){count / WIDTH, data->blas}, lanes);
-#ifdef __x86_64__
-  _mm_setcsr(control);
-#endif
+  const unsigned control = flush_subnormals();
+  run_passes(data, count, lanes);
+  restore_subnormals(control);
 
   for (size_t lane = 0; lane < count; lane++) {
     const reading_vector *r = &lanes[lane / WIDTH].reading;
@@ -247,6 +266,77 @@ static void evaluate(const km_kernel_data *data, size_t count, const km_update *
   if (data->exchange) data->exchange->combine(data->exchange, readings, count);
   for (size_t lane = 0; lane < count; lane++)
     readings[lane] = km_reading_of_sums(readings[lane], data->coupling.shape.n);
+}
+
+/* Gathers each lane's spins, or with `is_shifted` their products with its shift. */
+static void gather_tangents(const workspace *w, const km_tangent *tangents, bool is_shifted) {
+  const field_space *space = &w->field;
+  const km_packed *coupling = space->coupling;
+  const planes z = space->band;
+  start_gathering(space);
+  for (size_t first = 0; coupling->shape.width > 0 && first < w->rows; first += KM_BAND) {
+    const size_t rows = km_min(KM_BAND, w->rows - first);
+    const size_t at = km_global_row(coupling->partition, first);
+    for (size_t k = 0; k < 2; k++) memset(z.plane[k], 0, rows * sizeof(row));
+    for (size_t lane = 0; lane < space->how.vectors * WIDTH; lane++) {
+      const km_tangent t = tangents[lane];
+      for (size_t i = 0; t.shift && i < rows; i++) {
+        const double factor = is_shifted ? t.shift[at + i] : 1;
+        *in_lane(z.plane[0]->v, i, lane) = (real)(factor * t.cos[at + i]);
+        *in_lane(z.plane[1]->v, i, lane) = (real)(factor * t.sin[at + i]);
+      }
+    }
+    for (size_t i = 0; i < rows; i++)
+      for (size_t v = 0; v < space->how.vectors; v++) write_factor(z, i, v, read_factor(z, i, v));
+    field_of(coupling->shape.form)->gather(space, first, z);
+  }
+}
+
+/* The band from our row `first` on holds S M (shift w), turned by the lag. */
+static void take_response(const workspace *w, size_t first, size_t lane, km_tangent t, double lag) {
+  const km_packed *coupling = w->field.coupling;
+  const size_t rows = km_min(KM_BAND, w->rows - first);
+  const size_t at = km_global_row(coupling->partition, first);
+  const real *re = in_lane(w->field.band.plane[0]->v, 0, lane),
+             *im = in_lane(w->field.band.plane[1]->v, 0, lane);
+  for (size_t i = 0; i < rows; i++)
+    t.response[at + i] = t.cos[at + i] * re[i * LANES] - t.sin[at + i] * im[i * LANES];
+  if (!t.field_sum) return;
+  const real *bias = coupling->bias, *drift = coupling->drift;
+  const double complex turn = cexp(I * lag);
+  for (size_t i = 0; i < rows; i++) {
+    const double complex own =
+        turn * (bias[first + i] - I * drift[first + i]) * (t.cos[at + i] - I * t.sin[at + i]);
+    const double x = re[i * LANES] + creal(own), y = im[i * LANES] + cimag(own);
+    *t.field_sum += sqrt(x * x + y * y);
+  }
+}
+
+static void respond(const km_kernel_data *data, size_t count, const km_tangent *tangents) {
+  const workspace w = workspace_for(data, count);
+  const field_steps *field = field_of(data->coupling.shape.form);
+  const unsigned control = flush_subnormals();
+  if (field->hold) {
+    gather_tangents(&w, tangents, false);
+    field->hold(&w.field);
+  }
+  gather_tangents(&w, tangents, true);
+  if (field->finish) (field->hold ? field->finish_response : field->finish)(&w.field);
+
+  const double lag = data->settings.phase_lag;
+  const complex_vector turn = {splat((real)cos(lag)), splat((real)sin(lag))};
+  const real *scale = data->coupling.scale;
+  for (size_t first = 0; first < w.rows; first += KM_BAND) {
+    field->expand(&w.field, first);
+    for (size_t i = 0; i < km_min(KM_BAND, w.rows - first); i++)
+      for (size_t v = 0; v < count / WIDTH; v++) {
+        const complex_vector m_w = read_product(w.field.band, i, v, w.gives_factors);
+        write_factor(w.field.band, i, v, times(scaled(m_w, scale[first + i]), turn));
+      }
+    for (size_t lane = 0; lane < count; lane++)
+      if (tangents[lane].shift) take_response(&w, first, lane, tangents[lane], lag);
+  }
+  restore_subnormals(control);
 }
 
 static double complex sum_spins(const double *a, const double *b, size_t n) {
@@ -275,4 +365,5 @@ const km_kernel KM_SIMD_LANES = {.lanes = LANES,
                                  .move = move,
                                  .draw_noise = draw_noise,
                                  .evaluate = evaluate,
+                                 .respond = respond,
                                  .sum_spins = sum_spins};

@@ -30,6 +30,7 @@ typedef struct {
   /** Writes the term at each spin. `mean_field` is the strength times the mean of those shares. */
   void (*velocity)(const km_dynamics_settings *settings, complex_vector mean_field, spin_vectors z,
                    vector *out);
+  bool pins_rotation; /**< It changes if all phases turn together. */
 } term;
 
 /* (epsilon / N) sum over j of sin 2(phi_j - phi) */
@@ -68,10 +69,10 @@ static void injection_velocity(const km_dynamics_settings *settings, complex_vec
 }
 
 /* They are added in this order. Append new ones, so that results keep their rounding. */
-static const term terms[] = {
-    {offsetof(km_dynamics_settings, second_harmonic), harmonic_stiffness, harmonic_sum,
-     harmonic_velocity},
-    {offsetof(km_dynamics_settings, injection), injection_stiffness, NULL, injection_velocity}};
+static const term terms[] = {{offsetof(km_dynamics_settings, second_harmonic), harmonic_stiffness,
+                              harmonic_sum, harmonic_velocity, false},
+                             {offsetof(km_dynamics_settings, injection), injection_stiffness, NULL,
+                              injection_velocity, true}};
 
 enum { TERMS = KM_COUNT(terms) };
 

@@ -39,6 +39,9 @@ const km_array_kind km_arrays[KM_ARRAY_KINDS] = {
   [KM_ARRAY_TRAJECTORIES] =
   {"/trajectories/", "", false, KM_SAVE_TRAJECTORIES, KM_CELL_FLOAT64,
    KM_SIDE_TRIALS, KM_SIDE_TIMES, "overlap with the target at even times from start to end"},
+  [KM_ARRAY_SPECTRA] =
+  {"/spectra/", "", false, KM_SAVE_SPECTRA, KM_CELL_COMPLEX,
+   KM_SIDE_TRIALS, KM_SIDE_OSCILLATORS, "eigenvalues at each final state, by falling real part"},
 };
 /* clang-format on */
 

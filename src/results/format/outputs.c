@@ -59,12 +59,38 @@ static double is_transient(const km_output *output, const km_task *task,
   return km_change_is_significant(scratch, count, (size_t)task->patterns.n);
 }
 
+static int by_size(const void *a, const void *b) {
+  return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+/* Of the trials that have a value. */
+static double median(const km_output *output, const km_task *task, const km_task_record *record,
+                     double *scratch) {
+  size_t count = 0;
+  for (size_t k = 0; k < km_task_trial_count(task); k++) {
+    scratch[count] = value_of(&output->member, &record->trials[k]);
+    count += !isnan(scratch[count]);
+  }
+  qsort(scratch, count, sizeof *scratch, by_size);
+  return count ? (scratch[(count - 1) / 2] + scratch[count / 2]) / 2 : NAN;
+}
+
+static double share_of_ending(const km_output *output, const km_task *task,
+                              const km_task_record *record, double *scratch) {
+  (void)scratch;
+  size_t count = 0;
+  for (size_t k = 0; k < km_task_trial_count(task); k++)
+    count += record->trials[k].ending == output->ending;
+  return (double)count / (double)km_task_trial_count(task);
+}
+
 /* clang-format off */
 
 #define MEMBER(type, path) \
   .member = {#path, offsetof(type, path), \
              _Generic((type){0}.path, int64_t: KM_CELL_INT64, double: KM_CELL_FLOAT64)}
 #define OF_TRIALS(how, name) KM_CELL_FLOAT64, .reduce = (how), MEMBER(km_trial_result, name)
+#define ENDED(how) OF_TRIALS(share_of_ending, ending), .ending = (how), .measure = KM_MEASURE_ENDING
 #define OF_TASK(cell, name) (cell), .reduce = as_recorded, MEMBER(km_task_record, name)
 
 /* In the order of the file and of the export, so a new row goes last. */
@@ -110,6 +136,16 @@ const km_output km_outputs[] = {
    .trial_label = "critical value of the searched key", .of_search = true},
   {"critical_sem", "standard error of the mean critical value",
    OF_TRIALS(standard_error, critical), .of_search = true},
+  {"time", "median cycles to the threshold, of the trials that reach it", OF_TRIALS(median, time),
+   .trial_label = "cycles until the threshold is first reached, or NaN", .measure = KM_MEASURE_TIME},
+  {"ended_other", "fraction of trials that end on another pattern", ENDED(KM_ON_ANOTHER_PATTERN),
+   .trial_label = "0 retrieved, 1 on another pattern, 2 spurious, 3 still moving", .pending = -1},
+  {"ended_spurious", "fraction of trials that rest on no pattern", ENDED(KM_SPURIOUS)},
+  {"ended_moving", "fraction of trials that are on none and still move", ENDED(KM_STILL_MOVING)},
+  {.trial_label = "pattern of the largest final overlap", MEMBER(km_trial_result, nearest),
+   .pending = -1, .measure = KM_MEASURE_ENDING},
+  {"stability", "mean stability of the final states", OF_TRIALS(mean, stability),
+   .trial_label = "slowest rate of decay at the final state", .measure = KM_MEASURE_STABILITY},
 };
 
 /* clang-format on */
@@ -126,9 +162,13 @@ km_task_row km_task_row_pending(void) {
 
 km_trial_result km_trial_pending(void) {
   km_trial_result trial = {0};
-  for (const km_output *output = km_outputs; output < km_outputs + km_output_count; output++)
+  for (const km_output *output = km_outputs; output < km_outputs + km_output_count; output++) {
+    char *cell = (char *)&trial + output->member.offset;
     if (output->trial_label && output->member.cell == KM_CELL_FLOAT64)
-      memcpy((char *)&trial + output->member.offset, &(double){NAN}, sizeof(double));
+      memcpy(cell, &(double){NAN}, sizeof(double));
+    else if (output->trial_label)
+      memcpy(cell, &(int64_t){(int64_t)output->pending}, sizeof(int64_t));
+  }
   return trial;
 }
 
@@ -138,7 +178,8 @@ km_status km_task_row_of(const km_task *task, const km_task_record *record, km_t
   if (!scratch) return KM_ERR_MEMORY;
   *row = km_task_row_pending();
   for (size_t k = 0; k < km_output_count; k++)
-    row->cells[k] = km_outputs[k].reduce(&km_outputs[k], task, record, scratch);
+    if (km_outputs[k].name && !(km_outputs[k].measure & ~task->measure))
+      row->cells[k] = km_outputs[k].reduce(&km_outputs[k], task, record, scratch);
   free(scratch);
   return KM_OK;
 }

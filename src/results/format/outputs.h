@@ -20,18 +20,24 @@ typedef double km_reduce_fn(const km_output *output, const km_task *task,
                             const km_task_record *record, double *scratch);
 
 struct km_output {
-  const char *name, *label;
+  const char *name, *label; /**< NULL if only /trials has the column. */
   km_cell cell;
-  bool of_search; /**< Only the file of a study with a search has it. */
+  bool of_search;   /**< Only the file of a study with a search has it. */
+  unsigned measure; /**< Likewise, if this is a KM_MEASURE_ bit. */
   km_reduce_fn *reduce;
+  int ending; /**< For a share of the trials. */
   km_member member;
   const char *trial_label; /**< If set, `member` of every trial is stored in /trials too. */
-  double pending;          /**< An unfinished task's integer cell. Floats hold NaN. */
+  double pending;          /**< An unfinished task's or trial's integer cell. Floats hold NaN. */
   const char *(*code_name)(size_t code);
 };
 
 static inline bool km_output_applies(const km_output *output, const km_study *study) {
-  return !output->of_search || study->has_search;
+  return (!output->of_search || study->has_search) && !(output->measure & ~study->measure);
+}
+
+static inline bool km_output_is_optional(const km_output *output) {
+  return output->of_search || output->measure;
 }
 
 /** The rows that other code refers to. */
@@ -45,7 +51,7 @@ enum {
   /** Every file has the rows before this. An older file may lack any of the others. */
   KM_FIRST_OPTIONAL_OUTPUT,
   KM_OUTPUT_CRITICAL = 17,
-  KM_MOST_OUTPUTS = 24
+  KM_MOST_OUTPUTS = 25
 };
 
 extern const km_output km_outputs[];

@@ -21,19 +21,23 @@ static void write_array(const km_array_kind *array, FILE *out) {
           array->label, km_keys[KM_KEY_SAVE].choice((size_t)__builtin_ctz(array->save)));
 }
 
-static const char *condition_of(const km_output *output) {
-  return output->of_search ? ", in a study with a search" : "";
+static km_phrase condition_of(const km_output *output) {
+  if (!output->measure)
+    return km_phrase_of("%s", output->of_search ? ", in a study with a search" : "");
+  return km_phrase_of("; with `measure: [%s]`",
+                      km_keys[KM_KEY_MEASURE].choice((size_t)__builtin_ctz(output->measure)));
 }
 
 void km_outputs_write_reference(FILE *out) {
   const km_output *end = km_outputs + km_output_count;
   fputs("| Dataset | Shape and type | Contents | With `save` |\n|---|---|---|---|\n", out);
   for (const km_output *output = km_outputs; output < end; output++)
-    fprintf(out, "| `/tasks/%s` | tasks, %s | %s%s | |\n", output->name, cell_names[output->cell],
-            output->label, condition_of(output));
+    if (output->name)
+      fprintf(out, "| `/tasks/%s` | tasks, %s | %s%s | |\n", output->name, cell_names[output->cell],
+              output->label, condition_of(output).text);
   for (const km_output *output = km_outputs; output < end; output++)
     if (output->trial_label)
       fprintf(out, "| `/trials/%s` | trials, %s | %s%s | |\n", output->member.name,
-              cell_names[output->member.cell], output->trial_label, condition_of(output));
+              cell_names[output->member.cell], output->trial_label, condition_of(output).text);
   for (km_array array = 0; array < KM_ARRAY_KINDS; array++) write_array(&km_arrays[array], out);
 }

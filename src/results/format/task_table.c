@@ -29,11 +29,15 @@ static km_cell cell_of(const km_key *key, const km_study *study) {
   return types & (1 << KM_FLAG | 1 << KM_WORD) ? KM_CELL_TEXT : KM_CELL_FLOAT64;
 }
 
+static bool has_output_column(const km_study *study, size_t k) {
+  return km_outputs[k].name && km_output_applies(&km_outputs[k], study);
+}
+
 double km_task_table_row_size(const km_study *study) {
   enum { INDEX_COLUMNS = 4, TEXT_OVERHEAD = 48 };
   size_t size = INDEX_COLUMNS * sizeof(int64_t);
   for (size_t k = 0; k < km_output_count; k++)
-    if (km_output_applies(&km_outputs[k], study)) size += km_cell_size(km_outputs[k].cell);
+    if (has_output_column(study, k)) size += km_cell_size(km_outputs[k].cell);
   for (size_t row = 0; row < study->keys.count; row++) {
     const km_key *key = study->keys.rows[row];
     if (has_key_column(study, row))
@@ -149,7 +153,7 @@ void km_task_table_create(km_h5_file *file, const km_selection *selection) {
     if (has_key_column(study, row)) create_key_column(&scale, selection, study->keys.rows[row]);
   for (size_t k = 0; k < km_output_count; k++) {
     if (k == KM_FIRST_OPTIONAL_OUTPUT) create_index_columns(&scale, selection);
-    if (km_output_applies(&km_outputs[k], selection->study)) create_output_column(&scale, k);
+    if (has_output_column(study, k)) create_output_column(&scale, k);
   }
   km_dataset_close(&scale);
 }
@@ -157,6 +161,7 @@ void km_task_table_create(km_h5_file *file, const km_selection *selection) {
 void km_task_table_open(km_h5_file *file, km_task_table *table) {
   *table = (km_task_table){0};
   for (size_t k = 0; k < km_output_count; k++) {
+    if (!km_outputs[k].name) continue;
     const km_phrase path = path_of(km_outputs[k].name);
     if (k >= KM_FIRST_OPTIONAL_OUTPUT && !km_dataset_exists(file, path.text)) continue;
     table->columns[k] = km_dataset_open(file, path.text, H5T_NATIVE_DOUBLE);

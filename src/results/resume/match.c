@@ -21,12 +21,15 @@ static bool samples_differ(const km_study *study, const km_task *a, const km_tas
 
 const char *km_match_studies(const km_study *a, const km_study *b) {
   if (a->save != b->save) return "save";
+  if (a->measure != b->measure) return "measure";
   bool same_threshold = true;
   for (size_t i = 0; i < km_min(a->task_count, b->task_count); i++) {
     const km_task *x = &a->tasks[i], *y = &b->tasks[i];
     const char *key;
     if (km_task_difference(x, y, &key) > 0)
-      return strcmp(key, "threshold") == 0 ? "the threshold of a search" : key;
+      return strcmp(key, "threshold") != 0 ? key
+             : km_task_has_search(x)       ? "the threshold of a search"
+                                           : "the threshold of a measure";
     if (x->trials != y->trials) return "trials";
     if (x->targets != y->targets) return "targets";
     if (samples_differ(a, x, y)) return "samples";
@@ -202,6 +205,8 @@ static km_status check_file(const km_reader *reader, const km_selection *selecti
                    header->shard, header->shard_count, selection->shard, selection->shard_count);
   if (reader->study->save != selection->study->save)
     return km_fail(err, KM_ERR_INPUT, "save has changed since %s was made. " WAYS_OUT, name);
+  if (reader->study->measure != selection->study->measure)
+    return km_fail(err, KM_ERR_INPUT, "measure has changed since %s was made. " WAYS_OUT, name);
 
   /* If some shards could grow and others not, no set of them would merge any more. */
   if (header->shard_count == 1 || km_reader_count(reader).trials_done == 0) return KM_OK;

@@ -71,6 +71,7 @@ static bool shrink(const km_task *task, km_task *small) {
 static km_task scaled_down(const km_task *task) {
   km_task small = *task;
   replace_functions(&small);
+  small.measure = 0;
   small.cue = km_search_cue(&task->search, &task->cue, (km_bracket){0}); /* Its first run. */
   small.search.key = KM_SEARCH_NONE;
   if (small.dynamics.integrator != KM_ADAPTIVE)

@@ -9,13 +9,16 @@
 km_status km_trials_open(const km_network *network, const km_task *task, unsigned save,
                          km_trials *trials, km_error *err) {
   const size_t n = network->patterns.n, saved = save & KM_SAVE_STATES ? n : 0;
-  *trials = (km_trials){.network = network,
-                        .task = task,
-                        .pattern = km_allocate(n, sizeof(double), err),
-                        .initial = km_allocate(saved, sizeof(double), err),
-                        .final = km_allocate(saved, sizeof(double), err),
-                        .target = SIZE_MAX};
-  if (!trials->pattern || !trials->initial || !trials->final) return KM_ERR_MEMORY;
+  *trials = (km_trials){
+      .network = network,
+      .task = task,
+      .pattern = km_allocate(n, sizeof(double), err),
+      .initial = km_allocate(saved, sizeof(double), err),
+      .final = km_allocate(saved, sizeof(double), err),
+      .eigenvalues = km_allocate(save & KM_SAVE_SPECTRA ? n : 0, sizeof(double complex), err),
+      .target = SIZE_MAX};
+  if (!trials->pattern || !trials->initial || !trials->final || !trials->eigenvalues)
+    return KM_ERR_MEMORY;
   const km_packed *packed =
       &network->packed[km_working_precision(&task->dynamics, &network->spectrum)];
   const km_split *split = &network->split;
@@ -36,6 +39,7 @@ void km_trials_close(km_trials *trials) {
   free(trials->pattern);
   free(trials->initial);
   free(trials->final);
+  free(trials->eigenvalues);
   *trials = (km_trials){0};
 }
 

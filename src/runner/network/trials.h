@@ -14,8 +14,9 @@ typedef struct {
   km_engine *engine;
   int kernel; /**< Never `auto`. */
   double *pattern;
-  double *initial, *final; /**< A trial's states as they are saved, if they are. */
-  size_t target;           /**< Which one `pattern` holds. */
+  double *initial, *final;     /**< A trial's states as they are saved, if they are. */
+  double complex *eigenvalues; /**< Likewise. */
+  size_t target;               /**< Which one `pattern` holds. */
 } km_trials;
 
 /** Local. Close it even after a failure. */

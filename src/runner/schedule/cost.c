@@ -165,10 +165,28 @@ static double trial_saving_cost(const km_task *task, unsigned save, int parts) {
   return cost;
 }
 
+/* The parts share a product with J, but one of them does the rest. Rows that a rule learns one by
+ * one make a Jacobian that is not symmetric, whose eigenvalues cost several times as much. */
+static double measuring_cost(const km_task *task, const km_coupling_shape *shape, unsigned save,
+                             int parts) {
+  const double n = (double)shape->n, count = (double)km_kept_patterns(&task->patterns);
+  const double product = lane_cost(task, shape) / parts + 250 * n / flops_per_second +
+                         2 * all_reduce_cost(8 * n, parts);
+  const bool is_skew = km_rule_at(task->learning.rule)->by_rows || task->dynamics.phase_lag != 0;
+  double cost = 0;
+  if (task->measure & KM_MEASURE_TIME) cost += 2000 * n / flops_per_second;
+  if (task->measure & KM_MEASURE_ENDING) cost += 30 * n * count / parts / flops_per_second;
+  if (task->measure & KM_MEASURE_STABILITY)
+    cost += 60 * product + is_skew * (40 * product + (1e5 * n + 1e8) / flops_per_second);
+  if (save & KM_SAVE_SPECTRA)
+    cost += n * product + (is_skew ? 50 : 5) * n * n * n / flops_per_second + writing_cost(16 * n);
+  return cost;
+}
+
 double km_trial_cost(const km_task *task, unsigned save) {
   const km_coupling_shape shape = km_task_learning(task).shape;
   return runs_of(task) * (evaluations_of(task, &shape) * lane_cost(task, &shape) + cue_cost(task)) +
-         trial_saving_cost(task, save, 1);
+         trial_saving_cost(task, save, 1) + measuring_cost(task, &shape, save, 1);
 }
 
 static size_t generic_lanes(int kind) {
@@ -212,5 +230,6 @@ double km_trials_seconds(const km_task *task, unsigned save, size_t count, int p
   const double each =
       machine->trial_pace * cue_cost(task) + 2 * all_reduce_cost(8 * (double)shape.n, parts);
   return runs_of(task) * (evaluations_of(task, &shape) * evaluating + (double)count * each) +
-         (double)count * trial_saving_cost(task, save, parts);
+         (double)count * (trial_saving_cost(task, save, parts) +
+                          machine->trial_pace * measuring_cost(task, &shape, save, parts));
 }

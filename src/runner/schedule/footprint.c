@@ -1,6 +1,7 @@
 #include "runner/schedule/footprint.h"
 
-#include "dynamics/engine.h"
+#include "measure/analyser.h"
+#include "measure/eigenvalues.h"
 #include "runner/schedule/cost.h"
 
 #include <limits.h>
@@ -14,6 +15,12 @@ static double saving_bytes(const km_task *task, unsigned save) {
   const double sums = save & KM_SAVE_OVERLAPS ? fmax(KM_BLOCK_OVERLAP_SUMS, targets * count) : 0;
   const double times = save & KM_SAVE_TRAJECTORIES ? (double)task->samples + 1 : 0;
   return slab + KM_MOST_LANES * times * sizeof(double) + 4 * sums * sizeof(int64_t);
+}
+
+static double measuring_bytes(const km_task *task, const km_coupling_shape *shape, unsigned save) {
+  const bool analyses = task->measure & (KM_MEASURE_ENDING | KM_MEASURE_STABILITY);
+  return (analyses ? km_analyser_size(shape, task->measure & KM_MEASURE_STABILITY) : 0) +
+         (save & KM_SAVE_SPECTRA ? km_eigenvalues_size(shape->n) : 0);
 }
 
 /* A coupling's error gain is known only once it is built, and only an inverse K^+ or a user's
@@ -53,7 +60,8 @@ km_footprint km_footprint_of(const km_task_groups *work, size_t group, km_placem
   const double vectors = 5 * n * sizeof(double), messages = split ? 16 * 0x1p20 : 0;
   const double beside = vectors + saving_bytes(task, save);
   const double running =
-      fmax(share * cost.kept_bytes + links + messages, km_engine_size(&cost.shape, largest));
+      fmax(share * cost.kept_bytes + links + messages,
+           km_engine_size(&cost.shape, largest) + measuring_bytes(task, &cost.shape, save));
   const bool independent = km_source_is_drawn(task->patterns.source) && cost.shape.order == 1;
   return (km_footprint){
       .learning = {phases + fmax(cost.node_bytes, source), beside + matrices + cost.rank_bytes},

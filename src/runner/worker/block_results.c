@@ -88,11 +88,11 @@ km_status km_block_results_write_arrays(km_job *job, km_block_results *results, 
         km_write_array(job->writer, array, block->row, block->first + index, 1, arrays[array], err);
     km_job_end_io(job);
   }
+  if (results->overlaps) add_overlaps(results, index);
   return status;
 }
 
 void km_block_results_add(km_block_results *results, size_t index, km_trial_result trial) {
-  if (results->overlaps) add_overlaps(results, index);
   results->trials[index] = trial;
   results->pending--;
   results->fresh++;

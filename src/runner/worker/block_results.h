@@ -32,7 +32,7 @@ size_t km_block_results_take(km_block_results *results);
 void km_block_results_close(km_block_results *results);
 
 /** Writes the block's trial `index` to the file's arrays. `arrays` has its row of each one that is
- *  saved for every trial, by km_array, and NULL for the others. */
+ *  saved for every trial, by km_array, and NULL for the others. Its overlaps join the sums. */
 km_status km_block_results_write_arrays(km_job *job, km_block_results *results, size_t index,
                                         const void *const arrays[KM_ARRAY_KINDS], km_error *err);
 

@@ -6,7 +6,8 @@
 #include "runner/worker/run_blocks.h"
 
 #include "base/clock.h"
-#include "runner/network/trials.h"
+#include "measure/eigenvalues.h"
+#include "runner/network/measures.h"
 #include "runner/worker/open_blocks.h"
 
 static const double report_interval = 5; /* Seconds that a finished trial may wait for its block. */
@@ -16,6 +17,7 @@ typedef struct {
   km_block_source *blocks;
   const km_network *network;
   km_trials trials;
+  km_measures measures;
   km_open_blocks open; /* A trial id's `slot` is one of these. */
   size_t starting;     /* The slot whose trials are being started; SIZE_MAX for none. */
   km_report_entry about;
@@ -93,11 +95,16 @@ static const double *target(void *context, km_trial_id trial) {
   return km_trials_pattern(&((stream *)context)->trials, trial.target);
 }
 
+static double threshold(void *context, km_trial_id trial) {
+  return km_measures_threshold(((stream *)context)->open.slots[trial.slot].task, trial.bracket);
+}
+
 static km_status write_arrays(stream *s, km_block_results *results, km_trial_id trial,
                               const km_trial_end *end, km_error *err) {
   const unsigned save = s->job->study->save;
   const void *arrays[KM_ARRAY_KINDS] = {[KM_ARRAY_TRIAL_OVERLAPS] = results->overlaps};
   if (save & KM_SAVE_TRAJECTORIES) arrays[KM_ARRAY_TRAJECTORIES] = end->trajectory;
+  if (save & KM_SAVE_SPECTRA) arrays[KM_ARRAY_SPECTRA] = s->trials.eigenvalues;
   if (save & KM_SAVE_STATES) {
     km_trials_keep_states(&s->trials, results->task, results->block.first + trial.index,
                           trial.bracket, end->phases);
@@ -105,23 +112,6 @@ static km_status write_arrays(stream *s, km_block_results *results, km_trial_id 
     arrays[KM_ARRAY_FINAL] = s->trials.final;
   }
   return km_block_results_write_arrays(s->job, results, trial.index, arrays, err);
-}
-
-static bool finish(void *context, km_trial_id *trial, const km_trial_end *end) {
-  stream *s = context;
-  km_block_results *results = &s->open.slots[trial->slot];
-  if (km_trials_repeat(&s->trials, results->task, end->final, &trial->bracket)) return true;
-  if (results->overlaps) km_trials_overlaps(&s->trials, end->phases, results->overlaps);
-  km_error err;
-  const km_status written = is_first(s) ? write_arrays(s, results, *trial, end, &err) : KM_OK;
-  note(s, written, &err);
-  km_open_blocks_charge(&s->open);
-  results->running--;
-  if (written == KM_OK)
-    km_block_results_add(results, trial->index,
-                         km_trial_result_of(results->task, trial->bracket, end));
-  close_if_finished(s, results);
-  return false;
 }
 
 static km_status tick(void *context, km_error *err) {
@@ -138,10 +128,48 @@ static km_status tick(void *context, km_error *err) {
   return s->status;
 }
 
+static void record(void *context, const km_measured_trial *trial) {
+  stream *s = context;
+  km_block_results *results = &s->open.slots[trial->id.slot];
+  km_open_blocks_charge(&s->open);
+  results->running--;
+  if (!trial->is_lost) km_block_results_add(results, trial->id.index, trial->result);
+  close_if_finished(s, results);
+}
+
+/* One spectrum can take a minute, so a stop is heard before each. */
+static bool find_spectrum(stream *s, const double *phases) {
+  km_error err;
+  if (tick(s, &err) != KM_OK) return false;
+  return note(s, km_find_eigenvalues(s->trials.engine, phases, s->trials.eigenvalues, &err), &err);
+}
+
+static bool finish(void *context, km_trial_id *trial, const km_trial_end *end) {
+  stream *s = context;
+  km_block_results *results = &s->open.slots[trial->slot];
+  const km_task *task = results->task;
+  if (km_trials_repeat(&s->trials, task, end->final, &trial->bracket)) return true;
+  if (s->job->study->save & KM_SAVE_SPECTRA && !find_spectrum(s, end->phases)) return false;
+  if (results->overlaps) km_trials_overlaps(&s->trials, end->phases, results->overlaps);
+  km_error err;
+  const km_status written = is_first(s) ? write_arrays(s, results, *trial, end, &err) : KM_OK;
+  note(s, written, &err);
+  const km_measured_trial ended = {*trial, km_trial_result_of(task, trial->bracket, end),
+                                   written != KM_OK};
+  note(s, km_measures_add(&s->measures, task, ended, end, &err), &err);
+  return false;
+}
+
+static void close_engine(stream *s) {
+  km_measures_close(&s->measures);
+  km_trials_close(&s->trials);
+}
+
 static void open_engine(stream *s, const km_task *task) {
   km_error err;
-  km_trials_close(&s->trials);
-  note(s, km_trials_open(s->network, task, s->job->study->save, &s->trials, &err), &err);
+  close_engine(s);
+  if (note(s, km_trials_open(s->network, task, s->job->study->save, &s->trials, &err), &err))
+    note(s, km_measures_open(&s->measures, &err), &err);
   s->about.network.kernel = s->trials.kernel;
   s->about.is_binary = s->trials.engine && km_trials_are_binary(&s->trials);
 }
@@ -149,8 +177,9 @@ static void open_engine(stream *s, const km_task *task) {
 static void run_engine(stream *s) {
   km_error err;
   km_open_blocks_charge(&s->open); /* No trial pays for making the engine. */
-  const km_status status = km_engine_run(
-      s->trials.engine, &(km_trial_source){next, start, target, finish, tick, .context = s}, &err);
+  const km_trial_source source = {next, start, target, finish, tick, s, .threshold = threshold};
+  km_status status = km_engine_run(s->trials.engine, &source, &err);
+  if (status == KM_OK) status = km_measures_drain(&s->measures, &err);
   if (status == KM_ERR_NUMERIC) km_error_prefix(&err, "%s", km_name_network(s->trials.task).text);
   note(s, status, &err);
 }
@@ -160,6 +189,7 @@ km_status km_run_blocks(km_block_source *blocks, size_t group, const km_network 
   stream s = {.job = blocks->client->job,
               .blocks = blocks,
               .network = network,
+              .measures = {&s.trials, record, tick, .context = &s},
               .open = {blocks->client->job, &network->split},
               .about = about,
               .starting = SIZE_MAX,
@@ -174,7 +204,7 @@ km_status km_run_blocks(km_block_source *blocks, size_t group, const km_network 
   for (size_t k = 0; k < s.open.count; k++)
     if (s.open.slots[k].task) report(&s, &s.open.slots[k]);
   km_open_blocks_close(&s.open);
-  km_trials_close(&s.trials);
+  close_engine(&s);
   if (s.status != KM_OK) *err = s.error;
   return s.status;
 }

@@ -84,7 +84,7 @@ static void write_definition(const km_key *key, FILE *out) {
           out);
   } else {
     write_forms(key, out);
-    if (key == &km_keys[KM_KEY_SAVE]) fputs(", {\"enum\": [\"none\", []]}", out);
+    if (key->flags & KM_SET) fputs(", {\"enum\": [\"none\", []]}", out);
     if (!(key->flags & KM_SINGLE_VALUE)) {
       fputs(",\n        {\"type\": \"array\", \"minItems\": 1, \"items\": {\"anyOf\": [", out);
       write_forms(key, out);

@@ -60,10 +60,12 @@ static void write_study(const km_spec *spec, const km_study *study, FILE *out) {
   km_quoted_write(study->name, out);
   fputc('\n', out);
   write_base(spec, out);
-  const km_axis nothing = {.key = &km_keys[KM_KEY_SAVE]};
-  const km_axis *save = km_layer_own(&spec->base, nothing.key);
-  write_entry("save", save ? save : &nothing, out);
-  fputc('\n', out);
+  for (const km_key *key = km_keys; key < km_keys + KM_KEY_COUNT; key++) {
+    if (!(key->flags & KM_SET)) continue;
+    const km_axis nothing = {.key = key}, *stated = km_layer_own(&spec->base, key);
+    write_entry(key->name, stated ? stated : &nothing, out);
+    fputc('\n', out);
+  }
   if (!km_layer_own(&spec->base, &km_keys[KM_KEY_CASES])) return;
   fputs("cases:\n", out);
   for (size_t i = 0; i < spec->case_count; i++) write_case(spec, &spec->cases[i], out);

@@ -1,0 +1,73 @@
+#include "dynamics/passage.h"
+
+#include <math.h>
+
+static const double detour = 1.5; /* The most that a step's path is longer than its move. */
+
+typedef struct {
+  double time, angle;
+} point;
+
+static double angle_of(const km_observer *o, double rho) {
+  double angle = acos(rho);
+  km_batch_broadcast(o->batch, &angle, 1);
+  return angle;
+}
+
+km_passage km_passage_start(const km_observer *o, double threshold) {
+  if (isnan(threshold)) return (km_passage){NAN, NAN, 0};
+  const double goal = angle_of(o, threshold);
+  const double margin = angle_of(o, km_observed_rho(o, o->batch->phases)) - goal;
+  return margin > 0 ? (km_passage){goal, NAN, margin} : (km_passage){NAN, 0, 0};
+}
+
+bool km_passage_is_near(km_passage *passage, double move) {
+  if (isnan(passage->goal)) return false;
+  if (passage->margin <= detour * move) return true;
+  passage->margin -= move;
+  return false;
+}
+
+static point point_at(const km_observer *o, const km_stepper *stepper, double time) {
+  return (point){time, angle_of(o, km_observed_rho_at(o, km_stepper_interpolate(stepper, time)))};
+}
+
+/* A run nears its pattern about exponentially, so the logarithm of the angle is nearly a line. */
+static double crossing(point before, point after, double goal) {
+  const double least = 1e-9;
+  const double share = log((before.angle + least) / (goal + least)) /
+                       log((before.angle + least) / (after.angle + least));
+  return before.time + fmin(fmax(share, 0), 1) * (after.time - before.time);
+}
+
+/* False position, until the time moves by a tenth of what is promised. */
+static double refine(const km_observer *o, const km_stepper *stepper, point before, point after,
+                     double goal) {
+  double time = crossing(before, after, goal);
+  km_batch_broadcast(o->batch, &time, 1);
+  for (int round = 0; round < 20; round++) {
+    const point middle = point_at(o, stepper, time);
+    *(middle.angle > goal ? &before : &after) = middle;
+    time = crossing(before, after, goal);
+    km_batch_broadcast(o->batch, &time, 1);
+    if (fabs(time - middle.time) < 0.002 * fmax(time, 2 * M_PI)) break;
+  }
+  return time;
+}
+
+void km_passage_look(const km_observer *o, const km_stepper *stepper, bool is_noisy, double move,
+                     km_passage *passage) {
+  const double goal = passage->goal, start = stepper->time - stepper->ended_step;
+  point after = point_at(o, stepper, stepper->time);
+  const double margin = after.angle - goal;
+  /* It may have passed the threshold and come back, if both ends are near enough. */
+  for (int k = 1; k < 4 && !is_noisy && after.angle > goal; k++)
+    if (passage->margin + margin < detour * move)
+      after = point_at(o, stepper, start + k * stepper->ended_step / 4);
+  passage->margin = margin;
+  if (after.angle > goal) return;
+  const point before = point_at(o, stepper, start);
+  passage->time =
+      is_noisy ? crossing(before, after, goal) : refine(o, stepper, before, after, goal);
+  passage->goal = NAN;
+}

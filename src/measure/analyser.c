@@ -1,0 +1,216 @@
+/* A state's first product gives its pull and its local fields. Lanczos's method follows, which
+ * notices if the Jacobian is not symmetric, and the state then waits for a basis for Arnoldi's. */
+#include "measure/analyser.h"
+
+#include "base/allocation.h"
+#include "base/random.h"
+#include "dynamics/terms.h"
+#include "measure/arnoldi.h"
+#include "measure/jacobian.h"
+#include "measure/lanczos.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { LANE_VECTORS = 6 };
+
+static const double resting_share = 1e-3; /* The spread of velocities, over the mean field. */
+
+typedef struct {
+  enum { IDLE, PULL, LANCZOS, WAITING, ARNOLDI } stage;
+  km_jacobian jacobian;
+  double *response, field_sum, spread;
+  km_analysis found;
+  km_arnoldi *arnoldi;
+  km_lanczos lanczos;
+} lane;
+
+struct km_analyser {
+  const km_batch *batch;
+  km_analyser_options options;
+  km_eigenproblem problem;
+  double *vectors, *bases;
+  size_t lane_count, free_count;
+  km_arnoldi *solvers, *free_solvers[KM_MOST_LANES];
+  lane lanes[];
+};
+
+/* How many things of so many vectors each are kept. A large network gets few. */
+static size_t room_for(const km_coupling_shape *shape, size_t vectors, size_t most) {
+  const size_t bytes = km_times(km_jacobian_stride(shape->n), vectors * sizeof(double));
+  const size_t budget = km_max(128 << 20, km_min(km_times(shape->n, 800), 1 << 29));
+  return km_min(km_max(budget / bytes, 1), most);
+}
+
+static size_t basis_count(const km_coupling_shape *shape, bool finds_stability, size_t lanes) {
+  return finds_stability && !shape->form->is_gradient ? room_for(shape, KM_ARNOLDI_VECTORS, lanes)
+                                                      : 0;
+}
+
+double km_analyser_size(const km_coupling_shape *shape, bool finds_stability) {
+  const size_t most = km_kernel_get(shape->form->kernel, KM_KERNEL_GENERIC, KM_SINGLE)->lanes;
+  const size_t lanes = room_for(shape, LANE_VECTORS, most);
+  const size_t bases = basis_count(shape, finds_stability, lanes);
+  return (double)(lanes * sizeof(lane) + bases * sizeof(km_arnoldi)) +
+         (double)km_jacobian_stride(shape->n) * sizeof(double) *
+             (double)(1 + lanes * LANE_VECTORS + bases * KM_ARNOLDI_VECTORS);
+}
+
+static km_eigenproblem problem_of(const km_batch *batch, double *start) {
+  const km_packed *coupling = &batch->data.coupling;
+  const size_t n = coupling->shape.n;
+  const bool skips_rotation = km_may_rotate(&batch->data.settings);
+  km_random_normal(&(km_random_key){KM_RANDOM_KRYLOV, .n = n}, n, start);
+  double mean = 0, squares = 0;
+  for (size_t i = 0; skips_rotation && i < n; i++) mean += start[i] / (double)n;
+  for (size_t i = 0; i < n; i++) squares += (start[i] - mean) * (start[i] - mean);
+  for (size_t i = 0; i < n; i++) start[i] = (start[i] - mean) / sqrt(squares);
+  return (km_eigenproblem){n,
+                           skips_rotation,
+                           coupling->shape.form->is_gradient,
+                           coupling->spectrum.norm + km_terms_stiffness(&batch->data.settings).rate,
+                           km_jacobian_rounding(batch),
+                           start};
+}
+
+km_status km_analyser_create(const km_engine *engine, km_analyser_options options,
+                             km_analyser **out, km_error *err) {
+  const km_batch *batch = km_engine_batch(engine);
+  const km_coupling_shape *shape = &batch->data.coupling.shape;
+  const size_t stride = km_jacobian_stride(shape->n);
+  const size_t lanes = room_for(shape, LANE_VECTORS, batch->kernel->lanes);
+  const size_t bases = basis_count(shape, options.finds_stability, lanes);
+  km_analyser *a = *out = km_allocate(1, sizeof *a + lanes * sizeof *a->lanes, err);
+  if (!a) return KM_ERR_MEMORY;
+  *a = (km_analyser){
+      batch, options,
+      .vectors = km_allocate(1 + lanes * LANE_VECTORS, stride * sizeof(double), err),
+      /* Most networks never touch these. */
+      .bases = km_allocate_unset(bases * KM_ARNOLDI_VECTORS, stride * sizeof(double), err),
+      .lane_count = lanes, .solvers = km_allocate_unset(bases, sizeof(km_arnoldi), err)};
+  if (!a->vectors || !a->bases || !a->solvers) {
+    km_analyser_destroy(a);
+    *out = NULL;
+    return KM_ERR_MEMORY;
+  }
+  if (options.finds_stability) a->problem = problem_of(batch, a->vectors);
+  double *next = a->vectors;
+  for (lane *own = a->lanes; own < a->lanes + lanes; own++) {
+    double **const vectors[LANE_VECTORS] = {&own->jacobian.cos,    &own->jacobian.sin,
+                                            &own->jacobian.pull,   &own->response,
+                                            &own->lanczos.current, &own->lanczos.previous};
+    for (size_t k = 0; k < LANE_VECTORS; k++) *vectors[k] = next += stride;
+  }
+  for (; a->free_count < bases; a->free_count++) {
+    a->solvers[a->free_count].basis = a->bases + a->free_count * KM_ARNOLDI_VECTORS * stride;
+    a->free_solvers[a->free_count] = &a->solvers[a->free_count];
+  }
+  return KM_OK;
+}
+
+void km_analyser_destroy(km_analyser *analyser) {
+  if (!analyser) return;
+  free(analyser->vectors);
+  free(analyser->bases);
+  free(analyser->solvers);
+  free(analyser);
+}
+
+static km_tangent tangent_of(lane *own) {
+  if (own->stage == IDLE) return (km_tangent){0};
+  return (km_tangent){own->jacobian.cos, own->jacobian.sin,
+                      own->stage == ARNOLDI ? own->arnoldi->current : own->lanczos.current,
+                      own->stage == PULL ? own->jacobian.pull : own->response,
+                      own->stage == PULL ? &own->field_sum : NULL};
+}
+
+/* Takes a lane's response. Returns whether its state is finished. */
+static bool advance(km_analyser *a, lane *own, const km_tangent *tangent) {
+  const size_t n = a->batch->data.coupling.shape.n;
+  if (own->stage == PULL) {
+    own->found = (km_analysis){NAN, own->spread <= resting_share * own->field_sum / (double)n};
+    if (!a->options.finds_stability || n == a->problem.skips_rotation) return true;
+    km_lanczos_start(&own->lanczos, &a->problem);
+    return false;
+  }
+  if (own->stage == WAITING) return false;
+  km_jacobian_complete(a->batch, own->jacobian, tangent->shift, own->response);
+  const km_krylov_progress progress =
+      own->stage == ARNOLDI ? km_arnoldi_step(own->arnoldi, &a->problem, own->response)
+                            : km_lanczos_step(&own->lanczos, &a->problem, own->response);
+  if (progress == KM_KRYLOV_NOT_SYMMETRIC) own->stage = WAITING;
+  if (progress == KM_KRYLOV_NOT_SYMMETRIC || progress == KM_KRYLOV_GOING_ON) return false;
+  if (progress == KM_KRYLOV_FOUND)
+    own->found.stability =
+        0 - (own->stage == ARNOLDI ? own->arnoldi->largest : own->lanczos.largest);
+  if (own->stage == ARNOLDI) a->free_solvers[a->free_count++] = own->arnoldi;
+  return true;
+}
+
+static void hand_out_bases(km_analyser *a) {
+  for (lane *own = a->lanes; own < a->lanes + a->lane_count && a->free_count > 0; own++) {
+    if (own->stage != WAITING) continue;
+    own->stage = ARNOLDI;
+    own->arnoldi = a->free_solvers[--a->free_count];
+    km_arnoldi_start(own->arnoldi, &a->problem);
+  }
+}
+
+/* One product for every state. Of a split coupling, one part runs the methods for all. */
+static km_status work(km_analyser *a, km_error *err) {
+  km_tangent tangents[KM_MOST_LANES] = {0};
+  for (size_t k = 0; k < a->lane_count; k++) tangents[k] = tangent_of(&a->lanes[k]);
+  km_jacobian_respond(a->batch, tangents);
+
+  enum { IS_FINISHED, STABILITY, IS_AT_REST, NUMBERS };
+  double news[KM_MOST_LANES][NUMBERS] = {0};
+  for (size_t k = 0; k < a->lane_count && km_batch_decides(a->batch); k++) {
+    lane *own = &a->lanes[k];
+    news[k][IS_FINISHED] = own->stage != IDLE && advance(a, own, &tangents[k]);
+    news[k][STABILITY] = own->found.stability;
+    news[k][IS_AT_REST] = own->found.is_at_rest;
+  }
+  km_batch_broadcast(a->batch, *news, a->lane_count * NUMBERS);
+  for (size_t k = 0; k < a->lane_count; k++) {
+    if (a->lanes[k].stage == PULL) a->lanes[k].stage = LANCZOS;
+    if (news[k][IS_FINISHED] == 0) continue;
+    a->lanes[k].stage = IDLE;
+    a->options.finish(a->options.context, k,
+                      (km_analysis){news[k][STABILITY], news[k][IS_AT_REST] != 0});
+  }
+  hand_out_bases(a);
+  return a->options.tick(a->options.context, err);
+}
+
+/* BLAS may round a lane by its place, so there a state has only one. */
+static lane *free_lane(km_analyser *a, size_t lane_key) {
+  const bool is_fixed = a->batch->data.blas;
+  for (size_t k = 0; k < a->lane_count; k++)
+    if (a->lanes[k].stage == IDLE && (!is_fixed || k == lane_key % a->lane_count))
+      return &a->lanes[k];
+  return NULL;
+}
+
+km_status km_analyser_add(km_analyser *a, const km_trial_end *end, size_t lane_key, size_t *ticket,
+                          km_error *err) {
+  lane *own;
+  while (!(own = free_lane(a, lane_key))) {
+    const km_status status = work(a, err);
+    if (status != KM_OK) return status;
+  }
+  const size_t n = a->batch->data.coupling.shape.n;
+  *ticket = (size_t)(own - a->lanes);
+  own->stage = PULL;
+  own->field_sum = 0;
+  own->spread = end->has_lane ? km_batch_velocity_spread(a->batch, end->lane, own->response) : 0;
+  km_jacobian_set_state(own->jacobian, end->phases, n);
+  for (size_t i = 0; i < n; i++) own->lanczos.current[i] = 1;
+  return KM_OK;
+}
+
+km_status km_analyser_drain(km_analyser *a, km_error *err) {
+  km_status status = KM_OK;
+  for (const lane *own = a->lanes; own < a->lanes + a->lane_count; own++)
+    while (status == KM_OK && own->stage != IDLE) status = work(a, err);
+  return status;
+}

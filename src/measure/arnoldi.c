@@ -1,0 +1,137 @@
+#include "measure/arnoldi.h"
+
+#include "base/allocation.h"
+#include "measure/jacobian.h"
+
+#include <cblas.h>
+#include <lapacke.h>
+#include <string.h>
+
+enum { SIZE = KM_ARNOLDI_SIZE, KEPT = 18, MOST_RESTARTS = 100 };
+
+void km_arnoldi_start(km_arnoldi *a, const km_eigenproblem *problem) {
+  *a = (km_arnoldi){a->basis, a->basis, .norm = problem->norm};
+  memcpy(a->basis, problem->start, km_jacobian_stride(problem->n) * sizeof *a->basis);
+}
+
+static void remove_mean(double *w, size_t n) {
+  double sum = 0;
+  for (size_t i = 0; i < n; i++) sum += w[i];
+  const double mean = sum / (double)n;
+  for (size_t i = 0; i < n; i++) w[i] -= mean;
+}
+
+/* Takes vectors `first` to `size` out of w, adds their shares to h, and returns w's length. */
+static double orthogonalise(const km_arnoldi *a, const km_eigenproblem *problem, size_t first,
+                            double *w, double *h) {
+  const int n = (int)problem->n, stride = (int)km_jacobian_stride(problem->n);
+  const int count = (int)(a->size + 1 - first);
+  const double *vectors = a->basis + first * (size_t)stride;
+  _Alignas(KM_ALIGNMENT) double shares[KM_ARNOLDI_VECTORS] = {0};
+  cblas_dgemv(CblasColMajor, CblasTrans, n, count, 1, vectors, stride, w, 1, 0, shares, 1);
+  cblas_dgemv(CblasColMajor, CblasNoTrans, n, count, -1, vectors, stride, shares, 1, 1, w, 1);
+  if (problem->skips_rotation) remove_mean(w, problem->n);
+  for (int k = 0; k < count; k++) h[first + (size_t)k] += shares[k];
+  return sqrt(cblas_ddot(n, w, 1, w, 1));
+}
+
+/* The last two vectors hold most of w. With those out first, one pass is usually enough. */
+static double extend(km_arnoldi *a, const km_eigenproblem *problem, double *w) {
+  double *h = a->projection[a->size];
+  double length = orthogonalise(a, problem, a->size - (a->size > 0), w, h);
+  for (int pass = 0; pass < 3; pass++) {
+    const double before = length;
+    length = orthogonalise(a, problem, 0, w, h);
+    if (length > before / 2) break;
+  }
+  a->norm = fmax(a->norm, fabs(h[a->size]) + length);
+  h[++a->size] = length;
+  const size_t stride = km_jacobian_stride(problem->n);
+  a->current = a->basis + a->size * stride;
+  const double inverse = length > 0 ? 1 / length : 0;
+  for (size_t i = 0; i < stride; i++) a->current[i] = i < problem->n ? w[i] * inverse : 0;
+  return length;
+}
+
+/* The projection as Q T Q', by columns. */
+typedef struct {
+  int size, leading;
+  double t[SIZE][SIZE], q[SIZE][SIZE], re[SIZE], im[SIZE];
+  double condition; /* The reciprocal, for the mean of the leading eigenvalues. */
+} schur_form;
+
+static bool decompose(const km_arnoldi *a, schur_form *s) {
+  s->size = (int)a->size;
+  for (size_t j = 0; j < a->size; j++) memcpy(s->t[j], a->projection[j], sizeof s->t[j]);
+  double work[SIZE * SIZE];
+  lapack_int unused;
+  return LAPACKE_dgees_work(LAPACK_COL_MAJOR, 'V', 'N', NULL, s->size, *s->t, SIZE, &unused, s->re,
+                            s->im, *s->q, SIZE, work, KM_COUNT(work), NULL) == 0;
+}
+
+/* Moves the rightmost `count` eigenvalues to the front, and keeps complex pairs together. */
+static bool lead_with(schur_form *s, int count) {
+  lapack_logical chosen[SIZE];
+  for (int i = 0; i < s->size; i++) {
+    int ahead = 0;
+    for (int j = 0; j < s->size; j++)
+      ahead += s->re[j] > s->re[i] || (s->re[j] == s->re[i] && j < i);
+    chosen[i] = ahead < count;
+  }
+  double work[SIZE * SIZE], separation;
+  lapack_int leading, integers[1];
+  const lapack_int info = LAPACKE_dtrsen_work(
+      LAPACK_COL_MAJOR, 'E', 'V', chosen, s->size, *s->t, SIZE, *s->q, SIZE, s->re, s->im, &leading,
+      &s->condition, &separation, work, KM_COUNT(work), integers, 1);
+  s->leading = (int)leading;
+  return info == 0;
+}
+
+/* Of the leading Schur vectors, given the length of what the basis left of the last product. */
+static double residual(const schur_form *s, double left_over) {
+  double squares = 0;
+  for (int j = 0; j < s->leading; j++) squares += s->q[j][s->size - 1] * s->q[j][s->size - 1];
+  return left_over * sqrt(squares);
+}
+
+/* Keeps the leading Schur vectors and the last vector. */
+static void restart(km_arnoldi *a, const km_eigenproblem *problem, const schur_form *s,
+                    double left_over) {
+  enum { ROWS = 128 };
+  const size_t stride = km_jacobian_stride(problem->n), kept = (size_t)s->leading;
+  for (size_t first = 0; first < problem->n; first += ROWS) {
+    const size_t rows = km_min(ROWS, problem->n - first);
+    double turned[KEPT + 1][ROWS];
+    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, (int)rows, s->leading, SIZE, 1,
+                a->basis + first, (int)stride, *s->q, SIZE, 0, *turned, ROWS);
+    for (size_t j = 0; j < kept; j++)
+      memcpy(a->basis + j * stride + first, turned[j], rows * sizeof **turned);
+  }
+  a->current = memcpy(a->basis + kept * stride, a->current, stride * sizeof *a->current);
+  memset(a->projection, 0, sizeof a->projection);
+  for (size_t j = 0; j < kept; j++) {
+    memcpy(a->projection[j], s->t[j], kept * sizeof **s->t);
+    a->projection[j][kept] = left_over * s->q[j][SIZE - 1];
+  }
+  a->size = kept;
+  a->restarts++;
+}
+
+km_krylov_progress km_arnoldi_step(km_arnoldi *a, const km_eigenproblem *problem, double *product) {
+  const double left_over = extend(a, problem, product), rounding = problem->rounding * a->norm;
+  if (!isfinite(left_over)) return KM_KRYLOV_GAVE_UP;
+  const bool is_whole = a->size + problem->skips_rotation == problem->n || left_over <= rounding;
+  if (!is_whole && a->size < SIZE) return KM_KRYLOV_GOING_ON;
+
+  schur_form s;
+  if (!decompose(a, &s) || !lead_with(&s, 1)) return KM_KRYLOV_GAVE_UP;
+  a->largest = s.re[0];
+  /* A matrix that is far from normal magnifies both the residual and the rounding. The first
+   * must be smaller still, so that an eigenvalue further right has had the time to show. */
+  const double error = (3 * residual(&s, left_over) + rounding) / s.condition;
+  if (error <= km_krylov_tolerance(a->largest, a->norm)) return KM_KRYLOV_FOUND;
+  if (is_whole || a->restarts == MOST_RESTARTS || !lead_with(&s, KEPT) || s.leading > KEPT + 1)
+    return KM_KRYLOV_GAVE_UP;
+  restart(a, problem, &s, left_over);
+  return KM_KRYLOV_GOING_ON;
+}

@@ -1,0 +1,24 @@
+/** The largest real part among the eigenvalues of any matrix, by the Krylov-Schur method. */
+#ifndef KM_MEASURE_ARNOLDI_H
+#define KM_MEASURE_ARNOLDI_H
+
+#include "measure/krylov.h"
+
+enum { KM_ARNOLDI_SIZE = 48, KM_ARNOLDI_VECTORS = KM_ARNOLDI_SIZE + 1 };
+
+/** The caller provides `basis`, of KM_ARNOLDI_VECTORS vectors that need not be zeroed. */
+typedef struct {
+  double *basis;
+  double *current;
+  size_t size, restarts;
+  double largest, norm;
+  double projection[KM_ARNOLDI_SIZE][KM_ARNOLDI_VECTORS]; /**< Of the matrix, by columns. */
+} km_arnoldi;
+
+void km_arnoldi_start(km_arnoldi *arnoldi, const km_eigenproblem *problem);
+
+/** Takes the matrix times `current`, and spoils it. */
+km_krylov_progress km_arnoldi_step(km_arnoldi *arnoldi, const km_eigenproblem *problem,
+                                   double *product);
+
+#endif

@@ -1,0 +1,38 @@
+/** Adds a study's measures to the results of its trials. Some take further products with J, so a
+ *  result comes back through `finish`, at once or after later trials. */
+#ifndef KM_RUNNER_NETWORK_MEASURES_H
+#define KM_RUNNER_NETWORK_MEASURES_H
+
+#include "measure/analyser.h"
+#include "runner/network/trials.h"
+
+typedef struct {
+  km_trial_id id;
+  km_trial_result result;
+  bool is_lost; /**< The caller's own note: the trial's arrays could not be written. */
+} km_measured_trial;
+
+/** Set the first four; the rest starts zeroed. It must not be moved. */
+typedef struct {
+  km_trials *trials;
+  void (*finish)(void *context, const km_measured_trial *trial);
+  km_status (*tick)(void *context, km_error *err);
+  void *context;
+  km_analyser *analyser;
+  double *overlaps;
+  km_measured_trial waiting[KM_MOST_LANES];
+} km_measures;
+
+/** Local. Open after the trials, and close before them, even after a failure. */
+km_status km_measures_open(km_measures *measures, km_error *err);
+void km_measures_close(km_measures *measures);
+
+/** Both are collective over the parts of a split network. */
+km_status km_measures_add(km_measures *measures, const km_task *task, km_measured_trial trial,
+                          const km_trial_end *end, km_error *err);
+km_status km_measures_drain(km_measures *measures, km_error *err);
+
+/** For a km_trial_source's `threshold`. In a search only the last run is timed. */
+double km_measures_threshold(const km_task *task, km_bracket bracket);
+
+#endif

@@ -9,6 +9,7 @@ from kuramem.extrapolation import extrapolate
 from kuramem.memory import Memory, overlap
 from kuramem.pictures import pixels, read_patterns
 from kuramem.results import ResultFileError, Results, load
+from kuramem.sampling import points
 from kuramem.studies import run
 
 __version__ = "1.1.0"
@@ -22,6 +23,7 @@ __all__ = [
     "load",
     "overlap",
     "pixels",
+    "points",
     "read_patterns",
     "run",
 ]

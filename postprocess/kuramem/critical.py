@@ -175,7 +175,8 @@ def _columns(results: Results, rows: pd.Index, key: str) -> _Tasks:
 
     names = ("rule", "N", "seed", "done", "R", "rank", "trial_count", "trials", "threshold")
     return {
-        name: column(name) for name in (*names, *CUE_KEYS, "search.steps", "learning.lambda")
+        name: column(name)
+        for name in (*names, *CUE_KEYS, "search.steps", "search.from", "learning.lambda")
     } | {
         "row": rows.to_numpy(),
         "x": column(key),
@@ -195,7 +196,9 @@ def _outcome(results: Results, tasks: _Tasks, key: str) -> _Outcome:
     if tasks["searched"][0]:
         edge, censored = _of_search(results, _part(tasks, tasks["done"]), key)
         seeds = deciding = int(tasks["done"].sum())
-        step = max(step, tasks["x"][0] / 2 ** int(tasks["search.steps"][0]))
+        step = max(
+            step, (tasks["x"][0] - tasks["search.from"][0]) / 2 ** int(tasks["search.steps"][0])
+        )
     else:
         x, points = np.unique(tasks["x"].astype(float), return_inverse=True)
         names, numbers = np.unique(tasks["seed"], return_inverse=True)
@@ -245,6 +248,7 @@ def _of_search(results: Results, finished: _Tasks, key: str) -> tuple[Edge, floa
         [seed for _, block in blocks for seed in block],
         float(finished["x"][0]),
         int(finished["search.steps"][0]),
+        float(finished["search.from"][0]),
     )
     idle = edge.status == FOUND and _almost_passes(finished | {key: np.array(edge.around)}, 0)
     return (Edge(status=UNAIDED) if idle or _is_identity(finished, 0) else edge), censored

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ CENSORED_HIGH = "censored at the top of the bracket"
 _RESAMPLES = 500
 _MOST_GROUPS = 256  # More are pooled, which keeps the variance of their mean and bounds the work.
 _MOST_SEARCH_POINTS = 64
+_WINDOW, _FEWEST_SMOOTHED, _MOST_SMOOTHING = 0.38, 4, 1.5
 # Student's t at 97.5%, by degrees of freedom.
 _STUDENT = {math.inf: 1.960, 10: 2.228, 5: 2.571, 4: 2.776, 3: 3.182, 2: 4.303, 1: 12.706}
 
@@ -110,11 +112,17 @@ def on_grid(verdicts: Verdicts, may_rise: bool = False) -> Edge:
     after = int(np.clip(np.count_nonzero(abs(x - x[0]) <= abs(critical - x[0])), 1, len(x) - 1))
     near = points[after - 1 : after + 1]
     levels = [one.part(one.finished[:, near].any(axis=1), points) for one in verdicts.levels]
-    error = math.hypot(_sampling_error(x, curve, levels), _grid_error(x, curve))
+    # The two sides may have unlike seeds, and the fewer decide how well their scatter is known.
+    counts = [
+        max(1, one.finished[:, after - 1 : after + 1].astype(bool).sum(0).min()) for one in levels
+    ]
+    error = math.hypot(_sampling_error(x, curve, levels, counts), _grid_error(x, curve))
     return Edge(critical, error, FOUND, (x[after - 1], x[after]))
 
 
-def of_search(critical: Sequence[Floats], top: float, steps: int) -> tuple[Edge, float]:
+def of_search(
+    critical: Sequence[Floats], top: float, steps: int, bottom: float = 0
+) -> tuple[Edge, float]:
     """The edge of each seed's critical values, targets × trials, and the fraction censored.
 
     A trial counts as retrieved below its last bracket and as lost above, which makes a grid.
@@ -122,12 +130,12 @@ def of_search(critical: Sequence[Floats], top: float, steps: int) -> tuple[Edge,
     unless such trials are half of all.
     """
     values = np.concatenate([one.ravel() for one in critical])
-    width = top / 2**steps
-    low, high = np.mean(values <= width), np.mean(values > top - width)
+    width = (top - bottom) / 2**steps
+    low, high = np.mean(values <= bottom + width), np.mean(values > top - width)
     if max(low, high) >= 0.5:
         return Edge(status=CENSORED_LOW if low >= high else CENSORED_HIGH), float(low + high)
-    brackets = np.floor(values / width)
-    ends = width * np.unique([brackets, brackets + 1])
+    brackets = np.floor((values - bottom) / width)
+    ends = bottom + width * np.unique([brackets, brackets + 1])
     x = ends[np.unique(np.linspace(0, len(ends) - 1, _MOST_SEARCH_POINTS).round().astype(int))]
     verdicts = Verdicts(x, len(critical), *np.max([one.shape for one in critical], axis=0))
     for shape in {one.shape for one in critical}:
@@ -149,13 +157,13 @@ def _first_fall(fraction: Floats, trials: Floats) -> slice:
     return slice(len(fraction) if start is None else start, None)
 
 
-def _passage(x: Floats, curves: Floats) -> Floats:
+def _passage(x: Floats, curves: Floats, level: float = 0.5) -> Floats:
     """The start of `x`, plus the length over which each curve, joined by lines, is above ½.
 
     That is where a falling curve passes ½. One that wavers about ½ passes in the middle of
     that stretch, where its first crossing would come too early.
     """
-    left, right = curves[..., :-1] - 0.5, curves[..., 1:] - 0.5
+    left, right = curves[..., :-1] - level, curves[..., 1:] - level
     span = abs(left) + abs(right)
     above = 0.5 + 0.5 * np.divide(left + right, span, out=np.zeros_like(span), where=span > 0)
     return np.asarray(x[0] + above @ np.diff(x))
@@ -167,7 +175,9 @@ def _grid_error(x: Floats, curve: Floats) -> float:
     return float(abs(np.diff(x) * np.diff(curve))[crosses].max() / math.sqrt(12))
 
 
-def _sampling_error(x: Floats, curve: Floats, levels: Sequence[_Groups]) -> float:
+def _sampling_error(
+    x: Floats, curve: Floats, levels: Sequence[_Groups], counts: Sequence[int]
+) -> float:
     """Resamples trials, then targets, then seeds. NaN for a single trial.
 
     Each level's variance holds that of the levels before it, so only its excess is added. Few
@@ -177,10 +187,11 @@ def _sampling_error(x: Floats, curve: Floats, levels: Sequence[_Groups]) -> floa
     if trials == 1:
         return math.nan
     total = seen = 0.0
-    for level in levels:
-        if (count := len(level.finished)) > 1:
-            variance = _bootstrap_variance(x, curve, level)
-            total += _student_factor(count - 1) ** 2 * max(0, variance - seen)
+    smooth = _smoothed(x, curve)
+    for level, count in zip(levels, counts, strict=True):
+        if len(level.finished) > 1:
+            variance = _bootstrap_variance(x, curve, smooth, level)
+            total += _student_factor(max(1, count - 1)) ** 2 * max(0, variance - seen)
             seen = max(seen, variance)
     if targets == 1:
         # One pattern cannot show how patterns differ. Take it to be half as much as trials do.
@@ -188,11 +199,29 @@ def _sampling_error(x: Floats, curve: Floats, levels: Sequence[_Groups]) -> floa
     return math.sqrt(total)
 
 
-def _bootstrap_variance(x: Floats, curve: Floats, level: _Groups) -> float:
+def _smoothed(x: Floats, curve: Floats) -> Floats:
+    """A normal distribution's fall, as wide as the curve's own from 0.88 to 0.12.
+
+    A curve that falls within a few points is left as it is, as is one that stays near ½.
+    """
+    reach = min(_WINDOW, curve.max() - 0.5, 0.5 - curve.min())
+    if reach < _WINDOW / 2 or np.count_nonzero(abs(curve - 0.5) < reach) < _FEWEST_SMOOTHED:
+        return curve
+    early, middle, late = (float(_passage(x, curve, 0.5 + one)) for one in (reach, 0, -reach))
+    deviation = (late - early) / (2 * NormalDist().inv_cdf(0.5 + reach))
+    return np.array([NormalDist().cdf((middle - one) / deviation) for one in x])
+
+
+def _bootstrap_variance(x: Floats, curve: Floats, smooth: Floats, level: _Groups) -> float:
+    """The curve's own slope at ½ rests on a few trials, and would make the error noisy. So the
+    resamples' deviations are added to the smooth curve. The plain bootstrap remains as a floor,
+    for a curve that really is flat at ½.
+    """
     count = len(level.finished)
     curves = level.fractions(_resamples(count))
     curves = np.where(np.isnan(curves), curve, curves)
-    return float(np.var(_passage(x, curves)) * count / (count - 1))
+    steady, plain = (np.var(_passage(x, one)) for one in (curves - curve + smooth, curves))
+    return float(max(steady, plain / _MOST_SMOOTHING**2) * count / (count - 1))
 
 
 @lru_cache(maxsize=32)

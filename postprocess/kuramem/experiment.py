@@ -10,7 +10,7 @@ import pandas as pd
 from kuramem import sweep
 from kuramem.results import Results
 
-METHODS = ("search.", "compute.")  # How an edge was computed does not change it.
+METHODS = ("search.", "sampling.", "compute.")  # How an edge was computed does not change it.
 INPUTS = "inputs"  # The column that tells files and functions of one name apart by their contents.
 
 # What a study that does not state these keys has run with, as one from before they existed.

@@ -296,7 +296,7 @@ class Results:
         """All that the study states for each case, by dotted key."""
         base = {}
         for key, value in self._document.items():
-            if isinstance(value, dict) and "from" not in value:
+            if isinstance(value, dict) and key not in _FIRST_KEYS:  # Those may hold a range.
                 base.update({f"{key}.{name}": inner for name, inner in value.items()})
             elif key not in ("cases", "save", "measure"):
                 base[key] = value

@@ -112,3 +112,29 @@ def test_two_errors_cover_the_true_edge_and_are_not_far_too_wide(design, method)
     print(f"{design}, {method}: {covered:.0%} covered, error {width:.1f} times the true scatter")
     assert covered >= 0.9  # Three standard errors under 95%.
     assert width < 3
+
+
+@pytest.mark.parametrize("method", ["search", "fine grid"])
+@pytest.mark.parametrize("shape", [(32, 1, 1), (32, 4, 1)])
+def test_the_error_of_like_studies_is_steady_and_is_their_scatter(shape, method):
+    random = np.random.default_rng(2)
+    found = [synthetic_edge(random, 1.25, shape, (0.03, 0.02, 0.08), method) for _ in range(200)]
+    errors, scatter = np.array([edge.error for edge in found]), np.std([e.critical for e in found])
+    print(
+        f"errors vary by {errors.std() / errors.mean():.0%}, and are {errors.mean() / scatter:.2f}"
+    )
+    assert errors.std() < 0.25 * errors.mean()
+    assert 0.85 < errors.mean() / scatter < 1.4
+
+
+def test_unequal_seeds_give_an_error_that_covers_the_edge():
+    random, x, covered = np.random.default_rng(3), GRIDS["coarse grid"], []
+    for truth in random.uniform(1.125, 1.375, 200):
+        counts = np.where(abs(x - truth) < 0.125, 300, 8)
+        verdicts = crossing.Verdicts(x, 300, 4, 1)
+        own = random.normal(truth + random.normal(0, 0.1, (300, 1, 1)), 0.2, (300, 4, 1))
+        for point, count in enumerate(counts):
+            verdicts.add(point, np.arange(count), own[:count] > x[point])
+        edge = crossing.on_grid(verdicts)
+        covered.append(abs(edge.critical - truth) <= 2 * edge.error)
+    assert np.mean(covered) >= 0.9

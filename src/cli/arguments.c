@@ -29,6 +29,7 @@ static const struct {
     {"markdown", 0, NULL, "print a Markdown table"},
     {"memory", 0, "GIB", "of a node (default: this one's, or 2 GiB a rank if more)"},
     {"accept-changed-code", 0, NULL, "go on although the code of a function has changed"},
+    {"points", 0, NULL, "a row for each point, with means and errors over seeds"},
 };
 
 enum { FIRST_CODE = 256, OPTION_COUNT = KM_COUNT(options) };
@@ -80,6 +81,7 @@ static km_status apply(size_t option, const char *value, km_arguments *to, km_er
   case KM_OPTION_NODES: return parse_positive("nodes", value, &to->nodes, err);
   case KM_OPTION_MEMORY: return parse_positive("memory", value, &to->node_gibibytes, err);
   case KM_OPTION_JSON: to->json = true; break;
+  case KM_OPTION_POINTS: to->points = true; break;
   default: to->markdown = true;
   }
   return KM_OK;

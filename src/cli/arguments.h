@@ -17,6 +17,7 @@ enum {
   KM_OPTION_MARKDOWN = 1 << 9,
   KM_OPTION_MEMORY = 1 << 10,
   KM_OPTION_ACCEPT_CHANGED_CODE = 1 << 11,
+  KM_OPTION_POINTS = 1 << 12,
   KM_OPTIONS_OF_RUN = KM_OPTION_OUTPUT | KM_OPTION_SET | KM_OPTION_MAX_TIME | KM_OPTION_SHARD |
                       KM_OPTION_OVERWRITE | KM_OPTION_QUIET | KM_OPTION_ACCEPT_CHANGED_CODE
 };
@@ -28,7 +29,7 @@ typedef struct {
   double max_seconds; /**< Infinite if not given. */
   int ranks, nodes;   /**< 0 if not given. */
   int node_gibibytes; /**< Likewise. */
-  bool help, quiet, json, markdown;
+  bool help, quiet, json, markdown, points;
   const char **overrides;
 } km_arguments;
 

@@ -131,7 +131,8 @@ void km_overview_print(FILE *out, const km_task_groups *work, const double *mean
     shown += point_count(c);
   }
   if (shown < work->selection.row_count)
-    fprintf(out, "(%zu of %zu tasks; 'kuramem export' lists all)\n", shown,
-            work->selection.row_count);
+    fprintf(out, "(%zu of %zu %s' lists all)\n", shown, work->selection.row_count,
+            work->selection.study->seeds ? "points; 'kuramem export --points"
+                                         : "tasks; 'kuramem export");
   fputc('\n', out);
 }

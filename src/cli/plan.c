@@ -15,7 +15,8 @@ typedef struct {
   km_task_groups work;
   km_plan run;
   int ranks, nodes;
-  double file_bytes, minutes;
+  km_plan_bound most;
+  double file_bytes, most_file_bytes, minutes;
 } plan;
 
 static void check_memory(const km_arguments *arguments, const plan *p) {
@@ -41,11 +42,14 @@ static km_status make_plan(const km_arguments *arguments, const km_study *study,
   p->ranks = p->run.machine.ranks;
   p->nodes = (int)p->run.machine.node_count;
   p->file_bytes = km_results_size(&p->work.selection);
+  p->most = km_plan_most(&p->work, pace);
+  p->most_file_bytes =
+      p->file_bytes * fmax(p->most.tasks / (double)km_max(p->work.selection.row_count, 1), 1);
   /* A job that runs out of time requeues itself, but a build must fit into one job. */
   const km_simulation *simulation = &p->run.walltime.simulation;
   const double day = 86400;
-  const double seconds =
-      fmax(fmin(2 * simulation->wall_seconds, day), 3 * simulation->longest_build);
+  const double seconds = fmax(fmin(2 * p->most.cost_ratio * simulation->wall_seconds, day),
+                              3 * simulation->longest_build);
   p->minutes = 5 + ceil(seconds / 60);
   check_memory(arguments, p);
   if (study->functions)
@@ -164,6 +168,11 @@ static void print_text(const km_job_options *job, const plan *p) {
   printf("efficiency       %.0f%%, in a simulation of these ranks\n",
          100 * p->run.walltime.efficiency);
   printf("longest build    %s\n", km_duration_text(p->run.walltime.simulation.longest_build).text);
+  if (selection->study->seeds)
+    printf("sampling         all that is the least. If every point takes max_seeds, the most is\n"
+           "                 %.0f tasks, %.0f trials, %.3g core-hours and %s\n",
+           p->most.tasks, p->most.trials, p->most.cost_ratio * p->run.walltime.core_seconds / 3600,
+           km_bytes_text(p->most_file_bytes).text);
   print_sbatch(job, p);
 }
 
@@ -178,6 +187,11 @@ static void print_json(const plan *p) {
          p->file_bytes, p->ranks, p->nodes, p->run.node_bytes, p->run.walltime.core_seconds,
          p->run.walltime.simulation.wall_seconds, p->run.walltime.simulation.longest_build,
          p->minutes);
+  if (selection->study->seeds)
+    printf("\"most_tasks\": %.0f, \"most_trials\": %.0f, \"most_core_seconds\": %.4g, "
+           "\"most_file_bytes\": %.0f, ",
+           p->most.tasks, p->most.trials, p->most.cost_ratio * p->run.walltime.core_seconds,
+           p->most_file_bytes);
   printf("\"efficiency\": %.3f, \"teams\": [", p->run.walltime.efficiency);
   print_teams_json(p);
   puts("]}");

@@ -29,6 +29,8 @@ static void announce(const km_job *job) {
   km_note(&job->options.log, "%s: %zu task%s on %zu network%s, %zu trial%s, %zu rank%s",
           job->study->name, rows, km_plural(rows), networks, km_plural(networks), trials,
           km_plural(trials), ranks, km_plural(ranks));
+  if (job->study->seeds)
+    km_note(&job->options.log, "that is one round; more follow until each point has its error");
   if (finished > 0)
     km_note(&job->options.log, "resuming: %s holds %zu of the trials", job->output, finished);
 }
@@ -47,10 +49,26 @@ static km_status read_means(const km_job *job, double *means, km_error *err) {
   return status;
 }
 
+/* The first rows of a sampled study are one for each point, and stand for all its seeds. */
+static void show_points(const km_job *job, double *means) {
+  km_task_groups firsts = job->work;
+  size_t count = 0, most = 0;
+  for (size_t p = 0; p < job->study->point_count; p++) {
+    if (job->study->seeds[p] > 0) means[count++] = job->points[p].mean;
+    most = km_max(most, job->study->seeds[p]);
+  }
+  firsts.selection.row_count = count;
+  km_overview_print(stderr, &firsts, means);
+  km_note(&job->options.log, "%zu point%s took %zu seeds in all, and up to %zu each", count,
+          km_plural(count), job->study->task_count, most);
+}
+
 static void show_results(const km_job *job, const km_console *console) {
   km_error err;
   double *means = km_allocate(job->work.selection.row_count, sizeof *means, &err);
-  if (means && read_means(job, means, &err) == KM_OK)
+  if (means && job->study->seeds)
+    show_points(job, means);
+  else if (means && read_means(job, means, &err) == KM_OK)
     km_overview_print(stderr, &job->work, means);
   else
     km_warn(&job->options.log, "%s", err.message);

@@ -29,7 +29,8 @@ double km_search_top(const km_search_settings *search, const km_cue_settings *cu
 
 double km_search_middle(const km_search_settings *search, const km_cue_settings *cue,
                         km_bracket bracket) {
-  return km_search_top(search, cue) * ldexp((double)bracket.index + 0.5, -(int)bracket.halvings);
+  const double range = km_search_top(search, cue) - search->from;
+  return search->from + range * ldexp((double)bracket.index + 0.5, -(int)bracket.halvings);
 }
 
 km_cue_settings km_search_cue(const km_search_settings *search, const km_cue_settings *cue,
@@ -42,6 +43,7 @@ km_cue_settings km_search_cue(const km_search_settings *search, const km_cue_set
 }
 
 int km_search_end(const km_search_settings *search, const km_cue_settings *cue, double critical) {
-  const double top = km_search_top(search, cue), width = ldexp(top, -(int)search->steps);
-  return (critical > top - width) - (critical < width);
+  const double top = km_search_top(search, cue);
+  const double width = ldexp(top - search->from, -(int)search->steps);
+  return (critical > top - width) - (critical < search->from + width);
 }

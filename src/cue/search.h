@@ -1,4 +1,4 @@
-/** Bisects one setting of a trial's cue, between 0 and the study's value. */
+/** Bisects one setting of a trial's cue, between `from` and the study's value. */
 #ifndef KM_CUE_SEARCH_H
 #define KM_CUE_SEARCH_H
 
@@ -11,6 +11,7 @@ enum { KM_SEARCH_NONE, KM_SEARCH_SIGMA }; /**< The first rows of the table in se
 typedef struct {
   int key;
   int64_t steps;
+  double from;
 } km_search_settings;
 
 /** NULL past the last. */

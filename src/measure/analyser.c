@@ -56,11 +56,14 @@ double km_analyser_size(const km_coupling_shape *shape, bool finds_stability) {
              (double)(1 + lanes * LANE_VECTORS + bases * KM_ARNOLDI_VECTORS);
 }
 
+/* The likeliest slow modes are of one oscillator, or of all together. So no element of the start
+ * is small, and neither is its mean, unless that must be 0. */
 static km_eigenproblem problem_of(const km_batch *batch, double *start) {
   const km_packed *coupling = &batch->data.coupling;
   const size_t n = coupling->shape.n;
   const bool skips_rotation = km_may_rotate(&batch->data.settings);
-  km_random_normal(&(km_random_key){KM_RANDOM_KRYLOV, .n = n}, n, start);
+  km_random_uniform(&(km_random_key){KM_RANDOM_KRYLOV, .n = n}, 0, n, start);
+  for (size_t i = 0; i < n; i++) start[i] = start[i] < 0.5 ? -0.25 - 2 * start[i] : 2 * start[i];
   double mean = 0, squares = 0;
   for (size_t i = 0; skips_rotation && i < n; i++) mean += start[i] / (double)n;
   for (size_t i = 0; i < n; i++) squares += (start[i] - mean) * (start[i] - mean);

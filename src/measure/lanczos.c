@@ -8,8 +8,8 @@
 #include <float.h>
 #include <string.h>
 
-/* At most this is the chance of missing an eigenvalue that lies just outside the tolerance. */
-static const double risk = 0.01;
+/* About the chance of missing an eigenvalue that lies just outside the tolerance. */
+static const double risk = 1e-3;
 
 void km_lanczos_start(km_lanczos *l, const km_eigenproblem *problem) {
   memcpy(l->current, problem->start, problem->n * sizeof *l->current);

@@ -1,10 +1,10 @@
-/* Exports whatever columns the file has, so it needs neither the study nor today's keys. */
+/* Exports whatever columns the file has. For tasks it needs neither the study nor today's keys. */
 #include "results/export.h"
 
 #include "base/allocation.h"
 #include "base/units.h"
 #include "results/hdf5/attributes.h"
-#include "results/reader.h"
+#include "results/points.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -74,32 +74,120 @@ static void print_integer(FILE *out, int64_t value, const char *meanings) {
     fprintf(out, "%" PRId64, value);
 }
 
+static void print_real(FILE *out, double value) {
+  fputs(isnan(value) ? "NaN" : km_real_text(value).text, out);
+}
+
 static void print_cell(FILE *out, const csv_column *column, size_t i) {
   if (column->cell == KM_CELL_TEXT)
     print_text(out, column->batch.text[i] ? column->batch.text[i] : "");
   else if (column->cell == KM_CELL_INT64)
     print_integer(out, column->batch.integer[i], column->meanings);
   else
-    fputs(isnan(column->batch.real[i]) ? "NaN" : km_real_text(column->batch.real[i]).text, out);
+    print_real(out, column->batch.real[i]);
 }
 
-static void print_batch(FILE *out, const km_dataset *flags, csv_column *columns, size_t width,
-                        size_t first) {
+typedef struct {
+  km_reader *reader;
+  FILE *out;
+  csv_column *columns;
+  size_t width;
+  const km_points *points; /* NULL for a table of tasks. */
+  size_t printed;          /* Of those. */
+  bool averages[KM_MOST_OUTPUTS];
+} table;
+
+static bool is_key(const table *t, const csv_column *column) {
+  return !km_attribute_exists(&t->reader->file, column->path, "long_name") &&
+         !km_is_among(column->path + strlen(group),
+                      "task network trial_start trial_count point seed");
+}
+
+/* Whether a mean over seeds says something of the model. */
+static bool is_averaged(const table *t, size_t k) {
+  const km_output *output = &km_outputs[k];
+  return output->name && !output->code_name && !km_is_among(output->name, "done team_ranks") &&
+         !strstr(output->name, "_sem") &&
+         km_dataset_exists(&t->reader->file, km_phrase_of("%s%s", group, output->name).text);
+}
+
+static void close_column(csv_column *column) {
+  km_dataset_close(&column->dataset);
+  free(column->meanings);
+  column->meanings = NULL;
+}
+
+static void open_columns(table *t) {
+  km_h5_file *file = &t->reader->file;
+  H5G_info_t members = {0};
+  km_h5_check(file, H5Gget_info_by_name(file->id, group, &members, H5P_DEFAULT), group);
+  t->columns = km_h5_allocate(file, members.nlinks, sizeof *t->columns);
+  for (size_t c = 0; t->columns && c < members.nlinks; c++) {
+    open_column(t->reader, c, &t->columns[t->width]);
+    if (!t->points || is_key(t, &t->columns[t->width]))
+      t->width++;
+    else
+      close_column(&t->columns[t->width]);
+  }
+  for (size_t k = 0; t->points && k < km_output_count; k++) t->averages[k] = is_averaged(t, k);
+}
+
+static void print_heading(const table *t) {
+  for (size_t c = 0; c < t->width; c++) {
+    if (c > 0) fputc(',', t->out);
+    print_text(t->out, t->columns[c].path + strlen(group));
+  }
+  if (t->points) fputs(",seeds,trials,error,capped", t->out);
+  for (size_t k = 0; k < km_output_count; k++)
+    if (t->averages[k]) fprintf(t->out, ",%s,%s_sem", km_outputs[k].name, km_outputs[k].name);
+  fputc('\n', t->out);
+}
+
+static void print_means(const table *t, const km_point *point) {
+  const km_point_state state = km_point_state_of(t->reader, point);
+  fprintf(t->out, ",%zu,%zu,", point->seeds, point->trials);
+  print_real(t->out, state.error);
+  fprintf(t->out, ",%d", state.is_capped);
+  for (size_t k = 0; k < km_output_count; k++) {
+    if (!t->averages[k]) continue;
+    const km_seed_mean found = km_point_mean(t->reader, point, k);
+    fputc(',', t->out);
+    print_real(t->out, found.mean);
+    fputc(',', t->out);
+    print_real(t->out, found.standard_error);
+  }
+}
+
+/* The point that has its keys in this row, if it has a finished seed. */
+static const km_point *take_point(table *t, size_t row) {
+  const km_point *next = t->points->points + t->printed;
+  if (t->printed == t->points->count || next->first_row != row) return NULL;
+  t->printed++;
+  return next->seeds > 0 ? next : NULL;
+}
+
+static void print_batch(table *t, const km_dataset *flags, size_t first) {
   const size_t count = km_min(BATCH, flags->rows - first);
+  csv_column *const end = t->columns + t->width;
   int8_t done[BATCH] = {0};
   km_dataset_read(flags, first, count, done); /* Read first, as a job writes it last. */
-  for (size_t c = 0; c < width; c++) {
-    memset(&columns[c].batch, 0, sizeof columns[c].batch);
-    km_dataset_read(&columns[c].dataset, first, count, &columns[c].batch);
+  for (csv_column *column = t->columns; column < end; column++) {
+    memset(&column->batch, 0, sizeof column->batch);
+    km_dataset_read(&column->dataset, first, count, &column->batch);
   }
-  for (size_t i = 0; i < count && km_h5_ok(flags->file); i++)
-    for (size_t c = 0; c < width && done[i]; c++) {
-      print_cell(out, &columns[c], i);
-      fputc(c + 1 < width ? ',' : '\n', out);
+  for (size_t i = 0; i < count && km_h5_ok(flags->file); i++) {
+    const km_point *point = t->points ? take_point(t, first + i) : NULL;
+    if (t->points ? !point : !done[i]) continue;
+    for (const csv_column *column = t->columns; column < end; column++) {
+      if (column > t->columns) fputc(',', t->out);
+      print_cell(t->out, column, i);
     }
-  for (size_t c = 0; c < width; c++)
-    for (size_t i = 0; i < count && columns[c].cell == KM_CELL_TEXT; i++)
-      H5free_memory(columns[c].batch.text[i]);
+    if (point) print_means(t, point);
+    fputc('\n', t->out);
+  }
+  for (const csv_column *column = t->columns; column < end; column++)
+    for (size_t i = 0; i < count && column->cell == KM_CELL_TEXT; i++)
+      H5free_memory(column->batch.text[i]);
 }
 
 static void check_output(km_h5_file *file, FILE *out) {
@@ -107,39 +195,38 @@ static void check_output(km_h5_file *file, FILE *out) {
     km_h5_fail(file, KM_ERR_IO, "cannot write the table: %s", strerror(errno));
 }
 
-static void print_table(km_reader *reader, FILE *out) {
-  km_h5_file *file = &reader->file;
-  H5G_info_t members = {0};
-  km_h5_check(file, H5Gget_info_by_name(file->id, group, &members, H5P_DEFAULT), group);
-  const size_t width = members.nlinks;
-  csv_column *columns = km_h5_allocate(file, width, sizeof *columns);
-  if (!columns) return;
-  for (size_t c = 0; c < width; c++) open_column(reader, c, &columns[c]);
+static void print_table(table t) {
+  km_h5_file *file = &t.reader->file;
+  open_columns(&t);
   km_dataset flags = km_dataset_open(file, "/tasks/done", H5T_NATIVE_INT8);
-  km_dataset_expect(&flags, reader->row_count, 0);
-
-  for (size_t c = 0; c < width && km_h5_ok(file); c++) {
-    print_text(out, columns[c].path + strlen(group));
-    fputc(c + 1 < width ? ',' : '\n', out);
-  }
-  check_output(file, out);
+  km_dataset_expect(&flags, t.reader->row_count, 0);
+  if (km_h5_ok(file)) print_heading(&t);
+  check_output(file, t.out);
   for (size_t first = 0; first < flags.rows && km_h5_ok(file); first += BATCH) {
-    print_batch(out, &flags, columns, width, first);
-    check_output(file, out);
+    print_batch(&t, &flags, first);
+    check_output(file, t.out);
   }
-
   km_dataset_close(&flags);
-  for (size_t c = 0; c < width; c++) {
-    km_dataset_close(&columns[c].dataset);
-    free(columns[c].meanings);
-  }
-  free(columns);
+  for (size_t c = 0; c < t.width; c++) close_column(&t.columns[c]);
+  free(t.columns);
 }
 
 km_status km_results_export(const char *path, FILE *out, km_error *err) {
   km_reader reader;
   km_reader_open(&reader, path);
-  if (km_h5_ok(&reader.file)) print_table(&reader, out);
+  if (km_h5_ok(&reader.file)) print_table((table){&reader, .out = out});
+  km_reader_close(&reader);
+  return km_h5_status(&reader.file, err);
+}
+
+km_status km_results_export_points(const char *path, FILE *out, km_error *err) {
+  km_reader reader;
+  km_reader_open(&reader, path);
+  km_reader_find_study(&reader, NULL);
+  km_reader_find_work(&reader);
+  km_points points = km_points_find(&reader);
+  if (km_h5_ok(&reader.file)) print_table((table){&reader, out, .points = &points});
+  km_points_destroy(&points);
   km_reader_close(&reader);
   return km_h5_status(&reader.file, err);
 }

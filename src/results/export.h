@@ -10,4 +10,7 @@
  *  that a spreadsheet would take for a formula gets an apostrophe in front. */
 km_status km_results_export(const char *path, FILE *out, km_error *err);
 
+/** Likewise a row for each point that has a finished seed: its keys, and means over seeds. */
+km_status km_results_export_points(const char *path, FILE *out, km_error *err);
+
 #endif

@@ -4,6 +4,7 @@
 #include "results/format/arrays.h"
 #include "results/format/trial_table.h"
 #include "results/paths.h"
+#include "study/sampling.h"
 
 #include <errno.h>
 #include <math.h>
@@ -28,6 +29,8 @@ static void read_rows(km_reader *reader) {
   reader->tasks = read_index_column(reader, "/tasks/task");
   reader->trial_start = read_index_column(reader, "/tasks/trial_start");
   reader->trial_count = read_index_column(reader, "/tasks/trial_count");
+  if (km_dataset_exists(file, "/tasks/point"))
+    reader->points = read_index_column(reader, "/tasks/point");
   size_t trials = 0;
   for (size_t row = 0; row < reader->row_count && km_h5_ok(file); row++) {
     if (row > 0 && reader->tasks[row] <= reader->tasks[row - 1]) km_h5_reject(file, "/tasks/task");
@@ -62,6 +65,7 @@ void km_reader_close(km_reader *reader) {
   km_header_destroy(&reader->header);
   km_study_destroy(reader->parsed);
   free(reader->tasks);
+  free(reader->points);
   free(reader->trial_start);
   free(reader->trial_count);
   free(reader->rows);
@@ -69,13 +73,34 @@ void km_reader_close(km_reader *reader) {
   *reader = (km_reader){.file = reader->file};
 }
 
+static bool has_seeds_of(const km_reader *reader, const km_study *study) {
+  if (!reader->points || !study->seeds) return !reader->points && !study->seeds;
+  bool is_same = reader->row_count == study->task_count;
+  for (size_t row = 0; is_same && row < reader->row_count; row++)
+    is_same = reader->points[row] == study->tasks[row].point;
+  return is_same;
+}
+
+/* The study's text does not say how many seeds its points have taken. The rows do. */
+static void take_seeds(km_reader *reader, km_study *study) {
+  km_h5_file *file = &reader->file;
+  if (study->seeds && reader->points) {
+    memset(study->seeds, 0, study->point_count * sizeof *study->seeds);
+    for (size_t row = 0; row < reader->row_count; row++)
+      if (reader->points[row] < study->point_count) study->seeds[reader->points[row]]++;
+    file->status = km_sampling_set_seeds(study, study->seeds, &file->error);
+  }
+  if (km_h5_ok(file) && !has_seeds_of(reader, study)) km_h5_reject(file, "/tasks/point");
+}
+
 void km_reader_find_study(km_reader *reader, const km_study *likely) {
   km_h5_file *file = &reader->file;
   if (!km_h5_ok(file)) return;
-  if (likely && km_header_describes(&reader->header, likely))
+  if (likely && km_header_describes(&reader->header, likely) && has_seeds_of(reader, likely))
     reader->study = likely;
   else
     reader->study = reader->parsed = km_header_parse(file, &reader->header);
+  if (reader->parsed) take_seeds(reader, reader->parsed);
 
   for (size_t row = 0; row < reader->row_count && km_h5_ok(file); row++) {
     if (reader->tasks[row] >= reader->study->task_count)
@@ -116,7 +141,7 @@ void km_reader_find_work(km_reader *reader) {
 }
 
 km_reader_totals km_reader_count(const km_reader *reader) {
-  km_reader_totals totals = {0};
+  km_reader_totals totals = {.tasks = reader->row_count};
   for (size_t row = 0; row < reader->row_count; row++) {
     totals.tasks_done += km_task_row_is_done(&reader->rows[row]);
     totals.trials += reader->trial_count[row];

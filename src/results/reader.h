@@ -11,6 +11,7 @@ typedef struct {
   km_header header;
   size_t row_count;
   size_t *tasks, *trial_start, *trial_count; /**< The columns of these names. */
+  size_t *points;                            /**< Likewise. NULL unless seeds are sampled. */
 
   const km_study *study; /**< Set by km_reader_find_study. */
   km_study *parsed;      /**< The same, if it is owned. */
@@ -40,7 +41,7 @@ static inline const km_task *km_reader_task(const km_reader *reader, size_t row)
 }
 
 typedef struct {
-  size_t tasks_done, trials, trials_done;
+  size_t tasks, tasks_done, trials, trials_done;
 } km_reader_totals;
 
 /** After km_reader_find_work has succeeded. */

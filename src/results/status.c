@@ -5,7 +5,8 @@
 #include "results/format/provenance.h"
 #include "results/format/trial_table.h"
 #include "results/lock.h"
-#include "results/reader.h"
+#include "study/identity.h"
+#include "study/sampling.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -24,11 +25,12 @@ km_status km_results_status_read(const char *path, km_results_status *status, km
   *status = (km_results_status){.running = km_lock_is_held(path)};
   km_reader reader;
   km_reader_open(&reader, path);
+  if (reader.points) km_reader_find_study(&reader, NULL);
   km_reader_find_work(&reader);
   if (km_h5_ok(&reader.file)) {
-    const km_reader_totals totals = km_reader_count(&reader);
+    const km_reader_totals totals = km_points_count(&reader);
     copy_name(status->name, sizeof status->name, reader.header.name);
-    status->tasks = reader.row_count;
+    status->tasks = totals.tasks;
     status->tasks_done = totals.tasks_done;
     status->trials = totals.trials;
     status->trials_done = totals.trials_done;
@@ -74,6 +76,51 @@ km_status km_results_read_column(const char *path, const char *name, size_t coun
   km_dataset_close(&column);
   km_reader_close(&reader);
   return km_h5_status(&reader.file, err);
+}
+
+static void open_with_work(km_reader *reader, const char *path, const km_study *likely) {
+  km_reader_open(reader, path);
+  km_reader_find_study(reader, likely);
+  km_reader_find_work(reader);
+}
+
+km_status km_results_read_points(const char *path, const km_study *study, km_point_state *states,
+                                 km_error *err) {
+  km_reader reader;
+  open_with_work(&reader, path, study);
+  if (km_h5_ok(&reader.file) && reader.study != study) km_h5_reject(&reader.file, "study");
+  km_points found = km_points_find(&reader);
+  for (const km_point *point = found.points; point < found.points + found.count; point++)
+    states[reader.points[point->first_row]] = km_point_state_of(&reader, point);
+  km_points_destroy(&found);
+  km_reader_close(&reader);
+  return km_h5_status(&reader.file, err);
+}
+
+km_status km_results_read_seeds(const char *path, const km_study *study, size_t *seeds,
+                                km_error *err) {
+  km_task_index index = {.likeness = KM_SAME_POINT};
+  km_reader reader;
+  open_with_work(&reader, path, study);
+  km_status status = km_h5_status(&reader.file, err);
+  for (size_t p = 0, first; p < study->point_count && status == KM_OK; p++)
+    status = km_task_index_enter(&index, study->points, p, &first, err);
+  /* An unchanged study keeps the round that was under way, and so needs no new file. */
+  const bool is_same = status == KM_OK && km_header_describes(&reader.header, study);
+  for (size_t row = 0, p; row < reader.row_count && status == KM_OK; row++) {
+    const km_task *task = km_reader_task(&reader, row);
+    if (!(is_same || reader.finished[row] > 0)) continue;
+    if (!km_task_index_find(&index, study->points, task, &p) || seeds[p] == 0) continue;
+    const km_task *point = &study->points[p];
+    /* A stray seed, far from the first, is left for the resume to refuse. */
+    const size_t most = km_max((size_t)point->sampling.max_seeds, reader.row_count);
+    if (task->seed < point->seed || (size_t)(task->seed - point->seed) >= most) continue;
+    seeds[p] =
+        km_max(seeds[p], km_sampling_round_up(point, (size_t)(task->seed - point->seed) + 1));
+  }
+  km_hash_index_clear(&index.index);
+  km_reader_close(&reader);
+  return status;
 }
 
 km_status km_results_count_search_ends(const char *path, const km_selection *selection,

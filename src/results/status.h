@@ -3,12 +3,13 @@
 #ifndef KM_RESULTS_STATUS_H
 #define KM_RESULTS_STATUS_H
 
-#include "results/records.h"
+#include "results/points.h"
 
 #include <stdbool.h>
 
 typedef struct {
   char name[256]; /**< The study's, cut short if need be. */
+  /** A sampled study's totals include what its next round is known to add. */
   size_t tasks, tasks_done, trials, trials_done, shard, shard_count;
   double seconds; /**< Compute time so far, summed over the tasks. */
   bool running;   /**< A job holds the file's lock. */
@@ -26,6 +27,16 @@ bool km_results_has_job(const char *path, const char *slurm_job);
 /** The first `count` rows of a numeric column of /tasks, such as "R". */
 km_status km_results_read_column(const char *path, const char *name, size_t count, double *values,
                                  km_error *err);
+
+/** For a sampled study, which the file was laid out for: how each of its points stands. Those of
+ *  other shards are left as they are. */
+km_status km_results_read_points(const char *path, const km_study *study, km_point_state *states,
+                                 km_error *err);
+
+/** Raises `seeds`, for each point of a sampled study that has any, to cover the file's work on it.
+ *  The file may be of another study. */
+km_status km_results_read_seeds(const char *path, const km_study *study, size_t *seeds,
+                                km_error *err);
 
 /** Of the trials that have finished a search: all, and those at either end of their bracket. */
 typedef struct {

@@ -11,7 +11,9 @@
 #include "results/status.h"
 #include "runner/estimate/ram_check.h"
 #include "runner/network/supplied.h"
+#include "runner/rounds.h"
 #include "study/read.h"
+#include "study/sampling.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -63,13 +65,14 @@ km_status km_job_read_study(const km_job_options *options, const char *defaults,
                                     .measure_context = &in};
   km_status status = km_study_load(options->study_path, &reading, study, err);
   km_interpreter_close(&in.interpreter);
-  for (size_t t = 0; status == KM_OK && t < (*study)->task_count; t++)
-    status = km_patterns_check(&in.patterns, &(*study)->tasks[t].patterns,
-                               &(*study)->tasks[t].extent, err);
+  for (size_t t = 0; status == KM_OK && t < (*study)->point_count; t++)
+    status = km_patterns_check(&in.patterns, &(*study)->points[t].patterns,
+                               &(*study)->points[t].extent, err);
   km_pattern_survey_clear(&in.patterns);
   km_notes_flush(&on_patterns);
   km_notes_flush(&on_weights);
-  return status;
+  if (status != KM_OK) return status;
+  return km_rounds_keep_shard(*study, options->shard, options->shard_count, err);
 }
 
 static km_status name_output(const km_job_options *options, const char *name, char *output,
@@ -92,7 +95,7 @@ static km_status check_output_is_not_input(const km_study *study, const char *ou
   struct stat out, in;
   if (stat(output, &out) != 0) return KM_OK;
   const char *checked = "";
-  for (const km_task *task = study->tasks; task < study->tasks + study->task_count; task++) {
+  for (const km_task *task = study->points; task < study->points + study->point_count; task++) {
     if (!*task->weights.path || task->weights.path == checked) continue;
     checked = task->weights.path;
     if (stat(checked, &in) == 0 && in.st_dev == out.st_dev && in.st_ino == out.st_ino)
@@ -125,13 +128,17 @@ km_status km_job_locate(const km_job_options *options, km_study **study, char ou
   if (status != KM_OK) return status;
   *afresh = options->overwrite &&
             !(options->requeued_job && km_results_has_job(output, options->requeued_job));
-  return *afresh ? KM_OK : adopt_defaults(*options, output, study, err);
+  if (*afresh) return KM_OK;
+  status = adopt_defaults(*options, output, study, err);
+  return status == KM_OK ? km_rounds_resume(*study, output, err) : status;
 }
 
 static km_status share_study(km_job *job, km_error *err) {
   const km_team *team = &job->team;
   size_t shard[] = {job->options.shard, job->options.shard_count};
   MPI_Bcast(shard, sizeof shard, MPI_BYTE, 0, team->all);
+  job->options.shard = shard[0];
+  job->options.shard_count = shard[1];
   MPI_Bcast(job->output, sizeof job->output, MPI_CHAR, 0, team->all);
 
   const km_study *known = job->study;
@@ -156,18 +163,30 @@ static km_status share_study(km_job *job, km_error *err) {
     free(extents);
   }
   free(code);
-  if (status != KM_OK) return status;
-  return km_task_groups_create(job->study, shard[0], shard[1], &job->work, err);
+  return status;
 }
 
-static km_status check_node(const km_job *job, km_error *err) {
+/* Collective. Makes the tasks for rank 0's `seeds`, which are NULL unless the study is sampled. */
+static km_status share_work(km_job *job, size_t *seeds, km_error *err) {
+  km_study *study = job->study;
+  km_task_groups_destroy(&job->work);
+  if (seeds)
+    MPI_Bcast(seeds, (int)(study->point_count * sizeof *seeds), MPI_BYTE, 0, job->team.all);
+  km_status status = seeds ? km_sampling_set_seeds(study, seeds, err) : KM_OK;
+  if (status == KM_OK)
+    status =
+        km_task_groups_create(study, job->options.shard, job->options.shard_count, &job->work, err);
+  return km_agree(job->team.all, status, err);
+}
+
+static km_status check_node(const km_job *job, const km_log *log, km_error *err) {
   for (size_t row = 0; row < job->work.selection.row_count; row++) {
     const km_status status = km_kernel_check(km_row_task(&job->work, row)->kernel, err);
     if (status != KM_OK) return status;
   }
   const km_survey *survey = &job->survey;
   return km_check_ram(&job->work, &job->schedule, &survey->machine, survey->own_node,
-                      survey->own_limit, &job->options.log, err);
+                      survey->own_limit, log, err);
 }
 
 /* Collective. Rank 0 alone decides, as only it knows `prior`, and nodes may round differently. */
@@ -190,15 +209,31 @@ static km_status share_schedule(km_job *job, const km_prior_work *prior, km_erro
 
 static km_status prepare_file(km_job *job, bool afresh, km_error *err) {
   const size_t rows = job->work.selection.row_count;
+  free(job->prior.done);
+  free(job->prior.finished_trials);
   job->prior =
       (km_prior_work){km_allocate(rows, sizeof(bool), err), km_allocate(rows, sizeof(size_t), err)};
-  job->tallies = km_allocate((size_t)job->team.size, sizeof *job->tallies, err);
+  if (!job->tallies) job->tallies = km_allocate((size_t)job->team.size, sizeof *job->tallies, err);
   if (!job->prior.done || !job->prior.finished_trials || !job->tallies) return KM_ERR_MEMORY;
-  const km_status status = km_lock_create(job->output, &job->options.log, &job->file_lock, err);
+  const km_status status =
+      job->file_lock ? KM_OK : km_lock_create(job->output, &job->options.log, &job->file_lock, err);
   if (status != KM_OK) return status;
   const km_run_info run = {job->team.size, km_kernel_name((size_t)km_kernel_widest()), afresh,
                            job->options.accept_changed_code};
   return km_results_prepare(job->output, &job->work.selection, &run, &job->prior, err);
+}
+
+/* Collective. A study that cannot fit is refused before its file is touched. */
+static km_status make_ready(km_job *job, size_t *seeds, bool afresh, const km_log *log,
+                            km_error *err) {
+  const km_team *team = &job->team;
+  km_status status = share_work(job, seeds, err);
+  if (status == KM_OK) status = share_schedule(job, NULL, err);
+  if (status == KM_OK)
+    status = km_agree(team->all, team->node_rank == 0 ? check_node(job, log, err) : KM_OK, err);
+  if (status == KM_OK)
+    status = km_agree(team->all, team->rank == 0 ? prepare_file(job, afresh, err) : KM_OK, err);
+  return status == KM_OK ? share_schedule(job, &job->prior, err) : status;
 }
 
 km_status km_job_open(MPI_Comm comm, const km_job_options *options, km_job *job, km_error *err) {
@@ -215,13 +250,28 @@ km_status km_job_open(MPI_Comm comm, const km_job_options *options, km_job *job,
   if (status == KM_OK) status = km_agree(team->all, share_study(job, err), err);
   if (status == KM_OK) status = km_survey_create(team, &job->survey, err);
   job->survey.machine.rank_0_alone = job->thread_level < MPI_THREAD_MULTIPLE;
-  /* A study that cannot fit is refused before its file is touched. */
-  if (status == KM_OK) status = share_schedule(job, NULL, err);
-  if (status == KM_OK)
-    status = km_agree(team->all, team->node_rank == 0 ? check_node(job, err) : KM_OK, err);
-  if (status == KM_OK)
-    status = km_agree(team->all, team->rank == 0 ? prepare_file(job, afresh, err) : KM_OK, err);
-  return status == KM_OK ? share_schedule(job, &job->prior, err) : status;
+  return status == KM_OK ? make_ready(job, job->study->seeds, afresh, &job->options.log, err)
+                         : status;
+}
+
+km_status km_job_next_round(km_job *job, bool *has_round, km_error *err) {
+  const km_study *study = job->study;
+  *has_round = false;
+  if (!study->seeds) return KM_OK;
+  size_t *seeds = km_allocate(study->point_count, sizeof *seeds, err);
+  km_status status = seeds ? KM_OK : KM_ERR_MEMORY;
+  if (seeds && job->team.rank == 0) {
+    if (!job->points) job->points = km_allocate(study->point_count, sizeof *job->points, err);
+    status = job->points
+                 ? km_rounds_decide(study, job->output, &job->options.log, job->points, seeds, err)
+                 : KM_ERR_MEMORY;
+    *has_round = memcmp(seeds, study->seeds, study->point_count * sizeof *seeds) != 0;
+  }
+  status = km_agree(job->team.all, status, err);
+  MPI_Bcast(has_round, 1, MPI_C_BOOL, 0, job->team.all);
+  if (status == KM_OK && *has_round) status = make_ready(job, seeds, false, &(km_log){0}, err);
+  free(seeds);
+  return status;
 }
 
 void km_job_begin_io(km_job *job) {
@@ -237,6 +287,7 @@ void km_job_close(km_job *job) {
   free(job->prior.done);
   free(job->prior.finished_trials);
   free(job->tallies);
+  free(job->points);
   km_schedule_destroy(&job->schedule);
   km_survey_destroy(&job->survey);
   km_task_groups_destroy(&job->work);

@@ -3,8 +3,10 @@
 #define KM_RUNNER_JOB_H
 
 #include "results/lock.h"
+#include "results/points.h"
 #include "results/resume/prepare.h"
 #include "results/writer.h"
+#include "runner/dispatch/warnings.h"
 #include "runner/schedule/tally.h"
 #include "runner/schedule/teams.h"
 #include "runner/survey.h"
@@ -44,9 +46,11 @@ typedef struct {
   km_task_groups work;
   km_schedule schedule;
   char output[PATH_MAX];
-  km_lock *file_lock; /**< On rank 0, as are the next two. */
+  km_lock *file_lock; /**< On rank 0, as are the next four. */
   km_prior_work prior;
   km_tally *tallies; /**< For each rank. */
+  km_warnings warnings;
+  km_point_state *points; /**< Of a sampled study, after a round. */
   km_writer *writer;
   int thread_level; /**< MPI's. */
   /** Held for every use of rank 0's dispatcher, whose thread calls MPI and the callbacks. */
@@ -56,6 +60,9 @@ typedef struct {
 /** Collective. Reads and checks the study and makes the result file ready. Every rank gets the same
  *  status and message. Close the job even after a failure. */
 km_status km_job_open(MPI_Comm comm, const km_job_options *options, km_job *job, km_error *err);
+
+/** Collective. After a finished round of a sampled study, makes ready for the next, if any. */
+km_status km_job_next_round(km_job *job, bool *has_round, km_error *err);
 
 /** Collective. */
 void km_job_close(km_job *job);

@@ -36,7 +36,9 @@ static void warn_about_search(const km_job *job) {
           "%zu at the top%s, and %zu at the bottom%s",
           ends.at_bottom + ends.at_top, ends.trials, km_plural(ends.trials), ends.at_top,
           ends.at_top ? " (every run was retrieved; raise the searched key)" : "", ends.at_bottom,
-          ends.at_bottom ? " (no run was retrieved; check threshold, or raise search.steps)" : "");
+          ends.at_bottom
+              ? " (no run was retrieved; check threshold and search.from, or raise search.steps)"
+              : "");
 }
 
 static void warn_about_stability(const km_job *job) {
@@ -56,7 +58,7 @@ static void warn_about_stability(const km_job *job) {
             count, rows, km_plural(rows));
 }
 
-km_status km_job_run(km_job *job, km_error *err) {
+static km_status run_round(km_job *job, km_error *err) {
   const MPI_Comm comm = job->team.all;
   km_status status = km_writer_open(comm, job->output, job->study->save, &job->writer, err);
   if (status == KM_OK) status = run_trials(job, err);
@@ -66,6 +68,15 @@ km_status km_job_run(km_job *job, km_error *err) {
   job->writer = NULL;
   if (closed != KM_OK && (status == KM_OK || status == KM_STOPPED))
     status = km_fail(err, closed, "%s", cause.message);
+  return status;
+}
+
+km_status km_job_run(km_job *job, km_error *err) {
+  km_status status = KM_OK;
+  for (bool has_round = true; has_round && status == KM_OK;) {
+    status = run_round(job, err);
+    if (status == KM_OK) status = km_job_next_round(job, &has_round, err);
+  }
   if (status != KM_OK || job->team.rank > 0) return status;
   if (job->study->has_search) warn_about_search(job);
   if (job->study->measure & KM_MEASURE_STABILITY) warn_about_stability(job);

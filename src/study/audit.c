@@ -52,6 +52,9 @@ void km_audit_readers(const km_spec *spec, const km_study *study, const km_log *
   if (!(study->save & KM_SAVE_TRAJECTORIES))
     warn_if_stated(spec, "samples", "save: [trajectories]", log);
   if (!study->has_search) warn_if_stated(spec, "search.steps", "search.key", log);
+  if (!study->has_search) warn_if_stated(spec, "search.from", "search.key", log);
+  if (!study->seeds) warn_if_stated(spec, "sampling.min_seeds", "sampling.error", log);
+  if (!study->seeds) warn_if_stated(spec, "sampling.max_seeds", "sampling.error", log);
   if (!occludes) warn_if_stated(spec, "cue.hole", "cue.occlude", log);
   const bool record = is_a_record(spec);
   for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {

@@ -12,6 +12,7 @@ static bool matters(km_likeness likeness, const km_key *key, const km_task *task
   switch (likeness) {
   case KM_SAME_TASK: return is_in_identity(key, task);
   case KM_SAME_ROW: return is_in_identity(key, task) || key == &km_keys[KM_KEY_C];
+  case KM_SAME_POINT: return key != &km_keys[KM_KEY_SEED] && matters(KM_SAME_ROW, key, task);
   case KM_SAME_NETWORK: return key->flags & KM_NETWORK && !(key->flags & KM_INDIRECT);
   case KM_SAME_OWN_PICTURES: return key == &km_keys[KM_KEY_SOURCE] || key == &km_keys[KM_KEY_N];
   case KM_SAME_ENGINE: return !(key->flags & (KM_NETWORK | KM_PER_TRIAL));
@@ -98,6 +99,12 @@ static bool is_alike(const void *context, size_t item) {
       a->graph_extent.digest == b->graph_extent.digest &&
       !km_parameters_difference(a->parameters, b->parameters, &(const char *){0});
   return (same_contents || !contents_matter(q->likeness)) && !km_differing_key(q->likeness, a, b);
+}
+
+bool km_task_index_find(const km_task_index *index, const km_task *tasks, const km_task *wanted,
+                        size_t *found) {
+  const query q = {index->likeness, tasks, wanted};
+  return km_hash_index_find(&index->index, hash_of(q.likeness, wanted), is_alike, &q, found);
 }
 
 km_status km_task_index_enter(km_task_index *index, const km_task *tasks, size_t item,

@@ -5,13 +5,14 @@
 #include "base/hash_index.h"
 #include "study/keys.h"
 
-/** The respects in which two tasks can be alike. The first four go by parameters too, and by what
+/** The respects in which two tasks can be alike. The first five go by parameters too, and by what
  *  fonts and files hold, not their names. A function goes by its name, whatever its code. */
 typedef enum {
   /** All that decides a trial's rho, up to rounding: P and not C, and not `trials`, `targets`,
    *  `compute.*` or, unless the task acts on it, `threshold`. This is a task's identity. */
   KM_SAME_TASK,
-  KM_SAME_ROW, /**< Also C: two loads that round to one P are one task, but each gets its row. */
+  KM_SAME_ROW,   /**< Also C: two loads that round to one P are one task, but each gets its row. */
+  KM_SAME_POINT, /**< The same, but for the seed. */
   KM_SAME_NETWORK,
   KM_SAME_OWN_PICTURES, /**< One function of a user's, with one N and the same parameters. */
   KM_SAME_ENGINE,       /**< Given one network. */
@@ -42,6 +43,10 @@ typedef struct {
   km_likeness likeness;
   km_hash_index index;
 } km_task_index;
+
+/** The entered task that is like `wanted`, if there is one. */
+bool km_task_index_find(const km_task_index *index, const km_task *tasks, const km_task *wanted,
+                        size_t *found);
 
 /** Enters `tasks[item]`. `*first` is the earliest entered task like it, which may be `item`. */
 km_status km_task_index_enter(km_task_index *index, const km_task *tasks, size_t item,

@@ -254,10 +254,24 @@ const km_key km_keys[] = {
 
   {"search.key", CHOICE(search.key, km_search_key_name), .flags = KM_PER_TRIAL,
    .fallback = "none",
-   .help = "Bisect this key in each trial, from 0 to its value, for where retrieval ends."},
+   .help = "Bisect this key in each trial, from search.from to its value, for where retrieval ends."},
   {"search.steps", INTEGER(search.steps, 1, 40), .flags = KM_PER_TRIAL,
    .fallback = "10",
    .help = "The runs of a trial in a search. Each halves the bracket."},
+  {"search.from", REAL(search.from, 0, 1000), .flags = KM_PER_TRIAL,
+   .fallback = "0",
+   .help = "The lower end of the bracket."},
+
+  {"sampling.error", REAL(sampling.error, 0, 1000), .word = "off",
+   .flags = KM_SINGLE_VALUE | KM_PER_TRIAL | KM_ABOVE_LOW, .fallback = "off",
+   .help = "Each point takes seeds, from the study's on, until its R or its critical value has this "
+           "standard error."},
+  {"sampling.min_seeds", INTEGER(sampling.min_seeds, 2, KM_MAX_TASKS),
+   .flags = KM_SINGLE_VALUE | KM_PER_TRIAL, .fallback = "8",
+   .help = "The fewest seeds of a sampled point."},
+  {"sampling.max_seeds", INTEGER(sampling.max_seeds, 2, KM_MAX_TASKS),
+   .flags = KM_SINGLE_VALUE | KM_PER_TRIAL, .fallback = "1000",
+   .help = "The most seeds of a sampled point."},
 
   {"compute.builder", CHOICE(builder, km_builder_name), .flags = KM_SINGLE_VALUE | KM_NETWORK,
    .fallback = "auto",
@@ -343,7 +357,6 @@ km_phrase km_key_accepts(const km_key *key) {
   case KM_KIND_INTEGER:
     km_phrase_add(&phrase, "a whole number from %" PRId64 " to %" PRId64, key->low.integer,
                   key->high.integer);
-    if (key->word) km_phrase_add(&phrase, ", or %s", key->word);
     break;
   case KM_KIND_REAL:
     km_phrase_add(&phrase,
@@ -360,6 +373,7 @@ km_phrase km_key_accepts(const km_key *key) {
   case KM_KIND_PARAMETER: km_phrase_add(&phrase, "a number, a word, true or false"); break;
   case KM_KIND_CASES: km_phrase_add(&phrase, "a list of mappings"); break;
   }
+  if (key->word) km_phrase_add(&phrase, ", or %s", key->word);
   return phrase;
 }
 

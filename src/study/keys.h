@@ -47,7 +47,7 @@ typedef struct {
   size_t offset; /**< In km_task. */
 
   km_scalar low, high;
-  const char *word; /**< Stands for the integer `word_value`, which may be out of bounds. */
+  const char *word; /**< Stands for the number `word_value`, which may be out of bounds. */
   int64_t word_value;
   const char *(*choice)(size_t index);
   const char *const *(*aliases)(int choice);

@@ -7,6 +7,7 @@
 #include "study/limits.h"
 #include "study/own_code.h"
 #include "study/paths.h"
+#include "study/sampling.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -46,6 +47,7 @@ km_status km_study_parse(const char *text, size_t size, const char *path,
   if (status == KM_OK) status = set_own_keys(&spec, path, study, err);
   if (status == KM_OK) status = km_resolved_yaml_write(&spec, study, err);
   if (status == KM_OK) status = km_expand(&spec, options, study, err);
+  if (status == KM_OK) status = km_sampling_start(&spec, study, err);
   if (status == KM_OK) status = km_own_code_audit(&spec, study, err);
   if (status == KM_OK) status = km_audit_seeds(study, options->log, err);
   if (status == KM_OK) {

@@ -236,6 +236,9 @@ static km_status check_search(const km_layer *layer, const km_task *task, km_err
   if (top == 0)
     km_phrase_add(&reason, "it bisects between 0 and %s, which is 0. Set %s past the edge", key,
                   key);
+  else if (top <= task->search.from)
+    km_phrase_add(&reason, "search.from is %s, and %s must be above that, not %s",
+                  km_real_text(task->search.from).text, key, km_real_text(top).text);
   else if (!of_sigma && km_cue_count(top, n) == 0)
     km_phrase_add(&reason, "even %s %s is none of the %zu oscillators", key, km_real_text(top).text,
                   n);

@@ -22,6 +22,11 @@ enum {
   KM_SAVE_SPECTRA = 32
 };
 
+typedef struct {
+  double error; /**< 0 if seeds are not sampled. */
+  int64_t min_seeds, max_seeds;
+} km_sampling_settings;
+
 /** The study owns all that it points to. */
 typedef struct {
   km_pattern_settings patterns; /**< With N and P resolved. */
@@ -36,6 +41,7 @@ typedef struct {
   km_cue_settings cue;
   km_dynamics_settings dynamics;
   km_search_settings search;
+  km_sampling_settings sampling;
   double load; /**< C as written, or P/N. */
   int64_t seed;
   int64_t trials;  /**< For each target. */
@@ -44,6 +50,7 @@ typedef struct {
   int64_t samples;  /**< Intervals of a saved trajectory. */
   unsigned measure; /**< The study's KM_MEASURE_ bits. */
   int builder, kernel, layout;
+  size_t point;   /**< Its place among the study's `points`. */
   size_t network; /**< Shared by tasks with the same patterns, seed, graph, learning and team. */
 } km_task;
 

@@ -41,6 +41,7 @@ static km_status add_last(km_task_list *list, km_place place, km_error *err) {
   const km_status status = km_task_index_enter(&list->networks, study->tasks, item, &first, err);
   if (status != KM_OK) return status;
   task->network = first == item ? study->network_count++ : study->tasks[first].network;
+  task->point = item;
   study->has_search |= km_task_has_search(task);
   study->task_count++;
   return KM_OK;

@@ -1,6 +1,7 @@
 """What each measure adds to a trial."""
 
 from harness import export
+
 from measure import in_turn, spread, timed
 
 RANDOM = {"N": 484, "C": [0.125, 0.25, 0.375, 0.5], "sigma": [0.5, 1, 1.5], "targets": 48}

@@ -64,7 +64,7 @@ GRAPH_KEYS |= {"graph.degree": "random"}
 # Keys that `draw` sets, as they follow from others.
 DERIVED = ["N", "P", "C", "seed", "trials", "targets", "save", "learning.weights"]
 DERIVED += ["patterns.size", "patterns.blur", "patterns.path", "parameters", "graph.path"]
-DERIVED += ["measure"]
+DERIVED += ["measure", "search.from", "sampling.error", "sampling.min_seeds", "sampling.max_seeds"]
 
 # Keys that only say how a file is read or named, and so cannot meet the others.
 LEFT_OUT = ["name", "cases", "learning.weights_dataset", "patterns.letters", "patterns.font"]
@@ -250,4 +250,9 @@ def draw(rng, small=False, fixed=None):
     study["save"] += ["overlaps"] * (study.get("patterns.source") != "surrogate")
     study["save"] += ["spectra"] * (rng.random() < 0.3)
     study["measure"] = [one for one in ("time", "ending", "stability") if rng.random() < 0.7]
+    if study.get("search.key") in SEARCHES and rng.random() < 0.5:
+        study["search.from"] = 0.1
+    if rng.random() < 0.15:  # Two seeds, and a third in another round.
+        error = 0.51 / (study["targets"] * study["trials"])
+        study |= {"sampling.error": error, "sampling.min_seeds": 2, "sampling.max_seeds": 3}
     return study

@@ -213,17 +213,17 @@ def check_outputs(task, equation):
             task.trajectories[:, :: task["samples"] // 2].T, known, atol=1e-6
         )
     if task["search.key"] != "none":
-        last_half = task.critical / task[task["search.key"]] * 2 ** task["search.steps"] // 1 % 2
+        bottom, top = task["search.from"], task[task["search.key"]]
+        last_half = (task.critical - bottom) / (top - bottom) * 2 ** task["search.steps"] // 1 % 2
         np.testing.assert_array_equal(last_half, task.rho >= task["threshold"])
 
 
 def check_stability(task, equation, found, trials=4):
-    """Returns how many of those trials have a value."""
+    """Of the first trials, unless they have NaN."""
     for k, phases in enumerate(task.final[:trials].astype(float)):
         matrix = model.jacobian(equation.velocity, phases)
         exact = model.stability(matrix, not task["dynamics.injection"])
-        assert np.isnan(found[k]) or abs(found[k] - exact) <= 1e-3 + 0.02 * abs(exact)
-    return np.isfinite(found[:trials]).sum()
+        assert not abs(found[k] - exact) > 1e-3 + 0.02 * abs(exact), (found[k], exact)
 
 
 def check_spectra(task, equation):

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from kuramem.plot.loadmap import r_map
     from kuramem.plot.phase import edge_vs_size, phase_diagram
     from kuramem.plot.style import STYLE
-    from kuramem.plot.trials import endings, trajectories
+    from kuramem.plot.trials import endings, spectra, trajectories
 
 __all__ = [
     "STYLE",
@@ -44,6 +44,7 @@ __all__ = [
     "r_curves",
     "r_map",
     "retrieval",
+    "spectra",
     "trajectories",
     "weights",
 ]

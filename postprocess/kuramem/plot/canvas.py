@@ -2,7 +2,8 @@
 
 import io
 import math
-from collections.abc import Iterable
+import textwrap
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
+from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.transforms import offset_copy
@@ -21,6 +23,8 @@ Target: TypeAlias = Axes | Iterable[Axes] | None
 
 _CAPTION = "_kuramem_caption"
 _LEGEND_ENTRY = "legend entry"
+_MOST_STACKED = 3  # Panels, one above another, in the width of a journal's column.
+_MOST_SCALE_LABELS = 10
 
 
 def caption(figure: Figure) -> str:
@@ -53,9 +57,14 @@ class Canvas:
     ) -> None:
         most = 4 if share and (count in (7, 8) or count > 9) else 3
         self.columns = columns or (2 if count == 4 else min(count, most))
+        if target is None and cell is None and not columns and count <= _MOST_STACKED:
+            self.columns = 1
         self._rows = math.ceil(count / self.columns)
         self._own, self._share, self._in_a_grid = target is None, share, True
         self._entries: dict[str, Line2D] = {}
+        self.remarks: list[str] = []  # For the caption.
+        # The values of an ordered key that a legend may list. A user's own legend needs entries.
+        self.most_listed = 2 if self._own else 6
         if target is None:
             figure = _Figure(figsize=self._size(cell), constrained_layout=True)
             grid = figure.add_gridspec(self._rows, self.columns)
@@ -75,6 +84,8 @@ class Canvas:
         if self.columns > 1:
             width = max(width, scale * style.PAGE_WIDTH)
             height = min(height, scale * 0.35 + 0.8 * width / self.columns)
+        elif self._rows > 1:
+            height *= 0.72
         return width, height * self._rows
 
     def _adopt(self, target: Target, count: int) -> list[Axes]:
@@ -114,11 +125,27 @@ class Canvas:
         width = style.points() * 0.8 / length(ax, "x")
         place = ax.inset_axes([1 + width, 0, width, 1])
         place.grid(False)
-        return ax.figure.colorbar(image, cax=place, label=label, **options)
+        bar = ax.figure.colorbar(image, cax=place, label=label, **options)
+        place.tick_params(which="both", direction="out", left=False)
+        return bar
+
+    def colour_scale(self, colours: Sequence[Any], texts: Sequence[str], label: str) -> None:
+        """A bar with a cell for each value of a key."""
+        cells = ScalarMappable(Normalize(-0.5, len(colours) - 0.5), ListedColormap(colours))
+        bar = self.colour_bar(cells, label)
+        step = math.ceil(len(colours) / _MOST_SCALE_LABELS)
+        bar.set_ticks(
+            range(0, len(colours), step), labels=[labels.typeset(one) for one in texts[::step]]
+        )
+        bar.ax.tick_params(length=0)
+        bar.ax.set_gid("scale")
+
+    def remark(self, text: str) -> None:
+        self.remarks.append(text)
 
     def characters(self) -> int:
         """About how many fit in a panel's title."""
-        return int(1.2 * length(self.axes[0], "x") / (0.55 * style.points("axes.titlesize")))
+        return int(length(self.axes[0], "x") / (0.55 * style.points("axes.titlesize")))
 
     def finish(self, title: str, note: str, text: str) -> Figure:
         """`note` goes under a new figure, and `text` is its caption."""
@@ -151,29 +178,34 @@ class Canvas:
         def above(height: float) -> Any:  # noqa: ANN401
             return offset_copy(figure.transFigure, figure, y=height, units="points")
 
+        room = 72 * figure.get_figwidth()
         look = {"ha": "center", "va": "bottom", "size": "small", "color": style.ink(0.65)}
-        width, height = size(figure.text(0.5, 0, note, transform=above(2), **look)) + 4
-        if entries := list(self._entries.values()):
-            column = figure.legend(handles=entries)
-            column_width = size(column)[0] + style.points("legend.fontsize")
-            column.remove()
-            rows = math.ceil(len(entries) / max(1, 72 * figure.get_figwidth() // column_width))
-            legend = figure.legend(
-                handles=entries,
-                loc="lower center",
-                bbox_to_anchor=(0.5, 0),
-                bbox_transform=above(height),
-                borderaxespad=0,
-                ncol=math.ceil(len(entries) / rows),
-            )
-            width, height = max(width, size(legend)[0] + 4), height + size(legend)[1]
+        note = textwrap.fill(note, int(room / (0.48 * style.points())))
+        height = size(figure.text(0.5, 0, note, transform=above(2), **look))[1] + 4
+        if self._entries:
+            characters = int(room / (0.58 * style.points("legend.fontsize"))) - 5
+            names = [
+                labels.wrap(name, characters)
+                for name in labels.without_repeats(list(self._entries))
+            ]
+            place = {"loc": "lower center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 0}
+            for rows in range(1, len(names) + 1):  # The fewest that fit.
+                legend = figure.legend(
+                    list(self._entries.values()),
+                    names,
+                    bbox_transform=above(height),
+                    ncol=math.ceil(len(names) / rows),
+                    **place,
+                )
+                if size(legend)[0] <= room or rows == len(names):
+                    break
+                legend.remove()
+            height += size(legend)[1]
         # The layout leaves room for this label, but before matplotlib 3.7 never for a legend.
         figure.supxlabel(" ", fontsize=height)
         ticks = (text for text in self.axes[0].get_xticklabels() if text.get_rotation())
         height += self._rows * max((size(text)[1] - style.points() for text in ticks), default=0)
-        figure.set_size_inches(
-            max(figure.get_figwidth(), width / 72), figure.get_figheight() + height / 72
-        )
+        figure.set_figheight(figure.get_figheight() + height / 72)
 
 
 def length(ax: Axes, direction: str) -> float:

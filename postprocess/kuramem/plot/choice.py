@@ -54,6 +54,9 @@ def choose(
         if column not in ("R", "retrieved"):
             # What the user asks for by name is written in any case.
             yield from (replace(one, promised=True) for one in _of_result(studies, column))
+    for column in ("time", "stability"):
+        if column not in columns and studies.has(column).any():
+            yield from _of_measure(studies.only(studies.has(column), ""), column)
     yield from _of_trials(studies, log)
     yield from _of_arrays(studies)
 
@@ -65,6 +68,15 @@ def _of_sweeps(studies: Studies, every_way: bool, log: bool) -> Iterator[Series]
         yield from _of_map(studies, logarithmic)
     fractions = list(_of_result(studies, "retrieved"))
     yield from fractions if every_way else fractions[:1]
+
+
+def _of_measure(studies: Studies, column: str) -> Iterator[Series]:
+    """Against each key, but in only one layout for each."""
+    axes = set()
+    for one in _of_result(studies, column):
+        if (axis := one.stem.partition("-by-")[0]) not in axes:
+            axes.add(axis)
+            yield replace(one, promised=len(axes) == 1)
 
 
 def _of_result(studies: Studies, y: str, log: bool = False) -> Iterator[Series]:
@@ -190,11 +202,27 @@ def _of_trials(studies: Studies, log: bool) -> Iterator[Series]:
         if log:
             heading = "1 − ρ against time"
             yield replace(one, stem="1-rho-vs-time", heading=heading, draw=partial(draw, log=True))
-    if studies.saves("overlaps").any():
-        tasks = studies.saving("overlaps").tasks
+    if studies.saves("spectra").any():
+        tasks = studies.saving("spectra").tasks
+        layout = trials.trajectory_layout(tasks)
+        draw = partial(trials.spectra, studies, by=next(iter(layout.curves), None))
+        yield Series(
+            "spectra", "Eigenvalues at the final states", tasks, tasks["done"], layout, draw
+        )
+    if (ended := trials.has_endings(studies)).any():
+        tasks = studies.tasks[ended]
         x = trials.first_key(tasks) or "sigma"
         layout, draw = Layout.side_by_side(tasks, x), partial(trials.endings, studies, x)
-        yield Series("endings", "How trials ended", tasks, tasks["done"], layout, draw, _judge_bars)
+        yield Series(
+            "endings",
+            "How trials ended",
+            tasks,
+            tasks["done"],
+            layout,
+            draw,
+            _judge_bars,
+            promised=bool(studies.has("ended_other").any()),
+        )
 
 
 def _judge_bars(panel: pd.DataFrame) -> str:

@@ -137,7 +137,9 @@ def _cues(studies: Studies) -> str:
             text += _holes(studies)
         if not plain.all():
             top = _values(studies.only(~plain, ""), key)[-1]
-            changes.append(text.format(f"0 to {labels.exact_text(key, top)}") + " (searched)")
+            bottom = _values(studies.only(~plain, ""), "search.from")[0]
+            ends = (labels.exact_text(key, one) for one in (bottom, top))
+            changes.append(text.format(" to ".join(ends)) + " (searched)")
         if plain.any() and any(_values(fixed := studies.only(plain, ""), key)):
             changes.append(text.format(_listed(fixed, key)))
     if not changes:

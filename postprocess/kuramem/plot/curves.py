@@ -18,6 +18,13 @@ from kuramem.plot.studies import Sources, Studies, Where, opened
 LEAST_ERROR = 1e-7  # About the rounding of single precision.
 AT_THE_FLOOR = "Values of 1 − R under 10⁻⁷ are drawn at 10⁻⁷."
 _ABSENT = "not finished"
+_NAMED = ("R", "retrieved", "time", "stability")  # The file's own label serves for the others.
+_MEASURES = {
+    "time": "The time is the median over the trials that reach the threshold, in the seeds that "
+    "have any. A point is left out if none does, or if most cues start there.",
+    "stability": "The stability is the slowest rate at which a disturbance of a trial's last "
+    "state decays, as a mean over the trials. The state attracts if it is positive.",
+}
 _CUE_LOOK: style.Look = {"linestyle": ":", "linewidth": 0.9, "zorder": 1.5}
 
 
@@ -36,7 +43,7 @@ def r_curves(
     x    the key along the axis. By default σ, or else the key with the most values
     by   the key that has a curve for each value. By default σ, or else the first other swept key.
          A further key gives the panels
-    y    another result in place of R, such as "retrieved" or "energy"
+    y    another result in place of R, such as "retrieved", "time" or "stability"
     log  draws 1 − R on a logarithmic axis, which tells curves near R = 1 apart
 
     `kuramem.plot` describes `results`, `where` and `ax`.
@@ -79,6 +86,9 @@ def _draw(
     rows, fewer = layout.fit(points, points["seeds"] > 0, MAX_CURVES)
     if log:
         rows = rows.assign(R=height(rows["R"], log=True))
+    if y == "time":  # For a logarithmic axis.
+        rows = rows.assign(time=rows["time"].where(rows["time"] > 0))
+    absent = f"no {y}" if rows["seeds"].all() else _ABSENT
     sheet, panels = series.panels(to, rows, layout.panel)
     curves = series.Curves(sheet, studies, rows, layout.curves, x)
     joins = series.joins(rows, x)
@@ -92,19 +102,23 @@ def _draw(
                 colour = style.ink(0.6) if alike else look["color"]
                 _draw_cue(ax, _cues(studies, curve, x), curve[x], place, colour, log)
         if panel[y].isna().all():
-            canvas.say(ax, _ABSENT)
+            canvas.say(ax, absent)
         if log:
             ax.set(yscale="log", ylim=(np.fmin(rows["R"].min(), 0.1) / 2, 1.5))
         elif y in ("R", "retrieved"):
             ax.set_ylim(*style.OVERLAP_LIMITS)
+        elif y == "time" and rows[y].notna().any():
+            scales.logarithmic_height(ax, rows[y])
+        elif y == "stability":
+            ax.axhline(0, color=style.ink(0.6), linewidth=0.5, zorder=1)
     name = labels.axis_text("1-R" if log else y)
     sheet.label(
         labels.axis_text(x),
-        name if y in ("R", "retrieved") else labels.result_text(studies.labels[y]),
+        name if y in _NAMED else labels.result_text(studies.labels[y]),
     )
-    curves.explain(x, y, _ABSENT, joins)
+    curves.explain(x, y, absent, joins)
     if with_cue:
-        sheet.explain("the cue itself", _CUE_LOOK | {"color": style.ink(0.6)})
+        sheet.explain("cue", _CUE_LOOK | {"color": style.ink(0.6)})
     return series.finish(
         sheet,
         studies,
@@ -126,7 +140,7 @@ def _draw(
 def _meaning(studies: Studies, y: str) -> str:
     if y == "R":
         return "R is the mean overlap of a trial's last state with its pattern, and 1 is perfect."
-    return f"The curves show {y}: {studies.labels[y]}."
+    return _MEASURES.get(y, f"The curves show {y}: {studies.labels[y]}.")
 
 
 def _errors(rows: pd.DataFrame, column: str) -> str:

@@ -3,7 +3,7 @@
 import hashlib
 import re
 import textwrap
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import PurePath
 
 import pandas as pd
@@ -22,6 +22,7 @@ RULES = {
 _SYMBOLS = {
     "search.key": "search",
     "search.top": "bracket top",
+    "search.from": "bracket bottom",
     "sigma": "σ",
     "learning.lambda": "λ",
     "dynamics.tolerance": "step tolerance",
@@ -44,6 +45,8 @@ _AXES = {
     "1-R": "Mean final error $1 - R$",
     "dynamics.cycles": "Length of a trial (cycles)",
     "retrieved": "Fraction of trials retrieved",
+    "time": "Time to retrieval (cycles)",
+    "stability": "Stability",
     "patterns.source": "Patterns",
     "rule": "Learning rule",
     "patterns.size": "Pattern size (pixels)",
@@ -75,6 +78,7 @@ _EDGES = {
     "C": "Critical load $C_c$",
     "cue.occlude": "Critical occluded fraction",
     "cue.flip": "Critical flipped fraction",
+    "P": "Critical patterns $P_c$",
     "dynamics.temperature": "Critical temperature $T_c$",
     "learning.dilution": "Critical dilution $d_c$",
     "learning.mismatch": "Critical mismatch $m_c$",
@@ -193,12 +197,21 @@ def typeset(text: str) -> str:
 
 
 def wrap(description: str, width: int) -> str:
-    """Typesets a description, breaking lines only between its settings."""
+    """Typesets a description, breaking lines between its settings, and within only a long one."""
+    width = max(width, 8)
     unbreakable = description.replace(" ", "\0").replace(",\0", ", ")
-    lines = textwrap.wrap(
-        unbreakable, max(1, width), break_long_words=False, break_on_hyphens=False
-    )
-    return "\n".join(typeset(line.replace("\0", " ")) for line in lines)
+    lines = textwrap.wrap(unbreakable, width, break_long_words=False, break_on_hyphens=False)
+    pieces = (one for line in lines for one in textwrap.wrap(line.replace("\0", " "), width + 2))
+    return "\n".join(map(typeset, pieces))
+
+
+def without_repeats(names: Sequence[str]) -> list[str]:
+    """Of "C = 0.1" and "C = 0.2", the second becomes "0.2"."""
+    heads = [name.rpartition(" = ")[0] for name in names]
+    return [
+        name.rpartition(" = ")[2] if head and head == before else name
+        for name, head, before in zip(names, heads, ["", *heads], strict=False)
+    ]
 
 
 def sentences(*texts: str) -> str:

@@ -77,13 +77,14 @@ def _draw(
     edges = 0
     for ax, panel in panels:
         ax.grid(False)
+        ax.tick_params(which="both", direction="out", top=False, right=False)
         across, x_borders = scales.cells(ax, "x", panel, x)
         up, y_borders = scales.cells(ax, "y", rows, y)
         grid = panel.groupby([y, x])["R"].first().unstack()
         grid = grid.reindex(index=sweep.values(rows, y), columns=sweep.values(panel, x))
         mesh = ax.pcolormesh(x_borders, y_borders, grid.to_numpy(float), norm=norm, rasterized=True)
         marked = panel[panel["transient"]]
-        transients.mark(ax, across(marked[x]), up(marked[y]), transients.ON_ITS_OWN)
+        transients.mark(ax, across(marked[x]), up(marked[y]))
         found = studies.behind(panel).edges(y) if edge else pd.DataFrame()
         if x in found and found["critical"].notna().any():
             _draw_edge(ax, across(found[x]), up(found["critical"]), look)

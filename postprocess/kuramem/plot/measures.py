@@ -31,7 +31,7 @@ def over_seeds(tasks: pd.DataFrame, column: str = "R") -> pd.DataFrame:
     seeds = measured.groupby(sweep.keys(tasks), sort=False)
     points = seeds.agg(
         retrieved=("retrieved", "mean"),
-        seeds=("value", "count"),
+        seeds=("R", "count"),
         error=("value", "sem"),
         transient=("transient", "any"),
     )

@@ -172,9 +172,10 @@ def _shade(ax: Axes, edge: pd.DataFrame) -> bool:
 
 
 def _limit_look(source: str) -> style.Look:
-    colour, dashes = (style.colour(1), "--") if source == "surrogate" else (style.ink(), "-")
-    width = 1.35 * rcParams["lines.linewidth"]
-    return {"color": colour, "linestyle": dashes, "linewidth": width, "marker": ".", "zorder": 3}
+    is_surrogate = source == "surrogate"
+    colour = style.colour(1) if is_surrogate else style.ink()
+    width = 1.2 * rcParams["lines.linewidth"]
+    return style.strokes(is_surrogate) | {"color": colour, "linewidth": width, "zorder": 3}
 
 
 def _fitted_apart(rows: pd.DataFrame, x: str) -> list[str]:

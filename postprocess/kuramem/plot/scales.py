@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import FixedLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from kuramem import sweep
 from kuramem.plot import labels, measures, style
@@ -43,6 +43,16 @@ def fitting(ax: Axes, rows: pd.DataFrame, key: str) -> Placement:
     # Every panel spans all values, also those without a result.
     ax.update_datalim([(found[0], 0), (found[-1], 0)], updatey=False)
     return lambda column: column
+
+
+def logarithmic_height(ax: Axes, values: pd.Series) -> None:
+    """Has room for positive values, with labels at 1, 2 and 5 if they span few decades."""
+    low, high = values.min() / 1.3, values.max() * 1.3
+    low, high = min(low, high / 3), max(high, low * 3)
+    ax.set(yscale="log", ylim=(low, high))
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    ax.yaxis.set_minor_formatter(NullFormatter())
 
 
 def even_steps(ax: Axes, rows: pd.DataFrame, key: str, margin: float = 0.4) -> Placement:

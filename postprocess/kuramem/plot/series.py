@@ -146,7 +146,7 @@ def entitle(canvas: Canvas, titles: Sequence[str]) -> None:
 class Curves:
     """Tells a figure's curves apart: by `keys`, the last of which gives the colour, and by file.
 
-    Beside a key, a file has only its own marker and dashes. The surrogate has filled markers.
+    Beside a key, a file has only its own marker and dashes, as has the surrogate.
     Rows that lack the parameter `x` along the axis are curves of their own.
     """
 
@@ -184,19 +184,51 @@ class Curves:
         rows, unsaid = self._rows, ["C", "P"] if x in ("C", "P") else [x]
         plain = {"linestyle": "-", "marker": ""} if self._files else {}
         changes, entries = changes or {}, []
+        on_scale = self._draw_scale()
         for part in self._lines:
+            if on_scale and part[y].notna().any():
+                continue
             if is_level(part, self._x):
                 name = distinction(part, rows, self._keys, [FILE])
                 entries += [(name, part, self._look(part) | plain | {"marker": ""})] * bool(name)
             elif self._keys:
                 name = distinction(part, rows, self._keys, [FILE, *unsaid])
                 entries.append((name, part, self._look(part) | plain | changes))
+        for part in parts(rows, SOURCE) if on_scale and self._has_sources else []:
+            look = self._look(part) | {"color": style.ink(0.6)} | changes
+            entries.append((labels.describe(sweep.constants(part, [SOURCE]), rows), part, look))
         for part in parts(rows, FILE) if self._files else []:
             look = self.strokes(part) | {"color": style.ink()} | changes
             entries.append((distinction(part, rows, [FILE], unsaid), part, look))
         for name, part, look in entries:
             lack = "" if part[y].notna().any() else f" ({absent})"
             self._canvas.explain(name + lack, look)
+
+    @property
+    def _has_sources(self) -> bool:
+        return SOURCE in self._keys[:-1]
+
+    def _draw_scale(self) -> bool:
+        """Gives an ordered key a colour bar, unless a legend says as much in less room."""
+        key = self._keys[-1] if self._keys else ""
+        is_alone = len(self._keys) == 1 + self._has_sources and not self._are_variants
+        if not (
+            is_alone and style.is_scale(key, self._among) and sweep.is_set(self._rows[key]).all()
+        ):
+            return False
+        found, skip = sweep.values(self._rows, key), self._canvas.earlier_curves
+        if skip or len(found) <= self._canvas.most_listed:
+            return False
+        colours = [style.curve(key, value, self._among)["color"] for value in found]
+        texts = [labels.value_text(key, value, found) for value in found]
+        self._canvas.colour_scale(colours, texts, labels.axis_text(key))
+        names = [
+            distinction(part, self._rows, [key], [FILE, SOURCE, self._x])
+            for part in parts(self._rows, key)
+        ]
+        if any(", " in name for name in names):
+            self._canvas.remark(f"The colours stand for {'; '.join(names)}.")
+        return True
 
     def _variant(self, curve: pd.DataFrame) -> str:
         """A built-in rule keeps its name, and so its look."""
@@ -217,10 +249,9 @@ class Curves:
         key = self._keys[-1] if self._keys else None
         value = curve[key].iloc[0] if key else None
         look = style.curve(key, value, self._among, self._canvas.earlier_curves)
-        if SOURCE in self._keys[:-1]:
-            surrogate = curve[SOURCE].iloc[0] == "surrogate"
-            look["linestyle"] = "--" if surrogate else "-"
-            look["markerfacecolor"] = look["color"] if surrogate else "none"
+        if self._has_sources:
+            sources = sorted(self._rows[SOURCE].unique(), key=lambda one: one == "surrogate")
+            look |= style.strokes(sources.index(curve[SOURCE].iloc[0]))
         return look
 
 
@@ -238,7 +269,7 @@ def draw_curve(
         if np.isfinite(mean[0]):
             ax.axhline(mean[0], gid="curve", **(look | {"marker": ""}))
         if transient[0]:  # At the end, where it does not pass for a point.
-            transients.mark(ax, [0.01], mean[:1], transform=ax.get_yaxis_transform())
+            transients.mark(ax, [0.02], mean[:1], look, transform=ax.get_yaxis_transform())
         return
     look = look | (changes or {})
     # A point with no neighbour to join gets a bar in place of the band.
@@ -247,7 +278,7 @@ def draw_curve(
     ax.fill_between(x, low, high, where=joined, color=look["color"], alpha=0.2, linewidth=0)
     alone = np.isfinite(high) & ~joined
     ax.vlines(x[alone], low[alone], high[alone], color=look["color"], linewidth=0.8)
-    transients.mark(ax, x[transient], mean[transient])
+    transients.mark(ax, x[transient], mean[transient], look)
     every = measures.stride(len(x), _MAX_MARKERS) if np.isfinite(mean).all() else 1
     ax.plot(x, mean, markevery=every, gid="curve", **look)
 
@@ -286,5 +317,5 @@ def finish(canvas: Canvas, studies: Studies, rows: pd.DataFrame, *meaning: str) 
     shown, everything = studies.behind(rows), studies.everything
     keys = [key for key in (*sweep.keys(rows), "seed") if key in rows and key in everything]
     title = labels.describe(sweep.constants(rows, sweep.varying(everything, keys)), everything)
-    text = sentences(title and f"{title}.", *meaning, conditions.in_words(shown))
+    text = sentences(title and f"{title}.", *meaning, *canvas.remarks, conditions.in_words(shown))
     return canvas.finish(title, conditions.in_brief(shown), text)

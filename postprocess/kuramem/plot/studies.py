@@ -111,6 +111,12 @@ class Studies:
         kept = {name: set(arrays) <= set(one.saved) for name, one in self.files.items()}
         return self.names(self.tasks).map(kept)
 
+    def has(self, result: str) -> pd.Series:
+        """Whether each task's file has this column."""
+        return self.names(self.tasks).map(
+            {name: result in one.labels for name, one in self.files.items()}
+        )
+
     def saving(self, *arrays: str) -> Studies:
         return self.only(self.saves(*arrays), f"this figure needs save: [{', '.join(arrays)}]")
 

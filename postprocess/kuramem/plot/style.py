@@ -14,7 +14,7 @@ from kuramem.sweep import Value
 
 Look = dict[str, Any]  # Properties of a line.
 
-COLUMN_WIDTH, PAGE_WIDTH = 3.4, 7.0  # Inches, in a two-column journal.
+COLUMN_WIDTH, PAGE_WIDTH = 3.35, 7.0  # Inches: 8.6 and 17.8 cm with the margins.
 OVERLAP_LIMITS = (-0.03, 1.04)
 
 _OKABE_ITO = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#000000", "#E69F00", "#56B4E9"]
@@ -25,36 +25,43 @@ FOR_PRINT: dict[str, Any] = {
     "savefig.pad_inches": 0.04,
 }
 STYLE: dict[str, Any] = FOR_PRINT | {
-    "figure.figsize": (COLUMN_WIDTH, 2.6),
+    "figure.figsize": (COLUMN_WIDTH, 2.4),
     "font.size": 8,
     "axes.titlesize": 8,
     "figure.titlesize": 8,
     "axes.linewidth": 0.6,
     "axes.prop_cycle": matplotlib.cycler(color=_OKABE_ITO),
-    "axes.grid": True,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "xtick.top": True,
+    "ytick.right": True,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
     "axes.axisbelow": True,
     "grid.linewidth": 0.4,
     "grid.color": "0.9",
-    "lines.linewidth": 1.1,
+    "lines.linewidth": 1.0,
     "legend.fontsize": 7.5,
     "legend.frameon": False,
-    "legend.handlelength": 3.2,
+    "legend.handlelength": 1.8,
+    "legend.handletextpad": 0.5,
+    "legend.labelspacing": 0.3,
     "legend.columnspacing": 1.2,
 }
 RC = STYLE  # Its name in the first release.
 
-# Open markers of unlike shape and size, so that curves which coincide can all be seen.
+# Shapes that can be filled or open. Later ones are smaller, so that curves which coincide show.
 _MARKERS = [
-    ("o", 0.83),
-    ("x", 0.58),
-    ("s", 0.67),
-    ("^", 0.75),
-    ("D", 0.58),
-    ("+", 0.83),
-    ("v", 0.75),
+    ("o", 0.62),
+    ("s", 0.42),
+    ("^", 0.55),
+    ("D", 0.42),
+    ("v", 0.55),
+    ("<", 0.55),
+    (">", 0.55),
 ]
-_DASHES = [(), (3, 3), (1, 1.5), (5, 1.5, 1, 1.5), (6, 2), (3, 1, 1, 1, 1, 1)]
-_MOST_UNORDERED = 4  # More numbers than this get their colours in order, from the colour map.
+_DOT = 0.48
+_DASHES = [(), (4, 1.5), (5, 1.5, 1, 1.5), (8, 2), (2, 1.5)]  # Dots are kept for the cue.
 
 
 def points(size: str = "font.size") -> float:
@@ -83,22 +90,33 @@ def colour(index: int) -> Any:  # noqa: ANN401
     return palette()[index % len(palette())]
 
 
-def strokes(index: int) -> Look:
-    """The marker and dashes of a curve."""
-    marker, size = _MARKERS[index % len(_MARKERS)]
-    dashes = _DASHES[index % len(_DASHES)]
+def marker(index: int) -> Look:
+    shape, size = _MARKERS[index % len(_MARKERS)]
     return {
-        "linestyle": (0, dashes) if dashes else "-",
-        "zorder": 2.1 if dashes else 2,  # A solid line would cover a dashed one.
-        "marker": marker,
+        "marker": shape,
         "markersize": size * rcParams["lines.markersize"],
-        "markerfacecolor": "none",
-        "markeredgewidth": 0.8,
+        "markeredgewidth": 0.6,
     }
 
 
+def strokes(index: int) -> Look:
+    """The marker and dashes of a curve whose colour says something else."""
+    dashes = _DASHES[index % len(_DASHES)]
+    # A solid line would cover a dashed one.
+    look = marker(index) | {
+        "linestyle": (0, dashes) if dashes else "-",
+        "zorder": 2 + 0.1 * bool(dashes),
+    }
+    return look if index else look | {"markersize": _DOT * rcParams["lines.markersize"]}
+
+
+def is_scale(key: str | None, among: Sequence[Value]) -> bool:
+    """Whether a key's values have an order, and so get their colours from the colour map."""
+    return len(among) > 1 and (key == "patterns.size" or not isinstance(among[0], str))
+
+
 def curve(key: str | None, value: Value | None, among: Sequence[Value], skip: int = 0) -> Look:
-    """Colour, marker and dashes for one of a key's values. A rule has the same in every study.
+    """The look for one of a key's values. A rule has the same in every study.
 
     `skip` counts the looks that other curves on the same axes have taken.
     """
@@ -107,10 +125,16 @@ def curve(key: str | None, value: Value | None, among: Sequence[Value], skip: in
         own = (one for one in among if one not in labels.RULES)
         among = [*(one if one in among else next(own, one) for one in labels.RULES), *own]
     index = 0 if value is None else among.index(value)
-    most = max(len(palette()), len(labels.RULES)) if isinstance(value, str) else _MOST_UNORDERED
-    if len(among) <= most:
-        return strokes(index + skip) | {"color": colour(index + skip)}
-    colours = matplotlib.colormaps[rcParams["image.cmap"]]
-    start = 0.25 if sum(to_rgb(ink(0))) < 1.5 else 0  # A map's dark end is lost on a dark ground.
-    place = start + (0.88 - start) * index / (len(among) - 1)
-    return strokes(index + skip) | {"color": colours(place)}
+    if is_scale(key, among):
+        return strokes(bool(skip)) | {"color": _on_the_scale(index, len(among))}
+    look = strokes(0) | (marker(index + skip) if len(among) > 1 or skip else {})
+    if len(among) <= max(len(palette()), len(labels.RULES)):
+        return look | {"color": colour(index + skip)}
+    return look | {"color": _on_the_scale(index, len(among))}
+
+
+def _on_the_scale(index: int, count: int) -> Any:  # noqa: ANN401
+    """A map's dark end is lost on a dark ground, and its light end on a light one."""
+    start = 0.25 if sum(to_rgb(ink(0))) < 1.5 else 0
+    end = min(0.88, 0.45 + 0.1 * count)
+    return matplotlib.colormaps[rcParams["image.cmap"]](start + (end - start) * index / (count - 1))

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kuramem import extrapolation, outcomes, sweep
+from kuramem import extrapolation, outcomes, sampling, sweep
 from kuramem.plot import conditions, labels, measures
 from kuramem.plot.studies import Studies
 
 _OF_THE_LAST_RUN = ("R", "R_half", "retrieved", "transient")
+_MOST_NAMED = 5
 
 
 def design(studies: Studies) -> Iterator[str]:
@@ -27,7 +28,7 @@ def design(studies: Studies) -> Iterator[str]:
             f"{studies.files[name].path.name}: {tasks['done'].sum()} of {len(tasks)} tasks are "
             f"finished, with {tasks['trial_count'][tasks['done']].sum():,} trials.",
             f"The study varies {', '.join(swept)}." if swept else "",
-            f"It has {seeds} seeds." if seeds > 1 else "",
+            f"It has {'up to ' * ('point' in tasks)}{seeds} seeds." if seeds > 1 else "",
         )
 
 
@@ -78,6 +79,15 @@ def warnings(studies: Studies) -> Iterator[str]:
         yield "The study is not finished. The figures show only its finished tasks."
     if (shards := max(one.attributes.get("shard_count", 1) for one in studies.files.values())) > 1:
         yield f"This is one of {shards} shards. Join them with kuramem merge to see the study."
+    for results in (one for one in studies.files.values() if "point" in one.tasks):
+        found = sampling.find_points(results)
+        for _, point in found[found["capped"]].head(_MOST_NAMED).iterrows():
+            name = labels.describe(
+                {key: point[key] for key in sweep.dimensions(results.tasks)}, found
+            )
+            yield f"{name or 'The point'} stopped at sampling.max_seeds, with an error of {point['error']:.2g}."
+        if (more := found["capped"].sum() - _MOST_NAMED) > 0:
+            yield f"So did {more} more points. kuramem export --points marks them as capped."
     if failures := int((~finished["converged"]).sum()):
         yield f"Learning did not converge in {failures} tasks. They are drawn like the others."
     if changing := int(outcomes.is_transient(finished).sum()):
@@ -125,7 +135,7 @@ def table(studies: Studies) -> pd.DataFrame:
                 seeds.mean().map("{:.5g}".format) if values.dtype.kind in "if" else seeds.agg(_all)
             )
         cells[name] = texts.reindex(first.index, fill_value="")
-        if f"{name}_sem" in tasks:
+        if f"{name}_sem" in tasks or name in ("time", "stability"):
             errors = measures.over_seeds(tasks, name)["error"].where(cells[name] != "")
             cells[f"± {name}"] = errors.map(lambda one: "" if np.isnan(one) else f"{one:.2g}")
     return pd.DataFrame(cells)

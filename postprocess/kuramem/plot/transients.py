@@ -10,8 +10,7 @@ from kuramem import outcomes
 from kuramem.plot import style
 from kuramem.plot.canvas import Canvas
 
-BEHIND_A_POINT, ON_ITS_OWN = 1.5, 0.6  # The mark's diameter, in the style's marker size.
-_FILL, _OUTLINE = 0.15, 0.55
+_ON_ITS_OWN = 0.4  # The diameter of a mark that is no point's, in the style's marker size.
 
 
 def remark(tasks: pd.DataFrame) -> str:
@@ -23,23 +22,27 @@ def remark(tasks: pd.DataFrame) -> str:
 
 
 def mark(
-    ax: Axes, x: ArrayLike, y: ArrayLike, size: float = BEHIND_A_POINT, **more: object
+    ax: Axes, x: ArrayLike, y: ArrayLike, look: style.Look | None = None, **more: object
 ) -> None:
-    """Puts a grey disc at each place: over bands and cells, but under curves."""
-    look = {"facecolor": style.ink(_FILL), "edgecolor": style.ink(_OUTLINE), "linewidth": 0.5}
+    """Leaves the markers of a curve with this `look` open. With none, draws small open circles."""
+    look = look or {}
+    size = look.get("markersize", _ON_ITS_OWN * rcParams["lines.markersize"])
+    edge = {"edgecolor": look.get("color", style.ink(0.7)), "linewidth": 0.6 if look else 0.3}
     if np.size(x):
-        area = (size * rcParams["lines.markersize"]) ** 2
-        ax.scatter(x, y, s=area, marker="o", zorder=1.8, gid="transient", **look, **more)
+        shape, fill = look.get("marker") or "o", style.ink(0)
+        ax.scatter(
+            x, y, size**2, marker=shape, facecolor=fill, zorder=3.1, gid="transient", **edge, **more
+        )
 
 
 def explain(canvas: Canvas, points: pd.DataFrame, where: str = "") -> str:
     """Puts the mark in the legend, if any point has one, and returns the caption's sentence."""
     if not points["transient"].any():
         return ""
-    disc = {"marker": "o", "mfc": style.ink(_FILL), "mec": style.ink(_OUTLINE), "mew": 0.5}
-    canvas.explain("still changing", disc | {"linestyle": "none"})
+    circle = style.strokes(0) | {"mfc": style.ink(0), "color": style.ink(0.7), "linestyle": "none"}
+    canvas.explain("still changing", circle)
     seeds = ", in at least one seed" if points["seeds"].max() > 1 else ""
     return (
-        f"A grey disc marks a transient: {where}R changed in the second half of the trial by over "
+        f"An open marker is a transient: {where}R changed in the second half of the trial by over "
         f"0.01, and by more than chance{seeds}. Longer trials may give another result."
     )

@@ -1,4 +1,4 @@
-"""Figures of single trials: ρ against time, and where they ended."""
+"""Figures of single trials: ρ against time, where they ended, and the eigenvalues there."""
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,12 @@ MAX_CURVES = 8
 MAX_BARS = 40
 MAX_SINGLE_TRIALS = 30
 _ENDINGS = {"target": "On the target", "other": "On another pattern", "none": "On none"}
+_MEASURED_ENDINGS = {
+    "retrieved": "On the target",
+    "ended_other": "On another pattern",
+    "ended_spurious": "Spurious",
+    "ended_moving": "Still moving",
+}
 
 
 def trajectories(
@@ -44,14 +50,33 @@ def endings(
 ) -> Figure:
     """The fractions of trials that ended on their target, on another pattern and on none.
 
-    It needs `save: [overlaps]`. There is a bar for each value of `x`, which is by default σ, or
+    It needs `measure: [ending]`, which also tells those at rest from those that still move, or else
+    `save: [overlaps]`. There is a bar for each value of `x`, which is by default σ, or
     else the first swept key. Several files, or a further key, give the panels.
     `kuramem.plot` describes `results`, `where` and `ax`.
     """
     with opened(results, where) as studies:
-        studies = studies.saving("overlaps")
+        lack = "this figure needs measure: [ending], or save: [overlaps]"
+        studies = studies.only(has_endings(studies), lack)
         series.check_keys(studies.tasks, x)
         return _draw_endings(studies, x or first_key(studies.tasks) or "sigma", ax)
+
+
+def spectra(
+    results: Sources, *, by: str | None = None, where: Where | None = None, ax: Target = None
+) -> Figure:
+    """The real parts of the eigenvalues at the final states, by rank. It needs `save: [spectra]`.
+
+    `by` is as in `trajectories`, and `kuramem.plot` describes `results`, `where` and `ax`.
+    """
+    with opened(results, where) as studies:
+        studies = studies.saving("spectra")
+        series.check_keys(studies.tasks, by)
+        return _draw_spectra(studies, trajectory_layout(studies.tasks, by), ax)
+
+
+def has_endings(studies: Studies) -> pd.Series:
+    return studies.has("ended_other") | studies.saves("overlaps")
 
 
 def first_key(tasks: pd.DataFrame) -> str | None:
@@ -120,10 +145,37 @@ def _draw_trajectory(
         ax.fill_between(times, low, high, color=look["color"], alpha=0.1, linewidth=0)
     mean = rho.mean(axis=0)
     if outcomes.is_transient(tasks).any():
-        transients.mark(ax, times[-1:], mean[-1:], transients.ON_ITS_OWN)
+        transients.mark(ax, times[-1:], mean[-1:], look)
     if times[-1] == 0:  # A line of no length would not show.
         look = look | {"marker": "o", "clip_on": False}
     ax.plot(times, mean, gid="curve", **look)
+
+
+def _draw_spectra(studies: Studies, layout: Layout, to: Target) -> Figure:
+    rows, fewer = layout.fit(studies.tasks, studies.tasks["done"])
+    sheet, panels = series.panels(to, rows, layout.panel)
+    looks = series.Curves(sheet, studies, rows, layout.curves)
+    for ax, panel in panels:
+        finished = panel[panel["done"]]
+        ax.axhline(0, color=style.ink(0.6), linewidth=0.5, zorder=1)
+        if finished.empty:
+            canvas.say(ax, "not finished")
+        for tasks, look in [] if finished.empty else looks.of(finished):
+            each = [
+                one.spectra(row).real.mean(axis=0) for one, row in map(studies.locate, tasks.index)
+            ]
+            ranks = (np.arange(len(each[0])) + 0.5) / len(each[0])
+            ax.plot(ranks, np.mean(each, axis=0), gid="curve", **(look | {"marker": ""}))
+        ax.set_xlim(0, 1)
+    sheet.label("Rank of the eigenvalue, over $N$", r"Re $\lambda$")
+    looks.explain("", "R", "not finished", {"marker": ""})
+    meaning = (
+        "A curve is the real part of each eigenvalue at a trial's last state, from the largest "
+        "down, as a mean over trials of all finished seeds. Negative ones decay."
+    )
+    points = measures.over_seeds(rows)
+    remarks = transients.remark(rows), last_run(studies.behind(rows)), series.unfinished(points)
+    return series.finish(sheet, studies, points, meaning, *remarks, fewer)
 
 
 def _draw_endings(studies: Studies, x: str, to: Target) -> Figure:
@@ -131,9 +183,12 @@ def _draw_endings(studies: Studies, x: str, to: Target) -> Figure:
     rows, fewer = layout.fit(studies.tasks, studies.tasks["done"])
     rows, fewer_bars = series.thin(rows, x, MAX_BARS)
     sheet, panels = series.panels(to, rows, layout.panel)
-    colours = dict(zip(_ENDINGS, [style.colour(0), style.colour(1), style.ink(0.25)], strict=True))
+    names = _MEASURED_ENDINGS if studies.has("ended_other")[rows.index].all() else _ENDINGS
+    fills = [style.colour(0), style.colour(1), style.ink(0.55), style.ink(0.2)]
+    colours = dict(zip(names, fills[:2] + fills[2 - len(names) :], strict=True))
     for ax, panel in panels:
         ax.grid(False)
+        ax.tick_params(which="both", direction="out", top=False, right=False)
         place = scales.even_steps(ax, rows, x, margin=0.6)
         finished = panel[panel["done"]]
         if finished.empty:
@@ -142,26 +197,31 @@ def _draw_endings(studies: Studies, x: str, to: Target) -> Figure:
             _draw_bars(ax, studies, place(finished[x]), colours)
         ax.set_ylim(0, 1.08)
     sheet.label(labels.axis_text(x), "Fraction of trials")
-    for ending, name in _ENDINGS.items():
+    for ending, name in names.items():
         sheet.explain(name, {"color": colours[ending], "marker": "s", "linestyle": "none"})
     meaning = (
         "A trial ended on its target if it was retrieved. If not, it ended on another pattern if "
         "its overlap with one reaches the threshold, and otherwise on none. The fractions are "
         "means over the finished seeds."
     )
+    if names is _MEASURED_ENDINGS:
+        meaning += " One on none is spurious if it is at rest."
     return _finish(sheet, studies, rows, meaning, fewer, fewer_bars)
 
 
 def _draw_bars(ax: Axes, studies: Studies, places: pd.Series, colours: dict[str, object]) -> None:
     """`places` has the place of each task to draw."""
-    ended = (results.endings(row) for results, row in map(studies.locate, places.index))
-    each = [{ending: np.mean(found == ending) for ending in colours} for found in ended]
+    if colours.keys() == _MEASURED_ENDINGS.keys():
+        each = studies.tasks.loc[places.index, list(colours)]
+    else:
+        ended = (results.endings(row) for results, row in map(studies.locate, places.index))
+        each = [{ending: np.mean(found == ending) for ending in colours} for found in ended]
     shares = pd.DataFrame(each, index=places.index).groupby(places).mean()
     bottoms = shares.cumsum(axis=1) - shares
     for ending, colour in colours.items():
         ax.bar(shares.index, shares[ending], bottom=bottoms[ending], color=colour)
     marked = places[outcomes.is_transient(studies.tasks.loc[places.index])].unique()
-    transients.mark(ax, marked, np.full(len(marked), 1.04), transients.ON_ITS_OWN)
+    transients.mark(ax, marked, np.full(len(marked), 1.04))
 
 
 def _finish(sheet: Canvas, studies: Studies, rows: pd.DataFrame, *meaning: str) -> Figure:

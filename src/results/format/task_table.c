@@ -35,7 +35,7 @@ static bool has_output_column(const km_study *study, size_t k) {
 
 double km_task_table_row_size(const km_study *study) {
   enum { INDEX_COLUMNS = 4, TEXT_OVERHEAD = 48 };
-  size_t size = INDEX_COLUMNS * sizeof(int64_t);
+  size_t size = (INDEX_COLUMNS + (study->seeds != NULL)) * sizeof(int64_t);
   for (size_t k = 0; k < km_output_count; k++)
     if (has_output_column(study, k)) size += km_cell_size(km_outputs[k].cell);
   for (size_t row = 0; row < study->keys.count; row++) {
@@ -43,7 +43,7 @@ double km_task_table_row_size(const km_study *study) {
     if (has_key_column(study, row))
       size += km_key_is_numeric(key)
                   ? sizeof(double)
-                  : strlen(km_scalar_text(key, study->tasks, &(km_label){0})) + TEXT_OVERHEAD;
+                  : strlen(km_scalar_text(key, study->points, &(km_label){0})) + TEXT_OVERHEAD;
   }
   return (double)size;
 }
@@ -143,6 +143,15 @@ static void create_index_columns(const km_dataset *scale, const km_selection *se
   free(cells);
 }
 
+static void create_point_column(const km_dataset *scale, const km_selection *selection) {
+  int64_t *points = km_h5_allocate(scale->file, selection->row_count, sizeof *points);
+  if (!points) return;
+  for (size_t row = 0; row < selection->row_count; row++)
+    points[row] = (int64_t)km_selection_task(selection, row)->point;
+  create_index_column(scale, "/tasks/point", points);
+  free(points);
+}
+
 void km_task_table_create(km_h5_file *file, const km_selection *selection) {
   km_h5_create_group(file, "/tasks");
   km_dataset scale =
@@ -155,6 +164,7 @@ void km_task_table_create(km_h5_file *file, const km_selection *selection) {
     if (k == KM_FIRST_OPTIONAL_OUTPUT) create_index_columns(&scale, selection);
     if (has_output_column(study, k)) create_output_column(&scale, k);
   }
+  if (study->seeds) create_point_column(&scale, selection);
   km_dataset_close(&scale);
 }
 

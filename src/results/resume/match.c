@@ -22,9 +22,10 @@ static bool samples_differ(const km_study *study, const km_task *a, const km_tas
 const char *km_match_studies(const km_study *a, const km_study *b) {
   if (a->save != b->save) return "save";
   if (a->measure != b->measure) return "measure";
+  if (!a->seeds != !b->seeds) return "sampling.error";
   bool same_threshold = true;
-  for (size_t i = 0; i < km_min(a->task_count, b->task_count); i++) {
-    const km_task *x = &a->tasks[i], *y = &b->tasks[i];
+  for (size_t i = 0; i < km_min(a->point_count, b->point_count); i++) {
+    const km_task *x = &a->points[i], *y = &b->points[i];
     const char *key;
     if (km_task_difference(x, y, &key) > 0)
       return strcmp(key, "threshold") != 0 ? key
@@ -35,7 +36,7 @@ const char *km_match_studies(const km_study *a, const km_study *b) {
     if (samples_differ(a, x, y)) return "samples";
     same_threshold &= x->threshold == y->threshold;
   }
-  if (a->task_count != b->task_count) return "the number of tasks";
+  if (a->point_count != b->point_count) return "the number of tasks";
   return same_threshold ? NULL : "threshold";
 }
 
@@ -139,9 +140,9 @@ static bool is_nearer(distance a, distance b) {
 }
 
 static const km_task *nearest_task(const km_study *study, const km_task *old) {
-  const km_task *nearest = study->tasks;
+  const km_task *nearest = study->points; /* It has the first seed, even if a shard has no task. */
   distance least = distance_between(old, nearest);
-  for (size_t i = 1; i < study->task_count && least.keys > 0; i++) {
+  for (size_t i = 0; i < study->task_count && least.keys > 0; i++) {
     const distance d = distance_between(old, &study->tasks[i]);
     if (!is_nearer(d, least)) continue;
     least = d;

@@ -4,8 +4,10 @@
 
 #include "base/allocation.h"
 #include "results/lock.h"
+#include "results/points.h"
 #include "results/resume/copy.h"
 #include "results/resume/match.h"
+#include "study/sampling.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -23,7 +25,7 @@ typedef struct {
   size_t shard_count;
   input *inputs;
   size_t input_count;
-  size_t *holders; /* For each task, how many inputs have it. */
+  size_t *holders, *seeds; /* For each of the study's points: its inputs, and its tasks. */
   km_provenance provenance;
 } merger;
 
@@ -34,8 +36,9 @@ static km_status read_first(merger *merge, km_error *err) {
   merge->shard_count = reader.header.shard_count;
   km_reader_close(&reader);
   if (!km_h5_ok(&reader.file)) return km_h5_status(&reader.file, err);
-  merge->holders = km_allocate(merge->study->task_count, sizeof *merge->holders, err);
-  return merge->holders ? KM_OK : KM_ERR_MEMORY;
+  merge->holders = km_allocate(merge->study->point_count, sizeof *merge->holders, err);
+  merge->seeds = km_allocate(merge->study->point_count, sizeof *merge->seeds, err);
+  return merge->holders && merge->seeds ? KM_OK : KM_ERR_MEMORY;
 }
 
 static void open_input(const merger *merge, const char *path, km_reader *reader) {
@@ -64,7 +67,11 @@ static km_status add_input(merger *merge, const char *path, km_error *err) {
   open_input(merge, path, &reader);
   if (km_h5_ok(&reader.file)) {
     merge->inputs[merge->input_count++] = (input){path, reader.header.shard};
-    for (size_t row = 0; row < reader.row_count; row++) merge->holders[reader.tasks[row]]++;
+    for (size_t row = 0; row < reader.row_count; row++) {
+      const km_task *task = km_reader_task(&reader, row);
+      merge->holders[task->point] += task->seed == merge->study->points[task->point].seed;
+      merge->seeds[task->point]++;
+    }
     km_provenance_read(&reader.file, &merge->provenance);
   }
   km_reader_close(&reader);
@@ -98,12 +105,27 @@ static km_status check_complete(merger *merge, km_error *err) {
       return km_fail(err, KM_ERR_INPUT, "shard %zu/%zu is given twice: as %s and as %s",
                      inputs[i].shard, merge->shard_count, inputs[i - 1].path, inputs[i].path);
   if (merge->input_count < merge->shard_count) return refuse_missing(merge, err);
-  for (size_t task = 0; task < merge->study->task_count; task++)
+  for (size_t task = 0; task < merge->study->point_count; task++)
     if (merge->holders[task] != 1)
       return km_fail(err, KM_ERR_INPUT,
                      "these are not parts of one split: task %zu is in %zu of them", task,
                      merge->holders[task]);
-  return KM_OK;
+  return merge->study->seeds ? km_sampling_set_seeds(merge->study, merge->seeds, err) : KM_OK;
+}
+
+/* A part's tasks come in the order of the whole. */
+static size_t *find_destinations(km_reader *reader, const km_study *whole) {
+  size_t *rows = km_h5_allocate(&reader->file, reader->row_count, sizeof *rows);
+  for (size_t row = 0, next = 0; rows && km_h5_ok(&reader->file) && row < reader->row_count;
+       row++) {
+    const size_t point = km_reader_task(reader, row)->point;
+    if (!whole->seeds) next = point;
+    while (next < whole->task_count && whole->tasks[next].point != point) next++;
+    if (next == whole->task_count)
+      km_h5_fail(&reader->file, KM_ERR_INPUT, "%s has grown during the merge", reader->file.name);
+    rows[row] = next++;
+  }
+  return rows;
 }
 
 static km_status copy_input(const merger *merge, const input *from, km_staging_file *staging,
@@ -111,18 +133,18 @@ static km_status copy_input(const merger *merge, const input *from, km_staging_f
   km_reader reader;
   open_input(merge, from->path, &reader);
   km_reader_find_work(&reader);
+  size_t *destination = find_destinations(&reader, merge->study);
   km_status status = km_h5_status(&reader.file, err);
-  /* In a whole study, a task's row is its index. */
-  if (status == KM_OK) status = km_copy_work(staging, &reader, reader.tasks, err);
+  if (status == KM_OK) status = km_copy_work(staging, &reader, destination, err);
+  free(destination);
   if (status == KM_OK) {
-    const km_reader_totals totals = km_reader_count(&reader);
-    if (totals.tasks_done < reader.row_count)
+    const km_reader_totals totals = km_points_count(&reader);
+    if (totals.tasks_done < totals.tasks)
       km_warn(log,
               "%s (shard %zu/%zu) is unfinished: it lacks %zu of its %zu tasks and "
               "%zu of its %zu trials. Run the study with -o %s to finish them",
-              from->path, from->shard, merge->shard_count, reader.row_count - totals.tasks_done,
-              reader.row_count, totals.trials - totals.trials_done, totals.trials,
-              staging->file.name);
+              from->path, from->shard, merge->shard_count, totals.tasks - totals.tasks_done,
+              totals.tasks, totals.trials - totals.trials_done, totals.trials, staging->file.name);
   }
   km_reader_close(&reader);
   return status;
@@ -178,6 +200,7 @@ km_status km_results_merge(const char *output, const char *const *inputs, size_t
   km_study_destroy(merge.study);
   free(merge.inputs);
   free(merge.holders);
+  free(merge.seeds);
   km_provenance_destroy(&merge.provenance);
   return status;
 }

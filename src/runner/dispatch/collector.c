@@ -2,7 +2,6 @@
 
 #include "base/allocation.h"
 #include "base/clock.h"
-#include "runner/dispatch/warnings.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -23,7 +22,6 @@ struct km_collector {
   km_column_writer *writer;
   task_progress **in_progress;
   bool *warned_about; /* For each network. */
-  km_warnings warnings;
   km_run_progress progress;
   double cost, prior_cost, fresh_cost, began, published_at;
 };
@@ -38,9 +36,9 @@ km_status km_collector_create(km_job *job, km_collector **out, km_error *err) {
                      .writer = km_writer_columns(job->writer),
                      .in_progress = km_allocate(rows, sizeof(task_progress *), err),
                      .warned_about = km_allocate(job->study->network_count, sizeof(bool), err),
-                     .warnings = {.log = &job->options.log},
                      .progress = {.tasks = rows, .trials = work->trial_start[rows]},
                      .began = km_now()};
+  job->warnings.log = &job->options.log;
   if (!collector->in_progress || !collector->warned_about) return KM_ERR_MEMORY;
   for (size_t row = 0; row < rows; row++) {
     collector->progress.tasks_done += job->prior.done[row];
@@ -113,10 +111,10 @@ static km_status finish_task(km_collector *collector, const km_task *task,
 
 static void warn(km_collector *collector, const km_task *task, const km_report_entry *entry) {
   if (!collector->warned_about[task->network])
-    km_warn_about_network(&collector->warnings, task, entry);
+    km_warn_about_network(&collector->job->warnings, task, entry);
   collector->warned_about[task->network] = true;
-  km_warn_about_step(&collector->warnings, task, entry->safer_steps);
-  if (entry->is_binary) km_warn_about_flips(&collector->warnings, task);
+  km_warn_about_step(&collector->job->warnings, task, entry->safer_steps);
+  if (entry->is_binary) km_warn_about_flips(&collector->job->warnings, task);
 }
 
 static void add_block(const km_study *study, const km_task *task, const km_report_entry *entry,

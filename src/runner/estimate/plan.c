@@ -73,6 +73,32 @@ void km_plan_destroy(km_plan *plan) {
   free(plan->nodes);
 }
 
+/* The first seed's networks and tasks stand for those of all seeds. */
+km_plan_bound km_plan_most(const km_task_groups *work, km_pace pace) {
+  const km_study *study = work->selection.study;
+  km_plan_bound most = {0};
+  double cost = 0, most_cost = 0;
+  for (const km_task_group *group = work->groups; group < work->groups + work->group_count;
+       group++) {
+    double builds = 0;
+    for (const size_t *row = group->rows; row < group->rows + group->row_count; row++) {
+      const km_task *task = km_row_task(work, *row);
+      const bool is_first = task->seed == study->points[task->point].seed;
+      const double seeds = study->seeds ? is_first * (double)task->sampling.max_seeds : 1;
+      const double trials = (double)km_task_trial_count(task);
+      most.tasks += seeds;
+      most.trials += seeds * trials;
+      cost += pace.trials * work->trial_cost[*row] * trials;
+      most_cost += pace.trials * work->trial_cost[*row] * trials * seeds;
+      builds = fmax(builds, seeds);
+    }
+    cost += pace.build * group->build_cost;
+    most_cost += pace.build * group->build_cost * builds;
+  }
+  most.cost_ratio = cost > 0 ? most_cost / cost : 1;
+  return most;
+}
+
 km_status km_plan_check_ram(const km_task_groups *work, const km_plan *plan, km_ram_limit limit,
                             const km_log *log, km_error *err) {
   const km_resources given = {plan->machine.ranks, (int)plan->machine.node_count, limit.bytes};

@@ -26,6 +26,14 @@ km_status km_plan_create(const km_task_groups *work, km_resources given, km_pace
                          km_plan *plan, km_error *err);
 void km_plan_destroy(km_plan *plan);
 
+/** What a study comes to if every point takes `sampling.max_seeds`; without sampling, as it is. */
+typedef struct {
+  double tasks, trials;
+  double cost_ratio; /**< To the work as it is. */
+} km_plan_bound;
+
+km_plan_bound km_plan_most(const km_task_groups *work, km_pace pace);
+
 /** As km_check_ram, for the teams that a run on the plan's ranks would form if each node had
  *  `limit`, and this process's shared memory and address space. */
 km_status km_plan_check_ram(const km_task_groups *work, const km_plan *plan, km_ram_limit limit,

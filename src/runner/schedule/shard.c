@@ -18,13 +18,13 @@ typedef struct {
  * part of a shard. */
 static size_t cut_pieces(const km_study *study, size_t shard_count, piece *pieces) {
   double total = 0;
-  for (size_t t = 0; t < study->task_count; t++) total += km_shard_task_cost(&study->tasks[t]);
+  for (size_t t = 0; t < study->point_count; t++) total += km_shard_task_cost(&study->points[t]);
   const double small = total / (8 * (double)shard_count);
 
   size_t count = 0;
   double build = 0;
-  for (size_t t = 0; t < study->task_count; t++) {
-    const km_task *task = &study->tasks[t];
+  for (size_t t = 0; t < study->point_count; t++) {
+    const km_task *task = &study->points[t];
     if (t == 0 || task->network != task[-1].network ||
         pieces[count - 1].cost > build + fmax(small, build)) {
       build = km_shard_build_cost(task);
@@ -47,7 +47,7 @@ static int heaviest_first(const void *a, const void *b) {
 /* Sets the flag of each task that falls to `shard`. */
 static km_status mark_tasks(const km_study *study, size_t shard, size_t shard_count, size_t *flags,
                             km_error *err) {
-  piece *pieces = km_allocate(study->task_count, sizeof *pieces, err);
+  piece *pieces = km_allocate(study->point_count, sizeof *pieces, err);
   km_heap loads = {.items = km_allocate(shard_count, sizeof(km_heap_item), err)};
   const km_status status = pieces && loads.items ? KM_OK : KM_ERR_MEMORY;
   if (status == KM_OK) {
@@ -77,7 +77,7 @@ km_status km_shard_select(const km_study *study, size_t shard, size_t shard_coun
     const km_status status = mark_tasks(study, shard, shard_count, tasks, err);
     if (status != KM_OK) return status;
   }
-  for (size_t t = 0; t < study->task_count; t++)
+  for (size_t t = 0; t < study->point_count; t++)
     if (shard_count == 1 || tasks[t]) tasks[(*count)++] = t;
   return KM_OK;
 }

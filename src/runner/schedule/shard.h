@@ -6,7 +6,8 @@
 
 enum { KM_MOST_SHARDS = 100000 };
 
-/** Lists the tasks of one shard, ascending. `tasks` has room for all of the study's. */
+/** Lists those of the study's `points` that fall to one shard, ascending. `tasks` has room for all.
+ */
 km_status km_shard_select(const km_study *study, size_t shard, size_t shard_count, size_t *tasks,
                           size_t *count, km_error *err);
 

@@ -44,8 +44,10 @@ km_status km_task_groups_create(const km_study *study, size_t shard, size_t shar
                            .grouped_rows = km_allocate(most, sizeof(size_t), err)};
   if (!work->trial_start || !work->trial_cost || !work->tasks || !work->grouped_rows)
     return KM_ERR_MEMORY;
-  size_t rows;
-  const km_status status = km_shard_select(study, shard, shard_count, work->tasks, &rows, err);
+  size_t rows = 0;
+  for (; study->seeds && rows < most; rows++) work->tasks[rows] = rows;
+  const km_status status =
+      study->seeds ? KM_OK : km_shard_select(study, shard, shard_count, work->tasks, &rows, err);
   if (status != KM_OK) return status;
   work->selection = (km_selection){study, work->tasks, rows, shard, shard_count};
   for (size_t row = 0; row < rows; row++) {

@@ -19,7 +19,8 @@ typedef struct {
   size_t *tasks, *grouped_rows; /**< What `selection` and `groups` point into. */
 } km_task_groups;
 
-/** For one shard of a study, which must outlive the result. Destroy it even after a failure. */
+/** For one shard of a study, which must outlive the result. A sampled study has only that
+ *  shard's tasks already. Destroy it even after a failure. */
 km_status km_task_groups_create(const km_study *study, size_t shard, size_t shard_count,
                                 km_task_groups *work, km_error *err);
 void km_task_groups_destroy(km_task_groups *work);

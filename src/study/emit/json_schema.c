@@ -37,7 +37,10 @@ static void write_range(const km_key *key, FILE *out) {
 static void write_forms(const km_key *key, FILE *out) {
   if (km_key_is_numeric(key)) {
     write_number(key, out);
-    if (key->word) fprintf(out, ", {\"enum\": [\"%s\", %" PRId64 "]}", key->word, key->word_value);
+    if (key->word && key->kind == KM_KIND_REAL)
+      fprintf(out, ", {\"enum\": [\"%s\", false]}", key->word);
+    else if (key->word)
+      fprintf(out, ", {\"enum\": [\"%s\", %" PRId64 "]}", key->word, key->word_value);
     if (key->flags & KM_SINGLE_VALUE) return;
     fputs(", ", out);
     write_range(key, out);

@@ -19,6 +19,11 @@ static bool parse_integer(const km_key *key, const char *text, int64_t *out) {
 }
 
 static bool parse_real(const km_key *key, const char *text, double *out) {
+  const km_spelling typed = km_spelling_of(text);
+  *out = (double)key->word_value;
+  /* YAML 1.1 reads off as false, and writes it back so. */
+  if (key->word && (km_spelling_is(&typed, key->word) || km_spelling_is(&typed, "false")))
+    return true;
   if (!km_real_parse(text, out) || *out > key->high.real) return false;
   return key->flags & KM_ABOVE_LOW ? *out > key->low.real : *out >= key->low.real;
 }
@@ -205,7 +210,12 @@ void km_scalar_write(const km_key *key, km_scalar value, FILE *out) {
     else
       fprintf(out, "%" PRId64, value.integer);
     break;
-  case KM_KIND_REAL: write_real(value.real, out); break;
+  case KM_KIND_REAL:
+    if (key->word && value.real == (double)key->word_value)
+      km_quoted_write(key->word, out);
+    else
+      write_real(value.real, out);
+    break;
   case KM_KIND_CHOICE:
     if (key->flags & KM_BOOLEAN)
       fputs(choice_text(key, value), out);

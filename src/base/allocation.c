@@ -26,6 +26,13 @@ void *km_allocate(size_t count, size_t size, km_error *err) {
   return memory ? memset(memory, 0, aligned_size(count, size)) : NULL;
 }
 
+void *km_allocate_scratch(size_t count, size_t size, km_error *err) {
+  const size_t bytes = km_max(km_times(count, size), 1);
+  void *memory = bytes <= PTRDIFF_MAX ? malloc(bytes) : NULL;
+  if (!memory) report_shortage(count, size, err);
+  return memory;
+}
+
 km_status km_reserve(void *array, size_t *capacity, size_t count, size_t size, km_error *err) {
   if (count <= *capacity) return KM_OK;
   const size_t wanted = km_max(count, km_plus(*capacity, *capacity / 2 + 8));

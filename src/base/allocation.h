@@ -32,6 +32,10 @@ void *km_allocate(size_t count, size_t size, km_error *err);
 /** The same, but not zeroed, so that pages cost nothing until they are used. */
 void *km_allocate_unset(size_t count, size_t size, km_error *err);
 
+/** Neither zeroed nor aligned for vectors, so that malloc can hand out a freed block again. For
+ *  memory that comes and goes at a high rate. */
+void *km_allocate_scratch(size_t count, size_t size, km_error *err);
+
 /** Grows the array whose pointer is at `array` to hold at least `count` items. New items are not
  *  zeroed. On failure the array is as it was. */
 km_status km_reserve(void *array, size_t *capacity, size_t count, size_t size, km_error *err);

@@ -13,15 +13,16 @@
 #include <time.h>
 
 static const long batch_nanoseconds = 200000000;
+enum { BATCH_ROWS = 1 << 15 }; /* So many are stored at once, while they are still in the cache. */
 
 typedef struct {
   km_row_batch trials, overlaps, tasks;
+  size_t rows;
 } batch;
 
 struct km_column_writer {
   km_raw_file file;
-  /* Each table has its values, and then the column that marks a row as finished. */
-  km_column_set trials[2], tasks[2];
+  km_raw_table trials, tasks;
   size_t seconds_at, *overlaps_at; /* Offsets in the file; the latter for each task. */
 
   pthread_t thread;
@@ -40,14 +41,15 @@ static size_t offset_of(const km_dataset *dataset) {
 }
 
 /* Bytes are written in place, so the file must hold them just as this machine does. */
-static void add_column(km_column_set *set, const km_dataset *dataset, km_raw_column column) {
+static void add_column(km_raw_table *table, bool is_mark, const km_dataset *dataset,
+                       km_raw_column column) {
   if (!km_h5_ok(dataset->file)) return;
   const hid_t type = H5Dget_type(dataset->id);
   if (H5Tequal(type, km_h5_type(dataset->file, column.cell)) <= 0)
     km_h5_reject(dataset->file, dataset->name);
   H5Tclose(type);
   column.file_offset = offset_of(dataset);
-  km_column_set_add(set, column);
+  km_raw_table_add(table, column, is_mark);
 }
 
 static void find_columns(km_column_writer *writer, km_h5_file *file, unsigned save) {
@@ -65,12 +67,13 @@ static void find_columns(km_column_writer *writer, km_h5_file *file, unsigned sa
       break;
     }
     if (output->name)
-      add_column(&writer->tasks[k == KM_OUTPUT_DONE], &tasks.columns[k],
-                 (km_raw_column){output->cell, KM_CELL_FLOAT64, k * sizeof(double), 0});
-    if (output->trial_label)
       add_column(
-          &writer->trials[k == KM_OUTPUT_R], &trials.columns[k],
-          (km_raw_column){output->member.cell, output->member.cell, output->member.offset, 0});
+          &writer->tasks, k == KM_OUTPUT_DONE, &tasks.columns[k],
+          (km_raw_column){output->cell, KM_CELL_FLOAT64, .member_offset = k * sizeof(double)});
+    if (output->trial_label)
+      add_column(&writer->trials, k == KM_OUTPUT_R, &trials.columns[k],
+                 (km_raw_column){output->member.cell, output->member.cell,
+                                 .member_offset = output->member.offset});
   }
   writer->seconds_at = offset_of(&tasks.columns[KM_OUTPUT_SECONDS]);
 
@@ -86,19 +89,14 @@ static void find_columns(km_column_writer *writer, km_h5_file *file, unsigned sa
 }
 
 static km_status store(const km_column_writer *writer, batch *b, km_error *err) {
-  km_status status = KM_OK;
-  for (size_t k = 0; k < 2 && status == KM_OK; k++)
-    status = km_row_batch_store(&b->trials, sizeof(km_trial_result), &writer->trials[k],
-                                &writer->file, err);
+  km_status status = km_row_batch_store(&b->trials, &writer->trials, &writer->file, err);
   for (size_t k = 0; k < b->overlaps.count && status == KM_OK; k++) {
     const km_row_run *means = &b->overlaps.runs[k];
-    status = km_raw_write(&writer->file, writer->overlaps_at[means->first], means->records,
+    status = km_raw_write(&writer->file, writer->overlaps_at[means->first], means->cells,
                           means->count * sizeof(double), err);
   }
-  for (size_t k = 0; k < 2 && status == KM_OK; k++)
-    status =
-        km_row_batch_store(&b->tasks, sizeof(km_task_row), &writer->tasks[k], &writer->file, err);
-  return status;
+  return status == KM_OK ? km_row_batch_store(&b->tasks, &writer->tasks, &writer->file, err)
+                         : status;
 }
 
 static void wait_for_next_batch(km_column_writer *writer) {
@@ -106,7 +104,8 @@ static void wait_for_next_batch(km_column_writer *writer) {
   clock_gettime(CLOCK_REALTIME, &until);
   const long nanoseconds = until.tv_nsec + batch_nanoseconds;
   until = (struct timespec){until.tv_sec + nanoseconds / 1000000000, nanoseconds % 1000000000};
-  if (!writer->closing) pthread_cond_timedwait(&writer->wake, &writer->mutex, &until);
+  if (!writer->closing && writer->queued.rows < BATCH_ROWS)
+    pthread_cond_timedwait(&writer->wake, &writer->mutex, &until);
 }
 
 static void *store_batches(void *context) {
@@ -179,31 +178,31 @@ km_status km_column_writer_status(km_column_writer *writer, km_error *err) {
   return status;
 }
 
-/* Takes over `records`, which is NULL if there was no memory for them. */
+/* Takes over `cells`, which is NULL if there was no memory for them. */
 static km_status queue(km_column_writer *writer, km_row_batch *rows, size_t first, size_t count,
-                       void *records, km_error *err) {
+                       void *cells, km_error *err) {
   pthread_mutex_lock(&writer->mutex);
-  const km_status status =
-      records ? km_row_batch_add(rows, first, count, records, err) : KM_ERR_MEMORY;
+  const km_status status = cells ? km_row_batch_add(rows, first, count, cells, err) : KM_ERR_MEMORY;
   if (status != KM_OK) writer->status = km_fail(&writer->error, status, "%s", err->message);
+  writer->queued.rows += count;
+  if (writer->queued.rows >= BATCH_ROWS) pthread_cond_signal(&writer->wake);
   pthread_mutex_unlock(&writer->mutex);
   return km_column_writer_status(writer, err);
 }
 
-static void *copy_of(const void *records, size_t count, size_t size, km_error *err) {
-  void *copy = km_allocate(count, size, err);
-  return copy ? memcpy(copy, records, count * size) : NULL;
-}
-
 km_status km_write_trials(km_column_writer *writer, size_t first, size_t count, const void *trials,
-                          km_error *err) {
+                          size_t trial_size, km_error *err) {
+  if (trial_size < writer->trials.record_size)
+    return km_fail(err, KM_ERR_INPUT, "%s is damaged: /trials has results that its study lacks",
+                   writer->file.name);
   return queue(writer, &writer->queued.trials, first, count,
-               copy_of(trials, count, sizeof(km_trial_result), err), err);
+               km_raw_table_cells(&writer->trials, trials, count, trial_size, err), err);
 }
 
 km_status km_write_task(km_column_writer *writer, size_t row, const km_task_row *cells,
                         km_error *err) {
-  return queue(writer, &writer->queued.tasks, row, 1, copy_of(cells, 1, sizeof *cells, err), err);
+  return queue(writer, &writer->queued.tasks, row, 1,
+               km_raw_table_cells(&writer->tasks, cells, 1, sizeof *cells, err), err);
 }
 
 km_status km_write_overlap_means(km_column_writer *writer, size_t row, double *means, size_t count,

@@ -21,9 +21,10 @@ km_status km_column_writer_close(km_column_writer *writer, km_error *err);
 
 km_status km_column_writer_status(km_column_writer *writer, km_error *err);
 
-/** `count` km_trial_result, which need not be aligned, from row `first` of /trials on. */
+/** `count` results of `trial_size` each, which need not be aligned, from row `first` of /trials on.
+ */
 km_status km_write_trials(km_column_writer *writer, size_t first, size_t count, const void *trials,
-                          km_error *err);
+                          size_t trial_size, km_error *err);
 
 km_status km_write_task(km_column_writer *writer, size_t row, const km_task_row *cells,
                         km_error *err);

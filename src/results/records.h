@@ -27,6 +27,12 @@ typedef struct {
   int64_t ending, nearest;
 } km_trial_result;
 
+/** The first bytes of a result, which hold all that a study keeps. Only those go to rank 0. */
+static inline size_t km_trial_size(const km_study *study) {
+  if (study->measure) return sizeof(km_trial_result);
+  return study->has_search ? offsetof(km_trial_result, time) : offsetof(km_trial_result, critical);
+}
+
 /** How a network came out, with members as above. */
 typedef struct {
   int64_t rank, sweeps, converged;
@@ -37,7 +43,8 @@ typedef struct {
 
 /** A finished task. */
 typedef struct {
-  const km_trial_result *trials; /**< In the file's order. */
+  const void *trials; /**< In the file's order: the first `trial_size` bytes of each result. */
+  size_t trial_size;
   double seconds;
   km_network_record network;
 } km_task_record;

@@ -8,28 +8,61 @@
 /* Rewriting a gap of this size costs a parallel file system less than a second request. */
 enum { GAP_BYTES = 512 << 10, GAP_ROWS = GAP_BYTES / sizeof(double), WRITE_BYTES = 8 << 20 };
 
-void km_column_set_add(km_column_set *set, km_raw_column column) {
+void km_raw_table_add(km_raw_table *table, km_raw_column column, bool is_mark) {
+  km_column_set *set = is_mark ? &table->marks : &table->values;
+  column.row_offset = table->row_size;
+  table->row_size += km_cell_size(column.cell);
+  table->record_size = km_max(table->record_size, column.member_offset + sizeof(double));
   size_t at = set->count++;
   for (; at > 0 && set->columns[at - 1].file_offset > column.file_offset; at--)
     set->columns[at] = set->columns[at - 1];
   set->columns[at] = column;
 }
 
-km_status km_row_batch_add(km_row_batch *batch, size_t first, size_t count, void *records,
+static void gather_column(const km_raw_column *column, const char *records, size_t count,
+                          size_t record_size, char *cells) {
+  const char *member = records + column->member_offset;
+  cells += column->row_offset * count;
+  if (column->cell == column->member_cell) {
+    for (size_t k = 0; k < count; k++)
+      memcpy(cells + k * sizeof(double), member + k * record_size, sizeof(double));
+    return;
+  }
+  for (size_t k = 0; k < count; k++) {
+    double value;
+    memcpy(&value, member + k * record_size, sizeof value);
+    if (column->cell == KM_CELL_INT8)
+      cells[k] = (char)(int8_t)value;
+    else
+      memcpy(cells + k * sizeof(int64_t), &(int64_t){(int64_t)value}, sizeof(int64_t));
+  }
+}
+
+void *km_raw_table_cells(const km_raw_table *table, const void *records, size_t count,
+                         size_t record_size, km_error *err) {
+  char *cells = km_allocate_scratch(count, table->row_size, err);
+  const km_column_set *const sets[] = {&table->values, &table->marks};
+  for (size_t k = 0; cells && k < KM_COUNT(sets); k++)
+    for (size_t j = 0; j < sets[k]->count; j++)
+      gather_column(&sets[k]->columns[j], records, count, record_size, cells);
+  return cells;
+}
+
+km_status km_row_batch_add(km_row_batch *batch, size_t first, size_t count, void *cells,
                            km_error *err) {
   const km_status status =
       km_reserve(&batch->runs, &batch->capacity, batch->count + 1, sizeof *batch->runs, err);
   if (status != KM_OK) {
-    free(records);
+    free(cells);
     return status;
   }
-  batch->runs[batch->count] = (km_row_run){first, count, batch->count, records};
+  batch->runs[batch->count] = (km_row_run){first, count, batch->count, cells};
   batch->count++;
   return KM_OK;
 }
 
 void km_row_batch_clear(km_row_batch *batch) {
-  for (size_t k = 0; k < batch->count; k++) free(batch->runs[k].records);
+  for (size_t k = 0; k < batch->count; k++) free(batch->runs[k].cells);
   free(batch->runs);
   *batch = (km_row_batch){0};
 }
@@ -43,28 +76,19 @@ static int by_row_then_age(const void *a, const void *b) {
 /* Runs that are written together, and the rows from the first of them to past the last. */
 typedef struct {
   const km_row_run *runs;
-  size_t run_count, record_size, first, end;
+  size_t run_count, first, end;
 } span;
 
 static size_t offset_of(const km_raw_column *column, size_t row) {
   return column->file_offset + row * km_cell_size(column->cell);
 }
 
-/* Returns whether the cell has changed. */
-static bool set_cell(const km_raw_column *column, const char *record, char *cell) {
-  union {
-    double real;
-    int64_t whole;
-    int8_t small;
-  } value;
-  memcpy(&value, record + column->member_offset, sizeof value);
-  const double real = value.real;
-  if (column->cell == KM_CELL_INT8) value.small = (int8_t)real;
-  if (column->cell == KM_CELL_INT64 && column->member_cell == KM_CELL_FLOAT64)
-    value.whole = (int64_t)real;
-  const size_t size = km_cell_size(column->cell);
-  const bool changed = memcmp(cell, &value, size) != 0;
-  memcpy(cell, &value, size);
+/* Returns whether any has changed. */
+static bool set_cells(const km_raw_column *column, const km_row_run *run, char *cells) {
+  const char *fresh = (const char *)run->cells + column->row_offset * run->count;
+  const size_t size = run->count * km_cell_size(column->cell);
+  const bool changed = memcmp(cells, fresh, size) != 0;
+  memcpy(cells, fresh, size);
   return changed;
 }
 
@@ -73,15 +97,13 @@ static km_status store_columns(const span *s, const km_raw_column *columns, size
                                const km_raw_file *file, km_error *err) {
   const size_t start = offset_of(columns, s->first);
   const size_t size = offset_of(&columns[count - 1], s->end) - start;
-  char *bytes = km_allocate(size, 1, err);
+  char *bytes = km_allocate_scratch(size, 1, err);
   if (!bytes) return KM_ERR_MEMORY;
   km_status status = km_raw_read(file, start, bytes, size, err);
   bool changed = false;
-  for (const km_raw_column *column = columns; column < columns + count; column++)
+  for (const km_raw_column *column = columns; column < columns + count && status == KM_OK; column++)
     for (const km_row_run *run = s->runs; run < s->runs + s->run_count; run++)
-      for (size_t k = 0; k < run->count; k++)
-        changed |= set_cell(column, (const char *)run->records + k * s->record_size,
-                            bytes + (offset_of(column, run->first + k) - start));
+      changed |= set_cells(column, run, bytes + (offset_of(column, run->first) - start));
   if (status == KM_OK && changed) status = km_raw_write(file, start, bytes, size, err);
   free(bytes);
   return status;
@@ -103,14 +125,12 @@ static km_status store_span(const span *s, const km_column_set *set, const km_ra
   return status;
 }
 
-km_status km_row_batch_store(km_row_batch *batch, size_t record_size, const km_column_set *set,
-                             const km_raw_file *file, km_error *err) {
-  if (batch->count == 0) return KM_OK;
-  qsort(batch->runs, batch->count, sizeof *batch->runs, by_row_then_age);
+static km_status store_set(const km_row_batch *batch, const km_column_set *set,
+                           const km_raw_file *file, km_error *err) {
   km_status status = KM_OK;
   const km_row_run *end = batch->runs + batch->count;
   for (const km_row_run *run = batch->runs; run < end && status == KM_OK;) {
-    span s = {run, 0, record_size, run->first, run->first};
+    span s = {run, 0, run->first, run->first};
     for (; run < end && run->first <= s.end + GAP_ROWS &&
            (run->first - s.first) * sizeof(double) < WRITE_BYTES;
          run++, s.run_count++)
@@ -118,4 +138,12 @@ km_status km_row_batch_store(km_row_batch *batch, size_t record_size, const km_c
     status = store_span(&s, set, file, err);
   }
   return status;
+}
+
+km_status km_row_batch_store(km_row_batch *batch, const km_raw_table *table,
+                             const km_raw_file *file, km_error *err) {
+  if (batch->count == 0) return KM_OK;
+  qsort(batch->runs, batch->count, sizeof *batch->runs, by_row_then_age);
+  const km_status status = store_set(batch, &table->values, file, err);
+  return status == KM_OK ? store_set(batch, &table->marks, file, err) : status;
 }

@@ -8,11 +8,10 @@
 typedef struct {
   double mean;
   double standard_error; /**< Of the mean, from the sample variance. NaN for one trial. */
-  double retrieved;      /**< The fraction of trials at or over the threshold. */
 } km_summary;
 
 /** Sums in the order given, so equal trials give equal bits. All NaN for no trials. */
-km_summary km_summarise(const double *rho, size_t count, double threshold);
+km_summary km_summarise(const double *rho, size_t count);
 
 /** Whether the mean of the trials' changes in rho is over 0.01 in size, and over twice its standard
  *  error. With under five trials, each is taken to err by at least 1/sqrt(n), for n oscillators. */

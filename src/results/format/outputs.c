@@ -13,29 +13,37 @@ static double value_of(const km_member *member, const void *owner) {
   return *(const double *)bytes;
 }
 
-static km_summary summarise(const km_output *output, const km_task *task,
-                            const km_task_record *record, double *scratch) {
-  const size_t count = km_task_trial_count(task);
-  for (size_t k = 0; k < count; k++) scratch[k] = value_of(&output->member, &record->trials[k]);
-  return km_summarise(scratch, count, task->threshold);
+static double trial_value(const km_output *output, const km_task_record *record, size_t k) {
+  return value_of(&output->member, (const char *)record->trials + k * record->trial_size);
 }
 
+/* Rank 0 sums several for every trial, so this takes one pass. It rounds as km_summarise does. */
 static double mean(const km_output *output, const km_task *task, const km_task_record *record,
                    double *scratch) {
-  const double value = summarise(output, task, record, scratch).mean;
-  const double count = (double)km_task_trial_count(task);
+  (void)scratch;
+  const size_t count = km_task_trial_count(task);
+  const double n = (double)count, first = trial_value(output, record, 0);
+  double offsets = 0;
+  for (size_t k = 0; k < count; k++) offsets += trial_value(output, record, k) - first;
+  const double value = first + offsets / n;
   /* The sum of integers is an integer, so rounding it removes the summation's error. */
-  return output->member.cell == KM_CELL_INT64 ? round(value * count) / count : value;
+  return output->member.cell == KM_CELL_INT64 ? round(value * n) / n : value;
 }
 
 static double standard_error(const km_output *output, const km_task *task,
                              const km_task_record *record, double *scratch) {
-  return summarise(output, task, record, scratch).standard_error;
+  const size_t count = km_task_trial_count(task);
+  for (size_t k = 0; k < count; k++) scratch[k] = trial_value(output, record, k);
+  return km_summarise(scratch, count).standard_error;
 }
 
 static double share_over_threshold(const km_output *output, const km_task *task,
                                    const km_task_record *record, double *scratch) {
-  return summarise(output, task, record, scratch).retrieved;
+  (void)scratch;
+  size_t count = 0;
+  for (size_t k = 0; k < km_task_trial_count(task); k++)
+    count += trial_value(output, record, k) >= task->threshold;
+  return (double)count / (double)km_task_trial_count(task);
 }
 
 static double as_recorded(const km_output *output, const km_task *task,
@@ -52,10 +60,9 @@ static double one(const km_output *output, const km_task *task, const km_task_re
 
 static double is_transient(const km_output *output, const km_task *task,
                            const km_task_record *record, double *scratch) {
-  (void)output;
   const size_t count = km_task_trial_count(task);
   for (size_t k = 0; k < count; k++)
-    scratch[k] = record->trials[k].rho - record->trials[k].rho_half;
+    scratch[k] = trial_value(&km_outputs[KM_OUTPUT_R], record, k) - trial_value(output, record, k);
   return km_change_is_significant(scratch, count, (size_t)task->patterns.n);
 }
 
@@ -68,7 +75,7 @@ static double median(const km_output *output, const km_task *task, const km_task
                      double *scratch) {
   size_t count = 0;
   for (size_t k = 0; k < km_task_trial_count(task); k++) {
-    scratch[count] = value_of(&output->member, &record->trials[k]);
+    scratch[count] = trial_value(output, record, k);
     count += !isnan(scratch[count]);
   }
   qsort(scratch, count, sizeof *scratch, by_size);
@@ -80,7 +87,7 @@ static double share_of_ending(const km_output *output, const km_task *task,
   (void)scratch;
   size_t count = 0;
   for (size_t k = 0; k < km_task_trial_count(task); k++)
-    count += record->trials[k].ending == output->ending;
+    count += trial_value(output, record, k) == output->ending;
   return (double)count / (double)km_task_trial_count(task);
 }
 
@@ -126,7 +133,7 @@ const km_output km_outputs[] = {
   {"energy", "mean final energy per oscillator", OF_TRIALS(mean, energy),
    .trial_label = "final energy per oscillator"},
   {"transient", "1 if R and R_half differ by over 0.01, and by more than chance", KM_CELL_INT8,
-   .reduce = is_transient},
+   .reduce = is_transient, MEMBER(km_trial_result, rho_half)},
   {"team_ranks", "ranks in the team that finished the task, or 0 if not recorded",
    OF_TASK(KM_CELL_INT64, network.team_ranks)},
   {"layout", "how that team held the network", OF_TASK(KM_CELL_INT8, network.layout),
@@ -174,11 +181,12 @@ km_trial_result km_trial_pending(void) {
 
 km_status km_task_row_of(const km_task *task, const km_task_record *record, km_task_row *row,
                          km_error *err) {
-  double *scratch = km_allocate(km_task_trial_count(task), sizeof *scratch, err);
+  double *scratch = km_allocate_scratch(km_task_trial_count(task), sizeof *scratch, err);
   if (!scratch) return KM_ERR_MEMORY;
   *row = km_task_row_pending();
   for (size_t k = 0; k < km_output_count; k++)
-    if (km_outputs[k].name && !(km_outputs[k].measure & ~task->measure))
+    if (km_outputs[k].name && !(km_outputs[k].measure & ~task->measure) &&
+        (!km_outputs[k].of_search || km_task_has_search(task)))
       row->cells[k] = km_outputs[k].reduce(&km_outputs[k], task, record, scratch);
   free(scratch);
   return KM_OK;

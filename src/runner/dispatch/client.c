@@ -58,10 +58,14 @@ km_status km_client_add(km_client *client, const km_report_entry *entry,
   km_buffer *outbox = &client->outbox;
   if (client->entry_count == 0) outbox->size = sizeof(km_report_header);
   const size_t size = outbox->size + km_report_entry_size(&client->job->work, entry);
-  const km_status status = km_reserve(&outbox->bytes, &outbox->capacity, size, 1, err);
+  const km_status status =
+      km_reserve(&outbox->bytes, &outbox->capacity, size + sizeof *trials, 1, err);
   if (status != KM_OK) return status;
   char *end = mempcpy(outbox->bytes + outbox->size, entry, sizeof *entry);
-  end = mempcpy(end, trials, entry->count * sizeof *trials);
+  const size_t trial_size = km_trial_size(client->job->study);
+  /* A copy of a fixed size is quicker, and the next overwrites its excess. */
+  for (size_t k = 0; k < entry->count; k++, end += trial_size)
+    memcpy(end, &trials[k], sizeof *trials);
   if (end < outbox->bytes + size) memcpy(end, overlap_sums, (size_t)(outbox->bytes + size - end));
   outbox->size = size;
   client->entry_count++;

@@ -14,7 +14,7 @@ typedef struct {
   size_t reported;
   double seconds, seconds_stored_at;
   int64_t *overlap_sums;
-  km_trial_result trials[];
+  char trials[]; /* Of km_trial_size each. */
 } task_progress;
 
 struct km_collector {
@@ -68,10 +68,11 @@ static km_status begin_task(km_collector *collector, size_t row, km_error *err) 
   km_job *job = collector->job;
   const size_t trials = km_row_trials(&job->work, row);
   const size_t sums = km_overlap_sum_count(job->study, km_row_task(&job->work, row), 0, trials);
-  task_progress *a = km_allocate(1, km_plus(sizeof *a, km_times(trials, sizeof *a->trials)), err);
+  task_progress *a =
+      km_allocate_scratch(1, km_plus(sizeof *a, km_times(trials, km_trial_size(job->study))), err);
   if (!a) return KM_ERR_MEMORY;
   collector->in_progress[row] = a;
-  a->seconds_stored_at = km_now();
+  *a = (task_progress){.seconds_stored_at = km_now()};
   if (sums) a->overlap_sums = km_allocate(sums, sizeof *a->overlap_sums, err);
   if (sums && !a->overlap_sums) {
     forget_task(collector, row);
@@ -99,7 +100,8 @@ static km_status write_overlap_means(km_collector *collector, const km_task *tas
 static km_status finish_task(km_collector *collector, const km_task *task,
                              const km_report_entry *entry, km_error *err) {
   const task_progress *a = collector->in_progress[entry->row];
-  const km_task_record record = {a->trials, a->seconds, entry->network};
+  const km_task_record record = {a->trials, km_trial_size(collector->job->study), a->seconds,
+                                 entry->network};
   km_task_row cells;
   km_status status = write_overlap_means(collector, task, entry->row, err);
   if (status == KM_OK) status = km_task_row_of(task, &record, &cells, err);
@@ -119,8 +121,8 @@ static void warn(km_collector *collector, const km_task *task, const km_report_e
 
 static void add_block(const km_study *study, const km_task *task, const km_report_entry *entry,
                       const char *bytes, task_progress *a) {
-  const size_t size = entry->count * sizeof *a->trials;
-  memcpy(a->trials + entry->first, bytes, size);
+  const size_t size = entry->count * km_trial_size(study);
+  memcpy(a->trials + entry->first * km_trial_size(study), bytes, size);
   const size_t count = km_overlap_sum_count(study, task, entry->first, entry->count);
   const size_t first = entry->first / (size_t)task->trials * (size_t)task->patterns.count;
   for (size_t k = 0; k < count; k++) {
@@ -148,7 +150,7 @@ km_status km_collector_add(km_collector *collector, const km_report_entry *entry
   km_status status = KM_OK;
   if (entry->fresh > 0)
     status = km_write_trials(collector->writer, work->trial_start[row] + entry->first, entry->count,
-                             bytes, err);
+                             bytes, km_trial_size(collector->job->study), err);
   if (status == KM_OK && !collector->in_progress[row]) {
     warn(collector, task, entry);
     status = begin_task(collector, row, err);

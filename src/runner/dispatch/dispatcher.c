@@ -45,8 +45,13 @@ static void halt_all(km_dispatcher *d, km_status status, const km_error *err) {
   for (int rank = 0; rank < d->job->team.size; rank++) halt(d, rank);
 }
 
-/* Returns what the report asks for. */
-static km_request take_report(km_dispatcher *d, int rank, const char *report) {
+static km_request request_of(const char *report) {
+  km_report_header header;
+  memcpy(&header, report, sizeof header);
+  return header.request;
+}
+
+static void take_report(km_dispatcher *d, int rank, const char *report) {
   km_report_header header;
   km_error err;
   km_tally *tally = &d->job->tallies[rank];
@@ -70,7 +75,6 @@ static km_request take_report(km_dispatcher *d, int rank, const char *report) {
     d->working--;
   }
   tally->requests += header.request.want != KM_WANTS_NOTHING;
-  return header.request;
 }
 
 static size_t answer(km_dispatcher *d, int rank, km_request request, km_block *blocks) {
@@ -80,7 +84,8 @@ static size_t answer(km_dispatcher *d, int rank, km_request request, km_block *b
 
 size_t km_dispatcher_receive(km_dispatcher *d, const char *report,
                              km_block blocks[KM_MOST_BLOCKS]) {
-  return answer(d, 0, take_report(d, 0, report), blocks);
+  take_report(d, 0, report);
+  return answer(d, 0, request_of(report), blocks);
 }
 
 static void reply(km_dispatcher *d, int rank, km_request request) {
@@ -108,7 +113,8 @@ static bool serve_one(km_dispatcher *d) {
     MPI_Abort(comm, 1);
   }
   MPI_Recv(d->inbox.bytes, size, MPI_BYTE, from.MPI_SOURCE, KM_TAG_REPORT, comm, MPI_STATUS_IGNORE);
-  reply(d, from.MPI_SOURCE, take_report(d, from.MPI_SOURCE, d->inbox.bytes));
+  reply(d, from.MPI_SOURCE, request_of(d->inbox.bytes)); /* First, so that the worker goes on. */
+  take_report(d, from.MPI_SOURCE, d->inbox.bytes);
   d->busy_at = km_now();
   return true;
 }

@@ -14,8 +14,8 @@ typedef struct {
   size_t entry_count;
 } km_report_header;
 
-/** The results of a block so far. `count` km_trial_result follow, and if the block is finished and
- *  overlaps are saved, P sums for each target that it touches. */
+/** The results of a block so far. `count` results of km_trial_size follow, and if the block is
+ * finished and overlaps are saved, P sums for each target that it touches. */
 typedef struct {
   size_t row, first, count;
   bool is_finished, is_binary;

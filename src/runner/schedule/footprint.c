@@ -93,7 +93,8 @@ static double result_bytes(const km_task_groups *work, size_t row) {
   const km_task *task = km_row_task(work, row);
   const bool overlaps = work->selection.study->save & KM_SAVE_OVERLAPS;
   const double sums = overlaps ? (double)task->targets * (double)task->patterns.count : 0;
-  return (double)km_row_trials(work, row) * (sizeof(km_trial_result) + sizeof(double)) +
+  return (double)km_row_trials(work, row) *
+             (double)(km_trial_size(work->selection.study) + sizeof(double)) +
          sums * sizeof(int64_t);
 }
 

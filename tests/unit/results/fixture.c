@@ -105,7 +105,7 @@ static km_trial_result run_trial(km_writer *writer, unsigned save, const km_task
                                  .rho_half = 0.5,
                                  .energy = -0.25};
   ASSERT_OK(km_write_trials(km_writer_columns(writer), place.trial_start + place.index, 1, &trial,
-                            &km_test_error));
+                            sizeof trial, &km_test_error));
   return trial;
 }
 
@@ -128,6 +128,7 @@ static size_t run_task(km_writer *writer, const km_study *study, const km_task *
   static km_trial_result trials[MAX_CELLS];
   const size_t count = km_task_trial_count(task);
   km_task_record record = {.trials = trials,
+                           .trial_size = sizeof *trials,
                            .network = {task->patterns.count, 7, true, 0.25, KM_BUILDER_LOCAL,
                                        KM_KERNEL_AVX2, KM_LAYOUT_COPIED, 1}};
   REQUIRE(count <= MAX_CELLS);

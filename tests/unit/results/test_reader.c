@@ -77,7 +77,7 @@ static void a_file_in_use_can_be_read(void) {
   km_writer *writer;
   ASSERT_OK(km_writer_open(MPI_COMM_WORLD, "a.h5", 0, &writer, &km_test_error));
   ASSERT_OK(km_write_trials(km_writer_columns(writer), 6, 1, &(km_trial_result){.rho = 1},
-                            &km_test_error));
+                            sizeof(km_trial_result), &km_test_error));
   const int holder = open("a.h5", O_RDWR);
   REQUIRE(holder >= 0 && flock(holder, LOCK_EX | LOCK_NB) == 0); /* The lock that HDF5 takes. */
   for (const double since = km_now(); status_of("a.h5").trials_done < 7; km_nap(since))

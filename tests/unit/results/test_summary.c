@@ -4,26 +4,25 @@
 #include <math.h>
 
 static void matches_a_worked_example(void) {
-  const km_summary summary = km_summarise((double[]){0.25, 0.5, 0.75, 1}, 4, 0.75);
+  const km_summary summary = km_summarise((double[]){0.25, 0.5, 0.75, 1}, 4);
   CU_ASSERT_EQUAL(summary.mean, 0.625);
   ASSERT_AT_MOST(fabs(summary.standard_error - sqrt(0.3125 / 3 / 4)), 1e-16);
-  CU_ASSERT_EQUAL(summary.retrieved, 0.5);
 }
 
 static void one_trial_has_no_standard_error(void) {
-  const km_summary summary = km_summarise((double[]){0.3}, 1, 0.99);
-  CU_ASSERT(summary.mean == 0.3 && isnan(summary.standard_error) && summary.retrieved == 0);
-  CU_ASSERT(isnan(km_summarise(NULL, 0, 0.99).mean));
+  const km_summary summary = km_summarise((double[]){0.3}, 1);
+  CU_ASSERT(summary.mean == 0.3 && isnan(summary.standard_error));
+  CU_ASSERT(isnan(km_summarise(NULL, 0).mean));
 }
 
 static void trials_that_nearly_agree_keep_their_spread(void) {
   static double rho[10000];
   for (size_t i = 0; i < 10000; i++) rho[i] = 0.9;
-  km_summary summary = km_summarise(rho, 10000, 0.9);
-  CU_ASSERT(summary.mean == 0.9 && summary.standard_error == 0 && summary.retrieved == 1);
+  km_summary summary = km_summarise(rho, 10000);
+  CU_ASSERT(summary.mean == 0.9 && summary.standard_error == 0);
 
   for (size_t i = 0; i < 10000; i++) rho[i] += i % 2 ? 0x1p-40 : -0x1p-40;
-  summary = km_summarise(rho, 10000, 0.9);
+  summary = km_summarise(rho, 10000);
   CU_ASSERT_EQUAL(summary.mean, 0.9);
   ASSERT_AT_MOST(fabs(summary.standard_error * sqrt(9999) / 0x1p-40 - 1), 1e-12);
 }

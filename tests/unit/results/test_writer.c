@@ -101,19 +101,22 @@ static void a_batch_changes_its_own_cells_and_nothing_else(void) {
     for (size_t k = 0; k < cells; k++) expected[k] = -(double)k;
     const km_raw_file file = {open("raw", O_RDWR | O_CREAT | O_TRUNC, 0600), "raw", draw % 2};
     ASSERT_OK(km_raw_write(&file, 0, expected, cells * sizeof(double), &km_test_error));
-    km_column_set set = {0};
-    km_column_set_add(&set, (km_raw_column){KM_CELL_FLOAT64, KM_CELL_FLOAT64, 8, 8 * (rows + gap)});
-    km_column_set_add(&set, (km_raw_column){KM_CELL_FLOAT64, KM_CELL_FLOAT64, 0, 0});
+    km_raw_table table = {0};
+    const km_cell cell = KM_CELL_FLOAT64;
+    km_raw_table_add(&table, (km_raw_column){cell, cell, 8, .file_offset = 8 * (rows + gap)},
+                     false);
+    km_raw_table_add(&table, (km_raw_column){cell, cell, 0, .file_offset = 0}, draw % 3 == 0);
     km_row_batch batch = {0};
     for (int run = 0; run < 30; run++) {
       const size_t first = 4 * km_test_between(0, rows / 4 - 1);
-      double *records = malloc(8 * sizeof *records);
-      REQUIRE(records);
+      double records[8];
       for (size_t k = 0; k < 8; k++)
         expected[first + k / 2 + k % 2 * (rows + gap)] = records[k] = km_test_uniform();
-      ASSERT_OK(km_row_batch_add(&batch, first, 4, records, &km_test_error));
+      void *fresh = km_raw_table_cells(&table, records, 4, 2 * sizeof *records, &km_test_error);
+      REQUIRE(fresh);
+      ASSERT_OK(km_row_batch_add(&batch, first, 4, fresh, &km_test_error));
     }
-    ASSERT_OK(km_row_batch_store(&batch, 2 * sizeof(double), &set, &file, &km_test_error));
+    ASSERT_OK(km_row_batch_store(&batch, &table, &file, &km_test_error));
     ASSERT_OK(km_raw_read(&file, 0, found, cells * sizeof(double), &km_test_error));
     size_t wrong = 0;
     for (size_t k = 0; k < cells; k++) wrong += found[k] != expected[k];
@@ -128,7 +131,8 @@ static void a_batch_changes_its_own_cells_and_nothing_else(void) {
 static void a_half_written_trial_is_read_as_not_run(void) {
   km_writer *writer = open_writer(STUDY);
   km_trial_result trials[] = {{.rho = 0.5, .evaluations = 40}, {.rho = NAN, .evaluations = 50}};
-  ASSERT_OK(km_write_trials(km_writer_columns(writer), 8, 2, trials, &km_test_error));
+  ASSERT_OK(
+      km_write_trials(km_writer_columns(writer), 8, 2, trials, sizeof *trials, &km_test_error));
   ASSERT_OK(km_writer_close(writer, &km_test_error));
   ASSERT_OK(km_writer_open(MPI_COMM_WORLD, "a.h5", 0, &writer, &km_test_error));
   double seconds;

@@ -65,5 +65,5 @@ const double *test_job_column(const test_job *t, const char *name) {
 
 km_trial_result pretended_result(size_t row, size_t trial) {
   const double rho = 1 / (1 + 0.01 * (double)((7 * trial + row) % 23));
-  return (km_trial_result){rho, (int64_t)(10 + trial), rho / 2, -rho, NAN};
+  return (km_trial_result){rho, (int64_t)(10 + trial), rho / 2, -rho, .critical = NAN};
 }

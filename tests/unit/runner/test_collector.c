@@ -70,7 +70,10 @@ static void add(fixture *f, km_report_entry entry) {
       sums[trial / REPEATS - entry.first / REPEATS][pattern] += overlap_of(trial, pattern);
   }
   char bytes[1 + sizeof trials + sizeof sums];
-  memcpy(mempcpy(bytes + 1, trials, entry.count * sizeof *trials), sums, sizeof sums);
+  char *end = bytes + 1;
+  for (size_t k = 0; k < entry.count; k++)
+    end = mempcpy(end, &trials[k], km_trial_size(f->t.job.study));
+  memcpy(end, sums, sizeof sums);
   ASSERT_OK(km_collector_add(f->collector, &entry, bytes + 1, &km_test_error));
 }
 
@@ -93,11 +96,11 @@ static void check_row(fixture *f, size_t row) {
   km_trial_result trials[TRIALS];
   for (size_t k = 0; k < TRIALS; k++) trials[k] = pretended_result(row, k);
   const km_report_entry whole = block_of(row, 0, TRIALS);
-  const km_task_record record = {trials, whole.seconds, whole.network};
+  const km_task_record record = {trials, sizeof *trials, whole.seconds, whole.network};
   km_task_row wanted;
   ASSERT_OK(km_task_row_of(km_row_task(&f->t.job.work, row), &record, &wanted, &km_test_error));
   for (size_t k = 0; k < km_output_count; k++)
-    if (!km_outputs[k].code_name && !km_outputs[k].of_search) {
+    if (!km_outputs[k].code_name && !km_output_is_optional(&km_outputs[k])) {
       const double got = test_job_column(&f->t, km_outputs[k].name)[row];
       CU_ASSERT(got == wanted.cells[k] || (isnan(got) && isnan(wanted.cells[k])));
     }

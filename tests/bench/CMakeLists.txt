@@ -12,3 +12,10 @@ foreach(kernel ${KURAMEM_KERNELS})
   target_compile_definitions(bench_peak_${kernel} PRIVATE
                              $<TARGET_PROPERTY:km_${kernel}_single,COMPILE_DEFINITIONS>)
 endforeach()
+
+add_executable(bench_sleepers sleepers.c ${PROJECT_SOURCE_DIR}/src/cli/main.c)
+target_link_libraries(bench_sleepers PRIVATE km_cli)
+foreach(function job_run pace_measure network_create trials_start engine_create engine_destroy
+                 engine_safer_steps engine_run)
+  target_link_options(bench_sleepers PRIVATE LINKER:--wrap=km_${function})
+endforeach()

@@ -44,9 +44,9 @@ static const double *target(void *context, km_trial_id trial) {
   return b->targets ? b->targets + trial.index * b->n : NULL;
 }
 
-static double threshold_of(void *context, km_trial_id trial) {
+static km_thresholds thresholds_of(void *context, km_trial_id trial) {
   (void)trial;
-  return ((const batch *)context)->threshold;
+  return (km_thresholds){.timed = ((const batch *)context)->threshold, .decisive = NAN};
 }
 
 static void take_analysis(void *context, size_t ticket, km_analysis found) {
@@ -70,8 +70,8 @@ static km_status run(const km_memory *memory, batch *b, size_t samples, double *
   if (!frames || km_times(km_plus(samples, 1), b->count * b->n * sizeof *frames) == SIZE_MAX)
     return km_fail(err, KM_ERR_INPUT, "there is no array for the states");
 
-  const km_trial_source source = {next, start,        target, finish,  tick,
-                                  b,    threshold_of, frames, b->count};
+  const km_trial_source source = {next, start,         target, finish,  tick,
+                                  b,    thresholds_of, frames, b->count};
   const km_engine_options options = {
       .kernel = memory->kernel, .seed = memory->seed, .samples = samples};
   km_engine *engine;

@@ -19,6 +19,9 @@ km_status km_batch_open(km_kernel_data data, int choice, uint64_t seed, km_batch
   *batch = (km_batch){kernel, &km_precisions[precision], data,
                       .phases = km_allocate(n, sizeof *batch->phases, err),
                       .frequencies = km_allocate(n, sizeof *batch->frequencies, err)};
+  batch->data.integers =
+      batch->precision->integer_error > 0 && km_kernel_has_integers(choice) &&
+      km_suits_integers(&data.settings, &data.coupling.shape, &data.coupling.spectrum);
   batch->data.memory = km_allocate(1, memory_size(batch), err);
   const bool wraps = batch->precision->state_bytes < sizeof(double);
   if (wraps) batch->turns = km_allocate(kernel->lanes, km_times(n, sizeof *batch->turns), err);

@@ -3,6 +3,7 @@
 #include "base/allocation.h"
 #include "base/random.h"
 #include "dynamics/passage.h"
+#include "dynamics/verdict.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -17,6 +18,7 @@ typedef struct {
   int64_t earlier_evaluations; /* Of the trial's earlier runs. */
   km_observations observations;
   km_passage passage;
+  km_verdict verdict;
 } lane;
 
 struct km_engine {
@@ -54,7 +56,9 @@ km_status km_engine_create(const km_packed *coupling, const km_dynamics_settings
     km_engine_destroy(engine);
     return status == KM_OK ? KM_ERR_MEMORY : status;
   }
-  km_integrator_plan_init(settings, &lagged.spectrum, engine->batch.precision->epsilon,
+  const km_precision *precision = engine->batch.precision;
+  km_integrator_plan_init(settings, &lagged, precision->epsilon,
+                          engine->batch.data.integers ? precision->integer_error : 0,
                           &engine->plan);
   *out = engine;
   return KM_OK;
@@ -103,10 +107,12 @@ static void take_lane(km_engine *engine, const km_trial_source *source, km_trial
   *own = (lane){true, trial, .earlier_evaluations = earlier_evaluations,
                 .observations = {.halfway = NAN, .trajectory = own->observations.trajectory}};
   engine->busy_count++;
-  const double threshold = source->threshold ? source->threshold(source->context, trial) : NAN;
+  const km_thresholds thresholds =
+      source->thresholds ? source->thresholds(source->context, trial) : (km_thresholds){NAN, NAN};
   const km_observer observer =
-      isnan(threshold) ? (km_observer){0} : observer_of(engine, source, place);
-  own->passage = km_passage_start(&observer, threshold);
+      isnan(thresholds.timed) ? (km_observer){0} : observer_of(engine, source, place);
+  own->passage = km_passage_start(&observer, thresholds.timed);
+  own->verdict = km_verdict_start(thresholds.decisive);
 }
 
 static void start_run(km_engine *engine, const km_trial_source *source, km_trial_id trial,
@@ -185,6 +191,16 @@ static double energy_of(const km_packed *coupling, const km_reading *reading) {
          (2 * coupling->shape.order);
 }
 
+/* Call after a step that is not a run's last. */
+static bool is_decided(km_engine *engine, const km_trial_source *source, size_t place) {
+  lane *own = &engine->lanes[place];
+  const km_reading *reading = &engine->readings[place];
+  const double reach = km_stepper_reach(&own->stepper, &engine->plan, reading);
+  if (!km_verdict_may_be_certain(&own->verdict, reading->move, reach)) return false;
+  const km_observer observer = observer_of(engine, source, place);
+  return km_verdict_is_certain(&observer, reach, &own->verdict);
+}
+
 static km_status advance_lane(km_engine *engine, const km_trial_source *source, size_t place,
                               km_error *err) {
   lane *own = &engine->lanes[place];
@@ -203,8 +219,9 @@ static km_status advance_lane(km_engine *engine, const km_trial_source *source, 
     const km_observer observer = observer_of(engine, source, place);
     km_passage_look(&observer, &own->stepper, plan->temperature > 0, reading->move, &own->passage);
   }
-  if (progress == KM_RUNNING) {
-    if (own->stepper.ended_step > 0) km_batch_wrap(&engine->batch, place, reading->move);
+  if (progress == KM_RUNNING && own->stepper.ended_step == 0) return KM_OK;
+  if (progress == KM_RUNNING && !is_decided(engine, source, place)) {
+    km_batch_wrap(&engine->batch, place, reading->move);
     return KM_OK;
   }
   engine->top_field = fmax(engine->top_field, own->stepper.top_field);

@@ -25,6 +25,13 @@ typedef struct {
   size_t lane;
 } km_trial_end;
 
+/** Overlaps with the target that a run is watched for. Each is NaN for none. */
+typedef struct {
+  double timed; /**< Its first passage is timed. */
+  double
+      decisive; /**< All that matters is on which side of it the run ends, so it may end early. */
+} km_thresholds;
+
 typedef struct {
   /** False once there are no more trials. It is not asked again. */
   bool (*next)(void *context, km_trial_id *trial);
@@ -37,8 +44,8 @@ typedef struct {
   /** Called after each evaluation. Anything but KM_OK abandons the running trials. May be NULL. */
   km_status (*tick)(void *context, km_error *err);
   void *context;
-  /** The overlap whose first passage is timed in this run, or NaN. May be NULL. */
-  double (*threshold)(void *context, km_trial_id trial);
+  /** For the run that is starting. May be NULL. */
+  km_thresholds (*thresholds)(void *context, km_trial_id trial);
   /** Unless NULL, gets the phases at the `samples` + 1 times: for each time, those of the trials
    *  with an `index` from 0 to `frame_trials`. */
   double *frames;

@@ -28,8 +28,9 @@ DECLARE_ALL(single);
 DECLARE_ALL(double);
 
 const km_precision km_precisions[KM_PRECISIONS] = {
-    [KM_SINGLE] = {"single", sizeof(float), sizeof(float), FLT_EPSILON, {KERNELS(single)}},
-    [KM_DOUBLE] = {"double", sizeof(double), sizeof(double), DBL_EPSILON, {KERNELS(double)}}};
+    [KM_SINGLE] = {"single", sizeof(float), sizeof(float), FLT_EPSILON, 0, {KERNELS(single)}},
+    [KM_DOUBLE] = {"double", sizeof(double), sizeof(double), DBL_EPSILON, 0, {KERNELS(double)}},
+    [KM_INT16] = {"int16", sizeof(float), sizeof(float), FLT_EPSILON, 1e-4, {KERNELS(single)}}};
 
 const char *km_precision_name(size_t index) {
   return index < KM_PRECISIONS ? km_precisions[index].name : NULL;
@@ -61,6 +62,13 @@ km_status km_kernel_check(int choice, km_error *err) {
   if (km_kernel_available(choice)) return KM_OK;
   return km_fail(err, KM_ERR_INPUT, "compute.kernel: this CPU cannot run %s; use auto",
                  km_kernel_name((size_t)choice));
+}
+
+bool km_kernel_has_integers(int choice) {
+#ifdef __x86_64__
+  if (choice == KM_KERNEL_AVX512) return __builtin_cpu_supports("avx512bw"); /* Not a Xeon Phi. */
+#endif
+  return choice != KM_KERNEL_BLAS;
 }
 
 int km_kernel_widest(void) {

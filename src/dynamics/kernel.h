@@ -74,6 +74,7 @@ typedef struct {
   km_packed coupling;
   km_dynamics_settings settings;
   bool blas;                   /**< Products go through BLAS, whose bits may depend on the lane. */
+  bool integers;               /**< `evaluate` takes its products in 16-bit integers. */
   void *memory;                /**< Zeroed, of the kernel's `memory_size`. */
   const km_exchange *exchange; /**< NULL unless the coupling is split. */
   void *resources;             /**< Whatever the kernel's `open` has made. */
@@ -107,7 +108,8 @@ typedef struct {
 typedef struct {
   const char *name;
   size_t weight_bytes, state_bytes; /**< Of a real number of the packed J, and of a phase. */
-  double epsilon;
+  double epsilon;                   /**< Of those numbers. */
+  double integer_error; /**< The relative error of products in integers; 0 if it takes none. */
   const km_kernel *kernels[KM_KERNEL_BLAS][KM_KERNEL_KINDS]; /**< By instruction set and kind. */
 } km_precision;
 
@@ -121,6 +123,9 @@ bool km_kernel_available(int choice);
 
 /** The same, as KM_ERR_INPUT with a message. */
 km_status km_kernel_check(int choice, km_error *err);
+
+/** Whether an available one can take products in integers. */
+bool km_kernel_has_integers(int choice);
 
 /** The widest vector kernel that is available. */
 int km_kernel_widest(void);

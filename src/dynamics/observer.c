@@ -12,12 +12,30 @@ double km_observed_rho_at(const km_observer *o, km_mix mix) {
   return o->target ? km_observed_rho(o, km_batch_read(o->batch, o->lane, mix)) : NAN;
 }
 
-/* Noisy phases have no smooth path within a step, so there rho itself is interpolated. */
-static double rho_at(const km_observer *o, const km_stepper *stepper, bool is_noisy, double time) {
-  if (!is_noisy) return km_observed_rho_at(o, km_stepper_interpolate(stepper, time));
-  const double early = (stepper->time - time) / stepper->ended_step;
-  const double before = km_observed_rho_at(o, (km_mix){0});
-  return early * before + (1 - early) * km_observed_rho_at(o, (km_mix){.a = 1});
+/* Rho at one end of a noisy step, and how fast its mean changes there. `ahead` is a little further
+ * along the velocity. The noise adds Ito's term. */
+typedef struct {
+  double rho, drift;
+} step_end;
+
+static step_end step_end_at(const km_observer *o, km_mix at, km_mix ahead, double temperature) {
+  const double rho = km_observed_rho_at(o, at);
+  const double slope = (km_observed_rho_at(o, ahead) - rho) / (ahead.f + ahead.f0);
+  return (step_end){rho, slope - temperature * rho};
+}
+
+/* Noisy phases have no smooth path within a step, but the mean of rho has. So there rho itself is
+ * interpolated, by a parabola that bends as its drifts say. */
+static double rho_at(const km_observer *o, const km_stepper *stepper, double temperature,
+                     double time) {
+  if (temperature == 0) return km_observed_rho_at(o, km_stepper_interpolate(stepper, time));
+  const double step = stepper->ended_step, early = (stepper->time - time) / step;
+  const step_end first = step_end_at(o, (km_mix){0}, (km_mix){.f0 = 1e-4 * step}, temperature);
+  const step_end last =
+      step_end_at(o, (km_mix){.a = 1}, (km_mix){.a = 1, .f = 1e-4 * step}, temperature);
+  const double bend = early * (1 - early) * step * (first.drift - last.drift) / 2;
+  const double rho = early * first.rho + (1 - early) * last.rho + bend;
+  return rho < 0 ? 0 : rho > 1 ? 1 : rho;
 }
 
 /* Interpolated noisy phases would scatter too little, so the nearer end of the step stands in. */
@@ -49,11 +67,11 @@ void km_observe_step(const km_observer *o, const km_stepper *stepper,
                      const km_integrator_plan *plan, km_observations *so_far) {
   const bool is_noisy = plan->temperature > 0;
   if (halfway_time(so_far, plan) <= stepper->time)
-    so_far->halfway = rho_at(o, stepper, is_noisy, plan->duration / 2);
+    so_far->halfway = rho_at(o, stepper, plan->temperature, plan->duration / 2);
   for (;; so_far->seen++) {
     const double time = sample_time(so_far->seen, o->samples, plan);
     if (time > stepper->time) return;
-    so_far->trajectory[so_far->seen] = rho_at(o, stepper, is_noisy, time);
+    so_far->trajectory[so_far->seen] = rho_at(o, stepper, plan->temperature, time);
     if (o->frames)
       keep_frame(o, so_far->seen,
                  km_batch_read(o->batch, o->lane, frame_at(stepper, is_noisy, time)));

@@ -17,9 +17,18 @@ const km_scheme *km_fixed_scheme(int integrator) {
 
 const km_scheme *km_noisy_scheme(int integrator) {
   static const km_scheme euler = {1, 1, 2, 0, {{.a = {.b = 1, .f0 = 1}}}};
-  static const km_scheme heun = {
-      2, 2, 2, 0, {{.a = {.b = 1, .f0 = 1}, .b = {.b = 1, .f0 = 0.5}}, {.a = {.b = 1, .f = 0.5}}}};
-  return integrator == KM_EULER ? &euler : &heun;
+  /* Fitted to the mean overlap by tests/bench/noisy_scheme.py. */
+  static const km_scheme fitted = {
+      4,
+      3,
+      2.78,
+      0,
+      {{{0, 0.665682590724917, 0, 0.624331178406667}, {0, 1, 0, 0}},
+       {{0, 0.999293120904948, 0.874075844955458, -0.14794935745591}, {0, 1, 0, 0}},
+       {{-1.19503659504426, 0.486476424574252, 1.04920764663738, 0.435369674228225},
+        {0.447552744982105, 0.552763620697256, 0.290894716339589, 0.311920060309692}},
+       {{0, 1, 0.072205320666083, 0}, {0, 0, 0, 0}}}};
+  return integrator == KM_EULER ? &euler : &fitted;
 }
 
 /* The second-order Runge-Kutta-Chebyshev method of van der Houwen and Sommeijer, whose reach grows

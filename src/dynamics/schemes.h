@@ -21,8 +21,8 @@ typedef struct {
 /** For KM_EULER or KM_RK4. */
 const km_scheme *km_fixed_scheme(int integrator);
 
-/** Euler-Maruyama for KM_EULER, and otherwise Heun's method, of weak order two. The first stage
- * finds the step's noise in b. */
+/** Euler-Maruyama for KM_EULER, and otherwise a method of weak order two, and of order three
+ *  without noise. The first stage finds the step's noise in b. */
 const km_scheme *km_noisy_scheme(int integrator);
 
 /** The adaptive integrator's methods, by rising reach. */

@@ -45,6 +45,16 @@ int km_working_precision(const km_dynamics_settings *settings, const km_spectrum
   return needs_double ? KM_DOUBLE : settings->precision;
 }
 
+/* Their rounding is a small force that never dies down. Over a longer time it moves rho by more
+ * than is promised, and costs more evaluations than it saves; a temperature drowns it. */
+bool km_suits_integers(const km_dynamics_settings *settings, const km_coupling_shape *shape,
+                       const km_spectrum *spectrum) {
+  const double exposure = spectrum->error_gain * spectrum->norm * 2 * M_PI * settings->cycles;
+  return shape->form->matrix && shape->order == 1 &&
+         km_working_tolerance(settings, spectrum->skew) >= 1e-4 &&
+         (exposure <= 130 || (settings->temperature >= 1e-3 * spectrum->norm && exposure <= 1000));
+}
+
 const char *km_integrator_name(size_t index) {
   static const char *const names[] = {"adaptive", "euler", "rk4"};
   return index < KM_COUNT(names) ? names[index] : NULL;

@@ -9,7 +9,7 @@
 #include <stdint.h>
 
 enum { KM_ADAPTIVE, KM_EULER, KM_RK4 };
-enum { KM_SINGLE, KM_DOUBLE, KM_PRECISIONS }; /**< The rows of the table in kernel.c. */
+enum { KM_SINGLE, KM_DOUBLE, KM_INT16, KM_PRECISIONS }; /**< The rows of the table in kernel.c. */
 enum { KM_KERNEL_AUTO, KM_KERNEL_AVX512, KM_KERNEL_AVX2, KM_KERNEL_GENERIC, KM_KERNEL_BLAS };
 
 typedef struct {
@@ -32,6 +32,11 @@ double km_working_tolerance(const km_dynamics_settings *settings, double skew);
 
 /** The precision that trials run in: the one asked for, unless that could not keep R accurate. */
 int km_working_precision(const km_dynamics_settings *settings, const km_spectrum *spectrum);
+
+/** Whether trials in KM_INT16 take their products in integers. Otherwise they run as in KM_SINGLE.
+ */
+bool km_suits_integers(const km_dynamics_settings *settings, const km_coupling_shape *shape,
+                       const km_spectrum *spectrum);
 
 /** Names of the choices above; NULL past the last. */
 const char *km_integrator_name(size_t index);

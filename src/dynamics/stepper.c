@@ -13,24 +13,29 @@ static const double least_trend = 0.7, most_trend = 1.5; /* One odd step must no
 static const double first_step = 4; /* In units of cbrt(tolerance) / rate: cues start smoothly. */
 static const double least_step = 1e-12; /* In units of 1 / rate. Below it time would stand still. */
 
+/* Of the steps of a trial that has arrived, tuned likewise. */
+static const double arrival = 40;      /* The most that such a step can move, in tolerances. */
+static const double relaxing_step = 6; /* In times of decay. */
+static const double most_relaxing_error = 0.15, longest_span = 1000;
+
 /* Of a method's stable step, the share that a fixed one may take: the field grows within it. */
 static const double stable_share = 0.75;
 
 static double clamp(double x, double low, double high) { return fmin(fmax(x, low), high); }
 
-/* Heun's method biases R by a multiple of the step squared, which grows with the square of the
- * decay rates, and with how fast the noise changes the forces. The weights are fitted to a bias of
- * three tolerances at most; tests/bench/temperature.py measures it. */
+/* The bias of R grows with the step, with the decay rates, and with how fast the noise changes the
+ * forces. Towards melting, R answers more to any error. The weights are fitted to a bias of about
+ * one tolerance at most; tests/bench/temperature.py measures it. */
 static double noisy_steps_per_time(const km_dynamics_settings *settings, double norm) {
-  const double q = (double)settings->injection_harmonic;
+  const double q = (double)settings->injection_harmonic, temperature = settings->temperature;
   const km_stiffness terms = km_terms_stiffness(settings);
   const double rate = norm + terms.rate + 2 * q * settings->frequency_spread;
-  const double curvature = norm + terms.curvature;
-  const double accurate = sqrt((6 * rate * rate + 300 * settings->temperature * curvature) *
-                               (1e-3 / settings->tolerance));
+  const double heat =
+      20 * temperature * (norm + terms.curvature) * clamp(10 * temperature / rate, 1, 4);
+  const double accurate = sqrt(fmax(rate * rate, heat) * (1e-3 / settings->tolerance));
   /* Free diffusion is exact at any step, but R is interpolated between steps. */
-  const double smooth = 10 * fmin(settings->temperature, 1);
-  return fmax(fmax(accurate, smooth), 1.5 * rate);
+  const double smooth = 10 * fmin(temperature, 1);
+  return fmax(fmax(accurate, smooth), rate);
 }
 
 int64_t km_fixed_step_count(const km_dynamics_settings *settings, double norm) {
@@ -41,8 +46,9 @@ int64_t km_fixed_step_count(const km_dynamics_settings *settings, double norm) {
   return (int64_t)fmin(ceil(2 * M_PI * settings->cycles * per_time), 0x1p60);
 }
 
-void km_integrator_plan_init(const km_dynamics_settings *settings, const km_spectrum *spectrum,
-                             double epsilon, km_integrator_plan *plan) {
+void km_integrator_plan_init(const km_dynamics_settings *settings, const km_packed *coupling,
+                             double epsilon, double field_error, km_integrator_plan *plan) {
+  const km_spectrum *spectrum = &coupling->spectrum;
   plan->duration = 2 * M_PI * settings->cycles;
   plan->temperature = settings->temperature;
   plan->fixed_step_count = km_fixed_step_count(settings, spectrum->norm);
@@ -63,6 +69,8 @@ void km_integrator_plan_init(const km_dynamics_settings *settings, const km_spec
                              ? spectrum->norm - spectrum->deficit
                              : INFINITY;
   plan->rounding = 4 * spectrum->error_gain * epsilon; /* Phases are of the size of pi. */
+  plan->velocity_error = 2 * field_error * spectrum->error_gain * spectrum->norm;
+  plan->alignment_error = plan->rounding + plan->velocity_error / sqrt((double)coupling->shape.n);
   km_adaptive_schemes(plan->schemes);
 }
 
@@ -83,10 +91,11 @@ static km_mix scaled(km_mix mix, double step) {
 }
 
 static void next_stage(km_stepper *s, bool accept, km_update *update) {
-  const km_stage *stage = &s->scheme->stages[s->stage++];
+  const km_stage stage =
+      s->is_relaxing ? km_relaxation_next(&s->relaxation) : s->scheme->stages[s->stage++];
   *update = (km_update){.accept = accept,
-                        .a = scaled(stage->a, s->step),
-                        .b = scaled(stage->b, s->step),
+                        .a = scaled(stage.a, s->step),
+                        .b = scaled(stage.b, s->step),
                         .step = s->step};
 }
 
@@ -163,6 +172,33 @@ static double tolerance_of(const km_stepper *s, const km_integrator_plan *plan) 
   return plan->tolerance * fmin(1, 5 * s->top_speed / s->stiffness);
 }
 
+/* How far the alignment is under its best, which is twice the energy that is left. */
+static double shortfall(const km_integrator_plan *plan, const km_reading *reading) {
+  return fmax(plan->best_alignment - reading->alignment, plan->alignment_error);
+}
+
+/* The alignment rises at twice the square of the speed, so by Cauchy and Schwarz a path is no
+ * longer than this. */
+static double longest_path(double shortfall, double time) { return sqrt(time * shortfall / 2); }
+
+/* A trial has arrived if so little energy is left that it can hardly move, whatever saddles lie
+ * ahead. Returns whether it has, and then starts a step that takes most of that energy. */
+static bool relax(km_stepper *s, const km_integrator_plan *plan, const km_reading *reading) {
+  const double left = plan->duration - s->time, energy = shortfall(plan, reading);
+  const double decay_time = fmax(energy / (s->speed * s->speed), 1 / s->stiffness);
+  const double step = left < 1.5 * relaxing_step * decay_time ? left : relaxing_step * decay_time;
+  const double tolerance = tolerance_of(s, plan), span = 1.05 * step * s->stiffness;
+  s->amplitude = longest_path(energy, step);
+  if (!(s->amplitude < arrival * tolerance) || span > longest_span) return false;
+  s->step = step;
+  s->is_last = step == left;
+  /* Modes that outlast the step all lag by its error, which rho would show. */
+  const double completeness = fmin(2 * step / (relaxing_step * decay_time), 1);
+  const double error = fmin(tolerance / s->amplitude, most_relaxing_error);
+  s->relaxation = km_relaxation_start(span, error * completeness * completeness);
+  return true;
+}
+
 /* The defect that a step aims at. It is the error of a second-order step, and grows with the step's
  * cube. A trial that speeds up may be leaving a saddle, where any error grows with it, so then the
  * error must also be small against the step's own move. One that slows down forgets its errors, and
@@ -175,7 +211,8 @@ static double allowance(const km_stepper *s, const km_integrator_plan *plan,
     allowed = fmin(allowed, 2.5 * plan->tolerance * reading->move);
   else
     allowed *= 2 - reading->speed / s->speed + fmin(0.15 * s->step * s->stiffness, 3);
-  return fmax(allowed * stride * stride * stride, plan->rounding * (1 + s->step * s->stiffness));
+  return fmax(allowed * stride * stride * stride,
+              plan->rounding * (1 + s->step * s->stiffness) + plan->velocity_error * s->step);
 }
 
 /* How far a trial that slows down can still go. A slow drift or a saddle may hide under the decay,
@@ -200,27 +237,35 @@ static bool is_at_rest(const km_stepper *s, const km_integrator_plan *plan,
   return pace < s->last_pace && remaining_move(s, plan, reading, pace) < tolerance_of(s, plan);
 }
 
-static km_progress end_step(km_stepper *s, const km_integrator_plan *plan,
-                            const km_reading *reading, km_update *update) {
-  const double excess = fmax(reading->defect / allowance(s, plan, reading), 1e-12);
-  const bool accept = excess <= accepted_excess;
+/* The next second-order step that would be accurate enough, after a scheme's step. */
+static double wanted_step(km_stepper *s, double excess, bool accept) {
   const double taken = s->step / s->scheme->stride, ideal = taken / cbrt(excess);
   double wanted = ideal;
+  /* Steps mostly lengthen as a trial settles, so follow their trend. */
+  if (accept && s->last_ideal > 0)
+    wanted *= clamp(pow(ideal / s->last_ideal, trend_power), least_trend, most_trend);
+  if (accept) s->last_ideal = ideal;
+  return clamp(wanted, taken / most_shrinking, s->rejected ? taken : most_growth * taken);
+}
+
+static km_progress end_step(km_stepper *s, const km_integrator_plan *plan,
+                            const km_reading *reading, km_update *update) {
+  const double excess = s->is_relaxing ? reading->move / s->amplitude
+                                       : fmax(reading->defect / allowance(s, plan, reading), 1e-12);
+  const bool accept = excess <= accepted_excess;
   if (accept) {
     s->time += s->step;
     s->ended_step = s->step;
+    s->ended_slowing = s->is_relaxing ? s->step * s->speed / fmax(reading->move, 1e-300) : 0;
     if (s->is_last || is_at_rest(s, plan, reading)) return KM_FINISHED;
     note_position(s, plan, reading);
-    /* Steps mostly lengthen as a trial settles, so follow their trend. */
-    if (s->last_ideal > 0)
-      wanted *= clamp(pow(ideal / s->last_ideal, trend_power), least_trend, most_trend);
-    s->last_ideal = ideal;
     s->last_pace = reading->move / s->step;
   }
-  wanted = clamp(wanted, taken / most_shrinking, s->rejected ? taken : most_growth * taken);
-  if (wanted * plan->rate < least_step) return KM_FAILED;
+  if (!s->is_relaxing) s->wanted = wanted_step(s, excess, accept);
+  if (s->wanted * plan->rate < least_step) return KM_FAILED;
   s->rejected = !accept;
-  choose_step(s, plan, wanted);
+  s->is_relaxing = accept && relax(s, plan, reading);
+  if (!s->is_relaxing) choose_step(s, plan, s->wanted);
   next_stage(s, accept, update);
   return KM_RUNNING;
 }
@@ -236,7 +281,8 @@ km_progress km_stepper_advance(km_stepper *stepper, const km_integrator_plan *pl
     note_position(stepper, plan, reading);
     choose_step(stepper, plan, first_step * cbrt(plan->tolerance) / plan->rate);
     next_stage(stepper, true, update);
-  } else if (stepper->stage < stepper->scheme->stage_count) {
+  } else if (stepper->is_relaxing ? stepper->relaxation.stages_left > 0
+                                  : stepper->stage < stepper->scheme->stage_count) {
     next_stage(stepper, false, update);
   } else {
     return end_step(stepper, plan, reading, update);
@@ -244,8 +290,17 @@ km_progress km_stepper_advance(km_stepper *stepper, const km_integrator_plan *pl
   return KM_RUNNING;
 }
 
+double km_stepper_reach(const km_stepper *stepper, const km_integrator_plan *plan,
+                        const km_reading *reading) {
+  if (plan->fixed || isinf(plan->best_alignment)) return INFINITY;
+  const double most = shortfall(plan, reading) + 4 * plan->alignment_error;
+  return longest_path(most, plan->duration - stepper->time) + 10 * plan->tolerance;
+}
+
 km_mix km_stepper_interpolate(const km_stepper *stepper, double time) {
   const double step = stepper->ended_step, x = 1 - (stepper->time - time) / step;
+  if (stepper->ended_slowing > 0)
+    return scaled(km_relaxation_interpolate(stepper->ended_slowing, x), step);
   return (km_mix){
       .a = x * x * (3 - 2 * x), .f = step * x * x * (x - 1), .f0 = step * x * (1 - x) * (1 - x)};
 }

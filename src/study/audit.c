@@ -39,6 +39,21 @@ static void warn_if_stated(const km_spec *spec, const char *key, const char *nee
     km_warn(log, "%s: %s has no effect without %s", km_place_text(stated->place).text, key, needs);
 }
 
+/* The other cases, which depend on the strength of J, are known only once it is learned. */
+static void warn_about_integers(const km_study *study, const km_log *log) {
+  for (const km_task *task = study->tasks; task < study->tasks + study->task_count; task++) {
+    const char *cause = km_task_is_surrogate(task)       ? "patterns.source surrogate"
+                        : km_task_has_graph(task)        ? "graph.kind"
+                        : km_task_entries(task)          ? "sparse learning.weights"
+                        : task->learning.order > 1       ? "learning.order"
+                        : task->kernel == KM_KERNEL_BLAS ? "compute.kernel blas"
+                                                         : NULL;
+    if (!cause || task->dynamics.precision != KM_INT16) continue;
+    km_warn(log, "dynamics.precision int16 cannot go with %s, so those tasks run in single", cause);
+    return;
+  }
+}
+
 void km_audit_readers(const km_spec *spec, const km_study *study, const km_log *log) {
   unsigned rule_reads = 0, integrators = 0;
   bool occludes = false;
@@ -56,6 +71,7 @@ void km_audit_readers(const km_spec *spec, const km_study *study, const km_log *
   if (!study->seeds) warn_if_stated(spec, "sampling.min_seeds", "sampling.error", log);
   if (!study->seeds) warn_if_stated(spec, "sampling.max_seeds", "sampling.error", log);
   if (!occludes) warn_if_stated(spec, "cue.hole", "cue.occlude", log);
+  warn_about_integers(study, log);
   const bool record = is_a_record(spec);
   for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {
     const bool is_read =

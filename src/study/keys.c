@@ -232,7 +232,7 @@ const km_key km_keys[] = {
    .help = "The phase error that a step may make, in radians; with a temperature, it scales R's bias."},
   {"dynamics.precision", CHOICE(dynamics.precision, km_precision_name),
    .fallback = "single",
-   .help = "The precision of the dynamics. Learning is always in double."},
+   .help = "The precision of the dynamics. int16 is single with products in 16-bit integers. Learning is always in double."},
   {"dynamics.second_harmonic", REAL(dynamics.second_harmonic, -1000, 1000),
    .fallback = "0",
    .help = "The strength of a uniform coupling of the doubled phases. Beyond the paper."},

@@ -100,7 +100,7 @@ static km_status check_temperature(const km_layer *layer, const km_dynamics_sett
   if (dynamics->temperature == 0 || dynamics->integrator != KM_RK4) return KM_OK;
   return km_refuse(err, km_layer_place(layer, "dynamics.temperature"),
                    "dynamics.temperature cannot go with dynamics.integrator rk4, whose order needs "
-                   "a smooth path. Choose adaptive, which is then Heun's method, or euler");
+                   "a smooth path. Choose adaptive or euler");
 }
 
 static km_status resolve_images(km_task_resolver *resolver, const km_layer *layer, km_task *task,

@@ -3,8 +3,10 @@
 #
 #     tests/bench/run.sh [NAME...]        speed kernels scaling building tasks teams surrogate limit
 #                                         temperature accuracy functions graphs measures
+#                                         integers searches sampling simulation
 #     tests/bench/run.sh against_diffrax  installs Diffrax and JAX in the build folder, and compares
 #     tests/bench/run.sh schemes          derives the integrator's methods again
+#     tests/bench/run.sh noisy_scheme     likewise the one for a temperature
 set -euo pipefail
 # shellcheck source=jobs/lib.sh
 source "$(dirname -- "$(readlink -f -- "${BASH_SOURCE[0]}")")/../../jobs/lib.sh"
@@ -32,7 +34,7 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 sed -n 's/^model name[[:space:]]*: //p;T;q' /proc/cpuinfo
 (($#)) || set -- speed kernels scaling building tasks teams surrogate limit temperature accuracy \
-  functions graphs measures
+  functions graphs measures integers searches sampling simulation
 for name; do
   say "$name"
   (cd "$scratch" && "$python" -u "$root/tests/bench/$name.py")

@@ -3,12 +3,17 @@
 import numpy as np
 from baselines import quick_velocity
 from harness import read, run
-from model import CYCLE
+from model import CYCLE, NOISY_METHOD
+from noisy_scheme import Paths
 
 from measure import best_seconds, median_ratio, timed
 
 SPEED = {"N": 484, "P": 121, "sigma": 0.5, "targets": 32, "trials": 8}
 T = 0.05
+HEUN = [[0, 0], [1, 0]], [0.5, 0.5], [0, 1]
+HEUN_STEPS = 288  # Its bias is then the program's, as `paired_biases` shows.
+PAIRED = [(0.25, 8, 0.5, T, 10), (0.25, 8, 1.25, 0.002, 2), (0.125, 8, 0.5, 0.2, 2)]
+PAIRED += [(0, 8, 0.5, 0.1, 2), (0, 8, 0.5, 0.45, 2)]
 HEBBIAN = {"rule": "hebbian", "N": 128, "sigma": 0.5}
 BINARY = {"patterns": {"levels": 2}}
 CASES = {
@@ -23,24 +28,15 @@ CASES = {
 }
 
 
-def bias_from(usual, other):
-    """The bias goes with the step squared, so another step gives it away. In thousandths."""
-    scale = 1e3 / (1 - (usual["evaluations"] / other["evaluations"]) ** 2)
-    error = abs(scale) * np.hypot(usual["R_sem"], other["R_sem"])
-    return f"{scale * (usual['R'] - other['R']):+.2f} +- {error:.2f}"
-
-
 def own_seconds(dynamics):
-    """Of a trial, and of an evaluation."""
     timed(SPEED | {"dynamics": dynamics}, 1, 1)
     (task,) = read("timed.h5")
-    trial = task["seconds"] / len(task.rho)
-    return trial, trial / task["evaluations"]
+    return task["seconds"] / len(task.rho)
 
 
 def numpy_seconds(basis, steps):
-    """Of a trial by Heun's method at the same step, so of the same bias, in the better of two batch
-    sizes. The noise is drawn in single precision by NumPy's quickest generator."""
+    """Of a trial by Heun's method, in the better of two batch sizes. The noise is
+    drawn in single precision by NumPy's quickest generator."""
     velocity, rng = quick_velocity(basis), np.random.Generator(np.random.SFC64(1))
     h = np.float32(10 * CYCLE / steps)
 
@@ -62,28 +58,44 @@ def numpy_seconds(basis, steps):
 def speed():
     noisy = {"temperature": T}
     (task,) = run(SPEED | {"trials": 1, "dynamics": noisy, "save": ["patterns"]})
-    steps, basis = task["evaluations"] / 2, np.linalg.qr(task.X.conj().T)[0]
-    plain = {"integrator": "rk4", "steps_per_cycle": round(steps / 20)}
-    ratio = median_ratio(lambda: own_seconds(noisy)[1], lambda: own_seconds(plain)[1], 9)
-    print("a noisy evaluation over a plain one:", ratio)
-    ratio = median_ratio(lambda: numpy_seconds(basis, steps), lambda: own_seconds(noisy)[0], 9)
-    print(f"a trial of {steps:.0f} steps, times NumPy:", ratio)
+    basis = np.linalg.qr(task.X.conj().T)[0]
+    ratio = median_ratio(lambda: numpy_seconds(basis, HEUN_STEPS), lambda: own_seconds(noisy), 9)
+    print(f"a trial of {task['evaluations']:.0f} evaluations, times NumPy:", ratio)
+
+
+def paired_bias(case, method, steps_per_time, pieces):
+    """In thousandths, over the second half of the time, on a network that was not fitted."""
+    errors = 1e3 * Paths(case, steps_per_time, 128, 128, 99, pieces).errors(method)[1]
+    return f"{errors.mean():+.2f} +- {errors.std() / len(errors) ** 0.5:.2f}"
+
+
+def paired_biases():
+    """The program's method at the program's step, in NumPy, which can halve a step of the noise."""
+    for case in PAIRED:
+        temperature, cycles = case[3:]
+        dynamics = {"temperature": temperature, "cycles": cycles}
+        (task,) = run({"N": 500, "P": 1, "sigma": 0, "trials": 1, "dynamics": dynamics})
+        steps = (task["evaluations"] / 4 - 0.5) / (cycles * CYCLE)
+        print(f"C, levels, sigma, T, cycles = {case}:", paired_bias(case, NOISY_METHOD, steps, 4))
+    print("Heun's on the first:", paired_bias(PAIRED[0], HEUN, HEUN_STEPS / (10 * CYCLE), 1))
 
 
 def biases():
+    """The program itself, against steps of a quarter of the length on other noise."""
     for name, (keys, cycles, temperatures, extra) in CASES.items():
         for temperature in temperatures:
             dynamics = {"cycles": cycles, "temperature": temperature} | extra
-            dynamics["tolerance"] = [1e-3 / 4, 1e-3, 6e-3]
+            dynamics["tolerance"] = [1e-3, 1e-3 / 16]
             study = {"N": 128, "sigma": 0.5, "targets": 1, "trials": 4096, "dynamics": dynamics}
-            fine, usual, coarse = sorted(run(study | keys, 2), key=lambda t: -t["evaluations"])
+            usual, fine = run(study | keys, 2)
+            bias, error = usual["R"] - fine["R"], np.hypot(usual["R_sem"], fine["R_sem"])
             print(
                 f"{name}, T = {temperature}, {cycles} cycles: R = {usual['R']:.3f} in"
-                f" {usual['evaluations'] / 2:.0f} steps; bias {bias_from(usual, fine)} by shorter"
-                f" steps, {bias_from(usual, coarse)} by longer ones"
+                f" {usual['evaluations']:.0f} evaluations; bias {bias:+.1e} +- {error:.1e}"
             )
 
 
 if __name__ == "__main__":
     speed()
+    paired_biases()
     biases()

@@ -43,7 +43,7 @@ CHOICES = {
     "dynamics.integrator": (0.2, ["euler", "rk4"]),
     "dynamics.steps_per_cycle": (1, [40, 200]),
     "dynamics.tolerance": (0.1, [1e-4]),
-    "dynamics.precision": (0.2, ["double"]),
+    "dynamics.precision": (0.35, ["double", "int16"]),
     "dynamics.second_harmonic": (0.2, [-0.1, 0.1, 1]),
     "dynamics.frequency_spread": (0.2, [0.02, 0.1, 2]),
     "dynamics.temperature": (0.25, [0.002, 0.05]),
@@ -79,7 +79,7 @@ LEFT_OUT += [
 # One of these may be swept, so that tasks share a network or an engine.
 SWEEPS = {
     "sigma": [0.2, 0.9],
-    "dynamics.precision": ["single", "double"],
+    "dynamics.precision": ["single", "double", "int16"],
     "dynamics.injection": [0, 0.1],
     "dynamics.frequency_spread": [0, 0.05],
 }

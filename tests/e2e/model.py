@@ -171,7 +171,31 @@ def gap(a, b):
     return abs(np.angle(np.exp(1j * (a - b)))).max()
 
 
-def assert_within_promise(rho, exact):
-    """The accuracy that the default settings promise."""
-    assert abs(np.mean(rho - exact)) <= 1e-3
-    assert np.median(abs(rho - exact)) <= 3e-4
+# Methods with noise: the Runge-Kutta matrix and weights, and each stage's share of the noise.
+EULER_MARUYAMA = [[0]], [1], [0]
+NOISY_METHOD = (
+    [
+        [0, 0, 0, 0],
+        [0.6243311784066673, 0, 0, 0],
+        [-0.1479493574559099, 0.8740758449554575, 0, 0],
+        [0.6121745706013222, -1.044552621566007, 1.0492076466373772, 0],
+    ],
+    [0.2457049192619608, 0.3911950437323678, 0.29089471633958885, 0.072205320666083],
+    [0, 0.6656825907249165, 0.9992931209049477, -0.7077154240831518],
+)
+
+
+def noisy_step(method, velocity, phases, h, noise):
+    A, b, alpha = (np.array(one, phases.dtype) for one in method)
+    slopes = []
+    for row, share in zip(A, alpha, strict=True):
+        drift = sum(weight * slope for weight, slope in zip(row, slopes, strict=False))
+        slopes.append(h * velocity(phases + share * noise + drift))
+    return phases + noise + sum(weight * slope for weight, slope in zip(b, slopes, strict=True))
+
+
+def assert_within_promise(rho, exact, precision="single"):
+    """The accuracy that the default settings promise, and that of int16."""
+    of_R, of_rho = (2e-3, 6e-4) if precision == "int16" else (1e-3, 3e-4)
+    assert abs(np.mean(rho - exact)) <= of_R
+    assert np.median(abs(rho - exact)) <= of_rho

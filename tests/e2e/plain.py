@@ -244,7 +244,8 @@ def check_endings(task, equation):
     w = np.exp(-1j * final)
     field = abs(equation.field(w) if task.J is None else w @ task.J.T).mean(1)
     motion = equation.velocity(final).std(1)
-    unsure = abs(motion - 1e-3 * field) <= 1e-4 * field + 1e-5 * equation.rate
+    rounding = 1e-4 if task["dynamics.precision"] == "int16" else 1e-5
+    unsure = abs(motion - 1e-3 * field) <= 1e-4 * field + rounding * equation.rate
     unsure |= abs(each.max(1) - threshold) < 1e-4
     reasons = [task.rho >= threshold, each.max(1) >= threshold, motion <= 1e-3 * field]
     np.testing.assert_array_equal(task.ending[~unsure], np.select(reasons, range(3), 3)[~unsure])
@@ -294,6 +295,6 @@ def check_motion(task, equation, finals, rng):
         if noisy:
             assert abs(np.mean(rho - exact)) <= 3e-3 + 4.5 * np.std(rho - exact) / np.sqrt(len(rho))
         else:
-            model.assert_within_promise(rho[covered], exact[covered])
+            model.assert_within_promise(rho[covered], exact[covered], task["dynamics.precision"])
     if not noisy and task["dynamics.integrator"] == "adaptive":
         assert abs(task.rho_half - model.overlap(halfway, targets(task)))[covered].mean() <= 3e-3

@@ -18,7 +18,7 @@ from harness import call, read, refusal, write
 from scipy import sparse
 
 SANITIZED = bool(os.environ.get("KURAMEM_SANITIZED"))
-USUAL = "0:16" if SANITIZED else "0:70"
+USUAL = "0:18" if SANITIZED else "0:70"
 SEEDS = range(*map(int, os.environ.get("KURAMEM_COMBINATIONS", USUAL).split(":")))
 
 # The first seeds are sure to make these meet, whatever else they draw.
@@ -35,6 +35,9 @@ MEETINGS = [
     {"rule": combinations.OWN_RULE, "patterns.source": combinations.OWN_SOURCE}
     | {"compute.layout": "split", "search.key": "cue.occlude", "cue.hole": "block"},
     {"rule": combinations.OWN_RULE, "learning.weight_bits": 8, "learning.dilution": 0.1} | NOISY,
+    {"dynamics.precision": "int16", "rule": "pseudoinverse", "search.key": "sigma"}
+    | {"compute.layout": "split"},
+    {"dynamics.precision": "int16", "rule": "storkey", "dynamics.cycles": 2} | NOISY,
     {"graph.kind": "lattice", "rule": "diederich-opper-2", "compute.builder": "distributed"},
     {"graph.kind": "file", "rule": "pseudoinverse", "learning.mismatch": 0.05} | NOISY,
     *(

@@ -44,13 +44,11 @@ def test_a_noisy_trial_follows_its_method(integrator, source):
     dynamics = {"integrator": integrator, "temperature": T, "cycles": 0.5, "precision": "double"}
     dynamics |= {"steps_per_cycle": 50} if integrator == "euler" else {}
     (task,) = run(study | {"dynamics": dynamics})
-    steps = round(task["evaluations"] / (1 if integrator == "euler" else 2))
+    method = model.EULER_MARUYAMA if integrator == "euler" else model.NOISY_METHOD
+    steps = round(task["evaluations"] / len(method[1]))
     h, velocity, phases = model.CYCLE / 2 / steps, model.pairwise(task.J), task.initial
     for normals in normals_of(study, steps):
-        kicked = phases + np.sqrt(2 * T * h) * normals
-        guess = kicked + h * velocity(phases)
-        mean = kicked + h * (velocity(phases) + velocity(guess)) / 2
-        phases = guess if integrator == "euler" else mean
+        phases = model.noisy_step(method, velocity, phases, h, np.sqrt(2 * T * h) * normals)
     assert model.gap(task.final, phases) < 1e-9
 
 
@@ -89,6 +87,21 @@ def test_a_full_memory_diffuses_freely(source):
     theory = np.exp(-0.125 - 0.15 * np.linspace(0, model.CYCLE, 8))
     np.testing.assert_allclose(task.trajectories.mean(0), theory, atol=4e-3)
     assert task["R_half"] == pytest.approx(np.exp(-0.125 - 0.15 * np.pi), abs=4e-3)
+
+
+def test_the_noisy_method_has_its_orders():
+    A, b, alpha = map(np.array, model.NOISY_METHOD)
+    c = A.sum(1)
+    sums = [b.sum(), b @ c, b @ c**2, b @ A @ c, b @ alpha, b @ alpha**2]
+    np.testing.assert_allclose(sums, [1, 1 / 2, 1 / 3, 1 / 6, 1 / 2, 1 / 2], atol=1e-12)
+
+
+def test_a_warm_trajectory_is_right_between_its_long_steps():
+    study = {"N": 1000, "P": 100, "sigma": 1, "targets": 50, "trials": 2, "samples": 24}
+    study |= {"dynamics": {"cycles": 1, "temperature": 0.02, "tolerance": [1e-3, 1e-5]}}
+    usual, fine = run(study | {"save": ["trajectories"]})
+    assert usual["evaluations"] < 2 * study["samples"]
+    np.testing.assert_allclose(usual.trajectories.mean(0), fine.trajectories.mean(0), atol=3e-3)
 
 
 def test_a_stiff_network_has_little_bias():

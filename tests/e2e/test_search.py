@@ -75,6 +75,15 @@ def test_occlusion_is_bisected_on_the_draws_of_the_plain_tasks():
     assert_bisects_like_numpy(task, 1, cue_at)
 
 
+@pytest.mark.parametrize("keys", [{}, SURROGATE, {"P": 40, "threshold": 0.9, "sigma": 2}])
+def test_runs_that_end_early_have_the_verdicts_of_whole_ones(keys):
+    """A force too weak to act hides the lowest energy, so that every run goes to its end."""
+    dynamics = {"cycles": 40, "injection": [0, 1e-30]}
+    early, whole = run(SEARCH | {"trials": 10, "dynamics": dynamics} | keys)
+    np.testing.assert_array_equal(early.critical, whole.critical)
+    assert early["evaluations"] < 0.8 * whole["evaluations"]
+
+
 def test_outcomes_are_the_last_run_s_and_evaluations_count_all_runs():
     keys = {"save": ["states", "overlaps", "trajectories"], "samples": 4}
     shares = {"cue": {"occlude": [k / 8 for k in range(1, 8)]}, "search": {"key": "none"}}
@@ -86,7 +95,7 @@ def test_outcomes_are_the_last_run_s_and_evaluations_count_all_runs():
         for stride in (2, 1):
             retrieved = grid[visited[-1]].rho[trial] >= 0.99
             visited.append(visited[-1] + (stride if retrieved else -stride))
-        assert evaluations == costs[visited, trial].sum()
+        assert costs[visited[-1], trial] < evaluations <= costs[visited, trial].sum()
         for name in ("rho", "rho_half", "energy", "initial", "final", "trajectories"):
             last = getattr(grid[visited[-1]], name)[trial]
             np.testing.assert_array_equal(getattr(task, name)[trial], last, name)

@@ -40,7 +40,8 @@ INLINE void write_factor(planes p, size_t i, size_t v, complex_vector z) {
 typedef struct {
   const km_packed *coupling;
   const km_exchange *exchange;
-  method how;
+  const multiplier *multiply;
+  size_t vectors; /**< In use, of each row. */
   planes overlaps, raised, band;
   planes held[2]; /**< Like `raised`, for the response at higher orders. */
   complex_vector *message;
@@ -62,7 +63,10 @@ static band band_at(const km_packed *coupling, size_t k, size_t rows, size_t own
 static void expand_matrix(const field_space *s, size_t k, size_t rows, size_t own, planes in) {
   for (size_t plane = 0; plane < product_count(s); plane++) {
     const band b = band_at(s->coupling, k, rows, own, plane);
-    expand(&b, in.plane[plane], s->band.plane[plane], s->how);
+    if (first_column(&b, 0) == b.columns)
+      memset(s->band.plane[plane], 0, b.rows * sizeof(row));
+    else
+      s->multiply->expand(&b, in.plane[plane], s->band.plane[plane], s->vectors);
   }
 }
 
@@ -74,7 +78,7 @@ static void project_on_matrix(const field_space *s, size_t k, size_t own, planes
   const bool add = km_global_row(s->coupling->partition, own) > 0;
   for (size_t plane = 0; plane < product_count(s); plane++) {
     const band b = band_at(s->coupling, k, s->coupling->shape.n, own, plane);
-    project(&b, spins.plane[plane], add, s->overlaps.plane[plane], s->how);
+    s->multiply->project(&b, spins.plane[plane], add, s->overlaps.plane[plane], s->vectors);
   }
 }
 
@@ -90,7 +94,7 @@ static void project_on_right(const field_space *s, size_t own, planes spins) {
  * in use. Returns whether they are factors afterwards, as opposed to three products. */
 static bool sum_over_parts(const field_space *s, bool are_factors) {
   if (!s->exchange) return are_factors;
-  const size_t width = s->coupling->shape.width, vectors = s->how.vectors;
+  const size_t width = s->coupling->shape.width, vectors = s->vectors;
   complex_vector *z = s->message;
   for (size_t j = 0; j < width; j++)
     for (size_t v = 0; v < vectors; v++) *z++ = read_product(s->overlaps, j, v, are_factors);
@@ -104,13 +108,13 @@ static bool sum_over_parts(const field_space *s, bool are_factors) {
 static void finish_factored(const field_space *s) {
   const bool are_factors = sum_over_parts(s, s->coupling->shape.real);
   const planes m = s->overlaps;
-  for (size_t j = 0, width = s->coupling->shape.width, vectors = s->how.vectors; j < width; j++)
+  for (size_t j = 0, width = s->coupling->shape.width, vectors = s->vectors; j < width; j++)
     for (size_t v = 0; v < vectors; v++)
       write_factor(m, j, v, conjugate(read_product(m, j, v, are_factors)));
 }
 
 static void copy_spins(const field_space *s, size_t own, planes spins) {
-  const size_t first = km_global_row(s->coupling->partition, own), vectors = s->how.vectors;
+  const size_t first = km_global_row(s->coupling->partition, own), vectors = s->vectors;
   const planes w = s->overlaps;
   for (size_t i = 0, count = km_min(KM_BAND, s->coupling->shape.n - first); i < count; i++)
     for (size_t v = 0; v < vectors; v++)
@@ -121,13 +125,13 @@ static void finish_dense(const field_space *s) { sum_over_parts(s, true); }
 
 static void keep_spins(const field_space *s, size_t own, planes spins) {
   for (size_t i = 0, count = km_min(KM_BAND, s->coupling->shape.n - own); i < count; i++)
-    for (size_t v = 0; v < s->how.vectors; v++)
+    for (size_t v = 0; v < s->vectors; v++)
       s->spins[km_sparse_slot(own + i)].v[v] = conjugate(read_factor(spins, i, v));
 }
 
 static void expand_sparse(const field_space *s, size_t own) {
   multiply_sparse(s->coupling, own, km_min(KM_BAND, s->coupling->shape.n - own), s->spins,
-                  s->how.vectors, s->band.plane[0], s->band.plane[1]);
+                  s->vectors, s->band.plane[0], s->band.plane[1]);
 }
 
 /* conj(m) */
@@ -140,7 +144,7 @@ INLINE complex_vector mean_overlap(const field_space *s, size_t j, size_t v, boo
 static void raise_overlaps(field_space s, bool are_factors) {
   const km_coupling_shape shape = s.coupling->shape;
   for (size_t j = 0; j < shape.width; j++)
-    for (size_t v = 0; v < s.how.vectors; v++) {
+    for (size_t v = 0; v < s.vectors; v++) {
       const complex_vector conjugate_m = mean_overlap(&s, j, v, are_factors);
       complex_vector power = conjugate_m;
       for (int k = 2; k < shape.order; k++) power = times(power, conjugate_m);
@@ -158,7 +162,7 @@ static void mix_overlaps(field_space s) {
     if (shape.has_middle && is_ours)
       expand_matrix(&s, 1, shape.width, km_own_rows(partition, first), s.raised);
     for (size_t j = first; j < km_min(first + KM_BAND, shape.width); j++)
-      for (size_t v = 0; v < s.how.vectors; v++) {
+      for (size_t v = 0; v < s.vectors; v++) {
         complex_vector mixed = {{0}, {0}};
         if (!shape.has_middle)
           mixed = read_factor(s.raised, j, v);
@@ -179,7 +183,7 @@ static void finish_higher_order(const field_space *s) {
 static void hold_overlaps(const field_space *s) {
   const bool are_factors = sum_over_parts(s, s->coupling->shape.real);
   for (size_t j = 0; j < s->coupling->shape.width; j++)
-    for (size_t v = 0; v < s->how.vectors; v++)
+    for (size_t v = 0; v < s->vectors; v++)
       write_factor(s->held[0], j, v, mean_overlap(s, j, v, are_factors));
 }
 
@@ -189,7 +193,7 @@ static void finish_higher_order_response(const field_space *s) {
   const km_coupling_shape shape = s->coupling->shape;
   const bool are_factors = sum_over_parts(s, shape.real);
   for (size_t j = 0; j < shape.width; j++)
-    for (size_t v = 0; v < s->how.vectors; v++) {
+    for (size_t v = 0; v < s->vectors; v++) {
       const complex_vector m = read_factor(s->held[0], j, v);
       complex_vector d = mean_overlap(s, j, v, are_factors);
       for (int k = 2; k < shape.order; k++) d = times(d, m);
@@ -202,12 +206,12 @@ static void finish_higher_order_response(const field_space *s) {
   second.raised = s->held[1];
   second.overlaps = s->held[0];
   for (size_t j = 0; j < shape.width; j++)
-    for (size_t v = 0; v < s->how.vectors; v++)
+    for (size_t v = 0; v < s->vectors; v++)
       write_factor(s->held[0], j, v,
                    power_of(read_factor(s->held[0], j, v), (unsigned)shape.order - 1));
   mix_overlaps(second);
   for (size_t j = 0; j < shape.width; j++)
-    for (size_t v = 0; v < s->how.vectors; v++)
+    for (size_t v = 0; v < s->vectors; v++)
       write_factor(s->overlaps, j, v,
                    plus(read_factor(s->overlaps, j, v), read_factor(s->held[0], j, v)));
   if (shape.has_middle) sum_over_parts(s, true);

@@ -6,6 +6,10 @@
 #include "dynamics/simd/motion.h"
 #include "dynamics/simd/noise.h"
 
+#if !KM_SIMD_DOUBLE && !KM_SIMD_NARROW
+#include "dynamics/simd/integer.h"
+#endif
+
 #ifdef __x86_64__
 #include <xmmintrin.h>
 #endif
@@ -155,7 +159,7 @@ INLINE void make_spins(workspace w, size_t first, size_t end, size_t v, update_v
 }
 
 static void find_mean_field(workspace w, const term_list *used, size_t t, lane_vector *lanes) {
-  const size_t vectors = w.field.how.vectors;
+  const size_t vectors = w.field.vectors;
   const km_exchange *exchange = w.field.exchange;
   complex_vector sums[VECTORS] = {0};
   for (size_t v = 0; v < vectors; v++) used->list[t]->sum(spins_of(w, 0, w.rows, v), &sums[v]);
@@ -193,7 +197,8 @@ static workspace workspace_for(const km_kernel_data *data, size_t lanes) {
   workspace w = workspace_of(data);
   w.field.coupling = &data->coupling;
   w.field.exchange = data->exchange;
-  w.field.how = (method){lanes / WIDTH, data->blas};
+  w.field.multiply = data->blas ? &by_blas : &in_tiles;
+  w.field.vectors = lanes / WIDTH;
   return w;
 }
 
@@ -217,8 +222,10 @@ static void restore_subnormals(unsigned control) { (void)control; }
 
 static void run_passes(const km_kernel_data *data, size_t count, lane_vector *lanes) {
   const workspace w = workspace_for(data, count);
-  const method how = w.field.how;
-  const field_space space = w.field;
+  field_space space = w.field;
+#if !KM_SIMD_DOUBLE && !KM_SIMD_NARROW
+  if (data->integers) space.multiply = &in_integers;
+#endif
   const field_steps *field = field_of(data->coupling.shape.form);
   const term_list used = terms_in_use(&data->settings);
   const double lag = data->settings.phase_lag;
@@ -228,7 +235,7 @@ static void run_passes(const km_kernel_data *data, size_t count, lane_vector *la
   start_gathering(&space);
   for (size_t first = 0; first < n; first += KM_BAND) {
     for (size_t i = first; i < km_min(first + KM_BAND, n); i += STRIP)
-      for (size_t v = 0; v < how.vectors; v++)
+      for (size_t v = 0; v < space.vectors; v++)
         make_spins(w, i, km_min(i + STRIP, n), v, lanes[v].update);
     const planes z = {{(row *)w.state.f + first, (row *)w.sin + first, space.band.plane[2]}};
     if (width > 0) field->gather(&space, first, z);
@@ -240,9 +247,9 @@ static void run_passes(const km_kernel_data *data, size_t count, lane_vector *la
   for (size_t first = 0; first < n; first += KM_BAND) {
     field->expand(&space, first);
     for (size_t i = first; i < km_min(first + KM_BAND, n); i += STRIP)
-      for (size_t v = 0; v < how.vectors; v++)
+      for (size_t v = 0; v < space.vectors; v++)
         find_velocities(w, i, km_min(i + STRIP, n), v, &used, lag != 0 ? &turn : NULL, &lanes[v]);
-    for (size_t v = 0; v < how.vectors; v++) end_band(&lanes[v]);
+    for (size_t v = 0; v < space.vectors; v++) end_band(&lanes[v]);
   }
 }
 
@@ -278,7 +285,7 @@ static void gather_tangents(const workspace *w, const km_tangent *tangents, bool
     const size_t rows = km_min(KM_BAND, w->rows - first);
     const size_t at = km_global_row(coupling->partition, first);
     for (size_t k = 0; k < 2; k++) memset(z.plane[k], 0, rows * sizeof(row));
-    for (size_t lane = 0; lane < space->how.vectors * WIDTH; lane++) {
+    for (size_t lane = 0; lane < space->vectors * WIDTH; lane++) {
       const km_tangent t = tangents[lane];
       for (size_t i = 0; t.shift && i < rows; i++) {
         const double factor = is_shifted ? t.shift[at + i] : 1;
@@ -287,7 +294,7 @@ static void gather_tangents(const workspace *w, const km_tangent *tangents, bool
       }
     }
     for (size_t i = 0; i < rows; i++)
-      for (size_t v = 0; v < space->how.vectors; v++) write_factor(z, i, v, read_factor(z, i, v));
+      for (size_t v = 0; v < space->vectors; v++) write_factor(z, i, v, read_factor(z, i, v));
     field_of(coupling->shape.form)->gather(space, first, z);
   }
 }

@@ -77,11 +77,6 @@ INLINE vector logarithm(vector x) {
   return fused(e, splat((real)M_LN2), s * sum);
 }
 
-INLINE vector square_root(vector x) {
-  for (size_t k = 0; k < WIDTH; k++) x[k] = BY_PRECISION(sqrtf, sqrt)(x[k]);
-  return x;
-}
-
 /* From -1 to 1. */
 INLINE vector as_fraction(words bits) {
   return __builtin_convertvector((signed_words)bits, vector) * (real)0x1p-31;

@@ -15,10 +15,13 @@ typedef struct {
   ptrdiff_t depth; /**< Element (i, j) is zero if i >= j + depth. */
 } band;
 
+/** A way to take the two products, for the first `vectors` of each row. */
 typedef struct {
-  size_t vectors; /**< In use, of each row. */
-  bool blas;
-} method;
+  /** out[j] (+)= the sum over i of b(i, j) in[i] */
+  void (*project)(const band *b, const row *in, bool add, row *out, size_t vectors);
+  /** out[i] = the sum over j of b(i, j) in[j]. `out` has KM_BAND rows, and `b` is not all zero. */
+  void (*expand)(const band *b, const row *in, row *out, size_t vectors);
+} multiplier;
 
 enum { CHUNK = 64 }; /* Rows of lanes that stay in the first-level cache while a band passes. */
 
@@ -75,13 +78,6 @@ INLINE size_t first_column(const band *b, size_t i) {
   return column > 0 ? (size_t)column : 0;
 }
 
-static void blas_product(enum CBLAS_TRANSPOSE how, size_t rows, size_t terms, const real *a,
-                         const row *in, bool add, row *out) {
-  BY_PRECISION(cblas_sgemm, cblas_dgemm)
-  (CblasColMajor, CblasNoTrans, how, LANES, (int)rows, (int)terms, 1, (const real *)in, LANES, a,
-   KM_BAND, add, (real *)out, LANES);
-}
-
 INLINE void project_columns(const band *b, size_t j, int columns, const row *in, bool add, row *out,
                             size_t vectors) {
   const real *a = b->numbers + j * KM_BAND;
@@ -90,31 +86,16 @@ INLINE void project_columns(const band *b, size_t j, int columns, const row *in,
   multiply_tile(t, columns, vectors, KM_BAND, 1);
 }
 
-/** out[j] (+)= the sum over i of b(i, j) in[i] */
-static void project(const band *b, const row *in, bool add, row *out, method how) {
+static void project_tiles(const band *b, const row *in, bool add, row *out, size_t vectors) {
   size_t j = first_column(b, 0);
-  if (how.blas) {
-    blas_product(CblasNoTrans, b->columns - j, b->rows, b->numbers + j * KM_BAND, in, add, out + j);
-    return;
-  }
   for (; j + TILE_ROWS <= b->columns; j += TILE_ROWS)
-    project_columns(b, j, TILE_ROWS, in, add, out, how.vectors);
-  for (; j + 2 <= b->columns; j += 2) project_columns(b, j, 2, in, add, out, how.vectors);
-  if (j < b->columns) project_columns(b, j, 1, in, add, out, how.vectors);
+    project_columns(b, j, TILE_ROWS, in, add, out, vectors);
+  for (; j + 2 <= b->columns; j += 2) project_columns(b, j, 2, in, add, out, vectors);
+  if (j < b->columns) project_columns(b, j, 1, in, add, out, vectors);
 }
 
-/** out[i] = the sum over j of b(i, j) in[j]. `out` has KM_BAND rows. */
-static void expand(const band *b, const row *in, row *out, method how) {
+static void expand_tiles(const band *b, const row *in, row *out, size_t vectors) {
   const size_t first = first_column(b, 0), columns = b->columns - first;
-  if (columns == 0) {
-    memset(out, 0, b->rows * sizeof *out);
-    return;
-  }
-  if (how.blas) {
-    blas_product(CblasTrans, b->rows, columns, b->numbers + first * KM_BAND, in + first, false,
-                 out);
-    return;
-  }
   const size_t chunk = km_divide_up(columns, km_divide_up(columns, CHUNK));
   for (size_t begin = first; begin < b->columns; begin += chunk) {
     const size_t end = km_min(begin + chunk, b->columns);
@@ -124,9 +105,32 @@ static void expand(const band *b, const row *in, row *out, method how) {
       const tile t = {
           b->numbers + j * KM_BAND + i,          in[j].v, out[i].v, end - j, begin > first,
           (const char *)(next_chunk + i * chunk)};
-      multiply_tile(t, TILE_ROWS, how.vectors, 1, KM_BAND);
+      multiply_tile(t, TILE_ROWS, vectors, 1, KM_BAND);
     }
   }
 }
+
+static const multiplier in_tiles = {project_tiles, expand_tiles};
+
+static void blas_product(enum CBLAS_TRANSPOSE how, size_t rows, size_t terms, const real *a,
+                         const row *in, bool add, row *out) {
+  BY_PRECISION(cblas_sgemm, cblas_dgemm)
+  (CblasColMajor, CblasNoTrans, how, LANES, (int)rows, (int)terms, 1, (const real *)in, LANES, a,
+   KM_BAND, add, (real *)out, LANES);
+}
+
+static void project_blas(const band *b, const row *in, bool add, row *out, size_t vectors) {
+  (void)vectors; /* BLAS always takes all lanes. */
+  const size_t j = first_column(b, 0);
+  blas_product(CblasNoTrans, b->columns - j, b->rows, b->numbers + j * KM_BAND, in, add, out + j);
+}
+
+static void expand_blas(const band *b, const row *in, row *out, size_t vectors) {
+  (void)vectors;
+  const size_t j = first_column(b, 0);
+  blas_product(CblasTrans, b->rows, b->columns - j, b->numbers + j * KM_BAND, in + j, false, out);
+}
+
+static const multiplier by_blas = {project_blas, expand_blas};
 
 #endif

@@ -4,6 +4,7 @@
 #ifndef KM_DYNAMICS_SIMD_VECTOR_H
 #define KM_DYNAMICS_SIMD_VECTOR_H
 
+#include <math.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -68,6 +69,11 @@ INLINE vector splat(real x) { return x - (vector){0}; }
 
 /** a b + c */
 INLINE vector fused(vector a, vector b, vector c) { return NATIVE_FMA(a, b, c); }
+
+INLINE vector square_root(vector x) {
+  for (size_t k = 0; k < WIDTH; k++) x[k] = BY_PRECISION(sqrtf, sqrt)(x[k]);
+  return x;
+}
 
 INLINE vector larger(vector a, vector b) {
 #ifdef NATIVE_MAX

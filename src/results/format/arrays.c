@@ -81,7 +81,7 @@ static instance instance_of(km_array kind, size_t row, const km_task *task) {
                     .width = lengths[km_arrays[kind].width],
                     .cell = km_arrays[kind].cell,
                     .task = task};
-  if (km_arrays[kind].save == KM_SAVE_STATES && task->dynamics.precision == KM_SINGLE)
+  if (km_arrays[kind].save == KM_SAVE_STATES && task->dynamics.precision != KM_DOUBLE)
     array.cell = KM_CELL_FLOAT32;
   if (kind == KM_ARRAY_PATTERNS) array.picture = task->extent.shape;
   return array;

@@ -100,8 +100,3 @@ km_status km_measures_add(km_measures *m, const km_task *task, km_measured_trial
 km_status km_measures_drain(km_measures *m, km_error *err) {
   return m->analyser ? km_analyser_drain(m->analyser, err) : KM_OK;
 }
-
-double km_measures_threshold(const km_task *task, km_bracket bracket) {
-  const bool is_last = bracket.halvings + 1 == km_search_runs(&task->search);
-  return task->measure & KM_MEASURE_TIME && is_last ? task->threshold : NAN;
-}

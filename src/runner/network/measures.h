@@ -32,7 +32,4 @@ km_status km_measures_add(km_measures *measures, const km_task *task, km_measure
                           const km_trial_end *end, km_error *err);
 km_status km_measures_drain(km_measures *measures, km_error *err);
 
-/** For a km_trial_source's `threshold`. In a search only the last run is timed. */
-double km_measures_threshold(const km_task *task, km_bracket bracket);
-
 #endif

@@ -77,6 +77,12 @@ void km_trials_start(km_trials *trials, const km_task *task, size_t index, km_br
                      trials->network->patterns.n, phases);
 }
 
+km_thresholds km_task_thresholds(const km_task *task, km_bracket bracket) {
+  if (bracket.halvings + 1 < km_search_runs(&task->search))
+    return (km_thresholds){.timed = NAN, .decisive = task->threshold};
+  return (km_thresholds){task->measure & KM_MEASURE_TIME ? task->threshold : NAN, .decisive = NAN};
+}
+
 bool km_trials_repeat(const km_trials *trials, const km_task *task, double rho,
                       km_bracket *bracket) {
   if (bracket->halvings + 1 == km_search_runs(&task->search)) return false;

@@ -40,6 +40,9 @@ void km_trials_start(km_trials *trials, const km_task *task, size_t index, km_br
 /** The phases last until another pattern is asked for. */
 const double *km_trials_pattern(km_trials *trials, size_t target);
 
+/** In a search, the last run gives a trial's outcomes, and the others only their verdicts. */
+km_thresholds km_task_thresholds(const km_task *task, km_bracket bracket);
+
 /** Whether a run that ended at `rho` is followed by another. If so, halves the bracket for it.
  *  Collective over the parts of a split network. */
 bool km_trials_repeat(const km_trials *trials, const km_task *task, double rho,

@@ -124,14 +124,14 @@ static double expected_norm(const km_task *task) {
                              has_mean);
 }
 
-/* Of one run. The adaptive count is 58 at ten cycles, as measured on the capacity study. On a
+/* Of one run. The adaptive count is 52 at ten cycles, as measured on the capacity study. On a
  * graph, patterns are shallower and J is seldom Hermitian. */
 static double evaluations_of(const km_task *task, const km_coupling_shape *shape) {
   const km_dynamics_settings *dynamics = &task->dynamics;
   if (shape->width == 0 && !km_moves_uncoupled(dynamics)) return 0;
   if (dynamics->integrator == KM_ADAPTIVE && dynamics->temperature == 0)
-    return 25 + dynamics->cycles * ((shape->entries ? 12 : 3.3) + 370 * dynamics->frequency_spread);
-  const int stages = dynamics->integrator == KM_RK4 ? 4 : dynamics->integrator == KM_EULER ? 1 : 2;
+    return 25 + dynamics->cycles * ((shape->entries ? 12 : 2.7) + 370 * dynamics->frequency_spread);
+  const int stages = dynamics->integrator == KM_EULER ? 1 : 4;
   return stages * (double)km_fixed_step_count(dynamics, shape->width ? expected_norm(task) : 0);
 }
 

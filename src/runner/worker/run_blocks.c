@@ -95,8 +95,8 @@ static const double *target(void *context, km_trial_id trial) {
   return km_trials_pattern(&((stream *)context)->trials, trial.target);
 }
 
-static double threshold(void *context, km_trial_id trial) {
-  return km_measures_threshold(((stream *)context)->open.slots[trial.slot].task, trial.bracket);
+static km_thresholds thresholds(void *context, km_trial_id trial) {
+  return km_task_thresholds(((stream *)context)->open.slots[trial.slot].task, trial.bracket);
 }
 
 static km_status write_arrays(stream *s, km_block_results *results, km_trial_id trial,
@@ -177,7 +177,7 @@ static void open_engine(stream *s, const km_task *task) {
 static void run_engine(stream *s) {
   km_error err;
   km_open_blocks_charge(&s->open); /* No trial pays for making the engine. */
-  const km_trial_source source = {next, start, target, finish, tick, s, .threshold = threshold};
+  const km_trial_source source = {next, start, target, finish, tick, s, .thresholds = thresholds};
   km_status status = km_engine_run(s->trials.engine, &source, &err);
   if (status == KM_OK) status = km_measures_drain(&s->measures, &err);
   if (status == KM_ERR_NUMERIC) km_error_prefix(&err, "%s", km_name_network(s->trials.task).text);

@@ -134,7 +134,8 @@ static void bits_depend_on_neither_lane_nor_neighbours_nor_order(void) {
     settings.tolerance = 1e-3;
     settings.second_harmonic = k % 2 ? 0.1 : 0;
     FOR_EACH_KERNEL(kernel) {
-      for (settings.precision = KM_SINGLE; settings.precision <= KM_DOUBLE; settings.precision++) {
+      for (settings.precision = KM_SINGLE; settings.precision < KM_PRECISIONS;
+           settings.precision++) {
         const trials all = run_trials(&coupling, settings, kernel, cues);
         km_engine *engine = engine_for(&coupling, settings, kernel);
         const size_t counts[] = {1, 83, 0, 21};

@@ -16,7 +16,8 @@ typedef struct {
   km_coupling coupling;
   equation equation;
   sample states, velocities;
-  double fill; /* Drawn once, so that the problems do not depend on which kernels a CPU has. */
+  double row_norm; /* The largest of J, which is about the strongest field. */
+  double fill;     /* Drawn once, so that the problems do not depend on which kernels a CPU has. */
 } problem;
 
 static void check_kernel(const problem *p, int choice, int precision) {
@@ -31,6 +32,7 @@ static void check_kernel(const problem *p, int choice, int precision) {
        .injection_harmonic = p->equation.injection_harmonic,
        .phase_lag = p->equation.phase_lag},
       choice == KM_KERNEL_BLAS,
+      precision == KM_INT16,
       .memory = km_test_allocate(kernel->memory_size(&p->coupling.shape, KM_WHOLE), 1)};
   if (kernel->open) ASSERT_OK(kernel->open(&batch, &km_test_error));
   kernel->prepare(&batch, p->equation.frequencies);
@@ -50,7 +52,9 @@ static void check_kernel(const problem *p, int choice, int precision) {
       squares += expected[i] * expected[i];
     }
     const double speed = sqrt(squares / (double)n);
-    const double tolerance = 64 * km_precisions[precision].epsilon * (1 + speed);
+    const km_precision *row = &km_precisions[precision];
+    const double tolerance =
+        64 * row->epsilon * (1 + speed) + 16 * row->integer_error * p->row_norm;
     ASSERT_AT_MOST(largest_gap(got, expected, n), tolerance);
     ASSERT_AT_MOST(fabs(readings[lane].speed - speed), tolerance);
   }
@@ -66,6 +70,11 @@ static void check_shape(km_coupling_shape shape) {
   /* High powers of the overlaps, which are about N^-1/2, must not hide under the tolerance. */
   for (size_t i = 0; i < n; i++) p.coupling.scale[i] *= pow((double)n, shape.order - 1);
   p.equation = equation_of(&p.coupling);
+  for (size_t i = 0; i < n && shape.order == 1; i++) {
+    double squares = 0;
+    for (size_t j = 0; j < n; j++) squares += km_squared(AT(p.equation.j, i, j));
+    p.row_norm = fmax(p.row_norm, sqrt(squares));
+  }
   p.equation.second_harmonic = km_test_uniform() < 0.5 ? 0 : -0.7;
   p.equation.injection = km_test_uniform() < 0.5 ? 0 : 0.4;
   p.equation.injection_harmonic = (int)km_test_between(1, 3);
@@ -80,6 +89,8 @@ static void check_shape(km_coupling_shape shape) {
   FOR_EACH_KERNEL(choice) {
     check_kernel(&p, choice, KM_SINGLE);
     check_kernel(&p, choice, KM_DOUBLE);
+    if (shape.form->matrix && shape.order == 1 && km_kernel_has_integers(choice))
+      check_kernel(&p, choice, KM_INT16);
   }
   km_coupling_destroy(&p.coupling);
 }

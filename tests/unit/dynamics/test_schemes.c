@@ -1,4 +1,4 @@
-#include "dynamics/schemes.h"
+#include "dynamics/relaxation.h"
 #include "suite.h"
 
 #include <math.h>
@@ -107,7 +107,43 @@ static void the_ladder_damps_fast_modes_and_trades_stride_for_reach(void) {
   }
 }
 
-KM_SUITE(KM_TEST(every_scheme_meets_its_order_conditions),
+/* For y' = zy. No stage may be further from rest than the start. */
+static double relaxed(km_relaxation relaxation, double z) {
+  double a = 0, b = 0;
+  while (relaxation.stages_left > 0) {
+    const km_stage stage = km_relaxation_next(&relaxation);
+    const double next = mixed(stage.a, a, b, z * (1 + a), z);
+    b = mixed(stage.b, a, b, z * (1 + a), z);
+    a = next;
+    ASSERT_AT_MOST(fabs(1 + a), 1 + 1e-9);
+  }
+  return 1 + a;
+}
+
+static void a_relaxation_has_its_error_on_every_mode(void) {
+  for (int draw = 0; draw < 200; draw++) {
+    const double span = pow(10, 4 * km_test_uniform() - 1);
+    const double error = 0.15 * pow(10, -3 * km_test_uniform());
+    const km_relaxation relaxation = km_relaxation_start(span, error);
+    ASSERT_AT_MOST(relaxation.stages_left, 3 + sqrt(span * log(1 / error)));
+    for (int point = 0; point <= 100; point++) {
+      const double z = -span * point * point / 1e4;
+      ASSERT_AT_MOST(fabs(relaxed(relaxation, z) - exp(z)), 2 * error);
+    }
+  }
+}
+
+static void a_relaxing_mode_is_interpolated_along_its_decay(void) {
+  for (int z = 2; z < 12; z++)
+    for (int point = 0; point <= 8; point++) {
+      const km_mix mix = km_relaxation_interpolate(z / -expm1(-z), point / 8.);
+      ASSERT_AT_MOST(fabs(1 + mix.a * expm1(-z) - mix.f0 * z - exp(-z * point / 8.)), 1e-4);
+    }
+}
+
+KM_SUITE(KM_TEST(a_relaxation_has_its_error_on_every_mode),
+         KM_TEST(a_relaxing_mode_is_interpolated_along_its_decay),
+         KM_TEST(every_scheme_meets_its_order_conditions),
          KM_TEST(a_first_stage_reads_only_the_starting_velocity),
          KM_TEST(every_scheme_is_stable_up_to_its_reach_and_not_far_beyond),
          KM_TEST(the_ladder_damps_fast_modes_and_trades_stride_for_reach))

@@ -6,8 +6,9 @@ threshold: 0.8          # Hebbian retrieval is never exact
 dynamics: {cycles: 5}   # long for this rule, whose J is of order 1/C
 targets: 16
 trials: 1               # without noise, more would only repeat the first
-cases:  # larger networks fail over fewer loads, and differ less from seed to seed
-  - {N: [500, 1000], C: {from: 0.024, to: 0.056, step: 0.004}, seed: {from: 1, to: 16}}
-  - {N: 2000, C: {from: 0.03, to: 0.048, step: 0.003}, seed: {from: 1, to: 8}}
-  - {N: 4000, C: {from: 0.032, to: 0.044, step: 0.003}, seed: {from: 1, to: 4}}
-  - {N: 8000, C: {from: 0.035, to: 0.041, step: 0.003}, seed: [1, 2]}
+sampling: {error: 0.03, min_seeds: 4}
+cases:  # larger networks fail over fewer loads
+  - {N: [500, 1000], C: {from: 0.024, to: 0.056, step: 0.004}}
+  - {N: 2000, C: {from: 0.03, to: 0.048, step: 0.003}}
+  - {N: 4000, C: {from: 0.032, to: 0.044, step: 0.003}}
+  - {N: 8000, C: {from: 0.035, to: 0.041, step: 0.003}}

@@ -7,6 +7,6 @@ N: 200
 C: [0.1, 0.2]
 sigma: 3
 search: {key: sigma, steps: 8}
-seed: {from: 1, to: 6}
+sampling: {error: 0.02}
 targets: 10
 trials: 2

@@ -8,6 +8,6 @@ C: {from: 0.05, to: 0.4, step: 0.05}
 sigma: 3   # the top of the bracket
 search: {key: sigma, steps: 8}
 threshold: 0.9
-seed: {from: 1, to: 6}
+sampling: {error: 0.02}
 targets: 10
 trials: 2

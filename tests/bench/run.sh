@@ -19,7 +19,7 @@ export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob
 export OMPI_MCA_btl=self,vader OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=1
 unset OPENBLAS_CORETYPE OPENBLAS_L2_SIZE # The baselines get OpenBLAS's best kernel.
 export KURAMEM=$build_dir/bin/kuramem BENCH_PROGRAMS=$build_dir/tests/bench
-export PYTHONPATH=$root/tests/e2e
+export PYTHONPATH=$root/tests/e2e:$root/postprocess
 
 python=$(cached "$build_dir" KURAMEM_PYTHON)
 

@@ -46,13 +46,16 @@ def compare(name, ranks, rounds=3):
     plan = planned(STUDIES[name], ranks, "--nodes=1", f"--memory={gibibytes}")
     worked, closed = np.array([slept(STUDIES[name], ranks) for _ in range(rounds)]).T
     teams = sorted({pool["ranks"] for pool in plan["teams"] if pool["networks"]})
+    seconds = plan["wall_seconds"]
     print(
-        f"{name}, {ranks} ranks in teams of {teams}: planned {plan['wall_seconds']:.2f} s at"
-        f" {plan['efficiency']:.0%}; over that, the last trial {spread(worked / plan['wall_seconds'])}"
-        f" and the closed file {spread(closed / plan['wall_seconds'])}"
+        f"{name}, {ranks} ranks in teams of {teams}: planned {seconds:.2f} s at"
+        f" {plan['efficiency']:.0%}; over that, the last trial {spread(worked / seconds)}"
+        f" and the closed file {spread(closed / seconds)}"
     )
 
 
 if __name__ == "__main__":
+    idle = {"N": 16, "P": 1, "sigma": 1, "trials": 1}
+    print("a study with no work:", spread([slept(idle, 64)[1] for _ in range(3)]), "s")
     for name in STUDIES:
         compare(name, 64)

@@ -85,7 +85,8 @@ def warnings(studies: Studies) -> Iterator[str]:
             name = labels.describe(
                 {key: point[key] for key in sweep.dimensions(results.tasks)}, found
             )
-            yield f"{name or 'The point'} stopped at sampling.max_seeds, with an error of {point['error']:.2g}."
+            error = f"an error of {point['error']:.2g}"
+            yield f"{name or 'The point'} stopped at sampling.max_seeds, with {error}."
         if (more := found["capped"].sum() - _MOST_NAMED) > 0:
             yield f"So did {more} more points. kuramem export --points marks them as capped."
     if failures := int((~finished["converged"]).sum()):

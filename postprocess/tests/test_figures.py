@@ -17,11 +17,19 @@ def legend(drawing):
     return [entry for entry in entries if entry != "still changing"]
 
 
+def scale(drawing):
+    """The labels of the colour bar of an ordered key."""
+    (bar,) = [
+        one for ax in drawing.figure.axes for one in ax.child_axes if one.get_gid() == "scale"
+    ]
+    return texts(bar.get_yticklabels())
+
+
 def test_rules_and_sizes_are_drawn_both_ways_round(run, draw):
     alphabet = {"source": "alphabet", "size": ["10x10", "5x4"], "letters": "AB"}
     drawings = draw(run(rule=["hebbian", "storkey"], sigma=[1, 2], patterns=alphabet))
     by_rule, by_size = drawings["R-vs-sigma-by-rule"], drawings["R-vs-sigma-by-size"]
-    assert legend(by_rule) == ["Hebbian", "Storkey", "the cue itself"]
+    assert legend(by_rule) == ["Hebbian", "Storkey", "cue"]
     assert titles(by_size) == ["(a) Hebbian", "(b) Storkey"]
     assert legend(by_size)[:2] == ["5×4, N = 20, C = 0.1", "10×10, N = 100, C = 0.02"]
     assert titles(by_rule)[0] == "(a) 5×4, N = 20, C = 0.1"
@@ -45,11 +53,31 @@ def test_the_band_spans_the_error_and_the_caption_says_which(run, draw):
     assert "mean over 2 seeds" in caption and "R_sem" not in caption
 
 
-def test_coinciding_curves_differ_in_marker_and_dashes(run, draw):
-    path = run(rule=["diederich-opper-2", "pseudoinverse"], sigma=[0.5, 1])
-    dashed, solid = draw(path)["R-vs-sigma-by-rule"].figure.axes[0].lines
-    assert dashed.get_marker() != solid.get_marker()
-    assert dashed.is_dashed() and not solid.is_dashed() and dashed.zorder > solid.zorder
+def test_coinciding_curves_differ_in_marker_and_the_later_is_smaller(run, draw):
+    path = run(rule=["hebbian", "storkey"], sigma=[0.5, 1])
+    first, second = draw(path)["R-vs-sigma-by-rule"].figure.axes[0].lines
+    assert first.get_marker() != second.get_marker()
+    assert first.get_markersize() > second.get_markersize()
+    assert not first.is_dashed() and not second.is_dashed()
+
+
+def test_an_ordered_key_is_a_colour_scale_and_the_figure_fits_a_column(run, draw):
+    drawing = draw(run(P=[2, 3, 4, 5, 6], N=20, sigma=[1, 2]))["R-vs-sigma-by-C"]
+    assert scale(drawing) == ["0.1", "0.15", "0.2", "0.25", "0.3"] and legend(drawing) == ["cue"]
+    assert len({line.get_marker() for line in drawing.figure.axes[0].lines}) == 1
+    assert 2.54 * drawing.figure.get_figwidth() <= 8.6
+
+
+def test_each_measure_is_drawn(run, draw):
+    keys = {"measure": ["time", "ending", "stability"], "save": ["spectra"]}
+    path = run(P=[2, 3, 4], sigma=[0.6, 2.5], **keys)
+    drawings, tasks = draw(path), load(path)
+    for name, kind in (("time", "log"), ("stability", "linear")):
+        (ax,) = drawings[f"{name}-vs-sigma-by-C"].figure.axes
+        drawn = [line.get_ydata() for line in ax.lines if line.get_gid() == "curve"]
+        np.testing.assert_array_equal(np.concatenate(drawn), tasks[name])
+        assert ax.get_yscale() == kind
+    assert len(legend(drawings["endings"])) == 4 and "spectra" in drawings
 
 
 def test_exact_weights_stand_beyond_the_most_bits(run, draw):
@@ -67,7 +95,7 @@ def test_an_unfinished_point_is_a_gap(run, draw, unfinish):
 
 def test_too_many_curves_are_thinned_and_the_caption_says_so(run, draw):
     drawing = draw(run(P=[2, 3], sigma={"from": 0, "to": 2, "count": 41}))["R-vs-C-by-sigma"]
-    assert len(legend(drawing)) == curves.MAX_CURVES and legend(drawing)[-1] == "σ = 2"
+    assert len(drawing.figure.axes[0].lines) == curves.MAX_CURVES and scale(drawing)[0] == "0"
     assert "Only 20 of the 41 values of σ" in drawing.caption
 
 
@@ -122,8 +150,8 @@ def test_a_search_gives_the_phase_diagram_and_its_limit_but_no_R(run, draw):
     path = run(cases=cases, C=[0.125, 0.25], trials=4, **search)
     drawings = draw(path)
     assert set(drawings) == {"basin-edge", "basin-edge-vs-N"}
-    exact = [f"exact, N = {n}" for n in (48, 64, 96)]
-    assert legend(drawings["basin-edge"]) == [*exact, "surrogate, N = 256", "exact, N → ∞"]
+    assert legend(drawings["basin-edge"]) == ["exact", "surrogate", "exact, N → ∞"]
+    assert scale(drawings["basin-edge"]) == ["48", "64", "96", "256"]
     limits = extrapolate(edges(path))["critical"].dropna()
     assert list(drawings["basin-edge"].figure.axes[0].lines[-1].get_ydata()) == list(limits)
     assert "fit: limit + a/N" in legend(drawings["basin-edge-vs-N"])

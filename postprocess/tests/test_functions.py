@@ -17,7 +17,7 @@ SOURCE = Path(__file__).resolve().parents[1]
 FORMAT_1 = SOURCE.parent / "tests/e2e/fixtures/format-1.h5"
 FUNCTIONS = [name for name in plot.__all__ if name not in ("STYLE", "caption")]
 STUDY = {"N": [24, 32], "C": [0.1, 0.2], "sigma": [0.3, 3], "dynamics": {"cycles": 3}}
-SAVE = ["patterns", "weights", "states", "overlaps", "trajectories"]
+SAVE = ["patterns", "weights", "states", "overlaps", "trajectories", "spectra"]
 
 
 def curves(ax):
@@ -26,7 +26,7 @@ def curves(ax):
 
 def entries(legend):
     texts = (text.get_text().replace("$", "") for text in legend.get_texts())
-    return [text for text in texts if text not in ("still changing", "the cue itself")]
+    return [text for text in texts if text not in ("still changing", "cue")]
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
@@ -66,11 +66,14 @@ def test_drawing_needs_no_pyplot_and_a_notebook_gets_a_picture(run):
 
 
 def test_the_user_s_style_is_followed(run):
-    path = run(P=[2, 3], sigma=[1, 2])
+    path = run(rule=["hebbian", "storkey"], P=[2, 3], sigma=[1, 2])
     style = {"font.size": 13, "lines.linewidth": 3, "image.cmap": "magma", "axes.grid": False}
     style |= {"axes.prop_cycle": matplotlib.cycler(color="rg"), "figure.figsize": (8, 3)}
     with matplotlib.rc_context(style):
-        figure, colours = plot.r_curves(path), plot.r_map(path).axes[0].collections[0].cmap
+        figure, colours = (
+            plot.r_curves(path, by="rule", where={"P": 2}),
+            plot.r_map(path).axes[0].collections[0].cmap,
+        )
     (ax,) = figure.axes
     assert [(line.get_color(), line.get_linewidth()) for line in ax.lines] == [("r", 3), ("g", 3)]
     assert ax.xaxis.label.get_size() == 13 and figure.get_figwidth() == 8

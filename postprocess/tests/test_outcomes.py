@@ -68,7 +68,7 @@ def test_a_file_of_the_first_release_is_drawn_and_says_what_it_lacks(plot):
             results.time_to_threshold(0)
     (report,), _ = plot("old.h5", "--max-figures", 1, "--format", "png")
     page = Path(report).read_text(encoding="utf-8")
-    assert "An earlier release ran trials of 4 tasks" in page and "grey disc" not in page
+    assert "An earlier release ran trials of 4 tasks" in page and "open marker" not in page
 
 
 def test_trajectories_run_from_the_cue_through_half_time_to_the_end(run):
@@ -162,7 +162,7 @@ def test_only_transient_points_are_marked_and_the_mark_is_explained(run, draw):
     assert marks(drawings["rho-vs-time"]) == [(10, pytest.approx(R, abs=1e-6))]
     for name in ("R-vs-sigma-by-C", "R-map", "basin-edge", "rho-vs-time", "endings"):
         assert len(marks(drawings[name])) == 1
-        assert "A grey disc marks a transient" in drawings[name].caption
+        assert "An open marker is a transient" in drawings[name].caption
         assert drawings[name].figure.legends[0].get_texts()[-1].get_text() == "still changing"
     assert "This is a transient" in drawings["final-overlaps_C-0.125_sigma-3"].caption
 

@@ -262,7 +262,7 @@ def test_edges_pool_seeds_for_each_value_and_tell_codes_apart(beside):
 
 
 def test_a_rule_s_variants_are_curves_beside_the_built_in_rule(beside):
-    names = ["Pseudoinverse", *(f"mine.py:power, gamma = {one}" for one in (0, 0.9, 1))]
+    names = ["Pseudoinverse", "mine.py:power, gamma = 0", "gamma = 0.9", "gamma = 1"]
     for figure in (plot.phase_diagram(beside), plot.r_curves(beside, by="rule")):
         assert [one.removesuffix(" (no edge)") for one in legend(figure)[:4]] == names
         assert len({line.get_color() for line in figure.axes[0].lines if line.get_gid()}) == 4

@@ -122,7 +122,7 @@ def test_a_map_says_that_it_has_no_place_for_a_default(study):
     assert "Tasks in which leak is unset are left out." in plot.caption(figure)
 
 
-def test_a_level_line_that_is_still_changing_has_a_disc(study):
+def test_a_level_line_that_is_still_changing_is_marked(study):
     path = study(cases=[LEAKS[1], *GAINS], sigma=1.5, trials=20)
     (ax,) = plot.r_curves(path, "parameters.leak", where={"rule": "m.py:scaled"}).axes
     assert any(shape.get_gid() == "transient" for shape in ax.collections)

@@ -206,10 +206,10 @@ def wrap(description: str, width: int) -> str:
 
 
 def without_repeats(names: Sequence[str]) -> list[str]:
-    """Of "C = 0.1" and "C = 0.2", the second becomes "0.2"."""
+    """Of "lattice, C = 0.1" and "lattice, C = 0.2", the second becomes "C = 0.2"."""
     heads = [name.rpartition(" = ")[0] for name in names]
     return [
-        name.rpartition(" = ")[2] if head and head == before else name
+        name.rpartition(", ")[2] if head and head == before else name
         for name, head, before in zip(names, heads, ["", *heads], strict=False)
     ]
 

@@ -25,7 +25,11 @@ foreach(module base ranks function graph patterns coupling learn cue dynamics me
 endforeach()
 add_subdirectory(postprocess)
 
-include(cmake/Install.cmake)
+if(SKBUILD AND PROJECT_IS_TOP_LEVEL)
+  include(cmake/Wheel.cmake)
+else()
+  include(cmake/Install.cmake)
+endif()
 
 if(KURAMEM_TESTS)
   enable_testing()

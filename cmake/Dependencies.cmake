@@ -121,6 +121,12 @@ if(KURAMEM_TESTS)
 endif()
 
 if(missing)
+  string(REGEX MATCHALL "[a-z0-9-]+-dev" packages "${missing}")
+  list(REMOVE_DUPLICATES packages)
+  list(JOIN packages " " packages)
+  if(packages)
+    string(APPEND remedy " On Debian or Ubuntu:\n  sudo apt install ${packages}")
+  endif()
   list(JOIN missing "\n  " missing)
   message(FATAL_ERROR "kuramem needs these libraries (Debian's package in brackets):\n  ${missing}\n"
                       "${remedy}")

@@ -13,8 +13,8 @@ from pathlib import Path
 LIBRARY = "libkuramem_memory.so.1"
 
 HOW_TO_INSTALL = (
-    "Memory and run need kuramem's compiled part, which pip does not install. Install kuramem's "
-    ".deb, or build it in a checkout with jobs/local.sh (docs/install.md has other ways). "
+    "Memory and run need kuramem's compiled part. Install all of kuramem, with 'pip install .' "
+    "at the top of a checkout (docs/install.md has other ways). "
     "If it is installed, put the program on PATH, or set KURAMEM to the program's path."
 )
 
@@ -27,15 +27,28 @@ def program() -> Path:
     """`KURAMEM`, else the program that came with this package, else the one on `PATH`."""
     if named := os.environ.get("KURAMEM"):
         if found := shutil.which(os.path.expanduser(named)):
-            return Path(found).absolute()
+            return _behind_pip_s_command(Path(found).absolute())
         raise InstallationError(f"KURAMEM is {named}, which is not a program. {HOW_TO_INSTALL}")
     for folder in (*_own_folders(), None):
         if found := shutil.which("kuramem", path=folder):
-            return Path(found).absolute()
+            return _behind_pip_s_command(Path(found).absolute())
     raise InstallationError(f"The program kuramem was not found. {HOW_TO_INSTALL}")
 
 
+def _behind_pip_s_command(command: Path) -> Path:
+    """That is a script which starts the program in its environment's package."""
+    is_script = os.access(command, os.R_OK) and command.stat().st_size < 4096
+    if not is_script or b"_kuramem_program" not in command.read_bytes():
+        return command
+    packages = command.resolve().parent.parent.glob("lib*/python*/*-packages/kuramem")
+    return next(
+        (program for one in packages for program in one.glob("_prefix/bin/kuramem")), command
+    )
+
+
 def _own_folders() -> Iterator[Path]:
+    for folder in sys.modules[__package__].__path__:  # An editable installation has two.
+        yield Path(folder, "_prefix/bin")
     package = Path(__file__).absolute().parent
     for place in (package, package.resolve()):  # A build folder and the .deb link to the package.
         if place.match("share/kuramem/python/kuramem"):
@@ -69,6 +82,8 @@ def mpirun(executable: Path) -> str:
 
 
 def _launchers_beside_mpi(executable: Path) -> Iterator[str]:
+    if executable.match("kuramem/_prefix/bin/kuramem"):  # A wheel may carry its own.
+        yield str(executable.with_name("mpirun"))
     if not shutil.which("ldd"):
         return
     listing = subprocess.run(["ldd", executable], capture_output=True, check=False).stdout

@@ -54,6 +54,8 @@ static bool has_prefix(const char *text, const char *const *prefixes, size_t cou
 }
 
 static bool is_passed_on(const char *variable) {
+  const char *bundle = getenv("KURAMEM_BUNDLE"); /* A wheel's libraries are not the user's. */
+  if (bundle && *bundle && strstr(variable, bundle)) return false;
   if (has_prefix(variable, thread_variables, KM_COUNT(thread_variables))) return false;
   return !has_prefix(variable, membership, KM_COUNT(membership)) ||
          has_prefix(variable, tuning, KM_COUNT(tuning));

@@ -10,40 +10,22 @@ from pathlib import Path
 
 import pytest
 from harness import MPIEXEC, PROGRAM, PROJECT, assert_identical, call, read, run, write
+from installing import (
+    STUDY,
+    assert_python_works,
+    assert_runs_and_plots,
+    make_repository,
+    need,
+    need_an_index,
+    sh,
+)
 
-STUDY = {"patterns": {"source": "alphabet", "size": "8x8", "blur": 1}, "sigma": [0.5, 1]}
-STUDY |= {"trials": 2}
 BUILD = PROGRAM.parents[1]
-
-
-def sh(*words, **options):
-    done = subprocess.run(
-        list(map(str, words)), capture_output=True, text=True, timeout=800, check=False, **options
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
-
-
-def need(*programs):
-    for program in programs:
-        if not shutil.which(program):
-            pytest.skip(f"{program} is not installed")
 
 
 @pytest.fixture(scope="module")
 def repository(tmp_path_factory):
-    """A git repository of the sources as they stand, committed or not."""
-    need("git")
-    folder = tmp_path_factory.mktemp("repository")
-    for name in ("cmake", "docs", "include", "input", "jobs", "postprocess", "src", "tests"):
-        shutil.copytree(PROJECT / name, folder / name)
-    for name in ("CMakeLists.txt", "README.md", ".gitignore"):
-        shutil.copy(PROJECT / name, folder)
-    git = ("git", "-C", folder, "-c", "user.name=test", "-c", "user.email=test@example.invalid")
-    sh(*git, "init", "--initial-branch=main")
-    sh(*git, "add", ".")
-    sh(*git, "commit", "--message=Test")
-    return folder
+    return make_repository(tmp_path_factory.mktemp("repository"))
 
 
 @pytest.fixture(scope="module")
@@ -90,31 +72,6 @@ def assert_stands_alone(root):
 
 def leads_to(folder):
     return re.compile(rb"(?<![\w./}-])" + re.escape(bytes(folder)) + rb"(?![\w.-])")
-
-
-def assert_runs_and_plots(root):
-    sh(MPIEXEC, "-n", 2, root / "bin/kuramem", "run", write(STUDY), "-o", "installed.h5")
-    assert_identical(read("installed.h5"), run(STUDY))
-    sh(root / "bin/kuramem-plot", "installed.h5", "-o", "figures", "--format=png")
-    assert list(Path("figures").glob("*.png"))
-
-
-def assert_python_works(python, root, **variables):
-    """It finds the program and the library under `root`. KURAMEM is set only if given."""
-    study = STUDY | {"save": ["patterns", "states"]}
-    script = f"""
-import kuramem
-table = kuramem.run({study}, "python.h5", ranks=2, overwrite=True)
-with kuramem.Results("python.h5") as results:
-    states = kuramem.Memory(results.patterns(1)).retrieve(results.initial(1))
-    assert kuramem.overlap(states, results.final(1)).min() > 1 - 1e-9
-print(kuramem._locate.program(), kuramem._locate.library(), sep="\\n")
-"""
-    env = {name: value for name, value in os.environ.items() if name != "KURAMEM"}
-    env |= {name: str(value) for name, value in variables.items()}
-    found = sh(python, "-c", script, env=env).splitlines()
-    assert [Path(path).is_relative_to(root) for path in found] == [True, True]
-    assert_identical(read("python.h5"), run(study))
 
 
 def assert_example_works(program, **options):
@@ -230,9 +187,7 @@ def test_pip_installs_the_python_package(repository, venv, source):
 
 def test_pip_s_package_and_its_own_hdf5_work_beside_an_installed_program(repository, prefix, venv):
     pip = venv()
-    probe = [*pip, "download", "--no-deps", "--retries=1", "--dest=wheels", "h5py"]
-    if subprocess.run(probe, capture_output=True, check=False).returncode != 0:
-        pytest.skip("pip cannot download h5py")
+    need_an_index(pip)
     copy = shutil.copytree(repository / "postprocess", Path("copy").absolute())
     sh(*pip, "install", "--no-compile", copy)
     shutil.rmtree(copy)
@@ -249,6 +204,7 @@ def test_a_checkout_s_package_finds_its_build():
 def test_every_part_has_one_version():
     version = re.search(r"kuramem VERSION (\S+)", (PROJECT / "CMakeLists.txt").read_text())[1]
     assert f'"kuramem {version}"' in (PROJECT / "src/cli/kuramem.1").read_text()
+    assert f'version = "{version}"' in (PROJECT / "pyproject.toml").read_text()
     assert f'__version__ = "{version}"' in (PROJECT / "postprocess/kuramem/__init__.py").read_text()
 
 

@@ -1,6 +1,6 @@
 /** A projector that stands in for the pseudoinverse of P random patterns at large N, in O(N)
  * memory. It holds one real pattern, the target; the span of the others is drawn from its law
- * directly. docs/surrogate.md has the construction. */
+ * directly. docs/model.md has the construction. */
 #ifndef KM_LEARN_SURROGATE_H
 #define KM_LEARN_SURROGATE_H
 

@@ -3,7 +3,7 @@
 A block's language says what is done with it:
 
     yaml          is saved under the name that its first line gives in a comment
-    sh, python    is run
+    sh, python    is run; but Python that names a file in its first line is saved like yaml
     sh terminal   sets up the shell that all later blocks start from. It is no cell of the notebook
     sh cluster    needs SLURM. It is no cell either
 """
@@ -37,7 +37,8 @@ class Block(NamedTuple):
 
     @property
     def file_name(self):
-        return re.match(r"# (\S+\.yaml)", self.code)[1]
+        named = re.match(r"# (\S+\.(yaml|py))", self.code)
+        return named and named[1]
 
 
 def blocks(page, *languages):

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import kuramem
 import manual
 import model
 import nbformat
@@ -13,7 +14,7 @@ import numpy as np
 import pytest
 import yaml
 from cluster import running_cluster
-from harness import PROJECT, export, read, run, status
+from harness import PROJECT, read, run, status
 
 README = PROJECT / "README.md"
 PAGES = [README, *sorted((PROJECT / "docs").glob("*.md"))]
@@ -71,6 +72,9 @@ def save_small(study, path):
 def save_studies(page):
     for block in manual.blocks(page, "yaml"):
         save_small(block.code, block.file_name)
+    for block in manual.blocks(page, "python"):
+        if block.file_name:
+            Path(block.file_name).write_text(block.code)
 
 
 @pytest.mark.usefixtures("clone")
@@ -78,21 +82,20 @@ def test_the_readme_works():
     save_studies(README)
     quickstart = Path("input/quickstart.yaml")
     save_small(quickstart.read_text(), quickstart)
-    env, printed = dict(os.environ), ""
-    for language, code in manual.blocks(README, "sh", "sh terminal", "python"):
+    env = dict(os.environ)
+    for language, code in manual.blocks(README, "sh", "sh terminal"):
         if language == "sh terminal":
             env = manual.environment_after(code)
-        elif language == "python":
-            printed += subprocess.check_output([sys.executable, "-c", code], env=env, text=True)
         else:
             # That command is what runs this test.
             commands = re.sub(r"^tests/run\.sh.*", "", code, flags=re.MULTILINE)
             subprocess.run(["bash", "-ec", commands], env=env, check=True)
     assert status("results/quickstart.h5")["state"] == "finished"
-    assert len(export("results/capacity.h5")) == 48
+    table = kuramem.points("results/capacity.h5")
+    assert len(table) == 27 and table["error"].max() <= 0.02
+    assert {"mine.py:leaky"} < set(table["rule"]) and "lattice" in set(table["graph.kind"])
     assert Path("figures/quickstart/report.html").exists()
     assert Path("figures/capacity/report.html").exists()
-    assert f"This prints `{printed.strip()}`" in README.read_text()
 
 
 def test_the_page_on_own_rules_shows_the_shipped_example_and_its_code_runs():
@@ -166,6 +169,8 @@ def test_the_notebook_runs_and_shows_what_its_text_says():
     spirals = {task["rule"]: task for task in read("results/spirals.h5") if task["sigma"] == 0.5}
     assert spirals["pseudoinverse"]["retrieved"] == 1
     assert spirals["hebbian"]["retrieved"] < 0.5
+    leaky = kuramem.points("results/leaky.h5")
+    assert leaky["error"].max() <= 0.01 and leaky["R"][0] - leaky["R"][2] > 5 * 0.01
 
 
 @pytest.mark.usefixtures("clone")

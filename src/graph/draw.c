@@ -78,9 +78,9 @@ static km_status add_free_pairs(km_drawn_graph graph, const km_links *lattice, s
     const size_t a = km_min(x, y), b = km_max(x, y);
     if (a == b || (km_links_find(lattice, a, b) != KM_NO_ENTRY && !moves(graph, a, b))) continue;
     const lookup l = {entries, {(int32_t)a, (int32_t)b}};
-    size_t item = entries->count;
-    status = km_hash_index_enter(&added, km_hash(KM_HASH_START, &l.wanted, sizeof l.wanted),
-                                 is_wanted, &l, &item, err);
+    size_t item = entries->count, pair = a * n + b;
+    status = km_hash_index_enter(&added, km_hash(KM_HASH_START, &pair, sizeof pair), is_wanted, &l,
+                                 &item, err);
     if (status == KM_OK && item == entries->count) status = km_entries_add(entries, a, b, 0, err);
   }
   km_hash_index_clear(&added);

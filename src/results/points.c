@@ -9,7 +9,7 @@
 /* Sets each row's point, and counts the points' tasks. */
 static void number_points(km_reader *reader, km_points *found, size_t *numbers) {
   km_h5_file *file = &reader->file;
-  km_task_index index = {.likeness = KM_SAME_POINT};
+  km_task_index index = {.likeness = KM_SAME_MEANS};
   size_t *by_task = km_h5_allocate(file, reader->study->task_count, sizeof *by_task);
   for (size_t row = 0, first; by_task && row < reader->row_count; row++) {
     file->status =

@@ -101,6 +101,7 @@ void km_reader_find_study(km_reader *reader, const km_study *likely) {
   else
     reader->study = reader->parsed = km_header_parse(file, &reader->header);
   if (reader->parsed) take_seeds(reader, reader->parsed);
+  if (!reader->study) return;
 
   for (size_t row = 0; row < reader->row_count && km_h5_ok(file); row++) {
     if (reader->tasks[row] >= reader->study->task_count)

@@ -13,6 +13,7 @@ static bool matters(km_likeness likeness, const km_key *key, const km_task *task
   case KM_SAME_TASK: return is_in_identity(key, task);
   case KM_SAME_ROW: return is_in_identity(key, task) || key == &km_keys[KM_KEY_C];
   case KM_SAME_POINT: return key != &km_keys[KM_KEY_SEED] && matters(KM_SAME_ROW, key, task);
+  case KM_SAME_MEANS: return key == &km_keys[KM_KEY_THRESHOLD] || matters(KM_SAME_POINT, key, task);
   case KM_SAME_NETWORK: return key->flags & KM_NETWORK && !(key->flags & KM_INDIRECT);
   case KM_SAME_OWN_PICTURES: return key == &km_keys[KM_KEY_SOURCE] || key == &km_keys[KM_KEY_N];
   case KM_SAME_ENGINE: return !(key->flags & (KM_NETWORK | KM_PER_TRIAL));

@@ -5,7 +5,7 @@
 #include "base/hash_index.h"
 #include "study/keys.h"
 
-/** The respects in which two tasks can be alike. The first five go by parameters too, and by what
+/** The respects in which two tasks can be alike. The first six go by parameters too, and by what
  *  fonts and files hold, not their names. A function goes by its name, whatever its code. */
 typedef enum {
   /** All that decides a trial's rho, up to rounding: P and not C, and not `trials`, `targets`,
@@ -13,6 +13,7 @@ typedef enum {
   KM_SAME_TASK,
   KM_SAME_ROW,   /**< Also C: two loads that round to one P are one task, but each gets its row. */
   KM_SAME_POINT, /**< The same, but for the seed. */
+  KM_SAME_MEANS, /**< Also the threshold, so that their results may be averaged. */
   KM_SAME_NETWORK,
   KM_SAME_OWN_PICTURES, /**< One function of a user's, with one N and the same parameters. */
   KM_SAME_ENGINE,       /**< Given one network. */

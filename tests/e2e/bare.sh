@@ -19,11 +19,13 @@ for folder in proc sys dev; do mount --rbind "/$folder" "$new/$folder"; done
 cp /etc/{passwd,group,hosts} "$new/etc"
 
 # What Python loads, and what a manylinux wheel may expect of any system.
-expected=$(ldconfig -p | awk '$1 ~ /^lib(stdc\+\+|pthread|dl|rt|util|resolv|mvec)\.so\.[0-9]+$/ { print $NF }')
-# shellcheck disable=SC2086 # One path a word.
-loaded=$(ldd "$python" /bin/sh "$standard"/lib-dynload/*.so $expected | grep -o '/[^ :]* (' | cut -d' ' -f1)
-# shellcheck disable=SC2086
-cp --parents --dereference "$python" /bin/sh $(printf '%s\n' $expected $loaded | sort -u) "$new"
+wanted='^lib(stdc[+][+]|pthread|dl|rt|util|resolv|mvec)[.]so[.][0-9]+$'
+mapfile -t files < <(ldconfig -p | awk -v wanted="$wanted" '$1 ~ wanted { print $NF }')
+files+=("$python" /bin/sh)
+{
+  printf '%s\n' "${files[@]}"
+  ldd "${files[@]}" "$standard"/lib-dynload/*.so | grep -o '/[^ :]* (' | cut -d' ' -f1
+} | sort -u | xargs cp --parents --dereference --target-directory="$new"
 ln -s "$python" "$new/usr/bin/python3"
 
 exec env -i HOME=/root PATH="$PWD/venv/bin" "$(command -v unshare)" --root="$new" --wd="$PWD" "$@"

@@ -127,6 +127,14 @@ def test_a_plain_study_has_points_too():
     pd.testing.assert_frame_equal(exported("out.h5"), table, False, check_like=True, atol=1e-12)
 
 
+def test_seeds_of_unlike_thresholds_are_not_averaged():
+    cases = [{"threshold": 0.3, "seed": [1, 2]}, {"threshold": 0.999, "seed": [3, 4]}]
+    run(PLAIN | {"C": 0.3, "sigma": 1.3, "cases": cases})
+    table = kuramem.points("out.h5")
+    assert list(table["seeds"]) == [2, 2]
+    pd.testing.assert_frame_equal(exported("out.h5"), table, False, check_like=True, atol=1e-12)
+
+
 def test_equal_values_are_no_proof():
     tasks = run(PLAIN | {"C": 0.1, "sigma": 0, "targets": 1, "sampling.error": 0.01})
     assert len(tasks) == 109

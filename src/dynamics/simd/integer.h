@@ -170,7 +170,8 @@ INLINE void multiply_rounded_with(const rounded_product *p, size_t row_step, siz
 }
 
 INLINE void multiply_rounded(rounded_product p, size_t row_step, size_t pair_step) {
-#ifdef KM_SIMD_VNNI
+#if defined(KM_SIMD_VNNI) &&                                                                       \
+    !defined(__clang_analyzer__) /* It may not know the compiler's names. */
   if (__builtin_cpu_supports(KM_SIMD_VNNI_FEATURE)) {
     multiply_rounded_with(&p, row_step, pair_step, true);
     return;

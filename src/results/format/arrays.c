@@ -10,38 +10,48 @@
 const km_array_kind km_arrays[KM_ARRAY_KINDS] = {
   [KM_ARRAY_PATTERNS] =
   {"/networks/", "/patterns", true, KM_SAVE_PATTERNS, KM_CELL_FLOAT64,
-   KM_SIDE_PATTERNS, KM_SIDE_OSCILLATORS, "phases of the stored patterns"},
+   KM_SIDE_PATTERNS, KM_SIDE_OSCILLATORS, KM_FOR_ANY_J,
+   "phases of the stored patterns"},
   [KM_ARRAY_WEIGHTS] =
   {"/networks/", "/weights", true, KM_SAVE_WEIGHTS, KM_CELL_COMPLEX,
-   KM_SIDE_OSCILLATORS, KM_SIDE_OSCILLATORS, "J; row i acts on oscillator i", KM_FOR_DENSE_J},
+   KM_SIDE_OSCILLATORS, KM_SIDE_OSCILLATORS, KM_FOR_DENSE_J,
+   "J; row i acts on oscillator i"},
   [KM_ARRAY_SPARSE_WEIGHTS] =
   {"/networks/", "/sparse_weights/data", true, KM_SAVE_WEIGHTS, KM_CELL_COMPLEX,
-   KM_SIDE_ENTRIES, KM_SIDE_NONE, "in its place if J is sparse: the links' and the diagonal's weights, by rows",
-   KM_FOR_SPARSE_J},
+   KM_SIDE_ENTRIES, KM_SIDE_NONE, KM_FOR_SPARSE_J,
+   "in its place if J is sparse: the links' and the diagonal's weights, by rows"},
   [KM_ARRAY_SPARSE_COLUMNS] =
   {"/networks/", "/sparse_weights/indices", true, KM_SAVE_WEIGHTS, KM_CELL_INT32,
-   KM_SIDE_ENTRIES, KM_SIDE_NONE, "their columns", KM_FOR_SPARSE_J},
+   KM_SIDE_ENTRIES, KM_SIDE_NONE, KM_FOR_SPARSE_J,
+   "their columns"},
   [KM_ARRAY_SPARSE_STARTS] =
   {"/networks/", "/sparse_weights/indptr", true, KM_SAVE_WEIGHTS, KM_CELL_INT64,
-   KM_SIDE_STARTS, KM_SIDE_NONE, "where each row starts, as in SciPy's CSR", KM_FOR_SPARSE_J},
+   KM_SIDE_STARTS, KM_SIDE_NONE, KM_FOR_SPARSE_J,
+   "where each row starts, as in SciPy's CSR"},
   [KM_ARRAY_INITIAL] =
   {"/states/", "/initial", false, KM_SAVE_STATES, KM_CELL_FLOAT64,
-   KM_SIDE_TRIALS, KM_SIDE_OSCILLATORS, "phases of each cue"},
+   KM_SIDE_TRIALS, KM_SIDE_OSCILLATORS, KM_FOR_ANY_J,
+   "phases of each cue"},
   [KM_ARRAY_FINAL] =
   {"/states/", "/final", false, KM_SAVE_STATES, KM_CELL_FLOAT64,
-   KM_SIDE_TRIALS, KM_SIDE_OSCILLATORS, "phases at the end of each trial"},
+   KM_SIDE_TRIALS, KM_SIDE_OSCILLATORS, KM_FOR_ANY_J,
+   "phases at the end of each trial"},
   [KM_ARRAY_TRIAL_OVERLAPS] =
   {"/trials/overlaps/", "", false, KM_SAVE_OVERLAPS, KM_CELL_FLOAT32,
-   KM_SIDE_TRIALS, KM_SIDE_PATTERNS, "each trial's final overlap with each pattern"},
+   KM_SIDE_TRIALS, KM_SIDE_PATTERNS, KM_FOR_ANY_J,
+   "each trial's final overlap with each pattern"},
   [KM_ARRAY_OVERLAPS] =
   {"/overlaps/", "", false, KM_SAVE_OVERLAPS, KM_CELL_FLOAT64,
-   KM_SIDE_TARGETS, KM_SIDE_PATTERNS, "the mean of those overlaps for each target"},
+   KM_SIDE_TARGETS, KM_SIDE_PATTERNS, KM_FOR_ANY_J,
+   "the mean of those overlaps for each target"},
   [KM_ARRAY_TRAJECTORIES] =
   {"/trajectories/", "", false, KM_SAVE_TRAJECTORIES, KM_CELL_FLOAT64,
-   KM_SIDE_TRIALS, KM_SIDE_TIMES, "overlap with the target at even times from start to end"},
+   KM_SIDE_TRIALS, KM_SIDE_TIMES, KM_FOR_ANY_J,
+   "overlap with the target at even times from start to end"},
   [KM_ARRAY_SPECTRA] =
   {"/spectra/", "", false, KM_SAVE_SPECTRA, KM_CELL_COMPLEX,
-   KM_SIDE_TRIALS, KM_SIDE_OSCILLATORS, "eigenvalues at each final state, by falling real part"},
+   KM_SIDE_TRIALS, KM_SIDE_OSCILLATORS, KM_FOR_ANY_J,
+   "eigenvalues at each final state, by falling real part"},
 };
 /* clang-format on */
 

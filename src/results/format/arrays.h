@@ -39,8 +39,8 @@ typedef struct {
   unsigned save;
   km_cell cell; /**< In memory. States are stored in `dynamics.precision`. */
   km_side rows, width;
-  const char *label;
   enum { KM_FOR_ANY_J, KM_FOR_DENSE_J, KM_FOR_SPARSE_J } networks;
+  const char *label;
 } km_array_kind;
 
 extern const km_array_kind km_arrays[KM_ARRAY_KINDS];

@@ -24,8 +24,8 @@ struct km_output {
   km_cell cell;
   bool of_search;   /**< Only the file of a study with a search has it. */
   unsigned measure; /**< Likewise, if this is a KM_MEASURE_ bit. */
+  int ending;       /**< For a share of the trials. */
   km_reduce_fn *reduce;
-  int ending; /**< For a share of the trials. */
   km_member member;
   const char *trial_label; /**< If set, `member` of every trial is stored in /trials too. */
   double pending;          /**< An unfinished task's or trial's integer cell. Floats hold NaN. */

@@ -87,7 +87,7 @@ static km_status write_overlap_means(km_collector *collector, const km_task *tas
                                      km_error *err) {
   task_progress *a = collector->in_progress[row];
   const size_t count = km_overlap_sum_count(collector->job->study, task, 0, a->reported);
-  if (count == 0) return KM_OK;
+  if (!a->overlap_sums) return KM_OK;
   void *means = a->overlap_sums;
   for (size_t k = 0; k < count; k++) {
     const double mean = (double)a->overlap_sums[k] * KM_OVERLAP_UNIT / (double)task->trials;
@@ -125,7 +125,7 @@ static void add_block(const km_study *study, const km_task *task, const km_repor
   memcpy(a->trials + entry->first * km_trial_size(study), bytes, size);
   const size_t count = km_overlap_sum_count(study, task, entry->first, entry->count);
   const size_t first = entry->first / (size_t)task->trials * (size_t)task->patterns.count;
-  for (size_t k = 0; k < count; k++) {
+  for (size_t k = 0; a->overlap_sums && k < count; k++) {
     int64_t sum;
     memcpy(&sum, bytes + size + k * sizeof sum, sizeof sum);
     a->overlap_sums[first + k] += sum;

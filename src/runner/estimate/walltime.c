@@ -84,7 +84,7 @@ static km_task scaled_down(const km_task *task) {
   if (km_weights_are_given(&task->learning) && small.patterns.n != task->patterns.n)
     replace_given_weights(&small);
   small.targets = (int64_t)km_min((size_t)small.targets, (size_t)small.patterns.count);
-  small.trials = (int64_t)km_divide_up(TRIALS, (size_t)small.targets);
+  small.trials = (int64_t)km_divide_up(TRIALS, km_max((size_t)small.targets, 1));
   return small;
 }
 

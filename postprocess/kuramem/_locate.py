@@ -13,8 +13,8 @@ from pathlib import Path
 LIBRARY = "libkuramem_memory.so.1"
 
 HOW_TO_INSTALL = (
-    "Memory and run need kuramem's compiled part. Install all of kuramem, with 'pip install .' "
-    "at the top of a checkout (docs/install.md has other ways). "
+    "Memory and run need kuramem's compiled part. Run 'pip install .' at the top of a checkout, "
+    "or install kuramem's .deb (docs/install.md has other ways). "
     "If it is installed, put the program on PATH, or set KURAMEM to the program's path."
 )
 

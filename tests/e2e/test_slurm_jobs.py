@@ -28,7 +28,7 @@ def test_a_two_rank_job_gives_the_bits_of_a_lone_run(
 def test_the_example_of_an_own_rule_runs_as_a_job(slurm: Cluster, jobs: Path) -> None:
     words = [PROJECT / "input/own/power.yaml", "--set=C=0.1", "--set=N=50"]
     job = slurm.submit("-n2", jobs / "study.sbatch", *words)
-    assert slurm.outcome(job) == ("COMPLETED", 0) and runs_in("results/power.h5") == [2]
+    assert slurm.outcome(job) == ("COMPLETED", 0) and set(runs_in("results/power.h5")) == {2}
     call("run", *words, "-o", "alone.h5")
     assert_identical(read("results/power.h5"), read("alone.h5"))
 

@@ -41,15 +41,22 @@ static void warn_about_search(const km_job *job) {
               : "");
 }
 
-static void warn_about_stability(const km_job *job) {
+/* A result of every row, which the caller frees. NULL, after a warning, if it cannot be read. */
+static double *read_column(const km_job *job, const char *name) {
   const size_t rows = job->work.selection.row_count;
   km_error err;
-  double *means = km_allocate(rows, sizeof *means, &err);
+  double *cells = km_allocate(rows, sizeof *cells, &err);
+  if (cells && km_results_read_column(job->output, name, rows, cells, &err) == KM_OK) return cells;
+  km_warn(&job->options.log, "%s", err.message);
+  free(cells);
+  return NULL;
+}
+
+static void warn_about_stability(const km_job *job) {
+  const size_t rows = job->work.selection.row_count;
+  double *means = read_column(job, "stability");
   size_t count = 0;
-  if (means && km_results_read_column(job->output, "stability", rows, means, &err) == KM_OK)
-    for (size_t row = 0; row < rows; row++) count += isnan(means[row]) != 0;
-  else
-    km_warn(&job->options.log, "%s", err.message);
+  for (size_t row = 0; means && row < rows; row++) count += isnan(means[row]) != 0;
   free(means);
   if (count > 0)
     km_warn(&job->options.log,
@@ -85,18 +92,14 @@ km_status km_job_run(km_job *job, km_error *err) {
 
 void km_job_note_transients(const km_job *job) {
   const size_t rows = job->work.selection.row_count;
-  km_error err;
-  double *flags = km_allocate(rows, sizeof *flags, &err);
+  double *flags = read_column(job, "transient");
   size_t count = 0, plain = 0;
-  if (flags && km_results_read_column(job->output, "transient", rows, flags, &err) == KM_OK)
-    for (size_t row = 0; row < rows; row++) {
-      /* A search ends at the edge, where a run is slow to settle however long it lasts. */
-      if (km_task_has_search(km_row_task(&job->work, row))) continue;
-      plain++;
-      count += flags[row] != 0;
-    }
-  else
-    km_warn(&job->options.log, "%s", err.message);
+  for (size_t row = 0; flags && row < rows; row++) {
+    /* A search ends at the edge, where a run is slow to settle however long it lasts. */
+    if (km_task_has_search(km_row_task(&job->work, row))) continue;
+    plain++;
+    count += flags[row] != 0;
+  }
   free(flags);
   if (count > 0)
     km_note(&job->options.log,

@@ -33,7 +33,7 @@ def test_results_have_the_shape_of_the_states():
     assert memory.stability(np.broadcast_to(aligned, (2, 3, 12))).shape == (2, 3)
     assert memory.stability(np.empty((0, 12))).shape == (0,)
     np.testing.assert_allclose(memory.spectra(aligned), [0] + [-1] * 11, atol=1e-5)
-    assert memory.measure(aligned, aligned).to_numpy().tolist() == [[1, 0, 0, -1]]
+    np.testing.assert_allclose(memory.measure(aligned, aligned), [[1, 0, 0, -1]], atol=1e-12)
     with pytest.raises(ValueError, match="targets"):
         memory.measure([aligned] * 2, [aligned] * 3)
     with pytest.raises(ValueError, match="threshold"):

@@ -56,6 +56,30 @@ void km_entries_clear(km_entries *entries) {
   *entries = (km_entries){.has_values = entries->has_values};
 }
 
+static int by_index(const void *a, const void *b) {
+  return (*(const int32_t *)a > *(const int32_t *)b) - (*(const int32_t *)a < *(const int32_t *)b);
+}
+
+km_status km_entries_renumber(km_entries *entries, int32_t **original, size_t *count,
+                              km_error *err) {
+  const size_t ends = 2 * entries->count;
+  int32_t *used = *original = km_allocate(ends, sizeof *used, err);
+  if (!used) return KM_ERR_MEMORY;
+  for (size_t k = 0; k < entries->count; k++) {
+    used[2 * k] = entries->pairs[k].row;
+    used[2 * k + 1] = entries->pairs[k].column;
+  }
+  qsort(used, ends, sizeof *used, by_index);
+  *count = 0;
+  for (size_t k = 0; k < ends; k++)
+    if (*count == 0 || used[k] != used[*count - 1]) used[(*count)++] = used[k];
+  for (size_t k = 0; k < ends; k++) {
+    int32_t *index = k % 2 ? &entries->pairs[k / 2].column : &entries->pairs[k / 2].row;
+    *index = (int32_t)((int32_t *)bsearch(index, used, *count, sizeof *used, by_index) - used);
+  }
+  return KM_OK;
+}
+
 /* Fills each row from its end, which leaves its start in `starts`. */
 static void put(km_links *links, int32_t row, int32_t column, double complex value) {
   const size_t at = --links->starts[row];

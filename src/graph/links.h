@@ -53,6 +53,11 @@ km_status km_entries_add(km_entries *entries, size_t row, size_t column, double 
                          km_error *err);
 void km_entries_clear(km_entries *entries);
 
+/** Numbers the `*count` indices that the entries use from 0, in their order. `*original` gets their
+ *  old numbers, and the caller frees it. */
+km_status km_entries_renumber(km_entries *entries, int32_t **original, size_t *count,
+                              km_error *err);
+
 /** Sorts entries whose indices are below n. With values, repeats are summed and zeros dropped.
  *  Without, they are a graph, and each counts both ways. Destroy `out` even after a failure. */
 km_status km_links_of_entries(const km_entries *entries, size_t n, km_links *out, km_error *err);

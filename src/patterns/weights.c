@@ -13,7 +13,8 @@ typedef struct {
   km_matrix_sink sink;
   km_weight_line_fn *take; /* May be NULL. */
   void *context;
-  size_t expected_n; /* 0 for any. */
+  bool only_measures; /* The caller does not want the links. */
+  size_t expected_n;  /* 0 for any. */
   size_t lines;
   km_weight_extent extent;
   double largest;
@@ -57,24 +58,38 @@ static void note_part(reading *r, size_t row, size_t column, size_t is_imaginary
   r->extent.digest += digest_term(2 * (row * (size_t)r->extent.n + column) + is_imaginary, part);
 }
 
-/* Sorts the entries, and describes them afresh. */
-static km_status make_links(reading *r, size_t n, km_links *links, km_error *err) {
-  const km_status status = km_links_of_entries(&r->sink.entries, n, links, err);
-  if (status != KM_OK) return status;
-  r->extent =
-      (km_weight_extent){(int64_t)n, .digest = mix(n), .entries = (int64_t)km_links_count(links)};
+/* `original` gives the oscillator of each row and column of `links`; NULL if they are the same. */
+static void describe_links(reading *r, size_t n, const km_links *links, const int32_t *original) {
+  const size_t entries = km_links_count(links) + (n - links->n);
+  r->extent = (km_weight_extent){(int64_t)n, .digest = mix(n), .entries = (int64_t)entries};
   r->triangles = (km_triangles){0};
   r->largest = 0;
-  for (size_t row = 0; row < n; row++)
+  for (size_t row = 0; row < links->n; row++)
     for (size_t k = links->starts[row]; k < links->starts[row + 1]; k++) {
       const size_t column = (size_t)links->columns[k];
-      const double complex value = links->values ? links->values[k] : row != column;
-      note_part(r, row, column, 0, creal(value));
-      note_part(r, row, column, 1, cimag(value));
+      const size_t i = original ? (size_t)original[row] : row;
+      const size_t j = original ? (size_t)original[column] : column;
+      const double complex value = links->values ? links->values[k] : i != j;
+      note_part(r, i, j, 0, creal(value));
+      note_part(r, i, j, 1, cimag(value));
       r->has_two_ways |=
-          row != column && !r->has_two_ways && km_links_find(links, column, row) != KM_NO_ENTRY;
+          i != j && !r->has_two_ways && km_links_find(links, column, row) != KM_NO_ENTRY;
     }
-  return KM_OK;
+}
+
+/* Sorts the entries, and describes them afresh. A measurement needs no row for an oscillator that
+ * has no links, so its time and memory follow the file's size and not N. */
+static km_status make_links(reading *r, size_t n, km_links *links, km_error *err) {
+  km_entries *entries = &r->sink.entries;
+  int32_t *original = NULL;
+  size_t rows = n;
+  km_status status = r->only_measures && n / 2 > entries->count
+                         ? km_entries_renumber(entries, &original, &rows, err)
+                         : KM_OK;
+  if (status == KM_OK) status = km_links_of_entries(entries, rows, links, err);
+  if (status == KM_OK) describe_links(r, n, links, original);
+  free(original);
+  return status;
 }
 
 static km_status add_line(km_matrix_sink *sink, const km_frame *frame, double *values,
@@ -166,7 +181,7 @@ static void report(const km_weight_file *file, const reading *r, const km_log *l
 
 km_status km_weights_measure(const km_weight_file *file, const km_log *log,
                              km_weight_extent *extent, km_error *err) {
-  reading r = {0};
+  reading r = {.only_measures = true};
   km_links links;
   const km_status status = read_links(file, log, &r, &links, err);
   km_links_destroy(&links);

@@ -101,14 +101,17 @@ def refusal(study, *args, **options):
     return message
 
 
+def _limit_means():
+    resource.setrlimit(resource.RLIMIT_DATA, (256 << 20, 256 << 20))
+    resource.setrlimit(resource.RLIMIT_CPU, (10, 10))
+
+
+# Options of `call` for a program that may use 256 MiB of memory and 10 s of CPU time.
+WITH_SMALL_MEANS = {"preexec_fn": _limit_means, "env": {"OPENBLAS_NUM_THREADS": "1"}}
+
+
 def capped_refusal(study):
-    """The same from a program that may use 256 MiB of memory and 10 s of CPU time."""
-
-    def cap():
-        resource.setrlimit(resource.RLIMIT_DATA, (256 << 20, 256 << 20))
-        resource.setrlimit(resource.RLIMIT_CPU, (10, 10))
-
-    return refusal(study, preexec_fn=cap, env={"OPENBLAS_NUM_THREADS": "1"})
+    return refusal(study, **WITH_SMALL_MEANS)
 
 
 def read(path):

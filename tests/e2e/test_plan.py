@@ -8,7 +8,7 @@ import sys
 
 import numpy as np
 import pytest
-from harness import call, command, export, refusal, write
+from harness import WITH_SMALL_MEANS, call, command, export, refusal, write
 
 ONE = {"sigma": 1, "trials": 1, "dynamics": {"cycles": 0.1}}
 SURROGATE = ONE | {"P": 100, "patterns": {"source": "surrogate"}}
@@ -150,3 +150,20 @@ def test_no_warning_comes_where_a_run_would_form_larger_teams():
 def test_a_task_with_too_many_trials_is_not_blamed_on_its_network():
     said = call("plan", write(SMALL | {"trials": 10**12}), "--ranks", 4).stderr
     assert "Lower trials" in said and "compute.builder" not in said
+
+
+@pytest.mark.parametrize(
+    "study",
+    [
+        {"N": 10**6, "graph": {"kind": "random", "degree": 10000}},
+        {"N": 12000, "graph": {"kind": "random", "degree": 10000}, "rule": "storkey"},
+        {"N": 10**6, "graph": {"kind": "lattice", "radius": 100, "rewire": 0.5}},
+        {"N": 2 * 10**8, "graph": {"kind": "file", "path": "links.txt"}},
+        {"N": 2 * 10**8, "rule": "given", "learning": {"weights": "links.txt"}},
+        {"N": 16, "P": 10**8},
+    ],
+)
+def test_a_huge_network_is_planned_with_a_login_node_s_means(study):
+    write("0 1 1\n1 2 1\n2 3 1\n5 6 1\n7 199999999 1\n", "links.txt")
+    write({"P": 8, "targets": 2, "sigma": 1} | study)
+    assert "estimated time" in call("plan", "study.yaml", **WITH_SMALL_MEANS).stdout

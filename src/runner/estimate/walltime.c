@@ -42,29 +42,38 @@ static void replace_functions(km_task *task) {
   task->patterns.source = KM_SOURCE_RANDOM;
 }
 
-/* What a sparse J can hold depends on an oscillator's links and not on N, so those and P stay. */
-static bool shrink_sparse(const km_task *task, km_task *small) {
+/* What a sparse J can hold depends on an oscillator's links and not on N, so the degree and P stay
+ * while N leaves room for them. After that all three shrink together. */
+static void shrink_sparse(const km_task *task, km_task *small) {
   const double degree = (double)km_task_entries(task) / (double)task->patterns.n - 1;
   const int64_t side = (int64_t)sqrt((double)small->patterns.n * 7 / 8);
-  if ((double)(side * side) < 2 * degree + 2) return false;
+  const double room = (double)(side * side) / 2 - 1;
   small->patterns.n = side * side;
-  small->patterns.source = KM_SOURCE_RANDOM;
-  small->extent.shape = (km_shape){0};
-  if (task->graph.kind != KM_GRAPH_LATTICE)
-    small->graph = (km_graph_settings){KM_GRAPH_RANDOM, .degree = degree};
+  if (degree > room)
+    small->patterns.count = (int64_t)ceil((double)task->patterns.count * room / degree);
+  if (task->graph.kind != KM_GRAPH_LATTICE || degree > room)
+    small->graph = (km_graph_settings){KM_GRAPH_RANDOM, .degree = fmin(degree, room)};
   small->graph_extent.entries = (int64_t)km_graph_expected_count(km_task_drawn_graph(small));
-  return true;
 }
 
+/* Returns false if the task cannot be made smaller. */
 static bool shrink(const km_task *task, km_task *small) {
-  if (km_task_entries(task)) return shrink_sparse(task, small);
-  const double fewest = km_task_is_surrogate(task) ? KM_FEWEST_SURROGATE_PATTERNS : 1;
-  if (!km_task_is_surrogate(task)) small->patterns.source = KM_SOURCE_RANDOM;
+  enum { FEWEST_OSCILLATORS = 16 };
+  km_pattern_settings *patterns = &small->patterns;
+  const int64_t fewest = km_task_is_surrogate(task) ? KM_FEWEST_SURROGATE_PATTERNS : 1;
+  if (patterns->n <= FEWEST_OSCILLATORS && patterns->count <= patterns->n) return false;
+  if (!km_task_is_surrogate(task)) patterns->source = KM_SOURCE_RANDOM;
   small->extent.shape = (km_shape){0};
-  small->patterns.n = small->patterns.n * 7 / 8;
-  const double count =
-      (double)task->patterns.count * (double)small->patterns.n / (double)task->patterns.n;
-  small->patterns.count = (int64_t)fmax(ceil(count), fewest);
+  if (patterns->n <= FEWEST_OSCILLATORS) {
+    patterns->count = patterns->count * 7 / 8;
+  } else if (km_task_entries(task)) {
+    shrink_sparse(task, small);
+  } else {
+    patterns->n = patterns->n * 7 / 8;
+    patterns->count = (int64_t)ceil((double)task->patterns.count * (double)patterns->n /
+                                    (double)task->patterns.n);
+  }
+  if (patterns->count < fewest) patterns->count = fewest;
   return true;
 }
 
@@ -78,8 +87,7 @@ static km_task scaled_down(const km_task *task) {
     small.dynamics.cycles =
         fmin(small.dynamics.cycles, 50 / (double)small.dynamics.steps_per_cycle);
   small.dynamics.cycles = fmin(small.dynamics.cycles, 100);
-  while (small.patterns.n > 16 &&
-         fmax(km_build_cost(&small, 0), TRIALS * km_trial_cost(&small, 0)) > sample_cost)
+  while (fmax(km_build_cost(&small, 0), TRIALS * km_trial_cost(&small, 0)) > sample_cost)
     if (!shrink(task, &small)) break;
   if (km_weights_are_given(&task->learning) && small.patterns.n != task->patterns.n)
     replace_given_weights(&small);

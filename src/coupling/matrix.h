@@ -36,7 +36,7 @@ struct km_grid {
   const struct km_algebra *algebra;
   /** The first failure of any rank, with its message. */
   km_status (*agree)(const km_grid *grid, km_status local, km_error *err);
-  /** Replaces values by their sums over the ranks. */
+  /** Replaces values by their sums over the ranks, with the same bits on every rank. */
   void (*sum)(const km_grid *grid, double *values, size_t count);
   double (*largest)(const km_grid *grid, double value);
   /** Sums `count` columns of `height` elements over the ranks, into memory that each node holds

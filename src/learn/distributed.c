@@ -175,11 +175,18 @@ static km_status agree(const km_grid *grid, km_status local, km_error *err) {
   return km_agree(whole(grid)->team->all, local, err);
 }
 
+/* Sums decide branches, such as whether an iteration goes on. MPI allows an all-reduce to round
+ * differently on different ranks, so one rank takes the sum and gives it to the others. */
 static void sum(const km_grid *grid, double *values, size_t count) {
+  const km_team *team = whole(grid)->team;
   const size_t piece = 1 << 22; /* MPI counts are ints, and MPI copies what it reduces. */
-  for (size_t done = 0; done < count; done += piece)
-    MPI_Allreduce(MPI_IN_PLACE, values + done, (int)km_min(piece, count - done), MPI_DOUBLE,
-                  MPI_SUM, whole(grid)->team->all);
+  for (size_t done = 0; done < count; done += piece) {
+    double *part = values + done;
+    const int length = (int)km_min(piece, count - done);
+    MPI_Reduce(team->rank == 0 ? MPI_IN_PLACE : part, part, length, MPI_DOUBLE, MPI_SUM, 0,
+               team->all);
+    MPI_Bcast(part, length, MPI_DOUBLE, 0, team->all);
+  }
 }
 
 static double largest(const km_grid *grid, double value) {

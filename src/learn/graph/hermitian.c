@@ -106,12 +106,11 @@ static void find_image(const solver *s, const double complex *y, double complex 
   }
 }
 
-/* The very same on every rank, as a sum need not be. */
 static double dot(const solver *s, const double complex *a, const double complex *b) {
   const km_grid *grid = s->wiring->coupling->grid;
   double sum = creal(inner(a, b, s->size));
   grid->sum(grid, &sum, 1);
-  return grid->largest(grid, sum);
+  return sum;
 }
 
 static km_status solve(const solver *s, km_error *err) {

@@ -196,7 +196,33 @@ static void rules_that_go_by_rows_give_every_rank_its_share(void) {
   }
 }
 
-KM_SUITE(KM_TEST(rules_that_go_by_rows_give_every_rank_its_share),
+/* This program's all-reduce rounds its sums differently on each rank, as MPI allows. */
+int MPI_Allreduce(const void *sendbuf, void *recvbuf, int count, MPI_Datatype datatype, MPI_Op op,
+                  MPI_Comm comm) {
+  const int result = PMPI_Allreduce(sendbuf, recvbuf, count, datatype, op, comm);
+  for (int k = 0; datatype == MPI_DOUBLE && op == MPI_SUM && k < count; k++)
+    ((double *)recvbuf)[k] *= 1 + 1e-15 * rank;
+  return result;
+}
+
+static void a_norm_has_the_same_bits_on_every_rank(void) {
+  join_world();
+  km_team team;
+  km_distributed_grid grid;
+  km_matrix matrix;
+  km_team_open(MPI_COMM_WORLD, &team);
+  km_distributed_open(&team, km_grid_shape_for(team.size, 300, false), &grid);
+  ASSERT_OK(km_matrix_create(&grid.grid, 300, 300, &matrix, &km_test_error));
+  km_matrix_randomise(&matrix);
+  const double norm = km_matrix_norm(&matrix);
+  CU_ASSERT_EQUAL(grid.grid.largest(&grid.grid, norm), -grid.grid.largest(&grid.grid, -norm));
+  km_matrix_destroy(&matrix);
+  km_distributed_close(&grid);
+  km_team_close(&team);
+}
+
+KM_SUITE(KM_TEST(a_norm_has_the_same_bits_on_every_rank),
+         KM_TEST(rules_that_go_by_rows_give_every_rank_its_share),
          KM_TEST(every_rule_matches_the_local_one), KM_TEST(every_route_to_the_projector_matches),
          KM_TEST(every_variant_of_rule_2_matches),
          KM_TEST(quantised_and_higher_order_networks_match),

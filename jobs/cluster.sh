@@ -4,7 +4,8 @@
 jobs=$(CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")" && pwd)
 trap : USR1 # SLURM's warning of the time limit would kill the shell.
 
-say() { printf 'kuramem: %s\n' "$*" >&2; }
+# The log may be on a file system that is failing, and that must not end the script.
+say() { printf 'kuramem: %s\n' "$*" >&2 || true; }
 
 # fail STATUS MESSAGE
 fail() {
@@ -14,7 +15,10 @@ fail() {
 
 # shellcheck source=jobs/allocation.sh
 source "$jobs/allocation.sh"
+# shellcheck source=jobs/requeue.sh
+source "$jobs/requeue.sh"
 [[ ${only_submits:-} ]] || adopt_allocation # First, so that what the site sets is kept.
+plot_options=(--time=60 --time-min=10 --mem=4G) # For the job that draws the figures.
 # shellcheck source=jobs/site.sh
 source "$jobs/site.sh"
 set -euo pipefail # Only now: module systems do not stand it.
@@ -27,6 +31,8 @@ export SLURM_EXPORT_ENV=ALL
 export SLURM_WAIT=${SLURM_WAIT:-60}
 # Exit status 75 is no failure, and a real one has had its message, which mpirun's would bury.
 export OMPI_MCA_orte_execute_quiet=1
+# The program exits with this status, in place of 1, after a fault of the file system that may pass.
+export KURAMEM_TRANSIENT_STATUS=74
 
 # After sbatch --chdir, a relative path may mean the job's folder or the one it was submitted from.
 locate() {
@@ -51,8 +57,13 @@ kuramem=$(find_program) ||
 
 # look STUDY.yaml [options of kuramem run] sets `state`, `tasks`, `trials` and `output`.
 look() {
-  local answer form='^([a-z]+) ([0-9]+) ([0-9]+) (.+)$'
-  answer=$("$kuramem" progress "$@") || exit
+  local answer code form='^([a-z]+) ([0-9]+) ([0-9]+) (.+)$'
+  # A signal for the whole job also ends this command, or the Python that it has started.
+  for _ in 1 2 3; do
+    code=0 answer=$("$kuramem" progress "$@") || code=$?
+    ((code == 75 || code > 128)) || break
+  done
+  ((code == 0)) || give_up "$code"
   [[ $answer =~ $form ]] || fail 1 "cannot make sense of '$answer' from $kuramem"
   state=${BASH_REMATCH[1]} tasks=${BASH_REMATCH[2]} trials=${BASH_REMATCH[3]}
   output=${BASH_REMATCH[4]}
@@ -77,23 +88,6 @@ launch() {
   trap '' USR1 TERM INT # What is left to do is brief, and decides whether the study goes on.
 }
 
-# One element of an array has the number of the whole, so that number alone would name them all.
-this_job() {
-  echo "${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}"
-}
-
-job_record() { SLURM_TIME_FORMAT=%s scontrol show job "$(this_job)"; }
-
-is_preempted() {
-  [[ $(job_record) =~ \ StartTime=([0-9]+).*\ PreemptTime=([0-9]+) ]] &&
-    ((BASH_REMATCH[2] >= BASH_REMATCH[1]))
-}
-
-# scancel, the time limit and preemption all send TERM, and SLURM would requeue after any of them.
-may_requeue() {
-  [[ $(job_record) =~ \ (JobState=RUNNING|JobState=TIMEOUT|Reason=TimeLimit)\  ]] || is_preempted
-}
-
 # finish_study STUDY.yaml [options of kuramem run] returns only if the study is finished, and
 # leaves its file's name in `output`. The file has the last word on that: srun can exit with 0
 # after a failed launch, and mpirun with 1 after a clean stop.
@@ -106,24 +100,56 @@ finish_study() {
     fail "$status" "the run failed, so the job is not requeued"
   fi
   look "$@"
-  if [[ $state == finished ]]; then
+  if [[ $state == finished ]] && ((status != KURAMEM_TRANSIENT_STATUS)); then
     trap - TERM INT
     return
   fi
-  ((trials > trials_before || tasks > tasks_before)) || is_preempted ||
+  if ((trials > trials_before || tasks > tasks_before)); then
+    record_faults 0 || true
+  elif ((status == KURAMEM_TRANSIENT_STATUS)); then
+    give_up "$status"
+  elif ! is_preempted; then
     fail 1 "no progress (${launcher[0]} exited with $status), so the job is not requeued." \
       "If time ran out, ask for more: 'kuramem plan' says how long a network takes to build"
-  if may_requeue; then
-    say "requeueing job $(this_job) to go on with $output"
-    scontrol requeue "$(this_job)" && exit 75
   fi
+  requeue "to go on with $output"
   say "$output is unfinished. Unless SLURM requeues the job, submit it again, without --overwrite"
   exit 75
 }
 
-# The results are safe by now, so nothing here fails the job.
-plot() {
+# draw OUT.h5 draws the figures in this job. The results are safe by now, so nothing fails it.
+draw() {
   local plotter
   plotter=$(type -P -- "${kuramem%/*}/kuramem-plot") || plotter='kuramem-plot'
   "$plotter" "$1" || say "warning: no figures were drawn; run kuramem-plot on $1 where it works"
+}
+
+# submit_plot OUT.h5 [options of sbatch] submits a job of one core, charged as this job is.
+submit_plot() (
+  local record name value options=(--nodes=1 --ntasks=1 --ntasks-per-node=1 --cpus-per-task=1)
+  record=$(job_record | tr '\n' ' ')
+  for name in Account Partition QOS Reservation; do
+    value=$(field "$name" "$record")
+    [[ ! $value || $value == '(null)' ]] || options+=("--${name,,}=$value")
+  done
+  unset SBATCH_ARRAY_INX SBATCH_EXCLUSIVE SBATCH_WAIT SBATCH_MEM_PER_CPU SBATCH_MEM_PER_NODE
+  sbatch --parsable "${options[@]}" "${plot_options[@]}" "${@:2}" "$jobs/plot.sbatch" "$jobs" "$1"
+)
+
+# plot OUT.h5 hands the figures to a smaller job if SLURM offers one, and otherwise draws them here.
+# Where jobs get whole nodes, a job of one node would save nothing.
+plot() {
+  local held offer job
+  # shellcheck disable=SC2046 # One word a node.
+  held=$(sum $(per_node "$SLURM_JOB_CPUS_PER_NODE"))
+  if ((held > 1)) && offer=$(submit_plot "$1" --test-only 2>&1) &&
+    [[ $offer =~ using\ ([0-9]+)\ processors ]] && ((BASH_REMATCH[1] < held)) &&
+    job=$(submit_plot "$1"); then
+    say "job ${job%%;*} draws the figures on one core, so that this job can free its $held"
+    return
+  fi
+  [[ ! ${offer:-} || $offer == *' processors '* ]] ||
+    say "this job draws the figures itself, as a job of one core was refused (${offer//$'\n'/; })." \
+      "Set plot_options in $jobs/site.sh"
+  draw "$1"
 }

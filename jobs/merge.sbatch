@@ -3,6 +3,7 @@
 #
 #     merge.sbatch JOBS_FOLDER SHARDS OUT.h5 STUDY.yaml [options of kuramem run]
 #SBATCH --job-name=kuramem-merge
+#SBATCH --requeue
 #SBATCH --open-mode=append
 
 # shellcheck source=jobs/cluster.sh
@@ -26,6 +27,6 @@ done
   fail 1 "nothing is merged, as these of the $shards shards are unfinished:$unfinished." \
     "See their logs, then run array.sh again to go on"
 
-"$kuramem" merge "${merge[@]}"
+"$kuramem" merge "${merge[@]}" || give_up $?
 say "merged $shards shards into $whole"
 plot "$whole"

@@ -13,3 +13,6 @@ elif [[ $(srun --mpi=list 2>&1) == *pmix* ]]; then
 else
   launcher=(mpirun)
 fi
+
+# Further options of sbatch for the job of one core that draws the figures. For example:
+#   plot_options+=(--partition=serial --mem=8G)

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Runs a study as one MPI job, which requeues itself until the study is finished, and then plots.
+# Runs a study as one MPI job, which requeues itself until the study is finished. A job of one
+# core then draws the figures.
 #
 #     sbatch -N 4 -t 2:00:00 jobs/study.sbatch STUDY.yaml [options of kuramem run]
 #

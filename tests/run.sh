@@ -6,25 +6,29 @@ set -euo pipefail
 # shellcheck source=jobs/lib.sh
 source "$(dirname -- "$(readlink -f -- "${BASH_SOURCE[0]}")")/../jobs/lib.sh"
 
-# The tests start SLURM's daemons themselves, so Debian must not: neither now, nor at the next boot.
-# Only root can run those tests, and a machine that has a SLURM of its own is left alone.
-install_slurm() (
-  [[ $EUID == 0 && ! $environment ]] || return 0
-  if command -v sbatch >/dev/null || ! command -v apt-get >/dev/null; then return 0; fi
-  local service services=(slurmctld slurmd) policy=/usr/sbin/policy-rc.d
-  [[ -e /etc/init.d/munge ]] || services+=(munge)
+# install_daemons 'SERVICE...' PACKAGE... installs daemons that the tests start themselves, so Debian
+# must not: neither now, nor at the next boot. Only root can run those tests.
+install_daemons() (
+  [[ $EUID == 0 && ! $environment ]] && command -v apt-get >/dev/null || return 0
+  local service new=() policy=/usr/sbin/policy-rc.d
+  for service in $1; do
+    [[ -e /etc/init.d/$service || -e /lib/systemd/system/$service.service ]] || new+=("$service")
+  done
   if [[ ! -e $policy ]]; then
     trap 'rm -f "$policy"' EXIT
     install -m 755 <(printf '#!/bin/sh\nexit 101\n') "$policy"
   fi
-  install_packages slurmctld slurmd slurm-client
-  for service in "${services[@]}"; do
+  install_packages "${@:2}"
+  for service in "${new[@]}"; do
     systemctl disable "$service" &>/dev/null || update-rc.d "$service" disable &>/dev/null || true
   done
 )
 
 install_packages "${run_packages[@]}" "${test_packages[@]}"
-install_slurm
+# A machine that has a SLURM or a GlusterFS of its own is left alone.
+command -v sbatch >/dev/null || install_daemons 'slurmctld slurmd munge' slurmctld slurmd slurm-client
+command -v glusterd >/dev/null ||
+  install_daemons 'glusterd glustereventsd rpcbind' glusterfs-server fuse3
 configure "$build_dir" -DKURAMEM_TESTS=ON
 build "$build_dir"
 # More tests than cores, since many mostly wait for SLURM or mpirun.

@@ -60,8 +60,8 @@ class Console:
         with _input_pipe() as (stdin, control):
             # The program draws its bar only on a terminal, and otherwise prints an occasional line.
             ours, theirs = os.openpty() if _can_redraw() else os.pipe()
-            # The child inherits this, so it misses a terminal's Ctrl-C, at which mpirun may kill
-            # its ranks before they have saved their trials. _follow stops them instead.
+            # The child inherits this, so it misses a terminal's Ctrl-C. _follow stops it instead,
+            # in the same way as in a notebook.
             mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
             try:
                 try:
@@ -88,8 +88,8 @@ class Console:
             self._show(source)
             return process.wait()
         except BaseException:
-            # The byte tells rank 0 why. The signal, which mpirun passes on at once, reaches every
-            # rank. The program saves what is finished.
+            # The byte tells rank 0 why. The signal, which the program passes on at once, reaches
+            # every rank. The program saves what is finished.
             os.write(control, b"\n")
             process.send_signal(signal.SIGUSR1)
             try:

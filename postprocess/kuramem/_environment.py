@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import re
-import shutil
 from collections.abc import Mapping
 
 # What a launcher tells its processes about their job. A child that inherited it would try to join
@@ -18,7 +17,7 @@ _MEMBERSHIP = re.compile(
     | OMPI_MCA_orte_(.*_uri|.*_session_dir|ess_.*|launch|app_num|num_.*|node_regex)
     | OMPI_MCA_orte_(bound_at_launch|externally_bound|precondition_transports)
     | MPI_LOCAL(NRANKS|RANKID) | HYDI_.* | MPIRUN_.* | MV2_COMM_WORLD_.*
-    | PALS_.*
+    | PALS_.* | KURAMEM_OWN_RANKS
     | SLURM_(STEP_.*|STEPID|PROCID|LOCALID|GTIDS|TASK_PID|PMIX_MAPPING_SERV|PMIXP_.*)
     """,
     re.VERBOSE,
@@ -42,35 +41,17 @@ _ALLOCATION = (
 
 
 def for_a_run() -> dict[str, str]:
-    """The caller's, less its place in an MPI job, over some defaults."""
+    """Returns the caller's environment, less its place in an MPI job."""
     own = {name: value for name, value in os.environ.items() if not _MEMBERSHIP.fullmatch(name)}
     if _is_one_of_several():  # The job's other nodes belong to the script's other copies.
         own = {name: value for name, value in own.items() if name not in _ALLOCATION}
-    return {**_defaults(own), **own, "OPENBLAS_NUM_THREADS": "1"}
+    return {**own, "OPENBLAS_NUM_THREADS": "1"}
 
 
 def _is_one_of_several() -> bool:
     # After `srun --pty bash`, only the first task runs what is typed.
     unused = ["SLURM_STEP_NUM_TASKS"] if "SLURM_PTY_PORT" in os.environ else []
     return any(os.environ.get(name, "1") != "1" for name in _SIZES if name not in unused)
-
-
-def _defaults(own: Mapping[str, str]) -> dict[str, str]:
-    """Those of jobs/local.sh, which says what each is for."""
-    defaults = {
-        "OMPI_ALLOW_RUN_AS_ROOT": "1",
-        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-        "OMPI_MCA_rmaps_base_oversubscribe": "1",
-        "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
-        "OMPI_MCA_hwloc_base_binding_policy": "none",
-        "PRTE_MCA_hwloc_default_binding_policy": "none",
-        "OMPI_MCA_orte_execute_quiet": "1",
-    }
-    if not shutil.which("ssh"):
-        defaults |= {"OMPI_MCA_plm_rsh_agent": "false", "PRTE_MCA_plm_ssh_agent": "false"}
-    if not may_span_nodes(own):
-        defaults |= {"OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader"}
-    return defaults
 
 
 def may_span_nodes(own: Mapping[str, str]) -> bool:

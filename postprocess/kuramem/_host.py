@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import ast
 import contextlib
-import ctypes
 import difflib
+import errno
 import functools
 import hashlib
 import importlib.machinery
@@ -26,6 +26,7 @@ import signal
 import sys
 import textwrap
 import threading
+import time
 import tokenize
 import traceback
 import warnings
@@ -47,7 +48,7 @@ _SUPPLIED = ("rng", "links", "N", "P")
 _SCRIPT = "__mp_main__"
 _LARGEST_WEIGHT = 1e12
 _LONGEST_MESSAGE = 1400
-_PR_SET_PDEATHSIG = 1
+_STALE_SECONDS = 70  # How long a client of a shared file system may cache a name.
 
 Array = NDArray[Any]
 
@@ -82,14 +83,14 @@ class Modules:
         self.digest = digest([[name, bare(body)] for name, (_, body) in self._texts.items()])
 
     def _read(self, module: str, path: Path) -> None:
-        self._texts[module] = path, importlib.util.decode_source(path.read_bytes())
+        self._texts[module] = path, importlib.util.decode_source(read_afresh(path))
         tree = compile(self._texts[module][1], path, "exec", ast.PyCF_ONLY_AST, dont_inherit=True)
         package = module if _is_package(module, path) else module.rpartition(".")[0]
         for name in sorted({one for full in _imports(tree, package) for one in _lineage(full)}):
             stem = self._root.joinpath(*name.split("."))
             is_library = self._installed and _lineage(name)[0] != _lineage(self._main)[0]
             for file in (stem / "__init__.py", Path(f"{stem}.py")):
-                if name not in self._texts and not is_library and os.path.isfile(file):
+                if name not in self._texts and not is_library and _is_file(file):
                     self._read(name, file)
 
     def find(self, attribute: str) -> object:
@@ -148,7 +149,7 @@ class Shipped:
     """A function that `kuramem.run` has pickled for this run."""
 
     def __init__(self, path: Path) -> None:
-        self._parcel = pickle.loads(path.read_bytes())
+        self._parcel = pickle.loads(read_afresh(path))
         self.digest, self.source = self._parcel["digest"], self._parcel["source"]
 
     def find(self, attribute: str) -> object:
@@ -170,7 +171,8 @@ def locate(name: str, folder: str) -> Path:
         folder = os.getcwd()
     if where.endswith(".py"):
         path = Path(folder, os.path.expanduser(where)).absolute()
-        if not path.is_file():
+        _forget_name(path)
+        if not _is_file(path):
             near = [file.name for file in path.parent.glob("*.py")]
             raise Refusal(f"{name}: there is no file {path}{_hint(path.name, near)}")
         return path
@@ -186,6 +188,38 @@ def locate(name: str, folder: str) -> Path:
             if path.is_file():
                 return path
     raise Refusal(f"{name}: {sys.executable} finds no source of a module {where}")
+
+
+def _forget_name(path: Path) -> None:
+    """Listing a folder makes a client of a shared file system drop the names that it has cached."""
+    with contextlib.suppress(OSError):
+        os.listdir(path.parent)
+
+
+def _is_file(path: Path) -> bool:
+    """A stale name counts as a file. A fault of the file system is raised, and not taken for no."""
+    try:
+        return path.is_file()
+    except OSError as error:
+        if error.errno in (errno.EACCES, errno.ENAMETOOLONG):
+            return False
+        if error.errno != errno.ESTALE:
+            raise
+        return True
+
+
+def read_afresh(path: Path, size: int = -1) -> bytes:
+    """Reads a file that another node may just have replaced, and waits while its name is stale."""
+    deadline = time.monotonic() + _STALE_SECONDS
+    while True:
+        _forget_name(path)
+        try:
+            with path.open("rb") as file:
+                return file.read(size)
+        except OSError as error:
+            if error.errno != errno.ESTALE or time.monotonic() > deadline:
+                raise
+        time.sleep(0.1)
 
 
 def read(name: str, path: Path) -> Modules | Shipped:
@@ -492,7 +526,13 @@ class _Server:
                 describing = kind == "describe"
                 reply = self._describe(fields) if describing else self._call(kind, fields)
             except BaseException as error:
-                reply = ["error", _explain(name, error)]
+                # By the errno, the program tells a passing fault of the file system from a bug.
+                is_of_files = isinstance(error, OSError) and not isinstance(error, ConnectionError)
+                reply = [
+                    "error",
+                    _explain(name, error),
+                    getattr(error, "errno", 0) if is_of_files else 0,
+                ]
             with contextlib.suppress(AttributeError, OSError, ValueError):  # The user's to close.
                 sys.stdout.flush()
             self._send(*reply)
@@ -500,6 +540,9 @@ class _Server:
     def _code(self, name: str, path: Path) -> Modules | Shipped:
         key = name.rpartition(":")[0], path
         if key not in self._codes:
+            _forget_name(path)
+            if not _is_file(path):
+                raise Refusal(f"{name}: {os.uname().nodename} has no file {path}")
             self._codes[key] = read(name, path)
         return self._codes[key]
 
@@ -515,8 +558,6 @@ class _Server:
     def _call(self, role: str, fields: list[bytes]) -> list[object]:
         name, location, expected = map(os.fsdecode, fields[:3])
         arguments, seed, n, count = map(json.loads, fields[3:7])
-        if not os.path.isfile(location):
-            raise Refusal(f"{name}: {os.uname().nodename} has no file {location}")
         code = self._code(name, Path(location))
         if code.digest != expected:
             raise Refusal(
@@ -578,9 +619,9 @@ def _explain(name: str, error: BaseException) -> str:
 
 def serve(descriptor: int) -> None:
     """Answers the program on a socket until it closes that, or dies."""
-    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1):
         signal.signal(number, signal.SIG_DFL)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})  # The program has blocked it.
     os.set_inheritable(descriptor, False)
     sys.dont_write_bytecode = True
     if isinstance(sys.stdout, io.TextIOWrapper):

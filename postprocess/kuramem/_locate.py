@@ -1,11 +1,9 @@
-"""Finds the program, its library and its mpirun. Reading and plotting need none of them."""
+"""Finds the program and its library. Reading and plotting need neither."""
 
 from __future__ import annotations
 
 import os
-import re
 import shutil
-import subprocess
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -68,26 +66,3 @@ def library() -> Path:
         f"There is no {LIBRARY} in {prefix / 'lib'}, so {program()} is too old or was copied "
         f"without it. {HOW_TO_INSTALL}"
     )
-
-
-def mpirun(executable: Path) -> str:
-    """The launcher of the MPI that a program loads. That on `PATH` may be another's, as conda's."""
-    for candidate in (*_launchers_beside_mpi(executable), "mpirun", "mpiexec"):
-        if found := shutil.which(candidate):
-            return found
-    raise InstallationError(
-        f"More than one rank needs the mpirun of the MPI that {executable} was built with. "
-        "Install it (Debian's openmpi-bin), or load its module."
-    )
-
-
-def _launchers_beside_mpi(executable: Path) -> Iterator[str]:
-    if executable.match("kuramem/_prefix/bin/kuramem"):  # A wheel may carry its own.
-        yield str(executable.with_name("mpirun"))
-    if not shutil.which("ldd"):
-        return
-    listing = subprocess.run(["ldd", executable], capture_output=True, check=False).stdout
-    if loaded := re.search(r"^\s*libmpi(ch)?\.so\S* => (/.*) \(0x", os.fsdecode(listing), re.M):
-        debian = "mpirun.mpich" if loaded[1] else "mpirun.openmpi"
-        for folder in Path(loaded[2]).resolve().parents:
-            yield from (str(folder / "bin" / name) for name in (debian, "mpirun", "mpiexec"))

@@ -337,7 +337,7 @@ def _first(stated: Any) -> Any:  # noqa: ANN401
 
 def _open(path: Path) -> h5py.File:
     try:
-        path.open("rb").close()
+        _host.read_afresh(path, 1)
     except OSError as error:
         raise ResultFileError(f"cannot read {path}: {error.strerror}") from error
     if not h5py.is_hdf5(path):

@@ -45,7 +45,6 @@ def run(
     and InstallationError if the program is missing.
     """
     program, count = _locate.program(), _values.integer(ranks, "ranks", 1)
-    launcher = [_locate.mpirun(program), "-n", str(count)] if count > 1 else []
     shipment, environment = _shipping.Shipment(), _environment.for_a_run()
     if isinstance(study, Mapping):
         study = {key: shipment.named(value) for key, value in study.items()}
@@ -68,7 +67,7 @@ def run(
             source = Path(study)
         else:
             raise ValueError(f"study: expected a dict or a path, got {study!r}")
-        command = [*launcher, str(program), "run", _argument(source), "-o", result]
+        command = [str(program), "run", _argument(source), "-o", result, f"--ranks={count}"]
         command += ["--overwrite"] * bool(overwrite) + ["--quiet"] * bool(quiet)
         command += ["--accept-changed-code"] * bool(accept_changed_code)
         console = _console.Console(lambda line: _without_temporary_files(line, folder))
@@ -78,6 +77,8 @@ def run(
         if status == _STOPPED:
             advice = "" if output is None else f"; run it again on {result} to go on"
             raise RuntimeError(f"the run was stopped by a signal or a time limit{advice}")
+        if status != 0 and "needs the mpirun" in console.failure():
+            raise _locate.InstallationError(console.failure())
         if status != 0:
             raise RuntimeError(f"the run failed with status {status}: {console.failure()}")
         return load(result)

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from kuramem import _environment, _locate
+from kuramem import _environment
 
 SMALL = {"N": 24, "P": 3, "sigma": [0.5, 1], "trials": 2}
 # The first case ends at once, and the second never.
@@ -166,12 +166,12 @@ def test_a_bar_shows_progress_and_ctrl_c_keeps_what_is_finished(place, ranks, se
     assert list(again["seconds"]) == list(finished["seconds"])
 
 
-def test_each_rank_of_a_script_has_runs_of_its_own(program):
+def test_each_rank_of_a_script_has_runs_of_its_own():
     script = f"""import os
 seed = int(os.environ["OMPI_COMM_WORLD_RANK"])
 for ranks in (1, 2):
     kuramem.run({SMALL} | {{"seed": seed}}, f"{{seed}}-{{ranks}}.h5", ranks, quiet=True)"""
-    assert start(script, _locate.mpirun(program), "-n", "2").wait(300) == 0
+    assert start(script, os.environ.get("MPIEXEC", "mpirun"), "-n", "2").wait(300) == 0
     for seed, ranks in ((0, 1), (0, 2), (1, 1), (1, 2)):
         with kuramem.Results(f"{seed}-{ranks}.h5") as results:
             assert results.attributes["ranks"] == ranks and set(results.tasks["seed"]) == {seed}

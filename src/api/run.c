@@ -106,5 +106,5 @@ km_status km_run_execute(const km_run *run, MPI_Comm comm, km_error *err) {
   if (status == KM_OK && job.team.rank == 0) km_job_note_transients(&job);
   km_job_close(&job);
   km_numbers_restore(locale);
-  return status;
+  return status == KM_ERR_TRANSIENT ? KM_ERR_IO : status;
 }

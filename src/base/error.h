@@ -4,6 +4,10 @@
 
 #include <kuramem/status.h>
 
+/** A KM_ERR_IO that may pass, such as a lost connection to a file server, so that the run is worth
+ *  starting again. The public library reports it as KM_ERR_IO. */
+#define KM_ERR_TRANSIENT ((km_status)(KM_STOPPED + 1))
+
 #define KM_PRINTF(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
 
 void km_error_set(km_error *err, const char *format, ...) KM_PRINTF(2);

@@ -1,8 +1,8 @@
 kuramem_module(cli
   SOURCES arguments.c command.c console.c duration.c export.c json.c keys.c launcher.c merge.c
-          outputs.c patterns.c
-          overview.c plan.c progress.c run.c schema.c slurm.c startup.c status.c stop.c
-  USES base ranks runner)
+          outputs.c overview.c own_ranks.c patterns.c plan.c progress.c run.c schema.c slurm.c
+          startup.c status.c stop.c
+  USES base ranks runner LIBRARIES ${CMAKE_DL_LIBS})
 
 add_executable(kuramem main.c)
 target_link_libraries(kuramem PRIVATE km_cli)

@@ -30,6 +30,7 @@ static const struct {
     {"memory", 0, "GIB", "of a node (default: this one's, or 2 GiB a rank if more)"},
     {"accept-changed-code", 0, NULL, "go on although the code of a function has changed"},
     {"points", 0, NULL, "a row for each point, with means and errors over seeds"},
+    {"ranks", 0, "R", "start R ranks on this computer, with no need for mpirun"},
 };
 
 enum { FIRST_CODE = 256, OPTION_COUNT = KM_COUNT(options) };
@@ -77,6 +78,7 @@ static km_status apply(size_t option, const char *value, km_arguments *to, km_er
   case KM_OPTION_OVERWRITE: to->job.overwrite = true; break;
   case KM_OPTION_ACCEPT_CHANGED_CODE: to->job.accept_changed_code = true; break;
   case KM_OPTION_QUIET: to->quiet = true; break;
+  case KM_OPTION_OWN_RANKS:
   case KM_OPTION_RANKS: return parse_positive("ranks", value, &to->ranks, err);
   case KM_OPTION_NODES: return parse_positive("nodes", value, &to->nodes, err);
   case KM_OPTION_MEMORY: return parse_positive("memory", value, &to->node_gibibytes, err);
@@ -128,6 +130,7 @@ km_status km_arguments_parse(const km_command *command, int argc, char **argv,
   const char **overrides = km_allocate((size_t)argc, sizeof *overrides, err);
   *arguments = (km_arguments){
       .job = {.overrides = overrides, .shard_count = 1, .log = {km_print_note, NULL}},
+      .words = argv,
       .max_seconds = INFINITY,
       .overrides = overrides};
   if (!overrides) return KM_ERR_MEMORY;

@@ -18,12 +18,15 @@ enum {
   KM_OPTION_MEMORY = 1 << 10,
   KM_OPTION_ACCEPT_CHANGED_CODE = 1 << 11,
   KM_OPTION_POINTS = 1 << 12,
+  KM_OPTION_OWN_RANKS = 1 << 13,
   KM_OPTIONS_OF_RUN = KM_OPTION_OUTPUT | KM_OPTION_SET | KM_OPTION_MAX_TIME | KM_OPTION_SHARD |
-                      KM_OPTION_OVERWRITE | KM_OPTION_QUIET | KM_OPTION_ACCEPT_CHANGED_CODE
+                      KM_OPTION_OVERWRITE | KM_OPTION_QUIET | KM_OPTION_ACCEPT_CHANGED_CODE |
+                      KM_OPTION_OWN_RANKS
 };
 
 typedef struct {
   km_job_options job; /**< Its `study_path` is the first operand. */
+  char *const *words; /**< The command's name and all its arguments, up to a NULL. */
   const char *const *operands;
   size_t operand_count;
   double max_seconds; /**< Infinite if not given. */
@@ -38,6 +41,7 @@ typedef struct {
   const char *operands; /**< As help shows them: none, one, or with "..." one or more. */
   unsigned options;     /**< KM_OPTION_ bits. */
   km_status (*act)(const km_arguments *arguments, km_error *err);
+  bool may_repeat; /**< If `act` fails, it has printed and changed nothing. */
   /** In place of `act`, for a command that many ranks run: it reports `parsed` itself, so that a
    *  mistake is printed once. Returns the exit status. */
   int (*launch)(const km_arguments *arguments, km_status parsed, km_error *err);

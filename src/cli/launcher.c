@@ -96,6 +96,8 @@ km_launcher km_launcher_detect(void) {
   return launcher;
 }
 
+bool km_is_own_rank(void) { return getenv(KM_OWN_RANKS_VARIABLE); }
+
 /* The parameters in PMIX_MCA_ are the site's, and stay. */
 static bool names_a_server(const char *entry) {
   return strncmp(entry, "PMI_", 4) == 0 || strncmp(entry, "PALS_", 5) == 0 ||

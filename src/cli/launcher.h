@@ -17,6 +17,11 @@ typedef struct {
 /** Call before MPI_Init, which changes the environment. */
 km_launcher km_launcher_detect(void);
 
+/** `kuramem run --ranks` sets this variable for the ranks that it starts. */
+#define KM_OWN_RANKS_VARIABLE "KURAMEM_OWN_RANKS"
+
+bool km_is_own_rank(void);
+
 /** Removes the variables by which MPI_Init would look for other ranks. */
 void km_launcher_hide(void);
 

@@ -2,10 +2,10 @@
  * only an earlier, smaller study. */
 #include "cli/command.h"
 #include "cli/slurm.h"
+#include "results/paths.h"
 #include "results/status.h"
 
 #include <stdio.h>
-#include <unistd.h>
 
 static km_status act(const km_arguments *arguments, km_error *err) {
   km_job_options options = arguments->job;
@@ -16,11 +16,12 @@ static km_status act(const km_arguments *arguments, km_error *err) {
   bool afresh, finished = false;
   km_results_status file = {0};
   km_status status = km_job_locate(&options, &study, output, &afresh, err);
-  if (status == KM_OK && !afresh && access(output, F_OK) == 0) {
-    status = km_results_status_read(output, &file, err);
-    finished = file.tasks_done == file.tasks && file.shard == options.shard &&
-               file.shard_count == options.shard_count && km_results_has_study(output, study);
-  }
+  km_paths paths = {0};
+  if (status == KM_OK && !afresh) status = km_paths_find(output, &paths, err);
+  if (status == KM_OK && paths.exists) status = km_results_status_read(output, &file, err);
+  if (status == KM_OK && paths.exists && file.tasks_done == file.tasks &&
+      file.shard == options.shard && file.shard_count == options.shard_count)
+    status = km_results_has_study(output, study, &finished, err);
   if (status == KM_OK)
     printf("%s %zu %zu %s\n", finished ? "finished" : "unfinished", file.tasks_done,
            file.trials_done, output);
@@ -33,4 +34,5 @@ const km_command km_progress_command = {
     .operands = "STUDY.yaml",
     .summary = "For scripts: print a run's state, finished tasks and trials, and file.",
     .options = KM_OPTIONS_OF_RUN,
-    .act = act};
+    .act = act,
+    .may_repeat = true};

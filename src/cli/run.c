@@ -7,6 +7,7 @@
 #include "cli/console.h"
 #include "cli/environment.h"
 #include "cli/overview.h"
+#include "cli/own_ranks.h"
 #include "cli/slurm.h"
 #include "cli/startup.h"
 #include "cli/stop.h"
@@ -114,6 +115,7 @@ static km_status run_job(const km_arguments *arguments, int rank, double began, 
   options.log = (km_log){km_console_note, &console};
   options.progress = km_console_progress;
   options.should_stop = km_stop_is_due;
+  options.set_alarm = km_stop_set_alarm;
   options.context = &console;
   options.requeued_job = km_slurm_is_requeued() ? km_slurm_job() : NULL;
   start_watchdog(arguments, rank, began);
@@ -128,10 +130,28 @@ static km_status run_job(const km_arguments *arguments, int rank, double began, 
   return status;
 }
 
+static km_status check_rank_count(const km_arguments *arguments, int ranks, km_error *err) {
+  if (arguments->ranks == 0 || arguments->ranks == ranks) return KM_OK;
+  if (km_is_own_rank())
+    return km_fail(err, KM_ERR_INPUT,
+                   "--ranks: the mpirun that was found belongs to another MPI. Start the run with "
+                   "the mpirun of the one that kuramem is linked with");
+  return km_fail(err, KM_ERR_INPUT,
+                 "--ranks is %d, but a launcher such as mpirun or srun has started %d. Leave out "
+                 "one of the two",
+                 arguments->ranks, ranks);
+}
+
 static int launch(const km_arguments *arguments, km_status status, km_error *err) {
   const double began = km_now();
   km_stop_catch_signals();
   const km_launcher launcher = km_launcher_detect();
+  if (status == KM_OK && arguments->ranks > 1 && launcher.copies == 1 && !launcher.connects &&
+      !km_is_own_rank()) {
+    int code = 0;
+    status = km_own_ranks_run(arguments->ranks, arguments->words, &code, err);
+    return status == KM_OK ? code : km_command_conclude(status, err, false);
+  }
   km_error startup;
   const km_status started = km_start_mpi(&launcher, &startup);
   if (started != KM_OK) {
@@ -147,6 +167,7 @@ static int launch(const km_arguments *arguments, km_status status, km_error *err
     status = km_launcher_check(&launcher, ranks, err);
     silent |= status != KM_OK && !launcher.reports;
   }
+  if (status == KM_OK) status = check_rank_count(arguments, ranks, err);
   if (status == KM_OK) status = run_job(arguments, rank, began, err);
   const int code = km_command_conclude(status, err, silent);
   MPI_Finalize();
@@ -156,6 +177,6 @@ static int launch(const km_arguments *arguments, km_status status, km_error *err
 const km_command km_run_command = {
     .name = "run",
     .operands = "STUDY.yaml",
-    .summary = "Run a study, or finish it: alone, under mpirun or under srun.",
+    .summary = "Run a study, or finish it: on this computer, or under mpirun or srun.",
     .options = KM_OPTIONS_OF_RUN,
     .launch = launch};

@@ -40,4 +40,5 @@ const km_command km_status_command = {
     .operands = "OUT.h5",
     .summary = "Show how far a result file has come, also while a job writes it.",
     .options = KM_OPTION_JSON,
-    .act = act};
+    .act = act,
+    .may_repeat = true};

@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "cli/command.h"
+#include "cli/launcher.h"
 
 #include <math.h>
 #include <poll.h>
@@ -16,7 +17,14 @@ static atomic_bool watching, follows_input, interrupted;
 static struct {
   double deadline, grace;
   const char *last_message;
+  bool reports; /* This is the rank that prints. */
 } watch = {.deadline = INFINITY};
+
+static struct {
+  pthread_mutex_t mutex;
+  double rings_at;
+  km_error error;
+} alarm_clock = {PTHREAD_MUTEX_INITIALIZER, .rings_at = INFINITY};
 
 static void note_signal(int number) { atomic_store(&caught, number); }
 
@@ -52,11 +60,26 @@ const char *km_stop_reason(void) {
   /* mpirun may deliver a signal sooner than the input that was sent before it. */
   if (is_interrupted(200)) return "because it was interrupted";
   switch (atomic_load(&caught)) {
-  case SIGUSR1: return "on SIGUSR1";
+  case SIGUSR1: return km_is_own_rank() ? "because it was interrupted" : "on SIGUSR1";
   case SIGTERM: return "on SIGTERM";
   case SIGINT: return "on SIGINT";
-  default: return km_stop_is_due(NULL) ? "at the time limit" : "on another rank's signal";
+  default:
+    return km_stop_is_due(NULL) ? "at the time limit" : "on a signal to another of its processes";
   }
+}
+
+void km_stop_set_alarm(double seconds, const char *message) {
+  pthread_mutex_lock(&alarm_clock.mutex);
+  alarm_clock.rings_at = km_now() + seconds + !watch.reports; /* The reporter ends first. */
+  km_error_set(&alarm_clock.error, "%s", message);
+  pthread_mutex_unlock(&alarm_clock.mutex);
+}
+
+static void check_alarm(void) {
+  pthread_mutex_lock(&alarm_clock.mutex);
+  if (km_now() > alarm_clock.rings_at)
+    _exit(km_command_conclude(KM_ERR_TRANSIENT, &alarm_clock.error, !watch.reports));
+  pthread_mutex_unlock(&alarm_clock.mutex);
 }
 
 static void *keep_watch(void *unused) {
@@ -67,6 +90,7 @@ static void *keep_watch(void *unused) {
       _exit(KM_EXIT_STOPPED);
     }
     if (is_interrupted(0) || km_stop_is_due(unused)) due_at = fmin(due_at, km_now());
+    check_alarm();
     km_sleep(0.1);
   }
   return NULL;
@@ -76,6 +100,7 @@ void km_stop_watch(double deadline, double grace, const char *last_message) {
   watch.deadline = deadline;
   watch.grace = grace;
   watch.last_message = last_message;
+  watch.reports = *last_message;
   atomic_store(&watching, true);
   pthread_t thread; /* Without it, a stop only takes longer. */
   if (pthread_create(&thread, NULL, keep_watch, NULL) == 0) pthread_detach(thread);

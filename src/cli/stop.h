@@ -14,8 +14,11 @@ void km_stop_follow_input(void);
 /** A run that has not ended `grace` seconds after it should have is ended by force, with
  * `last_message` on standard error. That abandons a library call that cannot be interrupted; the
  * result file is sound at every moment. `deadline` is on km_now's clock, and `last_message` must
- * stay valid. */
+ * stay valid; it is empty on all ranks but one. */
 void km_stop_watch(double deadline, double grace, const char *last_message);
+
+/** For km_job_options. It works while km_stop_watch does. */
+void km_stop_set_alarm(double seconds, const char *message);
 
 /** Stops watching for signals and the deadline. */
 void km_stop_end_watch(void);

@@ -11,7 +11,8 @@
 /* Returns its own path, or adds to `failures` and returns NULL. */
 static char *try_python(km_interpreter *interpreter, const char *python, km_phrase *failures) {
   char *path = km_interpreter_start(interpreter, python);
-  if (path || interpreter->status == KM_STOPPED) return path;
+  if (path || interpreter->status == KM_STOPPED || interpreter->status == KM_ERR_TRANSIENT)
+    return path;
   const km_phrase failure = km_phrase_of("%s: %s", python, interpreter->error.message);
   if (!strstr(failures->text, failure.text))
     km_phrase_add(failures, "%s%s", *failures->text ? "; " : "", failure.text);
@@ -80,7 +81,7 @@ km_status km_function_load(km_interpreter *interpreter, const km_function *wante
 
 static void begin(km_interpreter *interpreter, const km_call *call) {
   const km_function *f = call->function;
-  if (!interpreter->process && interpreter->status == KM_OK) {
+  if (!interpreter->child.process && interpreter->status == KM_OK) {
     free(km_interpreter_start(interpreter, f->python));
     if (interpreter->status != KM_OK) km_error_prefix(&interpreter->error, "%s", f->python);
   }

@@ -2,7 +2,7 @@
 
 #include "base/allocation.h"
 #include "base/clock.h"
-#include "function/launch.h"
+#include "base/file_system.h"
 
 #include <endian.h>
 #include <errno.h>
@@ -38,7 +38,7 @@ static void look_for_stop(km_interpreter *interpreter) {
 /* It is not reaped, so that its process group keeps its number. */
 static bool has_ended(const km_interpreter *interpreter, siginfo_t *end) {
   *end = (siginfo_t){0};
-  return waitid(P_PID, (id_t)interpreter->process, end, WEXITED | WNOHANG | WNOWAIT) != 0 ||
+  return waitid(P_PID, (id_t)interpreter->child.process, end, WEXITED | WNOHANG | WNOWAIT) != 0 ||
          end->si_pid != 0;
 }
 
@@ -49,24 +49,35 @@ static siginfo_t await_end(const km_interpreter *interpreter) {
   return end;
 }
 
+static bool asks_to_stop(int signal_number) {
+  return signal_number == SIGTERM || signal_number == SIGINT || signal_number == SIGUSR1;
+}
+
+/* SLURM signals every process of a job, and may reach the child first or alone. Our own signal
+ * gets a moment to arrive, because it gives the better reason for the stop. */
+static void stop_with_child(km_interpreter *interpreter, int signal_number) {
+  for (const double since = km_now();
+       interpreter->should_stop && interpreter->status == KM_OK && km_now() < since + grace;
+       km_nap(since))
+    look_for_stop(interpreter);
+  km_interpreter_fail(interpreter, KM_STOPPED, "Python was ended by signal %d (%s)", signal_number,
+                      strsignal(signal_number));
+}
+
 static void report_death(km_interpreter *interpreter) {
   const siginfo_t end = await_end(interpreter);
   const int number = end.si_status;
-  if (end.si_pid == 0) {
+  const bool has_exited = end.si_code == CLD_EXITED;
+  const int signal_number = has_exited ? number - 128 : number; /* As a shell wrapper reports it. */
+  if (end.si_pid == 0)
     km_interpreter_fail(interpreter, KM_ERR_IO, "Python has closed its connection");
-    return;
-  }
-  if (end.si_code == CLD_EXITED) {
+  else if (asks_to_stop(signal_number))
+    stop_with_child(interpreter, signal_number);
+  else if (has_exited)
     km_interpreter_fail(interpreter, KM_ERR_IO, "Python has exited with status %d", number);
-    return;
-  }
-  /* SLURM signals every process of a job, and may reach the child first. */
-  if (number == SIGTERM || number == SIGINT || number == SIGUSR1)
-    for (const double since = km_now(); interpreter->status == KM_OK && km_now() < since + grace;
-         km_nap(since))
-      look_for_stop(interpreter);
-  km_interpreter_fail(interpreter, KM_ERR_IO, "Python has died of signal %d (%s)%s", number,
-                      strsignal(number), number == SIGKILL ? ", perhaps for lack of memory" : "");
+  else
+    km_interpreter_fail(interpreter, KM_ERR_IO, "Python has died of signal %d (%s)%s", number,
+                        strsignal(number), number == SIGKILL ? ", perhaps for lack of memory" : "");
 }
 
 /* Takes what send or recv returned, waits if they would have, and returns the bytes moved. */
@@ -78,7 +89,8 @@ static size_t settle(km_interpreter *interpreter, ssize_t moved, short event) {
   }
   /* A process that it has forked may keep the socket open, so its end need not show there. */
   const bool had_ended = has_ended(interpreter, &(siginfo_t){0});
-  if (poll(&(struct pollfd){interpreter->socket, event, 0}, 1, POLL_MILLISECONDS) == 0 && had_ended)
+  if (poll(&(struct pollfd){interpreter->child.socket, event, 0}, 1, POLL_MILLISECONDS) == 0 &&
+      had_ended)
     report_death(interpreter);
   look_for_stop(interpreter);
   return 0;
@@ -86,7 +98,7 @@ static size_t settle(km_interpreter *interpreter, ssize_t moved, short event) {
 
 void km_interpreter_send(km_interpreter *interpreter, const void *bytes, size_t size) {
   for (size_t done = 0; done < size && interpreter->status == KM_OK;) {
-    const ssize_t moved = send(interpreter->socket, (const char *)bytes + done, size - done,
+    const ssize_t moved = send(interpreter->child.socket, (const char *)bytes + done, size - done,
                                MSG_DONTWAIT | MSG_NOSIGNAL);
     done += settle(interpreter, moved, POLLOUT);
   }
@@ -95,7 +107,7 @@ void km_interpreter_send(km_interpreter *interpreter, const void *bytes, size_t 
 void km_interpreter_receive(km_interpreter *interpreter, void *bytes, size_t size) {
   for (size_t done = 0; done < size && interpreter->status == KM_OK;) {
     const ssize_t moved =
-        recv(interpreter->socket, (char *)bytes + done, size - done, MSG_DONTWAIT);
+        recv(interpreter->child.socket, (char *)bytes + done, size - done, MSG_DONTWAIT);
     done += settle(interpreter, moved, POLLIN);
   }
 }
@@ -135,44 +147,50 @@ char *km_interpreter_receive_text(km_interpreter *interpreter) {
   return NULL;
 }
 
+static void receive_error(km_interpreter *interpreter) {
+  char *message = km_interpreter_receive_text(interpreter);
+  char *code = km_interpreter_receive_text(interpreter);
+  if (message && code)
+    km_interpreter_fail(interpreter, km_errno_status((int)strtol(code, NULL, 10), KM_ERR_NUMERIC),
+                        "%s", message);
+  free(message);
+  free(code);
+}
+
 size_t km_interpreter_receive_kind(km_interpreter *interpreter, const char *const *kinds) {
   char *kind = km_interpreter_receive_text(interpreter);
   if (!kind) return 0;
   size_t place = 0;
   while (kinds[place] && strcmp(kinds[place], kind) != 0) place++;
-  char *message = strcmp(kind, "error") == 0 ? km_interpreter_receive_text(interpreter) : NULL;
-  if (message) km_interpreter_fail(interpreter, KM_ERR_NUMERIC, "%s", message);
+  if (strcmp(kind, "error") == 0) receive_error(interpreter);
   if (!kinds[place]) reject_answer(interpreter);
-  free(message);
   free(kind);
   return kinds[place] ? place : 0;
 }
 
 char *km_interpreter_start(km_interpreter *interpreter, const char *python) {
-  if (interpreter->process || interpreter->status != KM_OK) return NULL;
+  if (interpreter->child.process || interpreter->status != KM_OK) return NULL;
   const size_t size = strlen((const char *)km_host_text);
   const bool has_cores = CPU_COUNT(&interpreter->cores) > 0;
-  pid_t process;
   interpreter->status = km_launch_python(python, size, has_cores ? interpreter->threads : 1,
-                                         &process, &interpreter->socket, &interpreter->error);
+                                         &interpreter->child, &interpreter->error);
   if (interpreter->status != KM_OK) return NULL;
-  interpreter->process = process;
   /* It has no threads until it has the text. If this is refused, they only share our cores. */
-  if (has_cores) (void)sched_setaffinity(process, sizeof interpreter->cores, &interpreter->cores);
+  if (has_cores)
+    (void)sched_setaffinity(interpreter->child.process, sizeof interpreter->cores,
+                            &interpreter->cores);
   km_interpreter_send(interpreter, km_host_text, size);
   km_interpreter_receive_kind(interpreter, (const char *[]){"ready", NULL});
   return km_interpreter_receive_text(interpreter);
 }
 
 void km_interpreter_close(km_interpreter *interpreter) {
-  if (interpreter->process) {
-    close(interpreter->socket);
+  if (interpreter->child.process) {
+    close(interpreter->child.socket);
     /* Unless it may be at work, it gets the time to write out the user's files. */
     if (interpreter->status == KM_OK || interpreter->status == KM_ERR_NUMERIC)
       await_end(interpreter);
-    kill(-interpreter->process, SIGKILL);
-    while (waitpid(interpreter->process, NULL, 0) < 0 && errno == EINTR) continue;
+    km_child_end(&interpreter->child);
   }
-  interpreter->process = 0;
   interpreter->status = KM_OK;
 }

@@ -6,11 +6,10 @@
 #ifndef KM_FUNCTION_INTERPRETER_H
 #define KM_FUNCTION_INTERPRETER_H
 
-#include "base/error.h"
+#include "function/launch.h"
 
 #include <sched.h>
 #include <stdbool.h>
-#include <sys/types.h>
 
 /** Starts zeroed, but for the first three members, each of which may be. */
 typedef struct {
@@ -19,8 +18,7 @@ typedef struct {
   cpu_set_t cores; /**< That it runs on, with `threads` threads. If none, then ours, with one. */
   int threads;
 
-  pid_t process; /**< 0 unless it runs. */
-  int socket;
+  km_child child;
   km_status status;
   km_error error;
 } km_interpreter;
@@ -52,7 +50,7 @@ void km_interpreter_expect_size(km_interpreter *interpreter, size_t size);
 void km_interpreter_receive(km_interpreter *interpreter, void *bytes, size_t size);
 
 /** Receives the first field of an answer, and returns its place among `kinds`, which end with NULL.
- *  An answer of "error" is a failure with Python's message. */
+ *  An answer of "error" is a failure, with Python's message and its errno if it has one. */
 size_t km_interpreter_receive_kind(km_interpreter *interpreter, const char *const *kinds);
 
 #endif

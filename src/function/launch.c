@@ -2,6 +2,7 @@
 #include "function/launch.h"
 
 #include "base/allocation.h"
+#include "base/file_system.h"
 #include "base/text.h"
 
 #include <errno.h>
@@ -11,9 +12,10 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
-enum { CHILD_SOCKET = 3 };
+enum { CHILD_SOCKET = 3, CHILD_LIFELINE = 4 };
 
 /* The current folder leaves the path, so that no file there hides a library. Any Python can run
  * this, and tell us why it cannot run the module. */
@@ -21,7 +23,7 @@ static const char boot[] =
     "import sys\n"
     "sys.path = [one for one in sys.path if one]\n"
     "import os, struct\n"
-    "os.closerange(4, 4096)\n"
+    "os.closerange(5, 4096)\n"
     "text, size = b'', int(sys.argv.pop())\n"
     "while len(text) < size:\n"
     "    text += os.read(3, size - len(text)) or sys.exit()\n"
@@ -31,8 +33,9 @@ static const char boot[] =
     "        raise ImportError('it is older than 3.10')\n"
     "    exec(compile(text, '<kuramem>', 'exec'), vars(host))\n"
     "except Exception as error:\n"
-    "    for field in (b'error', str(error).strip().split('\\n')[-1].encode()):\n"
-    "        os.write(3, struct.pack('<Q', len(field)) + field)\n"
+    "    code = str(getattr(error, 'errno', 0))\n"
+    "    for field in ('error', str(error).strip().split('\\n')[-1], code):\n"
+    "        os.write(3, struct.pack('<Q', len(field.encode())) + field.encode())\n"
     "else:\n"
     "    host.serve(3)\n";
 
@@ -40,10 +43,23 @@ static const char *const thread_variables[] = {
     "OMP_NUM_THREADS=", "OPENBLAS_NUM_THREADS=", "MKL_NUM_THREADS=", "BLIS_NUM_THREADS="};
 
 /* With these, a user's mpi4py would try to join our job. */
-static const char *const membership[] = {
-    "OMPI_",         "PMI_",         "PMIX_",          "PRTE_",      "PALS_",
-    "HYDI_",         "MPIRUN_",      "MPI_LOCAL",      "MV2_COMM_",  "SLURM_STEP",
-    "SLURM_PROCID=", "SLURM_GTIDS=", "SLURM_LOCALID=", "SLURM_PMIX", "KURAMEM_STOP_ON_INPUT="};
+static const char *const membership[] = {"OMPI_",
+                                         "PMI_",
+                                         "PMIX_",
+                                         "PRTE_",
+                                         "PALS_",
+                                         "HYDI_",
+                                         "MPIRUN_",
+                                         "MPI_LOCAL",
+                                         "MV2_COMM_",
+                                         "SLURM_STEP",
+                                         "SLURM_PROCID=",
+                                         "SLURM_GTIDS=",
+                                         "SLURM_LOCALID=",
+                                         "SLURM_PMIX",
+                                         "KURAMEM_STOP_ON_INPUT=",
+                                         "KURAMEM_OWN_RANKS=",
+                                         "KURAMEM_TRANSIENT_STATUS="};
 static const char *const tuning[] = {"OMPI_ALLOW_", "OMPI_MCA_btl", "OMPI_MCA_pml",
                                      "OMPI_MCA_plm_rsh_agent="};
 
@@ -61,27 +77,32 @@ static bool is_passed_on(const char *variable) {
          has_prefix(variable, tuning, KM_COUNT(tuning));
 }
 
-/* In a group of its own, a terminal's or a launcher's signal reaches it only through us. */
+/* In a process group of its own, the child gets a terminal's or a launcher's signal only through
+ * us. SLURM signals it directly. Python would turn an early SIGINT into an exception that looks
+ * like a broken installation, so that signal is blocked until the child is ready. */
 static int describe_process(posix_spawnattr_t *attributes) {
-  sigset_t none, all;
-  sigemptyset(&none);
+  sigset_t blocked, all;
+  sigemptyset(&blocked);
+  sigaddset(&blocked, SIGINT);
   sigfillset(&all);
-  int code = posix_spawnattr_setsigmask(attributes, &none);
+  int code = posix_spawnattr_setsigmask(attributes, &blocked);
   if (!code) code = posix_spawnattr_setsigdefault(attributes, &all);
   if (code) return code;
   return posix_spawnattr_setflags(attributes, POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGMASK |
                                                   POSIX_SPAWN_SETSIGDEF);
 }
 
-static int describe_files(posix_spawn_file_actions_t *files, int socket) {
+static int describe_files(posix_spawn_file_actions_t *files, int socket, int lifeline) {
   int code = posix_spawn_file_actions_adddup2(files, socket, CHILD_SOCKET);
+  if (!code) code = posix_spawn_file_actions_adddup2(files, lifeline, CHILD_LIFELINE);
   if (!code) code = posix_spawn_file_actions_adddup2(files, STDERR_FILENO, STDOUT_FILENO);
   if (code) return code;
   return posix_spawn_file_actions_addopen(files, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
 }
 
 /* Returns an errno. */
-static int spawn(char *const *arguments, char *const *environment, int socket, pid_t *process) {
+static int spawn(char *const *arguments, char *const *environment, int socket, int lifeline,
+                 pid_t *process) {
   posix_spawnattr_t attributes;
   posix_spawn_file_actions_t files;
   int code = posix_spawnattr_init(&attributes);
@@ -89,7 +110,7 @@ static int spawn(char *const *arguments, char *const *environment, int socket, p
   code = posix_spawn_file_actions_init(&files);
   if (!code) {
     code = describe_process(&attributes);
-    if (!code) code = describe_files(&files, socket);
+    if (!code) code = describe_files(&files, socket, lifeline);
     if (!code)
       code = posix_spawnp(process, arguments[0], &files, &attributes, arguments, environment);
     posix_spawn_file_actions_destroy(&files);
@@ -98,8 +119,48 @@ static int spawn(char *const *arguments, char *const *environment, int socket, p
   return code;
 }
 
-km_status km_launch_python(const char *python, size_t text_size, int threads, pid_t *process,
-                           int *socket, km_error *err) {
+/* The lifeline is a pipe that is never written. When our end closes, even because we are killed,
+ * the kernel sends SIGKILL to the child's whole process group, and so to any workers that a user's
+ * function has started. Returns an errno. */
+static int arm_lifeline(int child_end, pid_t group) {
+  const bool is_armed = fcntl(child_end, F_SETOWN, -group) == 0 &&
+                        fcntl(child_end, F_SETSIG, SIGKILL) == 0 &&
+                        fcntl(child_end, F_SETFL, O_ASYNC) == 0;
+  return is_armed ? 0 : errno;
+}
+
+/* Returns an errno. The socket is made first, so the lifeline cannot have the number CHILD_SOCKET.
+ */
+static int start_child(char *const *arguments, char *const *environment, km_child *child) {
+  int sockets[2] = {-1, -1}, lifeline[2] = {-1, -1};
+  const bool is_connected = socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, sockets) == 0 &&
+                            pipe2(lifeline, O_CLOEXEC) == 0;
+  int code = is_connected ? spawn(arguments, environment, sockets[1], lifeline[0], &child->process)
+                          : errno;
+  if (code) child->process = 0;
+  if (!code) code = arm_lifeline(lifeline[0], child->process);
+  child->socket = sockets[0];
+  child->lifeline = lifeline[1];
+  close(sockets[1]);
+  close(lifeline[0]);
+  if (code) {
+    close(child->socket);
+    km_child_end(child);
+  }
+  return code;
+}
+
+void km_child_end(km_child *child) {
+  close(child->lifeline);
+  if (child->process) {
+    kill(-child->process, SIGKILL);
+    while (waitpid(child->process, NULL, 0) < 0 && errno == EINTR) continue;
+  }
+  *child = (km_child){0};
+}
+
+km_status km_launch_python(const char *python, size_t text_size, int threads, km_child *child,
+                           km_error *err) {
   size_t inherited = 0, count = 0;
   while (environ[inherited]) inherited++;
   km_phrase settings[KM_COUNT(thread_variables)];
@@ -114,14 +175,8 @@ km_status km_launch_python(const char *python, size_t text_size, int threads, pi
 
   km_phrase size = km_phrase_of("%zu", text_size);
   char *const arguments[] = {(char *)python, "-c", (char *)boot, size.text, NULL};
-  int ends[2];
-  int code = socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) == 0 ? 0 : errno;
-  if (!code) {
-    code = spawn(arguments, environment, ends[1], process);
-    close(ends[1]);
-    if (code) close(ends[0]);
-    *socket = ends[0];
-  }
+  const int code = start_child(arguments, environment, child);
   free(environment);
-  return code ? km_fail(err, KM_ERR_IO, "it cannot be started: %s", strerror(code)) : KM_OK;
+  if (!code) return KM_OK;
+  return km_fail(err, km_errno_status(code, KM_ERR_IO), "it cannot be started: %s", strerror(code));
 }

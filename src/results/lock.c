@@ -4,6 +4,7 @@
 #include "results/lock.h"
 
 #include "base/allocation.h"
+#include "base/file_system.h"
 #include "results/paths.h"
 
 #include <errno.h>
@@ -13,8 +14,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { MAX_ATTEMPTS = 100 };
-
 struct km_lock {
   km_paths paths;
   int descriptor;
@@ -22,28 +21,37 @@ struct km_lock {
 
 static bool is_still_named(int descriptor, const char *path) {
   struct stat opened, named;
+  km_refresh_name(path);
   return fstat(descriptor, &opened) == 0 && stat(path, &named) == 0 &&
          opened.st_dev == named.st_dev && opened.st_ino == named.st_ino;
 }
 
-static km_status acquire(km_lock *lock, const char *path, const km_log *log, km_error *err) {
-  for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-    lock->descriptor = open(lock->paths.lock, O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0666);
-    if (lock->descriptor < 0)
-      return km_fail(err, KM_ERR_IO, "cannot write %s: %s", lock->paths.lock, strerror(errno));
+/* Returns 0 if the lock is taken, EAGAIN if another job has it, and ESTALE if the name has changed
+ * meanwhile, as when the last holder removes the file. Any other errno is the file system's. */
+static int try_to_lock(km_lock *lock) {
+  const char *name = lock->paths.lock;
+  km_refresh_name(name);
+  lock->descriptor = open(name, O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0666);
+  if (lock->descriptor < 0) return errno == EEXIST ? ESTALE : errno;
+  if (fcntl(lock->descriptor, F_OFD_SETLK, &(struct flock){.l_type = F_WRLCK}) == 0)
+    return is_still_named(lock->descriptor, name) ? 0 : ESTALE;
+  return errno == EACCES ? EAGAIN : errno == ENOENT ? ESTALE : errno;
+}
 
-    const bool locked =
-        fcntl(lock->descriptor, F_OFD_SETLK, &(struct flock){.l_type = F_WRLCK}) == 0;
-    if (!locked && errno != EAGAIN && errno != EACCES) {
-      km_warn(log, "cannot lock %s (%s), so make sure that no other job writes it", path,
-              strerror(errno));
-      return KM_OK;
-    }
-    /* The last holder may have removed the file between our opening and our locking it. */
-    if (locked && is_still_named(lock->descriptor, lock->paths.lock)) return KM_OK;
-    close(lock->descriptor);
-    if (!locked) break;
+static km_status acquire(km_lock *lock, const char *path, const km_log *log, km_error *err) {
+  int code;
+  for (int retry = 0; (code = try_to_lock(lock)) == ESTALE && km_pause_before_retry(retry); retry++)
+    if (lock->descriptor >= 0) close(lock->descriptor);
+  if (code == 0) return KM_OK;
+  const bool is_open = lock->descriptor >= 0;
+  if (is_open && code != EAGAIN && km_errno_status(code, KM_OK) == KM_OK) {
+    km_warn(log, "cannot lock %s (%s), so make sure that no other job writes it", path,
+            strerror(code));
+    return KM_OK;
   }
+  if (is_open) close(lock->descriptor);
+  errno = code;
+  if (code != EAGAIN) return km_fail_with_errno("write", lock->paths.lock, err);
   return km_fail(err, KM_ERR_INPUT,
                  "another job is writing %s; wait for it to end, or choose another file with -o",
                  path);
@@ -60,7 +68,8 @@ km_status km_lock_create(const char *path, const km_log *log, km_lock **out, km_
     free(lock);
     return status;
   }
-  unlink(lock->paths.staging); /* Any that is there was left by a killed job. */
+  km_refresh_name(lock->paths.file); /* The last holder may have replaced it just now. */
+  unlink(lock->paths.staging);       /* Any that is there was left by a killed job. */
   *out = lock;
   return KM_OK;
 }

@@ -1,5 +1,6 @@
 #include "results/paths.h"
 
+#include "base/file_system.h"
 #include "base/hash.h"
 
 #include <errno.h>
@@ -55,7 +56,8 @@ km_status km_paths_find(const char *path, km_paths *paths, km_error *err) {
   if (!set_tail(paths->file, 0, path) || !follow_links(paths->file) ||
       !name_sidecar(paths->lock, paths->file, "lock") ||
       !name_sidecar(paths->staging, paths->file, "draft"))
-    return km_fail(err, KM_ERR_INPUT, "cannot use %.1000s: %s", path, strerror(errno));
+    return km_fail(err, km_errno_status(errno, KM_ERR_INPUT), "cannot use %.1000s: %s", path,
+                   strerror(errno));
 
   const size_t offset = name_offset(paths->file);
   snprintf(paths->folder, sizeof paths->folder, "%.*s", offset ? (int)offset : 1,
@@ -63,8 +65,7 @@ km_status km_paths_find(const char *path, km_paths *paths, km_error *err) {
 
   struct stat file;
   paths->exists = stat(paths->file, &file) == 0;
-  if (!paths->exists && errno != ENOENT)
-    return km_fail(err, KM_ERR_IO, "cannot use %s: %s", path, strerror(errno));
+  if (!paths->exists && errno != ENOENT) return km_fail_with_errno("use", path, err);
   if (!paths->file[offset] || (paths->exists && S_ISDIR(file.st_mode)))
     return km_fail(err, KM_ERR_INPUT, "%s is a folder; name a file in it", path);
   if (paths->exists && !S_ISREG(file.st_mode))
@@ -78,7 +79,7 @@ km_status km_paths_create_folder(const km_paths *paths, km_error *err) {
   for (char *slash = strchr(folder + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
     *slash = '\0';
     if (access(folder, F_OK) != 0 && mkdir(folder, 0777) != 0 && errno != EEXIST)
-      return km_fail(err, KM_ERR_IO, "cannot make the folder %s: %s", folder, strerror(errno));
+      return km_fail_with_errno("make the folder", folder, err);
     *slash = '/';
   }
   return KM_OK;

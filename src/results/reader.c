@@ -1,6 +1,7 @@
 #include "results/reader.h"
 
 #include "base/allocation.h"
+#include "base/file_system.h"
 #include "results/format/arrays.h"
 #include "results/format/trial_table.h"
 #include "results/paths.h"
@@ -52,7 +53,8 @@ void km_reader_open(km_reader *reader, const char *path) {
   km_paths paths;
   file->status = km_paths_find(path, &paths, &file->error);
   if (km_h5_ok(file) && access(path, R_OK) != 0)
-    km_h5_fail(file, KM_ERR_INPUT, "cannot read %s: %s", path, strerror(errno));
+    km_h5_fail(file, km_errno_status(errno, KM_ERR_INPUT), "cannot read %s: %s", path,
+               strerror(errno));
   if (!km_h5_ok(file)) return;
   km_h5_open(file, path, path, KM_H5_READ);
   reader->header = km_header_read(file);

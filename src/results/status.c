@@ -1,6 +1,7 @@
 #include "results/status.h"
 
 #include "base/allocation.h"
+#include "base/file_system.h"
 #include "cue/search.h"
 #include "results/format/provenance.h"
 #include "results/format/trial_table.h"
@@ -21,6 +22,7 @@ static void copy_name(char *to, size_t size, const char *name) {
 }
 
 km_status km_results_status_read(const char *path, km_results_status *status, km_error *err) {
+  km_refresh_name(path);
   /* Asked first, so that a job which finishes meanwhile is not reported as stopped. */
   *status = (km_results_status){.running = km_lock_is_held(path)};
   km_reader reader;
@@ -44,26 +46,32 @@ km_status km_results_status_read(const char *path, km_results_status *status, km
   return km_h5_status(&reader.file, err);
 }
 
-bool km_results_has_study(const char *path, const km_study *study) {
-  km_reader reader;
-  km_reader_open(&reader, path);
-  const bool found = km_h5_ok(&reader.file) && km_header_describes(&reader.header, study);
-  km_reader_close(&reader);
-  return found;
+/* Returns a failure to read the file. One that is missing or is not ours counts as empty. */
+static km_status read_failure(const km_reader *reader, km_error *err) {
+  return reader->file.status == KM_ERR_INPUT ? KM_OK : km_h5_status(&reader->file, err);
 }
 
-bool km_results_has_job(const char *path, const char *slurm_job) {
+km_status km_results_has_study(const char *path, const km_study *study, bool *found,
+                               km_error *err) {
+  km_reader reader;
+  km_reader_open(&reader, path);
+  *found = km_h5_ok(&reader.file) && km_header_describes(&reader.header, study);
+  km_reader_close(&reader);
+  return read_failure(&reader, err);
+}
+
+km_status km_results_has_job(const char *path, const char *slurm_job, bool *found, km_error *err) {
   km_reader reader;
   km_provenance provenance = {0};
   km_reader_open(&reader, path);
   if (km_h5_ok(&reader.file)) km_provenance_read(&reader.file, &provenance);
   km_reader_close(&reader);
-  bool found = false;
-  for (size_t k = 0; k < provenance.count && !found; k++)
-    found = strncmp(provenance.entries[k].slurm_job, slurm_job,
-                    sizeof provenance.entries[k].slurm_job) == 0;
+  *found = false;
+  for (size_t k = 0; k < provenance.count && !*found; k++)
+    *found = strncmp(provenance.entries[k].slurm_job, slurm_job,
+                     sizeof provenance.entries[k].slurm_job) == 0;
   km_provenance_destroy(&provenance);
-  return found;
+  return read_failure(&reader, err);
 }
 
 km_status km_results_read_column(const char *path, const char *name, size_t count, double *values,

@@ -17,12 +17,13 @@ typedef struct {
 
 km_status km_results_status_read(const char *path, km_results_status *status, km_error *err);
 
-/** Whether the file was laid out for this very study, so that a run would have nothing to add to
- *  it but trials. False if it cannot be read. */
-bool km_results_has_study(const char *path, const km_study *study);
+/** Tells whether the file was laid out for this very study, so that a run would have nothing to add
+ *  to it but trials. A missing or damaged file was not. */
+km_status km_results_has_study(const char *path, const km_study *study, bool *found, km_error *err);
 
-/** Whether a run in this SLURM job has worked on the file. False if it cannot be read. */
-bool km_results_has_job(const char *path, const char *slurm_job);
+/** Tells whether a run in this SLURM job has worked on the file. For a missing or damaged file the
+ *  answer is no, but a failure to read it is no answer: the caller may be about to replace it. */
+km_status km_results_has_job(const char *path, const char *slurm_job, bool *found, km_error *err);
 
 /** The first `count` rows of a numeric column of /tasks, such as "R". */
 km_status km_results_read_column(const char *path, const char *name, size_t count, double *values,

@@ -2,10 +2,9 @@
 
 #include "base/allocation.h"
 #include "ranks/agree.h"
-#include "results/format/provenance.h"
 #include "results/format/trial_table.h"
+#include "results/stamp.h"
 
-#include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
 #include <stdio.h>
@@ -16,7 +15,9 @@
 struct km_writer {
   km_h5_file file;
   char path[PATH_MAX];
-  int descriptor; /* For fsync and for reads, where MPI-IO cannot be relied on. */
+  MPI_Comm comm;
+  bool has_foreign_writes; /* This is rank 0, and other ranks write arrays. */
+  int descriptor;          /* For fsync and for reads, where MPI-IO cannot be relied on. */
   km_column_writer *columns;
   km_trial_table trials;
   struct {
@@ -46,7 +47,8 @@ void km_writer_configure_mpi(void) {
 }
 
 /* Collective. */
-static km_status open_file(km_writer *writer, MPI_Comm comm, unsigned save, km_error *err) {
+static km_status open_file(km_writer *writer, const km_stamp *stamp, unsigned save, km_error *err) {
+  const MPI_Comm comm = writer->comm;
   km_writer_configure_mpi();
 
   /* ROMIO takes all before a colon for the name of a file system. */
@@ -54,26 +56,37 @@ static km_status open_file(km_writer *writer, MPI_Comm comm, unsigned save, km_e
   snprintf(alias, sizeof alias, "/proc/self/fd/%d", writer->descriptor);
   const char *path = strchr(writer->path, ':') ? alias : writer->path;
   km_h5_open_parallel(&writer->file, path, writer->path, writer->descriptor, comm);
+  km_stamp_verify(stamp, &writer->file);
   km_status status = km_agree(comm, km_h5_status(&writer->file, err), err);
   if (status != KM_OK) return status;
 
   km_trial_table_open(&writer->file, &writer->trials);
-  int rank;
+  int rank, ranks;
   MPI_Comm_rank(comm, &rank);
+  MPI_Comm_size(comm, &ranks);
+  writer->has_foreign_writes = rank == 0 && ranks > 1 && save;
   status = km_h5_status(&writer->file, err);
   if (status == KM_OK && rank == 0)
     status = km_column_writer_create(&writer->file, save, &writer->columns, err);
   return km_agree(comm, status, err);
 }
 
-static km_status create_writer(const char *path, km_writer **out, km_error *err) {
+/* Collective. */
+static km_status share_stamp(MPI_Comm comm, const char *path, km_stamp *stamp, km_error *err) {
+  int rank;
+  MPI_Comm_rank(comm, &rank);
+  const km_status status = km_agree(comm, rank == 0 ? km_stamp_read(path, stamp, err) : KM_OK, err);
+  if (status == KM_OK) MPI_Bcast(stamp, sizeof *stamp, MPI_BYTE, 0, comm);
+  return status;
+}
+
+static km_status create_writer(MPI_Comm comm, const char *path, const km_stamp *stamp,
+                               km_writer **out, km_error *err) {
   km_writer *writer = *out = km_allocate(1, sizeof *writer, err);
   if (!writer) return KM_ERR_MEMORY;
+  writer->comm = comm;
   snprintf(writer->path, sizeof writer->path, "%s", path);
-  writer->descriptor = open(path, O_RDWR | O_CLOEXEC);
-  if (writer->descriptor >= 0) return KM_OK;
-  return km_fail(err, KM_ERR_IO, "cannot write %s: %s%s", path, strerror(errno),
-                 errno == ENOENT ? ". It must be on a file system that all nodes share" : "");
+  return km_stamp_open(stamp, path, &writer->descriptor, err);
 }
 
 /* Collective if the file is open. */
@@ -96,9 +109,12 @@ static void destroy_writer(km_writer *writer) {
 km_status km_writer_open(MPI_Comm comm, const char *path, unsigned save, km_writer **out,
                          km_error *err) {
   *out = NULL;
-  km_writer *writer;
-  km_status status = km_agree(comm, create_writer(path, &writer, err), err);
-  if (status == KM_OK) status = open_file(writer, comm, save, err);
+  km_writer *writer = NULL;
+  km_stamp stamp;
+  km_status status = share_stamp(comm, path, &stamp, err);
+  if (status == KM_OK)
+    status = km_agree(comm, create_writer(comm, path, &stamp, &writer, err), err);
+  if (status == KM_OK) status = open_file(writer, &stamp, save, err);
   if (status != KM_OK) {
     destroy_writer(writer);
     return status;
@@ -107,19 +123,30 @@ km_status km_writer_open(MPI_Comm comm, const char *path, unsigned save, km_writ
   return KM_OK;
 }
 
+static void store_columns(km_writer *writer) {
+  if (!writer->columns) return;
+  km_error err;
+  const km_status stored = km_column_writer_close(writer->columns, &err);
+  if (stored != KM_OK) km_h5_fail(&writer->file, stored, "%s", err.message);
+  writer->columns = NULL;
+  km_provenance_mark_end(&writer->file);
+}
+
+km_status km_writer_finish(km_writer *writer, km_error *err) {
+  store_columns(writer);
+  if (fsync(writer->descriptor) != 0) km_h5_fail_to_write(&writer->file);
+  return km_agree(writer->comm, km_h5_status(&writer->file, err), err);
+}
+
 km_status km_writer_close(km_writer *writer, km_error *err) {
   if (!writer) return KM_OK;
-  km_h5_file *file = &writer->file;
-  if (writer->columns) {
-    const km_status stored = km_column_writer_close(writer->columns, err);
-    if (stored != KM_OK) km_h5_fail(file, stored, "%s", err->message);
-    writer->columns = NULL;
-    km_provenance_mark_end(file);
-  }
+  store_columns(writer);
   close_file(writer);
-  if (fsync(writer->descriptor) != 0)
-    km_h5_fail(file, KM_ERR_IO, "cannot write %s: %s", writer->path, strerror(errno));
-  const km_status status = km_h5_status(file, err);
+  const km_status status = km_writer_finish(writer, err);
+  /* Rank 0 may now copy the arrays into a grown file. Its node must not take them from pages that
+   * it cached before other nodes wrote them. */
+  if (writer->has_foreign_writes)
+    (void)posix_fadvise(writer->descriptor, 0, 0, POSIX_FADV_DONTNEED);
   destroy_writer(writer);
   return status;
 }

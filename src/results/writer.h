@@ -14,11 +14,17 @@ typedef struct km_writer km_writer;
 /** Sets variables of the environment. Opening does so too, but by then MPI has threads. */
 void km_writer_configure_mpi(void);
 
-/** Collective. `save` is the study's. */
+/** Collective. Every rank opens the file that rank 0 finds at `path`, and waits while its node
+ *  finds an older one. `save` is the study's. */
 km_status km_writer_open(MPI_Comm comm, const char *path, unsigned save, km_writer **out,
                          km_error *err);
 
-/** Collective. Syncs the data to disk and frees the writer, also on failure. Accepts NULL. */
+/** Collective. Stores what is queued and syncs it to disk, after which nothing more may be written.
+ *  All ranks get the same status, so they know of a fault before they enter km_writer_close. */
+km_status km_writer_finish(km_writer *writer, km_error *err);
+
+/** Collective. Syncs the data to disk and frees the writer, also on failure. All ranks get the same
+ *  status. Accepts NULL. */
 km_status km_writer_close(km_writer *writer, km_error *err);
 
 /** Rows `first` to `first + count` of a saved array, in the array's type. `owner` is its network,

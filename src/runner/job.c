@@ -2,6 +2,7 @@
 #include "runner/job.h"
 
 #include "base/allocation.h"
+#include "base/file_system.h"
 #include "dynamics/kernel.h"
 #include "function/calls.h"
 #include "patterns/notes.h"
@@ -12,6 +13,7 @@
 #include "runner/estimate/ram_check.h"
 #include "runner/network/supplied.h"
 #include "runner/rounds.h"
+#include "study/input_files.h"
 #include "study/read.h"
 #include "study/sampling.h"
 
@@ -28,11 +30,13 @@ typedef struct {
 
 static km_status measure(void *context, const km_pattern_settings *settings,
                          km_pattern_extent *extent, km_error *err) {
+  if (settings->source == KM_SOURCE_FILE) km_refresh_name(settings->path);
   return km_patterns_measure(&((inputs *)context)->patterns, settings, extent, err);
 }
 
 static km_status measure_weights(void *context, const km_weight_file *file,
                                  km_weight_extent *extent, km_error *err) {
+  km_refresh_name(file->path);
   return km_weights_measure(file, &((inputs *)context)->weights_log, extent, err);
 }
 
@@ -63,6 +67,7 @@ km_status km_job_read_study(const km_job_options *options, const char *defaults,
                                     .measure_own = measure_own,
                                     .load = load,
                                     .measure_context = &in};
+  km_refresh_name(options->study_path);
   km_status status = km_study_load(options->study_path, &reading, study, err);
   km_interpreter_close(&in.interpreter);
   for (size_t t = 0; status == KM_OK && t < (*study)->point_count; t++)
@@ -89,20 +94,14 @@ static km_status name_output(const km_job_options *options, const char *name, ch
   return km_fail(err, KM_ERR_INPUT, "the output's path must have from 1 to %d bytes", PATH_MAX - 1);
 }
 
-/* Saved weights are read from result files, and a run would replace its own before reading it. */
 static km_status check_output_is_not_input(const km_study *study, const char *output,
                                            km_error *err) {
   struct stat out, in;
   if (stat(output, &out) != 0) return KM_OK;
-  const char *checked = "";
-  for (const km_task *task = study->points; task < study->points + study->point_count; task++) {
-    if (!*task->weights.path || task->weights.path == checked) continue;
-    checked = task->weights.path;
-    if (stat(checked, &in) == 0 && in.st_dev == out.st_dev && in.st_ino == out.st_ino)
-      return km_fail(err, KM_ERR_INPUT,
-                     "%s is both the output and learning.weights; name another output with -o",
-                     output);
-  }
+  for (km_input_file file = {0}; km_study_next_input_file(study, &file);)
+    if (stat(file.path, &in) == 0 && in.st_dev == out.st_dev && in.st_ino == out.st_ino)
+      return km_fail(err, KM_ERR_INPUT, "%s is both the output and %s; name another output with -o",
+                     output, file.key);
   return KM_OK;
 }
 
@@ -124,11 +123,14 @@ km_status km_job_locate(const km_job_options *options, km_study **study, char ou
                         bool *afresh, km_error *err) {
   km_status status = km_job_read_study(options, NULL, study, err);
   if (status == KM_OK) status = name_output(options, (*study)->name, output, err);
-  if (status == KM_OK) status = check_output_is_not_input(*study, output, err);
   if (status != KM_OK) return status;
-  *afresh = options->overwrite &&
-            !(options->requeued_job && km_results_has_job(output, options->requeued_job));
-  if (*afresh) return KM_OK;
+  km_refresh_name(output);
+  status = check_output_is_not_input(*study, output, err);
+  bool is_own_work = false;
+  if (status == KM_OK && options->overwrite && options->requeued_job)
+    status = km_results_has_job(output, options->requeued_job, &is_own_work, err);
+  *afresh = options->overwrite && !is_own_work;
+  if (status != KM_OK || *afresh) return status;
   status = adopt_defaults(*options, output, study, err);
   return status == KM_OK ? km_rounds_resume(*study, output, err) : status;
 }
@@ -207,6 +209,14 @@ static km_status share_schedule(km_job *job, const km_prior_work *prior, km_erro
   return status;
 }
 
+/* A file server keeps the lock of a node that has died until it gives that node up, so a requeued
+ * job may meet the lock of its own earlier attempt. */
+static km_status lock_file(km_job *job, km_error *err) {
+  const km_status status = km_lock_create(job->output, &job->options.log, &job->file_lock, err);
+  const bool is_held = status == KM_ERR_INPUT && km_lock_is_held(job->output);
+  return is_held && job->options.requeued_job ? KM_ERR_TRANSIENT : status;
+}
+
 static km_status prepare_file(km_job *job, bool afresh, km_error *err) {
   const size_t rows = job->work.selection.row_count;
   free(job->prior.done);
@@ -215,8 +225,7 @@ static km_status prepare_file(km_job *job, bool afresh, km_error *err) {
       (km_prior_work){km_allocate(rows, sizeof(bool), err), km_allocate(rows, sizeof(size_t), err)};
   if (!job->tallies) job->tallies = km_allocate((size_t)job->team.size, sizeof *job->tallies, err);
   if (!job->prior.done || !job->prior.finished_trials || !job->tallies) return KM_ERR_MEMORY;
-  const km_status status =
-      job->file_lock ? KM_OK : km_lock_create(job->output, &job->options.log, &job->file_lock, err);
+  const km_status status = job->file_lock ? KM_OK : lock_file(job, err);
   if (status != KM_OK) return status;
   const km_run_info run = {job->team.size, km_kernel_name((size_t)km_kernel_widest()), afresh,
                            job->options.accept_changed_code};
@@ -248,6 +257,10 @@ km_status km_job_open(MPI_Comm comm, const km_job_options *options, km_job *job,
   if (team->rank == 0) status = km_job_locate(options, &job->study, job->output, &afresh, err);
   status = km_agree(team->all, status, err);
   if (status == KM_OK) status = km_agree(team->all, share_study(job, err), err);
+  /* The other nodes will read the files that rank 0 has just read, and must find the same ones. */
+  if (status == KM_OK && team->rank > 0 && team->node_rank == 0)
+    for (km_input_file file = {0}; km_study_next_input_file(job->study, &file);)
+      km_refresh_name(file.path);
   if (status == KM_OK) status = km_survey_create(team, &job->survey, err);
   job->survey.machine.rank_0_alone = job->thread_level < MPI_THREAD_MULTIPLE;
   return status == KM_OK ? make_ready(job, job->study->seeds, afresh, &job->options.log, err)

@@ -35,6 +35,10 @@ typedef struct {
   km_log log;
   void (*progress)(void *context, const km_run_progress *progress);
   bool (*should_stop)(void *context); /**< True on any rank stops them all. */
+  /** May be NULL. If one rank's file system fails while parallel HDF5 opens or closes the file, the
+   *  others wait in it for ever. So the process is asked to end as after KM_ERR_TRANSIENT, with
+   * this message, unless the next call comes within `seconds`. */
+  void (*set_alarm)(double seconds, const char *message);
   void *context;
 } km_job_options;
 

@@ -2,13 +2,13 @@
 
 #include "base/allocation.h"
 #include "base/units.h"
+#include "results/paths.h"
 #include "results/status.h"
 #include "runner/schedule/shard.h"
 #include "study/sampling.h"
 #include "study/values/scalar.h"
 
 #include <stdlib.h>
-#include <unistd.h>
 
 km_status km_rounds_keep_shard(km_study *study, size_t shard, size_t shard_count, km_error *err) {
   if (!study->seeds) return KM_OK;
@@ -25,8 +25,10 @@ km_status km_rounds_keep_shard(km_study *study, size_t shard, size_t shard_count
 }
 
 km_status km_rounds_resume(km_study *study, const char *path, km_error *err) {
-  if (!study->seeds || access(path, F_OK) != 0) return KM_OK;
-  const km_status status = km_results_read_seeds(path, study, study->seeds, err);
+  km_paths paths = {0};
+  km_status status = study->seeds ? km_paths_find(path, &paths, err) : KM_OK;
+  if (status != KM_OK || !paths.exists) return status;
+  status = km_results_read_seeds(path, study, study->seeds, err);
   return status == KM_OK ? km_sampling_set_seeds(study, study->seeds, err) : status;
 }
 

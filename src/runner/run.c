@@ -65,16 +65,41 @@ static void warn_about_stability(const km_job *job) {
             count, rows, km_plural(rows));
 }
 
+/* A failure says more than a stop, so it replaces one. */
+static km_status first_failure(km_status status, km_status next, const km_error *cause,
+                               km_error *err) {
+  if (next == KM_OK || (status != KM_OK && status != KM_STOPPED)) return status;
+  *err = *cause;
+  return next;
+}
+
+/* Sets the alarm for a call that opens or closes the file. After a fault it is likely to hang. */
+static void guard_file(const km_job *job, km_status status, const km_error *err) {
+  if (!job->options.set_alarm) return;
+  if (status == KM_ERR_TRANSIENT)
+    job->options.set_alarm(5, err->message);
+  else
+    job->options.set_alarm(600, "the result file has not opened or closed in ten minutes");
+}
+
+static void end_guard(const km_job *job) {
+  if (job->options.set_alarm) job->options.set_alarm(INFINITY, "");
+}
+
 static km_status run_round(km_job *job, km_error *err) {
-  const MPI_Comm comm = job->team.all;
-  km_status status = km_writer_open(comm, job->output, job->study->save, &job->writer, err);
-  if (status == KM_OK) status = run_trials(job, err);
+  guard_file(job, KM_OK, err);
+  km_status status =
+      km_writer_open(job->team.all, job->output, job->study->save, &job->writer, err);
+  end_guard(job);
+  if (status != KM_OK) return status;
+  status = run_trials(job, err);
 
   km_error cause;
-  const km_status closed = km_agree(comm, km_writer_close(job->writer, &cause), &cause);
+  status = first_failure(status, km_writer_finish(job->writer, &cause), &cause, err);
+  guard_file(job, status, err);
+  status = first_failure(status, km_writer_close(job->writer, &cause), &cause, err);
+  end_guard(job);
   job->writer = NULL;
-  if (closed != KM_OK && (status == KM_OK || status == KM_STOPPED))
-    status = km_fail(err, closed, "%s", cause.message);
   return status;
 }
 

@@ -1,5 +1,5 @@
 kuramem_module(study
-  SOURCES audit.c axis.c expand.c identity.c inputs.c keys.c layer.c own_code.c
+  SOURCES audit.c axis.c expand.c identity.c input_files.c inputs.c keys.c layer.c own_code.c
           parameters.c paths.c read.c
           resolve_graph.c resolve_task.c sampling.c spec.c
           spelling.c study.c task_list.c emit/json_schema.c

@@ -1,6 +1,7 @@
 #include "study/read.h"
 
 #include "base/allocation.h"
+#include "base/file_system.h"
 #include "study/audit.h"
 #include "study/emit/resolved_yaml.h"
 #include "study/expand.h"
@@ -69,7 +70,8 @@ km_status km_study_restore(const char *resolved, const km_findings *findings, co
 static km_status refuse_file(const char *path, int cause, km_error *err) {
   if (cause == EISDIR)
     return km_fail(err, KM_ERR_INPUT, "%s: this is a directory, not a study file", path);
-  return km_fail(err, KM_ERR_INPUT, "%s: cannot read the study: %s", path, strerror(cause));
+  return km_fail(err, km_errno_status(cause, KM_ERR_INPUT), "%s: cannot read the study: %s", path,
+                 strerror(cause));
 }
 
 /* A pipe's size is unknown, so this reads until the end or until it is past the limit. */

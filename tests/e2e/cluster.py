@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 from harness import family, kill, wait_until
 
-NAMESPACES = ["unshare", "--net", "--pid", "--fork", "--kill-child", "--mount-proc"]
+NAMESPACES = ["unshare", "--net", "--uts", "--pid", "--fork", "--kill-child", "--mount-proc"]
 SETTINGS = {
     # With two loopback addresses, mpirun finds no interface by itself.
     "OMPI_MCA_oob_tcp_if_include": "lo",
@@ -26,8 +26,8 @@ SETTINGS = {
 
 class Cluster:
     def __init__(self, pid: int, env: dict[str, str]) -> None:
-        self.enter = ["nsenter", f"--target={pid}", "--net", "--pid", "--mount", "--root"]
-        self.env = env
+        self.enter = ["nsenter", f"--target={pid}", "--net", "--uts", "--pid", "--mount", "--root"]
+        self.pid, self.env = pid, env
 
     def command(self, *args: object) -> list[str]:
         return [*self.enter, "env", f"--chdir={Path.cwd()}", *map(str, args)]
@@ -79,8 +79,8 @@ class Cluster:
         return self.field(job, "JobState"), int(self.field(job, "Restarts"))
 
 
-@contextlib.contextmanager
-def running_cluster(cpus: str = "CPUs=3", resource: str = "CR_CPU") -> Iterator[Cluster]:
+def environment_for_slurm() -> dict[str, str]:
+    """Skips the test unless this machine can run a SLURM in namespaces."""
     env = {k: v for k, v in os.environ.items() if not re.match("SLURM|SBATCH|SQUEUE|KURAMEM", k)}
     env["PATH"] += ":/usr/sbin:/sbin"
     if os.geteuid() != 0:
@@ -90,20 +90,30 @@ def running_cluster(cpus: str = "CPUs=3", resource: str = "CR_CPU") -> Iterator[
             pytest.skip(f"{tool} is not installed")
     if subprocess.run([*NAMESPACES, "true"], check=False).returncode:
         pytest.skip("namespaces cannot be made here")
+    return env
 
+
+@contextlib.contextmanager
+def daemons_of(script: str, folder: str, *args: str, env: dict[str, str]) -> Iterator[Cluster]:
+    """Starts one of the scripts beside this file in namespaces of its own."""
+    command = [*NAMESPACES, Path(__file__).with_name(script), folder, *args]
+    with subprocess.Popen(command, env=env, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as first:
+        try:
+            assert first.stdout.readline() == b"ready\n"
+            yield Cluster(family(first.pid)[1], env | {"SLURM_CONF": f"{folder}/slurm.conf"})
+        finally:
+            kill(first)
+
+
+@contextlib.contextmanager
+def running_cluster(cpus: str = "CPUs=3", resource: str = "CR_CPU") -> Iterator[Cluster]:
+    env = environment_for_slurm()
     # pytest's folders have names too long for SLURM's sockets.
-    with tempfile.TemporaryDirectory(prefix="slurm-") as folder:
+    with (
+        tempfile.TemporaryDirectory(prefix="slurm-") as folder,
+        daemons_of("slurm.sh", folder, cpus, resource, env=env) as cluster,
+    ):
         # Process numbers repeat between namespaces, and Open MPI names its scratch files by them.
-        scratch = dict.fromkeys(["TMPDIR", "OMPI_MCA_btl_vader_backing_directory"], folder)
-        with subprocess.Popen(
-            [*NAMESPACES, Path(__file__).with_name("slurm.sh"), folder, cpus, resource],
-            env=env,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-        ) as daemons:
-            try:
-                assert daemons.stdout.readline() == b"ready\n"
-                env |= SETTINGS | scratch | {"SLURM_CONF": f"{folder}/slurm.conf"}
-                yield Cluster(family(daemons.pid)[1], env)
-            finally:
-                kill(daemons)
+        cluster.env |= SETTINGS
+        cluster.env |= dict.fromkeys(["TMPDIR", "OMPI_MCA_btl_vader_backing_directory"], folder)
+        yield cluster

@@ -8,6 +8,7 @@ pytest.register_assert_rewrite("harness")
 
 from batch import daemons, jobs, mock_prefix, slurm  # noqa: E402, F401
 from harness import call, read, write  # noqa: E402
+from nodes import nodes, three_nodes  # noqa: E402, F401
 
 
 @pytest.fixture(autouse=True)

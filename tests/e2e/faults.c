@@ -5,7 +5,13 @@
  *   FAULT_BAD_WRITE=N       EIO from every pwrite that covers byte N
  *   FAULT_BAD_OFFSET=N      EIO from every pread at byte N but the first
  *   FAULT_PRODUCT_LOG=PATH  a process appends a line to a file at its first product of matrices
- *   FAULT_NO_LOCKS=1        a file system without locks */
+ *   FAULT_NO_LOCKS=1        a file system without locks
+ *   FAULT_NO_LINKS=1        a file system without hard links
+ *   FAULT_STALE_NAME=NAME   a cache of names: the first ten times that the rank FAULT_STALE_RANK
+ *                           opens a path that ends so, it gets FAULT_STALE_ANSWER instead, which
+ *                           is ESTALE, ENOENT or the path of another file
+ *   FAULT_HIDDEN_NAME=PATH  a cache of names in which this file does not exist
+ *   FAULT_BAD_NAME=PATH     EIO from the first FAULT_BAD_OPENS times that this file is opened */
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -14,12 +20,19 @@
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
 /* The C library's headers give the parameters reserved names. */
 // NOLINTBEGIN(readability-inconsistent-declaration-parameter-name)
+
+static int fail_with(int code) {
+  errno = code;
+  return -1;
+}
 
 static void count_write(void) {
   static atomic_long writes;
@@ -74,13 +87,8 @@ void cblas_zgemm(int layout, int how_a, int how_b, int m, int n, int k, const vo
   real(layout, how_a, how_b, m, n, k, alpha, a, lda, b, ldb, beta, c, ldc);
 }
 
-static int refuse_lock(void) {
-  errno = ENOLCK;
-  return -1;
-}
-
 int flock(int file, int operation) {
-  return getenv("FAULT_NO_LOCKS") ? refuse_lock() : (int)syscall(SYS_flock, file, operation);
+  return getenv("FAULT_NO_LOCKS") ? fail_with(ENOLCK) : (int)syscall(SYS_flock, file, operation);
 }
 
 int fcntl(int file, int command, ...) {
@@ -90,14 +98,54 @@ int fcntl(int file, int command, ...) {
   va_end(rest);
   const int locks = command == F_GETLK || command == F_SETLK || command == F_SETLKW ||
                     command == F_OFD_GETLK || command == F_OFD_SETLK || command == F_OFD_SETLKW;
-  if (locks && getenv("FAULT_NO_LOCKS")) return refuse_lock();
+  if (locks && getenv("FAULT_NO_LOCKS")) return fail_with(ENOLCK);
   return (int)syscall(SYS_fcntl, file, command, argument);
+}
+
+static int is_named_by(const char *variable, const char *path) {
+  const char *name = getenv(variable);
+  return name && strlen(path) >= strlen(name) &&
+         strcmp(path + strlen(path) - strlen(name), name) == 0;
+}
+
+static long number_in(const char *variable) {
+  const char *text = getenv(variable);
+  return text ? strtol(text, NULL, 10) : 0;
+}
+
+int open(const char *path, int flags, ...) {
+  static atomic_long stale_opens, bad_opens;
+  va_list rest;
+  va_start(rest, flags);
+  const unsigned mode = va_arg(rest, unsigned);
+  va_end(rest);
+  if (is_named_by("FAULT_BAD_NAME", path) && bad_opens++ < number_in("FAULT_BAD_OPENS"))
+    return fail_with(EIO);
+  const char *answer = getenv("FAULT_STALE_ANSWER");
+  if (answer && is_named_by("FAULT_STALE_NAME", path) &&
+      number_in("OMPI_COMM_WORLD_RANK") == number_in("FAULT_STALE_RANK") && stale_opens++ < 10) {
+    if (strcmp(answer, "ESTALE") == 0) return fail_with(ESTALE);
+    if (strcmp(answer, "ENOENT") == 0) return fail_with(ENOENT);
+    path = answer;
+  }
+  return (int)syscall(SYS_openat, AT_FDCWD, path, flags, mode);
+}
+
+int stat(const char *path, struct stat *about) {
+  return is_named_by("FAULT_HIDDEN_NAME", path) ? fail_with(ENOENT)
+                                                : fstatat(AT_FDCWD, path, about, 0);
+}
+
+int link(const char *from, const char *to) {
+  return getenv("FAULT_NO_LINKS") ? fail_with(EPERM) : linkat(AT_FDCWD, from, AT_FDCWD, to, 0);
 }
 
 /* Code built with _FILE_OFFSET_BITS=64, as conda's HDF5 asks for, calls them by these names. */
 ssize_t pwrite64(int file, const void *bytes, size_t size, off64_t offset)
     __attribute__((alias("pwrite")));
 ssize_t pread64(int file, void *bytes, size_t size, off64_t offset) __attribute__((alias("pread")));
+int open64(const char *path, int flags, ...) __attribute__((alias("open")));
+int stat64(const char *path, struct stat64 *about) { return stat(path, (struct stat *)about); }
 int fcntl64(int file, int command, ...) __attribute__((alias("fcntl")));
 
 // NOLINTEND(readability-inconsistent-declaration-parameter-name)

@@ -2,6 +2,8 @@
 
 import os
 import signal
+import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -31,6 +33,16 @@ def shaped(phases, form):
 
         return sparse.csr_matrix(np.triu(left @ X, -3))
     return {"factors": (left, X), "dense": left @ X + 100 * np.eye(len(left))}[form]
+
+
+def chain(N):  # noqa: N803
+    from scipy import sparse  # noqa: PLC0415
+
+    return sparse.diags([0.5, 0.5], [-1, 1], (N, N))
+
+
+def neighbours(phases):
+    return chain(phases.shape[1])
 
 
 def written_out(result):
@@ -72,6 +84,10 @@ def _wait_for_ever():
     time.sleep(1000)
 
 
+def _wait_in_a_worker():
+    subprocess.run([sys.executable, "-B", "-c", "import own; own._wait_for_ever()"], check=False)
+
+
 def _die_beside_a_child():
     if os.fork() == 0:
         time.sleep(1000)
@@ -92,6 +108,7 @@ def faulty(phases, fault):
         "exits": lambda: os._exit(7),
         "crashes": _die_beside_a_child,
         "waits": _wait_for_ever,
+        "delegates": _wait_in_a_worker,
     }[fault]()
 
 

@@ -23,6 +23,7 @@ from harness import (
     read,
     refusal,
     run,
+    script,
     started,
     status,
     wait_until,
@@ -236,6 +237,33 @@ def test_a_signal_ends_the_run_and_its_python_while_a_function_runs(ranks, team,
         assert job.wait() == (-number if number == signal.SIGKILL else 75)
         wait_until(lambda: not is_alive(Path("waiting").read_text()))
     assert "abandoning" not in Path("job.log").read_text()
+
+
+def test_a_rule_s_workers_end_with_a_rank_that_is_killed():
+    write(faulty("delegates") | {"P": 5})
+    with started(*RUN) as job:
+        wait_until(Path("waiting").exists)
+        job.kill()
+        wait_until(lambda: not is_alive(Path("waiting").read_text()))
+
+
+@pytest.mark.parametrize("command", ["run", "progress"])
+@pytest.mark.parametrize("name", ["TERM", "INT", "USR1"])
+@pytest.mark.parametrize("launch", ["exec", ""])
+def test_a_signal_to_a_python_that_is_starting_is_a_stop(command, name, launch):
+    write(f"import os, signal\nos.kill(os.getpid(), signal.SIG{name})", "sitecustomize.py")
+    python = script(Path("python"), f'PYTHONPATH=. {launch} {sys.executable} "$@"; exit $?')
+    env = {"KURAMEM_PYTHON": str(python.absolute())}
+    assert "stopped" in call(command, write(POWER), env=env, expect=75).stderr
+
+
+@pytest.mark.parametrize(("layout", "trials"), [("auto", 1), ("split", 1), ("split", 80)])
+def test_a_sparse_result_is_never_made_dense_for_a_split(layout, trials):
+    study = {"rule": "own.py:neighbours", "N": 200_000 // trials, "P": 4, "sigma": 0.5}
+    study |= {"trials": trials, "dynamics": {"cycles": 0.2}}
+    (shared,) = run(study | {"compute": {"layout": layout}}, 2)
+    assert shared["team_ranks"] == 2 and export("out.h5")[0]["layout"] == "copied"
+    np.testing.assert_allclose(shared.rho, run(study)[0].rho, atol=1e-5)
 
 
 def test_a_time_limit_ends_an_import_that_hangs():

@@ -1,5 +1,6 @@
 """jobs/study.sbatch from submission to results, on a real SLURM."""
 
+import re
 import shlex
 import shutil
 from pathlib import Path
@@ -21,7 +22,8 @@ def test_a_two_rank_job_gives_the_bits_of_a_lone_run(
     assert slurm.outcome(job) == ("COMPLETED", 0)
     assert runs_in(out) == [2]
     assert_identical(read(out), run(SMALL | {"seed": [1, 2]}))
-    assert Path("plotted").read_text() == out and "no figures" in log_of(job)
+    plot_job = re.search(r"job (\d+) draws the figures", log_of(job))[1]
+    assert Path("plotted").read_text() == out and "no figures" in log_of(plot_job)
     assert not Path("hacked").exists()
 
 
@@ -41,7 +43,22 @@ def test_a_job_in_a_checkout_uses_every_core_of_its_nodes(slurm: Cluster) -> Non
     words = ["-N1", "--exclusive", "jobs/study.sbatch", write(SMALL)]
     job = slurm.submit(*words, OPENBLAS_NUM_THREADS="8")
     assert slurm.outcome(job) == ("COMPLETED", 0)
-    assert runs_in(OUT) == [3] and "threads: 1" in log_of(job)
+    plot_job = re.search(r"job (\d+) draws the figures", log_of(job))[1]
+    assert runs_in(OUT) == [3] and "threads: 1" in log_of(plot_job)
+
+
+@pytest.mark.parametrize("case", ["one core", "whole nodes", "refused"])
+def test_a_job_draws_its_own_figures_if_no_smaller_job_can(slurm: Cluster, jobs: Path, case: str):
+    options = {"one core": ["-n1"], "whole nodes": ["-n2", "-pwhole"], "refused": ["-n2"]}[case]
+    if case == "refused":
+        jobs = Path(shutil.copytree(jobs, "jobs")).absolute()
+        with (jobs / "site.sh").open("a") as site:
+            print("plot_options+=(--mem=1T)", file=site)
+    program = script(Path("kuramem"), f'exec {shlex.quote(str(PROGRAM))} "$@"').absolute()
+    script(Path("kuramem-plot"), 'echo "drawn by job $SLURM_JOB_ID"')
+    job = slurm.submit(*options, jobs / "study.sbatch", write(SMALL), KURAMEM=str(program))
+    assert slurm.outcome(job) == ("COMPLETED", 0) and f"drawn by job {job}" in log_of(job)
+    assert ("was refused" in log_of(job)) == (case == "refused")
 
 
 def test_the_line_that_plan_suggests_runs_the_study(slurm: Cluster, mock_prefix: Path) -> None:

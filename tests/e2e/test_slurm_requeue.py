@@ -1,12 +1,13 @@
 """Which jobs come back after a stop, on a real SLURM."""
 
+import shlex
 from pathlib import Path
 
 import pytest
 from batch import OUT, log_of, runs_in
 from cluster import Cluster
-from harness import assert_identical, call, read, run, wait_until, write
-from studies import ENDLESS, SMALL, STUCK, trials_done
+from harness import PROGRAM, assert_identical, call, read, run, script, wait_until, write
+from studies import ENDLESS, SMALL, STUCK, faults, trials_done
 
 
 def submit_until_working(slurm: Cluster, jobs: Path, *options: str, **env: str) -> str:
@@ -68,3 +69,27 @@ def test_an_older_finished_file_does_not_hide_a_failed_launch(
     job = slurm.submit(jobs / "study.sbatch", "study.yaml", options, KURAMEM_LAUNCHER="true")
     assert slurm.outcome(job) == ("FAILED", 0)
     assert "no progress" in log_of(job) and not Path("plotted").exists()
+
+
+def failing_at_first(attempts: int, name: str) -> dict[str, str]:
+    """The environment of a job in whose first attempts a file cannot be opened."""
+    fault = shlex.join(f"{k}={v}" for k, v in faults(bad_name=name, bad_opens=1000).items())
+    program = shlex.quote(str(PROGRAM))
+    body = f'((SLURM_RESTART_COUNT >= {attempts})) || export {fault}\nexec {program} "$@"'
+    script(Path("kuramem-plot"), "true")
+    return {"KURAMEM": str(script(Path("kuramem"), body).absolute())}
+
+
+def test_a_passing_fault_requeues_a_job_that_has_done_nothing(slurm: Cluster, jobs: Path) -> None:
+    env = failing_at_first(1, "study.h5.kuramem-lock")
+    job = slurm.submit("-n2", "--comment=my own", jobs / "study.sbatch", write(SMALL), **env)
+    assert slurm.outcome(job) == ("COMPLETED", 1)
+    assert "Comment=my own kuramem-faults=1" in slurm.call("scontrol", "show", "job", job).stdout
+    assert_identical(read(OUT), run(SMALL))
+
+
+def test_a_fault_that_does_not_pass_ends_the_job_at_last(slurm: Cluster, jobs: Path) -> None:
+    call("run", write(SMALL))
+    env = failing_at_first(100, "study.h5")
+    job = slurm.submit("--comment=kuramem-faults=4", jobs / "study.sbatch", "study.yaml", **env)
+    assert slurm.outcome(job) == ("FAILED", 1) and "retry 5 of 5" in log_of(job)

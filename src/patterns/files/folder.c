@@ -1,11 +1,11 @@
 #include "patterns/files/folder.h"
 
+#include "base/file_system.h"
 #include "base/text.h"
 #include "patterns/files/format.h"
 
 #include <ctype.h>
 #include <dirent.h>
-#include <errno.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
@@ -73,7 +73,7 @@ km_status km_folder_read(const char *path, km_pattern_collector *collector, km_e
   const km_place place = {path, 0};
   struct dirent **members;
   const int count = scandir(path, &members, is_member, in_natural_order);
-  if (count < 0) return km_refuse(err, place, "cannot list this folder: %s", strerror(errno));
+  if (count < 0) return km_refuse_unreadable(place, err);
   ignored_files passed = {0};
   km_status status = KM_OK;
   for (int i = 0; i < count; i++) {

@@ -1,16 +1,12 @@
 #include "patterns/files/stream.h"
 
 #include "base/allocation.h"
+#include "base/file_system.h"
 #include "base/units.h"
 #include "patterns/files/limits.h"
 
-#include <errno.h>
 #include <string.h>
 #include <sys/stat.h>
-
-static km_status refuse_unreadable(km_place place, km_error *err) {
-  return km_refuse(err, place, "cannot read it: %s", strerror(errno));
-}
 
 static km_status refuse_bomb(const km_stream *stream, km_error *err) {
   return km_refuse(err, stream->place,
@@ -26,13 +22,13 @@ size_t km_most_unpacked(size_t packed) {
 km_status km_stream_open(km_stream *stream, const char *path, km_error *err) {
   *stream = (km_stream){.place = {path, 0}};
   struct stat about;
-  if (stat(path, &about) != 0) return refuse_unreadable(stream->place, err);
+  if (stat(path, &about) != 0) return km_refuse_unreadable(stream->place, err);
   if (!S_ISREG(about.st_mode))
     return km_refuse(err, stream->place,
                      "patterns are read more than once, so they cannot come from a pipe or device");
   stream->size_on_disk = (size_t)about.st_size;
   stream->file = gzopen(path, "rbe");
-  if (!stream->file) return refuse_unreadable(stream->place, err);
+  if (!stream->file) return km_refuse_unreadable(stream->place, err);
   km_stream_refill(stream);
   stream->gzipped = !gzdirect(stream->file);
   return stream->status;
@@ -55,7 +51,7 @@ km_status km_stream_close(km_stream *stream, km_status status, km_error *err) {
 void km_stream_rewind(km_stream *stream) {
   stream->next = stream->end = stream->delivered = 0;
   if (stream->status == KM_OK && gzrewind(stream->file) != 0)
-    stream->status = refuse_unreadable(stream->place, &stream->error);
+    stream->status = km_refuse_unreadable(stream->place, &stream->error);
   km_stream_refill(stream);
 }
 
@@ -73,7 +69,7 @@ static km_status check_health(const km_stream *stream, km_error *err) {
   gzerror(stream->file, &code);
   switch (code) {
   case Z_OK: break;
-  case Z_ERRNO: return refuse_unreadable(stream->place, err);
+  case Z_ERRNO: return km_refuse_unreadable(stream->place, err);
   case Z_MEM_ERROR: return km_fail(err, KM_ERR_MEMORY, "out of memory: zlib cannot start");
   case Z_BUF_ERROR: return km_refuse(err, stream->place, "this gzip file is truncated");
   default: return km_refuse(err, stream->place, "this gzip file is damaged");

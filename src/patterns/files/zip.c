@@ -3,10 +3,10 @@
 #include "patterns/files/zip.h"
 
 #include "base/allocation.h"
+#include "base/file_system.h"
 #include "patterns/files/array.h"
 #include "patterns/files/limits.h"
 
-#include <errno.h>
 #include <string.h>
 
 /* The fixed parts of the records, in bytes. */
@@ -26,8 +26,8 @@ static km_status read_at(const km_zip *zip, size_t offset, void *out, size_t siz
     return refuse_damage(zip, "a part of it would lie past its end", err);
   if (fseeko(zip->file, (off_t)offset, SEEK_SET) == 0 && fread(out, 1, size, zip->file) == size)
     return KM_OK;
-  return km_refuse(err, zip->place, "cannot read it: %s",
-                   feof(zip->file) ? "it has shrunk" : strerror(errno));
+  return feof(zip->file) ? km_refuse(err, zip->place, "cannot read it: it has shrunk")
+                         : km_refuse_unreadable(zip->place, err);
 }
 
 static km_status read_record(const km_zip *zip, size_t offset, const char *signature,
@@ -70,7 +70,7 @@ km_status km_zip_open(km_zip *zip, const km_stream *stream, km_error *err) {
     return km_refuse(err, zip->place,
                      "a zip archive cannot be read through gzip; unpack it with gunzip");
   zip->file = fopen(zip->place.origin, "rbe");
-  if (!zip->file) return km_refuse(err, zip->place, "cannot read it: %s", strerror(errno));
+  if (!zip->file) return km_refuse_unreadable(zip->place, err);
   return find_directory(zip, err);
 }
 

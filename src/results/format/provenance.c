@@ -159,3 +159,15 @@ void km_provenance_mark_end(km_h5_file *file) {
   }
   km_provenance_destroy(&provenance);
 }
+
+size_t km_provenance_last_offset(km_h5_file *file) {
+  km_provenance provenance = {0};
+  km_provenance_read(file, &provenance);
+  km_dataset table = km_dataset_open(file, table_name, create_entry_type(file));
+  const haddr_t start = km_h5_ok(file) ? H5Dget_offset(table.id) : HADDR_UNDEF;
+  if (start == HADDR_UNDEF || provenance.count == 0) km_h5_reject(file, table_name);
+  const size_t offset = start + (provenance.count - 1) * table.row_size;
+  close_table(&table);
+  km_provenance_destroy(&provenance);
+  return offset;
+}

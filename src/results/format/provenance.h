@@ -41,6 +41,9 @@ void km_provenance_write_last(km_h5_file *file, const km_provenance *provenance)
 /** Notes the time as the end of the file's last run, if that is this process. */
 void km_provenance_mark_end(km_h5_file *file);
 
+/** Returns the offset in the file at which its last run is stored. */
+size_t km_provenance_last_offset(km_h5_file *file);
+
 /** Bytes that the table takes when it is created with `count` runs. */
 double km_provenance_size(size_t count);
 

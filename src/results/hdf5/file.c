@@ -1,6 +1,7 @@
 #include "results/hdf5/file.h"
 
 #include "base/allocation.h"
+#include "base/file_system.h"
 #include "results/raw_file.h"
 
 #include <stdarg.h>
@@ -37,13 +38,18 @@ void km_h5_fail(km_h5_file *file, km_status status, const char *format, ...) {
   va_end(arguments);
 }
 
+void km_h5_fail_to_write(km_h5_file *file) {
+  if (km_h5_ok(file)) file->status = km_fail_with_errno("write", file->name, &file->error);
+}
+
 void km_h5_reject(km_h5_file *file, const char *object) {
   km_h5_fail(file, KM_ERR_INPUT, "%s is damaged: %s is not as it should be", file->name, object);
 }
 
 typedef struct {
   char text[256];
-  bool from_system, not_hdf5;
+  int code; /* The value of errno, or 0 if no system call is known to have failed. */
+  bool not_hdf5;
 } failure_cause;
 
 /* The innermost error is the most specific. HDF5 passes on errno only as part of its text. */
@@ -53,9 +59,8 @@ static herr_t find_cause(unsigned depth, const H5E_error2_t *entry, void *contex
   cause->not_hdf5 |= entry->min_num == H5E_NOTHDF5;
   if (depth > 0 || !entry->desc) return 0;
   const char *number = strstr(entry->desc, marker);
-  cause->from_system = number != NULL;
-  snprintf(cause->text, sizeof cause->text, "%s",
-           number ? strerror((int)strtol(number + strlen(marker), NULL, 10)) : entry->desc);
+  if (number) cause->code = (int)strtol(number + strlen(marker), NULL, 10);
+  snprintf(cause->text, sizeof cause->text, "%s", number ? strerror(cause->code) : entry->desc);
   return 0;
 }
 
@@ -63,10 +68,13 @@ bool km_h5_check(km_h5_file *file, hid_t result, const char *object) {
   if (result >= 0 || !km_h5_ok(file)) return km_h5_ok(file);
   failure_cause cause = {.text = "HDF5 gave no reason"};
   H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, find_cause, &cause);
+  /* MPI-IO does not pass errno on. The file's space is reserved, so a full disk is unlikely. */
+  const km_status status =
+      file->descriptor >= 0 ? KM_ERR_TRANSIENT : km_errno_status(cause.code, KM_ERR_IO);
   if (file->mode != KM_H5_READ)
-    km_h5_fail(file, KM_ERR_IO, "cannot write %s: %s (at %s)", file->name, cause.text, object);
-  else if (cause.from_system)
-    km_h5_fail(file, KM_ERR_IO, "cannot read %s: %s", file->name, cause.text);
+    km_h5_fail(file, status, "cannot write %s: %s (at %s)", file->name, cause.text, object);
+  else if (cause.code)
+    km_h5_fail(file, status, "cannot read %s: %s", file->name, cause.text);
   else if (cause.not_hdf5)
     km_h5_fail(file, KM_ERR_INPUT, "%s is not a kuramem result file", file->name);
   else

@@ -60,6 +60,9 @@ bool km_h5_check(km_h5_file *file, hid_t result, const char *object);
 /** Records a failure, unless there was one before. */
 void km_h5_fail(km_h5_file *file, km_status status, const char *format, ...) KM_PRINTF(3);
 
+/** Records errno as the reason why the file cannot be written, unless it has failed before. */
+void km_h5_fail_to_write(km_h5_file *file);
+
 /** Records that `object` is not what a result file should hold. */
 void km_h5_reject(km_h5_file *file, const char *object);
 

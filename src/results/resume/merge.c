@@ -3,6 +3,7 @@
 #include "results/resume/merge.h"
 
 #include "base/allocation.h"
+#include "base/file_system.h"
 #include "results/lock.h"
 #include "results/points.h"
 #include "results/resume/copy.h"
@@ -150,7 +151,8 @@ static km_status copy_input(const merger *merge, const input *from, km_staging_f
   return status;
 }
 
-static km_status write_output(merger *merge, const char *output, const km_log *log, km_error *err) {
+static km_status write_output(merger *merge, const char *output, bool overwrite, const km_log *log,
+                              km_error *err) {
   const size_t count = merge->study->task_count;
   size_t *tasks = km_allocate(count, sizeof *tasks, err);
   if (!tasks) return KM_ERR_MEMORY;
@@ -166,7 +168,7 @@ static km_status write_output(merger *merge, const char *output, const km_log *l
     status = copy_input(merge, &merge->inputs[i], staging, log, err);
   if (status == KM_OK) {
     km_provenance_mark_end(&staging->file);
-    status = km_staging_file_commit(staging, err);
+    status = km_staging_file_commit(staging, overwrite, err);
   }
   km_staging_file_destroy(staging);
   free(tasks);
@@ -187,6 +189,7 @@ km_status km_results_merge(const char *output, const char *const *inputs, size_t
   if (count == 0) return km_fail(err, KM_ERR_INPUT, "there are no parts to merge");
   merger merge = {.first = inputs[0], .inputs = km_allocate(count, sizeof(input), err)};
   if (!merge.inputs) return KM_ERR_MEMORY;
+  for (size_t i = 0; i < count; i++) km_refresh_name(inputs[i]);
   km_status status = read_first(&merge, err);
   for (size_t i = 0; i < count && status == KM_OK; i++) status = add_input(&merge, inputs[i], err);
   if (status == KM_OK) status = check_complete(&merge, err);
@@ -194,7 +197,7 @@ km_status km_results_merge(const char *output, const char *const *inputs, size_t
   km_lock *lock = NULL;
   if (status == KM_OK) status = km_lock_create(output, log, &lock, err);
   if (status == KM_OK && !overwrite) status = check_absent(output, err);
-  if (status == KM_OK) status = write_output(&merge, output, log, err);
+  if (status == KM_OK) status = write_output(&merge, output, overwrite, log, err);
   km_lock_destroy(lock);
 
   km_study_destroy(merge.study);

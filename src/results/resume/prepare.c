@@ -49,10 +49,10 @@ static km_status record_run(const char *path, const km_provenance *provenance, k
 }
 
 static km_status create(const char *path, const km_selection *selection,
-                        const km_provenance *provenance, km_error *err) {
+                        const km_provenance *provenance, bool may_replace, km_error *err) {
   km_staging_file *staging;
   km_status status = km_staging_file_create(path, selection, provenance, &staging, err);
-  if (status == KM_OK) status = km_staging_file_commit(staging, err);
+  if (status == KM_OK) status = km_staging_file_commit(staging, may_replace, err);
   km_staging_file_destroy(staging);
   return status;
 }
@@ -65,7 +65,7 @@ static km_status grow(const char *path, km_reader *old, const km_selection *sele
   km_status status = km_match_rows(old, selection, destination, err);
   if (status == KM_OK) status = km_staging_file_create(path, selection, provenance, &staging, err);
   if (status == KM_OK) status = km_copy_work(staging, old, destination, err);
-  if (status == KM_OK) status = km_staging_file_commit(staging, err);
+  if (status == KM_OK) status = km_staging_file_commit(staging, true, err);
   for (size_t row = 0; row < old->row_count && status == KM_OK; row++) {
     if (old->finished[row] == 0) continue;
     prior->done[destination[row]] = km_task_row_is_done(&staging->rows[destination[row]]);
@@ -148,7 +148,7 @@ km_status km_results_prepare(const char *path, const km_selection *selection,
     status = resume(path, selection, run, &provenance, prior, err);
   } else {
     status = km_provenance_add_current(&provenance, "run", run->ranks, run->kernel, err);
-    if (status == KM_OK) status = create(path, selection, &provenance, err);
+    if (status == KM_OK) status = create(path, selection, &provenance, run->overwrite, err);
   }
   km_provenance_destroy(&provenance);
   return status;

@@ -1,6 +1,7 @@
 #include "results/resume/staging_file.h"
 
 #include "base/allocation.h"
+#include "base/file_system.h"
 #include "base/units.h"
 #include "results/format/arrays.h"
 #include "results/format/code.h"
@@ -54,10 +55,6 @@ static km_status check_space(const char *path, const char *folder, double bytes,
   return KM_OK;
 }
 
-static void fail_with_errno(km_staging_file *staging) {
-  km_h5_fail(&staging->file, KM_ERR_IO, "cannot write %s: %s", staging->file.name, strerror(errno));
-}
-
 static km_status create_file(km_staging_file *staging, const char *path, double bytes,
                              km_error *err) {
   km_paths *paths = &staging->paths;
@@ -71,8 +68,7 @@ static km_status create_file(km_staging_file *staging, const char *path, double 
   /* A rename would get past the protection of a file that was made read-only. */
   if (!paths->exists || access(paths->file, W_OK) == 0)
     staging->descriptor = open(paths->staging, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-  if (staging->descriptor < 0)
-    return km_fail(err, KM_ERR_IO, "cannot write %s: %s", path, strerror(errno));
+  if (staging->descriptor < 0) return km_fail_with_errno("write", path, err);
   /* Not every file system has permissions to keep. */
   struct stat old;
   if (stat(paths->file, &old) == 0) (void)fchmod(staging->descriptor, (old.st_mode & 0777) | 0600);
@@ -140,7 +136,7 @@ static void close_file(km_staging_file *staging) {
     if (km_h5_check(file, H5Fget_filesize(file->id, &size), "/") &&
         fallocate(staging->descriptor, FALLOC_FL_KEEP_SIZE, 0, (off_t)size) != 0 &&
         (errno == ENOSPC || errno == EDQUOT))
-      fail_with_errno(staging);
+      km_h5_fail_to_write(file);
     if (!km_h5_ok(file)) divert_writes(file);
   }
   km_h5_close(file);
@@ -164,32 +160,45 @@ static void sync_folder(const char *path) {
   close(folder);
 }
 
-km_status km_staging_file_commit(km_staging_file *staging, km_error *err) {
+static void remove_staging_name(km_staging_file *staging) {
+  if (staging->descriptor < 0) return;
+  close(staging->descriptor);
+  staging->descriptor = -1;
+  unlink(staging->paths.staging);
+}
+
+/* Only the server knows for certain that a name is free, and a link to a name that is taken fails
+ * there. Some file systems have no links. */
+static void move_into_place(km_staging_file *staging, bool may_replace) {
+  const km_paths *paths = &staging->paths;
+  if (!may_replace && link(paths->staging, paths->file) == 0) return;
+  if (!may_replace && errno == EEXIST)
+    km_h5_fail(&staging->file, KM_ERR_TRANSIENT, "%s exists, although this node did not see it",
+               staging->file.name);
+  else if ((!may_replace && km_errno_status(errno, KM_OK) != KM_OK) ||
+           rename(paths->staging, paths->file) != 0)
+    km_h5_fail_to_write(&staging->file);
+}
+
+km_status km_staging_file_commit(km_staging_file *staging, bool may_replace, km_error *err) {
   km_task_table table;
   km_task_table_open(&staging->file, &table);
   km_task_table_write(&table, 0, staging->selection->row_count, staging->rows);
   km_task_table_close(&table);
   if (staging->file.mode == KM_H5_CREATE_IN_MEMORY) close_and_write_image(staging);
   close_file(staging);
-  if (!km_h5_ok(&staging->file)) return km_h5_status(&staging->file, err);
-
-  if (fsync(staging->descriptor) != 0 || rename(staging->paths.staging, staging->paths.file) != 0) {
-    fail_with_errno(staging);
-    return km_h5_status(&staging->file, err);
-  }
-  close(staging->descriptor);
-  staging->descriptor = -1;
-  sync_folder(staging->paths.folder);
-  return KM_OK;
+  if (km_h5_ok(&staging->file) && fsync(staging->descriptor) != 0)
+    km_h5_fail_to_write(&staging->file);
+  if (km_h5_ok(&staging->file)) move_into_place(staging, may_replace);
+  remove_staging_name(staging);
+  if (km_h5_ok(&staging->file)) sync_folder(staging->paths.folder);
+  return km_h5_status(&staging->file, err);
 }
 
 void km_staging_file_destroy(km_staging_file *staging) {
   if (!staging) return;
   close_file(staging);
-  if (staging->descriptor >= 0) {
-    close(staging->descriptor);
-    unlink(staging->paths.staging);
-  }
+  remove_staging_name(staging);
   if (staging->file.image) H5free_memory(staging->file.image);
   free(staging->trial_start);
   free(staging->rows);

@@ -22,8 +22,9 @@ km_status km_staging_file_create(const char *path, const km_selection *selection
                                  const km_provenance *provenance, km_staging_file **out,
                                  km_error *err);
 
-/** Syncs the staging file, and puts it in place of whatever is at the path. */
-km_status km_staging_file_commit(km_staging_file *staging, km_error *err);
+/** Syncs the staging file, and moves it to the path. Without `may_replace`, it fails if a file is
+ *  there, even one that this node's cache of names has hidden. */
+km_status km_staging_file_commit(km_staging_file *staging, bool may_replace, km_error *err);
 
 /** Removes a staging file that was not committed. Accepts NULL. */
 void km_staging_file_destroy(km_staging_file *staging);

@@ -102,7 +102,7 @@ static void start_network(simulator *s, int first, double now) {
   const size_t group = reply->blocks[reply->count = 0].group;
   now += build(s, group);
   for (int rank = first; rank < end; rank += s->schedule->placements[group].parts) {
-    s->ranks[rank].request = (km_request){KM_WANTS_TRIALS, pool, group};
+    s->ranks[rank].request = (km_request){KM_WANTS_TRIALS, pool, .group = group};
     km_heap_push(&s->events, (km_heap_item){now, (size_t)rank});
   }
 }

@@ -115,6 +115,9 @@ static km_status learn_on(const km_grid *grid, const km_network_request *request
   km_links_destroy(&links);
   if (status == KM_OK && request->inspect)
     status = request->inspect(request->context, &network->patterns, &coupling, err);
+  /* A split is planned before a user's rule has run, and what that returns may not allow one. */
+  if (status == KM_OK && request->parts > 1 && coupling.shape.form->matrix)
+    km_split_open(request->team, request->parts, &network->split);
   network->shape = coupling.shape;
   network->spectrum = coupling.spectrum;
   for (int precision = 0; precision < KM_PRECISIONS && status == KM_OK; precision++)
@@ -131,7 +134,6 @@ km_status km_network_create(const km_network_request *request, km_network *netwo
     km_distributed_grid grid;
     const km_grid_shape shape = km_grid_shape_for(request->team->size, network->patterns.n,
                                                   km_task_learns_by_rows(request->task));
-    if (request->parts > 1) km_split_open(request->team, request->parts, &network->split);
     km_distributed_open(request->team, shape, &grid);
     status = learn_on(&grid.grid, request, network, err);
     km_distributed_close(&grid);

@@ -11,7 +11,9 @@ typedef struct {
   const km_task *task; /**< Any on the network. */
   unsigned save;
   const km_team *team; /**< Builds it with ScaLAPACK; NULL to build it alone with LAPACK. */
-  int parts; /**< Ranks of the team that a copy is split over; 1 for a copy on each node. */
+  /** The ranks that one copy is to be split over, or 1 for a copy on each node. A J that proves to
+   *  be sparse is copied in any case. */
+  int parts;
   km_interpreter *interpreter; /**< May be NULL if the task has no function. */
   /** Each may be NULL. `inspect` sees the coupling before it is packed and dropped. */
   bool (*should_stop)(void *context);

@@ -121,7 +121,6 @@ static km_status receive_entries(const km_network_request *request, const km_gri
   return grid->agree(grid, status, err);
 }
 
-/* A split has been settled before the form was known, and needs a dense J. */
 static km_status receive_sparse(const km_network_request *request,
                                 const km_learning_problem *problem, size_t count,
                                 km_coupling *coupling, km_error *err) {
@@ -136,7 +135,7 @@ static km_status receive_sparse(const km_network_request *request,
   if (status == KM_OK)
     status = km_sparse_create_masked(grid, &weights, problem->links, coupling, err);
   km_links_destroy(&weights);
-  return status == KM_OK && request->parts > 1 ? km_dense_convert(coupling, err) : status;
+  return status;
 }
 
 static km_status call_rule(const km_network_request *request, const km_learning_problem *problem,

@@ -211,7 +211,8 @@ static size_t deal_share(const km_queue *queue, const network_queue *network, si
 
 static size_t take_for_team(km_queue *queue, int rank, km_request request, km_block *blocks) {
   network_queue *network = queue->of_group[request.group];
-  const km_placement placement = queue->schedule->placements[request.group];
+  km_placement placement = queue->schedule->placements[request.group];
+  if (request.is_whole) placement.parts = 1;
   const int executors = km_executor_count(placement);
   if (network->load.trials <= (size_t)executors * KM_MOST_BLOCKS) {
     if (queue->current[rank] == network) return 0;

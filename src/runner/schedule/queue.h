@@ -26,7 +26,8 @@ typedef enum {
 typedef struct {
   km_want want;
   size_t pool;
-  size_t group; /**< The network that a team holds. */
+  size_t group;  /**< The network that a team holds. */
+  bool is_whole; /**< The team holds it unsplit, whatever the schedule says. */
 } km_request;
 
 typedef struct km_queue km_queue;

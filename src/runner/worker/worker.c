@@ -46,15 +46,16 @@ static km_network_request request_for(worker *w, bool is_stored) {
                               .context = w};
 }
 
-static km_report_entry describe(const km_network_request *request, const km_learn_report *report,
+static km_report_entry describe(const km_network_request *request, const km_network *network,
                                 double seconds) {
+  const km_learn_report *report = &network->report;
   return (km_report_entry){
       .network = {.rank = report->rank,
                   .sweeps = report->sweeps,
                   .converged = report->converged,
                   .residual = report->residual,
                   .builder = request->team ? KM_BUILDER_DISTRIBUTED : KM_BUILDER_LOCAL,
-                  .layout = request->parts > 1 ? KM_LAYOUT_SPLIT : KM_LAYOUT_COPIED,
+                  .layout = network->split.team ? KM_LAYOUT_SPLIT : KM_LAYOUT_COPIED,
                   .team_ranks = request->team ? request->team->size : 1},
       .build_seconds = seconds,
       .learning = *report};
@@ -77,8 +78,10 @@ static bool find_network(worker *w, km_block *first) {
   return first->group != SIZE_MAX;
 }
 
-static void start_asking(worker *w, MPI_Comm parts) {
-  w->blocks = (km_block_source){&w->client, {KM_WANTS_TRIALS, w->pool, w->group}, .parts = parts};
+static void start_asking(worker *w, const km_split *split) {
+  const km_request request = {KM_WANTS_TRIALS, w->pool, w->group, .is_whole = !split->team};
+  w->blocks =
+      (km_block_source){&w->client, request, .parts = split->team ? split->own : MPI_COMM_NULL};
 }
 
 /* Collective over the team, whose ranks all get the same status. */
@@ -92,9 +95,9 @@ static km_status run_network(worker *w, km_block first) {
   km_network network;
   km_status status = km_network_create(&request, &network, &err);
   if (status == KM_OK) {
-    if (w->team->size > 1) start_asking(w, request.parts > 1 ? network.split.own : MPI_COMM_NULL);
+    if (w->team->size > 1) start_asking(w, &network.split);
     status = km_run_blocks(&w->blocks, w->group, &network,
-                           describe(&request, &network.report, km_now() - began), &err);
+                           describe(&request, &network, km_now() - began), &err);
   }
   km_client_halt_all(&w->client, status, &err);
   if (w->team->size > 1) {
@@ -110,12 +113,13 @@ static km_status run_network(worker *w, km_block first) {
 static void work_in_pool(worker *w, size_t pool, const km_team *team) {
   w->pool = pool;
   w->team = team;
+  w->interpreter = (km_interpreter){should_stop, .context = w};
+  if (w->job->study->functions && team->size > 1) km_interpreter_join_team(&w->interpreter, team);
+  /* A rank that works alone calls MPI only under the job's mutex, and so needs a lower level. */
   const int level = team->size > 1 ? MPI_THREAD_MULTIPLE : MPI_THREAD_SERIALIZED;
   if (w->client.dispatcher && w->job->thread_level >= level)
     km_dispatcher_start_thread(w->client.dispatcher);
-  w->interpreter = (km_interpreter){should_stop, .context = w};
-  if (w->job->study->functions) km_interpreter_join_team(&w->interpreter, team);
-  start_asking(w, MPI_COMM_NULL);
+  start_asking(w, &(km_split){0});
   km_block first;
   while (find_network(w, &first) && run_network(w, first) == KM_OK) continue;
   km_client_drop_reply(&w->client);

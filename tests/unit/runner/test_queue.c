@@ -47,7 +47,8 @@ static void run_pools(fixture *f) {
     for (km_block reply[KM_MOST_BLOCKS];;) {
       const int team = (int)km_test_between(0, (size_t)pool.team_count - 1);
       const int first = pool.first_rank + team * pool.team_ranks;
-      if (!km_queue_take(f->queue, first, (km_request){KM_WANTS_NETWORK, k, 0}, reply)) break;
+      if (!km_queue_take(f->queue, first, (km_request){KM_WANTS_NETWORK, k, .group = 0}, reply))
+        break;
       const km_placement placement = schedule->placements[reply->group];
       run_trials(f, (km_request){.pool = k, .group = reply->group}, first,
                  km_executor_count(placement), placement.parts);

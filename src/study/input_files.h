@@ -1,0 +1,16 @@
+/** The data files that a study's tasks read. */
+#ifndef KM_STUDY_INPUT_FILES_H
+#define KM_STUDY_INPUT_FILES_H
+
+#include "study/study.h"
+
+typedef struct {
+  const char *key, *path; /**< The key that names the file, such as "graph.path", and its value. */
+  size_t position;        /**< Where the walk goes on. */
+} km_input_file;
+
+/** Steps through the files, starting from a zeroed `file`, and returns false past the last. A file
+ *  comes again if the tasks alternate between files. */
+bool km_study_next_input_file(const km_study *study, km_input_file *file);
+
+#endif

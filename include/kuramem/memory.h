@@ -111,7 +111,7 @@ KM_API km_status km_memory_trajectory(const km_memory *memory, const double *cue
 typedef struct {
   double rho;      /**< Its final overlap with its target. */
   double time;     /**< The cycles until that overlap first reached the threshold, or NaN. */
-  bool is_at_rest; /**< The velocities spread by under 0.001 of the mean local field. */
+  bool is_at_rest; /**< The final state is slow, and stays where it is if it is run on. */
 } km_outcome;
 
 /** km_memory_trajectory with no samples, which also compares each cue's run with its own of the

@@ -3,6 +3,7 @@
 The figures are in `kuramem.plot`. Only `Memory`, `run` and `read_patterns` need the compiled part.
 """
 
+from kuramem import plot  # It imports matplotlib only when a figure is asked for.
 from kuramem._locate import InstallationError
 from kuramem.critical import edges
 from kuramem.extrapolation import extrapolate
@@ -23,6 +24,7 @@ __all__ = [
     "load",
     "overlap",
     "pixels",
+    "plot",
     "points",
     "read_patterns",
     "run",

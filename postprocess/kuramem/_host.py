@@ -288,6 +288,12 @@ def _hint(name: str, known: Sequence[str]) -> str:
 # ---- Sparse weights
 
 
+def look_like_degrees(phases: Array) -> bool:
+    """Whether phases span tens of radians, and not much more than one turn of 360."""
+    largest = max(phases.max(initial=0), -phases.min(initial=0))
+    return bool(45 <= largest <= 540 and phases.std() > 20)
+
+
 def is_sparse(value: object) -> bool:
     return hasattr(value, "tocoo")
 
@@ -412,6 +418,11 @@ class Function:
         if array.dtype.kind in "biu" and array.any():
             text = f"{self.name} returned whole numbers, which are taken as radians"
             warnings.warn(f"{text}. A pixel x from 0 to 1 is the phase pi x", RuntimeWarning, 1)
+        elif array.dtype.kind == "f" and look_like_degrees(array):
+            text = f"{self.name} returned phases that look like degrees, but are taken as radians"
+            warnings.warn(
+                f"{text}. If they are degrees, return np.radians(phases)", RuntimeWarning, 1
+            )
         return np.ascontiguousarray(np.angle(array) if array.dtype.kind == "c" else array, float)
 
     def _call(

@@ -93,7 +93,7 @@ def phases(values: ArrayLike, name: str) -> Floats:
             raise ValueError(f"{name}{_first(array == 0)} is a complex 0, which has no phase")
         array = np.angle(array.astype(np.complex128))
     elif doubt := _unlike_radians(array):
-        _warn(f"{name}: {doubt}")
+        warn(f"{name}: {doubt}")
     return np.require(array, np.float64, ["C", "A"])
 
 
@@ -146,7 +146,7 @@ def _row_order(rows: list[Hashable], columns: list[Hashable], name: str) -> list
     repeated = [label for label, count in counts.items() if count > 1]
     if row_keys == column_keys:
         if repeated:
-            _warn(f"{name}: the label '{repeated[0]}' is repeated, so rows are taken in order")
+            warn(f"{name}: the label '{repeated[0]}' is repeated, so rows are taken in order")
         return None
     if not repeated and len(counts) == len(rows):
         row_of = {label: row for row, label in enumerate(row_keys)}
@@ -212,7 +212,7 @@ def _unlike_radians(array: NDArray[Any]) -> str:
     )
 
 
-def _warn(message: str) -> None:
+def warn(message: str) -> None:
     """Blames the first caller outside the package."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__package__") == __package__:

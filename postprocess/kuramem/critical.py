@@ -25,6 +25,7 @@ OUTPUTS = ("key", "critical", "error", "status", "seeds", "transient", "censored
 BRACKET = "search.top"
 
 _ALMOST = 1.5  # An overlap c is almost as high as d if c ≥ d ** _ALMOST.
+_FEWEST_POOLED = 5  # Fewer trials do not show their own scatter.
 _SHARES_OF_N = ("C", "cue.flip", "cue.occlude")  # Each is rounded to a whole count.
 
 _Tasks = dict[str, NDArray[Any]]  # Columns by name. pandas is too slow for thousands of edges.
@@ -58,7 +59,7 @@ def edges(path: str | os.PathLike[str], key: str = "sigma") -> pd.DataFrame:
                in which the key or the search moves. NaN for a single trial
     status     "found", or why there is no edge
     seeds      how many are finished
-    transient  whether R was still changing next to the edge. NA if unknown, as in a search
+    transient  whether trials were still changing next to the edge. NA if unknown, as in a search
     censored   the fraction of a search's trials that ended at either end of the bracket
     caveat     says so if the edge rests on one seed, as a RuntimeWarning also does
 
@@ -173,18 +174,32 @@ def _columns(results: Results, rows: pd.Index, key: str) -> _Tasks:
         values = tasks[name] if name in tasks else stated.get(name, absent)
         return np.asarray(np.broadcast_to(values, len(tasks))[rows])
 
-    names = ("rule", "N", "seed", "done", "R", "rank", "trial_count", "trials", "threshold")
+    names = ("rule", "N", "seed", "done", "R", "retrieved", "rank", "trial_count", "trials")
     return {
         name: column(name)
-        for name in (*names, *CUE_KEYS, "search.steps", "search.from", "learning.lambda")
+        for name in (
+            *names,
+            *CUE_KEYS,
+            "threshold",
+            "search.steps",
+            "search.from",
+            "learning.lambda",
+        )
     } | {
         "row": rows.to_numpy(),
         "x": column(key),
         "searched": (searched_keys(results) == key).to_numpy()[rows],
         "learning.order": column("learning.order", 1),
         "transient": outcomes.is_transient(tasks).to_numpy()[rows],
+        "is_noisy": column("dynamics.temperature") > 0,
+        "is_idle": _is_idle(column("energy", math.nan), column("dynamics.cycles")),
         "tested": ~np.isnan(column("R_half", math.nan)),  # For a transient. Older releases did not.
     }
+
+
+def _is_idle(energy: NDArray[Any], cycles: NDArray[Any]) -> NDArray[np.bool_]:
+    """Whether J hardly acts. Twice the energy is the mean field, as in the run's own warning."""
+    return np.asarray(abs(2 * energy) * 2 * math.pi * np.maximum(cycles, 10) < 0.1)
 
 
 def _part(tasks: _Tasks, chosen: NDArray[Any]) -> _Tasks:
@@ -213,11 +228,29 @@ def _outcome(results: Results, tasks: _Tasks, key: str) -> _Outcome:
         seeds = int(np.bincount(finished["point"], minlength=1).max())
         near = np.isin(finished["x"], edge.around)
         deciding = len(np.unique(finished["seed"][near]))
-        if (changing := bool(finished["transient"][near].any())) or finished["tested"][near].all():
-            transient = changing
+        transient = _is_transient(results, _part(finished, near))
     caveat = ONE_SEED if edge.status == FOUND and deciding == 1 else ""
     error = float(np.maximum(edge.error, step))
     return _Outcome(edge.critical, error, edge.status, seeds, transient, censored, caveat)
+
+
+def _is_transient(results: Results, near: _Tasks) -> bool | None:
+    """Pools the trials next to an edge, since one seed may have too few to show a change."""
+    if not near["tested"].all():
+        return True if near["transient"].any() else None
+    sides = (_part(near, near["x"] == x) for x in np.unique(near["x"]))
+    return any(_are_changing(results, tasks) for tasks in (*sides, near))
+
+
+def _are_changing(results: Results, tasks: _Tasks) -> bool:
+    if tasks["trial_count"].sum() < _FEWEST_POOLED:
+        return bool(tasks["transient"].any())
+    halfway, final = (
+        np.concatenate([rho.ravel() for _, rho in results.per_trial_blocks(tasks["row"], name)])
+        for name in ("rho_half", "rho")
+    )
+    thresholds = np.repeat(tasks["threshold"], tasks["trial_count"])
+    return outcomes.are_changing(halfway, final, thresholds, bool(tasks["is_noisy"].any()))
 
 
 def _step(tasks: _Tasks, key: str) -> float:
@@ -229,12 +262,15 @@ def _step(tasks: _Tasks, key: str) -> float:
 
 
 def _on_grid(results: Results, finished: _Tasks, verdicts: crossing.Verdicts, key: str) -> Edge:
+    # Cues that pass in a network which holds nothing are no evidence of an edge.
+    is_hollow = finished["is_idle"] & (finished["retrieved"] >= 0.5)
+    finished = _part(finished, ~is_hollow)
     for places, rho in results.per_trial_blocks(finished["row"], "rho"):
         retrieved = rho >= finished["threshold"][places, None, None]
         verdicts.add(finished["point"][places], finished["seed"][places], retrieved)
     edge = crossing.on_grid(verdicts, may_rise=key != "sigma")
     if edge.status != FOUND:
-        return edge
+        return Edge(status=UNAIDED) if is_hollow.any() else edge
     last = int(np.argmax(finished["x"] == edge.around[0]))
     idle = _almost_passes(finished, last) and not _network_acts(finished, key, edge)
     return Edge(status=UNAIDED) if idle or _is_identity(finished, last) else edge
@@ -251,7 +287,8 @@ def _of_search(results: Results, finished: _Tasks, key: str) -> tuple[Edge, floa
         float(finished["search.from"][0]),
     )
     idle = edge.status == FOUND and _almost_passes(finished | {key: np.array(edge.around)}, 0)
-    return (Edge(status=UNAIDED) if idle or _is_identity(finished, 0) else edge), censored
+    idle = idle or _is_identity(finished, 0) or bool(finished["is_idle"].all())
+    return (Edge(status=UNAIDED) if idle else edge), censored
 
 
 def _cue(tasks: _Tasks, place: int) -> float:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from kuramem import _host, _library, _shipping, _values
+from kuramem import _doubts, _host, _library, _shipping, _values
 from kuramem._wiring import Wiring
 from kuramem.outcomes import Floats
 
@@ -43,6 +43,7 @@ class Memory:
     """The shape of one pattern, whose product is N."""
 
     _patterns: Floats | None = None  # P × N. A memory of given weights has none.
+    _cues: _doubts.CueWatcher
 
     def __init__(
         self, phases: ArrayLike, settings: Settings | None = None, *, graph: object = None
@@ -51,9 +52,11 @@ class Memory:
         if patterns.ndim < 2 or patterns.size == 0:
             hint = ". For one pattern, pass [pattern]" if patterns.size else ""
             raise ValueError(f"phases: expected P patterns of N phases, got {patterns.shape}{hint}")
+        _doubts.check_radians(patterns, "phases")
         self.shape = patterns.shape[1:]
         self._patterns = patterns.reshape(len(patterns), -1).copy()
         self._network = _library.Network()
+        self._cues = _doubts.CueWatcher(_checked(settings))
         wiring = Wiring(_checked(settings), graph, self.shape)
         rule = wiring.others.get("rule")
         if not (callable(rule) or (isinstance(rule, str) and ":" in rule)):
@@ -63,7 +66,9 @@ class Memory:
         others, parameters = _without_parameters(wiring.others)
         seed = _values.integer(_values.plain(others.get("seed", 1)), "seed", 0)
         function = _own_rule(rule, parameters)
-        self._adopt(function.weights(self._patterns, parameters, seed, wiring.links()), others)
+        weights = function.weights(self._patterns, parameters, seed, wiring.links())
+        self._adopt(weights, others)
+        _doubts.check_convention(weights, self._patterns)
 
     @classmethod
     def from_weights(
@@ -80,6 +85,7 @@ class Memory:
         memory = cls.__new__(cls)
         memory.shape = np.shape(J if _host.is_sparse(J) else weights)[:1]
         memory._network = _library.Network()
+        memory._cues = _doubts.CueWatcher(_checked(settings))
         wiring = Wiring(_checked(settings), graph, memory.shape)
         if links := wiring.links():
             weights = _host.on_links([weights], links)
@@ -103,7 +109,7 @@ class Memory:
 
         `stream` matters only with a temperature. Cue k then gets the noise that a study of the
         same seed gives to trial k of target `stream`. So a call repeats exactly, and another
-        `stream` has independent noise.
+        `stream` has independent noise. A call that goes on from the last result needs a new one.
         """
         return self._frames(cues, 0, stream)[0]  # type: ignore[no-any-return]
 
@@ -170,10 +176,12 @@ class Memory:
             raise ValueError(
                 f"targets: expected one, or one for each cue, got {goals.shape} for {flat.shape}"
             ) from None
-        rows = (np.ascontiguousarray(one.reshape(-1, flat.shape[-1])) for one in (flat, goals))
+        rows, goals = (np.ascontiguousarray(a.reshape(-1, flat.shape[-1])) for a in (flat, goals))
+        self._cues.check(rows, stream)
         states, found = self._network.measure(
-            next(rows), next(rows), float(threshold), _values.integer(stream, "stream", 0)
+            rows, goals, float(threshold), _values.integer(stream, "stream", 0)
         )
+        self._cues.remember(rows, states, stream)
         nearest, best = (-1, -1) if self._patterns is None else self.nearest(states)
         reasons = [found["rho"] >= threshold, best >= threshold, found["is_at_rest"]]
         ending = np.select(np.broadcast_arrays(*reasons), range(3), 3)
@@ -225,7 +233,9 @@ class Memory:
     def _frames(self, cues: ArrayLike, samples: int, stream: int) -> Floats:
         flat, shape = self._flattened(cues, "cues")
         rows = flat.reshape(-1, flat.shape[-1])
+        self._cues.check(rows, stream)
         frames = self._network.frames(rows, samples, _values.integer(stream, "stream", 0))
+        self._cues.remember(rows, frames[-1], stream)
         return frames.reshape(samples + 1, *shape)
 
 

@@ -29,6 +29,26 @@ def is_transient(tasks: pd.DataFrame) -> pd.Series:
     return tasks["transient"] & tasks["R"].notna() & plain
 
 
+def are_changing(halfway: Floats, final: Floats, threshold: Floats, is_noisy: bool) -> bool:
+    """Whether trials were still changing, by their ρ at half time and at the end.
+
+    This is the test of the column `transient`, in src/results/summary.c, for trials of many tasks.
+    """
+    errors = 3 if is_noisy else 2
+    distance = [
+        np.log(np.maximum(1 - np.minimum(rho, threshold), 1e-6)) for rho in (halfway, final)
+    ]
+    tests = (
+        (final - halfway, 0.01, 2),
+        (1.0 * (final >= threshold) - (halfway >= threshold), 0.01, errors),
+        (distance[1] - distance[0], 0.1, errors),
+    )
+    return any(
+        abs(changes.mean()) > max(least, count * changes.std(ddof=1) / math.sqrt(len(changes)))
+        for changes, least, count in tests
+    )
+
+
 def flags(values: pd.Series) -> pd.Series:
     """Plain booleans if all are known, and otherwise pandas' booleans with NA."""
     return values.astype("boolean" if values.isna().any() else bool)

@@ -61,6 +61,11 @@ class Results:
     """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
+        if isinstance(path, pd.DataFrame):
+            raise TypeError(
+                "expected the path of a result file, and got a table, which lacks the trials and "
+                'the settings. Pass the path that you gave to load, as in edges("out.h5")'
+            )
         self.path = Path(path)
         self._file = _open(self.path)
         try:

@@ -10,6 +10,8 @@ import pandas as pd
 from kuramem import sweep
 from kuramem.results import Results
 
+STATED_ERROR = "stated_error"  # The figures' column for `stated_errors`.
+
 _INDICES = ("task", "network", "trial_start", "trial_count", "point", "seed")
 _NOT_AVERAGED = ("done", "team_ranks")
 
@@ -20,9 +22,10 @@ def points(path: str | os.PathLike[str]) -> pd.DataFrame:
     A row has the point's keys, and:
 
     seeds, trials  how many are finished
-    error          that of R, or of `critical` in a search, which `sampling.error` is a bound on:
-                   the standard error over the seeds, with 1/trials added in quadrature
-    capped         whether the point stopped at `sampling.max_seeds` with too large an error
+    error          that of R, or of `critical` in a search, which `sampling.error` is a bound on.
+                   The mean ± 2 error is a 95% interval, which allows for few seeds, for failures
+                   that no seed has shown yet, and for the width of a search's last bracket
+    capped         whether a sampled point has stopped with an error over `sampling.error`
     NAME, NAME_sem each result, and its standard error over the seeds
 
     Raises ResultFileError as `load` does.
@@ -33,6 +36,17 @@ def points(path: str | os.PathLike[str]) -> pd.DataFrame:
 
 def find_points(results: Results) -> pd.DataFrame:
     """`points` of an open file."""
+    return _by_point(results)[0].reset_index(drop=True)
+
+
+def stated_errors(results: Results) -> pd.Series:
+    """For each task of a sampled study, the `error` of its point."""
+    table, point = _by_point(results)
+    return point.map(table["error"])
+
+
+def _by_point(results: Results) -> tuple[pd.DataFrame, pd.Series]:
+    """The table of points, indexed by their numbers, and each task's number."""
     tasks = results.tasks
     keys = [name for name in tasks if name not in (*results.labels, *_INDICES)]
     # Cases may give one point's seeds unlike trials, which makes no other point.
@@ -55,13 +69,68 @@ def find_points(results: Results) -> pd.DataFrame:
     scatter = means["R_sem"]
     if "critical" in means:
         scatter = scatter.where(means["critical"].isna(), means["critical_sem"])
-    table["error"], table["capped"] = np.hypot(scatter, 1 / table["trials"]), False
+    span, width = (one.groupby(point).first()[table.index] for one in _search_widths(results))
+    units = _independent_units(results)[tasks["done"]].groupby(point).sum()
+    unseen = 1.5 * np.maximum(1, span / 2) / units
+    statistical = np.hypot(_student_factor(table["seeds"] - 1) * scatter, unseen)
+    table["error"], table["capped"] = np.maximum(statistical, width), False
     if "point" in tasks:
         stated = results.settings.groupby(point).first().loc[table.index]
+        wanted = stated["sampling.error"].astype(float)
         is_whole = tasks["done"].groupby(point).all()[table.index]
-        table["capped"] = (
-            is_whole
-            & (table["seeds"] >= stated["sampling.max_seeds"].astype(int))
-            & (table["error"] > stated["sampling.error"].astype(float))
+        has_stopped = (table["seeds"] >= stated["sampling.max_seeds"].astype(int)) | (
+            statistical <= wanted
         )
-    return table.assign(**means).reset_index(drop=True)
+        table["capped"] = is_whole & has_stopped & (table["error"] > wanted)
+    return table.assign(**means), point
+
+
+# What follows has the formulas of src/study/sampling_error.c, which gives their reasons.
+
+
+def _stated(results: Results, key: str, default: object = 0) -> pd.Series:
+    """Each task's value of a key, or the default where the key does not apply or did not exist."""
+    for table in (results.tasks, results.settings):
+        if key in table:
+            return table[key].where(table[key].notna(), default)
+    return pd.Series(default, index=results.tasks.index)
+
+
+def _independent_units(results: Results) -> pd.Series:
+    """How many parts of each task can fail independently: its trials, its targets, or just one."""
+
+    def any_of(*keys: str) -> pd.Series:
+        return pd.concat([_stated(results, key) != 0 for key in keys], axis=1).any(axis=1)
+
+    rule, trials = results.tasks["rule"], results.tasks["trial_count"]
+    source, graph = _stated(results, "patterns.source"), _stated(results, "graph.kind", "complete")
+    has_flaws = any_of("learning.dilution", "learning.mismatch", "dynamics.frequency_spread")
+    has_terms = any_of("dynamics.second_harmonic", "dynamics.injection", "dynamics.phase_lag")
+    is_drawn = (graph == "random") | ((graph == "lattice") & any_of("graph.rewire"))
+    is_fixed = (
+        source.isin(["alphabet", "file"])
+        & (_stated(results, "patterns.choose", "first") != "random")
+        & ~(rule.str.contains(":") | is_drawn | has_flaws)
+    )
+    is_exact = (
+        source.isin(["random", "surrogate"])
+        & rule.isin(["pseudoinverse", "diederich-opper-2"])
+        & (_stated(results, "learning.lambda") <= 1e-3)
+        & (graph == "complete")
+        & ~(has_flaws | has_terms | any_of("learning.weight_bits"))
+    )
+    return trials.where(is_fixed, (trials // results.settings["trials"]).where(is_exact, 1))
+
+
+def _search_widths(results: Results) -> tuple[pd.Series, pd.Series]:
+    """The widths of each task's first and last bracket, which are 0 without a search."""
+    key = _stated(results, "search.key", "none")
+    span = pd.Series(0.0, index=key.index)
+    for name in set(key) - {"none"}:
+        span = span.where(key != name, _stated(results, name) - _stated(results, "search.from"))
+    return span, span / 2.0 ** _stated(results, "search.steps").astype(float)
+
+
+def _student_factor(freedom: pd.Series) -> pd.Series:
+    many = freedom.clip(lower=3)
+    return ((many / (many - 2)) ** 0.5).where(freedom != 2, 2.2).where(freedom != 1, 6.48)

@@ -9,7 +9,7 @@
 #include "coupling/sparse.h"
 #include "dynamics/engine.h"
 #include "dynamics/stepper.h"
-#include "learn/learn.h"
+#include "learn/doubts.h"
 #include "ranks/node_limits.h"
 
 #include <inttypes.h>
@@ -57,7 +57,11 @@ void km_warn_about_fixed_step(const km_log *log, int64_t safer_steps) {
 }
 
 static void warn_about(const km_task *task, const km_spectrum *spectrum,
-                       const km_learn_report *report, const km_log *log) {
+                       const km_learn_report *report, bool has_patterns, const km_log *log) {
+  const km_doubt_subject subject = {report, has_patterns, km_task_has_graph(task),
+                                    task->dynamics.cycles};
+  for (int kind = 0; kind < KM_DOUBTS; kind++)
+    if (*km_doubt(kind, subject).text) km_warn(log, "%s", km_doubt(kind, subject).text);
   const km_phrase on_links =
       km_learn_link_warning(report, (size_t)task->patterns.n, (size_t)task->patterns.count);
   if (km_task_entries(task) && *on_links.text) km_warn(log, "%s", on_links.text);
@@ -132,7 +136,7 @@ static km_status build(const km_phases *patterns, const km_caller_arrays *arrays
     return status;
   }
   memory->converged = report.converged;
-  warn_about(&task, &memory->coupling.spectrum, &report, &log);
+  warn_about(&task, &memory->coupling.spectrum, &report, !km_arrays_are_weights(arrays), &log);
   km_arrays_warn(arrays, patterns->n, &log);
   *out = memory;
   return KM_OK;

@@ -58,7 +58,7 @@ static bool finish(void *context, km_trial_id *trial, const km_trial_end *end) {
   if (!b->analyser || b->status != KM_OK) return false;
   size_t ticket;
   b->outcomes[trial->index] = (km_outcome){end->final, .time = end->time};
-  b->status = km_analyser_add(b->analyser, end, trial->index, &ticket, &b->error);
+  b->status = km_analyser_add(b->analyser, end, trial->index, true, &ticket, &b->error);
   if (b->status == KM_OK) b->waiting[ticket] = &b->outcomes[trial->index];
   return false;
 }

@@ -46,7 +46,7 @@ km_status km_memory_stability(const km_memory *memory, const double *states, siz
   for (size_t k = 0; k < count && status == KM_OK; k++) {
     size_t ticket;
     const km_trial_end end = {.phases = states + k * memory->packed.shape.n};
-    status = km_analyser_add(analyser, &end, k, &ticket, err);
+    status = km_analyser_add(analyser, &end, k, false, &ticket, err);
     if (status == KM_OK) a.states[ticket] = k;
   }
   if (status == KM_OK) status = km_analyser_drain(analyser, err);

@@ -44,6 +44,12 @@ int main(int argc, char **argv) {
       print_usage(stdout);
     return EXIT_SUCCESS;
   }
+  if (strcmp(word, "plot") == 0) {
+    fputs("kuramem: error: figures are drawn by another command. Write: kuramem-plot", stderr);
+    for (int k = 2; k < argc; k++) fprintf(stderr, " %s", argv[k]);
+    fputs(argc > 2 ? "\n" : " OUT.h5\n", stderr);
+    return KM_EXIT_BAD_INPUT;
+  }
   if (*word) fprintf(stderr, "kuramem: error: unknown command '%s'\n\n", word);
   print_usage(stderr);
   return KM_EXIT_BAD_INPUT;

@@ -121,11 +121,12 @@ void km_factored_diagonal(const km_coupling *factored, double complex *out) {
   factored->grid->sum(factored->grid, (double *)out, 2 * factored->shape.n);
 }
 
-/* What the Frobenius norm of M would be if its terms were orthogonal. */
-static km_status norm_of_terms(const km_coupling *c, double *norm, km_error *err) {
+/* Returns the squared lengths of each term's left and right columns, in turn. The caller frees
+ * them. */
+static double *column_squares(const km_coupling *c, km_error *err) {
   const size_t width = c->shape.width;
   double *squares = km_grid_allocate(c->grid, width, 2 * sizeof *squares, err);
-  if (!squares) return KM_ERR_MEMORY;
+  if (!squares) return NULL;
   for (size_t j = 0; j < left_of(c)->local_columns; j++) {
     double *pair = squares + 2 * km_cyclic_global(c->grid->columns, j);
     for (size_t i = 0; i < left_of(c)->local_rows; i++) {
@@ -134,6 +135,33 @@ static km_status norm_of_terms(const km_coupling *c, double *norm, km_error *err
     }
   }
   c->grid->sum(c->grid, squares, 2 * width);
+  return squares;
+}
+
+/* The scales are powers of 2, so floating-point products keep every bit. */
+km_status km_factored_balance(km_coupling *factored, km_error *err) {
+  if (factor_count(&factored->shape) == 1) return KM_OK;
+  double *squares = column_squares(factored, err);
+  if (!squares) return KM_ERR_MEMORY;
+  const factors *own = factored->own;
+  for (size_t j = 0; j < own->left.local_columns; j++) {
+    const double *pair = squares + 2 * km_cyclic_global(factored->grid->columns, j);
+    const bool is_zero = pair[0] == 0 || pair[1] == 0;
+    const int exponent = is_zero ? 0 : (ilogb(pair[1]) - ilogb(pair[0])) / 4;
+    for (size_t i = 0; i < own->left.local_rows; i++) {
+      km_matrix_column(&own->left, j)[i] *= ldexp(!is_zero, exponent);
+      km_matrix_column(&own->right, j)[i] *= ldexp(!is_zero, -exponent);
+    }
+  }
+  free(squares);
+  return KM_OK;
+}
+
+/* What the Frobenius norm of M would be if its terms were orthogonal. */
+static km_status norm_of_terms(const km_coupling *c, double *norm, km_error *err) {
+  const size_t width = c->shape.width;
+  double *squares = column_squares(c, err);
+  if (!squares) return KM_ERR_MEMORY;
   double sum = 0;
   for (size_t j = 0; j < width; j++) sum += squares[2 * j] * squares[2 * j + 1];
   *norm = sqrt(sum);

@@ -19,4 +19,8 @@ km_status km_factored_error_gain(const km_coupling *factored, double *gain, km_e
 /** Chooses D so that the diagonal of J is zero. */
 void km_factored_zero_diagonal(km_coupling *factored);
 
+/** Rescales each term's two columns to about the same length, which leaves M as it is. Products in
+ *  integers give a run of terms one scale, and would lose those whose columns are small. */
+km_status km_factored_balance(km_coupling *factored, km_error *err);
+
 #endif

@@ -14,7 +14,8 @@ static size_t memory_size(const km_batch *batch) {
 km_status km_batch_open(km_kernel_data data, int choice, uint64_t seed, km_batch *batch,
                         km_error *err) {
   const size_t n = data.coupling.shape.n;
-  const int precision = km_working_precision(&data.settings, &data.coupling.spectrum);
+  const int precision =
+      data.coupling.number_size == sizeof(double) ? KM_DOUBLE : data.settings.precision;
   const km_kernel *kernel = km_kernel_get(data.coupling.shape.form->kernel, choice, precision);
   *batch = (km_batch){kernel, &km_precisions[precision], data,
                       .phases = km_allocate(n, sizeof *batch->phases, err),

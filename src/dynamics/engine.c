@@ -19,9 +19,11 @@ typedef struct {
   km_observations observations;
   km_passage passage;
   km_verdict verdict;
+  double least_overlap;
 } lane;
 
 struct km_engine {
+  const km_packed *coupling;
   km_batch batch;
   km_engine_options options;
   km_integrator_plan plan;
@@ -43,6 +45,7 @@ km_status km_engine_create(const km_packed *coupling, const km_dynamics_settings
   if (status != KM_OK) return status;
   km_engine *engine = km_allocate(1, sizeof *engine, err);
   if (!engine) return KM_ERR_MEMORY;
+  engine->coupling = coupling;
   engine->options = options;
   km_packed lagged = *coupling;
   lagged.spectrum = km_lagged_spectrum(settings, &coupling->spectrum);
@@ -60,6 +63,7 @@ km_status km_engine_create(const km_packed *coupling, const km_dynamics_settings
   km_integrator_plan_init(settings, &lagged, precision->epsilon,
                           engine->batch.data.integers ? precision->integer_error : 0,
                           &engine->plan);
+  if (options.duration > 0) engine->plan.duration = options.duration;
   *out = engine;
   return KM_OK;
 }
@@ -76,10 +80,21 @@ static bool draw(km_engine *engine, const km_trial_source *source, km_trial_id *
   return !engine->drained;
 }
 
+static km_random_key heat_key(const km_engine *engine, km_trial_id trial) {
+  return (km_random_key){KM_RANDOM_HEAT, engine->options.seed, engine->batch.data.coupling.shape.n,
+                         trial.target,   trial.trial,          0};
+}
+
+/* The draw that follows those of the noise's key. */
+static double lot_of(const km_engine *engine, km_trial_id trial) {
+  const km_random_key key = heat_key(engine, trial);
+  double lot = 0;
+  if (engine->plan.temperature > 0) km_random_uniform(&key, KM_COUNT((km_noise){0}.key), 1, &lot);
+  return lot;
+}
+
 static km_noise noise_of(const km_engine *engine, km_trial_id trial) {
-  const km_random_key key = {
-      KM_RANDOM_HEAT, engine->options.seed, engine->batch.data.coupling.shape.n,
-      trial.target,   trial.trial,          0};
+  const km_random_key key = heat_key(engine, trial);
   km_noise noise = {0};
   double draws[KM_COUNT(noise.key)];
   km_random_uniform(&key, 0, KM_COUNT(draws), draws);
@@ -107,12 +122,13 @@ static void take_lane(km_engine *engine, const km_trial_source *source, km_trial
   *own = (lane){true, trial, .earlier_evaluations = earlier_evaluations,
                 .observations = {.halfway = NAN, .trajectory = own->observations.trajectory}};
   engine->busy_count++;
-  const km_thresholds thresholds =
-      source->thresholds ? source->thresholds(source->context, trial) : (km_thresholds){NAN, NAN};
+  const km_thresholds thresholds = source->thresholds ? source->thresholds(source->context, trial)
+                                                      : (km_thresholds){NAN, .decisive = NAN};
   const km_observer observer =
       isnan(thresholds.timed) ? (km_observer){0} : observer_of(engine, source, place);
-  own->passage = km_passage_start(&observer, thresholds.timed);
+  own->passage = km_passage_start(&observer, thresholds.timed, lot_of(engine, trial));
   own->verdict = km_verdict_start(thresholds.decisive);
+  own->least_overlap = thresholds.least;
 }
 
 static void start_run(km_engine *engine, const km_trial_source *source, km_trial_id trial,
@@ -191,6 +207,14 @@ static double energy_of(const km_packed *coupling, const km_reading *reading) {
          (2 * coupling->shape.order);
 }
 
+static bool has_strayed(km_engine *engine, const km_trial_source *source, size_t place) {
+  if (engine->lanes[place].least_overlap == 0) return false;
+  const km_observer observer = observer_of(engine, source, place);
+  double rho = km_observed_rho_at(&observer, (km_mix){.a = 1});
+  km_batch_broadcast(&engine->batch, &rho, 1);
+  return rho < engine->lanes[place].least_overlap;
+}
+
 /* Call after a step that is not a run's last. */
 static bool is_decided(km_engine *engine, const km_trial_source *source, size_t place) {
   lane *own = &engine->lanes[place];
@@ -217,10 +241,11 @@ static km_status advance_lane(km_engine *engine, const km_trial_source *source, 
   }
   if (own->stepper.ended_step > 0 && km_passage_is_near(&own->passage, reading->move)) {
     const km_observer observer = observer_of(engine, source, place);
-    km_passage_look(&observer, &own->stepper, plan->temperature > 0, reading->move, &own->passage);
+    km_passage_look(&observer, &own->stepper, plan->temperature, reading->move, &own->passage);
   }
   if (progress == KM_RUNNING && own->stepper.ended_step == 0) return KM_OK;
-  if (progress == KM_RUNNING && !is_decided(engine, source, place)) {
+  if (progress == KM_RUNNING && !is_decided(engine, source, place) &&
+      !has_strayed(engine, source, place)) {
     km_batch_wrap(&engine->batch, place, reading->move);
     return KM_OK;
   }
@@ -277,6 +302,19 @@ km_status km_engine_run(km_engine *engine, const km_trial_source *source, km_err
 }
 
 const km_batch *km_engine_batch(const km_engine *engine) { return &engine->batch; }
+
+km_status km_engine_create_settling(const km_engine *engine, double duration, km_engine **out,
+                                    km_error *err) {
+  km_dynamics_settings settings = engine->batch.data.settings;
+  settings.integrator = KM_ADAPTIVE;
+  settings.temperature = 0;
+  settings.precision = KM_SINGLE; /* The rounding of integers is a force that never dies down. */
+  settings.tolerance = fmin(settings.tolerance, 1e-3);
+  km_engine_options options = engine->options;
+  options.samples = 0;
+  options.duration = duration;
+  return km_engine_create(engine->coupling, &settings, options, out, err);
+}
 
 int64_t km_engine_safer_steps(const km_engine *engine) {
   const km_kernel_data *data = &engine->batch.data;

@@ -25,11 +25,13 @@ typedef struct {
   size_t lane;
 } km_trial_end;
 
-/** Overlaps with the target that a run is watched for. Each is NaN for none. */
+/** Overlaps with the target that a run is watched for. */
 typedef struct {
-  double timed; /**< Its first passage is timed. */
-  double
-      decisive; /**< All that matters is on which side of it the run ends, so it may end early. */
+  double timed; /**< The first passage of this one is timed. NaN for none. */
+  /** All that matters is on which side of this one the run ends, so it may end early. NaN for none.
+   */
+  double decisive;
+  double least; /**< The run ends as soon as its overlap is below this. */
 } km_thresholds;
 
 typedef struct {
@@ -61,12 +63,18 @@ typedef struct {
   /** For a split coupling. Its parts then run in step: their sources must all give the same trials
    *  and the same statuses, and each sees whole arrays of phases. */
   const km_exchange *exchange;
+  double duration; /**< Unless 0, adaptive runs last this long, whatever the settings' cycles. */
 } km_engine_options;
 
-/** Local. The coupling is packed for its km_working_precision. Its memory and the exchange must
+/** Local. The coupling is packed for its km_working_precision. It and the exchange must
  *  outlive the engine. */
 km_status km_engine_create(const km_packed *coupling, const km_dynamics_settings *settings,
                            km_engine_options options, km_engine **out, km_error *err);
+
+/** Local. Makes an engine for the same equation without its noise, whose runs take adaptive steps
+ *  and last for `duration`. */
+km_status km_engine_create_settling(const km_engine *engine, double duration, km_engine **out,
+                                    km_error *err);
 
 /** Accepts NULL. */
 void km_engine_destroy(km_engine *engine);

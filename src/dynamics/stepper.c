@@ -14,8 +14,9 @@ static const double first_step = 4; /* In units of cbrt(tolerance) / rate: cues 
 static const double least_step = 1e-12; /* In units of 1 / rate. Below it time would stand still. */
 
 /* Of the steps of a trial that has arrived, tuned likewise. */
-static const double arrival = 40;      /* The most that such a step can move, in tolerances. */
-static const double relaxing_step = 6; /* In times of decay. */
+static const double arrival = 40;       /* The most that such a step can move, in tolerances. */
+static const double relaxing_step = 6;  /* In times of decay. */
+static const double trusted_reach = 10; /* In tolerances; see remaining_move. */
 static const double most_relaxing_error = 0.15, longest_span = 1000;
 
 /* Of a method's stable step, the share that a fixed one may take: the field grows within it. */
@@ -216,13 +217,17 @@ static double allowance(const km_stepper *s, const km_integrator_plan *plan,
 }
 
 /* How far a trial that slows down can still go. A slow drift or a saddle may hide under the decay,
- * unless the energy is at its minimum. */
+ * unless the energy is at its minimum. Even there a flat direction, as binary patterns have,
+ * relaxes as a power of time. So the decay is trusted only if the trial could not go far without
+ * it. */
 static double remaining_move(const km_stepper *s, const km_integrator_plan *plan,
                              const km_reading *reading, double pace) {
   const double left = plan->duration - s->time;
   const bool is_at_minimum =
       plan->best_alignment - reading->alignment < 2 * plan->tolerance * plan->tolerance;
-  if (!is_at_minimum || reading->speed >= s->speed) return pace * left;
+  const double farthest = fmin(pace * left, longest_path(shortfall(plan, reading), left));
+  if (!is_at_minimum || reading->speed >= s->speed || farthest > trusted_reach * plan->tolerance)
+    return pace * left;
   const double decay_time = s->step / log(s->speed / reading->speed);
   return fmin(pace * left, 1.5 * reading->speed * decay_time);
 }

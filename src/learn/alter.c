@@ -50,30 +50,43 @@ static void note_largest(void *largest, size_t row, size_t column, double comple
   *(double *)largest = fmax(*(double *)largest, fmax(fabs(creal(*weight)), fabs(cimag(*weight))));
 }
 
+typedef struct {
+  double step;
+  double counts[2]; /* Of the weights that were not zero, and of those that have become zero. */
+} rounding;
+
 static void round_weight(void *context, size_t row, size_t column, double complex *weight) {
   (void)row, (void)column;
-  const double step = *(const double *)context;
+  rounding *r = context;
   double *parts = (double *)weight;
-  for (size_t k = 0; k < 2; k++) parts[k] = step * rint(parts[k] / step);
+  const bool was_there = km_squared(*weight) > 1e-18 * r->step * r->step; /* Beyond rounding. */
+  for (size_t k = 0; k < 2; k++) parts[k] = r->step * rint(parts[k] / r->step);
+  r->counts[0] += was_there;
+  r->counts[1] += was_there && *weight == 0;
 }
 
-static void quantise(km_coupling *coupling, int bits) {
+static double quantise(km_coupling *coupling, int bits) {
+  const km_grid *grid = coupling->grid;
   double largest = 0;
   coupling->shape.form->visit(coupling, note_largest, &largest);
-  double step = coupling->grid->largest(coupling->grid, largest) / (ldexp(1, bits - 1) - 1);
-  if (step > 0) coupling->shape.form->visit(coupling, round_weight, &step);
+  rounding r = {.step = grid->largest(grid, largest) / (ldexp(1, bits - 1) - 1)};
+  if (r.step > 0) coupling->shape.form->visit(coupling, round_weight, &r);
   for (size_t i = 0; i < coupling->shape.n; i++) coupling->diagonal[i] = 0;
+  grid->sum(grid, r.counts, 2);
+  return r.counts[1] / fmax(r.counts[0], 1);
 }
 
-void km_alter(km_coupling *coupling, const km_learn_settings *settings, uint64_t seed) {
-  if (!km_weights_are_altered(settings)) return;
+double km_alter(km_coupling *coupling, const km_learn_settings *settings, uint64_t seed) {
+  if (!km_weights_are_altered(settings)) return 0;
   const size_t n = coupling->shape.n;
   prepare_to_alter(coupling);
   if (settings->dilution > 0)
     coupling->shape.form->visit(coupling, dilute,
                                 &(chance){{KM_RANDOM_DILUTION, seed, .n = n}, settings->dilution});
-  if (settings->weight_bits > 0) quantise(coupling, (int)settings->weight_bits);
+  const double rounded_away =
+      settings->weight_bits > 0 ? quantise(coupling, (int)settings->weight_bits) : 0;
   if (settings->mismatch > 0)
     coupling->shape.form->visit(coupling, mismatch,
                                 &(chance){{KM_RANDOM_MISMATCH, seed, .n = n}, settings->mismatch});
+  return rounded_away;
 }

@@ -36,6 +36,7 @@ const km_rule km_diederich_opper_1 = {
     .aliases = {"diederichopperi", "do1", "doi", "rule1", "rulei"},
     .reads = KM_READS_MARGIN | KM_READS_MAX_SWEEPS,
     .by_rows = true,
+    .may_be_one_way = true,
     .train = train,
     .estimate = estimate,
     .frozen_cost = km_frozen_diederich_opper_1,

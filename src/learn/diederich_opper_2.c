@@ -100,6 +100,8 @@ const km_rule km_diederich_opper_2 = {
     .reads = KM_READS_LAMBDA | KM_READS_DIAGONAL | KM_READS_METHOD | KM_READS_TOLERANCE |
              KM_READS_MAX_SWEEPS,
     .by_rows = true,
+    .projects = true,
+    .may_be_one_way = true,
     .train = train,
     .estimate = estimate,
     .frozen_cost = km_frozen_diederich_opper_2,

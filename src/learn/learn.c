@@ -22,13 +22,13 @@ static bool is_worth_rotating(const km_learn_settings *settings, const km_coupli
 }
 
 static km_status choose_form(const km_learning_problem *problem, km_coupling *coupling,
-                             km_error *err) {
+                             km_learn_report *report, km_error *err) {
   const km_learn_settings *settings = problem->settings;
   if (km_learn_writes_out(settings, &coupling->shape)) {
     const km_status status = km_dense_convert(coupling, err);
     if (status != KM_OK) return status;
   }
-  km_alter(coupling, settings, problem->seed);
+  report->rounded_away = km_alter(coupling, settings, problem->seed);
   if (!is_worth_rotating(settings, &coupling->shape)) return KM_OK;
   return coupling->shape.form->rotate(coupling, err);
 }
@@ -48,15 +48,29 @@ static bool may_be_far_from_hermitian(const km_learning_problem *problem,
   return spectrum->is_arbitrary || problem->settings->dilution > 0 || problem->links;
 }
 
+/* Textbooks let J act on exp(i phi), and their J is the complex conjugate of ours. */
+static km_status check_convention(const km_learning_problem *problem, const km_coupling *coupling,
+                                  km_fit fit, km_learn_report *report, km_error *err) {
+  if (coupling->shape.real || fit.alignment > 0.9) return KM_OK;
+  km_fit other;
+  const km_status status = km_measure_fit(coupling, problem->patterns, 16, true, &other, err);
+  report->seems_conjugated = other.alignment > fmax(0.65, fit.alignment + 0.1);
+  return status;
+}
+
 static km_status measure(const km_learning_problem *problem, km_coupling *coupling,
                          km_learn_report *report, km_error *err) {
   km_spectrum *spectrum = &coupling->spectrum;
   km_fit fit;
   const size_t count = problem->patterns->count;
   const size_t checked = problem->links ? count : patterns_to_check(problem->settings, count);
-  km_status status = km_measure_fit(coupling, problem->patterns, checked, &fit, err);
+  km_coupling_inspect(coupling);
+  km_status status = km_measure_fit(coupling, problem->patterns, checked, false, &fit, err);
+  if (status == KM_OK && spectrum->is_arbitrary)
+    status = check_convention(problem, coupling, fit, report, err);
   if (status != KM_OK) return status;
   report->residual = fit.residual;
+  report->field = fit.field;
   spectrum->field = fit.strongest_field;
   if (!spectrum->knows_norm && coupling->shape.order > 1)
     spectrum->norm = fit.strongest_field;
@@ -65,7 +79,7 @@ static km_status measure(const km_learning_problem *problem, km_coupling *coupli
   if (!spectrum->knows_deficit) spectrum->deficit = spectrum->norm;
   if (status == KM_OK && may_be_far_from_hermitian(problem, spectrum))
     status = km_measure_skew(coupling, &spectrum->skew, err);
-  km_coupling_inspect(coupling);
+  report->norm = spectrum->norm;
   if (status != KM_OK || (isfinite(fit.residual) && spectrum->norm < 1e12)) return status;
   if (spectrum->is_arbitrary)
     return km_fail(err, KM_ERR_NUMERIC,
@@ -89,7 +103,7 @@ km_status km_learn(const km_learning_problem *problem, km_coupling *coupling,
   const km_links *links = status == KM_OK ? km_sparse_links(coupling) : NULL;
   for (size_t i = 0; links && links->n > 1 && i < links->n; i++)
     report->lone_rows += km_links_in_row(links, i) == 1;
-  if (status == KM_OK) status = choose_form(problem, coupling, err);
+  if (status == KM_OK) status = choose_form(problem, coupling, report, err);
   if (status == KM_OK) status = measure(problem, coupling, report, err);
   if (status != KM_OK) km_coupling_destroy(coupling);
   return status;

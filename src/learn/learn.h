@@ -15,6 +15,9 @@ typedef struct {
   size_t unlearnable_rows;
   size_t lone_rows, short_rows; /**< Of a graph: with no links, and with fewer than patterns. */
   double residual;              /**< max abs(1 - chi_i h_i) */
+  double field, norm;           /**< As in km_fit and in km_spectrum. */
+  double rounded_away;   /**< The share of the nonzero weights that `weight_bits` has made zero. */
+  bool seems_conjugated; /**< The complex conjugate of J fits the patterns much better than J. */
 } km_learn_report;
 
 /** Makes the coupling in its cheapest form. On failure there is nothing to destroy. */

@@ -16,38 +16,55 @@ static km_status create_pair(const km_coupling *coupling, size_t columns, km_mat
 /* Unlike fmax, this lets a NaN show, as infinity. */
 static double worse(double a, double b) { return isnan(b) ? INFINITY : b > a ? b : a; }
 
-static void note_squares(const km_coupling *coupling, const km_matrix *spins,
-                         const km_matrix *fields, km_fit *squares) {
+typedef struct {
+  double residual, strongest_field; /* The largest squares. */
+  double sums[2];                   /* Of chi_i h_i without the diagonal: real part, and modulus. */
+} tally;
+
+static void add_to_tally(const km_coupling *coupling, const km_matrix *spins,
+                         const km_matrix *fields, tally *t) {
   for (size_t j = 0; j < spins->local_columns; j++)
     for (size_t i = 0; i < spins->local_rows; i++) {
+      const size_t row = km_cyclic_global(spins->grid->rows, i);
       const double complex field = km_matrix_column(fields, j)[i];
-      const double complex stability = conj(km_matrix_column(spins, j)[i]) * field +
-                                       coupling->diagonal[km_cyclic_global(spins->grid->rows, i)];
-      squares->residual = worse(squares->residual, km_squared(1 - stability));
-      squares->strongest_field = worse(squares->strongest_field, km_squared(field));
+      const double complex pull = conj(km_matrix_column(spins, j)[i]) * field;
+      const double complex of_others = coupling->self ? pull - coupling->self[row] : pull;
+      t->residual = worse(t->residual, km_squared(1 - (pull + coupling->diagonal[row])));
+      t->strongest_field = worse(t->strongest_field, km_squared(field));
+      t->sums[0] += creal(of_others);
+      t->sums[1] += sqrt(km_squared(of_others));
     }
 }
 
+static void conjugate(km_matrix *matrix) {
+  for (size_t k = 0; k < matrix->stride * matrix->local_columns; k++)
+    matrix->data[k] = conj(matrix->data[k]);
+}
+
 km_status km_measure_fit(const km_coupling *coupling, const km_phases *patterns, size_t most,
-                         km_fit *fit, km_error *err) {
+                         bool conjugated, km_fit *fit, km_error *err) {
   enum { BATCH = 256 };
   const km_grid *grid = coupling->grid;
   const size_t step = km_divide_up(patterns->count, most);
   const size_t count = km_divide_up(patterns->count, step);
-  km_fit squares = {0};
+  tally t = {0};
   km_matrix pair[2];
   km_status status = create_pair(coupling, km_min(count, BATCH), pair, err);
   for (size_t done = 0; done < count && status == KM_OK; done += BATCH) {
     const size_t size = km_min(BATCH, count - done);
     km_matrix spins = km_matrix_left(&pair[0], size), fields = km_matrix_left(&pair[1], size);
     km_fill_spins(patterns, done * step, step, &spins);
+    if (conjugated) conjugate(&spins);
     status = km_coupling_apply(coupling, &spins, &fields, err);
-    note_squares(coupling, &spins, &fields, &squares);
+    add_to_tally(coupling, &spins, &fields, &t);
   }
   km_matrix_destroy(&pair[0]);
   km_matrix_destroy(&pair[1]);
-  fit->residual = sqrt(grid->largest(grid, squares.residual));
-  fit->strongest_field = sqrt(grid->largest(grid, squares.strongest_field));
+  fit->residual = sqrt(grid->largest(grid, t.residual));
+  fit->strongest_field = sqrt(grid->largest(grid, t.strongest_field));
+  grid->sum(grid, t.sums, 2);
+  fit->field = t.sums[0] / ((double)count * (double)coupling->shape.n);
+  fit->alignment = t.sums[1] > 0 ? t.sums[0] / t.sums[1] : 0;
   return status;
 }
 

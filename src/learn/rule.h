@@ -16,7 +16,9 @@ typedef struct {
   const char *aliases[8];
   unsigned reads;
   bool by_rows;
-  bool exact; /**< At lambda = 0 every pattern is a fixed point by construction. */
+  bool exact;          /**< At lambda = 0 every pattern is a fixed point by construction. */
+  bool projects;       /**< On all pairs, its J has the fixed points of the patterns' projector. */
+  bool may_be_one_way; /**< Its J need not be Hermitian. */
   km_train_fn *train;
   km_learn_cost (*estimate)(const km_learn_settings *settings, double n, double count);
   km_frozen_cost_fn *frozen_cost;

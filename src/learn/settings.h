@@ -40,6 +40,10 @@ enum {
 unsigned km_rule_reads(int rule);
 unsigned km_rule_reads_on_graph(int rule);
 
+/** Tells whether the rule, on all pairs, makes every pattern a ground state as the projector does.
+ */
+bool km_rule_projects(int rule);
+
 static inline bool km_weights_are_given(const km_learn_settings *settings) {
   return km_rule_reads(settings->rule) & KM_READS_WEIGHTS;
 }

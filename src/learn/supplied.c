@@ -21,8 +21,11 @@ static km_status train(const km_learning_problem *problem, km_coupling *coupling
     status = km_dense_convert(coupling, err);
   if (status != KM_OK) return status;
   coupling->spectrum.is_arbitrary = true;
-  if (!coupling->shape.form->visit)
-    return km_factored_error_gain(coupling, &coupling->spectrum.error_gain, err);
+  if (!coupling->shape.form->visit) {
+    status = km_factored_balance(coupling, err);
+    return status == KM_OK ? km_factored_error_gain(coupling, &coupling->spectrum.error_gain, err)
+                           : status;
+  }
   coupling->shape.form->visit(coupling, set_apart, coupling->diagonal);
   problem->grid->sum(problem->grid, (double *)coupling->diagonal, 2 * coupling->shape.n);
   return KM_OK;
@@ -51,11 +54,13 @@ static km_learn_cost estimate_own(const km_learn_settings *settings, double n, d
 
 const km_rule km_given = {.name = "given",
                           .reads = KM_READS_WEIGHTS,
+                          .may_be_one_way = true,
                           .train = train,
                           .estimate = estimate_given,
                           .frozen_cost = km_frozen_given};
 
 const km_rule km_own_rule = {.by_rows = true, /* It may return a sparse J. */
+                             .may_be_one_way = true,
                              .train = train,
                              .estimate = estimate_own,
                              .frozen_cost = km_frozen_own};

@@ -1,25 +1,31 @@
 /* A state's first product gives its pull and its local fields. Lanczos's method follows, which
- * notices if the Jacobian is not symmetric, and the state then waits for a basis for Arnoldi's. */
+ * notices if the Jacobian is not symmetric, and the state then waits for a basis for Arnoldi's.
+ * Last, a slow state waits for others, and they are run on together to see whether they stay. */
 #include "measure/analyser.h"
 
 #include "base/allocation.h"
 #include "base/random.h"
 #include "dynamics/terms.h"
 #include "measure/arnoldi.h"
+#include "measure/eigenvalues.h"
 #include "measure/jacobian.h"
 #include "measure/lanczos.h"
+#include "measure/settling.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-enum { LANE_VECTORS = 6 };
+enum { LANE_VECTORS = 7 };
+enum { MOST_WRITTEN_OUT = 1500 }; /* Oscillators. LAPACK then takes a few seconds for a state. */
 
-static const double resting_share = 1e-3; /* The spread of velocities, over the mean field. */
+static const double slow_share = 1e-3; /* The spread of velocities, over the mean field. */
 
 typedef struct {
-  enum { IDLE, PULL, LANCZOS, WAITING, ARNOLDI } stage;
+  enum { IDLE, PULL, LANCZOS, WAITING, ARNOLDI, SLOW } stage;
   km_jacobian jacobian;
-  double *response, field_sum, spread;
+  double *phases, *response, field_sum, spread, rho;
+  bool must_prove_rest; /* If it is slow, it is run on. */
+  bool needs_matrix;
   km_analysis found;
   km_arnoldi *arnoldi;
   km_lanczos lanczos;
@@ -27,11 +33,14 @@ typedef struct {
 
 struct km_analyser {
   const km_batch *batch;
+  km_settler settler;
   km_analyser_options options;
   km_eigenproblem problem;
   double *vectors, *bases;
   size_t lane_count, free_count;
   km_arnoldi *solvers, *free_solvers[KM_MOST_LANES];
+  km_status status;
+  km_error error;
   lane lanes[];
 };
 
@@ -47,11 +56,14 @@ static size_t basis_count(const km_coupling_shape *shape, bool finds_stability, 
                                                       : 0;
 }
 
-double km_analyser_size(const km_coupling_shape *shape, bool finds_stability) {
+double km_analyser_size(const km_coupling_shape *shape, km_partition partition, unsigned measure) {
+  const bool finds_stability = measure & KM_MEASURE_STABILITY;
   const size_t most = km_kernel_get(shape->form->kernel, KM_KERNEL_GENERIC, KM_SINGLE)->lanes;
   const size_t lanes = room_for(shape, LANE_VECTORS, most);
   const size_t bases = basis_count(shape, finds_stability, lanes);
-  return (double)(lanes * sizeof(lane) + bases * sizeof(km_arnoldi)) +
+  return (measure & KM_MEASURE_ENDING ? km_engine_size(shape, partition) : 0) +
+         (bases > 0 && shape->n <= MOST_WRITTEN_OUT ? km_eigenvalues_size(shape->n) : 0) +
+         (double)(lanes * sizeof(lane) + bases * sizeof(km_arnoldi)) +
          (double)km_jacobian_stride(shape->n) * sizeof(double) *
              (double)(1 + lanes * LANE_VECTORS + bases * KM_ARNOLDI_VECTORS);
 }
@@ -71,6 +83,7 @@ static km_eigenproblem problem_of(const km_batch *batch, double *start) {
   return (km_eigenproblem){n,
                            skips_rotation,
                            coupling->shape.form->is_gradient,
+                           n <= MOST_WRITTEN_OUT,
                            coupling->spectrum.norm + km_terms_stiffness(&batch->data.settings).rate,
                            km_jacobian_rounding(batch),
                            start};
@@ -86,11 +99,14 @@ km_status km_analyser_create(const km_engine *engine, km_analyser_options option
   km_analyser *a = *out = km_allocate(1, sizeof *a + lanes * sizeof *a->lanes, err);
   if (!a) return KM_ERR_MEMORY;
   *a = (km_analyser){
-      batch, options,
+      batch,
+      {.origin = engine},
+      options,
       .vectors = km_allocate(1 + lanes * LANE_VECTORS, stride * sizeof(double), err),
       /* Most networks never touch these. */
       .bases = km_allocate_unset(bases * KM_ARNOLDI_VECTORS, stride * sizeof(double), err),
-      .lane_count = lanes, .solvers = km_allocate_unset(bases, sizeof(km_arnoldi), err)};
+      .lane_count = lanes,
+      .solvers = km_allocate_unset(bases, sizeof(km_arnoldi), err)};
   if (!a->vectors || !a->bases || !a->solvers) {
     km_analyser_destroy(a);
     *out = NULL;
@@ -99,9 +115,9 @@ km_status km_analyser_create(const km_engine *engine, km_analyser_options option
   if (options.finds_stability) a->problem = problem_of(batch, a->vectors);
   double *next = a->vectors;
   for (lane *own = a->lanes; own < a->lanes + lanes; own++) {
-    double **const vectors[LANE_VECTORS] = {&own->jacobian.cos,    &own->jacobian.sin,
-                                            &own->jacobian.pull,   &own->response,
-                                            &own->lanczos.current, &own->lanczos.previous};
+    double **const vectors[LANE_VECTORS] = {
+        &own->jacobian.cos,    &own->jacobian.sin,     &own->jacobian.pull, &own->response,
+        &own->lanczos.current, &own->lanczos.previous, &own->phases};
     for (size_t k = 0; k < LANE_VECTORS; k++) *vectors[k] = next += stride;
   }
   for (; a->free_count < bases; a->free_count++) {
@@ -113,14 +129,17 @@ km_status km_analyser_create(const km_engine *engine, km_analyser_options option
 
 void km_analyser_destroy(km_analyser *analyser) {
   if (!analyser) return;
+  km_settler_close(&analyser->settler);
   free(analyser->vectors);
   free(analyser->bases);
   free(analyser->solvers);
   free(analyser);
 }
 
+static bool takes_products(const lane *own) { return own->stage != IDLE && own->stage != SLOW; }
+
 static km_tangent tangent_of(lane *own) {
-  if (own->stage == IDLE) return (km_tangent){0};
+  if (!takes_products(own)) return (km_tangent){0};
   return (km_tangent){own->jacobian.cos, own->jacobian.sin,
                       own->stage == ARNOLDI ? own->arnoldi->current : own->lanczos.current,
                       own->stage == PULL ? own->jacobian.pull : own->response,
@@ -131,7 +150,7 @@ static km_tangent tangent_of(lane *own) {
 static bool advance(km_analyser *a, lane *own, const km_tangent *tangent) {
   const size_t n = a->batch->data.coupling.shape.n;
   if (own->stage == PULL) {
-    own->found = (km_analysis){NAN, own->spread <= resting_share * own->field_sum / (double)n};
+    own->found = (km_analysis){NAN, own->spread <= slow_share * own->field_sum / (double)n};
     if (!a->options.finds_stability || n == a->problem.skips_rotation) return true;
     km_lanczos_start(&own->lanczos, &a->problem);
     return false;
@@ -143,6 +162,7 @@ static bool advance(km_analyser *a, lane *own, const km_tangent *tangent) {
                             : km_lanczos_step(&own->lanczos, &a->problem, own->response);
   if (progress == KM_KRYLOV_NOT_SYMMETRIC) own->stage = WAITING;
   if (progress == KM_KRYLOV_NOT_SYMMETRIC || progress == KM_KRYLOV_GOING_ON) return false;
+  own->needs_matrix = progress == KM_KRYLOV_NEEDS_MATRIX;
   if (progress == KM_KRYLOV_FOUND)
     own->found.stability =
         0 - (own->stage == ARNOLDI ? own->arnoldi->largest : own->lanczos.largest);
@@ -159,30 +179,85 @@ static void hand_out_bases(km_analyser *a) {
   }
 }
 
+/* Collective over the parts. The eigenvalue nearest to 0 is the common rotation's. */
+static km_status find_stability_from_matrix(km_analyser *a, lane *own, km_error *err) {
+  const size_t n = a->problem.n;
+  double complex values[MOST_WRITTEN_OUT] = {0};
+  const km_status status = km_find_eigenvalues(a->settler.origin, own->phases, values, err);
+  size_t nearest = 0;
+  for (size_t k = 1; k < n; k++)
+    if (km_squared(values[k]) < km_squared(values[nearest])) nearest = k;
+  own->found.stability = 0 - creal(values[a->problem.skips_rotation && nearest == 0]);
+  km_batch_broadcast(a->batch, &own->found.stability, 1);
+  return status;
+}
+
+static void finish(km_analyser *a, lane *own) {
+  own->stage = IDLE;
+  a->options.finish(a->options.context, (size_t)(own - a->lanes), own->found);
+}
+
 /* One product for every state. Of a split coupling, one part runs the methods for all. */
-static km_status work(km_analyser *a, km_error *err) {
+static km_status take_products(km_analyser *a, km_error *err) {
   km_tangent tangents[KM_MOST_LANES] = {0};
   for (size_t k = 0; k < a->lane_count; k++) tangents[k] = tangent_of(&a->lanes[k]);
   km_jacobian_respond(a->batch, tangents);
 
-  enum { IS_FINISHED, STABILITY, IS_AT_REST, NUMBERS };
+  enum { IS_FINISHED, STABILITY, IS_SLOW, NEEDS_MATRIX, NUMBERS };
   double news[KM_MOST_LANES][NUMBERS] = {0};
   for (size_t k = 0; k < a->lane_count && km_batch_decides(a->batch); k++) {
     lane *own = &a->lanes[k];
-    news[k][IS_FINISHED] = own->stage != IDLE && advance(a, own, &tangents[k]);
+    news[k][IS_FINISHED] = takes_products(own) && advance(a, own, &tangents[k]);
     news[k][STABILITY] = own->found.stability;
-    news[k][IS_AT_REST] = own->found.is_at_rest;
+    news[k][IS_SLOW] = own->found.is_at_rest;
+    news[k][NEEDS_MATRIX] = own->needs_matrix;
   }
   km_batch_broadcast(a->batch, *news, a->lane_count * NUMBERS);
-  for (size_t k = 0; k < a->lane_count; k++) {
-    if (a->lanes[k].stage == PULL) a->lanes[k].stage = LANCZOS;
+  km_status status = KM_OK;
+  for (size_t k = 0; k < a->lane_count && status == KM_OK; k++) {
+    lane *own = &a->lanes[k];
+    if (own->stage == PULL) own->stage = LANCZOS;
     if (news[k][IS_FINISHED] == 0) continue;
-    a->lanes[k].stage = IDLE;
-    a->options.finish(a->options.context, k,
-                      (km_analysis){news[k][STABILITY], news[k][IS_AT_REST] != 0});
+    own->found = (km_analysis){news[k][STABILITY], news[k][IS_SLOW] != 0};
+    own->stage = SLOW;
+    if (news[k][NEEDS_MATRIX] != 0) status = a->options.tick(a->options.context, err);
+    if (news[k][NEEDS_MATRIX] != 0 && status == KM_OK)
+      status = find_stability_from_matrix(a, own, err);
+    if (status == KM_OK && !(own->found.is_at_rest && own->must_prove_rest)) finish(a, own);
   }
   hand_out_bases(a);
-  return a->options.tick(a->options.context, err);
+  return status == KM_OK ? a->options.tick(a->options.context, err) : status;
+}
+
+static km_status run_slow_states_on(km_analyser *a, km_error *err) {
+  km_slow_state states[KM_MOST_LANES];
+  size_t count = 0;
+  for (size_t k = 0; k < a->lane_count; k++)
+    if (a->lanes[k].stage == SLOW)
+      states[count++] = (km_slow_state){a->lanes[k].phases, a->lanes[k].rho, .lane_key = k};
+  const km_status status =
+      km_settler_run(&a->settler, states, count, a->options.tick, a->options.context, err);
+  for (size_t k = 0; k < count && status == KM_OK; k++) {
+    lane *own = &a->lanes[states[k].lane_key];
+    own->found.is_at_rest = states[k].stays;
+    finish(a, own);
+  }
+  return status;
+}
+
+/* Slow states wait until they fill half of the lanes, or until nothing else is left to do. After a
+ * failure nothing more is done, since some states then have only a part of their findings. */
+static km_status work(km_analyser *a, km_error *err) {
+  if (a->status != KM_OK) return km_fail(err, a->status, "%s", a->error.message);
+  size_t slow = 0, others = 0;
+  for (const lane *own = a->lanes; own < a->lanes + a->lane_count; own++) {
+    slow += own->stage == SLOW;
+    others += takes_products(own);
+  }
+  a->status =
+      others == 0 || 2 * slow > a->lane_count ? run_slow_states_on(a, err) : take_products(a, err);
+  if (a->status != KM_OK) a->error = *err;
+  return a->status;
 }
 
 /* BLAS may round a lane by its place, so there a state has only one. */
@@ -194,8 +269,8 @@ static lane *free_lane(km_analyser *a, size_t lane_key) {
   return NULL;
 }
 
-km_status km_analyser_add(km_analyser *a, const km_trial_end *end, size_t lane_key, size_t *ticket,
-                          km_error *err) {
+km_status km_analyser_add(km_analyser *a, const km_trial_end *end, size_t lane_key, bool asks_rest,
+                          size_t *ticket, km_error *err) {
   lane *own;
   while (!(own = free_lane(a, lane_key))) {
     const km_status status = work(a, err);
@@ -205,6 +280,11 @@ km_status km_analyser_add(km_analyser *a, const km_trial_end *end, size_t lane_k
   *ticket = (size_t)(own - a->lanes);
   own->stage = PULL;
   own->field_sum = 0;
+  own->rho = end->final;
+  km_batch_broadcast(a->batch, &own->rho, 1);
+  own->needs_matrix = false;
+  own->must_prove_rest = asks_rest && end->has_lane;
+  memcpy(own->phases, end->phases, n * sizeof *own->phases);
   own->spread = end->has_lane ? km_batch_velocity_spread(a->batch, end->lane, own->response) : 0;
   km_jacobian_set_state(own->jacobian, end->phases, n);
   for (size_t i = 0; i < n; i++) own->lanczos.current[i] = 1;

@@ -9,7 +9,7 @@
 
 typedef struct {
   double stability; /**< Minus the largest real part of an eigenvalue. NaN if it was not found. */
-  bool is_at_rest;
+  bool is_at_rest;  /**< The state is slow, and stays where it is if it is run on. */
 } km_analysis;
 
 typedef struct {
@@ -28,14 +28,15 @@ km_status km_analyser_create(const km_engine *engine, km_analyser_options option
 void km_analyser_destroy(km_analyser *analyser);
 
 /** Works until there is room for this state, and gives it a ticket below KM_MOST_LANES. `lane_key`
- *  is as a km_trial_id's. A state that has no lane in the engine counts as at rest. */
+ *  is as a km_trial_id's. `is_at_rest` is costly, and is valid only with `asks_rest`. A state that
+ *  has no lane in the engine counts as at rest. */
 km_status km_analyser_add(km_analyser *analyser, const km_trial_end *end, size_t lane_key,
-                          size_t *ticket, km_error *err);
+                          bool asks_rest, size_t *ticket, km_error *err);
 
 /** Works until all states are finished. */
 km_status km_analyser_drain(km_analyser *analyser, km_error *err);
 
-/** At most the bytes that one takes. */
-double km_analyser_size(const km_coupling_shape *shape, bool finds_stability);
+/** At most the bytes that one takes, for a study with these KM_MEASURE_ bits. */
+double km_analyser_size(const km_coupling_shape *shape, km_partition partition, unsigned measure);
 
 #endif

@@ -7,7 +7,10 @@
 #include <lapacke.h>
 #include <string.h>
 
-enum { SIZE = KM_ARNOLDI_SIZE, KEPT = 18, MOST_RESTARTS = 100 };
+enum { SIZE = KM_ARNOLDI_SIZE, KEPT = 18 };
+
+/* About the chance of missing an eigenvalue that lies just outside the tolerance. */
+static const double risk = 1e-2;
 
 void km_arnoldi_start(km_arnoldi *a, const km_eigenproblem *problem) {
   *a = (km_arnoldi){a->basis, a->basis, .norm = problem->norm};
@@ -46,6 +49,7 @@ static double extend(km_arnoldi *a, const km_eigenproblem *problem, double *w) {
   }
   a->norm = fmax(a->norm, fabs(h[a->size]) + length);
   h[++a->size] = length;
+  a->log_lengths += log(length);
   const size_t stride = km_jacobian_stride(problem->n);
   a->current = a->basis + a->size * stride;
   const double inverse = length > 0 ? 1 / length : 0;
@@ -114,7 +118,34 @@ static void restart(km_arnoldi *a, const km_eigenproblem *problem, const schur_f
     a->projection[j][kept] = left_over * s->q[j][SIZE - 1];
   }
   a->size = kept;
-  a->restarts++;
+  for (int j = s->leading; j < SIZE; j++) a->roots[a->root_count++] = s->re[j] + I * s->im[j];
+}
+
+/* The logarithm of the size at z of the polynomial that has made `current`. */
+static double log_growth(const km_arnoldi *a, const schur_form *s, double complex z) {
+  double sum = -a->log_lengths;
+  for (size_t k = 0; k < a->root_count; k++) sum += log(km_squared(z - a->roots[k])) / 2;
+  for (int k = 0; k < s->size; k++) sum += log(km_squared(z - (s->re[k] + I * s->im[k]))) / 2;
+  return sum;
+}
+
+/* A converged Ritz value need not be the rightmost: those at the far ends of a tall spectrum
+ * converge first. But `current` is a unit vector. So if its polynomial is large all along a
+ * vertical line, an eigenvalue beyond the line could only hide in a component that a random start
+ * is unlikely to have. The polynomial is least beside its roots, or in the gaps between them. */
+static bool rules_out_beyond(const km_arnoldi *a, const km_eigenproblem *problem,
+                             const schur_form *s, double line) {
+  enum { HEIGHTS = 32 };
+  const double needed = -log(risk * sqrt(M_PI / 2 / (double)problem->n));
+  double top = 0;
+  for (int k = 0; k < s->size; k++) {
+    top = fmax(top, s->im[k]);
+    if (s->im[k] >= 0 && log_growth(a, s, line + I * s->im[k]) < needed) return false;
+  }
+  for (size_t k = 0; k < a->root_count; k++) top = fmax(top, cimag(a->roots[k]));
+  for (int k = 0; k <= HEIGHTS; k++)
+    if (log_growth(a, s, line + I * (top * k / HEIGHTS)) < needed) return false;
+  return true;
 }
 
 km_krylov_progress km_arnoldi_step(km_arnoldi *a, const km_eigenproblem *problem, double *product) {
@@ -126,11 +157,17 @@ km_krylov_progress km_arnoldi_step(km_arnoldi *a, const km_eigenproblem *problem
   schur_form s;
   if (!decompose(a, &s) || !lead_with(&s, 1)) return KM_KRYLOV_GAVE_UP;
   a->largest = s.re[0];
-  /* A matrix that is far from normal magnifies both the residual and the rounding. The first
-   * must be smaller still, so that an eigenvalue further right has had the time to show. */
+  /* A matrix that is far from normal magnifies both the residual and the rounding. */
   const double error = (3 * residual(&s, left_over) + rounding) / s.condition;
-  if (error <= km_krylov_tolerance(a->largest, a->norm)) return KM_KRYLOV_FOUND;
-  if (is_whole || a->restarts == MOST_RESTARTS || !lead_with(&s, KEPT) || s.leading > KEPT + 1)
+  const double tolerance = km_krylov_tolerance(a->largest, a->norm);
+  const bool has_converged = error <= tolerance;
+  if (has_converged && (is_whole || rules_out_beyond(a, problem, &s, a->largest + tolerance)))
+    return KM_KRYLOV_FOUND;
+  const bool is_well_posed = 2 * rounding / s.condition <= tolerance;
+  if (is_well_posed && problem->may_write_out && a->root_count >= problem->n)
+    return KM_KRYLOV_NEEDS_MATRIX;
+  if (is_whole || a->root_count + SIZE > KM_ARNOLDI_MOST_ROOTS || !lead_with(&s, KEPT) ||
+      s.leading > KEPT + 1)
     return KM_KRYLOV_GAVE_UP;
   restart(a, problem, &s, left_over);
   return KM_KRYLOV_GOING_ON;

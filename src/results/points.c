@@ -2,6 +2,7 @@
 
 #include "study/identity.h"
 #include "study/sampling.h"
+#include "study/sampling_error.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -62,10 +63,16 @@ km_point_state km_point_state_of(const km_reader *reader, const km_point *point)
   const km_task *task = km_reader_task(reader, point->first_row);
   const km_seed_mean found =
       km_point_mean(reader, point, km_task_has_search(task) ? KM_OUTPUT_CRITICAL : KM_OUTPUT_R);
-  km_point_state state = {found.mean, km_sampling_error(found.squares, point->seeds, point->trials),
+  size_t units = 0;
+  for (size_t k = 0; k < point->seeds; k++)
+    units += km_independent_units(km_reader_task(reader, point->rows[k]));
+  const double statistical = km_statistical_error(task, point->seeds, found.squares, units);
+  km_point_state state = {found.mean,
+                          isnan(statistical) ? NAN : fmax(statistical, km_resolution(task)),
                           point->tasks, .wanted = point->tasks};
   if (!reader->study->seeds || point->seeds < point->tasks) return state;
   state.wanted = km_sampling_next(task, point->seeds, found.squares);
+  state.lacks_seeds = state.wanted == state.seeds && statistical > task->sampling.error;
   state.is_capped = state.wanted == state.seeds && state.error > task->sampling.error;
   return state;
 }

@@ -30,9 +30,11 @@ km_seed_mean km_point_mean(const km_reader *reader, const km_point *point, size_
 
 /** How a point stands on its R, or in a search on its critical value. */
 typedef struct {
-  double mean, error;   /**< The error is km_sampling_error. */
+  double mean, error;   /**< The error is the larger of the two in study/sampling_error.h. */
   size_t seeds, wanted; /**< Those in the file, and those that it should have next. */
-  bool is_capped;       /**< It has stopped at `sampling.max_seeds`, with too large an error. */
+  bool is_capped;       /**< It has stopped with an error over `sampling.error`. */
+  bool
+      lacks_seeds; /**< The cause of that is `sampling.max_seeds`, and not only a search's steps. */
 } km_point_state;
 
 km_point_state km_point_state_of(const km_reader *reader, const km_point *point);

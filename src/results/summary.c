@@ -1,5 +1,7 @@
 #include "results/summary.h"
 
+#include "base/allocation.h"
+
 #include <math.h>
 
 km_summary km_summarise(const double *rho, size_t count) {
@@ -17,9 +19,37 @@ km_summary km_summarise(const double *rho, size_t count) {
                       .standard_error = count > 1 ? sqrt(squares / (n - 1) / n) : NAN};
 }
 
-bool km_change_is_significant(const double *changes, size_t count, size_t n) {
+static double overlap_itself(double rho, double threshold) {
+  (void)threshold;
+  return rho;
+}
+
+static double is_retrieved(double rho, double threshold) { return rho >= threshold; }
+
+/* Trials that creep towards the threshold hardly change R, and none need have crossed it yet. */
+static double log_distance(double rho, double threshold) {
+  return log(fmax(1 - fmin(rho, threshold), 1e-6));
+}
+
+bool km_is_transient(km_transient_test test, const double (*overlaps)[2], size_t count,
+                     double *scratch) {
   enum { FEW = 5 };
-  const km_summary summary = km_summarise(changes, count);
-  const double noise = count < FEW ? 1 / sqrt((double)n * (double)count) : 0;
-  return fabs(summary.mean) > fmax(0.01, 2 * fmax(summary.standard_error, noise));
+  const double root_n = sqrt((double)test.n), errors = test.is_noisy ? 3 : 2;
+  const struct {
+    double (*of)(double rho, double threshold);
+    double least_change, errors;
+    double deviation; /* Of one trial's change, where there are too few trials to tell. */
+  } quantities[] = {{overlap_itself, 0.01, 2, 1 / root_n},
+                    {is_retrieved, 0.01, errors, test.is_noisy},
+                    {log_distance, 0.1, errors, test.is_noisy ? 2 / root_n : 0}};
+  for (size_t q = 0; q < KM_COUNT(quantities); q++) {
+    for (size_t k = 0; k < count; k++)
+      scratch[k] = quantities[q].of(overlaps[k][1], test.threshold) -
+                   (isnan(overlaps[k][0]) ? NAN : quantities[q].of(overlaps[k][0], test.threshold));
+    const km_summary change = km_summarise(scratch, count);
+    const double least_error = count < FEW ? quantities[q].deviation / sqrt((double)count) : 0;
+    const double chance = quantities[q].errors * fmax(change.standard_error, least_error);
+    if (fabs(change.mean) > fmax(quantities[q].least_change, chance)) return true;
+  }
+  return false;
 }

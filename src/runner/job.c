@@ -94,15 +94,25 @@ static km_status name_output(const km_job_options *options, const char *name, ch
   return km_fail(err, KM_ERR_INPUT, "the output's path must have from 1 to %d bytes", PATH_MAX - 1);
 }
 
-static km_status check_output_is_not_input(const km_study *study, const char *output,
-                                           km_error *err) {
+/* A run replaces its output, and would destroy an input that is the same file. */
+static km_status check_not_same(const char *output, const char *input, const char *role,
+                                km_error *err) {
   struct stat out, in;
-  if (stat(output, &out) != 0) return KM_OK;
-  for (km_input_file file = {0}; km_study_next_input_file(study, &file);)
-    if (stat(file.path, &in) == 0 && in.st_dev == out.st_dev && in.st_ino == out.st_ino)
-      return km_fail(err, KM_ERR_INPUT, "%s is both the output and %s; name another output with -o",
-                     output, file.key);
-  return KM_OK;
+  if (stat(output, &out) != 0 || stat(input, &in) != 0 || in.st_dev != out.st_dev ||
+      in.st_ino != out.st_ino)
+    return KM_OK;
+  return km_fail(err, KM_ERR_INPUT, "%s is both the output and %s; name another output with -o",
+                 output, role);
+}
+
+static km_status check_output_is_not_input(const km_study *study, const char *study_path,
+                                           const char *output, km_error *err) {
+  km_status status = check_not_same(output, study_path, "the study", err);
+  for (km_input_file file = {0}; status == KM_OK && km_study_next_input_file(study, &file);)
+    status = check_not_same(output, file.path, file.key, err);
+  for (const km_function *f = study->functions; status == KM_OK && f; f = f->next)
+    status = check_not_same(output, f->location, f->name, err);
+  return status;
 }
 
 /* A file goes on under the defaults that it was started with. */
@@ -125,7 +135,7 @@ km_status km_job_locate(const km_job_options *options, km_study **study, char ou
   if (status == KM_OK) status = name_output(options, (*study)->name, output, err);
   if (status != KM_OK) return status;
   km_refresh_name(output);
-  status = check_output_is_not_input(*study, output, err);
+  status = check_output_is_not_input(*study, options->study_path, output, err);
   bool is_own_work = false;
   if (status == KM_OK && options->overwrite && options->requeued_job)
     status = km_results_has_job(output, options->requeued_job, &is_own_work, err);

@@ -49,7 +49,7 @@ static void warn_about_capped(const km_study *study, const km_point_state *state
   km_phrase names = {0};
   size_t count = 0;
   for (size_t p = 0; p < study->point_count; p++) {
-    if (!states[p].is_capped || ++count > MOST_NAMED) continue;
+    if (!states[p].lacks_seeds || ++count > MOST_NAMED) continue;
     if (count > 1) km_phrase_add(&names, "; ");
     add_name(&names, study, &study->points[p]);
     km_phrase_add(&names, "has %.2g", states[p].error);

@@ -1,6 +1,8 @@
 #include "study/audit.h"
 
 #include "base/hash_index.h"
+#include "base/units.h"
+#include "study/sampling_error.h"
 
 /* Without its kind, the study would run on all pairs. */
 static km_status audit_graph(const km_spec *spec, km_error *err) {
@@ -54,6 +56,37 @@ static void warn_about_integers(const km_study *study, const km_log *log) {
   }
 }
 
+/* At this noise a cue's overlap with its pattern is 0.0003, so nothing is left to retrieve. */
+static void warn_about_degrees(const km_spec *spec, const km_study *study, const km_log *log) {
+  double largest = 0;
+  for (const km_task *task = study->points; task < study->points + study->point_count; task++)
+    largest =
+        fmax(largest, task->search.key == KM_SEARCH_SIGMA ? task->cue.sigma / 2 : task->cue.sigma);
+  const km_axis *stated = km_spec_statement(spec, &km_keys[KM_KEY_SIGMA]);
+  if (stated && largest > 4)
+    km_warn(log,
+            "%s: sigma is in radians, and above 4 a cue keeps nothing of its pattern. If you mean "
+            "degrees, multiply them by 0.01745",
+            km_place_text(stated->place).text);
+}
+
+static void warn_about_resolution(const km_study *study, const km_log *log) {
+  const km_task *worst = NULL;
+  double excess = 1;
+  for (const km_task *point = study->points;
+       study->seeds && point < study->points + study->point_count; point++) {
+    if (km_resolution(point) <= excess * point->sampling.error) continue;
+    excess = km_resolution(point) / point->sampling.error;
+    worst = point;
+  }
+  if (worst)
+    km_warn(log,
+            "sampling.error is %s, but search.steps: %d resolves only %.2g, and no number of seeds "
+            "makes the error smaller than that. Set search.steps: %d, or narrow the bracket",
+            km_real_text(worst->sampling.error).text, (int)worst->search.steps,
+            km_resolution(worst), (int)worst->search.steps + (int)ceil(log2(excess)));
+}
+
 void km_audit_readers(const km_spec *spec, const km_study *study, const km_log *log) {
   unsigned rule_reads = 0, integrators = 0;
   bool occludes = false;
@@ -72,6 +105,8 @@ void km_audit_readers(const km_spec *spec, const km_study *study, const km_log *
   if (!study->seeds) warn_if_stated(spec, "sampling.max_seeds", "sampling.error", log);
   if (!occludes) warn_if_stated(spec, "cue.hole", "cue.occlude", log);
   warn_about_integers(study, log);
+  warn_about_degrees(spec, study, log);
+  warn_about_resolution(study, log);
   const bool record = is_a_record(spec);
   for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {
     const bool is_read =

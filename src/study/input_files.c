@@ -8,6 +8,7 @@ static const struct {
   const char *name;
   size_t offset;
 } keys[] = {{"patterns.path", offsetof(km_task, patterns.path)},
+            {"patterns.font", offsetof(km_task, patterns.font)},
             {"learning.weights", offsetof(km_task, weights.path)},
             {"graph.path", offsetof(km_task, graph.path)}};
 

@@ -3,15 +3,11 @@
 #include "base/allocation.h"
 #include "study/identity.h"
 #include "study/limits.h"
+#include "study/sampling_error.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-
-double km_sampling_error(double squares, size_t seeds, size_t trials) {
-  const double n = (double)seeds, one_trial = 1 / (double)trials;
-  return seeds < 2 ? NAN : sqrt(squares / (n * (n - 1)) + one_trial * one_trial);
-}
 
 size_t km_sampling_round_up(const km_task *point, size_t seeds) {
   size_t count = (size_t)point->sampling.min_seeds;
@@ -24,7 +20,7 @@ size_t km_sampling_round_up(const km_task *point, size_t seeds) {
 size_t km_sampling_next(const km_task *point, size_t seeds, double squares) {
   size_t count = km_sampling_round_up(point, seeds);
   while (count < (size_t)point->sampling.max_seeds &&
-         km_sampling_error(squares, count, count * km_task_trial_count(point)) >
+         km_statistical_error(point, count, squares, count * km_independent_units(point)) >
              point->sampling.error)
     count = km_sampling_round_up(point, count + 1);
   return count;

@@ -1,7 +1,7 @@
 /** Sampling to a stated error: how many seeds a point takes, and the tasks that follow.
  *
  *  A point may stop at `min_seeds`, at each count that is a quarter more than the last, and at
- *  `max_seeds`. It does so at the first of them where its error is small enough. */
+ *  `max_seeds`. It does so at the first of them where its statistical error is small enough. */
 #ifndef KM_STUDY_SAMPLING_H
 #define KM_STUDY_SAMPLING_H
 
@@ -13,10 +13,6 @@ km_status km_sampling_start(const km_spec *spec, km_study *study, km_error *err)
 /** Makes the tasks anew, seed by seed, for so many seeds of each point. `seeds` may be the study's
  *  own. After a failure the study is fit only to be destroyed. */
 km_status km_sampling_set_seeds(km_study *study, const size_t *seeds, km_error *err);
-
-/** The standard error of a mean over `seeds` whose squared deviations sum to `squares`. Equal
- * values prove nothing, so what one more trial could change is added in quadrature. */
-double km_sampling_error(double squares, size_t seeds, size_t trials);
 
 /** The least count from `seeds` on at which the point may stop. */
 size_t km_sampling_round_up(const km_task *point, size_t seeds);

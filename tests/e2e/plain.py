@@ -1,5 +1,7 @@
 """Holds any task to the plain model, going by nothing but its row and its saved arrays."""
 
+from collections import Counter
+
 import model
 import numpy as np
 import own
@@ -9,6 +11,9 @@ from scipy import sparse
 # An error of the cue that grows by more than this marks a trial as chaotic or near a basin's edge,
 # for which no accuracy is promised.
 LARGEST_GAIN = 10
+
+# Counts, by (check, whether it applied), the cases that a check may pass over.
+tally = Counter()
 
 
 def drawn_for(task, keys):
@@ -223,6 +228,7 @@ def check_stability(task, equation, found, trials=4):
     for k, phases in enumerate(task.final[:trials].astype(float)):
         matrix = model.jacobian(equation.velocity, phases)
         exact = model.stability(matrix, not task["dynamics.injection"])
+        tally["stability", bool(np.isfinite(found[k]))] += 1
         assert not abs(found[k] - exact) > 1e-3 + 0.02 * abs(exact), (found[k], exact)
 
 
@@ -248,7 +254,10 @@ def check_endings(task, equation):
     unsure = abs(motion - 1e-3 * field) <= 1e-4 * field + rounding * equation.rate
     unsure |= abs(each.max(1) - threshold) < 1e-4
     reasons = [task.rho >= threshold, each.max(1) >= threshold, motion <= 1e-3 * field]
-    np.testing.assert_array_equal(task.ending[~unsure], np.select(reasons, range(3), 3)[~unsure])
+    most = np.select(reasons, range(3), 3)
+    # A slow state is still moving if it leaves when it is run on, as test_measures.py checks.
+    assert ((task.ending == most) | ((most == 2) & (task.ending == 3)))[~unsure].all()
+    tally.update(("ending", bool(sure)) for sure in ~unsure)
     shares = [task[name] for name in ("retrieved", "ended_other", "ended_spurious", "ended_moving")]
     np.testing.assert_allclose(shares, np.bincount(task.ending, minlength=4) / len(final))
 
@@ -288,7 +297,9 @@ def check_motion(task, equation, finals, rng):
     exact, covered = model.overlap(final, targets(task)), gain < LARGEST_GAIN
     noisy = task["dynamics.temperature"] > 0
     # In a search, earlier runs met the same noise, and so chose the last cue with it in view.
-    if covered.sum() < 5 or (noisy and task["search.key"] != "none"):
+    applies = covered.sum() >= 5 and not (noisy and task["search.key"] != "none")
+    tally["motion", bool(applies)] += 1
+    if not applies:
         return
     for states in finals:
         rho = model.overlap(states, targets(task))

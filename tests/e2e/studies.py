@@ -4,11 +4,12 @@ import atexit
 import functools
 import os
 import shutil
+import signal
 import subprocess
 import tempfile
 from pathlib import Path
 
-from harness import ARRAYS, status
+from harness import ARRAYS, call, status
 
 SMALL = {
     "rule": ["pseudoinverse", "hebbian"],
@@ -52,3 +53,16 @@ def faults(**chosen: object) -> dict[str, str]:
     """The environment for some of the faults in faults.c."""
     variables = {f"FAULT_{name.upper()}": str(value) for name, value in chosen.items()}
     return variables | {"LD_PRELOAD": f"{faults_library()} {os.environ.get('LD_PRELOAD', '')}"}
+
+
+def stop_midway(*args: object, beyond: int = 0) -> None:
+    """Kills a run of job.h5 once it has more than `beyond` trials, and proves that it was not done.
+
+    Each attempt dies at a later write of its process than the last, so no clock is involved.
+    """
+    write_number = 1
+    while trials_done("job.h5") <= beyond:
+        write_number += 1 + write_number // 3
+        env = faults(kill_at_write=write_number)
+        call(*args, "-o", "job.h5", env=env, expect=-signal.SIGKILL)
+    assert status("job.h5")["state"] != "finished"

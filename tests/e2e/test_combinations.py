@@ -102,8 +102,18 @@ def test_a_combination_follows_the_model(seed, defaults):
         # A team's J may round to other bits, and a Memory has no surrogate.
         if not SANITIZED and task["patterns.source"] != "surrogate":
             finals += [from_memory(task, study)] * (not teamed or not task["learning.weight_bits"])
+        plain.tally["stable steps", "unstable" not in messages] += 1
         if "unstable" not in messages:
             plain.check_motion(task, equation, finals, rng)
+
+
+@pytest.mark.parametrize("check", ["motion", "stable steps", "stability", "ending"])
+def test_most_cases_above_were_checked(check):
+    if not plain.tally:
+        pytest.skip("it counts the cases of test_a_combination_follows_the_model")
+    checked, left_out = plain.tally[check, True], plain.tally[check, False]
+    print(f"{check}: {checked} checked, {left_out} left out")
+    assert checked > 0 and checked >= 0.7 * (checked + left_out)
 
 
 @pytest.mark.parametrize("seed", SEEDS[::5])

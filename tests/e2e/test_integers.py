@@ -55,3 +55,17 @@ def test_elsewhere_it_is_single(keys, named):
     assert_identical(read("short.h5"), run(STUDY | keys))
     warnings = [line for line in said.splitlines() if "int16" in line]
     assert [named in line for line in warnings] == [True] * bool(named)
+
+
+@pytest.mark.parametrize("decades", [-5, 5, 12])
+def test_the_scale_of_a_rules_factors_does_not_matter(decades):
+    rng = np.random.default_rng(0)
+    phases, scales = (
+        rng.uniform(0, 2 * np.pi, (10, 192)),
+        np.logspace(-decades / 2, decades / 2, 10),
+    )
+    X = np.exp(1j * phases)
+    factors = np.linalg.pinv(X) / scales, X * scales[:, None]
+    memory = kuramem.Memory(phases, {"rule": lambda phases: factors, "dynamics.precision": "int16"})
+    found = memory.retrieve(phases + 0.5 * rng.standard_normal(phases.shape))
+    assert model.overlap(found, phases).min() > 0.999

@@ -1,8 +1,8 @@
 """Time, endings, stability and spectra. test_combinations.py crosses them with all other keys."""
 
-import signal
 from pathlib import Path
 
+import kuramem
 import model
 import numpy as np
 import pytest
@@ -15,11 +15,9 @@ from harness import (
     read,
     refusal,
     run,
-    started,
-    status,
-    wait_until,
     write,
 )
+from studies import stop_midway
 
 STUDY = {"N": 100, "P": [4, 14], "sigma": [0.1, 1, 2.4], "targets": 4, "trials": 5, "save": ARRAYS}
 MEASURING = STUDY | {"measure": MEASURES}
@@ -142,10 +140,7 @@ def test_a_stopped_run_goes_on_to_the_same_measures_and_shards_merge_to_them():
     study = MEASURING | {"rule": "diederich-opper-1", "trials": 25, "N": 60}
     study["save"] = ["spectra", "overlaps"]
     whole = run(study)
-    with started("run", "study.yaml", "-o", "job.h5") as job:
-        wait_until(lambda: (status("job.h5") or {}).get("trials_done"))
-        job.send_signal(signal.SIGTERM)
-        job.wait()
+    stop_midway("run", "study.yaml")
     call("run", "study.yaml", "-o", "job.h5")
     assert_identical(read("job.h5"), whole)
     for shard in range(2):
@@ -169,3 +164,37 @@ def test_what_cannot_be_measured_is_refused():
     assert "N up to 4096" in refusal(STUDY | {"N": 4097, "save": "spectra"})
     assert "stability" in refusal(STUDY | {"measure": ["stabilty"]})
     assert "whole study" in refusal(STUDY | {"cases": [{"measure": "time"}]})
+
+
+@pytest.mark.parametrize(
+    ("study", "least"),
+    [
+        ({"N": 100, "C": 0.4, "patterns.levels": 2, "sigma": 0.5}, 0),
+        ({"N": 100, "C": 0.45, "sigma": 1, "dynamics.cycles": 50}, 0),
+        ({"N": 100, "P": 14, "sigma": 2.4, "dynamics.cycles": 200}, 10),
+    ],
+)
+def test_a_spurious_state_stays_where_it_is(study, least):
+    (task,) = run(study | {"targets": 10, "trials": 3, "measure": "ending", "save": ARRAYS})
+    assert (task.ending >= 2).sum() >= 10 and (task.ending == 2).sum() >= least
+    states = task.final[task.ending == 2].astype(float)
+    later = model.integrate(model.by_product(task.J), states, 500, 2500)
+    assert (model.overlap(later, states) > 0.99).all()
+
+
+def test_a_time_allows_for_passages_between_noisy_steps():
+    """Euler's steps of a thousandth of a cycle give a median of 0.97, and every trial arrives."""
+    study = {"N": 50, "P": 2, "sigma": 0.5, "trials": 100, "measure": "time"}
+    said = call("run", write(study | {"dynamics.temperature": 0.03}), "-o", "out.h5").stderr
+    (task,) = read("out.h5")
+    assert np.isfinite(task.time).mean() >= 0.95 and 0.7 < task["time"] < 1.3, said
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_stability_is_the_rightmost_eigenvalue_among_many_that_oscillate(seed):
+    G, D = np.random.default_rng(seed).normal(size=(2, 300, 300)) / 300**0.5
+    skew = G - G.T - (G - G.T).mean(1, keepdims=True)
+    J = skew - skew.mean(0) + 0.03 * (D + D.T) + 0.011 / 300
+    (found,) = kuramem.Memory.from_weights(J).stability(np.zeros((1, 300)))
+    exact = model.stability(model.jacobian(model.by_product(J), np.zeros(300)))
+    assert abs(found - exact) <= 1e-3 + 0.02 * abs(exact)

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import kuramem
 import model
 import numpy as np
 import pytest
@@ -189,3 +190,22 @@ def test_a_change_within_chance_is_not_a_transient():
         chance = 2 * change.std(ddof=1) / np.sqrt(len(change))
         assert task["transient"] == (abs(change.mean()) > max(0.01, chance))
     assert any(abs(t["R"] - t["R_half"]) > 0.01 and not t["transient"] for t in tasks)
+
+
+def test_an_edge_that_longer_trials_would_move_is_transient():
+    """The first edge is 0.66 after these 10 cycles, and 1.57 after 100, with R near 0.99."""
+    study = {"N": 128, "C": 0.25, "seed": [1, 2, 3], "targets": 8, "trials": 3}
+    tasks = run(study | {"patterns.levels": 2, "sigma": [0.5, 0.6, 0.7, 0.8, 0.9]})
+    assert kuramem.edges("out.h5")["transient"].all()
+    assert any(t["transient"] and abs(t["R"] - t["R_half"]) < 0.01 for t in tasks)
+    run(study | {"sigma": [1.1, 1.3, 1.5, 1.7]} | lasting(300))
+    assert not kuramem.edges("out.h5")["transient"].any()
+
+
+@pytest.mark.parametrize("sigma", [0.03, 0.08, 0.2])
+def test_trials_that_relax_as_a_power_of_time_are_not_taken_to_be_at_rest(sigma):
+    study = {"N": 100, "C": 0.25, "patterns.levels": 2, "targets": 2, "trials": 2, "save": ARRAYS}
+    (task,) = run(study | {"sigma": sigma} | lasting(1000))
+    final = model.integrate(model.by_product(task.J), task.initial.astype(float), 1000, 5000)
+    exact = model.overlap(final, np.repeat(task.alpha[:2], 2, axis=0))
+    model.assert_within_promise(task.rho, exact)

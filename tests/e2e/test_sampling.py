@@ -1,17 +1,16 @@
 """Seeds are taken until each point has a stated error."""
 
-import csv
 import io
 import json
 from collections import Counter
-from pathlib import Path
 
 import h5py
 import kuramem
 import numpy as np
 import pandas as pd
 import pytest
-from harness import assert_identical, call, read, refusal, run, started, status, wait_until, write
+from harness import assert_identical, call, read, refusal, run, status, write
+from studies import stop_midway
 
 PLAIN = {"N": 48, "C": [0.125, 0.3], "sigma": [0.3, 1.1, 1.6], "targets": 4, "trials": 1, "seed": 5}
 STUDY = PLAIN | {"sampling": {"error": 0.015}}
@@ -20,6 +19,10 @@ STOPS = [8, 10, 13, 17, 22, 28, 35, 44, 55, 69, 87, 109, 137, 172, 215, 269, 337
 
 def seeds_of(tasks):
     return Counter((task["C"], task["sigma"]) for task in tasks)
+
+
+def student(seeds):
+    return np.sqrt((seeds - 1) / (seeds - 3))
 
 
 def exported(path):
@@ -46,21 +49,16 @@ def test_a_point_stops_at_the_first_count_that_has_its_error_and_its_tasks_are_p
         own, plain = ([t for t in some if (t["C"], t["sigma"]) == point] for some in (tasks, whole))
         assert_identical(own, plain[:count])
         values = np.array([task[column] for task in plain])
-        errors = (np.hypot(values[:n].std(ddof=1) / n**0.5, 1 / (4 * n)) for n in STOPS)
+        unseen = 1.5 * (1.5 if column == "critical" else 1) / 4  # A seed has four targets.
+        errors = (np.hypot(values[:n].std(ddof=1) * student(n) / n**0.5, unseen / n) for n in STOPS)
         assert count == next(n for n, error in zip(STOPS, errors, strict=True) if error <= 0.015)
     assert len(set(counts.values())) > 1
 
 
 def test_ranks_and_kills_change_nothing(sampled):
     assert_identical(run(STUDY, ranks=3), sampled)
-    for done in (1, 200, 400):
-        with started("run", "study.yaml", "-o", "job.h5"):
-            wait_until(
-                lambda done=done: (
-                    (status("job.h5") or {}).get("tasks_done", 0) >= done
-                    or Path("job.log").read_text().count("finished")
-                )
-            )
+    for share in (0, 0.4, 0.7):
+        stop_midway("run", "study.yaml", beyond=share * 4 * len(sampled))
     call("run", "study.yaml", "-o", "job.h5", ranks=2)
     assert_identical(read("job.h5"), sampled)
 
@@ -135,17 +133,53 @@ def test_seeds_of_unlike_thresholds_are_not_averaged():
     pd.testing.assert_frame_equal(exported("out.h5"), table, False, check_like=True, atol=1e-12)
 
 
-def test_equal_values_are_no_proof():
-    tasks = run(PLAIN | {"C": 0.1, "sigma": 0, "targets": 1, "sampling.error": 0.01})
-    assert len(tasks) == 109
-    (row,) = csv.DictReader(io.StringIO(call("export", "out.h5", "--points").stdout))
-    assert float(row["error"]) == pytest.approx(1 / 109)
+@pytest.mark.parametrize(
+    ("keys", "units"),
+    [
+        ({"patterns": {"source": "alphabet", "size": "8x6"}}, 6),
+        ({}, 2),
+        ({"rule": "diederich-opper-2"}, 2),
+        ({"rule": "hebbian"}, 1),
+        ({"learning.dilution": 0.01}, 1),
+        ({"dynamics.second_harmonic": 0.01}, 1),
+        ({"graph": {"kind": "random", "degree": 20}}, 1),
+        ({"patterns": {"source": "alphabet", "size": "8x6"}, "learning.mismatch": 0.01}, 1),
+    ],
+    ids=str,
+)
+def test_equal_values_are_no_proof(keys, units):
+    """A seed counts for its trials, for its targets or for one, as these can fail by themselves."""
+    still = {"N": 48, "P": 3, "sigma": 0, "targets": 2, "trials": 3, "dynamics.cycles": 0}
+    seeds = len(run(still | keys | {"sampling.error": 0.01}))
+    assert seeds == next(n for n in STOPS if 1.5 / (n * units) <= 0.01)
+    for table in (exported("out.h5"), kuramem.points("out.h5")):
+        assert table["error"][0] == pytest.approx(1.5 / (seeds * units))
+
+
+def test_two_errors_cover_the_truth_where_whole_patterns_fail():
+    """R is 0.936. An error that takes trials for independent covers it half of the time."""
+    study = {"rule": "hebbian", "N": 100, "P": 4, "patterns.mapping": "full-circle", "sigma": 0.3}
+    study |= {"trials": 5, "dynamics.cycles": 3, "sampling.error": 0.03}
+    covered = 0
+    for repeat in range(20):
+        call("run", write(study | {"seed": 1000 * repeat}), "-o", "out.h5", "--overwrite")
+        point = kuramem.points("out.h5").iloc[0]
+        covered += abs(point["R"] - 0.936) <= 2 * point["error"]
+    assert covered >= 18
+
+
+def test_the_error_of_a_search_is_at_least_its_last_bracket():
+    study = {"N": 2048, "C": 0.25, "patterns.source": "surrogate", "sigma": 3, "trials": 4}
+    study |= {"search": {"key": "sigma", "steps": 4}, "dynamics.cycles": 5, "sampling.error": 0.05}
+    assert len(run(study)) < 100
+    for table in (exported("out.h5"), kuramem.points("out.h5")):
+        assert table["error"][0] == 3 / 16 and table["capped"][0]
 
 
 def test_plan_gives_the_least_and_the_most():
     plan = json.loads(call("plan", write(STUDY), "--json").stdout)
-    assert (plan["tasks"], plan["most_tasks"], plan["most_trials"]) == (6 * 17, 6000, 24000)
-    assert plan["most_core_seconds"] == pytest.approx(plan["core_seconds"] * 1000 / 17, rel=0.01)
+    assert (plan["tasks"], plan["most_tasks"], plan["most_trials"]) == (6 * 28, 6000, 24000)
+    assert plan["most_core_seconds"] == pytest.approx(plan["core_seconds"] * 1000 / 28, rel=0.01)
 
 
 def test_a_search_starts_from_its_bottom():

@@ -14,6 +14,7 @@ from kuramem.plot import canvas, labels, measures, scales, series, style, transi
 from kuramem.plot.canvas import Target
 from kuramem.plot.series import MAX_CURVES, Layout
 from kuramem.plot.studies import Sources, Studies, Where, opened
+from kuramem.sampling import STATED_ERROR
 
 LEAST_ERROR = 1e-7  # About the rounding of single precision.
 AT_THE_FLOOR = "Values of 1 − R under 10⁻⁷ are drawn at 10⁻⁷."
@@ -148,6 +149,11 @@ def _errors(rows: pd.DataFrame, column: str) -> str:
     seeds = rows["seeds"][rows["seeds"] > 0]
     bands = "Bands, or bars, are ± one standard error over"
     trials = f"the trials ({column}_sem)" if rows["error"][rows["seeds"] == 1].notna().any() else ""
+    if not seeds.empty and STATED_ERROR in rows and rows[STATED_ERROR].notna().any():
+        return (
+            f"A point is the mean over {seeds.min()} to {seeds.max()} seeds. Bands, or bars, are ± "
+            "one error. Where seeds are sampled, it allows for failures that none has shown yet."
+        )
     if seeds.empty or seeds.max() == 1:
         return trials and f"{bands} {trials}."
     if seeds.min() == seeds.max():

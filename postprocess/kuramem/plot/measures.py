@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from kuramem import crossing, sweep
 from kuramem.outcomes import is_transient
 from kuramem.results import Floats, Results
+from kuramem.sampling import STATED_ERROR
 
 Complexes = NDArray[np.complex128]
 
@@ -21,7 +22,8 @@ def over_seeds(tasks: pd.DataFrame, column: str = "R") -> pd.DataFrame:
     """One row for each setting, with a result and `retrieved` averaged over its finished `seeds`.
 
     `error` is the standard error over those seeds. Where there is only one, it is that over the
-    trials, if the file has it. A setting is `transient` if any of its seeds is.
+    trials, if the file has it. For the R of a sampled study it is the error of `kuramem.points`.
+    A setting is `transient` if any of its seeds is.
     """
     measured = tasks.assign(
         value=tasks[column].astype(float).where(tasks["R"].notna()),
@@ -36,6 +38,11 @@ def over_seeds(tasks: pd.DataFrame, column: str = "R") -> pd.DataFrame:
         transient=("transient", "any"),
     )
     points["error"] = points["error"].where(points["seeds"] > 1, seeds["error"].max())
+    if column == "R" and STATED_ERROR in tasks:
+        stated = seeds[STATED_ERROR].first()
+        if "critical" in tasks:  # There it is the error of the critical value.
+            stated = stated.where(seeds["critical"].count() == 0)
+        points["error"], points[STATED_ERROR] = stated.fillna(points["error"]), stated
     points[column] = seeds["value"].mean()
     points = points.reset_index()
     points.attrs = tasks.attrs

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kuramem import critical, sweep
+from kuramem import critical, sampling, sweep
 from kuramem.plot import labels
 from kuramem.results import Results
 from kuramem.sweep import FILE, Value
@@ -43,6 +43,12 @@ class Studies:
         if "graph.periodic" in parameters and "graph.kind" in table:  # Its column has no NaN.
             parameters["graph.periodic"][table["graph.kind"] != "lattice"] = ""
         table = table.assign(**parameters) if parameters else table
+        if any("point" in one.tasks for one in files.values()):
+            errors = [
+                sampling.stated_errors(one) if "point" in one.tasks else one.tasks["R"] * np.nan
+                for one in files.values()
+            ]
+            table = table.assign(**{sampling.STATED_ERROR: np.concatenate(errors)})
         return cls(files, table, table)
 
     @property
@@ -141,7 +147,7 @@ def opened(results: Sources, where: Where | None = None) -> Iterator[Studies]:
     """The tasks that a figure's arguments choose. It closes only the files that it opens."""
     with ExitStack() as stack:
         if not isinstance(results, Studies):
-            several = not isinstance(results, str | os.PathLike | Results)
+            several = not isinstance(results, str | os.PathLike | Results | pd.DataFrame)
             given: Any = results.values() if isinstance(results, Mapping) else results
             files = [
                 one if isinstance(one, Results) else stack.enter_context(Results(one))

@@ -12,6 +12,7 @@ from kuramem.plot.studies import Studies
 
 _OF_THE_LAST_RUN = ("R", "R_half", "retrieved", "transient")
 _MOST_NAMED = 5
+_SEARCH_LIMITS = "sampling.max_seeds or at the resolution of search.steps"
 
 
 def design(studies: Studies) -> Iterator[str]:
@@ -86,7 +87,8 @@ def warnings(studies: Studies) -> Iterator[str]:
                 {key: point[key] for key in sweep.dimensions(results.tasks)}, found
             )
             error = f"an error of {point['error']:.2g}"
-            yield f"{name or 'The point'} stopped at sampling.max_seeds, with {error}."
+            cause = "sampling.max_seeds" if pd.isna(point.get("critical")) else _SEARCH_LIMITS
+            yield f"{name or 'The point'} stopped at {cause}, with {error}."
         if (more := found["capped"].sum() - _MOST_NAMED) > 0:
             yield f"So did {more} more points. kuramem export --points marks them as capped."
     if failures := int((~finished["converged"]).sum()):

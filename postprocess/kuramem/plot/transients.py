@@ -43,6 +43,6 @@ def explain(canvas: Canvas, points: pd.DataFrame, where: str = "") -> str:
     canvas.explain("still changing", circle)
     seeds = ", in at least one seed" if points["seeds"].max() > 1 else ""
     return (
-        f"An open marker is a transient: {where}R changed in the second half of the trial by over "
-        f"0.01, and by more than chance{seeds}. Longer trials may give another result."
+        f"An open marker is a transient: {where}R or the retrieved fraction was still changing in "
+        f"the second half of the trial{seeds}. Longer trials may give another result."
     )

@@ -58,12 +58,20 @@ static double one(const km_output *output, const km_task *task, const km_task_re
   return 1;
 }
 
+bool km_task_is_transient(const km_task *task, double *overlaps) {
+  const size_t count = km_task_trial_count(task);
+  const km_transient_test test = {task->threshold, (size_t)task->patterns.n,
+                                  task->dynamics.temperature > 0};
+  return km_is_transient(test, (const double(*)[2])overlaps, count, overlaps + 2 * count);
+}
+
 static double is_transient(const km_output *output, const km_task *task,
                            const km_task_record *record, double *scratch) {
-  const size_t count = km_task_trial_count(task);
-  for (size_t k = 0; k < count; k++)
-    scratch[k] = trial_value(&km_outputs[KM_OUTPUT_R], record, k) - trial_value(output, record, k);
-  return km_change_is_significant(scratch, count, (size_t)task->patterns.n);
+  for (size_t k = 0; k < km_task_trial_count(task); k++) {
+    scratch[2 * k] = trial_value(output, record, k);
+    scratch[2 * k + 1] = trial_value(&km_outputs[KM_OUTPUT_R], record, k);
+  }
+  return km_task_is_transient(task, scratch);
 }
 
 static int by_size(const void *a, const void *b) {
@@ -128,11 +136,13 @@ const km_output km_outputs[] = {
   [KM_OUTPUT_DONE] =
   {"done", "1 when the task is finished", KM_CELL_INT8, .reduce = one},
 
+  [KM_OUTPUT_R_HALF] =
   {"R_half", "mean overlap with the target at half time", OF_TRIALS(mean, rho_half),
    .trial_label = "overlap with the target at half time"},
   {"energy", "mean final energy per oscillator", OF_TRIALS(mean, energy),
    .trial_label = "final energy per oscillator"},
-  {"transient", "1 if R and R_half differ by over 0.01, and by more than chance", KM_CELL_INT8,
+  [KM_OUTPUT_TRANSIENT] =
+  {"transient", "1 if R or the retrieved fraction was still changing at the end", KM_CELL_INT8,
    .reduce = is_transient, MEMBER(km_trial_result, rho_half)},
   {"team_ranks", "ranks in the team that finished the task, or 0 if not recorded",
    OF_TASK(KM_CELL_INT64, network.team_ranks)},
@@ -181,7 +191,7 @@ km_trial_result km_trial_pending(void) {
 
 km_status km_task_row_of(const km_task *task, const km_task_record *record, km_task_row *row,
                          km_error *err) {
-  double *scratch = km_allocate_scratch(km_task_trial_count(task), sizeof *scratch, err);
+  double *scratch = km_allocate_scratch(km_task_trial_count(task), 3 * sizeof *scratch, err);
   if (!scratch) return KM_ERR_MEMORY;
   *row = km_task_row_pending();
   for (size_t k = 0; k < km_output_count; k++)

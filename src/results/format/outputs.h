@@ -15,7 +15,7 @@ typedef struct {
 
 typedef struct km_output km_output;
 
-/** `scratch` has room for a number for each trial. */
+/** `scratch` has room for three numbers for each trial. */
 typedef double km_reduce_fn(const km_output *output, const km_task *task,
                             const km_task_record *record, double *scratch);
 
@@ -50,6 +50,8 @@ enum {
   KM_OUTPUT_DONE = 11,
   /** Every file has the rows before this. An older file may lack any of the others. */
   KM_FIRST_OPTIONAL_OUTPUT,
+  KM_OUTPUT_R_HALF = KM_FIRST_OPTIONAL_OUTPUT,
+  KM_OUTPUT_TRANSIENT = 14,
   KM_OUTPUT_CRITICAL = 17,
   KM_MOST_OUTPUTS = 25
 };
@@ -69,6 +71,10 @@ static inline bool km_task_row_is_done(const km_task_row *row) {
 /** What a new file holds for every task, and for every trial. */
 km_task_row km_task_row_pending(void);
 km_trial_result km_trial_pending(void);
+
+/** Finds the column `transient`. `overlaps` has rho_half and rho for each trial in turn, and after
+ *  them room for one more number a trial. */
+bool km_task_is_transient(const km_task *task, double *overlaps);
 
 /** Reduces a finished task. Equal trials give equal bits. */
 km_status km_task_row_of(const km_task *task, const km_task_record *record, km_task_row *row,

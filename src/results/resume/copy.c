@@ -4,6 +4,8 @@
 #include "results/format/arrays.h"
 #include "results/format/trial_table.h"
 
+#include <stdlib.h>
+
 /* One task, in the source and in the staging file. */
 typedef struct {
   const km_task *from, *to;
@@ -73,11 +75,22 @@ static void copy_array(km_staging_file *staging, km_reader *source, km_array arr
   close_pair(&pair);
 }
 
-static double retrieved_fraction(km_reader *source, size_t row, double threshold) {
+/* Finds anew the results that depend on the threshold. An older file may lack rho_half. */
+static void apply_threshold(km_reader *source, const move *task, km_task_row *row) {
+  const size_t start = source->trial_start[task->from_row], count = km_task_trial_count(task->to);
+  const km_dataset column = km_trial_column_open(&source->file, KM_OUTPUT_R_HALF);
+  km_row_cache halfway = column.file ? km_row_cache_create(column) : (km_row_cache){0};
+  double *overlaps = km_h5_allocate(&source->file, count, 3 * sizeof *overlaps);
   size_t retrieved = 0;
-  for (size_t i = 0; i < source->trial_count[row]; i++)
-    retrieved += km_row_cache_real(&source->rho, source->trial_start[row] + i) >= threshold;
-  return (double)retrieved / (double)source->trial_count[row];
+  for (size_t k = 0; overlaps && k < count; k++) {
+    overlaps[2 * k] = column.file ? km_row_cache_real(&halfway, start + k) : NAN;
+    overlaps[2 * k + 1] = km_row_cache_real(&source->rho, start + k);
+    retrieved += overlaps[2 * k + 1] >= task->to->threshold;
+  }
+  row->cells[KM_OUTPUT_RETRIEVED] = (double)retrieved / (double)count;
+  if (overlaps) row->cells[KM_OUTPUT_TRANSIENT] = km_task_is_transient(task->to, overlaps);
+  free(overlaps);
+  km_row_cache_destroy(&halfway);
 }
 
 static void copy_row(km_staging_file *staging, km_reader *source, const move *task) {
@@ -88,9 +101,7 @@ static void copy_row(km_staging_file *staging, km_reader *source, const move *ta
       task->from->targets != task->to->targets)
     return;
   *to = *from;
-  if (task->from->threshold != task->to->threshold)
-    to->cells[KM_OUTPUT_RETRIEVED] =
-        retrieved_fraction(source, task->from_row, task->to->threshold);
+  if (task->from->threshold != task->to->threshold) apply_threshold(source, task, to);
 }
 
 /* The task has a finished trial, which proves that its network's arrays are whole. */

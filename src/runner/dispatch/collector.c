@@ -115,6 +115,7 @@ static void warn(km_collector *collector, const km_task *task, const km_report_e
   if (!collector->warned_about[task->network])
     km_warn_about_network(&collector->job->warnings, task, entry);
   collector->warned_about[task->network] = true;
+  km_warn_about_task(&collector->job->warnings, task, &entry->learning);
   km_warn_about_step(&collector->job->warnings, task, entry->safer_steps);
   if (entry->is_binary) km_warn_about_flips(&collector->job->warnings, task);
 }

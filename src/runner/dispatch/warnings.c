@@ -1,6 +1,7 @@
 #include "runner/dispatch/warnings.h"
 
 #include "base/units.h"
+#include "dynamics/stepper.h"
 #include "runner/schedule/task_groups.h"
 
 #include <inttypes.h>
@@ -58,6 +59,50 @@ void km_warn_about_network(km_warnings *warnings, const km_task *task,
             "%s: learning did not converge in %" PRId64
             " sweeps (learning.max_sweeps); the last J is used",
             km_name_network(task).text, entry->network.sweeps);
+}
+
+/* A search tries every cue down to the bottom of its bracket. */
+static bool may_pass_unaided(const km_task *task) {
+  const km_cue_settings *cue = &task->cue;
+  const double overlap =
+      exp(-cue->sigma * cue->sigma / 2) * fabs(1 - 2 * cue->flip) * (1 - cue->occlude);
+  return km_task_has_search(task) || overlap >= pow(task->threshold, 1.5);
+}
+
+/* Passages within a step are estimated, which is good while the step changes little beside the
+ * threshold's own distance from the pattern. */
+static void warn_about_times(km_warnings *warnings, const km_task *task, double norm) {
+  const km_dynamics_settings *dynamics = &task->dynamics;
+  if (!(task->measure & KM_MEASURE_TIME) || dynamics->temperature == 0 ||
+      warnings->named_coarse_times)
+    return;
+  const double step =
+      2 * M_PI * dynamics->cycles / fmax((double)km_fixed_step_count(dynamics, norm), 1);
+  const double share =
+      sqrt(2 * dynamics->temperature * step / (double)task->patterns.n) / acos(task->threshold);
+  if (!(share > 0.12)) return;
+  warnings->named_coarse_times = true;
+  km_warn(
+      warnings->log,
+      "%s: the temperature moves a trial by %.0f%% of the threshold's distance from the pattern "
+      "in one step, so 'time' rests on estimated passages and may be a third too short. %s",
+      km_name_network(task).text, 100 * share,
+      dynamics->integrator == KM_ADAPTIVE ? "Lower dynamics.tolerance, such as to 1e-5"
+                                          : "Raise dynamics.steps_per_cycle");
+}
+
+void km_warn_about_task(km_warnings *warnings, const km_task *task,
+                        const km_learn_report *learning) {
+  /* A sweep of the load may well end at the identity, which misleads only if cues then pass. */
+  const bool is_plain_identity = learning->rank == task->patterns.n && !may_pass_unaided(task);
+  const km_doubt_subject subject = {learning, true, km_task_has_graph(task), task->dynamics.cycles};
+  for (int kind = 0; kind < KM_DOUBTS; kind++) {
+    if (warnings->named_doubts[kind] || (kind == KM_DOUBT_NO_MEMORY && is_plain_identity)) continue;
+    const km_phrase doubt = km_doubt(kind, subject);
+    warnings->named_doubts[kind] = *doubt.text;
+    if (*doubt.text) km_warn(warnings->log, "%s: %s", km_name_network(task).text, doubt.text);
+  }
+  warn_about_times(warnings, task, learning->norm);
 }
 
 void km_warn_about_step(km_warnings *warnings, const km_task *task, int64_t safer_steps) {

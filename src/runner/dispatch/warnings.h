@@ -2,17 +2,22 @@
 #ifndef KM_RUNNER_DISPATCH_WARNINGS_H
 #define KM_RUNNER_DISPATCH_WARNINGS_H
 
+#include "learn/doubts.h"
 #include "runner/dispatch/messages.h"
 
 typedef struct {
   const km_log *log;
   int built, dependent, unconverged, poorly_linked; /**< How many of each there have been. */
   int64_t safest_steps;
-  bool named_resting_cues;
+  bool named_resting_cues, named_coarse_times, named_doubts[KM_DOUBTS];
 } km_warnings;
 
 void km_warn_about_network(km_warnings *warnings, const km_task *task,
                            const km_report_entry *entry);
+
+/** Warns once of each thing that would lead a reader of this task's results astray. */
+void km_warn_about_task(km_warnings *warnings, const km_task *task,
+                        const km_learn_report *learning);
 
 /** `safer_steps` is from km_safer_steps_per_cycle. */
 void km_warn_about_step(km_warnings *warnings, const km_task *task, int64_t safer_steps);

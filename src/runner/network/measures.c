@@ -92,7 +92,8 @@ km_status km_measures_add(km_measures *m, const km_task *task, km_measured_trial
     return KM_OK;
   }
   size_t ticket;
-  const km_status status = km_analyser_add(m->analyser, end, trial.id.lane_key, &ticket, err);
+  const km_status status = km_analyser_add(m->analyser, end, trial.id.lane_key,
+                                           trial.result.ending == KM_STILL_MOVING, &ticket, err);
   if (status == KM_OK) m->waiting[ticket] = trial;
   return status;
 }

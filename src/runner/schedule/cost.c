@@ -165,14 +165,15 @@ static double trial_saving_cost(const km_task *task, unsigned save, int parts) {
   return cost;
 }
 
-/* The parts share a product with J, but one of them does the rest. Rows that a rule learns one by
- * one make a Jacobian that is not symmetric, whose eigenvalues cost several times as much. */
+/* The parts share a product with J, but one of them does the rest. A J that is not Hermitian
+ * makes a Jacobian that is not symmetric, whose eigenvalues cost several times as much. */
 static double measuring_cost(const km_task *task, const km_coupling_shape *shape, unsigned save,
                              int parts) {
   const double n = (double)shape->n, count = (double)km_kept_patterns(&task->patterns);
   const double product = lane_cost(task, shape) / parts + 250 * n / flops_per_second +
                          2 * all_reduce_cost(8 * n, parts);
-  const bool is_skew = km_rule_at(task->learning.rule)->by_rows || task->dynamics.phase_lag != 0;
+  const bool is_skew =
+      km_rule_at(task->learning.rule)->may_be_one_way || task->dynamics.phase_lag != 0;
   double cost = 0;
   if (task->measure & KM_MEASURE_TIME) cost += 2000 * n / flops_per_second;
   if (task->measure & KM_MEASURE_ENDING) cost += 30 * n * count / parts / flops_per_second;

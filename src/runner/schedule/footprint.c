@@ -17,9 +17,10 @@ static double saving_bytes(const km_task *task, unsigned save) {
   return slab + KM_MOST_LANES * times * sizeof(double) + 4 * sums * sizeof(int64_t);
 }
 
-static double measuring_bytes(const km_task *task, const km_coupling_shape *shape, unsigned save) {
+static double measuring_bytes(const km_task *task, const km_coupling_shape *shape,
+                              km_partition partition, unsigned save) {
   const bool analyses = task->measure & (KM_MEASURE_ENDING | KM_MEASURE_STABILITY);
-  return (analyses ? km_analyser_size(shape, task->measure & KM_MEASURE_STABILITY) : 0) +
+  return (analyses ? km_analyser_size(shape, partition, task->measure) : 0) +
          (save & KM_SAVE_SPECTRA ? km_eigenvalues_size(shape->n) : 0);
 }
 
@@ -59,9 +60,9 @@ km_footprint km_footprint_of(const km_task_groups *work, size_t group, km_placem
   const double matrices = share * fmax(cost.spread_bytes, cost.kept_bytes + weights);
   const double vectors = 5 * n * sizeof(double), messages = split ? 16 * 0x1p20 : 0;
   const double beside = vectors + saving_bytes(task, save);
-  const double running =
-      fmax(share * cost.kept_bytes + links + messages,
-           km_engine_size(&cost.shape, largest) + measuring_bytes(task, &cost.shape, save));
+  const double running = fmax(share * cost.kept_bytes + links + messages,
+                              km_engine_size(&cost.shape, largest) +
+                                  measuring_bytes(task, &cost.shape, largest, save));
   const bool independent = km_source_is_drawn(task->patterns.source) && cost.shape.order == 1;
   return (km_footprint){
       .learning = {phases + fmax(cost.node_bytes, source), beside + matrices + cost.rank_bytes},
@@ -94,7 +95,7 @@ static double result_bytes(const km_task_groups *work, size_t row) {
   const bool overlaps = work->selection.study->save & KM_SAVE_OVERLAPS;
   const double sums = overlaps ? (double)task->targets * (double)task->patterns.count : 0;
   return (double)km_row_trials(work, row) *
-             (double)(km_trial_size(work->selection.study) + sizeof(double)) +
+             (double)(km_trial_size(work->selection.study) + 3 * sizeof(double)) +
          sums * sizeof(int64_t);
 }
 

@@ -27,15 +27,38 @@ static void trials_that_nearly_agree_keep_their_spread(void) {
   ASSERT_AT_MOST(fabs(summary.standard_error * sqrt(9999) / 0x1p-40 - 1), 1e-12);
 }
 
-static void a_change_counts_if_it_is_large_and_no_accident(void) {
-  CU_ASSERT(km_change_is_significant((double[]){-0.02, -0.03, -0.02, -0.03, -0.02}, 5, 10));
-  CU_ASSERT(!km_change_is_significant((double[]){0.009, 0.009, 0.009, 0.009, 0.009}, 5, 10));
-  CU_ASSERT(!km_change_is_significant((double[]){0.5, -0.3, 0.4, -0.4, 0.1}, 5, 10));
-  CU_ASSERT(km_change_is_significant((double[]){0.05}, 1, 10000));
-  CU_ASSERT(!km_change_is_significant((double[]){0.05}, 1, 100));
-  CU_ASSERT(!km_change_is_significant((double[]){NAN, 0.5}, 2, 100));
+enum { TRIALS = 100 };
+
+/* The first `moving` of `count` trials go from `halfway` to `final`. The others stay at 0.5. */
+static bool is_transient(km_transient_test test, size_t count, size_t moving, double halfway,
+                         double final) {
+  double overlaps[TRIALS][2], scratch[TRIALS];
+  for (size_t k = 0; k < count; k++) {
+    overlaps[k][0] = k < moving ? halfway : 0.5;
+    overlaps[k][1] = k < moving ? final : 0.5;
+  }
+  return km_is_transient(test, (const double(*)[2])overlaps, count, scratch);
 }
 
-KM_SUITE(KM_TEST(a_change_counts_if_it_is_large_and_no_accident), KM_TEST(matches_a_worked_example),
-         KM_TEST(one_trial_has_no_standard_error),
+static void a_change_counts_if_it_is_large_and_no_accident(void) {
+  const km_transient_test cold = {0.99, 100, false}, large = {0.99, 10000, false};
+  CU_ASSERT(is_transient(cold, 5, 5, 0.52, 0.5));
+  CU_ASSERT(!is_transient(cold, 5, 5, 0.509, 0.5));
+  CU_ASSERT(!is_transient(cold, 5, 1, 0.9, 0.5));
+  CU_ASSERT(is_transient(large, 1, 1, 0.55, 0.52));
+  CU_ASSERT(!is_transient(cold, 1, 1, 0.55, 0.52));
+  CU_ASSERT(!is_transient(cold, 2, 2, NAN, 0.999));
+}
+
+static void trials_that_cross_or_near_the_threshold_count_although_R_hardly_changes(void) {
+  const km_transient_test cold = {0.99, 100, false}, warm = {0.99, 100, true};
+  CU_ASSERT(is_transient(cold, TRIALS, 6, 0.9899, 0.9901));
+  CU_ASSERT(!is_transient(warm, TRIALS, 6, 0.9899, 0.9901));
+  CU_ASSERT(is_transient(cold, TRIALS, TRIALS, 0.98, 0.985));
+  CU_ASSERT(!is_transient(cold, TRIALS, TRIALS, 0.995, 0.9999));
+}
+
+KM_SUITE(KM_TEST(a_change_counts_if_it_is_large_and_no_accident),
+         KM_TEST(trials_that_cross_or_near_the_threshold_count_although_R_hardly_changes),
+         KM_TEST(matches_a_worked_example), KM_TEST(one_trial_has_no_standard_error),
          KM_TEST(trials_that_nearly_agree_keep_their_spread))

@@ -160,7 +160,7 @@ static void a_missing_file_is_named(void) {
   start_mpi();
   km_writer *writer;
   ASSERT_FAILS(km_writer_open(MPI_COMM_WORLD, "a.h5", 0, &writer, &km_test_error), KM_ERR_IO,
-               "cannot write a.h5: No such file");
+               "cannot read a.h5: No such file");
   CU_ASSERT_PTR_NULL(writer);
 }
 

@@ -1,0 +1,93 @@
+"""Warnings about uses of a `Memory` that run without error, and mislead."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from kuramem import _host, _values
+from kuramem.outcomes import Floats
+
+_SAMPLE = 16  # Patterns or cues that a check looks at.
+
+
+def check_radians(phases: Floats, name: str) -> bool:
+    """Returns whether it has warned. Whole numbers have had their warning from `_values.phases`."""
+    are_degrees = _host.look_like_degrees(phases) and bool((phases != np.rint(phases)).any())
+    if are_degrees:
+        _values.warn(
+            f"{name}: phases are in radians, but these run from {phases.min():.4g} to "
+            f"{phases.max():.4g}. If they are degrees, pass np.radians({name})"
+        )
+    return are_degrees
+
+
+def check_convention(weights: list[_host.Array], patterns: Floats) -> None:
+    """Makes the check of src/learn/learn.c, which does not see the patterns of a user's rule."""
+    spins = np.exp(-1j * patterns[:: -(-len(patterns) // _SAMPLE)]).T
+    own, other = (_alignment(weights, one) for one in (spins, spins.conj()))
+    if other > max(0.65, own + 0.1):
+        _values.warn(
+            "the complex conjugate of J fits the patterns, and J does not. Here J acts on "
+            "exp(-i phi), so with X = exp(1j * phases) the Hebbian J is X.conj().T @ X. "
+            "Conjugate your weights"
+        )
+
+
+def _alignment(weights: list[_host.Array], spins: _host.Array) -> float:
+    """How well the fields of the other oscillators point along N × K spins, from -1 to 1."""
+    left, *right = weights
+    if left.dtype == _host.ELEMENT:
+        links, fields = left[left["row"] != left["column"]], np.zeros_like(spins)
+        for k, column in enumerate(spins.T):
+            np.add.at(fields[:, k], links["row"], links["value"] * column[links["column"]])
+    elif right:
+        diagonal = np.einsum("ik,ik->i", left, right[0].conj())
+        fields = left @ (right[0].conj().T @ spins) - diagonal[:, None] * spins
+    else:
+        fields = left @ spins - np.diagonal(left)[:, None] * spins
+    size = abs(fields).sum()
+    return float((spins.conj() * fields).real.sum() / size) if size else 0
+
+
+class CueWatcher:
+    """Warns once of cues in degrees, and once of repeated thermal noise.
+
+    If a call goes on from the last one's result under the same noise, the same kicks add up call
+    after call, as a steady force would.
+    """
+
+    def __init__(self, settings: Mapping[str, Any]) -> None:
+        self._watches_units = True
+        self._watches_noise = _has_temperature(settings)
+        self._last: tuple[int, Floats, Floats] | None = None
+
+    def check(self, cues: Floats, stream: int) -> None:
+        if self._watches_units and check_radians(cues[:_SAMPLE], "cues"):
+            self._watches_units = False
+        if (last := self._last) is None or stream != last[0] or len(cues) == 0:
+            return
+        before, result = last[1:]
+        goes_on = abs(np.exp(1j * (cues[0] - result)).mean()) > 0.999
+        if goes_on and not np.array_equal(cues[0], before):
+            self._watches_noise, self._last = False, None
+            _values.warn(
+                "this call goes on from the last one's result with the same thermal noise, which "
+                "adds up like a force. Give each call its own stream, or raise dynamics.cycles"
+            )
+
+    def remember(self, cues: Floats, results: Floats, stream: int) -> None:
+        if self._watches_noise and len(cues):
+            self._last = stream, cues[0].copy(), results[0].copy()
+
+
+def _has_temperature(settings: Mapping[str, Any]) -> bool:
+    stated = {str(key).lower(): value for key, value in settings.items()}
+    if isinstance(section := stated.get("dynamics"), Mapping):
+        stated |= {f"dynamics.{str(key).lower()}": value for key, value in section.items()}
+    try:
+        return float(stated.get("dynamics.temperature", 0)) > 0
+    except (TypeError, ValueError):  # The library refuses such a value.
+        return False

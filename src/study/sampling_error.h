@@ -1,0 +1,21 @@
+/** The error of a point's mean over seeds, such that the mean plus or minus twice the error is a
+ * 95% interval. postprocess/kuramem/sampling.py has the same formulas, and a test holds them equal.
+ */
+#ifndef KM_STUDY_SAMPLING_ERROR_H
+#define KM_STUDY_SAMPLING_ERROR_H
+
+#include "study/task.h"
+
+/** Counts the parts of a task that can fail independently of one another. They are its trials if
+ *  every seed has the same network, and its targets if every network holds its patterns exactly.
+ *  Otherwise the network may fail as a whole, and the count is 1. */
+size_t km_independent_units(const km_task *task);
+
+/** Returns the part of the error that more seeds reduce. The `seeds` values have squared deviations
+ *  that sum to `squares`, and come from `units` independent units in all. NaN for one seed. */
+double km_statistical_error(const km_task *point, size_t seeds, double squares, size_t units);
+
+/** Returns the width of a search's last bracket, which no number of seeds resolves; else 0. */
+double km_resolution(const km_task *point);
+
+#endif

@@ -41,7 +41,7 @@ static inline km_status km_format_refuse(const km_format *format, km_place place
 km_status km_format_read(const km_format *format, km_stream *stream,
                          km_pattern_collector *collector, km_error *err);
 
-km_format_test km_pnm_test, km_npy_test, km_hdf5_test, km_idx_test;
+km_format_test km_pnm_test, km_npy_test, km_hdf5_test, km_idx_test, km_market_test;
 km_format_reader km_png_read, km_jpeg_read, km_pnm_read, km_npy_read, km_npz_read, km_hdf5_read,
     km_idx_read, km_market_read, km_csv_read;
 

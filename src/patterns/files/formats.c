@@ -19,7 +19,7 @@ static const km_format formats[] = {
     {"a JPEG-LS image", KM_FORMAT_IMAGE, "\xFF\xD8\xFF\xF7", .advice = "Convert it to PNG"},
     {"a JPEG image", KM_FORMAT_IMAGE, "\xFF\xD8\xFF", .read = km_jpeg_read},
     {"a zip archive", KM_FORMAT_DATASETS, .test = is_zip, .read = km_npz_read},
-    {"a Matrix Market file", .signature = "%%MatrixMarket", .read = km_market_read},
+    {"a Matrix Market file", .test = km_market_test, .read = km_market_read},
 };
 
 static const km_format text = {"text", .read = km_csv_read};

@@ -1,6 +1,5 @@
 /* Matrix Market: a banner such as "%%MatrixMarket matrix coordinate real symmetric", comments, the
  * size, and then an entry on each line. In the layout `array` these have no indices. */
-#include "base/allocation.h"
 #include "patterns/files/format.h"
 #include "patterns/files/sparse/sparse.h"
 #include "patterns/files/text/lines.h"
@@ -9,6 +8,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 typedef struct {
   km_matrix_sink *sink;
@@ -18,18 +18,32 @@ typedef struct {
   size_t count, row, column;     /* The last two are where an array's next entry goes. */
 } market;
 
-static km_status read_banner(const km_stream *stream, market *m, km_error *err) {
-  char head[128] = "", object[16] = "", layout[16] = "", field[16] = "", symmetry[16] = "";
-  memcpy(head, stream->buffer, km_min(stream->end, sizeof head - 1));
-  head[strcspn(head, "\r\n")] = '\0';
-  sscanf(head, "%*s %15s %15s %15s %15s", object, layout, field, symmetry);
+/* Files in the wild have one % or two, any letter case, and any encoding. So only the visible ASCII
+ * of the head is compared. */
+bool km_market_test(const km_stream *stream) {
+  static const char words[] = "MatrixMarketmatrix", standard[] = "%%MatrixMarket";
+  char head[32] = "";
+  for (size_t i = 0, length = 0; i < stream->end && length + 1 < sizeof head; i++)
+    if (stream->buffer[i] > ' ' && stream->buffer[i] <= '~')
+      head[length++] = (char)stream->buffer[i];
+  return km_stream_shows(stream, 0, standard, strlen(standard)) ||
+         (*head == '%' && strncasecmp(head + strspn(head, "%"), words, strlen(words)) == 0);
+}
+
+static km_status read_banner(const km_lines *lines, market *m, km_error *err) {
+  const char *banner = lines->text + strspn(lines->text, "%");
+  char object[32] = "", layout[32] = "", field[32] = "", symmetry[32] = "";
+  sscanf(banner, "%*s %31s %31s %31s %31s", object, layout, field, symmetry);
   const bool is_array = km_is_among(layout, "array"),
              is_skew = km_is_among(symmetry, "skew-symmetric");
+  const bool has_values = km_is_among(field, "real double integer unsigned-integer complex");
   if (!km_is_among(object, "matrix") || !km_is_among(layout, "coordinate array") ||
-      !km_is_among(field, is_array ? "real integer complex" : "real integer complex pattern") ||
+      !(has_values || (!is_array && km_is_among(field, "pattern"))) ||
       !km_is_among(symmetry, "general symmetric hermitian skew-symmetric"))
-    return km_refuse(err, stream->place, "its Matrix Market banner is unknown: %s",
-                     km_excerpt(head).text);
+    return km_refuse(err, lines->place,
+                     "its Matrix Market banner is unknown: %s. Save the matrix with "
+                     "scipy.io.mmwrite or scipy.sparse.save_npz",
+                     km_excerpt(banner).text);
   m->indices = is_array ? 0 : 2;
   m->parts = km_is_among(field, "pattern") ? 0 : km_is_among(field, "complex") ? 2 : 1;
   m->real_sign = km_is_among(symmetry, "general") ? 0 : is_skew ? -1 : 1;
@@ -76,8 +90,11 @@ km_status km_market_read(km_stream *stream, km_pattern_collector *collector, km_
                      "cannot read it, as it is a Matrix Market file. Load it with scipy.io.mmread, "
                      "and save it as a dense array with numpy.save");
   market m = {collector->matrix, .declared = -1};
-  km_status status = read_banner(stream, &m, err);
   km_lines lines = km_lines_start(stream);
+  km_status status;
+  do status = km_lines_next(&lines, err);
+  while (status == KM_OK && !lines.at_end && !lines.is_comment);
+  if (status == KM_OK) status = read_banner(&lines, &m, err);
   km_row row = {0};
   while (status == KM_OK && (status = km_lines_next(&lines, err)) == KM_OK && !lines.at_end) {
     if (lines.is_comment || *lines.text == '%') continue;

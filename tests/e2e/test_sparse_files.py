@@ -68,8 +68,9 @@ def test_matrix_market_s_symmetries_are_written_out(matrix):
 
 def test_saved_sparse_weights_can_be_given():
     first = run(STUDY | {"graph": {"kind": "random", "degree": 5}}, out="first.h5")[0]
-    again = run(given("first.h5", weights_dataset="networks/0/sparse_weights"))[0]
-    np.testing.assert_array_equal(again.J, first.J)
+    study = given("first.h5", weights_dataset="networks/0/sparse_weights")
+    np.testing.assert_array_equal(run(study)[0].J, first.J)
+    assert "by rows" not in call("plan", write(study)).stderr
 
 
 def test_edge_lists_are_one_graph():
@@ -121,3 +122,45 @@ def test_lists_that_disagree_and_weights_that_are_not_finite_are_refused():
     assert "do not agree" in refusal(given("J.npz"))
     sparse.save_npz("J.npz", sparse.eye(N).tocsr() * np.nan)
     assert "NaN" in refusal(given("J.npz"))
+
+
+@pytest.mark.parametrize(
+    ("banner", "encoding"),
+    [
+        ("%MatrixMarket matrix coordinate real general", "utf-8"),
+        ("%%matrixmarket MATRIX Coordinate double general", "utf-8"),
+        ("%%MatrixMarket matrix coordinate unsigned-integer general", "utf-8-sig"),
+        ("\n % MatrixMarket matrix coordinate integer general", "utf-16"),
+    ],
+)
+def test_matrix_market_is_known_by_any_spelling_of_its_banner(banner, encoding):
+    wanted = np.zeros((N, N))
+    wanted[1, 0], wanted[2, 4] = 3, 7
+    assert_weights(write(f"{banner}\n12 12 2\n2 1 3\n3 5 7\n".encode(encoding), "J.txt"), wanted)
+
+
+def save_group(matrix, datasets=(), attributes=()):
+    with h5py.File("J.h5", "w") as file:
+        group = file.create_group("J")
+        group.update(data=matrix.data, indices=matrix.indices, indptr=matrix.indptr)
+        group.update(datasets)
+        group.attrs.update(attributes)
+    return "J.h5"
+
+
+@pytest.mark.parametrize("mark", ["csc", np.bytes_("csc"), [b"CSC"], "csr"])
+@pytest.mark.parametrize("holder", ["datasets", "attributes"])
+def test_an_hdf5_group_s_format_is_honoured(mark, holder):
+    matrix = sparse.csr_matrix(J) if mark == "csr" else sparse.csc_matrix(J)
+    path = save_group(matrix, **{holder: {"format": mark}})
+    assert_weights(path, J)
+    assert "by rows" not in call("plan", write(given(path))).stderr
+
+
+def test_an_hdf5_group_that_states_no_format_or_two_is_named():
+    path = save_group(sparse.csr_matrix(J))
+    assert_weights(path, J)
+    assert call("plan", write(given(path))).stderr.count("by rows or by columns") == 1
+    assert "by rows" not in call("plan", write(graph(path))).stderr
+    save_group(sparse.csr_matrix(J), {"format": "csc"}, {"format": "csr"})
+    assert "both as csr and as csc" in refusal(given(path))

@@ -241,7 +241,7 @@ static km_status open_source(source *s) {
   km_status status = open_file(s);
   if (status == KM_OK) status = open_dataset(s, s->collector);
   if (status == KM_OK && s->group)
-    return km_hdf5_group_read(s->group, s->access, s->collector->matrix, s->place, s->err);
+    return km_hdf5_group_read(s->group, s->access, s->collector, s->place, s->err);
   if (status == KM_OK) status = check_matlab_class(s);
   if (status == KM_OK) status = find_type(s);
   if (status == KM_OK) status = announce(s);

@@ -18,24 +18,36 @@ size_t km_hdf5_numbers(hid_t object, const char *name, double *values, size_t mo
   return read ? (size_t)count : 0;
 }
 
-km_phrase km_hdf5_text(hid_t object, const char *name) {
+static herr_t read_whole(hid_t holder, hid_t type, void *out) {
+  return H5Iget_type(holder) == H5I_ATTR
+             ? H5Aread(holder, type, out)
+             : H5Dread(holder, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, out);
+}
+
+km_phrase km_hdf5_string(hid_t holder) {
   km_phrase phrase = {0};
-  const hid_t attribute = H5Aexists(object, name) > 0 ? H5Aopen(object, name, H5P_DEFAULT) : -1;
-  if (attribute < 0) return phrase;
-  const hid_t space = H5Aget_space(attribute), stored = H5Aget_type(attribute);
-  const hid_t type = H5Tcopy(stored);
+  const bool is_attribute = H5Iget_type(holder) == H5I_ATTR;
+  const hid_t space = (is_attribute ? H5Aget_space : H5Dget_space)(holder);
+  const hid_t stored = (is_attribute ? H5Aget_type : H5Dget_type)(holder), type = H5Tcopy(stored);
   if (H5Tget_class(type) == H5T_STRING && H5Sget_simple_extent_npoints(space) == 1) {
     char *text = NULL;
     if (H5Tis_variable_str(type) > 0) {
-      if (H5Aread(attribute, type, (void *)&text) >= 0 && text) km_phrase_add(&phrase, "%s", text);
+      if (read_whole(holder, type, (void *)&text) >= 0 && text) km_phrase_add(&phrase, "%s", text);
       H5free_memory(text);
     } else if (H5Tset_size(type, sizeof phrase.text - 1) < 0 ||
                H5Tset_strpad(type, H5T_STR_NULLPAD) < 0 ||
-               H5Aread(attribute, type, phrase.text) < 0) {
+               read_whole(holder, type, phrase.text) < 0) {
       *phrase.text = '\0';
     }
   }
-  km_hdf5_close((hid_t[]){type, stored, space, attribute}, 4);
+  km_hdf5_close((hid_t[]){type, stored, space}, 3);
+  return phrase;
+}
+
+km_phrase km_hdf5_text(hid_t object, const char *name) {
+  const hid_t attribute = H5Aexists(object, name) > 0 ? H5Aopen(object, name, H5P_DEFAULT) : -1;
+  const km_phrase phrase = attribute < 0 ? (km_phrase){0} : km_hdf5_string(attribute);
+  km_hdf5_close(&attribute, 1);
   return phrase;
 }
 

@@ -9,7 +9,11 @@
 /** Reads a numeric attribute of up to `most` values. Returns their count, or 0 if there is none. */
 size_t km_hdf5_numbers(hid_t object, const char *name, double *values, size_t most);
 
-/** Reads an attribute that is one string, of fixed or variable length, as far as it fits. */
+/** Reads an open attribute or dataset that is one string, of fixed or variable length, as far as it
+ *  fits. */
+km_phrase km_hdf5_string(hid_t holder);
+
+/** Reads the attribute of this name, if it is one string. */
 km_phrase km_hdf5_text(hid_t object, const char *name);
 
 static inline bool km_hdf5_is_number(H5T_class_t class) {

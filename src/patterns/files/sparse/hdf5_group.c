@@ -4,6 +4,8 @@
 #include "patterns/files/hdf5_attributes.h"
 #include "patterns/files/sparse/sparse.h"
 
+#include <ctype.h>
+#include <fnmatch.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -42,8 +44,52 @@ static km_status read_list(hid_t group, const char *name, hid_t access, km_numbe
   return km_refuse(err, place, "cannot read the list '%s' of its sparse matrix as numbers", name);
 }
 
-km_status km_hdf5_group_read(hid_t group, hid_t access, km_matrix_sink *sink, km_place place,
-                             km_error *err) {
+/* Joins all that a group says of its format, in lower case. AnnData and h5sparse say it in an
+ * attribute, and a copy of SciPy's .npz says it in a dataset. */
+static km_phrase stated_format(hid_t group, hid_t access) {
+  static const char *const names[] = {"format", "encoding-type", "h5sparse_format"};
+  km_phrase said = {0};
+  for (size_t k = 0; k < KM_COUNT(names); k++) {
+    const hid_t dataset =
+        H5Lexists(group, names[k], access) > 0 ? H5Dopen2(group, names[k], access) : -1;
+    if (dataset >= 0 && count_values(dataset) == 1)
+      km_phrase_add(&said, "%s ", km_hdf5_string(dataset).text);
+    km_hdf5_close(&dataset, 1);
+    km_phrase_add(&said, "%s ", km_hdf5_text(group, names[k]).text);
+  }
+  for (char *c = said.text; *c; c++) *c = (char)tolower((unsigned char)*c);
+  return said;
+}
+
+/* Result files state no format, and are always by rows. */
+static bool is_in_result_file(hid_t group) {
+  km_phrase path = {0};
+  return H5Iget_name(group, path.text, sizeof path.text) > 0 &&
+         fnmatch("/networks/*/sparse_weights", path.text, 0) == 0;
+}
+
+/* A graph's links count both ways, so only weights depend on the answer. */
+static km_status find_orientation(hid_t group, hid_t access, const km_pattern_collector *collector,
+                                  km_place place, bool *by_columns, km_error *err) {
+  const km_phrase said = stated_format(group, access);
+  const bool by_rows = strstr(said.text, "csr");
+  *by_columns = strstr(said.text, "csc");
+  if (by_rows != *by_columns || !collector->matrix->entries.has_values) return KM_OK;
+  if (by_rows)
+    return km_refuse(err, place,
+                     "its sparse matrix is marked both as csr and as csc. Keep the right mark");
+  if (is_in_result_file(group)) return KM_OK;
+  km_warn(collector->log,
+          "%s: nothing says whether its sparse matrix is stored by rows or by columns, so it is "
+          "read by rows, which transposes J if that is wrong. Give the group an attribute 'format' "
+          "of csr or csc",
+          place.origin);
+  return KM_OK;
+}
+
+km_status km_hdf5_group_read(hid_t group, hid_t access, km_pattern_collector *collector,
+                             km_place place, km_error *err) {
+  km_matrix_sink *sink = collector->matrix;
   static const char *const names[][3] = {{"indptr", "indices", "data"}, {"jc", "ir", "data"}};
   double shape[2];
   const bool is_matlab = km_hdf5_numbers(group, "MATLAB_sparse", shape, 1) == 1;
@@ -53,9 +99,9 @@ km_status km_hdf5_group_read(hid_t group, hid_t access, km_matrix_sink *sink, km
     status = read_list(group, names[is_matlab][k], access, &lists[k], place, err);
   shape[1] = (double)lists[0].count - 1;
   if (!is_matlab && km_hdf5_numbers(group, "shape", shape, 2) != 2) shape[0] = shape[1];
-  const bool by_columns = is_matlab || strstr(km_hdf5_text(group, "encoding-type").text, "csc") ||
-                          strstr(km_hdf5_text(group, "h5sparse_format").text, "csc") ||
-                          strstr(km_hdf5_text(group, "format").text, "csc");
+  bool by_columns = is_matlab;
+  if (status == KM_OK && !is_matlab)
+    status = find_orientation(group, access, collector, place, &by_columns, err);
   if (status == KM_OK) status = km_sparse_expect(sink, shape[0], shape[1], place, err);
   if (status == KM_OK)
     status =

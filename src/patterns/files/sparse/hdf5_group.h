@@ -7,7 +7,7 @@
 #include <hdf5.h>
 
 /** `access` keeps HDF5 from following links to other files. */
-km_status km_hdf5_group_read(hid_t group, hid_t access, km_matrix_sink *sink, km_place place,
-                             km_error *err);
+km_status km_hdf5_group_read(hid_t group, hid_t access, km_pattern_collector *collector,
+                             km_place place, km_error *err);
 
 #endif

@@ -11,6 +11,7 @@
 
 typedef struct {
   km_matrix_sink sink;
+  km_names names;
   km_weight_line_fn *take; /* May be NULL. */
   void *context;
   bool only_measures; /* The caller does not want the links. */
@@ -132,16 +133,20 @@ static km_status read_file(const km_weight_file *file, const km_log *log, readin
     return km_refuse(err, place, "weights must be in a file, and not a folder, pipe or device");
   const km_pattern_settings settings = {.path = file->path, .dataset = file->dataset};
   r->sink.add = add_line;
-  km_pattern_collector collector = {.settings = &settings, .log = log, .matrix = &r->sink};
+  km_pattern_collector collector = {
+      .settings = &settings, .log = log, .matrix = &r->sink, .names = &r->names};
   km_stream stream;
   km_status status = km_stream_open(&stream, file->path, err);
   if (status == KM_OK) status = read_stream(&stream, &collector, err);
   status = km_stream_close(&stream, status, err);
   km_pattern_collector_clear(&collector);
   free(r->sink.row_order);
+  km_names_clear(&r->names);
   if (status != KM_OK || r->sink.is_sparse || r->lines == (size_t)r->extent.n) return status;
   const size_t n = (size_t)r->extent.n;
-  return km_refuse(err, place, "it has %zu row%s of %zu values, but weights must be N x N%s",
+  return km_refuse(err, place,
+                   "it has %zu row%s of %zu values, but weights must be N x N%s. If it is an edge "
+                   "list, name its columns in a header, such as source,target,weight",
                    r->lines, km_plural(r->lines), n,
                    r->lines == n + 1   ? ". If the first row holds labels, put # before it"
                    : r->lines + 1 == n ? ". If the first column holds labels, add a header"

@@ -5,6 +5,7 @@
 
 #include "graph/links.h"
 #include "patterns/files/scale.h"
+#include "patterns/names.h"
 #include "patterns/pixels.h"
 
 /** A pattern as its file has it. */
@@ -37,6 +38,7 @@ typedef struct {
   bool scale_is_known;     /**< If not, it is guessed from the first pattern. */
   km_screening *screening; /**< Sees every pattern before it is scaled. May be NULL. */
   km_matrix_sink *matrix;  /**< NULL unless the file holds weights. */
+  km_names *names; /**< Gets the oscillators' names. NULL for none, but never for weights. */
 
   km_pixels pixels;
   km_frame frame, first_frame; /**< Their `place` is valid only during the reading. */

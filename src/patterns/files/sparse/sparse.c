@@ -80,13 +80,17 @@ km_status km_edge_list_add(km_matrix_sink *sink, double row, double column, doub
                            km_place place, km_error *err) {
   const double end = (double)sink->n + 1;
   sink->is_sparse = true;
-  if (is_index(row, 0, end) && is_index(column, 0, end))
+  if (!is_index(row, 0, end) || !is_index(column, 0, end))
+    return km_refuse(
+        err, place,
+        "the link (%.15g, %.15g) is out of range: the patterns have N = %zu oscillators, "
+        "which count from 0 or from 1",
+        row, column, sink->n);
+  if (value != 0 || sink->entries.has_values)
     return store(sink, (size_t)row, (size_t)column, value, place, err);
-  return km_refuse(
-      err, place,
-      "the link (%.15g, %.15g) is out of range: the patterns have N = %zu oscillators, "
-      "which count from 0 or from 1",
-      row, column, sink->n);
+  /* A zero is no link, but its ends show where the count starts. Every graph has its diagonal. */
+  const km_status status = store(sink, (size_t)row, (size_t)row, 0, place, err);
+  return status == KM_OK ? store(sink, (size_t)column, (size_t)column, 0, place, err) : status;
 }
 
 km_status km_edge_list_finish(km_matrix_sink *sink, km_place place, const km_log *log,

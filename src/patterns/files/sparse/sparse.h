@@ -39,7 +39,7 @@ km_status km_sparse_add_compressed(km_matrix_sink *sink, const km_number_list *s
 km_status km_edge_list_finish(km_matrix_sink *sink, km_place place, const km_log *log,
                               km_error *err);
 
-/** Such an entry. */
+/** Adds a row of an edge list. In a graph, a value of 0 is no link. */
 km_status km_edge_list_add(km_matrix_sink *sink, double row, double column, double complex value,
                            km_place place, km_error *err);
 

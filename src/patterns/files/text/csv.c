@@ -6,59 +6,21 @@
 #include "patterns/files/text/edge_list.h"
 #include "patterns/files/text/lines.h"
 #include "patterns/files/text/matrix.h"
+#include "patterns/files/text/notation.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-/* How the file writes fractions. */
-typedef struct {
-  char mark;
-  bool is_certain; /* Some number has it where it cannot separate thousands. */
-  bool has_whole_numbers;
-  km_place place; /* Of the first number with a mark. */
-  km_phrase example;
-} notation;
-
 typedef struct {
   km_table table;
   km_pattern_collector *collector;
-  notation notation;
+  km_notation notation;
   size_t comments, blanks, open_ends;
   size_t rows, blocks, last_line; /* A block is a run of rows on adjacent lines. */
   bool by_column;                 /* Patterns are columns, so all rows are buffered. */
   double *held;
   size_t held_capacity;
 } reading;
-
-static km_status follow_notation(notation *n, const km_field *field, km_place place,
-                                 km_error *err) {
-  if (!field->decimal_mark) {
-    n->has_whole_numbers |= field->value != 0;
-    return KM_OK;
-  }
-  if (!n->mark) {
-    n->mark = field->decimal_mark;
-    n->place = place;
-    n->example = km_excerpt(field->text);
-  }
-  n->is_certain |= !field->may_be_grouped;
-  if (field->decimal_mark == n->mark) return KM_OK;
-  return km_refuse(err, place,
-                   "'%s' and line %zu's '%s' mix points and commas. Use one decimal mark, and no "
-                   "separator of thousands",
-                   km_excerpt(field->text).text, n->place.line, n->example.text);
-}
-
-/* Points separate thousands only where commas are decimal, and those files have semicolons. */
-static km_status check_notation(const notation *n, char separator, km_error *err) {
-  const bool may_group =
-      n->mark == ',' || (n->mark == '.' && separator == ';' && n->has_whole_numbers);
-  if (n->is_certain || !may_group) return KM_OK;
-  return km_refuse(err, n->place,
-                   "'%s' may have three decimals or a separator of thousands, and no other number "
-                   "tells which. Save without such separators, or with more decimals",
-                   n->example.text);
-}
 
 static km_status refuse_field(const reading *r, const km_row *row, size_t column, km_error *err) {
   const km_table *table = &r->table;
@@ -113,7 +75,7 @@ static km_status add_row(reading *r, const km_row *row, km_error *err) {
     const km_field *field = &row->fields[i];
     if (field->kind != KM_FIELD_NUMBER || !isfinite(field->value))
       return refuse_field(r, row, i, err);
-    status = follow_notation(&r->notation, field, row->place, err);
+    status = km_notation_follow(&r->notation, field, row->place, err);
     if (status != KM_OK) return status;
     *pixel++ = field->value;
     if (row->may_be_complex) *pixel++ = field->imaginary;
@@ -159,13 +121,18 @@ static void report(const reading *r, const char *path) {
             path, r->blocks);
 }
 
-/* An edge list has no table, and is read here. */
+static km_status try_edge_list(km_stream *stream, km_pattern_collector *collector, km_error *err) {
+  km_sample sample;
+  km_status status = km_sample_take_links(stream, &sample, err);
+  if (status == KM_OK) status = km_edge_list_read(&sample, stream, collector, err);
+  km_sample_clear(&sample);
+  return status;
+}
+
 static km_status find_table(reading *r, km_stream *stream, km_error *err) {
   km_sample sample;
   km_status status = km_sample_take(stream, r->collector->matrix != NULL, &sample, err);
-  if (status == KM_OK && sample.is_matrix && km_is_edge_list(&sample, r->collector->matrix))
-    status = km_edge_list_read(&sample, stream, r->collector, err);
-  else if (status == KM_OK)
+  if (status == KM_OK)
     status = sample.is_matrix ? km_matrix_table_find(&sample, stream, r->collector, &r->table, err)
                               : km_table_find(&sample, stream->place, r->collector->settings,
                                               r->collector->log, &r->table, err);
@@ -175,14 +142,16 @@ static km_status find_table(reading *r, km_stream *stream, km_error *err) {
 }
 
 km_status km_csv_read(km_stream *stream, km_pattern_collector *collector, km_error *err) {
-  reading r = {.collector = collector, .by_column = collector->settings->axis == KM_AXIS_LAST};
-  km_status status = find_table(&r, stream, err);
+  km_status status = collector->matrix ? try_edge_list(stream, collector, err) : KM_OK;
   if (status != KM_OK || (collector->matrix && collector->matrix->is_sparse)) return status;
+  reading r = {.collector = collector, .by_column = collector->settings->axis == KM_AXIS_LAST};
+  status = find_table(&r, stream, err);
+  if (status != KM_OK) return status;
   const km_frame frame = {stream->place, 1, r.table.end - r.table.begin, .flat = true,
                           .is_complex = collector->matrix != NULL};
   if (!r.by_column) status = km_pattern_collector_expect(collector, frame, 1, err);
   if (status == KM_OK) status = read_rows(&r, stream, err);
-  if (status == KM_OK) status = check_notation(&r.notation, r.table.separator, err);
+  if (status == KM_OK) status = km_notation_check(&r.notation, r.table.separator, err);
   if (status == KM_OK && r.by_column) status = add_columns(&r, stream->place, err);
   if (status == KM_OK) report(&r, stream->place.origin);
   free(r.held);

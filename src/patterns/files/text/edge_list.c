@@ -1,186 +1,174 @@
 #include "patterns/files/text/edge_list.h"
 
-#include "base/allocation.h"
-#include "base/arena.h"
-#include "base/hash.h"
-#include "base/hash_index.h"
 #include "patterns/files/sparse/sparse.h"
-#include "patterns/files/text/lines.h"
+#include "patterns/files/text/edge_layout.h"
+#include "patterns/files/text/notation.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-static bool is_number(const km_row *row, size_t column) {
-  return km_row_at(row, column)->kind == KM_FIELD_NUMBER;
-}
-
-static bool is_word(const km_row *row, size_t column) {
-  return km_row_at(row, column)->kind == KM_FIELD_WORD;
-}
-
-static bool is_node(const km_row *row, size_t column) {
-  const km_field *field = km_row_at(row, column);
-  return is_word(row, column) ||
-         (is_number(row, column) && !field->imaginary && field->value >= 0 &&
-          field->value < 0x1p53 && field->value == (double)(int64_t)field->value);
-}
-
-static bool names_ends(const km_row *row, size_t column) {
-  return km_is_among(km_row_at(row, column)->text, "source src from pre") &&
-         km_is_among(km_row_at(row, column + 1)->text, "target dst to post");
-}
-
-/* pandas and R put the number of each row first, under no name. */
-static size_t first_column(const km_sample *sample) {
-  return !*km_row_at(sample->rows, 0)->text && sample->rows->width >= 3;
-}
-
-bool km_is_edge_list(const km_sample *sample, const km_matrix_sink *sink) {
-  if (sample->count == 0) return false;
-  const km_row *first = sample->rows, *last = first + sample->count - 1;
-  if (first_column(sample) && last->width != sink->n + 1 &&
-      (names_ends(first, 1) || (last->width <= 4 && sample->count > last->width)))
-    return true;
-  if (!sink->entries.has_values && last->width >= 2 && last->width <= 3 && sink->n > 3) return true;
-  size_t edges = 0;
-  for (const km_row *row = first; row <= last; row++)
-    edges += row->width == last->width && is_node(row, 0) && is_node(row, 1);
-  if (!is_node(last, 0) || !is_node(last, 1)) return false;
-  if (*km_row_at(last, 2)->text == '{') return true; /* NetworkX's attributes. */
-  if (names_ends(first, 0) && (edges > last->width + 1 || last->width == 2 ||
-                               km_is_among(km_row_at(first, 2)->text, "weight value")))
-    return true;
-  return last->width <= 3 && (edges > last->width + 1 || (edges > 1 && is_word(last, 1)));
-}
-
 typedef struct {
-  km_matrix_sink *sink;
-  size_t first_line, ends, weight; /* The last two are columns. */
-  bool has_names, has_weights;
-  const char **names;
-  size_t name_count, name_capacity;
-  km_hash_index index;
-  km_arena *arena;
+  km_edge_layout layout;
+  km_pattern_collector *collector;
+  km_notation notation;
+  size_t links, numbered_links;
+  bool first_link_joins; /* A later row has a name of the first. */
+  bool has_warned;
 } edge_list;
 
-/* Above names, only its own words tell a header. */
-static bool has_header(const km_sample *sample, const edge_list *list) {
-  const km_row *first = sample->rows;
-  const size_t a = list->ends, b = a + 1;
-  if (a > 0 || names_ends(first, a)) return true;
-  if (is_word(first, b + 1) && sample->count > 1 && is_number(first + 1, b + 1)) return true;
-  if (!list->has_names) return !is_number(first, a) && !is_number(first, b);
-  return km_is_among(km_row_at(first, a)->text, "node1 node_1 node_a id1 start head row") &&
-         km_is_among(km_row_at(first, b)->text, "node2 node_2 node_b id2 end tail col column");
+/* Reads NetworkX's {'weight': 0.5}. Returns why `weight` may be wrong, or NULL. */
+static const char *read_attributes(const char *text, double complex *weight) {
+  const char *value = strstr(text, "'weight':");
+  for (const char *colon = text; !value && (colon = strchr(colon + 1, ':'));)
+    if (strncmp(colon, ": '", 3) != 0) return "no attribute is named 'weight'. Rename the weight";
+  if (!value) return NULL;
+  value += strlen("'weight':");
+  const char *stop = value + strcspn(value, "(,}"), *start = *stop == '(' ? stop + 1 : value;
+  char *end;
+  const double number = strtod(start, &end);
+  if (end > start && strchr(",})", *end)) *weight = number;
+  if (end > start && end == stop && *end) return NULL;
+  return "the 'weight' is not a plain number. Convert each with float() before writing the file";
 }
 
-static km_status find_layout(const km_sample *sample, edge_list *list, const km_log *log,
-                             km_error *err) {
-  const km_row *first = sample->rows, *end = first + sample->count;
-  const size_t a = list->ends = first_column(sample);
-  for (const km_row *row = first + 1; row < end; row++)
-    list->has_names |= !is_number(row, a) && *km_row_at(row, a)->text;
-  for (const km_row *row = first + 1; row < end; row++)
-    list->has_names |= !is_number(row, a + 1) && *km_row_at(row, a + 1)->text;
-  const bool is_headed = has_header(sample, list);
-  list->first_line = first->place.line + is_headed;
-  list->weight = a + 2;
-  list->has_weights = end[-1].width > list->weight;
-  if (!is_headed) return KM_OK;
-  km_note(log, "%s: passed over a header", km_place_text(first->place).text);
-  if (first->width <= a + 3 || !list->sink->entries.has_values) return KM_OK;
-  while (list->weight < first->width &&
-         !km_is_among(km_row_at(first, list->weight)->text, "weight value w"))
-    list->weight++;
-  if (list->weight < first->width) return KM_OK;
-  return km_refuse(err, first->place, "of its %zu columns, name one 'weight'", first->width);
-}
-
-typedef struct {
-  const char *const *names, *wanted;
-} lookup;
-
-static bool is_named(const void *context, size_t item) {
-  const lookup *l = context;
-  return strcmp(l->names[item], l->wanted) == 0;
-}
-
-static km_status number_name(edge_list *list, const char *name, km_place place, double *number,
-                             km_error *err) {
-  size_t item = list->name_count;
-  km_status status = km_hash_index_enter(&list->index, km_hash(KM_HASH_START, name, strlen(name)),
-                                         is_named, &(lookup){list->names, name}, &item, err);
-  *number = (double)item;
-  if (status != KM_OK || item < list->name_count) return status;
-  if (item == list->sink->n)
-    return km_refuse(err, place, "'%s' is one name more than the patterns' N = %zu oscillators",
-                     km_excerpt(name).text, item);
-  status = km_reserve(&list->names, &list->name_capacity, item + 1, sizeof(const char *), err);
-  if (status != KM_OK) return status;
-  list->names[list->name_count++] = km_arena_copy(&list->arena, name, strlen(name), err);
-  return list->names[item] ? KM_OK : KM_ERR_MEMORY;
-}
-
-/* NetworkX writes {'weight': 0.5}, or {} for a weight of 1. */
-static km_status find_weight(const edge_list *list, const km_row *row, const char *line,
-                             double complex *weight, km_error *err) {
-  const km_field *field = km_row_at(row, list->weight);
-  *weight = 1;
-  if (!list->sink->entries.has_values || (!list->has_weights && !*field->text)) return KM_OK;
-  if (field->kind == KM_FIELD_NUMBER && !field->may_be_grouped) {
-    *weight = field->value + I * field->imaginary;
-    return KM_OK;
+/* Returns why the row has no weight to give, or NULL. In a graph, the weight is 1 or 0. */
+static const char *read_weight(edge_list *list, const km_row *row, const char *line,
+                               double complex *weight) {
+  const km_edge_layout *l = &list->layout;
+  const km_field *field = km_row_at(row, l->weight);
+  const bool is_number = field->kind == KM_FIELD_NUMBER, has_attributes = *field->text == '{';
+  const bool is_other = *field->text && !is_number && !has_attributes;
+  *weight = is_number ? field->value + I * field->imaginary : 1;
+  const char *fault = has_attributes ? read_attributes(strchr(line, '{'), weight) : NULL;
+  if (list->collector->matrix->entries.has_values) {
+    if (!*field->text != !(l->names_weight || *km_row_at(l->last, l->weight)->text))
+      return "some rows have no weight. Give one to every row, or put # before a title";
+    return is_other ? "the weight is not a finite number. Mend it, or name its column 'weight'"
+                    : fault;
   }
-  if (*field->text == '{') {
-    const char *entry = strstr(line, "'weight': ");
-    char *end = NULL;
-    if (entry) *weight = strtod(entry += strlen("'weight': "), &end);
-    if (!entry || (end > entry && (*end == ',' || *end == '}'))) return KM_OK;
+  const bool is_weight = l->names_weight || !l->header || l->weight >= l->header->width;
+  if ((is_weight ? is_other : *weight == 0) && !list->has_warned) {
+    list->has_warned = true;
+    km_warn(list->collector->log,
+            "%s: '%s' is not taken for a weight, so this row is a link. "
+            "Name the columns in a header, such as source,target,weight",
+            km_place_text(row->place).text, km_excerpt(field->text).text);
   }
-  return km_refuse(err, row->place, "expected a weight after the two oscillators, got '%s'",
-                   km_excerpt(field->text).text);
+  *weight = !is_weight || *weight != 0;
+  return NULL;
 }
 
-static km_status add_row(edge_list *list, const km_row *row, const char *line, km_error *err) {
-  double ends[2];
-  double complex weight;
-  km_status status = find_weight(list, row, line, &weight, err);
-  for (size_t k = 0; k < 2 && status == KM_OK; k++) {
-    const km_field *field = km_row_at(row, list->ends + k);
-    ends[k] = field->value;
-    if (list->has_names && *field->text)
-      status = number_name(list, field->text, row->place, &ends[k], err);
-    else if (field->kind != KM_FIELD_NUMBER || field->imaginary)
-      status =
-          km_refuse(err, row->place, "expected two oscillators, got '%s'", km_excerpt(line).text);
+/* Returns why the row is not a link, or NULL. */
+static const char *check_row(km_edge_layout l, const km_row *row) {
+  if (row->width > l.width && *km_row_at(row, l.weight)->text != '{')
+    return "there are too many columns. Name them all in a header, such as "
+           "source,target,weight,time; or put # before a title";
+  for (size_t k = 0; k < 2; k++) {
+    const km_field *end = km_row_at(row, l.ends[k]);
+    if (l.has_names ? !*end->text : end->kind != KM_FIELD_NUMBER || end->imaginary)
+      return "expected two oscillators. Mend the row, or put # before a title";
+    if (strchr("([", *end->text) && !strpbrk(end->text, ")]"))
+      return "a name is cut at a separator. Put each name in double quotes";
   }
-  return status == KM_OK ? km_edge_list_add(list->sink, ends[0], ends[1], weight, row->place, err)
+  if (km_edge_layout_take_header(&l, row) && l.starts_at_source)
+    return "a header comes after other rows. Put # before a title, or before a repeated header";
+  return NULL;
+}
+
+static km_status add_row(void *context, const km_row *row, const char *line, km_error *err) {
+  edge_list *list = context;
+  const km_edge_layout *l = &list->layout;
+  km_matrix_sink *sink = list->collector->matrix;
+  km_names *names = list->collector->names;
+  double complex weight = 1;
+  const char *fault = check_row(*l, row);
+  if (!fault) fault = read_weight(list, row, line, &weight);
+  if (fault) return km_refuse(err, row->place, "in '%s', %s", km_excerpt(line).text, fault);
+  km_status status = KM_OK;
+  if (sink->entries.has_values)
+    status = km_notation_follow(&list->notation, km_row_at(row, l->weight), row->place, err);
+  double ends[] = {row->fields[l->ends[0]].value, row->fields[l->ends[1]].value};
+  for (size_t k = 0, number = 0; k < 2 && l->has_names && status == KM_OK; k++) {
+    status = km_names_enter(names, row->fields[l->ends[k]].text, &number, err);
+    ends[k] = (double)number;
+    list->first_link_joins |= list->links > 0 && number < 2;
+    if (status == KM_OK && number == sink->n)
+      return km_refuse(err, row->place,
+                       "'%s' is one name more than the patterns' N = %zu "
+                       "oscillators. If '%s' is in a title or a header, put # before that",
+                       km_excerpt(names->texts[number]).text, number,
+                       km_excerpt(*names->texts).text);
+  }
+  list->links++;
+  list->numbered_links += km_row_is_number(row, l->ends[0]) && km_row_is_number(row, l->ends[1]);
+  return status == KM_OK ? km_edge_list_add(sink, ends[0], ends[1], weight, row->place, err)
                          : status;
+}
+
+/* A header in unknown words looks like a link that touches no other, among links that do. It has no
+ * weight, and is not numbered as the last name is, like "n3" and "n12". */
+static bool may_start_with_header(const edge_list *list) {
+  const km_edge_layout *l = &list->layout;
+  const km_names *names = list->collector->names;
+  const char *first = names->texts[0], *last = names->texts[names->count - 1];
+  const size_t stem = strcspn(first, "0123456789");
+  return !l->header && !list->first_link_joins && names->count < 2 * list->links &&
+         (l->first->width == 2 || km_row_at(l->first, l->weight)->kind == KM_FIELD_WORD) &&
+         !(first[stem] && strncmp(first, last, stem) == 0 && km_is_digit(last[stem]));
+}
+
+static km_status finish(const edge_list *list, km_place file, km_error *err) {
+  const km_edge_layout *l = &list->layout;
+  const km_pattern_collector *c = list->collector;
+  if (l->starts_at_source && c->matrix->entries.has_values) {
+    const char *from = l->header->fields[l->ends[0]].text, *to = l->header->fields[l->ends[1]].text;
+    km_warn(c->log,
+            "%s: a row's first oscillator is driven by its second, so here '%s' drives '%s'. "
+            "For the other direction, put the column '%s' first",
+            file.origin, to, from, to);
+  }
+  if (!l->has_names) return km_edge_list_finish(c->matrix, file, c->log, err);
+  if (may_start_with_header(list))
+    return km_refuse(err, l->first->place,
+                     "no other row has these names, so this row may be a header or a link. Put # "
+                     "before a header or a title, or else add the header "
+                     "source,target");
+  if (list->numbered_links > list->links / 2)
+    km_warn(c->log,
+            "%s: some oscillators are words, so its numbers are taken for names too. If they are "
+            "indices, put # before each row that has a word",
+            file.origin);
+  km_note(c->log,
+          "%s: it is an edge list of %zu names, which are numbered as they first appear: %s "
+          "is oscillator 0",
+          file.origin, c->names->count, km_excerpt(*c->names->texts).text);
+  return KM_OK;
 }
 
 km_status km_edge_list_read(const km_sample *sample, km_stream *stream,
                             km_pattern_collector *collector, km_error *err) {
-  edge_list list = {.sink = collector->matrix};
-  list.sink->is_sparse = true;
-  km_status status = find_layout(sample, &list, collector->log, err);
-  km_lines lines = km_lines_start(stream);
-  km_row row = {.may_be_complex = true};
-  while (status == KM_OK && (status = km_lines_next(&lines, err)) == KM_OK && !lines.at_end) {
-    if (lines.is_comment || lines.place.line < list.first_line) continue;
-    status = km_row_split(&row, lines.text, lines.place, sample->separator, err);
-    if (status == KM_OK && row.width > 0) status = add_row(&list, &row, lines.text, err);
-  }
-  if (status == KM_OK && list.name_count > 0)
-    km_note(collector->log,
-            "%s: it is an edge list of %zu names, which are numbered as they first appear: %s is "
-            "oscillator 0",
-            stream->place.origin, list.name_count, km_excerpt(list.names[0]).text);
-  else if (status == KM_OK)
-    status = km_edge_list_finish(list.sink, stream->place, collector->log, err);
-  km_row_clear(&row);
-  free(lines.text);
-  free(list.names);
-  km_hash_index_clear(&list.index);
-  km_arena_destroy(list.arena);
-  return status;
+  edge_list list = {.collector = collector};
+  const km_edge_layout *l = &list.layout;
+  if (!km_edge_layout_find(sample, collector->matrix, &list.layout)) return KM_OK;
+  collector->matrix->is_sparse = true;
+  if (l->first > l->last) /* A graph may be empty. */
+    return l->names_ends && !collector->matrix->entries.has_values
+               ? KM_OK
+               : km_refuse(err, stream->place, "it has no row of two oscillators or of numbers");
+  size_t rows;
+  km_status status = km_sample_count_rows(sample, stream, &rows, err);
+  if (status != KM_OK) return status;
+  const char *doubt =
+      km_edge_layout_doubt(l, rows - (size_t)(l->first - sample->rows), collector->matrix);
+  if (doubt) return km_refuse(err, (l->header ? l->header : l->first)->place, "%s", doubt);
+  if (l->has_names && !l->header &&
+      l->first > sample->rows + !strncmp(sample->rows->text, "sep=", 4))
+    return km_refuse(err, sample->rows->place,
+                     "this row may be a title or a broken link. Put # before a title");
+  for (const km_row *row = sample->rows; row < l->first; row++)
+    km_note(collector->log, "%s: passed over a %s", km_place_text(row->place).text,
+            row == l->header ? "header" : "title");
+  status = km_rows_visit(stream, sample->separator, l->first->place.line, add_row, &list, err);
+  if (status == KM_OK) status = km_notation_check(&list.notation, sample->separator, err);
+  return status == KM_OK ? finish(&list, stream->place, err) : status;
 }

@@ -5,9 +5,8 @@
 #include "patterns/files/collector.h"
 #include "patterns/files/text/sample.h"
 
-/** As opposed to a matrix. */
-bool km_is_edge_list(const km_sample *sample, const km_matrix_sink *sink);
-
+/** Reads an edge list, which sets `is_sparse` in the collector's matrix, and leaves any other text
+ *  unread. The sample is from km_sample_take_links. */
 km_status km_edge_list_read(const km_sample *sample, km_stream *stream,
                             km_pattern_collector *collector, km_error *err);
 

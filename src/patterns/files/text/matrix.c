@@ -4,33 +4,16 @@
 
 #include "base/allocation.h"
 #include "patterns/files/labels.h"
-#include "patterns/files/text/lines.h"
 
-#include <stdlib.h>
+#include <math.h>
 #include <string.h>
-
-static bool is_number(const km_row *row, size_t column) {
-  return km_row_at(row, column)->kind == KM_FIELD_NUMBER;
-}
 
 static bool is_word(const km_row *row, size_t column) {
   return km_row_at(row, column)->kind == KM_FIELD_WORD;
 }
 
-static km_status count_rows(const km_sample *sample, km_stream *stream, size_t *count,
-                            km_error *err) {
-  *count = sample->is_whole ? sample->count : 0;
-  if (sample->is_whole) return KM_OK;
-  km_lines lines = km_lines_start(stream);
-  km_status status;
-  while ((status = km_lines_next(&lines, err)) == KM_OK && !lines.at_end)
-    *count += !lines.is_comment && lines.text[strspn(lines.text, " \t,;|\"")];
-  free(lines.text);
-  return status;
-}
-
 static bool has_number(const km_row *row, const km_row *end, size_t column) {
-  while (row < end && !is_number(row, column)) row++;
+  while (row < end && !km_row_is_number(row, column)) row++;
   return row < end;
 }
 
@@ -40,7 +23,7 @@ static bool heads_labelled_rows(const km_row *header, const km_row *end, size_t 
   const km_field_kind corner = header->fields[0].kind;
   if (!has_number(data, end, 1) || !has_number(data, end, width - 1)) return false;
   if (header->width + 1 == width) return true;
-  const bool labels_come_last = is_number(data, 0) && corner != KM_FIELD_EMPTY &&
+  const bool labels_come_last = km_row_is_number(data, 0) && corner != KM_FIELD_EMPTY &&
                                 km_names_label(km_row_at(header, width - 1)->text);
   return header->width == width && (corner == KM_FIELD_EMPTY || corner == KM_FIELD_WORD) &&
          *header->fields[1].text && !labels_come_last;
@@ -53,7 +36,7 @@ static bool heads_bare_rows(const km_row *header, size_t width) {
   if (header->width != width || !*header->fields[0].text) return false;
   bool has_word = false, are_whole = true, has_fraction = false;
   for (size_t i = 0; i < width; i++) {
-    if (!is_number(data, i)) return false;
+    if (!km_row_is_number(data, i)) return false;
     has_word |= is_word(header, i);
     are_whole &= km_is_digits(header->fields[i].text) &&
                  (i == 0 || header->fields[i].value != header->fields[i - 1].value);
@@ -93,37 +76,76 @@ static size_t find_label_column(const km_sample *sample, const km_table *t) {
   return *km_row_at(data, nearest)->text ? nearest : t->width;
 }
 
+typedef struct {
+  const km_table *table;
+  size_t column, count;
+  km_labels labels;
+  bool are_numbers;
+} label_reading;
+
+static km_status read_label(void *context, const km_row *row, const char *line, km_error *err) {
+  (void)line;
+  label_reading *r = context;
+  const size_t k = r->count++;
+  if (k >= r->labels.n) return KM_OK;
+  for (size_t i = r->table->begin; i < r->table->end; i++)
+    r->are_numbers &= km_row_is_number(row, i);
+  const char *label = km_row_at(row, r->column)->text;
+  r->labels.columns[k] = km_table_name(r->table, r->table->begin + k);
+  r->labels.rows[k] = km_arena_copy(&r->labels.arena, label, strlen(label), err);
+  return r->labels.rows[k] ? KM_OK : KM_ERR_MEMORY;
+}
+
 static km_status place_rows(const km_table *table, size_t column, km_stream *stream,
                             km_pattern_collector *collector, km_error *err) {
-  km_labels labels;
-  km_status status = km_labels_create(table->end - table->begin, &labels, err);
-  km_lines lines = km_lines_start(stream);
-  km_row row = {.may_be_complex = true};
-  size_t count = 0;
-  bool are_numbers = true;
-  while (status == KM_OK && (status = km_lines_next(&lines, err)) == KM_OK && !lines.at_end) {
-    if (lines.is_comment || lines.place.line < table->first_line) continue;
-    status = km_row_split(&row, lines.text, lines.place, table->separator, err);
-    if (status != KM_OK || row.width == 0 || count++ >= labels.n) continue;
-    for (size_t i = table->begin; i < table->end; i++) are_numbers &= is_number(&row, i);
-    const char *label = km_row_at(&row, column)->text;
-    labels.columns[count - 1] = km_table_name(table, table->begin + count - 1);
-    labels.rows[count - 1] = km_arena_copy(&labels.arena, label, strlen(label), err);
-    if (!labels.rows[count - 1]) status = KM_ERR_MEMORY;
-  }
+  label_reading r = {table, column, .are_numbers = true};
+  km_status status = km_labels_create(table->end - table->begin, &r.labels, err);
+  if (status == KM_OK)
+    status = km_rows_visit(stream, table->separator, table->first_line, read_label, &r, err);
   /* Reading the rows refuses any other table, and names the true cause. */
-  if (status == KM_OK && count == labels.n && are_numbers)
-    status = km_labels_place(&labels, stream->place, collector, err);
-  km_row_clear(&row);
-  free(lines.text);
-  km_arena_destroy(labels.arena);
+  if (status == KM_OK && r.count == r.labels.n && r.are_numbers)
+    status = km_labels_place(&r.labels, stream->place, collector, err);
+  km_arena_destroy(r.labels.arena);
   return status;
+}
+
+km_matrix_fit km_matrix_fit_of(const km_sample *sample, size_t n) {
+  const km_row *last = &sample->rows[sample->count - 1], *top = NULL;
+  const bool has_index = !*km_sample_top(sample)->fields[0].text && km_row_is_number(last, 0);
+  const size_t side = km_min(n, km_row_count_numbers(last) - has_index);
+  size_t rows = 0;
+  for (const km_row *row = sample->rows; row <= last; row++)
+    if (km_row_count_numbers(row) >= side && rows++ == 0) top = row;
+  if (!top || side < km_min(n, 2)) return KM_NO_MATRIX;
+  bool may_be_header = side == n || has_index; /* The columns' labels may be whole numbers. */
+  for (size_t i = 0; i < top->width; i++) may_be_header &= !top->fields[i].decimal_mark;
+  if (rows > side + may_be_header) return KM_NO_MATRIX;
+  return side == n && (rows >= n || !sample->is_whole) ? KM_MATRIX_FITS : KM_MATRIX_MISFITS;
+}
+
+/* Whether a small matrix could as well be a link on each row: its first two columns pair up all the
+ * oscillators. A diagonal of zeros is taken for the sign of a matrix. */
+static bool may_be_links(const km_sample *sample, const km_table *table, size_t n) {
+  if (n < 3 || n > 4 || sample->count < n || table->end != table->begin + n) return false;
+  unsigned used = 0;
+  bool has_diagonal = false;
+  for (size_t k = 0; k < n; k++) {
+    const km_row *row = &sample->rows[sample->count - n + k];
+    const double i = km_row_at(row, table->begin)->value,
+                 j = km_row_at(row, table->begin + 1)->value;
+    if (i == j || !(fmin(i, j) >= 0 && fmax(i, j) <= (double)n) || i != floor(i) || j != floor(j))
+      return false;
+    used |= 1U << (unsigned)i | 1U << (unsigned)j;
+    has_diagonal |= km_row_at(row, table->begin + k)->value != 0;
+  }
+  const unsigned from_0 = (1U << n) - 1;
+  return has_diagonal && (used == from_0 || used == from_0 << 1);
 }
 
 km_status km_matrix_table_find(const km_sample *sample, km_stream *stream,
                                km_pattern_collector *collector, km_table *table, km_error *err) {
   size_t rows;
-  km_status status = count_rows(sample, stream, &rows, err);
+  km_status status = km_sample_count_rows(sample, stream, &rows, err);
   if (status != KM_OK) return status;
   if (sample->count && find_by_shape(sample, rows, table)) {
     for (const km_row *row = sample->rows; row <= table->header; row++)
@@ -134,6 +156,11 @@ km_status km_matrix_table_find(const km_sample *sample, km_stream *stream,
   } else {
     status = km_table_find(sample, stream->place, collector->settings, collector->log, table, err);
   }
+  if (status == KM_OK && may_be_links(sample, table, collector->matrix->n))
+    km_warn(collector->log,
+            "%s: it is read as a matrix, but each row could be a link. If it is an edge list, name "
+            "its columns in a header, such as source,target,weight",
+            stream->place.origin);
   if (status != KM_OK || !table->header) return status;
   const size_t column = find_label_column(sample, table);
   return column < table->width ? place_rows(table, column, stream, collector, err) : KM_OK;

@@ -175,6 +175,12 @@ const km_field *km_row_at(const km_row *row, size_t column) {
   return column < row->count ? &row->fields[column] : &nothing;
 }
 
+size_t km_row_count_numbers(const km_row *row) {
+  size_t count = 0;
+  for (size_t i = 0; i < row->width; i++) count += km_row_is_number(row, i);
+  return count;
+}
+
 void km_row_clear(km_row *row) {
   free(row->fields);
   free(row->text);

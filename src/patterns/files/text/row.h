@@ -38,6 +38,18 @@ km_status km_row_split(km_row *row, const char *line, km_place place, char separ
 /** An empty field past the row's end. */
 const km_field *km_row_at(const km_row *row, size_t column);
 
+static inline bool km_row_is_number(const km_row *row, size_t column) {
+  return km_row_at(row, column)->kind == KM_FIELD_NUMBER;
+}
+
+/** Whether a field can only be a name: it is not empty, nor a number, nor a missing one. */
+static inline bool km_row_is_name(const km_row *row, size_t column) {
+  const km_field_kind kind = km_row_at(row, column)->kind;
+  return kind == KM_FIELD_WORD || kind == KM_FIELD_GARBLED;
+}
+
+size_t km_row_count_numbers(const km_row *row);
+
 void km_row_clear(km_row *row);
 
 #endif

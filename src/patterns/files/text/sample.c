@@ -3,6 +3,7 @@
 #include "patterns/files/text/lines.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum { ENOUGH_BYTES = 1 << 19, FEWEST_ROWS = 8 };
 
@@ -46,15 +47,77 @@ km_status km_sample_take(km_stream *stream, bool is_matrix, km_sample *sample, k
     if (status != KM_OK) return status;
     size_t score = 0;
     for (size_t i = 0; i < sample->count; i++) score += km_row_has_values(&sample->rows[i]);
-    /* An edge list of names has no values side by side, and must be split to be recognised. */
-    if (is_matrix && !most && sample->count > 1 && sample->rows[sample->count - 1].width > 1 &&
-        best == ',')
-      best = *separator;
     if (score <= most) continue;
     most = score;
     best = *separator;
   }
   return best == sample->separator ? KM_OK : split_at(stream, best, sample, err);
+}
+
+const km_row *km_sample_top(const km_sample *sample) {
+  const km_row *top = sample->rows;
+  while (top + 1 < sample->rows + sample->count && top->width == 1 &&
+         top->fields[0].kind == KM_FIELD_WORD)
+    top++;
+  return top;
+}
+
+/* Whether a field is several that blanks set apart, as in "0 1" or "a b {'weight': 1". */
+static bool is_several(const char *text) {
+  return strchr(text, ' ') && (!text[strspn(text, "0123456789.,+- ")] || strpbrk(text, "{\""));
+}
+
+/* Whether the separator sets the ends of the links apart. Blanks may stand in for tabs, so tabs
+ * must do so on every row. The rows "a b<tab>1" and "a b 0,5" have only their weights set apart. */
+static bool splits_links(const km_sample *sample) {
+  const km_row *top = km_sample_top(sample), *end = sample->rows + sample->count;
+  const bool is_tab = sample->separator == '\t';
+  size_t split = 0, at_weight = 0;
+  for (const km_row *row = top; row < end; row++) {
+    const char *first = row->fields[0].text, *second = km_row_at(row, 1)->text;
+    const char *blank = strchr(first, ' ');
+    const bool is_padded = !*second && (row->width > top->width || row == top);
+    split += row->width > 1 && !is_padded && !is_several(first) && !is_several(second);
+    at_weight += row->width == 2 && km_row_is_number(row, 1) && blank &&
+                 is_tab == (blank == strrchr(first, ' '));
+  }
+  return split > at_weight && 2 * split >= sample->count && (!is_tab || top + split == end);
+}
+
+km_status km_sample_take_links(km_stream *stream, km_sample *sample, km_error *err) {
+  *sample = (km_sample){.is_matrix = true};
+  for (const char *separator = "\t;|,"; *separator; separator++) {
+    const km_status status = split_at(stream, *separator, sample, err);
+    if (status != KM_OK || splits_links(sample)) return status;
+  }
+  return split_at(stream, ' ', sample, err);
+}
+
+km_status km_sample_count_rows(const km_sample *sample, km_stream *stream, size_t *count,
+                               km_error *err) {
+  *count = sample->is_whole ? sample->count : 0;
+  if (sample->is_whole) return KM_OK;
+  km_lines lines = km_lines_start(stream);
+  km_status status;
+  while ((status = km_lines_next(&lines, err)) == KM_OK && !lines.at_end)
+    *count += !lines.is_comment && lines.text[strspn(lines.text, " \t,;|\"")];
+  free(lines.text);
+  return status;
+}
+
+km_status km_rows_visit(km_stream *stream, char separator, size_t first_line, km_row_fn *visit,
+                        void *context, km_error *err) {
+  km_lines lines = km_lines_start(stream);
+  km_row row = {.may_be_complex = true};
+  km_status status = KM_OK;
+  while (status == KM_OK && (status = km_lines_next(&lines, err)) == KM_OK && !lines.at_end) {
+    if (lines.is_comment || lines.place.line < first_line) continue;
+    status = km_row_split(&row, lines.text, lines.place, separator, err);
+    if (status == KM_OK && row.width > 0) status = visit(context, &row, lines.text, err);
+  }
+  km_row_clear(&row);
+  free(lines.text);
+  return status;
 }
 
 void km_sample_clear(km_sample *sample) {

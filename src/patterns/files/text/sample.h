@@ -18,7 +18,25 @@ typedef struct {
 
 /** Finds the separator, and splits the first rows at it. Clear the sample even after a failure. */
 km_status km_sample_take(km_stream *stream, bool is_matrix, km_sample *sample, km_error *err);
+
+/** Takes a sample as an edge list is split: at the first of tab, semicolon, bar and comma that its
+ *  rows have, and otherwise at blanks. Clear the sample even after a failure. */
+km_status km_sample_take_links(km_stream *stream, km_sample *sample, km_error *err);
 void km_sample_clear(km_sample *sample);
+
+/** The first row that is not a title of one cell, such as Excel's "sep=,". */
+const km_row *km_sample_top(const km_sample *sample);
+
+/** Counts the rows of the whole file that are neither blank nor comments. */
+km_status km_sample_count_rows(const km_sample *sample, km_stream *stream, size_t *count,
+                               km_error *err);
+
+typedef km_status km_row_fn(void *context, const km_row *row, const char *line, km_error *err);
+
+/** Calls `visit` with each such row from `first_line` on, and stops at a failure. Numbers may be
+ *  complex. */
+km_status km_rows_visit(km_stream *stream, char separator, size_t first_line, km_row_fn *visit,
+                        void *context, km_error *err);
 
 /** Whether two numbers stand side by side, as they seldom do in a title or a header. */
 bool km_row_has_values(const km_row *row);

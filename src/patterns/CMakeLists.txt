@@ -1,5 +1,6 @@
 kuramem_module(patterns
-  SOURCES blur.c choice.c names.c notes.c patterns.c random.c screening.c settings.c weights.c
+  SOURCES blur.c choice.c name_order.c names.c notes.c patterns.c random.c screening.c settings.c
+          weights.c
           files/colour.c files/exif.c files/hdf5_attributes.c files/hdf5_labels.c
           files/hdf5_listing.c files/labels.c files/missing.c
           files/array.c files/collector.c files/folder.c files/formats.c files/hdf5.c files/idx.c

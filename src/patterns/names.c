@@ -23,15 +23,20 @@ bool km_names_find(const km_names *names, const char *name, size_t *number) {
                             number);
 }
 
-km_status km_names_enter(km_names *names, const char *name, size_t *number, km_error *err) {
-  if (km_names_find(names, name, number)) return KM_OK;
+km_status km_names_append(km_names *names, const char *name, km_error *err) {
   const char *copy = km_arena_copy(&names->arena, name, strlen(name), err);
   if (!copy || km_reserve(&names->texts, &names->capacity, names->count + 1, sizeof copy, err))
     return KM_ERR_MEMORY;
-  *number = names->count++;
-  names->texts[*number] = copy;
+  size_t number = names->count++;
+  names->texts[number] = copy;
   return km_hash_index_enter(&names->index, hash_of(name), is_wanted, &(lookup){names, name},
-                             number, err);
+                             &number, err);
+}
+
+km_status km_names_enter(km_names *names, const char *name, size_t *number, km_error *err) {
+  if (km_names_find(names, name, number)) return KM_OK;
+  *number = names->count;
+  return km_names_append(names, name, err);
 }
 
 void km_names_clear(km_names *names) {

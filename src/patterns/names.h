@@ -5,7 +5,7 @@
 #include "base/arena.h"
 #include "base/hash_index.h"
 
-/** A list of different names, in the order of the oscillators. Starts zeroed. */
+/** A list of names, in the order of the oscillators. Starts zeroed. */
 typedef struct {
   const char **texts;
   size_t count, capacity;
@@ -15,6 +15,10 @@ typedef struct {
 
 /** Appends a copy of the name unless the list has it already. `*number` gets its place. */
 km_status km_names_enter(km_names *names, const char *name, size_t *number, km_error *err);
+
+/** Appends the label of the next oscillator. One that is repeated keeps its place, but
+ *  km_names_find gives only the first. */
+km_status km_names_append(km_names *names, const char *name, km_error *err);
 
 /** Whether the list has the name. If so, `*number` gets its place. */
 bool km_names_find(const km_names *names, const char *name, size_t *number);

@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "patterns/choice.h"
+#include "patterns/names.h"
 #include "patterns/screening.h"
 
 typedef struct {
@@ -19,5 +20,9 @@ typedef km_status km_pixel_reader(const km_pattern_settings *settings, km_choice
                                   const km_log *log, km_pixels *out, km_error *err);
 
 km_pixel_reader km_alphabet_read, km_pattern_file_read;
+
+/** Enters the names that a text's header or labels give the pixels. Clear them in any case. */
+km_status km_pattern_file_names(const km_pattern_settings *settings, km_names *names,
+                                km_error *err);
 
 #endif

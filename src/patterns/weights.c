@@ -11,7 +11,7 @@
 
 typedef struct {
   km_matrix_sink sink;
-  km_names names;
+  km_names *names;
   km_weight_line_fn *take; /* May be NULL. */
   void *context;
   bool only_measures; /* The caller does not want the links. */
@@ -22,6 +22,9 @@ typedef struct {
   km_triangles triangles;
   bool has_two_ways; /* Some entry of a sparse matrix has its mirror image. */
 } reading;
+
+static const char if_edge_list[] =
+    "If it is an edge list, name its columns in a header, such as source,target,weight";
 
 /* The finaliser of SplitMix64. */
 static uint64_t mix(uint64_t x) {
@@ -134,23 +137,21 @@ static km_status read_file(const km_weight_file *file, const km_log *log, readin
   const km_pattern_settings settings = {.path = file->path, .dataset = file->dataset};
   r->sink.add = add_line;
   km_pattern_collector collector = {
-      .settings = &settings, .log = log, .matrix = &r->sink, .names = &r->names};
+      .settings = &settings, .log = log, .matrix = &r->sink, .names = r->names};
   km_stream stream;
   km_status status = km_stream_open(&stream, file->path, err);
   if (status == KM_OK) status = read_stream(&stream, &collector, err);
   status = km_stream_close(&stream, status, err);
   km_pattern_collector_clear(&collector);
   free(r->sink.row_order);
-  km_names_clear(&r->names);
   if (status != KM_OK || r->sink.is_sparse || r->lines == (size_t)r->extent.n) return status;
   const size_t n = (size_t)r->extent.n;
-  return km_refuse(err, place,
-                   "it has %zu row%s of %zu values, but weights must be N x N%s. If it is an edge "
-                   "list, name its columns in a header, such as source,target,weight",
+  return km_refuse(err, place, "it has %zu row%s of %zu values, but weights must be N x N%s. %s",
                    r->lines, km_plural(r->lines), n,
                    r->lines == n + 1   ? ". If the first row holds labels, put # before it"
                    : r->lines + 1 == n ? ". If the first column holds labels, add a header"
-                                       : "");
+                                       : "",
+                   if_edge_list);
 }
 
 /* `links` stay empty for dense weights. */
@@ -175,6 +176,8 @@ static void report(const km_weight_file *file, const reading *r, const km_log *l
             n, n, kind, entries - n);
   else
     km_note(log, "%s: read %zu x %zu %s weights", file->path, n, n, kind);
+  if (extent->n != file->n && n <= 4)
+    km_note(log, "%s: it is square, so is taken for a matrix. %s", file->path, if_edge_list);
   if (r->largest == 0 && !file->is_graph) km_warn(log, "%s: every weight is zero", file->path);
   km_triangles_report(r->triangles, file->path, log);
   if (entries && !r->has_two_ways && r->triangles.upper && r->triangles.lower)
@@ -185,8 +188,8 @@ static void report(const km_weight_file *file, const reading *r, const km_log *l
 }
 
 km_status km_weights_measure(const km_weight_file *file, const km_log *log,
-                             km_weight_extent *extent, km_error *err) {
-  reading r = {.only_measures = true};
+                             km_weight_extent *extent, km_names *names, km_error *err) {
+  reading r = {.names = names, .only_measures = true};
   km_links links;
   const km_status status = read_links(file, log, &r, &links, err);
   km_links_destroy(&links);
@@ -198,8 +201,10 @@ km_status km_weights_measure(const km_weight_file *file, const km_log *log,
 
 km_status km_weights_load(const km_weight_file *file, const km_weight_extent *extent,
                           km_weight_line_fn *take, void *context, km_links *links, km_error *err) {
-  reading r = {.take = take, .context = context, .expected_n = (size_t)extent->n};
+  km_names names = {0};
+  reading r = {.names = &names, .take = take, .context = context, .expected_n = (size_t)extent->n};
   const km_status status = read_links(file, NULL, &r, links, err);
+  km_names_clear(&names);
   if (status == KM_OK && r.extent.digest != extent->digest) return refuse_change(file->path, err);
   /* The file was valid when the run began, so this is an I/O failure and not bad input. */
   return status == KM_ERR_INPUT ? KM_ERR_IO : status;

@@ -6,6 +6,7 @@
 
 #include "base/error.h"
 #include "graph/links.h"
+#include "patterns/names.h"
 #include "patterns/settings.h"
 
 /** A row of the matrix, or a column if the file stores those. */
@@ -17,9 +18,11 @@ typedef struct {
 
 typedef void km_weight_line_fn(void *context, const km_weight_line *line);
 
-/** Checks that the file holds a square matrix of finite numbers, and notes it in the log. */
+/** Checks that the file holds a square matrix of finite numbers, and notes it in the log.
+ *  `names` start empty, and get those of the oscillators if the file has any. Clear them in any
+ * case. */
 km_status km_weights_measure(const km_weight_file *file, const km_log *log,
-                             km_weight_extent *extent, km_error *err);
+                             km_weight_extent *extent, km_names *names, km_error *err);
 
 /** Gives `take` every line of dense weights, or else makes `links`. Destroy those in any case.
  *  Fails if the file no longer is what `extent` describes. */

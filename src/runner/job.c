@@ -5,9 +5,9 @@
 #include "base/file_system.h"
 #include "dynamics/kernel.h"
 #include "function/calls.h"
+#include "patterns/name_order.h"
 #include "patterns/notes.h"
 #include "patterns/patterns.h"
-#include "patterns/weights.h"
 #include "ranks/agree.h"
 #include "results/status.h"
 #include "runner/estimate/ram_check.h"
@@ -24,7 +24,7 @@
 
 typedef struct {
   km_pattern_survey patterns;
-  km_log weights_log;
+  km_name_survey names;
   km_interpreter interpreter;
 } inputs;
 
@@ -37,7 +37,7 @@ static km_status measure(void *context, const km_pattern_settings *settings,
 static km_status measure_weights(void *context, const km_weight_file *file,
                                  km_weight_extent *extent, km_error *err) {
   km_refresh_name(file->path);
-  return km_weights_measure(file, &((inputs *)context)->weights_log, extent, err);
+  return km_name_survey_measure(&((inputs *)context)->names, file, extent, err);
 }
 
 static km_status measure_own(void *context, const km_task *task, km_shape *shape, km_error *err) {
@@ -54,9 +54,9 @@ km_status km_job_read_study(const km_job_options *options, const char *defaults,
   /* Lines on patterns have counts and ranges for the user to check, so more of them are shown. */
   km_notes on_patterns = {&options->log, .most_alike = 40};
   km_notes on_weights = {&options->log, .most_alike = 4};
-  const km_log patterns_log = km_notes_log(&on_patterns);
+  const km_log patterns_log = km_notes_log(&on_patterns), weights_log = km_notes_log(&on_weights);
   inputs in = {{.log = &patterns_log},
-               km_notes_log(&on_weights),
+               {.log = &weights_log},
                {options->should_stop, .context = options->context}};
   const km_study_options reading = {.overrides = options->overrides,
                                     .override_count = options->override_count,
@@ -70,10 +70,15 @@ km_status km_job_read_study(const km_job_options *options, const char *defaults,
   km_refresh_name(options->study_path);
   km_status status = km_study_load(options->study_path, &reading, study, err);
   km_interpreter_close(&in.interpreter);
-  for (size_t t = 0; status == KM_OK && t < (*study)->point_count; t++)
-    status = km_patterns_check(&in.patterns, &(*study)->points[t].patterns,
-                               &(*study)->points[t].extent, err);
+  for (size_t t = 0; status == KM_OK && t < (*study)->point_count; t++) {
+    const km_task *task = &(*study)->points[t];
+    status = km_patterns_check(&in.patterns, &task->patterns, &task->extent, err);
+    if (status == KM_OK)
+      status = km_name_survey_check(&in.names, &task->patterns, task->weights,
+                                    km_task_graph_file(task), err);
+  }
   km_pattern_survey_clear(&in.patterns);
+  km_name_survey_clear(&in.names);
   km_notes_flush(&on_patterns);
   km_notes_flush(&on_weights);
   if (status != KM_OK) return status;

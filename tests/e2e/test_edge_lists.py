@@ -1,6 +1,8 @@
 """An edge list is read in one way, and refused if it could mean two things."""
 
+import h5py
 import numpy as np
+import pandas as pd
 import pytest
 from harness import call, read, refusal, write
 
@@ -170,3 +172,61 @@ def test_a_lone_first_link_that_is_unlike_a_header_is_kept(text):
 )
 def test_what_could_mean_two_things_is_refused_with_its_cause(kind, text, N, words):
     assert words in refusal(kind(text, N))
+
+
+def chain(names):
+    return "/".join(f"{a},{b},1" for a, b in zip(names, names[1:], strict=False))
+
+
+def labelled(names):
+    return pd.DataFrame(np.ones((4, 4)), list(names), list(names)).to_csv().replace("\n", "/")
+
+
+def patterns(text, **keys):
+    return {"patterns": {"source": "file", "path": file_of(text, "patterns.txt"), **keys}}
+
+
+def hdf5_weights(names):
+    with h5py.File("J.h5", "w") as file:
+        file["J"] = np.ones((4, 4))
+        file["names"] = np.array(list(names), "S")
+        file["names"].make_scale()
+        for axis in file["J"].dims:
+            axis.attach_scale(file["names"])
+    return STUDY | {"N": 4, "rule": "given", "learning": {"weights": "J.h5"}}
+
+
+NAMED = {
+    "graph list": lambda names: graph(chain(names)),
+    "graph matrix": lambda names: graph(labelled(names)),
+    "weights list": lambda names: weights(chain(names)),
+    "weights matrix": lambda names: weights(labelled(names)),
+    "weights rows": lambda names: weights("/".join(f"{name},1,1,1,1" for name in names)),
+    "weights hdf5": hdf5_weights,
+    "patterns header": lambda names: patterns(",".join(names) + "/0,1,1,0"),
+    "patterns rows": lambda names: patterns(
+        "/".join(f"{name},{k % 2},1" for k, name in enumerate(names)), axis="last"
+    ),
+}
+PAIRS = [(a, b) for a in NAMED for b in NAMED if a.split()[0] < b.split()[0]]
+
+
+@pytest.mark.parametrize(("one", "other"), PAIRS)
+def test_files_with_the_same_names_must_have_them_in_one_order(one, other):
+    assert "matched by position" in refusal(NAMED[one]("abcd") | NAMED[other]("acbd"))
+    said = call("plan", write(NAMED[one]("acbd") | NAMED[other]("acbd"))).stderr
+    assert "matched by position" not in said
+
+
+def test_rows_of_zero_set_the_order_of_names():
+    header = NAMED["patterns header"]("ABCD")
+    assert "'b' is oscillator 0 in" in refusal(graph("b,d/d,a") | header)
+    task, warnings = outcome(graph("a,a,0/b,b,0/c,c,0/d,d,0/b,d/d,a") | header)
+    assert links_of(task) == {(1, 3), (0, 3)} and not warnings
+
+
+def test_files_that_share_some_names_get_one_warning_and_mere_numbering_none():
+    study = graph(chain("bacx")) | NAMED["patterns header"]("abcd") | {"sigma": [0.1, 0.2]}
+    assert call("plan", write(study)).stderr.count("matched by position") == 1
+    study = weights(labelled("1234")) | patterns(",0,1,2,3/0,0.5,1,1,0")
+    assert "matched by position" not in call("plan", write(study)).stderr

@@ -33,12 +33,13 @@ static inline void count_line(void *sum, const km_weight_line *line) {
 }
 
 /** A file is either refused as weights, or gives each of its lines or entries. */
-static inline void try_weights(const char *path) {
-  const km_weight_file file = {path, "", 3, false};
+static inline void try_weights(const km_weight_file file) {
   km_weight_extent extent;
+  km_names names = {0};
   km_error err;
   const km_status status =
-      km_weights_measure(&file, &(km_log){check_log_line, NULL}, &extent, &err);
+      km_weights_measure(&file, &(km_log){check_log_line, NULL}, &extent, &names, &err);
+  km_names_clear(&names);
   if (status != KM_OK) {
     INSIST(status == KM_ERR_INPUT);
     insist_on_printable(err.message);
@@ -52,10 +53,12 @@ static inline void try_weights(const char *path) {
   km_links_destroy(&links);
 }
 
-/** Reads the file as weights, with the default settings, and with one more that `choice` picks. */
+/** Reads the file as weights and a graph, with the default settings, and with one more that
+ * `choice` picks. */
 static inline void try_patterns(const char *path, size_t choice) {
   km_pattern_settings settings = {.path = path, .dataset = "", .black = NAN, .white = NAN};
-  try_weights(path);
+  try_weights((km_weight_file){path, "", 3, false});
+  try_weights((km_weight_file){path, "", 4, true});
   read_twice(&settings);
   switch (choice % 8) {
   case 1: settings.size = (km_shape){2, 3}; break;

@@ -81,6 +81,8 @@ static km_status place_by(const hid_t axes[2], size_t n, km_place place,
                          i ? labels.columns : labels.rows, err);
     km_hdf5_close((hid_t[]){space, type}, 2);
   }
+  for (size_t i = 0; i < n && status == KM_OK; i++)
+    status = km_names_append(collector->names, labels.columns[i], err);
   if (status == KM_OK) {
     status = km_labels_place(&labels, place, collector, err);
   } else if (status == KM_ERR_INPUT) {

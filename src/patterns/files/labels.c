@@ -60,10 +60,7 @@ static km_status pair_up(const km_labels *labels, pairing *p, km_error *err) {
 
 static bool is_complete(const pairing *p) { return !p->moved || (!p->stray && !p->repeated); }
 
-/* Undoes what programs do to the labels of one axis only. R turns the column 12 into X12 or V12,
- * and "a b" into a.b; 12 may be written 12.0, and a fraction be rounded to single precision.
- * Letter case is ignored too. */
-static km_status normalise(const char **label, km_arena **arena, km_error *err) {
+km_status km_label_normalise(const char **label, km_arena **arena, km_error *err) {
   const char *text = *label;
   text += (*text == 'X' || *text == 'V') && km_is_digit(text[1]);
   char number[32], *end;
@@ -79,8 +76,7 @@ static km_status normalise(const char **label, km_arena **arena, km_error *err) 
   return KM_OK;
 }
 
-/* Whether the labels count from 0 or from 1, after one stem such as "row" if that is allowed. */
-static bool count_up(const char *const *labels, size_t n, bool may_have_stem) {
+bool km_labels_count_up(const char *const *labels, size_t n, bool may_have_stem) {
   const size_t stem = may_have_stem ? strcspn(labels[0], "0123456789") : 0;
   const size_t start = strtoull(labels[0] + stem, NULL, 10);
   for (size_t i = 0; i < n; i++)
@@ -92,8 +88,10 @@ static bool count_up(const char *const *labels, size_t n, bool may_have_stem) {
 
 /* pandas and R number an axis that has no labels. */
 static bool are_only_numbers(const km_labels *l, const pairing *p) {
-  if (count_up(l->rows, l->n, true) && count_up(l->columns, l->n, true)) return true;
-  return !p->shared && (count_up(l->rows, l->n, false) || count_up(l->columns, l->n, false));
+  if (km_labels_count_up(l->rows, l->n, true) && km_labels_count_up(l->columns, l->n, true))
+    return true;
+  return !p->shared &&
+         (km_labels_count_up(l->rows, l->n, false) || km_labels_count_up(l->columns, l->n, false));
 }
 
 km_status km_labels_place(km_labels *labels, km_place place, km_pattern_collector *collector,
@@ -104,7 +102,7 @@ km_status km_labels_place(km_labels *labels, km_place place, km_pattern_collecto
   const pairing exact = p;
   if (status == KM_OK && !is_complete(&p)) {
     for (size_t i = 0; i < 2 * labels->n && status == KM_OK; i++)
-      status = normalise(&labels->rows[i], &labels->arena, err);
+      status = km_label_normalise(&labels->rows[i], &labels->arena, err);
     if (status == KM_OK) status = pair_up(labels, &p, err);
   }
   if (status == KM_OK && p.moved && is_complete(&p)) {

@@ -99,3 +99,13 @@ km_status km_pattern_file_read(const km_pattern_settings *settings, km_choice ke
   km_pattern_collector_clear(&collector);
   return status;
 }
+
+km_status km_pattern_file_names(const km_pattern_settings *settings, km_names *names,
+                                km_error *err) {
+  km_pattern_collector collector = {
+      .settings = settings, .keep = km_choice_of_first(0), .names = names};
+  const km_status status = read_path(&collector, err);
+  if (collector.is_one_picture) km_names_clear(names); /* Its header names columns of pixels. */
+  km_pattern_collector_clear(&collector);
+  return status;
+}

@@ -18,6 +18,7 @@ typedef struct {
   size_t comments, blanks, open_ends;
   size_t rows, blocks, last_line; /* A block is a run of rows on adjacent lines. */
   bool by_column;                 /* Patterns are columns, so all rows are buffered. */
+  bool names_rows;                /* A label beside each row is the name of an oscillator. */
   double *held;
   size_t held_capacity;
 } reading;
@@ -70,6 +71,9 @@ static km_status add_row(reading *r, const km_row *row, km_error *err) {
                      row->width, km_plural(row->width), table->width);
   double *pixel = NULL;
   km_status status = find_room(r, row->place, &pixel, err);
+  if (status == KM_OK && r->names_rows)
+    status = km_names_append(r->collector->names,
+                             row->fields[table->begin ? table->begin - 1 : table->end].text, err);
   if (status != KM_OK) return status;
   for (size_t i = table->begin; i < table->end; i++) {
     const km_field *field = &row->fields[i];
@@ -129,6 +133,23 @@ static km_status try_edge_list(km_stream *stream, km_pattern_collector *collecto
   return status;
 }
 
+/* The oscillators are the columns, unless patterns are. A matrix's rows are oscillators too, and
+ * their labels serve if the columns have none, or are only numbered above rows that are not. */
+static km_status take_names(reading *r, const km_sample *sample, km_error *err) {
+  const km_table *t = &r->table;
+  const size_t label = t->begin ? t->begin - 1 : t->end;
+  const bool has_names =
+      t->header && t->header != &sample->comment && !km_is_digits(km_table_name(t, t->begin));
+  const bool prefers_rows = r->collector->matrix && !r->collector->matrix->row_order &&
+                            !has_names && km_row_is_name(&sample->rows[sample->count - 1], label);
+  r->names_rows = label < t->width && (r->by_column || prefers_rows);
+  km_status status = KM_OK;
+  if (r->by_column || r->names_rows || !t->header) return KM_OK;
+  for (size_t i = t->begin; i < t->end && status == KM_OK; i++)
+    status = km_names_append(r->collector->names, km_table_name(t, i), err);
+  return status;
+}
+
 static km_status find_table(reading *r, km_stream *stream, km_error *err) {
   km_sample sample;
   km_status status = km_sample_take(stream, r->collector->matrix != NULL, &sample, err);
@@ -136,6 +157,7 @@ static km_status find_table(reading *r, km_stream *stream, km_error *err) {
     status = sample.is_matrix ? km_matrix_table_find(&sample, stream, r->collector, &r->table, err)
                               : km_table_find(&sample, stream->place, r->collector->settings,
                                               r->collector->log, &r->table, err);
+  if (status == KM_OK && r->collector->names) status = take_names(r, &sample, err);
   km_sample_clear(&sample);
   r->table.header = NULL;
   return status;

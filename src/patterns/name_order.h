@@ -1,0 +1,29 @@
+/** Refuses a task whose files give the same names to their oscillators, but in different orders.
+ *  The oscillators of patterns, weights and a graph are matched by position. */
+#ifndef KM_PATTERNS_NAME_ORDER_H
+#define KM_PATTERNS_NAME_ORDER_H
+
+#include "patterns/names.h"
+#include "patterns/settings.h"
+
+/** The names in the files of one study. Starts zeroed, but for the log. */
+typedef struct {
+  const km_log *log;
+  struct km_named_file *files;
+  size_t count, capacity;
+  km_names compared; /**< The pairs of files that have been compared, so that each warns once. */
+  km_arena *paths;
+} km_name_survey;
+
+/** Calls km_weights_measure with the survey's log, and keeps the names that the file has. */
+km_status km_name_survey_measure(km_name_survey *survey, const km_weight_file *file,
+                                 km_weight_extent *extent, km_error *err);
+
+/** Compares the files of one task. Weights or a graph that were never measured are passed over. A
+ *  file of patterns is read again for its names, but only if another file has some. */
+km_status km_name_survey_check(km_name_survey *survey, const km_pattern_settings *patterns,
+                               km_weight_file weights, km_weight_file graph, km_error *err);
+
+void km_name_survey_clear(km_name_survey *survey);
+
+#endif

@@ -117,8 +117,10 @@ km_matrix_fit km_matrix_fit_of(const km_sample *sample, size_t n) {
   for (const km_row *row = sample->rows; row <= last; row++)
     if (km_row_count_numbers(row) >= side && rows++ == 0) top = row;
   if (!top || side < km_min(n, 2)) return KM_NO_MATRIX;
-  bool may_be_header = side == n || has_index; /* The columns' labels may be whole numbers. */
+  /* The columns' labels may be numbers too: whole ones, or any that follow a corner or lack one. */
+  bool may_be_header = side == n;
   for (size_t i = 0; i < top->width; i++) may_be_header &= !top->fields[i].decimal_mark;
+  may_be_header |= !km_row_is_number(top, 0) || top->width < last->width;
   if (rows > side + may_be_header) return KM_NO_MATRIX;
   return side == n && (rows >= n || !sample->is_whole) ? KM_MATRIX_FITS : KM_MATRIX_MISFITS;
 }

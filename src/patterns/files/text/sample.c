@@ -2,6 +2,7 @@
 
 #include "patterns/files/text/lines.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -64,7 +65,9 @@ const km_row *km_sample_top(const km_sample *sample) {
 
 /* Whether a field is several that blanks set apart, as in "0 1" or "a b {'weight': 1". */
 static bool is_several(const char *text) {
-  return strchr(text, ' ') && (!text[strspn(text, "0123456789.,+- ")] || strpbrk(text, "{\""));
+  int end = 0;
+  sscanf(text, "%*[0-9.,+-]%*[ ]%*[0-9.,+-]%n", &end);
+  return (end && (!text[end] || text[end] == ' ')) || (strchr(text, ' ') && strpbrk(text, "{\""));
 }
 
 /* Whether the separator sets the ends of the links apart. Blanks may stand in for tabs, so tabs

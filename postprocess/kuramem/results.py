@@ -14,9 +14,9 @@ import pandas as pd
 import yaml
 from numpy.typing import ArrayLike, NDArray
 
-from kuramem import _host, outcomes, sweep
-
-FORMAT_VERSION = 1
+from kuramem import _host, _reading, outcomes, sweep
+from kuramem._reading import FORMAT_VERSION as FORMAT_VERSION  # noqa: PLC0414
+from kuramem._reading import ResultFileError as ResultFileError  # noqa: PLC0414
 
 Floats = outcomes.Floats
 Part = slice | int | tuple[slice | int, ...]
@@ -24,9 +24,6 @@ Part = slice | int | tuple[slice | int, ...]
 _WHOLE = slice(None)
 _BLOCK = 2**18  # Trials read at a time, unless one task has more.
 _GAP = 2**12  # To read past so many unwanted trials is quicker than to start another read.
-# Every file has these. They come first, and all other columns follow in the file's order.
-_FIRST_KEYS = ["task", "rule", "N", "P", "C", "sigma", "seed"]
-_FIRST_RESULTS = ["R", "R_sem", "retrieved", "evaluations", "residual"]
 # Each array's place, and the word in `save` that asks for it.
 _SAVED = {
     "patterns": ("networks/{network}/patterns", "patterns"),
@@ -39,10 +36,6 @@ _SAVED = {
     "trajectories": ("trajectories/{row}", "trajectories"),
     "spectra": ("spectra/{row}", "spectra"),
 }
-
-
-class ResultFileError(Exception):
-    """A file is missing, damaged, too new or not kuramem's, or lacks the array asked for."""
 
 
 def load(path: str | os.PathLike[str]) -> pd.DataFrame:
@@ -67,18 +60,17 @@ class Results:
                 'the settings. Pass the path that you gave to load, as in edges("out.h5")'
             )
         self.path = Path(path)
-        self._file = _open(self.path)
+        self._file = _reading.open_file(self.path)
         try:
-            _check_format(self._file, self.path)
-            self.attributes: dict[str, Any] = dict(self._file.attrs)
-            self.name: str = self.attributes["name"]
-            self.study: str = self.attributes["study"]
-            self.labels: dict[str, str] = _read_labels(self._file["tasks"])
-            self.tasks: pd.DataFrame = _read_table(self._file["tasks"], self.labels)
-        except (KeyError, OSError, RuntimeError, ValueError) as error:
-            self.close()
-            raise ResultFileError(f"{self.path} is damaged: {error}") from error
-        except ResultFileError:
+            with _reading.checked(self.path):
+                _reading.check_format(self._file, self.path)
+                self.attributes: dict[str, Any] = _reading.attributes(self._file)
+                self.name: str = self.attributes["name"]
+                self.study: str = self.attributes["study"]
+                columns = _reading.members(self._file["tasks"])
+                self.labels: dict[str, str] = _reading.read_labels(columns)
+                self.tasks: pd.DataFrame = _reading.read_table(columns, self.labels)
+        except BaseException:
             self.close()
             raise
 
@@ -98,7 +90,8 @@ class Results:
         """
         if key in self.tasks:
             return self.tasks.at[row, key]
-        found = [_first(case.get(key)) for case in self._cases]
+        with _reading.checked(self.path):
+            found = [_first(case.get(key)) for case in self._cases]
         if all(value == found[0] for value in found):
             return found[0]
         if key == "targets":  # It has no column if it only follows P.
@@ -126,7 +119,8 @@ class Results:
             word = sweep.ZERO_MEANS.get(key, 0)
             return np.asarray(pd.Series([0 if one == word else one for one in values]).take(source))
 
-        return pd.DataFrame({key: column(key) for key in ("trials", "threshold", *stated)})
+        with _reading.checked(self.path):
+            return pd.DataFrame({key: column(key) for key in ("trials", "threshold", *stated)})
 
     def rho(self, row: int) -> Floats:
         """Each trial's final overlap with its target: targets × trials."""
@@ -135,8 +129,9 @@ class Results:
     def per_trial(self, row: int, name: str) -> NDArray[Any]:
         """Each trial's value of a measurement in `trial_labels`: targets × trials."""
         start, count = self.tasks.at[row, "trial_start"], self.tasks.at[row, "trial_count"]
-        values: NDArray[Any] = self._of_trials(name)[start : start + count]
-        return values.reshape(-1, self.trials(row))
+        with _reading.checked(self.path):
+            values: NDArray[Any] = self._of_trials(name)[start : start + count]
+            return values.reshape(count).reshape(-1, self.trials(row))
 
     def per_trial_blocks(
         self, rows: ArrayLike, name: str
@@ -151,34 +146,38 @@ class Results:
         for places in np.split(np.arange(len(wanted)), np.flatnonzero(apart | unlike) + 1):
             if len(places):
                 low, count = starts[places].min(), counts[places[0]]
-                values = dataset[low : starts[places].max() + count]
-                tasks = np.lib.stride_tricks.sliding_window_view(values, count)[
-                    starts[places] - low
-                ]
-                yield places, tasks.reshape(len(places), -1, trials[places[0]])
+                with _reading.checked(self.path):
+                    values = dataset[low : starts[places].max() + count]
+                    windows = np.lib.stride_tricks.sliding_window_view(values, count)
+                    tasks = windows[starts[places] - low].reshape(
+                        len(places), -1, trials[places[0]]
+                    )
+                yield places, tasks
 
     @cached_property
     def trial_labels(self) -> dict[str, str]:
         """Describes each number that the file has for every trial. Older files give only names."""
-        return {
-            name: str(item.attrs.get("long_name", name))
-            for name, item in self._file["trials"].items()
-            if isinstance(item, h5py.Dataset)
-        }
+        with _reading.checked(self.path):
+            return {
+                name: str(_reading.attribute(item, "long_name", name))
+                for name, item in _reading.members(self._file["trials"]).items()
+                if isinstance(item, h5py.Dataset)
+            }
 
     def patterns(self, row: int, part: Part = _WHOLE) -> Floats:
         """The stored phases α: P × N."""
-        return np.asarray(self._saved("patterns", row)[part])
+        return self._read(self._saved("patterns", row), part)
 
     def weights(self, row: int, part: Part = _WHOLE) -> NDArray[np.complex128]:
         """The couplings J: N × N, row i acting on oscillator i. A sparse J is written out."""
         if not self.has_sparse_weights(row):
-            return np.asarray(self._saved("weights", row)[part])
-        whole = np.arange(self.tasks.at[row, "N"])
+            return self._read(self._saved("weights", row), part)
+        whole = np.arange(len(self._sparse_starts(row)) - 1)
         rows, columns, *_ = (*(whole[one] for one in np.index_exp[part]), whole, whole)
         found = np.zeros((np.size(rows), np.size(columns)), complex)
         places = np.full((2, len(whole)), -1)
-        places[0, rows], places[1, columns] = np.arange(len(found)), np.arange(found.shape[1])
+        places[0, np.ravel(rows)] = np.arange(len(found))
+        places[1, np.ravel(columns)] = np.arange(found.shape[1])
         for some in self.weight_elements(
             row, np.min(rows, initial=whole[-1]), np.max(rows, initial=0) + 1
         ):
@@ -189,7 +188,9 @@ class Results:
 
     def has_sparse_weights(self, row: int) -> bool:
         """Whether J was saved link by link, as it is on a graph or from a sparse file."""
-        return f"networks/{self.tasks.at[row, 'network']}/sparse_weights" in self._file
+        location = f"networks/{self.tasks.at[row, 'network']}/sparse_weights"
+        with _reading.checked(self.path):
+            return location in self._file
 
     def sparse_weights(self, row: int) -> Any:  # noqa: ANN401
         """J as SciPy's CSR matrix. If it was saved sparse, every link has an entry."""
@@ -198,50 +199,57 @@ class Results:
         if not self.has_sparse_weights(row):
             return sparse.csr_matrix(self.weights(row))
         saved, n = self._saved("sparse_weights", row), self.tasks.at[row, "N"]
-        return sparse.csr_matrix(
-            (saved["data"][:], saved["indices"][:], saved["indptr"][:]), (n, n)
-        )
+        with _reading.checked(self.path):
+            parts = saved["data"][:], saved["indices"][:], self._sparse_starts(row)
+            matrix = sparse.csr_matrix(parts, (n, n))
+            matrix.check_format()  # SciPy's compiled code would follow a wrong index.
+        return matrix
 
     def weight_elements(
         self, row: int, first: int = 0, end: int | None = None
     ) -> Iterator[NDArray[Any]]:
         """Rows `first` to `end` of a sparse J, a piece at a time: `row`, `column` and `value`."""
-        saved = self._saved("sparse_weights", row)
-        starts = saved["indptr"][:]
+        saved, starts = self._saved("sparse_weights", row), self._sparse_starts(row)
         stop = starts[-1 if end is None else end]
         for start in range(starts[first], stop, _BLOCK):
             piece = slice(start, min(start + _BLOCK, stop))
             rows = np.searchsorted(starts, np.arange(piece.start, piece.stop), "right") - 1
-            yield _host.elements(rows, saved["indices"][piece], saved["data"][piece])
+            with _reading.checked(self.path):
+                found = _host.elements(rows, saved["indices"][piece], saved["data"][piece])
+                if found["column"].max() >= len(starts) - 1:
+                    raise ValueError(f"{saved.name} has a column beyond N")
+            yield found
 
     def initial(self, row: int, part: Part = _WHOLE) -> Floats:
         """The cues' phases: trial_count × N, all trials of target 0 first."""
-        return np.asarray(self._saved("initial", row)[part], dtype=np.float64)
+        return np.asarray(self._read(self._saved("initial", row), part), dtype=np.float64)
 
     def final(self, row: int, part: Part = _WHOLE) -> Floats:
         """The phases at the end of each trial, laid out as `initial`."""
-        return np.asarray(self._saved("final", row)[part], dtype=np.float64)
+        return np.asarray(self._read(self._saved("final", row), part), dtype=np.float64)
 
     def overlaps(self, row: int, part: Part = _WHOLE) -> Floats:
         """The mean final overlap of each target's trials with each pattern: targets × P."""
-        return np.asarray(self._saved("overlaps", row)[part])
+        return self._read(self._saved("overlaps", row), part)
 
     def trial_overlaps(self, row: int, part: Part = _WHOLE) -> Floats:
         """Each trial's final overlap with each pattern: trial_count × P, ordered as `final`."""
-        return np.asarray(self._saved("trial_overlaps", row)[part], dtype=np.float64)
+        return np.asarray(self._read(self._saved("trial_overlaps", row), part), dtype=np.float64)
 
     def trajectories(self, row: int, part: Part = _WHOLE) -> Floats:
         """Each trial's ρ at `times`: trial_count × (samples + 1), ordered as `final`."""
-        return np.asarray(self._saved("trajectories", row)[part], dtype=np.float64)
+        return np.asarray(self._read(self._saved("trajectories", row), part), dtype=np.float64)
 
     def spectra(self, row: int, part: Part = _WHOLE) -> NDArray[np.complex128]:
         """The eigenvalues at each final state, by falling real part: trial_count × N."""
-        return np.asarray(self._saved("spectra", row)[part])
+        return self._read(self._saved("spectra", row), part)
 
     def times(self, row: int) -> Floats:
         """The times of the samples in `trajectories`, in cycles."""
         count = self._saved("trajectories", row).shape[1]
-        return np.linspace(0, float(self.setting(row, "dynamics.cycles")), count, dtype=np.float64)
+        with _reading.checked(self.path):
+            cycles = float(self.setting(row, "dynamics.cycles"))
+        return np.linspace(0, cycles, count, dtype=np.float64)
 
     def time_to_threshold(self, row: int, threshold: float | None = None) -> Floats:
         """When each trial's ρ first reaches the threshold, in cycles: targets × trials.
@@ -253,7 +261,8 @@ class Results:
             return self.per_trial(row, "time")
         level = self._threshold(row, threshold)
         passage = outcomes.first_passage(self.times(row), self.trajectories(row), level)
-        return passage.reshape(-1, self.trials(row))
+        with _reading.checked(self.path):
+            return passage.reshape(-1, self.trials(row))
 
     def endings(self, row: int, threshold: float | None = None) -> NDArray[np.str_]:
         """Where each trial ended: targets × trials of "target", "other" or "none".
@@ -275,17 +284,23 @@ class Results:
 
     def picture_shape(self, row: int) -> tuple[int, int] | None:
         """The rows and columns of the saved patterns, or None if they are not pictures."""
-        shape = self._saved("patterns", row).attrs.get("shape")
-        return None if shape is None else (int(shape[0]), int(shape[1]))
+        saved = self._saved("patterns", row)
+        with _reading.checked(self.path):
+            shape = _reading.attribute(saved, "shape")
+            return None if shape is None else (int(shape[0]), int(shape[1]))
 
     def trials(self, row: int) -> int:
         """A task's trials for each target."""
-        return int(self.setting(row, "trials"))
+        stated = self.setting(row, "trials")
+        with _reading.checked(self.path):
+            return int(stated)
 
     @cached_property
     def code(self) -> dict[str, dict[str, str]]:
         """What the file keeps of each of the user's functions, such as its `source`, by name."""
-        return {one.attrs["name"]: dict(one.attrs) for one in self._file.get("code", {}).values()}
+        with _reading.checked(self.path):
+            groups = _reading.members(self._file["code"]) if "code" in self._file else {}
+            return {one["name"]: one for one in map(_reading.attributes, groups.values())}
 
     @property
     def saved(self) -> list[str]:
@@ -294,23 +309,26 @@ class Results:
 
     @cached_property
     def _document(self) -> dict[str, Any]:
-        return dict(yaml.safe_load(self.study))
+        with _reading.checked(self.path):
+            return dict(yaml.safe_load(self.study))
 
     @cached_property
     def _cases(self) -> list[dict[str, Any]]:
         """All that the study states for each case, by dotted key."""
         base = {}
         for key, value in self._document.items():
-            if isinstance(value, dict) and key not in _FIRST_KEYS:  # Those may hold a range.
+            if isinstance(value, dict) and key not in _reading.FIRST_KEYS:  # Those may be ranges.
                 base.update({f"{key}.{name}": inner for name, inner in value.items()})
             elif key not in ("cases", "save", "measure"):
                 base[key] = value
-        return [base | case for case in self._document.get("cases") or [{}]]
+        with _reading.checked(self.path):
+            return [base | case for case in self._document.get("cases") or [{}]]
 
     @cached_property
     def _trial_layout(self) -> NDArray[np.int64]:
         columns = self.tasks["trial_start"], self.tasks["trial_count"], self.settings["trials"]
-        return np.array(columns, np.int64)
+        with _reading.checked(self.path):
+            return np.array(columns, np.int64)
 
     def _of_trials(self, name: str) -> h5py.Dataset:
         if name not in self.trial_labels:
@@ -323,14 +341,34 @@ class Results:
         return name in self.trial_labels and threshold in (None, self._threshold(row, None))
 
     def _threshold(self, row: int, given: float | None) -> float:
-        return float(self.setting(row, "threshold") if given is None else given)
+        if given is not None:
+            return float(given)
+        stated = self.setting(row, "threshold")
+        with _reading.checked(self.path):
+            return float(stated)
 
     def _saved(self, array: str, row: int) -> h5py.Dataset:
         template, wanted = _SAVED[array]
         location = template.format(row=row, network=self.tasks.at[row, "network"])
-        if location not in self._file:
-            raise ResultFileError(f"{self.path} has no /{location}: it needs save: [{wanted}]")
-        return self._file[location]
+        with _reading.checked(self.path):
+            if location in self._file:
+                return self._file[location]
+        raise ResultFileError(f"{self.path} has no /{location}: it needs save: [{wanted}]")
+
+    def _read(self, dataset: h5py.Dataset, part: Part) -> NDArray[Any]:
+        with _reading.checked(self.path):
+            dataset[:0]  # This finds a damaged type, so that the errors below are the part's.
+        with _reading.checked(self.path, IndexError, TypeError, ValueError):
+            return np.asarray(dataset[part])
+
+    def _sparse_starts(self, row: int) -> NDArray[np.int64]:
+        saved, n = self._saved("sparse_weights", row), self.tasks.at[row, "N"]
+        with _reading.checked(self.path):
+            starts: NDArray[np.int64] = saved["indptr"][:]
+            is_within = starts.min() >= 0 and starts.max() <= len(saved["data"])
+            if len(starts) != n + 1 or not is_within:
+                raise ValueError(f"{saved.name} has no {n} rows")
+        return starts
 
 
 def _first(stated: Any) -> Any:  # noqa: ANN401
@@ -338,60 +376,3 @@ def _first(stated: Any) -> Any:  # noqa: ANN401
     if isinstance(stated, list):
         stated = stated[0]
     return stated["from"] if isinstance(stated, dict) else stated
-
-
-def _open(path: Path) -> h5py.File:
-    try:
-        _host.read_afresh(path, 1)
-    except OSError as error:
-        raise ResultFileError(f"cannot read {path}: {error.strerror}") from error
-    if not h5py.is_hdf5(path):
-        raise ResultFileError(f"{path} is not a kuramem result file: it is not HDF5")
-    # Clusters' file systems often lack locks, but HDF5 refuses to go without them while the same
-    # process has the file open with them.
-    for locking in (None, False):
-        try:
-            return h5py.File(path, "r", locking=locking)
-        except OSError as error:
-            failure = error
-    raise ResultFileError(f"{path} is damaged: {failure}") from failure
-
-
-def _check_format(file: h5py.File, path: Path) -> None:
-    if str(file.attrs.get("program")) != "kuramem":
-        raise ResultFileError(f"{path} is not a kuramem result file")
-    version = int(file.attrs["format_version"])
-    if version > FORMAT_VERSION:
-        raise ResultFileError(
-            f"{path} has format {version}, and this release reads up to {FORMAT_VERSION}: "
-            "upgrade the kuramem package"
-        )
-
-
-def _read_labels(group: h5py.Group) -> dict[str, str]:
-    """The program gives a `long_name` to its outputs, and to nothing else."""
-    found = {name: item.attrs.get("long_name") for name, item in group.items()}
-    return {name: str(label) for name, label in found.items() if label is not None}
-
-
-def _read_table(group: h5py.Group, labels: dict[str, str]) -> pd.DataFrame:
-    # A job sets `done` last. Read first, it never vouches for a half-written row.
-    done = _read_column(group["done"])
-    keys = [name for name in group if "." in name and name not in labels]
-    names = dict.fromkeys([*_FIRST_KEYS, *keys, *_FIRST_RESULTS, *group])
-    table = pd.DataFrame({name: _read_column(group[name]) for name in names}).assign(done=done)
-    # Only `seconds` means anything before a task is done.
-    measured = [name for name in labels if table[name].dtype == float and name != "seconds"]
-    table.loc[~table["done"], measured] = np.nan
-    table.attrs["labels"] = dict(labels)
-    return table
-
-
-def _read_column(column: h5py.Dataset) -> NDArray[Any] | list[str]:
-    if h5py.check_string_dtype(column.dtype):
-        return list(column.asstr()[:])
-    if "flag_meanings" in column.attrs:
-        meanings = column.attrs["flag_meanings"].split()
-        names = dict(zip(column.attrs["flag_values"], meanings, strict=True))
-        return [names[code] for code in column[:]]
-    return np.asarray(column[:], dtype=bool if column.dtype == np.int8 else None)

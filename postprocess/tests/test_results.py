@@ -1,3 +1,4 @@
+import re
 import subprocess
 import time
 from pathlib import Path
@@ -109,3 +110,60 @@ def test_files_that_cannot_be_trusted_are_refused_with_the_reason(run):
     for path, reason in reasons.items():
         with pytest.raises(ResultFileError, match=reason):
             load(path)
+
+
+def read_everything(path):
+    with Results(path) as results:
+        assert len(results.settings) == 1 and results.trial_labels and results.code == {}
+        for name in ("rho", "patterns", "weights", "sparse_weights", "final", "picture_shape"):
+            getattr(results, name)(0)
+
+
+def test_a_flipped_byte_in_any_block_of_metadata_is_damage_or_does_no_harm(run):
+    """These blocks have checksums. HDF5 has none for its heaps of text, and may crash on those."""
+    path = run(save=["patterns", "weights", "states"], graph={"kind": "random", "degree": 12})
+    whole, refused = path.read_bytes(), set()
+    for block in re.finditer(b"OHDR|OCHK|FRHP|FHDB|FHIB|BTHD|BTLF", whole):
+        damaged = bytearray(whole)
+        damaged[block.start() + 9] ^= 0xFF
+        Path(f"{block.start()}.h5").write_bytes(damaged)
+        try:
+            read_everything(f"{block.start()}.h5")
+        except ResultFileError as error:
+            assert "damaged" in str(error)
+            refused.add(block[0])
+    assert {b"OHDR", b"FHDB", b"BTLF"} <= refused
+
+
+@pytest.mark.parametrize(
+    ("dataset", "value"),
+    [
+        ("tasks/trial_count", 5),
+        ("tasks/N", 2**40),
+        ("tasks/kernel", 99),
+        ("networks/0/sparse_weights/indices", 999),
+        ("networks/0/sparse_weights/indptr", -1),
+    ],
+)
+def test_an_impossible_number_is_damage(run, dataset, value):
+    path = run(save=["patterns", "weights", "states"], graph={"kind": "random", "degree": 12})
+    with h5py.File(path, "r+") as file:
+        file[dataset][0] = value
+    with pytest.raises(ResultFileError, match="damaged"):
+        read_everything(path)
+
+
+@pytest.mark.parametrize("change", [("trials:", "trialz:"), ("trials:", "[rials:")])
+def test_a_garbled_study_is_damage(run, change):
+    with h5py.File(path := run(), "r+") as file:
+        file.attrs["study"] = file.attrs["study"].replace(*change)
+    with Results(path) as results, pytest.raises(ResultFileError, match="damaged"):
+        results.rho(0)
+
+
+def test_a_caller_s_mistake_is_no_damage(run):
+    with Results(run(save=["patterns"])) as results:
+        with pytest.raises(IndexError):
+            results.patterns(0, 99)
+        with pytest.raises(KeyError):
+            results.patterns(99)

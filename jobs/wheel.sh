@@ -18,12 +18,35 @@ quietly pip install 'auditwheel>=6' 'pip>=23.1' patchelf wheel
 quietly pip wheel --no-deps --wheel-dir "$scratch/plain" -C cmake.define.KURAMEM_BUNDLE=ON "$root"
 quietly auditwheel repair --wheel-dir "$scratch/repaired" "$scratch"/plain/*.whl
 
-# The libraries' licences go with them. auditwheel has put a hash in each one's name.
 quietly wheel unpack --dest "$scratch/unpacked" "$scratch"/repaired/*.whl
 tree=$(echo "$scratch"/unpacked/*)
+
+# auditwheel leaves out the libraries that manylinux expects of a system, but slim images lack some,
+# such as Expat. So the wheel takes along all but the C and C++ runtimes, under hashed names too.
+runtimes='^(ld-linux.*|lib(c|m|mvec|dl|rt|pthread|util|resolv|gcc_s|stdc[+][+]))[.]so'
+libraries=$tree/kuramem.libs
+take_along_needs_of() {
+  local name source copy
+  for name in $(patchelf --print-needed "$1" 2>/dev/null); do # Other files need nothing.
+    [[ ! $name =~ $runtimes && ! -e $libraries/$name ]] || continue
+    source=$(/sbin/ldconfig -p | awk -v name="$name" '$1 == name && !n++ { print $NF }')
+    copy=${name%%.so*}-$(sha256sum <"$source" | cut -c-8).so${name#*.so}
+    if [[ ! -e $libraries/$copy ]]; then
+      install -m 755 "$source" "$libraries/$copy"
+      patchelf --set-soname "$copy" "$libraries/$copy"
+      take_along_needs_of "$libraries/$copy"
+    fi
+    patchelf --replace-needed "$name" "$copy" "$1"
+    patchelf --force-rpath --add-rpath "\$ORIGIN/$(realpath --relative-to="${1%/*}" "$libraries")" "$1"
+  done
+}
+mapfile -t files < <(find "$tree" -type f \( -name '*.so*' -o -path '*/libexec/*' \))
+for file in "${files[@]}"; do take_along_needs_of "$file"; done
+
+# The libraries' licences go with them. Each one's name has a hash in it.
 licences=$(echo "$tree"/*.dist-info)/licenses
 mapfile -t files < <(
-  find "$tree/kuramem.libs" -type f -printf '*/%f\n' | sed -E 's/-[0-9a-f]{8}(\.|$)/*\1/'
+  find "$libraries" -type f -printf '*/%f\n' | sed -E 's/-[0-9a-f]{8}(\.|$)/*\1/'
 )
 for package in fonts-dejavu-core $(dpkg-query --search "${files[@]}" | cut -d: -f1 | sort -u); do
   install -D -m 644 "/usr/share/doc/$package/copyright" "$licences/$package"

@@ -81,17 +81,20 @@ def test_the_wheel_works_on_a_machine_that_has_only_python():
     wheel = Path(sh(PROJECT / "jobs/wheel.sh", Path.cwd()).strip())
     assert wheel.stat().st_size < 60e6 and "manylinux" in wheel.name
     licences = "".join(name for name in zipfile.ZipFile(wheel).namelist() if "/licenses/" in name)
-    assert all(name in licences for name in ("libopenmpi", "libfftw3", "dejavu", "GPL-2"))
+    assert all(name in licences for name in ("libopenmpi", "libfftw3", "expat", "dejavu", "GPL-2"))
     sh(*PIP, "install", "--no-compile", wheel, "mpi4py", "mpich")
 
     Path("mine.py").write_text(RULE)
     Path("script.py").write_text(SCRIPT)
     write(STUDY | {"rule": ["pseudoinverse", "mine.py:mine"]})
     commands = "kuramem run study.yaml -o alone.h5 && kuramem-plot alone.h5 && python script.py"
-    bare = (Path(__file__).with_name("bare.sh"), sys.executable)
-    assert "report.html" in sh(*bare, "/bin/sh", "-c", commands)
+    bare = Path(__file__).with_name("bare.sh")
+    assert "report.html" in sh(bare, sys.executable, "/bin/sh", "-c", commands)
+    # Debian's Python brings along Expat and zlib, which another may not.
+    (program,) = Path("venv").absolute().glob("lib/*/site-packages/kuramem/_prefix/bin/kuramem")
+    sh(bare, "none", program, "run", write(STUDY), "-o", "no-python.h5", "--ranks=2")
     expected = [task["R"] for task in run(STUDY)]
-    for name in ("alone.h5", "python.h5", "team.h5"):
+    for name in ("alone.h5", "python.h5", "team.h5", "no-python.h5"):
         np.testing.assert_allclose([task["R"] for task in read(name)[:2]], expected, atol=1e-3)
 
 

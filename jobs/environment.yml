@@ -50,3 +50,5 @@ dependencies:
   - nbformat
   - scipy
   - xarray
+  - joblib
+  - networkx

@@ -46,7 +46,7 @@ run_packages=(
 test_packages=(
   libcunit1-dev python3-pytest python3-pil python3-venv python3-setuptools python3-wheel
   python3-nbclient python3-nbformat python3-ipykernel iproute2 git file pkg-config chromium
-  python3-scipy python3-xarray procps
+  python3-scipy python3-xarray python3-joblib python3-networkx procps
 )
 
 say() { printf '==> %s\n' "$*" >&2; }

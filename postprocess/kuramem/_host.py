@@ -22,6 +22,7 @@ import multiprocessing  # noqa: F401  Its first import would replace the module 
 import os
 import pickle
 import random
+import re
 import signal
 import sys
 import textwrap
@@ -30,7 +31,8 @@ import time
 import tokenize
 import traceback
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -43,14 +45,23 @@ SHIPPED_FOLDER = "KURAMEM_FUNCTIONS"  # and this names the folder of the pickles
 
 _ROLES = ("rule", "patterns")
 _SUPPLIED = ("rng", "links", "N", "P")
-# A file runs under this name, so that its stem hides no module. The workers that multiprocessing
-# spawns load the main file under it too.
+# A file runs under this name if its stem would hide another module. The workers that
+# multiprocessing spawns load the main file under it too. In a digest, every file has this name.
 _SCRIPT = "__mp_main__"
+# These functions load code that no import statement names, by a module's name or by a path.
+NAME_LOADERS = {"import_module", "__import__", "run_module"}
+PATH_LOADERS = {"spec_from_file_location", "SourceFileLoader", "run_path", "exec"}
 _LARGEST_WEIGHT = 1e12
 _LONGEST_MESSAGE = 1400
 _STALE_SECONDS = 70  # How long a client of a shared file system may cache a name.
 
+_PROBES = 4  # Each gives two of the KM_PROJECTIONS of src/function/fingerprint.h.
+# Results in double and in single precision may differ by these shares of their size.
+_DOUBLE_TOLERANCE, _SINGLE_TOLERANCE = 1e-5, 1e-3
+
 Array = NDArray[Any]
+Labels = Sequence[Hashable]
+Warn = Callable[[str], None]
 
 # A weight of a sparse J, or a link: km_element of kuramem/memory.h.
 ELEMENT = np.dtype([("row", np.uint32), ("column", np.uint32), ("value", np.complex128)])
@@ -67,20 +78,35 @@ class Refusal(ValueError):
 class Modules:
     """A file and the user's modules that it imports, read once. Python imports these very texts."""
 
-    _lock = threading.RLock()
+    lock = threading.RLock()  # It is held while any state of the whole process is swapped.
 
     def __init__(self, path: Path, module: str) -> None:
         self._main = module
         self._root = _root_of(path, module)
-        self._installed = is_installed(path, module)
+        self._installed = module != _SCRIPT and is_installed(path, module)
         self._texts: dict[str, tuple[Path, str]] = {}
         self._loaded: dict[str, ModuleType] = {}
+        self._drawing: set[str] = set()  # These modules drew random numbers as a call loaded them.
+        self._wanted: set[str] = set()  # These globs match the files that may load at run time.
         self._read(module, path)
+        while named := self._wanted - {"*.py", "*/__init__.py"}:
+            self._read_matches(min(named))
+        self.former_digest = self._digest()  # Release 1.1.0 took no account of computed names.
+        while self._wanted:
+            self._read_matches(min(self._wanted))
+        self.digest = self._digest()
         (_, text), *others = self._texts.values()
         self.source = text + "".join(
             f"\n# ---- {file.relative_to(self._root)}\n{body}" for file, body in others
         )
-        self.digest = digest([[name, bare(body)] for name, (_, body) in self._texts.items()])
+        stem = path.stem  # Caches and worker processes look a function up by its module's name.
+        is_free = stem not in self._texts and stem != "__init__" and "." not in stem
+        if module == _SCRIPT and is_free and not self._hides_a_module(stem):
+            self._main, self._texts[stem] = stem, self._texts.pop(_SCRIPT)
+        self.is_script = self._main == _SCRIPT
+
+    def _digest(self) -> str:
+        return digest([[name, bare(body)] for name, (_, body) in self._texts.items()])
 
     def _read(self, module: str, path: Path) -> None:
         self._texts[module] = path, importlib.util.decode_source(read_afresh(path))
@@ -88,13 +114,46 @@ class Modules:
         package = module if _is_package(module, path) else module.rpartition(".")[0]
         for name in sorted({one for full in _imports(tree, package) for one in _lineage(full)}):
             stem = self._root.joinpath(*name.split("."))
-            is_library = self._installed and _lineage(name)[0] != _lineage(self._main)[0]
             for file in (stem / "__init__.py", Path(f"{stem}.py")):
-                if name not in self._texts and not is_library and _is_file(file):
+                if name not in self._texts and _is_file(file) and not self._is_library(name, file):
                     self._read(name, file)
+        self._wanted.update(_run_time_loads(tree, package))
+
+    def _read_matches(self, pattern: str) -> None:
+        self._wanted.remove(pattern)
+        for file in sorted(self._root.glob(pattern)):
+            parts = file.relative_to(self._root).with_suffix("").parts
+            name, before = ".".join(parts).removesuffix(".__init__"), dict(self._texts)
+            if any(file == known for known, _ in before.values()) or name.startswith("."):
+                continue
+            if self._is_library(name, file):
+                continue
+            if name in before or self._hides_a_module(name.partition(".")[0]):
+                name = "file " + " ".join(parts)  # No import finds it, but its path does.
+            try:
+                self._read(name, file)
+            except (SyntaxError, UnicodeError, FileNotFoundError, PermissionError):
+                self._texts = before  # Such a file cannot be among those that run.
+
+    def _is_library(self, name: str, file: Path) -> bool:
+        is_foreign = _lineage(name)[0] != _lineage(self._main)[0]
+        return is_foreign and (self._installed or is_installed(file, name))
+
+    def _hides_a_module(self, name: str) -> bool:
+        """Tells whether Python knows a module of this name that is not in our folder."""
+        try:
+            spec = importlib.util.find_spec(name)
+        except ValueError:  # A module of that name is loaded, and came from no file.
+            return True
+        if not spec or not spec.origin:
+            return False
+        return not spec.has_location or (
+            _root_of(Path(spec.origin), name).resolve() != self._root.resolve()
+        )
 
     def find(self, attribute: str) -> object:
         found: object = importlib.import_module(self._main)
+        self._drawing.clear()
         for part in attribute.split("."):
             if not hasattr(found, part):
                 names = [name for name in dir(found) if callable(getattr(found, name, None))]
@@ -107,7 +166,7 @@ class Modules:
     def active(self) -> Iterator[None]:
         """Only meanwhile are these modules Python's, so another folder may use the same names."""
         names = {one for name in self._texts for one in _lineage(name) if not self._installed}
-        with self._lock:
+        with self.lock:
             hidden = {name: sys.modules.pop(name) for name in names if name in sys.modules}
             sys.modules.update(self._loaded)
             sys.meta_path.insert(0, self)
@@ -120,6 +179,9 @@ class Modules:
                 sys.meta_path.remove(self)
                 self._loaded = {one: sys.modules.pop(one) for one in names if one in sys.modules}
                 sys.modules.update(hidden)
+                # Every call loads these anew, or their draws would depend on which came first.
+                while self._drawing:
+                    self._loaded.pop(self._drawing.pop(), None)
 
     def find_spec(
         self, name: str, path: object = None, target: object = None
@@ -129,35 +191,49 @@ class Modules:
             return None
         file, text = self._texts[name]
         folders = [str(file.parent)] if _is_package(name, file) else None
+        loader = _Loader(name, file, text, self._drawing)
         return importlib.util.spec_from_file_location(
-            name, file, loader=_Loader(name, file, text), submodule_search_locations=folders
+            name, file, loader=loader, submodule_search_locations=folders
         )
 
 
 class _Loader(importlib.machinery.SourceFileLoader):
     """Runs a text that has been read already, and neither reads nor writes __pycache__."""
 
-    def __init__(self, name: str, path: Path, text: str) -> None:
+    def __init__(self, name: str, path: Path, text: str, drawing: set[str]) -> None:
+        """The module's name joins `drawing` if its text draws from the global generators."""
         super().__init__(name, str(path))
-        self._text = text
+        self._text, self._drawing = text, drawing
 
     def exec_module(self, module: ModuleType) -> None:
+        before = pickle.dumps(_global_states())
         exec(compile(self._text, self.path, "exec", dont_inherit=True), vars(module))
+        if pickle.dumps(_global_states()) != before:
+            self._drawing.add(self.name)
 
 
 class Shipped:
     """A function that `kuramem.run` has pickled for this run."""
 
+    is_script = False
+
     def __init__(self, path: Path) -> None:
         self._parcel = pickle.loads(read_afresh(path))
         self.digest, self.source = self._parcel["digest"], self._parcel["source"]
+        self.former_digest = self._parcel["former_digest"]
 
     def find(self, attribute: str) -> object:
         sys.path = [*self._parcel["path"], *sys.path]
         linecache.cache.update(self._parcel["lines"])  # Tracebacks show a notebook's cells.
-        return pickle.loads(self._parcel["function"])
+        return _Unpickler(io.BytesIO(self._parcel["function"])).load()
 
     active = staticmethod(contextlib.nullcontext)
+
+
+class _Unpickler(pickle.Unpickler):
+    def persistent_load(self, value: object) -> object:
+        """The sender has put a set of words here, whose members it has sent in a fixed order."""
+        return value
 
 
 def locate(name: str, folder: str) -> Path:
@@ -230,8 +306,10 @@ def read(name: str, path: Path) -> Modules | Shipped:
 
 
 def load(name: str, role: str, code: Modules | Shipped) -> Function:
-    with code.active():
-        return Function(name, role, code.find(name.rpartition(":")[2]), code.active)
+    """A module serves all seeds, so what it draws as it loads depends only on its file's name."""
+    where, _, attribute = name.rpartition(":")
+    with code.active(), _seeded(np.random.SeedSequence(list(os.fsencode(Path(where).name)))):
+        return Function(name, role, code.find(attribute), code.active)
 
 
 def bare(text: str) -> str:
@@ -261,6 +339,47 @@ def _imports(tree: ast.AST, package: str) -> Iterator[str]:
             yield from (f"{base}.{alias.name}" for alias in node.names)
 
 
+def _run_time_loads(tree: ast.AST, package: str) -> Iterator[str]:
+    """Yields a glob for the files that each call of importlib or runpy in a text may load."""
+    nodes = list(ast.walk(tree))
+    renamed = {one.asname: one.name for one in nodes if isinstance(one, ast.alias)}
+    for call in (one for one in nodes if isinstance(one, ast.Call)):
+        callee = getattr(call.func, "attr", None) or getattr(call.func, "id", "")
+        callee = renamed.get(callee, callee)
+        if callee in NAME_LOADERS:
+            name = _glob_of(call.args[0], nodes) if call.args else "*"
+            name = f"{package}.{name.lstrip('.')}" if name.startswith(".") else name
+            for one in _lineage(re.sub(r"[./]+", ".", name).strip(".")):
+                yield from (one.replace(".", "/") + end for end in (".py", "/__init__.py"))
+        elif callee in PATH_LOADERS:  # A path is often put together far from the call.
+            texts = (_glob_of(one, nodes) for one in nodes if not isinstance(one, ast.Name))
+            names = {Path(text).name for text in texts if text.endswith(".py")}
+            yield from names or ["*.py"] * (callee != "exec")
+            yield from (f"*/{name}" for name in names if "*" not in name)
+
+
+def _glob_of(node: ast.AST, nodes: Sequence[ast.AST]) -> str:
+    """Returns a glob that matches any text which an expression among `nodes` may give."""
+    if isinstance(node, ast.Constant) and isinstance(node.value, str):
+        return re.sub(r"[*[\s]+", "*", node.value)[-200:]
+    if isinstance(node, ast.JoinedStr):
+        return re.sub(r"\*+", "*", "".join(_glob_of(one, nodes) for one in node.values))
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add):
+        return _glob_of(ast.JoinedStr([node.left, node.right]), nodes)
+    if isinstance(node, ast.Name):  # It is a constant if the text binds it once, to a literal.
+        bindings = [one for one in nodes if _bound_name(one) == node.id]
+        for one in nodes:
+            if isinstance(one, ast.Assign) and one.targets == bindings:
+                return _glob_of(one.value, ())
+    return "*"
+
+
+def _bound_name(node: ast.AST) -> str | None:
+    if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+        return node.id
+    return node.arg if isinstance(node, ast.arg) else None
+
+
 def _lineage(module: str) -> list[str]:
     """a, a.b and a.b.c for a.b.c."""
     return [*_lineage(module.rpartition(".")[0]), module] if module else []
@@ -276,13 +395,109 @@ def _root_of(path: Path, module: str) -> Path:
 
 
 def is_installed(path: Path, module: str) -> bool:
+    """Tells a library from the user's code, which may lie in one folder after pip's --target."""
     folder = _root_of(path, module)
-    is_standard = folder == Path(inspect.__file__).parent
-    return is_standard or folder.name.endswith("-packages") or any(folder.glob("*.dist-info"))
+    if folder == Path(inspect.__file__).parent or folder.name.endswith("-packages"):
+        return True
+    entry = os.fsencode(f"\n{path.relative_to(folder)},")
+    return any(entry in b"\n" + one.read_bytes() for one in folder.glob("*.dist-info/RECORD"))
 
 
 def _hint(name: str, known: Sequence[str]) -> str:
     return "".join(f". Did you mean '{one}'?" for one in difflib.get_close_matches(name, known, 1))
+
+
+# ---- Labelled weights
+
+
+def labels_of(matrix: Any) -> tuple[Labels, Labels] | None:  # noqa: ANN401
+    """Returns the labels of the rows and of the columns, if a DataFrame or a DataArray has both."""
+    if hasattr(matrix, "index") and hasattr(matrix, "columns"):
+        return list(matrix.index), list(matrix.columns)
+    indexes = getattr(matrix, "indexes", {})
+    axes = [list(indexes[dim]) for dim in getattr(matrix, "dims", ()) if indexes and dim in indexes]
+    return (axes[0], axes[1]) if len(axes) == 2 else None
+
+
+def row_order(rows: Labels, columns: Labels, name: str, warn: Warn) -> list[int] | None:
+    """The row of each column, or None to take them as they come. Follows km_labels_place."""
+    stray = set(rows) - set(columns)
+    row_keys = list(map(_normalised, rows)) if stray else rows
+    column_keys = list(map(_normalised, columns)) if stray else columns
+    counts = Counter(row_keys) | Counter(column_keys)
+    repeated = [label for label, count in counts.items() if count > 1]
+    if row_keys == column_keys:
+        if repeated:
+            warn(f"{name}: the label '{repeated[0]}' is repeated, so rows are taken in order")
+        return None
+    if not repeated and len(counts) == len(rows):
+        row_of = {label: row for row, label in enumerate(row_keys)}
+        return [row_of[label] for label in column_keys]
+    if _are_only_numbered(row_keys, column_keys):
+        return None
+    known = set(column_keys)
+    unknown = [label for label, key in zip(rows, row_keys, strict=True) if key not in known]
+    fault = (
+        f"'{unknown[0]}' labels a row but no column" if unknown else f"'{repeated[0]}' is repeated"
+    )
+    raise Refusal(
+        f"{name}: the labels of the rows and the columns do not match: {fault}. "
+        f"Give both the same labels, in any order, or drop them with .to_numpy()"
+    )
+
+
+def matching_order(labels: Labels, wanted: Labels, name: str, warn: Warn) -> list[int] | None:
+    """Acts as `row_order`, but takes labels that have nothing in common in their order."""
+    if set(map(_normalised, labels)).isdisjoint(map(_normalised, wanted)):
+        if not _are_only_numbered(labels, wanted):
+            warn(
+                f"{name}: labels such as '{labels[0]}' and '{wanted[0]}' have nothing in common, "
+                "so they are taken in order. Make them agree, or drop them with .to_numpy()"
+            )
+        return None
+    return row_order(labels, wanted, name, warn)
+
+
+def numbered_order(labels: Labels, name: str, warn: Warn) -> list[int] | None:
+    """Returns the place of each oscillator, if the labels are their numbers in another order."""
+    place = {_normalised(label): k for k, label in enumerate(labels)}
+    first = 0 if "0" in place else 1
+    order = [place.get(str(first + k), -1) for k in range(len(labels))]
+    if -1 in order or order == sorted(order):
+        return None
+    warn(
+        f"{name}: its labels are the numbers of the oscillators in another order, so it is sorted "
+        "by them. Sort it yourself, or keep its order with .to_numpy()"
+    )
+    return order
+
+
+def _normalised(label: Hashable) -> str:
+    """Undoes what befalls one axis only: 12 becomes "12", 12.0 or R's X12, and "a b" R's a.b."""
+    text = label.decode(errors="replace") if isinstance(label, bytes) else str(label)
+    text = re.sub(r"^[XV](?=\d)", "", text)
+    try:
+        number = float(text)
+    except ValueError:
+        return re.sub(r"[\W_]", ".", text.lower())
+    if not abs(number) < 2**53 or "_" in text:  # float() takes 1_2 for 12.
+        return text.replace("_", ".").lower()
+    return f"{number:.{17 if number.is_integer() else 7}g}"
+
+
+def _are_only_numbered(rows: Sequence[Hashable], columns: Sequence[Hashable]) -> bool:
+    """Both axes count up, as row1… and col1… do, or one does and shares no label with the other."""
+    stems = [_stem_of_count(labels) for labels in (rows, columns)]
+    return None not in stems or ("" in stems and set(rows).isdisjoint(columns))
+
+
+def _stem_of_count(labels: Sequence[Hashable]) -> str | None:
+    """What stands before the numbers, if the labels count from 0 or from 1."""
+    texts = [re.sub(r"(?<!\d)0+(?=\d+$)", "", str(label)) for label in labels]
+    first = re.fullmatch(r"(\D*)([01])", texts[0])
+    if first and texts == [f"{first[1]}{int(first[2]) + k}" for k in range(len(texts))]:
+        return first[1]
+    return None
 
 
 # ---- Sparse weights
@@ -341,11 +556,94 @@ def _matrix_of(links: Links) -> object:
     return matrix
 
 
+@contextlib.contextmanager
+def _watching_products(n: int, function: object, on_product: Callable[[], None]) -> Iterator[None]:
+    """Notices the user's `*` between n × n matrices of the types for which it means `@`.
+
+    The operators are wrapped where they are defined, as a subclass would miss `links.T`,
+    `links.todense()` and the like, and would change the type that a rule gets.
+    """
+    from scipy import sparse  # noqa: PLC0415
+
+    home = str(getattr(function, "__module__", "")).partition(".")[0]
+
+    def watched(method: Callable[[Any, Any], object]) -> Callable[[Any, Any], object]:
+        def multiply(left: Any, right: Any) -> object:  # noqa: ANN401
+            if left.shape == getattr(right, "shape", None) == (n, n):
+                caller = sys._getframe(1).f_globals
+                module, file = caller.get("__name__", ""), caller.get("__file__")
+                is_library = file and is_installed(Path(file), module)
+                if not is_library or module.partition(".")[0] == home:
+                    on_product()
+            return method(left, right)
+
+        return multiply
+
+    with Modules.lock:
+        kinds, names = (sparse.spmatrix, np.matrix), ("__mul__", "__rmul__", "__imul__")
+        methods = [
+            (one, name, vars(one)[name]) for one in kinds for name in vars(one).keys() & names
+        ]
+        try:
+            for kind, name, method in methods:
+                setattr(kind, name, watched(method))
+            yield
+        finally:
+            for kind, name, method in methods:
+                setattr(kind, name, method)
+
+
+# ---- Fingerprints. Result files keep them, so none of these formulas may change.
+
+
+def _probes(n: int, side: int) -> Array:
+    """Returns n × _PROBES fixed spins. SplitMix64 draws them, as NumPy's draws may change."""
+    z = np.arange(1 + side, 1 + 2 * n * _PROBES, 2, np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
+        z = (z ^ (z >> np.uint64(shift))) * np.uint64(factor)
+    spins: Array = np.exp(2j * np.pi / 2.0**64 * z.astype(float))
+    return spins.reshape(n, _PROBES)
+
+
+def _fingerprint(products: Array, tolerance: float) -> Array:
+    """Returns the km_projections of a matrix M from MV, where V has the probes of side 0."""
+    size = np.linalg.norm(products) / _PROBES**0.5  # This estimates M's Frobenius norm.
+    projections = (_probes(len(products), 1) * products).sum(0)
+    return np.array([tolerance * size, *projections.real, *projections.imag])
+
+
+def _weights_on_probes(weights: Sequence[Array], n: int) -> Array:
+    (left, *right), probes = weights, _probes(n, 0)
+    if left.dtype != ELEMENT:
+        return np.asarray(left @ ((right[0].T @ probes.conj()).conj() if right else probes))
+    products = np.zeros((_PROBES, n), complex)
+    for product, probe in zip(products, probes.T, strict=True):
+        terms = left["value"] * probe[left["column"]]
+        product.real, product.imag = (
+            np.bincount(left["row"], x, n) for x in (terms.real, terms.imag)
+        )
+    return products.T
+
+
+def _spins_on_probes(phases: Array) -> Array:
+    """Phases that differ by whole turns give the same. A piece at a time needs little memory."""
+    rows = phases.reshape(len(phases), -1)
+    probes, pieces = _probes(rows.shape[1], 0), np.array_split(rows, 1 + rows.size // 2**20)
+    return np.concatenate([np.exp(1j * piece) @ probes for piece in pieces])
+
+
 # ---- Calling a function
 
 
+def _warn_in_process(message: str) -> None:
+    warnings.warn(message, RuntimeWarning, stacklevel=2)
+
+
 class Function:
-    """A rule or a source. `parameters` says of each that it declares whether it is required."""
+    """A rule or a source. `parameters` says of each that it declares whether it is required.
+
+    `warn` takes its warnings, and `tolerance` is the rounding that its last result may have.
+    """
 
     def __init__(
         self,
@@ -357,6 +655,8 @@ class Function:
         if not callable(function):
             raise Refusal(f"{name} is not a function, but {_describe(function)}")
         self.name, self._role, self._function, self._context = name, role, function, context
+        self.warn: Warn = _warn_in_process
+        self.tolerance = _DOUBLE_TOLERANCE
         declared = _signature(function)
         self.takes_any = any(one.kind is one.VAR_KEYWORD for one in declared)
         declared = [one for one in declared if one.kind is not one.VAR_KEYWORD]
@@ -377,9 +677,20 @@ class Function:
         """[J], [A, C] for J = A C†, or [elements], as always on a graph: contiguous and finite."""
         count, n = phases.shape
         graph = _matrix_of(links) if links and "links" in self._declared else None
-        result = self._call(arguments, seed, n, count, phases=phases.copy(), links=graph)
+        with contextlib.ExitStack() as stack:
+            if graph is not None:
+                warn_once = functools.cache(self._warn_of_product)
+                stack.enter_context(_watching_products(n, self._function, warn_once))
+            result = self._call(arguments, seed, n, count, phases=phases.copy(), links=graph)
         weights = self._checked_weights(result, n)
         return [on_links(weights, links)] if links else weights
+
+    def _warn_of_product(self) -> None:
+        self.warn(
+            f"{self.name} uses * on a SciPy matrix such as links, or on a numpy.matrix, and there "
+            "it is a matrix product. To keep J on the links, write links.multiply(J). If you mean "
+            "the matrix product, write @"
+        )
 
     def _checked_weights(self, result: Any, n: int) -> list[Array]:  # noqa: ANN401
         wanted = f"a matrix of the shape ({n}, {n}), or a pair of the shapes ({n}, K) and (K, {n})"
@@ -387,11 +698,13 @@ class Function:
             raise Refusal(f"{self.name} returned the shape {result.shape}; expected {wanted}")
         if is_sparse(result):
             listed = elements_of(result)
+            self._note_precision(result.dtype)
             self._check(listed["value"], "J", _LARGEST_WEIGHT, listed[["row", "column"]])
             return [listed]
         is_pair = isinstance(result, tuple | list) and len(result) == 2
         is_pair = is_pair and (n != 2 or np.ndim(result[0]) == 2)
-        parts = [self._numbers(part, wanted) for part in (result if is_pair else [result])]
+        returned = result if is_pair else [result]
+        parts = [self._numbers(part, wanted) for part in returned]
         shapes = [part.shape for part in parts]
         width = shapes[0][-1] if shapes[0] else 0
         if shapes not in ([(n, n)], [(n, width), (width, n)]):
@@ -401,10 +714,31 @@ class Function:
             self._check(part, label, _LARGEST_WEIGHT)
         if width == 0:  # A sum of no terms.
             return [np.zeros((n, 1), complex)] * 2
+        parts = self._placed_by_label(parts, [labels_of(part) for part in returned])
         left = np.ascontiguousarray(parts[0], complex)
         if not is_pair:
             return [left]
         return [left, np.ascontiguousarray(parts[1].conj().T, complex)]
+
+    def _placed_by_label(
+        self, parts: list[Array], labels: list[tuple[Labels, Labels] | None]
+    ) -> list[Array]:
+        """Orders the rows and columns of [J] or [A, B], of which any may have had labels."""
+        if not any(labels):
+            return parts
+        name, first, last = f"the result of {self.name}", labels[0], labels[-1]
+        numbers = list(range(len(parts[0])))
+        rows, columns = first[0] if first else numbers, last[1] if last else numbers
+        if order := matching_order(rows, columns, name, self.warn):
+            parts[0] = parts[0][order]
+        if order := numbered_order(columns, name, self.warn):
+            parts[0] = parts[0][order]
+            parts[-1] = parts[-1][:, order]
+        if len(parts) == 1 or not first or not last:
+            return parts
+        if order := matching_order(last[0], first[1], name, self.warn):
+            parts[1] = parts[1][order]
+        return parts
 
     def patterns(self, arguments: Mapping[str, object], seed: int, n: int, count: int) -> Array:
         """Contiguous radians, flat or as pictures. Complex numbers stand for their angles."""
@@ -417,12 +751,10 @@ class Function:
             raise Refusal(f"{self.name} returned a complex 0, which has no phase")
         if array.dtype.kind in "biu" and array.any():
             text = f"{self.name} returned whole numbers, which are taken as radians"
-            warnings.warn(f"{text}. A pixel x from 0 to 1 is the phase pi x", RuntimeWarning, 1)
+            self.warn(f"{text}. A pixel x from 0 to 1 is the phase pi x")
         elif array.dtype.kind == "f" and look_like_degrees(array):
             text = f"{self.name} returned phases that look like degrees, but are taken as radians"
-            warnings.warn(
-                f"{text}. If they are degrees, return np.radians(phases)", RuntimeWarning, 1
-            )
+            self.warn(f"{text}. If they are degrees, return np.radians(phases)")
         return np.ascontiguousarray(np.angle(array) if array.dtype.kind == "c" else array, float)
 
     def _call(
@@ -437,16 +769,14 @@ class Function:
         for one in self._declared.values():
             if one.kind is one.POSITIONAL_ONLY:
                 placed.append(named.pop(one.name, one.default))
-        before = _outer_generators(self._function)
+        before, self.tolerance = _outer_generators(self._function), _DOUBLE_TOLERANCE
         with self._context(), _seeded(_key(self._role, seed, n)):
             result = self._function(*placed, **named)
         after = _outer_generators(self._function)
         if drawn := [name for name in before if before[name] != after.get(name)]:
-            warnings.warn(
+            self.warn(
                 f"{self.name} draws from {drawn[0]}, a generator made outside it, so the seed does "
-                "not decide its result. Give it an argument rng, and draw from that",
-                RuntimeWarning,
-                stacklevel=1,
+                "not decide its result. Give it an argument rng, and draw from that"
             )
         return result
 
@@ -459,7 +789,12 @@ class Function:
             raise Refusal(f"{self.name} returned {_describe(value)}; expected {wanted}")
         if np.any(getattr(value, "_mask", False)):
             raise Refusal(f"{self.name} returned masked values; fill them in")
+        self._note_precision(array.dtype)
         return array
+
+    def _note_precision(self, dtype: np.dtype[Any]) -> None:
+        if dtype in (np.float16, np.float32, np.complex64):
+            self.tolerance = _SINGLE_TOLERANCE
 
     def _check(self, array: Array, label: str, limit: float, places: Array | None = None) -> None:
         good = np.abs(array) <= np.array([limit])  # False for NaN too.
@@ -489,10 +824,14 @@ def _key(role: str, seed: int, n: int) -> np.random.SeedSequence:
     return np.random.SeedSequence(seed, spawn_key=(_ROLES.index(role), n))
 
 
+def _global_states() -> tuple[Any, Any]:
+    return np.random.get_state(), random.getstate()
+
+
 @contextlib.contextmanager
 def _seeded(key: np.random.SeedSequence) -> Iterator[None]:
     """Code that ignores `rng` still gives every rank the same network."""
-    states = np.random.get_state(), random.getstate()
+    states = _global_states()
     first, second = key.generate_state(2).tolist()
     np.random.seed(first)
     random.seed(second)
@@ -562,9 +901,10 @@ class _Server:
         path = locate(name, folder)
         code = self._code(name, path)
         function = self._load(name, role, code)
+        former = "" if code.former_digest == code.digest else code.former_digest
         names = [one + "!" * required for one, required in function.parameters.items()]
         names += ["*"] * function.takes_any
-        return ["described", path, code.digest, " ".join(names), code.source]
+        return ["described", path, code.digest, " ".join(names), code.source, former]
 
     def _call(self, role: str, fields: list[bytes]) -> list[object]:
         name, location, expected = map(os.fsdecode, fields[:3])
@@ -575,14 +915,28 @@ class _Server:
                 f"{location}, or a module that it imports, has changed since the run began"
             )
         function = self._load(name, role, code)
-        if name.rpartition(":")[0].endswith(".py"):
+        heard: dict[str, None] = {}  # The program says each warning once for all its ranks.
+        function.warn = heard.setdefault
+        if code.is_script:
             sys.modules["__main__"].__file__ = location  # For spawned workers: see _SCRIPT.
         if role == "patterns":
             phases = function.patterns(arguments, seed, n, count)
-            return ["phases", *(phases.shape[1:] if phases.ndim == 3 else (0, 0)), phases]
-        phases = np.frombuffer(fields[7]).reshape(count, n)
-        links = np.frombuffer(fields[8], np.int64), np.frombuffer(fields[9], np.int32)
-        left, *right = function.weights(phases, arguments, seed, links if fields[8] else None)
+            answer = ["phases", *(phases.shape[1:] if phases.ndim == 3 else (0, 0)), phases]
+            products = _spins_on_probes(phases)
+        else:
+            phases = np.frombuffer(fields[7]).reshape(count, n)
+            links = np.frombuffer(fields[8], np.int64), np.frombuffer(fields[9], np.int32)
+            weights = function.weights(phases, arguments, seed, links if fields[8] else None)
+            answer, products = self._answer_of(*weights), _weights_on_probes(weights, n)
+        return [
+            answer[0],
+            _fingerprint(products, function.tolerance),
+            "\n".join(heard),
+            *answer[1:],
+        ]
+
+    @staticmethod
+    def _answer_of(left: Array, *right: Array) -> list[object]:
         if left.dtype == ELEMENT:
             return ["entries", len(left), left.view(np.uint8)]
         if not right:
@@ -635,6 +989,7 @@ def serve(descriptor: int) -> None:
     signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})  # The program has blocked it.
     os.set_inheritable(descriptor, False)
     sys.dont_write_bytecode = True
+    os.environ["PYTHONDONTWRITEBYTECODE"] = "1"  # A function's worker processes import its file.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(line_buffering=True)
     with contextlib.suppress(OSError):  # The user's code may import the program's own package.

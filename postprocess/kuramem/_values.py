@@ -5,11 +5,9 @@ from __future__ import annotations
 import json
 import numbers
 import os
-import re
 import sys
 import warnings
-from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -102,7 +100,7 @@ def weights(values: ArrayLike, name: str) -> NDArray[np.complex128]:
     array = finite(values, name)
     if array.ndim != 2 or array.shape[0] != array.shape[1]:
         raise ValueError(f"{name}: expected an N x N matrix, got the shape {array.shape}")
-    if (labels := _labels(values)) and (order := _row_order(*labels, name)):
+    if (labels := _host.labels_of(values)) and (order := _host.row_order(*labels, name, warn)):
         array = array[order]
     return np.require(array, np.complex128, ["C", "A"])
 
@@ -114,13 +112,26 @@ def sparse_weights(matrix: Any, name: str) -> NDArray[Any]:  # noqa: ANN401
     return _host.elements_of(matrix)
 
 
-def graph(matrix: Any, n: int) -> NDArray[Any]:  # noqa: ANN401
-    """The nonzero elements of an n × n matrix, sparse or dense."""
+def oscillator_names(values: Any) -> _host.Labels | None:  # noqa: ANN401
+    """Returns the column labels of a table of phases or weights, unless they only count from 0."""
+    if hasattr(values, "columns"):
+        names = list(values.columns)
+    elif len(getattr(values, "dims", ())) == 2:
+        names = list(getattr(values, "indexes", {}).get(values.dims[1], ()))
+    else:
+        return None
+    return None if names == list(range(len(names))) else names
+
+
+def graph(matrix: Any, n: int, names: _host.Labels | None) -> NDArray[Any]:  # noqa: ANN401
+    """The nonzero elements of an n × n matrix, whose labels go by the oscillators' `names`."""
     if _host.is_sparse(matrix):
         found = sparse_weights(matrix, "graph")
         finite(found["value"], "graph.data")
     else:
-        matrix = weights(matrix, "graph")
+        labels, matrix = _host.labels_of(matrix), weights(matrix, "graph")
+        if labels and len(matrix) == n and (order := _graph_order(labels[1], names)):
+            matrix = matrix[np.ix_(order, order)]
         rows, columns = matrix.nonzero()
         found = _host.elements(rows, columns, 1)
     if matrix.shape[0] != n:
@@ -128,68 +139,11 @@ def graph(matrix: Any, n: int) -> NDArray[Any]:  # noqa: ANN401
     return found
 
 
-def _labels(matrix: object) -> tuple[list[Hashable], list[Hashable]] | None:
-    """Those of the rows and of the columns, if a DataFrame or a DataArray has both."""
-    if isinstance(matrix, pd.DataFrame):
-        return list(matrix.index), list(matrix.columns)
-    indexes = getattr(matrix, "indexes", {})
-    axes = [list(indexes[dim]) for dim in getattr(matrix, "dims", ()) if indexes and dim in indexes]
-    return (axes[0], axes[1]) if len(axes) == 2 else None
-
-
-def _row_order(rows: list[Hashable], columns: list[Hashable], name: str) -> list[int] | None:
-    """The row of each column, or None to take them as they come. Follows km_labels_place."""
-    stray = set(rows) - set(columns)
-    row_keys = list(map(_normalised, rows)) if stray else rows
-    column_keys = list(map(_normalised, columns)) if stray else columns
-    counts = Counter(row_keys) | Counter(column_keys)
-    repeated = [label for label, count in counts.items() if count > 1]
-    if row_keys == column_keys:
-        if repeated:
-            warn(f"{name}: the label '{repeated[0]}' is repeated, so rows are taken in order")
-        return None
-    if not repeated and len(counts) == len(rows):
-        row_of = {label: row for row, label in enumerate(row_keys)}
-        return [row_of[label] for label in column_keys]
-    if _are_only_numbered(row_keys, column_keys):
-        return None
-    known = set(column_keys)
-    unknown = [label for label, key in zip(rows, row_keys, strict=True) if key not in known]
-    fault = (
-        f"'{unknown[0]}' labels a row but no column" if unknown else f"'{repeated[0]}' is repeated"
-    )
-    raise ValueError(
-        f"{name}: the labels of the rows and the columns do not match: {fault}. "
-        f"Give both the same labels, in any order, or pass {name}.to_numpy()"
-    )
-
-
-def _normalised(label: Hashable) -> str:
-    """Undoes what befalls one axis only: 12 becomes "12", 12.0 or R's X12, and "a b" R's a.b."""
-    text = label.decode(errors="replace") if isinstance(label, bytes) else str(label)
-    text = re.sub(r"^[XV](?=\d)", "", text)
-    try:
-        number = float(text)
-    except ValueError:
-        return re.sub(r"[\W_]", ".", text.lower())
-    if not abs(number) < 2**53 or "_" in text:  # float() takes 1_2 for 12.
-        return text.replace("_", ".").lower()
-    return f"{number:.{17 if number.is_integer() else 7}g}"
-
-
-def _are_only_numbered(rows: Sequence[Hashable], columns: Sequence[Hashable]) -> bool:
-    """Both axes count up, as row1… and col1… do, or one does and shares no label with the other."""
-    stems = [_stem_of_count(labels) for labels in (rows, columns)]
-    return None not in stems or ("" in stems and set(rows).isdisjoint(columns))
-
-
-def _stem_of_count(labels: Sequence[Hashable]) -> str | None:
-    """What stands before the numbers, if the labels count from 0 or from 1."""
-    texts = [re.sub(r"(?<!\d)0+(?=\d+$)", "", str(label)) for label in labels]
-    first = re.fullmatch(r"(\D*)([01])", texts[0])
-    if first and texts == [f"{first[1]}{int(first[2]) + k}" for k in range(len(texts))]:
-        return first[1]
-    return None
+def _graph_order(labels: _host.Labels, names: _host.Labels | None) -> list[int] | None:
+    """Labels that only count from 0 may be pandas's default, and so need not be the names."""
+    if names and (labels != list(range(len(labels))) or set(labels) == set(names)):
+        return _host.matching_order(labels, names, "graph", warn)
+    return _host.numbered_order(labels, "graph", warn)
 
 
 def _unlike_radians(array: NDArray[Any]) -> str:

@@ -17,7 +17,10 @@ from kuramem.results import Results
 class Wiring:
     """Takes the graph out of a memory's settings, and leaves the `others`."""
 
-    def __init__(self, settings: Mapping[str, Any], graph: object, shape: tuple[int, ...]) -> None:
+    def __init__(
+        self, settings: Mapping[str, Any], graph: object, shape: tuple[int, ...], data: object
+    ) -> None:
+        """`data` is the caller's phases or weights, whose labels may name the oscillators."""
         self.others = dict(settings)
         self.n = math.prod(shape)
         section = self.others.pop("graph", None)
@@ -29,7 +32,8 @@ class Wiring:
         }
         if graph is not None and self.keys:
             raise ValueError(f"{next(iter(self.keys))} cannot go with a graph that is a matrix")
-        self.elements = None if graph is None else _values.graph(graph, self.n)
+        names = _values.oscillator_names(data)
+        self.elements = None if graph is None else _values.graph(graph, self.n, names)
         kind = str(self.keys.get("graph.kind")).lower()
         if kind == "file":
             self.elements, self.keys = self._read_file(), {}

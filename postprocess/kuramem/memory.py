@@ -57,7 +57,7 @@ class Memory:
         self._patterns = patterns.reshape(len(patterns), -1).copy()
         self._network = _library.Network()
         self._cues = _doubts.CueWatcher(_checked(settings))
-        wiring = Wiring(_checked(settings), graph, self.shape)
+        wiring = Wiring(_checked(settings), graph, self.shape, phases)
         rule = wiring.others.get("rule")
         if not (callable(rule) or (isinstance(rule, str) and ":" in rule)):
             overrides = _values.overrides(wiring.others | wiring.keys)
@@ -86,7 +86,7 @@ class Memory:
         memory.shape = np.shape(J if _host.is_sparse(J) else weights)[:1]
         memory._network = _library.Network()
         memory._cues = _doubts.CueWatcher(_checked(settings))
-        wiring = Wiring(_checked(settings), graph, memory.shape)
+        wiring = Wiring(_checked(settings), graph, memory.shape, J)
         if links := wiring.links():
             weights = _host.on_links([weights], links)
         memory._adopt([weights], wiring.others)

@@ -6,5 +6,6 @@ string(REGEX REPLACE "(..)" "0x\\1," bytes ${bytes})
 file(CONFIGURE OUTPUT host.c CONTENT "const unsigned char km_host_text[] = {@bytes@ 0};\n" @ONLY)
 
 kuramem_module(function
-  SOURCES calls.c function.c interpreter.c launch.c ${CMAKE_CURRENT_BINARY_DIR}/host.c
+  SOURCES calls.c fingerprint.c function.c interpreter.c launch.c
+          ${CMAKE_CURRENT_BINARY_DIR}/host.c
   USES base graph)

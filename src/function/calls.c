@@ -62,7 +62,7 @@ km_status km_function_load(km_interpreter *interpreter, const km_function *wante
   const char *const request[] = {"describe", wanted->name, wanted->folder, wanted->role};
   for (size_t k = 0; k < KM_COUNT(request); k++) km_interpreter_send_text(interpreter, request[k]);
   km_interpreter_receive_kind(interpreter, (const char *[]){"described", NULL});
-  char *answer[4];
+  char *answer[5];
   for (size_t k = 0; k < KM_COUNT(answer); k++)
     answer[k] = km_interpreter_receive_text(interpreter);
 
@@ -71,6 +71,7 @@ km_status km_function_load(km_interpreter *interpreter, const km_function *wante
   found.digest = answer[1];
   found.parameters = answer[2];
   found.source = answer[3];
+  found.former_digest = answer[4];
   found.python = *list ? (*list)->python : python;
   km_status status = conclude(interpreter, wanted, err);
   if (status == KM_OK && !km_functions_add(list, &found, arena, err)) status = KM_ERR_MEMORY;
@@ -99,11 +100,20 @@ static int64_t receive_count(km_interpreter *interpreter) {
   return count;
 }
 
+static void receive_outcome(km_interpreter *interpreter, km_role role, km_call_outcome *outcome) {
+  km_interpreter_expect_size(interpreter, sizeof(km_projections));
+  km_interpreter_receive(interpreter, &outcome->fingerprint.of[role], sizeof(km_projections));
+  char *warnings = km_interpreter_receive_text(interpreter);
+  outcome->warnings[role] = km_phrase_of("%s", warnings ? warnings : "");
+  free(warnings);
+}
+
 km_status km_call_patterns(km_interpreter *interpreter, const km_call *call, double *phases,
                            int64_t sides[2], km_error *err) {
   const size_t size = km_times(km_times(call->count, call->n), sizeof *phases);
   begin(interpreter, call);
   km_interpreter_receive_kind(interpreter, (const char *[]){"phases", NULL});
+  receive_outcome(interpreter, KM_OF_SOURCE, call->outcome);
   for (size_t k = 0; k < 2; k++) sides[k] = receive_count(interpreter);
   km_interpreter_expect_size(interpreter, size);
   km_interpreter_receive(interpreter, phases, size);
@@ -144,6 +154,7 @@ km_status km_call_rule(km_interpreter *interpreter, const km_call *call, const k
   send_field(interpreter, links ? links->columns : NULL,
              links ? km_links_count(links) * sizeof *links->columns : 0);
   returned->form = (km_returned_form)km_interpreter_receive_kind(interpreter, forms);
+  receive_outcome(interpreter, KM_OF_RULE, call->outcome);
   returned->width =
       returned->form == KM_RETURNS_DENSE ? call->n : (size_t)receive_count(interpreter);
   return conclude(interpreter, call->function, err);

@@ -3,6 +3,8 @@
 #define KM_FUNCTION_CALLS_H
 
 #include "base/phases.h"
+#include "base/text.h"
+#include "function/fingerprint.h"
 #include "function/function.h"
 #include "function/interpreter.h"
 #include "graph/links.h"
@@ -14,11 +16,18 @@
 km_status km_function_load(km_interpreter *interpreter, const km_function *wanted,
                            km_function **list, km_arena **arena, km_error *err);
 
+/** What the calls for one network yield beside their arrays. It is plain data. */
+typedef struct {
+  km_fingerprint fingerprint;
+  km_phrase warnings[KM_ROLES]; /**< Each warning is a line. */
+} km_call_outcome;
+
 typedef struct {
   const km_function *function;
   const char *arguments; /**< A JSON object, of which the function gets what it declares. */
   int64_t seed;
   size_t n, count;
+  km_call_outcome *outcome; /**< The call fills in the members of its function's role. */
 } km_call;
 
 /** Fills `count` x `n` phases, and tells the rows and columns of a picture, or two zeros. */

@@ -8,9 +8,9 @@
 static const struct {
   const char *name;
   size_t offset;
-} fields[] = {{FIELD(name)},     {FIELD(role)},   {FIELD(folder)},
-              {FIELD(location)}, {FIELD(digest)}, {FIELD(parameters)},
-              {FIELD(source)},   {FIELD(python)}, {FIELD(replaced)}};
+} fields[] = {{FIELD(name)},     {FIELD(role)},         {FIELD(folder)}, {FIELD(location)},
+              {FIELD(digest)},   {FIELD(parameters)},   {FIELD(source)}, {FIELD(python)},
+              {FIELD(replaced)}, {FIELD(former_digest)}};
 
 const char *km_function_field_name(size_t index) {
   return index < KM_COUNT(fields) ? fields[index].name : NULL;
@@ -46,10 +46,14 @@ const km_function *km_functions_find(const km_function *list, const km_function 
   return list;
 }
 
+static bool has_digest(const km_function *function, const char *digest) {
+  return strcmp(function->digest, digest) == 0 || strcmp(function->former_digest, digest) == 0;
+}
+
 const km_function *km_functions_changed(const km_function *list, const km_function *others) {
   for (; list; list = list->next) {
     const km_function *other = km_functions_find(others, list);
-    if (other && strcmp(other->digest, list->digest) != 0) return list;
+    if (other && !has_digest(other, list->digest) && !has_digest(list, other->digest)) return list;
   }
   return NULL;
 }

@@ -13,10 +13,11 @@
 typedef struct km_function {
   const char *name; /**< As written: FILE.py:FUNCTION or package.module:function. */
   const char *role;
-  const char *folder;     /**< That the name is relative to. */
-  const char *location;   /**< Its file. This and what follows are found by loading it. */
-  const char *digest;     /**< Of the code, less comments and blank lines. */
-  const char *parameters; /**< Between spaces. "!" follows a required one, and "*" takes any. */
+  const char *folder;        /**< That the name is relative to. */
+  const char *location;      /**< Its file. This and what follows are found by loading it. */
+  const char *digest;        /**< Of the code, less comments and blank lines. */
+  const char *former_digest; /**< What an earlier release gave this code, if that differs. */
+  const char *parameters;    /**< Between spaces. "!" follows a required one, and "*" takes any. */
   const char *source;
   const char *python;   /**< The interpreter that loaded it. */
   const char *replaced; /**< When a user accepted other code in its place; else empty. */

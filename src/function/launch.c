@@ -5,6 +5,7 @@
 #include "base/file_system.h"
 #include "base/text.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
@@ -69,7 +70,15 @@ static bool has_prefix(const char *text, const char *const *prefixes, size_t cou
   return false;
 }
 
+/* Python orders a set of words by their hashes, so all ranks and resumes need one seed for those.
+ * A number that the user has chosen serves as well. */
+static bool has_hash_seed(void) {
+  const char *seed = getenv("PYTHONHASHSEED");
+  return seed && isdigit((unsigned char)*seed);
+}
+
 static bool is_passed_on(const char *variable) {
+  if (has_prefix(variable, (const char *[]){"PYTHONHASHSEED="}, 1)) return has_hash_seed();
   const char *bundle = getenv("KURAMEM_BUNDLE"); /* A wheel's libraries are not the user's. */
   if (bundle && *bundle && strstr(variable, bundle)) return false;
   if (has_prefix(variable, thread_variables, KM_COUNT(thread_variables))) return false;
@@ -164,7 +173,7 @@ km_status km_launch_python(const char *python, size_t text_size, int threads, km
   size_t inherited = 0, count = 0;
   while (environ[inherited]) inherited++;
   km_phrase settings[KM_COUNT(thread_variables)];
-  char **environment = km_allocate(inherited + KM_COUNT(settings) + 1, sizeof(char *), err);
+  char **environment = km_allocate(inherited + KM_COUNT(settings) + 2, sizeof(char *), err);
   if (!environment) return KM_ERR_MEMORY;
   for (size_t k = 0; k < inherited; k++)
     if (is_passed_on(environ[k])) environment[count++] = environ[k];
@@ -172,6 +181,7 @@ km_status km_launch_python(const char *python, size_t text_size, int threads, km
     settings[k] = km_phrase_of("%s%d", thread_variables[k], threads);
     environment[count++] = settings[k].text;
   }
+  if (!has_hash_seed()) environment[count++] = (char *)"PYTHONHASHSEED=0";
 
   km_phrase size = km_phrase_of("%zu", text_size);
   char *const arguments[] = {(char *)python, "-c", (char *)boot, size.text, NULL};

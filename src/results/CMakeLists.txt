@@ -10,7 +10,7 @@ add_custom_target(km_results_version
 kuramem_module(results
   SOURCES column_writer.c raw_file.c row_batch.c
           export.c lock.c paths.c points.c reader.c stamp.c status.c summary.c writer.c
-          format/arrays.c
+          format/arrays.c format/fingerprints.c
           format/code.c format/header.c format/outputs.c format/provenance.c
           format/reference.c format/trial_table.c format/task_table.c hdf5/attributes.c hdf5/file.c
           hdf5/row_cache.c resume/copy.c resume/match.c resume/merge.c resume/prepare.c

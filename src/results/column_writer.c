@@ -2,6 +2,7 @@
 
 #include "base/allocation.h"
 #include "results/format/arrays.h"
+#include "results/format/fingerprints.h"
 #include "results/format/task_table.h"
 #include "results/format/trial_table.h"
 #include "results/row_batch.h"
@@ -16,7 +17,7 @@ static const long batch_nanoseconds = 200000000;
 enum { BATCH_ROWS = 1 << 15 }; /* So many are stored at once, while they are still in the cache. */
 
 typedef struct {
-  km_row_batch trials, overlaps, tasks;
+  km_row_batch fingerprints, trials, overlaps, tasks;
   size_t rows;
 } batch;
 
@@ -24,6 +25,7 @@ struct km_column_writer {
   km_raw_file file;
   km_raw_table trials, tasks;
   size_t seconds_at, *overlaps_at; /* Offsets in the file; the latter for each task. */
+  size_t fingerprints_at; /* Only a file in which functions have work left is sure to have them. */
 
   pthread_t thread;
   pthread_mutex_t mutex; /* For all below. */
@@ -76,6 +78,9 @@ static void find_columns(km_column_writer *writer, km_h5_file *file, unsigned sa
                                  .member_offset = output->member.offset});
   }
   writer->seconds_at = offset_of(&tasks.columns[KM_OUTPUT_SECONDS]);
+  km_dataset fingerprints = km_fingerprints_open(file);
+  writer->fingerprints_at = offset_of(&fingerprints);
+  km_dataset_close(&fingerprints);
 
   const size_t rows = save & KM_SAVE_OVERLAPS ? tasks.columns[0].rows : 0;
   writer->overlaps_at = km_h5_allocate(file, rows, sizeof *writer->overlaps_at);
@@ -88,8 +93,18 @@ static void find_columns(km_column_writer *writer, km_h5_file *file, unsigned sa
   km_trial_table_close(&trials);
 }
 
+static size_t fingerprint_at(const km_column_writer *writer, size_t network) {
+  return writer->fingerprints_at + network * sizeof(km_fingerprint);
+}
+
 static km_status store(const km_column_writer *writer, batch *b, km_error *err) {
-  km_status status = km_row_batch_store(&b->trials, &writer->trials, &writer->file, err);
+  km_status status = KM_OK;
+  for (size_t k = 0; k < b->fingerprints.count && status == KM_OK; k++) {
+    const km_row_run *run = &b->fingerprints.runs[k];
+    status = km_raw_write(&writer->file, fingerprint_at(writer, run->first), run->cells,
+                          sizeof(km_fingerprint), err);
+  }
+  if (status == KM_OK) status = km_row_batch_store(&b->trials, &writer->trials, &writer->file, err);
   for (size_t k = 0; k < b->overlaps.count && status == KM_OK; k++) {
     const km_row_run *means = &b->overlaps.runs[k];
     status = km_raw_write(&writer->file, writer->overlaps_at[means->first], means->cells,
@@ -121,6 +136,7 @@ static void *store_batches(void *context) {
 
     km_error err;
     const km_status status = sound ? store(writer, &b, &err) : KM_OK;
+    km_row_batch_clear(&b.fingerprints);
     km_row_batch_clear(&b.trials);
     km_row_batch_clear(&b.overlaps);
     km_row_batch_clear(&b.tasks);
@@ -208,6 +224,19 @@ km_status km_write_task(km_column_writer *writer, size_t row, const km_task_row 
 km_status km_write_overlap_means(km_column_writer *writer, size_t row, double *means, size_t count,
                                  km_error *err) {
   return queue(writer, &writer->queued.overlaps, row, count, means, err);
+}
+
+km_status km_write_fingerprint(km_column_writer *writer, size_t network,
+                               const km_fingerprint *fingerprint, km_error *err) {
+  km_fingerprint *copy = km_allocate(1, sizeof *copy, err);
+  if (copy) *copy = *fingerprint;
+  return queue(writer, &writer->queued.fingerprints, network, 1, copy, err);
+}
+
+km_status km_read_fingerprint(km_column_writer *writer, size_t network, km_fingerprint *fingerprint,
+                              km_error *err) {
+  return km_raw_read(&writer->file, fingerprint_at(writer, network), fingerprint,
+                     sizeof *fingerprint, err);
 }
 
 km_status km_read_seconds(km_column_writer *writer, size_t row, double *seconds, km_error *err) {

@@ -2,11 +2,12 @@
  * stores them in batches, so a slow file system holds nobody up. That thread calls neither MPI nor
  * HDF5: the columns are contiguous, and it writes their bytes in place.
  *
- *  A batch stores rho after the rest of a trial, and `done` after the rest of a task. Every call
- *  returns the first failure so far, and nothing is stored after one. */
+ *  A batch stores fingerprints first, rho after the rest of a trial, and `done` after the rest of a
+ * task. Every call returns the first failure so far, and nothing is stored after one. */
 #ifndef KM_RESULTS_COLUMN_WRITER_H
 #define KM_RESULTS_COLUMN_WRITER_H
 
+#include "function/fingerprint.h"
 #include "results/format/outputs.h"
 
 typedef struct km_column_writer km_column_writer;
@@ -32,6 +33,14 @@ km_status km_write_task(km_column_writer *writer, size_t row, const km_task_row 
 /** Takes over `means` and frees it, also on failure. Call it before the task is done. */
 km_status km_write_overlap_means(km_column_writer *writer, size_t row, double *means, size_t count,
                                  km_error *err);
+
+/** Call it before any trial of the network is written. */
+km_status km_write_fingerprint(km_column_writer *writer, size_t network,
+                               const km_fingerprint *fingerprint, km_error *err);
+
+/** Reads the fingerprint that an earlier run has stored for a network. */
+km_status km_read_fingerprint(km_column_writer *writer, size_t network, km_fingerprint *fingerprint,
+                              km_error *err);
 
 /** The compute time that earlier runs have stored for a task, or 0. */
 km_status km_read_seconds(km_column_writer *writer, size_t row, double *seconds, km_error *err);

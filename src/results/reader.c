@@ -72,6 +72,7 @@ void km_reader_close(km_reader *reader) {
   free(reader->trial_count);
   free(reader->rows);
   free(reader->finished);
+  free(reader->fingerprints);
   *reader = (km_reader){.file = reader->file};
 }
 
@@ -141,6 +142,8 @@ void km_reader_find_work(km_reader *reader) {
     if (reader->finished[row] < reader->trial_count[row] || isnan(cells[KM_OUTPUT_R]))
       cells[KM_OUTPUT_DONE] = 0;
   }
+  /* A job writes a fingerprint before its network's trials, so it is read after them. */
+  if (reader->study) reader->fingerprints = km_fingerprints_read(file, reader->study);
 }
 
 km_reader_totals km_reader_count(const km_reader *reader) {

@@ -2,6 +2,7 @@
 #ifndef KM_RESULTS_READER_H
 #define KM_RESULTS_READER_H
 
+#include "results/format/fingerprints.h"
 #include "results/format/header.h"
 #include "results/format/task_table.h"
 #include "results/hdf5/row_cache.h"
@@ -16,8 +17,9 @@ typedef struct {
   const km_study *study; /**< Set by km_reader_find_study. */
   km_study *parsed;      /**< The same, if it is owned. */
 
-  km_task_row *rows; /**< Set by km_reader_find_work, as are the others. */
-  size_t *finished;  /**< Trials, for each row. */
+  km_task_row *rows;            /**< Set by km_reader_find_work, as are the others. */
+  size_t *finished;             /**< Trials, for each row. */
+  km_fingerprint *fingerprints; /**< For each network. NULL if the file has none, or no study. */
   km_row_cache rho;
   bool lacks_outputs; /**< An earlier release wrote it, without some of today's columns. */
 } km_reader;

@@ -1,6 +1,6 @@
 kuramem_module(runner
   SOURCES job.c rounds.c run.c survey.c
-          dispatch/client.c dispatch/collector.c dispatch/dispatcher.c
+          dispatch/admission.c dispatch/client.c dispatch/collector.c dispatch/dispatcher.c
           dispatch/messages.c dispatch/warnings.c estimate/ram_check.c
           estimate/plan.c estimate/simulation.c
           estimate/walltime.c network/measures.c network/network.c network/request.c network/split.c network/supplied.c

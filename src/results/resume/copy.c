@@ -117,6 +117,12 @@ static void copy_arrays(km_staging_file *staging, km_reader *source, const move 
   *has_network = true;
 }
 
+static void copy_fingerprint(km_staging_file *staging, const km_reader *source, const move *task) {
+  if (!source->fingerprints || !staging->fingerprints) return;
+  km_fingerprint *to = &staging->fingerprints[task->to->network];
+  if (!km_fingerprint_is_known(to)) *to = source->fingerprints[task->from->network];
+}
+
 km_status km_copy_work(km_staging_file *staging, km_reader *source, const size_t *destination,
                        km_error *err) {
   /* A job may still be writing the source, and writes rho last. So rho is read first. */
@@ -128,6 +134,7 @@ km_status km_copy_work(km_staging_file *staging, km_reader *source, const size_t
     const move task = move_of(staging, source, row, destination[row]);
     copy_row(staging, source, &task);
     copy_arrays(staging, source, &task);
+    copy_fingerprint(staging, source, &task);
   }
   return km_h5_status(km_h5_ok(&staging->file) ? &source->file : &staging->file, err);
 }

@@ -10,6 +10,7 @@
 #include "results/resume/match.h"
 #include "study/sampling.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -28,6 +29,8 @@ typedef struct {
   size_t input_count;
   size_t *holders, *seeds; /* For each of the study's points: its inputs, and its tasks. */
   km_provenance provenance;
+  bool accept_changed_code, has_mixed_networks;
+  const char **builders; /* For each network, the input whose fingerprint the output has. */
 } merger;
 
 static km_status read_first(merger *merge, km_error *err) {
@@ -129,13 +132,44 @@ static size_t *find_destinations(km_reader *reader, const km_study *whole) {
   return rows;
 }
 
-static km_status copy_input(const merger *merge, const input *from, km_staging_file *staging,
+/* Several shards may have built one network, each for its own tasks. */
+static km_status check_networks(merger *merge, const km_reader *reader, const size_t *destination,
+                                const km_staging_file *staging, const km_log *log, km_error *err) {
+  if (!reader->fingerprints || !staging->fingerprints) return KM_OK;
+  for (size_t row = 0; row < reader->row_count && !merge->has_mixed_networks; row++) {
+    if (reader->finished[row] == 0) continue;
+    const km_task *task = km_selection_task(staging->selection, destination[row]);
+    const km_fingerprint *known = &staging->fingerprints[task->network];
+    if (!km_fingerprint_is_known(known)) merge->builders[task->network] = reader->file.name;
+    const km_role changed = km_fingerprint_difference(
+        known, &reader->fingerprints[km_reader_task(reader, row)->network]);
+    if (changed == KM_ROLES) continue;
+    km_error cause;
+    km_error_set(&cause,
+                 "%s returned different values for one network (N = %" PRId64 ", P = %" PRId64
+                 ", seed %" PRId64 ") in %s and in %s. A data file, a library or a global variable "
+                 "may have differed, or it draws from another generator than its argument rng. "
+                 "Mend that, and run the wrong shards again with --overwrite",
+                 km_role_function_name(changed, task), task->patterns.n, task->patterns.count,
+                 task->seed, merge->builders[task->network], reader->file.name);
+    if (!merge->accept_changed_code)
+      return km_fail(err, KM_ERR_INPUT,
+                     "%s. To mix the two networks, merge with --accept-changed-code",
+                     cause.message);
+    km_warn(log, "%s", cause.message);
+    merge->has_mixed_networks = true;
+  }
+  return KM_OK;
+}
+
+static km_status copy_input(merger *merge, const input *from, km_staging_file *staging,
                             const km_log *log, km_error *err) {
   km_reader reader;
   open_input(merge, from->path, &reader);
   km_reader_find_work(&reader);
   size_t *destination = find_destinations(&reader, merge->study);
   km_status status = km_h5_status(&reader.file, err);
+  if (status == KM_OK) status = check_networks(merge, &reader, destination, staging, log, err);
   if (status == KM_OK) status = km_copy_work(staging, &reader, destination, err);
   free(destination);
   if (status == KM_OK) {
@@ -154,6 +188,8 @@ static km_status copy_input(const merger *merge, const input *from, km_staging_f
 static km_status write_output(merger *merge, const char *output, bool overwrite, const km_log *log,
                               km_error *err) {
   const size_t count = merge->study->task_count;
+  merge->builders = km_allocate(merge->study->network_count, sizeof(const char *), err);
+  if (!merge->builders) return KM_ERR_MEMORY;
   size_t *tasks = km_allocate(count, sizeof *tasks, err);
   if (!tasks) return KM_ERR_MEMORY;
   for (size_t i = 0; i < count; i++) tasks[i] = i;
@@ -185,9 +221,12 @@ static km_status check_absent(const char *output, km_error *err) {
 }
 
 km_status km_results_merge(const char *output, const char *const *inputs, size_t count,
-                           bool overwrite, const km_log *log, km_error *err) {
+                           bool overwrite, bool accept_changed_code, const km_log *log,
+                           km_error *err) {
   if (count == 0) return km_fail(err, KM_ERR_INPUT, "there are no parts to merge");
-  merger merge = {.first = inputs[0], .inputs = km_allocate(count, sizeof(input), err)};
+  merger merge = {.first = inputs[0],
+                  .inputs = km_allocate(count, sizeof(input), err),
+                  .accept_changed_code = accept_changed_code};
   if (!merge.inputs) return KM_ERR_MEMORY;
   for (size_t i = 0; i < count; i++) km_refresh_name(inputs[i]);
   km_status status = read_first(&merge, err);
@@ -204,6 +243,7 @@ km_status km_results_merge(const char *output, const char *const *inputs, size_t
   free(merge.inputs);
   free(merge.holders);
   free(merge.seeds);
+  free(merge.builders);
   km_provenance_destroy(&merge.provenance);
   return status;
 }

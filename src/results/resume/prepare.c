@@ -118,7 +118,8 @@ static km_status resume(const char *path, const km_selection *selection, const k
   if (status != KM_OK) goto done;
 
   const bool has_work = km_reader_count(&old).tasks_done < old.row_count;
-  if (!holds_exactly(&old, selection) || old.lacks_outputs || (has_work && spare_runs == 0)) {
+  const bool lacks_room = spare_runs == 0 || (selection->study->functions && !old.fingerprints);
+  if (!holds_exactly(&old, selection) || old.lacks_outputs || (has_work && lacks_room)) {
     status = grow(path, &old, selection, provenance, prior, err);
     goto done;
   }

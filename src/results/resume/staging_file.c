@@ -33,7 +33,7 @@ double km_staging_file_size(const km_selection *selection, size_t run_count) {
   const size_t header = strlen(study->resolved) + strlen(study->defaults) +
                         study->extent_count * sizeof *study->extents;
   return STRUCTURE + (double)header + km_code_size(study->functions) +
-         km_provenance_size(run_count) + km_arrays_size(selection) +
+         km_provenance_size(run_count) + km_fingerprints_size(study) + km_arrays_size(selection) +
          (double)selection->row_count * km_task_table_row_size(study) +
          (double)count_trials(selection) * km_trial_table_row_size(study);
 }
@@ -83,6 +83,7 @@ static void lay_out(km_staging_file *staging, const km_provenance *provenance) {
   const km_selection *selection = staging->selection;
   km_header_write(file, selection);
   km_provenance_create(file, provenance);
+  km_fingerprints_create(file, selection->study);
   km_task_table_create(file, selection);
   km_trial_table_create(file, selection->study, count_trials(selection));
   km_arrays_create(file, selection);
@@ -95,6 +96,7 @@ static void lay_out(km_staging_file *staging, const km_provenance *provenance) {
     staging->trial_start[row] = start;
     start += km_task_trial_count(km_selection_task(selection, row));
   }
+  staging->fingerprints = km_fingerprints_read(file, selection->study);
 }
 
 km_status km_staging_file_create(const char *path, const km_selection *selection,
@@ -185,6 +187,10 @@ km_status km_staging_file_commit(km_staging_file *staging, bool may_replace, km_
   km_task_table_open(&staging->file, &table);
   km_task_table_write(&table, 0, staging->selection->row_count, staging->rows);
   km_task_table_close(&table);
+  km_dataset fingerprints = km_fingerprints_open(&staging->file);
+  if (fingerprints.file)
+    km_dataset_write(&fingerprints, 0, fingerprints.rows, staging->fingerprints);
+  km_dataset_close(&fingerprints);
   if (staging->file.mode == KM_H5_CREATE_IN_MEMORY) close_and_write_image(staging);
   close_file(staging);
   if (km_h5_ok(&staging->file) && fsync(staging->descriptor) != 0)
@@ -203,5 +209,6 @@ void km_staging_file_destroy(km_staging_file *staging) {
   free(staging->trial_start);
   free(staging->rows);
   free(staging->has_network);
+  free(staging->fingerprints);
   free(staging);
 }

@@ -3,6 +3,7 @@
 #ifndef KM_RESULTS_RESUME_STAGING_FILE_H
 #define KM_RESULTS_RESUME_STAGING_FILE_H
 
+#include "results/format/fingerprints.h"
 #include "results/format/provenance.h"
 #include "results/format/task_table.h"
 #include "results/paths.h"
@@ -10,9 +11,10 @@
 typedef struct {
   km_h5_file file;
   const km_selection *selection;
-  size_t *trial_start; /**< For each row. */
-  km_task_row *rows;   /**< For each row. Stored on commit. */
-  bool *has_network;   /**< For each network of the study: its arrays are filled in. */
+  size_t *trial_start;          /**< For each row. */
+  km_task_row *rows;            /**< For each row. Stored on commit. */
+  bool *has_network;            /**< For each network of the study: its arrays are filled in. */
+  km_fingerprint *fingerprints; /**< For each network, if there are functions. Stored on commit. */
   km_paths paths;
   int descriptor; /**< Not negative while there is a staging file on disk. */
 } km_staging_file;

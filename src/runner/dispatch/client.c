@@ -14,7 +14,7 @@ static void deliver(km_client *client, km_report_header header, char *report, si
   const MPI_Comm comm = client->job->team.all;
   const bool asks = header.request.want != KM_WANTS_NOTHING;
   memcpy(report, &header, sizeof header);
-  client->sent_at = km_now();
+  if (!header.asks_admission) client->sent_at = km_now(); /* That report has no entries. */
   if (client->dispatcher) {
     pthread_mutex_lock(&client->job->mutex);
     const size_t count = km_dispatcher_receive(client->dispatcher, report, client->reply);
@@ -91,6 +91,23 @@ size_t km_client_fetch(km_client *client, km_request request, km_block blocks[KM
 void km_client_drop_reply(km_client *client) {
   await_reply(client);
   client->reply_count = 0;
+}
+
+bool km_client_ask_admission(km_client *client, const km_built_network *built) {
+  char report[sizeof(km_report_header) + sizeof *built];
+  memcpy(report + sizeof(km_report_header), built, sizeof *built);
+  deliver(client, (km_report_header){.asks_admission = true}, report, sizeof report);
+  bool is_admitted = false;
+  if (client->dispatcher) {
+    pthread_mutex_lock(&client->job->mutex);
+    is_admitted = !km_dispatcher_serve(client->dispatcher);
+    pthread_mutex_unlock(&client->job->mutex);
+  } else {
+    MPI_Request request;
+    MPI_Irecv(&is_admitted, 1, MPI_C_BOOL, 0, KM_TAG_ADMISSION, client->job->team.all, &request);
+    km_wait(&request, MPI_STATUS_IGNORE);
+  }
+  return is_admitted;
 }
 
 static void receive_halt(km_client *client) {

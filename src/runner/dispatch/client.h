@@ -33,6 +33,10 @@ size_t km_client_fetch(km_client *client, km_request request, km_block blocks[KM
 /** Forgets blocks that were asked for ahead, which a stop or a failure has left unused. */
 void km_client_drop_reply(km_client *client);
 
+/** Waits for rank 0 to admit a network. It returns false if all ranks are to halt, as they are if
+ *  the network is refused. The dispatcher then has the reason. */
+bool km_client_ask_admission(km_client *client, const km_built_network *built);
+
 /** Sends the entries that are waiting. */
 void km_client_flush(km_client *client);
 

@@ -3,6 +3,7 @@
 #include "base/allocation.h"
 #include "base/clock.h"
 #include "ranks/agree.h"
+#include "runner/dispatch/admission.h"
 #include "runner/dispatch/collector.h"
 
 #include <stdatomic.h>
@@ -19,6 +20,7 @@ typedef struct {
 struct km_dispatcher {
   km_job *job;
   km_collector *collector;
+  km_admission *admission;
   km_queue *queue;
   km_buffer inbox;
   worker_state *workers;
@@ -51,12 +53,22 @@ static km_request request_of(const char *report) {
   return header.request;
 }
 
+static void admit(km_dispatcher *d, int rank, const char *bytes) {
+  km_built_network built;
+  km_error err;
+  memcpy(&built, bytes, sizeof built);
+  if (d->status == KM_OK) halt_all(d, km_admit_network(d->admission, &built, &err), &err);
+  const bool is_admitted = d->status == KM_OK;
+  if (rank > 0) MPI_Send(&is_admitted, 1, MPI_C_BOOL, rank, KM_TAG_ADMISSION, d->job->team.all);
+}
+
 static void take_report(km_dispatcher *d, int rank, const char *report) {
   km_report_header header;
   km_error err;
   km_tally *tally = &d->job->tallies[rank];
   memcpy(&header, report, sizeof header);
   report += sizeof header;
+  if (header.asks_admission) admit(d, rank, report);
   for (size_t k = 0; k < header.entry_count; k++) {
     km_report_entry entry;
     memcpy(&entry, report, sizeof entry);
@@ -147,6 +159,7 @@ static void *serve_in_background(void *dispatcher) {
 
 static void destroy(km_dispatcher *d) {
   km_collector_destroy(d->collector);
+  km_admission_destroy(d->admission);
   km_queue_destroy(d->queue);
   free(d->inbox.bytes);
   free(d->workers);
@@ -162,6 +175,7 @@ km_status km_dispatcher_create(km_job *job, km_dispatcher **out, km_error *err) 
   d->busy_at = km_now();
   d->workers = km_allocate((size_t)job->team.size, sizeof *d->workers, err);
   km_status status = d->workers ? km_collector_create(job, &d->collector, err) : KM_ERR_MEMORY;
+  if (status == KM_OK) status = km_admission_create(job, &d->admission, err);
   if (status == KM_OK)
     status = km_queue_create(&job->work, &job->prior, &job->schedule, 1, &d->queue, err);
   if (status != KM_OK) {

@@ -1,8 +1,8 @@
 /** Rank 0's service to the workers: it takes their reports and hands out blocks.
  *
- *  A worker sends reports, and gets blocks in reply to those that want work. Every worker ends with
- *  one last report, and gets exactly one halt: when any of them stops or fails, or else in reply to
- *  that report. So no message is left over. */
+ *  A worker sends reports, and gets blocks in reply to those that want work, or a verdict on a
+ * network that it has built. Every worker ends with one last report, and gets exactly one halt:
+ * when any of them stops or fails, or else in reply to that report. So no message is left over. */
 #ifndef KM_RUNNER_DISPATCH_DISPATCHER_H
 #define KM_RUNNER_DISPATCH_DISPATCHER_H
 

@@ -2,17 +2,25 @@
 #ifndef KM_RUNNER_DISPATCH_MESSAGES_H
 #define KM_RUNNER_DISPATCH_MESSAGES_H
 
+#include "function/calls.h"
 #include "learn/learn.h"
 #include "runner/schedule/queue.h"
 
-enum { KM_TAG_REPORT = 1, KM_TAG_BLOCKS, KM_TAG_HALT };
+enum { KM_TAG_REPORT = 1, KM_TAG_BLOCKS, KM_TAG_HALT, KM_TAG_ADMISSION };
 
 typedef struct {
   km_request request;
   bool is_last;
-  km_status status; /**< After a failure, a km_error follows the entries. */
+  bool asks_admission; /**< A km_built_network follows, and the reply is whether to go on. */
+  km_status status;    /**< After a failure, a km_error follows the entries. */
   size_t entry_count;
 } km_report_header;
+
+/** A network that a user's function has helped to build, and of which nothing is written yet. */
+typedef struct {
+  size_t group;
+  km_call_outcome outcome;
+} km_built_network;
 
 /** The results of a block so far. `count` results of km_trial_size follow, and if the block is
  * finished and overlaps are saved, P sums for each target that it touches. */

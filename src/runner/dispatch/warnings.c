@@ -1,10 +1,13 @@
 #include "runner/dispatch/warnings.h"
 
+#include "base/allocation.h"
+#include "base/hash.h"
 #include "base/units.h"
 #include "dynamics/stepper.h"
 #include "runner/schedule/task_groups.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 static bool is_worth_saying(const km_warnings *warnings, int *count, const char *column) {
   enum { MOST = 5 };
@@ -12,6 +15,19 @@ static bool is_worth_saying(const km_warnings *warnings, int *count, const char 
     km_note(warnings->log, "there are more like this; see the result's column '%s'", column);
   if (*count <= MOST) ++*count;
   return *count <= MOST;
+}
+
+void km_warn_about_function(km_warnings *warnings, const char *lines) {
+  uint64_t *const end = warnings->about_functions + KM_COUNT(warnings->about_functions);
+  for (size_t length; *lines; lines += length + (lines[length] == '\n')) {
+    length = strcspn(lines, "\n");
+    const uint64_t hash = km_hash(KM_HASH_START, lines, length);
+    uint64_t *said = warnings->about_functions;
+    while (said < end && *said && *said != hash) said++;
+    if (said == end || *said) continue;
+    *said = hash;
+    km_warn(warnings->log, "%.*s", (int)length, lines);
+  }
 }
 
 static void note_rank(km_warnings *warnings, const km_task *task, int64_t rank) {

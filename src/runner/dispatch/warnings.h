@@ -7,10 +7,14 @@
 
 typedef struct {
   const km_log *log;
+  uint64_t about_functions[32]; /**< The hashes of the lines that were said, and then zeros. */
   int built, dependent, unconverged, poorly_linked; /**< How many of each there have been. */
   int64_t safest_steps;
   bool named_resting_cues, named_coarse_times, named_doubts[KM_DOUBTS];
 } km_warnings;
+
+/** Says each of these lines about a user's function, unless the run has said it before. */
+void km_warn_about_function(km_warnings *warnings, const char *lines);
 
 void km_warn_about_network(km_warnings *warnings, const km_task *task,
                            const km_report_entry *entry);

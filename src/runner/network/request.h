@@ -2,7 +2,7 @@
 #ifndef KM_RUNNER_NETWORK_REQUEST_H
 #define KM_RUNNER_NETWORK_REQUEST_H
 
-#include "function/interpreter.h"
+#include "function/calls.h"
 #include "learn/learn.h"
 #include "ranks/team.h"
 #include "study/task.h"
@@ -15,6 +15,8 @@ typedef struct {
    *  be sparse is copied in any case. */
   int parts;
   km_interpreter *interpreter; /**< May be NULL if the task has no function. */
+  km_call_outcome
+      *outcome; /**< The first rank's calls fill it in. It is needed with `interpreter`. */
   /** Each may be NULL. `inspect` sees the coupling before it is packed and dropped. */
   bool (*should_stop)(void *context);
   km_status (*inspect)(void *context, const km_phases *patterns, const km_coupling *coupling,

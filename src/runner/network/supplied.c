@@ -53,12 +53,13 @@ static km_status read_file(const km_task *task, const km_learning_problem *probl
 }
 
 /* The caller frees the arguments, also after a failure. */
-static km_status prepare_call(const km_task *task, const km_function *function, km_call *call,
-                              km_error *err) {
+static km_status prepare_call(const km_task *task, const km_function *function,
+                              km_call_outcome *outcome, km_call *call, km_error *err) {
   char *arguments;
   const km_status status = km_parameters_json(task->parameters, &arguments, err);
-  *call = (km_call){function, arguments, task->seed, (size_t)task->patterns.n,
-                    (size_t)task->patterns.count};
+  *call = (km_call){
+      function, arguments, task->seed, (size_t)task->patterns.n, (size_t)task->patterns.count,
+      outcome};
   return status;
 }
 
@@ -145,7 +146,7 @@ static km_status call_rule(const km_network_request *request, const km_learning_
   km_status status = KM_OK;
   if (is_first(request->team)) {
     km_call call;
-    status = prepare_call(request->task, request->task->own_rule, &call, err);
+    status = prepare_call(request->task, request->task->own_rule, request->outcome, &call, err);
     if (status == KM_OK)
       status = km_call_rule(request->interpreter, &call, problem->patterns, problem->links,
                             &returned, err);
@@ -171,10 +172,10 @@ km_status km_supply_weights(const km_learning_problem *problem, km_coupling *cou
 }
 
 static km_status call_source(km_interpreter *interpreter, const km_task *task, double *phases,
-                             km_shape *shape, km_error *err) {
+                             km_shape *shape, km_call_outcome *outcome, km_error *err) {
   km_call call;
   int64_t sides[2] = {0};
-  km_status status = prepare_call(task, task->own_source, &call, err);
+  km_status status = prepare_call(task, task->own_source, outcome, &call, err);
   if (status == KM_OK) status = km_call_patterns(interpreter, &call, phases, sides, err);
   free((char *)call.arguments);
   *shape = (km_shape){sides[0], sides[1]};
@@ -185,9 +186,9 @@ km_status km_supply_patterns(const km_network_request *request, double *phases, 
   const km_task *task = request->task;
   const km_shape expected = task->extent.shape;
   km_shape shape = {0};
-  const km_status status = is_first(request->team)
-                               ? call_source(request->interpreter, task, phases, &shape, err)
-                               : KM_OK;
+  const km_status status = is_first(request->team) ? call_source(request->interpreter, task, phases,
+                                                                 &shape, request->outcome, err)
+                                                   : KM_OK;
   km_request_wait_for_team(request);
   if (status != KM_OK || !shape.rows || !expected.rows || shape.rows == expected.rows)
     return status;
@@ -202,7 +203,8 @@ km_status km_own_source_measure(km_interpreter *interpreter, const km_task *task
   const size_t size = km_times((size_t)task->patterns.count, (size_t)task->patterns.n);
   double *phases = km_allocate(size, sizeof *phases, err);
   if (!phases) return KM_ERR_MEMORY;
-  const km_status status = call_source(interpreter, task, phases, shape, err);
+  const km_status status =
+      call_source(interpreter, task, phases, shape, &(km_call_outcome){0}, err);
   free(phases);
   return status == KM_ERR_NUMERIC || status == KM_ERR_IO ? KM_ERR_INPUT : status;
 }

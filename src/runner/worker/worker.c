@@ -14,16 +14,32 @@ typedef struct {
   const km_team *team;
   km_interpreter interpreter; /* It starts when it is first needed, and serves one pool. */
   size_t group;               /* The task group whose network it holds. */
+  bool is_stored;             /* The file has that network's arrays. */
+  km_call_outcome outcome;
 } worker;
 
 static bool should_stop(void *context) { return km_client_poll(&((worker *)context)->client); }
 
+/* Collective over the team, whose first rank has called the functions. */
+static km_status seek_admission(worker *w, const km_grid *grid, km_error *err) {
+  km_status status = KM_OK;
+  if (w->team->rank == 0 &&
+      !km_client_ask_admission(&w->client, &(km_built_network){w->group, w->outcome}))
+    status = km_fail(err, KM_STOPPED, "stopped");
+  if (w->team->size > 1) km_client_wait_for(&w->client, w->team->all);
+  return grid->agree(grid, status, err);
+}
+
 /* Ranks that share a small network each build and save it, with the same bytes. So whichever of
  * them finishes a trial first, the arrays are whole by then. */
-static km_status save_network(void *context, const km_phases *patterns, const km_coupling *coupling,
-                              km_error *err) {
+static km_status admit_and_save(void *context, const km_phases *patterns,
+                                const km_coupling *coupling, km_error *err) {
   worker *w = context;
-  return km_save_network(w->job, km_group_task(&w->job->work, w->group), patterns, coupling, err);
+  const km_task *task = km_group_task(&w->job->work, w->group);
+  const km_status status =
+      task->own_rule || task->own_source ? seek_admission(w, coupling->grid, err) : KM_OK;
+  if (status != KM_OK || w->is_stored) return status;
+  return km_save_network(w->job, task, patterns, coupling, err);
 }
 
 static bool uses_precision(void *context, const km_spectrum *spectrum, int precision) {
@@ -31,7 +47,7 @@ static bool uses_precision(void *context, const km_spectrum *spectrum, int preci
   return km_group_uses_precision(&w->job->work, w->group, spectrum, precision);
 }
 
-static km_network_request request_for(worker *w, bool is_stored) {
+static km_network_request request_for(worker *w) {
   const km_job *job = w->job;
   const km_task *task = km_group_task(&job->work, w->group);
   const bool is_distributed = w->team->size > 1 || task->builder == KM_BUILDER_DISTRIBUTED;
@@ -40,8 +56,9 @@ static km_network_request request_for(worker *w, bool is_stored) {
                               .team = is_distributed ? w->team : NULL,
                               .parts = job->schedule.placements[w->group].parts,
                               .interpreter = &w->interpreter,
+                              .outcome = &w->outcome,
                               .should_stop = should_stop,
-                              .inspect = is_stored ? NULL : save_network,
+                              .inspect = admit_and_save,
                               .uses_precision = uses_precision,
                               .context = w};
 }
@@ -88,9 +105,11 @@ static void start_asking(worker *w, const km_split *split) {
 static km_status run_network(worker *w, km_block first) {
   km_error err;
   w->group = first.group;
+  w->is_stored = first.stored;
+  w->outcome = (km_call_outcome){.fingerprint = km_fingerprint_unknown()};
   /* What is finished must not wait for a long build. */
   if (w->job->work.groups[w->group].build_cost > 0.02) km_client_flush(&w->client);
-  const km_network_request request = request_for(w, first.stored);
+  const km_network_request request = request_for(w);
   const double began = km_now();
   km_network network;
   km_status status = km_network_create(&request, &network, &err);

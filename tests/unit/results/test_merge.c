@@ -17,7 +17,7 @@ static void keep_note(void *context, km_severity severity, const char *line) {
 
 static km_status merge(const char *output, const char *const *parts, size_t count, bool overwrite) {
   last_note.message[0] = '\0';
-  return km_results_merge(output, parts, count, overwrite, &(km_log){keep_note, &last_note},
+  return km_results_merge(output, parts, count, overwrite, false, &(km_log){keep_note, &last_note},
                           &km_test_error);
 }
 

@@ -1,0 +1,25 @@
+/** /provenance/fingerprints has a km_fingerprint for each network of a study that has functions.
+ *  A row means something only if its network has a finished trial. Failures go to the file. */
+#ifndef KM_RESULTS_FORMAT_FINGERPRINTS_H
+#define KM_RESULTS_FORMAT_FINGERPRINTS_H
+
+#include "function/fingerprint.h"
+#include "results/hdf5/file.h"
+#include "study/study.h"
+
+/** Makes the dataset, with every fingerprint unknown, unless the study has no function. */
+void km_fingerprints_create(km_h5_file *file, const km_study *study);
+
+/** The dataset stays closed if the file lacks it, as those of earlier releases do. */
+km_dataset km_fingerprints_open(km_h5_file *file);
+
+/** Returns all rows, which the caller frees, or NULL if the file lacks them. */
+km_fingerprint *km_fingerprints_read(km_h5_file *file, const km_study *study);
+
+/** Returns the bytes that the dataset takes. */
+double km_fingerprints_size(const km_study *study);
+
+/** Returns the name of the function that a task has in this role. */
+const char *km_role_function_name(km_role role, const km_task *task);
+
+#endif

@@ -72,13 +72,13 @@ def functions(in_an_empty_folder, monkeypatch):
 def test_a_changed_data_file_is_refused_and_nothing_is_lost(study, ranks, name):
     (first,) = run(SMALL | study)
     set_gain(1.01)
-    said = call(*GROW, ranks=ranks, expect=2).stderr
+    said = call(*GROW, ranks=ranks, expect=1).stderr
     assert said.count("kuramem: error") == 1
     assert f"mine.py:{name} returns other values" in said and "--overwrite" in said
     kept, refused = read("out.h5")
     assert_identical([kept], [first])
     assert np.isnan(refused.rho).all() and np.isnan(refused.final).all()
-    call(*GROW, expect=2)
+    call(*GROW, expect=1)
     set_gain(1)
     call(*GROW, ranks=ranks)
     assert all(task["done"] for task in read("out.h5"))
@@ -98,7 +98,7 @@ def test_a_fingerprint_follows_its_network_when_a_study_grows_around_it():
     call("run", write(SMALL | {"rule": ["hebbian", "mine.py:rule"], "seed": [1, 2]}), *RUN[2:])
     call(*GROW)
     set_gain(2)
-    assert "other values" in call(*RUN, "--set", "sigma=[0.8, 1, 2]", expect=2).stderr
+    assert "other values" in call(*RUN, "--set", "sigma=[0.8, 1, 2]", expect=1).stderr
 
 
 def test_a_killed_run_has_the_fingerprint_of_an_unfinished_task():
@@ -113,7 +113,7 @@ def test_a_killed_run_has_the_fingerprint_of_an_unfinished_task():
         job.kill()
     assert not kuramem.load("out.h5")["done"][0]
     set_gain(2)
-    assert "other values" in call(*RUN, expect=2).stderr
+    assert "other values" in call(*RUN, expect=1).stderr
 
 
 def test_a_network_without_a_finished_trial_may_change():
@@ -128,7 +128,7 @@ def test_a_network_without_a_finished_trial_may_change():
 def test_two_ranks_that_build_different_networks_write_only_one():
     study = SMALL | {"rule": "mine.py:unseeded", "trials": 50_000, "save": ["weights"]}
     write(study | {"compute": {"builder": "local"}})
-    said = call(*RUN, ranks=2, expect=2).stderr
+    said = call(*RUN, ranks=2, expect=1).stderr
     assert said.count("kuramem: error") == 1
     assert "mine.py:unseeded returned different values on two ranks" in said
     with h5py.File("out.h5") as file:
@@ -158,7 +158,18 @@ def test_shards_merge_only_with_one_network_whose_fingerprint_the_result_keeps()
     call(*shards[0], "--overwrite")
     assert "warning" not in call(*merge, "--overwrite").stderr
     set_gain(1)
-    assert "other values" in call(*RUN, "--set", "trials=201", expect=2).stderr
+    assert "other values" in call(*RUN, "--set", "trials=201", expect=1).stderr
+
+
+def test_the_fingerprints_of_sampled_shards_go_to_their_networks_in_the_whole():
+    sampling = {"error": 1e-4, "min_seeds": 3, "max_seeds": 4}
+    write(SMALL | SOURCE | {"P": [12, 16], "sigma": [1.5, 2], "sampling": sampling, "save": []})
+    for k in range(2):
+        call("run", "study.yaml", f"--shard={k}/2", "-o", f"{k}.h5")
+    call("merge", "-o", "out.h5", "0.h5", "1.h5")
+    call(*RUN, "--set", "trials=4")
+    set_gain(2)
+    assert "other values" in call(*RUN, "--set", "trials=5", expect=1).stderr
 
 
 def test_a_file_without_fingerprints_resumes_and_then_gains_them():
@@ -171,7 +182,7 @@ def test_a_file_without_fingerprints_resumes_and_then_gains_them():
     call(*RUN)
     assert_identical(read("out.h5"), tasks)
     set_gain(2)
-    assert "other values" in call(*RUN, "--set", "trials=4", expect=2).stderr
+    assert "other values" in call(*RUN, "--set", "trials=4", expect=1).stderr
 
 
 def test_a_fingerprint_is_no_column():

@@ -44,12 +44,12 @@ static km_status recall(const km_job *job, size_t group, known_network *known, k
 static km_status refuse(const km_job *job, const known_network *known, const km_task *task,
                         const char *function, km_error *err) {
   if (known->origin == FROM_THIS_RUN)
-    return km_fail(err, KM_ERR_INPUT,
+    return km_fail(err, KM_ERR_NUMERIC,
                    "%s: %s returned different values on two ranks, so its arguments do not decide "
                    "its result. Draw only from its argument rng, change no global variable or "
                    "data file, and then start afresh with --overwrite",
                    km_name_network(task).text, function);
-  return km_fail(err, KM_ERR_INPUT,
+  return km_fail(err, KM_ERR_NUMERIC,
                  "%s: %s returns other values than it did for the finished trials in %s. A data "
                  "file, a library or a global variable may have changed, or it draws from another "
                  "generator than its argument rng. Undo that, write to another file with -o, or "

@@ -16,7 +16,7 @@ km_status km_admission_create(km_job *job, km_admission **out, km_error *err);
 void km_admission_destroy(km_admission *admission);
 
 /** Passes on the functions' warnings, and queues the fingerprint of a new network for writing.
- *  A network that differs from before is KM_ERR_INPUT, unless the user has accepted changed code.
+ *  A network that differs from before is KM_ERR_NUMERIC, unless the user has accepted changed code.
  */
 km_status km_admit_network(km_admission *admission, const km_built_network *built, km_error *err);
 

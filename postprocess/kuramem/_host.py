@@ -51,6 +51,7 @@ _SCRIPT = "__mp_main__"
 # These functions load code that no import statement names, by a module's name or by a path.
 NAME_LOADERS = {"import_module", "__import__", "run_module"}
 PATH_LOADERS = {"spec_from_file_location", "SourceFileLoader", "run_path", "exec"}
+_ANY_MODULE = r"[*/]+(__init__)?\.py"  # The glob of a name that is wholly computed.
 _LARGEST_WEIGHT = 1e12
 _LONGEST_MESSAGE = 1400
 _STALE_SECONDS = 70  # How long a client of a shared file system may cache a name.
@@ -89,7 +90,7 @@ class Modules:
         self._drawing: set[str] = set()  # These modules drew random numbers as a call loaded them.
         self._wanted: set[str] = set()  # These globs match the files that may load at run time.
         self._read(module, path)
-        while named := self._wanted - {"*.py", "*/__init__.py"}:
+        while named := {one for one in self._wanted if not re.fullmatch(_ANY_MODULE, one)}:
             self._read_matches(min(named))
         self.former_digest = self._digest()  # Release 1.1.0 took no account of computed names.
         while self._wanted:
@@ -117,23 +118,23 @@ class Modules:
             for file in (stem / "__init__.py", Path(f"{stem}.py")):
                 if name not in self._texts and _is_file(file) and not self._is_library(name, file):
                     self._read(name, file)
-        self._wanted.update(_run_time_loads(tree, package))
+        self._wanted.update(() if self._installed else _run_time_loads(tree, package))
 
     def _read_matches(self, pattern: str) -> None:
         self._wanted.remove(pattern)
         for file in sorted(self._root.glob(pattern)):
             parts = file.relative_to(self._root).with_suffix("").parts
-            name, before = ".".join(parts).removesuffix(".__init__"), dict(self._texts)
-            if any(file == known for known, _ in before.values()) or name.startswith("."):
+            name = ".".join(parts).removesuffix(".__init__")
+            is_new = all(file != known for known, _ in self._texts.values()) and name[0] != "."
+            if not is_new or not _is_file(file) or self._is_library(name, file):
                 continue
-            if self._is_library(name, file):
-                continue
-            if name in before or self._hides_a_module(name.partition(".")[0]):
+            before = dict(self._texts), set(self._wanted)
+            if name in self._texts or self._hides_a_module(name.partition(".")[0]):
                 name = "file " + " ".join(parts)  # No import finds it, but its path does.
             try:
                 self._read(name, file)
-            except (SyntaxError, UnicodeError, FileNotFoundError, PermissionError):
-                self._texts = before  # Such a file cannot be among those that run.
+            except (SyntaxError, UnicodeError, PermissionError):
+                self._texts, self._wanted = before  # Such a file cannot be among those that run.
 
     def _is_library(self, name: str, file: Path) -> bool:
         is_foreign = _lineage(name)[0] != _lineage(self._main)[0]

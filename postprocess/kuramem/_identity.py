@@ -28,6 +28,8 @@ _CODE = ("code", "consts", "names", "varnames", "freevars", "argcount", "kwonlya
 GENERATORS = {id(np.random.mtrand._rand): (np.random.mtrand, "_rand")}
 GENERATORS |= {id(vars(random)["_inst"]): (random, "_inst")}
 _ATTRIBUTE_LOADS = ("LOAD_ATTR", "LOAD_METHOD")
+# These reach a module's members by names that need not stand in the code.
+_LOOKUPS = {"getattr", "vars", "eval", "__dict__", "__getattribute__", "attrgetter", "getmembers"}
 # SciPy notes these in a sparse matrix once it has looked, as it does for a maximum.
 _SPARSE_NOTES = ("_has_canonical_format", "_has_sorted_indices", "has_canonical_format")
 
@@ -52,19 +54,25 @@ class Identity:
         self._known: dict[int, tuple[object, str]] = {}
         self._whole: list[ModuleType] = []  # Any member of these modules may be used.
         self._counted: set[tuple[int, str]] = set()  # Members, by their module's id and name.
-        self._added: list[str] = []  # The digests of code that release 1.1.0 overlooked.
+        self._loaded: list[str] = []  # The digests of files that importlib or runpy may load.
         self.digest = self._of(function)
+        self._others: list[tuple[str, str]] = []  # Uncounted members, by name and digest.
         for module in self._whole:  # The list grows by the modules that these hold.
             for name, member in sorted(vars(module).items()):
                 if not name.startswith("__") and (id(module), name) not in self._counted:
-                    self._added.append(self._of((module.__name__, name, member)))
-        if self._added:
-            self.digest = _host.digest([self.digest, *self._added])
+                    self._others.append((name, self._of(member)))
+        if (self._others or self._loaded) and not is_former:
+            self.digest = _host.digest([self.digest, self._others, self._loaded])
 
     def former_digest(self) -> str:
-        """Returns what release 1.1.0 stored, or "" if that left out some code, or it failed."""
+        """Returns what release 1.1.0 stored, or "" if that left out code that may be used."""
+        codes = [inner for one in self.functions for inner in _codes(one.__code__)]
+        words = {one for code in codes for one in code.co_names}
+        others = {name for name, _ in self._others}
+        if self._loaded or (others and words & (others | _LOOKUPS)):
+            return ""
         try:
-            return "" if self._added else Identity(self._function, is_former=True).digest
+            return Identity(self._function, is_former=True).digest
         except (TypeError, ValueError, RecursionError):
             return ""
 
@@ -159,7 +167,7 @@ class Identity:
             values += [one for _, one in used]
             values += [item for one in values if type(one) in (list, tuple) for item in one]
             texts = {os.fspath(one) for one in values if isinstance(one, str | Path)}
-            self._added += self._of_files(sorted(texts))
+            self._loaded += self._of_files(sorted(texts))
 
     def _of_imports(self, function: FunctionType) -> Iterator[object]:
         """What a function imports, the other process reads from the disk."""

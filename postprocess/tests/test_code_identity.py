@@ -86,6 +86,14 @@ def test_a_member_that_a_function_cannot_reach_does_not_count():
     assert len(digests) == 1
 
 
+def test_the_release_s_digest_counts_only_if_it_covered_the_members_in_use():
+    write("lab.py", "GAIN = 1\nOTHER = 2")
+    start = "import lab\nhelper = lambda module: module.GAIN\ndef rule(x):\n    "
+    assert Identity(notebook(start + "alias = lab; return alias.GAIN")["rule"]).former_digest()
+    for body in ("return helper(lab)", "return getattr(lab, x)"):
+        assert not Identity(notebook(start + body)["rule"]).former_digest()
+
+
 def digest_of_file():
     return _host.read("mine.py:rule", Path("mine.py").absolute()).digest
 
@@ -106,6 +114,8 @@ def test_a_sibling_that_a_file_loads_at_run_time_counts(text, is_exact):
     write("mine.py", text)
     write("lab_a.py", "GAIN = 1")
     write("lab_broken.py", "(")
+    write("lab_b.py", "import lab_c, lab_broken\n")
+    write("lab_c.py", "def load(kind): __import__(f'lab_{kind}')\n")
     write("other.py", "A = 1")
     first = digest_of_file()
     write("other.py", "A = 2")

@@ -81,7 +81,8 @@ class Modules:
 
     lock = threading.RLock()  # It is held while any state of the whole process is swapped.
 
-    def __init__(self, path: Path, module: str) -> None:
+    def __init__(self, path: Path, module: str, *more: tuple[Path, str]) -> None:
+        """`more` has the paths and names of further modules that are imported from its folder."""
         self._main = module
         self._root = _root_of(path, module)
         self._installed = module != _SCRIPT and is_installed(path, module)
@@ -89,7 +90,8 @@ class Modules:
         self._loaded: dict[str, ModuleType] = {}
         self._drawing: set[str] = set()  # These modules drew random numbers as a call loaded them.
         self._wanted: set[str] = set()  # These globs match the files that may load at run time.
-        self._read(module, path)
+        for file, name in ((path, module), *more):
+            self._read(name, file)
         while named := {one for one in self._wanted if not re.fullmatch(_ANY_MODULE, one)}:
             self._read_matches(min(named))
         self.former_digest = self._digest()  # Release 1.1.0 took no account of computed names.
@@ -178,11 +180,12 @@ class Modules:
                 if folder in sys.path:
                     del sys.path[~sys.path[::-1].index(folder)]
                 sys.meta_path.remove(self)
-                self._loaded = {one: sys.modules.pop(one) for one in names if one in sys.modules}
+                loaded = {one: sys.modules.pop(one) for one in names if one in sys.modules}
                 sys.modules.update(hidden)
-                # Every call loads these anew, or their draws would depend on which came first.
-                while self._drawing:
-                    self._loaded.pop(self._drawing.pop(), None)
+                # If a call's imports drew, every call repeats them, as any may be a rank's first.
+                if not self._drawing:
+                    self._loaded = loaded
+                self._drawing.clear()
 
     def find_spec(
         self, name: str, path: object = None, target: object = None
@@ -222,13 +225,23 @@ class Shipped:
         self._parcel = pickle.loads(read_afresh(path))
         self.digest, self.source = self._parcel["digest"], self._parcel["source"]
         self.former_digest = self._parcel["former_digest"]
+        by_folder: dict[Path, list[tuple[Path, str]]] = {}
+        for module, file in self._parcel["imports"].items():
+            by_folder.setdefault(_root_of(file, module), []).append((file, module))
+        self._imports = [Modules(*first, *more) for first, *more in by_folder.values()]
 
     def find(self, attribute: str) -> object:
         sys.path = [*self._parcel["path"], *sys.path]
         linecache.cache.update(self._parcel["lines"])  # Tracebacks show a notebook's cells.
         return _Unpickler(io.BytesIO(self._parcel["function"])).load()
 
-    active = staticmethod(contextlib.nullcontext)
+    @contextlib.contextmanager
+    def active(self) -> Iterator[None]:
+        """The user's modules that the function imports as it runs are loaded as a file's are."""
+        with contextlib.ExitStack() as stack:
+            for modules in self._imports:
+                stack.enter_context(modules.active())
+            yield
 
 
 class _Unpickler(pickle.Unpickler):

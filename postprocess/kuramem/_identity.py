@@ -50,6 +50,7 @@ class Identity:
         self.functions: list[FunctionType] = []
         self.modules: set[str] = set()
         self.imported: list[str] = []  # The texts of modules that are imported inside functions.
+        self.imports: dict[str, Path] = {}  # The files of those modules, by their names.
         self._open: list[object] = []
         self._known: dict[int, tuple[object, str]] = {}
         self._whole: list[ModuleType] = []  # Any member of these modules may be used.
@@ -184,6 +185,7 @@ class Identity:
                 if not _host.is_installed(path, module) and module.split(".")[0] != __package__:
                     code = _host.Modules(path, module)
                     self.imported.append(f"# ---- {path.name}\n{code.source}")
+                    self.imports |= {} if name.endswith(".py") else {module: path}
                     yield code.former_digest if self._is_former else code.digest
 
     def _is_the_users(self, module: str | None) -> bool:

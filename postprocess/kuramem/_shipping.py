@@ -97,6 +97,7 @@ def _parcel(name: str, function: object) -> dict[str, object]:
         "digest": identity.digest,
         "former_digest": identity.former_digest(),
         "source": "\n".join(dict.fromkeys([*map(_source, identity.functions), *identity.imported])),
+        "imports": identity.imports,
         "path": [str(Path(one).absolute()) for one in sys.path],
         "lines": {file: (0, None, linecache.getlines(file), file) for file in files},
     }

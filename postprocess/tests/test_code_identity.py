@@ -265,6 +265,19 @@ def test_beside_an_installed_library_the_user_s_files_load_and_count(name):
         kuramem.run(SMALL | {"rule": name, "save": "weights"}, "out.h5", quiet=True)
 
 
+def test_what_a_module_draws_as_a_passed_function_imports_it_depends_only_on_the_seed():
+    write("lab_a.py", "import numpy as np\nJ = np.random.rand(12, 12)")
+    write("lab_b.py", "import lab_a")
+    text = "def rule(phases):\n    import lab_a, lab_b\n    assert lab_b.lab_a is lab_a\n"
+    study = SMALL | {"rule": notebook(text + "    return lab_a.J")["rule"], "save": "weights"}
+    found = []
+    for seeds in ([1, 2], [2]):
+        kuramem.run(study | {"seed": seeds}, "out.h5", quiet=True, overwrite=True)
+        with kuramem.Results("out.h5") as results:
+            found.append(results.weights(len(seeds) - 1))
+    np.testing.assert_array_equal(*found)
+
+
 def test_a_memory_and_a_study_draw_the_same_as_a_file_loads():
     write("mine.py", "import numpy as np\nJ = np.random.rand(12, 12)\ndef rule(phases): return J")
     memory = kuramem.Memory(np.full((2, 12), 0.5), {"rule": "mine.py:rule"})

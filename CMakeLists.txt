@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(kuramem VERSION 1.1.0 LANGUAGES C
+project(kuramem VERSION 1.2.0 LANGUAGES C
         DESCRIPTION "Parallel experiments on associative memories of Kuramoto oscillators")
 
 option(KURAMEM_FREETYPE "Draw alphabets, with FreeType and Fontconfig" ON)

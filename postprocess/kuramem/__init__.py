@@ -13,7 +13,7 @@ from kuramem.results import ResultFileError, Results, load
 from kuramem.sampling import points
 from kuramem.studies import run
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = [
     "InstallationError",
     "Memory",

@@ -265,7 +265,7 @@ const km_key km_keys[] = {
   {"sampling.error", REAL(sampling.error, 0, 1000), .word = "off",
    .flags = KM_SINGLE_VALUE | KM_PER_TRIAL | KM_ABOVE_LOW, .fallback = "off",
    .help = "Each point takes seeds, from the study's on, until its R or its critical value has this "
-           "standard error."},
+           "error."},
   {"sampling.min_seeds", INTEGER(sampling.min_seeds, 2, KM_MAX_TASKS),
    .flags = KM_SINGLE_VALUE | KM_PER_TRIAL, .fallback = "8",
    .help = "The fewest seeds of a sampled point."},

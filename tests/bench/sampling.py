@@ -14,7 +14,19 @@ from measure import best_seconds, timed
 SAMPLED = yaml.safe_load((PROJECT / "input/sampled-capacity.yaml").read_text())
 GRID = {key: value for key, value in SAMPLED.items() if key != "sampling"}
 POINT = {key: SAMPLED[key] for key in ("N", "targets", "trials")}
-ERROR, TRIALS = SAMPLED["sampling"]["error"], POINT["targets"] * POINT["trials"]
+ERROR = SAMPLED["sampling"]["error"]
+
+# In each of these studies, failures go from rare to common along the swept key.
+FAILING = {
+    "single trials": {"patterns": {"source": "alphabet", "size": "8x6"}, "P": 4, "targets": 4}
+    | {"sigma": [0.9, 1.2, 1.8], "trials": 2, "sampling.error": 0.01},
+    "trials of random patterns": {"N": 48, "C": 0.125, "sigma": [1.1, 1.6, 2.4], "trials": 1}
+    | {"sampling.error": 0.01},
+    "whole patterns": {"rule": "hebbian", "N": 100, "P": [3, 4, 6], "sigma": 0.3, "trials": 3}
+    | {"patterns.mapping": "full-circle", "dynamics.cycles": 3, "sampling.error": 0.02},
+    "whole networks": {"N": 6, "P": 1, "sigma": 0.3, "trials": 4, "sampling.error": 0.02}
+    | {"dynamics.frequency_spread": [0.3, 0.45, 0.7]},
+}
 
 
 def counts_of(values):
@@ -22,7 +34,7 @@ def counts_of(values):
     count, stop = 0, 8
     while True:
         squares = count * values[:count].var() if count else 0
-        while squares / (stop * (stop - 1)) + (stop * TRIALS) ** -2 > ERROR**2:
+        while squares / (stop * (stop - 3)) + (1.5 / (stop * POINT["targets"])) ** 2 > ERROR**2:
             stop += math.ceil(stop / 4)
         if stop == count:
             assert count == len(values)
@@ -72,18 +84,24 @@ def savings():
         )
 
 
-def coverage(repeats=200, error=0.01):
-    """Where failures are rare, at an edge, and in the tail."""
-    study = {"N": 48, "C": 0.125, "sigma": [1.1, 1.6, 2.4], "trials": 1}
-    run(study | {"seed": {"from": 10**6, "to": 10**6 + 9999}}, 2)
-    truth, inside = kuramem.points("out.h5")["R"], []
+def coverage(name, repeats=200):
+    """Repeats a sampled study with new seeds, and compares it with one of 10,000 seeds."""
+    study = FAILING[name]
+    plain = {key: value for key, value in study.items() if key != "sampling.error"}
+    run(plain | {"seed": {"from": 10**6, "to": 10**6 + 9999}}, 2)
+    truth, inside, seeds = kuramem.points("out.h5")["R"], [], []
     for repeat in range(repeats):
-        call("run", write(study | {"seed": 2000 * repeat, "sampling.error": error}), "--overwrite")
-        found = kuramem.points("results/study.h5")
+        call("run", write(study | {"seed": 2000 * repeat}), "-o", "out.h5", "--overwrite")
+        found = kuramem.points("out.h5")
         inside.append(abs(found["R"] - truth) <= 2 * found["error"])
-    print(f"R = {truth.round(3).tolist()}: two errors cover it in {np.mean(inside, 0)}")
+        seeds.append(found["seeds"])
+    print(
+        f"{name}: R = {truth.round(3).tolist()}. Two errors cover it in {np.mean(inside, 0)},"
+        f" with {np.mean(seeds, 0).round()} seeds"
+    )
 
 
 if __name__ == "__main__":
     savings()
-    coverage()
+    for kind in FAILING:
+        coverage(kind)

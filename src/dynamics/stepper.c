@@ -16,7 +16,7 @@ static const double least_step = 1e-12; /* In units of 1 / rate. Below it time w
 /* Of the steps of a trial that has arrived, tuned likewise. */
 static const double arrival = 40;       /* The most that such a step can move, in tolerances. */
 static const double relaxing_step = 6;  /* In times of decay. */
-static const double trusted_reach = 10; /* In tolerances; see remaining_move. */
+static const double trusted_reach = 15; /* In tolerances; see remaining_move. */
 static const double most_relaxing_error = 0.15, longest_span = 1000;
 
 /* Of a method's stable step, the share that a fixed one may take: the field grows within it. */

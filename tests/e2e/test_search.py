@@ -202,7 +202,8 @@ def messages(study):
 def test_one_warning_counts_the_trials_at_the_ends_of_the_bracket():
     cases = [{}, {"sigma": [0.1, 0.2]}, {"P": 96, "search": {"steps": 2}}]
     said = messages(SEARCH | {"cases": cases})
-    (warning,) = [line for line in said.splitlines() if "warning" in line]
+    identity, warning = (line for line in said.splitlines() if "warning" in line)
+    assert "P = 96" in identity and "holds nothing" in identity
     assert "36 of 48 trials" in warning
     assert "24 at the top" in warning and "12 at the bottom" in warning
 

@@ -55,6 +55,7 @@ static km_report_entry block_of(size_t row, size_t first, size_t count) {
                            .is_finished = true,
                            .fresh = count,
                            .seconds = 0.25 * (double)count,
+                           .learning = {.field = 1},
                            .network = {.rank = PATTERNS, .converged = true, .team_ranks = 1}};
 }
 

@@ -155,14 +155,15 @@ static void destroy(km_column_writer *writer) {
   free(writer);
 }
 
-km_status km_column_writer_create(km_h5_file *file, unsigned save, km_column_writer **out,
-                                  km_error *err) {
+km_status km_column_writer_create(km_h5_file *file, unsigned save, bool spans_nodes,
+                                  km_column_writer **out, km_error *err) {
   *out = NULL;
   km_column_writer *writer = km_allocate(1, sizeof *writer, err);
   if (!writer) return KM_ERR_MEMORY;
-  *writer = (km_column_writer){.file = {file->descriptor, file->name, .exclusive = save == 0},
-                               .mutex = PTHREAD_MUTEX_INITIALIZER,
-                               .wake = PTHREAD_COND_INITIALIZER};
+  *writer = (km_column_writer){
+      .file = {file->descriptor, file->name, .exclusive = save == 0, .spans_nodes = spans_nodes},
+      .mutex = PTHREAD_MUTEX_INITIALIZER,
+      .wake = PTHREAD_COND_INITIALIZER};
   find_columns(writer, file, save);
   km_status status = km_h5_status(file, err);
   if (status == KM_OK && pthread_create(&writer->thread, NULL, store_batches, writer) != 0)

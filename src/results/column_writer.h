@@ -14,8 +14,8 @@ typedef struct km_column_writer km_column_writer;
 
 /** For an open file that has all columns, and the arrays in `save`. Borrows the file's name and
  *  descriptor. */
-km_status km_column_writer_create(km_h5_file *file, unsigned save, km_column_writer **out,
-                                  km_error *err);
+km_status km_column_writer_create(km_h5_file *file, unsigned save, bool spans_nodes,
+                                  km_column_writer **out, km_error *err);
 
 /** Stores what is queued, and frees the writer, also on failure. Accepts NULL. */
 km_status km_column_writer_close(km_column_writer *writer, km_error *err);

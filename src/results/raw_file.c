@@ -33,3 +33,8 @@ km_status km_raw_write(const km_raw_file *file, size_t offset, const void *bytes
   }
   return KM_OK;
 }
+
+km_status km_raw_order_writes(const km_raw_file *file, km_error *err) {
+  if (!file->spans_nodes || fdatasync(file->descriptor) == 0) return KM_OK;
+  return km_fail_with_errno("write", file->name, err);
+}

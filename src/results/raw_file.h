@@ -11,11 +11,16 @@ typedef struct {
   int descriptor;
   const char *name; /**< For messages. */
   bool exclusive;   /**< No other rank writes any part of it. */
+  bool spans_nodes; /**< The job has several nodes, and so may outlive this one. */
 } km_raw_file;
 
 km_status km_raw_read(const km_raw_file *file, size_t offset, void *bytes, size_t size,
                       km_error *err);
 km_status km_raw_write(const km_raw_file *file, size_t offset, const void *bytes, size_t size,
                        km_error *err);
+
+/** Call this between data and the mark that says it is there. A node that dies loses its cached
+ *  writes in any order, so in a job of several nodes this waits until the server has them. */
+km_status km_raw_order_writes(const km_raw_file *file, km_error *err);
 
 #endif

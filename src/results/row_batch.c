@@ -144,6 +144,7 @@ km_status km_row_batch_store(km_row_batch *batch, const km_raw_table *table,
                              const km_raw_file *file, km_error *err) {
   if (batch->count == 0) return KM_OK;
   qsort(batch->runs, batch->count, sizeof *batch->runs, by_row_then_age);
-  const km_status status = store_set(batch, &table->values, file, err);
+  km_status status = store_set(batch, &table->values, file, err);
+  if (status == KM_OK) status = km_raw_order_writes(file, err);
   return status == KM_OK ? store_set(batch, &table->marks, file, err) : status;
 }

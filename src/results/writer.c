@@ -2,7 +2,9 @@
 
 #include "base/allocation.h"
 #include "ranks/agree.h"
+#include "ranks/team.h"
 #include "results/format/trial_table.h"
+#include "results/raw_file.h"
 #include "results/stamp.h"
 
 #include <fcntl.h>
@@ -17,7 +19,8 @@ struct km_writer {
   char path[PATH_MAX];
   MPI_Comm comm;
   bool has_foreign_writes; /* This is rank 0, and other ranks write arrays. */
-  int descriptor;          /* For fsync and for reads, where MPI-IO cannot be relied on. */
+  bool spans_nodes, has_cached_arrays;
+  int descriptor; /* For fsync and for reads, where MPI-IO cannot be relied on. */
   km_column_writer *columns;
   km_trial_table trials;
   struct {
@@ -61,13 +64,15 @@ static km_status open_file(km_writer *writer, const km_stamp *stamp, unsigned sa
   if (status != KM_OK) return status;
 
   km_trial_table_open(&writer->file, &writer->trials);
-  int rank, ranks;
-  MPI_Comm_rank(comm, &rank);
-  MPI_Comm_size(comm, &ranks);
-  writer->has_foreign_writes = rank == 0 && ranks > 1 && save;
+  km_team team;
+  km_team_open(comm, &team);
+  writer->spans_nodes = team.node_size < team.size;
+  writer->has_foreign_writes = team.rank == 0 && team.size > 1 && save;
   status = km_h5_status(&writer->file, err);
-  if (status == KM_OK && rank == 0)
-    status = km_column_writer_create(&writer->file, save, &writer->columns, err);
+  if (status == KM_OK && team.rank == 0)
+    status =
+        km_column_writer_create(&writer->file, save, writer->spans_nodes, &writer->columns, err);
+  km_team_close(&team);
   return km_agree(comm, status, err);
 }
 
@@ -154,7 +159,16 @@ km_status km_writer_close(km_writer *writer, km_error *err) {
 km_status km_write_array(km_writer *writer, km_array array, size_t owner, size_t first,
                          size_t count, const void *rows, km_error *err) {
   km_dataset_write(find_array(writer, array, owner), first, count, rows);
+  writer->has_cached_arrays = true;
   return km_h5_status(&writer->file, err);
+}
+
+km_status km_writer_secure_arrays(km_writer *writer, km_error *err) {
+  if (!writer || !writer->has_cached_arrays) return KM_OK;
+  const km_raw_file file = {writer->descriptor, writer->path, .spans_nodes = writer->spans_nodes};
+  const km_status status = km_raw_order_writes(&file, err);
+  writer->has_cached_arrays = status != KM_OK;
+  return status;
 }
 
 km_column_writer *km_writer_columns(const km_writer *writer) { return writer->columns; }

@@ -32,6 +32,10 @@ km_status km_writer_close(km_writer *writer, km_error *err);
 km_status km_write_array(km_writer *writer, km_array array, size_t owner, size_t first,
                          size_t count, const void *rows, km_error *err);
 
+/** Makes the arrays that this rank has written outlast its node. Call this before rank 0 hears of
+ *  the trials that they belong to. Accepts NULL. */
+km_status km_writer_secure_arrays(km_writer *writer, km_error *err);
+
 /** On rank 0; NULL elsewhere. */
 km_column_writer *km_writer_columns(const km_writer *writer);
 

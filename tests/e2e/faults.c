@@ -5,6 +5,7 @@
  *   FAULT_BAD_WRITE=N       EIO from every pwrite that covers byte N
  *   FAULT_BAD_OFFSET=N      EIO from every pread at byte N but the first
  *   FAULT_PRODUCT_LOG=PATH  a process appends a line to a file at its first product of matrices
+ *   FAULT_BAD_SYNC=RANK     ENOSPC from every fdatasync of this rank
  *   FAULT_NO_LOCKS=1        a file system without locks
  *   FAULT_NO_LINKS=1        a file system without hard links
  *   FAULT_STALE_NAME=NAME   a cache of names: the first ten times that the rank FAULT_STALE_RANK
@@ -48,6 +49,12 @@ static void log_line(const char *variable, size_t size, off_t offset) {
   if (!log) return;
   fprintf(log, "%ld %ld %zu\n", (long)getpid(), (long)offset, size);
   fclose(log);
+}
+
+int fdatasync(int file) {
+  const char *bad = getenv("FAULT_BAD_SYNC"), *rank = getenv("PMIX_RANK");
+  if (bad && rank && strcmp(bad, rank) == 0) return fail_with(ENOSPC);
+  return (int)syscall(SYS_fdatasync, file);
 }
 
 ssize_t pwrite(int file, const void *bytes, size_t size, off_t offset) {

@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
+import pytest
 from batch import OUT, log_of, runs_in
 from harness import assert_identical, read, wait_until, write
 from nodes import NO_FIGURES, STUDY_JOB, Nodes, needs_fuse
-from studies import SMALL, STUCK, trials_done
+from studies import SMALL, STUCK, faults, trials_done
 
 
 def submit_until_working(nodes: Nodes, *options: str, **env: str) -> str:
@@ -28,6 +29,15 @@ def test_a_job_comes_back_after_its_time_limit(nodes: Nodes) -> None:
     assert nodes.outcome(job) == ("COMPLETED", 1) and "stopped at the time limit" in log_of(job)
     assert runs_in(OUT) == [3, 3]
     assert_identical(read(OUT), nodes.run_alone(SMALL))
+
+
+@pytest.mark.parametrize("rank", [0, 1])
+def test_no_trial_is_finished_before_the_server_has_its_arrays(nodes: Nodes, rank: int) -> None:
+    """Each rank writes part of the weights of a network that both have built."""
+    study = SMALL | {"rule": "pseudoinverse", "N": 600, "P": 4, "compute.builder": "distributed"}
+    job = nodes.submit("-N2", "-n2", STUDY_JOB, write(study), **NO_FIGURES, **faults(bad_sync=rank))
+    assert nodes.outcome(job) == ("FAILED", 0) and "No space left" in log_of(job)
+    assert trials_done(OUT) == 0
 
 
 @needs_fuse

@@ -42,6 +42,11 @@ static void await_reply(km_client *client) {
 }
 
 static void send_outbox(km_client *client, km_request request) {
+  km_error err;
+  const km_status secured =
+      client->entry_count > 0 ? km_writer_secure_arrays(client->job->writer, &err) : KM_OK;
+  if (secured != KM_OK) client->entry_count = 0; /* A later run repeats these trials. */
+  km_client_halt_all(client, secured, &err);
   const km_report_header header = {.request = request, .entry_count = client->entry_count};
   char bare[sizeof header];
   client->entry_count = 0;

@@ -94,16 +94,16 @@ static double result_bytes(const km_task_groups *work, size_t row) {
   const km_task *task = km_row_task(work, row);
   const bool overlaps = work->selection.study->save & KM_SAVE_OVERLAPS;
   const double sums = overlaps ? (double)task->targets * (double)task->patterns.count : 0;
-  return (double)km_row_trials(work, row) *
-             (double)(km_trial_size(work->selection.study) + 3 * sizeof(double)) +
+  return (double)km_row_trials(work, row) * (double)km_trial_size(work->selection.study) +
          sums * sizeof(int64_t);
 }
 
 /* At most one task is under way for each rank, and one more is ending. But ranks share long tasks:
- * a network has one that is ending, one that is beginning, and those in its ranks' chunks. */
+ * a network has one that is ending, one that is beginning, and those in its ranks' chunks.
+ * Only one task at a time is summarised, and needs scratch memory for that. */
 double km_collector_bytes(const km_task_groups *work, const km_machine *machine) {
   const double held_cost = 1; /* Of a rank's chunk and of the one that it has asked for ahead. */
-  double largest = 0, at_ends = 0, in_chunks = 0;
+  double largest = 0, at_ends = 0, in_chunks = 0, scratch = 0;
   for (const km_task_group *group = work->groups; group < work->groups + work->group_count;
        group++) {
     double most = 0;
@@ -111,11 +111,12 @@ double km_collector_bytes(const km_task_groups *work, const km_machine *machine)
       const double bytes = result_bytes(work, *row);
       const double cost = work->trial_cost[*row] * (double)km_row_trials(work, *row);
       most = fmax(most, bytes);
+      scratch = fmax(scratch, 3 * sizeof(double) * (double)km_row_trials(work, *row));
       in_chunks = fmax(in_chunks, bytes * fmin(held_cost / cost, 1));
     }
     at_ends += most * fmin((double)group->row_count, 2);
     largest = fmax(largest, most);
   }
-  return fmin(largest * fmin((double)work->selection.row_count, machine->ranks + 1),
-              at_ends + in_chunks * machine->ranks);
+  return scratch + fmin(largest * fmin((double)work->selection.row_count, machine->ranks + 1),
+                        at_ends + in_chunks * machine->ranks);
 }

@@ -36,10 +36,13 @@ static km_status admit_and_save(void *context, const km_phases *patterns,
                                 const km_coupling *coupling, km_error *err) {
   worker *w = context;
   const km_task *task = km_group_task(&w->job->work, w->group);
-  const km_status status =
+  km_status status =
       task->own_rule || task->own_source ? seek_admission(w, coupling->grid, err) : KM_OK;
   if (status != KM_OK || w->is_stored) return status;
-  return km_save_network(w->job, task, patterns, coupling, err);
+  status = km_save_network(w->job, task, patterns, coupling, err);
+  if (status != KM_OK || w->team->size == 1) return status;
+  /* Another rank of the team may report the first trial, and cannot answer for this one's rows. */
+  return coupling->grid->agree(coupling->grid, km_writer_secure_arrays(w->job->writer, err), err);
 }
 
 static bool uses_precision(void *context, const km_spectrum *spectrum, int precision) {

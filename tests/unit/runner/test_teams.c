@@ -94,7 +94,7 @@ static void a_limit_on_a_ranks_address_space_makes_teams_larger(void) {
   scheduled_destroy(&s);
 }
 
-/* Each of the 200 tasks has 40 MB of results. */
+/* Each of the 200 tasks has 32 MB of results, and needs 24 MB more while it is summarised. */
 static void long_tasks_that_ranks_share_are_not_all_held_at_once(void) {
   scheduled s;
   const char *study = "{N: 484, P: 100, sigma: {from: 0.01, to: 2, count: 200}, trials: 10000}";

@@ -17,6 +17,9 @@ endif()
 # ASan must be the first library that is loaded, and LD_PRELOAD has no way to quote a path.
 if(NOT KURAMEM_SANITIZE AND NOT PROJECT_BINARY_DIR MATCHES "[ :]")
   add_library(km_yield MODULE yield.c)
+  # Every program that a test starts loads it, and most of those cannot host a sanitizer.
+  target_compile_options(km_yield PRIVATE -fno-sanitize=all)
+  target_link_options(km_yield PRIVATE -fno-sanitize=all)
   add_dependencies(km_base km_yield) # So it is there whichever program is built.
   list(APPEND test_environment LD_PRELOAD=$<TARGET_FILE:km_yield>)
 endif()

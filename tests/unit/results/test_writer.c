@@ -99,7 +99,8 @@ static void a_batch_changes_its_own_cells_and_nothing_else(void) {
     double *expected = calloc(cells, sizeof(double)), *found = calloc(cells, sizeof(double));
     REQUIRE(expected && found);
     for (size_t k = 0; k < cells; k++) expected[k] = -(double)k;
-    const km_raw_file file = {open("raw", O_RDWR | O_CREAT | O_TRUNC, 0600), "raw", draw % 2};
+    const km_raw_file file = {open("raw", O_RDWR | O_CREAT | O_TRUNC, 0600), "raw",
+                              .exclusive = draw % 2, .spans_nodes = draw % 3 == 0};
     ASSERT_OK(km_raw_write(&file, 0, expected, cells * sizeof(double), &km_test_error));
     km_raw_table table = {0};
     const km_cell cell = KM_CELL_FLOAT64;

@@ -21,19 +21,13 @@ IFS=, read -ra counts <<<"$1"
 shift
 mkdir -p /run/netns
 mount -t tmpfs names /run/netns # The names, and so the hosts, go when this script does.
-ip link set lo up
-ip link add bridge type bridge
-ip address add 10.99.0.254/24 dev bridge
-ip link set bridge up
+# shellcheck source=tests/e2e/bridge.sh
+source "${self%/*}/bridge.sh"
+create_bridge 10.99.0.254
 
 hosts=()
 for k in "${!counts[@]}"; do
-  ip netns add "host-$k"
-  ip link add "port$k" type veth peer name wire netns "host-$k"
-  ip link set "port$k" master bridge up
-  ip -n "host-$k" address add "10.99.0.$((k + 1))/24" dev wire
-  ip -n "host-$k" link set wire up
-  ip -n "host-$k" link set lo up
+  add_host "host-$k" "10.99.0.$((k + 1))"
   hosts+=("host-$k:${counts[k]}")
 done
 

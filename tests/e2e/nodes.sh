@@ -32,6 +32,8 @@ fi
 
 # shellcheck source=tests/e2e/slurm_conf.sh
 source "${self%/*}/slurm_conf.sh"
+# shellcheck source=tests/e2e/bridge.sh
+source "${self%/*}/bridge.sh"
 folder=$1 kind=$2
 mkdir -p "$folder"/{state,shared,brick} "$folder"/{spool,tmp}.n{1,2,3}
 
@@ -44,10 +46,7 @@ printf '%s\n' '127.0.0.1 localhost' "$server login" 10.98.0.{'1 n1','2 n2','3 n3
 printf '%s: files\n' hosts passwd group services protocols | replace /etc/nsswitch.conf
 hide /run # Clusters side by side would meet in its sockets and names.
 mkdir /run/gluster
-ip link set lo up
-ip link add bridge type bridge
-ip address add "$server/24" dev bridge
-ip link set bridge up
+create_bridge "$server"
 
 if [[ $kind == gluster ]]; then
   for path in /var/lib/glusterd /var/log/glusterfs; do hide "$path"; done
@@ -71,12 +70,7 @@ CONF
 
 slurmctld -D -c >"$folder/slurmctld.out" 2>&1 &
 for k in 1 2 3; do
-  ip netns add "n$k"
-  ip link add "port$k" type veth peer name wire netns "n$k"
-  ip link set "port$k" master bridge up
-  ip -n "n$k" address add "10.98.0.$k/24" dev wire
-  ip -n "n$k" link set wire up
-  ip -n "n$k" link set lo up
+  add_host "n$k" "10.98.0.$k"
   nsenter --net="/run/netns/n$k" unshare --uts --ipc --mount "$self" --node "$folder" "$kind" "n$k" \
     </dev/null >"$folder/n$k.out" 2>&1 &
 done

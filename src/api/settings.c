@@ -53,7 +53,7 @@ static km_status check_settings(const km_study *plain, const km_study *set, km_e
   return km_kernel_check(set->tasks->kernel, err);
 }
 
-static km_status measure_array(void *context, const km_weight_file *file, km_weight_extent *extent,
+static km_status inspect_array(void *context, const km_weight_file *file, km_weight_extent *extent,
                                km_error *err) {
   const km_caller_arrays *arrays = context;
   if (file->is_graph ? arrays->kind != KM_GRAPH_ARRAY : !km_arrays_are_weights(arrays))
@@ -77,8 +77,8 @@ km_status km_memory_read_settings(const char *const *settings, size_t count, siz
                               {are_weights ? "rule" : "graph.kind", are_weights ? "given" : "file"},
                               {are_weights ? "learning.weights" : "graph.path", array_path}};
   const km_study_options unset = {fixed, arrays->kind == KM_NO_ARRAYS ? 3 : 5,
-                                  .measure_context = (void *)arrays,
-                                  .measure_weights = measure_array};
+                                  .inspect_context = (void *)arrays,
+                                  .inspect_weights = inspect_array};
   km_study_options options = unset;
   options.overrides = settings;
   options.log = log;

@@ -11,9 +11,9 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-static km_status measure(void *survey, const km_pattern_settings *settings,
-                         km_pattern_extent *extent, km_error *err) {
-  return km_patterns_measure(survey, settings, extent, err);
+static km_status inspect_patterns(void *survey, const km_pattern_settings *settings,
+                                  km_pattern_extent *extent, km_error *err) {
+  return km_patterns_inspect(survey, settings, extent, err);
 }
 
 /* A study of one task, which has nothing but the file and the settings. */
@@ -26,8 +26,8 @@ static km_status read_study(const km_arguments *arguments, km_study **study, km_
                                     .overrides = arguments->job.overrides,
                                     .override_count = arguments->job.override_count,
                                     .log = survey.log,
-                                    .measure = measure,
-                                    .measure_context = &survey};
+                                    .inspect_patterns = inspect_patterns,
+                                    .inspect_context = &survey};
   km_status status = km_study_parse(NULL, 0, "patterns", &options, study, err);
   if (status == KM_OK && (*study)->task_count > 1)
     status = km_fail(err, KM_ERR_INPUT, "patterns are read with one value for each key");

@@ -35,7 +35,7 @@ static km_status make_plan(const km_arguments *arguments, const km_study *study,
   km_pace pace;
   km_status status =
       km_task_groups_create(study, arguments->job.shard, arguments->job.shard_count, &p->work, err);
-  if (status == KM_OK) status = km_pace_measure(&p->work, &pace, err);
+  if (status == KM_OK) status = km_pace_calibrate(&p->work, &pace, err);
   if (status == KM_OK) status = km_plan_create(&p->work, given, pace, &p->run, err);
   if (status != KM_OK) return status;
 

@@ -3,7 +3,7 @@
 #include "base/allocation.h"
 #include "coupling/dense.h"
 #include "learn/alter.h"
-#include "learn/measure.h"
+#include "learn/diagnostics.h"
 
 #include <math.h>
 
@@ -53,19 +53,19 @@ static km_status check_convention(const km_learning_problem *problem, const km_c
                                   km_fit fit, km_learn_report *report, km_error *err) {
   if (coupling->shape.real || fit.alignment > 0.9) return KM_OK;
   km_fit other;
-  const km_status status = km_measure_fit(coupling, problem->patterns, 16, true, &other, err);
+  const km_status status = km_find_fit(coupling, problem->patterns, 16, true, &other, err);
   report->seems_conjugated = other.alignment > fmax(0.65, fit.alignment + 0.1);
   return status;
 }
 
-static km_status measure(const km_learning_problem *problem, km_coupling *coupling,
-                         km_learn_report *report, km_error *err) {
+static km_status diagnose(const km_learning_problem *problem, km_coupling *coupling,
+                          km_learn_report *report, km_error *err) {
   km_spectrum *spectrum = &coupling->spectrum;
   km_fit fit;
   const size_t count = problem->patterns->count;
   const size_t checked = problem->links ? count : patterns_to_check(problem->settings, count);
   km_coupling_inspect(coupling);
-  km_status status = km_measure_fit(coupling, problem->patterns, checked, false, &fit, err);
+  km_status status = km_find_fit(coupling, problem->patterns, checked, false, &fit, err);
   if (status == KM_OK && spectrum->is_arbitrary)
     status = check_convention(problem, coupling, fit, report, err);
   if (status != KM_OK) return status;
@@ -75,10 +75,10 @@ static km_status measure(const km_learning_problem *problem, km_coupling *coupli
   if (!spectrum->knows_norm && coupling->shape.order > 1)
     spectrum->norm = fit.strongest_field;
   else if (!spectrum->knows_norm)
-    status = km_measure_norm(coupling, &spectrum->norm, err);
+    status = km_estimate_norm(coupling, &spectrum->norm, err);
   if (!spectrum->knows_deficit) spectrum->deficit = spectrum->norm;
   if (status == KM_OK && may_be_far_from_hermitian(problem, spectrum))
-    status = km_measure_skew(coupling, &spectrum->skew, err);
+    status = km_estimate_skew(coupling, &spectrum->skew, err);
   report->norm = spectrum->norm;
   if (status != KM_OK || (isfinite(fit.residual) && spectrum->norm < 1e12)) return status;
   if (spectrum->is_arbitrary)
@@ -104,7 +104,7 @@ km_status km_learn(const km_learning_problem *problem, km_coupling *coupling,
   for (size_t i = 0; links && links->n > 1 && i < links->n; i++)
     report->lone_rows += km_links_in_row(links, i) == 1;
   if (status == KM_OK) status = choose_form(problem, coupling, report, err);
-  if (status == KM_OK) status = measure(problem, coupling, report, err);
+  if (status == KM_OK) status = diagnose(problem, coupling, report, err);
   if (status != KM_OK) km_coupling_destroy(coupling);
   return status;
 }

@@ -117,8 +117,8 @@ static km_status orthonormalise(km_fourier *m, double complex *scratch, int64_t 
 }
 
 /* `scratch` has two columns. */
-static km_status measure_residual(const km_phases *patterns, const km_coupling *coupling,
-                                  const km_matrix *scratch, double *residual, km_error *err) {
+static km_status find_residual(const km_phases *patterns, const km_coupling *coupling,
+                               const km_matrix *scratch, double *residual, km_error *err) {
   km_matrix target = km_matrix_left(scratch, 1), field = target;
   field.data = km_matrix_column(scratch, 1);
   km_fill_spins(patterns, 0, 1, &target);
@@ -143,7 +143,7 @@ static km_status add_kept_vectors(const km_surrogate_problem *problem, km_coupli
   km_status status = km_matrix_create(coupling->grid, n, 2, &scratch, err);
   if (status == KM_OK) status = orthonormalise(m, scratch.data, &report->rank, err);
   if (status == KM_OK)
-    status = measure_residual(problem->patterns, coupling, &scratch, &report->residual, err);
+    status = find_residual(problem->patterns, coupling, &scratch, &report->residual, err);
   km_matrix_destroy(&scratch);
   return status;
 }

@@ -56,12 +56,12 @@ static size_t basis_count(const km_coupling_shape *shape, bool finds_stability, 
                                                       : 0;
 }
 
-double km_analyser_size(const km_coupling_shape *shape, km_partition partition, unsigned measure) {
-  const bool finds_stability = measure & KM_MEASURE_STABILITY;
+double km_analyser_size(const km_coupling_shape *shape, km_partition partition,
+                        bool finds_stability, bool finds_rest) {
   const size_t most = km_kernel_get(shape->form->kernel, KM_KERNEL_GENERIC, KM_SINGLE)->lanes;
   const size_t lanes = room_for(shape, LANE_VECTORS, most);
   const size_t bases = basis_count(shape, finds_stability, lanes);
-  return (measure & KM_MEASURE_ENDING ? km_engine_size(shape, partition) : 0) +
+  return (finds_rest ? km_engine_size(shape, partition) : 0) +
          (bases > 0 && shape->n <= MOST_WRITTEN_OUT ? km_eigenvalues_size(shape->n) : 0) +
          (double)(lanes * sizeof(lane) + bases * sizeof(km_arnoldi)) +
          (double)km_jacobian_stride(shape->n) * sizeof(double) *

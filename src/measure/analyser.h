@@ -36,7 +36,9 @@ km_status km_analyser_add(km_analyser *analyser, const km_trial_end *end, size_t
 /** Works until all states are finished. */
 km_status km_analyser_drain(km_analyser *analyser, km_error *err);
 
-/** At most the bytes that one takes, for a study with these KM_MEASURE_ bits. */
-double km_analyser_size(const km_coupling_shape *shape, km_partition partition, unsigned measure);
+/** Returns an upper bound on an analyser's memory, in bytes. `finds_rest` says whether any state is
+ *  added with `asks_rest`. */
+double km_analyser_size(const km_coupling_shape *shape, km_partition partition,
+                        bool finds_stability, bool finds_rest);
 
 #endif

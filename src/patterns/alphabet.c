@@ -52,7 +52,7 @@ static bool fit(FT_Outline *outline, const FT_Bitmap *bitmap) {
   return true;
 }
 
-static void measure_ink(const canvas *c, double *pixels) {
+static void find_ink(const canvas *c, double *pixels) {
   const size_t n = c->rows * c->columns;
   memset(pixels, 0, n * sizeof *pixels);
   const unsigned char *dot = c->bitmap.buffer;
@@ -90,7 +90,7 @@ static km_status draw(const km_font *font, const char **text, canvas *c, double 
   if (FT_Outline_Get_Bitmap(font->library, outline, &c->bitmap))
     return km_fail(err, KM_ERR_INPUT, "patterns.font: cannot draw '%.*s' in %s", length, letter,
                    font->name);
-  measure_ink(c, pixels);
+  find_ink(c, pixels);
   return KM_OK;
 }
 

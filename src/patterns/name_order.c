@@ -40,10 +40,10 @@ static km_status add_file(km_name_survey *s, const char *path, km_phrase reading
   return KM_OK;
 }
 
-km_status km_name_survey_measure(km_name_survey *survey, const km_weight_file *file,
+km_status km_name_survey_inspect(km_name_survey *survey, const km_weight_file *file,
                                  km_weight_extent *extent, km_error *err) {
   km_names names = {0};
-  const km_status status = km_weights_measure(file, survey->log, extent, &names, err);
+  const km_status status = km_weights_inspect(file, survey->log, extent, &names, err);
   if (status == KM_OK && names.count > 0)
     return add_file(survey, file->path, reading_of(file), &names, err);
   km_names_clear(&names);

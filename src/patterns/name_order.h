@@ -15,8 +15,8 @@ typedef struct {
   km_arena *paths;
 } km_name_survey;
 
-/** Calls km_weights_measure with the survey's log, and keeps the names that the file has. */
-km_status km_name_survey_measure(km_name_survey *survey, const km_weight_file *file,
+/** Calls km_weights_inspect with the survey's log, and keeps the names that the file has. */
+km_status km_name_survey_inspect(km_name_survey *survey, const km_weight_file *file,
                                  km_weight_extent *extent, km_error *err);
 
 /** Compares the files of one task. Weights or a graph that were never measured are passed over. A

@@ -17,7 +17,7 @@ static km_pixel_reader *reader_of(const km_pattern_settings *settings) {
   return settings->source == KM_SOURCE_ALPHABET ? km_alphabet_read : km_pattern_file_read;
 }
 
-km_status km_patterns_measure(km_pattern_survey *survey, const km_pattern_settings *settings,
+km_status km_patterns_inspect(km_pattern_survey *survey, const km_pattern_settings *settings,
                               km_pattern_extent *extent, km_error *err) {
   km_pixels pixels;
   km_status status =

@@ -13,7 +13,7 @@ typedef struct {
 } km_pattern_survey;
 
 /** Finds what the font or the file holds, and notes it in the log. */
-km_status km_patterns_measure(km_pattern_survey *survey, const km_pattern_settings *settings,
+km_status km_patterns_inspect(km_pattern_survey *survey, const km_pattern_settings *settings,
                               km_pattern_extent *extent, km_error *err);
 
 /** Refuses a task's settings if they do not suit what was found. Warns once for each finding. */

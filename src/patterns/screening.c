@@ -6,8 +6,8 @@
 
 /* ---- Gathering */
 
-static km_summary summarise(const double *values, size_t n, double gain) {
-  km_summary s = {.count = n, .lowest = INFINITY, .highest = -INFINITY};
+static km_pixel_summary summarise(const double *values, size_t n, double gain) {
+  km_pixel_summary s = {.count = n, .lowest = INFINITY, .highest = -INFINITY};
   for (size_t i = 0; i < n; i++) {
     const double x = gain * values[i];
     s.lowest = x < s.lowest ? x : s.lowest;
@@ -18,18 +18,18 @@ static km_summary summarise(const double *values, size_t n, double gain) {
   return s;
 }
 
-static km_summary join(km_summary a, km_summary b) {
+static km_pixel_summary join(km_pixel_summary a, km_pixel_summary b) {
   if (!a.count || !b.count) return a.count ? a : b;
-  return (km_summary){a.count + b.count, a.fractions + b.fractions,
-                      a.lowest < b.lowest ? a.lowest : b.lowest,
-                      a.highest > b.highest ? a.highest : b.highest, a.sum + b.sum};
+  return (km_pixel_summary){a.count + b.count, a.fractions + b.fractions,
+                            a.lowest < b.lowest ? a.lowest : b.lowest,
+                            a.highest > b.highest ? a.highest : b.highest, a.sum + b.sum};
 }
 
-static km_summary whole_of(const km_ends *ends) {
+static km_pixel_summary whole_of(const km_ends *ends) {
   return join(join(ends->first, ends->middle), ends->last);
 }
 
-static void append(km_ends *ends, km_summary next) {
+static void append(km_ends *ends, km_pixel_summary next) {
   if (ends->length++ == 0) {
     ends->first = next;
   } else {
@@ -65,7 +65,7 @@ void km_screening_add(km_screening *s, const double *values, km_shape shape, dou
 
 /* Chance seldom doubles the range of many values, but often that of a few, so those must be further
  * apart. A blank border lies within the range of the rest, and is never outlying. */
-static bool lies_apart(km_summary end, km_summary rest) {
+static bool lies_apart(km_pixel_summary end, km_pixel_summary rest) {
   const double span = rest.highest - rest.lowest;
   if (!end.count || rest.count < 4 || span == 0) return false;
   const double excess = fmax(end.highest - rest.highest, rest.lowest - end.lowest);
@@ -77,15 +77,15 @@ static bool lies_apart(km_summary end, km_summary rest) {
 }
 
 /* Labels, or a header of numbers, that differ from the rest in kind though not in size. */
-static bool is_whole_among_fractions(km_summary end, km_summary rest) {
+static bool is_whole_among_fractions(km_pixel_summary end, km_pixel_summary rest) {
   if (end.fractions || end.highest <= 1 || rest.count < 3 * end.count) return false;
   return (rest.lowest >= 0 && rest.highest <= 1) ||
          (end.count >= 4 && end.lowest < end.highest && rest.fractions > rest.count / 2);
 }
 
-static bool is_outlying(const km_screening *s, km_summary end, km_summary middle,
-                        km_summary other_end) {
-  const km_summary rest = join(middle, other_end);
+static bool is_outlying(const km_screening *s, km_pixel_summary end, km_pixel_summary middle,
+                        km_pixel_summary other_end) {
+  const km_pixel_summary rest = join(middle, other_end);
   return lies_apart(end, rest) || (middle.count >= 4 * end.count && lies_apart(end, middle)) ||
          (s->is_flat && is_whole_among_fractions(end, rest));
 }
@@ -96,9 +96,9 @@ static bool report_ends(const km_screening *s, const km_ends *ends, const char *
   const bool first = is_outlying(s, ends->first, ends->middle, ends->last);
   const bool last = is_outlying(s, ends->last, ends->middle, ends->first);
   if (!first && !last) return false;
-  const km_summary none = {0};
-  const km_summary odd = join(first ? ends->first : none, last ? ends->last : none);
-  const km_summary rest =
+  const km_pixel_summary none = {0};
+  const km_pixel_summary odd = join(first ? ends->first : none, last ? ends->last : none);
+  const km_pixel_summary rest =
       join(ends->middle, join(first ? none : ends->first, last ? none : ends->last));
   km_warn(log, "%s: the %s %s is unlike the others, with values from %g to %g against %g to %g. %s",
           path,
@@ -155,7 +155,7 @@ static void report_rows(const km_screening *s, const km_pattern_settings *settin
 static void report_unit(const km_screening *s, const km_pattern_settings *settings,
                         const km_log *log) {
   const double turn = 2 * M_PI + 1e-3; /* Allows for rounding in the file. */
-  const km_summary all = whole_of(&s->patterns);
+  const km_pixel_summary all = whole_of(&s->patterns);
   const double largest = fmax(-all.lowest, all.highest);
   const bool is_scaled = s->is_image || !isnan(settings->black) || !isnan(settings->white);
   if (settings->unit == KM_UNIT_RADIANS && largest > 2 * turn)

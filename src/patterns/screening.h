@@ -12,11 +12,11 @@
 typedef struct {
   size_t count, fractions;
   double lowest, highest, sum;
-} km_summary;
+} km_pixel_summary;
 
 /** The values at the two ends of an axis, and those in between. */
 typedef struct {
-  km_summary first, middle, last;
+  km_pixel_summary first, middle, last;
   size_t length;
 } km_ends;
 

@@ -14,7 +14,7 @@ typedef struct {
   km_names *names;
   km_weight_line_fn *take; /* May be NULL. */
   void *context;
-  bool only_measures; /* The caller does not want the links. */
+  bool only_inspects; /* The caller does not want the links. */
   size_t expected_n;  /* 0 for any. */
   size_t lines;
   km_weight_extent extent;
@@ -87,7 +87,7 @@ static km_status make_links(reading *r, size_t n, km_links *links, km_error *err
   km_entries *entries = &r->sink.entries;
   int32_t *original = NULL;
   size_t rows = n;
-  km_status status = r->only_measures && n / 2 > entries->count
+  km_status status = r->only_inspects && n / 2 > entries->count
                          ? km_entries_renumber(entries, &original, &rows, err)
                          : KM_OK;
   if (status == KM_OK) status = km_links_of_entries(entries, rows, links, err);
@@ -187,9 +187,9 @@ static void report(const km_weight_file *file, const reading *r, const km_log *l
             file->path);
 }
 
-km_status km_weights_measure(const km_weight_file *file, const km_log *log,
+km_status km_weights_inspect(const km_weight_file *file, const km_log *log,
                              km_weight_extent *extent, km_names *names, km_error *err) {
-  reading r = {.names = names, .only_measures = true};
+  reading r = {.names = names, .only_inspects = true};
   km_links links;
   const km_status status = read_links(file, log, &r, &links, err);
   km_links_destroy(&links);

@@ -21,7 +21,7 @@ typedef void km_weight_line_fn(void *context, const km_weight_line *line);
 /** Checks that the file holds a square matrix of finite numbers, and notes it in the log.
  *  `names` start empty, and get those of the oscillators if the file has any. Clear them in any
  * case. */
-km_status km_weights_measure(const km_weight_file *file, const km_log *log,
+km_status km_weights_inspect(const km_weight_file *file, const km_log *log,
                              km_weight_extent *extent, km_names *names, km_error *err);
 
 /** Gives `take` every line of dense weights, or else makes `links`. Destroy those in any case.

@@ -28,20 +28,20 @@ typedef struct {
   km_interpreter interpreter;
 } inputs;
 
-static km_status measure(void *context, const km_pattern_settings *settings,
-                         km_pattern_extent *extent, km_error *err) {
+static km_status inspect_patterns(void *context, const km_pattern_settings *settings,
+                                  km_pattern_extent *extent, km_error *err) {
   if (settings->source == KM_SOURCE_FILE) km_refresh_name(settings->path);
-  return km_patterns_measure(&((inputs *)context)->patterns, settings, extent, err);
+  return km_patterns_inspect(&((inputs *)context)->patterns, settings, extent, err);
 }
 
-static km_status measure_weights(void *context, const km_weight_file *file,
+static km_status inspect_weights(void *context, const km_weight_file *file,
                                  km_weight_extent *extent, km_error *err) {
   km_refresh_name(file->path);
-  return km_name_survey_measure(&((inputs *)context)->names, file, extent, err);
+  return km_name_survey_inspect(&((inputs *)context)->names, file, extent, err);
 }
 
-static km_status measure_own(void *context, const km_task *task, km_shape *shape, km_error *err) {
-  return km_own_source_measure(&((inputs *)context)->interpreter, task, shape, err);
+static km_status inspect_own(void *context, const km_task *task, km_shape *shape, km_error *err) {
+  return km_own_source_inspect(&((inputs *)context)->interpreter, task, shape, err);
 }
 
 static km_status load(void *context, const km_function *wanted, km_study *study, km_error *err) {
@@ -62,11 +62,11 @@ km_status km_job_read_study(const km_job_options *options, const char *defaults,
                                     .override_count = options->override_count,
                                     .defaults = defaults,
                                     .log = &options->log,
-                                    .measure = measure,
-                                    .measure_weights = measure_weights,
-                                    .measure_own = measure_own,
+                                    .inspect_patterns = inspect_patterns,
+                                    .inspect_weights = inspect_weights,
+                                    .inspect_own = inspect_own,
                                     .load = load,
-                                    .measure_context = &in};
+                                    .inspect_context = &in};
   km_refresh_name(options->study_path);
   km_status status = km_study_load(options->study_path, &reading, study, err);
   km_interpreter_close(&in.interpreter);

@@ -22,24 +22,25 @@ void km_inputs_clear(km_inputs *inputs) {
   km_hash_index_clear(&inputs->pictures.index);
 }
 
-typedef km_status measure_fn(const km_study_options *options, const km_task *task,
+typedef km_status inspect_fn(const km_study_options *options, const km_task *task,
                              km_extent *extent, km_error *err);
 
-static km_status measure_images(const km_study_options *options, const km_task *task,
+static km_status inspect_images(const km_study_options *options, const km_task *task,
                                 km_extent *extent, km_error *err) {
-  if (!options->measure) return km_fail(err, KM_ERR_INPUT, "only random patterns can be used here");
+  if (!options->inspect_patterns)
+    return km_fail(err, KM_ERR_INPUT, "only random patterns can be used here");
   km_pattern_settings settings = task->patterns;
-  settings.n = settings.count = 0; /* `measure` finds N and P. */
-  return options->measure(options->measure_context, &settings, &extent->patterns, err);
+  settings.n = settings.count = 0; /* The inspection finds N and P. */
+  return options->inspect_patterns(options->inspect_context, &settings, &extent->patterns, err);
 }
 
-static km_status measure_matrix(const km_study_options *options, km_weight_file file,
+static km_status inspect_matrix(const km_study_options *options, km_weight_file file,
                                 km_extent *extent, km_error *err) {
-  if (!options->measure_weights)
+  if (!options->inspect_weights)
     return km_fail(err, KM_ERR_INPUT, "%s reads a file, which only a study can do",
                    file.is_graph ? "graph.kind file" : "rule given");
   km_weight_extent j = {0};
-  const km_status status = options->measure_weights(options->measure_context, &file, &j, err);
+  const km_status status = options->inspect_weights(options->inspect_context, &file, &j, err);
   *extent = (km_extent){.weights = {j.entries ? j.entries : j.n * j.n, 1 + j.is_complex, j.n,
                                     j.entries ? 0 : j.n, j.digest}};
   return status;
@@ -50,20 +51,20 @@ static km_weight_extent matrix_extent_of(km_extent found) {
                             found.weights.columns ? 0 : found.weights.entries};
 }
 
-static km_status measure_weights(const km_study_options *options, const km_task *task,
+static km_status inspect_weights(const km_study_options *options, const km_task *task,
                                  km_extent *extent, km_error *err) {
-  return measure_matrix(options, task->weights, extent, err);
+  return inspect_matrix(options, task->weights, extent, err);
 }
 
-static km_status measure_graph(const km_study_options *options, const km_task *task,
+static km_status inspect_graph(const km_study_options *options, const km_task *task,
                                km_extent *extent, km_error *err) {
-  return measure_matrix(options, km_task_graph_file(task), extent, err);
+  return inspect_matrix(options, km_task_graph_file(task), extent, err);
 }
 
-static km_status measure_own(const km_study_options *options, const km_task *task,
+static km_status inspect_own(const km_study_options *options, const km_task *task,
                              km_extent *extent, km_error *err) {
   *extent = (km_extent){.patterns.n = task->patterns.n};
-  return options->measure_own(options->measure_context, task, &extent->patterns.shape, err);
+  return options->inspect_own(options->inspect_context, task, &extent->patterns.shape, err);
 }
 
 static km_status recall(const km_findings *recorded, size_t item, km_extent *extent,
@@ -75,7 +76,7 @@ static km_status recall(const km_findings *recorded, size_t item, km_extent *ext
 }
 
 /* Measures only for the first of the tasks that `index` takes to be alike. */
-static km_status find(km_inputs *inputs, km_task_index *index, measure_fn *measure, km_place place,
+static km_status find(km_inputs *inputs, km_task_index *index, inspect_fn *inspect, km_place place,
                       const km_task *task, km_extent *extent, km_error *err) {
   km_study *study = inputs->study;
   const size_t item = study->extent_count;
@@ -92,7 +93,7 @@ static km_status find(km_inputs *inputs, km_task_index *index, measure_fn *measu
     const km_study_options *options = inputs->options;
     km_extent *added = &study->extents[study->extent_count++];
     status = options->recorded ? recall(options->recorded, item, added, err)
-                               : measure(options, task, added, err);
+                               : inspect(options, task, added, err);
     if (status != KM_OK) return km_locate(err, place, status);
   }
   *extent = study->extents[first];
@@ -101,7 +102,7 @@ static km_status find(km_inputs *inputs, km_task_index *index, measure_fn *measu
 
 km_status km_inputs_find_images(km_inputs *inputs, km_place place, km_task *task, km_error *err) {
   km_extent found;
-  const km_status status = find(inputs, &inputs->images, measure_images, place, task, &found, err);
+  const km_status status = find(inputs, &inputs->images, inspect_images, place, task, &found, err);
   if (status != KM_OK) return status;
   task->extent = found.patterns;
   if (task->extent.n >= 1 && task->extent.n <= INT32_MAX && task->extent.available >= 1)
@@ -113,28 +114,28 @@ km_status km_inputs_find_images(km_inputs *inputs, km_place place, km_task *task
 km_status km_inputs_find_weights(km_inputs *inputs, km_place place, km_task *task, km_error *err) {
   km_extent found;
   const km_status status =
-      find(inputs, &inputs->weights, measure_weights, place, task, &found, err);
+      find(inputs, &inputs->weights, inspect_weights, place, task, &found, err);
   if (status == KM_OK) task->weight_extent = matrix_extent_of(found);
   return status;
 }
 
 km_status km_inputs_find_graph(km_inputs *inputs, km_place place, km_task *task, km_error *err) {
   km_extent found;
-  const km_status status = find(inputs, &inputs->graphs, measure_graph, place, task, &found, err);
+  const km_status status = find(inputs, &inputs->graphs, inspect_graph, place, task, &found, err);
   if (status == KM_OK) task->graph_extent = matrix_extent_of(found);
   return status;
 }
 
 km_status km_inputs_find_shape(km_inputs *inputs, km_place place, km_task *task, km_error *err) {
   km_extent found;
-  const km_status status = find(inputs, &inputs->pictures, measure_own, place, task, &found, err);
+  const km_status status = find(inputs, &inputs->pictures, inspect_own, place, task, &found, err);
   if (status == KM_OK) task->extent.shape = found.patterns.shape;
   return status;
 }
 
 static km_status add_function(const km_study_options *options, const km_function *wanted,
                               km_study *study, km_error *err) {
-  if (options->load) return options->load(options->measure_context, wanted, study, err);
+  if (options->load) return options->load(options->inspect_context, wanted, study, err);
   if (!options->recorded)
     return km_fail(err, KM_ERR_INPUT,
                    "%s names Python code, which only a study or the Python package can run",

@@ -6,11 +6,11 @@
 #include "study/study.h"
 
 /** Finds what a font or a pattern file holds. */
-typedef km_status km_measure_fn(void *context, const km_pattern_settings *settings,
-                                km_pattern_extent *extent, km_error *err);
+typedef km_status km_inspect_patterns_fn(void *context, const km_pattern_settings *settings,
+                                         km_pattern_extent *extent, km_error *err);
 
 /** Likewise for a file of weights. */
-typedef km_status km_measure_weights_fn(void *context, const km_weight_file *file,
+typedef km_status km_inspect_weights_fn(void *context, const km_weight_file *file,
                                         km_weight_extent *extent, km_error *err);
 
 /** Appends the function that `wanted` names to the study's. */
@@ -18,7 +18,7 @@ typedef km_status km_load_fn(void *context, const km_function *wanted, km_study 
                              km_error *err);
 
 /** Finds whether a task's own source gives pictures, and their shape. */
-typedef km_status km_measure_own_fn(void *context, const km_task *task, km_shape *shape,
+typedef km_status km_inspect_own_fn(void *context, const km_task *task, km_shape *shape,
                                     km_error *err);
 
 /** What an earlier study found in its fonts, files and code. */
@@ -40,11 +40,12 @@ typedef struct {
   size_t override_count;
   const char *defaults; /**< The `defaults` of an earlier study, to use in place of today's. */
   const km_log *log;
-  km_measure_fn *measure; /**< One of the three is called for each of a study's `extents`. */
-  km_measure_weights_fn *measure_weights;
-  km_measure_own_fn *measure_own;
+  km_inspect_patterns_fn
+      *inspect_patterns; /**< One of the three is called for each of a study's `extents`. */
+  km_inspect_weights_fn *inspect_weights;
+  km_inspect_own_fn *inspect_own;
   km_load_fn *load; /**< Called once for each of a study's `functions`. */
-  void *measure_context;
+  void *inspect_context;
   const km_findings *recorded; /**< Unless NULL, no file is opened and no code is run. */
 } km_study_options;
 

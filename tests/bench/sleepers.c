@@ -13,7 +13,7 @@
 #define IN_PLACE_OF(function, own) __typeof__(function)(own) __asm__("__wrap_" #function)
 
 IN_PLACE_OF(km_job_run, timed_run);
-IN_PLACE_OF(km_pace_measure, nominal_pace);
+IN_PLACE_OF(km_pace_calibrate, nominal_pace);
 IN_PLACE_OF(km_network_create, sleep_for_a_build);
 IN_PLACE_OF(km_trials_start, note_task);
 IN_PLACE_OF(km_engine_create, create_engine);

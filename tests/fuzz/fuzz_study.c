@@ -2,7 +2,7 @@
 #include "fuzz.h"
 #include "study/read.h"
 
-static km_status measure(void *context, const km_pattern_settings *settings,
+static km_status inspect(void *context, const km_pattern_settings *settings,
                          km_pattern_extent *extent, km_error *err) {
   (void)context, (void)settings, (void)err;
   *extent = (km_pattern_extent){.n = 24, .available = 12, .shape = {6, 4}, .digest = 1};
@@ -11,7 +11,7 @@ static km_status measure(void *context, const km_pattern_settings *settings,
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   const km_log log = {check_log_line, NULL};
-  const km_study_options options = {.measure = measure, .log = &log};
+  const km_study_options options = {.inspect_patterns = inspect, .log = &log};
   km_study *study, *restored;
   km_error err;
   const km_status status =

@@ -38,7 +38,7 @@ static inline void try_weights(const km_weight_file file) {
   km_names names = {0};
   km_error err;
   const km_status status =
-      km_weights_measure(&file, &(km_log){check_log_line, NULL}, &extent, &names, &err);
+      km_weights_inspect(&file, &(km_log){check_log_line, NULL}, &extent, &names, &err);
   km_names_clear(&names);
   if (status != KM_OK) {
     INSIST(status == KM_ERR_INPUT);

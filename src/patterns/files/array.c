@@ -12,11 +12,11 @@ enum { NO_AXIS = KM_MAX_AXES };
 
 /* ---- What the axes mean */
 
-static size_t length_of(const km_array *array, size_t axis) {
+static size_t length_of(const km_array_layout *array, size_t axis) {
   return axis == NO_AXIS ? 1 : array->shape.lengths[axis];
 }
 
-size_t km_array_pattern_values(const km_array *array, km_array_axes axes) {
+size_t km_array_pattern_values(const km_array_layout *array, km_array_axes axes) {
   return length_of(array, axes.row) * length_of(array, axes.column) *
          length_of(array, axes.channel);
 }
@@ -48,7 +48,7 @@ static bool find_axes(const km_array_shape *shape, bool patterns_last, km_array_
 }
 
 /* Three axes can be read in several ways. A size in the study says that this one is meant. */
-static void question_axes(const km_array *array, km_frame frame,
+static void question_axes(const km_array_layout *array, km_frame frame,
                           const km_pattern_collector *collector) {
   const km_pattern_settings *settings = collector->settings;
   if (array->shape.axes != 3 || ((size_t)settings->size.rows == frame.rows &&
@@ -95,7 +95,7 @@ static km_status skip_columns(km_frame *frame, const km_pattern_collector *colle
 }
 
 /* The matrix is read along its slowest axis, so that no more than a line of it need be held. */
-static km_status expect_matrix(const km_array *array, km_place place,
+static km_status expect_matrix(const km_array_layout *array, km_place place,
                                km_pattern_collector *collector, km_array_axes *axes,
                                km_error *err) {
   const size_t n = array->shape.lengths[0];
@@ -114,8 +114,8 @@ static km_status expect_matrix(const km_array *array, km_place place,
   return km_pattern_collector_expect(collector, frame, n, err);
 }
 
-km_status km_array_expect(const km_array *array, km_place place, km_pattern_collector *collector,
-                          km_array_axes *axes, km_error *err) {
+km_status km_array_expect(const km_array_layout *array, km_place place,
+                          km_pattern_collector *collector, km_array_axes *axes, km_error *err) {
   if (collector->matrix) return expect_matrix(array, place, collector, axes, err);
   const km_pattern_settings *settings = collector->settings;
   if (!find_axes(&array->shape, settings->axis == KM_AXIS_LAST, axes))
@@ -179,12 +179,12 @@ static double number_at(const unsigned char *bytes, km_number_type type) {
       .value;
 }
 
-static size_t value_size(const km_array *array) {
+static size_t value_size(const km_array_layout *array) {
   return array->type.size * (array->is_complex ? 2 : 1);
 }
 
 /* The bytes from one index of an axis to the next. */
-static size_t step_of(const km_array *array, size_t axis) {
+static size_t step_of(const km_array_layout *array, size_t axis) {
   size_t step = value_size(array);
   for (size_t i = 0; i < array->shape.axes; i++)
     if (array->fortran_order ? i < axis : i > axis) step *= array->shape.lengths[i];
@@ -192,8 +192,8 @@ static size_t step_of(const km_array *array, size_t axis) {
 }
 
 /* Decodes `count` values that are `step` bytes apart, and returns the end of what it wrote. */
-static double *decode(const km_array *array, const unsigned char *bytes, size_t step, size_t count,
-                      double *out) {
+static double *decode(const km_array_layout *array, const unsigned char *bytes, size_t step,
+                      size_t count, double *out) {
   const km_number_type type = array->type;
   if (type.kind == KM_UNSIGNED && value_size(array) == 1) { /* The usual case, and far faster. */
     for (size_t i = 0; i < count; i++) out[i] = bytes[i * step];
@@ -206,7 +206,7 @@ static double *decode(const km_array *array, const unsigned char *bytes, size_t 
   return out;
 }
 
-km_status km_array_add(const km_array *block, km_array_axes axes, const void *bytes,
+km_status km_array_add(const km_array_layout *block, km_array_axes axes, const void *bytes,
                        km_pattern_collector *collector, km_error *err) {
   const size_t rows = collector->frame.rows, columns = collector->frame.columns;
   const size_t channels = length_of(block, axes.channel);
@@ -234,7 +234,7 @@ km_status km_array_add(const km_array *block, km_array_axes axes, const void *by
   return status;
 }
 
-km_status km_array_read_whole(const km_array *array, size_t count, km_stream *stream,
+km_status km_array_read_whole(const km_array_layout *array, size_t count, km_stream *stream,
                               double **numbers, km_error *err) {
   unsigned char piece[4096];
   const size_t size = value_size(array), most = sizeof piece / size;
@@ -249,8 +249,8 @@ km_status km_array_read_whole(const km_array *array, size_t count, km_stream *st
   return status;
 }
 
-km_status km_array_read(const km_array *array, km_stream *stream, km_pattern_collector *collector,
-                        km_error *err) {
+km_status km_array_read(const km_array_layout *array, km_stream *stream,
+                        km_pattern_collector *collector, km_error *err) {
   km_array_axes axes;
   km_status status = km_array_expect(array, stream->place, collector, &axes, err);
   if (status != KM_OK) return status;
@@ -261,7 +261,7 @@ km_status km_array_read(const km_array *array, km_stream *stream, km_pattern_col
 
   /* Unless its axis is the slowest, every pattern is spread over the whole file. */
   const size_t at_once = (axes.pattern == 0) == array->fortran_order ? count : 1;
-  km_array slice = *array;
+  km_array_layout slice = *array;
   slice.shape.lengths[axes.pattern] = at_once;
   unsigned char *block = km_allocate(at_once, pattern_size, err);
   if (!block) return KM_ERR_MEMORY;

@@ -23,7 +23,7 @@ typedef struct {
   km_number_type type;
   bool is_complex; /**< A value is two numbers of `type`: the real part, then the imaginary. */
   bool fortran_order;
-} km_array;
+} km_array_layout;
 
 /** Which axis is which. One that the array lacks is KM_MAX_AXES. */
 typedef struct {
@@ -33,27 +33,27 @@ typedef struct {
 /** Announces P x N or P x rows x columns values, the latter with or without an axis for 1, 3 or 4
  *  channels; P comes last if the settings say so. Any other shape is refused. For a
  *  collector of weights, the shape must be N x N. */
-km_status km_array_expect(const km_array *array, km_place place, km_pattern_collector *collector,
-                          km_array_axes *axes, km_error *err);
+km_status km_array_expect(const km_array_layout *array, km_place place,
+                          km_pattern_collector *collector, km_array_axes *axes, km_error *err);
 
 /** The values that an announced array has for each pattern, skipped columns included. */
-size_t km_array_pattern_values(const km_array *array, km_array_axes axes);
+size_t km_array_pattern_values(const km_array_layout *array, km_array_axes axes);
 
 /** Gives the collector every pattern of `block`, whose values are in memory at `bytes`. It is the
  *  announced array, or a slice of it along the axis of patterns. */
-km_status km_array_add(const km_array *block, km_array_axes axes, const void *bytes,
+km_status km_array_add(const km_array_layout *block, km_array_axes axes, const void *bytes,
                        km_pattern_collector *collector, km_error *err);
 
 /** Announces and reads an array that fills the rest of the stream. */
-km_status km_array_read(const km_array *array, km_stream *stream, km_pattern_collector *collector,
-                        km_error *err);
+km_status km_array_read(const km_array_layout *array, km_stream *stream,
+                        km_pattern_collector *collector, km_error *err);
 
 /** Reads `count` values into new memory, which the caller frees also after a failure. */
-km_status km_array_read_whole(const km_array *array, size_t count, km_stream *stream,
+km_status km_array_read_whole(const km_array_layout *array, size_t count, km_stream *stream,
                               double **numbers, km_error *err);
 
 /** All of a .npy file that comes before its values. */
-km_status km_npy_read_header(km_stream *stream, km_array *array, km_error *err);
+km_status km_npy_read_header(km_stream *stream, km_array_layout *array, km_error *err);
 
 uint64_t km_unsigned_at(const unsigned char *bytes, size_t size, bool big_endian);
 

@@ -22,7 +22,7 @@ typedef struct {
   bool is_matlab;
   /* Each is open if positive. */
   hid_t file_access, access, file, group, dataset, creation, type, space, memory_type;
-  km_array array; /* As its author sees it: MATLAB's axes are HDF5's in reverse. */
+  km_array_layout array; /* As its author sees it: MATLAB's axes are HDF5's in reverse. */
   km_array_axes axes;
   size_t stored_axis, patterns_in_chunk; /* HDF5's axis of patterns, and a chunk's length on it. */
   km_missing missing;
@@ -302,7 +302,7 @@ static km_status add_batch(source *s, size_t numbers) {
   if (status != KM_OK) return status;
   if (s->scale_factor != 1 || s->add_offset != 0)
     for (size_t i = 0; i < numbers; i++) values[i] = values[i] * s->scale_factor + s->add_offset;
-  km_array block = s->array;
+  km_array_layout block = s->array;
   block.type =
       (km_number_type){sizeof(double), KM_FLOATING, __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__};
   block.shape.lengths[s->axes.pattern] = s->batch.count;

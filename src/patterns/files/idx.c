@@ -19,7 +19,7 @@ km_status km_idx_read(km_stream *stream, km_pattern_collector *collector, km_err
   unsigned char word[4];
   km_status status = km_stream_read(stream, word, sizeof word, err);
   if (status != KM_OK) return status;
-  km_array array = {.shape.axes = word[3], .type = types[word[2]]};
+  km_array_layout array = {.shape.axes = word[3], .type = types[word[2]]};
   for (size_t i = 0; i < array.shape.axes; i++) {
     status = km_stream_read(stream, word, sizeof word, err);
     if (status != KM_OK) return status;

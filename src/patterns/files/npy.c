@@ -19,7 +19,7 @@ static const char *value_of(const char *header, const char *key) {
   return colon ? past_spaces(colon + 1) : "";
 }
 
-static bool parse_type(const char *text, km_array *array) {
+static bool parse_type(const char *text, km_array_layout *array) {
   km_number_type *type = &array->type;
   char order, code[4];
   if (sscanf(text, "%*1['\"]%c%3[a-z0-9]", &order, code) != 2 || !strchr("<>|", order) ||
@@ -43,7 +43,8 @@ static bool parse_shape(const char *text, km_array_shape *shape) {
   return *text == ')';
 }
 
-static km_status parse_header(const char *header, km_place place, km_array *array, km_error *err) {
+static km_status parse_header(const char *header, km_place place, km_array_layout *array,
+                              km_error *err) {
   const char *order = value_of(header, "fortran_order"), *type = value_of(header, "descr");
   array->fortran_order = strncmp(order, "True", 4) == 0;
   if (!*type || !(array->fortran_order || strncmp(order, "False", 5) == 0) ||
@@ -59,8 +60,8 @@ static km_status parse_header(const char *header, km_place place, km_array *arra
 
 bool km_npy_test(const km_stream *stream) { return km_stream_shows(stream, 0, "\x93NUMPY", 6); }
 
-km_status km_npy_read_header(km_stream *stream, km_array *array, km_error *err) {
-  *array = (km_array){0};
+km_status km_npy_read_header(km_stream *stream, km_array_layout *array, km_error *err) {
+  *array = (km_array_layout){0};
   unsigned char start[8], length[4] = {0};
   km_status status = km_stream_read(stream, start, sizeof start, err);
   if (status != KM_OK) return status;
@@ -85,7 +86,7 @@ static bool is_edge_list(const km_array_shape *shape, const km_matrix_sink *sink
          (shape->lengths[0] != columns || !sink->entries.has_values);
 }
 
-static km_status read_edges(const km_array *array, km_stream *stream,
+static km_status read_edges(const km_array_layout *array, km_stream *stream,
                             km_pattern_collector *collector, km_error *err) {
   const size_t rows = array->shape.lengths[0], columns = array->shape.lengths[1];
   const size_t down = array->fortran_order ? 1 : columns, across = array->fortran_order ? rows : 1;
@@ -104,7 +105,7 @@ static km_status read_edges(const km_array *array, km_stream *stream,
 }
 
 km_status km_npy_read(km_stream *stream, km_pattern_collector *collector, km_error *err) {
-  km_array array;
+  km_array_layout array;
   const km_status status = km_npy_read_header(stream, &array, err);
   if (status != KM_OK) return status;
   return is_edge_list(&array.shape, collector->matrix)

@@ -197,7 +197,7 @@ static km_status mean_ratio(const km_task_groups *work, bool of_trials, double *
   return KM_OK;
 }
 
-km_status km_pace_measure(const km_task_groups *work, km_pace *pace, km_error *err) {
+km_status km_pace_calibrate(const km_task_groups *work, km_pace *pace, km_error *err) {
   const int blas_threads = km_blas_set_threads(1);
   km_status status = mean_ratio(work, true, &pace->trials, err);
   if (status == KM_OK) status = mean_ratio(work, false, &pace->build, err);

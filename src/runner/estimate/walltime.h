@@ -10,7 +10,7 @@ typedef struct {
 } km_pace;
 
 /** Local, and needs no MPI_Init. */
-km_status km_pace_measure(const km_task_groups *work, km_pace *pace, km_error *err);
+km_status km_pace_calibrate(const km_task_groups *work, km_pace *pace, km_error *err);
 
 typedef struct {
   km_simulation simulation;

@@ -198,7 +198,7 @@ km_status km_supply_patterns(const km_network_request *request, double *phases, 
       task->own_source->name, shape.rows, shape.columns, expected.rows, expected.columns);
 }
 
-km_status km_own_source_measure(km_interpreter *interpreter, const km_task *task, km_shape *shape,
+km_status km_own_source_inspect(km_interpreter *interpreter, const km_task *task, km_shape *shape,
                                 km_error *err) {
   const size_t size = km_times((size_t)task->patterns.count, (size_t)task->patterns.n);
   double *phases = km_allocate(size, sizeof *phases, err);

@@ -20,7 +20,9 @@ static double saving_bytes(const km_task *task, unsigned save) {
 static double measuring_bytes(const km_task *task, const km_coupling_shape *shape,
                               km_partition partition, unsigned save) {
   const bool analyses = task->measure & (KM_MEASURE_ENDING | KM_MEASURE_STABILITY);
-  return (analyses ? km_analyser_size(shape, partition, task->measure) : 0) +
+  return (analyses ? km_analyser_size(shape, partition, task->measure & KM_MEASURE_STABILITY,
+                                      task->measure & KM_MEASURE_ENDING)
+                   : 0) +
          (save & KM_SAVE_SPECTRA ? km_eigenvalues_size(shape->n) : 0);
 }
 

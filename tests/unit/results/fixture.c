@@ -23,7 +23,7 @@ void start_mpi(void) {
   REQUIRE(atexit(stop_mpi) == 0);
 }
 
-static km_status measure(void *context, const km_pattern_settings *settings,
+static km_status inspect(void *context, const km_pattern_settings *settings,
                          km_pattern_extent *extent, km_error *err) {
   (void)context, (void)settings, (void)err;
   *extent = fake_extent;
@@ -32,8 +32,9 @@ static km_status measure(void *context, const km_pattern_settings *settings,
 
 job job_create(const char *yaml, size_t shard, size_t shard_count) {
   job work = {0};
-  ASSERT_OK(km_study_parse(yaml, strlen(yaml), "demo.yaml", &(km_study_options){.measure = measure},
-                           &work.study, &km_test_error));
+  ASSERT_OK(km_study_parse(yaml, strlen(yaml), "demo.yaml",
+                           &(km_study_options){.inspect_patterns = inspect}, &work.study,
+                           &km_test_error));
   const size_t count = work.study->task_count;
   work.tasks = calloc(count, sizeof(size_t));
   work.prior = (km_prior_work){calloc(count, sizeof(bool)), calloc(count, sizeof(size_t))};

@@ -11,7 +11,7 @@ static void take_note(void *context, km_severity severity, const char *line) {
   snprintf(notes + strlen(notes), sizeof notes - strlen(notes), "%s\n", line);
 }
 
-static km_status measure(void *context, const km_pattern_settings *settings,
+static km_status inspect(void *context, const km_pattern_settings *settings,
                          km_pattern_extent *extent, km_error *err) {
   (void)context;
   measurements++;
@@ -32,7 +32,7 @@ km_study_options test_options(void) {
   static const km_log log = {take_note, NULL};
   notes[0] = '\0';
   measurements = 0;
-  return (km_study_options){.measure = measure, .log = &log};
+  return (km_study_options){.inspect_patterns = inspect, .log = &log};
 }
 
 km_status parse_bytes(const char *text, size_t size, km_study_options options,

@@ -17,7 +17,7 @@ typedef struct {
 } archive;
 
 static km_status read_list(km_stream *stream, km_number_list *list, km_error *err) {
-  km_array array;
+  km_array_layout array;
   km_status status = km_npy_read_header(stream, &array, err);
   if (status != KM_OK) return status;
   if (array.fortran_order && array.shape.axes > 1)

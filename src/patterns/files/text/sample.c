@@ -108,7 +108,7 @@ km_status km_sample_count_rows(const km_sample *sample, km_stream *stream, size_
   return status;
 }
 
-km_status km_rows_visit(km_stream *stream, char separator, size_t first_line, km_row_fn *visit,
+km_status km_rows_visit(km_stream *stream, char separator, size_t first_line, km_row_visitor *visit,
                         void *context, km_error *err) {
   km_lines lines = km_lines_start(stream);
   km_row row = {.may_be_complex = true};

@@ -31,11 +31,11 @@ const km_row *km_sample_top(const km_sample *sample);
 km_status km_sample_count_rows(const km_sample *sample, km_stream *stream, size_t *count,
                                km_error *err);
 
-typedef km_status km_row_fn(void *context, const km_row *row, const char *line, km_error *err);
+typedef km_status km_row_visitor(void *context, const km_row *row, const char *line, km_error *err);
 
 /** Calls `visit` with each such row from `first_line` on, and stops at a failure. Numbers may be
  *  complex. */
-km_status km_rows_visit(km_stream *stream, char separator, size_t first_line, km_row_fn *visit,
+km_status km_rows_visit(km_stream *stream, char separator, size_t first_line, km_row_visitor *visit,
                         void *context, km_error *err);
 
 /** Whether two numbers stand side by side, as they seldom do in a title or a header. */

@@ -72,7 +72,7 @@ typedef struct {
   bool has_decimals;
 } block;
 
-static block measure(const km_row *row, const km_row *rows_end, size_t begin, size_t end) {
+static block block_of(const km_row *row, const km_row *rows_end, size_t begin, size_t end) {
   block found = {0};
   for (; row < rows_end; row++)
     for (size_t i = begin; i < km_min(end, row->width); i++) {
@@ -113,7 +113,7 @@ static bool resembles_count(const km_row *row, size_t begin, size_t n) {
 /* Whether a first row that counts from 0, starting at `numbers`, is like none of those below. */
 static bool stands_alone(const survey *s, const km_field *numbers, block below) {
   const size_t begin = (size_t)(numbers - s->data->fields);
-  const double top = measure(s->data, s->data + 1, 0, s->data->width).largest;
+  const double top = block_of(s->data, s->data + 1, 0, s->data->width).largest;
   if (top < 8 && below.largest <= top) return false; /* So few levels may be in order by chance. */
   for (const km_row *row = s->data + 1; row < s->data_end; row++)
     if (resembles_count(row, begin, (size_t)top + 1)) return false;
@@ -129,9 +129,9 @@ static km_status take_numeric_header(survey *s, km_error *err) {
   const km_field *numbers = column_numbers(row);
   bool is_header = is_named_at_an_end(s);
   if (numbers && !is_header) {
-    const block below = measure(row + 1, s->data_end, (size_t)(numbers - row->fields), row->width);
+    const block below = block_of(row + 1, s->data_end, (size_t)(numbers - row->fields), row->width);
     is_header = row->fields[0].kind == KM_FIELD_EMPTY || below.has_decimals ||
-                below.largest < measure(row, row + 1, 0, row->width).largest / 2 ||
+                below.largest < block_of(row, row + 1, 0, row->width).largest / 2 ||
                 (numbers->value == 0 && stands_alone(s, numbers, below));
   }
   if (is_header) s->table->header = s->data++;

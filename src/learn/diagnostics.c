@@ -1,4 +1,4 @@
-#include "learn/measure.h"
+#include "learn/diagnostics.h"
 
 #include "base/allocation.h"
 
@@ -41,8 +41,8 @@ static void conjugate(km_matrix *matrix) {
     matrix->data[k] = conj(matrix->data[k]);
 }
 
-km_status km_measure_fit(const km_coupling *coupling, const km_phases *patterns, size_t most,
-                         bool conjugated, km_fit *fit, km_error *err) {
+km_status km_find_fit(const km_coupling *coupling, const km_phases *patterns, size_t most,
+                      bool conjugated, km_fit *fit, km_error *err) {
   enum { BATCH = 256 };
   const km_grid *grid = coupling->grid;
   const size_t step = km_divide_up(patterns->count, most);
@@ -114,10 +114,10 @@ static km_status find_growth(const km_coupling *coupling, step_fn *step, size_t 
   return status;
 }
 
-km_status km_measure_norm(const km_coupling *coupling, double *norm, km_error *err) {
+km_status km_estimate_norm(const km_coupling *coupling, double *norm, km_error *err) {
   return find_growth(coupling, norm_step, 16, norm, err);
 }
 
-km_status km_measure_skew(const km_coupling *coupling, double *skew, km_error *err) {
+km_status km_estimate_skew(const km_coupling *coupling, double *skew, km_error *err) {
   return find_growth(coupling, skew_step, 4, skew, err);
 }

@@ -1,6 +1,6 @@
 /** Measurements of a finished coupling. */
-#ifndef KM_LEARN_MEASURE_H
-#define KM_LEARN_MEASURE_H
+#ifndef KM_LEARN_DIAGNOSTICS_H
+#define KM_LEARN_DIAGNOSTICS_H
 
 #include "learn/rule.h"
 
@@ -15,14 +15,14 @@ typedef struct {
 
 /** Looks at about `most` patterns, evenly spaced, or at all if there are no more. `conjugated`
  *  looks at their complex conjugates instead. The coupling has been inspected. */
-km_status km_measure_fit(const km_coupling *coupling, const km_phases *patterns, size_t most,
-                         bool conjugated, km_fit *fit, km_error *err);
+km_status km_find_fit(const km_coupling *coupling, const km_phases *patterns, size_t most,
+                      bool conjugated, km_fit *fit, km_error *err);
 
 /** Estimates the largest singular value of J - D, for a coupling of order 1. It is 0 only
  *  if J - D is. */
-km_status km_measure_norm(const km_coupling *coupling, double *norm, km_error *err);
+km_status km_estimate_norm(const km_coupling *coupling, double *norm, km_error *err);
 
 /** Likewise of (A - A') / 2, where A = J - D. */
-km_status km_measure_skew(const km_coupling *coupling, double *skew, km_error *err);
+km_status km_estimate_skew(const km_coupling *coupling, double *skew, km_error *err);
 
 #endif

@@ -19,8 +19,8 @@ include(GNUInstallDirs)
 include(cmake/Compiler.cmake)
 include(cmake/Dependencies.cmake)
 
-foreach(module base ranks function graph patterns coupling learn cue dynamics measure study results
-               runner api cli)
+foreach(module base ranks function graph patterns coupling learn cue dynamics measure network study
+               results runner api cli)
   add_subdirectory(src/${module})
 endforeach()
 add_subdirectory(postprocess)

@@ -73,6 +73,16 @@ KM_API km_status km_memory_from_elements(const km_element *elements, size_t coun
                                          const char *const *settings, const km_callbacks *callbacks,
                                          km_memory **out, km_error *err);
 
+/** Receives a graph in compressed sparse rows: oscillator i is linked to columns[starts[i]] up to
+ *  columns[starts[i + 1] - 1], which ascend and include i. The arrays last only during the call. */
+typedef void km_take_graph_fn(void *context, const size_t *starts, const int32_t *columns);
+
+/** Gives `take` the graph that a memory of n oscillators would learn on, with these `links`, which
+ *  may be NULL, and these settings. `take` is not called if all pairs are linked. */
+KM_API km_status km_memory_graph(const km_element *links, size_t link_count, size_t n,
+                                 const char *const *settings, km_take_graph_fn *take, void *context,
+                                 km_error *err);
+
 /** Accepts NULL. */
 KM_API void km_memory_destroy(km_memory *memory);
 

@@ -1,5 +1,5 @@
-set(memory_sources arrays.c caller.c memory.c retrieve.c settings.c stability.c)
-kuramem_module(api SOURCES ${memory_sources} run.c USES base ranks learn dynamics measure study runner)
+set(memory_sources caller.c memory.c retrieve.c settings.c stability.c)
+kuramem_module(api SOURCES ${memory_sources} run.c USES base ranks learn dynamics measure network study runner)
 
 function(add_public_library target name)
   add_library(${target} SHARED ${ARGN})

@@ -9,7 +9,7 @@
 #include "coupling/sparse.h"
 #include "dynamics/engine.h"
 #include "dynamics/stepper.h"
-#include "learn/doubts.h"
+#include "network/warnings.h"
 #include "ranks/node_limits.h"
 
 #include <inttypes.h>
@@ -36,12 +36,11 @@ static km_status check_room(const char *purpose, double bytes, km_error *err) {
                  km_bytes_text(bytes).text, limit.source, km_bytes_text(limit.bytes).text);
 }
 
-/* Whether J is real is not known yet. Taking it to be refuses only what cannot fit either way. */
-static double bytes_to_learn(const km_task *task, size_t n, size_t count) {
-  const size_t entries = km_task_entries(task);
-  km_learn_cost cost = entries ? km_learn_estimate_sparse(&task->learning, n, count, entries, true)
-                               : km_learn_estimate(&task->learning, n, count, true);
-  if (task->learning.rule == KM_RULE_OWN) cost.node_bytes = 0; /* No Python is started. */
+/* Whether J is real is not known yet. Assuming that it is refuses only what cannot fit either way.
+ */
+static double bytes_to_learn(const km_task *task) {
+  km_learn_cost cost = km_recipe_forecast(&task->recipe).cost;
+  cost.shape.real = true;
   const int precision = km_working_precision(&task->dynamics, &(km_spectrum){0});
   const size_t packed =
       km_packed_size(&cost.shape, KM_WHOLE, km_precisions[precision].weight_bytes);
@@ -57,20 +56,12 @@ void km_warn_about_fixed_step(const km_log *log, int64_t safer_steps) {
 }
 
 static void warn_about(const km_task *task, const km_spectrum *spectrum,
-                       const km_learn_report *report, bool has_patterns, const km_log *log) {
-  const km_doubt_subject subject = {report, has_patterns, km_task_has_graph(task),
-                                    task->dynamics.cycles};
-  for (int kind = 0; kind < KM_DOUBTS; kind++)
-    if (*km_doubt(kind, subject).text) km_warn(log, "%s", km_doubt(kind, subject).text);
-  const km_phrase on_links =
-      km_learn_link_warning(report, (size_t)task->patterns.n, (size_t)task->patterns.count);
-  if (km_task_entries(task) && *on_links.text) km_warn(log, "%s", on_links.text);
-  if (report->unlearnable_rows > 0 && !km_task_entries(task))
-    km_warn(log, "learning cannot converge: %zu rows of J have no limit and are left zero",
-            report->unlearnable_rows);
-  else if (!report->converged && !report->unlearnable_rows)
-    km_warn(log, "learning did not converge in %" PRId64 " sweeps (learning.max_sweeps)",
-            report->sweeps);
+                       const km_learn_report *report, const km_log *log) {
+  const km_warning_subject subject = {&task->recipe, report, task->dynamics.cycles};
+  for (km_network_warning kind = KM_WARN_DEPENDENT + 1; kind < KM_NETWORK_WARNINGS; kind++) {
+    const km_phrase text = km_network_warning_text(kind, subject);
+    if (*text.text) km_warn(log, "%s", text.text);
+  }
   const int64_t safer = km_safer_steps_per_cycle(&task->dynamics, spectrum, 0);
   if (safer > 0) km_warn_about_fixed_step(log, safer);
 }
@@ -89,13 +80,6 @@ static km_status pack(km_memory *memory, km_error *err) {
   return KM_OK;
 }
 
-static km_status find_links(const km_task *task, const km_caller_arrays *arrays, km_links *links,
-                            km_error *err) {
-  if (arrays->kind == KM_GRAPH_ARRAY)
-    return km_arrays_links(arrays, (size_t)task->patterns.n, links, err);
-  return km_task_has_graph(task) ? km_graph_draw(km_task_drawn_graph(task), links, err) : KM_OK;
-}
-
 static km_status build(const km_phases *patterns, const km_caller_arrays *arrays,
                        const char *const *settings, const km_callbacks *callbacks, km_memory **out,
                        km_error *err) {
@@ -104,31 +88,20 @@ static km_status build(const km_phases *patterns, const km_caller_arrays *arrays
   km_task task;
   km_status status =
       km_memory_read_settings(settings, patterns->count, patterns->n, arrays, &log, &task, err);
-  if (status != KM_OK) return status;
-  const size_t width = arrays->width;
-  if (width > 0) task.learning.rule = KM_RULE_OWN; /* Which is priced as two factors. */
-  status = check_room("the network",
-                      bytes_to_learn(&task, patterns->n, width ? width : patterns->count), err);
+  if (status == KM_OK) status = check_room("the network", bytes_to_learn(&task), err);
   if (status != KM_OK) return status;
 
   km_memory *memory = km_allocate(1, sizeof *memory, err);
   if (!memory) return KM_ERR_MEMORY;
-  *memory =
-      (km_memory){.dynamics = task.dynamics, .kernel = task.kernel, .seed = (uint64_t)task.seed};
-  km_links links = {0};
-  const km_learning_problem problem = {.settings = &task.learning,
-                                       .patterns = patterns,
+  *memory = (km_memory){
+      .dynamics = task.dynamics, .kernel = task.kernel, .seed = (uint64_t)task.recipe.seed};
+  const km_learning_problem problem = {.patterns = patterns,
                                        .grid = &km_local_grid,
                                        .should_stop = km_caller_wants_to_stop,
-                                       .context = &caller,
-                                       .seed = memory->seed,
-                                       .links = km_task_has_graph(&task) ? &links : NULL,
-                                       .supply = km_arrays_supply,
-                                       .weight_source = arrays};
+                                       .context = &caller};
   km_learn_report report;
-  status = find_links(&task, arrays, &links, err);
-  if (status == KM_OK) status = km_learn(&problem, &memory->coupling, &report, err);
-  km_links_destroy(&links);
+  status = km_recipe_build(&(km_build){&task.recipe, problem, .read_matrix = km_arrays_read},
+                           &memory->coupling, &report, err);
   if (status == KM_OK) status = km_problem_check_stop(&problem, err);
   if (status == KM_OK) status = pack(memory, err);
   if (status != KM_OK) {
@@ -136,7 +109,7 @@ static km_status build(const km_phases *patterns, const km_caller_arrays *arrays
     return status;
   }
   memory->converged = report.converged;
-  warn_about(&task, &memory->coupling.spectrum, &report, !km_arrays_are_weights(arrays), &log);
+  warn_about(&task, &memory->coupling.spectrum, &report, &log);
   km_arrays_warn(arrays, patterns->n, &log);
   *out = memory;
   return KM_OK;
@@ -170,6 +143,20 @@ km_status km_memory_learn_on(const km_element *links, size_t link_count, const d
 km_status km_memory_create(const double *patterns, size_t count, size_t n,
                            const char *const *settings, km_memory **out, km_error *err) {
   return km_memory_learn(patterns, count, n, settings, NULL, out, err);
+}
+
+km_status km_memory_graph(const km_element *links, size_t link_count, size_t n,
+                          const char *const *settings, km_take_graph_fn *take, void *context,
+                          km_error *err) {
+  const km_caller_arrays arrays = {links ? KM_GRAPH_ARRAY : KM_NO_ARRAYS, .elements = links,
+                                   .element_count = link_count};
+  km_task task;
+  km_links found = {0};
+  km_status status = km_memory_read_settings(settings, 1, n, &arrays, NULL, &task, err);
+  if (status == KM_OK) status = km_recipe_links(&task.recipe, km_arrays_read, &found, err);
+  if (status == KM_OK && found.starts) take(context, found.starts, found.columns);
+  km_links_destroy(&found);
+  return status;
 }
 
 static km_status adopt(km_caller_arrays weights, size_t n, const char *const *settings,

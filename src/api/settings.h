@@ -2,11 +2,11 @@
 #ifndef KM_API_SETTINGS_H
 #define KM_API_SETTINGS_H
 
-#include "api/arrays.h"
+#include "network/arrays.h"
 #include "study/task.h"
 
-/** For `count` patterns of n oscillators and the caller's arrays. The strings of `task` must not be
- * used. */
+/** Resolves the settings for `count` patterns of n oscillators and the caller's arrays. The strings
+ *  and the measures of `task` are freed before it returns, and must not be used. */
 km_status km_memory_read_settings(const char *const *settings, size_t count, size_t n,
                                   const km_caller_arrays *arrays, const km_log *log, km_task *task,
                                   km_error *err);

@@ -1,5 +1,5 @@
 kuramem_module(cli
-  SOURCES arguments.c command.c console.c duration.c export.c json.c keys.c launcher.c merge.c
+  SOURCES arguments.c command.c console.c duration.c export.c graph.c json.c keys.c launcher.c merge.c
           outputs.c overview.c own_ranks.c patterns.c plan.c progress.c run.c schema.c slurm.c
           startup.c status.c stop.c
   USES base ranks runner LIBRARIES ${CMAKE_DL_LIBS})

@@ -45,6 +45,7 @@ typedef struct {
   /** In place of `act`, for a command that many ranks run: it reports `parsed` itself, so that a
    *  mistake is printed once. Returns the exit status. */
   int (*launch)(const km_arguments *arguments, km_status parsed, km_error *err);
+  bool is_internal; /**< Only the Python package calls it, so the list of commands leaves it out. */
 } km_command;
 
 /** `argv[0]` is the command's name. Destroy the result even after a failure. */

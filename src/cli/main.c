@@ -9,14 +9,15 @@
 static const km_command *const commands[] = {
     &km_run_command,    &km_plan_command,     &km_status_command,   &km_export_command,
     &km_merge_command,  &km_progress_command, &km_patterns_command, &km_keys_command,
-    &km_schema_command, &km_outputs_command};
+    &km_schema_command, &km_outputs_command,  &km_graph_command};
 
 static void print_usage(FILE *out) {
   fputs("Usage: kuramem COMMAND [ARGUMENT]...\n\n"
         "Parallel experiments on associative memories of Kuramoto oscillators.\n\nCommands:\n",
         out);
   for (size_t k = 0; k < KM_COUNT(commands); k++)
-    fprintf(out, "  %-9s %s\n", commands[k]->name, commands[k]->summary);
+    if (!commands[k]->is_internal)
+      fprintf(out, "  %-9s %s\n", commands[k]->name, commands[k]->summary);
   fputs("\n'kuramem COMMAND --help' lists a command's options, and kuramem-plot draws figures.\n"
         "Exit status: 0 finished, 1 failed, 2 bad input, 75 stopped early (run it again).\n",
         out);

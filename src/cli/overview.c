@@ -1,6 +1,7 @@
 #include "cli/overview.h"
 
 #include "base/allocation.h"
+#include "study/strategy.h"
 #include "study/values/scalar.h"
 
 #include <float.h>
@@ -77,7 +78,7 @@ static void label_curves(const km_task_groups *work, const km_key *key, curve *c
     km_label room = rounded(reals[i], digits);
     const char *text =
         is_real ? room.text : km_scalar_text(key, km_row_task(work, curves[i].first), &room);
-    const unsigned graph = 1U << km_row_task(work, curves[i].first)->graph.kind;
+    const unsigned graph = 1U << km_row_task(work, curves[i].first)->recipe.graph.kind;
     if ((key->kind == KM_KIND_PARAMETER && !*text) || !km_key_wires(key, graph)) continue;
     const size_t used = strlen(curves[i].label);
     snprintf(curves[i].label + used, LABEL - used, "%s%s%s ", name, *name ? "=" : "", text);
@@ -132,7 +133,7 @@ void km_overview_print(FILE *out, const km_task_groups *work, const double *mean
   }
   if (shown < work->selection.row_count)
     fprintf(out, "(%zu of %zu %s' lists all)\n", shown, work->selection.row_count,
-            work->selection.study->seeds ? "points; 'kuramem export --points"
-                                         : "tasks; 'kuramem export");
+            work->selection.study->strategy->has_rounds ? "points; 'kuramem export --points"
+                                                        : "tasks; 'kuramem export");
   fputc('\n', out);
 }

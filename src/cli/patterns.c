@@ -32,7 +32,8 @@ static km_status read_study(const km_arguments *arguments, km_study **study, km_
   if (status == KM_OK && (*study)->task_count > 1)
     status = km_fail(err, KM_ERR_INPUT, "patterns are read with one value for each key");
   if (status == KM_OK)
-    status = km_patterns_check(&survey, &(*study)->tasks->patterns, &(*study)->tasks->extent, err);
+    status = km_patterns_check(&survey, &(*study)->tasks->recipe.patterns,
+                               &(*study)->tasks->recipe.extent, err);
   km_pattern_survey_clear(&survey);
   return status;
 }
@@ -40,23 +41,26 @@ static km_status read_study(const km_arguments *arguments, km_study **study, km_
 /* Version 1.0 of the format. The command's caller checks the stream for errors. */
 static void print_npy(const km_task *task, const double *phases) {
   enum { HEADER = 118 }; /* With the 10 bytes before it, a multiple of 64. */
-  const km_shape shape = task->extent.shape;
+  const km_shape shape = task->recipe.extent.shape;
   const km_phrase sides = shape.rows
                               ? km_phrase_of("%" PRId64 ", %" PRId64, shape.rows, shape.columns)
-                              : km_phrase_of("%" PRId64, task->patterns.n);
-  const km_phrase header = km_phrase_of(
-      "{'descr': '%cf8', 'fortran_order': False, 'shape': (%" PRId64 ", %s)}",
-      __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? '<' : '>', task->patterns.count, sides.text);
+                              : km_phrase_of("%" PRId64, task->recipe.patterns.n);
+  const km_phrase header =
+      km_phrase_of("{'descr': '%cf8', 'fortran_order': False, 'shape': (%" PRId64 ", %s)}",
+                   __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? '<' : '>',
+                   task->recipe.patterns.count, sides.text);
   printf("\x93NUMPY%c%c%c%c%-*s\n", 1, 0, HEADER, 0, HEADER - 1, header.text);
-  fwrite(phases, (size_t)task->patterns.n * sizeof *phases, (size_t)task->patterns.count, stdout);
+  fwrite(phases, (size_t)task->recipe.patterns.n * sizeof *phases,
+         (size_t)task->recipe.patterns.count, stdout);
 }
 
 static km_status print_patterns(const km_task *task, km_error *err) {
-  const size_t size = km_times((size_t)task->patterns.count, (size_t)task->patterns.n);
+  const size_t size =
+      km_times((size_t)task->recipe.patterns.count, (size_t)task->recipe.patterns.n);
   double *phases = km_allocate(size, sizeof *phases, err);
   if (!phases) return KM_ERR_MEMORY;
-  const km_status status =
-      km_patterns_load(&task->patterns, &task->extent, (uint64_t)task->seed, phases, err);
+  const km_status status = km_patterns_load(&task->recipe.patterns, &task->recipe.extent,
+                                            (uint64_t)task->recipe.seed, phases, err);
   if (status == KM_OK) print_npy(task, phases);
   free(phases);
   return status;

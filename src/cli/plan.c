@@ -4,6 +4,7 @@
 #include "base/units.h"
 #include "cli/command.h"
 #include "cli/json.h"
+#include "study/strategy.h"
 
 #include <libgen.h>
 #include <math.h>
@@ -168,7 +169,7 @@ static void print_text(const km_job_options *job, const plan *p) {
   printf("efficiency       %.0f%%, in a simulation of these ranks\n",
          100 * p->run.walltime.efficiency);
   printf("longest build    %s\n", km_duration_text(p->run.walltime.simulation.longest_build).text);
-  if (selection->study->seeds)
+  if (selection->study->strategy->has_rounds)
     printf("sampling         all that is the least. If every point takes max_seeds, the most is\n"
            "                 %.0f tasks, %.0f trials, %.3g core-hours and %s\n",
            p->most.tasks, p->most.trials, p->most.cost_ratio * p->run.walltime.core_seconds / 3600,
@@ -187,7 +188,7 @@ static void print_json(const plan *p) {
          p->file_bytes, p->ranks, p->nodes, p->run.node_bytes, p->run.walltime.core_seconds,
          p->run.walltime.simulation.wall_seconds, p->run.walltime.simulation.longest_build,
          p->minutes);
-  if (selection->study->seeds)
+  if (selection->study->strategy->has_rounds)
     printf("\"most_tasks\": %.0f, \"most_trials\": %.0f, \"most_core_seconds\": %.4g, "
            "\"most_file_bytes\": %.0f, ",
            p->most.tasks, p->most.trials, p->most.cost_ratio * p->run.walltime.core_seconds,

@@ -30,7 +30,7 @@ static void announce(const km_job *job) {
   km_note(&job->options.log, "%s: %zu task%s on %zu network%s, %zu trial%s, %zu rank%s",
           job->study->name, rows, km_plural(rows), networks, km_plural(networks), trials,
           km_plural(trials), ranks, km_plural(ranks));
-  if (job->study->seeds)
+  if (job->study->strategy->has_rounds)
     km_note(&job->options.log, "that is one round; more follow until each point has its error");
   if (finished > 0)
     km_note(&job->options.log, "resuming: %s holds %zu of the trials", job->output, finished);
@@ -55,8 +55,8 @@ static void show_points(const km_job *job, double *means) {
   km_task_groups firsts = job->work;
   size_t count = 0, most = 0;
   for (size_t p = 0; p < job->study->point_count; p++) {
-    if (job->study->seeds[p] > 0) means[count++] = job->points[p].mean;
-    most = km_max(most, job->study->seeds[p]);
+    if (job->study->task_counts[p] > 0) means[count++] = job->points[p].mean;
+    most = km_max(most, job->study->task_counts[p]);
   }
   firsts.selection.row_count = count;
   km_overview_print(stderr, &firsts, means);
@@ -67,7 +67,7 @@ static void show_points(const km_job *job, double *means) {
 static void show_results(const km_job *job, const km_console *console) {
   km_error err;
   double *means = km_allocate(job->work.selection.row_count, sizeof *means, &err);
-  if (means && job->study->seeds)
+  if (means && job->study->strategy->has_rounds)
     show_points(job, means);
   else if (means && read_means(job, means, &err) == KM_OK)
     km_overview_print(stderr, &job->work, means);

@@ -8,7 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
-/* Returns its own path, or adds to `failures` and returns NULL. */
+/* Starts this Python and returns its real path. If that fails, adds the reason to `failures`. */
 static char *try_python(km_interpreter *interpreter, const char *python, km_phrase *failures) {
   char *path = km_interpreter_start(interpreter, python);
   if (path || interpreter->status == KM_STOPPED || interpreter->status == KM_ERR_TRANSIENT)
@@ -20,7 +20,7 @@ static char *try_python(km_interpreter *interpreter, const char *python, km_phra
   return NULL;
 }
 
-/* The first on PATH may be pyenv's or conda's, which do not see the system's packages. */
+/* The first Python on PATH may be pyenv's or conda's, which do not see the system's packages. */
 static char *try_all_on_path(km_interpreter *interpreter, km_phrase *failures) {
   const char *folders = getenv("PATH");
   char *found = NULL;
@@ -47,7 +47,7 @@ static char *find_python(km_interpreter *interpreter) {
   return found;
 }
 
-/* Python's own messages name the function, and ours on its end do not. */
+/* Python's messages name the function. Our message that Python has died must be given the name. */
 static km_status conclude(const km_interpreter *interpreter, const km_function *function,
                           km_error *err) {
   const km_status status = km_interpreter_status(interpreter, err);
@@ -93,33 +93,6 @@ static void begin(km_interpreter *interpreter, const km_call *call) {
   for (size_t k = 0; k < KM_COUNT(request); k++) km_interpreter_send_text(interpreter, request[k]);
 }
 
-static int64_t receive_count(km_interpreter *interpreter) {
-  char *text = km_interpreter_receive_text(interpreter);
-  const int64_t count = text ? strtoll(text, NULL, 10) : 0;
-  free(text);
-  return count;
-}
-
-static void receive_outcome(km_interpreter *interpreter, km_role role, km_call_outcome *outcome) {
-  km_interpreter_expect_size(interpreter, sizeof(km_projections));
-  km_interpreter_receive(interpreter, &outcome->fingerprint.of[role], sizeof(km_projections));
-  char *warnings = km_interpreter_receive_text(interpreter);
-  outcome->warnings[role] = km_phrase_of("%s", warnings ? warnings : "");
-  free(warnings);
-}
-
-km_status km_call_patterns(km_interpreter *interpreter, const km_call *call, double *phases,
-                           int64_t sides[2], km_error *err) {
-  const size_t size = km_times(km_times(call->count, call->n), sizeof *phases);
-  begin(interpreter, call);
-  km_interpreter_receive_kind(interpreter, (const char *[]){"phases", NULL});
-  receive_outcome(interpreter, KM_OF_SOURCE, call->outcome);
-  for (size_t k = 0; k < 2; k++) sides[k] = receive_count(interpreter);
-  km_interpreter_expect_size(interpreter, size);
-  km_interpreter_receive(interpreter, phases, size);
-  return conclude(interpreter, call->function, err);
-}
-
 static void send_phases(km_interpreter *interpreter, const km_phases *patterns) {
   double piece[4096];
   const size_t n = patterns->n, total = km_times(patterns->count, n);
@@ -140,22 +113,31 @@ static void send_field(km_interpreter *interpreter, const void *bytes, size_t si
   km_interpreter_send(interpreter, bytes, size);
 }
 
-km_status km_call_rule(km_interpreter *interpreter, const km_call *call, const km_phases *patterns,
-                       const km_links *links, km_returned *returned, km_error *err) {
-  static const char *const forms[] = {[KM_RETURNS_DENSE] = "dense",
-                                      [KM_RETURNS_HERMITIAN] = "hermitian",
-                                      [KM_RETURNS_FACTORS] = "factors",
-                                      [KM_RETURNS_ENTRIES] = "entries",
-                                      NULL};
-  begin(interpreter, call);
-  send_phases(interpreter, patterns);
+static void send_patterns(km_interpreter *interpreter, const km_call *call) {
+  const km_links *links = call->links;
+  send_phases(interpreter, call->patterns);
   send_field(interpreter, links ? links->starts : NULL,
              links ? (links->n + 1) * sizeof *links->starts : 0);
   send_field(interpreter, links ? links->columns : NULL,
              links ? km_links_count(links) * sizeof *links->columns : 0);
-  returned->form = (km_returned_form)km_interpreter_receive_kind(interpreter, forms);
-  receive_outcome(interpreter, KM_OF_RULE, call->outcome);
-  returned->width =
-      returned->form == KM_RETURNS_DENSE ? call->n : (size_t)receive_count(interpreter);
+}
+
+km_status km_call_function(km_interpreter *interpreter, const km_call *call, km_returned *returned,
+                           km_error *err) {
+  const km_role_row *role = &km_roles[call->role];
+  begin(interpreter, call);
+  if (role->takes_patterns) send_patterns(interpreter, call);
+  *returned = (km_returned){.form = (int)km_interpreter_receive_kind(interpreter, role->results)};
+  km_interpreter_expect_size(interpreter, sizeof(km_projections));
+  km_interpreter_receive(interpreter, &call->outcome->fingerprint.of[call->role],
+                         sizeof(km_projections));
+  char *text = km_interpreter_receive_text(interpreter);
+  call->outcome->warnings[call->role] = km_phrase_of("%s", text ? text : "");
+  free(text);
+  for (int k = 0; interpreter->status == KM_OK && k < role->size_counts[returned->form]; k++) {
+    text = km_interpreter_receive_text(interpreter);
+    returned->sizes[k] = text ? strtoll(text, NULL, 10) : 0;
+    free(text);
+  }
   return conclude(interpreter, call->function, err);
 }

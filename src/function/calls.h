@@ -1,4 +1,4 @@
-/** Loading and calling a user's function. Each of these starts the interpreter if need be. */
+/** These load and call a user's function. Each starts the interpreter if it is not running. */
 #ifndef KM_FUNCTION_CALLS_H
 #define KM_FUNCTION_CALLS_H
 
@@ -11,46 +11,39 @@
 
 #include <stdint.h>
 
-/** Runs the module of `wanted`, which has a name, a role and a folder, but not the function. Adds
- *  what it finds to `list`, all of which one interpreter has loaded. A mistake is KM_ERR_INPUT. */
+/** Runs the module of `wanted`, which has a name, a role and a folder, without calling the
+ * function. Adds its record to `list`, whose functions share one Python. A user's mistake is
+ * KM_ERR_INPUT. */
 km_status km_function_load(km_interpreter *interpreter, const km_function *wanted,
                            km_function **list, km_arena **arena, km_error *err);
 
-/** What the calls for one network yield beside their arrays. It is plain data. */
+/** What the calls for one network yield besides their arrays. It holds no pointer. */
 typedef struct {
   km_fingerprint fingerprint;
   km_phrase warnings[KM_ROLES]; /**< Each warning is a line. */
 } km_call_outcome;
 
 typedef struct {
+  km_role role;
   const km_function *function;
   const char *arguments; /**< A JSON object, of which the function gets what it declares. */
   int64_t seed;
   size_t n, count;
-  km_call_outcome *outcome; /**< The call fills in the members of its function's role. */
+  const km_phases *patterns; /**< The stored phases, if the role takes them. */
+  const km_links *links;     /**< The graph for such a role; NULL if all pairs are linked. */
+  km_call_outcome *outcome;  /**< The call fills in the members of its role. */
 } km_call;
 
-/** Fills `count` x `n` phases, and tells the rows and columns of a picture, or two zeros. */
-km_status km_call_patterns(km_interpreter *interpreter, const km_call *call, double *phases,
-                           int64_t sides[2], km_error *err);
-
-/** J itself; J = L R', where a Hermitian J has no R but L again; or a list of km_element,
- *  which is the only answer on a graph. */
-typedef enum {
-  KM_RETURNS_DENSE,
-  KM_RETURNS_HERMITIAN,
-  KM_RETURNS_FACTORS,
-  KM_RETURNS_ENTRIES
-} km_returned_form;
-
+/** The description of a function's result, which comes before its arrays. */
 typedef struct {
-  km_returned_form form;
-  size_t width; /**< Each matrix has n rows of so many complex numbers; a list, so many items. */
+  int form; /**< A position in the role's `results`. */
+  /** A picture's rows and columns (0 for flat patterns), a factor's width, or a list's length. */
+  int64_t sizes[2];
 } km_returned;
 
-/** Waits for a rule. Its matrices then come from the interpreter, a field each, row by row.
- *  `links` is NULL if all pairs are linked. */
-km_status km_call_rule(km_interpreter *interpreter, const km_call *call, const km_phases *patterns,
-                       const km_links *links, km_returned *returned, km_error *err);
+/** Calls a function and waits for it. The caller then receives its arrays from the interpreter,
+ *  each as one field, row by row. */
+km_status km_call_function(km_interpreter *interpreter, const km_call *call, km_returned *returned,
+                           km_error *err);
 
 #endif

@@ -1,17 +1,14 @@
-/** What a user's functions returned for one network, in a few numbers. They are projections on
- *  fixed random vectors, and not a hash, so that another CPU's rounding or other factors of the
- *  same J give nearly the same numbers. postprocess/kuramem/_host.py computes them. */
+/** A fingerprint sums up what a user's functions returned for one network. Its numbers are
+ * projections on fixed random vectors, and not a hash, so that another CPU's rounding or other
+ * factors of the same J give nearly the same numbers. postprocess/kuramem/_host computes them. */
 #ifndef KM_FUNCTION_FINGERPRINT_H
 #define KM_FUNCTION_FINGERPRINT_H
 
-#include <stdbool.h>
-
-/** The functions of a network, in the order in which they are called. */
-typedef enum { KM_OF_SOURCE, KM_OF_RULE, KM_ROLES } km_role;
+#include "function/roles.h"
 
 enum { KM_PROJECTIONS = 8 };
 
-/** Of one function's result. All members are NaN if there is no such function, or no record. */
+/** The projections of one function's result. They are NaN if there is no function or no record. */
 typedef struct {
   double tolerance; /**< How far rounding may move a projection. */
   double projections[KM_PROJECTIONS];

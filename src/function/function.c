@@ -4,6 +4,10 @@
 
 #include <string.h>
 
+const km_role_row km_roles[KM_ROLES] = {
+    [KM_ROLE_PATTERNS] = {"patterns", false, {"phases"}, {2}},
+    [KM_ROLE_RULE] = {"rule", true, {"dense", "hermitian", "factors", "entries"}, {0, 1, 1, 1}}};
+
 #define FIELD(member) #member, offsetof(km_function, member)
 static const struct {
   const char *name;

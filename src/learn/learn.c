@@ -2,6 +2,7 @@
 
 #include "base/allocation.h"
 #include "coupling/dense.h"
+#include "coupling/factored.h"
 #include "learn/alter.h"
 #include "learn/diagnostics.h"
 
@@ -109,23 +110,6 @@ km_status km_learn(const km_learning_problem *problem, km_coupling *coupling,
   return status;
 }
 
-km_phrase km_learn_link_warning(const km_learn_report *report, size_t n, size_t count) {
-  km_phrase text = {0};
-  const size_t lone = report->lone_rows, few = report->short_rows;
-  if (lone)
-    km_phrase_add(&text, "%zu of %zu oscillators %s no links, and cannot retrieve anything", lone,
-                  n, lone == 1 ? "has" : "have");
-  if (few > lone)
-    km_phrase_add(&text,
-                  "%sthere are more patterns (%zu) than links at %zu of %zu oscillators, "
-                  "which cannot hold them all",
-                  lone ? "; " : "", count, few, n);
-  if (report->unlearnable_rows)
-    km_phrase_add(&text, "%s%zu rows of J fit the patterns only in least squares",
-                  *text.text ? "; " : "", report->unlearnable_rows);
-  return text;
-}
-
 bool km_learn_by_rows(const km_learn_settings *settings) {
   const km_rule *rule = km_rule_at(settings->rule);
   return rule->by_rows && !((rule->reads & KM_READS_METHOD) && settings->method == KM_METHOD_LIMIT);
@@ -147,10 +131,10 @@ static double altering_flops(const km_learn_settings *settings) {
   return 1400 * (settings->dilution > 0) + 2000 * (settings->mismatch > 0);
 }
 
-km_learn_cost km_learn_estimate(const km_learn_settings *settings, size_t n, size_t count,
-                                bool real) {
+/* Adds the steps that follow any rule to the rule's own `cost`. */
+static km_learn_cost with_finishing(km_learn_cost cost, const km_learn_settings *settings, size_t n,
+                                    size_t count, bool real) {
   const double size = (double)n;
-  km_learn_cost cost = km_rule_at(settings->rule)->estimate(settings, size, (double)count);
   km_coupling_shape *shape = &cost.shape;
   shape->n = n;
   shape->real = real;
@@ -175,6 +159,20 @@ km_learn_cost km_learn_estimate(const km_learn_settings *settings, size_t n, siz
   return cost;
 }
 
+km_learn_cost km_learn_estimate(const km_learn_settings *settings, size_t n, size_t count,
+                                bool real) {
+  return with_finishing(km_rule_at(settings->rule)->estimate(settings, (double)n, (double)count),
+                        settings, n, count, real);
+}
+
+km_learn_cost km_learn_estimate_factors(const km_learn_settings *settings, size_t n, size_t width) {
+  const double bytes = 2 * KM_COMPLEX_BYTES * (double)n * (double)width;
+  const km_learn_cost factors = {.shape = {.form = &km_factored_form, .width = width},
+                                 .spread_bytes = bytes,
+                                 .kept_bytes = bytes};
+  return with_finishing(factors, settings, n, width, false);
+}
+
 km_learn_cost km_learn_estimate_sparse(const km_learn_settings *settings, size_t n, size_t count,
                                        size_t entries, bool real) {
   const km_rule *rule = km_rule_at(settings->rule);
@@ -191,6 +189,5 @@ km_learn_cost km_learn_estimate_sparse(const km_learn_settings *settings, size_t
       .flops = weights * (20 * ((passes + 1) * (double)count + 50) + altering_flops(settings)),
       .spread_bytes = kept + fmax(rule->on_graph.arrays, 2) * spins,
       .kept_bytes = kept,
-      .node_bytes = settings->rule == KM_RULE_OWN ? KM_PYTHON_BYTES + 3 * kept : 0,
       .rank_bytes = sizeof(int32_t) * weights + 6 * sizeof(size_t) * (double)n + whole};
 }

@@ -18,5 +18,3 @@ unsigned km_rule_reads(int rule) { return km_rule_at(rule)->reads; }
 unsigned km_rule_reads_on_graph(int rule) {
   return km_rule_reads(rule) | km_rule_at(rule)->on_graph.also_reads;
 }
-
-bool km_rule_projects(int rule) { return km_rule_at(rule)->projects; }

@@ -1,4 +1,4 @@
-/** What describes a learning rule. */
+/** The settings that choose a learning rule and tune it. */
 #ifndef KM_LEARN_SETTINGS_H
 #define KM_LEARN_SETTINGS_H
 
@@ -6,7 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { KM_RULE_OWN = 31 }; /**< A user's function. It has no name among the choices. */
+enum { KM_RULE_OWN = 31 }; /**< The rule is a user's function, and has no name here. */
 enum { KM_DIAGONAL_ZERO, KM_DIAGONAL_KEEP };
 enum { KM_METHOD_ITERATE, KM_METHOD_LIMIT };
 enum { KM_ROTATION_AUTO, KM_ROTATION_ALWAYS, KM_ROTATION_NEVER };
@@ -20,10 +20,10 @@ typedef struct {
   double tolerance;
   int64_t max_sweeps;
   int64_t order;
-  double dilution;     /**< The chance that a pair is cut; below 1. */
-  int64_t weight_bits; /**< 0 leaves the weights exact. */
-  double mismatch;     /**< The deviation of the factor by which a pair is off. */
-  int rotation;        /**< To a trapezoid. It changes the cost of J, and J only by rounding. */
+  double dilution;     /**< The chance, below 1, that a pair is cut. */
+  int64_t weight_bits; /**< The bits that weights are rounded to; 0 leaves them exact. */
+  double mismatch;     /**< The standard deviation of a random factor on each pair. */
+  int rotation;        /**< Decides whether J's factor becomes a trapezoid, which is quicker. */
 } km_learn_settings;
 
 /** The settings that only some rules read. */
@@ -37,26 +37,26 @@ enum {
   KM_READS_ORDER = 64,
   KM_READS_WEIGHTS = 128
 };
-unsigned km_rule_reads(int rule);
-unsigned km_rule_reads_on_graph(int rule);
 
-/** Tells whether the rule, on all pairs, makes every pattern a ground state as the projector does.
- */
-bool km_rule_projects(int rule);
+/** Returns the KM_READS_ bits of the settings that the rule reads on all pairs. */
+unsigned km_rule_reads(int rule);
+
+/** Returns the KM_READS_ bits of the settings that the rule reads on a graph. */
+unsigned km_rule_reads_on_graph(int rule);
 
 static inline bool km_weights_are_given(const km_learn_settings *settings) {
   return km_rule_reads(settings->rule) & KM_READS_WEIGHTS;
 }
 
-/** Whether J is changed element by element once the rule has made it. */
+/** Tells whether J is changed element by element once the rule has made it. */
 static inline bool km_weights_are_altered(const km_learn_settings *settings) {
   return settings->dilution > 0 || settings->weight_bits > 0 || settings->mismatch > 0;
 }
 
-/** Other spellings of a rule's name, in lower case without punctuation; ends with NULL. */
+/** Returns a rule's other spellings, in lower case without punctuation, ending with NULL. */
 const char *const *km_rule_aliases(int rule);
 
-/** Names of the choices; NULL past the last. */
+/** Each of these returns the name of a setting's choice, or NULL past the last. */
 const char *km_rule_name(size_t index);
 const char *km_diagonal_name(size_t index);
 const char *km_method_name(size_t index);

@@ -41,15 +41,14 @@ static km_learn_cost estimate_given(const km_learn_settings *settings, double n,
 }
 
 /* What a function does is not known. It is taken to return two factors of width P for about twice
- * the pseudoinverse's work, and its Python to hold a few arrays of their size. */
+ * the pseudoinverse's work. */
 static km_learn_cost estimate_own(const km_learn_settings *settings, double n, double count) {
   (void)settings;
   const double width = fmin(count, n), factor = KM_COMPLEX_BYTES * n * count;
   return (km_learn_cost){.shape = {.form = &km_factored_form, .width = (size_t)count},
                          .flops = 2e7 + (16 * width + 3000) * n * count,
                          .spread_bytes = 2 * factor,
-                         .kept_bytes = 2 * factor,
-                         .node_bytes = KM_PYTHON_BYTES + 5 * factor};
+                         .kept_bytes = 2 * factor};
 }
 
 const km_rule km_given = {.name = "given",

@@ -54,15 +54,14 @@ static void add_column(km_raw_table *table, bool is_mark, const km_dataset *data
   km_raw_table_add(table, column, is_mark);
 }
 
-static void find_columns(km_column_writer *writer, km_h5_file *file, unsigned save) {
+static void find_columns(km_column_writer *writer, km_h5_file *file, const km_study *study) {
   km_task_table tasks;
   km_trial_table trials;
-  km_task_table_open(file, &tasks);
-  km_trial_table_open(file, &trials);
-  for (size_t k = 0; k < km_output_count && km_h5_ok(file); k++) {
-    const km_output *output = &km_outputs[k];
-    if (km_output_is_optional(output) && !tasks.columns[k].file && !trials.columns[k].file)
-      continue;
+  km_task_table_open(file, &study->measures, &tasks);
+  km_trial_table_open(file, &study->measures, &trials);
+  for (size_t k = 0; k < tasks.outputs.count && km_h5_ok(file); k++) {
+    const km_output *output = &tasks.outputs.rows[k];
+    if (output->of_search && !tasks.columns[k].file && !trials.columns[k].file) continue;
     if ((output->name && !tasks.columns[k].file) ||
         (output->trial_label && !trials.columns[k].file)) {
       km_h5_reject(file, output->name ? output->name : output->member.name);
@@ -82,7 +81,7 @@ static void find_columns(km_column_writer *writer, km_h5_file *file, unsigned sa
   writer->fingerprints_at = offset_of(&fingerprints);
   km_dataset_close(&fingerprints);
 
-  const size_t rows = save & KM_SAVE_OVERLAPS ? tasks.columns[0].rows : 0;
+  const size_t rows = study->save & KM_SAVE_OVERLAPS ? tasks.columns[0].rows : 0;
   writer->overlaps_at = km_h5_allocate(file, rows, sizeof *writer->overlaps_at);
   for (size_t row = 0; row < rows && km_h5_ok(file); row++) {
     km_dataset means = km_array_open(file, KM_ARRAY_OVERLAPS, row);
@@ -155,16 +154,16 @@ static void destroy(km_column_writer *writer) {
   free(writer);
 }
 
-km_status km_column_writer_create(km_h5_file *file, unsigned save, bool spans_nodes,
+km_status km_column_writer_create(km_h5_file *file, const km_study *study, bool spans_nodes,
                                   km_column_writer **out, km_error *err) {
   *out = NULL;
   km_column_writer *writer = km_allocate(1, sizeof *writer, err);
   if (!writer) return KM_ERR_MEMORY;
   *writer = (km_column_writer){
-      .file = {file->descriptor, file->name, .exclusive = save == 0, .spans_nodes = spans_nodes},
+      .file = {file->descriptor, file->name, .exclusive = !study->save, .spans_nodes = spans_nodes},
       .mutex = PTHREAD_MUTEX_INITIALIZER,
       .wake = PTHREAD_COND_INITIALIZER};
-  find_columns(writer, file, save);
+  find_columns(writer, file, study);
   km_status status = km_h5_status(file, err);
   if (status == KM_OK && pthread_create(&writer->thread, NULL, store_batches, writer) != 0)
     status = km_fail(err, KM_ERR_MEMORY, "cannot start the thread that writes %s", file->name);

@@ -12,9 +12,9 @@
 
 typedef struct km_column_writer km_column_writer;
 
-/** For an open file that has all columns, and the arrays in `save`. Borrows the file's name and
- *  descriptor. */
-km_status km_column_writer_create(km_h5_file *file, unsigned save, bool spans_nodes,
+/** Starts a writer for an open file that has all columns and arrays of `study`. It borrows the
+ *  file's name and descriptor. */
+km_status km_column_writer_create(km_h5_file *file, const km_study *study, bool spans_nodes,
                                   km_column_writer **out, km_error *err);
 
 /** Stores what is queued, and frees the writer, also on failure. Accepts NULL. */

@@ -92,9 +92,9 @@ typedef struct {
   FILE *out;
   csv_column *columns;
   size_t width;
-  const km_points *points; /* NULL for a table of tasks. */
-  size_t printed;          /* Of those. */
-  bool averages[KM_MOST_OUTPUTS];
+  const km_points *points;               /* NULL for a table of tasks. */
+  size_t printed;                        /* Of those. */
+  const char *averaged[KM_MOST_OUTPUTS]; /* The names of the outputs whose means are printed. */
 } table;
 
 static bool is_key(const table *t, const csv_column *column) {
@@ -104,8 +104,7 @@ static bool is_key(const table *t, const csv_column *column) {
 }
 
 /* Whether a mean over seeds says something of the model. */
-static bool is_averaged(const table *t, size_t k) {
-  const km_output *output = &km_outputs[k];
+static bool is_averaged(const table *t, const km_output *output) {
   return output->name && !output->code_name && !km_is_among(output->name, "done team_ranks") &&
          !strstr(output->name, "_sem") &&
          km_dataset_exists(&t->reader->file, km_phrase_of("%s%s", group, output->name).text);
@@ -129,7 +128,10 @@ static void open_columns(table *t) {
     else
       close_column(&t->columns[t->width]);
   }
-  for (size_t k = 0; t->points && k < km_output_count; k++) t->averages[k] = is_averaged(t, k);
+  if (!t->points) return;
+  const km_outputs outputs = km_outputs_with(&t->reader->study->measures);
+  for (size_t k = 0; k < outputs.count; k++)
+    if (is_averaged(t, &outputs.rows[k])) t->averaged[k] = outputs.rows[k].name;
 }
 
 static void print_heading(const table *t) {
@@ -138,8 +140,8 @@ static void print_heading(const table *t) {
     print_text(t->out, t->columns[c].path + strlen(group));
   }
   if (t->points) fputs(",seeds,trials,error,capped", t->out);
-  for (size_t k = 0; k < km_output_count; k++)
-    if (t->averages[k]) fprintf(t->out, ",%s,%s_sem", km_outputs[k].name, km_outputs[k].name);
+  for (size_t k = 0; k < KM_MOST_OUTPUTS; k++)
+    if (t->averaged[k]) fprintf(t->out, ",%s,%s_sem", t->averaged[k], t->averaged[k]);
   fputc('\n', t->out);
 }
 
@@ -147,9 +149,9 @@ static void print_means(const table *t, const km_point *point) {
   const km_point_state state = km_point_state_of(t->reader, point);
   fprintf(t->out, ",%zu,%zu,", point->seeds, point->trials);
   print_real(t->out, state.error);
-  fprintf(t->out, ",%d", state.is_capped);
-  for (size_t k = 0; k < km_output_count; k++) {
-    if (!t->averages[k]) continue;
+  fprintf(t->out, ",%d", state.next.is_capped);
+  for (size_t k = 0; k < KM_MOST_OUTPUTS; k++) {
+    if (!t->averaged[k]) continue;
     const km_seed_mean found = km_point_mean(t->reader, point, k);
     fputc(',', t->out);
     print_real(t->out, found.mean);

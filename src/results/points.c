@@ -1,7 +1,6 @@
 #include "results/points.h"
 
 #include "study/identity.h"
-#include "study/sampling.h"
 #include "study/sampling_error.h"
 
 #include <math.h>
@@ -67,14 +66,12 @@ km_point_state km_point_state_of(const km_reader *reader, const km_point *point)
   for (size_t k = 0; k < point->seeds; k++)
     units += km_independent_units(km_reader_task(reader, point->rows[k]));
   const double statistical = km_statistical_error(task, point->seeds, found.squares, units);
-  km_point_state state = {found.mean,
-                          isnan(statistical) ? NAN : fmax(statistical, km_resolution(task)),
-                          point->tasks, .wanted = point->tasks};
-  if (!reader->study->seeds || point->seeds < point->tasks) return state;
-  state.wanted = km_sampling_next(task, point->seeds, found.squares);
-  state.lacks_seeds = state.wanted == state.seeds && statistical > task->sampling.error;
-  state.is_capped = state.wanted == state.seeds && state.error > task->sampling.error;
-  return state;
+  const double error = isnan(statistical) ? NAN : fmax(statistical, km_resolution(task));
+  const km_point_progress progress = {point->seeds, found.squares, statistical, error};
+  return (km_point_state){found.mean, error,
+                          point->seeds < point->tasks
+                              ? (km_decision){.count = point->tasks}
+                              : reader->study->strategy->decide(task, progress)};
 }
 
 km_reader_totals km_points_count(km_reader *reader) {
@@ -82,7 +79,7 @@ km_reader_totals km_points_count(km_reader *reader) {
   if (!reader->points) return totals;
   km_points found = km_points_find(reader);
   for (const km_point *point = found.points; point < found.points + found.count; point++) {
-    const size_t more = km_point_state_of(reader, point).wanted - point->tasks;
+    const size_t more = km_point_state_of(reader, point).next.count - point->tasks;
     totals.tasks += more;
     totals.trials += more * reader->trial_count[point->first_row];
   }

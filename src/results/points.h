@@ -3,6 +3,7 @@
 #define KM_RESULTS_POINTS_H
 
 #include "results/reader.h"
+#include "study/strategy.h"
 
 typedef struct {
   size_t first_row, tasks;
@@ -30,11 +31,8 @@ km_seed_mean km_point_mean(const km_reader *reader, const km_point *point, size_
 
 /** How a point stands on its R, or in a search on its critical value. */
 typedef struct {
-  double mean, error;   /**< The error is the larger of the two in study/sampling_error.h. */
-  size_t seeds, wanted; /**< Those in the file, and those that it should have next. */
-  bool is_capped;       /**< It has stopped with an error over `sampling.error`. */
-  bool
-      lacks_seeds; /**< The cause of that is `sampling.max_seeds`, and not only a search's steps. */
+  double mean, error; /**< The error is the larger of the two in study/sampling_error.h. */
+  km_decision next;   /**< What the strategy makes of the point, once its tasks are finished. */
 } km_point_state;
 
 km_point_state km_point_state_of(const km_reader *reader, const km_point *point);

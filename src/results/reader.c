@@ -5,7 +5,7 @@
 #include "results/format/arrays.h"
 #include "results/format/trial_table.h"
 #include "results/paths.h"
-#include "study/sampling.h"
+#include "study/strategy.h"
 
 #include <errno.h>
 #include <math.h>
@@ -25,6 +25,15 @@ static size_t *read_index_column(km_reader *reader, const char *name) {
   return values;
 }
 
+static void check_trial_columns(km_reader *reader, const km_measure_set *measures) {
+  km_trial_table table;
+  km_trial_table_open(&reader->file, measures, &table);
+  km_dataset_expect(&table.columns[KM_OUTPUT_R], reader->trial_total, 0);
+  for (size_t k = 0; k < KM_OUTPUT_CRITICAL; k++)
+    reader->lacks_outputs |= km_fixed_outputs[k].trial_label && !table.columns[k].file;
+  km_trial_table_close(&table);
+}
+
 static void read_rows(km_reader *reader) {
   km_h5_file *file = &reader->file;
   reader->tasks = read_index_column(reader, "/tasks/task");
@@ -32,19 +41,12 @@ static void read_rows(km_reader *reader) {
   reader->trial_count = read_index_column(reader, "/tasks/trial_count");
   if (km_dataset_exists(file, "/tasks/point"))
     reader->points = read_index_column(reader, "/tasks/point");
-  size_t trials = 0;
   for (size_t row = 0; row < reader->row_count && km_h5_ok(file); row++) {
     if (row > 0 && reader->tasks[row] <= reader->tasks[row - 1]) km_h5_reject(file, "/tasks/task");
-    if (reader->trial_start[row] != trials) km_h5_reject(file, "/tasks/trial_start");
-    trials = km_plus(trials, reader->trial_count[row]);
+    if (reader->trial_start[row] != reader->trial_total) km_h5_reject(file, "/tasks/trial_start");
+    reader->trial_total = km_plus(reader->trial_total, reader->trial_count[row]);
   }
-  km_trial_table table;
-  km_trial_table_open(file, &table);
-  km_dataset_expect(&table.columns[KM_OUTPUT_R], trials, 0);
-  for (size_t k = 0; k < km_output_count; k++)
-    reader->lacks_outputs |= km_outputs[k].trial_label && !km_output_is_optional(&km_outputs[k]) &&
-                             !table.columns[k].file;
-  km_trial_table_close(&table);
+  check_trial_columns(reader, NULL);
 }
 
 void km_reader_open(km_reader *reader, const char *path) {
@@ -76,36 +78,36 @@ void km_reader_close(km_reader *reader) {
   *reader = (km_reader){.file = reader->file};
 }
 
-static bool has_seeds_of(const km_reader *reader, const km_study *study) {
-  if (!reader->points || !study->seeds) return !reader->points && !study->seeds;
-  bool is_same = reader->row_count == study->task_count;
+static bool has_tasks_of(const km_reader *reader, const km_study *study) {
+  if (!reader->points) return !study->strategy->has_rounds;
+  bool is_same = study->strategy->has_rounds && reader->row_count == study->task_count;
   for (size_t row = 0; is_same && row < reader->row_count; row++)
     is_same = reader->points[row] == study->tasks[row].point;
   return is_same;
 }
 
-/* The study's text does not say how many seeds its points have taken. The rows do. */
-static void take_seeds(km_reader *reader, km_study *study) {
+/* The study's text does not say how many tasks its points have taken. The rows do. */
+static void count_tasks(km_reader *reader, km_study *study) {
   km_h5_file *file = &reader->file;
-  if (study->seeds && reader->points) {
-    memset(study->seeds, 0, study->point_count * sizeof *study->seeds);
+  if (reader->points) {
+    memset(study->task_counts, 0, study->point_count * sizeof *study->task_counts);
     for (size_t row = 0; row < reader->row_count; row++)
-      if (reader->points[row] < study->point_count) study->seeds[reader->points[row]]++;
-    file->status = km_sampling_set_seeds(study, study->seeds, &file->error);
+      if (reader->points[row] < study->point_count) study->task_counts[reader->points[row]]++;
+    file->status = km_study_set_task_counts(study, study->task_counts, &file->error);
   }
-  if (km_h5_ok(file) && !has_seeds_of(reader, study)) km_h5_reject(file, "/tasks/point");
+  if (km_h5_ok(file) && !has_tasks_of(reader, study)) km_h5_reject(file, "/tasks/point");
 }
 
 void km_reader_find_study(km_reader *reader, const km_study *likely) {
   km_h5_file *file = &reader->file;
   if (!km_h5_ok(file)) return;
-  if (likely && km_header_describes(&reader->header, likely) && has_seeds_of(reader, likely))
+  if (likely && km_header_describes(&reader->header, likely) && has_tasks_of(reader, likely))
     reader->study = likely;
   else
     reader->study = reader->parsed = km_header_parse(file, &reader->header);
-  if (reader->parsed) take_seeds(reader, reader->parsed);
+  if (reader->parsed) count_tasks(reader, reader->parsed);
   if (!reader->study) return;
-
+  check_trial_columns(reader, &reader->study->measures);
   for (size_t row = 0; row < reader->row_count && km_h5_ok(file); row++) {
     if (reader->tasks[row] >= reader->study->task_count)
       km_h5_reject(file, "/tasks/task");
@@ -125,15 +127,15 @@ void km_reader_find_work(km_reader *reader) {
   if (!km_h5_ok(file)) return;
 
   km_task_table table;
-  km_task_table_open(file, &table);
+  km_task_table_open(file, reader->study ? &reader->study->measures : NULL, &table);
   km_dataset_expect(&table.columns[0], reader->row_count, 0);
   km_task_table_read(&table, 0, reader->row_count, reader->rows);
-  for (size_t k = 0; k < km_output_count; k++)
-    reader->lacks_outputs |= km_outputs[k].name && !table.columns[k].file && reader->study &&
-                             km_output_applies(&km_outputs[k], reader->study);
+  for (size_t k = 0; reader->study && k < table.outputs.count; k++)
+    reader->lacks_outputs |= table.outputs.rows[k].name && !table.columns[k].file &&
+                             km_output_applies(&table.outputs.rows[k], reader->study);
   km_task_table_close(&table);
 
-  reader->rho = km_row_cache_create(km_trial_column_open(file, KM_OUTPUT_R));
+  reader->rho = km_row_cache_create(km_trial_column_open(file, &km_fixed_outputs[KM_OUTPUT_R]));
   for (size_t row = 0; row < reader->row_count && km_h5_ok(file); row++) {
     for (size_t i = 0; i < reader->trial_count[row]; i++)
       reader->finished[row] +=

@@ -10,7 +10,7 @@
 typedef struct {
   km_h5_file file;
   km_header header;
-  size_t row_count;
+  size_t row_count, trial_total;
   size_t *tasks, *trial_start, *trial_count; /**< The columns of these names. */
   size_t *points;                            /**< Likewise. NULL unless seeds are sampled. */
 

@@ -8,42 +8,41 @@
 /** The part of a study that one file holds. Row r of the file is `study->tasks[tasks[r]]`. */
 typedef struct {
   const km_study *study;
-  const size_t *tasks; /**< Ascending. */
+  const size_t *tasks; /**< The indices are in ascending order. */
   size_t row_count;
-  size_t shard, shard_count; /**< 0 of 1 for a whole study. */
+  size_t shard, shard_count; /**< A whole study is shard 0 of 1. */
 } km_selection;
 
 static inline const km_task *km_selection_task(const km_selection *selection, size_t row) {
   return &selection->study->tasks[selection->tasks[row]];
 }
 
-/** What a trial yields. Each member is a double or an int64_t, and has a row in outputs.c. */
+/** What a trial yields. Each value is a double or an int64_t, and has a row in the output table. */
 typedef struct {
-  double rho; /**< NaN marks a trial that has not finished. */
+  double rho; /**< The final overlap with the target. NaN marks a trial that has not finished. */
   int64_t evaluations;
   double rho_half, energy;
-  double critical;        /**< NaN without a search. */
-  double time, stability; /**< These four are set only if they are measured. */
-  int64_t ending, nearest;
+  double critical; /**< The edge that a search found; NaN without a search. */
+  km_measured measured;
 } km_trial_result;
 
-/** The first bytes of a result, which hold all that a study keeps. Only those go to rank 0. */
+/** Returns how many leading bytes of a result the study keeps. Only those are sent to rank 0. */
 static inline size_t km_trial_size(const km_study *study) {
-  if (study->measure) return sizeof(km_trial_result);
-  return study->has_search ? offsetof(km_trial_result, time) : offsetof(km_trial_result, critical);
+  if (!study->has_search && study->measures.count == 0) return offsetof(km_trial_result, critical);
+  return offsetof(km_trial_result, measured) + study->measures.size;
 }
 
-/** How a network came out, with members as above. */
+/** How a network came out. Each member has a row in the output table. */
 typedef struct {
   int64_t rank, sweeps, converged;
   double residual;
-  int64_t builder, kernel, layout; /**< Those that were used, never `auto`. */
+  int64_t builder, kernel, layout; /**< The choices that were used, so never `auto`. */
   int64_t team_ranks;
 } km_network_record;
 
-/** A finished task. */
+/** All that is known of a finished task. */
 typedef struct {
-  const void *trials; /**< In the file's order: the first `trial_size` bytes of each result. */
+  const void *trials; /**< The first `trial_size` bytes of each result, in the file's order. */
   size_t trial_size;
   double seconds;
   km_network_record network;

@@ -7,7 +7,7 @@
 #include "results/format/trial_table.h"
 #include "results/lock.h"
 #include "study/identity.h"
-#include "study/sampling.h"
+#include "study/strategy.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -105,8 +105,8 @@ km_status km_results_read_points(const char *path, const km_study *study, km_poi
   return km_h5_status(&reader.file, err);
 }
 
-km_status km_results_read_seeds(const char *path, const km_study *study, size_t *seeds,
-                                km_error *err) {
+km_status km_results_read_task_counts(const char *path, const km_study *study, size_t *counts,
+                                      km_error *err) {
   km_task_index index = {.likeness = KM_SAME_POINT};
   km_reader reader;
   open_with_work(&reader, path, study);
@@ -118,13 +118,11 @@ km_status km_results_read_seeds(const char *path, const km_study *study, size_t 
   for (size_t row = 0, p; row < reader.row_count && status == KM_OK; row++) {
     const km_task *task = km_reader_task(&reader, row);
     if (!(is_same || reader.finished[row] > 0)) continue;
-    if (!km_task_index_find(&index, study->points, task, &p) || seeds[p] == 0) continue;
+    if (!km_task_index_find(&index, study->points, task, &p) || counts[p] == 0) continue;
     const km_task *point = &study->points[p];
-    /* A stray seed, far from the first, is left for the resume to refuse. */
-    const size_t most = km_max((size_t)point->sampling.max_seeds, reader.row_count);
-    if (task->seed < point->seed || (size_t)(task->seed - point->seed) >= most) continue;
-    seeds[p] =
-        km_max(seeds[p], km_sampling_round_up(point, (size_t)(task->seed - point->seed) + 1));
+    /* A stray task, such as a seed far from the first, is left for the resume to refuse. */
+    const size_t limit = km_max(study->strategy->most(point), reader.row_count);
+    counts[p] = km_max(counts[p], study->strategy->count_with(point, task, limit));
   }
   km_hash_index_clear(&index.index);
   km_reader_close(&reader);
@@ -136,8 +134,8 @@ km_status km_results_count_search_ends(const char *path, const km_selection *sel
   *ends = (km_search_ends){0};
   km_reader reader;
   km_reader_open(&reader, path);
-  km_row_cache critical =
-      km_row_cache_create(km_trial_column_open(&reader.file, KM_OUTPUT_CRITICAL));
+  km_row_cache critical = km_row_cache_create(
+      km_trial_column_open(&reader.file, &km_fixed_outputs[KM_OUTPUT_CRITICAL]));
   for (size_t row = 0, at = 0; row < selection->row_count && km_h5_ok(&reader.file); row++) {
     const km_task *task = km_selection_task(selection, row);
     for (size_t i = 0; i < km_task_trial_count(task); i++) {

@@ -36,8 +36,8 @@ km_status km_results_read_points(const char *path, const km_study *study, km_poi
 
 /** Raises `seeds`, for each point of a sampled study that has any, to cover the file's work on it.
  *  The file may be of another study. */
-km_status km_results_read_seeds(const char *path, const km_study *study, size_t *seeds,
-                                km_error *err);
+km_status km_results_read_task_counts(const char *path, const km_study *study, size_t *seeds,
+                                      km_error *err);
 
 /** Of the trials that have finished a search: all, and those at either end of their bracket. */
 typedef struct {

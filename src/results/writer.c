@@ -50,7 +50,8 @@ void km_writer_configure_mpi(void) {
 }
 
 /* Collective. */
-static km_status open_file(km_writer *writer, const km_stamp *stamp, unsigned save, km_error *err) {
+static km_status open_file(km_writer *writer, const km_stamp *stamp, const km_study *study,
+                           km_error *err) {
   const MPI_Comm comm = writer->comm;
   km_writer_configure_mpi();
 
@@ -63,15 +64,15 @@ static km_status open_file(km_writer *writer, const km_stamp *stamp, unsigned sa
   km_status status = km_agree(comm, km_h5_status(&writer->file, err), err);
   if (status != KM_OK) return status;
 
-  km_trial_table_open(&writer->file, &writer->trials);
+  km_trial_table_open(&writer->file, &study->measures, &writer->trials);
   km_team team;
   km_team_open(comm, &team);
   writer->spans_nodes = team.node_size < team.size;
-  writer->has_foreign_writes = team.rank == 0 && team.size > 1 && save;
+  writer->has_foreign_writes = team.rank == 0 && team.size > 1 && study->save;
   status = km_h5_status(&writer->file, err);
   if (status == KM_OK && team.rank == 0)
     status =
-        km_column_writer_create(&writer->file, save, writer->spans_nodes, &writer->columns, err);
+        km_column_writer_create(&writer->file, study, writer->spans_nodes, &writer->columns, err);
   km_team_close(&team);
   return km_agree(comm, status, err);
 }
@@ -111,7 +112,7 @@ static void destroy_writer(km_writer *writer) {
   free(writer);
 }
 
-km_status km_writer_open(MPI_Comm comm, const char *path, unsigned save, km_writer **out,
+km_status km_writer_open(MPI_Comm comm, const char *path, const km_study *study, km_writer **out,
                          km_error *err) {
   *out = NULL;
   km_writer *writer = NULL;
@@ -119,7 +120,7 @@ km_status km_writer_open(MPI_Comm comm, const char *path, unsigned save, km_writ
   km_status status = share_stamp(comm, path, &stamp, err);
   if (status == KM_OK)
     status = km_agree(comm, create_writer(comm, path, &stamp, &writer, err), err);
-  if (status == KM_OK) status = open_file(writer, &stamp, save, err);
+  if (status == KM_OK) status = open_file(writer, &stamp, study, err);
   if (status != KM_OK) {
     destroy_writer(writer);
     return status;

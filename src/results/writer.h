@@ -15,8 +15,8 @@ typedef struct km_writer km_writer;
 void km_writer_configure_mpi(void);
 
 /** Collective. Every rank opens the file that rank 0 finds at `path`, and waits while its node
- *  finds an older one. `save` is the study's. */
-km_status km_writer_open(MPI_Comm comm, const char *path, unsigned save, km_writer **out,
+ *  finds an older one. `study` tells which columns and arrays the file has. */
+km_status km_writer_open(MPI_Comm comm, const char *path, const km_study *study, km_writer **out,
                          km_error *err);
 
 /** Collective. Stores what is queued and syncs it to disk, after which nothing more may be written.

@@ -6,8 +6,8 @@ kuramem_module(runner
           estimate/walltime.c network/measures.c network/network.c network/request.c network/split.c network/supplied.c
           network/trials.c schedule/cost.c
           schedule/footprint.c schedule/pools.c schedule/queue.c schedule/shard.c
-          schedule/shard_cost.c schedule/task_groups.c schedule/teams.c schedule/workload.c
+          schedule/task_groups.c schedule/teams.c schedule/workload.c
           worker/block_results.c worker/block_source.c worker/open_blocks.c
           worker/run_blocks.c worker/save_network.c worker/worker.c
-  USES base ranks function graph study patterns coupling learn dynamics measure results
+  USES base ranks function graph study patterns coupling learn dynamics measure network results
   LIBRARIES Threads::Threads)

@@ -15,7 +15,6 @@
 #include "runner/rounds.h"
 #include "study/input_files.h"
 #include "study/read.h"
-#include "study/sampling.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -71,11 +70,11 @@ km_status km_job_read_study(const km_job_options *options, const char *defaults,
   km_status status = km_study_load(options->study_path, &reading, study, err);
   km_interpreter_close(&in.interpreter);
   for (size_t t = 0; status == KM_OK && t < (*study)->point_count; t++) {
-    const km_task *task = &(*study)->points[t];
-    status = km_patterns_check(&in.patterns, &task->patterns, &task->extent, err);
+    const km_recipe *recipe = &(*study)->points[t].recipe;
+    status = km_patterns_check(&in.patterns, &recipe->patterns, &recipe->extent, err);
     if (status == KM_OK)
-      status = km_name_survey_check(&in.names, &task->patterns, task->weights,
-                                    km_task_graph_file(task), err);
+      status = km_name_survey_check(&in.names, &recipe->patterns, recipe->weights,
+                                    km_recipe_file(recipe, true), err);
   }
   km_pattern_survey_clear(&in.patterns);
   km_name_survey_clear(&in.names);
@@ -183,13 +182,12 @@ static km_status share_study(km_job *job, km_error *err) {
   return status;
 }
 
-/* Collective. Makes the tasks for rank 0's `seeds`, which are NULL unless the study is sampled. */
-static km_status share_work(km_job *job, size_t *seeds, km_error *err) {
+/* Collective. Gives each point the number of tasks that rank 0 has in `counts`. */
+static km_status share_work(km_job *job, size_t *counts, km_error *err) {
   km_study *study = job->study;
   km_task_groups_destroy(&job->work);
-  if (seeds)
-    MPI_Bcast(seeds, (int)(study->point_count * sizeof *seeds), MPI_BYTE, 0, job->team.all);
-  km_status status = seeds ? km_sampling_set_seeds(study, seeds, err) : KM_OK;
+  MPI_Bcast(counts, (int)(study->point_count * sizeof *counts), MPI_BYTE, 0, job->team.all);
+  km_status status = km_study_set_task_counts(study, counts, err);
   if (status == KM_OK)
     status =
         km_task_groups_create(study, job->options.shard, job->options.shard_count, &job->work, err);
@@ -248,10 +246,10 @@ static km_status prepare_file(km_job *job, bool afresh, km_error *err) {
 }
 
 /* Collective. A study that cannot fit is refused before its file is touched. */
-static km_status make_ready(km_job *job, size_t *seeds, bool afresh, const km_log *log,
+static km_status make_ready(km_job *job, size_t *counts, bool afresh, const km_log *log,
                             km_error *err) {
   const km_team *team = &job->team;
-  km_status status = share_work(job, seeds, err);
+  km_status status = share_work(job, counts, err);
   if (status == KM_OK) status = share_schedule(job, NULL, err);
   if (status == KM_OK)
     status = km_agree(team->all, team->node_rank == 0 ? check_node(job, log, err) : KM_OK, err);
@@ -278,27 +276,27 @@ km_status km_job_open(MPI_Comm comm, const km_job_options *options, km_job *job,
       km_refresh_name(file.path);
   if (status == KM_OK) status = km_survey_create(team, &job->survey, err);
   job->survey.machine.rank_0_alone = job->thread_level < MPI_THREAD_MULTIPLE;
-  return status == KM_OK ? make_ready(job, job->study->seeds, afresh, &job->options.log, err)
+  return status == KM_OK ? make_ready(job, job->study->task_counts, afresh, &job->options.log, err)
                          : status;
 }
 
 km_status km_job_next_round(km_job *job, bool *has_round, km_error *err) {
   const km_study *study = job->study;
   *has_round = false;
-  if (!study->seeds) return KM_OK;
-  size_t *seeds = km_allocate(study->point_count, sizeof *seeds, err);
-  km_status status = seeds ? KM_OK : KM_ERR_MEMORY;
-  if (seeds && job->team.rank == 0) {
+  if (!study->strategy->has_rounds) return KM_OK;
+  size_t *counts = km_allocate(study->point_count, sizeof *counts, err);
+  km_status status = counts ? KM_OK : KM_ERR_MEMORY;
+  if (counts && job->team.rank == 0) {
     if (!job->points) job->points = km_allocate(study->point_count, sizeof *job->points, err);
     status = job->points
-                 ? km_rounds_decide(study, job->output, &job->options.log, job->points, seeds, err)
+                 ? km_rounds_decide(study, job->output, &job->options.log, job->points, counts, err)
                  : KM_ERR_MEMORY;
-    *has_round = memcmp(seeds, study->seeds, study->point_count * sizeof *seeds) != 0;
+    *has_round = memcmp(counts, study->task_counts, study->point_count * sizeof *counts) != 0;
   }
   status = km_agree(job->team.all, status, err);
   MPI_Bcast(has_round, 1, MPI_C_BOOL, 0, job->team.all);
-  if (status == KM_OK && *has_round) status = make_ready(job, seeds, false, &(km_log){0}, err);
-  free(seeds);
+  if (status == KM_OK && *has_round) status = make_ready(job, counts, false, &(km_log){0}, err);
+  free(counts);
   return status;
 }
 

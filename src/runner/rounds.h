@@ -1,17 +1,20 @@
-/** The rounds of a sampled study. Each is a study of its own, which grows the file. */
+/** The rounds that a study's strategy asks for. Each runs as a larger study, which grows the file.
+ */
 #ifndef KM_RUNNER_ROUNDS_H
 #define KM_RUNNER_ROUNDS_H
 
 #include "results/points.h"
 
-/** Both do nothing unless the study is sampled. The first leaves no seed to the points of other
- *  shards, and the second gives each point at least the seeds that the file has worked on. */
+/** Takes all tasks from the points of other shards. It does nothing to a study without rounds. */
 km_status km_rounds_keep_shard(km_study *study, size_t shard, size_t shard_count, km_error *err);
+
+/** Gives each point at least the tasks that the file at `path` has worked on, if there are rounds.
+ */
 km_status km_rounds_resume(km_study *study, const char *path, km_error *err);
 
-/** After a round that is finished: sets the seeds of the next, and notes them in the log. If no
- *  point wants more, warns of those that were capped. `states` gets how each point stands. */
+/** Reads a finished round into `states`, sets each point's number of tasks for the next one, and
+ *  notes that in the log. If no point wants more, it warns of those that were capped. */
 km_status km_rounds_decide(const km_study *study, const char *path, const km_log *log,
-                           km_point_state *states, size_t *seeds, km_error *err);
+                           km_point_state *states, size_t *counts, km_error *err);
 
 #endif

@@ -41,7 +41,8 @@ static void warn_about_search(const km_job *job) {
               : "");
 }
 
-/* A result of every row, which the caller frees. NULL, after a warning, if it cannot be read. */
+/* Returns a column of /tasks, which the caller frees. If it cannot be read, warns and returns NULL.
+ */
 static double *read_column(const km_job *job, const char *name) {
   const size_t rows = job->work.selection.row_count;
   km_error err;
@@ -52,17 +53,16 @@ static double *read_column(const km_job *job, const char *name) {
   return NULL;
 }
 
-static void warn_about_stability(const km_job *job) {
+static void warn_about_failures(const km_job *job, const km_measure *measure) {
   const size_t rows = job->work.selection.row_count;
-  double *means = read_column(job, "stability");
+  double *means = measure->remedy ? read_column(job, measure->columns->name) : NULL;
   size_t count = 0;
   for (size_t row = 0; means && row < rows; row++) count += isnan(means[row]) != 0;
   free(means);
   if (count > 0)
     km_warn(&job->options.log,
-            "the stability did not converge for some trials of %zu of %zu task%s, and is NaN "
-            "there. A strong or one-way J may need dynamics.precision: double, or save: [spectra]",
-            count, rows, km_plural(rows));
+            "the %s did not converge for some trials of %zu of %zu task%s, and is NaN there. %s",
+            measure->name, count, rows, km_plural(rows), measure->remedy);
 }
 
 /* A failure says more than a stop, so it replaces one. */
@@ -88,8 +88,7 @@ static void end_guard(const km_job *job) {
 
 static km_status run_round(km_job *job, km_error *err) {
   guard_file(job, KM_OK, err);
-  km_status status =
-      km_writer_open(job->team.all, job->output, job->study->save, &job->writer, err);
+  km_status status = km_writer_open(job->team.all, job->output, job->study, &job->writer, err);
   end_guard(job);
   if (status != KM_OK) return status;
   status = run_trials(job, err);
@@ -111,7 +110,8 @@ km_status km_job_run(km_job *job, km_error *err) {
   }
   if (status != KM_OK || job->team.rank > 0) return status;
   if (job->study->has_search) warn_about_search(job);
-  if (job->study->measure & KM_MEASURE_STABILITY) warn_about_stability(job);
+  for (size_t k = 0; k < job->study->measures.count; k++)
+    warn_about_failures(job, job->study->measures.rows[k]);
   return status;
 }
 

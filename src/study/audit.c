@@ -4,7 +4,7 @@
 #include "base/units.h"
 #include "study/sampling_error.h"
 
-/* Without its kind, the study would run on all pairs. */
+/* A study that sets graph keys but no graph.kind would run on all pairs without a word. */
 static km_status audit_graph(const km_spec *spec, km_error *err) {
   if (km_spec_statement(spec, km_key_named("graph.kind"))) return KM_OK;
   for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {
@@ -41,15 +41,11 @@ static void warn_if_stated(const km_spec *spec, const char *key, const char *nee
     km_warn(log, "%s: %s has no effect without %s", km_place_text(stated->place).text, key, needs);
 }
 
-/* The other cases, which depend on the strength of J, are known only once it is learned. */
+/* A very strong J rules out int16 too, but that is known only once it is learned. */
 static void warn_about_integers(const km_study *study, const km_log *log) {
   for (const km_task *task = study->tasks; task < study->tasks + study->task_count; task++) {
-    const char *cause = km_task_is_surrogate(task)       ? "patterns.source surrogate"
-                        : km_task_has_graph(task)        ? "graph.kind"
-                        : km_task_entries(task)          ? "sparse learning.weights"
-                        : task->learning.order > 1       ? "learning.order"
-                        : task->kernel == KM_KERNEL_BLAS ? "compute.kernel blas"
-                                                         : NULL;
+    const char *cause = km_recipe_obstacle(&task->recipe, KM_TAKES_INTEGERS);
+    if (!cause && task->kernel == KM_KERNEL_BLAS) cause = "compute.kernel blas";
     if (!cause || task->dynamics.precision != KM_INT16) continue;
     km_warn(log, "dynamics.precision int16 cannot go with %s, so those tasks run in single", cause);
     return;
@@ -73,9 +69,9 @@ static void warn_about_degrees(const km_spec *spec, const km_study *study, const
 static void warn_about_resolution(const km_study *study, const km_log *log) {
   const km_task *worst = NULL;
   double excess = 1;
-  for (const km_task *point = study->points;
-       study->seeds && point < study->points + study->point_count; point++) {
-    if (km_resolution(point) <= excess * point->sampling.error) continue;
+  for (const km_task *point = study->points; point < study->points + study->point_count; point++) {
+    if (point->sampling.error == 0 || km_resolution(point) <= excess * point->sampling.error)
+      continue;
     excess = km_resolution(point) / point->sampling.error;
     worst = point;
   }
@@ -89,11 +85,10 @@ static void warn_about_resolution(const km_study *study, const km_log *log) {
 
 void km_audit_readers(const km_spec *spec, const km_study *study, const km_log *log) {
   unsigned rule_reads = 0, integrators = 0;
+  const bool is_sampled = study->points->sampling.error > 0;
   bool occludes = false;
   for (size_t i = 0; i < study->task_count; i++) {
-    const int rule = study->tasks[i].learning.rule;
-    rule_reads |=
-        km_task_has_graph(&study->tasks[i]) ? km_rule_reads_on_graph(rule) : km_rule_reads(rule);
+    rule_reads |= km_recipe_reads(&study->tasks[i].recipe);
     integrators |= 1U << study->tasks[i].dynamics.integrator;
     occludes |= study->tasks[i].cue.occlude > 0;
   }
@@ -101,8 +96,8 @@ void km_audit_readers(const km_spec *spec, const km_study *study, const km_log *
     warn_if_stated(spec, "samples", "save: [trajectories]", log);
   if (!study->has_search) warn_if_stated(spec, "search.steps", "search.key", log);
   if (!study->has_search) warn_if_stated(spec, "search.from", "search.key", log);
-  if (!study->seeds) warn_if_stated(spec, "sampling.min_seeds", "sampling.error", log);
-  if (!study->seeds) warn_if_stated(spec, "sampling.max_seeds", "sampling.error", log);
+  if (!is_sampled) warn_if_stated(spec, "sampling.min_seeds", "sampling.error", log);
+  if (!is_sampled) warn_if_stated(spec, "sampling.max_seeds", "sampling.error", log);
   if (!occludes) warn_if_stated(spec, "cue.hole", "cue.occlude", log);
   warn_about_integers(study, log);
   warn_about_degrees(spec, study, log);
@@ -125,14 +120,14 @@ typedef struct {
 
 static bool has_same_weights(const void *context, size_t item) {
   const lookup *l = context;
-  return l->tasks[item].weight_extent.n == l->wanted->weight_extent.n &&
-         l->tasks[item].weight_extent.digest == l->wanted->weight_extent.digest;
+  return l->tasks[item].recipe.weight_extent.n == l->wanted->recipe.weight_extent.n &&
+         l->tasks[item].recipe.weight_extent.digest == l->wanted->recipe.weight_extent.digest;
 }
 
 static bool seeds_store_other_patterns(const km_task *task) {
-  const km_pattern_settings *patterns = &task->patterns;
+  const km_pattern_settings *patterns = &task->recipe.patterns;
   return !km_source_is_read(patterns->source) ||
-         (patterns->choose == KM_CHOOSE_RANDOM && patterns->count < task->extent.available);
+         (patterns->choose == KM_CHOOSE_RANDOM && patterns->count < task->recipe.extent.available);
 }
 
 km_status km_audit_seeds(const km_study *study, const km_log *log, km_error *err) {
@@ -140,18 +135,19 @@ km_status km_audit_seeds(const km_study *study, const km_log *log, km_error *err
   km_status status = KM_OK;
   for (size_t i = 0; i < study->task_count && status == KM_OK; i++) {
     const km_task *task = &study->tasks[i];
-    if (!km_weights_are_given(&task->learning) || !seeds_store_other_patterns(task)) continue;
+    if (!km_weights_are_given(&task->recipe.learning) || !seeds_store_other_patterns(task))
+      continue;
     size_t first = i;
-    status = km_hash_index_enter(&index, task->weight_extent.digest, has_same_weights,
+    status = km_hash_index_enter(&index, task->recipe.weight_extent.digest, has_same_weights,
                                  &(lookup){study->tasks, task}, &first, err);
-    if (study->tasks[first].seed == task->seed) continue;
+    if (study->tasks[first].recipe.seed == task->recipe.seed) continue;
     km_warn(log,
             "%s: each seed draws other random patterns, but the given weights stay the same, so "
             "they hardly store those of every seed. Keep to the seed that J was made with and add "
             "trials, or %s",
-            task->weights.path,
-            task->patterns.choose == KM_CHOOSE_RANDOM ? "set patterns.choose: first"
-                                                      : "read the patterns from a file");
+            task->recipe.weights.path,
+            task->recipe.patterns.choose == KM_CHOOSE_RANDOM ? "set patterns.choose: first"
+                                                             : "read the patterns from a file");
     break;
   }
   km_hash_index_clear(&index);

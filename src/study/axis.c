@@ -26,7 +26,7 @@ static km_status keep_text(const km_key *key, km_place place, km_arena **strings
 /* The function is not loaded yet, and its name is relative to where it was written. */
 static km_status keep_function(const km_key *key, const km_node *node, km_arena **strings,
                                km_scalar *value, km_error *err) {
-  km_function named = {node->text, .role = key->own.role}, *alone = NULL;
+  km_function named = {node->text, .role = key->own.role->name}, *alone = NULL;
   const km_status status = km_path_resolve(".", node->place, strings, &named.folder, err);
   if (status != KM_OK) return status;
   value->function = km_functions_add(&alone, &named, strings, err);

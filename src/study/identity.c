@@ -39,9 +39,10 @@ static uint64_t hash_of(km_likeness likeness, const km_task *task) {
     if (matters(likeness, key, task)) hash = km_scalar_hash(hash, key, task);
   if (!contents_matter(likeness)) return hash;
   hash = km_parameters_hash(hash, task->parameters);
-  hash = km_hash(hash, &task->extent.digest, sizeof task->extent.digest);
-  hash = km_hash(hash, &task->graph_extent.digest, sizeof task->graph_extent.digest);
-  return km_hash(hash, &task->weight_extent.digest, sizeof task->weight_extent.digest);
+  hash = km_hash(hash, &task->recipe.extent.digest, sizeof task->recipe.extent.digest);
+  hash = km_hash(hash, &task->recipe.graph_extent.digest, sizeof task->recipe.graph_extent.digest);
+  return km_hash(hash, &task->recipe.weight_extent.digest,
+                 sizeof task->recipe.weight_extent.digest);
 }
 
 uint64_t km_task_hash(const km_task *task) { return hash_of(KM_SAME_TASK, task); }
@@ -50,9 +51,11 @@ uint64_t km_task_hash(const km_task *task) { return hash_of(KM_SAME_TASK, task);
  */
 static bool images_differ(const km_task *a, const km_task *b) {
   const bool have_blocks = a->cue.hole == KM_HOLE_BLOCK && b->cue.hole == KM_HOLE_BLOCK;
-  const bool are_lattices = a->graph.kind == KM_GRAPH_LATTICE && b->graph.kind == KM_GRAPH_LATTICE;
-  return a->extent.digest != b->extent.digest ||
-         ((have_blocks || are_lattices) && a->extent.shape.columns != b->extent.shape.columns);
+  const bool are_lattices =
+      a->recipe.graph.kind == KM_GRAPH_LATTICE && b->recipe.graph.kind == KM_GRAPH_LATTICE;
+  return a->recipe.extent.digest != b->recipe.extent.digest ||
+         ((have_blocks || are_lattices) &&
+          a->recipe.extent.shape.columns != b->recipe.extent.shape.columns);
 }
 
 size_t km_task_difference(const km_task *a, const km_task *b, const char **name) {
@@ -71,17 +74,17 @@ size_t km_task_difference(const km_task *a, const km_task *b, const char **name)
   if (!first) first = parameter;
   if (!cause && images_differ(a, b)) {
     count++;
-    cause = a->own_source                              ? "patterns.source"
-            : a->patterns.source == KM_SOURCE_ALPHABET ? "patterns.font"
-                                                       : "patterns.path";
+    cause = a->functions[KM_ROLE_PATTERNS]                    ? "patterns.source"
+            : a->recipe.patterns.source == KM_SOURCE_ALPHABET ? "patterns.font"
+                                                              : "patterns.path";
   }
-  if (a->weight_extent.digest != b->weight_extent.digest) {
+  if (a->recipe.weight_extent.digest != b->recipe.weight_extent.digest) {
     count++;
-    if (!cause && a->learning.rule == b->learning.rule) cause = "learning.weights";
+    if (!cause && a->recipe.learning.rule == b->recipe.learning.rule) cause = "learning.weights";
   }
-  if (a->graph_extent.digest != b->graph_extent.digest) {
+  if (a->recipe.graph_extent.digest != b->recipe.graph_extent.digest) {
     count++;
-    if (!cause && a->graph.kind == b->graph.kind) cause = "graph.path";
+    if (!cause && a->recipe.graph.kind == b->recipe.graph.kind) cause = "graph.path";
   }
   if (name) *name = cause ? cause : first;
   return count;
@@ -96,8 +99,8 @@ static bool is_alike(const void *context, size_t item) {
   const query *q = context;
   const km_task *a = &q->tasks[item], *b = q->wanted;
   const bool same_contents =
-      !images_differ(a, b) && a->weight_extent.digest == b->weight_extent.digest &&
-      a->graph_extent.digest == b->graph_extent.digest &&
+      !images_differ(a, b) && a->recipe.weight_extent.digest == b->recipe.weight_extent.digest &&
+      a->recipe.graph_extent.digest == b->recipe.graph_extent.digest &&
       !km_parameters_difference(a->parameters, b->parameters, &(const char *){0});
   return (same_contents || !contents_matter(q->likeness)) && !km_differing_key(q->likeness, a, b);
 }

@@ -29,7 +29,7 @@ static km_status inspect_images(const km_study_options *options, const km_task *
                                 km_extent *extent, km_error *err) {
   if (!options->inspect_patterns)
     return km_fail(err, KM_ERR_INPUT, "only random patterns can be used here");
-  km_pattern_settings settings = task->patterns;
+  km_pattern_settings settings = task->recipe.patterns;
   settings.n = settings.count = 0; /* The inspection finds N and P. */
   return options->inspect_patterns(options->inspect_context, &settings, &extent->patterns, err);
 }
@@ -53,17 +53,17 @@ static km_weight_extent matrix_extent_of(km_extent found) {
 
 static km_status inspect_weights(const km_study_options *options, const km_task *task,
                                  km_extent *extent, km_error *err) {
-  return inspect_matrix(options, task->weights, extent, err);
+  return inspect_matrix(options, task->recipe.weights, extent, err);
 }
 
 static km_status inspect_graph(const km_study_options *options, const km_task *task,
                                km_extent *extent, km_error *err) {
-  return inspect_matrix(options, km_task_graph_file(task), extent, err);
+  return inspect_matrix(options, km_recipe_file(&task->recipe, true), extent, err);
 }
 
 static km_status inspect_own(const km_study_options *options, const km_task *task,
                              km_extent *extent, km_error *err) {
-  *extent = (km_extent){.patterns.n = task->patterns.n};
+  *extent = (km_extent){.patterns.n = task->recipe.patterns.n};
   return options->inspect_own(options->inspect_context, task, &extent->patterns.shape, err);
 }
 
@@ -104,32 +104,33 @@ km_status km_inputs_find_images(km_inputs *inputs, km_place place, km_task *task
   km_extent found;
   const km_status status = find(inputs, &inputs->images, inspect_images, place, task, &found, err);
   if (status != KM_OK) return status;
-  task->extent = found.patterns;
-  if (task->extent.n >= 1 && task->extent.n <= INT32_MAX && task->extent.available >= 1)
+  task->recipe.extent = found.patterns;
+  if (task->recipe.extent.n >= 1 && task->recipe.extent.n <= INT32_MAX &&
+      task->recipe.extent.available >= 1)
     return KM_OK;
   return km_refuse(err, place, "cannot store %" PRId64 " patterns of %" PRId64 " pixels",
-                   task->extent.available, task->extent.n);
+                   task->recipe.extent.available, task->recipe.extent.n);
 }
 
 km_status km_inputs_find_weights(km_inputs *inputs, km_place place, km_task *task, km_error *err) {
   km_extent found;
   const km_status status =
       find(inputs, &inputs->weights, inspect_weights, place, task, &found, err);
-  if (status == KM_OK) task->weight_extent = matrix_extent_of(found);
+  if (status == KM_OK) task->recipe.weight_extent = matrix_extent_of(found);
   return status;
 }
 
 km_status km_inputs_find_graph(km_inputs *inputs, km_place place, km_task *task, km_error *err) {
   km_extent found;
   const km_status status = find(inputs, &inputs->graphs, inspect_graph, place, task, &found, err);
-  if (status == KM_OK) task->graph_extent = matrix_extent_of(found);
+  if (status == KM_OK) task->recipe.graph_extent = matrix_extent_of(found);
   return status;
 }
 
 km_status km_inputs_find_shape(km_inputs *inputs, km_place place, km_task *task, km_error *err) {
   km_extent found;
   const km_status status = find(inputs, &inputs->pictures, inspect_own, place, task, &found, err);
-  if (status == KM_OK) task->extent.shape = found.patterns.shape;
+  if (status == KM_OK) task->recipe.extent.shape = found.patterns.shape;
   return status;
 }
 

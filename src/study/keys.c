@@ -8,16 +8,10 @@
 #include <inttypes.h>
 #include <string.h>
 
-/* In the order of the KM_SAVE_ bits. */
+/* These names are in the order of the KM_SAVE_ bits. */
 static const char *save_name(size_t index) {
   static const char *const names[] = {"patterns", "weights",      "states",
                                       "overlaps", "trajectories", "spectra"};
-  return index < KM_COUNT(names) ? names[index] : NULL;
-}
-
-/* Likewise of the KM_MEASURE_ bits. */
-static const char *measure_name(size_t index) {
-  static const char *const names[] = {"time", "ending", "stability"};
   return index < KM_COUNT(names) ? names[index] : NULL;
 }
 
@@ -42,7 +36,7 @@ static bool always(const char *text) { return text != NULL; }
 #define REAL(member, from, to) \
   .kind = KM_KIND_REAL, AT(member, double), .low.real = (from), .high.real = (to)
 #define CHOICE(member, names) .kind = KM_KIND_CHOICE, AT(member, int), .choice = (names)
-#define OR_FUNCTION(member, role, choice) .own = {(role), (choice), offsetof(km_task, member)}
+#define OR_FUNCTION(role, choice) .own = {&km_roles[role], (choice)}
 #define SHAPE(member) .kind = KM_KIND_SHAPE, AT(member, km_shape)
 #define TEXT(member) .kind = KM_KIND_TEXT, AT(member, const char *)
 
@@ -57,15 +51,15 @@ enum {
 
 const km_key km_keys[] = {
   [KM_KEY_RULE] =
-  {"rule", CHOICE(learning.rule, km_rule_name), .aliases = km_rule_aliases, .flags = KM_NETWORK,
-   OR_FUNCTION(own_rule, KM_ROLE_RULE, KM_RULE_OWN), .fallback = "pseudoinverse",
+  {"rule", CHOICE(recipe.learning.rule, km_rule_name), .aliases = km_rule_aliases, .flags = KM_NETWORK,
+   OR_FUNCTION(KM_ROLE_RULE, KM_RULE_OWN), .fallback = "pseudoinverse",
    .help = "The learning rule. A study that names a Python function runs its code."},
   [KM_KEY_N] =
-  {"N", INTEGER(patterns.n, 1, INT32_MAX), .flags = KM_NETWORK,
+  {"N", INTEGER(recipe.patterns.n, 1, INT32_MAX), .flags = KM_NETWORK,
    .otherwise = "from patterns.size or the images",
    .help = "The number of oscillators."},
   [KM_KEY_P] =
-  {"P", INTEGER(patterns.count, 1, INT32_MAX), .flags = KM_NETWORK,
+  {"P", INTEGER(recipe.patterns.count, 1, INT32_MAX), .flags = KM_NETWORK,
    .otherwise = "C or P is required for random patterns, else all",
    .help = "The number of stored patterns. Of images, patterns.choose says which."},
   [KM_KEY_C] =
@@ -77,7 +71,7 @@ const km_key km_keys[] = {
    .otherwise = "required",
    .help = "The deviation of the initial phase noise, in radians."},
   [KM_KEY_SEED] =
-  {"seed", INTEGER(seed, 0, INT64_MAX), .flags = KM_NETWORK,
+  {"seed", INTEGER(recipe.seed, 0, INT64_MAX), .flags = KM_NETWORK,
    .fallback = "1",
    .help = "Seeds the random patterns or their choice, the noise, the frequencies, the graph and the flaws of J."},
   [KM_KEY_TRIALS] =
@@ -98,113 +92,113 @@ const km_key km_keys[] = {
    .help = "Saved trajectories cut a trial into so many equal intervals."},
 
   [KM_KEY_SOURCE] =
-  {"patterns.source", CHOICE(patterns.source, km_source_name), .flags = PIXELS,
-   OR_FUNCTION(own_source, KM_ROLE_PATTERNS, KM_SOURCE_OWN), .fallback = "random",
+  {"patterns.source", CHOICE(recipe.patterns.source, km_source_name), .flags = PIXELS,
+   OR_FUNCTION(KM_ROLE_PATTERNS, KM_SOURCE_OWN), .fallback = "random",
    .help = "Where the patterns come from. The surrogate stands in for random ones at large N."},
   [KM_KEY_LEVELS] =
-  {"patterns.levels", INTEGER(patterns.levels, 2, INT32_MAX), .flags = KM_NETWORK,
+  {"patterns.levels", INTEGER(recipe.patterns.levels, 2, INT32_MAX), .flags = KM_NETWORK,
    .sources = BUILT_IN, .word = "continuous", .otherwise = "8 for random patterns, else continuous",
    .help = "The number of grey levels. Two make the patterns binary."},
-  {"patterns.mapping", CHOICE(patterns.mapping, km_mapping_name), .flags = KM_NETWORK,
+  {"patterns.mapping", CHOICE(recipe.patterns.mapping, km_mapping_name), .flags = KM_NETWORK,
    .sources = BUILT_IN, .fallback = "half-circle",
    .help = "The arc over which the grey levels are spread as phases."},
-  {"patterns.size", SHAPE(patterns.size), .flags = PIXELS,
+  {"patterns.size", SHAPE(recipe.patterns.size), .flags = PIXELS,
    .otherwise = "required for the alphabet, else the images' own",
    .help = "The grid on which letters are drawn, to which images are resampled, or that other "
            "patterns fill. It sets N."},
-  {"patterns.letters", TEXT(patterns.letters), .flags = PIXELS, .sources = ALPHABET,
+  {"patterns.letters", TEXT(recipe.patterns.letters), .flags = PIXELS, .sources = ALPHABET,
    .fallback = "ABCDEFGHIJKLMNOPQRSTUVWXYZ",
    .help = "The characters to draw, one pattern each."},
-  {"patterns.font", TEXT(patterns.font), .flags = PIXELS | KM_INDIRECT, .sources = ALPHABET,
+  {"patterns.font", TEXT(recipe.patterns.font), .flags = PIXELS | KM_INDIRECT, .sources = ALPHABET,
    .is_path = km_path_names_font, .otherwise = "DejaVu Sans Bold",
    .help = "A family name, or a font file relative to the study file."},
-  {"patterns.blur", REAL(patterns.blur, 0, 1000), .flags = KM_NETWORK, .sources = ALPHABET | FILES,
+  {"patterns.blur", REAL(recipe.patterns.blur, 0, 1000), .flags = KM_NETWORK, .sources = ALPHABET | FILES,
    .fallback = "0",
    .help = "The width of a Gaussian blur, in pixels."},
-  {"patterns.path", TEXT(patterns.path), .flags = PIXELS | KM_INDIRECT, .sources = FILES,
+  {"patterns.path", TEXT(recipe.patterns.path), .flags = PIXELS | KM_INDIRECT, .sources = FILES,
    .is_path = always, .otherwise = "required for files",
    .help = "A pattern file or a folder of images, relative to the study file."},
-  {"patterns.black", REAL(patterns.black, -1e300, 1e300), .flags = PIXELS, .sources = FILES,
+  {"patterns.black", REAL(recipe.patterns.black, -1e300, 1e300), .flags = PIXELS, .sources = FILES,
    .otherwise = "from the format, or the values",
    .help = "The value in the file that means 0."},
-  {"patterns.white", REAL(patterns.white, -1e300, 1e300), .flags = PIXELS, .sources = FILES,
+  {"patterns.white", REAL(recipe.patterns.white, -1e300, 1e300), .flags = PIXELS, .sources = FILES,
    .otherwise = "from the format, or the values",
    .help = "The value in the file that means 1."},
-  {"patterns.skip_columns", INTEGER(patterns.skip_columns, 0, INT32_MAX), .flags = PIXELS,
+  {"patterns.skip_columns", INTEGER(recipe.patterns.skip_columns, 0, INT32_MAX), .flags = PIXELS,
    .sources = FILES, .fallback = "0",
    .help = "Leading columns to pass over, in text or in an array of flat rows."},
-  {"patterns.skip_last_columns", INTEGER(patterns.skip_last_columns, 0, INT32_MAX),
+  {"patterns.skip_last_columns", INTEGER(recipe.patterns.skip_last_columns, 0, INT32_MAX),
    .flags = PIXELS, .sources = FILES, .fallback = "0",
    .help = "Trailing columns to pass over, likewise."},
-  {"patterns.dataset", TEXT(patterns.dataset), .flags = PIXELS, .sources = FILES,
+  {"patterns.dataset", TEXT(recipe.patterns.dataset), .flags = PIXELS, .sources = FILES,
    .otherwise = "the only one",
    .help = "The array to read from an HDF5, MATLAB or .npz file."},
-  {"patterns.unit", CHOICE(patterns.unit, km_unit_name), .flags = PIXELS, .sources = FILES,
+  {"patterns.unit", CHOICE(recipe.patterns.unit, km_unit_name), .flags = PIXELS, .sources = FILES,
    .fallback = "pixels",
    .help = "What real values are. Radians are the phases themselves, with no scaling or mapping."},
-  {"patterns.axis", CHOICE(patterns.axis, km_pattern_axis_name), .flags = PIXELS, .sources = FILES,
+  {"patterns.axis", CHOICE(recipe.patterns.axis, km_pattern_axis_name), .flags = PIXELS, .sources = FILES,
    .fallback = "first",
    .help = "The axis of an array or a table that counts the patterns."},
-  {"patterns.choose", CHOICE(patterns.choose, km_choose_name), .flags = KM_NETWORK,
+  {"patterns.choose", CHOICE(recipe.patterns.choose, km_choose_name), .flags = KM_NETWORK,
    .sources = ALPHABET | FILES, .fallback = "first",
    .help = "Store the first P images, or the first P of an order that each seed draws."},
 
-  {"graph.kind", CHOICE(graph.kind, km_graph_kind_name), .flags = KM_NETWORK,
+  {"graph.kind", CHOICE(recipe.graph.kind, km_graph_kind_name), .flags = KM_NETWORK,
    .fallback = "complete",
    .help = "Which oscillators are linked. J is learned on those links. Beyond the paper."},
-  {"graph.radius", REAL(graph.radius, 1, 1e9), .flags = KM_NETWORK, .graphs = LATTICE,
+  {"graph.radius", REAL(recipe.graph.radius, 1, 1e9), .flags = KM_NETWORK, .graphs = LATTICE,
    .fallback = "1.5",
    .help = "Pixels at most this far apart are linked."},
-  {"graph.periodic", CHOICE(graph.periodic, truth_name), .aliases = truth_aliases,
+  {"graph.periodic", CHOICE(recipe.graph.periodic, truth_name), .aliases = truth_aliases,
    .flags = KM_NETWORK | KM_BOOLEAN, .graphs = LATTICE, .fallback = "false",
    .help = "Whether links go round the edges."},
-  {"graph.rewire", REAL(graph.rewire, 0, 1), .flags = KM_NETWORK, .graphs = LATTICE,
+  {"graph.rewire", REAL(recipe.graph.rewire, 0, 1), .flags = KM_NETWORK, .graphs = LATTICE,
    .fallback = "0",
    .help = "The chance that a link moves to a random pair, which makes a small world."},
-  {"graph.degree", REAL(graph.degree, 0, INT32_MAX), .flags = KM_NETWORK | KM_ABOVE_LOW,
+  {"graph.degree", REAL(recipe.graph.degree, 0, INT32_MAX), .flags = KM_NETWORK | KM_ABOVE_LOW,
    .graphs = 1 << KM_GRAPH_RANDOM, .otherwise = "required for a random graph",
    .help = "The mean number of an oscillator's links."},
-  {"graph.path", TEXT(graph.path), .flags = KM_NETWORK | KM_INDIRECT, .graphs = GRAPH_FILE,
+  {"graph.path", TEXT(recipe.graph.path), .flags = KM_NETWORK | KM_INDIRECT, .graphs = GRAPH_FILE,
    .is_path = always, .otherwise = "required for a file",
    .help = "An edge list, or a matrix whose nonzero entries are links, relative to the study file."},
-  {"graph.dataset", TEXT(graph.dataset), .flags = KM_NETWORK | KM_INDIRECT, .graphs = GRAPH_FILE,
+  {"graph.dataset", TEXT(recipe.graph.dataset), .flags = KM_NETWORK | KM_INDIRECT, .graphs = GRAPH_FILE,
    .otherwise = "the only one",
    .help = "The array to read from an HDF5, MATLAB or .npz file."},
 
-  {"learning.lambda", REAL(learning.lambda, 0, 1e12), .flags = KM_NETWORK,
+  {"learning.lambda", REAL(recipe.learning.lambda, 0, 1e12), .flags = KM_NETWORK,
    .rule_reads = KM_READS_LAMBDA, .fallback = "0",
    .help = "The ridge that is added to the patterns' overlap matrix."},
-  {"learning.margin", REAL(learning.margin, 0, 1e6), .flags = KM_NETWORK | KM_ABOVE_LOW,
+  {"learning.margin", REAL(recipe.learning.margin, 0, 1e6), .flags = KM_NETWORK | KM_ABOVE_LOW,
    .rule_reads = KM_READS_MARGIN, .fallback = "1",
    .help = "The local field that every stored pattern must reach."},
-  {"learning.diagonal", CHOICE(learning.diagonal, km_diagonal_name), .flags = KM_NETWORK,
+  {"learning.diagonal", CHOICE(recipe.learning.diagonal, km_diagonal_name), .flags = KM_NETWORK,
    .rule_reads = KM_READS_DIAGONAL, .fallback = "zero",
    .help = "Whether self-couplings are held at zero or learned."},
-  {"learning.method", CHOICE(learning.method, km_method_name), .flags = KM_NETWORK,
+  {"learning.method", CHOICE(recipe.learning.method, km_method_name), .flags = KM_NETWORK,
    .rule_reads = KM_READS_METHOD, .fallback = "iterate",
    .help = "Sweep the patterns, or take the closed form that the sweeps approach."},
-  {"learning.tolerance", REAL(learning.tolerance, 0, 1), .flags = KM_NETWORK | KM_ABOVE_LOW,
+  {"learning.tolerance", REAL(recipe.learning.tolerance, 0, 1), .flags = KM_NETWORK | KM_ABOVE_LOW,
    .rule_reads = KM_READS_TOLERANCE, .fallback = "1e-8",
    .help = "Learning stops after a sweep whose corrections are all smaller than this."},
-  {"learning.max_sweeps", INTEGER(learning.max_sweeps, 1, INT32_MAX), .flags = KM_NETWORK,
+  {"learning.max_sweeps", INTEGER(recipe.learning.max_sweeps, 1, INT32_MAX), .flags = KM_NETWORK,
    .rule_reads = KM_READS_MAX_SWEEPS, .fallback = "10000",
    .help = "Learning gives up after so many sweeps."},
-  {"learning.order", INTEGER(learning.order, 1, 16), .flags = KM_NETWORK,
+  {"learning.order", INTEGER(recipe.learning.order, 1, 16), .flags = KM_NETWORK,
    .rule_reads = KM_READS_ORDER, .fallback = "1",
    .help = "The power of the overlaps in the energy. Orders over 1 go beyond the paper."},
-  {"learning.weights", TEXT(weights.path), .flags = KM_NETWORK | KM_INDIRECT,
+  {"learning.weights", TEXT(recipe.weights.path), .flags = KM_NETWORK | KM_INDIRECT,
    .rule_reads = KM_READS_WEIGHTS, .is_path = always, .otherwise = "required for rule given",
    .help = "A file with J, dense or sparse, relative to the study file. Row i acts on oscillator i."},
-  {"learning.weights_dataset", TEXT(weights.dataset), .flags = KM_NETWORK | KM_INDIRECT,
+  {"learning.weights_dataset", TEXT(recipe.weights.dataset), .flags = KM_NETWORK | KM_INDIRECT,
    .rule_reads = KM_READS_WEIGHTS, .otherwise = "the only one",
    .help = "The array to read from an HDF5, MATLAB or .npz file, such as networks/0/weights."},
-  {"learning.dilution", REAL(learning.dilution, 0, 1), .flags = KM_NETWORK,
+  {"learning.dilution", REAL(recipe.learning.dilution, 0, 1), .flags = KM_NETWORK,
    .fallback = "0",
    .help = "The chance, below 1, that a pair of oscillators is cut apart. Beyond the paper."},
-  {"learning.weight_bits", INTEGER(learning.weight_bits, 2, 32), .flags = KM_NETWORK,
+  {"learning.weight_bits", INTEGER(recipe.learning.weight_bits, 2, 32), .flags = KM_NETWORK,
    .word = "exact", .fallback = "exact",
    .help = "Bits in a weight's real and imaginary parts. Beyond the paper."},
-  {"learning.mismatch", REAL(learning.mismatch, 0, 10), .flags = KM_NETWORK,
+  {"learning.mismatch", REAL(recipe.learning.mismatch, 0, 10), .flags = KM_NETWORK,
    .fallback = "0",
    .help = "The deviation of a random factor about 1 on each pair's weights. Beyond the paper."},
 
@@ -282,7 +276,7 @@ const km_key km_keys[] = {
   {"compute.layout", CHOICE(layout, km_layout_name), .flags = KM_SINGLE_VALUE | KM_NETWORK,
    .fallback = "auto",
    .help = "A team of ranks keeps a copy of its network on each node, or splits its rows."},
-  {"compute.rotation", CHOICE(learning.rotation, km_rotation_name),
+  {"compute.rotation", CHOICE(recipe.learning.rotation, km_rotation_name),
    .flags = KM_SINGLE_VALUE | KM_NETWORK, .fallback = "auto",
    .help = "A slower build for quicker trials; it pays from about N/20 trials on a network. "
            "auto rotates up to N = 1024."},
@@ -293,7 +287,7 @@ const km_key km_keys[] = {
   {"name", .kind = KM_KIND_TEXT, .flags = KM_SINGLE_VALUE,
    .otherwise = "the study file's stem",
    .help = "Names the result file."},
-  {"measure", .kind = KM_KIND_CHOICE, .choice = measure_name, .flags = KM_SET,
+  {"measure", .kind = KM_KIND_CHOICE, .choice = km_measure_name, .flags = KM_SET,
    .otherwise = "none",
    .help = "A list of what else to find for each trial: when it was retrieved, how it ended, and "
            "how stable its final state is."},

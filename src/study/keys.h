@@ -51,11 +51,10 @@ typedef struct {
   int64_t word_value;
   const char *(*choice)(size_t index);
   const char *const *(*aliases)(int choice);
-  /** For a choice that may be a user's function instead. `role` is NULL for other keys. */
+  /** If the key may name a user's function, this has its role and the choice that stands for it. */
   struct {
-    const char *role;
+    const km_role_row *role; /**< NULL if the key takes no function. */
     int choice;
-    size_t offset; /**< Of the function in km_task. */
   } own;
   bool (*is_path)(const char *text); /**< Whether a value is a path, to be made absolute. */
 

@@ -46,7 +46,8 @@ typedef struct {
   km_inspect_own_fn *inspect_own;
   km_load_fn *load; /**< Called once for each of a study's `functions`. */
   void *inspect_context;
-  const km_findings *recorded; /**< Unless NULL, no file is opened and no code is run. */
+  const struct km_caller_arrays *arrays; /**< A Memory's J or graph, which replaces a file. */
+  const km_findings *recorded;           /**< Unless NULL, no file is opened and no code is run. */
 } km_study_options;
 
 #endif

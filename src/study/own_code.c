@@ -22,14 +22,6 @@ static km_status check_required(const km_function *function, km_parameters state
   return KM_OK;
 }
 
-static km_status load(km_inputs *inputs, const km_layer *layer, size_t row, km_parameters stated,
-                      const km_function **function, km_error *err) {
-  if (!*function) return KM_OK;
-  const km_place place = km_layer_find(layer, &km_keys[row])->place;
-  const km_status status = km_inputs_find_function(inputs, place, function, err);
-  return status == KM_OK ? check_required(*function, stated, place, err) : status;
-}
-
 static bool takes(const km_function *function, const char *key) {
   return function && km_function_takes(function, name_of(key));
 }
@@ -37,15 +29,23 @@ static bool takes(const km_function *function, const char *key) {
 km_status km_own_code_resolve(km_inputs *inputs, const km_layer *layer, km_task *task,
                               km_error *err) {
   const km_parameters stated = task->parameters;
-  km_status status = load(inputs, layer, KM_KEY_RULE, stated, &task->own_rule, err);
-  if (status == KM_OK) status = load(inputs, layer, KM_KEY_SOURCE, stated, &task->own_source, err);
-  if (status != KM_OK) return status;
+  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {
+    const km_function **function =
+        key->own.role ? &task->functions[key->own.role - km_roles] : NULL;
+    if (!function || !*function) continue;
+    const km_place place = km_layer_find(layer, key)->place;
+    km_status status = km_inputs_find_function(inputs, place, function, err);
+    if (status == KM_OK) status = check_required(*function, stated, place, err);
+    if (status != KM_OK) return status;
+  }
 
   km_parameter taken[KM_MAX_PARAMETERS];
   size_t count = 0;
-  for (size_t k = 0; k < stated.count; k++)
-    if (takes(task->own_rule, stated.items[k].key) || takes(task->own_source, stated.items[k].key))
-      taken[count++] = stated.items[k];
+  for (size_t k = 0; k < stated.count; k++) {
+    km_role role = 0;
+    while (role < KM_ROLES && !takes(task->functions[role], stated.items[k].key)) role++;
+    if (role < KM_ROLES) taken[count++] = stated.items[k];
+  }
   task->parameters = (km_parameters){0};
   if (count == 0) return KM_OK;
   km_parameter *kept = km_arena_allocate(&inputs->study->strings, count, sizeof *kept, err);

@@ -8,7 +8,7 @@
 #include "study/limits.h"
 #include "study/own_code.h"
 #include "study/paths.h"
-#include "study/sampling.h"
+#include "study/strategy.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -25,9 +25,12 @@ static km_status set_own_keys(const km_spec *spec, const char *path, km_study *s
   const km_phrase stem = km_name_from_path(path);
   const char *name = named ? named->items[0].value.text : stem.text;
   study->save = chosen_set(spec, KM_KEY_SAVE);
-  study->measure = chosen_set(spec, KM_KEY_MEASURE);
   study->name = km_arena_copy(&study->strings, name, strlen(name), err);
-  return study->name ? KM_OK : KM_ERR_MEMORY;
+  km_status status = study->name ? KM_OK : KM_ERR_MEMORY;
+  for (size_t k = 0; status == KM_OK && km_measure_name(k); k++)
+    if (chosen_set(spec, KM_KEY_MEASURE) >> k & 1)
+      status = km_measure_set_add(&study->measures, &km_measures[k], err);
+  return status;
 }
 
 km_status km_study_parse(const char *text, size_t size, const char *path,
@@ -48,7 +51,7 @@ km_status km_study_parse(const char *text, size_t size, const char *path,
   if (status == KM_OK) status = set_own_keys(&spec, path, study, err);
   if (status == KM_OK) status = km_resolved_yaml_write(&spec, study, err);
   if (status == KM_OK) status = km_expand(&spec, options, study, err);
-  if (status == KM_OK) status = km_sampling_start(&spec, study, err);
+  if (status == KM_OK) status = km_strategy_start(&spec, study, err);
   if (status == KM_OK) status = km_own_code_audit(&spec, study, err);
   if (status == KM_OK) status = km_audit_seeds(study, options->log, err);
   if (status == KM_OK) {

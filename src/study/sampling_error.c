@@ -1,29 +1,12 @@
 #include "study/sampling_error.h"
 
-static bool has_random_flaws(const km_task *task) {
-  return task->learning.dilution > 0 || task->learning.mismatch > 0 ||
-         task->dynamics.frequency_spread > 0;
-}
-
-static bool is_same_for_all_seeds(const km_task *task) {
-  const bool is_drawn = task->graph.kind == KM_GRAPH_RANDOM ||
-                        (task->graph.kind == KM_GRAPH_LATTICE && task->graph.rewire > 0);
-  return km_source_is_read(task->patterns.source) && task->patterns.choose == KM_CHOOSE_FIRST &&
-         !task->own_rule && !is_drawn && !has_random_flaws(task);
-}
-
-/* Each of such a network's independent random patterns is a ground state. */
-static bool holds_patterns_exactly(const km_task *task) {
-  const km_dynamics_settings *dynamics = &task->dynamics;
-  return km_source_is_drawn(task->patterns.source) && km_rule_projects(task->learning.rule) &&
-         task->learning.lambda <= 1e-3 && !km_task_has_graph(task) && !has_random_flaws(task) &&
-         task->learning.weight_bits == 0 && dynamics->second_harmonic == 0 &&
-         dynamics->injection == 0 && dynamics->phase_lag == 0;
-}
-
 size_t km_independent_units(const km_task *task) {
-  if (is_same_for_all_seeds(task)) return km_task_trial_count(task);
-  return holds_patterns_exactly(task) ? (size_t)task->targets : 1;
+  const km_dynamics_settings *dynamics = &task->dynamics;
+  if (dynamics->frequency_spread > 0) return 1; /* Each seed draws its own frequencies. */
+  if (!km_recipe_varies_with_seed(&task->recipe)) return km_task_trial_count(task);
+  const bool is_plain =
+      dynamics->second_harmonic == 0 && dynamics->injection == 0 && dynamics->phase_lag == 0;
+  return is_plain && km_recipe_holds_patterns_exactly(&task->recipe) ? (size_t)task->targets : 1;
 }
 
 /* This is about Student's t at 97.5% over its normal limit. From three degrees of freedom on, the

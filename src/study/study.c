@@ -12,7 +12,7 @@ static bool targets_follow_count(const km_study *study) {
   for (const km_task *task = study->points; task < end; task++)
     if (task->targets > most) most = task->targets;
   for (const km_task *task = study->points; task < end; task++)
-    if (task->targets != most && task->targets != task->patterns.count) return false;
+    if (task->targets != most && task->targets != task->recipe.patterns.count) return false;
   return true;
 }
 
@@ -34,7 +34,7 @@ void km_study_destroy(km_study *study) {
   if (!study) return;
   if (study->points != study->tasks) free(study->points);
   free(study->tasks);
-  free(study->seeds);
+  free(study->task_counts);
   free(study->extents);
   free(study->resolved);
   free(study->defaults);

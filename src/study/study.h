@@ -1,14 +1,16 @@
-/** A study: YAML and overrides, resolved into tasks. Nothing here prints or knows MPI. */
+/** A study is a YAML text and its overrides, resolved into tasks. Nothing here knows MPI. */
 #ifndef KM_STUDY_STUDY_H
 #define KM_STUDY_STUDY_H
 
 #include "study/keys.h"
 
-/** What a font or a file held, in the five integers that result files keep. */
+/** The size and digest of what a font or a file held, as the five integers that result files keep.
+ */
 typedef union {
   km_pattern_extent patterns;
   struct {
-    int64_t entries, parts, rows, columns; /**< A complex entry has two parts. Sparse: 0 columns. */
+    int64_t entries, parts; /**< A real entry has one part, and a complex entry has two. */
+    int64_t rows, columns;  /**< A sparse matrix is marked by 0 columns. */
     uint64_t digest;
   } weights;
 } km_extent;
@@ -16,30 +18,31 @@ typedef union {
 typedef struct {
   char *name;
   km_key_list keys;
-  unsigned save, measure;
-  km_task *tasks; /**< In the study's order, sigma fastest, without repeats. */
-  size_t task_count;
-  size_t network_count; /**< Networks are numbered as they first appear. */
-  size_t trial_count;   /**< Of all tasks. */
-  /** The tasks as they are stated. Never empty. These are `tasks` itself, unless seeds are sampled:
-   *  then `tasks` has each of them for as many `seeds` as it takes. */
+  unsigned save;
+  km_measure_set measures;
+  /** A point is a combination of values as the study states it. There is at least one. */
   km_task *points;
   size_t point_count;
-  size_t *seeds;      /**< NULL unless they are sampled. */
-  bool has_search;    /**< In any task. */
-  km_extent *extents; /**< One for each distinct font or file reading. */
+  const struct km_strategy *strategy; /**< It makes the tasks from the points. */
+  size_t *task_counts;                /**< The number of tasks that each point has so far. */
+  km_task *tasks; /**< The tasks, without repeats. In a plain grid this is the array `points`. */
+  size_t task_count;
+  size_t network_count; /**< Networks are numbered in the order in which they first appear. */
+  size_t trial_count;   /**< The total over all tasks. */
+  bool has_search;      /**< At least one task has a search. */
+  km_extent *extents;   /**< There is one for each distinct reading of a font or a file. */
   size_t extent_count;
-  km_function *functions; /**< Those of the user's that its tasks call. */
-  char *resolved; /**< YAML with every default written out. With `extents` and `functions`, it
-                     restores the tasks. */
-  char *defaults; /**< YAML: the defaults that were in force. */
+  km_function *functions; /**< The list of the user's functions that the tasks call. */
+  /** YAML with every default written out. With `extents` and `functions` it restores the points. */
+  char *resolved;
+  char *defaults; /**< The defaults that were in force, as YAML. */
   struct km_arena *strings;
 } km_study;
 
-/** Whether its points differ in this key. `targets` does not count where it merely follows P. */
+/** Tells whether the points differ in this key. `targets` does not count if it merely follows P. */
 bool km_study_sweeps(const km_study *study, const km_key *key);
 
-/** The types that a parameter has in its tasks: bit t is set for the km_value_type t. */
+/** Returns the types that a parameter has in the study: bit t is set for the km_value_type t. */
 unsigned km_study_value_types(const km_study *study, const km_key *parameter);
 
 /** Accepts NULL. */

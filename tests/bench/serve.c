@@ -52,7 +52,7 @@ int main(int argc, char **argv) {
       .study_path = argv[1], .output = argv[2], .shard_count = 1, .overwrite = true};
   km_job job;
   require(km_job_open(MPI_COMM_WORLD, &options, &job, &err));
-  require(km_writer_open(job.team.all, job.output, job.study->save, &job.writer, &err));
+  require(km_writer_open(job.team.all, job.output, job.study, &job.writer, &err));
   (job.team.rank == 0 ? serve : return_blocks)(&job);
   require(km_writer_close(job.writer, &err));
   km_job_close(&job);

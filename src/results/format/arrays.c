@@ -77,13 +77,13 @@ km_dataset km_array_open(km_h5_file *file, km_array array, size_t owner) {
 }
 
 static instance instance_of(km_array kind, size_t row, const km_task *task) {
-  const size_t lengths[] = {[KM_SIDE_OSCILLATORS] = (size_t)task->patterns.n,
-                            [KM_SIDE_PATTERNS] = km_kept_patterns(&task->patterns),
+  const size_t lengths[] = {[KM_SIDE_OSCILLATORS] = (size_t)task->recipe.patterns.n,
+                            [KM_SIDE_PATTERNS] = km_kept_patterns(&task->recipe.patterns),
                             [KM_SIDE_TARGETS] = (size_t)task->targets,
                             [KM_SIDE_TRIALS] = km_task_trial_count(task),
                             [KM_SIDE_TIMES] = (size_t)task->samples + 1,
-                            [KM_SIDE_ENTRIES] = km_task_entries(task),
-                            [KM_SIDE_STARTS] = (size_t)task->patterns.n + 1,
+                            [KM_SIDE_ENTRIES] = km_recipe_entries(&task->recipe),
+                            [KM_SIDE_STARTS] = (size_t)task->recipe.patterns.n + 1,
                             [KM_SIDE_NONE] = 0};
   instance array = {.kind = kind,
                     .owner = km_arrays[kind].of_network ? task->network : row,
@@ -93,15 +93,14 @@ static instance instance_of(km_array kind, size_t row, const km_task *task) {
                     .task = task};
   if (km_arrays[kind].save == KM_SAVE_STATES && task->dynamics.precision != KM_DOUBLE)
     array.cell = KM_CELL_FLOAT32;
-  if (kind == KM_ARRAY_PATTERNS) array.picture = task->extent.shape;
+  if (kind == KM_ARRAY_PATTERNS) array.picture = task->recipe.extent.shape;
   return array;
 }
 
 /* The links of a random graph are only known by drawing them. */
 static size_t exact_rows(const instance *array) {
-  const bool is_drawn =
-      km_arrays[array->kind].rows == KM_SIDE_ENTRIES && array->task->graph.kind == KM_GRAPH_RANDOM;
-  return is_drawn ? km_graph_count(km_task_drawn_graph(array->task)) : array->rows;
+  const bool counts_links = km_arrays[array->kind].rows == KM_SIDE_ENTRIES;
+  return counts_links ? km_recipe_exact_entries(&array->task->recipe) : array->rows;
 }
 
 typedef void visit_fn(void *context, const instance *array);

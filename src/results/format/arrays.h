@@ -50,7 +50,8 @@ static inline bool km_array_is_saved(km_array array, unsigned save) {
 }
 
 static inline bool km_array_fits(km_array array, const km_task *task) {
-  return km_arrays[array].networks != (km_task_entries(task) ? KM_FOR_DENSE_J : KM_FOR_SPARSE_J);
+  return km_arrays[array].networks !=
+         (km_recipe_entries(&task->recipe) ? KM_FOR_DENSE_J : KM_FOR_SPARSE_J);
 }
 
 km_dataset km_array_open(km_h5_file *file, km_array array, size_t owner);

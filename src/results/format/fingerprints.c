@@ -32,8 +32,3 @@ km_fingerprint *km_fingerprints_read(km_h5_file *file, const km_study *study) {
 double km_fingerprints_size(const km_study *study) {
   return study->functions ? (double)study->network_count * sizeof(km_fingerprint) : 0;
 }
-
-const char *km_role_function_name(km_role role, const km_task *task) {
-  return role == KM_OF_SOURCE && task->own_source ? task->own_source->name
-                                                  : km_task_rule_name(task);
-}

@@ -19,7 +19,4 @@ km_fingerprint *km_fingerprints_read(km_h5_file *file, const km_study *study);
 /** Returns the bytes that the dataset takes. */
 double km_fingerprints_size(const km_study *study);
 
-/** Returns the name of the function that a task has in this role. */
-const char *km_role_function_name(km_role role, const km_task *task);
-
 #endif

@@ -17,7 +17,8 @@ static double trial_value(const km_output *output, const km_task_record *record,
   return value_of(&output->member, (const char *)record->trials + k * record->trial_size);
 }
 
-/* Rank 0 sums several for every trial, so this takes one pass. It rounds as km_summarise does. */
+/* Rank 0 takes several means over every trial, so this takes one pass. It rounds as km_summarise
+ * does. */
 static double mean(const km_output *output, const km_task *task, const km_task_record *record,
                    double *scratch) {
   (void)scratch;
@@ -60,7 +61,7 @@ static double one(const km_output *output, const km_task *task, const km_task_re
 
 bool km_task_is_transient(const km_task *task, double *overlaps) {
   const size_t count = km_task_trial_count(task);
-  const km_transient_test test = {task->threshold, (size_t)task->patterns.n,
+  const km_transient_test test = {task->threshold, (size_t)task->recipe.patterns.n,
                                   task->dynamics.temperature > 0};
   return km_is_transient(test, (const double(*)[2])overlaps, count, overlaps + 2 * count);
 }
@@ -69,7 +70,7 @@ static double is_transient(const km_output *output, const km_task *task,
                            const km_task_record *record, double *scratch) {
   for (size_t k = 0; k < km_task_trial_count(task); k++) {
     scratch[2 * k] = trial_value(output, record, k);
-    scratch[2 * k + 1] = trial_value(&km_outputs[KM_OUTPUT_R], record, k);
+    scratch[2 * k + 1] = trial_value(&km_fixed_outputs[KM_OUTPUT_R], record, k);
   }
   return km_task_is_transient(task, scratch);
 }
@@ -78,7 +79,7 @@ static int by_size(const void *a, const void *b) {
   return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-/* Of the trials that have a value. */
+/* The median leaves out the trials whose value is NaN. */
 static double median(const km_output *output, const km_task *task, const km_task_record *record,
                      double *scratch) {
   size_t count = 0;
@@ -90,12 +91,12 @@ static double median(const km_output *output, const km_task *task, const km_task
   return count ? (scratch[(count - 1) / 2] + scratch[count / 2]) / 2 : NAN;
 }
 
-static double share_of_ending(const km_output *output, const km_task *task,
+static double share_with_code(const km_output *output, const km_task *task,
                               const km_task_record *record, double *scratch) {
   (void)scratch;
   size_t count = 0;
   for (size_t k = 0; k < km_task_trial_count(task); k++)
-    count += trial_value(output, record, k) == output->ending;
+    count += trial_value(output, record, k) == output->code;
   return (double)count / (double)km_task_trial_count(task);
 }
 
@@ -105,11 +106,10 @@ static double share_of_ending(const km_output *output, const km_task *task,
   .member = {#path, offsetof(type, path), \
              _Generic((type){0}.path, int64_t: KM_CELL_INT64, double: KM_CELL_FLOAT64)}
 #define OF_TRIALS(how, name) KM_CELL_FLOAT64, .reduce = (how), MEMBER(km_trial_result, name)
-#define ENDED(how) OF_TRIALS(share_of_ending, ending), .ending = (how), .measure = KM_MEASURE_ENDING
 #define OF_TASK(cell, name) (cell), .reduce = as_recorded, MEMBER(km_task_record, name)
 
-/* In the order of the file and of the export, so a new row goes last. */
-const km_output km_outputs[] = {
+/* The file and the export have their columns in this order. */
+const km_output km_fixed_outputs[] = {
   [KM_OUTPUT_R] =
   {"R", "mean final overlap with the target", OF_TRIALS(mean, rho),
    .trial_label = "final overlap with the target"},
@@ -153,39 +153,43 @@ const km_output km_outputs[] = {
    .trial_label = "critical value of the searched key", .of_search = true},
   {"critical_sem", "standard error of the mean critical value",
    OF_TRIALS(standard_error, critical), .of_search = true},
-  {"time", "median cycles to the threshold, of the trials that reach it", OF_TRIALS(median, time),
-   .trial_label = "cycles until the threshold is first reached, or NaN", .measure = KM_MEASURE_TIME},
-  {"ended_other", "fraction of trials that end on another pattern", ENDED(KM_ON_ANOTHER_PATTERN),
-   .trial_label = "0 retrieved, 1 on another pattern, 2 spurious, 3 still moving", .pending = -1},
-  {"ended_spurious", "fraction of trials that rest on no pattern", ENDED(KM_SPURIOUS)},
-  {"ended_moving", "fraction of trials that are on none and still move", ENDED(KM_STILL_MOVING)},
-  {.trial_label = "pattern of the largest final overlap", MEMBER(km_trial_result, nearest),
-   .pending = -1, .measure = KM_MEASURE_ENDING},
-  {"stability", "mean stability of the final states", OF_TRIALS(mean, stability),
-   .trial_label = "slowest rate of decay at the final state", .measure = KM_MEASURE_STABILITY},
 };
 
 /* clang-format on */
 
-const size_t km_output_count = KM_COUNT(km_outputs);
-_Static_assert(KM_COUNT(km_outputs) <= KM_MOST_OUTPUTS, "a km_task_row has a cell for each");
+static km_output output_of(const km_measure *measure, const km_measure_column *column) {
+  static km_reduce_fn *const summaries[] = {
+      [KM_SUMMARY_MEAN] = mean, [KM_SUMMARY_MEDIAN] = median, [KM_SUMMARY_SHARE] = share_with_code};
+  const km_member member = {column->trial_name,
+                            offsetof(km_trial_result, measured) + column->offset,
+                            column->is_integer ? KM_CELL_INT64 : KM_CELL_FLOAT64};
+  return (km_output){column->name,         column->label,
+                     KM_CELL_FLOAT64,      .measure = measure->name,
+                     .code = column->code, .reduce = summaries[column->summary],
+                     .member = member,     .trial_label = column->trial_label};
+}
+
+km_outputs km_outputs_with(const km_measure_set *measures) {
+  km_outputs outputs = {.count = KM_FIXED_OUTPUTS};
+  memcpy(outputs.rows, km_fixed_outputs, sizeof km_fixed_outputs);
+  for (size_t m = 0; measures && m < measures->count; m++)
+    for (size_t k = 0; k < measures->rows[m]->column_count; k++)
+      outputs.rows[outputs.count++] = output_of(measures->rows[m], &measures->rows[m]->columns[k]);
+  return outputs;
+}
 
 km_task_row km_task_row_pending(void) {
-  km_task_row row = {{0}};
-  for (size_t k = 0; k < km_output_count; k++)
-    row.cells[k] = km_outputs[k].cell == KM_CELL_FLOAT64 ? NAN : km_outputs[k].pending;
+  km_task_row row;
+  for (size_t k = 0; k < KM_MOST_OUTPUTS; k++) {
+    const bool is_integer = k < KM_FIXED_OUTPUTS && km_fixed_outputs[k].cell != KM_CELL_FLOAT64;
+    row.cells[k] = is_integer ? km_fixed_outputs[k].pending : NAN;
+  }
   return row;
 }
 
 km_trial_result km_trial_pending(void) {
-  km_trial_result trial = {0};
-  for (const km_output *output = km_outputs; output < km_outputs + km_output_count; output++) {
-    char *cell = (char *)&trial + output->member.offset;
-    if (output->trial_label && output->member.cell == KM_CELL_FLOAT64)
-      memcpy(cell, &(double){NAN}, sizeof(double));
-    else if (output->trial_label)
-      memcpy(cell, &(int64_t){(int64_t)output->pending}, sizeof(int64_t));
-  }
+  km_trial_result trial = {NAN, 0, NAN, NAN, NAN, {NAN, NAN, .ending = -1, .nearest = -1}};
+  for (size_t k = 0; k < KM_MOST_ADDED_MEASURES; k++) trial.measured.added[k] = NAN;
   return trial;
 }
 
@@ -194,10 +198,12 @@ km_status km_task_row_of(const km_task *task, const km_task_record *record, km_t
   double *scratch = km_allocate_scratch(km_task_trial_count(task), 3 * sizeof *scratch, err);
   if (!scratch) return KM_ERR_MEMORY;
   *row = km_task_row_pending();
-  for (size_t k = 0; k < km_output_count; k++)
-    if (km_outputs[k].name && !(km_outputs[k].measure & ~task->measure) &&
-        (!km_outputs[k].of_search || km_task_has_search(task)))
-      row->cells[k] = km_outputs[k].reduce(&km_outputs[k], task, record, scratch);
+  const km_outputs outputs = km_outputs_with(task->measures);
+  for (size_t k = 0; k < outputs.count; k++) {
+    const km_output *output = &outputs.rows[k];
+    if (output->name && (!output->of_search || km_task_has_search(task)))
+      row->cells[k] = output->reduce(output, task, record, scratch);
+  }
   free(scratch);
   return KM_OK;
 }

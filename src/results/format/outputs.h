@@ -1,12 +1,12 @@
-/** The output table: each row is a column of results in /tasks, and says how a task's trials reduce
- *  to it. The file's layout, writing, copying, merging, sizes and the manual all walk it. */
+/** The output table has a row for each column of results, which says how a task's trials reduce to
+ *  it. The file's layout, writing, copying, merging, sizes and the manual all walk this table. */
 #ifndef KM_RESULTS_FORMAT_OUTPUTS_H
 #define KM_RESULTS_FORMAT_OUTPUTS_H
 
 #include "results/hdf5/file.h"
 #include "results/records.h"
 
-/** A member of km_trial_result or of km_task_record. */
+/** The place of a value in km_trial_result or in km_task_record. */
 typedef struct {
   const char *name;
   size_t offset;
@@ -15,29 +15,26 @@ typedef struct {
 
 typedef struct km_output km_output;
 
-/** `scratch` has room for three numbers for each trial. */
+/** Returns a task's cell of this output. `scratch` has room for three numbers for each trial. */
 typedef double km_reduce_fn(const km_output *output, const km_task *task,
                             const km_task_record *record, double *scratch);
 
 struct km_output {
-  const char *name, *label; /**< NULL if only /trials has the column. */
+  const char *name,
+      *label; /**< These describe the column of /tasks, and are NULL if there is none. */
   km_cell cell;
-  bool of_search;   /**< Only the file of a study with a search has it. */
-  unsigned measure; /**< Likewise, if this is a KM_MEASURE_ bit. */
-  int ending;       /**< For a share of the trials. */
+  bool of_search;      /**< Only the file of a study with a search has this output. */
+  const char *measure; /**< The name of the measure that brings this output, or NULL. */
+  int code;            /**< A share counts the trials that have this value. */
   km_reduce_fn *reduce;
   km_member member;
-  const char *trial_label; /**< If set, `member` of every trial is stored in /trials too. */
-  double pending;          /**< An unfinished task's or trial's integer cell. Floats hold NaN. */
+  const char *trial_label; /**< If this is set, /trials stores `member` for every trial. */
+  double pending; /**< The value of an integer cell that is not finished. A float then holds NaN. */
   const char *(*code_name)(size_t code);
 };
 
 static inline bool km_output_applies(const km_output *output, const km_study *study) {
-  return (!output->of_search || study->has_search) && !(output->measure & ~study->measure);
-}
-
-static inline bool km_output_is_optional(const km_output *output) {
-  return output->of_search || output->measure;
+  return !output->of_search || study->has_search;
 }
 
 /** The rows that other code refers to. */
@@ -48,18 +45,27 @@ enum {
   KM_OUTPUT_EVALUATIONS,
   KM_OUTPUT_SECONDS,
   KM_OUTPUT_DONE = 11,
-  /** Every file has the rows before this. An older file may lack any of the others. */
+  /** Every file has the rows before this one. An older file may lack any of the others. */
   KM_FIRST_OPTIONAL_OUTPUT,
   KM_OUTPUT_R_HALF = KM_FIRST_OPTIONAL_OUTPUT,
   KM_OUTPUT_TRANSIENT = 14,
   KM_OUTPUT_CRITICAL = 17,
-  KM_MOST_OUTPUTS = 25
+  KM_FIXED_OUTPUTS = 19,
+  KM_MOST_OUTPUTS = KM_FIXED_OUTPUTS + KM_MOST_MEASURE_COLUMNS
 };
 
-extern const km_output km_outputs[];
-extern const size_t km_output_count;
+/** The outputs that do not depend on a study's measures. */
+extern const km_output km_fixed_outputs[KM_FIXED_OUTPUTS];
 
-/** A task's cells, by row of the table. Until it is done, only its seconds mean anything. */
+typedef struct {
+  km_output rows[KM_MOST_OUTPUTS];
+  size_t count;
+} km_outputs;
+
+/** Returns the fixed outputs, followed by those of the measures, which may be NULL. */
+km_outputs km_outputs_with(const km_measure_set *measures);
+
+/** A task's cells, by row of the output table. Until it is done, only its seconds mean anything. */
 typedef struct {
   double cells[KM_MOST_OUTPUTS];
 } km_task_row;
@@ -68,7 +74,7 @@ static inline bool km_task_row_is_done(const km_task_row *row) {
   return row->cells[KM_OUTPUT_DONE] != 0;
 }
 
-/** What a new file holds for every task, and for every trial. */
+/** These return what a new file holds for every task, and for every trial. */
 km_task_row km_task_row_pending(void);
 km_trial_result km_trial_pending(void);
 
@@ -76,7 +82,7 @@ km_trial_result km_trial_pending(void);
  *  them room for one more number a trial. */
 bool km_task_is_transient(const km_task *task, double *overlaps);
 
-/** Reduces a finished task. Equal trials give equal bits. */
+/** Reduces a finished task's trials to its row. Equal trials give equal bits. */
 km_status km_task_row_of(const km_task *task, const km_task_record *record, km_task_row *row,
                          km_error *err);
 

@@ -22,20 +22,21 @@ static void write_array(const km_array_kind *array, FILE *out) {
 }
 
 static km_phrase condition_of(const km_output *output) {
-  if (!output->measure)
-    return km_phrase_of("%s", output->of_search ? ", in a study with a search" : "");
-  return km_phrase_of("; with `measure: [%s]`",
-                      km_keys[KM_KEY_MEASURE].choice((size_t)__builtin_ctz(output->measure)));
+  if (output->measure) return km_phrase_of("; with `measure: [%s]`", output->measure);
+  return km_phrase_of("%s", output->of_search ? ", in a study with a search" : "");
 }
 
 void km_outputs_write_reference(FILE *out) {
-  const km_output *end = km_outputs + km_output_count;
+  km_measure_set all = {0};
+  for (; km_measure_name(all.count); all.count++) all.rows[all.count] = &km_measures[all.count];
+  const km_outputs outputs = km_outputs_with(&all);
+  const km_output *end = outputs.rows + outputs.count;
   fputs("| Dataset | Shape and type | Contents | With `save` |\n|---|---|---|---|\n", out);
-  for (const km_output *output = km_outputs; output < end; output++)
+  for (const km_output *output = outputs.rows; output < end; output++)
     if (output->name)
       fprintf(out, "| `/tasks/%s` | tasks, %s | %s%s | |\n", output->name, cell_names[output->cell],
               output->label, condition_of(output).text);
-  for (const km_output *output = km_outputs; output < end; output++)
+  for (const km_output *output = outputs.rows; output < end; output++)
     if (output->trial_label)
       fprintf(out, "| `/trials/%s` | trials, %s | %s%s | |\n", output->member.name,
               cell_names[output->member.cell], output->trial_label, condition_of(output).text);

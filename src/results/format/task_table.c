@@ -2,6 +2,7 @@
 
 #include "base/allocation.h"
 #include "results/hdf5/attributes.h"
+#include "study/strategy.h"
 #include "study/values/scalar.h"
 
 #include <hdf5_hl.h>
@@ -29,15 +30,16 @@ static km_cell cell_of(const km_key *key, const km_study *study) {
   return types & (1 << KM_FLAG | 1 << KM_WORD) ? KM_CELL_TEXT : KM_CELL_FLOAT64;
 }
 
-static bool has_output_column(const km_study *study, size_t k) {
-  return km_outputs[k].name && km_output_applies(&km_outputs[k], study);
+static bool has_output_column(const km_study *study, const km_output *output) {
+  return output->name && km_output_applies(output, study);
 }
 
 double km_task_table_row_size(const km_study *study) {
   enum { INDEX_COLUMNS = 4, TEXT_OVERHEAD = 48 };
-  size_t size = (INDEX_COLUMNS + (study->seeds != NULL)) * sizeof(int64_t);
-  for (size_t k = 0; k < km_output_count; k++)
-    if (has_output_column(study, k)) size += km_cell_size(km_outputs[k].cell);
+  size_t size = (INDEX_COLUMNS + study->strategy->has_rounds) * sizeof(int64_t);
+  const km_outputs outputs = km_outputs_with(&study->measures);
+  for (size_t k = 0; k < outputs.count; k++)
+    if (has_output_column(study, &outputs.rows[k])) size += km_cell_size(outputs.rows[k].cell);
   for (size_t row = 0; row < study->keys.count; row++) {
     const km_key *key = study->keys.rows[row];
     if (has_key_column(study, row))
@@ -104,10 +106,9 @@ static void describe_codes(km_h5_file *file, const km_output *column) {
   km_attribute_write_text(file, path.text, "flag_meanings", meanings.text);
 }
 
-static void create_output_column(const km_dataset *scale, size_t index) {
-  const km_output *output = &km_outputs[index];
+static void create_output_column(const km_dataset *scale, const km_output *output) {
   const km_phrase path = path_of(output->name);
-  const double pending = km_task_row_pending().cells[index];
+  const double pending = NAN;
   const int64_t whole = (int64_t)output->pending;
   const int8_t small = (int8_t)output->pending;
   const void *const fills[KM_CELL_TEXT] = {
@@ -160,19 +161,20 @@ void km_task_table_create(km_h5_file *file, const km_selection *selection) {
   const km_study *study = selection->study;
   for (size_t row = 0; row < study->keys.count; row++)
     if (has_key_column(study, row)) create_key_column(&scale, selection, study->keys.rows[row]);
-  for (size_t k = 0; k < km_output_count; k++) {
+  const km_outputs outputs = km_outputs_with(&study->measures);
+  for (size_t k = 0; k < outputs.count; k++) {
     if (k == KM_FIRST_OPTIONAL_OUTPUT) create_index_columns(&scale, selection);
-    if (has_output_column(study, k)) create_output_column(&scale, k);
+    if (has_output_column(study, &outputs.rows[k])) create_output_column(&scale, &outputs.rows[k]);
   }
-  if (study->seeds) create_point_column(&scale, selection);
+  if (study->strategy->has_rounds) create_point_column(&scale, selection);
   km_dataset_close(&scale);
 }
 
-void km_task_table_open(km_h5_file *file, km_task_table *table) {
-  *table = (km_task_table){0};
-  for (size_t k = 0; k < km_output_count; k++) {
-    if (!km_outputs[k].name) continue;
-    const km_phrase path = path_of(km_outputs[k].name);
+void km_task_table_open(km_h5_file *file, const km_measure_set *measures, km_task_table *table) {
+  *table = (km_task_table){.outputs = km_outputs_with(measures)};
+  for (size_t k = 0; k < table->outputs.count; k++) {
+    if (!table->outputs.rows[k].name) continue;
+    const km_phrase path = path_of(table->outputs.rows[k].name);
     if (k >= KM_FIRST_OPTIONAL_OUTPUT && !km_dataset_exists(file, path.text)) continue;
     table->columns[k] = km_dataset_open(file, path.text, H5T_NATIVE_DOUBLE);
     km_dataset_expect(&table->columns[k], table->columns[0].rows, 0);
@@ -180,12 +182,12 @@ void km_task_table_open(km_h5_file *file, km_task_table *table) {
 }
 
 void km_task_table_close(km_task_table *table) {
-  for (size_t k = 0; k < km_output_count; k++) km_dataset_close(&table->columns[k]);
+  for (size_t k = 0; k < KM_MOST_OUTPUTS; k++) km_dataset_close(&table->columns[k]);
 }
 
-/* The column to write at a turn: all others in order, and then `done`. */
+/* Returns the column to write at this turn. `done` comes last, and the others keep their order. */
 static size_t column_at(size_t turn) {
-  return turn + 1 == km_output_count ? KM_OUTPUT_DONE : turn + (turn >= KM_OUTPUT_DONE);
+  return turn + 1 == KM_MOST_OUTPUTS ? KM_OUTPUT_DONE : turn + (turn >= KM_OUTPUT_DONE);
 }
 
 void km_task_table_write(const km_task_table *table, size_t first, size_t count,
@@ -193,7 +195,7 @@ void km_task_table_write(const km_task_table *table, size_t first, size_t count,
   double cells[BATCH];
   for (size_t at = 0; at < count; at += BATCH) {
     const size_t batch = km_min(BATCH, count - at);
-    for (size_t turn = 0; turn < km_output_count; turn++) {
+    for (size_t turn = 0; turn < KM_MOST_OUTPUTS; turn++) {
       const size_t k = column_at(turn);
       if (!table->columns[k].file) continue;
       for (size_t i = 0; i < batch; i++) cells[i] = rows[at + i].cells[k];
@@ -208,7 +210,7 @@ void km_task_table_read(const km_task_table *table, size_t first, size_t count, 
   double cells[BATCH] = {0};
   for (size_t at = 0; at < count; at += BATCH) {
     const size_t batch = km_min(BATCH, count - at);
-    for (size_t turn = km_output_count; turn-- > 0;) {
+    for (size_t turn = KM_MOST_OUTPUTS; turn-- > 0;) {
       const size_t k = column_at(turn);
       if (!table->columns[k].file) continue;
       km_dataset_read(&table->columns[k], first + at, batch, cells);

@@ -11,10 +11,12 @@ double km_task_table_row_size(const km_study *study);
 
 /** The open columns of the output table. One that the file lacks stays closed. */
 typedef struct {
+  km_outputs outputs;
   km_dataset columns[KM_MOST_OUTPUTS];
 } km_task_table;
 
-void km_task_table_open(km_h5_file *file, km_task_table *table);
+/** Opens the columns of the fixed outputs and of the measures, which may be NULL. */
+void km_task_table_open(km_h5_file *file, const km_measure_set *measures, km_task_table *table);
 
 /** Accepts all 0. */
 void km_task_table_close(km_task_table *table);

@@ -10,16 +10,17 @@ void km_trial_table_create(km_h5_file *file, const km_study *study, size_t trial
 /** Bytes that a row takes. */
 double km_trial_table_row_size(const km_study *study);
 
-/** The column for a row of the output table. It is closed if that row has none, or if the file
- *  lacks it. */
-km_dataset km_trial_column_open(km_h5_file *file, size_t output);
+/** Opens an output's column. It stays closed if the output has none, or if the file lacks it. */
+km_dataset km_trial_column_open(km_h5_file *file, const km_output *output);
 
 /** The open columns, by row of the output table. */
 typedef struct {
+  km_outputs outputs;
   km_dataset columns[KM_MOST_OUTPUTS];
 } km_trial_table;
 
-void km_trial_table_open(km_h5_file *file, km_trial_table *table);
+/** Opens the columns of the fixed outputs and of the measures, which may be NULL. */
+void km_trial_table_open(km_h5_file *file, const km_measure_set *measures, km_trial_table *table);
 
 /** Accepts all 0. */
 void km_trial_table_close(km_trial_table *table);

@@ -48,7 +48,7 @@ static void copy_trials(array_pair *pair, const move *task, size_t from_start, s
 
 /* A column that the source lacks stays pending. */
 static void copy_trial_column(km_staging_file *staging, km_reader *source,
-                              const size_t *destination, size_t output) {
+                              const size_t *destination, const km_output *output) {
   const km_dataset column = km_trial_column_open(&source->file, output);
   if (!column.file) return;
   array_pair pair = {km_row_cache_create(column),
@@ -78,7 +78,8 @@ static void copy_array(km_staging_file *staging, km_reader *source, km_array arr
 /* Finds anew the results that depend on the threshold. An older file may lack rho_half. */
 static void apply_threshold(km_reader *source, const move *task, km_task_row *row) {
   const size_t start = source->trial_start[task->from_row], count = km_task_trial_count(task->to);
-  const km_dataset column = km_trial_column_open(&source->file, KM_OUTPUT_R_HALF);
+  const km_dataset column =
+      km_trial_column_open(&source->file, &km_fixed_outputs[KM_OUTPUT_R_HALF]);
   km_row_cache halfway = column.file ? km_row_cache_create(column) : (km_row_cache){0};
   double *overlaps = km_h5_allocate(&source->file, count, 3 * sizeof *overlaps);
   size_t retrieved = 0;
@@ -126,9 +127,10 @@ static void copy_fingerprint(km_staging_file *staging, const km_reader *source, 
 km_status km_copy_work(km_staging_file *staging, km_reader *source, const size_t *destination,
                        km_error *err) {
   /* A job may still be writing the source, and writes rho last. So rho is read first. */
-  for (size_t output = KM_OUTPUT_R; output < km_output_count; output++)
-    if (km_output_applies(&km_outputs[output], staging->selection->study))
-      copy_trial_column(staging, source, destination, output);
+  const km_study *study = staging->selection->study;
+  const km_outputs outputs = km_outputs_with(&study->measures);
+  for (const km_output *output = outputs.rows; output < outputs.rows + outputs.count; output++)
+    if (km_output_applies(output, study)) copy_trial_column(staging, source, destination, output);
   for (size_t row = 0; row < source->row_count; row++) {
     if (source->finished[row] == 0) continue;
     const move task = move_of(staging, source, row, destination[row]);

@@ -3,6 +3,7 @@
 #include "base/allocation.h"
 #include "base/hash_index.h"
 #include "study/identity.h"
+#include "study/strategy.h"
 #include "study/values/scalar.h"
 
 #include <float.h>
@@ -21,8 +22,8 @@ static bool samples_differ(const km_study *study, const km_task *a, const km_tas
 
 const char *km_match_studies(const km_study *a, const km_study *b) {
   if (a->save != b->save) return "save";
-  if (a->measure != b->measure) return "measure";
-  if (!a->seeds != !b->seeds) return "sampling.error";
+  if (km_measure_sets_differ(&a->measures, &b->measures)) return "measure";
+  if (a->strategy != b->strategy) return a->strategy->key ? a->strategy->key : b->strategy->key;
   bool same_threshold = true;
   for (size_t i = 0; i < km_min(a->point_count, b->point_count); i++) {
     const km_task *x = &a->points[i], *y = &b->points[i];
@@ -192,9 +193,9 @@ static km_status refuse_loss(const km_reader *reader, const km_task *old_work,
   return km_fail(err, KM_ERR_INPUT,
                  "%s holds finished work that is no longer in the study (%s, N = %" PRId64
                  ", P = %" PRId64 ", C = %g, sigma = %g, seed = %" PRId64 "): %s. " WAYS_OUT,
-                 reader->file.name, km_task_rule_name(old_work), old_work->patterns.n,
-                 old_work->patterns.count, old_work->load, old_work->cue.sigma, old_work->seed,
-                 why.message);
+                 reader->file.name, km_task_rule_name(old_work), old_work->recipe.patterns.n,
+                 old_work->recipe.patterns.count, old_work->load, old_work->cue.sigma,
+                 old_work->recipe.seed, why.message);
 }
 
 static km_status check_file(const km_reader *reader, const km_selection *selection, km_error *err) {
@@ -206,7 +207,7 @@ static km_status check_file(const km_reader *reader, const km_selection *selecti
                    header->shard, header->shard_count, selection->shard, selection->shard_count);
   if (reader->study->save != selection->study->save)
     return km_fail(err, KM_ERR_INPUT, "save has changed since %s was made. " WAYS_OUT, name);
-  if (reader->study->measure != selection->study->measure)
+  if (km_measure_sets_differ(&reader->study->measures, &selection->study->measures))
     return km_fail(err, KM_ERR_INPUT, "measure has changed since %s was made. " WAYS_OUT, name);
 
   /* If some shards could grow and others not, no set of them would merge any more. */

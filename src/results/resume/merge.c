@@ -8,7 +8,7 @@
 #include "results/points.h"
 #include "results/resume/copy.h"
 #include "results/resume/match.h"
-#include "study/sampling.h"
+#include "study/strategy.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -27,7 +27,7 @@ typedef struct {
   size_t shard_count;
   input *inputs;
   size_t input_count;
-  size_t *holders, *seeds; /* For each of the study's points: its inputs, and its tasks. */
+  size_t *holders, *task_counts; /* For each of the study's points: its inputs, and its tasks. */
   km_provenance provenance;
   bool accept_changed_code, has_mixed_networks;
   const char **builders; /* For each network, the input whose fingerprint the output has. */
@@ -41,8 +41,8 @@ static km_status read_first(merger *merge, km_error *err) {
   km_reader_close(&reader);
   if (!km_h5_ok(&reader.file)) return km_h5_status(&reader.file, err);
   merge->holders = km_allocate(merge->study->point_count, sizeof *merge->holders, err);
-  merge->seeds = km_allocate(merge->study->point_count, sizeof *merge->seeds, err);
-  return merge->holders && merge->seeds ? KM_OK : KM_ERR_MEMORY;
+  merge->task_counts = km_allocate(merge->study->point_count, sizeof *merge->task_counts, err);
+  return merge->holders && merge->task_counts ? KM_OK : KM_ERR_MEMORY;
 }
 
 static void open_input(const merger *merge, const char *path, km_reader *reader) {
@@ -73,8 +73,9 @@ static km_status add_input(merger *merge, const char *path, km_error *err) {
     merge->inputs[merge->input_count++] = (input){path, reader.header.shard};
     for (size_t row = 0; row < reader.row_count; row++) {
       const km_task *task = km_reader_task(&reader, row);
-      merge->holders[task->point] += task->seed == merge->study->points[task->point].seed;
-      merge->seeds[task->point]++;
+      merge->holders[task->point] +=
+          task->recipe.seed == merge->study->points[task->point].recipe.seed;
+      merge->task_counts[task->point]++;
     }
     km_provenance_read(&reader.file, &merge->provenance);
   }
@@ -114,7 +115,7 @@ static km_status check_complete(merger *merge, km_error *err) {
       return km_fail(err, KM_ERR_INPUT,
                      "these are not parts of one split: task %zu is in %zu of them", task,
                      merge->holders[task]);
-  return merge->study->seeds ? km_sampling_set_seeds(merge->study, merge->seeds, err) : KM_OK;
+  return km_study_set_task_counts(merge->study, merge->task_counts, err);
 }
 
 /* A part's tasks come in the order of the whole. */
@@ -123,7 +124,6 @@ static size_t *find_destinations(km_reader *reader, const km_study *whole) {
   for (size_t row = 0, next = 0; rows && km_h5_ok(&reader->file) && row < reader->row_count;
        row++) {
     const size_t point = km_reader_task(reader, row)->point;
-    if (!whole->seeds) next = point;
     while (next < whole->task_count && whole->tasks[next].point != point) next++;
     if (next == whole->task_count)
       km_h5_fail(&reader->file, KM_ERR_INPUT, "%s has grown during the merge", reader->file.name);
@@ -150,8 +150,9 @@ static km_status check_networks(merger *merge, const km_reader *reader, const si
                  ", seed %" PRId64 ") in %s and in %s. A data file, a library or a global variable "
                  "may have differed, or it draws from another generator than its argument rng. "
                  "Mend that, and run the wrong shards again with --overwrite",
-                 km_role_function_name(changed, task), task->patterns.n, task->patterns.count,
-                 task->seed, merge->builders[task->network], reader->file.name);
+                 task->functions[changed]->name, task->recipe.patterns.n,
+                 task->recipe.patterns.count, task->recipe.seed, merge->builders[task->network],
+                 reader->file.name);
     if (!merge->accept_changed_code)
       return km_fail(err, KM_ERR_INPUT,
                      "%s. To mix the two networks, merge with --accept-changed-code",
@@ -242,7 +243,7 @@ km_status km_results_merge(const char *output, const char *const *inputs, size_t
   km_study_destroy(merge.study);
   free(merge.inputs);
   free(merge.holders);
-  free(merge.seeds);
+  free(merge.task_counts);
   free(merge.builders);
   km_provenance_destroy(&merge.provenance);
   return status;

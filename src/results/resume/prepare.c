@@ -79,8 +79,7 @@ static km_status grow(const char *path, km_reader *old, const km_selection *sele
 static bool has_work_of(const km_reader *old, const km_function *function) {
   for (size_t row = 0; row < old->row_count; row++) {
     const km_task *task = km_reader_task(old, row);
-    if (old->finished[row] > 0 && (task->own_rule == function || task->own_source == function))
-      return true;
+    if (old->finished[row] > 0 && km_task_calls(task, function)) return true;
   }
   return false;
 }

@@ -184,7 +184,7 @@ static void move_into_place(km_staging_file *staging, bool may_replace) {
 
 km_status km_staging_file_commit(km_staging_file *staging, bool may_replace, km_error *err) {
   km_task_table table;
-  km_task_table_open(&staging->file, &table);
+  km_task_table_open(&staging->file, &staging->selection->study->measures, &table);
   km_task_table_write(&table, 0, staging->selection->row_count, staging->rows);
   km_task_table_close(&table);
   km_dataset fingerprints = km_fingerprints_open(&staging->file);

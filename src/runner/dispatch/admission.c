@@ -71,7 +71,7 @@ km_status km_admit_network(km_admission *admission, const km_built_network *buil
   const km_role changed = km_fingerprint_difference(&known->fingerprint, found);
   if (changed == KM_ROLES && km_fingerprint_is_known(&known->fingerprint)) return KM_OK;
   if (changed != KM_ROLES) {
-    const char *function = km_role_function_name(changed, task);
+    const char *function = task->functions[changed]->name;
     if (!job->options.accept_changed_code) return refuse(job, known, task, function, err);
     km_warn_about_function(&job->warnings,
                            km_phrase_of("%s returns other values than before, so the file now "

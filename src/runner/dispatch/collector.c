@@ -125,7 +125,7 @@ static void add_block(const km_study *study, const km_task *task, const km_repor
   const size_t size = entry->count * km_trial_size(study);
   memcpy(a->trials + entry->first * km_trial_size(study), bytes, size);
   const size_t count = km_overlap_sum_count(study, task, entry->first, entry->count);
-  const size_t first = entry->first / (size_t)task->trials * (size_t)task->patterns.count;
+  const size_t first = entry->first / (size_t)task->trials * (size_t)task->recipe.patterns.count;
   for (size_t k = 0; a->overlap_sums && k < count; k++) {
     int64_t sum;
     memcpy(&sum, bytes + size + k * sizeof sum, sizeof sum);

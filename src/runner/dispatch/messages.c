@@ -4,7 +4,7 @@ size_t km_overlap_sum_count(const km_study *study, const km_task *task, size_t f
                             size_t count) {
   if (!(study->save & KM_SAVE_OVERLAPS) || count == 0) return 0;
   const size_t trials = (size_t)task->trials;
-  return ((first + count - 1) / trials - first / trials + 1) * (size_t)task->patterns.count;
+  return ((first + count - 1) / trials - first / trials + 1) * (size_t)task->recipe.patterns.count;
 }
 
 size_t km_report_entry_size(const km_task_groups *work, const km_report_entry *entry) {

@@ -30,25 +30,6 @@ void km_warn_about_function(km_warnings *warnings, const char *lines) {
   }
 }
 
-static void note_rank(km_warnings *warnings, const km_task *task, int64_t rank) {
-  const km_pattern_settings *patterns = &task->patterns;
-  const bool expected =
-      km_task_is_surrogate(task) || (patterns->source == KM_SOURCE_RANDOM && rank == patterns->n);
-  if (rank < 0 || rank == patterns->count || expected) return;
-  if (is_worth_saying(warnings, &warnings->dependent, "rank"))
-    km_note(warnings->log,
-            "%s: the patterns are linearly dependent, with rank %" PRId64 "; all are stored",
-            km_name_network(task).text, rank);
-}
-
-static void warn_about_links(km_warnings *warnings, const km_task *task,
-                             const km_learn_report *learning) {
-  const km_phrase text =
-      km_learn_link_warning(learning, (size_t)task->patterns.n, (size_t)task->patterns.count);
-  if (*text.text && is_worth_saying(warnings, &warnings->poorly_linked, "residual"))
-    km_warn(warnings->log, "%s: %s", km_name_network(task).text, text.text);
-}
-
 void km_warn_about_network(km_warnings *warnings, const km_task *task,
                            const km_report_entry *entry) {
   if (entry->network.team_ranks > 1 && entry->build_seconds > 1 &&
@@ -57,24 +38,16 @@ void km_warn_about_network(km_warnings *warnings, const km_task *task,
             km_name_network(task).text, entry->network.team_ranks,
             km_duration_text(entry->build_seconds).text,
             km_layout_name((size_t)entry->network.layout));
-  note_rank(warnings, task, entry->network.rank);
-  const km_learn_report *learning = &entry->learning;
-  const bool is_sparse = km_task_entries(task) || learning->lone_rows;
-  if (is_sparse) warn_about_links(warnings, task, learning);
-  if (is_sparse && learning->unlearnable_rows) return;
-  if (entry->network.converged || !is_worth_saying(warnings, &warnings->unconverged, "converged"))
-    return;
-  if (learning->unlearnable_rows > 0)
-    km_warn(warnings->log,
-            "%s: learning cannot converge: with a zero diagonal, %zu rows of J have no "
-            "limit and are left zero. Lower the load, or set learning.lambda or "
-            "learning.diagonal: keep",
-            km_name_network(task).text, learning->unlearnable_rows);
-  else
-    km_warn(warnings->log,
-            "%s: learning did not converge in %" PRId64
-            " sweeps (learning.max_sweeps); the last J is used",
-            km_name_network(task).text, entry->network.sweeps);
+  static const char *const columns[KM_FIRST_RESULT_WARNING] = {[KM_WARN_DEPENDENT] = "rank",
+                                                               [KM_WARN_LINKS] = "residual",
+                                                               [KM_WARN_UNCONVERGED] = "converged"};
+  const km_warning_subject subject = {&task->recipe, .report = &entry->learning};
+  for (km_network_warning kind = 0; kind < KM_FIRST_RESULT_WARNING; kind++) {
+    const km_phrase text = km_network_warning_text(kind, subject);
+    if (*text.text && is_worth_saying(warnings, &warnings->counts[kind], columns[kind]))
+      km_log_line(warnings->log, kind == KM_WARN_DEPENDENT ? KM_NOTE : KM_WARNING, "%s: %s",
+                  km_name_network(task).text, text.text);
+  }
 }
 
 /* A search tries every cue down to the bottom of its bracket. */
@@ -89,13 +62,13 @@ static bool may_pass_unaided(const km_task *task) {
  * threshold's own distance from the pattern. */
 static void warn_about_times(km_warnings *warnings, const km_task *task, double norm) {
   const km_dynamics_settings *dynamics = &task->dynamics;
-  if (!(task->measure & KM_MEASURE_TIME) || dynamics->temperature == 0 ||
+  if (!(task->measures->needs & KM_NEEDS_PASSAGE) || dynamics->temperature == 0 ||
       warnings->named_coarse_times)
     return;
   const double step =
       2 * M_PI * dynamics->cycles / fmax((double)km_fixed_step_count(dynamics, norm), 1);
-  const double share =
-      sqrt(2 * dynamics->temperature * step / (double)task->patterns.n) / acos(task->threshold);
+  const double share = sqrt(2 * dynamics->temperature * step / (double)task->recipe.patterns.n) /
+                       acos(task->threshold);
   if (!(share > 0.12)) return;
   warnings->named_coarse_times = true;
   km_warn(
@@ -110,13 +83,14 @@ static void warn_about_times(km_warnings *warnings, const km_task *task, double 
 void km_warn_about_task(km_warnings *warnings, const km_task *task,
                         const km_learn_report *learning) {
   /* A sweep of the load may well end at the identity, which misleads only if cues then pass. */
-  const bool is_plain_identity = learning->rank == task->patterns.n && !may_pass_unaided(task);
-  const km_doubt_subject subject = {learning, true, km_task_has_graph(task), task->dynamics.cycles};
-  for (int kind = 0; kind < KM_DOUBTS; kind++) {
-    if (warnings->named_doubts[kind] || (kind == KM_DOUBT_NO_MEMORY && is_plain_identity)) continue;
-    const km_phrase doubt = km_doubt(kind, subject);
-    warnings->named_doubts[kind] = *doubt.text;
-    if (*doubt.text) km_warn(warnings->log, "%s: %s", km_name_network(task).text, doubt.text);
+  const bool is_plain_identity =
+      learning->rank == task->recipe.patterns.n && !may_pass_unaided(task);
+  const km_warning_subject subject = {&task->recipe, learning, task->dynamics.cycles};
+  for (km_network_warning kind = KM_FIRST_RESULT_WARNING; kind < KM_NETWORK_WARNINGS; kind++) {
+    if (warnings->counts[kind] || (kind == KM_WARN_NO_MEMORY && is_plain_identity)) continue;
+    const km_phrase text = km_network_warning_text(kind, subject);
+    warnings->counts[kind] = *text.text != 0;
+    if (*text.text) km_warn(warnings->log, "%s: %s", km_name_network(task).text, text.text);
   }
   warn_about_times(warnings, task, learning->norm);
 }

@@ -2,15 +2,15 @@
 #ifndef KM_RUNNER_DISPATCH_WARNINGS_H
 #define KM_RUNNER_DISPATCH_WARNINGS_H
 
-#include "learn/doubts.h"
+#include "network/warnings.h"
 #include "runner/dispatch/messages.h"
 
 typedef struct {
   const km_log *log;
   uint64_t about_functions[32]; /**< The hashes of the lines that were said, and then zeros. */
-  int built, dependent, unconverged, poorly_linked; /**< How many of each there have been. */
+  int built, counts[KM_NETWORK_WARNINGS]; /**< How often each kind of line has been logged. */
   int64_t safest_steps;
-  bool named_resting_cues, named_coarse_times, named_doubts[KM_DOUBTS];
+  bool named_resting_cues, named_coarse_times;
 } km_warnings;
 
 /** Says each of these lines about a user's function, unless the run has said it before. */

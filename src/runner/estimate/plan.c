@@ -2,6 +2,7 @@
 
 #include "base/allocation.h"
 #include "runner/survey.h"
+#include "study/strategy.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -83,8 +84,8 @@ km_plan_bound km_plan_most(const km_task_groups *work, km_pace pace) {
     double builds = 0;
     for (const size_t *row = group->rows; row < group->rows + group->row_count; row++) {
       const km_task *task = km_row_task(work, *row);
-      const bool is_first = task->seed == study->points[task->point].seed;
-      const double seeds = study->seeds ? is_first * (double)task->sampling.max_seeds : 1;
+      const bool is_first = task->recipe.seed == study->points[task->point].recipe.seed;
+      const double seeds = is_first * (double)study->strategy->most(task);
       const double trials = (double)km_task_trial_count(task);
       most.tasks += seeds;
       most.trials += seeds * trials;

@@ -5,82 +5,25 @@
 
 #include "base/allocation.h"
 #include "base/clock.h"
-#include "learn/rule.h"
 #include "learn/threads.h"
 #include "runner/network/trials.h"
 #include "runner/schedule/cost.h"
 
 #include <math.h>
+#include <string.h>
 
 enum { BUILD_SAMPLES = 4, TRIAL_SAMPLES = 16, TRIALS = 2 * KM_MOST_LANES };
 
 static const double sample_cost = 0.25; /* Nominal seconds. */
 static const double longest_sample = 2; /* Seconds after which a sample is cut short. */
 
-/* The projector; or on a graph rule II's limit, as the pseudoinverse may iterate for long there. */
-static void take_stand_in_rule(km_task *task) {
-  const km_rule *rule = km_task_entries(task) ? &km_diederich_opper_2 : &km_pseudoinverse;
-  task->own_rule = NULL;
-  task->learning.method = KM_METHOD_LIMIT;
-  task->learning.rule = 0;
-  while (km_rule_at(task->learning.rule) != rule) task->learning.rule++;
-}
-
-/* Given weights come in one size only, so learned ones of their form stand in for them. */
-static void replace_given_weights(km_task *task) {
-  take_stand_in_rule(task);
-  task->learning.weight_bits = 32;
-  task->patterns.count =
-      km_task_entries(task) ? 1 : (int64_t)km_divide_up((size_t)task->patterns.n, 4);
-}
-
 /* A user's function may take hours, or do more than return a value, so it is not called. */
-static void replace_functions(km_task *task) {
-  if (task->own_rule) take_stand_in_rule(task);
-  if (!task->own_source) return;
-  task->own_source = NULL;
-  task->patterns.source = KM_SOURCE_RANDOM;
-}
-
-/* What a sparse J can hold depends on an oscillator's links and not on N, so the degree and P stay
- * while N leaves room for them. After that all three shrink together. */
-static void shrink_sparse(const km_task *task, km_task *small) {
-  const double degree = (double)km_task_entries(task) / (double)task->patterns.n - 1;
-  const int64_t side = (int64_t)sqrt((double)small->patterns.n * 7 / 8);
-  const double room = (double)(side * side) / 2 - 1;
-  small->patterns.n = side * side;
-  if (degree > room)
-    small->patterns.count = (int64_t)ceil((double)task->patterns.count * room / degree);
-  if (task->graph.kind != KM_GRAPH_LATTICE || degree > room)
-    small->graph = (km_graph_settings){KM_GRAPH_RANDOM, .degree = fmin(degree, room)};
-  small->graph_extent.entries = (int64_t)km_graph_expected_count(km_task_drawn_graph(small));
-}
-
-/* Returns false if the task cannot be made smaller. */
-static bool shrink(const km_task *task, km_task *small) {
-  enum { FEWEST_OSCILLATORS = 16 };
-  km_pattern_settings *patterns = &small->patterns;
-  const int64_t fewest = km_task_is_surrogate(task) ? KM_FEWEST_SURROGATE_PATTERNS : 1;
-  if (patterns->n <= FEWEST_OSCILLATORS && patterns->count <= patterns->n) return false;
-  if (!km_task_is_surrogate(task)) patterns->source = KM_SOURCE_RANDOM;
-  small->extent.shape = (km_shape){0};
-  if (patterns->n <= FEWEST_OSCILLATORS) {
-    patterns->count = patterns->count * 7 / 8;
-  } else if (km_task_entries(task)) {
-    shrink_sparse(task, small);
-  } else {
-    patterns->n = patterns->n * 7 / 8;
-    patterns->count = (int64_t)ceil((double)task->patterns.count * (double)patterns->n /
-                                    (double)task->patterns.n);
-  }
-  if (patterns->count < fewest) patterns->count = fewest;
-  return true;
-}
-
 static km_task scaled_down(const km_task *task) {
+  static const km_measure_set no_measures = {0};
   km_task small = *task;
-  replace_functions(&small);
-  small.measure = 0;
+  const km_recipe whole = small.recipe = km_recipe_without_functions(&task->recipe);
+  memset(small.functions, 0, sizeof small.functions);
+  small.measures = &no_measures;
   small.cue = km_search_cue(&task->search, &task->cue, (km_bracket){0}); /* Its first run. */
   small.search.key = KM_SEARCH_NONE;
   if (small.dynamics.integrator != KM_ADAPTIVE)
@@ -88,10 +31,8 @@ static km_task scaled_down(const km_task *task) {
         fmin(small.dynamics.cycles, 50 / (double)small.dynamics.steps_per_cycle);
   small.dynamics.cycles = fmin(small.dynamics.cycles, 100);
   while (fmax(km_build_cost(&small, 0), TRIALS * km_trial_cost(&small, 0)) > sample_cost)
-    if (!shrink(task, &small)) break;
-  if (km_weights_are_given(&task->learning) && small.patterns.n != task->patterns.n)
-    replace_given_weights(&small);
-  small.targets = (int64_t)km_min((size_t)small.targets, (size_t)small.patterns.count);
+    if (!km_recipe_shrink(&whole, &small.recipe)) break;
+  small.targets = (int64_t)km_min((size_t)small.targets, (size_t)small.recipe.patterns.count);
   small.trials = (int64_t)km_divide_up(TRIALS, km_max((size_t)small.targets, 1));
   return small;
 }

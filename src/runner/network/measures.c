@@ -5,29 +5,29 @@
 #include <stdlib.h>
 
 static void take_analysis(void *context, size_t ticket, km_analysis found) {
-  km_measures *m = context;
+  km_measurer *m = context;
   km_measured_trial *trial = &m->waiting[ticket];
-  trial->result.stability = found.stability;
-  if (trial->result.ending == KM_STILL_MOVING && found.is_at_rest)
-    trial->result.ending = KM_SPURIOUS;
+  trial->result.measured.stability = found.stability;
+  if (trial->result.measured.ending == KM_STILL_MOVING && found.is_at_rest)
+    trial->result.measured.ending = KM_SPURIOUS;
   m->finish(m->context, trial);
 }
 
 static km_status tick(void *context, km_error *err) {
-  const km_measures *m = context;
+  const km_measurer *m = context;
   return m->tick(m->context, err);
 }
 
-km_status km_measures_open(km_measures *m, km_error *err) {
-  const unsigned measure = m->trials->task->measure;
-  if (!(measure & (KM_MEASURE_ENDING | KM_MEASURE_STABILITY))) return KM_OK;
+km_status km_measurer_open(km_measurer *m, km_error *err) {
+  const unsigned needs = m->trials->task->measures->needs;
+  if (!(needs & (KM_NEEDS_REST | KM_NEEDS_EIGENVALUE))) return KM_OK;
   m->overlaps = km_allocate(m->trials->network->patterns.count, sizeof *m->overlaps, err);
   if (!m->overlaps) return KM_ERR_MEMORY;
-  const km_analyser_options options = {measure & KM_MEASURE_STABILITY, take_analysis, tick, m};
+  const km_analyser_options options = {needs & KM_NEEDS_EIGENVALUE, take_analysis, tick, m};
   return km_analyser_create(m->trials->engine, options, &m->analyser, err);
 }
 
-void km_measures_close(km_measures *m) {
+void km_measurer_close(km_measurer *m) {
   km_analyser_destroy(m->analyser);
   free(m->overlaps);
   m->analyser = NULL;
@@ -59,7 +59,7 @@ static double overlap_above(const km_trials *trials, const double *phases, size_
 }
 
 /* Sets the nearest pattern, and the ending as far as overlaps tell it. The target wins a tie. */
-static void find_ending(km_measures *m, const km_task *task, const double *phases,
+static void find_ending(km_measurer *m, const km_task *task, const double *phases,
                         km_measured_trial *trial) {
   const km_split *split = &m->trials->network->split;
   const size_t count = m->trials->network->patterns.count, target = trial->id.target;
@@ -77,27 +77,29 @@ static void find_ending(km_measures *m, const km_task *task, const double *phase
   m->overlaps[target] = rho;
   for (size_t k = 0; k < count; k++)
     if (m->overlaps[k] > m->overlaps[nearest] + 1e-12) nearest = k;
-  trial->result.nearest = (int64_t)nearest;
-  trial->result.ending = rho >= task->threshold                    ? KM_RETRIEVED
-                         : m->overlaps[nearest] >= task->threshold ? KM_ON_ANOTHER_PATTERN
-                                                                   : KM_STILL_MOVING;
+  trial->result.measured.nearest = (int64_t)nearest;
+  trial->result.measured.ending = rho >= task->threshold                    ? KM_RETRIEVED
+                                  : m->overlaps[nearest] >= task->threshold ? KM_ON_ANOTHER_PATTERN
+                                                                            : KM_STILL_MOVING;
 }
 
-km_status km_measures_add(km_measures *m, const km_task *task, km_measured_trial trial,
+km_status km_measurer_add(km_measurer *m, const km_task *task, km_measured_trial trial,
                           const km_trial_end *end, km_error *err) {
-  trial.result.time = end->time;
-  if (task->measure & KM_MEASURE_ENDING) find_ending(m, task, end->phases, &trial);
-  if (!(task->measure & KM_MEASURE_STABILITY) && trial.result.ending != KM_STILL_MOVING) {
+  trial.result.measured.time = end->time;
+  if (task->measures->needs & KM_NEEDS_ALL_OVERLAPS) find_ending(m, task, end->phases, &trial);
+  if (!(task->measures->needs & KM_NEEDS_EIGENVALUE) &&
+      trial.result.measured.ending != KM_STILL_MOVING) {
     m->finish(m->context, &trial);
     return KM_OK;
   }
   size_t ticket;
-  const km_status status = km_analyser_add(m->analyser, end, trial.id.lane_key,
-                                           trial.result.ending == KM_STILL_MOVING, &ticket, err);
+  const km_status status =
+      km_analyser_add(m->analyser, end, trial.id.lane_key,
+                      trial.result.measured.ending == KM_STILL_MOVING, &ticket, err);
   if (status == KM_OK) m->waiting[ticket] = trial;
   return status;
 }
 
-km_status km_measures_drain(km_measures *m, km_error *err) {
+km_status km_measurer_drain(km_measurer *m, km_error *err) {
   return m->analyser ? km_analyser_drain(m->analyser, err) : KM_OK;
 }

@@ -21,15 +21,15 @@ typedef struct {
   km_analyser *analyser;
   double *overlaps;
   km_measured_trial waiting[KM_MOST_LANES];
-} km_measures;
+} km_measurer;
 
 /** Local. Open after the trials, and close before them, even after a failure. */
-km_status km_measures_open(km_measures *measures, km_error *err);
-void km_measures_close(km_measures *measures);
+km_status km_measurer_open(km_measurer *measures, km_error *err);
+void km_measurer_close(km_measurer *measures);
 
 /** Both are collective over the parts of a split network. */
-km_status km_measures_add(km_measures *measures, const km_task *task, km_measured_trial trial,
+km_status km_measurer_add(km_measurer *measures, const km_task *task, km_measured_trial trial,
                           const km_trial_end *end, km_error *err);
-km_status km_measures_drain(km_measures *measures, km_error *err);
+km_status km_measurer_drain(km_measurer *measures, km_error *err);
 
 #endif

@@ -2,19 +2,18 @@
 
 #include "base/allocation.h"
 #include "learn/distributed.h"
-#include "learn/surrogate.h"
 #include "patterns/patterns.h"
 #include "patterns/weights.h"
 #include "ranks/agree.h"
 #include "runner/network/supplied.h"
-#include "runner/schedule/cost.h"
 #include "runner/schedule/footprint.h"
 
 static km_status fill_phases(const km_network_request *request, const km_phases *random,
                              double *phases, km_error *err) {
-  const km_task *task = request->task;
-  if (!km_source_is_drawn(task->patterns.source))
-    return km_patterns_load(&task->patterns, &task->extent, (uint64_t)task->seed, phases, err);
+  const km_recipe *recipe = &request->task->recipe;
+  if (!km_source_is_drawn(recipe->patterns.source))
+    return km_patterns_load(&recipe->patterns, &recipe->extent, (uint64_t)recipe->seed, phases,
+                            err);
   for (size_t pattern = 0; pattern < random->count; pattern++)
     random->read(random, pattern, 0, random->n, phases + pattern * random->n);
   return KM_OK;
@@ -24,20 +23,22 @@ static km_status find_patterns(const km_network_request *request, km_network *ne
                                km_error *err) {
   const km_task *task = request->task;
   const km_team *team = request->team;
-  const size_t n = (size_t)task->patterns.n, count = km_kept_patterns(&task->patterns);
+  const km_pattern_settings *patterns = &task->recipe.patterns;
+  const size_t n = (size_t)patterns->n, count = km_kept_patterns(patterns);
   network->random =
-      (km_random_patterns){(uint64_t)task->seed, task->patterns.levels, task->patterns.mapping};
+      (km_random_patterns){(uint64_t)task->recipe.seed, patterns->levels, patterns->mapping};
   network->patterns = km_random_phases(&network->random, count, n);
   if (!km_network_holds_phases(task, request->save, request->parts)) return KM_OK;
 
   km_status status = km_shared_buffer_create(team, km_times(km_times(n, count), sizeof(double)),
                                              &network->phases, err);
   if (status != KM_OK) return status;
-  if (task->own_source)
+  const bool is_supplied = task->functions[KM_ROLE_PATTERNS];
+  if (is_supplied)
     status = km_supply_patterns(request, network->phases.memory, err);
   else if (!team || team->node_rank == 0)
     status = fill_phases(request, &network->patterns, network->phases.memory, err);
-  km_shared_buffer_publish(&network->phases, task->own_source != NULL);
+  km_shared_buffer_publish(&network->phases, is_supplied);
   network->patterns = km_phases_of_array(network->phases.memory, count, n);
   return team ? km_agree(team->all, status, err) : status;
 }
@@ -61,27 +62,17 @@ static km_status pack(const km_network_request *request, const km_coupling *coup
   return KM_OK;
 }
 
-static km_status create_surrogate(const km_task *task, km_network *network, km_coupling *coupling,
-                                  km_error *err) {
-  const km_random_patterns *source = &network->random;
-  const km_phases two = km_random_phases(source, 2, network->patterns.n);
-  const km_surrogate_problem problem = {&two, (size_t)task->patterns.count, source->seed,
-                                        km_random_moment(source, 1), km_random_moment(source, 2)};
-  return km_surrogate_create(&problem, coupling, &network->report, err);
-}
-
 static bool is_used(const km_network_request *request, const km_spectrum *spectrum, int precision) {
   if (request->uses_precision)
     return request->uses_precision(request->context, spectrum, precision);
-  return km_working_precision(&request->task->dynamics, spectrum) == precision;
+  return km_task_packing(request->task, spectrum) == precision;
 }
 
-/* Each rank finds them all, which is quick beside learning. */
-static km_status find_links(const km_task *task, km_links *links, km_error *err) {
-  if (task->graph.kind != KM_GRAPH_FILE)
-    return km_graph_draw(km_task_drawn_graph(task), links, err);
-  const km_weight_file file = km_task_graph_file(task);
-  return km_weights_load(&file, &task->graph_extent, NULL, NULL, links, err);
+static km_status read_file(const km_recipe *recipe, bool of_graph, km_weight_line_fn *take,
+                           void *context, km_links *links, km_error *err) {
+  const km_weight_file file = km_recipe_file(recipe, of_graph);
+  return km_weights_load(&file, of_graph ? &recipe->graph_extent : &recipe->weight_extent, take,
+                         context, links, err);
 }
 
 static bool should_stop(void *context) {
@@ -93,26 +84,14 @@ static void wait_for_all(void *request) { km_request_wait_for_team(request); }
 
 static km_status learn_on(const km_grid *grid, const km_network_request *request,
                           km_network *network, km_error *err) {
-  const bool has_graph = km_task_has_graph(request->task);
-  km_links links = {0};
-  const km_learning_problem problem = {.settings = &request->task->learning,
-                                       .patterns = &network->patterns,
+  const km_learning_problem problem = {.patterns = &network->patterns,
                                        .grid = grid,
                                        .should_stop = should_stop,
                                        .wait_for_all = wait_for_all,
-                                       .context = (void *)request,
-                                       .links = has_graph ? &links : NULL,
-                                       .seed = (uint64_t)request->task->seed,
-                                       .supply = km_supply_weights,
-                                       .weight_source = request};
-  km_coupling coupling = {0};
-  km_status status =
-      has_graph ? grid->agree(grid, find_links(request->task, &links, err), err) : KM_OK;
-  if (status == KM_OK)
-    status = km_task_is_surrogate(request->task)
-                 ? create_surrogate(request->task, network, &coupling, err)
-                 : km_learn(&problem, &coupling, &network->report, err);
-  km_links_destroy(&links);
+                                       .context = (void *)request};
+  const km_build build = {&request->task->recipe, problem, read_file, km_supply_weights};
+  km_coupling coupling;
+  km_status status = km_recipe_build(&build, &coupling, &network->report, err);
   if (status == KM_OK && request->inspect)
     status = request->inspect(request->context, &network->patterns, &coupling, err);
   /* A split is planned before a user's rule has run, and what that returns may not allow one. */
@@ -132,8 +111,9 @@ km_status km_network_create(const km_network_request *request, km_network *netwo
   km_status status = find_patterns(request, network, err);
   if (status == KM_OK && request->team) {
     km_distributed_grid grid;
-    const km_grid_shape shape = km_grid_shape_for(request->team->size, network->patterns.n,
-                                                  km_task_learns_by_rows(request->task));
+    const km_grid_shape shape =
+        km_grid_shape_for(request->team->size, network->patterns.n,
+                          km_recipe_forecast(&request->task->recipe).by_rows);
     km_distributed_open(request->team, shape, &grid);
     status = learn_on(&grid.grid, request, network, err);
     km_distributed_close(&grid);

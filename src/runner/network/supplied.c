@@ -5,7 +5,6 @@
 #include "coupling/factored.h"
 #include "coupling/sparse.h"
 #include "function/calls.h"
-#include "patterns/weights.h"
 #include "ranks/agree.h"
 #include "study/values/scalar.h"
 
@@ -14,52 +13,24 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-static void store_line(void *matrix, const km_weight_line *line) {
-  km_matrix_set_line(matrix, line->is_column, line->index, line->values);
-}
-
-static void store_links_of_line(void *sparse, const km_weight_line *line) {
-  km_sparse_set_line(sparse, line->is_column, line->index, line->values);
-}
-
-static km_status read_sparse_file(const km_task *task, const km_learning_problem *problem,
-                                  km_coupling *coupling, km_error *err) {
-  const km_grid *grid = problem->grid;
-  km_links weights;
-  km_status status =
-      km_weights_load(&task->weights, &task->weight_extent, NULL, NULL, &weights, err);
-  status = grid->agree(grid, status, err);
-  if (status == KM_OK)
-    status = km_sparse_create_masked(grid, &weights, problem->links, coupling, err);
-  km_links_destroy(&weights);
-  return status;
-}
-
-/* Every rank reads through the whole file, and keeps only its own elements. */
-static km_status read_file(const km_task *task, const km_learning_problem *problem,
-                           km_coupling *coupling, km_error *err) {
-  if (task->weight_extent.entries) return read_sparse_file(task, problem, coupling, err);
-  const km_grid *grid = problem->grid;
-  km_status status = problem->links
-                         ? km_sparse_create(grid, problem->links, coupling, err)
-                         : km_dense_create(grid, (size_t)task->patterns.n, coupling, err);
-  if (status != KM_OK) return status;
-  km_links unused;
-  status = km_weights_load(
-      &task->weights, &task->weight_extent, problem->links ? store_links_of_line : store_line,
-      problem->links ? (void *)coupling : km_dense_matrix(coupling), &unused, err);
-  km_links_destroy(&unused);
-  return grid->agree(grid, status, err);
-}
-
-/* The caller frees the arguments, also after a failure. */
-static km_status prepare_call(const km_task *task, const km_function *function,
-                              km_call_outcome *outcome, km_call *call, km_error *err) {
+/* Calls the task's function in this role. `problem` may be NULL unless the role takes patterns. */
+static km_status call(const km_network_request *request, km_role role,
+                      const km_learning_problem *problem, km_returned *returned, km_error *err) {
+  const km_task *task = request->task;
+  const km_recipe *recipe = &task->recipe;
   char *arguments;
-  const km_status status = km_parameters_json(task->parameters, &arguments, err);
-  *call = (km_call){
-      function, arguments, task->seed, (size_t)task->patterns.n, (size_t)task->patterns.count,
-      outcome};
+  km_status status = km_parameters_json(task->parameters, &arguments, err);
+  const km_call wanted = {role,
+                          task->functions[role],
+                          arguments,
+                          recipe->seed,
+                          (size_t)recipe->patterns.n,
+                          (size_t)recipe->patterns.count,
+                          problem ? problem->patterns : NULL,
+                          problem ? problem->links : NULL,
+                          request->outcome};
+  if (status == KM_OK) status = km_call_function(request->interpreter, &wanted, returned, err);
+  free(arguments);
   return status;
 }
 
@@ -92,8 +63,8 @@ static km_status receive_factors(const km_network_request *request, const km_gri
   km_matrix factors[2] = {0};
   km_status status = KM_OK;
   for (size_t k = 0; k < count && status == KM_OK; k++) {
-    status =
-        km_matrix_create(grid, (size_t)request->task->patterns.n, returned.width, &factors[k], err);
+    status = km_matrix_create(grid, (size_t)request->task->recipe.patterns.n,
+                              (size_t)returned.sizes[0], &factors[k], err);
     if (status == KM_OK) status = receive_matrix(request, &factors[k], err);
   }
   if (status == KM_OK)
@@ -139,72 +110,63 @@ static km_status receive_sparse(const km_network_request *request,
   return status;
 }
 
-static km_status call_rule(const km_network_request *request, const km_learning_problem *problem,
-                           km_coupling *coupling, km_error *err) {
+km_status km_supply_weights(const km_learning_problem *problem, km_coupling *coupling,
+                            km_error *err) {
+  const km_network_request *request = problem->context;
   const km_grid *grid = problem->grid;
   km_returned returned = {0};
-  km_status status = KM_OK;
-  if (is_first(request->team)) {
-    km_call call;
-    status = prepare_call(request->task, request->task->own_rule, request->outcome, &call, err);
-    if (status == KM_OK)
-      status = km_call_rule(request->interpreter, &call, problem->patterns, problem->links,
-                            &returned, err);
-    free((char *)call.arguments);
-  }
+  km_status status =
+      is_first(request->team) ? call(request, KM_ROLE_RULE, problem, &returned, err) : KM_OK;
   km_request_wait_for_team(request);
   status = grid->agree(grid, status, err);
   if (status != KM_OK) return status;
   if (request->team) MPI_Bcast(&returned, sizeof returned, MPI_BYTE, 0, request->team->all);
   if (returned.form == KM_RETURNS_ENTRIES)
-    return receive_sparse(request, problem, returned.width, coupling, err);
+    return receive_sparse(request, problem, (size_t)returned.sizes[0], coupling, err);
   if (returned.form != KM_RETURNS_DENSE)
     return receive_factors(request, grid, returned, coupling, err);
   status = km_dense_create(grid, problem->patterns->n, coupling, err);
   return status == KM_OK ? receive_matrix(request, km_dense_matrix(coupling), err) : status;
 }
 
-km_status km_supply_weights(const km_learning_problem *problem, km_coupling *coupling,
-                            km_error *err) {
-  const km_network_request *request = problem->weight_source;
-  return request->task->own_rule ? call_rule(request, problem, coupling, err)
-                                 : read_file(request->task, problem, coupling, err);
-}
-
-static km_status call_source(km_interpreter *interpreter, const km_task *task, double *phases,
-                             km_shape *shape, km_call_outcome *outcome, km_error *err) {
-  km_call call;
-  int64_t sides[2] = {0};
-  km_status status = prepare_call(task, task->own_source, outcome, &call, err);
-  if (status == KM_OK) status = km_call_patterns(interpreter, &call, phases, sides, err);
-  free((char *)call.arguments);
-  *shape = (km_shape){sides[0], sides[1]};
-  return status;
+static km_status call_source(const km_network_request *request, double *phases, km_shape *shape,
+                             km_error *err) {
+  const km_pattern_settings *patterns = &request->task->recipe.patterns;
+  const size_t size =
+      km_times(km_times((size_t)patterns->count, (size_t)patterns->n), sizeof *phases);
+  km_returned returned;
+  const km_status status = call(request, KM_ROLE_PATTERNS, NULL, &returned, err);
+  if (status != KM_OK) return status;
+  *shape = (km_shape){returned.sizes[0], returned.sizes[1]};
+  km_interpreter_expect_size(request->interpreter, size);
+  km_interpreter_receive(request->interpreter, phases, size);
+  return km_interpreter_status(request->interpreter, err);
 }
 
 km_status km_supply_patterns(const km_network_request *request, double *phases, km_error *err) {
-  const km_task *task = request->task;
-  const km_shape expected = task->extent.shape;
+  const km_shape expected = request->task->recipe.extent.shape;
   km_shape shape = {0};
-  const km_status status = is_first(request->team) ? call_source(request->interpreter, task, phases,
-                                                                 &shape, request->outcome, err)
-                                                   : KM_OK;
+  const km_status status =
+      is_first(request->team) ? call_source(request, phases, &shape, err) : KM_OK;
   km_request_wait_for_team(request);
   if (status != KM_OK || !shape.rows || !expected.rows || shape.rows == expected.rows)
     return status;
-  return km_fail(
-      err, KM_ERR_NUMERIC,
-      "%s returned pictures of %" PRId64 "x%" PRId64 ", where %" PRId64 "x%" PRId64 " are expected",
-      task->own_source->name, shape.rows, shape.columns, expected.rows, expected.columns);
+  return km_fail(err, KM_ERR_NUMERIC,
+                 "%s returned pictures of %" PRId64 "x%" PRId64 ", where %" PRId64 "x%" PRId64
+                 " are expected",
+                 request->task->functions[KM_ROLE_PATTERNS]->name, shape.rows, shape.columns,
+                 expected.rows, expected.columns);
 }
 
 km_status km_own_source_inspect(km_interpreter *interpreter, const km_task *task, km_shape *shape,
                                 km_error *err) {
-  const size_t size = km_times((size_t)task->patterns.count, (size_t)task->patterns.n);
+  const size_t size =
+      km_times((size_t)task->recipe.patterns.count, (size_t)task->recipe.patterns.n);
   double *phases = km_allocate(size, sizeof *phases, err);
   if (!phases) return KM_ERR_MEMORY;
-  const km_status status =
-      call_source(interpreter, task, phases, shape, &(km_call_outcome){0}, err);
+  km_call_outcome unused;
+  const km_network_request request = {task, .interpreter = interpreter, .outcome = &unused};
+  const km_status status = call_source(&request, phases, shape, err);
   free(phases);
   return status == KM_ERR_NUMERIC || status == KM_ERR_IO ? KM_ERR_INPUT : status;
 }

@@ -1,11 +1,11 @@
-/** What a network takes from outside the program: J from a file, and J or patterns from a user's
- *  function. In a team the first rank calls the function, and the others get what it returns. */
+/** These fetch J or the patterns from a user's function. In a team the first rank calls the
+ *  function, and the others get what it returns. */
 #ifndef KM_RUNNER_NETWORK_SUPPLIED_H
 #define KM_RUNNER_NETWORK_SUPPLIED_H
 
 #include "runner/network/network.h"
 
-/** A km_supply_fn, whose source is a km_network_request. */
+/** Collective. Calls the task's rule. The problem's `context` is the km_network_request. */
 km_supply_fn km_supply_weights;
 
 /** Collective, but only the first rank fills the P x N phases, and only it can fail. */

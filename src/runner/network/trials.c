@@ -19,15 +19,14 @@ km_status km_trials_open(const km_network *network, const km_task *task, unsigne
       .target = SIZE_MAX};
   if (!trials->pattern || !trials->initial || !trials->final || !trials->eigenvalues)
     return KM_ERR_MEMORY;
-  const km_packed *packed =
-      &network->packed[km_working_precision(&task->dynamics, &network->spectrum)];
+  const km_packed *packed = &network->packed[km_task_packing(task, &network->spectrum)];
   const km_split *split = &network->split;
   const bool must_match = split->common_kernel != KM_KERNEL_AUTO &&
                           (task->kernel == KM_KERNEL_AUTO || task->kernel == KM_KERNEL_BLAS);
   trials->kernel =
       must_match ? split->common_kernel : km_kernel_resolve(task->kernel, &packed->shape);
   const km_engine_options options = {.kernel = trials->kernel,
-                                     .seed = (uint64_t)task->seed,
+                                     .seed = (uint64_t)task->recipe.seed,
                                      .samples =
                                          save & KM_SAVE_TRAJECTORIES ? (size_t)task->samples : 0,
                                      .exchange = split->team ? &split->exchange : NULL};
@@ -49,8 +48,8 @@ bool km_trials_can_run(const km_trials *trials, const km_task *task) {
 
 km_cue km_task_cue(const km_task *task, size_t index) {
   const size_t trials = (size_t)task->trials;
-  return (km_cue){task->cue, (uint64_t)task->seed, index / trials, index % trials,
-                  (size_t)task->extent.shape.columns};
+  return (km_cue){task->cue, (uint64_t)task->recipe.seed, index / trials, index % trials,
+                  (size_t)task->recipe.extent.shape.columns};
 }
 
 const double *km_trials_pattern(km_trials *trials, size_t target) {
@@ -80,7 +79,8 @@ void km_trials_start(km_trials *trials, const km_task *task, size_t index, km_br
 km_thresholds km_task_thresholds(const km_task *task, km_bracket bracket) {
   if (bracket.halvings + 1 < km_search_runs(&task->search))
     return (km_thresholds){.timed = NAN, .decisive = task->threshold};
-  return (km_thresholds){task->measure & KM_MEASURE_TIME ? task->threshold : NAN, .decisive = NAN};
+  return (km_thresholds){task->measures->needs & KM_NEEDS_PASSAGE ? task->threshold : NAN,
+                         .decisive = NAN};
 }
 
 bool km_trials_repeat(const km_trials *trials, const km_task *task, double rho,

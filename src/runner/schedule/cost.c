@@ -4,23 +4,13 @@
 #include "cue/search.h"
 #include "dynamics/stepper.h"
 #include "dynamics/terms.h"
-#include "learn/rule.h"
-#include "learn/surrogate.h"
 
 #include <math.h>
 
 static const double flops_per_second = 50e9, latency = 2e-6, bytes_per_second = 2e9;
 
-km_learn_cost km_task_learning(const km_task *task) {
-  const km_pattern_settings *patterns = &task->patterns;
-  if (km_task_is_surrogate(task))
-    return km_surrogate_estimate((size_t)patterns->n, (size_t)patterns->count,
-                                 patterns->levels == 2);
-  if (km_task_entries(task))
-    return km_learn_estimate_sparse(&task->learning, (size_t)patterns->n, (size_t)patterns->count,
-                                    km_task_entries(task), km_task_is_real(task));
-  return km_learn_estimate(&task->learning, (size_t)patterns->n, (size_t)patterns->count,
-                           km_task_is_real(task));
+static km_coupling_shape shape_of(const km_task *task) {
+  return km_recipe_forecast(&task->recipe).cost.shape;
 }
 
 static const km_precision *precision_of(const km_task *task) {
@@ -36,22 +26,18 @@ static double all_reduce_cost(double bytes, double ranks) {
 
 /* LAPACK's double precision was measured at 2.2 to 2.5 times the kernels' time for a flop. */
 static double learning_cost(const km_task *task, const km_learn_cost *learning) {
-  const double elements = (double)task->patterns.n * (double)km_kept_patterns(&task->patterns);
+  const double elements =
+      (double)task->recipe.patterns.n * (double)km_kept_patterns(&task->recipe.patterns);
   return 1e-4 + (2.3 * learning->flops + 2000 * elements) / flops_per_second;
 }
 
-/* Finding links, reading given weights and saving arrays, which a team does no faster than one
- * rank. */
-static double network_file_cost(const km_task *task, const km_coupling_shape *shape,
-                                unsigned save) {
-  const double n = (double)task->patterns.n, count = (double)km_kept_patterns(&task->patterns);
+/* Returns the cost of finding links, reading weights and saving arrays, which no team speeds up. */
+static double serial_cost(const km_task *task, const km_forecast *forecast, unsigned save) {
+  const km_coupling_shape *shape = &forecast->cost.shape;
+  const double n = (double)shape->n, count = (double)km_kept_patterns(&task->recipe.patterns);
   const double width = shape->form->visit ? 0 : (double)shape->width;
   const double weights = shape->entries ? (double)shape->entries : n * n;
-  const double read = task->weight_extent.entries ? 4 * (double)task->weight_extent.entries : n * n;
-  double cost = km_weights_are_given(&task->learning) ? 1500 * read / flops_per_second : 0;
-  if (km_task_has_graph(task))
-    cost += (task->graph.kind == KM_GRAPH_LATTICE && task->graph.rewire == 0 ? 200 : 4000) *
-            weights / flops_per_second;
+  double cost = forecast->serial_flops / flops_per_second;
   if (save & KM_SAVE_PATTERNS)
     cost += 250 * n * count / flops_per_second + writing_cost(8 * n * count);
   if (save & KM_SAVE_WEIGHTS)
@@ -60,8 +46,8 @@ static double network_file_cost(const km_task *task, const km_coupling_shape *sh
 }
 
 double km_build_cost(const km_task *task, unsigned save) {
-  const km_learn_cost learning = km_task_learning(task);
-  return learning_cost(task, &learning) + network_file_cost(task, &learning.shape, save);
+  const km_forecast forecast = km_recipe_forecast(&task->recipe);
+  return learning_cost(task, &forecast.cost) + serial_cost(task, &forecast, save);
 }
 
 /* The share of `count` indices that falls to the first of `ranks`, who has the most. */
@@ -72,10 +58,11 @@ static double largest_share(size_t count, size_t stripe, int ranks) {
 /* ScaLAPACK's three large steps each send the N x P matrix along the grid's rows and columns, and
  * only one column of the grid factors a panel. The tenth is what two ranks were measured to lose.
  */
-static double team_learning_cost(const km_task *task, const km_learn_cost *learning, int ranks,
+static double team_learning_cost(const km_task *task, const km_forecast *forecast, int ranks,
                                  double pace) {
-  const size_t n = (size_t)task->patterns.n, count = (size_t)task->patterns.count;
-  const bool by_rows = km_task_learns_by_rows(task);
+  const km_learn_cost *learning = &forecast->cost;
+  const size_t n = (size_t)task->recipe.patterns.n, count = (size_t)task->recipe.patterns.count;
+  const bool by_rows = forecast->by_rows;
   const km_grid_shape grid = km_grid_shape_for(ranks, n, by_rows);
   const double elements = (double)n * (double)count;
   const double share =
@@ -106,23 +93,15 @@ static double packing_cost(const km_task *task, const km_coupling_shape *shape,
 
 double km_build_seconds(const km_task *task, unsigned save, km_placement placement,
                         const km_machine *machine) {
-  const km_learn_cost learning = km_task_learning(task);
-  const double files = network_file_cost(task, &learning.shape, save);
-  if (placement.ranks == 1) return machine->build_pace * learning_cost(task, &learning) + files;
-  return team_learning_cost(task, &learning, placement.ranks, machine->build_pace) + files +
-         packing_cost(task, &learning.shape, placement, machine);
+  const km_forecast forecast = km_recipe_forecast(&task->recipe);
+  const double serial = serial_cost(task, &forecast, save);
+  if (placement.ranks == 1)
+    return machine->build_pace * learning_cost(task, &forecast.cost) + serial;
+  return team_learning_cost(task, &forecast, placement.ranks, machine->build_pace) + serial +
+         packing_cost(task, &forecast.cost.shape, placement, machine);
 }
 
 static double runs_of(const km_task *task) { return (double)km_search_runs(&task->search); }
-
-static double expected_norm(const km_task *task) {
-  const km_rule *rule = km_rule_at(task->learning.rule);
-  if (!rule->expected_norm) return 1;
-  const km_pattern_settings *patterns = &task->patterns;
-  const bool has_mean = patterns->mapping == KM_HALF_CIRCLE && patterns->levels != 2;
-  return rule->expected_norm(&task->learning, (double)patterns->n, (double)patterns->count,
-                             has_mean);
-}
 
 /* Of one run. The adaptive count is 52 at ten cycles, as measured on the capacity study. On a
  * graph, patterns are shallower and J is seldom Hermitian. */
@@ -132,11 +111,12 @@ static double evaluations_of(const km_task *task, const km_coupling_shape *shape
   if (dynamics->integrator == KM_ADAPTIVE && dynamics->temperature == 0)
     return 25 + dynamics->cycles * ((shape->entries ? 12 : 2.7) + 370 * dynamics->frequency_spread);
   const int stages = dynamics->integrator == KM_EULER ? 1 : 4;
-  return stages * (double)km_fixed_step_count(dynamics, shape->width ? expected_norm(task) : 0);
+  const double norm = shape->width ? km_recipe_forecast(&task->recipe).norm : 0;
+  return stages * (double)km_fixed_step_count(dynamics, norm);
 }
 
 double km_trial_evaluations(const km_task *task) {
-  const km_coupling_shape shape = km_task_learning(task).shape;
+  const km_coupling_shape shape = shape_of(task);
   return runs_of(task) * evaluations_of(task, &shape);
 }
 
@@ -148,11 +128,11 @@ static double lane_cost(const km_task *task, const km_coupling_shape *shape) {
 
 /* A run's cue and its overlaps with the target, which every part computes whole. */
 static double cue_cost(const km_task *task) {
-  return 1500 * (double)task->patterns.n / flops_per_second;
+  return 1500 * (double)task->recipe.patterns.n / flops_per_second;
 }
 
 static double trial_saving_cost(const km_task *task, unsigned save, int parts) {
-  const double n = (double)task->patterns.n, count = (double)task->patterns.count;
+  const double n = (double)task->recipe.patterns.n, count = (double)task->recipe.patterns.count;
   const double samples = (double)task->samples;
   double cost = 0;
   if (save & KM_SAVE_STATES) cost += 1000 * n / flops_per_second + 2 * writing_cost(8 * n);
@@ -169,23 +149,22 @@ static double trial_saving_cost(const km_task *task, unsigned save, int parts) {
  * makes a Jacobian that is not symmetric, whose eigenvalues cost several times as much. */
 static double measuring_cost(const km_task *task, const km_coupling_shape *shape, unsigned save,
                              int parts) {
-  const double n = (double)shape->n, count = (double)km_kept_patterns(&task->patterns);
+  const double n = (double)shape->n, count = (double)km_kept_patterns(&task->recipe.patterns);
   const double product = lane_cost(task, shape) / parts + 250 * n / flops_per_second +
                          2 * all_reduce_cost(8 * n, parts);
   const bool is_skew =
-      km_rule_at(task->learning.rule)->may_be_one_way || task->dynamics.phase_lag != 0;
-  double cost = 0;
-  if (task->measure & KM_MEASURE_TIME) cost += 2000 * n / flops_per_second;
-  if (task->measure & KM_MEASURE_ENDING) cost += 30 * n * count / parts / flops_per_second;
-  if (task->measure & KM_MEASURE_STABILITY)
-    cost += 60 * product + is_skew * (40 * product + (1e5 * n + 1e8) / flops_per_second);
+      km_recipe_forecast(&task->recipe).may_be_one_way || task->dynamics.phase_lag != 0;
+  const km_measure_cost *own = &task->measures->cost;
+  double cost = (own->per_oscillator + own->per_phase * count / parts) * n / flops_per_second +
+                own->products * product;
+  if (is_skew && own->products > 0) cost += 40 * product + (1e5 * n + 1e8) / flops_per_second;
   if (save & KM_SAVE_SPECTRA)
     cost += n * product + (is_skew ? 50 : 5) * n * n * n / flops_per_second + writing_cost(16 * n);
   return cost;
 }
 
 double km_trial_cost(const km_task *task, unsigned save) {
-  const km_coupling_shape shape = km_task_learning(task).shape;
+  const km_coupling_shape shape = shape_of(task);
   return runs_of(task) * (evaluations_of(task, &shape) * lane_cost(task, &shape) + cue_cost(task)) +
          trial_saving_cost(task, save, 1) + measuring_cost(task, &shape, save, 1);
 }
@@ -195,7 +174,7 @@ static size_t generic_lanes(int kind) {
 }
 
 bool km_task_has_lanes(const km_task *task) {
-  return generic_lanes(km_task_learning(task).shape.form->kernel) > 1;
+  return generic_lanes(shape_of(task).form->kernel) > 1;
 }
 
 /* Of so many in single precision. */
@@ -204,7 +183,7 @@ static size_t lanes_in_precision(const km_task *task, size_t lanes) {
 }
 
 size_t km_task_lanes(const km_task *task, const km_machine *machine) {
-  const size_t own = generic_lanes(km_task_learning(task).shape.form->kernel);
+  const size_t own = generic_lanes(shape_of(task).form->kernel);
   return lanes_in_precision(task, machine->lanes * own / generic_lanes(KM_LANES_KERNEL));
 }
 
@@ -224,7 +203,7 @@ static double evaluation_seconds(const km_task *task, const km_coupling_shape *s
 
 double km_trials_seconds(const km_task *task, unsigned save, size_t count, int parts,
                          const km_machine *machine) {
-  const km_coupling_shape shape = km_task_learning(task).shape;
+  const km_coupling_shape shape = shape_of(task);
   const size_t lanes = km_task_lanes(task, machine), full = count / lanes;
   const double evaluating = (double)full * evaluation_seconds(task, &shape, lanes, parts, machine) +
                             evaluation_seconds(task, &shape, count % lanes, parts, machine);

@@ -4,16 +4,8 @@
 #ifndef KM_RUNNER_SCHEDULE_COST_H
 #define KM_RUNNER_SCHEDULE_COST_H
 
-#include "learn/learn.h"
 #include "runner/schedule/machine.h"
 #include "study/task.h"
-
-km_learn_cost km_task_learning(const km_task *task);
-
-/** Whether its team forms a grid of one column. */
-static inline bool km_task_learns_by_rows(const km_task *task) {
-  return km_task_entries(task) || km_learn_by_rows(&task->learning);
-}
 
 /** On one rank: of building the task's network, and of one of its trials while all lanes are full.
  *  Both include writing the arrays in `save`. */

@@ -2,7 +2,6 @@
 
 #include "measure/analyser.h"
 #include "measure/eigenvalues.h"
-#include "runner/schedule/cost.h"
 
 #include <limits.h>
 #include <math.h>
@@ -10,7 +9,7 @@
 /* What a rank needs to write arrays: a slab of rows, trajectories, and its blocks' overlap sums. */
 static double saving_bytes(const km_task *task, unsigned save) {
   const double slab = save & (KM_SAVE_PATTERNS | KM_SAVE_WEIGHTS) ? 4 * 0x1p20 : 0;
-  const double count = (double)task->patterns.count;
+  const double count = (double)task->recipe.patterns.count;
   const double targets = fmin((double)task->targets, 1 + KM_MOST_LANES / (double)task->trials);
   const double sums = save & KM_SAVE_OVERLAPS ? fmax(KM_BLOCK_OVERLAP_SUMS, targets * count) : 0;
   const double times = save & KM_SAVE_TRAJECTORIES ? (double)task->samples + 1 : 0;
@@ -19,36 +18,26 @@ static double saving_bytes(const km_task *task, unsigned save) {
 
 static double measuring_bytes(const km_task *task, const km_coupling_shape *shape,
                               km_partition partition, unsigned save) {
-  const bool analyses = task->measure & (KM_MEASURE_ENDING | KM_MEASURE_STABILITY);
-  return (analyses ? km_analyser_size(shape, partition, task->measure & KM_MEASURE_STABILITY,
-                                      task->measure & KM_MEASURE_ENDING)
-                   : 0) +
+  const bool finds_stability = task->measures->needs & KM_NEEDS_EIGENVALUE;
+  const bool finds_rest = task->measures->needs & KM_NEEDS_REST;
+  return (finds_stability || finds_rest
+              ? km_analyser_size(shape, partition, finds_stability, finds_rest)
+              : 0) +
          (save & KM_SAVE_SPECTRA ? km_eigenvalues_size(shape->n) : 0);
-}
-
-/* A coupling's error gain is known only once it is built, and only an inverse K^+ or a user's
- * factors can have a large one. Random patterns keep K well conditioned while they are few beside
- * the C(N, order) products of spins that they span. */
-static double worst_error_gain(const km_task *task, const km_coupling_shape *shape) {
-  if (task->own_rule) return INFINITY;
-  if (!shape->has_middle) return 1;
-  double products = 1;
-  for (int k = 0; k < shape->order; k++) products *= ((double)shape->n - k) / (k + 1);
-  const bool few = 4 * (double)shape->width <= products;
-  return km_source_is_drawn(task->patterns.source) && few ? 1 : INFINITY;
 }
 
 km_footprint km_footprint_of(const km_task_groups *work, size_t group, km_placement placement) {
   const km_task *task = km_group_task(work, group);
   const unsigned save = work->selection.study->save;
-  km_learn_cost cost = km_task_learning(task);
+  const km_forecast forecast = km_recipe_forecast(&task->recipe);
+  const km_learn_cost cost = forecast.cost;
   const km_partition largest = {(size_t)placement.parts, 0};
-  const km_spectrum worst = {.error_gain = worst_error_gain(task, &cost.shape)};
-  const double n = (double)cost.shape.n, count = (double)task->patterns.count;
+  const km_spectrum worst = {.error_gain = forecast.error_gain};
+  const double n = (double)cost.shape.n, count = (double)task->recipe.patterns.count;
   const bool split = placement.parts > 1;
   const double phases =
       km_network_holds_phases(task, save, placement.parts) ? n * count * sizeof(double) : 0;
-  const double source = task->own_source ? KM_PYTHON_BYTES + 3 * phases : 0;
+  const double source = task->functions[KM_ROLE_PATTERNS] ? KM_PYTHON_BYTES + 3 * phases : 0;
   const bool sparse = cost.shape.entries > 0;
   const double links = sizeof(int32_t) * (double)cost.shape.entries;
   const double weights = save & KM_SAVE_WEIGHTS && !sparse ? n * n * sizeof(double complex) : 0;
@@ -65,11 +54,10 @@ km_footprint km_footprint_of(const km_task_groups *work, size_t group, km_placem
   const double running = fmax(share * cost.kept_bytes + links + messages,
                               km_engine_size(&cost.shape, largest) +
                                   measuring_bytes(task, &cost.shape, largest, save));
-  const bool independent = km_source_is_drawn(task->patterns.source) && cost.shape.order == 1;
   return (km_footprint){
       .learning = {phases + fmax(cost.node_bytes, source), beside + matrices + cost.rank_bytes},
       .running = {phases + (split ? 0 : packed), beside + running + (split ? packed : 0)},
-      .if_dependent = independent || cost.svd_bytes == 0 ? 0 : beside + share * cost.svd_bytes,
+      .if_dependent = cost.svd_bytes == 0 ? 0 : beside + share * cost.svd_bytes,
       .matrices = sparse ? 0 : matrices};
 }
 
@@ -95,7 +83,7 @@ double km_process_bytes(const km_task_groups *work, const km_machine *machine) {
 static double result_bytes(const km_task_groups *work, size_t row) {
   const km_task *task = km_row_task(work, row);
   const bool overlaps = work->selection.study->save & KM_SAVE_OVERLAPS;
-  const double sums = overlaps ? (double)task->targets * (double)task->patterns.count : 0;
+  const double sums = overlaps ? (double)task->targets * (double)task->recipe.patterns.count : 0;
   return (double)km_row_trials(work, row) * (double)km_trial_size(work->selection.study) +
          sums * sizeof(int64_t);
 }

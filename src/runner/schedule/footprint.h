@@ -33,9 +33,9 @@ bool km_network_is_indexable(const km_footprint *memory);
 /** Random patterns are made afresh each time, unless every trial is compared with all of them and
  *  the network is not split. */
 static inline bool km_network_holds_phases(const km_task *task, unsigned save, int parts) {
-  const bool reads_all =
-      save & KM_SAVE_OVERLAPS || (task->measure & KM_MEASURE_ENDING && !km_task_is_surrogate(task));
-  return !km_source_is_drawn(task->patterns.source) || (reads_all && parts == 1);
+  const bool compares = save & KM_SAVE_OVERLAPS || task->measures->needs & KM_NEEDS_ALL_OVERLAPS;
+  const bool reads_all = compares && !km_recipe_obstacle(&task->recipe, KM_HAS_ALL_PATTERNS);
+  return !km_source_is_drawn(task->recipe.patterns.source) || (reads_all && parts == 1);
 }
 
 /** What every rank holds throughout: the libraries, their buffers for each peer, and the study. */

@@ -141,7 +141,7 @@ static size_t row_at(const km_queue *queue, const network_queue *network, cursor
 static size_t longest_block(const km_task_groups *work, size_t row) {
   if (!(work->selection.study->save & KM_SAVE_OVERLAPS)) return SIZE_MAX;
   const km_task *task = km_row_task(work, row);
-  const size_t targets = km_divide_up(KM_BLOCK_OVERLAP_SUMS, (size_t)task->patterns.count);
+  const size_t targets = km_divide_up(KM_BLOCK_OVERLAP_SUMS, (size_t)task->recipe.patterns.count);
   return km_max(km_times(targets, (size_t)task->trials), KM_MOST_LANES);
 }
 

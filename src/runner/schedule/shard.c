@@ -4,7 +4,6 @@
 
 #include "base/allocation.h"
 #include "base/heap.h"
-#include "runner/schedule/shard_cost.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -14,11 +13,17 @@ typedef struct {
   size_t first, count; /* Tasks. */
 } piece;
 
+/* The order of these products is frozen like the costs, because rounding can move a task. */
+static double trials_cost(const km_task *task) {
+  return km_recipe_shard_cost(&task->recipe, &task->dynamics).trial *
+         (double)km_task_trial_count(task) * (double)km_search_runs(&task->search);
+}
+
 /* A network is cut, and so built twice, only once a piece outweighs both its build and a small
  * part of a shard. */
 static size_t cut_pieces(const km_study *study, size_t shard_count, piece *pieces) {
   double total = 0;
-  for (size_t t = 0; t < study->point_count; t++) total += km_shard_task_cost(&study->points[t]);
+  for (size_t t = 0; t < study->point_count; t++) total += trials_cost(&study->points[t]);
   const double small = total / (8 * (double)shard_count);
 
   size_t count = 0;
@@ -27,10 +32,10 @@ static size_t cut_pieces(const km_study *study, size_t shard_count, piece *piece
     const km_task *task = &study->points[t];
     if (t == 0 || task->network != task[-1].network ||
         pieces[count - 1].cost > build + fmax(small, build)) {
-      build = km_shard_build_cost(task);
+      build = km_recipe_shard_cost(&task->recipe, &task->dynamics).build;
       pieces[count++] = (piece){build, t, 0};
     }
-    pieces[count - 1].cost += km_shard_task_cost(task);
+    pieces[count - 1].cost += trials_cost(task);
     pieces[count - 1].count++;
   }
   return count;

@@ -3,8 +3,8 @@
 #include "base/allocation.h"
 #include "runner/schedule/cost.h"
 #include "runner/schedule/shard.h"
+#include "study/strategy.h"
 
-#include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -44,10 +44,12 @@ km_status km_task_groups_create(const km_study *study, size_t shard, size_t shar
                            .grouped_rows = km_allocate(most, sizeof(size_t), err)};
   if (!work->trial_start || !work->trial_cost || !work->tasks || !work->grouped_rows)
     return KM_ERR_MEMORY;
+  /* A study with rounds has only its own shard's tasks to begin with. */
   size_t rows = 0;
-  for (; study->seeds && rows < most; rows++) work->tasks[rows] = rows;
-  const km_status status =
-      study->seeds ? KM_OK : km_shard_select(study, shard, shard_count, work->tasks, &rows, err);
+  for (; study->strategy->has_rounds && rows < most; rows++) work->tasks[rows] = rows;
+  const km_status status = study->strategy->has_rounds ? KM_OK
+                                                       : km_shard_select(study, shard, shard_count,
+                                                                         work->tasks, &rows, err);
   if (status != KM_OK) return status;
   work->selection = (km_selection){study, work->tasks, rows, shard, shard_count};
   for (size_t row = 0; row < rows; row++) {
@@ -71,20 +73,15 @@ bool km_group_uses_precision(const km_task_groups *work, size_t group, const km_
                              int precision) {
   const km_task_group *own = &work->groups[group];
   for (const size_t *row = own->rows; row < own->rows + own->row_count; row++)
-    if (km_working_precision(&km_row_task(work, *row)->dynamics, spectrum) == precision)
-      return true;
+    if (km_task_packing(km_row_task(work, *row), spectrum) == precision) return true;
   return false;
 }
 
 km_phrase km_name_network(const km_task *task) {
   km_phrase name = km_phrase_of("%s", km_task_rule_name(task));
-  if (task->own_source) km_phrase_add(&name, " on %s", task->own_source->name);
-  km_phrase_add(&name, ", N = %" PRId64 ", P = %" PRId64 ", seed %" PRId64, task->patterns.n,
-                task->patterns.count, task->seed);
-  if (km_task_has_graph(task))
-    km_phrase_add(&name, ", %s graph of %.3g links an oscillator",
-                  km_graph_kind_name((size_t)task->graph.kind),
-                  (double)km_task_entries(task) / (double)task->patterns.n - 1);
+  const km_function *source = task->functions[KM_ROLE_PATTERNS];
+  if (source) km_phrase_add(&name, " on %s", source->name);
+  km_phrase_add(&name, ", %s", km_recipe_describe(&task->recipe).text);
   for (size_t k = 0; k < task->parameters.count; k++) {
     const km_parameter *parameter = &task->parameters.items[k];
     km_phrase_add(&name, ", %s = %s", parameter->key,

@@ -22,7 +22,7 @@ typedef struct {
 
 static bool is_local(const km_task *task) {
   return task->builder == KM_BUILDER_LOCAL ||
-         (task->builder == KM_BUILDER_AUTO && task->patterns.n <= KM_MOST_LOCAL_N);
+         (task->builder == KM_BUILDER_AUTO && task->recipe.patterns.n <= KM_MOST_LOCAL_N);
 }
 
 static km_assignment assign(const planner *p, const km_workload *load, int ranks) {

@@ -67,8 +67,9 @@ km_assignment km_workload_assign(const km_task_groups *work, const km_workload *
                                  const km_machine *machine, km_ram_budget budget) {
   const int layout = load->task->layout;
   /* A small network is split only on request: its evaluations are too short for messages. */
-  const bool may_split = km_task_learning(load->task).shape.form->matrix &&
-                         (layout == KM_LAYOUT_SPLIT || load->task->patterns.n > KM_MOST_LOCAL_N);
+  const bool may_split =
+      km_recipe_forecast(&load->task->recipe).cost.shape.form->matrix &&
+      (layout == KM_LAYOUT_SPLIT || load->task->recipe.patterns.n > KM_MOST_LOCAL_N);
   const km_placement leanest = {ranks, layout == KM_LAYOUT_COPIED || !may_split ? 1 : ranks};
   km_assignment best = {leanest, seconds_of(work, load, leanest, machine), false};
   for (int parts = 1; parts <= (may_split ? ranks : 1); parts++) {

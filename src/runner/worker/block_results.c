@@ -8,7 +8,7 @@
 
 static void add_overlaps(km_block_results *results, size_t index) {
   const size_t trials = (size_t)results->task->trials,
-               count = (size_t)results->task->patterns.count;
+               count = (size_t)results->task->recipe.patterns.count;
   const size_t first = results->block.first;
   int64_t *sums = results->overlap_sums + ((first + index) / trials - first / trials) * count;
   for (size_t k = 0; k < count; k++) sums[k] += llround(results->overlaps[k] / KM_OVERLAP_UNIT);
@@ -61,7 +61,8 @@ km_status km_block_results_open(const km_job *job, km_block block, km_block_resu
       .task = task,
       .trials = km_allocate(block.count, sizeof(km_trial_result), err),
       .overlap_sums = km_allocate(sums, sizeof(int64_t), err),
-      .overlaps = sums ? km_allocate((size_t)task->patterns.count, sizeof(float), err) : NULL,
+      .overlaps =
+          sums ? km_allocate((size_t)task->recipe.patterns.count, sizeof(float), err) : NULL,
       .pending = block.count};
   if (!results->trials || !results->overlap_sums || (sums && !results->overlaps))
     return KM_ERR_MEMORY;

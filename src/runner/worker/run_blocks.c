@@ -17,7 +17,7 @@ typedef struct {
   km_block_source *blocks;
   const km_network *network;
   km_trials trials;
-  km_measures measures;
+  km_measurer measures;
   km_open_blocks open; /* A trial id's `slot` is one of these. */
   size_t starting;     /* The slot whose trials are being started; SIZE_MAX for none. */
   km_report_entry about;
@@ -156,12 +156,12 @@ static bool finish(void *context, km_trial_id *trial, const km_trial_end *end) {
   note(s, written, &err);
   const km_measured_trial ended = {*trial, km_trial_result_of(task, trial->bracket, end),
                                    written != KM_OK};
-  note(s, km_measures_add(&s->measures, task, ended, end, &err), &err);
+  note(s, km_measurer_add(&s->measures, task, ended, end, &err), &err);
   return false;
 }
 
 static void close_engine(stream *s) {
-  km_measures_close(&s->measures);
+  km_measurer_close(&s->measures);
   km_trials_close(&s->trials);
 }
 
@@ -169,7 +169,7 @@ static void open_engine(stream *s, const km_task *task) {
   km_error err;
   close_engine(s);
   if (note(s, km_trials_open(s->network, task, s->job->study->save, &s->trials, &err), &err))
-    note(s, km_measures_open(&s->measures, &err), &err);
+    note(s, km_measurer_open(&s->measures, &err), &err);
   s->about.network.kernel = s->trials.kernel;
   s->about.is_binary = s->trials.engine && km_trials_are_binary(&s->trials);
 }
@@ -179,7 +179,7 @@ static void run_engine(stream *s) {
   km_open_blocks_charge(&s->open); /* No trial pays for making the engine. */
   const km_trial_source source = {next, start, target, finish, tick, s, .thresholds = thresholds};
   km_status status = km_engine_run(s->trials.engine, &source, &err);
-  if (status == KM_OK) status = km_measures_drain(&s->measures, &err);
+  if (status == KM_OK) status = km_measurer_drain(&s->measures, &err);
   if (status == KM_ERR_NUMERIC) km_error_prefix(&err, "%s", km_name_network(s->trials.task).text);
   note(s, status, &err);
 }

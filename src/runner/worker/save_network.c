@@ -96,7 +96,7 @@ km_status km_save_network(km_job *job, const km_task *task, const km_phases *pat
   if (job->study->save & KM_SAVE_PATTERNS)
     status = save_patterns(job, network, patterns, coupling->grid, err);
   if (status != KM_OK || !(job->study->save & KM_SAVE_WEIGHTS)) return status;
-  if (km_task_entries(task)) return save_sparse_weights(job, network, coupling, err);
+  if (km_recipe_entries(&task->recipe)) return save_sparse_weights(job, network, coupling, err);
   km_coupling copy;
   status = km_dense_view(&coupling, &copy, err);
   if (status == KM_OK) status = save_weights(job, network, coupling, err);

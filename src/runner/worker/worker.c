@@ -36,8 +36,7 @@ static km_status admit_and_save(void *context, const km_phases *patterns,
                                 const km_coupling *coupling, km_error *err) {
   worker *w = context;
   const km_task *task = km_group_task(&w->job->work, w->group);
-  km_status status =
-      task->own_rule || task->own_source ? seek_admission(w, coupling->grid, err) : KM_OK;
+  km_status status = km_task_calls(task, NULL) ? seek_admission(w, coupling->grid, err) : KM_OK;
   if (status != KM_OK || w->is_stored) return status;
   status = km_save_network(w->job, task, patterns, coupling, err);
   if (status != KM_OK || w->team->size == 1) return status;

@@ -244,8 +244,7 @@ km_scalar km_scalar_get(const km_key *key, const km_task *task) {
     return (km_scalar){.parameter = km_parameters_get(task->parameters, key->name)};
   km_scalar value = {0};
   memcpy(&value, (const char *)task + key->offset, member_size(key));
-  if (key->own.role)
-    value.function = *(const km_function *const *)((const char *)task + key->own.offset);
+  if (key->own.role) value.function = task->functions[key->own.role - km_roles];
   return value;
 }
 
@@ -254,7 +253,7 @@ void km_scalar_set(const km_key *key, km_task *task, km_scalar value) {
     km_parameters_find(task->parameters, key->name)->value = value.parameter;
   else
     memcpy((char *)task + key->offset, &value, member_size(key));
-  if (key->own.role) *(const km_function **)((char *)task + key->own.offset) = value.function;
+  if (key->own.role) task->functions[key->own.role - km_roles] = value.function;
 }
 
 const char *km_scalar_text(const km_key *key, const km_task *task, km_label *room) {

@@ -61,13 +61,13 @@ double fake_rho(const km_task *task, size_t target, size_t trial) {
 }
 
 static void write_network(km_writer *writer, const km_study *study, const km_task *task) {
-  const size_t n = (size_t)task->patterns.n, count = (size_t)task->patterns.count;
+  const size_t n = (size_t)task->recipe.patterns.n, count = (size_t)task->recipe.patterns.count;
   static double phases[MAX_CELLS];
   static double complex weights[MAX_CELLS];
   for (size_t row = 0; row < km_max(n, count); row++) {
     for (size_t i = 0; i < n; i++) {
-      phases[i] =
-          (double)(task->seed % 10 * 1000 + task->patterns.count) + (double)(row * n + i) / 64;
+      phases[i] = (double)(task->recipe.seed % 10 * 1000 + task->recipe.patterns.count) +
+                  (double)(row * n + i) / 64;
       weights[i] = phases[i] + (double)row * I;
     }
     if (study->save & KM_SAVE_PATTERNS && row < count)
@@ -90,8 +90,8 @@ static km_trial_result run_trial(km_writer *writer, unsigned save, const km_task
   const double rho = fake_rho(task, place.index / trials, place.index % trials);
   static double initial[MAX_CELLS], final[MAX_CELLS], trajectory[MAX_CELLS];
   static float overlaps[MAX_CELLS];
-  for (int i = 0; i < task->patterns.n; i++) initial[i] = -(final[i] = rho + i);
-  for (int i = 0; i < task->patterns.count; i++) overlaps[i] = (float)(rho / (i + 1));
+  for (int i = 0; i < task->recipe.patterns.n; i++) initial[i] = -(final[i] = rho + i);
+  for (int i = 0; i < task->recipe.patterns.count; i++) overlaps[i] = (float)(rho / (i + 1));
   for (int i = 0; i <= task->samples; i++) trajectory[i] = rho * i;
   const void *const arrays[KM_ARRAY_KINDS] = {[KM_ARRAY_INITIAL] = initial,
                                               [KM_ARRAY_FINAL] = final,
@@ -112,7 +112,7 @@ static km_trial_result run_trial(km_writer *writer, unsigned save, const km_task
 
 static void average_overlaps(km_writer *writer, const km_task *task, trial_place place,
                              double *means) {
-  const size_t count = (size_t)task->patterns.count, trials = (size_t)task->trials;
+  const size_t count = (size_t)task->recipe.patterns.count, trials = (size_t)task->trials;
   memset(means, 0, (size_t)task->targets * count * sizeof *means);
   for (place.index = 0; place.index < km_task_trial_count(task); place.index++) {
     static float overlaps[MAX_CELLS];
@@ -130,7 +130,7 @@ static size_t run_task(km_writer *writer, const km_study *study, const km_task *
   const size_t count = km_task_trial_count(task);
   km_task_record record = {.trials = trials,
                            .trial_size = sizeof *trials,
-                           .network = {task->patterns.count, 7, true, 0.25, KM_BUILDER_LOCAL,
+                           .network = {task->recipe.patterns.count, 7, true, 0.25, KM_BUILDER_LOCAL,
                                        KM_KERNEL_AVX2, KM_LAYOUT_COPIED, 1}};
   REQUIRE(count <= MAX_CELLS);
   ASSERT_OK(km_read_trials(writer, place.trial_start, count, trials, &km_test_error));
@@ -152,7 +152,7 @@ static size_t run_task(km_writer *writer, const km_study *study, const km_task *
     }
   }
   if (study->save & KM_SAVE_OVERLAPS) {
-    const size_t cells = (size_t)(task->targets * task->patterns.count);
+    const size_t cells = (size_t)(task->targets * task->recipe.patterns.count);
     double *means = km_allocate(cells, sizeof *means, &km_test_error);
     REQUIRE(means);
     average_overlaps(writer, task, place, means);
@@ -168,7 +168,7 @@ static size_t run_task(km_writer *writer, const km_study *study, const km_task *
 size_t job_run(const job *work, const char *path, size_t budget) {
   start_mpi();
   km_writer *writer;
-  ASSERT_OK(km_writer_open(MPI_COMM_WORLD, path, work->study->save, &writer, &km_test_error));
+  ASSERT_OK(km_writer_open(MPI_COMM_WORLD, path, work->study, &writer, &km_test_error));
   size_t ran = 0;
   for (trial_place place = {0}; place.row < work->selection.row_count && ran < budget;
        place.row++) {

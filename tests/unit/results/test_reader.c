@@ -75,7 +75,7 @@ static void a_file_in_use_can_be_read(void) {
   enter_new_folder();
   run_study(STUDY, "a.h5", 6);
   km_writer *writer;
-  ASSERT_OK(km_writer_open(MPI_COMM_WORLD, "a.h5", 0, &writer, &km_test_error));
+  ASSERT_OK(km_writer_open(MPI_COMM_WORLD, "a.h5", &(km_study){0}, &writer, &km_test_error));
   ASSERT_OK(km_write_trials(km_writer_columns(writer), 6, 1, &(km_trial_result){.rho = 1},
                             sizeof(km_trial_result), &km_test_error));
   const int holder = open("a.h5", O_RDWR);

@@ -16,7 +16,7 @@ static km_writer *open_writer(const char *yaml) {
   start_mpi();
   ASSERT_OK(prepare_study(yaml, "a.h5"));
   km_writer *writer;
-  ASSERT_OK(km_writer_open(MPI_COMM_WORLD, "a.h5", 0, &writer, &km_test_error));
+  ASSERT_OK(km_writer_open(MPI_COMM_WORLD, "a.h5", &(km_study){0}, &writer, &km_test_error));
   return writer;
 }
 
@@ -135,7 +135,7 @@ static void a_half_written_trial_is_read_as_not_run(void) {
   ASSERT_OK(
       km_write_trials(km_writer_columns(writer), 8, 2, trials, sizeof *trials, &km_test_error));
   ASSERT_OK(km_writer_close(writer, &km_test_error));
-  ASSERT_OK(km_writer_open(MPI_COMM_WORLD, "a.h5", 0, &writer, &km_test_error));
+  ASSERT_OK(km_writer_open(MPI_COMM_WORLD, "a.h5", &(km_study){0}, &writer, &km_test_error));
   double seconds;
   ASSERT_OK(km_read_trials(writer, 8, 2, trials, &km_test_error));
   ASSERT_OK(km_read_seconds(km_writer_columns(writer), 1, &seconds, &km_test_error));
@@ -160,9 +160,41 @@ static void a_missing_file_is_named(void) {
   enter_new_folder();
   start_mpi();
   km_writer *writer;
-  ASSERT_FAILS(km_writer_open(MPI_COMM_WORLD, "a.h5", 0, &writer, &km_test_error), KM_ERR_IO,
-               "cannot read a.h5: No such file");
+  ASSERT_FAILS(km_writer_open(MPI_COMM_WORLD, "a.h5", &(km_study){0}, &writer, &km_test_error),
+               KM_ERR_IO, "cannot read a.h5: No such file");
   CU_ASSERT_PTR_NULL(writer);
+}
+
+static void a_measure_added_at_run_time_gets_its_columns(void) {
+  static const km_measure height = {"height",
+                                    .column_count = 1,
+                                    {{offsetof(km_measured, added[1]), false, "height",
+                                      "of a trial", .name = "height", "mean", KM_SUMMARY_MEAN}}};
+  enter_new_folder();
+  start_mpi();
+  job work = job_create("N: 5\nP: 1\nsigma: 1\ntrials: 2\nmeasure: [time]\n", 0, 1);
+  ASSERT_OK(km_measure_set_add(&work.study->measures, &height, &km_test_error));
+  ASSERT_OK(job_prepare(&work, "a.h5", false));
+  CU_ASSERT(isnan(read_number("a.h5", "trials/height", 1)));
+  CU_ASSERT(!has_object("a.h5", "trials/stability"));
+
+  const km_trial_result trials[] = {{.rho = 1, .measured = {.time = 7, .added[1] = 2}},
+                                    {.rho = 1, .measured = {.time = 7, .added[1] = 3}}};
+  const km_task_record record = {trials, .trial_size = sizeof *trials};
+  km_task_row row;
+  km_writer *writer;
+  ASSERT_OK(km_task_row_of(work.study->tasks, &record, &row, &km_test_error));
+  ASSERT_OK(km_writer_open(MPI_COMM_WORLD, "a.h5", work.study, &writer, &km_test_error));
+  km_column_writer *columns = km_writer_columns(writer);
+  for (size_t k = 0; k < 2; k++)
+    ASSERT_OK(
+        km_write_trials(columns, k, 1, &trials[k], km_trial_size(work.study), &km_test_error));
+  ASSERT_OK(km_write_task(columns, 0, &row, &km_test_error));
+  ASSERT_OK(km_writer_close(writer, &km_test_error));
+  CU_ASSERT_EQUAL(read_number("a.h5", "trials/height", 1), 3);
+  CU_ASSERT_EQUAL(read_number("a.h5", "tasks/height", 0), 2.5);
+  CU_ASSERT_EQUAL(read_number("a.h5", "tasks/time", 0), 7);
+  job_destroy(&work);
 }
 
 static void paths_may_be_long_new_and_odd(void) {
@@ -181,4 +213,5 @@ KM_SUITE(KM_TEST(a_new_file_holds_nan_and_no_results), KM_TEST(every_value_lands
          KM_TEST(a_half_written_trial_is_read_as_not_run),
          KM_TEST(no_array_is_written_after_a_failed_write),
          KM_TEST(a_batch_changes_its_own_cells_and_nothing_else), KM_TEST(a_missing_file_is_named),
+         KM_TEST(a_measure_added_at_run_time_gets_its_columns),
          KM_TEST(paths_may_be_long_new_and_odd))

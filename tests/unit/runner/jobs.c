@@ -47,8 +47,7 @@ void test_job_remove(test_job *t) {
 
 void test_job_begin_writing(test_job *t) {
   km_job *job = &t->job;
-  ASSERT_OK(
-      km_writer_open(job->team.all, job->output, job->study->save, &job->writer, &km_test_error));
+  ASSERT_OK(km_writer_open(job->team.all, job->output, job->study, &job->writer, &km_test_error));
 }
 
 void test_job_end_writing(test_job *t) {

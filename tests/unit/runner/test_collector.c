@@ -100,9 +100,9 @@ static void check_row(fixture *f, size_t row) {
   const km_task_record record = {trials, sizeof *trials, whole.seconds, whole.network};
   km_task_row wanted;
   ASSERT_OK(km_task_row_of(km_row_task(&f->t.job.work, row), &record, &wanted, &km_test_error));
-  for (size_t k = 0; k < km_output_count; k++)
-    if (!km_outputs[k].code_name && !km_output_is_optional(&km_outputs[k])) {
-      const double got = test_job_column(&f->t, km_outputs[k].name)[row];
+  for (size_t k = 0; k < KM_FIXED_OUTPUTS; k++)
+    if (!km_fixed_outputs[k].code_name && !km_fixed_outputs[k].of_search) {
+      const double got = test_job_column(&f->t, km_fixed_outputs[k].name)[row];
       CU_ASSERT(got == wanted.cells[k] || (isnan(got) && isnan(wanted.cells[k])));
     }
   check_overlap_means(f, row);
@@ -186,7 +186,8 @@ static void check_lines(const char *study, bool converged, int64_t safer_steps, 
   open_fixture(&f, study);
   for (size_t k = 0; k < 2 * f.t.job.study->task_count; k++) {
     km_report_entry entry = block_of(k / 2, k % 2 * TRIALS / 2, TRIALS / 2);
-    entry.network.converged = converged;
+    entry.learning.rank = PATTERNS;
+    entry.learning.converged = converged;
     entry.safer_steps = safer_steps;
     add(&f, entry);
   }

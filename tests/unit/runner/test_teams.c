@@ -26,7 +26,7 @@ static void check_placements(const scheduled *s) {
     REQUIRE(s->schedule.pools[km_schedule_pool_of(&s->schedule, group)].team_ranks ==
             placement.ranks);
     REQUIRE(placement.ranks % placement.parts == 0);
-    if (task->patterns.n <= 2048)
+    if (task->recipe.patterns.n <= 2048)
       REQUIRE(placement.ranks == 1);
     else if (task->layout != KM_LAYOUT_AUTO)
       REQUIRE((placement.parts > 1) == (task->layout == KM_LAYOUT_SPLIT && s->machine.ranks > 1));

@@ -40,7 +40,7 @@ static void identity_leaves_out_how_a_task_is_run(void) {
   other.threshold = other.load = 0.123;
   other.kernel = KM_KERNEL_BLAS;
   other.builder = KM_BUILDER_DISTRIBUTED;
-  other.patterns.path = "/moved/a";
+  other.recipe.patterns.path = "/moved/a";
   other.network = 7;
   assert_difference(&task, &other, 0, "");
   other.dynamics.cycles = 3;

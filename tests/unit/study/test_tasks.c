@@ -79,8 +79,9 @@ static void images_set_n_and_p(void) {
   const km_study *study =
       STUDY(ALPHABET "seed: [1, 2]\npatterns.blur: [0, 1]", "patterns.size=[7x6, 2x5]");
   ASSERT_COLUMN(study, "N", "42 42 10 10 42 42 10 10");
-  CU_ASSERT(study->tasks->patterns.count == 26 && study->tasks->load == 26.0 / 42);
-  CU_ASSERT(study->tasks->patterns.levels == 0 && study->tasks->extent.shape.rows == 7);
+  CU_ASSERT(study->tasks->recipe.patterns.count == 26 && study->tasks->load == 26.0 / 42);
+  CU_ASSERT(study->tasks->recipe.patterns.levels == 0 &&
+            study->tasks->recipe.extent.shape.rows == 7);
   REQUIRE(measurements == 2 && study->extent_count == 2);
   CU_ASSERT(study->extents[0].patterns.n == 42 && study->extents[1].patterns.n == 10);
   ASSERT_COLUMN(STUDY(ALPHABET "N: 42\nC: 0.25"), "P", "11");

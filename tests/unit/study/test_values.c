@@ -9,14 +9,15 @@ static void unstated_keys_take_their_defaults(void) {
   const km_study *study = STUDY(SMALL);
   const km_task *task = study->tasks;
   CU_ASSERT(study->task_count == 1 && study->trial_count == 1000 && study->save == 0);
-  CU_ASSERT_STRING_EQUAL(km_rule_name((size_t)task->learning.rule), "pseudoinverse");
-  CU_ASSERT(task->seed == 1 && task->trials == 100 && task->targets == 10);
+  CU_ASSERT_STRING_EQUAL(km_rule_name((size_t)task->recipe.learning.rule), "pseudoinverse");
+  CU_ASSERT(task->recipe.seed == 1 && task->trials == 100 && task->targets == 10);
   CU_ASSERT(task->load == 0.1 && task->threshold == 0.99);
-  CU_ASSERT(task->patterns.levels == 8 && task->patterns.mapping == KM_HALF_CIRCLE);
-  CU_ASSERT(isnan(task->patterns.black) && !*task->patterns.font && !*task->patterns.path);
-  CU_ASSERT(task->learning.margin == 1 && task->learning.tolerance == 1e-8);
-  CU_ASSERT(task->learning.max_sweeps == 10000 && task->learning.order == 1);
-  CU_ASSERT(task->learning.weight_bits == 0 && task->cue.occlude == 0);
+  CU_ASSERT(task->recipe.patterns.levels == 8 && task->recipe.patterns.mapping == KM_HALF_CIRCLE);
+  CU_ASSERT(isnan(task->recipe.patterns.black) && !*task->recipe.patterns.font &&
+            !*task->recipe.patterns.path);
+  CU_ASSERT(task->recipe.learning.margin == 1 && task->recipe.learning.tolerance == 1e-8);
+  CU_ASSERT(task->recipe.learning.max_sweeps == 10000 && task->recipe.learning.order == 1);
+  CU_ASSERT(task->recipe.learning.weight_bits == 0 && task->cue.occlude == 0);
   CU_ASSERT(task->dynamics.cycles == 10 && task->dynamics.steps_per_cycle == 1000);
   CU_ASSERT(task->dynamics.integrator == KM_ADAPTIVE && task->dynamics.precision == KM_SINGLE);
   CU_ASSERT_STRING_EQUAL(notes, "");
@@ -26,7 +27,8 @@ static void usual_spellings_are_understood(void) {
   const km_study *study = STUDY("n: 3e1\nc: '0.3'\nσ: [.5, '1.0', +2., -0]\nLearning: {Λ: 1E-6}\n"
                                 "dynamics.Second-Harmonic: 1_000e-4\n");
   ASSERT_COLUMN(study, "sigma", "0.5 1 2 0");
-  CU_ASSERT(study->tasks->patterns.count == 9 && study->tasks->learning.lambda == 1e-6);
+  CU_ASSERT(study->tasks->recipe.patterns.count == 9 &&
+            study->tasks->recipe.learning.lambda == 1e-6);
   CU_ASSERT(study->tasks->dynamics.second_harmonic == 0.1);
   ASSERT_COLUMN(STUDY(SMALL "rule: [Hebb, pinv, Diederich-Opper II, diederich_opper_1]"), "rule",
                 "hebbian pseudoinverse diederich-opper-2 diederich-opper-1");
@@ -230,7 +232,7 @@ static void the_pattern_count_is_rounded_in_decimal(void) {
       STUDY("N: [500, 700, 1100, 1764]\nC: {from: 0.001, to: 2, step: 0.001}\nsigma: 1");
   REQUIRE(study->task_count == 8000);
   for (size_t i = 0; i < study->task_count; i++) {
-    const km_pattern_settings *patterns = &study->tasks[i].patterns;
+    const km_pattern_settings *patterns = &study->tasks[i].recipe.patterns;
     CU_ASSERT_EQUAL(patterns->count, (((int64_t)i % 2000 + 1) * patterns->n + 500) / 1000);
   }
   ASSERT_REFUSED("C = 0.004 at N = 100 gives P = 0", SMALL, "C=0.004");

@@ -17,7 +17,7 @@ size_t km_cue_count(double share, size_t n) {
   return km_min((size_t)(exact + 0.5), n);
 }
 
-/* A level with `count` of the n draws below it. They lie in [0, 1). */
+/* Returns a level that `count` of the n draws, which lie in [0, 1), are below. */
 static double level_above(const double *draws, size_t n, size_t count) {
   double low = 0, high = 1, level = 1;
   for (size_t below = n, halvings = 0; below != count && halvings < 53; halvings++) {
@@ -29,13 +29,13 @@ static double level_above(const double *draws, size_t n, size_t count) {
   return level;
 }
 
-/* Every oscillator has a score in [0, 1), and those below a level are taken: so a larger share
- * extends a smaller. Scores are computed twice, as there is no room to keep them. */
+/* A random subset: the oscillators whose score in [0, 1) is below `level`. So a larger subset
+ * contains a smaller one. Scores are computed twice, as there is no room to keep them. */
 typedef struct {
   km_random_key draws;
-  size_t columns;     /* If not 0, the nearest to a pixel come first, and draws only break ties. */
-  size_t row, column; /* Of that pixel. */
-  double level;       /* 0 takes none. */
+  size_t columns;     /* The picture's width if the subset is a block, and 0 if it is scattered. */
+  size_t row, column; /* The block's centre. Scores rise with distance, and draws break ties. */
+  double level;       /* A level of 0 makes the subset empty. */
 } subset;
 
 static size_t gap(size_t a, size_t b) { return a > b ? a - b : b - a; }
@@ -56,14 +56,14 @@ static size_t columns_of(const km_cue *cue, size_t n) {
   return cue->columns ? cue->columns : side * side == n ? side : n;
 }
 
-/* `scratch` has room for n numbers. */
+/* Draws a subset of `count` of the n oscillators. `scratch` has room for n numbers. */
 static subset draw_subset(const km_cue *cue, km_random_purpose purpose, bool is_block, size_t count,
                           size_t n, double *scratch) {
   subset s = {.draws = {purpose, cue->seed, n, cue->target, cue->trial, 0}};
   if (count == 0) return s;
   if (is_block) {
     double draw;
-    km_random_uniform(&s.draws, n, 1, &draw); /* The first that is no oscillator's. */
+    km_random_uniform(&s.draws, n, 1, &draw); /* Draws 0 to n - 1 are the oscillators'. */
     const size_t centre = (size_t)(draw * (double)n);
     s.columns = columns_of(cue, n);
     s.row = centre / s.columns;

@@ -1,4 +1,4 @@
-/** Where a trial starts. */
+/** The cue: a trial's initial phases, which are a corrupted copy of its target pattern. */
 #ifndef KM_CUE_CUE_H
 #define KM_CUE_CUE_H
 
@@ -6,7 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/** Which oscillators are occluded. */
+/** The shapes of the occluded region. */
 enum { KM_HOLE_BOTTOM, KM_HOLE_SCATTERED, KM_HOLE_BLOCK };
 
 typedef struct {
@@ -18,29 +18,28 @@ typedef struct {
   km_cue_settings settings;
   uint64_t seed;
   size_t target, trial;
-  size_t
-      columns; /**< Of the picture. If 0, a square N is a square picture, and any other one row. */
+  size_t columns; /**< The picture's width. 0 means sqrt(N) if that is whole, and otherwise N. */
 } km_cue;
 
-/** NULL past the last. */
+/** Returns the name of a KM_HOLE_ shape, or NULL past the last. */
 const char *km_hole_name(size_t index);
 
-/** The same angle, within a few turns of zero, so that single precision keeps its digits. */
+/** Returns `phase`, reduced modulo 2 pi if it is beyond 32, so that a float keeps its digits. */
 static inline double km_modest_phase(double phase) {
   return fabs(phase) > 32 ? remainder(phase, 2 * M_PI) : phase;
 }
 
-/** The n phases of `pattern`, with the cue's flips, noise and occlusion. */
+/** Writes the n phases of `pattern` to `phases`, with the cue's noise, flips and occlusion. */
 void km_cue_phases(const km_cue *cue, const double *pattern, size_t n, double *phases);
 
-/** The same with the random draws of `cue`, but the amounts of `settings`. */
+/** Writes a cue that has the random draws of `cue`, but the amounts of corruption in `settings`. */
 void km_cue_phases_with(const km_cue *cue, const km_cue_settings *settings, const double *pattern,
                         size_t n, double *phases);
 
-/** How many of n oscillators make up a share of them. */
+/** Returns `share` times n, rounded to the nearest whole number and at most n. */
 size_t km_cue_count(double share, size_t n);
 
-/** The `lane_key` of a km_trial_id. Consecutive trials get consecutive keys. */
+/** Returns the cue's `lane_key` for a km_trial_id. Consecutive trials get consecutive keys. */
 size_t km_cue_lane_key(const km_cue *cue);
 
 #endif

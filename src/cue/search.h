@@ -14,34 +14,36 @@ typedef struct {
   double from;
 } km_search_settings;
 
-/** NULL past the last. */
+/** Returns the name of a key that can be searched, or NULL past the last. */
 const char *km_search_key_name(size_t index);
 
-/** Number `index` of the 2^`halvings` equal pieces of the whole range, which is therefore all 0. */
+/** Interval number `index` of the range's 2^`halvings` equal parts. {0, 0} is the whole range. */
 typedef struct {
   int64_t halvings, index;
 } km_bracket;
 
-/** The upper half if the run in the middle was retrieved, else the lower. */
+/** Returns the bracket's upper half if the run at its midpoint was retrieved, else the lower. */
 static inline km_bracket km_bracket_halve(km_bracket bracket, bool retrieved) {
   return (km_bracket){bracket.halvings + 1, 2 * bracket.index + retrieved};
 }
 
-/** The runs that make up a trial. */
+/** Returns the number of runs in one trial. */
 static inline int64_t km_search_runs(const km_search_settings *search) {
   return search->key == KM_SEARCH_NONE ? 1 : search->steps;
 }
 
-/** The searched setting's value in `cue`. NaN without a search, as is the next. */
+/** These return the searched range's upper end, which is the setting's value in `cue`, and a
+ *  bracket's midpoint. Both return NaN if there is no search. */
 double km_search_top(const km_search_settings *search, const km_cue_settings *cue);
 double km_search_middle(const km_search_settings *search, const km_cue_settings *cue,
                         km_bracket bracket);
 
-/** `cue`, with the searched setting, if any, in the middle of the bracket. */
+/** Returns `cue` with the searched setting, if there is one, at the bracket's midpoint. */
 km_cue_settings km_search_cue(const km_search_settings *search, const km_cue_settings *cue,
                               km_bracket bracket);
 
-/** For a trial's critical value: -1 if none of its runs was retrieved, 1 if all were, else 0. */
+/** Tells from a trial's `critical` value whether it is at an end of the range. Returns -1 if none
+ *  of the trial's runs was retrieved, 1 if all were, and 0 otherwise. */
 int km_search_end(const km_search_settings *search, const km_cue_settings *cue, double critical);
 
 #endif

@@ -1,6 +1,6 @@
 kuramem_module(dynamics
   SOURCES batch.c engine.c kernel.c observer.c passage.c relaxation.c schemes.c settings.c
-          stepper.c terms.c verdict.c
+          stepper.c terms.c
   USES base coupling cue LIBRARIES km::CBLAS)
 
 # The same sources, compiled for each instruction set and precision; kernel.c chooses at run time.

@@ -93,7 +93,7 @@ void km_batch_sum(const km_batch *batch, double *numbers, size_t count) {
 }
 
 void km_batch_broadcast(const km_batch *batch, double *numbers, size_t count) {
-  if (!km_batch_decides(batch)) memset(numbers, 0, count * sizeof *numbers);
+  if (!km_batch_is_root(batch)) memset(numbers, 0, count * sizeof *numbers);
   km_batch_sum(batch, numbers, count);
 }
 

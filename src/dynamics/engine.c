@@ -3,7 +3,6 @@
 #include "base/allocation.h"
 #include "base/random.h"
 #include "dynamics/passage.h"
-#include "dynamics/verdict.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -15,10 +14,11 @@ typedef struct {
   bool busy;
   km_trial_id trial;
   km_stepper stepper;
-  int64_t earlier_evaluations; /* Of the trial's earlier runs. */
+  int64_t earlier_evaluations; /* The evaluations in the trial's earlier runs. */
   km_observations observations;
   km_passage passage;
-  km_verdict verdict;
+  double decisive_angle; /* The arccosine of the decisive threshold, or NaN if there is none. */
+  double decisive_gap;   /* An upper bound on the run's distance from `decisive_angle`. */
   double least_overlap;
 } lane;
 
@@ -27,8 +27,8 @@ struct km_engine {
   km_batch batch;
   km_engine_options options;
   km_integrator_plan plan;
-  double top_field;     /* Of all finished runs. */
-  double *trajectories; /* One for each lane. */
+  double max_field;     /* The strongest local field in any finished run. */
+  double *trajectories; /* Room for one trajectory in each lane. */
   lane lanes[KM_MOST_LANES];
   km_update updates[KM_MOST_LANES];
   km_reading readings[KM_MOST_LANES];
@@ -80,21 +80,22 @@ static bool draw(km_engine *engine, const km_trial_source *source, km_trial_id *
   return !engine->drained;
 }
 
-static km_random_key heat_key(const km_engine *engine, km_trial_id trial) {
+static km_random_key noise_key(const km_engine *engine, km_trial_id trial) {
   return (km_random_key){KM_RANDOM_HEAT, engine->options.seed, engine->batch.data.coupling.shape.n,
                          trial.target,   trial.trial,          0};
 }
 
-/* The draw that follows those of the noise's key. */
-static double lot_of(const km_engine *engine, km_trial_id trial) {
-  const km_random_key key = heat_key(engine, trial);
-  double lot = 0;
-  if (engine->plan.temperature > 0) km_random_uniform(&key, KM_COUNT((km_noise){0}.key), 1, &lot);
-  return lot;
+/* Returns the uniform number for first passage. It follows the draws that make the noise's key. */
+static double passage_uniform(const km_engine *engine, km_trial_id trial) {
+  const km_random_key key = noise_key(engine, trial);
+  double uniform = 0;
+  if (engine->plan.temperature > 0)
+    km_random_uniform(&key, KM_COUNT((km_noise){0}.key), 1, &uniform);
+  return uniform;
 }
 
 static km_noise noise_of(const km_engine *engine, km_trial_id trial) {
-  const km_random_key key = heat_key(engine, trial);
+  const km_random_key key = noise_key(engine, trial);
   km_noise noise = {0};
   double draws[KM_COUNT(noise.key)];
   km_random_uniform(&key, 0, KM_COUNT(draws), draws);
@@ -114,7 +115,7 @@ static km_observer observer_of(km_engine *engine, const km_trial_source *source,
                        .frame_step = source->frame_trials * n};
 }
 
-/* Leaves the cue in the batch's buffer. */
+/* Resets a lane's bookkeeping for a new run, and leaves the cue in `batch.phases`. */
 static void take_lane(km_engine *engine, const km_trial_source *source, km_trial_id trial,
                       size_t place, int64_t earlier_evaluations) {
   source->start(source->context, trial, engine->batch.phases);
@@ -126,8 +127,9 @@ static void take_lane(km_engine *engine, const km_trial_source *source, km_trial
                                                       : (km_thresholds){NAN, .decisive = NAN};
   const km_observer observer =
       isnan(thresholds.timed) ? (km_observer){0} : observer_of(engine, source, place);
-  own->passage = km_passage_start(&observer, thresholds.timed, lot_of(engine, trial));
-  own->verdict = km_verdict_start(thresholds.decisive);
+  own->passage = km_passage_start(&observer, thresholds.timed, passage_uniform(engine, trial));
+  own->decisive_angle = acos(thresholds.decisive);
+  own->decisive_gap = M_PI / 2;
   own->least_overlap = thresholds.least;
 }
 
@@ -160,7 +162,8 @@ static size_t fill_any_lanes(km_engine *engine, const km_trial_source *source) {
   return needed;
 }
 
-/* BLAS may round a lane by its place and by the product's shape, so both are kept fixed. */
+/* Starts trials in their own lanes, and returns how many lanes to evaluate: all or none. BLAS's
+ * rounding may depend on the lane and on the product's shape, so both are kept fixed. */
 static size_t fill_own_lanes(km_engine *engine, const km_trial_source *source) {
   const size_t lanes = engine->batch.kernel->lanes;
   if (engine->busy_count == lanes) return lanes;
@@ -183,7 +186,7 @@ static int64_t evaluations_of(const lane *own) {
   return own->earlier_evaluations + own->stepper.evaluations;
 }
 
-/* The final phases are in the batch's buffer. Returns whether the trial runs again. */
+/* Reports the run whose final phases are in `batch.phases`. Returns whether the trial reruns. */
 static bool end_run(km_engine *engine, const km_trial_source *source, size_t place, double energy) {
   lane *own = &engine->lanes[place];
   const km_observer observer = observer_of(engine, source, place);
@@ -215,14 +218,19 @@ static bool has_strayed(km_engine *engine, const km_trial_source *source, size_t
   return rho < engine->lanes[place].least_overlap;
 }
 
-/* Call after a step that is not a run's last. */
+/* Returns whether the run can no longer cross the decisive threshold. Call it after each step but
+ * the last. A step changes acos(rho) by at most its RMS move, so rho is seldom needed. */
 static bool is_decided(km_engine *engine, const km_trial_source *source, size_t place) {
   lane *own = &engine->lanes[place];
   const km_reading *reading = &engine->readings[place];
-  const double reach = km_stepper_reach(&own->stepper, &engine->plan, reading);
-  if (!km_verdict_may_be_certain(&own->verdict, reading->move, reach)) return false;
+  const double bound = km_stepper_move_bound(&own->stepper, &engine->plan, reading);
+  own->decisive_gap += reading->move;
+  if (isnan(own->decisive_angle) || !(bound < own->decisive_gap)) return false;
   const km_observer observer = observer_of(engine, source, place);
-  return km_verdict_is_certain(&observer, reach, &own->verdict);
+  const double angle = acos(km_observed_rho_at(&observer, (km_mix){.a = 1}));
+  own->decisive_gap = fabs(angle - own->decisive_angle);
+  km_batch_broadcast(&engine->batch, &own->decisive_gap, 1);
+  return bound < own->decisive_gap;
 }
 
 static km_status advance_lane(km_engine *engine, const km_trial_source *source, size_t place,
@@ -239,17 +247,17 @@ static km_status advance_lane(km_engine *engine, const km_trial_source *source, 
     const km_observer observer = observer_of(engine, source, place);
     km_observe_step(&observer, &own->stepper, plan, &own->observations);
   }
-  if (own->stepper.ended_step > 0 && km_passage_is_near(&own->passage, reading->move)) {
+  if (own->stepper.completed_step > 0 && km_passage_is_near(&own->passage, reading->move)) {
     const km_observer observer = observer_of(engine, source, place);
-    km_passage_look(&observer, &own->stepper, plan->temperature, reading->move, &own->passage);
+    km_passage_locate(&observer, &own->stepper, plan->temperature, reading->move, &own->passage);
   }
-  if (progress == KM_RUNNING && own->stepper.ended_step == 0) return KM_OK;
+  if (progress == KM_RUNNING && own->stepper.completed_step == 0) return KM_OK;
   if (progress == KM_RUNNING && !is_decided(engine, source, place) &&
       !has_strayed(engine, source, place)) {
     km_batch_wrap(&engine->batch, place, reading->move);
     return KM_OK;
   }
-  engine->top_field = fmax(engine->top_field, own->stepper.top_field);
+  engine->max_field = fmax(engine->max_field, own->stepper.max_field);
   engine->updates[place] = (km_update){0};
   km_batch_read(&engine->batch, place, (km_mix){.a = 1});
   if (end_run(engine, source, place, energy_of(&engine->batch.data.coupling, reading)))
@@ -318,7 +326,7 @@ km_status km_engine_create_settling(const km_engine *engine, double duration, km
 
 int64_t km_engine_safer_steps(const km_engine *engine) {
   const km_kernel_data *data = &engine->batch.data;
-  return km_safer_steps_per_cycle(&data->settings, &data->coupling.spectrum, engine->top_field);
+  return km_safer_steps_per_cycle(&data->settings, &data->coupling.spectrum, engine->max_field);
 }
 
 double km_engine_size(const km_coupling_shape *shape, km_partition partition) {

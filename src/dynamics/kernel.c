@@ -77,7 +77,7 @@ int km_kernel_widest(void) {
   return choice;
 }
 
-/* Whether this CPU has wider vectors or fused multiply-adds that BLAS uses and no kernel does. */
+/* Returns whether BLAS can use wider vectors or fused multiply-adds that no kernel here uses. */
 static bool blas_has_more(void) {
 #if defined(__x86_64__)
   return __builtin_cpu_supports("avx") && km_kernel_widest() == KM_KERNEL_GENERIC;

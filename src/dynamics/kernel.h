@@ -12,7 +12,7 @@
 
 enum { KM_MOST_LANES = 64 };
 
-/** Weights of a linear combination. */
+/** The weights of a linear combination of a lane's vectors a, b, f and f0. */
 typedef struct {
   double a, b, f, f0;
 } km_mix;
@@ -21,61 +21,60 @@ typedef struct {
 typedef struct {
   uint32_t key[4];
   uint64_t step;
-  double deviation; /**< 0 for none. */
+  double deviation; /**< The standard deviation of each phase's noise; 0 for no noise. */
 } km_noise;
 
-/** What a lane does before an evaluation. All zeros evaluates at y. */
+/** How a lane's vectors change before an evaluation. An update of all zeros evaluates f at y. */
 typedef struct {
-  double accept; /**< 1 first ends the step: y += a and f0 = f. Else 0. */
-  km_mix a, b;   /**< Then a and b are replaced together, and f is evaluated at y + a. */
+  double accept; /**< 1 to accept the finished step first (y += a and f0 = f), or 0 not to. */
+  km_mix a, b;   /**< The new a and b, both from the old vectors. f is then evaluated at y + a. */
   double step;
-  km_noise noise; /**< If there is any, `draw_noise` puts it in b before all this. */
+  km_noise noise; /**< Thermal noise, which `draw_noise` writes to b before the update. */
 } km_update;
 
-/** What an evaluation found in a lane. The first three are RMS values over the oscillators. */
+/** The statistics of one lane after an evaluation. Here w_i = exp(-i phi_i) is a spin, and h_i is
+ *  its local field without the diagonal part D of J. RMS values are over the oscillators. */
 typedef struct {
-  double defect;    /**< a - step (f0 + f) / 2, which estimates the error of a finished step. */
-  double speed;     /**< f */
-  double move;      /**< a */
-  double pull;      /**< The largest Re(conj(w_i) h_i), without the diagonal. */
-  double alignment; /**< The mean of the same. */
-  double field;     /**< The largest abs(h_i), which `pull` becomes once that oscillator aligns. */
+  double defect; /**< The RMS of a - step (f0 + f) / 2: a finished step's local error estimate. */
+  double speed;  /**< The RMS of the velocity f. */
+  double move;   /**< The RMS of the increment a: how far the step has moved the phases. */
+  double pull;   /**< The largest Re(conj(w_i) h_i exp(i lag)), or 0 if that is negative. */
+  double alignment; /**< The mean of Re(conj(w_i) h_i), which rises as the energy falls. */
+  double field;     /**< The largest abs(h_i), which is an upper bound on `pull`. */
 } km_reading;
 
-/** From sums of squares and of alignments over the n oscillators, and the square of `field`. */
+/** Turns sums over n oscillators into RMS values and a mean. `sums.field` is given squared. */
 km_reading km_reading_of_sums(km_reading sums, size_t n);
 
-/** A state, and a small shift of its phases. Arrays have all n, and are padded as km_padded says.
- */
+/** The operands of a directional derivative: a state's cosines and sines, and a perturbation of its
+ *  phases. Each array covers all n oscillators, and has the length km_padded(n). */
 typedef struct {
   const double *cos, *sin;
-  double *shift; /**< NULL for a lane that is not in use. */
-  /** Gets the first-order change in each oscillator's coupling force, if the phases that act on it
-   *  shift and its own does not. A split coupling fills only its own rows. */
+  double *shift; /**< The perturbation of the phases, or NULL if the lane is not in use. */
+  /** Receives the first-order change in each oscillator's coupling force when its field is
+   *  perturbed and its own phase is held. A rank of a split coupling fills only its own rows. */
   double *response;
-  /** Unless NULL, gains the sum over those rows of abs((J w)_i). The shift must then be 1. */
+  /** If not NULL, abs((J w)_i) is added to it for this rank's rows. `shift` must be all ones. */
   double *field_sum;
 } km_tangent;
 
-/** How the parts of a split coupling talk. Both calls are collective over the parts. */
+/** The reductions between the ranks that share a split coupling. Both are collective. */
 typedef struct km_exchange km_exchange;
 struct km_exchange {
-  /** Replaces floats or doubles by their sums. */
+  /** Replaces each of `count` floats or doubles by its sum over the ranks. */
   void (*sum)(const km_exchange *exchange, void *numbers, size_t count, size_t number_size);
-  /** The same for readings, but for the two that are maxima. Every part gets the very same bits. */
+  /** Sums readings over the ranks, with maxima for `pull` and `field`. All get the same bits. */
   void (*combine)(const km_exchange *exchange, km_reading *readings, size_t count);
 };
 
-/** What a kernel works on. With a split coupling, it holds the state of that part's oscillators,
- * and `unload`, `evaluate` and `respond` are collective. Arrays of phases and frequencies always
- * have all n.
- */
+/** A kernel's coupling, settings and memory. With a split coupling, the memory holds only this
+ *  rank's oscillators, but the arrays of phases and frequencies that callers pass have all n. */
 typedef struct {
   km_packed coupling;
   km_dynamics_settings settings;
-  bool blas;                   /**< Products go through BLAS, whose bits may depend on the lane. */
-  bool integers;               /**< `evaluate` takes its products in 16-bit integers. */
-  void *memory;                /**< Zeroed, of the kernel's `memory_size`. */
+  bool blas;                   /**< Whether products use BLAS, whose rounding may vary by lane. */
+  bool integers;               /**< Whether `evaluate` multiplies in 16-bit integers. */
+  void *memory;                /**< The kernel's `memory_size` bytes, initially zero. */
   const km_exchange *exchange; /**< NULL unless the coupling is split. */
   void *resources;             /**< Whatever the kernel's `open` has made. */
 } km_kernel_data;
@@ -83,58 +82,60 @@ typedef struct {
 typedef struct {
   size_t lanes, lanes_per_vector;
   size_t (*memory_size)(const km_coupling_shape *shape, km_partition partition);
-  /** At most what `open` takes, for n oscillators. May be NULL. */
+  /** Returns an upper bound on the bytes that `open` allocates for n oscillators. May be NULL. */
   double (*resource_bytes)(size_t n);
-  /** Both may be NULL. Open once there is memory, and close even after a failure. */
+  /** `open` needs `data->memory`. Call `close` even if `open` failed. Either may be NULL. */
   km_status (*open)(km_kernel_data *data, km_error *err);
   void (*close)(km_kernel_data *data);
-  /** Call next, with the n natural frequencies. */
+  /** Stores the n natural frequencies. Call it after `open`. */
   void (*prepare)(const km_kernel_data *data, const double *frequencies);
   void (*load)(const km_kernel_data *data, size_t lane, const double *phases);
-  /** Reads y + mix. */
+  /** Writes a lane's y + mix to `phases`. Collective if the coupling is split. */
   void (*unload)(const km_kernel_data *data, size_t lane, km_mix mix, double *phases);
-  /** NULL if there is one lane. */
+  /** Copies one lane's vectors to another lane. NULL if the kernel has only one lane. */
   void (*move)(const km_kernel_data *data, size_t from, size_t to);
-  /** These two work on the first `lanes` lanes, a whole number of vectors. */
+  /** Writes each update's noise to b, in the first `lanes` lanes: a whole number of vectors. */
   void (*draw_noise)(const km_kernel_data *data, size_t lanes, const km_update *updates);
+  /** Applies the first `lanes` updates, and evaluates f. Collective if the coupling is split. */
   void (*evaluate)(const km_kernel_data *data, size_t lanes, const km_update *updates,
                    km_reading *readings);
-  /** Likewise, but leaves the trials in the lanes as they are. */
+  /** Computes each tangent's response, leaving the trials intact. Collective if J is split. */
   void (*respond)(const km_kernel_data *data, size_t lanes, const km_tangent *tangents);
-  /** The sum of exp(i (a - b)) over n pairs of phases. Only a KM_LANES_KERNEL has it. */
+  /** Returns the sum of exp(i (a - b)) over n pairs of phases. NULL in the Fourier kernel. */
   double complex (*sum_spins)(const double *a, const double *b, size_t n);
 } km_kernel;
 
 typedef struct {
   const char *name;
-  size_t weight_bytes, state_bytes; /**< Of a real number of the packed J, and of a phase. */
-  double epsilon;                   /**< Of those numbers. */
-  double integer_error; /**< The relative error of products in integers; 0 if it takes none. */
-  const km_kernel *kernels[KM_KERNEL_BLAS][KM_KERNEL_KINDS]; /**< By instruction set and kind. */
+  size_t weight_bytes, state_bytes; /**< The sizes of a real in the packed J, and of a phase. */
+  double epsilon;                   /**< The machine epsilon of weights and phases. */
+  double integer_error; /**< The relative error of integer products, or 0 if none are used. */
+  /** The kernels, indexed by instruction set and by a km_form's `kernel` kind. */
+  const km_kernel *kernels[KM_KERNEL_BLAS][KM_KERNEL_KINDS];
 } km_precision;
 
 extern const km_precision km_precisions[KM_PRECISIONS];
 
-/** rho = abs(mean of exp(i (a - b))), in double precision. `choice` is as in km_kernel_get. */
+/** Returns rho = abs(mean of exp(i (a - b))), in double precision. `choice` must not be `auto`. */
 double km_kernel_overlap(int choice, const double *a, const double *b, size_t n);
 
-/** Whether this build and this CPU can run a KM_KERNEL_ choice. */
+/** Returns whether this build and this CPU can run a KM_KERNEL_ choice. */
 bool km_kernel_available(int choice);
 
-/** The same, as KM_ERR_INPUT with a message. */
+/** Fails with KM_ERR_INPUT if this build or this CPU cannot run a KM_KERNEL_ choice. */
 km_status km_kernel_check(int choice, km_error *err);
 
-/** Whether an available one can take products in integers. */
+/** Returns whether an available KM_KERNEL_ choice can multiply in 16-bit integers. */
 bool km_kernel_has_integers(int choice);
 
-/** The widest vector kernel that is available. */
+/** Returns the available KM_KERNEL_ choice with the widest vectors. */
 int km_kernel_widest(void);
 
-/** What `auto` stands for: a fixed function of the coupling and the CPU. Others pass through,
- *  but for `blas` on a form that has no matrix products. */
+/** Replaces the choice `auto` by one that depends only on the shape and the CPU, and `blas` by the
+ *  widest kernel if the form has no matrix products. Returns any other choice unchanged. */
 int km_kernel_resolve(int choice, const km_coupling_shape *shape);
 
-/** `choice` is available and not `auto`. `kind` is that of a km_form. */
+/** Returns the kernel for a km_form's `kernel` kind. `choice` must be available and not `auto`. */
 const km_kernel *km_kernel_get(int kind, int choice, int precision);
 
 #endif

@@ -12,8 +12,7 @@ double km_observed_rho_at(const km_observer *o, km_mix mix) {
   return o->target ? km_observed_rho(o, km_batch_read(o->batch, o->lane, mix)) : NAN;
 }
 
-/* Rho at one end of a noisy step, and how fast its mean changes there. `ahead` is a little further
- * along the velocity. The noise adds Ito's term. */
+/* The overlap at one end of a noisy step, and the drift of its mean, with Ito's term -T rho. */
 typedef struct {
   double rho, drift;
 } step_end;
@@ -24,12 +23,12 @@ static step_end step_end_at(const km_observer *o, km_mix at, km_mix ahead, doubl
   return (step_end){rho, slope - temperature * rho};
 }
 
-/* Noisy phases have no smooth path within a step, but the mean of rho has. So there rho itself is
- * interpolated, by a parabola that bends as its drifts say. */
+/* Returns rho within the completed step. Noisy phases have no smooth path, but the mean of rho has,
+ * so with noise rho itself is interpolated, by a parabola whose curvature fits the drifts. */
 static double rho_at(const km_observer *o, const km_stepper *stepper, double temperature,
                      double time) {
   if (temperature == 0) return km_observed_rho_at(o, km_stepper_interpolate(stepper, time));
-  const double step = stepper->ended_step, early = (stepper->time - time) / step;
+  const double step = stepper->completed_step, early = (stepper->time - time) / step;
   const step_end first = step_end_at(o, (km_mix){0}, (km_mix){.f0 = 1e-4 * step}, temperature);
   const step_end last =
       step_end_at(o, (km_mix){.a = 1}, (km_mix){.a = 1, .f = 1e-4 * step}, temperature);
@@ -40,7 +39,7 @@ static double rho_at(const km_observer *o, const km_stepper *stepper, double tem
 
 /* Interpolated noisy phases would scatter too little, so the nearer end of the step stands in. */
 static km_mix frame_at(const km_stepper *stepper, bool is_noisy, double time) {
-  return is_noisy ? (km_mix){.a = 2 * (stepper->time - time) < stepper->ended_step}
+  return is_noisy ? (km_mix){.a = 2 * (stepper->time - time) < stepper->completed_step}
                   : km_stepper_interpolate(stepper, time);
 }
 
@@ -59,8 +58,9 @@ static double sample_time(size_t sample, size_t samples, const km_integrator_pla
 
 bool km_observation_is_due(const km_observations *so_far, size_t samples, const km_stepper *stepper,
                            const km_integrator_plan *plan) {
-  return stepper->ended_step > 0 && (halfway_time(so_far, plan) <= stepper->time ||
-                                     sample_time(so_far->seen, samples, plan) <= stepper->time);
+  return stepper->completed_step > 0 &&
+         (halfway_time(so_far, plan) <= stepper->time ||
+          sample_time(so_far->recorded, samples, plan) <= stepper->time);
 }
 
 void km_observe_step(const km_observer *o, const km_stepper *stepper,
@@ -68,12 +68,12 @@ void km_observe_step(const km_observer *o, const km_stepper *stepper,
   const bool is_noisy = plan->temperature > 0;
   if (halfway_time(so_far, plan) <= stepper->time)
     so_far->halfway = rho_at(o, stepper, plan->temperature, plan->duration / 2);
-  for (;; so_far->seen++) {
-    const double time = sample_time(so_far->seen, o->samples, plan);
+  for (;; so_far->recorded++) {
+    const double time = sample_time(so_far->recorded, o->samples, plan);
     if (time > stepper->time) return;
-    so_far->trajectory[so_far->seen] = rho_at(o, stepper, plan->temperature, time);
+    so_far->trajectory[so_far->recorded] = rho_at(o, stepper, plan->temperature, time);
     if (o->frames)
-      keep_frame(o, so_far->seen,
+      keep_frame(o, so_far->recorded,
                  km_batch_read(o->batch, o->lane, frame_at(stepper, is_noisy, time)));
   }
 }
@@ -81,9 +81,9 @@ void km_observe_step(const km_observer *o, const km_stepper *stepper,
 double km_observe_end(const km_observer *o, km_observations *so_far) {
   const double final = km_observed_rho(o, o->batch->phases);
   if (isnan(so_far->halfway)) so_far->halfway = final;
-  for (; so_far->seen <= o->samples; so_far->seen++) {
-    so_far->trajectory[so_far->seen] = final;
-    if (o->frames) keep_frame(o, so_far->seen, o->batch->phases);
+  for (; so_far->recorded <= o->samples; so_far->recorded++) {
+    so_far->trajectory[so_far->recorded] = final;
+    if (o->frames) keep_frame(o, so_far->recorded, o->batch->phases);
   }
   return final;
 }

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-static const double detour = 1.5; /* The most that a step's path is longer than its move. */
+static const double detour = 1.5; /* The assumed bound on a step's path length over its move. */
 
 typedef struct {
   double time, angle;
@@ -14,11 +14,11 @@ static double angle_of(const km_observer *o, double rho) {
   return angle;
 }
 
-km_passage km_passage_start(const km_observer *o, double threshold, double lot) {
+km_passage km_passage_start(const km_observer *o, double threshold, double uniform) {
   if (isnan(threshold)) return (km_passage){NAN, .time = NAN};
   const double goal = angle_of(o, threshold);
   const double margin = angle_of(o, km_observed_rho(o, o->batch->phases)) - goal;
-  return margin > 0 ? (km_passage){goal, NAN, margin, lot} : (km_passage){NAN, .time = 0};
+  return margin > 0 ? (km_passage){goal, NAN, margin, uniform} : (km_passage){NAN, .time = 0};
 }
 
 bool km_passage_is_near(km_passage *passage, double move) {
@@ -40,7 +40,7 @@ static double crossing(point before, point after, double goal) {
   return before.time + fmin(fmax(share, 0), 1) * (after.time - before.time);
 }
 
-/* False position, until the time moves by a tenth of what is promised. */
+/* Locates the crossing by false position, to a tenth of the promised accuracy. */
 static double refine(const km_observer *o, const km_stepper *stepper, point before, point after,
                      double goal) {
   double time = crossing(before, after, goal);
@@ -57,37 +57,36 @@ static double refine(const km_observer *o, const km_stepper *stepper, point befo
 
 static double smooth_passage(const km_observer *o, const km_stepper *stepper, double move,
                              km_passage *passage) {
-  const double goal = passage->goal, start = stepper->time - stepper->ended_step;
+  const double goal = passage->goal, start = stepper->time - stepper->completed_step;
   point after = point_at(o, stepper, stepper->time);
   const double margin = after.angle - goal;
-  /* It may have passed the threshold and come back, if both ends are near enough. */
+  /* If both ends are near the threshold, the run may have crossed it and come back. */
   for (int k = 1; k < 4 && after.angle > goal; k++)
     if (passage->margin + margin < detour * move)
-      after = point_at(o, stepper, start + k * stepper->ended_step / 4);
+      after = point_at(o, stepper, start + k * stepper->completed_step / 4);
   passage->margin = margin;
   return after.angle > goal ? NAN : refine(o, stepper, point_at(o, stepper, start), after, goal);
 }
 
-/* Within a step the angle diffuses, and may touch the threshold although both ends lie short of it.
- * For a Brownian bridge whose ends are a and b away, that has the chance exp(-2ab / variance), and
- * happens at about the share a / (a + b) of the step. */
+/* Returns the time of passage in a noisy step, or NaN. The angle is taken to be a Brownian bridge
+ * whose ends are a and b from the threshold, so it crosses with chance exp(-2ab / variance). */
 static double noisy_passage(const km_observer *o, const km_stepper *stepper, double temperature,
                             km_passage *passage) {
-  const double step = stepper->ended_step, rho = cos(passage->goal);
+  const double step = stepper->completed_step, rho = cos(passage->goal);
   const point before = point_at(o, stepper, stepper->time - step);
   const point after = point_at(o, stepper, stepper->time);
   const double a = before.angle - passage->goal, b = after.angle - passage->goal;
   const double variance =
       temperature * (1 + rho * rho) * step / (double)o->batch->data.coupling.shape.n;
   passage->margin = b;
-  if (b > 0) passage->lot /= -expm1(-2 * a * b / variance);
-  km_batch_broadcast(o->batch, &passage->lot, 1);
-  if (b > 0) return passage->lot < 1 ? NAN : before.time + step * a / (a + b);
+  if (b > 0) passage->uniform /= -expm1(-2 * a * b / variance);
+  km_batch_broadcast(o->batch, &passage->uniform, 1);
+  if (b > 0) return passage->uniform < 1 ? NAN : before.time + step * a / (a + b);
   return crossing(before, after, passage->goal);
 }
 
-void km_passage_look(const km_observer *o, const km_stepper *stepper, double temperature,
-                     double move, km_passage *passage) {
+void km_passage_locate(const km_observer *o, const km_stepper *stepper, double temperature,
+                       double move, km_passage *passage) {
   passage->time = temperature > 0 ? noisy_passage(o, stepper, temperature, passage)
                                   : smooth_passage(o, stepper, move, passage);
   if (!isnan(passage->time)) passage->goal = NAN;

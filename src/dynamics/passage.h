@@ -4,25 +4,26 @@
 
 #include "dynamics/observer.h"
 
-/** Distances are angles, acos(rho), which no step changes by more than its RMS move. */
+/** A run's first-passage state. Angles are acos(rho), and change by at most a step's RMS move. */
 typedef struct {
-  double goal;   /**< The threshold's. NaN once there is nothing to wait for. */
-  double time;   /**< NaN until it is reached. */
-  double margin; /**< The run is at least this far from the threshold. */
-  /** With a temperature: a uniform draw, divided by the chance that no step so far has passed the
-   *  threshold unseen. The passage is taken to happen when this reaches 1. */
-  double lot;
+  double goal;   /**< The threshold as an angle. NaN if there is none, or once it is reached. */
+  double time;   /**< The time of the first passage, or NaN before it. */
+  double margin; /**< A lower bound on the angle between the run and the threshold. */
+  /** With a temperature: a uniform random number, divided by the probability that no step so far
+   *  has crossed the threshold between its ends. The passage happens when this reaches 1. */
+  double uniform;
 } km_passage;
 
-/** For a run whose cue is in the batch's buffer. A `threshold` of NaN watches nothing. `lot` is the
- *  run's own uniform draw. These are all collective over the parts of a split coupling. */
-km_passage km_passage_start(const km_observer *observer, double threshold, double lot);
+/** Starts timing a run whose cue is in `batch->phases`. A `threshold` of NaN disables timing.
+ *  `uniform` is a random number in [0, 1). Collective if the coupling is split. */
+km_passage km_passage_start(const km_observer *observer, double threshold, double uniform);
 
-/** Takes a step that has just ended with this `move`. Returns whether it must be looked at. */
+/** Returns whether a completed step with this RMS `move` may have reached the threshold. If it
+ *  returns false, it has subtracted the move from `margin`. */
 bool km_passage_is_near(km_passage *passage, double move);
 
-/** Looks at that step. */
-void km_passage_look(const km_observer *observer, const km_stepper *stepper, double temperature,
-                     double move, km_passage *passage);
+/** Sets `passage->time` if the completed step reached the threshold. Collective if J is split. */
+void km_passage_locate(const km_observer *observer, const km_stepper *stepper, double temperature,
+                       double move, km_passage *passage);
 
 #endif

@@ -1,12 +1,10 @@
-/* With w = 1 - 2 z / span, exp(-z) is a sum of T_k(w) with the weights I_k(span / 2), which are
- * Bessel functions. Clenshaw's recurrence sums it from the last term
- * down, as the Bessel functions' own recurrence must go. Each partial sum is divided by its value
- * at z = 0. That makes it a state, no further from rest than the step's start. */
+/* The Chebyshev coefficients are Bessel functions I_k(span / 2), whose recurrence runs downwards
+ * like Clenshaw's. Each partial sum is divided by its value at z = 0, so no stage grows a mode. */
 #include "dynamics/relaxation.h"
 
 #include <math.h>
 
-/* About the share of the weights from `order` on, by Debye's form of I_k(x). */
+/* Estimates the normalised sum of the coefficients from `order` on, by Debye's form of I_k(x). */
 static double tail(double order, double x) {
   return erfc(sqrt(order * asinh(order / x) - hypot(order, x) + x));
 }
@@ -23,19 +21,19 @@ km_relaxation km_relaxation_start(double span, double error) {
 km_stage km_relaxation_next(km_relaxation *r) {
   const bool is_first = r->sums[1] == 0;
   const double term = r->terms[1] + 4 * r->stages_left / r->span * r->terms[0];
-  const double half = --r->stages_left == 0 ? 0.5 : 1; /* The series counts T_0 by half. */
+  const double half = --r->stages_left == 0 ? 0.5 : 1; /* The coefficient of T_0 is halved. */
   const double sum = half * (term + 2 * r->sums[0]) - r->sums[1];
   const double a = 2 * half * r->sums[0] / sum, b = -r->sums[1] / sum, f = 2 * a / r->span;
   *r = (km_relaxation){r->stages_left, r->span, {term, r->terms[0]}, {sum, r->sums[0]}};
   return is_first ? (km_stage){.a = {.f0 = f}} : (km_stage){{a, b, f, 0}, {.a = 1}};
 }
 
-/* The share of its way that a critically damped motion has gone. */
-static double gone(double z) { return -expm1(-z) - z * exp(-z); }
+/* Returns the step response of a critically damped system at time z. */
+static double step_response(double z) { return -expm1(-z) - z * exp(-z); }
 
-km_mix km_relaxation_interpolate(double slowing, double x) {
-  double z = fmax(slowing, 0.01); /* One mode has slowing = z / (1 - exp(-z)). */
-  for (int round = 0; round < 8; round++) z = fmax(slowing * -expm1(-z), 0.01);
-  const double a = gone(z * x) / gone(z);
+km_mix km_relaxation_interpolate(double speed_ratio, double x) {
+  double z = fmax(speed_ratio, 0.01); /* One mode has speed_ratio = z / (1 - exp(-z)). */
+  for (int round = 0; round < 8; round++) z = fmax(speed_ratio * -expm1(-z), 0.01);
+  const double a = step_response(z * x) / step_response(z);
   return (km_mix){.a = a, .f0 = x * exp(-z * x) - a * exp(-z)};
 }

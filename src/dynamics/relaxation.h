@@ -1,27 +1,24 @@
-/** A step for a trial that has all but arrived, where the motion is a sum of decaying modes.
- *
- *  It multiplies each mode by the start of the Chebyshev series of exp(-z), where z is the step
- *  times the mode's rate. So its error is one share of every mode, and it needs no order: a few
- *  evaluations cross a time that would take a Runge-Kutta method several steps. */
+/** The relaxation step, for a trial so near a minimum that its motion is a sum of decaying modes.
+ *  It multiplies each mode by a Chebyshev approximation of exp(-step x decay rate). */
 #ifndef KM_DYNAMICS_RELAXATION_H
 #define KM_DYNAMICS_RELAXATION_H
 
 #include "dynamics/schemes.h"
 
 typedef struct {
-  int stages_left; /**< 0 once the step has been taken. */
-  double span;     /**< The largest z. */
-  /** The last two terms of the series that were taken, and of Clenshaw's sum at z = 0. */
+  int stages_left; /**< The evaluations that remain in the step. */
+  double span;     /**< The series approximates exp(-z) for z from 0 to `span`. */
+  /** The two latest Chebyshev coefficients, and the two latest Clenshaw sums at z = 0. */
   double terms[2], sums[2];
 } km_relaxation;
 
-/** With the fewest stages that leave out no more than the share `error` of the series. */
+/** Starts a step with the fewest stages whose omitted coefficients sum to about `error` or less. */
 km_relaxation km_relaxation_start(double span, double error);
 
 km_stage km_relaxation_next(km_relaxation *relaxation);
 
-/** The phases at the share x of a step of 1 are y + this. `slowing` is the speed at the step's
- *  start over its mean pace. It is exact for one mode, and good for modes of like rates. */
-km_mix km_relaxation_interpolate(double slowing, double x);
+/** Dense output: returns the mix for which y + mix is the state at time x in a step of length 1.
+ *  `speed_ratio` is the step's initial speed over its mean speed. It is exact for one mode. */
+km_mix km_relaxation_interpolate(double speed_ratio, double x);
 
 #endif

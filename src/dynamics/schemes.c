@@ -17,7 +17,7 @@ const km_scheme *km_fixed_scheme(int integrator) {
 
 const km_scheme *km_noisy_scheme(int integrator) {
   static const km_scheme euler = {1, 1, 2, 0, {{.a = {.b = 1, .f0 = 1}}}};
-  /* Fitted to the mean overlap by tests/bench/noisy_scheme.py. */
+  /* tests/bench/noisy_scheme.py fits these coefficients to the mean overlap. */
   static const km_scheme fitted = {
       4,
       3,
@@ -31,8 +31,8 @@ const km_scheme *km_noisy_scheme(int integrator) {
   return integrator == KM_EULER ? &euler : &fitted;
 }
 
-/* The second-order Runge-Kutta-Chebyshev method of van der Houwen and Sommeijer, whose reach grows
- * with the square of its stages. It is damped far more than usual, so that fast modes die out. */
+/* Builds the second-order Runge-Kutta-Chebyshev method of van der Houwen and Sommeijer. It is
+ * damped far more than usual, so that fast modes die out. */
 static void make_chebyshev(int stages, km_scheme *scheme) {
   const double damping = 3, w0 = 1 + damping / (stages * stages);
   /* Chebyshev polynomials at w0, with their first and second derivatives. */
@@ -58,13 +58,11 @@ static void make_chebyshev(int stages, km_scheme *scheme) {
   }
 }
 
-/* Methods whose extra stages allow steps that are longer, yet stable and accurate.
- * tests/bench/schemes.py derives them, and measures the errors that their strides rest on. Tight
- * tolerances run on the first. A stage is a = b + from_a (a - b) + h (to_a f + to_a0 f0) and b += h
- * to_b f. */
+/* The fitted methods, which tests/bench/schemes.py derives. Tight tolerances use the first. A stage
+ * sets a = b + from_a (a - b) + h (to_a f + to_a0 f0) and b += h to_b f. */
 static const struct {
   int stage_count, order;
-  double reach, stride;
+  double stability_limit, step_ratio;
   struct {
     double from_a, to_a, to_a0, to_b;
   } stages[12];
@@ -140,8 +138,8 @@ static const struct {
 static void make_fitted(size_t index, km_scheme *scheme) {
   *scheme = (km_scheme){fitted[index].stage_count,
                         fitted[index].order,
-                        fitted[index].reach,
-                        fitted[index].stride,
+                        fitted[index].stability_limit,
+                        fitted[index].step_ratio,
                         {{.a = {.f0 = fitted[index].stages[0].to_a}}}};
   for (int j = 1; j < scheme->stage_count; j++) {
     const double from_a = fitted[index].stages[j].from_a;

@@ -4,8 +4,8 @@
 
 #include <math.h>
 
-/* Fitted to the errors of rho over ten cycles, for spreads from 0.02 to 3. Like unequal
- * frequencies, a J that is not Hermitian keeps trials moving, and errors growing. */
+/* Returns the factor by which chaos amplifies errors, under unequal frequencies or a J that is not
+ * Hermitian. It is fitted to the errors of rho over ten cycles, for spreads from 0.02 to 3. */
 static double chaos_gain(const km_dynamics_settings *settings, double skew) {
   if (settings->integrator != KM_ADAPTIVE || settings->temperature > 0) return 1;
   const double drift = M_PI * settings->cycles * (settings->frequency_spread + skew / 2);
@@ -26,15 +26,15 @@ double km_working_tolerance(const km_dynamics_settings *settings, double skew) {
   return settings->tolerance / chaos_gain(settings, skew);
 }
 
-/* A step that is too short to change a phase in its last bit is lost. At this count of them, rho
- * was off by up to 5e-5, and at ten times as many by 5e-3. Noise makes such errors cancel. */
+/* In single precision, a step too short to change a phase's last bit is lost. With 1e5 steps, rho
+ * was off by up to 5e-5, and with 1e6 by 5e-3. Thermal noise makes such errors cancel. */
 static bool has_too_many_steps(const km_dynamics_settings *settings) {
   return settings->integrator != KM_ADAPTIVE && settings->temperature == 0 &&
          settings->cycles * (double)settings->steps_per_cycle > 1e5;
 }
 
-/* The rounding errors of the strongest links act like weak ones. At this product of the norm and
- * the duration, rho was off by up to 1e-4. */
+/* In single precision, the strongest links' rounding errors are as large as weak links. Where the
+ * norm times the duration was 6e4, rho was off by up to 1e-4. */
 static bool drowns_weak_links(const km_dynamics_settings *settings, const km_spectrum *spectrum) {
   return spectrum->is_arbitrary && spectrum->norm * 2 * M_PI * settings->cycles > 6e4;
 }
@@ -45,8 +45,8 @@ int km_working_precision(const km_dynamics_settings *settings, const km_spectrum
   return needs_double ? KM_DOUBLE : settings->precision;
 }
 
-/* Their rounding is a small force that never dies down. Over a longer time it moves rho by more
- * than is promised, and costs more evaluations than it saves; a temperature drowns it. */
+/* Rounding to integers acts as a small force that never decays. Unless thermal noise masks it, over
+ * a long trial it moves rho too far, and costs more evaluations than it saves. */
 bool km_suits_integers(const km_dynamics_settings *settings, const km_coupling_shape *shape,
                        const km_spectrum *spectrum) {
   const double exposure = spectrum->error_gain * spectrum->norm * 2 * M_PI * settings->cycles;

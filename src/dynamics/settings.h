@@ -1,4 +1,4 @@
-/** What describes a trial's integration. */
+/** The settings of the equation of motion and of its integration. */
 #ifndef KM_DYNAMICS_SETTINGS_H
 #define KM_DYNAMICS_SETTINGS_H
 
@@ -23,22 +23,21 @@ typedef struct {
   double phase_lag;
 } km_dynamics_settings;
 
-/** The spectrum as trials meet it: a phase lag turns J in the complex plane. */
+/** Returns the spectrum's bounds adjusted for the phase lag, which multiplies J by exp(i lag). */
 km_spectrum km_lagged_spectrum(const km_dynamics_settings *settings, const km_spectrum *spectrum);
 
-/** The tolerance that steps are held to. Oscillators that drift apart move chaotically and magnify
- *  every error, so a frequency spread tightens it, as does the `skew` of J. */
+/** Returns the tolerance for steps. It is tighter than the setting under a frequency spread or a
+ *  non-Hermitian J (`skew` > 0), since those can cause chaos, which amplifies errors. */
 double km_working_tolerance(const km_dynamics_settings *settings, double skew);
 
-/** The precision that trials run in: the one asked for, unless that could not keep R accurate. */
+/** Returns the precision that was asked for, or KM_DOUBLE if that is needed to keep R accurate. */
 int km_working_precision(const km_dynamics_settings *settings, const km_spectrum *spectrum);
 
-/** Whether trials in KM_INT16 take their products in integers. Otherwise they run as in KM_SINGLE.
- */
+/** Returns whether KM_INT16 trials can use integer products. If not, they run as KM_SINGLE. */
 bool km_suits_integers(const km_dynamics_settings *settings, const km_coupling_shape *shape,
                        const km_spectrum *spectrum);
 
-/** Names of the choices above; NULL past the last. */
+/** Each returns the name of a choice as study files spell it, or NULL past the last choice. */
 const char *km_integrator_name(size_t index);
 const char *km_precision_name(size_t index);
 const char *km_kernel_name(size_t index);

@@ -1,69 +1,71 @@
-/** Chooses the steps of one trial. It sees only that trial's readings. */
+/** The step controller of one trial. README.md in this folder describes the methods. */
 #ifndef KM_DYNAMICS_STEPPER_H
 #define KM_DYNAMICS_STEPPER_H
 
 #include "dynamics/relaxation.h"
 
-/** What all trials on one network share. */
+/** The constants of the integrator, which all trials on one network share. */
 typedef struct {
   double duration, temperature;
-  const km_scheme *fixed; /**< NULL for adaptive steps. */
+  const km_scheme *fixed; /**< The method for fixed steps, or NULL if steps adapt. */
   double fixed_step;
   int64_t fixed_step_count;
-  bool divides_steps; /**< Whether a fixed step is taken in pieces where it would be unstable. */
+  bool divides_steps; /**< Whether a fixed step is split into substeps if it would be unstable. */
   double tolerance;
-  double rate;           /**< The network's own scale of speeds. */
-  double headroom;       /**< Added to a reading's pull, it bounds the fastest decay rate. */
-  double best_alignment; /**< A reading's at the lowest energy; infinite if unknown. */
-  double rounding;       /**< The noise of a phase. */
-  double velocity_error; /**< That of a velocity, beyond what follows from the phases'. */
+  double rate;        /**< The scale of velocities: the norm of J plus the other forces' rates. */
+  double pull_offset; /**< A reading's `pull` plus this bounds the fastest decay rate. */
+  double best_alignment; /**< A reading's `alignment` at the least energy; infinite if unknown. */
+  double rounding;       /**< The rounding error of a phase. */
+  double velocity_error; /**< The error that integer products add to a velocity. */
   double alignment_error;
   km_scheme schemes[KM_ADAPTIVE_SCHEMES];
 } km_integrator_plan;
 
-/** `epsilon` is that of the kernel's precision, and `field_error` the relative error of its fields
- *  beyond that. The coupling's spectrum is the lagged one. */
+/** Fills in the plan. `epsilon` is the kernel's machine epsilon, and `field_error` the relative
+ *  error of its integer products, or 0. The coupling's spectrum comes from km_lagged_spectrum. */
 void km_integrator_plan_init(const km_dynamics_settings *settings, const km_packed *coupling,
                              double epsilon, double field_error, km_integrator_plan *plan);
 
-/** Zeroed but for the key of its noise, it is ready for the reading at a trial's start. */
+/** The integrator's state in one trial. It starts as all zeros, except for `noise.key`. */
 typedef struct {
   km_noise noise;
   const km_scheme *scheme;
   int stage;
-  km_relaxation relaxation;   /**< Takes the place of the scheme while `is_relaxing`. */
-  double amplitude;           /**< The most that the relaxation can move. */
-  double ended_slowing;       /**< If the ended step was one, as it is interpolated by. Else 0. */
-  int64_t steps, evaluations; /**< The pieces of a step count as one. */
+  km_relaxation relaxation; /**< The Chebyshev step that replaces `scheme` if `is_relaxing`. */
+  double relaxation_bound;  /**< An upper bound on the RMS move of the relaxation step. */
+  /** The completed step's initial speed over its mean speed if it was a relaxation step, and 0
+   *  otherwise. Dense output derives the decay rate from it. */
+  double relaxation_speed_ratio;
+  int64_t steps; /**< The number of fixed steps begun, not counting substeps. */
+  int64_t evaluations;
   double time, step;
-  double remainder;        /**< What is left of a noisy step that is being taken in pieces. */
-  double ended_step;       /**< If the last reading ended a step, at `time`, its length. Else 0. */
-  double speed, stiffness; /**< At the start of this step. */
-  double top_speed, top_field, last_pace, last_ideal, wanted;
+  double remainder;        /**< The time left in a fixed step that is split into substeps. */
+  double completed_step;   /**< The length of the step that the last reading completed, or 0. */
+  double speed, stiffness; /**< The RMS velocity and the bound on decay rates as the step began. */
+  double max_speed, max_field, last_mean_speed, last_ideal_step, wanted_step;
   bool is_last, rejected, is_relaxing;
 } km_stepper;
 
 typedef enum { KM_RUNNING, KM_FINISHED, KM_FAILED } km_progress;
 
-/** Takes a reading and gives the next update. With KM_FINISHED there is none: the trial ends at
- *  y + a, where the reading was taken. */
+/** Takes the reading of the last evaluation, and writes the next update. If it returns KM_FINISHED
+ *  there is no update, and the final phases are y + a. */
 km_progress km_stepper_advance(km_stepper *stepper, const km_integrator_plan *plan,
                                const km_reading *reading, km_update *update);
 
-/** After a step has ended with this reading: at most how far the phases can still move, in RMS.
- *  Infinite unless the lowest energy is known. */
-double km_stepper_reach(const km_stepper *stepper, const km_integrator_plan *plan,
-                        const km_reading *reading);
+/** Returns an upper bound on the RMS distance that the phases can still move, given the reading
+ *  that completed a step. It is infinite unless steps adapt and the least energy is known. */
+double km_stepper_move_bound(const km_stepper *stepper, const km_integrator_plan *plan,
+                             const km_reading *reading);
 
-/** The phases at a time within the step that has just ended are y + this. It follows from both
- *  ends and their velocities, so looking at a trial never changes its steps. */
+/** Dense output: returns the mix for which y + mix is the state at `time` in the completed step. */
 km_mix km_stepper_interpolate(const km_stepper *stepper, double time);
 
-/** In a whole trial on a coupling of this norm; 0 if steps adapt. The last may be a shorter one. */
+/** Returns how many fixed steps a trial takes if J has this norm, or 0 if steps adapt. */
 int64_t km_fixed_step_count(const km_dynamics_settings *settings, double norm);
 
-/** If fixed steps risk being unstable, a `steps_per_cycle` that is safe. Otherwise 0. `field` is
- *  the strongest that trials have met, or 0 before there are any. */
+/** Returns a safe `steps_per_cycle` if the present one risks instability, and 0 otherwise. `field`
+ *  is the strongest local field that trials have met, or 0 if none has run. */
 int64_t km_safer_steps_per_cycle(const km_dynamics_settings *settings, const km_spectrum *spectrum,
                                  double field);
 

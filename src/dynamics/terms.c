@@ -24,7 +24,7 @@ bool km_may_rotate(const km_dynamics_settings *settings) {
   return true;
 }
 
-/* A strip of the spins z (1 + i step shift). */
+/* The perturbed spins z (1 + i step shift), computed a few vectors at a time in `re` and `im`. */
 typedef struct {
   const vector *cos, *sin, *shift;
   size_t count;

@@ -1,6 +1,6 @@
-/* A state's first product gives its pull and its local fields. Lanczos's method follows, which
- * notices if the Jacobian is not symmetric, and the state then waits for a basis for Arnoldi's.
- * Last, a slow state waits for others, and they are run on together to see whether they stay. */
+/* A state's first product gives `pull` (see jacobian.h) and its local fields. Lanczos's method
+ * follows. If that finds the Jacobian asymmetric, the state waits for a free Arnoldi solver. Last,
+ * slow states are collected, and integrated further together to see whether they stay in place. */
 #include "measure/analyser.h"
 
 #include "base/allocation.h"
@@ -16,15 +16,16 @@
 #include <string.h>
 
 enum { LANE_VECTORS = 7 };
-enum { MOST_WRITTEN_OUT = 1500 }; /* Oscillators. LAPACK then takes a few seconds for a state. */
+enum { MOST_DENSE = 1500 }; /* The largest N for a dense solve, of a few seconds. */
 
-static const double slow_share = 1e-3; /* The spread of velocities, over the mean field. */
+/* A state is slow if its velocities' standard deviation is at most this times mean abs(J w). */
+static const double slow_share = 1e-3;
 
 typedef struct {
   enum { IDLE, PULL, LANCZOS, WAITING, ARNOLDI, SLOW } stage;
   km_jacobian jacobian;
   double *phases, *response, field_sum, spread, rho;
-  bool must_prove_rest; /* If it is slow, it is run on. */
+  bool must_prove_rest; /* Whether a slow state must also be integrated further. */
   bool needs_matrix;
   km_analysis found;
   km_arnoldi *arnoldi;
@@ -44,7 +45,7 @@ struct km_analyser {
   lane lanes[];
 };
 
-/* How many things of so many vectors each are kept. A large network gets few. */
+/* Returns how many sets of `vectors` vectors fit in the memory budget, from 1 to `most`. */
 static size_t room_for(const km_coupling_shape *shape, size_t vectors, size_t most) {
   const size_t bytes = km_times(km_jacobian_stride(shape->n), vectors * sizeof(double));
   const size_t budget = km_max(128 << 20, km_min(km_times(shape->n, 800), 1 << 29));
@@ -62,14 +63,14 @@ double km_analyser_size(const km_coupling_shape *shape, km_partition partition,
   const size_t lanes = room_for(shape, LANE_VECTORS, most);
   const size_t bases = basis_count(shape, finds_stability, lanes);
   return (finds_rest ? km_engine_size(shape, partition) : 0) +
-         (bases > 0 && shape->n <= MOST_WRITTEN_OUT ? km_eigenvalues_size(shape->n) : 0) +
+         (bases > 0 && shape->n <= MOST_DENSE ? km_eigenvalues_size(shape->n) : 0) +
          (double)(lanes * sizeof(lane) + bases * sizeof(km_arnoldi)) +
          (double)km_jacobian_stride(shape->n) * sizeof(double) *
              (double)(1 + lanes * LANE_VECTORS + bases * KM_ARNOLDI_VECTORS);
 }
 
-/* The likeliest slow modes are of one oscillator, or of all together. So no element of the start
- * is small, and neither is its mean, unless that must be 0. */
+/* Makes the Krylov start vector. The likeliest slow modes involve one oscillator or all of them, so
+ * no element of the vector is small, and neither is its mean, unless that must be 0. */
 static km_eigenproblem problem_of(const km_batch *batch, double *start) {
   const km_packed *coupling = &batch->data.coupling;
   const size_t n = coupling->shape.n;
@@ -83,7 +84,7 @@ static km_eigenproblem problem_of(const km_batch *batch, double *start) {
   return (km_eigenproblem){n,
                            skips_rotation,
                            coupling->shape.form->is_gradient,
-                           n <= MOST_WRITTEN_OUT,
+                           n <= MOST_DENSE,
                            coupling->spectrum.norm + km_terms_stiffness(&batch->data.settings).rate,
                            km_jacobian_rounding(batch),
                            start};
@@ -103,7 +104,7 @@ km_status km_analyser_create(const km_engine *engine, km_analyser_options option
       {.origin = engine},
       options,
       .vectors = km_allocate(1 + lanes * LANE_VECTORS, stride * sizeof(double), err),
-      /* Most networks never touch these. */
+      /* The bases are not zeroed, since most networks never touch their pages. */
       .bases = km_allocate_unset(bases * KM_ARNOLDI_VECTORS, stride * sizeof(double), err),
       .lane_count = lanes,
       .solvers = km_allocate_unset(bases, sizeof(km_arnoldi), err)};
@@ -179,10 +180,10 @@ static void hand_out_bases(km_analyser *a) {
   }
 }
 
-/* Collective over the parts. The eigenvalue nearest to 0 is the common rotation's. */
+/* Collective if J is split. The eigenvalue nearest to 0 is taken as that of the common rotation. */
 static km_status find_stability_from_matrix(km_analyser *a, lane *own, km_error *err) {
   const size_t n = a->problem.n;
-  double complex values[MOST_WRITTEN_OUT] = {0};
+  double complex values[MOST_DENSE] = {0};
   const km_status status = km_find_eigenvalues(a->settler.origin, own->phases, values, err);
   size_t nearest = 0;
   for (size_t k = 1; k < n; k++)
@@ -197,7 +198,7 @@ static void finish(km_analyser *a, lane *own) {
   a->options.finish(a->options.context, (size_t)(own - a->lanes), own->found);
 }
 
-/* One product for every state. Of a split coupling, one part runs the methods for all. */
+/* Takes one Jacobian product for every state. If J is split, only the root runs the solvers. */
 static km_status take_products(km_analyser *a, km_error *err) {
   km_tangent tangents[KM_MOST_LANES] = {0};
   for (size_t k = 0; k < a->lane_count; k++) tangents[k] = tangent_of(&a->lanes[k]);
@@ -205,7 +206,7 @@ static km_status take_products(km_analyser *a, km_error *err) {
 
   enum { IS_FINISHED, STABILITY, IS_SLOW, NEEDS_MATRIX, NUMBERS };
   double news[KM_MOST_LANES][NUMBERS] = {0};
-  for (size_t k = 0; k < a->lane_count && km_batch_decides(a->batch); k++) {
+  for (size_t k = 0; k < a->lane_count && km_batch_is_root(a->batch); k++) {
     lane *own = &a->lanes[k];
     news[k][IS_FINISHED] = takes_products(own) && advance(a, own, &tangents[k]);
     news[k][STABILITY] = own->found.stability;
@@ -245,8 +246,8 @@ static km_status run_slow_states_on(km_analyser *a, km_error *err) {
   return status;
 }
 
-/* Slow states wait until they fill half of the lanes, or until nothing else is left to do. After a
- * failure nothing more is done, since some states then have only a part of their findings. */
+/* Does one round of work. Slow states wait until they fill over half of the lanes, or no other work
+ * is left. After a failure nothing more is done, since some states then have partial results. */
 static km_status work(km_analyser *a, km_error *err) {
   if (a->status != KM_OK) return km_fail(err, a->status, "%s", a->error.message);
   size_t slow = 0, others = 0;
@@ -260,7 +261,7 @@ static km_status work(km_analyser *a, km_error *err) {
   return a->status;
 }
 
-/* BLAS may round a lane by its place, so there a state has only one. */
+/* Returns an idle lane, or NULL. BLAS's rounding may vary by lane, so there `lane_key` fixes it. */
 static lane *free_lane(km_analyser *a, size_t lane_key) {
   const bool is_fixed = a->batch->data.blas;
   for (size_t k = 0; k < a->lane_count; k++)

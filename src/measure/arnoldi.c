@@ -9,7 +9,7 @@
 
 enum { SIZE = KM_ARNOLDI_SIZE, KEPT = 18 };
 
-/* About the chance of missing an eigenvalue that lies just outside the tolerance. */
+/* The approximate probability of missing an eigenvalue that lies just outside the tolerance. */
 static const double risk = 1e-2;
 
 void km_arnoldi_start(km_arnoldi *a, const km_eigenproblem *problem) {
@@ -24,7 +24,7 @@ static void remove_mean(double *w, size_t n) {
   for (size_t i = 0; i < n; i++) w[i] -= mean;
 }
 
-/* Takes vectors `first` to `size` out of w, adds their shares to h, and returns w's length. */
+/* Projects basis vectors `first` to `size` out of w, adds their weights to h, and returns |w|. */
 static double orthogonalise(const km_arnoldi *a, const km_eigenproblem *problem, size_t first,
                             double *w, double *h) {
   const int n = (int)problem->n, stride = (int)km_jacobian_stride(problem->n);
@@ -38,7 +38,7 @@ static double orthogonalise(const km_arnoldi *a, const km_eigenproblem *problem,
   return sqrt(cblas_ddot(n, w, 1, w, 1));
 }
 
-/* The last two vectors hold most of w. With those out first, one pass is usually enough. */
+/* Appends w to the basis. The last two vectors hold most of w, so they are projected out first. */
 static double extend(km_arnoldi *a, const km_eigenproblem *problem, double *w) {
   double *h = a->projection[a->size];
   double length = orthogonalise(a, problem, a->size - (a->size > 0), w, h);
@@ -57,11 +57,11 @@ static double extend(km_arnoldi *a, const km_eigenproblem *problem, double *w) {
   return length;
 }
 
-/* The projection as Q T Q', by columns. */
+/* The real Schur form Q T Q' of the projected matrix, stored by columns. */
 typedef struct {
   int size, leading;
   double t[SIZE][SIZE], q[SIZE][SIZE], re[SIZE], im[SIZE];
-  double condition; /* The reciprocal, for the mean of the leading eigenvalues. */
+  double condition; /* The reciprocal condition number of the leading eigenvalues' mean. */
 } schur_form;
 
 static bool decompose(const km_arnoldi *a, schur_form *s) {
@@ -91,7 +91,7 @@ static bool lead_with(schur_form *s, int count) {
   return info == 0;
 }
 
-/* Of the leading Schur vectors, given the length of what the basis left of the last product. */
+/* Returns the residual norm of the leading Schur vectors. `left_over` is the last subdiagonal. */
 static double residual(const schur_form *s, double left_over) {
   double squares = 0;
   for (int j = 0; j < s->leading; j++) squares += s->q[j][s->size - 1] * s->q[j][s->size - 1];
@@ -121,7 +121,7 @@ static void restart(km_arnoldi *a, const km_eigenproblem *problem, const schur_f
   for (int j = s->leading; j < SIZE; j++) a->roots[a->root_count++] = s->re[j] + I * s->im[j];
 }
 
-/* The logarithm of the size at z of the polynomial that has made `current`. */
+/* Returns log |p(z)|, where `current` is p(A) times the start vector. */
 static double log_growth(const km_arnoldi *a, const schur_form *s, double complex z) {
   double sum = -a->log_lengths;
   for (size_t k = 0; k < a->root_count; k++) sum += log(km_squared(z - a->roots[k])) / 2;
@@ -164,7 +164,7 @@ km_krylov_progress km_arnoldi_step(km_arnoldi *a, const km_eigenproblem *problem
   if (has_converged && (is_whole || rules_out_beyond(a, problem, &s, a->largest + tolerance)))
     return KM_KRYLOV_FOUND;
   const bool is_well_posed = 2 * rounding / s.condition <= tolerance;
-  if (is_well_posed && problem->may_write_out && a->root_count >= problem->n)
+  if (is_well_posed && problem->allows_dense && a->root_count >= problem->n)
     return KM_KRYLOV_NEEDS_MATRIX;
   if (is_whole || a->root_count + SIZE > KM_ARNOLDI_MOST_ROOTS || !lead_with(&s, KEPT) ||
       s.leading > KEPT + 1)

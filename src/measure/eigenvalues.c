@@ -13,8 +13,8 @@ double km_eigenvalues_size(size_t n) {
   return (double)km_jacobian_stride(n) * sizeof(double) * (double)(n + SPARE_VECTORS);
 }
 
-/* Column j is the response to a shift of phase j alone, and the pull is the sum of all. */
-static void write_out(const km_batch *batch, const double *phases, double *spare, double *matrix) {
+/* Forms the dense Jacobian from the responses to unit shifts. Their sum is `pull`. */
+static void assemble(const km_batch *batch, const double *phases, double *spare, double *matrix) {
   const size_t n = batch->data.coupling.shape.n, stride = km_jacobian_stride(n);
   const size_t lanes = batch->kernel->lanes;
   const km_jacobian jacobian = {spare, spare + stride, spare + 2 * stride};
@@ -40,7 +40,7 @@ static void write_out(const km_batch *batch, const double *phases, double *spare
   }
 }
 
-/* The symmetric routine is ten times as quick, and leaves no imaginary parts of rounding's size. */
+/* The symmetric routine is ten times as quick, and leaves no spurious imaginary parts. */
 static bool is_symmetric(const km_batch *batch, const double *matrix) {
   const size_t n = batch->data.coupling.shape.n, stride = km_jacobian_stride(n);
   double skew = 0, whole = 0;
@@ -88,8 +88,8 @@ km_status km_find_eigenvalues(const km_engine *engine, const double *phases, dou
   bool has_failed = any_part(batch, !spare) || !spare;
   if (!has_failed) {
     double *matrix = spare + SPARE_VECTORS * stride;
-    write_out(batch, phases, spare, matrix);
-    has_failed = any_part(batch, km_batch_decides(batch) && !solve(batch, matrix, spare, out));
+    assemble(batch, phases, spare, matrix);
+    has_failed = any_part(batch, km_batch_is_root(batch) && !solve(batch, matrix, spare, out));
   }
   free(spare);
   if (!has_failed) return KM_OK;

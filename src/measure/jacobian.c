@@ -23,7 +23,7 @@ void km_jacobian_respond(const km_batch *batch, const km_tangent *tangents) {
     km_batch_broadcast(batch, t->shift, n);
     if (batch->data.exchange) memset(t->response, 0, n * sizeof *t->response);
   }
-  /* BLAS may round a lane by the product's shape. */
+  /* BLAS's rounding may depend on the product's shape, so it always gets all lanes. */
   const size_t lanes =
       batch->data.blas ? kernel->lanes : km_round_up(used, kernel->lanes_per_vector);
   kernel->respond(&batch->data, lanes, tangents);
@@ -41,7 +41,7 @@ void km_jacobian_complete(const km_batch *batch, km_jacobian jacobian, const dou
 }
 
 double km_jacobian_rounding(const km_batch *batch) {
-  const double of_terms = 1e-10; /* Their difference loses five digits. */
+  const double of_terms = 1e-10; /* The terms' finite difference loses five digits. */
   return fmax(batch->precision->epsilon * fmax(batch->data.coupling.spectrum.error_gain, 1),
               of_terms);
 }

@@ -1,31 +1,30 @@
-/** Products with the Jacobian, the derivative of the velocities by the phases, at some states.
- *
- *  The coupling's force does not change if all phases shift alike. So what an oscillator's own
- *  shift does is minus its response to that common shift, which is called its pull. */
+/** Products with the Jacobian of the velocities. The coupling's force is invariant under a common
+ *  shift of all phases. So its Jacobian times a shift is the kernel's response (see km_tangent)
+ *  minus `pull` times the shift, where `pull` is the response to a shift of all ones. */
 #ifndef KM_MEASURE_JACOBIAN_H
 #define KM_MEASURE_JACOBIAN_H
 
 #include "dynamics/batch.h"
 
-/** The length of every array of n numbers here. It is aligned, and padded with zeros. */
+/** Returns the allocated length of a vector of n numbers, which includes its padding of zeros. */
 size_t km_jacobian_stride(size_t n);
 
 typedef struct {
   double *cos, *sin, *pull;
 } km_jacobian;
 
-/** Sets the spins. `pull` is left for the caller, who gets it as a response. */
+/** Fills `cos` and `sin` from the phases. The caller fills `pull`, by km_jacobian_respond. */
 void km_jacobian_set_state(km_jacobian jacobian, const double *phases, size_t n);
 
-/** Finds the responses for an array of KM_MOST_LANES tangents. Collective over the parts of a split
- *  coupling: the shifts are those of the part that decides, and all get whole responses. */
+/** Computes the responses for an array of KM_MOST_LANES tangents. Collective if the coupling is
+ *  split: the root's shifts are used, and every rank gets all rows of the responses. */
 void km_jacobian_respond(const km_batch *batch, const km_tangent *tangents);
 
-/** Turns a response into the product of the Jacobian and its shift. */
+/** Turns the kernel's `response` to `shift` into the Jacobian times `shift`, in place. */
 void km_jacobian_complete(const km_batch *batch, km_jacobian jacobian, const double *shift,
                           double *response);
 
-/** The rounding error of a product, as a share of the Jacobian's norm. */
+/** Returns the rounding error of a Jacobian product, relative to the Jacobian's norm. */
 double km_jacobian_rounding(const km_batch *batch);
 
 #endif

@@ -1,5 +1,5 @@
-/** What the two searches for the rightmost eigenvalue of a matrix share. Each asks for one product
- *  at a time, so that many can run side by side. Vectors are as in jacobian.h. */
+/** Definitions that the Lanczos and Arnoldi solvers share. Each solver asks for one product at a
+ *  time, so that many can run side by side. Vectors have the length km_jacobian_stride(n). */
 #ifndef KM_MEASURE_KRYLOV_H
 #define KM_MEASURE_KRYLOV_H
 
@@ -9,11 +9,11 @@
 
 typedef struct {
   size_t n;
-  bool skips_rotation; /**< The vector of ones has the eigenvalue 0, which does not count. */
-  bool is_symmetric;   /**< It is known to be. */
-  bool may_write_out;  /**< The matrix is small enough for LAPACK to find all its eigenvalues. */
-  double norm;         /**< About that of the terms of a product, which may cancel. */
-  double rounding;     /**< Of a product, as a share of that. */
+  bool skips_rotation; /**< Whether to deflate the vector of ones, whose eigenvalue is 0. */
+  bool is_symmetric;   /**< Whether the matrix is known in advance to be symmetric. */
+  bool allows_dense;   /**< Whether the matrix is small enough for a dense solve by LAPACK. */
+  double norm;         /**< The rough norm of the matrix's summands, before they cancel. */
+  double rounding;     /**< The rounding error of a product, relative to `norm`. */
   const double *start; /**< A random unit vector, with a mean of 0 if the rotation is skipped. */
 } km_eigenproblem;
 
@@ -22,10 +22,10 @@ typedef enum {
   KM_KRYLOV_FOUND,
   KM_KRYLOV_GAVE_UP,
   KM_KRYLOV_NOT_SYMMETRIC,
-  KM_KRYLOV_NEEDS_MATRIX /**< Writing the matrix out would be quicker than going on. */
+  KM_KRYLOV_NEEDS_MATRIX /**< A dense solve would be quicker than more iterations. */
 } km_krylov_progress;
 
-/** The error that is promised. A weak matrix gets less, or any answer would do. */
+/** Returns the promised error of an eigenvalue. Its absolute part shrinks with a norm below 1. */
 static inline double km_krylov_tolerance(double eigenvalue, double norm) {
   return 1e-3 * fmin(norm, 1) + 0.02 * fabs(eigenvalue);
 }

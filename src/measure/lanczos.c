@@ -8,7 +8,7 @@
 #include <float.h>
 #include <string.h>
 
-/* About the chance of missing an eigenvalue that lies just outside the tolerance. */
+/* The approximate probability of missing an eigenvalue that lies just outside the tolerance. */
 static const double risk = 1e-3;
 
 void km_lanczos_start(km_lanczos *l, const km_eigenproblem *problem) {
@@ -18,14 +18,14 @@ void km_lanczos_start(km_lanczos *l, const km_eigenproblem *problem) {
   l->norm = problem->norm;
 }
 
-/* The sum of p_j(t)^2; or 0 unless t is above all Ritz values. */
+/* Returns the sum of p_j(t)^2 if t is above all Ritz values, and 0 otherwise. */
 static double growth_at(const km_lanczos *l, double t) {
   double sum = 1, square = 1, carried = 0;
   for (size_t j = 0; j < l->steps; j++) {
     const double pivot = t - l->diagonal[j] - carried;
     if (!(pivot > 0)) return 0;
-    const double ratio = pivot / l->beside[j];
-    carried = l->beside[j] / ratio;
+    const double ratio = pivot / l->off_diagonal[j];
+    carried = l->off_diagonal[j] / ratio;
     sum += square = fmin(square * ratio * ratio, DBL_MAX);
   }
   return sum;
@@ -41,11 +41,12 @@ static void bisect(km_lanczos *l, double resolution) {
   }
 }
 
-/* Returns the product's share along the previous vector, beyond what symmetry implies. */
+/* Makes the next Lanczos vector from the product w. Returns w's component along the previous vector
+ * beyond what symmetry implies, which is 0 for a symmetric matrix. */
 static double extend(km_lanczos *l, const km_eigenproblem *problem, double *restrict w) {
   const size_t n = problem->n;
   double *restrict q = l->current, *restrict p = l->previous;
-  const double before = l->steps ? l->beside[l->steps - 1] : 0;
+  const double before = l->steps ? l->off_diagonal[l->steps - 1] : 0;
   double along = 0, skew = 0, sum = 0, squares = 0;
   for (size_t i = 0; i < n; i++) {
     w[i] -= before * p[i];
@@ -63,7 +64,7 @@ static double extend(km_lanczos *l, const km_eigenproblem *problem, double *rest
   l->current = p;
   l->previous = q;
   l->diagonal[l->steps] = along;
-  l->beside[l->steps++] = length;
+  l->off_diagonal[l->steps++] = length;
   l->norm = fmax(l->norm, fabs(along) + length);
   return skew;
 }

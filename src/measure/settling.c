@@ -4,9 +4,8 @@
 
 #include <math.h>
 
-/* A state runs on for ten times the trial's length, and for at least 500 cycles of a J of norm 1.
- * In that time a disturbance outgrows the limit below if it grows at 0.002 of the norm or faster.
- */
+/* A state is integrated for ten times the trial's length, and at least 500 cycles of a J of norm 1.
+ * A perturbation that grows at 0.002 of the norm or faster exceeds the limit in that time. */
 static const double length_factor = 10, least_duration = 1000 * M_PI;
 
 /* Distances are RMS angles, acos(rho). The disturbance is a quarter of the limit. */
@@ -20,7 +19,7 @@ typedef struct {
   void *context;
 } queue;
 
-/* A state that creeps to its target covers most of the way there, however near it has come. */
+/* Returns the angle that a state may move. It shrinks near the target, to catch a slow creep. */
 static double limit_of(const km_slow_state *state) {
   return fmax(fmin(farthest_move, acos(state->rho) / 4), 1e-3);
 }

@@ -1,5 +1,5 @@
-/** Tells whether slow states stay where they are, by disturbing them a little and running them on.
- *  Slowness alone does not show that: a state may sit on a saddle, or creep along a flat valley. */
+/** Tells whether slow states stay in place, by perturbing them and integrating further. Low speed
+ *  alone does not show that: a state may sit on a saddle, or creep along a flat valley. */
 #ifndef KM_MEASURE_SETTLING_H
 #define KM_MEASURE_SETTLING_H
 
@@ -7,19 +7,19 @@
 
 typedef struct {
   const double *phases;
-  double rho;      /**< Its overlap with its target, or NaN. A state near that may move less. */
-  size_t lane_key; /**< As a km_trial_id's. */
-  bool stays;      /**< The finding. */
+  double rho;      /**< The overlap with the target, or NaN. A high one tightens the test. */
+  size_t lane_key; /**< The key that picks the state's lane under BLAS. */
+  bool stays;      /**< The result: whether the state stayed in place. */
 } km_slow_state;
 
-/** Starts zeroed but for its first member, the engine in which the states arose. */
+/** The caller sets `origin` to the engine that produced the states, and zeroes the rest. */
 typedef struct {
   const km_engine *origin;
-  km_engine *engine; /**< Made when it is first needed. */
+  km_engine *engine; /**< The noise-free engine for the test, created on first use. */
 } km_settler;
 
-/** Sets `stays` in each state, whatever the other states are. `tick` is as a km_trial_source's.
- *  Collective over the parts of a split coupling, which all get the same findings and status. */
+/** Sets each state's `stays`, independently of the others. `tick` is called after each evaluation.
+ *  Collective if the coupling is split, and all its ranks get the same results and status. */
 km_status km_settler_run(km_settler *settler, km_slow_state *states, size_t count,
                          km_status (*tick)(void *context, km_error *err), void *context,
                          km_error *err);

@@ -100,18 +100,18 @@ def bounded_least_squares(matrix, target, rows, limits):
 
 class Family:
     """The methods of these stages and order that damp y' = zy to at most max(DAMPING, exp(z/2)),
-    for z down to -reach. That bound is linear in the amplifications at a few nodes."""
+    for z down to -stability_limit. That bound is linear in the amplifications at a few nodes."""
 
-    def __init__(self, stages, order, reach):
+    def __init__(self, stages, order, stability_limit):
         self.stages, self.order = stages, order
-        nodes = -reach * np.sin(np.linspace(0.6, np.pi / 2, stages - order))
-        z = -reach * np.sin(np.linspace(0.05, np.pi / 2, 400))
+        nodes = -stability_limit * np.sin(np.linspace(0.6, np.pi / 2, stages - order))
+        z = -stability_limit * np.sin(np.linspace(0.05, np.pi / 2, 400))
 
         def taylor(x):
             return sum(x**k / math.factorial(k) for k in range(order + 1))
 
         def beyond(x):
-            return (x[:, None] / reach) ** np.arange(order + 1, stages + 1)
+            return (x[:, None] / stability_limit) ** np.arange(order + 1, stages + 1)
 
         spread = beyond(z) @ np.linalg.inv(beyond(nodes))
         offset, bound = taylor(z) - spread @ taylor(nodes), np.maximum(DAMPING, np.exp(z / 2))

@@ -2,7 +2,7 @@
 
 Steps here are so long that a method's leading error terms say little about its error. So each is
 fitted to real steps of small networks, and then measured on larger ones with other loads.
-The cube of a method's stride is about the defect over error that 98% of those steps exceed."""
+The cube of a method's step_ratio is about the defect over error that 98% of those steps exceed."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -12,20 +12,20 @@ import numpy as np
 import runge_kutta as rk
 
 
-class Rung(NamedTuple):
+class Spec(NamedTuple):
     stages: int
     order: int
-    reach: float
-    least: float  # Below this step times stiffness, an earlier rung serves.
-    defect: float  # Of the steps that it is fitted to.
+    stability_limit: float
+    least: float  # Below this step times stiffness, an earlier method is used.
+    defect: float  # The largest defect of the steps that the method is fitted to.
 
 
-RUNGS = [
-    Rung(7, 4, 7.4, 0, 0.03),
-    Rung(8, 3, 14, 4, 0.02),
-    Rung(9, 3, 20, 8, 0.015),
-    Rung(10, 3, 26, 12, 0.012),
-    Rung(12, 3, 38, 18, 0.01),
+SPECS = [
+    Spec(7, 4, 7.4, 0, 0.03),
+    Spec(8, 3, 14, 4, 0.02),
+    Spec(9, 3, 20, 8, 0.015),
+    Spec(10, 3, 26, 12, 0.012),
+    Spec(12, 3, 38, 18, 0.01),
 ]
 
 
@@ -66,8 +66,8 @@ def networks(n, loads, rng):
         yield alpha, np.exp(-1j * alpha).T @ np.exp(1j * alpha) / len(alpha)
 
 
-def exact_steps(alpha, J, rung, rng, count):
-    """Steps like the stepper's: as long as the defect and the reach allow."""
+def exact_steps(alpha, J, spec, rng, count):
+    """Steps like the stepper's: as long as the defect and the stability limit allow."""
     J = model.without_diagonal(J)
     velocity, rates = model.by_product(J), np.linalg.eigvalsh(J)
     tick = 0.1 / np.ptp(rates)
@@ -82,22 +82,22 @@ def exact_steps(alpha, J, rung, rng, count):
         while now + 2 < len(y):
             h, moves = tick * np.arange(len(y) - now), y[now:] - y[now]
             defects = rms(moves - h[:, None] * (f[now] + f[now:]) / 2)
-            fits = (defects <= rung.defect) & (h * stiffness[now] <= rung.reach)
+            fits = (defects <= spec.defect) & (h * stiffness[now] <= spec.stability_limit)
             k = max(np.append(fits, False).argmin() - 1, 1)
-            if h[k] * stiffness[now] > rung.least and defects[k] > rung.defect / 10:
+            if h[k] * stiffness[now] > spec.least and defects[k] > spec.defect / 10:
                 steps.append((y[now], h[k], moves[k], defects[k]))
             now += k
     kept = [steps[k] for k in rng.permutation(len(steps))[:count]]
     return [Steps(J, *map(np.array, zip(*kept, strict=True)))] if kept else []
 
 
-def sample(n, loads, rung, rng, count):
-    return [s for net in networks(n, loads, rng) for s in exact_steps(*net, rung, rng, count)]
+def sample(n, loads, spec, rng, count):
+    return [s for net in networks(n, loads, rng) for s in exact_steps(*net, spec, rng, count)]
 
 
-def derive(rung, rng):
-    family, n = rk.Family(rung.stages, rung.order, rung.reach), 48
-    seen = sample(n, (0.1, 0.3, 0.5, 0.7), rung, rng, 20)
+def derive(spec, rng):
+    family, n = rk.Family(spec.stages, spec.order, spec.stability_limit), 48
+    seen = sample(n, (0.1, 0.3, 0.5, 0.7), spec, rng, 20)
 
     def with_size(errors, weight):
         """Large coefficients would magnify rounding."""
@@ -105,7 +105,7 @@ def derive(rung, rng):
 
     def real_errors(method):
         """Their squares sum to the steps' errors, so that a few bad steps do not rule the fit."""
-        misses = np.concatenate([steps.misses(method) for steps in seen], -2) / rung.defect
+        misses = np.concatenate([steps.misses(method) for steps in seen], -2) / spec.defect
         return flat(10 * misses / np.sqrt(rms(misses)[..., None] * misses.shape[-2] * n))
 
     formal = with_size(lambda method: rk.error_terms(method, 4, 5, 6), 3e-4)
@@ -123,11 +123,11 @@ def defects_per_error(method, samples):
 
 
 if __name__ == "__main__":
-    for rung in RUNGS:
-        rng = np.random.default_rng(rung.stages)
-        method = derive(rung, rng)
-        ratios = defects_per_error(method, sample(160, (0.05, 0.2, 0.4, 0.6, 0.8), rung, rng, 100))
+    for spec in SPECS:
+        rng = np.random.default_rng(spec.stages)
+        method = derive(spec, rng)
+        ratios = defects_per_error(method, sample(160, (0.05, 0.2, 0.4, 0.6, 0.8), spec, rng, 100))
         low, median = np.quantile(ratios, [0.02, 0.5])
-        print(f"{rung}: median defect over error {median:.0f} in {len(ratios)} unseen steps")
-        print(f"98% allow a stride of {np.cbrt(low):.2f}")
+        print(f"{spec}: median defect over error {median:.0f} in {len(ratios)} unseen steps")
+        print(f"98% allow a step_ratio of {np.cbrt(low):.2f}")
         print(",\n".join("{" + ", ".join(f"{x:.15g}" for x in row) + "}" for row in method))

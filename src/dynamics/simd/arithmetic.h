@@ -31,7 +31,7 @@ INLINE complex_vector power_of(complex_vector z, unsigned exponent) {
   return power;
 }
 
-/** Between two vectors and 2 WIDTH numbers that are real and imaginary parts in turn. */
+/** Stores WIDTH complex numbers with real and imaginary parts alternating. */
 INLINE void store_interleaved(vector re, vector im, real *restrict out) {
   for (size_t k = 0; k < WIDTH; k++) {
     out[2 * k] = re[k];

@@ -14,7 +14,7 @@
 #include "dynamics/simd/product.h"
 #include "dynamics/simd/sparse.h"
 
-/** Complex rows as real parts, imaginary parts and their sums; or else the three products. */
+/** Complex rows, held as factors (re, im, re + im) or as the three real products of those. */
 typedef struct {
   row *plane[3];
 } planes;
@@ -35,22 +35,22 @@ INLINE void write_factor(planes p, size_t i, size_t v, complex_vector z) {
   p.plane[2][i].v[v] = z.re + z.im;
 }
 
-/** One evaluation of the field. `overlaps` has `width` rows, as has `raised` at higher orders, and
- *  `band` has KM_BAND. `message` has room for two vectors for each overlap. */
+/** The workspace for one evaluation of the field. `overlaps` has `width` rows, as has `raised` at
+ *  higher orders, and `band` has KM_BAND. `message` has room for two rows for each overlap. */
 typedef struct {
   const km_packed *coupling;
   const km_exchange *exchange;
   const multiplier *multiply;
-  size_t vectors; /**< In use, of each row. */
+  size_t vectors; /**< The number of vectors in use in each row. */
   planes overlaps, raised, band;
-  planes held[2]; /**< Like `raised`, for the response at higher orders. */
+  planes held[2]; /**< Scratch of `width` rows each, for the response at higher orders. */
   complex_vector *message;
-  spin_row *spins; /**< All n, in place of the overlaps, for a form that `reads_spins`. */
+  spin_row *spins; /**< All n spins, which replace the overlaps if the form `reads_spins`. */
 } field_space;
 
 INLINE size_t product_count(const field_space *s) { return s->coupling->shape.real ? 2 : 3; }
 
-/* What multiplies `plane` in the band from our row `own` on, of matrix k, which has `rows` rows. */
+/* Returns one plane of the band at our row `own` of matrix k, which has `rows` rows. */
 static band band_at(const km_packed *coupling, size_t k, size_t rows, size_t own, size_t plane) {
   const km_coupling_shape *shape = &coupling->shape;
   const size_t before = own / KM_BAND * km_plane_count(shape) + (shape->real ? 0 : plane);
@@ -134,7 +134,7 @@ static void expand_sparse(const field_space *s, size_t own) {
                   s->vectors, s->band.plane[0], s->band.plane[1]);
 }
 
-/* conj(m) */
+/* Returns conj(m), where m is overlap j divided by n. */
 INLINE complex_vector mean_overlap(const field_space *s, size_t j, size_t v, bool are_factors) {
   const real share = (real)(1 / (double)s->coupling->shape.n);
   return scaled(read_product(s->overlaps, j, v, are_factors), share);
@@ -153,7 +153,8 @@ static void raise_overlaps(field_space s, bool are_factors) {
     }
 }
 
-/* A split middle matrix gives only our rows of the result. The others become zero, to be summed. */
+/* Multiplies `overlaps` elementwise by W `raised`, where W is the middle matrix or the identity.
+ * If W is split, other ranks' rows become zero, ready for the sum over ranks. */
 static void mix_overlaps(field_space s) {
   const km_coupling_shape shape = s.coupling->shape;
   const km_partition partition = s.coupling->partition;
@@ -179,7 +180,7 @@ static void finish_higher_order(const field_space *s) {
   if (s->coupling->shape.has_middle) sum_over_parts(s, true);
 }
 
-/* Keeps conj(m) of the state itself. */
+/* Stores conj(m), the unperturbed state's conjugate overlaps, in `held[0]`. */
 static void hold_overlaps(const field_space *s) {
   const bool are_factors = sum_over_parts(s, s->coupling->shape.real);
   for (size_t j = 0; j < s->coupling->shape.width; j++)
@@ -187,8 +188,8 @@ static void hold_overlaps(const field_space *s) {
       write_factor(s->held[0], j, v, mean_overlap(s, j, v, are_factors));
 }
 
-/* With d for the overlaps of the shifted spins, and p for the order, the two terms of the product
- * rule: -(p - 1) conj(m^(p - 2) d) K+ m^p, and conj(m)^(p - 1) K+ (p m^(p - 1) d). */
+/* Sums the product rule's two terms, -(p - 1) conj(m^(p - 2) d) W m^p and conj(m)^(p - 1) W
+ * (p m^(p - 1) d), where p is the order and d holds the overlaps of the perturbed spins. */
 static void finish_higher_order_response(const field_space *s) {
   const km_coupling_shape shape = s->coupling->shape;
   const bool are_factors = sum_over_parts(s, shape.real);
@@ -222,13 +223,13 @@ typedef struct {
   /** Takes in z = conj(w), as factors, for the band that starts at our row `own`. If the coupling
    *  is split, the overlaps are zero before the first band. */
   void (*gather)(const field_space *s, size_t own, planes z);
-  /** Comes once all bands are in. Collective over the parts of a split coupling. May be NULL. */
+  /** Runs after the last band is gathered. Collective if the coupling is split. May be NULL. */
   void (*finish)(const field_space *s);
-  /** Leaves a band of M w in `band`: as factors if the coupling is real, and else as products. */
+  /** Leaves a band of M w in `band`: as factors if J is real, otherwise as products. */
   void (*expand)(const field_space *s, size_t own);
-  bool reads_spins; /**< It takes no products of planes, and always leaves factors. */
-  /** Only for a field that is not linear in w. In a response, `hold` follows a gathering of the
-   *  state's own spins, and the other takes the place of `finish`. */
+  bool reads_spins; /**< Whether `expand` reads `spins` directly, and always leaves factors. */
+  /** These compute a response if the field is nonlinear in w, and are otherwise NULL. `hold` runs
+   *  after the unperturbed spins are gathered, and `finish_response` replaces `finish`. */
   void (*hold)(const field_space *s), (*finish_response)(const field_space *s);
 } field_steps;
 
@@ -240,7 +241,7 @@ static const field_steps fields[] = {
      .hold = hold_overlaps, .finish_response = finish_higher_order_response},
     {&km_sparse_form, keep_spins, NULL, expand_sparse, .reads_spins = true}};
 
-/** NULL if the form has no row. */
+/** Returns the form's row of `fields`, or NULL if it has none. */
 INLINE const field_steps *field_of(const km_form *form) {
   for (size_t k = 0; k < KM_COUNT(fields); k++)
     if (fields[k].form == form) return &fields[k];

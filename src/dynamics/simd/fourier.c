@@ -8,7 +8,7 @@
 
 #include <stdlib.h>
 
-enum { RUN = 16 * STRIP }; /* Vectors that are summed before the sum is carried over to a double. */
+enum { RUN = 16 * STRIP }; /* The vectors summed in `real` before adding to a double. */
 
 typedef struct {
   state state;
@@ -24,7 +24,7 @@ typedef struct {
 
 static void *take_bytes(char *memory, size_t *used, size_t bytes) {
   void *taken = memory ? memory + *used : NULL;
-  /* The extra keeps like places of different arrays out of each other's cache sets. */
+  /* The padding maps equal indices of different arrays to different cache sets. */
   *used += km_round_up(bytes, 4096) + 5L * KM_ALIGNMENT;
   return taken;
 }
@@ -105,16 +105,16 @@ static void draw_noise(const km_kernel_data *data, size_t count, const km_update
     }
 }
 
-/* One evaluation. The padding after the last oscillator has the sign 0, and feels no force. */
+/* An evaluation's state. Padding after the last oscillator has sign 0, and feels no force. */
 typedef struct {
   update_vector update;
   workspace w;
   const vector *sign, *left[4];
   bool has_frequencies;
   term_list used;
-  double complex overlaps[2], mean_fields[TERMS]; /* L'w, and what the terms sum. */
+  double complex overlaps[2], mean_fields[TERMS]; /* L'w, and the terms' mean fields. */
   km_reading sums;
-  km_tangent tangent; /* In a response. */
+  km_tangent tangent; /* The operands of `respond`; unused by `evaluate`. */
 } evaluation;
 
 INLINE double total(vector v) {
@@ -143,7 +143,7 @@ INLINE void add_overlaps(evaluation *e, const complex_vector overlaps[2]) {
     e->overlaps[j] += total(overlaps[j].re) - I * total(overlaps[j].im);
 }
 
-/* Vector v of the field. `in` has the bulk's, but for its signs. */
+/* Returns vector v of the field. `in` holds the transforms' result, without the signs. */
 INLINE complex_vector field_at(const evaluation *e, size_t v, const complex_vector overlaps[2],
                                const number *in) {
   complex_vector h;
@@ -153,11 +153,11 @@ INLINE complex_vector field_at(const evaluation *e, size_t v, const complex_vect
   return h;
 }
 
-/* Vectors `first` to `end` of the state become the signs times w, in `out`. */
+/* Updates vectors `first` to `end` of the state, and writes the signs times w to `out`. */
 static void make_spins(evaluation *restrict e, size_t first, size_t end, number *restrict out) {
   const state s = e->w.state;
   complex_vector overlaps[2] = {0};
-  vector re[RUN], im[RUN]; /* For the terms. */
+  vector re[RUN], im[RUN]; /* The spins, kept for the optional terms. */
   for (size_t v = first; v < end; v++, out += WIDTH) {
     const spin own = spin_of(update_phases(s, v, &e->update));
     const complex_vector z = {own.cos, own.sin};
@@ -214,7 +214,7 @@ static void find_velocities(evaluation *restrict e, size_t first, size_t end, nu
 
 typedef void pass_fn(evaluation *e, size_t first, size_t end, number *numbers);
 
-/* Goes over the group of rows from `first_row` on. */
+/* Calls `pass` on the group of rows that starts at `first_row`, RUN vectors at a time. */
 INLINE void pass_over_group(evaluation *e, size_t first_row, pass_fn *pass) {
   const transform_space *t = &e->w.transform;
   const size_t first = first_row * t->table.columns / WIDTH;
@@ -285,7 +285,7 @@ static void respond(const km_kernel_data *data, size_t count, const km_tangent *
   (void)count;
   evaluation e = {.tangent = *tangent};
   run_passes(data, &e, shift_spins, take_response);
-  if (tangent->field_sum && data->coupling.shape.width == 0) /* Then J = D = 1. */
+  if (tangent->field_sum && data->coupling.shape.width == 0) /* J is the identity. */
     *tangent->field_sum = (double)data->coupling.shape.n;
 }
 

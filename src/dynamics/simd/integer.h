@@ -1,9 +1,9 @@
-/** The products of product.h in 16-bit integers, of which one instruction takes two terms.
+/** The products of product.h in 16-bit integers, where one instruction does two multiply-adds.
  *
  *  Sums are taken in runs of up to KM_BAND terms. In each run a lane's numbers, and those of a row
- *  or column of the matrix, are scaled to a fixed norm and rounded. So by Cauchy and Schwarz no sum
+ *  or column of the matrix, are scaled to a fixed norm and rounded. So, by Cauchy-Schwarz, no sum
  *  overflows, a number is off by about 1e-4 of its run's RMS, and lanes still never mix. The matrix
- *  is rounded while it is in the cache, which keeps the floats for all that must be exact. */
+ *  is rounded on the fly, so it stays stored as floats for the products that must be accurate. */
 #ifndef KM_DYNAMICS_SIMD_INTEGER_H
 #define KM_DYNAMICS_SIMD_INTEGER_H
 
@@ -14,7 +14,7 @@ enum { PAIRS = KM_BAND / 2, BAND_VECTORS = KM_BAND / WIDTH };
 _Static_assert((int)VECTORS <= (int)BAND_VECTORS && BAND_VECTORS % 2 == 0,
                "runs pair their halves");
 
-/** Two 16-bit integers in each place, or a sum of their products. */
+/** A vector whose elements each hold two 16-bit integers, or a sum of their products. */
 typedef int32_t pairs __attribute__((vector_size(KM_SIMD_BYTES)));
 
 #if KM_SIMD_BYTES == 64
@@ -23,7 +23,7 @@ typedef int32_t pairs __attribute__((vector_size(KM_SIMD_BYTES)));
 #define SIMD_REGISTER "x"
 #endif
 
-/* In assembly, so that one build serves CPUs with VNNI and without. */
+/* Adds the pairs' dot products to `sums`. Assembly lets one build run with or without VNNI. */
 INLINE pairs add_products(pairs sums, pairs a, pairs b, bool has_vnni) {
 #ifdef KM_SIMD_VNNI
   if (has_vnni) {
@@ -46,8 +46,8 @@ INLINE pairs add_products(pairs sums, pairs a, pairs b, bool has_vnni) {
 #endif
 }
 
-/* What the integer 1 stands for, in runs with these sums of squares. The floor covers the squares
- * that underflow. */
+/* Returns the value that the integer 1 stands for, in runs with these sums of squares. The small
+ * constant covers squares that underflow. */
 INLINE vector unit_of(vector squares) { return square_root(squares + 1e-30F) * (1.0F / 32700); }
 
 INLINE pairs rounded_pair(vector low, vector high, vector scale) {
@@ -76,7 +76,7 @@ INLINE void round_runs(const vector *in, size_t count, size_t step, size_t lengt
       out[k * step + v] = rounded_pair(in[k * step + v], (vector){0}, scales[v]);
 }
 
-/* One run of the lanes, and KM_BAND runs of the matrix. */
+/* The rounded operands and their scales: one run of the lanes, and up to KM_BAND of the matrix. */
 typedef struct {
   pairs lanes[PAIRS * VECTORS], matrix[PAIRS * BAND_VECTORS];
   vector lane_units[VECTORS], matrix_units[BAND_VECTORS];
@@ -94,7 +94,7 @@ INLINE real sum_of(vector x) {
   return (sum[0] + sum[2]) + (sum[1] + sum[3]);
 }
 
-/* Each of `count` columns is a run. */
+/* Rounds `count` columns of a band to integers, each with its own scale. */
 static void round_columns(const vector *in, size_t count, rounded_block *out) {
   enum { HALF = BAND_VECTORS / 2 };
   for (size_t first = 0; first < count; first += WIDTH, in += KM_BAND) {
@@ -116,7 +116,8 @@ static void round_columns(const vector *in, size_t count, rounded_block *out) {
   }
 }
 
-/* out[r] (+)= the product of the matrix's run r with the lanes', for r below `rows`. */
+/* The operands of a rounded product. For r below `rows`, the product of the matrix's run r with the
+ * lanes' run is stored in out[r], or added to it if `add`. */
 typedef struct {
   const rounded_block *block;
   size_t rows, pair_count, vectors;
@@ -170,8 +171,8 @@ INLINE void multiply_rounded_with(const rounded_product *p, size_t row_step, siz
 }
 
 INLINE void multiply_rounded(rounded_product p, size_t row_step, size_t pair_step) {
-#if defined(KM_SIMD_VNNI) &&                                                                       \
-    !defined(__clang_analyzer__) /* It may not know the compiler's names. */
+  /* Clang's analyser may not know the compiler's name for the CPU feature. */
+#if defined(KM_SIMD_VNNI) && !defined(__clang_analyzer__)
   if (__builtin_cpu_supports(KM_SIMD_VNNI_FEATURE)) {
     multiply_rounded_with(&p, row_step, pair_step, true);
     return;

@@ -1,7 +1,7 @@
 /* The km_kernel that runs trials side by side, named KM_SIMD_LANES. This file is compiled for each
  * instruction set and precision. An evaluation passes twice over the oscillators, a band at a time
  * while it is in the cache: update, take sines and gather; then expand the field and find the
- * velocity. A strip of a band is gone over once for each vector of lanes. */
+ * velocity. Within a band, it takes STRIP oscillators at a time for each vector of lanes. */
 #include "dynamics/simd/field.h"
 #include "dynamics/simd/motion.h"
 #include "dynamics/simd/noise.h"
@@ -26,13 +26,13 @@ typedef struct {
   field_space field;
   real *frequency;
   bool gives_factors;
-  size_t rows; /* Our oscillators. */
+  size_t rows; /* The number of oscillators on this rank. */
   size_t size;
 } workspace;
 
 static void *take_rows(char *memory, size_t *used, size_t count) {
   void *rows = memory ? memory + *used : NULL;
-  /* The odd count keeps like rows of different arrays out of each other's cache sets. */
+  /* An odd count maps equal rows of different arrays to different cache sets. */
   *used = km_plus(*used, km_times(count | 1, sizeof(row)));
   return rows;
 }
@@ -132,15 +132,15 @@ static void draw_noise(const km_kernel_data *data, size_t count, const km_update
   }
 }
 
-/* One vector of lanes, during an evaluation. */
+/* The inputs and the running sums of one vector of lanes during an evaluation. */
 typedef struct {
   update_vector update;
   complex_vector mean_fields[TERMS];
   reading_vector reading;
-  double alignment[WIDTH]; /* Takes the reading's after each band, so that rounding stays small. */
+  double alignment[WIDTH]; /* The reading's alignment, summed by bands to limit rounding error. */
 } lane_vector;
 
-/* Rows `first` to `end` of vector v. */
+/* Returns the spins of rows `first` to `end`, in vector v of the lanes. */
 INLINE spin_vectors spins_of(workspace w, size_t first, size_t end, size_t v) {
   const size_t k = first * VECTORS + v;
   return (spin_vectors){w.state.f + k, w.sin + k, end - first, VECTORS};
@@ -299,7 +299,7 @@ static void gather_tangents(const workspace *w, const km_tangent *tangents, bool
   }
 }
 
-/* The band from our row `first` on holds S M (shift w), turned by the lag. */
+/* Writes a lane's response from the band at row `first`, which holds exp(i lag) S M (shift w). */
 static void take_response(const workspace *w, size_t first, size_t lane, km_tangent t, double lag) {
   const km_packed *coupling = w->field.coupling;
   const size_t rows = km_min(KM_BAND, w->rows - first);

@@ -6,17 +6,17 @@
 #include "dynamics/kernel.h"
 #include "dynamics/simd/terms.h"
 
-enum { STRIP = 8 }; /**< Vectors of spins that the terms are given at a time. */
+enum { STRIP = 8 }; /**< The number of vectors of spins passed to a term at a time. */
 
-/** The five arrays of dynamics/kernel.h. */
+/** The five vectors of a lane, which dynamics/kernel.h defines. */
 typedef struct {
   vector *y, *f0, *a, *b, *f;
 } state;
 
-/** y + mix, for `count` numbers that lie `step` apart from the number `first` on. */
+/** Writes y + mix to `out`, for `count` elements that are `step` apart, starting at `first`. */
 INLINE void read_state(state s, km_mix mix, size_t first, size_t step, size_t count, double *out) {
   for (size_t i = 0, k = first; i < count; i++, k += step) {
-    double sum = 0.0 + ((real *)s.y)[k]; /* Never -0. */
+    double sum = 0.0 + ((real *)s.y)[k]; /* Adding 0.0 turns -0 into 0. */
     if (mix.a != 0) sum += mix.a * ((real *)s.a)[k];
     if (mix.b != 0) sum += mix.b * ((real *)s.b)[k];
     if (mix.f != 0) sum += mix.f * ((real *)s.f)[k];
@@ -29,7 +29,7 @@ typedef struct {
   vector a, b, f, f0;
 } mix_vector;
 
-/** A km_update in each place of a vector. */
+/** One km_update for each element of a vector. */
 typedef struct {
   vector accept, minus_half_step;
   mix_vector a, b;
@@ -43,7 +43,7 @@ INLINE void set_mix(mix_vector *to, size_t k, km_mix mix) {
   to->f0[k] = (real)mix.f0;
 }
 
-/** Place k takes `updates[k * stride]`. */
+/** Packs updates into vectors. Element k comes from `updates[k * stride]`. */
 INLINE update_vector update_in_places(const km_update *updates, size_t stride) {
   update_vector u = {0};
   for (size_t k = 0; k < WIDTH; k++, updates += stride) {
@@ -74,11 +74,11 @@ INLINE vector update_phases(state s, size_t k, const update_vector *u) {
   return y + next_a;
 }
 
-/** The terms in use, at a strip of spins. */
+/** The velocities that the active optional terms add, for up to STRIP vectors of spins. */
 typedef struct {
   vector values[TERMS][STRIP];
   size_t count;
-  const complex_vector *lag; /**< exp(i theta), which turns the force. NULL for no lag. */
+  const complex_vector *lag; /**< The phase lag's factor exp(i theta), or NULL for no lag. */
 } term_values;
 
 INLINE void evaluate_terms(const term_list *used, const complex_vector mean_fields[TERMS],
@@ -101,7 +101,7 @@ typedef struct {
   vector presence; /**< 1, or 0 for padding, which has no field and no frequency either. */
 } oscillators;
 
-/** Stores the velocity in vector k of the state, which is number `place` of its strip. */
+/** Stores the velocity in `s.f[k]`, and adds to the reading. `place` indexes `extra`'s values. */
 INLINE void take_velocity(state s, size_t k, oscillators o, const term_values *extra, size_t place,
                           vector minus_half_step, reading_vector *r) {
   const complex_vector force = times(o.z, o.m_w);

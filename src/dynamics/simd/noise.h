@@ -1,5 +1,5 @@
 /** Standard normal numbers in vectors, for the thermal noise. Each is a function of a key and a
- *  counter alone, and the same but for rounding in every instruction set and precision. */
+ *  counter alone. Instruction sets and precisions differ only in its rounding. */
 #ifndef KM_DYNAMICS_SIMD_NOISE_H
 #define KM_DYNAMICS_SIMD_NOISE_H
 
@@ -11,7 +11,7 @@
 typedef uint32_t words __attribute__((vector_size(WIDTH * sizeof(uint32_t))));
 typedef int32_t signed_words __attribute__((vector_size(WIDTH * sizeof(int32_t))));
 
-enum { NORMALS = 4 }; /* From one counter. */
+enum { NORMALS = 4 }; /* The number of normal deviates that one counter yields. */
 
 /** A km_noise in each lane of a vector. */
 typedef struct {
@@ -19,7 +19,7 @@ typedef struct {
   vector deviation;
 } noise_vector;
 
-/** Lane k takes that of `updates[k * stride]`. */
+/** Packs the updates' noise into vectors. Element k comes from `updates[k * stride]`. */
 INLINE noise_vector noise_in_lanes(const km_update *updates, size_t stride) {
   uint32_t key[4][WIDTH], step[2][WIDTH];
   real deviation[WIDTH];
@@ -61,8 +61,7 @@ INLINE void threefry(const words key[4], words x[4]) {
   }
 }
 
-/* Of positive x = m 2^e, with m within a factor of sqrt 2 of 1, and log m by the series of atanh.
- */
+/* Returns log x for x > 0, as e log 2 + log m with m near 1, by the series of atanh for log m. */
 INLINE vector logarithm(vector x) {
   const int digits = BY_PRECISION(23, 52);
   const vector rounder = splat(BY_PRECISION(0x1p23F, 0x1p52));
@@ -77,12 +76,12 @@ INLINE vector logarithm(vector x) {
   return fused(e, splat((real)M_LN2), s * sum);
 }
 
-/* From -1 to 1. */
+/* Maps random bits to a uniform number from -1 to 1. */
 INLINE vector as_fraction(words bits) {
   return __builtin_convertvector((signed_words)bits, vector) * (real)0x1p-31;
 }
 
-/** The noise of the step for one `counter`, by Box and Muller. It reaches 6.5 deviations. */
+/** Writes the step's noise for one `counter`, by Box-Muller. It is at most 6.6 deviations. */
 INLINE void draw_normals(const noise_vector *noise, words counter, vector out[NORMALS]) {
   words x[] = {counter, noise->step[0], noise->step[1], {0}};
   threefry(noise->key, x);

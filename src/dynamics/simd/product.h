@@ -1,4 +1,4 @@
-/** Products of one plane of one band of a packed matrix with rows of lanes: nearly all the time. */
+/** Products of a real band of the packed J with rows of lanes. They take most of the run time. */
 #ifndef KM_DYNAMICS_SIMD_PRODUCT_H
 #define KM_DYNAMICS_SIMD_PRODUCT_H
 
@@ -15,17 +15,17 @@ typedef struct {
   ptrdiff_t depth; /**< Element (i, j) is zero if i >= j + depth. */
 } band;
 
-/** A way to take the two products, for the first `vectors` of each row. */
+/** An implementation of a band's two products. Each works on the first `vectors` of every row. */
 typedef struct {
-  /** out[j] (+)= the sum over i of b(i, j) in[i] */
+  /** Sets out[j] to the sum over i of b(i, j) in[i], or adds that sum if `add`. */
   void (*project)(const band *b, const row *in, bool add, row *out, size_t vectors);
-  /** out[i] = the sum over j of b(i, j) in[j]. `out` has KM_BAND rows, and `b` is not all zero. */
+  /** Sets out[i] to the sum over j of b(i, j) in[j]. `out` has KM_BAND rows. `b` must not be 0. */
   void (*expand)(const band *b, const row *in, row *out, size_t vectors);
 } multiplier;
 
-enum { CHUNK = 64 }; /* Rows of lanes that stay in the first-level cache while a band passes. */
+enum { CHUNK = 64 }; /* The number of input rows that are kept in the L1 cache. */
 
-/* out[r] (+)= the sum over k of a[r row_step + k term_step] in[k] */
+/* The operands of out[r] = the sum over k of a[r row_step + k term_step] in[k], or += if `add`. */
 typedef struct {
   const real *a;
   const vector *in;
@@ -60,7 +60,7 @@ INLINE void multiply_fixed_tile(const tile *t, int rows, int vectors, size_t row
     for (int v = 0; v < vectors; v++) out[v] = add ? out[v] + sums[r][v] : sums[r][v];
 }
 
-/* Each branch has its own copy of the loop, with its sums in registers. */
+/* Calls the inlined loop with a constant vector count, so that its sums stay in registers. */
 INLINE void multiply_tile(tile t, int rows, size_t vectors, size_t row_step, size_t term_step) {
   for (; vectors >= TILE_VECTORS; vectors -= TILE_VECTORS) {
     multiply_fixed_tile(&t, rows, TILE_VECTORS, row_step, term_step);
@@ -72,7 +72,7 @@ INLINE void multiply_tile(tile t, int rows, size_t vectors, size_t row_step, siz
   if (vectors == 1) multiply_fixed_tile(&t, rows, 1, row_step, term_step);
 }
 
-/* The first column that has anything in row i or below. */
+/* Returns the first column that may be nonzero in row i or below. */
 INLINE size_t first_column(const band *b, size_t i) {
   const ptrdiff_t column = (ptrdiff_t)i + 1 - b->depth;
   return column > 0 ? (size_t)column : 0;

@@ -10,7 +10,7 @@ typedef struct {
   vector cos, sin;
 } spin;
 
-/* 1/k! - x^2/(k + 2)! + x^4/(k + 4)! - ..., as far as matters for abs(x) <= pi/2. */
+/* Returns 1/k! - x^2/(k + 2)! + x^4/(k + 4)! - ..., to full precision for abs(x) <= pi/2. */
 INLINE vector taylor_series(vector minus_square, int k) {
   static const double factorial[] = {1.,
                                      1.,
@@ -48,7 +48,7 @@ INLINE spin spin_of(vector phase) {
   const vector half_turns = shifted - rounder;
   const vector_bits sign = (vector_bits)shifted << (8 * sizeof(real) - 1);
 
-  /* Pi in two parts. The first is short, so its multiples are exact. */
+  /* Pi is subtracted in two parts. The first has few bits, so its multiples are exact. */
   vector x = fused(half_turns, splat(BY_PRECISION(-0x1.92p1F, -0x1.921fb5p1)), phase);
   x = fused(half_turns, splat(BY_PRECISION(-9.676535898e-4F, -3.1786509547056392e-8)), x);
 

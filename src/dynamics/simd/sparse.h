@@ -14,8 +14,8 @@ typedef struct {
 /* Four sums for each of these vectors keep the multiply-adds from waiting for one another. */
 enum { SPARSE_VECTORS = 2 };
 
-/* Vectors `first` to `first + count` of row i of M w. The order of a sum is the same for any count,
- * which must be a constant. */
+/* Computes `count` vectors of row i of M w, from vector `first` on. `count` must be a constant, and
+ * does not affect the order of summation. */
 INLINE void sum_links(km_packed_links m, size_t i, const spin_row *spins, size_t first,
                       size_t count, bool is_real, row *re, row *im) {
   const real *weights = m.weights;
@@ -51,7 +51,7 @@ INLINE void sum_rows(const km_packed *coupling, size_t first, size_t rows, const
   }
 }
 
-/** `rows` rows of M w from row `first` on, in so many vectors of lanes. */
+/** Computes `rows` rows of M w from row `first` on, for the first `vectors` vectors of lanes. */
 static void multiply_sparse(const km_packed *coupling, size_t first, size_t rows,
                             const spin_row *spins, size_t vectors, row *re, row *im) {
   if (coupling->shape.real)

@@ -20,20 +20,21 @@ INLINE complex_vector spin_at(spin_vectors z, size_t k) {
 }
 
 typedef struct {
-  /** Where its strength is in km_dynamics_settings. At a strength of 0 the term costs nothing. */
+  /** The offset of the term's strength in km_dynamics_settings. A strength of 0 skips the term. */
   size_t strength;
-  /** At a strength of 1. */
+  /** Returns the term's stiffness at a strength of 1. */
   km_stiffness (*stiffness)(const km_dynamics_settings *settings);
-  /** For a term that couples to all oscillators: adds up their shares in a mean field. A spin of 0
-   *  is padding, and must add nothing. NULL for other terms. */
+  /** Adds the spins' contributions to the term's mean field. A spin of 0 is padding, and must add
+   *  nothing. NULL if the term has no mean field. */
   void (*sum)(spin_vectors z, complex_vector *sum);
-  /** Writes the term at each spin. `mean_field` is the strength times the mean of those shares. */
+  /** Writes the term's velocity at each spin. `mean_field` is the term's strength times the mean
+   *  over all oscillators of what `sum` adds. */
   void (*velocity)(const km_dynamics_settings *settings, complex_vector mean_field, spin_vectors z,
                    vector *out);
-  bool pins_rotation; /**< It changes if all phases turn together. */
+  bool pins_rotation; /**< Whether the term changes when all phases shift by one angle. */
 } term;
 
-/* (epsilon / N) sum over j of sin 2(phi_j - phi) */
+/* The second harmonic: (epsilon / N) times the sum over j of sin 2(phi_j - phi). */
 
 static km_stiffness harmonic_stiffness(const km_dynamics_settings *settings) {
   (void)settings;
@@ -53,7 +54,7 @@ static void harmonic_velocity(const km_dynamics_settings *settings, complex_vect
     out[k] = times(mean_field, conjugate(power_of(spin_at(z, k), 2))).im;
 }
 
-/* -K sin(q phi) */
+/* The injection: -K sin(q phi). */
 
 static km_stiffness injection_stiffness(const km_dynamics_settings *settings) {
   const double q = (double)settings->injection_harmonic;
@@ -68,7 +69,7 @@ static void injection_velocity(const km_dynamics_settings *settings, complex_vec
   for (size_t k = 0; k < z.count; k++) out[k] = factor * power_of(spin_at(z, k), q).im;
 }
 
-/* They are added in this order. Append new ones, so that results keep their rounding. */
+/* Terms are added in this order. Append new ones, so that results keep their rounding. */
 static const term terms[] = {{offsetof(km_dynamics_settings, second_harmonic), harmonic_stiffness,
                               harmonic_sum, harmonic_velocity, false},
                              {offsetof(km_dynamics_settings, injection), injection_stiffness, NULL,

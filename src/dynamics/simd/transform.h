@@ -1,6 +1,6 @@
-/** The bulk's F^-1 B F, in pieces that each stay in the cache: the table's rows are transformed a
- *  group at a time as they are made, then each column with its mirror goes there and back, and then
- *  the rows come back a group at a time. */
+/** Applies the F^-1 B F of coupling/fourier.h in pieces that fit in the cache. Rows of the table
+ *  are transformed in groups. Each column and its mirror are then transformed, multiplied by B and
+ *  transformed back. Last, the rows are transformed back in groups. */
 #ifndef KM_DYNAMICS_SIMD_TRANSFORM_H
 #define KM_DYNAMICS_SIMD_TRANSFORM_H
 
@@ -19,10 +19,10 @@ typedef struct {
 
 typedef struct {
   km_table_size table;
-  size_t group_rows; /**< They hold a whole number of vectors. */
-  size_t stride;     /**< From one column to the next in `columns`. */
+  size_t group_rows; /**< The rows in a group, which fills a whole number of vectors. */
+  size_t stride;     /**< The distance from one column to the next in `columns`. */
   number *columns;   /**< The whole table, column after column. */
-  number *group;     /**< The caller's side of a group's transform. */
+  number *group;     /**< One group of rows, which the caller writes and reads. */
   number *spare;
 } transform_space;
 
@@ -34,12 +34,12 @@ typedef struct {
 
 INLINE transform_space transform_shape(size_t n) {
   const km_table_size table = km_fourier_table(n);
-  /* The odd multiple keeps the columns out of each other's cache sets. */
+  /* A stride that is an odd multiple of 16 maps the columns to different cache sets. */
   return (transform_space){table, km_padded(km_divide_up(4096, table.columns)),
                            .stride = km_padded(table.rows) | 16};
 }
 
-/** Numbers that `group` and `spare` must each have room for. */
+/** Returns how many complex numbers `group` and `spare` must each have room for. */
 INLINE size_t buffer_length(const transform_space *t) {
   return km_max(t->group_rows * t->table.columns, t->stride);
 }
@@ -78,7 +78,7 @@ INLINE size_t rows_from(const transform_space *t, size_t first_row) {
   return km_min(t->group_rows, t->table.rows - first_row);
 }
 
-/** Takes in the rows in `group`. */
+/** Transforms the rows in `group`, and stores them in `columns` from `first_row` on. */
 static void transform_rows(const transform_space *t, const transform_plans *plans,
                            size_t first_row) {
   const size_t count = rows_from(t, first_row), columns = t->table.columns;
@@ -91,7 +91,7 @@ static void transform_rows(const transform_space *t, const transform_plans *plan
   }
 }
 
-/** Leaves rows of the result in `group`. */
+/** Transforms the rows of `columns` from `first_row` on back, into `group`. */
 static void restore_rows(const transform_space *t, const transform_plans *plans, size_t first_row) {
   const size_t count = rows_from(t, first_row), columns = t->table.columns;
   for (size_t j = 0; j < columns; j++) {
@@ -107,7 +107,7 @@ INLINE void transform_column(const transform_plans *plans, int direction, number
   FFTW(execute_dft)(plans->column[direction], (FFTW(complex) *)in, (FFTW(complex) *)out);
 }
 
-/* Applies B to frequencies and their mirrors. `b` is what the packed B has for a column. */
+/* Applies B to the frequencies k and -k. `b` holds one column's part of the packed B. */
 static void mix_pairs(const real *restrict b, size_t count, number *restrict own,
                       number *restrict mirror) {
   for (size_t i = 0; i < count; i++) {
@@ -120,8 +120,8 @@ static void mix_pairs(const real *restrict b, size_t count, number *restrict own
   }
 }
 
-/** Once all rows are in. Transforming the mirror column backwards lists its frequencies mirrored.
- */
+/** Transforms each column, applies B, and transforms back. A backward transform of the mirror
+ *  column lists its frequencies in mirrored order. */
 static void mix_columns(const transform_space *t, const transform_plans *plans, const real *b) {
   const size_t rows = t->table.rows, columns = t->table.columns;
   for (size_t j = 0; j <= columns / 2; j++, b += 4 * rows) {

@@ -8,7 +8,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#ifndef KM_SIMD_BYTES /* Outside the kernels, as in dynamics/terms.c. */
+#ifndef KM_SIMD_BYTES /* These defaults serve code outside the kernels: dynamics/terms.c. */
 #define KM_SIMD_BYTES 16
 #define KM_SIMD_DOUBLE 1
 #endif
@@ -46,8 +46,8 @@ enum { TILE_ROWS = 3, TILE_VECTORS = 4, ROW_BYTES = 256 };
 typedef real vector __attribute__((vector_size(KM_SIMD_BYTES)));
 typedef real_bits vector_bits __attribute__((vector_size(KM_SIMD_BYTES)));
 
-/* A sparse J leaves little to compute for each phase, so half the lanes, which keep more
- * oscillators in the cache, are quicker. */
+/* A narrow kernel has half the lanes, so it keeps more oscillators in the cache. That is quicker
+ * for a sparse J, which needs little arithmetic for each phase. */
 #ifndef KM_SIMD_NARROW
 #define KM_SIMD_NARROW 0
 #endif
@@ -58,7 +58,7 @@ enum {
   LANES = WIDTH * VECTORS
 };
 
-/** One oscillator, or one pattern, in every lane. */
+/** The values of one oscillator, or of one overlap, in all lanes. */
 typedef struct {
   vector v[VECTORS];
 } row;
@@ -67,7 +67,7 @@ typedef struct {
 
 INLINE vector splat(real x) { return x - (vector){0}; }
 
-/** a b + c */
+/** Returns a b + c, with a single rounding where the instruction set allows it. */
 INLINE vector fused(vector a, vector b, vector c) { return NATIVE_FMA(a, b, c); }
 
 INLINE vector square_root(vector x) {

@@ -86,22 +86,23 @@ static double amplification(const km_scheme *scheme, double z) {
   return fabs(1 + a);
 }
 
-static void every_scheme_is_stable_up_to_its_reach_and_not_far_beyond(void) {
+static void every_scheme_is_stable_up_to_its_limit_and_not_far_beyond(void) {
   for (size_t k = 0; k < SCHEMES; k++) {
     const km_scheme scheme = scheme_at(k);
     for (int point = 0; point <= 4000; point++)
-      ASSERT_AT_MOST(amplification(&scheme, -scheme.reach * point / 4000), 1);
-    CU_ASSERT(amplification(&scheme, -1.25 * scheme.reach) > 1);
+      ASSERT_AT_MOST(amplification(&scheme, -scheme.stability_limit * point / 4000), 1);
+    CU_ASSERT(amplification(&scheme, -1.25 * scheme.stability_limit) > 1);
   }
 }
 
-static void the_ladder_damps_fast_modes_and_trades_stride_for_reach(void) {
+static void adaptive_schemes_damp_fast_modes_and_trade_accuracy_for_stability(void) {
   for (size_t k = 0; k < KM_ADAPTIVE_SCHEMES; k++) {
     const km_scheme scheme = scheme_at(k);
-    CU_ASSERT(k == 0 || scheme.reach > scheme_at(k - 1).reach);
-    CU_ASSERT(scheme.stride >= 1 && (k == 0 || scheme.stride <= scheme_at(k - 1).stride));
+    CU_ASSERT(k == 0 || scheme.stability_limit > scheme_at(k - 1).stability_limit);
+    CU_ASSERT(scheme.step_ratio >= 1 &&
+              (k == 0 || scheme.step_ratio <= scheme_at(k - 1).step_ratio));
     for (int point = 0; point <= 4000; point++) {
-      const double z = -scheme.reach * point / 4000;
+      const double z = -scheme.stability_limit * point / 4000;
       ASSERT_AT_MOST(amplification(&scheme, z), fmax(scheme.order > 2 ? 0.61 : 0.7, exp(z / 4)));
     }
   }
@@ -145,5 +146,5 @@ KM_SUITE(KM_TEST(a_relaxation_has_its_error_on_every_mode),
          KM_TEST(a_relaxing_mode_is_interpolated_along_its_decay),
          KM_TEST(every_scheme_meets_its_order_conditions),
          KM_TEST(a_first_stage_reads_only_the_starting_velocity),
-         KM_TEST(every_scheme_is_stable_up_to_its_reach_and_not_far_beyond),
-         KM_TEST(the_ladder_damps_fast_modes_and_trades_stride_for_reach))
+         KM_TEST(every_scheme_is_stable_up_to_its_limit_and_not_far_beyond),
+         KM_TEST(adaptive_schemes_damp_fast_modes_and_trade_accuracy_for_stability))

@@ -11,6 +11,11 @@
 /* Uses __typeof__ because clang-tidy flags sizeof on an element that is a pointer. */
 #define KM_COUNT(array) (sizeof(array) / sizeof(__typeof__(*(array))))
 
+/** Yields the string at `index` among the other arguments, or NULL if `index` is past the last. */
+#define KM_NAME_AT(index, ...)                                                                     \
+  ((index) < KM_COUNT(((const char *[]){__VA_ARGS__})) ? (const char *[]){__VA_ARGS__}[index]      \
+                                                       : NULL)
+
 enum { KM_ALIGNMENT = 64 };
 
 static inline size_t km_min(size_t a, size_t b) { return a < b ? a : b; }

@@ -2,6 +2,28 @@
 
 #include "base/allocation.h"
 
+km_status km_bands_create(km_coupling_shape shape, km_matrix *first, km_matrix *second,
+                          double scale, km_coupling *out, km_error *err) {
+  km_matrix_pair taken = {km_matrix_take(first), second ? km_matrix_take(second) : (km_matrix){0}};
+  const km_status status =
+      km_coupling_create(taken.first.grid, shape, sizeof taken, scale, out, err);
+  if (status == KM_OK)
+    *(km_matrix_pair *)out->own = taken;
+  else
+    km_bands_destroy(&taken);
+  return status;
+}
+
+void km_bands_destroy(void *own) {
+  km_matrix_destroy(&((km_matrix_pair *)own)->first);
+  km_matrix_destroy(&((km_matrix_pair *)own)->second);
+}
+
+const km_matrix *km_bands_unpacked(const km_coupling *coupling, size_t k) {
+  const km_matrix_pair *own = coupling->own;
+  return k == 0 ? &own->first : k == 1 && own->second.data ? &own->second : NULL;
+}
+
 size_t km_bands_size(const km_packed *packed, size_t rows) {
   const size_t own = km_round_up(km_own_rows(packed->partition, rows), KM_BAND);
   return km_times(km_times(own, packed->shape.width),

@@ -10,6 +10,15 @@
 
 #include "coupling/packed.h"
 
+/** What `km_coupling.own` points to in these forms. The second matrix need not exist. */
+typedef struct {
+  km_matrix first, second;
+} km_matrix_pair;
+
+/** Creates a coupling that takes over the matrices, even on failure. `second` may be NULL. */
+km_status km_bands_create(km_coupling_shape shape, km_matrix *first, km_matrix *second,
+                          double scale, km_coupling *out, km_error *err);
+
 static inline size_t km_plane_count(const km_coupling_shape *shape) { return shape->real ? 1 : 3; }
 
 /** Of multiplying so many elements with complex numbers. */
@@ -27,7 +36,9 @@ void *km_bands_matrix(const km_packed *packed, size_t k);
 void km_bands_set(const km_packed *packed, void *matrix, size_t row, size_t column,
                   double complex value);
 
-/** For the members `pack` and `is_real` of a km_form. */
+/** These implement `destroy`, `matrix`, `pack` and `is_real` of a km_form. */
+void km_bands_destroy(void *own);
+const km_matrix *km_bands_unpacked(const km_coupling *coupling, size_t k);
 void km_bands_pack(const km_coupling *coupling, const km_packed *packed);
 bool km_bands_are_real(const km_coupling *coupling);
 

@@ -42,15 +42,18 @@ km_status km_coupling_apply_adjoint(const km_coupling *coupling, km_matrix *stat
   return coupling->shape.form->apply(coupling, true, states, fields, err);
 }
 
+void km_coupling_diagonal(const km_coupling *coupling, double complex *out) {
+  memset(out, 0, coupling->shape.n * sizeof *out);
+  coupling->shape.form->diagonal(coupling, out);
+  coupling->grid->sum(coupling->grid, (double *)out, 2 * coupling->shape.n);
+}
+
 void km_coupling_inspect(km_coupling *coupling) {
   const km_form *form = coupling->shape.form;
   const km_grid *grid = coupling->grid;
   if (form->diagonal) {
-    const size_t n = coupling->shape.n;
-    memset(coupling->self, 0, n * sizeof *coupling->self);
-    form->diagonal(coupling, coupling->self);
-    grid->sum(grid, (double *)coupling->self, 2 * n);
-    for (size_t i = 0; i < n; i++) coupling->self[i] *= coupling->scale[i];
+    km_coupling_diagonal(coupling, coupling->self);
+    for (size_t i = 0; i < coupling->shape.n; i++) coupling->self[i] *= coupling->scale[i];
   }
   if (form->trace) {
     coupling->spectrum.trace = form->trace(coupling);

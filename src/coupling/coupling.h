@@ -101,6 +101,9 @@ km_status km_coupling_apply(const km_coupling *coupling, const km_matrix *states
 km_status km_coupling_apply_adjoint(const km_coupling *coupling, km_matrix *states,
                                     km_matrix *fields, km_error *err);
 
+/** Gives every rank the n diagonal elements of M. The form must have `diagonal`. */
+void km_coupling_diagonal(const km_coupling *coupling, double complex *out);
+
 /** Sets `self`, `spectrum.trace` and `shape.real` from the numbers. */
 void km_coupling_inspect(km_coupling *coupling);
 

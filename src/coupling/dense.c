@@ -4,8 +4,6 @@
 
 #include <string.h>
 
-static void destroy(void *own) { km_matrix_destroy(own); }
-
 static km_status apply(const km_coupling *c, bool adjoint, const km_matrix *states,
                        km_matrix *fields, km_error *err) {
   (void)err;
@@ -49,11 +47,7 @@ static size_t packed_size(const km_packed *packed) {
   return km_bands_size(packed, packed->shape.n);
 }
 
-static const km_matrix *matrix(const km_coupling *c, size_t k) {
-  return k == 0 ? km_dense_matrix(c) : NULL;
-}
-
-const km_form km_dense_form = {.destroy = destroy,
+const km_form km_dense_form = {.destroy = km_bands_destroy,
                                .apply = apply,
                                .is_written_out = true,
                                .visit = visit,
@@ -64,11 +58,11 @@ const km_form km_dense_form = {.destroy = destroy,
                                .flops = flops,
                                .packed_size = packed_size,
                                .pack = km_bands_pack,
-                               .matrix = matrix};
+                               .matrix = km_bands_unpacked};
 
 km_status km_dense_create(const km_grid *grid, size_t n, km_coupling *out, km_error *err) {
   const km_coupling_shape shape = {&km_dense_form, n, n, .order = 1};
-  const km_status status = km_coupling_create(grid, shape, sizeof(km_matrix), 1, out, err);
+  const km_status status = km_coupling_create(grid, shape, sizeof(km_matrix_pair), 1, out, err);
   return status == KM_OK ? km_matrix_create(grid, n, n, km_dense_matrix(out), err) : status;
 }
 

@@ -7,41 +7,21 @@
 #include <stdlib.h>
 #include <string.h>
 
-typedef struct {
-  km_matrix left, right;
-} factors;
-
-static void destroy(void *own) {
-  km_matrix_destroy(&((factors *)own)->left);
-  km_matrix_destroy(&((factors *)own)->right);
-}
-
 km_status km_factored_create(km_matrix *left, km_matrix *right, double scale, km_coupling *out,
                              km_error *err) {
   const km_coupling_shape shape = {right ? &km_factored_form : &km_hermitian_form, left->rows,
                                    left->columns, .order = 1};
-  factors taken = {km_matrix_take(left), right ? km_matrix_take(right) : (km_matrix){0}};
-  const km_status status =
-      km_coupling_create(taken.left.grid, shape, sizeof taken, scale, out, err);
-  if (status == KM_OK)
-    *(factors *)out->own = taken;
-  else
-    destroy(&taken);
-  return status;
+  return km_bands_create(shape, left, right, scale, out, err);
 }
 
 static size_t factor_count(const km_coupling_shape *shape) {
   return shape->form == &km_hermitian_form ? 1 : 2;
 }
 
-static const km_matrix *left_of(const km_coupling *c) { return &((factors *)c->own)->left; }
+static km_matrix *left_of(const km_coupling *c) { return &((km_matrix_pair *)c->own)->first; }
 
-static const km_matrix *right_of(const km_coupling *c) {
-  return factor_count(&c->shape) == 2 ? &((factors *)c->own)->right : left_of(c);
-}
-
-static const km_matrix *matrix(const km_coupling *c, size_t k) {
-  return k >= factor_count(&c->shape) ? NULL : k == 0 ? left_of(c) : right_of(c);
+static km_matrix *right_of(const km_coupling *c) {
+  return factor_count(&c->shape) == 2 ? &((km_matrix_pair *)c->own)->second : left_of(c);
 }
 
 static km_status apply(const km_coupling *c, bool adjoint, const km_matrix *states,
@@ -88,7 +68,7 @@ static double trace(const km_coupling *c) {
 
 /* L L' is the same for L times any unitary matrix, so take the one that leaves most zeros. */
 static km_status rotate(km_coupling *c, km_error *err) {
-  km_matrix *left = &((factors *)c->own)->left;
+  km_matrix *left = left_of(c);
   const km_status status = c->grid->algebra->rotate(left, err);
   for (size_t j = 0; j < left->local_columns; j++) {
     const size_t depth = left->rows - left->columns + km_cyclic_global(c->grid->columns, j) + 1;
@@ -109,17 +89,11 @@ static size_t packed_size(const km_packed *packed) {
 }
 
 #define EITHER_FORM                                                                                \
-  .destroy = destroy, .apply = apply, .write_out = write_out, .diagonal = diagonal,                \
+  .destroy = km_bands_destroy, .apply = apply, .write_out = write_out, .diagonal = diagonal,       \
   .trace = trace, .is_real = km_bands_are_real, .kernel = KM_LANES_KERNEL, .flops = flops,         \
-  .packed_size = packed_size, .pack = km_bands_pack, .matrix = matrix
+  .packed_size = packed_size, .pack = km_bands_pack, .matrix = km_bands_unpacked
 
 const km_form km_factored_form = {EITHER_FORM}, km_hermitian_form = {EITHER_FORM, .rotate = rotate};
-
-void km_factored_diagonal(const km_coupling *factored, double complex *out) {
-  memset(out, 0, factored->shape.n * sizeof *out);
-  diagonal(factored, out);
-  factored->grid->sum(factored->grid, (double *)out, 2 * factored->shape.n);
-}
 
 /* Returns the squared lengths of each term's left and right columns, in turn. The caller frees
  * them. */
@@ -143,46 +117,39 @@ km_status km_factored_balance(km_coupling *factored, km_error *err) {
   if (factor_count(&factored->shape) == 1) return KM_OK;
   double *squares = column_squares(factored, err);
   if (!squares) return KM_ERR_MEMORY;
-  const factors *own = factored->own;
-  for (size_t j = 0; j < own->left.local_columns; j++) {
+  const km_matrix *left = left_of(factored), *right = right_of(factored);
+  for (size_t j = 0; j < left->local_columns; j++) {
     const double *pair = squares + 2 * km_cyclic_global(factored->grid->columns, j);
     const bool is_zero = pair[0] == 0 || pair[1] == 0;
     const int exponent = is_zero ? 0 : (ilogb(pair[1]) - ilogb(pair[0])) / 4;
-    for (size_t i = 0; i < own->left.local_rows; i++) {
-      km_matrix_column(&own->left, j)[i] *= ldexp(!is_zero, exponent);
-      km_matrix_column(&own->right, j)[i] *= ldexp(!is_zero, -exponent);
+    for (size_t i = 0; i < left->local_rows; i++) {
+      km_matrix_column(left, j)[i] *= ldexp(!is_zero, exponent);
+      km_matrix_column(right, j)[i] *= ldexp(!is_zero, -exponent);
     }
   }
   free(squares);
   return KM_OK;
 }
 
-/* What the Frobenius norm of M would be if its terms were orthogonal. */
-static km_status norm_of_terms(const km_coupling *c, double *norm, km_error *err) {
-  const size_t width = c->shape.width;
-  double *squares = column_squares(c, err);
-  if (!squares) return KM_ERR_MEMORY;
-  double sum = 0;
-  for (size_t j = 0; j < width; j++) sum += squares[2 * j] * squares[2 * j + 1];
-  *norm = sqrt(sum);
-  free(squares);
-  return KM_OK;
-}
-
-/* The norm that M has is estimated from what it does to random states. */
+/* The gain is the Frobenius norm that M would have if its rank-one terms were orthogonal, over its
+ * actual norm, which is estimated from products with random states. */
 km_status km_factored_error_gain(const km_coupling *factored, double *gain, km_error *err) {
   enum { PROBES = 4 };
   const size_t n = factored->shape.n;
-  km_matrix states = {0}, fields = {0};
-  double terms = 0;
-  km_status status = norm_of_terms(factored, &terms, err);
-  if (status == KM_OK) status = km_matrix_create(factored->grid, n, PROBES, &states, err);
+  double *squares = column_squares(factored, err);
+  if (!squares) return KM_ERR_MEMORY;
+  double sum = 0;
+  for (size_t j = 0; j < factored->shape.width; j++) sum += squares[2 * j] * squares[2 * j + 1];
+  free(squares);
+
+  km_matrix states, fields = {0};
+  km_status status = km_matrix_create(factored->grid, n, PROBES, &states, err);
   if (status == KM_OK) status = km_matrix_create(factored->grid, n, PROBES, &fields, err);
   if (status == KM_OK) km_matrix_randomise(&states);
   if (status == KM_OK) status = apply(factored, false, &states, &fields, err);
   if (status == KM_OK) {
     const double norm = sqrt((double)n) * km_matrix_norm(&fields) / km_matrix_norm(&states);
-    *gain = norm > 0 ? fmax(terms / norm, 1) : 1;
+    *gain = norm > 0 ? fmax(sqrt(sum) / norm, 1) : 1;
   }
   km_matrix_destroy(&states);
   km_matrix_destroy(&fields);
@@ -190,6 +157,6 @@ km_status km_factored_error_gain(const km_coupling *factored, double *gain, km_e
 }
 
 void km_factored_zero_diagonal(km_coupling *factored) {
-  km_factored_diagonal(factored, factored->diagonal);
+  km_coupling_diagonal(factored, factored->diagonal);
   for (size_t i = 0; i < factored->shape.n; i++) factored->diagonal[i] *= -factored->scale[i];
 }

@@ -10,9 +10,6 @@ extern const km_form km_factored_form, km_hermitian_form;
 km_status km_factored_create(km_matrix *left, km_matrix *right, double scale, km_coupling *out,
                              km_error *err);
 
-/** The n diagonal elements of M, on every rank. */
-void km_factored_diagonal(const km_coupling *factored, double complex *out);
-
 /** By about how much the terms of M cancel, and so magnify rounding errors. At least 1. */
 km_status km_factored_error_gain(const km_coupling *factored, double *gain, km_error *err);
 

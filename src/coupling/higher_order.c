@@ -3,27 +3,11 @@
 #include "base/allocation.h"
 #include "coupling/bands.h"
 
-typedef struct {
-  km_matrix spins, middle;
-} matrices;
-
-static void destroy(void *own) {
-  km_matrix_destroy(&((matrices *)own)->spins);
-  km_matrix_destroy(&((matrices *)own)->middle);
-}
-
 km_status km_higher_order_create(km_matrix *spins, km_matrix *middle, int order, double scale,
                                  km_coupling *out, km_error *err) {
   const km_coupling_shape shape = {&km_higher_order_form, spins->rows, spins->columns, order,
                                    .has_middle = middle->data != NULL};
-  matrices taken = {km_matrix_take(spins), km_matrix_take(middle)};
-  const km_status status =
-      km_coupling_create(taken.spins.grid, shape, sizeof taken, scale, out, err);
-  if (status == KM_OK)
-    *(matrices *)out->own = taken;
-  else
-    destroy(&taken);
-  return status;
+  return km_bands_create(shape, spins, middle, scale, out, err);
 }
 
 static double complex power(double complex z, int exponent) {
@@ -42,23 +26,23 @@ static km_status apply(const km_coupling *c, bool adjoint, const km_matrix *stat
                        km_matrix *fields, km_error *err) {
   (void)adjoint;
   const km_coupling_shape *shape = &c->shape;
-  const matrices *own = c->own;
+  const km_matrix *spins = km_bands_unpacked(c, 0), *middle = km_bands_unpacked(c, 1);
   km_matrix steps[3] = {0}, *overlaps = &steps[0], *raised = &steps[1];
   km_matrix *mixed = shape->has_middle ? &steps[2] : raised;
   km_status status = KM_OK;
   for (km_matrix *step = steps; step <= mixed && status == KM_OK; step++)
     status = km_matrix_create(c->grid, shape->width, states->columns, step, err);
   if (status == KM_OK) {
-    c->grid->algebra->multiply('C', &own->spins, 'N', states, overlaps);
+    c->grid->algebra->multiply('C', spins, 'N', states, overlaps);
     km_raise_overlaps(overlaps, shape->n, shape->order, raised);
-    if (shape->has_middle) c->grid->algebra->multiply('N', &own->middle, 'N', raised, mixed);
+    if (shape->has_middle) c->grid->algebra->multiply('N', middle, 'N', raised, mixed);
     for (size_t j = 0; j < overlaps->local_columns; j++) {
       double complex *m = km_matrix_column(overlaps, j);
       for (size_t i = 0; i < overlaps->local_rows; i++)
         m[i] =
             km_matrix_column(mixed, j)[i] * power(conj(m[i]) / (double)shape->n, shape->order - 1);
     }
-    c->grid->algebra->multiply('N', &own->spins, 'N', overlaps, fields);
+    c->grid->algebra->multiply('N', spins, 'N', overlaps, fields);
   }
   for (size_t k = 0; k < KM_COUNT(steps); k++) km_matrix_destroy(&steps[k]);
   return status;
@@ -74,17 +58,12 @@ static size_t packed_size(const km_packed *packed) {
                  km_bands_size(packed, packed->shape.has_middle ? packed->shape.width : 0));
 }
 
-static const km_matrix *matrix(const km_coupling *c, size_t k) {
-  const matrices *own = c->own;
-  return k == 0 ? &own->spins : k == 1 && c->shape.has_middle ? &own->middle : NULL;
-}
-
 const km_form km_higher_order_form = {.is_gradient = true,
-                                      .destroy = destroy,
+                                      .destroy = km_bands_destroy,
                                       .apply = apply,
                                       .is_real = km_bands_are_real,
                                       .kernel = KM_LANES_KERNEL,
                                       .flops = flops,
                                       .packed_size = packed_size,
                                       .pack = km_bands_pack,
-                                      .matrix = matrix};
+                                      .matrix = km_bands_unpacked};

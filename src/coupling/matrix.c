@@ -47,12 +47,15 @@ km_matrix km_matrix_take(km_matrix *matrix) {
 }
 
 void km_matrix_set_line(km_matrix *matrix, bool is_column, size_t index, const double *parts) {
-  const km_matrix_lines lines = km_matrix_lines_of(matrix, is_column);
-  if (!km_cyclic_owns(lines.across, index)) return;
-  double complex *out = matrix->data + km_cyclic_share(lines.across, index) * lines.line_step;
-  for (size_t k = 0; k < lines.length; k++) {
-    const double *own = parts + 2 * km_cyclic_global(lines.along, k);
-    out[k * lines.step] = own[0] + I * own[1];
+  const km_grid *grid = matrix->grid;
+  const km_cyclic across = is_column ? grid->columns : grid->rows;
+  const km_cyclic along = is_column ? grid->rows : grid->columns;
+  if (!km_cyclic_owns(across, index)) return;
+  const size_t line = km_cyclic_share(across, index), step = is_column ? 1 : matrix->stride;
+  double complex *out = is_column ? km_matrix_column(matrix, line) : matrix->data + line;
+  for (size_t k = 0; k < (is_column ? matrix->local_rows : matrix->local_columns); k++) {
+    const double *own = parts + 2 * km_cyclic_global(along, k);
+    out[k * step] = own[0] + I * own[1];
   }
 }
 

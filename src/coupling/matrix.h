@@ -79,20 +79,6 @@ static inline double complex *km_matrix_element(const km_matrix *m, size_t row, 
   return km_matrix_column(m, km_cyclic_share(g->columns, column)) + km_cyclic_share(g->rows, row);
 }
 
-/** A matrix seen as its rows, or as its columns. Our element k of our line l is
- *  `data[l * line_step + k * step]`. */
-typedef struct {
-  km_cyclic across, along;
-  size_t count, length, line_step, step;
-} km_matrix_lines;
-
-static inline km_matrix_lines km_matrix_lines_of(const km_matrix *m, bool columns) {
-  const km_grid *g = m->grid;
-  if (columns)
-    return (km_matrix_lines){g->columns, g->rows, m->local_columns, m->local_rows, m->stride, 1};
-  return (km_matrix_lines){g->rows, g->columns, m->local_rows, m->local_columns, 1, m->stride};
-}
-
 /** Local. Stores our elements of a row or a column, from the real and imaginary parts of all. */
 void km_matrix_set_line(km_matrix *matrix, bool is_column, size_t index, const double *parts);
 

@@ -67,7 +67,8 @@ km_status km_sparse_create(const km_grid *grid, km_links *links, km_coupling *ou
   return status;
 }
 
-void km_sparse_set(km_coupling *sparse, size_t row, size_t column, double complex value) {
+/* Does nothing unless the element belongs to this rank, and is on a link or the diagonal. */
+static void set_weight(km_coupling *sparse, size_t row, size_t column, double complex value) {
   const sparse_matrix *m = sparse->own;
   if (!km_cyclic_owns(sparse->grid->rows, row)) return;
   const size_t place = km_links_find(&m->links, row, column);
@@ -78,7 +79,7 @@ void km_sparse_set(km_coupling *sparse, size_t row, size_t column, double comple
 void km_sparse_set_line(km_coupling *sparse, bool is_column, size_t index, const double *parts) {
   for (size_t k = 0; k < sparse->shape.n; k++, parts += 2)
     if (parts[0] != 0 || parts[1] != 0)
-      km_sparse_set(sparse, is_column ? k : index, is_column ? index : k, parts[0] + I * parts[1]);
+      set_weight(sparse, is_column ? k : index, is_column ? index : k, parts[0] + I * parts[1]);
 }
 
 km_status km_sparse_create_masked(const km_grid *grid, km_links *weights, km_links *graph,
@@ -87,7 +88,7 @@ km_status km_sparse_create_masked(const km_grid *grid, km_links *weights, km_lin
   const km_status status = km_sparse_create(grid, graph, out, err);
   for (size_t row = 0; row < weights->n && status == KM_OK; row++)
     for (size_t k = weights->starts[row]; k < weights->starts[row + 1]; k++)
-      km_sparse_set(out, row, (size_t)weights->columns[k], weights->values[k]);
+      set_weight(out, row, (size_t)weights->columns[k], weights->values[k]);
   km_links_destroy(weights);
   return status;
 }

@@ -28,9 +28,6 @@ typedef struct {
 size_t km_sparse_own_rows(const km_coupling *sparse);
 km_sparse_row km_sparse_own_row(const km_coupling *sparse, size_t own);
 
-/** Local. Does nothing unless the element is ours, and on a link or the diagonal. */
-void km_sparse_set(km_coupling *sparse, size_t row, size_t column, double complex value);
-
 /** The same for a whole row or column, as pairs of doubles. */
 void km_sparse_set_line(km_coupling *sparse, bool is_column, size_t index, const double *parts);
 

@@ -3,7 +3,6 @@
 #include "base/allocation.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 size_t km_links_find(const km_links *links, size_t row, size_t column) {
   const int32_t *columns = links->columns + links->starts[row];

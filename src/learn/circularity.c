@@ -2,7 +2,6 @@
 
 #include "base/allocation.h"
 #include "base/random.h"
-#include "coupling/algebra.h"
 #include "learn/lapack.h"
 #include "learn/problem.h"
 

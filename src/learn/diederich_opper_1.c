@@ -1,5 +1,5 @@
 /* Rule I, the perceptron's: a row takes a whole Hebbian step whenever a pattern is too weak. */
-#include "learn/graph/rows.h"
+#include "learn/sweeps.h"
 
 #include <math.h>
 

@@ -1,8 +1,7 @@
 /* Rule II: a row takes the step that makes the pattern an exact fixed point. It converges to the
  * projector Pi, or with the diagonal held at zero to Pi_ij / (1 - Pi_ii). */
-#include "coupling/factored.h"
-#include "learn/graph/rows.h"
 #include "learn/projector.h"
+#include "learn/sweeps.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -22,7 +21,7 @@ static km_status take_limit(km_coupling *coupling, bool *frozen, km_learn_report
   const size_t n = coupling->shape.n;
   double complex *product = km_grid_allocate(coupling->grid, n, sizeof *product, err);
   if (!product) return KM_ERR_MEMORY;
-  km_factored_diagonal(coupling, product);
+  km_coupling_diagonal(coupling, product);
   double fastest = 0;
   for (size_t i = 0; i < n; i++) {
     const double freedom = creal(1 - coupling->diagonal[i] - coupling->scale[i] * product[i]);

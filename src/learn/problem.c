@@ -31,8 +31,3 @@ km_status km_problem_look_for_stop(const km_learning_problem *problem, km_error 
   if (!problem->should_stop || !problem->should_stop(problem->context)) return KM_OK;
   return km_fail(err, KM_STOPPED, "stopped while learning");
 }
-
-km_status km_problem_agree(const km_learning_problem *problem, km_status local, km_error *err) {
-  if (problem->wait_for_all) problem->wait_for_all(problem->context);
-  return problem->grid->agree(problem->grid, local, err);
-}

@@ -43,6 +43,5 @@ km_status km_problem_check_stop(const km_learning_problem *problem, km_error *er
 /** The same in two steps, for ranks that work at their own pace. The first is local. While the
  *  second waits for the others, a signal to this rank is still heard. */
 km_status km_problem_look_for_stop(const km_learning_problem *problem, km_error *err);
-km_status km_problem_agree(const km_learning_problem *problem, km_status local, km_error *err);
 
 #endif

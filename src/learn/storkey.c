@@ -7,7 +7,6 @@
 #include "learn/lapack.h"
 #include "learn/rule.h"
 
-#include <math.h>
 #include <stdlib.h>
 
 /* J = growth (L R' + D) while it is being learned. */

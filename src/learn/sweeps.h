@@ -19,6 +19,12 @@ typedef struct {
 km_status km_sweep(const km_learning_problem *problem, const km_sweep_rule *rule,
                    km_coupling *coupling, km_learn_report *report, km_error *err);
 
+/** Learns on a graph, sweeping each row until its own deltas are under the tolerance. */
+km_status km_sweep_on_graph(const km_wiring *wiring, const km_sweep_rule *rule, km_error *err);
+
+/** Computes the limit of rule II on a graph: each row's minimum-norm least-squares solution. */
+km_status km_fit_on_graph(const km_wiring *wiring, km_error *err);
+
 km_learn_cost km_sweep_estimate(double n, double count, double sweeps);
 
 #endif

@@ -27,8 +27,13 @@ static km_status check_room(const km_team *team, size_t size, km_error *err) {
                  km_bytes_text((double)size).text, km_bytes_text(room).text);
 }
 
-static km_status create_shared(const km_team *team, size_t size, km_shared_buffer *buffer,
-                               km_error *err) {
+km_status km_shared_buffer_create(const km_team *team, size_t size, km_shared_buffer *buffer,
+                                  km_error *err) {
+  *buffer = (km_shared_buffer){.size = size};
+  if (!team) {
+    buffer->memory = km_allocate(size, 1, err);
+    return buffer->memory ? KM_OK : KM_ERR_MEMORY;
+  }
   const size_t padded = km_plus(size, KM_ALIGNMENT);
   const km_status status = km_agree(team->all, check_room(team, padded, err), err);
   if (status != KM_OK) return status;
@@ -49,14 +54,6 @@ static km_status create_shared(const km_team *team, size_t size, km_shared_buffe
   memset(base + first, 0, km_min(part, size - first));
   synchronise_node(buffer);
   return KM_OK;
-}
-
-km_status km_shared_buffer_create(const km_team *team, size_t size, km_shared_buffer *buffer,
-                                  km_error *err) {
-  *buffer = (km_shared_buffer){.size = size};
-  if (team) return create_shared(team, size, buffer, err);
-  buffer->memory = km_allocate(size, 1, err);
-  return buffer->memory ? KM_OK : KM_ERR_MEMORY;
 }
 
 void km_shared_buffer_publish(const km_shared_buffer *buffer, bool across_nodes) {

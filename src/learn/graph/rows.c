@@ -1,19 +1,84 @@
-#include "learn/graph/rows.h"
-
+/* The rules of Diederich and Opper on a graph, where each row of J is learned independently. */
 #include "base/allocation.h"
 #include "learn/lapack.h"
+#include "learn/sweeps.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
-static double complex stability_of(const km_row_problem *p, const double complex *a) {
+/* The problem of one row i: find weights x with sum over k of x_k a_k = 1 in every pattern. */
+typedef struct {
+  const km_wiring *wiring;
+  size_t width; /* The number of unknowns: the row's links, and the diagonal if that is learned. */
+  double complex *a;        /* The coefficients chi_i u_k, `width` of them for each pattern. */
+  double complex *x, *room; /* The weights, which start at zero, and the solver's workspace. */
+  int64_t sweeps;
+  bool converged;
+} row_problem;
+
+typedef km_status row_fn(const km_sweep_rule *rule, row_problem *row, km_error *err);
+
+static void pose_row(row_problem *p, km_sparse_row row, bool learns_diagonal) {
+  const km_wiring *wiring = p->wiring;
+  const double complex *own = km_wiring_spins(wiring, row.index);
+  p->width = row.count - !learns_diagonal;
+  for (size_t k = 0, place = 0; k < row.count; k++) {
+    if (!learns_diagonal && (size_t)row.columns[k] == row.index) continue;
+    const double complex *other = km_wiring_spins(wiring, (size_t)row.columns[k]);
+    for (size_t mu = 0; mu < wiring->count; mu++)
+      p->a[mu * p->width + place] = km_product(conj(own[mu]), other[mu]);
+    p->x[place++] = 0;
+  }
+  p->sweeps = 0;
+  p->converged = true;
+}
+
+static void store_row(const row_problem *p, km_sparse_row row, bool learns_diagonal) {
+  for (size_t k = 0, place = 0; k < row.count; k++)
+    if (learns_diagonal || (size_t)row.columns[k] != row.index) row.weights[k] = p->x[place++];
+}
+
+/* Solves this rank's rows one by one, each with a workspace of `room` numbers. Reports the most
+ * sweeps that any row took, and in `unlearnable_rows` how many rows did not converge. */
+static km_status solve_rows(const km_wiring *wiring, bool learns_diagonal, size_t room,
+                            row_fn *solve, const km_sweep_rule *rule, km_error *err) {
+  const km_learning_problem *problem = wiring->problem;
+  const km_grid *grid = problem->grid;
+  const size_t size = km_times(wiring->widest, wiring->count);
+  double complex *memory =
+      km_grid_allocate(grid, km_plus(km_plus(size, wiring->widest), room), sizeof *memory, err);
+  if (!memory) return KM_ERR_MEMORY;
+  row_problem p = {wiring, .a = memory, .x = memory + size, .room = memory + size + wiring->widest};
+  double sweeps = 0, failures = 0;
+  km_status status = KM_OK;
+  for (size_t own = 0; own < km_sparse_own_rows(wiring->coupling) && status == KM_OK; own++) {
+    const km_sparse_row row = km_sparse_own_row(wiring->coupling, own);
+    pose_row(&p, row, learns_diagonal);
+    status = solve(rule, &p, err);
+    store_row(&p, row, learns_diagonal);
+    sweeps = fmax(sweeps, (double)p.sweeps);
+    failures += !p.converged;
+    if (status == KM_OK) status = km_problem_look_for_stop(problem, err);
+  }
+  free(memory);
+  if (problem->wait_for_all) problem->wait_for_all(problem->context);
+  status = grid->agree(grid, status, err);
+  if (status != KM_OK) return status;
+  grid->sum(grid, &failures, 1);
+  wiring->report->sweeps = (int64_t)grid->largest(grid, sweeps);
+  wiring->report->unlearnable_rows = (size_t)failures;
+  wiring->report->converged = failures == 0;
+  return KM_OK;
+}
+
+static double complex stability_of(const row_problem *p, const double complex *a) {
   double complex sum = 0;
   for (size_t k = 0; k < p->width; k++) sum += km_product(p->x[k], a[k]);
   return sum;
 }
 
-static km_status sweep_row(const void *context, km_row_problem *p, km_error *err) {
-  const km_sweep_rule *rule = context;
+static km_status sweep_row(const km_sweep_rule *rule, row_problem *p, km_error *err) {
   const km_wiring *wiring = p->wiring;
   const km_learn_settings *settings = wiring->problem->settings;
   double complex *gained = memset(p->room, 0, wiring->count * sizeof *gained);
@@ -40,7 +105,7 @@ static km_status sweep_row(const void *context, km_row_problem *p, km_error *err
 
 km_status km_sweep_on_graph(const km_wiring *wiring, const km_sweep_rule *rule, km_error *err) {
   const km_status status =
-      km_wiring_solve_rows(wiring, !rule->zero_diagonal, wiring->count, sweep_row, rule, err);
+      solve_rows(wiring, !rule->zero_diagonal, wiring->count, sweep_row, rule, err);
   wiring->report->unlearnable_rows = 0; /* They may only lack sweeps. */
   return status;
 }
@@ -48,7 +113,7 @@ km_status km_sweep_on_graph(const km_wiring *wiring, const km_sweep_rule *rule, 
 /* In LAPACK's order `a` is B = A^T, of `width` x P, and the equations are B^T x = 1. So conj(x) is
  * B (B'B + ridge)^-1 1, which is also (BB' + ridge)^-1 B 1. This takes the smaller matrix, and
  * gives up if its pivots say that the normal equations would lose too many digits. */
-static bool fit_by_cholesky(km_row_problem *p, double ridge) {
+static bool fit_by_cholesky(row_problem *p, double ridge) {
   const double complex one = 1, zero = 0;
   const int width = (int)p->width, count = (int)p->wiring->count;
   const bool is_wide = count <= width;
@@ -72,7 +137,7 @@ static bool fit_by_cholesky(km_row_problem *p, double ridge) {
 }
 
 /* A = U S V', and x = V S (S^2 + ridge)^-1 U' 1. */
-static km_status fit_by_svd(km_row_problem *p, double ridge, km_error *err) {
+static km_status fit_by_svd(row_problem *p, double ridge, km_error *err) {
   const size_t width = p->width, count = p->wiring->count, order = km_min(width, count);
   double complex *conjugate_v = p->room, *transposed_u = conjugate_v + width * count;
   double *values = (double *)(transposed_u + order * count);
@@ -89,8 +154,8 @@ static km_status fit_by_svd(km_row_problem *p, double ridge, km_error *err) {
   return km_lapack_status(info, "LAPACK's SVD", err);
 }
 
-static km_status fit_row(const void *context, km_row_problem *p, km_error *err) {
-  (void)context;
+static km_status fit_row(const km_sweep_rule *rule, row_problem *p, km_error *err) {
+  (void)rule;
   const double ridge = p->wiring->problem->settings->lambda * (double)p->wiring->widest;
   const km_status status =
       p->width == 0 || fit_by_cholesky(p, ridge) ? KM_OK : fit_by_svd(p, ridge, err);
@@ -102,5 +167,5 @@ static km_status fit_row(const void *context, km_row_problem *p, km_error *err) 
 km_status km_fit_on_graph(const km_wiring *wiring, km_error *err) {
   const size_t room = km_times(km_times(2, wiring->widest + 1), wiring->count);
   const bool learns_diagonal = wiring->problem->settings->diagonal == KM_DIAGONAL_KEEP;
-  return km_wiring_solve_rows(wiring, learns_diagonal, room, fit_row, NULL, err);
+  return solve_rows(wiring, learns_diagonal, room, fit_row, NULL, err);
 }

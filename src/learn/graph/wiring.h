@@ -27,22 +27,4 @@ km_graph_rule_fn km_hebbian_on_graph, km_storkey_on_graph, km_pseudoinverse_on_g
 km_status km_wiring_learn(const km_learning_problem *problem, km_graph_rule_fn *rule,
                           km_coupling *coupling, km_learn_report *report, km_error *err);
 
-/** One row's own problem: find weights x with sum over k of x_k a_k = 1 in every pattern. */
-typedef struct {
-  const km_wiring *wiring;
-  size_t width;      /**< Its links, and the diagonal if that is learned. */
-  double complex *a; /**< chi_i u_k: for each pattern, `width` numbers. It may be spoilt. */
-  double complex *x; /**< Zero at first. */
-  double complex *room;
-  int64_t sweeps; /**< These two start as 0 and true. */
-  bool converged;
-} km_row_problem;
-
-typedef km_status km_row_fn(const void *context, km_row_problem *row, km_error *err);
-
-/** Solves our rows one by one, each with `room` numbers to work in. The report gets the most sweeps
- *  of any, and in `unlearnable_rows` those that have not converged. */
-km_status km_wiring_solve_rows(const km_wiring *wiring, bool learns_diagonal, size_t room,
-                               km_row_fn *solve, const void *context, km_error *err);
-
 #endif

@@ -23,11 +23,11 @@ typedef struct {
   double real, imaginary;
 } km_element;
 
-/** How a caller follows a long call. They are called on the caller's thread, and only during that
- *  call. Any member may be NULL, and so may a pointer to the whole. */
+/** Callbacks by which a caller follows a long call. They run on the caller's thread, and only
+ *  during that call. Any member may be NULL, and so may a pointer to the whole. */
 typedef struct {
-  /** True ends the call with KM_STOPPED. Asked at most 50 times a second, between evaluations and
-   *  between steps of learning, but not during a factorisation. */
+  /** Returning true ends the call with KM_STOPPED. It is polled at most 50 times a second, between
+   *  evaluations and between steps of learning, but not during a factorisation. */
   bool (*should_stop)(void *context);
   /** Receives warnings, such as that a setting has no effect or that a fixed step is unstable. */
   void (*warn)(void *context, const char *line);
@@ -45,48 +45,48 @@ typedef struct {
 KM_API km_status km_memory_create(const double *patterns, size_t count, size_t n,
                                   const char *const *settings, km_memory **out, km_error *err);
 
-/** km_memory_create, with callbacks. */
+/** Works like km_memory_create, and also takes callbacks. */
 KM_API km_status km_memory_learn(const double *patterns, size_t count, size_t n,
                                  const char *const *settings, const km_callbacks *callbacks,
                                  km_memory **out, km_error *err);
 
-/** Likewise on a graph. Each of its `link_count` elements links both ways, whatever its value. */
+/** Works like km_memory_learn, on a graph. Each element links both ways, whatever its value. */
 KM_API km_status km_memory_learn_on(const km_element *links, size_t link_count,
                                     const double *patterns, size_t count, size_t n,
                                     const char *const *settings, const km_callbacks *callbacks,
                                     km_memory **out, km_error *err);
 
-/** Likewise, but copies the weights instead of learning them. J need not be Hermitian. */
+/** Creates a memory from a copy of the n x n weights J, which need not be Hermitian. */
 KM_API km_status km_memory_from_weights(const double *weights, size_t n,
                                         const char *const *settings, const km_callbacks *callbacks,
                                         km_memory **out, km_error *err);
 
-/** Likewise for J = L R', where R' is the conjugate transpose of R. Each has n rows of `width`
- *  elements, and `right` may be NULL for R = L. J is written out only if that is quicker. */
+/** Creates a memory with J = L R', where R' is the conjugate transpose. Each factor has n rows of
+ *  `width` elements, and a NULL `right` means R = L. J is made dense only if that is quicker. */
 KM_API km_status km_memory_from_factors(const double *left, const double *right, size_t n,
                                         size_t width, const char *const *settings,
                                         const km_callbacks *callbacks, km_memory **out,
                                         km_error *err);
 
-/** Likewise for a sparse J, which stays sparse. Elements in one place are summed. */
+/** Creates a memory from a sparse J, which stays sparse. Duplicate elements are summed. */
 KM_API km_status km_memory_from_elements(const km_element *elements, size_t count, size_t n,
                                          const char *const *settings, const km_callbacks *callbacks,
                                          km_memory **out, km_error *err);
 
-/** Accepts NULL. */
+/** Frees a memory. Accepts NULL. */
 KM_API void km_memory_destroy(km_memory *memory);
 
-/** False if a rule that iterates has run out of sweeps or has no limit. */
+/** Returns false if an iterative rule ran out of sweeps, or has no limit to converge to. */
 KM_API bool km_memory_converged(const km_memory *memory);
 
-/** Writes out J, in double precision whatever that of the dynamics. `weights` has room for 2 n n
- *  doubles. Refused if `learning.order` is over 1, as there is then no such matrix. */
+/** Writes out J in double precision, whatever precision the dynamics use. `weights` has room for n
+ *  x n complex elements. Fails if `learning.order` is over 1, as J is then not a matrix. */
 KM_API km_status km_memory_weights(const km_memory *memory, double *weights, km_error *err);
 
-/** The weights that a sparse J holds: two for each link, and the diagonal. 0 for any other J. */
+/** Returns how many weights a sparse J holds (two a link, and the diagonal), or 0 for other J. */
 KM_API size_t km_memory_element_count(const km_memory *memory);
 
-/** Writes so many elements, by rows. */
+/** Writes the weights of a sparse J, row by row. `elements` has km_memory_element_count items. */
 KM_API void km_memory_elements(const km_memory *memory, km_element *elements);
 
 /** Lets the network run from each of `count` cues, and writes the final phases to `states`, which
@@ -96,10 +96,10 @@ KM_API void km_memory_elements(const km_memory *memory, km_element *elements);
 KM_API km_status km_memory_retrieve(const km_memory *memory, const double *cues, size_t count,
                                     double *states, km_error *err);
 
-/** km_memory_retrieve, but writes all the states at `samples` + 1 even times: `frames` has room for
- *  (`samples` + 1) x `count` x n phases. The last frame is the final one, and so with no samples
- *  it is the only one, and may be `cues`. Sampling does not change the motion: a frame is
- * interpolated, or with a temperature is the state at the nearest step.
+/** Works like km_memory_retrieve, but writes all the states at `samples` + 1 evenly spaced times,
+ *  so `frames` has room for (`samples` + 1) x `count` x n phases. The last frame is the final
+ *  state. With no samples it is the only frame, and `frames` may be `cues`. Sampling does not
+ *  change the motion: a frame is interpolated, or with a temperature is the nearest step's state.
  *
  *  Cue k gets the thermal noise that a study with the same seed gives to trial k of target
  *  `stream`. km_memory_retrieve takes stream 0. */
@@ -107,34 +107,34 @@ KM_API km_status km_memory_trajectory(const km_memory *memory, const double *cue
                                       size_t samples, size_t stream, const km_callbacks *callbacks,
                                       double *frames, km_error *err);
 
-/** What became of one cue. */
+/** The outcome of the run from one cue. */
 typedef struct {
-  double rho;      /**< Its final overlap with its target. */
+  double rho;      /**< The final state's overlap with the cue's target. */
   double time;     /**< The cycles until that overlap first reached the threshold, or NaN. */
-  bool is_at_rest; /**< The final state is slow, and stays where it is if it is run on. */
+  bool is_at_rest; /**< True if the final state is slow, and stays put when run for longer. */
 } km_outcome;
 
-/** km_memory_trajectory with no samples, which also compares each cue's run with its own of the
- *  `count` `targets`. `states` must not be `targets`. */
+/** Works like km_memory_trajectory with no samples, and also compares the run from cue k with
+ *  target k. `states` must not be `targets`. */
 KM_API km_status km_memory_measure(const km_memory *memory, const double *cues,
                                    const double *targets, size_t count, double threshold,
                                    size_t stream, const km_callbacks *callbacks, double *states,
                                    km_outcome *outcomes, km_error *err);
 
-/** Writes each state's stability: minus the largest real part among the eigenvalues of the
- *  derivative of the velocities by the phases. The zero of a common rotation is left out, unless
- *  an injection pins that. It is good to 0.001 and 2%, or else NaN, with a warning. */
+/** Writes each state's stability: minus the largest real part of the eigenvalues of the Jacobian of
+ *  the phase velocities. The zero eigenvalue of a global rotation is left out, unless an injection
+ *  pins the phases. The result is accurate to 0.001 and 2%, or else is NaN, with a warning. */
 KM_API km_status km_memory_stability(const km_memory *memory, const double *states, size_t count,
                                      const km_callbacks *callbacks, double *stabilities,
                                      km_error *err);
 
-/** Writes all n of those eigenvalues for each state, by falling real part, as 2 n doubles. n may
- *  be up to 4096. */
+/** Writes all n eigenvalues of the Jacobian of the phase velocities at each state, by falling real
+ *  part, as 2 n doubles. n may be up to 4096. */
 KM_API km_status km_memory_spectra(const km_memory *memory, const double *states, size_t count,
                                    const km_callbacks *callbacks, double *eigenvalues,
                                    km_error *err);
 
-/** rho = |mean of exp(i (a - b))|, which is 1 if two states differ only by a global rotation. */
+/** Returns rho = |mean of exp(i (a - b))|, which is 1 if a and b differ by a global rotation. */
 KM_API double km_overlap(const double *a, const double *b, size_t n);
 
 #endif

@@ -14,11 +14,11 @@ typedef enum {
   KM_ERR_MEMORY = 2,  /**< An allocation failed. */
   KM_ERR_IO = 3,      /**< A file could not be read or written. */
   KM_ERR_NUMERIC = 4, /**< A factorisation or an integration broke down. */
-  KM_STOPPED = 5      /**< Stopped early on request. Running again goes on. */
+  KM_STOPPED = 5      /**< Stopped early on request. Running again resumes the work. */
 } km_status;
 
-/** Owned by the caller, and never NULL. After a failure it says what was wrong and what is
- *  accepted, in UTF-8. */
+/** An error message, owned by the caller. Never pass NULL for it. After a failure it says what was
+ *  wrong and what is accepted, in UTF-8. */
 typedef struct {
   char message[2048];
 } km_error;

@@ -4,7 +4,7 @@
 
 #include <kuramem/status.h>
 
-/** Such as "1.1.0". The text is static. */
+/** Returns the library's version, such as "1.1.0", as a static string. */
 KM_API const char *km_version(void);
 
 #endif

@@ -22,7 +22,8 @@ static inline size_t km_min(size_t a, size_t b) { return a < b ? a : b; }
 static inline size_t km_max(size_t a, size_t b) { return a > b ? a : b; }
 static inline size_t km_divide_up(size_t a, size_t b) { return a / b + (a % b != 0); }
 
-/** Sizes saturate at SIZE_MAX, which cannot be allocated, so one check covers a whole formula. */
+/** km_times, km_plus and km_round_up saturate at SIZE_MAX. No allocation of that size succeeds, so
+ *  one check covers the overflows of a whole formula. */
 static inline size_t km_times(size_t a, size_t b) {
   size_t product;
   return __builtin_mul_overflow(a, b, &product) ? SIZE_MAX : product;
@@ -30,15 +31,15 @@ static inline size_t km_times(size_t a, size_t b) {
 static inline size_t km_plus(size_t a, size_t b) { return a > SIZE_MAX - b ? SIZE_MAX : a + b; }
 static inline size_t km_round_up(size_t a, size_t b) { return km_times(km_divide_up(a, b), b); }
 
-/** `count` zeroed items at KM_ALIGNMENT, to be released with free(). A count of 0 is allowed.
- *  On failure sets the message and returns NULL; the caller returns KM_ERR_MEMORY. */
+/** Allocates `count` zeroed items, aligned to KM_ALIGNMENT, for free() to release. `count` may be
+ *  0. On failure it sets the message and returns NULL, and the caller returns KM_ERR_MEMORY. */
 void *km_allocate(size_t count, size_t size, km_error *err);
 
-/** The same, but not zeroed, so that pages cost nothing until they are used. */
+/** Works like km_allocate without zeroing, so that pages cost nothing until they are used. */
 void *km_allocate_unset(size_t count, size_t size, km_error *err);
 
-/** Neither zeroed nor aligned for vectors, so that malloc can hand out a freed block again. For
- *  memory that comes and goes at a high rate. */
+/** Allocates with plain malloc, which can reuse freed blocks, for memory that is allocated and
+ *  freed often. The memory is neither zeroed nor aligned for vectors. */
 void *km_allocate_scratch(size_t count, size_t size, km_error *err);
 
 /** Grows the array whose pointer is at `array` to hold at least `count` items. New items are not

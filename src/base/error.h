@@ -20,13 +20,13 @@ void km_error_prefix(km_error *err, const char *format, ...) KM_PRINTF(2);
 
 typedef enum { KM_NOTE, KM_WARNING } km_severity;
 
-/** Where notes and warnings go, a line at a time and without its newline. */
+/** A destination for notes and warnings. `write` gets one line at a time, without a newline. */
 typedef struct {
   void (*write)(void *context, km_severity severity, const char *line);
   void *context;
 } km_log;
 
-/** Does nothing if `log` or its `write` is NULL. A warning's line gets "warning: " in front. */
+/** Logs one line, prefixing "warning: " to a warning. Does nothing if `log` or `write` is NULL. */
 void km_log_line(const km_log *log, km_severity severity, const char *format, ...) KM_PRINTF(3);
 
 #define km_note(log, ...) km_log_line((log), KM_NOTE, __VA_ARGS__)

@@ -1,9 +1,9 @@
-/** What a shared file system adds to the use of files: its clients cache names, and its servers
- *  can be away for a while.
+/** Support for shared file systems: their clients cache file names, and their servers can be
+ *  unreachable for a while.
  *
- *  After one node has created, replaced or removed a file, another node may still find the old
- *  file under that name, or none, or fail with ESTALE. That lasts about a second on GlusterFS, and
- *  up to a minute on NFS with its default options. */
+ *  After one node has created, replaced or removed a file, another node may still find the old file
+ *  under that name, or none, or fail with ESTALE. That lasts about a second on GlusterFS, and up to
+ *  a minute on NFS with its default options. */
 #ifndef KM_BASE_FILE_SYSTEM_H
 #define KM_BASE_FILE_SYSTEM_H
 

@@ -25,10 +25,10 @@ static km_status grow(km_hash_index *index, km_error *err) {
   return KM_OK;
 }
 
-/* FNV mixes its low bits poorly. */
+/* Folds the high half of a hash into the low half, which FNV mixes poorly. */
 static uint32_t fold(uint64_t hash) { return (uint32_t)(hash ^ (hash >> 32)); }
 
-/* The slot of the item that matches, or else the free one where it belongs. */
+/* Returns the slot of the item that matches, or else the free slot where it belongs. */
 static slot *find_slot(const km_hash_index *index, uint32_t hash, km_match_fn *matches,
                        const void *context) {
   const size_t mask = index->capacity - 1;

@@ -8,20 +8,20 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/** Starts zeroed. */
+/** An open-addressing hash table of positions in the caller's array. Initialise it to zero. */
 typedef struct {
   struct km_hash_index_slot *slots;
   size_t capacity, count;
 } km_hash_index;
 
-/** Whether `item` of the caller's array is the one that is looked for. */
+/** Tells whether `item` of the caller's array is the one that is being looked up. */
 typedef bool km_match_fn(const void *context, size_t item);
 
-/** If an entered item has this hash and matches, stores it in `*item`. Otherwise enters `*item`. */
+/** Sets `*item` to an indexed item that has this hash and matches, or else inserts `*item`. */
 km_status km_hash_index_enter(km_hash_index *index, uint64_t hash, km_match_fn *matches,
                               const void *context, size_t *item, km_error *err);
 
-/** Whether an entered item has this hash and matches. If so, it is stored in `*item`. */
+/** Looks up an item that has this hash and matches. Returns true and sets `*item` if found. */
 bool km_hash_index_find(const km_hash_index *index, uint64_t hash, km_match_fn *matches,
                         const void *context, size_t *item);
 

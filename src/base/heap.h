@@ -1,4 +1,4 @@
-/** A binary heap of numbered items, least key first. Equal keys go by their numbers. */
+/** A binary min-heap of numbered items. Among equal keys, the lowest number comes first. */
 #ifndef KM_BASE_HEAP_H
 #define KM_BASE_HEAP_H
 
@@ -17,7 +17,7 @@ typedef struct {
 
 void km_heap_push(km_heap *heap, km_heap_item item);
 
-/** The heap is not empty. */
+/** Removes and returns the item with the smallest key. The heap must not be empty. */
 km_heap_item km_heap_pop(km_heap *heap);
 
 #endif

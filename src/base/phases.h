@@ -1,4 +1,4 @@
-/** The P x N phases of a set of patterns, read piece by piece so that nobody need hold them all. */
+/** The P x N phases of a set of patterns, read in pieces so that no rank has to hold them all. */
 #ifndef KM_BASE_PHASES_H
 #define KM_BASE_PHASES_H
 
@@ -8,15 +8,15 @@
 typedef struct km_phases km_phases;
 struct km_phases {
   size_t count, n;
-  /** Oscillators `first` to `first + length` of one pattern. */
+  /** Copies the phases of `length` oscillators of one pattern, from `first` on, to `out`. */
   void (*read)(const km_phases *phases, size_t pattern, size_t first, size_t length, double *out);
   const void *source;
 };
 
-/** Reads from `values`, a pattern a row, which must outlive the result. */
+/** Wraps an array that has one pattern in each row. `values` must outlive the result. */
 km_phases km_phases_of_array(const double *values, size_t count, size_t n);
 
-/** u = exp(-i alpha) for part of a pattern. The phases 0 and pi give exactly real numbers. */
+/** Writes u = exp(-i phase) for part of a pattern. Phases 0 and pi give exactly real numbers. */
 void km_phases_conjugate_spins(const km_phases *phases, size_t pattern, size_t first, size_t length,
                                double complex *out);
 

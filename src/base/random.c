@@ -38,7 +38,7 @@ void km_random_uniform(const km_random_key *key, size_t first, size_t count, dou
   }
 }
 
-/* Marsaglia's polar method: it needs no sine, and half a logarithm a number. */
+/* Uses Marsaglia's polar method, which needs no sine, and one logarithm for two numbers. */
 void km_random_normal(const km_random_key *key, size_t count, double *out) {
   size_t made = 0;
   for (uint64_t index = 0; made < count; index++) {

@@ -1,5 +1,5 @@
-/** Random numbers keyed by values, so that no result depends on who computes it or when.
- *  They define what a seed means: changing anything here changes every published number. */
+/** Counter-based random numbers, so that no result depends on which rank computes it or when. They
+ *  define what a seed means: changing anything here changes every published number. */
 #ifndef KM_BASE_RANDOM_H
 #define KM_BASE_RANDOM_H
 
@@ -24,17 +24,17 @@ typedef enum {
   KM_RANDOM_KRYLOV = 15
 } km_random_purpose;
 
-/** Names one endless sequence. Members that a purpose does not depend on stay 0. */
+/** Identifies one random sequence. Members that its purpose does not depend on stay 0. */
 typedef struct {
   km_random_purpose purpose;
   uint64_t seed, n, pattern, trial;
   double sigma;
 } km_random_key;
 
-/** Items `first` to `first + count` of the sequence, uniform on [0, 1). */
+/** Writes `count` items of the key's sequence, from item `first` on, uniform on [0, 1). */
 void km_random_uniform(const km_random_key *key, size_t first, size_t count, double *out);
 
-/** The first `count` items of the sequence, as standard normal numbers. */
+/** Writes the first `count` standard normal numbers of the key's sequence. */
 void km_random_normal(const km_random_key *key, size_t count, double *out);
 
 #endif

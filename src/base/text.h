@@ -10,24 +10,24 @@
 
 enum { KM_NOT_UTF8 = -1 };
 
-/** Returns the character at `*text` and steps over it, or over one byte that is KM_NOT_UTF8. */
+/** Decodes and skips the character at `*text`. Skips an invalid byte, returning KM_NOT_UTF8. */
 int32_t km_utf8_next(const char **text);
 
-/** False for KM_NOT_UTF8, controls, line separators and the characters that YAML forbids. */
+/** Returns false for KM_NOT_UTF8, control characters, line separators and what YAML forbids. */
 bool km_is_printable(int32_t character);
 
 static inline bool km_is_digit(char c) { return c >= '0' && c <= '9'; }
 
-/** Whether the text is one or more digits and nothing else. */
+/** Tells whether the text is one or more digits and nothing else. */
 bool km_is_digits(const char *text);
 
-/** Whether `word` is, in any letter case, one of the space-separated `words`. */
+/** Tells whether `word` is, in any letter case, one of the space-separated `words`. */
 bool km_is_among(const char *word, const char *words);
 
-/** The ending of a noun that is counted: "s", or nothing for one. */
+/** Returns the plural ending for a count: "" for 1, and otherwise "s". */
 static inline const char *km_plural(size_t count) { return count == 1 ? "" : "s"; }
 
-/** Part of a message, returned by value for use as a printf argument. Starts zeroed. */
+/** A piece of a message, returned by value for use as a printf argument. Zeroed, it is empty. */
 typedef struct {
   char text[768];
 } km_phrase;
@@ -35,22 +35,22 @@ typedef struct {
 km_phrase km_phrase_of(const char *format, ...) KM_PRINTF(1);
 void km_phrase_add(km_phrase *phrase, const char *format, ...) KM_PRINTF(2);
 
-/** Adds an item to a list with commas. */
+/** Appends an item to a comma-separated list. */
 void km_phrase_list(km_phrase *phrase, const char *item);
 
-/** The same for a user's item with this index, in a list that ends in "..." after `most`. */
+/** Appends an excerpt of item number `index` to a list that ends in "..." after `most` items. */
 void km_phrase_list_few(km_phrase *phrase, const char *item, size_t index, size_t most);
 
-/** A user's text, cut short and with '?' for whatever cannot be shown. */
+/** Returns a user's text for a message: cut short, and with '?' for unprintable characters. */
 km_phrase km_excerpt(const char *text);
 
-/** Where something was written: a line of a file, or with line 0 an argument. */
+/** The location of some input: a line of a file, or a command-line argument if `line` is 0. */
 typedef struct {
   const char *origin;
   size_t line;
 } km_place;
 
-/** "file:line" */
+/** Formats a place as "file:line", or as its origin alone if the line is 0. */
 km_phrase km_place_text(km_place place);
 
 /** Puts the place before the message, and yields `status`. */

@@ -11,7 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* In the order of the KM_OPTION_ bits. */
+/* The options are listed in the order of their KM_OPTION_ bits. */
 static const struct {
   const char *name;
   char letter;
@@ -35,7 +35,7 @@ static const struct {
 
 enum { FIRST_CODE = 256, OPTION_COUNT = KM_COUNT(options) };
 
-/* Moves past the digits. SIZE_MAX if there are none, or too many. */
+/* Parses and skips a whole number. Returns SIZE_MAX if there is none, or it is over INT_MAX. */
 static size_t take_count(const char **text) {
   if (!km_is_digit(**text)) return SIZE_MAX;
   char *end;

@@ -25,29 +25,29 @@ enum {
 };
 
 typedef struct {
-  km_job_options job; /**< Its `study_path` is the first operand. */
+  km_job_options job; /**< The job's options. `study_path` is the first operand. */
   char *const *words; /**< The command's name and all its arguments, up to a NULL. */
   const char *const *operands;
   size_t operand_count;
-  double max_seconds; /**< Infinite if not given. */
-  int ranks, nodes;   /**< 0 if not given. */
-  int node_gibibytes; /**< Likewise. */
+  double max_seconds; /**< The value of --max-time, or infinity if it is not given. */
+  int ranks, nodes;   /**< The values of --ranks and --nodes, or 0 if they are not given. */
+  int node_gibibytes; /**< The value of --memory, or 0 if it is not given. */
   bool help, quiet, json, markdown, points;
   const char **overrides;
 } km_arguments;
 
 typedef struct {
   const char *name, *summary;
-  const char *operands; /**< As help shows them: none, one, or with "..." one or more. */
-  unsigned options;     /**< KM_OPTION_ bits. */
+  const char *operands; /**< The operands as help shows them: "" for none, and "..." for several. */
+  unsigned options;     /**< The KM_OPTION_ bits of the options that the command accepts. */
   km_status (*act)(const km_arguments *arguments, km_error *err);
-  bool may_repeat; /**< If `act` fails, it has printed and changed nothing. */
-  /** In place of `act`, for a command that many ranks run: it reports `parsed` itself, so that a
-   *  mistake is printed once. Returns the exit status. */
+  bool may_repeat; /**< True if `act` may be retried, since its failures have no side effects. */
+  /** Replaces `act` for a command that many ranks run. It reports a parse error, `parsed`, itself,
+   *  so that the error is printed once. Returns the exit status. */
   int (*launch)(const km_arguments *arguments, km_status parsed, km_error *err);
 } km_command;
 
-/** `argv[0]` is the command's name. Destroy the result even after a failure. */
+/** Parses a command line that starts with the command's name. Always destroy the result. */
 km_status km_arguments_parse(const km_command *command, int argc, char **argv,
                              km_arguments *arguments, km_error *err);
 void km_arguments_destroy(km_arguments *arguments);

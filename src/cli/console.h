@@ -1,5 +1,4 @@
-/** A run's messages and progress on standard error: a bar on a terminal, and plain lines in a log.
- */
+/** A run's messages and progress on standard error: a bar on a terminal, or lines in a log. */
 #ifndef KM_CLI_CONSOLE_H
 #define KM_CLI_CONSOLE_H
 
@@ -12,10 +11,10 @@ typedef struct {
 
 km_console km_console_create(bool quiet);
 
-/** A km_log's `write`, to standard error. */
+/** Prints a line on standard error. It serves as a km_log's `write`. */
 void km_print_note(void *context, km_severity severity, const char *line);
 
-/** For km_job_options; `console` is a km_console. */
+/** Callbacks for km_job_options that show a note, and progress. `console` is a km_console. */
 void km_console_note(void *console, km_severity severity, const char *line);
 void km_console_progress(void *console, const km_run_progress *progress);
 

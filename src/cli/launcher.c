@@ -15,14 +15,14 @@ static const char *const size_variables[] = {
     "OMPI_COMM_WORLD_SIZE", /* Open MPI */
     "PMI_SIZE",             /* MPICH, Intel MPI, Flux */
     "MV2_COMM_WORLD_SIZE",  /* MVAPICH */
-    "MPIRUN_NPROCS",        /* Its mpirun_rsh */
+    "MPIRUN_NPROCS",        /* MVAPICH's mpirun_rsh */
     "MPI_LOCALNRANKS",      /* MPICH with -pmi-port */
     "PALS_LOCAL_SIZE",      /* Cray */
 };
 
 static const km_launcher no_launcher = {.copies = 1, .reports = true};
 
-/* The job whose srun offers PMIx to this process, or 0. */
+/* Returns the ID of the job whose srun offers PMIx to this process, or 0. */
 static long long job_of_pmix(void) {
   static const char prefix[] = "slurm.pmix.";
   const char *name = getenv("PMIX_NAMESPACE");
@@ -30,8 +30,8 @@ static long long job_of_pmix(void) {
   return strtoll(name + strlen(prefix), NULL, 10);
 }
 
-/* An mpirun may be started in a step, and starts its daemons with srun. Its ranks then inherit a
- * step that is not theirs. */
+/* Tells whether srun itself started this process. The ranks of an mpirun can also inherit a SLURM
+ * step, since mpirun may run inside one, and starts its daemons with srun. */
 static bool is_under_srun(void) {
   const long long tasks = km_number_in("SLURM_STEP_NUM_TASKS");
   if (tasks == 0 || (getenv("PMIX_NAMESPACE") && job_of_pmix() == 0)) return false;
@@ -98,8 +98,8 @@ km_launcher km_launcher_detect(void) {
 
 bool km_is_own_rank(void) { return getenv(KM_OWN_RANKS_VARIABLE); }
 
-/* The parameters in PMIX_MCA_ are the site's, and stay. */
-static bool names_a_server(const char *entry) {
+/* Tells whether a variable comes from a launcher. PMIX_MCA_ variables are the site's settings. */
+static bool is_launcher_variable(const char *entry) {
   return strncmp(entry, "PMI_", 4) == 0 || strncmp(entry, "PALS_", 5) == 0 ||
          (strncmp(entry, "PMIX_", 5) == 0 && strncmp(entry, "PMIX_MCA_", 9) != 0);
 }
@@ -111,7 +111,7 @@ void km_launcher_hide(void) {
   while (environ[count]) count++;
   while (count-- > 0) { /* Backwards, since unsetenv moves the later entries. */
     const char *entry = environ[count];
-    if (entry && names_a_server(entry))
+    if (entry && is_launcher_variable(entry))
       unsetenv(km_phrase_of("%.*s", (int)strcspn(entry, "="), entry).text);
   }
 }

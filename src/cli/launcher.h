@@ -7,14 +7,14 @@
 #include <stdbool.h>
 
 typedef struct {
-  long long copies;     /* How many processes it has started: 1 without a launcher. */
-  const char *variable; /* Where that count was found. */
+  long long copies;     /* How many processes the launcher started, or 1 if there is none. */
+  const char *variable; /* The environment variable that gave `copies`. */
   bool is_srun;
-  bool connects; /* Whether MPI_Init may learn of other ranks from it. */
-  bool reports;  /* Whether this copy is one that prints a refusal. */
+  bool connects; /* True if MPI_Init may learn of other ranks from the launcher. */
+  bool reports;  /* True if this process prints errors about the launch. */
 } km_launcher;
 
-/** Call before MPI_Init, which changes the environment. */
+/** Identifies the launcher. Call it before MPI_Init, which changes the environment. */
 km_launcher km_launcher_detect(void);
 
 /** `kuramem run --ranks` sets this variable for the ranks that it starts. */
@@ -25,7 +25,7 @@ bool km_is_own_rank(void);
 /** Removes the variables by which MPI_Init would look for other ranks. */
 void km_launcher_hide(void);
 
-/** KM_ERR_INPUT if there are several copies, and MPI has told each that it is the only rank. */
+/** Returns KM_ERR_INPUT if several copies were launched, but each is the only rank of its MPI. */
 km_status km_launcher_check(const km_launcher *launcher, int ranks, km_error *err);
 
 #endif

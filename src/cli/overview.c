@@ -24,7 +24,7 @@ static bool look_alike(const double *values, size_t count, int digits) {
   return false;
 }
 
-/* The fewest significant digits, from four, at which unequal values look unequal. */
+/* Returns the fewest significant digits, at least four, that tell unequal values apart. */
 static int digits_for(const double *values, size_t count) {
   int digits = 4;
   while (digits < DBL_DECIMAL_DIG && look_alike(values, count, digits)) digits++;
@@ -37,7 +37,7 @@ static bool share_curve(km_key_list keys, const km_task *a, const km_task *b) {
   return true;
 }
 
-/* The values of sigma follow it. */
+/* Returns the heading of a curve, after which the values of sigma are printed. */
 static km_phrase heading_of(const km_task *task) {
   if (task->search.key == KM_SEARCH_SIGMA) return km_phrase_of("critical sigma, searched up to ");
   if (!km_task_has_search(task)) return km_phrase_of("R at sigma ");
@@ -52,7 +52,7 @@ typedef struct {
 
 static size_t point_count(const curve *c) { return km_min(c->count, MOST_POINTS); }
 
-/* The row of a curve's k-th point. They are evenly spread, and both ends are among them. */
+/* Returns the row of a curve's k-th point. Points are evenly spread, and include both ends. */
 static size_t row_of(const curve *c, size_t k) {
   return c->first + k * (c->count - 1) / km_max(point_count(c) - 1, 1);
 }
@@ -64,7 +64,7 @@ static bool share_sigmas(const km_task_groups *work, const curve *a, const curve
   return same;
 }
 
-/* Adds a key's value to the label of every curve. A rule's name speaks for itself. */
+/* Adds a key's value to the label of every curve. A rule is shown without "rule=". */
 static void label_curves(const km_task_groups *work, const km_key *key, curve *curves,
                          size_t count) {
   const bool is_real = key->kind == KM_KIND_REAL;
@@ -100,7 +100,7 @@ static size_t find_curves(const km_task_groups *work, curve curves[MOST_CURVES])
   return count;
 }
 
-/* Ends the heading's line, and returns the width of a column. */
+/* Prints a curve's values of sigma after its heading, and returns the width of a column. */
 static int print_sigmas(FILE *out, const km_task_groups *work, const curve *c) {
   double sigmas[MOST_POINTS];
   const size_t count = point_count(c);

@@ -6,7 +6,7 @@
 
 #include <stdio.h>
 
-/** A line for each curve over sigma, as many as fit a screen. `means` has a value for each row. */
+/** Prints a line for each curve over sigma, up to a screenful. `means` has a value for each row. */
 void km_overview_print(FILE *out, const km_task_groups *work, const double *means);
 
 #endif

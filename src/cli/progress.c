@@ -1,5 +1,5 @@
-/* What a batch script needs to know. `status` cannot say it: a file may be finished and still hold
- * only an earlier, smaller study. */
+/* Tells a batch script whether a study is finished. `kuramem status` cannot: a finished file may
+ * hold only an earlier, smaller study. */
 #include "cli/command.h"
 #include "cli/slurm.h"
 #include "results/paths.h"

@@ -16,7 +16,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* Running it again unchanged would throw the finished work away. */
+/* Returns advice on resuming. Repeating --overwrite would throw the finished work away. */
 static const char *how_to_go_on(const km_job_options *options) {
   return options->overwrite ? "Run the same command without --overwrite to go on"
                             : "Run the same command again to go on";
@@ -36,7 +36,7 @@ static void announce(const km_job *job) {
     km_note(&job->options.log, "resuming: %s holds %zu of the trials", job->output, finished);
 }
 
-/* Each task's R, or its critical value if it has a search. */
+/* Reads each task's R, or its critical value if the task has a search. */
 static km_status read_means(const km_job *job, double *means, km_error *err) {
   const size_t rows = job->work.selection.row_count;
   km_status status = km_results_read_column(job->output, "R", rows, means, err);

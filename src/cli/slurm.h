@@ -4,14 +4,14 @@
 
 #include <stdbool.h>
 
-/** The job's number, or NULL outside a job. */
+/** Returns the SLURM job's ID, or NULL outside a job. */
 const char *km_slurm_job(void);
 
-/** Whether the job has been started before. */
+/** Tells whether SLURM has started this job before. */
 bool km_slurm_is_requeued(void);
 
-/** Seconds for which a run may go on and still end cleanly before its job's time limit. Infinite
- *  outside a job, or if SLURM does not say. */
+/** Returns the seconds for which a run may go on and still end cleanly before its job's time limit.
+ *  Returns infinity outside a job, or if SLURM does not say. */
 double km_slurm_seconds_allowed(void);
 
 #endif

@@ -13,8 +13,8 @@
 #include <strings.h>
 #include <unistd.h>
 
-/* Open MPI would launch a daemon, which needs ssh. Without one, all lone processes get the same
- * session folder, and the first to end removes it under the others. */
+/* Open MPI's daemon, which needs ssh, is turned off. All lone processes would then share one
+ * session folder, which the first to end removes. So this gives each process its own. */
 static void prepare_to_run_alone(void) {
   const char *temporary = getenv("TMPDIR");
   char folder[PATH_MAX];
@@ -24,8 +24,8 @@ static void prepare_to_run_alone(void) {
   km_launcher_hide();
 }
 
-/* Only at the highest level can rank 0 dispatch while it works in a team.
- * MPI_THREAD_SINGLE would forbid the thread that watches the clock. */
+/* Rank 0 needs MPI_THREAD_MULTIPLE to hand out work while it works in a team. MPI_THREAD_SINGLE is
+ * not offered, since it would forbid the watchdog thread. */
 static km_status choose_thread_level(int *level, km_error *err) {
   static const struct {
     const char *name;

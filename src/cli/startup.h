@@ -4,8 +4,8 @@
 
 #include "cli/launcher.h"
 
-/** Collective. KM_ERR_INPUT if KURAMEM_MPI_THREAD_LEVEL names no level on some rank. MPI is started
- *  all the same. */
+/** Collective. Initialises MPI. Returns KM_ERR_INPUT if KURAMEM_MPI_THREAD_LEVEL is invalid on any
+ *  rank, but MPI is initialised even then. */
 km_status km_start_mpi(const km_launcher *launcher, km_error *err);
 
 #endif

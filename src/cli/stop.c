@@ -17,7 +17,7 @@ static atomic_bool watching, follows_input, interrupted;
 static struct {
   double deadline, grace;
   const char *last_message;
-  bool reports; /* This is the rank that prints. */
+  bool reports; /* True on the rank that prints the last message. */
 } watch = {.deadline = INFINITY};
 
 static struct {
@@ -34,13 +34,13 @@ void km_stop_catch_signals(void) {
   sigaction(SIGUSR1, &action, NULL);
   sigaction(SIGTERM, &action, NULL);
   sigaction(SIGINT, &action, NULL);
-  signal(SIGXFSZ, SIG_IGN); /* A quota on file size then is an error with a message. */
+  signal(SIGXFSZ, SIG_IGN); /* Exceeding a file size limit then gives an error message. */
 }
 
 void km_stop_follow_input(void) {
   atomic_store(&follows_input, true);
-  signal(SIGPIPE,
-         SIG_IGN); /* The writer may have been our reader too. The file must still close. */
+  /* A script that died may also have been reading our output. The result file must still close. */
+  signal(SIGPIPE, SIG_IGN);
 }
 
 /* Waits up to `milliseconds` for a byte on standard input, or for its end. */
@@ -70,7 +70,7 @@ const char *km_stop_reason(void) {
 
 void km_stop_set_alarm(double seconds, const char *message) {
   pthread_mutex_lock(&alarm_clock.mutex);
-  alarm_clock.rings_at = km_now() + seconds + !watch.reports; /* The reporter ends first. */
+  alarm_clock.rings_at = km_now() + seconds + !watch.reports; /* The printing rank exits first. */
   km_error_set(&alarm_clock.error, "%s", message);
   pthread_mutex_unlock(&alarm_clock.mutex);
 }
@@ -102,7 +102,7 @@ void km_stop_watch(double deadline, double grace, const char *last_message) {
   watch.last_message = last_message;
   watch.reports = *last_message;
   atomic_store(&watching, true);
-  pthread_t thread; /* Without it, a stop only takes longer. */
+  pthread_t thread; /* If it cannot start, a stop only takes longer. */
   if (pthread_create(&thread, NULL, keep_watch, NULL) == 0) pthread_detach(thread);
 }
 

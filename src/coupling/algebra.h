@@ -8,16 +8,16 @@
 #include <stdbool.h>
 
 typedef struct km_algebra {
-  /** C = how(A) how(B) */
+  /** Computes C = how_a(A) how_b(B). */
   void (*multiply)(char how_a, const km_matrix *a, char how_b, const km_matrix *b, km_matrix *c);
 
-  /** The upper triangle of G = how(A) how(A)'. */
+  /** Computes the upper triangle of the Gram matrix G = how(A) how(A)'. */
   void (*gram)(char how, const km_matrix *a, km_matrix *g);
 
-  /** Replaces the upper triangle of G by R, with R'R = G. False if G is not positive definite. */
+  /** Replaces G's upper triangle by R, with R'R = G. Returns whether G is positive definite. */
   bool (*cholesky)(km_matrix *g);
 
-  /** B = B how(R)^-1, where R is the upper triangle of the first columns and rows of `r`. */
+  /** Replaces B by B how(R)^-1, where R is the upper triangle of the leading square of `r`. */
   void (*divide)(km_matrix *b, char how, const km_matrix *r);
 
   /** Factors a tall A as QR, leaving R in its upper triangle, and replaces C by QC. */
@@ -27,7 +27,7 @@ typedef struct km_algebra {
    *  multiplies the rows above it by Z'. */
   km_status (*rotate)(km_matrix *a, km_error *err);
 
-  /** A's left singular vectors, and on every rank its singular values, largest first. Spoils A. */
+  /** Finds A's left singular vectors and, on all ranks, its values, largest first. Overwrites A. */
   km_status (*svd)(km_matrix *a, km_matrix *vectors, double *values, km_error *err);
 } km_algebra;
 

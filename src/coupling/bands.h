@@ -1,5 +1,5 @@
-/** The packing of forms that are products of matrices: those that `km_form.matrix` lists, one after
- *  another. All have `width` columns, and all but the last have n rows.
+/** Code for the forms that are products of matrices. The matrices that `km_form.matrix` lists are
+ *  packed one after another. All have `width` columns, and all but the last have n rows.
  *
  *  A matrix is cut into bands of KM_BAND rows. A band holds one real plane if the coupling is real,
  *  and otherwise three: the real parts, the imaginary parts and their sums, so that a complex
@@ -10,7 +10,7 @@
 
 #include "coupling/packed.h"
 
-/** What `km_coupling.own` points to in these forms. The second matrix need not exist. */
+/** The matrices of M, at `km_coupling.own`. `second` is zeroed if there is only one. */
 typedef struct {
   km_matrix first, second;
 } km_matrix_pair;
@@ -21,18 +21,18 @@ km_status km_bands_create(km_coupling_shape shape, km_matrix *first, km_matrix *
 
 static inline size_t km_plane_count(const km_coupling_shape *shape) { return shape->real ? 1 : 3; }
 
-/** Of multiplying so many elements with complex numbers. */
+/** Returns the flops needed to multiply this many matrix elements by complex numbers. */
 static inline double km_bands_flops(const km_coupling_shape *shape, double elements) {
   return (shape->real ? 4 : 6) * elements;
 }
 
-/** The bytes of our bands of a matrix that has `rows` rows in all. */
+/** Returns the bytes of this rank's bands of a matrix that has `rows` rows in all. */
 size_t km_bands_size(const km_packed *packed, size_t rows);
 
-/** Where matrix k starts. */
+/** Returns the address at which packed matrix number k starts. */
 void *km_bands_matrix(const km_packed *packed, size_t k);
 
-/** Stores one element of a packed matrix, in a row that is ours. */
+/** Stores one element of a packed matrix. The row must belong to this rank. */
 void km_bands_set(const km_packed *packed, void *matrix, size_t row, size_t column,
                   double complex value);
 

@@ -1,5 +1,5 @@
-/** J as an operator, in double precision: what a rule makes. J = S M + D, where S and D are
- *  diagonal, and M has one of the forms in this folder. A' is the conjugate transpose of A. */
+/** The coupling J that a rule learns, in double precision. J = S M + D, where S and D are diagonal,
+ *  and M has one of the forms in this folder. A' is the conjugate transpose of A. */
 #ifndef KM_COUPLING_COUPLING_H
 #define KM_COUPLING_COUPLING_H
 
@@ -8,103 +8,101 @@
 typedef struct km_form km_form;
 typedef struct km_packed km_packed;
 
-/** What decides a coupling's cost. It can be foreseen without the numbers. */
+/** The properties that decide a coupling's cost. They can be predicted without learning it. */
 typedef struct {
   const km_form *form;
   size_t n, width; /**< M takes the n spins to `width` numbers, and those to the n fields. */
-  int order;       /**< Of the interactions; 1 for pairs. */
+  int order;       /**< The order of the interactions, which is 1 for pairwise ones. */
   bool real;
-  bool trapezoid;  /**< Column j of a factor is zero below row n - width + j. */
-  bool has_middle; /**< Whether a width x width matrix stands between the factors. */
-  size_t entries;  /**< That a sparse form holds. */
+  bool trapezoid;  /**< True if column j of a factor is zero below row n - width + j. */
+  bool has_middle; /**< True if a width x width matrix stands between the factors. */
+  size_t entries;  /**< The number of weights that a sparse form stores, and otherwise 0. */
 } km_coupling_shape;
 
-/** How strong a coupling is, which decides the steps and the precision of its trials. */
+/** Spectral estimates of a coupling, which decide the time steps and precision of its trials. */
 typedef struct {
-  /** Of J - D: about its largest singular value, and how far below zero an eigenvalue may lie. */
+  /** Estimates of the 2-norm of J - D, and of how far below zero its eigenvalues reach. */
   double norm, deficit;
-  bool knows_norm, knows_deficit; /**< What a rule does not know is measured after it. */
-  double field; /**< The largest abs((J - D) u)_i at the patterns. A hub's is far over the norm. */
-  double skew;  /**< About the norm of (J - J') / 2 for arbitrary or diluted weights, and otherwise
-                   0. */
-  double trace; /**< The real part of that of J - D at order 1, and otherwise 0. */
-  /** By how much, at worst, rounding errors in the factors are magnified in the field. */
+  bool knows_norm, knows_deficit; /**< Which of `norm` and `deficit` the rule itself has set. */
+  double field; /**< The largest abs((J - D) u)_i over the patterns. It can far exceed `norm`. */
+  double skew; /**< An estimate of |J - J'| / 2 if J is given, diluted or on a graph, and else 0. */
+  double trace; /**< The real part of the trace of J - D at order 1, and otherwise 0. */
+  /** The largest factor by which rounding errors in the factors are magnified in the field. */
   double error_gain;
-  bool is_projector; /**< Then the states that J keeps are those of the lowest energy. */
-  bool is_arbitrary; /**< No rule of ours made it, so weak links may matter beside far stronger
-                        ones. */
+  bool is_projector; /**< True if J is a projector: states with J u = u have the lowest energy. */
+  bool is_arbitrary; /**< True if a user gave J, whose weak links may matter beside strong ones. */
 } km_spectrum;
 
 typedef struct {
   km_coupling_shape shape;
   km_spectrum spectrum;
   const km_grid *grid;
-  void *own;                /**< M, as the form holds it. */
-  double *scale;            /**< All n elements of S, on every rank. */
-  double complex *diagonal; /**< Likewise of D. */
-  double complex *self; /**< Likewise of the diagonal of S M, once it is inspected. May be NULL. */
+  void *own;                /**< M, in the form's own data structure. */
+  double *scale;            /**< The n diagonal elements of S, on every rank. */
+  double complex *diagonal; /**< The n diagonal elements of D, on every rank. */
+  double complex *self; /**< The diagonal of S M, which km_coupling_inspect sets. May be NULL. */
 } km_coupling;
 
-/** The kernels of dynamics/simd: trials side by side, half as many of them, or one at a time
- *  through FFTW. */
+/** The kernels of dynamics/simd. They run trials side by side in vector lanes, in half as many
+ *  lanes, or one at a time through FFTW. */
 enum { KM_LANES_KERNEL, KM_NARROW_KERNEL, KM_FOURIER_KERNEL, KM_KERNEL_KINDS };
 
 typedef void km_weight_fn(void *context, size_t row, size_t column, double complex *weight);
 
-/** A way to hold M. Each is defined in one file of this folder. */
+/** The operations of one representation of M. Each is defined in one file of this folder. */
 struct km_form {
   /** Local. Frees what `own` points to, but not `own` itself. */
   void (*destroy)(void *own);
-  /** fields = M states, or M' states. Only a form of order 1 has the adjoint. */
+  /** Computes fields = M states, or M' states. Only a form of order 1 has the adjoint. */
   km_status (*apply)(const km_coupling *coupling, bool adjoint, const km_matrix *states,
                      km_matrix *fields, km_error *err);
-  /** Fills an n x n matrix of zeros with M. NULL at higher orders, and if `is_written_out`. */
+  /** Writes M into a zeroed n x n matrix. NULL at higher orders, and for the dense form. */
   km_status (*write_out)(const km_coupling *coupling, km_matrix *m, km_error *err);
   bool is_written_out;
-  /** Local. Shows `act` each of our elements. NULL unless the form holds them one by one. */
+  /** Local. Calls `act` on each element of M on this rank. NULL unless M is stored by element. */
   void (*visit)(const km_coupling *coupling, km_weight_fn *act, void *context);
-  /** Local. Adds our terms of the n diagonal elements of M. NULL if the form cannot tell them. */
+  /** Local. Adds this rank's share of the diagonal of M to `out`. NULL if the form cannot. */
   void (*diagonal)(const km_coupling *coupling, double complex *out);
-  /** Local. Our term of the real part of the trace of S M. NULL if it is not to be measured. */
+  /** Local. Returns this rank's share of Re trace(S M). NULL if the form does not measure it. */
   double (*trace)(const km_coupling *coupling);
-  /** Local. Whether none of our numbers has an imaginary part. NULL if that saves nothing. */
+  /** Local. Tells whether this rank's numbers are all real. NULL if a real M is no cheaper. */
   bool (*is_real)(const km_coupling *coupling);
-  /** Makes `shape.trapezoid` true, and leaves M as it is. NULL if the form has no such freedom. */
+  /** Makes the factor L of M = L L' trapezoidal, without changing M. NULL for other forms. */
   km_status (*rotate)(km_coupling *coupling, km_error *err);
 
   int kernel;
-  bool has_no_scale; /**< S is 1 and D is real, so its kernel needs neither. */
-  bool is_gradient;  /**< Every J of this form descends an energy. */
-  /** Of one product with one state. */
+  bool has_no_scale; /**< True if S is 1 and D is real, so that the kernel needs neither. */
+  bool is_gradient;  /**< True if every J of this form makes the motion a gradient descent. */
+  /** Returns the flops needed to apply M to one state. */
   double (*flops)(const km_coupling_shape *shape);
-  /** The bytes of `packed->numbers`; SIZE_MAX if that overflows. */
+  /** Returns the size of `packed->numbers` in bytes, or SIZE_MAX if that overflows. */
   size_t (*packed_size)(const km_packed *packed);
-  /** Local. Stores our elements in the zeroed `packed->numbers`, which is not split. */
+  /** Local. Stores this rank's elements in the zeroed, unsplit `packed->numbers`. */
   void (*pack)(const km_coupling *coupling, const km_packed *packed);
-  /** The matrix that is packed k-th as in bands.h; NULL past the last. A form without this
-   *  function cannot be split. */
+  /** Returns the k-th matrix to pack in bands, or NULL past the last. A form without this function
+   *  cannot be split over ranks. */
   const km_matrix *(*matrix)(const km_coupling *coupling, size_t k);
 };
 
-/** For the forms. Makes a coupling with S = `scale`, D = 0 and `own_size` zeroed bytes at `own`. */
+/** Creates a coupling for a form, with S = `scale`, D = 0 and `own_size` zeroed bytes at `own`. */
 km_status km_coupling_create(const km_grid *grid, km_coupling_shape shape, size_t own_size,
                              double scale, km_coupling *out, km_error *err);
 
-/** Local. Accepts a zeroed coupling. */
+/** Local. Frees a coupling and zeroes it. Accepts a zeroed one. */
 void km_coupling_destroy(km_coupling *coupling);
 
-/** fields = (J - D) states */
+/** Computes fields = (J - D) states. */
 km_status km_coupling_apply(const km_coupling *coupling, const km_matrix *states, km_matrix *fields,
                             km_error *err);
 
-/** fields = (J - D)' states, at order 1. Spoils the states. */
+/** Computes fields = (J - D)' states, for a coupling of order 1. Overwrites the states. */
 km_status km_coupling_apply_adjoint(const km_coupling *coupling, km_matrix *states,
                                     km_matrix *fields, km_error *err);
 
 /** Gives every rank the n diagonal elements of M. The form must have `diagonal`. */
 void km_coupling_diagonal(const km_coupling *coupling, double complex *out);
 
-/** Sets `self`, `spectrum.trace` and `shape.real` from the numbers. */
+/** Computes `self`, `spectrum.trace` and `shape.real` from the finished weights. */
 void km_coupling_inspect(km_coupling *coupling);
 
 #endif

@@ -95,8 +95,7 @@ static size_t packed_size(const km_packed *packed) {
 
 const km_form km_factored_form = {EITHER_FORM}, km_hermitian_form = {EITHER_FORM, .rotate = rotate};
 
-/* Returns the squared lengths of each term's left and right columns, in turn. The caller frees
- * them. */
+/* Returns the squared norms of the columns of L and R, interleaved. The caller frees them. */
 static double *column_squares(const km_coupling *c, km_error *err) {
   const size_t width = c->shape.width;
   double *squares = km_grid_allocate(c->grid, width, 2 * sizeof *squares, err);

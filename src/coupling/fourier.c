@@ -14,8 +14,7 @@ km_table_size km_fourier_table(size_t n) {
   return (km_table_size){n / columns, columns};
 }
 
-/* Only a large prime factor makes a side long. For one, FFTW 3.3.10 took up to 162 bytes a point.
- */
+/* Only a large prime factor makes a side long. FFTW 3.3.10 then took up to 162 bytes a point. */
 double km_fourier_transform_bytes(size_t n) {
   const km_table_size table = km_fourier_table(n);
   return 0x1p20 + 176 * (double)(table.rows + table.columns);
@@ -123,7 +122,7 @@ static km_status write_out(const km_coupling *c, km_matrix *out, km_error *err) 
   return status;
 }
 
-/* Products of as many flops would take as long as the transforms and the passes over memory. */
+/* Returns the flops of a matrix product that takes as long as the FFTs and their memory traffic. */
 static double flops(const km_coupling_shape *shape) {
   return 60 * (double)shape->n * log2((double)shape->n);
 }

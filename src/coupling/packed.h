@@ -4,39 +4,39 @@
 
 #include "coupling/coupling.h"
 
-enum { KM_BAND = 96 }; /**< Rows that a kernel works on at a time. */
+enum { KM_BAND = 96 }; /**< The number of rows that a kernel works on at a time. */
 
-/** This rank holds `part` of the `parts` that a packed coupling is split into. They take its bands
- *  in turn, which also shares a trapezoid evenly. */
+/** Says that a packed coupling is split into `parts`, and that this rank holds number `part`. Bands
+ *  are dealt to the parts in turn, which also shares a trapezoid evenly. */
 typedef struct {
   size_t parts, part;
 } km_partition;
 
 #define KM_WHOLE ((km_partition){1, 0})
 
-/** A view: it owns nothing. Without its pointers, it is enough to work out sizes. */
+/** A packed coupling. It does not own its memory, and sizes can be computed without pointers. */
 struct km_packed {
   km_coupling_shape shape;
   km_partition partition;
-  size_t number_size; /**< sizeof(float) or sizeof(double). */
+  size_t number_size; /**< The bytes of each real number: sizeof(float) or sizeof(double). */
   km_spectrum spectrum;
   void *numbers; /**< M, as its form lays it out. The memory starts here. */
-  void *scale;   /**< S, for each of our rows. */
-  void *drift;   /**< Likewise -Im D: all that the diagonal does to the motion. */
-  void *bias;    /**< Likewise Re D, which counts only in the local field. */
-  void *self[2]; /**< Likewise the diagonal of S M, in two parts. A phase lag leaves it out. */
+  void *scale;   /**< The diagonal of S, for this rank's rows. */
+  void *drift;   /**< -Im D for this rank's rows, which is D's only effect on the motion. */
+  void *bias;    /**< Re D for this rank's rows, which affects only the local field. */
+  void *self[2]; /**< Re and Im of diag(S M) for this rank's rows. No phase lag acts on it. */
 };
 
 static inline km_cyclic km_partition_rows(km_partition partition) {
   return (km_cyclic){KM_BAND, partition.parts, partition.part};
 }
 
-/** How many of the first `count` rows are ours. */
+/** Returns how many of the first `count` rows belong to this rank. */
 static inline size_t km_own_rows(km_partition partition, size_t count) {
   return partition.parts > 1 ? km_cyclic_share(km_partition_rows(partition), count) : count;
 }
 
-/** The index among all rows of our row `own`. */
+/** Converts this rank's row number `own` to a global row number. */
 static inline size_t km_global_row(km_partition partition, size_t own) {
   return partition.parts > 1 ? km_cyclic_global(km_partition_rows(partition), own) : own;
 }
@@ -48,10 +48,10 @@ static inline void km_packed_set(const km_packed *packed, void *array, size_t in
     ((double *)array)[index] = value;
 }
 
-/** In bytes; SIZE_MAX if that overflows. */
+/** Returns the bytes of one part of a packed coupling, or SIZE_MAX if that overflows. */
 size_t km_packed_size(const km_coupling_shape *shape, km_partition partition, size_t number_size);
 
-/** `memory` has km_packed_size bytes, aligned to KM_ALIGNMENT. */
+/** Lays out a packed coupling in `memory`, which has km_packed_size bytes at KM_ALIGNMENT. */
 km_packed km_packed_view(const km_coupling *coupling, km_partition partition, size_t number_size,
                          void *memory);
 
@@ -59,7 +59,7 @@ km_packed km_packed_view(const km_coupling *coupling, km_partition partition, si
  *  write the same byte, and together they write the whole coupling, which is not split. */
 void km_packed_store(const km_packed *packed, const km_coupling *coupling);
 
-/** `scale`, `drift`, `bias` and `self`, for our rows. */
+/** Local. Fills in `scale`, `drift`, `bias` and `self` for this rank's rows. */
 void km_packed_store_vectors(const km_packed *packed, const km_coupling *coupling);
 
 #endif

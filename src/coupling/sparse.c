@@ -7,7 +7,7 @@
 
 typedef struct {
   km_links links;
-  size_t rows, *starts; /* Of our rows, in `weights`. */
+  size_t rows, *starts; /* This rank's number of rows, and where each starts in `weights`. */
   double complex *weights;
 } sparse_matrix;
 
@@ -99,7 +99,7 @@ double complex km_sparse_weight(const km_coupling *sparse, km_sparse_row row, si
          (is_diagonal ? sparse->diagonal[row.index] : 0);
 }
 
-/* So many states share one pass over the weights, which is what takes the time. */
+/* AT_ONCE states share one pass over the weights, since reading those takes most of the time. */
 enum { AT_ONCE = 2 };
 typedef double complex spin_group[AT_ONCE];
 
@@ -188,7 +188,7 @@ static bool is_real(const km_coupling *c) {
   return true;
 }
 
-/* Loads make an entry take about half as long again as its multiplications would. */
+/* The count is more than the true flops, to allow for the time of the memory loads. */
 static double flops(const km_coupling_shape *shape) {
   return (shape->real ? 8 : 12) * (double)shape->entries;
 }

@@ -1,5 +1,5 @@
-/** M with entries only on some links, and on the diagonal. The grid has one column. Every rank
- *  knows all the links, and holds the weights of its own rows. */
+/** The sparse form stores M only on a graph's links and on the diagonal. The grid has one column.
+ *  Every rank knows all the links, and holds the weights of its own rows. */
 #ifndef KM_COUPLING_SPARSE_H
 #define KM_COUPLING_SPARSE_H
 
@@ -8,15 +8,16 @@
 
 extern const km_form km_sparse_form;
 
-/** With S = 1, and the values of `links` or else zeros. Takes over the links, even on failure.
- *  Destroy the coupling in any case. */
+/** Creates a sparse coupling with S = 1, whose weights are the values of `links`, or zero if it has
+ *  none. Takes over the links, even on failure. Destroy the coupling in any case. */
 km_status km_sparse_create(const km_grid *grid, km_links *links, km_coupling *out, km_error *err);
 
-/** Likewise for weights that are cut to a graph, unless that is NULL. Takes over both. */
+/** Creates a sparse coupling from the `weights` that lie on `graph`, or from all of them if `graph`
+ *  is NULL. Takes over both. Destroy the coupling in any case. */
 km_status km_sparse_create_masked(const km_grid *grid, km_links *weights, km_links *graph,
                                   km_coupling *out, km_error *err);
 
-/** NULL for any other form. */
+/** Returns the links of a sparse coupling, or NULL if it has another form. */
 const km_links *km_sparse_links(const km_coupling *coupling);
 
 typedef struct {
@@ -28,20 +29,20 @@ typedef struct {
 size_t km_sparse_own_rows(const km_coupling *sparse);
 km_sparse_row km_sparse_own_row(const km_coupling *sparse, size_t own);
 
-/** The same for a whole row or column, as pairs of doubles. */
+/** Local. Stores the nonzero (re, im) pairs of a dense row or column in this rank's entries. */
 void km_sparse_set_line(km_coupling *sparse, bool is_column, size_t index, const double *parts);
 
-/** Local. Entry k of a row of J, and not of M. */
+/** Local. Returns entry k of a row of J = S M + D, whereas `row.weights` holds those of M. */
 double complex km_sparse_weight(const km_coupling *sparse, km_sparse_row row, size_t k);
 
-/** Where the kernel keeps an oscillator's spin. The gaps keep the rows of a lattice, whose length
- *  is often a power of 2, out of each other's cache sets. */
+/** Returns the index at which the kernel keeps an oscillator's spin. Gaps between the indices keep
+ *  the rows of a lattice, whose length is often a power of 2, out of each other's cache sets. */
 static inline size_t km_sparse_slot(size_t oscillator) {
   return oscillator + (oscillator >> 5) + (oscillator >> 9);
 }
 
-/** The packed form, with slots for columns. A weight is one number if the coupling is real, and
- * otherwise two. */
+/** A packed sparse M in CSR format, with each column stored as its km_sparse_slot. A weight is one
+ *  number if the coupling is real, and otherwise two. */
 typedef struct {
   size_t *starts;
   uint32_t *slots;

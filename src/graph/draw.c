@@ -14,7 +14,7 @@ static km_lattice lattice_of(km_drawn_graph graph) {
   return (km_lattice){graph.rows, graph.columns, graph.settings->radius, graph.settings->periodic};
 }
 
-/* One keyed sequence, an item at a time. */
+/* A cursor that reads a random sequence one item at a time. */
 typedef struct {
   km_random_key key;
   size_t taken;
@@ -28,8 +28,8 @@ static double next(sequence *s) {
   return s->block[place];
 }
 
-/* The gaps between an oscillator's links to later ones are geometric, so no pair is visited in
- * vain. `entries` may be NULL. */
+/* Draws a random graph by skipping a geometrically distributed number of pairs between links, so
+ * the time is linear in the links. If `entries` is NULL, it only counts them. */
 static km_status draw_pairs(km_drawn_graph graph, km_entries *entries, size_t *count,
                             km_error *err) {
   const size_t n = size_of(graph);
@@ -58,9 +58,9 @@ static bool is_wanted(const void *context, size_t item) {
   return pair.row == l->wanted.row && pair.column == l->wanted.column;
 }
 
-/* The link {a, b} with a < b draws item b of sequence a, so a larger chance moves all that a
- * smaller one does. */
-static bool moves(km_drawn_graph graph, size_t a, size_t b) {
+/* Tells whether the link {a, b} with a < b is rewired. It draws item b of sequence a, so a larger
+ * probability rewires every link that a smaller one does. */
+static bool is_rewired(km_drawn_graph graph, size_t a, size_t b) {
   double draw;
   km_random_uniform(&(km_random_key){KM_RANDOM_REWIRING, graph.seed, size_of(graph), .pattern = a},
                     b, 1, &draw);
@@ -76,7 +76,8 @@ static km_status add_free_pairs(km_drawn_graph graph, const km_links *lattice, s
   while (entries->count < total && status == KM_OK) {
     const size_t x = (size_t)(next(&draws) * (double)n), y = (size_t)(next(&draws) * (double)n);
     const size_t a = km_min(x, y), b = km_max(x, y);
-    if (a == b || (km_links_find(lattice, a, b) != KM_NO_ENTRY && !moves(graph, a, b))) continue;
+    if (a == b || (km_links_find(lattice, a, b) != KM_NO_ENTRY && !is_rewired(graph, a, b)))
+      continue;
     const lookup l = {entries, {(int32_t)a, (int32_t)b}};
     size_t item = entries->count, pair = a * n + b;
     status = km_hash_index_enter(&added, km_hash(KM_HASH_START, &pair, sizeof pair), is_wanted, &l,
@@ -93,7 +94,7 @@ static km_status rewire(km_drawn_graph graph, km_entries *entries, km_error *err
   for (size_t a = 0; a < lattice.n && status == KM_OK; a++)
     for (size_t k = lattice.starts[a]; k < lattice.starts[a + 1] && status == KM_OK; k++) {
       const size_t b = (size_t)lattice.columns[k];
-      if (b > a && !moves(graph, a, b)) status = km_entries_add(entries, a, b, 0, err);
+      if (b > a && !is_rewired(graph, a, b)) status = km_entries_add(entries, a, b, 0, err);
     }
   if (status == KM_OK)
     status =

@@ -10,10 +10,10 @@ typedef struct {
   bool periodic;
 } km_lattice;
 
-/** What km_links_count would be. */
+/** Returns the lattice's number of entries (km_links_count) without building it. */
 size_t km_lattice_count(km_lattice lattice);
 
-/** Destroy `out` even after a failure. */
+/** Builds the lattice's links. Destroy `out` even after a failure. */
 km_status km_lattice_create(km_lattice lattice, km_links *out, km_error *err);
 
 #endif

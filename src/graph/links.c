@@ -79,14 +79,14 @@ km_status km_entries_renumber(km_entries *entries, int32_t **original, size_t *c
   return KM_OK;
 }
 
-/* Fills each row from its end, which leaves its start in `starts`. */
+/* Adds an entry to a row. Rows fill from their ends, so `starts` ends up at their starts. */
 static void put(km_links *links, int32_t row, int32_t column, double complex value) {
   const size_t at = --links->starts[row];
   links->columns[at] = column;
   if (links->values) links->values[at] = value;
 }
 
-static void deal_to_rows(const km_entries *entries, km_links *links) {
+static void bucket_by_row(const km_entries *entries, km_links *links) {
   const struct km_pair *pairs = entries->pairs;
   for (size_t k = 0; k < entries->count; k++) {
     links->starts[pairs[k].row]++;
@@ -103,7 +103,7 @@ static void deal_to_rows(const km_entries *entries, km_links *links) {
 
 typedef struct {
   int32_t column;
-  uint32_t place; /* So that repeats are summed in one order, whatever qsort does. */
+  uint32_t place; /* The input order, so that duplicates are summed alike whatever qsort does. */
   double complex value;
 } entry;
 
@@ -113,7 +113,7 @@ static int by_column(const void *a, const void *b) {
   return (x->place > y->place) - (x->place < y->place);
 }
 
-/* Writes a sorted row from `kept` on, and returns its end. */
+/* Stores a sorted row from offset `kept` on, summing duplicates. Returns the offset of its end. */
 static size_t merge_row(const entry *sorted, size_t count, size_t row, km_links *links,
                         size_t kept) {
   for (size_t k = 0; k < count;) {
@@ -131,7 +131,7 @@ km_status km_links_of_entries(const km_entries *entries, size_t n, km_links *out
   const size_t count = km_plus(km_times(entries->count, entries->has_values ? 1 : 2), n);
   const km_status status = km_links_create(n, count, entries->has_values, out, err);
   if (status != KM_OK) return status;
-  deal_to_rows(entries, out);
+  bucket_by_row(entries, out);
   entry *sorted = km_allocate(km_links_widest(out), sizeof *sorted, err);
   if (!sorted) return KM_ERR_MEMORY;
   size_t kept = 0;

@@ -1,5 +1,5 @@
-/** The entries of a sparse n x n matrix, row by row, as in SciPy's CSR. A row's columns rise, and
- *  its diagonal is always among them. So a graph has n entries, and two more for each link. */
+/** Sparse n x n matrices in compressed sparse row (CSR) format. Each row is sorted by column, and
+ *  always includes the diagonal. So a graph has n entries, and two more for each link. */
 #ifndef KM_GRAPH_LINKS_H
 #define KM_GRAPH_LINKS_H
 
@@ -10,36 +10,36 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/** All 0 for none. */
+/** A sparse matrix or a graph. A zeroed struct stands for no matrix. */
 typedef struct {
   size_t n;
-  size_t *starts; /**< n + 1 places in `columns`. */
+  size_t *starts; /**< The offset of each row in `columns`, and then the number of entries. */
   int32_t *columns;
-  double complex *values; /**< NULL for a graph. */
+  double complex *values; /**< The value of each entry, or NULL for a graph. */
 } km_links;
 
 #define KM_NO_ENTRY SIZE_MAX
 
 static inline size_t km_links_count(const km_links *links) { return links->starts[links->n]; }
 
-/** One more than the oscillators that act on oscillator i. */
+/** Returns the number of entries in row i: the oscillators that act on i, and the diagonal. */
 static inline size_t km_links_in_row(const km_links *links, size_t i) {
   return links->starts[i + 1] - links->starts[i];
 }
 
-/** An entry's place within its row, or KM_NO_ENTRY. */
+/** Returns the position of an entry within its row, or KM_NO_ENTRY if there is none. */
 size_t km_links_find(const km_links *links, size_t row, size_t column);
 
-/** The most entries of any row. */
+/** Returns the largest number of entries in any row. */
 size_t km_links_widest(const km_links *links);
 
-/** Zeroed but for the last start. Destroy them even after a failure. */
+/** Allocates zeroed arrays and sets `starts[n]` to `count`. Destroy `out` even after a failure. */
 km_status km_links_create(size_t n, size_t count, bool has_values, km_links *out, km_error *err);
 
-/** Accepts all 0, and leaves that. */
+/** Frees the arrays and zeroes the struct. Accepts a zeroed struct. */
 void km_links_destroy(km_links *links);
 
-/** Entries in any order, as they are drawn or read. Starts zeroed but for `has_values`. */
+/** A growing list of entries in any order (COO format). Zero it, and then set `has_values`. */
 typedef struct {
   bool has_values;
   struct km_pair {
@@ -53,13 +53,13 @@ km_status km_entries_add(km_entries *entries, size_t row, size_t column, double 
                          km_error *err);
 void km_entries_clear(km_entries *entries);
 
-/** Numbers the `*count` indices that the entries use from 0, in their order. `*original` gets their
- *  old numbers, and the caller frees it. */
+/** Renumbers the distinct indices that the entries use as 0 to `*count` - 1, keeping their order.
+ *  `*original` gets their old numbers, and the caller frees it. */
 km_status km_entries_renumber(km_entries *entries, int32_t **original, size_t *count,
                               km_error *err);
 
-/** Sorts entries whose indices are below n. With values, repeats are summed and zeros dropped.
- *  Without, they are a graph, and each counts both ways. Destroy `out` even after a failure. */
+/** Converts entries with indices below n to CSR. With values, it sums duplicates and drops zeros
+ *  off the diagonal. Without, each entry links both ways. Always destroy `out`. */
 km_status km_links_of_entries(const km_entries *entries, size_t n, km_links *out, km_error *err);
 
 #endif

@@ -1,4 +1,4 @@
-/** What describes the wiring of a network. */
+/** The settings of a network's graph. */
 #ifndef KM_GRAPH_SETTINGS_H
 #define KM_GRAPH_SETTINGS_H
 
@@ -6,7 +6,7 @@
 
 enum { KM_GRAPH_COMPLETE, KM_GRAPH_LATTICE, KM_GRAPH_RANDOM, KM_GRAPH_FILE };
 
-/** A real number that the kind does not read is NaN. Strings are borrowed, and never NULL. */
+/** A graph's settings. Reals that `kind` ignores are NaN. Strings are borrowed, and never NULL. */
 typedef struct {
   int kind;
   double radius, rewire, degree;
@@ -14,7 +14,7 @@ typedef struct {
   const char *path, *dataset;
 } km_graph_settings;
 
-/** NULL past the last. */
+/** Returns the name of a kind of graph, or NULL if `index` is past the last. */
 const char *km_graph_kind_name(size_t index);
 
 #endif

@@ -10,7 +10,7 @@ static void scale_weight(void *scale, size_t row, size_t column, double complex 
   *weight *= ((const double *)scale)[row];
 }
 
-/* Makes S = 1, and forgets what will no longer hold. */
+/* Folds S into M, and clears the facts about the spectrum that altering makes untrue. */
 static void prepare_to_alter(km_coupling *coupling) {
   coupling->shape.form->visit(coupling, scale_weight, coupling->scale);
   for (size_t i = 0; i < coupling->shape.n; i++) coupling->scale[i] = 1;
@@ -21,16 +21,16 @@ static void prepare_to_alter(km_coupling *coupling) {
 typedef struct {
   km_random_key key;
   double strength;
-} chance;
+} perturbation;
 
-/* The pair {a, b} with a < b takes the b-th `count` items of sequence a. */
-static void draw_for_pair(chance *c, size_t row, size_t column, size_t count, double *draws) {
+/* Draws `count` numbers for the pair {a, b} with a < b: block b of random sequence a. */
+static void draw_for_pair(perturbation *c, size_t row, size_t column, size_t count, double *draws) {
   c->key.pattern = km_min(row, column);
   km_random_uniform(&c->key, count * km_max(row, column), count, draws);
 }
 
 static void dilute(void *context, size_t row, size_t column, double complex *weight) {
-  chance *c = context;
+  perturbation *c = context;
   double draw;
   if (row == column) return;
   draw_for_pair(c, row, column, 1, &draw);
@@ -38,7 +38,7 @@ static void dilute(void *context, size_t row, size_t column, double complex *wei
 }
 
 static void mismatch(void *context, size_t row, size_t column, double complex *weight) {
-  chance *c = context;
+  perturbation *c = context;
   double draws[2];
   if (row == column) return;
   draw_for_pair(c, row, column, 2, draws);
@@ -52,14 +52,15 @@ static void note_largest(void *largest, size_t row, size_t column, double comple
 
 typedef struct {
   double step;
-  double counts[2]; /* Of the weights that were not zero, and of those that have become zero. */
+  double counts[2]; /* How many weights were nonzero, and how many of those were rounded to zero. */
 } rounding;
 
 static void round_weight(void *context, size_t row, size_t column, double complex *weight) {
   (void)row, (void)column;
   rounding *r = context;
   double *parts = (double *)weight;
-  const bool was_there = km_squared(*weight) > 1e-18 * r->step * r->step; /* Beyond rounding. */
+  /* A weight as small as a rounding error counts as zero already. */
+  const bool was_there = km_squared(*weight) > 1e-18 * r->step * r->step;
   for (size_t k = 0; k < 2; k++) parts[k] = r->step * rint(parts[k] / r->step);
   r->counts[0] += was_there;
   r->counts[1] += was_there && *weight == 0;
@@ -81,12 +82,13 @@ double km_alter(km_coupling *coupling, const km_learn_settings *settings, uint64
   const size_t n = coupling->shape.n;
   prepare_to_alter(coupling);
   if (settings->dilution > 0)
-    coupling->shape.form->visit(coupling, dilute,
-                                &(chance){{KM_RANDOM_DILUTION, seed, .n = n}, settings->dilution});
+    coupling->shape.form->visit(
+        coupling, dilute, &(perturbation){{KM_RANDOM_DILUTION, seed, .n = n}, settings->dilution});
   const double rounded_away =
       settings->weight_bits > 0 ? quantise(coupling, (int)settings->weight_bits) : 0;
   if (settings->mismatch > 0)
-    coupling->shape.form->visit(coupling, mismatch,
-                                &(chance){{KM_RANDOM_MISMATCH, seed, .n = n}, settings->mismatch});
+    coupling->shape.form->visit(
+        coupling, mismatch,
+        &(perturbation){{KM_RANDOM_MISMATCH, seed, .n = n}, settings->mismatch});
   return rounded_away;
 }

@@ -9,7 +9,7 @@
 
 enum { N = KM_SAMPLE_OSCILLATORS };
 
-/* The same for every seed, as it stands for a law. */
+/* Draws Gaussian patterns. They ignore the seed, because only their distribution matters. */
 static void draw_patterns(double tau, km_matrix *z) {
   for (size_t j = 0; j < z->columns; j++) {
     double parts[2 * N];
@@ -20,7 +20,7 @@ static void draw_patterns(double tau, km_matrix *z) {
   }
 }
 
-/* Spoils Z, and leaves the singular values in falling order. */
+/* Finds the circularities of the span of Z, in falling order. Overwrites Z. */
 static km_status find_values(km_matrix *z, km_matrix *product, double *values, km_error *err) {
   static const double complex one = 1, zero = 0;
   const int count = (int)z->columns, stride = (int)z->stride;

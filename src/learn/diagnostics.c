@@ -13,16 +13,16 @@ static km_status create_pair(const km_coupling *coupling, size_t columns, km_mat
   return status;
 }
 
-/* Unlike fmax, this lets a NaN show, as infinity. */
+/* Returns the larger value. Unlike fmax, it turns a NaN in `b` into infinity. */
 static double worse(double a, double b) { return isnan(b) ? INFINITY : b > a ? b : a; }
 
 typedef struct {
-  double residual, strongest_field; /* The largest squares. */
-  double sums[2];                   /* Of chi_i h_i without the diagonal: real part, and modulus. */
-} tally;
+  double residual, strongest_field; /* The squares of km_fit's members of these names. */
+  double sums[2];                   /* Sums of Re and abs of chi_i h_i, without J's diagonal. */
+} fit_totals;
 
-static void add_to_tally(const km_coupling *coupling, const km_matrix *spins,
-                         const km_matrix *fields, tally *t) {
+static void add_to_totals(const km_coupling *coupling, const km_matrix *spins,
+                          const km_matrix *fields, fit_totals *t) {
   for (size_t j = 0; j < spins->local_columns; j++)
     for (size_t i = 0; i < spins->local_rows; i++) {
       const size_t row = km_cyclic_global(spins->grid->rows, i);
@@ -47,7 +47,7 @@ km_status km_find_fit(const km_coupling *coupling, const km_phases *patterns, si
   const km_grid *grid = coupling->grid;
   const size_t step = km_divide_up(patterns->count, most);
   const size_t count = km_divide_up(patterns->count, step);
-  tally t = {0};
+  fit_totals t = {0};
   km_matrix pair[2];
   km_status status = create_pair(coupling, km_min(count, BATCH), pair, err);
   for (size_t done = 0; done < count && status == KM_OK; done += BATCH) {
@@ -56,7 +56,7 @@ km_status km_find_fit(const km_coupling *coupling, const km_phases *patterns, si
     km_fill_spins(patterns, done * step, step, &spins);
     if (conjugated) conjugate(&spins);
     status = km_coupling_apply(coupling, &spins, &fields, err);
-    add_to_tally(coupling, &spins, &fields, &t);
+    add_to_totals(coupling, &spins, &fields, &t);
   }
   km_matrix_destroy(&pair[0]);
   km_matrix_destroy(&pair[1]);
@@ -68,15 +68,15 @@ km_status km_find_fit(const km_coupling *coupling, const km_phases *patterns, si
   return status;
 }
 
-static void shrink(km_matrix *matrix, double divisor) {
+static void divide_by(km_matrix *matrix, double divisor) {
   for (size_t k = 0; k < matrix->stride * matrix->local_columns; k++) matrix->data[k] /= divisor;
 }
 
-/* Step k of a power iteration, which may spoil the states. */
+/* Takes step k of a power iteration, and may overwrite the states. */
 typedef km_status step_fn(const km_coupling *coupling, size_t k, km_matrix *states,
                           km_matrix *fields, km_error *err);
 
-/* J and J' in turn. J alone would find the largest eigenvalue, which one-way links can make 0. */
+/* Applies J and J' in turn. J alone gives the top eigenvalue, which one-way links can make 0. */
 static km_status norm_step(const km_coupling *coupling, size_t k, km_matrix *states,
                            km_matrix *fields, km_error *err) {
   return k % 2 ? km_coupling_apply_adjoint(coupling, states, fields, err)
@@ -96,16 +96,16 @@ static km_status skew_step(const km_coupling *coupling, size_t k, km_matrix *sta
   return status;
 }
 
-/* Power iteration, which approaches from below. */
-static km_status find_growth(const km_coupling *coupling, step_fn *step, size_t iterations,
-                             double *norm, km_error *err) {
+/* Estimates a norm by power iteration, which approaches it from below. */
+static km_status power_iterate(const km_coupling *coupling, step_fn *step, size_t iterations,
+                               double *norm, km_error *err) {
   enum { PROBES = 2 };
   km_matrix pair[2];
   km_status status = create_pair(coupling, PROBES, pair, err);
   if (status == KM_OK) km_matrix_randomise(&pair[0]);
   *norm = status == KM_OK ? km_matrix_norm(&pair[0]) : 0;
   for (size_t k = 0; k < iterations && status == KM_OK && *norm > 0; k++) {
-    shrink(&pair[k % 2], *norm);
+    divide_by(&pair[k % 2], *norm);
     status = step(coupling, k, &pair[k % 2], &pair[(k + 1) % 2], err);
     *norm = km_matrix_norm(&pair[(k + 1) % 2]);
   }
@@ -115,9 +115,9 @@ static km_status find_growth(const km_coupling *coupling, step_fn *step, size_t 
 }
 
 km_status km_estimate_norm(const km_coupling *coupling, double *norm, km_error *err) {
-  return find_growth(coupling, norm_step, 16, norm, err);
+  return power_iterate(coupling, norm_step, 16, norm, err);
 }
 
 km_status km_estimate_skew(const km_coupling *coupling, double *skew, km_error *err) {
-  return find_growth(coupling, skew_step, 4, skew, err);
+  return power_iterate(coupling, skew_step, 4, skew, err);
 }

@@ -1,4 +1,4 @@
-/* Rule I, the perceptron's: a row takes a whole Hebbian step whenever a pattern is too weak. */
+/* Rule I is the perceptron rule: a row takes a Hebbian step if a pattern is under the margin. */
 #include "learn/sweeps.h"
 
 #include <math.h>

@@ -45,12 +45,12 @@ static km_status iterate(const km_learning_problem *problem, const bool *frozen,
                               .zero_diagonal = problem->settings->diagonal == KM_DIAGONAL_ZERO,
                               .frozen = report->unlearnable_rows ? frozen : NULL};
   const km_status status = km_sweep(problem, &rule, coupling, report, err);
-  /* Near its limit, A U' is the projector with its rows scaled, which has no deficit. */
+  /* Near its limit, J is the projector with scaled rows, so it has no negative eigenvalues. */
   coupling->spectrum.knows_deficit = report->converged;
   return status;
 }
 
-/* The iteration needs the projector only to learn which rows would grow without end. */
+/* Even the iterative method builds the projector, to find the rows that would grow without end. */
 static km_status train(const km_learning_problem *problem, km_coupling *coupling,
                        km_learn_report *report, km_error *err) {
   bool *frozen = km_grid_allocate(problem->grid, problem->patterns->n, sizeof *frozen, err);

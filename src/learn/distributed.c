@@ -9,19 +9,19 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { STRIPE = 128 }; /* No grid has larger ones. */
+enum { STRIPE = 128 }; /* The largest block size of any grid. */
 
 static const double complex one = 1, zero = 0;
 static const int first = 1, query = -1;
 
-/* The PBLAS multiply in panels of this width. Their own 32 is slow, and meant to be replaced. */
+/* Sets the panel width of PBLAS products. It overrides the library's routine, whose 32 is slow. */
 __attribute__((visibility("default"))) int pilaenv_(const int *context, const char *precision,
                                                     size_t length) {
   (void)context, (void)precision, (void)length;
   return STRIPE;
 }
 
-static const km_distributed_grid *whole(const km_grid *grid) {
+static const km_distributed_grid *distributed_of(const km_grid *grid) {
   return (const km_distributed_grid *)grid;
 }
 
@@ -32,7 +32,7 @@ typedef struct {
 static described describe(const km_matrix *m) {
   const int rows = (int)m->rows, columns = (int)m->columns, stripe = (int)m->grid->rows.stripe;
   return (described){
-      {1, whole(m->grid)->context, rows, columns, stripe, stripe, 0, 0, (int)m->stride},
+      {1, distributed_of(m->grid)->context, rows, columns, stripe, stripe, 0, 0, (int)m->stride},
       rows,
       columns};
 }
@@ -172,13 +172,13 @@ static km_status svd(km_matrix *a, km_matrix *vectors, double *values, km_error 
 }
 
 static km_status agree(const km_grid *grid, km_status local, km_error *err) {
-  return km_agree(whole(grid)->team->all, local, err);
+  return km_agree(distributed_of(grid)->team->all, local, err);
 }
 
 /* Sums decide branches, such as whether an iteration goes on. MPI allows an all-reduce to round
  * differently on different ranks, so one rank takes the sum and gives it to the others. */
 static void sum(const km_grid *grid, double *values, size_t count) {
-  const km_team *team = whole(grid)->team;
+  const km_team *team = distributed_of(grid)->team;
   const size_t piece = 1 << 22; /* MPI counts are ints, and MPI copies what it reduces. */
   for (size_t done = 0; done < count; done += piece) {
     double *part = values + done;
@@ -190,7 +190,7 @@ static void sum(const km_grid *grid, double *values, size_t count) {
 }
 
 static double largest(const km_grid *grid, double value) {
-  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, whole(grid)->team->all);
+  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, distributed_of(grid)->team->all);
   return value;
 }
 
@@ -200,11 +200,11 @@ static void release_sum(const km_grid *grid, double complex *shared) {
   if (shared) km_shared_buffer_destroy(sum_of(grid));
 }
 
-/* A few columns at a time, so that no rank has a whole term of its own. */
+/* Sums a few columns at a time, so that no rank holds a whole matrix of its own. */
 static km_status share_sum(const km_grid *grid, size_t height, size_t count, km_fill_fn *fill,
                            const void *context, double complex **out, km_error *err) {
   *out = NULL;
-  const km_team *team = whole(grid)->team;
+  const km_team *team = distributed_of(grid)->team;
   double complex *panel = km_grid_allocate(grid, km_times(height, STRIPE), sizeof *panel, err);
   if (!panel) return KM_ERR_MEMORY;
   const size_t bytes = km_times(km_times(height, count), sizeof *panel);

@@ -12,10 +12,10 @@ typedef struct {
   km_shared_buffer sum;
 } km_distributed_grid;
 
-/** Collective. `shape` is for the team's size. The team must outlive the grid. */
+/** Collective. Arranges all the team's ranks in a grid. The team must outlive the grid. */
 void km_distributed_open(const km_team *team, km_grid_shape shape, km_distributed_grid *out);
 
-/** Collective. */
+/** Collective. Releases the grid's BLACS context. */
 void km_distributed_close(km_distributed_grid *distributed);
 
 #endif

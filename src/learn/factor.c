@@ -5,7 +5,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* Inverse iteration rather than ztrcon, whose 1-norm can be off by a factor of P either way. */
+/* Uses inverse iteration, since the 1-norm of ztrcon can be off by a factor of P either way. */
 km_status km_triangle_condition(const km_matrix *r, double trace, double *condition,
                                 km_error *err) {
   enum { PROBES = 2, ITERATIONS = 4 };

@@ -1,12 +1,12 @@
 /** The costs of learning that decide which shard a task falls to. They must never change, not even
  *  in rounding: shards that an earlier release began would no longer fit their study. A new rule
- *  takes the one that is most like it, or adds its own. */
+ *  uses the cost of the most similar rule, or adds its own. */
 #ifndef KM_LEARN_FROZEN_COST_H
 #define KM_LEARN_FROZEN_COST_H
 
 #include "learn/settings.h"
 
-/** The flops of learning, and the J that it makes. */
+/** The flops of learning, and the shape of the J that results. */
 typedef struct {
   double flops, width;
   bool factored, dense, has_middle, exact;

@@ -24,7 +24,8 @@ static km_learn_cost estimate(const km_learn_settings *settings, double n, doubl
                          .kept_bytes = bytes};
 }
 
-/* J has the patterns' covariance, and their mean, which on the half circle is far from zero. */
+/* The norm comes from the patterns' covariance (the Marchenko-Pastur edge), or from their mean
+ * spin, which is far from zero if the phases cover only half the circle. */
 static double expected_norm(const km_learn_settings *settings, double n, double count,
                             bool has_mean) {
   const double edge = 1 + sqrt(n / count);

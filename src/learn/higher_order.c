@@ -10,8 +10,8 @@
 typedef struct {
   km_matrix spins;
   int order;
-  km_matrix root; /* W, with WW' = K^+. */
-  double norm;    /* Of K^+. */
+  km_matrix root; /* A matrix B with B B' = K^+. */
+  double norm;    /* An estimate of the 2-norm of K^+. */
 } inversion;
 
 static km_status create_k(const inversion *of, km_matrix *k, km_error *err) {
@@ -23,7 +23,7 @@ static km_status create_k(const inversion *of, km_matrix *k, km_error *err) {
   return KM_OK;
 }
 
-/* Leaves no root if K is close to singular. */
+/* Finds `root` by Cholesky factorisation, or leaves it unset if K is close to singular. */
 static km_status try_cholesky_root(inversion *of, km_error *err) {
   const size_t count = of->spins.columns;
   km_matrix k;

@@ -47,13 +47,13 @@ static km_status reflect(km_matrix *a, km_matrix *c, km_error *err) {
 
 static km_status rotate(km_matrix *a, km_error *err) {
   const size_t above = a->rows - a->columns;
-  const size_t room = 64 * (a->rows + 65); /* What LAPACK asks for at its largest block size. */
+  const size_t room = 64 * (a->rows + 65); /* LAPACK needs this at its largest block size. */
   double complex *tau = km_allocate(a->columns + room, sizeof *tau, err);
   if (!tau) return KM_ERR_MEMORY;
   double complex *square = a->data + above, *work = tau + a->columns;
   const int k = (int)a->columns, stride = (int)a->stride;
   int info = LAPACKE_zgerqf_work(LAPACK_COL_MAJOR, k, k, square, stride, tau, work, (int)room);
-  /* Not LAPACKE_zunmrq, whose check for NaNs reads past the reflectors. */
+  /* This avoids LAPACKE_zunmrq, whose check for NaNs reads past the reflectors. */
   if (info == 0)
     info = LAPACKE_zunmrq_work(LAPACK_COL_MAJOR, 'R', 'C', (int)above, k, k, square, stride, tau,
                                a->data, stride, work, (int)room);
@@ -85,8 +85,7 @@ static km_status iterated_svd(km_matrix *a, km_matrix *vectors, double *values, 
   return km_lapack_status(info, svd_name, err);
 }
 
-/* Divide and conquer is quicker, but needs much workspace, whose size LAPACKE works out in an int.
- */
+/* Divide and conquer is quicker, but LAPACKE computes the size of its large workspace in an int. */
 static km_status svd(km_matrix *a, km_matrix *vectors, double *values, km_error *err) {
   const double workspace =
       (double)vectors->columns * (5.0 * (double)km_max(a->rows, a->columns) + 7);

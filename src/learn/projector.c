@@ -7,18 +7,18 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* Conditions, as km_triangle_condition gives them. Under the first, Cholesky QR is right to 1e-10.
- * Under the second the patterns are independent beyond doubt, and a second pass mends it. */
+/* Limits on km_triangle_condition. Under the first, Cholesky QR is accurate to 1e-10. Under the
+ * second the patterns are surely independent, and a second pass restores that accuracy. */
 static const double accurate_condition = 3e5, independent_condition = 1e12;
 
 typedef struct {
-  km_matrix q;     /* Does not exist until a route succeeds. */
-  bool complement; /* Q spans what the patterns do not. */
+  km_matrix q;     /* The basis Q, which is zeroed until a method succeeds. */
+  bool complement; /* True if Q spans the orthogonal complement of the patterns. */
 } basis;
 
 static double element_count(const km_matrix *m) { return (double)m->rows * (double)m->columns; }
 
-/* U becomes U R^-1, with R'R = U'U + ridge, unless the condition is over `limit`. */
+/* Replaces U by U R^-1, with R'R = U'U + ridge, unless the condition is over `limit`. */
 static km_status cholesky_pass(km_matrix *u, double trace, double ridge, double limit,
                                double *condition, km_error *err) {
   const km_algebra *algebra = u->grid->algebra;
@@ -45,7 +45,7 @@ static km_status try_cholesky(km_matrix *u, double ridge, basis *out, km_error *
   return status;
 }
 
-/* The last columns of the Q in A = QR. A is left holding R. */
+/* Takes the last columns of Q in A = QR, which span the complement of A. A is left holding R. */
 static km_status complement_of(km_matrix *a, basis *out, km_error *err) {
   out->complement = true;
   km_status status = km_matrix_create(a->grid, a->rows, a->rows - a->columns, &out->q, err);
@@ -76,7 +76,7 @@ static km_status try_whole_space(const km_matrix *u, basis *out, km_error *err) 
   return km_matrix_create(u->grid, u->rows, 0, &out->q, err);
 }
 
-static km_status try_quick_route(const km_learning_problem *problem, double ridge, basis *out,
+static km_status try_quick_basis(const km_learning_problem *problem, double ridge, basis *out,
                                  km_error *err) {
   const size_t n = problem->patterns->n, count = problem->patterns->count;
   if (ridge > 0 && count > 2 * n) return KM_OK; /* U'U would be far larger than U. */
@@ -91,8 +91,8 @@ static km_status try_quick_route(const km_learning_problem *problem, double ridg
   return status;
 }
 
-static km_status take_sure_route(const km_learning_problem *problem, double ridge, basis *out,
-                                 km_error *err) {
+static km_status find_basis_by_svd(const km_learning_problem *problem, double ridge, basis *out,
+                                   km_error *err) {
   *out = (basis){0};
   km_matrix u, span;
   double *values;
@@ -117,8 +117,8 @@ km_status km_projector_create(const km_learning_problem *problem, km_coupling *c
   const size_t n = problem->patterns->n;
   const double ridge = problem->settings->lambda * (double)n;
   basis found = {0};
-  km_status status = try_quick_route(problem, ridge, &found, err);
-  if (status == KM_OK && !found.q.data) status = take_sure_route(problem, ridge, &found, err);
+  km_status status = try_quick_basis(problem, ridge, &found, err);
+  if (status == KM_OK && !found.q.data) status = find_basis_by_svd(problem, ridge, &found, err);
   if (status != KM_OK) {
     km_matrix_destroy(&found.q);
     return status;

@@ -1,10 +1,10 @@
-/** The projector onto the patterns, U (U'U + N lambda)^+ U', which two rules are made of. */
+/** The projector onto the patterns, U (U'U + N lambda)^+ U', for the pseudoinverse and rule II. */
 #ifndef KM_LEARN_PROJECTOR_H
 #define KM_LEARN_PROJECTOR_H
 
 #include "learn/rule.h"
 
-/** Singular values, and eigenvalues of K, below this share of the largest count as zero. */
+/** Singular values below this fraction of the largest count as zero. */
 #define KM_RANK_CUTOFF 1e-10
 
 /** Makes a Hermitian coupling: QQ', or I - QQ' if the patterns span most of the space and

@@ -1,4 +1,4 @@
-/* J = X^+ X. */
+/* The pseudoinverse rule: J = X^+ X, where the rows of X are the patterns' spins. */
 #include "learn/higher_order.h"
 #include "learn/projector.h"
 
@@ -16,7 +16,7 @@ static km_learn_cost estimate(const km_learn_settings *settings, double n, doubl
 }
 
 static double passes(const km_learn_settings *settings, double links, double count) {
-  /* Two-way weights have half the freedom, and a lattice's neighbours slow the end. */
+  /* Hermitian weights have half the unknowns, and lattices converge slowly near the end. */
   const double load = 2 * count / links, typical = load < 1 ? 40 / pow(1 - load, 3) : INFINITY;
   return 3 * fmin(typical, (double)settings->max_sweeps);
 }

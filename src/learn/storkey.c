@@ -14,9 +14,9 @@ typedef struct {
   km_matrix left, right;
   double growth;
   double complex *diagonal, *overlaps;
-} progress;
+} partial_coupling;
 
-static void learn_pattern(progress *state, const km_phases *patterns, size_t pattern) {
+static void learn_pattern(partial_coupling *state, const km_phases *patterns, size_t pattern) {
   const double complex one = 1, zero = 0;
   const km_matrix *left = &state->left, *right = &state->right;
   const km_grid *grid = left->grid;
@@ -50,9 +50,9 @@ static km_status train(const km_learning_problem *problem, km_coupling *coupling
                        km_learn_report *report, km_error *err) {
   const size_t n = problem->patterns->n, count = problem->patterns->count;
   const km_grid *grid = problem->grid;
-  progress state = {.growth = 1,
-                    .diagonal =
-                        km_grid_allocate(grid, n + 2 * count + 1, sizeof *state.diagonal, err)};
+  partial_coupling state = {
+      .growth = 1,
+      .diagonal = km_grid_allocate(grid, n + 2 * count + 1, sizeof *state.diagonal, err)};
   if (!state.diagonal) return KM_ERR_MEMORY;
   state.overlaps = state.diagonal + n;
   km_status status = km_matrix_create(grid, n, 2 * count, &state.left, err);

@@ -13,7 +13,7 @@
 
 typedef enum { SIGNS, ORDER, ANGLES, HANDEDNESS } draw;
 
-/* Uniform numbers that do not depend on P, so that loads are compared on like networks. */
+/* Draws uniform numbers that do not depend on P, so that loads are compared on similar networks. */
 static void draw_uniform(const km_surrogate_problem *problem, draw kind, size_t count,
                          double *out) {
   const km_random_key key = {KM_RANDOM_SURROGATE, problem->seed, problem->patterns->n,
@@ -21,8 +21,8 @@ static void draw_uniform(const km_surrogate_problem *problem, draw kind, size_t 
   km_random_uniform(&key, 0, count, out);
 }
 
-/* Lists one frequency of each pair in a random order, and returns their count. `uniform` has room
- * for a number for each. */
+/* Lists one frequency of each pair (k, -k) in a random order, and returns their count. `uniform` is
+ * workspace for one number a pair. */
 static size_t shuffle_pairs(const km_surrogate_problem *problem, km_table_size table,
                             double *uniform, size_t *pairs) {
   const size_t n = problem->patterns->n;
@@ -96,8 +96,8 @@ static km_status draw_bulk(const km_surrogate_problem *problem, km_fourier *bulk
   return status;
 }
 
-/* Makes L's columns orthonormal to the bulk and to each other. One that has nothing left, as only
- * in a tiny network, becomes zero. */
+/* Orthonormalises L's columns against the bulk's range and each other. A dependent column, which
+ * occurs only in a tiny network, becomes zero. */
 static km_status orthonormalise(km_fourier *m, double complex *scratch, int64_t *rank,
                                 km_error *err) {
   const size_t n = m->left.rows;
@@ -116,7 +116,7 @@ static km_status orthonormalise(km_fourier *m, double complex *scratch, int64_t 
   return KM_OK;
 }
 
-/* `scratch` has two columns. */
+/* Finds the largest abs(u - J u) for the target pattern u. `scratch` has two columns. */
 static km_status find_residual(const km_phases *patterns, const km_coupling *coupling,
                                const km_matrix *scratch, double *residual, km_error *err) {
   km_matrix target = km_matrix_left(scratch, 1), field = target;
@@ -130,7 +130,7 @@ static km_status find_residual(const km_phases *patterns, const km_coupling *cou
   return status;
 }
 
-/* L spans what the bulk leaves of the target, and of the mean of the other patterns. */
+/* Builds L from the target and the other patterns' mean, less their parts in the bulk's range. */
 static km_status add_kept_vectors(const km_surrogate_problem *problem, km_coupling *coupling,
                                   km_learn_report *report, km_error *err) {
   const size_t n = problem->patterns->n;
@@ -164,7 +164,7 @@ km_status km_surrogate_create(const km_surrogate_problem *problem, km_coupling *
   for (size_t i = 0; is_identity && i < n; i++) coupling->diagonal[i] = m->sign[i] = 1;
   coupling->spectrum = (km_spectrum){.norm = !is_identity,
                                      .trace = is_identity ? 0 : (double)report->rank,
-                                     .error_gain = 4, /* About what two transforms add. */
+                                     .error_gain = 4, /* Two FFTs add about this much. */
                                      .is_projector = true};
   return KM_OK;
 }

@@ -1,16 +1,16 @@
-/** A projector that stands in for the pseudoinverse of P random patterns at large N, in O(N)
- * memory. It holds one real pattern, the target; the span of the others is drawn from its law
- * directly. docs/model.md has the construction. */
+/** A projector in O(N) memory that stands in for the pseudoinverse of P random patterns at large N.
+ *  It stores one actual pattern, the target, and draws the span of the others directly from its
+ *  distribution. docs/model.md has the construction. */
 #ifndef KM_LEARN_SURROGATE_H
 #define KM_LEARN_SURROGATE_H
 
 #include "learn/learn.h"
 
 typedef struct {
-  const km_phases *patterns; /**< Two random ones: the target, and another. */
-  size_t count;              /**< P, at least 3. */
+  const km_phases *patterns; /**< Two random patterns: the target, and one other. */
+  size_t count;              /**< The number of patterns, P, which is at least 3. */
   uint64_t seed;
-  double complex mean, mean_square; /**< Of a pixel's u, and of u^2. */
+  double complex mean, mean_square; /**< The expected values of a pixel's spin u, and of u^2. */
 } km_surrogate_problem;
 
 /** Local. Makes a coupling of the Fourier form. On failure there is nothing to destroy. */

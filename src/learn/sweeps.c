@@ -11,16 +11,16 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { GROUP = 16, STRIP = 256 }; /* Patterns, and rows: a strip of a group stays in the cache. */
+enum { GROUP = 16, STRIP = 256 }; /* A tile of GROUP patterns by STRIP rows fits the cache. */
 
 typedef struct {
   const km_learning_problem *problem;
   const km_sweep_rule *rule;
   km_matrix a, u;
-  double complex *psi;  /* P x P, shared within a node. */
-  double complex *self; /* For each of our rows, the diagonal element of A U' / N. */
+  double complex *psi;  /* Psi = U'U / N, which is P x P and is shared within a node. */
+  double complex *self; /* The diagonal of A U' / N, for this rank's rows. */
   double complex fields[GROUP][STRIP], gains[GROUP + 1][STRIP];
-  double largest_square; /* Of any delta in this sweep. */
+  double largest_square; /* The largest abs(delta)^2 in this sweep. */
 } sweeper;
 
 static const double complex one = 1, zero = 0;
@@ -64,7 +64,7 @@ static void sweep_strip(sweeper *s, size_t first, size_t rows) {
   }
 }
 
-/* Our rows' term of some columns of Psi = U'U / N. */
+/* Computes this rank's share of some columns of Psi = U'U / N. */
 static void fill_psi(const void *spins, size_t first, size_t count, double complex *columns) {
   const km_matrix *u = spins;
   const int height = (int)u->columns, stride = (int)u->stride;
@@ -114,7 +114,7 @@ km_status km_sweep(const km_learning_problem *problem, const km_sweep_rule *rule
 
 km_learn_cost km_sweep_estimate(double n, double count, double sweeps) {
   const double bytes = KM_COMPLEX_BYTES * 2 * n * count;
-  const double outside_product = 30; /* In patterns: what the rest of a presentation costs. */
+  const double outside_product = 30; /* The other work costs as much as this many more patterns. */
   return (km_learn_cost){.shape = {.form = &km_factored_form, .width = (size_t)count},
                          .flops = 8 * n * count * (count + outside_product) * (sweeps + 1),
                          .spread_bytes = bytes,

@@ -1,21 +1,21 @@
-/** The iteration that both of Diederich and Opper's rules are: present the patterns in order, and
- *  let each row i of J gain delta u_i chi_j / N. The rules differ in delta. */
+/** The iteration of both of Diederich and Opper's rules: present the patterns in order, and let
+ *  each row i of J gain delta u_i chi_j / N. The rules differ in delta. */
 #ifndef KM_LEARN_SWEEPS_H
 #define KM_LEARN_SWEEPS_H
 
 #include "learn/rule.h"
 
 typedef struct {
-  /** Replaces each of `count` rows' chi_i h_i by its delta. `gained` sums the earlier deltas of
-   *  that row and pattern. */
+  /** Replaces chi_i h_i in `stability` by the step size delta, for `count` rows. `gained` holds the
+   *  sum of the earlier deltas of each row for this pattern. */
   void (*decide)(const km_learn_settings *settings, size_t count, const double complex *gained,
                  double complex *stability);
   double tolerance; /**< Sweeping ends when every abs(delta) is below this. */
   bool zero_diagonal;
-  const bool *frozen; /**< Which of the N rows stay zero; may be NULL. */
+  const bool *frozen; /**< Marks the rows of J that stay zero. May be NULL. */
 } km_sweep_rule;
 
-/** Makes a factored coupling, and reports sweeps and convergence. The grid has one column. */
+/** Learns a factored coupling, and reports sweeps and convergence. The grid has one column. */
 km_status km_sweep(const km_learning_problem *problem, const km_sweep_rule *rule,
                    km_coupling *coupling, km_learn_report *report, km_error *err);
 

@@ -5,7 +5,7 @@
 #include <dlfcn.h>
 #include <string.h>
 
-/* Looked up at run time, because a system's libblas can be switched after we are built. */
+/* The functions are looked up at run time, because libblas can be switched after the build. */
 int km_blas_set_threads(int count) {
   static const struct {
     const char *get, *set;

@@ -2,7 +2,7 @@
 #ifndef KM_LEARN_THREADS_H
 #define KM_LEARN_THREADS_H
 
-/** Sets the count for OpenBLAS, MKL or FlexiBLAS, and returns what it was. */
+/** Sets the number of threads of OpenBLAS, MKL or FlexiBLAS, and returns the previous number. */
 int km_blas_set_threads(int count);
 
 #endif

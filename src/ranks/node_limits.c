@@ -21,7 +21,7 @@ static FILE *open_under(const char *root, const char *path) {
                                                                             : NULL;
 }
 
-/* The number after `label`, on the first line that starts with it. */
+/* Returns the number after `label` on the first line that starts with it, or else infinity. */
 static double number_in_file(const char *root, const char *path, const char *label) {
   FILE *file = open_under(root, path);
   if (!file) return INFINITY;
@@ -33,7 +33,7 @@ static double number_in_file(const char *root, const char *path, const char *lab
   return positive_number(found);
 }
 
-/* A group is also bound by those above it. Spoils `group`. */
+/* Returns the smallest limit of a cgroup and its ancestors. Overwrites `group`. */
 static double limit_up_from(const char *root, const char *mount, char *group, const char *file) {
   double least = INFINITY;
   for (char *end = group + strcspn(group, "\n"); end; end = strrchr(group, '/')) {

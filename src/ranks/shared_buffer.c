@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { PIECE = 1 << 24 }; /* Bytes in one call: MPI counts are ints, and reductions copy. */
+enum { PIECE = 1 << 24 }; /* The most bytes in one MPI call: counts are ints, and MPI copies. */
 
 static void synchronise_node(const km_shared_buffer *buffer) {
   km_error unused;
@@ -45,7 +45,7 @@ km_status km_shared_buffer_create(const km_team *team, size_t size, km_shared_bu
   MPI_Win_shared_query(buffer->window, 0, &length, &unit, &base);
   MPI_Win_lock_all(MPI_MODE_NOCHECK, buffer->window);
   buffer->team = team;
-  base += -(uintptr_t)base % KM_ALIGNMENT; /* The same on all ranks: they map whole pages. */
+  base += -(uintptr_t)base % KM_ALIGNMENT; /* Ranks map whole pages, so their offsets agree. */
   buffer->memory = base;
 
   /* Each rank touches a part first, which spreads the pages over the node's memory banks. */

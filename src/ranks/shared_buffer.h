@@ -4,15 +4,15 @@
 
 #include "ranks/team.h"
 
-/** Zeroed memory, either this rank's own or held once for each node. Starts zeroed. */
+/** Memory that is either private to this rank, or shared by the team's ranks on each node. */
 typedef struct {
   void *memory;
   size_t size;
-  const km_team *team; /**< NULL if it is not shared. */
+  const km_team *team; /**< The team that shares the memory, or NULL if it is private. */
   MPI_Win window;
 } km_shared_buffer;
 
-/** These three are collective if `team` is not NULL. */
+/** Allocates zeroed memory. With a team, creating, publishing and destroying are collective. */
 km_status km_shared_buffer_create(const km_team *team, size_t size, km_shared_buffer *buffer,
                                   km_error *err);
 

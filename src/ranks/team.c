@@ -3,7 +3,7 @@
 #include "base/allocation.h"
 #include "ranks/agree.h"
 
-enum { PIECE = 1 << 24 }; /* Bytes in one call: MPI counts are ints. */
+enum { PIECE = 1 << 24 }; /* The most bytes in one MPI call, whose counts are ints. */
 
 void km_team_open(MPI_Comm comm, km_team *team) {
   MPI_Comm_dup(comm, &team->all);

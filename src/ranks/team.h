@@ -1,4 +1,4 @@
-/** Ranks that work together, and the nodes that they are on. All ranks of a job are a team too. */
+/** A team is a set of ranks that work together, grouped by node. The whole job is a team too. */
 #ifndef KM_RANKS_TEAM_H
 #define KM_RANKS_TEAM_H
 
@@ -10,11 +10,11 @@
 
 typedef struct {
   MPI_Comm all, node;
-  MPI_Comm leaders; /**< Each node's first rank; MPI_COMM_NULL on the others. */
+  MPI_Comm leaders; /**< Joins the first ranks of the nodes. MPI_COMM_NULL on other ranks. */
   int rank, size, node_rank, node_size;
 } km_team;
 
-/** Collective. The team talks on communicators of its own, where any MPI error is fatal. */
+/** Collective. Creates the team's own communicators from `comm`. Any MPI error on them is fatal. */
 void km_team_open(MPI_Comm comm, km_team *team);
 void km_team_close(km_team *team);
 

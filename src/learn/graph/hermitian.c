@@ -1,4 +1,4 @@
-/* The three rules that give a graph two-way weights. */
+/* The Hebbian, Storkey and pseudoinverse rules on a graph, all of which give a Hermitian J. */
 #include "base/allocation.h"
 #include "learn/graph/wiring.h"
 
@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The sum over the patterns of a conj(b). */
+/* Returns the sum of a[k] conj(b[k]) over `count` items. */
 static double complex inner(const double complex *a, const double complex *b, size_t count) {
   double complex sum = 0;
   for (size_t mu = 0; mu < count; mu++) sum += km_product(a[mu], conj(b[mu]));
@@ -64,16 +64,16 @@ km_status km_storkey_on_graph(const km_wiring *w, km_error *err) {
 
 /* The smallest Hermitian J is J(Y) = (Y U' + U Y') / 2 on the links, for some N x P matrix Y, which
  * solves J(Y) U + ridge Y = U. That operator is symmetric, so conjugate residuals find Y, with no
- * second array as large as J. Each of these has P numbers for each of our rows. */
+ * second array as large as J. Each array has P numbers for each of this rank's rows. */
 typedef struct {
   const km_wiring *wiring;
   size_t size;
   double ridge;
   double complex *y, *residual, *residual_image, *direction, *direction_image;
-  double complex *whole; /* All N rows of one of them. */
+  double complex *whole; /* Room to gather all N rows of one of those arrays. */
 } solver;
 
-/* Makes J = J(y). */
+/* Sets the weights to J(Y) = (Y U' + U Y') / 2 on the links. */
 static void set_weights(const solver *s, const double complex *y) {
   const km_wiring *w = s->wiring;
   const km_coupling *c = w->coupling;

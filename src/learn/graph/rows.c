@@ -12,7 +12,7 @@ typedef struct {
   const km_wiring *wiring;
   size_t width; /* The number of unknowns: the row's links, and the diagonal if that is learned. */
   double complex *a;        /* The coefficients chi_i u_k, `width` of them for each pattern. */
-  double complex *x, *room; /* The weights, which start at zero, and the solver's workspace. */
+  double complex *x, *work; /* The weights, which start at zero, and the solver's workspace. */
   int64_t sweeps;
   bool converged;
 } row_problem;
@@ -39,17 +39,17 @@ static void store_row(const row_problem *p, km_sparse_row row, bool learns_diago
     if (learns_diagonal || (size_t)row.columns[k] != row.index) row.weights[k] = p->x[place++];
 }
 
-/* Solves this rank's rows one by one, each with a workspace of `room` numbers. Reports the most
- * sweeps that any row took, and in `unlearnable_rows` how many rows did not converge. */
-static km_status solve_rows(const km_wiring *wiring, bool learns_diagonal, size_t room,
+/* Solves this rank's rows one by one, each with a workspace of `work_size` numbers. Reports the
+ * most sweeps that any row took, and in `unlearnable_rows` how many rows did not converge. */
+static km_status solve_rows(const km_wiring *wiring, bool learns_diagonal, size_t work_size,
                             row_fn *solve, const km_sweep_rule *rule, km_error *err) {
   const km_learning_problem *problem = wiring->problem;
   const km_grid *grid = problem->grid;
   const size_t size = km_times(wiring->widest, wiring->count);
-  double complex *memory =
-      km_grid_allocate(grid, km_plus(km_plus(size, wiring->widest), room), sizeof *memory, err);
+  double complex *memory = km_grid_allocate(grid, km_plus(km_plus(size, wiring->widest), work_size),
+                                            sizeof *memory, err);
   if (!memory) return KM_ERR_MEMORY;
-  row_problem p = {wiring, .a = memory, .x = memory + size, .room = memory + size + wiring->widest};
+  row_problem p = {wiring, .a = memory, .x = memory + size, .work = memory + size + wiring->widest};
   double sweeps = 0, failures = 0;
   km_status status = KM_OK;
   for (size_t own = 0; own < km_sparse_own_rows(wiring->coupling) && status == KM_OK; own++) {
@@ -81,7 +81,7 @@ static double complex stability_of(const row_problem *p, const double complex *a
 static km_status sweep_row(const km_sweep_rule *rule, row_problem *p, km_error *err) {
   const km_wiring *wiring = p->wiring;
   const km_learn_settings *settings = wiring->problem->settings;
-  double complex *gained = memset(p->room, 0, wiring->count * sizeof *gained);
+  double complex *gained = memset(p->work, 0, wiring->count * sizeof *gained);
   km_status status = KM_OK;
   for (p->converged = false;
        !p->converged && p->sweeps < settings->max_sweeps && status == KM_OK;) {
@@ -106,7 +106,7 @@ static km_status sweep_row(const km_sweep_rule *rule, row_problem *p, km_error *
 km_status km_sweep_on_graph(const km_wiring *wiring, const km_sweep_rule *rule, km_error *err) {
   const km_status status =
       solve_rows(wiring, !rule->zero_diagonal, wiring->count, sweep_row, rule, err);
-  wiring->report->unlearnable_rows = 0; /* They may only lack sweeps. */
+  wiring->report->unlearnable_rows = 0; /* Rows that did not converge may only need more sweeps. */
   return status;
 }
 
@@ -118,11 +118,11 @@ static bool fit_by_cholesky(row_problem *p, double ridge) {
   const int width = (int)p->width, count = (int)p->wiring->count;
   const bool is_wide = count <= width;
   const int order = is_wide ? count : width;
-  double complex *ones = p->room, *gram = ones + count;
+  double complex *ones = p->work, *gram = ones + count;
   cblas_zherk(CblasColMajor, CblasUpper, is_wide ? CblasConjTrans : CblasNoTrans, order,
               is_wide ? width : count, 1, p->a, width, 0, gram, order);
   for (size_t k = 0; k < (size_t)order; k++) gram[k * (size_t)(order + 1)] += ridge;
-  const double least_pivot = 1e-3 * creal(gram[0]); /* All of its diagonal is equal. */
+  const double least_pivot = 1e-3 * creal(gram[0]); /* The diagonal elements are all equal. */
   if (LAPACKE_zpotrf_work(LAPACK_COL_MAJOR, 'U', order, gram, order) != 0) return false;
   for (size_t k = 0; k < (size_t)order; k++)
     if (km_squared(gram[k * (size_t)(order + 1)]) < least_pivot) return false;
@@ -139,7 +139,7 @@ static bool fit_by_cholesky(row_problem *p, double ridge) {
 /* A = U S V', and x = V S (S^2 + ridge)^-1 U' 1. */
 static km_status fit_by_svd(row_problem *p, double ridge, km_error *err) {
   const size_t width = p->width, count = p->wiring->count, order = km_min(width, count);
-  double complex *conjugate_v = p->room, *transposed_u = conjugate_v + width * count;
+  double complex *conjugate_v = p->work, *transposed_u = conjugate_v + width * count;
   double *values = (double *)(transposed_u + order * count);
   memcpy(conjugate_v, p->a, width * count * sizeof *p->a);
   const int info =
@@ -165,7 +165,7 @@ static km_status fit_row(const km_sweep_rule *rule, row_problem *p, km_error *er
 }
 
 km_status km_fit_on_graph(const km_wiring *wiring, km_error *err) {
-  const size_t room = km_times(km_times(2, wiring->widest + 1), wiring->count);
+  const size_t work_size = km_times(km_times(2, wiring->widest + 1), wiring->count);
   const bool learns_diagonal = wiring->problem->settings->diagonal == KM_DIAGONAL_KEEP;
-  return solve_rows(wiring, learns_diagonal, room, fit_row, NULL, err);
+  return solve_rows(wiring, learns_diagonal, work_size, fit_row, NULL, err);
 }

@@ -7,23 +7,23 @@
 
 typedef struct {
   const km_learning_problem *problem;
-  km_coupling *coupling; /**< Sparse, and zero at first. */
+  km_coupling *coupling; /**< The sparse coupling to fill in, which starts at zero. */
   km_learn_report *report;
-  size_t count;          /**< P */
-  size_t widest;         /**< The most entries of a row, which stands for N in the rules. */
-  double complex *spins; /**< u, as P numbers for each of the N oscillators. */
+  size_t count;          /**< The number of patterns, P. */
+  size_t widest;         /**< The most entries in any row. It replaces N in the rules. */
+  double complex *spins; /**< The conjugate spins u, P for each of the N oscillators. */
 } km_wiring;
 
 static inline const double complex *km_wiring_spins(const km_wiring *wiring, size_t oscillator) {
   return wiring->spins + oscillator * wiring->count;
 }
 
-/** Fills in the weights, and what it finds of the report. */
+/** Learns the weights of `wiring->coupling`, and fills in what the rule knows of the report. */
 typedef km_status km_graph_rule_fn(const km_wiring *wiring, km_error *err);
 
 km_graph_rule_fn km_hebbian_on_graph, km_storkey_on_graph, km_pseudoinverse_on_graph;
 
-/** Makes the coupling on the problem's links, which it takes over. */
+/** Creates a sparse coupling that takes over the problem's links, and learns it with `rule`. */
 km_status km_wiring_learn(const km_learning_problem *problem, km_graph_rule_fn *rule,
                           km_coupling *coupling, km_learn_report *report, km_error *err);
 

@@ -33,7 +33,7 @@ static void write_range(const km_key *key, FILE *out) {
           whole ? "\"maxProperties\": 3" : "\"minProperties\": 3, \"maxProperties\": 3");
 }
 
-/* The schemas that one value, or one item of a list, may match. */
+/* Writes the schemas that one value, or one item of a list, may match. */
 static void write_forms(const km_key *key, FILE *out) {
   if (km_key_is_numeric(key)) {
     write_number(key, out);
@@ -114,7 +114,7 @@ static void write_section(size_t first, FILE *out) {
   fputs("\n    }},\n", out);
 }
 
-/* A mapping of the first `rows` keys, each under its dotted name or in its section. */
+/* Writes the schema of a mapping of the first `rows` keys, by dotted name or in their sections. */
 static void write_mapping(size_t rows, int indent, FILE *out) {
   fputs(CLOSED_OBJECT, out);
   for (size_t row = 0; row < rows; row++) {

@@ -4,9 +4,7 @@
 
 #include <stdio.h>
 
-/** A JSON Schema (draft 7), for editors. It knows each key and choice by its usual spelling
- * only.
- */
+/** Writes a JSON Schema (draft 7) for editors. It has only the usual spelling of each name. */
 void km_study_write_schema(FILE *out);
 
 #endif

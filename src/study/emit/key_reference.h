@@ -4,10 +4,10 @@
 
 #include <stdio.h>
 
-/** A Markdown table with a row for each key. */
+/** Writes a Markdown table with a row for each key. */
 void km_study_write_reference(FILE *out);
 
-/** The same for a terminal 80 columns wide. */
+/** Writes a description of each key, wrapped for a terminal 80 columns wide. */
 void km_study_write_help(FILE *out);
 
 #endif

@@ -9,7 +9,7 @@ static void write_entry(const char *name, const km_axis *axis, FILE *out) {
   km_axis_write(axis, out);
 }
 
-/* The keys in force that apply to some of the sources and graphs, under their sections. */
+/* Writes, under their sections, the keys in force that apply to any of the sources and graphs. */
 static void write_block(const km_spec *spec, const km_layer *layer, unsigned sources,
                         unsigned graphs, FILE *out) {
   km_phrase open = {0};

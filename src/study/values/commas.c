@@ -4,7 +4,7 @@
 
 typedef enum { UNLIKELY, LIKELY, CERTAIN } likelihood;
 
-/* How the whole list is written. */
+/* The habits of a whole list, against which one comma is judged. */
 typedef struct {
   bool spaces; /* Some comma has a space after it, so one without stands out. */
   bool points; /* Some number has a decimal point. */
@@ -14,12 +14,12 @@ static size_t leading_digits(const char *text) { return strspn(text, "0123456789
 static const char *magnitude(const km_node *node) { return node->text + (*node->text == '-'); }
 static bool is_zero_padded(const char *text) { return text[0] == '0' && km_is_digit(text[1]); }
 
-/* Whether this can be the rest of the item before, as 024 is in 1,024. */
+/* Tells whether an item could continue the number before it, as 024 does in 1,024. */
 static bool is_digit_group(const km_node *node) {
   return node->abuts && leading_digits(node->text) == 3 && (!node->text[3] || node->text[3] == '.');
 }
 
-/* How likely the comma before item i is a thousands separator, or (below) a decimal comma. */
+/* Rates how likely it is that the comma before item i is a thousands separator. */
 static likelihood thousands_separator(const km_node *list, size_t i, list_style style) {
   const char *head = magnitude(list->children[i - 1]);
   if (!is_digit_group(list->children[i]) || !km_is_digits(head) || strlen(head) > 3 || *head == '0')
@@ -74,8 +74,7 @@ static km_status check_list(const km_key *key, const km_node *list, const km_log
   return KM_OK;
 }
 
-/* Where the comma is the decimal mark, 2.000 is two thousand. Only .000 passes as a whole number.
- */
+/* Where commas mark decimals, 2.000 is two thousand. Only .000 would pass as a whole number. */
 static bool warn_of_point(const km_key *key, const km_node *node, const km_log *log) {
   const size_t digits = leading_digits(node->text);
   if (digits > 3 || *node->text == '0' || strcmp(node->text + digits, ".000") != 0) return false;

@@ -5,8 +5,8 @@
 #include "study/keys.h"
 #include "study/yaml/document.h"
 
-/** Checks the value or list that a numeric key is given. Refuses a thousands separator or a
- *  decimal comma that is beyond doubt, and warns of the first that is only likely. */
+/** Checks the value or list of a numeric key for thousands separators and decimal commas. Refuses a
+ *  certain one, and warns of the first that is only likely. */
 km_status km_commas_check(const km_key *key, const km_node *node, const km_log *log, km_error *err);
 
 #endif

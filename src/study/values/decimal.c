@@ -87,7 +87,7 @@ bool km_integer_parse(const char *text, int64_t *out) {
 bool km_real_parse(const char *text, double *out) {
   numeral number;
   if (!scan(text, &number)) return false;
-  char plain[sizeof number.digits + 16]; /* Without a point, so the locale does not matter. */
+  char plain[sizeof number.digits + 16]; /* It has no decimal point, so locale is irrelevant. */
   snprintf(plain, sizeof plain, "%se%d", number.digits, number.exponent);
   const double size = strtod(plain, NULL);
   *out = number.negative && size > 0 ? -size : size;
@@ -117,7 +117,7 @@ static km_decimal drop_digit(km_decimal number) {
   return (km_decimal){number.digits / 10, number.exponent + 1};
 }
 
-/* A product that would overflow is taken of shortened numbers, which keep 18 digits or more. */
+/* Multiplies two decimals. To avoid overflow it truncates them, keeping at least 18 digits. */
 static km_decimal multiply(km_decimal a, km_decimal b) {
   km_decimal product;
   while (__builtin_mul_overflow(a.digits, b.digits, &product.digits)) {
@@ -143,7 +143,7 @@ km_wide km_decimal_round(km_decimal number) {
 }
 
 double km_decimal_quotient(km_decimal number, int64_t divisor) {
-  /* Long division, and then the rounding that typed numbers get. */
+  /* Divides into a decimal string, so that strtod rounds it as it does a typed number. */
   char text[WIDE_DIGITS + FRACTION_DIGITS + 16];
   char *start = text + WIDE_DIGITS, *end = start;
   const km_wide size = size_of(number);

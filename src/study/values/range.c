@@ -35,7 +35,8 @@ static km_status find_fields(const km_key *key, const km_node *node, const km_no
   return KM_OK;
 }
 
-/* The key as it applies to one field. Ends are plain numbers, so all between them is in bounds. */
+/* Returns the key that parses one field of a range. An end cannot be the key's special word, so
+ * every value between the ends is in bounds. */
 static km_key field_key(const km_key *key, size_t field) {
   if (field == COUNT)
     return (km_key){.kind = KM_KIND_INTEGER, .low.integer = 1, .high.integer = KM_MAX_RANGE_LENGTH};

@@ -68,14 +68,14 @@ bool km_is_plain_integer(const char *text) {
   return !strpbrk(text, ".eE") && km_integer_parse(text, &(int64_t){0});
 }
 
-/* Not what was meant as a number, such as 1/3, or infinity as YAML or JSON write it. */
+/* Tells whether text is a word, and not a failed number such as 1/3, .inf or Infinity. */
 static bool is_word(const char *text) {
   if (is_not_finite(text)) return *text == 'n' || *text == 'i';
   return text[strspn(text, "0123456789+-*/^._ eE")] != '\0' ? !strpbrk(text, ",()")
                                                             : !strpbrk(text, "0123456789");
 }
 
-/* The flags are those of YAML 1.1, since the word "no" would count as true in Python. */
+/* Booleans are spelt as in YAML 1.1, since the string "no" would count as true in Python. */
 static bool parse_parameter(const km_node *node, km_value *out) {
   const char *text = node->text;
   *out = (km_value){KM_WORD, .word = text};
@@ -104,7 +104,7 @@ static bool parse(const km_key *key, const km_node *node, km_scalar *out) {
   }
 }
 
-/* What the user may have meant by a value that was refused. */
+/* Returns a hint at what the user may have meant by a value that was refused. */
 static km_phrase advice(const km_key *key, const char *text) {
   km_guess guess = {0};
   if (key->word) km_guess_consider(&guess, text, key->word, key->word);
@@ -167,7 +167,7 @@ static void write_real(double value, FILE *out) {
           label.text + end);
 }
 
-/* As YAML and as JSON, with its type. */
+/* Writes a parameter as text that is both YAML and JSON, and that preserves its type. */
 static void write_parameter(km_value value, FILE *out) {
   if (value.type == KM_WORD)
     km_quoted_write(value.word, out);

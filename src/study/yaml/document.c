@@ -69,7 +69,7 @@ static bool is_named(const void *context, size_t item) {
   return strcmp(query->anchors[item].name, query->name) == 0;
 }
 
-/* The anchor of this name, which has no node if it is new. NULL if memory runs out. */
+/* Finds or adds an anchor. A new one has no node. Returns NULL if memory runs out. */
 static anchor *find_anchor(reader *r, const char *name) {
   const size_t count = r->anchor_index.count, length = strlen(name);
   if (km_reserve(&r->anchors, &r->anchor_capacity, count + 1, sizeof(anchor), r->err)) return NULL;
@@ -239,7 +239,7 @@ static km_status read_node(reader *r, size_t depth, const km_node **out) {
   *node = (km_node){.place = here(r), .text = ""};
   *out = node;
 
-  /* Only a finished node is anchored, so none can hold itself. The array may move meanwhile. */
+  /* Only a finished node is anchored, so none contains itself. `anchors` may move meanwhile. */
   const anchor *named = given.anchor ? find_anchor(r, (const char *)given.anchor) : NULL;
   if (given.anchor && !named) return KM_ERR_MEMORY;
   const size_t item = named ? (size_t)(named - r->anchors) : SIZE_MAX;

@@ -92,7 +92,7 @@ bool km_syntax_is_bad_escape(const yaml_parser_t *parser) {
 
 enum { ESCAPE = 6, PAIR = 2 * ESCAPE, HIGH = 0xD800, LOW = 0xDC00, SURROGATES = 0x400 };
 
-/* The ten bits that an escape holds if it is among the surrogates from `first`, or else -1. */
+/* Returns the ten data bits of a \u escape in the surrogate block from `first`, or else -1. */
 static long surrogate_bits(const char escape[ESCAPE], long first) {
   if (escape[0] != '\\' || escape[1] != 'u') return -1;
   const char digits[] = {escape[2], escape[3], escape[4], escape[5], '\0'};

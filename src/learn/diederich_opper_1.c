@@ -1,5 +1,5 @@
-/* Rule I, the perceptron's: a row takes a whole Hebbian step whenever a pattern is too weak. */
-#include "learn/graph/rows.h"
+/* Rule I is the perceptron rule: a row takes a Hebbian step if a pattern is under the margin. */
+#include "learn/sweeps.h"
 
 #include <math.h>
 

@@ -1,8 +1,7 @@
 /* Rule II: a row takes the step that makes the pattern an exact fixed point. It converges to the
  * projector Pi, or with the diagonal held at zero to Pi_ij / (1 - Pi_ii). */
-#include "coupling/factored.h"
-#include "learn/graph/rows.h"
 #include "learn/projector.h"
+#include "learn/sweeps.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -22,7 +21,7 @@ static km_status take_limit(km_coupling *coupling, bool *frozen, km_learn_report
   const size_t n = coupling->shape.n;
   double complex *product = km_grid_allocate(coupling->grid, n, sizeof *product, err);
   if (!product) return KM_ERR_MEMORY;
-  km_factored_diagonal(coupling, product);
+  km_coupling_diagonal(coupling, product);
   double fastest = 0;
   for (size_t i = 0; i < n; i++) {
     const double freedom = creal(1 - coupling->diagonal[i] - coupling->scale[i] * product[i]);
@@ -46,12 +45,12 @@ static km_status iterate(const km_learning_problem *problem, const bool *frozen,
                               .zero_diagonal = problem->settings->diagonal == KM_DIAGONAL_ZERO,
                               .frozen = report->unlearnable_rows ? frozen : NULL};
   const km_status status = km_sweep(problem, &rule, coupling, report, err);
-  /* Near its limit, A U' is the projector with its rows scaled, which has no deficit. */
+  /* Near its limit, J is the projector with scaled rows, so it has no negative eigenvalues. */
   coupling->spectrum.knows_deficit = report->converged;
   return status;
 }
 
-/* The iteration needs the projector only to learn which rows would grow without end. */
+/* Even the iterative method builds the projector, to find the rows that would grow without end. */
 static km_status train(const km_learning_problem *problem, km_coupling *coupling,
                        km_learn_report *report, km_error *err) {
   bool *frozen = km_grid_allocate(problem->grid, problem->patterns->n, sizeof *frozen, err);

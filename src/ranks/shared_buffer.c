@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { PIECE = 1 << 24 }; /* Bytes in one call: MPI counts are ints, and reductions copy. */
+enum { PIECE = 1 << 24 }; /* The most bytes in one MPI call: counts are ints, and MPI copies. */
 
 static void synchronise_node(const km_shared_buffer *buffer) {
   km_error unused;
@@ -27,8 +27,13 @@ static km_status check_room(const km_team *team, size_t size, km_error *err) {
                  km_bytes_text((double)size).text, km_bytes_text(room).text);
 }
 
-static km_status create_shared(const km_team *team, size_t size, km_shared_buffer *buffer,
-                               km_error *err) {
+km_status km_shared_buffer_create(const km_team *team, size_t size, km_shared_buffer *buffer,
+                                  km_error *err) {
+  *buffer = (km_shared_buffer){.size = size};
+  if (!team) {
+    buffer->memory = km_allocate(size, 1, err);
+    return buffer->memory ? KM_OK : KM_ERR_MEMORY;
+  }
   const size_t padded = km_plus(size, KM_ALIGNMENT);
   const km_status status = km_agree(team->all, check_room(team, padded, err), err);
   if (status != KM_OK) return status;
@@ -40,7 +45,7 @@ static km_status create_shared(const km_team *team, size_t size, km_shared_buffe
   MPI_Win_shared_query(buffer->window, 0, &length, &unit, &base);
   MPI_Win_lock_all(MPI_MODE_NOCHECK, buffer->window);
   buffer->team = team;
-  base += -(uintptr_t)base % KM_ALIGNMENT; /* The same on all ranks: they map whole pages. */
+  base += -(uintptr_t)base % KM_ALIGNMENT; /* Ranks map whole pages, so their offsets agree. */
   buffer->memory = base;
 
   /* Each rank touches a part first, which spreads the pages over the node's memory banks. */
@@ -49,14 +54,6 @@ static km_status create_shared(const km_team *team, size_t size, km_shared_buffe
   memset(base + first, 0, km_min(part, size - first));
   synchronise_node(buffer);
   return KM_OK;
-}
-
-km_status km_shared_buffer_create(const km_team *team, size_t size, km_shared_buffer *buffer,
-                                  km_error *err) {
-  *buffer = (km_shared_buffer){.size = size};
-  if (team) return create_shared(team, size, buffer, err);
-  buffer->memory = km_allocate(size, 1, err);
-  return buffer->memory ? KM_OK : KM_ERR_MEMORY;
 }
 
 void km_shared_buffer_publish(const km_shared_buffer *buffer, bool across_nodes) {

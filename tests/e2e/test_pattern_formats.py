@@ -178,18 +178,16 @@ def test_a_jpeg_is_never_filled_in(content, words):
     assert words in capped_refusal(study(write(content, "a.jpg")))
 
 
-PICTURES = {"BMP": "a BMP", "GIF": "a GIF", "TIFF": "a TIFF", "WEBP": "a WebP", "SGI": "an SGI"}
-PICTURES |= {"JPEG2000": "a JPEG 2000", "TGA": "a TGA", "PCX": "a PCX"}
+PICTURES = {kind: f"it is a {kind} image. Convert it" for kind in ("BMP", "GIF", "TIFF")}
+PICTURES |= dict.fromkeys(("WEBP", "SGI", "JPEG2000", "TGA", "PCX"), "convert it to PNG")
 
 
 @pytest.mark.parametrize("kind", PICTURES)
-def test_another_kind_of_picture_is_named_alone_and_in_a_folder(kind):
-    name = f"b.{kind}"
-    content = picture(kind, "L", **({"rle": True} if kind == "TGA" else {}))
-    folder("set", {"a.png": png(IMAGES[0]), name: content})
+def test_another_kind_of_picture_is_refused_alone_and_in_a_folder(kind):
+    name = "b.jp2" if kind == "JPEG2000" else f"b.{kind}"
+    folder("set", {"a.png": png(IMAGES[0]), name: picture(kind, "L")})
     for path in ("set", f"set/{name}"):
-        message = refusal(study(path))
-        assert f"it is {PICTURES[kind]} image. Convert it" in message and "damaged" not in message
+        assert PICTURES[kind] in refusal(study(path))
 
 
 def tarred(file):
@@ -213,7 +211,7 @@ OTHERS = [
     (bz2.compress(b"0,1\n"), "compressed with bzip2", "bunzip2"),
     (lzma.compress(b"0,1\n"), "compressed with xz", "unxz"),
     (saved(tarred), "a tar archive", "tar -xf"),
-    ('<svg xmlns="http://www.w3.org/2000/svg"/>', "an SVG image", "PNG"),
+    (b"SIMPLE  =                    T".ljust(2880), "a FITS image", "PNG"),
 ]
 
 
@@ -221,6 +219,31 @@ OTHERS = [
 def test_a_format_that_is_not_read_is_named_with_a_way_to_convert_it(content, name, advice):
     message = refusal(study(write(content, "patterns")))
     assert f"it is {name}" in message and advice in message and "damaged" not in message
+
+
+BINARY, DOCUMENT = "not text, nor in any known format", "a document, and not a table of numbers"
+UNNAMED = {
+    "WebP": (picture("WEBP"), BINARY),
+    "JPEG 2000": (picture("JPEG2000"), BINARY),
+    "TGA": (picture("TGA"), BINARY),
+    "MP4, which starts like UTF-32": (b"\0\0\0\x20ftypisom" + b"iso2avc1mp41", BINARY),
+    "gzipped twice": (gzip.compress(gzip.compress(b"0,1\n1,0\n")), BINARY),
+    "raw doubles": (ROWS.astype(float).tobytes(), BINARY),
+    "SVG": ('<svg xmlns="http://www.w3.org/2000/svg"/>', DOCUMENT),
+    "XML": ('<?xml version="1.0"?>\n<a> 0 1 1 </a>\n<a> 1 0 0 </a>\n', DOCUMENT),
+    "PostScript": ("%!PS-Adobe-3.0\n0 1 moveto\n1 0 lineto\n", DOCUMENT),
+    "OpenDocument": (zipped({"content.xml": ""}), "a zip archive with no NumPy arrays"),
+}
+
+
+@pytest.mark.parametrize("kind", UNNAMED)
+def test_any_other_format_is_refused_as_patterns_weights_or_a_graph(kind):
+    content, words = UNNAMED[kind]
+    path = write(content, "data")
+    random = {"N": 3, "P": 1, "sigma": 1}
+    assert words in refusal(study(path))
+    assert words in refusal(random | {"rule": "given", "learning": {"weights": path}})
+    assert words in refusal(random | {"graph": {"kind": "file", "path": path}})
 
 
 def test_other_formats_in_a_folder_are_named_but_stop_no_run():

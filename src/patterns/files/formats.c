@@ -28,8 +28,10 @@ static const km_format unknown_image = {
     .advice = "If it is not empty or damaged, convert it to PNG; otherwise move it away"};
 
 static bool is_named_as_image(const km_stream *stream) {
-  return km_stream_is_named(stream, "png pbm pgm ppm pnm pam pfm jpg jpeg jp2 jxl gif bmp tif tiff "
-                                    "webp heic heif avif svg tga psd xcf dcm fits exr");
+  return km_stream_is_named(stream,
+                            "png pbm pgm ppm pnm pam pfm jpg jpeg jp2 jxl gif bmp tif tiff "
+                            "webp heic heif avif svg tga psd xcf dcm fits exr j2k pcx sgi qoi "
+                            "dds xpm xbm");
 }
 
 static bool fits(const km_format *format, const km_stream *stream) {

@@ -6,7 +6,8 @@
 
 #include <string.h>
 
-enum { END_OF_DOS_FILE = 0x1A, BYTE_ORDER_MARK = 0xFEFF, REPLACEMENT = 0xFFFD };
+enum { END_OF_DOS_FILE = 0x1A };
+enum { BYTE_ORDER_MARK = 0xFEFF, REPLACEMENT = 0xFFFD, LAST_CODE_POINT = 0x10FFFF };
 
 km_lines km_lines_start(km_stream *stream) {
   km_stream_rewind(stream);
@@ -21,7 +22,8 @@ km_lines km_lines_start(km_stream *stream) {
   return lines;
 }
 
-/* Half a character at the end of the file comes as 0, which no text has. */
+/* Returns the next UTF-16 or UTF-32 code unit, or EOF. A unit that is cut short or lies beyond
+ * Unicode is returned as 0, so that the file is refused as binary. */
 static int32_t take_wide(km_lines *lines) {
   if (km_stream_peek(lines->stream) == EOF) return EOF;
   uint32_t unit = 0;
@@ -30,7 +32,8 @@ static int32_t take_wide(km_lines *lines) {
     if (byte == EOF) return 0;
     unit |= (uint32_t)byte << 8 * (lines->big_endian ? lines->unit_size - 1 - i : i);
   }
-  /* Characters past U+FFFF can only be in labels, which are never kept. */
+  if (unit > LAST_CODE_POINT) return 0;
+  /* Characters past U+FFFF, which no number has, all become the replacement character. */
   return unit > 0xFFFF || (unit >= 0xD800 && unit <= 0xDFFF) ? REPLACEMENT : (int32_t)unit;
 }
 

@@ -1,7 +1,6 @@
 /* With reflecting edges, a convolution is a product of cosine transforms. */
-#include "patterns/blur.h"
-
 #include "base/allocation.h"
+#include "patterns/pixels.h"
 
 #include <fftw3.h>
 #include <math.h>

@@ -1,7 +1,6 @@
 #include "patterns/patterns.h"
 
 #include "base/allocation.h"
-#include "patterns/blur.h"
 #include "patterns/mapping.h"
 #include "patterns/pixels.h"
 

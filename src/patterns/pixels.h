@@ -25,4 +25,11 @@ km_pixel_reader km_alphabet_read, km_pattern_file_read;
 km_status km_pattern_file_names(const km_pattern_settings *settings, km_names *names,
                                 km_error *err);
 
+/** Blurs `count` pictures with a Gaussian of deviation `width` pixels and reflecting edges, and
+ *  rescales each to [0, 1]. A constant picture is left as it is. */
+km_status km_blur(double *pictures, size_t count, km_shape shape, double width, km_error *err);
+
+/** Each pixel of `out` is the mean of `in` over the area that it covers. */
+void km_resample(const double *in, km_shape from, double *out, km_shape to);
+
 #endif

@@ -1,7 +1,7 @@
 #include "patterns/files/array.h"
 
 #include "base/allocation.h"
-#include "patterns/files/colour.h"
+#include "patterns/files/collector.h"
 #include "patterns/files/limits.h"
 
 #include <math.h>

@@ -3,7 +3,7 @@
 #include "base/allocation.h"
 #include "base/hash.h"
 #include "patterns/files/limits.h"
-#include "patterns/files/resample.h"
+#include "patterns/pixels.h"
 
 #include <inttypes.h>
 #include <math.h>

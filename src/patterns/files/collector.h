@@ -90,4 +90,8 @@ double km_pattern_collector_background(km_pattern_collector *collector, double l
 /** Frees everything, `pixels.values` included. */
 void km_pattern_collector_clear(km_pattern_collector *collector);
 
+/** `planes` holds the announced picture's red, green, blue and, if there are 4, opacity. */
+km_status km_colour_flatten(const double *planes, size_t channels, double *grey,
+                            km_pattern_collector *collector, km_error *err);
+
 #endif

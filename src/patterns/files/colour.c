@@ -1,5 +1,4 @@
-#include "patterns/files/colour.h"
-
+#include "patterns/files/collector.h"
 #include "patterns/files/format.h"
 
 #include <math.h>

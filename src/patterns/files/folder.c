@@ -1,5 +1,3 @@
-#include "patterns/files/folder.h"
-
 #include "base/file_system.h"
 #include "base/text.h"
 #include "patterns/files/format.h"

@@ -1,8 +1,7 @@
 /* Recognises 15 common formats that have no reader, so that a refusal can say how to convert them.
  * Other binary files reach the text reader, which refuses them at the first control character. */
-#include "patterns/files/foreign.h"
-
 #include "base/allocation.h"
+#include "patterns/files/format.h"
 
 #include <ctype.h>
 #include <fnmatch.h>

@@ -50,4 +50,14 @@ static inline double km_grey_of(double red, double green, double blue) {
   return (299 * red + 587 * green + 114 * blue) / 1000;
 }
 
+/** Reads the images in natural order, and notes what else is there. An image that cannot be read
+ *  is an error, as leaving it out would change the set. */
+km_status km_folder_read(const char *path, km_pattern_collector *collector, km_error *err);
+
+/** NULL if the unread stream is none of them. */
+const km_format *km_foreign_format_of(const km_stream *stream);
+
+/** The kind of zip archive that has a member of this name, or NULL if the name tells nothing. */
+const km_format *km_foreign_archive_with(const char *member);
+
 #endif

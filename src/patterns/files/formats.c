@@ -1,7 +1,6 @@
 #include "patterns/files/format.h"
 
 #include "base/allocation.h"
-#include "patterns/files/foreign.h"
 
 #include <string.h>
 

@@ -3,11 +3,8 @@
 #include "base/allocation.h"
 #include "patterns/files/array.h"
 #include "patterns/files/format.h"
-#include "patterns/files/hdf5_attributes.h"
-#include "patterns/files/hdf5_labels.h"
-#include "patterns/files/hdf5_listing.h"
+#include "patterns/files/hdf5_reader.h"
 #include "patterns/files/missing.h"
-#include "patterns/files/sparse/hdf5_group.h"
 
 #include <hdf5.h>
 #include <stdlib.h>

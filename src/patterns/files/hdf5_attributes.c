@@ -1,6 +1,5 @@
-#include "patterns/files/hdf5_attributes.h"
-
 #include "base/allocation.h"
+#include "patterns/files/hdf5_reader.h"
 
 void km_hdf5_close(const hid_t *handles, size_t count) {
   for (size_t i = 0; i < count; i++)

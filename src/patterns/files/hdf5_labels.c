@@ -1,7 +1,5 @@
-#include "patterns/files/hdf5_labels.h"
-
 #include "base/allocation.h"
-#include "patterns/files/hdf5_attributes.h"
+#include "patterns/files/hdf5_reader.h"
 #include "patterns/files/labels.h"
 
 #include <stdio.h>

@@ -1,7 +1,5 @@
-#include "patterns/files/hdf5_listing.h"
-
 #include "base/allocation.h"
-#include "patterns/files/hdf5_attributes.h"
+#include "patterns/files/hdf5_reader.h"
 
 #include <string.h>
 

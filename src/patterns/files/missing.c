@@ -1,6 +1,6 @@
 #include "patterns/files/missing.h"
 
-#include "patterns/files/hdf5_attributes.h"
+#include "patterns/files/hdf5_reader.h"
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
 /* NumPy's .npz: a zip archive of .npy files. Other zip archives are identified by their members. */
-#include "patterns/files/foreign.h"
-#include "patterns/files/sparse/scipy.h"
+#include "patterns/files/format.h"
+#include "patterns/files/sparse/sparse.h"
 #include "patterns/files/zip.h"
 
 #include <string.h>

@@ -1,5 +1,4 @@
 /* Patterns from a user's file or folder. */
-#include "patterns/files/folder.h"
 #include "patterns/files/format.h"
 #include "patterns/pixels.h"
 

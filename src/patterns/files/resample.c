@@ -1,6 +1,6 @@
 /* Along a side of `from` x `to` units, an old pixel is `to` units long and a new one `from`. So
  * every overlap is a whole number, and the weights are exact. */
-#include "patterns/files/resample.h"
+#include "patterns/pixels.h"
 
 #include <string.h>
 

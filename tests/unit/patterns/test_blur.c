@@ -1,5 +1,5 @@
 #include "base/allocation.h"
-#include "patterns/blur.h"
+#include "patterns/pixels.h"
 #include "suite.h"
 
 #include <math.h>

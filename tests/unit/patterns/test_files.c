@@ -1,6 +1,6 @@
 /* Scaling, resampling, and the binary formats that can be typed. tests/e2e has those that NumPy,
  * h5py and other programs write. */
-#include "patterns/files/resample.h"
+#include "patterns/pixels.h"
 #include "support.h"
 
 #include <stdio.h>

@@ -1,7 +1,5 @@
-#include "patterns/files/sparse/hdf5_group.h"
-
 #include "base/allocation.h"
-#include "patterns/files/hdf5_attributes.h"
+#include "patterns/files/hdf5_reader.h"
 #include "patterns/files/sparse/sparse.h"
 
 #include <ctype.h>

@@ -43,4 +43,6 @@ km_status km_edge_list_finish(km_matrix_sink *sink, km_place place, const km_log
 km_status km_edge_list_add(km_matrix_sink *sink, double row, double column, double complex value,
                            km_place place, km_error *err);
 
+km_status km_scipy_read(const km_stream *stream, km_matrix_sink *sink, km_error *err);
+
 #endif

@@ -5,8 +5,8 @@
 #include "patterns/files/limits.h"
 #include "patterns/files/text/edge_list.h"
 #include "patterns/files/text/lines.h"
-#include "patterns/files/text/matrix.h"
-#include "patterns/files/text/notation.h"
+#include "patterns/files/text/row.h"
+#include "patterns/files/text/table.h"
 
 #include <math.h>
 #include <stdlib.h>

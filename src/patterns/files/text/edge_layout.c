@@ -1,7 +1,6 @@
-#include "patterns/files/text/edge_layout.h"
-
 #include "base/allocation.h"
-#include "patterns/files/text/matrix.h"
+#include "patterns/files/text/edge_list.h"
+#include "patterns/files/text/table.h"
 
 #include <math.h>
 

@@ -1,8 +1,7 @@
 #include "patterns/files/text/edge_list.h"
 
 #include "patterns/files/sparse/sparse.h"
-#include "patterns/files/text/edge_layout.h"
-#include "patterns/files/text/notation.h"
+#include "patterns/files/text/row.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,9 +1,8 @@
 /* A label may be any word or number, so a matrix's labels are told by its shape: N + 1 rows of
  * N + 1 fields, with no number in the corner. Other layouts are found as for patterns. */
-#include "patterns/files/text/matrix.h"
-
 #include "base/allocation.h"
 #include "patterns/files/labels.h"
+#include "patterns/files/text/table.h"
 
 #include <math.h>
 #include <string.h>

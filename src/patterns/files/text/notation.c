@@ -1,4 +1,4 @@
-#include "patterns/files/text/notation.h"
+#include "patterns/files/text/row.h"
 
 km_status km_notation_follow(km_notation *n, const km_field *field, km_place place, km_error *err) {
   if (!field->decimal_mark) {

@@ -52,4 +52,20 @@ size_t km_row_count_numbers(const km_row *row);
 
 void km_row_clear(km_row *row);
 
+/** Starts zeroed. */
+typedef struct {
+  char mark;
+  bool is_certain; /**< Some number has the mark where it cannot separate thousands. */
+  bool has_whole_numbers;
+  km_place place; /**< Of the first number with a mark. */
+  km_phrase example;
+} km_notation;
+
+/** Takes note of a number, and refuses it if an earlier one had the other decimal mark. */
+km_status km_notation_follow(km_notation *n, const km_field *field, km_place place, km_error *err);
+
+/** Refuses a file in which the mark may as well separate thousands. Call it after the last number.
+ */
+km_status km_notation_check(const km_notation *n, char separator, km_error *err);
+
 #endif

@@ -28,25 +28,22 @@ static size_t find_file(const km_name_survey *s, const char *path, km_phrase rea
   return no_file;
 }
 
-/* Takes over the names, even if it fails. */
-static km_status add_file(km_name_survey *s, const char *path, km_phrase reading, km_names *names,
-                          km_error *err) {
+/* Appends a file whose names are still to be read, and returns its list for them. Returns NULL if
+ * memory ran out. */
+static km_names *add_file(km_name_survey *s, const char *path, km_phrase reading, km_error *err) {
   const char *copy = km_arena_copy(&s->paths, path, strlen(path), err);
-  if (!copy || km_reserve(&s->files, &s->capacity, s->count + 1, sizeof *s->files, err) != KM_OK) {
-    km_names_clear(names);
-    return KM_ERR_MEMORY;
-  }
-  s->files[s->count++] = (named_file){copy, reading, *names};
-  return KM_OK;
+  if (!copy || km_reserve(&s->files, &s->capacity, s->count + 1, sizeof *s->files, err) != KM_OK)
+    return NULL;
+  s->files[s->count] = (named_file){copy, .reading = reading};
+  return &s->files[s->count++].names;
 }
 
 km_status km_name_survey_inspect(km_name_survey *survey, const km_weight_file *file,
                                  km_weight_extent *extent, km_error *err) {
-  km_names names = {0};
-  const km_status status = km_weights_inspect(file, survey->log, extent, &names, err);
-  if (status == KM_OK && names.count > 0)
-    return add_file(survey, file->path, reading_of(file), &names, err);
-  km_names_clear(&names);
+  km_names *names = add_file(survey, file->path, reading_of(file), err);
+  if (!names) return KM_ERR_MEMORY;
+  const km_status status = km_weights_inspect(file, survey->log, extent, names, err);
+  if (status != KM_OK || names->count == 0) km_names_clear(&survey->files[--survey->count].names);
   return status;
 }
 
@@ -57,11 +54,8 @@ static km_status find_patterns(km_name_survey *s, const km_pattern_settings *pat
   *file = find_file(s, patterns->path, reading);
   if (*file != no_file) return KM_OK;
   *file = s->count;
-  km_names names = {0};
-  const km_status status = km_pattern_file_names(patterns, &names, err);
-  if (status == KM_OK) return add_file(s, patterns->path, reading, &names, err);
-  km_names_clear(&names);
-  return status;
+  km_names *names = add_file(s, patterns->path, reading, err);
+  return names ? km_pattern_file_names(patterns, names, err) : KM_ERR_MEMORY;
 }
 
 typedef struct {
@@ -81,25 +75,13 @@ static overlap overlap_of(const km_names *a, const km_names *b) {
   return found;
 }
 
-static km_status normalise(const km_names *names, km_names *plain, km_error *err) {
-  km_status status = KM_OK;
-  for (size_t i = 0; i < names->count && status == KM_OK; i++) {
-    const char *text = names->texts[i];
-    status = km_label_normalise(&text, &plain->arena, err);
-    if (status == KM_OK) status = km_names_append(plain, text, err);
-  }
-  return status;
-}
-
 static km_status compare(const named_file *a, const named_file *b, const km_log *log,
                          km_error *err) {
   /* Two programs that number the columns, from 0 and from 1, mean the same order. */
-  if (km_labels_count_up(a->names.texts, a->names.count, true) &&
-      km_labels_count_up(b->names.texts, b->names.count, true))
-    return KM_OK;
+  if (km_labels_count_up(&a->names, true) && km_labels_count_up(&b->names, true)) return KM_OK;
   km_names plain[2] = {0};
-  km_status status = normalise(&a->names, &plain[0], err);
-  if (status == KM_OK) status = normalise(&b->names, &plain[1], err);
+  km_status status = km_labels_normalise(&a->names, &plain[0], err);
+  if (status == KM_OK) status = km_labels_normalise(&b->names, &plain[1], err);
   const overlap exact = overlap_of(&a->names, &b->names), loose = overlap_of(&plain[0], &plain[1]);
   const overlap found = loose.shared > exact.shared ? loose : exact;
   km_names_clear(&plain[0]);
@@ -119,12 +101,10 @@ static km_status compare(const named_file *a, const named_file *b, const km_log 
 
 static km_status compare_once(km_name_survey *s, size_t a, size_t b, km_error *err) {
   if (a == no_file || b == no_file || s->files[b].names.count == 0) return KM_OK;
-  const size_t known = s->compared.count;
-  size_t pair = 0;
-  const km_status status =
-      km_names_enter(&s->compared, km_phrase_of("%zu %zu", a, b).text, &pair, err);
-  return status != KM_OK || pair < known ? status
-                                         : compare(&s->files[a], &s->files[b], s->log, err);
+  const km_phrase pair = km_phrase_of("%zu %zu", a, b);
+  if (km_names_find(&s->compared, pair.text, &(size_t){0})) return KM_OK;
+  const km_status status = km_names_append(&s->compared, pair.text, err);
+  return status == KM_OK ? compare(&s->files[a], &s->files[b], s->log, err) : status;
 }
 
 km_status km_name_survey_check(km_name_survey *survey, const km_pattern_settings *patterns,

@@ -1,7 +1,6 @@
 #include "patterns/files/array.h"
 
 #include "base/allocation.h"
-#include "patterns/files/collector.h"
 #include "patterns/files/limits.h"
 
 #include <math.h>
@@ -166,17 +165,13 @@ static double number_at(const unsigned char *bytes, km_number_type type) {
     return (double)(int64_t)(bits | extension);
   }
   if (type.size == 2) return half_of(bits);
-  if (type.size == 4)
-    return (union {
-             uint32_t bits;
-             float value;
-           }){(uint32_t)bits}
-        .value;
-  return (union {
-           uint64_t bits;
-           double value;
-         }){bits}
-      .value;
+  const union {
+    uint32_t bits;
+    float value;
+  } narrow = {(uint32_t)bits};
+  double wide;
+  memcpy(&wide, &bits, sizeof wide);
+  return type.size == 4 ? narrow.value : wide;
 }
 
 static size_t value_size(const km_array_layout *array) {

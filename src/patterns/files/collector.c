@@ -3,7 +3,6 @@
 #include "base/allocation.h"
 #include "base/hash.h"
 #include "patterns/files/limits.h"
-#include "patterns/pixels.h"
 
 #include <inttypes.h>
 #include <math.h>

@@ -1,4 +1,4 @@
-#include "patterns/files/collector.h"
+/* Converts colour pictures in arrays to grey, with the formulas that png.c uses. */
 #include "patterns/files/format.h"
 
 #include <math.h>

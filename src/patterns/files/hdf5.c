@@ -120,7 +120,7 @@ static km_status open_dataset(source *s, const km_pattern_collector *collector) 
   if (status != KM_OK || s->group) return status;
   if ((s->creation = H5Dget_create_plist(s->dataset)) < 0) return refuse_damage(s);
   /* Before asking for the shape, for which a virtual dataset may open its sources. */
-  if (H5Pget_layout(s->creation) == H5D_VIRTUAL || H5Pget_external_count(s->creation) != 0)
+  if (!km_hdf5_is_stored_here(s->dataset))
     return km_refuse(s->err, s->place,
                      "the dataset's values are kept in other files, which are not followed");
   if ((s->type = H5Dget_type(s->dataset)) < 0 || (s->space = H5Dget_space(s->dataset)) < 0)

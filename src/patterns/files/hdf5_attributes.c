@@ -6,6 +6,14 @@ void km_hdf5_close(const hid_t *handles, size_t count) {
     if (handles[i] > 0) H5Idec_ref(handles[i]);
 }
 
+bool km_hdf5_is_stored_here(hid_t dataset) {
+  const hid_t creation = H5Dget_create_plist(dataset);
+  const bool is_here = creation > 0 && H5Pget_layout(creation) != H5D_VIRTUAL &&
+                       H5Pget_external_count(creation) == 0;
+  km_hdf5_close(&creation, 1);
+  return is_here;
+}
+
 size_t km_hdf5_numbers(hid_t object, const char *name, double *values, size_t most) {
   const hid_t attribute = H5Aexists(object, name) > 0 ? H5Aopen(object, name, H5P_DEFAULT) : -1;
   if (attribute < 0) return 0;

@@ -3,6 +3,7 @@
 #include "patterns/files/labels.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { LONGEST_LABEL = 4096 };
@@ -36,60 +37,54 @@ static void open_pandas_axes(hid_t dataset, hid_t access, hid_t axes[2]) {
 
 /* A netCDF dimension without coordinates has a scale that was never written. */
 static bool has_own_values(hid_t axis) {
-  const hid_t creation = H5Dget_create_plist(axis);
-  const bool is_here = creation > 0 && H5Pget_layout(creation) != H5D_VIRTUAL &&
-                       H5Pget_external_count(creation) == 0;
-  km_hdf5_close(&creation, 1);
-  return is_here && H5Dget_storage_size(axis) > 0;
+  return km_hdf5_is_stored_here(axis) && H5Dget_storage_size(axis) > 0;
 }
 
-/* Labels are numbers, strings, or rows of characters. */
-static km_status read_labels(hid_t axis, hid_t type, size_t count, km_labels *labels,
-                             const char **out, km_error *err) {
+/* Appends the n labels of an axis, which may be numbers, strings, or rows of characters. If they
+ * cannot be read, appends none and returns KM_ERR_INPUT without a message. */
+static km_status read_labels(hid_t axis, hid_t type, size_t count, size_t n, km_names *labels,
+                             km_error *err) {
   const bool is_text = H5Tget_class(type) == H5T_STRING;
   const bool is_variable = is_text && H5Tis_variable_str(type) > 0;
-  const size_t each = count / labels->n;
+  const size_t each = count / n;
   const size_t size = km_times(each, is_text ? H5Tget_size(type) : sizeof(long double));
-  if (count % labels->n || !size || size > LONGEST_LABEL || (each > 1 && (!is_text || is_variable)))
+  if (count % n || !size || size > LONGEST_LABEL || (each > 1 && (!is_text || is_variable)))
     return KM_ERR_INPUT;
-  void *values = km_arena_allocate(&labels->arena, labels->n, size, err);
+  void *values = km_allocate(n, size, err);
   if (!values) return KM_ERR_MEMORY;
-  if (H5Dread(axis, is_text ? type : H5T_NATIVE_LDOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values) < 0)
-    return KM_ERR_INPUT;
-  km_status status = KM_OK;
-  for (size_t i = 0; i < labels->n; i++) {
-    char number[40], *own = is_variable ? ((char **)values)[i] : NULL;
-    if (!is_text) snprintf(number, sizeof number, "%.20Lg", ((long double *)values)[i]);
-    const char *text = !is_text ? number : own ? own : is_variable ? "" : (char *)values + i * size;
-    const size_t length = is_text && !is_variable ? strnlen(text, size) : strlen(text);
-    if (!(out[i] = km_arena_copy(&labels->arena, text, length, err))) status = KM_ERR_MEMORY;
+  const bool is_read = H5Dread(axis, is_text ? type : H5T_NATIVE_LDOUBLE, H5S_ALL, H5S_ALL,
+                               H5P_DEFAULT, values) >= 0;
+  km_status status = is_read ? KM_OK : KM_ERR_INPUT;
+  for (size_t i = 0; is_read && i < n; i++) {
+    char text[LONGEST_LABEL + 1] = "", *own = is_variable ? ((char **)values)[i] : NULL;
+    if (!is_text) snprintf(text, sizeof text, "%.20Lg", ((long double *)values)[i]);
+    if (is_text && !is_variable) memcpy(text, (char *)values + i * size, size);
+    if (status == KM_OK) status = km_names_append(labels, own ? own : text, err);
     H5free_memory(own);
   }
+  free(values);
   return status;
 }
 
 static km_status place_by(const hid_t axes[2], size_t n, km_place place,
                           km_pattern_collector *collector, km_error *err) {
-  km_labels labels;
-  km_status status = km_labels_create(n, &labels, err);
+  km_names rows = {0}, *columns = collector->names;
+  km_status status = KM_OK;
   for (size_t i = 0; i < 2 && status == KM_OK; i++) {
     const hid_t type = H5Dget_type(axes[i]), space = H5Dget_space(axes[i]);
     const hssize_t count = H5Sget_simple_extent_npoints(space);
-    status = read_labels(axes[i], type, count > 0 ? (size_t)count : 0, &labels,
-                         i ? labels.columns : labels.rows, err);
+    status = read_labels(axes[i], type, count > 0 ? (size_t)count : 0, n, i ? columns : &rows, err);
     km_hdf5_close((hid_t[]){space, type}, 2);
   }
-  for (size_t i = 0; i < n && status == KM_OK; i++)
-    status = km_names_append(collector->names, labels.columns[i], err);
   if (status == KM_OK) {
-    status = km_labels_place(&labels, place, collector, err);
+    status = km_labels_place(&rows, columns, place, collector, err);
   } else if (status == KM_ERR_INPUT) {
     km_warn(collector->log,
             "%s: its labels cannot be read, so rows are taken in the order they come",
             place.origin);
     status = KM_OK;
   }
-  km_arena_destroy(labels.arena);
+  km_names_clear(&rows);
   return status;
 }
 

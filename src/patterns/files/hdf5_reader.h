@@ -16,6 +16,10 @@ km_phrase km_hdf5_string(hid_t holder);
 /** Reads the attribute of this name, if it is one string. */
 km_phrase km_hdf5_text(hid_t object, const char *name);
 
+/** Returns whether a dataset keeps its values in its own file, and not in external or virtual
+ *  storage. */
+bool km_hdf5_is_stored_here(hid_t dataset);
+
 static inline bool km_hdf5_is_number(H5T_class_t class) {
   return class == H5T_INTEGER || class == H5T_FLOAT;
 }

@@ -9,12 +9,9 @@
 
 /* The count of its values; or -1 if they are in other files, or more than its bytes could hold. */
 static hssize_t count_values(hid_t dataset) {
-  const hid_t creation = H5Dget_create_plist(dataset);
-  const bool is_here = creation >= 0 && H5Pget_layout(creation) != H5D_VIRTUAL &&
-                       H5Pget_external_count(creation) == 0;
-  const hid_t space = is_here ? H5Dget_space(dataset) : -1;
+  const hid_t space = km_hdf5_is_stored_here(dataset) ? H5Dget_space(dataset) : -1;
   const hssize_t count = space >= 0 ? H5Sget_simple_extent_npoints(space) : -1;
-  km_hdf5_close((hid_t[]){creation, space}, 2);
+  km_hdf5_close(&space, 1);
   const size_t bytes = count > 0 ? H5Dget_storage_size(dataset) : 1;
   return bytes > 0 && (size_t)count <= km_most_unpacked(bytes) ? count : -1;
 }

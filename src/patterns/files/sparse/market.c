@@ -2,11 +2,9 @@
  * size, and then an entry on each line. In the layout `array` these have no indices. */
 #include "patterns/files/format.h"
 #include "patterns/files/sparse/sparse.h"
-#include "patterns/files/text/lines.h"
 #include "patterns/files/text/row.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -90,20 +88,15 @@ km_status km_market_read(km_stream *stream, km_pattern_collector *collector, km_
                      "cannot read it, as it is a Matrix Market file. Load it with scipy.io.mmread, "
                      "and save it as a dense array with numpy.save");
   market m = {collector->matrix, .declared = -1};
-  km_lines lines = km_lines_start(stream);
+  km_rows rows = km_rows_start(stream, ' ', 0, false);
   km_status status;
-  do status = km_lines_next(&lines, err);
-  while (status == KM_OK && !lines.at_end && !lines.is_comment);
-  if (status == KM_OK) status = read_banner(&lines, &m, err);
-  km_row row = {0};
-  while (status == KM_OK && (status = km_lines_next(&lines, err)) == KM_OK && !lines.at_end) {
-    if (lines.is_comment || *lines.text == '%') continue;
-    status = km_row_split(&row, lines.text, lines.place, ' ', err);
-    if (status == KM_OK && row.width > 0)
-      status = m.declared < 0 ? read_size(&m, &row, err) : read_entry(&m, &row, err);
-  }
-  km_row_clear(&row);
-  free(lines.text);
+  do status = km_lines_next(&rows.lines, err);
+  while (status == KM_OK && !rows.lines.at_end && !rows.lines.is_comment);
+  if (status == KM_OK) status = read_banner(&rows.lines, &m, err);
+  while (km_rows_next(&rows, &status, err))
+    if (*rows.lines.text != '%')
+      status = m.declared < 0 ? read_size(&m, &rows.row, err) : read_entry(&m, &rows.row, err);
+  km_rows_clear(&rows);
   if (status != KM_OK || (double)m.count == m.declared) return status;
   if (m.declared < 0) return km_refuse(err, stream->place, "it ends before the size of its matrix");
   return km_refuse(err, stream->place, "it has %zu entries, but declares %.15g", m.count,

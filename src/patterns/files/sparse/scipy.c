@@ -1,5 +1,4 @@
 /* What scipy.sparse.save_npz writes: a zip archive of the arrays of one of its formats. */
-
 #include "base/allocation.h"
 #include "patterns/files/format.h"
 #include "patterns/files/sparse/sparse.h"

@@ -4,8 +4,6 @@
 #include "patterns/files/format.h"
 #include "patterns/files/limits.h"
 #include "patterns/files/text/edge_list.h"
-#include "patterns/files/text/lines.h"
-#include "patterns/files/text/row.h"
 #include "patterns/files/text/table.h"
 
 #include <math.h>
@@ -15,7 +13,7 @@ typedef struct {
   km_table table;
   km_pattern_collector *collector;
   km_notation notation;
-  size_t comments, blanks, open_ends;
+  size_t open_ends;               /* The rows that end in a separator. */
   size_t rows, blocks, last_line; /* A block is a run of rows on adjacent lines. */
   bool by_column;                 /* Patterns are columns, so all rows are buffered. */
   bool names_rows;                /* A label beside each row is the name of an oscillator. */
@@ -90,29 +88,12 @@ static km_status add_row(reading *r, const km_row *row, km_error *err) {
   return r->by_column ? KM_OK : km_pattern_collector_add(r->collector, err);
 }
 
-static km_status read_rows(reading *r, km_stream *stream, km_error *err) {
-  km_lines lines = km_lines_start(stream);
-  km_row row = {.may_be_complex = r->collector->frame.is_complex};
-  km_status status;
-  while ((status = km_lines_next(&lines, err)) == KM_OK && !lines.at_end) {
-    r->comments += lines.is_comment;
-    if (lines.is_comment || lines.place.line < r->table.first_line) continue;
-    status = km_row_split(&row, lines.text, lines.place, r->table.separator, err);
-    if (status == KM_OK && row.width > 0) status = add_row(r, &row, err);
-    if (status != KM_OK) break;
-    r->blanks += row.width == 0;
-  }
-  km_row_clear(&row);
-  free(lines.text);
-  return status;
-}
-
-static void report(const reading *r, const char *path) {
+static void report(const reading *r, const km_rows *rows, const char *path) {
   const km_log *log = r->collector->log;
-  if (r->comments)
-    km_note(log, "%s: passed over %zu comment%s", path, r->comments, km_plural(r->comments));
-  if (r->blanks)
-    km_note(log, "%s: passed over %zu empty row%s", path, r->blanks, km_plural(r->blanks));
+  if (rows->comments)
+    km_note(log, "%s: passed over %zu comment%s", path, rows->comments, km_plural(rows->comments));
+  if (rows->blanks)
+    km_note(log, "%s: passed over %zu empty row%s", path, rows->blanks, km_plural(rows->blanks));
   if (r->open_ends)
     km_note(log, "%s: passed over the separator that ends %zu row%s", path, r->open_ends,
             km_plural(r->open_ends));
@@ -172,10 +153,12 @@ km_status km_csv_read(km_stream *stream, km_pattern_collector *collector, km_err
   const km_frame frame = {stream->place, 1, r.table.end - r.table.begin, .flat = true,
                           .is_complex = collector->matrix != NULL};
   if (!r.by_column) status = km_pattern_collector_expect(collector, frame, 1, err);
-  if (status == KM_OK) status = read_rows(&r, stream, err);
+  km_rows rows = km_rows_start(stream, r.table.separator, r.table.first_line, frame.is_complex);
+  while (km_rows_next(&rows, &status, err)) status = add_row(&r, &rows.row, err);
   if (status == KM_OK) status = km_notation_check(&r.notation, r.table.separator, err);
   if (status == KM_OK && r.by_column) status = add_columns(&r, stream->place, err);
-  if (status == KM_OK) report(&r, stream->place.origin);
+  if (status == KM_OK) report(&r, &rows, stream->place.origin);
+  km_rows_clear(&rows);
   free(r.held);
   return status;
 }

@@ -1,7 +1,6 @@
 #include "patterns/files/text/edge_list.h"
 
 #include "patterns/files/sparse/sparse.h"
-#include "patterns/files/text/row.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -74,8 +73,7 @@ static const char *check_row(km_edge_layout l, const km_row *row) {
   return NULL;
 }
 
-static km_status add_row(void *context, const km_row *row, const char *line, km_error *err) {
-  edge_list *list = context;
+static km_status add_row(edge_list *list, const km_row *row, const char *line, km_error *err) {
   const km_edge_layout *l = &list->layout;
   km_matrix_sink *sink = list->collector->matrix;
   km_names *names = list->collector->names;
@@ -167,7 +165,10 @@ km_status km_edge_list_read(const km_sample *sample, km_stream *stream,
   for (const km_row *row = sample->rows; row < l->first; row++)
     km_note(collector->log, "%s: passed over a %s", km_place_text(row->place).text,
             row == l->header ? "header" : "title");
-  status = km_rows_visit(stream, sample->separator, l->first->place.line, add_row, &list, err);
+  km_rows links = km_rows_start(stream, sample->separator, l->first->place.line, true);
+  while (km_rows_next(&links, &status, err))
+    status = add_row(&list, &links.row, links.lines.text, err);
+  km_rows_clear(&links);
   if (status == KM_OK) status = km_notation_check(&list.notation, sample->separator, err);
   return status == KM_OK ? finish(&list, stream->place, err) : status;
 }

@@ -75,36 +75,26 @@ static size_t find_label_column(const km_sample *sample, const km_table *t) {
   return *km_row_at(data, nearest)->text ? nearest : t->width;
 }
 
-typedef struct {
-  const km_table *table;
-  size_t column, count;
-  km_labels labels;
-  bool are_numbers;
-} label_reading;
-
-static km_status read_label(void *context, const km_row *row, const char *line, km_error *err) {
-  (void)line;
-  label_reading *r = context;
-  const size_t k = r->count++;
-  if (k >= r->labels.n) return KM_OK;
-  for (size_t i = r->table->begin; i < r->table->end; i++)
-    r->are_numbers &= km_row_is_number(row, i);
-  const char *label = km_row_at(row, r->column)->text;
-  r->labels.columns[k] = km_table_name(r->table, r->table->begin + k);
-  r->labels.rows[k] = km_arena_copy(&r->labels.arena, label, strlen(label), err);
-  return r->labels.rows[k] ? KM_OK : KM_ERR_MEMORY;
-}
-
 static km_status place_rows(const km_table *table, size_t column, km_stream *stream,
                             km_pattern_collector *collector, km_error *err) {
-  label_reading r = {table, column, .are_numbers = true};
-  km_status status = km_labels_create(table->end - table->begin, &r.labels, err);
-  if (status == KM_OK)
-    status = km_rows_visit(stream, table->separator, table->first_line, read_label, &r, err);
-  /* Reading the rows refuses any other table, and names the true cause. */
-  if (status == KM_OK && r.count == r.labels.n && r.are_numbers)
-    status = km_labels_place(&r.labels, stream->place, collector, err);
-  km_arena_destroy(r.labels.arena);
+  const size_t n = table->end - table->begin;
+  km_names of_rows = {0}, of_columns = {0};
+  km_rows rows = km_rows_start(stream, table->separator, table->first_line, true);
+  km_status status = KM_OK;
+  bool is_matrix = true;
+  while (km_rows_next(&rows, &status, err)) {
+    is_matrix &= of_rows.count < n;
+    for (size_t i = table->begin; i < table->end; i++) is_matrix &= km_row_is_number(&rows.row, i);
+    if (is_matrix) status = km_names_append(&of_rows, km_row_at(&rows.row, column)->text, err);
+  }
+  for (size_t i = table->begin; i < table->end && status == KM_OK; i++)
+    status = km_names_append(&of_columns, km_table_name(table, i), err);
+  /* A table that is not n x n numbers is refused later, with a message that names the cause. */
+  if (status == KM_OK && is_matrix && of_rows.count == n)
+    status = km_labels_place(&of_rows, &of_columns, stream->place, collector, err);
+  km_rows_clear(&rows);
+  km_names_clear(&of_rows);
+  km_names_clear(&of_columns);
   return status;
 }
 

@@ -181,8 +181,37 @@ size_t km_row_count_numbers(const km_row *row) {
   return count;
 }
 
+bool km_row_has_values(const km_row *row) {
+  for (size_t i = 1; i < row->width; i++)
+    if (row->fields[i - 1].kind == KM_FIELD_NUMBER && row->fields[i].kind == KM_FIELD_NUMBER)
+      return true;
+  return false;
+}
+
 void km_row_clear(km_row *row) {
   free(row->fields);
   free(row->text);
   *row = (km_row){0};
+}
+
+km_rows km_rows_start(km_stream *stream, char separator, size_t first_line, bool may_be_complex) {
+  return (km_rows){km_lines_start(stream), .row.may_be_complex = may_be_complex,
+                   .separator = separator, .first_line = first_line};
+}
+
+bool km_rows_next(km_rows *rows, km_status *status, km_error *err) {
+  km_lines *lines = &rows->lines;
+  while (*status == KM_OK && (*status = km_lines_next(lines, err)) == KM_OK && !lines->at_end) {
+    rows->comments += lines->is_comment;
+    if (lines->is_comment || lines->place.line < rows->first_line) continue;
+    *status = km_row_split(&rows->row, lines->text, lines->place, rows->separator, err);
+    if (rows->row.width > 0) return *status == KM_OK;
+    rows->blanks++;
+  }
+  return false;
+}
+
+void km_rows_clear(km_rows *rows) {
+  km_row_clear(&rows->row);
+  free(rows->lines.text);
 }

@@ -2,7 +2,7 @@
 #ifndef KM_PATTERNS_FILES_TEXT_ROW_H
 #define KM_PATTERNS_FILES_TEXT_ROW_H
 
-#include "base/text.h"
+#include "patterns/files/text/lines.h"
 
 typedef enum {
   KM_FIELD_EMPTY,
@@ -50,7 +50,28 @@ static inline bool km_row_is_name(const km_row *row, size_t column) {
 
 size_t km_row_count_numbers(const km_row *row);
 
+/** Returns whether the row has two adjacent numbers, which a title or a header seldom has. */
+bool km_row_has_values(const km_row *row);
+
 void km_row_clear(km_row *row);
+
+/** An iterator over the rows of a text file, which skips comments and blank rows. */
+typedef struct {
+  km_lines lines; /**< `lines.text` is the current row before it was split. */
+  km_row row;     /**< The current row. */
+  char separator;
+  size_t first_line;       /**< Rows above this line of the file are skipped. */
+  size_t comments, blanks; /**< The comments so far, and the blank rows from `first_line` on. */
+} km_rows;
+
+/** Rewinds the stream, and returns an iterator over it. Release that with km_rows_clear. */
+km_rows km_rows_start(km_stream *stream, char separator, size_t first_line, bool may_be_complex);
+
+/** Reads the next row, unless `*status` is already a failure. Returns false at the end of the file
+ *  and after any failure, which is left in `*status`. */
+bool km_rows_next(km_rows *rows, km_status *status, km_error *err);
+
+void km_rows_clear(km_rows *rows);
 
 /** Starts zeroed. */
 typedef struct {

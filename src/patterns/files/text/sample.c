@@ -1,19 +1,10 @@
 #include "patterns/files/text/sample.h"
 
-#include "patterns/files/text/lines.h"
-
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum { ENOUGH_BYTES = 1 << 19, FEWEST_ROWS = 8 };
-
-bool km_row_has_values(const km_row *row) {
-  for (size_t i = 1; i < row->width; i++)
-    if (row->fields[i - 1].kind == KM_FIELD_NUMBER && row->fields[i].kind == KM_FIELD_NUMBER)
-      return true;
-  return false;
-}
 
 static km_status split_at(km_stream *stream, char separator, km_sample *sample, km_error *err) {
   sample->separator = separator;
@@ -104,21 +95,6 @@ km_status km_sample_count_rows(const km_sample *sample, km_stream *stream, size_
   km_status status;
   while ((status = km_lines_next(&lines, err)) == KM_OK && !lines.at_end)
     *count += !lines.is_comment && lines.text[strspn(lines.text, " \t,;|\"")];
-  free(lines.text);
-  return status;
-}
-
-km_status km_rows_visit(km_stream *stream, char separator, size_t first_line, km_row_visitor *visit,
-                        void *context, km_error *err) {
-  km_lines lines = km_lines_start(stream);
-  km_row row = {.may_be_complex = true};
-  km_status status = KM_OK;
-  while (status == KM_OK && (status = km_lines_next(&lines, err)) == KM_OK && !lines.at_end) {
-    if (lines.is_comment || lines.place.line < first_line) continue;
-    status = km_row_split(&row, lines.text, lines.place, separator, err);
-    if (status == KM_OK && row.width > 0) status = visit(context, &row, lines.text, err);
-  }
-  km_row_clear(&row);
   free(lines.text);
   return status;
 }

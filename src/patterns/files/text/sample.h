@@ -2,7 +2,6 @@
 #ifndef KM_PATTERNS_FILES_TEXT_SAMPLE_H
 #define KM_PATTERNS_FILES_TEXT_SAMPLE_H
 
-#include "patterns/files/stream.h"
 #include "patterns/files/text/row.h"
 
 enum { KM_SAMPLE_ROWS = 200 };
@@ -30,15 +29,5 @@ const km_row *km_sample_top(const km_sample *sample);
 /** Counts the rows of the whole file that are neither blank nor comments. */
 km_status km_sample_count_rows(const km_sample *sample, km_stream *stream, size_t *count,
                                km_error *err);
-
-typedef km_status km_row_visitor(void *context, const km_row *row, const char *line, km_error *err);
-
-/** Calls `visit` with each such row from `first_line` on, and stops at a failure. Numbers may be
- *  complex. */
-km_status km_rows_visit(km_stream *stream, char separator, size_t first_line, km_row_visitor *visit,
-                        void *context, km_error *err);
-
-/** Whether two numbers stand side by side, as they seldom do in a title or a header. */
-bool km_row_has_values(const km_row *row);
 
 #endif

@@ -1,5 +1,6 @@
-/* Letters as patterns: white on black, each glyph's ink box centred and scaled, keeping its aspect,
- * until it touches the grid's edges. A pixel is the share of its area that is ink. */
+/* Draws letters as patterns, white on black. Each glyph's bounding box is centred and scaled,
+ * keeping its aspect ratio, until it touches the grid's edges. A pixel is the share of its area
+ * that is ink. */
 #include "base/allocation.h"
 #include "base/hash.h"
 #include "base/text.h"
@@ -12,7 +13,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* FreeType places points to 1/64 of a dot and shades to 1/255, so a pixel is drawn as many dots. */
+/* FreeType places points to 1/64 of a bitmap's dot and shades to 1/255. For more precision, each
+ * pixel is supersampled as `zoom` x `zoom` dots. */
 enum { DOTS_ACROSS = 512, LONGEST_SIDE = 16384 };
 
 typedef struct {
@@ -37,7 +39,7 @@ static km_status create_canvas(km_shape size, canvas *c, km_error *err) {
   return c->bitmap.buffer ? KM_OK : KM_ERR_MEMORY;
 }
 
-/* False if the outline has no area. */
+/* Centres and scales the outline to fill the bitmap. Returns false if the outline has no area. */
 static bool fit(FT_Outline *outline, const FT_Bitmap *bitmap) {
   FT_BBox ink;
   if (FT_Outline_Get_BBox(outline, &ink) || ink.xMax <= ink.xMin || ink.yMax <= ink.yMin)

@@ -1,4 +1,5 @@
-/* With reflecting edges, a convolution is a product of cosine transforms. */
+/* Blurs pictures with a Gaussian. With reflecting edges, the convolution is a pointwise product in
+ * the basis of the discrete cosine transform. */
 #include "base/allocation.h"
 #include "patterns/pixels.h"
 
@@ -7,7 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The spectrum of a Gaussian sampled at whole pixels, up to a factor, by Poisson's formula. */
+/* Returns the spectrum of a Gaussian that is sampled at whole pixels, up to a constant factor, by
+ * the Poisson summation formula. */
 static double spectrum(double frequency, double width) {
   if (width < 0.1) return 1; /* A neighbour's weight is under 1e-21. */
   double sum = 0;
@@ -29,7 +31,8 @@ static double find_range(const double *values, size_t n, double *lowest) {
 
 typedef struct {
   size_t rows, columns;
-  double *work, *gains; /* The gains of the rows, then those of the columns. */
+  /* `gains` has a factor for each vertical frequency, and then for each horizontal one. */
+  double *work, *gains;
   fftw_plan forward, backward;
 } filter;
 
@@ -48,7 +51,8 @@ static void apply(const filter *f, double *picture) {
   for (size_t i = 0; i < n; i++) picture[i] = range > 0 ? (f->work[i] - lowest) / range : mean;
 }
 
-/* For repeatable bits: measured plans vary between runs, and SIMD code between CPUs. */
+/* These flags make the result reproducible: measured plans vary between runs, and SIMD code between
+ * CPUs. */
 static fftw_plan plan(const filter *f, fftw_r2r_kind kind) {
   return fftw_plan_r2r_2d((int)f->rows, (int)f->columns, f->work, f->work, kind, kind,
                           FFTW_ESTIMATE | FFTW_NO_SIMD);

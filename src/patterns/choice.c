@@ -15,7 +15,8 @@ static int by_index(const void *a, const void *b) {
   return (x > y) - (x < y);
 }
 
-/* Every pattern has a draw, and the highest come first: so a larger count extends a smaller. */
+/* Each pattern gets a uniform random number, and a min-heap keeps the `count` highest. They are
+ * stored in descending order, so a larger count extends a smaller one. */
 km_status km_choice_draw(uint64_t seed, size_t available, size_t count, km_choice *choice,
                          km_error *err) {
   km_heap highest = {km_allocate(km_plus(count, 1), sizeof *highest.items, err), 0};

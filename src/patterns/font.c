@@ -13,7 +13,7 @@ static const char default_font[] = "DejaVu Sans Bold";
 
 typedef struct {
   char path[PATH_MAX];
-  int index; /* Of the face within the file. */
+  int index; /* The index of the face within the file. */
 } font_file;
 
 static bool has_name(const FcPattern *font, const char *field, const char *name) {
@@ -29,7 +29,8 @@ static int distance_from(const FcPattern *font, const char *field, int usual) {
   return abs(value - usual);
 }
 
-/* 0 for the font of that full name; more for the members of that family, plainest first. */
+/* Ranks a font as a match for `name`. Returns 0 if that is its full name, a score that grows with
+ * its distance from the regular style if that is its family, and otherwise INT_MAX. */
 static int mismatch(const FcPattern *font, const char *name) {
   if (has_name(font, FC_FULLNAME, name)) return 0;
   if (!has_name(font, FC_FAMILY, name)) return INT_MAX;
@@ -38,7 +39,8 @@ static int mismatch(const FcPattern *font, const char *name) {
          distance_from(font, FC_WIDTH, FC_WIDTH_NORMAL);
 }
 
-/* Not FcFontMatch, which always offers some font. */
+/* This searches the list of fonts itself, because FcFontMatch substitutes a font if none
+ * matches. */
 static km_status find_installed(const char *name, font_file *file, km_error *err) {
   FcConfig *config = FcInitLoadConfigAndFonts();
   const FcFontSet *fonts = config ? FcConfigGetFonts(config, FcSetSystem) : NULL;

@@ -10,11 +10,11 @@
 typedef struct {
   FT_Library library;
   FT_Face face;
-  const char *name; /**< For messages. */
+  const char *name; /**< The font's name as messages give it. */
 } km_font;
 
-/** `name` is a file's path, a font's full or family name, or empty for DejaVu Sans Bold. No other
- *  font is ever substituted. Close the font even after a failure. */
+/** Opens a font. `name` is a path with a slash in it, a font's full or family name, or empty for
+ *  DejaVu Sans Bold. No other font is ever substituted. Close the font even after a failure. */
 km_status km_font_open(const char *name, km_font *font, km_error *err);
 void km_font_close(km_font *font);
 

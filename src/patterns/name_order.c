@@ -10,7 +10,7 @@
 
 typedef struct km_named_file {
   const char *path;
-  km_phrase reading; /* The settings with which the file was read. */
+  km_phrase reading; /* The settings with which the file was read, as text that can be compared. */
   km_names names;
 } named_file;
 
@@ -59,8 +59,9 @@ static km_status find_patterns(km_name_survey *s, const km_pattern_settings *pat
 }
 
 typedef struct {
-  size_t shared;     /* How many names both lists have. */
-  size_t in_a, in_b; /* The places of the first of those that has moved. Equal if none has. */
+  size_t shared; /* The number of names that both lists have. */
+  /* The two positions of the first shared name that has moved. They are equal if none has. */
+  size_t in_a, in_b;
 } overlap;
 
 static overlap overlap_of(const km_names *a, const km_names *b) {

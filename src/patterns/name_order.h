@@ -6,7 +6,7 @@
 #include "patterns/names.h"
 #include "patterns/settings.h"
 
-/** The names in the files of one study. Starts zeroed, but for the log. */
+/** Holds the oscillators' names from each input file of a study. Set `log`, and zero the rest. */
 typedef struct {
   const km_log *log;
   struct km_named_file *files;
@@ -15,12 +15,15 @@ typedef struct {
   km_arena *paths;
 } km_name_survey;
 
-/** Calls km_weights_inspect with the survey's log, and keeps the names that the file has. */
+/** Calls km_weights_inspect with the survey's log, and records the oscillators' names if the file
+ *  has any. */
 km_status km_name_survey_inspect(km_name_survey *survey, const km_weight_file *file,
                                  km_weight_extent *extent, km_error *err);
 
-/** Compares the files of one task. Weights or a graph that were never measured are passed over. A
- *  file of patterns is read again for its names, but only if another file has some. */
+/** Compares the order of the names in a task's patterns, weights and graph. Two files that disagree
+ *  are refused if one has all the names of the other, and otherwise draw a warning. Weights or a
+ *  graph that km_name_survey_inspect has not seen are skipped. The pattern file is read again for
+ *  its names, but only if another file has names. */
 km_status km_name_survey_check(km_name_survey *survey, const km_pattern_settings *patterns,
                                km_weight_file weights, km_weight_file graph, km_error *err);
 

@@ -5,7 +5,8 @@
 #include "base/arena.h"
 #include "base/hash_index.h"
 
-/** A list of names, in the order of the oscillators. Starts zeroed. */
+/** A list of names in the order of the oscillators, with a hash index for lookup. A zeroed struct
+ *  is an empty list. */
 typedef struct {
   const char **texts;
   size_t count, capacity;
@@ -13,14 +14,14 @@ typedef struct {
   km_arena *arena;
 } km_names;
 
-/** Appends a copy of the name unless the list has it already. `*number` gets its place. */
+/** Appends a copy of the name unless the list has it already, and sets `*number` to its index. */
 km_status km_names_enter(km_names *names, const char *name, size_t *number, km_error *err);
 
-/** Appends the label of the next oscillator. One that is repeated keeps its place, but
- *  km_names_find gives only the first. */
+/** Appends a copy of the name, even if the list has it already. */
 km_status km_names_append(km_names *names, const char *name, km_error *err);
 
-/** Whether the list has the name. If so, `*number` gets its place. */
+/** Returns whether the list has the name. If so, sets `*number` to the index of its first
+ *  occurrence. */
 bool km_names_find(const km_names *names, const char *name, size_t *number);
 
 /** Frees the list, and leaves it zeroed. */

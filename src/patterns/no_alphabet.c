@@ -1,4 +1,4 @@
-/* Takes the place of alphabet.c in a build without FreeType. */
+/* This stub replaces alphabet.c in a build without FreeType. */
 #include "patterns/pixels.h"
 
 km_status km_alphabet_read(const km_pattern_settings *settings, km_choice keep, const km_log *log,

@@ -10,8 +10,9 @@
 typedef struct km_held_note {
   const char *line;
   km_severity severity;
-  size_t first;       /* The first note of this kind. */
-  size_t alike, last; /* In that note: how many there are, and the last of them. */
+  size_t first; /* The index of the first note that is similar to this one. */
+  /* Only that first note sets these: the number of similar notes, and the index of the last. */
+  size_t alike, last;
 } note;
 
 /* A line is "PLACE: TEXT", and a warning has "warning: " before that. */
@@ -24,6 +25,8 @@ static const char *text_of(const note *n) {
   return colon ? colon : place_of(n);
 }
 
+/* Returns a hash that similar notes share. It leaves out the place, the characters of numbers, and
+ * all that follows the first quote. */
 static uint64_t kind_of(const note *n) {
   uint64_t hash = KM_HASH_START + n->severity;
   for (const char *c = text_of(n); *c && *c != '\''; c++)
@@ -45,7 +48,8 @@ static void hold(void *context, km_severity severity, const char *line) {
       km_reserve(&notes->held, &notes->capacity, notes->count + 1, sizeof n, &err) != KM_OK ||
       km_hash_index_enter(&notes->kinds, kind_of(&n), hash_suffices, NULL, &n.first, &err) !=
           KM_OK) {
-    notes->log->write(notes->log->context, severity, line); /* Out of memory: say it now. */
+    /* Without memory to buffer the line, write it at once. */
+    notes->log->write(notes->log->context, severity, line);
     return;
   }
   notes->held[notes->count] = n;

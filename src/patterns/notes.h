@@ -1,11 +1,12 @@
-/** Holds back what the readers say, so that many files that are alike take one line. */
+/** Buffers the readers' notes and warnings, so that similar messages about many files can be
+ *  collapsed into one line. */
 #ifndef KM_PATTERNS_NOTES_H
 #define KM_PATTERNS_NOTES_H
 
 #include "base/arena.h"
 #include "base/hash_index.h"
 
-/** Starts zeroed, but for the first two members. */
+/** A buffer of messages. Set `log` and `most_alike`, and zero the rest. */
 typedef struct {
   const km_log *log;
   size_t most_alike;
@@ -15,12 +16,12 @@ typedef struct {
   km_arena *lines;
 } km_notes;
 
-/** A log that writes to `notes`, which it borrows. */
+/** Returns a log that appends to `notes`, which must outlive it. */
 km_log km_notes_log(km_notes *notes);
 
-/** Passes the lines on in order, and frees them. Of more than `most_alike` lines that differ only
- * in their file, their numbers and what they quote, it passes on the first, with a count of the
- * others. */
+/** Writes the buffered messages to `notes->log` in order, and frees them. Messages are similar if
+ *  they differ only in their file, in numbers, or after their first single quote. If more than
+ *  `most_alike` are similar, only the first is written, with a count of the others. */
 void km_notes_flush(km_notes *notes);
 
 #endif

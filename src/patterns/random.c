@@ -21,7 +21,8 @@ km_phases km_random_phases(const km_random_patterns *source, size_t count, size_
 }
 
 double complex km_random_moment(const km_random_patterns *source, int power) {
-  enum { MOST = 1 << 14 }; /* More levels are as good as continuous. */
+  /* Above this many levels, the midpoint rule for continuous greys is used. */
+  enum { MOST = 1 << 14 };
   const int64_t levels = source->levels <= MOST ? source->levels : 0,
                 count = levels ? levels : MOST;
   double complex sum = 0;

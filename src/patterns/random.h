@@ -1,4 +1,4 @@
-/** Random patterns, made afresh whenever they are read. */
+/** Random patterns are not stored, but are generated from the seed each time they are read. */
 #ifndef KM_PATTERNS_RANDOM_H
 #define KM_PATTERNS_RANDOM_H
 
@@ -11,10 +11,12 @@ typedef struct {
   int mapping;
 } km_random_patterns;
 
-/** `source` must outlive the result. A pattern does not depend on `count`. */
+/** Returns a view of `count` random patterns of `n` phases. `source` must outlive it. A pattern's
+ *  phases do not depend on `count`. */
 km_phases km_random_phases(const km_random_patterns *source, size_t count, size_t n);
 
-/** The expected value of u^power over a pixel's levels, where u = exp(-i alpha). */
+/** Returns the expected value of exp(-i `power` alpha), where alpha is the phase of a random
+ *  pixel. */
 double complex km_random_moment(const km_random_patterns *source, int power);
 
 #endif

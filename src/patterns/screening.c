@@ -63,8 +63,9 @@ void km_screening_add(km_screening *s, const double *values, km_shape shape, dou
 
 /* ---- Outlying ends */
 
-/* Chance seldom doubles the range of many values, but often that of a few, so those must be further
- * apart. A blank border lies within the range of the rest, and is never outlying. */
+/* Returns whether the values at one end of an axis lie far outside the range of the rest. Chance
+ * seldom doubles the range of many values, but often that of a few, so a small sample needs a wider
+ * gap. */
 static bool lies_apart(km_pixel_summary end, km_pixel_summary rest) {
   const double span = rest.highest - rest.lowest;
   if (!end.count || rest.count < 4 || span == 0) return false;
@@ -76,7 +77,8 @@ static bool lies_apart(km_pixel_summary end, km_pixel_summary rest) {
          fmax(mean - rest.highest, rest.lowest - mean) > span / 3;
 }
 
-/* Labels, or a header of numbers, that differ from the rest in kind though not in size. */
+/* Returns whether an end has only whole numbers while the rest are fractions or lie in [0, 1],
+ * which suggests labels or a numeric header. */
 static bool is_whole_among_fractions(km_pixel_summary end, km_pixel_summary rest) {
   if (end.fractions || end.highest <= 1 || rest.count < 3 * end.count) return false;
   return (rest.lowest >= 0 && rest.highest <= 1) ||
@@ -90,7 +92,7 @@ static bool is_outlying(const km_screening *s, km_pixel_summary end, km_pixel_su
          (s->is_flat && is_whole_among_fractions(end, rest));
 }
 
-/* Returns whether it warned. */
+/* Warns if either end of an axis is an outlier, and returns whether it warned. */
 static bool report_ends(const km_screening *s, const km_ends *ends, const char *part,
                         const char *advice, const char *path, const km_log *log) {
   const bool first = is_outlying(s, ends->first, ends->middle, ends->last);
@@ -122,7 +124,7 @@ static bool is_square(size_t n) {
   return side >= 4 && side * side == n;
 }
 
-/* Why an end column may hold labels though its values are like the others, or NULL. */
+/* Returns a reason to think that an end column holds labels although it is no outlier, or NULL. */
 static const char *sign_of_labels(const km_screening *s, bool has_shape) {
   const size_t steps = s->patterns.length - 1;
   if (steps >= 3 && s->steps_of_first == steps) return "the first column counts the rows";
@@ -154,7 +156,7 @@ static void report_rows(const km_screening *s, const km_pattern_settings *settin
 
 static void report_unit(const km_screening *s, const km_pattern_settings *settings,
                         const km_log *log) {
-  const double turn = 2 * M_PI + 1e-3; /* Allows for rounding in the file. */
+  const double turn = 2 * M_PI + 1e-3; /* The margin allows for rounding in the file. */
   const km_pixel_summary all = whole_of(&s->patterns);
   const double largest = fmax(-all.lowest, all.highest);
   const bool is_scaled = s->is_image || !isnan(settings->black) || !isnan(settings->white);
@@ -189,7 +191,7 @@ void km_screening_report(const km_screening *s, const km_pattern_settings *setti
   report_unit(s, settings, log);
 }
 
-/* ---- Merged states */
+/* ---- Black and white on the full circle */
 
 void km_shades_add(km_shades *s, const double *pixels, size_t n) {
   const double slack = 1e-6; /* Single precision may have missed black or white by this much. */

@@ -1,5 +1,6 @@
-/** Notices a matrix of weights that has only one triangle, as symmetric ones are often stored.
- *  All inline, so that the memory library can use it without linking the readers. */
+/** Detects a matrix of weights in which only one triangle is filled, as symmetric matrices are
+ *  often stored. The functions are inline, so that the memory library can use them without linking
+ *  the readers. */
 #ifndef KM_PATTERNS_TRIANGLES_H
 #define KM_PATTERNS_TRIANGLES_H
 
@@ -8,11 +9,12 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/** Whether each side of the diagonal has a weight that is not zero. Starts zeroed. */
+/** Records whether each side of the diagonal has a weight that is not zero. It starts zeroed. */
 typedef struct {
   bool upper, lower;
 } km_triangles;
 
+/** Records `part`, which is the real or the imaginary part of one weight. */
 static inline void km_triangles_add(km_triangles *t, size_t row, size_t column, double part) {
   t->upper |= part != 0 && row < column;
   t->lower |= part != 0 && row > column;

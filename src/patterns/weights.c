@@ -12,29 +12,29 @@
 typedef struct {
   km_matrix_sink sink;
   km_names *names;
-  km_weight_line_fn *take; /* May be NULL. */
+  km_weight_line_fn *take; /* This receives each row or column, unless it is NULL. */
   void *context;
-  bool only_inspects; /* The caller does not want the links. */
-  size_t expected_n;  /* 0 for any. */
+  bool only_inspects; /* True if the caller will discard the links. */
+  size_t expected_n;  /* The size that the matrix must have, or 0 if any will do. */
   size_t lines;
   km_weight_extent extent;
   double largest;
   km_triangles triangles;
-  bool has_two_ways; /* Some entry of a sparse matrix has its mirror image. */
+  bool has_two_ways; /* True if a sparse matrix has both (i, j) and (j, i) for some i != j. */
 } reading;
 
 static const char if_edge_list[] =
     "If it is an edge list, name its columns in a header, such as source,target,weight";
 
-/* The finaliser of SplitMix64. */
+/* This is the finaliser of SplitMix64. */
 static uint64_t mix(uint64_t x) {
   x = (x ^ x >> 30) * UINT64_C(0xbf58476d1ce4e5b9);
   x = (x ^ x >> 27) * UINT64_C(0x94d049bb133111eb);
   return x ^ x >> 31;
 }
 
-/* The digest is a sum of these, so it depends on neither the format nor the order of storage.
- * Result files store it. */
+/* The digest is a sum of these terms, so it depends on neither the format nor the order of storage.
+ * Result files store it, so the formula must not change. */
 static uint64_t digest_term(uint64_t position, double part) {
   if (part == 0) return 0;
   uint64_t bits;
@@ -47,7 +47,7 @@ static km_status refuse_change(const char *path, km_error *err) {
                  path);
 }
 
-/* Gives real values imaginary parts, in place. */
+/* Converts n real values to complex ones, in place. */
 static void widen(double *values, size_t n) {
   for (size_t k = n; k-- > 0;) {
     values[2 * k] = values[k];
@@ -62,7 +62,8 @@ static void note_part(reading *r, size_t row, size_t column, size_t is_imaginary
   r->extent.digest += digest_term(2 * (row * (size_t)r->extent.n + column) + is_imaginary, part);
 }
 
-/* `original` gives the oscillator of each row and column of `links`; NULL if they are the same. */
+/* Computes the extent and the statistics of a sparse matrix or a graph. `original` maps the indices
+ * of `links` to oscillators, and is NULL if they were not renumbered. */
 static void describe_links(reading *r, size_t n, const km_links *links, const int32_t *original) {
   const size_t entries = km_links_count(links) + (n - links->n);
   r->extent = (km_weight_extent){(int64_t)n, .digest = mix(n), .entries = (int64_t)entries};
@@ -81,8 +82,8 @@ static void describe_links(reading *r, size_t n, const km_links *links, const in
     }
 }
 
-/* Sorts the entries, and describes them afresh. A measurement needs no row for an oscillator that
- * has no links, so its time and memory follow the file's size and not N. */
+/* Converts the entries to CSR links, and describes those. An inspection may leave out the
+ * oscillators that have no links, so that its time and memory follow the file's size and not N. */
 static km_status make_links(reading *r, size_t n, km_links *links, km_error *err) {
   km_entries *entries = &r->sink.entries;
   int32_t *original = NULL;
@@ -154,7 +155,7 @@ static km_status read_file(const km_weight_file *file, const km_log *log, readin
                    if_edge_list);
 }
 
-/* `links` stay empty for dense weights. */
+/* Reads the file, and fills `links` unless it holds dense weights. */
 static km_status read_links(const km_weight_file *file, const km_log *log, reading *r,
                             km_links *links, km_error *err) {
   *links = (km_links){0};

@@ -46,7 +46,8 @@ static bool find_axes(const km_array_shape *shape, bool patterns_last, km_array_
   return true;
 }
 
-/* Three axes can be read in several ways. A size in the study says that this one is meant. */
+/* Warns if the shape of a 3-D array suggests a colour picture, or patterns along the other end. It
+ * is silent if patterns.size confirms the shape that was read. */
 static void question_axes(const km_array_layout *array, km_frame frame,
                           const km_pattern_collector *collector) {
   const km_pattern_settings *settings = collector->settings;
@@ -93,7 +94,8 @@ static km_status skip_columns(km_frame *frame, const km_pattern_collector *colle
   return KM_OK;
 }
 
-/* The matrix is read along its slowest axis, so that no more than a line of it need be held. */
+/* The matrix is read along its slowest axis, so that only one row or column need be held at a
+ * time. */
 static km_status expect_matrix(const km_array_layout *array, km_place place,
                                km_pattern_collector *collector, km_array_axes *axes,
                                km_error *err) {
@@ -178,7 +180,7 @@ static size_t value_size(const km_array_layout *array) {
   return array->type.size * (array->is_complex ? 2 : 1);
 }
 
-/* The bytes from one index of an axis to the next. */
+/* Returns the stride of an axis in bytes, or 0 for NO_AXIS. */
 static size_t step_of(const km_array_layout *array, size_t axis) {
   size_t step = value_size(array);
   for (size_t i = 0; i < array->shape.axes; i++)
@@ -190,7 +192,8 @@ static size_t step_of(const km_array_layout *array, size_t axis) {
 static double *decode(const km_array_layout *array, const unsigned char *bytes, size_t step,
                       size_t count, double *out) {
   const km_number_type type = array->type;
-  if (type.kind == KM_UNSIGNED && value_size(array) == 1) { /* The usual case, and far faster. */
+  /* Unsigned bytes are the usual case, and this loop is far faster. */
+  if (type.kind == KM_UNSIGNED && value_size(array) == 1) {
     for (size_t i = 0; i < count; i++) out[i] = bytes[i * step];
     return out + count;
   }
@@ -254,7 +257,7 @@ km_status km_array_read(const km_array_layout *array, km_stream *stream,
   status = km_stream_expect(stream, km_times(count, pattern_size), err);
   if (status != KM_OK) return status;
 
-  /* Unless its axis is the slowest, every pattern is spread over the whole file. */
+  /* Unless the axis of patterns is the slowest, every pattern is spread over the whole file. */
   const size_t at_once = (axes.pattern == 0) == array->fortran_order ? count : 1;
   km_array_layout slice = *array;
   slice.shape.lengths[axes.pattern] = at_once;

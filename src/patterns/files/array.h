@@ -1,4 +1,5 @@
-/** Arrays of binary numbers, with a pattern for each index of the first or the last axis. */
+/** Reads multidimensional arrays of binary numbers, which have a pattern at each index of their
+ *  first or their last axis. */
 #ifndef KM_PATTERNS_FILES_ARRAY_H
 #define KM_PATTERNS_FILES_ARRAY_H
 
@@ -11,7 +12,8 @@ typedef struct {
   size_t axes, lengths[KM_MAX_AXES];
 } km_array_shape;
 
-/** Integers of 1, 2, 4 or 8 bytes, or IEEE numbers of 2, 4 or 8. */
+/** The type of an array's numbers: an integer of 1, 2, 4 or 8 bytes, or an IEEE float of 2, 4 or
+ *  8. */
 typedef struct {
   size_t size;
   enum { KM_UNSIGNED, KM_SIGNED, KM_FLOATING } kind;
@@ -25,34 +27,36 @@ typedef struct {
   bool fortran_order;
 } km_array_layout;
 
-/** Which axis is which. One that the array lacks is KM_MAX_AXES. */
+/** Gives the index of the array's axis that has each role, or KM_MAX_AXES if no axis has it. */
 typedef struct {
   size_t pattern, row, column, channel;
 } km_array_axes;
 
-/** Announces P x N or P x rows x columns values, the latter with or without an axis for 1, 3 or 4
- *  channels; P comes last if the settings say so. Any other shape is refused. For a
- *  collector of weights, the shape must be N x N. */
+/** Works out the roles of the axes, and passes the patterns' shape to km_pattern_collector_expect.
+ *  The array must be P x N or P x rows x columns, the latter with or without an axis for 1, 3 or 4
+ *  channels; P comes last if the settings say so. Weights must be N x N. Any other shape is
+ *  refused. */
 km_status km_array_expect(const km_array_layout *array, km_place place,
                           km_pattern_collector *collector, km_array_axes *axes, km_error *err);
 
-/** The values that an announced array has for each pattern, skipped columns included. */
+/** Returns the number of values that the array has for each pattern, including skipped columns. */
 size_t km_array_pattern_values(const km_array_layout *array, km_array_axes axes);
 
-/** Gives the collector every pattern of `block`, whose values are in memory at `bytes`. It is the
- *  announced array, or a slice of it along the axis of patterns. */
+/** Gives the collector every pattern of `block`, whose values are in memory at `bytes`. The block
+ *  is the array that was given to km_array_expect, or a slice of it along the axis of patterns. */
 km_status km_array_add(const km_array_layout *block, km_array_axes axes, const void *bytes,
                        km_pattern_collector *collector, km_error *err);
 
-/** Announces and reads an array that fills the rest of the stream. */
+/** Reads an array that fills the rest of the stream, and gives its patterns to the collector. */
 km_status km_array_read(const km_array_layout *array, km_stream *stream,
                         km_pattern_collector *collector, km_error *err);
 
-/** Reads `count` values into new memory, which the caller frees also after a failure. */
+/** Decodes `count` values into a new array `*numbers`, with two doubles for each complex value. Set
+ *  `*numbers` to NULL first, and free it even after a failure. */
 km_status km_array_read_whole(const km_array_layout *array, size_t count, km_stream *stream,
                               double **numbers, km_error *err);
 
-/** All of a .npy file that comes before its values. */
+/** Reads the header of a .npy file, and leaves the stream at the first value. */
 km_status km_npy_read_header(km_stream *stream, km_array_layout *array, km_error *err);
 
 uint64_t km_unsigned_at(const unsigned char *bytes, size_t size, bool big_endian);

@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The difference of two such values is still finite. */
+/* Values are limited to this magnitude, so that the difference of any two is finite. */
 static const double largest_value = 1e300;
 
 static size_t area_of(km_shape shape) {
@@ -67,7 +67,8 @@ static km_status refuse_size(const km_pattern_collector *c, km_error *err) {
                    c->frame.columns, size.rows, size.columns, area_of(size));
 }
 
-/* The pattern that is being read, of which the reader's frame may be only a row. */
+/* Returns the frame of the whole pattern that is being read. The reader's own frame may be only one
+ * row of it. */
 static km_frame pattern_frame(const km_pattern_collector *c) {
   km_frame frame = c->frame;
   if (c->is_one_picture) frame.rows = (size_t)c->settings->size.rows;
@@ -140,7 +141,8 @@ double *km_pattern_collector_room(km_pattern_collector *c, km_error *err) {
   return c->raw + start;
 }
 
-/* Images of several depths have their range reported in the units of the first. */
+/* Rescales a value to the bit depth of the first image, in whose units the range of all the images
+ * is reported. */
 static double in_first_units(const km_pattern_collector *c, double value) {
   const double own = c->frame.full_scale, first = c->first_frame.full_scale;
   return own == first ? value : value / own * first;
@@ -194,7 +196,8 @@ static km_scale scale_of_frame(km_pattern_collector *c) {
   return other_depth ? (km_scale){0, c->frame.full_scale} : c->scale;
 }
 
-/* A word at a time, as km_hash would take most of the reading's time. Result files store it. */
+/* Hashes 64 bits at a time, because km_hash would take most of the reading's time. Result files
+ * store the digest, so the formula must not change. */
 static uint64_t digest(uint64_t hash, const double *pixels, size_t n) {
   for (size_t i = 0; i < n; i++) {
     uint64_t bits;

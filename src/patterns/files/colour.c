@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-/* A type with no full range of its own holds colours up to 1 or up to 255. */
+/* Guesses the value of white, 1 or 255, for an array whose type does not fix it. */
 static double guess_full_scale(const double *samples, size_t n) {
   for (size_t i = 0; i < n; i++)
     if (samples[i] > 1) return UINT8_MAX;
@@ -16,7 +16,8 @@ km_status km_colour_flatten(const double *planes, size_t channels, double *grey,
   const size_t n = frame->rows * frame->columns;
   for (size_t i = 0; i < n; i++) grey[i] = km_grey_of(planes[i], planes[n + i], planes[2 * n + i]);
   collector->images.in_colour++;
-  /* Black and white follow the file's own values, which reach further than their greys. */
+  /* The range that decides black and white includes each colour channel, which may reach further
+   * than the greys. */
   km_value_range *range = &collector->range;
   for (size_t i = 0; i < 3 * n; i++)
     *range = (km_value_range){fmin(range->lowest, planes[i]), fmax(range->highest, planes[i])};

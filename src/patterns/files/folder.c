@@ -12,7 +12,8 @@
 typedef struct {
   size_t count;
   km_phrase names;
-  km_phrase advice; /* How to convert the first file whose format is known but not read. */
+  /* This says how to convert the first skipped file that is in a known format with no reader. */
+  km_phrase advice;
 } ignored_files;
 
 /* Compares two runs of digits by value, and steps over them. */
@@ -24,7 +25,8 @@ static int compare_numbers(const char **a, const char **b) {
   return x_digits == y_digits ? strncmp(x, y, x_digits) : x_digits < y_digits ? -1 : 1;
 }
 
-/* Not versionsort, which puts image010 before image9, and Z before a. */
+/* Compares names with their numbers taken by value and with case ignored. versionsort would put
+ * image010 before image9, and Z before a. */
 static int in_natural_order(const struct dirent **first, const struct dirent **second) {
   const char *a = (*first)->d_name, *b = (*second)->d_name;
   int order = 0;
@@ -39,7 +41,7 @@ static int is_member(const struct dirent *entry) {
   return strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0;
 }
 
-/* `format` is NULL for what was not opened. */
+/* Records a skipped item of the folder. `format` is NULL if the item was not opened. */
 static km_status pass_over(ignored_files *passed, const char *name, const km_format *format) {
   enum { NAMED = 5 };
   km_phrase_list_few(&passed->names, name, passed->count++, NAMED);

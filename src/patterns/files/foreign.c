@@ -6,8 +6,9 @@
 #include <ctype.h>
 #include <fnmatch.h>
 
-/* A file must match every field that its row sets. It must also be binary unless the row allows
- * text, so that a table whose first column is BMI or PAR1 stays a table. */
+/* A rule that recognises a format. A file must match every field that the rule sets. It must also
+ * be binary unless `may_be_text`, so that a table whose first column is named BMI or PAR1 stays a
+ * table. */
 typedef struct {
   km_format format;
   size_t offset;
@@ -31,11 +32,12 @@ static const char
     from_netcdf[] = "Convert it to netCDF-4 with nccopy -k nc4",
     from_torch[] = "Load it with torch.load, and save the tensor's .numpy() with numpy.save";
 
-/* Whether the head has a control character, which the reader of text would refuse. */
+/* Returns whether the start of the file has a control character, which the text reader would
+ * refuse. */
 static bool is_binary(const km_stream *stream) {
   enum { END_OF_DOS_FILE = 0x1A };
   if (km_stream_shows(stream, 0, "\xFF\xFE", 2) || km_stream_shows(stream, 0, "\xFE\xFF", 2))
-    return false; /* UTF-16 */
+    return false; /* A byte order mark shows that it is UTF-16 text. */
   for (size_t i = 0; i < stream->end; i++)
     if (stream->buffer[i] < ' ' && !isspace(stream->buffer[i]) &&
         stream->buffer[i] != END_OF_DOS_FILE)
@@ -43,7 +45,7 @@ static bool is_binary(const km_stream *stream) {
   return false;
 }
 
-/* Whether the head, without its white space, fits a pattern of the shell. */
+/* Returns whether the start of the file, without its white space, matches a glob pattern. */
 static bool opens_like(const km_stream *stream, const char *pattern) {
   char head[256] = "";
   size_t length = 0;
@@ -53,7 +55,7 @@ static bool opens_like(const km_stream *stream, const char *pattern) {
   return fnmatch(pattern, head, 0) == 0;
 }
 
-/* A header such as [nm],[mV] is no JSON. */
+/* The patterns are strict enough that a CSV header such as [nm],[mV] does not match. */
 static bool is_json(const km_stream *stream) {
   return opens_like(stream, "{\"*\":*") || opens_like(stream, "\\[{\"*\":*") ||
          opens_like(stream, "\\[\\[[-0-9[]*,*") ||

@@ -1,5 +1,5 @@
-/* One dataset of an HDF5 file, read serially. Nothing in the file can make us open another, be it
- * data or a plugin. netCDF-4 and MATLAB v7.3 files are HDF5 too. */
+/* Reads one dataset of an HDF5 file, with serial HDF5. Nothing in the file can make the reader open
+ * another file or load a plugin. netCDF-4 and MATLAB v7.3 files are HDF5 too. */
 #include "base/allocation.h"
 #include "patterns/files/array.h"
 #include "patterns/files/format.h"
@@ -10,18 +10,19 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { USUAL_BATCH = 1 << 17, LARGEST_BATCH = 1 << 23 }; /* In values. */
+enum { USUAL_BATCH = 1 << 17, LARGEST_BATCH = 1 << 23 }; /* A batch is measured in numbers. */
 
 typedef struct {
   km_place place;
   km_pattern_collector *collector;
   km_error *err;
   bool is_matlab;
-  /* Each is open if positive. */
+  /* Each handle is open if it is positive. */
   hid_t file_access, access, file, group, dataset, creation, type, space, memory_type;
-  km_array_layout array; /* As its author sees it: MATLAB's axes are HDF5's in reverse. */
+  km_array_layout array; /* The array as its author sees it: MATLAB's axes are HDF5's in reverse. */
   km_array_axes axes;
-  size_t stored_axis, patterns_in_chunk; /* HDF5's axis of patterns, and a chunk's length on it. */
+  /* These are HDF5's index for the axis of patterns, and a chunk's length along it. */
+  size_t stored_axis, patterns_in_chunk;
   km_missing missing;
   double scale_factor, add_offset;
   struct {
@@ -32,7 +33,7 @@ typedef struct {
 
 bool km_hdf5_test(const km_stream *stream) {
   static const char signature[] = "\x89HDF\r\n\x1A\n";
-  /* A user's block of 512, 1024, ... bytes may come first. */
+  /* An HDF5 user block of 512, 1024, 2048, ... bytes may come before the signature. */
   for (size_t offset = 0; offset < stream->end; offset = km_max(512, 2 * offset))
     if (km_stream_shows(stream, offset, signature, strlen(signature))) return true;
   return false;
@@ -43,7 +44,8 @@ static herr_t take_innermost(unsigned depth, const H5E_error2_t *entry, void *ca
   return 0;
 }
 
-/* Must directly follow the call that failed. */
+/* Refuses the file with the cause from HDF5's error stack. Call it directly after the call that
+ * failed, as the next one clears the stack. */
 static km_status refuse_damage(const source *s) {
   km_phrase cause = {"no reason given"};
   H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, take_innermost, &cause);
@@ -70,7 +72,8 @@ static km_status open_file(source *s) {
   return s->file < 0 ? refuse_damage(s) : KM_OK;
 }
 
-/* Leaves the dataset closed if there is none of that name. */
+/* Opens the named dataset, or the named sparse matrix as `group`. If there is neither, it opens
+ * nothing and still returns KM_OK. */
 static km_status open_named(source *s, const char *name) {
   const hid_t object = H5Oopen(s->file, name, s->access);
   const bool sparse = object > 0 && km_hdf5_is_sparse(object);
@@ -119,7 +122,8 @@ static km_status open_dataset(source *s, const km_pattern_collector *collector) 
   if (status == KM_OK && s->dataset <= 0 && !s->group) status = search(s, collector);
   if (status != KM_OK || s->group) return status;
   if ((s->creation = H5Dget_create_plist(s->dataset)) < 0) return refuse_damage(s);
-  /* Before asking for the shape, for which a virtual dataset may open its sources. */
+  /* This check comes before asking for the shape, for which a virtual dataset may open its
+   * sources. */
   if (!km_hdf5_is_stored_here(s->dataset))
     return km_refuse(s->err, s->place,
                      "the dataset's values are kept in other files, which are not followed");
@@ -133,7 +137,7 @@ static km_status check_matlab_class(source *s) {
   const km_phrase class = km_hdf5_text(s->dataset, "MATLAB_class");
   if (!*class.text) return KM_OK;
   s->is_matlab = true;
-  double is_empty = 0; /* The dataset then holds the shape. */
+  double is_empty = 0; /* An empty MATLAB array's dataset holds its shape. */
   km_hdf5_numbers(s->dataset, "MATLAB_empty", &is_empty, 1);
   if (is_empty != 0) return km_refuse(s->err, s->place, "the MATLAB array is empty");
   if (km_is_among(class.text,
@@ -149,7 +153,8 @@ static km_status check_matlab_class(source *s) {
 static km_status find_type(source *s) {
   const H5T_class_t class = H5Tget_class(s->type);
   const size_t size = H5Tget_size(s->type);
-  const bool is_bool = class == H5T_ENUM && H5Tget_nmembers(s->type) == 2; /* h5py's bool. */
+  /* h5py stores booleans so. */
+  const bool is_bool = class == H5T_ENUM && H5Tget_nmembers(s->type) == 2;
   if ((km_hdf5_is_number(class) || is_bool) && size <= 16)
     s->memory_type = H5Tcopy(H5T_NATIVE_DOUBLE);
   if (class == H5T_COMPOUND && size <= 32) s->memory_type = km_hdf5_complex_type(s->type);
@@ -218,8 +223,8 @@ static km_status check_storage(source *s) {
   return check_chunks(s);
 }
 
-/* netCDF packs real numbers into small integers. Greys are scaled anyway, but phases and weights
- * are not. */
+/* netCDF packs real numbers into small integers, with scale_factor and add_offset. These are
+ * applied to phases and weights, but not to pixels, which are rescaled anyway. */
 static void find_packing(source *s) {
   double factor = 1, offset = 0;
   km_hdf5_numbers(s->dataset, "scale_factor", &factor, 1);
@@ -275,8 +280,8 @@ static km_status close_source(source *s) {
   return KM_OK;
 }
 
-/* All calls to HDF5 go through here. Its plugins and its error printer are global, so they are put
- * back each time. */
+/* Runs a step with HDF5's plugins and error printer turned off. Both settings are global, so they
+ * are restored afterwards. All calls to HDF5 go through here. */
 static km_status with_library(km_status (*step)(source *), source *s) {
   unsigned plugins;
   km_status status;
@@ -309,8 +314,9 @@ static km_status add_batch(source *s, size_t numbers) {
 static km_status read_patterns(source *s) {
   const size_t total = s->array.shape.lengths[s->axes.pattern];
   const size_t n = km_array_pattern_values(&s->array, s->axes) * (s->array.is_complex ? 2 : 1);
-  /* Whole chunks if they fit, so that none is unpacked twice. Along HDF5's last axis, each batch
-   * may be a pass over the whole file. */
+  /* A batch is whole chunks if they fit, so that none is decompressed twice. Unless patterns lie
+   * along HDF5's first axis, each batch may be a pass over the whole file, so batches are
+   * larger. */
   const size_t wanted = s->stored_axis == 0 ? USUAL_BATCH : LARGEST_BATCH;
   const size_t whole_chunks = km_round_up(km_divide_up(wanted, n), s->patterns_in_chunk);
   const size_t at_once = km_min(km_min(whole_chunks, km_divide_up(LARGEST_BATCH, n)), total);
@@ -325,7 +331,8 @@ static km_status read_patterns(source *s) {
   return status;
 }
 
-/* Early v7.3 files say "MATLAB 7.0", so the version word counts, in either byte order. */
+/* Early v7.3 files say "MATLAB 7.0", so any 7.x is accepted, as is the header's version field in
+ * either byte order. */
 static bool has_matlab_header(const km_stream *stream) {
   return km_stream_shows(stream, 0, "MATLAB 7.", 9) ||
          (!km_stream_shows(stream, 0, "\x89HDF", 4) &&

@@ -8,7 +8,7 @@
 
 enum { LONGEST_LABEL = 4096 };
 
-/* The first dimension scale of each axis, which is what netCDF's coordinates are. */
+/* Opens the first dimension scale of each axis, which is how netCDF stores coordinates. */
 static void open_scales(hid_t dataset, hid_t access, hid_t axes[2]) {
   const hid_t list = H5Aopen(dataset, "DIMENSION_LIST", H5P_DEFAULT);
   const hid_t space = H5Aget_space(list), type = H5Tvlen_create(H5T_STD_REF_OBJ);

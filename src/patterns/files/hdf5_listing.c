@@ -3,13 +3,14 @@
 
 #include <string.h>
 
-/* MATLAB, and SciPy's users, store a sparse matrix as a group of lists. */
+/* MATLAB, and users of SciPy, store a sparse matrix as a group of one-dimensional datasets. */
 bool km_hdf5_is_sparse(hid_t object) {
   return H5Iget_type(object) == H5I_GROUP &&
          (H5Aexists(object, "MATLAB_sparse") > 0 || H5Lexists(object, "indptr", H5P_DEFAULT) > 0);
 }
 
-/* A netCDF dimension, with or without coordinates, whether or not it is used. */
+/* Returns whether a dataset is a netCDF dimension, even one that is unused or has no
+ * coordinates. */
 static bool is_dimension(hid_t dataset) {
   if (H5Aexists(dataset, "REFERENCE_LIST") > 0) return true;
   const hid_t space = H5Dget_space(dataset);
@@ -55,7 +56,7 @@ static herr_t list_dataset(hid_t group, const char *name, const H5L_info_t *link
   return found->first ? 0 : -1;
 }
 
-/* Auxiliary variables count only if there is nothing else. */
+/* Auxiliary variables are listed only if the file has no other dataset. */
 bool km_hdf5_list(hid_t file, km_hdf5_listing *found) {
   add_auxiliary(file, &found->auxiliary);
   if (H5Lvisit(file, H5_INDEX_NAME, H5_ITER_INC, list_auxiliary, &found->auxiliary) < 0 ||

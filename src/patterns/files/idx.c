@@ -1,4 +1,5 @@
-/* IDX, as MNIST ships: two zero bytes, a type, the number of axes, and their lengths. */
+/* Reads IDX, the format of MNIST. Its header is two zero bytes, a type code, the number of axes,
+ * and their lengths. */
 #include "base/allocation.h"
 #include "patterns/files/array.h"
 #include "patterns/files/format.h"

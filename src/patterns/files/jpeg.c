@@ -1,15 +1,16 @@
-/* JPEG, turned upright as its EXIF data says. Colour profiles are ignored, as for PNG. */
+/* Reads a JPEG image, and turns it upright as its EXIF data says. Colour profiles are ignored. */
 #include "patterns/files/exif.h"
 #include "patterns/files/format.h"
 
 #include <jpeglib.h>
 
-#include <jerror.h> /* After jpeglib.h, whose settings decide how the messages are numbered. */
+/* This must follow jpeglib.h, whose settings decide how the messages are numbered. */
+#include <jerror.h>
 #include <setjmp.h>
 
 enum {
   WHITE = 255,
-  MOST_SCANS = 100,         /* Each is a pass over the whole image. Encoders write about 10. */
+  MOST_SCANS = 100,         /* Each scan is a pass over the whole image. Encoders write about 10. */
   MOST_PIXELS_A_BYTE = 2048 /* Huffman codes spend a bit or more on each block of 8x8 samples. */
 };
 
@@ -56,7 +57,8 @@ static void on_error(j_common_ptr jpeg) {
   }
 }
 
-/* libjpeg only warns of corrupt data, and fills in grey. A few warnings are about headers alone. */
+/* libjpeg only warns of corrupt data, and fills in grey, so its warnings are made errors. The
+ * exceptions concern only headers. */
 static void on_message(j_common_ptr jpeg, int level) {
   const image *im = jpeg->client_data;
   const int code = jpeg->err->msg_code;

@@ -1,4 +1,5 @@
-/** The labels of a matrix's rows and columns. Oscillators are in the order of the columns. */
+/** Matches the labels of a matrix's rows and columns. The oscillators are in the order of the
+ *  columns. */
 #ifndef KM_PATTERNS_FILES_LABELS_H
 #define KM_PATTERNS_FILES_LABELS_H
 

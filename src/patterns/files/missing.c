@@ -19,7 +19,8 @@ static void add_mark(km_missing *m, hid_t type, double value, const char *source
   m->marks[m->count++].source = source;
 }
 
-/* NaN for bytes, in which netCDF takes every value to be valid. */
+/* Returns netCDF's default fill value for a type, or NaN for bytes, all of whose values netCDF
+ * takes to be valid. */
 static double netcdf_default_fill(hid_t type) {
   const size_t size = H5Tget_size(type);
   if (H5Tget_class(type) != H5T_INTEGER) return 0x1.ep122;
@@ -37,7 +38,7 @@ static double own_fill(hid_t creation) {
   return has_one && fill != 0 ? fill : NAN;
 }
 
-/* Puts the valid range in terms of the stored values. */
+/* Reads the valid range, and converts it to the units of the stored values. */
 static void find_valid_range(km_missing *m, hid_t dataset, hid_t type) {
   double low = -INFINITY, high = INFINITY, range[2], factor = 1, offset = 0;
   km_hdf5_numbers(dataset, "valid_min", &low, 1);
@@ -52,7 +53,7 @@ static void find_valid_range(km_missing *m, hid_t dataset, hid_t type) {
     low *= low < 0 ? 1 + rounding : 1 - rounding;
     high *= high < 0 ? 1 - rounding : 1 + rounding;
   } else if (factor > 0 && factor != 1 && (low != floor(low) || high != floor(high))) {
-    low = floor((low - offset) / factor); /* Fractions can only be meant for unpacked values. */
+    low = floor((low - offset) / factor); /* Fractional limits must refer to unpacked values. */
     high = ceil((high - offset) / factor);
   } else if (km_missing_unwrap(m, low) <= km_missing_unwrap(m, high)) {
     low = km_missing_unwrap(m, low);
@@ -77,7 +78,8 @@ km_missing km_missing_find(hid_t file, hid_t dataset, hid_t creation, hid_t type
   else if ((is_netcdf && m.wrap == 0) || H5Tget_class(type) != H5T_INTEGER)
     add_mark(&m, type, netcdf_default_fill(type), "netCDF's default fill value");
 
-  /* With the other sign, netCDF's default fill value lies in the middle of the range. */
+  /* If `_Unsigned` changes the signedness, netCDF's default fill value lies in the middle of the
+   * range, and so may be real data. */
   const double fill = km_missing_unwrap(&m, own_fill(creation));
   if (fill == 1 || (fill == UINT8_MAX && H5Tget_size(type) == 1) || (is_netcdf && m.wrap != 0))
     m.ambiguous = fill;

@@ -1,4 +1,4 @@
-/** The values that mark a gap in an HDF5 or netCDF-4 dataset. */
+/** Finds missing values in an HDF5 or netCDF-4 dataset, by its fill values and its valid range. */
 #ifndef KM_PATTERNS_FILES_MISSING_H
 #define KM_PATTERNS_FILES_MISSING_H
 
@@ -10,28 +10,34 @@ enum { KM_MAX_MARKS = 16 };
 
 typedef struct {
   size_t count;
+  /** Each mark is a value that means "missing", with the words that name its origin in a
+   *  message. */
   struct {
     double value;
     const char *source;
   } marks[KM_MAX_MARKS + 2];
-  double valid[2];  /**< The lowest and the highest value that is not a gap. */
-  double ambiguous; /**< A fill value that may just as well be a pixel, or NaN. */
-  double wrap;      /**< What `_Unsigned` adds to an integer whose top bit is set, or 0. */
+  double valid[2]; /**< The lowest and the highest valid value. */
+  /** A fill value that could also be real data, and so only draws a warning; or NaN. */
+  double ambiguous;
+  double wrap; /**< The result of km_hdf5_wrap for the dataset. */
 } km_missing;
 
-/** The `wrap` of a dataset. */
+/** Returns what must be added to a stored integer whose top bit is set, if the attribute
+ *  `_Unsigned` contradicts its type: 2^bits for a signed type, or -2^bits for an unsigned one.
+ *  Otherwise returns 0. */
 double km_hdf5_wrap(hid_t dataset, hid_t type);
 
+/** Collects a dataset's fill values and valid range. `creation` is its creation property list. */
 km_missing km_missing_find(hid_t file, hid_t dataset, hid_t creation, hid_t type);
 
-/** What a stored value means, given the sign that `_Unsigned` claims for it. */
+/** Returns a stored value, reinterpreted with the signedness that `_Unsigned` gives it. */
 static inline double km_missing_unwrap(const km_missing *missing, double value) {
   const double wrap = missing->wrap;
   return (wrap > 0 ? value < 0 : value >= -wrap / 2) && wrap != 0 ? value + wrap : value;
 }
 
-/** Refuses unwrapped values with a gap. Warns of the ambiguous value, once. Calls nothing in HDF5.
- */
+/** Refuses the values, which have been through km_missing_unwrap, if any is missing. Warns the
+ *  first time that one equals `ambiguous`. Calls nothing in HDF5. */
 km_status km_missing_check(km_missing *missing, const double *values, size_t n, km_place place,
                            const km_log *log, km_error *err);
 

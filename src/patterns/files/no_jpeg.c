@@ -1,4 +1,4 @@
-/* Takes the place of jpeg.c in a build without libjpeg. */
+/* This stub replaces jpeg.c in a build without libjpeg. */
 #include "patterns/files/format.h"
 
 km_status km_jpeg_read(km_stream *stream, km_pattern_collector *collector, km_error *err) {

@@ -1,4 +1,4 @@
-/* Takes the place of png.c in a build without libpng. */
+/* This stub replaces png.c in a build without libpng. */
 #include "patterns/files/format.h"
 
 km_status km_png_read(km_stream *stream, km_pattern_collector *collector, km_error *err) {

@@ -8,11 +8,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LONGEST_HEADER = 10000 }; /* NumPy's own limit. */
+enum { LONGEST_HEADER = 10000 }; /* NumPy has this limit too. */
 
 static const char *past_spaces(const char *text) { return text + strspn(text, " "); }
 
-/* Where the key's value starts, or an empty text if the key is not there. */
+/* Returns where the key's value starts in the header, or an empty string if the key is absent. */
 static const char *value_of(const char *header, const char *key) {
   const char *found = strstr(header, key);
   const char *colon = found ? strchr(found, ':') : NULL;

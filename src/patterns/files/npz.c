@@ -1,4 +1,5 @@
-/* NumPy's .npz: a zip archive of .npy files. Other zip archives are identified by their members. */
+/* Reads NumPy's .npz, which is a zip archive of .npy files. Other zip archives are identified by
+ * their members. */
 #include "patterns/files/format.h"
 #include "patterns/files/sparse/sparse.h"
 #include "patterns/files/zip.h"
@@ -15,7 +16,8 @@ typedef struct {
   bool is_sparse;
 } listing;
 
-/* Takes the suffix off the member's name, as NumPy does. False if it is no array. */
+/* Removes ".npy" from the member's name, as NumPy does. Returns false if the member is not an
+ * array. */
 static bool name_as_array(km_zip_member *member) {
   char *dot = strrchr(member->name, '.');
   if (!dot || dot == member->name || strcmp(dot, suffix) != 0) return false;

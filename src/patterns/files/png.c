@@ -1,5 +1,5 @@
-/* PNG, with its samples as stored: gamma and colour profiles are for screens. It is turned upright
- * as its EXIF data says. */
+/* Reads a PNG image, and turns it upright as its EXIF data says. Samples are taken as stored, with
+ * no gamma or colour profile. */
 #include "base/allocation.h"
 #include "patterns/files/array.h"
 #include "patterns/files/exif.h"
@@ -17,12 +17,13 @@ typedef struct {
   km_error *err;
   png_structp png;
   png_infop info;
-  unsigned char *samples; /* Grey or red, green and blue, and then alpha if there is any. */
+  unsigned char *samples; /* Each pixel has grey or red, green and blue, and then any alpha. */
   size_t n, channels, sample_size;
-  km_frame frame; /* As stored. */
+  km_frame frame; /* The shape before the picture is turned upright. */
   km_orientation orientation;
   bool has_palette;
-  double full_scale; /* As stored. Grey of under 8 bits is widened to 8 in `samples`. */
+  /* The value of white in the file. Grey of under 8 bits is widened to 8 in `samples`. */
+  double full_scale;
 } image;
 
 static void on_error(png_structp png, png_const_charp cause) {
@@ -86,7 +87,8 @@ static km_status decode(image *im, km_pattern_collector *collector) {
   return status == KM_OK ? read_samples(im) : status;
 }
 
-/* Expands the palette in place, so from the end. libpng would turn an invalid index into black. */
+/* Replaces palette indices by RGBA in place, working backwards so that none is overwritten early.
+ * libpng's own expansion would turn an invalid index into black. */
 static km_status look_up_colours(image *im) {
   png_colorp colours = NULL;
   png_bytep alphas = NULL;
@@ -121,7 +123,7 @@ static size_t upright(const image *im, size_t pixel) {
                           pixel % columns);
 }
 
-/* Returns whether there was any colour to lose. */
+/* Writes the upright picture's greys, and returns whether any pixel was coloured. */
 static bool turn_grey(const image *im, double *grey) {
   bool in_colour = false;
   for (size_t i = 0; i < im->n; i++) {

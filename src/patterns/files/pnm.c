@@ -1,5 +1,5 @@
-/* Netpbm's bitmaps (P1, P4), greymaps (P2, P5) and pixmaps (P3, P6). The first of each pair is
- * written as text. A file may hold several images, one after another. */
+/* Reads Netpbm's bitmaps (P1, P4), greymaps (P2, P5) and pixmaps (P3, P6). The first of each pair
+ * is written as text. A file may hold several images, one after another. */
 #include "base/allocation.h"
 #include "patterns/files/format.h"
 
@@ -105,7 +105,8 @@ static km_status read_image(km_stream *stream, km_pattern_collector *collector, 
       if (status != KM_OK) return status;
     }
   collector->images.in_colour += im.in_colour;
-  /* Even one byte too many may mean that all are shifted, as by a header that ends in CRLF. */
+  /* Even one surplus byte may mean that all the pixels are shifted, as by a header that ends in
+   * CRLF. */
   const int next = im.is_text ? peek_token(stream) : km_stream_peek(stream);
   if (next != EOF && next != 'P')
     return km_refuse(err, stream->place, "more data follows the %zux%zu pixels that it declares",

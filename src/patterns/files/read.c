@@ -1,4 +1,4 @@
-/* Patterns from a user's file or folder. */
+/* Reads patterns from a user's file or folder, and reports what was read. */
 #include "patterns/files/format.h"
 #include "patterns/pixels.h"
 

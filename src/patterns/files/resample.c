@@ -1,15 +1,16 @@
-/* Along a side of `from` x `to` units, an old pixel is `to` units long and a new one `from`. So
- * every overlap is a whole number, and the weights are exact. */
+/* Resamples by area averaging. If a side goes from `from` pixels to `to`, it is divided into `from`
+ * x `to` units, so that an old pixel is `to` units long and a new one `from`. Every overlap is then
+ * a whole number, and the weights are exact. */
 #include "patterns/pixels.h"
 
 #include <string.h>
 
-/* A walk along one side, through the stretches that lie within one old and one new pixel. */
+/* An iterator along one side, over the segments that lie within one old and one new pixel. */
 typedef struct {
   int64_t old_pixel, new_pixel, position;
 } walk;
 
-/* Returns the length of the stretch that it leaves. */
+/* Steps to the next segment, and returns the length of the one that it leaves. */
 static inline double advance(walk *w, int64_t from, int64_t to) {
   const int64_t start = w->position;
   const int64_t old_edge = (w->old_pixel + 1) * to, new_edge = (w->new_pixel + 1) * from;

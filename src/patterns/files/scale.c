@@ -27,7 +27,7 @@ void km_scale_apply(km_scale scale, double *values, size_t n) {
   const double span = scale.white - scale.black;
   for (size_t i = 0; i < n; i++) {
     const double x = (values[i] - scale.black) / span;
-    /* Also turns -0 and NaN into 0, as they would alter the digest. */
+    /* This comparison also turns -0 and NaN into 0, as they would alter the digest. */
     const double positive = x > 0 ? x : 0;
     values[i] = positive < 1 ? positive : 1;
   }

@@ -1,4 +1,4 @@
-/** Which values in a file mean black and white. */
+/** Decides which values in a file mean black and white, and scales the values to pixels. */
 #ifndef KM_PATTERNS_FILES_SCALE_H
 #define KM_PATTERNS_FILES_SCALE_H
 
@@ -13,18 +13,19 @@ typedef struct {
   double black, white;
 } km_scale;
 
-/** The settings' values. For those not given: 0 and `full_scale` in an image format, else 0 and 1
- *  if the range lies between them, else its ends. */
+/** Returns the black and white that the settings give. The defaults are 0 and `full_scale` if that
+ *  is not 0; otherwise 0 and 1 if `range` lies within [0, 1]; and otherwise the ends of `range`. */
 km_scale km_scale_choose(const km_pattern_settings *settings, double full_scale,
                          km_value_range range);
 
 /** Refuses a black that is not below white, unless the study gives both. */
 km_status km_scale_check(km_scale scale, const km_pattern_settings *settings, km_error *err);
 
-/** Maps values to [0, 1], clipping those beyond. */
+/** Maps values linearly, in place, so that black is 0 and white is 1, and clips them to [0, 1]. */
 void km_scale_apply(km_scale scale, double *values, size_t n);
 
-/** Says what the values were and how they were taken. */
+/** Logs the range of the values and the scale chosen. Warns if values are clipped or the images are
+ *  nearly black. */
 void km_scale_report(const km_pattern_settings *settings, double full_scale, km_value_range range,
                      const km_log *log);
 

@@ -9,7 +9,7 @@
 
 #include <string.h>
 
-/* The fixed parts of the records, in bytes. */
+/* These are the sizes in bytes of the fixed parts of the zip records. */
 enum { HEADER = 30, ENTRY = 46, END = 22, LOCATOR_64 = 20, END_64 = 56 };
 enum { STORED = 0, DEFLATED = 8, ENCRYPTED = 1, ZIP64_TAG = 1 };
 
@@ -46,7 +46,7 @@ static km_status read_end_64(km_zip *zip, const unsigned char *locator, km_error
   return KM_OK;
 }
 
-/* Only a comment may follow the end record. */
+/* Searches backwards for the end-of-central-directory record, which only a comment may follow. */
 static km_status find_directory(km_zip *zip, km_error *err) {
   unsigned char tail[LOCATOR_64 + END + UINT16_MAX];
   const size_t size = km_min(sizeof tail, zip->size);
@@ -75,12 +75,12 @@ km_status km_zip_open(km_zip *zip, const km_stream *stream, km_error *err) {
 }
 
 void km_zip_close(km_zip *zip) {
-  inflateEnd(&zip->inflater); /* Harmless if it never started. */
+  inflateEnd(&zip->inflater); /* This is harmless if inflation never started. */
   if (zip->file) fclose(zip->file);
   zip->file = NULL;
 }
 
-/* A field of 32 bits that is full has its true value among the entry's extra blocks. */
+/* In zip64, a 32-bit field that is 0xFFFFFFFF has its true value in the entry's extra data. */
 static void widen_fields(km_zip_member *member, const unsigned char *extra, size_t size) {
   size_t at = 0;
   while (at + 4 <= size && field(extra, at, 2) != ZIP64_TAG) at += 4 + field(extra, at + 2, 2);

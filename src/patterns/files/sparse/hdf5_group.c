@@ -7,7 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The count of its values; or -1 if they are in other files, or more than its bytes could hold. */
+/* Returns the number of values in a dataset, or -1 if they are in other files or are more than its
+ * stored bytes could hold. */
 static hssize_t count_values(hid_t dataset) {
   const hid_t space = km_hdf5_is_stored_here(dataset) ? H5Dget_space(dataset) : -1;
   const hssize_t count = space >= 0 ? H5Sget_simple_extent_npoints(space) : -1;
@@ -16,7 +17,8 @@ static hssize_t count_values(hid_t dataset) {
   return bytes > 0 && (size_t)count <= km_most_unpacked(bytes) ? count : -1;
 }
 
-/* MATLAB leaves out the lists that are empty. */
+/* Reads one dataset of the group into `list`. An absent one is left empty, as MATLAB omits empty
+ * datasets. */
 static km_status read_list(hid_t group, const char *name, hid_t access, km_number_list *list,
                            km_place place, km_error *err) {
   if (H5Lexists(group, name, access) <= 0) return KM_OK;
@@ -39,8 +41,8 @@ static km_status read_list(hid_t group, const char *name, hid_t access, km_numbe
   return km_refuse(err, place, "cannot read the list '%s' of its sparse matrix as numbers", name);
 }
 
-/* Joins all that a group says of its format, in lower case. AnnData and h5sparse say it in an
- * attribute, and a copy of SciPy's .npz says it in a dataset. */
+/* Returns all that a group says of its sparse format, joined and in lower case. AnnData and
+ * h5sparse state the format in an attribute, and a copy of SciPy's .npz states it in a dataset. */
 static km_phrase stated_format(hid_t group, hid_t access) {
   static const char *const names[] = {"format", "encoding-type", "h5sparse_format"};
   km_phrase said = {0};
@@ -56,14 +58,15 @@ static km_phrase stated_format(hid_t group, hid_t access) {
   return said;
 }
 
-/* Result files state no format, and are always by rows. */
+/* Result files state no sparse format, and are always CSR. */
 static bool is_in_result_file(hid_t group) {
   km_phrase path = {0};
   return H5Iget_name(group, path.text, sizeof path.text) > 0 &&
          fnmatch("/networks/*/sparse_weights", path.text, 0) == 0;
 }
 
-/* A graph's links count both ways, so only weights depend on the answer. */
+/* Decides whether the matrix is CSR or CSC. A graph's links count both ways, so only weights depend
+ * on the answer. */
 static km_status find_orientation(hid_t group, hid_t access, const km_pattern_collector *collector,
                                   km_place place, bool *by_columns, km_error *err) {
   const km_phrase said = stated_format(group, access);

@@ -1,5 +1,6 @@
-/* Matrix Market: a banner such as "%%MatrixMarket matrix coordinate real symmetric", comments, the
- * size, and then an entry on each line. In the layout `array` these have no indices. */
+/* Reads Matrix Market: a banner such as "%%MatrixMarket matrix coordinate real symmetric",
+ * comments, the size, and then an entry on each line. In the layout `array`, entries have no
+ * indices. */
 #include "patterns/files/format.h"
 #include "patterns/files/sparse/sparse.h"
 #include "patterns/files/text/row.h"
@@ -10,14 +11,17 @@
 
 typedef struct {
   km_matrix_sink *sink;
-  size_t indices, parts;         /* The fields of an entry. */
-  int real_sign, imaginary_sign; /* Of its mirror image; 0 if it has none. */
-  double declared;               /* Entries; negative until the size has been read. */
-  size_t count, row, column;     /* The last two are where an array's next entry goes. */
+  size_t indices, parts; /* An entry has this many fields for its indices, and for its value. */
+  /* These factors give entry (j, i) from (i, j). They are 0 for a general matrix. */
+  int real_sign, imaginary_sign;
+  /* The declared number of entries, which is negative until the size has been read. */
+  double declared;
+  /* These are the entries read, and the position of the next one in the layout `array`. */
+  size_t count, row, column;
 } market;
 
-/* Files in the wild have one % or two, any letter case, and any encoding. So only the visible ASCII
- * of the head is compared. */
+/* Real files start with one % or two, in any letter case and any encoding. So only the visible
+ * ASCII characters are compared. */
 bool km_market_test(const km_stream *stream) {
   static const char words[] = "MatrixMarketmatrix", standard[] = "%%MatrixMarket";
   char head[32] = "";

@@ -1,4 +1,4 @@
-/* What scipy.sparse.save_npz writes: a zip archive of the arrays of one of its formats. */
+/* Reads what scipy.sparse.save_npz writes: a zip archive of the arrays of one sparse format. */
 #include "base/allocation.h"
 #include "patterns/files/format.h"
 #include "patterns/files/sparse/sparse.h"
@@ -26,13 +26,15 @@ static km_status read_list(km_stream *stream, km_number_list *list, km_error *er
   return km_array_read_whole(&array, list->count, stream, &list->numbers, err);
 }
 
-/* Three letters, as bytes or as UCS-4, end the array. */
+/* Reads the format's name, such as "csr". It is the last three letters of the member, as bytes or
+ * as UCS-4. */
 static void read_format(km_stream *stream, char format[4]) {
   for (int byte; (byte = km_stream_take(stream)) != EOF;)
     if (byte != 0) memcpy(format, (char[]){format[1], format[2], (char)byte}, 3);
 }
 
-/* An archive unpacks one member each time that it is opened. */
+/* Reads a member if it is one of the known arrays. The archive is opened again, because a km_zip
+ * can unpack only one member. */
 static km_status read_member(const km_stream *file, const km_zip_member *member, archive *a,
                              km_error *err) {
   static const char *const names[LISTS] = {"shape.npy", "data.npy", "indices.npy", "indptr.npy",
@@ -68,7 +70,8 @@ static km_status add_coordinates(const archive *a, km_matrix_sink *sink, km_plac
   return status;
 }
 
-/* Column j of `data` is column j of the matrix, and what falls outside that is padding. */
+/* Adds a matrix in the DIA format. Column j of `data` belongs to column j of the matrix, and what
+ * falls outside the matrix is padding. */
 static km_status add_diagonals(const archive *a, km_matrix_sink *sink, km_place place,
                                km_error *err) {
   const km_number_list *offsets = &a->lists[OFFSETS], *data = &a->lists[DATA];

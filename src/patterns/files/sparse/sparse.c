@@ -88,7 +88,8 @@ km_status km_edge_list_add(km_matrix_sink *sink, double row, double column, doub
         row, column, sink->n);
   if (value != 0 || sink->entries.has_values)
     return store(sink, (size_t)row, (size_t)column, value, place, err);
-  /* A zero is no link, but its ends show where the count starts. Every graph has its diagonal. */
+  /* A zero is no link, but its ends still show whether indices count from 0 or 1. So they are
+   * stored as diagonal entries, which every graph has anyway. */
   const km_status status = store(sink, (size_t)row, (size_t)row, 0, place, err);
   return status == KM_OK ? store(sink, (size_t)column, (size_t)column, 0, place, err) : status;
 }

@@ -1,5 +1,5 @@
-/* Text with a pattern a row, or a column. Its first rows decide the layout, and every row must
- * follow it. */
+/* Reads text that has a pattern in each row or column, or a matrix of weights. The first rows
+ * decide the layout, and every row must follow it. */
 #include "base/allocation.h"
 #include "patterns/files/format.h"
 #include "patterns/files/limits.h"
@@ -13,7 +13,7 @@ typedef struct {
   km_table table;
   km_pattern_collector *collector;
   km_notation notation;
-  size_t open_ends;               /* The rows that end in a separator. */
+  size_t open_ends;               /* The number of rows that end in a separator. */
   size_t rows, blocks, last_line; /* A block is a run of rows on adjacent lines. */
   bool by_column;                 /* Patterns are columns, so all rows are buffered. */
   bool names_rows;                /* A label beside each row is the name of an oscillator. */
@@ -114,8 +114,9 @@ static km_status try_edge_list(km_stream *stream, km_pattern_collector *collecto
   return status;
 }
 
-/* The oscillators are the columns, unless patterns are. A matrix's rows are oscillators too, and
- * their labels serve if the columns have none, or are only numbered above rows that are not. */
+/* Takes the oscillators' names from the header, or sets `names_rows` so that they are taken from
+ * the row labels. Row labels are used if the patterns are columns. A matrix uses them too if they
+ * are words, its rows are not reordered, and its columns are unnamed or only numbered. */
 static km_status take_names(reading *r, const km_sample *sample, km_error *err) {
   const km_table *t = &r->table;
   const size_t label = t->begin ? t->begin - 1 : t->end;

@@ -4,7 +4,8 @@
 
 #include <math.h>
 
-/* A header's words for the two ends. In all pairs but the last, the first end drives the second. */
+/* Each pair lists the words that a header may use for the two ends of a link. In all pairs but the
+ * last, the first end drives the second. */
 static const char *const end_words[][2] = {
     {"source src from pre origin sender", "target dst dest destination to post receiver"},
     {"col column", "row"},
@@ -65,15 +66,19 @@ bool km_edge_layout_find(const km_sample *sample, const km_matrix_sink *sink, km
     return l->names_ends && (last->width <= 3 || l->names_weight) &&
            (ends_in_name || (are_whole && km_row_is_number(last, 0)));
   if (l->names_ends || last->width > l->width) return l->names_ends || ends_in_name;
-  /* A few rows may be weights of the wrong size, unless they name the last oscillator. */
+  /* A few rows may be a matrix of the wrong size. They are taken for links if they name the last
+   * oscillator, or if a graph is wanted whose matrix would need longer rows. */
   return fit == KM_NO_MATRIX || reaches_n ||
          (!sink->entries.has_values && sink->n > 3 && last->width <= 3);
 }
 
-/* Whether the first row may be "N links", or Matrix Market's "N N links". Two signs suffice. */
+/* Returns whether the first row may state the graph's size, as "N links" or Matrix Market's "N N
+ * links". It must show two of three signs: it starts with N, it is shorter than the sample's last
+ * row, and it ends with the number of rows that follow. */
 static bool may_start_with_size(const km_edge_layout *l, size_t links, const km_matrix_sink *sink) {
   const km_row *row = l->first;
-  const bool is_loop = km_row_at(row, 1)->value == row->fields[0].value; /* A graph ignores it. */
+  /* A graph ignores self-loops. */
+  const bool is_loop = km_row_at(row, 1)->value == row->fields[0].value;
   if (l->header || l->has_names || (is_loop && !sink->entries.has_values)) return false;
   const int signs = (row->fields[0].value == (double)sink->n) + (row->width < l->last->width) +
                     (links > 1 && row->fields[row->width - 1].value == (double)links - 1);

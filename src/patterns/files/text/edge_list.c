@@ -10,11 +10,12 @@ typedef struct {
   km_pattern_collector *collector;
   km_notation notation;
   size_t links, numbered_links;
-  bool first_link_joins; /* A later row has a name of the first. */
+  bool first_link_joins; /* True if a later row names oscillator 0 or 1, as the first row does. */
   bool has_warned;
 } edge_list;
 
-/* Reads NetworkX's {'weight': 0.5}. Returns why `weight` may be wrong, or NULL. */
+/* Reads the weight from NetworkX's attributes, such as {'weight': 0.5}. Returns a message if
+ * `*weight` may be wrong, and otherwise NULL. */
 static const char *read_attributes(const char *text, double complex *weight) {
   const char *value = strstr(text, "'weight':");
   for (const char *colon = text; !value && (colon = strchr(colon + 1, ':'));)
@@ -29,7 +30,8 @@ static const char *read_attributes(const char *text, double complex *weight) {
   return "the 'weight' is not a plain number. Convert each with float() before writing the file";
 }
 
-/* Returns why the row has no weight to give, or NULL. In a graph, the weight is 1 or 0. */
+/* Reads the row's weight, which in a graph is 1 for a link and 0 for none. Returns a message if the
+ * weight is unusable, and otherwise NULL. */
 static const char *read_weight(edge_list *list, const km_row *row, const char *line,
                                double complex *weight) {
   const km_edge_layout *l = &list->layout;
@@ -56,7 +58,7 @@ static const char *read_weight(edge_list *list, const km_row *row, const char *l
   return NULL;
 }
 
-/* Returns why the row is not a link, or NULL. */
+/* Returns a message that says why the row is not a link, or NULL if it is one. */
 static const char *check_row(km_edge_layout l, const km_row *row) {
   if (row->width > l.width && *km_row_at(row, l.weight)->text != '{')
     return "there are too many columns. Name them all in a header, such as "
@@ -102,8 +104,9 @@ static km_status add_row(edge_list *list, const km_row *row, const char *line, k
                          : status;
 }
 
-/* A header in unknown words looks like a link that touches no other, among links that do. It has no
- * weight, and is not numbered as the last name is, like "n3" and "n12". */
+/* Returns whether the first link may really be a header in unknown words. Such a row shares no name
+ * with later rows, although those share names with each other. It has no numeric weight, and its
+ * first name is not numbered like the last, as "n3" is like "n12". */
 static bool may_start_with_header(const edge_list *list) {
   const km_edge_layout *l = &list->layout;
   const km_names *names = list->collector->names;

@@ -15,7 +15,8 @@ km_lines km_lines_start(km_stream *stream) {
   const unsigned char *head = stream->buffer;
   if (km_stream_shows(stream, 0, "\xEF\xBB\xBF", 3)) stream->next = 3;
   if (stream->next || stream->end < 4) return lines;
-  /* Without a mark, wide text still shows in the zero bytes of its first character. */
+  /* Even without a byte order mark, UTF-16 and UTF-32 show in the zero bytes of the first
+   * character. */
   lines.big_endian = head[0] == 0 || km_stream_shows(stream, 0, "\xFE\xFF", 2);
   if (lines.big_endian || head[1] == 0 || km_stream_shows(stream, 0, "\xFF\xFE", 2))
     lines.unit_size = km_stream_shows(stream, lines.big_endian ? 0 : 2, "\0\0", 2) ? 4 : 2;
@@ -37,7 +38,7 @@ static int32_t take_wide(km_lines *lines) {
   return unit > 0xFFFF || (unit >= 0xD800 && unit <= 0xDFFF) ? REPLACEMENT : (int32_t)unit;
 }
 
-/* The next byte or wide character, with every kind of line end as '\n'. */
+/* Returns the next byte or code unit, with every kind of line end as '\n'. */
 static inline int32_t take(km_lines *lines) {
   for (;;) {
     const int32_t c = lines->unit_size == 1 ? km_stream_take(lines->stream) : take_wide(lines);
@@ -62,7 +63,7 @@ static void append(km_lines *lines, int32_t c) {
   lines->length = (size_t)(end - lines->text);
 }
 
-/* Leaves room for a character and the terminator. */
+/* Makes room for one more character, of up to three bytes, and the terminator. */
 static km_status make_room(km_lines *lines, km_error *err) {
   if (lines->length > KM_MAX_LINE_BYTES)
     return km_refuse(err, lines->place, "this line is longer than the limit of %d bytes",
@@ -84,12 +85,13 @@ static void append_plain_run(km_lines *lines) {
   stream->next += length;
 }
 
-/* The length of the indent and mark of a comment, or 0. A spreadsheet's #N/A is a cell, and its row
- * must not vanish. */
+/* Returns the length of a comment's indent and marker, or 0 if the line is not a comment. A
+ * spreadsheet's error value, such as #N/A, is a cell, and its row must not vanish. */
 static size_t comment_mark(const char *text) {
   const size_t indent = strspn(text, " \t");
   const char *mark = text + indent;
-  if (strncmp(mark, "```", 3) == 0) return indent + 3; /* Pasted from Markdown. */
+  /* A Markdown code fence may have been pasted in. */
+  if (strncmp(mark, "```", 3) == 0) return indent + 3;
   if (mark[0] == '/' && mark[1] == '/') return indent + 2;
   if (mark[0] != '#' && mark[0] != '%') return 0;
   const size_t code = strspn(mark + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
@@ -98,7 +100,8 @@ static size_t comment_mark(const char *text) {
   return is_cell || strncmp(mark, "#N/A", 4) == 0 || strncmp(mark, "#NV", 3) == 0 ? 0 : indent + 1;
 }
 
-/* A quote counts at the start of a cell, or as the second of a pair, but not in a comment. */
+/* Returns whether a double quote here opens a quoted field. It does at the start of a cell, or as
+ * the second of a doubled pair, but not in a comment. */
 static bool opens_quote(const km_lines *lines) {
   if (lines->length == 0) return true;
   return !strchr("#%/", lines->text[0]) && strchr(",;|\t \"", lines->text[lines->length - 1]);

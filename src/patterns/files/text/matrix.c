@@ -1,5 +1,5 @@
-/* A label may be any word or number, so a matrix's labels are told by its shape: N + 1 rows of
- * N + 1 fields, with no number in the corner. Other layouts are found as for patterns. */
+/* A label may be any word or number, so a matrix's labels are recognised by its shape: N + 1 rows
+ * of N + 1 fields, with no number in the corner. km_table_find handles other layouts. */
 #include "base/allocation.h"
 #include "patterns/files/labels.h"
 #include "patterns/files/text/table.h"
@@ -16,7 +16,8 @@ static bool has_number(const km_row *row, const km_row *end, size_t column) {
   return row < end;
 }
 
-/* Whether `header` and the rows below it have labels at their start. R leaves out the corner. */
+/* Returns whether `header` is the header of rows that each start with a label. R leaves out the
+ * corner. */
 static bool heads_labelled_rows(const km_row *header, const km_row *end, size_t width) {
   const km_row *data = header + 1;
   const km_field_kind corner = header->fields[0].kind;
@@ -28,8 +29,8 @@ static bool heads_labelled_rows(const km_row *header, const km_row *end, size_t 
          *header->fields[1].text && !labels_come_last;
 }
 
-/* Whether `header` names the columns of rows that have no labels. Numbers must be whole, above
- * fractions, or they may as well be a row too many. */
+/* Returns whether `header` names the columns of rows that have no labels. A header of numbers must
+ * be whole numbers above fractions, or it could just as well be a surplus row. */
 static bool heads_bare_rows(const km_row *header, size_t width) {
   const km_row *data = header + 1;
   if (header->width != width || !*header->fields[0].text) return false;
@@ -54,7 +55,7 @@ static bool find_by_shape(const km_sample *sample, size_t rows, km_table *table)
   const bool labelled = heads_labelled_rows(header, sample->rows + sample->count, width);
   if (!labelled && (header == sample->rows || !heads_bare_rows(--header, width))) return false;
   if (header > sample->rows && header[-1].width >= width && sample->separator != ' ')
-    return false; /* A header of several rows. */
+    return false; /* The header has several rows. */
   for (const km_row *title = sample->rows; title < header; title++)
     if (title->width >= width - 1 && km_row_has_values(title)) return false;
   *table = (km_table){sample->separator,    header[1].place.line, width, labelled, width, header,
@@ -62,15 +63,16 @@ static bool find_by_shape(const km_sample *sample, size_t rows, km_table *table)
   return true;
 }
 
-/* Of the columns beside the weights, the first whose first entry is also in the header, or else
- * the nearest. The table's width if there is none. */
+/* Returns the column that holds the row labels, or the table's width if there is none. Among the
+ * columns beside the weights, it prefers the first whose top entry is also in the header, and
+ * otherwise takes the nearest. */
 static size_t find_label_column(const km_sample *sample, const km_table *t) {
   const km_row *data = sample->rows;
   while (data->place.line < t->first_line) data++;
   for (size_t i = 0; i < t->width; i++)
     for (size_t k = t->begin; (i < t->begin || i >= t->end) && k < t->end; k++)
       if (strcmp(km_row_at(data, i)->text, km_table_name(t, k)) == 0) return i;
-  if (t->header == &sample->comment) return t->width; /* It was only a comment. */
+  if (t->header == &sample->comment) return t->width; /* The supposed header was only a comment. */
   const size_t nearest = t->begin ? t->begin - 1 : t->end;
   return *km_row_at(data, nearest)->text ? nearest : t->width;
 }
@@ -114,8 +116,8 @@ km_matrix_fit km_matrix_fit_of(const km_sample *sample, size_t n) {
   return side == n && (rows >= n || !sample->is_whole) ? KM_MATRIX_FITS : KM_MATRIX_MISFITS;
 }
 
-/* Whether a small matrix could as well be a link on each row: its first two columns pair up all the
- * oscillators. A diagonal of zeros is taken for the sign of a matrix. */
+/* Returns whether a 3 x 3 or 4 x 4 matrix could also be an edge list, because its first two columns
+ * pair up all the oscillators. A diagonal of zeros is taken as the sign of a matrix. */
 static bool may_be_links(const km_sample *sample, const km_table *table, size_t n) {
   if (n < 3 || n > 4 || sample->count < n || table->end != table->begin + n) return false;
   unsigned used = 0;

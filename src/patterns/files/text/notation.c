@@ -18,7 +18,8 @@ km_status km_notation_follow(km_notation *n, const km_field *field, km_place pla
                    km_excerpt(field->text).text, n->place.line, n->example.text);
 }
 
-/* Points separate thousands only where commas are decimal, and those files have semicolons. */
+/* Points separate thousands only in locales with decimal commas, and their files have semicolons
+ * between values. */
 km_status km_notation_check(const km_notation *n, char separator, km_error *err) {
   const bool may_group =
       n->mark == ',' || (n->mark == '.' && separator == ';' && n->has_whole_numbers);

@@ -58,7 +58,7 @@ static bool parse_number(char *text, km_field *field) {
   return true;
 }
 
-/* As NumPy, pandas and MATLAB write them: (1+2j), 2j or 1-2i. */
+/* Parses a complex number as NumPy, pandas and MATLAB write it: (1+2j), 2j or 1-2i. */
 static bool parse_complex(const char *text, km_field *field) {
   const bool bracketed = *text == '(';
   char *end;
@@ -74,7 +74,8 @@ static bool parse_complex(const char *text, km_field *field) {
   return true;
 }
 
-/* Has letters, or is a date or a time, and is not a piece of a list in brackets. */
+/* Returns whether the text has letters or looks like a date or a time, and is not a fragment of a
+ * list in brackets. */
 static bool is_word(const char *text) {
   size_t letters = 0, dividers = 0, opened = 0, closed = 0;
   for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
@@ -97,7 +98,8 @@ static km_field_kind classify(char *text, km_field *field) {
   return is_word(text) ? KM_FIELD_WORD : KM_FIELD_GARBLED;
 }
 
-/* The length of the space at `text`, which may be a no-break one in UTF-8 or Latin-1. */
+/* Returns the length in bytes of the space at `text`, or 0 if there is none. A no-break space in
+ * UTF-8 or Latin-1 counts. */
 static inline size_t space_at(const char *text, char separator) {
   if (*text == ' ' || (*text == '\t' && separator != '\t') || *text == '\xA0') return 1;
   return text[0] == '\xC2' && text[1] == '\xA0' ? 2 : 0;
@@ -117,7 +119,7 @@ static char *copy_field(const char **line, char separator, char *out) {
   const char *in = *line;
   bool quoted = *in == '"';
   if (quoted) in = skip_space(in + 1, separator);
-  while (km_is_digit(*in)) *out++ = *in++; /* A fast path for the usual case. */
+  while (km_is_digit(*in)) *out++ = *in++; /* This is a fast path for the usual case. */
   char *end = out;
   for (bool spaced = false; *in; in++) {
     const bool is_space = space_at(in, separator) > 0;

@@ -1,4 +1,4 @@
-/** A line of text as fields, and what each field is. */
+/** Splits lines of text into fields, classifies each field, and tracks the file's decimal mark. */
 #ifndef KM_PATTERNS_FILES_TEXT_ROW_H
 #define KM_PATTERNS_FILES_TEXT_ROW_H
 
@@ -7,42 +7,44 @@
 typedef enum {
   KM_FIELD_EMPTY,
   KM_FIELD_NUMBER,
-  KM_FIELD_MISSING, /**< NaN, inf, NA and the like. */
-  KM_FIELD_WORD,    /**< Could be a name or a label. */
-  KM_FIELD_GARBLED  /**< Could be a number gone wrong, such as "[0" or "1 2". */
+  KM_FIELD_MISSING, /**< The field is NaN, inf, NA or a similar marker. */
+  KM_FIELD_WORD,    /**< The field could be a name or a label. */
+  KM_FIELD_GARBLED  /**< The field could be a malformed number, such as "[0" or "1 2". */
 } km_field_kind;
 
 typedef struct {
-  const char *text; /**< Without quotes or the space around it. */
+  const char *text; /**< The field without its quotes or the space around it. */
   double value, imaginary;
   km_field_kind kind;
-  char decimal_mark;   /**< '.', ',' or 0. */
+  char decimal_mark;   /**< This is '.' or ',' if the number has a decimal mark, and otherwise 0. */
   bool may_be_grouped; /**< The mark could separate thousands, as in 1,234. */
 } km_field;
 
-/** Starts zeroed but for its first member, and can be used again for line after line. */
+/** The fields of one line. Set `may_be_complex` and zero the rest. It can be reused for line after
+ *  line. */
 typedef struct {
-  bool may_be_complex; /**< Takes (1+2j) and the like for a number. */
+  bool may_be_complex; /**< If true, a complex literal such as (1+2j) is a number. */
   km_place place;
   km_field *fields;
   size_t count;
-  size_t width; /**< The count without the empty fields at the end. */
+  size_t width; /**< The number of fields, not counting empty ones at the end. */
   char *text;
   size_t field_capacity, text_capacity;
 } km_row;
 
-/** The separator ' ' stands for any run of spaces and tabs. " # " starts a comment. */
+/** Splits a line into `row`. The separator ' ' stands for any run of spaces and tabs. " # " starts
+ *  a comment, which is dropped. */
 km_status km_row_split(km_row *row, const char *line, km_place place, char separator,
                        km_error *err);
 
-/** An empty field past the row's end. */
+/** Returns the field in a column, or an empty field if the row is too short. */
 const km_field *km_row_at(const km_row *row, size_t column);
 
 static inline bool km_row_is_number(const km_row *row, size_t column) {
   return km_row_at(row, column)->kind == KM_FIELD_NUMBER;
 }
 
-/** Whether a field can only be a name: it is not empty, nor a number, nor a missing one. */
+/** Returns whether a field can only be a name: it is not empty, a number or a missing value. */
 static inline bool km_row_is_name(const km_row *row, size_t column) {
   const km_field_kind kind = km_row_at(row, column)->kind;
   return kind == KM_FIELD_WORD || kind == KM_FIELD_GARBLED;
@@ -73,20 +75,20 @@ bool km_rows_next(km_rows *rows, km_status *status, km_error *err);
 
 void km_rows_clear(km_rows *rows);
 
-/** Starts zeroed. */
+/** Tracks whether a file writes its fractions with a point or with a comma. It starts zeroed. */
 typedef struct {
   char mark;
-  bool is_certain; /**< Some number has the mark where it cannot separate thousands. */
+  bool is_certain; /**< True if some number has the mark where it cannot separate thousands. */
   bool has_whole_numbers;
-  km_place place; /**< Of the first number with a mark. */
+  km_place place; /**< The line of the first number with a mark, which `example` quotes. */
   km_phrase example;
 } km_notation;
 
-/** Takes note of a number, and refuses it if an earlier one had the other decimal mark. */
+/** Records a number's decimal mark, and refuses the number if an earlier one had the other mark. */
 km_status km_notation_follow(km_notation *n, const km_field *field, km_place place, km_error *err);
 
-/** Refuses a file in which the mark may as well separate thousands. Call it after the last number.
- */
+/** Refuses a file whose mark could just as well separate thousands. Call it after the last
+ *  number. */
 km_status km_notation_check(const km_notation *n, char separator, km_error *err);
 
 #endif

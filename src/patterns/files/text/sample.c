@@ -28,8 +28,9 @@ static km_status split_at(km_stream *stream, char separator, km_sample *sample, 
 }
 
 km_status km_sample_take(km_stream *stream, bool is_matrix, km_sample *sample, km_error *err) {
-  /* The one that gives the most rows of values, and of equals the first: a tab or a semicolon is
-   * there to separate, while a space may be in a label and a comma in a number. */
+  /* The separator that gives the most rows of values wins, and a tie goes to the earlier one here:
+   * a tab or a semicolon is there to separate, while a space may be in a label and a comma in a
+   * number. */
   static const char separators[] = "\t;| ,";
   *sample = (km_sample){.is_matrix = is_matrix};
   char best = ',';
@@ -54,15 +55,17 @@ const km_row *km_sample_top(const km_sample *sample) {
   return top;
 }
 
-/* Whether a field is several that blanks set apart, as in "0 1" or "a b {'weight': 1". */
+/* Returns whether a field is really several that are separated by spaces, as in "0 1" or "a b
+ * {'weight': 1". */
 static bool is_several(const char *text) {
   int end = 0;
   sscanf(text, "%*[0-9.,+-]%*[ ]%*[0-9.,+-]%n", &end);
   return (end && (!text[end] || text[end] == ' ')) || (strchr(text, ' ') && strpbrk(text, "{\""));
 }
 
-/* Whether the separator sets the ends of the links apart. Blanks may stand in for tabs, so tabs
- * must do so on every row. The rows "a b<tab>1" and "a b 0,5" have only their weights set apart. */
+/* Returns whether the sample's separator sets the two ends of the links apart. Spaces may stand in
+ * for tabs, so a tab must do so on every row. In the rows "a b<tab>1" and "a b 0,5" it sets apart
+ * only the weight, or its decimals. */
 static bool splits_links(const km_sample *sample) {
   const km_row *top = km_sample_top(sample), *end = sample->rows + sample->count;
   const bool is_tab = sample->separator == '\t';

@@ -16,7 +16,7 @@ typedef struct {
 
 /* ---- What a row or a column looks like */
 
-/* By its last word, so "image_id" and "Class label" count. */
+/* The name's last word is enough, so "image_id" and "Class label" count. */
 bool km_names_label(const char *name) {
   const char *word = name + strlen(name);
   while (word > name && isalpha((unsigned char)word[-1])) word--;
@@ -26,7 +26,8 @@ bool km_names_label(const char *name) {
          strncmp(name, "Unnamed: ", 9) == 0;
 }
 
-/* A title or a header, rather than a pattern with something wrong in it. */
+/* Returns whether a row looks like a title or a header, and not like a pattern with a fault in
+ * it. */
 static bool is_prose(const km_row *row) {
   size_t words = 0, values = 0;
   for (const km_field *f = row->fields; f < row->fields + row->width; f++) {
@@ -37,13 +38,15 @@ static bool is_prose(const km_row *row) {
   return words >= values && !km_row_has_values(row);
 }
 
-/* Whether `field` is item `index` of 0, 1, 2, ... or of 1, 2, 3, ..., which start at `first`. */
+/* Returns whether `field` is item `index` of the sequence 0, 1, 2, ... or 1, 2, 3, ..., whose item
+ * 0 is `first`. */
 static bool counts_on(const km_field *first, const km_field *field, size_t index) {
   return field->kind == KM_FIELD_NUMBER && (first->value == 0 || first->value == 1) &&
          field->value == first->value + (double)index;
 }
 
-/* The first of the row's numbers if they count its columns, as pandas's default header does. */
+/* If the row's numbers count its columns, as pandas's default header does, returns the first of
+ * them. Otherwise returns NULL. */
 static const km_field *column_numbers(const km_row *row) {
   const km_field *first = row->fields, *end = first + row->width;
   while (first < end && first->kind != KM_FIELD_NUMBER) first++;
@@ -68,7 +71,7 @@ static size_t count_kind(const survey *s, size_t column, km_field_kind kind) {
 }
 
 typedef struct {
-  double largest; /* In magnitude. */
+  double largest; /* The largest absolute value in a block of cells. */
   bool has_decimals;
 } block;
 
@@ -84,7 +87,8 @@ static block block_of(const km_row *row, const km_row *rows_end, size_t begin, s
 
 /* ---- The title and the header */
 
-/* Whether an end of the first row is a column's name or an empty corner, and not a label. */
+/* Returns whether the first row of numbers has, at either end, a name such as "label" or an empty
+ * corner above a word, which marks it as a header. */
 static bool is_named_at_an_end(const survey *s) {
   const size_t ends[] = {0, s->data->width - 1};
   for (size_t i = 0; i < KM_COUNT(ends); i++)
@@ -94,8 +98,8 @@ static bool is_named_at_an_end(const survey *s) {
   return s->data[0].fields[0].kind == KM_FIELD_EMPTY && s->data[1].fields[0].kind == KM_FIELD_WORD;
 }
 
-/* Whether the row's columns from `begin` hold much the same as 0, 1, ... n - 1: a ramp of about
- * that slope, or those numbers in another order. */
+/* Returns whether the row's n columns from `begin` resemble 0, 1, ... n - 1: a ramp of about that
+ * slope, or those numbers in another order. */
 static bool resembles_count(const km_row *row, size_t begin, size_t n) {
   size_t steps = 0;
   double distance = 0, sum = 0, squares = 0;
@@ -110,17 +114,20 @@ static bool resembles_count(const km_row *row, size_t begin, size_t n) {
          (sum == 0 && squares == 0);
 }
 
-/* Whether a first row that counts from 0, starting at `numbers`, is like none of those below. */
+/* Returns whether a first row that counts from 0, starting at the field `numbers`, is unlike all
+ * the rows below it. */
 static bool stands_alone(const survey *s, const km_field *numbers, block below) {
   const size_t begin = (size_t)(numbers - s->data->fields);
   const double top = block_of(s->data, s->data + 1, 0, s->data->width).largest;
-  if (top < 8 && below.largest <= top) return false; /* So few levels may be in order by chance. */
+  /* Under 9 grey levels may be in order by chance. */
+  if (top < 8 && below.largest <= top) return false;
   for (const km_row *row = s->data + 1; row < s->data_end; row++)
     if (resembles_count(row, begin, (size_t)top + 1)) return false;
   return true;
 }
 
-/* The first row of numbers may still be a header, if there is none above it. */
+/* Takes the first row of numbers for the header if it looks like one, and refuses it or warns if
+ * that is unclear. */
 static km_status take_numeric_header(survey *s, km_error *err) {
   const km_row *row = s->data;
   if (row + 1 == s->data_end) return KM_OK;
@@ -149,7 +156,8 @@ static bool has_row_names(const survey *s) {
   return counts_rows(s, 0) || count_kind(s, 0, KM_FIELD_NUMBER) == 0;
 }
 
-/* Looks among the rows above the data. One that is nearly a header may hide a label column. */
+/* Looks for the header among the rows above the data. A row that nearly fits is refused, as it may
+ * be the header of a table with a column of labels. */
 static km_status take_named_header(survey *s, km_error *err) {
   const size_t width = s->data->width;
   const km_row *misfit = NULL;
@@ -188,7 +196,8 @@ const char *km_table_name(const km_table *table, size_t column) {
   return column < table->unnamed ? "" : km_row_at(table->header, column - table->unnamed)->text;
 }
 
-/* Whether a column at the table's edge holds no pixels. If so, says why. */
+/* Returns whether a column at the table's edge holds labels or nothing, and if so logs the
+ * reason. */
 static bool pass_over_label(const survey *s, size_t column) {
   const char *name = km_table_name(s->table, column);
   km_phrase reason = {0};
@@ -209,7 +218,7 @@ static bool pass_over_label(const survey *s, size_t column) {
 
 static km_status find_pixel_columns(const survey *s, const km_pattern_settings *settings,
                                     km_error *err) {
-  enum { MOST_LABELS = 32 }; /* At each end. More would be a table of something else. */
+  enum { MOST_LABELS = 32 }; /* This limit is for each end of a row. */
   km_table *t = s->table;
   const size_t skipped = (size_t)settings->skip_columns, last = (size_t)settings->skip_last_columns;
   if (skipped + last >= t->width)
@@ -254,7 +263,8 @@ static km_status check_for_labels(const survey *s, bool has_shape, km_error *err
   return KM_OK;
 }
 
-/* Sorted by name, pixel10 comes before pixel2, which scrambles the pictures. */
+/* Warns if numbered columns are out of order. Sorting by name puts pixel10 before pixel2, which
+ * scrambles the pictures. */
 static void check_order(const survey *s) {
   for (size_t i = s->table->begin + 1; s->table->header && i < s->table->end; i++) {
     const char *before = km_table_name(s->table, i - 1), *name = km_table_name(s->table, i);
@@ -287,6 +297,7 @@ km_status km_table_find(const km_sample *sample, km_place file, const km_pattern
   status = find_pixel_columns(&s, settings, err);
   if (status != KM_OK) return status;
   check_order(&s);
-  if (sample->is_matrix) return KM_OK; /* With a column of labels, it would not be square. */
+  /* A matrix needs no check for labels, as with a column of them it would not be square. */
+  if (sample->is_matrix) return KM_OK;
   return check_for_labels(&s, settings->size.rows > 0, err);
 }

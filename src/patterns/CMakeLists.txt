@@ -23,7 +23,6 @@ function(add_reader option stub sources libraries)
   endif()
 endfunction()
 
-add_reader(KURAMEM_FREETYPE no_alphabet.c "alphabet.c;font.c"
-           "Freetype::Freetype;Fontconfig::Fontconfig")
+add_reader(KURAMEM_FREETYPE no_alphabet.c alphabet.c "Freetype::Freetype;Fontconfig::Fontconfig")
 add_reader(KURAMEM_PNG files/no_png.c files/png.c PNG::PNG)
 add_reader(KURAMEM_JPEG files/no_jpeg.c files/jpeg.c JPEG::JPEG)

@@ -4,14 +4,112 @@
 #include "base/allocation.h"
 #include "base/hash.h"
 #include "base/text.h"
-#include "patterns/font.h"
 #include "patterns/pixels.h"
 
+#include <ft2build.h>
+#include FT_FREETYPE_H
 #include FT_BBOX_H
 #include FT_OUTLINE_H
+#include <errno.h>
+#include <fontconfig/fontconfig.h>
+#include <limits.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
+
+/* ---- Finding the font */
+
+typedef struct {
+  FT_Library library;
+  FT_Face face;
+  const char *name;
+} typeface;
+
+static const char default_font[] = "DejaVu Sans Bold";
+
+typedef struct {
+  char path[PATH_MAX];
+  int index; /* The index of the face within the file. */
+} font_file;
+
+static bool has_name(const FcPattern *font, const char *field, const char *name) {
+  FcChar8 *value;
+  for (int k = 0; FcPatternGetString(font, field, k, &value) == FcResultMatch; k++)
+    if (FcStrCmpIgnoreCase(value, (const FcChar8 *)name) == 0) return true;
+  return false;
+}
+
+static int distance_from(const FcPattern *font, const char *field, int usual) {
+  int value = usual;
+  FcPatternGetInteger(font, field, 0, &value);
+  return abs(value - usual);
+}
+
+/* Ranks a font as a match for `name`. Returns 0 if that is its full name, a score that grows with
+ * its distance from the regular style if that is its family, and otherwise INT_MAX. */
+static int mismatch(const FcPattern *font, const char *name) {
+  if (has_name(font, FC_FULLNAME, name)) return 0;
+  if (!has_name(font, FC_FAMILY, name)) return INT_MAX;
+  return 1 + distance_from(font, FC_WEIGHT, FC_WEIGHT_REGULAR) +
+         distance_from(font, FC_SLANT, FC_SLANT_ROMAN) +
+         distance_from(font, FC_WIDTH, FC_WIDTH_NORMAL);
+}
+
+/* This searches the list of fonts itself, because FcFontMatch substitutes a font if none
+ * matches. */
+static km_status find_installed(const char *name, font_file *file, km_error *err) {
+  FcConfig *config = FcInitLoadConfigAndFonts();
+  const FcFontSet *fonts = config ? FcConfigGetFonts(config, FcSetSystem) : NULL;
+  int least = INT_MAX;
+  for (int k = 0; fonts && k < fonts->nfont; k++) {
+    const int distance = mismatch(fonts->fonts[k], name);
+    FcChar8 *path;
+    if (distance >= least ||
+        FcPatternGetString(fonts->fonts[k], FC_FILE, 0, &path) != FcResultMatch)
+      continue;
+    least = distance;
+    snprintf(file->path, sizeof file->path, "%s", (const char *)path);
+    FcPatternGetInteger(fonts->fonts[k], FC_INDEX, 0, &file->index);
+  }
+  if (config) FcConfigDestroy(config);
+  if (least < INT_MAX) return KM_OK;
+  return km_fail(err, KM_ERR_INPUT,
+                 "patterns.font: the font '%s' is not installed. %s, or give a font file's path",
+                 name,
+                 name == default_font ? "Install fonts-dejavu-core or copy it to ~/.fonts"
+                                      : "Choose one that fc-list shows");
+}
+
+static km_status find_file(const char *name, font_file *file, km_error *err) {
+  if (!strchr(name, '/')) return find_installed(name, file, err);
+  snprintf(file->path, sizeof file->path, "%s", name);
+  if (access(name, R_OK) == 0) return KM_OK;
+  return km_fail(err, KM_ERR_INPUT, "patterns.font: cannot read %s: %s", name, strerror(errno));
+}
+
+/* `name` is a path with a slash in it, a font's full or family name, or empty for the default. The
+ * caller releases `font->library`, even after a failure. */
+static km_status open_font(const char *name, typeface *font, km_error *err) {
+  *font = (typeface){.name = *name ? name : default_font};
+  font_file file = {0};
+  const km_status status = find_file(font->name, &file, err);
+  if (status != KM_OK) return status;
+  if (FT_Init_FreeType(&font->library))
+    return km_fail(err, KM_ERR_MEMORY, "out of memory: FreeType cannot start");
+  if (FT_New_Face(font->library, file.path, file.index, &font->face) || !FT_IS_SCALABLE(font->face))
+    return km_fail(err, KM_ERR_INPUT,
+                   "patterns.font: %s is not an outline font, such as TrueType or OpenType",
+                   file.path);
+  if (FT_IS_TRICKY(font->face))
+    return km_fail(err, KM_ERR_INPUT,
+                   "patterns.font: the outlines in %s are wrong without hinting; choose another",
+                   file.path);
+  return KM_OK;
+}
+
+/* ---- Drawing the letters */
 
 /* FreeType places points to 1/64 of a bitmap's dot and shades to 1/255. For more precision, each
  * pixel is supersampled as `zoom` x `zoom` dots. */
@@ -68,7 +166,7 @@ static void find_ink(const canvas *c, double *pixels) {
 }
 
 /* Draws the letter that `*text` starts with, and moves past it. */
-static km_status draw(const km_font *font, const char **text, canvas *c, double *pixels,
+static km_status draw(const typeface *font, const char **text, canvas *c, double *pixels,
                       km_error *err) {
   const char *letter = *text;
   const int32_t character = km_utf8_next(text);
@@ -96,7 +194,7 @@ static km_status draw(const km_font *font, const char **text, canvas *c, double 
   return KM_OK;
 }
 
-static km_status draw_all(const km_font *font, const char *letters, km_choice keep, canvas *c,
+static km_status draw_all(const typeface *font, const char *letters, km_choice keep, canvas *c,
                           km_pixels *out, km_error *err) {
   const size_t n = c->rows * c->columns;
   /* Letters that are not kept are drawn into one spare slot. */
@@ -119,13 +217,13 @@ km_status km_alphabet_read(const km_pattern_settings *settings, km_choice keep, 
   const km_shape size = settings->size;
   *out = (km_pixels){.extent = {size.rows * size.columns, 0, size, KM_HASH_START}};
   if (!*settings->letters) return km_fail(err, KM_ERR_INPUT, "patterns.letters: there are none");
-  km_font font;
+  typeface font;
   canvas c = {0};
-  km_status status = km_font_open(settings->font, &font, err);
+  km_status status = open_font(settings->font, &font, err);
   if (status == KM_OK) status = create_canvas(size, &c, err);
   if (status == KM_OK) status = draw_all(&font, settings->letters, keep, &c, out, err);
   free(c.bitmap.buffer);
-  km_font_close(&font);
+  if (font.library) FT_Done_FreeType(font.library);
   if (status != KM_OK) {
     free(out->values);
     out->values = NULL;

@@ -177,6 +177,9 @@ km_status km_zip_unpack(km_zip *zip, const km_zip_member *member, km_stream *out
   zip->member.offset += HEADER + field(header, 26, 2) + field(header, 28, 2); /* Skip the header. */
   zip->packed_left = member->packed_size;
   zip->unpacked_left = member->size;
+  zip->crc = 0;
+  inflateEnd(&zip->inflater); /* An earlier member may have used it. */
+  zip->inflater = (z_stream){0};
   if (inflateInit2(&zip->inflater, -MAX_WBITS) != Z_OK)
     return km_fail(err, KM_ERR_MEMORY, "out of memory: zlib cannot start");
   km_stream_open_source(out, zip->place, member->size, fetch, zip);

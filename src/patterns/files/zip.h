@@ -34,7 +34,7 @@ void km_zip_close(km_zip *zip);
 km_status km_zip_next(km_zip *zip, km_zip_member *member, km_error *err);
 
 /** Opens a stream of one member's bytes, which checks their CRC before it delivers the last of
- *  them. Call it at most once after each km_zip_open. Close the stream if this succeeds. */
+ *  them. If this succeeds, close the stream before unpacking another member. */
 km_status km_zip_unpack(km_zip *zip, const km_zip_member *member, km_stream *out, km_error *err);
 
 #endif

@@ -33,29 +33,22 @@ static void read_format(km_stream *stream, char format[4]) {
     if (byte != 0) memcpy(format, (char[]){format[1], format[2], (char)byte}, 3);
 }
 
-/* Reads a member if it is one of the known arrays. The archive is opened again, because a km_zip
- * can unpack only one member. */
-static km_status read_member(const km_stream *file, const km_zip_member *member, archive *a,
-                             km_error *err) {
+/* Reads a member if it is one of the known arrays, and has not been read yet. */
+static km_status read_member(km_zip *zip, const km_zip_member *member, archive *a, km_error *err) {
   static const char *const names[LISTS] = {"shape.npy", "data.npy", "indices.npy", "indptr.npy",
                                            "row.npy",   "col.npy",  "offsets.npy"};
   size_t k = 0;
   while (k < LISTS && strcmp(member->name, names[k]) != 0) k++;
   if (k < LISTS ? a->lists[k].numbers != NULL : strcmp(member->name, "format.npy") != 0)
     return KM_OK;
-  km_zip zip;
   km_stream stream;
-  km_status status = km_zip_open(&zip, file, err);
-  if (status == KM_OK) status = km_zip_unpack(&zip, member, &stream, err);
-  if (status == KM_OK) {
-    if (k < LISTS)
-      status = read_list(&stream, &a->lists[k], err);
-    else
-      read_format(&stream, a->format);
-    status = km_stream_close(&stream, status, err);
-  }
-  km_zip_close(&zip);
-  return status;
+  km_status status = km_zip_unpack(zip, member, &stream, err);
+  if (status != KM_OK) return status;
+  if (k < LISTS)
+    status = read_list(&stream, &a->lists[k], err);
+  else
+    read_format(&stream, a->format);
+  return km_stream_close(&stream, status, err);
 }
 
 static km_status add_coordinates(const archive *a, km_matrix_sink *sink, km_place place,
@@ -110,7 +103,7 @@ km_status km_scipy_read(const km_stream *stream, km_matrix_sink *sink, km_error 
   for (size_t i = 0; status == KM_OK && i < zip.count; i++) {
     km_zip_member member;
     status = km_zip_next(&zip, &member, err);
-    if (status == KM_OK) status = read_member(stream, &member, &a, err);
+    if (status == KM_OK) status = read_member(&zip, &member, &a, err);
   }
   km_zip_close(&zip);
   if (status == KM_OK) status = add_entries(&a, sink, stream->place, err);

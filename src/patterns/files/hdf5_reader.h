@@ -45,8 +45,8 @@ typedef struct {
   km_phrase auxiliary; /**< The names of the CF auxiliary variables, each as " NAME ". */
 } km_hdf5_listing;
 
-/** Lists the datasets and sparse matrices that a user may mean, which excludes dimensions and
- *  coordinates. Returns false if HDF5 failed. */
+/** Lists the datasets and sparse matrices that a user may mean. Dimensions are left out, and so are
+ *  auxiliary coordinates unless there is nothing else. Returns false if HDF5 failed. */
 bool km_hdf5_list(hid_t file, km_hdf5_listing *found);
 
 bool km_hdf5_is_sparse(hid_t object);

@@ -104,7 +104,8 @@ km_status km_pattern_file_names(const km_pattern_settings *settings, km_names *n
   km_pattern_collector collector = {
       .settings = settings, .keep = km_choice_of_first(0), .names = names};
   const km_status status = read_path(&collector, err);
-  if (collector.is_one_picture) km_names_clear(names); /* Its header names columns of pixels. */
+  /* The header of a single picture names its columns, and not its pixels. */
+  if (collector.is_one_picture) km_names_clear(names);
   km_pattern_collector_clear(&collector);
   return status;
 }

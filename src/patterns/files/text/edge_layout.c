@@ -103,7 +103,7 @@ const char *km_edge_layout_doubt(const km_edge_layout *l, size_t links,
     return "this header does not say which columns are the ends. Name them source and target";
   if (!sink->entries.has_values || l->names_weight) return NULL;
   for (size_t i = 0; i < km_min(header->width, l->last->count); i++) {
-    const bool is_label = km_names_label(header->fields[i].text);
+    const bool is_label = km_is_label_name(header->fields[i].text);
     const bool is_index = i < l->ends[0] && (is_label || !*header->fields[i].text);
     if (i != l->ends[0] && i != l->ends[1] && !is_index && (i != l->weight || is_label))
       return "this header does not say which column has the weights. Name one 'weight'";

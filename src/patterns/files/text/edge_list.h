@@ -18,7 +18,7 @@ typedef struct {
   /** The columns of the two ends, from left to right, and of the weight. */
   size_t ends[2], weight;
   size_t width; /**< The most columns that a row may have. */
-  /** Whether the header names the ends, and the weight, with known words. */
+  /** True if the header names the ends, or the weight, with known words. */
   bool names_ends, names_weight;
   bool starts_at_source; /**< True if the header says that the left end drives the right one. */
   bool has_names;        /**< True if the ends are names, and not indices. */

@@ -1,4 +1,4 @@
-/* Numbers are ASCII in UTF-8 and in every code page, so those need not be told apart. */
+/* Numbers are ASCII in UTF-8 and in every code page, so those encodings need not be told apart. */
 #include "patterns/files/text/lines.h"
 
 #include "base/allocation.h"

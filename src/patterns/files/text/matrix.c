@@ -24,7 +24,7 @@ static bool heads_labelled_rows(const km_row *header, const km_row *end, size_t 
   if (!has_number(data, end, 1) || !has_number(data, end, width - 1)) return false;
   if (header->width + 1 == width) return true;
   const bool labels_come_last = km_row_is_number(data, 0) && corner != KM_FIELD_EMPTY &&
-                                km_names_label(km_row_at(header, width - 1)->text);
+                                km_is_label_name(km_row_at(header, width - 1)->text);
   return header->width == width && (corner == KM_FIELD_EMPTY || corner == KM_FIELD_WORD) &&
          *header->fields[1].text && !labels_come_last;
 }

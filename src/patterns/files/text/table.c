@@ -17,7 +17,7 @@ typedef struct {
 /* ---- What a row or a column looks like */
 
 /* The name's last word is enough, so "image_id" and "Class label" count. */
-bool km_names_label(const char *name) {
+bool km_is_label_name(const char *name) {
   const char *word = name + strlen(name);
   while (word > name && isalpha((unsigned char)word[-1])) word--;
   return km_is_among(word, "label labels class target category digit letter name index idx id "
@@ -92,8 +92,8 @@ static block block_of(const km_row *row, const km_row *rows_end, size_t begin, s
 static bool is_named_at_an_end(const survey *s) {
   const size_t ends[] = {0, s->data->width - 1};
   for (size_t i = 0; i < KM_COUNT(ends); i++)
-    if (km_names_label(s->data[0].fields[ends[i]].text) &&
-        !km_names_label(km_row_at(&s->data[1], ends[i])->text))
+    if (km_is_label_name(s->data[0].fields[ends[i]].text) &&
+        !km_is_label_name(km_row_at(&s->data[1], ends[i])->text))
       return true;
   return s->data[0].fields[0].kind == KM_FIELD_EMPTY && s->data[1].fields[0].kind == KM_FIELD_WORD;
 }
@@ -162,7 +162,7 @@ static km_status take_named_header(survey *s, km_error *err) {
   const size_t width = s->data->width;
   const km_row *misfit = NULL;
   for (const km_row *row = s->sample->rows; row < s->data && !s->table->header; row++) {
-    const bool is_list = s->sample->separator != ' ' || km_names_label(row->fields[0].text);
+    const bool is_list = s->sample->separator != ' ' || km_is_label_name(row->fields[0].text);
     s->table->unnamed = row->width + 1 == width && width > 2 && has_row_names(s);
     if (row->width + s->table->unnamed >= width && row->width <= s->data->count)
       s->table->header = row;
@@ -201,7 +201,7 @@ const char *km_table_name(const km_table *table, size_t column) {
 static bool pass_over_label(const survey *s, size_t column) {
   const char *name = km_table_name(s->table, column);
   km_phrase reason = {0};
-  if (name && km_names_label(name))
+  if (name && km_is_label_name(name))
     km_phrase_add(&reason, "is named '%s'", km_excerpt(name).text);
   else if (count_kind(s, column, KM_FIELD_WORD) && !count_kind(s, column, KM_FIELD_NUMBER))
     km_phrase_add(&reason, "is not numeric");
@@ -240,7 +240,7 @@ static km_status find_pixel_columns(const survey *s, const km_pattern_settings *
          pass_over_label(s, t->end - 1))
     t->end--;
   for (size_t i = t->begin + 1; t->header && t->header != &s->sample->comment && i < t->end; i++)
-    if (km_names_label(km_table_name(s->table, i)))
+    if (km_is_label_name(km_table_name(s->table, i)))
       return km_refuse(err, t->header->place,
                        "column %zu is named '%s', but lies among the pixels. Move it to an end, or "
                        "set patterns.skip_columns or patterns.skip_last_columns",

@@ -21,7 +21,7 @@ typedef struct {
 const char *km_table_name(const km_table *table, size_t column);
 
 /** Returns whether a column's name, such as "label" or "image_id", says that it holds labels. */
-bool km_names_label(const char *name);
+bool km_is_label_name(const char *name);
 
 /** Works out the table's layout from the sample, and logs the titles, headers and columns that it
  *  skips. Refuses a layout that can be read in two ways. */

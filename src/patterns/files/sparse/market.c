@@ -1,25 +1,27 @@
-/* Matrix Market: a banner such as "%%MatrixMarket matrix coordinate real symmetric", comments, the
- * size, and then an entry on each line. In the layout `array` these have no indices. */
+/* Reads Matrix Market: a banner such as "%%MatrixMarket matrix coordinate real symmetric",
+ * comments, the size, and then an entry on each line. In the layout `array`, entries have no
+ * indices. */
 #include "patterns/files/format.h"
 #include "patterns/files/sparse/sparse.h"
-#include "patterns/files/text/lines.h"
 #include "patterns/files/text/row.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
 typedef struct {
   km_matrix_sink *sink;
-  size_t indices, parts;         /* The fields of an entry. */
-  int real_sign, imaginary_sign; /* Of its mirror image; 0 if it has none. */
-  double declared;               /* Entries; negative until the size has been read. */
-  size_t count, row, column;     /* The last two are where an array's next entry goes. */
+  size_t indices, parts; /* An entry has this many fields for its indices, and for its value. */
+  /* These factors give entry (j, i) from (i, j). They are 0 for a general matrix. */
+  int real_sign, imaginary_sign;
+  /* The declared number of entries, which is negative until the size has been read. */
+  double declared;
+  /* These are the entries read, and the position of the next one in the layout `array`. */
+  size_t count, row, column;
 } market;
 
-/* Files in the wild have one % or two, any letter case, and any encoding. So only the visible ASCII
- * of the head is compared. */
+/* Real files start with one % or two, in any letter case and any encoding. So only the visible
+ * ASCII characters are compared. */
 bool km_market_test(const km_stream *stream) {
   static const char words[] = "MatrixMarketmatrix", standard[] = "%%MatrixMarket";
   char head[32] = "";
@@ -90,20 +92,15 @@ km_status km_market_read(km_stream *stream, km_pattern_collector *collector, km_
                      "cannot read it, as it is a Matrix Market file. Load it with scipy.io.mmread, "
                      "and save it as a dense array with numpy.save");
   market m = {collector->matrix, .declared = -1};
-  km_lines lines = km_lines_start(stream);
+  km_rows rows = km_rows_start(stream, ' ', 0, false);
   km_status status;
-  do status = km_lines_next(&lines, err);
-  while (status == KM_OK && !lines.at_end && !lines.is_comment);
-  if (status == KM_OK) status = read_banner(&lines, &m, err);
-  km_row row = {0};
-  while (status == KM_OK && (status = km_lines_next(&lines, err)) == KM_OK && !lines.at_end) {
-    if (lines.is_comment || *lines.text == '%') continue;
-    status = km_row_split(&row, lines.text, lines.place, ' ', err);
-    if (status == KM_OK && row.width > 0)
-      status = m.declared < 0 ? read_size(&m, &row, err) : read_entry(&m, &row, err);
-  }
-  km_row_clear(&row);
-  free(lines.text);
+  do status = km_lines_next(&rows.lines, err);
+  while (status == KM_OK && !rows.lines.at_end && !rows.lines.is_comment);
+  if (status == KM_OK) status = read_banner(&rows.lines, &m, err);
+  while (km_rows_next(&rows, &status, err))
+    if (*rows.lines.text != '%')
+      status = m.declared < 0 ? read_size(&m, &rows.row, err) : read_entry(&m, &rows.row, err);
+  km_rows_clear(&rows);
   if (status != KM_OK || (double)m.count == m.declared) return status;
   if (m.declared < 0) return km_refuse(err, stream->place, "it ends before the size of its matrix");
   return km_refuse(err, stream->place, "it has %zu entries, but declares %.15g", m.count,

@@ -1,6 +1,4 @@
-/* What scipy.sparse.save_npz writes: a zip archive of the arrays of one of its formats. */
-#include "patterns/files/sparse/scipy.h"
-
+/* Reads what scipy.sparse.save_npz writes: a zip archive of the arrays of one sparse format. */
 #include "base/allocation.h"
 #include "patterns/files/format.h"
 #include "patterns/files/sparse/sparse.h"
@@ -28,34 +26,29 @@ static km_status read_list(km_stream *stream, km_number_list *list, km_error *er
   return km_array_read_whole(&array, list->count, stream, &list->numbers, err);
 }
 
-/* Three letters, as bytes or as UCS-4, end the array. */
+/* Reads the format's name, such as "csr". It is the last three letters of the member, as bytes or
+ * as UCS-4. */
 static void read_format(km_stream *stream, char format[4]) {
   for (int byte; (byte = km_stream_take(stream)) != EOF;)
     if (byte != 0) memcpy(format, (char[]){format[1], format[2], (char)byte}, 3);
 }
 
-/* An archive unpacks one member each time that it is opened. */
-static km_status read_member(const km_stream *file, const km_zip_member *member, archive *a,
-                             km_error *err) {
+/* Reads a member if it is one of the known arrays, and has not been read yet. */
+static km_status read_member(km_zip *zip, const km_zip_member *member, archive *a, km_error *err) {
   static const char *const names[LISTS] = {"shape.npy", "data.npy", "indices.npy", "indptr.npy",
                                            "row.npy",   "col.npy",  "offsets.npy"};
   size_t k = 0;
   while (k < LISTS && strcmp(member->name, names[k]) != 0) k++;
   if (k < LISTS ? a->lists[k].numbers != NULL : strcmp(member->name, "format.npy") != 0)
     return KM_OK;
-  km_zip zip;
   km_stream stream;
-  km_status status = km_zip_open(&zip, file, err);
-  if (status == KM_OK) status = km_zip_unpack(&zip, member, &stream, err);
-  if (status == KM_OK) {
-    if (k < LISTS)
-      status = read_list(&stream, &a->lists[k], err);
-    else
-      read_format(&stream, a->format);
-    status = km_stream_close(&stream, status, err);
-  }
-  km_zip_close(&zip);
-  return status;
+  km_status status = km_zip_unpack(zip, member, &stream, err);
+  if (status != KM_OK) return status;
+  if (k < LISTS)
+    status = read_list(&stream, &a->lists[k], err);
+  else
+    read_format(&stream, a->format);
+  return km_stream_close(&stream, status, err);
 }
 
 static km_status add_coordinates(const archive *a, km_matrix_sink *sink, km_place place,
@@ -70,7 +63,8 @@ static km_status add_coordinates(const archive *a, km_matrix_sink *sink, km_plac
   return status;
 }
 
-/* Column j of `data` is column j of the matrix, and what falls outside that is padding. */
+/* Adds a matrix in the DIA format. Column j of `data` belongs to column j of the matrix, and what
+ * falls outside the matrix is padding. */
 static km_status add_diagonals(const archive *a, km_matrix_sink *sink, km_place place,
                                km_error *err) {
   const km_number_list *offsets = &a->lists[OFFSETS], *data = &a->lists[DATA];
@@ -109,7 +103,7 @@ km_status km_scipy_read(const km_stream *stream, km_matrix_sink *sink, km_error 
   for (size_t i = 0; status == KM_OK && i < zip.count; i++) {
     km_zip_member member;
     status = km_zip_next(&zip, &member, err);
-    if (status == KM_OK) status = read_member(stream, &member, &a, err);
+    if (status == KM_OK) status = read_member(&zip, &member, &a, err);
   }
   km_zip_close(&zip);
   if (status == KM_OK) status = add_entries(&a, sink, stream->place, err);

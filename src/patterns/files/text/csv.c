@@ -1,12 +1,10 @@
-/* Text with a pattern a row, or a column. Its first rows decide the layout, and every row must
- * follow it. */
+/* Reads text that has a pattern in each row or column, or a matrix of weights. The first rows
+ * decide the layout, and every row must follow it. */
 #include "base/allocation.h"
 #include "patterns/files/format.h"
 #include "patterns/files/limits.h"
 #include "patterns/files/text/edge_list.h"
-#include "patterns/files/text/lines.h"
-#include "patterns/files/text/matrix.h"
-#include "patterns/files/text/notation.h"
+#include "patterns/files/text/table.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -15,7 +13,7 @@ typedef struct {
   km_table table;
   km_pattern_collector *collector;
   km_notation notation;
-  size_t comments, blanks, open_ends;
+  size_t open_ends;               /* The number of rows that end in a separator. */
   size_t rows, blocks, last_line; /* A block is a run of rows on adjacent lines. */
   bool by_column;                 /* Patterns are columns, so all rows are buffered. */
   bool names_rows;                /* A label beside each row is the name of an oscillator. */
@@ -90,29 +88,12 @@ static km_status add_row(reading *r, const km_row *row, km_error *err) {
   return r->by_column ? KM_OK : km_pattern_collector_add(r->collector, err);
 }
 
-static km_status read_rows(reading *r, km_stream *stream, km_error *err) {
-  km_lines lines = km_lines_start(stream);
-  km_row row = {.may_be_complex = r->collector->frame.is_complex};
-  km_status status;
-  while ((status = km_lines_next(&lines, err)) == KM_OK && !lines.at_end) {
-    r->comments += lines.is_comment;
-    if (lines.is_comment || lines.place.line < r->table.first_line) continue;
-    status = km_row_split(&row, lines.text, lines.place, r->table.separator, err);
-    if (status == KM_OK && row.width > 0) status = add_row(r, &row, err);
-    if (status != KM_OK) break;
-    r->blanks += row.width == 0;
-  }
-  km_row_clear(&row);
-  free(lines.text);
-  return status;
-}
-
-static void report(const reading *r, const char *path) {
+static void report(const reading *r, const km_rows *rows, const char *path) {
   const km_log *log = r->collector->log;
-  if (r->comments)
-    km_note(log, "%s: passed over %zu comment%s", path, r->comments, km_plural(r->comments));
-  if (r->blanks)
-    km_note(log, "%s: passed over %zu empty row%s", path, r->blanks, km_plural(r->blanks));
+  if (rows->comments)
+    km_note(log, "%s: passed over %zu comment%s", path, rows->comments, km_plural(rows->comments));
+  if (rows->blanks)
+    km_note(log, "%s: passed over %zu empty row%s", path, rows->blanks, km_plural(rows->blanks));
   if (r->open_ends)
     km_note(log, "%s: passed over the separator that ends %zu row%s", path, r->open_ends,
             km_plural(r->open_ends));
@@ -133,8 +114,9 @@ static km_status try_edge_list(km_stream *stream, km_pattern_collector *collecto
   return status;
 }
 
-/* The oscillators are the columns, unless patterns are. A matrix's rows are oscillators too, and
- * their labels serve if the columns have none, or are only numbered above rows that are not. */
+/* Takes the oscillators' names from the header, or sets `names_rows` so that they are taken from
+ * the row labels. Row labels are used if the patterns are columns. A matrix uses them too if they
+ * are words, its rows are not reordered, and its columns are unnamed or only numbered. */
 static km_status take_names(reading *r, const km_sample *sample, km_error *err) {
   const km_table *t = &r->table;
   const size_t label = t->begin ? t->begin - 1 : t->end;
@@ -172,10 +154,12 @@ km_status km_csv_read(km_stream *stream, km_pattern_collector *collector, km_err
   const km_frame frame = {stream->place, 1, r.table.end - r.table.begin, .flat = true,
                           .is_complex = collector->matrix != NULL};
   if (!r.by_column) status = km_pattern_collector_expect(collector, frame, 1, err);
-  if (status == KM_OK) status = read_rows(&r, stream, err);
+  km_rows rows = km_rows_start(stream, r.table.separator, r.table.first_line, frame.is_complex);
+  while (km_rows_next(&rows, &status, err)) status = add_row(&r, &rows.row, err);
   if (status == KM_OK) status = km_notation_check(&r.notation, r.table.separator, err);
   if (status == KM_OK && r.by_column) status = add_columns(&r, stream->place, err);
-  if (status == KM_OK) report(&r, stream->place.origin);
+  if (status == KM_OK) report(&r, &rows, stream->place.origin);
+  km_rows_clear(&rows);
   free(r.held);
   return status;
 }

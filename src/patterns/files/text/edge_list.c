@@ -1,8 +1,6 @@
 #include "patterns/files/text/edge_list.h"
 
 #include "patterns/files/sparse/sparse.h"
-#include "patterns/files/text/edge_layout.h"
-#include "patterns/files/text/notation.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -12,11 +10,12 @@ typedef struct {
   km_pattern_collector *collector;
   km_notation notation;
   size_t links, numbered_links;
-  bool first_link_joins; /* A later row has a name of the first. */
+  bool first_link_joins; /* True if a later row names oscillator 0 or 1, as the first row does. */
   bool has_warned;
 } edge_list;
 
-/* Reads NetworkX's {'weight': 0.5}. Returns why `weight` may be wrong, or NULL. */
+/* Reads the weight from NetworkX's attributes, such as {'weight': 0.5}. Returns a message if
+ * `*weight` may be wrong, and otherwise NULL. */
 static const char *read_attributes(const char *text, double complex *weight) {
   const char *value = strstr(text, "'weight':");
   for (const char *colon = text; !value && (colon = strchr(colon + 1, ':'));)
@@ -31,7 +30,8 @@ static const char *read_attributes(const char *text, double complex *weight) {
   return "the 'weight' is not a plain number. Convert each with float() before writing the file";
 }
 
-/* Returns why the row has no weight to give, or NULL. In a graph, the weight is 1 or 0. */
+/* Reads the row's weight, which in a graph is 1 for a link and 0 for none. Returns a message if the
+ * weight is unusable, and otherwise NULL. */
 static const char *read_weight(edge_list *list, const km_row *row, const char *line,
                                double complex *weight) {
   const km_edge_layout *l = &list->layout;
@@ -58,7 +58,7 @@ static const char *read_weight(edge_list *list, const km_row *row, const char *l
   return NULL;
 }
 
-/* Returns why the row is not a link, or NULL. */
+/* Returns a message that says why the row is not a link, or NULL if it is one. */
 static const char *check_row(km_edge_layout l, const km_row *row) {
   if (row->width > l.width && *km_row_at(row, l.weight)->text != '{')
     return "there are too many columns. Name them all in a header, such as "
@@ -75,8 +75,7 @@ static const char *check_row(km_edge_layout l, const km_row *row) {
   return NULL;
 }
 
-static km_status add_row(void *context, const km_row *row, const char *line, km_error *err) {
-  edge_list *list = context;
+static km_status add_row(edge_list *list, const km_row *row, const char *line, km_error *err) {
   const km_edge_layout *l = &list->layout;
   km_matrix_sink *sink = list->collector->matrix;
   km_names *names = list->collector->names;
@@ -105,8 +104,9 @@ static km_status add_row(void *context, const km_row *row, const char *line, km_
                          : status;
 }
 
-/* A header in unknown words looks like a link that touches no other, among links that do. It has no
- * weight, and is not numbered as the last name is, like "n3" and "n12". */
+/* Returns whether the first link may really be a header in unknown words. Such a row shares no name
+ * with later rows, although those share names with each other. It has no numeric weight, and its
+ * first name is not numbered like the last, as "n3" is like "n12". */
 static bool may_start_with_header(const edge_list *list) {
   const km_edge_layout *l = &list->layout;
   const km_names *names = list->collector->names;
@@ -168,7 +168,10 @@ km_status km_edge_list_read(const km_sample *sample, km_stream *stream,
   for (const km_row *row = sample->rows; row < l->first; row++)
     km_note(collector->log, "%s: passed over a %s", km_place_text(row->place).text,
             row == l->header ? "header" : "title");
-  status = km_rows_visit(stream, sample->separator, l->first->place.line, add_row, &list, err);
+  km_rows links = km_rows_start(stream, sample->separator, l->first->place.line, true);
+  while (km_rows_next(&links, &status, err))
+    status = add_row(&list, &links.row, links.lines.text, err);
+  km_rows_clear(&links);
   if (status == KM_OK) status = km_notation_check(&list.notation, sample->separator, err);
   return status == KM_OK ? finish(&list, stream->place, err) : status;
 }

@@ -58,7 +58,7 @@ static bool parse_number(char *text, km_field *field) {
   return true;
 }
 
-/* As NumPy, pandas and MATLAB write them: (1+2j), 2j or 1-2i. */
+/* Parses a complex number as NumPy, pandas and MATLAB write it: (1+2j), 2j or 1-2i. */
 static bool parse_complex(const char *text, km_field *field) {
   const bool bracketed = *text == '(';
   char *end;
@@ -74,7 +74,8 @@ static bool parse_complex(const char *text, km_field *field) {
   return true;
 }
 
-/* Has letters, or is a date or a time, and is not a piece of a list in brackets. */
+/* Returns whether the text has letters or looks like a date or a time, and is not a fragment of a
+ * list in brackets. */
 static bool is_word(const char *text) {
   size_t letters = 0, dividers = 0, opened = 0, closed = 0;
   for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
@@ -97,7 +98,8 @@ static km_field_kind classify(char *text, km_field *field) {
   return is_word(text) ? KM_FIELD_WORD : KM_FIELD_GARBLED;
 }
 
-/* The length of the space at `text`, which may be a no-break one in UTF-8 or Latin-1. */
+/* Returns the length in bytes of the space at `text`, or 0 if there is none. A no-break space in
+ * UTF-8 or Latin-1 counts. */
 static inline size_t space_at(const char *text, char separator) {
   if (*text == ' ' || (*text == '\t' && separator != '\t') || *text == '\xA0') return 1;
   return text[0] == '\xC2' && text[1] == '\xA0' ? 2 : 0;
@@ -117,7 +119,7 @@ static char *copy_field(const char **line, char separator, char *out) {
   const char *in = *line;
   bool quoted = *in == '"';
   if (quoted) in = skip_space(in + 1, separator);
-  while (km_is_digit(*in)) *out++ = *in++; /* A fast path for the usual case. */
+  while (km_is_digit(*in)) *out++ = *in++; /* This is a fast path for the usual case. */
   char *end = out;
   for (bool spaced = false; *in; in++) {
     const bool is_space = space_at(in, separator) > 0;
@@ -181,8 +183,37 @@ size_t km_row_count_numbers(const km_row *row) {
   return count;
 }
 
+bool km_row_has_values(const km_row *row) {
+  for (size_t i = 1; i < row->width; i++)
+    if (row->fields[i - 1].kind == KM_FIELD_NUMBER && row->fields[i].kind == KM_FIELD_NUMBER)
+      return true;
+  return false;
+}
+
 void km_row_clear(km_row *row) {
   free(row->fields);
   free(row->text);
   *row = (km_row){0};
+}
+
+km_rows km_rows_start(km_stream *stream, char separator, size_t first_line, bool may_be_complex) {
+  return (km_rows){km_lines_start(stream), .row.may_be_complex = may_be_complex,
+                   .separator = separator, .first_line = first_line};
+}
+
+bool km_rows_next(km_rows *rows, km_status *status, km_error *err) {
+  km_lines *lines = &rows->lines;
+  while (*status == KM_OK && (*status = km_lines_next(lines, err)) == KM_OK && !lines->at_end) {
+    rows->comments += lines->is_comment;
+    if (lines->is_comment || lines->place.line < rows->first_line) continue;
+    *status = km_row_split(&rows->row, lines->text, lines->place, rows->separator, err);
+    if (rows->row.width > 0) return *status == KM_OK;
+    rows->blanks++;
+  }
+  return false;
+}
+
+void km_rows_clear(km_rows *rows) {
+  km_row_clear(&rows->row);
+  free(rows->lines.text);
 }

@@ -1,19 +1,10 @@
 #include "patterns/files/text/sample.h"
 
-#include "patterns/files/text/lines.h"
-
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum { ENOUGH_BYTES = 1 << 19, FEWEST_ROWS = 8 };
-
-bool km_row_has_values(const km_row *row) {
-  for (size_t i = 1; i < row->width; i++)
-    if (row->fields[i - 1].kind == KM_FIELD_NUMBER && row->fields[i].kind == KM_FIELD_NUMBER)
-      return true;
-  return false;
-}
 
 static km_status split_at(km_stream *stream, char separator, km_sample *sample, km_error *err) {
   sample->separator = separator;
@@ -37,8 +28,9 @@ static km_status split_at(km_stream *stream, char separator, km_sample *sample, 
 }
 
 km_status km_sample_take(km_stream *stream, bool is_matrix, km_sample *sample, km_error *err) {
-  /* The one that gives the most rows of values, and of equals the first: a tab or a semicolon is
-   * there to separate, while a space may be in a label and a comma in a number. */
+  /* The separator that gives the most rows of values wins, and a tie goes to the earlier one here:
+   * a tab or a semicolon is there to separate, while a space may be in a label and a comma in a
+   * number. */
   static const char separators[] = "\t;| ,";
   *sample = (km_sample){.is_matrix = is_matrix};
   char best = ',';
@@ -63,15 +55,17 @@ const km_row *km_sample_top(const km_sample *sample) {
   return top;
 }
 
-/* Whether a field is several that blanks set apart, as in "0 1" or "a b {'weight': 1". */
+/* Returns whether a field is really several that are separated by spaces, as in "0 1" or "a b
+ * {'weight': 1". */
 static bool is_several(const char *text) {
   int end = 0;
   sscanf(text, "%*[0-9.,+-]%*[ ]%*[0-9.,+-]%n", &end);
   return (end && (!text[end] || text[end] == ' ')) || (strchr(text, ' ') && strpbrk(text, "{\""));
 }
 
-/* Whether the separator sets the ends of the links apart. Blanks may stand in for tabs, so tabs
- * must do so on every row. The rows "a b<tab>1" and "a b 0,5" have only their weights set apart. */
+/* Returns whether the sample's separator sets the two ends of the links apart. Spaces may stand in
+ * for tabs, so a tab must do so on every row. In the rows "a b<tab>1" and "a b 0,5" it sets apart
+ * only the weight, or its decimals. */
 static bool splits_links(const km_sample *sample) {
   const km_row *top = km_sample_top(sample), *end = sample->rows + sample->count;
   const bool is_tab = sample->separator == '\t';
@@ -104,21 +98,6 @@ km_status km_sample_count_rows(const km_sample *sample, km_stream *stream, size_
   km_status status;
   while ((status = km_lines_next(&lines, err)) == KM_OK && !lines.at_end)
     *count += !lines.is_comment && lines.text[strspn(lines.text, " \t,;|\"")];
-  free(lines.text);
-  return status;
-}
-
-km_status km_rows_visit(km_stream *stream, char separator, size_t first_line, km_row_visitor *visit,
-                        void *context, km_error *err) {
-  km_lines lines = km_lines_start(stream);
-  km_row row = {.may_be_complex = true};
-  km_status status = KM_OK;
-  while (status == KM_OK && (status = km_lines_next(&lines, err)) == KM_OK && !lines.at_end) {
-    if (lines.is_comment || lines.place.line < first_line) continue;
-    status = km_row_split(&row, lines.text, lines.place, separator, err);
-    if (status == KM_OK && row.width > 0) status = visit(context, &row, lines.text, err);
-  }
-  km_row_clear(&row);
   free(lines.text);
   return status;
 }

@@ -7,7 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from kuramem import _host, _values
+from kuramem import _values
+from kuramem._host import Array
+from kuramem._host.checks import look_like_degrees
+from kuramem._host.sparse import ELEMENT
 from kuramem.outcomes import Floats
 
 _SAMPLE = 16  # Patterns or cues that a check looks at.
@@ -15,7 +18,7 @@ _SAMPLE = 16  # Patterns or cues that a check looks at.
 
 def check_radians(phases: Floats, name: str) -> bool:
     """Returns whether it has warned. Whole numbers have had their warning from `_values.phases`."""
-    are_degrees = _host.look_like_degrees(phases) and bool((phases != np.rint(phases)).any())
+    are_degrees = look_like_degrees(phases) and bool((phases != np.rint(phases)).any())
     if are_degrees:
         _values.warn(
             f"{name}: phases are in radians, but these run from {phases.min():.4g} to "
@@ -24,7 +27,7 @@ def check_radians(phases: Floats, name: str) -> bool:
     return are_degrees
 
 
-def check_convention(weights: list[_host.Array], patterns: Floats) -> None:
+def check_convention(weights: list[Array], patterns: Floats) -> None:
     """Makes the check of src/learn/learn.c, which does not see the patterns of a user's rule."""
     spins = np.exp(-1j * patterns[:: -(-len(patterns) // _SAMPLE)]).T
     own, other = (_alignment(weights, one) for one in (spins, spins.conj()))
@@ -36,10 +39,10 @@ def check_convention(weights: list[_host.Array], patterns: Floats) -> None:
         )
 
 
-def _alignment(weights: list[_host.Array], spins: _host.Array) -> float:
+def _alignment(weights: list[Array], spins: Array) -> float:
     """How well the fields of the other oscillators point along N × K spins, from -1 to 1."""
     left, *right = weights
-    if left.dtype == _host.ELEMENT:
+    if left.dtype == ELEMENT:
         links, fields = left[left["row"] != left["column"]], np.zeros_like(spins)
         for k, column in enumerate(spins.T):
             np.add.at(fields[:, k], links["row"], links["value"] * column[links["column"]])

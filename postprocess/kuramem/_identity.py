@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from kuramem import _host
+from kuramem._host import loading, sources
 
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes, range)
 _CODE = ("code", "consts", "names", "varnames", "freevars", "argcount", "kwonlyargcount")
@@ -63,7 +63,7 @@ class Identity:
                 if not name.startswith("__") and (id(module), name) not in self._counted:
                     self._others.append((name, self._of(member)))
         if (self._others or self._loaded) and not is_former:
-            self.digest = _host.digest([self.digest, self._others, self._loaded])
+            self.digest = sources.digest([self.digest, self._others, self._loaded])
 
     def former_digest(self) -> str:
         """Returns what release 1.1.0 stored, or "" if that left out code that may be used."""
@@ -84,14 +84,14 @@ class Identity:
         if isinstance(value, _Dotted):
             value = value.module
         if type(value) in _PLAIN:
-            return repr(value) if len(repr(value)) < 64 else _host.digest(repr(value))
+            return repr(value) if len(repr(value)) < 64 else sources.digest(repr(value))
         if any(value is one for one in self._open):
             return "itself"
         if id(value) in GENERATORS:
             return GENERATORS[id(value)][1]
         if id(value) not in self._known:
             self._open.append(value)
-            self._known[id(value)] = value, _host.digest(list(map(self._of, self._parts(value))))
+            self._known[id(value)] = value, sources.digest(list(map(self._of, self._parts(value))))
             self._open.pop()
         return self._known[id(value)][1]
 
@@ -161,7 +161,7 @@ class Identity:
                 members = [(name, vars(one)[name]) for name in names if name in vars(one)]
                 self._counted.update((id(one), name) for name, _ in members)
                 used += [new for new in members if all(new[1] is not old for _, old in used)]
-        loaders = _host.NAME_LOADERS | _host.PATH_LOADERS
+        loaders = sources.NAME_LOADERS | sources.PATH_LOADERS
         if loaders & {*names, *free, *_names(code, "IMPORT_FROM")}:
             values = [one for inner in _codes(code) for one in inner.co_consts]
             values += [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]
@@ -180,10 +180,10 @@ class Identity:
         """Yields a digest for each name that is a module or a file of the user's."""
         for name in names:
             with contextlib.suppress(ValueError):  # It is no module, or has no source.
-                path = _host.locate(f"{name}:", ".")
+                path = loading.locate(f"{name}:", ".")
                 module = path.stem if name.endswith(".py") else name
-                if not _host.is_installed(path, module) and module.split(".")[0] != __package__:
-                    code = _host.Modules(path, module)
+                if not sources.is_installed(path, module) and module.split(".")[0] != __package__:
+                    code = loading.Modules(path, module)
                     self.imported.append(f"# ---- {path.name}\n{code.source}")
                     self.imports |= {} if name.endswith(".py") else {module: path}
                     yield code.former_digest if self._is_former else code.digest
@@ -199,7 +199,7 @@ class Identity:
             file = file and str(Path(file).with_name("__init__.py"))
         if not file.endswith(".py") or module.partition(".")[0] == __package__:
             return False
-        if _host.is_installed(Path(file), module):
+        if sources.is_installed(Path(file), module):
             return False
         self.modules.add(module)
         return True

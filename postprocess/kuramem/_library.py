@@ -14,7 +14,9 @@ from ctypes import POINTER, c_bool, c_char, c_char_p, c_double, c_size_t, c_void
 import numpy as np
 from numpy.typing import NDArray
 
-from kuramem import _host, _locate
+from kuramem import _locate
+from kuramem._host import Array
+from kuramem._host.sparse import ELEMENT
 from kuramem.outcomes import Floats
 
 _EXCEPTIONS = {1: ValueError, 2: MemoryError, 3: OSError, 4: FloatingPointError}  # By km_status.
@@ -49,7 +51,7 @@ def _load() -> ctypes.CDLL:
     weights = np.ctypeslib.ndpointer(np.complex128, flags=("C", "A"))
     library.km_memory_learn.argtypes = phases, size, size, texts, calls, out, error_out
     library.km_memory_from_weights.argtypes = weights, size, texts, calls, out, error_out
-    elements = np.ctypeslib.ndpointer(_host.ELEMENT, flags="C")
+    elements = np.ctypeslib.ndpointer(ELEMENT, flags="C")
     library.km_memory_learn_on.argtypes = elements, size, *library.km_memory_learn.argtypes
     library.km_memory_from_elements.argtypes = elements, size, size, texts, calls, out, error_out
     library.km_memory_element_count.argtypes = (handle,)
@@ -132,7 +134,7 @@ class Network:
     def learn(
         self,
         patterns: Floats,
-        links: _host.Array | None,
+        links: Array | None,
         settings: Sequence[str],
         quiet: bool = False,
     ) -> None:
@@ -146,7 +148,7 @@ class Network:
             quiet,
         )
 
-    def adopt_elements(self, elements: _host.Array, n: int, settings: Sequence[str]) -> None:
+    def adopt_elements(self, elements: Array, n: int, settings: Sequence[str]) -> None:
         _call(
             lambda callbacks, error: self._library.km_memory_from_elements(
                 elements, len(elements), n, _strings(settings), callbacks, self._handle, error
@@ -183,9 +185,9 @@ class Network:
         _call(lambda _, error: self._library.km_memory_weights(self._handle, weights, error))
         return weights
 
-    def elements(self) -> _host.Array:
+    def elements(self) -> Array:
         """Empty unless J is sparse."""
-        elements = np.empty(self._library.km_memory_element_count(self._handle), _host.ELEMENT)
+        elements = np.empty(self._library.km_memory_element_count(self._handle), ELEMENT)
         self._library.km_memory_elements(self._handle, elements)
         return elements
 
@@ -200,7 +202,7 @@ class Network:
 
     def measure(
         self, cues: Floats, targets: Floats, threshold: float, stream: int
-    ) -> tuple[Floats, _host.Array]:
+    ) -> tuple[Floats, Array]:
         """The final states, and each cue's km_outcome."""
         states, outcomes = np.empty(cues.shape), np.empty(len(cues), _OUTCOME)
         given = self._handle, cues, targets, len(cues), threshold, stream

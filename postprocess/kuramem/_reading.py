@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from kuramem import _host
+from kuramem._host.files import read_afresh
 
 FORMAT_VERSION = 1
 
@@ -62,7 +62,7 @@ def attributes(item: h5py.HLObject) -> dict[str, Any]:
 
 def open_file(path: Path) -> h5py.File:
     try:
-        _host.read_afresh(path, 1)
+        read_afresh(path, 1)
     except OSError as error:
         raise ResultFileError(f"cannot read {path}: {error.strerror}") from error
     with checked(path):

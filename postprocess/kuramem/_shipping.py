@@ -16,7 +16,8 @@ from pathlib import Path
 from types import CodeType, FunctionType
 from typing import Any
 
-from kuramem import _host, _locate
+from kuramem import _locate
+from kuramem._host import SHIPPED
 from kuramem._identity import GENERATORS, Identity
 
 
@@ -37,7 +38,7 @@ class Shipment:
         name = base = name_of(value)
         while self.functions.setdefault(name, value) is not value:
             name = f"{base}-{int(name[len(base) + 1 :] or 1) + 1}"
-        return _host.SHIPPED + name
+        return SHIPPED + name
 
     def write(self, folder: str) -> None:
         for name, function in self.functions.items():

@@ -14,10 +14,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from kuramem import _host
+from kuramem._host.labels import Labels, labels_of, matching_order, numbered_order, row_order
+from kuramem._host.sparse import elements, elements_of, is_sparse
 from kuramem.outcomes import Floats
 
 _MOST_VALUES = 1_000_000  # The program's limit on tasks.
+_OUR_PACKAGES = (__package__, f"{__package__}._host")
 _FILL_ATTRIBUTES = ("_FillValue", "missing_value")  # netCDF's names for what marks a gap.
 
 
@@ -100,7 +102,7 @@ def weights(values: ArrayLike, name: str) -> NDArray[np.complex128]:
     array = finite(values, name)
     if array.ndim != 2 or array.shape[0] != array.shape[1]:
         raise ValueError(f"{name}: expected an N x N matrix, got the shape {array.shape}")
-    if (labels := _host.labels_of(values)) and (order := _host.row_order(*labels, name, warn)):
+    if (labels := labels_of(values)) and (order := row_order(*labels, name, warn)):
         array = array[order]
     return np.require(array, np.complex128, ["C", "A"])
 
@@ -109,10 +111,10 @@ def sparse_weights(matrix: Any, name: str) -> NDArray[Any]:  # noqa: ANN401
     """The elements of a square SciPy matrix."""
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(f"{name}: expected an N x N matrix, got the shape {matrix.shape}")
-    return _host.elements_of(matrix)
+    return elements_of(matrix)
 
 
-def oscillator_names(values: Any) -> _host.Labels | None:  # noqa: ANN401
+def oscillator_names(values: Any) -> Labels | None:  # noqa: ANN401
     """Returns the column labels of a table of phases or weights, unless they only count from 0."""
     if hasattr(values, "columns"):
         names = list(values.columns)
@@ -123,27 +125,27 @@ def oscillator_names(values: Any) -> _host.Labels | None:  # noqa: ANN401
     return None if names == list(range(len(names))) else names
 
 
-def graph(matrix: Any, n: int, names: _host.Labels | None) -> NDArray[Any]:  # noqa: ANN401
+def graph(matrix: Any, n: int, names: Labels | None) -> NDArray[Any]:  # noqa: ANN401
     """The nonzero elements of an n × n matrix, whose labels go by the oscillators' `names`."""
-    if _host.is_sparse(matrix):
+    if is_sparse(matrix):
         found = sparse_weights(matrix, "graph")
         finite(found["value"], "graph.data")
     else:
-        labels, matrix = _host.labels_of(matrix), weights(matrix, "graph")
+        labels, matrix = labels_of(matrix), weights(matrix, "graph")
         if labels and len(matrix) == n and (order := _graph_order(labels[1], names)):
             matrix = matrix[np.ix_(order, order)]
         rows, columns = matrix.nonzero()
-        found = _host.elements(rows, columns, 1)
+        found = elements(rows, columns, 1)
     if matrix.shape[0] != n:
         raise ValueError(f"graph: it has {matrix.shape[0]} oscillators, and the memory {n}")
     return found
 
 
-def _graph_order(labels: _host.Labels, names: _host.Labels | None) -> list[int] | None:
+def _graph_order(labels: Labels, names: Labels | None) -> list[int] | None:
     """Labels that only count from 0 may be pandas's default, and so need not be the names."""
     if names and (labels != list(range(len(labels))) or set(labels) == set(names)):
-        return _host.matching_order(labels, names, "graph", warn)
-    return _host.numbered_order(labels, "graph", warn)
+        return matching_order(labels, names, "graph", warn)
+    return numbered_order(labels, "graph", warn)
 
 
 def _unlike_radians(array: NDArray[Any]) -> str:
@@ -169,7 +171,7 @@ def _unlike_radians(array: NDArray[Any]) -> str:
 def warn(message: str) -> None:
     """Blames the first caller outside the package."""
     frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+    while frame.f_back and frame.f_globals.get("__package__") in _OUR_PACKAGES:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, RuntimeWarning, stacklevel=level)
 

@@ -10,7 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from kuramem import _host, _library, _values, studies
+from kuramem import _library, _values, studies
+from kuramem._host import Array
+from kuramem._host.sparse import Links
 from kuramem.results import Results
 
 
@@ -42,7 +44,7 @@ class Wiring:
         if kind == "lattice" and len(shape) == 2:
             self.keys["patterns.size"] = f"{shape[0]}x{shape[1]}"
 
-    def links(self) -> _host.Links | None:
+    def links(self) -> Links | None:
         """Those that a built-in rule would learn on. None if all pairs are linked."""
         if self.elements is None and not self.keys:
             return None
@@ -53,7 +55,7 @@ class Wiring:
         starts = np.searchsorted(found["row"], np.arange(self.n + 1))
         return (starts, found["column"].astype(np.int32)) if len(found) else None
 
-    def _read_file(self) -> _host.Array:
+    def _read_file(self) -> Array:
         """Only the program has the readers, so the least of studies saves what they find."""
         study = {"rule": "hebbian", "N": self.n, "P": 1, "sigma": 0, "trials": 1, "save": "weights"}
         with tempfile.TemporaryDirectory(prefix="kuramem-") as folder:

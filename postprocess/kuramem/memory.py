@@ -11,7 +11,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from kuramem import _doubts, _host, _library, _shipping, _values
+from kuramem import _doubts, _library, _shipping, _values
+from kuramem._host import Array, calling, loading, roles
+from kuramem._host.sparse import ELEMENT, is_sparse, on_links
 from kuramem._wiring import Wiring
 from kuramem.outcomes import Floats
 
@@ -66,7 +68,8 @@ class Memory:
         others, parameters = _without_parameters(wiring.others)
         seed = _values.integer(_values.plain(others.get("seed", 1)), "seed", 0)
         function = _own_rule(rule, parameters)
-        weights = function.weights(self._patterns, parameters, seed, wiring.links())
+        call = calling.Call(parameters, seed, wiring.n, len(self._patterns))
+        weights = roles.learn(function, call, self._patterns, wiring.links())
         self._adopt(weights, others)
         _doubts.check_convention(weights, self._patterns)
 
@@ -81,22 +84,22 @@ class Memory:
         goes to the oscillator with its label. Labels that do not pair up are refused.
         A SciPy sparse matrix stays sparse, and a graph cuts J to its links.
         """
-        weights = (_values.sparse_weights if _host.is_sparse(J) else _values.weights)(J, "J")
+        weights = (_values.sparse_weights if is_sparse(J) else _values.weights)(J, "J")
         memory = cls.__new__(cls)
-        memory.shape = np.shape(J if _host.is_sparse(J) else weights)[:1]
+        memory.shape = np.shape(J if is_sparse(J) else weights)[:1]
         memory._network = _library.Network()
         memory._cues = _doubts.CueWatcher(_checked(settings))
         wiring = Wiring(_checked(settings), graph, memory.shape, J)
         if links := wiring.links():
-            weights = _host.on_links([weights], links)
+            weights = on_links([weights], links)
         memory._adopt([weights], wiring.others)
         return memory
 
-    def _adopt(self, weights: list[_host.Array], settings: Settings) -> None:
+    def _adopt(self, weights: list[Array], settings: Settings) -> None:
         (left, *right), overrides = weights, _values.overrides(settings)
         if right:
             self._network.adopt_factors(left, right[0], overrides)
-        elif left.dtype == _host.ELEMENT:
+        elif left.dtype == ELEMENT:
             self._network.adopt_elements(left, math.prod(self.shape), overrides)
         else:
             self._network.adopt(left, overrides)
@@ -278,11 +281,12 @@ def _without_parameters(settings: Settings) -> tuple[dict[str, Any], dict[str, A
     return others, parameters
 
 
-def _own_rule(rule: object, parameters: Mapping[str, Any]) -> _host.Function:
+def _own_rule(rule: object, parameters: Mapping[str, Any]) -> calling.Function:
+    role = roles.ROLES["rule"]
     if isinstance(rule, str):
-        function = _host.load(rule, "rule", _host.read(rule, _host.locate(rule, ".")))
+        function = calling.load(rule, role, loading.read(rule, loading.locate(rule, ".")))
     else:
-        function = _host.Function(_shipping.name_of(rule), "rule", rule)
+        function = calling.Function(_shipping.name_of(rule), role, rule)
     for name in parameters:
         if name not in function.parameters and not function.takes_any:
             takes = ", ".join(function.parameters) or "none"

@@ -14,7 +14,8 @@ import pandas as pd
 import yaml
 from numpy.typing import ArrayLike, NDArray
 
-from kuramem import _host, _reading, outcomes, sweep
+from kuramem import _reading, outcomes, sweep
+from kuramem._host.sparse import elements
 from kuramem._reading import FORMAT_VERSION as FORMAT_VERSION  # noqa: PLC0414
 from kuramem._reading import ResultFileError as ResultFileError  # noqa: PLC0414
 
@@ -215,7 +216,7 @@ class Results:
             piece = slice(start, min(start + _BLOCK, stop))
             rows = np.searchsorted(starts, np.arange(piece.start, piece.stop), "right") - 1
             with _reading.checked(self.path):
-                found = _host.elements(rows, saved["indices"][piece], saved["data"][piece])
+                found = elements(rows, saved["indices"][piece], saved["data"][piece])
                 if found["column"].max() >= len(starts) - 1:
                     raise ValueError(f"{saved.name} has a column beyond N")
             yield found

@@ -12,7 +12,8 @@ from typing import Any
 
 import pandas as pd
 
-from kuramem import _console, _environment, _host, _locate, _shipping, _values
+from kuramem import _console, _environment, _locate, _shipping, _values
+from kuramem._host import SHIPPED_FOLDER
 from kuramem.results import load
 
 _BAD_INPUT, _STOPPED = 2, 75  # The program's exit statuses.
@@ -56,7 +57,7 @@ def run(
         prefix="kuramem-", dir=Path.cwd() if shared else None
     ) as folder:
         shipment.write(folder)
-        environment[_host.SHIPPED_FOLDER] = os.path.abspath(folder)
+        environment[SHIPPED_FOLDER] = os.path.abspath(folder)
         result = _argument(Path(folder, "study.h5") if output is None else output)
         if isinstance(study, Mapping):
             # The file's stem is the study's default name.

@@ -10,7 +10,7 @@ import h5py
 import kuramem
 import numpy as np
 import pytest
-from kuramem import _host
+from kuramem._host import loading
 from kuramem._identity import Identity
 
 SMALL = {"N": 12, "P": 2, "sigma": 0.7, "trials": 2}
@@ -95,7 +95,7 @@ def test_the_release_s_digest_counts_only_if_it_covered_the_members_in_use():
 
 
 def digest_of_file():
-    return _host.read("mine.py:rule", Path("mine.py").absolute()).digest
+    return loading.read("mine.py:rule", Path("mine.py").absolute()).digest
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,7 @@
 enum { CHILD_SOCKET = 3, CHILD_LIFELINE = 4 };
 
 /* The current folder leaves the path, so that no file there hides a library. Any Python can run
- * this, and tell us why it cannot run the module. */
+ * this, and tell us why it cannot run the modules. CMakeLists.txt describes their joined text. */
 static const char boot[] =
     "import sys\n"
     "sys.path = [one for one in sys.path if one]\n"
@@ -28,17 +28,21 @@ static const char boot[] =
     "text, size = b'', int(sys.argv.pop())\n"
     "while len(text) < size:\n"
     "    text += os.read(3, size - len(text)) or sys.exit()\n"
-    "host = sys.modules['kuramem_host'] = type(sys)('kuramem_host')\n"
     "try:\n"
     "    if sys.version_info < (3, 10):\n"
     "        raise ImportError('it is older than 3.10')\n"
-    "    exec(compile(text, '<kuramem>', 'exec'), vars(host))\n"
+    "    from importlib.util import module_from_spec, spec_from_loader\n"
+    "    for part in text.split(b'\\f')[1:]:\n"
+    "        name, source = part.decode().split('\\n', 1)\n"
+    "        spec = spec_from_loader(name, None, is_package='.' not in name)\n"
+    "        module = sys.modules[name] = module_from_spec(spec)\n"
+    "        exec(compile(source, '<kuramem>', 'exec'), vars(module))\n"
     "except Exception as error:\n"
     "    code = str(getattr(error, 'errno', 0))\n"
     "    for field in ('error', str(error).strip().split('\\n')[-1], code):\n"
     "        os.write(3, struct.pack('<Q', len(field.encode())) + field.encode())\n"
     "else:\n"
-    "    host.serve(3)\n";
+    "    module.serve(3)\n";
 
 static const char *const thread_variables[] = {
     "OMP_NUM_THREADS=", "OPENBLAS_NUM_THREADS=", "MKL_NUM_THREADS=", "BLIS_NUM_THREADS="};

@@ -8,7 +8,7 @@ import kuramem
 import numpy as np
 import pytest
 from harness import ARRAYS, assert_identical, call, export, read, run, started, wait_until, write
-from kuramem import _host
+from kuramem._host import fingerprints
 
 CODE = """
 import os, time
@@ -133,7 +133,9 @@ def test_two_ranks_that_build_different_networks_write_only_one():
     assert "mine.py:unseeded returned different values on two ranks" in said
     with h5py.File("out.h5") as file:
         saved, stored = file["networks/0/weights"][:], file["provenance/fingerprints"][0, 9:]
-    np.testing.assert_allclose(_host._fingerprint(saved @ _host._probes(40, 0), 1e-5), stored)
+    np.testing.assert_allclose(
+        fingerprints.fingerprint(saved @ fingerprints._probes(40, 0), 1e-5), stored
+    )
 
 
 def test_an_accepted_change_is_one_warning_and_the_new_network_then_counts():
@@ -194,7 +196,7 @@ def test_a_fingerprint_is_no_column():
 def test_the_probes_are_those_that_result_files_were_made_with():
     """These are the first outputs of SplitMix64 from the state 0, as its authors' code has them."""
     first = np.array([0xE220A8397B1DCDAF, 0x6E789E6AA1B965F4, 0x06C45D188009454F]) / 2.0**64
-    found = [_host._probes(1, side)[0, k] for side, k in ((0, 0), (1, 0), (0, 1))]
+    found = [fingerprints._probes(1, side)[0, k] for side, k in ((0, 0), (1, 0), (0, 1))]
     np.testing.assert_allclose(found, np.exp(2j * np.pi * first), atol=1e-12)
 
 

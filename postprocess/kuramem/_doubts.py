@@ -10,7 +10,7 @@ import numpy as np
 from kuramem import _values
 from kuramem._host import Array
 from kuramem._host.checks import look_like_degrees
-from kuramem._host.sparse import ELEMENT
+from kuramem._host.sparse import ELEMENT, multiply
 from kuramem.outcomes import Floats
 
 _SAMPLE = 16  # Patterns or cues that a check looks at.
@@ -30,8 +30,8 @@ def check_radians(phases: Floats, name: str) -> bool:
 def check_convention(weights: list[Array], patterns: Floats) -> None:
     """Makes the check of src/learn/learn.c, which does not see the patterns of a user's rule."""
     spins = np.exp(-1j * patterns[:: -(-len(patterns) // _SAMPLE)]).T
-    own, other = (_alignment(weights, one) for one in (spins, spins.conj()))
-    if other > max(0.65, own + 0.1):
+    other = _alignment(weights, spins.conj())
+    if other > 0.65 and other > _alignment(weights, spins) + 0.1:
         _values.warn(
             "the complex conjugate of J fits the patterns, and J does not. Here J acts on "
             "exp(-i phi), so with X = exp(1j * phases) the Hebbian J is X.conj().T @ X. "
@@ -43,14 +43,10 @@ def _alignment(weights: list[Array], spins: Array) -> float:
     """How well the fields of the other oscillators point along N × K spins, from -1 to 1."""
     left, *right = weights
     if left.dtype == ELEMENT:
-        links, fields = left[left["row"] != left["column"]], np.zeros_like(spins)
-        for k, column in enumerate(spins.T):
-            np.add.at(fields[:, k], links["row"], links["value"] * column[links["column"]])
-    elif right:
-        diagonal = np.einsum("ik,ik->i", left, right[0].conj())
-        fields = left @ (right[0].conj().T @ spins) - diagonal[:, None] * spins
+        fields = multiply([left[left["row"] != left["column"]]], spins)
     else:
-        fields = left @ spins - np.diagonal(left)[:, None] * spins
+        diagonal = np.einsum("ik,ik->i", left, right[0].conj()) if right else np.diagonal(left)
+        fields = multiply(weights, spins) - diagonal[:, None] * spins
     size = abs(fields).sum()
     return float((spins.conj() * fields).real.sum() / size) if size else 0
 

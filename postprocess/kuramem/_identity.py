@@ -84,7 +84,7 @@ class Identity:
         if isinstance(value, _Dotted):
             value = value.module
         if type(value) in _PLAIN:
-            return repr(value) if len(repr(value)) < 64 else sources.digest(repr(value))
+            return text if len(text := repr(value)) < 64 else sources.digest(text)
         if any(value is one for one in self._open):
             return "itself"
         if id(value) in GENERATORS:

@@ -58,8 +58,9 @@ class Memory:
         self.shape = patterns.shape[1:]
         self._patterns = patterns.reshape(len(patterns), -1).copy()
         self._network = _library.Network()
-        self._cues = _doubts.CueWatcher(_checked(settings))
-        wiring = Wiring(_checked(settings), graph, self.shape, phases)
+        settings = _checked(settings)
+        self._cues = _doubts.CueWatcher(settings)
+        wiring = Wiring(settings, graph, self.shape, phases)
         rule = wiring.others.get("rule")
         if not (callable(rule) or (isinstance(rule, str) and ":" in rule)):
             overrides = _values.overrides(wiring.others | wiring.keys)
@@ -88,8 +89,9 @@ class Memory:
         memory = cls.__new__(cls)
         memory.shape = np.shape(J if is_sparse(J) else weights)[:1]
         memory._network = _library.Network()
-        memory._cues = _doubts.CueWatcher(_checked(settings))
-        wiring = Wiring(_checked(settings), graph, memory.shape, J)
+        settings = _checked(settings)
+        memory._cues = _doubts.CueWatcher(settings)
+        wiring = Wiring(settings, graph, memory.shape, J)
         if links := wiring.links():
             weights = on_links([weights], links)
         memory._adopt([weights], wiring.others)

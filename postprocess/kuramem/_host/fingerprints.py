@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from . import Array
-from .sparse import ELEMENT
+from .sparse import multiply
 
 _PROBES = 4  # Each gives two of the KM_PROJECTIONS of src/function/fingerprint.h.
 
@@ -29,16 +29,7 @@ def fingerprint(products: Array, tolerance: float) -> Array:
 
 
 def weights_on_probes(weights: Sequence[Array], n: int) -> Array:
-    (left, *right), probes = weights, _probes(n, 0)
-    if left.dtype != ELEMENT:
-        return np.asarray(left @ ((right[0].T @ probes.conj()).conj() if right else probes))
-    products = np.zeros((_PROBES, n), complex)
-    for product, probe in zip(products, probes.T, strict=True):
-        terms = left["value"] * probe[left["column"]]
-        product.real, product.imag = (
-            np.bincount(left["row"], x, n) for x in (terms.real, terms.imag)
-        )
-    return products.T
+    return multiply(weights, _probes(n, 0))
 
 
 def spins_on_probes(phases: Array) -> Array:

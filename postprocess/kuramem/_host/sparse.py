@@ -1,4 +1,4 @@
-"""Handles sparse weights as lists of elements, and graphs as rows of links."""
+"""Handles sparse weights as lists of elements, cuts any J to a graph, and multiplies by it."""
 
 from __future__ import annotations
 
@@ -45,6 +45,20 @@ def on_links(weights: Sequence[Array], links: Links) -> Array:
     for a, c in zip(left.T, right[0].T.conj(), strict=True):
         kept["value"] += a[rows] * c[columns]
     return kept
+
+
+def multiply(weights: Sequence[Array], vectors: Array) -> Array:
+    """Returns J times N × K vectors, from [elements], from [J], or from [A, C] for J = A C†."""
+    left, *right = weights
+    if left.dtype != ELEMENT:
+        return np.asarray(left @ ((right[0].T @ vectors.conj()).conj() if right else vectors))
+    products = np.zeros(vectors.shape[::-1], complex)
+    for product, vector in zip(products, vectors.T, strict=True):
+        terms = left["value"] * vector[left["column"]]
+        product.real, product.imag = (
+            np.bincount(left["row"], x, len(vectors)) for x in (terms.real, terms.imag)
+        )
+    return products.T
 
 
 def _rows_of(starts: Array) -> Array:

@@ -13,6 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from kuramem import crossing, experiment, outcomes, sweep
+from kuramem._defaults import default
 from kuramem.crossing import FOUND, Edge
 from kuramem.results import Results
 
@@ -189,7 +190,7 @@ def _columns(results: Results, rows: pd.Index, key: str) -> _Tasks:
         "row": rows.to_numpy(),
         "x": column(key),
         "searched": (searched_keys(results) == key).to_numpy()[rows],
-        "learning.order": column("learning.order", 1),
+        "learning.order": column("learning.order", default("learning.order")),
         "transient": outcomes.is_transient(tasks).to_numpy()[rows],
         "is_noisy": column("dynamics.temperature") > 0,
         "is_idle": _is_idle(column("energy", math.nan), column("dynamics.cycles")),

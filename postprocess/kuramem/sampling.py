@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from kuramem import sweep
+from kuramem._defaults import default
 from kuramem.results import Results
 
 STATED_ERROR = "stated_error"  # The figures' column for `stated_errors`.
@@ -88,12 +89,12 @@ def _by_point(results: Results) -> tuple[pd.DataFrame, pd.Series]:
 # What follows has the formulas of src/study/sampling_error.c, which gives their reasons.
 
 
-def _stated(results: Results, key: str, default: object = 0) -> pd.Series:
+def _stated(results: Results, key: str) -> pd.Series:
     """Each task's value of a key, or the default where the key does not apply or did not exist."""
     for table in (results.tasks, results.settings):
         if key in table:
-            return table[key].where(table[key].notna(), default)
-    return pd.Series(default, index=results.tasks.index)
+            return table[key].where(table[key].notna(), default(key))
+    return pd.Series(default(key), index=results.tasks.index)
 
 
 def _independent_units(results: Results) -> pd.Series:
@@ -103,13 +104,13 @@ def _independent_units(results: Results) -> pd.Series:
         return pd.concat([_stated(results, key) != 0 for key in keys], axis=1).any(axis=1)
 
     rule, trials = results.tasks["rule"], results.tasks["trial_count"]
-    source, graph = _stated(results, "patterns.source"), _stated(results, "graph.kind", "complete")
+    source, graph = _stated(results, "patterns.source"), _stated(results, "graph.kind")
     has_flaws = any_of("learning.dilution", "learning.mismatch", "dynamics.frequency_spread")
     has_terms = any_of("dynamics.second_harmonic", "dynamics.injection", "dynamics.phase_lag")
     is_drawn = (graph == "random") | ((graph == "lattice") & any_of("graph.rewire"))
     is_fixed = (
         source.isin(["alphabet", "file"])
-        & (_stated(results, "patterns.choose", "first") != "random")
+        & (_stated(results, "patterns.choose") != "random")
         & ~(rule.str.contains(":") | is_drawn | has_flaws)
     )
     is_exact = (
@@ -124,7 +125,7 @@ def _independent_units(results: Results) -> pd.Series:
 
 def _search_widths(results: Results) -> tuple[pd.Series, pd.Series]:
     """The widths of each task's first and last bracket, which are 0 without a search."""
-    key = _stated(results, "search.key", "none")
+    key = _stated(results, "search.key")
     span = pd.Series(0.0, index=key.index)
     for name in set(key) - {"none"}:
         span = span.where(key != name, _stated(results, name) - _stated(results, "search.from"))

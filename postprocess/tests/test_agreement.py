@@ -239,7 +239,8 @@ def test_rows_are_placed_by_label_as_the_program_places_them(attempt, program):
     rng = np.random.default_rng(4)
     study = STILL | {"rule": "given", "N": 3, "P": 1, "save": ["weights"]}
     placed, refused = {}, {}
-    for k, pair in enumerate(dict.fromkeys(drawn_labels(rng) for _ in range(100))):
+    pairs = [("aab", "aAb"), *(drawn_labels(rng) for _ in range(100))]
+    for k, pair in enumerate(dict.fromkeys(pairs)):
         J = rng.normal(size=(3, 3))
         name = write_labelled(f"{k}.nc", J, *pair)
         try:

@@ -23,9 +23,9 @@ def labels_of(matrix: Any) -> tuple[Labels, Labels] | None:  # noqa: ANN401
 
 def row_order(rows: Labels, columns: Labels, name: str, warn: Warn) -> list[int] | None:
     """The row of each column, or None to take them as they come. Follows km_labels_place."""
-    stray = set(rows) - set(columns)
-    row_keys = list(map(_normalised, rows)) if stray else rows
-    column_keys = list(map(_normalised, columns)) if stray else columns
+    is_loose = not set(rows) <= set(columns) or _repeat_in_other_spellings(rows, columns)
+    row_keys = list(map(_normalised, rows)) if is_loose else rows
+    column_keys = list(map(_normalised, columns)) if is_loose else columns
     counts = Counter(row_keys) | Counter(column_keys)
     repeated = [label for label, count in counts.items() if count > 1]
     if row_keys == column_keys:
@@ -85,6 +85,13 @@ def _normalised(label: Hashable) -> str:
     if not abs(number) < 2**53 or "_" in text:  # float() takes 1_2 for 12.
         return text.replace("_", ".").lower()
     return f"{number:.{17 if number.is_integer() else 7}g}"
+
+
+def _repeat_in_other_spellings(rows: Labels, columns: Labels) -> bool:
+    """Tells whether a row's label is repeated, and the columns differ only in their spelling."""
+    if len(set(rows)) == len(rows) or rows == columns:
+        return False
+    return list(map(_normalised, rows)) == list(map(_normalised, columns))
 
 
 def _are_only_numbered(rows: Sequence[Hashable], columns: Sequence[Hashable]) -> bool:

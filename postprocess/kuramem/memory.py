@@ -290,6 +290,7 @@ def _own_rule(rule: object, parameters: Mapping[str, Any]) -> calling.Function:
         function = calling.load(rule, role, loading.read(rule, loading.locate(rule, ".")))
     else:
         function = calling.Function(_shipping.name_of(rule), role, rule)
+    function.warn = _values.warn
     for name in parameters:
         if name not in function.parameters and not function.takes_any:
             takes = ", ".join(function.parameters) or "none"

@@ -39,6 +39,14 @@ def test_the_conjugate_convention_is_warned_of():
     kuramem.Memory(np.pi * (np.pi < PHASES), {"rule": textbook})
 
 
+def test_a_warning_about_a_rule_or_about_labels_blames_the_caller():
+    table = pd.DataFrame(np.eye(60), 60 * ["a"], 60 * ["a"])
+    with pytest.warns(RuntimeWarning, match="is repeated") as caught:
+        kuramem.Memory(PHASES, {"rule": lambda phases: table})
+        kuramem.Memory.from_weights(table)
+    assert [one.filename for one in caught if "repeated" in str(one.message)] == [__file__] * 2
+
+
 def test_going_on_under_the_same_noise_is_warned_of_once():
     memory, states = kuramem.Memory(PHASES, WARM), PHASES
     for stream in range(3):

@@ -49,10 +49,6 @@ class Role(NamedTuple):
     first_in_words: str = ""  # A refusal describes that argument so.
 
 
-def _warn_in_process(message: str) -> None:
-    warnings.warn(message, RuntimeWarning, stacklevel=2)
-
-
 class Function:
     """A user's function in a role. `parameters` says of each that it takes whether it is required.
 
@@ -70,7 +66,7 @@ class Function:
             raise Refusal(f"{name} is not a function, but {describe(function)}")
         self.name, self._role, self._function, self._context = name, role, function, context
         self.package = str(getattr(function, "__module__", "")).partition(".")[0]
-        self.warn: Warn = _warn_in_process
+        self.warn: Warn = warnings.warn
         self.tolerance = _DOUBLE_TOLERANCE
         declared = _signature(function)
         self.takes_any = any(one.kind is one.VAR_KEYWORD for one in declared)

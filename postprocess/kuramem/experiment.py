@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from kuramem import sweep
+from kuramem._host.roles import FUNCTION_KEYS
 from kuramem.results import Results
 
 METHODS = ("search.", "sampling.", "compute.")  # How an edge was computed does not change it.
@@ -57,7 +58,7 @@ def settings(results: Results, rows: pd.Index) -> pd.DataFrame:
     reads = (stated["patterns.source"] == "file") | (stated["rule"] == "given")
     reads |= table["graph.kind"] == "file"
     table[INPUTS] = results.tasks["N"][rows][reads].map(lambda n: _hashes(results, int(n)))
-    for key in ("rule", "patterns.source"):
+    for key in FUNCTION_KEYS:
         digests = stated[key].map({name: one["digest"][:16] for name, one in results.code.items()})
         if (own := digests.notna()).any():
             table[INPUTS] = table[INPUTS].astype(object)

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from kuramem._host.roles import FUNCTION_KEYS
+
 Value = str | int | float
 
 FILE = "file"  # In a table of several files, the key that names a row's own.
@@ -51,7 +53,7 @@ def owners(rows: pd.DataFrame, parameters: Sequence[str]) -> list[str]:
     """The keys with a value, such as a built-in rule, that never has one of these parameters."""
     return [
         owner
-        for owner in ("rule", "patterns.source", "graph.kind")
+        for owner in (*FUNCTION_KEYS, "graph.kind")
         if owner in rows
         and not all(is_set(rows[key]).groupby(rows[owner]).any().all() for key in parameters)
     ]

@@ -41,6 +41,9 @@ class Answer(NamedTuple):
 class Role(NamedTuple):
     """Says how one kind of function is called. `roles.ROLES` has the rows."""
 
+    key: str  # A study names such a function under this key.
+    when: str  # This says when the program calls it.
+    returns: str  # A refusal describes the expected result so, with {n} for N and {p} for P.
     stream: int  # This keys the role's random numbers, so it may never change or be used twice.
     offered: tuple[str, ...]  # These arguments are no parameters. Those not given are None.
     field_count: int  # A request has so many fields after those that every call has.
@@ -80,6 +83,10 @@ class Function:
             for name, one in self._declared.items()
             if name not in role.offered
         }
+
+    def expected(self, call: Call) -> str:
+        """Describes the result that the function's role asks for."""
+        return self._role.returns.format(n=call.n, p=call.p)
 
     def declares(self, argument: str) -> bool:
         return argument in self._declared

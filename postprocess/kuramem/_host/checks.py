@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 
 from . import Array, Refusal
-from .calling import Function, describe
+from .calling import Call, Function, describe
 from .labels import Labels, labels_of, matching_order, numbered_order
 from .sparse import elements_of, is_sparse
 
 _LARGEST_WEIGHT = 1e12
 
 
-def checked_weights(function: Function, result: Any, n: int) -> list[Array]:  # noqa: ANN401
+def checked_weights(function: Function, result: Any, call: Call) -> list[Array]:  # noqa: ANN401
     """Returns [J], [A, C] for J = A C†, or [elements], all contiguous and finite."""
-    wanted = f"a matrix of the shape ({n}, {n}), or a pair of the shapes ({n}, K) and (K, {n})"
+    n, wanted = call.n, function.expected(call)
     if is_sparse(result) and result.shape != (n, n):
         raise Refusal(f"{function.name} returned the shape {result.shape}; expected {wanted}")
     if is_sparse(result):
@@ -66,9 +66,9 @@ def _placed_by_label(
     return parts
 
 
-def checked_phases(function: Function, result: object, n: int, count: int) -> Array:
+def checked_phases(function: Function, result: object, call: Call) -> Array:
     """Returns contiguous radians, flat or as pictures. Complex numbers stand for their angles."""
-    wanted = f"phases of the shape ({count}, {n}), or {count} pictures of {n} pixels"
+    n, count, wanted = call.n, call.p, function.expected(call)
     array = _numbers(function, result, wanted)
     if array.ndim not in (2, 3) or len(array) != count or array.size != count * n:
         raise Refusal(f"{function.name} returned the shape {array.shape}; expected {wanted}")

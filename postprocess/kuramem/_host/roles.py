@@ -28,7 +28,7 @@ def learn(rule: Function, call: Call, phases: Array, links: Links | None) -> lis
             warn_once = functools.cache(lambda: _warn_of_product(rule))
             stack.enter_context(watching_products(call.n, rule.package, warn_once))
         result = rule.call(call, phases=phases.copy(), links=graph)
-    weights = checked_weights(rule, result, call.n)
+    weights = checked_weights(rule, result, call)
     return [on_links(weights, links)] if links else weights
 
 
@@ -55,13 +55,16 @@ def _answer_as_rule(rule: Function, call: Call, fields: Sequence[bytes]) -> Answ
 
 
 def _answer_as_source(source: Function, call: Call, fields: Sequence[bytes]) -> Answer:
-    phases = checked_phases(source, source.call(call), call.n, call.p)
+    phases = checked_phases(source, source.call(call), call)
     sides = phases.shape[1:] if phases.ndim == 3 else (0, 0)
     return Answer("phases", [*sides, phases], spins_on_probes(phases))
 
 
 ROLES = {
     "rule": Role(
+        key="rule",
+        when="whenever a network is built, once its patterns and its graph are known",
+        returns="a matrix of the shape ({n}, {n}), or a pair of the shapes ({n}, K) and (K, {n})",
         stream=0,
         offered=("phases", "N", "P", "links", "rng"),
         field_count=3,
@@ -70,9 +73,13 @@ ROLES = {
         first_in_words="the phases, a P x N array",
     ),
     "patterns": Role(
+        key="patterns.source",
+        when="whenever a network is built, before its rule",
+        returns="phases of the shape ({p}, {n}), or {p} pictures of {n} pixels",
         stream=1,
         offered=("N", "P", "links", "rng"),
         field_count=0,
         answer=_answer_as_source,
     ),
 }
+FUNCTION_KEYS = tuple(role.key for role in ROLES.values())  # These keys may name a function.

@@ -9,6 +9,7 @@ from pathlib import PurePath
 import pandas as pd
 
 from kuramem._host import SHIPPED
+from kuramem._host.roles import FUNCTION_KEYS
 from kuramem.sweep import FILE, UNSET, ZERO_MEANS, Value, is_parameter, is_set, may_lack
 
 RULES = {
@@ -113,7 +114,7 @@ def result_text(label: str) -> str:
 
 def value_text(key: str, value: Value, among: Collection[Value] = ()) -> str:
     """A value in brief, but never so brief that it reads like another one `among` the key's."""
-    if key in ("rule", "patterns.source") and ":" in str(value):
+    if key in FUNCTION_KEYS and ":" in str(value):
         return str(value).removeprefix(SHIPPED)
     if key == "rule":
         return RULES.get(str(value), str(value))

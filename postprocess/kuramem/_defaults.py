@@ -1,20 +1,34 @@
-"""Has those of the keys' defaults that the package needs. A test holds them to the program's.
+"""Lists the keys' defaults that the package needs. A test holds them equal to the program's.
 
 A result file lacks a key that does not apply to it, or that its release did not have.
 """
 
 from typing import Any
 
-DEFAULTS: dict[str, Any] = {
+# Each of these keys turns something on, which is off at its default of 0.
+_OFF_AT_ZERO = (
+    "patterns.blur",
+    "graph.rewire",
+    "learning.lambda",
+    "learning.weight_bits",
+    "learning.dilution",
+    "learning.mismatch",
+    "cue.flip",
+    "cue.occlude",
+    "dynamics.frequency_spread",
+    "dynamics.second_harmonic",
+    "dynamics.injection",
+    "dynamics.phase_lag",
+    "dynamics.temperature",
+)
+DEFAULTS: dict[str, Any] = dict.fromkeys(_OFF_AT_ZERO, 0) | {
     "seed": 1,
     "patterns.source": "random",
     "patterns.choose": "first",
     "graph.kind": "complete",
     "learning.order": 1,
+    "cue.hole": "bottom",
+    "dynamics.injection_harmonic": 2,
     "search.key": "none",
+    "search.from": 0,
 }
-
-
-def default(key: str) -> Any:  # noqa: ANN401
-    """Returns a key's default. Every other key that the package asks for is off at 0."""
-    return DEFAULTS.get(key, 0)

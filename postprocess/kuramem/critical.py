@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from kuramem import crossing, experiment, outcomes, sweep
-from kuramem._defaults import default
+from kuramem._defaults import DEFAULTS
 from kuramem.crossing import FOUND, Edge
 from kuramem.results import Results
 
@@ -89,7 +89,8 @@ def searched_keys(results: Results) -> pd.Series:
     """Each task's `search.key`."""
     if "search.key" in results.tasks:
         return results.tasks["search.key"]
-    return pd.Series(results.setting(0, "search.key") or "none", index=results.tasks.index)
+    key = results.setting(0, "search.key") or DEFAULTS["search.key"]
+    return pd.Series(key, index=results.tasks.index)
 
 
 def edge_keys(results: Results) -> list[str]:
@@ -190,7 +191,7 @@ def _columns(results: Results, rows: pd.Index, key: str) -> _Tasks:
         "row": rows.to_numpy(),
         "x": column(key),
         "searched": (searched_keys(results) == key).to_numpy()[rows],
-        "learning.order": column("learning.order", default("learning.order")),
+        "learning.order": column("learning.order", DEFAULTS["learning.order"]),
         "transient": outcomes.is_transient(tasks).to_numpy()[rows],
         "is_noisy": column("dynamics.temperature") > 0,
         "is_idle": _is_idle(column("energy", math.nan), column("dynamics.cycles")),

@@ -8,26 +8,27 @@ import numpy as np
 import pandas as pd
 
 from kuramem import sweep
+from kuramem._defaults import DEFAULTS
 from kuramem._host.roles import FUNCTION_KEYS
 from kuramem.results import Results
 
 METHODS = ("search.", "sampling.", "compute.")  # How an edge was computed does not change it.
 INPUTS = "inputs"  # The column that tells files and functions of one name apart by their contents.
 
-# What a study that does not state these keys has run with, as one from before they existed.
-UNSTATED = {
-    "patterns.blur": 0,
-    "patterns.choose": "first",
-    "graph.kind": "complete",
-    "learning.dilution": 0,
-    "learning.mismatch": 0,
-    "cue.hole": "bottom",
-    "cue.flip": 0,
-    "dynamics.temperature": 0,
-    "dynamics.phase_lag": 0,
-    "dynamics.injection": 0,
-    "dynamics.injection_harmonic": 2,
-}
+# A study from before one of these keys existed has run with that key's default.
+UNSTATED = (
+    "patterns.blur",
+    "patterns.choose",
+    "graph.kind",
+    "learning.dilution",
+    "learning.mismatch",
+    "cue.hole",
+    "cue.flip",
+    "dynamics.temperature",
+    "dynamics.phase_lag",
+    "dynamics.injection",
+    "dynamics.injection_harmonic",
+)
 # Keys that a study always states, but that act only if another has one of some values.
 ONLY_FOR = {
     "learning.lambda": ("rule", ["diederich-opper-2", "pseudoinverse"]),
@@ -48,8 +49,8 @@ def settings(results: Results, rows: pd.Index) -> pd.DataFrame:
     """The dotted keys that act on some of these tasks. A key is NaN where it does not."""
     stated = results.settings.loc[rows].assign(rule=results.tasks["rule"][rows])
     table = stated[[key for key in stated if "." in key and not key.startswith(METHODS)]].copy()
-    for key, value in UNSTATED.items():
-        table[key] = table[key].fillna(value) if key in table else value
+    for key in UNSTATED:
+        table[key] = table[key].fillna(DEFAULTS[key]) if key in table else DEFAULTS[key]
     iterates = (table["graph.kind"] != "complete") & (stated["rule"] == "pseudoinverse")
     for key, (owner, values) in ONLY_FOR.items():
         if key in table:

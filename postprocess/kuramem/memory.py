@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from kuramem import _doubts, _library, _shipping, _values
-from kuramem._defaults import default
+from kuramem._defaults import DEFAULTS
 from kuramem._host import Array, calling, loading, roles
 from kuramem._host.sparse import ELEMENT, is_sparse, on_links
 from kuramem._wiring import Wiring
@@ -68,7 +68,7 @@ class Memory:
             self._network.learn(self._patterns, wiring.elements, overrides)
             return
         others, parameters = _without_parameters(wiring.others)
-        seed = _values.integer(_values.plain(others.get("seed", default("seed"))), "seed", 0)
+        seed = _values.integer(_values.plain(others.get("seed", DEFAULTS["seed"])), "seed", 0)
         function = _own_rule(rule, parameters)
         call = calling.Call(parameters, seed, wiring.n, len(self._patterns))
         weights = roles.learn(function, call, self._patterns, wiring.links())

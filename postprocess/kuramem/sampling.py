@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from kuramem import sweep
-from kuramem._defaults import default
+from kuramem._defaults import DEFAULTS
 from kuramem.results import Results
 
 STATED_ERROR = "stated_error"  # The figures' column for `stated_errors`.
@@ -90,11 +90,15 @@ def _by_point(results: Results) -> tuple[pd.DataFrame, pd.Series]:
 
 
 def _stated(results: Results, key: str) -> pd.Series:
-    """Each task's value of a key, or the default where the key does not apply or did not exist."""
+    """Returns each task's value of a key, or its default where the file has no value."""
+    return _stated_or(results, key, DEFAULTS[key])
+
+
+def _stated_or(results: Results, key: str, absent: object) -> pd.Series:
     for table in (results.tasks, results.settings):
         if key in table:
-            return table[key].where(table[key].notna(), default(key))
-    return pd.Series(default(key), index=results.tasks.index)
+            return table[key].where(table[key].notna(), absent)
+    return pd.Series(absent, index=results.tasks.index)
 
 
 def _independent_units(results: Results) -> pd.Series:
@@ -128,8 +132,9 @@ def _search_widths(results: Results) -> tuple[pd.Series, pd.Series]:
     key = _stated(results, "search.key")
     span = pd.Series(0.0, index=key.index)
     for name in set(key) - {"none"}:
-        span = span.where(key != name, _stated(results, name) - _stated(results, "search.from"))
-    return span, span / 2.0 ** _stated(results, "search.steps").astype(float)
+        top = _stated_or(results, name, 0)
+        span = span.where(key != name, top - _stated(results, "search.from"))
+    return span, span / 2.0 ** _stated_or(results, "search.steps", 0).astype(float)
 
 
 def _student_factor(freedom: pd.Series) -> pd.Series:

@@ -14,9 +14,9 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
-from kuramem import Memory, Results, outcomes, sweep
-from kuramem._defaults import DEFAULTS, default
-from kuramem.critical import CUE_KEYS
+from kuramem import Memory, Results, critical, outcomes, sweep
+from kuramem._defaults import DEFAULTS
+from kuramem._host.roles import ROLES
 from kuramem.plot import labels
 
 STILL = {"sigma": 0, "trials": 1, "targets": 1, "dynamics.cycles": 0}
@@ -94,21 +94,22 @@ def test_points_are_those_that_the_program_exports(run, program):
 
 def test_the_package_has_the_program_s_defaults_and_words(program):
     keys = json.loads(subprocess.check_output([program, "schema"]))["definitions"]
-    for key in (
-        *DEFAULTS,
-        *VARIANTS.keys() - {"rule"},
-        *CUE_KEYS[1:],
-        "graph.rewire",
-        "search.from",
-    ):
+    for key, value in DEFAULTS.items():
         stated = keys[key]["default"]
-        assert default(key) == (0 if stated == sweep.ZERO_MEANS.get(key) else stated), key
+        assert value == (0 if stated == sweep.ZERO_MEANS.get(key) else stated), key
     for method, key in ((Memory.measure, "threshold"), (Memory.trajectory, "samples")):
         assert inspect.signature(method).parameters[key].default == keys[key]["default"]
     for key, word in sweep.ZERO_MEANS.items():
         assert {"enum": [word, 0]} in keys[key]["anyOf"]
     assert set(labels.RULES) == set(keys["rule"]["anyOf"][0]["enum"])
     assert {*sweep.GRAPH_KEYS, "graph.kind"} == {key for key in keys if key.startswith("graph.")}
+
+
+@pytest.mark.parametrize("role", ROLES.values(), ids=list(ROLES))
+def test_the_program_calls_a_function_in_the_role_of_its_key(role, attempt):
+    Path("mine.py").write_text(f"def nothing({', '.join(role.offered)}): pass")
+    said = attempt(STILL | {"N": 5, "P": 2, role.key: "mine.py:nothing"}).stderr
+    assert f"returned None; expected {role.returns.format(n=5, p=2)}" in said
 
 
 # ---- Transients
@@ -197,6 +198,26 @@ def test_a_conjugated_j_gets_the_program_s_warning(form, attempt):
         )
         assert before.returncode == after.returncode == 0
         assert "conjugate" not in before.stderr and text in after.stderr
+
+
+# ---- Couplings that hardly act
+
+
+@pytest.mark.parametrize("cycles", [1, 40])
+@pytest.mark.parametrize("share", [0.98, 1.02])
+def test_j_hardly_acts_where_the_program_warns_of_it(share, cycles, attempt):
+    """One pattern's mean field is the gain, less a hundredth for the diagonal."""
+    Path("mine.py").write_text(
+        "import numpy as np\n"
+        "def rule(phases, N, gain):\n"
+        "    X = np.exp(1j * phases)\n"
+        "    return gain * (X.conj().T @ X - np.eye(N)) / N\n"
+    )
+    gain = share * 0.1 / (2 * np.pi * max(cycles, 10))
+    study = {"N": 100, "P": 1, "rule": "mine.py:rule", "parameters.gain": gain}
+    said = attempt(STILL | study | {"dynamics.cycles": cycles}).stderr
+    (is_idle,) = critical._is_idle(kuramem.load("out.h5")["energy"], cycles)
+    assert is_idle == ("hardly acts" in said) == (share < 1)
 
 
 # ---- Labels

@@ -3,23 +3,24 @@
 from pathlib import PurePath
 
 from kuramem import sweep
+from kuramem._defaults import DEFAULTS
 from kuramem.plot import labels
 from kuramem.plot.labels import sentences
 from kuramem.plot.studies import Studies
 from kuramem.sweep import Value
 
-# Each is said unless the key has the value beside it in all tasks.
+# A caption has each of these sentences, unless its key has the default in all tasks.
 _MODEL = {
-    "learning.lambda": (0, "Learning has a ridge of λ = {}."),
-    "learning.order": (1, "The energy is of order {}."),
-    "learning.weight_bits": (0, "The number of bits in a weight is {}."),
-    "learning.dilution": (0, "A share of {} of the links is cut."),
-    "learning.mismatch": (0, "Each pair's weights are off by a random factor of deviation {}."),
-    "dynamics.phase_lag": (0, "Every link has a phase lag of {} rad."),
-    "dynamics.second_harmonic": (0, "A second harmonic has a strength of {}."),
-    "dynamics.frequency_spread": (0, "The natural frequencies spread by {}."),
-    "dynamics.temperature": (0, "The temperature is {}."),
-    "dynamics.injection": (0, "An injected signal has a strength of {}."),
+    "learning.lambda": "Learning has a ridge of λ = {}.",
+    "learning.order": "The energy is of order {}.",
+    "learning.weight_bits": "The number of bits in a weight is {}.",
+    "learning.dilution": "A share of {} of the links is cut.",
+    "learning.mismatch": "Each pair's weights are off by a random factor of deviation {}.",
+    "dynamics.phase_lag": "Every link has a phase lag of {} rad.",
+    "dynamics.second_harmonic": "A second harmonic has a strength of {}.",
+    "dynamics.frequency_spread": "The natural frequencies spread by {}.",
+    "dynamics.temperature": "The temperature is {}.",
+    "dynamics.injection": "An injected signal has a strength of {}.",
 }
 _CUE = {
     "sigma": "phase noise of σ = {} rad",
@@ -52,9 +53,9 @@ def _of_one_file(studies: Studies) -> str:
         *(_networks(studies.only(sources == one, ""), one) for one in sources.unique()),
         _graphs(studies),
         *(
-            text.format(_listed(studies, key, off))
-            for key, (off, text) in _MODEL.items()
-            if _values(studies, key, off) != [off]
+            text.format(_listed(studies, key, DEFAULTS[key]))
+            for key, text in _MODEL.items()
+            if _values(studies, key, DEFAULTS[key]) != [DEFAULTS[key]]
         ),
         *(
             f"The parameter {labels.key_text(key)} is {_listed(studies, key)}."
@@ -149,7 +150,8 @@ def _cues(studies: Studies) -> str:
 
 def _holes(studies: Studies) -> str:
     """Where the occluded oscillators are, unless that is at the bottom in all tasks."""
-    holes = dict.fromkeys(str(one or "bottom") for one in _values(studies, "cue.hole", ""))
+    stated = _values(studies, "cue.hole", "")
+    holes = dict.fromkeys(str(one or DEFAULTS["cue.hole"]) for one in stated)
     return "" if list(holes) == ["bottom"] else " " + " or ".join(_HOLES[one] for one in holes)
 
 

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from kuramem import critical, sampling, sweep
+from kuramem._defaults import DEFAULTS
 from kuramem.plot import labels
 from kuramem.results import Results
 from kuramem.sweep import FILE, Value
@@ -216,7 +217,7 @@ def _constant(results: Results, key: str, absent: Value) -> Any:  # noqa: ANN401
     """A key that has no column, as a column would hold it."""
     value = results.setting(0, key)
     if value is None:
-        return "complete" if key == "graph.kind" else absent
+        return DEFAULTS[key] if key == "graph.kind" else absent
     if value == sweep.ZERO_MEANS.get(key):
         return 0
     # PyYAML takes 1e-8 for text.

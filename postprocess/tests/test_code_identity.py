@@ -10,6 +10,7 @@ import h5py
 import kuramem
 import numpy as np
 import pytest
+from kuramem import _shipping
 from kuramem._host import loading
 from kuramem._identity import Identity
 
@@ -183,6 +184,15 @@ def test_a_file_resumes_whose_digest_has_a_cache_as_the_release_s_had():
     with h5py.File("out.h5", "r+") as file:
         file["code/0"].attrs["digest"] = file["code/0"].attrs.pop("former_digest")
     assert kuramem.run(study | {"trials": 3}, "out.h5", quiet=True)["done"][0]
+
+
+def test_the_program_runs_a_function_as_the_release_s_package_sends_it(monkeypatch):
+    parcel, sent = _shipping._parcel, ("function", "digest", "source", "path", "lines")
+    monkeypatch.setattr(
+        _shipping, "_parcel", lambda *given: {key: parcel(*given)[key] for key in sent}
+    )
+    cell = notebook("import numpy\ndef rule(phases, N): return numpy.ones((N, N))")
+    assert weights_of(cell["rule"])[0, 1] == 1
 
 
 AWKWARD = """

@@ -187,9 +187,10 @@ class Shipped:
     def __init__(self, path: Path) -> None:
         self._parcel = pickle.loads(read_afresh(path))
         self.digest, self.source = self._parcel["digest"], self._parcel["source"]
-        self.former_digest = self._parcel["former_digest"]
+        # The package of release 1.1.0 sends neither a former digest nor imports.
+        self.former_digest = self._parcel.get("former_digest", self.digest)
         by_folder: dict[Path, list[tuple[Path, str]]] = {}
-        for module, file in self._parcel["imports"].items():
+        for module, file in self._parcel.get("imports", {}).items():
             by_folder.setdefault(root_of(file, module), []).append((file, module))
         self._imports = [Modules(*first, *more) for first, *more in by_folder.values()]
 

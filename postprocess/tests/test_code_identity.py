@@ -195,6 +195,11 @@ def test_the_program_runs_a_function_as_the_release_s_package_sends_it(monkeypat
     assert weights_of(cell["rule"])[0, 1] == 1
 
 
+def test_a_word_too_long_for_a_file_name_is_not_taken_for_a_module():
+    text = "import importlib\nWORD = 'ab' * 200\ndef rule(phases): importlib.import_module(WORD)"
+    assert Identity(notebook(text)["rule"]).digest
+
+
 AWKWARD = """
 import collections, dataclasses, enum, re, types
 import numpy as np

@@ -239,7 +239,7 @@ def locate(name: str, folder: str) -> Path:
         stems += [Path(spec.origin).with_suffix("")] if spec.origin and not inner else []
     for stem in stems:
         for path in (stem / "__init__.py", Path(f"{stem}.py")):
-            if path.is_file():
+            if is_file(path):
                 return path
     raise Refusal(f"{name}: {sys.executable} finds no source of a module {where}")
 

@@ -150,9 +150,10 @@ def _errors(rows: pd.DataFrame, column: str) -> str:
     bands = "Bands, or bars, are ± one standard error over"
     trials = f"the trials ({column}_sem)" if rows["error"][rows["seeds"] == 1].notna().any() else ""
     if not seeds.empty and STATED_ERROR in rows and rows[STATED_ERROR].notna().any():
+        counts = " to ".join(map(str, sorted({seeds.min(), seeds.max()})))
         return (
-            f"A point is the mean over {seeds.min()} to {seeds.max()} seeds. Bands, or bars, are ± "
-            "one error. Where seeds are sampled, it allows for failures that none has shown yet."
+            f"A point is the mean over {counts} seeds. Bands, or bars, are ± one error. "
+            "Where seeds are sampled, it allows for failures that none has shown yet."
         )
     if seeds.empty or seeds.max() == 1:
         return trials and f"{bands} {trials}."

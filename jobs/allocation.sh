@@ -35,7 +35,7 @@ forget_inherited_variables() {
     *) unset "$name" ;;
     esac
   done
-  unset PALS_APID PALS_APINFO PALS_NODEID PALS_RANKID PALS_SPOOL_DIR # Of a step on a Cray.
+  unset PALS_APID PALS_APINFO PALS_NODEID PALS_RANKID PALS_SPOOL_DIR # Cray steps set these.
 }
 
 # mebibytes 1.50G prints 1536, and nothing for 0, which is all of a node's memory.
@@ -98,13 +98,13 @@ choose_ranks() {
     if [[ $2 ]] && (($2 < ranks)); then ranks=$2; fi
   elif [[ ! $2 || $(field NumTasks "$1") != "$offered" ]]; then
     mapfile -t layout < <(one_rank_a_core "$1")
-    if ((${#layout[@]} < nodes)); then # As under PrivateData=nodes.
+    if ((${#layout[@]} < nodes)); then # PrivateData=nodes, for one, hides the nodes.
       say "SLURM does not tell how many threads a core has, so the job starts the $ranks ranks" \
         "that it offers. For fewer, give sbatch --ntasks-per-node or --hint=nomultithread"
       return
     fi
     ranks=$(sum "${layout[@]}")
-    # So that neither mpirun nor srun fills some cores twice and leaves others idle.
+    # This layout keeps mpirun and srun from filling some cores twice and leaving others idle.
     SLURM_TASKS_PER_NODE=$(IFS=, && echo "${layout[*]}")
     if ((ranks < offered && task_cpus == 1)); then export SLURM_THREADS_PER_CORE=1; fi
   fi

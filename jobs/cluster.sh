@@ -17,11 +17,11 @@ fail() {
 source "$jobs/allocation.sh"
 # shellcheck source=jobs/requeue.sh
 source "$jobs/requeue.sh"
-[[ ${only_submits:-} ]] || adopt_allocation # First, so that what the site sets is kept.
-plot_options=(--time=60 --time-min=10 --mem=4G) # For the job that draws the figures.
+[[ ${only_submits:-} ]] || adopt_allocation # It precedes site.sh, whose settings win.
+plot_options=(--time=60 --time-min=10 --mem=4G) # The job that draws figures gets these.
 # shellcheck source=jobs/site.sh
 source "$jobs/site.sh"
-set -euo pipefail # Only now: module systems do not stand it.
+set -euo pipefail # This follows site.sh, because module systems fail under it.
 
 # A rank has one core, and these libraries would each start a thread on all of them.
 export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 BLIS_NUM_THREADS=1

@@ -16,7 +16,7 @@ for word; do
   if [[ $word == --overwrite ]]; then merge+=("$word"); else run+=("$word"); fi
 done
 
-# A part that an earlier study left behind is finished too, so each is held against this one.
+# A shard's file from an earlier study may be finished too, so each is checked against this study.
 unfinished=''
 for ((shard = 0; shard < shards; shard++)); do
   look "${run[@]}" --shard "$shard/$shards" -o "$(part_of "$whole" "$shard" "$shards")"

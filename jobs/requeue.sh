@@ -1,7 +1,8 @@
 # shellcheck shell=bash
 # Puts a job back in the queue, and keeps it from coming back for ever. cluster.sh sources this.
 
-# One element of an array has the number of the whole, so that number alone would name them all.
+# Prints this job's id. One element of an array has the array's own id, which alone would name every
+# element, so the index is added.
 this_job() {
   echo "${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}"
 }
@@ -13,7 +14,8 @@ is_preempted() {
     ((BASH_REMATCH[2] >= BASH_REMATCH[1]))
 }
 
-# scancel, the time limit and preemption all send TERM, and SLURM would requeue after any of them.
+# Succeeds unless the job was cancelled. scancel, the time limit and preemption all send TERM, and
+# scontrol would requeue the job after any of them.
 may_requeue() {
   [[ $(job_record) =~ \ (JobState=RUNNING|JobState=TIMEOUT|Reason=TimeLimit)\  ]] || is_preempted
 }
@@ -34,6 +36,7 @@ read_faults() {
   fi
 }
 
+# record_faults COUNT keeps that count in the job's comment.
 record_faults() {
   local comment faults
   read_faults

@@ -22,12 +22,12 @@ quietly wheel unpack --dest "$scratch/unpacked" "$scratch"/repaired/*.whl
 tree=$(echo "$scratch"/unpacked/*)
 
 # auditwheel leaves out the libraries that manylinux expects of a system, but slim images lack some,
-# such as Expat. So the wheel takes along all but the C and C++ runtimes, under hashed names too.
+# such as Expat. So the wheel bundles all but the C and C++ runtimes, each under a hashed name.
 runtimes='^(ld-linux.*|lib(c|m|mvec|dl|rt|pthread|util|resolv|gcc_s|stdc[+][+]))[.]so'
 libraries=$tree/kuramem.libs
 take_along_needs_of() {
   local name source copy
-  for name in $(patchelf --print-needed "$1" 2>/dev/null); do # Other files need nothing.
+  for name in $(patchelf --print-needed "$1" 2>/dev/null); do # It fails on non-ELF files.
     [[ ! $name =~ $runtimes && ! -e $libraries/$name ]] || continue
     source=$(/sbin/ldconfig -p | awk -v name="$name" '$1 == name && !n++ { print $NF }')
     copy=${name%%.so*}-$(sha256sum <"$source" | cut -c-8).so${name#*.so}

@@ -20,7 +20,7 @@ _inputs: set[int] = set()  # The writing end of each running program's standard 
 
 
 def _close_inputs() -> None:
-    """In a forked child, which would otherwise keep its parent's runs going."""
+    """Closes the input pipes in a forked child, where they would keep the parent's runs going."""
     while _inputs:
         os.close(_inputs.pop())
 
@@ -95,7 +95,7 @@ class Console:
             try:
                 self._show(source)
                 process.wait()
-            finally:  # On a second Ctrl-C. A result file is sound at any moment.
+            finally:  # A second Ctrl-C ends the wait. A result file is sound at any moment.
                 process.terminate()
                 process.wait()
             raise
@@ -137,7 +137,7 @@ def _can_redraw() -> bool:
 
 
 def _pieces(source: int) -> Iterator[tuple[str, str]]:
-    """Each line or drawing of the bar, and what ended it, until the program closes its end."""
+    """Yields each line or progress bar with its terminator, until the program closes the pipe."""
     decoder, rest = codecs.getincrementaldecoder("utf-8")("replace"), ""
     while chunk := _read(source):
         *parts, rest = re.split(f"(\n|{re.escape(_ERASE)})", rest + decoder.decode(chunk))

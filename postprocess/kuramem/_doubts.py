@@ -13,11 +13,14 @@ from kuramem._host.checks import look_like_degrees
 from kuramem._host.sparse import ELEMENT, multiply
 from kuramem.outcomes import Floats
 
-_SAMPLE = 16  # Patterns or cues that a check looks at.
+_SAMPLE = 16  # A check looks at this many patterns or cues at most.
 
 
 def check_radians(phases: Floats, name: str) -> bool:
-    """Returns whether it has warned. Whole numbers have had their warning from `_values.phases`."""
+    """Warns if phases look like degrees, and returns whether it did.
+
+    Whole numbers are left out, because `_values.phases` has warned of them.
+    """
     are_degrees = look_like_degrees(phases) and bool((phases != np.rint(phases)).any())
     if are_degrees:
         _values.warn(
@@ -28,7 +31,10 @@ def check_radians(phases: Floats, name: str) -> bool:
 
 
 def check_convention(weights: list[Array], patterns: Floats) -> None:
-    """Makes the check of src/learn/learn.c, which does not see the patterns of a user's rule."""
+    """Warns if the conjugate of J fits the patterns, and J does not.
+
+    This repeats the check of src/learn/learn.c, because the library gets only J from a user's rule.
+    """
     spins = np.exp(-1j * patterns[:: -(-len(patterns) // _SAMPLE)]).T
     other = _alignment(weights, spins.conj())
     if other > 0.65 and other > _alignment(weights, spins) + 0.1:
@@ -40,7 +46,7 @@ def check_convention(weights: list[Array], patterns: Floats) -> None:
 
 
 def _alignment(weights: list[Array], spins: Array) -> float:
-    """How well the fields of the other oscillators point along N × K spins, from -1 to 1."""
+    """Returns the mean cosine between N × K spins and their fields, weighted by field strength."""
     left, *right = weights
     if left.dtype == ELEMENT:
         fields = multiply([left[left["row"] != left["column"]]], spins)

@@ -55,5 +55,5 @@ def _is_one_of_several() -> bool:
 
 
 def may_span_nodes(own: Mapping[str, str]) -> bool:
-    """Inside a batch job, mpirun spreads the ranks over the job's nodes."""
+    """Tells whether mpirun may spread the ranks over several nodes, as it does in a batch job."""
     return own.get("SLURM_JOB_NUM_NODES", "1") != "1" or any(map(own.get, _HOST_LISTS))

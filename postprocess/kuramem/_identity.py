@@ -30,19 +30,21 @@ GENERATORS |= {id(vars(random)["_inst"]): (random, "_inst")}
 _ATTRIBUTE_LOADS = ("LOAD_ATTR", "LOAD_METHOD")
 # These reach a module's members by names that need not stand in the code.
 _LOOKUPS = {"getattr", "vars", "eval", "__dict__", "__getattribute__", "attrgetter", "getmembers"}
-# SciPy notes these in a sparse matrix once it has looked, as it does for a maximum.
+# SciPy caches these flags in a sparse matrix during operations that only read it, such as max().
 _SPARSE_NOTES = ("_has_canonical_format", "_has_sorted_indices", "has_canonical_format")
 
 
 class _Dotted(NamedTuple):
-    """A module of which a function takes only the members that it names after a dot."""
+    """Marks a module that a function uses only as `module.name`, so only those members count."""
 
     module: ModuleType
 
 
 class Identity:
-    """A digest of a function's code and of all the values that it uses, which another process
-    repeats. Compiled code has no comments, and is what runs even if its file has changed since."""
+    """Digests a function's code and all the values that it uses, equally in every process.
+
+    It takes the compiled code, which has no comments and runs even if its file has changed since.
+    """
 
     def __init__(self, function: object, *, is_former: bool = False) -> None:
         """With `is_former` it gives the digest of release 1.1.0, in which caches count too."""
@@ -171,7 +173,7 @@ class Identity:
             self._loaded += self._of_files(sorted(texts))
 
     def _of_imports(self, function: FunctionType) -> Iterator[object]:
-        """What a function imports, the other process reads from the disk."""
+        """Yields digests of the files that a function imports, which are not pickled."""
         members = _names(function.__code__, "IMPORT_FROM")
         for module in filter(None, _names(function.__code__, "IMPORT_NAME")):
             yield from self._of_files([module, *(f"{module}.{member}" for member in members)])
@@ -189,7 +191,7 @@ class Identity:
                     yield code.former_digest if self._is_former else code.digest
 
     def _is_the_users(self, module: str | None) -> bool:
-        """As opposed to a library's, which goes by its name."""
+        """Tells whether a module is the user's. A library counts by its name, and not its code."""
         if module is None or module == "__main__" or module not in sys.modules:
             return True
         file = getattr(sys.modules[module], "__file__", None) or ""
@@ -206,7 +208,7 @@ class Identity:
 
 
 def _names(code: CodeType, *operations: str) -> list[str]:
-    """What some instructions name, also in inner functions."""
+    """Returns the names that these bytecode operations use, also in inner functions."""
     steps = (step for inner in _codes(code) for step in dis.get_instructions(inner))
     return sorted({step.argval for step in steps if step.opname in operations})
 
@@ -251,7 +253,7 @@ def _reduced(value: Any) -> Any:  # noqa: ANN401
 
 
 def _reduced_without_caches(value: Any) -> Any:  # noqa: ANN401
-    """Leaves out what merely looking at an object changes in it, such as a graph's views."""
+    """Returns what a pickle holds of an object, without caches such as a graph's views."""
     is_sparse = type(value).__module__.startswith("scipy.sparse")
     if is_sparse and hasattr(value, "sum_duplicates"):
         value = copy.deepcopy(value)

@@ -34,7 +34,7 @@ def program() -> Path:
 
 
 def _behind_pip_s_command(command: Path) -> Path:
-    """That is a script which starts the program in its environment's package."""
+    """Returns the program that pip's `kuramem` script starts, or else the command itself."""
     is_script = os.access(command, os.R_OK) and command.stat().st_size < 4096
     if not is_script or b"_kuramem_program" not in command.read_bytes():
         return command

@@ -16,7 +16,7 @@ from kuramem._host.files import read_afresh
 
 FORMAT_VERSION = 1
 
-# Every file has these. They come first, and all other columns follow in the file's order.
+# Every file has these columns. They come first, and all other columns follow in the file's order.
 FIRST_KEYS = ["task", "rule", "N", "P", "C", "sigma", "seed"]
 _FIRST_RESULTS = ["R", "R_sem", "retrieved", "evaluations", "residual"]
 
@@ -29,7 +29,7 @@ class ResultFileError(Exception):
 
 @contextlib.contextmanager
 def checked(path: Path, *mistakes: type[Exception]) -> Iterator[None]:
-    """Takes any error for damage to the file, but for the `mistakes` that a caller can make.
+    """Reports any error as damage to the file, except the `mistakes` that a caller can make.
 
     A flipped byte can surface as nearly any exception, of h5py, NumPy or the YAML parser.
     """
@@ -55,7 +55,7 @@ def attribute(item: h5py.HLObject, name: str, default: object = None) -> Any:  #
 
 
 def attributes(item: h5py.HLObject) -> dict[str, Any]:
-    """Reads all attributes, with the precaution of `members`."""
+    """Reads all attributes, first in their stored order, in which damage cannot abort HDF5."""
     h5py.h5a.iterate(item.id, lambda name: None, order=h5py.h5.ITER_NATIVE)
     return dict(item.attrs)
 
@@ -90,7 +90,7 @@ def check_format(file: h5py.File, path: Path) -> None:
 
 
 def read_labels(group: dict[str, h5py.Dataset]) -> dict[str, str]:
-    """The program gives a `long_name` to its outputs, and to nothing else."""
+    """Returns the `long_name` of each result column. Keys and indices have none."""
     found = {name: attribute(item, "long_name") for name, item in group.items()}
     return {name: str(label) for name, label in found.items() if label is not None}
 

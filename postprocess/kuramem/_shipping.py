@@ -22,13 +22,13 @@ from kuramem._identity import GENERATORS, Identity
 
 
 class Shipment:
-    """The functions in a study, by the names that stand for them."""
+    """Collects the functions in a study, by the names that stand for them."""
 
     def __init__(self) -> None:
         self.functions: dict[str, Callable[..., object]] = {}
 
     def named(self, value: object) -> object:
-        """A study, or a part of one, with a name in the place of each function."""
+        """Returns a study, or a part of one, with a name in the place of each function."""
         if isinstance(value, Mapping):
             return {key: self.named(item) for key, item in value.items()}
         if isinstance(value, list | tuple):
@@ -46,7 +46,7 @@ class Shipment:
 
 
 def name_of(function: object) -> str:
-    function = getattr(function, "func", function)  # That of a functools.partial.
+    function = getattr(function, "func", function)  # A functools.partial has no name.
     return re.sub(r"\W", "", getattr(function, "__name__", type(function).__name__)) or "function"
 
 
@@ -66,7 +66,7 @@ def _parcel(name: str, function: object) -> dict[str, object]:
                 return marshal.loads, (marshal.dumps(value),)
             if isinstance(value, functools.cached_property):  # Before Python 3.12 it has a lock.
                 return type(value), (value.func,), {"attrname": value.attrname}
-            if isinstance(value, functools._lru_cache_wrapper):  # It would go by its name.
+            if isinstance(value, functools._lru_cache_wrapper):  # pickle would send only its name.
                 is_bounded = value.cache_info().maxsize is not None
                 return functools.lru_cache if is_bounded else functools.cache, (value.__wrapped__,)
             return super().reducer_override(value)
@@ -105,8 +105,10 @@ def _parcel(name: str, function: object) -> dict[str, object]:
 
 
 class _SortedSet:
-    """Unpickles as a set. A set's order depends on that in which its members were added, and for
-    words this differs from one notebook's process to the next."""
+    """Pickles a set with its members sorted.
+
+    A set's order depends on the order of insertion, which for strings differs between processes.
+    """
 
     def __init__(self, members: Set[object]) -> None:
         self._members = members
@@ -116,7 +118,7 @@ class _SortedSet:
 
 
 def _is_ordered_by_chance(members: Set[object]) -> bool:
-    """Tells whether a set has words, and else only numbers, all of which may be in tuples."""
+    """Tells whether a set has strings, and otherwise only numbers or None, also within tuples."""
     kinds = {type(leaf) for one in members for leaf in (one if type(one) is tuple else [one])}
     return bool(kinds & {str, bytes}) and kinds <= {str, bytes, int, float, bool, type(None)}
 

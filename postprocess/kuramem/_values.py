@@ -28,7 +28,7 @@ class _MissingError(Exception):
 
 
 def plain(value: object, key: str = "") -> object:
-    """A study, or the value of one of its keys, in the types that JSON has."""
+    """Returns a study, or the value of one of its keys, in the types that JSON has."""
     if hasattr(value, "__array__") and not isinstance(value, np.generic):
         array = _complete_array(value, key)
         if array.ndim == 0 or not isinstance(value, Iterable):
@@ -55,12 +55,12 @@ def plain(value: object, key: str = "") -> object:
 
 
 def as_yaml(value: object) -> str:
-    """Of a `plain` value. JSON is YAML, but for its escapes of characters beyond 16 bits."""
+    """Writes a `plain` value as JSON, which is YAML if no character beyond 16 bits is escaped."""
     return json.dumps(value, ensure_ascii=False)
 
 
 def overrides(settings: Mapping[str, Any]) -> list[str]:
-    """As the program's --set takes them."""
+    """Returns settings as the KEY=VALUE texts that the program's --set takes."""
     return [f"{key}={as_yaml(plain(value, key))}" for key, value in settings.items()]
 
 
@@ -71,7 +71,7 @@ def integer(value: object, name: str, least: int) -> int:
 
 
 def finite(values: ArrayLike, name: str) -> NDArray[Any]:
-    """An array of finite numbers, of any numeric dtype."""
+    """Returns an array of finite numbers, of any numeric dtype."""
     array = _complete_array(values, name)
     try:
         if array.dtype == object:
@@ -86,7 +86,7 @@ def finite(values: ArrayLike, name: str) -> NDArray[Any]:
 
 
 def phases(values: ArrayLike, name: str) -> Floats:
-    """Contiguous radians. As in a pattern file, complex numbers stand for their angles."""
+    """Returns contiguous radians. As in a pattern file, complex numbers stand for their angles."""
     array = finite(values, name)
     if array.dtype.kind == "c":
         if not array.all():
@@ -98,7 +98,7 @@ def phases(values: ArrayLike, name: str) -> Floats:
 
 
 def weights(values: ArrayLike, name: str) -> NDArray[np.complex128]:
-    """A contiguous square matrix. As in a file of weights, rows are placed by their labels."""
+    """Returns a contiguous square matrix. Rows are placed by their labels, as in a file."""
     array = finite(values, name)
     if array.ndim != 2 or array.shape[0] != array.shape[1]:
         raise ValueError(f"{name}: expected an N x N matrix, got the shape {array.shape}")
@@ -108,7 +108,7 @@ def weights(values: ArrayLike, name: str) -> NDArray[np.complex128]:
 
 
 def sparse_weights(matrix: Any, name: str) -> NDArray[Any]:  # noqa: ANN401
-    """The elements of a square SciPy matrix."""
+    """Returns the elements of a square SciPy matrix."""
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(f"{name}: expected an N x N matrix, got the shape {matrix.shape}")
     return elements_of(matrix)
@@ -126,7 +126,7 @@ def oscillator_names(values: Any) -> Labels | None:  # noqa: ANN401
 
 
 def graph(matrix: Any, n: int, names: Labels | None) -> NDArray[Any]:  # noqa: ANN401
-    """The nonzero elements of an n × n matrix, whose labels go by the oscillators' `names`."""
+    """Returns the nonzero elements of an n × n matrix, with its labels matched to `names`."""
     if is_sparse(matrix):
         found = sparse_weights(matrix, "graph")
         finite(found["value"], "graph.data")
@@ -142,14 +142,17 @@ def graph(matrix: Any, n: int, names: Labels | None) -> NDArray[Any]:  # noqa: A
 
 
 def _graph_order(labels: Labels, names: Labels | None) -> list[int] | None:
-    """Labels that only count from 0 may be pandas's default, and so need not be the names."""
+    """Returns each oscillator's place among a graph's labels, or None if they keep their order.
+
+    Labels that only count from 0 may be pandas's default, and so need not match the names.
+    """
     if names and (labels != list(range(len(labels))) or set(labels) == set(names)):
         return matching_order(labels, names, "graph", warn)
     return numbered_order(labels, "graph", warn)
 
 
 def _unlike_radians(array: NDArray[Any]) -> str:
-    """What real values seem to be instead, if they are all whole, and how to convert them."""
+    """Returns a warning if all values are whole numbers, such as pixels, and else no text."""
     if array.size == 0 or (array.dtype.kind == "f" and (array != np.rint(array)).any()):
         return ""
     low, high = int(array.min()), int(array.max())
@@ -169,7 +172,7 @@ def _unlike_radians(array: NDArray[Any]) -> str:
 
 
 def warn(message: str) -> None:
-    """Blames the first caller outside the package."""
+    """Issues a warning that names the first caller outside the package."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__package__") in _OUR_PACKAGES:
         frame, level = frame.f_back, level + 1
@@ -177,7 +180,7 @@ def warn(message: str) -> None:
 
 
 def _complete_array(values: object, name: str) -> NDArray[Any]:
-    """As np.asarray, which would drop a mask and show the values under it."""
+    """Returns values as an array, and refuses masked ones, which np.asarray would unmask."""
     try:
         return np.asarray(_unmasked(values))
     except _MissingError:
@@ -187,7 +190,7 @@ def _complete_array(values: object, name: str) -> NDArray[Any]:
 
 
 def _unmasked(values: Any) -> Any:  # noqa: ANN401
-    """The same values, with every array among them read once and found to have no gaps."""
+    """Returns the values with each nested array read once. Raises _MissingError for a gap."""
     if values is pd.NA:
         raise _MissingError
     if isinstance(values, np.generic | str | bytes | memoryview | Mapping):
@@ -207,7 +210,7 @@ def _unmasked(values: Any) -> Any:  # noqa: ANN401
 
 
 def _is_fill(variable: object, array: NDArray[Any]) -> bool:
-    """Whether a variable that was read undecoded, as by h5py, holds its own mark for a gap."""
+    """Tells whether a variable that was read undecoded, as by h5py, contains its fill value."""
     attributes = getattr(variable, "attrs", None)
     marks = [
         attributes.get(name) if isinstance(attributes, Mapping) else getattr(variable, name, None)

@@ -108,7 +108,7 @@ def cue_overlap(results: Results, row: int, changed: dict[str, float] | None = N
 
 
 def find_edges(results: Results, key: str) -> pd.DataFrame:
-    """`edges` of an open file, along one of its `edge_keys`."""
+    """Returns the table of `edges` for an open file, along one of its `edge_keys`."""
     return joint_edges([(results, results.tasks)], key, {}, all_settings=True)
 
 
@@ -169,7 +169,7 @@ def _table(results: Results, tasks: pd.DataFrame, key: str, known: Known) -> pd.
 
 
 def _columns(results: Results, rows: pd.Index, key: str) -> _Tasks:
-    """What edges are made from. `x` is the key's value, which in a search is the bracket's top."""
+    """Returns the columns that edges need. `x` is the key's value, or a search's upper bound."""
     tasks, stated = results.tasks, results.settings
 
     def column(name: str, absent: float = 0) -> NDArray[Any]:
@@ -195,12 +195,15 @@ def _columns(results: Results, rows: pd.Index, key: str) -> _Tasks:
         "transient": outcomes.is_transient(tasks).to_numpy()[rows],
         "is_noisy": column("dynamics.temperature") > 0,
         "is_idle": _is_idle(column("energy", math.nan), column("dynamics.cycles")),
-        "tested": ~np.isnan(column("R_half", math.nan)),  # For a transient. Older releases did not.
+        "tested": ~np.isnan(column("R_half", math.nan)),  # Old files lack the transient test.
     }
 
 
 def _is_idle(energy: NDArray[Any], cycles: NDArray[Any]) -> NDArray[np.bool_]:
-    """Whether J hardly acts. Twice the energy is the mean field, as in the run's own warning."""
+    """Tells whether J is too weak to repair a cue, by the bound of src/learn/doubts.c.
+
+    Twice the energy stands for the mean field.
+    """
     return np.asarray(abs(2 * energy) * 2 * math.pi * np.maximum(cycles, 10) < 0.1)
 
 
@@ -237,7 +240,10 @@ def _outcome(results: Results, tasks: _Tasks, key: str) -> _Outcome:
 
 
 def _is_transient(results: Results, near: _Tasks) -> bool | None:
-    """Pools the trials next to an edge, since one seed may have too few to show a change."""
+    """Tells whether the trials next to an edge were still changing, or None if that is unknown.
+
+    The seeds are pooled, since one may have too few trials to show a change.
+    """
     if not near["tested"].all():
         return True if near["transient"].any() else None
     sides = (_part(near, near["x"] == x) for x in np.unique(near["x"]))

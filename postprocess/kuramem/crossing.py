@@ -71,7 +71,7 @@ class Verdicts:
             level.finished[:] += _tally(cells, level.finished.shape)
 
     def add_searches(self, seed: ArrayLike, critical: Floats) -> None:
-        """Likewise takes critical values. A trial is retrieved at every point below its own."""
+        """Adds trials by their critical values. Each counts as retrieved below its value."""
         passed, width = np.searchsorted(self.x, critical), len(self.x) + 1
         for level, groups in zip(self.levels, self._groups(seed, critical.shape), strict=True):
             lost = _tally(groups * width + passed, (len(level.finished), width)).cumsum(axis=1)
@@ -145,7 +145,7 @@ def of_search(
 
 
 def _first_fall(fraction: Floats, trials: Floats) -> slice:
-    """From the first point at or over ½ to a gap, or to a return from clearly below ½."""
+    """Returns the points from the first at or over ½ to a gap, or to a return from well below."""
     start, fallen = None, False
     for i, value in enumerate(fraction):
         if math.isnan(value) or (fallen and value >= 0.5):

@@ -75,7 +75,7 @@ def code(inputs: pd.Series) -> pd.Series:
 
 
 def _hashes(results: Results, n: int) -> str:
-    """Those that the program took of the patterns, weights and graphs that it read for one size."""
+    """Returns the hashes of the pattern, weight and graph files that were read for one size."""
     extents = np.reshape(results.attributes.get("extents", []), (-1, 5)).tolist()
     read = [
         digest

@@ -23,8 +23,8 @@ Floats = outcomes.Floats
 Part = slice | int | tuple[slice | int, ...]
 
 _WHOLE = slice(None)
-_BLOCK = 2**18  # Trials read at a time, unless one task has more.
-_GAP = 2**12  # To read past so many unwanted trials is quicker than to start another read.
+_BLOCK = 2**18  # This many trials are read at a time, unless one task has more.
+_GAP = 2**12  # Reading past this many unwanted trials is quicker than starting another read.
 # Each array's place, and the word in `save` that asks for it.
 _SAVED = {
     "patterns": ("networks/{network}/patterns", "patterns"),
@@ -137,7 +137,10 @@ class Results:
     def per_trial_blocks(
         self, rows: ArrayLike, name: str
     ) -> Iterator[tuple[NDArray[np.intp], NDArray[Any]]]:
-        """`per_trial` of many rows in few reads: places in `rows`, and tasks × targets × trials."""
+        """Reads `per_trial` for many rows in blocks.
+
+        It yields a block's positions in `rows`, and its values as tasks × targets × trials.
+        """
         dataset, wanted = self._of_trials(name), np.asarray(rows, np.intp)
         starts, counts, trials = self._trial_layout[:, wanted]
         apart = (abs(starts[1:] - starts[:-1] - counts[:-1]) > _GAP) | (

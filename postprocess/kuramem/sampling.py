@@ -23,7 +23,7 @@ def points(path: str | os.PathLike[str]) -> pd.DataFrame:
     A row has the point's keys, and:
 
     seeds, trials  how many are finished
-    error          that of R, or of `critical` in a search, which `sampling.error` is a bound on.
+    error          the error of R, or of `critical` in a search, which `sampling.error` bounds.
                    The mean ± 2 error is a 95% interval, which allows for few seeds, for failures
                    that no seed has shown yet, and for the width of a search's last bracket
     capped         whether a sampled point has stopped with an error over `sampling.error`
@@ -36,21 +36,21 @@ def points(path: str | os.PathLike[str]) -> pd.DataFrame:
 
 
 def find_points(results: Results) -> pd.DataFrame:
-    """`points` of an open file."""
+    """Returns the table of `points` for an open file."""
     return _by_point(results)[0].reset_index(drop=True)
 
 
 def stated_errors(results: Results) -> pd.Series:
-    """For each task of a sampled study, the `error` of its point."""
+    """Returns for each task of a sampled study the `error` of its point."""
     table, point = _by_point(results)
     return point.map(table["error"])
 
 
 def _by_point(results: Results) -> tuple[pd.DataFrame, pd.Series]:
-    """The table of points, indexed by their numbers, and each task's number."""
+    """Returns the table of points, indexed by their numbers, and the point of each task."""
     tasks = results.tasks
     keys = [name for name in tasks if name not in (*results.labels, *_INDICES)]
-    # Cases may give one point's seeds unlike trials, which makes no other point.
+    # Seeds that differ only in their number of trials belong to one point.
     named = [key for key in keys if "." in key or key in sweep.keys(tasks)]
     named = [key for key in named if not key.startswith(("compute.", "sampling."))]
     point = sweep.group_numbers(tasks, named)
@@ -102,7 +102,7 @@ def _stated_or(results: Results, key: str, absent: object) -> pd.Series:
 
 
 def _independent_units(results: Results) -> pd.Series:
-    """How many parts of each task can fail independently: its trials, its targets, or just one."""
+    """Counts the parts of each task that can fail independently: trials, targets, or just one."""
 
     def any_of(*keys: str) -> pd.Series:
         return pd.concat([_stated(results, key) != 0 for key in keys], axis=1).any(axis=1)
@@ -128,7 +128,7 @@ def _independent_units(results: Results) -> pd.Series:
 
 
 def _search_widths(results: Results) -> tuple[pd.Series, pd.Series]:
-    """The widths of each task's first and last bracket, which are 0 without a search."""
+    """Returns the widths of each task's first and last bracket, which are 0 without a search."""
     key = _stated(results, "search.key")
     span = pd.Series(0.0, index=key.index)
     for name in set(key) - {"none"}:
@@ -138,5 +138,6 @@ def _search_widths(results: Results) -> tuple[pd.Series, pd.Series]:
 
 
 def _student_factor(freedom: pd.Series) -> pd.Series:
+    """Approximates the 97.5% quantile of Student's t, divided by its normal limit."""
     many = freedom.clip(lower=3)
     return ((many / (many - 2)) ** 0.5).where(freedom != 2, 2.2).where(freedom != 1, 6.48)

@@ -99,7 +99,7 @@ def _anchored(value: object, key: str = "") -> object:
         return [_anchored(item, key) for item in value]
     if isinstance(value, dict):
         return {name: _anchored(item, name) for name, item in value.items()}
-    leaf = re.sub(r"[-_ ]", "", key.rpartition(".")[2].lower())  # As the program spells keys.
+    leaf = re.sub(r"[-_ ]", "", key.rpartition(".")[2].lower())  # The program ignores these.
     if not isinstance(value, str) or not value:
         return value
     is_font_file = leaf == "font" and ("/" in value or os.path.isfile(value))

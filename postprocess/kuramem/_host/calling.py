@@ -17,12 +17,12 @@ from . import Array, Refusal, Warn
 from .loading import Modules, Shipped
 from .seeding import outer_generators, seeded
 
-# Results in double and in single precision may differ by these shares of their size.
+# Results in double and in single precision may differ by these relative amounts.
 _DOUBLE_TOLERANCE, _SINGLE_TOLERANCE = 1e-5, 1e-3
 
 
 class Call(NamedTuple):
-    """Holds what every call has, whatever its role. `n` is N, and `p` is P."""
+    """Holds the inputs of a call in any role. `n` is N, and `p` is P."""
 
     parameters: Mapping[str, object]
     seed: int
@@ -42,20 +42,21 @@ class Role(NamedTuple):
     """Says how one kind of function is called. `roles.ROLES` has the rows."""
 
     key: str  # A study names such a function under this key.
-    when: str  # This says when the program calls it.
-    returns: str  # A refusal describes the expected result so, with {n} for N and {p} for P.
-    stream: int  # This keys the role's random numbers, so it may never change or be used twice.
-    offered: tuple[str, ...]  # These arguments are no parameters. Those not given are None.
-    field_count: int  # A request has so many fields after those that every call has.
-    answer: Callable[[Function, Call, Sequence[bytes]], Answer]  # This calls, checks and packs.
-    first: str = ""  # A function that lacks an argument of this name gets it as its first.
-    first_in_words: str = ""  # A refusal describes that argument so.
+    when: str  # This says when the program calls such a function.
+    returns: str  # This describes the expected result in refusals, with {n} for N and {p} for P.
+    stream: int  # This is part of the role's random seeds. It must be unique, and never change.
+    offered: tuple[str, ...]  # The role passes these arguments, as None where it has no value.
+    field_count: int  # A request has this many fields after those that every call has.
+    answer: Callable[[Function, Call, Sequence[bytes]], Answer]  # This serves one request.
+    first: str = ""  # This argument goes first to a function that does not declare it by name.
+    first_in_words: str = ""  # A refusal describes the argument `first` in these words.
 
 
 class Function:
-    """A user's function in a role. `parameters` says of each that it takes whether it is required.
+    """Wraps a user's function in one role.
 
-    `warn` takes its warnings, and `tolerance` is the rounding that its last result may have.
+    `parameters` maps the name of each of its parameters to whether it is required. `warn` receives
+    its warnings, and `tolerance` is the relative rounding error that its last result may have.
     """
 
     def __init__(
@@ -92,7 +93,7 @@ class Function:
         return argument in self._declared
 
     def call(self, call: Call, **given: object) -> Any:  # noqa: ANN401
-        """Returns the unchecked result. `given` has the role's arguments, but for N, P and rng."""
+        """Returns the unchecked result. `given` has the role's arguments except N, P and rng."""
         key = functools.partial(
             np.random.SeedSequence, call.seed, spawn_key=(self._role.stream, call.n)
         )
@@ -123,7 +124,10 @@ class Function:
 
 
 def load(name: str, role: Role, code: Modules | Shipped) -> Function:
-    """A module serves all seeds, so what it draws as it loads depends only on its file's name."""
+    """Imports a function.
+
+    One import serves all seeds, so the global generators are seeded by the file's name meanwhile.
+    """
     where, _, attribute = name.rpartition(":")
     with code.active(), seeded(np.random.SeedSequence(list(os.fsencode(Path(where).name)))):
         return Function(name, role, code.find(attribute), code.active)
@@ -132,7 +136,7 @@ def load(name: str, role: Role, code: Modules | Shipped) -> Function:
 def _signature(function: Callable[..., object]) -> list[inspect.Parameter]:
     try:
         declared = list(inspect.signature(function).parameters.values())
-    except ValueError:  # Some compiled functions tell nothing.
+    except ValueError:  # Some compiled functions have no signature.
         return _signature(lambda *args, **keywords: None)
     if all(one.kind in (one.VAR_POSITIONAL, one.VAR_KEYWORD) for one in declared):
         # A decorator that lacks functools.wraps has the function in its closure.

@@ -36,7 +36,7 @@ def checked_weights(function: Function, result: Any, call: Call) -> list[Array]:
         raise Refusal(f"{function.name} returned {got} {shapes[-1]}; expected {wanted}")
     for part, label in zip(parts, "AB" if is_pair else "J", strict=True):
         _check(function, part, label, _LARGEST_WEIGHT)
-    if width == 0:  # A sum of no terms.
+    if width == 0:  # Factors with no columns give J = 0.
         return [np.zeros((n, 1), complex)] * 2
     parts = _placed_by_label(function, parts, [labels_of(part) for part in returned])
     left = np.ascontiguousarray(parts[0], complex)
@@ -85,7 +85,7 @@ def checked_phases(function: Function, result: object, call: Call) -> Array:
 
 
 def look_like_degrees(phases: Array) -> bool:
-    """Whether phases span tens of radians, and not much more than one turn of 360."""
+    """Tells whether phases span tens of radians, and not much more than one turn of 360."""
     largest = max(phases.max(initial=0), -phases.min(initial=0))
     return bool(45 <= largest <= 540 and phases.std() > 20)
 
@@ -106,7 +106,7 @@ def _numbers(function: Function, value: Any, wanted: str) -> Array:  # noqa: ANN
 def _check(
     function: Function, array: Array, label: str, limit: float, places: Array | None = None
 ) -> None:
-    good = np.abs(array) <= np.array([limit])  # False for NaN too.
+    good = np.abs(array) <= np.array([limit])  # A NaN fails this test too.
     if not good.all():
         at = [int(index) for index in np.unravel_index(good.argmin(), good.shape)]
         value = array[tuple(at)]

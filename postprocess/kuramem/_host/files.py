@@ -8,17 +8,17 @@ import os
 import time
 from pathlib import Path
 
-_STALE_SECONDS = 70  # How long a client of a shared file system may cache a name.
+_STALE_SECONDS = 70  # A client of a shared file system may cache a name for this long.
 
 
 def forget_name(path: Path) -> None:
-    """Listing a folder makes a client of a shared file system drop the names that it has cached."""
+    """Lists a file's folder, which makes a shared file system's client drop its cached names."""
     with contextlib.suppress(OSError):
         os.listdir(path.parent)
 
 
 def is_file(path: Path) -> bool:
-    """A stale name counts as a file. A fault of the file system is raised, and not taken for no."""
+    """Tells whether a path is a file, or a stale handle of one. Raises any other I/O error."""
     try:
         return path.is_file()
     except OSError as error:

@@ -13,7 +13,11 @@ _PROBES = 4  # Each gives two of the KM_PROJECTIONS of src/function/fingerprint.
 
 
 def _probes(n: int, side: int) -> Array:
-    """Returns n × _PROBES fixed spins. SplitMix64 draws them, as NumPy's draws may change."""
+    """Returns the probes: fixed random vectors of unit complex numbers, as n × _PROBES.
+
+    Side 0 multiplies a matrix from the right, and side 1 from the left. SplitMix64 draws them,
+    because NumPy's generators may change.
+    """
     z = np.arange(1 + side, 1 + 2 * n * _PROBES, 2, np.uint64) * np.uint64(0x9E3779B97F4A7C15)
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
         z = (z ^ (z >> np.uint64(shift))) * np.uint64(factor)
@@ -33,7 +37,7 @@ def weights_on_probes(weights: Sequence[Array], n: int) -> Array:
 
 
 def spins_on_probes(phases: Array) -> Array:
-    """Phases that differ by whole turns give the same. A piece at a time needs little memory."""
+    """Returns exp(i phases) times the probes, computed in pieces to save memory."""
     rows = phases.reshape(len(phases), -1)
     probes, pieces = _probes(rows.shape[1], 0), np.array_split(rows, 1 + rows.size // 2**20)
     return np.concatenate([np.exp(1j * piece) @ probes for piece in pieces])

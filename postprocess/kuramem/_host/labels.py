@@ -22,7 +22,10 @@ def labels_of(matrix: Any) -> tuple[Labels, Labels] | None:  # noqa: ANN401
 
 
 def row_order(rows: Labels, columns: Labels, name: str, warn: Warn) -> list[int] | None:
-    """The row of each column, or None to take them as they come. Follows km_labels_place."""
+    """Returns the row that has each column's label, or None if the rows keep their order.
+
+    km_labels_place does this for files, and a test holds the two equal.
+    """
     is_loose = not set(rows) <= set(columns) or _repeat_in_other_spellings(rows, columns)
     row_keys = list(map(_normalised, rows)) if is_loose else rows
     column_keys = list(map(_normalised, columns)) if is_loose else columns
@@ -75,7 +78,10 @@ def numbered_order(labels: Labels, name: str, warn: Warn) -> list[int] | None:
 
 
 def _normalised(label: Hashable) -> str:
-    """Undoes what befalls one axis only: 12 becomes "12", 12.0 or R's X12, and "a b" R's a.b."""
+    """Returns one spelling for the forms that pandas and R may give a label on one axis only.
+
+    So 12, "12", 12.0 and "X12" are equal, and so are "a b" and "a.b".
+    """
     text = label.decode(errors="replace") if isinstance(label, bytes) else str(label)
     text = re.sub(r"^[XV](?=\d)", "", text)
     try:
@@ -95,13 +101,17 @@ def _repeat_in_other_spellings(rows: Labels, columns: Labels) -> bool:
 
 
 def _are_only_numbered(rows: Sequence[Hashable], columns: Sequence[Hashable]) -> bool:
-    """Both axes count up, as row1… and col1… do, or one does and shares no label with the other."""
+    """Tells whether labels only number the positions.
+
+    They do if both axes count up, as row1… and col1… do, or if one has plain numbers that count up
+    and shares no label with the other.
+    """
     stems = [_stem_of_count(labels) for labels in (rows, columns)]
     return None not in stems or ("" in stems and set(rows).isdisjoint(columns))
 
 
 def _stem_of_count(labels: Sequence[Hashable]) -> str | None:
-    """What stands before the numbers, if the labels count from 0 or from 1."""
+    """Returns the prefix of labels that count up from 0 or from 1, and None for other labels."""
     texts = [re.sub(r"(?<!\d)0+(?=\d+$)", "", str(label)) for label in labels]
     first = re.fullmatch(r"(\D*)([01])", texts[0])
     if first and texts == [f"{first[1]}{int(first[2]) + k}" for k in range(len(texts))]:

@@ -1,4 +1,4 @@
-"""Finds a user's code, reads it once, and lets Python import those very texts."""
+"""Finds a user's code, reads it once, and has Python import the texts that were read."""
 
 from __future__ import annotations
 
@@ -34,11 +34,11 @@ from .sources import (
     run_time_loads,
 )
 
-_ANY_MODULE = r"[*/]+(__init__)?\.py"  # The glob of a name that is wholly computed.
+_ANY_MODULE = r"[*/]+(__init__)?\.py"  # This matches the glob of a wholly computed name.
 
 
 class Modules:
-    """A file and the user's modules that it imports, read once. Python imports these very texts."""
+    """Holds the texts of a file and of the user's modules that it imports, and imports them."""
 
     lock = threading.RLock()  # It is held while any state of the whole process is swapped.
 
@@ -130,13 +130,13 @@ class Modules:
 
     @contextlib.contextmanager
     def active(self) -> Iterator[None]:
-        """Only meanwhile are these modules Python's, so another folder may use the same names."""
+        """Makes the modules importable within the block only, so others may have their names."""
         names = {one for name in self._texts for one in lineage(name) if not self._installed}
         with self.lock:
             hidden = {name: sys.modules.pop(name) for name in names if name in sys.modules}
             sys.modules.update(self._loaded)
             sys.meta_path.insert(0, self)
-            sys.path.append(folder := str(self._root))  # Last, so that it hides no library.
+            sys.path.append(folder := str(self._root))  # At the end, it hides no library.
             try:
                 yield
             finally:
@@ -145,7 +145,8 @@ class Modules:
                 sys.meta_path.remove(self)
                 loaded = {one: sys.modules.pop(one) for one in names if one in sys.modules}
                 sys.modules.update(hidden)
-                # If a call's imports drew, every call repeats them, as any may be a rank's first.
+                # Imports that drew random numbers are repeated in every call, because any call may
+                # be the first on some rank.
                 if not self._drawing:
                     self._loaded = loaded
                 self._drawing.clear()
@@ -153,7 +154,7 @@ class Modules:
     def find_spec(
         self, name: str, path: object = None, target: object = None
     ) -> importlib.machinery.ModuleSpec | None:
-        """For the import system."""
+        """Serves the texts that were read to the import system, as a finder on sys.meta_path."""
         if name not in self._texts:
             return None
         file, text = self._texts[name]
@@ -201,7 +202,7 @@ class Shipped:
 
     @contextlib.contextmanager
     def active(self) -> Iterator[None]:
-        """The user's modules that the function imports as it runs are loaded as a file's are."""
+        """Activates the user's modules that the function imports as it runs."""
         with contextlib.ExitStack() as stack:
             for modules in self._imports:
                 stack.enter_context(modules.active())
@@ -210,12 +211,12 @@ class Shipped:
 
 class _Unpickler(pickle.Unpickler):
     def persistent_load(self, value: object) -> object:
-        """The sender has put a set of words here, whose members it has sent in a fixed order."""
+        """Returns a set of strings, which the sender has pickled as an id to fix its order."""
         return value
 
 
 def locate(name: str, folder: str) -> Path:
-    """The file of FILE.py:FUNCTION or package.module:function. Runs none of it."""
+    """Returns the file of FILE.py:FUNCTION or package.module:function, without running it."""
     where = name.rpartition(":")[0]
     if name.startswith(SHIPPED) and SHIPPED_FOLDER in os.environ:
         return Path(os.environ[SHIPPED_FOLDER], name.removeprefix(SHIPPED) + ".pickle")

@@ -1,7 +1,8 @@
-"""Has the table of the roles that a user's function can have.
+"""Holds the table of the roles that a user's function can have.
 
-A new role is a row of ROLES, and a function that calls, checks and packs. The row's name is the
-first field of its requests. src/function/calls.c has the other end of the messages.
+A new role needs a row of ROLES, and an `answer` function that calls the user's function, checks its
+result and packs the reply. The row's name is the first field of its requests. src/function/calls.c
+has the other end of the messages.
 """
 
 from __future__ import annotations

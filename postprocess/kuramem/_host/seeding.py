@@ -17,7 +17,7 @@ def global_states() -> tuple[Any, Any]:
 
 @contextlib.contextmanager
 def seeded(key: np.random.SeedSequence) -> Iterator[None]:
-    """Code that ignores `rng` still gives every rank the same network."""
+    """Seeds the global generators within the block, so that code without `rng` repeats too."""
     states = global_states()
     first, second = key.generate_state(2).tolist()
     np.random.seed(first)
@@ -30,7 +30,7 @@ def seeded(key: np.random.SeedSequence) -> Iterator[None]:
 
 
 def outer_generators(function: object) -> dict[str, bytes]:
-    """The states of the generators among a function's global variables."""
+    """Returns the states of the generators among a function's global variables."""
     kinds = np.random.Generator, np.random.RandomState, random.Random
     variables = dict(getattr(function, "__globals__", {}))
     return {name: pickle.dumps(one) for name, one in variables.items() if type(one) in kinds}

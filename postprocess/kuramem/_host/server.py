@@ -52,7 +52,7 @@ class _Server:
                     _explain(name, error),
                     getattr(error, "errno", 0) if is_of_files else 0,
                 ]
-            with contextlib.suppress(AttributeError, OSError, ValueError):  # The user's to close.
+            with contextlib.suppress(AttributeError, OSError, ValueError):  # The user may close it.
                 sys.stdout.flush()
             self._send(*reply)
 
@@ -87,7 +87,7 @@ class _Server:
         heard: dict[str, None] = {}  # The program says each warning once for all its ranks.
         function.warn = heard.setdefault
         if code.is_script:
-            sys.modules["__main__"].__file__ = location  # For spawned workers: see sources.SCRIPT.
+            sys.modules["__main__"].__file__ = location  # Spawned workers load this file.
         answer = role.answer(function, call, fields[_CALL_FIELDS:])
         projections = fingerprint(answer.products, function.tolerance)
         return [answer.kind, projections, "\n".join(heard), *answer.fields]
@@ -115,10 +115,10 @@ def _encode(text: str) -> bytes:
 
 
 def _explain(name: str, error: BaseException) -> str:
-    """A message with the user's frames only. If it is too long, its middle goes."""
+    """Returns an error's message with only the user's frames. A long one loses its middle."""
     ours = (f'  File "{_explain.__code__.co_filename}"', '  File "<frozen importlib')
     lines = [line for line in traceback.format_exception(error) if not line.startswith(ours)]
-    lines = [textwrap.indent(line, "  ", bool) for line in lines]  # So it reads as one message.
+    lines = [textwrap.indent(line, "  ", bool) for line in lines]  # This marks one message.
     text = str(error) if isinstance(error, Refusal) else f"{name} failed:\n{''.join(lines)}"
     data = _encode(text.rstrip().replace("\0", " "))
     if len(data) > _LONGEST_MESSAGE:

@@ -23,7 +23,7 @@ PATH_LOADERS = {"spec_from_file_location", "SourceFileLoader", "run_path", "exec
 
 
 def bare(text: str) -> str:
-    """Less comments and blank lines. Made of lines, since tokens differ between Pythons."""
+    """Strips comments and blank lines. It returns text, since tokens differ between Pythons."""
     lines = io.StringIO(text + "\n").readlines()
     for token in tokenize.generate_tokens(iter(lines.copy()).__next__):
         row = token.start[0] - 1
@@ -39,7 +39,7 @@ def digest(value: object) -> str:
 
 
 def imported_names(tree: ast.AST, package: str) -> Iterator[str]:
-    """All that may name a module, also inside functions. Importing a module runs its package."""
+    """Yields the module's own package, and every name that its imports may load as a module."""
     yield package
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
@@ -91,7 +91,7 @@ def _bound_name(node: ast.AST) -> str | None:
 
 
 def lineage(module: str) -> list[str]:
-    """a, a.b and a.b.c for a.b.c."""
+    """Returns a module's packages and the module: a, a.b and a.b.c for a.b.c."""
     return [*lineage(module.rpartition(".")[0]), module] if module else []
 
 
@@ -100,7 +100,7 @@ def is_package(module: str, path: Path) -> bool:
 
 
 def root_of(path: Path, module: str) -> Path:
-    """The folder from which a module is imported."""
+    """Returns the folder from which a module is imported."""
     return path.parents[min(module.count(".") + is_package(module, path), len(path.parents) - 1)]
 
 

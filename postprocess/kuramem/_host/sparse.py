@@ -9,7 +9,7 @@ import numpy as np
 
 from . import Array
 
-# A weight of a sparse J, or a link: km_element of kuramem/memory.h.
+# An element is a weight of a sparse J, or a link. Its layout is km_element of kuramem/memory.h.
 ELEMENT = np.dtype([("row", np.uint32), ("column", np.uint32), ("value", np.complex128)])
 Links = tuple[Array, Array]  # A graph with its diagonal, as the indptr and the indices of a CSR.
 
@@ -25,7 +25,7 @@ def elements(rows: Array, columns: Array, values: Array | complex) -> Array:
 
 
 def elements_of(matrix: Any) -> Array:  # noqa: ANN401
-    """Those of a SciPy matrix that are not zero, with no place twice."""
+    """Returns the nonzero elements of a SciPy matrix, with duplicates summed."""
     matrix = matrix.tocsr(copy=True)
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
@@ -33,7 +33,7 @@ def elements_of(matrix: Any) -> Array:  # noqa: ANN401
 
 
 def on_links(weights: Sequence[Array], links: Links) -> Array:
-    """The elements that a graph keeps of [elements], of [J], or of [A, C] for J = A C†."""
+    """Returns the elements that a graph keeps of [elements], of [J], or of [A, C] for J = A C†."""
     n, rows, columns = len(links[0]) - 1, _rows_of(links[0]), links[1]
     left, *right = weights
     if left.dtype == ELEMENT:

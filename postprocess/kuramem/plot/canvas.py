@@ -71,7 +71,7 @@ class Canvas:
             self.axes: list[Axes] = [figure.add_subplot(grid[i]) for i in range(count)]
         else:
             self.axes = self._adopt(target, count)
-        self.figure: Figure = self.axes[0].figure.figure  # Of a subfigure, the whole.
+        self.figure: Figure = self.axes[0].figure.figure  # This skips any subfigure.
         for ax in self.axes[1:] if share and self._in_a_grid else []:
             ax.sharey(self.axes[0])
         self.earlier_curves = sum(line.get_gid() == "curve" for line in self.axes[0].lines)

@@ -94,7 +94,7 @@ def _of_result(studies: Studies, y: str, log: bool = False) -> Iterator[Series]:
     laid_out: list[tuple[str, Layout]] = []
     for number, (x, by) in enumerate(ways):
         layout = curves.lay_out(points, x, by)
-        if (x, layout) in laid_out:  # By a rule, and by its parameter.
+        if (x, layout) in laid_out:  # A rule and its parameter may give the same layout.
             continue
         laid_out.append((x, layout))
         stem = f"{'1-R' if log else y}-vs-{labels.short(x)}"

@@ -31,7 +31,7 @@ _HOLES = {"bottom": "at the bottom", "scattered": "at scattered places", "block"
 
 
 def in_brief(studies: Studies) -> str:
-    """For the foot of a figure."""
+    """Returns the main conditions in one line, for the foot of a figure."""
     sources = _values(studies, "patterns.source", "")
     networks = "Surrogate" if sources == ["surrogate"] else "Exact networks"
     if len(sources) > 1 and "surrogate" in sources:

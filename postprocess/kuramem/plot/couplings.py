@@ -16,7 +16,7 @@ from kuramem.results import Floats, Results
 
 MAX_CELLS = 150  # Along a side. With more, a screen has too few dots for each.
 _DETAIL = 64
-_ROUNDING = 1e-12  # Of the largest weight. Below it, a weight's phase is noise.
+_ROUNDING = 1e-12  # Below this fraction of the largest weight, a weight's phase is noise.
 
 
 class _View(NamedTuple):

@@ -45,10 +45,10 @@ class Section:
 
     stem: str
     heading: str
-    left_out: int  # For want of room.
+    left_out: int  # This many figures of the series found no room.
     edges: pd.DataFrame | None = None
     pictures: list[Picture] = field(default_factory=list)
-    flaws: dict[str, str] = field(default_factory=dict)  # By the names of those that say nothing.
+    flaws: dict[str, str] = field(default_factory=dict)  # Why a figure says nothing, by name.
 
 
 def write_figures(

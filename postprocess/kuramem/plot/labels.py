@@ -154,7 +154,7 @@ def exact_text(key: str, value: Value) -> str:
 
 
 def describe(settings: Mapping[str, Value], rows: pd.DataFrame | None = None) -> str:
-    """Such as "Hebbian, 22×22, N = 484". It tells these settings from the others in `rows`."""
+    """Tells these settings from the others in `rows`, as in "Hebbian, 22×22, N = 484"."""
     rows = pd.DataFrame([settings]) if rows is None else rows
     unused = (
         [] if settings.get("patterns.source", "alphabet") == "alphabet" else ["patterns.letters"]
@@ -182,7 +182,7 @@ def describe(settings: Mapping[str, Value], rows: pd.DataFrame | None = None) ->
 
 
 def listed(key: str, values: Collection[Value]) -> str:
-    """Such as "10", "1, 2 or 5", or "0.25 to 2" for many numbers."""
+    """Lists a key's values, as in "10", "1, 2 or 5", or "0.25 to 2" for many numbers."""
     if may_lack(key):
         values = [value for value in values if value not in ("", UNSET)] or [""]
     *lower, last = (value_text(key, value, values) for value in values)
@@ -207,7 +207,7 @@ def wrap(description: str, width: int) -> str:
 
 
 def without_repeats(names: Sequence[str]) -> list[str]:
-    """Of "lattice, C = 0.1" and "lattice, C = 0.2", the second becomes "C = 0.2"."""
+    """Drops a repeated start: after "lattice, C = 0.1", "lattice, C = 0.2" becomes "C = 0.2"."""
     heads = [name.rpartition(" = ")[0] for name in names]
     return [
         name.rpartition(", ")[2] if head and head == before else name
@@ -220,7 +220,7 @@ def sentences(*texts: str) -> str:
 
 
 def file_name(stem: str, settings: Mapping[str, Value]) -> str:
-    """Such as "weights_rule-hebbian_N-484". Different settings never share a name."""
+    """Returns a name such as "weights_rule-hebbian_N-484", which no other settings share."""
     parts = [
         f"without-{short(key)}"  # Any word could be a value.
         if may_lack(key) and value in ("", UNSET)

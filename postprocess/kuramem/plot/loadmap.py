@@ -56,7 +56,7 @@ def plane(
 
 
 def on_plane(points: pd.DataFrame, x: str, y: str) -> pd.DataFrame:
-    """Less those that lack a parameter along an axis."""
+    """Returns the points that have a value along both axes."""
     return points[sweep.is_set(points[x]) & sweep.is_set(points[y])]
 
 

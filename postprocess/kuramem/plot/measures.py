@@ -40,7 +40,7 @@ def over_seeds(tasks: pd.DataFrame, column: str = "R") -> pd.DataFrame:
     points["error"] = points["error"].where(points["seeds"] > 1, seeds["error"].max())
     if column == "R" and STATED_ERROR in tasks:
         stated = seeds[STATED_ERROR].first()
-        if "critical" in tasks:  # There it is the error of the critical value.
+        if "critical" in tasks:  # A search's stated error is that of its critical value.
             stated = stated.where(seeds["critical"].count() == 0)
         points["error"], points[STATED_ERROR] = stated.fillna(points["error"]), stated
     points[column] = seeds["value"].mean()

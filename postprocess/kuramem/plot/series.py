@@ -45,7 +45,7 @@ class Layout:
 
     @classmethod
     def side_by_side(cls, rows: pd.DataFrame, *axes: str) -> "Layout":
-        """For figures that cannot overlay, so that each file needs a panel."""
+        """Gives each file a panel, for figures that cannot overlay several."""
         return cls.of(rows, [], [*files(rows), *sweep.other_dimensions(rows, *axes)])
 
     def fit(
@@ -104,7 +104,7 @@ def is_level(curve: pd.DataFrame, x: str) -> bool:
 
 
 def lines(rows: pd.DataFrame, x: str, *keys: str) -> list[pd.DataFrame]:
-    """As `parts`, but those rows of each that are level along `x` come first, on their own."""
+    """Splits rows as `parts` does. In each part, rows that lack `x` come first, on their own."""
     found = parts(rows, *keys)
     if not sweep.may_lack(x):
         return found
@@ -123,7 +123,7 @@ def distinction(
     following = [key for key in differing if key not in unsaid and not key.startswith("search.")]
     settings = sweep.constants(part, [*keys, *following])
     if "C" in keys or (FILE in keys and "C" in settings):
-        settings.pop("P", None)  # The same again, and legends are narrow.
+        settings.pop("P", None)  # P follows from C, and legends are narrow.
     return labels.describe(settings, whole)
 
 

@@ -128,7 +128,7 @@ class Studies:
         return self.only(self.saves(*arrays), f"this figure needs save: [{', '.join(arrays)}]")
 
     def edges(self, key: str, all_settings: bool = False) -> pd.DataFrame:
-        """As `kuramem.edges`, but empty if no task sweeps or searches the key.
+        """Returns the table of `kuramem.edges`, which is empty if no task sweeps or searches `key`.
 
         Figures tell files apart by name, and so need no settings but those that are swept.
         """

@@ -14,7 +14,7 @@ _ON_ITS_OWN = 0.4  # The diameter of a mark that is no point's, in the style's m
 
 
 def remark(tasks: pd.DataFrame) -> str:
-    """For the caption of a figure of single tasks."""
+    """Returns a caption's warning if any of a figure's tasks is transient."""
     if not outcomes.is_transient(tasks).any():
         return ""
     subject = "This is" if len(tasks) == 1 else "At least one of these is"

@@ -7,15 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from kuramem import _host, _values
+from kuramem import _values
+from kuramem._host import Array
+from kuramem._host.checks import look_like_degrees
+from kuramem._host.sparse import ELEMENT, multiply
 from kuramem.outcomes import Floats
 
-_SAMPLE = 16  # Patterns or cues that a check looks at.
+_SAMPLE = 16  # A check looks at this many patterns or cues at most.
 
 
 def check_radians(phases: Floats, name: str) -> bool:
-    """Returns whether it has warned. Whole numbers have had their warning from `_values.phases`."""
-    are_degrees = _host.look_like_degrees(phases) and bool((phases != np.rint(phases)).any())
+    """Warns if phases look like degrees, and returns whether it did.
+
+    Whole numbers are left out, because `_values.phases` has warned of them.
+    """
+    are_degrees = look_like_degrees(phases) and bool((phases != np.rint(phases)).any())
     if are_degrees:
         _values.warn(
             f"{name}: phases are in radians, but these run from {phases.min():.4g} to "
@@ -24,11 +30,14 @@ def check_radians(phases: Floats, name: str) -> bool:
     return are_degrees
 
 
-def check_convention(weights: list[_host.Array], patterns: Floats) -> None:
-    """Makes the check of src/learn/learn.c, which does not see the patterns of a user's rule."""
+def check_convention(weights: list[Array], patterns: Floats) -> None:
+    """Warns if the conjugate of J fits the patterns, and J does not.
+
+    This repeats the check of src/learn/learn.c, because the library gets only J from a user's rule.
+    """
     spins = np.exp(-1j * patterns[:: -(-len(patterns) // _SAMPLE)]).T
-    own, other = (_alignment(weights, one) for one in (spins, spins.conj()))
-    if other > max(0.65, own + 0.1):
+    other = _alignment(weights, spins.conj())
+    if other > 0.65 and other > _alignment(weights, spins) + 0.1:
         _values.warn(
             "the complex conjugate of J fits the patterns, and J does not. Here J acts on "
             "exp(-i phi), so with X = exp(1j * phases) the Hebbian J is X.conj().T @ X. "
@@ -36,18 +45,14 @@ def check_convention(weights: list[_host.Array], patterns: Floats) -> None:
         )
 
 
-def _alignment(weights: list[_host.Array], spins: _host.Array) -> float:
-    """How well the fields of the other oscillators point along N × K spins, from -1 to 1."""
+def _alignment(weights: list[Array], spins: Array) -> float:
+    """Returns the mean cosine between N × K spins and their fields, weighted by field strength."""
     left, *right = weights
-    if left.dtype == _host.ELEMENT:
-        links, fields = left[left["row"] != left["column"]], np.zeros_like(spins)
-        for k, column in enumerate(spins.T):
-            np.add.at(fields[:, k], links["row"], links["value"] * column[links["column"]])
-    elif right:
-        diagonal = np.einsum("ik,ik->i", left, right[0].conj())
-        fields = left @ (right[0].conj().T @ spins) - diagonal[:, None] * spins
+    if left.dtype == ELEMENT:
+        fields = multiply([left[left["row"] != left["column"]]], spins)
     else:
-        fields = left @ spins - np.diagonal(left)[:, None] * spins
+        diagonal = np.einsum("ik,ik->i", left, right[0].conj()) if right else np.diagonal(left)
+        fields = multiply(weights, spins) - diagonal[:, None] * spins
     size = abs(fields).sum()
     return float((spins.conj() * fields).real.sum() / size) if size else 0
 

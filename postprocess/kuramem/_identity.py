@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from kuramem import _host
+from kuramem._host import loading, sources
 
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes, range)
 _CODE = ("code", "consts", "names", "varnames", "freevars", "argcount", "kwonlyargcount")
@@ -30,19 +30,21 @@ GENERATORS |= {id(vars(random)["_inst"]): (random, "_inst")}
 _ATTRIBUTE_LOADS = ("LOAD_ATTR", "LOAD_METHOD")
 # These reach a module's members by names that need not stand in the code.
 _LOOKUPS = {"getattr", "vars", "eval", "__dict__", "__getattribute__", "attrgetter", "getmembers"}
-# SciPy notes these in a sparse matrix once it has looked, as it does for a maximum.
+# SciPy caches these flags in a sparse matrix during operations that only read it, such as max().
 _SPARSE_NOTES = ("_has_canonical_format", "_has_sorted_indices", "has_canonical_format")
 
 
 class _Dotted(NamedTuple):
-    """A module of which a function takes only the members that it names after a dot."""
+    """Marks a module that a function uses only as `module.name`, so only those members count."""
 
     module: ModuleType
 
 
 class Identity:
-    """A digest of a function's code and of all the values that it uses, which another process
-    repeats. Compiled code has no comments, and is what runs even if its file has changed since."""
+    """Digests a function's code and all the values that it uses, equally in every process.
+
+    It takes the compiled code, which has no comments and runs even if its file has changed since.
+    """
 
     def __init__(self, function: object, *, is_former: bool = False) -> None:
         """With `is_former` it gives the digest of release 1.1.0, in which caches count too."""
@@ -63,7 +65,7 @@ class Identity:
                 if not name.startswith("__") and (id(module), name) not in self._counted:
                     self._others.append((name, self._of(member)))
         if (self._others or self._loaded) and not is_former:
-            self.digest = _host.digest([self.digest, self._others, self._loaded])
+            self.digest = sources.digest([self.digest, self._others, self._loaded])
 
     def former_digest(self) -> str:
         """Returns what release 1.1.0 stored, or "" if that left out code that may be used."""
@@ -84,14 +86,14 @@ class Identity:
         if isinstance(value, _Dotted):
             value = value.module
         if type(value) in _PLAIN:
-            return repr(value) if len(repr(value)) < 64 else _host.digest(repr(value))
+            return text if len(text := repr(value)) < 64 else sources.digest(text)
         if any(value is one for one in self._open):
             return "itself"
         if id(value) in GENERATORS:
             return GENERATORS[id(value)][1]
         if id(value) not in self._known:
             self._open.append(value)
-            self._known[id(value)] = value, _host.digest(list(map(self._of, self._parts(value))))
+            self._known[id(value)] = value, sources.digest(list(map(self._of, self._parts(value))))
             self._open.pop()
         return self._known[id(value)][1]
 
@@ -161,7 +163,7 @@ class Identity:
                 members = [(name, vars(one)[name]) for name in names if name in vars(one)]
                 self._counted.update((id(one), name) for name, _ in members)
                 used += [new for new in members if all(new[1] is not old for _, old in used)]
-        loaders = _host.NAME_LOADERS | _host.PATH_LOADERS
+        loaders = sources.NAME_LOADERS | sources.PATH_LOADERS
         if loaders & {*names, *free, *_names(code, "IMPORT_FROM")}:
             values = [one for inner in _codes(code) for one in inner.co_consts]
             values += [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]
@@ -171,7 +173,7 @@ class Identity:
             self._loaded += self._of_files(sorted(texts))
 
     def _of_imports(self, function: FunctionType) -> Iterator[object]:
-        """What a function imports, the other process reads from the disk."""
+        """Yields digests of the files that a function imports, which are not pickled."""
         members = _names(function.__code__, "IMPORT_FROM")
         for module in filter(None, _names(function.__code__, "IMPORT_NAME")):
             yield from self._of_files([module, *(f"{module}.{member}" for member in members)])
@@ -180,16 +182,16 @@ class Identity:
         """Yields a digest for each name that is a module or a file of the user's."""
         for name in names:
             with contextlib.suppress(ValueError):  # It is no module, or has no source.
-                path = _host.locate(f"{name}:", ".")
+                path = loading.locate(f"{name}:", ".")
                 module = path.stem if name.endswith(".py") else name
-                if not _host.is_installed(path, module) and module.split(".")[0] != __package__:
-                    code = _host.Modules(path, module)
+                if not sources.is_installed(path, module) and module.split(".")[0] != __package__:
+                    code = loading.Modules(path, module)
                     self.imported.append(f"# ---- {path.name}\n{code.source}")
                     self.imports |= {} if name.endswith(".py") else {module: path}
                     yield code.former_digest if self._is_former else code.digest
 
     def _is_the_users(self, module: str | None) -> bool:
-        """As opposed to a library's, which goes by its name."""
+        """Tells whether a module is the user's. A library counts by its name, and not its code."""
         if module is None or module == "__main__" or module not in sys.modules:
             return True
         file = getattr(sys.modules[module], "__file__", None) or ""
@@ -199,14 +201,14 @@ class Identity:
             file = file and str(Path(file).with_name("__init__.py"))
         if not file.endswith(".py") or module.partition(".")[0] == __package__:
             return False
-        if _host.is_installed(Path(file), module):
+        if sources.is_installed(Path(file), module):
             return False
         self.modules.add(module)
         return True
 
 
 def _names(code: CodeType, *operations: str) -> list[str]:
-    """What some instructions name, also in inner functions."""
+    """Returns the names that these bytecode operations use, also in inner functions."""
     steps = (step for inner in _codes(code) for step in dis.get_instructions(inner))
     return sorted({step.argval for step in steps if step.opname in operations})
 
@@ -251,7 +253,7 @@ def _reduced(value: Any) -> Any:  # noqa: ANN401
 
 
 def _reduced_without_caches(value: Any) -> Any:  # noqa: ANN401
-    """Leaves out what merely looking at an object changes in it, such as a graph's views."""
+    """Returns what a pickle holds of an object, without caches such as a graph's views."""
     is_sparse = type(value).__module__.startswith("scipy.sparse")
     if is_sparse and hasattr(value, "sum_duplicates"):
         value = copy.deepcopy(value)

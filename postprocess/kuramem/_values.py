@@ -14,10 +14,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from kuramem import _host
+from kuramem._host.labels import Labels, labels_of, matching_order, numbered_order, row_order
+from kuramem._host.sparse import elements, elements_of, is_sparse
 from kuramem.outcomes import Floats
 
 _MOST_VALUES = 1_000_000  # The program's limit on tasks.
+_OUR_PACKAGES = (__package__, f"{__package__}._host")
 _FILL_ATTRIBUTES = ("_FillValue", "missing_value")  # netCDF's names for what marks a gap.
 
 
@@ -26,7 +28,7 @@ class _MissingError(Exception):
 
 
 def plain(value: object, key: str = "") -> object:
-    """A study, or the value of one of its keys, in the types that JSON has."""
+    """Returns a study, or the value of one of its keys, in the types that JSON has."""
     if hasattr(value, "__array__") and not isinstance(value, np.generic):
         array = _complete_array(value, key)
         if array.ndim == 0 or not isinstance(value, Iterable):
@@ -53,12 +55,12 @@ def plain(value: object, key: str = "") -> object:
 
 
 def as_yaml(value: object) -> str:
-    """Of a `plain` value. JSON is YAML, but for its escapes of characters beyond 16 bits."""
+    """Writes a `plain` value as JSON, which is YAML if no character beyond 16 bits is escaped."""
     return json.dumps(value, ensure_ascii=False)
 
 
 def overrides(settings: Mapping[str, Any]) -> list[str]:
-    """As the program's --set takes them."""
+    """Returns settings as the KEY=VALUE texts that the program's --set takes."""
     return [f"{key}={as_yaml(plain(value, key))}" for key, value in settings.items()]
 
 
@@ -69,7 +71,7 @@ def integer(value: object, name: str, least: int) -> int:
 
 
 def finite(values: ArrayLike, name: str) -> NDArray[Any]:
-    """An array of finite numbers, of any numeric dtype."""
+    """Returns an array of finite numbers, of any numeric dtype."""
     array = _complete_array(values, name)
     try:
         if array.dtype == object:
@@ -84,7 +86,7 @@ def finite(values: ArrayLike, name: str) -> NDArray[Any]:
 
 
 def phases(values: ArrayLike, name: str) -> Floats:
-    """Contiguous radians. As in a pattern file, complex numbers stand for their angles."""
+    """Returns contiguous radians. As in a pattern file, complex numbers stand for their angles."""
     array = finite(values, name)
     if array.dtype.kind == "c":
         if not array.all():
@@ -96,23 +98,23 @@ def phases(values: ArrayLike, name: str) -> Floats:
 
 
 def weights(values: ArrayLike, name: str) -> NDArray[np.complex128]:
-    """A contiguous square matrix. As in a file of weights, rows are placed by their labels."""
+    """Returns a contiguous square matrix. Rows are placed by their labels, as in a file."""
     array = finite(values, name)
     if array.ndim != 2 or array.shape[0] != array.shape[1]:
         raise ValueError(f"{name}: expected an N x N matrix, got the shape {array.shape}")
-    if (labels := _host.labels_of(values)) and (order := _host.row_order(*labels, name, warn)):
+    if (labels := labels_of(values)) and (order := row_order(*labels, name, warn)):
         array = array[order]
     return np.require(array, np.complex128, ["C", "A"])
 
 
 def sparse_weights(matrix: Any, name: str) -> NDArray[Any]:  # noqa: ANN401
-    """The elements of a square SciPy matrix."""
+    """Returns the elements of a square SciPy matrix."""
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(f"{name}: expected an N x N matrix, got the shape {matrix.shape}")
-    return _host.elements_of(matrix)
+    return elements_of(matrix)
 
 
-def oscillator_names(values: Any) -> _host.Labels | None:  # noqa: ANN401
+def oscillator_names(values: Any) -> Labels | None:  # noqa: ANN401
     """Returns the column labels of a table of phases or weights, unless they only count from 0."""
     if hasattr(values, "columns"):
         names = list(values.columns)
@@ -123,31 +125,34 @@ def oscillator_names(values: Any) -> _host.Labels | None:  # noqa: ANN401
     return None if names == list(range(len(names))) else names
 
 
-def graph(matrix: Any, n: int, names: _host.Labels | None) -> NDArray[Any]:  # noqa: ANN401
-    """The nonzero elements of an n × n matrix, whose labels go by the oscillators' `names`."""
-    if _host.is_sparse(matrix):
+def graph(matrix: Any, n: int, names: Labels | None) -> NDArray[Any]:  # noqa: ANN401
+    """Returns the nonzero elements of an n × n matrix, with its labels matched to `names`."""
+    if is_sparse(matrix):
         found = sparse_weights(matrix, "graph")
         finite(found["value"], "graph.data")
     else:
-        labels, matrix = _host.labels_of(matrix), weights(matrix, "graph")
+        labels, matrix = labels_of(matrix), weights(matrix, "graph")
         if labels and len(matrix) == n and (order := _graph_order(labels[1], names)):
             matrix = matrix[np.ix_(order, order)]
         rows, columns = matrix.nonzero()
-        found = _host.elements(rows, columns, 1)
+        found = elements(rows, columns, 1)
     if matrix.shape[0] != n:
         raise ValueError(f"graph: it has {matrix.shape[0]} oscillators, and the memory {n}")
     return found
 
 
-def _graph_order(labels: _host.Labels, names: _host.Labels | None) -> list[int] | None:
-    """Labels that only count from 0 may be pandas's default, and so need not be the names."""
+def _graph_order(labels: Labels, names: Labels | None) -> list[int] | None:
+    """Returns each oscillator's place among a graph's labels, or None if they keep their order.
+
+    Labels that only count from 0 may be pandas's default, and so need not match the names.
+    """
     if names and (labels != list(range(len(labels))) or set(labels) == set(names)):
-        return _host.matching_order(labels, names, "graph", warn)
-    return _host.numbered_order(labels, "graph", warn)
+        return matching_order(labels, names, "graph", warn)
+    return numbered_order(labels, "graph", warn)
 
 
 def _unlike_radians(array: NDArray[Any]) -> str:
-    """What real values seem to be instead, if they are all whole, and how to convert them."""
+    """Returns a warning if all values are whole numbers, such as pixels, and else no text."""
     if array.size == 0 or (array.dtype.kind == "f" and (array != np.rint(array)).any()):
         return ""
     low, high = int(array.min()), int(array.max())
@@ -167,15 +172,15 @@ def _unlike_radians(array: NDArray[Any]) -> str:
 
 
 def warn(message: str) -> None:
-    """Blames the first caller outside the package."""
+    """Issues a warning that names the first caller outside the package."""
     frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+    while frame.f_back and frame.f_globals.get("__package__") in _OUR_PACKAGES:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, RuntimeWarning, stacklevel=level)
 
 
 def _complete_array(values: object, name: str) -> NDArray[Any]:
-    """As np.asarray, which would drop a mask and show the values under it."""
+    """Returns values as an array, and refuses masked ones, which np.asarray would unmask."""
     try:
         return np.asarray(_unmasked(values))
     except _MissingError:
@@ -185,7 +190,7 @@ def _complete_array(values: object, name: str) -> NDArray[Any]:
 
 
 def _unmasked(values: Any) -> Any:  # noqa: ANN401
-    """The same values, with every array among them read once and found to have no gaps."""
+    """Returns the values with each nested array read once. Raises _MissingError for a gap."""
     if values is pd.NA:
         raise _MissingError
     if isinstance(values, np.generic | str | bytes | memoryview | Mapping):
@@ -205,7 +210,7 @@ def _unmasked(values: Any) -> Any:  # noqa: ANN401
 
 
 def _is_fill(variable: object, array: NDArray[Any]) -> bool:
-    """Whether a variable that was read undecoded, as by h5py, holds its own mark for a gap."""
+    """Tells whether a variable that was read undecoded, as by h5py, contains its fill value."""
     attributes = getattr(variable, "attrs", None)
     marks = [
         attributes.get(name) if isinstance(attributes, Mapping) else getattr(variable, name, None)

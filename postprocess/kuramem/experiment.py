@@ -8,25 +8,27 @@ import numpy as np
 import pandas as pd
 
 from kuramem import sweep
+from kuramem._defaults import DEFAULTS
+from kuramem._host.roles import FUNCTION_KEYS
 from kuramem.results import Results
 
 METHODS = ("search.", "sampling.", "compute.")  # How an edge was computed does not change it.
 INPUTS = "inputs"  # The column that tells files and functions of one name apart by their contents.
 
-# What a study that does not state these keys has run with, as one from before they existed.
-UNSTATED = {
-    "patterns.blur": 0,
-    "patterns.choose": "first",
-    "graph.kind": "complete",
-    "learning.dilution": 0,
-    "learning.mismatch": 0,
-    "cue.hole": "bottom",
-    "cue.flip": 0,
-    "dynamics.temperature": 0,
-    "dynamics.phase_lag": 0,
-    "dynamics.injection": 0,
-    "dynamics.injection_harmonic": 2,
-}
+# A study from before one of these keys existed has run with that key's default.
+UNSTATED = (
+    "patterns.blur",
+    "patterns.choose",
+    "graph.kind",
+    "learning.dilution",
+    "learning.mismatch",
+    "cue.hole",
+    "cue.flip",
+    "dynamics.temperature",
+    "dynamics.phase_lag",
+    "dynamics.injection",
+    "dynamics.injection_harmonic",
+)
 # Keys that a study always states, but that act only if another has one of some values.
 ONLY_FOR = {
     "learning.lambda": ("rule", ["diederich-opper-2", "pseudoinverse"]),
@@ -47,8 +49,8 @@ def settings(results: Results, rows: pd.Index) -> pd.DataFrame:
     """The dotted keys that act on some of these tasks. A key is NaN where it does not."""
     stated = results.settings.loc[rows].assign(rule=results.tasks["rule"][rows])
     table = stated[[key for key in stated if "." in key and not key.startswith(METHODS)]].copy()
-    for key, value in UNSTATED.items():
-        table[key] = table[key].fillna(value) if key in table else value
+    for key in UNSTATED:
+        table[key] = table[key].fillna(DEFAULTS[key]) if key in table else DEFAULTS[key]
     iterates = (table["graph.kind"] != "complete") & (stated["rule"] == "pseudoinverse")
     for key, (owner, values) in ONLY_FOR.items():
         if key in table:
@@ -57,7 +59,7 @@ def settings(results: Results, rows: pd.Index) -> pd.DataFrame:
     reads = (stated["patterns.source"] == "file") | (stated["rule"] == "given")
     reads |= table["graph.kind"] == "file"
     table[INPUTS] = results.tasks["N"][rows][reads].map(lambda n: _hashes(results, int(n)))
-    for key in ("rule", "patterns.source"):
+    for key in FUNCTION_KEYS:
         digests = stated[key].map({name: one["digest"][:16] for name, one in results.code.items()})
         if (own := digests.notna()).any():
             table[INPUTS] = table[INPUTS].astype(object)
@@ -73,7 +75,7 @@ def code(inputs: pd.Series) -> pd.Series:
 
 
 def _hashes(results: Results, n: int) -> str:
-    """Those that the program took of the patterns, weights and graphs that it read for one size."""
+    """Returns the hashes of the pattern, weight and graph files that were read for one size."""
     extents = np.reshape(results.attributes.get("extents", []), (-1, 5)).tolist()
     read = [
         digest

@@ -14,7 +14,8 @@ import pandas as pd
 import yaml
 from numpy.typing import ArrayLike, NDArray
 
-from kuramem import _host, _reading, outcomes, sweep
+from kuramem import _reading, outcomes, sweep
+from kuramem._host.sparse import elements
 from kuramem._reading import FORMAT_VERSION as FORMAT_VERSION  # noqa: PLC0414
 from kuramem._reading import ResultFileError as ResultFileError  # noqa: PLC0414
 
@@ -22,8 +23,8 @@ Floats = outcomes.Floats
 Part = slice | int | tuple[slice | int, ...]
 
 _WHOLE = slice(None)
-_BLOCK = 2**18  # Trials read at a time, unless one task has more.
-_GAP = 2**12  # To read past so many unwanted trials is quicker than to start another read.
+_BLOCK = 2**18  # This many trials are read at a time, unless one task has more.
+_GAP = 2**12  # Reading past this many unwanted trials is quicker than starting another read.
 # Each array's place, and the word in `save` that asks for it.
 _SAVED = {
     "patterns": ("networks/{network}/patterns", "patterns"),
@@ -136,7 +137,10 @@ class Results:
     def per_trial_blocks(
         self, rows: ArrayLike, name: str
     ) -> Iterator[tuple[NDArray[np.intp], NDArray[Any]]]:
-        """`per_trial` of many rows in few reads: places in `rows`, and tasks × targets × trials."""
+        """Reads `per_trial` for many rows in blocks.
+
+        It yields a block's positions in `rows`, and its values as tasks × targets × trials.
+        """
         dataset, wanted = self._of_trials(name), np.asarray(rows, np.intp)
         starts, counts, trials = self._trial_layout[:, wanted]
         apart = (abs(starts[1:] - starts[:-1] - counts[:-1]) > _GAP) | (
@@ -215,7 +219,7 @@ class Results:
             piece = slice(start, min(start + _BLOCK, stop))
             rows = np.searchsorted(starts, np.arange(piece.start, piece.stop), "right") - 1
             with _reading.checked(self.path):
-                found = _host.elements(rows, saved["indices"][piece], saved["data"][piece])
+                found = elements(rows, saved["indices"][piece], saved["data"][piece])
                 if found["column"].max() >= len(starts) - 1:
                     raise ValueError(f"{saved.name} has a column beyond N")
             yield found

@@ -10,7 +10,8 @@ import h5py
 import kuramem
 import numpy as np
 import pytest
-from kuramem import _host
+from kuramem import _shipping
+from kuramem._host import loading
 from kuramem._identity import Identity
 
 SMALL = {"N": 12, "P": 2, "sigma": 0.7, "trials": 2}
@@ -95,7 +96,7 @@ def test_the_release_s_digest_counts_only_if_it_covered_the_members_in_use():
 
 
 def digest_of_file():
-    return _host.read("mine.py:rule", Path("mine.py").absolute()).digest
+    return loading.read("mine.py:rule", Path("mine.py").absolute()).digest
 
 
 @pytest.mark.parametrize(
@@ -183,6 +184,20 @@ def test_a_file_resumes_whose_digest_has_a_cache_as_the_release_s_had():
     with h5py.File("out.h5", "r+") as file:
         file["code/0"].attrs["digest"] = file["code/0"].attrs.pop("former_digest")
     assert kuramem.run(study | {"trials": 3}, "out.h5", quiet=True)["done"][0]
+
+
+def test_the_program_runs_a_function_as_the_release_s_package_sends_it(monkeypatch):
+    parcel, sent = _shipping._parcel, ("function", "digest", "source", "path", "lines")
+    monkeypatch.setattr(
+        _shipping, "_parcel", lambda *given: {key: parcel(*given)[key] for key in sent}
+    )
+    cell = notebook("import numpy\ndef rule(phases, N): return numpy.ones((N, N))")
+    assert weights_of(cell["rule"])[0, 1] == 1
+
+
+def test_a_word_too_long_for_a_file_name_is_not_taken_for_a_module():
+    text = "import importlib\nWORD = 'ab' * 200\ndef rule(phases): importlib.import_module(WORD)"
+    assert Identity(notebook(text)["rule"]).digest
 
 
 AWKWARD = """

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from kuramem import critical, sampling, sweep
+from kuramem._defaults import DEFAULTS
 from kuramem.plot import labels
 from kuramem.results import Results
 from kuramem.sweep import FILE, Value
@@ -127,7 +128,7 @@ class Studies:
         return self.only(self.saves(*arrays), f"this figure needs save: [{', '.join(arrays)}]")
 
     def edges(self, key: str, all_settings: bool = False) -> pd.DataFrame:
-        """As `kuramem.edges`, but empty if no task sweeps or searches the key.
+        """Returns the table of `kuramem.edges`, which is empty if no task sweeps or searches `key`.
 
         Figures tell files apart by name, and so need no settings but those that are swept.
         """
@@ -216,7 +217,7 @@ def _constant(results: Results, key: str, absent: Value) -> Any:  # noqa: ANN401
     """A key that has no column, as a column would hold it."""
     value = results.setting(0, key)
     if value is None:
-        return "complete" if key == "graph.kind" else absent
+        return DEFAULTS[key] if key == "graph.kind" else absent
     if value == sweep.ZERO_MEANS.get(key):
         return 0
     # PyYAML takes 1e-8 for text.

@@ -9,14 +9,14 @@ import warnings
 import weakref
 from collections.abc import Callable, Sequence
 from concurrent import futures
-from ctypes import POINTER, c_bool, c_char, c_char_p, c_double, c_size_t, c_void_p
+from ctypes import POINTER, c_bool, c_char, c_char_p, c_double, c_int32, c_size_t, c_void_p
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kuramem import _locate
 from kuramem._host import Array
-from kuramem._host.sparse import ELEMENT
+from kuramem._host.sparse import ELEMENT, Links
 from kuramem.outcomes import Floats
 
 _EXCEPTIONS = {1: ValueError, 2: MemoryError, 3: OSError, 4: FloatingPointError}  # By km_status.
@@ -25,6 +25,7 @@ _OUTCOME = np.dtype([("rho", float), ("time", float), ("is_at_rest", bool)], ali
 
 _ShouldStop = ctypes.CFUNCTYPE(c_bool, c_void_p)
 _Warn = ctypes.CFUNCTYPE(None, c_void_p, c_char_p)
+_TakeGraph = ctypes.CFUNCTYPE(None, c_void_p, POINTER(c_size_t), POINTER(c_int32))
 
 
 class _Error(ctypes.Structure):
@@ -54,6 +55,7 @@ def _load() -> ctypes.CDLL:
     elements = np.ctypeslib.ndpointer(ELEMENT, flags="C")
     library.km_memory_learn_on.argtypes = elements, size, *library.km_memory_learn.argtypes
     library.km_memory_from_elements.argtypes = elements, size, size, texts, calls, out, error_out
+    library.km_memory_graph.argtypes = c_void_p, size, size, texts, _TakeGraph, c_void_p, error_out
     library.km_memory_element_count.argtypes = (handle,)
     library.km_memory_element_count.restype = size
     library.km_memory_elements.argtypes = handle, elements
@@ -82,7 +84,7 @@ def _text(message: bytes) -> str:
     return message.decode(errors="replace").removeprefix("warning: ").replace("--set ", "")
 
 
-def _call(function: Callable[[_Callbacks, _Error], int], quiet: bool = False) -> None:
+def _call(function: Callable[[_Callbacks, _Error], int]) -> None:
     """Python raises KeyboardInterrupt only in its main thread, and not while that is in C. So the
     call gets a thread of its own, and is asked to stop if the wait for it ends early. That thread
     keeps `function` alive, and with it all the memory that C is using."""
@@ -103,7 +105,7 @@ def _call(function: Callable[[_Callbacks, _Error], int], quiet: bool = False) ->
     status = outcome.result() if outcome else function(callbacks, error)
     if status != 0:
         raise _EXCEPTIONS.get(status, RuntimeError)(_text(error.message))
-    for line in [] if quiet else lines:
+    for line in lines:
         warnings.warn(_text(line), RuntimeWarning, stacklevel=4)
 
 
@@ -122,6 +124,20 @@ def _strings(settings: Sequence[str]) -> ctypes.Array[c_char_p]:
     return (c_char_p * (len(settings) + 1))(*(one.encode() for one in settings), None)
 
 
+def graph(elements: Array | None, n: int, settings: Sequence[str]) -> Links | None:
+    """Returns the links that these elements or settings give, or None if all pairs are linked."""
+    found: list[Links] = []
+
+    def take(_: int, starts: ctypes._Pointer[c_size_t], columns: ctypes._Pointer[c_int32]) -> None:
+        rows = np.ctypeslib.as_array(starts, (n + 1,)).astype(np.int64)
+        found.append((rows, np.ctypeslib.as_array(columns, (int(rows[-1]),)).copy()))
+
+    given = (None, 0) if elements is None else (elements.ctypes, len(elements))
+    draw = _load().km_memory_graph
+    _call(lambda _, error: draw(*given, n, _strings(settings), _TakeGraph(take), None, error))
+    return found[0] if found else None
+
+
 class Network:
     """Owns a km_memory. Arrays are contiguous, a row for each pattern or cue."""
 
@@ -131,21 +147,14 @@ class Network:
         # Not at exit, when another thread may still be using it.
         weakref.finalize(self, self._library.km_memory_destroy, self._handle).atexit = False
 
-    def learn(
-        self,
-        patterns: Floats,
-        links: Array | None,
-        settings: Sequence[str],
-        quiet: bool = False,
-    ) -> None:
+    def learn(self, patterns: Floats, links: Array | None, settings: Sequence[str]) -> None:
         learn: Callable[..., int] = self._library.km_memory_learn
         if links is not None:
             learn = functools.partial(self._library.km_memory_learn_on, links, len(links))
         _call(
             lambda callbacks, error: learn(
                 patterns, *patterns.shape, _strings(settings), callbacks, self._handle, error
-            ),
-            quiet,
+            )
         )
 
     def adopt_elements(self, elements: Array, n: int, settings: Sequence[str]) -> None:

@@ -1,19 +1,17 @@
-"""The graph of a `Memory`: drawn by the library from its settings, or else the caller's own."""
+"""Finds the graph of a `Memory`, which is drawn from its settings or given by the caller."""
 
 from __future__ import annotations
 
 import math
-import tempfile
+import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from kuramem import _library, _values, studies
+from kuramem import _library, _readers, _values
 from kuramem._host import Array
-from kuramem._host.sparse import Links
-from kuramem.results import Results
+from kuramem._host.sparse import ELEMENT, Links
 
 
 class Wiring:
@@ -45,21 +43,17 @@ class Wiring:
             self.keys["patterns.size"] = f"{shape[0]}x{shape[1]}"
 
     def links(self) -> Links | None:
-        """Those that a built-in rule would learn on. None if all pairs are linked."""
+        """Returns the links that a built-in rule would learn on, or None for all pairs."""
         if self.elements is None and not self.keys:
             return None
         shared = {key: self.others[key] for key in ("seed", "patterns.size") if key in self.others}
-        network, settings = _library.Network(), shared | self.keys | {"rule": "hebbian"}
-        network.learn(np.zeros((1, self.n)), self.elements, _values.overrides(settings), quiet=True)
-        found = network.elements()
-        starts = np.searchsorted(found["row"], np.arange(self.n + 1))
-        return (starts, found["column"].astype(np.int32)) if len(found) else None
+        return _library.graph(self.elements, self.n, _values.overrides(shared | self.keys))
 
     def _read_file(self) -> Array:
-        """Only the program has the readers, so the least of studies saves what they find."""
-        study = {"rule": "hebbian", "N": self.n, "P": 1, "sigma": 0, "trials": 1, "save": "weights"}
-        with tempfile.TemporaryDirectory(prefix="kuramem-") as folder:
-            output = Path(folder, "graph.h5")
-            studies.run(study | self.keys | {"dynamics.cycles": 0}, output, quiet=True)
-            with Results(output) as results:
-                return np.concatenate(list(results.weight_elements(0)))
+        keys = {
+            key: os.path.expanduser(value) if isinstance(value, str | os.PathLike) else value
+            for key, value in self.keys.items()
+        }
+        overrides = _values.overrides(keys)
+        with _readers.output_of("graph", str(self.n), overrides, quiet=True, stacklevel=4) as links:
+            return np.fromfile(links, ELEMENT)

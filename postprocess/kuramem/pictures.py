@@ -3,18 +3,13 @@
 from __future__ import annotations
 
 import os
-import subprocess
-import sys
-import tempfile
-import warnings
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kuramem import _environment, _locate, _values
+from kuramem import _readers, _values
 from kuramem.outcomes import Floats
 
-_BAD_INPUT = 2  # The program's exit status.
 _OUTSIDE_PATTERNS = ("N", "P", "C", "seed")
 
 
@@ -32,29 +27,9 @@ def read_patterns(
     """
     if not isinstance(path, str | bytes | os.PathLike):
         raise ValueError(f"path: expected that of a file or a folder, got {path!r}")
-    overrides = [f"--set={_override(name, value)}" for name, value in settings.items()]
+    overrides = [_override(name, value) for name, value in settings.items()]
     source = os.path.expanduser(os.fsdecode(path))
-    command = [str(_locate.program()), "patterns", *overrides, "--", source]
-    with tempfile.TemporaryFile() as array:
-        done = subprocess.run(
-            command, stdout=array, stderr=subprocess.PIPE, env=_environment.for_a_run(), check=False
-        )
-        # Settings reach the program as --set, which no caller has typed.
-        said, _, error = (
-            done.stderr.decode(errors="replace").replace("--set ", "").partition("kuramem: error: ")
-        )
-        if done.returncode == _BAD_INPUT:
-            raise ValueError(error.strip())
-        if done.returncode != 0:
-            raise RuntimeError(
-                f"reading failed with status {done.returncode}: {(error or said).strip()}"
-            )
-        for line in said.splitlines():
-            if (warning := line.removeprefix("kuramem: warning: ")) != line:
-                warnings.warn(warning, RuntimeWarning, stacklevel=2)
-            elif not quiet:
-                print(line, file=sys.stderr)
-        array.seek(0)
+    with _readers.output_of("patterns", source, overrides, quiet=quiet, stacklevel=2) as array:
         phases: Floats = np.load(array)
     return phases
 

@@ -46,8 +46,8 @@ typedef struct {
   km_coupling_shape shape; /**< The shape of J if the patterns are linearly independent. */
   double flops;            /**< Real operations, in double precision. */
   double spread_bytes;     /**< The peak size of the matrices that the grid's ranks share out. */
-  double kept_bytes;       /**< The part of that peak which the finished J keeps. */
-  double svd_bytes;        /**< That peak if dependent patterns need an SVD; 0 if they never do. */
+  double kept_bytes;       /**< The part of `spread_bytes` that the finished J keeps. */
+  double svd_bytes; /**< `spread_bytes` if dependent patterns need an SVD; 0 if they never do. */
   double node_bytes, rank_bytes; /**< The further memory on each node, and on each rank. */
 } km_learn_cost;
 

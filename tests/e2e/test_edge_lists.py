@@ -88,6 +88,14 @@ def test_a_path_is_read_as_weights(text, wanted):
     assert entries_of(task) == wanted and not warnings
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-be", "utf-32"])
+def test_names_beyond_the_basic_plane_stay_apart(encoding):
+    study = graph("")
+    alpha, beta = "\U0001d6fc", "\U0001d6fd"
+    write(f"source,target\n{alpha},{beta}\n{beta},é\né,€\n".encode(encoding), "links.txt")
+    assert links_of(outcome(study)[0]) == set(PATH)
+
+
 def test_a_header_alone_is_a_graph_without_links():
     assert links_of(outcome(graph("source,target"))[0]) == set()
 

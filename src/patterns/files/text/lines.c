@@ -7,7 +7,7 @@
 #include <string.h>
 
 enum { END_OF_DOS_FILE = 0x1A };
-enum { BYTE_ORDER_MARK = 0xFEFF, REPLACEMENT = 0xFFFD, LAST_CODE_POINT = 0x10FFFF };
+enum { BYTE_ORDER_MARK = 0xFEFF, LAST_CODE_POINT = 0x10FFFF };
 
 km_lines km_lines_start(km_stream *stream) {
   km_stream_rewind(stream);
@@ -25,7 +25,7 @@ km_lines km_lines_start(km_stream *stream) {
 
 /* Returns the next UTF-16 or UTF-32 code unit, or EOF. A unit that is cut short or lies beyond
  * Unicode is returned as 0, so that the file is refused as binary. */
-static int32_t take_wide(km_lines *lines) {
+static int32_t take_unit(km_lines *lines) {
   if (km_stream_peek(lines->stream) == EOF) return EOF;
   uint32_t unit = 0;
   for (size_t i = 0; i < lines->unit_size; i++) {
@@ -33,9 +33,15 @@ static int32_t take_wide(km_lines *lines) {
     if (byte == EOF) return 0;
     unit |= (uint32_t)byte << 8 * (lines->big_endian ? lines->unit_size - 1 - i : i);
   }
-  if (unit > LAST_CODE_POINT) return 0;
-  /* Characters past U+FFFF, which no number has, all become the replacement character. */
-  return unit > 0xFFFF || (unit >= 0xD800 && unit <= 0xDFFF) ? REPLACEMENT : (int32_t)unit;
+  return unit > LAST_CODE_POINT ? 0 : (int32_t)unit;
+}
+
+/* Returns the next character of UTF-16 or UTF-32, where a surrogate pair counts as one. */
+static int32_t take_wide(km_lines *lines) {
+  const int32_t high = take_unit(lines);
+  if (high < 0xD800 || high > 0xDFFF) return high;
+  const int32_t low = high < 0xDC00 ? take_unit(lines) : 0;
+  return low >= 0xDC00 && low <= 0xDFFF ? 0x10000 + ((high - 0xD800) << 10) + (low - 0xDC00) : 0;
 }
 
 /* Returns the next byte or code unit, with every kind of line end as '\n'. */
@@ -53,23 +59,20 @@ static inline int32_t take(km_lines *lines) {
 
 static void append(km_lines *lines, int32_t c) {
   char *end = lines->text + lines->length;
-  if (lines->unit_size == 1 || c < 0x80) {
-    *end++ = (char)c;
-  } else {
-    if (c >= 0x800) *end++ = (char)(0xE0 | c >> 12);
-    *end++ = (char)(c >= 0x800 ? 0x80 | (c >> 6 & 0x3F) : 0xC0 | c >> 6);
-    *end++ = (char)(0x80 | (c & 0x3F));
-  }
+  static const unsigned char first_bits[] = {0, 0xC0, 0xE0, 0xF0}; /* These mark UTF-8's lengths. */
+  int more = lines->unit_size == 1 ? 0 : (c >= 0x80) + (c >= 0x800) + (c >= 0x10000);
+  *end++ = (char)(first_bits[more] | c >> 6 * more);
+  while (more-- > 0) *end++ = (char)(0x80 | (c >> 6 * more & 0x3F));
   lines->length = (size_t)(end - lines->text);
 }
 
-/* Makes room for one more character, of up to three bytes, and the terminator. */
+/* Makes room for one more character, of up to four bytes, and the terminator. */
 static km_status make_room(km_lines *lines, km_error *err) {
   if (lines->length > KM_MAX_LINE_BYTES)
     return km_refuse(err, lines->place, "this line is longer than the limit of %d bytes",
                      KM_MAX_LINE_BYTES);
-  if (lines->length + 4 <= lines->capacity) return KM_OK;
-  return km_reserve(&lines->text, &lines->capacity, lines->length + 4, 1, err);
+  if (lines->length + 5 <= lines->capacity) return KM_OK;
+  return km_reserve(&lines->text, &lines->capacity, lines->length + 5, 1, err);
 }
 
 /* Copies bytes that need no decoding, which are nearly all, as far as both buffers allow. */

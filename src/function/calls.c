@@ -82,7 +82,7 @@ km_status km_function_load(km_interpreter *interpreter, const km_function *wante
 
 static void begin(km_interpreter *interpreter, const km_call *call) {
   const km_function *f = call->function;
-  if (!interpreter->child.process && interpreter->status == KM_OK) {
+  if (!interpreter->process && interpreter->status == KM_OK) {
     free(km_interpreter_start(interpreter, f->python));
     if (interpreter->status != KM_OK) km_error_prefix(&interpreter->error, "%s", f->python);
   }

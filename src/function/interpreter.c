@@ -16,8 +16,6 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-extern const unsigned char km_host_text[];
-
 enum { POLL_MILLISECONDS = 5 };
 static const double grace = 2; /* Seconds for it to end by itself, or for a stop to reach us. */
 
@@ -38,7 +36,7 @@ static void look_for_stop(km_interpreter *interpreter) {
 /* It is not reaped, so that its process group keeps its number. */
 static bool has_ended(const km_interpreter *interpreter, siginfo_t *end) {
   *end = (siginfo_t){0};
-  return waitid(P_PID, (id_t)interpreter->child.process, end, WEXITED | WNOHANG | WNOWAIT) != 0 ||
+  return waitid(P_PID, (id_t)interpreter->process, end, WEXITED | WNOHANG | WNOWAIT) != 0 ||
          end->si_pid != 0;
 }
 
@@ -89,8 +87,7 @@ static size_t settle(km_interpreter *interpreter, ssize_t moved, short event) {
   }
   /* A process that it has forked may keep the socket open, so its end need not show there. */
   const bool had_ended = has_ended(interpreter, &(siginfo_t){0});
-  if (poll(&(struct pollfd){interpreter->child.socket, event, 0}, 1, POLL_MILLISECONDS) == 0 &&
-      had_ended)
+  if (poll(&(struct pollfd){interpreter->socket, event, 0}, 1, POLL_MILLISECONDS) == 0 && had_ended)
     report_death(interpreter);
   look_for_stop(interpreter);
   return 0;
@@ -98,7 +95,7 @@ static size_t settle(km_interpreter *interpreter, ssize_t moved, short event) {
 
 void km_interpreter_send(km_interpreter *interpreter, const void *bytes, size_t size) {
   for (size_t done = 0; done < size && interpreter->status == KM_OK;) {
-    const ssize_t moved = send(interpreter->child.socket, (const char *)bytes + done, size - done,
+    const ssize_t moved = send(interpreter->socket, (const char *)bytes + done, size - done,
                                MSG_DONTWAIT | MSG_NOSIGNAL);
     done += settle(interpreter, moved, POLLOUT);
   }
@@ -107,7 +104,7 @@ void km_interpreter_send(km_interpreter *interpreter, const void *bytes, size_t 
 void km_interpreter_receive(km_interpreter *interpreter, void *bytes, size_t size) {
   for (size_t done = 0; done < size && interpreter->status == KM_OK;) {
     const ssize_t moved =
-        recv(interpreter->child.socket, (char *)bytes + done, size - done, MSG_DONTWAIT);
+        recv(interpreter->socket, (char *)bytes + done, size - done, MSG_DONTWAIT);
     done += settle(interpreter, moved, POLLIN);
   }
 }
@@ -168,29 +165,16 @@ size_t km_interpreter_receive_kind(km_interpreter *interpreter, const char *cons
   return kinds[place] ? place : 0;
 }
 
-char *km_interpreter_start(km_interpreter *interpreter, const char *python) {
-  if (interpreter->child.process || interpreter->status != KM_OK) return NULL;
-  const size_t size = strlen((const char *)km_host_text);
-  const bool has_cores = CPU_COUNT(&interpreter->cores) > 0;
-  interpreter->status = km_launch_python(python, size, has_cores ? interpreter->threads : 1,
-                                         &interpreter->child, &interpreter->error);
-  if (interpreter->status != KM_OK) return NULL;
-  /* It has no threads until it has the text. If this is refused, they only share our cores. */
-  if (has_cores)
-    (void)sched_setaffinity(interpreter->child.process, sizeof interpreter->cores,
-                            &interpreter->cores);
-  km_interpreter_send(interpreter, km_host_text, size);
-  km_interpreter_receive_kind(interpreter, (const char *[]){"ready", NULL});
-  return km_interpreter_receive_text(interpreter);
-}
-
 void km_interpreter_close(km_interpreter *interpreter) {
-  if (interpreter->child.process) {
-    close(interpreter->child.socket);
+  if (interpreter->process) {
+    close(interpreter->socket);
     /* Unless it may be at work, it gets the time to write out the user's files. */
     if (interpreter->status == KM_OK || interpreter->status == KM_ERR_NUMERIC)
       await_end(interpreter);
-    km_child_end(&interpreter->child);
+    close(interpreter->lifeline);
+    kill(-interpreter->process, SIGKILL);
+    while (waitpid(interpreter->process, NULL, 0) < 0 && errno == EINTR) continue;
+    interpreter->process = 0;
   }
   interpreter->status = KM_OK;
 }

@@ -6,10 +6,11 @@
 #ifndef KM_FUNCTION_INTERPRETER_H
 #define KM_FUNCTION_INTERPRETER_H
 
-#include "function/launch.h"
+#include "base/error.h"
 
 #include <sched.h>
 #include <stdbool.h>
+#include <sys/types.h>
 
 /** Starts zeroed, but for the first three members, each of which may be. */
 typedef struct {
@@ -18,7 +19,9 @@ typedef struct {
   cpu_set_t cores; /**< That it runs on, with `threads` threads. If none, then ours, with one. */
   int threads;
 
-  km_child child;
+  pid_t process; /**< The child and its process group; 0 if there is no child. */
+  int socket;    /**< Our end of the connection to the child. */
+  int lifeline;  /**< The child's process group is killed when this descriptor closes. */
   km_status status;
   km_error error;
 } km_interpreter;

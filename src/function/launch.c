@@ -1,5 +1,5 @@
 /* posix_spawn, because some fabrics do not survive a fork. */
-#include "function/launch.h"
+#include "function/interpreter.h"
 
 #include "base/allocation.h"
 #include "base/file_system.h"
@@ -13,8 +13,9 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
-#include <sys/wait.h>
 #include <unistd.h>
+
+extern const unsigned char km_host_text[];
 
 enum { CHILD_SOCKET = 3, CHILD_LIFELINE = 4 };
 
@@ -47,30 +48,20 @@ static const char boot[] =
 static const char *const thread_variables[] = {
     "OMP_NUM_THREADS=", "OPENBLAS_NUM_THREADS=", "MKL_NUM_THREADS=", "BLIS_NUM_THREADS="};
 
-/* With these, a user's mpi4py would try to join our job. */
-static const char *const membership[] = {"OMPI_",
-                                         "PMI_",
-                                         "PMIX_",
-                                         "PRTE_",
-                                         "PALS_",
-                                         "HYDI_",
-                                         "MPIRUN_",
-                                         "MPI_LOCAL",
-                                         "MV2_COMM_",
-                                         "SLURM_STEP",
-                                         "SLURM_PROCID=",
-                                         "SLURM_GTIDS=",
-                                         "SLURM_LOCALID=",
-                                         "SLURM_PMIX",
-                                         "KURAMEM_STOP_ON_INPUT=",
-                                         "KURAMEM_OWN_RANKS=",
-                                         "KURAMEM_TRANSIENT_STATUS="};
-static const char *const tuning[] = {"OMPI_ALLOW_", "OMPI_MCA_btl", "OMPI_MCA_pml",
-                                     "OMPI_MCA_plm_rsh_agent="};
+/* The child does not inherit variables with these prefixes, or a user's mpi4py would try to join
+ * our job. Those in `tuning` are exceptions. */
+static const char membership[] =
+    "OMPI_ PMI_ PMIX_ PRTE_ PALS_ HYDI_ MPIRUN_ MPI_LOCAL MV2_COMM_ "
+    "SLURM_STEP SLURM_PROCID= SLURM_GTIDS= SLURM_LOCALID= SLURM_PMIX "
+    "KURAMEM_STOP_ON_INPUT= KURAMEM_OWN_RANKS= KURAMEM_TRANSIENT_STATUS=";
+static const char tuning[] = "OMPI_ALLOW_ OMPI_MCA_btl OMPI_MCA_pml OMPI_MCA_plm_rsh_agent=";
 
-static bool has_prefix(const char *text, const char *const *prefixes, size_t count) {
-  for (size_t k = 0; k < count; k++)
-    if (strncmp(text, prefixes[k], strlen(prefixes[k])) == 0) return true;
+/* Tells whether `text` starts with one of the space-separated `prefixes`. */
+static bool has_prefix(const char *text, const char *prefixes) {
+  for (size_t length; *prefixes; prefixes += length + (prefixes[length] == ' ')) {
+    length = strcspn(prefixes, " ");
+    if (strncmp(text, prefixes, length) == 0) return true;
+  }
   return false;
 }
 
@@ -82,12 +73,12 @@ static bool has_hash_seed(void) {
 }
 
 static bool is_passed_on(const char *variable) {
-  if (has_prefix(variable, (const char *[]){"PYTHONHASHSEED="}, 1)) return has_hash_seed();
+  if (has_prefix(variable, "PYTHONHASHSEED=")) return has_hash_seed();
   const char *bundle = getenv("KURAMEM_BUNDLE"); /* A wheel's libraries are not the user's. */
   if (bundle && *bundle && strstr(variable, bundle)) return false;
-  if (has_prefix(variable, thread_variables, KM_COUNT(thread_variables))) return false;
-  return !has_prefix(variable, membership, KM_COUNT(membership)) ||
-         has_prefix(variable, tuning, KM_COUNT(tuning));
+  for (size_t k = 0; k < KM_COUNT(thread_variables); k++)
+    if (has_prefix(variable, thread_variables[k])) return false;
+  return !has_prefix(variable, membership) || has_prefix(variable, tuning);
 }
 
 /* In a process group of its own, the child gets a terminal's or a launcher's signal only through
@@ -144,7 +135,7 @@ static int arm_lifeline(int child_end, pid_t group) {
 
 /* Returns an errno. The socket is made first, so the lifeline cannot have the number CHILD_SOCKET.
  */
-static int start_child(char *const *arguments, char *const *environment, km_child *child) {
+static int start_child(char *const *arguments, char *const *environment, km_interpreter *child) {
   int sockets[2] = {-1, -1}, lifeline[2] = {-1, -1};
   const bool is_connected = socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, sockets) == 0 &&
                             pipe2(lifeline, O_CLOEXEC) == 0;
@@ -156,24 +147,16 @@ static int start_child(char *const *arguments, char *const *environment, km_chil
   child->lifeline = lifeline[1];
   close(sockets[1]);
   close(lifeline[0]);
-  if (code) {
+  if (!child->process) {
     close(child->socket);
-    km_child_end(child);
+    close(child->lifeline);
   }
   return code;
 }
 
-void km_child_end(km_child *child) {
-  close(child->lifeline);
-  if (child->process) {
-    kill(-child->process, SIGKILL);
-    while (waitpid(child->process, NULL, 0) < 0 && errno == EINTR) continue;
-  }
-  *child = (km_child){0};
-}
-
-km_status km_launch_python(const char *python, size_t text_size, int threads, km_child *child,
-                           km_error *err) {
+/* Starts a Python outside our MPI job. It waits for `text_size` bytes of modules on its socket. */
+static km_status launch(const char *python, size_t text_size, int threads, km_interpreter *child,
+                        km_error *err) {
   size_t inherited = 0, count = 0;
   while (environ[inherited]) inherited++;
   km_phrase settings[KM_COUNT(thread_variables)];
@@ -193,4 +176,20 @@ km_status km_launch_python(const char *python, size_t text_size, int threads, km
   free(environment);
   if (!code) return KM_OK;
   return km_fail(err, km_errno_status(code, KM_ERR_IO), "it cannot be started: %s", strerror(code));
+}
+
+char *km_interpreter_start(km_interpreter *interpreter, const char *python) {
+  if (interpreter->process || interpreter->status != KM_OK) return NULL;
+  const size_t size = strlen((const char *)km_host_text);
+  const bool has_cores = CPU_COUNT(&interpreter->cores) > 0;
+  interpreter->status =
+      launch(python, size, has_cores ? interpreter->threads : 1, interpreter, &interpreter->error);
+  if (interpreter->status != KM_OK) return NULL;
+  /* The child starts no thread before it has the modules, so all its threads inherit this set. If
+   * the call fails, they merely share our CPUs. */
+  if (has_cores)
+    (void)sched_setaffinity(interpreter->process, sizeof interpreter->cores, &interpreter->cores);
+  km_interpreter_send(interpreter, km_host_text, size);
+  km_interpreter_receive_kind(interpreter, (const char *[]){"ready", NULL});
+  return km_interpreter_receive_text(interpreter);
 }

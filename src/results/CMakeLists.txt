@@ -8,13 +8,11 @@ add_custom_target(km_results_version
   VERBATIM)
 
 kuramem_module(results
-  SOURCES column_writer.c raw_file.c row_batch.c
-          export.c lock.c paths.c points.c reader.c stamp.c status.c summary.c writer.c
-          format/arrays.c format/fingerprints.c
-          format/code.c format/header.c format/outputs.c format/provenance.c
-          format/reference.c format/trial_table.c format/task_table.c hdf5/attributes.c hdf5/file.c
-          hdf5/row_cache.c resume/copy.c resume/match.c resume/merge.c resume/prepare.c
-          resume/staging_file.c ${CMAKE_CURRENT_BINARY_DIR}/version.c
+  SOURCES column_writer.c export.c lock.c paths.c points.c raw_file.c reader.c row_batch.c status.c
+          summary.c writer.c format/arrays.c format/fingerprints.c format/header.c format/outputs.c
+          format/provenance.c format/reference.c format/tables.c hdf5/dataset.c hdf5/file.c
+          resume/match.c resume/merge.c resume/prepare.c resume/staging_file.c
+          ${CMAKE_CURRENT_BINARY_DIR}/version.c
   USES base ranks function cue study
   LIBRARIES km::HDF5 km::LAPACKE km::CBLAS km::YAML Threads::Threads)
 add_dependencies(km_results km_results_version)

@@ -3,8 +3,7 @@
 #include "base/allocation.h"
 #include "results/format/arrays.h"
 #include "results/format/fingerprints.h"
-#include "results/format/task_table.h"
-#include "results/format/trial_table.h"
+#include "results/format/tables.h"
 #include "results/row_batch.h"
 
 #include <math.h>
@@ -55,8 +54,7 @@ static void add_column(km_raw_table *table, bool is_mark, const km_dataset *data
 }
 
 static void find_columns(km_column_writer *writer, km_h5_file *file, const km_study *study) {
-  km_task_table tasks;
-  km_trial_table trials;
+  km_table tasks, trials;
   km_task_table_open(file, &study->measures, &tasks);
   km_trial_table_open(file, &study->measures, &trials);
   for (size_t k = 0; k < tasks.outputs.count && km_h5_ok(file); k++) {
@@ -88,8 +86,8 @@ static void find_columns(km_column_writer *writer, km_h5_file *file, const km_st
     writer->overlaps_at[row] = offset_of(&means);
     km_dataset_close(&means);
   }
-  km_task_table_close(&tasks);
-  km_trial_table_close(&trials);
+  km_table_close(&tasks);
+  km_table_close(&trials);
 }
 
 static size_t fingerprint_at(const km_column_writer *writer, size_t network) {

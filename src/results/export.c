@@ -3,7 +3,6 @@
 
 #include "base/allocation.h"
 #include "base/units.h"
-#include "results/hdf5/attributes.h"
 #include "results/points.h"
 
 #include <errno.h>
@@ -223,9 +222,7 @@ km_status km_results_export(const char *path, FILE *out, km_error *err) {
 
 km_status km_results_export_points(const char *path, FILE *out, km_error *err) {
   km_reader reader;
-  km_reader_open(&reader, path);
-  km_reader_find_study(&reader, NULL);
-  km_reader_find_work(&reader);
+  km_reader_load(&reader, path, NULL);
   km_points points = km_points_find(&reader);
   if (km_h5_ok(&reader.file)) print_table((table){&reader, out, .points = &points});
   km_points_destroy(&points);

@@ -3,7 +3,6 @@
 #include "base/allocation.h"
 #include "base/file_system.h"
 #include "results/format/arrays.h"
-#include "results/format/trial_table.h"
 #include "results/paths.h"
 #include "study/strategy.h"
 
@@ -26,12 +25,12 @@ static size_t *read_index_column(km_reader *reader, const char *name) {
 }
 
 static void check_trial_columns(km_reader *reader, const km_measure_set *measures) {
-  km_trial_table table;
+  km_table table;
   km_trial_table_open(&reader->file, measures, &table);
   km_dataset_expect(&table.columns[KM_OUTPUT_R], reader->trial_total, 0);
   for (size_t k = 0; k < KM_OUTPUT_CRITICAL; k++)
     reader->lacks_outputs |= km_fixed_outputs[k].trial_label && !table.columns[k].file;
-  km_trial_table_close(&table);
+  km_table_close(&table);
 }
 
 static void read_rows(km_reader *reader) {
@@ -126,14 +125,14 @@ void km_reader_find_work(km_reader *reader) {
   reader->finished = km_h5_allocate(file, reader->row_count, sizeof *reader->finished);
   if (!km_h5_ok(file)) return;
 
-  km_task_table table;
+  km_table table;
   km_task_table_open(file, reader->study ? &reader->study->measures : NULL, &table);
   km_dataset_expect(&table.columns[0], reader->row_count, 0);
-  km_task_table_read(&table, 0, reader->row_count, reader->rows);
+  km_task_table_read(&table, reader->row_count, reader->rows);
   for (size_t k = 0; reader->study && k < table.outputs.count; k++)
     reader->lacks_outputs |= table.outputs.rows[k].name && !table.columns[k].file &&
                              km_output_applies(&table.outputs.rows[k], reader->study);
-  km_task_table_close(&table);
+  km_table_close(&table);
 
   reader->rho = km_row_cache_create(km_trial_column_open(file, &km_fixed_outputs[KM_OUTPUT_R]));
   for (size_t row = 0; row < reader->row_count && km_h5_ok(file); row++) {
@@ -146,6 +145,12 @@ void km_reader_find_work(km_reader *reader) {
   }
   /* A job writes a fingerprint before its network's trials, so it is read after them. */
   if (reader->study) reader->fingerprints = km_fingerprints_read(file, reader->study);
+}
+
+void km_reader_load(km_reader *reader, const char *path, const km_study *likely) {
+  km_reader_open(reader, path);
+  km_reader_find_study(reader, likely);
+  km_reader_find_work(reader);
 }
 
 km_reader_totals km_reader_count(const km_reader *reader) {

@@ -4,8 +4,7 @@
 
 #include "results/format/fingerprints.h"
 #include "results/format/header.h"
-#include "results/format/task_table.h"
-#include "results/hdf5/row_cache.h"
+#include "results/format/tables.h"
 
 typedef struct {
   km_h5_file file;
@@ -37,6 +36,9 @@ void km_reader_find_study(km_reader *reader, const km_study *likely);
 /** Finds what is finished. A row whose trials are not all there is not `done`, whatever its flag
  *  says: a node that crashes takes its unsynced writes with it. */
 void km_reader_find_work(km_reader *reader);
+
+/** Calls km_reader_open, km_reader_find_study and km_reader_find_work in turn. */
+void km_reader_load(km_reader *reader, const char *path, const km_study *likely);
 
 static inline const km_task *km_reader_task(const km_reader *reader, size_t row) {
   return &reader->study->tasks[reader->tasks[row]];

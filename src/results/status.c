@@ -4,7 +4,6 @@
 #include "base/file_system.h"
 #include "cue/search.h"
 #include "results/format/provenance.h"
-#include "results/format/trial_table.h"
 #include "results/lock.h"
 #include "study/identity.h"
 #include "study/strategy.h"
@@ -86,16 +85,10 @@ km_status km_results_read_column(const char *path, const char *name, size_t coun
   return km_h5_status(&reader.file, err);
 }
 
-static void open_with_work(km_reader *reader, const char *path, const km_study *likely) {
-  km_reader_open(reader, path);
-  km_reader_find_study(reader, likely);
-  km_reader_find_work(reader);
-}
-
 km_status km_results_read_points(const char *path, const km_study *study, km_point_state *states,
                                  km_error *err) {
   km_reader reader;
-  open_with_work(&reader, path, study);
+  km_reader_load(&reader, path, study);
   if (km_h5_ok(&reader.file) && reader.study != study) km_h5_reject(&reader.file, "study");
   km_points found = km_points_find(&reader);
   for (const km_point *point = found.points; point < found.points + found.count; point++)
@@ -109,7 +102,7 @@ km_status km_results_read_task_counts(const char *path, const km_study *study, s
                                       km_error *err) {
   km_task_index index = {.likeness = KM_SAME_POINT};
   km_reader reader;
-  open_with_work(&reader, path, study);
+  km_reader_load(&reader, path, study);
   km_status status = km_h5_status(&reader.file, err);
   for (size_t p = 0, first; p < study->point_count && status == KM_OK; p++)
     status = km_task_index_enter(&index, study->points, p, &first, err);

@@ -31,22 +31,25 @@ static double log_distance(double rho, double threshold) {
   return log(fmax(1 - fmin(rho, threshold), 1e-6));
 }
 
-bool km_is_transient(km_transient_test test, const double (*overlaps)[2], size_t count,
-                     double *scratch) {
+bool km_task_is_transient(const km_task *task, double *overlaps) {
   enum { FEW = 5 };
-  const double root_n = sqrt((double)test.n), errors = test.is_noisy ? 3 : 2;
+  const size_t count = km_task_trial_count(task);
+  const bool is_noisy = task->dynamics.temperature > 0;
+  const double root_n = sqrt((double)task->recipe.patterns.n), errors = is_noisy ? 3 : 2;
+  double *changes = overlaps + 2 * count;
   const struct {
     double (*of)(double rho, double threshold);
     double least_change, errors;
     double deviation; /* Of one trial's change, where there are too few trials to tell. */
   } quantities[] = {{overlap_itself, 0.01, 2, 1 / root_n},
-                    {is_retrieved, 0.01, errors, test.is_noisy},
-                    {log_distance, 0.1, errors, test.is_noisy ? 2 / root_n : 0}};
+                    {is_retrieved, 0.01, errors, is_noisy},
+                    {log_distance, 0.1, errors, is_noisy ? 2 / root_n : 0}};
   for (size_t q = 0; q < KM_COUNT(quantities); q++) {
     for (size_t k = 0; k < count; k++)
-      scratch[k] = quantities[q].of(overlaps[k][1], test.threshold) -
-                   (isnan(overlaps[k][0]) ? NAN : quantities[q].of(overlaps[k][0], test.threshold));
-    const km_summary change = km_summarise(scratch, count);
+      changes[k] =
+          quantities[q].of(overlaps[2 * k + 1], task->threshold) -
+          (isnan(overlaps[2 * k]) ? NAN : quantities[q].of(overlaps[2 * k], task->threshold));
+    const km_summary change = km_summarise(changes, count);
     const double least_error = count < FEW ? quantities[q].deviation / sqrt((double)count) : 0;
     const double chance = quantities[q].errors * fmax(change.standard_error, least_error);
     if (fabs(change.mean) > fmax(quantities[q].least_change, chance)) return true;

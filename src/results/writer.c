@@ -1,12 +1,14 @@
 #include "results/writer.h"
 
 #include "base/allocation.h"
+#include "base/file_system.h"
 #include "ranks/agree.h"
 #include "ranks/team.h"
-#include "results/format/trial_table.h"
+#include "results/format/provenance.h"
+#include "results/format/tables.h"
 #include "results/raw_file.h"
-#include "results/stamp.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
 #include <stdio.h>
@@ -22,12 +24,78 @@ struct km_writer {
   bool spans_nodes, has_cached_arrays;
   int descriptor; /* For fsync and for reads, where MPI-IO cannot be relied on. */
   km_column_writer *columns;
-  km_trial_table trials;
+  km_table trials;
   struct {
     km_dataset dataset;
     size_t owner;
   } latest[KM_ARRAY_KINDS]; /* Trials come task by task, so one of each kind is kept open. */
 };
+
+/* A stamp proves that a rank has opened the file that rank 0 prepared, and not an older one that
+ * its node still finds under that name. It is the file's last provenance row: each run adds a row
+ * with its host, process and time, so no older file has these bytes at this offset. Inode numbers
+ * would not serve, because they are reused and on some file systems differ between nodes. */
+typedef struct {
+  size_t offset;
+  char bytes[sizeof(km_provenance_entry)];
+} file_stamp;
+
+static km_status read_stamp(const char *path, file_stamp *stamp, km_error *err) {
+  km_h5_file file;
+  km_h5_open(&file, path, path, KM_H5_READ);
+  stamp->offset = km_provenance_last_offset(&file);
+  int *descriptor;
+  if (km_h5_ok(&file) &&
+      km_h5_check(&file, H5Fget_vfd_handle(file.id, H5P_DEFAULT, (void **)&descriptor), "/"))
+    file.status = km_raw_read(&(km_raw_file){.descriptor = *descriptor, .name = path},
+                              stamp->offset, stamp->bytes, sizeof stamp->bytes, &file.error);
+  km_h5_close(&file);
+  return km_h5_status(&file, err);
+}
+
+/* Returns 0 or an errno, which is ESTALE if the name leads to a file without the stamp. */
+static int try_to_open(const file_stamp *stamp, const char *path, int *descriptor) {
+  *descriptor = open(path, O_RDWR | O_CLOEXEC);
+  if (*descriptor < 0) return errno;
+  char found[sizeof stamp->bytes];
+  const ssize_t size = pread(*descriptor, found, sizeof found, (off_t)stamp->offset);
+  if (size == sizeof found && memcmp(found, stamp->bytes, sizeof found) == 0) return 0;
+  const int code = size < 0 ? errno : ESTALE;
+  close(*descriptor);
+  *descriptor = -1;
+  return code;
+}
+
+/* Opens `path` for writing, retrying until the name leads to the file that has the stamp. */
+static km_status open_stamped(const file_stamp *stamp, const char *path, int *descriptor,
+                              km_error *err) {
+  int code = try_to_open(stamp, path, descriptor);
+  for (int retry = 0; (code == ESTALE || code == ENOENT) && km_pause_before_retry(retry); retry++) {
+    km_forget_name(path);
+    code = try_to_open(stamp, path, descriptor);
+  }
+  if (code == 0) return KM_OK;
+  char host[HOST_NAME_MAX + 1] = "";
+  (void)gethostname(host, sizeof host - 1);
+  const bool is_hidden = code == ESTALE || code == ENOENT;
+  return km_fail(err, km_errno_status(code, KM_ERR_IO), "%s cannot write %s: %s%s", host, path,
+                 code == ESTALE ? "it still finds an older file of that name" : strerror(code),
+                 is_hidden ? ". It must be on a file system that all nodes share" : "");
+}
+
+/* Records a failure unless the file that MPI-IO has opened has the stamp. */
+static void verify_stamp(const file_stamp *stamp, km_h5_file *file) {
+  MPI_File *handle;
+  if (!km_h5_ok(file) ||
+      !km_h5_check(file, H5Fget_vfd_handle(file->id, H5P_DEFAULT, (void **)&handle), "/"))
+    return;
+  char found[sizeof stamp->bytes] = {0};
+  if (MPI_File_read_at(*handle, (MPI_Offset)stamp->offset, found, sizeof found, MPI_BYTE,
+                       MPI_STATUS_IGNORE) != MPI_SUCCESS ||
+      memcmp(found, stamp->bytes, sizeof found) != 0)
+    km_h5_fail(file, KM_ERR_TRANSIENT, "cannot write %s: MPI-IO has opened another file",
+               file->name);
+}
 
 static const km_dataset *find_array(km_writer *writer, km_array array, size_t owner) {
   km_dataset *dataset = &writer->latest[array].dataset;
@@ -50,7 +118,7 @@ void km_writer_configure_mpi(void) {
 }
 
 /* Collective. */
-static km_status open_file(km_writer *writer, const km_stamp *stamp, const km_study *study,
+static km_status open_file(km_writer *writer, const file_stamp *stamp, const km_study *study,
                            km_error *err) {
   const MPI_Comm comm = writer->comm;
   km_writer_configure_mpi();
@@ -60,7 +128,7 @@ static km_status open_file(km_writer *writer, const km_stamp *stamp, const km_st
   snprintf(alias, sizeof alias, "/proc/self/fd/%d", writer->descriptor);
   const char *path = strchr(writer->path, ':') ? alias : writer->path;
   km_h5_open_parallel(&writer->file, path, writer->path, writer->descriptor, comm);
-  km_stamp_verify(stamp, &writer->file);
+  verify_stamp(stamp, &writer->file);
   km_status status = km_agree(comm, km_h5_status(&writer->file, err), err);
   if (status != KM_OK) return status;
 
@@ -77,34 +145,15 @@ static km_status open_file(km_writer *writer, const km_stamp *stamp, const km_st
   return km_agree(comm, status, err);
 }
 
-/* Collective. */
-static km_status share_stamp(MPI_Comm comm, const char *path, km_stamp *stamp, km_error *err) {
-  int rank;
-  MPI_Comm_rank(comm, &rank);
-  const km_status status = km_agree(comm, rank == 0 ? km_stamp_read(path, stamp, err) : KM_OK, err);
-  if (status == KM_OK) MPI_Bcast(stamp, sizeof *stamp, MPI_BYTE, 0, comm);
-  return status;
-}
-
-static km_status create_writer(MPI_Comm comm, const char *path, const km_stamp *stamp,
-                               km_writer **out, km_error *err) {
-  km_writer *writer = *out = km_allocate(1, sizeof *writer, err);
-  if (!writer) return KM_ERR_MEMORY;
-  writer->comm = comm;
-  snprintf(writer->path, sizeof writer->path, "%s", path);
-  return km_stamp_open(stamp, path, &writer->descriptor, err);
-}
-
 /* Collective if the file is open. */
 static void close_file(km_writer *writer) {
   for (km_array array = 0; array < KM_ARRAY_KINDS; array++)
     km_dataset_close(&writer->latest[array].dataset);
-  km_trial_table_close(&writer->trials);
+  km_table_close(&writer->trials);
   km_h5_close(&writer->file);
 }
 
 static void destroy_writer(km_writer *writer) {
-  if (!writer) return;
   km_error unused;
   km_column_writer_close(writer->columns, &unused);
   close_file(writer);
@@ -115,11 +164,18 @@ static void destroy_writer(km_writer *writer) {
 km_status km_writer_open(MPI_Comm comm, const char *path, const km_study *study, km_writer **out,
                          km_error *err) {
   *out = NULL;
-  km_writer *writer = NULL;
-  km_stamp stamp;
-  km_status status = share_stamp(comm, path, &stamp, err);
-  if (status == KM_OK)
-    status = km_agree(comm, create_writer(comm, path, &stamp, &writer, err), err);
+  int rank;
+  MPI_Comm_rank(comm, &rank);
+  file_stamp stamp;
+  km_status status = km_agree(comm, rank == 0 ? read_stamp(path, &stamp, err) : KM_OK, err);
+  if (status != KM_OK) return status;
+  MPI_Bcast(&stamp, sizeof stamp, MPI_BYTE, 0, comm);
+
+  km_writer *writer = km_allocate(1, sizeof *writer, err);
+  if (!writer) return km_agree(comm, KM_ERR_MEMORY, err);
+  writer->comm = comm;
+  snprintf(writer->path, sizeof writer->path, "%s", path);
+  status = km_agree(comm, open_stamped(&stamp, path, &writer->descriptor, err), err);
   if (status == KM_OK) status = open_file(writer, &stamp, study, err);
   if (status != KM_OK) {
     destroy_writer(writer);

@@ -1,7 +1,6 @@
 #include "results/format/arrays.h"
 
 #include "base/allocation.h"
-#include "results/hdf5/attributes.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -104,15 +103,15 @@ static size_t exact_rows(const instance *array) {
 }
 
 typedef void visit_fn(void *context, const instance *array);
+enum { ALL_KINDS = (1 << KM_ARRAY_KINDS) - 1, WRITTEN_BY_RANK_0 = 1 << KM_ARRAY_OVERLAPS };
 
 /* `seen` has a cleared flag for each network of the study. */
-static void visit_arrays(const km_selection *selection, bool *seen, visit_fn *visit,
+static void visit_arrays(const km_selection *selection, unsigned kinds, bool *seen, visit_fn *visit,
                          void *context) {
-  const km_study *study = selection->study;
   for (size_t row = 0; row < selection->row_count; row++) {
     const km_task *task = km_selection_task(selection, row);
     for (km_array kind = 0; kind < KM_ARRAY_KINDS; kind++) {
-      if (!km_array_is_saved(kind, study->save) || !km_array_fits(kind, task)) continue;
+      if (!(kinds & 1u << kind) || !km_array_is_saved(kind, selection->study->save, task)) continue;
       if (km_arrays[kind].of_network && seen[task->network]) continue;
       const instance array = instance_of(kind, row, task);
       visit(context, &array);
@@ -121,9 +120,10 @@ static void visit_arrays(const km_selection *selection, bool *seen, visit_fn *vi
   }
 }
 
-static void visit_file(km_h5_file *file, const km_selection *selection, visit_fn *visit) {
+static void visit_file(km_h5_file *file, const km_selection *selection, unsigned kinds,
+                       visit_fn *visit) {
   bool *seen = km_h5_allocate(file, selection->study->network_count, sizeof *seen);
-  if (seen) visit_arrays(selection, seen, visit, file);
+  if (seen) visit_arrays(selection, kinds, seen, visit, file);
   free(seen);
 }
 
@@ -141,19 +141,11 @@ static void create_array(void *context, const instance *array) {
   if (shape[0] > 0) km_attribute_write_list(file, name.text, "shape", KM_CELL_INT64, shape, 2);
 }
 
-static void create_if_of_rank_0(void *file, const instance *array) {
-  if (array->kind == KM_ARRAY_OVERLAPS) create_array(file, array);
-}
-
-static void create_if_of_any_rank(void *file, const instance *array) {
-  if (array->kind != KM_ARRAY_OVERLAPS) create_array(file, array);
-}
-
 void km_arrays_create(km_h5_file *file, const km_selection *selection) {
   if (!selection->study->save) return;
-  visit_file(file, selection, create_if_of_rank_0);
+  visit_file(file, selection, WRITTEN_BY_RANK_0, create_array);
   km_dataset gap = km_gap_create(file, GAP_BYTES);
-  visit_file(file, selection, create_if_of_any_rank);
+  visit_file(file, selection, ALL_KINDS & ~WRITTEN_BY_RANK_0, create_array);
   km_dataset_close(&gap);
 }
 
@@ -164,7 +156,7 @@ static void verify_array(void *file, const instance *array) {
 }
 
 void km_arrays_verify(km_h5_file *file, const km_selection *selection) {
-  visit_file(file, selection, verify_array);
+  visit_file(file, selection, ALL_KINDS, verify_array);
 }
 
 static void add_size(void *total, const instance *array) {
@@ -177,7 +169,7 @@ double km_arrays_size(const km_selection *selection) {
   bool *seen = calloc(selection->study->network_count, sizeof *seen);
   if (!seen) return HUGE_VAL;
   double total = selection->study->save ? GAP_BYTES : 0;
-  visit_arrays(selection, seen, add_size, &total);
+  visit_arrays(selection, ALL_KINDS, seen, add_size, &total);
   free(seen);
   return total;
 }

@@ -3,7 +3,7 @@
 #ifndef KM_RESULTS_FORMAT_ARRAYS_H
 #define KM_RESULTS_FORMAT_ARRAYS_H
 
-#include "results/hdf5/file.h"
+#include "results/hdf5/dataset.h"
 #include "results/records.h"
 
 typedef enum {
@@ -45,13 +45,10 @@ typedef struct {
 
 extern const km_array_kind km_arrays[KM_ARRAY_KINDS];
 
-static inline bool km_array_is_saved(km_array array, unsigned save) {
-  return (km_arrays[array].save & save) != 0;
-}
-
-static inline bool km_array_fits(km_array array, const km_task *task) {
-  return km_arrays[array].networks !=
-         (km_recipe_entries(&task->recipe) ? KM_FOR_DENSE_J : KM_FOR_SPARSE_J);
+/** Tells whether a study with these KM_SAVE_ bits keeps the array for this task or its network. */
+static inline bool km_array_is_saved(km_array array, unsigned save, const km_task *task) {
+  const unsigned unfit = km_recipe_entries(&task->recipe) ? KM_FOR_DENSE_J : KM_FOR_SPARSE_J;
+  return (km_arrays[array].save & save) && km_arrays[array].networks != unfit;
 }
 
 km_dataset km_array_open(km_h5_file *file, km_array array, size_t owner);

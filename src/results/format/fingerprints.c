@@ -28,7 +28,3 @@ km_fingerprint *km_fingerprints_read(km_h5_file *file, const km_study *study) {
   km_dataset_close(&dataset);
   return rows;
 }
-
-double km_fingerprints_size(const km_study *study) {
-  return study->functions ? (double)study->network_count * sizeof(km_fingerprint) : 0;
-}

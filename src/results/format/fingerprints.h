@@ -4,7 +4,7 @@
 #define KM_RESULTS_FORMAT_FINGERPRINTS_H
 
 #include "function/fingerprint.h"
-#include "results/hdf5/file.h"
+#include "results/hdf5/dataset.h"
 #include "study/study.h"
 
 /** Makes the dataset, with every fingerprint unknown, unless the study has no function. */
@@ -15,8 +15,5 @@ km_dataset km_fingerprints_open(km_h5_file *file);
 
 /** Returns all rows, which the caller frees, or NULL if the file lacks them. */
 km_fingerprint *km_fingerprints_read(km_h5_file *file, const km_study *study);
-
-/** Returns the bytes that the dataset takes. */
-double km_fingerprints_size(const km_study *study);
 
 #endif

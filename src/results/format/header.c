@@ -1,7 +1,6 @@
 #include "results/format/header.h"
 
-#include "results/format/code.h"
-#include "results/hdf5/attributes.h"
+#include "base/text.h"
 #include "study/read.h"
 
 #include <inttypes.h>
@@ -15,6 +14,48 @@ static const char program[] = "kuramem";
 enum { EXTENT_CELLS = 5 };
 _Static_assert(sizeof(km_extent) == EXTENT_CELLS * sizeof(int64_t),
                "a change to km_extent changes the file format");
+
+void km_code_write(km_h5_file *file, const char *group, const km_function *list) {
+  if (list) km_h5_create_group(file, group);
+  for (size_t index = 0; list; list = list->next, index++) {
+    const km_phrase path = km_phrase_of("%s/%zu", group, index);
+    km_h5_create_group(file, path.text);
+    for (size_t k = 0; km_function_field_name(k); k++)
+      if (*km_function_text(list, k))
+        km_attribute_write_text(file, path.text, km_function_field_name(k),
+                                km_function_text(list, k));
+  }
+}
+
+static void read_function(km_h5_file *file, const char *path, km_function **list,
+                          km_arena **arena) {
+  km_function function = {0};
+  for (size_t k = 0; km_function_field_name(k); k++)
+    if (km_attribute_exists(file, path, km_function_field_name(k)))
+      *km_function_field(&function, k) =
+          km_attribute_read_text(file, path, km_function_field_name(k));
+  if (km_h5_ok(file) && !km_functions_add(list, &function, arena, &file->error))
+    file->status = KM_ERR_MEMORY;
+  for (size_t k = 0; km_function_field_name(k); k++) free((char *)*km_function_field(&function, k));
+}
+
+void km_code_read(km_h5_file *file, const char *group, km_function **list, km_arena **arena) {
+  if (!km_dataset_exists(file, group)) return;
+  for (size_t index = 0;; index++) {
+    const km_phrase path = km_phrase_of("%s/%zu", group, index);
+    if (!km_dataset_exists(file, path.text)) return;
+    read_function(file, path.text, list, arena);
+  }
+}
+
+double km_header_size(const km_study *study) {
+  enum { FUNCTION_OVERHEAD = 16 << 10 };
+  size_t size = strlen(study->resolved) + strlen(study->defaults) +
+                study->extent_count * sizeof *study->extents;
+  for (const km_function *f = study->functions; f; f = f->next)
+    size += FUNCTION_OVERHEAD + strlen(f->source);
+  return (double)size;
+}
 
 void km_header_write(km_h5_file *file, const km_selection *selection) {
   const km_study *study = selection->study;

@@ -2,7 +2,7 @@
 #ifndef KM_RESULTS_FORMAT_HEADER_H
 #define KM_RESULTS_FORMAT_HEADER_H
 
-#include "results/hdf5/file.h"
+#include "results/hdf5/dataset.h"
 #include "results/records.h"
 
 typedef struct {
@@ -26,5 +26,14 @@ bool km_header_describes(const km_header *header, const km_study *study);
 /** Rebuilds the stored study without opening a font or a pattern file, or running code. NULL after
  * a failure. */
 km_study *km_header_parse(km_h5_file *file, const km_header *header);
+
+/** Returns roughly the bytes that the header of this study takes. */
+double km_header_size(const km_study *study);
+
+/** Stores each function as a numbered subgroup of `group`. An empty list creates nothing. */
+void km_code_write(km_h5_file *file, const char *group, const km_function *list);
+
+/** Appends to `list` the functions that km_code_write stored in `group`, if that exists. */
+void km_code_read(km_h5_file *file, const char *group, km_function **list, km_arena **arena);
 
 #endif

@@ -13,66 +13,64 @@ static double value_of(const km_member *member, const void *owner) {
   return *(const double *)bytes;
 }
 
-static double trial_value(const km_output *output, const km_task_record *record, size_t k) {
-  return value_of(&output->member, (const char *)record->trials + k * record->trial_size);
+/* The inputs from which one output of a finished task is computed. */
+typedef struct km_reduction {
+  const km_output *output;
+  const km_task *task;
+  const km_task_record *record;
+  size_t count;    /* The number of trials. */
+  double *scratch; /* Room for three numbers per trial. */
+} reduction;
+
+static const void *trial_at(const reduction *r, size_t k) {
+  return (const char *)r->record->trials + k * r->record->trial_size;
 }
 
-/* Rank 0 takes several means over every trial, so this takes one pass. It rounds as km_summarise
- * does. */
-static double mean(const km_output *output, const km_task *task, const km_task_record *record,
-                   double *scratch) {
-  (void)scratch;
-  const size_t count = km_task_trial_count(task);
-  const double n = (double)count, first = trial_value(output, record, 0);
+static double trial_value(const reduction *r, size_t k) {
+  return value_of(&r->output->member, trial_at(r, k));
+}
+
+/* Rank 0 takes several means over every trial, so this makes only one pass. It rounds exactly as
+ * km_summarise does. */
+static double mean(const reduction *r) {
+  const double n = (double)r->count, first = trial_value(r, 0);
   double offsets = 0;
-  for (size_t k = 0; k < count; k++) offsets += trial_value(output, record, k) - first;
+  for (size_t k = 0; k < r->count; k++) offsets += trial_value(r, k) - first;
   const double value = first + offsets / n;
   /* The sum of integers is an integer, so rounding it removes the summation's error. */
-  return output->member.cell == KM_CELL_INT64 ? round(value * n) / n : value;
+  return r->output->member.cell == KM_CELL_INT64 ? round(value * n) / n : value;
 }
 
-static double standard_error(const km_output *output, const km_task *task,
-                             const km_task_record *record, double *scratch) {
-  const size_t count = km_task_trial_count(task);
-  for (size_t k = 0; k < count; k++) scratch[k] = trial_value(output, record, k);
-  return km_summarise(scratch, count).standard_error;
+static double standard_error(const reduction *r) {
+  for (size_t k = 0; k < r->count; k++) r->scratch[k] = trial_value(r, k);
+  return km_summarise(r->scratch, r->count).standard_error;
 }
 
-static double share_over_threshold(const km_output *output, const km_task *task,
-                                   const km_task_record *record, double *scratch) {
-  (void)scratch;
-  size_t count = 0;
-  for (size_t k = 0; k < km_task_trial_count(task); k++)
-    count += trial_value(output, record, k) >= task->threshold;
-  return (double)count / (double)km_task_trial_count(task);
+static double share_over_threshold(const reduction *r) {
+  size_t hits = 0;
+  for (size_t k = 0; k < r->count; k++) hits += trial_value(r, k) >= r->task->threshold;
+  return (double)hits / (double)r->count;
 }
 
-static double as_recorded(const km_output *output, const km_task *task,
-                          const km_task_record *record, double *scratch) {
-  (void)task, (void)scratch;
-  return value_of(&output->member, record);
+static double share_with_code(const reduction *r) {
+  size_t hits = 0;
+  for (size_t k = 0; k < r->count; k++) hits += trial_value(r, k) == r->output->code;
+  return (double)hits / (double)r->count;
 }
 
-static double one(const km_output *output, const km_task *task, const km_task_record *record,
-                  double *scratch) {
-  (void)output, (void)task, (void)record, (void)scratch;
+static double as_recorded(const reduction *r) { return value_of(&r->output->member, r->record); }
+
+static double one(const reduction *r) {
+  (void)r;
   return 1;
 }
 
-bool km_task_is_transient(const km_task *task, double *overlaps) {
-  const size_t count = km_task_trial_count(task);
-  const km_transient_test test = {task->threshold, (size_t)task->recipe.patterns.n,
-                                  task->dynamics.temperature > 0};
-  return km_is_transient(test, (const double(*)[2])overlaps, count, overlaps + 2 * count);
-}
-
-static double is_transient(const km_output *output, const km_task *task,
-                           const km_task_record *record, double *scratch) {
-  for (size_t k = 0; k < km_task_trial_count(task); k++) {
-    scratch[2 * k] = trial_value(output, record, k);
-    scratch[2 * k + 1] = trial_value(&km_fixed_outputs[KM_OUTPUT_R], record, k);
+static double is_transient(const reduction *r) {
+  for (size_t k = 0; k < r->count; k++) {
+    r->scratch[2 * k] = trial_value(r, k);
+    r->scratch[2 * k + 1] = value_of(&km_fixed_outputs[KM_OUTPUT_R].member, trial_at(r, k));
   }
-  return km_task_is_transient(task, scratch);
+  return km_task_is_transient(r->task, r->scratch);
 }
 
 static int by_size(const void *a, const void *b) {
@@ -80,24 +78,15 @@ static int by_size(const void *a, const void *b) {
 }
 
 /* The median leaves out the trials whose value is NaN. */
-static double median(const km_output *output, const km_task *task, const km_task_record *record,
-                     double *scratch) {
+static double median(const reduction *r) {
+  double *values = r->scratch;
   size_t count = 0;
-  for (size_t k = 0; k < km_task_trial_count(task); k++) {
-    scratch[count] = trial_value(output, record, k);
-    count += !isnan(scratch[count]);
+  for (size_t k = 0; k < r->count; k++) {
+    values[count] = trial_value(r, k);
+    count += !isnan(values[count]);
   }
-  qsort(scratch, count, sizeof *scratch, by_size);
-  return count ? (scratch[(count - 1) / 2] + scratch[count / 2]) / 2 : NAN;
-}
-
-static double share_with_code(const km_output *output, const km_task *task,
-                              const km_task_record *record, double *scratch) {
-  (void)scratch;
-  size_t count = 0;
-  for (size_t k = 0; k < km_task_trial_count(task); k++)
-    count += trial_value(output, record, k) == output->code;
-  return (double)count / (double)km_task_trial_count(task);
+  qsort(values, count, sizeof *values, by_size);
+  return count ? (values[(count - 1) / 2] + values[count / 2]) / 2 : NAN;
 }
 
 /* clang-format off */
@@ -158,7 +147,7 @@ const km_output km_fixed_outputs[] = {
 /* clang-format on */
 
 static km_output output_of(const km_measure *measure, const km_measure_column *column) {
-  static km_reduce_fn *const summaries[] = {
+  static double (*const summaries[])(const reduction *) = {
       [KM_SUMMARY_MEAN] = mean, [KM_SUMMARY_MEDIAN] = median, [KM_SUMMARY_SHARE] = share_with_code};
   const km_member member = {column->trial_name,
                             offsetof(km_trial_result, measured) + column->offset,
@@ -195,14 +184,15 @@ km_trial_result km_trial_pending(void) {
 
 km_status km_task_row_of(const km_task *task, const km_task_record *record, km_task_row *row,
                          km_error *err) {
-  double *scratch = km_allocate_scratch(km_task_trial_count(task), 3 * sizeof *scratch, err);
+  const size_t count = km_task_trial_count(task);
+  double *scratch = km_allocate_scratch(count, 3 * sizeof *scratch, err);
   if (!scratch) return KM_ERR_MEMORY;
   *row = km_task_row_pending();
   const km_outputs outputs = km_outputs_with(task->measures);
   for (size_t k = 0; k < outputs.count; k++) {
     const km_output *output = &outputs.rows[k];
     if (output->name && (!output->of_search || km_task_has_search(task)))
-      row->cells[k] = output->reduce(output, task, record, scratch);
+      row->cells[k] = output->reduce(&(reduction){output, task, record, count, scratch});
   }
   free(scratch);
   return KM_OK;

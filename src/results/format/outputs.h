@@ -3,7 +3,7 @@
 #ifndef KM_RESULTS_FORMAT_OUTPUTS_H
 #define KM_RESULTS_FORMAT_OUTPUTS_H
 
-#include "results/hdf5/file.h"
+#include "results/hdf5/dataset.h"
 #include "results/records.h"
 
 /** The place of a value in km_trial_result or in km_task_record. */
@@ -13,25 +13,21 @@ typedef struct {
   km_cell cell; /**< KM_CELL_FLOAT64 or KM_CELL_INT64. */
 } km_member;
 
-typedef struct km_output km_output;
+struct km_reduction;
 
-/** Returns a task's cell of this output. `scratch` has room for three numbers for each trial. */
-typedef double km_reduce_fn(const km_output *output, const km_task *task,
-                            const km_task_record *record, double *scratch);
-
-struct km_output {
-  const char *name,
-      *label; /**< These describe the column of /tasks, and are NULL if there is none. */
+/** One result, which may have a column in /tasks, in /trials, or in both. */
+typedef struct {
+  const char *name, *label; /**< The name and long_name in /tasks; NULL if it has no such column. */
   km_cell cell;
   bool of_search;      /**< Only the file of a study with a search has this output. */
   const char *measure; /**< The name of the measure that brings this output, or NULL. */
   int code;            /**< A share counts the trials that have this value. */
-  km_reduce_fn *reduce;
+  double (*reduce)(const struct km_reduction *); /**< Computes a task's value from its trials. */
   km_member member;
   const char *trial_label; /**< If this is set, /trials stores `member` for every trial. */
   double pending; /**< The value of an integer cell that is not finished. A float then holds NaN. */
-  const char *(*code_name)(size_t code);
-};
+  const char *(*code_name)(size_t code); /**< Names the values of a column of codes; else NULL. */
+} km_output;
 
 static inline bool km_output_applies(const km_output *output, const km_study *study) {
   return !output->of_search || study->has_search;
@@ -77,10 +73,6 @@ static inline bool km_task_row_is_done(const km_task_row *row) {
 /** These return what a new file holds for every task, and for every trial. */
 km_task_row km_task_row_pending(void);
 km_trial_result km_trial_pending(void);
-
-/** Finds the column `transient`. `overlaps` has rho_half and rho for each trial in turn, and after
- *  them room for one more number a trial. */
-bool km_task_is_transient(const km_task *task, double *overlaps);
 
 /** Reduces a finished task's trials to its row. Equal trials give equal bits. */
 km_status km_task_row_of(const km_task *task, const km_task_record *record, km_task_row *row,

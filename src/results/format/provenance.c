@@ -1,8 +1,7 @@
 #include "results/format/provenance.h"
 
 #include "base/allocation.h"
-#include "results/format/code.h"
-#include "results/hdf5/attributes.h"
+#include "results/format/header.h"
 #include "results/version.h"
 
 #include <lapacke.h>
@@ -75,12 +74,6 @@ km_status km_provenance_add_current(km_provenance *provenance, const char *comma
   name_libraries(run.libraries, sizeof run.libraries);
   write_time(run.started, sizeof run.started);
   return append(provenance, &run, err);
-}
-
-km_status km_provenance_add_replaced(km_provenance *provenance, km_function old, km_error *err) {
-  old.replaced = provenance->entries[provenance->count - 1].started;
-  const bool added = km_functions_add(&provenance->replaced_code, &old, &provenance->arena, err);
-  return added ? KM_OK : KM_ERR_MEMORY;
 }
 
 void km_provenance_destroy(km_provenance *provenance) {

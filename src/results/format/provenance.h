@@ -4,7 +4,7 @@
 #define KM_RESULTS_FORMAT_PROVENANCE_H
 
 #include "function/function.h"
-#include "results/hdf5/file.h"
+#include "results/hdf5/dataset.h"
 
 typedef struct {
   char command[8], started[24], ended[24], version[16], commit[72], libraries[240], kernel[16],
@@ -25,9 +25,6 @@ void km_provenance_destroy(km_provenance *provenance);
 /** Adds this process, as starting now. */
 km_status km_provenance_add_current(km_provenance *provenance, const char *command, int ranks,
                                     const char *kernel, km_error *err);
-
-/** Notes that the last run has replaced this code. */
-km_status km_provenance_add_replaced(km_provenance *provenance, km_function old, km_error *err);
 
 /** Adds a file's runs, and returns how many more the file has room for. */
 size_t km_provenance_read(km_h5_file *file, km_provenance *provenance);

@@ -2,15 +2,11 @@
 
 #include "base/allocation.h"
 #include "base/file_system.h"
-#include "results/raw_file.h"
 
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-/* MPI counts are 32-bit, so long transfers are split. */
-enum { TRANSFER_BYTES = 64 << 20 };
 
 /* HDF5's error printer is global, and belongs to the program that links us. */
 static struct {
@@ -18,16 +14,6 @@ static struct {
   H5E_auto2_t print;
   void *context;
 } printer;
-
-static void silence_printer(void) {
-  if (printer.open_files++ > 0) return;
-  H5Eget_auto2(H5E_DEFAULT, &printer.print, &printer.context);
-  H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
-}
-
-static void restore_printer(void) {
-  if (--printer.open_files == 0) H5Eset_auto2(H5E_DEFAULT, printer.print, printer.context);
-}
 
 void km_h5_fail(km_h5_file *file, km_status status, const char *format, ...) {
   if (!km_h5_ok(file)) return;
@@ -158,7 +144,10 @@ static void choose_serial_access(km_h5_file *file, hid_t access) {
 }
 
 static void open_file(km_h5_file *file, const char *path, const MPI_Comm *comm) {
-  silence_printer();
+  if (printer.open_files++ == 0) {
+    H5Eget_auto2(H5E_DEFAULT, &printer.print, &printer.context);
+    H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+  }
   create_types(file);
   const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
   if (comm)
@@ -192,7 +181,7 @@ void km_h5_close(km_h5_file *file) {
   H5Tclose(file->complex_type);
   H5Tclose(file->text_type);
   file->id = file->complex_type = file->text_type = 0;
-  restore_printer();
+  if (--printer.open_files == 0) H5Eset_auto2(H5E_DEFAULT, printer.print, printer.context);
 }
 
 void km_h5_create_group(km_h5_file *file, const char *name) {
@@ -205,115 +194,84 @@ void km_h5_create_group(km_h5_file *file, const char *name) {
   H5Pclose(creation);
 }
 
-static km_dataset describe(km_h5_file *file, const char *name, hid_t id, hid_t type,
-                           const hsize_t shape[2]) {
-  km_dataset dataset = {.file = file, .id = id, .type = type, .rows = shape[0], .width = shape[1]};
-  if (id > 0) dataset.row_size = km_times(H5Tget_size(type), km_max(dataset.width, 1));
-  snprintf(dataset.name, sizeof dataset.name, "%s", name);
-  return dataset;
-}
-
-km_dataset km_dataset_create(km_h5_file *file, const char *name, hid_t type, size_t rows,
-                             size_t width, const void *fill) {
-  const hsize_t shape[] = {rows, width};
-  const hid_t space = H5Screate_simple(width ? 2 : 1, shape, NULL);
-  km_h5_check(file, space, name);
-  const hid_t link = H5Pcreate(H5P_LINK_CREATE), creation = H5Pcreate(H5P_DATASET_CREATE);
-  km_h5_check(file, H5Pset_create_intermediate_group(link, 1), name);
-  km_h5_check(file, H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY), name);
-  km_h5_check(file, H5Pset_fill_time(creation, H5D_FILL_TIME_ALLOC), name);
-  if (fill) km_h5_check(file, H5Pset_fill_value(creation, type, fill), name);
-  const hid_t id =
-      km_h5_ok(file) ? H5Dcreate2(file->id, name, type, space, link, creation, H5P_DEFAULT) : 0;
-  km_h5_check(file, id, name);
-  H5Pclose(creation);
-  H5Pclose(link);
-  H5Sclose(space);
-  return describe(file, name, id, type, shape);
-}
-
-km_dataset km_gap_create(km_h5_file *file, size_t bytes) {
-  const hsize_t shape[] = {bytes, 0};
-  const hid_t space = H5Screate_simple(1, shape, NULL), creation = H5Pcreate(H5P_DATASET_CREATE);
-  km_h5_check(file, H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY), "/");
-  const hid_t id =
-      km_h5_ok(file) ? H5Dcreate_anon(file->id, H5T_NATIVE_INT8, space, creation, H5P_DEFAULT) : 0;
-  km_h5_check(file, id, "/");
-  H5Pclose(creation);
-  H5Sclose(space);
-  return describe(file, "/", id, H5T_NATIVE_INT8, shape);
-}
-
-bool km_dataset_exists(km_h5_file *file, const char *name) {
-  const htri_t exists = km_h5_ok(file) ? H5Lexists(file->id, name, H5P_DEFAULT) : 0;
+bool km_attribute_exists(km_h5_file *file, const char *object, const char *name) {
+  if (!km_h5_ok(file)) return false;
+  const htri_t exists = H5Aexists_by_name(file->id, object, name, H5P_DEFAULT);
   return km_h5_check(file, exists, name) && exists;
 }
 
-km_dataset km_dataset_open(km_h5_file *file, const char *name, hid_t type) {
-  hsize_t shape[H5S_MAX_RANK] = {0};
-  const hid_t id = km_h5_ok(file) ? H5Dopen2(file->id, name, H5P_DEFAULT) : 0;
-  if (km_h5_check(file, id, name)) {
-    const hid_t space = H5Dget_space(id);
-    const int rank = H5Sget_simple_extent_dims(space, shape, NULL);
-    if (rank != (shape[1] ? 2 : 1)) km_h5_reject(file, name);
-    H5Sclose(space);
+/* A scalar if `count` is NULL. */
+static void write_attribute(km_h5_file *file, const char *object, const char *name, km_cell cell,
+                            const void *data, const hsize_t *count) {
+  const hid_t type = km_h5_type(file, cell);
+  const hid_t space = H5Screate_simple(count ? 1 : 0, count, NULL);
+  if (km_h5_check(file, space, name)) {
+    const hid_t attribute = H5Acreate_by_name(file->id, object, name, type, space, H5P_DEFAULT,
+                                              H5P_DEFAULT, H5P_DEFAULT);
+    if (km_h5_check(file, attribute, name)) {
+      km_h5_check(file, H5Awrite(attribute, type, data), name);
+      km_h5_check(file, H5Aclose(attribute), name);
+    }
   }
-  return describe(file, name, id, type, shape);
+  H5Sclose(space);
 }
 
-void km_dataset_close(km_dataset *dataset) {
-  if (dataset->id > 0) km_h5_check(dataset->file, H5Dclose(dataset->id), dataset->name);
-  *dataset = (km_dataset){0};
+void km_attribute_write_text(km_h5_file *file, const char *object, const char *name,
+                             const char *text) {
+  write_attribute(file, object, name, KM_CELL_TEXT, &text, NULL);
 }
 
-void km_dataset_expect(const km_dataset *dataset, size_t rows, size_t width) {
-  if (dataset->rows != rows || dataset->width != width) km_h5_reject(dataset->file, dataset->name);
+void km_attribute_write_integer(km_h5_file *file, const char *object, const char *name,
+                                int64_t value) {
+  write_attribute(file, object, name, KM_CELL_INT64, &value, NULL);
 }
 
-/* Open MPI reports a failed read as a short one, which HDF5 fills up with zeros. So where the rows
- * are stored just as they are in memory, they are read without either. False if they are not. */
-static bool read_directly(const km_dataset *dataset, size_t first, size_t count, char *rows) {
-  km_h5_file *file = dataset->file;
-  if (file->descriptor < 0 || !km_h5_ok(file)) return false;
-  const haddr_t start = H5Dget_offset(dataset->id);
-  const hid_t stored = H5Dget_type(dataset->id);
-  const bool plain = start != HADDR_UNDEF && H5Tequal(stored, dataset->type) > 0;
-  H5Tclose(stored);
-  const size_t size = count * dataset->row_size, offset = start + first * dataset->row_size;
-  const km_raw_file raw = {.descriptor = file->descriptor, .name = file->name};
-  if (plain) file->status = km_raw_read(&raw, offset, rows, size, &file->error);
-  return plain;
+void km_attribute_write_list(km_h5_file *file, const char *object, const char *name, km_cell cell,
+                             const void *items, size_t count) {
+  write_attribute(file, object, name, cell, items, &(hsize_t){count});
 }
 
-/* Reads into `into`, or else writes from `from`. */
-static void transfer(const km_dataset *dataset, size_t first, size_t count, char *into,
-                     const char *from) {
-  km_h5_file *file = dataset->file;
-  if (km_plus(first, count) > dataset->rows)
-    km_h5_fail(file, KM_ERR_IO, "%s: %s has %zu rows, too few for %zu from row %zu on", file->name,
-               dataset->name, dataset->rows, count, first);
-  if (into && read_directly(dataset, first, count, into)) return;
-  for (size_t done = 0, step; done < count && km_h5_ok(file); done += step) {
-    step = km_min(count - done, km_max(TRANSFER_BYTES / dataset->row_size, 1));
-    const hsize_t start[] = {first + done, 0}, shape[] = {step, dataset->width};
-    const size_t offset = done * dataset->row_size;
-    const hid_t memory = H5Screate_simple(dataset->width ? 2 : 1, shape, NULL);
-    const hid_t slab = H5Dget_space(dataset->id);
-    herr_t result = H5Sselect_hyperslab(slab, H5S_SELECT_SET, start, NULL, shape, NULL);
-    if (result >= 0)
-      result = into
-                   ? H5Dread(dataset->id, dataset->type, memory, slab, H5P_DEFAULT, into + offset)
-                   : H5Dwrite(dataset->id, dataset->type, memory, slab, H5P_DEFAULT, from + offset);
-    km_h5_check(file, result, dataset->name);
-    H5Sclose(slab);
-    H5Sclose(memory);
+void *km_attribute_read_list(km_h5_file *file, const char *object, const char *name, km_cell cell,
+                             size_t *count) {
+  *count = 0;
+  if (!km_h5_ok(file)) return NULL;
+  const hid_t attribute = H5Aopen_by_name(file->id, object, name, H5P_DEFAULT, H5P_DEFAULT);
+  if (!km_h5_check(file, attribute, name)) return NULL;
+  const hid_t space = H5Aget_space(attribute);
+  const hssize_t length = H5Sget_simple_extent_npoints(space);
+  km_h5_check(file, length, name);
+  void *items = km_h5_allocate(file, (size_t)length, km_cell_size(cell));
+  if (items && km_h5_check(file, H5Aread(attribute, km_h5_type(file, cell), items), name)) {
+    *count = (size_t)length;
+  } else {
+    free(items);
+    items = NULL;
   }
+  H5Sclose(space);
+  H5Aclose(attribute);
+  return items;
 }
 
-void km_dataset_read(const km_dataset *dataset, size_t first, size_t count, void *rows) {
-  transfer(dataset, first, count, rows, NULL);
+char *km_attribute_read_text(km_h5_file *file, const char *object, const char *name) {
+  size_t count;
+  char **texts = km_attribute_read_list(file, object, name, KM_CELL_TEXT, &count), *copy = NULL;
+  if (count == 1 && texts[0]) {
+    const size_t size = strlen(texts[0]) + 1;
+    copy = km_h5_allocate(file, size, 1);
+    if (copy) memcpy(copy, texts[0], size);
+  } else {
+    km_h5_reject(file, name);
+  }
+  for (size_t i = 0; i < count; i++) H5free_memory(texts[i]);
+  free(texts);
+  return copy;
 }
 
-void km_dataset_write(const km_dataset *dataset, size_t first, size_t count, const void *rows) {
-  transfer(dataset, first, count, NULL, rows);
+int64_t km_attribute_read_integer(km_h5_file *file, const char *object, const char *name) {
+  size_t count;
+  int64_t *values = km_attribute_read_list(file, object, name, KM_CELL_INT64, &count);
+  const int64_t value = count == 1 ? values[0] : 0;
+  if (count != 1) km_h5_reject(file, name);
+  free(values);
+  return value;
 }

@@ -75,33 +75,21 @@ hid_t km_h5_type(const km_h5_file *file, km_cell cell);
 /** Makes a group that lists its members in the order of their creation. */
 void km_h5_create_group(km_h5_file *file, const char *name);
 
-/** An open dataset, or all 0. */
-typedef struct {
-  km_h5_file *file;
-  hid_t id, type; /**< The type in memory, borrowed. */
-  size_t rows;
-  size_t width;    /**< 0 for one dimension. */
-  size_t row_size; /**< Bytes in memory. */
-  char name[64];
-} km_dataset;
+bool km_attribute_exists(km_h5_file *file, const char *object, const char *name);
 
-/** Makes a contiguous dataset and any groups above it, and takes up its space on disk by writing
- *  `fill` (NULL for zeros) to every cell. */
-km_dataset km_dataset_create(km_h5_file *file, const char *name, hid_t type, size_t rows,
-                             size_t width, const void *fill);
+void km_attribute_write_text(km_h5_file *file, const char *object, const char *name,
+                             const char *text);
+void km_attribute_write_integer(km_h5_file *file, const char *object, const char *name,
+                                int64_t value);
+void km_attribute_write_list(km_h5_file *file, const char *object, const char *name, km_cell cell,
+                             const void *items, size_t count);
 
-/** A nameless dataset. Until it is closed, it lies between those made before it and after it. */
-km_dataset km_gap_create(km_h5_file *file, size_t bytes);
+/** The caller frees what these return, which is NULL after a failure. */
+char *km_attribute_read_text(km_h5_file *file, const char *object, const char *name);
+void *km_attribute_read_list(km_h5_file *file, const char *object, const char *name, km_cell cell,
+                             size_t *count);
 
-bool km_dataset_exists(km_h5_file *file, const char *name);
-km_dataset km_dataset_open(km_h5_file *file, const char *name, hid_t type);
-void km_dataset_close(km_dataset *dataset);
-
-/** Rejects the dataset if it has another shape. */
-void km_dataset_expect(const km_dataset *dataset, size_t rows, size_t width);
-
-/** Whole rows, any number of them. Free text that was read with H5free_memory. */
-void km_dataset_read(const km_dataset *dataset, size_t first, size_t count, void *rows);
-void km_dataset_write(const km_dataset *dataset, size_t first, size_t count, const void *rows);
+/** 0 after a failure. */
+int64_t km_attribute_read_integer(km_h5_file *file, const char *object, const char *name);
 
 #endif

@@ -6,8 +6,8 @@
 #include "base/file_system.h"
 #include "results/lock.h"
 #include "results/points.h"
-#include "results/resume/copy.h"
 #include "results/resume/match.h"
+#include "results/resume/staging_file.h"
 #include "study/strategy.h"
 
 #include <inttypes.h>
@@ -171,7 +171,7 @@ static km_status copy_input(merger *merge, const input *from, km_staging_file *s
   size_t *destination = find_destinations(&reader, merge->study);
   km_status status = km_h5_status(&reader.file, err);
   if (status == KM_OK) status = check_networks(merge, &reader, destination, staging, log, err);
-  if (status == KM_OK) status = km_copy_work(staging, &reader, destination, err);
+  if (status == KM_OK) status = km_staging_file_copy(staging, &reader, destination, err);
   free(destination);
   if (status == KM_OK) {
     const km_reader_totals totals = km_points_count(&reader);
@@ -197,17 +197,17 @@ static km_status write_output(merger *merge, const char *output, bool overwrite,
   const km_selection whole = {
       .study = merge->study, .tasks = tasks, .row_count = count, .shard_count = 1};
 
-  km_staging_file *staging = NULL;
+  km_staging_file staging = {0};
   km_status status = km_provenance_add_current(&merge->provenance, "merge", 1, "", err);
   if (status == KM_OK)
     status = km_staging_file_create(output, &whole, &merge->provenance, &staging, err);
   for (size_t i = 0; i < merge->input_count && status == KM_OK; i++)
-    status = copy_input(merge, &merge->inputs[i], staging, log, err);
+    status = copy_input(merge, &merge->inputs[i], &staging, log, err);
   if (status == KM_OK) {
-    km_provenance_mark_end(&staging->file);
-    status = km_staging_file_commit(staging, overwrite, err);
+    km_provenance_mark_end(&staging.file);
+    status = km_staging_file_commit(&staging, overwrite, err);
   }
-  km_staging_file_destroy(staging);
+  km_staging_file_destroy(&staging);
   free(tasks);
   return status;
 }

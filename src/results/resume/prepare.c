@@ -1,8 +1,8 @@
 #include "results/resume/prepare.h"
 
 #include "base/allocation.h"
-#include "results/resume/copy.h"
 #include "results/resume/match.h"
+#include "results/resume/staging_file.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -50,10 +50,10 @@ static km_status record_run(const char *path, const km_provenance *provenance, k
 
 static km_status create(const char *path, const km_selection *selection,
                         const km_provenance *provenance, bool may_replace, km_error *err) {
-  km_staging_file *staging;
+  km_staging_file staging;
   km_status status = km_staging_file_create(path, selection, provenance, &staging, err);
-  if (status == KM_OK) status = km_staging_file_commit(staging, may_replace, err);
-  km_staging_file_destroy(staging);
+  if (status == KM_OK) status = km_staging_file_commit(&staging, may_replace, err);
+  km_staging_file_destroy(&staging);
   return status;
 }
 
@@ -61,17 +61,17 @@ static km_status grow(const char *path, km_reader *old, const km_selection *sele
                       const km_provenance *provenance, km_prior_work *prior, km_error *err) {
   size_t *destination = km_allocate(old->row_count, sizeof *destination, err);
   if (!destination) return KM_ERR_MEMORY;
-  km_staging_file *staging = NULL;
+  km_staging_file staging = {0};
   km_status status = km_match_rows(old, selection, destination, err);
   if (status == KM_OK) status = km_staging_file_create(path, selection, provenance, &staging, err);
-  if (status == KM_OK) status = km_copy_work(staging, old, destination, err);
-  if (status == KM_OK) status = km_staging_file_commit(staging, true, err);
+  if (status == KM_OK) status = km_staging_file_copy(&staging, old, destination, err);
+  if (status == KM_OK) status = km_staging_file_commit(&staging, true, err);
   for (size_t row = 0; row < old->row_count && status == KM_OK; row++) {
     if (old->finished[row] == 0) continue;
-    prior->done[destination[row]] = km_task_row_is_done(&staging->rows[destination[row]]);
+    prior->done[destination[row]] = km_task_row_is_done(&staging.rows[destination[row]]);
     prior->finished_trials[destination[row]] = old->finished[row];
   }
-  km_staging_file_destroy(staging);
+  km_staging_file_destroy(&staging);
   free(destination);
   return status;
 }
@@ -87,9 +87,8 @@ static bool has_work_of(const km_reader *old, const km_function *function) {
 /* Code that has finished no trial may change freely, as it does while a user mends it. */
 static km_status check_code(const km_reader *old, const km_study *study, bool is_accepted,
                             km_provenance *provenance, km_error *err) {
-  km_status status = KM_OK;
   for (const km_function *f = old->study->functions;
-       status == KM_OK && (f = km_functions_changed(f, study->functions)); f = f->next) {
+       (f = km_functions_changed(f, study->functions)); f = f->next) {
     if (!has_work_of(old, f)) continue;
     if (!is_accepted)
       return km_fail(err, KM_ERR_INPUT,
@@ -97,17 +96,18 @@ static km_status check_code(const km_reader *old, const km_study *study, bool is
                      "the same, go on with --accept-changed-code. Otherwise write to another file "
                      "with -o, or start afresh with --overwrite",
                      f->name, old->file.name);
-    status = km_provenance_add_replaced(provenance, *f, err);
+    km_function former = *f;
+    former.replaced = provenance->entries[provenance->count - 1].started;
+    if (!km_functions_add(&provenance->replaced_code, &former, &provenance->arena, err))
+      return KM_ERR_MEMORY;
   }
-  return status;
+  return KM_OK;
 }
 
 static km_status resume(const char *path, const km_selection *selection, const km_run_info *run,
                         km_provenance *provenance, km_prior_work *prior, km_error *err) {
   km_reader old;
-  km_reader_open(&old, path);
-  km_reader_find_study(&old, selection->study);
-  km_reader_find_work(&old);
+  km_reader_load(&old, path, selection->study);
   const size_t spare_runs = km_h5_ok(&old.file) ? km_provenance_read(&old.file, provenance) : 0;
   km_status status = check_usable(&old, err);
   if (status == KM_OK)

@@ -4,13 +4,12 @@
 #include "base/file_system.h"
 #include "base/units.h"
 #include "results/format/arrays.h"
-#include "results/format/code.h"
-#include "results/format/header.h"
-#include "results/format/trial_table.h"
 #include "results/raw_file.h"
+#include "results/summary.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,22 +19,12 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
-static size_t count_trials(const km_selection *selection) {
-  size_t trials = 0;
-  for (size_t row = 0; row < selection->row_count; row++)
-    trials = km_plus(trials, km_task_trial_count(km_selection_task(selection, row)));
-  return trials;
-}
-
 double km_staging_file_size(const km_selection *selection, size_t run_count) {
   enum { STRUCTURE = 48 << 10 };
   const km_study *study = selection->study;
-  const size_t header = strlen(study->resolved) + strlen(study->defaults) +
-                        study->extent_count * sizeof *study->extents;
-  return STRUCTURE + (double)header + km_code_size(study->functions) +
-         km_provenance_size(run_count) + km_fingerprints_size(study) + km_arrays_size(selection) +
-         (double)selection->row_count * km_task_table_row_size(study) +
-         (double)count_trials(selection) * km_trial_table_row_size(study);
+  const double networks = study->functions ? (double)study->network_count : 0;
+  return STRUCTURE + km_header_size(study) + km_provenance_size(run_count) +
+         networks * sizeof(km_fingerprint) + km_arrays_size(selection) + km_tables_size(selection);
 }
 
 static km_status check_space(const char *path, const char *folder, double bytes, km_error *err) {
@@ -84,8 +73,7 @@ static void lay_out(km_staging_file *staging, const km_provenance *provenance) {
   km_header_write(file, selection);
   km_provenance_create(file, provenance);
   km_fingerprints_create(file, selection->study);
-  km_task_table_create(file, selection);
-  km_trial_table_create(file, selection->study, count_trials(selection));
+  km_tables_create(file, selection);
   km_arrays_create(file, selection);
 
   staging->trial_start = km_h5_allocate(file, selection->row_count, sizeof *staging->trial_start);
@@ -100,24 +88,135 @@ static void lay_out(km_staging_file *staging, const km_provenance *provenance) {
 }
 
 km_status km_staging_file_create(const char *path, const km_selection *selection,
-                                 const km_provenance *provenance, km_staging_file **out,
+                                 const km_provenance *provenance, km_staging_file *staging,
                                  km_error *err) {
-  *out = NULL;
-  km_staging_file *staging = km_allocate(1, sizeof *staging, err);
-  if (!staging) return KM_ERR_MEMORY;
-  staging->selection = selection;
-  staging->descriptor = -1;
-  km_status status =
+  *staging = (km_staging_file){.selection = selection, .descriptor = -1};
+  const km_status status =
       create_file(staging, path, km_staging_file_size(selection, provenance->count), err);
-  if (status == KM_OK) {
-    lay_out(staging, provenance);
-    status = km_h5_status(&staging->file, err);
+  if (status != KM_OK) return status;
+  lay_out(staging, provenance);
+  return km_h5_status(&staging->file, err);
+}
+
+/* One task, in the source and in the staging file. */
+typedef struct {
+  const km_task *from, *to;
+  size_t from_row, to_row;
+} move;
+
+static move move_of(const km_staging_file *staging, const km_reader *source, size_t row,
+                    size_t to_row) {
+  return (move){.from = km_reader_task(source, row),
+                .to = km_selection_task(staging->selection, to_row),
+                .from_row = row,
+                .to_row = to_row};
+}
+
+/* Trials are stored target by target, so with more trials each later target starts further on. */
+static void copy_trials(km_row_cache *to, km_row_cache *from, const move *task, size_t from_start,
+                        size_t to_start) {
+  const size_t from_trials = (size_t)task->from->trials, to_trials = (size_t)task->to->trials;
+  const size_t targets = km_min((size_t)task->from->targets, (size_t)task->to->targets);
+  for (size_t target = 0; target < targets; target++)
+    km_row_cache_copy(to, to_start + target * to_trials, from, from_start + target * from_trials,
+                      km_min(from_trials, to_trials));
+}
+
+/* A column that the source lacks stays pending. */
+static void copy_trial_column(km_staging_file *staging, km_reader *source,
+                              const size_t *destination, const km_output *output) {
+  km_row_cache from = km_row_cache_create(km_trial_column_open(&source->file, output));
+  if (!from.dataset.file) return;
+  km_row_cache to = km_row_cache_create(km_trial_column_open(&staging->file, output));
+  for (size_t row = 0; row < source->row_count && km_h5_ok(&staging->file); row++) {
+    if (source->finished[row] == 0) continue;
+    const move task = move_of(staging, source, row, destination[row]);
+    copy_trials(&to, &from, &task, source->trial_start[row], staging->trial_start[task.to_row]);
   }
-  if (status == KM_OK)
-    *out = staging;
+  km_row_cache_destroy(&from);
+  km_row_cache_destroy(&to);
+}
+
+/* An array of a network or a task, unless it has a row for each trial, is copied whole. */
+static void copy_array(km_staging_file *staging, km_reader *source, km_array array,
+                       const move *task) {
+  const bool of_network = km_arrays[array].of_network;
+  km_row_cache from = km_row_cache_create(
+      km_array_open(&source->file, array, of_network ? task->from->network : task->from_row));
+  km_row_cache to = km_row_cache_create(
+      km_array_open(&staging->file, array, of_network ? task->to->network : task->to_row));
+  km_dataset_expect(&from.dataset, from.dataset.rows, to.dataset.width);
+  if (km_arrays[array].rows == KM_SIDE_TRIALS)
+    copy_trials(&to, &from, task, 0, 0);
   else
-    km_staging_file_destroy(staging);
-  return status;
+    km_row_cache_copy(&to, 0, &from, 0, to.dataset.rows);
+  km_row_cache_destroy(&from);
+  km_row_cache_destroy(&to);
+}
+
+/* Finds anew the results that depend on the threshold. An older file may lack rho_half. */
+static void apply_threshold(km_reader *source, const move *task, km_task_row *row) {
+  const size_t start = source->trial_start[task->from_row], count = km_task_trial_count(task->to);
+  km_row_cache halfway =
+      km_row_cache_create(km_trial_column_open(&source->file, &km_fixed_outputs[KM_OUTPUT_R_HALF]));
+  double *overlaps = km_h5_allocate(&source->file, count, 3 * sizeof *overlaps);
+  size_t retrieved = 0;
+  for (size_t k = 0; overlaps && k < count; k++) {
+    overlaps[2 * k] = halfway.dataset.file ? km_row_cache_real(&halfway, start + k) : NAN;
+    overlaps[2 * k + 1] = km_row_cache_real(&source->rho, start + k);
+    retrieved += overlaps[2 * k + 1] >= task->to->threshold;
+  }
+  row->cells[KM_OUTPUT_RETRIEVED] = (double)retrieved / (double)count;
+  if (overlaps) row->cells[KM_OUTPUT_TRANSIENT] = km_task_is_transient(task->to, overlaps);
+  free(overlaps);
+  km_row_cache_destroy(&halfway);
+}
+
+static void copy_row(km_staging_file *staging, km_reader *source, const move *task) {
+  const km_task_row *from = &source->rows[task->from_row];
+  km_task_row *to = &staging->rows[task->to_row];
+  to->cells[KM_OUTPUT_SECONDS] = from->cells[KM_OUTPUT_SECONDS];
+  if (!km_task_row_is_done(from) || task->from->trials != task->to->trials ||
+      task->from->targets != task->to->targets)
+    return;
+  *to = *from;
+  if (task->from->threshold != task->to->threshold) apply_threshold(source, task, to);
+}
+
+/* The task has a finished trial, which proves that its network's arrays are whole. */
+static void copy_arrays(km_staging_file *staging, km_reader *source, const move *task) {
+  bool *has_network = &staging->has_network[task->to->network];
+  const bool done = km_task_row_is_done(&staging->rows[task->to_row]);
+  for (km_array array = 0; array < KM_ARRAY_KINDS; array++) {
+    const km_array_kind *kind = &km_arrays[array];
+    const bool wanted = kind->of_network ? !*has_network : done || kind->rows == KM_SIDE_TRIALS;
+    if (wanted && km_array_is_saved(array, source->study->save, task->to))
+      copy_array(staging, source, array, task);
+  }
+  *has_network = true;
+}
+
+static void copy_fingerprint(km_staging_file *staging, const km_reader *source, const move *task) {
+  if (!source->fingerprints || !staging->fingerprints) return;
+  km_fingerprint *to = &staging->fingerprints[task->to->network];
+  if (!km_fingerprint_is_known(to)) *to = source->fingerprints[task->from->network];
+}
+
+km_status km_staging_file_copy(km_staging_file *staging, km_reader *source,
+                               const size_t *destination, km_error *err) {
+  /* A job may still be writing the source, and writes rho last. So rho is read first. */
+  const km_study *study = staging->selection->study;
+  const km_outputs outputs = km_outputs_with(&study->measures);
+  for (const km_output *output = outputs.rows; output < outputs.rows + outputs.count; output++)
+    if (km_output_applies(output, study)) copy_trial_column(staging, source, destination, output);
+  for (size_t row = 0; row < source->row_count; row++) {
+    if (source->finished[row] == 0) continue;
+    const move task = move_of(staging, source, row, destination[row]);
+    copy_row(staging, source, &task);
+    copy_arrays(staging, source, &task);
+    copy_fingerprint(staging, source, &task);
+  }
+  return km_h5_status(km_h5_ok(&staging->file) ? &source->file : &staging->file, err);
 }
 
 /* Sends whatever HDF5 has yet to write to memory instead of the disk. */
@@ -183,26 +282,26 @@ static void move_into_place(km_staging_file *staging, bool may_replace) {
 }
 
 km_status km_staging_file_commit(km_staging_file *staging, bool may_replace, km_error *err) {
-  km_task_table table;
-  km_task_table_open(&staging->file, &staging->selection->study->measures, &table);
-  km_task_table_write(&table, 0, staging->selection->row_count, staging->rows);
-  km_task_table_close(&table);
-  km_dataset fingerprints = km_fingerprints_open(&staging->file);
+  km_h5_file *file = &staging->file;
+  km_table table;
+  km_task_table_open(file, &staging->selection->study->measures, &table);
+  km_task_table_write(&table, staging->selection->row_count, staging->rows);
+  km_table_close(&table);
+  km_dataset fingerprints = km_fingerprints_open(file);
   if (fingerprints.file)
     km_dataset_write(&fingerprints, 0, fingerprints.rows, staging->fingerprints);
   km_dataset_close(&fingerprints);
-  if (staging->file.mode == KM_H5_CREATE_IN_MEMORY) close_and_write_image(staging);
+  if (file->mode == KM_H5_CREATE_IN_MEMORY) close_and_write_image(staging);
   close_file(staging);
-  if (km_h5_ok(&staging->file) && fsync(staging->descriptor) != 0)
-    km_h5_fail_to_write(&staging->file);
-  if (km_h5_ok(&staging->file)) move_into_place(staging, may_replace);
+  if (km_h5_ok(file) && fsync(staging->descriptor) != 0) km_h5_fail_to_write(file);
+  if (km_h5_ok(file)) move_into_place(staging, may_replace);
   remove_staging_name(staging);
-  if (km_h5_ok(&staging->file)) sync_folder(staging->paths.folder);
-  return km_h5_status(&staging->file, err);
+  if (km_h5_ok(file)) sync_folder(staging->paths.folder);
+  return km_h5_status(file, err);
 }
 
 void km_staging_file_destroy(km_staging_file *staging) {
-  if (!staging) return;
+  if (!staging->selection) return;
   close_file(staging);
   remove_staging_name(staging);
   if (staging->file.image) H5free_memory(staging->file.image);
@@ -210,5 +309,4 @@ void km_staging_file_destroy(km_staging_file *staging) {
   free(staging->rows);
   free(staging->has_network);
   free(staging->fingerprints);
-  free(staging);
 }

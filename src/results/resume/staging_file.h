@@ -3,10 +3,9 @@
 #ifndef KM_RESULTS_RESUME_STAGING_FILE_H
 #define KM_RESULTS_RESUME_STAGING_FILE_H
 
-#include "results/format/fingerprints.h"
 #include "results/format/provenance.h"
-#include "results/format/task_table.h"
 #include "results/paths.h"
+#include "results/reader.h"
 
 typedef struct {
   km_h5_file file;
@@ -21,8 +20,14 @@ typedef struct {
 
 /** Lays out a file in which nothing is finished. Borrows `path` and `selection`. */
 km_status km_staging_file_create(const char *path, const km_selection *selection,
-                                 const km_provenance *provenance, km_staging_file **out,
+                                 const km_provenance *provenance, km_staging_file *staging,
                                  km_error *err);
+
+/** Copies the finished trials of each row r of `source` to row `destination[r]`, which must be that
+ *  task with room for them. A finished task stays finished unless it gains trials or targets. The
+ *  source must be loaded as by km_reader_load, and must have the staging file's `save`. */
+km_status km_staging_file_copy(km_staging_file *staging, km_reader *source,
+                               const size_t *destination, km_error *err);
 
 /** Syncs the staging file, and moves it to the path. Without `may_replace`, it fails if a file is
  *  there, even one that this node's cache of names has hidden. */

@@ -98,7 +98,7 @@ static km_trial_result run_trial(km_writer *writer, unsigned save, const km_task
                                               [KM_ARRAY_TRIAL_OVERLAPS] = overlaps,
                                               [KM_ARRAY_TRAJECTORIES] = trajectory};
   for (km_array array = 0; array < KM_ARRAY_KINDS; array++)
-    if (arrays[array] && km_array_is_saved(array, save))
+    if (arrays[array] && (km_arrays[array].save & save))
       ASSERT_OK(
           km_write_array(writer, array, place.row, place.index, 1, arrays[array], &km_test_error));
   const km_trial_result trial = {.rho = rho,

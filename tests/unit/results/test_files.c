@@ -2,7 +2,6 @@
 #include "fixture.h"
 
 #include "results/format/header.h"
-#include "results/hdf5/attributes.h"
 
 #include <signal.h>
 #include <stdlib.h>

@@ -29,19 +29,24 @@ static void trials_that_nearly_agree_keep_their_spread(void) {
 
 enum { TRIALS = 100 };
 
+static km_task task_with(int64_t n, double temperature) {
+  return (km_task){
+      .recipe.patterns.n = n, .dynamics.temperature = temperature, .targets = 1, .threshold = 0.99};
+}
+
 /* The first `moving` of `count` trials go from `halfway` to `final`. The others stay at 0.5. */
-static bool is_transient(km_transient_test test, size_t count, size_t moving, double halfway,
-                         double final) {
-  double overlaps[TRIALS][2], scratch[TRIALS];
+static bool is_transient(km_task task, size_t count, size_t moving, double halfway, double final) {
+  double overlaps[3 * TRIALS];
+  task.trials = (int64_t)count;
   for (size_t k = 0; k < count; k++) {
-    overlaps[k][0] = k < moving ? halfway : 0.5;
-    overlaps[k][1] = k < moving ? final : 0.5;
+    overlaps[2 * k] = k < moving ? halfway : 0.5;
+    overlaps[2 * k + 1] = k < moving ? final : 0.5;
   }
-  return km_is_transient(test, (const double(*)[2])overlaps, count, scratch);
+  return km_task_is_transient(&task, overlaps);
 }
 
 static void a_change_counts_if_it_is_large_and_no_accident(void) {
-  const km_transient_test cold = {0.99, 100, false}, large = {0.99, 10000, false};
+  const km_task cold = task_with(100, 0), large = task_with(10000, 0);
   CU_ASSERT(is_transient(cold, 5, 5, 0.52, 0.5));
   CU_ASSERT(!is_transient(cold, 5, 5, 0.509, 0.5));
   CU_ASSERT(!is_transient(cold, 5, 1, 0.9, 0.5));
@@ -51,7 +56,7 @@ static void a_change_counts_if_it_is_large_and_no_accident(void) {
 }
 
 static void trials_that_cross_or_near_the_threshold_count_although_R_hardly_changes(void) {
-  const km_transient_test cold = {0.99, 100, false}, warm = {0.99, 100, true};
+  const km_task cold = task_with(100, 0), warm = task_with(100, 0.1);
   CU_ASSERT(is_transient(cold, TRIALS, 6, 0.9899, 0.9901));
   CU_ASSERT(!is_transient(warm, TRIALS, 6, 0.9899, 0.9901));
   CU_ASSERT(is_transient(cold, TRIALS, TRIALS, 0.98, 0.985));

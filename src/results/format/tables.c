@@ -1,7 +1,6 @@
-#include "results/format/task_table.h"
+#include "results/format/tables.h"
 
 #include "base/allocation.h"
-#include "results/hdf5/attributes.h"
 #include "study/strategy.h"
 #include "study/values/scalar.h"
 
@@ -10,9 +9,20 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { BATCH = 512, MAX_CODES = 16 };
+enum { BATCH = 512, TRIAL_BATCH = 4096, CELL = sizeof(double), MAX_CODES = 16 };
 
-static km_phrase path_of(const char *name) { return km_phrase_of("/tasks/%s", name); }
+static km_phrase task_path(const char *name) { return km_phrase_of("/tasks/%s", name); }
+
+static km_phrase trial_path(const km_output *output) {
+  return km_phrase_of("/trials/%s", output->member.name);
+}
+
+static size_t count_trials(const km_selection *selection) {
+  size_t trials = 0;
+  for (size_t row = 0; row < selection->row_count; row++)
+    trials = km_plus(trials, km_task_trial_count(km_selection_task(selection, row)));
+  return trials;
+}
 
 static bool has_key_column(const km_study *study, size_t row) {
   return row <= KM_KEY_SEED || row >= KM_TASK_KEYS || km_study_sweeps(study, study->keys.rows[row]);
@@ -30,24 +40,26 @@ static km_cell cell_of(const km_key *key, const km_study *study) {
   return types & (1 << KM_FLAG | 1 << KM_WORD) ? KM_CELL_TEXT : KM_CELL_FLOAT64;
 }
 
-static bool has_output_column(const km_study *study, const km_output *output) {
-  return output->name && km_output_applies(output, study);
-}
-
-double km_task_table_row_size(const km_study *study) {
+double km_tables_size(const km_selection *selection) {
   enum { INDEX_COLUMNS = 4, TEXT_OVERHEAD = 48 };
-  size_t size = (INDEX_COLUMNS + study->strategy->has_rounds) * sizeof(int64_t);
+  const km_study *study = selection->study;
+  size_t task_size = (INDEX_COLUMNS + study->strategy->has_rounds) * sizeof(int64_t),
+         trial_size = 0;
   const km_outputs outputs = km_outputs_with(&study->measures);
-  for (size_t k = 0; k < outputs.count; k++)
-    if (has_output_column(study, &outputs.rows[k])) size += km_cell_size(outputs.rows[k].cell);
+  for (const km_output *output = outputs.rows; output < outputs.rows + outputs.count; output++) {
+    if (!km_output_applies(output, study)) continue;
+    if (output->name) task_size += km_cell_size(output->cell);
+    if (output->trial_label) trial_size += CELL;
+  }
   for (size_t row = 0; row < study->keys.count; row++) {
     const km_key *key = study->keys.rows[row];
     if (has_key_column(study, row))
-      size += km_key_is_numeric(key)
-                  ? sizeof(double)
-                  : strlen(km_scalar_text(key, study->points, &(km_label){0})) + TEXT_OVERHEAD;
+      task_size += km_key_is_numeric(key)
+                       ? sizeof(double)
+                       : strlen(km_scalar_text(key, study->points, &(km_label){0})) + TEXT_OVERHEAD;
   }
-  return (double)size;
+  return (double)selection->row_count * (double)task_size +
+         (double)count_trials(selection) * (double)trial_size;
 }
 
 /* Puts a column along the dimension `task`, as netCDF readers need, and closes it. */
@@ -66,7 +78,7 @@ static void create_key_column(const km_dataset *scale, const km_selection *selec
                               const km_key *key) {
   const km_cell cell = cell_of(key, selection->study);
   const bool of_parameter = key->kind == KM_KIND_PARAMETER;
-  km_dataset column = create_column(scale, path_of(key->name).text, cell, NULL);
+  km_dataset column = create_column(scale, task_path(key->name).text, cell, NULL);
 
   for (size_t first = 0; first < selection->row_count; first += BATCH) {
     const size_t count = km_min(BATCH, selection->row_count - first);
@@ -94,7 +106,7 @@ static void create_key_column(const km_dataset *scale, const km_selection *selec
 
 /* Names a column's codes by the CF conventions. No finished task has the code of `auto`, 0. */
 static void describe_codes(km_h5_file *file, const km_output *column) {
-  const km_phrase path = path_of(column->name);
+  const km_phrase path = task_path(column->name);
   int8_t codes[MAX_CODES] = {0};
   km_phrase meanings = {"pending"};
   size_t count = 1;
@@ -107,7 +119,7 @@ static void describe_codes(km_h5_file *file, const km_output *column) {
 }
 
 static void create_output_column(const km_dataset *scale, const km_output *output) {
-  const km_phrase path = path_of(output->name);
+  const km_phrase path = task_path(output->name);
   const double pending = NAN;
   const int64_t whole = (int64_t)output->pending;
   const int8_t small = (int8_t)output->pending;
@@ -125,63 +137,75 @@ static void create_index_column(const km_dataset *scale, const char *name, const
   finish_column(&column, scale);
 }
 
-static void create_index_columns(const km_dataset *scale, const km_selection *selection) {
+/* The index columns stand among the outputs, because format 1 has fixed the columns' order. */
+static void create_outputs_and_indices(const km_dataset *scale, const km_selection *selection) {
+  const km_study *study = selection->study;
   const size_t rows = selection->row_count;
-  int64_t *cells = km_h5_allocate(scale->file, rows, 4 * sizeof *cells);
-  if (!cells) return;
-  int64_t *index = cells, *network = index + rows, *start = network + rows, *count = start + rows;
+  int64_t *index = km_h5_allocate(scale->file, rows, 5 * sizeof *index);
+  if (!index) return;
+  int64_t *network = index + rows, *start = network + rows, *count = start + rows,
+          *point = count + rows;
   for (size_t row = 0; row < rows; row++) {
-    const km_task *task = &selection->study->tasks[selection->tasks[row]];
+    const km_task *task = km_selection_task(selection, row);
     index[row] = (int64_t)selection->tasks[row];
     network[row] = (int64_t)task->network;
     start[row] = row ? start[row - 1] + count[row - 1] : 0;
     count[row] = (int64_t)km_task_trial_count(task);
+    point[row] = (int64_t)task->point;
   }
-  km_dataset_write(scale, 0, rows, index);
-  create_index_column(scale, "/tasks/network", network);
-  create_index_column(scale, "/tasks/trial_start", start);
-  create_index_column(scale, "/tasks/trial_count", count);
-  free(cells);
+  const km_outputs outputs = km_outputs_with(&study->measures);
+  for (const km_output *output = outputs.rows; output < outputs.rows + outputs.count; output++) {
+    if (output == &outputs.rows[KM_FIRST_OPTIONAL_OUTPUT]) {
+      km_dataset_write(scale, 0, rows, index);
+      create_index_column(scale, "/tasks/network", network);
+      create_index_column(scale, "/tasks/trial_start", start);
+      create_index_column(scale, "/tasks/trial_count", count);
+    }
+    if (output->name && km_output_applies(output, study)) create_output_column(scale, output);
+  }
+  if (study->strategy->has_rounds) create_index_column(scale, "/tasks/point", point);
+  free(index);
 }
 
-static void create_point_column(const km_dataset *scale, const km_selection *selection) {
-  int64_t *points = km_h5_allocate(scale->file, selection->row_count, sizeof *points);
-  if (!points) return;
-  for (size_t row = 0; row < selection->row_count; row++)
-    points[row] = (int64_t)km_selection_task(selection, row)->point;
-  create_index_column(scale, "/tasks/point", points);
-  free(points);
+static void create_trial_table(km_h5_file *file, const km_study *study, size_t trial_count) {
+  const km_trial_result pending = km_trial_pending();
+  const km_outputs outputs = km_outputs_with(&study->measures);
+  for (const km_output *output = outputs.rows; output < outputs.rows + outputs.count; output++) {
+    if (!output->trial_label || !km_output_applies(output, study)) continue;
+    const km_phrase path = trial_path(output);
+    km_dataset column =
+        km_dataset_create(file, path.text, km_h5_type(file, output->member.cell), trial_count, 0,
+                          (const char *)&pending + output->member.offset);
+    km_dataset_close(&column);
+    km_attribute_write_text(file, path.text, "long_name", output->trial_label);
+  }
 }
 
-void km_task_table_create(km_h5_file *file, const km_selection *selection) {
+void km_tables_create(km_h5_file *file, const km_selection *selection) {
+  const km_study *study = selection->study;
   km_h5_create_group(file, "/tasks");
   km_dataset scale =
       km_dataset_create(file, "/tasks/task", H5T_NATIVE_INT64, selection->row_count, 0, NULL);
   if (km_h5_ok(file)) km_h5_check(file, H5DSset_scale(scale.id, "task"), scale.name);
-  const km_study *study = selection->study;
   for (size_t row = 0; row < study->keys.count; row++)
     if (has_key_column(study, row)) create_key_column(&scale, selection, study->keys.rows[row]);
-  const km_outputs outputs = km_outputs_with(&study->measures);
-  for (size_t k = 0; k < outputs.count; k++) {
-    if (k == KM_FIRST_OPTIONAL_OUTPUT) create_index_columns(&scale, selection);
-    if (has_output_column(study, &outputs.rows[k])) create_output_column(&scale, &outputs.rows[k]);
-  }
-  if (study->strategy->has_rounds) create_point_column(&scale, selection);
+  create_outputs_and_indices(&scale, selection);
   km_dataset_close(&scale);
+  create_trial_table(file, study, count_trials(selection));
 }
 
-void km_task_table_open(km_h5_file *file, const km_measure_set *measures, km_task_table *table) {
-  *table = (km_task_table){.outputs = km_outputs_with(measures)};
+void km_task_table_open(km_h5_file *file, const km_measure_set *measures, km_table *table) {
+  *table = (km_table){.outputs = km_outputs_with(measures)};
   for (size_t k = 0; k < table->outputs.count; k++) {
     if (!table->outputs.rows[k].name) continue;
-    const km_phrase path = path_of(table->outputs.rows[k].name);
+    const km_phrase path = task_path(table->outputs.rows[k].name);
     if (k >= KM_FIRST_OPTIONAL_OUTPUT && !km_dataset_exists(file, path.text)) continue;
     table->columns[k] = km_dataset_open(file, path.text, H5T_NATIVE_DOUBLE);
     km_dataset_expect(&table->columns[k], table->columns[0].rows, 0);
   }
 }
 
-void km_task_table_close(km_task_table *table) {
+void km_table_close(km_table *table) {
   for (size_t k = 0; k < KM_MOST_OUTPUTS; k++) km_dataset_close(&table->columns[k]);
 }
 
@@ -190,8 +214,7 @@ static size_t column_at(size_t turn) {
   return turn + 1 == KM_MOST_OUTPUTS ? KM_OUTPUT_DONE : turn + (turn >= KM_OUTPUT_DONE);
 }
 
-void km_task_table_write(const km_task_table *table, size_t first, size_t count,
-                         const km_task_row *rows) {
+void km_task_table_write(const km_table *table, size_t count, const km_task_row *rows) {
   double cells[BATCH];
   for (size_t at = 0; at < count; at += BATCH) {
     const size_t batch = km_min(BATCH, count - at);
@@ -199,12 +222,12 @@ void km_task_table_write(const km_task_table *table, size_t first, size_t count,
       const size_t k = column_at(turn);
       if (!table->columns[k].file) continue;
       for (size_t i = 0; i < batch; i++) cells[i] = rows[at + i].cells[k];
-      km_dataset_write(&table->columns[k], first + at, batch, cells);
+      km_dataset_write(&table->columns[k], at, batch, cells);
     }
   }
 }
 
-void km_task_table_read(const km_task_table *table, size_t first, size_t count, km_task_row *rows) {
+void km_task_table_read(const km_table *table, size_t count, km_task_row *rows) {
   const km_task_row pending = km_task_row_pending();
   for (size_t i = 0; i < count; i++) rows[i] = pending;
   double cells[BATCH] = {0};
@@ -213,8 +236,44 @@ void km_task_table_read(const km_task_table *table, size_t first, size_t count, 
     for (size_t turn = KM_MOST_OUTPUTS; turn-- > 0;) {
       const size_t k = column_at(turn);
       if (!table->columns[k].file) continue;
-      km_dataset_read(&table->columns[k], first + at, batch, cells);
+      km_dataset_read(&table->columns[k], at, batch, cells);
       for (size_t i = 0; i < batch; i++) rows[at + i].cells[k] = cells[i];
+    }
+  }
+}
+
+km_dataset km_trial_column_open(km_h5_file *file, const km_output *output) {
+  if (!output->trial_label) return (km_dataset){0};
+  const km_phrase path = trial_path(output);
+  const bool is_in_every_file = output->member.offset < offsetof(km_trial_result, rho_half);
+  if (!is_in_every_file && !km_dataset_exists(file, path.text)) return (km_dataset){0};
+  return km_dataset_open(file, path.text, km_h5_type(file, output->member.cell));
+}
+
+void km_trial_table_open(km_h5_file *file, const km_measure_set *measures, km_table *table) {
+  *table = (km_table){.outputs = km_outputs_with(measures)};
+  for (size_t k = 0; k < table->outputs.count; k++) {
+    table->columns[k] = km_trial_column_open(file, &table->outputs.rows[k]);
+    if (table->columns[k].file) km_dataset_expect(&table->columns[k], table->columns[0].rows, 0);
+  }
+}
+
+_Static_assert(KM_OUTPUT_R == 0, "walking the table forwards meets rho first");
+
+void km_trial_table_read(const km_table *table, size_t first, size_t count,
+                         km_trial_result *trials) {
+  const km_trial_result pending = km_trial_pending();
+  for (size_t i = 0; i < count; i++) trials[i] = pending;
+  char cells[TRIAL_BATCH * CELL] = {0};
+  for (size_t at = 0; at < count; at += TRIAL_BATCH) {
+    const size_t batch = km_min(TRIAL_BATCH, count - at);
+    for (size_t k = 0; k < table->outputs.count; k++) {
+      if (!table->columns[k].file) continue;
+      km_dataset_read(&table->columns[k], first + at, batch, cells);
+      for (size_t i = 0; i < batch; i++)
+        if (k == KM_OUTPUT_R || !isnan(trials[at + i].rho))
+          memcpy((char *)&trials[at + i] + table->outputs.rows[k].member.offset, cells + i * CELL,
+                 CELL);
     }
   }
 }

@@ -11,16 +11,16 @@
 
 #include <stdint.h>
 
-/** Runs the module of `wanted`, which has a name, a role and a folder, without calling the
- * function. Adds its record to `list`, whose functions share one Python. A user's mistake is
- * KM_ERR_INPUT. */
+/** Imports the module of `wanted`, which needs a name, a role and a folder, without calling the
+ *  function. Appends its record to `list`, whose functions share one Python. A mistake in the
+ *  user's code is KM_ERR_INPUT. */
 km_status km_function_load(km_interpreter *interpreter, const km_function *wanted,
                            km_function **list, km_arena **arena, km_error *err);
 
-/** What the calls for one network yield besides their arrays. It holds no pointer. */
+/** What the calls for one network yield besides arrays. It holds no pointer, so MPI can send it. */
 typedef struct {
   km_fingerprint fingerprint;
-  km_phrase warnings[KM_ROLES]; /**< Each warning is a line. */
+  km_phrase warnings[KM_ROLES]; /**< Each role's warnings, one to a line. */
 } km_call_outcome;
 
 typedef struct {
@@ -28,7 +28,7 @@ typedef struct {
   const km_function *function;
   const char *arguments; /**< A JSON object, of which the function gets what it declares. */
   int64_t seed;
-  size_t n, count;
+  size_t n, count;           /**< N and P. */
   const km_phases *patterns; /**< The stored phases, if the role takes them. */
   const km_links *links;     /**< The graph for such a role; NULL if all pairs are linked. */
   km_call_outcome *outcome;  /**< The call fills in the members of its role. */

@@ -1,6 +1,6 @@
-/** A fingerprint sums up what a user's functions returned for one network. Its numbers are
- * projections on fixed random vectors, and not a hash, so that another CPU's rounding or other
- * factors of the same J give nearly the same numbers. postprocess/kuramem/_host computes them. */
+/** A fingerprint summarises what a user's functions returned for one network. It consists of
+ *  projections on fixed random vectors, not a hash, so another CPU's rounding or another
+ *  factorisation of J gives nearly equal numbers. postprocess/kuramem/_host computes them. */
 #ifndef KM_FUNCTION_FINGERPRINT_H
 #define KM_FUNCTION_FINGERPRINT_H
 

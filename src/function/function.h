@@ -1,4 +1,4 @@
-/** The record of a user's Python function. Nothing here runs it. */
+/** A km_function describes a user's Python function. Nothing in this header runs it. */
 #ifndef KM_FUNCTION_FUNCTION_H
 #define KM_FUNCTION_FUNCTION_H
 
@@ -14,7 +14,7 @@ typedef struct km_function {
   const char *location;      /**< The file that defines the function. */
   const char *digest;        /**< A hash of the code without its comments and blank lines. */
   const char *former_digest; /**< The hash that an earlier release gave this code, if it differs. */
-  /** The names of its parameters, between spaces. "!" follows a required one, and "*" takes any. */
+  /** The space-separated parameter names. "!" follows a required one, and "*" accepts any name. */
   const char *parameters;
   const char *source;   /**< The text of the code. */
   const char *python;   /**< The path of the interpreter that loaded it. */
@@ -22,8 +22,7 @@ typedef struct km_function {
   struct km_function *next;
 } km_function;
 
-/** These reach a function's texts by index, to store or send them. The name is NULL past the end.
- */
+/** These access a function's text members by index. The name is NULL past the last index. */
 const char *km_function_field_name(size_t index);
 const char **km_function_field(km_function *function, size_t index);
 const char *km_function_text(const km_function *function, size_t index);
@@ -54,6 +53,7 @@ typedef struct {
  *  if there is none. */
 bool km_function_next_declaration(const km_function *function, km_declaration *declaration);
 
+/** Tells whether the function accepts a parameter of this name. */
 bool km_function_takes(const km_function *function, const char *parameter);
 
 #endif

@@ -17,7 +17,7 @@
 #include <unistd.h>
 
 enum { POLL_MILLISECONDS = 5 };
-static const double grace = 2; /* Seconds for it to end by itself, or for a stop to reach us. */
+static const double grace = 2; /* Seconds to wait for the child to exit, or for a stop signal. */
 
 void km_interpreter_fail(km_interpreter *interpreter, km_status status, const char *format, ...) {
   if (interpreter->status != KM_OK) return;
@@ -33,7 +33,7 @@ static void look_for_stop(km_interpreter *interpreter) {
     km_interpreter_fail(interpreter, KM_STOPPED, "stopped");
 }
 
-/* It is not reaped, so that its process group keeps its number. */
+/* The child is not reaped here, so that the ID of its process group cannot be reused. */
 static bool has_ended(const km_interpreter *interpreter, siginfo_t *end) {
   *end = (siginfo_t){0};
   return waitid(P_PID, (id_t)interpreter->process, end, WEXITED | WNOHANG | WNOWAIT) != 0 ||
@@ -45,10 +45,6 @@ static siginfo_t await_end(const km_interpreter *interpreter) {
   for (const double since = km_now(); !has_ended(interpreter, &end) && km_now() < since + grace;)
     km_nap(since);
   return end;
-}
-
-static bool asks_to_stop(int signal_number) {
-  return signal_number == SIGTERM || signal_number == SIGINT || signal_number == SIGUSR1;
 }
 
 /* SLURM signals every process of a job, and may reach the child first or alone. Our own signal
@@ -66,10 +62,11 @@ static void report_death(km_interpreter *interpreter) {
   const siginfo_t end = await_end(interpreter);
   const int number = end.si_status;
   const bool has_exited = end.si_code == CLD_EXITED;
-  const int signal_number = has_exited ? number - 128 : number; /* As a shell wrapper reports it. */
+  /* A shell that wraps Python reports its death by signal n as the exit status 128 + n. */
+  const int signal_number = has_exited ? number - 128 : number;
   if (end.si_pid == 0)
     km_interpreter_fail(interpreter, KM_ERR_IO, "Python has closed its connection");
-  else if (asks_to_stop(signal_number))
+  else if (signal_number == SIGTERM || signal_number == SIGINT || signal_number == SIGUSR1)
     stop_with_child(interpreter, signal_number);
   else if (has_exited)
     km_interpreter_fail(interpreter, KM_ERR_IO, "Python has exited with status %d", number);
@@ -78,14 +75,14 @@ static void report_death(km_interpreter *interpreter) {
                         strsignal(number), number == SIGKILL ? ", perhaps for lack of memory" : "");
 }
 
-/* Takes what send or recv returned, waits if they would have, and returns the bytes moved. */
+/* Returns the bytes that send or recv moved, and waits briefly if that call would have blocked. */
 static size_t settle(km_interpreter *interpreter, ssize_t moved, short event) {
   if (moved > 0) return (size_t)moved;
   if (moved == 0 || (errno != EAGAIN && errno != EINTR)) {
     report_death(interpreter);
     return 0;
   }
-  /* A process that it has forked may keep the socket open, so its end need not show there. */
+  /* A process that the child has forked may keep the socket open after the child has died. */
   const bool had_ended = has_ended(interpreter, &(siginfo_t){0});
   if (poll(&(struct pollfd){interpreter->socket, event, 0}, 1, POLL_MILLISECONDS) == 0 && had_ended)
     report_death(interpreter);
@@ -168,7 +165,7 @@ size_t km_interpreter_receive_kind(km_interpreter *interpreter, const char *cons
 void km_interpreter_close(km_interpreter *interpreter) {
   if (interpreter->process) {
     close(interpreter->socket);
-    /* Unless it may be at work, it gets the time to write out the user's files. */
+    /* An idle child gets time to exit by itself, and so to flush the user's files. */
     if (interpreter->status == KM_OK || interpreter->status == KM_ERR_NUMERIC)
       await_end(interpreter);
     close(interpreter->lifeline);

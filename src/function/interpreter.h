@@ -1,5 +1,6 @@
-/** A child Python that runs postprocess/kuramem/_host.py, and the fields that we exchange with it.
- *  A field is its size in 8 bytes, lowest first, and then its bytes.
+/** An interpreter is a child Python that runs the package postprocess/kuramem/_host. We exchange
+ *  fields with it over a socket; a field is a 64-bit little-endian size followed by that many
+ *  bytes. launch.c starts the child, and interpreter.c does the rest.
  *
  *  An interpreter remembers its first failure, and from then on nothing is sent or received. So a
  *  sequence of steps needs one check, at its end. */
@@ -12,12 +13,13 @@
 #include <stdbool.h>
 #include <sys/types.h>
 
-/** Starts zeroed, but for the first three members, each of which may be. */
+/** An interpreter starts zeroed, except that the caller may set the first four members. */
 typedef struct {
-  bool (*should_stop)(void *context); /**< Asked while waiting. True is KM_STOPPED. */
+  bool (*should_stop)(void *context); /**< If this returns true, a wait ends in KM_STOPPED. */
   void *context;
-  cpu_set_t cores; /**< That it runs on, with `threads` threads. If none, then ours, with one. */
-  int threads;
+  /** The CPUs that the child may use. If the set is empty, it shares ours and runs one thread. */
+  cpu_set_t cores;
+  int threads; /**< The number of threads for its libraries, if `cores` is not empty. */
 
   pid_t process; /**< The child and its process group; 0 if there is no child. */
   int socket;    /**< Our end of the connection to the child. */
@@ -26,11 +28,11 @@ typedef struct {
   km_error error;
 } km_interpreter;
 
-/** Starts this Python, unless one runs or has failed. It must have NumPy. Returns the path by which
- *  a new one knows itself, which the caller frees; otherwise NULL. */
+/** Starts the program `python`, which must have NumPy. Returns the path that it reports for itself,
+ *  which the caller frees. Returns NULL after any failure, or if a child already runs. */
 char *km_interpreter_start(km_interpreter *interpreter, const char *python);
 
-/** Ends it with all that it has started, and forgets any failure. It may be started again. */
+/** Ends the child and its process group, and clears any failure. A new child may then start. */
 void km_interpreter_close(km_interpreter *interpreter);
 
 static inline km_status km_interpreter_status(const km_interpreter *interpreter, km_error *err) {
@@ -42,18 +44,18 @@ static inline km_status km_interpreter_status(const km_interpreter *interpreter,
 void km_interpreter_fail(km_interpreter *interpreter, km_status status, const char *format, ...)
     KM_PRINTF(3);
 
-/** A field of text, as a whole. What is received the caller frees; it is NULL after a failure. */
+/** These transfer a field of text. The caller frees what it receives, which is NULL on failure. */
 void km_interpreter_send_text(km_interpreter *interpreter, const char *text);
 char *km_interpreter_receive_text(km_interpreter *interpreter);
 
-/** A field in pieces: first its size, and then so many bytes. */
+/** These transfer a field in pieces: first its size, and then its bytes in any number of calls. */
 void km_interpreter_send_size(km_interpreter *interpreter, size_t size);
 void km_interpreter_send(km_interpreter *interpreter, const void *bytes, size_t size);
 void km_interpreter_expect_size(km_interpreter *interpreter, size_t size);
 void km_interpreter_receive(km_interpreter *interpreter, void *bytes, size_t size);
 
-/** Receives the first field of an answer, and returns its place among `kinds`, which end with NULL.
- *  An answer of "error" is a failure, with Python's message and its errno if it has one. */
+/** Receives the first field of an answer, and returns its index in the NULL-terminated `kinds`, or
+ *  0 after a failure. The answer "error" records a failure with the message that follows it. */
 size_t km_interpreter_receive_kind(km_interpreter *interpreter, const char *const *kinds);
 
 #endif

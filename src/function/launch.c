@@ -1,4 +1,4 @@
-/* posix_spawn, because some fabrics do not survive a fork. */
+/* The child is started with posix_spawn, because some MPI interconnects do not survive a fork. */
 #include "function/interpreter.h"
 
 #include "base/allocation.h"
@@ -19,8 +19,9 @@ extern const unsigned char km_host_text[];
 
 enum { CHILD_SOCKET = 3, CHILD_LIFELINE = 4 };
 
-/* The current folder leaves the path, so that no file there hides a library. Any Python can run
- * this, and tell us why it cannot run the modules. CMakeLists.txt describes their joined text. */
+/* The child starts with this script, which even an old Python can run to report an error. It takes
+ * the current folder off sys.path, so that no file there hides a library, and then runs the modules
+ * that it reads from the socket. CMakeLists.txt describes their joined text. */
 static const char boot[] =
     "import sys\n"
     "sys.path = [one for one in sys.path if one]\n"
@@ -65,8 +66,8 @@ static bool has_prefix(const char *text, const char *prefixes) {
   return false;
 }
 
-/* Python orders a set of words by their hashes, so all ranks and resumes need one seed for those.
- * A number that the user has chosen serves as well. */
+/* The order of a set of strings depends on the hash seed, so all ranks and resumed runs need one
+ * fixed seed. Tells whether the user has already chosen one. */
 static bool has_hash_seed(void) {
   const char *seed = getenv("PYTHONHASHSEED");
   return seed && isdigit((unsigned char)*seed);
@@ -104,7 +105,7 @@ static int describe_files(posix_spawn_file_actions_t *files, int socket, int lif
   return posix_spawn_file_actions_addopen(files, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
 }
 
-/* Returns an errno. */
+/* Returns 0 or an errno value. */
 static int spawn(char *const *arguments, char *const *environment, int socket, int lifeline,
                  pid_t *process) {
   posix_spawnattr_t attributes;
@@ -133,8 +134,7 @@ static int arm_lifeline(int child_end, pid_t group) {
   return is_armed ? 0 : errno;
 }
 
-/* Returns an errno. The socket is made first, so the lifeline cannot have the number CHILD_SOCKET.
- */
+/* Returns 0 or an errno. The socket is made first, so the lifeline cannot be CHILD_SOCKET. */
 static int start_child(char *const *arguments, char *const *environment, km_interpreter *child) {
   int sockets[2] = {-1, -1}, lifeline[2] = {-1, -1};
   const bool is_connected = socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, sockets) == 0 &&

@@ -12,8 +12,9 @@
 #include <string.h>
 #include <time.h>
 
+/* A batch is stored after this time, or once it has this many rows, which still fit the cache. */
 static const long batch_nanoseconds = 200000000;
-enum { BATCH_ROWS = 1 << 15 }; /* So many are stored at once, while they are still in the cache. */
+enum { BATCH_ROWS = 1 << 15 };
 
 typedef struct {
   km_row_batch fingerprints, trials, overlaps, tasks;
@@ -23,11 +24,11 @@ typedef struct {
 struct km_column_writer {
   km_raw_file file;
   km_raw_table trials, tasks;
-  size_t seconds_at, *overlaps_at; /* Offsets in the file; the latter for each task. */
-  size_t fingerprints_at; /* Only a file in which functions have work left is sure to have them. */
+  size_t seconds_at, *overlaps_at; /* The file offsets of `seconds` and of each task's overlaps. */
+  size_t fingerprints_at;          /* This offset is valid only if the file has fingerprints. */
 
   pthread_t thread;
-  pthread_mutex_t mutex; /* For all below. */
+  pthread_mutex_t mutex; /* The mutex guards the members below it. */
   pthread_cond_t wake;
   batch queued;
   bool closing;
@@ -192,7 +193,7 @@ km_status km_column_writer_status(km_column_writer *writer, km_error *err) {
   return status;
 }
 
-/* Takes over `cells`, which is NULL if there was no memory for them. */
+/* Takes ownership of `cells`. NULL means that their allocation failed and has set `err`. */
 static km_status queue(km_column_writer *writer, km_row_batch *rows, size_t first, size_t count,
                        void *cells, km_error *err) {
   pthread_mutex_lock(&writer->mutex);

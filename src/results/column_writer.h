@@ -1,9 +1,9 @@
-/** The one writer of /trials and /tasks, on rank 0. Calls only queue their rows, and a thread
- * stores them in batches, so a slow file system holds nobody up. That thread calls neither MPI nor
- * HDF5: the columns are contiguous, and it writes their bytes in place.
+/** The column writer is the only writer of /trials and /tasks, and lives on rank 0. Its functions
+ *  only queue rows, and a thread stores them in batches, so a slow file system delays no rank. That
+ *  thread calls neither MPI nor HDF5: it writes the bytes of the contiguous columns in place.
  *
  *  A batch stores fingerprints first, rho after the rest of a trial, and `done` after the rest of a
- * task. Every call returns the first failure so far, and nothing is stored after one. */
+ *  task. Each km_write_ function returns the first failure so far; nothing is stored after one. */
 #ifndef KM_RESULTS_COLUMN_WRITER_H
 #define KM_RESULTS_COLUMN_WRITER_H
 
@@ -22,19 +22,18 @@ km_status km_column_writer_close(km_column_writer *writer, km_error *err);
 
 km_status km_column_writer_status(km_column_writer *writer, km_error *err);
 
-/** `count` results of `trial_size` each, which need not be aligned, from row `first` of /trials on.
- */
+/** Queues `count` results for /trials from row `first` on. They may be unaligned. */
 km_status km_write_trials(km_column_writer *writer, size_t first, size_t count, const void *trials,
                           size_t trial_size, km_error *err);
 
 km_status km_write_task(km_column_writer *writer, size_t row, const km_task_row *cells,
                         km_error *err);
 
-/** Takes over `means` and frees it, also on failure. Call it before the task is done. */
+/** Queues a task's mean overlaps, which must precede its row. Frees `means`, even on failure. */
 km_status km_write_overlap_means(km_column_writer *writer, size_t row, double *means, size_t count,
                                  km_error *err);
 
-/** Call it before any trial of the network is written. */
+/** Queues a network's fingerprint, which must precede all of that network's trials. */
 km_status km_write_fingerprint(km_column_writer *writer, size_t network,
                                const km_fingerprint *fingerprint, km_error *err);
 
@@ -42,7 +41,7 @@ km_status km_write_fingerprint(km_column_writer *writer, size_t network,
 km_status km_read_fingerprint(km_column_writer *writer, size_t network, km_fingerprint *fingerprint,
                               km_error *err);
 
-/** The compute time that earlier runs have stored for a task, or 0. */
+/** Reads the compute time that earlier runs have stored for a task, which is 0 if there is none. */
 km_status km_read_seconds(km_column_writer *writer, size_t row, double *seconds, km_error *err);
 
 #endif

@@ -1,4 +1,4 @@
-/* Exports whatever columns the file has. For tasks it needs neither the study nor today's keys. */
+/* The export of tasks prints whatever columns the file has, so it need not parse the study. */
 #include "results/export.h"
 
 #include "base/allocation.h"
@@ -18,7 +18,7 @@ typedef struct {
   char path[256];
   km_dataset dataset;
   km_cell cell;
-  char *meanings; /* Of the codes 0, 1, 2 and so on, between spaces. NULL for plain values. */
+  char *meanings; /* The space-separated names of the codes 0, 1, ...; NULL for plain values. */
   union {
     char *text[BATCH];
     int64_t integer[BATCH];
@@ -91,8 +91,8 @@ typedef struct {
   FILE *out;
   csv_column *columns;
   size_t width;
-  const km_points *points;               /* NULL for a table of tasks. */
-  size_t printed;                        /* Of those. */
+  const km_points *points; /* NULL for a table of tasks. */
+  size_t next_point;
   const char *averaged[KM_MOST_OUTPUTS]; /* The names of the outputs whose means are printed. */
 } table;
 
@@ -102,7 +102,7 @@ static bool is_key(const table *t, const csv_column *column) {
                       "task network trial_start trial_count point seed");
 }
 
-/* Whether a mean over seeds says something of the model. */
+/* Tells whether the file has this output, and its mean over seeds says something of the model. */
 static bool is_averaged(const table *t, const km_output *output) {
   return output->name && !output->code_name && !km_is_among(output->name, "done team_ranks") &&
          !strstr(output->name, "_sem") &&
@@ -159,11 +159,11 @@ static void print_means(const table *t, const km_point *point) {
   }
 }
 
-/* The point that has its keys in this row, if it has a finished seed. */
+/* Returns the point whose first row is `row` if it has a finished seed, and otherwise NULL. */
 static const km_point *take_point(table *t, size_t row) {
-  const km_point *next = t->points->points + t->printed;
-  if (t->printed == t->points->count || next->first_row != row) return NULL;
-  t->printed++;
+  const km_point *next = t->points->points + t->next_point;
+  if (t->next_point == t->points->count || next->first_row != row) return NULL;
+  t->next_point++;
   return next->seeds > 0 ? next : NULL;
 }
 
@@ -171,7 +171,7 @@ static void print_batch(table *t, const km_dataset *flags, size_t first) {
   const size_t count = km_min(BATCH, flags->rows - first);
   csv_column *const end = t->columns + t->width;
   int8_t done[BATCH] = {0};
-  km_dataset_read(flags, first, count, done); /* Read first, as a job writes it last. */
+  km_dataset_read(flags, first, count, done); /* `done` is read first, as a job writes it last. */
   for (csv_column *column = t->columns; column < end; column++) {
     memset(&column->batch, 0, sizeof column->batch);
     km_dataset_read(&column->dataset, first, count, &column->batch);

@@ -1,4 +1,4 @@
-/** The table of tasks as CSV. Serial, needs no MPI_Init, and works while a job writes the file. */
+/** These export a result file as CSV. They need no MPI_Init, and work while a job writes it. */
 #ifndef KM_RESULTS_EXPORT_H
 #define KM_RESULTS_EXPORT_H
 
@@ -10,7 +10,7 @@
  *  that a spreadsheet would take for a formula gets an apostrophe in front. */
 km_status km_results_export(const char *path, FILE *out, km_error *err);
 
-/** Likewise a row for each point that has a finished seed: its keys, and means over seeds. */
+/** Writes a CSV row for each point that has a finished seed, with its keys and means over seeds. */
 km_status km_results_export_points(const char *path, FILE *out, km_error *err);
 
 #endif

@@ -69,14 +69,14 @@ km_status km_lock_create(const char *path, const km_log *log, km_lock **out, km_
     return status;
   }
   km_refresh_name(lock->paths.file); /* The last holder may have replaced it just now. */
-  unlink(lock->paths.staging);       /* Any that is there was left by a killed job. */
+  unlink(lock->paths.staging);       /* A killed job may have left a staging file. */
   *out = lock;
   return KM_OK;
 }
 
 void km_lock_destroy(km_lock *lock) {
   if (!lock) return;
-  /* Removed while still held, so that nobody can come to own a file that is about to vanish. */
+  /* The file is removed while it is locked, so that nobody can lock a file that is about to go. */
   if (is_still_named(lock->descriptor, lock->paths.lock)) unlink(lock->paths.lock);
   close(lock->descriptor);
   free(lock);

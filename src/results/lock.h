@@ -1,4 +1,4 @@
-/** Keeps a second job from writing a result file. */
+/** The lock keeps a second job from writing a result file. The kernel drops it if its job dies. */
 #ifndef KM_RESULTS_LOCK_H
 #define KM_RESULTS_LOCK_H
 
@@ -6,14 +6,13 @@
 
 #include <stdbool.h>
 
-/** The kernel drops it if the process dies. */
 typedef struct km_lock km_lock;
 
-/** Creates the file's folders and locks it. KM_ERR_INPUT if another job holds it. Where the file
- *  system has no locks, warns and succeeds. */
+/** Creates the file's folders and locks it. Returns KM_ERR_INPUT if another job holds the lock. On
+ *  a file system without locks, it warns and succeeds. */
 km_status km_lock_create(const char *path, const km_log *log, km_lock **out, km_error *err);
 
-/** Accepts NULL. */
+/** Releases the lock and removes its file. Accepts NULL. */
 void km_lock_destroy(km_lock *lock);
 
 /** Tells whether another process holds the lock, without taking it or creating a file. */

@@ -39,7 +39,7 @@ static bool follow_links(char path[PATH_MAX]) {
   return false;
 }
 
-/* A name that leaves no room for the suffix is replaced by its hash. */
+/* Names a file beside `file`. A name that leaves no room for the suffix is replaced by its hash. */
 static bool name_sidecar(char sidecar[PATH_MAX], const char *file, const char *suffix) {
   const size_t offset = name_offset(file), length = strlen(file + offset);
   char name[NAME_MAX + 1];

@@ -6,7 +6,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* Sets each row's point, and counts the points' tasks. */
+/* Sets `numbers[row]` to the index of that row's point, and counts each point's tasks. */
 static void number_points(km_reader *reader, km_points *found, size_t *numbers) {
   km_h5_file *file = &reader->file;
   km_task_index index = {.likeness = KM_SAME_MEANS};
@@ -45,7 +45,7 @@ void km_points_destroy(km_points *points) {
   free(points->rows);
 }
 
-/* Welford's sums, since retrieved seeds agree to many digits. */
+/* This uses Welford's algorithm, because seeds that are retrieved agree to many digits. */
 km_seed_mean km_point_mean(const km_reader *reader, const km_point *point, size_t output) {
   double count = 0, mean = 0, squares = 0;
   for (const size_t *row = point->rows; row < point->rows + point->seeds; row++) {

@@ -1,4 +1,5 @@
-/** An existing result file, open for reading. A job may be writing it. Failures go to `file`. */
+/** A reader has an existing result file open, perhaps while a job writes it. Its functions record
+ *  failures in its member `file`, and km_h5_status returns the first of them. */
 #ifndef KM_RESULTS_READER_H
 #define KM_RESULTS_READER_H
 
@@ -10,31 +11,32 @@ typedef struct {
   km_h5_file file;
   km_header header;
   size_t row_count, trial_total;
-  size_t *tasks, *trial_start, *trial_count; /**< The columns of these names. */
-  size_t *points;                            /**< Likewise. NULL unless seeds are sampled. */
+  size_t *tasks, *trial_start, *trial_count; /**< These columns of /tasks index tasks and trials. */
+  size_t *points;                            /**< /tasks/point; NULL if the file lacks it. */
 
-  const km_study *study; /**< Set by km_reader_find_study. */
-  km_study *parsed;      /**< The same, if it is owned. */
+  const km_study *study; /**< The file's study, once km_reader_find_study has found it. */
+  km_study *parsed;      /**< Equals `study` if the reader owns that, and is NULL otherwise. */
 
-  km_task_row *rows;            /**< Set by km_reader_find_work, as are the others. */
-  size_t *finished;             /**< Trials, for each row. */
-  km_fingerprint *fingerprints; /**< For each network. NULL if the file has none, or no study. */
+  km_task_row *rows;            /**< Each row's results, read by km_reader_find_work. */
+  size_t *finished;             /**< The number of finished trials in each row. */
+  km_fingerprint *fingerprints; /**< One per network; NULL without stored ones or a `study`. */
   km_row_cache rho;
-  bool lacks_outputs; /**< An earlier release wrote it, without some of today's columns. */
+  bool lacks_outputs; /**< The file is from an earlier release, and lacks some current columns. */
 } km_reader;
 
-/** Fails if the file is missing, damaged, newer or not ours. Close it either way. */
+/** Opens a file and reads its header and index columns. It fails if the file is missing, damaged,
+ *  of a newer format or not a result file. Close the reader in any case. */
 void km_reader_open(km_reader *reader, const char *path);
 
-/** Keeps the file's status. Accepts all 0, and may be called again. */
+/** Frees all but the file's status and message. Accepts a zeroed or an already closed reader. */
 void km_reader_close(km_reader *reader);
 
-/** Rebuilds the file's study, and checks the rows and arrays against it. `likely`, which may be
- *  NULL, is borrowed instead if it is the very same. */
+/** Rebuilds the file's study, and checks the rows and arrays against it. If the file holds exactly
+ *  the study `likely`, which may be NULL, the reader borrows that instead. */
 void km_reader_find_study(km_reader *reader, const km_study *likely);
 
-/** Finds what is finished. A row whose trials are not all there is not `done`, whatever its flag
- *  says: a node that crashes takes its unsynced writes with it. */
+/** Reads the tasks' results and counts their finished trials. A task that lacks a trial counts as
+ *  unfinished even if its `done` is set, because a node that crashes loses its unsynced writes. */
 void km_reader_find_work(km_reader *reader);
 
 /** Calls km_reader_open, km_reader_find_study and km_reader_find_work in turn. */
@@ -48,7 +50,7 @@ typedef struct {
   size_t tasks, tasks_done, trials, trials_done;
 } km_reader_totals;
 
-/** After km_reader_find_work has succeeded. */
+/** Counts the tasks and trials in the file. km_reader_find_work must have succeeded. */
 km_reader_totals km_reader_count(const km_reader *reader);
 
 #endif

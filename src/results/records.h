@@ -1,8 +1,7 @@
-/** What a run hands to a result file. */
+/** These types carry the tasks and the results of a run to its result file. */
 #ifndef KM_RESULTS_RECORDS_H
 #define KM_RESULTS_RECORDS_H
 
-#include "base/error.h"
 #include "study/study.h"
 
 /** The part of a study that one file holds. Row r of the file is `study->tasks[tasks[r]]`. */
@@ -17,12 +16,12 @@ static inline const km_task *km_selection_task(const km_selection *selection, si
   return &selection->study->tasks[selection->tasks[row]];
 }
 
-/** What a trial yields. Each value is a double or an int64_t, and has a row in the output table. */
+/** A trial's results. Each is a double or an int64_t, and has a row in format/outputs.c. */
 typedef struct {
   double rho; /**< The final overlap with the target. NaN marks a trial that has not finished. */
   int64_t evaluations;
   double rho_half, energy;
-  double critical; /**< The edge that a search found; NaN without a search. */
+  double critical; /**< The critical value that a search found; NaN without a search. */
   km_measured measured;
 } km_trial_result;
 
@@ -32,7 +31,7 @@ static inline size_t km_trial_size(const km_study *study) {
   return offsetof(km_trial_result, measured) + study->measures.size;
 }
 
-/** How a network came out. Each member has a row in the output table. */
+/** The report on how a network was built and run. Each member has a row in format/outputs.c. */
 typedef struct {
   int64_t rank, sweeps, converged;
   double residual;
@@ -40,7 +39,7 @@ typedef struct {
   int64_t team_ranks;
 } km_network_record;
 
-/** All that is known of a finished task. */
+/** The results of a finished task, from which its row of /tasks is computed. */
 typedef struct {
   const void *trials; /**< The first `trial_size` bytes of each result, in the file's order. */
   size_t trial_size;

@@ -73,7 +73,7 @@ static int by_row_then_age(const void *a, const void *b) {
   return (x->sequence > y->sequence) - (x->sequence < y->sequence);
 }
 
-/* Runs that are written together, and the rows from the first of them to past the last. */
+/* Runs that are written together. They lie in the rows from `first` up to, but excluding, `end`. */
 typedef struct {
   const km_row_run *runs;
   size_t run_count, first, end;
@@ -83,7 +83,7 @@ static size_t offset_of(const km_raw_column *column, size_t row) {
   return column->file_offset + row * km_cell_size(column->cell);
 }
 
-/* Returns whether any has changed. */
+/* Copies a run's part of one column into `cells`, and tells whether that changed any byte. */
 static bool set_cells(const km_raw_column *column, const km_row_run *run, char *cells) {
   const char *fresh = (const char *)run->cells + column->row_offset * run->count;
   const size_t size = run->count * km_cell_size(column->cell);
@@ -92,7 +92,7 @@ static bool set_cells(const km_raw_column *column, const km_row_run *run, char *
   return changed;
 }
 
-/* One read and one write for the span of `count` neighbouring columns. */
+/* Updates the span's rows of `count` neighbouring columns with one read and at most one write. */
 static km_status store_columns(const span *s, const km_raw_column *columns, size_t count,
                                const km_raw_file *file, km_error *err) {
   const size_t start = offset_of(columns, s->first);

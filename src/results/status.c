@@ -9,10 +9,9 @@
 #include "study/strategy.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
-/* Cuts between UTF-8 characters. */
+/* Copies a name, and truncates it between UTF-8 characters if it does not fit. */
 static void copy_name(char *to, size_t size, const char *name) {
   size_t length = km_min(strlen(name), size - 1);
   while (length > 0 && (name[length] & 0xC0) == 0x80) length--;
@@ -22,7 +21,7 @@ static void copy_name(char *to, size_t size, const char *name) {
 
 km_status km_results_status_read(const char *path, km_results_status *status, km_error *err) {
   km_refresh_name(path);
-  /* Asked first, so that a job which finishes meanwhile is not reported as stopped. */
+  /* The lock is probed first, so that a job which finishes meanwhile is not reported as stopped. */
   *status = (km_results_status){.running = km_lock_is_held(path)};
   km_reader reader;
   km_reader_open(&reader, path);
@@ -45,7 +44,7 @@ km_status km_results_status_read(const char *path, km_results_status *status, km
   return km_h5_status(&reader.file, err);
 }
 
-/* Returns a failure to read the file. One that is missing or is not ours counts as empty. */
+/* Returns the reader's failure, but KM_OK if the file is only missing, damaged or foreign. */
 static km_status read_failure(const km_reader *reader, km_error *err) {
   return reader->file.status == KM_ERR_INPUT ? KM_OK : km_h5_status(&reader->file, err);
 }

@@ -40,7 +40,7 @@ bool km_task_is_transient(const km_task *task, double *overlaps) {
   const struct {
     double (*of)(double rho, double threshold);
     double least_change, errors;
-    double deviation; /* Of one trial's change, where there are too few trials to tell. */
+    double deviation; /* The standard deviation assumed for a change if there are few trials. */
   } quantities[] = {{overlap_itself, 0.01, 2, 1 / root_n},
                     {is_retrieved, 0.01, errors, is_noisy},
                     {log_distance, 0.1, errors, is_noisy ? 2 / root_n : 0}};

@@ -1,4 +1,4 @@
-/** The statistics of a task's trials. */
+/** These functions compute statistics over a task's trials. */
 #ifndef KM_RESULTS_SUMMARY_H
 #define KM_RESULTS_SUMMARY_H
 
@@ -6,10 +6,10 @@
 
 typedef struct {
   double mean;
-  double standard_error; /**< Of the mean, from the sample variance. NaN for one trial. */
+  double standard_error; /**< The standard error of the mean; NaN for one value. */
 } km_summary;
 
-/** Sums in the order given, so equal trials give equal bits. All NaN for no trials. */
+/** Sums in the order given, so equal inputs give equal bits. An empty input gives two NaNs. */
 km_summary km_summarise(const double *rho, size_t count);
 
 /** Tells whether R, the fraction of retrieved trials, or the other trials' distance from their

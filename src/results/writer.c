@@ -22,7 +22,7 @@ struct km_writer {
   MPI_Comm comm;
   bool has_foreign_writes; /* This is rank 0, and other ranks write arrays. */
   bool spans_nodes, has_cached_arrays;
-  int descriptor; /* For fsync and for reads, where MPI-IO cannot be relied on. */
+  int descriptor; /* This serves for fsync and reads, where MPI-IO cannot be relied on. */
   km_column_writer *columns;
   km_table trials;
   struct {
@@ -123,7 +123,7 @@ static km_status open_file(km_writer *writer, const file_stamp *stamp, const km_
   const MPI_Comm comm = writer->comm;
   km_writer_configure_mpi();
 
-  /* ROMIO takes all before a colon for the name of a file system. */
+  /* ROMIO takes whatever precedes a colon in a path for the name of a file system. */
   char alias[32];
   snprintf(alias, sizeof alias, "/proc/self/fd/%d", writer->descriptor);
   const char *path = strchr(writer->path, ':') ? alias : writer->path;
@@ -177,12 +177,11 @@ km_status km_writer_open(MPI_Comm comm, const char *path, const km_study *study,
   snprintf(writer->path, sizeof writer->path, "%s", path);
   status = km_agree(comm, open_stamped(&stamp, path, &writer->descriptor, err), err);
   if (status == KM_OK) status = open_file(writer, &stamp, study, err);
-  if (status != KM_OK) {
+  if (status == KM_OK)
+    *out = writer;
+  else
     destroy_writer(writer);
-    return status;
-  }
-  *out = writer;
-  return KM_OK;
+  return status;
 }
 
 static void store_columns(km_writer *writer) {

@@ -58,7 +58,7 @@ const km_array_kind km_arrays[KM_ARRAY_KINDS] = {
  * its stale copy of what other nodes have put there. Pages have up to this many bytes. */
 enum { GAP_BYTES = 64 << 10 };
 
-/* One array of one file. */
+/* The shape and type of the array that one task or network owns. */
 typedef struct {
   km_array kind;
   size_t owner, rows, width;
@@ -105,7 +105,7 @@ static size_t exact_rows(const instance *array) {
 typedef void visit_fn(void *context, const instance *array);
 enum { ALL_KINDS = (1 << KM_ARRAY_KINDS) - 1, WRITTEN_BY_RANK_0 = 1 << KM_ARRAY_OVERLAPS };
 
-/* `seen` has a cleared flag for each network of the study. */
+/* Visits the saved arrays whose kind has a bit in `kinds`. `seen` has a false for each network. */
 static void visit_arrays(const km_selection *selection, unsigned kinds, bool *seen, visit_fn *visit,
                          void *context) {
   for (size_t row = 0; row < selection->row_count; row++) {
@@ -160,7 +160,7 @@ void km_arrays_verify(km_h5_file *file, const km_selection *selection) {
 }
 
 static void add_size(void *total, const instance *array) {
-  enum { OVERHEAD = 512 }; /* Its header, and its share of the groups above it. */
+  enum { OVERHEAD = 512 }; /* The bytes of an array's metadata and its share of the groups. */
   const double cells = (double)array->rows * (double)km_max(array->width, 1);
   *(double *)total += cells * (double)km_cell_size(array->cell) + OVERHEAD;
 }

@@ -1,5 +1,5 @@
-/** The table of the arrays that `save` keeps: their names, types and shapes. Failures go to the
- * file. */
+/** The table km_arrays gives the name, type and shape of each array that `save` can keep. The
+ *  functions record their failures in the km_h5_file. */
 #ifndef KM_RESULTS_FORMAT_ARRAYS_H
 #define KM_RESULTS_FORMAT_ARRAYS_H
 
@@ -21,7 +21,7 @@ typedef enum {
   KM_ARRAY_KINDS
 } km_array;
 
-/** The length of one side of an array. */
+/** The quantity that sets the length of one dimension of an array. */
 typedef enum {
   KM_SIDE_OSCILLATORS,
   KM_SIDE_PATTERNS,
@@ -34,10 +34,10 @@ typedef enum {
 } km_side;
 
 typedef struct {
-  const char *prefix, *suffix; /**< Around the owner's number. */
+  const char *prefix, *suffix; /**< The path is the prefix, the owner's number and the suffix. */
   bool of_network;             /**< The owner is a network, and not a row of /tasks. */
-  unsigned save;
-  km_cell cell; /**< In memory. States are stored in `dynamics.precision`. */
+  unsigned save;               /**< The KM_SAVE_ bit that asks for the array. */
+  km_cell cell; /**< The type in memory. The file has states in `dynamics.precision`. */
   km_side rows, width;
   enum { KM_FOR_ANY_J, KM_FOR_DENSE_J, KM_FOR_SPARSE_J } networks;
   const char *label;
@@ -53,13 +53,14 @@ static inline bool km_array_is_saved(km_array array, unsigned save, const km_tas
 
 km_dataset km_array_open(km_h5_file *file, km_array array, size_t owner);
 
-/** Creates every array, with NaN in all floats. All else that rank 0 writes must be made first. */
+/** Creates every array, with NaN in all floats. Create the tables first, so that all that rank 0
+ *  writes lies on one side of the padding that this adds. */
 void km_arrays_create(km_h5_file *file, const km_selection *selection);
 
 /** Rejects a file that lacks an array, or has one of another shape. */
 void km_arrays_verify(km_h5_file *file, const km_selection *selection);
 
-/** Roughly the bytes that the arrays take. */
+/** Returns roughly the bytes that the arrays take. */
 double km_arrays_size(const km_selection *selection);
 
 #endif

@@ -1,5 +1,5 @@
-/** /provenance/fingerprints has a km_fingerprint for each network of a study that has functions.
- *  A row means something only if its network has a finished trial. Failures go to the file. */
+/** /provenance/fingerprints has a km_fingerprint for each network of a study that has functions. A
+ *  row is valid only if its network has a finished trial. The km_h5_file records failures. */
 #ifndef KM_RESULTS_FORMAT_FINGERPRINTS_H
 #define KM_RESULTS_FORMAT_FINGERPRINTS_H
 
@@ -10,7 +10,7 @@
 /** Makes the dataset, with every fingerprint unknown, unless the study has no function. */
 void km_fingerprints_create(km_h5_file *file, const km_study *study);
 
-/** The dataset stays closed if the file lacks it, as those of earlier releases do. */
+/** Opens the dataset. Returns a closed one if the file lacks it, as older files do. */
 km_dataset km_fingerprints_open(km_h5_file *file);
 
 /** Returns all rows, which the caller frees, or NULL if the file lacks them. */

@@ -1,6 +1,7 @@
 #include "results/format/header.h"
 
 #include "base/text.h"
+#include "results/hdf5/dataset.h"
 #include "study/read.h"
 
 #include <inttypes.h>

@@ -1,8 +1,8 @@
-/** The root attributes and /code, which say what a file is, and which study it holds. */
+/** A file's header is its root attributes and /code, which identify the format and the study. */
 #ifndef KM_RESULTS_FORMAT_HEADER_H
 #define KM_RESULTS_FORMAT_HEADER_H
 
-#include "results/hdf5/dataset.h"
+#include "results/hdf5/file.h"
 #include "results/records.h"
 
 typedef struct {
@@ -10,21 +10,21 @@ typedef struct {
   km_extent *extents;
   size_t extent_count;
   km_function *functions;
-  km_arena *arena; /**< Holds the functions. */
+  km_arena *arena; /**< The arena owns the functions. */
   size_t shard, shard_count;
 } km_header;
 
 void km_header_write(km_h5_file *file, const km_selection *selection);
 
-/** Fails the file if it is not ours or has a newer format. Destroy the header either way. */
+/** Reads the header. A foreign or newer file is a failure. Destroy the header in any case. */
 km_header km_header_read(km_h5_file *file);
 void km_header_destroy(km_header *header);
 
-/** Whether the stored study has the same resolved text, pixels and code as this one. */
+/** Tells whether `study` has the stored resolved text, input sizes and digests, and code. */
 bool km_header_describes(const km_header *header, const km_study *study);
 
-/** Rebuilds the stored study without opening a font or a pattern file, or running code. NULL after
- * a failure. */
+/** Rebuilds the stored study without opening its input files or running its code. The caller
+ *  destroys it. Returns NULL after a failure. */
 km_study *km_header_parse(km_h5_file *file, const km_header *header);
 
 /** Returns roughly the bytes that the header of this study takes. */

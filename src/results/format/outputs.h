@@ -3,7 +3,7 @@
 #ifndef KM_RESULTS_FORMAT_OUTPUTS_H
 #define KM_RESULTS_FORMAT_OUTPUTS_H
 
-#include "results/hdf5/dataset.h"
+#include "results/hdf5/file.h"
 #include "results/records.h"
 
 /** The place of a value in km_trial_result or in km_task_record. */
@@ -21,7 +21,7 @@ typedef struct {
   km_cell cell;
   bool of_search;      /**< Only the file of a study with a search has this output. */
   const char *measure; /**< The name of the measure that brings this output, or NULL. */
-  int code;            /**< A share counts the trials that have this value. */
+  int code;            /**< An output that is a fraction counts the trials with this value. */
   double (*reduce)(const struct km_reduction *); /**< Computes a task's value from its trials. */
   km_member member;
   const char *trial_label; /**< If this is set, /trials stores `member` for every trial. */
@@ -33,7 +33,7 @@ static inline bool km_output_applies(const km_output *output, const km_study *st
   return !output->of_search || study->has_search;
 }
 
-/** The rows that other code refers to. */
+/** The positions in the output table of the rows that other code refers to. */
 enum {
   KM_OUTPUT_R,
   KM_OUTPUT_R_SEM,
@@ -61,7 +61,7 @@ typedef struct {
 /** Returns the fixed outputs, followed by those of the measures, which may be NULL. */
 km_outputs km_outputs_with(const km_measure_set *measures);
 
-/** A task's cells, by row of the output table. Until it is done, only its seconds mean anything. */
+/** A task's results, indexed as the output table is. Until it is done, only `seconds` is valid. */
 typedef struct {
   double cells[KM_MOST_OUTPUTS];
 } km_task_row;

@@ -2,6 +2,7 @@
 
 #include "base/allocation.h"
 #include "results/format/header.h"
+#include "results/hdf5/dataset.h"
 #include "results/version.h"
 
 #include <lapacke.h>
@@ -28,7 +29,7 @@ static const struct {
     {FIELD(process), false, false}, {FIELD(ranks), false, true},
 };
 
-/* NULL with any other BLAS. */
+/* This weak symbol is NULL unless the BLAS is OpenBLAS. */
 extern char *openblas_get_config(void) __attribute__((weak));
 
 static void name_libraries(char *text, size_t size) {

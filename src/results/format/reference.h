@@ -1,10 +1,10 @@
-/** The results in a file, described from the tables of outputs and arrays. */
+/** The manual's list of datasets is generated from the tables of outputs and arrays. */
 #ifndef KM_RESULTS_FORMAT_REFERENCE_H
 #define KM_RESULTS_FORMAT_REFERENCE_H
 
 #include <stdio.h>
 
-/** A Markdown table with a row for each dataset. The caller checks `out` for write errors. */
+/** Writes a Markdown table with a row for each dataset. The caller checks `out` for errors. */
 void km_outputs_write_reference(FILE *out);
 
 #endif

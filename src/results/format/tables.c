@@ -28,7 +28,7 @@ static bool has_key_column(const km_study *study, size_t row) {
   return row <= KM_KEY_SEED || row >= KM_TASK_KEYS || km_study_sweeps(study, study->keys.rows[row]);
 }
 
-/* A parameter takes the narrowest cell that holds all its values. NaN or "" stands for none. */
+/* A parameter gets the narrowest type that holds all its values. NaN or "" stands for unset. */
 static km_cell cell_of(const km_key *key, const km_study *study) {
   if (key->kind == KM_KIND_INTEGER) return KM_CELL_INT64;
   if (key->flags & KM_BOOLEAN) return KM_CELL_INT8;
@@ -62,7 +62,7 @@ double km_tables_size(const km_selection *selection) {
          (double)count_trials(selection) * (double)trial_size;
 }
 
-/* Puts a column along the dimension `task`, as netCDF readers need, and closes it. */
+/* Attaches a column to the dimension scale `task`, as netCDF readers need, and closes it. */
 static void finish_column(km_dataset *column, const km_dataset *scale) {
   if (km_h5_ok(column->file))
     km_h5_check(column->file, H5DSattach_scale(column->id, scale->id, 0), column->name);

@@ -4,6 +4,7 @@
 #define KM_RESULTS_FORMAT_TABLES_H
 
 #include "results/format/outputs.h"
+#include "results/hdf5/dataset.h"
 
 /** Creates both tables, with the tasks' settings filled in and every result marked as pending. */
 void km_tables_create(km_h5_file *file, const km_selection *selection);

@@ -77,8 +77,8 @@ void km_dataset_expect(const km_dataset *dataset, size_t rows, size_t width) {
   if (dataset->rows != rows || dataset->width != width) km_h5_reject(dataset->file, dataset->name);
 }
 
-/* Open MPI reports a failed read as a short one, which HDF5 fills up with zeros. So where the rows
- * are stored just as they are in memory, they are read without either. False if they are not. */
+/* Open MPI reports a failed read as a short one, which HDF5 pads with zeros. So rows that need no
+ * conversion are read with pread instead. Returns false if the caller must use HDF5. */
 static bool read_directly(const km_dataset *dataset, size_t first, size_t count, char *rows) {
   km_h5_file *file = dataset->file;
   if (file->descriptor < 0 || !km_h5_ok(file)) return false;
@@ -145,7 +145,7 @@ void km_row_cache_destroy(km_row_cache *cache) {
   *cache = (km_row_cache){0};
 }
 
-/* Loads the rows from `row` on, unless it is cached. NULL after a failure. */
+/* Returns a row in the buffer, after moving the window there if need be; NULL after a failure. */
 static char *find_row(km_row_cache *cache, size_t row) {
   const km_dataset *dataset = &cache->dataset;
   if (row < cache->first || row >= cache->first + cache->count) {

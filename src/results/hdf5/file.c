@@ -116,7 +116,7 @@ static herr_t leave_file(void *file) {
   return 0;
 }
 
-/* The image is taken when HDF5 would free it, as H5Fget_file_image spoils a checksum. */
+/* The file's bytes are kept when HDF5 would free them, as H5Fget_file_image spoils a checksum. */
 static void choose_memory_access(km_h5_file *file, hid_t access) {
   H5FD_file_image_callbacks_t callbacks = {
       .image_free = keep_image, .udata_copy = same_file, .udata_free = leave_file, .udata = file};
@@ -129,7 +129,7 @@ static void choose_serial_access(km_h5_file *file, hid_t access) {
     choose_memory_access(file, access);
   else
     km_h5_check(file, H5Pset_fapl_sec2(access), "/");
-  /* Unbuffered, so that reads and writes reach the file in the order in which they are made. */
+  /* Buffering is off, so that reads and writes reach the file in the order of the calls. */
   km_h5_check(file, H5Pset_sieve_buf_size(access, 0), "/");
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERS_MINOR == 10 && H5_VERS_RELEASE >= 7)
   km_h5_check(file, H5Pset_file_locking(access, false, true), "/");
@@ -200,7 +200,7 @@ bool km_attribute_exists(km_h5_file *file, const char *object, const char *name)
   return km_h5_check(file, exists, name) && exists;
 }
 
-/* A scalar if `count` is NULL. */
+/* Writes a list of `*count` cells, or a scalar if `count` is NULL. */
 static void write_attribute(km_h5_file *file, const char *object, const char *name, km_cell cell,
                             const void *data, const hsize_t *count) {
   const hid_t type = km_h5_type(file, cell);

@@ -41,7 +41,7 @@ const char *km_match_studies(const km_study *a, const km_study *b) {
   return same_threshold ? NULL : "threshold";
 }
 
-/* The selection's rows by identity. Several may share one, where loads round to the same P. */
+/* Finds a selection's rows by their task. Rows are duplicates if their loads round to one P. */
 typedef struct {
   const km_selection *selection;
   km_hash_index first_rows;
@@ -77,7 +77,7 @@ static km_status create_index(row_index *index, const km_selection *selection, k
   return KM_OK;
 }
 
-/* The old task, cut down to the targets and trials that its finished work needs. */
+/* Returns a row's task, with only as many targets and trials as its finished work needs. */
 static km_task finished_work(km_reader *reader, size_t row) {
   km_task old_work = *km_reader_task(reader, row);
   if (reader->finished[row] == reader->trial_count[row]) return old_work;
@@ -91,7 +91,7 @@ static km_task finished_work(km_reader *reader, size_t row) {
   return old_work;
 }
 
-/* A free row for the same task with room for its trials, by preference one with the same load. */
+/* Claims a free row that has this task and room for its trials, preferring one of equal load. */
 static size_t take_row(row_index *index, const km_task *old) {
   const query q = {index->selection, old};
   size_t row, best = NO_ROW;
@@ -108,15 +108,15 @@ static size_t take_row(row_index *index, const km_task *old) {
   return best;
 }
 
-/* From 0 for equal numbers to 1. */
+/* Returns the relative difference in a numeric key, which lies between 0 and 1. */
 static double relative_gap(const km_key *key, const km_task *a, const km_task *b) {
   const double x = km_scalar_number(key, km_scalar_get(key, a)),
                y = km_scalar_number(key, km_scalar_get(key, b));
   return x == y ? 0 : fabs(x - y) / (fabs(x) + fabs(y));
 }
 
-/* Another choice counts for more than any other numbers, as it may hide keys that have changed: a
- * task without a search ignores `threshold`. Then comes the count of keys, and then their gaps. */
+/* How much two tasks differ, by members of falling importance. Non-numeric keys count most, as they
+ * may hide other changes: a task without a search ignores `threshold`, for example. */
 typedef struct {
   size_t choices, keys;
   double gaps;
@@ -141,7 +141,7 @@ static bool is_nearer(distance a, distance b) {
 }
 
 static const km_task *nearest_task(const km_study *study, const km_task *old) {
-  const km_task *nearest = study->points; /* It has the first seed, even if a shard has no task. */
+  const km_task *nearest = study->points; /* A point exists even if a shard has no task. */
   distance least = distance_between(old, nearest);
   for (size_t i = 0; i < study->task_count && least.keys > 0; i++) {
     const distance d = distance_between(old, &study->tasks[i]);

@@ -27,7 +27,7 @@ typedef struct {
   size_t shard_count;
   input *inputs;
   size_t input_count;
-  size_t *holders, *task_counts; /* For each of the study's points: its inputs, and its tasks. */
+  size_t *holders, *task_counts; /* For each point: the inputs that have it, and its task count. */
   km_provenance provenance;
   bool accept_changed_code, has_mixed_networks;
   const char **builders; /* For each network, the input whose fingerprint the output has. */
@@ -118,7 +118,7 @@ static km_status check_complete(merger *merge, km_error *err) {
   return km_study_set_task_counts(merge->study, merge->task_counts, err);
 }
 
-/* A part's tasks come in the order of the whole. */
+/* Returns the row in the whole study of each row of a shard. Both list their tasks in one order. */
 static size_t *find_destinations(km_reader *reader, const km_study *whole) {
   size_t *rows = km_h5_allocate(&reader->file, reader->row_count, sizeof *rows);
   for (size_t row = 0, next = 0; rows && km_h5_ok(&reader->file) && row < reader->row_count;

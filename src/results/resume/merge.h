@@ -1,4 +1,4 @@
-/** Joins the shards of a study. Serial, and needs neither MPI_Init nor the pattern files. */
+/** Merging joins a study's shards. It is serial, and needs neither MPI_Init nor the input files. */
 #ifndef KM_RESULTS_RESUME_MERGE_H
 #define KM_RESULTS_RESUME_MERGE_H
 

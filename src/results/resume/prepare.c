@@ -9,7 +9,7 @@
 
 double km_results_size(const km_selection *selection) { return km_staging_file_size(selection, 1); }
 
-/* The status of the file to be resumed, with advice if it cannot be used. */
+/* Returns the reader's status, and adds advice to the message if the file cannot be resumed. */
 static km_status check_usable(const km_reader *reader, km_error *err) {
   const km_h5_file *file = &reader->file;
   if (file->status != KM_ERR_INPUT) return km_h5_status(file, err);
@@ -77,10 +77,8 @@ static km_status grow(const char *path, km_reader *old, const km_selection *sele
 }
 
 static bool has_work_of(const km_reader *old, const km_function *function) {
-  for (size_t row = 0; row < old->row_count; row++) {
-    const km_task *task = km_reader_task(old, row);
-    if (old->finished[row] > 0 && km_task_calls(task, function)) return true;
-  }
+  for (size_t row = 0; row < old->row_count; row++)
+    if (old->finished[row] > 0 && km_task_calls(km_reader_task(old, row), function)) return true;
   return false;
 }
 

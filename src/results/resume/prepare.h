@@ -1,32 +1,32 @@
-/** Makes a result file ready for a run. All of it is local and serial, for rank 0. */
+/** These functions make a result file ready for a run. They are serial, and rank 0 calls them. */
 #ifndef KM_RESULTS_RESUME_PREPARE_H
 #define KM_RESULTS_RESUME_PREPARE_H
 
 #include "results/records.h"
 
-/** The `defaults` of the study in an existing file, which the caller frees; NULL if there is no
- *  file. KM_ERR_INPUT if the file is not ours, is damaged or has a newer format. */
+/** Reads the `defaults` that a file stores with its study, for the caller to free. They are NULL if
+ *  there is no file. A foreign, damaged or newer file is KM_ERR_INPUT. */
 km_status km_results_defaults(const char *path, char **defaults, km_error *err);
 
 typedef struct {
   int ranks;
-  const char *kernel; /**< The one that `auto` takes on rank 0. */
+  const char *kernel; /**< The kernel that `auto` selects on rank 0. */
   bool overwrite, accept_changed_code;
 } km_run_info;
 
-/** What is already in the file, for each row. The caller allocates both arrays. */
+/** The work that the file already has, for each row. The caller allocates both arrays. */
 typedef struct {
   bool *done;
   size_t *finished_trials;
 } km_prior_work;
 
-/** Leaves at `path` a whole file for `selection`, with its space reserved: a new one, the one
- *  that was there, or a grown one that keeps the old one's finished trials. A changed study is
- *  KM_ERR_INPUT with the key named. After a failure or a kill, the old file is as it was. */
+/** Ensures that `path` is a complete file for `selection`, with its space reserved. It creates a
+ *  file, keeps the existing one, or replaces it by one that has its finished trials. A change that
+ *  would lose work is KM_ERR_INPUT. After a failure or a kill, the old file is as it was. */
 km_status km_results_prepare(const char *path, const km_selection *selection,
                              const km_run_info *run, km_prior_work *prior, km_error *err);
 
-/** Bytes that the file will take. */
+/** Returns an upper estimate of the bytes that the file will take. */
 double km_results_size(const km_selection *selection);
 
 #endif

@@ -61,15 +61,21 @@ static km_status create_file(km_staging_file *staging, const char *path, double 
   /* Not every file system has permissions to keep. */
   struct stat old;
   if (stat(paths->file, &old) == 0) (void)fchmod(staging->descriptor, (old.st_mode & 0777) | 0600);
-  /* HDF5 makes a file in hundreds of small writes, which a slow file system makes long. */
+  /* HDF5 creates a file in hundreds of small writes, so a small file is built in memory first. */
   km_h5_open(&staging->file, paths->staging, path,
              bytes < 16 * 0x1p20 ? KM_H5_CREATE_IN_MEMORY : KM_H5_CREATE);
   return km_h5_status(&staging->file, err);
 }
 
-static void lay_out(km_staging_file *staging, const km_provenance *provenance) {
+km_status km_staging_file_create(const char *path, const km_selection *selection,
+                                 const km_provenance *provenance, km_staging_file *staging,
+                                 km_error *err) {
+  *staging = (km_staging_file){.selection = selection, .descriptor = -1};
+  const km_status status =
+      create_file(staging, path, km_staging_file_size(selection, provenance->count), err);
+  if (status != KM_OK) return status;
+
   km_h5_file *file = &staging->file;
-  const km_selection *selection = staging->selection;
   km_header_write(file, selection);
   km_provenance_create(file, provenance);
   km_fingerprints_create(file, selection->study);
@@ -85,17 +91,7 @@ static void lay_out(km_staging_file *staging, const km_provenance *provenance) {
     start += km_task_trial_count(km_selection_task(selection, row));
   }
   staging->fingerprints = km_fingerprints_read(file, selection->study);
-}
-
-km_status km_staging_file_create(const char *path, const km_selection *selection,
-                                 const km_provenance *provenance, km_staging_file *staging,
-                                 km_error *err) {
-  *staging = (km_staging_file){.selection = selection, .descriptor = -1};
-  const km_status status =
-      create_file(staging, path, km_staging_file_size(selection, provenance->count), err);
-  if (status != KM_OK) return status;
-  lay_out(staging, provenance);
-  return km_h5_status(&staging->file, err);
+  return km_h5_status(file, err);
 }
 
 /* One task, in the source and in the staging file. */
@@ -137,7 +133,7 @@ static void copy_trial_column(km_staging_file *staging, km_reader *source,
   km_row_cache_destroy(&to);
 }
 
-/* An array of a network or a task, unless it has a row for each trial, is copied whole. */
+/* Copies one array: trial by trial if it has a row for each trial, and otherwise whole. */
 static void copy_array(km_staging_file *staging, km_reader *source, km_array array,
                        const move *task) {
   const bool of_network = km_arrays[array].of_network;
@@ -154,7 +150,7 @@ static void copy_array(km_staging_file *staging, km_reader *source, km_array arr
   km_row_cache_destroy(&to);
 }
 
-/* Finds anew the results that depend on the threshold. An older file may lack rho_half. */
+/* Recomputes the results that depend on the threshold. An older file may lack rho_half. */
 static void apply_threshold(km_reader *source, const move *task, km_task_row *row) {
   const size_t start = source->trial_start[task->from_row], count = km_task_trial_count(task->to);
   km_row_cache halfway =

@@ -1,5 +1,5 @@
-/** A new result file, built beside its final place and moved there only once it is whole. The
- *  caller holds the lock, which is what makes the staging file's fixed name safe. */
+/** A staging file is a new result file that is built beside its final path, and moved there once it
+ *  is complete. Its name is fixed, so the caller must hold the result file's lock. */
 #ifndef KM_RESULTS_RESUME_STAGING_FILE_H
 #define KM_RESULTS_RESUME_STAGING_FILE_H
 
@@ -10,15 +10,16 @@
 typedef struct {
   km_h5_file file;
   const km_selection *selection;
-  size_t *trial_start;          /**< For each row. */
-  km_task_row *rows;            /**< For each row. Stored on commit. */
-  bool *has_network;            /**< For each network of the study: its arrays are filled in. */
-  km_fingerprint *fingerprints; /**< For each network, if there are functions. Stored on commit. */
+  size_t *trial_start;          /**< Each task's first row in /trials. */
+  km_task_row *rows;            /**< Each task's results, which the commit stores. */
+  bool *has_network;            /**< Tells for each network whether its arrays have been copied. */
+  km_fingerprint *fingerprints; /**< One per network, or NULL. The commit stores them. */
   km_paths paths;
-  int descriptor; /**< Not negative while there is a staging file on disk. */
+  int descriptor; /**< The open staging file, or -1 if there is none on disk. */
 } km_staging_file;
 
-/** Lays out a file in which nothing is finished. Borrows `path` and `selection`. */
+/** Creates a file with no finished work. Borrows `path` and `selection`. The caller destroys
+ *  `staging` even after a failure. */
 km_status km_staging_file_create(const char *path, const km_selection *selection,
                                  const km_provenance *provenance, km_staging_file *staging,
                                  km_error *err);
@@ -33,10 +34,10 @@ km_status km_staging_file_copy(km_staging_file *staging, km_reader *source,
  *  there, even one that this node's cache of names has hidden. */
 km_status km_staging_file_commit(km_staging_file *staging, bool may_replace, km_error *err);
 
-/** Removes a staging file that was not committed. Accepts NULL. */
+/** Frees the members, and removes a file that was not committed. Accepts a zeroed struct. */
 void km_staging_file_destroy(km_staging_file *staging);
 
-/** Bytes that a file with so many runs will take, erring on the high side. */
+/** Returns an upper estimate of the bytes that a file with `run_count` runs will take. */
 double km_staging_file_size(const km_selection *selection, size_t run_count);
 
 #endif

@@ -44,7 +44,7 @@ km_status prepare_study(const char *yaml, const char *path);
 
 double fake_rho(const km_task *task, size_t target, size_t trial);
 
-/** Of the bytes of a file. */
+/** Returns a hash of the bytes of a file. */
 uint64_t file_digest(const char *path);
 size_t count_files(const char *folder);
 void write_file(const char *path, const char *text);
@@ -55,10 +55,10 @@ double read_number(const char *path, const char *dataset, size_t index);
 void write_number(const char *path, const char *dataset, size_t index, double value);
 bool has_object(const char *path, const char *name);
 
-/** Every dataset but `seconds` and the provenance has the same bits in both files. */
+/** Asserts that every dataset but `seconds` and the provenance has equal bits in both files. */
 void assert_same_results(const char *a, const char *b);
 
-/** The export, valid until the next call. */
+/** Returns the file's CSV export, which is valid until the next call. */
 const char *export_of(const char *path);
 
 #endif

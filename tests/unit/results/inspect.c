@@ -105,7 +105,7 @@ bool has_object(const char *path, const char *name) {
   return exists;
 }
 
-/* 0 for a group, and for text, which is stored as addresses. */
+/* Returns 0 for a group, and for text, which is stored as addresses. */
 static uint64_t object_digest(hid_t file, const char *name) {
   const hid_t object = H5Oopen(file, name, H5P_DEFAULT);
   REQUIRE(object >= 0);

@@ -21,7 +21,7 @@ static km_status merge(const char *output, const char *const *parts, size_t coun
                           &km_test_error);
 }
 
-/* Into 0.h5, 1.h5 and so on. */
+/* Runs the shards into 0.h5, 1.h5 and so on. */
 static void run_shards(const char *yaml, size_t count) {
   enter_new_folder();
   for (size_t shard = 0; shard < count; shard++) {

@@ -4,16 +4,14 @@
 #include "base/file_system.h"
 #include "cue/search.h"
 #include "results/format/provenance.h"
-#include "results/format/trial_table.h"
 #include "results/lock.h"
 #include "study/identity.h"
 #include "study/strategy.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
-/* Cuts between UTF-8 characters. */
+/* Copies a name, and truncates it between UTF-8 characters if it does not fit. */
 static void copy_name(char *to, size_t size, const char *name) {
   size_t length = km_min(strlen(name), size - 1);
   while (length > 0 && (name[length] & 0xC0) == 0x80) length--;
@@ -23,7 +21,7 @@ static void copy_name(char *to, size_t size, const char *name) {
 
 km_status km_results_status_read(const char *path, km_results_status *status, km_error *err) {
   km_refresh_name(path);
-  /* Asked first, so that a job which finishes meanwhile is not reported as stopped. */
+  /* The lock is probed first, so that a job which finishes meanwhile is not reported as stopped. */
   *status = (km_results_status){.running = km_lock_is_held(path)};
   km_reader reader;
   km_reader_open(&reader, path);
@@ -46,7 +44,7 @@ km_status km_results_status_read(const char *path, km_results_status *status, km
   return km_h5_status(&reader.file, err);
 }
 
-/* Returns a failure to read the file. One that is missing or is not ours counts as empty. */
+/* Returns the reader's failure, but KM_OK if the file is only missing, damaged or foreign. */
 static km_status read_failure(const km_reader *reader, km_error *err) {
   return reader->file.status == KM_ERR_INPUT ? KM_OK : km_h5_status(&reader->file, err);
 }
@@ -86,16 +84,10 @@ km_status km_results_read_column(const char *path, const char *name, size_t coun
   return km_h5_status(&reader.file, err);
 }
 
-static void open_with_work(km_reader *reader, const char *path, const km_study *likely) {
-  km_reader_open(reader, path);
-  km_reader_find_study(reader, likely);
-  km_reader_find_work(reader);
-}
-
 km_status km_results_read_points(const char *path, const km_study *study, km_point_state *states,
                                  km_error *err) {
   km_reader reader;
-  open_with_work(&reader, path, study);
+  km_reader_load(&reader, path, study);
   if (km_h5_ok(&reader.file) && reader.study != study) km_h5_reject(&reader.file, "study");
   km_points found = km_points_find(&reader);
   for (const km_point *point = found.points; point < found.points + found.count; point++)
@@ -109,7 +101,7 @@ km_status km_results_read_task_counts(const char *path, const km_study *study, s
                                       km_error *err) {
   km_task_index index = {.likeness = KM_SAME_POINT};
   km_reader reader;
-  open_with_work(&reader, path, study);
+  km_reader_load(&reader, path, study);
   km_status status = km_h5_status(&reader.file, err);
   for (size_t p = 0, first; p < study->point_count && status == KM_OK; p++)
     status = km_task_index_enter(&index, study->points, p, &first, err);

@@ -1,9 +1,8 @@
-/* Making a memory, and reading its weights. */
+/* Creates a memory and reads its weights. The helpers that memory.h declares are here too. */
 #include "api/memory.h"
 
-#include "api/caller.h"
-#include "api/settings.h"
 #include "base/allocation.h"
+#include "base/clock.h"
 #include "base/units.h"
 #include "coupling/dense.h"
 #include "coupling/sparse.h"
@@ -16,6 +15,23 @@
 #include <math.h>
 #include <stdlib.h>
 
+bool km_caller_wants_to_stop(void *caller) {
+  /* A callback into Python may wait for its lock far longer than a step of the dynamics takes. */
+  const double seconds_between_asking = 0.02;
+  km_caller *c = caller;
+  if (!c->callbacks.should_stop || km_now() < c->ask_at) return false;
+  if (c->callbacks.should_stop(c->callbacks.context)) return true;
+  c->ask_at = km_now() + seconds_between_asking;
+  return false;
+}
+
+static void pass_warning(void *caller, km_severity severity, const char *line) {
+  const km_callbacks *callbacks = &((km_caller *)caller)->callbacks;
+  if (severity == KM_WARNING && callbacks->warn) callbacks->warn(callbacks->context, line);
+}
+
+km_log km_caller_log(km_caller *caller) { return (km_log){pass_warning, caller}; }
+
 km_status km_check_phases(const char *what, const double *phases, size_t count, size_t n,
                           km_error *err) {
   if (count > 0 && (!phases || km_times(km_times(count, n), sizeof *phases) == SIZE_MAX))
@@ -26,8 +42,8 @@ km_status km_check_phases(const char *what, const double *phases, size_t count, 
   return KM_OK;
 }
 
-/* Linux grants more than it has, and then kills the process that touches it. Small needs are not
- * worth reading the limits for. */
+/* Linux overcommits memory, so an allocation that is too large may succeed and get the process
+ * killed later. Reading the limits takes time, so small allocations are not checked. */
 static km_status check_room(const char *purpose, double bytes, km_error *err) {
   if (bytes < 1e8) return KM_OK;
   const km_ram_limit limit = km_node_ram_limit("");
@@ -36,8 +52,7 @@ static km_status check_room(const char *purpose, double bytes, km_error *err) {
                  km_bytes_text(bytes).text, limit.source, km_bytes_text(limit.bytes).text);
 }
 
-/* Whether J is real is not known yet. Assuming that it is refuses only what cannot fit either way.
- */
+/* This assumes a real J, the smaller case, so that only what cannot fit either way is refused. */
 static double bytes_to_learn(const km_task *task) {
   km_learn_cost cost = km_recipe_forecast(&task->recipe).cost;
   cost.shape.real = true;
@@ -167,7 +182,7 @@ static km_status adopt(km_caller_arrays weights, size_t n, const char *const *se
   if (weights.kind != KM_SPARSE_ARRAY &&
       (!weights.matrices[0] || km_times(km_times(n, columns), sizeof(double complex)) == SIZE_MAX))
     return km_fail(err, KM_ERR_INPUT, "there is no array of %zu x %zu weights", n, columns);
-  /* Learning wants a pattern to measure J on. It has no effect on the network. */
+  /* The build needs a pattern for its diagnostics. This dummy has no effect on the network. */
   double *zeros = km_allocate(n, sizeof *zeros, err);
   if (!zeros) return KM_ERR_MEMORY;
   const km_phases pattern = km_phases_of_array(zeros, 1, n);

@@ -5,7 +5,7 @@
 
 #include <locale.h>
 
-/** Returns what km_numbers_restore needs. */
+/** Switches this thread to the C locale. Returns the previous locale, for km_numbers_restore. */
 static inline locale_t km_numbers_use_point(void) {
   const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
   return plain ? uselocale(plain) : (locale_t)0;

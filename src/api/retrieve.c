@@ -1,5 +1,4 @@
-/* Running a memory from cues. */
-#include "api/caller.h"
+/* Runs a memory's dynamics from cues. */
 #include "api/memory.h"
 #include "base/allocation.h"
 #include "cue/cue.h"
@@ -11,7 +10,7 @@ typedef struct {
   const double *cues;
   size_t count, n, stream, started;
   km_caller caller;
-  /* The rest is for km_memory_measure. */
+  /* Only km_memory_measure uses the members below. */
   const double *targets;
   double threshold;
   km_outcome *outcomes, *waiting[KM_MOST_LANES];
@@ -77,7 +76,7 @@ static km_status run(const km_memory *memory, batch *b, size_t samples, double *
   km_engine *engine;
   status = km_engine_create(&memory->packed, &memory->dynamics, options, &engine, err);
   if (status != KM_OK) return status;
-  const int64_t advised = km_engine_safer_steps(engine); /* When the memory was made. */
+  const int64_t advised = km_engine_safer_steps(engine); /* Creation has warned of this count. */
   if (b->outcomes)
     status = km_analyser_create(engine, (km_analyser_options){false, take_analysis, tick, b},
                                 &b->analyser, err);
@@ -94,12 +93,8 @@ static km_status run(const km_memory *memory, batch *b, size_t samples, double *
 km_status km_memory_trajectory(const km_memory *memory, const double *cues, size_t count,
                                size_t samples, size_t stream, const km_callbacks *callbacks,
                                double *frames, km_error *err) {
-  batch b = {cues,
-             count,
-             memory->packed.shape.n,
-             stream,
-             .caller = km_caller_of(callbacks),
-             .threshold = NAN};
+  const size_t n = memory->packed.shape.n;
+  batch b = {cues, count, n, stream, .caller = km_caller_of(callbacks), .threshold = NAN};
   return run(memory, &b, samples, frames, err);
 }
 

@@ -8,7 +8,7 @@
 #include <string.h>
 
 struct km_run {
-  km_job_options options; /* Its strings are those below. */
+  km_job_options options; /* Its strings point to the copies below, which the run owns. */
   char *study_path, *output, **overrides;
   size_t override_capacity;
   void (*log)(void *context, const char *line);

@@ -1,4 +1,4 @@
-#include "api/settings.h"
+#include "api/memory.h"
 
 #include "api/numbers.h"
 #include "base/allocation.h"
@@ -60,7 +60,7 @@ km_status km_memory_read_settings(const char *const *settings, size_t count, siz
   options.overrides = settings;
   options.log = log;
   while (settings && settings[options.override_count]) options.override_count++;
-  /* Comparing the tasks would miss these: a study refuses or drops them when it has no cue. */
+  /* check_settings would miss search keys, as a study with sigma 0 refuses or ignores them. */
   for (size_t k = 0; k < options.override_count; k++)
     if (strncasecmp(settings[k], "search", strlen("search")) == 0)
       return refuse_key(settings[k], err);

@@ -1,5 +1,4 @@
-/* The eigenvalues of a memory's motion about given states. */
-#include "api/caller.h"
+/* Finds the eigenvalues of the Jacobian of a memory's dynamics at given states. */
 #include "api/memory.h"
 #include "base/allocation.h"
 #include "measure/analyser.h"
@@ -10,7 +9,8 @@
 typedef struct {
   km_caller caller;
   double *stabilities;
-  size_t states[KM_MOST_LANES], failures; /* The first by ticket. */
+  size_t states[KM_MOST_LANES]; /* The index of the state that holds each analyser ticket. */
+  size_t failures;
 } analysis;
 
 static void finish(void *context, size_t ticket, km_analysis found) {

@@ -1,5 +1,5 @@
 #include "cli/command.h"
-#include "study/emit/key_reference.h"
+#include "study/emit/emit.h"
 
 static km_status act(const km_arguments *arguments, km_error *err) {
   (void)err;

@@ -3,9 +3,17 @@
 #include "base/hash_index.h"
 #include "base/units.h"
 #include "study/sampling_error.h"
+#include "study/spelling.h"
 
-/* A study that sets graph keys but no graph.kind would run on all pairs without a word. */
-static km_status audit_graph(const km_spec *spec, km_error *err) {
+km_status km_audit_applicable(const km_spec *spec, km_error *err) {
+  const unsigned sources = km_spec_sources(spec);
+  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {
+    const km_axis *stated = km_key_applies(key, sources) ? NULL : km_spec_statement(spec, key);
+    if (!stated) continue;
+    return km_refuse(err, stated->place, "%s has no effect on %s patterns; it applies only to %s",
+                     key->name, km_sources_text(sources).text, km_key_users(key).text);
+  }
+  /* A study that sets graph keys but no graph.kind would silently run on the complete graph. */
   if (km_spec_statement(spec, km_key_named("graph.kind"))) return KM_OK;
   for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {
     const km_axis *stated = key->graphs ? km_spec_statement(spec, key) : NULL;
@@ -15,29 +23,23 @@ static km_status audit_graph(const km_spec *spec, km_error *err) {
   return KM_OK;
 }
 
-km_status km_audit_sources(const km_spec *spec, km_error *err) {
-  const unsigned sources = km_spec_sources(spec);
-  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {
-    const km_axis *stated = km_key_applies(key, sources) ? NULL : km_spec_statement(spec, key);
-    if (!stated) continue;
-    return km_refuse(err, stated->place, "%s has no effect on %s patterns; it applies only to %s",
-                     key->name, km_sources_text(sources).text, km_key_users(key).text);
-  }
-  return audit_graph(spec, err);
-}
-
 static bool has_few_readers(const km_key *key) { return key->rule_reads || key->integrators; }
 
-static bool is_a_record(const km_spec *spec) {
+/* Returns the axis with which the user set a key, or NULL. A file that sets every key with a
+ * default that only some rules or integrators read is taken to be a resolved study, which the
+ * program wrote. Then only a --set counts as the user's. */
+static const km_axis *set_by_user(const km_spec *spec, const km_key *wanted) {
+  const km_axis *stated = km_spec_statement(spec, wanted);
+  if (!stated || !stated->place.line) return stated;
   for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++)
-    if (has_few_readers(key) && key->fallback && !km_layer_own(&spec->base, key)) return false;
-  return true;
+    if (has_few_readers(key) && key->fallback && !km_layer_own(&spec->base, key)) return stated;
+  return NULL;
 }
 
 static void warn_if_stated(const km_spec *spec, const char *key, const char *needs,
                            const km_log *log) {
-  const km_axis *stated = km_spec_statement(spec, km_key_named(key));
-  if (stated && !(is_a_record(spec) && stated->place.line))
+  const km_axis *stated = set_by_user(spec, km_key_named(key));
+  if (stated)
     km_warn(log, "%s: %s has no effect without %s", km_place_text(stated->place).text, key, needs);
 }
 
@@ -52,7 +54,7 @@ static void warn_about_integers(const km_study *study, const km_log *log) {
   }
 }
 
-/* At this noise a cue's overlap with its pattern is 0.0003, so nothing is left to retrieve. */
+/* At sigma = 4 a cue's overlap with its pattern is 0.0003, so nothing is left to retrieve. */
 static void warn_about_degrees(const km_spec *spec, const km_study *study, const km_log *log) {
   double largest = 0;
   for (const km_task *task = study->points; task < study->points + study->point_count; task++)
@@ -83,7 +85,7 @@ static void warn_about_resolution(const km_study *study, const km_log *log) {
             km_resolution(worst), (int)worst->search.steps + (int)ceil(log2(excess)));
 }
 
-void km_audit_readers(const km_spec *spec, const km_study *study, const km_log *log) {
+void km_audit_settings(const km_spec *spec, const km_study *study, const km_log *log) {
   unsigned rule_reads = 0, integrators = 0;
   const bool is_sampled = study->points->sampling.error > 0;
   bool occludes = false;
@@ -102,13 +104,12 @@ void km_audit_readers(const km_spec *spec, const km_study *study, const km_log *
   warn_about_integers(study, log);
   warn_about_degrees(spec, study, log);
   warn_about_resolution(study, log);
-  const bool record = is_a_record(spec);
   for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {
     const bool is_read =
         !has_few_readers(key) || key->rule_reads & rule_reads || key->integrators & integrators;
     if (is_read && km_key_wires(key, km_spec_graphs(spec))) continue;
-    const km_axis *stated = km_spec_statement(spec, key);
-    if (stated && !(record && stated->place.line))
+    const km_axis *stated = set_by_user(spec, key);
+    if (stated)
       km_warn(log, "%s: %s has no effect here; only %s reads it", km_place_text(stated->place).text,
               key->name, km_key_users(key).text);
   }
@@ -120,8 +121,9 @@ typedef struct {
 
 static bool has_same_weights(const void *context, size_t item) {
   const lookup *l = context;
-  return l->tasks[item].recipe.weight_extent.n == l->wanted->recipe.weight_extent.n &&
-         l->tasks[item].recipe.weight_extent.digest == l->wanted->recipe.weight_extent.digest;
+  const km_weight_extent a = l->tasks[item].recipe.weight_extent,
+                         b = l->wanted->recipe.weight_extent;
+  return a.n == b.n && a.digest == b.digest;
 }
 
 static bool seeds_store_other_patterns(const km_task *task) {
@@ -152,4 +154,34 @@ km_status km_audit_seeds(const km_study *study, const km_log *log, km_error *err
   }
   km_hash_index_clear(&index);
   return status;
+}
+
+static km_phrase describe_declarations(const km_function *functions, const char *unknown) {
+  if (!functions) return km_phrase_of(", as neither rule nor patterns.source names one");
+  km_phrase all = {0};
+  km_guess guess = {0};
+  for (const km_function *f = functions; f; f = f->next) {
+    km_phrase names = {0};
+    for (km_declaration d = {0}; km_function_next_declaration(f, &d);) {
+      const km_phrase name = km_phrase_of("%.*s", d.length, d.name);
+      km_phrase_list(&names, name.text);
+      km_guess_consider(&guess, unknown, name.text, name.text);
+    }
+    km_phrase_add(&all, "%s %s takes %s", f == functions ? ":" : ";", f->name,
+                  *names.text ? names.text : "none");
+  }
+  if (*guess.name) km_phrase_add(&all, ". Did you mean %s?", guess.name);
+  return all;
+}
+
+km_status km_audit_parameters(const km_spec *spec, const km_study *study, km_error *err) {
+  for (size_t row = KM_TASK_KEYS; row < spec->keys.count; row++) {
+    const km_key *key = spec->keys.rows[row];
+    const km_function *taker = study->functions;
+    while (taker && !km_function_takes(taker, km_key_leaf(key))) taker = taker->next;
+    if (!taker)
+      return km_refuse(err, km_spec_statement(spec, key)->place, "no function takes %s%s",
+                       key->name, describe_declarations(study->functions, km_key_leaf(key)).text);
+  }
+  return KM_OK;
 }

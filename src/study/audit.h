@@ -1,17 +1,19 @@
-/** Finds keys that a study sets but that have no effect, or hardly the one that is meant. */
+/** Finds keys that a study sets but that have no effect, or probably not the intended one. */
 #ifndef KM_STUDY_AUDIT_H
 #define KM_STUDY_AUDIT_H
 
 #include "study/spec.h"
 
-/** Refuses a key that applies to none of the study's sources. */
-km_status km_audit_sources(const km_spec *spec, km_error *err);
+/** Refuses a key that no pattern source of the study uses, and a graph's key without graph.kind. */
+km_status km_audit_applicable(const km_spec *spec, km_error *err);
 
-/** Warns of each key that no task's rule or integrator reads. A file that states all such keys, as
- *  a resolved study does, was written by the program, so then only overrides get a warning. */
-void km_audit_readers(const km_spec *spec, const km_study *study, const km_log *log);
+/** Refuses a parameter that none of the study's functions takes. Call it after km_expand. */
+km_status km_audit_parameters(const km_spec *spec, const km_study *study, km_error *err);
 
-/** Warns if one matrix of given weights meets the random patterns of several seeds. */
+/** Warns if tasks use one given J with random patterns that differ from seed to seed. */
 km_status km_audit_seeds(const km_study *study, const km_log *log, km_error *err);
+
+/** Warns of keys that no task uses, and of doubtful values, such as a sigma in degrees. */
+void km_audit_settings(const km_spec *spec, const km_study *study, const km_log *log);
 
 #endif

@@ -6,7 +6,6 @@
 #include "study/spelling.h"
 #include "study/values/commas.h"
 
-#include <float.h>
 #include <string.h>
 
 static size_t item_length(const km_item *item) { return item->range ? item->range->count : 1; }
@@ -23,7 +22,7 @@ static km_status keep_text(const km_key *key, km_place place, km_arena **strings
   return *text ? KM_OK : KM_ERR_MEMORY;
 }
 
-/* The function is not loaded yet, and its name is relative to where it was written. */
+/* Records a function's name, for loading later, with the folder that the name is relative to. */
 static km_status keep_function(const km_key *key, const km_node *node, km_arena **strings,
                                km_scalar *value, km_error *err) {
   km_function named = {node->text, .role = key->own.role->name}, *alone = NULL;
@@ -33,22 +32,14 @@ static km_status keep_function(const km_key *key, const km_node *node, km_arena 
   return value->function ? KM_OK : KM_ERR_MEMORY;
 }
 
-/* A parameter's range is of integers if it is written in them, and has no count to divide it. */
-static const km_key *key_of_range(const km_key *key, const km_node *node, km_arena **arena,
-                                  km_error *err) {
-  if (key->kind != KM_KIND_PARAMETER) return key;
+/* A parameter's range is of integers if it is written in integers and is not spaced by a count. */
+static km_key key_of_range(const km_key *key, const km_node *node) {
+  if (key->kind != KM_KIND_PARAMETER) return *key;
   bool whole = true;
-  for (size_t i = 0; i < node->count; i += 2) {
-    const km_spelling field = km_spelling_of(node->children[i]->text);
-    whole &= !km_spelling_is(&field, "count") && km_is_plain_integer(node->children[i + 1]->text);
-  }
-  km_key *numbers = km_arena_allocate(arena, 1, sizeof *numbers, err);
-  if (numbers && whole)
-    *numbers = (km_key){key->name, KM_KIND_INTEGER, .low.integer = -INT64_MAX / 2,
-                        .high.integer = INT64_MAX / 2};
-  else if (numbers)
-    *numbers = (km_key){key->name, KM_KIND_REAL, .low.real = -DBL_MAX, .high.real = DBL_MAX};
-  return numbers;
+  for (size_t i = 0; i < node->count; i += 2)
+    whole &= !km_spelling_is(node->children[i]->text, "count") &&
+             km_is_plain_integer(node->children[i + 1]->text);
+  return km_range_key(key->name, whole);
 }
 
 static bool takes_numbers(const km_key *key) {
@@ -59,9 +50,9 @@ static km_status parse_item(const km_key *key, const km_node *node, const km_sto
                             km_item *item, km_error *err) {
   if (node->type == KM_NODE_MAPPING && takes_numbers(key)) {
     km_range *range = km_arena_allocate(storage->scratch, 1, sizeof *range, err);
+    const km_key numbers = key_of_range(key, node);
     item->range = range;
-    item->range_key = range ? key_of_range(key, node, storage->scratch, err) : NULL;
-    return item->range_key ? km_range_parse(item->range_key, node, range, err) : KM_ERR_MEMORY;
+    return range ? km_range_parse(&numbers, node, range, err) : KM_ERR_MEMORY;
   }
   const km_status status = km_scalar_parse(key, node, &item->value, err);
   if (status != KM_OK) return status;
@@ -75,8 +66,7 @@ static km_status parse_item(const km_key *key, const km_node *node, const km_sto
 }
 
 static bool says_none(const km_node *node) {
-  const km_spelling typed = km_spelling_of(node->text);
-  return node->type == KM_NODE_NULL || km_spelling_is(&typed, "none") ||
+  return node->type == KM_NODE_NULL || km_spelling_is(node->text, "none") ||
          (node->type == KM_NODE_LIST && node->count == 0);
 }
 
@@ -123,7 +113,7 @@ void km_axis_write(const km_axis *axis, FILE *out) {
   for (size_t i = 0; i < axis->item_count; i++) {
     if (i > 0) fputs(", ", out);
     if (axis->items[i].range)
-      km_range_write(axis->items[i].range_key, axis->items[i].range, out);
+      km_range_write(axis->items[i].range, out);
     else
       km_scalar_write(key, axis->items[i].value, out);
   }
@@ -139,10 +129,9 @@ unsigned km_axis_choices(const km_axis *axis) {
 km_scalar km_axis_at(const km_axis *axis, km_cursor cursor) {
   const km_item *item = &axis->items[cursor.item];
   if (!item->range) return item->value;
-  const km_scalar number = km_range_at(item->range_key, item->range, cursor.index);
+  const km_scalar number = km_range_at(item->range, cursor.index);
   if (axis->key->kind != KM_KIND_PARAMETER) return number;
-  if (item->range_key->kind == KM_KIND_INTEGER)
-    return (km_scalar){.parameter = {KM_INTEGER, .integer = number.integer}};
+  if (item->range->whole) return (km_scalar){.parameter = {KM_INTEGER, .integer = number.integer}};
   return (km_scalar){.parameter = {KM_REAL, .real = number.real}};
 }
 

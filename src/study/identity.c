@@ -15,7 +15,7 @@ static bool matters(km_likeness likeness, const km_key *key, const km_task *task
   case KM_SAME_POINT: return key != &km_keys[KM_KEY_SEED] && matters(KM_SAME_ROW, key, task);
   case KM_SAME_MEANS: return key == &km_keys[KM_KEY_THRESHOLD] || matters(KM_SAME_POINT, key, task);
   case KM_SAME_NETWORK: return key->flags & KM_NETWORK && !(key->flags & KM_INDIRECT);
-  case KM_SAME_OWN_PICTURES: return key == &km_keys[KM_KEY_SOURCE] || key == &km_keys[KM_KEY_N];
+  case KM_SAME_SOURCE_FUNCTION: return key == &km_keys[KM_KEY_SOURCE] || key == &km_keys[KM_KEY_N];
   case KM_SAME_ENGINE: return !(key->flags & (KM_NETWORK | KM_PER_TRIAL));
   case KM_SAME_SINGLE_VALUES: return key->flags & KM_SINGLE_VALUE;
   case KM_SAME_IMAGE_SOURCE: return key->flags & KM_READING;
@@ -25,7 +25,7 @@ static bool matters(km_likeness likeness, const km_key *key, const km_task *task
   return false;
 }
 
-static bool contents_matter(km_likeness likeness) { return likeness <= KM_SAME_OWN_PICTURES; }
+static bool contents_matter(km_likeness likeness) { return likeness <= KM_SAME_SOURCE_FUNCTION; }
 
 const km_key *km_differing_key(km_likeness likeness, const km_task *a, const km_task *b) {
   for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++)
@@ -39,16 +39,14 @@ static uint64_t hash_of(km_likeness likeness, const km_task *task) {
     if (matters(likeness, key, task)) hash = km_scalar_hash(hash, key, task);
   if (!contents_matter(likeness)) return hash;
   hash = km_parameters_hash(hash, task->parameters);
-  hash = km_hash(hash, &task->recipe.extent.digest, sizeof task->recipe.extent.digest);
-  hash = km_hash(hash, &task->recipe.graph_extent.digest, sizeof task->recipe.graph_extent.digest);
-  return km_hash(hash, &task->recipe.weight_extent.digest,
-                 sizeof task->recipe.weight_extent.digest);
+  hash = km_hash(hash, &task->recipe.extent.digest, sizeof(uint64_t));
+  hash = km_hash(hash, &task->recipe.graph_extent.digest, sizeof(uint64_t));
+  return km_hash(hash, &task->recipe.weight_extent.digest, sizeof(uint64_t));
 }
 
 uint64_t km_task_hash(const km_task *task) { return hash_of(KM_SAME_TASK, task); }
 
-/* The digest is of the values alone, but a block and a lattice depend on the length of a row too.
- */
+/* The digest covers only pixel values, but a square hole and a lattice depend on the width too. */
 static bool images_differ(const km_task *a, const km_task *b) {
   const bool have_blocks = a->cue.hole == KM_HOLE_BLOCK && b->cue.hole == KM_HOLE_BLOCK;
   const bool are_lattices =
@@ -66,7 +64,7 @@ size_t km_task_difference(const km_task *a, const km_task *b, const char **name)
       continue;
     count++;
     if (!first) first = key->name;
-    /* Changes in the pixels, N, P and the levels may all follow from such a key. */
+    /* Changes in the pixels, N, P and the levels may all follow from a KM_READING key. */
     if (!cause && key->flags & KM_READING) cause = key->name;
   }
   const char *parameter = NULL;

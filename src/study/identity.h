@@ -1,55 +1,55 @@
-/** Comparing and hashing tasks by some of their keys. */
+/** Compares and hashes tasks by subsets of their keys. A task's identity is the subset that decides
+ *  the outcome of its trials, and is what a result file recognises finished work by. */
 #ifndef KM_STUDY_IDENTITY_H
 #define KM_STUDY_IDENTITY_H
 
 #include "base/hash_index.h"
 #include "study/keys.h"
 
-/** The respects in which two tasks can be alike. The first six go by parameters too, and by what
- *  fonts and files hold, not their names. A function goes by its name, whatever its code. */
+/** The ways in which two tasks can be alike. For the first six, a km_task_index also compares the
+ *  parameters and the contents of fonts and files. Functions are compared by name, not by code. */
 typedef enum {
-  /** All that decides a trial's rho, up to rounding: P and not C, and not `trials`, `targets`,
-   *  `compute.*` or, unless the task acts on it, `threshold`. This is a task's identity. */
+  /** The identities are equal. They include P but not C, and leave out the KM_SINGLE_VALUE keys,
+   *  except for `threshold` if km_task_acts_on_threshold. */
   KM_SAME_TASK,
-  KM_SAME_ROW,   /**< Also C: two loads that round to one P are one task, but each gets its row. */
-  KM_SAME_POINT, /**< The same, but for the seed. */
-  KM_SAME_MEANS, /**< Also the threshold, so that their results may be averaged. */
-  KM_SAME_NETWORK,
-  KM_SAME_OWN_PICTURES, /**< One function of a user's, with one N and the same parameters. */
-  KM_SAME_ENGINE,       /**< Given one network. */
-  KM_SAME_SINGLE_VALUES,
-  KM_SAME_IMAGE_SOURCE, /**< One font or file, read in one way. */
-  KM_SAME_WEIGHT_FILE,  /**< These two go by N too, as an edge list has no size of its own. */
-  KM_SAME_GRAPH_FILE
+  KM_SAME_ROW,   /**< The identities and C are equal. Two loads that round to one P get two rows. */
+  KM_SAME_POINT, /**< The identities and C are equal, except perhaps for the seed. */
+  KM_SAME_MEANS, /**< The points and thresholds are equal, so the results may be averaged. */
+  KM_SAME_NETWORK,         /**< The tasks can share one J. */
+  KM_SAME_SOURCE_FUNCTION, /**< They get their patterns from one user's function, with one N. */
+  KM_SAME_ENGINE,          /**< They differ only in KM_NETWORK and KM_PER_TRIAL keys. */
+  KM_SAME_SINGLE_VALUES,   /**< They agree in every KM_SINGLE_VALUE key. */
+  KM_SAME_IMAGE_SOURCE,    /**< They read one font or pattern file with equal settings. */
+  KM_SAME_WEIGHT_FILE,     /**< They read J from one file with one N, which sizes an edge list. */
+  KM_SAME_GRAPH_FILE       /**< They read the graph from one file with one N. */
 } km_likeness;
 
-/** The first of the keys of that respect in which two tasks differ, or NULL. */
+/** Returns the first key that matters to `likeness` and differs between the tasks, or NULL. */
 const km_key *km_differing_key(km_likeness likeness, const km_task *a, const km_task *b);
 
-/** Of its identity. No file keeps it. */
+/** Hashes a task's identity. No file stores the hash, so it may change between releases. */
 uint64_t km_task_hash(const km_task *task);
 
-/** Counts the parts of their identities in which two tasks differ, and names the likeliest cause in
- *  `*name` (which may be NULL). Changed pixels are named as `patterns.path` or `patterns.font`,
- *  unless another key explains them, and changed weights as `learning.weights` or `graph.path`. */
+/** Counts the differences between two identities. Unless `name` is NULL, it gets the key that
+ *  most likely caused them, such as "graph.path" if the contents of a graph's file differ. */
 size_t km_task_difference(const km_task *a, const km_task *b, const char **name);
 
-/** Whether the trials of two tasks can run side by side in one engine. */
+/** Tells whether the trials of two tasks can run side by side in one engine. */
 static inline bool km_tasks_share_engine(const km_task *a, const km_task *b) {
   return a == b || (a->network == b->network && !km_differing_key(KM_SAME_ENGINE, a, b));
 }
 
-/** Finds the first task of an array that is like another. `index` starts zeroed. */
+/** A hash index for finding alike tasks in an array. Set `likeness`, and zero `index`. */
 typedef struct {
   km_likeness likeness;
   km_hash_index index;
 } km_task_index;
 
-/** The entered task that is like `wanted`, if there is one. */
+/** Tells whether an indexed task is like `wanted`, and if so sets `*found` to its position. */
 bool km_task_index_find(const km_task_index *index, const km_task *tasks, const km_task *wanted,
                         size_t *found);
 
-/** Enters `tasks[item]`. `*first` is the earliest entered task like it, which may be `item`. */
+/** Sets `*first` to the indexed task that is like `tasks[item]`, or to `item`, which it indexes. */
 km_status km_task_index_enter(km_task_index *index, const km_task *tasks, size_t item,
                               size_t *first, km_error *err);
 

@@ -6,11 +6,11 @@
 
 typedef struct {
   const char *key, *path; /**< The key that names the file, such as "graph.path", and its value. */
-  size_t position;        /**< Where the walk goes on. */
+  size_t position;        /**< The state of the iteration, for km_study_next_input_file. */
 } km_input_file;
 
 /** Steps through the files, starting from a zeroed `file`, and returns false past the last. A file
- *  comes again if the tasks alternate between files. */
+ *  may come more than once, and for patterns.font `path` may be the name of a font family. */
 bool km_study_next_input_file(const km_study *study, km_input_file *file);
 
 #endif

@@ -1,37 +1,15 @@
 #include "study/inputs.h"
 
 #include "base/allocation.h"
+#include "study/limits.h"
+#include "study/spelling.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
-
-km_inputs km_inputs_start(km_study *study, const km_study_options *options) {
-  return (km_inputs){study,
-                     options,
-                     .images.likeness = KM_SAME_IMAGE_SOURCE,
-                     .weights.likeness = KM_SAME_WEIGHT_FILE,
-                     .graphs.likeness = KM_SAME_GRAPH_FILE,
-                     .pictures.likeness = KM_SAME_OWN_PICTURES};
-}
+#include <string.h>
 
 void km_inputs_clear(km_inputs *inputs) {
-  free(inputs->askers);
-  km_hash_index_clear(&inputs->images.index);
-  km_hash_index_clear(&inputs->weights.index);
-  km_hash_index_clear(&inputs->graphs.index);
-  km_hash_index_clear(&inputs->pictures.index);
-}
-
-typedef km_status inspect_fn(const km_study_options *options, const km_task *task,
-                             km_extent *extent, km_error *err);
-
-static km_status inspect_images(const km_study_options *options, const km_task *task,
-                                km_extent *extent, km_error *err) {
-  if (!options->inspect_patterns)
-    return km_fail(err, KM_ERR_INPUT, "only random patterns can be used here");
-  km_pattern_settings settings = task->recipe.patterns;
-  settings.n = settings.count = 0; /* The inspection finds N and P. */
-  return options->inspect_patterns(options->inspect_context, &settings, &extent->patterns, err);
+  free(inputs->first_tasks);
+  for (size_t k = 0; k < KM_INPUT_KINDS; k++) km_hash_index_clear(&inputs->indexes[k].index);
 }
 
 static km_status inspect_matrix(const km_study_options *options, km_weight_file file,
@@ -51,20 +29,20 @@ static km_weight_extent matrix_extent_of(km_extent found) {
                             found.weights.columns ? 0 : found.weights.entries};
 }
 
-static km_status inspect_weights(const km_study_options *options, const km_task *task,
-                                 km_extent *extent, km_error *err) {
-  return inspect_matrix(options, task->recipe.weights, extent, err);
-}
-
-static km_status inspect_graph(const km_study_options *options, const km_task *task,
-                               km_extent *extent, km_error *err) {
-  return inspect_matrix(options, km_recipe_file(&task->recipe, true), extent, err);
-}
-
-static km_status inspect_own(const km_study_options *options, const km_task *task,
-                             km_extent *extent, km_error *err) {
-  *extent = (km_extent){.patterns.n = task->recipe.patterns.n};
-  return options->inspect_own(options->inspect_context, task, &extent->patterns.shape, err);
+static km_status inspect(const km_study_options *options, km_input_kind kind, const km_task *task,
+                         km_extent *extent, km_error *err) {
+  km_pattern_settings settings = task->recipe.patterns;
+  if (kind == KM_INPUT_WEIGHTS || kind == KM_INPUT_GRAPH)
+    return inspect_matrix(options, km_recipe_file(&task->recipe, kind == KM_INPUT_GRAPH), extent,
+                          err);
+  if (kind == KM_INPUT_SHAPE) {
+    *extent = (km_extent){.patterns.n = settings.n};
+    return options->inspect_own(options->inspect_context, task, &extent->patterns.shape, err);
+  }
+  if (!options->inspect_patterns)
+    return km_fail(err, KM_ERR_INPUT, "only random patterns can be used here");
+  settings.n = settings.count = 0; /* The inspection finds N and P. */
+  return options->inspect_patterns(options->inspect_context, &settings, &extent->patterns, err);
 }
 
 static km_status recall(const km_findings *recorded, size_t item, km_extent *extent,
@@ -75,67 +53,43 @@ static km_status recall(const km_findings *recorded, size_t item, km_extent *ext
   return KM_OK;
 }
 
-/* Measures only for the first of the tasks that `index` takes to be alike. */
-static km_status find(km_inputs *inputs, km_task_index *index, inspect_fn *inspect, km_place place,
-                      const km_task *task, km_extent *extent, km_error *err) {
+km_status km_inputs_find(km_inputs *inputs, km_input_kind kind, km_place place, km_task *task,
+                         km_error *err) {
+  static const km_likeness same_input[] = {[KM_INPUT_IMAGES] = KM_SAME_IMAGE_SOURCE,
+                                           [KM_INPUT_SHAPE] = KM_SAME_SOURCE_FUNCTION,
+                                           [KM_INPUT_WEIGHTS] = KM_SAME_WEIGHT_FILE,
+                                           [KM_INPUT_GRAPH] = KM_SAME_GRAPH_FILE};
   km_study *study = inputs->study;
   const size_t item = study->extent_count;
   km_status status =
-      km_reserve(&inputs->askers, &inputs->asker_capacity, item + 1, sizeof *task, err);
+      km_reserve(&inputs->first_tasks, &inputs->task_capacity, item + 1, sizeof *task, err);
   if (status == KM_OK)
-    status = km_reserve(&study->extents, &inputs->extent_capacity, item + 1, sizeof *extent, err);
+    status =
+        km_reserve(&study->extents, &inputs->extent_capacity, item + 1, sizeof(km_extent), err);
   if (status != KM_OK) return status;
-  inputs->askers[item] = *task;
+  inputs->first_tasks[item] = *task;
+  inputs->indexes[kind].likeness = same_input[kind];
   size_t first;
-  status = km_task_index_enter(index, inputs->askers, item, &first, err);
+  status = km_task_index_enter(&inputs->indexes[kind], inputs->first_tasks, item, &first, err);
   if (status != KM_OK) return status;
+  km_extent *found = &study->extents[first];
   if (first == item) {
     const km_study_options *options = inputs->options;
-    km_extent *added = &study->extents[study->extent_count++];
-    status = options->recorded ? recall(options->recorded, item, added, err)
-                               : inspect(options, task, added, err);
+    study->extent_count++;
+    status = options->recorded ? recall(options->recorded, item, found, err)
+                               : inspect(options, kind, task, found, err);
     if (status != KM_OK) return km_locate(err, place, status);
   }
-  *extent = study->extents[first];
+  if (kind == KM_INPUT_IMAGES) task->recipe.extent = found->patterns;
+  if (kind == KM_INPUT_SHAPE) task->recipe.extent.shape = found->patterns.shape;
+  if (kind == KM_INPUT_WEIGHTS) task->recipe.weight_extent = matrix_extent_of(*found);
+  if (kind == KM_INPUT_GRAPH) task->recipe.graph_extent = matrix_extent_of(*found);
   return KM_OK;
-}
-
-km_status km_inputs_find_images(km_inputs *inputs, km_place place, km_task *task, km_error *err) {
-  km_extent found;
-  const km_status status = find(inputs, &inputs->images, inspect_images, place, task, &found, err);
-  if (status != KM_OK) return status;
-  task->recipe.extent = found.patterns;
-  if (task->recipe.extent.n >= 1 && task->recipe.extent.n <= INT32_MAX &&
-      task->recipe.extent.available >= 1)
-    return KM_OK;
-  return km_refuse(err, place, "cannot store %" PRId64 " patterns of %" PRId64 " pixels",
-                   task->recipe.extent.available, task->recipe.extent.n);
-}
-
-km_status km_inputs_find_weights(km_inputs *inputs, km_place place, km_task *task, km_error *err) {
-  km_extent found;
-  const km_status status =
-      find(inputs, &inputs->weights, inspect_weights, place, task, &found, err);
-  if (status == KM_OK) task->recipe.weight_extent = matrix_extent_of(found);
-  return status;
-}
-
-km_status km_inputs_find_graph(km_inputs *inputs, km_place place, km_task *task, km_error *err) {
-  km_extent found;
-  const km_status status = find(inputs, &inputs->graphs, inspect_graph, place, task, &found, err);
-  if (status == KM_OK) task->recipe.graph_extent = matrix_extent_of(found);
-  return status;
-}
-
-km_status km_inputs_find_shape(km_inputs *inputs, km_place place, km_task *task, km_error *err) {
-  km_extent found;
-  const km_status status = find(inputs, &inputs->pictures, inspect_own, place, task, &found, err);
-  if (status == KM_OK) task->recipe.extent.shape = found.patterns.shape;
-  return status;
 }
 
 static km_status add_function(const km_study_options *options, const km_function *wanted,
                               km_study *study, km_error *err) {
+  if (km_functions_find(study->functions, wanted)) return KM_OK;
   if (options->load) return options->load(options->inspect_context, wanted, study, err);
   if (!options->recorded)
     return km_fail(err, KM_ERR_INPUT,
@@ -146,13 +100,53 @@ static km_status add_function(const km_study_options *options, const km_function
   return km_functions_add(&study->functions, known, &study->strings, err) ? KM_OK : KM_ERR_MEMORY;
 }
 
-km_status km_inputs_find_function(km_inputs *inputs, km_place place, const km_function **function,
-                                  km_error *err) {
-  km_study *study = inputs->study;
-  if (!km_functions_find(study->functions, *function)) {
-    const km_status status = add_function(inputs->options, *function, study, err);
-    if (status != KM_OK) return km_locate(err, place, status);
+static const char *name_of(const char *key) { return strchr(key, '.') + 1; }
+
+static km_status check_required(const km_function *function, km_parameters stated, km_place place,
+                                km_error *err) {
+  for (km_declaration d = {0}; km_function_next_declaration(function, &d);) {
+    const km_phrase key = km_phrase_of("parameters.%.*s", d.length, d.name);
+    if (!d.is_required || km_parameters_find(stated, key.text)) continue;
+    km_guess guess = {0};
+    for (const km_parameter *p = stated.items; p < stated.items + stated.count; p++)
+      if (!km_function_takes(function, name_of(p->key)))
+        km_guess_consider(&guess, name_of(p->key), name_of(key.text), p->key);
+    return km_refuse(err, place, "%s needs %s%s%s", function->name, key.text,
+                     *guess.name ? ", but the study has " : "", guess.name);
   }
-  *function = km_functions_find(study->functions, *function);
+  return KM_OK;
+}
+
+static bool is_taken(const km_task *task, const char *key) {
+  for (km_role role = 0; role < KM_ROLES; role++)
+    if (task->functions[role] && km_function_takes(task->functions[role], name_of(key)))
+      return true;
+  return false;
+}
+
+km_status km_inputs_load_functions(km_inputs *inputs, const km_layer *layer, km_task *task,
+                                   km_error *err) {
+  const km_parameters stated = task->parameters;
+  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {
+    const km_function *named = key->own.role ? km_scalar_get(key, task).function : NULL;
+    if (!named) continue;
+    const km_place place = km_layer_find(layer, key)->place;
+    km_status status = add_function(inputs->options, named, inputs->study, err);
+    if (status != KM_OK) return km_locate(err, place, status);
+    const km_function *loaded = km_functions_find(inputs->study->functions, named);
+    task->functions[key->own.role - km_roles] = loaded;
+    status = check_required(loaded, stated, place, err);
+    if (status != KM_OK) return status;
+  }
+
+  km_parameter taken[KM_MAX_PARAMETERS];
+  size_t count = 0;
+  for (size_t k = 0; k < stated.count; k++)
+    if (is_taken(task, stated.items[k].key)) taken[count++] = stated.items[k];
+  task->parameters = (km_parameters){0};
+  if (count == 0) return KM_OK;
+  km_parameter *kept = km_arena_allocate(&inputs->study->strings, count, sizeof *kept, err);
+  if (!kept) return KM_ERR_MEMORY;
+  task->parameters = (km_parameters){memcpy(kept, taken, count * sizeof *kept), count};
   return KM_OK;
 }

@@ -10,14 +10,10 @@
 
 /* These names are in the order of the KM_SAVE_ bits. */
 static const char *save_name(size_t index) {
-  static const char *const names[] = {"patterns", "weights",      "states",
-                                      "overlaps", "trajectories", "spectra"};
-  return index < KM_COUNT(names) ? names[index] : NULL;
+  return KM_NAME_AT(index, "patterns", "weights", "states", "overlaps", "trajectories", "spectra");
 }
 
-static const char *truth_name(size_t index) {
-  return index == 0 ? "false" : index == 1 ? "true" : NULL;
-}
+static const char *truth_name(size_t index) { return KM_NAME_AT(index, "false", "true"); }
 
 static const char *const *truth_aliases(int truth) {
   static const char *const aliases[][4] = {{"no", "off", "0"}, {"yes", "on", "1"}};
@@ -324,7 +320,7 @@ bool km_key_opens_section(const km_key *key) {
   return prefix && (key == km_keys || strncmp(key->name, key[-1].name, prefix) != 0);
 }
 
-/* Adds "a, b or c": the choices whose bits are set. */
+/* Appends the names of the choices whose bits are set, in the form "a, b or c". */
 static void add_choices(km_phrase *phrase, const char *(*name)(size_t), unsigned chosen) {
   size_t left = 0;
   for (size_t i = 0; name(i); i++) left += chosen >> i & 1;

@@ -16,59 +16,59 @@ typedef enum {
   KM_KIND_CASES
 } km_kind;
 
-/** One value of a key, whose kind says which member holds. */
+/** One value of a key. The key's kind says which member is in use. */
 typedef union {
   km_shape shape;
   int64_t integer;
   double real;
   struct {
     int choice;
-    const km_function *function; /**< NULL unless the choice is the key's `own`. */
+    const km_function *function; /**< The user's function, or NULL for a built-in choice. */
   };
   const char *text;
   km_value parameter;
 } km_scalar;
 
+/** The bits of a key's `flags`. identity.h explains a task's identity. */
 enum {
-  KM_SINGLE_VALUE = 1, /**< It cannot be swept, and is no part of a task's identity. */
-  KM_NETWORK = 2,      /**< It decides the network. */
-  KM_READING = 4,      /**< It decides the pixels that a font or a file yields. */
-  KM_INDIRECT = 8,     /**< Only its outcome, such as P, is part of a task's identity. */
-  KM_ABOVE_LOW = 16,   /**< `low` itself is not accepted. */
-  KM_PER_TRIAL = 32,   /**< Trials that differ in it can run side by side in one engine. */
-  KM_BOOLEAN = 64,     /**< Its choices are false and true, which YAML and columns hold as such. */
-  KM_SET = 128         /**< A list is no sweep, but any number of its choices. */
+  KM_SINGLE_VALUE = 1, /**< The key cannot be swept, and is not part of a task's identity. */
+  KM_NETWORK = 2,      /**< The key affects the network. */
+  KM_READING = 4,      /**< The key affects the pixels that are read from a font or a file. */
+  KM_INDIRECT = 8,   /**< The identity has the key's effect, such as P for C, and not its value. */
+  KM_ABOVE_LOW = 16, /**< The lower bound is exclusive. */
+  KM_PER_TRIAL = 32, /**< Trials that differ in the key can run side by side in one engine. */
+  KM_BOOLEAN = 64,   /**< The choices are false and true, and are written as booleans. */
+  KM_SET = 128       /**< A list selects several choices at once, and is not a sweep. */
 };
 
 typedef struct {
-  const char *name; /**< Dotted. */
+  const char *name; /**< The full name, such as "patterns.size". */
   km_kind kind;
   unsigned flags;
-  size_t offset; /**< In km_task. */
+  size_t offset; /**< The offset of the key's member in km_task. */
 
-  km_scalar low, high;
-  const char *word; /**< Stands for the number `word_value`, which may be out of bounds. */
+  km_scalar low, high; /**< The bounds of a numeric key. */
+  const char *word;    /**< A word, such as "all", for `word_value`, which may be out of bounds. */
   int64_t word_value;
-  const char *(*choice)(size_t index);
-  const char *const *(*aliases)(int choice);
+  const char *(*choice)(size_t index);       /**< Returns a choice's name, or NULL past the last. */
+  const char *const *(*aliases)(int choice); /**< Returns a choice's other names, up to a NULL. */
   /** If the key may name a user's function, this has its role and the choice that stands for it. */
   struct {
     const km_role_row *role; /**< NULL if the key takes no function. */
     int choice;
   } own;
-  bool (*is_path)(const char *text); /**< Whether a value is a path, to be made absolute. */
+  bool (*is_path)(const char *text); /**< Tells whether a value is a path, to be made absolute. */
 
-  unsigned sources;     /**< Bit s is set if it applies to source s. 0 for all. */
-  unsigned integrators; /**< Likewise, for those that read it. */
-  unsigned graphs;      /**< Likewise. */
-  unsigned rule_reads;  /**< Its KM_READS_ bit, if only some rules read it. */
+  /** Masks of the pattern sources, integrators and graph kinds that use the key. 0 means all. */
+  unsigned sources, integrators, graphs;
+  unsigned rule_reads; /**< The key's KM_READS_ bit if only some rules read it, and otherwise 0. */
 
-  const char *fallback;  /**< The default, as a user would type it. */
-  const char *otherwise; /**< Where there is no default: what leaving the key out means. */
+  const char *fallback;  /**< The default, as a user would type it, or NULL. */
+  const char *otherwise; /**< For a key with no default, says in the help what omitting it means. */
   const char *help;
 } km_key;
 
-/** The rows with fixed positions. Those up to the seed are columns of every result file. */
+/** The indices of the first keys. Those up to the seed are columns of every result file. */
 enum {
   KM_KEY_RULE,
   KM_KEY_N,
@@ -87,8 +87,8 @@ enum {
 extern const km_key km_keys[];
 extern const size_t km_key_count;
 
-/** The table ends with the row that stands for all parameters, and the four keys of the whole
- *  study. All before them are a task's columns. */
+/** The first KM_TASK_KEYS rows are members of a task. Then come one row that stands for all
+ *  parameters, and the four keys that belong to the whole study. */
 #define KM_KEY_COUNT km_key_count
 #define KM_KEY_CASES (km_key_count - 1)
 #define KM_KEY_SAVE (km_key_count - 2)
@@ -103,34 +103,34 @@ typedef struct {
   size_t count;
 } km_key_list;
 
-/** The key of one parameter. It borrows the name, "parameters.NAME". */
+/** Returns the key of one parameter. It borrows `name`, which is "parameters.NAME". */
 static inline km_key km_parameter_key(const char *name) {
   return (km_key){name, KM_KIND_PARAMETER, .flags = KM_NETWORK};
 }
 
-/** The key with exactly this name, or NULL. */
+/** Returns the key with exactly this name, or NULL. */
 const km_key *km_key_named(const char *name);
 
-/** The name without its section. */
+/** Returns the name without its section, such as "size" for patterns.size. */
 const char *km_key_leaf(const km_key *key);
 
-/** "patterns" for patterns.size; empty at the top level. A section's rows are adjacent. */
+/** Returns the section, such as "patterns" for patterns.size, or "" for a top-level key. */
 km_phrase km_key_section(const km_key *key);
 
-/** Whether this is the first row of a section. */
+/** Tells whether the key is the first of a section. A section's keys are adjacent in the table. */
 bool km_key_opens_section(const km_key *key);
 
-/** `sources` has bit s set for source s. */
+/** Tells whether the key applies to any pattern source s whose bit s is set in `sources`. */
 static inline bool km_key_applies(const km_key *key, unsigned sources) {
   return !key->sources || (key->sources & sources);
 }
 
-/** Likewise, for kinds of graph. */
+/** Tells whether the key applies to any graph kind g whose bit g is set in `graphs`. */
 static inline bool km_key_wires(const km_key *key, unsigned graphs) {
   return !key->graphs || (key->graphs & graphs);
 }
 
-/** Whether its value is part of every task's identity. */
+/** Tells whether the key's value is part of every task's identity. */
 static inline bool km_key_identifies(const km_key *key) {
   return !(key->flags & (KM_SINGLE_VALUE | KM_INDIRECT));
 }
@@ -139,16 +139,16 @@ static inline bool km_key_is_numeric(const km_key *key) {
   return key->kind == KM_KIND_INTEGER || key->kind == KM_KIND_REAL;
 }
 
-/** The default of patterns.levels, which is the one that depends on another key. */
+/** Returns the default of patterns.levels, which depends on the source. 0 means continuous. */
 static inline int64_t km_default_levels(int source) { return km_source_is_drawn(source) ? 8 : 0; }
 
-/** "random or file", for the sources whose bits are set. */
+/** Names the pattern sources whose bits are set, as in "random or file". */
 km_phrase km_sources_text(unsigned sources);
 
-/** "a whole number from 2 to 32, or exact" */
+/** Describes the values that a key accepts, as in "a whole number from 2 to 32, or exact". */
 km_phrase km_key_accepts(const km_key *key);
 
-/** "rule diederich-opper-2 or pseudoinverse"; empty if every task uses the key. */
+/** Names the tasks that use a key, as in "graph.kind lattice". It is empty if all tasks do. */
 km_phrase km_key_users(const km_key *key);
 
 #endif

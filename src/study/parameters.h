@@ -1,4 +1,4 @@
-/** The values that a task passes to its functions. */
+/** Parameters are the named values that a task passes to a user's Python functions. */
 #ifndef KM_STUDY_PARAMETERS_H
 #define KM_STUDY_PARAMETERS_H
 
@@ -14,27 +14,27 @@ typedef enum { KM_UNSET, KM_INTEGER, KM_REAL, KM_FLAG, KM_WORD } km_value_type;
 typedef struct {
   km_value_type type;
   union {
-    int64_t integer; /**< Also a flag. */
+    int64_t integer; /**< An integer, or 0 or 1 for a KM_FLAG. */
     double real;
     const char *word;
   };
 } km_value;
 
 typedef struct {
-  const char *key; /**< "parameters.NAME" */
+  const char *key; /**< The full name, "parameters.NAME". */
   km_value value;
 } km_parameter;
 
-/** Sorted by key. */
+/** A task's parameters, sorted by key. */
 typedef struct {
   km_parameter *items;
   size_t count;
 } km_parameters;
 
-/** NULL if there is none of that key. */
+/** Returns the parameter with this key, or NULL. */
 km_parameter *km_parameters_find(km_parameters parameters, const char *key);
 
-/** KM_UNSET if there is none. */
+/** Returns the value of the parameter with this key. Its type is KM_UNSET if there is none. */
 km_value km_parameters_get(km_parameters parameters, const char *key);
 
 /** Counts the keys in which two sets differ, and names the first in `*key` if there is any. */
@@ -44,10 +44,10 @@ uint64_t km_parameters_hash(uint64_t hash, km_parameters parameters);
 
 bool km_values_differ(km_value a, km_value b);
 
-/** A number or a flag as a double, and anything else as NaN. */
+/** Returns a number or a flag as a double, and NaN for any other value. */
 double km_value_number(km_value value);
 
-/** As tables show it, and empty if unset. It may be written to `room`. */
+/** Returns the value as text for tables, or "" if it is unset. The text may be stored in `room`. */
 const char *km_value_text(km_value value, km_label *room);
 
 #endif

@@ -27,10 +27,10 @@ typedef struct {
   char text[KM_MAX_TEXT_BYTES + 1];
   size_t length;
   bool too_long;
-} route;
+} path_buffer;
 
-/* Drops empty and "." steps. ".." stays, since where it leads depends on symbolic links. */
-static void follow(route *r, const char *path, size_t length) {
+/* Drops empty and "." components. ".." stays, as where it leads depends on symbolic links. */
+static void append(path_buffer *r, const char *path, size_t length) {
   for (size_t at = 0, step; at < length; at += step + 1) {
     step = strcspn(path + at, "/");
     if (step == 0 || (step == 1 && path[at] == '.')) continue;
@@ -42,30 +42,30 @@ static void follow(route *r, const char *path, size_t length) {
   }
 }
 
-static km_status start_from(route *r, km_place written, km_error *err) {
+static km_status start_from(path_buffer *r, km_place written, km_error *err) {
   const char *file = written.line ? written.origin : "";
   if (*file != '/') {
     char working[KM_MAX_TEXT_BYTES];
     if (!getcwd(working, sizeof working))
       return km_refuse(err, written, "cannot find the working directory: %s", strerror(errno));
-    follow(r, working, strlen(working));
+    append(r, working, strlen(working));
   }
-  follow(r, file, (size_t)(base_name(file) - file));
+  append(r, file, (size_t)(base_name(file) - file));
   return KM_OK;
 }
 
 km_status km_path_resolve(const char *path, km_place written, km_arena **arena, const char **out,
                           km_error *err) {
-  route r = {0};
+  path_buffer r = {0};
   const char *home = strncmp(path, "~/", 2) == 0 ? getenv("HOME") : NULL;
   if (home && *home == '/') {
-    follow(&r, home, strlen(home));
+    append(&r, home, strlen(home));
     path++;
   } else if (*path != '/') {
     const km_status status = start_from(&r, written, err);
     if (status != KM_OK) return status;
   }
-  follow(&r, path, strlen(path));
+  append(&r, path, strlen(path));
   if (r.length == 0) r.text[r.length++] = '/';
   if (r.too_long)
     return km_refuse(err, written, "the full path of '%s' is longer than the limit of %d bytes",

@@ -6,7 +6,7 @@
 #include "base/arena.h"
 #include "base/text.h"
 
-/** Whether a font is given as a file, by a slash or a font's extension, and not as a family. */
+/** Tells a font file, which has a slash or an extension such as .ttf, from a font family's name. */
 bool km_path_names_font(const char *text);
 
 /** Makes a path absolute. It is relative to the file in which it was written, or to the working
@@ -14,10 +14,11 @@ bool km_path_names_font(const char *text);
 km_status km_path_resolve(const char *path, km_place written, km_arena **arena, const char **out,
                           km_error *err);
 
-/** Whether the text is safe as the name of a file. */
+/** Tells whether the text can name a file: 1 to KM_MAX_NAME_BYTES bytes, all printable, with no
+ *  slash or leading dot. */
 bool km_name_is_safe(const char *name);
 
-/** The stem of a file's name, made safe. */
+/** Returns a file's name without its folder or extension, changed to satisfy km_name_is_safe. */
 km_phrase km_name_from_path(const char *path);
 
 #endif

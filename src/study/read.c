@@ -3,10 +3,9 @@
 #include "base/allocation.h"
 #include "base/file_system.h"
 #include "study/audit.h"
-#include "study/emit/resolved_yaml.h"
+#include "study/emit/emit.h"
 #include "study/expand.h"
 #include "study/limits.h"
-#include "study/own_code.h"
 #include "study/paths.h"
 #include "study/strategy.h"
 
@@ -19,8 +18,8 @@ static unsigned chosen_set(const km_spec *spec, size_t row) {
   return stated ? km_axis_choices(stated) : 0;
 }
 
-static km_status set_own_keys(const km_spec *spec, const char *path, km_study *study,
-                              km_error *err) {
+static km_status set_study_keys(const km_spec *spec, const char *path, km_study *study,
+                                km_error *err) {
   const km_axis *named = km_layer_own(&spec->base, &km_keys[KM_KEY_NAME]);
   const km_phrase stem = km_name_from_path(path);
   const char *name = named ? named->items[0].value.text : stem.text;
@@ -47,15 +46,15 @@ km_status km_study_parse(const char *text, size_t size, const char *path,
   km_status status = km_spec_parse(text, size, path, options, &storage, &spec, err);
   study->keys = spec.keys;
   if (status == KM_OK) status = km_expand_check(&spec, err);
-  if (status == KM_OK) status = km_audit_sources(&spec, err);
-  if (status == KM_OK) status = set_own_keys(&spec, path, study, err);
+  if (status == KM_OK) status = km_audit_applicable(&spec, err);
+  if (status == KM_OK) status = set_study_keys(&spec, path, study, err);
   if (status == KM_OK) status = km_resolved_yaml_write(&spec, study, err);
   if (status == KM_OK) status = km_expand(&spec, options, study, err);
   if (status == KM_OK) status = km_strategy_start(&spec, study, err);
-  if (status == KM_OK) status = km_own_code_audit(&spec, study, err);
+  if (status == KM_OK) status = km_audit_parameters(&spec, study, err);
   if (status == KM_OK) status = km_audit_seeds(study, options->log, err);
   if (status == KM_OK) {
-    km_audit_readers(&spec, study, options->log);
+    km_audit_settings(&spec, study, options->log);
     *out = study;
   } else {
     km_study_destroy(study);

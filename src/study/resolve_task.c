@@ -3,8 +3,6 @@
 #include "base/allocation.h"
 #include "base/units.h"
 #include "network/arrays.h"
-#include "study/own_code.h"
-#include "study/resolve_graph.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -13,19 +11,16 @@ static const km_axis *axis_of(const km_layer *layer, size_t row) {
   return km_layer_find(layer, &km_keys[row]);
 }
 
-static bool has_random_patterns(const km_layer *layer) {
+static bool has_generated_patterns(const km_layer *layer) {
   return km_axis_choices(axis_of(layer, KM_KEY_SOURCE)) & ~(unsigned)KM_READ_SOURCES;
 }
 
-km_status km_task_resolver_start(km_task_resolver *resolver, const km_spec *spec, km_inputs *inputs,
-                                 km_error *err) {
-  *resolver = (km_task_resolver){.inputs = inputs,
-                                 .save = inputs->study->save,
-                                 .sources = km_spec_sources(spec),
-                                 .blank.measures = &inputs->study->measures,
-                                 .blank.recipe.arrays = inputs->options->arrays};
+km_status km_task_resolver_start(km_task_resolver *resolver, const km_spec *spec, km_error *err) {
+  resolver->sources = km_spec_sources(spec);
+  resolver->blank.measures = &resolver->inputs.study->measures;
+  resolver->blank.recipe.arrays = resolver->inputs.options->arrays;
   for (const km_layer *layer = spec->cases; layer < spec->cases + spec->case_count; layer++)
-    if (!km_layer_own(layer, &km_keys[KM_KEY_N]) && has_random_patterns(layer))
+    if (!km_layer_own(layer, &km_keys[KM_KEY_N]) && has_generated_patterns(layer))
       resolver->shared_n = axis_of(layer, KM_KEY_N);
   for (size_t row = 0; row < KM_TASK_KEYS; row++) {
     km_scalar value;
@@ -83,7 +78,8 @@ static km_phrase find_unmet_need(const km_task *task, unsigned save) {
   return (km_phrase){0};
 }
 
-/* Targets and teams are adapted and not refused, so that one study can sweep the kind. */
+/* Checks the task against its kind of network. `targets` and the builder and layout are adjusted
+ * instead of refused, so that one study can sweep over several kinds. */
 static km_status fit_to_kind(const km_layer *layer, unsigned save, km_task *task, km_error *err) {
   if (km_recipe_obstacle(&task->recipe, KM_HAS_ALL_PATTERNS)) task->targets = 1;
   if (km_recipe_obstacle(&task->recipe, KM_BUILDS_IN_TEAMS)) {
@@ -98,29 +94,37 @@ static km_status fit_to_kind(const km_layer *layer, unsigned save, km_task *task
                    km_scalar_text(km_key_named(key), task, &(km_label){0}), reason.text);
 }
 
-static km_status check_temperature(const km_layer *layer, const km_dynamics_settings *dynamics,
-                                   km_error *err) {
-  if (dynamics->temperature == 0 || dynamics->integrator != KM_RK4) return KM_OK;
-  return km_refuse(err, km_layer_place(layer, "dynamics.temperature"),
-                   "dynamics.temperature cannot go with dynamics.integrator rk4, whose order needs "
-                   "a smooth path. Choose adaptive or euler");
+static km_status check_methods(const km_layer *layer, const km_task *task, km_error *err) {
+  if (task->dynamics.temperature != 0 && task->dynamics.integrator == KM_RK4)
+    return km_refuse(
+        err, km_layer_place(layer, "dynamics.temperature"),
+        "dynamics.temperature cannot go with dynamics.integrator rk4, whose order needs "
+        "a smooth path. Choose adaptive or euler");
+  if (task->layout == KM_LAYOUT_SPLIT && task->builder == KM_BUILDER_LOCAL)
+    return km_refuse(err, km_layer_place(layer, "compute.layout"),
+                     "compute.layout split needs a team of ranks, but with compute.builder local "
+                     "each rank works alone");
+  return KM_OK;
 }
 
 static km_status resolve_images(km_task_resolver *resolver, const km_layer *layer, km_task *task,
                                 km_error *err) {
-  const char *key =
-      task->recipe.patterns.source == KM_SOURCE_FILE ? "patterns.path" : "patterns.source";
-  const km_status status =
-      km_inputs_find_images(resolver->inputs, km_layer_place(layer, key), task, err);
+  km_pattern_settings *patterns = &task->recipe.patterns;
+  const km_place place = km_layer_place(
+      layer, patterns->source == KM_SOURCE_FILE ? "patterns.path" : "patterns.source");
+  const km_status status = km_inputs_find(&resolver->inputs, KM_INPUT_IMAGES, place, task, err);
   if (status != KM_OK) return status;
+  const km_pattern_extent found = task->recipe.extent;
+  if (found.n < 1 || found.n > INT32_MAX || found.available < 1)
+    return km_refuse(err, place, "cannot store %" PRId64 " patterns of %" PRId64 " pixels",
+                     found.available, found.n);
   const km_axis *n = axis_of(layer, KM_KEY_N);
-  if (n && task->recipe.patterns.n != task->recipe.extent.n && n != resolver->shared_n &&
-      !has_random_patterns(layer))
+  if (n && patterns->n != found.n && n != resolver->shared_n && !has_generated_patterns(layer))
     return km_refuse(err, n->place,
                      "N is %" PRId64 ", but the images have %" PRId64
                      " pixels. Leave N out, or set patterns.size",
-                     task->recipe.patterns.n, task->recipe.extent.n);
-  task->recipe.patterns.n = task->recipe.extent.n;
+                     patterns->n, found.n);
+  patterns->n = found.n;
   return KM_OK;
 }
 
@@ -128,31 +132,26 @@ static bool shape_matters(const km_task *task) {
   return task->cue.hole == KM_HOLE_BLOCK || task->recipe.graph.kind == KM_GRAPH_LATTICE;
 }
 
-/* A size sets N, as it does for images, and gives the shape of a picture. But where a study has
- * both, N is for its random patterns and the size for the others. */
+/* For generated patterns, patterns.size sets N and the shape. But if a study states both and mixes
+ * random patterns with others, then N is for the random ones and the size for the rest. */
 static km_status resolve_size(const km_task_resolver *resolver, const km_layer *layer,
                               km_task *task, km_error *err) {
-  const km_shape size = task->recipe.patterns.size;
+  km_pattern_settings *patterns = &task->recipe.patterns;
+  const km_shape size = patterns->size;
   const km_axis *n = axis_of(layer, KM_KEY_N);
-  const bool differs = n && task->recipe.patterns.n != size.rows * size.columns;
-  const bool is_drawn = km_source_is_drawn(task->recipe.patterns.source);
+  const bool differs = n && patterns->n != size.rows * size.columns;
+  const bool is_drawn = km_source_is_drawn(patterns->source);
   if (is_drawn && n && resolver->sources & ~(unsigned)KM_DRAWN_SOURCES &&
       (differs || !shape_matters(task)))
-    task->recipe.patterns.size = (km_shape){0};
-  if (!task->recipe.patterns.size.rows) return KM_OK;
+    patterns->size = (km_shape){0};
+  if (!patterns->size.rows) return KM_OK;
   if (differs && (is_drawn || !(km_axis_choices(axis_of(layer, KM_KEY_SOURCE)) & KM_DRAWN_SOURCES)))
     return km_refuse(err, n->place,
                      "N is %" PRId64 ", but patterns.size has %" PRId64 " pixels. Leave one out",
-                     task->recipe.patterns.n, size.rows * size.columns);
-  task->recipe.patterns.n = size.rows * size.columns;
+                     patterns->n, size.rows * size.columns);
+  patterns->n = size.rows * size.columns;
   task->recipe.extent.shape = size;
   return KM_OK;
-}
-
-/* Only a call of a user's source tells its pictures' shape, so it is made only if that matters. */
-static bool lacks_shape(const km_task *task, unsigned save) {
-  return task->functions[KM_ROLE_PATTERNS] && !task->recipe.patterns.size.rows &&
-         (save & KM_SAVE_PATTERNS || shape_matters(task));
 }
 
 static km_status resolve_count(const km_layer *layer, km_task *task, km_error *err) {
@@ -198,7 +197,7 @@ static km_status resolve_weights(km_task_resolver *resolver, const km_layer *lay
                      "rule given needs learning.weights, a file with the N x N matrix J");
   const km_place place = km_layer_place(layer, "learning.weights");
   recipe->weights.n = recipe->patterns.n;
-  const km_status status = km_inputs_find_weights(resolver->inputs, place, task, err);
+  const km_status status = km_inputs_find(&resolver->inputs, KM_INPUT_WEIGHTS, place, task, err);
   const int64_t n = recipe->weight_extent.n;
   if (status != KM_OK || n == recipe->patterns.n) return status;
   return km_refuse(err, place,
@@ -234,6 +233,58 @@ static km_status check_search(const km_layer *layer, const km_task *task, km_err
                    "search.key %s has nothing to find: %s", key, reason.text);
 }
 
+static km_status check_lattice(const km_layer *layer, const km_recipe *recipe, km_error *err) {
+  const km_drawn_graph graph = km_recipe_drawn_graph(recipe);
+  if (recipe->extent.shape.rows || graph.rows == graph.columns) return KM_OK;
+  return km_refuse(err, km_layer_place(layer, "graph.kind"),
+                   "a lattice needs a grid, but N = %" PRId64 " is not a square. Set "
+                   "patterns.size, such as 1x%" PRId64 " for a chain",
+                   recipe->patterns.n, recipe->patterns.n);
+}
+
+static km_status check_random_graph(const km_layer *layer, const km_recipe *recipe, km_error *err) {
+  const int64_t n = recipe->patterns.n;
+  if (isnan(recipe->graph.degree))
+    return km_refuse(err, km_layer_place(layer, "graph.kind"),
+                     "graph.kind random needs graph.degree, the mean links of an oscillator");
+  if (recipe->graph.degree <= (double)(n - 1)) return KM_OK;
+  return km_refuse(err, km_layer_place(layer, "graph.degree"),
+                   "graph.degree is %s, but at N = %" PRId64 " it can be at most %" PRId64,
+                   km_real_text(recipe->graph.degree).text, n, n - 1);
+}
+
+static km_status find_graph_file(km_inputs *inputs, const km_layer *layer, km_task *task,
+                                 km_error *err) {
+  km_recipe *recipe = &task->recipe;
+  if (km_arrays_set_extent(recipe, true)) return KM_OK;
+  if (!*recipe->graph.path)
+    return km_refuse(err, km_layer_place(layer, "graph.kind"),
+                     "graph.kind file needs graph.path, an edge list or a matrix");
+  const km_place place = km_layer_place(layer, "graph.path");
+  const km_status status = km_inputs_find(inputs, KM_INPUT_GRAPH, place, task, err);
+  if (status != KM_OK || recipe->graph_extent.n == recipe->patterns.n) return status;
+  return km_refuse(
+      err, place, "%s holds a graph of %" PRId64 " oscillators, but the patterns have N = %" PRId64,
+      recipe->graph.path, recipe->graph_extent.n, recipe->patterns.n);
+}
+
+static km_status resolve_graph(km_inputs *inputs, const km_layer *layer, km_task *task,
+                               km_error *err) {
+  km_recipe *recipe = &task->recipe;
+  /* A key of another kind of graph is cleared, so that sweeping it does not repeat this task. */
+  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++)
+    if (!km_key_wires(key, 1U << recipe->graph.kind))
+      km_scalar_set(key, task, km_scalar_missing(key));
+  if (!km_recipe_has_graph(recipe)) return KM_OK;
+  if (recipe->graph.kind == KM_GRAPH_FILE) return find_graph_file(inputs, layer, task, err);
+  const km_status status =
+      (recipe->graph.kind == KM_GRAPH_LATTICE ? check_lattice : check_random_graph)(layer, recipe,
+                                                                                    err);
+  if (status == KM_OK)
+    recipe->graph_extent.entries = (int64_t)km_graph_expected_count(km_recipe_drawn_graph(recipe));
+  return status;
+}
+
 static km_status check_split(const km_layer *layer, const km_task *task, km_error *err) {
   const char *obstacle = km_recipe_obstacle(&task->recipe, KM_SPLITS);
   if (task->layout != KM_LAYOUT_SPLIT || !obstacle) return KM_OK;
@@ -252,34 +303,33 @@ static km_status check_spectra(const km_layer *layer, const km_task *task, km_er
 
 km_status km_resolve_task(km_task_resolver *resolver, const km_layer *layer, km_task *task,
                           km_error *err) {
+  km_inputs *inputs = &resolver->inputs;
+  const unsigned save = inputs->study->save;
   const int source = task->recipe.patterns.source;
   for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++)
     if (!km_key_applies(key, 1U << source))
       km_scalar_set(key, task, km_scalar_get(key, &resolver->blank));
   if (!axis_of(layer, KM_KEY_LEVELS)) task->recipe.patterns.levels = km_default_levels(source);
-  /* Plain tasks ignore the search keys, so that a study can gain a search and keep them. */
+  /* A task without a search ignores these keys, so it stays valid if its study adds a search. */
   if (!km_task_has_search(task)) task->search = resolver->blank.search;
 
   km_status status = check_complete(layer, &task->recipe.patterns, err);
-  if (status == KM_OK) status = check_temperature(layer, &task->dynamics, err);
-  if (status == KM_OK && task->layout == KM_LAYOUT_SPLIT && task->builder == KM_BUILDER_LOCAL)
-    status = km_refuse(err, km_layer_place(layer, "compute.layout"),
-                       "compute.layout split needs a team of ranks, but with compute.builder local "
-                       "each rank works alone");
-  if (status == KM_OK) status = km_own_code_resolve(resolver->inputs, layer, task, err);
-  if (status == KM_OK && km_source_is_read(source))
-    status = resolve_images(resolver, layer, task, err);
-  if (status == KM_OK && !km_source_is_read(source))
-    status = resolve_size(resolver, layer, task, err);
+  if (status == KM_OK) status = check_methods(layer, task, err);
+  if (status == KM_OK) status = km_inputs_load_functions(inputs, layer, task, err);
+  if (status == KM_OK)
+    status = km_source_is_read(source) ? resolve_images(resolver, layer, task, err)
+                                       : resolve_size(resolver, layer, task, err);
   if (status == KM_OK) status = resolve_count(layer, task, err);
-  if (status == KM_OK) status = fit_to_kind(layer, resolver->save, task, err);
-  if (status == KM_OK && lacks_shape(task, resolver->save))
+  if (status == KM_OK) status = fit_to_kind(layer, save, task, err);
+  /* The shape of a user's patterns costs a call of the function, so find it only if needed. */
+  if (status == KM_OK && task->functions[KM_ROLE_PATTERNS] && !task->recipe.patterns.size.rows &&
+      (save & KM_SAVE_PATTERNS || shape_matters(task)))
     status =
-        km_inputs_find_shape(resolver->inputs, km_layer_place(layer, "patterns.source"), task, err);
+        km_inputs_find(inputs, KM_INPUT_SHAPE, axis_of(layer, KM_KEY_SOURCE)->place, task, err);
   if (status == KM_OK) status = resolve_weights(resolver, layer, task, err);
-  if (status == KM_OK) status = km_resolve_graph(resolver->inputs, layer, task, err);
+  if (status == KM_OK) status = resolve_graph(inputs, layer, task, err);
   if (status == KM_OK) status = check_split(layer, task, err);
   if (status == KM_OK && km_task_has_search(task)) status = check_search(layer, task, err);
-  if (status == KM_OK && resolver->save & KM_SAVE_SPECTRA) status = check_spectra(layer, task, err);
+  if (status == KM_OK && save & KM_SAVE_SPECTRA) status = check_spectra(layer, task, err);
   return status;
 }

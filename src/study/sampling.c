@@ -20,8 +20,8 @@ static size_t round_up(const km_task *point, size_t seeds) {
   return km_max(km_min(count, most(point)), seeds);
 }
 
-/* More seeds can only add to the squares. So a count that these alone rule out can be passed over,
- * which saves most rounds, and never takes a seed that going count by count would not. */
+/* More seeds can only increase the sum of squares, so a count at which the present sum already
+ * gives too large an error is skipped. That saves most rounds, and never takes an extra seed. */
 static km_decision decide(const km_task *point, km_point_progress progress) {
   const double wanted = point->sampling.error;
   size_t count = round_up(point, progress.count);

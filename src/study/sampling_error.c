@@ -9,8 +9,8 @@ size_t km_independent_units(const km_task *task) {
   return is_plain && km_recipe_holds_patterns_exactly(&task->recipe) ? (size_t)task->targets : 1;
 }
 
-/* This is about Student's t at 97.5% over its normal limit. From three degrees of freedom on, the
- * standard deviation of the t distribution is within a tenth of that. */
+/* Approximates the 97.5% quantile of Student's t divided by that of the normal distribution. From
+ * three degrees of freedom on, the standard deviation of t is within a tenth of that ratio. */
 static double student_factor(size_t freedom) {
   if (freedom <= 2) return freedom == 1 ? 6.48 : 2.2;
   return sqrt((double)freedom / (double)(freedom - 2));
@@ -21,9 +21,9 @@ static double search_range(const km_task *point) {
                                    : 0;
 }
 
-/* Equal values are no proof. By the rule of three, a failure that n units have not shown may still
- * have a chance of 3/n, which is two errors of 1.5/n. A failure costs R at most 1, and a critical
- * value that lies in the middle of its range half of that range. */
+/* The error is not 0 even if all seeds agree. By the rule of three, a failure that n units have not
+ * shown may still have a probability of 3/n, which is twice an error of 1.5/n. A failure changes R
+ * by at most 1, and a critical value in the middle of its range by at most half of that range. */
 double km_statistical_error(const km_task *point, size_t seeds, double squares, size_t units) {
   if (seeds < 2) return NAN;
   const double scatter = sqrt(squares / (double)seeds / (double)(seeds - 1));

@@ -1,6 +1,5 @@
-/** The error of a point's mean over seeds, such that the mean plus or minus twice the error is a
- * 95% interval. postprocess/kuramem/sampling.py has the same formulas, and a test holds them equal.
- */
+/** Estimates the error of a point's mean over seeds, such that the mean plus or minus twice the
+ *  error is a 95% confidence interval. postprocess/kuramem/sampling.py has the same formulas. */
 #ifndef KM_STUDY_SAMPLING_ERROR_H
 #define KM_STUDY_SAMPLING_ERROR_H
 
@@ -15,7 +14,7 @@ size_t km_independent_units(const km_task *task);
  *  that sum to `squares`, and come from `units` independent units in all. NaN for one seed. */
 double km_statistical_error(const km_task *point, size_t seeds, double squares, size_t units);
 
-/** Returns the width of a search's last bracket, which no number of seeds resolves; else 0. */
+/** Returns the width of a search's last bracket, or 0 without a search. Seeds do not reduce it. */
 double km_resolution(const km_task *point);
 
 #endif

@@ -17,22 +17,20 @@ typedef struct {
 /* ---- Finding keys */
 
 static const km_key *find_key(const char *name) {
-  const km_spelling typed = km_spelling_of(name);
   for (const km_key *key = km_keys; key < km_keys + KM_KEY_COUNT; key++)
-    if (km_spelling_is(&typed, key->name)) return key;
+    if (km_spelling_is(name, key->name)) return key;
   return NULL;
 }
 
-/* Its proper name, or nothing. */
+/* Returns the standard spelling of a section's name, or an empty phrase for any other name. */
 static km_phrase find_section(const char *name) {
-  const km_spelling typed = km_spelling_of(name);
   for (const km_key *key = km_keys; key < km_keys + KM_KEY_COUNT; key++)
-    if (km_key_opens_section(key) && km_spelling_is(&typed, km_key_section(key).text))
+    if (km_key_opens_section(key) && km_spelling_is(name, km_key_section(key).text))
       return km_key_section(key);
   return (km_phrase){0};
 }
 
-/* The keys of a section, or for "" those of the top level and the sections themselves. */
+/* Lists the keys of a section. For "", it lists the top-level keys and the sections. */
 static km_phrase list_keys(const char *section) {
   km_phrase list = {0};
   for (const km_key *key = km_keys; key < km_keys + KM_KEY_COUNT; key++) {
@@ -43,7 +41,7 @@ static km_phrase list_keys(const char *section) {
   return list;
 }
 
-/* Tries the keys of the section that was named, then sections, then keys that belong elsewhere. */
+/* Suggests the nearest name. In a tie, the keys of `section` and the other sections' names win. */
 static km_phrase guess_key(const char *section, const char *leaf) {
   km_guess guess = {0};
   for (const km_key *key = km_keys; key < km_keys + KM_KEY_COUNT; key++) {
@@ -71,7 +69,7 @@ static km_status refuse_unknown(const reader *r, const char *name, km_place plac
 
 /* ---- Parameters, whose keys are made as they are met */
 
-static km_status list_table(const reader *r) {
+static km_status start_key_list(const reader *r) {
   km_key_list *keys = r->keys;
   keys->rows = km_arena_allocate(r->storage->strings, KM_TASK_KEYS + KM_MAX_PARAMETERS,
                                  sizeof(const km_key *), r->err);
@@ -80,7 +78,7 @@ static km_status list_table(const reader *r) {
   return KM_OK;
 }
 
-/* What follows "parameters." in a key's name, or NULL. */
+/* Returns what follows "parameters." in a key's name, or NULL if it has no such prefix. */
 static const char *parameter_name(const char *name) {
   const char *dot = strchr(name, '.');
   const km_key *head = dot ? find_key(km_phrase_of("%.*s", (int)(dot - name), name).text) : NULL;
@@ -130,27 +128,67 @@ static km_status find_parameter(const reader *r, const char *name, km_place plac
 
 /* ---- Layers */
 
+/* Returns P for C and C for P, as they set one quantity. Any other key is returned unchanged. */
+static const km_key *counterpart_of(const km_key *key) {
+  const km_key *c = &km_keys[KM_KEY_C], *p = &km_keys[KM_KEY_P];
+  return key == c ? p : key == p ? c : key;
+}
+
+const km_axis *km_layer_own(const km_layer *layer, const km_key *key) {
+  const km_axis *axis = layer->axes;
+  while (axis && axis->key != key) axis = axis->next;
+  return axis;
+}
+
+const km_axis *km_layer_find(const km_layer *layer, const km_key *key) {
+  const km_key *other = counterpart_of(key);
+  for (; layer; layer = layer->below)
+    for (const km_axis *axis = layer->axes; axis; axis = axis->next)
+      if (axis->key == key || axis->key == other) return axis->key == key ? axis : NULL;
+  return NULL;
+}
+
+km_place km_layer_place(const km_layer *layer, const char *name) {
+  const km_axis *axis = km_layer_find(layer, km_key_named(name));
+  return axis ? axis->place : layer->place;
+}
+
+void km_layer_add(km_layer *layer, km_axis *axes) {
+  km_axis **end = &layer->axes;
+  while (*end) end = &(*end)->next;
+  *end = axes;
+}
+
+void km_layer_drop(km_layer *layer, const km_key *key) {
+  for (km_axis **link = &layer->axes; *link;)
+    if ((*link)->key == key || (*link)->key == counterpart_of(key))
+      *link = (*link)->next;
+    else
+      link = &(*link)->next;
+}
+
 static void drop_overridden(km_layer *layer, const km_layer *overriding) {
   for (const km_axis *axis = overriding->axes; axis; axis = axis->next)
     km_layer_drop(layer, axis->key);
 }
 
-/* The layers then share those axes, so only `layer` may change further. */
+/* Adds the axes of `overriding` to `layer`. They are shared, so only `layer` may change later. */
 static void overlay(km_layer *layer, const km_layer *overriding) {
   drop_overridden(layer, overriding);
   km_layer_add(layer, overriding->axes);
 }
 
-static km_status state(const reader *r, const km_key *key, km_place place, const km_node *value,
-                       km_layer *layer) {
-  const km_axis *first = km_layer_own(layer, key), *rival = km_layer_own(layer, km_key_rival(key));
+static km_status add_key(const reader *r, const km_key *key, km_place place, const km_node *value,
+                         km_layer *layer) {
+  const km_axis *first = km_layer_own(layer, key),
+                *other = km_layer_own(layer, counterpart_of(key));
   if (first)
     return km_refuse(r->err, place, "%s is given twice, first at %s", key->name,
                      km_place_text(first->place).text);
-  if (rival)
+  if (other)
     return km_refuse(r->err, place,
                      "give C or P, not both: each sets the other, as C = P/N. %s is at %s",
-                     rival->key->name, km_place_text(rival->place).text);
+                     other->key->name, km_place_text(other->place).text);
   km_axis *axis;
   const km_status status = km_axis_parse(key, place, value, r->storage, r->log, &axis, r->err);
   if (status == KM_OK) km_layer_add(layer, axis);
@@ -160,7 +198,7 @@ static km_status state(const reader *r, const km_key *key, km_place place, const
 static km_status read_mapping(const reader *r, const char *section, const km_node *mapping,
                               km_layer *layer);
 
-/* `name` is a key or a section, and is fit to be shown. */
+/* Reads the value of a key or a section. `name` must be safe to print, as from km_excerpt. */
 static km_status read_entry(const reader *r, const char *name, km_place place, const km_node *value,
                             km_layer *layer) {
   const km_key *key = find_key(name);
@@ -173,7 +211,7 @@ static km_status read_entry(const reader *r, const char *name, km_place place, c
   const char *parameter = parameter_name(name);
   const km_status status = parameter ? find_parameter(r, parameter, place, &key) : KM_OK;
   if (status != KM_OK) return status;
-  if (key) return state(r, key, place, value, layer);
+  if (key) return add_key(r, key, place, value, layer);
   const km_phrase section = find_section(name);
   if (!*section.text) return refuse_unknown(r, name, place);
   if (!has_entries)
@@ -194,7 +232,7 @@ static km_status read_mapping(const reader *r, const char *section, const km_nod
   return status;
 }
 
-/* ---- The sources of statements */
+/* ---- The study file, the defaults, --set and cases */
 
 static km_status read_document(const reader *r, const char *text, size_t size, const char *origin,
                                km_layer *layer) {
@@ -217,7 +255,7 @@ static km_status read_setting(const reader *r, km_setting setting, km_place plac
   km_node *node = km_arena_allocate(r->storage->scratch, 1, sizeof *node, r->err);
   if (!node) return KM_ERR_MEMORY;
   *node = (km_node){KM_NODE_SCALAR, .place = place, .text = setting.value};
-  return state(r, km_key_named(setting.key), place, node, layer);
+  return add_key(r, km_key_named(setting.key), place, node, layer);
 }
 
 static km_status read_defaults(const reader *r, const char *kept_text, km_layer *defaults) {
@@ -297,7 +335,7 @@ km_status km_spec_parse(const char *text, size_t size, const char *path,
   const reader r = {storage, options->log, &out->keys, err};
   km_layer overrides = {0};
   *out = (km_spec){.base = {{path, options->setting_count ? 0 : 1}, .below = &out->defaults}};
-  km_status status = list_table(&r);
+  km_status status = start_key_list(&r);
   if (status == KM_OK) status = read_defaults(&r, options->defaults, &out->defaults);
   if (status == KM_OK && !options->setting_count)
     status = read_document(&r, text, size, path, &out->base);

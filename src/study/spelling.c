@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <string.h>
 
-/* What a character is read as; NULL if it stands for itself. */
+/* Returns the text that a character is read as, or NULL if it stands for itself. */
 static const char *replacement(int32_t character) {
   switch (character) {
   case 0x03A3:
@@ -22,8 +22,13 @@ static const char *replacement(int32_t character) {
   }
 }
 
-km_spelling km_spelling_of(const char *text) {
-  km_spelling plain = {0};
+/* A name in lower case and without separators. One that is cut off here matches no real name. */
+typedef struct {
+  char text[64];
+} spelling;
+
+static spelling spelling_of(const char *text) {
+  spelling plain = {0};
   size_t used = 0;
   while (*text) {
     const char *start = text, *other = replacement(km_utf8_next(&text));
@@ -35,12 +40,12 @@ km_spelling km_spelling_of(const char *text) {
   return plain;
 }
 
-bool km_spelling_is(const km_spelling *typed, const char *name) {
-  return strcmp(typed->text, km_spelling_of(name).text) == 0;
+bool km_spelling_is(const char *typed, const char *name) {
+  return strcmp(spelling_of(typed).text, spelling_of(name).text) == 0;
 }
 
-/* Insertions, deletions, substitutions and swaps of neighbours that turn `a` into `b`. */
-static size_t edit_distance(const km_spelling *a, const km_spelling *b) {
+/* Counts the insertions, deletions, substitutions and adjacent swaps that turn `a` into `b`. */
+static size_t edit_distance(const spelling *a, const spelling *b) {
   const char *x = a->text, *y = b->text;
   const size_t m = strlen(x), n = strlen(y);
   unsigned char cost[sizeof a->text][sizeof b->text] = {{0}};
@@ -58,7 +63,7 @@ static size_t edit_distance(const km_spelling *a, const km_spelling *b) {
 }
 
 void km_guess_consider(km_guess *guess, const char *typed, const char *form, const char *name) {
-  const km_spelling a = km_spelling_of(typed), b = km_spelling_of(form);
+  const spelling a = spelling_of(typed), b = spelling_of(form);
   const size_t length = strlen(a.text), distance = edit_distance(&a, &b);
   const bool shortened = length >= 4 && strncmp(a.text, b.text, length) == 0;
   const bool near = shortened || distance <= km_max(length, strlen(b.text)) / 3;

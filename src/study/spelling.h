@@ -1,26 +1,21 @@
-/** Names as people type them. Letter case, spaces, dashes and underscores do not count, and the
- *  Greek letters sigma and lambda are their names. */
+/** Compares names as people type them. Letter case, spaces, dashes and underscores are ignored, and
+ *  the Greek letters sigma and lambda equal their spelt-out names. */
 #ifndef KM_STUDY_SPELLING_H
 #define KM_STUDY_SPELLING_H
 
 #include <stdbool.h>
 #include <stddef.h>
 
-/** A name in its plain form. A longer one is cut, and then matches nothing that we accept. */
-typedef struct {
-  char text[64];
-} km_spelling;
+bool km_spelling_is(const char *typed, const char *name);
 
-km_spelling km_spelling_of(const char *text);
-bool km_spelling_is(const km_spelling *typed, const char *name);
-
-/** The best guess so far at what was meant. Starts zeroed. */
+/** The best suggestion so far for a misspelt name. Initialise it to zero. */
 typedef struct {
-  char name[64]; /**< Empty while nothing is near. */
-  size_t distance;
+  char name[64];   /**< The suggestion, which is empty until a candidate has been near enough. */
+  size_t distance; /**< The edit distance of that candidate. */
 } km_guess;
 
-/** Guesses `name` if `typed` is within a few edits of `form`, and closer than the best so far. */
+/** Suggests `name` if `form` is nearer to `typed` than any earlier candidate, and is either within
+ *  a few edits of `typed` or begins with it. A beginning needs at least four characters. */
 void km_guess_consider(km_guess *guess, const char *typed, const char *form, const char *name);
 
 #endif

@@ -35,12 +35,12 @@ static km_status count_tasks(km_study *study, km_error *err) {
       study->task_count);
 }
 
-/* Points that share a network also share that of their k-th tasks. */
+/* If two points have one network, then their k-th tasks have one network too. */
 typedef struct {
   size_t turn, number; /* The last turn in which the network was used, and its number then. */
 } network_use;
 
-/* The points take turns, so that a file's first rows are one for each point. */
+/* Turn k makes the k-th task of every point, so a file starts with one row for each point. */
 km_status km_study_set_task_counts(km_study *study, const size_t *counts, km_error *err) {
   if (!study->strategy->has_rounds) return KM_OK;
   memmove(study->task_counts, counts, study->point_count * sizeof *counts);

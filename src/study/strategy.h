@@ -1,11 +1,11 @@
-/** A strategy looks at a point's finished tasks, and names the next ones. A new strategy is one
- * file that defines a km_strategy, and one row in strategy.c. */
+/** A strategy decides how many tasks each point of a study gets, from the results of its finished
+ *  tasks. A new strategy is one file that defines a km_strategy, and one row in strategy.c. */
 #ifndef KM_STUDY_STRATEGY_H
 #define KM_STUDY_STRATEGY_H
 
 #include "study/spec.h"
 
-/** What a point's tasks have found, once all of them are finished. All is 0 before the first. */
+/** The statistics of a point's `count` finished tasks. All are 0 before the first round. */
 typedef struct {
   size_t count;
   double squares;           /**< The sum of the squared deviations of the tasks' values. */
@@ -14,18 +14,17 @@ typedef struct {
 } km_point_progress;
 
 typedef struct {
-  size_t count;   /**< The number of tasks that the point should have after the next round. */
-  bool is_capped; /**< The point has stopped with a larger error than the study asks for. */
-  bool
-      lacks_seeds; /**< The cause of that is `sampling.max_seeds`, and not only a search's steps. */
+  size_t count;     /**< The number of tasks that the point should have after the next round. */
+  bool is_capped;   /**< The point has stopped with a larger error than the study asks for. */
+  bool lacks_seeds; /**< It stopped at `sampling.max_seeds` with too large a statistical error. */
 } km_decision;
 
 typedef struct km_strategy {
-  /** The first row that applies to any point serves the study. The last row has NULL here. */
+  /** A study gets the first strategy that applies to any of its points. NULL always applies. */
   bool (*applies)(const km_task *point);
   const char *key; /**< The key that chooses this strategy; NULL for the plain grid. */
-  /** The study runs in rounds, and its file records each task's point. Without rounds, each point
-   *  is one task, and the three members after `most` are not used. */
+  /** If true, the study runs in rounds, and its file records each task's point. Otherwise each
+   *  point is one task, and `check`, `vary` and `count_with` may be NULL. */
   bool has_rounds;
   km_decision (*decide)(const km_task *point, km_point_progress progress);
   size_t (*most)(const km_task *point); /**< Returns the most tasks that a point may take. */
@@ -38,8 +37,7 @@ typedef struct km_strategy {
 
 extern const km_strategy km_sampling;
 
-/** Takes the expanded tasks as the study's points, chooses its strategy, and makes the first round.
- */
+/** Takes the expanded tasks as the study's points, picks a strategy, and makes the first tasks. */
 km_status km_strategy_start(const km_spec *spec, km_study *study, km_error *err);
 
 /** Makes the tasks anew, so that point p has counts[p] of them. `counts` may be the study's own. It

@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-/* Whether one number, clamped to each task's P, gives every task its targets. */
+/* Tells whether one number, clamped to each task's P, gives every task its targets. */
 static bool targets_follow_count(const km_study *study) {
   const km_task *end = study->points + study->point_count;
   int64_t most = 0;

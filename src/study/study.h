@@ -4,8 +4,7 @@
 
 #include "study/keys.h"
 
-/** The size and digest of what a font or a file held, as the five integers that result files keep.
- */
+/** The size and digest of a font's or a file's contents, as five integers for the result file. */
 typedef union {
   km_pattern_extent patterns;
   struct {
@@ -18,7 +17,7 @@ typedef union {
 typedef struct {
   char *name;
   km_key_list keys;
-  unsigned save;
+  unsigned save; /**< The KM_SAVE_ bits of the arrays to keep in the result file. */
   km_measure_set measures;
   /** A point is a combination of values as the study states it. There is at least one. */
   km_task *points;
@@ -45,7 +44,7 @@ bool km_study_sweeps(const km_study *study, const km_key *key);
 /** Returns the types that a parameter has in the study: bit t is set for the km_value_type t. */
 unsigned km_study_value_types(const km_study *study, const km_key *parameter);
 
-/** Accepts NULL. */
+/** Frees the study and all that its tasks point to. Accepts NULL. */
 void km_study_destroy(km_study *study);
 
 #endif

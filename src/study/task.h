@@ -56,7 +56,8 @@ static inline bool km_task_calls(const km_task *task, const km_function *functio
   return false;
 }
 
-/** Returns the precision of the packed J that the task runs on. int16 rounds the single one. */
+/** Returns the precision of the packed J that the task runs on. It is KM_SINGLE for int16 too,
+ *  whose weights are rounded from those in single precision. */
 static inline int km_task_packing(const km_task *task, const km_spectrum *spectrum) {
   return km_working_precision(&task->dynamics, spectrum) == KM_DOUBLE ? KM_DOUBLE : KM_SINGLE;
 }

@@ -1,10 +1,8 @@
-#include "study/emit/json_schema.h"
+#include "study/emit/emit.h"
 
 #include "base/units.h"
 #include "study/limits.h"
-#include "study/values/scalar.h"
 
-#include <float.h>
 #include <inttypes.h>
 #include <string.h>
 
@@ -53,9 +51,7 @@ static void write_forms(const km_key *key, FILE *out) {
     if (key->own.role) fputs(", {\"type\": \"string\", \"pattern\": \"^.+:[^:]+$\"}", out);
   } else if (key->kind == KM_KIND_PARAMETER) {
     fputs("{\"type\": [\"number\", \"boolean\"]}, {\"type\": \"string\", \"minLength\": 1}, ", out);
-    const km_key reals = {.kind = KM_KIND_REAL, .low.real = -DBL_MAX, .high.real = DBL_MAX};
-    const km_key integers = {
-        .kind = KM_KIND_INTEGER, .low.integer = -INT64_MAX / 2, .high.integer = INT64_MAX / 2};
+    const km_key reals = km_range_key(key->name, false), integers = km_range_key(key->name, true);
     write_range(&reals, out);
     fputs(", ", out);
     write_range(&integers, out);

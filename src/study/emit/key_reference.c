@@ -1,6 +1,4 @@
-#include "study/emit/key_reference.h"
-
-#include "study/keys.h"
+#include "study/emit/emit.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "study/emit/resolved_yaml.h"
+#include "study/emit/emit.h"
 
 #include "study/limits.h"
 
@@ -44,13 +44,13 @@ static void write_case(const km_spec *spec, const km_layer *layer, FILE *out) {
 
 static void write_base(const km_spec *spec, FILE *out) {
   const unsigned sources = km_spec_sources(spec),
-                 levelled = sources & km_keys[KM_KEY_LEVELS].sources, random = KM_DRAWN_SOURCES;
+                 with_levels = sources & km_keys[KM_KEY_LEVELS].sources, random = KM_DRAWN_SOURCES;
   km_item item = {.value.integer =
-                      km_default_levels(levelled & random ? KM_SOURCE_RANDOM : KM_SOURCE_FILE)};
+                      km_default_levels(with_levels & random ? KM_SOURCE_RANDOM : KM_SOURCE_FILE)};
   km_axis levels = {&km_keys[KM_KEY_LEVELS], .items = &item, .item_count = 1, .length = 1};
   km_layer base = {.below = &spec->base};
-  /* Where random patterns and images mix, no one value is the default of the levels. */
-  if (!km_layer_find(&base, levels.key) && (!(levelled & ~random) || !(levelled & random)))
+  /* If a study mixes random patterns and images, patterns.levels has no single default to write. */
+  if (!km_layer_find(&base, levels.key) && (!(with_levels & ~random) || !(with_levels & random)))
     km_layer_add(&base, &levels);
   write_block(spec, &base, sources, km_spec_graphs(spec), out);
 }

@@ -16,9 +16,8 @@ static km_status find_fields(const km_key *key, const km_node *node, const km_no
                              km_error *err) {
   for (size_t i = 0; i < node->count; i += 2) {
     const km_node *name = node->children[i];
-    const km_spelling typed = km_spelling_of(name->text);
     size_t field = 0;
-    while (field < FIELDS && !km_spelling_is(&typed, field_names[field])) field++;
+    while (field < FIELDS && !km_spelling_is(name->text, field_names[field])) field++;
     if (field == FIELDS)
       return km_refuse(err, name->place,
                        "%s: a range has from, to, and step, count or factor, not '%s'", key->name,
@@ -35,13 +34,19 @@ static km_status find_fields(const km_key *key, const km_node *node, const km_no
   return KM_OK;
 }
 
+km_key km_range_key(const char *name, bool whole) {
+  if (!whole) return (km_key){name, KM_KIND_REAL, .low.real = -DBL_MAX, .high.real = DBL_MAX};
+  return (km_key){name, KM_KIND_INTEGER, .low.integer = -INT64_MAX / 2,
+                  .high.integer = INT64_MAX / 2};
+}
+
 /* Returns the key that parses one field of a range. An end cannot be the key's special word, so
  * every value between the ends is in bounds. */
 static km_key field_key(const km_key *key, size_t field) {
   if (field == COUNT)
     return (km_key){.kind = KM_KIND_INTEGER, .low.integer = 1, .high.integer = KM_MAX_RANGE_LENGTH};
   if (field == FACTOR || (field == STEP && key->kind == KM_KIND_REAL))
-    return (km_key){.kind = KM_KIND_REAL, .low.real = -DBL_MAX, .high.real = DBL_MAX};
+    return km_range_key(NULL, false);
   if (field == STEP)
     return (km_key){.kind = KM_KIND_INTEGER, .low.integer = -INT64_MAX, .high.integer = INT64_MAX};
   km_key end = *key;
@@ -62,15 +67,16 @@ static km_status parse_fields(const km_key *key, const km_node *fields[FIELDS],
   return KM_OK;
 }
 
-static km_decimal decimal_of(const km_key *key, km_scalar value) {
-  return key->kind == KM_KIND_REAL ? km_decimal_of(value.real) : (km_decimal){value.integer, 0};
+static km_decimal decimal_of(const km_range *range, km_scalar value) {
+  return range->whole ? (km_decimal){value.integer, 0} : km_decimal_of(value.real);
 }
 
-/* Gives the first `count` values one exponent, so that they add like integers. */
-static bool align(const km_key *key, const km_scalar *values, size_t count, km_decimal *numbers) {
+/* Gives the first `count` of from, to and step one exponent, so that they add like integers. */
+static bool align(const km_range *range, size_t count, km_decimal *numbers) {
+  const km_scalar values[] = {range->from, range->to, range->spacing};
   int exponent = DBL_MAX_10_EXP;
   for (size_t i = 0; i < count; i++) {
-    numbers[i] = decimal_of(key, values[i]);
+    numbers[i] = decimal_of(range, values[i]);
     if (numbers[i].exponent < exponent) exponent = numbers[i].exponent;
   }
   for (size_t i = 0; i < count; i++)
@@ -81,50 +87,48 @@ static bool align(const km_key *key, const km_scalar *values, size_t count, km_d
 static km_wide magnitude(km_wide value) { return value < 0 ? -value : value; }
 
 /* The space_ functions complete a range, or return what is wrong with it. */
-static const char *space_by_step(km_range *range, km_wide span, km_wide step, bool whole) {
+static const char *space_by_step(km_range *range, km_wide span, km_wide step) {
   if (step == 0) return "the step cannot be 0";
   if (step < 0 && span > 0) return "a negative step leads away from the end";
   const km_wide steps = magnitude(span) / magnitude(step), rest = magnitude(span) % magnitude(step);
-  const bool lands = rest == 0 || (!whole && steps > 0 && rest <= magnitude(step) / SLACK);
+  const bool lands = rest == 0 || (!range->whole && steps > 0 && rest <= magnitude(step) / SLACK);
   range->count = steps > KM_MAX_RANGE_LENGTH ? SIZE_MAX : (size_t)steps + (lands ? 1 : 2);
   range->stride = span < 0 ? -magnitude(step) : step;
   return NULL;
 }
 
-static const char *space_by_count(km_range *range, km_wide span, int64_t count, bool whole) {
+static const char *space_by_count(km_range *range, km_wide span, int64_t count) {
   range->count = (size_t)count;
   if (count == 1) return span == 0 ? NULL : "a count of 1 cannot include both ends";
-  if (whole && span % (count - 1) != 0) return "this count does not give whole numbers";
+  if (range->whole && span % (count - 1) != 0) return "this count does not give whole numbers";
   range->divisor = count - 1;
   range->first *= range->divisor;
   range->stride = span;
   return NULL;
 }
 
-static const char *space_evenly(const km_key *key, km_range *range) {
-  const bool by_count = range->spaced_by == COUNT, whole = key->kind == KM_KIND_INTEGER;
-  const km_scalar values[] = {range->from, range->to, range->spacing};
+static const char *space_evenly(km_range *range) {
+  const bool by_count = range->spaced_by == COUNT;
   km_decimal numbers[FIELDS] = {0};
-  if (!align(key, values, by_count ? 2 : 3, numbers))
+  if (!align(range, by_count ? 2 : 3, numbers))
     return "this range spans too many orders of magnitude; list its values";
   range->first = numbers[FROM].digits;
   range->divisor = 1;
   range->exponent = numbers[FROM].exponent;
   const km_wide span = numbers[TO].digits - numbers[FROM].digits;
-  return by_count ? space_by_count(range, span, range->spacing.integer, whole)
-                  : space_by_step(range, span, numbers[STEP].digits, whole);
+  return by_count ? space_by_count(range, span, range->spacing.integer)
+                  : space_by_step(range, span, numbers[STEP].digits);
 }
 
-static km_decimal geometric_term(const km_key *key, const km_range *range, size_t index) {
-  return km_decimal_times_power(decimal_of(key, range->from), km_decimal_of(range->spacing.real),
+static km_decimal geometric_term(const km_range *range, size_t index) {
+  return km_decimal_times_power(decimal_of(range, range->from), km_decimal_of(range->spacing.real),
                                 index);
 }
 
 static bool term_reaches_end(const km_key *key, const km_range *range, size_t index) {
   const double factor = range->spacing.real, slack = fmin(fabs(factor - 1), 1) / SLACK;
-  const double term = km_decimal_quotient(geometric_term(key, range, index), 1);
-  const double ratio =
-      (key->kind == KM_KIND_REAL ? term : round(term)) / km_scalar_number(key, range->to);
+  const double term = km_decimal_quotient(geometric_term(range, index), 1);
+  const double ratio = (range->whole ? round(term) : term) / km_scalar_number(key, range->to);
   return factor > 1 ? ratio >= 1 - slack : ratio <= 1 + slack;
 }
 
@@ -137,8 +141,7 @@ static const char *space_by_factor(const km_key *key, km_range *range) {
   if (factor > 1 && fabs(to) < fabs(from)) return "a factor above 1 leads away from the end";
   if (factor < 1 && fabs(to) > fabs(from)) return "a factor below 1 leads away from the end";
   /* Bisects for the first term that reaches the end, which then takes its place. */
-  const bool single =
-      key->kind == KM_KIND_REAL ? from == to : range->from.integer == range->to.integer;
+  const bool single = range->whole ? range->from.integer == range->to.integer : from == to;
   size_t low = single ? 0 : 1, high = KM_MAX_RANGE_LENGTH;
   while (low < high) {
     const size_t middle = (low + high) / 2;
@@ -158,11 +161,10 @@ km_status km_range_parse(const km_key *key, const km_node *node, km_range *out, 
   if (status == KM_OK) status = parse_fields(key, fields, values, err);
   if (status != KM_OK) return status;
 
-  int by = STEP;
-  if (fields[COUNT]) by = COUNT;
-  if (fields[FACTOR]) by = FACTOR;
-  *out = (km_range){.from = values[FROM], .to = values[TO], .spacing = values[by], .spaced_by = by};
-  const char *fault = by == FACTOR ? space_by_factor(key, out) : space_evenly(key, out);
+  const int by = fields[COUNT] ? COUNT : fields[FACTOR] ? FACTOR : STEP;
+  *out = (km_range){key->kind == KM_KIND_INTEGER, .from = values[FROM], .to = values[TO],
+                    .spacing = values[by], .spaced_by = by};
+  const char *fault = by == FACTOR ? space_by_factor(key, out) : space_evenly(out);
   if (fault) return km_refuse(err, node->place, "%s: %s", key->name, fault);
   if (out->count > KM_MAX_RANGE_LENGTH)
     return km_refuse(err, node->place, "%s: this range has more values than the limit of %d",
@@ -170,22 +172,22 @@ km_status km_range_parse(const km_key *key, const km_node *node, km_range *out, 
   return KM_OK;
 }
 
-km_scalar km_range_at(const km_key *key, const km_range *range, size_t index) {
+km_scalar km_range_at(const km_range *range, size_t index) {
   if (index + 1 == range->count) return range->to;
-  const bool whole = key->kind == KM_KIND_INTEGER;
   if (range->spaced_by == FACTOR) {
-    const km_decimal term = geometric_term(key, range, index);
-    return whole ? (km_scalar){.integer = (int64_t)km_decimal_round(term)}
-                 : (km_scalar){.real = km_decimal_quotient(term, 1)};
+    const km_decimal term = geometric_term(range, index);
+    return range->whole ? (km_scalar){.integer = (int64_t)km_decimal_round(term)}
+                        : (km_scalar){.real = km_decimal_quotient(term, 1)};
   }
   const km_wide digits = range->first + (km_wide)index * range->stride;
-  if (whole) return (km_scalar){.integer = (int64_t)(digits / range->divisor)};
+  if (range->whole) return (km_scalar){.integer = (int64_t)(digits / range->divisor)};
   return (km_scalar){
       .real = km_decimal_quotient((km_decimal){digits, range->exponent}, range->divisor)};
 }
 
-void km_range_write(const km_key *key, const km_range *range, FILE *out) {
-  const km_key end = field_key(key, STEP), spacing = field_key(key, (size_t)range->spaced_by);
+void km_range_write(const km_range *range, FILE *out) {
+  const km_key end = km_range_key(NULL, range->whole),
+               spacing = field_key(&end, (size_t)range->spaced_by);
   fputs("{from: ", out);
   km_scalar_write(&end, range->from, out);
   fputs(", to: ", out);

@@ -13,38 +13,34 @@ static bool parse_integer(const km_key *key, const char *text, int64_t *out) {
   if (km_integer_parse(text, out))
     return (*out >= key->low.integer && *out <= key->high.integer) ||
            (key->word && *out == key->word_value);
-  const km_spelling typed = km_spelling_of(text);
   *out = key->word_value;
-  return key->word && km_spelling_is(&typed, key->word);
+  return key->word && km_spelling_is(text, key->word);
 }
 
 static bool parse_real(const km_key *key, const char *text, double *out) {
-  const km_spelling typed = km_spelling_of(text);
   *out = (double)key->word_value;
   /* YAML 1.1 reads off as false, and writes it back so. */
-  if (key->word && (km_spelling_is(&typed, key->word) || km_spelling_is(&typed, "false")))
-    return true;
+  if (key->word && (km_spelling_is(text, key->word) || km_spelling_is(text, "false"))) return true;
   if (!km_real_parse(text, out) || *out > key->high.real) return false;
   return key->flags & KM_ABOVE_LOW ? *out > key->low.real : *out >= key->low.real;
 }
 
 static bool parse_choice(const km_key *key, const char *text, int *out) {
-  const km_spelling typed = km_spelling_of(text);
   *out = key->own.choice;
   const char *colon = strrchr(text, ':');
   if (key->own.role && colon) return colon > text && colon[1];
   for (*out = 0; key->choice((size_t)*out); ++*out) {
-    if (km_spelling_is(&typed, key->choice((size_t)*out))) return true;
+    if (km_spelling_is(text, key->choice((size_t)*out))) return true;
     for (const char *const *alias = key->aliases ? key->aliases(*out) : NULL; alias && *alias;
          alias++)
-      if (km_spelling_is(&typed, *alias)) return true;
+      if (km_spelling_is(text, *alias)) return true;
   }
   return false;
 }
 
 static bool take_side(const char **text, int64_t *side) {
   *text += strspn(*text, " ");
-  for (*side = 0; **text >= '0' && **text <= '9' && *side <= INT32_MAX; ++*text)
+  for (*side = 0; km_is_digit(**text) && *side <= INT32_MAX; ++*text)
     *side = *side * 10 + (**text - '0');
   *text += strspn(*text, " ");
   return *side >= 1 && *side <= INT32_MAX;
@@ -59,9 +55,9 @@ static bool parse_shape(const char *text, km_shape *out) {
 }
 
 static bool is_not_finite(const char *text) {
-  const km_spelling typed = km_spelling_of(text + strspn(text, "+-."));
-  return km_spelling_is(&typed, "nan") || km_spelling_is(&typed, "inf") ||
-         km_spelling_is(&typed, "infinity");
+  text += strspn(text, "+-.");
+  return km_spelling_is(text, "nan") || km_spelling_is(text, "inf") ||
+         km_spelling_is(text, "infinity");
 }
 
 bool km_is_plain_integer(const char *text) {
@@ -203,31 +199,22 @@ static const char *choice_text(const km_key *key, km_scalar value) {
 }
 
 void km_scalar_write(const km_key *key, km_scalar value, FILE *out) {
-  switch (key->kind) {
-  case KM_KIND_INTEGER:
-    if (key->word && value.integer == key->word_value)
-      km_quoted_write(key->word, out);
-    else
-      fprintf(out, "%" PRId64, value.integer);
-    break;
-  case KM_KIND_REAL:
-    if (key->word && value.real == (double)key->word_value)
-      km_quoted_write(key->word, out);
-    else
-      write_real(value.real, out);
-    break;
-  case KM_KIND_CHOICE:
-    if (key->flags & KM_BOOLEAN)
-      fputs(choice_text(key, value), out);
-    else
-      km_quoted_write(choice_text(key, value), out);
-    break;
-  case KM_KIND_PARAMETER: write_parameter(value.parameter, out); break;
-  case KM_KIND_SHAPE:
+  const bool is_real = key->kind == KM_KIND_REAL;
+  if (key->word &&
+      (is_real ? value.real == (double)key->word_value : value.integer == key->word_value))
+    km_quoted_write(key->word, out);
+  else if (is_real)
+    write_real(value.real, out);
+  else if (key->kind == KM_KIND_INTEGER)
+    fprintf(out, "%" PRId64, value.integer);
+  else if (key->kind == KM_KIND_PARAMETER)
+    write_parameter(value.parameter, out);
+  else if (key->kind == KM_KIND_SHAPE)
     fprintf(out, "\"%" PRId64 "x%" PRId64 "\"", value.shape.rows, value.shape.columns);
-    break;
-  default: km_quoted_write(value.text, out);
-  }
+  else if (key->flags & KM_BOOLEAN)
+    fputs(choice_text(key, value), out);
+  else
+    km_quoted_write(key->kind == KM_KIND_CHOICE ? choice_text(key, value) : value.text, out);
 }
 
 static size_t member_size(const km_key *key) {

@@ -1,8 +1,7 @@
 /* The key table, and the texts that are made from it. */
 #include "support.h"
 
-#include "study/emit/json_schema.h"
-#include "study/emit/key_reference.h"
+#include "study/emit/emit.h"
 #include "study/values/scalar.h"
 
 static char *capture(void (*writer)(FILE *)) {

@@ -1,7 +1,7 @@
 /* Layers, with keys that are not in the table. */
 #include "support.h"
 
-#include "study/layer.h"
+#include "study/spec.h"
 
 static void layers_hold_and_override_any_number_of_keys(void) {
   enum { KEYS = 300 };

@@ -1,7 +1,6 @@
 kuramem_module(cli
-  SOURCES arguments.c command.c console.c duration.c export.c graph.c json.c keys.c launcher.c merge.c
-          outputs.c overview.c own_ranks.c patterns.c plan.c progress.c run.c schema.c slurm.c
-          startup.c status.c stop.c
+  SOURCES command.c console.c duration.c graph.c launcher.c overview.c own_ranks.c patterns.c plan.c
+          progress.c run.c slurm.c startup.c status.c stop.c
   USES base ranks runner LIBRARIES ${CMAKE_DL_LIBS})
 
 add_executable(kuramem main.c)

@@ -65,3 +65,14 @@ void km_console_progress(void *console, const km_run_progress *progress) {
     c->next_line_at = now + fmin(fmax((now - c->began) / 2, 10), 600);
   }
 }
+
+void km_json_print_text(const char *text) {
+  putchar('"');
+  for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
+    if (*c < ' ' || *c == '"' || *c == '\\')
+      printf("\\u%04x", *c);
+    else
+      putchar(*c);
+  }
+  putchar('"');
+}

@@ -1,4 +1,4 @@
-/** A run's messages and progress on standard error: a bar on a terminal, or lines in a log. */
+/** Prints messages, progress and results. Progress is a bar on a terminal, and lines in a log. */
 #ifndef KM_CLI_CONSOLE_H
 #define KM_CLI_CONSOLE_H
 
@@ -6,7 +6,7 @@
 
 typedef struct {
   bool quiet, on_terminal, bar_shown;
-  double began, next_line_at;
+  double began, next_line_at; /**< Times on km_now's clock. */
 } km_console;
 
 km_console km_console_create(bool quiet);
@@ -20,5 +20,12 @@ void km_console_progress(void *console, const km_run_progress *progress);
 
 /** Erases the progress bar, so that other text can follow. */
 void km_console_clear(km_console *console);
+
+/** Prints the table that ends a run: a line of R, or of critical values, for each curve over sigma,
+ *  up to a screenful. `means` has a value for each row of `work`. */
+void km_overview_print(FILE *out, const km_task_groups *work, const double *means);
+
+/** Prints UTF-8 text as a quoted JSON string, on standard output. */
+void km_json_print_text(const char *text);
 
 #endif

@@ -1,5 +1,6 @@
 /* The Python package reads graph files through this command, because its library has no readers.
  * The output is a km_element for each link and for each oscillator, in the machine's byte order. */
+#include "base/allocation.h"
 #include "cli/command.h"
 #include "study/read.h"
 
@@ -27,17 +28,14 @@ static km_status print_links(const km_recipe *recipe, km_error *err) {
   return status;
 }
 
-static km_status act(const km_arguments *arguments, km_error *err) {
+km_status km_command_graph(const km_arguments *arguments, km_error *err) {
   const km_setting fixed[] = {
       {"N", arguments->operands[0]}, {"P", "1"}, {"sigma", "0"}, {"graph.kind", "file"}};
-  km_log log = arguments->job.log;
-  const km_study_options options = {fixed,
-                                    sizeof fixed / sizeof *fixed,
-                                    arguments->job.overrides,
-                                    arguments->job.override_count,
-                                    .log = &log,
-                                    .inspect_weights = inspect_graph,
-                                    .inspect_context = &log};
+  km_job_options job = arguments->job;
+  km_study_options options = {fixed, KM_COUNT(fixed), job.overrides, job.override_count,
+                              .log = &job.log};
+  options.inspect_weights = inspect_graph;
+  options.inspect_context = &job.log;
   km_study *study;
   km_status status = km_study_parse(NULL, 0, "graph", &options, &study, err);
   if (status == KM_OK && study->task_count > 1)
@@ -46,11 +44,3 @@ static km_status act(const km_arguments *arguments, km_error *err) {
   km_study_destroy(study);
   return status;
 }
-
-const km_command km_graph_command = {
-    .name = "graph",
-    .operands = "N",
-    .options = KM_OPTION_SET,
-    .act = act,
-    .summary = "Print the links of the graph file that --set graph.path names, in binary.",
-    .is_internal = true};

@@ -2,11 +2,9 @@
 
 #include "base/allocation.h"
 #include "base/text.h"
-#include "cli/environment.h"
 
 #include <fcntl.h>
 #include <mpi.h>
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -33,11 +31,11 @@ static long long job_of_pmix(void) {
 /* Tells whether srun itself started this process. The ranks of an mpirun can also inherit a SLURM
  * step, since mpirun may run inside one, and starts its daemons with srun. */
 static bool is_under_srun(void) {
-  const long long tasks = km_number_in("SLURM_STEP_NUM_TASKS");
+  const long long tasks = km_env_number("SLURM_STEP_NUM_TASKS");
   if (tasks == 0 || (getenv("PMIX_NAMESPACE") && job_of_pmix() == 0)) return false;
   for (size_t k = 0; k < KM_COUNT(size_variables); k++) {
     const char *name = size_variables[k];
-    const bool from_pmi2_plugin = strcmp(name, "PMI_SIZE") == 0 && km_number_in(name) == tasks;
+    const bool from_pmi2_plugin = strcmp(name, "PMI_SIZE") == 0 && km_env_number(name) == tasks;
     if (getenv(name) && !from_pmi2_plugin) return false;
   }
   return true;
@@ -49,11 +47,11 @@ static bool was_typed_in_a_step(void) {
   const int terminal = open("/dev/tty", O_RDONLY | O_NONBLOCK);
   if (terminal < 0) return false;
   close(terminal);
-  const pid_t task = (pid_t)km_number_in("SLURM_TASK_PID");
-  return km_number_in("SLURM_PROCID") == 0 && getpgid(task) != getpgrp();
+  const pid_t task = (pid_t)km_env_number("SLURM_TASK_PID");
+  return km_env_number("SLURM_PROCID") == 0 && getpgid(task) != getpgrp();
 }
 
-/* Cray's launchers need not set PMI_RANK. Open MPI cannot use them, but through PMIx. */
+/* Cray's launchers need not set PMI_RANK. Open MPI can use them only through PMIx. */
 static bool offers_usable_pals(void) {
 #ifdef OPEN_MPI
   return false;
@@ -63,8 +61,8 @@ static bool offers_usable_pals(void) {
 }
 
 static km_launcher detect_srun(void) {
-  const bool inherited = job_of_pmix() != 0 && job_of_pmix() != km_number_in("SLURM_JOB_ID");
-  const long long tasks = km_number_in("SLURM_STEP_NUM_TASKS");
+  const bool inherited = job_of_pmix() != 0 && job_of_pmix() != km_env_number("SLURM_JOB_ID");
+  const long long tasks = km_env_number("SLURM_STEP_NUM_TASKS");
   /* A lone task needs no plugin, and a plugin would serve only the first MPI_Init of its step. */
   if (tasks == 1 || inherited || was_typed_in_a_step()) return no_launcher;
   return (km_launcher){.copies = tasks,
@@ -72,7 +70,7 @@ static km_launcher detect_srun(void) {
                        .is_srun = true,
                        .connects =
                            getenv("PMIX_RANK") || getenv("PMI_RANK") || offers_usable_pals(),
-                       .reports = km_number_in("SLURM_PROCID") == 0};
+                       .reports = km_env_number("SLURM_PROCID") == 0};
 }
 
 /* Open MPI has no use for the PMI of MPICH's mpirun, and would not even start alone under it. */
@@ -89,14 +87,12 @@ km_launcher km_launcher_detect(void) {
   km_launcher launcher = no_launcher;
   launcher.connects = getenv("PMIX_RANK") || offers_usable_pmi() || offers_usable_pals();
   for (size_t k = 0; k < KM_COUNT(size_variables) && !launcher.variable; k++) {
-    if (km_number_in(size_variables[k]) <= 0) continue;
+    if (km_env_number(size_variables[k]) <= 0) continue;
     launcher.variable = size_variables[k];
-    launcher.copies = km_number_in(launcher.variable);
+    launcher.copies = km_env_number(launcher.variable);
   }
   return launcher;
 }
-
-bool km_is_own_rank(void) { return getenv(KM_OWN_RANKS_VARIABLE); }
 
 /* Tells whether a variable comes from a launcher. PMIX_MCA_ variables are the site's settings. */
 static bool is_launcher_variable(const char *entry) {

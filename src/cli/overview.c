@@ -1,4 +1,4 @@
-#include "cli/overview.h"
+#include "cli/console.h"
 
 #include "base/allocation.h"
 #include "study/strategy.h"

@@ -1,10 +1,7 @@
-#include "cli/own_ranks.h"
-
 #include "base/allocation.h"
 #include "base/clock.h"
 #include "base/text.h"
 #include "cli/command.h"
-#include "cli/environment.h"
 #include "cli/launcher.h"
 #include "cli/stop.h"
 
@@ -57,8 +54,8 @@ static bool find_mpirun(char path[PATH_MAX]) {
 
 /* Inside a batch job, mpirun spreads the ranks over the job's nodes. */
 static bool may_span_nodes(void) {
-  return km_number_in("SLURM_JOB_NUM_NODES") > 1 || getenv("PBS_NODEFILE") || getenv("LSB_HOSTS") ||
-         getenv("PE_HOSTFILE");
+  return km_env_number("SLURM_JOB_NUM_NODES") > 1 || getenv("PBS_NODEFILE") ||
+         getenv("LSB_HOSTS") || getenv("PE_HOSTFILE");
 }
 
 /* Open MPI 4 reads the OMPI_ variables and 5 the PRTE_ ones, and other libraries ignore both.
@@ -93,7 +90,7 @@ static bool configure_mpirun(void) {
 }
 
 /* mpirun answers SIGINT and SIGTERM by killing its ranks, perhaps before they have saved their
- * trials. So it does not hear those, and gets SIGUSR1 in their place, which it passes on. */
+ * trials. So those are blocked, and it is sent SIGUSR1 instead, which it passes on. */
 static _Noreturn void become_mpirun(char *const *command) {
   sigset_t stops;
   sigemptyset(&stops);
@@ -107,7 +104,7 @@ static _Noreturn void become_mpirun(char *const *command) {
 }
 
 /* A signal that reaches mpirun while it starts may be lost, or may kill it or a rank. So the signal
- * is repeated, and any strange status after it counts as a stop. */
+ * is repeated, and an exit status above 2 after it counts as a stop. */
 static int supervise(pid_t mpirun, int ranks) {
   int status = 0;
   double stopped_at = INFINITY, signal_at = 0;

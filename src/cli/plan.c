@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "base/units.h"
 #include "cli/command.h"
-#include "cli/json.h"
+#include "cli/console.h"
 #include "study/strategy.h"
 
 #include <libgen.h>
@@ -74,7 +74,7 @@ static void print_shell_word(const char *word) {
   if (quoted) putchar('\'');
 }
 
-/* The batch script of an installed program, or of one in a checkout's build folder. */
+/* Finds study.sbatch, whether this program is installed or is in a checkout's build folder. */
 static bool find_script(char script[PATH_MAX]) {
   static const char *const folders[] = {"../share/kuramem/jobs", "../../jobs"};
   char program[PATH_MAX], guess[PATH_MAX + 64];
@@ -96,7 +96,7 @@ static void print_script(void) {
 }
 
 static void print_sbatch(const km_job_options *job, const plan *p) {
-  /* The memory is for an even spread, and SLURM would be free to pack more ranks on a node. */
+  /* The memory estimate assumes an even spread of ranks, which --ntasks-per-node enforces. */
   printf("\nsbatch -N %d -n %d --ntasks-per-node=%zu", p->nodes, p->ranks,
          km_divide_up((size_t)p->ranks, (size_t)p->nodes));
   printf(" -t %.0f:%02.0f:00 --mem=%.0fM", floor(p->minutes / 60), fmod(p->minutes, 60),
@@ -126,10 +126,9 @@ static pool_load load_of(const plan *p, const km_pool *pool) {
 }
 
 static void print_teams(const plan *p) {
-  const km_schedule *schedule = &p->run.schedule;
   const char *heading = "teams";
-  for (const km_pool *pool = schedule->pools; pool < schedule->pools + schedule->pool_count;
-       pool++) {
+  for (size_t k = 0; k < p->run.schedule.pool_count; k++) {
+    const km_pool *pool = &p->run.schedule.pools[k];
     const pool_load load = load_of(p, pool);
     if (load.networks == 0) continue;
     if (pool->team_ranks > 1)
@@ -140,17 +139,6 @@ static void print_teams(const plan *p) {
     if (load.split) printf(" (%zu split)", load.split);
     putchar('\n');
     heading = "";
-  }
-}
-
-static void print_teams_json(const plan *p) {
-  const km_schedule *schedule = &p->run.schedule;
-  for (const km_pool *pool = schedule->pools; pool < schedule->pools + schedule->pool_count;
-       pool++) {
-    const pool_load load = load_of(p, pool);
-    printf("%s{\"ranks\": %d, \"count\": %d, \"networks\": %zu, \"split\": %zu}",
-           pool > schedule->pools ? ", " : "", pool->team_ranks, pool->team_count, load.networks,
-           load.split);
   }
 }
 
@@ -194,16 +182,21 @@ static void print_json(const plan *p) {
            p->most.tasks, p->most.trials, p->most.cost_ratio * p->run.walltime.core_seconds,
            p->most_file_bytes);
   printf("\"efficiency\": %.3f, \"teams\": [", p->run.walltime.efficiency);
-  print_teams_json(p);
+  for (size_t k = 0; k < p->run.schedule.pool_count; k++) {
+    const km_pool *pool = &p->run.schedule.pools[k];
+    const pool_load load = load_of(p, pool);
+    printf("%s{\"ranks\": %d, \"count\": %d, \"networks\": %zu, \"split\": %zu}", k ? ", " : "",
+           pool->team_ranks, pool->team_count, load.networks, load.split);
+  }
   puts("]}");
 }
 
-static km_status act(const km_arguments *arguments, km_error *err) {
+km_status km_command_plan(const km_arguments *arguments, km_error *err) {
   km_study *study;
   plan p = {0};
   km_status status = km_job_read_study(&arguments->job, NULL, &study, err);
   if (status == KM_OK) status = make_plan(arguments, study, &p, err);
-  if (status == KM_OK && arguments->json)
+  if (status == KM_OK && arguments->given & KM_OPTION_JSON)
     print_json(&p);
   else if (status == KM_OK)
     print_text(&arguments->job, &p);
@@ -212,11 +205,3 @@ static km_status act(const km_arguments *arguments, km_error *err) {
   km_study_destroy(study);
   return status;
 }
-
-const km_command km_plan_command = {
-    .name = "plan",
-    .operands = "STUDY.yaml",
-    .summary = "Check a study, and estimate its time, memory and file size.",
-    .options = KM_OPTION_SET | KM_OPTION_SHARD | KM_OPTION_RANKS | KM_OPTION_NODES |
-               KM_OPTION_MEMORY | KM_OPTION_JSON,
-    .act = act};

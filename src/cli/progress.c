@@ -7,7 +7,7 @@
 
 #include <stdio.h>
 
-static km_status act(const km_arguments *arguments, km_error *err) {
+km_status km_command_progress(const km_arguments *arguments, km_error *err) {
   km_job_options options = arguments->job;
   options.log = (km_log){0};
   options.requeued_job = km_slurm_job(); /* With --overwrite, only this job's work counts. */
@@ -28,11 +28,3 @@ static km_status act(const km_arguments *arguments, km_error *err) {
   km_study_destroy(study);
   return status;
 }
-
-const km_command km_progress_command = {
-    .name = "progress",
-    .operands = "STUDY.yaml",
-    .summary = "For scripts: print a run's state, finished tasks and trials, and file.",
-    .options = KM_OPTIONS_OF_RUN,
-    .act = act,
-    .may_repeat = true};

@@ -5,11 +5,8 @@
 #include "base/units.h"
 #include "cli/command.h"
 #include "cli/console.h"
-#include "cli/environment.h"
-#include "cli/overview.h"
-#include "cli/own_ranks.h"
+#include "cli/launcher.h"
 #include "cli/slurm.h"
-#include "cli/startup.h"
 #include "cli/stop.h"
 #include "results/status.h"
 
@@ -50,7 +47,7 @@ static km_status read_means(const km_job *job, double *means, km_error *err) {
   return status;
 }
 
-/* The first rows of a sampled study are one for each point, and stand for all its seeds. */
+/* A sampled study starts with one row for each point. Those rows label the means over seeds. */
 static void show_points(const km_job *job, double *means) {
   km_task_groups firsts = job->work;
   size_t count = 0, most = 0;
@@ -99,7 +96,7 @@ static void start_watchdog(const km_arguments *arguments, int rank, double began
   static char last_message[200];
   double allowed = arguments->max_seconds - (km_now() - began);
   if (rank == 0) {
-    if (km_number_in("KURAMEM_STOP_ON_INPUT")) km_stop_follow_input();
+    if (km_env_number("KURAMEM_STOP_ON_INPUT")) km_stop_follow_input();
     allowed = fmin(allowed, km_slurm_seconds_allowed());
     snprintf(last_message, sizeof last_message,
              "\nkuramem: stopped, abandoning the work under way; finished trials are kept. %s.\n",
@@ -110,7 +107,7 @@ static void start_watchdog(const km_arguments *arguments, int rank, double began
 }
 
 static km_status run_job(const km_arguments *arguments, int rank, double began, km_error *err) {
-  km_console console = km_console_create(arguments->quiet);
+  km_console console = km_console_create(arguments->given & KM_OPTION_QUIET);
   km_job_options options = arguments->job;
   options.log = (km_log){km_console_note, &console};
   options.progress = km_console_progress;
@@ -142,7 +139,7 @@ static km_status check_rank_count(const km_arguments *arguments, int ranks, km_e
                  arguments->ranks, ranks);
 }
 
-static int launch(const km_arguments *arguments, km_status status, km_error *err) {
+int km_command_run(const km_arguments *arguments, km_status status, km_error *err) {
   const double began = km_now();
   km_stop_catch_signals();
   const km_launcher launcher = km_launcher_detect();
@@ -173,10 +170,3 @@ static int launch(const km_arguments *arguments, km_status status, km_error *err
   MPI_Finalize();
   return code;
 }
-
-const km_command km_run_command = {
-    .name = "run",
-    .operands = "STUDY.yaml",
-    .summary = "Run a study, or finish it: on this computer, or under mpirun or srun.",
-    .options = KM_OPTIONS_OF_RUN,
-    .launch = launch};

@@ -1,4 +1,4 @@
-/** What a run needs to know of SLURM. */
+/** Reads the ID, the restart count and the time limit of the SLURM job that a run is in. */
 #ifndef KM_CLI_SLURM_H
 #define KM_CLI_SLURM_H
 

@@ -1,4 +1,4 @@
-#include "cli/startup.h"
+#include "cli/launcher.h"
 
 #include "base/allocation.h"
 #include "base/clock.h"
@@ -62,7 +62,7 @@ km_status km_start_mpi(const km_launcher *launcher, km_error *err) {
   if (!launcher->connects) prepare_to_run_alone();
   /* Set under a launcher too, as that may belong to another MPI and leave us running alone. */
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-  /* Sites often choose another component for windows, but only this one makes shared ones. */
+  /* Sites often choose another one-sided component, but only "sm" makes shared-memory windows. */
   setenv("OMPI_MCA_osc", "sm", 1);
   km_writer_configure_mpi();
   int level, provided;

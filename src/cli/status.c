@@ -1,7 +1,7 @@
 #include "results/status.h"
 #include "base/units.h"
 #include "cli/command.h"
-#include "cli/json.h"
+#include "cli/console.h"
 
 #include <stdio.h>
 
@@ -28,17 +28,9 @@ static void print_text(const km_results_status *file) {
   printf("core time  %s\n", km_duration_text(file->seconds).text);
 }
 
-static km_status act(const km_arguments *arguments, km_error *err) {
+km_status km_command_status(const km_arguments *arguments, km_error *err) {
   km_results_status file;
   const km_status status = km_results_status_read(arguments->operands[0], &file, err);
-  if (status == KM_OK) (arguments->json ? print_json : print_text)(&file);
+  if (status == KM_OK) (arguments->given & KM_OPTION_JSON ? print_json : print_text)(&file);
   return status;
 }
-
-const km_command km_status_command = {
-    .name = "status",
-    .operands = "OUT.h5",
-    .summary = "Show how far a result file has come, also while a job writes it.",
-    .options = KM_OPTION_JSON,
-    .act = act,
-    .may_repeat = true};

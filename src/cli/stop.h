@@ -5,6 +5,7 @@
 
 #include <stdbool.h>
 
+/** Makes SIGUSR1, SIGTERM and SIGINT request a stop, and ignores SIGXFSZ. */
 void km_stop_catch_signals(void);
 
 /** Makes a byte or an end of file on standard input request a stop. A pipe closes however its

@@ -162,6 +162,7 @@ km_status km_surrogate_create(const km_surrogate_problem *problem, km_coupling *
     return status;
   }
   for (size_t i = 0; is_identity && i < n; i++) coupling->diagonal[i] = m->sign[i] = 1;
+  report->field = 1 - (double)report->rank / (double)n; /* A projector's trace is its rank. */
   coupling->spectrum = (km_spectrum){.norm = !is_identity,
                                      .trace = is_identity ? 0 : (double)report->rank,
                                      .error_gain = 4, /* Two FFTs add about this much. */

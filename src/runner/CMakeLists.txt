@@ -1,13 +1,11 @@
 kuramem_module(runner
   SOURCES job.c rounds.c run.c survey.c
           dispatch/admission.c dispatch/client.c dispatch/collector.c dispatch/dispatcher.c
-          dispatch/messages.c dispatch/warnings.c estimate/ram_check.c
-          estimate/plan.c estimate/simulation.c
-          estimate/walltime.c network/measures.c network/network.c network/request.c network/split.c network/supplied.c
-          network/trials.c schedule/cost.c
-          schedule/footprint.c schedule/pools.c schedule/queue.c schedule/shard.c
+          dispatch/messages.c dispatch/warnings.c
+          estimate/calibrate.c estimate/plan.c estimate/ram_check.c estimate/simulation.c
+          network/measures.c network/network.c network/split.c network/supplied.c network/trials.c
+          schedule/cost.c schedule/footprint.c schedule/queue.c schedule/shard.c
           schedule/task_groups.c schedule/teams.c schedule/workload.c
-          worker/block_results.c worker/block_source.c worker/open_blocks.c
-          worker/run_blocks.c worker/save_network.c worker/worker.c
+          worker/block_results.c worker/run_blocks.c worker/save_network.c worker/worker.c
   USES base ranks function graph study patterns coupling learn dynamics measure network results
   LIBRARIES Threads::Threads)

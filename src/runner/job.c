@@ -40,7 +40,7 @@ static km_status inspect_weights(void *context, const km_weight_file *file,
 }
 
 static km_status inspect_own(void *context, const km_task *task, km_shape *shape, km_error *err) {
-  return km_own_source_inspect(&((inputs *)context)->interpreter, task, shape, err);
+  return km_inspect_pattern_function(&((inputs *)context)->interpreter, task, shape, err);
 }
 
 static km_status load(void *context, const km_function *wanted, km_study *study, km_error *err) {
@@ -151,10 +151,8 @@ km_status km_job_locate(const km_job_options *options, km_study **study, char ou
 
 static km_status share_study(km_job *job, km_error *err) {
   const km_team *team = &job->team;
-  size_t shard[] = {job->options.shard, job->options.shard_count};
-  MPI_Bcast(shard, sizeof shard, MPI_BYTE, 0, team->all);
-  job->options.shard = shard[0];
-  job->options.shard_count = shard[1];
+  MPI_Bcast(&job->options.shard, sizeof(size_t), MPI_BYTE, 0, team->all);
+  MPI_Bcast(&job->options.shard_count, sizeof(size_t), MPI_BYTE, 0, team->all);
   MPI_Bcast(job->output, sizeof job->output, MPI_CHAR, 0, team->all);
 
   const km_study *known = job->study;
@@ -315,7 +313,7 @@ void km_job_close(km_job *job) {
   free(job->tallies);
   free(job->points);
   km_schedule_destroy(&job->schedule);
-  km_survey_destroy(&job->survey);
+  free(job->survey.nodes);
   km_task_groups_destroy(&job->work);
   km_study_destroy(job->study);
   km_team_close(&job->team);

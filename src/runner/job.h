@@ -7,8 +7,7 @@
 #include "results/resume/prepare.h"
 #include "results/writer.h"
 #include "runner/dispatch/warnings.h"
-#include "runner/schedule/tally.h"
-#include "runner/schedule/teams.h"
+#include "runner/schedule/queue.h"
 #include "runner/survey.h"
 
 #include <limits.h>

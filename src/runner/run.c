@@ -2,25 +2,10 @@
 
 #include "base/allocation.h"
 #include "base/text.h"
-#include "learn/threads.h"
-#include "ranks/agree.h"
 #include "results/status.h"
 #include "runner/worker/worker.h"
 
 #include <stdlib.h>
-
-/* Collective. The writer is open. */
-static km_status run_trials(km_job *job, km_error *err) {
-  const MPI_Comm comm = job->team.all;
-  km_dispatcher *dispatcher = NULL;
-  km_status status = job->team.rank == 0 ? km_dispatcher_create(job, &dispatcher, err) : KM_OK;
-  status = km_agree(comm, status, err);
-  if (status != KM_OK) return status;
-  const int blas_threads = km_blas_set_threads(1);
-  status = km_work(job, dispatcher, err);
-  km_blas_set_threads(blas_threads);
-  return status;
-}
 
 static void warn_about_search(const km_job *job) {
   km_search_ends ends;
@@ -32,8 +17,7 @@ static void warn_about_search(const km_job *job) {
   if (ends.at_bottom + ends.at_top == 0) return;
   km_warn(&job->options.log,
           "the search ended at an end of its bracket in %zu of %zu trial%s, whose 'critical' is "
-          "only a bound: "
-          "%zu at the top%s, and %zu at the bottom%s",
+          "only a bound: %zu at the top%s, and %zu at the bottom%s",
           ends.at_bottom + ends.at_top, ends.trials, km_plural(ends.trials), ends.at_top,
           ends.at_top ? " (every run was retrieved; raise the searched key)" : "", ends.at_bottom,
           ends.at_bottom
@@ -41,8 +25,7 @@ static void warn_about_search(const km_job *job) {
               : "");
 }
 
-/* Returns a column of /tasks, which the caller frees. If it cannot be read, warns and returns NULL.
- */
+/* Returns a column of /tasks for the caller to free, or warns and returns NULL. */
 static double *read_column(const km_job *job, const char *name) {
   const size_t rows = job->work.selection.row_count;
   km_error err;
@@ -73,31 +56,24 @@ static km_status first_failure(km_status status, km_status next, const km_error 
   return next;
 }
 
-/* Sets the alarm for a call that opens or closes the file. After a fault it is likely to hang. */
-static void guard_file(const km_job *job, km_status status, const km_error *err) {
-  if (!job->options.set_alarm) return;
-  if (status == KM_ERR_TRANSIENT)
-    job->options.set_alarm(5, err->message);
-  else
-    job->options.set_alarm(600, "the result file has not opened or closed in ten minutes");
-}
-
-static void end_guard(const km_job *job) {
-  if (job->options.set_alarm) job->options.set_alarm(INFINITY, "");
+static void set_alarm(const km_job *job, double seconds, const char *message) {
+  if (job->options.set_alarm) job->options.set_alarm(seconds, message);
 }
 
 static km_status run_round(km_job *job, km_error *err) {
-  guard_file(job, KM_OK, err);
+  const char *const overdue = "the result file has not opened or closed in ten minutes";
+  set_alarm(job, 600, overdue);
   km_status status = km_writer_open(job->team.all, job->output, job->study, &job->writer, err);
-  end_guard(job);
+  set_alarm(job, INFINITY, "");
   if (status != KM_OK) return status;
-  status = run_trials(job, err);
+  status = km_run_worker(job, err);
 
   km_error cause;
   status = first_failure(status, km_writer_finish(job->writer, &cause), &cause, err);
-  guard_file(job, status, err);
+  const bool may_hang = status == KM_ERR_TRANSIENT; /* The file system has just failed. */
+  set_alarm(job, may_hang ? 5 : 600, may_hang ? err->message : overdue);
   status = first_failure(status, km_writer_close(job->writer, &cause), &cause, err);
-  end_guard(job);
+  set_alarm(job, INFINITY, "");
   job->writer = NULL;
   return status;
 }

@@ -5,7 +5,6 @@
 #include "ranks/agree.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 void km_team_open_by_node(MPI_Comm comm, km_team *team) {
   km_team given;
@@ -27,8 +26,7 @@ km_machine km_machine_of(const km_machine_node *nodes, size_t node_count) {
                         .address_bytes = INFINITY,
                         .lanes = kernel->lanes,
                         .vector_lanes = kernel->lanes_per_vector,
-                        .build_pace = 1,
-                        .trial_pace = 1};
+                        .pace = {1, 1}};
   for (size_t node = 0; node < node_count; node++) machine.ranks += nodes[node].ranks;
   return machine;
 }
@@ -63,5 +61,3 @@ km_status km_survey_create(const km_team *team, km_survey *survey, km_error *err
   MPI_Allreduce(&room, &survey->machine.address_bytes, 1, MPI_DOUBLE, MPI_MIN, team->all);
   return KM_OK;
 }
-
-void km_survey_destroy(km_survey *survey) { free(survey->nodes); }

@@ -19,7 +19,6 @@ void km_team_open_by_node(MPI_Comm comm, km_team *team);
 
 /** Collective, for such a team. Destroy the survey even after a failure. */
 km_status km_survey_create(const km_team *team, km_survey *survey, km_error *err);
-void km_survey_destroy(km_survey *survey);
 
 /** A machine with this CPU's kernel and no other limits. Borrows `nodes`. */
 km_machine km_machine_of(const km_machine_node *nodes, size_t node_count);

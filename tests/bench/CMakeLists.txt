@@ -15,7 +15,7 @@ endforeach()
 
 add_executable(bench_sleepers sleepers.c ${PROJECT_SOURCE_DIR}/src/cli/main.c)
 target_link_libraries(bench_sleepers PRIVATE km_cli)
-foreach(function job_run pace_measure network_create trials_start engine_create engine_destroy
+foreach(function job_run pace_calibrate network_create trials_start engine_create engine_destroy
                  engine_safer_steps engine_run)
   target_link_options(bench_sleepers PRIVATE LINKER:--wrap=km_${function})
 endforeach()

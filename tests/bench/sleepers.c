@@ -2,7 +2,7 @@
  * trials, and only sleep for as long as the cost model says. So many ranks fit on a few cores,
  * while the queue, the messages and the writer are real. Its `plan` takes the model as it is. */
 #include "base/clock.h"
-#include "runner/estimate/walltime.h"
+#include "runner/estimate/plan.h"
 #include "runner/network/trials.h"
 #include "runner/run.h"
 #include "runner/schedule/cost.h"

@@ -1,49 +1,22 @@
 #include "runner/dispatch/admission.h"
 
-#include "base/allocation.h"
 #include "results/format/fingerprints.h"
 
-#include <stdlib.h>
-
-typedef struct {
-  km_fingerprint fingerprint;
-  enum { UNSEEN, FROM_FILE, FROM_THIS_RUN } origin;
-} known_network;
-
-struct km_admission {
-  km_job *job;
-  known_network *networks; /* For each task group, if the study has functions. */
-};
-
-km_status km_admission_create(km_job *job, km_admission **out, km_error *err) {
-  km_admission *admission = *out = km_allocate(1, sizeof *admission, err);
-  if (!admission) return KM_ERR_MEMORY;
-  admission->job = job;
-  if (!job->study->functions) return KM_OK;
-  admission->networks = km_allocate(job->work.group_count, sizeof *admission->networks, err);
-  return admission->networks ? KM_OK : KM_ERR_MEMORY;
-}
-
-void km_admission_destroy(km_admission *admission) {
-  if (admission) free(admission->networks);
-  free(admission);
-}
-
 /* A network without a finished trial may change freely, as it does while a user mends the code. */
-static km_status recall(const km_job *job, size_t group, known_network *known, km_error *err) {
-  *known = (known_network){km_fingerprint_unknown(), FROM_FILE};
+static km_status read_stored(const km_job *job, size_t group, km_known_network *known,
+                             km_error *err) {
+  *known = (km_known_network){km_fingerprint_unknown(), KM_FROM_FILE};
   const km_task_group *tasks = &job->work.groups[group];
+  const size_t network = km_group_task(&job->work, group)->network;
   for (const size_t *row = tasks->rows; row < tasks->rows + tasks->row_count; row++)
     if (job->prior.finished_trials[*row] > 0)
-      return km_read_fingerprint(km_writer_columns(job->writer),
-                                 km_group_task(&job->work, group)->network, &known->fingerprint,
-                                 err);
+      return km_read_fingerprint(km_writer_columns(job->writer), network, &known->fingerprint, err);
   return KM_OK;
 }
 
-static km_status refuse(const km_job *job, const known_network *known, const km_task *task,
+static km_status refuse(const km_job *job, const km_known_network *known, const km_task *task,
                         const char *function, km_error *err) {
-  if (known->origin == FROM_THIS_RUN)
+  if (known->origin == KM_FROM_THIS_RUN)
     return km_fail(err, KM_ERR_NUMERIC,
                    "%s: %s returned different values on two ranks, so its arguments do not decide "
                    "its result. Draw only from its argument rng, change no global variable or "
@@ -58,28 +31,27 @@ static km_status refuse(const km_job *job, const known_network *known, const km_
                  km_name_network(task).text, function, job->output);
 }
 
-km_status km_admit_network(km_admission *admission, const km_built_network *built, km_error *err) {
-  km_job *job = admission->job;
+km_status km_admit_network(km_job *job, km_known_network *known, const km_built_network *built,
+                           km_error *err) {
   const km_task *task = km_group_task(&job->work, built->group);
   const km_fingerprint *found = &built->outcome.fingerprint;
   for (km_role role = 0; role < KM_ROLES; role++)
     km_warn_about_function(&job->warnings, built->outcome.warnings[role].text);
 
-  known_network *known = &admission->networks[built->group];
-  const km_status status = known->origin == UNSEEN ? recall(job, built->group, known, err) : KM_OK;
+  const km_status status =
+      known->origin == KM_UNSEEN ? read_stored(job, built->group, known, err) : KM_OK;
   if (status != KM_OK) return status;
   const km_role changed = km_fingerprint_difference(&known->fingerprint, found);
   if (changed == KM_ROLES && km_fingerprint_is_known(&known->fingerprint)) return KM_OK;
   if (changed != KM_ROLES) {
     const char *function = task->functions[changed]->name;
     if (!job->options.accept_changed_code) return refuse(job, known, task, function, err);
-    km_warn_about_function(&job->warnings,
-                           km_phrase_of("%s returns other values than before, so the file now "
-                                        "mixes the trials of different networks. To have one "
-                                        "network for each task, start afresh with --overwrite",
-                                        function)
-                               .text);
+    const km_phrase warning = km_phrase_of(
+        "%s returns other values than before, so the file now mixes the trials of different "
+        "networks. To have one network for each task, start afresh with --overwrite",
+        function);
+    km_warn_about_function(&job->warnings, warning.text);
   }
-  *known = (known_network){*found, FROM_THIS_RUN};
+  *known = (km_known_network){*found, KM_FROM_THIS_RUN};
   return km_write_fingerprint(km_writer_columns(job->writer), task->network, found, err);
 }

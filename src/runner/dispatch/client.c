@@ -98,27 +98,32 @@ void km_client_drop_reply(km_client *client) {
   client->reply_count = 0;
 }
 
+/* On rank 0, serves the other ranks. Returns whether all have been told to halt. */
+static bool serve(km_client *client) {
+  pthread_mutex_lock(&client->job->mutex);
+  const bool is_halted = km_dispatcher_serve(client->dispatcher);
+  pthread_mutex_unlock(&client->job->mutex);
+  return is_halted;
+}
+
+static void receive(km_client *client, int tag, void *data, int count, MPI_Datatype type) {
+  MPI_Request request;
+  MPI_Irecv(data, count, type, 0, tag, client->job->team.all, &request);
+  km_wait(&request, MPI_STATUS_IGNORE);
+}
+
 bool km_client_ask_admission(km_client *client, const km_built_network *built) {
   char report[sizeof(km_report_header) + sizeof *built];
   memcpy(report + sizeof(km_report_header), built, sizeof *built);
   deliver(client, (km_report_header){.asks_admission = true}, report, sizeof report);
+  if (client->dispatcher) return !serve(client);
   bool is_admitted = false;
-  if (client->dispatcher) {
-    pthread_mutex_lock(&client->job->mutex);
-    is_admitted = !km_dispatcher_serve(client->dispatcher);
-    pthread_mutex_unlock(&client->job->mutex);
-  } else {
-    MPI_Request request;
-    MPI_Irecv(&is_admitted, 1, MPI_C_BOOL, 0, KM_TAG_ADMISSION, client->job->team.all, &request);
-    km_wait(&request, MPI_STATUS_IGNORE);
-  }
+  receive(client, KM_TAG_ADMISSION, &is_admitted, 1, MPI_C_BOOL);
   return is_admitted;
 }
 
 static void receive_halt(km_client *client) {
-  MPI_Request request;
-  MPI_Irecv(NULL, 0, MPI_BYTE, 0, KM_TAG_HALT, client->job->team.all, &request);
-  km_wait(&request, MPI_STATUS_IGNORE);
+  receive(client, KM_TAG_HALT, NULL, 0, MPI_BYTE);
   client->halted = client->stopping = true;
 }
 
@@ -138,13 +143,10 @@ bool km_client_poll(km_client *client) {
   if (now < client->polled_at + poll_interval) return client->stopping;
   client->polled_at = now;
   if (now > client->sent_at + report_interval) km_client_flush(client);
-  if (client->dispatcher) {
-    pthread_mutex_lock(&client->job->mutex);
-    client->stopping |= km_dispatcher_serve(client->dispatcher);
-    pthread_mutex_unlock(&client->job->mutex);
-  } else {
+  if (client->dispatcher)
+    client->stopping |= serve(client);
+  else
     look_for_stop(client);
-  }
   return client->stopping;
 }
 

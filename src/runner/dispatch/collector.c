@@ -111,15 +111,6 @@ static km_status finish_task(km_collector *collector, const km_task *task,
   return status;
 }
 
-static void warn(km_collector *collector, const km_task *task, const km_report_entry *entry) {
-  if (!collector->warned_about[task->network])
-    km_warn_about_network(&collector->job->warnings, task, entry);
-  collector->warned_about[task->network] = true;
-  km_warn_about_task(&collector->job->warnings, task, &entry->learning);
-  km_warn_about_step(&collector->job->warnings, task, entry->safer_steps);
-  if (entry->is_binary) km_warn_about_flips(&collector->job->warnings, task);
-}
-
 static void add_block(const km_study *study, const km_task *task, const km_report_entry *entry,
                       const char *bytes, task_progress *a) {
   const size_t size = entry->count * km_trial_size(study);
@@ -145,15 +136,18 @@ static km_status write_seconds(km_collector *collector, size_t row, km_error *er
 
 km_status km_collector_add(km_collector *collector, const km_report_entry *entry, const char *bytes,
                            km_error *err) {
-  const km_task_groups *work = &collector->job->work;
+  km_job *job = collector->job;
+  const km_task_groups *work = &job->work;
   const size_t row = entry->row;
   const km_task *task = km_row_task(work, row);
   km_status status = KM_OK;
   if (entry->fresh > 0)
     status = km_write_trials(collector->writer, work->trial_start[row] + entry->first, entry->count,
-                             bytes, km_trial_size(collector->job->study), err);
+                             bytes, km_trial_size(job->study), err);
   if (status == KM_OK && !collector->in_progress[row]) {
-    warn(collector, task, entry);
+    if (!collector->warned_about[task->network]) km_warn_about_network(&job->warnings, task, entry);
+    collector->warned_about[task->network] = true;
+    km_warn_about_task(&job->warnings, task, entry);
     status = begin_task(collector, row, err);
   }
   if (status != KM_OK) return status;
@@ -162,7 +156,7 @@ km_status km_collector_add(km_collector *collector, const km_report_entry *entry
   a->seconds += entry->seconds;
   collector->progress.trials_done += entry->fresh;
   collector->fresh_cost += work->trial_cost[row] * (double)entry->fresh;
-  if (entry->is_finished) add_block(collector->job->study, task, entry, bytes, a);
+  if (entry->is_finished) add_block(job->study, task, entry, bytes, a);
   if (a->reported == km_task_trial_count(task)) return finish_task(collector, task, entry, err);
   const bool is_due = !entry->is_finished || km_now() >= a->seconds_stored_at + seconds_interval;
   return is_due ? write_seconds(collector, row, err) : KM_OK;

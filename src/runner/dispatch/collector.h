@@ -3,7 +3,6 @@
 #ifndef KM_RUNNER_DISPATCH_COLLECTOR_H
 #define KM_RUNNER_DISPATCH_COLLECTOR_H
 
-#include "runner/dispatch/messages.h"
 #include "runner/job.h"
 
 typedef struct km_collector km_collector;

@@ -20,7 +20,7 @@ typedef struct {
 struct km_dispatcher {
   km_job *job;
   km_collector *collector;
-  km_admission *admission;
+  km_known_network *networks; /* One for each task group, if the study has functions. */
   km_queue *queue;
   km_buffer inbox;
   worker_state *workers;
@@ -57,7 +57,8 @@ static void admit(km_dispatcher *d, int rank, const char *bytes) {
   km_built_network built;
   km_error err;
   memcpy(&built, bytes, sizeof built);
-  if (d->status == KM_OK) halt_all(d, km_admit_network(d->admission, &built, &err), &err);
+  if (d->status == KM_OK)
+    halt_all(d, km_admit_network(d->job, &d->networks[built.group], &built, &err), &err);
   const bool is_admitted = d->status == KM_OK;
   if (rank > 0) MPI_Send(&is_admitted, 1, MPI_C_BOOL, rank, KM_TAG_ADMISSION, d->job->team.all);
 }
@@ -159,7 +160,7 @@ static void *serve_in_background(void *dispatcher) {
 
 static void destroy(km_dispatcher *d) {
   km_collector_destroy(d->collector);
-  km_admission_destroy(d->admission);
+  free(d->networks);
   km_queue_destroy(d->queue);
   free(d->inbox.bytes);
   free(d->workers);
@@ -170,12 +171,14 @@ km_status km_dispatcher_create(km_job *job, km_dispatcher **out, km_error *err) 
   *out = NULL;
   km_dispatcher *d = km_allocate(1, sizeof *d, err);
   if (!d) return KM_ERR_MEMORY;
-  d->job = job;
-  d->working = job->team.size;
-  d->busy_at = km_now();
-  d->workers = km_allocate((size_t)job->team.size, sizeof *d->workers, err);
-  km_status status = d->workers ? km_collector_create(job, &d->collector, err) : KM_ERR_MEMORY;
-  if (status == KM_OK) status = km_admission_create(job, &d->admission, err);
+  const size_t networks = job->study->functions ? job->work.group_count : 0;
+  *d = (km_dispatcher){.job = job,
+                       .networks = km_allocate(networks, sizeof *d->networks, err),
+                       .workers = km_allocate((size_t)job->team.size, sizeof *d->workers, err),
+                       .working = job->team.size,
+                       .busy_at = km_now()};
+  km_status status =
+      d->networks && d->workers ? km_collector_create(job, &d->collector, err) : KM_ERR_MEMORY;
   if (status == KM_OK)
     status = km_queue_create(&job->work, &job->prior, &job->schedule, 1, &d->queue, err);
   if (status != KM_OK) {

@@ -4,12 +4,12 @@
 #include "base/hash.h"
 #include "base/units.h"
 #include "dynamics/stepper.h"
-#include "runner/schedule/task_groups.h"
 
 #include <inttypes.h>
 #include <string.h>
 
-static bool is_worth_saying(const km_warnings *warnings, int *count, const char *column) {
+/* Counts one more line of a kind, and tells whether it is among the first few, which are logged. */
+static bool count_line(const km_warnings *warnings, int *count, const char *column) {
   enum { MOST = 5 };
   if (*count == MOST)
     km_note(warnings->log, "there are more like this; see the result's column '%s'", column);
@@ -33,7 +33,7 @@ void km_warn_about_function(km_warnings *warnings, const char *lines) {
 void km_warn_about_network(km_warnings *warnings, const km_task *task,
                            const km_report_entry *entry) {
   if (entry->network.team_ranks > 1 && entry->build_seconds > 1 &&
-      is_worth_saying(warnings, &warnings->built, "team_ranks"))
+      count_line(warnings, &warnings->team_builds, "team_ranks"))
     km_note(warnings->log, "%s: built by %" PRId64 " ranks in %s, and %s",
             km_name_network(task).text, entry->network.team_ranks,
             km_duration_text(entry->build_seconds).text,
@@ -44,7 +44,7 @@ void km_warn_about_network(km_warnings *warnings, const km_task *task,
   const km_warning_subject subject = {&task->recipe, .report = &entry->learning};
   for (km_network_warning kind = 0; kind < KM_FIRST_RESULT_WARNING; kind++) {
     const km_phrase text = km_network_warning_text(kind, subject);
-    if (*text.text && is_worth_saying(warnings, &warnings->counts[kind], columns[kind]))
+    if (*text.text && count_line(warnings, &warnings->counts[kind], columns[kind]))
       km_log_line(warnings->log, kind == KM_WARN_DEPENDENT ? KM_NOTE : KM_WARNING, "%s: %s",
                   km_name_network(task).text, text.text);
   }
@@ -63,14 +63,14 @@ static bool may_pass_unaided(const km_task *task) {
 static void warn_about_times(km_warnings *warnings, const km_task *task, double norm) {
   const km_dynamics_settings *dynamics = &task->dynamics;
   if (!(task->measures->needs & KM_NEEDS_PASSAGE) || dynamics->temperature == 0 ||
-      warnings->named_coarse_times)
+      warnings->warned_of_times)
     return;
   const double step =
       2 * M_PI * dynamics->cycles / fmax((double)km_fixed_step_count(dynamics, norm), 1);
   const double share = sqrt(2 * dynamics->temperature * step / (double)task->recipe.patterns.n) /
                        acos(task->threshold);
   if (!(share > 0.12)) return;
-  warnings->named_coarse_times = true;
+  warnings->warned_of_times = true;
   km_warn(
       warnings->log,
       "%s: the temperature moves a trial by %.0f%% of the threshold's distance from the pattern "
@@ -80,8 +80,32 @@ static void warn_about_times(km_warnings *warnings, const km_task *task, double 
                                           : "Raise dynamics.steps_per_cycle");
 }
 
-void km_warn_about_task(km_warnings *warnings, const km_task *task,
-                        const km_learn_report *learning) {
+static void warn_about_step(km_warnings *warnings, const km_task *task, int64_t safer_steps) {
+  if (safer_steps <= warnings->safest_steps) return; /* The earlier advice covers this task too. */
+  warnings->safest_steps = safer_steps;
+  km_warn(warnings->log,
+          "%s: %s at %" PRId64 " steps a cycle is unstable, or nearly so, for this J. "
+          "Set dynamics.steps_per_cycle: %" PRId64 " or dynamics.integrator: adaptive",
+          km_name_network(task).text, km_integrator_name((size_t)task->dynamics.integrator),
+          task->dynamics.steps_per_cycle, safer_steps);
+}
+
+/* The task must have binary patterns and a real J. */
+static void warn_about_flips(km_warnings *warnings, const km_task *task) {
+  const km_dynamics_settings *dynamics = &task->dynamics;
+  const bool is_disturbed = task->cue.sigma > 0 || task->cue.occlude > 0 ||
+                            dynamics->temperature > 0 || dynamics->frequency_spread > 0 ||
+                            dynamics->phase_lag != 0;
+  if (task->cue.flip == 0 || is_disturbed || warnings->warned_of_flips) return;
+  warnings->warned_of_flips = true;
+  km_warn(warnings->log,
+          "%s: with sigma 0, a flipped binary pattern feels no force under a real J, and only "
+          "rounding errors can move it. Set sigma to a little, such as 0.1",
+          km_name_network(task).text);
+}
+
+void km_warn_about_task(km_warnings *warnings, const km_task *task, const km_report_entry *entry) {
+  const km_learn_report *learning = &entry->learning;
   /* A sweep of the load may well end at the identity, which misleads only if cues then pass. */
   const bool is_plain_identity =
       learning->rank == task->recipe.patterns.n && !may_pass_unaided(task);
@@ -93,27 +117,6 @@ void km_warn_about_task(km_warnings *warnings, const km_task *task,
     if (*text.text) km_warn(warnings->log, "%s: %s", km_name_network(task).text, text.text);
   }
   warn_about_times(warnings, task, learning->norm);
-}
-
-void km_warn_about_step(km_warnings *warnings, const km_task *task, int64_t safer_steps) {
-  if (safer_steps <= warnings->safest_steps) return; /* The earlier advice covers this task too. */
-  warnings->safest_steps = safer_steps;
-  km_warn(warnings->log,
-          "%s: %s at %" PRId64 " steps a cycle is unstable, or nearly so, for this J. "
-          "Set dynamics.steps_per_cycle: %" PRId64 " or dynamics.integrator: adaptive",
-          km_name_network(task).text, km_integrator_name((size_t)task->dynamics.integrator),
-          task->dynamics.steps_per_cycle, safer_steps);
-}
-
-void km_warn_about_flips(km_warnings *warnings, const km_task *task) {
-  const km_dynamics_settings *dynamics = &task->dynamics;
-  const bool is_disturbed = task->cue.sigma > 0 || task->cue.occlude > 0 ||
-                            dynamics->temperature > 0 || dynamics->frequency_spread > 0 ||
-                            dynamics->phase_lag != 0;
-  if (task->cue.flip == 0 || is_disturbed || warnings->named_resting_cues) return;
-  warnings->named_resting_cues = true;
-  km_warn(warnings->log,
-          "%s: with sigma 0, a flipped binary pattern feels no force under a real J, and only "
-          "rounding errors can move it. Set sigma to a little, such as 0.1",
-          km_name_network(task).text);
+  warn_about_step(warnings, task, entry->safer_steps);
+  if (entry->is_binary) warn_about_flips(warnings, task);
 }

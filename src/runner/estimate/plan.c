@@ -26,26 +26,18 @@ static km_status describe_machine(km_resources given, km_plan *plan, km_error *e
   return KM_OK;
 }
 
-static km_status find_node_bytes(const km_task_groups *work, km_plan *plan, km_error *err) {
-  const size_t nodes = plan->machine.node_count;
-  double *bytes = km_allocate(nodes, sizeof *bytes, err);
-  if (!bytes) return KM_ERR_MEMORY;
-  const km_status status =
-      km_schedule_node_bytes(work, &plan->schedule, &plan->machine, bytes, err);
-  for (size_t node = 0; node < nodes; node++)
-    plan->node_bytes = fmax(plan->node_bytes, bytes[node]);
-  free(bytes);
-  return status;
-}
-
 static km_status plan_for(const km_task_groups *work, km_resources given, km_pace pace,
                           km_plan *plan, km_error *err) {
   *plan = (km_plan){0};
   km_status status = describe_machine(given, plan, err);
   if (status == KM_OK)
     status = km_schedule_create(work, NULL, &plan->machine, &plan->schedule, err);
-  if (status == KM_OK) status = find_node_bytes(work, plan, err);
   if (status != KM_OK) return status;
+  double *bytes = km_schedule_node_bytes(work, &plan->schedule, &plan->machine, err);
+  if (!bytes) return KM_ERR_MEMORY;
+  for (size_t node = 0; node < plan->machine.node_count; node++)
+    plan->node_bytes = fmax(plan->node_bytes, bytes[node]);
+  free(bytes);
   return km_walltime_estimate(work, &plan->schedule, &plan->machine, pace, &plan->walltime, err);
 }
 
@@ -79,8 +71,8 @@ km_plan_bound km_plan_most(const km_task_groups *work, km_pace pace) {
   const km_study *study = work->selection.study;
   km_plan_bound most = {0};
   double cost = 0, most_cost = 0;
-  for (const km_task_group *group = work->groups; group < work->groups + work->group_count;
-       group++) {
+  for (size_t g = 0; g < work->group_count; g++) {
+    const km_task_group *group = &work->groups[g];
     double builds = 0;
     for (const size_t *row = group->rows; row < group->rows + group->row_count; row++) {
       const km_task *task = km_row_task(work, *row);

@@ -3,7 +3,10 @@
 #define KM_RUNNER_ESTIMATE_PLAN_H
 
 #include "runner/estimate/ram_check.h"
-#include "runner/estimate/walltime.h"
+#include "runner/estimate/simulation.h"
+
+/** Measures this core's pace by timing a few of the study's builds and trials. It needs no MPI. */
+km_status km_pace_calibrate(const km_task_groups *work, km_pace *pace, km_error *err);
 
 /** Each is 0 to have it chosen. */
 typedef struct {

@@ -1,6 +1,5 @@
 #include "runner/estimate/ram_check.h"
 
-#include "base/allocation.h"
 #include "base/units.h"
 
 #include <limits.h>
@@ -28,12 +27,11 @@ static double bytes_on_node(km_footprint memory, km_placement placement, int nod
 static km_status check_node(const km_task_groups *work, const km_schedule *schedule,
                             const km_machine *machine, size_t node, km_ram_limit limit,
                             km_error *err) {
-  double *bytes = km_allocate(machine->node_count, sizeof *bytes, err);
-  const km_status status =
-      bytes ? km_schedule_node_bytes(work, schedule, machine, bytes, err) : KM_ERR_MEMORY;
-  const double need = status == KM_OK ? bytes[node] : 0;
+  double *bytes = km_schedule_node_bytes(work, schedule, machine, err);
+  if (!bytes) return KM_ERR_MEMORY;
+  const double need = bytes[node];
   free(bytes);
-  if (need <= limit.bytes || work->group_count == 0) return status;
+  if (need <= limit.bytes || work->group_count == 0) return KM_OK;
 
   if (node == 0 && km_collector_bytes(work, machine) > need / 2)
     return km_fail(err, KM_ERR_INPUT,
@@ -59,9 +57,9 @@ static km_status check_node(const km_task_groups *work, const km_schedule *sched
 static km_status check_network(const km_task *task, km_placement placement,
                                const km_footprint *memory, int node_ranks, km_ram_limit shared,
                                km_ram_limit rank, km_error *err) {
-  const double in_windows = km_network_shared_bytes(memory), own = km_network_bytes(memory, 1);
-  if (placement.ranks > 1 && node_ranks > 1 && in_windows > shared.bytes)
-    return refuse(task, placement, in_windows, "shared memory on a node", shared, node_ranks, err);
+  const double in_shared = km_network_shared_bytes(memory), own = km_network_bytes(memory, 1);
+  if (placement.ranks > 1 && node_ranks > 1 && in_shared > shared.bytes)
+    return refuse(task, placement, in_shared, "shared memory on a node", shared, node_ranks, err);
   if (own > rank.bytes) return refuse(task, placement, own, "memory a rank", rank, 1, err);
   const bool uses_scalapack = placement.ranks > 1 || task->builder == KM_BUILDER_DISTRIBUTED;
   if (!uses_scalapack || km_network_is_indexable(memory)) return KM_OK;

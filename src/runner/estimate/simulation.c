@@ -7,7 +7,6 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 /* Rank 0 naps between requests, and then serves them one at a time. Each trial that it hands out
  * will come back, to be summed and stored. */
@@ -22,6 +21,7 @@ typedef struct {
 typedef struct {
   km_request request; /* With its pool and its network. */
   chunk held, ahead;
+  km_tally tally;
   /* The trials that have gone through its lanes since they were last empty. */
   const km_task *task;
   size_t trials;
@@ -39,7 +39,6 @@ typedef struct {
   const km_machine *machine;
   km_queue *queue;
   simulated_rank *ranks;
-  km_tally *tallies;
   km_heap events; /* When each rank next acts. */
   double dispatcher_free_at;
   km_simulation result;
@@ -55,7 +54,7 @@ static double ask(simulator *s, int rank, km_want want, chunk *reply, double now
   request.want = want;
   reply->count = km_queue_take(s->queue, rank, request, reply->blocks);
   reply->next = 0;
-  s->tallies[rank].requests++;
+  s->ranks[rank].tally.requests++;
   s->dispatcher_free_at = fmax(s->dispatcher_free_at, now) + request_seconds;
   for (size_t k = 0; k < reply->count; k++)
     s->dispatcher_free_at += storing_seconds * (double)reply->blocks[k].count;
@@ -153,8 +152,8 @@ static void start_block(simulator *s, int rank, double now) {
   r->request.group = block.group;
   r->task = task;
   r->trials += block.count;
-  s->tallies[rank].trials += block.count;
-  s->tallies[rank].evaluations += (double)block.count * km_trial_evaluations(task);
+  r->tally.trials += block.count;
+  r->tally.evaluations += (double)block.count * km_trial_evaluations(task);
 
   const size_t lanes = km_task_lanes(task, s->machine), started = r->trials / lanes * lanes;
   km_heap_push(&s->events, (km_heap_item){fmax(now, time_after(s, r, started)), (size_t)rank});
@@ -171,11 +170,8 @@ static void run_events(simulator *s) {
   for (int rank = 0; rank < s->machine->ranks; rank++) enter_pool(s, rank, 0, 0);
   while (s->events.count > 0) {
     const km_heap_item event = km_heap_pop(&s->events);
-    const int rank = (int)event.item;
-    if (s->ranks[rank].request.want == KM_WANTS_NETWORK)
-      start_network(s, rank, event.key);
-    else
-      start_block(s, rank, event.key);
+    const bool wants_network = s->ranks[event.item].request.want == KM_WANTS_NETWORK;
+    (wants_network ? start_network : start_block)(s, (int)event.item, event.key);
   }
 }
 
@@ -183,22 +179,34 @@ km_status km_simulate(const km_task_groups *work, const km_schedule *schedule,
                       const km_machine *machine, km_simulation *result, km_tally *tallies,
                       km_error *err) {
   const size_t ranks = (size_t)machine->ranks;
-  simulator s = {work,
-                 schedule,
-                 machine,
-                 .ranks = km_allocate(ranks, sizeof(simulated_rank), err),
-                 .tallies = km_allocate(ranks, sizeof(km_tally), err),
+  simulator s = {work, schedule, machine, .ranks = km_allocate(ranks, sizeof(simulated_rank), err),
                  .events = {.items = km_allocate(ranks, sizeof(km_heap_item), err)}};
   const km_status status =
-      s.ranks && s.tallies && s.events.items
+      s.ranks && s.events.items
           ? km_queue_create(work, NULL, schedule, coarseness_of(work), &s.queue, err)
           : KM_ERR_MEMORY;
   if (status == KM_OK) run_events(&s);
-  if (status == KM_OK && tallies) memcpy(tallies, s.tallies, ranks * sizeof *tallies);
+  for (size_t k = 0; status == KM_OK && tallies && k < ranks; k++) tallies[k] = s.ranks[k].tally;
   *result = s.result;
   km_queue_destroy(s.queue);
   free(s.ranks);
-  free(s.tallies);
   free(s.events.items);
+  return status;
+}
+
+km_status km_walltime_estimate(const km_task_groups *work, const km_schedule *schedule,
+                               const km_machine *machine, km_pace pace, km_walltime *walltime,
+                               km_error *err) {
+  km_machine timed = *machine;
+  timed.pace = pace;
+  *walltime = (km_walltime){0};
+  const km_ram_budget ample = {INFINITY, 1};
+  for (size_t group = 0; group < work->group_count; group++) {
+    const km_workload load = km_workload_of(work, NULL, group);
+    walltime->core_seconds += km_workload_assign(work, &load, 1, &timed, ample).seconds;
+  }
+  const km_status status = km_simulate(work, schedule, &timed, &walltime->simulation, NULL, err);
+  const double spent = walltime->simulation.wall_seconds * machine->ranks;
+  walltime->efficiency = spent > 0 ? fmin(walltime->core_seconds / spent, 1) : 1;
   return status;
 }

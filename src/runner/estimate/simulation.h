@@ -4,7 +4,6 @@
 #define KM_RUNNER_ESTIMATE_SIMULATION_H
 
 #include "runner/schedule/queue.h"
-#include "runner/schedule/tally.h"
 
 typedef struct {
   double wall_seconds;
@@ -15,5 +14,16 @@ typedef struct {
 km_status km_simulate(const km_task_groups *work, const km_schedule *schedule,
                       const km_machine *machine, km_simulation *result, km_tally *tallies,
                       km_error *err);
+
+typedef struct {
+  km_simulation simulation;
+  double core_seconds; /**< The time that one rank alone would take. */
+  double efficiency;   /**< `core_seconds` over the product of wall time and ranks; at most 1. */
+} km_walltime;
+
+/** Simulates the schedule on cores that work at `pace`, and finds its parallel efficiency. */
+km_status km_walltime_estimate(const km_task_groups *work, const km_schedule *schedule,
+                               const km_machine *machine, km_pace pace, km_walltime *walltime,
+                               km_error *err);
 
 #endif

@@ -7,9 +7,9 @@
 static void take_analysis(void *context, size_t ticket, km_analysis found) {
   km_measurer *m = context;
   km_measured_trial *trial = &m->waiting[ticket];
-  trial->result.measured.stability = found.stability;
-  if (trial->result.measured.ending == KM_STILL_MOVING && found.is_at_rest)
-    trial->result.measured.ending = KM_SPURIOUS;
+  km_measured *measured = &trial->result.measured;
+  measured->stability = found.stability;
+  if (measured->ending == KM_STILL_MOVING && found.is_at_rest) measured->ending = KM_SPURIOUS;
   m->finish(m->context, trial);
 }
 
@@ -87,15 +87,14 @@ km_status km_measurer_add(km_measurer *m, const km_task *task, km_measured_trial
                           const km_trial_end *end, km_error *err) {
   trial.result.measured.time = end->time;
   if (task->measures->needs & KM_NEEDS_ALL_OVERLAPS) find_ending(m, task, end->phases, &trial);
-  if (!(task->measures->needs & KM_NEEDS_EIGENVALUE) &&
-      trial.result.measured.ending != KM_STILL_MOVING) {
+  const bool is_moving = trial.result.measured.ending == KM_STILL_MOVING;
+  if (!(task->measures->needs & KM_NEEDS_EIGENVALUE) && !is_moving) {
     m->finish(m->context, &trial);
     return KM_OK;
   }
   size_t ticket;
   const km_status status =
-      km_analyser_add(m->analyser, end, trial.id.lane_key,
-                      trial.result.measured.ending == KM_STILL_MOVING, &ticket, err);
+      km_analyser_add(m->analyser, end, trial.id.lane_key, is_moving, &ticket, err);
   if (status == KM_OK) m->waiting[ticket] = trial;
   return status;
 }

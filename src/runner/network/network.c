@@ -1,6 +1,7 @@
 #include "runner/network/network.h"
 
 #include "base/allocation.h"
+#include "base/clock.h"
 #include "learn/distributed.h"
 #include "patterns/patterns.h"
 #include "patterns/weights.h"
@@ -8,9 +9,8 @@
 #include "runner/network/supplied.h"
 #include "runner/schedule/footprint.h"
 
-static km_status fill_phases(const km_network_request *request, const km_phases *random,
-                             double *phases, km_error *err) {
-  const km_recipe *recipe = &request->task->recipe;
+static km_status fill_phases(const km_recipe *recipe, const km_phases *random, double *phases,
+                             km_error *err) {
   if (!km_source_is_drawn(recipe->patterns.source))
     return km_patterns_load(&recipe->patterns, &recipe->extent, (uint64_t)recipe->seed, phases,
                             err);
@@ -37,7 +37,7 @@ static km_status find_patterns(const km_network_request *request, km_network *ne
   if (is_supplied)
     status = km_supply_patterns(request, network->phases.memory, err);
   else if (!team || team->node_rank == 0)
-    status = fill_phases(request, &network->patterns, network->phases.memory, err);
+    status = fill_phases(&task->recipe, &network->patterns, network->phases.memory, err);
   km_shared_buffer_publish(&network->phases, is_supplied);
   network->patterns = km_phases_of_array(network->phases.memory, count, n);
   return team ? km_agree(team->all, status, err) : status;
@@ -78,6 +78,15 @@ static km_status read_file(const km_recipe *recipe, bool of_graph, km_weight_lin
 static bool should_stop(void *context) {
   const km_network_request *request = context;
   return request->should_stop && request->should_stop(request->context);
+}
+
+void km_request_wait_for_team(const km_network_request *request) {
+  if (!request->team) return;
+  MPI_Request barrier;
+  MPI_Ibarrier(request->team->all, &barrier);
+  const double since = km_now();
+  for (int done = 0; MPI_Test(&barrier, &done, MPI_STATUS_IGNORE), !done; km_nap(since))
+    if (request->should_stop) request->should_stop(request->context);
 }
 
 static void wait_for_all(void *request) { km_request_wait_for_team(request); }

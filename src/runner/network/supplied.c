@@ -4,8 +4,6 @@
 #include "coupling/dense.h"
 #include "coupling/factored.h"
 #include "coupling/sparse.h"
-#include "function/calls.h"
-#include "ranks/agree.h"
 #include "study/values/scalar.h"
 
 #include <kuramem/memory.h>
@@ -158,11 +156,11 @@ km_status km_supply_patterns(const km_network_request *request, double *phases, 
                  expected.rows, expected.columns);
 }
 
-km_status km_own_source_inspect(km_interpreter *interpreter, const km_task *task, km_shape *shape,
-                                km_error *err) {
-  const size_t size =
-      km_times((size_t)task->recipe.patterns.count, (size_t)task->recipe.patterns.n);
-  double *phases = km_allocate(size, sizeof *phases, err);
+km_status km_inspect_pattern_function(km_interpreter *interpreter, const km_task *task,
+                                      km_shape *shape, km_error *err) {
+  const km_pattern_settings *patterns = &task->recipe.patterns;
+  double *phases =
+      km_allocate(km_times((size_t)patterns->count, (size_t)patterns->n), sizeof *phases, err);
   if (!phases) return KM_ERR_MEMORY;
   km_call_outcome unused;
   const km_network_request request = {task, .interpreter = interpreter, .outcome = &unused};

@@ -12,8 +12,8 @@ km_supply_fn km_supply_weights;
 km_status km_supply_patterns(const km_network_request *request, double *phases, km_error *err);
 
 /** Local. Calls a task's own source, only to see whether it gives pictures. */
-km_status km_own_source_inspect(km_interpreter *interpreter, const km_task *task, km_shape *shape,
-                                km_error *err);
+km_status km_inspect_pattern_function(km_interpreter *interpreter, const km_task *task,
+                                      km_shape *shape, km_error *err);
 
 /** Collective. Lets the first rank's interpreter use the cores of the team's ranks on its node. */
 void km_interpreter_join_team(km_interpreter *interpreter, const km_team *team);

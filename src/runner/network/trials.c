@@ -1,7 +1,6 @@
 #include "runner/network/trials.h"
 
 #include "base/allocation.h"
-#include "study/identity.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -42,10 +41,6 @@ void km_trials_close(km_trials *trials) {
   *trials = (km_trials){0};
 }
 
-bool km_trials_can_run(const km_trials *trials, const km_task *task) {
-  return trials->engine && km_tasks_share_engine(trials->task, task);
-}
-
 km_cue km_task_cue(const km_task *task, size_t index) {
   const size_t trials = (size_t)task->trials;
   return (km_cue){task->cue, (uint64_t)task->recipe.seed, index / trials, index % trials,
@@ -74,32 +69,6 @@ void km_trials_start(km_trials *trials, const km_task *task, size_t index, km_br
   const km_cue_settings settings = km_search_cue(&task->search, &task->cue, bracket);
   km_cue_phases_with(&cue, &settings, km_trials_pattern(trials, cue.target),
                      trials->network->patterns.n, phases);
-}
-
-km_thresholds km_task_thresholds(const km_task *task, km_bracket bracket) {
-  if (bracket.halvings + 1 < km_search_runs(&task->search))
-    return (km_thresholds){.timed = NAN, .decisive = task->threshold};
-  return (km_thresholds){task->measures->needs & KM_NEEDS_PASSAGE ? task->threshold : NAN,
-                         .decisive = NAN};
-}
-
-bool km_trials_repeat(const km_trials *trials, const km_task *task, double rho,
-                      km_bracket *bracket) {
-  if (bracket->halvings + 1 == km_search_runs(&task->search)) return false;
-  /* Parts on unlike nodes may round rho differently, and must not go separate ways. */
-  km_split_broadcast(&trials->network->split, &rho, sizeof rho);
-  *bracket = km_bracket_halve(*bracket, rho >= task->threshold);
-  return true;
-}
-
-km_trial_result km_trial_result_of(const km_task *task, km_bracket bracket,
-                                   const km_trial_end *end) {
-  const km_bracket last = km_bracket_halve(bracket, end->final >= task->threshold);
-  return (km_trial_result){.rho = end->final,
-                           .evaluations = end->evaluations,
-                           .rho_half = end->halfway,
-                           .energy = end->energy,
-                           .critical = km_search_middle(&task->search, &task->cue, last)};
 }
 
 void km_trials_keep_states(km_trials *trials, const km_task *task, size_t index, km_bracket bracket,

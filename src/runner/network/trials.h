@@ -24,9 +24,6 @@ km_status km_trials_open(const km_network *network, const km_task *task, unsigne
                          km_trials *trials, km_error *err);
 void km_trials_close(km_trials *trials);
 
-/** Whether the engine can run this task's trials too, side by side with its own. */
-bool km_trials_can_run(const km_trials *trials, const km_task *task);
-
 /** Trial `index` of a task counts through its targets, as in the result file. */
 km_cue km_task_cue(const km_task *task, size_t index);
 
@@ -39,18 +36,6 @@ void km_trials_start(km_trials *trials, const km_task *task, size_t index, km_br
 
 /** The phases last until another pattern is asked for. */
 const double *km_trials_pattern(km_trials *trials, size_t target);
-
-/** In a search, the last run gives a trial's outcomes, and the others only their verdicts. */
-km_thresholds km_task_thresholds(const km_task *task, km_bracket bracket);
-
-/** Whether a run that ended at `rho` is followed by another. If so, halves the bracket for it.
- *  Collective over the parts of a split network. */
-bool km_trials_repeat(const km_trials *trials, const km_task *task, double rho,
-                      km_bracket *bracket);
-
-/** What is recorded of a trial. `bracket` is that of its last run. */
-km_trial_result km_trial_result_of(const km_task *task, km_bracket bracket,
-                                   const km_trial_end *end);
 
 /** Fills `initial` and `final`, for the run that has ended at `phases`. */
 void km_trials_keep_states(km_trials *trials, const km_task *task, size_t index, km_bracket bracket,

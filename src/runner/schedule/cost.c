@@ -96,8 +96,8 @@ double km_build_seconds(const km_task *task, unsigned save, km_placement placeme
   const km_forecast forecast = km_recipe_forecast(&task->recipe);
   const double serial = serial_cost(task, &forecast, save);
   if (placement.ranks == 1)
-    return machine->build_pace * learning_cost(task, &forecast.cost) + serial;
-  return team_learning_cost(task, &forecast, placement.ranks, machine->build_pace) + serial +
+    return machine->pace.build * learning_cost(task, &forecast.cost) + serial;
+  return team_learning_cost(task, &forecast, placement.ranks, machine->pace.build) + serial +
          packing_cost(task, &forecast.cost.shape, placement, machine);
 }
 
@@ -197,7 +197,7 @@ static double evaluation_seconds(const km_task *task, const km_coupling_shape *s
   const double computing = lane_cost(task, shape) * (0.85 * used + 0.15 * (double)lanes) *
                            largest_share(shape->n, KM_BAND, parts);
   const double overlaps = 2 * (double)shape->width * used * (double)precision_of(task)->state_bytes;
-  return machine->trial_pace * computing +
+  return machine->pace.trials * computing +
          (1 + shape->has_middle) * all_reduce_cost(overlaps, parts) + 2 * all_reduce_cost(0, parts);
 }
 
@@ -208,8 +208,8 @@ double km_trials_seconds(const km_task *task, unsigned save, size_t count, int p
   const double evaluating = (double)full * evaluation_seconds(task, &shape, lanes, parts, machine) +
                             evaluation_seconds(task, &shape, count % lanes, parts, machine);
   const double each =
-      machine->trial_pace * cue_cost(task) + 2 * all_reduce_cost(8 * (double)shape.n, parts);
+      machine->pace.trials * cue_cost(task) + 2 * all_reduce_cost(8 * (double)shape.n, parts);
   return runs_of(task) * (evaluations_of(task, &shape) * evaluating + (double)count * each) +
          (double)count * (trial_saving_cost(task, save, parts) +
-                          machine->trial_pace * measuring_cost(task, &shape, save, parts));
+                          machine->pace.trials * measuring_cost(task, &shape, save, parts));
 }

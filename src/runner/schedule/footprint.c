@@ -94,8 +94,8 @@ static double result_bytes(const km_task_groups *work, size_t row) {
 double km_collector_bytes(const km_task_groups *work, const km_machine *machine) {
   const double held_cost = 1; /* Of a rank's chunk and of the one that it has asked for ahead. */
   double largest = 0, at_ends = 0, in_chunks = 0, scratch = 0;
-  for (const km_task_group *group = work->groups; group < work->groups + work->group_count;
-       group++) {
+  for (size_t g = 0; g < work->group_count; g++) {
+    const km_task_group *group = &work->groups[g];
     double most = 0;
     for (const size_t *row = group->rows; row < group->rows + group->row_count; row++) {
       const double bytes = result_bytes(work, *row);

@@ -10,6 +10,11 @@ typedef struct {
   double bytes; /**< Of memory that they may use. */
 } km_machine_node;
 
+/** The real seconds that a nominal second (cost.h) takes, in builds and in trials. */
+typedef struct {
+  double build, trials;
+} km_pace;
+
 typedef struct {
   int ranks;
   const km_machine_node *nodes;
@@ -18,8 +23,7 @@ typedef struct {
   double address_bytes;       /**< What `ulimit -v` leaves the rank with the least. */
   size_t lanes, vector_lanes; /**< Of the kernel, in single precision. */
   bool rank_0_alone;          /**< It cannot dispatch while it works in a team. */
-  /** Real seconds for a nominal one, of builds and of trials. 1 but in estimates. */
-  double build_pace, trial_pace;
+  km_pace pace;               /**< Both factors are 1, except in an estimate of the wall time. */
 } km_machine;
 
 /** How many ranks a network gets, and how they hold it. Its trials are shared among `ranks / parts`

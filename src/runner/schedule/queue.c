@@ -77,8 +77,7 @@ static network_queue queue_network(const km_queue *queue, size_t index) {
 km_status km_queue_create(const km_task_groups *work, const km_prior_work *prior,
                           const km_schedule *schedule, double coarseness, km_queue **out,
                           km_error *err) {
-  *out = NULL;
-  km_queue *queue = km_allocate(1, sizeof *queue, err);
+  km_queue *queue = *out = km_allocate(1, sizeof *queue, err);
   if (!queue) return KM_ERR_MEMORY;
   const int ranks = schedule->pools[schedule->pool_count - 1].team_count;
   *queue = (km_queue){work,
@@ -90,10 +89,8 @@ km_status km_queue_create(const km_task_groups *work, const km_prior_work *prior
                       .unstarted = km_allocate(schedule->pool_count, sizeof(network_queue *), err),
                       .current = km_allocate((size_t)ranks, sizeof(network_queue *), err),
                       .ranks = ranks};
-  if (!queue->networks || !queue->of_group || !queue->unstarted || !queue->current) {
-    km_queue_destroy(queue);
+  if (!queue->networks || !queue->of_group || !queue->unstarted || !queue->current)
     return KM_ERR_MEMORY;
-  }
   for (size_t group = 0; group < work->group_count; group++)
     if (schedule->placements[group].ranks > 0)
       queue->networks[queue->network_count++] = queue_network(queue, group);
@@ -103,7 +100,6 @@ km_status km_queue_create(const km_task_groups *work, const km_prior_work *prior
     queue->of_group[network->load.group] = queue->unstarted[network->pool] = network;
     if (network->pool == alone_pool(queue)) queue->cost += network->load.cost + network->build_cost;
   }
-  *out = queue;
   return KM_OK;
 }
 

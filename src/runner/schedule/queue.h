@@ -30,6 +30,13 @@ typedef struct {
   bool is_whole; /**< The team holds it unsplit, whatever the schedule says. */
 } km_request;
 
+/** What one rank has done, in a run or in its simulation. A split executor's work counts for its
+ *  first rank. */
+typedef struct {
+  size_t requests, trials;
+  double evaluations;
+} km_tally;
+
 typedef struct km_queue km_queue;
 
 /** Queues the unfinished tasks. `prior` may be NULL. All that is passed must outlive the queue.

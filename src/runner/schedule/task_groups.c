@@ -5,7 +5,6 @@
 #include "runner/schedule/shard.h"
 #include "study/strategy.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 
 static km_status gather_groups(km_task_groups *work, km_error *err) {
@@ -45,11 +44,11 @@ km_status km_task_groups_create(const km_study *study, size_t shard, size_t shar
   if (!work->trial_start || !work->trial_cost || !work->tasks || !work->grouped_rows)
     return KM_ERR_MEMORY;
   /* A study with rounds has only its own shard's tasks to begin with. */
+  const bool has_rounds = study->strategy->has_rounds;
   size_t rows = 0;
-  for (; study->strategy->has_rounds && rows < most; rows++) work->tasks[rows] = rows;
-  const km_status status = study->strategy->has_rounds ? KM_OK
-                                                       : km_shard_select(study, shard, shard_count,
-                                                                         work->tasks, &rows, err);
+  for (; has_rounds && rows < most; rows++) work->tasks[rows] = rows;
+  const km_status status =
+      has_rounds ? KM_OK : km_shard_select(study, shard, shard_count, work->tasks, &rows, err);
   if (status != KM_OK) return status;
   work->selection = (km_selection){study, work->tasks, rows, shard, shard_count};
   for (size_t row = 0; row < rows; row++) {

@@ -26,7 +26,7 @@ km_status km_task_groups_create(const km_study *study, size_t shard, size_t shar
 void km_task_groups_destroy(km_task_groups *work);
 
 static inline const km_task *km_row_task(const km_task_groups *work, size_t row) {
-  return &work->selection.study->tasks[work->selection.tasks[row]];
+  return km_selection_task(&work->selection, row);
 }
 
 static inline size_t km_row_trials(const km_task_groups *work, size_t row) {

@@ -3,7 +3,16 @@
 #ifndef KM_RUNNER_SCHEDULE_TEAMS_H
 #define KM_RUNNER_SCHEDULE_TEAMS_H
 
-#include "runner/schedule/pools.h"
+#include "runner/schedule/workload.h"
+
+/** Teams of one size on consecutive ranks. Each takes the pool's networks in turn. */
+typedef struct {
+  int first_rank, team_ranks, team_count;
+} km_pool;
+
+static inline bool km_pool_has_rank(const km_pool *pool, int rank) {
+  return rank >= pool->first_rank && rank < pool->first_rank + pool->team_ranks * pool->team_count;
+}
 
 /** A rank works through the pools that it is in, in their order: the team of all ranks, if there is
  *  one; then at most one of those that lie side by side; and last the pool in which every rank is a
@@ -23,8 +32,8 @@ void km_schedule_destroy(km_schedule *schedule);
 /** The pool of a task group that has work left. No two pools have teams of the same size. */
 size_t km_schedule_pool_of(const km_schedule *schedule, size_t group);
 
-/** The peak of each of the machine's nodes, in bytes. */
-km_status km_schedule_node_bytes(const km_task_groups *work, const km_schedule *schedule,
-                                 const km_machine *machine, double *bytes, km_error *err);
+/** Returns each node's peak memory in bytes, for the caller to free; NULL if allocation fails. */
+double *km_schedule_node_bytes(const km_task_groups *work, const km_schedule *schedule,
+                               const km_machine *machine, km_error *err);
 
 #endif

@@ -7,8 +7,8 @@
 #include <stdlib.h>
 
 static void add_overlaps(km_block_results *results, size_t index) {
-  const size_t trials = (size_t)results->task->trials,
-               count = (size_t)results->task->recipe.patterns.count;
+  const km_task *task = results->task;
+  const size_t trials = (size_t)task->trials, count = (size_t)task->recipe.patterns.count;
   const size_t first = results->block.first;
   int64_t *sums = results->overlap_sums + ((first + index) / trials - first / trials) * count;
   for (size_t k = 0; k < count; k++) sums[k] += llround(results->overlaps[k] / KM_OVERLAP_UNIT);
@@ -34,8 +34,8 @@ static void skip_finished(km_block_results *results) {
     results->next++;
 }
 
-km_status km_block_results_resume(km_job *job, const km_split *split, km_block_results *results,
-                                  km_error *err) {
+static km_status resume(km_job *job, const km_split *split, km_block_results *results,
+                        km_error *err) {
   const size_t count = results->block.count;
   const km_status status =
       km_split_agree(split, split->part == 0 ? read_back(job, results, err) : KM_OK, err);
@@ -52,23 +52,24 @@ size_t km_block_results_take(km_block_results *results) {
   return index;
 }
 
-km_status km_block_results_open(const km_job *job, km_block block, km_block_results *results,
-                                km_error *err) {
+km_status km_block_results_open(km_job *job, const km_split *split, km_block block,
+                                km_block_results *results, km_error *err) {
   const km_task *task = km_row_task(&job->work, block.row);
   const size_t sums = km_overlap_sum_count(job->study, task, block.first, block.count);
-  *results = (km_block_results){
-      .block = block,
-      .task = task,
-      .trials = km_allocate(block.count, sizeof(km_trial_result), err),
-      .overlap_sums = km_allocate(sums, sizeof(int64_t), err),
-      .overlaps =
-          sums ? km_allocate((size_t)task->recipe.patterns.count, sizeof(float), err) : NULL,
-      .pending = block.count};
-  if (!results->trials || !results->overlap_sums || (sums && !results->overlaps))
-    return KM_ERR_MEMORY;
+  const size_t patterns = (size_t)task->recipe.patterns.count;
+  *results = (km_block_results){.block = block,
+                                .task = task,
+                                .trials = km_allocate(block.count, sizeof(km_trial_result), err),
+                                .overlap_sums = km_allocate(sums, sizeof(int64_t), err),
+                                .overlaps = sums ? km_allocate(patterns, sizeof(float), err) : NULL,
+                                .pending = block.count};
+  const bool has_memory = results->trials && results->overlap_sums && (!sums || results->overlaps);
+  km_status status = km_split_agree(split, has_memory ? KM_OK : KM_ERR_MEMORY, err);
   const km_trial_result pending = km_trial_pending();
-  for (size_t index = 0; index < block.count; index++) results->trials[index] = pending;
-  return KM_OK;
+  for (size_t k = 0; has_memory && k < block.count; k++) results->trials[k] = pending;
+  if (status == KM_OK && block.resumed) status = resume(job, split, results, err);
+  if (status != KM_OK) km_block_results_close(results);
+  return status;
 }
 
 void km_block_results_close(km_block_results *results) {
@@ -91,13 +92,6 @@ km_status km_block_results_write_arrays(km_job *job, km_block_results *results, 
   }
   if (results->overlaps) add_overlaps(results, index);
   return status;
-}
-
-void km_block_results_add(km_block_results *results, size_t index, km_trial_result trial) {
-  results->trials[index] = trial;
-  results->pending--;
-  results->fresh++;
-  results->evaluations += (double)trial.evaluations;
 }
 
 km_status km_block_results_report(km_client *client, km_block_results *results,

@@ -18,13 +18,10 @@ typedef struct {
   double seconds, evaluations;
 } km_block_results;
 
-/** Close it even after a failure. */
-km_status km_block_results_open(const km_job *job, km_block block, km_block_results *results,
-                                km_error *err);
-
-/** Collective over the parts of a split network. Takes in whatever an earlier run has finished. */
-km_status km_block_results_resume(km_job *job, const km_split *split, km_block_results *results,
-                                  km_error *err);
+/** Collective over the executor. Opens a block, and reads back the trials that an earlier run has
+ *  finished. A failure leaves the block closed. */
+km_status km_block_results_open(km_job *job, const km_split *split, km_block block,
+                                km_block_results *results, km_error *err);
 
 /** Returns `next`, and moves on from it. */
 size_t km_block_results_take(km_block_results *results);
@@ -35,9 +32,6 @@ void km_block_results_close(km_block_results *results);
  *  saved for every trial, by km_array, and NULL for the others. Its overlaps join the sums. */
 km_status km_block_results_write_arrays(km_job *job, km_block_results *results, size_t index,
                                         const void *const arrays[KM_ARRAY_KINDS], km_error *err);
-
-/** Records that trial, whose arrays are written. */
-void km_block_results_add(km_block_results *results, size_t index, km_trial_result trial);
 
 /** Reports the block as it stands. `entry` holds what is known of the network. */
 km_status km_block_results_report(km_client *client, km_block_results *results,

@@ -5,12 +5,32 @@
  * reports. So that none leaves the others waiting, a failure is kept until they next agree. */
 #include "runner/worker/run_blocks.h"
 
+#include "base/allocation.h"
 #include "base/clock.h"
 #include "measure/eigenvalues.h"
 #include "runner/network/measures.h"
-#include "runner/worker/open_blocks.h"
+#include "runner/worker/block_results.h"
+#include "study/identity.h"
+
+#include <math.h>
+#include <stdlib.h>
 
 static const double report_interval = 5; /* Seconds that a finished trial may wait for its block. */
+
+const km_block *km_block_source_peek(km_block_source *source) {
+  if (source->next == source->count && !source->is_exhausted) {
+    if (source->part == 0)
+      source->count = km_client_fetch(source->client, source->request, source->blocks);
+    if (source->parts != MPI_COMM_NULL) {
+      MPI_Bcast(&source->count, sizeof source->count, MPI_BYTE, 0, source->parts);
+      MPI_Bcast(source->blocks, (int)(source->count * sizeof(km_block)), MPI_BYTE, 0,
+                source->parts);
+    }
+    source->next = 0;
+    source->is_exhausted = source->count == 0;
+  }
+  return source->is_exhausted ? NULL : &source->blocks[source->next];
+}
 
 typedef struct {
   km_job *job;
@@ -18,10 +38,11 @@ typedef struct {
   const km_network *network;
   km_trials trials;
   km_measurer measures;
-  km_open_blocks open; /* A trial id's `slot` is one of these. */
-  size_t starting;     /* The slot whose trials are being started; SIZE_MAX for none. */
+  km_block_results *slots; /* The blocks under way, by a trial's `slot`. A closed one is free. */
+  size_t slot_count, slot_capacity;
+  size_t starting; /* The slot whose trials are being started; SIZE_MAX for none. */
   km_report_entry about;
-  double reported_at;
+  double reported_at, charged_at;
   km_status status;
   km_error error;
 } stream;
@@ -57,13 +78,38 @@ static void close_if_finished(stream *s, km_block_results *results) {
   km_block_results_close(results);
 }
 
-static bool open_block(stream *s, km_block block) {
+/* Shares the core time since the last call equally among the trials that are running. */
+static void charge_time(stream *s) {
+  size_t running = 0;
+  for (size_t k = 0; k < s->slot_count; k++) running += s->slots[k].running;
+  const double now = km_now(), ranks = fmax(s->network->split.parts, 1);
+  const double each = ranks * (now - s->charged_at) / (double)km_max(running, 1);
+  for (size_t k = 0; k < s->slot_count; k++)
+    s->slots[k].seconds += each * (double)s->slots[k].running;
+  s->charged_at = now;
+}
+
+/* Collective over the executor. Opens the block in a free slot, and sets `*slot` to that one. */
+static km_status fill_slot(stream *s, km_block block, size_t *slot, km_error *err) {
+  for (*slot = 0; *slot < s->slot_count && s->slots[*slot].task;) ++*slot;
+  const km_status status =
+      km_reserve(&s->slots, &s->slot_capacity, *slot + 1, sizeof *s->slots, err);
+  if (status != KM_OK) return km_split_agree(&s->network->split, status, err);
+  s->slot_count = km_max(s->slot_count, *slot + 1);
+  return km_block_results_open(s->job, &s->network->split, block, &s->slots[*slot], err);
+}
+
+/* Collective over the executor. Takes the block that was peeked at. Returns false on a failure. */
+static bool open_next_block(stream *s) {
+  km_block_source *source = s->blocks;
+  const km_block block = source->blocks[source->next++];
+  if (block.ask_ahead && is_first(s)) km_client_ask_ahead(source->client, source->request);
   km_error err;
   size_t slot;
-  note(s, km_open_blocks_add(&s->open, block, &slot, &err), &err);
+  note(s, fill_slot(s, block, &slot, &err), &err);
   if (!agree_to_go_on(s)) return false;
-  if (s->open.slots[slot].pending > 0) s->starting = slot;
-  close_if_finished(s, &s->open.slots[slot]);
+  if (s->slots[slot].pending > 0) s->starting = slot;
+  close_if_finished(s, &s->slots[slot]);
   return true;
 }
 
@@ -71,11 +117,11 @@ static bool next(void *context, km_trial_id *trial) {
   stream *s = context;
   while (s->starting == SIZE_MAX) {
     const km_block *block = km_block_source_peek(s->blocks);
-    if (!block || !km_trials_can_run(&s->trials, km_row_task(&s->job->work, block->row)) ||
-        !open_block(s, km_block_source_take(s->blocks)))
+    if (!block || !km_tasks_share_engine(s->trials.task, km_row_task(&s->job->work, block->row)) ||
+        !open_next_block(s))
       return false;
   }
-  km_block_results *results = &s->open.slots[s->starting];
+  km_block_results *results = &s->slots[s->starting];
   const size_t index = km_block_results_take(results);
   const km_cue cue = km_task_cue(results->task, results->block.first + index);
   *trial = (km_trial_id){s->starting, index, km_cue_lane_key(&cue), cue.target, .trial = cue.trial};
@@ -85,7 +131,7 @@ static bool next(void *context, km_trial_id *trial) {
 
 static void start(void *context, km_trial_id trial, double *phases) {
   stream *s = context;
-  km_block_results *results = &s->open.slots[trial.slot];
+  km_block_results *results = &s->slots[trial.slot];
   km_trials_start(&s->trials, results->task, results->block.first + trial.index, trial.bracket,
                   phases);
   results->running += trial.bracket.halvings == 0;
@@ -95,8 +141,13 @@ static const double *target(void *context, km_trial_id trial) {
   return km_trials_pattern(&((stream *)context)->trials, trial.target);
 }
 
+/* Only the last run of a search is measured. The earlier ones need only succeed or fail. */
 static km_thresholds thresholds(void *context, km_trial_id trial) {
-  return km_task_thresholds(((stream *)context)->open.slots[trial.slot].task, trial.bracket);
+  const km_task *task = ((stream *)context)->slots[trial.slot].task;
+  if (trial.bracket.halvings + 1 < km_search_runs(&task->search))
+    return (km_thresholds){.timed = NAN, .decisive = task->threshold};
+  return (km_thresholds){task->measures->needs & KM_NEEDS_PASSAGE ? task->threshold : NAN,
+                         .decisive = NAN};
 }
 
 static km_status write_arrays(stream *s, km_block_results *results, km_trial_id trial,
@@ -121,8 +172,8 @@ static km_status tick(void *context, km_error *err) {
     s->status = km_fail(&s->error, KM_STOPPED, "stopped");
   if (client->polled_at > s->reported_at + report_interval) {
     s->reported_at = client->polled_at;
-    for (size_t k = 0; k < s->open.count; k++)
-      if (s->open.slots[k].fresh > 0) report(s, &s->open.slots[k]);
+    for (size_t k = 0; k < s->slot_count; k++)
+      if (s->slots[k].fresh > 0) report(s, &s->slots[k]);
   }
   if (!agree_to_go_on(s)) *err = s->error;
   return s->status;
@@ -130,10 +181,15 @@ static km_status tick(void *context, km_error *err) {
 
 static void record(void *context, const km_measured_trial *trial) {
   stream *s = context;
-  km_block_results *results = &s->open.slots[trial->id.slot];
-  km_open_blocks_charge(&s->open);
+  km_block_results *results = &s->slots[trial->id.slot];
+  charge_time(s);
   results->running--;
-  if (!trial->is_lost) km_block_results_add(results, trial->id.index, trial->result);
+  if (!trial->is_lost) {
+    results->trials[trial->id.index] = trial->result;
+    results->pending--;
+    results->fresh++;
+    results->evaluations += (double)trial->result.evaluations;
+  }
   close_if_finished(s, results);
 }
 
@@ -144,18 +200,26 @@ static bool find_spectrum(stream *s, const double *phases) {
   return note(s, km_find_eigenvalues(s->trials.engine, phases, s->trials.eigenvalues, &err), &err);
 }
 
+/* Returns true if the trial is a search that needs another run, in its halved bracket. */
 static bool finish(void *context, km_trial_id *trial, const km_trial_end *end) {
   stream *s = context;
-  km_block_results *results = &s->open.slots[trial->slot];
+  km_block_results *results = &s->slots[trial->slot];
   const km_task *task = results->task;
-  if (km_trials_repeat(&s->trials, task, end->final, &trial->bracket)) return true;
+  if (trial->bracket.halvings + 1 != km_search_runs(&task->search)) {
+    double rho = end->final; /* Parts on different CPUs may round it differently. */
+    km_split_broadcast(&s->network->split, &rho, sizeof rho);
+    trial->bracket = km_bracket_halve(trial->bracket, rho >= task->threshold);
+    return true;
+  }
   if (s->job->study->save & KM_SAVE_SPECTRA && !find_spectrum(s, end->phases)) return false;
   if (results->overlaps) km_trials_overlaps(&s->trials, end->phases, results->overlaps);
   km_error err;
   const km_status written = is_first(s) ? write_arrays(s, results, *trial, end, &err) : KM_OK;
   note(s, written, &err);
-  const km_measured_trial ended = {*trial, km_trial_result_of(task, trial->bracket, end),
-                                   written != KM_OK};
+  const km_bracket last = km_bracket_halve(trial->bracket, end->final >= task->threshold);
+  const km_trial_result result = {end->final, end->evaluations, end->halfway, end->energy,
+                                  .critical = km_search_middle(&task->search, &task->cue, last)};
+  const km_measured_trial ended = {*trial, result, .is_lost = written != KM_OK};
   note(s, km_measurer_add(&s->measures, task, ended, end, &err), &err);
   return false;
 }
@@ -165,18 +229,16 @@ static void close_engine(stream *s) {
   km_trials_close(&s->trials);
 }
 
-static void open_engine(stream *s, const km_task *task) {
+/* Makes an engine for the task, and runs blocks until one needs another engine. */
+static void run_engine(stream *s, const km_task *task) {
   km_error err;
   close_engine(s);
   if (note(s, km_trials_open(s->network, task, s->job->study->save, &s->trials, &err), &err))
     note(s, km_measurer_open(&s->measures, &err), &err);
   s->about.network.kernel = s->trials.kernel;
   s->about.is_binary = s->trials.engine && km_trials_are_binary(&s->trials);
-}
-
-static void run_engine(stream *s) {
-  km_error err;
-  km_open_blocks_charge(&s->open); /* No trial pays for making the engine. */
+  if (!agree_to_go_on(s)) return;
+  charge_time(s); /* No trial pays for making the engine. */
   const km_trial_source source = {next, start, target, finish, tick, s, .thresholds = thresholds};
   km_status status = km_engine_run(s->trials.engine, &source, &err);
   if (status == KM_OK) status = km_measurer_drain(&s->measures, &err);
@@ -190,20 +252,20 @@ km_status km_run_blocks(km_block_source *blocks, size_t group, const km_network 
               .blocks = blocks,
               .network = network,
               .measures = {&s.trials, record, tick, .context = &s},
-              .open = {blocks->client->job, &network->split},
               .about = about,
               .starting = SIZE_MAX,
               .reported_at = km_now()};
   while (tick(&s, err) == KM_OK) {
     const km_block *block = km_block_source_peek(blocks);
     if (!block || block->group != group) break;
-    open_engine(&s, km_row_task(&s.job->work, block->row));
-    if (agree_to_go_on(&s)) run_engine(&s);
+    run_engine(&s, km_row_task(&s.job->work, block->row));
   }
-  km_open_blocks_charge(&s.open);
-  for (size_t k = 0; k < s.open.count; k++)
-    if (s.open.slots[k].task) report(&s, &s.open.slots[k]);
-  km_open_blocks_close(&s.open);
+  charge_time(&s);
+  for (size_t k = 0; k < s.slot_count; k++) {
+    if (s.slots[k].task) report(&s, &s.slots[k]);
+    km_block_results_close(&s.slots[k]);
+  }
+  free(s.slots);
   close_engine(&s);
   if (s.status != KM_OK) *err = s.error;
   return s.status;

@@ -1,6 +1,7 @@
 #include "runner/worker/worker.h"
 
 #include "base/clock.h"
+#include "learn/threads.h"
 #include "ranks/agree.h"
 #include "runner/network/supplied.h"
 #include "runner/worker/run_blocks.h"
@@ -65,19 +66,17 @@ static km_network_request request_for(worker *w) {
                               .context = w};
 }
 
-static km_report_entry describe(const km_network_request *request, const km_network *network,
-                                double seconds) {
+static km_report_entry describe(const km_team *team, const km_network *network, double seconds) {
   const km_learn_report *report = &network->report;
-  return (km_report_entry){
-      .network = {.rank = report->rank,
-                  .sweeps = report->sweeps,
-                  .converged = report->converged,
-                  .residual = report->residual,
-                  .builder = request->team ? KM_BUILDER_DISTRIBUTED : KM_BUILDER_LOCAL,
-                  .layout = network->split.team ? KM_LAYOUT_SPLIT : KM_LAYOUT_COPIED,
-                  .team_ranks = request->team ? request->team->size : 1},
-      .build_seconds = seconds,
-      .learning = *report};
+  const km_network_record record = {.rank = report->rank,
+                                    .sweeps = report->sweeps,
+                                    .converged = report->converged,
+                                    .residual = report->residual,
+                                    .builder = team ? KM_BUILDER_DISTRIBUTED : KM_BUILDER_LOCAL,
+                                    .layout =
+                                        network->split.team ? KM_LAYOUT_SPLIT : KM_LAYOUT_COPIED,
+                                    .team_ranks = team ? team->size : 1};
+  return (km_report_entry){.network = record, .build_seconds = seconds, .learning = *report};
 }
 
 /* Collective over the team. Its first block names the network; false if there is none. */
@@ -99,8 +98,8 @@ static bool find_network(worker *w, km_block *first) {
 
 static void start_asking(worker *w, const km_split *split) {
   const km_request request = {KM_WANTS_TRIALS, w->pool, w->group, .is_whole = !split->team};
-  w->blocks =
-      (km_block_source){&w->client, request, .parts = split->team ? split->own : MPI_COMM_NULL};
+  w->blocks = (km_block_source){&w->client, request, split->team ? split->own : MPI_COMM_NULL,
+                                .part = split->part};
 }
 
 /* Collective over the team, whose ranks all get the same status. */
@@ -118,7 +117,7 @@ static km_status run_network(worker *w, km_block first) {
   if (status == KM_OK) {
     if (w->team->size > 1) start_asking(w, &network.split);
     status = km_run_blocks(&w->blocks, w->group, &network,
-                           describe(&request, &network, km_now() - began), &err);
+                           describe(request.team, &network, km_now() - began), &err);
   }
   km_client_halt_all(&w->client, status, &err);
   if (w->team->size > 1) {
@@ -167,7 +166,12 @@ static size_t open_smaller_team(const km_job *job, km_team *team) {
   return own;
 }
 
-km_status km_work(km_job *job, km_dispatcher *dispatcher, km_error *err) {
+km_status km_run_worker(km_job *job, km_error *err) {
+  km_dispatcher *dispatcher = NULL;
+  km_status status = job->team.rank == 0 ? km_dispatcher_create(job, &dispatcher, err) : KM_OK;
+  status = km_agree(job->team.all, status, err);
+  if (status != KM_OK) return status;
+  const int blas_threads = km_blas_set_threads(1);
   worker w = {.job = job, .client = {.job = job, .dispatcher = dispatcher}};
   km_team all, smaller, alone;
   km_team_open(job->team.all, &all);
@@ -178,8 +182,9 @@ km_status km_work(km_job *job, km_dispatcher *dispatcher, km_error *err) {
   if (own != SIZE_MAX) work_in_pool(&w, own, &smaller);
   work_in_pool(&w, last, &alone);
   km_client_close(&w.client);
-  const km_status status = dispatcher ? km_dispatcher_finish(dispatcher, err) : KM_OK;
+  if (dispatcher) status = km_dispatcher_finish(dispatcher, err);
 
+  km_blas_set_threads(blas_threads);
   if (own != SIZE_MAX) km_team_close(&smaller);
   km_team_close(&alone);
   km_team_close(&all);

@@ -3,10 +3,10 @@
 #ifndef KM_RUNNER_WORKER_WORKER_H
 #define KM_RUNNER_WORKER_WORKER_H
 
-#include "runner/dispatch/dispatcher.h"
+#include "runner/job.h"
 
-/** Collective. `dispatcher` is rank 0's, and NULL elsewhere. Finishes it, and gives every rank its
- *  status. */
-km_status km_work(km_job *job, km_dispatcher *dispatcher, km_error *err);
+/** Collective. Runs the job's unfinished tasks, with a dispatcher on rank 0, and gives every rank
+ *  the same status. The job's writer must be open. */
+km_status km_run_worker(km_job *job, km_error *err);
 
 #endif

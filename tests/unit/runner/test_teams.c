@@ -1,7 +1,7 @@
-#include "runner/estimate/walltime.h"
 #include "runner/support.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 static void check_pools(const scheduled *s) {
   const km_schedule *schedule = &s->schedule;
@@ -57,10 +57,11 @@ static void teams_lie_side_by_side_and_every_trial_is_simulated(void) {
 static km_placement placement_of(const char *text, int ranks, int node_ranks, double node_bytes) {
   scheduled s;
   schedule_study(&s, study_of(text), ranks, node_ranks, node_bytes);
-  double *bytes = km_test_allocate(s.machine.node_count, sizeof *bytes);
-  ASSERT_OK(km_schedule_node_bytes(&s.work, &s.schedule, &s.machine, bytes, &km_test_error));
+  double *bytes = km_schedule_node_bytes(&s.work, &s.schedule, &s.machine, &km_test_error);
+  REQUIRE(bytes);
   for (size_t node = 0; node < s.machine.node_count; node++)
     ASSERT_AT_MOST(bytes[node], node_bytes);
+  free(bytes);
   const km_placement placement = s.schedule.placements[0];
   scheduled_destroy(&s);
   return placement;

@@ -1,7 +1,7 @@
 /* The cost formulas know neither this core's speed nor how stiff a network is. So a few builds and
  * tasks are drawn, each with a chance in proportion to its cost, and timed: the mean of time over
  * cost then scales the whole study. What is too large to time is scaled down first. */
-#include "runner/estimate/walltime.h"
+#include "runner/estimate/plan.h"
 
 #include "base/allocation.h"
 #include "base/clock.h"
@@ -143,23 +143,5 @@ km_status km_pace_calibrate(const km_task_groups *work, km_pace *pace, km_error 
   km_status status = mean_ratio(work, true, &pace->trials, err);
   if (status == KM_OK) status = mean_ratio(work, false, &pace->build, err);
   km_blas_set_threads(blas_threads);
-  return status;
-}
-
-km_status km_walltime_estimate(const km_task_groups *work, const km_schedule *schedule,
-                               const km_machine *machine, km_pace pace, km_walltime *walltime,
-                               km_error *err) {
-  km_machine timed = *machine;
-  timed.build_pace = pace.build;
-  timed.trial_pace = pace.trials;
-  *walltime = (km_walltime){0};
-  const km_ram_budget ample = {INFINITY, 1};
-  for (size_t group = 0; group < work->group_count; group++) {
-    const km_workload load = km_workload_of(work, NULL, group);
-    walltime->core_seconds += km_workload_assign(work, &load, 1, &timed, ample).seconds;
-  }
-  const km_status status = km_simulate(work, schedule, &timed, &walltime->simulation, NULL, err);
-  const double spent = walltime->simulation.wall_seconds * machine->ranks;
-  walltime->efficiency = spent > 0 ? fmin(walltime->core_seconds / spent, 1) : 1;
   return status;
 }

@@ -1,4 +1,4 @@
-/* Opening a job: rank 0 alone touches the study's files, and then tells the others. */
+/* Opens a job. Rank 0 alone reads the study and prepares the file, and then tells the others. */
 #include "runner/job.h"
 
 #include "base/allocation.h"
@@ -50,7 +50,7 @@ static km_status load(void *context, const km_function *wanted, km_study *study,
 
 km_status km_job_read_study(const km_job_options *options, const char *defaults, km_study **study,
                             km_error *err) {
-  /* Lines on patterns have counts and ranges for the user to check, so more of them are shown. */
+  /* Notes on patterns have counts and ranges for the user to check, so more are shown. */
   km_notes on_patterns = {&options->log, .most_alike = 40};
   km_notes on_weights = {&options->log, .most_alike = 4};
   const km_log patterns_log = km_notes_log(&on_patterns), weights_log = km_notes_log(&on_weights);
@@ -119,7 +119,7 @@ static km_status check_output_is_not_input(const km_study *study, const char *st
   return status;
 }
 
-/* A file goes on under the defaults that it was started with. */
+/* Reads the study again under an existing result file's defaults, if those are different. */
 static km_status adopt_defaults(km_job_options options, const char *output, km_study **study,
                                 km_error *err) {
   char *defaults = NULL;
@@ -202,7 +202,7 @@ static km_status check_node(const km_job *job, const km_log *log, km_error *err)
                       survey->own_limit, log, err);
 }
 
-/* Collective. Rank 0 alone decides, as only it knows `prior`, and nodes may round differently. */
+/* Collective. Rank 0 makes the schedule, as only it knows `prior` and nodes may round unequally. */
 static km_status share_schedule(km_job *job, const km_prior_work *prior, km_error *err) {
   const km_team *team = &job->team;
   km_schedule *schedule = &job->schedule;
@@ -220,8 +220,8 @@ static km_status share_schedule(km_job *job, const km_prior_work *prior, km_erro
   return status;
 }
 
-/* A file server keeps the lock of a node that has died until it gives that node up, so a requeued
- * job may meet the lock of its own earlier attempt. */
+/* A file server keeps a dead node's lock until that node times out, so a requeued job may meet the
+ * lock of its own earlier attempt. That failure is transient. */
 static km_status lock_file(km_job *job, km_error *err) {
   const km_status status = km_lock_create(job->output, &job->options.log, &job->file_lock, err);
   const bool is_held = status == KM_ERR_INPUT && km_lock_is_held(job->output);

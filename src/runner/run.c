@@ -48,7 +48,7 @@ static void warn_about_failures(const km_job *job, const km_measure *measure) {
             measure->name, count, rows, km_plural(rows), measure->remedy);
 }
 
-/* A failure says more than a stop, so it replaces one. */
+/* Combines two statuses. A failure replaces a stop, but not an earlier failure. */
 static km_status first_failure(km_status status, km_status next, const km_error *cause,
                                km_error *err) {
   if (next == KM_OK || (status != KM_OK && status != KM_STOPPED)) return status;
@@ -96,7 +96,7 @@ void km_job_note_transients(const km_job *job) {
   double *flags = read_column(job, "transient");
   size_t count = 0, plain = 0;
   for (size_t row = 0; flags && row < rows; row++) {
-    /* A search ends at the edge, where a run is slow to settle however long it lasts. */
+    /* A search ends at the basin's edge, where a run is slow to settle however long it lasts. */
     if (km_task_has_search(km_row_task(&job->work, row))) continue;
     plain++;
     count += flags[row] != 0;

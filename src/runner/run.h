@@ -4,12 +4,10 @@
 
 #include "runner/job.h"
 
-/** Collective. Runs the unfinished tasks, and any further rounds. KM_STOPPED if it was asked to
- * stop before that. */
+/** Collective. Runs the unfinished tasks and any further rounds. A stop gives KM_STOPPED. */
 km_status km_job_run(km_job *job, km_error *err);
 
-/** On rank 0, after a finished run: one line in the log if R was still changing in any task
- *  without a search. */
+/** Logs a note if tasks without a search are marked `transient`. Call it on rank 0 after a run. */
 void km_job_note_transients(const km_job *job);
 
 #endif

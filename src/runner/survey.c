@@ -33,7 +33,7 @@ km_machine km_machine_of(const km_machine_node *nodes, size_t node_count) {
 
 km_status km_survey_create(const km_team *team, km_survey *survey, km_error *err) {
   const bool is_first = team->node_rank == 0;
-  int numbers[2] = {0}; /* Of this node, and of all nodes. */
+  int numbers[2] = {0}; /* This node's index, and the number of nodes. */
   if (is_first) {
     MPI_Comm_rank(team->leaders, &numbers[0]);
     MPI_Comm_size(team->leaders, &numbers[1]);

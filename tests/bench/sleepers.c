@@ -1,6 +1,6 @@
-/* Linked into a copy of the program, these take the place of building a network and of running
- * trials, and only sleep for as long as the cost model says. So many ranks fit on a few cores,
- * while the queue, the messages and the writer are real. Its `plan` takes the model as it is. */
+/* These functions are linked into a copy of the program in place of building a network and running
+ * trials. They only sleep for as long as the cost model says, so many ranks fit on a few cores,
+ * while the queue, the messages and the writer are real. Its `plan` skips the calibration. */
 #include "base/clock.h"
 #include "runner/estimate/plan.h"
 #include "runner/network/trials.h"
@@ -71,7 +71,7 @@ void note_task(km_trials *trials, const km_task *task, size_t index, km_bracket 
 km_status create_engine(const km_packed *coupling, const km_dynamics_settings *settings,
                         km_engine_options options, km_engine **out, km_error *err) {
   (void)coupling, (void)settings, (void)options, (void)err;
-  *out = (km_engine *)&running; /* Anything but NULL. */
+  *out = (km_engine *)&running; /* Any pointer but NULL will do. */
   return KM_OK;
 }
 

@@ -2,7 +2,8 @@
 
 #include "results/format/fingerprints.h"
 
-/* A network without a finished trial may change freely, as it does while a user mends the code. */
+/* Reads the network's fingerprint from the file if it has finished trials there. Without any, it
+ * may change freely, as it does while a user debugs the function. */
 static km_status read_stored(const km_job *job, size_t group, km_known_network *known,
                              km_error *err) {
   *known = (km_known_network){km_fingerprint_unknown(), KM_FROM_FILE};

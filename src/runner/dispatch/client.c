@@ -14,7 +14,7 @@ static void deliver(km_client *client, km_report_header header, char *report, si
   const MPI_Comm comm = client->job->team.all;
   const bool asks = header.request.want != KM_WANTS_NOTHING;
   memcpy(report, &header, sizeof header);
-  if (!header.asks_admission) client->sent_at = km_now(); /* That report has no entries. */
+  if (!header.asks_admission) client->sent_at = km_now(); /* Such a report carries no results. */
   if (client->dispatcher) {
     pthread_mutex_lock(&client->job->mutex);
     const size_t count = km_dispatcher_receive(client->dispatcher, report, client->reply);
@@ -68,7 +68,7 @@ km_status km_client_add(km_client *client, const km_report_entry *entry,
   if (status != KM_OK) return status;
   char *end = mempcpy(outbox->bytes + outbox->size, entry, sizeof *entry);
   const size_t trial_size = km_trial_size(client->job->study);
-  /* A copy of a fixed size is quicker, and the next overwrites its excess. */
+  /* Copying a fixed size is quicker. What comes next overwrites the excess bytes. */
   for (size_t k = 0; k < entry->count; k++, end += trial_size)
     memcpy(end, &trials[k], sizeof *trials);
   if (end < outbox->bytes + size) memcpy(end, overlap_sums, (size_t)(outbox->bytes + size - end));
@@ -127,7 +127,7 @@ static void receive_halt(km_client *client) {
   client->halted = client->stopping = true;
 }
 
-/* Rank 0 hears of this rank's signal at once, even while the rank waits for its team. */
+/* Looks for a halt from rank 0, and tells rank 0 at once of a stop request on this rank. */
 static void look_for_stop(km_client *client) {
   int waiting = 0;
   if (!client->halted)
@@ -157,7 +157,7 @@ void km_client_wait_for(km_client *client, MPI_Comm comm) {
   const double since = km_now();
   for (int done = 0; MPI_Test(&barrier, &done, MPI_STATUS_IGNORE), !done; km_nap(since))
     km_client_poll(client);
-  /* The last to arrive have just reported, and rank 0 may now enter a long build with no thread. */
+  /* Poll once more: the last ranks have just reported, and rank 0 may start a long build now. */
   client->polled_at = 0;
   km_client_poll(client);
 }
@@ -167,8 +167,8 @@ void km_client_halt_all(km_client *client, km_status status, const km_error *err
   client->stopping = true;
   char report[sizeof(km_report_header) + sizeof *err];
   memcpy(report + sizeof(km_report_header), err, sizeof *err);
-  /* A stop may come while rank 0 waits for this rank in a collective. Without its text, the report
-   * is too short for any MPI to wait until it is received. */
+  /* A stop may come while rank 0 waits for this rank in a collective. So its report omits the
+   * message, which makes it short enough for any MPI to send without waiting for the receiver. */
   deliver(client, (km_report_header){.status = status}, report,
           status == KM_STOPPED ? sizeof(km_report_header) : sizeof report);
 }

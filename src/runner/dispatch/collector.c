@@ -14,14 +14,14 @@ typedef struct {
   size_t reported;
   double seconds, seconds_stored_at;
   int64_t *overlap_sums;
-  char trials[]; /* Of km_trial_size each. */
+  char trials[]; /* The results of its trials, of km_trial_size bytes each. */
 } task_progress;
 
 struct km_collector {
   km_job *job;
   km_column_writer *writer;
   task_progress **in_progress;
-  bool *warned_about; /* For each network. */
+  bool *warned_about; /* Tells for each network whether its warnings have been logged. */
   km_run_progress progress;
   double cost, prior_cost, fresh_cost, began, published_at;
 };
@@ -82,7 +82,7 @@ static km_status begin_task(km_collector *collector, size_t row, km_error *err) 
   return km_read_seconds(collector->writer, row, &a->seconds, err);
 }
 
-/* Each mean takes the place of its sum, and the writer takes over the array. */
+/* Turns the sums of overlaps into means in place, and hands the array over to the writer. */
 static km_status write_overlap_means(km_collector *collector, const km_task *task, size_t row,
                                      km_error *err) {
   task_progress *a = collector->in_progress[row];
@@ -125,7 +125,7 @@ static void add_block(const km_study *study, const km_task *task, const km_repor
   a->reported += entry->count;
 }
 
-/* For the run that will finish the task. */
+/* Stores an unfinished task's time so far, so that a later run can add to it. */
 static km_status write_seconds(km_collector *collector, size_t row, km_error *err) {
   task_progress *a = collector->in_progress[row];
   a->seconds_stored_at = km_now();

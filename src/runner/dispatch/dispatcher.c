@@ -12,7 +12,7 @@
 
 typedef struct {
   bool halted; /* Its halt has been sent. */
-  /* A worker that has asked ahead takes its reply only later, so that is sent without waiting. */
+  /* A worker that has asked ahead receives its reply later, so the send must not block. */
   km_block reply[KM_MOST_BLOCKS];
   MPI_Request sending;
 } worker_state;
@@ -38,7 +38,7 @@ static void halt(km_dispatcher *d, int rank) {
   d->workers[rank].halted = true;
 }
 
-/* Does nothing for KM_OK. A failure says more than a stop, so it replaces one. */
+/* Halts all ranks unless `status` is KM_OK. A failure replaces a stop, but no earlier failure. */
 static void halt_all(km_dispatcher *d, km_status status, const km_error *err) {
   if (status == KM_OK || (d->status != KM_OK && (d->status != KM_STOPPED || status == KM_STOPPED)))
     return;
@@ -104,7 +104,7 @@ size_t km_dispatcher_receive(km_dispatcher *d, const char *report,
 static void reply(km_dispatcher *d, int rank, km_request request) {
   if (request.want == KM_WANTS_NOTHING) return;
   worker_state *worker = &d->workers[rank];
-  km_wait(&worker->sending, MPI_STATUS_IGNORE); /* It has had its last reply, or would not ask. */
+  km_wait(&worker->sending, MPI_STATUS_IGNORE); /* The worker has had its last reply. */
   const size_t count = answer(d, rank, request, worker->reply);
   MPI_Isend(worker->reply, (int)(count * sizeof(km_block)), MPI_BYTE, rank, KM_TAG_BLOCKS,
             d->job->team.all, &worker->sending);
@@ -126,7 +126,7 @@ static bool serve_one(km_dispatcher *d) {
     MPI_Abort(comm, 1);
   }
   MPI_Recv(d->inbox.bytes, size, MPI_BYTE, from.MPI_SOURCE, KM_TAG_REPORT, comm, MPI_STATUS_IGNORE);
-  reply(d, from.MPI_SOURCE, request_of(d->inbox.bytes)); /* First, so that the worker goes on. */
+  reply(d, from.MPI_SOURCE, request_of(d->inbox.bytes)); /* Replying first frees the worker. */
   take_report(d, from.MPI_SOURCE, d->inbox.bytes);
   d->busy_at = km_now();
   return true;

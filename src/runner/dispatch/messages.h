@@ -1,4 +1,5 @@
-/** What a worker tells rank 0: a header and then entries, as bytes. Ranks run the same binary. */
+/** A report is what a worker sends to rank 0: a header and then entries. They go as raw bytes,
+ *  because all ranks run the same binary. */
 #ifndef KM_RUNNER_DISPATCH_MESSAGES_H
 #define KM_RUNNER_DISPATCH_MESSAGES_H
 
@@ -12,7 +13,7 @@ typedef struct {
   km_request request;
   bool is_last;
   bool asks_admission; /**< A km_built_network follows, and the reply is whether to go on. */
-  km_status status;    /**< After a failure, a km_error follows the entries. */
+  km_status status;    /**< If it is a failure, a km_error follows the header. */
   size_t entry_count;
 } km_report_header;
 
@@ -22,29 +23,29 @@ typedef struct {
   km_call_outcome outcome;
 } km_built_network;
 
-/** The results of a block so far. `count` results of km_trial_size follow, and if the block is
- * finished and overlaps are saved, P sums for each target that it touches. */
+/** An entry reports a block's results so far. `count` results of km_trial_size bytes follow it. If
+ *  the block is finished and overlaps are saved, P sums follow for each target that it touches. */
 typedef struct {
   size_t row, first, count;
-  bool is_finished, is_binary;
-  size_t fresh;                /**< Trials that have run since its last entry, */
-  double seconds, evaluations; /**< and what they took. */
+  bool is_finished, is_binary; /**< `is_binary` comes from km_trials_are_binary. */
+  size_t fresh;                /**< The trials that have run since the block's last entry. */
+  double seconds, evaluations; /**< The core time and the evaluations spent since then. */
   km_network_record network;
   double build_seconds;
   km_learn_report learning;
-  int64_t safer_steps;
+  int64_t safer_steps; /**< It comes from km_safer_steps_per_cycle. */
 } km_report_entry;
 
-/** Overlaps are summed in whole units of this, so that the order of the sum does not matter. */
+/** Overlaps are summed as integer multiples of this unit, so that their order does not matter. */
 #define KM_OVERLAP_UNIT 0x1p-28
 
-/** How many sums of overlaps go with some trials of a task. */
+/** Returns how many sums of overlaps go with `count` trials of a task, starting at `first`. */
 size_t km_overlap_sum_count(const km_study *study, const km_task *task, size_t first, size_t count);
 
-/** Bytes of an entry with its arrays. */
+/** Returns the bytes of an entry together with the results and sums that follow it. */
 size_t km_report_entry_size(const km_task_groups *work, const km_report_entry *entry);
 
-/** Starts zeroed; free `bytes`. */
+/** A growing array of bytes. It starts zeroed, and its owner frees `bytes`. */
 typedef struct {
   char *bytes;
   size_t size, capacity;

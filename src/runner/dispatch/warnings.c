@@ -50,7 +50,7 @@ void km_warn_about_network(km_warnings *warnings, const km_task *task,
   }
 }
 
-/* A search tries every cue down to the bottom of its bracket. */
+/* Tells whether a cue may count as retrieved without moving. A search can try very mild cues. */
 static bool may_pass_unaided(const km_task *task) {
   const km_cue_settings *cue = &task->cue;
   const double overlap =
@@ -58,8 +58,8 @@ static bool may_pass_unaided(const km_task *task) {
   return km_task_has_search(task) || overlap >= pow(task->threshold, 1.5);
 }
 
-/* Passages within a step are estimated, which is good while the step changes little beside the
- * threshold's own distance from the pattern. */
+/* The time of a threshold crossing within a step is estimated. That is accurate only while a step's
+ * noise is small beside the threshold's distance from the pattern. */
 static void warn_about_times(km_warnings *warnings, const km_task *task, double norm) {
   const km_dynamics_settings *dynamics = &task->dynamics;
   if (!(task->measures->needs & KM_NEEDS_PASSAGE) || dynamics->temperature == 0 ||

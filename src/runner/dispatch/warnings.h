@@ -1,4 +1,4 @@
-/** Notes and warnings about networks. A sweep gets a few of each kind, not one for every task. */
+/** These log notes and warnings about networks, a few of each kind instead of one for each task. */
 #ifndef KM_RUNNER_DISPATCH_WARNINGS_H
 #define KM_RUNNER_DISPATCH_WARNINGS_H
 

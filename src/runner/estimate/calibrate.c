@@ -14,17 +14,17 @@
 
 enum { BUILD_SAMPLES = 4, TRIAL_SAMPLES = 16, TRIALS = 2 * KM_MOST_LANES };
 
-static const double sample_cost = 0.25; /* Nominal seconds. */
+static const double sample_cost = 0.25; /* A sample is shrunk to so many nominal seconds. */
 static const double longest_sample = 2; /* Seconds after which a sample is cut short. */
 
-/* A user's function may take hours, or do more than return a value, so it is not called. */
+/* Returns a similar task that is quick to time, and that calls none of the user's functions. */
 static km_task scaled_down(const km_task *task) {
   static const km_measure_set no_measures = {0};
   km_task small = *task;
   const km_recipe whole = small.recipe = km_recipe_without_functions(&task->recipe);
   memset(small.functions, 0, sizeof small.functions);
   small.measures = &no_measures;
-  small.cue = km_search_cue(&task->search, &task->cue, (km_bracket){0}); /* Its first run. */
+  small.cue = km_search_cue(&task->search, &task->cue, (km_bracket){0}); /* A search's first cue. */
   small.search.key = KM_SEARCH_NONE;
   if (small.dynamics.integrator != KM_ADAPTIVE)
     small.dynamics.cycles =
@@ -74,7 +74,7 @@ static km_status tick(void *context, km_error *err) {
   return is_overdue(context) ? km_fail(err, KM_STOPPED, "stopped") : KM_OK;
 }
 
-/* Seconds for each nominal second, of the task's build or of its trials. */
+/* Times the task's build or its trials, and sets `*ratio` to real over nominal seconds. */
 static km_status time_sample(const km_task *task, bool of_trials, double *ratio, km_error *err) {
   sample s = {.task = scaled_down(task), .began = km_now()};
   km_network_request request = {

@@ -18,7 +18,7 @@ static km_status refuse(const km_task *task, km_placement placement, double byte
                  km_bytes_text(limit.bytes).text, limit.source, advice);
 }
 
-/* On a node that is full of teams like its own. */
+/* Returns the bytes that networks take on a node whose teams all have this footprint. */
 static double bytes_on_node(km_footprint memory, km_placement placement, int node_ranks) {
   const int here = placement.ranks < node_ranks ? placement.ranks : node_ranks;
   return km_network_bytes(&memory, here) * node_ranks / here;

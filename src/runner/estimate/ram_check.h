@@ -5,9 +5,9 @@
 #include "ranks/node_limits.h"
 #include "runner/schedule/teams.h"
 
-/** KM_ERR_INPUT, naming what takes the most, the need and the limit, if node `node` of the machine
- *  cannot run the schedule. Its shared memory and address space are taken to be this process's.
- *  Warns if fitting depends on the patterns' rank. */
+/** Returns KM_ERR_INPUT if node `node` has too little memory for the schedule, with a message that
+ *  names the cause, the need and the limit. The node is assumed to have this process's shared
+ *  memory and address space. Warns if it fits only while the patterns are linearly independent. */
 km_status km_check_ram(const km_task_groups *work, const km_schedule *schedule,
                        const km_machine *machine, size_t node, km_ram_limit limit,
                        const km_log *log, km_error *err);

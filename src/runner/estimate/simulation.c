@@ -8,10 +8,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* Rank 0 naps between requests, and then serves them one at a time. Each trial that it hands out
- * will come back, to be summed and stored. */
+/* These are rank 0's delay in noticing a request, its time to serve one, and its time to store each
+ * trial that it hands out. */
 static const double reply_seconds = 1e-3, request_seconds = 1e-5, storing_seconds = 1.3e-7;
-static const double most_chunks = 2e5; /* A longer study is simulated in coarser ones. */
+static const double most_chunks = 2e5; /* A longer study is simulated in larger chunks. */
 
 typedef struct {
   km_block blocks[KM_MOST_BLOCKS];
@@ -19,14 +19,15 @@ typedef struct {
 } chunk;
 
 typedef struct {
-  km_request request; /* With its pool and its network. */
+  km_request request; /* It names the rank's pool and its network. */
   chunk held, ahead;
   km_tally tally;
-  /* The trials that have gone through its lanes since they were last empty. */
+  /* Its lanes were last empty at `since`, and have taken `trials` trials like `task`'s since. */
   const km_task *task;
   size_t trials;
   double since;
-  /* As the first of a team, in the team of all or in a smaller one: members that are ready. */
+  /* A team's first rank counts the members that are ready, and keeps the latest one's time. Index 1
+   * is for the team of all ranks, and 0 for a smaller one. */
   struct {
     int count;
     double last;
@@ -39,7 +40,7 @@ typedef struct {
   const km_machine *machine;
   km_queue *queue;
   simulated_rank *ranks;
-  km_heap events; /* When each rank next acts. */
+  km_heap events; /* The times at which ranks next act. */
   double dispatcher_free_at;
   km_simulation result;
 } simulator;
@@ -48,7 +49,7 @@ static const km_pool *pool_of(const simulator *s, int rank) {
   return &s->schedule->pools[s->ranks[rank].request.pool];
 }
 
-/* Returns when the reply arrives. */
+/* Sends a request to the queue, and returns the time at which the reply arrives. */
 static double ask(simulator *s, int rank, km_want want, chunk *reply, double now) {
   km_request request = s->ranks[rank].request;
   request.want = want;
@@ -61,7 +62,7 @@ static double ask(simulator *s, int rank, km_want want, chunk *reply, double now
   return rank == 0 ? now : s->dispatcher_free_at + reply_seconds;
 }
 
-/* A rank is ready for its team's next network, which is asked for once all are. */
+/* Marks a rank as ready for its team's next network, which is asked for once all members are. */
 static void get_ready(simulator *s, int rank, double now) {
   const km_pool *pool = pool_of(s, rank);
   const int first = rank - (rank - pool->first_rank) % pool->team_ranks;
@@ -106,7 +107,7 @@ static void start_network(simulator *s, int first, double now) {
   }
 }
 
-/* When `count` of the trials in a rank's lanes have ended. */
+/* Returns the time at which the first `count` of the trials in a rank's lanes have ended. */
 static double time_after(const simulator *s, const simulated_rank *r, size_t count) {
   if (count == 0) return r->since;
   return r->since + km_trials_seconds(r->task, s->work->selection.study->save, count,
@@ -128,7 +129,7 @@ static void run_out(simulator *s, int first, double now) {
   for (int rank = first; rank < end; rank++) get_ready(s, rank, now);
 }
 
-/* The executor has started all its trials so far, and takes its next block. */
+/* Gives the next block to an executor that has started all its trials so far. */
 static void start_block(simulator *s, int rank, double now) {
   simulated_rank *r = &s->ranks[rank];
   if (r->held.next == r->held.count && r->ahead.count > 0) {

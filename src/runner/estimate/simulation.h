@@ -7,10 +7,10 @@
 
 typedef struct {
   double wall_seconds;
-  double longest_build; /**< Seconds that no restart can shorten. */
+  double longest_build; /**< The seconds of the longest build, which a restart cannot resume. */
 } km_simulation;
 
-/** `tallies` has a zeroed one for each rank, or is NULL. */
+/** Simulates a whole run. Unless `tallies` is NULL, it gets one tally for each rank. */
 km_status km_simulate(const km_task_groups *work, const km_schedule *schedule,
                       const km_machine *machine, km_simulation *result, km_tally *tallies,
                       km_error *err);

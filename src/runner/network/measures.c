@@ -34,8 +34,8 @@ void km_measurer_close(km_measurer *m) {
   m->overlaps = NULL;
 }
 
-/* The overlap with a pattern; or 0, as soon as the oscillators that are left cannot lift it over
- * `least`. After a retrieval that is clear within the first few. */
+/* Returns the overlap with a pattern, or 0 as soon as the remaining oscillators cannot lift it
+ * above `least`. After a retrieval, that is clear from the first few. */
 static double overlap_above(const km_trials *trials, const double *phases, size_t pattern,
                             double least) {
   enum { LONGEST = 1024 };
@@ -43,7 +43,7 @@ static double overlap_above(const km_trials *trials, const double *phases, size_
   const double *held = trials->network->phases.memory, n = (double)patterns->n;
   const km_kernel *kernel = km_kernel_get(KM_LANES_KERNEL, trials->kernel, KM_DOUBLE);
   double complex sum = 0;
-  double slack = (1 - least) * n; /* The fewest oscillators that could rule it out. */
+  double slack = (1 - least) * n; /* No fewer oscillators can rule the pattern out. */
   for (size_t first = 0; first < patterns->n;) {
     const size_t wanted = km_min(km_round_up((size_t)(1.5 * slack) + 1, 16), LONGEST);
     const size_t count = km_min(wanted, patterns->n - first);

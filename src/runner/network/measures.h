@@ -1,5 +1,5 @@
-/** Adds a study's measures to the results of its trials. Some take further products with J, so a
- *  result comes back through `finish`, at once or after later trials. */
+/** A measurer adds a study's measures to the results of its trials. Some measures need further
+ *  products with J, so a result comes back through `finish`, at once or after later trials. */
 #ifndef KM_RUNNER_NETWORK_MEASURES_H
 #define KM_RUNNER_NETWORK_MEASURES_H
 
@@ -9,10 +9,10 @@
 typedef struct {
   km_trial_id id;
   km_trial_result result;
-  bool is_lost; /**< The caller's own note: the trial's arrays could not be written. */
+  bool is_lost; /**< The caller sets this if the trial's arrays could not be written. */
 } km_measured_trial;
 
-/** Set the first four; the rest starts zeroed. It must not be moved. */
+/** The caller sets the members up to `context`, and zeroes the rest. It must not be moved. */
 typedef struct {
   km_trials *trials;
   void (*finish)(void *context, const km_measured_trial *trial);
@@ -23,13 +23,15 @@ typedef struct {
   km_measured_trial waiting[KM_MOST_LANES];
 } km_measurer;
 
-/** Local. Open after the trials, and close before them, even after a failure. */
+/** Opens the measurer after its `trials`. Close it before them, even after a failure. */
 km_status km_measurer_open(km_measurer *measures, km_error *err);
 void km_measurer_close(km_measurer *measures);
 
-/** Both are collective over the parts of a split network. */
+/** Starts measuring a trial that has ended. It is collective over the parts of a split network. */
 km_status km_measurer_add(km_measurer *measures, const km_task *task, km_measured_trial trial,
                           const km_trial_end *end, km_error *err);
+
+/** Finishes all waiting trials. It is collective over the parts of a split network. */
 km_status km_measurer_drain(km_measurer *measures, km_error *err);
 
 #endif

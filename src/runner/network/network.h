@@ -9,29 +9,29 @@
 #include "runner/network/split.h"
 #include "study/task.h"
 
+/** What a network is to be built from, and by which ranks. */
 typedef struct {
-  const km_task *task; /**< Any on the network. */
-  unsigned save;
-  const km_team *team; /**< Builds it with ScaLAPACK; NULL to build it alone with LAPACK. */
+  const km_task *task; /**< Any of the tasks that run on the network. */
+  unsigned save;       /**< The study's KM_SAVE_ bits. */
+  const km_team *team; /**< The team that builds with ScaLAPACK; NULL for one rank and LAPACK. */
   /** The ranks that one copy is to be split over, or 1 for a copy on each node. A J that proves to
    *  be sparse is copied in any case. */
   int parts;
-  km_interpreter *interpreter; /**< May be NULL if the task has no function. */
-  km_call_outcome
-      *outcome; /**< The first rank's calls fill it in. It is needed with `interpreter`. */
-  /** Each may be NULL. `inspect` sees the coupling before it is packed and dropped. */
+  km_interpreter *interpreter; /**< It runs a user's functions, and may be NULL without any. */
+  km_call_outcome *outcome;    /**< The first rank's calls of those functions fill it in. */
+  /** The callbacks may be NULL. `inspect` sees the coupling before it is packed and freed. */
   bool (*should_stop)(void *context);
   km_status (*inspect)(void *context, const km_phases *patterns, const km_coupling *coupling,
                        km_error *err);
-  /** Whether any task runs in a precision. If NULL, there is only `task`. */
+  /** Tells whether any task needs J packed in this precision. If NULL, only `task` counts. */
   bool (*uses_precision)(void *context, const km_spectrum *spectrum, int precision);
   void *context;
 } km_network_request;
 
-/** Collective. Asleep, so that those at work have the cores; but a signal is still heard. */
+/** Collective. Sleeps until the whole team has arrived, and meanwhile calls `should_stop`. */
 void km_request_wait_for_team(const km_network_request *request);
 
-/** Starts zeroed, and must not be moved. */
+/** A network must not be moved, because it points into itself. */
 typedef struct {
   km_phases patterns;
   km_coupling_shape shape;
@@ -39,11 +39,11 @@ typedef struct {
   km_packed packed[KM_PRECISIONS];
   km_learn_report report;
   km_random_patterns random;
-  km_split split; /**< All 0 unless it is split. */
+  km_split split; /**< It is zeroed unless the network is split. */
   km_shared_buffer phases, buffers[KM_PRECISIONS];
 } km_network;
 
-/** Both are collective if the request has a team. Destroy the network even after a failure. */
+/** Creating and destroying are collective over the request's team. Destroy even after a failure. */
 km_status km_network_create(const km_network_request *request, km_network *network, km_error *err);
 void km_network_destroy(km_network *network);
 

@@ -7,8 +7,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { PIECE = 1 << 24 };         /* Items in one call, as MPI's counts are ints. */
-enum { STEP_ELEMENTS = 1 << 18 }; /* About so many reach a rank in one step of packing. */
+enum { PIECE = 1 << 24 };         /* The most items in one call, as MPI's counts are ints. */
+enum { STEP_ELEMENTS = 1 << 18 }; /* About so many elements reach a rank in one step. */
 
 static const km_split *split_of(const km_exchange *exchange) { return (const km_split *)exchange; }
 
@@ -28,7 +28,7 @@ static void add_readings(void *from, void *to, int *count, MPI_Datatype *type) {
                      fmax(a->pull, b->pull), a->alignment + b->alignment, fmax(a->field, b->field)};
 }
 
-/* An all-reduce may round differently on different ranks, which would then part ways. */
+/* Reduces and then broadcasts, because an all-reduce may round differently on each rank. */
 static void combine(const km_exchange *exchange, km_reading *readings, size_t count) {
   const km_split *split = split_of(exchange);
   MPI_Reduce(split->part == 0 ? MPI_IN_PLACE : readings, readings, (int)count, split->reading,
@@ -43,7 +43,7 @@ void km_split_open(const km_team *team, int parts, km_split *split) {
   MPI_Type_contiguous(sizeof(km_reading) / sizeof(double), MPI_DOUBLE, &split->reading);
   MPI_Type_commit(&split->reading);
   MPI_Op_create(add_readings, true, &split->combination);
-  int kernels[] = {km_kernel_widest(), -km_kernel_widest()}; /* Wider ones come first. */
+  int kernels[] = {km_kernel_widest(), -km_kernel_widest()}; /* Wider kernels have lower numbers. */
   MPI_Allreduce(MPI_IN_PLACE, kernels, 2, MPI_INT, MPI_MAX, split->own);
   split->common_kernel = kernels[0] == -kernels[1] ? KM_KERNEL_AUTO : kernels[0];
 }
@@ -90,8 +90,7 @@ static int part_of(const km_split *split, size_t row) {
   return (int)(row / KM_BAND % (size_t)split->parts);
 }
 
-/* Our elements of the local columns `first` to `end`, by the part of the first copy that gets them.
- */
+/* Sorts our elements of local columns `first` to `end` by the first copy's part that gets them. */
 static km_status sort_elements(const km_split *split, const km_matrix *matrix, size_t first,
                                size_t end, message *out, km_error *err) {
   const km_grid *grid = matrix->grid;
@@ -116,7 +115,7 @@ static km_status sort_elements(const km_split *split, const km_matrix *matrix, s
   return KM_OK;
 }
 
-/* A few columns at a time, so that the messages stay small beside the matrix. */
+/* Sends a matrix to the first copy's parts, a few columns at a time to keep the messages small. */
 static km_status move_matrix(const km_split *split, const km_matrix *matrix,
                              const km_packed *packed, void *destination, message *out, message *in,
                              km_error *err) {

@@ -8,10 +8,11 @@
 /** Collective. Calls the task's rule. The problem's `context` is the km_network_request. */
 km_supply_fn km_supply_weights;
 
-/** Collective, but only the first rank fills the P x N phases, and only it can fail. */
+/** Collective. Calls the task's pattern function. Only the first rank fills the P x N `phases`, and
+ *  only it can fail. */
 km_status km_supply_patterns(const km_network_request *request, double *phases, km_error *err);
 
-/** Local. Calls a task's own source, only to see whether it gives pictures. */
+/** Calls a task's pattern function on this rank alone, to learn the shape of its pictures. */
 km_status km_inspect_pattern_function(km_interpreter *interpreter, const km_task *task,
                                       km_shape *shape, km_error *err);
 

@@ -74,7 +74,7 @@ void km_trials_start(km_trials *trials, const km_task *task, size_t index, km_br
 void km_trials_keep_states(km_trials *trials, const km_task *task, size_t index, km_bracket bracket,
                            const double *phases) {
   km_trials_start(trials, task, index, bracket, trials->initial);
-  /* The file holds them in the precision that was asked for, and a float rounds these by 3e-5. */
+  /* Phases past 1024 are wrapped if the file holds floats, which would round them by 6e-5. */
   const double largest =
       km_precisions[task->dynamics.precision].state_bytes == sizeof(float) ? 1024 : INFINITY;
   for (size_t i = 0; i < trials->network->patterns.n; i++)

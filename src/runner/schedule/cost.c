@@ -50,14 +50,13 @@ double km_build_cost(const km_task *task, unsigned save) {
   return learning_cost(task, &forecast.cost) + serial_cost(task, &forecast, save);
 }
 
-/* The share of `count` indices that falls to the first of `ranks`, who has the most. */
+/* Returns the share of `count` indices that falls to the first of `ranks`, which has the most. */
 static double largest_share(size_t count, size_t stripe, int ranks) {
   return (double)km_cyclic_share((km_cyclic){stripe, (size_t)ranks, 0}, count) / (double)count;
 }
 
 /* ScaLAPACK's three large steps each send the N x P matrix along the grid's rows and columns, and
- * only one column of the grid factors a panel. The tenth is what two ranks were measured to lose.
- */
+ * only one column of the grid factors a panel. The factor 1.1 was measured on two ranks. */
 static double team_learning_cost(const km_task *task, const km_forecast *forecast, int ranks,
                                  double pace) {
   const km_learn_cost *learning = &forecast->cost;
@@ -103,8 +102,8 @@ double km_build_seconds(const km_task *task, unsigned save, km_placement placeme
 
 static double runs_of(const km_task *task) { return (double)km_search_runs(&task->search); }
 
-/* Of one run. The adaptive count is 52 at ten cycles, as measured on the capacity study. On a
- * graph, patterns are shallower and J is seldom Hermitian. */
+/* Returns the evaluations in one run. The adaptive count is 52 at ten cycles, as measured on the
+ * capacity study. A sparse J takes more: its basins are shallower and it is seldom Hermitian. */
 static double evaluations_of(const km_task *task, const km_coupling_shape *shape) {
   const km_dynamics_settings *dynamics = &task->dynamics;
   if (shape->width == 0 && !km_moves_uncoupled(dynamics)) return 0;
@@ -120,13 +119,13 @@ double km_trial_evaluations(const km_task *task) {
   return runs_of(task) * evaluations_of(task, &shape);
 }
 
-/* Of one lane of a full evaluation. */
+/* Returns one lane's cost in an evaluation while all lanes are busy. */
 static double lane_cost(const km_task *task, const km_coupling_shape *shape) {
   const double flops = shape->form->flops(shape) + 100 * (double)shape->n + 2000;
   return flops * (double)precision_of(task)->weight_bytes / sizeof(float) / flops_per_second;
 }
 
-/* A run's cue and its overlaps with the target, which every part computes whole. */
+/* Returns the cost of a run's cue and its overlaps with the target, which every part repeats. */
 static double cue_cost(const km_task *task) {
   return 1500 * (double)task->recipe.patterns.n / flops_per_second;
 }
@@ -145,8 +144,8 @@ static double trial_saving_cost(const km_task *task, unsigned save, int parts) {
   return cost;
 }
 
-/* The parts share a product with J, but one of them does the rest. A J that is not Hermitian
- * makes a Jacobian that is not symmetric, whose eigenvalues cost several times as much. */
+/* Returns the cost of measuring one trial. A split's parts share the products with J. A J that is
+ * not Hermitian makes the Jacobian unsymmetric, and its eigenvalues several times as costly. */
 static double measuring_cost(const km_task *task, const km_coupling_shape *shape, unsigned save,
                              int parts) {
   const double n = (double)shape->n, count = (double)km_kept_patterns(&task->recipe.patterns);
@@ -177,7 +176,7 @@ bool km_task_has_lanes(const km_task *task) {
   return generic_lanes(shape_of(task).form->kernel) > 1;
 }
 
-/* Of so many in single precision. */
+/* Converts a count of single-precision lanes to the task's precision. */
 static size_t lanes_in_precision(const km_task *task, size_t lanes) {
   return km_max(lanes * sizeof(float) / precision_of(task)->state_bytes, 1);
 }

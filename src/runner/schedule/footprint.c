@@ -6,7 +6,7 @@
 #include <limits.h>
 #include <math.h>
 
-/* What a rank needs to write arrays: a slab of rows, trajectories, and its blocks' overlap sums. */
+/* Returns a rank's bytes for writing arrays: a slab of rows, trajectories, and sums of overlaps. */
 static double saving_bytes(const km_task *task, unsigned save) {
   const double slab = save & (KM_SAVE_PATTERNS | KM_SAVE_WEIGHTS) ? 4 * 0x1p20 : 0;
   const double count = (double)task->recipe.patterns.count;
@@ -88,11 +88,11 @@ static double result_bytes(const km_task_groups *work, size_t row) {
          sums * sizeof(int64_t);
 }
 
-/* At most one task is under way for each rank, and one more is ending. But ranks share long tasks:
- * a network has one that is ending, one that is beginning, and those in its ranks' chunks.
- * Only one task at a time is summarised, and needs scratch memory for that. */
+/* The result is the lesser of two bounds. First, one task is under way for each rank, and one more
+ * is ending. Second, each network has a task that is ending, one that is beginning, and those in
+ * its ranks' chunks. Tasks are summarised one at a time, so their scratch memory counts once. */
 double km_collector_bytes(const km_task_groups *work, const km_machine *machine) {
-  const double held_cost = 1; /* Of a rank's chunk and of the one that it has asked for ahead. */
+  const double held_cost = 1; /* The nominal seconds of the two chunks that a rank may hold. */
   double largest = 0, at_ends = 0, in_chunks = 0, scratch = 0;
   for (size_t g = 0; g < work->group_count; g++) {
     const km_task_group *group = &work->groups[g];

@@ -1,4 +1,4 @@
-/** What scheduling knows of the ranks. They are numbered node by node. */
+/** A machine is what scheduling knows of the ranks, which are numbered node by node. */
 #ifndef KM_RUNNER_SCHEDULE_MACHINE_H
 #define KM_RUNNER_SCHEDULE_MACHINE_H
 
@@ -7,7 +7,7 @@
 
 typedef struct {
   int ranks;
-  double bytes; /**< Of memory that they may use. */
+  double bytes; /**< The memory that the node's ranks may use together. */
 } km_machine_node;
 
 /** The real seconds that a nominal second (cost.h) takes, in builds and in trials. */
@@ -19,11 +19,11 @@ typedef struct {
   int ranks;
   const km_machine_node *nodes;
   size_t node_count;
-  double shared_bytes;        /**< Room for shared memory, on the node with the least. */
-  double address_bytes;       /**< What `ulimit -v` leaves the rank with the least. */
-  size_t lanes, vector_lanes; /**< Of the kernel, in single precision. */
-  bool rank_0_alone;          /**< It cannot dispatch while it works in a team. */
-  km_pace pace;               /**< Both factors are 1, except in an estimate of the wall time. */
+  double shared_bytes;        /**< The free shared memory on the node with the least. */
+  double address_bytes;       /**< The address space that `ulimit -v` leaves, at the least. */
+  size_t lanes, vector_lanes; /**< The kernel's single-precision lanes: all, and per vector. */
+  bool rank_0_alone; /**< Rank 0 cannot dispatch from a team, so it joins only that of all ranks. */
+  km_pace pace;      /**< Both factors are 1, except in an estimate of the wall time. */
 } km_machine;
 
 /** How many ranks a network gets, and how they hold it. Its trials are shared among `ranks / parts`

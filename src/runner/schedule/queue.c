@@ -1,8 +1,8 @@
-/* A team takes its pool's networks in turn, largest first, and its executors share the trials.
+/* A team takes its pool's networks in turn, costliest first, and its executors share the trials.
  *
- * A rank alone stays on its network while that has trials, then starts the largest one that nobody
- * has started, and when none is left joins the one with the most work for each rank on it. Chunks
- * shrink towards the end, so that all ranks finish together. */
+ * A rank that works alone stays on its network while that has trials, then starts the costliest one
+ * that nobody has started, and when none is left joins the one with the most work for each rank on
+ * it. Chunks shrink towards the end, so that all ranks finish together. */
 #include "runner/schedule/queue.h"
 
 #include "base/allocation.h"
@@ -12,12 +12,12 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* Nominal seconds in a chunk. The least keeps a round trip to rank 0 small beside the work. */
+/* The bounds on a chunk's nominal seconds. The lower keeps a round trip to rank 0 negligible. */
 static const double least_chunk = 0.02, most_chunk = 0.5;
 
 enum { TRIAL_UNIT = 16, MOST_TRIALS = 1 << 16, DEALT_PIECES = 8 };
 
-/* A trial, by its task's place among the group's rows and its own within that task. */
+/* A cursor names a trial by its task's index among the group's rows, and its index in that task. */
 typedef struct {
   size_t position, offset;
 } cursor;
@@ -27,7 +27,7 @@ typedef struct {
   size_t pool;
   double build_cost;
   cursor next;
-  int ranks; /* That have started or joined it alone. */
+  int ranks; /* How many ranks that work alone have started or joined it. */
   bool stored;
 } network_queue;
 
@@ -36,13 +36,13 @@ struct km_queue {
   const km_prior_work *prior;
   const km_schedule *schedule;
   double coarseness;
-  network_queue *networks; /* By pool, and then largest first. */
+  network_queue *networks; /* They are sorted by pool, and then costliest first. */
   size_t network_count;
   network_queue **of_group;
   network_queue **unstarted; /* For each pool, the next of its networks. */
-  network_queue **current;   /* For each rank, the one that it has last had trials of. */
+  network_queue **current;   /* For each rank, the network of its last trials. */
   int ranks;
-  double cost; /* Of all that is left for ranks alone. */
+  double cost; /* The cost of all that is left for ranks that work alone. */
 };
 
 static int by_pool_then_largest(const void *a, const void *b) {
@@ -156,7 +156,7 @@ static km_block cut_block(const km_queue *queue, const network_queue *network, c
   return block;
 }
 
-/* The network's next block, which costs about `*budget` or less, and lowers it. */
+/* Takes the network's next block, which costs about `*budget` or less, and subtracts its cost. */
 static km_block take_block(km_queue *queue, network_queue *network, double *budget) {
   const size_t row = row_at(queue, network, network->next);
   const double each = queue->work->trial_cost[row];
@@ -174,14 +174,14 @@ static double chunk_budget(const km_queue *queue, double cost_left, int executor
   return fmin(fmax(cost_left / (4 * executors), least_chunk), most_chunk * queue->coarseness);
 }
 
-/* Where an executor's piece begins if so many trials are shared out as evenly as they can be. */
+/* Returns where an executor's piece begins if `trials` are shared out as evenly as possible. */
 static size_t piece_start(size_t trials, size_t executor, size_t executors) {
   return executor * (trials / executors) + km_min(executor, trials % executors);
 }
 
-/* With few trials each, executors that came first would take the others' shares to fill their
- * lanes. So each is dealt its share at once, in rounds that go through all the network's tasks,
- * because some values of sigma take longer than others. */
+/* Hands an executor its whole share at once. With few trials each, the first to ask would otherwise
+ * take the others' shares to fill their lanes. The share is dealt in pieces from across the
+ * network's tasks, because some values of sigma take longer than others. */
 static size_t deal_share(const km_queue *queue, const network_queue *network, size_t executor,
                          size_t executors, km_block *blocks) {
   const size_t trials = network->load.trials, each = trials / executors;
@@ -190,7 +190,7 @@ static size_t deal_share(const km_queue *queue, const network_queue *network, si
   size_t count = 0, passed = 0, dealt = 0;
   cursor at = {0};
   for (size_t round = 1; round <= rounds; round++) {
-    /* Every round but the last comes out even. */
+    /* Every round but the last gives all executors equally many trials. */
     const size_t pile = (round < rounds ? each * round / rounds * executors : trials) - dealt;
     const size_t first = dealt + piece_start(pile, executor, executors);
     const size_t end = dealt + piece_start(pile, executor + 1, executors);
@@ -245,8 +245,8 @@ static network_queue *network_to_join(km_queue *queue) {
   return best;
 }
 
-/* Moves a rank to another network, if there is one that fits. A rank that still has work takes on
- * only what is small enough to go with it. */
+/* Moves a rank to another network and returns that, or NULL. A rank that still has work takes on
+ * only a network that fits into `budget` whole. */
 static network_queue *change_network(km_queue *queue, int rank, bool has_work, double budget) {
   network_queue *next = queue->unstarted[alone_pool(queue)];
   if (has_work && (!next || next->load.cost + next->build_cost > budget)) return NULL;

@@ -10,7 +10,7 @@
 
 typedef struct {
   double cost;
-  size_t first, count; /* Tasks. */
+  size_t first, count; /* These index the study's `points`. */
 } piece;
 
 /* The order of these products is frozen like the costs, because rounding can move a task. */
@@ -19,8 +19,8 @@ static double trials_cost(const km_task *task) {
          (double)km_task_trial_count(task) * (double)km_search_runs(&task->search);
 }
 
-/* A network is cut, and so built twice, only once a piece outweighs both its build and a small
- * part of a shard. */
+/* A network's tasks are cut into another piece, which repeats the build, only once the piece's
+ * trials cost more than both the build and an eighth of a shard. */
 static size_t cut_pieces(const km_study *study, size_t shard_count, piece *pieces) {
   double total = 0;
   for (size_t t = 0; t < study->point_count; t++) total += trials_cost(&study->points[t]);

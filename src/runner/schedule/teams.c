@@ -9,8 +9,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const double least_gain = 0.02;  /* For which larger teams are worth their messages. */
-static const double good_enough = 0.95; /* The share of the time that ranks are busy. */
+static const double least_gain = 0.02;  /* The share of the time that larger teams must save. */
+static const double good_enough = 0.95; /* Teams stop growing once ranks are this efficient. */
 
 /* The networks whose teams have one size, longest first. The last class has teams of one rank. */
 typedef struct {
@@ -44,7 +44,7 @@ static km_assignment assign(const planner *p, const km_workload *load, int ranks
   return km_workload_assign(p->work, load, ranks, p->machine, p->budget);
 }
 
-/* Powers of two, so that one team of each size fits beside the others. */
+/* Tries powers of two and then all ranks, so that one team of each size fits beside the others. */
 static km_assignment smallest_team(const planner *p, const km_workload *load) {
   const int all = p->machine->ranks;
   int least = load->task->builder == KM_BUILDER_DISTRIBUTED ? all : 1;
@@ -58,7 +58,7 @@ static km_assignment smallest_team(const planner *p, const km_workload *load) {
   return assign(p, load, all);
 }
 
-/* False if no larger team would take at most `seconds`. */
+/* Enlarges network k's team until it takes at most `seconds`. Returns false if no team does. */
 static bool grow_team(planner *p, size_t k, double seconds) {
   const int all = p->machine->ranks;
   for (int ranks = p->assignments[k].placement.ranks; ranks < all;) {
@@ -71,9 +71,8 @@ static bool grow_team(planner *p, size_t k, double seconds) {
   return false;
 }
 
-/* Makes the longest networks a little shorter. False once that cannot go on: one of them can grow
- * no more, or the teams would take so many turns that a larger one cannot end the run much sooner.
- */
+/* Enlarges the teams of the slowest networks a little. Returns false if one can grow no more, or if
+ * the growth has used up `spare_ranks`, past which teams take too many turns to gain much. */
 static bool grow_longest(planner *p, double *spare_ranks) {
   const size_t count = p->count;
   double longest = 0;
@@ -107,8 +106,8 @@ static void sort_into_classes(planner *p) {
   p->class_count = count;
 }
 
-/* Some team takes j + 1 of the j x teams + 1 longest networks. That and an even share bound the
- * time from below, and closely so when the longest go first. */
+/* Estimates when a class ends with so many teams. Some team must take j + 1 of the j x teams + 1
+ * longest networks. That and an even share are lower bounds, and close if the longest go first. */
 static double class_seconds(const planner *p, const size_class *c, int teams) {
   enum { TURNS = 20 };
   double total = c->total;
@@ -127,7 +126,7 @@ static void add_team(const planner *p, size_class *c, int *free_ranks) {
   c->seconds = class_seconds(p, c, ++c->teams);
 }
 
-/* The next team goes to the class that would end last. Teams of one rank take what is left. */
+/* Gives each next team to the class that would end last. Teams of one rank take what is left. */
 static void share_ranks(const planner *p, size_class *first, size_class *alone, int free_ranks) {
   while (free_ranks > 0) {
     size_class *slowest = alone;
@@ -182,7 +181,7 @@ static void keep(const planner *p, km_schedule *schedule) {
     schedule->placements[p->loads[k].group] = p->assignments[k].placement;
 }
 
-/* Growth ends when it gains little, but the ranks beside a study's only team would do nothing. */
+/* Tries a team of all ranks for a study's only network, because other ranks would do nothing. */
 static void offer_all_ranks(planner *p, double best, km_schedule *schedule) {
   if (p->count != 1 || p->local_count > 0) return;
   p->assignments[0] = assign(p, &p->loads[0], p->machine->ranks);
@@ -292,8 +291,8 @@ static void raise_to(km_team_bytes *most, km_team_bytes bytes) {
   *most = (km_team_bytes){fmax(most->node, bytes.node), fmax(most->rank, bytes.rank)};
 }
 
-/* For ranks `first` to `end`. `most` has the neediest of each pool. Any rank may be working alone
- * while the teams beside it go on. */
+/* Returns the bytes of networks on the node with ranks `first` to `end`. `most` has each pool's
+ * largest footprint. Any rank may be working alone while the teams beside it go on. */
 static double network_bytes_on(const km_schedule *schedule, const km_footprint *most, int all_ranks,
                                int first, int end) {
   const size_t last = schedule->pool_count - 1;

@@ -39,7 +39,7 @@ static double seconds_of(const km_task_groups *work, const km_workload *load,
              km_trials_seconds(load->task, save, count, placement.parts, machine);
 }
 
-/* Whether a node full of such teams has room. A team may begin on the node before. */
+/* Tells whether a node full of such teams has enough memory. A team may straddle two nodes. */
 static bool fits(const km_task_groups *work, size_t group, km_placement placement,
                  const km_machine *machine, km_ram_budget budget) {
   km_footprint memory = km_footprint_of(work, group, placement);

@@ -1,4 +1,4 @@
-/** What is left to do on one network, and the best way for a team of a given size to do it. */
+/** A workload is what is left to do on one network. A team of a given size is assigned to it. */
 #ifndef KM_RUNNER_SCHEDULE_WORKLOAD_H
 #define KM_RUNNER_SCHEDULE_WORKLOAD_H
 
@@ -11,13 +11,13 @@ enum { KM_MOST_LOCAL_N = 2048 };
 
 typedef struct {
   size_t group;
-  size_t trials;       /**< In its unfinished tasks. */
-  size_t engines;      /**< Runs of those tasks whose trials can go side by side. */
-  double cost;         /**< Of the trials that have yet to run, with full lanes. */
-  const km_task *task; /**< The one with the costliest trials, which stands for all. */
+  size_t trials;       /**< The count of trials in the group's unfinished tasks. */
+  size_t engines;      /**< How many engines those tasks need, one after another. */
+  double cost;         /**< The nominal seconds of the trials yet to run, with full lanes. */
+  const km_task *task; /**< The task with the costliest trials, which stands for all. */
 } km_workload;
 
-/** `prior` may be NULL. */
+/** Returns what `prior`, which may be NULL, leaves to do in a task group. */
 km_workload km_workload_of(const km_task_groups *work, const km_prior_work *prior, size_t group);
 
 /** The memory that each rank may give to networks, on a node with `node_ranks` of them. */
@@ -28,12 +28,12 @@ typedef struct {
 
 typedef struct {
   km_placement placement;
-  double seconds; /**< For the build and the trials. */
-  bool fits;      /**< If not, the placement is the one that needs the least memory. */
+  double seconds; /**< The expected time for the build and the trials. */
+  bool fits;      /**< If this is false, the placement is the one that needs the least memory. */
 } km_assignment;
 
-/** Copies the network if that fits and the trials fill every rank's lanes. Otherwise it takes the
- *  quickest layout that fits, as far as `compute.layout` allows. */
+/** Chooses the layout for a team of `ranks`, within what `compute.layout` allows. It copies the
+ *  network if that fits and the trials fill all lanes, and else takes the quickest that fits. */
 km_assignment km_workload_assign(const km_task_groups *work, const km_workload *load, int ranks,
                                  const km_machine *machine, km_ram_budget budget);
 

@@ -5,16 +5,16 @@
 #include "runner/dispatch/client.h"
 #include "runner/network/split.h"
 
-/** All 0 when closed. */
+/** The struct is zeroed while it is closed. */
 typedef struct {
   km_block block;
   const km_task *task;
   km_trial_result *trials;
   int64_t *overlap_sums;
-  float *overlaps; /**< Room for one trial's, if they are saved. */
+  float *overlaps; /**< A buffer for one trial's overlaps; NULL unless overlaps are saved. */
   size_t next;     /**< The first trial that is neither started nor finished. */
-  size_t pending, running;
-  size_t fresh; /**< Since the block was last reported, as are the next two. */
+  size_t pending, running; /**< How many trials are unfinished, and how many of those started. */
+  size_t fresh;            /**< This and the next two count from the block's last report. */
   double seconds, evaluations;
 } km_block_results;
 
@@ -23,17 +23,17 @@ typedef struct {
 km_status km_block_results_open(km_job *job, const km_split *split, km_block block,
                                 km_block_results *results, km_error *err);
 
-/** Returns `next`, and moves on from it. */
+/** Returns the index of the next trial to start, and advances `next` past any finished ones. */
 size_t km_block_results_take(km_block_results *results);
 
 void km_block_results_close(km_block_results *results);
 
-/** Writes the block's trial `index` to the file's arrays. `arrays` has its row of each one that is
- *  saved for every trial, by km_array, and NULL for the others. Its overlaps join the sums. */
+/** Writes the arrays of the block's trial `index`, and adds its overlaps to the sums. `arrays` is
+ *  indexed by km_array, and has the trial's row of each array to write and NULL for the others. */
 km_status km_block_results_write_arrays(km_job *job, km_block_results *results, size_t index,
                                         const void *const arrays[KM_ARRAY_KINDS], km_error *err);
 
-/** Reports the block as it stands. `entry` holds what is known of the network. */
+/** Adds the block's results so far to the next report. `entry` describes the network. */
 km_status km_block_results_report(km_client *client, km_block_results *results,
                                   km_report_entry entry, km_error *err);
 

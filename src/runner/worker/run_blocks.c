@@ -47,7 +47,7 @@ typedef struct {
   km_error error;
 } stream;
 
-/* Keeps the first failure. Returns whether there is none. */
+/* Keeps the first failure, which replaces a stop. Returns whether there has been neither. */
 static bool note(stream *s, km_status status, const km_error *err) {
   if (status != KM_OK && (s->status == KM_OK || s->status == KM_STOPPED)) {
     s->status = status;
@@ -56,7 +56,7 @@ static bool note(stream *s, km_status status, const km_error *err) {
   return s->status == KM_OK;
 }
 
-/* Collective over the executor. */
+/* Collective over the executor. Returns whether none of its parts has stopped or failed. */
 static bool agree_to_go_on(stream *s) {
   km_error first;
   if (s->status != KM_OK) first = s->error;
@@ -193,7 +193,7 @@ static void record(void *context, const km_measured_trial *trial) {
   close_if_finished(s, results);
 }
 
-/* One spectrum can take a minute, so a stop is heard before each. */
+/* One spectrum can take a minute, so this first looks for a stop request. */
 static bool find_spectrum(stream *s, const double *phases) {
   km_error err;
   if (tick(s, &err) != KM_OK) return false;
@@ -238,7 +238,7 @@ static void run_engine(stream *s, const km_task *task) {
   s->about.network.kernel = s->trials.kernel;
   s->about.is_binary = s->trials.engine && km_trials_are_binary(&s->trials);
   if (!agree_to_go_on(s)) return;
-  charge_time(s); /* No trial pays for making the engine. */
+  charge_time(s); /* This drops the time spent on making the engine. */
   const km_trial_source source = {next, start, target, finish, tick, s, .thresholds = thresholds};
   km_status status = km_engine_run(s->trials.engine, &source, &err);
   if (status == KM_OK) status = km_measurer_drain(&s->measures, &err);

@@ -20,9 +20,8 @@ typedef struct {
 /** Collective over the executor. Returns its next block without taking it, or NULL at the end. */
 const km_block *km_block_source_peek(km_block_source *source);
 
-/** Collective over the executor. Goes on until the next block is
- *  not of task group `group`. `about` says how the network was built. Finished trials are reported
- *  also after a stop or a failure. */
+/** Collective over the executor. Runs blocks until the next one is not of task group `group`.
+ *  `about` says how the network was built. Even a stop or a failure reports the finished trials. */
 km_status km_run_blocks(km_block_source *blocks, size_t group, const km_network *network,
                         km_report_entry about, km_error *err);
 

@@ -67,7 +67,7 @@ static km_status save_links(km_job *job, size_t network, const km_links *links, 
   return status;
 }
 
-/* Each rank writes its own rows, as many at once as follow one another. */
+/* Each rank writes its own rows, and joins consecutive ones into slabs. */
 static km_status save_sparse_weights(km_job *job, size_t network, const km_coupling *sparse,
                                      km_error *err) {
   const km_links *links = km_sparse_links(sparse);

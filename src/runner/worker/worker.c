@@ -31,8 +31,8 @@ static km_status seek_admission(worker *w, const km_grid *grid, km_error *err) {
   return grid->agree(grid, status, err);
 }
 
-/* Ranks that share a small network each build and save it, with the same bytes. So whichever of
- * them finishes a trial first, the arrays are whole by then. */
+/* Ranks that share a small network each build and save it, with the same bytes. So its arrays are
+ * complete before any of them finishes a trial. */
 static km_status admit_and_save(void *context, const km_phases *patterns,
                                 const km_coupling *coupling, km_error *err) {
   worker *w = context;
@@ -41,7 +41,7 @@ static km_status admit_and_save(void *context, const km_phases *patterns,
   if (status != KM_OK || w->is_stored) return status;
   status = km_save_network(w->job, task, patterns, coupling, err);
   if (status != KM_OK || w->team->size == 1) return status;
-  /* Another rank of the team may report the first trial, and cannot answer for this one's rows. */
+  /* Another rank may report the first trial, so this rank must flush its own rows now. */
   return coupling->grid->agree(coupling->grid, km_writer_secure_arrays(w->job->writer, err), err);
 }
 
@@ -79,7 +79,7 @@ static km_report_entry describe(const km_team *team, const km_network *network, 
   return (km_report_entry){.network = record, .build_seconds = seconds, .learning = *report};
 }
 
-/* Collective over the team. Its first block names the network; false if there is none. */
+/* Collective over the team. Sets `first` to a block on the next network, or returns false. */
 static bool find_network(worker *w, km_block *first) {
   const bool is_stopping = km_client_poll(&w->client); /* A build cannot be interrupted. */
   if (w->team->size == 1) {
@@ -108,7 +108,7 @@ static km_status run_network(worker *w, km_block first) {
   w->group = first.group;
   w->is_stored = first.stored;
   w->outcome = (km_call_outcome){.fingerprint = km_fingerprint_unknown()};
-  /* What is finished must not wait for a long build. */
+  /* Report the finished trials before a long build. */
   if (w->job->work.groups[w->group].build_cost > 0.02) km_client_flush(&w->client);
   const km_network_request request = request_for(w);
   const double began = km_now();
@@ -128,8 +128,8 @@ static km_status run_network(worker *w, km_block first) {
   return status;
 }
 
-/* After a stop or a failure the dispatcher has no network for anyone, so a team that has not yet
- * heard of it still leaves its pool as one. */
+/* After a stop or a failure the dispatcher has no network for anyone, so even a team that has not
+ * yet heard of it leaves its pool together. */
 static void work_in_pool(worker *w, size_t pool, const km_team *team) {
   w->pool = pool;
   w->team = team;

@@ -1,5 +1,4 @@
-/** What every rank does in a run: with each of its teams in turn, take networks, build them and
- *  run their trials. */
+/** Every rank is a worker: with each of its teams in turn, it builds networks and runs trials. */
 #ifndef KM_RUNNER_WORKER_WORKER_H
 #define KM_RUNNER_WORKER_WORKER_H
 

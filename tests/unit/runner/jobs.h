@@ -1,4 +1,4 @@
-/** Jobs on all ranks, with their files in the working folder. MPI starts with the first. */
+/** These run jobs on all ranks, with files in the working folder. The first job starts MPI. */
 #ifndef KM_TESTS_RUNNER_JOBS_H
 #define KM_TESTS_RUNNER_JOBS_H
 
@@ -17,14 +17,14 @@ void test_job_open(test_job *t, const char *study);
 void test_job_reopen(test_job *t);
 void test_job_remove(test_job *t);
 
-/** Collective, for tests that do without km_job_run. The file is up to date once writing ends. */
+/** Collective. These open and close the writer without km_job_run. Closing completes the file. */
 void test_job_begin_writing(test_job *t);
 void test_job_end_writing(test_job *t);
 
-/** A column of /tasks, which lasts until the test ends. */
+/** Returns a column of /tasks, in memory that lasts until the test ends. */
 const double *test_job_column(const test_job *t, const char *name);
 
-/** For trials that only pretend to run: a result that follows from the trial's place. */
+/** Returns a made-up result that depends only on the row and the trial's index. */
 km_trial_result pretended_result(size_t row, size_t trial);
 
 #endif

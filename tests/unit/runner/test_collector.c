@@ -92,7 +92,7 @@ static void check_overlap_means(fixture *f, size_t row) {
     }
 }
 
-/* The row has the bits that all its trials give when they are reduced at once. */
+/* Checks that the row is bit for bit what summarising all its trials at once gives. */
 static void check_row(fixture *f, size_t row) {
   km_trial_result trials[TRIALS];
   for (size_t k = 0; k < TRIALS; k++) trials[k] = pretended_result(row, k);
@@ -132,7 +132,7 @@ static void blocks_in_any_order_give_the_same_rows_and_overlap_means(void) {
   }
 }
 
-/* The whole first task as one block, with some of its trials. */
+/* Returns the whole first task as one block, in which `fresh` trials have just run. */
 static km_report_entry part_of_task(size_t fresh, bool is_finished) {
   km_report_entry entry = block_of(0, 0, fresh);
   entry.count = TRIALS;
@@ -179,7 +179,7 @@ static void seconds_carry_over_a_resume(void) {
   test_job_remove(&f.t);
 }
 
-/* Two blocks of every task, all with the same trouble. */
+/* Reports two blocks of every task, all with the same problem, and counts the logged lines. */
 static void check_lines(const char *study, bool converged, int64_t safer_steps, int warnings,
                         int notes) {
   fixture f;

@@ -5,7 +5,7 @@
 #include "base/clock.h"
 #include "ranks/agree.h"
 
-/* Costly on paper, so that it comes in many chunks. */
+/* The study's expected cost is high, so that it comes in many chunks. */
 static const char study[] = "{N: 400, P: 40, sigma: [1, 2, 3], seed: [1, 2], targets: 10, "
                             "trials: 30, dynamics: {cycles: 1000}}";
 
@@ -51,7 +51,7 @@ static km_status end(fixture *f) {
   return status;
 }
 
-/* Also lets rank 0 serve. */
+/* Waits for all ranks, while rank 0 serves. */
 static void meet(fixture *f) { km_client_wait_for(&f->client, f->t.job.team.all); }
 
 static void wait_for_halt(fixture *f) {

@@ -23,7 +23,7 @@ static void every_task_is_in_exactly_one_shard_and_in_order(void) {
   }
 }
 
-/* The costliest shard over the cheapest, with a build for each network that a shard uses. */
+/* Returns the ratio of the largest shard's cost to the smallest's, with builds included. */
 static double imbalance(const char *text, size_t shards) {
   km_study *study = study_of(text);
   size_t *tasks = km_test_allocate(study->task_count, sizeof *tasks), count;

@@ -1,5 +1,5 @@
-/* Real runs against their simulations, by what does not depend on the clock. Fixed steps make the
- * count of evaluations exact. Which team of a pool takes a network does depend on the clock, so
+/* Compares real runs with their simulations, in what does not depend on timing. Fixed steps make
+ * the count of evaluations exact. Which team of a pool takes a network does depend on timing, so
  * ranks with the same place in their teams are counted together. */
 #include "runner/estimate/simulation.h"
 #include "runner/jobs.h"
@@ -12,8 +12,8 @@
 #define RK4 "\ndynamics: {integrator: rk4, cycles: 0.3, steps_per_cycle: 8}"
 
 typedef struct {
-  int teams, split_networks; /* Of several ranks. */
-  km_tally real, simulated;  /* In all. */
+  int teams, split_networks; /* Only teams of several ranks count. */
+  km_tally real, simulated;  /* These are totals over all ranks. */
 } comparison;
 
 static void add_to(km_tally *sum, km_tally tally) {
@@ -22,7 +22,7 @@ static void add_to(km_tally *sum, km_tally tally) {
   sum->evaluations += tally.evaluations;
 }
 
-/* The first rank with the same place in a team of the same pool. 0 for all that only work alone. */
+/* Returns the rank at this one's place in its pool's first team, or 0 if it only works alone. */
 static int counterpart(const km_schedule *schedule, int rank) {
   for (size_t k = schedule->pool_count - 1; k-- > 0;) {
     const km_pool *pool = &schedule->pools[k];

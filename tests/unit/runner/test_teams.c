@@ -126,7 +126,7 @@ static void finished_work_frees_its_ranks(void) {
   scheduled_destroy(&s);
 }
 
-/* At nominal speeds, so nothing here is timed. */
+/* Returns the simulated efficiency at the nominal pace, so nothing here is timed. */
 static double efficiency_of(const char *text) {
   scheduled s;
   schedule_study(&s, study_of(text), 1024, 64, 0x1p37);

@@ -12,7 +12,7 @@
 
 typedef struct {
   bool halted; /* Its halt has been sent. */
-  /* A worker that has asked ahead takes its reply only later, so that is sent without waiting. */
+  /* A worker that has asked ahead receives its reply later, so the send must not block. */
   km_block reply[KM_MOST_BLOCKS];
   MPI_Request sending;
 } worker_state;
@@ -20,7 +20,7 @@ typedef struct {
 struct km_dispatcher {
   km_job *job;
   km_collector *collector;
-  km_admission *admission;
+  km_known_network *networks; /* One for each task group, if the study has functions. */
   km_queue *queue;
   km_buffer inbox;
   worker_state *workers;
@@ -38,7 +38,7 @@ static void halt(km_dispatcher *d, int rank) {
   d->workers[rank].halted = true;
 }
 
-/* Does nothing for KM_OK. A failure says more than a stop, so it replaces one. */
+/* Halts all ranks unless `status` is KM_OK. A failure replaces a stop, but no earlier failure. */
 static void halt_all(km_dispatcher *d, km_status status, const km_error *err) {
   if (status == KM_OK || (d->status != KM_OK && (d->status != KM_STOPPED || status == KM_STOPPED)))
     return;
@@ -57,7 +57,8 @@ static void admit(km_dispatcher *d, int rank, const char *bytes) {
   km_built_network built;
   km_error err;
   memcpy(&built, bytes, sizeof built);
-  if (d->status == KM_OK) halt_all(d, km_admit_network(d->admission, &built, &err), &err);
+  if (d->status == KM_OK)
+    halt_all(d, km_admit_network(d->job, &d->networks[built.group], &built, &err), &err);
   const bool is_admitted = d->status == KM_OK;
   if (rank > 0) MPI_Send(&is_admitted, 1, MPI_C_BOOL, rank, KM_TAG_ADMISSION, d->job->team.all);
 }
@@ -103,7 +104,7 @@ size_t km_dispatcher_receive(km_dispatcher *d, const char *report,
 static void reply(km_dispatcher *d, int rank, km_request request) {
   if (request.want == KM_WANTS_NOTHING) return;
   worker_state *worker = &d->workers[rank];
-  km_wait(&worker->sending, MPI_STATUS_IGNORE); /* It has had its last reply, or would not ask. */
+  km_wait(&worker->sending, MPI_STATUS_IGNORE); /* The worker has had its last reply. */
   const size_t count = answer(d, rank, request, worker->reply);
   MPI_Isend(worker->reply, (int)(count * sizeof(km_block)), MPI_BYTE, rank, KM_TAG_BLOCKS,
             d->job->team.all, &worker->sending);
@@ -125,7 +126,7 @@ static bool serve_one(km_dispatcher *d) {
     MPI_Abort(comm, 1);
   }
   MPI_Recv(d->inbox.bytes, size, MPI_BYTE, from.MPI_SOURCE, KM_TAG_REPORT, comm, MPI_STATUS_IGNORE);
-  reply(d, from.MPI_SOURCE, request_of(d->inbox.bytes)); /* First, so that the worker goes on. */
+  reply(d, from.MPI_SOURCE, request_of(d->inbox.bytes)); /* Replying first frees the worker. */
   take_report(d, from.MPI_SOURCE, d->inbox.bytes);
   d->busy_at = km_now();
   return true;
@@ -159,7 +160,7 @@ static void *serve_in_background(void *dispatcher) {
 
 static void destroy(km_dispatcher *d) {
   km_collector_destroy(d->collector);
-  km_admission_destroy(d->admission);
+  free(d->networks);
   km_queue_destroy(d->queue);
   free(d->inbox.bytes);
   free(d->workers);
@@ -170,12 +171,14 @@ km_status km_dispatcher_create(km_job *job, km_dispatcher **out, km_error *err) 
   *out = NULL;
   km_dispatcher *d = km_allocate(1, sizeof *d, err);
   if (!d) return KM_ERR_MEMORY;
-  d->job = job;
-  d->working = job->team.size;
-  d->busy_at = km_now();
-  d->workers = km_allocate((size_t)job->team.size, sizeof *d->workers, err);
-  km_status status = d->workers ? km_collector_create(job, &d->collector, err) : KM_ERR_MEMORY;
-  if (status == KM_OK) status = km_admission_create(job, &d->admission, err);
+  const size_t networks = job->study->functions ? job->work.group_count : 0;
+  *d = (km_dispatcher){.job = job,
+                       .networks = km_allocate(networks, sizeof *d->networks, err),
+                       .workers = km_allocate((size_t)job->team.size, sizeof *d->workers, err),
+                       .working = job->team.size,
+                       .busy_at = km_now()};
+  km_status status =
+      d->networks && d->workers ? km_collector_create(job, &d->collector, err) : KM_ERR_MEMORY;
   if (status == KM_OK)
     status = km_queue_create(&job->work, &job->prior, &job->schedule, 1, &d->queue, err);
   if (status != KM_OK) {

@@ -7,9 +7,9 @@
 static void take_analysis(void *context, size_t ticket, km_analysis found) {
   km_measurer *m = context;
   km_measured_trial *trial = &m->waiting[ticket];
-  trial->result.measured.stability = found.stability;
-  if (trial->result.measured.ending == KM_STILL_MOVING && found.is_at_rest)
-    trial->result.measured.ending = KM_SPURIOUS;
+  km_measured *measured = &trial->result.measured;
+  measured->stability = found.stability;
+  if (measured->ending == KM_STILL_MOVING && found.is_at_rest) measured->ending = KM_SPURIOUS;
   m->finish(m->context, trial);
 }
 
@@ -34,8 +34,8 @@ void km_measurer_close(km_measurer *m) {
   m->overlaps = NULL;
 }
 
-/* The overlap with a pattern; or 0, as soon as the oscillators that are left cannot lift it over
- * `least`. After a retrieval that is clear within the first few. */
+/* Returns the overlap with a pattern, or 0 as soon as the remaining oscillators cannot lift it
+ * above `least`. After a retrieval, that is clear from the first few. */
 static double overlap_above(const km_trials *trials, const double *phases, size_t pattern,
                             double least) {
   enum { LONGEST = 1024 };
@@ -43,7 +43,7 @@ static double overlap_above(const km_trials *trials, const double *phases, size_
   const double *held = trials->network->phases.memory, n = (double)patterns->n;
   const km_kernel *kernel = km_kernel_get(KM_LANES_KERNEL, trials->kernel, KM_DOUBLE);
   double complex sum = 0;
-  double slack = (1 - least) * n; /* The fewest oscillators that could rule it out. */
+  double slack = (1 - least) * n; /* No fewer oscillators can rule the pattern out. */
   for (size_t first = 0; first < patterns->n;) {
     const size_t wanted = km_min(km_round_up((size_t)(1.5 * slack) + 1, 16), LONGEST);
     const size_t count = km_min(wanted, patterns->n - first);
@@ -87,15 +87,14 @@ km_status km_measurer_add(km_measurer *m, const km_task *task, km_measured_trial
                           const km_trial_end *end, km_error *err) {
   trial.result.measured.time = end->time;
   if (task->measures->needs & KM_NEEDS_ALL_OVERLAPS) find_ending(m, task, end->phases, &trial);
-  if (!(task->measures->needs & KM_NEEDS_EIGENVALUE) &&
-      trial.result.measured.ending != KM_STILL_MOVING) {
+  const bool is_moving = trial.result.measured.ending == KM_STILL_MOVING;
+  if (!(task->measures->needs & KM_NEEDS_EIGENVALUE) && !is_moving) {
     m->finish(m->context, &trial);
     return KM_OK;
   }
   size_t ticket;
   const km_status status =
-      km_analyser_add(m->analyser, end, trial.id.lane_key,
-                      trial.result.measured.ending == KM_STILL_MOVING, &ticket, err);
+      km_analyser_add(m->analyser, end, trial.id.lane_key, is_moving, &ticket, err);
   if (status == KM_OK) m->waiting[ticket] = trial;
   return status;
 }

@@ -79,7 +79,8 @@ static void label_curves(const km_task_groups *work, const km_key *key, curve *c
     const char *text =
         is_real ? room.text : km_scalar_text(key, km_row_task(work, curves[i].first), &room);
     const unsigned graph = 1U << km_row_task(work, curves[i].first)->recipe.graph.kind;
-    if ((key->kind == KM_KIND_PARAMETER && !*text) || !km_key_wires(key, graph)) continue;
+    if ((key->kind == KM_KIND_PARAMETER && !*text) || !km_key_applies_to_graph(key, graph))
+      continue;
     const size_t used = strlen(curves[i].label);
     snprintf(curves[i].label + used, LABEL - used, "%s%s%s ", name, *name ? "=" : "", text);
   }

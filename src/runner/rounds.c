@@ -37,7 +37,7 @@ static void add_name(km_phrase *text, const km_study *study, const km_task *poin
     const km_key *key = study->keys.rows[row];
     if (row != KM_KEY_SIGMA && !km_study_sweeps(study, key)) continue;
     const char *value = km_scalar_text(key, point, &(km_label){0});
-    if (*value && km_key_wires(key, 1U << point->recipe.graph.kind))
+    if (*value && km_key_applies_to_graph(key, 1U << point->recipe.graph.kind))
       km_phrase_add(text, "%s=%s ", key->name, value);
   }
 }

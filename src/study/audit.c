@@ -107,7 +107,7 @@ void km_audit_settings(const km_spec *spec, const km_study *study, const km_log 
   for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {
     const bool is_read =
         !has_few_readers(key) || key->rule_reads & rule_reads || key->integrators & integrators;
-    if (is_read && km_key_wires(key, km_spec_graphs(spec))) continue;
+    if (is_read && km_key_applies_to_graph(key, km_spec_graphs(spec))) continue;
     const km_axis *stated = set_by_user(spec, key);
     if (stated)
       km_warn(log, "%s: %s has no effect here; only %s reads it", km_place_text(stated->place).text,

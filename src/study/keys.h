@@ -126,7 +126,7 @@ static inline bool km_key_applies(const km_key *key, unsigned sources) {
 }
 
 /** Tells whether the key applies to any graph kind g whose bit g is set in `graphs`. */
-static inline bool km_key_wires(const km_key *key, unsigned graphs) {
+static inline bool km_key_applies_to_graph(const km_key *key, unsigned graphs) {
   return !key->graphs || (key->graphs & graphs);
 }
 

@@ -273,7 +273,7 @@ static km_status resolve_graph(km_inputs *inputs, const km_layer *layer, km_task
   km_recipe *recipe = &task->recipe;
   /* A key of another kind of graph is cleared, so that sweeping it does not repeat this task. */
   for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++)
-    if (!km_key_wires(key, 1U << recipe->graph.kind))
+    if (!km_key_applies_to_graph(key, 1U << recipe->graph.kind))
       km_scalar_set(key, task, km_scalar_missing(key));
   if (!km_recipe_has_graph(recipe)) return KM_OK;
   if (recipe->graph.kind == KM_GRAPH_FILE) return find_graph_file(inputs, layer, task, err);

@@ -39,6 +39,12 @@ SEARCH = {"sigma": 3, "seed": 1, "sampling": {"error": 0.1, "max_seeds": 8}, "N"
 CASES = {
     "too few links": (RING | {"P": [8, 9]}, {"P": 2}, "holds nothing", "add links"),
     "a full load": ({"P": 100, "sigma": 0.1}, {"P": 40}, "holds nothing", "fewer patterns"),
+    "a full surrogate": (
+        {"patterns.source": "surrogate", "P": 100, "sigma": 0.1},
+        {"P": 10},
+        "holds nothing",
+        "fewer patterns",
+    ),
     "an idle rule": ({"rule": "own.py:nothing"}, {"rule": "hebbian"}, "holds nothing", "scale"),
     "few bits": (
         OPEN | {"learning.weight_bits": 4},

@@ -16,7 +16,7 @@ static void write_block(const km_spec *spec, const km_layer *layer, unsigned sou
   for (size_t row = 0; row < spec->keys.count; row++) {
     const km_key *key = spec->keys.rows[row];
     const km_axis *axis = km_layer_find(layer, key);
-    if (!axis || !km_key_applies(key, sources) || !km_key_wires(key, graphs)) continue;
+    if (!axis || !km_key_applies(key, sources) || !km_key_applies_to_graph(key, graphs)) continue;
     const km_phrase section = km_key_section(key);
     if (strcmp(section.text, open.text) != 0) fprintf(out, "%s:\n", section.text);
     open = section;

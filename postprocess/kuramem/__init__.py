@@ -8,6 +8,7 @@ from kuramem._locate import InstallationError
 from kuramem.critical import edges
 from kuramem.extrapolation import extrapolate
 from kuramem.memory import Memory, overlap
+from kuramem.pairing import compare
 from kuramem.pictures import pixels, read_patterns
 from kuramem.results import ResultFileError, Results, load
 from kuramem.sampling import points
@@ -19,6 +20,7 @@ __all__ = [
     "Memory",
     "ResultFileError",
     "Results",
+    "compare",
     "edges",
     "extrapolate",
     "load",

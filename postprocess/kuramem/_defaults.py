@@ -11,6 +11,8 @@ _OFF_AT_ZERO = (
     "graph.rewire",
     "learning.lambda",
     "learning.weight_bits",
+    "learning.field",
+    "learning.weight_range",
     "learning.dilution",
     "learning.mismatch",
     "cue.flip",

@@ -45,14 +45,18 @@ def check_convention(weights: list[Array], patterns: Floats) -> None:
         )
 
 
-def _alignment(weights: list[Array], spins: Array) -> float:
-    """Returns the mean cosine between N × K spins and their fields, weighted by field strength."""
+def fields_of_others(weights: list[Array], spins: Array) -> Array:
+    """Returns J times N × K spins, without the diagonal of J."""
     left, *right = weights
     if left.dtype == ELEMENT:
-        fields = multiply([left[left["row"] != left["column"]]], spins)
-    else:
-        diagonal = np.einsum("ik,ik->i", left, right[0].conj()) if right else np.diagonal(left)
-        fields = multiply(weights, spins) - diagonal[:, None] * spins
+        return multiply([left[left["row"] != left["column"]]], spins)
+    diagonal = np.einsum("ik,ik->i", left, right[0].conj()) if right else np.diagonal(left)
+    return np.asarray(multiply(weights, spins) - diagonal[:, None] * spins)
+
+
+def _alignment(weights: list[Array], spins: Array) -> float:
+    """Returns the mean cosine between N × K spins and their fields, weighted by field strength."""
+    fields = fields_of_others(weights, spins)
     size = abs(fields).sum()
     return float((spins.conj() * fields).real.sum() / size) if size else 0
 

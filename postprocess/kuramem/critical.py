@@ -12,13 +12,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from kuramem import crossing, experiment, outcomes, sweep
+from kuramem import _steps, crossing, experiment, outcomes, sampling, sweep
 from kuramem._defaults import DEFAULTS
 from kuramem.crossing import FOUND, Edge
 from kuramem.results import Results
 
 UNAIDED = "the cue passes almost unaided"
 ONE_SEED = "one seed: the error leaves out the scatter between networks"
+SOME_BOUNDS = "some seeds ended at an end of the bracket, and give only bounds"
 CUE_KEYS = ("sigma", "cue.flip", "cue.occlude")
 # An edge means nothing without these, so they are columns even if they are not swept.
 CONDITIONS = ("patterns.source", "threshold", "dynamics.cycles")
@@ -52,16 +53,18 @@ def edges(path: str | os.PathLike[str], key: str = "sigma") -> pd.DataFrame:
     """The value of `key` at which half of the trials are retrieved, for each other setting.
 
     `key` is any swept number, or the key of a search. If σ is neither swept nor searched, the
-    default stands for the key that the study searches. Seeds are pooled. A row has its keys, and:
+    default stands for the key that the study searches. Seeds are pooled, or averaged if each
+    has bisected the key. A row has its keys, and:
 
     key        the key along which the edge lies
     critical   the edge. NaN unless `status` is "found"
     error      such that critical ± 2 error is about a 95% interval, but no less than the step
-               in which the key or the search moves. NaN for a single trial
+               in which the key or the search moves, or half of that for a mean over seeds.
+               NaN for a single trial
     status     "found", or why there is no edge
     seeds      how many are finished
-    transient  whether trials were still changing next to the edge. NA if unknown, as in a search
-    censored   the fraction of a search's trials that ended at either end of the bracket
+    transient  whether trials were still changing next to the edge. NA if that is unknown
+    censored   the fraction of a search's trials or seeds that ended at either end of the bracket
     caveat     says so if the edge rests on one seed, as a RuntimeWarning also does
 
     All other settings of the experiment follow, so that tables of several files may be joined.
@@ -109,7 +112,7 @@ def cue_overlap(results: Results, row: int, changed: dict[str, float] | None = N
 
 def find_edges(results: Results, key: str) -> pd.DataFrame:
     """Returns the table of `edges` for an open file, along one of its `edge_keys`."""
-    return joint_edges([(results, results.tasks)], key, {}, all_settings=True)
+    return joint_edges([(results, results.by_seed)], key, {}, all_settings=True)
 
 
 def joint_edges(
@@ -170,11 +173,11 @@ def _table(results: Results, tasks: pd.DataFrame, key: str, known: Known) -> pd.
 
 def _columns(results: Results, rows: pd.Index, key: str) -> _Tasks:
     """Returns the columns that edges need. `x` is the key's value, or a search's upper bound."""
-    tasks, stated = results.tasks, results.settings
+    tasks, stated = results.by_seed, results.settings
 
     def column(name: str, absent: float = 0) -> NDArray[Any]:
-        values = tasks[name] if name in tasks else stated.get(name, absent)
-        return np.asarray(np.broadcast_to(values, len(tasks))[rows])
+        table = tasks if name in tasks else stated
+        return np.asarray(table[name][rows]) if name in table else np.full(len(rows), absent)
 
     names = ("rule", "N", "seed", "done", "R", "retrieved", "rank", "trial_count", "trials")
     return {
@@ -186,25 +189,21 @@ def _columns(results: Results, rows: pd.Index, key: str) -> _Tasks:
             "search.steps",
             "search.from",
             "learning.lambda",
+            "critical",
+            _steps.WIDTH,
+            _steps.END,
+            _steps.HOLLOW,
         )
     } | {
         "row": rows.to_numpy(),
         "x": column(key),
         "searched": (searched_keys(results) == key).to_numpy()[rows],
         "learning.order": column("learning.order", DEFAULTS["learning.order"]),
-        "transient": outcomes.is_transient(tasks).to_numpy()[rows],
+        "transient": outcomes.is_transient(tasks)[rows].to_numpy(),
         "is_noisy": column("dynamics.temperature") > 0,
-        "is_idle": _is_idle(column("energy", math.nan), column("dynamics.cycles")),
+        "is_idle": outcomes.is_idle(column("energy", math.nan), column("dynamics.cycles")),
         "tested": ~np.isnan(column("R_half", math.nan)),  # Old files lack the transient test.
     }
-
-
-def _is_idle(energy: NDArray[Any], cycles: NDArray[Any]) -> NDArray[np.bool_]:
-    """Tells whether J is too weak to repair a cue, by the bound of src/learn/doubts.c.
-
-    Twice the energy stands for the mean field.
-    """
-    return np.asarray(abs(2 * energy) * 2 * math.pi * np.maximum(cycles, 10) < 0.1)
 
 
 def _part(tasks: _Tasks, chosen: NDArray[Any]) -> _Tasks:
@@ -212,6 +211,8 @@ def _part(tasks: _Tasks, chosen: NDArray[Any]) -> _Tasks:
 
 
 def _outcome(results: Results, tasks: _Tasks, key: str) -> _Outcome:
+    if tasks[_steps.WIDTH][0] > 0:
+        return _of_bisection(results, _part(tasks, tasks["done"]))
     step, transient = _step(tasks, key), None
     if tasks["searched"][0]:
         edge, censored = _of_search(results, _part(tasks, tasks["done"]), key)
@@ -237,6 +238,26 @@ def _outcome(results: Results, tasks: _Tasks, key: str) -> _Outcome:
     caveat = ONE_SEED if edge.status == FOUND and deciding == 1 else ""
     error = float(np.maximum(edge.error, step))
     return _Outcome(edge.critical, error, edge.status, seeds, transient, censored, caveat)
+
+
+def _of_bisection(results: Results, finished: _Tasks) -> _Outcome:
+    """Returns the mean of the seeds' critical values, unless half of them are only bounds."""
+    values, seeds = finished["critical"], len(finished["row"])
+    if seeds == 0:
+        return _Outcome(math.nan, math.nan, crossing.UNFINISHED, 0, None, math.nan, "")
+    low, high = (float(np.mean(finished[_steps.END] == end)) for end in (-1, 1))
+    if finished[_steps.HOLLOW].any() or max(low, high) >= 0.5:
+        bound = crossing.CENSORED_LOW if low >= high else crossing.CENSORED_HIGH
+        status = UNAIDED if finished[_steps.HOLLOW].any() else bound
+        return _Outcome(math.nan, math.nan, status, seeds, None, low + high, "")
+    width, scatter = finished[_steps.WIDTH][:1], pd.Series([pd.Series(values).sem()])
+    statistical = sampling.statistical_error(
+        pd.Series([seeds]), scatter, width / (12 * seeds) ** 0.5
+    )
+    error = float(np.fmax(statistical[0], width[0] / 2))
+    caveat = ONE_SEED if seeds == 1 else SOME_BOUNDS if low + high else ""
+    transient = _are_changing(results, finished)
+    return _Outcome(float(values.mean()), error, FOUND, seeds, transient, low + high, caveat)
 
 
 def _is_transient(results: Results, near: _Tasks) -> bool | None:

@@ -20,6 +20,8 @@ UNSTATED = (
     "patterns.blur",
     "patterns.choose",
     "graph.kind",
+    "learning.field",
+    "learning.weight_range",
     "learning.dilution",
     "learning.mismatch",
     "cue.hole",
@@ -87,12 +89,10 @@ def _hashes(results: Results, n: int) -> str:
 
 def comparable(table: pd.DataFrame) -> pd.DataFrame:
     """A table as text that is the same before and after a trip through a CSV file."""
-    return pd.DataFrame(
-        {name: table[name].astype(object).map(_text) for name in table}, table.index
-    )
+    return pd.DataFrame({name: table[name].astype(object).map(text) for name in table}, table.index)
 
 
-def _text(value: object) -> str:
+def text(value: object) -> str:
     """pandas reads empty text back as NaN, digits and true as values, and a last bit wrong."""
     if pd.isna(value) is True:
         return ""

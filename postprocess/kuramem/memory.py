@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from kuramem import _doubts, _library, _shipping, _values
+from kuramem import _doubts, _field, _library, _shipping, _values
 from kuramem._defaults import DEFAULTS
 from kuramem._host import Array, calling, loading, roles
 from kuramem._host.sparse import ELEMENT, is_sparse, on_links
@@ -71,9 +71,10 @@ class Memory:
         seed = _values.integer(_values.plain(others.get("seed", DEFAULTS["seed"])), "seed", 0)
         function = _own_rule(rule, parameters)
         call = calling.Call(parameters, seed, wiring.n, len(self._patterns))
+        field = _field.take_wanted(others)
         weights = roles.learn(function, call, self._patterns, wiring.links())
-        self._adopt(weights, others)
         _doubts.check_convention(weights, self._patterns)
+        self._adopt(_field.rescaled(weights, self._patterns, field) if field else weights, others)
 
     @classmethod
     def from_weights(

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 
@@ -73,3 +73,12 @@ def endings(rho: Floats, overlaps: Floats, target: int, threshold: float) -> NDA
     """
     other = np.delete(overlaps, target, axis=1).max(axis=1, initial=-np.inf)
     return np.select([rho >= threshold, other >= threshold, rho < threshold], ENDINGS, "")
+
+
+def is_idle(energy: ArrayLike, cycles: ArrayLike) -> NDArray[np.bool_]:
+    """Tells whether J is too weak to repair a cue, by the bound of src/network/warnings.c.
+
+    Twice the energy stands for the mean field.
+    """
+    length = np.maximum(np.asarray(cycles, float), 10)
+    return np.asarray(abs(2 * np.asarray(energy)) * 2 * np.pi * length < 0.1)

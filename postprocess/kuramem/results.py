@@ -14,7 +14,7 @@ import pandas as pd
 import yaml
 from numpy.typing import ArrayLike, NDArray
 
-from kuramem import _reading, outcomes, sweep
+from kuramem import _reading, _steps, outcomes, sweep
 from kuramem._host.sparse import elements
 from kuramem._reading import FORMAT_VERSION as FORMAT_VERSION  # noqa: PLC0414
 from kuramem._reading import ResultFileError as ResultFileError  # noqa: PLC0414
@@ -122,6 +122,22 @@ class Results:
 
         with _reading.checked(self.path):
             return pd.DataFrame({key: column(key) for key in ("trials", "threshold", *stated)})
+
+    @cached_property
+    def by_seed(self) -> pd.DataFrame:
+        """`tasks`, where only the latest step stands for each seed's search along a network's key.
+
+        That row has the key's value in the study, and is `done` once it has its `critical`.
+        """
+        if "bracket_to" not in self.tasks:
+            return self.tasks
+        with _reading.checked(self.path):
+            return _steps.collapse(self.tasks, self.settings)
+
+    @property
+    def is_sampled(self) -> bool:
+        """Whether the study takes seeds until each point has its `sampling.error`."""
+        return "point" in self.tasks and self.setting(0, "sampling.error") != "off"
 
     def rho(self, row: int) -> Floats:
         """Each trial's final overlap with its target: targets × trials."""

@@ -6,14 +6,15 @@ import os
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from kuramem import sweep
+from kuramem import _steps, sweep
 from kuramem._defaults import DEFAULTS
 from kuramem.results import Results
 
 STATED_ERROR = "stated_error"  # The figures' column for `stated_errors`.
 
-_INDICES = ("task", "network", "trial_start", "trial_count", "point", "seed")
+_INDICES = ("task", "network", "trial_start", "trial_count", "point", "seed", *_steps.COLUMNS)
 _NOT_AVERAGED = ("done", "team_ranks")
 
 
@@ -29,6 +30,9 @@ def points(path: str | os.PathLike[str]) -> pd.DataFrame:
     capped         whether a sampled point has stopped with an error over `sampling.error`
     NAME, NAME_sem each result, and its standard error over the seeds
 
+    In a search by seed, the searched key has the far end of the bracket, and the other results are
+    those of each seed's last step. `edges` tells whether `critical` is an edge or only a bound.
+
     Raises ResultFileError as `load` does.
     """
     with Results(path) as results:
@@ -41,14 +45,14 @@ def find_points(results: Results) -> pd.DataFrame:
 
 
 def stated_errors(results: Results) -> pd.Series:
-    """Returns for each task of a sampled study the `error` of its point."""
+    """Returns for each task the `error` of its point."""
     table, point = _by_point(results)
     return point.map(table["error"])
 
 
 def _by_point(results: Results) -> tuple[pd.DataFrame, pd.Series]:
     """Returns the table of points, indexed by their numbers, and the point of each task."""
-    tasks = results.tasks
+    tasks = results.by_seed
     keys = [name for name in tasks if name not in (*results.labels, *_INDICES)]
     # Seeds that differ only in their number of trials belong to one point.
     named = [key for key in keys if "." in key or key in sweep.keys(tasks)]
@@ -70,13 +74,19 @@ def _by_point(results: Results) -> tuple[pd.DataFrame, pd.Series]:
     scatter = means["R_sem"]
     if "critical" in means:
         scatter = scatter.where(means["critical"].isna(), means["critical_sem"])
-    span, width = (one.groupby(point).first()[table.index] for one in _search_widths(results))
-    units = _independent_units(results)[tasks["done"]].groupby(point).sum()
+    span, width = (
+        one[tasks.index].groupby(point).first()[table.index] for one in _search_widths(results)
+    )
+    units = _independent_units(results)[tasks.index[tasks["done"]]].groupby(point).sum()
     unseen = 1.5 * np.maximum(1, span / 2) / units
-    statistical = np.hypot(_student_factor(table["seeds"] - 1) * scatter, unseen)
+    if _steps.WIDTH in tasks:
+        last = tasks[_steps.WIDTH].groupby(point).first()[table.index]
+        unseen = (last / (12 * table["seeds"]) ** 0.5).fillna(unseen)
+        width = (last / 2).fillna(width)
+    statistical = statistical_error(table["seeds"], scatter, unseen)
     table["error"], table["capped"] = np.maximum(statistical, width), False
-    if "point" in tasks:
-        stated = results.settings.groupby(point).first().loc[table.index]
+    if results.is_sampled:
+        stated = results.settings.loc[tasks.index].groupby(point).first().loc[table.index]
         wanted = stated["sampling.error"].astype(float)
         is_whole = tasks["done"].groupby(point).all()[table.index]
         has_stopped = (table["seeds"] >= stated["sampling.max_seeds"].astype(int)) | (
@@ -137,7 +147,12 @@ def _search_widths(results: Results) -> tuple[pd.Series, pd.Series]:
     return span, span / 2.0 ** _stated_or(results, "search.steps", 0).astype(float)
 
 
-def _student_factor(freedom: pd.Series) -> pd.Series:
+def statistical_error(seeds: pd.Series, scatter: pd.Series, unseen: ArrayLike) -> pd.Series:
+    """Joins the standard error over seeds with the error that their scatter cannot show."""
+    return pd.Series(np.hypot(student_factor(seeds - 1) * scatter, unseen), seeds.index)
+
+
+def student_factor(freedom: pd.Series) -> pd.Series:
     """Approximates the 97.5% quantile of Student's t, divided by its normal limit."""
     many = freedom.clip(lower=3)
     return ((many / (many - 2)) ** 0.5).where(freedom != 2, 2.2).where(freedom != 1, 6.48)

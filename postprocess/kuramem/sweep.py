@@ -13,8 +13,13 @@ Value = str | int | float
 
 FILE = "file"  # In a table of several files, the key that names a row's own.
 
-# The keys in which 0 stands for a word, which is their limit at infinity.
-ZERO_MEANS = {"learning.weight_bits": "exact", "patterns.levels": "continuous"}
+# The keys in which 0 stands for a word, which comes after all numbers.
+ZERO_MEANS = {
+    "learning.weight_bits": "exact",
+    "patterns.levels": "continuous",
+    "learning.field": "off",
+    "learning.weight_range": "off",
+}
 
 # A task lacks the parameters that its functions do not take, or that it leaves at their defaults,
 # and the keys of other kinds of graph.

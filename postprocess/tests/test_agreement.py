@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
-from kuramem import Memory, Results, critical, outcomes, sweep
+from kuramem import Memory, Results, outcomes, sweep
 from kuramem._defaults import DEFAULTS
 from kuramem._host.roles import ROLES
 from kuramem.plot import labels
@@ -216,7 +216,7 @@ def test_j_hardly_acts_where_the_program_warns_of_it(share, cycles, attempt):
     gain = share * 0.1 / (2 * np.pi * max(cycles, 10))
     study = {"N": 100, "P": 1, "rule": "mine.py:rule", "parameters.gain": gain}
     said = attempt(STILL | study | {"dynamics.cycles": cycles}).stderr
-    (is_idle,) = critical._is_idle(kuramem.load("out.h5")["energy"], cycles)
+    (is_idle,) = outcomes.is_idle(kuramem.load("out.h5")["energy"], cycles)
     assert is_idle == ("hardly acts" in said) == (share < 1)
 
 

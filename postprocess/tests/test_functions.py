@@ -32,7 +32,8 @@ def entries(legend):
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_each_takes_paths_open_files_and_axes_and_changes_no_setting(run, name):
     function, before = getattr(plot, name), dict(dict.items(matplotlib.rcParams))
-    first, second = (run(f"{seed}.h5", **STUDY, seed=seed, save=SAVE) for seed in (1, 2))
+    study = STUDY | ({"rule": ["pseudoinverse", "hebbian"]} if name == "comparison" else {})
+    first, second = (run(f"{seed}.h5", **study, seed=seed, save=SAVE) for seed in (1, 2))
     alone = function(str(first))
     assert isinstance(alone, Figure) and "Trials last 3 cycles" in plot.caption(alone)
 

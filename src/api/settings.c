@@ -26,6 +26,10 @@ static km_status check_given(const km_recipe *set, km_error *err) {
   if (!km_weights_are_given(&set->learning))
     return km_fail(err, KM_ERR_INPUT, "the weights are given, so rule %s has nothing to learn",
                    km_rule_name((size_t)set->learning.rule));
+  if (set->learning.field > 0)
+    return km_fail(
+        err, KM_ERR_INPUT,
+        "learning.field needs patterns to measure the field on, and given weights have none");
   if (*set->weights.path) return refuse_key("learning.weights", err);
   return *set->weights.dataset ? refuse_key("learning.weights_dataset", err) : KM_OK;
 }

@@ -2,6 +2,7 @@
 #ifndef KM_CLI_CONSOLE_H
 #define KM_CLI_CONSOLE_H
 
+#include "results/points.h"
 #include "runner/job.h"
 
 typedef struct {
@@ -24,6 +25,10 @@ void km_console_clear(km_console *console);
 /** Prints the table that ends a run: a line of R, or of critical values, for each curve over sigma,
  *  up to a screenful. `means` has a value for each row of `work`. */
 void km_overview_print(FILE *out, const km_task_groups *work, const double *means);
+
+/** Prints the edge or the bound that each point with a bisection has found. */
+void km_overview_print_edges(FILE *out, const km_study *study, const km_point_state *states,
+                             size_t count);
 
 /** Prints UTF-8 text as a quoted JSON string, on standard output. */
 void km_json_print_text(const char *text);

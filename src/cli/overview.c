@@ -1,7 +1,7 @@
 #include "cli/console.h"
 
 #include "base/allocation.h"
-#include "study/strategy.h"
+#include "study/bisection.h"
 #include "study/values/scalar.h"
 
 #include <float.h>
@@ -97,7 +97,8 @@ static size_t find_curves(const km_task_groups *work, curve curves[MOST_CURVES])
     curves[count - 1].count++;
   }
   for (size_t row = 0; row < keys.count; row++)
-    if (row != KM_KEY_SIGMA && km_study_sweeps(work->selection.study, keys.rows[row]))
+    if (row != KM_KEY_SIGMA && !(row == KM_KEY_SEED && work->selection.study->has_rounds) &&
+        km_study_sweeps(work->selection.study, keys.rows[row]))
       label_curves(work, keys.rows[row], curves, count);
   return count;
 }
@@ -134,7 +135,35 @@ void km_overview_print(FILE *out, const km_task_groups *work, const double *mean
   }
   if (shown < work->selection.row_count)
     fprintf(out, "(%zu of %zu %s' lists all)\n", shown, work->selection.row_count,
-            work->selection.study->strategy->has_rounds ? "points; 'kuramem export --points"
-                                                        : "tasks; 'kuramem export");
+            work->selection.study->has_rounds ? "points; 'kuramem export --points"
+                                              : "tasks; 'kuramem export");
   fputc('\n', out);
+}
+
+/* An edge is only a bound if half of its seeds or more have ended at one end of the range. */
+static km_phrase edge_text(const km_task *point, const km_point_state *state) {
+  const km_bisection *b = &point->bisection;
+  if (state->is_unaided) return km_phrase_of("not found, as the cue passes almost unaided");
+  const bool is_at_from = state->at_from >= state->at_to;
+  if (2 * km_max(state->at_from, state->at_to) >= state->seeds)
+    return km_phrase_of("%s %.4g", is_at_from == (b->from < b->to) ? "below" : "above",
+                        km_bisection_value(point, is_at_from ? 1 : b->cells - 1));
+  if (isnan(state->error)) return km_phrase_of("%.4g", state->mean);
+  return km_phrase_of("%.4g +- %.2g", state->mean, state->error);
+}
+
+void km_overview_print_edges(FILE *out, const km_study *study, const km_point_state *states,
+                             size_t count) {
+  size_t edges = 0;
+  for (const km_point_state *state = states; state < states + count; state++) {
+    const km_task *point = &study->points[state->point];
+    if (!point->bisection.key || ++edges > MOST_CURVES) continue;
+    fprintf(out, "%s%scritical %s is %s, from %zu seed%s (searched from %g to %g)\n",
+            edges == 1 ? "\n" : "", km_name_point(study, point).text, point->searched,
+            edge_text(point, state).text, state->seeds, km_plural(state->seeds),
+            km_bisection_value(point, 0), km_bisection_value(point, point->bisection.cells));
+  }
+  if (edges > MOST_CURVES)
+    fprintf(out, "(%d of %zu edges; 'kuramem export --points' lists all)\n", MOST_CURVES, edges);
+  if (edges > 0) fputc('\n', out);
 }

@@ -4,7 +4,6 @@
 #include "base/units.h"
 #include "cli/command.h"
 #include "cli/console.h"
-#include "study/strategy.h"
 
 #include <libgen.h>
 #include <math.h>
@@ -16,8 +15,8 @@ typedef struct {
   km_task_groups work;
   km_plan run;
   int ranks, nodes;
-  km_plan_bound most;
-  double file_bytes, most_file_bytes, minutes;
+  km_plan_size least, most; /* The sizes with the fewest seeds, and with the most. */
+  double bytes_per_task, minutes;
 } plan;
 
 static void check_memory(const km_arguments *arguments, const plan *p) {
@@ -29,23 +28,24 @@ static void check_memory(const km_arguments *arguments, const plan *p) {
     km_warn(&arguments->job.log, "%s%s", is_given ? "" : "on a node like this one, ", err.message);
 }
 
-static km_status make_plan(const km_arguments *arguments, const km_study *study, plan *p,
-                           km_error *err) {
+static km_status make_plan(const km_arguments *arguments, km_study *study, plan *p, km_error *err) {
   const km_resources given = {arguments->ranks, arguments->nodes,
                               0x1p30 * arguments->node_gibibytes};
   km_pace pace;
-  km_status status =
-      km_task_groups_create(study, arguments->job.shard, arguments->job.shard_count, &p->work, err);
+  km_status status = km_plan_take_largest_steps(study, err);
+  if (status == KM_OK)
+    status = km_task_groups_create(study, arguments->job.shard, arguments->job.shard_count,
+                                   &p->work, err);
   if (status == KM_OK) status = km_pace_calibrate(&p->work, &pace, err);
   if (status == KM_OK) status = km_plan_create(&p->work, given, pace, &p->run, err);
   if (status != KM_OK) return status;
 
   p->ranks = p->run.machine.ranks;
   p->nodes = (int)p->run.machine.node_count;
-  p->file_bytes = km_results_size(&p->work.selection);
-  p->most = km_plan_most(&p->work, pace);
-  p->most_file_bytes =
-      p->file_bytes * fmax(p->most.tasks / (double)km_max(p->work.selection.row_count, 1), 1);
+  p->bytes_per_task =
+      km_results_size(&p->work.selection) / (double)km_max(p->work.selection.row_count, 1);
+  p->least = km_plan_whole(&p->work, pace, false);
+  p->most = km_plan_whole(&p->work, pace, true);
   /* A job that runs out of time requeues itself, but a build must fit into one job. */
   const km_simulation *simulation = &p->run.walltime.simulation;
   const double day = 86400;
@@ -58,6 +58,19 @@ static km_status make_plan(const km_arguments *arguments, const km_study *study,
             "your functions are loaded, but not timed. Add what they take for each network; a rule "
             "is taken to return two factors of width P");
   return KM_OK;
+}
+
+static double file_bytes(const plan *p, km_plan_size size) {
+  return p->bytes_per_task * fmax(size.tasks, 1);
+}
+static double core_seconds(const plan *p, km_plan_size size) {
+  return size.cost_ratio * p->run.walltime.core_seconds;
+}
+static double wall_seconds(const plan *p) {
+  return p->least.cost_ratio * p->run.walltime.simulation.wall_seconds;
+}
+static bool is_sampled(const plan *p) {
+  return p->work.selection.study->points->sampling.error > 0;
 }
 
 static void print_shell_word(const char *word) {
@@ -145,23 +158,27 @@ static void print_teams(const plan *p) {
 static void print_text(const km_job_options *job, const plan *p) {
   const km_selection *selection = &p->work.selection;
   printf("study            %s\n", selection->study->name);
-  printf("tasks            %zu\n", selection->row_count);
-  printf("networks         %zu\n", p->work.group_count);
-  printf("trials           %zu\n", p->work.trial_start[selection->row_count]);
-  printf("file size        %s\n", km_bytes_text(p->file_bytes).text);
+  printf("tasks            %.0f\n", p->least.tasks);
+  printf("networks         %.0f\n", p->least.networks);
+  printf("trials           %.0f\n", p->least.trials);
+  printf("file size        %s\n", km_bytes_text(file_bytes(p, p->least)).text);
   printf("ranks            %d, on %d node%s\n", p->ranks, p->nodes, km_plural((size_t)p->nodes));
   print_teams(p);
   printf("memory per node  %s\n", km_bytes_text(p->run.node_bytes).text);
-  printf("core-hours       %.3g, on cores like this one\n", p->run.walltime.core_seconds / 3600);
-  printf("estimated time   %s\n", km_duration_text(p->run.walltime.simulation.wall_seconds).text);
+  printf("core-hours       %.3g, on cores like this one\n", core_seconds(p, p->least) / 3600);
+  printf("estimated time   %s\n", km_duration_text(wall_seconds(p)).text);
   printf("efficiency       %.0f%%, in a simulation of these ranks\n",
          100 * p->run.walltime.efficiency);
   printf("longest build    %s\n", km_duration_text(p->run.walltime.simulation.longest_build).text);
-  if (selection->study->strategy->has_rounds)
+  if (km_study_bisects(selection->study, NULL))
+    printf("search           each step is priced in the middle of its range. The teams and the "
+           "memory\n"
+           "                 are those of one round at the range's costlier end\n");
+  if (is_sampled(p))
     printf("sampling         all that is the least. If every point takes max_seeds, the most is\n"
            "                 %.0f tasks, %.0f trials, %.3g core-hours and %s\n",
-           p->most.tasks, p->most.trials, p->most.cost_ratio * p->run.walltime.core_seconds / 3600,
-           km_bytes_text(p->most_file_bytes).text);
+           p->most.tasks, p->most.trials, core_seconds(p, p->most) / 3600,
+           km_bytes_text(file_bytes(p, p->most)).text);
   print_sbatch(job, p);
 }
 
@@ -169,18 +186,16 @@ static void print_json(const plan *p) {
   const km_selection *selection = &p->work.selection;
   fputs("{\"name\": ", stdout);
   km_json_print_text(selection->study->name);
-  printf(", \"tasks\": %zu, \"networks\": %zu, \"trials\": %zu, \"file_bytes\": %.0f, "
+  printf(", \"tasks\": %.0f, \"networks\": %.0f, \"trials\": %.0f, \"file_bytes\": %.0f, "
          "\"ranks\": %d, \"nodes\": %d, \"node_bytes\": %.0f, \"core_seconds\": %.4g, "
          "\"wall_seconds\": %.4g, \"longest_build_seconds\": %.4g, \"time_limit_minutes\": %.0f, ",
-         selection->row_count, p->work.group_count, p->work.trial_start[selection->row_count],
-         p->file_bytes, p->ranks, p->nodes, p->run.node_bytes, p->run.walltime.core_seconds,
-         p->run.walltime.simulation.wall_seconds, p->run.walltime.simulation.longest_build,
-         p->minutes);
-  if (selection->study->strategy->has_rounds)
+         p->least.tasks, p->least.networks, p->least.trials, file_bytes(p, p->least), p->ranks,
+         p->nodes, p->run.node_bytes, core_seconds(p, p->least), wall_seconds(p),
+         p->run.walltime.simulation.longest_build, p->minutes);
+  if (is_sampled(p))
     printf("\"most_tasks\": %.0f, \"most_trials\": %.0f, \"most_core_seconds\": %.4g, "
            "\"most_file_bytes\": %.0f, ",
-           p->most.tasks, p->most.trials, p->most.cost_ratio * p->run.walltime.core_seconds,
-           p->most_file_bytes);
+           p->most.tasks, p->most.trials, core_seconds(p, p->most), file_bytes(p, p->most));
   printf("\"efficiency\": %.3f, \"teams\": [", p->run.walltime.efficiency);
   for (size_t k = 0; k < p->run.schedule.pool_count; k++) {
     const km_pool *pool = &p->run.schedule.pools[k];

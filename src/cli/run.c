@@ -27,8 +27,9 @@ static void announce(const km_job *job) {
   km_note(&job->options.log, "%s: %zu task%s on %zu network%s, %zu trial%s, %zu rank%s",
           job->study->name, rows, km_plural(rows), networks, km_plural(networks), trials,
           km_plural(trials), ranks, km_plural(ranks));
-  if (job->study->strategy->has_rounds)
-    km_note(&job->options.log, "that is one round; more follow until each point has its error");
+  if (job->study->has_rounds)
+    km_note(&job->options.log, "that is one round; more follow until each point has its %s",
+            km_study_bisects(job->study, NULL) ? "edge" : "error");
   if (finished > 0)
     km_note(&job->options.log, "resuming: %s holds %zu of the trials", job->output, finished);
 }
@@ -47,29 +48,40 @@ static km_status read_means(const km_job *job, double *means, km_error *err) {
   return status;
 }
 
-/* A sampled study starts with one row for each point. Those rows label the means over seeds. */
-static void show_points(const km_job *job, double *means) {
-  km_task_groups firsts = job->work;
-  size_t count = 0, most = 0;
-  for (size_t p = 0; p < job->study->point_count; p++) {
-    if (job->study->task_counts[p] > 0) means[count++] = job->points[p].mean;
-    most = km_max(most, job->study->task_counts[p]);
+/* The first rows of a study with rounds are one for each point, and label the means over seeds. */
+static km_status show_points(const km_job *job, double *means, km_error *err) {
+  size_t *firsts = km_allocate(job->point_count, sizeof *firsts, err), count = 0, seeds = 0,
+         most = 0;
+  if (!firsts) return KM_ERR_MEMORY;
+  for (size_t k = 0, t = 0; k < job->point_count; k++) {
+    const km_point_state *state = &job->points[k];
+    while (job->study->tasks[t].point != state->point) t++;
+    seeds += state->seeds;
+    most = km_max(most, state->seeds);
+    if (job->study->tasks[t].bisection.key) continue;
+    firsts[count] = t;
+    means[count++] = state->mean;
   }
-  firsts.selection.row_count = count;
-  km_overview_print(stderr, &firsts, means);
-  km_note(&job->options.log, "%zu point%s took %zu seeds in all, and up to %zu each", count,
-          km_plural(count), job->study->task_count, most);
+  km_task_groups shown = job->work;
+  shown.selection.tasks = firsts;
+  shown.selection.row_count = count;
+  if (count > 0) km_overview_print(stderr, &shown, means);
+  km_overview_print_edges(stderr, job->study, job->points, job->point_count);
+  km_note(&job->options.log, "%zu point%s took %zu seed%s in all, and up to %zu each",
+          job->point_count, km_plural(job->point_count), seeds, km_plural(seeds), most);
+  free(firsts);
+  return KM_OK;
 }
 
 static void show_results(const km_job *job, const km_console *console) {
   km_error err;
   double *means = km_allocate(job->work.selection.row_count, sizeof *means, &err);
-  if (means && job->study->strategy->has_rounds)
-    show_points(job, means);
-  else if (means && read_means(job, means, &err) == KM_OK)
-    km_overview_print(stderr, &job->work, means);
-  else
+  km_status status = KM_ERR_MEMORY;
+  if (means) status = (job->study->has_rounds ? show_points : read_means)(job, means, &err);
+  if (status != KM_OK)
     km_warn(&job->options.log, "%s", err.message);
+  else if (!job->study->has_rounds)
+    km_overview_print(stderr, &job->work, means);
   free(means);
   km_job_note_transients(job);
   km_note(&job->options.log, "finished in %s: %s", km_duration_text(km_now() - console->began).text,

@@ -29,6 +29,18 @@ void km_coupling_destroy(km_coupling *coupling) {
   *coupling = (km_coupling){0};
 }
 
+void km_coupling_rescale(km_coupling *coupling, double gain) {
+  for (size_t i = 0; i < coupling->shape.n; i++) {
+    coupling->scale[i] *= gain;
+    coupling->diagonal[i] *= gain;
+  }
+  km_spectrum *spectrum = &coupling->spectrum;
+  spectrum->gain = gain;
+  spectrum->norm *= gain;
+  spectrum->deficit *= gain;
+  spectrum->is_projector = false;
+}
+
 km_status km_coupling_apply(const km_coupling *coupling, const km_matrix *states, km_matrix *fields,
                             km_error *err) {
   const km_status status = coupling->shape.form->apply(coupling, false, states, fields, err);

@@ -29,6 +29,7 @@ typedef struct {
   double trace; /**< The real part of the trace of J - D at order 1, and otherwise 0. */
   /** The largest factor by which rounding errors in the factors are magnified in the field. */
   double error_gain;
+  double gain; /**< The factor by which `learning.field` has rescaled J, or 0 if it has not. */
   bool is_projector; /**< True if J is a projector: states with J u = u have the lowest energy. */
   bool is_arbitrary; /**< True if a user gave J, whose weak links may matter beside strong ones. */
 } km_spectrum;
@@ -90,6 +91,9 @@ km_status km_coupling_create(const km_grid *grid, km_coupling_shape shape, size_
 
 /** Local. Frees a coupling and zeroes it. Accepts a zeroed one. */
 void km_coupling_destroy(km_coupling *coupling);
+
+/** Local. Multiplies J by a positive gain. The form must not be one that `has_no_scale`. */
+void km_coupling_rescale(km_coupling *coupling, double gain);
 
 /** Computes fields = (J - D) states. */
 km_status km_coupling_apply(const km_coupling *coupling, const km_matrix *states, km_matrix *fields,

@@ -45,13 +45,21 @@ static void mismatch(void *context, size_t row, size_t column, double complex *w
   *weight *= 1 + c->strength * sqrt(-2 * log1p(-draws[0])) * cos(2 * M_PI * draws[1]);
 }
 
-static void note_largest(void *largest, size_t row, size_t column, double complex *weight) {
+typedef struct {
+  double largest; /* The largest real or imaginary part. */
+  double sums[2]; /* The sum of the parts' squares, and their number. */
+} weight_sizes;
+
+static void note_size(void *context, size_t row, size_t column, double complex *weight) {
+  weight_sizes *sizes = context;
   if (row == column) *weight = 0;
-  *(double *)largest = fmax(*(double *)largest, fmax(fabs(creal(*weight)), fabs(cimag(*weight))));
+  sizes->largest = fmax(sizes->largest, fmax(fabs(creal(*weight)), fabs(cimag(*weight))));
+  sizes->sums[0] += km_squared(*weight);
+  sizes->sums[1] += 2 * (row != column);
 }
 
 typedef struct {
-  double step;
+  double step, top;
   double counts[2]; /* How many weights were nonzero, and how many of those were rounded to zero. */
 } rounding;
 
@@ -61,16 +69,21 @@ static void round_weight(void *context, size_t row, size_t column, double comple
   double *parts = (double *)weight;
   /* A weight as small as a rounding error counts as zero already. */
   const bool was_there = km_squared(*weight) > 1e-18 * r->step * r->step;
-  for (size_t k = 0; k < 2; k++) parts[k] = r->step * rint(parts[k] / r->step);
+  for (size_t k = 0; k < 2; k++)
+    parts[k] = r->step * rint(fmax(-r->top, fmin(parts[k], r->top)) / r->step);
   r->counts[0] += was_there;
   r->counts[1] += was_there && *weight == 0;
 }
 
-static double quantise(km_coupling *coupling, int bits) {
+static double quantise(km_coupling *coupling, const km_learn_settings *settings) {
   const km_grid *grid = coupling->grid;
-  double largest = 0;
-  coupling->shape.form->visit(coupling, note_largest, &largest);
-  rounding r = {.step = grid->largest(grid, largest) / (ldexp(1, bits - 1) - 1)};
+  weight_sizes sizes = {0};
+  coupling->shape.form->visit(coupling, note_size, &sizes);
+  grid->sum(grid, sizes.sums, 2);
+  rounding r = {.top = grid->largest(grid, sizes.largest)};
+  if (settings->weight_range > 0)
+    r.top = fmin(r.top, settings->weight_range * sqrt(sizes.sums[0] / fmax(sizes.sums[1], 1)));
+  r.step = r.top / (ldexp(1, (int)settings->weight_bits - 1) - 1);
   if (r.step > 0) coupling->shape.form->visit(coupling, round_weight, &r);
   for (size_t i = 0; i < coupling->shape.n; i++) coupling->diagonal[i] = 0;
   grid->sum(grid, r.counts, 2);
@@ -84,8 +97,7 @@ double km_alter(km_coupling *coupling, const km_learn_settings *settings, uint64
   if (settings->dilution > 0)
     coupling->shape.form->visit(
         coupling, dilute, &(perturbation){{KM_RANDOM_DILUTION, seed, .n = n}, settings->dilution});
-  const double rounded_away =
-      settings->weight_bits > 0 ? quantise(coupling, (int)settings->weight_bits) : 0;
+  const double rounded_away = settings->weight_bits > 0 ? quantise(coupling, settings) : 0;
   if (settings->mismatch > 0)
     coupling->shape.form->visit(
         coupling, mismatch,

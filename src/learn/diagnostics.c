@@ -23,13 +23,14 @@ typedef struct {
 
 static void add_to_totals(const km_coupling *coupling, const km_matrix *spins,
                           const km_matrix *fields, fit_totals *t) {
+  const double gain = coupling->spectrum.gain > 0 ? coupling->spectrum.gain : 1;
   for (size_t j = 0; j < spins->local_columns; j++)
     for (size_t i = 0; i < spins->local_rows; i++) {
       const size_t row = km_cyclic_global(spins->grid->rows, i);
       const double complex field = km_matrix_column(fields, j)[i];
       const double complex pull = conj(km_matrix_column(spins, j)[i]) * field;
       const double complex of_others = coupling->self ? pull - coupling->self[row] : pull;
-      t->residual = worse(t->residual, km_squared(1 - (pull + coupling->diagonal[row])));
+      t->residual = worse(t->residual, km_squared(1 - (pull + coupling->diagonal[row]) / gain));
       t->strongest_field = worse(t->strongest_field, km_squared(field));
       t->sums[0] += creal(of_others);
       t->sums[1] += sqrt(km_squared(of_others));

@@ -7,7 +7,7 @@
 /** How well a coupling holds some patterns. h is a pattern's local field and chi its spins, so
  *  chi_i h_i is real and positive where the field holds oscillator i in place. */
 typedef struct {
-  double residual;        /**< The largest abs(1 - chi_i h_i). */
+  double residual;        /**< The largest abs(1 - chi_i h_i), with h_i at the rule's own scale. */
   double strongest_field; /**< The largest abs(h_i), without D. */
   double field;           /**< The mean of Re(chi_i h_i), without the diagonal of J. */
   double alignment;       /**< `field` over the mean modulus of its terms, from -1 to 1. */

@@ -59,14 +59,35 @@ static km_status check_convention(const km_learning_problem *problem, const km_c
   return status;
 }
 
+static km_status find_fit(const km_learning_problem *problem, km_coupling *coupling, km_fit *fit,
+                          km_error *err) {
+  const size_t count = problem->patterns->count;
+  const size_t checked = problem->links ? count : patterns_to_check(problem->settings, count);
+  km_coupling_inspect(coupling);
+  return km_find_fit(coupling, problem->patterns, checked, false, fit, err);
+}
+
+/* A field far below the strongest one is the rounding error of a J that holds nothing. */
+static km_status rescale(const km_learning_problem *problem, km_coupling *coupling, km_error *err) {
+  km_fit fit;
+  const km_status status = find_fit(problem, coupling, &fit, err);
+  if (status != KM_OK) return status;
+  const bool has_field = fit.field > 1e-6 * fit.strongest_field;
+  if (!has_field && problem->settings->may_lack_field) return KM_OK;
+  if (!has_field)
+    return km_fail(err, KM_ERR_NUMERIC,
+                   "learning.field cannot rescale J, which has no positive field on its patterns "
+                   "(it is %.2g). Store fewer patterns, or add links",
+                   fit.field);
+  km_coupling_rescale(coupling, problem->settings->field / fit.field);
+  return KM_OK;
+}
+
 static km_status diagnose(const km_learning_problem *problem, km_coupling *coupling,
                           km_learn_report *report, km_error *err) {
   km_spectrum *spectrum = &coupling->spectrum;
   km_fit fit;
-  const size_t count = problem->patterns->count;
-  const size_t checked = problem->links ? count : patterns_to_check(problem->settings, count);
-  km_coupling_inspect(coupling);
-  km_status status = km_find_fit(coupling, problem->patterns, checked, false, &fit, err);
+  km_status status = find_fit(problem, coupling, &fit, err);
   if (status == KM_OK && spectrum->is_arbitrary)
     status = check_convention(problem, coupling, fit, report, err);
   if (status != KM_OK) return status;
@@ -104,6 +125,7 @@ km_status km_learn(const km_learning_problem *problem, km_coupling *coupling,
   const km_links *links = status == KM_OK ? km_sparse_links(coupling) : NULL;
   for (size_t i = 0; links && links->n > 1 && i < links->n; i++)
     report->lone_rows += km_links_in_row(links, i) == 1;
+  if (status == KM_OK && problem->settings->field > 0) status = rescale(problem, coupling, err);
   if (status == KM_OK) status = choose_form(problem, coupling, report, err);
   if (status == KM_OK) status = diagnose(problem, coupling, report, err);
   if (status != KM_OK) km_coupling_destroy(coupling);
@@ -153,7 +175,7 @@ static km_learn_cost with_finishing(km_learn_cost cost, const km_learn_settings 
     shape->trapezoid = true;
   }
   const double checked = fmin((double)patterns_to_check(settings, count), (double)count);
-  cost.flops += 16 * size * fmin(width, size / 2) * checked;
+  cost.flops += 16 * size * fmin(width, size / 2) * checked * (1 + (settings->field > 0));
   cost.spread_bytes =
       fmax(cost.spread_bytes, cost.kept_bytes + KM_COMPLEX_BYTES * 2 * size * fmin(checked, 256));
   return cost;

@@ -20,8 +20,11 @@ typedef struct {
   double tolerance;
   int64_t max_sweeps;
   int64_t order;
+  double field;        /**< The mean local field that J is rescaled to; 0 leaves J as learned. */
+  bool may_lack_field; /**< A J without a positive field is left as learned, and is no error. */
   double dilution;     /**< The chance, below 1, that a pair is cut. */
   int64_t weight_bits; /**< The bits that weights are rounded to; 0 leaves them exact. */
+  double weight_range; /**< The quantiser's full scale in root mean squares; 0 clips nothing. */
   double mismatch;     /**< The standard deviation of a random factor on each pair. */
   int rotation;        /**< Decides whether J's factor becomes a trapezoid, which is quicker. */
 } km_learn_settings;

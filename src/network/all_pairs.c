@@ -25,7 +25,8 @@ bool km_shrink_matrix(const km_recipe *whole, km_recipe *small) {
     patterns->count = (int64_t)ceil((double)whole->patterns.count * (double)patterns->n /
                                     (double)whole->patterns.n);
   }
-  if (patterns->count < 1) patterns->count = 1;
+  const int64_t fewest = km_recipe_fewest_patterns(whole);
+  if (patterns->count < fewest) patterns->count = fewest;
   return true;
 }
 

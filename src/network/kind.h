@@ -11,6 +11,7 @@ typedef struct {
   const char *key, *setting; /**< The key that chooses this kind, and how a message names it. */
   unsigned lacks;            /**< The capabilities that this kind does not have. */
   unsigned silenced;         /**< Bit w is set if the km_network_warning w does not apply. */
+  int64_t fewest_patterns;   /**< The least P, if that is over 1. */
   bool may_draw;             /**< J may depend on the seed, whatever the other settings are. */
   /** Returns a setting that this kind refuses and the reason, or an empty phrase. May be NULL. */
   km_phrase (*conflict)(const km_recipe *recipe, const char *rule);

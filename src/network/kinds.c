@@ -19,6 +19,11 @@ const char *km_recipe_obstacle(const km_recipe *recipe, unsigned capability) {
   return km_recipe_has_graph(recipe) ? km_graph_kind.setting : "sparse learning.weights";
 }
 
+int64_t km_recipe_fewest_patterns(const km_recipe *recipe) {
+  const int64_t fewest = km_kind_of(recipe)->fewest_patterns;
+  return fewest ? fewest : 1;
+}
+
 km_phrase km_recipe_conflict(const km_recipe *recipe, const char *rule, const char **key) {
   const km_network_kind *kind = km_kind_of(recipe);
   *key = kind->key;
@@ -45,6 +50,7 @@ km_forecast km_recipe_forecast(const km_recipe *recipe) {
       .error_gain = 1,
       .by_rows = entries || km_learn_by_rows(learning),
       .may_be_one_way = rule->may_be_one_way};
+  if (learning->field > 0) forecast.norm = 1.5 * learning->field;
   if (kind->forecast) kind->forecast(recipe, &forecast);
   return forecast;
 }

@@ -11,6 +11,11 @@ km_drawn_graph km_recipe_drawn_graph(const km_recipe *recipe) {
   return (km_drawn_graph){&recipe->graph, rows, n / rows, (uint64_t)recipe->seed};
 }
 
+void km_recipe_count_links(km_recipe *recipe) {
+  if (km_recipe_has_graph(recipe) && recipe->graph.kind != KM_GRAPH_FILE)
+    recipe->graph_extent.entries = (int64_t)km_graph_expected_count(km_recipe_drawn_graph(recipe));
+}
+
 size_t km_recipe_exact_entries(const km_recipe *recipe) {
   return recipe->graph.kind == KM_GRAPH_RANDOM ? km_graph_count(km_recipe_drawn_graph(recipe))
                                                : km_recipe_entries(recipe);
@@ -35,7 +40,7 @@ void km_shrink_graph(const km_recipe *whole, km_recipe *small) {
     small->patterns.count = (int64_t)ceil((double)whole->patterns.count * room / degree);
   if (whole->graph.kind != KM_GRAPH_LATTICE || degree > room)
     small->graph = (km_graph_settings){KM_GRAPH_RANDOM, .degree = fmin(degree, room)};
-  small->graph_extent.entries = (int64_t)km_graph_expected_count(km_recipe_drawn_graph(small));
+  km_recipe_count_links(small);
 }
 
 const km_network_kind km_graph_kind = {km_recipe_has_graph,

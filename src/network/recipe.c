@@ -19,6 +19,12 @@ km_phrase km_recipe_describe(const km_recipe *recipe) {
   return text;
 }
 
+bool km_recipe_has_free_size(const km_recipe *recipe) {
+  return !km_source_is_read(recipe->patterns.source) && !recipe->extent.shape.rows &&
+         !km_weights_are_given(&recipe->learning) && recipe->graph.kind != KM_GRAPH_LATTICE &&
+         recipe->graph.kind != KM_GRAPH_FILE;
+}
+
 unsigned km_recipe_reads(const km_recipe *recipe) {
   return (km_recipe_has_graph(recipe) ? km_rule_reads_on_graph
                                       : km_rule_reads)(recipe->learning.rule);

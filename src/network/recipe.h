@@ -37,6 +37,15 @@ size_t km_recipe_exact_entries(const km_recipe *recipe);
  */
 km_drawn_graph km_recipe_drawn_graph(const km_recipe *recipe);
 
+/** Sets the expected size of a graph that is drawn. It does nothing to any other recipe. */
+void km_recipe_count_links(km_recipe *recipe);
+
+/** Tells whether N could take another value: no picture, lattice or file fixes it. */
+bool km_recipe_has_free_size(const km_recipe *recipe);
+
+/** Returns the least P that the kind of network allows. */
+int64_t km_recipe_fewest_patterns(const km_recipe *recipe);
+
 /** Returns the file that holds the recipe's graph if `of_graph`, and otherwise that of its J. */
 km_weight_file km_recipe_file(const km_recipe *recipe, bool of_graph);
 

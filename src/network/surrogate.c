@@ -16,6 +16,8 @@ static km_phrase conflict(const km_recipe *recipe, const char *rule) {
     return km_phrase_of("rule %s: it stands in for the pseudoinverse only", rule);
   if (learning->lambda > 0)
     return km_phrase_of("learning.lambda: it is a projector, which has no ridge");
+  if (learning->field > 0)
+    return km_phrase_of("learning.field: it is a projector, whose field is 1 - C");
   if (learning->order > 1)
     return km_phrase_of("learning.order: it has none of the other patterns' overlaps to raise");
   if (recipe->patterns.count >= KM_FEWEST_SURROGATE_PATTERNS) return (km_phrase){0};
@@ -26,13 +28,6 @@ static km_phrase conflict(const km_recipe *recipe, const char *rule) {
 static void forecast(const km_recipe *recipe, km_forecast *expected) {
   expected->cost = km_surrogate_estimate((size_t)recipe->patterns.n, (size_t)recipe->patterns.count,
                                          km_has_binary_patterns(recipe));
-}
-
-static bool shrink(const km_recipe *whole, km_recipe *small) {
-  const bool has_shrunk = km_shrink_matrix(whole, small);
-  if (small->patterns.count < KM_FEWEST_SURROGATE_PATTERNS)
-    small->patterns.count = KM_FEWEST_SURROGATE_PATTERNS;
-  return has_shrunk;
 }
 
 static km_status build(const km_learning_problem *problem, km_coupling *coupling,
@@ -55,5 +50,6 @@ const km_network_kind km_surrogate_kind = {applies,
                                            .is_real = km_has_binary_patterns,
                                            .forecast = forecast,
                                            .shard_cost = km_shard_cost_of_surrogate,
-                                           .shrink = shrink,
+                                           .shrink = km_shrink_matrix,
+                                           .fewest_patterns = KM_FEWEST_SURROGATE_PATTERNS,
                                            .build = build};

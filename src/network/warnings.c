@@ -58,11 +58,13 @@ static km_phrase is_conjugated(km_warning_subject s) {
       "Conjugate your weights");
 }
 
-/* A field counts as idle if it removes under a tenth of a cue's error in the trial's length, or in
- * ten cycles if that is longer. */
+bool km_field_is_idle(double field, double cycles) {
+  return fabs(field) * 2 * M_PI * fmax(cycles, 10) < 0.1;
+}
+
 static km_phrase has_no_memory(km_warning_subject s) {
-  const bool is_idle = fabs(s.report->field) * 2 * M_PI * fmax(s.cycles, 10) < 0.1;
-  if (!is_idle || s.report->seems_conjugated) return (km_phrase){0};
+  if (!km_field_is_idle(s.report->field, s.cycles) || s.report->seems_conjugated)
+    return (km_phrase){0};
   return km_phrase_of(
       "J hardly acts on the patterns (their mean field is %.1g), so the network holds nothing, and "
       "a cue counts as retrieved only if it starts that close. Store fewer patterns%s",
@@ -75,14 +77,14 @@ static km_phrase has_no_memory(km_warning_subject s) {
 
 static km_phrase has_few_bits(km_warning_subject s) {
   if (s.report->rounded_away < 0.3) return (km_phrase){0};
-  return km_phrase_of("learning.weight_bits has rounded %.0f%% of the weights to zero, because the "
-                      "largest weight sets the scale. Use more bits%s",
-                      100 * s.report->rounded_away,
-                      km_recipe_has_graph(s.recipe)
-                          ? ". Oscillators with few links, as in the corners of an open "
-                            "lattice, get the largest weights; graph.periodic or "
-                            "learning.lambda evens them out"
-                          : "");
+  return km_phrase_of(
+      "learning.weight_bits has rounded %.0f%% of the weights to zero, because the "
+      "largest weight sets the scale. Use more bits or a lower learning.weight_range%s",
+      100 * s.report->rounded_away,
+      km_recipe_has_graph(s.recipe) ? ". Oscillators with few links, as in the corners of an open "
+                                      "lattice, get the largest weights; graph.periodic or "
+                                      "learning.lambda evens them out"
+                                    : "");
 }
 
 km_phrase km_network_warning_text(km_network_warning warning, km_warning_subject subject) {

@@ -24,6 +24,10 @@ typedef struct {
   double cycles;
 } km_warning_subject;
 
+/** Tells whether a mean field is so weak that it removes under a tenth of a cue's error in the
+ *  trial's length, or in ten cycles if that is longer. */
+bool km_field_is_idle(double field, double cycles);
+
 /** Returns a warning's cause and remedy, or an empty phrase if it does not apply. */
 km_phrase km_network_warning_text(km_network_warning warning, km_warning_subject subject);
 

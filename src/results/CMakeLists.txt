@@ -13,6 +13,6 @@ kuramem_module(results
           format/provenance.c format/reference.c format/tables.c hdf5/dataset.c hdf5/file.c
           resume/match.c resume/merge.c resume/prepare.c resume/staging_file.c
           ${CMAKE_CURRENT_BINARY_DIR}/version.c
-  USES base ranks function cue study
+  USES base ranks function cue network study
   LIBRARIES km::HDF5 km::LAPACKE km::CBLAS km::YAML Threads::Threads)
 add_dependencies(km_results km_results_version)

@@ -4,6 +4,7 @@
 #include "base/allocation.h"
 #include "base/units.h"
 #include "results/points.h"
+#include "study/values/scalar.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -98,8 +99,9 @@ typedef struct {
 
 static bool is_key(const table *t, const csv_column *column) {
   return !km_attribute_exists(&t->reader->file, column->path, "long_name") &&
-         !km_is_among(column->path + strlen(group),
-                      "task network trial_start trial_count point seed");
+         !km_is_among(
+             column->path + strlen(group),
+             "task network trial_start trial_count point seed step probe bracket_from bracket_to");
 }
 
 /* Tells whether the file has this output, and its mean over seeds says something of the model. */
@@ -148,7 +150,7 @@ static void print_means(const table *t, const km_point *point) {
   const km_point_state state = km_point_state_of(t->reader, point);
   fprintf(t->out, ",%zu,%zu,", point->seeds, point->trials);
   print_real(t->out, state.error);
-  fprintf(t->out, ",%d", state.next.is_capped);
+  fprintf(t->out, ",%d", state.is_capped);
   for (size_t k = 0; k < KM_MOST_OUTPUTS; k++) {
     if (!t->averaged[k]) continue;
     const km_seed_mean found = km_point_mean(t->reader, point, k);
@@ -167,6 +169,22 @@ static const km_point *take_point(table *t, size_t row) {
   return next->seeds > 0 ? next : NULL;
 }
 
+/* A point of a bisection is shown with the values that the study states, and not with those of its
+ * first step. Returns false, and prints nothing, if the two agree in this column. */
+static bool print_searched(const table *t, const csv_column *column, size_t row) {
+  const km_study *study = t->reader->study;
+  const km_task *step = km_reader_task(t->reader, row), *point = &study->points[step->point];
+  for (size_t k = 0; step->bisection.key && k < study->keys.count; k++) {
+    const km_key *key = study->keys.rows[k];
+    if (strcmp(key->name, column->path + strlen(group)) != 0 ||
+        !km_scalar_differs(key, step, point))
+      continue;
+    fputs(km_scalar_text(key, point, &(km_label){0}), t->out);
+    return true;
+  }
+  return false;
+}
+
 static void print_batch(table *t, const km_dataset *flags, size_t first) {
   const size_t count = km_min(BATCH, flags->rows - first);
   csv_column *const end = t->columns + t->width;
@@ -181,7 +199,7 @@ static void print_batch(table *t, const km_dataset *flags, size_t first) {
     if (t->points ? !point : !done[i]) continue;
     for (const csv_column *column = t->columns; column < end; column++) {
       if (column > t->columns) fputc(',', t->out);
-      print_cell(t->out, column, i);
+      if (!point || !print_searched(t, column, first + i)) print_cell(t->out, column, i);
     }
     if (point) print_means(t, point);
     fputc('\n', t->out);

@@ -1,5 +1,5 @@
 /** These functions group a file's tasks into points. A point is a set of tasks that differ only in
- *  their seed. Failures are recorded in the reader's file. */
+ *  their seed, and in their step of a bisection. Failures are recorded in the reader's file. */
 #ifndef KM_RESULTS_POINTS_H
 #define KM_RESULTS_POINTS_H
 
@@ -7,9 +7,11 @@
 #include "study/strategy.h"
 
 typedef struct {
-  size_t first_row, tasks; /**< The row of its first task, and the number of its tasks. */
-  size_t seeds, trials;    /**< The number of its finished tasks, and of their trials. */
-  size_t *rows;            /**< The rows of its finished tasks. */
+  size_t first_row,
+      tasks;            /**< The row of its first task, and the number of seeds that have begun. */
+  size_t seeds, trials; /**< The number of its finished seeds, and of their last tasks' trials. */
+  size_t *rows;         /**< The row of each finished seed's last task. */
+  bool is_unaided; /**< A step of its bisection was retrieved by a network that holds nothing. */
 } km_point;
 
 typedef struct {
@@ -32,13 +34,23 @@ km_seed_mean km_point_mean(const km_reader *reader, const km_point *point, size_
 
 /** A point's current estimate of R, or of the critical value if the study has a search. */
 typedef struct {
+  size_t point;       /**< The index of the first of the study's points that it covers. */
   double mean, error; /**< The error is km_statistical_error, but at least km_resolution. */
-  km_decision next;   /**< The strategy's decision. It adds no task while one is unfinished. */
+  size_t seeds;
+  size_t at_from, at_to; /**< The seeds whose bisection ended at each end of its range. */
+  bool is_unaided;       /**< The bisection has found no edge of a memory; see km_point. */
+  bool is_capped;        /**< The point has stopped with a larger error than the study asks for. */
+  bool lacks_seeds;      /**< The cause is `sampling.max_seeds`, and not only a search's steps. */
 } km_point_state;
 
 km_point_state km_point_state_of(const km_reader *reader, const km_point *point);
 
-/** Returns km_reader_count plus the tasks and trials that the next round is known to add. */
+/** Returns all tasks that the file's results call for in `study`, which may differ from the file's
+ *  own. The caller frees the list in any case. */
+km_variants km_points_name_tasks(km_reader *reader, const km_study *study);
+
+/** Returns km_reader_count plus what the next round is known to add. If there are rounds, the
+ * reader must own its study, and can only be closed afterwards. */
 km_reader_totals km_points_count(km_reader *reader);
 
 #endif

@@ -77,24 +77,45 @@ void km_reader_close(km_reader *reader) {
   *reader = (km_reader){.file = reader->file};
 }
 
-static bool has_tasks_of(const km_reader *reader, const km_study *study) {
-  if (!reader->points) return !study->strategy->has_rounds;
-  bool is_same = study->strategy->has_rounds && reader->row_count == study->task_count;
-  for (size_t row = 0; is_same && row < reader->row_count; row++)
-    is_same = reader->points[row] == study->tasks[row].point;
+/* A study's text does not say which tasks its rounds have named, but the file's rows do. */
+static km_variants read_variants(km_reader *reader, const km_study *study) {
+  km_h5_file *file = &reader->file;
+  const bool has_steps = km_study_bisects(study, NULL);
+  size_t *seeds = read_index_column(reader, "/tasks/seed");
+  size_t *steps = has_steps ? read_index_column(reader, "/tasks/step") : NULL;
+  size_t *probes = has_steps ? read_index_column(reader, "/tasks/probe") : NULL;
+  km_variants found = {0};
+  for (size_t row = 0; row < reader->row_count && km_h5_ok(file); row++) {
+    const size_t point = km_min(reader->points[row], study->point_count - 1);
+    const km_variant variant = {reader->points[row],
+                                seeds[row] - (size_t)study->points[point].recipe.seed,
+                                steps ? steps[row] : 0, probes ? (int64_t)probes[row] : 0};
+    file->status = km_variants_add(&found, variant, &file->error);
+  }
+  free(seeds);
+  free(steps);
+  free(probes);
+  return found;
+}
+
+static bool has_tasks_of(km_reader *reader, const km_study *study) {
+  if (!reader->points || !study->has_rounds) return !reader->points && !study->has_rounds;
+  const km_variants found = read_variants(reader, study);
+  const bool is_same = found.count == study->variants.count &&
+                       (found.count == 0 || memcmp(found.items, study->variants.items,
+                                                   found.count * sizeof *found.items) == 0);
+  free(found.items);
   return is_same;
 }
 
-/* The study's text does not say how many tasks its points have taken. The rows do. */
-static void count_tasks(km_reader *reader, km_study *study) {
+static void take_tasks(km_reader *reader, km_study *study) {
   km_h5_file *file = &reader->file;
-  if (reader->points) {
-    memset(study->task_counts, 0, study->point_count * sizeof *study->task_counts);
-    for (size_t row = 0; row < reader->row_count; row++)
-      if (reader->points[row] < study->point_count) study->task_counts[reader->points[row]]++;
-    file->status = km_study_set_task_counts(study, study->task_counts, &file->error);
-  }
-  if (km_h5_ok(file) && !has_tasks_of(reader, study)) km_h5_reject(file, "/tasks/point");
+  km_error cause;
+  const km_status status =
+      reader->points ? km_study_set_tasks(study, read_variants(reader, study), &cause) : KM_OK;
+  if (status == KM_ERR_MEMORY) km_h5_fail(file, status, "%s", cause.message);
+  if (km_h5_ok(file) && (status != KM_OK || !has_tasks_of(reader, study)))
+    km_h5_reject(file, "/tasks/point");
 }
 
 void km_reader_find_study(km_reader *reader, const km_study *likely) {
@@ -104,7 +125,7 @@ void km_reader_find_study(km_reader *reader, const km_study *likely) {
     reader->study = likely;
   else
     reader->study = reader->parsed = km_header_parse(file, &reader->header);
-  if (reader->parsed) count_tasks(reader, reader->parsed);
+  if (reader->parsed) take_tasks(reader, reader->parsed);
   if (!reader->study) return;
   check_trial_columns(reader, &reader->study->measures);
   for (size_t row = 0; row < reader->row_count && km_h5_ok(file); row++) {

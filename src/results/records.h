@@ -37,6 +37,7 @@ typedef struct {
   double residual;
   int64_t builder, kernel, layout; /**< The choices that were used, so never `auto`. */
   int64_t team_ranks;
+  double field;
 } km_network_record;
 
 /** The results of a finished task, from which its row of /tasks is computed. */

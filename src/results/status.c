@@ -5,7 +5,6 @@
 #include "cue/search.h"
 #include "results/format/provenance.h"
 #include "results/lock.h"
-#include "study/identity.h"
 #include "study/strategy.h"
 
 #include <math.h>
@@ -85,40 +84,25 @@ km_status km_results_read_column(const char *path, const char *name, size_t coun
 }
 
 km_status km_results_read_points(const char *path, const km_study *study, km_point_state *states,
-                                 km_error *err) {
+                                 size_t *count, km_error *err) {
   km_reader reader;
   km_reader_load(&reader, path, study);
   if (km_h5_ok(&reader.file) && reader.study != study) km_h5_reject(&reader.file, "study");
   km_points found = km_points_find(&reader);
-  for (const km_point *point = found.points; point < found.points + found.count; point++)
-    states[reader.points[point->first_row]] = km_point_state_of(&reader, point);
+  for (*count = 0; *count < found.count; ++*count)
+    states[*count] = km_point_state_of(&reader, &found.points[*count]);
   km_points_destroy(&found);
   km_reader_close(&reader);
   return km_h5_status(&reader.file, err);
 }
 
-km_status km_results_read_task_counts(const char *path, const km_study *study, size_t *counts,
-                                      km_error *err) {
-  km_task_index index = {.likeness = KM_SAME_POINT};
+km_status km_results_name_tasks(const char *path, const km_study *study, km_variants *named,
+                                km_error *err) {
   km_reader reader;
   km_reader_load(&reader, path, study);
-  km_status status = km_h5_status(&reader.file, err);
-  for (size_t p = 0, first; p < study->point_count && status == KM_OK; p++)
-    status = km_task_index_enter(&index, study->points, p, &first, err);
-  /* An unchanged study keeps the round that was under way, and so needs no new file. */
-  const bool is_same = status == KM_OK && km_header_describes(&reader.header, study);
-  for (size_t row = 0, p; row < reader.row_count && status == KM_OK; row++) {
-    const km_task *task = km_reader_task(&reader, row);
-    if (!(is_same || reader.finished[row] > 0)) continue;
-    if (!km_task_index_find(&index, study->points, task, &p) || counts[p] == 0) continue;
-    const km_task *point = &study->points[p];
-    /* A stray task, such as a seed far from the first, is left for the resume to refuse. */
-    const size_t limit = km_max(study->strategy->most(point), reader.row_count);
-    counts[p] = km_max(counts[p], study->strategy->count_with(point, task, limit));
-  }
-  km_hash_index_clear(&index.index);
+  *named = km_points_name_tasks(&reader, study);
   km_reader_close(&reader);
-  return status;
+  return km_h5_status(&reader.file, err);
 }
 
 km_status km_results_count_search_ends(const char *path, const km_selection *selection,

@@ -26,15 +26,15 @@ km_status km_results_has_job(const char *path, const char *slurm_job, bool *foun
 km_status km_results_read_column(const char *path, const char *name, size_t count, double *values,
                                  km_error *err);
 
-/** Sets `states[p]` for each point p that the file holds, and leaves those of other shards alone.
- *  The study must run in rounds, and the file must have been prepared for it. */
+/** Gives the state of each point in a file that was prepared for `study`, and their number.
+ * `states` has room for the study's points. */
 km_status km_results_read_points(const char *path, const km_study *study, km_point_state *states,
-                                 km_error *err);
+                                 size_t *count, km_error *err);
 
-/** Raises each nonzero `counts[p]` until that many tasks of point p include all the work that the
- *  file has on that point. The file may hold another study. */
-km_status km_results_read_task_counts(const char *path, const km_study *study, size_t *counts,
-                                      km_error *err);
+/** Lists all tasks that the file's results call for in `study`, which has rounds. The file may hold
+ *  another study. The caller frees the list in any case. */
+km_status km_results_name_tasks(const char *path, const km_study *study, km_variants *named,
+                                km_error *err);
 
 /** The number of finished searches, and how many ended at the bottom or the top of their range. */
 typedef struct {

@@ -146,7 +146,7 @@ km_status km_job_locate(const km_job_options *options, km_study **study, char ou
   *afresh = options->overwrite && !is_own_work;
   if (status != KM_OK || *afresh) return status;
   status = adopt_defaults(*options, output, study, err);
-  return status == KM_OK ? km_rounds_resume(*study, output, err) : status;
+  return status == KM_OK ? km_rounds_advance(*study, output, err) : status;
 }
 
 static km_status share_study(km_job *job, km_error *err) {
@@ -180,12 +180,16 @@ static km_status share_study(km_job *job, km_error *err) {
   return status;
 }
 
-/* Collective. Gives each point the number of tasks that rank 0 has in `counts`. */
-static km_status share_work(km_job *job, size_t *counts, km_error *err) {
+/* Collective. Gives every rank the tasks that rank 0's study has. */
+static km_status share_work(km_job *job, km_error *err) {
   km_study *study = job->study;
   km_task_groups_destroy(&job->work);
-  MPI_Bcast(counts, (int)(study->point_count * sizeof *counts), MPI_BYTE, 0, job->team.all);
-  km_status status = km_study_set_task_counts(study, counts, err);
+  void *items = study->variants.items;
+  size_t size = study->variants.count * sizeof(km_variant);
+  km_status status = study->has_rounds ? km_team_share(&job->team, &items, &size, err) : KM_OK;
+  const size_t count = size / sizeof(km_variant);
+  if (status == KM_OK && job->team.rank > 0)
+    status = km_study_set_tasks(study, (km_variants){items, count, count}, err);
   if (status == KM_OK)
     status =
         km_task_groups_create(study, job->options.shard, job->options.shard_count, &job->work, err);
@@ -244,10 +248,9 @@ static km_status prepare_file(km_job *job, bool afresh, km_error *err) {
 }
 
 /* Collective. A study that cannot fit is refused before its file is touched. */
-static km_status make_ready(km_job *job, size_t *counts, bool afresh, const km_log *log,
-                            km_error *err) {
+static km_status make_ready(km_job *job, bool afresh, const km_log *log, km_error *err) {
   const km_team *team = &job->team;
-  km_status status = share_work(job, counts, err);
+  km_status status = share_work(job, err);
   if (status == KM_OK) status = share_schedule(job, NULL, err);
   if (status == KM_OK)
     status = km_agree(team->all, team->node_rank == 0 ? check_node(job, log, err) : KM_OK, err);
@@ -274,28 +277,31 @@ km_status km_job_open(MPI_Comm comm, const km_job_options *options, km_job *job,
       km_refresh_name(file.path);
   if (status == KM_OK) status = km_survey_create(team, &job->survey, err);
   job->survey.machine.rank_0_alone = job->thread_level < MPI_THREAD_MULTIPLE;
-  return status == KM_OK ? make_ready(job, job->study->task_counts, afresh, &job->options.log, err)
-                         : status;
+  return status == KM_OK ? make_ready(job, afresh, &job->options.log, err) : status;
+}
+
+static km_status decide_next_round(km_job *job, bool *has_round, km_error *err) {
+  km_study *study = job->study;
+  const size_t before = study->task_count;
+  const km_status status = km_rounds_advance(study, job->output, err);
+  *has_round = status == KM_OK && study->task_count > before;
+  if (status != KM_OK) return status;
+  if (!*has_round)
+    return km_rounds_conclude(study, job->output, &job->options.log, &job->points,
+                              &job->point_count, err);
+  const size_t more = study->task_count - before;
+  km_note(&job->options.log, "next round: %zu more %s%s", more,
+          km_study_bisects(study, NULL) ? "task" : "seed", km_plural(more));
+  return KM_OK;
 }
 
 km_status km_job_next_round(km_job *job, bool *has_round, km_error *err) {
-  const km_study *study = job->study;
   *has_round = false;
-  if (!study->strategy->has_rounds) return KM_OK;
-  size_t *counts = km_allocate(study->point_count, sizeof *counts, err);
-  km_status status = counts ? KM_OK : KM_ERR_MEMORY;
-  if (counts && job->team.rank == 0) {
-    if (!job->points) job->points = km_allocate(study->point_count, sizeof *job->points, err);
-    status = job->points
-                 ? km_rounds_decide(study, job->output, &job->options.log, job->points, counts, err)
-                 : KM_ERR_MEMORY;
-    *has_round = memcmp(counts, study->task_counts, study->point_count * sizeof *counts) != 0;
-  }
+  if (!job->study->has_rounds) return KM_OK;
+  km_status status = job->team.rank == 0 ? decide_next_round(job, has_round, err) : KM_OK;
   status = km_agree(job->team.all, status, err);
   MPI_Bcast(has_round, 1, MPI_C_BOOL, 0, job->team.all);
-  if (status == KM_OK && *has_round) status = make_ready(job, counts, false, &(km_log){0}, err);
-  free(counts);
-  return status;
+  return status == KM_OK && *has_round ? make_ready(job, false, &(km_log){0}, err) : status;
 }
 
 void km_job_begin_io(km_job *job) {

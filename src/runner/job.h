@@ -53,7 +53,8 @@ typedef struct {
   km_prior_work prior;
   km_tally *tallies; /**< What each rank has done. */
   km_warnings warnings;
-  km_point_state *points; /**< The state of each point of a sampled study, after a round. */
+  km_point_state *points; /**< The state of each point, once the last of the rounds is over. */
+  size_t point_count;
   km_writer *writer;
   int thread_level; /**< The level of thread support that MPI provides. */
   /** Guards rank 0's dispatcher, whose thread calls MPI and the callbacks. */

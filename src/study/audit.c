@@ -77,7 +77,12 @@ static void warn_about_resolution(const km_study *study, const km_log *log) {
     excess = km_resolution(point) / point->sampling.error;
     worst = point;
   }
-  if (worst)
+  if (worst && worst->bisection.key && worst->bisection.cells < INT64_C(1) << worst->search.steps)
+    km_warn(log,
+            "sampling.error is %s, but %s moves in whole steps, and no number of seeds makes the "
+            "error smaller than %.2g, which is half of one. Raise sampling.error",
+            km_real_text(worst->sampling.error).text, worst->searched, km_resolution(worst));
+  else if (worst)
     km_warn(log,
             "sampling.error is %s, but search.steps: %d resolves only %.2g, and no number of seeds "
             "makes the error smaller than that. Set search.steps: %d, or narrow the bracket",
@@ -88,10 +93,11 @@ static void warn_about_resolution(const km_study *study, const km_log *log) {
 void km_audit_settings(const km_spec *spec, const km_study *study, const km_log *log) {
   unsigned rule_reads = 0, integrators = 0;
   const bool is_sampled = study->points->sampling.error > 0;
-  bool occludes = false;
+  bool occludes = false, rounds = false;
   for (size_t i = 0; i < study->task_count; i++) {
     rule_reads |= km_recipe_reads(&study->tasks[i].recipe);
     integrators |= 1U << study->tasks[i].dynamics.integrator;
+    rounds |= study->tasks[i].recipe.learning.weight_bits > 0;
     occludes |= study->tasks[i].cue.occlude > 0;
   }
   if (!(study->save & KM_SAVE_TRAJECTORIES))
@@ -100,6 +106,7 @@ void km_audit_settings(const km_spec *spec, const km_study *study, const km_log 
   if (!study->has_search) warn_if_stated(spec, "search.from", "search.key", log);
   if (!is_sampled) warn_if_stated(spec, "sampling.min_seeds", "sampling.error", log);
   if (!is_sampled) warn_if_stated(spec, "sampling.max_seeds", "sampling.error", log);
+  if (!rounds) warn_if_stated(spec, "learning.weight_range", "learning.weight_bits", log);
   if (!occludes) warn_if_stated(spec, "cue.hole", "cue.occlude", log);
   warn_about_integers(study, log);
   warn_about_degrees(spec, study, log);

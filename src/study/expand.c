@@ -123,7 +123,7 @@ static km_status add_task(task_list *list, const km_task *task, km_place place, 
   if (status != KM_OK) return status;
   tasks[item].network = first == item ? study->network_count++ : tasks[first].network;
   tasks[item].point = study->task_count++;
-  study->has_search |= km_task_has_search(task);
+  study->has_search |= km_task_has_search(task) || task->bisection.key;
   return KM_OK;
 }
 
@@ -136,6 +136,7 @@ static km_status expand_case(const km_layer *layer, km_task_resolver *resolver, 
   do {
     km_task task = c.task;
     status = km_resolve_task(resolver, layer, &task, err);
+    if (status == KM_OK) status = km_resolve_search(resolver, layer, &c.task, &task, err);
     if (status == KM_OK) status = add_task(list, &task, layer->place, err);
   } while (status == KM_OK && advance(&c));
   return status;

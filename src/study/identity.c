@@ -4,8 +4,10 @@
 #include "study/values/scalar.h"
 
 static bool is_in_identity(const km_key *key, const km_task *task) {
-  return key == &km_keys[KM_KEY_THRESHOLD] ? km_task_acts_on_threshold(task)
-                                           : km_key_identifies(key);
+  if (key == &km_keys[KM_KEY_THRESHOLD]) return km_task_acts_on_threshold(task);
+  /* More trials could change a step's verdict, and with it all later steps. */
+  if (key == &km_keys[KM_KEY_TRIALS] || key == &km_keys[KM_KEY_TARGETS]) return task->bisection.key;
+  return km_key_identifies(key);
 }
 
 static bool matters(km_likeness likeness, const km_key *key, const km_task *task) {
@@ -16,6 +18,8 @@ static bool matters(km_likeness likeness, const km_key *key, const km_task *task
   case KM_SAME_MEANS: return key == &km_keys[KM_KEY_THRESHOLD] || matters(KM_SAME_POINT, key, task);
   case KM_SAME_NETWORK: return key->flags & KM_NETWORK && !(key->flags & KM_INDIRECT);
   case KM_SAME_SOURCE_FUNCTION: return key == &km_keys[KM_KEY_SOURCE] || key == &km_keys[KM_KEY_N];
+  case KM_SAME_BUT_RULE:
+    return key != &km_keys[KM_KEY_RULE] && !key->rule_reads && is_in_identity(key, task);
   case KM_SAME_ENGINE: return !(key->flags & (KM_NETWORK | KM_PER_TRIAL));
   case KM_SAME_SINGLE_VALUES: return key->flags & KM_SINGLE_VALUE;
   case KM_SAME_IMAGE_SOURCE: return key->flags & KM_READING;
@@ -56,6 +60,11 @@ static bool images_differ(const km_task *a, const km_task *b) {
           a->recipe.extent.shape.columns != b->recipe.extent.shape.columns);
 }
 
+static bool brackets_differ(const km_task *a, const km_task *b) {
+  const km_bisection *x = &a->bisection, *y = &b->bisection;
+  return x->to != y->to || x->holds != y->holds || x->fails != y->fails;
+}
+
 size_t km_task_difference(const km_task *a, const km_task *b, const char **name) {
   const char *cause = NULL, *first = NULL;
   size_t count = 0;
@@ -84,6 +93,10 @@ size_t km_task_difference(const km_task *a, const km_task *b, const char **name)
     count++;
     if (!cause && a->recipe.graph.kind == b->recipe.graph.kind) cause = "graph.path";
   }
+  if (count == 0 && brackets_differ(a, b)) {
+    count++;
+    first = a->searched;
+  }
   if (name) *name = cause ? cause : first;
   return count;
 }
@@ -100,6 +113,7 @@ static bool is_alike(const void *context, size_t item) {
       !images_differ(a, b) && a->recipe.weight_extent.digest == b->recipe.weight_extent.digest &&
       a->recipe.graph_extent.digest == b->recipe.graph_extent.digest &&
       !km_parameters_difference(a->parameters, b->parameters, &(const char *){0});
+  if (q->likeness <= KM_SAME_MEANS && brackets_differ(a, b)) return false;
   return (same_contents || !contents_matter(q->likeness)) && !km_differing_key(q->likeness, a, b);
 }
 

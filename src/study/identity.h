@@ -17,6 +17,7 @@ typedef enum {
   KM_SAME_MEANS, /**< The points and thresholds are equal, so the results may be averaged. */
   KM_SAME_NETWORK,         /**< The tasks can share one J. */
   KM_SAME_SOURCE_FUNCTION, /**< They get their patterns from one user's function, with one N. */
+  KM_SAME_BUT_RULE,        /**< They differ only in the rule, its own keys, parameters and files. */
   KM_SAME_ENGINE,          /**< They differ only in KM_NETWORK and KM_PER_TRIAL keys. */
   KM_SAME_SINGLE_VALUES,   /**< They agree in every KM_SINGLE_VALUE key. */
   KM_SAME_IMAGE_SOURCE,    /**< They read one font or pattern file with equal settings. */

@@ -13,6 +13,19 @@ static const char *save_name(size_t index) {
   return KM_NAME_AT(index, "patterns", "weights", "states", "overlaps", "trajectories", "spectra");
 }
 
+/* Lists "none" and the cue's keys, and then the numbers that decide a network or its dynamics. */
+static const char *searchable_name(size_t index) {
+  size_t count = 0;
+  for (; km_search_key_name(count); count++)
+    if (count == index) return km_search_key_name(count);
+  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {
+    const bool is_fixed =
+        key->flags & (KM_SINGLE_VALUE | KM_PER_TRIAL | KM_READING) || key == &km_keys[KM_KEY_SEED];
+    if (km_key_is_numeric(key) && !is_fixed && count++ == index) return key->name;
+  }
+  return NULL;
+}
+
 static const char *truth_name(size_t index) { return KM_NAME_AT(index, "false", "true"); }
 
 static const char *const *truth_aliases(int truth) {
@@ -188,12 +201,18 @@ const km_key km_keys[] = {
   {"learning.weights_dataset", TEXT(recipe.weights.dataset), .flags = KM_NETWORK | KM_INDIRECT,
    .rule_reads = KM_READS_WEIGHTS, .otherwise = "the only one",
    .help = "The array to read from an HDF5, MATLAB or .npz file, such as networks/0/weights."},
+  {"learning.field", REAL(recipe.learning.field, 0, 1e6), .flags = KM_NETWORK | KM_ABOVE_LOW,
+   .word = "off", .fallback = "off",
+   .help = "The mean local field that J is rescaled to, so that rules are equally strong. Beyond the paper."},
   {"learning.dilution", REAL(recipe.learning.dilution, 0, 1), .flags = KM_NETWORK,
    .fallback = "0",
    .help = "The chance, below 1, that a pair of oscillators is cut apart. Beyond the paper."},
   {"learning.weight_bits", INTEGER(recipe.learning.weight_bits, 2, 32), .flags = KM_NETWORK,
    .word = "exact", .fallback = "exact",
    .help = "Bits in a weight's real and imaginary parts. Beyond the paper."},
+  {"learning.weight_range", REAL(recipe.learning.weight_range, 0, 1e6),
+   .flags = KM_NETWORK | KM_ABOVE_LOW, .word = "off", .fallback = "off",
+   .help = "With weight_bits, parts over so many root mean squares are clipped. Beyond the paper."},
   {"learning.mismatch", REAL(recipe.learning.mismatch, 0, 10), .flags = KM_NETWORK,
    .fallback = "0",
    .help = "The deviation of a random factor about 1 on each pair's weights. Beyond the paper."},
@@ -242,15 +261,17 @@ const km_key km_keys[] = {
    .fallback = "0",
    .help = "Radians that are added to the phase difference across every link. Beyond the paper."},
 
-  {"search.key", CHOICE(search.key, km_search_key_name), .flags = KM_PER_TRIAL,
+  {"search.key", TEXT(searched), .choice = searchable_name, .flags = KM_PER_TRIAL,
    .fallback = "none",
-   .help = "Bisect this key in each trial, from search.from to its value, for where retrieval ends."},
+   .help = "Bisect this key, from search.from to its value, for where retrieval ends. A cue's key "
+           "is searched in each trial, and any other by each seed."},
   {"search.steps", INTEGER(search.steps, 1, 40), .flags = KM_PER_TRIAL,
    .fallback = "10",
-   .help = "The runs of a trial in a search. Each halves the bracket."},
-  {"search.from", REAL(search.from, 0, 1000), .flags = KM_PER_TRIAL,
+   .help = "How often a search halves its bracket. A whole number stops at two neighbours."},
+  {"search.from", REAL(search.from, -1e12, 1e12), .flags = KM_PER_TRIAL,
    .fallback = "0",
-   .help = "The lower end of the bracket."},
+   .help = "The end of the bracket at which retrieval holds. 0 is the least value of a key that "
+           "cannot be 0."},
 
   {"sampling.error", REAL(sampling.error, 0, 1000), .word = "off",
    .flags = KM_SINGLE_VALUE | KM_PER_TRIAL | KM_ABOVE_LOW, .fallback = "off",
@@ -359,7 +380,12 @@ km_phrase km_key_accepts(const km_key *key) {
     if (key->own.role) km_phrase_add(&phrase, ", or FILE.py:FUNCTION");
     break;
   case KM_KIND_SHAPE: km_phrase_add(&phrase, "ROWSxCOLUMNS, such as 22x22"); break;
-  case KM_KIND_TEXT: km_phrase_add(&phrase, "text"); break;
+  case KM_KIND_TEXT:
+    km_phrase_add(&phrase, "%s",
+                  key->choice ? "none, sigma, cue.occlude, cue.flip, C, P, another number of the "
+                                "network or its dynamics, or parameters.NAME"
+                              : "text");
+    break;
   case KM_KIND_PARAMETER: km_phrase_add(&phrase, "a number, a word, true or false"); break;
   case KM_KIND_CASES: km_phrase_add(&phrase, "a list of mappings"); break;
   }

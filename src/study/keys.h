@@ -41,7 +41,7 @@ enum {
   KM_SET = 128       /**< A list selects several choices at once, and is not a sweep. */
 };
 
-typedef struct {
+typedef struct km_key {
   const char *name; /**< The full name, such as "patterns.size". */
   km_kind kind;
   unsigned flags;
@@ -50,6 +50,7 @@ typedef struct {
   km_scalar low, high; /**< The bounds of a numeric key. */
   const char *word;    /**< A word, such as "all", for `word_value`, which may be out of bounds. */
   int64_t word_value;
+  /** Lists a choice's names. A text key that has them takes one, or a parameter's key. */
   const char *(*choice)(size_t index);       /**< Returns a choice's name, or NULL past the last. */
   const char *const *(*aliases)(int choice); /**< Returns a choice's other names, up to a NULL. */
   /** If the key may name a user's function, this has its role and the choice that stands for it. */

@@ -205,34 +205,6 @@ static km_status resolve_weights(km_task_resolver *resolver, const km_layer *lay
                    recipe->weights.path, n, n, recipe->patterns.n);
 }
 
-static km_status check_search(const km_layer *layer, const km_task *task, km_error *err) {
-  const char *key = km_search_key_name((size_t)task->search.key);
-  const double top = km_search_top(&task->search, &task->cue);
-  const size_t n = (size_t)task->recipe.patterns.n;
-  const bool of_sigma = task->search.key == KM_SEARCH_SIGMA;
-  km_phrase reason = {0};
-  if (top == 0)
-    km_phrase_add(&reason, "it bisects between 0 and %s, which is 0. Set %s past the edge", key,
-                  key);
-  else if (top <= task->search.from)
-    km_phrase_add(&reason, "search.from is %s, and %s must be above that, not %s",
-                  km_real_text(task->search.from).text, key, km_real_text(top).text);
-  else if (!of_sigma && km_cue_count(top, n) == 0)
-    km_phrase_add(&reason, "even %s %s is none of the %zu oscillators", key, km_real_text(top).text,
-                  n);
-  else if (strcmp(key, "cue.occlude") != 0 && km_cue_count(task->cue.occlude, n) == n)
-    km_phrase_add(&reason, "with cue.occlude %s, every oscillator starts at random",
-                  km_real_text(task->cue.occlude).text);
-  else if (task->threshold == 0)
-    km_phrase_add(&reason, "with threshold 0, every run counts as retrieved");
-  else if (task->threshold == 1)
-    km_phrase_add(&reason, "with threshold 1, rounding decides whether a run is retrieved");
-  else
-    return KM_OK;
-  return km_refuse(err, km_layer_place(layer, "search.key"),
-                   "search.key %s has nothing to find: %s", key, reason.text);
-}
-
 static km_status check_lattice(const km_layer *layer, const km_recipe *recipe, km_error *err) {
   const km_drawn_graph graph = km_recipe_drawn_graph(recipe);
   if (recipe->extent.shape.rows || graph.rows == graph.columns) return KM_OK;
@@ -280,8 +252,7 @@ static km_status resolve_graph(km_inputs *inputs, const km_layer *layer, km_task
   const km_status status =
       (recipe->graph.kind == KM_GRAPH_LATTICE ? check_lattice : check_random_graph)(layer, recipe,
                                                                                     err);
-  if (status == KM_OK)
-    recipe->graph_extent.entries = (int64_t)km_graph_expected_count(km_recipe_drawn_graph(recipe));
+  if (status == KM_OK) km_recipe_count_links(recipe);
   return status;
 }
 
@@ -310,8 +281,6 @@ km_status km_resolve_task(km_task_resolver *resolver, const km_layer *layer, km_
     if (!km_key_applies(key, 1U << source))
       km_scalar_set(key, task, km_scalar_get(key, &resolver->blank));
   if (!axis_of(layer, KM_KEY_LEVELS)) task->recipe.patterns.levels = km_default_levels(source);
-  /* A task without a search ignores these keys, so it stays valid if its study adds a search. */
-  if (!km_task_has_search(task)) task->search = resolver->blank.search;
 
   km_status status = check_complete(layer, &task->recipe.patterns, err);
   if (status == KM_OK) status = check_methods(layer, task, err);
@@ -329,7 +298,6 @@ km_status km_resolve_task(km_task_resolver *resolver, const km_layer *layer, km_
   if (status == KM_OK) status = resolve_weights(resolver, layer, task, err);
   if (status == KM_OK) status = resolve_graph(inputs, layer, task, err);
   if (status == KM_OK) status = check_split(layer, task, err);
-  if (status == KM_OK && km_task_has_search(task)) status = check_search(layer, task, err);
   if (status == KM_OK && save & KM_SAVE_SPECTRA) status = check_spectra(layer, task, err);
   return status;
 }

@@ -18,4 +18,9 @@ km_status km_task_resolver_start(km_task_resolver *resolver, const km_spec *spec
 km_status km_resolve_task(km_task_resolver *resolver, const km_layer *layer, km_task *task,
                           km_error *err);
 
+/** Sets up and checks the search of a resolved task. `stated` is that task before it was resolved.
+ */
+km_status km_resolve_search(km_task_resolver *resolver, const km_layer *layer,
+                            const km_task *stated, km_task *task, km_error *err);
+
 #endif

@@ -22,23 +22,39 @@ static size_t round_up(const km_task *point, size_t seeds) {
 
 /* More seeds can only increase the sum of squares, so a count at which the present sum already
  * gives too large an error is skipped. That saves most rounds, and never takes an extra seed. */
-static km_decision decide(const km_task *point, km_point_progress progress) {
-  const double wanted = point->sampling.error;
-  size_t count = round_up(point, progress.count);
-  while (count < most(point) && km_statistical_error(point, count, progress.squares,
-                                                     count * km_independent_units(point)) > wanted)
+size_t km_seeds_needed(const km_task *point, size_t seeds, double squares) {
+  if (!applies(point)) return km_max(seeds, 1);
+  size_t count = round_up(point, seeds);
+  while (count < most(point) &&
+         km_statistical_error(point, count, squares, count * km_independent_units(point)) >
+             point->sampling.error)
     count = round_up(point, count + 1);
-  const bool stops = count == progress.count;
-  return (km_decision){count, stops && progress.error > wanted,
-                       stops && progress.statistical_error > wanted};
+  return count;
 }
 
-static void vary(km_task *task, size_t index) { task->recipe.seed += (int64_t)index; }
-
-static size_t count_with(const km_task *point, const km_task *task, size_t limit) {
-  const int64_t index = task->recipe.seed - point->recipe.seed;
-  return index < 0 || (size_t)index >= limit ? 0 : round_up(point, (size_t)index + 1);
+void km_sample(km_agenda *agenda, km_seed_fn *run_seed, void *context) {
+  const km_task *point = agenda->point;
+  const size_t *least = agenda->history->least_seeds;
+  size_t count = km_seeds_needed(point, 0, 0);
+  if (least && applies(point)) count = km_max(count, round_up(point, least[point->point]));
+  km_moments moments = {0};
+  bool are_done = true;
+  for (size_t seed = 0; seed < count && agenda->status == KM_OK; seed++) {
+    const km_finding found = run_seed(agenda, seed, context);
+    are_done &= found.is_done;
+    km_moments_add(&moments, found.value);
+    if (are_done && seed + 1 == count) count = km_seeds_needed(point, count, moments.squares);
+  }
 }
+
+static km_finding run_one_task(km_agenda *agenda, size_t seed, void *context) {
+  (void)context;
+  return km_agenda_add(agenda, seed, 0, NULL);
+}
+
+static void name_tasks(km_agenda *agenda) { km_sample(agenda, run_one_task, NULL); }
+
+const km_strategy km_sampling = {applies, name_tasks};
 
 static km_place place_of(const km_spec *spec, const char *name) {
   const km_axis *stated = km_spec_statement(spec, km_key_named(name));
@@ -60,7 +76,10 @@ static km_status check_point(const km_spec *spec, const km_task *point, km_error
                    "seed is too large for sampling to count on from it");
 }
 
-static km_status check_points(const km_spec *spec, const km_study *study, km_error *err) {
+km_status km_sampling_check(const km_spec *spec, const km_study *study, km_error *err) {
+  bool is_sampled = false;
+  for (size_t p = 0; p < study->point_count; p++) is_sampled |= applies(&study->points[p]);
+  if (!is_sampled) return KM_OK;
   km_task_index index = {.likeness = KM_SAME_POINT};
   km_status status = KM_OK;
   for (size_t p = 0, first = 0; p < study->point_count && status == KM_OK; p++) {
@@ -74,7 +93,3 @@ static km_status check_points(const km_spec *spec, const km_study *study, km_err
   km_hash_index_clear(&index.index);
   return status;
 }
-
-const km_strategy km_sampling = {
-    applies,      "sampling.error",      .has_rounds = true, .decide = decide,
-    .most = most, .check = check_points, .vary = vary,       .count_with = count_with};

@@ -1,4 +1,5 @@
 #include "study/sampling_error.h"
+#include "study/bisection.h"
 
 size_t km_independent_units(const km_task *task) {
   const km_dynamics_settings *dynamics = &task->dynamics;
@@ -27,10 +28,15 @@ static double search_range(const km_task *point) {
 double km_statistical_error(const km_task *point, size_t seeds, double squares, size_t units) {
   if (seeds < 2) return NAN;
   const double scatter = sqrt(squares / (double)seeds / (double)(seeds - 1));
-  const double unseen = 1.5 * fmax(1, search_range(point) / 2) / (double)units;
+  /* A bisection measures a number for each seed, whose scatter is seen unless one bracket hides it.
+   */
+  const double unseen = point->bisection.key
+                            ? km_bisection_width(point) / sqrt(12.0 * (double)seeds)
+                            : 1.5 * fmax(1, search_range(point) / 2) / (double)units;
   return hypot(student_factor(seeds - 1) * scatter, unseen);
 }
 
 double km_resolution(const km_task *point) {
+  if (point->bisection.key) return km_bisection_width(point) / 2;
   return ldexp(search_range(point), -(int)point->search.steps);
 }

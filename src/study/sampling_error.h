@@ -17,4 +17,17 @@ double km_statistical_error(const km_task *point, size_t seeds, double squares, 
 /** Returns the width of a search's last bracket, or 0 without a search. Seeds do not reduce it. */
 double km_resolution(const km_task *point);
 
+/** The mean of some values and the sum of their squared deviations from it. It starts zeroed. */
+typedef struct {
+  double count, mean, squares;
+} km_moments;
+
+/** Adds a value, unless it is NaN, by Welford's algorithm: retrieved seeds agree to many digits. */
+static inline void km_moments_add(km_moments *moments, double value) {
+  if (isnan(value)) return;
+  const double gap = value - moments->mean;
+  moments->mean += gap / ++moments->count;
+  moments->squares += gap * (value - moments->mean);
+}
+
 #endif

@@ -23,8 +23,40 @@ bool km_study_sweeps(const km_study *study, const km_key *key) {
   return false;
 }
 
+bool km_study_bisects(const km_study *study, const km_key *key) {
+  for (const km_task *point = study->points; point < study->points + study->point_count; point++)
+    if (point->bisection.key && (!key || point->bisection.key == key)) return true;
+  return false;
+}
+
+/* Tells whether a key sets a point apart from others that search the same key, or none. */
+static bool sets_apart(const km_study *study, const km_key *key, const km_task *point) {
+  const km_key *load = &km_keys[KM_KEY_C], *count = &km_keys[KM_KEY_P], *own = point->bisection.key;
+  if (key == own || key == &km_keys[KM_KEY_SEED]) return false;
+  if (own && (key == load || key == count) &&
+      (own == load || own == count || point->bisection.keeps_load != (key == load)))
+    return false;
+  for (const km_task *other = study->points; other < study->points + study->point_count; other++)
+    if (other->bisection.key == own && km_scalar_differs(key, point, other)) return true;
+  return false;
+}
+
+km_phrase km_name_point(const km_study *study, const km_task *point) {
+  km_phrase name = {0};
+  for (size_t row = 0; row < study->keys.count; row++) {
+    const km_key *key = study->keys.rows[row];
+    const bool is_named = key->flags & KM_SINGLE_VALUE
+                              ? row == KM_KEY_THRESHOLD && sets_apart(study, key, point)
+                              : row == KM_KEY_SIGMA || sets_apart(study, key, point);
+    const char *value = km_scalar_text(key, point, &(km_label){0});
+    if (is_named && *value && km_key_applies_to_graph(key, 1U << point->recipe.graph.kind))
+      km_phrase_add(&name, "%s=%s ", key->name, value);
+  }
+  return name;
+}
+
 unsigned km_study_value_types(const km_study *study, const km_key *parameter) {
-  unsigned types = 0;
+  unsigned types = km_study_bisects(study, parameter) ? 1U << KM_REAL : 0;
   for (size_t i = 0; i < study->point_count; i++)
     types |= 1U << km_scalar_get(parameter, &study->points[i]).parameter.type;
   return types;
@@ -34,7 +66,7 @@ void km_study_destroy(km_study *study) {
   if (!study) return;
   if (study->points != study->tasks) free(study->points);
   free(study->tasks);
-  free(study->task_counts);
+  free(study->variants.items);
   free(study->extents);
   free(study->resolved);
   free(study->defaults);

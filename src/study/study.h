@@ -14,6 +14,19 @@ typedef union {
   } weights;
 } km_extent;
 
+/** Tells which task of a point is meant. It holds no pointer. */
+typedef struct {
+  size_t point;
+  size_t seed, step; /**< These count from the point's own seed, and from its first step. */
+  int64_t probe;     /**< The position of a step of a bisection; 0 for any other task. */
+} km_variant;
+
+/** A growing list of variants. It starts zeroed, and its owner frees `items`. */
+typedef struct {
+  km_variant *items;
+  size_t count, capacity;
+} km_variants;
+
 typedef struct {
   char *name;
   km_key_list keys;
@@ -22,8 +35,9 @@ typedef struct {
   /** A point is a combination of values as the study states it. There is at least one. */
   km_task *points;
   size_t point_count;
-  const struct km_strategy *strategy; /**< It makes the tasks from the points. */
-  size_t *task_counts;                /**< The number of tasks that each point has so far. */
+  /** A strategy names the tasks round by round, and the file records each task's point. */
+  bool has_rounds;
+  km_variants variants; /**< With rounds there is one for each task, and otherwise none. */
   km_task *tasks; /**< The tasks, without repeats. In a plain grid this is the array `points`. */
   size_t task_count;
   size_t network_count; /**< Networks are numbered in the order in which they first appear. */
@@ -40,6 +54,12 @@ typedef struct {
 
 /** Tells whether the points differ in this key. `targets` does not count if it merely follows P. */
 bool km_study_sweeps(const km_study *study, const km_key *key);
+
+/** Tells whether some point bisects this key, or any key if it is NULL. */
+bool km_study_bisects(const km_study *study, const km_key *key);
+
+/** Names a point by its sigma, and by the keys in which it differs from others of its search. */
+km_phrase km_name_point(const km_study *study, const km_task *point);
 
 /** Returns the types that a parameter has in the study: bit t is set for the km_value_type t. */
 unsigned km_study_value_types(const km_study *study, const km_key *parameter);

@@ -24,6 +24,17 @@ typedef struct {
   int64_t min_seeds, max_seeds;
 } km_sampling_settings;
 
+/** A search along a key of the network or its dynamics, each of whose steps is a task. Its range is
+ *  cut into `cells`, and a position counts them from the end at which retrieval holds. */
+typedef struct {
+  const struct km_key *key; /**< NULL if there is no such search. */
+  double from, to;          /**< The key's values at the range's ends. A load is counted as P. */
+  int64_t cells;
+  int64_t holds, probe, fails; /**< The positions of a step's bracket, and of the step itself. */
+  int64_t most_targets;        /**< The study's `targets`, before they are limited to P. */
+  bool keeps_load;             /**< The study states C, so P follows when N moves. */
+} km_bisection;
+
 /** The study owns all that a task points to. */
 typedef struct {
   km_recipe recipe;
@@ -31,7 +42,9 @@ typedef struct {
   km_parameters parameters;               /**< The parameters that those functions take. */
   km_cue_settings cue;
   km_dynamics_settings dynamics;
-  km_search_settings search;
+  const char *searched;      /**< The value of search.key. */
+  km_search_settings search; /**< Its `key` is set only for a search within each trial. */
+  km_bisection bisection;
   km_sampling_settings sampling;
   double load;     /**< C as the study states it, or else P/N. */
   int64_t trials;  /**< The number of trials for each target. */
@@ -62,13 +75,15 @@ static inline int km_task_packing(const km_task *task, const km_spectrum *spectr
   return km_working_precision(&task->dynamics, spectrum) == KM_DOUBLE ? KM_DOUBLE : KM_SINGLE;
 }
 
+/** Tells whether each trial of the task searches along a key of its cue. */
 static inline bool km_task_has_search(const km_task *task) {
   return task->search.key != KM_SEARCH_NONE;
 }
 
 /** Tells whether the task's trials must run again if the threshold changes. */
 static inline bool km_task_acts_on_threshold(const km_task *task) {
-  return km_task_has_search(task) || task->measures->needs & KM_NEEDS_THRESHOLD;
+  return km_task_has_search(task) || task->bisection.key ||
+         task->measures->needs & KM_NEEDS_THRESHOLD;
 }
 
 static inline size_t km_task_trial_count(const km_task *task) {

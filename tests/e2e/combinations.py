@@ -7,6 +7,15 @@ import own
 from scipy import sparse
 
 SEARCHES = {"sigma": 2.5, "cue.flip": 0.5, "cue.occlude": 0.9}  # With the tops of their brackets.
+# Each seed bisects these in tasks. They have the two ends of their brackets.
+BISECTIONS = {
+    "P": (2, 6),
+    "learning.mismatch": (0, 0.4),
+    "learning.weight_bits": (8, 2),
+    "dynamics.temperature": (0, 0.05),
+    "dynamics.frequency_spread": (0.01, 0.3),
+    "dynamics.phase_lag": (0, -0.8),
+}
 RULES = ["hebbian", "storkey", "diederich-opper-1", "diederich-opper-2", "pseudoinverse", "given"]
 OWN_RULE, OWN_SOURCE = "own.py:shaped", "own.py:cousins"
 RULES += [OWN_RULE]
@@ -33,6 +42,8 @@ CHOICES = {
     "learning.tolerance": (0.3, [1e-4]),
     "learning.max_sweeps": (1, [3, 40]),
     "learning.order": (0.2, [2, 3]),
+    "learning.field": (0.2, [0.5, 2]),
+    "learning.weight_range": (0.5, [1.5, 4]),
     "learning.dilution": (0.15, [0.1, 0.6]),
     "learning.weight_bits": (0.15, [3, 8]),
     "learning.mismatch": (0.15, [0.05, 0.3]),
@@ -50,7 +61,7 @@ CHOICES = {
     "dynamics.injection": (0.2, [-0.05, 0.05, 1]),
     "dynamics.injection_harmonic": (0.3, [1, 3]),
     "dynamics.phase_lag": (0.15, [-0.1, 0.4]),
-    "search.key": (0.2, list(SEARCHES)),
+    "search.key": (0.35, [*SEARCHES, *SEARCHES, *BISECTIONS]),
     "search.steps": (1, [2, 3]),
     "compute.builder": (0.3, ["local", "distributed", "distributed"]),
     "compute.kernel": (0.3, ["generic", "blas"]),
@@ -93,6 +104,7 @@ CONFLICTS = [
     ("patterns.source", {"surrogate"}, "rule", set(RULES) - {"pseudoinverse"}),
     ("patterns.source", {"surrogate"}, "learning.lambda", None),
     ("patterns.source", {"surrogate"}, "learning.order", None),
+    ("patterns.source", {"surrogate"}, "learning.field", None),
     ("patterns.source", {"surrogate"}, "learning.dilution", None),
     ("patterns.source", {"surrogate"}, "learning.weight_bits", None),
     *(
@@ -212,6 +224,15 @@ def set_graph(study, rng):
         study["learning.max_sweeps"] = 3000
 
 
+def set_bisection(study):
+    key = study["search.key"]
+    if key == "P" and (study.get("patterns.source") == "file" or "graph.kind" in study):
+        key = study["search.key"] = "dynamics.frequency_spread"  # There is no room for more.
+    if key == "P":
+        study.pop("C", None)
+    study["search.from"], study[key] = BISECTIONS[key]
+
+
 def draw(rng, small=False, fixed=None):
     """A study, whose files are written to the current folder. It may have conflicts. `fixed` has
     keys that are not left to chance, and may name one of WEIGHTS as `learning.weights`."""
@@ -228,6 +249,8 @@ def draw(rng, small=False, fixed=None):
     set_graph(study, rng)
     if study.get("search.key") in SEARCHES:
         study[study["search.key"]] = SEARCHES[study["search.key"]]
+    if study.get("search.key") in BISECTIONS:
+        set_bisection(study)
     if rng.random() < 0.3:
         key = choose([key for key in SWEEPS if key != study.get("search.key")], rng)
         study[key] = SWEEPS[key]
@@ -239,8 +262,10 @@ def draw(rng, small=False, fixed=None):
         study.setdefault("parameters.form", choose(own.FORMS, rng))
         rate = 10
     if study["rule"] == "given":
+        study.pop("learning.field", None)  # These weights hold no pattern.
         kind = study.get("learning.weights") or choose(list(WEIGHTS), rng)
         rate = 1 + write_weights(study, kind, rng)
+    rate *= max(1, 2 * study.get("learning.field", 0))
     noisy = "dynamics.temperature" in study
     longest = (15 if noisy or small else 50) / rate
     study["dynamics.cycles"] = float(min(study["dynamics.cycles"], longest))

@@ -22,7 +22,7 @@ MPIEXEC = os.environ.get("MPIEXEC", "mpirun")
 ARRAYS = ["patterns", "weights", "states"]
 MEASURES, MEASURED = ["time", "ending", "stability"], ["time", "ending", "nearest", "stability"]
 COMPARED_COLUMNS = ["R", "R_sem", "retrieved", "evaluations", "rank", "sweeps", "residual"]
-COMPARED_COLUMNS += ["R_half", "energy", "transient"]
+COMPARED_COLUMNS += ["R_half", "energy", "transient", "field"]
 
 
 @dataclass

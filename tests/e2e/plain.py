@@ -5,6 +5,8 @@ from collections import Counter
 import model
 import numpy as np
 import own
+import pytest
+from combinations import SEARCHES
 from harness import run
 from scipy import sparse
 
@@ -107,6 +109,10 @@ RULES = {
 }
 
 
+def mean_field(task, J):
+    return (task.X * (task.X.conj() @ model.without_diagonal(J).T)).real.mean()
+
+
 def check_weights(task):
     if task["patterns.source"] == "surrogate":
         np.testing.assert_allclose(task.J @ task.J.conj().T, task.J, atol=1e-9)
@@ -114,6 +120,8 @@ def check_weights(task):
         return
     check_links(task)
     J = RULES[task["rule"]](task) * (1 if task.links is None else task.links)
+    if task["learning.field"]:
+        J = J * task["learning.field"] / mean_field(task, J)
     found = task.J / mismatch_factors(task)
     if cut := task["learning.dilution"]:
         kept = drawn_for(task, {"P": 1, "learning.dilution": float(cut)}).J != 0
@@ -123,11 +131,19 @@ def check_weights(task):
     allowed = (1e-7 + iterates * 1e3 * float(task["learning.tolerance"])) * abs(J).max()
     if bits := task["learning.weight_bits"]:
         J = model.without_diagonal(J).astype(complex)
-        step = abs(J.view(float)).max() / (2 ** (bits - 1) - 1)
-        multiples = found.view(float) / (step or 1)
+        top = abs(J.view(float)).max()
+        if task["learning.weight_range"]:
+            links = len(J) ** 2 if task.links is None else task.links.sum()
+            if task.links is None and task.row.get("parameters.form") == "sparse":
+                links = np.triu(np.ones(J.shape), -3).sum()  # These are the entries that it has.
+            rms = np.sqrt((abs(J) ** 2).sum() / (2 * (links - len(J))))
+            top = min(top, task["learning.weight_range"] * rms)
+        J, step = J.view(float).clip(-top, top).view(complex), top / (2 ** (bits - 1) - 1)
+        multiples = found.view(float) / (abs(found.view(float)).max() or 1) * (2 ** (bits - 1) - 1)
         np.testing.assert_allclose(multiples, multiples.round(), atol=1e-4)
         allowed += step / 2
     assert abs((found - J).view(float)).max() <= allowed
+    assert abs(task["field"] - mean_field(task, task.J)) <= 1e-7 * abs(task.J).sum(1).max() + 1e-12
 
 
 class Equation:
@@ -137,7 +153,10 @@ class Equation:
         self.task, self.frequencies = task, frequencies(task)
         self.order = task["learning.order"]
         if self.order > 1:
-            self.field = model.higher_order_field(task.X, self.order, task["rule"] != "hebbian")
+            learned = model.higher_order_field(task.X, self.order, task["rule"] != "hebbian")
+            own_field = (task.X * learned(task.X.conj())).real.mean()
+            gain = (task["learning.field"] or own_field) / own_field
+            self.field = lambda w: gain * learned(w)
             strength = 2 * self.order * abs(self.field(task.X.conj())).max()
         else:
             links = model.without_diagonal(task.J)
@@ -217,10 +236,25 @@ def check_outputs(task, equation):
         np.testing.assert_allclose(
             task.trajectories[:, :: task["samples"] // 2].T, known, atol=1e-6
         )
-    if task["search.key"] != "none":
+    if task["search.key"] in SEARCHES:
         bottom, top = task["search.from"], task[task["search.key"]]
         last_half = (task.critical - bottom) / (top - bottom) * 2 ** task["search.steps"] // 1 % 2
         np.testing.assert_array_equal(last_half, task.rho >= task["threshold"])
+
+
+def check_bisection(steps, key, start, end):
+    """Holds one seed's tasks to plain bisection, and returns the edge that they give."""
+    holds, fails = start, end
+    for task in steps:
+        assert (task["bracket_from"], task["bracket_to"]) == pytest.approx((holds, fails))
+        rounding = 0.5 * isinstance(task[key], np.integer)
+        assert abs(task[key] - (holds + fails) / 2) <= 2 * rounding + 1e-12
+        assert min(holds, fails) < task[key] < max(holds, fails)
+        is_held = task["retrieved"] > 0.5 or (task["retrieved"] == 0.5 and task["seed"] % 2)
+        holds, fails = (task[key], fails) if is_held else (holds, task[key])
+        assert np.isnan(task["critical"]) == (task is not steps[-1])
+    assert steps[-1]["critical"] == pytest.approx((holds + fails) / 2)
+    return steps[-1]["critical"]
 
 
 def check_stability(task, equation, found, trials=4):
@@ -297,7 +331,7 @@ def check_motion(task, equation, finals, rng):
     exact, covered = model.overlap(final, targets(task)), gain < LARGEST_GAIN
     noisy = task["dynamics.temperature"] > 0
     # In a search, earlier runs met the same noise, and so chose the last cue with it in view.
-    applies = covered.sum() >= 5 and not (noisy and task["search.key"] != "none")
+    applies = covered.sum() >= 5 and not (noisy and task["search.key"] in SEARCHES)
     tally["motion", bool(applies)] += 1
     if not applies:
         return

@@ -38,6 +38,11 @@ MEETINGS = [
     {"dynamics.precision": "int16", "rule": "pseudoinverse", "search.key": "sigma"}
     | {"compute.layout": "split"},
     {"dynamics.precision": "int16", "rule": "storkey", "dynamics.cycles": 2} | NOISY,
+    SURROGATE | {"search.key": "P"},
+    {"search.key": "P", "learning.field": 0.5, "rule": "hebbian", "compute.layout": "split"},
+    {"search.key": "learning.weight_bits", "learning.weight_range": 1.5, "graph.kind": "lattice"},
+    {"search.key": "dynamics.temperature", "rule": combinations.OWN_RULE, "learning.field": 2},
+    {"learning.order": 2, "rule": "hebbian", "learning.field": 0.5},
     {"graph.kind": "lattice", "rule": "diederich-opper-2", "compute.builder": "distributed"},
     {"graph.kind": "file", "rule": "pseudoinverse", "learning.mismatch": 0.05} | NOISY,
     *(
@@ -57,7 +62,9 @@ MEETINGS = [
 def defaults():
     """Of every key, with None where there is no plain value."""
     rows = re.findall(r"^\| `(\S+)` \|.*?\| (?:`(\S+)` )?", call("keys", "--markdown").stdout, re.M)
-    return {key: yaml.safe_load(text) for key, text in rows} | {"learning.weight_bits": 0}
+    return {key: yaml.safe_load(text) for key, text in rows} | dict.fromkeys(
+        ["learning.weight_bits", "learning.field", "learning.weight_range"], 0
+    )
 
 
 def first_draw(rng, with_conflicts, fixed=None):
@@ -91,7 +98,12 @@ def test_a_combination_follows_the_model(seed, defaults):
     teamed = study.get("compute.builder") == "distributed" or "compute.layout" in study
     ranks = int(rng.integers(2, 4)) if teamed else 1
     messages = call("run", write(study), "-o", "out.h5", ranks=ranks).stderr
-    for task in read("out.h5"):
+    tasks = read("out.h5")
+    if (key := study.get("search.key")) in combinations.BISECTIONS:
+        for one in {(task["point"], task["seed"]) for task in tasks}:
+            steps = [task for task in tasks if (task["point"], task["seed"]) == one]
+            plain.check_bisection(steps, key, *combinations.BISECTIONS[key])
+    for task in tasks:
         task.row = defaults | study | task.row  # Only swept keys have columns.
         if task.J is not None:
             plain.check_weights(task)

@@ -12,7 +12,7 @@ from harness import PROGRAM, assert_identical, call, export, read, status
 FIXTURES = Path(__file__).with_name("fixtures")
 RELEASE = FIXTURES / "release-1.0"
 STUDY = RELEASE / "study.yaml"
-ADDED_COLUMNS = ["R_half", "energy", "transient", "team_ranks", "layout"]
+ADDED_COLUMNS = ["R_half", "energy", "transient", "team_ranks", "layout", "field"]
 ADDED = [*ADDED_COLUMNS, "rho_half"]
 
 # Each file with its study, and with its finished tasks, all its tasks and its finished trials.

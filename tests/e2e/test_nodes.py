@@ -53,6 +53,14 @@ def test_an_array_of_sampled_shards_is_merged(nodes: Nodes) -> None:
     assert_identical(read(OUT), nodes.run_alone(study))
 
 
+def test_a_search_along_the_load_takes_the_steps_of_one_rank(nodes: Nodes) -> None:
+    study = {"N": [40, 60], "C": 0.5, "sigma": 0.8, "targets": 3, "trials": 1, "save": "states"}
+    study |= {"search.key": "C", "sampling.error": 0.02}
+    job = nodes.submit("-N3", "-n6", STUDY_JOB, write(study), **NO_FIGURES)
+    assert nodes.outcome(job) == ("COMPLETED", 0)
+    assert_identical(read(OUT), nodes.run_alone(study))
+
+
 def test_a_node_sees_at_once_what_another_has_replaced(nodes: Nodes) -> None:
     """Each command follows the last on another node, while their caches still hold the old file."""
     write(SMALL)

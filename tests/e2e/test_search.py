@@ -135,7 +135,7 @@ def test_a_plain_file_grows_into_a_search_and_then_by_trials():
     run(MIXED | {"trials": 5}, out="fresh.h5")
     assert_same_files("out.h5", "fresh.h5")
     rows = export("out.h5")
-    assert list(rows[0])[-2:] == ["critical", "critical_sem"]
+    assert list(rows[0])[-3:] == ["critical", "critical_sem", "field"]
     assert [row["critical"] == "NaN" for row in rows] == [True, False, True, False]
 
 
@@ -188,7 +188,7 @@ def test_cases_may_search_at_several_thresholds():
         (SEARCH | {"cue": {"occlude": 1}}, "every oscillator starts at random"),
         (SEARCH | {"threshold": 0}, "every run counts as retrieved"),
         (SEARCH | {"threshold": 1}, "rounding decides"),
-        (PLAIN | {"search": {"key": "C"}}, "cue.occlude"),
+        (PLAIN | {"search": {"key": "trials"}}, "cue.occlude"),
     ],
 )
 def test_a_search_with_nothing_to_find_is_refused(study, reason):

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from kuramem.plot.canvas import caption
     from kuramem.plot.couplings import weights
     from kuramem.plot.curves import r_curves
+    from kuramem.plot.differences import comparison
     from kuramem.plot.loadmap import r_map
     from kuramem.plot.phase import edge_vs_size, phase_diagram
     from kuramem.plot.style import STYLE
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
 __all__ = [
     "STYLE",
     "caption",
+    "comparison",
     "edge_vs_size",
     "endings",
     "final_overlaps",
@@ -48,7 +50,17 @@ __all__ = [
     "trajectories",
     "weights",
 ]
-_MODULES = ("style", "canvas", "curves", "loadmap", "phase", "trials", "arrays", "couplings")
+_MODULES = (
+    "style",
+    "canvas",
+    "curves",
+    "loadmap",
+    "phase",
+    "trials",
+    "arrays",
+    "couplings",
+    "differences",
+)
 
 
 def __getattr__(name: str) -> object:

@@ -7,9 +7,20 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure
 
-from kuramem import sweep
+from kuramem import critical, extrapolation, sweep
 from kuramem.crossing import FOUND, UNFINISHED
-from kuramem.plot import arrays, couplings, curves, labels, loadmap, measures, phase, series, trials
+from kuramem.plot import (
+    arrays,
+    couplings,
+    curves,
+    differences,
+    labels,
+    loadmap,
+    measures,
+    phase,
+    series,
+    trials,
+)
 from kuramem.plot.series import Layout
 from kuramem.plot.studies import Studies
 
@@ -35,6 +46,7 @@ class Series:
     draw: Callable[..., Figure]
     judge: Judge = lambda _: ""
     promised: bool = False
+    table: str = ""  # The name of the table with its numbers, if that is not `stem`.
 
 
 def edge_stem(key: str) -> str:
@@ -43,13 +55,23 @@ def edge_stem(key: str) -> str:
 
 
 def choose(
-    studies: Studies, edges: dict[str, pd.DataFrame], columns: Sequence[str], log: bool
+    studies: Studies,
+    edges: dict[str, pd.DataFrame],
+    compared: pd.DataFrame,
+    columns: Sequence[str],
+    log: bool,
 ) -> Iterator[Series]:
-    """`edges` has a table for each key, and `columns` are results to draw as R is."""
+    """Yields the series in the report's order.
+
+    `edges` has a table for each key, `compared` has the differences between rules, and `columns`
+    are results to draw as R is.
+    """
     if (studies.searched() == "none").any():
         yield from _of_sweeps(studies.without_searches(), "retrieved" in columns, log)
     for key, found in edges.items():
         yield from _of_edges(studies, found, key)
+    for rows in differences.kinds(compared):
+        yield from _of_comparison(studies, rows)
     for column in dict.fromkeys(columns):
         if column not in ("R", "retrieved"):
             # What the user asks for by name is written in any case.
@@ -81,7 +103,7 @@ def _of_measure(studies: Studies, column: str) -> Iterator[Series]:
 
 def _of_result(studies: Studies, y: str, log: bool = False) -> Iterator[Series]:
     """A result against σ with curves for each other dimension in turn, then against those."""
-    points = measures.over_seeds(studies.tasks, y)
+    points = measures.over_seeds(studies.measuring(y).tasks, y)
     dimensions = sweep.other_dimensions(points)
     others = [key for key in dimensions if key != "sigma"]
     ways: list[tuple[str, str | None]] = [(x, None) for x in series.by_resolution(points, others)]
@@ -172,16 +194,47 @@ def _of_edges(studies: Studies, found: pd.DataFrame, key: str) -> Iterator[Serie
         draw = partial(phase.phase_diagram, studies, key)
         title, promised = f"{heading} against the load", key == "sigma"
         yield Series(stem, title, found, ready, layout, draw, judge("C", layout), promised)
-    for x in sorted(filter(sweep.may_lack, dimensions)):
+    axes = sorted(filter(sweep.may_lack, dimensions))
+    if key not in critical.CUE_KEYS and found["censored"].notna().any():
+        # A search along this key leaves no curves of R, so its edges get an axis in any case.
+        drawn = {"C", "P", *(["N"] if extrapolation.has_sizes(found) else [])}
+        free = series.by_resolution(
+            found, [x for x in sweep.other_dimensions(found) if x not in drawn]
+        )
+        numbers = [x for x in free if series.is_ordered(found, x)]
+        axes = sorted({*axes, *(numbers or ([] if dimensions & drawn else free[:1]))})
+    for x in axes:
         layout, ready = phase.diagram_layout(found, x), found["status"] == FOUND
         draw = partial(phase.phase_diagram, studies, key, x=x)
         name, title = f"{stem}-vs-{labels.short(x)}", f"{heading} against {labels.key_text(x)}"
         yield Series(name, title, found, ready, layout, draw, judge(x, layout))
-    if "N" in dimensions:
+    if "N" in dimensions and extrapolation.has_sizes(found):
         layout, ready = phase.size_layout(found), found["status"] == FOUND
         draw = partial(phase.edge_vs_size, studies, key)
         title = f"{heading} against N"
         yield Series(f"{stem}-vs-N", title, found, ready, layout, draw, judge("N", layout))
+
+
+def _of_comparison(studies: Studies, rows: pd.DataFrame) -> Iterator[Series]:
+    """Yields one figure against the best axis and one against N. The tables have the rest."""
+    key, fitted = differences.searched_key(rows), differences.has_limits(rows)
+    stem = differences.STEM + (f"-{edge_stem(key)}" if key else "")
+    result = f"critical {labels.key_text(key)}" if key else "R"
+    for x in dict.fromkeys([differences.best_axis(rows), *["N"] * fitted]):
+        layout, ready = differences.lay_out(rows, x), rows["seeds"] > 0
+        # Of the figures with the most points, the last has the largest networks.
+        numbers = sweep.group_numbers(rows, layout.split)
+        ready &= numbers == ready.groupby(numbers).sum().iloc[::-1].idxmax()
+        yield Series(
+            f"{stem}-vs-{labels.short(x)}",
+            f"Rules compared: the difference in {result}"
+            + f" against {labels.key_text(x)}" * (x != "rule"),
+            rows,
+            ready,
+            layout,
+            partial(differences.draw, studies, rows, x),
+            table=differences.LIMITS if x == "N" and fitted else differences.STEM,
+        )
 
 
 def _of_trials(studies: Studies, log: bool) -> Iterator[Series]:

@@ -2,7 +2,7 @@
 
 from pathlib import PurePath
 
-from kuramem import sweep
+from kuramem import _steps, sweep
 from kuramem._defaults import DEFAULTS
 from kuramem.plot import labels
 from kuramem.plot.labels import sentences
@@ -13,6 +13,8 @@ from kuramem.sweep import Value
 _MODEL = {
     "learning.lambda": "Learning has a ridge of λ = {}.",
     "learning.order": "The energy is of order {}.",
+    "learning.field": "J is rescaled to a field of {}.",
+    "learning.weight_range": "Weights are clipped at {} times their root mean square.",
     "learning.weight_bits": "The number of bits in a weight is {}.",
     "learning.dilution": "A share of {} of the links is cut.",
     "learning.mismatch": "Each pair's weights are off by a random factor of deviation {}.",
@@ -21,6 +23,12 @@ _MODEL = {
     "dynamics.frequency_spread": "The natural frequencies spread by {}.",
     "dynamics.temperature": "The temperature is {}.",
     "dynamics.injection": "An injected signal has a strength of {}.",
+}
+_SEARCHED = {
+    "N": "a searched number of",
+    "P": "a searched number of",
+    "graph.degree": "a searched number",
+    "dynamics.cycles": "a searched number of",
 }
 _CUE = {
     "sigma": "phase noise of σ = {} rad",
@@ -56,12 +64,14 @@ def _of_one_file(studies: Studies) -> str:
             text.format(_listed(studies, key, DEFAULTS[key]))
             for key, text in _MODEL.items()
             if _values(studies, key, DEFAULTS[key]) != [DEFAULTS[key]]
+            and not (studies.searched() == key).all()
         ),
         *(
             f"The parameter {labels.key_text(key)} is {_listed(studies, key)}."
             for key in filter(sweep.is_parameter, studies.tasks)
             if sweep.is_set(studies.tasks[key]).any()
         ),
+        *_bisections(studies),
         _cues(studies),
         f"Trials last {_length(studies)}.",
         "A trial is retrieved if it ends with an overlap of "
@@ -96,7 +106,9 @@ def _graph(studies: Studies, kind: str) -> str:
         return "between all pairs"
     wraps = {str(one).lower() for one in _values(studies, "graph.periodic", "")}
     edges = " or ".join("periodic" if one == "true" else "open" for one in sorted(wraps))
-    text = f"those of a lattice of radius {_listed(studies, 'graph.radius')} with {edges} edges"
+    is_searched = (studies.searched() == "graph.radius").all()
+    radius = "searched radius" if is_searched else f"radius {_listed(studies, 'graph.radius')}"
+    text = f"those of a lattice of {radius} with {edges} edges"
     if any(_values(studies, "graph.rewire")):
         text += f", of which a share of {_listed(studies, 'graph.rewire')} is rewired"
     return text
@@ -130,6 +142,18 @@ def _patterns(studies: Studies, source: str) -> str:
     return ", ".join(details)
 
 
+def _bisections(studies: Studies) -> list[str]:
+    steps = studies.tasks[_steps.is_step(studies.tasks)]
+    texts = []
+    for key, rows in steps.groupby(studies.searched()):
+        ends = (
+            labels.listed(str(key), sorted(set(rows[end])))
+            for end in ("bracket_from", "bracket_to")
+        )
+        texts.append(f"Each seed searches {labels.key_text(str(key))} from {' to '.join(ends)}.")
+    return texts
+
+
 def _cues(studies: Studies) -> str:
     searched, changes = studies.searched(), []
     for key, text in _CUE.items():
@@ -161,6 +185,11 @@ def _length(studies: Studies) -> str:
 
 
 def _listed(studies: Studies, key: str, absent: Value = 0) -> str:
+    is_searched = studies.searched().isin(
+        sweep.tied_to(studies.tasks, key) if key == "P" else [key]
+    )
+    if key not in _CUE and is_searched.all():
+        return _SEARCHED.get(key, "the searched value")
     return labels.listed(key, _values(studies, key, absent))
 
 

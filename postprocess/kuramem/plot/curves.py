@@ -53,8 +53,7 @@ def r_curves(
         _check_result(studies, y)
         if log and y != "R":
             raise ValueError(f"log draws 1 − R, and cannot draw '{y}'")
-        if y in ("R", "retrieved"):
-            studies = studies.without_searches()
+        studies = studies.measuring(y)
         points = measures.over_seeds(studies.tasks, y)
         series.check_keys(points, x, by)
         x = x or [*series.by_resolution(points, sweep.other_dimensions(points)), "sigma"][0]

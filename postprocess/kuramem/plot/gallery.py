@@ -1,4 +1,4 @@
-"""Draws the chosen figures, and writes them and the tables of edges to a folder."""
+"""Draws the chosen figures, and writes them and the tables to a folder."""
 
 import io
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from kuramem import extrapolation, sweep
-from kuramem.plot import canvas, choice, labels, phase, series, style
+from kuramem.plot import canvas, choice, differences, labels, phase, series, style
 from kuramem.plot.choice import Series
 from kuramem.plot.studies import Sources, Studies, opened
 
@@ -46,7 +46,6 @@ class Section:
     stem: str
     heading: str
     left_out: int  # This many figures of the series found no room.
-    edges: pd.DataFrame | None = None
     pictures: list[Picture] = field(default_factory=list)
     flaws: dict[str, str] = field(default_factory=dict)  # Why a figure says nothing, by name.
 
@@ -61,7 +60,7 @@ def write_figures(
     styles: Sequence[str] = ("kuramem",),
     log: bool = False,
 ) -> list[Section]:
-    """Writes up to `limit` figures of each series, and the tables of edges."""
+    """Writes up to `limit` figures of each series, and the tables."""
     with opened(results) as studies, matplotlib.style.context(style_sheets(styles)):
         if not studies.tasks["done"].any():
             return []
@@ -77,19 +76,27 @@ def style_sheets(names: Sequence[str]) -> list[Any]:
     return ["default", style.FOR_PRINT, *chosen, _REPEATABLE]
 
 
+def edge_tables(studies: Studies) -> dict[str, pd.DataFrame]:
+    """The edges along each key that has any."""
+    edges = {key: studies.edges(key) for key in phase.edge_keys(studies)}
+    return {key: found for key, found in edges.items() if not found.empty}
+
+
 def plan(
     studies: Studies, columns: Sequence[str] = (), log: bool = False
 ) -> tuple[list[Series], dict[str, pd.DataFrame]]:
-    """The series that have something to show, and the tables of edges by name."""
-    edges = {key: studies.edges(key) for key in phase.edge_keys(studies)}
-    edges = {key: found for key, found in edges.items() if not found.empty}
+    """The series that have something to show, and the tables by name."""
+    edges = edge_tables(studies)
     tables = {}
     for key, found in edges.items():
         whole = studies.edges(key, all_settings=True)
         tables[choice.edge_stem(key)] = _edge_table(whole, key, studies.tasks)
-        if "N" in sweep.dimensions(found):
+        if extrapolation.has_sizes(found):
             tables[f"{choice.edge_stem(key)}-vs-N"] = extrapolation.extrapolate(whole)
-    return [one for one in choice.choose(studies, edges, columns, log) if one.ready.any()], tables
+    if not (compared := differences.of_rules(studies)).empty:
+        tables |= differences.tables(studies, compared)
+    chosen = choice.choose(studies, edges, compared, columns, log)
+    return [one for one in chosen if one.ready.any()], tables
 
 
 def members(one: Series, limit: int) -> tuple[dict[str, Member], int]:
@@ -121,7 +128,7 @@ def _write_series(
     one: Series, folder: Path, limit: int, formats: Sequence[str], has_table: bool
 ) -> Section:
     figures, left_out = members(one, limit)
-    section = Section(one.stem, one.heading, left_out, one.rows if has_table else None)
+    section = Section(one.stem, one.heading, left_out)
     for name, member in figures.items():
         if member.flaw:
             section.flaws[name] = member.flaw
@@ -132,7 +139,8 @@ def _write_series(
         for suffix, data in rendered.items():
             (folder / f"{name}.{suffix}").write_bytes(data)
         if not member.flaw:
-            files = [f"{name}.{suffix}" for suffix in rendered] + [f"{one.stem}.csv"] * has_table
+            table = one.stem if has_table else one.table
+            files = [f"{name}.{suffix}" for suffix in rendered] + [f"{table}.csv"] * bool(table)
             png = rendered.get("png") or _render(figure, "png")
             caption = labels.sentences(canvas.caption(figure), member.remark)
             inches = figure.get_figwidth() / style.scale()

@@ -60,6 +60,8 @@ _AXES = {
     "graph.rewire": "Share of links rewired",
     "graph.degree": "Links of an oscillator",
     "graph.path": "File of the graph",
+    "learning.field": "Field $h$",
+    "learning.weight_range": "Range of the weights (rms)",
     "learning.mismatch": "Mismatch $m$ of the weights",
     "dynamics.phase_lag": r"Phase lag $\theta$ (rad)",
     "learning.lambda": r"Ridge $\lambda$",

@@ -28,10 +28,15 @@ STRESSES = (
     "dynamics.phase_lag",
 )
 _SIZES = ("N", "patterns.size")
-_FORM = "limit + a/N"
+FORM = "limit + a/N"
+FIT = f"A line is the weighted fit {FORM} to the points of its colour, with its limit at ∞."
 _ERRORS = (
     "Bands, or bars, are ± one error: a bootstrap over trials, targets and seeds, with what the "
     "grid or the search cannot resolve. Two errors are about a 95% interval."
+)
+_ERRORS_OF_SEEDS = (
+    "Bands, or bars, are ± one error: the standard error over seeds, but at least half of a "
+    "search's last bracket. Two errors are about a 95% interval."
 )
 _NEXT_TO_THE_EDGE = "at a value next to the edge, "
 
@@ -71,10 +76,11 @@ def edge_vs_size(
 
 
 def edge_keys(studies: Studies) -> list[str]:
-    """The stresses that are searched or swept. Then the load, unless σ or a search is there."""
+    """Lists the swept stresses and all searched keys, or else the load, unless σ is swept."""
     searched = studies.searched()
     swept = sweep.dimensions(studies.tasks[searched == "none"])
     keys = [key for key in STRESSES if key in swept or key in set(searched)]
+    keys += [key for key in searched.unique() if key not in (*keys, "none")]
     load = {"C", "P"} & set(swept) and "sigma" not in keys and (searched == "none").all()
     return [*keys, "C"] if load else keys
 
@@ -115,7 +121,7 @@ def _draw_diagram(studies: Studies, found: pd.DataFrame, x: str, to: Target) -> 
     rows, fewer = layout.fit(found, found["status"] != UNFINISHED)
     sheet, panels = series.panels(to, rows, layout.panel)
     curves = series.Curves(sheet, studies, rows, layout.curves, x)
-    joins = series.joins(rows, x) if sweep.may_lack(x) else {}
+    joins = series.joins(rows, x)
     curves.explain(x, "critical", "no edge", joins)
     top, fitted, shaded = (rows["critical"] + rows["error"].fillna(0)).max(), False, False
     for ax, panel in panels:
@@ -150,7 +156,7 @@ def _draw_diagram(studies: Studies, found: pd.DataFrame, x: str, to: Target) -> 
         rows,
         _meaning(key, rows),
         "In the shaded region, most trials are retrieved." if shaded else "",
-        f"N → ∞ is the limit of the fit {_FORM}, wherever there are three sizes." if fitted else "",
+        f"N → ∞ is the limit of the fit {FORM}, wherever there are three sizes." if fitted else "",
         transients.explain(sheet, rows, _NEXT_TO_THE_EDGE),
         series.levels(rows, x),
         series.unlabelled(rows, x, layout),
@@ -202,33 +208,33 @@ def _draw_sizes(studies: Studies, found: pd.DataFrame, to: Target) -> Figure:
     curves, outcomes = series.Curves(sheet, studies, rows, layout.curves), []
     named = sweep.varying(rows, [*series.files(rows), SOURCE, layout.panel or SOURCE])
     for ax, panel in panels:
-        infinity, step = _size_axis(ax, sweep.values(rows, "N"))
+        infinity, step = size_axis(ax, sweep.values(rows, "N"))
         for i, (curve, look) in enumerate(drawn := curves.of(panel)):
             beside = infinity * step ** ((2 * i + 1) / len(drawn) - 1)  # Limits often agree.
             for points, _ in extrapolation.fits(curve):
                 (limit,) = extrapolation.extrapolate(points).to_dict("records")
-                _draw_fit(ax, points, limit, look | {"linestyle": "none"}, beside)
+                draw_fit(ax, points, limit, look | {"linestyle": "none"}, beside)
                 setting = labels.describe(sweep.constants(points, named), rows)
-                outcomes.append(_outcome(setting, limit))
+                outcomes.append(outcome(setting, limit))
         if panel["critical"].isna().all():
             canvas.say(ax, "no edge")
             ax.set_yticks([])
     sheet.label(labels.axis_text("N"), labels.edge_text(key))
     curves.explain("N", "critical", "no edge", {"linestyle": "none"})
-    sheet.explain(f"fit: {_FORM}", {"color": style.ink(0.6), "linewidth": 0.8})
+    sheet.explain(f"fit: {FORM}", {"color": style.ink(0.6), "linewidth": 0.8})
     return series.finish(
         sheet,
         studies,
         rows,
         _meaning(key, rows),
-        f"A line is the weighted fit {_FORM} to the points of its colour, with its limit at ∞.",
+        FIT,
         *outcomes,
         transients.explain(sheet, rows, _NEXT_TO_THE_EDGE),
         fewer,
     )
 
 
-def _size_axis(ax: Axes, sizes: Sequence[int]) -> tuple[float, float]:
+def size_axis(ax: Axes, sizes: Sequence[int]) -> tuple[float, float]:
     """Makes a logarithmic axis of N. Returns the place of infinity, and a small step's factor."""
     step = max(2, sizes[-1] / sizes[0]) ** 0.06
     infinity = sizes[-1] * step**3.5
@@ -238,24 +244,31 @@ def _size_axis(ax: Axes, sizes: Sequence[int]) -> tuple[float, float]:
     return infinity, step
 
 
-def _draw_fit(
-    ax: Axes, points: pd.DataFrame, limit: dict[str, Any], look: style.Look, infinity: float
+def draw_fit(
+    ax: Axes,
+    points: pd.DataFrame,
+    limit: dict[str, Any],
+    look: style.Look,
+    infinity: float,
+    y: str = "critical",
 ) -> None:
-    series.draw_curve(ax, points.assign(x=points["N"]), "critical", look)
+    """Draws the column `y` against N, its fit, and its limit at the place `infinity`."""
+    series.draw_curve(ax, points.assign(x=points["N"]), y, look)
     if limit["status"] == FOUND:
         n = np.geomspace(*extrapolation.fitted_points(points)["N"].iloc[[0, -1]])
-        fit = limit["critical"] + limit["slope"] * n ** -float(limit["exponent"])
+        fit = limit[y] + limit["slope"] * n ** -float(limit["exponent"])
         ax.plot(n, fit, color=look["color"], linestyle="-", marker="", linewidth=0.8)
-        ax.errorbar(infinity, limit["critical"], limit["error"], capsize=2, **look)
+        ax.errorbar(infinity, limit[y], limit["error"], capsize=2, **look)
 
 
-def _outcome(setting: str, limit: dict[str, Any]) -> str:
+def outcome(setting: str, limit: dict[str, Any], y: str = "critical") -> str:
+    """Returns a caption's sentence on a row of `kuramem.extrapolate`."""
     where = f" for {setting}" if setting else ""
     if limit["status"] != FOUND:
         return f"No limit{where}: {limit['status']}."
     digits = max(0, 1 - int(np.floor(np.log10(limit["error"]))))
     return (
-        f"The limit{where} is {limit['critical']:.{digits}f} ± {limit['error']:.{digits}f} "
+        f"The limit{where} is {limit[y]:.{digits}f} ± {limit['error']:.{digits}f} "
         f"(χ² is {limit['chi2']:.1f} per degree of freedom)."
     )
 
@@ -263,8 +276,12 @@ def _outcome(setting: str, limit: dict[str, Any]) -> str:
 def _meaning(key: str, rows: pd.DataFrame) -> str:
     """Says what an edge is, and where there is none."""
     searched = rows["censored"].notna()
+    by_seed = key not in critical.CUE_KEYS
+    found_by = (
+        "the mean of the seeds' own searches" if by_seed else "the median of the searched trials"
+    )
     ways = [
-        *(["the median of the searched trials"] if searched.any() else []),
+        *([found_by] if searched.any() else []),
         *(["interpolated linearly on the grid"] if (~searched & (rows["seeds"] > 0)).any() else []),
     ]
     gaps = [
@@ -274,11 +291,11 @@ def _meaning(key: str, rows: pd.DataFrame) -> str:
     ]
     lone = (rows["caveat"] == critical.ONE_SEED).sum()
     censored = rows["censored"][rows["status"] == FOUND].max()
-    bounds = f"Up to {censored:.1%} of an edge's trials ended at an end of the bracket."
+    bounds = f"Up to {censored:.1%} of an edge's searches ended at an end of the bracket."
     return sentences(
         f"The edge is the value of {labels.key_text(key)} at which half of the trials of all "
         f"finished seeds are retrieved: {', or '.join(ways)}.",
-        _ERRORS,
+        _ERRORS_OF_SEEDS if by_seed and searched.all() else _ERRORS,
         f"{lone} of {len(rows)} points rest on {critical.ONE_SEED}." if lone else "",
         bounds if censored > 0 else "",
         *gaps,

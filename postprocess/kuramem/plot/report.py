@@ -6,7 +6,7 @@ from html import escape
 from pathlib import Path
 
 from kuramem.plot import summary
-from kuramem.plot.gallery import Section
+from kuramem.plot.gallery import Section, edge_tables
 from kuramem.plot.studies import Sources, Studies, opened
 
 MAX_ROWS = 2000
@@ -47,7 +47,7 @@ def write_report(results: Sources, sections: Sequence[Section], path: Path) -> N
             '<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             f"<title>{name}</title>\n<style>{_CSS}</style>\n<h1>{name}</h1>",
-            *_summary(studies, sections),
+            *_summary(studies),
             "<nav><h2>Contents</h2><ol>",
             *(f'<li><a href="#{escape(at)}">{escape(text)}</a></li>' for at, text, _ in chapters),
             "</ol></nav>",
@@ -57,11 +57,10 @@ def write_report(results: Sources, sections: Sequence[Section], path: Path) -> N
     path.write_text("\n".join([*page, "</html>\n"]), encoding="utf-8", errors="replace")
 
 
-def _summary(studies: Studies, sections: Sequence[Section]) -> Iterator[str]:
+def _summary(studies: Studies) -> Iterator[str]:
     yield '<h2 id="summary">Summary</h2>'
     yield from (f"<p>{escape(text)}</p>" for text in summary.design(studies))
-    tables = {one.edges["key"].iloc[0]: one.edges for one in sections if one.edges is not None}
-    edges = (text for found in tables.values() for text in summary.edges(found))
+    edges = (text for found in edge_tables(studies).values() for text in summary.edges(found))
     yield from _list([*summary.overlaps(studies), *edges])
     yield from map(_note, summary.warnings(studies))
 
@@ -104,7 +103,8 @@ def _table(studies: Studies) -> Iterator[str]:
     yield (
         "<p>A row is one setting, and its results are means over its finished seeds. A column "
         "marked ± is the standard error over those seeds, or over the trials if there is one "
-        "seed. <code>kuramem export</code> prints every task.</p>"
+        "seed. For a search by seed it is the edge's full error. <code>kuramem export</code> "
+        "prints every task.</p>"
     )
     if len(table) > MAX_ROWS:
         yield _note(f"These are the first {MAX_ROWS} of {len(table)} settings.")

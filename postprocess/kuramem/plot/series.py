@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from kuramem import sweep
+from kuramem import _steps, sweep
 from kuramem.plot import conditions, labels, measures, style, transients
 from kuramem.plot.canvas import Canvas, Target
 from kuramem.plot.labels import sentences
@@ -309,12 +309,22 @@ def unfinished(points: pd.DataFrame) -> str:
     return f"{missing} of {len(points)} points are not finished." if missing else ""
 
 
-def finish(canvas: Canvas, studies: Studies, rows: pd.DataFrame, *meaning: str) -> Figure:
+def finish(
+    canvas: Canvas,
+    studies: Studies,
+    rows: pd.DataFrame,
+    *meaning: str,
+    shown: Studies | None = None,
+) -> Figure:
     """Gives a figure of these rows its title, its conditions and its caption.
 
     The title names the keys of the rows that vary in the study, but not in the figure.
+    The conditions are those of the tasks `shown`, which by default are the ones behind the rows.
     """
-    shown, everything = studies.behind(rows), studies.everything
+    shown, everything = shown or studies.behind(rows), studies.everything
+    if "search.key" in everything and _steps.is_step(shown.tasks).all():
+        # Each other search sets a key of its own, which the title need not list as off.
+        everything = everything[everything["search.key"].isin(shown.tasks["search.key"])]
     keys = [key for key in (*sweep.keys(rows), "seed") if key in rows and key in everything]
     title = labels.describe(sweep.constants(rows, sweep.varying(everything, keys)), everything)
     text = sentences(title and f"{title}.", *meaning, *canvas.remarks, conditions.in_words(shown))

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kuramem import critical, sampling, sweep
+from kuramem import _steps, critical, sampling, sweep
 from kuramem._defaults import DEFAULTS
 from kuramem.plot import labels
 from kuramem.results import Results
@@ -39,14 +39,14 @@ class Studies:
 
     @classmethod
     def of(cls, files: Mapping[str, Results]) -> Studies:
-        table = _join(files) if len(files) > 1 else next(iter(files.values())).tasks
-        parameters = {key: _comparable(table[key]) for key in table if sweep.may_lack(key)}
+        table = _join(files) if len(files) > 1 else next(iter(files.values())).by_seed
+        parameters = {key: comparable(table[key]) for key in table if sweep.may_lack(key)}
         if "graph.periodic" in parameters and "graph.kind" in table:  # Its column has no NaN.
             parameters["graph.periodic"][table["graph.kind"] != "lattice"] = ""
         table = table.assign(**parameters) if parameters else table
-        if any("point" in one.tasks for one in files.values()):
+        if any(one.is_sampled for one in files.values()):
             errors = [
-                sampling.stated_errors(one) if "point" in one.tasks else one.tasks["R"] * np.nan
+                sampling.stated_errors(one) if one.is_sampled else one.by_seed["R"] * np.nan
                 for one in files.values()
             ]
             table = table.assign(**{sampling.STATED_ERROR: np.concatenate(errors)})
@@ -113,16 +113,25 @@ class Studies:
         lack = "a search has no R. Its edges are in phase_diagram and edge_vs_size"
         return self.only(self.searched() == "none", lack)
 
+    def measuring(self, result: str) -> Studies:
+        """The tasks in which a result belongs to the keys beside it, so that it may be drawn."""
+        if result in ("R", "retrieved"):
+            return self.without_searches()
+        lack = f"in a search by seed, '{result}' is only that of each seed's last step"
+        return self.only(~_steps.is_step(self.tasks) | (result == "critical"), lack)
+
     def saves(self, *arrays: str) -> pd.Series:
-        """Whether each task's file keeps all of these arrays."""
+        """Whether each task's file keeps all of these arrays. Those of a bisection never count.
+
+        Its row has the study's value of the key, but the arrays of its last step.
+        """
         kept = {name: set(arrays) <= set(one.saved) for name, one in self.files.items()}
-        return self.names(self.tasks).map(kept)
+        return self.names(self.tasks).map(kept) & ~_steps.is_step(self.tasks)
 
     def has(self, result: str) -> pd.Series:
-        """Whether each task's file has this column."""
-        return self.names(self.tasks).map(
-            {name: result in one.labels for name, one in self.files.items()}
-        )
+        """Whether each task's file has this column. As in `saves`, a bisection does not count."""
+        kept = {name: result in one.labels for name, one in self.files.items()}
+        return self.names(self.tasks).map(kept) & ~_steps.is_step(self.tasks)
 
     def saving(self, *arrays: str) -> Studies:
         return self.only(self.saves(*arrays), f"this figure needs save: [{', '.join(arrays)}]")
@@ -186,19 +195,21 @@ def _join(files: Mapping[str, Results]) -> pd.DataFrame:
         for table in tables
         for key in sweep.keys(table)
     }
-    filled = []
+    filled, start = [], 0
     for name, results in files.items():
         lacking = [key for key in absent if key not in results.tasks]
         added = {key: _constant(results, key, absent[key]) for key in lacking}
         if "transient" not in results.tasks:
             added["transient"] = False
-        filled.append(results.tasks.assign(**added, **{FILE: name}))
-    table = pd.concat(filled, ignore_index=True)
+        own = results.by_seed.assign(**added, **{FILE: name})
+        filled.append(own.set_axis(own.index + start, axis="index"))
+        start += len(results.tasks)
+    table = pd.concat(filled)
     table.attrs = {"labels": {k: v for one in files.values() for k, v in one.labels.items()}}
     return table
 
 
-def _comparable(parameter: pd.Series) -> pd.Series:
+def comparable(parameter: pd.Series) -> pd.Series:
     """Numbers with UNSET for none; or else words, also for flags and for a mixture."""
     if parameter.dtype.kind in "if":
         return parameter.fillna(sweep.UNSET)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kuramem import extrapolation, outcomes, sampling, sweep
+from kuramem import _steps, critical, extrapolation, outcomes, sampling, sweep
 from kuramem.plot import conditions, labels, measures
 from kuramem.plot.studies import Studies
 
@@ -19,17 +19,17 @@ def design(studies: Studies) -> Iterator[str]:
     """What was run."""
     yield conditions.in_words(studies)
     for name, one in studies.by_file():
-        tasks = one.tasks
+        tasks, run = one.tasks, studies.files[name].tasks
         swept = [
             f"{labels.key_text(key)} ({labels.listed(key, sweep.values(tasks, key))})"
             for key in sweep.dimensions(tasks)
         ]
-        seeds = tasks["seed"].nunique()
+        seeds, most = tasks["seed"].nunique(), "up to " * studies.files[name].is_sampled
         yield labels.sentences(
-            f"{studies.files[name].path.name}: {tasks['done'].sum()} of {len(tasks)} tasks are "
-            f"finished, with {tasks['trial_count'][tasks['done']].sum():,} trials.",
+            f"{studies.files[name].path.name}: {run['done'].sum()} of {len(run)} tasks are "
+            f"finished, with {run['trial_count'][run['done']].sum():,} trials.",
             f"The study varies {', '.join(swept)}." if swept else "",
-            f"It has {'up to ' * ('point' in tasks)}{seeds} seeds." if seeds > 1 else "",
+            f"It has {most}{seeds} seeds." if seeds > 1 else "",
         )
 
 
@@ -53,7 +53,9 @@ def edges(found: pd.DataFrame) -> Iterator[str]:
     subject = f"The critical {labels.key_text(key)}"
     if found["critical"].notna().any():
         yield f"{subject}, at which half are retrieved, {_extremes(found, 'critical', '.3g')}."
-    if "N" in sweep.dimensions(found):
+    elif key not in critical.CUE_KEYS and found["censored"].notna().any():
+        yield f"{subject} was not found: {'; '.join(found['status'].unique())}."
+    if extrapolation.has_sizes(found):
         limits = extrapolation.extrapolate(found)
         if limits["critical"].notna().any():
             limits = limits[limits["critical"].notna()]
@@ -75,16 +77,17 @@ def warnings(studies: Studies) -> Iterator[str]:
     tasks = studies.tasks
     finished, searched = tasks[tasks["done"]], studies.searched()[tasks["done"]] != "none"
     if finished.empty:
-        yield "No task is finished yet, so there is nothing to draw."
+        unit = "seed's search" if _steps.is_step(tasks).any() else "task"
+        yield f"No {unit} is finished yet, so there is nothing to draw."
     elif len(finished) < len(tasks):
         yield "The study is not finished. The figures show only its finished tasks."
     if (shards := max(one.attributes.get("shard_count", 1) for one in studies.files.values())) > 1:
         yield f"This is one of {shards} shards. Join them with kuramem merge to see the study."
-    for results in (one for one in studies.files.values() if "point" in one.tasks):
+    for results in (one for one in studies.files.values() if one.is_sampled):
         found = sampling.find_points(results)
         for _, point in found[found["capped"]].head(_MOST_NAMED).iterrows():
             name = labels.describe(
-                {key: point[key] for key in sweep.dimensions(results.tasks)}, found
+                {key: point[key] for key in sweep.dimensions(results.by_seed)}, found
             )
             error = f"an error of {point['error']:.2g}"
             cause = "sampling.max_seeds" if pd.isna(point.get("critical")) else _SEARCH_LIMITS
@@ -103,7 +106,12 @@ def warnings(studies: Studies) -> Iterator[str]:
             f"An earlier release ran trials of {untested} tasks, and did not record whether R was "
             "still changing. They are never marked as transient."
         )
-    if searched.any():
+    if (is_step := _steps.is_step(finished)).any():
+        yield (
+            "Each seed has searched for its own critical value, in tasks that the table does not "
+            "list. The table's other results are those of each seed's last step."
+        )
+    if (searched & ~is_step).any():
         yield (
             "A search has no R, as each trial's last run lies at its edge. The table's critical "
             "is a mean over trials. The figures' edge is their median, and is in a CSV file "
@@ -140,8 +148,21 @@ def table(studies: Studies) -> pd.DataFrame:
         cells[name] = texts.reindex(first.index, fill_value="")
         if f"{name}_sem" in tasks or name in ("time", "stability"):
             errors = measures.over_seeds(tasks, name)["error"].where(cells[name] != "")
+            if name == "critical":
+                errors = _errors_of_bisections(studies).groupby(setting).first().fillna(errors)
             cells[f"± {name}"] = errors.map(lambda one: "" if np.isnan(one) else f"{one:.2g}")
     return pd.DataFrame(cells)
+
+
+def _errors_of_bisections(studies: Studies) -> pd.Series:
+    """Returns for each seed of a bisection the error that the run prints, and NaN for others."""
+    errors = pd.Series(np.nan, studies.tasks.index)
+    for name, one in studies.by_file():
+        steps = one.tasks.index[_steps.is_step(one.tasks)]
+        if len(steps):
+            rows = [studies.locate(label)[1] for label in steps]
+            errors[steps] = sampling.stated_errors(studies.files[name])[rows].to_numpy()
+    return errors
 
 
 def _count(flags: pd.Series) -> str:

@@ -19,7 +19,7 @@ typedef struct {
 
 typedef struct {
   km_table_size table;
-  size_t group_rows; /**< The rows in a group, which fills a whole number of vectors. */
+  size_t group_rows; /**< How many of the table's rows are transformed together. */
   size_t stride;     /**< The distance from one column to the next in `columns`. */
   number *columns;   /**< The whole table, column after column. */
   number *group;     /**< One group of rows, which the caller writes and reads. */

@@ -2,6 +2,7 @@
 
 #include "base/allocation.h"
 #include "results/summary.h"
+#include "study/bisection.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -128,6 +129,7 @@ const km_output km_fixed_outputs[] = {
   [KM_OUTPUT_R_HALF] =
   {"R_half", "mean overlap with the target at half time", OF_TRIALS(mean, rho_half),
    .trial_label = "overlap with the target at half time"},
+  [KM_OUTPUT_ENERGY] =
   {"energy", "mean final energy per oscillator", OF_TRIALS(mean, energy),
    .trial_label = "final energy per oscillator"},
   [KM_OUTPUT_TRANSIENT] =
@@ -143,6 +145,10 @@ const km_output km_fixed_outputs[] = {
   {"critical_sem", "standard error of the mean critical value",
    OF_TRIALS(standard_error, critical), .of_search = true},
 };
+
+/* New columns go last, so this follows the measures' columns and those of the rounds. */
+static const km_output field_output =
+  {"field", "mean local field of the stored patterns", OF_TASK(KM_CELL_FLOAT64, network.field)};
 
 /* clang-format on */
 
@@ -164,6 +170,7 @@ km_outputs km_outputs_with(const km_measure_set *measures) {
   for (size_t m = 0; measures && m < measures->count; m++)
     for (size_t k = 0; k < measures->rows[m]->column_count; k++)
       outputs.rows[outputs.count++] = output_of(measures->rows[m], &measures->rows[m]->columns[k]);
+  outputs.rows[outputs.count++] = field_output;
   return outputs;
 }
 
@@ -194,6 +201,8 @@ km_status km_task_row_of(const km_task *task, const km_task_record *record, km_t
     if (output->name && (!output->of_search || km_task_has_search(task)))
       row->cells[k] = output->reduce(&(reduction){output, task, record, count, scratch});
   }
+  if (task->bisection.key)
+    row->cells[KM_OUTPUT_CRITICAL] = km_bisection_edge(task, row->cells[KM_OUTPUT_RETRIEVED]);
   free(scratch);
   return KM_OK;
 }

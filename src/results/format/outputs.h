@@ -44,10 +44,11 @@ enum {
   /** Every file has the rows before this one. An older file may lack any of the others. */
   KM_FIRST_OPTIONAL_OUTPUT,
   KM_OUTPUT_R_HALF = KM_FIRST_OPTIONAL_OUTPUT,
-  KM_OUTPUT_TRANSIENT = 14,
+  KM_OUTPUT_ENERGY,
+  KM_OUTPUT_TRANSIENT,
   KM_OUTPUT_CRITICAL = 17,
   KM_FIXED_OUTPUTS = 19,
-  KM_MOST_OUTPUTS = KM_FIXED_OUTPUTS + KM_MOST_MEASURE_COLUMNS
+  KM_MOST_OUTPUTS = KM_FIXED_OUTPUTS + KM_MOST_MEASURE_COLUMNS + 1
 };
 
 /** The outputs that do not depend on a study's measures. */
@@ -58,7 +59,7 @@ typedef struct {
   size_t count;
 } km_outputs;
 
-/** Returns the fixed outputs, followed by those of the measures, which may be NULL. */
+/** Returns the fixed outputs, then those of the measures, which may be NULL, and last `field`. */
 km_outputs km_outputs_with(const km_measure_set *measures);
 
 /** A task's results, indexed as the output table is. Until it is done, only `seconds` is valid. */

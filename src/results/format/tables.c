@@ -1,7 +1,7 @@
 #include "results/format/tables.h"
 
 #include "base/allocation.h"
-#include "study/strategy.h"
+#include "study/bisection.h"
 #include "study/values/scalar.h"
 
 #include <hdf5_hl.h>
@@ -25,7 +25,9 @@ static size_t count_trials(const km_selection *selection) {
 }
 
 static bool has_key_column(const km_study *study, size_t row) {
-  return row <= KM_KEY_SEED || row >= KM_TASK_KEYS || km_study_sweeps(study, study->keys.rows[row]);
+  const km_key *key = study->keys.rows[row];
+  return row <= KM_KEY_SEED || row >= KM_TASK_KEYS || km_study_sweeps(study, key) ||
+         km_study_bisects(study, key);
 }
 
 /* A parameter gets the narrowest type that holds all its values. NaN or "" stands for unset. */
@@ -43,7 +45,8 @@ static km_cell cell_of(const km_key *key, const km_study *study) {
 double km_tables_size(const km_selection *selection) {
   enum { INDEX_COLUMNS = 4, TEXT_OVERHEAD = 48 };
   const km_study *study = selection->study;
-  size_t task_size = (INDEX_COLUMNS + study->strategy->has_rounds) * sizeof(int64_t),
+  size_t task_size = (INDEX_COLUMNS + study->has_rounds + 4 * km_study_bisects(study, NULL)) *
+                     sizeof(int64_t),
          trial_size = 0;
   const km_outputs outputs = km_outputs_with(&study->measures);
   for (const km_output *output = outputs.rows; output < outputs.rows + outputs.count; output++) {
@@ -137,6 +140,38 @@ static void create_index_column(const km_dataset *scale, const char *name, const
   finish_column(&column, scale);
 }
 
+/* Returns an end of a step's bracket. The range's far end is the value that the study states. */
+static double bracket_end(const km_study *study, const km_task *task, int64_t position) {
+  if (!task->bisection.key) return NAN;
+  const bool is_stated_load =
+      position == task->bisection.cells && task->bisection.key == &km_keys[KM_KEY_C];
+  return is_stated_load ? study->points[task->point].load : km_bisection_value(task, position);
+}
+
+static void create_step_columns(const km_dataset *scale, const km_selection *selection) {
+  const km_study *study = selection->study;
+  const size_t rows = selection->row_count;
+  int64_t *steps = km_h5_allocate(scale->file, rows, 2 * sizeof *steps);
+  double *ends = km_h5_allocate(scale->file, rows, 2 * sizeof *ends);
+  for (size_t row = 0; steps && ends && row < rows; row++) {
+    const km_task *task = km_selection_task(selection, row);
+    steps[row] = (int64_t)study->variants.items[selection->tasks[row]].step;
+    steps[rows + row] = task->bisection.probe;
+    ends[row] = bracket_end(study, task, task->bisection.holds);
+    ends[rows + row] = bracket_end(study, task, task->bisection.fails);
+  }
+  for (size_t k = 0; steps && ends && k < 2; k++)
+    create_index_column(scale, k ? "/tasks/probe" : "/tasks/step", steps + k * rows);
+  for (size_t k = 0; steps && ends && k < 2; k++) {
+    km_dataset column = create_column(scale, k ? "/tasks/bracket_to" : "/tasks/bracket_from",
+                                      KM_CELL_FLOAT64, NULL);
+    km_dataset_write(&column, 0, rows, ends + k * rows);
+    finish_column(&column, scale);
+  }
+  free(steps);
+  free(ends);
+}
+
 /* The index columns stand among the outputs, because format 1 has fixed the columns' order. */
 static void create_outputs_and_indices(const km_dataset *scale, const km_selection *selection) {
   const km_study *study = selection->study;
@@ -161,9 +196,12 @@ static void create_outputs_and_indices(const km_dataset *scale, const km_selecti
       create_index_column(scale, "/tasks/trial_start", start);
       create_index_column(scale, "/tasks/trial_count", count);
     }
+    if (output == &outputs.rows[outputs.count - 1] && study->has_rounds) {
+      create_index_column(scale, "/tasks/point", point);
+      if (km_study_bisects(study, NULL)) create_step_columns(scale, selection);
+    }
     if (output->name && km_output_applies(output, study)) create_output_column(scale, output);
   }
-  if (study->strategy->has_rounds) create_index_column(scale, "/tasks/point", point);
   free(index);
 }
 

@@ -3,7 +3,6 @@
 #include "base/allocation.h"
 #include "base/hash_index.h"
 #include "study/identity.h"
-#include "study/strategy.h"
 #include "study/values/scalar.h"
 
 #include <float.h>
@@ -23,15 +22,15 @@ static bool samples_differ(const km_study *study, const km_task *a, const km_tas
 const char *km_match_studies(const km_study *a, const km_study *b) {
   if (a->save != b->save) return "save";
   if (km_measure_sets_differ(&a->measures, &b->measures)) return "measure";
-  if (a->strategy != b->strategy) return a->strategy->key ? a->strategy->key : b->strategy->key;
+  if ((a->points->sampling.error > 0) != (b->points->sampling.error > 0)) return "sampling.error";
   bool same_threshold = true;
   for (size_t i = 0; i < km_min(a->point_count, b->point_count); i++) {
     const km_task *x = &a->points[i], *y = &b->points[i];
     const char *key;
     if (km_task_difference(x, y, &key) > 0)
-      return strcmp(key, "threshold") != 0 ? key
-             : km_task_has_search(x)       ? "the threshold of a search"
-                                           : "the threshold of a measure";
+      return strcmp(key, "threshold") != 0               ? key
+             : km_task_has_search(x) || x->bisection.key ? "the threshold of a search"
+                                                         : "the threshold of a measure";
     if (x->trials != y->trials) return "trials";
     if (x->targets != y->targets) return "targets";
     if (samples_differ(a, x, y)) return "samples";
@@ -80,7 +79,7 @@ static km_status create_index(row_index *index, const km_selection *selection, k
 /* Returns a row's task, with only as many targets and trials as its finished work needs. */
 static km_task finished_work(km_reader *reader, size_t row) {
   km_task old_work = *km_reader_task(reader, row);
-  if (reader->finished[row] == reader->trial_count[row]) return old_work;
+  if (reader->finished[row] == reader->trial_count[row] || old_work.bisection.key) return old_work;
   const size_t trials = (size_t)old_work.trials;
   old_work.targets = old_work.trials = 0;
   for (size_t i = 0; i < reader->trial_count[row]; i++) {
@@ -140,14 +139,16 @@ static bool is_nearer(distance a, distance b) {
   return a.keys != b.keys ? a.keys < b.keys : a.gaps < b.gaps;
 }
 
-static const km_task *nearest_task(const km_study *study, const km_task *old) {
-  const km_task *nearest = study->points; /* A point exists even if a shard has no task. */
+/* Returns the nearest of some tasks, or of the first point, which exists even in an empty shard. */
+static const km_task *nearest_task(const km_study *study, const km_task *tasks, size_t count,
+                                   const km_task *old) {
+  const km_task *nearest = study->points;
   distance least = distance_between(old, nearest);
-  for (size_t i = 0; i < study->task_count && least.keys > 0; i++) {
-    const distance d = distance_between(old, &study->tasks[i]);
+  for (size_t i = 0; i < count && least.keys > 0; i++) {
+    const distance d = distance_between(old, &tasks[i]);
     if (!is_nearer(d, least)) continue;
     least = d;
-    nearest = &study->tasks[i];
+    nearest = &tasks[i];
   }
   return nearest;
 }
@@ -175,11 +176,17 @@ static void explain_key(const char *name, const km_task *old, const km_task *nea
 
 static km_status refuse_loss(const km_reader *reader, const km_task *old_work,
                              const km_study *study, km_error *err) {
-  const km_task *nearest = nearest_task(study, old_work);
+  /* The steps of a bisection follow from their point, so that is what has changed. */
+  const bool is_step = old_work->bisection.key;
+  const km_task *old = is_step ? &reader->study->points[old_work->point] : old_work;
+  const km_task *nearest = is_step ? nearest_task(study, study->points, study->point_count, old)
+                                   : nearest_task(study, study->tasks, study->task_count, old);
   const char *key;
   km_error why;
-  if (km_task_difference(old_work, nearest, &key) > 0)
-    explain_key(key, old_work, nearest, &why);
+  if (km_task_difference(old, nearest, &key) > 0)
+    explain_key(key, old, nearest, &why);
+  else if (is_step && !samples_differ(study, old, nearest))
+    km_error_set(&why, "the search no longer takes that step, or it is now in another shard");
   else if (samples_differ(study, old_work, nearest))
     explain_key("samples", old_work, nearest, &why);
   else if (nearest->trials < old_work->trials)

@@ -27,7 +27,8 @@ typedef struct {
   size_t shard_count;
   input *inputs;
   size_t input_count;
-  size_t *holders, *task_counts; /* For each point: the inputs that have it, and its task count. */
+  size_t *holders;      /* For each point, the number of inputs that have it. */
+  km_variants variants; /* The tasks of all inputs, if the study has rounds. */
   km_provenance provenance;
   bool accept_changed_code, has_mixed_networks;
   const char **builders; /* For each network, the input whose fingerprint the output has. */
@@ -41,8 +42,7 @@ static km_status read_first(merger *merge, km_error *err) {
   km_reader_close(&reader);
   if (!km_h5_ok(&reader.file)) return km_h5_status(&reader.file, err);
   merge->holders = km_allocate(merge->study->point_count, sizeof *merge->holders, err);
-  merge->task_counts = km_allocate(merge->study->point_count, sizeof *merge->task_counts, err);
-  return merge->holders && merge->task_counts ? KM_OK : KM_ERR_MEMORY;
+  return merge->holders ? KM_OK : KM_ERR_MEMORY;
 }
 
 static void open_input(const merger *merge, const char *path, km_reader *reader) {
@@ -71,11 +71,12 @@ static km_status add_input(merger *merge, const char *path, km_error *err) {
   open_input(merge, path, &reader);
   if (km_h5_ok(&reader.file)) {
     merge->inputs[merge->input_count++] = (input){path, reader.header.shard};
-    for (size_t row = 0; row < reader.row_count; row++) {
-      const km_task *task = km_reader_task(&reader, row);
-      merge->holders[task->point] +=
-          task->recipe.seed == merge->study->points[task->point].recipe.seed;
-      merge->task_counts[task->point]++;
+    for (size_t row = 0; row < reader.row_count && km_h5_ok(&reader.file); row++) {
+      const km_variant variant = reader.points ? reader.study->variants.items[row]
+                                               : (km_variant){.point = reader.tasks[row]};
+      merge->holders[variant.point] += variant.seed == 0 && variant.step == 0;
+      if (reader.points)
+        reader.file.status = km_variants_add(&merge->variants, variant, &reader.file.error);
     }
     km_provenance_read(&reader.file, &merge->provenance);
   }
@@ -115,7 +116,9 @@ static km_status check_complete(merger *merge, km_error *err) {
       return km_fail(err, KM_ERR_INPUT,
                      "these are not parts of one split: task %zu is in %zu of them", task,
                      merge->holders[task]);
-  return km_study_set_task_counts(merge->study, merge->task_counts, err);
+  const km_variants all = merge->variants;
+  merge->variants = (km_variants){0};
+  return km_study_set_tasks(merge->study, all, err);
 }
 
 /* Returns the row in the whole study of each row of a shard. Both list their tasks in one order. */
@@ -243,7 +246,7 @@ km_status km_results_merge(const char *output, const char *const *inputs, size_t
   km_study_destroy(merge.study);
   free(merge.inputs);
   free(merge.holders);
-  free(merge.task_counts);
+  free(merge.variants.items);
   free(merge.builders);
   km_provenance_destroy(&merge.provenance);
   return status;

@@ -1,7 +1,9 @@
 #include "runner/estimate/plan.h"
 
 #include "base/allocation.h"
+#include "runner/schedule/cost.h"
 #include "runner/survey.h"
+#include "study/bisection.h"
 #include "study/strategy.h"
 
 #include <math.h>
@@ -66,30 +68,55 @@ void km_plan_destroy(km_plan *plan) {
   free(plan->nodes);
 }
 
-/* The first seed's networks and tasks stand for those of all seeds. */
-km_plan_bound km_plan_most(const km_task_groups *work, km_pace pace) {
-  const km_study *study = work->selection.study;
-  km_plan_bound most = {0};
-  double cost = 0, most_cost = 0;
-  for (size_t g = 0; g < work->group_count; g++) {
-    const km_task_group *group = &work->groups[g];
-    double builds = 0;
-    for (const size_t *row = group->rows; row < group->rows + group->row_count; row++) {
-      const km_task *task = km_row_task(work, *row);
-      const bool is_first = task->recipe.seed == study->points[task->point].recipe.seed;
-      const double seeds = is_first * (double)study->strategy->most(task);
-      const double trials = (double)km_task_trial_count(task);
-      most.tasks += seeds;
-      most.trials += seeds * trials;
-      cost += pace.trials * work->trial_cost[*row] * trials;
-      most_cost += pace.trials * work->trial_cost[*row] * trials * seeds;
-      builds = fmax(builds, seeds);
-    }
-    cost += pace.build * group->build_cost;
-    most_cost += pace.build * group->build_cost * builds;
+/* Returns a step of a bisection at another position. A parameter stays, as it has no known cost. */
+static km_task moved(const km_task *task, int64_t probe) {
+  km_task step = *task;
+  step.bisection.probe = probe;
+  if (step.bisection.key && step.bisection.key->kind != KM_KIND_PARAMETER) km_bisection_move(&step);
+  return step;
+}
+
+km_status km_plan_take_largest_steps(km_study *study, km_error *err) {
+  for (size_t t = 0; t < study->variants.count; t++) {
+    const km_task *task = &study->tasks[t];
+    if (!task->bisection.key) continue;
+    const km_task first = moved(task, 1), last = moved(task, task->bisection.cells - 1);
+    study->variants.items[t].probe =
+        (km_build_cost(&first, 0) > km_build_cost(&last, 0) ? first : last).bisection.probe;
   }
-  most.cost_ratio = cost > 0 ? most_cost / cost : 1;
-  return most;
+  return km_study_set_tasks(study, study->variants, err);
+}
+
+/* Each point's first task stands for all its seeds, and the middle of a range for all its steps. */
+km_plan_size km_plan_whole(const km_task_groups *work, km_pace pace, bool takes_most_seeds) {
+  const km_study *study = work->selection.study;
+  km_plan_size whole = {0};
+  double cost = 0, whole_cost = 0;
+  for (const km_task_group *group = work->groups; group < work->groups + work->group_count;
+       group++) {
+    double builds = 0, building = 0;
+    for (const size_t *row = group->rows; row < group->rows + group->row_count; row++) {
+      const km_task *task = km_row_task(work, *row), *point = &study->points[task->point];
+      cost += pace.trials * work->trial_cost[*row] * (double)km_task_trial_count(task);
+      if (task->recipe.seed != point->recipe.seed) continue;
+      const km_task typical = moved(task, task->bisection.cells / 2);
+      const size_t seeds = takes_most_seeds && point->sampling.error > 0
+                               ? (size_t)point->sampling.max_seeds
+                               : km_seeds_needed(point, 0, 0);
+      const double tasks = (double)(seeds * (point->bisection.key ? km_bisection_steps(point) : 1));
+      const double trials = tasks * (double)km_task_trial_count(&typical);
+      whole.tasks += tasks;
+      whole.trials += trials;
+      whole_cost += pace.trials * km_trial_cost(&typical, study->save) * trials;
+      builds = fmax(builds, tasks);
+      building = fmax(building, tasks * km_build_cost(&typical, study->save));
+    }
+    whole.networks += builds;
+    cost += pace.build * group->build_cost;
+    whole_cost += pace.build * building;
+  }
+  whole.cost_ratio = cost > 0 && study->has_rounds ? whole_cost / cost : 1;
+  return whole;
 }
 
 km_status km_plan_check_ram(const km_task_groups *work, const km_plan *plan, km_ram_limit limit,

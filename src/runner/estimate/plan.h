@@ -29,13 +29,18 @@ km_status km_plan_create(const km_task_groups *work, km_resources given, km_pace
                          km_plan *plan, km_error *err);
 void km_plan_destroy(km_plan *plan);
 
-/** A study's size if every point takes `sampling.max_seeds`; without sampling, its actual size. */
-typedef struct {
-  double tasks, trials;
-  double cost_ratio; /**< The cost at that size over the cost of the present tasks. */
-} km_plan_bound;
+/** Moves each first step of a bisection to the costlier end of its range, so that a plan of these
+ *  tasks has the ranks and the memory for all steps. */
+km_status km_plan_take_largest_steps(km_study *study, km_error *err);
 
-km_plan_bound km_plan_most(const km_task_groups *work, km_pace pace);
+/** The size of a study with all its rounds. */
+typedef struct {
+  double tasks, networks, trials;
+  double cost_ratio; /**< The cost at that size over the cost of the present tasks. */
+} km_plan_size;
+
+/** Returns the size if each point takes its fewest seeds, or else `sampling.max_seeds`. */
+km_plan_size km_plan_whole(const km_task_groups *work, km_pace pace, bool takes_most_seeds);
 
 /** Runs km_check_ram on the teams that the plan's ranks would form if each node had `limit`, and
  *  the shared memory and address space of this process. */

@@ -10,7 +10,7 @@ typedef struct {
   km_exchange exchange;
   const km_team *team;
   int parts, part;
-  MPI_Comm own;    /**< Joins the parts of this rank's copy. */
+  MPI_Comm own;    /**< The ranks that together hold one copy of J, this rank among them. */
   MPI_Comm across; /**< Joins the ranks that hold this rank's part in every copy. */
   MPI_Datatype reading;
   MPI_Op combination;

@@ -4,6 +4,7 @@
 
 #include "base/allocation.h"
 #include "base/heap.h"
+#include "study/bisection.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -16,7 +17,9 @@ typedef struct {
 /* The order of these products is frozen like the costs, because rounding can move a task. */
 static double trials_cost(const km_task *task) {
   return km_recipe_shard_cost(&task->recipe, &task->dynamics).trial *
-         (double)km_task_trial_count(task) * (double)km_search_runs(&task->search);
+         (double)km_task_trial_count(task) *
+         (double)(task->bisection.key ? km_bisection_steps(task)
+                                      : (size_t)km_search_runs(&task->search));
 }
 
 /* A network's tasks are cut into another piece, which repeats the build, only once the piece's

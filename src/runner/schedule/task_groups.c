@@ -3,7 +3,6 @@
 #include "base/allocation.h"
 #include "runner/schedule/cost.h"
 #include "runner/schedule/shard.h"
-#include "study/strategy.h"
 
 #include <stdlib.h>
 
@@ -44,7 +43,7 @@ km_status km_task_groups_create(const km_study *study, size_t shard, size_t shar
   if (!work->trial_start || !work->trial_cost || !work->tasks || !work->grouped_rows)
     return KM_ERR_MEMORY;
   /* A study with rounds has only its own shard's tasks to begin with. */
-  const bool has_rounds = study->strategy->has_rounds;
+  const bool has_rounds = study->has_rounds;
   size_t rows = 0;
   for (; has_rounds && rows < most; rows++) work->tasks[rows] = rows;
   const km_status status =

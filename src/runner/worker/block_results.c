@@ -67,7 +67,7 @@ km_status km_block_results_open(km_job *job, const km_split *split, km_block blo
   km_status status = km_split_agree(split, has_memory ? KM_OK : KM_ERR_MEMORY, err);
   const km_trial_result pending = km_trial_pending();
   for (size_t k = 0; has_memory && k < block.count; k++) results->trials[k] = pending;
-  if (status == KM_OK && block.resumed) status = resume(job, split, results, err);
+  if (has_memory && status == KM_OK && block.resumed) status = resume(job, split, results, err);
   if (status != KM_OK) km_block_results_close(results);
   return status;
 }

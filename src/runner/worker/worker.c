@@ -72,6 +72,7 @@ static km_report_entry describe(const km_team *team, const km_network *network, 
                                     .sweeps = report->sweeps,
                                     .converged = report->converged,
                                     .residual = report->residual,
+                                    .field = report->field,
                                     .builder = team ? KM_BUILDER_DISTRIBUTED : KM_BUILDER_LOCAL,
                                     .layout =
                                         network->split.team ? KM_LAYOUT_SPLIT : KM_LAYOUT_COPIED,

@@ -44,10 +44,12 @@ static void write_forms(const km_key *key, FILE *out) {
     write_range(key, out);
   } else if (key->flags & KM_BOOLEAN) {
     fputs("{\"type\": \"boolean\"}", out);
-  } else if (key->kind == KM_KIND_CHOICE) {
+  } else if (key->choice) {
     for (size_t i = 0; key->choice(i); i++)
       fprintf(out, "%s\"%s\"", i ? ", " : "{\"enum\": [", key->choice(i));
     fputs("]}", out);
+    if (key->kind == KM_KIND_TEXT)
+      fputs(", {\"type\": \"string\", \"pattern\": \"^parameters[.].\"}", out);
     if (key->own.role) fputs(", {\"type\": \"string\", \"pattern\": \"^.+:[^:]+$\"}", out);
   } else if (key->kind == KM_KIND_PARAMETER) {
     fputs("{\"type\": [\"number\", \"boolean\"]}, {\"type\": \"string\", \"minLength\": 1}, ", out);

@@ -88,6 +88,17 @@ static bool parse_parameter(const km_node *node, km_value *out) {
   return true;
 }
 
+static bool parse_text(const km_key *key, const char *text, const char **out) {
+  static const char prefix[] = "parameters.";
+  int choice;
+  *out = text;
+  if (!key->choice) return *text != '\0';
+  if (!parse_choice(key, text, &choice))
+    return strncmp(text, prefix, strlen(prefix)) == 0 && text[strlen(prefix)];
+  *out = key->choice((size_t)choice);
+  return true;
+}
+
 static bool parse(const km_key *key, const km_node *node, km_scalar *out) {
   const char *text = node->text;
   switch (key->kind) {
@@ -96,7 +107,7 @@ static bool parse(const km_key *key, const km_node *node, km_scalar *out) {
   case KM_KIND_CHOICE: return parse_choice(key, text, &out->choice);
   case KM_KIND_SHAPE: return parse_shape(text, &out->shape);
   case KM_KIND_PARAMETER: return parse_parameter(node, &out->parameter);
-  default: out->text = text; return *text != '\0';
+  default: return parse_text(key, text, &out->text);
   }
 }
 
@@ -104,8 +115,11 @@ static bool parse(const km_key *key, const km_node *node, km_scalar *out) {
 static km_phrase advice(const km_key *key, const char *text) {
   km_guess guess = {0};
   if (key->word) km_guess_consider(&guess, text, key->word, key->word);
-  for (size_t i = 0; key->choice && key->choice(i); i++)
-    km_guess_consider(&guess, text, key->choice(i), key->choice(i));
+  for (size_t i = 0; key->choice && key->choice(i); i++) {
+    const char *name = key->choice(i), *dot = strchr(name, '.');
+    km_guess_consider(&guess, text, name, name);
+    if (dot) km_guess_consider(&guess, text, dot + 1, name);
+  }
   const bool numeric = km_key_is_numeric(key);
   if (*guess.name) return km_phrase_of("; did you mean %s?", guess.name);
   if (key->own.role && strstr(text, ".py"))

@@ -26,9 +26,9 @@ static void the_export_has_the_finished_rows_exactly(void) {
       export_of("a.h5"),
       "task,rule,N,P,C,sigma,seed,dynamics.cycles,R,R_sem,retrieved,evaluations,seconds,rank,"
       "sweeps,converged,residual,builder,kernel,done,network,trial_start,trial_count,"
-      "R_half,energy,transient,team_ranks,layout\n"
+      "R_half,energy,transient,team_ranks,layout,field\n"
       "0,pseudoinverse,3,1,0.3333333333333333,0.1,9223372036854775807,2,0.30000000000000004,NaN,0,"
-      "10,1,1,7,1,0.25,local,avx2,1,0,0,1,0.5,-0.25,1,1,copied\n");
+      "10,1,1,7,1,0.25,local,avx2,1,0,0,1,0.5,-0.25,1,1,copied,0\n");
 }
 
 static void text_is_quoted_and_never_a_formula(void) {

@@ -1,5 +1,6 @@
 # Does training widen the pseudoinverse's basins? Each trained network takes about half a minute.
 rule: [pseudoinverse, trained.py:trained]
+learning: {field: [off, 1]}   # as learned, and at equal strength
 N: 128
 C: [0.25, 0.44]
 sigma: 3

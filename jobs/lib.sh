@@ -40,13 +40,13 @@ run_packages=(
   libopenblas-dev liblapacke-dev libfftw3-dev libyaml-dev libfreetype-dev
   libfontconfig-dev libpng-dev libjpeg-dev zlib1g-dev fonts-dejavu-core
   python3 python3-cloudpickle python3-h5py python3-matplotlib python3-numpy python3-pandas
-  python3-yaml
+  python3-scipy python3-yaml
 )
 # shellcheck disable=SC2034
 test_packages=(
   libcunit1-dev python3-pytest python3-pil python3-venv python3-setuptools python3-wheel
   python3-nbclient python3-nbformat python3-ipykernel iproute2 git file pkg-config chromium
-  python3-scipy python3-xarray python3-joblib python3-networkx procps
+  python3-xarray python3-joblib python3-networkx procps
 )
 
 say() { printf '==> %s\n' "$*" >&2; }

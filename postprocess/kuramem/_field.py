@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from kuramem import _doubts, _values
+from kuramem import _doubts, _own, _values
 from kuramem._host import Array
 from kuramem._host.sparse import ELEMENT, multiply
 from kuramem.outcomes import Floats
@@ -18,11 +17,9 @@ KEY = "learning.field"
 
 def take_wanted(settings: dict[str, Any]) -> float:
     """Removes `learning.field` from nested or dotted settings, and returns it. 0 stands for off."""
-    wanted = settings.pop(KEY, "off")
-    if isinstance(section := settings.get("learning"), Mapping) and "field" in section:
-        wanted = section["field"]
-        settings["learning"] = {name: value for name, value in section.items() if name != "field"}
-    wanted = _values.plain(wanted, KEY)
+    wanted = _own.stated(settings, KEY)
+    wanted = "off" if wanted is None else _values.plain(wanted, KEY)
+    _own.remove(settings, KEY)
     if wanted is False or wanted == "off":
         return 0
     if (

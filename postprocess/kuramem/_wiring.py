@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -41,6 +41,13 @@ class Wiring:
             raise ValueError(f"a lattice needs flat patterns or pictures, not the shape {shape}")
         if kind == "lattice" and len(shape) == 2:
             self.keys["patterns.size"] = f"{shape[0]}x{shape[1]}"
+
+    def adopt(self, name: str, find_links: Callable[[], Array]) -> None:
+        """Takes the links of a user's graph function."""
+        if self.keys or self.elements is not None:
+            other = next(iter(self.keys), "a graph that is a matrix")
+            raise ValueError(f"{other} cannot go with graph.kind {name}")
+        self.elements = find_links()
 
     def links(self) -> Links | None:
         """Returns the links that a built-in rule would learn on, or None for all pairs."""

@@ -24,8 +24,10 @@ UNSTATED = (
     "learning.weight_range",
     "learning.dilution",
     "learning.mismatch",
+    "cue.source",
     "cue.hole",
     "cue.flip",
+    "dynamics.model",
     "dynamics.temperature",
     "dynamics.phase_lag",
     "dynamics.injection",
@@ -62,7 +64,9 @@ def settings(results: Results, rows: pd.Index) -> pd.DataFrame:
     reads |= table["graph.kind"] == "file"
     table[INPUTS] = results.tasks["N"][rows][reads].map(lambda n: _hashes(results, int(n)))
     for key in FUNCTION_KEYS:
-        digests = stated[key].map({name: one["digest"][:16] for name, one in results.code.items()})
+        digests = pd.Series(stated.get(key), stated.index).map(
+            {name: one["digest"][:16] for name, one in results.code.items()}
+        )
         if (own := digests.notna()).any():
             table[INPUTS] = table[INPUTS].astype(object)
             table.loc[own, INPUTS] = (

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from kuramem import _doubts, _field, _library, _shipping, _values
-from kuramem._defaults import DEFAULTS
-from kuramem._host import Array, calling, loading, roles
+from kuramem import _doubts, _field, _library, _own, _values
+from kuramem._host import Array, graphs, roles
+from kuramem._host.network import Network, Weights
 from kuramem._host.sparse import ELEMENT, is_sparse, on_links
 from kuramem._wiring import Wiring
 from kuramem.outcomes import Floats
@@ -31,8 +31,9 @@ class Memory:
     Masked or missing values are refused. Whole numbers, which are rarely radians, get a warning.
 
     `settings` are a study's `rule`, `seed`, `compute.kernel`, `graph`, `learning` and `dynamics`,
-    nested or dotted, each with one value: `{"rule": "storkey", "dynamics.cycles": 5}`. The rule may
-    be a function or "FILE.py:FUNCTION", with `parameters`. It is called at once, in this process.
+    nested or dotted, each with one value: `{"rule": "storkey", "dynamics.cycles": 5}`. The `rule`,
+    `graph.kind` and `dynamics.model` may each be a function or "FILE.py:FUNCTION", with
+    `parameters`. They are called in this process. A model gets J written out, or sparse.
 
     `graph` may instead be an N × N matrix, dense or SciPy's, whose nonzero elements are the links.
     A lattice lies on the patterns' own rows and columns, or on a square if they are flat.
@@ -47,6 +48,7 @@ class Memory:
 
     _patterns: Floats | None = None  # P × N. A memory of given weights has none.
     _cues: _doubts.CueWatcher
+    _model: _own.Model | None = None
 
     def __init__(
         self, phases: ArrayLike, settings: Settings | None = None, *, graph: object = None
@@ -58,23 +60,18 @@ class Memory:
         _doubts.check_radians(patterns, "phases")
         self.shape = patterns.shape[1:]
         self._patterns = patterns.reshape(len(patterns), -1).copy()
-        self._network = _library.Network()
-        settings = _checked(settings)
-        self._cues = _doubts.CueWatcher(settings)
-        wiring = Wiring(settings, graph, self.shape, phases)
-        rule = wiring.others.get("rule")
-        if not (callable(rule) or (isinstance(rule, str) and ":" in rule)):
+        functions = _own.Functions(_checked(settings), ["rule", "graph", "model"])
+        wiring = self._prepare(functions, graph, phases)
+        if rule := functions.of.get("rule"):
+            call, field = functions.call(wiring.n, len(patterns)), _field.take_wanted(wiring.others)
+            weights = roles.learn(rule, call, self._patterns, wiring.links())
+            _doubts.check_convention(weights, self._patterns)
+            weights = _field.rescaled(weights, self._patterns, field) if field else weights
+            self._adopt(weights, wiring.others)
+        else:
             overrides = _values.overrides(wiring.others | wiring.keys)
             self._network.learn(self._patterns, wiring.elements, overrides)
-            return
-        others, parameters = _without_parameters(wiring.others)
-        seed = _values.integer(_values.plain(others.get("seed", DEFAULTS["seed"])), "seed", 0)
-        function = _own_rule(rule, parameters)
-        call = calling.Call(parameters, seed, wiring.n, len(self._patterns))
-        field = _field.take_wanted(others)
-        weights = roles.learn(function, call, self._patterns, wiring.links())
-        _doubts.check_convention(weights, self._patterns)
-        self._adopt(_field.rescaled(weights, self._patterns, field) if field else weights, others)
+        self._adopt_model(functions, wiring)
 
     @classmethod
     def from_weights(
@@ -90,14 +87,36 @@ class Memory:
         weights = (_values.sparse_weights if is_sparse(J) else _values.weights)(J, "J")
         memory = cls.__new__(cls)
         memory.shape = np.shape(J if is_sparse(J) else weights)[:1]
-        memory._network = _library.Network()
-        settings = _checked(settings)
-        memory._cues = _doubts.CueWatcher(settings)
-        wiring = Wiring(settings, graph, memory.shape, J)
+        functions = _own.Functions(_checked(settings), ["graph", "model"])
+        wiring = memory._prepare(functions, graph, J)
         if links := wiring.links():
             weights = on_links([weights], links)
         memory._adopt([weights], wiring.others)
+        memory._adopt_model(functions, wiring)
         return memory
+
+    def _prepare(self, functions: _own.Functions, graph: object, data: object) -> Wiring:
+        self._network = _library.Network()
+        self._cues = _doubts.CueWatcher(functions.others)
+        wiring = Wiring(functions.others, graph, self.shape, data)
+        if function := functions.of.get("graph"):
+            wiring.adopt(function.name, lambda: graphs.wire(function, functions.call(wiring.n, 0)))
+        return wiring
+
+    def _adopt_model(self, functions: _own.Functions, wiring: Wiring) -> None:
+        if "model" not in functions.of:
+            return
+        if int(_own.stated(functions.others, "learning.order") or 1) > 1:
+            raise ValueError("dynamics.model cannot go with learning.order, which has no matrix J")
+        from scipy import sparse  # noqa: PLC0415
+
+        is_sparse = len(self._network.elements()) > 0
+        weights = Weights([sparse.csr_array(self.sparse_weights) if is_sparse else self.weights])
+        count = 0
+        if self._patterns is not None:
+            self._patterns.flags.writeable, count = False, len(self._patterns)
+        network = Network(self._patterns, wiring.links(), weights)
+        self._model = _own.Model(functions, functions.call(wiring.n, count), network)
 
     def _adopt(self, weights: list[Array], settings: Settings) -> None:
         (left, *right), overrides = weights, _values.overrides(settings)
@@ -108,7 +127,7 @@ class Memory:
         else:
             self._network.adopt(left, overrides)
 
-    def retrieve(self, cues: ArrayLike, *, stream: int = 0) -> Floats:
+    def retrieve(self, cues: ArrayLike, *, stream: int = 0, hidden: ArrayLike = False) -> Floats:
         """The phases after `dynamics.cycles`, from one cue or many, in the shape of `cues`.
 
         The last axes of `cues` are a pattern's, or one axis of N. Cues run side by side, so many
@@ -117,16 +136,21 @@ class Memory:
         `stream` matters only with a temperature. Cue k then gets the noise that a study of the
         same seed gives to trial k of target `stream`. So a call repeats exactly, and another
         `stream` has independent noise. A call that goes on from the last result needs a new one.
-        """
-        return self._frames(cues, 0, stream)[0]  # type: ignore[no-any-return]
 
-    def trajectory(self, cues: ArrayLike, samples: int = 50, *, stream: int = 0) -> Floats:
+        A model of your own gets `stream` as each cue's `target`, and its noise differs from a
+        study's. It also gets `hidden`, which has booleans in the shape of one cue or of all.
+        """
+        return self._frames(cues, 0, stream, hidden)[0]  # type: ignore[no-any-return]
+
+    def trajectory(
+        self, cues: ArrayLike, samples: int = 50, *, stream: int = 0, hidden: ArrayLike = False
+    ) -> Floats:
         """The phases at `samples` + 1 even times: (samples + 1) × the shape of `cues`.
 
         The first frame is the cues, and the last is exactly what `retrieve` returns. Those between
         are interpolated within the integrator's steps or, with a temperature, are the nearest step.
         """
-        return self._frames(cues, _values.integer(samples, "samples", 1), stream)
+        return self._frames(cues, _values.integer(samples, "samples", 1), stream, hidden)
 
     def overlap(self, a: ArrayLike, b: ArrayLike) -> Floats:
         """`kuramem.overlap` over all the axes of this memory's patterns, as pictures need."""
@@ -158,23 +182,31 @@ class Memory:
 
         It is a study's `measure: [stability]`. States are shaped as cues are.
         """
+        self._refuse_model("stability")
         flat = self._flattened(states, "states")[0]
         found = self._network.stability(flat.reshape(-1, flat.shape[-1]))
         return found.reshape(flat.shape[:-1])[()]
 
     def spectra(self, states: ArrayLike) -> NDArray[np.complex128]:
         """All N eigenvalues at each state, by falling real part along a last axis."""
+        self._refuse_model("spectra")
         flat = self._flattened(states, "states")[0]
         return self._network.spectra(flat.reshape(-1, flat.shape[-1])).reshape(flat.shape)
 
     def measure(
-        self, cues: ArrayLike, targets: ArrayLike, threshold: float = 0.99, *, stream: int = 0
+        self,
+        cues: ArrayLike,
+        targets: ArrayLike,
+        threshold: float = 0.99,
+        *,
+        stream: int = 0,
+        hidden: ArrayLike = False,
     ) -> pd.DataFrame:
         """Runs the cues, and gives a row for each: `rho`, `time`, `ending` and `nearest`.
 
         These are a study's measures. `targets` are the phases that the cues should reach, one for
         all or one for each. A memory made from weights knows no other patterns: its `nearest` is
-        -1, and no `ending` is 1.
+        -1, and no `ending` is 1. With a model of your own there is no `ending`.
         """
         flat, goals = self._flattened(cues, "cues")[0], self._flattened(targets, "targets")[0]
         try:
@@ -185,9 +217,12 @@ class Memory:
             ) from None
         rows, goals = (np.ascontiguousarray(a.reshape(-1, flat.shape[-1])) for a in (flat, goals))
         self._cues.check(rows, stream)
-        states, found = self._network.measure(
-            rows, goals, float(threshold), _values.integer(stream, "stream", 0)
-        )
+        stream, mask = _values.integer(stream, "stream", 0), self._mask(hidden, flat)
+        if self._model:
+            states, rho, time = self._model.measure(rows, mask, goals, float(threshold), stream)
+            index = -1 if self._patterns is None else self.nearest(states)[0]
+            return pd.DataFrame({"rho": rho, "time": time, "nearest": index})
+        states, found = self._network.measure(rows, goals, float(threshold), stream)
         self._cues.remember(rows, states, stream)
         nearest, best = (-1, -1) if self._patterns is None else self.nearest(states)
         reasons = [found["rho"] >= threshold, best >= threshold, found["is_at_rest"]]
@@ -237,11 +272,38 @@ class Memory:
             f"{name}: the shape {array.shape} must end in that of a pattern, {self.shape}"
         )
 
-    def _frames(self, cues: ArrayLike, samples: int, stream: int) -> Floats:
+    def _refuse_model(self, method: str) -> None:
+        if self._model:
+            raise ValueError(
+                f"dynamics.model {self._model.name} cannot go with {method}, which needs the "
+                "Jacobian of the built-in equation"
+            )
+
+    def _mask(self, hidden: ArrayLike, flat: Floats) -> Array:
+        """Returns a row of `hidden` for each cue."""
+        mask = np.asarray(hidden)
+        if mask.dtype != bool:
+            raise ValueError(f"hidden: expected booleans, got an array of {mask.dtype}")
+        if mask.any() and not self._model:
+            raise ValueError("hidden: only a dynamics.model of your own can make use of it")
+        if mask.shape[-len(self.shape) :] == self.shape:
+            mask = mask.reshape(*mask.shape[: -len(self.shape)], flat.shape[-1])
+        try:
+            return np.broadcast_to(mask, flat.shape).reshape(-1, flat.shape[-1])
+        except ValueError:
+            raise ValueError(
+                f"hidden: the shape {np.shape(hidden)} does not fit the cues"
+            ) from None
+
+    def _frames(self, cues: ArrayLike, samples: int, stream: int, hidden: ArrayLike) -> Floats:
         flat, shape = self._flattened(cues, "cues")
-        rows = flat.reshape(-1, flat.shape[-1])
+        rows, mask = flat.reshape(-1, flat.shape[-1]), self._mask(hidden, flat)
         self._cues.check(rows, stream)
-        frames = self._network.frames(rows, samples, _values.integer(stream, "stream", 0))
+        stream = _values.integer(stream, "stream", 0)
+        if self._model:
+            frames = self._model.frames(rows, mask, samples, stream)
+        else:
+            frames = self._network.frames(rows, samples, stream)
         self._cues.remember(rows, frames[-1], stream)
         return frames.reshape(samples + 1, *shape)
 
@@ -268,38 +330,6 @@ def _overlap(first: Floats, second: Floats, axis: int | tuple[int, ...] | None) 
     # Unlike a product and a mean, this never holds every pair's N terms at once.
     rho: Floats = np.minimum(np.abs(np.einsum("...i,...i->...", *rows)) / n, 1)
     return rho
-
-
-def _without_parameters(settings: Settings) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The settings that the library takes, and the parameters by name."""
-    others: dict[str, Any] = {}
-    parameters: dict[str, Any] = {}
-    for key, value in settings.items():
-        section, _, name = str(key).partition(".")
-        if section == "parameters" and not name and not isinstance(value, Mapping | None):
-            raise ValueError(f"parameters: expected a dict such as {{'gamma': 1}}, got {value!r}")
-        if section == "parameters":
-            parameters.update({name: value} if name else value or {})
-        elif key != "rule":
-            others[key] = value
-    return others, parameters
-
-
-def _own_rule(rule: object, parameters: Mapping[str, Any]) -> calling.Function:
-    role = roles.ROLES["rule"]
-    if isinstance(rule, str):
-        function = calling.load(rule, role, loading.read(rule, loading.locate(rule, ".")))
-    else:
-        function = calling.Function(_shipping.name_of(rule), role, rule)
-    function.warn = _values.warn
-    for name in parameters:
-        if name not in function.parameters and not function.takes_any:
-            takes = ", ".join(function.parameters) or "none"
-            raise ValueError(f"no function takes parameters.{name}: {function.name} takes {takes}")
-    for name, is_required in function.parameters.items():
-        if is_required and name not in parameters:
-            raise ValueError(f"{function.name} needs parameters.{name}")
-    return function
 
 
 def _checked(settings: Settings | None) -> Settings:

@@ -121,7 +121,11 @@ def _independent_units(results: Results) -> pd.Series:
     source, graph = _stated(results, "patterns.source"), _stated(results, "graph.kind")
     has_flaws = any_of("learning.dilution", "learning.mismatch", "dynamics.frequency_spread")
     has_terms = any_of("dynamics.second_harmonic", "dynamics.injection", "dynamics.phase_lag")
-    is_drawn = (graph == "random") | ((graph == "lattice") & any_of("graph.rewire"))
+    is_drawn = (
+        (graph == "random")
+        | graph.str.contains(":")
+        | ((graph == "lattice") & any_of("graph.rewire"))
+    )
     is_fixed = (
         source.isin(["alphabet", "file"])
         & (_stated(results, "patterns.choose") != "random")
@@ -134,7 +138,9 @@ def _independent_units(results: Results) -> pd.Series:
         & (graph == "complete")
         & ~(has_flaws | has_terms | any_of("learning.weight_bits"))
     )
-    return trials.where(is_fixed, (trials // results.settings["trials"]).where(is_exact, 1))
+    units = trials.where(is_fixed, (trials // results.settings["trials"]).where(is_exact, 1))
+    is_own = [_stated(results, key) != DEFAULTS[key] for key in ("dynamics.model", "cue.source")]
+    return units.mask(is_own[0] | is_own[1], 1)
 
 
 def _search_widths(results: Results) -> tuple[pd.Series, pd.Series]:

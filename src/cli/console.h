@@ -26,6 +26,10 @@ void km_console_clear(km_console *console);
  *  up to a screenful. `means` has a value for each row of `work`. */
 void km_overview_print(FILE *out, const km_task_groups *work, const double *means);
 
+/** Prints each point's means of the user's own measures, with their standard errors over seeds. */
+void km_overview_print_measures(FILE *out, const km_study *study, const km_point_state *states,
+                                size_t count);
+
 /** Prints the edge or the bound that each point with a bisection has found. */
 void km_overview_print_edges(FILE *out, const km_study *study, const km_point_state *states,
                              size_t count);

@@ -167,3 +167,23 @@ void km_overview_print_edges(FILE *out, const km_study *study, const km_point_st
     fprintf(out, "(%d of %zu edges; 'kuramem export --points' lists all)\n", MOST_CURVES, edges);
   if (edges > 0) fputc('\n', out);
 }
+
+void km_overview_print_measures(FILE *out, const km_study *study, const km_point_state *states,
+                                size_t count) {
+  const km_measure_set *measures = &study->measures;
+  size_t shown = 0;
+  for (const km_point_state *state = states; state < states + count; state++) {
+    const km_task *point = &study->points[state->point];
+    if (point->bisection.key || ++shown > MOST_CURVES) continue;
+    fputs(km_name_point(study, point).text, out);
+    for (size_t k = 0; k < measures->function_count; k++) {
+      const km_seed_mean found = state->measures[k];
+      fprintf(out, " %s %.4g", strrchr(measures->functions[k]->name, ':') + 1, found.mean);
+      if (!isnan(found.standard_error)) fprintf(out, " +- %.2g", found.standard_error);
+    }
+    fputc('\n', out);
+  }
+  if (shown > MOST_CURVES)
+    fprintf(out, "(%d of %zu points; 'kuramem export --points' lists all)\n", MOST_CURVES, shown);
+  if (shown > 0) fputc('\n', out);
+}

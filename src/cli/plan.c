@@ -54,9 +54,10 @@ static km_status make_plan(const km_arguments *arguments, km_study *study, plan 
   p->minutes = 5 + ceil(seconds / 60);
   check_memory(arguments, p);
   if (study->functions)
-    km_note(&arguments->job.log,
-            "your functions are loaded, but not timed. Add what they take for each network; a rule "
-            "is taken to return two factors of width P");
+    km_note(&arguments->job.log, "your functions are loaded, but not timed. Add what they take for "
+                                 "each network and trial; a rule "
+                                 "is taken to return two factors of width P, and a model to take "
+                                 "ten times as long as the built-in one");
   return KM_OK;
 }
 

@@ -73,15 +73,25 @@ static km_status show_points(const km_job *job, double *means, km_error *err) {
   return KM_OK;
 }
 
+static km_status show_own_measures(const km_job *job, km_error *err) {
+  size_t count;
+  km_point_state *states = km_allocate(job->study->point_count, sizeof *states, err);
+  const km_status status =
+      states ? km_results_read_points(job->output, job->study, states, &count, err) : KM_ERR_MEMORY;
+  if (status == KM_OK) km_overview_print_measures(stderr, job->study, states, count);
+  free(states);
+  return status;
+}
+
 static void show_results(const km_job *job, const km_console *console) {
   km_error err;
   double *means = km_allocate(job->work.selection.row_count, sizeof *means, &err);
   km_status status = KM_ERR_MEMORY;
   if (means) status = (job->study->has_rounds ? show_points : read_means)(job, means, &err);
-  if (status != KM_OK)
-    km_warn(&job->options.log, "%s", err.message);
-  else if (!job->study->has_rounds)
-    km_overview_print(stderr, &job->work, means);
+  if (status == KM_OK && !job->study->has_rounds) km_overview_print(stderr, &job->work, means);
+  if (status == KM_OK && job->study->measures.function_count > 0)
+    status = show_own_measures(job, &err);
+  if (status != KM_OK) km_warn(&job->options.log, "%s", err.message);
   free(means);
   km_job_note_transients(job);
   km_note(&job->options.log, "finished in %s: %s", km_duration_text(km_now() - console->began).text,

@@ -121,6 +121,16 @@ void km_cue_phases_with(const km_cue *cue, const km_cue_settings *settings, cons
   for (size_t i = n - last; i < n; i++) phases[i] *= 2 * M_PI;
 }
 
+void km_cue_find_hidden(const km_cue *cue, const km_cue_settings *settings, size_t n,
+                        double *scratch, bool *hidden) {
+  const size_t count = km_cue_count(settings->occlude, n);
+  const size_t last = settings->hole == KM_HOLE_BOTTOM ? count : 0;
+  const subset hole =
+      draw_subset(cue, KM_RANDOM_HOLE, settings->hole == KM_HOLE_BLOCK, count - last, n, scratch);
+  for (size_t i = 0; i < n; i++)
+    hidden[i] = i >= n - last || (hole.level > 0 && scratch[i] < hole.level);
+}
+
 size_t km_cue_lane_key(const km_cue *cue) {
   const double sigma = cue->settings.sigma + 0.0;
   return (size_t)(km_hash(KM_HASH_START, &sigma, sizeof sigma) >> 32) + 39 * cue->target +

@@ -3,6 +3,7 @@
 #define KM_CUE_CUE_H
 
 #include <math.h>
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -35,6 +36,10 @@ void km_cue_phases(const km_cue *cue, const double *pattern, size_t n, double *p
 /** Writes a cue that has the random draws of `cue`, but the amounts of corruption in `settings`. */
 void km_cue_phases_with(const km_cue *cue, const km_cue_settings *settings, const double *pattern,
                         size_t n, double *phases);
+
+/** Marks the oscillators that km_cue_phases_with occludes. `scratch` has room for n numbers. */
+void km_cue_find_hidden(const km_cue *cue, const km_cue_settings *settings, size_t n,
+                        double *scratch, bool *hidden);
 
 /** Returns `share` times n, rounded to the nearest whole number and at most n. */
 size_t km_cue_count(double share, size_t n);

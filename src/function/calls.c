@@ -80,12 +80,15 @@ km_status km_function_load(km_interpreter *interpreter, const km_function *wante
   return status == KM_ERR_NUMERIC || status == KM_ERR_IO ? KM_ERR_INPUT : status;
 }
 
-static void begin(km_interpreter *interpreter, const km_call *call) {
+void km_call_prepare(km_interpreter *interpreter, const km_function *function) {
+  if (interpreter->process || interpreter->status != KM_OK) return;
+  free(km_interpreter_start(interpreter, function->python));
+  if (interpreter->status != KM_OK) km_error_prefix(&interpreter->error, "%s", function->python);
+}
+
+void km_call_begin(km_interpreter *interpreter, const km_call *call) {
   const km_function *f = call->function;
-  if (!interpreter->process && interpreter->status == KM_OK) {
-    free(km_interpreter_start(interpreter, f->python));
-    if (interpreter->status != KM_OK) km_error_prefix(&interpreter->error, "%s", f->python);
-  }
+  km_call_prepare(interpreter, f);
   const km_phrase seed = km_phrase_of("%" PRId64, call->seed), n = km_phrase_of("%zu", call->n),
                   count = km_phrase_of("%zu", call->count);
   const char *const request[] = {f->role,         f->name,   f->location, f->digest,
@@ -93,9 +96,9 @@ static void begin(km_interpreter *interpreter, const km_call *call) {
   for (size_t k = 0; k < KM_COUNT(request); k++) km_interpreter_send_text(interpreter, request[k]);
 }
 
-static void send_phases(km_interpreter *interpreter, const km_phases *patterns) {
+void km_call_send_phases(km_interpreter *interpreter, const km_phases *patterns) {
   double piece[4096];
-  const size_t n = patterns->n, total = km_times(patterns->count, n);
+  const size_t n = patterns ? patterns->n : 0, total = patterns ? km_times(patterns->count, n) : 0;
   km_interpreter_send_size(interpreter, km_times(total, sizeof *piece));
   for (size_t done = 0, held = 0; done < total && interpreter->status == KM_OK;) {
     const size_t length = km_min(n - done % n, KM_COUNT(piece) - held);
@@ -108,29 +111,21 @@ static void send_phases(km_interpreter *interpreter, const km_phases *patterns) 
   }
 }
 
-static void send_field(km_interpreter *interpreter, const void *bytes, size_t size) {
-  km_interpreter_send_size(interpreter, size);
-  km_interpreter_send(interpreter, bytes, size);
+void km_call_send_links(km_interpreter *interpreter, const km_links *links) {
+  km_interpreter_send_field(interpreter, links ? links->starts : NULL,
+                            links ? (links->n + 1) * sizeof *links->starts : 0);
+  km_interpreter_send_field(interpreter, links ? links->columns : NULL,
+                            links ? km_links_count(links) * sizeof *links->columns : 0);
 }
 
-static void send_patterns(km_interpreter *interpreter, const km_call *call) {
-  const km_links *links = call->links;
-  send_phases(interpreter, call->patterns);
-  send_field(interpreter, links ? links->starts : NULL,
-             links ? (links->n + 1) * sizeof *links->starts : 0);
-  send_field(interpreter, links ? links->columns : NULL,
-             links ? km_links_count(links) * sizeof *links->columns : 0);
-}
-
-km_status km_call_function(km_interpreter *interpreter, const km_call *call, km_returned *returned,
-                           km_error *err) {
+km_status km_call_await(km_interpreter *interpreter, const km_call *call, km_returned *returned,
+                        km_error *err) {
   const km_role_row *role = &km_roles[call->role];
-  begin(interpreter, call);
-  if (role->takes_patterns) send_patterns(interpreter, call);
   *returned = (km_returned){.form = (int)km_interpreter_receive_kind(interpreter, role->results)};
-  km_interpreter_expect_size(interpreter, sizeof(km_projections));
-  km_interpreter_receive(interpreter, &call->outcome->fingerprint.of[call->role],
-                         sizeof(km_projections));
+  if (role->fingerprinted_as != KM_ROLES)
+    km_interpreter_receive_field(interpreter,
+                                 &call->outcome->fingerprint.of[role->fingerprinted_as],
+                                 sizeof(km_projections));
   char *text = km_interpreter_receive_text(interpreter);
   call->outcome->warnings[call->role] = km_phrase_of("%s", text ? text : "");
   free(text);

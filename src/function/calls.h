@@ -28,10 +28,8 @@ typedef struct {
   const km_function *function;
   const char *arguments; /**< A JSON object, of which the function gets what it declares. */
   int64_t seed;
-  size_t n, count;           /**< N and P. */
-  const km_phases *patterns; /**< The stored phases, if the role takes them. */
-  const km_links *links;     /**< The graph for such a role; NULL if all pairs are linked. */
-  km_call_outcome *outcome;  /**< The call fills in the members of its role. */
+  size_t n, count;          /**< N and P. */
+  km_call_outcome *outcome; /**< The call fills in the members of its role. */
 } km_call;
 
 /** The description of a function's result, which comes before its arrays. */
@@ -41,9 +39,21 @@ typedef struct {
   int64_t sizes[2];
 } km_returned;
 
-/** Calls a function and waits for it. The caller then receives its arrays from the interpreter,
- *  each as one field, row by row. */
-km_status km_call_function(km_interpreter *interpreter, const km_call *call, km_returned *returned,
-                           km_error *err);
+/** Starts the interpreter with the Python that has loaded `function`, unless it is running. */
+void km_call_prepare(km_interpreter *interpreter, const km_function *function);
+
+/** Sends the fields that every call has. The caller then sends those of the role. */
+void km_call_begin(km_interpreter *interpreter, const km_call *call);
+
+/** Sends P x N phases as one field, which is empty if `patterns` is NULL. */
+void km_call_send_phases(km_interpreter *interpreter, const km_phases *patterns);
+
+/** Sends the row starts and the columns of a graph as two fields, which are empty for NULL. */
+void km_call_send_links(km_interpreter *interpreter, const km_links *links);
+
+/** Waits for the function. The caller then receives its arrays from the interpreter, each as one
+ *  field, row by row. */
+km_status km_call_await(km_interpreter *interpreter, const km_call *call, km_returned *returned,
+                        km_error *err);
 
 #endif

@@ -4,7 +4,7 @@
 
 km_fingerprint km_fingerprint_unknown(void) {
   km_fingerprint unknown;
-  for (km_role role = 0; role < KM_ROLES; role++) {
+  for (km_role role = 0; role < (km_role)KM_FINGERPRINT_PARTS; role++) {
     unknown.of[role].tolerance = NAN;
     for (int k = 0; k < KM_PROJECTIONS; k++) unknown.of[role].projections[k] = NAN;
   }
@@ -12,7 +12,7 @@ km_fingerprint km_fingerprint_unknown(void) {
 }
 
 bool km_fingerprint_is_known(const km_fingerprint *fingerprint) {
-  for (km_role role = 0; role < KM_ROLES; role++)
+  for (km_role role = 0; role < (km_role)KM_FINGERPRINT_PARTS; role++)
     if (!isnan(fingerprint->of[role].tolerance)) return true;
   return false;
 }
@@ -25,7 +25,7 @@ static bool differ(const km_projections *a, const km_projections *b) {
 }
 
 km_role km_fingerprint_difference(const km_fingerprint *a, const km_fingerprint *b) {
-  km_role role = 0;
-  while (role < KM_ROLES && !differ(&a->of[role], &b->of[role])) role++;
-  return role;
+  for (km_role role = 0; role < (km_role)KM_FINGERPRINT_PARTS; role++)
+    if (differ(&a->of[role], &b->of[role])) return role;
+  return KM_ROLES;
 }

@@ -16,7 +16,7 @@ typedef struct {
 
 /** Result files store this as it is, so its layout must not change. */
 typedef struct {
-  km_projections of[KM_ROLES];
+  km_projections of[KM_FINGERPRINT_PARTS];
 } km_fingerprint;
 
 km_fingerprint km_fingerprint_unknown(void);

@@ -5,8 +5,15 @@
 #include <string.h>
 
 const km_role_row km_roles[KM_ROLES] = {
-    [KM_ROLE_PATTERNS] = {"patterns", false, {"phases"}, {2}},
-    [KM_ROLE_RULE] = {"rule", true, {"dense", "hermitian", "factors", "entries"}, {0, 1, 1, 1}}};
+    [KM_ROLE_PATTERNS] = {"patterns", KM_ROLE_PATTERNS, {"phases"}, {2}},
+    [KM_ROLE_RULE] = {"rule",
+                      KM_ROLE_RULE,
+                      {"dense", "hermitian", "factors", "entries"},
+                      {0, 1, 1, 1}},
+    [KM_ROLE_GRAPH] = {"graph", KM_ROLE_RULE, {"entries"}, {1}},
+    [KM_ROLE_CUE] = {"cue", KM_ROLES, {"phases"}},
+    [KM_ROLE_MODEL] = {"model", KM_ROLES, {"ends"}},
+    [KM_ROLE_MEASURE] = {"measure", KM_ROLES, {"numbers"}}};
 
 #define FIELD(member) #member, offsetof(km_function, member)
 static const struct {
@@ -90,9 +97,13 @@ bool km_function_next_declaration(const km_function *function, km_declaration *d
   const char *at =
       declaration->name ? declaration->name + declaration->length : function->parameters;
   at += strspn(at, "! ");
-  const size_t length = strcspn(at, "! ");
+  const size_t length = strcspn(at, "! @");
   *declaration = (km_declaration){at, (int)length, at[length] == '!'};
   return length > 0;
+}
+
+bool km_function_needs_phases(const km_function *function) {
+  return function && strstr(function->parameters, "@phases");
 }
 
 bool km_function_takes(const km_function *function, const char *parameter) {

@@ -14,7 +14,8 @@ typedef struct km_function {
   const char *location;      /**< The file that defines the function. */
   const char *digest;        /**< A hash of the code without its comments and blank lines. */
   const char *former_digest; /**< The hash that an earlier release gave this code, if it differs. */
-  /** The space-separated parameter names. "!" follows a required one, and "*" accepts any name. */
+  /** The space-separated parameter names. "!" follows a required one, and "*" accepts any name.
+   *  "@phases" comes last if the function is called for batches and needs the stored patterns. */
   const char *parameters;
   const char *source;   /**< The text of the code. */
   const char *python;   /**< The path of the interpreter that loaded it. */
@@ -52,6 +53,9 @@ typedef struct {
 /** Moves to a function's next parameter, or from a zeroed declaration to its first. Returns false
  *  if there is none. */
 bool km_function_next_declaration(const km_function *function, km_declaration *declaration);
+
+/** Tells whether a function for batches of trials needs the stored patterns. Accepts NULL. */
+bool km_function_needs_phases(const km_function *function);
 
 /** Tells whether the function accepts a parameter of this name. */
 bool km_function_takes(const km_function *function, const char *parameter);

@@ -106,6 +106,16 @@ void km_interpreter_receive(km_interpreter *interpreter, void *bytes, size_t siz
   }
 }
 
+void km_interpreter_send_field(km_interpreter *interpreter, const void *bytes, size_t size) {
+  km_interpreter_send_size(interpreter, size);
+  km_interpreter_send(interpreter, bytes, size);
+}
+
+void km_interpreter_receive_field(km_interpreter *interpreter, void *bytes, size_t size) {
+  km_interpreter_expect_size(interpreter, size);
+  km_interpreter_receive(interpreter, bytes, size);
+}
+
 void km_interpreter_send_size(km_interpreter *interpreter, size_t size) {
   km_interpreter_send(interpreter, &(uint64_t){htole64(size)}, sizeof(uint64_t));
 }

@@ -48,6 +48,10 @@ void km_interpreter_fail(km_interpreter *interpreter, km_status status, const ch
 void km_interpreter_send_text(km_interpreter *interpreter, const char *text);
 char *km_interpreter_receive_text(km_interpreter *interpreter);
 
+/** These transfer a field whose size both ends know. */
+void km_interpreter_send_field(km_interpreter *interpreter, const void *bytes, size_t size);
+void km_interpreter_receive_field(km_interpreter *interpreter, void *bytes, size_t size);
+
 /** These transfer a field in pieces: first its size, and then its bytes in any number of calls. */
 void km_interpreter_send_size(km_interpreter *interpreter, size_t size);
 void km_interpreter_send(km_interpreter *interpreter, const void *bytes, size_t size);

@@ -5,9 +5,20 @@
 
 #include <stdbool.h>
 
-/** A network's functions are called once each when it is built, in this order.
- *  KM_ROLES sizes km_fingerprint, which result files store, so a new role needs its own dataset. */
-typedef enum { KM_ROLE_PATTERNS, KM_ROLE_RULE, KM_ROLES } km_role;
+typedef enum {
+  /** These three are called once for each network, to build it. */
+  KM_ROLE_PATTERNS,
+  KM_ROLE_RULE,
+  KM_ROLE_GRAPH,
+  /** These three are called for each batch of trials. */
+  KM_ROLE_CUE,
+  KM_ROLE_MODEL,
+  KM_ROLE_MEASURE,
+  KM_ROLES
+} km_role;
+
+/** A network's fingerprint has a part for the patterns, and one for J. Files fix this count. */
+enum { KM_FINGERPRINT_PARTS = 2 };
 
 /** The forms of J that a rule may return, as positions in its `results`. */
 enum {
@@ -18,8 +29,10 @@ enum {
 };
 
 typedef struct {
-  const char *name;    /**< Requests and result files name the role by this word. */
-  bool takes_patterns; /**< The function gets the stored phases and the graph, besides N and P. */
+  const char *name; /**< Requests and result files name the role by this word. */
+  /** The role whose part of the fingerprint it writes, or KM_ROLES for none. A graph writes the
+   *  rule's part. A user's rule then replaces that, since its J is cut to the graph's links. */
+  km_role fingerprinted_as;
   const char *results[5]; /**< The names of the forms that its result may take, ending with NULL. */
   int size_counts[4];     /**< For each form, the number of sizes that precede the arrays. */
 } km_role_row;

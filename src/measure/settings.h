@@ -19,8 +19,9 @@ enum {
 
 enum {
   KM_MOST_EIGENVALUES = 4096, /**< The largest N whose whole spectrum is found, in O(N^3) time. */
-  KM_MOST_ADDED_MEASURES = 4, /**< The most measures of a study that are not built in. */
-  KM_MOST_MEASURE_COLUMNS = 6 + KM_MOST_ADDED_MEASURES
+  KM_MOST_ADDED_MEASURES = 8, /**< The most measures of a study that are a user's functions. */
+  KM_MOST_MEASURE_COLUMNS = 6 + 2 * KM_MOST_ADDED_MEASURES,
+  KM_MEASURE_OWN = 31 /**< This choice of the key `measure` stands for a user's function. */
 };
 
 /** The values that the measures find for one trial. */
@@ -36,7 +37,7 @@ typedef struct {
   bool is_integer;
   const char *trial_name, *trial_label; /**< NULL if another column stores the value in /trials. */
   const char *name, *label;             /**< NULL if /tasks has no summary of the value. */
-  enum { KM_SUMMARY_MEAN, KM_SUMMARY_MEDIAN, KM_SUMMARY_SHARE } summary;
+  enum { KM_SUMMARY_MEAN, KM_SUMMARY_ERROR, KM_SUMMARY_MEDIAN, KM_SUMMARY_SHARE } summary;
   int code; /**< A share counts the trials that have this value. */
 } km_measure_column;
 
@@ -73,6 +74,9 @@ const char *km_measure_name(size_t index);
 typedef struct {
   const km_measure *rows[KM_MOST_MEASURE_COLUMNS];
   size_t count, column_count;
+  /** The user's functions among them. Function k gives the value `added[k]` of a km_measured. */
+  const struct km_function *functions[KM_MOST_ADDED_MEASURES];
+  size_t function_count;
   size_t size; /**< The leading bytes of a km_measured that hold all their values. */
   unsigned needs;
   km_measure_cost cost;

@@ -31,6 +31,10 @@ km_recipe km_recipe_without_functions(const km_recipe *recipe) {
   km_recipe plain = *recipe;
   if (applies(recipe)) km_take_stand_in_rule(&plain);
   if (recipe->patterns.source == KM_SOURCE_OWN) plain.patterns.source = KM_SOURCE_RANDOM;
+  if (recipe->graph.kind == KM_GRAPH_OWN)
+    plain.graph = (km_graph_settings){
+        KM_GRAPH_RANDOM,
+        .degree = (double)km_recipe_entries(recipe) / (double)recipe->patterns.n - 1};
   return plain;
 }
 

@@ -76,7 +76,9 @@ km_status km_recipe_build(const km_build *build, km_coupling *coupling, km_learn
   problem.supply = kind->supply;
   problem.weight_source = build;
   *coupling = (km_coupling){0};
-  km_status status = km_recipe_links(recipe, build->read_matrix, &links, err);
+  km_status status = recipe->graph.kind == KM_GRAPH_OWN
+                         ? build->call_graph(&problem, &links, err)
+                         : km_recipe_links(recipe, build->read_matrix, &links, err);
   if (problem.links) status = problem.grid->agree(problem.grid, status, err);
   if (status == KM_OK) status = kind->build(&problem, coupling, report, err);
   km_links_destroy(&links);

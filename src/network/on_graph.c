@@ -12,7 +12,7 @@ km_drawn_graph km_recipe_drawn_graph(const km_recipe *recipe) {
 }
 
 void km_recipe_count_links(km_recipe *recipe) {
-  if (km_recipe_has_graph(recipe) && recipe->graph.kind != KM_GRAPH_FILE)
+  if (km_recipe_has_graph(recipe) && !km_graph_is_supplied(&recipe->graph))
     recipe->graph_extent.entries = (int64_t)km_graph_expected_count(km_recipe_drawn_graph(recipe));
 }
 

@@ -14,7 +14,9 @@ km_phrase km_recipe_describe(const km_recipe *recipe) {
                                 recipe->patterns.n, recipe->patterns.count, recipe->seed);
   if (km_recipe_has_graph(recipe))
     km_phrase_add(&text, ", %s graph of %.3g links an oscillator",
-                  km_graph_kind_name((size_t)recipe->graph.kind),
+                  recipe->graph.kind == KM_GRAPH_OWN
+                      ? "your"
+                      : km_graph_kind_name((size_t)recipe->graph.kind),
                   (double)km_recipe_entries(recipe) / (double)recipe->patterns.n - 1);
   return text;
 }
@@ -22,7 +24,7 @@ km_phrase km_recipe_describe(const km_recipe *recipe) {
 bool km_recipe_has_free_size(const km_recipe *recipe) {
   return !km_source_is_read(recipe->patterns.source) && !recipe->extent.shape.rows &&
          !km_weights_are_given(&recipe->learning) && recipe->graph.kind != KM_GRAPH_LATTICE &&
-         recipe->graph.kind != KM_GRAPH_FILE;
+         !km_graph_is_supplied(&recipe->graph);
 }
 
 unsigned km_recipe_reads(const km_recipe *recipe) {
@@ -38,8 +40,8 @@ bool km_recipe_varies_with_seed(const km_recipe *recipe) {
   const km_graph_settings *graph = &recipe->graph;
   return !km_source_is_read(recipe->patterns.source) ||
          recipe->patterns.choose != KM_CHOOSE_FIRST || graph->kind == KM_GRAPH_RANDOM ||
-         (graph->kind == KM_GRAPH_LATTICE && graph->rewire > 0) || has_random_flaws(recipe) ||
-         km_kind_of(recipe)->may_draw;
+         graph->kind == KM_GRAPH_OWN || (graph->kind == KM_GRAPH_LATTICE && graph->rewire > 0) ||
+         has_random_flaws(recipe) || km_kind_of(recipe)->may_draw;
 }
 
 bool km_recipe_holds_patterns_exactly(const km_recipe *recipe) {

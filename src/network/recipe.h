@@ -112,13 +112,16 @@ bool km_recipe_shrink(const km_recipe *whole, km_recipe *small);
 typedef km_status km_read_matrix_fn(const km_recipe *recipe, bool of_graph, km_weight_line_fn *take,
                                     void *context, km_links *links, km_error *err);
 
-/** What a build needs from its caller. Files and Python are reached only through the last two
+/** What a build needs from its caller. Files and Python are reached only through the last three
  *  members, so that the library behind Memory links neither HDF5 nor MPI. */
 typedef struct {
   const km_recipe *recipe;
   km_learning_problem problem; /**< The caller sets its patterns, its grid and its callbacks. */
   km_read_matrix_fn *read_matrix;
   km_supply_fn *call_rule; /**< Calls a user's rule. It may be NULL if the recipe names none. */
+  /** Collective. Calls a user's graph function, likewise. The caller destroys `links` in any case.
+   */
+  km_status (*call_graph)(const km_learning_problem *problem, km_links *links, km_error *err);
 } km_build;
 
 /** Draws or reads the recipe's graph, if it has one. The caller destroys `links` in any case. */

@@ -101,6 +101,12 @@ km_point_state km_point_state_of(const km_reader *reader, const km_point *point)
   const double wanted = stated->sampling.error;
   const bool has_stopped = wanted > 0 && point->seeds == point->tasks &&
                            km_seeds_needed(stated, point->seeds, found.squares) == point->seeds;
+  const km_measure_set *measures =
+      stated->measures; /* A user's come last, with two columns each. */
+  for (size_t k = 0; k < measures->function_count; k++)
+    state.measures[k] = km_point_mean(reader, point,
+                                      KM_FIXED_OUTPUTS + measures->column_count -
+                                          2 * (measures->function_count - k));
   state.mean = found.mean;
   state.error = isnan(statistical) ? NAN : fmax(statistical, km_resolution(stated));
   state.is_capped = has_stopped && state.error > wanted;

@@ -41,6 +41,7 @@ typedef struct {
   bool is_unaided;       /**< The bisection has found no edge of a memory; see km_point. */
   bool is_capped;        /**< The point has stopped with a larger error than the study asks for. */
   bool lacks_seeds;      /**< The cause is `sampling.max_seeds`, and not only a search's steps. */
+  km_seed_mean measures[KM_MOST_ADDED_MEASURES]; /**< The values of the user's own measures. */
 } km_point_state;
 
 km_point_state km_point_state_of(const km_reader *reader, const km_point *point);

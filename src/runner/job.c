@@ -20,6 +20,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 typedef struct {
   km_pattern_survey patterns;
@@ -36,11 +37,21 @@ static km_status inspect_patterns(void *context, const km_pattern_settings *sett
 static km_status inspect_weights(void *context, const km_weight_file *file,
                                  km_weight_extent *extent, km_error *err) {
   km_refresh_name(file->path);
-  return km_name_survey_inspect(&((inputs *)context)->names, file, extent, err);
+  const km_status status = km_name_survey_inspect(&((inputs *)context)->names, file, extent, err);
+  if (status != KM_ERR_INPUT || !file->is_graph || access(file->path, R_OK) != 0) return status;
+  const km_error cause = *err;
+  return km_fail(err, status,
+                 "%s. A function can read any other form of graph, as in graph.kind: mine.py:read",
+                 cause.message);
 }
 
 static km_status inspect_own(void *context, const km_task *task, km_shape *shape, km_error *err) {
   return km_inspect_pattern_function(&((inputs *)context)->interpreter, task, shape, err);
+}
+
+static km_status count_own_links(void *context, const km_task *task, size_t *entries,
+                                 km_error *err) {
+  return km_inspect_graph_function(&((inputs *)context)->interpreter, task, entries, err);
 }
 
 static km_status load(void *context, const km_function *wanted, km_study *study, km_error *err) {
@@ -64,6 +75,7 @@ km_status km_job_read_study(const km_job_options *options, const char *defaults,
                                     .inspect_patterns = inspect_patterns,
                                     .inspect_weights = inspect_weights,
                                     .inspect_own = inspect_own,
+                                    .count_own_links = count_own_links,
                                     .load = load,
                                     .inspect_context = &in};
   km_refresh_name(options->study_path);

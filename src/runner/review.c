@@ -39,8 +39,8 @@ static double *read_column(const km_job *job, const char *name) {
 
 static bool has_scale_of_its_own(const km_task *task) {
   const km_dynamics_settings *dynamics = &task->dynamics;
-  return dynamics->temperature > 0 || dynamics->frequency_spread > 0 || dynamics->injection != 0 ||
-         dynamics->second_harmonic != 0 ||
+  return task->model || dynamics->temperature > 0 || dynamics->frequency_spread > 0 ||
+         dynamics->injection != 0 || dynamics->second_harmonic != 0 ||
          task->measures->needs & (KM_NEEDS_PASSAGE | KM_NEEDS_EIGENVALUE);
 }
 

@@ -164,7 +164,7 @@ km_status km_audit_seeds(const km_study *study, const km_log *log, km_error *err
 }
 
 static km_phrase describe_declarations(const km_function *functions, const char *unknown) {
-  if (!functions) return km_phrase_of(", as neither rule nor patterns.source names one");
+  if (!functions) return km_phrase_of(", as the study names none");
   km_phrase all = {0};
   km_guess guess = {0};
   for (const km_function *f = functions; f; f = f->next) {

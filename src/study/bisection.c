@@ -29,7 +29,7 @@ static const char *find_obstacle(const km_task *point, const km_key *key) {
   if (key->word && stated_value(point, key) == (double)key->word_value)
     return "the study must give it a number, past the edge";
   if (key == &km_keys[KM_KEY_N] && !km_recipe_has_free_size(recipe))
-    return "N is fixed by a picture, a lattice or a file";
+    return "N is fixed by a picture, a lattice, a graph function or a file";
   return NULL;
 }
 

@@ -2,6 +2,7 @@
 
 #include "base/allocation.h"
 #include "study/limits.h"
+#include "study/own_measures.h"
 #include "study/resolve_task.h"
 
 #include <inttypes.h>
@@ -148,6 +149,9 @@ km_status km_expand(const km_spec *spec, const km_study_options *options, km_stu
   task_list list = {study, .identities = {KM_SAME_TASK}, .rows = {KM_SAME_ROW},
                     .networks = {KM_SAME_NETWORK}};
   km_status status = km_task_resolver_start(&resolver, spec, err);
+  if (status == KM_OK)
+    status = km_add_own_measures(&resolver.inputs,
+                                 km_layer_own(&spec->base, &km_keys[KM_KEY_MEASURE]), err);
   for (size_t i = 0; i < spec->case_count && status == KM_OK; i++)
     status = expand_case(&spec->cases[i], &resolver, &list, err);
   km_hash_index_clear(&list.identities.index);

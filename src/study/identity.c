@@ -17,6 +17,9 @@ static bool matters(km_likeness likeness, const km_key *key, const km_task *task
   case KM_SAME_POINT: return key != &km_keys[KM_KEY_SEED] && matters(KM_SAME_ROW, key, task);
   case KM_SAME_MEANS: return key == &km_keys[KM_KEY_THRESHOLD] || matters(KM_SAME_POINT, key, task);
   case KM_SAME_NETWORK: return key->flags & KM_NETWORK && !(key->flags & KM_INDIRECT);
+  case KM_SAME_GRAPH_FUNCTION:
+    return key->own.role == &km_roles[KM_ROLE_GRAPH] || key == &km_keys[KM_KEY_N] ||
+           key == &km_keys[KM_KEY_SEED];
   case KM_SAME_SOURCE_FUNCTION: return key == &km_keys[KM_KEY_SOURCE] || key == &km_keys[KM_KEY_N];
   case KM_SAME_BUT_RULE:
     return key != &km_keys[KM_KEY_RULE] && !key->rule_reads && is_in_identity(key, task);
@@ -91,7 +94,8 @@ size_t km_task_difference(const km_task *a, const km_task *b, const char **name)
   }
   if (a->recipe.graph_extent.digest != b->recipe.graph_extent.digest) {
     count++;
-    if (!cause && a->recipe.graph.kind == b->recipe.graph.kind) cause = "graph.path";
+    if (!cause && a->recipe.graph.kind == b->recipe.graph.kind)
+      cause = a->functions[KM_ROLE_GRAPH] ? "graph.kind" : "graph.path";
   }
   if (count == 0 && brackets_differ(a, b)) {
     count++;

@@ -6,7 +6,7 @@
 #include "base/hash_index.h"
 #include "study/keys.h"
 
-/** The ways in which two tasks can be alike. For the first six, a km_task_index also compares the
+/** The ways in which two tasks can be alike. For the first seven, a km_task_index also compares the
  *  parameters and the contents of fonts and files. Functions are compared by name, not by code. */
 typedef enum {
   /** The identities are equal. They include P but not C, and leave out the KM_SINGLE_VALUE keys,
@@ -16,6 +16,7 @@ typedef enum {
   KM_SAME_POINT, /**< The identities and C are equal, except perhaps for the seed. */
   KM_SAME_MEANS, /**< The points and thresholds are equal, so the results may be averaged. */
   KM_SAME_NETWORK,         /**< The tasks can share one J. */
+  KM_SAME_GRAPH_FUNCTION,  /**< They get their graph from one user's function, N and seed. */
   KM_SAME_SOURCE_FUNCTION, /**< They get their patterns from one user's function, with one N. */
   KM_SAME_BUT_RULE,        /**< They differ only in the rule, its own keys, parameters and files. */
   KM_SAME_ENGINE,          /**< They differ only in KM_NETWORK and KM_PER_TRIAL keys. */

@@ -24,13 +24,26 @@ static km_status inspect_matrix(const km_study_options *options, km_weight_file 
   return status;
 }
 
+/* Saved weights have room for exactly so many entries, so there the count identifies the graph. */
+static km_status inspect_own_graph(const km_inputs *inputs, const km_task *task, km_extent *extent,
+                                   km_error *err) {
+  const km_study_options *options = inputs->options;
+  size_t entries = 0;
+  const km_status status = options->count_own_links(options->inspect_context, task, &entries, err);
+  *extent = (km_extent){.weights = {(int64_t)entries, 1, task->recipe.patterns.n,
+                                    .digest = inputs->study->save & KM_SAVE_WEIGHTS ? entries : 0}};
+  return status;
+}
+
 static km_weight_extent matrix_extent_of(km_extent found) {
   return (km_weight_extent){found.weights.rows, found.weights.parts > 1, found.weights.digest,
                             found.weights.columns ? 0 : found.weights.entries};
 }
 
-static km_status inspect(const km_study_options *options, km_input_kind kind, const km_task *task,
+static km_status inspect(const km_inputs *inputs, km_input_kind kind, const km_task *task,
                          km_extent *extent, km_error *err) {
+  const km_study_options *options = inputs->options;
+  if (kind == KM_INPUT_OWN_GRAPH) return inspect_own_graph(inputs, task, extent, err);
   km_pattern_settings settings = task->recipe.patterns;
   if (kind == KM_INPUT_WEIGHTS || kind == KM_INPUT_GRAPH)
     return inspect_matrix(options, km_recipe_file(&task->recipe, kind == KM_INPUT_GRAPH), extent,
@@ -58,7 +71,8 @@ km_status km_inputs_find(km_inputs *inputs, km_input_kind kind, km_place place, 
   static const km_likeness same_input[] = {[KM_INPUT_IMAGES] = KM_SAME_IMAGE_SOURCE,
                                            [KM_INPUT_SHAPE] = KM_SAME_SOURCE_FUNCTION,
                                            [KM_INPUT_WEIGHTS] = KM_SAME_WEIGHT_FILE,
-                                           [KM_INPUT_GRAPH] = KM_SAME_GRAPH_FILE};
+                                           [KM_INPUT_GRAPH] = KM_SAME_GRAPH_FILE,
+                                           [KM_INPUT_OWN_GRAPH] = KM_SAME_GRAPH_FUNCTION};
   km_study *study = inputs->study;
   const size_t item = study->extent_count;
   km_status status =
@@ -68,6 +82,9 @@ km_status km_inputs_find(km_inputs *inputs, km_input_kind kind, km_place place, 
         km_reserve(&study->extents, &inputs->extent_capacity, item + 1, sizeof(km_extent), err);
   if (status != KM_OK) return status;
   inputs->first_tasks[item] = *task;
+  /* One seed's graph gives the expected size of all. Only saving needs the size of each. */
+  if (kind == KM_INPUT_OWN_GRAPH && !(study->save & KM_SAVE_WEIGHTS))
+    inputs->first_tasks[item].recipe.seed = 0;
   inputs->indexes[kind].likeness = same_input[kind];
   size_t first;
   status = km_task_index_enter(&inputs->indexes[kind], inputs->first_tasks, item, &first, err);
@@ -77,13 +94,13 @@ km_status km_inputs_find(km_inputs *inputs, km_input_kind kind, km_place place, 
     const km_study_options *options = inputs->options;
     study->extent_count++;
     status = options->recorded ? recall(options->recorded, item, found, err)
-                               : inspect(options, kind, task, found, err);
+                               : inspect(inputs, kind, task, found, err);
     if (status != KM_OK) return km_locate(err, place, status);
   }
   if (kind == KM_INPUT_IMAGES) task->recipe.extent = found->patterns;
   if (kind == KM_INPUT_SHAPE) task->recipe.extent.shape = found->patterns.shape;
   if (kind == KM_INPUT_WEIGHTS) task->recipe.weight_extent = matrix_extent_of(*found);
-  if (kind == KM_INPUT_GRAPH) task->recipe.graph_extent = matrix_extent_of(*found);
+  if (kind >= KM_INPUT_GRAPH) task->recipe.graph_extent = matrix_extent_of(*found);
   return KM_OK;
 }
 
@@ -117,27 +134,35 @@ static km_status check_required(const km_function *function, km_parameters state
   return KM_OK;
 }
 
+km_status km_inputs_load_function(km_inputs *inputs, const km_function *named, km_place place,
+                                  const km_function **loaded, km_error *err) {
+  const km_status status = add_function(inputs->options, named, inputs->study, err);
+  *loaded = km_functions_find(inputs->study->functions, named);
+  return status == KM_OK ? KM_OK : km_locate(err, place, status);
+}
+
 static bool is_taken(const km_task *task, const char *key) {
-  for (km_role role = 0; role < KM_ROLES; role++)
-    if (task->functions[role] && km_function_takes(task->functions[role], name_of(key)))
-      return true;
+  for (size_t k = 0; km_task_function(task, k); k++)
+    if (km_function_takes(km_task_function(task, k), name_of(key))) return true;
   return false;
 }
 
 km_status km_inputs_load_functions(km_inputs *inputs, const km_layer *layer, km_task *task,
                                    km_error *err) {
   const km_parameters stated = task->parameters;
-  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS; key++) {
+  km_status status = KM_OK;
+  for (const km_key *key = km_keys; key < km_keys + KM_TASK_KEYS && status == KM_OK; key++) {
     const km_function *named = key->own.role ? km_scalar_get(key, task).function : NULL;
     if (!named) continue;
     const km_place place = km_layer_find(layer, key)->place;
-    km_status status = add_function(inputs->options, named, inputs->study, err);
-    if (status != KM_OK) return km_locate(err, place, status);
-    const km_function *loaded = km_functions_find(inputs->study->functions, named);
-    task->functions[key->own.role - km_roles] = loaded;
-    status = check_required(loaded, stated, place, err);
-    if (status != KM_OK) return status;
+    const km_function **loaded = &task->functions[key->own.role - km_roles];
+    status = km_inputs_load_function(inputs, named, place, loaded, err);
+    if (status == KM_OK) status = check_required(*loaded, stated, place, err);
   }
+  for (size_t k = 0; k < task->measures->function_count && status == KM_OK; k++)
+    status =
+        check_required(task->measures->functions[k], stated, km_layer_place(layer, "measure"), err);
+  if (status != KM_OK) return status;
 
   km_parameter taken[KM_MAX_PARAMETERS];
   size_t count = 0;

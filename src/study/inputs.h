@@ -11,6 +11,7 @@ typedef enum {
   KM_INPUT_SHAPE,   /**< A user's pattern source, once N and P are known. It sets `extent.shape`. */
   KM_INPUT_WEIGHTS, /**< A file that holds J. It sets the recipe's `weight_extent`. */
   KM_INPUT_GRAPH,   /**< A file that holds a graph. It sets the recipe's `graph_extent`. */
+  KM_INPUT_OWN_GRAPH, /**< A user's graph function. It sets `graph_extent` too. */
   KM_INPUT_KINDS
 } km_input_kind;
 
@@ -28,6 +29,10 @@ void km_inputs_clear(km_inputs *inputs);
 /** Sets the extent of one input in the task's recipe. A failure is reported at `place`. */
 km_status km_inputs_find(km_inputs *inputs, km_input_kind kind, km_place place, km_task *task,
                          km_error *err);
+
+/** Loads a function unless the study has it already, and sets `*loaded` to the study's record. */
+km_status km_inputs_load_function(km_inputs *inputs, const km_function *named, km_place place,
+                                  const km_function **loaded, km_error *err);
 
 /** Loads the functions that a task names, and removes the parameters that none of them takes. So a
  *  task with a built-in rule is not repeated for each value of another rule's parameter. */

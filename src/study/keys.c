@@ -26,6 +26,8 @@ static const char *searchable_name(size_t index) {
   return NULL;
 }
 
+static const char *cue_source_name(size_t index) { return KM_NAME_AT(index, "target"); }
+static const char *model_name(size_t index) { return KM_NAME_AT(index, "kuramoto"); }
 static const char *truth_name(size_t index) { return KM_NAME_AT(index, "false", "true"); }
 
 static const char *const *truth_aliases(int truth) {
@@ -153,7 +155,7 @@ const km_key km_keys[] = {
    .help = "Store the first P images, or the first P of an order that each seed draws."},
 
   {"graph.kind", CHOICE(recipe.graph.kind, km_graph_kind_name), .flags = KM_NETWORK,
-   .fallback = "complete",
+   OR_FUNCTION(KM_ROLE_GRAPH, KM_GRAPH_OWN), .fallback = "complete",
    .help = "Which oscillators are linked. J is learned on those links. Beyond the paper."},
   {"graph.radius", REAL(recipe.graph.radius, 1, 1e9), .flags = KM_NETWORK, .graphs = LATTICE,
    .fallback = "1.5",
@@ -217,6 +219,9 @@ const km_key km_keys[] = {
    .fallback = "0",
    .help = "The deviation of a random factor about 1 on each pair's weights. Beyond the paper."},
 
+  {"cue.source", CHOICE(cue_source, cue_source_name), .flags = KM_NETWORK,
+   OR_FUNCTION(KM_ROLE_CUE, 1), .fallback = "target",
+   .help = "The phases that a trial starts from, before flips, holes and noise. Beyond the paper."},
   {"cue.occlude", REAL(cue.occlude, 0, 1), .flags = KM_PER_TRIAL,
    .fallback = "0",
    .help = "The share of oscillators that start at random. Beyond the paper."},
@@ -227,6 +232,9 @@ const km_key km_keys[] = {
    .fallback = "0",
    .help = "The share of oscillators, drawn for each trial, that gain pi. Beyond the paper."},
 
+  {"dynamics.model", CHOICE(model, model_name), .flags = KM_NETWORK,
+   OR_FUNCTION(KM_ROLE_MODEL, 1), .fallback = "kuramoto",
+   .help = "The equation of motion. A function runs the trials itself. Beyond the paper."},
   {"dynamics.cycles", REAL(dynamics.cycles, 0, 1e6),
    .fallback = "10",
    .help = "The length of a trial, in units of 2 pi."},
@@ -305,9 +313,9 @@ const km_key km_keys[] = {
    .otherwise = "the study file's stem",
    .help = "Names the result file."},
   {"measure", .kind = KM_KIND_CHOICE, .choice = km_measure_name, .flags = KM_SET,
-   .otherwise = "none",
-   .help = "A list of what else to find for each trial: when it was retrieved, how it ended, and "
-           "how stable its final state is."},
+   OR_FUNCTION(KM_ROLE_MEASURE, KM_MEASURE_OWN), .otherwise = "none",
+   .help = "A list of what else to find for each trial: when it was retrieved, how it ended, "
+           "how stable its final state is, and what your functions make of it."},
   {"save", .kind = KM_KIND_CHOICE, .choice = save_name, .flags = KM_SET,
    .otherwise = "none",
    .help = "A list of the arrays to keep in the result file."},

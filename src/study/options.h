@@ -31,9 +31,11 @@ typedef struct {
                                km_error *err);
   /** Calls the task's pattern function, to find whether it gives images and of what shape. */
   km_status (*inspect_own)(void *context, const km_task *task, km_shape *shape, km_error *err);
+  /** Calls the task's graph function, to find its km_links_count. */
+  km_status (*count_own_links)(void *context, const km_task *task, size_t *entries, km_error *err);
   /** Loads the function that `wanted` names, and appends it to the study's `functions`. */
   km_status (*load)(void *context, const km_function *wanted, km_study *study, km_error *err);
-  void *inspect_context;                 /**< The `context` of the four callbacks. */
+  void *inspect_context;                 /**< The `context` of the callbacks. */
   const struct km_caller_arrays *arrays; /**< A Memory's J or graph, which replaces a file. */
   const km_findings *recorded; /**< Set this in place of the callbacks, to open and run nothing. */
 } km_study_options;

@@ -75,6 +75,9 @@ static km_phrase find_unmet_need(const km_task *task, unsigned save) {
                           needs[k].action);
   if (save & KM_SAVE_OVERLAPS && km_recipe_obstacle(recipe, KM_HAS_ALL_PATTERNS))
     return km_phrase_of("save: [overlaps]: it has no pattern but the target");
+  const km_function *reader = km_task_reader_of_phases(task);
+  if (reader && km_recipe_obstacle(recipe, KM_HAS_ALL_PATTERNS))
+    return km_phrase_of("%s, which takes phases: it has no pattern but the target", reader->name);
   return (km_phrase){0};
 }
 
@@ -104,6 +107,41 @@ static km_status check_methods(const km_layer *layer, const km_task *task, km_er
     return km_refuse(err, km_layer_place(layer, "compute.layout"),
                      "compute.layout split needs a team of ranks, but with compute.builder local "
                      "each rank works alone");
+  return KM_OK;
+}
+
+static km_status check_model(const km_layer *layer, const km_task *task, unsigned save,
+                             km_error *err) {
+  static const char term[] =
+      "the function has the whole equation. Put the term there, with a parameter",
+                    jacobian[] = "it needs the Jacobian of the built-in equation",
+                    matrix[] = "the function is given J as a matrix";
+  const km_dynamics_settings *dynamics = &task->dynamics;
+  const char *no_matrix = km_recipe_obstacle(&task->recipe, KM_ALTERS_WEIGHTS);
+  const struct {
+    bool is_used;
+    const char *setting, *reason;
+  } conflicts[] = {{dynamics->temperature != 0, "dynamics.temperature",
+                    "give the temperature to solve, from a parameter"},
+                   {dynamics->injection != 0, "dynamics.injection", term},
+                   {dynamics->frequency_spread != 0, "dynamics.frequency_spread", term},
+                   {dynamics->phase_lag != 0, "dynamics.phase_lag", term},
+                   {dynamics->second_harmonic != 0, "dynamics.second_harmonic", term},
+                   {dynamics->integrator != KM_ADAPTIVE, "dynamics.integrator",
+                    "solve chooses its steps, or else the function does"},
+                   {dynamics->precision == KM_INT16, "dynamics.precision int16",
+                    "its products are in single or double"},
+                   {task->measures->needs & KM_NEEDS_REST, "measure: [ending]", jacobian},
+                   {task->measures->needs & KM_NEEDS_EIGENVALUE, "measure: [stability]", jacobian},
+                   {save & KM_SAVE_SPECTRA, "save: [spectra]", jacobian},
+                   {no_matrix, no_matrix, matrix},
+                   {task->layout == KM_LAYOUT_SPLIT, "compute.layout split",
+                    "the function is given the whole of J"}};
+  for (size_t k = 0; k < KM_COUNT(conflicts); k++)
+    if (conflicts[k].is_used)
+      return km_refuse(
+          err, km_layer_place(layer, "dynamics.model"), "dynamics.model %s cannot go with %s: %s",
+          task->functions[KM_ROLE_MODEL]->name, conflicts[k].setting, conflicts[k].reason);
   return KM_OK;
 }
 
@@ -249,6 +287,9 @@ static km_status resolve_graph(km_inputs *inputs, const km_layer *layer, km_task
       km_scalar_set(key, task, km_scalar_missing(key));
   if (!km_recipe_has_graph(recipe)) return KM_OK;
   if (recipe->graph.kind == KM_GRAPH_FILE) return find_graph_file(inputs, layer, task, err);
+  if (recipe->graph.kind == KM_GRAPH_OWN)
+    return km_inputs_find(inputs, KM_INPUT_OWN_GRAPH, km_layer_place(layer, "graph.kind"), task,
+                          err);
   const km_status status =
       (recipe->graph.kind == KM_GRAPH_LATTICE ? check_lattice : check_random_graph)(layer, recipe,
                                                                                     err);
@@ -283,6 +324,8 @@ km_status km_resolve_task(km_task_resolver *resolver, const km_layer *layer, km_
   if (!axis_of(layer, KM_KEY_LEVELS)) task->recipe.patterns.levels = km_default_levels(source);
 
   km_status status = check_complete(layer, &task->recipe.patterns, err);
+  if (status == KM_OK && task->functions[KM_ROLE_MODEL])
+    status = check_model(layer, task, save, err);
   if (status == KM_OK) status = check_methods(layer, task, err);
   if (status == KM_OK) status = km_inputs_load_functions(inputs, layer, task, err);
   if (status == KM_OK)

@@ -4,6 +4,8 @@
 size_t km_independent_units(const km_task *task) {
   const km_dynamics_settings *dynamics = &task->dynamics;
   if (dynamics->frequency_spread > 0) return 1; /* Each seed draws its own frequencies. */
+  /* A model or a cue source may draw something that all the trials of a batch share. */
+  if (task->functions[KM_ROLE_MODEL] || task->functions[KM_ROLE_CUE]) return 1;
   if (!km_recipe_varies_with_seed(&task->recipe)) return km_task_trial_count(task);
   const bool is_plain =
       dynamics->second_harmonic == 0 && dynamics->injection == 0 && dynamics->phase_lag == 0;

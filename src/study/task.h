@@ -38,8 +38,9 @@ typedef struct {
 /** The study owns all that a task points to. */
 typedef struct {
   km_recipe recipe;
-  const km_function *functions[KM_ROLES]; /**< A user's function for each role, or NULL. */
-  km_parameters parameters;               /**< The parameters that those functions take. */
+  /** A user's function for each role, or NULL. The functions that measure are in `measures`. */
+  const km_function *functions[KM_ROLES];
+  km_parameters parameters; /**< The parameters that those functions take. */
   km_cue_settings cue;
   km_dynamics_settings dynamics;
   const char *searched;      /**< The value of search.key. */
@@ -52,6 +53,7 @@ typedef struct {
   double threshold;
   int64_t samples; /**< The number of intervals in a saved trajectory. */
   const km_measure_set *measures;
+  int cue_source, model; /**< Each is 0 for the built-in one, and 1 for a function. */
   int builder, kernel, layout;
   size_t point;   /**< The index of the study's point that this task belongs to. */
   size_t network; /**< Tasks with the same recipe and the same kind of team share this number. */
@@ -62,12 +64,22 @@ static inline const char *km_task_rule_name(const km_task *task) {
   return own ? own->name : km_rule_name((size_t)task->recipe.learning.rule);
 }
 
-/** Tells whether the task calls this function, or any user's function if `function` is NULL. */
-static inline bool km_task_calls(const km_task *task, const km_function *function) {
-  for (km_role role = 0; role < KM_ROLES; role++)
-    if (task->functions[role] && (!function || task->functions[role] == function)) return true;
-  return false;
-}
+/** Returns the task's function number k, counting over all roles, or NULL past the last. */
+const km_function *km_task_function(const km_task *task, size_t k);
+
+/** Tells whether the task calls this function. */
+bool km_task_calls(const km_task *task, const km_function *function);
+
+/** Returns the function that has written the part of the task's fingerprint named by `part`. */
+const km_function *km_task_fingerprinted(const km_task *task, km_role part);
+
+/** A task that has a user's cue source, model or measure runs in batches of consecutive trials,
+ *  since a function's result for one trial may depend on the others in its call. This returns the
+ *  size of all batches but the last, which depends only on N, or 0 for any other task. */
+size_t km_task_batch_size(const km_task *task);
+
+/** Returns the first of the functions for batches that needs the stored patterns, or NULL. */
+const km_function *km_task_reader_of_phases(const km_task *task);
 
 /** Returns the precision of the packed J that the task runs on. It is KM_SINGLE for int16 too,
  *  whose weights are rounded from those in single precision. */

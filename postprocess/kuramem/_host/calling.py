@@ -15,6 +15,7 @@ import numpy as np
 
 from . import Array, Refusal, Warn
 from .loading import Modules, Shipped
+from .network import Network
 from .seeding import outer_generators, seeded
 
 # Results in double and in single precision may differ by these relative amounts.
@@ -28,6 +29,12 @@ class Call(NamedTuple):
     seed: int
     n: int
     p: int
+    b: int = 0  # A call for a batch has this many trials.
+    batch: tuple[int, ...] = ()  # These numbers tell the batch from the others of its task.
+
+    def seeds(self, stream: int) -> np.random.SeedSequence:
+        """Returns the seeds of one stream of this call's random numbers."""
+        return np.random.SeedSequence(self.seed, spawn_key=(stream, self.n, *self.batch))
 
 
 class Answer(NamedTuple):
@@ -35,7 +42,8 @@ class Answer(NamedTuple):
 
     kind: str  # This word tells the program which fields follow.
     fields: Sequence[object]
-    products: Array  # The fingerprint is made of these products of the result with the probes.
+    # A role that builds a network has a fingerprint, made of the result's products with the probes.
+    products: Array | None = None
 
 
 class Role(NamedTuple):
@@ -43,11 +51,11 @@ class Role(NamedTuple):
 
     key: str  # A study names such a function under this key.
     when: str  # This says when the program calls such a function.
-    returns: str  # This describes the expected result in refusals, with {n} for N and {p} for P.
+    returns: str  # This describes the expected result in refusals, with {n}, {p} and {b} for sizes.
     stream: int  # This is part of the role's random seeds. It must be unique, and never change.
     offered: tuple[str, ...]  # The role passes these arguments, as None where it has no value.
     field_count: int  # A request has this many fields after those that every call has.
-    answer: Callable[[Function, Call, Sequence[bytes]], Answer]  # This serves one request.
+    answer: Callable[[Function, Call, Sequence[bytes], Network], Answer]  # This serves a request.
     first: str = ""  # This argument goes first to a function that does not declare it by name.
     first_in_words: str = ""  # A refusal describes the argument `first` in these words.
 
@@ -87,16 +95,19 @@ class Function:
 
     def expected(self, call: Call) -> str:
         """Describes the result that the function's role asks for."""
-        return self._role.returns.format(n=call.n, p=call.p)
+        return self._role.returns.format(n=call.n, p=call.p, b=call.b)
 
     def declares(self, argument: str) -> bool:
         return argument in self._declared
 
+    def needs_phases(self) -> bool:
+        """Tells whether the network of a batch must have its patterns. A model's always must."""
+        offered = self._role.offered
+        return "solve" in offered or ("target" in offered and self.declares("phases"))
+
     def call(self, call: Call, **given: object) -> Any:  # noqa: ANN401
         """Returns the unchecked result. `given` has the role's arguments except N, P and rng."""
-        key = functools.partial(
-            np.random.SeedSequence, call.seed, spawn_key=(self._role.stream, call.n)
-        )
+        key = functools.partial(call.seeds, self._role.stream)
         given |= {"N": call.n, "P": call.p}
         if self.declares("rng"):
             given["rng"] = np.random.default_rng(key())

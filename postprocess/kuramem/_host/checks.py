@@ -84,6 +84,19 @@ def checked_phases(function: Function, result: object, call: Call) -> Array:
     return np.ascontiguousarray(np.angle(array) if array.dtype.kind == "c" else array, float)
 
 
+def checked_reals(
+    function: Function, result: object, shape: tuple[int, ...], wanted: str, label: str
+) -> Array:
+    """Returns finite real numbers of this shape. `label` names them in a refusal."""
+    array = _numbers(function, result, wanted)
+    if array.dtype.kind == "c":
+        raise Refusal(f"{function.name} returned complex numbers; expected {wanted}")
+    if array.shape != shape:
+        raise Refusal(f"{function.name} returned the shape {array.shape}; expected {wanted}")
+    _check(function, array, label, sys.float_info.max)
+    return np.ascontiguousarray(array, float)
+
+
 def look_like_degrees(phases: Array) -> bool:
     """Tells whether phases span tens of radians, and not much more than one turn of 360."""
     largest = max(phases.max(initial=0), -phases.min(initial=0))

@@ -9,14 +9,17 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import json
 from collections.abc import Sequence
 
 import numpy as np
 
-from . import Array
+from . import Array, batches
 from .calling import Answer, Call, Function, Role
 from .checks import checked_phases, checked_weights
 from .fingerprints import spins_on_probes, weights_on_probes
+from .graphs import wire
+from .network import Network
 from .sparse import ELEMENT, Links, matrix_of, on_links
 from .watching import watching_products
 
@@ -41,7 +44,7 @@ def _warn_of_product(rule: Function) -> None:
     )
 
 
-def _answer_as_rule(rule: Function, call: Call, fields: Sequence[bytes]) -> Answer:
+def _answer_as_rule(rule: Function, call: Call, fields: Sequence[bytes], _: Network) -> Answer:
     phases, starts, columns = fields
     links = (np.frombuffer(starts, np.int64), np.frombuffer(columns, np.int32)) if starts else None
     weights = learn(rule, call, np.frombuffer(phases).reshape(call.p, call.n), links)
@@ -55,12 +58,65 @@ def _answer_as_rule(rule: Function, call: Call, fields: Sequence[bytes]) -> Answ
     return Answer("factors", [left.shape[1], left, *right], products)
 
 
-def _answer_as_source(source: Function, call: Call, fields: Sequence[bytes]) -> Answer:
+def _answer_as_source(source: Function, call: Call, fields: Sequence[bytes], _: Network) -> Answer:
     phases = checked_phases(source, source.call(call), call)
     sides = phases.shape[1:] if phases.ndim == 3 else (0, 0)
     return Answer("phases", [*sides, phases], spins_on_probes(phases))
 
 
+def _answer_as_graph(graph: Function, call: Call, fields: Sequence[bytes], _: Network) -> Answer:
+    links = wire(graph, call)
+    return Answer("entries", [len(links), links.view(np.uint8)], weights_on_probes([links], call.n))
+
+
+def _batch_of(call: Call, field: bytes, network: Network) -> tuple[Call, batches.Batch]:
+    """Reads a batch's first trial, its count of trials, and the task's trials for each target."""
+    first, count, trials = json.loads(field)
+    batch = batches.Batch(network, *np.divmod(first + np.arange(count), trials))
+    return call._replace(b=count, batch=(trials, first)), batch
+
+
+def _rows(field: bytes, call: Call, dtype: type = float) -> Array:
+    return np.frombuffer(field, dtype).reshape(call.b, call.n).copy()
+
+
+def _answer_as_cue(cue: Function, call: Call, fields: Sequence[bytes], network: Network) -> Answer:
+    return Answer("phases", [batches.find_sources(cue, *_batch_of(call, fields[0], network))])
+
+
+def _answer_as_model(
+    model: Function, call: Call, fields: Sequence[bytes], network: Network
+) -> Answer:
+    call, batch = _batch_of(call, fields[0], network)
+    cycles, tolerance, is_double, samples, threshold = np.frombuffer(fields[1]).tolist()
+    run = batches.Run(cycles, tolerance, bool(is_double), int(samples), threshold)
+    cues, hidden = _rows(fields[2], call), _rows(fields[3], call, bool)
+    motion = batches.run_model(model, call, batch, run, cues=cues, hidden=hidden)
+    assert network.phases is not None
+    assert network.weights is not None
+    overlaps, states = motion.overlaps(network.phases[batch.target]), motion.frames[-1]
+    ends = np.column_stack(
+        [
+            np.full(call.b, motion.evaluations),
+            network.weights.energy(states),
+            *overlaps[motion.at(run.even_times(2)[1:])],
+            motion.passages(overlaps, threshold),
+        ]
+    )
+    trajectories = [overlaps[motion.at(run.even_times(run.samples))].T] if run.samples else []
+    return Answer("ends", [np.ascontiguousarray(one) for one in (states, ends, *trajectories)])
+
+
+def _answer_as_measure(
+    measure: Function, call: Call, fields: Sequence[bytes], network: Network
+) -> Answer:
+    call, batch = _batch_of(call, fields[0], network)
+    cues, hidden, states = map(_rows, fields[1:], [call] * 3, [float, bool, float])
+    values = batches.measure(measure, call, batch, cues=cues, hidden=hidden, states=states)
+    return Answer("numbers", [values])
+
+
+_OF_A_BATCH = ("phases", "target", "trial", "N", "P", "links", "rng")
 ROLES = {
     "rule": Role(
         key="rule",
@@ -82,5 +138,42 @@ ROLES = {
         field_count=0,
         answer=_answer_as_source,
     ),
+    "graph": Role(
+        key="graph.kind",
+        when="whenever a network is built, before its rule",
+        returns="a NetworkX graph of {n} nodes, or a matrix of the shape ({n}, {n})",
+        stream=2,
+        offered=("N", "rng"),
+        field_count=0,
+        answer=_answer_as_graph,
+    ),
+    "cue": Role(
+        key="cue.source",
+        when="for each batch of trials, before they start",
+        returns="phases of the shape ({b}, {n}), a row for each trial",
+        stream=3,
+        offered=_OF_A_BATCH,
+        field_count=1,
+        answer=_answer_as_cue,
+    ),
+    "model": Role(
+        key="dynamics.model",
+        when="for each batch of trials, and in a search for each step",
+        returns="phases for each of the times, trials and oscillators",
+        stream=4,
+        offered=("cues", "times", "force", "field", "weights", "solve", "hidden", *_OF_A_BATCH),
+        field_count=4,
+        answer=_answer_as_model,
+    ),
+    "measure": Role(
+        key="measure",
+        when="for each batch of trials, after they end",
+        returns="{b} real numbers, one for each trial",
+        stream=5,
+        offered=("cues", "hidden", "states", *_OF_A_BATCH),
+        field_count=4,
+        answer=_answer_as_measure,
+    ),
 }
-FUNCTION_KEYS = tuple(role.key for role in ROLES.values())  # These keys may name a function.
+# These keys of a task may name a function. The measures belong to the whole study.
+FUNCTION_KEYS = tuple(role.key for role in ROLES.values() if role.key != "measure")

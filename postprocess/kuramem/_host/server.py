@@ -20,6 +20,7 @@ from .calling import Call, Role, load
 from .files import forget_name, is_file
 from .fingerprints import fingerprint
 from .loading import Modules, Shipped, locate, read
+from .network import Network, read_network
 from .roles import ROLES
 
 _DESCRIBE_FIELDS = 3  # They are the function's name, the study's folder, and the role.
@@ -33,11 +34,16 @@ class _Server:
         self._output = open(descriptor, "wb", closefd=False)  # noqa: SIM115
         self._codes: dict[tuple[str, Path], Modules | Shipped] = {}
         self._load = functools.cache(load)
+        self._network = Network()  # The functions for batches run on the network that came last.
 
     def run(self) -> None:
         self._send("ready", sys.executable)
         while True:
             kind = self._receive().decode()
+            if kind == "network":
+                self._network = Network()  # Two networks may not fit into memory at once.
+                self._network = read_network(self._receive)
+                continue
             role = None if kind == "describe" else ROLES[kind]
             count = _CALL_FIELDS + role.field_count if role else _DESCRIBE_FIELDS
             fields = [self._receive() for _ in range(count)]
@@ -72,7 +78,7 @@ class _Server:
         function = self._load(name, ROLES[role], code)
         former = "" if code.former_digest == code.digest else code.former_digest
         names = [one + "!" * required for one, required in function.parameters.items()]
-        names += ["*"] * function.takes_any
+        names += ["*"] * function.takes_any + ["@phases"] * function.needs_phases()
         return ["described", path, code.digest, " ".join(names), code.source, former]
 
     def _call(self, role: Role, fields: list[bytes]) -> list[object]:
@@ -88,9 +94,9 @@ class _Server:
         function.warn = heard.setdefault
         if code.is_script:
             sys.modules["__main__"].__file__ = location  # Spawned workers load this file.
-        answer = role.answer(function, call, fields[_CALL_FIELDS:])
-        projections = fingerprint(answer.products, function.tolerance)
-        return [answer.kind, projections, "\n".join(heard), *answer.fields]
+        kind, results, products = role.answer(function, call, fields[_CALL_FIELDS:], self._network)
+        projections = [] if products is None else [fingerprint(products, function.tolerance)]
+        return [kind, *projections, "\n".join(heard), *results]
 
     def _receive(self) -> bytes:
         header = self._input.read(8)
@@ -118,6 +124,7 @@ def _explain(name: str, error: BaseException) -> str:
     """Returns an error's message with only the user's frames. A long one loses its middle."""
     ours = (f'  File "{_explain.__code__.co_filename}"', '  File "<frozen importlib')
     lines = [line for line in traceback.format_exception(error) if not line.startswith(ours)]
+    lines = [line for line in lines if "/scipy/integrate/" not in line.partition("\n")[0]]
     lines = [textwrap.indent(line, "  ", bool) for line in lines]  # This marks one message.
     text = str(error) if isinstance(error, Refusal) else f"{name} failed:\n{''.join(lines)}"
     data = _encode(text.rstrip().replace("\0", " "))

@@ -153,8 +153,10 @@ static const km_output field_output =
 /* clang-format on */
 
 static km_output output_of(const km_measure *measure, const km_measure_column *column) {
-  static double (*const summaries[])(const reduction *) = {
-      [KM_SUMMARY_MEAN] = mean, [KM_SUMMARY_MEDIAN] = median, [KM_SUMMARY_SHARE] = share_with_code};
+  static double (*const summaries[])(const reduction *) = {[KM_SUMMARY_MEAN] = mean,
+                                                           [KM_SUMMARY_ERROR] = standard_error,
+                                                           [KM_SUMMARY_MEDIAN] = median,
+                                                           [KM_SUMMARY_SHARE] = share_with_code};
   const km_member member = {column->trial_name,
                             offsetof(km_trial_result, measured) + column->offset,
                             column->is_integer ? KM_CELL_INT64 : KM_CELL_FLOAT64};

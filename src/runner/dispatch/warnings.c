@@ -55,7 +55,7 @@ static bool may_pass_unaided(const km_task *task) {
   const km_cue_settings *cue = &task->cue;
   const double overlap =
       exp(-cue->sigma * cue->sigma / 2) * fabs(1 - 2 * cue->flip) * (1 - cue->occlude);
-  return km_task_has_search(task) || overlap >= pow(task->threshold, 1.5);
+  return km_task_has_search(task) || task->cue_source || overlap >= pow(task->threshold, 1.5);
 }
 
 /* The time of a threshold crossing within a step is estimated. That is accurate only while a step's
@@ -93,7 +93,7 @@ static void warn_about_step(km_warnings *warnings, const km_task *task, int64_t 
 /* The task must have binary patterns and a real J. */
 static void warn_about_flips(km_warnings *warnings, const km_task *task) {
   const km_dynamics_settings *dynamics = &task->dynamics;
-  const bool is_disturbed = task->cue.sigma > 0 || task->cue.occlude > 0 ||
+  const bool is_disturbed = task->cue_source || task->cue.sigma > 0 || task->cue.occlude > 0 ||
                             dynamics->temperature > 0 || dynamics->frequency_spread > 0 ||
                             dynamics->phase_lag != 0;
   if (task->cue.flip == 0 || is_disturbed || warnings->warned_of_flips) return;

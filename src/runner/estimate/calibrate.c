@@ -23,6 +23,7 @@ static km_task scaled_down(const km_task *task) {
   km_task small = *task;
   const km_recipe whole = small.recipe = km_recipe_without_functions(&task->recipe);
   memset(small.functions, 0, sizeof small.functions);
+  small.model = small.cue_source = 0;
   small.measures = &no_measures;
   small.cue = km_search_cue(&task->search, &task->cue, (km_bracket){0}); /* A search's first cue. */
   small.search.key = KM_SEARCH_NONE;

@@ -6,6 +6,7 @@
 #include "patterns/patterns.h"
 #include "patterns/weights.h"
 #include "ranks/agree.h"
+#include "runner/network/send_network.h"
 #include "runner/network/supplied.h"
 #include "runner/schedule/footprint.h"
 
@@ -63,6 +64,7 @@ static km_status pack(const km_network_request *request, const km_coupling *coup
 }
 
 static bool is_used(const km_network_request *request, const km_spectrum *spectrum, int precision) {
+  if (request->task->functions[KM_ROLE_MODEL]) return false; /* Python holds the only J. */
   if (request->uses_precision)
     return request->uses_precision(request->context, spectrum, precision);
   return km_task_packing(request->task, spectrum) == precision;
@@ -98,7 +100,8 @@ static km_status learn_on(const km_grid *grid, const km_network_request *request
                                        .should_stop = should_stop,
                                        .wait_for_all = wait_for_all,
                                        .context = (void *)request};
-  const km_build build = {&request->task->recipe, problem, read_file, km_supply_weights};
+  const km_build build = {&request->task->recipe, problem, read_file, km_supply_weights,
+                          km_supply_graph};
   km_coupling coupling;
   km_status status = km_recipe_build(&build, &coupling, &network->report, err);
   if (status == KM_OK && request->inspect)
@@ -106,6 +109,10 @@ static km_status learn_on(const km_grid *grid, const km_network_request *request
   /* A split is planned before a user's rule has run, and what that returns may not allow one. */
   if (status == KM_OK && request->parts > 1 && coupling.shape.form->matrix)
     km_split_open(request->team, request->parts, &network->split);
+  if (status == KM_OK && km_task_batch_size(request->task) && network->split.part == 0)
+    status = km_send_network(request->batch_interpreter, request->task, &network->patterns,
+                             &coupling, err);
+  network->batch_interpreter = request->batch_interpreter;
   network->shape = coupling.shape;
   network->spectrum = coupling.spectrum;
   for (int precision = 0; precision < KM_PRECISIONS && status == KM_OK; precision++)

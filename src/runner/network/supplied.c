@@ -11,25 +11,32 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-/* Calls the task's function in this role. `problem` may be NULL unless the role takes patterns. */
+km_status km_begin_task_call(km_interpreter *interpreter, const km_task *task, km_call *call,
+                             km_error *err) {
+  char *arguments;
+  const km_status status = km_parameters_json(task->parameters, &arguments, err);
+  call->arguments = arguments;
+  call->seed = task->recipe.seed;
+  call->n = (size_t)task->recipe.patterns.n;
+  call->count = (size_t)task->recipe.patterns.count;
+  if (status == KM_OK) km_call_begin(interpreter, call);
+  free(arguments);
+  call->arguments = NULL;
+  return status;
+}
+
+/* Calls the task's function in this role. Only a rule has a `problem`, whose patterns and graph it
+ * is given. */
 static km_status call(const km_network_request *request, km_role role,
                       const km_learning_problem *problem, km_returned *returned, km_error *err) {
-  const km_task *task = request->task;
-  const km_recipe *recipe = &task->recipe;
-  char *arguments;
-  km_status status = km_parameters_json(task->parameters, &arguments, err);
-  const km_call wanted = {role,
-                          task->functions[role],
-                          arguments,
-                          recipe->seed,
-                          (size_t)recipe->patterns.n,
-                          (size_t)recipe->patterns.count,
-                          problem ? problem->patterns : NULL,
-                          problem ? problem->links : NULL,
-                          request->outcome};
-  if (status == KM_OK) status = km_call_function(request->interpreter, &wanted, returned, err);
-  free(arguments);
-  return status;
+  km_call wanted = {role, request->task->functions[role], .outcome = request->outcome};
+  const km_status status = km_begin_task_call(request->interpreter, request->task, &wanted, err);
+  if (status != KM_OK) return status;
+  if (problem) {
+    km_call_send_phases(request->interpreter, problem->patterns);
+    km_call_send_links(request->interpreter, problem->links);
+  }
+  return km_call_await(request->interpreter, &wanted, returned, err);
 }
 
 static bool is_first(const km_team *team) { return !team || team->rank == 0; }
@@ -108,17 +115,72 @@ static km_status receive_sparse(const km_network_request *request,
   return status;
 }
 
+/* Collective. The team's first rank calls the function, and all learn what it has returned. */
+static km_status call_for_team(const km_network_request *request, const km_grid *grid, km_role role,
+                               const km_learning_problem *problem, km_returned *returned,
+                               km_error *err) {
+  *returned = (km_returned){0};
+  km_status status = is_first(request->team) ? call(request, role, problem, returned, err) : KM_OK;
+  km_request_wait_for_team(request);
+  status = grid->agree(grid, status, err);
+  if (status == KM_OK && request->team)
+    MPI_Bcast(returned, sizeof *returned, MPI_BYTE, 0, request->team->all);
+  return status;
+}
+
+static km_status call_graph(const km_network_request *request, const km_grid *grid, km_links *links,
+                            km_error *err) {
+  km_returned returned;
+  km_entries entries = {0};
+  km_status status = call_for_team(request, grid, KM_ROLE_GRAPH, NULL, &returned, err);
+  if (status == KM_OK)
+    status = receive_entries(request, grid, (size_t)returned.sizes[0], &entries, err);
+  if (status == KM_OK)
+    status = grid->agree(
+        grid, km_links_of_entries(&entries, (size_t)request->task->recipe.patterns.n, links, err),
+        err);
+  km_entries_clear(&entries);
+  return status;
+}
+
+km_status km_supply_graph(const km_learning_problem *problem, km_links *links, km_error *err) {
+  const km_network_request *request = problem->context;
+  const km_status status = call_graph(request, problem->grid, links, err);
+  if (status != KM_OK || !(request->save & KM_SAVE_WEIGHTS) ||
+      km_links_count(links) == km_recipe_entries(&request->task->recipe))
+    return status;
+  return km_fail(
+      err, KM_ERR_NUMERIC,
+      "%s returned %zu links, but save: [weights] has made room for the %zu of an earlier "
+      "call. If the count varies, list the seeds and parameters in place of sampling or "
+      "searching them, and draw only from the argument rng",
+      request->task->functions[KM_ROLE_GRAPH]->name, (km_links_count(links) - links->n) / 2,
+      (km_recipe_entries(&request->task->recipe) - links->n) / 2);
+}
+
+/* A failure while the study is read is a fault of the input. */
+static km_status as_input_status(km_status status) {
+  return status == KM_ERR_NUMERIC || status == KM_ERR_IO ? KM_ERR_INPUT : status;
+}
+
+km_status km_inspect_graph_function(km_interpreter *interpreter, const km_task *task,
+                                    size_t *entries, km_error *err) {
+  km_call_outcome unused;
+  const km_network_request request = {task, .interpreter = interpreter, .outcome = &unused};
+  km_links links = {0};
+  const km_status status = call_graph(&request, &km_local_grid, &links, err);
+  if (status == KM_OK) *entries = km_links_count(&links);
+  km_links_destroy(&links);
+  return as_input_status(status);
+}
+
 km_status km_supply_weights(const km_learning_problem *problem, km_coupling *coupling,
                             km_error *err) {
   const km_network_request *request = problem->context;
   const km_grid *grid = problem->grid;
-  km_returned returned = {0};
-  km_status status =
-      is_first(request->team) ? call(request, KM_ROLE_RULE, problem, &returned, err) : KM_OK;
-  km_request_wait_for_team(request);
-  status = grid->agree(grid, status, err);
+  km_returned returned;
+  km_status status = call_for_team(request, grid, KM_ROLE_RULE, problem, &returned, err);
   if (status != KM_OK) return status;
-  if (request->team) MPI_Bcast(&returned, sizeof returned, MPI_BYTE, 0, request->team->all);
   if (returned.form == KM_RETURNS_ENTRIES)
     return receive_sparse(request, problem, (size_t)returned.sizes[0], coupling, err);
   if (returned.form != KM_RETURNS_DENSE)
@@ -136,8 +198,7 @@ static km_status call_source(const km_network_request *request, double *phases, 
   const km_status status = call(request, KM_ROLE_PATTERNS, NULL, &returned, err);
   if (status != KM_OK) return status;
   *shape = (km_shape){returned.sizes[0], returned.sizes[1]};
-  km_interpreter_expect_size(request->interpreter, size);
-  km_interpreter_receive(request->interpreter, phases, size);
+  km_interpreter_receive_field(request->interpreter, phases, size);
   return km_interpreter_status(request->interpreter, err);
 }
 
@@ -166,7 +227,7 @@ km_status km_inspect_pattern_function(km_interpreter *interpreter, const km_task
   const km_network_request request = {task, .interpreter = interpreter, .outcome = &unused};
   const km_status status = call_source(&request, phases, shape, err);
   free(phases);
-  return status == KM_ERR_NUMERIC || status == KM_ERR_IO ? KM_ERR_INPUT : status;
+  return as_input_status(status);
 }
 
 void km_interpreter_join_team(km_interpreter *interpreter, const km_team *team) {

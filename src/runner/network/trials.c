@@ -18,12 +18,13 @@ km_status km_trials_open(const km_network *network, const km_task *task, unsigne
       .target = SIZE_MAX};
   if (!trials->pattern || !trials->initial || !trials->final || !trials->eigenvalues)
     return KM_ERR_MEMORY;
-  const km_packed *packed = &network->packed[km_task_packing(task, &network->spectrum)];
   const km_split *split = &network->split;
   const bool must_match = split->common_kernel != KM_KERNEL_AUTO &&
                           (task->kernel == KM_KERNEL_AUTO || task->kernel == KM_KERNEL_BLAS);
   trials->kernel =
-      must_match ? split->common_kernel : km_kernel_resolve(task->kernel, &packed->shape);
+      must_match ? split->common_kernel : km_kernel_resolve(task->kernel, &network->shape);
+  if (task->functions[KM_ROLE_MODEL]) return km_kernel_check(trials->kernel, err);
+  const km_packed *packed = &network->packed[km_task_packing(task, &network->spectrum)];
   const km_engine_options options = {.kernel = trials->kernel,
                                      .seed = (uint64_t)task->recipe.seed,
                                      .samples =
@@ -71,9 +72,7 @@ void km_trials_start(km_trials *trials, const km_task *task, size_t index, km_br
                      trials->network->patterns.n, phases);
 }
 
-void km_trials_keep_states(km_trials *trials, const km_task *task, size_t index, km_bracket bracket,
-                           const double *phases) {
-  km_trials_start(trials, task, index, bracket, trials->initial);
+void km_trials_keep_final(km_trials *trials, const km_task *task, const double *phases) {
   /* Phases past 1024 are wrapped if the file holds floats, which would round them by 6e-5. */
   const double largest =
       km_precisions[task->dynamics.precision].state_bytes == sizeof(float) ? 1024 : INFINITY;

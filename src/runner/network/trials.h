@@ -11,8 +11,8 @@
 typedef struct {
   const km_network *network;
   const km_task *task;
-  km_engine *engine;
-  int kernel; /**< The kernel in use, so never `auto`. */
+  km_engine *engine; /**< It is NULL if a user's model runs the trials. */
+  int kernel;        /**< The kernel in use, so never `auto`. */
   double *pattern;
   double *initial, *final;     /**< A trial's first and last phases, if states are saved. */
   double complex *eigenvalues; /**< The Jacobian's eigenvalues, if spectra are saved. */
@@ -38,9 +38,8 @@ void km_trials_start(km_trials *trials, const km_task *task, size_t index, km_br
 /** Returns the phases of a pattern, which stay valid until another pattern is asked for. */
 const double *km_trials_pattern(km_trials *trials, size_t target);
 
-/** Fills `initial` and `final`, for the run that has ended at `phases`. */
-void km_trials_keep_states(km_trials *trials, const km_task *task, size_t index, km_bracket bracket,
-                           const double *phases);
+/** Fills `final` for the run that has ended at `phases`. */
+void km_trials_keep_final(km_trials *trials, const km_task *task, const double *phases);
 
 /** Computes the overlaps of `phases` with all P patterns. It is collective over a split's parts. */
 void km_trials_overlaps(km_trials *trials, const double *phases, float *overlaps);

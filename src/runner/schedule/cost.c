@@ -121,7 +121,8 @@ double km_trial_evaluations(const km_task *task) {
 
 /* Returns one lane's cost in an evaluation while all lanes are busy. */
 static double lane_cost(const km_task *task, const km_coupling_shape *shape) {
-  const double flops = shape->form->flops(shape) + 100 * (double)shape->n + 2000;
+  const double slowness = task->model ? 10 : 1; /* A model in NumPy is taken to be like the sine. */
+  const double flops = slowness * (shape->form->flops(shape) + 100 * (double)shape->n + 2000);
   return flops * (double)precision_of(task)->weight_bytes / sizeof(float) / flops_per_second;
 }
 

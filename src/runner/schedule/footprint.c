@@ -26,6 +26,24 @@ static double measuring_bytes(const km_task *task, const km_coupling_shape *shap
          (save & KM_SAVE_SPECTRA ? km_eigenvalues_size(shape->n) : 0);
 }
 
+/* Returns a rank's bytes for a user's functions on batches. Their Python holds its own patterns,
+ * and for a model J as it came, scaled, and in single precision, besides the states at all `times`.
+ */
+static double batch_bytes(const km_task *task, const km_learn_cost *cost, unsigned save) {
+  const double n = (double)cost->shape.n, size = (double)km_task_batch_size(task);
+  if (size == 0) return 0;
+  const double phases =
+      km_task_reader_of_phases(task) ? n * (double)task->recipe.patterns.count : 0;
+  const double open = 4 * n * (KM_MOST_LANES + 3 * size);
+  const double times =
+      20 + (save & KM_SAVE_TRAJECTORIES ? (double)task->samples : 0) +
+      (task->measures->needs & KM_NEEDS_PASSAGE ? 50 + 50 * log1p(task->dynamics.cycles) : 0);
+  const double model = task->model ? KM_PYTHON_BYTES + 3 * cost->kept_bytes +
+                                         2 * times * size * n * sizeof(double complex)
+                                   : 0;
+  return KM_PYTHON_BYTES + (phases + open) * sizeof(double) + model;
+}
+
 km_footprint km_footprint_of(const km_task_groups *work, size_t group, km_placement placement) {
   const km_task *task = km_group_task(work, group);
   const unsigned save = work->selection.study->save;
@@ -37,7 +55,8 @@ km_footprint km_footprint_of(const km_task_groups *work, size_t group, km_placem
   const bool split = placement.parts > 1;
   const double phases =
       km_network_holds_phases(task, save, placement.parts) ? n * count * sizeof(double) : 0;
-  const double source = task->functions[KM_ROLE_PATTERNS] ? KM_PYTHON_BYTES + 3 * phases : 0;
+  const bool calls_python = task->functions[KM_ROLE_PATTERNS] || task->functions[KM_ROLE_GRAPH];
+  const double source = calls_python ? KM_PYTHON_BYTES + 3 * phases : 0;
   const bool sparse = cost.shape.entries > 0;
   const double links = sizeof(int32_t) * (double)cost.shape.entries;
   const double weights = save & KM_SAVE_WEIGHTS && !sparse ? n * n * sizeof(double complex) : 0;
@@ -50,7 +69,7 @@ km_footprint km_footprint_of(const km_task_groups *work, size_t group, km_placem
   const double share = 1.0 / placement.ranks;
   const double matrices = share * fmax(cost.spread_bytes, cost.kept_bytes + weights);
   const double vectors = 5 * n * sizeof(double), messages = split ? 16 * 0x1p20 : 0;
-  const double beside = vectors + saving_bytes(task, save);
+  const double beside = vectors + saving_bytes(task, save) + batch_bytes(task, &cost, save);
   const double running = fmax(share * cost.kept_bytes + links + messages,
                               km_engine_size(&cost.shape, largest) +
                                   measuring_bytes(task, &cost.shape, largest, save));

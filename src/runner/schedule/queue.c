@@ -141,14 +141,17 @@ static size_t longest_block(const km_task_groups *work, size_t row) {
   return km_max(km_times(targets, (size_t)task->trials), KM_MOST_LANES);
 }
 
+/* A task that runs in batches gets one batch, whatever is `wanted`. */
 static km_block cut_block(const km_queue *queue, const network_queue *network, cursor *at,
                           size_t wanted) {
   const size_t row = row_at(queue, network, *at), trials = km_row_trials(queue->work, row);
+  const size_t batch = km_task_batch_size(km_row_task(queue->work, row));
   const km_block block = {
       .group = network->load.group,
       .row = row,
       .first = at->offset,
-      .count = km_min(km_min(wanted, longest_block(queue->work, row)), trials - at->offset),
+      .count = km_min(batch ? batch : km_min(wanted, longest_block(queue->work, row)),
+                      trials - at->offset),
       .resumed = is_resumed(queue, row),
       .stored = network->stored};
   at->offset = (at->offset + block.count) % trials;

@@ -19,7 +19,8 @@ static double trials_cost(const km_task *task) {
   return km_recipe_shard_cost(&task->recipe, &task->dynamics).trial *
          (double)km_task_trial_count(task) *
          (double)(task->bisection.key ? km_bisection_steps(task)
-                                      : (size_t)km_search_runs(&task->search));
+                                      : (size_t)km_search_runs(&task->search)) *
+         (task->model ? 10 : 1);
 }
 
 /* A network's tasks are cut into another piece, which repeats the build, only once the piece's

@@ -68,6 +68,7 @@ km_assignment km_workload_assign(const km_task_groups *work, const km_workload *
   const int layout = load->task->layout;
   /* A small network is split only on request: its evaluations are too short for messages. */
   const bool may_split =
+      !load->task->functions[KM_ROLE_MODEL] &&
       km_recipe_forecast(&load->task->recipe).cost.shape.form->matrix &&
       (layout == KM_LAYOUT_SPLIT || load->task->recipe.patterns.n > KM_MOST_LOCAL_N);
   const km_placement leanest = {ranks, layout == KM_LAYOUT_COPIED || !may_split ? 1 : ranks};

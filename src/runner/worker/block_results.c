@@ -30,7 +30,8 @@ static km_status read_back(km_job *job, km_block_results *results, km_error *err
 }
 
 static void skip_finished(km_block_results *results) {
-  while (results->next < results->block.count && !isnan(results->trials[results->next].rho))
+  while (!results->batch && results->next < results->block.count &&
+         km_block_results_has(results, results->next))
     results->next++;
 }
 
@@ -42,8 +43,23 @@ static km_status resume(km_job *job, const km_split *split, km_block_results *re
   if (status != KM_OK) return status;
   km_split_broadcast(split, results->trials, count * sizeof *results->trials);
   for (size_t k = 0; k < count; k++) results->pending -= !isnan(results->trials[k].rho);
-  skip_finished(results);
   return KM_OK;
+}
+
+static km_status open_batch(const km_network *network, km_block_results *results, km_error *err) {
+  results->batch = km_trial_batch_create(network, results->task, results->block.first,
+                                         results->block.count, err);
+  const km_status status =
+      km_split_agree(&network->split, results->batch ? KM_OK : KM_ERR_MEMORY, err);
+  return status == KM_OK ? km_trial_batch_find_sources(results->batch, err) : status;
+}
+
+void km_block_results_keep(km_block_results *results, size_t index, const km_trial_result *result) {
+  if (km_block_results_has(results, index)) return;
+  results->trials[index] = *result;
+  results->pending--;
+  results->fresh++;
+  results->evaluations += (double)result->evaluations;
 }
 
 size_t km_block_results_take(km_block_results *results) {
@@ -52,8 +68,9 @@ size_t km_block_results_take(km_block_results *results) {
   return index;
 }
 
-km_status km_block_results_open(km_job *job, const km_split *split, km_block block,
+km_status km_block_results_open(km_job *job, const km_network *network, km_block block,
                                 km_block_results *results, km_error *err) {
+  const km_split *split = &network->split;
   const km_task *task = km_row_task(&job->work, block.row);
   const size_t sums = km_overlap_sum_count(job->study, task, block.first, block.count);
   const size_t patterns = (size_t)task->recipe.patterns.count;
@@ -68,11 +85,15 @@ km_status km_block_results_open(km_job *job, const km_split *split, km_block blo
   const km_trial_result pending = km_trial_pending();
   for (size_t k = 0; has_memory && k < block.count; k++) results->trials[k] = pending;
   if (has_memory && status == KM_OK && block.resumed) status = resume(job, split, results, err);
+  if (status == KM_OK && results->pending > 0 && km_task_batch_size(task))
+    status = open_batch(network, results, err);
+  if (has_memory && status == KM_OK) skip_finished(results);
   if (status != KM_OK) km_block_results_close(results);
   return status;
 }
 
 void km_block_results_close(km_block_results *results) {
+  km_trial_batch_destroy(results->batch);
   free(results->trials);
   free(results->overlap_sums);
   free(results->overlaps);

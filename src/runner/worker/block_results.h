@@ -3,13 +3,16 @@
 #define KM_RUNNER_WORKER_BLOCK_RESULTS_H
 
 #include "runner/dispatch/client.h"
-#include "runner/network/split.h"
+#include "runner/network/trial_batch.h"
 
 /** The struct is zeroed while it is closed. */
 typedef struct {
   km_block block;
   const km_task *task;
   km_trial_result *trials;
+  /** A block of a task that runs in batches is one batch. All its trials then run, even those that
+   * an earlier run has finished, whose results stay. It is NULL for other tasks. */
+  km_trial_batch *batch;
   int64_t *overlap_sums;
   float *overlaps; /**< A buffer for one trial's overlaps; NULL unless overlaps are saved. */
   size_t next;     /**< The first trial that is neither started nor finished. */
@@ -20,8 +23,16 @@ typedef struct {
 
 /** Collective over the executor. Opens a block, and reads back the trials that an earlier run has
  *  finished. A failure leaves the block closed. */
-km_status km_block_results_open(km_job *job, const km_split *split, km_block block,
+km_status km_block_results_open(km_job *job, const km_network *network, km_block block,
                                 km_block_results *results, km_error *err);
+
+/** Tells whether trial `index` has its result. */
+static inline bool km_block_results_has(const km_block_results *results, size_t index) {
+  return !isnan(results->trials[index].rho);
+}
+
+/** Keeps the result of trial `index`, unless it has one already. */
+void km_block_results_keep(km_block_results *results, size_t index, const km_trial_result *result);
 
 /** Returns the index of the next trial to start, and advances `next` past any finished ones. */
 size_t km_block_results_take(km_block_results *results);

@@ -14,6 +14,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 static const double report_interval = 5; /* Seconds that a finished trial may wait for its block. */
 
@@ -43,6 +44,7 @@ typedef struct {
   size_t starting; /* The slot whose trials are being started; SIZE_MAX for none. */
   km_report_entry about;
   double reported_at, charged_at;
+  bool has_warned;
   km_status status;
   km_error error;
 } stream;
@@ -67,7 +69,7 @@ static bool is_first(const stream *s) { return s->network->split.part == 0; }
 
 static void report(stream *s, km_block_results *results) {
   km_error err;
-  s->about.safer_steps = km_engine_safer_steps(s->trials.engine);
+  if (s->trials.engine) s->about.safer_steps = km_engine_safer_steps(s->trials.engine);
   if (is_first(s))
     note(s, km_block_results_report(s->blocks->client, results, s->about, &err), &err);
 }
@@ -96,7 +98,7 @@ static km_status fill_slot(stream *s, km_block block, size_t *slot, km_error *er
       km_reserve(&s->slots, &s->slot_capacity, *slot + 1, sizeof *s->slots, err);
   if (status != KM_OK) return km_split_agree(&s->network->split, status, err);
   s->slot_count = km_max(s->slot_count, *slot + 1);
-  return km_block_results_open(s->job, &s->network->split, block, &s->slots[*slot], err);
+  return km_block_results_open(s->job, s->network, block, &s->slots[*slot], err);
 }
 
 /* Collective over the executor. Takes the block that was peeked at. Returns false on a failure. */
@@ -132,8 +134,12 @@ static bool next(void *context, km_trial_id *trial) {
 static void start(void *context, km_trial_id trial, double *phases) {
   stream *s = context;
   km_block_results *results = &s->slots[trial.slot];
-  km_trials_start(&s->trials, results->task, results->block.first + trial.index, trial.bracket,
-                  phases);
+  if (results->batch)
+    memmove(phases, km_trial_batch_start(results->batch, &s->trials, trial.index, trial.bracket),
+            s->network->patterns.n * sizeof *phases);
+  else
+    km_trials_start(&s->trials, results->task, results->block.first + trial.index, trial.bracket,
+                    phases);
   results->running += trial.bracket.halvings == 0;
 }
 
@@ -157,9 +163,13 @@ static km_status write_arrays(stream *s, km_block_results *results, km_trial_id 
   if (save & KM_SAVE_TRAJECTORIES) arrays[KM_ARRAY_TRAJECTORIES] = end->trajectory;
   if (save & KM_SAVE_SPECTRA) arrays[KM_ARRAY_SPECTRA] = s->trials.eigenvalues;
   if (save & KM_SAVE_STATES) {
-    km_trials_keep_states(&s->trials, results->task, results->block.first + trial.index,
-                          trial.bracket, end->phases);
-    arrays[KM_ARRAY_INITIAL] = s->trials.initial;
+    if (!results->batch)
+      km_trials_start(&s->trials, results->task, results->block.first + trial.index, trial.bracket,
+                      s->trials.initial);
+    km_trials_keep_final(&s->trials, results->task, end->phases);
+    arrays[KM_ARRAY_INITIAL] = results->batch
+                                   ? results->batch->cues + trial.index * s->network->patterns.n
+                                   : s->trials.initial;
     arrays[KM_ARRAY_FINAL] = s->trials.final;
   }
   return km_block_results_write_arrays(s->job, results, trial.index, arrays, err);
@@ -179,17 +189,39 @@ static km_status tick(void *context, km_error *err) {
   return s->status;
 }
 
+/* Rank 0 logs the warnings of functions when it admits a network, and says each only once. */
+static void pass_on_warnings(stream *s, const km_block_results *results) {
+  const km_call_outcome *outcome = &results->batch->outcome;
+  bool has_warning = false;
+  for (km_role role = 0; role < KM_ROLES; role++) has_warning |= *outcome->warnings[role].text != 0;
+  if (!has_warning || s->has_warned) return;
+  s->has_warned = true;
+  km_client_ask_admission(s->blocks->client, &(km_built_network){results->block.group, *outcome});
+}
+
+/* A batch's results are kept together, once the user's measures have seen all its trials. */
+static void keep_in_batch(stream *s, km_block_results *results, const km_measured_trial *trial) {
+  km_trial_batch *batch = results->batch;
+  batch->results[trial->id.index] = trial->result;
+  if (++batch->result_count < batch->count) return;
+  km_error err;
+  const km_status status = is_first(s) ? km_trial_batch_measure(batch, &err) : KM_OK;
+  note(s, status, &err);
+  if (status != KM_OK) return;
+  pass_on_warnings(s, results);
+  for (size_t k = 0; k < batch->count; k++) km_block_results_keep(results, k, &batch->results[k]);
+}
+
 static void record(void *context, const km_measured_trial *trial) {
   stream *s = context;
   km_block_results *results = &s->slots[trial->id.slot];
   charge_time(s);
   results->running--;
-  if (!trial->is_lost) {
-    results->trials[trial->id.index] = trial->result;
-    results->pending--;
-    results->fresh++;
-    results->evaluations += (double)trial->result.evaluations;
-  }
+  if (trial->is_lost) return;
+  if (results->batch)
+    keep_in_batch(s, results, trial);
+  else
+    km_block_results_keep(results, trial->id.index, &trial->result);
   close_if_finished(s, results);
 }
 
@@ -214,7 +246,11 @@ static bool finish(void *context, km_trial_id *trial, const km_trial_end *end) {
   if (s->job->study->save & KM_SAVE_SPECTRA && !find_spectrum(s, end->phases)) return false;
   if (results->overlaps) km_trials_overlaps(&s->trials, end->phases, results->overlaps);
   km_error err;
-  const km_status written = is_first(s) ? write_arrays(s, results, *trial, end, &err) : KM_OK;
+  const size_t n = s->network->patterns.n;
+  if (results->batch)
+    memmove(results->batch->states + trial->index * n, end->phases, n * sizeof(double));
+  const bool writes = is_first(s) && !km_block_results_has(results, trial->index);
+  const km_status written = writes ? write_arrays(s, results, *trial, end, &err) : KM_OK;
   note(s, written, &err);
   const km_bracket last = km_bracket_halve(trial->bracket, end->final >= task->threshold);
   const km_trial_result result = {end->final, end->evaluations, end->halfway, end->energy,
@@ -222,6 +258,40 @@ static bool finish(void *context, km_trial_id *trial, const km_trial_end *end) {
   const km_measured_trial ended = {*trial, result, .is_lost = written != KM_OK};
   note(s, km_measurer_add(&s->measures, task, ended, end, &err), &err);
   return false;
+}
+
+/* Runs the batch that `trials[0]` begins through a user's model, as an engine would run its trials.
+ * In a search, they take their steps together. The arrays have room for a batch. */
+static km_status run_batch(stream *s, km_trial_id *trials, km_trial_end *ends, double *trajectories,
+                           km_error *err) {
+  km_trial_batch *batch = s->slots[trials->slot].batch;
+  const size_t count = batch->count, n = s->network->patterns.n;
+  const size_t samples =
+      s->job->study->save & KM_SAVE_TRAJECTORIES ? (size_t)batch->task->samples : 0;
+  for (size_t k = 1; k < count; k++) next(s, &trials[k]);
+  memset(ends, 0, count * sizeof *ends);
+  for (int64_t runs = km_search_runs(&batch->task->search); runs > 0; runs--) {
+    for (size_t k = 0; k < count; k++) start(s, trials[k], batch->cues + k * n);
+    const km_status status = km_trial_batch_run_model(
+        batch, thresholds(s, *trials).timed, runs == 1 ? samples : 0, trajectories, ends, err);
+    if (status != KM_OK) return status;
+    for (size_t k = 0; k < count; k++) finish(s, &trials[k], &ends[k]);
+  }
+  return tick(s, err);
+}
+
+static km_status run_model(stream *s, km_error *err) {
+  const size_t size = km_task_batch_size(s->trials.task);
+  km_trial_id *trials = km_allocate(size, sizeof *trials, err);
+  km_trial_end *ends = km_allocate(size, sizeof *ends, err);
+  double *trajectories =
+      km_allocate(size * ((size_t)s->trials.task->samples + 1), sizeof(double), err);
+  km_status status = trials && ends && trajectories ? KM_OK : KM_ERR_MEMORY;
+  while (status == KM_OK && next(s, trials)) status = run_batch(s, trials, ends, trajectories, err);
+  free(trials);
+  free(ends);
+  free(trajectories);
+  return status;
 }
 
 static void close_engine(stream *s) {
@@ -239,6 +309,10 @@ static void run_engine(stream *s, const km_task *task) {
   s->about.is_binary = s->trials.engine && km_trials_are_binary(&s->trials);
   if (!agree_to_go_on(s)) return;
   charge_time(s); /* This drops the time spent on making the engine. */
+  if (task->functions[KM_ROLE_MODEL]) {
+    note(s, run_model(s, &err), &err);
+    return;
+  }
   const km_trial_source source = {next, start, target, finish, tick, s, .thresholds = thresholds};
   km_status status = km_engine_run(s->trials.engine, &source, &err);
   if (status == KM_OK) status = km_measurer_drain(&s->measures, &err);

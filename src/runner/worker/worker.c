@@ -14,8 +14,11 @@ typedef struct {
   size_t pool;
   const km_team *team;
   km_interpreter interpreter; /* It starts when it is first needed, and serves one pool. */
-  size_t group;               /* The task group whose network it holds. */
-  bool is_stored;             /* The file has that network's arrays. */
+  /* In a team every rank calls the functions for batches, on one thread, and so in another Python.
+   */
+  km_interpreter for_batches;
+  size_t group;   /* The task group whose network it holds. */
+  bool is_stored; /* The file has that network's arrays. */
   km_call_outcome outcome;
 } worker;
 
@@ -37,7 +40,7 @@ static km_status admit_and_save(void *context, const km_phases *patterns,
                                 const km_coupling *coupling, km_error *err) {
   worker *w = context;
   const km_task *task = km_group_task(&w->job->work, w->group);
-  km_status status = km_task_calls(task, NULL) ? seek_admission(w, coupling->grid, err) : KM_OK;
+  km_status status = km_task_function(task, 0) ? seek_admission(w, coupling->grid, err) : KM_OK;
   if (status != KM_OK || w->is_stored) return status;
   status = km_save_network(w->job, task, patterns, coupling, err);
   if (status != KM_OK || w->team->size == 1) return status;
@@ -59,6 +62,8 @@ static km_network_request request_for(worker *w) {
                               .team = is_distributed ? w->team : NULL,
                               .parts = job->schedule.placements[w->group].parts,
                               .interpreter = &w->interpreter,
+                              .batch_interpreter =
+                                  w->team->size > 1 ? &w->for_batches : &w->interpreter,
                               .outcome = &w->outcome,
                               .should_stop = should_stop,
                               .inspect = admit_and_save,
@@ -134,7 +139,7 @@ static km_status run_network(worker *w, km_block first) {
 static void work_in_pool(worker *w, size_t pool, const km_team *team) {
   w->pool = pool;
   w->team = team;
-  w->interpreter = (km_interpreter){should_stop, .context = w};
+  w->interpreter = w->for_batches = (km_interpreter){should_stop, .context = w};
   if (w->job->study->functions && team->size > 1) km_interpreter_join_team(&w->interpreter, team);
   /* A rank that works alone calls MPI only under the job's mutex, and so needs a lower level. */
   const int level = team->size > 1 ? MPI_THREAD_MULTIPLE : MPI_THREAD_SERIALIZED;
@@ -146,6 +151,7 @@ static void work_in_pool(worker *w, size_t pool, const km_team *team) {
   km_client_drop_reply(&w->client);
   km_client_flush(&w->client);
   km_interpreter_close(&w->interpreter);
+  km_interpreter_close(&w->for_batches);
 }
 
 /* Collective over all ranks. Returns this rank's pool among those that lie side by side, and opens

@@ -49,6 +49,8 @@ km_phrase km_name_point(const km_study *study, const km_task *point) {
                               ? row == KM_KEY_THRESHOLD && sets_apart(study, key, point)
                               : row == KM_KEY_SIGMA || sets_apart(study, key, point);
     const char *value = km_scalar_text(key, point, &(km_label){0});
+    const km_phrase load = km_phrase_of("%.4g", point->load); /* P/N may have endless digits. */
+    if (row == KM_KEY_C) value = load.text;
     if (is_named && *value && km_key_applies_to_graph(key, 1U << point->recipe.graph.kind))
       km_phrase_add(&name, "%s=%s ", key->name, value);
   }

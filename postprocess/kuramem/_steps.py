@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from kuramem import outcomes
+from kuramem import outcomes, sweep
 
 # A file with a bisection has these columns, which place each step.
 STORED = ("step", "probe", "bracket_from", "bracket_to")
@@ -32,6 +32,7 @@ def collapse(tasks: pd.DataFrame, settings: pd.DataFrame) -> pd.DataFrame:
     kept = tasks.drop(steps.index[steps.duplicated(["point", "seed"], keep="last")])
     kept = kept.assign(**{WIDTH: np.nan, END: 0, HOLLOW: False})
     is_idle = outcomes.is_idle(steps["energy"], settings["dynamics.cycles"][steps.index])
+    is_idle &= ~sweep.is_function(settings, sweep.MODEL)[steps.index].to_numpy()  # It may ignore J.
     hollow = (is_idle & (steps["retrieved"] >= 0.5)).groupby(seeds).transform("any")
     ranges = steps[["bracket_from", "bracket_to"]].groupby(seeds).transform("first")
     keeps_count = steps.groupby("point")["P"].transform("nunique") == 1

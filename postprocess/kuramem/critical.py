@@ -20,6 +20,7 @@ from kuramem.results import Results
 UNAIDED = "the cue passes almost unaided"
 ONE_SEED = "one seed: the error leaves out the scatter between networks"
 SOME_BOUNDS = "some seeds ended at an end of the bracket, and give only bounds"
+UNKNOWN_CUE = "the cue may pass almost unaided, if cue.source gives phases near the target"
 CUE_KEYS = ("sigma", "cue.flip", "cue.occlude")
 # An edge means nothing without these, so they are columns even if they are not swept.
 CONDITIONS = ("patterns.source", "threshold", "dynamics.cycles")
@@ -65,7 +66,8 @@ def edges(path: str | os.PathLike[str], key: str = "sigma") -> pd.DataFrame:
     seeds      how many are finished
     transient  whether trials were still changing next to the edge. NA if that is unknown
     censored   the fraction of a search's trials or seeds that ended at either end of the bracket
-    caveat     says so if the edge rests on one seed, as a RuntimeWarning also does
+    caveat     says so if the edge rests on one seed, as a RuntimeWarning also does, or if the
+               cues of a user's source may need no network to pass
 
     All other settings of the experiment follow, so that tables of several files may be joined.
 
@@ -82,7 +84,7 @@ def edges(path: str | os.PathLike[str], key: str = "sigma") -> pd.DataFrame:
                 f"The keys that it does: {', '.join(usable) or 'none'}"
             )
         found = find_edges(results, key)
-    if not found.empty and (lone := (found["caveat"] == ONE_SEED).sum()):
+    if not found.empty and (lone := found["caveat"].str.contains(ONE_SEED).sum()):
         message = f"{lone} of {len(found)} edges rest on {ONE_SEED}. Run three seeds or more"
         warnings.warn(message, RuntimeWarning, stacklevel=2)
     return found
@@ -105,7 +107,12 @@ def edge_keys(results: Results) -> list[str]:
 
 
 def cue_overlap(results: Results, row: int, changed: dict[str, float] | None = None) -> float:
-    """The overlap that a task's cues start with at large N, or would with `changed` keys."""
+    """The overlap that a task's cues start with at large N, or would with `changed` keys.
+
+    It is NaN if a function gives the cues.
+    """
+    if sweep.is_function(results.settings, sweep.CUE_SOURCE)[row]:
+        return math.nan
     cue = {key: results.setting(row, key) or 0 for key in CUE_KEYS} | (changed or {})
     return outcomes.cue_overlap(*(cue[key] for key in CUE_KEYS))
 
@@ -179,6 +186,8 @@ def _columns(results: Results, rows: pd.Index, key: str) -> _Tasks:
         table = tasks if name in tasks else stated
         return np.asarray(table[name][rows]) if name in table else np.full(len(rows), absent)
 
+    has_model = sweep.is_function(stated, sweep.MODEL)[rows].to_numpy()
+    is_weak = outcomes.is_idle(column("energy", math.nan), column("dynamics.cycles"))
     names = ("rule", "N", "seed", "done", "R", "retrieved", "rank", "trial_count", "trials")
     return {
         name: column(name)
@@ -201,7 +210,9 @@ def _columns(results: Results, rows: pd.Index, key: str) -> _Tasks:
         "learning.order": column("learning.order", DEFAULTS["learning.order"]),
         "transient": outcomes.is_transient(tasks)[rows].to_numpy(),
         "is_noisy": column("dynamics.temperature") > 0,
-        "is_idle": outcomes.is_idle(column("energy", math.nan), column("dynamics.cycles")),
+        "has_model": has_model,
+        "has_cue_source": sweep.is_function(stated, sweep.CUE_SOURCE)[rows].to_numpy(),
+        "is_idle": is_weak & ~has_model,  # A user's model may retrieve without J.
         "tested": ~np.isnan(column("R_half", math.nan)),  # Old files lack the transient test.
     }
 
@@ -235,7 +246,8 @@ def _outcome(results: Results, tasks: _Tasks, key: str) -> _Outcome:
         near = np.isin(finished["x"], edge.around)
         deciding = len(np.unique(finished["seed"][near]))
         transient = _is_transient(results, _part(finished, near))
-    caveat = ONE_SEED if edge.status == FOUND and deciding == 1 else ""
+    caveats = [ONE_SEED] * (edge.status == FOUND and deciding == 1) + [edge.caveat]
+    caveat = "; ".join(filter(None, caveats))
     error = float(np.maximum(edge.error, step))
     return _Outcome(edge.critical, error, edge.status, seeds, transient, censored, caveat)
 
@@ -302,7 +314,9 @@ def _on_grid(results: Results, finished: _Tasks, verdicts: crossing.Verdicts, ke
         return Edge(status=UNAIDED) if is_hollow.any() else edge
     last = int(np.argmax(finished["x"] == edge.around[0]))
     idle = _almost_passes(finished, last) and not _network_acts(finished, key, edge)
-    return Edge(status=UNAIDED) if idle or _is_identity(finished, last) else edge
+    if _is_identity(finished, last):
+        return Edge(status=UNAIDED)
+    return _of_good_cues(finished, edge) if idle else edge
 
 
 def _of_search(results: Results, finished: _Tasks, key: str) -> tuple[Edge, float]:
@@ -315,9 +329,19 @@ def _of_search(results: Results, finished: _Tasks, key: str) -> tuple[Edge, floa
         int(finished["search.steps"][0]),
         float(finished["search.from"][0]),
     )
+    never_passes = finished["has_cue_source"][0] and edge.status == crossing.CENSORED_LOW
+    if (_is_identity(finished, 0) or finished["is_idle"].all()) and not never_passes:
+        return Edge(status=UNAIDED), censored
     idle = edge.status == FOUND and _almost_passes(finished | {key: np.array(edge.around)}, 0)
-    idle = idle or _is_identity(finished, 0) or bool(finished["is_idle"].all())
-    return (Edge(status=UNAIDED) if idle else edge), censored
+    return (_of_good_cues(finished, edge) if idle else edge), censored
+
+
+def _of_good_cues(tasks: _Tasks, edge: Edge) -> Edge:
+    """Judges an edge at which the target would almost pass with the cue's noise, flips and holes.
+
+    A user's source may start much further away, so its edge stands, with a caveat.
+    """
+    return edge._replace(caveat=UNKNOWN_CUE) if tasks["has_cue_source"][0] else Edge(status=UNAIDED)
 
 
 def _cue(tasks: _Tasks, place: int) -> float:
@@ -343,7 +367,7 @@ def _network_acts(tasks: _Tasks, key: str, edge: Edge) -> bool:
 
 
 def _is_identity(tasks: _Tasks, place: int) -> bool:
-    """Whether J is the projector on everything, which moves no oscillator."""
+    """Whether J is the projector on everything, which moves no Kuramoto oscillator."""
     task = {name: column[place] for name, column in tasks.items()}
-    plain = task["learning.order"] == 1 and not task["learning.lambda"]
+    plain = task["learning.order"] == 1 and not task["learning.lambda"] and not task["has_model"]
     return bool(task["rule"] == "pseudoinverse" and plain and task["rank"] >= task["N"])

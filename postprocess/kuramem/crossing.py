@@ -34,6 +34,7 @@ class Edge(NamedTuple):
     error: float = math.nan
     status: str = UNFINISHED
     around: tuple[float, float] = (math.nan, math.nan)
+    caveat: str = ""
 
 
 @dataclass(frozen=True)

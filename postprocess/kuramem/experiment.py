@@ -44,6 +44,7 @@ ONLY_FOR = {
     "learning.order": ("rule", ["hebbian", "pseudoinverse"]),
     "dynamics.steps_per_cycle": ("dynamics.integrator", ["euler", "rk4"]),
     "dynamics.tolerance": ("dynamics.integrator", ["adaptive"]),
+    **dict.fromkeys(sweep.EQUATION_KEYS, (sweep.MODEL, [DEFAULTS[sweep.MODEL]])),
     **{key: ("graph.kind", [kind]) for key, kind in sweep.GRAPH_KEYS.items()},
 }
 _ITERATION = ("learning.tolerance", "learning.max_sweeps")  # On a graph the pseudoinverse has one.
@@ -52,9 +53,9 @@ _ITERATION = ("learning.tolerance", "learning.max_sweeps")  # On a graph the pse
 def settings(results: Results, rows: pd.Index) -> pd.DataFrame:
     """The dotted keys that act on some of these tasks. A key is NaN where it does not."""
     stated = results.settings.loc[rows].assign(rule=results.tasks["rule"][rows])
-    table = stated[[key for key in stated if "." in key and not key.startswith(METHODS)]].copy()
     for key in UNSTATED:
-        table[key] = table[key].fillna(DEFAULTS[key]) if key in table else DEFAULTS[key]
+        stated[key] = stated[key].fillna(DEFAULTS[key]) if key in stated else DEFAULTS[key]
+    table = stated[[key for key in stated if "." in key and not key.startswith(METHODS)]].copy()
     iterates = (table["graph.kind"] != "complete") & (stated["rule"] == "pseudoinverse")
     for key, (owner, values) in ONLY_FOR.items():
         if key in table:

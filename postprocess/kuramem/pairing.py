@@ -36,6 +36,11 @@ _RIVALS = (
     "dynamics.injection",
     "dynamics.second_harmonic",
 )
+_BASELINES = {
+    "rule": "pseudoinverse",
+    **{key: DEFAULTS[key] for key in (sweep.MODEL, sweep.CUE_SOURCE)},
+    **dict.fromkeys(sweep.ZERO_MEANS, 0),
+}
 _ALWAYS_EQUAL = ("N", "C", "P", "sigma", "threshold", SEARCHED)
 
 
@@ -44,8 +49,9 @@ def compare(
 ) -> pd.DataFrame:
     """The difference that each value of `key` makes against `baseline`, for each other setting.
 
-    `key` is any key that varies in the study. The default baseline is the pseudoinverse, "exact"
-    or "continuous" if the key has that value, and otherwise its first. A row has its keys, and:
+    `key` is any key that varies in the study. The default baseline is the pseudoinverse,
+    "kuramoto", "target", "exact" or "continuous" if the key has that value, and otherwise its
+    first. A row has its keys, and:
 
     baseline    the value of `key` that it is compared with
     of          "R", or "critical" in a search
@@ -168,7 +174,7 @@ def _is_baseline(results: Results, column: pd.Series, baseline: Value | None) ->
     key, values = str(column.name), list(column.unique())
     word = sweep.ZERO_MEANS.get(key)
     if baseline is None:
-        usual = "pseudoinverse" if key == "rule" else 0 if word else None
+        usual = _BASELINES.get(key)
         baseline = usual if usual in values else values[0]
     wanted = 0 if baseline == word else baseline
     if wanted in values:
@@ -256,6 +262,7 @@ def _measured(results: Results, tasks: pd.DataFrame) -> pd.DataFrame:
     """Returns each task's result as `value`, which is NaN until it is done, and its doubts."""
     searched, transient = tasks[SEARCHED] != "none", outcomes.is_transient(tasks)
     rivals = pd.concat([_stated(results, tasks, key) != 0 for key in _RIVALS], axis=1)
+    has_model = sweep.is_function(results.settings, sweep.MODEL)[tasks.index]  # Any term may rival.
     return tasks[["seed", "trial_count"]].assign(
         value=tasks["R"].mask(searched, tasks.get("critical", math.nan)).where(tasks["done"]),
         field=tasks.get("field", math.nan),
@@ -263,7 +270,7 @@ def _measured(results: Results, tasks: pd.DataFrame) -> pd.DataFrame:
         stated_field=_stated(results, tasks, "learning.field"),
         unaided=tasks.get(_steps.HOLLOW, False),
         transient=transient,
-        feels_field=searched | transient | rivals.any(axis=1),
+        feels_field=searched | transient | rivals.any(axis=1) | has_model,
         censored=_is_censored(results, tasks[searched & tasks["done"]]).reindex(
             tasks.index, fill_value=False
         ),

@@ -66,7 +66,7 @@ def _by_point(results: Results) -> tuple[pd.DataFrame, pd.Series]:
     for name in results.labels:
         if (
             name not in _NOT_AVERAGED
-            and not name.endswith("_sem")
+            and not sweep.is_error(name, results.labels)
             and tasks[name].dtype.kind in "bif"
         ):
             values = tasks[name][tasks["done"]].astype(float).groupby(point)
@@ -139,7 +139,7 @@ def _independent_units(results: Results) -> pd.Series:
         & ~(has_flaws | has_terms | any_of("learning.weight_bits"))
     )
     units = trials.where(is_fixed, (trials // results.settings["trials"]).where(is_exact, 1))
-    is_own = [_stated(results, key) != DEFAULTS[key] for key in ("dynamics.model", "cue.source")]
+    is_own = [sweep.is_function(results.settings, key) for key in (sweep.MODEL, sweep.CUE_SOURCE)]
     return units.mask(is_own[0] | is_own[1], 1)
 
 

@@ -1,7 +1,7 @@
 """Finds the independent dimensions of a study, so that nothing is averaged but seeds."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -36,6 +36,34 @@ GRAPH_KEYS = {
     "graph.dataset": "file",
 }
 
+MODEL, CUE_SOURCE = "dynamics.model", "cue.source"
+# These keys belong to the built-in equation. A user's model may have such terms of its own.
+EQUATION_KEYS = (
+    "dynamics.integrator",
+    "dynamics.temperature",
+    "dynamics.frequency_spread",
+    "dynamics.injection",
+    "dynamics.injection_harmonic",
+    "dynamics.second_harmonic",
+    "dynamics.phase_lag",
+)
+
+
+def is_function(rows: pd.DataFrame, key: str) -> pd.Series:
+    """Tells in which rows a key names a user's function. An older file may lack the key."""
+    names = pd.Series(rows.get(key, ""), rows.index, object)
+    return names.isin([name for name in names.unique() if ":" in str(name)])
+
+
+def is_measure(column: str) -> bool:
+    """Tells whether a column comes from one of the user's measures."""
+    return column.startswith("measure.")
+
+
+def is_error(column: str, among: Collection[str]) -> bool:
+    """Tells whether a column is another's standard error. A measure's own name may end in _sem."""
+    return column.endswith("_sem") and column.removesuffix("_sem") in among
+
 
 def is_parameter(key: str) -> bool:
     return key.startswith("parameters.")
@@ -58,7 +86,7 @@ def owners(rows: pd.DataFrame, parameters: Sequence[str]) -> list[str]:
     """The keys with a value, such as a built-in rule, that never has one of these parameters."""
     return [
         owner
-        for owner in (*FUNCTION_KEYS, "graph.kind")
+        for owner in FUNCTION_KEYS
         if owner in rows
         and not all(is_set(rows[key]).groupby(rows[owner]).any().all() for key in parameters)
     ]
@@ -67,7 +95,7 @@ def owners(rows: pd.DataFrame, parameters: Sequence[str]) -> list[str]:
 def keys(tasks: pd.DataFrame) -> list[str]:
     """The columns that define a task, but for the seed: causes before what follows from them."""
     results = tasks.attrs.get("labels", ())
-    dotted = [column for column in tasks if "." in column and column not in results]
+    dotted = [one for one in tasks if "." in one and one not in results and not is_measure(one)]
     images = [key for key in ("patterns.source", "patterns.size") if key in dotted]
     load = ["P", "C"] if _lists_counts(tasks) else ["C", "P"]
     rest = [key for key in dotted if key not in images]

@@ -12,7 +12,7 @@ from matplotlib.image import AxesImage
 from matplotlib.ticker import MaxNLocator
 
 from kuramem import sweep
-from kuramem.plot import canvas, labels, measures, series, style, transients, trials
+from kuramem.plot import canvas, conditions, labels, measures, series, style, transients
 from kuramem.plot.canvas import Canvas, Target
 from kuramem.plot.studies import Sources, Studies, Where, opened
 from kuramem.results import Floats, Results
@@ -67,8 +67,8 @@ def final_overlaps(results: Sources, *, where: Where | None = None, ax: Target =
             studies,
             studies.tasks,
             "The overlap of the final state with the stored pattern ν, averaged over the trials "
-            "that started from target μ.",
-            trials.last_run(studies),
+            "whose target is μ.",
+            conditions.last_run(studies),
             transients.remark(studies.tasks),
             _subsampled(steps, "pattern"),
             fewer,
@@ -89,9 +89,11 @@ def retrieval(results: Sources, *, where: Where | None = None, ax: Target = None
 def network_keys(studies: Studies) -> list[str]:
     """The keys on which J depends."""
     keys = [key for key in sweep.keys(studies.tasks) if not key.startswith(_AFTER_LEARNING)]
+    taken = _network_parameters(studies)
+    keys = [key for key in keys if not sweep.is_parameter(key) or {"*", key.split(".")[1]} & taken]
     drawn = ("learning.dilution", "learning.mismatch", "graph.rewire", "graph.degree")
     may_draw = any((studies.stated(studies.tasks, key) > 0).any() for key in drawn)
-    may_draw |= _are_own(studies, "rule")
+    may_draw |= _are_own(studies, "rule") or _are_own(studies, "graph.kind")
     return [*keys, "seed"] if may_draw or _are_random(studies) else keys
 
 
@@ -103,8 +105,20 @@ def pattern_keys(studies: Studies) -> list[str]:
     return [key for key in keys if key != "seed" or _are_random(studies)]
 
 
+def _network_parameters(studies: Studies) -> set[str]:
+    """Returns the parameters that the rules, patterns and graphs declare, and "*" for any."""
+    keys = ("rule", series.SOURCE, "graph.kind")
+    names = {name for key in keys for name in studies.stated(studies.tasks, key, "").unique()}
+    return {
+        word.rstrip("!")
+        for results in studies.files.values()
+        for name in names & set(results.code)
+        for word in results.code[name].get("parameters", "").split()
+    }
+
+
 def _are_own(studies: Studies, key: str) -> bool:
-    return bool(studies.stated(studies.tasks, key, "").str.contains(":").any())
+    return bool(studies.is_function(studies.tasks, key).any())
 
 
 def _are_random(studies: Studies) -> bool:
@@ -209,7 +223,7 @@ def _draw_retrievals(studies: Studies, fewer: str, to: Target) -> Figure:
         f"The first trial of {which}. Each picture is cos(φ − Φ), where Φ is the state's global "
         "rotation from the target, and ρ its overlap. Black is +1 (phase 0) and white is −1 "
         "(phase π), as in the stored picture.",
-        trials.last_run(studies),
+        conditions.last_run(studies),
         transients.remark(studies.tasks),
         "" if all(shapes) else folded,
         _subsampled(steps, "oscillator"),

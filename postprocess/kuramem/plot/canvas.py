@@ -184,17 +184,17 @@ class Canvas:
         height = size(figure.text(0.5, 0, note, transform=above(2), **look))[1] + 4
         if self._entries:
             characters = int(room / (0.58 * style.points("legend.fontsize"))) - 5
-            names = [
-                labels.wrap(name, characters)
-                for name in labels.without_repeats(list(self._entries))
-            ]
+            names = list(self._entries)
             place = {"loc": "lower center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 0}
             for rows in range(1, len(names) + 1):  # The fewest that fit.
+                # A shortened name at the top of a column would seem to continue its left neighbour.
+                columns = np.array_split(np.array(names, object), math.ceil(len(names) / rows))
+                texts = (text for one in columns for text in labels.without_repeats(list(one)))
                 legend = figure.legend(
                     list(self._entries.values()),
-                    names,
+                    [labels.wrap(text, characters) for text in texts],
                     bbox_transform=above(height),
-                    ncol=math.ceil(len(names) / rows),
+                    ncol=len(columns),
                     **place,
                 )
                 if size(legend)[0] <= room or rows == len(names):

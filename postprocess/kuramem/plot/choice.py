@@ -76,7 +76,7 @@ def choose(
         if column not in ("R", "retrieved"):
             # What the user asks for by name is written in any case.
             yield from (replace(one, promised=True) for one in _of_result(studies, column))
-    for column in ("time", "stability"):
+    for column in ("time", "stability", *studies.measures):
         if column not in columns and studies.has(column).any():
             yield from _of_measure(studies.only(studies.has(column), ""), column)
     yield from _of_trials(studies, log)
@@ -119,7 +119,7 @@ def _of_result(studies: Studies, y: str, log: bool = False) -> Iterator[Series]:
         if (x, layout) in laid_out:  # A rule and its parameter may give the same layout.
             continue
         laid_out.append((x, layout))
-        stem = f"{'1-R' if log else y}-vs-{labels.short(x)}"
+        stem = f"{'1-R' if log else y.replace('measure.', 'measure-')}-vs-{labels.short(x)}"
         heading = f"{'1 − R' if log else y} against {labels.key_text(x)}"
         for key in layout.curves:
             stem += f"-by-{labels.short(key)}"

@@ -55,17 +55,19 @@ def in_words(studies: Studies) -> str:
     return sentences(*(f"In {name}: {text}" for name, text in texts.items()))
 
 
+def last_run(studies: Studies) -> str:
+    if (studies.searched() == "none").all():
+        return ""
+    return "In a search, this is each trial's last run, next to the edge."
+
+
 def _of_one_file(studies: Studies) -> str:
     sources = studies.stated(studies.tasks, "patterns.source", "")
     return sentences(
         *(_networks(studies.only(sources == one, ""), one) for one in sources.unique()),
         _graphs(studies),
-        *(
-            text.format(_listed(studies, key, DEFAULTS[key]))
-            for key, text in _MODEL.items()
-            if _values(studies, key, DEFAULTS[key]) != [DEFAULTS[key]]
-            and not (studies.searched() == key).all()
-        ),
+        _models(studies),
+        *(_term(studies, key) for key in _MODEL),
         *(
             f"The parameter {labels.key_text(key)} is {_listed(studies, key)}."
             for key in filter(sweep.is_parameter, studies.tasks)
@@ -85,10 +87,40 @@ def _networks(studies: Studies, source: str) -> str:
     named = labels.listed("rule", learned).replace("Pseudo", "pseudo") if learned else ""
     couplings = [f"the {named} rule"] * bool(learned) + ["given weights"] * ("given" in rules)
     subject = "The surrogate stands in for" if source == "surrogate" else "The data are of exact"
+    units = f"Kuramoto oscillators, coupled by {' or by '.join(couplings)}"
+    if studies.is_function(studies.tasks, sweep.MODEL).any():  # A model need not use J.
+        units = f"oscillators, whose J is set by {' or by '.join(couplings)}"
     return (
-        f"{subject} networks of {_listed(studies, 'N')} Kuramoto oscillators, coupled by "
-        f"{' or by '.join(couplings)}. They store {_patterns(studies, source)}."
+        f"{subject} networks of {_listed(studies, 'N')} {units}. "
+        f"They store {_patterns(studies, source)}."
     )
+
+
+def _models(studies: Studies) -> str:
+    if not studies.is_function(studies.tasks, sweep.MODEL).any():
+        return ""
+    models = _alternatives(studies, sweep.MODEL, "the Kuramoto equation", "the model {}")
+    return f"The oscillators follow {models}."
+
+
+def _alternatives(studies: Studies, key: str, built_in: str, own: str) -> str:
+    """Names the values of a key that has one built-in value, and any number of functions."""
+    values = _values(studies, key, "")
+    functions = [one for one in values if one != DEFAULTS[key]]
+    texts = [built_in] if len(functions) < len(values) else []
+    return " or ".join(texts + ([own.format(labels.listed(key, functions))] if functions else []))
+
+
+def _term(studies: Studies, key: str) -> str:
+    """Returns the sentence of _MODEL for a key, which is silent about a user's model."""
+    is_exempt = studies.is_function(studies.tasks, sweep.MODEL) & (key in sweep.EQUATION_KEYS)
+    if is_exempt.all():
+        return ""
+    studies = studies.only(~is_exempt, "")
+    if _values(studies, key, DEFAULTS[key]) == [DEFAULTS[key]] or (studies.searched() == key).all():
+        return ""
+    text = _MODEL[key].format(_listed(studies, key, DEFAULTS[key]))
+    return f"In the Kuramoto equation, {text[0].lower()}{text[1:]}" if is_exempt.any() else text
 
 
 def _graphs(studies: Studies) -> str:
@@ -102,6 +134,8 @@ def _graph(studies: Studies, kind: str) -> str:
         return f"random, {_listed(studies, 'graph.degree')} to an oscillator on average"
     if kind == "file":
         return f"those of {_listed(studies, 'graph.path', '')}"
+    if ":" in kind:
+        return f"those of {labels.value_text('graph.kind', kind)}"
     if kind == "complete":
         return "between all pairs"
     wraps = {str(one).lower() for one in _values(studies, "graph.periodic", "")}
@@ -167,9 +201,11 @@ def _cues(studies: Studies) -> str:
             changes.append(text.format(" to ".join(ends)) + " (searched)")
         if plain.any() and any(_values(fixed := studies.only(plain, ""), key)):
             changes.append(text.format(_listed(fixed, key)))
+    start = _alternatives(studies, sweep.CUE_SOURCE, "a stored pattern", "the phases of {}")
     if not changes:
-        return "Each trial starts on a stored pattern."
-    return f"Each trial starts from a stored pattern with {' and '.join(changes)}."
+        return f"Each trial starts on {start}."
+    comma = "," * (" or " in start)
+    return f"Each trial starts from {start}{comma} with {' and '.join(changes)}."
 
 
 def _holes(studies: Studies) -> str:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from kuramem import outcomes, sweep
 from kuramem.critical import CUE_KEYS
-from kuramem.plot import canvas, labels, measures, scales, series, style, transients
+from kuramem.plot import canvas, conditions, labels, measures, scales, series, style, transients
 from kuramem.plot.canvas import Target
 from kuramem.plot.series import MAX_CURVES, Layout
 from kuramem.plot.studies import Sources, Studies, Where, opened
@@ -92,15 +92,17 @@ def _draw(
     sheet, panels = series.panels(to, rows, layout.panel)
     curves = series.Curves(sheet, studies, rows, layout.curves, x)
     joins = series.joins(rows, x)
-    with_cue = y == "R" and x in CUE_KEYS and rows[x].nunique() > 1
+    is_known = ~studies.is_function(rows, sweep.CUE_SOURCE)  # No formula gives a function's cues.
+    with_cue = y == "R" and x in CUE_KEYS and rows[x].nunique() > 1 and is_known.any()
     for ax, panel in panels:
         place = scales.fitting(ax, rows, x)
         alike = with_cue and len(_cues(studies, panel, x).drop_duplicates()) == 1
+        alike &= is_known[panel.index].all()
         for curve, look in curves.of(panel):
             series.draw_curve(ax, curve.assign(x=place(curve[x])), y, look, joins)
-            if with_cue:
+            if with_cue and len(known := curve[is_known[curve.index]]):
                 colour = style.ink(0.6) if alike else look["color"]
-                _draw_cue(ax, _cues(studies, curve, x), curve[x], place, colour, log)
+                _draw_cue(ax, _cues(studies, known, x), known[x], place, colour, log)
         if panel[y].isna().all():
             canvas.say(ax, absent)
         if log:
@@ -114,7 +116,7 @@ def _draw(
     name = labels.axis_text("1-R" if log else y)
     sheet.label(
         labels.axis_text(x),
-        name if y in _NAMED else labels.result_text(studies.labels[y]),
+        name if y in _NAMED or y in studies.measures else labels.result_text(studies.labels[y]),
     )
     curves.explain(x, y, absent, joins)
     if with_cue:
@@ -124,11 +126,13 @@ def _draw(
         studies,
         rows,
         _meaning(studies, y),
+        conditions.last_run(studies.behind(rows)) if sweep.is_measure(y) else "",
         _errors(rows, y),
         AT_THE_FLOOR if log and rows["R"].min() <= LEAST_ERROR else "",
         "The thin dotted line is the cue itself: what a network that did nothing would end with."
         if with_cue
         else "",
+        "It is drawn only for the cue source target." if with_cue and not is_known.all() else "",
         transients.explain(sheet, rows),
         series.levels(rows, x),
         series.unlabelled(rows, x, layout),
@@ -140,7 +144,9 @@ def _draw(
 def _meaning(studies: Studies, y: str) -> str:
     if y == "R":
         return "R is the mean overlap of a trial's last state with its pattern, and 1 is perfect."
-    return _MEASURES.get(y, f"The curves show {y}: {studies.labels[y]}.")
+    # Two files may have measures of one name from different modules.
+    meanings = dict.fromkeys(one.labels[y] for one in studies.files.values() if y in one.labels)
+    return _MEASURES.get(y, f"The curves show {y}: {', or '.join(meanings)}.")
 
 
 def _errors(rows: pd.DataFrame, column: str) -> str:

@@ -243,7 +243,7 @@ def _meaning(studies: Studies, rows: pd.DataFrame) -> Iterator[str]:
     own = studies.everything.loc[rows["task"]]
     for name in filter(sweep.is_parameter, rows):
         if (sweep.is_set(rows[name]).to_numpy() & ~sweep.is_set(own[name]).to_numpy()).any():
-            yield f"Beside a rule that lacks it, {labels.key_text(name)} is the baseline's."
+            yield f"For a side that lacks it, {labels.key_text(name)} is the baseline's."
     caveats = rows["caveat"].str.split("; ").explode()
     for caveat, count in caveats[caveats != ""].value_counts().items():
         yield f"At {count} of {len(rows)} points, {caveat}."

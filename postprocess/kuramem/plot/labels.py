@@ -10,7 +10,19 @@ import pandas as pd
 
 from kuramem._host import SHIPPED
 from kuramem._host.roles import FUNCTION_KEYS
-from kuramem.sweep import FILE, UNSET, ZERO_MEANS, Value, is_parameter, is_set, may_lack
+from kuramem.sweep import (
+    CUE_SOURCE,
+    EQUATION_KEYS,
+    FILE,
+    MODEL,
+    UNSET,
+    ZERO_MEANS,
+    Value,
+    is_measure,
+    is_parameter,
+    is_set,
+    may_lack,
+)
 
 RULES = {
     "pseudoinverse": "Pseudoinverse",
@@ -26,6 +38,7 @@ _SYMBOLS = {
     "search.from": "bracket bottom",
     "sigma": "σ",
     "learning.lambda": "λ",
+    "cue.source": "cue source",
     "dynamics.tolerance": "step tolerance",
 }
 _SELF_EXPLANATORY = {
@@ -35,6 +48,7 @@ _SELF_EXPLANATORY = {
     "patterns.source",
     "patterns.mapping",
     "graph.kind",
+    "dynamics.model",
 }
 _GRAPHS = {"complete": "all pairs", "random": "random graph", "file": "graph of a file"}
 _AXES = {
@@ -102,6 +116,8 @@ def key_text(key: str) -> str:
 def axis_text(key: str) -> str:
     if is_parameter(key):
         return f"Parameter {key_text(key)}"
+    if is_measure(key):
+        return f"Mean of {key.partition('.')[2]}"
     return _AXES.get(key, key_text(key).capitalize())
 
 
@@ -120,6 +136,8 @@ def value_text(key: str, value: Value, among: Collection[Value] = ()) -> str:
         return str(value).removeprefix(SHIPPED)
     if key == "rule":
         return RULES.get(str(value), str(value))
+    if key == MODEL:
+        return str(value).capitalize()
     if key == "patterns.source" and "surrogate" in among and value != "surrogate":
         return "exact" if value == "random" else f"exact {value}"
     if key == "patterns.size" and value:
@@ -163,6 +181,8 @@ def describe(settings: Mapping[str, Value], rows: pd.DataFrame | None = None) ->
     )
     if "patterns.source" in rows and "surrogate" in rows["patterns.source"].unique():
         unused += ["compute.builder", "compute.layout"]  # The surrogate fixes its own.
+    if ":" in str(settings.get(MODEL)):
+        unused += EQUATION_KEYS
     for key, plain in (("graph.rewire", 0), ("graph.periodic", "false")):
         if key in rows and rows[key].isin([plain, "", UNSET]).all():
             unused.append(key)
@@ -235,9 +255,8 @@ def file_name(stem: str, settings: Mapping[str, Value]) -> str:
 def short(key: str) -> str:
     """A key without its section, where that leaves no doubt."""
     section, _, name = key.rpartition(".")
-    return (f"{section}-{name}" if name == "tolerance" or is_parameter(key) else name).replace(
-        "_", "-"
-    )
+    is_ambiguous = name == "tolerance" or key == CUE_SOURCE or is_parameter(key)
+    return (f"{section}-{name}" if is_ambiguous else name).replace("_", "-")
 
 
 def safe(text: str) -> str:

@@ -289,7 +289,8 @@ def _meaning(key: str, rows: pd.DataFrame) -> str:
         for status, count in rows["status"].value_counts().items()
         if status != FOUND
     ]
-    lone = (rows["caveat"] == critical.ONE_SEED).sum()
+    lone = rows["caveat"].str.contains(critical.ONE_SEED).sum()
+    doubted = rows["caveat"].str.contains(critical.UNKNOWN_CUE).sum()
     censored = rows["censored"][rows["status"] == FOUND].max()
     bounds = f"Up to {censored:.1%} of an edge's searches ended at an end of the bracket."
     return sentences(
@@ -297,6 +298,7 @@ def _meaning(key: str, rows: pd.DataFrame) -> str:
         f"finished seeds are retrieved: {', or '.join(ways)}.",
         _ERRORS_OF_SEEDS if by_seed and searched.all() else _ERRORS,
         f"{lone} of {len(rows)} points rest on {critical.ONE_SEED}." if lone else "",
+        f"At {doubted} of {len(rows)} points, {critical.UNKNOWN_CUE}." if doubted else "",
         bounds if censored > 0 else "",
         *gaps,
     )

@@ -299,8 +299,8 @@ def levels(rows: pd.DataFrame, x: str) -> str:
     if x in sweep.GRAPH_KEYS:
         return f"A level line is of a kind of graph that has no {labels.key_text(x)}."
     return (
-        f"A level line is of a rule or of patterns that take no {labels.key_text(x)}, or that "
-        "leave it unset, at their function's default."
+        f"A level line is of a setting in which no function takes {labels.key_text(x)}, or in "
+        "which it is unset, at its function's default."
     )
 
 

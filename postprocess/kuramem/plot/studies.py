@@ -57,6 +57,12 @@ class Studies:
         """Describes each column that is a result."""
         return dict(self.everything.attrs["labels"])
 
+    @property
+    def measures(self) -> list[str]:
+        """Lists the columns with the means of the user's measures."""
+        own = list(filter(sweep.is_measure, self.labels))
+        return [name for name in own if not sweep.is_error(name, own)]
+
     def only(self, chosen: pd.Series, lack: str) -> Studies:
         """The tasks that are `chosen`. If none is, `lack` says so."""
         if not chosen.any():
@@ -104,6 +110,10 @@ class Studies:
             return rows[key]
         values = {name: _constant(one, key, absent) for name, one in self.files.items()}
         return self.names(rows).map(values)
+
+    def is_function(self, rows: pd.DataFrame, key: str) -> pd.Series:
+        """Tells in which rows a key, swept or not, names a user's function."""
+        return sweep.is_function(self.stated(rows, key, "").to_frame(key), key)
 
     def searched(self) -> pd.Series:
         """The key that each task searches, or "none"."""
@@ -228,7 +238,7 @@ def _constant(results: Results, key: str, absent: Value) -> Any:  # noqa: ANN401
     """A key that has no column, as a column would hold it."""
     value = results.setting(0, key)
     if value is None:
-        return DEFAULTS[key] if key == "graph.kind" else absent
+        return DEFAULTS[key] if key in ("graph.kind", sweep.MODEL, sweep.CUE_SOURCE) else absent
     if value == sweep.ZERO_MEANS.get(key):
         return 0
     # PyYAML takes 1e-8 for text.

@@ -34,7 +34,7 @@ def design(studies: Studies) -> Iterator[str]:
 
 
 def overlaps(studies: Studies) -> Iterator[str]:
-    """The range of R."""
+    """The range of R, and of each of the user's measures."""
     plain = studies.tasks[(studies.searched() == "none") & studies.tasks["done"]]
     if plain.empty:
         return
@@ -45,6 +45,9 @@ def overlaps(studies: Studies) -> Iterator[str]:
     else:
         good = (points["retrieved"] >= 0.5).sum()
         yield f"At least half of the trials are retrieved in {good} of {len(points)} settings."
+    for name in studies.measures:
+        if (means := measures.over_seeds(plain, name))[name].notna().any():
+            yield f"The mean of {name} {_extremes(means, name, '.3g')}."
 
 
 def edges(found: pd.DataFrame) -> Iterator[str]:
@@ -116,6 +119,8 @@ def warnings(studies: Studies) -> Iterator[str]:
             "A search has no R, as each trial's last run lies at its edge. The table's critical "
             "is a mean over trials. The figures' edge is their median, and is in a CSV file "
             "beside this report."
+            + " The measures are those of the last runs."
+            * bool(studies.measures)
         )
     if (studies.saves("states") & ~studies.saves("patterns")).any():
         yield "Retrieved pictures need their targets: save patterns as well as states."
@@ -132,7 +137,7 @@ def table(studies: Studies) -> pd.DataFrame:
     cells["seeds"] = tasks["done"].groupby(setting).sum().map(str)
     plain = studies.searched() == "none"
     for name in studies.labels:
-        if name == "done" or name.endswith("_sem"):
+        if name == "done" or sweep.is_error(name, studies.labels):
             continue
         counted = tasks["done"] & (plain | (name not in _OF_THE_LAST_RUN))
         values = tasks[name][counted].dropna()

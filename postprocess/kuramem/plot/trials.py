@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from kuramem import outcomes, sweep
 from kuramem.plot import canvas, curves, labels, measures, scales, series, style, transients
 from kuramem.plot.canvas import Canvas, Target
+from kuramem.plot.conditions import last_run
 from kuramem.plot.series import Layout
 from kuramem.plot.studies import Sources, Studies, Where, opened
 
@@ -86,12 +87,6 @@ def first_key(tasks: pd.DataFrame) -> str | None:
 def trajectory_layout(tasks: pd.DataFrame, by: str | None = None) -> Layout:
     keys = list(filter(None, [by or first_key(tasks)]))
     return Layout.of(tasks, keys, sweep.other_dimensions(tasks, *keys))
-
-
-def last_run(studies: Studies) -> str:
-    if (studies.searched() == "none").all():
-        return ""
-    return "In a search, this is each trial's last run, next to the edge."
 
 
 def _draw_trajectories(studies: Studies, layout: Layout, log: bool, to: Target) -> Figure:

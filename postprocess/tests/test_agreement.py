@@ -109,7 +109,7 @@ def test_the_package_has_the_program_s_defaults_and_words(program):
 def test_the_program_calls_a_function_in_the_role_of_its_key(role, attempt):
     Path("mine.py").write_text(f"def nothing({', '.join(role.offered)}): pass")
     said = attempt(STILL | {"N": 5, "P": 2, role.key: "mine.py:nothing"}).stderr
-    assert f"returned None; expected {role.returns.format(n=5, p=2)}" in said
+    assert f"returned None; expected {role.returns.format(n=5, p=2, b=1)}" in said
 
 
 # ---- Transients

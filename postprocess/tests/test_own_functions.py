@@ -264,7 +264,9 @@ def test_edges_pool_seeds_for_each_value_and_tell_codes_apart(beside):
 def test_a_rule_s_variants_are_curves_beside_the_built_in_rule(beside):
     names = ["Pseudoinverse", "mine.py:power, gamma = 0", "gamma = 0.9", "gamma = 1"]
     for figure in (plot.phase_diagram(beside), plot.r_curves(beside, by="rule")):
-        assert [one.removesuffix(" (no edge)") for one in legend(figure)[:4]] == names
+        shown = [one.removesuffix(" (no edge)") for one in legend(figure)[:4]]
+        # An entry at the top of a column of the legend repeats the function's name.
+        assert shown[:2] + [one.removeprefix("mine.py:power, ") for one in shown[2:]] == names
         assert len({line.get_color() for line in figure.axes[0].lines if line.get_gid()}) == 4
         assert "The parameter gamma is 0, 0.9 or 1." in plot.caption(figure)
 

@@ -32,6 +32,11 @@ static void announce(const km_job *job) {
             km_study_bisects(job->study, NULL) ? "edge" : "error");
   if (finished > 0)
     km_note(&job->options.log, "resuming: %s holds %zu of the trials", job->output, finished);
+  if (job->prior.has_regrouped)
+    km_warn(&job->options.log, "another count of trials or targets makes other batches for your "
+                               "functions. The results stay valid, but "
+                               "a fresh run of this study would give others. To have those, start "
+                               "afresh with --overwrite");
 }
 
 /* Reads each task's R, or its critical value if the task has a search. */

@@ -127,7 +127,8 @@ km_status km_call_await(km_interpreter *interpreter, const km_call *call, km_ret
                                  &call->outcome->fingerprint.of[role->fingerprinted_as],
                                  sizeof(km_projections));
   char *text = km_interpreter_receive_text(interpreter);
-  call->outcome->warnings[call->role] = km_phrase_of("%s", text ? text : "");
+  km_phrase *warnings = &call->outcome->warnings[call->role];
+  if (text && !strstr(warnings->text, text)) km_phrase_add(warnings, "%s\n", text);
   free(text);
   for (int k = 0; interpreter->status == KM_OK && k < role->size_counts[returned->form]; k++) {
     text = km_interpreter_receive_text(interpreter);

@@ -29,7 +29,7 @@ typedef struct {
   const char *arguments; /**< A JSON object, of which the function gets what it declares. */
   int64_t seed;
   size_t n, count;          /**< N and P. */
-  km_call_outcome *outcome; /**< The call fills in the members of its role. */
+  km_call_outcome *outcome; /**< The call sets its role's fingerprint, and adds its warnings. */
 } km_call;
 
 /** The description of a function's result, which comes before its arrays. */

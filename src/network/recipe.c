@@ -12,11 +12,11 @@ km_weight_file km_recipe_file(const km_recipe *recipe, bool of_graph) {
 km_phrase km_recipe_describe(const km_recipe *recipe) {
   km_phrase text = km_phrase_of("N = %" PRId64 ", P = %" PRId64 ", seed %" PRId64,
                                 recipe->patterns.n, recipe->patterns.count, recipe->seed);
-  if (km_recipe_has_graph(recipe))
+  if (recipe->graph.kind == KM_GRAPH_OWN)
+    km_phrase_add(&text, ", your graph");
+  else if (km_recipe_has_graph(recipe))
     km_phrase_add(&text, ", %s graph of %.3g links an oscillator",
-                  recipe->graph.kind == KM_GRAPH_OWN
-                      ? "your"
-                      : km_graph_kind_name((size_t)recipe->graph.kind),
+                  km_graph_kind_name((size_t)recipe->graph.kind),
                   (double)km_recipe_entries(recipe) / (double)recipe->patterns.n - 1);
   return text;
 }

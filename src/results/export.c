@@ -107,7 +107,7 @@ static bool is_key(const table *t, const csv_column *column) {
 /* Tells whether the file has this output, and its mean over seeds says something of the model. */
 static bool is_averaged(const table *t, const km_output *output) {
   return output->name && !output->code_name && !km_is_among(output->name, "done team_ranks") &&
-         !strstr(output->name, "_sem") &&
+         !km_output_is_error(output) &&
          km_dataset_exists(&t->reader->file, km_phrase_of("%s%s", group, output->name).text);
 }
 

@@ -38,11 +38,11 @@ static bool ends_seed(const km_reader *reader, size_t row) {
 }
 
 /* Tells whether a step of a bisection was retrieved by a network that holds nothing. Twice the
- * energy stands for the mean field. */
+ * energy stands for the mean field. A user's model need not rest on J. */
 static bool passed_unaided(const km_reader *reader, size_t row) {
   const km_task *task = km_reader_task(reader, row);
   const double *cells = reader->rows[row].cells;
-  return task->bisection.key && cells[KM_OUTPUT_RETRIEVED] >= 0.5 &&
+  return task->bisection.key && !task->model && cells[KM_OUTPUT_RETRIEVED] >= 0.5 &&
          km_field_is_idle(2 * cells[KM_OUTPUT_ENERGY], task->dynamics.cycles);
 }
 

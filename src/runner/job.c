@@ -248,8 +248,8 @@ static km_status prepare_file(km_job *job, bool afresh, km_error *err) {
   const size_t rows = job->work.selection.row_count;
   free(job->prior.done);
   free(job->prior.finished_trials);
-  job->prior =
-      (km_prior_work){km_allocate(rows, sizeof(bool), err), km_allocate(rows, sizeof(size_t), err)};
+  job->prior = (km_prior_work){.done = km_allocate(rows, sizeof(bool), err),
+                               .finished_trials = km_allocate(rows, sizeof(size_t), err)};
   if (!job->tallies) job->tallies = km_allocate((size_t)job->team.size, sizeof *job->tallies, err);
   if (!job->prior.done || !job->prior.finished_trials || !job->tallies) return KM_ERR_MEMORY;
   const km_status status = job->file_lock ? KM_OK : lock_file(job, err);

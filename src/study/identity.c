@@ -32,6 +32,12 @@ static bool matters(km_likeness likeness, const km_key *key, const km_task *task
   return false;
 }
 
+/* A graph function's digest differs from seed to seed, and must not set a point's seeds apart. */
+static uint64_t graph_digest(km_likeness likeness, const km_task *task) {
+  const bool joins_seeds = likeness == KM_SAME_POINT || likeness == KM_SAME_MEANS;
+  return joins_seeds && task->functions[KM_ROLE_GRAPH] ? 0 : task->recipe.graph_extent.digest;
+}
+
 static bool contents_matter(km_likeness likeness) { return likeness <= KM_SAME_SOURCE_FUNCTION; }
 
 const km_key *km_differing_key(km_likeness likeness, const km_task *a, const km_task *b) {
@@ -47,7 +53,7 @@ static uint64_t hash_of(km_likeness likeness, const km_task *task) {
   if (!contents_matter(likeness)) return hash;
   hash = km_parameters_hash(hash, task->parameters);
   hash = km_hash(hash, &task->recipe.extent.digest, sizeof(uint64_t));
-  hash = km_hash(hash, &task->recipe.graph_extent.digest, sizeof(uint64_t));
+  hash = km_hash(hash, &(uint64_t){graph_digest(likeness, task)}, sizeof(uint64_t));
   return km_hash(hash, &task->recipe.weight_extent.digest, sizeof(uint64_t));
 }
 
@@ -115,7 +121,7 @@ static bool is_alike(const void *context, size_t item) {
   const km_task *a = &q->tasks[item], *b = q->wanted;
   const bool same_contents =
       !images_differ(a, b) && a->recipe.weight_extent.digest == b->recipe.weight_extent.digest &&
-      a->recipe.graph_extent.digest == b->recipe.graph_extent.digest &&
+      graph_digest(q->likeness, a) == graph_digest(q->likeness, b) &&
       !km_parameters_difference(a->parameters, b->parameters, &(const char *){0});
   if (q->likeness <= KM_SAME_MEANS && brackets_differ(a, b)) return false;
   return (same_contents || !contents_matter(q->likeness)) && !km_differing_key(q->likeness, a, b);

@@ -128,8 +128,12 @@ static km_status check_required(const km_function *function, km_parameters state
     for (const km_parameter *p = stated.items; p < stated.items + stated.count; p++)
       if (!km_function_takes(function, name_of(p->key)))
         km_guess_consider(&guess, name_of(p->key), name_of(key.text), p->key);
-    return km_refuse(err, place, "%s needs %s%s%s", function->name, key.text,
-                     *guess.name ? ", but the study has " : "", guess.name);
+    if (*guess.name)
+      return km_refuse(err, place, "%s needs %s, but the study has %s", function->name, key.text,
+                       guess.name);
+    return km_refuse(err, place,
+                     "%s needs %s, since a %s function is given no other argument of that name",
+                     function->name, key.text, function->role);
   }
   return KM_OK;
 }

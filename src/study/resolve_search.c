@@ -43,11 +43,32 @@ static km_phrase start_bisection(km_key_list keys, const km_layer *layer, const 
   return km_phrase_of("the study must give it a number, past the edge");
 }
 
+/* A parameter may set the size of a user's graph. All steps are then planned for the larger end. */
+static km_status size_own_graph(km_inputs *inputs, const km_layer *layer, km_task *point,
+                                km_error *err) {
+  const km_function *graph = point->functions[KM_ROLE_GRAPH];
+  if (!graph || !km_function_takes(graph, km_key_leaf(point->bisection.key))) return KM_OK;
+  km_task step = *point;
+  const size_t count = point->parameters.count;
+  step.parameters.items =
+      km_arena_allocate(&inputs->study->strings, count, sizeof(km_parameter), err);
+  if (!step.parameters.items) return KM_ERR_MEMORY;
+  memcpy(step.parameters.items, point->parameters.items, count * sizeof(km_parameter));
+  step.bisection.probe = 1;
+  km_bisection_move(&step);
+  const km_status status =
+      km_inputs_find(inputs, KM_INPUT_OWN_GRAPH, km_layer_place(layer, "graph.kind"), &step, err);
+  if (km_recipe_entries(&step.recipe) > km_recipe_entries(&point->recipe))
+    point->recipe.graph_extent = step.recipe.graph_extent;
+  return status;
+}
+
 /* The study's own value has passed every check. If the step next to search.from passes them too,
  * then so do all steps between. */
-static km_status check_first_step(km_task_resolver *resolver, const km_layer *layer,
-                                  const km_task *point, km_error *err) {
-  if (point->bisection.key->kind == KM_KIND_PARAMETER) return KM_OK;
+static km_status check_first_step(km_task_resolver *resolver, const km_layer *layer, km_task *point,
+                                  km_error *err) {
+  if (point->bisection.key->kind == KM_KIND_PARAMETER)
+    return size_own_graph(&resolver->inputs, layer, point, err);
   km_task step = *point;
   step.bisection.probe = 1;
   km_bisection_move(&step);

@@ -55,6 +55,12 @@ static km_status check_complete(const km_layer *layer, const km_pattern_settings
   return KM_OK;
 }
 
+static const km_key *key_of_role(const km_function *function) {
+  const km_key *key = km_keys;
+  while (!key->own.role || strcmp(key->own.role->name, function->role) != 0) key++;
+  return key;
+}
+
 /* Returns the first setting that needs what the task's kind of network lacks, and the reason. */
 static km_phrase find_unmet_need(const km_task *task, unsigned save) {
   const km_recipe *recipe = &task->recipe;
@@ -77,7 +83,8 @@ static km_phrase find_unmet_need(const km_task *task, unsigned save) {
     return km_phrase_of("save: [overlaps]: it has no pattern but the target");
   const km_function *reader = km_task_reader_of_phases(task);
   if (reader && km_recipe_obstacle(recipe, KM_HAS_ALL_PATTERNS))
-    return km_phrase_of("%s, which takes phases: it has no pattern but the target", reader->name);
+    return km_phrase_of("%s %s, which takes phases: it has no pattern but the target",
+                        key_of_role(reader)->name, reader->name);
   return (km_phrase){0};
 }
 

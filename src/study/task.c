@@ -14,8 +14,12 @@ bool km_task_calls(const km_task *task, const km_function *function) {
   return false;
 }
 
-const km_function *km_task_fingerprinted(const km_task *task, km_role part) {
-  return task->functions[part] ? task->functions[part] : task->functions[KM_ROLE_GRAPH];
+km_phrase km_task_fingerprinted(const km_task *task, km_role part) {
+  km_phrase names = {0};
+  for (km_role role = 0; role < KM_ROLES; role++)
+    if (task->functions[role] && km_roles[role].fingerprinted_as == part)
+      km_phrase_add(&names, "%s%s", *names.text ? " or " : "", task->functions[role]->name);
+  return names;
 }
 
 /* The sizes decide results, and so must never change. */

@@ -70,8 +70,8 @@ const km_function *km_task_function(const km_task *task, size_t k);
 /** Tells whether the task calls this function. */
 bool km_task_calls(const km_task *task, const km_function *function);
 
-/** Returns the function that has written the part of the task's fingerprint named by `part`. */
-const km_function *km_task_fingerprinted(const km_task *task, km_role part);
+/** Names the functions that decide one part of the task's fingerprint. */
+km_phrase km_task_fingerprinted(const km_task *task, km_role part);
 
 /** A task that has a user's cue source, model or measure runs in batches of consecutive trials,
  *  since a function's result for one trial may depend on the others in its call. This returns the

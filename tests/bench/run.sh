@@ -3,7 +3,7 @@
 #
 #     tests/bench/run.sh [NAME...]        speed kernels scaling building tasks teams surrogate limit
 #                                         temperature accuracy functions graphs measures
-#                                         integers searches sampling capacity simulation
+#                                         integers searches sampling capacity equations simulation
 #     tests/bench/run.sh against_diffrax  installs Diffrax and JAX in the build folder, and compares
 #     tests/bench/run.sh schemes          derives the integrator's methods again
 #     tests/bench/run.sh noisy_scheme     likewise the one for a temperature
@@ -34,7 +34,7 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 sed -n 's/^model name[[:space:]]*: //p;T;q' /proc/cpuinfo
 (($#)) || set -- speed kernels scaling building tasks teams surrogate limit temperature accuracy \
-  functions graphs measures integers searches sampling capacity simulation
+  functions graphs measures integers searches sampling capacity equations simulation
 for name; do
   say "$name"
   (cd "$scratch" && "$python" -u "$root/tests/bench/$name.py")

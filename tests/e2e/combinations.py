@@ -19,6 +19,7 @@ BISECTIONS = {
 RULES = ["hebbian", "storkey", "diederich-opper-1", "diederich-opper-2", "pseudoinverse", "given"]
 OWN_RULE, OWN_SOURCE = "own.py:shaped", "own.py:cousins"
 RULES += [OWN_RULE]
+OWN_MODEL, OWN_CUE, OWN_GRAPH = "own.py:sine", "own.py:blend", "own.py:small_world"
 
 # Keys with the chance that a study sets them, and the values to choose from.
 CHOICES = {
@@ -30,7 +31,7 @@ CHOICES = {
     "patterns.levels": (0.4, [2, 3, "continuous"]),
     "patterns.mapping": (0.3, ["full-circle"]),
     "patterns.choose": (0.5, ["random"]),
-    "graph.kind": (0.3, ["lattice", "lattice", "random", "file"]),
+    "graph.kind": (0.3, ["lattice", "lattice", "random", "file", OWN_GRAPH]),
     "graph.radius": (1, [2.3, 3]),
     "graph.periodic": (0.5, [True]),
     "graph.rewire": (0.3, [0.1, 1]),
@@ -47,9 +48,11 @@ CHOICES = {
     "learning.dilution": (0.15, [0.1, 0.6]),
     "learning.weight_bits": (0.15, [3, 8]),
     "learning.mismatch": (0.15, [0.05, 0.3]),
+    "cue.source": (0.15, [OWN_CUE]),
     "cue.occlude": (0.15, [0.1, 0.3]),
     "cue.hole": (0.6, ["scattered", "block"]),
     "cue.flip": (0.15, [0.05, 0.2]),
+    "dynamics.model": (0.25, [OWN_MODEL]),
     "dynamics.cycles": (1, [0.3, 2, 10]),
     "dynamics.integrator": (0.2, ["euler", "rk4"]),
     "dynamics.steps_per_cycle": (1, [40, 200]),
@@ -112,6 +115,16 @@ CONFLICTS = [
         for no_matrix in (("learning.order", None), ("patterns.source", {"surrogate"}))
         for key in ("graph.kind", "learning.mismatch", "dynamics.phase_lag")
     ),
+    *(
+        ("dynamics.model", None, f"dynamics.{key}", None)
+        for key in ("temperature", "injection", "frequency_spread", "phase_lag", "second_harmonic")
+    ),
+    ("dynamics.model", None, "dynamics.integrator", {"euler", "rk4"}),
+    ("dynamics.model", None, "dynamics.precision", {"int16"}),
+    ("dynamics.model", None, "learning.order", None),
+    ("dynamics.model", None, "patterns.source", {"surrogate"}),
+    ("dynamics.model", None, "compute.layout", {"split"}),
+    ("cue.source", None, "patterns.source", {"surrogate"}),
     ("compute.layout", {"split"}, "graph.kind", None),
     ("dynamics.temperature", None, "dynamics.integrator", {"rk4"}),
     ("compute.layout", {"split"}, "compute.builder", {"local"}),
@@ -251,7 +264,8 @@ def draw(rng, small=False, fixed=None):
         study[study["search.key"]] = SEARCHES[study["search.key"]]
     if study.get("search.key") in BISECTIONS:
         set_bisection(study)
-    if rng.random() < 0.3:
+    has_model = "dynamics.model" in study
+    if rng.random() < 0.3 and not has_model:
         key = choose([key for key in SWEEPS if key != study.get("search.key")], rng)
         study[key] = SWEEPS[key]
 
@@ -273,11 +287,14 @@ def draw(rng, small=False, fixed=None):
     study["save"] = ["patterns", "states", "trajectories"][: rng.integers(2, 4)]
     study["save"] += ["weights"] * ("learning.order" not in study)
     study["save"] += ["overlaps"] * (study.get("patterns.source") != "surrogate")
-    study["save"] += ["spectra"] * (rng.random() < 0.3)
-    study["measure"] = [one for one in ("time", "ending", "stability") if rng.random() < 0.7]
+    study["save"] += ["spectra"] * (rng.random() < 0.3 and not has_model)
+    measures = ["time"] if has_model else ["time", "ending", "stability"]
+    study["measure"] = [one for one in measures if rng.random() < 0.7]
+    study["measure"] += ["own.py:travel"] * (rng.random() < 0.25)
     if study.get("search.key") in SEARCHES and rng.random() < 0.5:
         study["search.from"] = 0.1
-    if rng.random() < 0.15:  # Two seeds, and a third in another round.
+    # Two seeds, and a third in another round. Saved weights need each graph's size beforehand.
+    if rng.random() < 0.15 and study.get("graph.kind") != OWN_GRAPH:
         error = 0.51 / (study["targets"] * study["trials"])
         study |= {"sampling.error": error, "sampling.min_seeds": 2, "sampling.max_seeds": 3}
     return study

@@ -114,3 +114,25 @@ def faulty(phases, fault):
 
 def faulty_patterns(N, P):  # noqa: N803
     return np.zeros((N, P))
+
+
+def sine(cues, force, solve, heat=0):
+    """The built-in model, written as a function."""
+    return solve(lambda t, phi: force(phi), cues, temperature=heat)
+
+
+def blend(phases, target, rng):
+    """A cue source that mixes a little of the pattern before the target into it, at random."""
+    share = rng.uniform(0.1, 0.2, (len(target), 1))
+    return np.angle(np.exp(1j * phases[target]) + share * np.exp(1j * phases[target - 1]))
+
+
+def travel(cues, states):
+    """A measure of how far each trial has moved."""
+    return abs(np.exp(1j * (states - cues)).mean(1))
+
+
+def small_world(N, rng):  # noqa: N803
+    """A ring with eight links on each side, and some more at random."""
+    gaps = abs(np.arange(N) - np.arange(N)[:, None])
+    return (np.minimum(gaps, N - gaps) <= 8) | (rng.random((N, N)) < 1 / N)

@@ -311,6 +311,9 @@ def check_times(task):
 
 
 def check_measures(task, equation, messages):
+    if "measure.travel" in task.row:
+        travel = model.overlap(task.final, task.initial).mean()
+        assert abs(task["measure.travel"] - travel) < 1e-6 + np.spacing(abs(task.final).max())
     if task.time is not None:
         check_times(task)
     if task.ending is not None:

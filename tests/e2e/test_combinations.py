@@ -18,14 +18,20 @@ from harness import call, read, refusal, write
 from scipy import sparse
 
 SANITIZED = bool(os.environ.get("KURAMEM_SANITIZED"))
-USUAL = "0:18" if SANITIZED else "0:70"
+USUAL = "0:23" if SANITIZED else "0:78"
 SEEDS = range(*map(int, os.environ.get("KURAMEM_COMBINATIONS", USUAL).split(":")))
 
 # The first seeds are sure to make these meet, whatever else they draw.
 NOISY = {"dynamics.temperature": 0.005, "dynamics.integrator": "adaptive", "search.key": "none"}
 FIXED_STEPS = {"dynamics.integrator": "rk4", "dynamics.cycles": 10, "dynamics.precision": "single"}
 SURROGATE = {"patterns.source": "surrogate"}
+MODEL, CUE = {"dynamics.model": combinations.OWN_MODEL}, {"cue.source": combinations.OWN_CUE}
 MEETINGS = [
+    MODEL | CUE | {"search.key": "cue.occlude", "compute.builder": "distributed"},
+    MODEL | {"graph.kind": combinations.OWN_GRAPH, "compute.builder": "distributed"},
+    MODEL | {"search.key": "P", "rule": "storkey", "learning.field": 2},
+    MODEL | {"rule": combinations.OWN_RULE, "learning.weight_bits": 8},
+    CUE | {"compute.layout": "split", "compute.kernel": "blas", "search.key": "sigma"},
     SURROGATE | NOISY,
     SURROGATE | {"search.key": "sigma"},
     {"search.key": "cue.flip", "dynamics.temperature": 0.005, "compute.layout": "split"},

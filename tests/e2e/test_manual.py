@@ -109,6 +109,16 @@ def test_the_page_on_own_rules_shows_the_shipped_example_and_its_code_runs():
     assert subprocess.check_output(command, env=env, text=True).count("python:leaky") == 2
 
 
+def test_the_page_on_own_equations_shows_the_shipped_example_and_its_code_runs():
+    page, shipped = PROJECT / "docs/equations.md", PROJECT / "input/equations"
+    (study,) = manual.blocks(page, "yaml")
+    assert yaml.safe_load(study.code) == yaml.safe_load((shipped / "amplitudes.yaml").read_text())
+    equation, notebook = manual.blocks(page, "python")
+    assert "\n".join(equation.code.splitlines()[-3:]) in (shipped / "amplitudes.py").read_text()
+    env = os.environ | {"PYTHONPATH": str(PROJECT / "postprocess")}
+    assert subprocess.check_output([sys.executable, "-c", notebook.code], env=env) == b"1.0\n"
+
+
 # How the manual's notation reads in NumPy, where i runs down and j across.
 NOTATION = {
     "−": "-",

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import own
+import yaml
 from batch import OUT, log_of, runs_in
 from harness import ARRAYS, PROGRAM, PROJECT, assert_identical, call, read, write
 from nodes import NO_FIGURES, PYTHON, STUDY_JOB, Nodes
@@ -57,6 +58,15 @@ def test_a_search_along_the_load_takes_the_steps_of_one_rank(nodes: Nodes) -> No
     study = {"N": [40, 60], "C": 0.5, "sigma": 0.8, "targets": 3, "trials": 1, "save": "states"}
     study |= {"search.key": "C", "sampling.error": 0.02}
     job = nodes.submit("-N3", "-n6", STUDY_JOB, write(study), **NO_FIGURES)
+    assert nodes.outcome(job) == ("COMPLETED", 0)
+    assert_identical(read(OUT), nodes.run_alone(study))
+
+
+def test_an_example_with_its_own_equation_gives_the_results_of_one_rank(nodes: Nodes) -> None:
+    for path in (PROJECT / "input/equations").glob("amplitudes.*"):
+        shutil.copy(path, ".")
+    study = yaml.safe_load(Path("amplitudes.yaml").read_text()) | {"C": [0.1, 0.3], "N": 60}
+    job = nodes.submit("-N3", "-n6", STUDY_JOB, write(study), **PYTHON, **NO_FIGURES)
     assert nodes.outcome(job) == ("COMPLETED", 0)
     assert_identical(read(OUT), nodes.run_alone(study))
 

@@ -6,6 +6,7 @@ src/runner/network/trial_batch.c has the other end of the calls.
 from __future__ import annotations
 
 import math
+import zlib
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +20,9 @@ from .sparse import matrix_of
 
 CYCLE = 2 * math.pi
 _NOISE_STREAM = 6  # The noise of `solve` has this stream, which no role may have.
-_PASSAGE_STEP = 0.02  # The first passage is sought at steps of this many cycles, or this share.
+# A first passage is sought at steps of 0.02 cycles, and after one cycle at steps of 2%. A strong J
+# may pass and leave the threshold within one such step, so the earliest times lie closer.
+_EARLY_CYCLES = np.r_[0, np.geomspace(2e-4, 0.2, 70, endpoint=False), np.arange(10, 50) / 50]
 
 
 class Batch(NamedTuple):
@@ -55,8 +58,8 @@ class Run(NamedTuple):
         if self.samples:
             wanted.append(self.even_times(self.samples))
         if not math.isnan(self.threshold):
-            later = np.exp(np.arange(0, math.log(max(self.cycles, 1)), _PASSAGE_STEP))
-            wanted.append(CYCLE * np.r_[np.arange(0, min(self.cycles, 1), _PASSAGE_STEP), later])
+            later = np.exp(np.arange(0, math.log(max(self.cycles, 1)), 0.02))
+            wanted.append(CYCLE * np.r_[_EARLY_CYCLES, later])
         times: Array = np.unique(np.minimum(np.concatenate(wanted), CYCLE * self.cycles))
         return times
 
@@ -96,7 +99,11 @@ def find_sources(source: Function, call: Call, batch: Batch) -> Array:
 
 def measure(function: Function, call: Call, batch: Batch, **trials: Array) -> Array:
     """Returns a measure's B numbers. `trials` has the `cues`, `hidden` and the `states`."""
-    result = function.call(call, **batch.arguments(function), **trials)
+    # Each measure has random numbers of its own.
+    name = zlib.crc32(function.name.rpartition(":")[2].encode())
+    result = function.call(
+        call._replace(batch=(*call.batch, name)), **batch.arguments(function), **trials
+    )
     return checked_reals(function, result, (call.b,), function.expected(call), "values")
 
 

@@ -19,7 +19,7 @@ Step = tuple[float, Callable[[float], Array]]  # A step's end, and the state at 
 
 _LONGEST_STEP = math.pi  # A longer step could pass over a change in time, such as a pulse.
 _SHARE_OF_TOLERANCE = 0.1  # A step's error is a mean over the batch, and hides the worst trial.
-_NOISY_STEP = 5  # A noisy step is this times the tolerance's square root, over the fastest rate.
+_NOISY_STEP = 4  # A noisy step is this times the tolerance's square root, over the fastest rate.
 _MOST_NOISY_STEPS = 1e9
 
 

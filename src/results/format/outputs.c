@@ -152,6 +152,8 @@ static const km_output field_output =
 
 /* clang-format on */
 
+bool km_output_is_error(const km_output *output) { return output->reduce == standard_error; }
+
 static km_output output_of(const km_measure *measure, const km_measure_column *column) {
   static double (*const summaries[])(const reduction *) = {[KM_SUMMARY_MEAN] = mean,
                                                            [KM_SUMMARY_ERROR] = standard_error,

@@ -33,6 +33,9 @@ static inline bool km_output_applies(const km_output *output, const km_study *st
   return !output->of_search || study->has_search;
 }
 
+/** Tells whether the output is the standard error of another. */
+bool km_output_is_error(const km_output *output);
+
 /** The positions in the output table of the rows that other code refers to. */
 enum {
   KM_OUTPUT_R,

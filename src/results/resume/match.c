@@ -164,7 +164,10 @@ static void explain_key(const char *name, const km_task *old, const km_task *nea
                  *was ? was : "not set", *is ? is : "none");
   else if (strcmp(was, is) == 0)
     km_error_set(why, "the %s that %s gives have changed",
-                 strcmp(name, "learning.weights") == 0 ? "values" : "pixels", name);
+                 strcmp(name, "learning.weights") == 0            ? "values"
+                 : strncmp(name, "graph.", strlen("graph.")) == 0 ? "links"
+                                                                  : "pixels",
+                 name);
   else if (key->kind == KM_KIND_REAL && relative_gap(key, old, nearest) < FLT_EPSILON)
     km_error_set(why,
                  "its %s is %s, and the study's %s differs from that by rounding. To keep the "

@@ -153,7 +153,7 @@ static km_status check_networks(merger *merge, const km_reader *reader, const si
                  ", seed %" PRId64 ") in %s and in %s. A data file, a library or a global variable "
                  "may have differed, or it draws from another generator than its argument rng. "
                  "Mend that, and run the wrong shards again with --overwrite",
-                 km_task_fingerprinted(task, changed)->name, task->recipe.patterns.n,
+                 km_task_fingerprinted(task, changed).text, task->recipe.patterns.n,
                  task->recipe.patterns.count, task->recipe.seed, merge->builders[task->network],
                  reader->file.name);
     if (!merge->accept_changed_code)

@@ -70,6 +70,9 @@ static km_status grow(const char *path, km_reader *old, const km_selection *sele
     if (old->finished[row] == 0) continue;
     prior->done[destination[row]] = km_task_row_is_done(&staging.rows[destination[row]]);
     prior->finished_trials[destination[row]] = old->finished[row];
+    const km_task *task = km_selection_task(selection, destination[row]);
+    prior->has_regrouped |=
+        (task->model || task->cue_source) && km_task_trial_count(task) != old->trial_count[row];
   }
   km_staging_file_destroy(&staging);
   free(destination);

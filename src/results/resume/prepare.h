@@ -18,6 +18,7 @@ typedef struct {
 typedef struct {
   bool *done;
   size_t *finished_trials;
+  bool has_regrouped; /**< A task with finished batches of a model or a cue source has grown. */
 } km_prior_work;
 
 /** Ensures that `path` is a complete file for `selection`, with its space reserved. It creates a

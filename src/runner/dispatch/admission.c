@@ -45,12 +45,12 @@ km_status km_admit_network(km_job *job, km_known_network *known, const km_built_
   const km_role changed = km_fingerprint_difference(&known->fingerprint, found);
   if (changed == KM_ROLES && km_fingerprint_is_known(&known->fingerprint)) return KM_OK;
   if (changed != KM_ROLES) {
-    const char *function = km_task_fingerprinted(task, changed)->name;
-    if (!job->options.accept_changed_code) return refuse(job, known, task, function, err);
+    const km_phrase functions = km_task_fingerprinted(task, changed);
+    if (!job->options.accept_changed_code) return refuse(job, known, task, functions.text, err);
     const km_phrase warning = km_phrase_of(
         "%s returns other values than before, so the file now mixes the trials of different "
         "networks. To have one network for each task, start afresh with --overwrite",
-        function);
+        functions.text);
     km_warn_about_function(&job->warnings, warning.text);
   }
   *known = (km_known_network){*found, KM_FROM_THIS_RUN};

@@ -111,7 +111,8 @@ void km_warn_about_task(km_warnings *warnings, const km_task *task, const km_rep
       learning->rank == task->recipe.patterns.n && !may_pass_unaided(task);
   const km_warning_subject subject = {&task->recipe, learning, task->dynamics.cycles};
   for (km_network_warning kind = KM_FIRST_RESULT_WARNING; kind < KM_NETWORK_WARNINGS; kind++) {
-    if (warnings->counts[kind] || (kind == KM_WARN_NO_MEMORY && is_plain_identity)) continue;
+    if (warnings->counts[kind] || (kind == KM_WARN_NO_MEMORY && (is_plain_identity || task->model)))
+      continue;
     const km_phrase text = km_network_warning_text(kind, subject);
     warnings->counts[kind] = *text.text != 0;
     if (*text.text) km_warn(warnings->log, "%s: %s", km_name_network(task).text, text.text);

@@ -165,7 +165,7 @@ static km_status as_input_status(km_status status) {
 
 km_status km_inspect_graph_function(km_interpreter *interpreter, const km_task *task,
                                     size_t *entries, km_error *err) {
-  km_call_outcome unused;
+  km_call_outcome unused = {0};
   const km_network_request request = {task, .interpreter = interpreter, .outcome = &unused};
   km_links links = {0};
   const km_status status = call_graph(&request, &km_local_grid, &links, err);
@@ -223,7 +223,7 @@ km_status km_inspect_pattern_function(km_interpreter *interpreter, const km_task
   double *phases =
       km_allocate(km_times((size_t)patterns->count, (size_t)patterns->n), sizeof *phases, err);
   if (!phases) return KM_ERR_MEMORY;
-  km_call_outcome unused;
+  km_call_outcome unused = {0};
   const km_network_request request = {task, .interpreter = interpreter, .outcome = &unused};
   const km_status status = call_source(&request, phases, shape, err);
   free(phases);

@@ -37,7 +37,7 @@ static double batch_bytes(const km_task *task, const km_learn_cost *cost, unsign
   const double open = 4 * n * (KM_MOST_LANES + 3 * size);
   const double times =
       20 + (save & KM_SAVE_TRAJECTORIES ? (double)task->samples : 0) +
-      (task->measures->needs & KM_NEEDS_PASSAGE ? 50 + 50 * log1p(task->dynamics.cycles) : 0);
+      (task->measures->needs & KM_NEEDS_PASSAGE ? 110 + 50 * log1p(task->dynamics.cycles) : 0);
   const double model = task->model ? KM_PYTHON_BYTES + 3 * cost->kept_bytes +
                                          2 * times * size * n * sizeof(double complex)
                                    : 0;

@@ -44,7 +44,6 @@ typedef struct {
   size_t starting; /* The slot whose trials are being started; SIZE_MAX for none. */
   km_report_entry about;
   double reported_at, charged_at;
-  bool has_warned;
   km_status status;
   km_error error;
 } stream;
@@ -194,8 +193,7 @@ static void pass_on_warnings(stream *s, const km_block_results *results) {
   const km_call_outcome *outcome = &results->batch->outcome;
   bool has_warning = false;
   for (km_role role = 0; role < KM_ROLES; role++) has_warning |= *outcome->warnings[role].text != 0;
-  if (!has_warning || s->has_warned) return;
-  s->has_warned = true;
+  if (!has_warning) return;
   km_client_ask_admission(s->blocks->client, &(km_built_network){results->block.group, *outcome});
 }
 

@@ -37,7 +37,8 @@ job job_create(const char *yaml, size_t shard, size_t shard_count) {
                            &km_test_error));
   const size_t count = work.study->task_count;
   work.tasks = calloc(count, sizeof(size_t));
-  work.prior = (km_prior_work){calloc(count, sizeof(bool)), calloc(count, sizeof(size_t))};
+  work.prior = (km_prior_work){.done = calloc(count, sizeof(bool)),
+                               .finished_trials = calloc(count, sizeof(size_t))};
   REQUIRE(work.tasks && work.prior.done && work.prior.finished_trials);
   work.selection = (km_selection){work.study, work.tasks, 0, shard, shard_count};
   for (size_t i = shard; i < count; i += shard_count) work.tasks[work.selection.row_count++] = i;

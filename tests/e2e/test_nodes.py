@@ -66,9 +66,10 @@ def test_an_example_with_its_own_equation_gives_the_results_of_one_rank(nodes: N
     for path in (PROJECT / "input/equations").glob("amplitudes.*"):
         shutil.copy(path, ".")
     study = yaml.safe_load(Path("amplitudes.yaml").read_text()) | {"C": [0.1, 0.3], "N": 60}
-    job = nodes.submit("-N3", "-n6", STUDY_JOB, write(study), **PYTHON, **NO_FIGURES)
+    job = nodes.submit("-N3", "-n6", STUDY_JOB, write(study), **PYTHON)
     assert nodes.outcome(job) == ("COMPLETED", 0)
     assert_identical(read(OUT), nodes.run_alone(study))
+    assert Path("figures/study/report.html").exists()
 
 
 def test_a_node_sees_at_once_what_another_has_replaced(nodes: Nodes) -> None:

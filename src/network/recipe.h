@@ -119,8 +119,8 @@ typedef struct {
   km_learning_problem problem; /**< The caller sets its patterns, its grid and its callbacks. */
   km_read_matrix_fn *read_matrix;
   km_supply_fn *call_rule; /**< Calls a user's rule. It may be NULL if the recipe names none. */
-  /** Collective. Calls a user's graph function, likewise. The caller destroys `links` in any case.
-   */
+  /** Collective. Calls a user's graph function, and may be NULL if the recipe names none. The
+   *  caller destroys `links` in any case. */
   km_status (*call_graph)(const km_learning_problem *problem, km_links *links, km_error *err);
 } km_build;
 

@@ -51,7 +51,7 @@ km_point_state km_point_state_of(const km_reader *reader, const km_point *point)
 km_variants km_points_name_tasks(km_reader *reader, const km_study *study);
 
 /** Returns km_reader_count plus what the next round is known to add. If there are rounds, the
- * reader must own its study, and can only be closed afterwards. */
+ *  reader must own its study, and can only be closed afterwards. */
 km_reader_totals km_points_count(km_reader *reader);
 
 #endif

@@ -27,7 +27,7 @@ km_status km_results_read_column(const char *path, const char *name, size_t coun
                                  km_error *err);
 
 /** Gives the state of each point in a file that was prepared for `study`, and their number.
- * `states` has room for the study's points. */
+ *  `states` has room for the study's points. */
 km_status km_results_read_points(const char *path, const km_study *study, km_point_state *states,
                                  size_t *count, km_error *err);
 

@@ -64,8 +64,8 @@ static bool find_unfair_pair(const km_job *job, double *const *columns, size_t p
   const km_selection *selection = &job->work.selection;
   km_error err;
   km_task_index index = {.likeness = KM_SAME_BUT_RULE};
-  /* These link the rows of a group, each as 1 + its row: the latest by its first task, and then
-   * back. */
+  /* The rows of a group form a linked list, in which a link is 1 + a row. `latest` has each list's
+   * head, by the group's first task, and `earlier` has the link that follows each row. */
   size_t *latest = km_allocate(job->study->task_count, sizeof *latest, &err);
   size_t *earlier = km_allocate(selection->row_count, sizeof *earlier, &err);
   bool found = false;

@@ -23,9 +23,10 @@ km_bisection km_bisection_narrowed(const km_task *step, double retrieved);
 /** Returns the middle of that bracket if it is the seed's last, and otherwise NaN. */
 double km_bisection_edge(const km_task *step, double retrieved);
 
-/** Returns the width of a last bracket, and the most steps that plain bisection takes to reach it.
- */
+/** Returns the width of a seed's last bracket. */
 double km_bisection_width(const km_task *point);
+
+/** Returns the most steps that plain bisection takes to reach a seed's last bracket. */
 size_t km_bisection_steps(const km_task *point);
 
 #endif

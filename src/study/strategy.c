@@ -60,8 +60,7 @@ km_finding km_agenda_add(km_agenda *agenda, size_t seed, size_t step, const km_b
   return agenda->history->look_up(agenda->history->context, &task);
 }
 
-/* The tasks start with one for each point that has any, because they are sorted by seed and step.
- */
+/* The tasks are sorted by seed and step, so they start with one for each point that has any. */
 km_status km_study_name_tasks(const km_study *study, const km_history *history, km_variants *named,
                               km_error *err) {
   *named = (km_variants){0};

@@ -34,8 +34,8 @@ typedef struct {
 km_finding km_agenda_add(km_agenda *agenda, size_t seed, size_t step, const km_bisection *bracket);
 
 typedef struct {
-  bool (*applies)(
-      const km_task *point); /**< A point takes the first row that applies, or else has one task. */
+  /** A point takes the first strategy that applies to it. If none does, it has one task. */
+  bool (*applies)(const km_task *point);
   void (*name_tasks)(km_agenda *agenda);
 } km_strategy;
 
@@ -44,12 +44,11 @@ extern const km_strategy km_sampling, km_bisecting;
 /** Names the tasks of one seed, and returns the finding of its last. */
 typedef km_finding km_seed_fn(km_agenda *agenda, size_t seed, void *context);
 
-/** Calls `run_seed` for each seed that the point needs so far, which is one unless it is sampled.
- */
+/** Calls `run_seed` for each seed that the point needs so far. Without sampling it needs one. */
 void km_sample(km_agenda *agenda, km_seed_fn *run_seed, void *context);
 
 /** Returns how many seeds a point needs, if the values of its first `seeds` have this sum of
- * squared deviations. For 0 seeds that is the least that the point can take. */
+ *  squared deviations. For 0 seeds that is the least that the point can take. */
 size_t km_seeds_needed(const km_task *point, size_t seeds, double squares);
 
 /** Refuses sampling keys that contradict each other or the study's seeds. */
@@ -66,8 +65,8 @@ km_status km_study_name_tasks(const km_study *study, const km_history *history, 
 km_status km_variants_add(km_variants *list, km_variant variant, km_error *err);
 
 /** Makes the study's tasks anew from these variants, in any order, and takes over the list, which
- * may be the study's own. A study without rounds keeps its tasks. After a failure, which is
- * KM_ERR_INPUT if the variants do not fit the study, the study can only be destroyed. */
+ *  may be the study's own. A study without rounds keeps its tasks. After a failure, which is
+ *  KM_ERR_INPUT if the variants do not fit the study, the study can only be destroyed. */
 km_status km_study_set_tasks(km_study *study, km_variants variants, km_error *err);
 
 #endif

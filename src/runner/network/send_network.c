@@ -43,8 +43,8 @@ static km_status send_entries(km_interpreter *interpreter, const km_coupling *sp
   return KM_OK;
 }
 
-/* Sends the form of M, the diagonals of S and D, and two arrays, of which the second may be empty.
- */
+/* Sends J = SM + D as the form of M, the diagonals of S and D, and two arrays that hold M. The
+ * second array may be empty. */
 static km_status send_weights(km_interpreter *interpreter, const km_coupling *coupling,
                               km_error *err) {
   const km_form *form = coupling->shape.form;

@@ -1,5 +1,5 @@
 /** These fetch J, the graph or the patterns from a user's function. In a team the first rank calls
- * the function, and the others get what it returns. */
+ *  the function, and the others get what it returns. */
 #ifndef KM_RUNNER_NETWORK_SUPPLIED_H
 #define KM_RUNNER_NETWORK_SUPPLIED_H
 

@@ -23,8 +23,7 @@ km_trial_batch *km_trial_batch_create(const km_network *network, const km_task *
                                       size_t count, km_error *err);
 void km_trial_batch_destroy(km_trial_batch *batch);
 
-/** Calls the cue source, if the task has one. It is collective over the parts of a split network.
- */
+/** Calls the task's cue source, if any. It is collective over the parts of a split network. */
 km_status km_trial_batch_find_sources(km_trial_batch *batch, km_error *err);
 
 /** Makes the cue for a run of the batch's trial k, and returns its row of `cues`. */
@@ -32,9 +31,8 @@ const double *km_trial_batch_start(km_trial_batch *batch, km_trials *trials, siz
                                    km_bracket bracket);
 
 /** Calls the model on all `cues`, and fills `states` and one km_trial_end for each trial. The first
- *  passage of the overlap `timed` is found unless that is NaN. `trajectories` has room for
- * `samples`
- *  + 1 overlaps of each trial, unless `samples` is 0. An end's `evaluations` are added to. */
+ *  passage of the overlap `timed` is found unless that is NaN. Unless `samples` is 0, each trial
+ *  writes `samples` + 1 overlaps to `trajectories`. The run adds to each end's `evaluations`. */
 km_status km_trial_batch_run_model(km_trial_batch *batch, double timed, size_t samples,
                                    double *trajectories, km_trial_end *ends, km_error *err);
 

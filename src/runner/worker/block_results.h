@@ -11,7 +11,7 @@ typedef struct {
   const km_task *task;
   km_trial_result *trials;
   /** A block of a task that runs in batches is one batch. All its trials then run, even those that
-   * an earlier run has finished, whose results stay. It is NULL for other tasks. */
+   *  an earlier run has finished, whose results stay. It is NULL for other tasks. */
   km_trial_batch *batch;
   int64_t *overlap_sums;
   float *overlaps; /**< A buffer for one trial's overlaps; NULL unless overlaps are saved. */

@@ -117,7 +117,7 @@ def test_plan_counts_tasks_and_trials_and_writes_nothing():
 
 @pytest.mark.parametrize("study", sorted(PROJECT.glob("input/**/*.yaml")), ids=lambda s: s.stem)
 def test_every_shipped_study_starts(study):
-    if study.parent.name == "own":  # A stop would cut its loading short.
+    if ".py:" in study.read_text():  # A stop would cut the loading of its functions short.
         assert "no effect" not in call("plan", study).stderr
         return
     done = call("run", study, "--max-time", "0s", expect=75)

@@ -21,10 +21,10 @@ static pairing pair_up(const km_names *rows, const km_names *columns, size_t *or
   const size_t n = rows->count;
   size_t *taken = memset(order + n, 0, n * sizeof *taken);
   pairing p = {0};
-  for (size_t i = 0, first; i < n; i++)
+  for (size_t i = 0, first; i < columns->count; i++)
     if (km_names_find(columns, columns->texts[i], &first) && first != i)
       p.repeated = columns->texts[i];
-  for (size_t i = 0; i < n; i++) {
+  for (size_t i = 0; i < n && i < columns->count; i++) {
     const char *label = rows->texts[i];
     const bool found = km_names_find(columns, label, &order[i]);
     p.shared += found;

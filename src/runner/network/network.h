@@ -18,8 +18,9 @@ typedef struct {
    *  be sparse is copied in any case. */
   int parts;
   km_interpreter *interpreter; /**< It runs a user's functions, and may be NULL without any. */
-  km_interpreter *batch_interpreter; /**< It runs the functions for batches, and may be the same. */
-  km_call_outcome *outcome;          /**< The first rank's calls of those functions fill it in. */
+  /** It runs the functions for batches, and may be `interpreter` itself. */
+  km_interpreter *batch_interpreter;
+  km_call_outcome *outcome; /**< The first rank's calls of those functions fill it in. */
   /** The callbacks may be NULL. `inspect` sees the coupling before it is packed and freed. */
   bool (*should_stop)(void *context);
   km_status (*inspect)(void *context, const km_phases *patterns, const km_coupling *coupling,
@@ -41,8 +42,8 @@ typedef struct {
   km_learn_report report;
   km_random_patterns random;
   km_split split; /**< It is zeroed unless the network is split. */
-  km_interpreter
-      *batch_interpreter; /**< It holds what the functions for batches need of the network. */
+  /** This interpreter holds what the functions for batches need of the network. */
+  km_interpreter *batch_interpreter;
   km_shared_buffer phases, buffers[KM_PRECISIONS];
 } km_network;
 

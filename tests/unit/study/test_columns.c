@@ -55,7 +55,8 @@ static void changed_pixels_are_put_down_to_their_cause(void) {
   assert_difference(&tasks[0], &tasks[2], 2, "patterns.size");
 }
 
-/* Whether a task shares its engine with one that differs only in this numeric key or choice. */
+/* Whether a task shares its engine with one that differs only in this numeric key or choice. The
+ * two are numbered as different networks if a study would number them so. */
 static bool shares_engine_despite(const km_key *key) {
   const km_task task = *STUDY(SMALL)->tasks;
   km_scalar value = km_scalar_get(key, &task);
@@ -67,6 +68,7 @@ static bool shares_engine_despite(const km_key *key) {
     value.choice = !value.choice;
   km_task other = task;
   km_scalar_set(key, &other, value);
+  if (km_differing_key(KM_SAME_NETWORK, &task, &other)) other.network++;
   return km_tasks_share_engine(&task, &other);
 }
 

@@ -120,7 +120,7 @@ static bool may_start_with_header(const edge_list *list) {
 static km_status finish(const edge_list *list, km_place file, km_error *err) {
   const km_edge_layout *l = &list->layout;
   const km_pattern_collector *c = list->collector;
-  if (l->starts_at_source && c->matrix->entries.has_values) {
+  if (l->header && l->starts_at_source && c->matrix->entries.has_values) {
     const char *from = l->header->fields[l->ends[0]].text, *to = l->header->fields[l->ends[1]].text;
     km_warn(c->log,
             "%s: a row's first oscillator is driven by its second, so here '%s' drives '%s'. "

@@ -1,6 +1,8 @@
+import shutil
 import sys
 from pathlib import Path
 
+import own
 import pytest
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "postprocess"))
@@ -14,6 +16,11 @@ from nodes import nodes, three_nodes  # noqa: E402, F401
 @pytest.fixture(autouse=True)
 def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def own_file(in_an_empty_folder):
+    shutil.copy(own.__file__, "own.py")
 
 
 @pytest.fixture(scope="module")

@@ -93,6 +93,10 @@ def run(study, ranks=1, out="out.h5"):
     return read(out)
 
 
+def plan(study, *options):
+    return json.loads(call("plan", write(study), "--json", *options).stdout)
+
+
 def refusal(study, *args, **options):
     """The message for a study that must be refused: printed once, with nothing written."""
     done = call("run", write(study), "-o", "refused.h5", *args, expect=2, **options)

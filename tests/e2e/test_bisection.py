@@ -1,7 +1,6 @@
 """A search along a key of the network or its dynamics: each seed bisects, in ordinary tasks."""
 
 import io
-import json
 import shutil
 from pathlib import Path
 
@@ -11,7 +10,7 @@ import own
 import pandas as pd
 import plain
 import pytest
-from harness import assert_identical, call, read, refusal, run, status, write
+from harness import assert_identical, call, plan, read, refusal, run, status, write
 from kuramem.plot import cli, r_curves
 from studies import stop_midway
 
@@ -243,13 +242,11 @@ def test_a_search_that_cannot_work_is_refused_with_its_cause(keys, words):
 
 
 def test_a_plan_counts_every_step_and_has_room_for_the_largest():
-    def plan(study):
-        return json.loads(call("plan", write(study), "--json", "--ranks", 1).stdout)
-
     study = LOAD | {"seed": [1, 2, 3]}
-    assert plan(study)["tasks"] == len(run(study)) == 15
+    assert plan(study, "--ranks", 1)["tasks"] == len(run(study)) == 15
     large = {"N": 8000, "rule": "pseudoinverse"}
-    assert plan(LOAD | large)["node_bytes"] > 0.98 * plan(BASE | large | {"C": 0.16})["node_bytes"]
+    searched, fixed = (plan(k, "--ranks", 1) for k in (LOAD | large, BASE | large | {"C": 0.16}))
+    assert searched["node_bytes"] > 0.98 * fixed["node_bytes"]
 
 
 def test_the_report_draws_the_edges_and_their_limit():

@@ -1,10 +1,6 @@
-"""A user's own model, cue source, measure and graph, in studies."""
+"""A user's model, cue source and measure give the right results, however a study is run."""
 
-import json
-import os
 import shutil
-import signal
-from pathlib import Path
 
 import h5py
 import kuramem
@@ -12,43 +8,19 @@ import model
 import numpy as np
 import own
 import pytest
-import yaml
-from harness import (
-    ARRAYS,
-    PROJECT,
-    assert_identical,
-    call,
-    is_alive,
-    read,
-    refusal,
-    run,
-    started,
-    status,
-    wait_until,
-    write,
-)
+from harness import ARRAYS, assert_identical, call, plan, read, run, write
+from roles import SINE, SMALL, code
 from scipy import special
-from scipy.integrate import solve_ivp
 from studies import stop_midway
 
-EXAMPLES = PROJECT / "input/equations"
-SINE = {"dynamics.model": "own.py:sine"}
-SMALL = {"N": 40, "P": 5, "sigma": [0.6, 1.3], "trials": 4, "save": ARRAYS}
+pytestmark = pytest.mark.usefixtures("own_file")
+
 # Each task has two batches and a short third, and each role draws random numbers.
 ALL_ROLES = SMALL | {"trials": 27, "seed": [1, 2], "dynamics.cycles": 1, "samples": 4}
 ALL_ROLES |= {"cue.source": "own.py:blend", "measure": ["time", "own.py:travel"]}
 ALL_ROLES |= {"graph.kind": "own.py:small_world", "rule": "hebbian", "learning.field": 1}
 ALL_ROLES |= {"dynamics.model": ["kuramoto", "own.py:sine"], "parameters.heat": [0, 0.05]}
 ALL_ROLES |= {"save": [*ARRAYS, "overlaps", "trajectories"]}
-
-
-@pytest.fixture(autouse=True)
-def own_file():
-    shutil.copy(own.__file__, "own.py")
-
-
-def code(text):
-    write(f"import os, time\nfrom pathlib import Path\nimport numpy as np\n{text}", "mine.py")
 
 
 def assert_same(tasks, others):
@@ -210,188 +182,12 @@ def test_sampling_and_a_search_along_a_parameter_work_together():
     assert abs(found.critical - 0.28) < 0.06 and found.error <= 0.03
 
 
-@pytest.mark.parametrize(
-    ("keys", "name"),
-    [
-        *(
-            ({f"dynamics.{key}": 0.1}, f"dynamics.{key}")
-            for key in ("temperature", "injection", "frequency_spread", "phase_lag")
-        ),
-        ({"measure": "ending"}, "ending"),
-        ({"measure": "stability"}, "stability"),
-        ({"save": "spectra"}, "spectra"),
-        ({"learning.order": 2, "save": []}, "learning.order"),
-        ({"patterns.source": "surrogate"}, "surrogate"),
-        ({"compute.layout": "split"}, "split"),
-    ],
-)
-def test_what_a_model_cannot_do_is_refused_by_name(keys, name):
-    message = refusal(SMALL | SINE | keys)
-    assert "dynamics.model own.py:sine cannot go with" in message and name in message
-
-
-def test_measures_need_their_parameters_and_names_of_their_own():
-    code("def travel(states, scale): return scale * states[:, 0]")
-    assert "needs parameters.scale" in refusal(SMALL | {"measure": "mine.py:travel"})
-    both = {"measure": ["own.py:travel", "mine.py:travel"], "parameters.scale": 1}
-    assert "would share a column" in refusal(SMALL | both)
-
-
-MISTAKES = {
-    "dynamics.model": [
-        ("{}['my mistake']", "KeyError: 'my mistake'"),
-        ("cues", "returned the shape (20, 40); expected phases for each of the times"),
-        ("np.exp(1j * solve(lambda t, y: 0 * y, cues))", "return -np.angle(w)"),
-        ("np.nan * solve(lambda t, y: 0 * y, cues)", "phases[0, 0, 0] = nan"),
-        ("solve(lambda t, y: np.log(1 - t) + 0 * y, cues)", "NaN or infinite at t"),
-        ("solve(lambda t, y: 1 + y**2, cues)", "no step that is short enough"),
-        ("solve(lambda t, y: y[0], cues)", "the velocity has the shape (40,)"),
-        ("solve(lambda t, y: 1j * y, cues)", "the velocity is of complex128"),
-        ("solve(lambda t, y: y, cues, temperature=-1)", "a temperature of 0 or more"),
-        ("os._exit(7)", "exited with status 7"),
-    ],
-    "cue.source": [("phases", "the shape (5, 40); expected phases of the shape (20, 40)")],
-    "measure": [
-        ("states.mean()", "the shape (); expected 20 real numbers"),
-        ("states[:, 0] * np.inf", "must be finite"),
-    ],
-}
-WORKING = {
-    "dynamics.model": ("cues, solve", "solve(lambda t, y: 0 * y, cues)"),
-    "cue.source": ("phases, target", "phases[target]"),
-    "measure": ("states", "states[:, 0]"),
-}
-
-
-@pytest.mark.parametrize(
-    ("key", "mistake", "words"), [(key, *row) for key, rows in MISTAKES.items() for row in rows]
-)
-def test_a_mistake_gets_one_message_and_loses_nothing(key, mistake, words):
-    arguments, result = WORKING[key]
-    code(f"def f({arguments}, P):\n    if P == 5 and Path('armed').exists():\n"
-         f"        return {mistake}\n    return {result}\n")  # fmt: skip
-    study = SMALL | {key: "mine.py:f", "sigma": 1}
-    (earlier,) = run(study | {"P": 4})
-    Path("armed").touch()
-    done = call("run", write(study | {"P": [4, 5]}), "-o", "out.h5", ranks=2, expect=1)
-    assert done.stderr.count("kuramem: error") == 1 and words in done.stderr
-    assert "N = 40, P = 5, seed 1, sigma = 1: mine.py:f" in done.stderr
-    assert "failed:\n" not in done.stderr or 'mine.py", line 6, in f' in done.stderr
-    assert "scipy" not in done.stderr
-    assert_identical(read("out.h5")[:1], [earlier])
-    Path("armed").unlink()
-    call("run", "study.yaml", "-o", "out.h5")
-    assert status("out.h5")["state"] == "finished"
-
-
-def test_a_stop_signal_ends_a_model_at_once():
-    code("def f(cues):\n    Path('pid.part').write_text(str(os.getpid()))\n"
-         "    os.rename('pid.part', 'pid')\n    time.sleep(1000)\n")  # fmt: skip
-    with started("run", write(SMALL | {"dynamics.model": "mine.py:f"}), "-o", "out.h5") as process:
-        wait_until(Path("pid").exists)
-        os.kill(process.pid, signal.SIGUSR1)
-        assert process.wait(60) == 75
-    assert not is_alive(int(Path("pid").read_text()))
-
-
-@pytest.mark.parametrize("key", ["dynamics.model", "cue.source", "measure", "graph.kind"])
-def test_changed_code_is_noticed_in_every_role(key):
-    name = {"dynamics.model": "sine", "cue.source": "blend", "measure": "travel"}
-    study = SMALL | {key: f"own.py:{name.get(key, 'small_world')}", "rule": "hebbian", "P": 2}
-    study["dynamics.cycles"] = 0.1
-    run(study)
-    with Path("own.py").open("a") as file:
-        file.write("\nCHANGED = 1\n")
-    assert (
-        f"the code of {study[key]} has changed"
-        in call("run", write(study | {"sigma": [0.6, 1.3, 2]}), "-o", "out.h5", expect=2).stderr
-    )
-
-
-def test_reading_a_result_runs_no_code():
-    run(SMALL | SINE | {"measure": "own.py:travel"})
-    Path("own.py").write_text("open('ran', 'w')")
-    assert "measure.travel_sem" in call("export", "out.h5").stdout
-    assert len(kuramem.points("out.h5")) == 2 and not Path("ran").exists()
-
-
-def test_a_generator_outside_the_function_gets_one_warning():
-    code("mine = np.random.default_rng()\ndef f(target): return mine.random(len(target))")
-    said = call(
-        "run", write(SMALL | {"measure": ["mine.py:f", "own.py:travel"]}), "-o", "out.h5", ranks=2
-    ).stderr
-    assert said.count("draws from mine, a generator made outside it") == 1
-
-
-@pytest.mark.parametrize(
-    "graph",
-    [
-        "np.roll(np.eye(N), 1, 0)",
-        "sparse.csr_array(np.roll(np.eye(N), 1, 0) + np.eye(N))",
-        "nx.cycle_graph(N)",
-        "nx.DiGraph([(k % N + 1, k) for k in range(N, 0, -1)])",
-        "nx.MultiGraph([(str(k), str((k + 1) % N)) for k in range(N - 1, -1, -2)] * 2"
-        " + [(str(k), str(k + 1)) for k in range(0, N, 2)])",
-        "nx.Graph([(f'n-{k}', f'n-{(k + 1) % N}') for k in np.arange(N) * 7 % N])",
-        "nx.Graph([(divmod(k, 4), divmod((k + 1) % N, 4)) for k in np.arange(N) * 7 % N])",
-        "nx.Graph([(k / 2 - 3, (k + 1) % N / 2 - 3) for k in np.arange(N) * 7 % N])",
-        "nx.Graph([*nx.cycle_graph(N).edges, (0, 5, {'weight': 0})])",
-    ],
-)
-def test_a_graph_is_read_in_each_form(graph):
-    code(f"import networkx as nx\nfrom scipy import sparse\ndef f(N): return {graph}")
-    task, _ = run(SMALL | {"graph.kind": "mine.py:f", "rule": "hebbian", "dynamics.cycles": 0})
-    np.testing.assert_array_equal(task.links, sum(np.roll(np.eye(40), k, 0) for k in (-1, 0, 1)))
-
-
-def test_nodes_with_names_get_a_warning():
-    code("import networkx as nx\ndef f(): return nx.cycle_graph('fabcde')")
-    study = {"N": 6, "P": 1, "sigma": 1, "rule": "hebbian", "graph.kind": "mine.py:f"}
-    assert "'f' is oscillator 0" in call("run", write(study), "-o", "out.h5").stderr
-
-
-def test_seeds_with_graphs_of_unlike_sizes_are_one_point():
-    tasks = run(SMALL | {"graph.kind": "own.py:small_world", "seed": [1, 2, 3], "sigma": 1})
-    assert len({task.links.sum() for task in tasks}) > 1
-    assert len(call("export", "--points", "out.h5").stdout.splitlines()) == 2
-
-
-def test_a_search_along_a_graph_s_parameter_is_planned_for_its_larger_end():
-    code("from scipy import sparse\ndef f(N, reach):\n"
-         "    return sparse.diags([1] * int(reach), range(1, 1 + int(reach)), (N, N))")  # fmt: skip
-    study = {"N": 5000, "P": 2, "sigma": 1, "rule": "hebbian", "graph.kind": "mine.py:f"}
-    search = {"parameters.reach": 2, "search": {"key": "parameters.reach", "from": 100}}
-    assert plan(study | search)["node_bytes"] > plan(study | {"parameters.reach": 90})["node_bytes"]
-
-
-def test_a_graph_of_another_size_is_refused():
-    code("import networkx as nx\ndef f(): return nx.cycle_graph(7)")
-    assert "a graph of 7 nodes, but N is 40" in refusal(SMALL | {"graph.kind": "mine.py:f"})
-
-
-def test_a_graph_whose_data_file_has_changed_is_noticed():
-    code("def f(N): return np.roll(np.eye(N), int(Path('shift').read_text()), 0)")
-    study = SMALL | {"graph.kind": "mine.py:f", "rule": "hebbian", "dynamics.cycles": 0}
-    write("1", "shift")
-    run(study)
-    write("2", "shift")
-    done = call("run", write(study | {"trials": 5}), "-o", "out.h5", expect=1)
-    assert "mine.py:f returns other values" in done.stderr
-
-
-def test_a_graph_file_that_is_refused_points_to_a_function():
-    write("<?xml version='1.0'?><graphml/>", "graph.graphml")
-    study = SMALL | {"graph": {"kind": "file", "path": "graph.graphml"}}
-    assert "graph.kind: mine.py:read" in refusal(study)
-
-
-def plan(study):
-    return json.loads(call("plan", write(study), "--json", "--ranks", 1).stdout)
-
-
 def test_a_plan_allows_for_a_model():
     study = {"N": 2000, "C": 0.25, "sigma": 1, "trials": 4}
-    assert plan(study | SINE)["node_bytes"] > plan(study)["node_bytes"] + 2000 * 500 * 32
+    assert (
+        plan(study | SINE, "--ranks", 1)["node_bytes"]
+        > plan(study, "--ranks", 1)["node_bytes"] + 2000 * 500 * 32
+    )
 
 
 def test_functions_of_a_notebook_work_in_every_role(whole):
@@ -400,99 +196,3 @@ def test_functions_of_a_notebook_work_in_every_role(whole):
     table = kuramem.run(ALL_ROLES | functions, ranks=2, quiet=True)
     for name in ("R", "measure.travel"):
         assert list(table[name]) == [task[name] for task in whole]
-
-
-# ---- The examples
-
-
-def example(name):
-    shutil.copytree(EXAMPLES, ".", dirs_exist_ok=True)
-    return yaml.safe_load(Path(f"{name}.yaml").read_text())
-
-
-@pytest.mark.parametrize("name", sorted(path.stem for path in EXAMPLES.glob("*.yaml")))
-def test_an_example_runs_without_a_warning(name):
-    example(name)
-    said = call("run", f"{name}.yaml", "-o", "out.h5", ranks=2).stderr
-    assert "warning" not in said and status("out.h5")["state"] == "finished"
-
-
-def sines(J, phi):
-    return -(J * np.exp(1j * (phi[:, None] - phi))).imag.sum(1)
-
-
-def stuart_landau(t, y, task):
-    radii, phi = y.reshape(2, -1)
-    pull = (task.J * radii * np.exp(1j * (phi[:, None] - phi))).sum(1)
-    return np.r_[pull.real - radii + 0.5 * (1 - radii**2) * radii, -pull.imag / radii]
-
-
-def with_mass(t, y, task):
-    speeds, phi = y.reshape(2, -1)
-    return np.r_[(sines(task.J, phi) - speeds) / 2, speeds]
-
-
-def square(t, phi, task):
-    waves = np.tanh(3 * np.sin(phi[:, None] - phi + np.angle(task.J))) / np.tanh(3)
-    return -(abs(task.J) * waves).sum(1)
-
-
-def four_bodies(t, phi, task):
-    """It descends the energy −(N/4) Σ |m|⁴ times the strength, by differences."""
-    shifted = phi + 1e-5 * np.eye(len(phi)) * np.array([1, -1])[:, None, None]
-    energy = -len(phi) / 4 * (model.overlap(shifted[:, :, None], task.alpha) ** 4).sum(-1)
-    return sines(task.J, phi) - 0.5 * (energy[0] - energy[1]) / 2e-5
-
-
-# Each has its parameter, its equation in other variables, and the start of any further variable.
-EQUATIONS = {
-    "amplitudes": ({"gain": 0.5}, stuart_landau, 1),
-    "inertia": ({"mass": 2}, with_mass, 0),
-    "square_wave": ({"sharpness": 3}, square, None),
-    "quartic": ({"strength": 0.5}, four_bodies, None),
-}
-
-
-@pytest.mark.parametrize("name", EQUATIONS)
-def test_an_example_follows_an_independent_integration(name):
-    parameters, velocity, other = EQUATIONS[name]
-    example(name)
-    study = {"N": 16, "P": 3, "sigma": 0.8, "trials": 2, "save": ARRAYS, "parameters": parameters}
-    (task,) = run(study | {"dynamics": {"model": f"{name}.py:{name}", "cycles": 0.7}})
-    assert task["R"] < 0.9999
-    for cue, final in zip(task.initial, task.final, strict=True):
-        start = np.r_[[] if other is None else np.full(16, other), cue]
-        exact = solve_ivp(velocity, (0, 1.4 * np.pi), start, "DOP853", args=[task], rtol=1e-8)
-        np.testing.assert_allclose(np.exp(1j * final), np.exp(1j * exact.y[-16:, -1]), atol=3e-3)
-
-
-def test_a_ramp_without_couplings_has_its_closed_form():
-    study = example("ramp") | {"N": 20, "C": 1, "patterns": {}, "sigma": 1, "save": "states"}
-    (task,) = run(study | {"parameters": {"peak": 0.02}})
-    shrinking = np.exp(-0.02 * 20 * np.pi)
-    exact = np.arctan2(np.sin(task.initial) * shrinking, np.cos(task.initial))
-    np.testing.assert_allclose(np.exp(1j * task.final), np.exp(1j * exact), atol=2e-3)
-
-
-def test_clamped_pixels_stay_and_complete_what_free_ones_lose():
-    study = example("clamp") | {"cue": {"occlude": 0.6, "hole": "scattered"}, "save": ARRAYS}
-    free, clamped = run(study)
-    np.testing.assert_array_equal((clamped.final == clamped.initial).sum(1), 80)
-    assert clamped["R"] > 0.999 and free["R"] < 0.7
-
-
-def test_the_classifier_prints_the_nearest_neighbour_beside_the_memory():
-    study = example("classify") | {"P": 15, "save": ARRAYS}
-    said, tasks = call("run", write(study), "-o", "out.h5").stderr, read("out.h5")
-
-    def share(states, task):
-        nearest = model.overlap(states[:, None], task.alpha).argmax(1)
-        return np.mean(nearest % 3 == np.arange(6).repeat(10) % 3)
-
-    memory, baseline = (
-        np.mean([share(getattr(task, when), task) for task in tasks])
-        for when in ("final", "initial")
-    )
-    (line,) = (line for line in said.splitlines() if " memory " in line)
-    assert f"memory {memory:.4g} +-" in line and f"nearest_neighbour {baseline:.4g} +-" in line
-    assert baseline > 0.6

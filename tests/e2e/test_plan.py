@@ -1,6 +1,5 @@
 """What `kuramem plan` expects, against what runs take."""
 
-import json
 import os
 import resource
 import subprocess
@@ -8,7 +7,7 @@ import sys
 
 import numpy as np
 import pytest
-from harness import WITH_SMALL_MEANS, call, command, export, refusal, write
+from harness import WITH_SMALL_MEANS, call, command, export, plan, refusal, write
 
 ONE = {"sigma": 1, "trials": 1, "dynamics": {"cycles": 0.1}}
 SURROGATE = ONE | {"P": 100, "patterns": {"source": "surrogate"}}
@@ -22,10 +21,6 @@ STUDIES = {
     "patterns": ONE | {"rule": "hebbian", "N": 20000, "P": 250, "targets": 1, "save": ["patterns"]},
     "states": ONE | {"N": 60000, "P": 2, "trials": 20, "save": ["states"]},
 }
-
-
-def plan(study, *options):
-    return json.loads(call("plan", write(study), "--json", *options).stdout)
 
 
 def peak_bytes(study):

@@ -11,6 +11,10 @@
  * second the patterns are surely independent, and a second pass restores that accuracy. */
 static const double accurate_condition = 3e5, independent_condition = 1e12;
 
+/* Householder's R does not square the rounding errors, so it proves independence until near the
+ * cutoff of the rank, which is a condition of 1e20. N random patterns reach about N^3. */
+static const double reflected_condition = 1e18;
+
 typedef struct {
   km_matrix q;     /* The basis Q, which is zeroed until a method succeeds. */
   bool complement; /* True if Q spans the orthogonal complement of the patterns. */
@@ -58,12 +62,23 @@ static km_status try_householder(km_matrix *u, basis *out, km_error *err) {
   double condition = INFINITY;
   km_status status = complement_of(u, out, err);
   if (status == KM_OK) status = km_triangle_condition(u, element_count(u), &condition, err);
-  if (condition > independent_condition) km_matrix_destroy(&out->q);
+  if (condition > reflected_condition) km_matrix_destroy(&out->q);
   return status;
 }
 
-/* With P >= N the patterns most likely span everything, and the complement is empty. */
-static km_status try_whole_space(const km_matrix *u, basis *out, km_error *err) {
+/* Factors the first N patterns by reflections, and finds their condition. Overwrites them. */
+static km_status find_square_condition(km_matrix *u, double *condition, km_error *err) {
+  km_matrix square = km_matrix_left(u, u->rows), unused;
+  km_status status = km_matrix_create(u->grid, u->rows, 1, &unused, err);
+  if (status == KM_OK) status = u->grid->algebra->reflect(&square, &unused, err);
+  km_matrix_destroy(&unused);
+  return status == KM_OK ? km_triangle_condition(&square, element_count(u), condition, err)
+                         : status;
+}
+
+/* With P >= N the patterns most likely span everything, and the complement is empty. Cholesky's
+ * method is the quicker proof, but fails for many thousands of patterns when P is near N. */
+static km_status try_whole_space(km_matrix *u, basis *out, km_error *err) {
   km_matrix gram;
   km_status status = km_matrix_create(u->grid, u->rows, u->rows, &gram, err);
   if (status != KM_OK) return status;
@@ -71,7 +86,9 @@ static km_status try_whole_space(const km_matrix *u, basis *out, km_error *err) 
   double condition;
   status = km_cholesky(&gram, element_count(u), &condition, err);
   km_matrix_destroy(&gram);
-  if (status != KM_OK || condition > independent_condition) return status;
+  if (status == KM_OK && condition > independent_condition)
+    status = find_square_condition(u, &condition, err);
+  if (status != KM_OK || condition > reflected_condition) return status;
   out->complement = true;
   return km_matrix_create(u->grid, u->rows, 0, &out->q, err);
 }

@@ -84,12 +84,12 @@ static void nearly_dependent_patterns_are_right_by_every_route(void) {
     size_t count;
     double gap, lambda; /* The gap is between two of the patterns. */
     const char *route;
-  } cases[] = {{10, 1, 0, "c"},      {10, 3e-2, 0, "c"},     {10, 1e-3, 0, "cc"},
-               {10, 2e-5, 0, "cc"},  {10, 1e-7, 0, "cs"},    {10, 1e-8, 0, "cs"},
-               {10, 1e-13, 0, "cs"}, {30, 1, 0, "h"},        {30, 1e-4, 0, "h"},
-               {30, 1e-7, 0, "hsh"}, {30, 1e-13, 0, "hsh"},  {40, 1, 0, "c"},
-               {40, 1e-7, 0, "cs"},  {40, 1e-13, 0, "csh"},  {90, 0, 0, "c"},
-               {10, 0, 1e-2, "c"},   {10, 1e-3, 1e-5, "cs"}, {90, 1, 1e-2, "s"}};
+  } cases[] = {
+      {10, 1, 0, "c"},     {10, 3e-2, 0, "c"},  {10, 1e-3, 0, "cc"},    {10, 2e-5, 0, "cc"},
+      {10, 1e-7, 0, "cs"}, {10, 1e-8, 0, "cs"}, {10, 1e-13, 0, "cs"},   {30, 1, 0, "h"},
+      {30, 1e-4, 0, "h"},  {30, 1e-6, 0, "h"},  {30, 1e-8, 0, "hsh"},   {30, 1e-13, 0, "hsh"},
+      {40, 1, 0, "c"},     {40, 1e-6, 0, "ch"}, {40, 1e-8, 0, "chs"},   {40, 1e-13, 0, "chsh"},
+      {90, 0, 0, "c"},     {10, 0, 1e-2, "c"},  {10, 1e-3, 1e-5, "cs"}, {90, 1, 1e-2, "s"}};
   km_algebra algebra = *km_local_grid.algebra;
   algebra.cholesky = recorded_cholesky;
   algebra.reflect = recorded_reflect;

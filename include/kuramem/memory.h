@@ -73,6 +73,13 @@ KM_API km_status km_memory_from_elements(const km_element *elements, size_t coun
                                          const char *const *settings, const km_callbacks *callbacks,
                                          km_memory **out, km_error *err);
 
+/** Makes the J of `other` the next harmonic of `memory`, with a `strength` from 0 to 1. This gives
+ *  weights of your own the equation of `learning.harmonics`, where harmonic k has the strength
+ * k^-p. `other` has one harmonic and as many oscillators. It is destroyed if the call succeeds. No
+ * other thread may be using either memory. */
+KM_API km_status km_memory_add_harmonic(km_memory *memory, km_memory *other, double strength,
+                                        km_error *err);
+
 /** Receives a graph in compressed sparse rows: oscillator i is linked to columns[starts[i]] up to
  *  columns[starts[i + 1] - 1], which ascend and include i. The arrays last only during the call. */
 typedef void km_take_graph_fn(void *context, const size_t *starts, const int32_t *columns);
@@ -98,6 +105,17 @@ KM_API size_t km_memory_element_count(const km_memory *memory);
 
 /** Writes the weights of a sparse J, row by row. `elements` has km_memory_element_count items. */
 KM_API void km_memory_elements(const km_memory *memory, km_element *elements);
+
+/** Returns the number of harmonics, each of which has a J. The three calls above give the first. */
+KM_API size_t km_memory_harmonics(const km_memory *memory);
+
+/** Works like km_memory_weights for harmonic k, counting from 1. Its strength is not included. */
+KM_API km_status km_memory_harmonic_weights(const km_memory *memory, size_t k, double *weights,
+                                            km_error *err);
+
+/** Returns how many weights the J of harmonic k holds if it is sparse, and otherwise 0. Writes them
+ *  to `elements` unless that is NULL. */
+KM_API size_t km_memory_harmonic_elements(const km_memory *memory, size_t k, km_element *elements);
 
 /** Lets the network run from each of `count` cues, and writes the final phases to `states`, which
  *  may be the same array. Cues run side by side, so many at once are far quicker than one at a

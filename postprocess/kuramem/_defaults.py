@@ -29,6 +29,8 @@ DEFAULTS: dict[str, Any] = dict.fromkeys(_OFF_AT_ZERO, 0) | {
     "patterns.choose": "first",
     "graph.kind": "complete",
     "learning.order": 1,
+    "learning.harmonics": 1,
+    "learning.harmonic_decay": 2,
     "cue.hole": "bottom",
     "cue.source": "target",
     "dynamics.model": "kuramoto",

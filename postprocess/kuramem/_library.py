@@ -56,10 +56,10 @@ def _load() -> ctypes.CDLL:
     library.km_memory_learn_on.argtypes = elements, size, *library.km_memory_learn.argtypes
     library.km_memory_from_elements.argtypes = elements, size, size, texts, calls, out, error_out
     library.km_memory_graph.argtypes = c_void_p, size, size, texts, _TakeGraph, c_void_p, error_out
-    library.km_memory_element_count.argtypes = (handle,)
-    library.km_memory_element_count.restype = size
-    library.km_memory_elements.argtypes = handle, elements
-    library.km_memory_elements.restype = None
+    library.km_memory_add_harmonic.argtypes = handle, handle, c_double, error_out
+    library.km_memory_harmonics.argtypes = (handle,)
+    library.km_memory_harmonic_elements.argtypes = handle, size, c_void_p
+    library.km_memory_harmonics.restype = library.km_memory_harmonic_elements.restype = size
     library.km_memory_from_factors.argtypes = (
         weights, c_void_p, size, size, texts, calls, out, error_out,
     )  # fmt: skip
@@ -72,7 +72,7 @@ def _load() -> ctypes.CDLL:
     )  # fmt: skip
     library.km_memory_stability.argtypes = handle, phases, size, calls, phases, error_out
     library.km_memory_spectra.argtypes = handle, phases, size, calls, weights, error_out
-    library.km_memory_weights.argtypes = handle, weights, error_out
+    library.km_memory_harmonic_weights.argtypes = handle, size, weights, error_out
     library.km_memory_converged.argtypes = library.km_memory_destroy.argtypes = (handle,)
     library.km_memory_converged.restype = c_bool
     library.km_memory_destroy.restype = None
@@ -157,47 +157,51 @@ class Network:
             )
         )
 
-    def adopt_elements(self, elements: Array, n: int, settings: Sequence[str]) -> None:
-        _call(
-            lambda callbacks, error: self._library.km_memory_from_elements(
-                elements, len(elements), n, _strings(settings), callbacks, self._handle, error
-            )
+    def adopt(self, weights: list[Array], n: int, settings: Sequence[str]) -> None:
+        """Takes J as [matrix], as [elements], or as [A, C] for J = A C†."""
+        left, *right = weights
+        create: Callable[..., int] = functools.partial(
+            self._library.km_memory_from_weights, left, n
         )
-
-    def adopt(self, weights: NDArray[np.complex128], settings: Sequence[str]) -> None:
-        _call(
-            lambda callbacks, error: self._library.km_memory_from_weights(
-                weights, len(weights), _strings(settings), callbacks, self._handle, error
+        if right:
+            other = None if np.array_equal(left, right[0]) else right[0].ctypes
+            create = functools.partial(
+                self._library.km_memory_from_factors, left, other, *left.shape
             )
-        )
-
-    def adopt_factors(
-        self, left: NDArray[np.complex128], right: NDArray[np.complex128], settings: Sequence[str]
-    ) -> None:
-        _call(
-            lambda callbacks, error: self._library.km_memory_from_factors(
-                left,
-                None if np.array_equal(left, right) else right.ctypes.data,
-                *left.shape,
-                _strings(settings),
-                callbacks,
-                self._handle,
-                error,
-            )
-        )
+        elif left.dtype == ELEMENT:
+            create = functools.partial(self._library.km_memory_from_elements, left, len(left), n)
+        _call(lambda callbacks, error: create(_strings(settings), callbacks, self._handle, error))
 
     def converged(self) -> bool:
         return bool(self._library.km_memory_converged(self._handle))
 
-    def weights(self, n: int) -> NDArray[np.complex128]:
+    def add_harmonic(self, other: Network, strength: float) -> None:
+        """Takes over the J of `other`, which is empty afterwards."""
+
+        def add(_: _Callbacks, error: _Error) -> int:
+            status: int = self._library.km_memory_add_harmonic(
+                self._handle, other._handle, strength, error
+            )
+            if status == 0:
+                other._handle.value = None
+            return status
+
+        _call(add)
+
+    def harmonics(self) -> int:
+        return int(self._library.km_memory_harmonics(self._handle))
+
+    def weights(self, n: int, harmonic: int) -> NDArray[np.complex128]:
         weights = np.empty((n, n), np.complex128)
-        _call(lambda _, error: self._library.km_memory_weights(self._handle, weights, error))
+        write = self._library.km_memory_harmonic_weights
+        _call(lambda _, error: write(self._handle, harmonic, weights, error))
         return weights
 
-    def elements(self) -> Array:
+    def elements(self, harmonic: int) -> Array:
         """Empty unless J is sparse."""
-        elements = np.empty(self._library.km_memory_element_count(self._handle), ELEMENT)
-        self._library.km_memory_elements(self._handle, elements)
+        write = self._library.km_memory_harmonic_elements
+        elements = np.empty(write(self._handle, harmonic, None), ELEMENT)
+        write(self._handle, harmonic, elements.ctypes)
         return elements
 
     def frames(self, cues: Floats, samples: int, stream: int) -> Floats:

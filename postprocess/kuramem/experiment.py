@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,8 @@ UNSTATED = (
     "patterns.blur",
     "patterns.choose",
     "graph.kind",
+    "learning.harmonics",
+    "learning.harmonic_decay",
     "learning.field",
     "learning.weight_range",
     "learning.dilution",
@@ -34,7 +37,7 @@ UNSTATED = (
     "dynamics.injection_harmonic",
 )
 # Keys that a study always states, but that act only if another has one of some values.
-ONLY_FOR = {
+ONLY_FOR: dict[str, tuple[str, Sequence[object]]] = {
     "learning.lambda": ("rule", ["diederich-opper-2", "pseudoinverse"]),
     "learning.margin": ("rule", ["diederich-opper-1"]),
     "learning.diagonal": ("rule", ["diederich-opper-2"]),
@@ -42,6 +45,7 @@ ONLY_FOR = {
     "learning.tolerance": ("rule", ["diederich-opper-2"]),
     "learning.max_sweeps": ("rule", ["diederich-opper-1", "diederich-opper-2"]),
     "learning.order": ("rule", ["hebbian", "pseudoinverse"]),
+    "learning.harmonic_decay": ("learning.harmonics", range(2, 9)),
     "dynamics.steps_per_cycle": ("dynamics.integrator", ["euler", "rk4"]),
     "dynamics.tolerance": ("dynamics.integrator", ["adaptive"]),
     **dict.fromkeys(sweep.EQUATION_KEYS, (sweep.MODEL, [DEFAULTS[sweep.MODEL]])),

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from kuramem import _doubts, _field, _library, _own, _values
-from kuramem._host import Array, graphs, roles
+from kuramem import _doubts, _library, _own, _rule, _values
+from kuramem._host import Array, graphs
 from kuramem._host.network import Network, Weights
-from kuramem._host.sparse import ELEMENT, is_sparse, on_links
+from kuramem._host.sparse import is_sparse, on_links
 from kuramem._wiring import Wiring
 from kuramem.outcomes import Floats
 
@@ -63,11 +63,8 @@ class Memory:
         functions = _own.Functions(_checked(settings), ["rule", "graph", "model"])
         wiring = self._prepare(functions, graph, phases)
         if rule := functions.of.get("rule"):
-            call, field = functions.call(wiring.n, len(patterns)), _field.take_wanted(wiring.others)
-            weights = roles.learn(rule, call, self._patterns, wiring.links())
-            _doubts.check_convention(weights, self._patterns)
-            weights = _field.rescaled(weights, self._patterns, field) if field else weights
-            self._adopt(weights, wiring.others)
+            call = functions.call(wiring.n, len(patterns))
+            self._network = _rule.learn(rule, call, self._patterns, wiring)
         else:
             overrides = _values.overrides(wiring.others | wiring.keys)
             self._network.learn(self._patterns, wiring.elements, overrides)
@@ -91,7 +88,7 @@ class Memory:
         wiring = memory._prepare(functions, graph, J)
         if links := wiring.links():
             weights = on_links([weights], links)
-        memory._adopt([weights], wiring.others)
+        memory._network.adopt([weights], wiring.n, _values.overrides(wiring.others))
         memory._adopt_model(functions, wiring)
         return memory
 
@@ -108,24 +105,19 @@ class Memory:
             return
         if int(_own.stated(functions.others, "learning.order") or 1) > 1:
             raise ValueError("dynamics.model cannot go with learning.order, which has no matrix J")
+        if self._network.harmonics() > 1:
+            raise ValueError(
+                "dynamics.model cannot go with learning.harmonics, as it is given one J"
+            )
         from scipy import sparse  # noqa: PLC0415
 
-        is_sparse = len(self._network.elements()) > 0
+        is_sparse = len(self._network.elements(1)) > 0
         weights = Weights([sparse.csr_array(self.sparse_weights) if is_sparse else self.weights])
         count = 0
         if self._patterns is not None:
             self._patterns.flags.writeable, count = False, len(self._patterns)
         network = Network(self._patterns, wiring.links(), weights)
         self._model = _own.Model(functions, functions.call(wiring.n, count), network)
-
-    def _adopt(self, weights: list[Array], settings: Settings) -> None:
-        (left, *right), overrides = weights, _values.overrides(settings)
-        if right:
-            self._network.adopt_factors(left, right[0], overrides)
-        elif left.dtype == ELEMENT:
-            self._network.adopt_elements(left, math.prod(self.shape), overrides)
-        else:
-            self._network.adopt(left, overrides)
 
     def retrieve(self, cues: ArrayLike, *, stream: int = 0, hidden: ArrayLike = False) -> Floats:
         """The phases after `dynamics.cycles`, from one cue or many, in the shape of `cues`.
@@ -235,21 +227,33 @@ class Memory:
     def weights(self) -> NDArray[np.complex128]:
         """The couplings J: N × N and read-only, row i acting on oscillator i.
 
-        They are written out on first use. Raises ValueError if `learning.order` is over 1.
+        They are written out on first use. Raises ValueError if `learning.order` is over 1. With
+        `learning.harmonics`, they are those of the first harmonic.
         """
-        weights = self._network.weights(math.prod(self.shape))
+        weights = self._network.weights(math.prod(self.shape), 1)
         weights.flags.writeable = False  # A change to this copy would not reach the network.
         return weights
 
     @cached_property
     def sparse_weights(self) -> Any:  # noqa: ANN401
         """J as SciPy's CSR matrix. Raises ValueError unless it is sparse, as on a graph."""
-        from scipy import sparse  # noqa: PLC0415
+        return self.harmonic_weights(1, sparse=True)
 
-        found, n = self._network.elements(), math.prod(self.shape)
-        if not len(found):
+    def harmonic_weights(self, harmonic: int, *, sparse: bool = False) -> Any:  # noqa: ANN401
+        """The J of one harmonic, counted from 1, as `weights` or else as `sparse_weights`.
+
+        The harmonic's strength is not included.
+        """
+        n, count = math.prod(self.shape), self._network.harmonics()
+        if (harmonic := _values.integer(harmonic, "harmonic", 1)) > count:
+            raise ValueError(f"harmonic: expected one from 1 to {count}, got {harmonic}")
+        if not sparse:
+            return self._network.weights(n, harmonic)
+        from scipy.sparse import csr_matrix  # noqa: PLC0415
+
+        if not len(found := self._network.elements(harmonic)):
             raise ValueError("this J is not sparse; use weights")
-        return sparse.csr_matrix((found["value"], (found["row"], found["column"])), (n, n))
+        return csr_matrix((found["value"], (found["row"], found["column"])), (n, n))
 
     @property
     def converged(self) -> bool:

@@ -30,6 +30,8 @@ _SAVED = {
     "patterns": ("networks/{network}/patterns", "patterns"),
     "weights": ("networks/{network}/weights", "weights"),
     "sparse_weights": ("networks/{network}/sparse_weights", "weights"),
+    "higher_weights": ("networks/{network}/higher_weights", "weights"),
+    "higher_sparse_weights": ("networks/{network}/higher_sparse_weights", "weights"),
     "initial": ("states/{row}/initial", "states"),
     "final": ("states/{row}/final", "states"),
     "overlaps": ("overlaps/{row}", "overlaps"),
@@ -188,10 +190,16 @@ class Results:
         """The stored phases α: P × N."""
         return self._read(self._saved("patterns", row), part)
 
-    def weights(self, row: int, part: Part = _WHOLE) -> NDArray[np.complex128]:
-        """The couplings J: N × N, row i acting on oscillator i. A sparse J is written out."""
-        if not self.has_sparse_weights(row):
+    def weights(self, row: int, part: Part = _WHOLE, harmonic: int = 1) -> NDArray[np.complex128]:
+        """The couplings J: N × N, row i acting on oscillator i. A sparse J is written out.
+
+        With `learning.harmonics`, each `harmonic` from 1 has its own J, without its strength.
+        """
+        if not self.has_sparse_weights(row) and harmonic == 1:
             return self._read(self._saved("weights", row), part)
+        if not self.has_sparse_weights(row):
+            own = self._of_higher(row, harmonic, self.tasks.at[row, "N"])
+            return np.asarray(self._read(self._saved("higher_weights", row), own)[part])
         whole = np.arange(len(self._sparse_starts(row)) - 1)
         rows, columns, *_ = (*(whole[one] for one in np.index_exp[part]), whole, whole)
         found = np.zeros((np.size(rows), np.size(columns)), complex)
@@ -199,7 +207,7 @@ class Results:
         places[0, np.ravel(rows)] = np.arange(len(found))
         places[1, np.ravel(columns)] = np.arange(found.shape[1])
         for some in self.weight_elements(
-            row, np.min(rows, initial=whole[-1]), np.max(rows, initial=0) + 1
+            row, np.min(rows, initial=whole[-1]), np.max(rows, initial=0) + 1, harmonic
         ):
             i, j = places[0, some["row"]], places[1, some["column"]]
             wanted = (i >= 0) & (j >= 0)
@@ -212,30 +220,37 @@ class Results:
         with _reading.checked(self.path):
             return location in self._file
 
-    def sparse_weights(self, row: int) -> Any:  # noqa: ANN401
+    def sparse_weights(self, row: int, harmonic: int = 1) -> Any:  # noqa: ANN401
         """J as SciPy's CSR matrix. If it was saved sparse, every link has an entry."""
         from scipy import sparse  # noqa: PLC0415
 
         if not self.has_sparse_weights(row):
-            return sparse.csr_matrix(self.weights(row))
+            return sparse.csr_matrix(self.weights(row, harmonic=harmonic))
         saved, n = self._saved("sparse_weights", row), self.tasks.at[row, "N"]
+        values, start = self._sparse_values(row, harmonic)
         with _reading.checked(self.path):
-            parts = saved["data"][:], saved["indices"][:], self._sparse_starts(row)
+            parts = (
+                values[start : start + len(saved["data"])],
+                saved["indices"][:],
+                self._sparse_starts(row),
+            )
             matrix = sparse.csr_matrix(parts, (n, n))
             matrix.check_format()  # SciPy's compiled code would follow a wrong index.
         return matrix
 
     def weight_elements(
-        self, row: int, first: int = 0, end: int | None = None
+        self, row: int, first: int = 0, end: int | None = None, harmonic: int = 1
     ) -> Iterator[NDArray[Any]]:
         """Rows `first` to `end` of a sparse J, a piece at a time: `row`, `column` and `value`."""
         saved, starts = self._saved("sparse_weights", row), self._sparse_starts(row)
         stop = starts[-1 if end is None else end]
+        values, offset = self._sparse_values(row, harmonic)
         for start in range(starts[first], stop, _BLOCK):
             piece = slice(start, min(start + _BLOCK, stop))
             rows = np.searchsorted(starts, np.arange(piece.start, piece.stop), "right") - 1
             with _reading.checked(self.path):
-                found = elements(rows, saved["indices"][piece], saved["data"][piece])
+                weights = values[offset + piece.start : offset + piece.stop]
+                found = elements(rows, saved["indices"][piece], weights)
                 if found["column"].max() >= len(starts) - 1:
                     raise ValueError(f"{saved.name} has a column beyond N")
             yield found
@@ -380,6 +395,22 @@ class Results:
             dataset[:0]  # This finds a damaged type, so that the errors below are the part's.
         with _reading.checked(self.path, IndexError, TypeError, ValueError):
             return np.asarray(dataset[part])
+
+    def _of_higher(self, row: int, harmonic: int, length: int) -> slice:
+        """Returns a harmonic's place in an array of those above the first, which have `length`."""
+        count = self.setting(row, "learning.harmonics") or 1
+        if harmonic not in range(1, count + 1):
+            raise ValueError(f"harmonic: expected one from 1 to {count}, got {harmonic!r}")
+        return slice((int(harmonic) - 2) * length, (int(harmonic) - 1) * length)
+
+    def _sparse_values(self, row: int, harmonic: int) -> tuple[h5py.Dataset, int]:
+        """Returns the array that has a harmonic's sparse weights, and where they start in it."""
+        with _reading.checked(self.path):
+            first = self._saved("sparse_weights", row)["data"]
+        if harmonic == 1:
+            return first, 0
+        start = self._of_higher(row, harmonic, len(first)).start
+        return self._saved("higher_sparse_weights", row), start
 
     def _sparse_starts(self, row: int) -> NDArray[np.int64]:
         saved, n = self._saved("sparse_weights", row), self.tasks.at[row, "N"]

@@ -1,4 +1,4 @@
-set(memory_sources memory.c retrieve.c settings.c stability.c)
+set(memory_sources memory.c retrieve.c settings.c stability.c weights.c)
 kuramem_module(api SOURCES ${memory_sources} run.c USES base ranks learn dynamics measure network study runner)
 
 function(add_public_library target name)

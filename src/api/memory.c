@@ -1,11 +1,9 @@
-/* Creates a memory and reads its weights. The helpers that memory.h declares are here too. */
+/* Creates a memory. The helpers that memory.h declares are here too. */
 #include "api/memory.h"
 
 #include "base/allocation.h"
 #include "base/clock.h"
 #include "base/units.h"
-#include "coupling/dense.h"
-#include "coupling/sparse.h"
 #include "dynamics/engine.h"
 #include "dynamics/stepper.h"
 #include "network/warnings.h"
@@ -44,7 +42,7 @@ km_status km_check_phases(const char *what, const double *phases, size_t count, 
 
 /* Linux overcommits memory, so an allocation that is too large may succeed and get the process
  * killed later. Reading the limits takes time, so small allocations are not checked. */
-static km_status check_room(const char *purpose, double bytes, km_error *err) {
+km_status km_check_room(const char *purpose, double bytes, km_error *err) {
   if (bytes < 1e8) return KM_OK;
   const km_ram_limit limit = km_node_ram_limit("");
   if (bytes <= limit.bytes) return KM_OK;
@@ -54,13 +52,12 @@ static km_status check_room(const char *purpose, double bytes, km_error *err) {
 
 /* This assumes a real J, the smaller case, so that only what cannot fit either way is refused. */
 static double bytes_to_learn(const km_task *task) {
-  km_learn_cost cost = km_recipe_forecast(&task->recipe).cost;
-  cost.shape.real = true;
+  km_forecast forecast = km_recipe_forecast(&task->recipe);
+  forecast.cost.shape.real = true;
+  const km_learn_cost cost = forecast.cost;
   const int precision = km_working_precision(&task->dynamics, &(km_spectrum){0});
-  const size_t packed =
-      km_packed_size(&cost.shape, KM_WHOLE, km_precisions[precision].weight_bytes);
   return fmax(cost.spread_bytes + cost.node_bytes + cost.rank_bytes,
-              cost.kept_bytes + (double)packed);
+              cost.kept_bytes + km_forecast_packed_bytes(&forecast, KM_WHOLE, precision));
 }
 
 void km_warn_about_fixed_step(const km_log *log, int64_t safer_steps) {
@@ -70,28 +67,33 @@ void km_warn_about_fixed_step(const km_log *log, int64_t safer_steps) {
           safer_steps);
 }
 
-static void warn_about(const km_task *task, const km_spectrum *spectrum,
-                       const km_learn_report *report, const km_log *log) {
+static void warn_about(const km_task *task, km_memory *memory, const km_learn_report *report,
+                       const km_log *log) {
   const km_warning_subject subject = {&task->recipe, report, task->dynamics.cycles};
   for (km_network_warning kind = KM_WARN_DEPENDENT + 1; kind < KM_NETWORK_WARNINGS; kind++) {
     const km_phrase text = km_network_warning_text(kind, subject);
     if (*text.text) km_warn(log, "%s", text.text);
   }
-  const int64_t safer = km_safer_steps_per_cycle(&task->dynamics, spectrum, 0);
-  if (safer > 0) km_warn_about_fixed_step(log, safer);
+  const km_spectrum lagged = km_lagged_spectrum(&task->dynamics, &memory->packed.spectrum);
+  memory->advised_steps = km_safer_steps_per_cycle(&task->dynamics, &lagged, 0);
+  if (memory->advised_steps > 0) km_warn_about_fixed_step(log, memory->advised_steps);
 }
 
-static km_status pack(km_memory *memory, km_error *err) {
-  const km_coupling *coupling = &memory->coupling;
-  const int precision = km_working_precision(&memory->dynamics, &coupling->spectrum);
-  const size_t number_size = km_precisions[precision].weight_bytes;
-  const size_t bytes = km_packed_size(&coupling->shape, KM_WHOLE, number_size);
-  const km_status status = check_room("packing J", (double)bytes, err);
+/* Replaces the memory's packed couplings by these, unless it fails. */
+static km_status pack(const km_harmonics *harmonics, km_memory *memory, km_error *err) {
+  const km_spectrum spectrum = km_harmonics_spectrum(harmonics);
+  const int precision = km_working_precision(&memory->dynamics, &spectrum);
+  km_packed_harmonics packed =
+      km_harmonics_describe(harmonics, KM_WHOLE, km_precisions[precision].weight_bytes);
+  const size_t bytes = km_harmonics_size(&packed);
+  const km_status status = km_check_room("packing J", (double)bytes, err);
   if (status != KM_OK) return status;
   void *numbers = km_allocate(bytes, 1, err);
   if (!numbers) return KM_ERR_MEMORY;
-  memory->packed = km_packed_view(coupling, KM_WHOLE, number_size, numbers);
-  km_packed_store(&memory->packed, coupling);
+  km_harmonics_place(&packed, numbers);
+  km_harmonics_store(&packed, harmonics);
+  free(memory->packed.of->numbers);
+  memory->packed = packed;
   return KM_OK;
 }
 
@@ -103,28 +105,30 @@ static km_status build(const km_phases *patterns, const km_caller_arrays *arrays
   km_task task;
   km_status status =
       km_memory_read_settings(settings, patterns->count, patterns->n, arrays, &log, &task, err);
-  if (status == KM_OK) status = check_room("the network", bytes_to_learn(&task), err);
+  if (status == KM_OK) status = km_check_room("the network", bytes_to_learn(&task), err);
   if (status != KM_OK) return status;
 
   km_memory *memory = km_allocate(1, sizeof *memory, err);
   if (!memory) return KM_ERR_MEMORY;
-  *memory = (km_memory){
-      .dynamics = task.dynamics, .kernel = task.kernel, .seed = (uint64_t)task.recipe.seed};
+  *memory = (km_memory){.dynamics = task.dynamics,
+                        .kernel = task.kernel,
+                        .seed = (uint64_t)task.recipe.seed,
+                        .n = patterns->n};
   const km_learning_problem problem = {.patterns = patterns,
                                        .grid = &km_local_grid,
                                        .should_stop = km_caller_wants_to_stop,
                                        .context = &caller};
   km_learn_report report;
   status = km_recipe_build(&(km_build){&task.recipe, problem, .read_matrix = km_arrays_read},
-                           &memory->coupling, &report, err);
+                           &memory->harmonics, &report, err);
   if (status == KM_OK) status = km_problem_check_stop(&problem, err);
-  if (status == KM_OK) status = pack(memory, err);
+  if (status == KM_OK) status = pack(&memory->harmonics, memory, err);
   if (status != KM_OK) {
     km_memory_destroy(memory);
     return status;
   }
   memory->converged = report.converged;
-  warn_about(&task, &memory->coupling.spectrum, &report, &log);
+  warn_about(&task, memory, &report, &log);
   km_arrays_warn(arrays, patterns->n, &log);
   *out = memory;
   return KM_OK;
@@ -214,43 +218,34 @@ km_status km_memory_from_elements(const km_element *elements, size_t count, size
   return adopt(weights, n, settings, callbacks, out, err);
 }
 
+km_status km_memory_add_harmonic(km_memory *memory, km_memory *other, double strength,
+                                 km_error *err) {
+  km_harmonics joined = memory->harmonics;
+  if (other == memory || other->harmonics.count > 1 || other->n != memory->n ||
+      joined.of->shape.order > 1 || other->harmonics.of->shape.order > 1)
+    return km_fail(err, KM_ERR_INPUT,
+                   "a further harmonic needs another memory of as many oscillators, with one J, "
+                   "and both need order 1");
+  if (joined.count == KM_MOST_HARMONICS)
+    return km_fail(err, KM_ERR_INPUT, "a memory has at most %d harmonics", KM_MOST_HARMONICS);
+  if (!(strength >= 0 && strength <= 1))
+    return km_fail(err, KM_ERR_INPUT, "strength: expected a number from 0 to 1, got %g", strength);
+  joined.strengths[joined.count] = strength;
+  joined.of[joined.count++] = *other->harmonics.of;
+  const km_status status = pack(&joined, memory, err);
+  if (status != KM_OK) return status;
+  memory->harmonics = joined;
+  memory->converged &= other->converged;
+  other->harmonics = (km_harmonics){0};
+  km_memory_destroy(other);
+  return KM_OK;
+}
+
 void km_memory_destroy(km_memory *memory) {
   if (!memory) return;
-  km_coupling_destroy(&memory->coupling);
-  free(memory->packed.numbers);
+  km_harmonics_destroy(&memory->harmonics);
+  free(memory->packed.of->numbers);
   free(memory);
 }
 
 bool km_memory_converged(const km_memory *memory) { return memory->converged; }
-
-km_status km_memory_weights(const km_memory *memory, double *weights, km_error *err) {
-  const km_coupling *coupling = &memory->coupling;
-  const size_t n = coupling->shape.n;
-  if (coupling->shape.order > 1)
-    return km_fail(err, KM_ERR_INPUT, "with learning.order %d there is no N x N matrix of weights",
-                   coupling->shape.order);
-  if (!weights) return km_fail(err, KM_ERR_INPUT, "there is no array for the weights");
-  /* The caller's array counts too, as its pages may not have been touched yet. */
-  const double matrices = coupling->shape.form->is_written_out ? 1 : 2;
-  km_coupling copy = {0};
-  km_status status =
-      check_room("writing out J", matrices * (double)n * (double)n * sizeof(double complex), err);
-  if (status == KM_OK) status = km_dense_view(&coupling, &copy, err);
-  if (status == KM_OK) km_dense_gather_rows(coupling, 0, n, (double complex *)weights);
-  km_coupling_destroy(&copy);
-  return status;
-}
-
-size_t km_memory_element_count(const km_memory *memory) { return memory->coupling.shape.entries; }
-
-void km_memory_elements(const km_memory *memory, km_element *elements) {
-  const km_coupling *coupling = &memory->coupling;
-  for (size_t i = 0; km_sparse_links(coupling) && i < coupling->shape.n; i++) {
-    const km_sparse_row row = km_sparse_own_row(coupling, i);
-    for (size_t k = 0; k < row.count; k++) {
-      const double complex weight = km_sparse_weight(coupling, row, k);
-      *elements++ =
-          (km_element){(uint32_t)i, (uint32_t)row.columns[k], creal(weight), cimag(weight)};
-    }
-  }
-}

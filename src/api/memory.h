@@ -4,7 +4,7 @@
 
 #include <kuramem/memory.h>
 
-#include "coupling/packed.h"
+#include "coupling/harmonics.h"
 #include "network/arrays.h"
 #include "study/task.h"
 
@@ -13,8 +13,12 @@ struct km_memory {
   int kernel;
   uint64_t seed;
   bool converged;
-  km_coupling coupling; /**< J as it was built. It is kept because packing may round weights. */
-  km_packed packed;     /**< J as the kernels read it. The memory owns `packed.numbers`. */
+  int64_t advised_steps; /**< The `steps_per_cycle` that a warning at creation advised, or 0. */
+  size_t n;
+  km_harmonics
+      harmonics; /**< Each J as it was built. They are kept because packing may round weights. */
+  km_packed_harmonics
+      packed; /**< Each J as the kernels read it. The memory owns the first's `numbers`. */
 };
 
 /** Reads a memory's settings as overrides of a study with one task, for `count` patterns of n
@@ -27,6 +31,9 @@ km_status km_memory_read_settings(const char *const *settings, size_t count, siz
  *  row in the message, such as "pattern" or "cue". */
 km_status km_check_phases(const char *what, const double *phases, size_t count, size_t n,
                           km_error *err);
+
+/** Fails if `purpose`, which the message names, needs more bytes than this process may use. */
+km_status km_check_room(const char *purpose, double bytes, km_error *err);
 
 /** Warns that the fixed time step is unstable, and recommends `safer_steps` steps per cycle. */
 void km_warn_about_fixed_step(const km_log *log, int64_t safer_steps);

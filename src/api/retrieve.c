@@ -76,14 +76,13 @@ static km_status run(const km_memory *memory, batch *b, size_t samples, double *
   km_engine *engine;
   status = km_engine_create(&memory->packed, &memory->dynamics, options, &engine, err);
   if (status != KM_OK) return status;
-  const int64_t advised = km_engine_safer_steps(engine); /* Creation has warned of this count. */
   if (b->outcomes)
     status = km_analyser_create(engine, (km_analyser_options){false, take_analysis, tick, b},
                                 &b->analyser, err);
   if (status == KM_OK) status = km_engine_run(engine, &source, err);
   if (status == KM_OK && b->analyser) status = km_analyser_drain(b->analyser, err);
   const km_log log = km_caller_log(&b->caller);
-  if (km_engine_safer_steps(engine) > advised)
+  if (km_engine_safer_steps(engine) > memory->advised_steps)
     km_warn_about_fixed_step(&log, km_engine_safer_steps(engine));
   km_analyser_destroy(b->analyser);
   km_engine_destroy(engine);
@@ -93,7 +92,7 @@ static km_status run(const km_memory *memory, batch *b, size_t samples, double *
 km_status km_memory_trajectory(const km_memory *memory, const double *cues, size_t count,
                                size_t samples, size_t stream, const km_callbacks *callbacks,
                                double *frames, km_error *err) {
-  const size_t n = memory->packed.shape.n;
+  const size_t n = memory->n;
   batch b = {cues, count, n, stream, .caller = km_caller_of(callbacks), .threshold = NAN};
   return run(memory, &b, samples, frames, err);
 }
@@ -102,7 +101,7 @@ km_status km_memory_measure(const km_memory *memory, const double *cues, const d
                             size_t count, double threshold, size_t stream,
                             const km_callbacks *callbacks, double *states, km_outcome *outcomes,
                             km_error *err) {
-  const size_t n = memory->packed.shape.n;
+  const size_t n = memory->n;
   if (!(threshold >= 0 && threshold <= 1))
     return km_fail(err, KM_ERR_INPUT, "threshold: expected a number from 0 to 1, got %g",
                    threshold);

@@ -27,7 +27,7 @@ static km_status tick(void *context, km_error *err) {
 static km_status open_engine(const km_memory *memory, const double *states, size_t count,
                              const double *out, km_engine **engine, km_error *err) {
   *engine = NULL;
-  const km_status status = km_check_phases("state", states, count, memory->packed.shape.n, err);
+  const km_status status = km_check_phases("state", states, count, memory->n, err);
   if (status != KM_OK) return status;
   if (count > 0 && !out) return km_fail(err, KM_ERR_INPUT, "there is no array for the results");
   const km_engine_options options = {.kernel = memory->kernel, .seed = memory->seed};
@@ -45,7 +45,7 @@ km_status km_memory_stability(const km_memory *memory, const double *states, siz
         km_analyser_create(engine, (km_analyser_options){true, finish, tick, &a}, &analyser, err);
   for (size_t k = 0; k < count && status == KM_OK; k++) {
     size_t ticket;
-    const km_trial_end end = {.phases = states + k * memory->packed.shape.n};
+    const km_trial_end end = {.phases = states + k * memory->n};
     status = km_analyser_add(analyser, &end, k, false, &ticket, err);
     if (status == KM_OK) a.states[ticket] = k;
   }
@@ -61,7 +61,7 @@ km_status km_memory_stability(const km_memory *memory, const double *states, siz
 
 km_status km_memory_spectra(const km_memory *memory, const double *states, size_t count,
                             const km_callbacks *callbacks, double *eigenvalues, km_error *err) {
-  const size_t n = memory->packed.shape.n;
+  const size_t n = memory->n;
   if (n > KM_MOST_EIGENVALUES)
     return km_fail(err, KM_ERR_INPUT, "spectra are for N up to %d, and not %zu",
                    KM_MOST_EIGENVALUES, n);

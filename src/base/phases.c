@@ -15,6 +15,20 @@ km_phases km_phases_of_array(const double *values, size_t count, size_t n) {
   return (km_phases){count, n, read_array, values};
 }
 
+/* Up to a factor of 8, multiples of M_PI are exact. So binary patterns keep exactly real spins. */
+static void read_multiples(const km_phases *phases, size_t pattern, size_t first, size_t length,
+                           double *out) {
+  const km_phase_multiples *multiples = phases->source;
+  multiples->base->read(multiples->base, pattern, first, length, out);
+  for (size_t i = 0; i < length; i++) out[i] = fmod((double)multiples->factor * out[i], 2 * M_PI);
+}
+
+km_phases km_phases_of_multiples(const km_phase_multiples *multiples) {
+  const km_phases *base = multiples->base;
+  if (multiples->factor == 1) return *base;
+  return (km_phases){base->count, base->n, read_multiples, multiples};
+}
+
 static double complex conjugate_spin(double phase) {
   return fabs(phase) == M_PI ? -1 : cos(phase) - I * sin(phase);
 }

@@ -32,6 +32,9 @@ typedef struct {
   double gain; /**< The factor by which `learning.field` has rescaled J, or 0 if it has not. */
   bool is_projector; /**< True if J is a projector: states with J u = u have the lowest energy. */
   bool is_arbitrary; /**< True if a user gave J, whose weak links may matter beside strong ones. */
+  /** Only a sum over harmonics (harmonics.h) has these two: the size of the force's third
+   *  derivative, and the mean of Re(conj(w) (J - D) w) at the lowest energy of projectors. */
+  double curvature, best_alignment;
 } km_spectrum;
 
 typedef struct {

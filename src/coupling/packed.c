@@ -14,21 +14,17 @@ static size_t numbers_size(const km_packed *packed) {
   return km_round_up(packed->shape.form->packed_size(packed), KM_ALIGNMENT);
 }
 
-size_t km_packed_size(const km_coupling_shape *shape, km_partition partition, size_t number_size) {
-  const km_packed packed = {*shape, partition, .number_size = number_size};
-  return km_plus(numbers_size(&packed), km_times(5, vector_size(&packed)));
+size_t km_packed_size(const km_packed *packed) {
+  return km_plus(numbers_size(packed), km_times(5, vector_size(packed)));
 }
 
-km_packed km_packed_view(const km_coupling *coupling, km_partition partition, size_t number_size,
-                         void *memory) {
-  km_packed packed = {coupling->shape, partition, number_size, coupling->spectrum,
-                      .numbers = memory};
-  packed.scale = (char *)memory + numbers_size(&packed);
-  packed.drift = (char *)packed.scale + vector_size(&packed);
-  packed.bias = (char *)packed.drift + vector_size(&packed);
+void km_packed_place(km_packed *packed, void *memory) {
+  packed->numbers = memory;
+  packed->scale = (char *)memory + numbers_size(packed);
+  packed->drift = (char *)packed->scale + vector_size(packed);
+  packed->bias = (char *)packed->drift + vector_size(packed);
   for (size_t k = 0; k < 2; k++)
-    packed.self[k] = (char *)packed.bias + (k + 1) * vector_size(&packed);
-  return packed;
+    packed->self[k] = (char *)packed->bias + (k + 1) * vector_size(packed);
 }
 
 void km_packed_store_vectors(const km_packed *packed, const km_coupling *coupling) {

@@ -19,12 +19,11 @@ struct km_packed {
   km_coupling_shape shape;
   km_partition partition;
   size_t number_size; /**< The bytes of each real number: sizeof(float) or sizeof(double). */
-  km_spectrum spectrum;
-  void *numbers; /**< M, as its form lays it out. The memory starts here. */
-  void *scale;   /**< The diagonal of S, for this rank's rows. */
-  void *drift;   /**< -Im D for this rank's rows, which is D's only effect on the motion. */
-  void *bias;    /**< Re D for this rank's rows, which affects only the local field. */
-  void *self[2]; /**< Re and Im of diag(S M) for this rank's rows. No phase lag acts on it. */
+  void *numbers;      /**< M, as its form lays it out. The memory starts here. */
+  void *scale;        /**< The diagonal of S, for this rank's rows. */
+  void *drift;        /**< -Im D for this rank's rows, which is D's only effect on the motion. */
+  void *bias;         /**< Re D for this rank's rows, which affects only the local field. */
+  void *self[2];      /**< Re and Im of diag(S M) for this rank's rows. No phase lag acts on it. */
 };
 
 static inline km_cyclic km_partition_rows(km_partition partition) {
@@ -49,11 +48,10 @@ static inline void km_packed_set(const km_packed *packed, void *array, size_t in
 }
 
 /** Returns the bytes of one part of a packed coupling, or SIZE_MAX if that overflows. */
-size_t km_packed_size(const km_coupling_shape *shape, km_partition partition, size_t number_size);
+size_t km_packed_size(const km_packed *packed);
 
 /** Lays out a packed coupling in `memory`, which has km_packed_size bytes at KM_ALIGNMENT. */
-km_packed km_packed_view(const km_coupling *coupling, km_partition partition, size_t number_size,
-                         void *memory);
+void km_packed_place(km_packed *packed, void *memory);
 
 /** Local. Stores the elements that this rank holds into zeroed memory. No two ranks of the grid
  *  write the same byte, and together they write the whole coupling, which is not split. */

@@ -15,6 +15,7 @@ typedef struct {
   const km_kernel *kernel;
   const km_precision *precision;
   km_kernel_data data;
+  size_t n;       /**< The number of oscillators, on all ranks together. */
   double *phases; /**< The buffer for the n phases of one lane. */
   double *frequencies;
   float *turns; /**< The whole turns taken off each lane's n phases. NULL in double precision. */
@@ -28,7 +29,7 @@ km_status km_batch_open(km_kernel_data data, int choice, uint64_t seed, km_batch
 void km_batch_close(km_batch *batch);
 
 /** Returns an upper bound on the bytes that a batch allocates. */
-double km_batch_size(const km_coupling_shape *shape, km_partition partition);
+double km_batch_size(const km_packed_harmonics *harmonics);
 
 /** Zeroes all lanes. A new trial only multiplies old values by zero, which would keep a NaN. */
 void km_batch_clear(km_batch *batch);
@@ -46,7 +47,7 @@ double km_batch_velocity_spread(const km_batch *batch, size_t lane, double *scra
 /** Returns whether this is the first rank of a split J. Ranks may round differently, so that rank
  *  makes the decisions for all. */
 static inline bool km_batch_is_root(const km_batch *batch) {
-  return batch->data.coupling.partition.part == 0;
+  return batch->data.harmonics.of->partition.part == 0;
 }
 
 /** These are an all-reduce sum and a broadcast from the root, over the ranks of a split J. */

@@ -23,7 +23,7 @@ typedef struct {
 } lane;
 
 struct km_engine {
-  const km_packed *coupling;
+  const km_packed_harmonics *harmonics;
   km_batch batch;
   km_engine_options options;
   km_integrator_plan plan;
@@ -37,18 +37,19 @@ struct km_engine {
   bool drained;
 };
 
-km_status km_engine_create(const km_packed *coupling, const km_dynamics_settings *settings,
-                           km_engine_options options, km_engine **out, km_error *err) {
+km_status km_engine_create(const km_packed_harmonics *harmonics,
+                           const km_dynamics_settings *settings, km_engine_options options,
+                           km_engine **out, km_error *err) {
   *out = NULL;
-  options.kernel = km_kernel_resolve(options.kernel, &coupling->shape);
+  options.kernel = km_kernel_resolve(options.kernel, &harmonics->of->shape);
   km_status status = km_kernel_check(options.kernel, err);
   if (status != KM_OK) return status;
   km_engine *engine = km_allocate(1, sizeof *engine, err);
   if (!engine) return KM_ERR_MEMORY;
-  engine->coupling = coupling;
+  engine->harmonics = harmonics;
   engine->options = options;
-  km_packed lagged = *coupling;
-  lagged.spectrum = km_lagged_spectrum(settings, &coupling->spectrum);
+  km_packed_harmonics lagged = *harmonics;
+  lagged.spectrum = km_lagged_spectrum(settings, &harmonics->spectrum);
   const km_kernel_data data = {lagged, *settings, .blas = options.kernel == KM_KERNEL_BLAS,
                                .exchange = options.exchange};
   status = km_batch_open(data, options.kernel, options.seed, &engine->batch, err);
@@ -81,7 +82,7 @@ static bool draw(km_engine *engine, const km_trial_source *source, km_trial_id *
 }
 
 static km_random_key noise_key(const km_engine *engine, km_trial_id trial) {
-  return (km_random_key){KM_RANDOM_HEAT, engine->options.seed, engine->batch.data.coupling.shape.n,
+  return (km_random_key){KM_RANDOM_HEAT, engine->options.seed, engine->batch.n,
                          trial.target,   trial.trial,          0};
 }
 
@@ -105,7 +106,7 @@ static km_noise noise_of(const km_engine *engine, km_trial_id trial) {
 
 static km_observer observer_of(km_engine *engine, const km_trial_source *source, size_t place) {
   const km_trial_id trial = engine->lanes[place].trial;
-  const size_t n = engine->batch.data.coupling.shape.n;
+  const size_t n = engine->batch.n;
   return (km_observer){.batch = &engine->batch,
                        .lane = place,
                        .kernel = engine->options.kernel,
@@ -205,9 +206,9 @@ static bool end_run(km_engine *engine, const km_trial_source *source, size_t pla
   return source->finish && source->finish(source->context, &own->trial, &end);
 }
 
-static double energy_of(const km_packed *coupling, const km_reading *reading) {
-  return (coupling->spectrum.trace / (double)coupling->shape.n - reading->alignment) /
-         (2 * coupling->shape.order);
+static double energy_of(const km_packed_harmonics *harmonics, const km_reading *reading) {
+  const km_coupling_shape *shape = &harmonics->of->shape;
+  return (harmonics->spectrum.trace / (double)shape->n - reading->alignment) / (2 * shape->order);
 }
 
 static bool has_strayed(km_engine *engine, const km_trial_source *source, size_t place) {
@@ -260,7 +261,7 @@ static km_status advance_lane(km_engine *engine, const km_trial_source *source, 
   engine->max_field = fmax(engine->max_field, own->stepper.max_field);
   engine->updates[place] = (km_update){0};
   km_batch_read(&engine->batch, place, (km_mix){.a = 1});
-  if (end_run(engine, source, place, energy_of(&engine->batch.data.coupling, reading)))
+  if (end_run(engine, source, place, energy_of(engine->harmonics, reading)))
     start_run(engine, source, own->trial, place, evaluations_of(own));
   return KM_OK;
 }
@@ -321,14 +322,14 @@ km_status km_engine_create_settling(const km_engine *engine, double duration, km
   km_engine_options options = engine->options;
   options.samples = 0;
   options.duration = duration;
-  return km_engine_create(engine->coupling, &settings, options, out, err);
+  return km_engine_create(engine->harmonics, &settings, options, out, err);
 }
 
 int64_t km_engine_safer_steps(const km_engine *engine) {
   const km_kernel_data *data = &engine->batch.data;
-  return km_safer_steps_per_cycle(&data->settings, &data->coupling.spectrum, engine->max_field);
+  return km_safer_steps_per_cycle(&data->settings, &data->harmonics.spectrum, engine->max_field);
 }
 
-double km_engine_size(const km_coupling_shape *shape, km_partition partition) {
-  return sizeof(km_engine) + km_batch_size(shape, partition);
+double km_engine_size(const km_packed_harmonics *harmonics) {
+  return sizeof(km_engine) + km_batch_size(harmonics);
 }

@@ -64,10 +64,11 @@ typedef struct {
   double duration; /**< If not 0, the length of adaptive runs, overriding the settings' cycles. */
 } km_engine_options;
 
-/** Local. The coupling must be packed in the precision that km_working_precision returns. The
- *  coupling and the exchange must outlive the engine. */
-km_status km_engine_create(const km_packed *coupling, const km_dynamics_settings *settings,
-                           km_engine_options options, km_engine **out, km_error *err);
+/** Local. The couplings must be packed in the precision that km_working_precision returns. They
+ *  and the exchange must outlive the engine. */
+km_status km_engine_create(const km_packed_harmonics *harmonics,
+                           const km_dynamics_settings *settings, km_engine_options options,
+                           km_engine **out, km_error *err);
 
 /** Local. Makes an engine for the same equation without its noise, whose runs take adaptive steps
  *  and last for `duration`. */
@@ -87,6 +88,6 @@ const km_batch *km_engine_batch(const km_engine *engine);
 int64_t km_engine_safer_steps(const km_engine *engine);
 
 /** Returns an upper bound on the bytes that an engine allocates. */
-double km_engine_size(const km_coupling_shape *shape, km_partition partition);
+double km_engine_size(const km_packed_harmonics *harmonics);
 
 #endif

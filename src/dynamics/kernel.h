@@ -7,7 +7,7 @@
 #ifndef KM_DYNAMICS_KERNEL_H
 #define KM_DYNAMICS_KERNEL_H
 
-#include "coupling/packed.h"
+#include "coupling/harmonics.h"
 #include "dynamics/settings.h"
 
 enum { KM_MOST_LANES = 64 };
@@ -33,7 +33,9 @@ typedef struct {
 } km_update;
 
 /** The statistics of one lane after an evaluation. Here w_i = exp(-i phi_i) is a spin, and h_i is
- *  its local field without the diagonal part D of J. RMS values are over the oscillators. */
+ *  its local field without the diagonal part D of J. RMS values are over the oscillators. With
+ *  several harmonics, `pull` and `field` bound sums in which harmonic k has the weight k s_k, and
+ * in `alignment` it has s_k / k. */
 typedef struct {
   double defect; /**< The RMS of a - step (f0 + f) / 2: a finished step's local error estimate. */
   double speed;  /**< The RMS of the velocity f. */
@@ -54,7 +56,8 @@ typedef struct {
   /** Receives the first-order change in each oscillator's coupling force when its field is
    *  perturbed and its own phase is held. A rank of a split coupling fills only its own rows. */
   double *response;
-  /** If not NULL, abs((J w)_i) is added to it for this rank's rows. `shift` must be all ones. */
+  /** If not NULL, each harmonic's s_k abs((J_k w^k)_i) is added to it for this rank's rows. `shift`
+   *  must then be all ones. */
   double *field_sum;
 } km_tangent;
 
@@ -67,10 +70,10 @@ struct km_exchange {
   void (*combine)(const km_exchange *exchange, km_reading *readings, size_t count);
 };
 
-/** A kernel's coupling, settings and memory. With a split coupling, the memory holds only this
+/** A kernel's couplings, settings and memory. With a split coupling, the memory holds only this
  *  rank's oscillators, but the arrays of phases and frequencies that callers pass have all n. */
 typedef struct {
-  km_packed coupling;
+  km_packed_harmonics harmonics;
   km_dynamics_settings settings;
   bool blas;                   /**< Whether products use BLAS, whose rounding may vary by lane. */
   bool integers;               /**< Whether `evaluate` multiplies in 16-bit integers. */
@@ -81,7 +84,7 @@ typedef struct {
 
 typedef struct {
   size_t lanes, lanes_per_vector;
-  size_t (*memory_size)(const km_coupling_shape *shape, km_partition partition);
+  size_t (*memory_size)(const km_packed_harmonics *harmonics);
   /** Returns an upper bound on the bytes that `open` allocates for n oscillators. May be NULL. */
   double (*resource_bytes)(size_t n);
   /** `open` needs `data->memory`. Call `close` even if `open` failed. Either may be NULL. */

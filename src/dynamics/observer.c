@@ -4,7 +4,7 @@
 #include <string.h>
 
 double km_observed_rho(const km_observer *o, const double *phases) {
-  const size_t n = o->batch->data.coupling.shape.n;
+  const size_t n = o->batch->n;
   return o->target ? km_kernel_overlap(o->kernel, phases, o->target, n) : NAN;
 }
 
@@ -44,8 +44,7 @@ static km_mix frame_at(const km_stepper *stepper, bool is_noisy, double time) {
 }
 
 static void keep_frame(const km_observer *o, size_t sample, const double *phases) {
-  memcpy(o->frames + sample * o->frame_step, phases,
-         o->batch->data.coupling.shape.n * sizeof *phases);
+  memcpy(o->frames + sample * o->frame_step, phases, o->batch->n * sizeof *phases);
 }
 
 static double halfway_time(const km_observations *so_far, const km_integrator_plan *plan) {

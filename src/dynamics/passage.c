@@ -76,8 +76,7 @@ static double noisy_passage(const km_observer *o, const km_stepper *stepper, dou
   const point before = point_at(o, stepper, stepper->time - step);
   const point after = point_at(o, stepper, stepper->time);
   const double a = before.angle - passage->goal, b = after.angle - passage->goal;
-  const double variance =
-      temperature * (1 + rho * rho) * step / (double)o->batch->data.coupling.shape.n;
+  const double variance = temperature * (1 + rho * rho) * step / (double)o->batch->n;
   passage->margin = b;
   if (b > 0) passage->uniform /= -expm1(-2 * a * b / variance);
   km_batch_broadcast(o->batch, &passage->uniform, 1);

@@ -16,14 +16,19 @@ km_spectrum km_lagged_spectrum(const km_dynamics_settings *settings, const km_sp
   km_spectrum lagged = *spectrum;
   const double lag = settings->phase_lag;
   if (lag == 0) return lagged;
-  lagged.skew += spectrum->norm * fabs(sin(lag));
-  lagged.deficit += spectrum->norm * fmin(fabs(sin(lag)) + 1 - cos(lag), 1);
+  /* These bounds use abs(sin(k x)) <= k abs(sin x), and 1 - cos(k x) <= k^2 (1 - cos x). */
+  const double k = km_mean_harmonic(spectrum), across = fmin(k * fabs(sin(lag)), 1);
+  lagged.skew += spectrum->norm * across;
+  lagged.deficit += spectrum->norm * fmin(across + k * k - k * k * cos(lag), 1);
   lagged.is_projector = false;
   return lagged;
 }
 
-double km_working_tolerance(const km_dynamics_settings *settings, double skew) {
-  return settings->tolerance / chaos_gain(settings, skew);
+/* The methods are fitted to a sine. Harmonic k makes the same error of a phase count k times, and
+ * its own higher derivatives grow with k too. tests/bench/accuracy.py measures the result. */
+double km_working_tolerance(const km_dynamics_settings *settings, const km_spectrum *spectrum) {
+  const double k = km_mean_harmonic(spectrum);
+  return settings->tolerance / (chaos_gain(settings, spectrum->skew) * k * k);
 }
 
 /* In single precision, a step too short to change a phase's last bit is lost. With 1e5 steps, rho
@@ -51,7 +56,7 @@ bool km_suits_integers(const km_dynamics_settings *settings, const km_coupling_s
                        const km_spectrum *spectrum) {
   const double exposure = spectrum->error_gain * spectrum->norm * 2 * M_PI * settings->cycles;
   return shape->form->matrix && shape->order == 1 &&
-         km_working_tolerance(settings, spectrum->skew) >= 1e-4 &&
+         km_working_tolerance(settings, spectrum) >= 1e-4 &&
          (exposure <= 130 || (settings->temperature >= 1e-3 * spectrum->norm && exposure <= 1000));
 }
 

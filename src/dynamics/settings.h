@@ -2,7 +2,7 @@
 #ifndef KM_DYNAMICS_SETTINGS_H
 #define KM_DYNAMICS_SETTINGS_H
 
-#include "coupling/coupling.h"
+#include "coupling/harmonics.h"
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -23,12 +23,13 @@ typedef struct {
   double phase_lag;
 } km_dynamics_settings;
 
-/** Returns the spectrum's bounds adjusted for the phase lag, which multiplies J by exp(i lag). */
+/** Returns the spectrum's bounds adjusted for the phase lag, which multiplies harmonic k's J by
+ *  exp(i k lag). */
 km_spectrum km_lagged_spectrum(const km_dynamics_settings *settings, const km_spectrum *spectrum);
 
 /** Returns the tolerance for steps. It is tighter than the setting under a frequency spread or a
- *  non-Hermitian J (`skew` > 0), since those can cause chaos, which amplifies errors. */
-double km_working_tolerance(const km_dynamics_settings *settings, double skew);
+ *  non-Hermitian J, since those can cause chaos, which amplifies errors, and with harmonics. */
+double km_working_tolerance(const km_dynamics_settings *settings, const km_spectrum *spectrum);
 
 /** Returns the precision that was asked for, or KM_DOUBLE if that is needed to keep R accurate. */
 int km_working_precision(const km_dynamics_settings *settings, const km_spectrum *spectrum);

@@ -30,32 +30,35 @@ static double clamp(double x, double low, double high) { return fmin(fmax(x, low
 /* Returns the number of noisy steps per unit time. The bias of R grows with the step, the decay
  * rates, and how fast noise changes the forces, and R is more sensitive near melting. The weights
  * are fitted to a bias of at most about one tolerance; tests/bench/temperature.py measures it. */
-static double noisy_steps_per_time(const km_dynamics_settings *settings, double norm) {
-  const double q = (double)settings->injection_harmonic, temperature = settings->temperature;
+static double noisy_steps_per_time(const km_dynamics_settings *settings,
+                                   const km_spectrum *spectrum) {
+  const double q = fmax((double)settings->injection_harmonic, km_mean_harmonic(spectrum));
+  const double temperature = settings->temperature;
   const km_stiffness terms = km_terms_stiffness(settings);
-  const double rate = norm + terms.rate + 2 * q * settings->frequency_spread;
-  const double heat =
-      20 * temperature * (norm + terms.curvature) * clamp(10 * temperature / rate, 1, 4);
+  const double rate = spectrum->norm + terms.rate + 2 * q * settings->frequency_spread;
+  const double heat = 20 * temperature * (spectrum->curvature + terms.curvature) *
+                      clamp(10 * temperature / rate, 1, 4);
   const double accurate = sqrt(fmax(rate * rate, heat) * (1e-3 / settings->tolerance));
   /* Free diffusion is exact at any step, but R is interpolated between steps. */
   const double smooth = 10 * fmin(temperature, 1);
   return fmax(fmax(accurate, smooth), rate);
 }
 
-int64_t km_fixed_step_count(const km_dynamics_settings *settings, double norm) {
+int64_t km_fixed_step_count(const km_dynamics_settings *settings, const km_spectrum *spectrum) {
   if (settings->integrator != KM_ADAPTIVE)
     return (int64_t)ceil(settings->cycles * (double)settings->steps_per_cycle * (1 - 1e-14));
   if (settings->temperature == 0) return 0;
-  const double per_time = noisy_steps_per_time(settings, norm);
+  const double per_time = noisy_steps_per_time(settings, spectrum);
   return (int64_t)fmin(ceil(2 * M_PI * settings->cycles * per_time), 0x1p60);
 }
 
-void km_integrator_plan_init(const km_dynamics_settings *settings, const km_packed *coupling,
-                             double epsilon, double field_error, km_integrator_plan *plan) {
-  const km_spectrum *spectrum = &coupling->spectrum;
+void km_integrator_plan_init(const km_dynamics_settings *settings,
+                             const km_packed_harmonics *harmonics, double epsilon,
+                             double field_error, km_integrator_plan *plan) {
+  const km_spectrum *spectrum = &harmonics->spectrum;
   plan->duration = 2 * M_PI * settings->cycles;
   plan->temperature = settings->temperature;
-  plan->fixed_step_count = km_fixed_step_count(settings, spectrum->norm);
+  plan->fixed_step_count = km_fixed_step_count(settings, spectrum);
   plan->fixed_step = settings->integrator == KM_ADAPTIVE
                          ? plan->duration / fmax((double)plan->fixed_step_count, 1)
                          : 2 * M_PI / (double)settings->steps_per_cycle;
@@ -65,16 +68,16 @@ void km_integrator_plan_init(const km_dynamics_settings *settings, const km_pack
   else
     plan->fixed =
         settings->integrator == KM_ADAPTIVE ? NULL : km_fixed_scheme(settings->integrator);
-  plan->tolerance = km_working_tolerance(settings, spectrum->skew);
+  plan->tolerance = km_working_tolerance(settings, spectrum);
   const double terms_rate = km_terms_stiffness(settings).rate;
   plan->rate = spectrum->norm + terms_rate + settings->frequency_spread + settings->temperature;
   plan->pull_offset = spectrum->deficit + terms_rate;
-  plan->best_alignment = spectrum->is_projector && !km_moves_uncoupled(settings)
-                             ? spectrum->norm - spectrum->deficit
-                             : INFINITY;
+  plan->best_alignment =
+      spectrum->is_projector && !km_moves_uncoupled(settings) ? spectrum->best_alignment : INFINITY;
   plan->rounding = 4 * spectrum->error_gain * epsilon; /* Phases are of the size of pi. */
   plan->velocity_error = 2 * field_error * spectrum->error_gain * spectrum->norm;
-  plan->alignment_error = plan->rounding + plan->velocity_error / sqrt((double)coupling->shape.n);
+  plan->alignment_error =
+      plan->rounding + plan->velocity_error / sqrt((double)harmonics->of->shape.n);
   km_adaptive_schemes(plan->schemes);
 }
 

@@ -22,9 +22,10 @@ typedef struct {
 } km_integrator_plan;
 
 /** Fills in the plan. `epsilon` is the kernel's machine epsilon, and `field_error` the relative
- *  error of its integer products, or 0. The coupling's spectrum comes from km_lagged_spectrum. */
-void km_integrator_plan_init(const km_dynamics_settings *settings, const km_packed *coupling,
-                             double epsilon, double field_error, km_integrator_plan *plan);
+ *  error of its integer products, or 0. The harmonics' spectrum comes from km_lagged_spectrum. */
+void km_integrator_plan_init(const km_dynamics_settings *settings,
+                             const km_packed_harmonics *harmonics, double epsilon,
+                             double field_error, km_integrator_plan *plan);
 
 /** The integrator's state in one trial. It starts as all zeros, except for `noise.key`. */
 typedef struct {
@@ -61,8 +62,8 @@ double km_stepper_move_bound(const km_stepper *stepper, const km_integrator_plan
 /** Dense output: returns the mix for which y + mix is the state at `time` in the completed step. */
 km_mix km_stepper_interpolate(const km_stepper *stepper, double time);
 
-/** Returns how many fixed steps a trial takes if J has this norm, or 0 if steps adapt. */
-int64_t km_fixed_step_count(const km_dynamics_settings *settings, double norm);
+/** Returns how many fixed steps a trial takes under this spectrum, or 0 if steps adapt. */
+int64_t km_fixed_step_count(const km_dynamics_settings *settings, const km_spectrum *spectrum);
 
 /** Returns a safe `steps_per_cycle` if the present one risks instability, and 0 otherwise. `field`
  *  is the strongest local field that trials have met, or 0 if none has run. */

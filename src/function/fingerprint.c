@@ -17,6 +17,11 @@ bool km_fingerprint_is_known(const km_fingerprint *fingerprint) {
   return false;
 }
 
+void km_projections_add(km_projections *sum, const km_projections *other) {
+  sum->tolerance += other->tolerance;
+  for (int k = 0; k < KM_PROJECTIONS; k++) sum->projections[k] += other->projections[k];
+}
+
 /* A comparison with NaN is false, so unknown projections pass. */
 static bool differ(const km_projections *a, const km_projections *b) {
   for (int k = 0; k < KM_PROJECTIONS; k++)

@@ -22,6 +22,9 @@ typedef struct {
 km_fingerprint km_fingerprint_unknown(void);
 bool km_fingerprint_is_known(const km_fingerprint *fingerprint);
 
+/** Makes `sum` stand for both results. A rule is called for each harmonic, and has one record. */
+void km_projections_add(km_projections *sum, const km_projections *other);
+
 /** Returns the first role whose results differ by more than rounding, or KM_ROLES if none does.
  *  An unknown fingerprint differs from no other. */
 km_role km_fingerprint_difference(const km_fingerprint *a, const km_fingerprint *b);

@@ -3,6 +3,7 @@
 #include "base/allocation.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 size_t km_links_find(const km_links *links, size_t row, size_t column) {
   const int32_t *columns = links->columns + links->starts[row];
@@ -26,6 +27,14 @@ km_status km_links_create(size_t n, size_t count, bool has_values, km_links *out
                     has_values ? km_allocate(count, sizeof *out->values, err) : NULL};
   if (!out->starts || !out->columns || (has_values && !out->values)) return KM_ERR_MEMORY;
   out->starts[n] = count;
+  return KM_OK;
+}
+
+km_status km_links_copy(const km_links *links, km_links *out, km_error *err) {
+  const km_status status = km_links_create(links->n, km_links_count(links), false, out, err);
+  if (status != KM_OK) return status;
+  memcpy(out->starts, links->starts, links->n * sizeof *out->starts);
+  memcpy(out->columns, links->columns, km_links_count(links) * sizeof *out->columns);
   return KM_OK;
 }
 

@@ -101,7 +101,6 @@ static km_status diagnose(const km_learning_problem *problem, km_coupling *coupl
   if (!spectrum->knows_deficit) spectrum->deficit = spectrum->norm;
   if (status == KM_OK && may_be_far_from_hermitian(problem, spectrum))
     status = km_estimate_skew(coupling, &spectrum->skew, err);
-  report->norm = spectrum->norm;
   if (status != KM_OK || (isfinite(fit.residual) && spectrum->norm < 1e12)) return status;
   if (spectrum->is_arbitrary)
     return km_fail(err, KM_ERR_NUMERIC,

@@ -17,7 +17,6 @@ typedef struct {
   size_t short_rows;       /**< Oscillators that have fewer links than there are patterns. */
   double residual;         /**< The largest abs(1 - chi_i h_i). */
   double field;            /**< The mean of Re(chi_i h_i), without the diagonal of J. */
-  double norm;             /**< About the largest singular value of J. */
   double rounded_away;   /**< The share of the nonzero weights that `weight_bits` has made zero. */
   bool seems_conjugated; /**< The complex conjugate of J fits the patterns much better than J. */
 } km_learn_report;

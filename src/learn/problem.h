@@ -29,6 +29,7 @@ struct km_learning_problem {
   km_links *links;      /**< The graph, which the coupling takes over, or NULL for all pairs. */
   km_supply_fn *supply; /**< Loads J for the rules that do not learn it themselves. */
   const void *weight_source;
+  size_t harmonic; /**< `patterns` has the stored patterns' phases times this. */
 };
 
 /** Local. Fills column j with u = conj(chi) of pattern `first + j * step`. */

@@ -2,6 +2,7 @@
 #ifndef KM_LEARN_SETTINGS_H
 #define KM_LEARN_SETTINGS_H
 
+#include <math.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -20,13 +21,16 @@ typedef struct {
   double tolerance;
   int64_t max_sweeps;
   int64_t order;
-  double field;        /**< The mean local field that J is rescaled to; 0 leaves J as learned. */
-  bool may_lack_field; /**< A J without a positive field is left as learned, and is no error. */
-  double dilution;     /**< The chance, below 1, that a pair is cut. */
-  int64_t weight_bits; /**< The bits that weights are rounded to; 0 leaves them exact. */
-  double weight_range; /**< The quantiser's full scale in root mean squares; 0 clips nothing. */
-  double mismatch;     /**< The standard deviation of a random factor on each pair. */
-  int rotation;        /**< Decides whether J's factor becomes a trapezoid, which is quicker. */
+  int64_t
+      harmonics; /**< The rule learns a J from the patterns' phases times 1, 2, ... up to this. */
+  double harmonic_decay; /**< Harmonic k has the strength k^-harmonic_decay. */
+  double field;          /**< The mean local field that J is rescaled to; 0 leaves J as learned. */
+  bool may_lack_field;   /**< A J without a positive field is left as learned, and is no error. */
+  double dilution;       /**< The chance, below 1, that a pair is cut. */
+  int64_t weight_bits;   /**< The bits that weights are rounded to; 0 leaves them exact. */
+  double weight_range;   /**< The quantiser's full scale in root mean squares; 0 clips nothing. */
+  double mismatch;       /**< The standard deviation of a random factor on each pair. */
+  int rotation;          /**< Decides whether J's factor becomes a trapezoid, which is quicker. */
 } km_learn_settings;
 
 /** The settings that only some rules read. */
@@ -54,6 +58,10 @@ static inline bool km_weights_are_given(const km_learn_settings *settings) {
 /** Tells whether J is changed element by element once the rule has made it. */
 static inline bool km_weights_are_altered(const km_learn_settings *settings) {
   return settings->dilution > 0 || settings->weight_bits > 0 || settings->mismatch > 0;
+}
+
+static inline double km_harmonic_strength(const km_learn_settings *settings, size_t k) {
+  return pow((double)k, -settings->harmonic_decay);
 }
 
 /** Returns a rule's other spellings, in lower case without punctuation, ending with NULL. */

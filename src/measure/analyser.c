@@ -57,12 +57,13 @@ static size_t basis_count(const km_coupling_shape *shape, bool finds_stability, 
                                                       : 0;
 }
 
-double km_analyser_size(const km_coupling_shape *shape, km_partition partition,
-                        bool finds_stability, bool finds_rest) {
+double km_analyser_size(const km_packed_harmonics *harmonics, bool finds_stability,
+                        bool finds_rest) {
+  const km_coupling_shape *shape = &harmonics->of->shape;
   const size_t most = km_kernel_get(shape->form->kernel, KM_KERNEL_GENERIC, KM_SINGLE)->lanes;
   const size_t lanes = room_for(shape, LANE_VECTORS, most);
   const size_t bases = basis_count(shape, finds_stability, lanes);
-  return (finds_rest ? km_engine_size(shape, partition) : 0) +
+  return (finds_rest ? km_engine_size(harmonics) : 0) +
          (bases > 0 && shape->n <= MOST_DENSE ? km_eigenvalues_size(shape->n) : 0) +
          (double)(lanes * sizeof(lane) + bases * sizeof(km_arnoldi)) +
          (double)km_jacobian_stride(shape->n) * sizeof(double) *
@@ -72,8 +73,8 @@ double km_analyser_size(const km_coupling_shape *shape, km_partition partition,
 /* Makes the Krylov start vector. The likeliest slow modes involve one oscillator or all of them, so
  * no element of the vector is small, and neither is its mean, unless that must be 0. */
 static km_eigenproblem problem_of(const km_batch *batch, double *start) {
-  const km_packed *coupling = &batch->data.coupling;
-  const size_t n = coupling->shape.n;
+  const km_packed_harmonics *harmonics = &batch->data.harmonics;
+  const size_t n = batch->n;
   const bool skips_rotation = km_may_rotate(&batch->data.settings);
   km_random_uniform(&(km_random_key){KM_RANDOM_KRYLOV, .n = n}, 0, n, start);
   for (size_t i = 0; i < n; i++) start[i] = start[i] < 0.5 ? -0.25 - 2 * start[i] : 2 * start[i];
@@ -83,9 +84,10 @@ static km_eigenproblem problem_of(const km_batch *batch, double *start) {
   for (size_t i = 0; i < n; i++) start[i] = (start[i] - mean) / sqrt(squares);
   return (km_eigenproblem){n,
                            skips_rotation,
-                           coupling->shape.form->is_gradient,
+                           harmonics->of->shape.form->is_gradient,
                            n <= MOST_DENSE,
-                           coupling->spectrum.norm + km_terms_stiffness(&batch->data.settings).rate,
+                           harmonics->spectrum.norm +
+                               km_terms_stiffness(&batch->data.settings).rate,
                            km_jacobian_rounding(batch),
                            start};
 }
@@ -93,7 +95,7 @@ static km_eigenproblem problem_of(const km_batch *batch, double *start) {
 km_status km_analyser_create(const km_engine *engine, km_analyser_options options,
                              km_analyser **out, km_error *err) {
   const km_batch *batch = km_engine_batch(engine);
-  const km_coupling_shape *shape = &batch->data.coupling.shape;
+  const km_coupling_shape *shape = &batch->data.harmonics.of->shape;
   const size_t stride = km_jacobian_stride(shape->n);
   const size_t lanes = room_for(shape, LANE_VECTORS, batch->kernel->lanes);
   const size_t bases = basis_count(shape, options.finds_stability, lanes);
@@ -149,7 +151,7 @@ static km_tangent tangent_of(lane *own) {
 
 /* Takes a lane's response. Returns whether its state is finished. */
 static bool advance(km_analyser *a, lane *own, const km_tangent *tangent) {
-  const size_t n = a->batch->data.coupling.shape.n;
+  const size_t n = a->batch->n;
   if (own->stage == PULL) {
     own->found = (km_analysis){NAN, own->spread <= slow_share * own->field_sum / (double)n};
     if (!a->options.finds_stability || n == a->problem.skips_rotation) return true;
@@ -277,7 +279,7 @@ km_status km_analyser_add(km_analyser *a, const km_trial_end *end, size_t lane_k
     const km_status status = work(a, err);
     if (status != KM_OK) return status;
   }
-  const size_t n = a->batch->data.coupling.shape.n;
+  const size_t n = a->batch->n;
   *ticket = (size_t)(own - a->lanes);
   own->stage = PULL;
   own->field_sum = 0;

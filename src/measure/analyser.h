@@ -39,7 +39,7 @@ km_status km_analyser_drain(km_analyser *analyser, km_error *err);
 
 /** Returns an upper bound on an analyser's memory, in bytes. `finds_rest` says whether any state is
  *  added with `asks_rest`. */
-double km_analyser_size(const km_coupling_shape *shape, km_partition partition,
-                        bool finds_stability, bool finds_rest);
+double km_analyser_size(const km_packed_harmonics *harmonics, bool finds_stability,
+                        bool finds_rest);
 
 #endif

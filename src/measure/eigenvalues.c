@@ -15,7 +15,7 @@ double km_eigenvalues_size(size_t n) {
 
 /* Forms the dense Jacobian from the responses to unit shifts. Their sum is `pull`. */
 static void assemble(const km_batch *batch, const double *phases, double *spare, double *matrix) {
-  const size_t n = batch->data.coupling.shape.n, stride = km_jacobian_stride(n);
+  const size_t n = batch->n, stride = km_jacobian_stride(n);
   const size_t lanes = batch->kernel->lanes;
   const km_jacobian jacobian = {spare, spare + stride, spare + 2 * stride};
   double *shifts = spare + 3 * stride;
@@ -42,7 +42,7 @@ static void assemble(const km_batch *batch, const double *phases, double *spare,
 
 /* The symmetric routine is ten times as quick, and leaves no spurious imaginary parts. */
 static bool is_symmetric(const km_batch *batch, const double *matrix) {
-  const size_t n = batch->data.coupling.shape.n, stride = km_jacobian_stride(n);
+  const size_t n = batch->n, stride = km_jacobian_stride(n);
   double skew = 0, whole = 0;
   for (size_t j = 0; j < n; j++)
     for (size_t i = 0; i < n; i++) {
@@ -50,7 +50,7 @@ static bool is_symmetric(const km_batch *batch, const double *matrix) {
       skew += gap * gap;
       whole += element * element;
     }
-  return batch->data.coupling.shape.form->is_gradient ||
+  return batch->data.harmonics.of->shape.form->is_gradient ||
          sqrt(skew) <= 8 * km_jacobian_rounding(batch) * sqrt(whole);
 }
 
@@ -62,7 +62,7 @@ static int by_falling_parts(const void *a, const void *b) {
 
 /* Returns false if LAPACK had no memory. `spare` is zero past its first three vectors. */
 static bool solve(const km_batch *batch, double *matrix, double *spare, double complex *out) {
-  const size_t n = batch->data.coupling.shape.n, stride = km_jacobian_stride(n);
+  const size_t n = batch->n, stride = km_jacobian_stride(n);
   double *re = spare, *im = spare + 3 * stride;
   const lapack_int info =
       is_symmetric(batch, matrix)
@@ -83,7 +83,7 @@ static bool any_part(const km_batch *batch, bool is_so) {
 km_status km_find_eigenvalues(const km_engine *engine, const double *phases, double complex *out,
                               km_error *err) {
   const km_batch *batch = km_engine_batch(engine);
-  const size_t n = batch->data.coupling.shape.n, stride = km_jacobian_stride(n);
+  const size_t n = batch->n, stride = km_jacobian_stride(n);
   double *spare = km_allocate(n + SPARE_VECTORS, stride * sizeof *spare, err);
   bool has_failed = any_part(batch, !spare) || !spare;
   if (!has_failed) {

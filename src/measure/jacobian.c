@@ -15,7 +15,7 @@ void km_jacobian_set_state(km_jacobian jacobian, const double *phases, size_t n)
 
 void km_jacobian_respond(const km_batch *batch, const km_tangent *tangents) {
   const km_kernel *kernel = batch->kernel;
-  const size_t n = batch->data.coupling.shape.n;
+  const size_t n = batch->n;
   size_t used = 0;
   for (const km_tangent *t = tangents; t < tangents + kernel->lanes; t++) {
     if (!t->shift) continue;
@@ -35,13 +35,13 @@ void km_jacobian_respond(const km_batch *batch, const km_tangent *tangents) {
 
 void km_jacobian_complete(const km_batch *batch, km_jacobian jacobian, const double *shift,
                           double *response) {
-  const size_t n = batch->data.coupling.shape.n;
+  const size_t n = batch->n;
   for (size_t i = 0; i < n; i++) response[i] -= jacobian.pull[i] * shift[i];
   km_terms_add_change(&batch->data.settings, jacobian.cos, jacobian.sin, shift, n, response);
 }
 
 double km_jacobian_rounding(const km_batch *batch) {
   const double of_terms = 1e-10; /* The terms' finite difference loses five digits. */
-  return fmax(batch->precision->epsilon * fmax(batch->data.coupling.spectrum.error_gain, 1),
+  return fmax(batch->precision->epsilon * fmax(batch->data.harmonics.spectrum.error_gain, 1),
               of_terms);
 }

@@ -35,7 +35,7 @@ static bool next(void *context, km_trial_id *trial) {
 static void start(void *context, km_trial_id trial, double *phases) {
   const queue *q = context;
   const km_slow_state *state = &q->states[trial.index];
-  const size_t n = q->batch->data.coupling.shape.n;
+  const size_t n = q->batch->n;
   const double deviation = disturbance_share * limit_of(state);
   km_random_normal(&(km_random_key){KM_RANDOM_KRYLOV, .n = n, .trial = 1}, n, phases);
   for (size_t i = 0; i < n; i++)
@@ -66,7 +66,7 @@ static km_status pass_tick(void *context, km_error *err) {
 
 static km_status open_engine(km_settler *settler, km_error *err) {
   const km_batch *batch = km_engine_batch(settler->origin);
-  const double norm = batch->data.coupling.spectrum.norm;
+  const double norm = batch->data.harmonics.spectrum.norm;
   const double duration = fmax(length_factor * 2 * M_PI * batch->data.settings.cycles,
                                least_duration / (norm > 0 ? norm : 1));
   const km_status status =

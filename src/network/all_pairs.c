@@ -5,9 +5,12 @@
 
 bool km_has_binary_patterns(const km_recipe *recipe) { return recipe->patterns.levels == 2; }
 
-/* Random patterns are independent, so they never need a singular value decomposition. */
+/* Random patterns are independent, so they never need a singular value decomposition. But a
+ * harmonic as high as the number of levels may take all levels to one phase. */
 static void forecast(const km_recipe *recipe, km_forecast *expected) {
-  if (km_source_is_drawn(recipe->patterns.source)) expected->cost.svd_bytes = 0;
+  const int64_t levels = recipe->patterns.levels;
+  const bool may_coincide = levels > 0 && levels <= recipe->learning.harmonics;
+  if (km_source_is_drawn(recipe->patterns.source) && !may_coincide) expected->cost.svd_bytes = 0;
 }
 
 bool km_shrink_matrix(const km_recipe *whole, km_recipe *small) {

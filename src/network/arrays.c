@@ -103,6 +103,9 @@ static void forecast(const km_recipe *recipe, km_forecast *expected) {
 
 /* Such a J comes without patterns, and is never planned or sharded. */
 const km_network_kind km_arrays_kind = {applies,
+                                        .key = "rule",
+                                        .setting = "rule given",
+                                        .lacks = KM_LEARNS_HARMONICS,
                                         .silenced =
                                             1 << KM_WARN_CONJUGATED | 1 << KM_WARN_NO_MEMORY,
                                         .is_real = km_has_real_weights,

@@ -53,6 +53,9 @@ km_status km_supply_matrix(const km_learning_problem *problem, km_coupling *coup
 }
 
 const km_network_kind km_file_kind = {applies,
+                                      .key = "rule",
+                                      .setting = "rule given",
+                                      .lacks = KM_LEARNS_HARMONICS,
                                       .is_real = km_has_real_weights,
                                       .forecast = forecast,
                                       .shard_cost = km_shard_cost_of_matrix,

@@ -16,7 +16,7 @@ static void forecast(const km_recipe *recipe, km_forecast *expected) {
       KM_COMPLEX_BYTES * (double)recipe->patterns.n * (double)recipe->patterns.count;
   const double held = km_recipe_entries(recipe) ? 3 * expected->cost.kept_bytes : 5 * factor;
   expected->cost.node_bytes = KM_PYTHON_BYTES + held;
-  expected->error_gain = INFINITY;
+  expected->spectrum.error_gain = INFINITY;
 }
 
 /* On a graph the pseudoinverse may iterate for long, so the limit of rule II is taken there. */

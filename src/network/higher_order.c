@@ -25,14 +25,14 @@ static void forecast(const km_recipe *recipe, km_forecast *expected) {
   for (int k = 0; k < shape->order; k++) products *= ((double)shape->n - k) / (k + 1);
   const bool is_well_conditioned =
       km_source_is_drawn(recipe->patterns.source) && 4 * (double)shape->width <= products;
-  if (shape->has_middle && !is_well_conditioned) expected->error_gain = INFINITY;
+  if (shape->has_middle && !is_well_conditioned) expected->spectrum.error_gain = INFINITY;
 }
 
 const km_network_kind km_higher_order_kind = {applies,
                                               .key = "learning.order",
                                               .setting = "learning.order",
                                               .lacks = KM_ALTERS_WEIGHTS | KM_SAVES_WEIGHTS |
-                                                       KM_TAKES_INTEGERS,
+                                                       KM_TAKES_INTEGERS | KM_LEARNS_HARMONICS,
                                               .conflict = conflict,
                                               .is_real = km_has_binary_patterns,
                                               .forecast = forecast,

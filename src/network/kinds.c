@@ -1,4 +1,5 @@
 /* The table of kinds, and the questions that it answers. */
+#include "dynamics/kernel.h"
 #include "network/kind.h"
 
 static const km_network_kind *const kinds[] = {
@@ -30,6 +31,21 @@ km_phrase km_recipe_conflict(const km_recipe *recipe, const char *rule, const ch
   return kind->conflict ? kind->conflict(recipe, rule) : (km_phrase){0};
 }
 
+/* The harmonics are learned in turn, and each is taken to be like the first. */
+static void count_all_harmonics(const km_learn_settings *learning, km_forecast *forecast) {
+  km_learn_cost *cost = &forecast->cost;
+  const double count = (double)forecast->harmonics, earlier = (count - 1) * cost->kept_bytes;
+  cost->flops *= count;
+  cost->kept_bytes += earlier;
+  cost->spread_bytes += earlier;
+  if (cost->svd_bytes > 0) cost->svd_bytes += earlier;
+  cost->rank_bytes += (count - 1) * sizeof(int32_t) * (double)cost->shape.entries;
+  const km_spectrum each = forecast->spectrum;
+  forecast->spectrum = (km_spectrum){0};
+  for (size_t k = 1; k <= forecast->harmonics; k++)
+    km_spectrum_add(&forecast->spectrum, &each, k, km_harmonic_strength(learning, k));
+}
+
 km_forecast km_recipe_forecast(const km_recipe *recipe) {
   const km_network_kind *kind = km_kind_of(recipe);
   const km_learn_settings *learning = &recipe->learning;
@@ -43,44 +59,33 @@ km_forecast km_recipe_forecast(const km_recipe *recipe) {
   km_forecast forecast = {
       entries ? km_learn_estimate_sparse(learning, n, count, entries, real)
               : km_learn_estimate(learning, n, count, real),
+      (size_t)learning->harmonics,
       .serial_flops = km_recipe_has_graph(recipe) * (is_regular ? 200 : 4000) * (double)entries,
-      .norm = rule->expected_norm
-                  ? rule->expected_norm(learning, (double)n, (double)count, has_mean)
-                  : 1,
-      .error_gain = 1,
+      .spectrum = {rule->expected_norm
+                       ? rule->expected_norm(learning, (double)n, (double)count, has_mean)
+                       : 1,
+                   .error_gain = 1},
       .by_rows = entries || km_learn_by_rows(learning),
       .may_be_one_way = rule->may_be_one_way};
-  if (learning->field > 0) forecast.norm = 1.5 * learning->field;
+  if (learning->field > 0) forecast.spectrum.norm = 1.5 * learning->field;
   if (kind->forecast) kind->forecast(recipe, &forecast);
+  count_all_harmonics(learning, &forecast);
   return forecast;
 }
 
+double km_forecast_packed_bytes(const km_forecast *forecast, km_partition partition,
+                                int precision) {
+  const km_packed each = {forecast->cost.shape, partition,
+                          .number_size = km_precisions[precision].weight_bytes};
+  return (double)forecast->harmonics * (double)km_packed_size(&each);
+}
+
 km_shard_cost km_recipe_shard_cost(const km_recipe *recipe, const km_dynamics_settings *dynamics) {
-  return km_kind_of(recipe)->shard_cost(recipe, dynamics);
+  const km_shard_cost each = km_kind_of(recipe)->shard_cost(recipe, dynamics);
+  const double harmonics = (double)recipe->learning.harmonics;
+  return (km_shard_cost){harmonics * each.build, harmonics * each.trial};
 }
 
 bool km_recipe_shrink(const km_recipe *whole, km_recipe *small) {
   return km_kind_of(whole)->shrink(whole, small);
-}
-
-/* Every rank finds all the links, which is quick beside learning. */
-km_status km_recipe_build(const km_build *build, km_coupling *coupling, km_learn_report *report,
-                          km_error *err) {
-  const km_recipe *recipe = build->recipe;
-  const km_network_kind *kind = km_kind_of(recipe);
-  km_links links = {0};
-  km_learning_problem problem = build->problem;
-  problem.settings = &recipe->learning;
-  problem.seed = (uint64_t)recipe->seed;
-  problem.links = km_recipe_has_graph(recipe) ? &links : NULL;
-  problem.supply = kind->supply;
-  problem.weight_source = build;
-  *coupling = (km_coupling){0};
-  km_status status = recipe->graph.kind == KM_GRAPH_OWN
-                         ? build->call_graph(&problem, &links, err)
-                         : km_recipe_links(recipe, build->read_matrix, &links, err);
-  if (problem.links) status = problem.grid->agree(problem.grid, status, err);
-  if (status == KM_OK) status = kind->build(&problem, coupling, report, err);
-  km_links_destroy(&links);
-  return status;
 }

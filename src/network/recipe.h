@@ -3,6 +3,7 @@
 #ifndef KM_NETWORK_RECIPE_H
 #define KM_NETWORK_RECIPE_H
 
+#include "coupling/harmonics.h"
 #include "dynamics/settings.h"
 #include "graph/draw.h"
 #include "learn/learn.h"
@@ -63,13 +64,14 @@ bool km_recipe_holds_patterns_exactly(const km_recipe *recipe);
 
 /** The capabilities that only some kinds of network have. */
 enum {
-  KM_ALTERS_WEIGHTS = 1,   /**< J is an N x N matrix, whose weights can be changed one by one. */
-  KM_SAVES_WEIGHTS = 2,    /**< J can be written out. */
-  KM_HAS_ALL_PATTERNS = 4, /**< All P patterns exist, and can be targets. */
-  KM_BUILDS_IN_TEAMS = 8,  /**< Several ranks can build it together. */
-  KM_SPLITS = 16,          /**< One copy of J can be spread over several ranks. */
-  KM_TAKES_INTEGERS = 32,  /**< Products with J can be taken in 16-bit integers. */
-  KM_ALL_CAPABILITIES = 63
+  KM_ALTERS_WEIGHTS = 1,    /**< J is an N x N matrix, whose weights can be changed one by one. */
+  KM_SAVES_WEIGHTS = 2,     /**< J can be written out. */
+  KM_HAS_ALL_PATTERNS = 4,  /**< All P patterns exist, and can be targets. */
+  KM_BUILDS_IN_TEAMS = 8,   /**< Several ranks can build it together. */
+  KM_SPLITS = 16,           /**< One copy of J can be spread over several ranks. */
+  KM_TAKES_INTEGERS = 32,   /**< Products with J can be taken in 16-bit integers. */
+  KM_LEARNS_HARMONICS = 64, /**< A further J can be learned from multiples of the patterns. */
+  KM_ALL_CAPABILITIES = 127
 };
 
 /** Names the setting that rules a capability out, such as "learning.order"; NULL if none does. */
@@ -81,15 +83,19 @@ km_phrase km_recipe_conflict(const km_recipe *recipe, const char *rule, const ch
 
 /** What can be foreseen of a network before it is built. */
 typedef struct {
-  km_learn_cost cost;  /**< The shape of J, and the flops and bytes of making it. */
+  km_learn_cost cost; /**< The shape of one harmonic's J, and the flops and bytes of making all. */
+  size_t harmonics;
   double serial_flops; /**< The work of reading weights and finding links, which each rank does. */
-  double norm;         /**< The expected norm of J. */
-  double error_gain;   /**< The worst km_spectrum.error_gain; infinite if only the build tells. */
+  /** The expected norm, and the worst `error_gain`, which is infinite if only the build tells. */
+  km_spectrum spectrum;
   bool by_rows;        /**< A team needs whole rows on each rank, and so a grid of one column. */
   bool may_be_one_way; /**< J need not be Hermitian. */
 } km_forecast;
 
 km_forecast km_recipe_forecast(const km_recipe *recipe);
+
+/** Returns the bytes of one part of all the couplings, packed in a row of km_precisions. */
+double km_forecast_packed_bytes(const km_forecast *forecast, km_partition partition, int precision);
 
 /** The costs, in one arbitrary unit, that decide which shard a task falls to. They must never
  *  change, not even in rounding: shards that an earlier release began would no longer fit their
@@ -128,8 +134,10 @@ typedef struct {
 km_status km_recipe_links(const km_recipe *recipe, km_read_matrix_fn *read_matrix, km_links *links,
                           km_error *err);
 
-/** Makes J. It is collective over the grid, and a failure leaves nothing to destroy. */
-km_status km_recipe_build(const km_build *build, km_coupling *coupling, km_learn_report *report,
+/** Makes each harmonic's J. It is collective over the grid, and a failure leaves nothing to
+ * destroy. The report has the first harmonic's rank and field, and otherwise the worst of all
+ * harmonics. */
+km_status km_recipe_build(const km_build *build, km_harmonics *harmonics, km_learn_report *report,
                           km_error *err);
 
 #endif

@@ -93,11 +93,12 @@ static void warn_about_resolution(const km_study *study, const km_log *log) {
 void km_audit_settings(const km_spec *spec, const km_study *study, const km_log *log) {
   unsigned rule_reads = 0, integrators = 0;
   const bool is_sampled = study->points->sampling.error > 0;
-  bool occludes = false, rounds = false;
+  bool occludes = false, rounds = false, has_harmonics = false;
   for (size_t i = 0; i < study->task_count; i++) {
     rule_reads |= km_recipe_reads(&study->tasks[i].recipe);
     integrators |= 1U << study->tasks[i].dynamics.integrator;
     rounds |= study->tasks[i].recipe.learning.weight_bits > 0;
+    has_harmonics |= study->tasks[i].recipe.learning.harmonics > 1;
     occludes |= study->tasks[i].cue.occlude > 0;
   }
   if (!(study->save & KM_SAVE_TRAJECTORIES))
@@ -107,6 +108,7 @@ void km_audit_settings(const km_spec *spec, const km_study *study, const km_log 
   if (!is_sampled) warn_if_stated(spec, "sampling.min_seeds", "sampling.error", log);
   if (!is_sampled) warn_if_stated(spec, "sampling.max_seeds", "sampling.error", log);
   if (!rounds) warn_if_stated(spec, "learning.weight_range", "learning.weight_bits", log);
+  if (!has_harmonics) warn_if_stated(spec, "learning.harmonic_decay", "learning.harmonics", log);
   if (!occludes) warn_if_stated(spec, "cue.hole", "cue.occlude", log);
   warn_about_integers(study, log);
   warn_about_degrees(spec, study, log);

@@ -79,6 +79,9 @@ static km_phrase find_unmet_need(const km_task *task, unsigned save) {
     if (needs[k].is_used && km_recipe_obstacle(recipe, needs[k].capability))
       return km_phrase_of("%s: there is no N x N matrix of weights to %s", needs[k].setting,
                           needs[k].action);
+  if (recipe->learning.harmonics > 1 && km_recipe_obstacle(recipe, KM_LEARNS_HARMONICS))
+    return km_phrase_of("learning.harmonics: a rule must learn each harmonic's pairwise weights "
+                        "from all the patterns");
   if (save & KM_SAVE_OVERLAPS && km_recipe_obstacle(recipe, KM_HAS_ALL_PATTERNS))
     return km_phrase_of("save: [overlaps]: it has no pattern but the target");
   const km_function *reader = km_task_reader_of_phases(task);
@@ -128,22 +131,24 @@ static km_status check_model(const km_layer *layer, const km_task *task, unsigne
   const struct {
     bool is_used;
     const char *setting, *reason;
-  } conflicts[] = {{dynamics->temperature != 0, "dynamics.temperature",
-                    "give the temperature to solve, from a parameter"},
-                   {dynamics->injection != 0, "dynamics.injection", term},
-                   {dynamics->frequency_spread != 0, "dynamics.frequency_spread", term},
-                   {dynamics->phase_lag != 0, "dynamics.phase_lag", term},
-                   {dynamics->second_harmonic != 0, "dynamics.second_harmonic", term},
-                   {dynamics->integrator != KM_ADAPTIVE, "dynamics.integrator",
-                    "solve chooses its steps, or else the function does"},
-                   {dynamics->precision == KM_INT16, "dynamics.precision int16",
-                    "its products are in single or double"},
-                   {task->measures->needs & KM_NEEDS_REST, "measure: [ending]", jacobian},
-                   {task->measures->needs & KM_NEEDS_EIGENVALUE, "measure: [stability]", jacobian},
-                   {save & KM_SAVE_SPECTRA, "save: [spectra]", jacobian},
-                   {no_matrix, no_matrix, matrix},
-                   {task->layout == KM_LAYOUT_SPLIT, "compute.layout split",
-                    "the function is given the whole of J"}};
+  } conflicts[] = {
+      {dynamics->temperature != 0, "dynamics.temperature",
+       "give the temperature to solve, from a parameter"},
+      {dynamics->injection != 0, "dynamics.injection", term},
+      {dynamics->frequency_spread != 0, "dynamics.frequency_spread", term},
+      {dynamics->phase_lag != 0, "dynamics.phase_lag", term},
+      {dynamics->second_harmonic != 0, "dynamics.second_harmonic", term},
+      {dynamics->integrator != KM_ADAPTIVE, "dynamics.integrator",
+       "solve chooses its steps, or else the function does"},
+      {dynamics->precision == KM_INT16, "dynamics.precision int16",
+       "its products are in single or double"},
+      {task->measures->needs & KM_NEEDS_REST, "measure: [ending]", jacobian},
+      {task->measures->needs & KM_NEEDS_EIGENVALUE, "measure: [stability]", jacobian},
+      {save & KM_SAVE_SPECTRA, "save: [spectra]", jacobian},
+      {no_matrix, no_matrix, matrix},
+      {task->recipe.learning.harmonics > 1, "learning.harmonics", "the function is given one J"},
+      {task->layout == KM_LAYOUT_SPLIT, "compute.layout split",
+       "the function is given the whole of J"}};
   for (size_t k = 0; k < KM_COUNT(conflicts); k++)
     if (conflicts[k].is_used)
       return km_refuse(

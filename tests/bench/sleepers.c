@@ -56,7 +56,7 @@ km_status sleep_for_a_build(const km_network_request *request, km_network *netwo
   *network = (km_network){.shape = km_recipe_forecast(&request->task->recipe).cost.shape,
                           .report.converged = true};
   network->shape.real = false;
-  for (size_t k = 0; k < KM_PRECISIONS; k++) network->packed[k].shape = network->shape;
+  for (size_t k = 0; k < KM_PRECISIONS; k++) network->packed[k].of->shape = network->shape;
   if (parts > 1) km_split_open(request->team, parts, &network->split);
   sleep_until(began + km_build_seconds(request->task, request->save, placement, machine));
   return KM_OK;
@@ -68,9 +68,9 @@ void note_task(km_trials *trials, const km_task *task, size_t index, km_bracket 
   running = task;
 }
 
-km_status create_engine(const km_packed *coupling, const km_dynamics_settings *settings,
+km_status create_engine(const km_packed_harmonics *harmonics, const km_dynamics_settings *settings,
                         km_engine_options options, km_engine **out, km_error *err) {
-  (void)coupling, (void)settings, (void)options, (void)err;
+  (void)harmonics, (void)settings, (void)options, (void)err;
   *out = (km_engine *)&running; /* Any pointer but NULL will do. */
   return KM_OK;
 }

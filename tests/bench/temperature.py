@@ -80,19 +80,21 @@ def paired_biases():
     print("Heun's on the first:", paired_bias(PAIRED[0], HEUN, HEUN_STEPS / (10 * CYCLE), 1))
 
 
-def biases():
+def bias(name, keys, dynamics):
     """The program itself, against steps of a quarter of the length on other noise."""
+    study = {"N": 128, "sigma": 0.5, "targets": 1, "trials": 4096}
+    usual, fine = run(study | {"dynamics": dynamics | {"tolerance": [1e-3, 1e-3 / 16]}} | keys, 2)
+    gap, error = usual["R"] - fine["R"], np.hypot(usual["R_sem"], fine["R_sem"])
+    print(
+        f"{name}, T = {dynamics['temperature']}, {dynamics['cycles']} cycles: R = {usual['R']:.3f}"
+        f" in {usual['evaluations']:.0f} evaluations; bias {gap:+.1e} +- {error:.1e}"
+    )
+
+
+def biases():
     for name, (keys, cycles, temperatures, extra) in CASES.items():
         for temperature in temperatures:
-            dynamics = {"cycles": cycles, "temperature": temperature} | extra
-            dynamics["tolerance"] = [1e-3, 1e-3 / 16]
-            study = {"N": 128, "sigma": 0.5, "targets": 1, "trials": 4096, "dynamics": dynamics}
-            usual, fine = run(study | keys, 2)
-            bias, error = usual["R"] - fine["R"], np.hypot(usual["R_sem"], fine["R_sem"])
-            print(
-                f"{name}, T = {temperature}, {cycles} cycles: R = {usual['R']:.3f} in"
-                f" {usual['evaluations']:.0f} evaluations; bias {bias:+.1e} +- {error:.1e}"
-            )
+            bias(name, keys, {"cycles": cycles, "temperature": temperature} | extra)
 
 
 if __name__ == "__main__":

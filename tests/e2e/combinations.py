@@ -12,6 +12,7 @@ BISECTIONS = {
     "P": (2, 6),
     "learning.mismatch": (0, 0.4),
     "learning.weight_bits": (8, 2),
+    "learning.harmonics": (5, 1),
     "dynamics.temperature": (0, 0.05),
     "dynamics.frequency_spread": (0.01, 0.3),
     "dynamics.phase_lag": (0, -0.8),
@@ -43,6 +44,8 @@ CHOICES = {
     "learning.tolerance": (0.3, [1e-4]),
     "learning.max_sweeps": (1, [3, 40]),
     "learning.order": (0.2, [2, 3]),
+    "learning.harmonics": (0.35, [2, 2, 3, 5]),
+    "learning.harmonic_decay": (0.4, [0, 1, 3.5]),
     "learning.field": (0.2, [0.5, 2]),
     "learning.weight_range": (0.5, [1.5, 4]),
     "learning.dilution": (0.15, [0.1, 0.6]),
@@ -124,6 +127,10 @@ CONFLICTS = [
     ("dynamics.model", None, "learning.order", None),
     ("dynamics.model", None, "patterns.source", {"surrogate"}),
     ("dynamics.model", None, "compute.layout", {"split"}),
+    ("dynamics.model", None, "learning.harmonics", None),
+    ("learning.order", None, "learning.harmonics", None),
+    ("patterns.source", {"surrogate"}, "learning.harmonics", None),
+    ("rule", {"given"}, "learning.harmonics", None),
     ("cue.source", None, "patterns.source", {"surrogate"}),
     ("compute.layout", {"split"}, "graph.kind", None),
     ("dynamics.temperature", None, "dynamics.integrator", {"rk4"}),
@@ -280,6 +287,10 @@ def draw(rng, small=False, fixed=None):
         kind = study.get("learning.weights") or choose(list(WEIGHTS), rng)
         rate = 1 + write_weights(study, kind, rng)
     rate *= max(1, 2 * study.get("learning.field", 0))
+    count = (
+        4 if study.get("search.key") == "learning.harmonics" else study.get("learning.harmonics", 1)
+    )
+    rate *= sum(k ** (1.0 - study.get("learning.harmonic_decay", 2)) for k in range(1, count + 1))
     noisy = "dynamics.temperature" in study
     longest = (15 if noisy or small else 50) / rate
     study["dynamics.cycles"] = float(min(study["dynamics.cycles"], longest))

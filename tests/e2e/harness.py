@@ -9,7 +9,7 @@ import resource
 import signal
 import subprocess
 import time
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
 import h5py
@@ -46,6 +46,7 @@ class Task:
     stability: np.ndarray | None
     spectra: np.ndarray | None
     links: np.ndarray | None = None  # Of a sparse J, with its diagonal.
+    higher: np.ndarray | None = None  # These are the J of harmonics 2, 3, and so on.
 
     def __getitem__(self, column):
         return self.row[column]
@@ -54,13 +55,18 @@ class Task:
     def X(self):
         return np.exp(1j * self.alpha)
 
+    def harmonics(self):
+        """Returns a task for each harmonic, with its multiples of the patterns and its own J."""
+        weights = [self.J, *([] if self.higher is None else self.higher)]
+        return [replace(self, alpha=k * self.alpha, J=J) for k, J in enumerate(weights, 1)]
+
 
 def command(*args, ranks=1):
     launcher = [MPIEXEC, "-n", str(ranks)] if ranks > 1 else []
     return [*launcher, str(PROGRAM), *map(str, args)]
 
 
-def call(*args, ranks=1, expect=0, env=None, **options):
+def call(*args, ranks=1, expect=0, env=None, timeout=600, **options):
     """`expect` is the exit status, or None for any."""
     done = subprocess.run(
         command(*args, ranks=ranks),
@@ -68,7 +74,7 @@ def call(*args, ranks=1, expect=0, env=None, **options):
         capture_output=True,
         text=True,
         errors="replace",
-        timeout=600,
+        timeout=timeout,
         check=False,
         **options,
     )
@@ -151,7 +157,19 @@ def read(path):
             )
             if sparse := file.get(f"networks/{row['network']}/sparse_weights"):
                 tasks[-1].J, tasks[-1].links = written_out(sparse)
+            tasks[-1].higher = higher_weights(file.get(f"networks/{row['network']}", {}), tasks[-1])
         return tasks
+
+
+def higher_weights(network, task):
+    if "higher_weights" in network:
+        return network["higher_weights"][:].reshape(-1, *task.J.shape)
+    if "higher_sparse_weights" not in network:
+        return None
+    values = network["higher_sparse_weights"][:].reshape(-1, task.links.sum())
+    weights = np.zeros((len(values), *task.J.shape), complex)
+    weights[:, task.links] = values
+    return weights
 
 
 def written_out(sparse):

@@ -119,6 +119,13 @@ def check_weights(task):
         np.testing.assert_allclose(task.J @ task.X[0].conj(), task.X[0].conj(), atol=1e-6)
         return
     check_links(task)
+    assert len(task.harmonics()) == task["learning.harmonics"]
+    for harmonic in task.harmonics():
+        check_learned(harmonic)
+    assert abs(task["field"] - mean_field(task, task.J)) <= 1e-7 * abs(task.J).sum(1).max() + 1e-12
+
+
+def check_learned(task):
     J = RULES[task["rule"]](task) * (1 if task.links is None else task.links)
     if task["learning.field"]:
         J = J * task["learning.field"] / mean_field(task, J)
@@ -126,8 +133,11 @@ def check_weights(task):
     if cut := task["learning.dilution"]:
         kept = drawn_for(task, {"P": 1, "learning.dilution": float(cut)}).J != 0
         J = J - model.without_diagonal(J) * (1 - kept / (1 - cut))
-    # On a graph each row stops by itself, once it is within the tolerance.
+    # Each row of a graph, and each harmonic, stops by itself once it is within the tolerance.
     iterates = task.links is not None and task["rule"] in ("pseudoinverse", "diederich-opper-2")
+    iterates |= (
+        task.higher is not None and task["rule"] == "diederich-opper-2" and task["sweeps"] > 0
+    )
     allowed = (1e-7 + iterates * 1e3 * float(task["learning.tolerance"])) * abs(J).max()
     if bits := task["learning.weight_bits"]:
         J = model.without_diagonal(J).astype(complex)
@@ -143,7 +153,6 @@ def check_weights(task):
         np.testing.assert_allclose(multiples, multiples.round(), atol=1e-4)
         allowed += step / 2
     assert abs((found - J).view(float)).max() <= allowed
-    assert abs(task["field"] - mean_field(task, task.J)) <= 1e-7 * abs(task.J).sum(1).max() + 1e-12
 
 
 class Equation:
@@ -156,23 +165,30 @@ class Equation:
             learned = model.higher_order_field(task.X, self.order, task["rule"] != "hebbian")
             own_field = (task.X * learned(task.X.conj())).real.mean()
             gain = (task["learning.field"] or own_field) / own_field
-            self.field = lambda w: gain * learned(w)
-            strength = 2 * self.order * abs(self.field(task.X.conj())).max()
+            self.fields = {1: lambda w: gain * learned(w)}
+            strength = 2 * self.order * abs(self.fields[1](task.X.conj())).max()
         else:
-            links = model.without_diagonal(task.J)
-            self.field = lambda w: w @ links.T
+            # These are the harmonics' J, each times its strength, and their fields.
+            self.weights = {
+                k: one.J * float(k) ** -task["learning.harmonic_decay"]
+                for k, one in enumerate(task.harmonics(), 1)
+            }
+            links = {k: model.without_diagonal(J) for k, J in self.weights.items()}
+            self.fields = {k: lambda w, J=J: w @ J.T for k, J in links.items()}
             if not task["dynamics.phase_lag"]:
-                self.frequencies = self.frequencies - task.J.diagonal().imag
-            strength = abs(links).sum(1).max()
+                self.frequencies = self.frequencies - sum(self.weights.values()).diagonal().imag
+            strength = sum(k * abs(J).sum(1).max() for k, J in links.items())
         q, drive = task["dynamics.injection_harmonic"], abs(task["dynamics.injection"])
         turning = q * abs(self.frequencies).max() if drive else 2 * np.ptp(self.frequencies)
+        turning *= len(self.fields)
         self.strength = strength
         self.rate = 2 * strength + turning + q * drive + 4 * abs(task["dynamics.second_harmonic"])
 
     def velocity(self, phases):
         task, z = self.task, np.exp(1j * phases)
         turn = np.exp(1j * task["dynamics.phase_lag"])
-        velocity = self.frequencies - (turn * z * self.field(z.conj())).imag
+        forces = ((turn * z) ** k * field(z.conj() ** k) for k, field in self.fields.items())
+        velocity = self.frequencies - sum(forces).imag
         if strength := task["dynamics.second_harmonic"]:
             velocity += strength * ((z * z).mean(-1, keepdims=True) * (z * z).conj()).imag
         if strength := task["dynamics.injection"]:
@@ -181,7 +197,8 @@ class Equation:
 
     def energy(self, phases):
         z = np.exp(1j * phases)
-        return -(z * self.field(z.conj())).real.mean(-1) / (2 * self.order)
+        forces = (z**k * field(z.conj() ** k) / k for k, field in self.fields.items())
+        return -sum(forces).real.mean(-1) / (2 * self.order)
 
     def steps(self):
         """The task's own if they are fixed, and otherwise small ones that meet half time."""
@@ -226,7 +243,10 @@ def check_outputs(task, equation):
     rounding = 1e-7 + np.spacing(abs(task.final).max())  # Of the saved states.
     np.testing.assert_allclose(task.rho, model.overlap(task.final, targets(task)), atol=rounding)
     scale = equation.strength + abs(equation.frequencies).max() + 1e-3
-    np.testing.assert_allclose(task.energy, equation.energy(task.final), atol=1e-4 * scale)
+    # With a lag, J's imaginary diagonal moves nothing, but single precision still rounds it.
+    unused = 0 if task.J is None else abs(task.J.diagonal().imag).max()
+    allowed = 1e-4 * scale + np.finfo(np.float32).eps * unused
+    np.testing.assert_allclose(task.energy, equation.energy(task.final), atol=allowed)
     if task.overlaps is not None:
         each = model.overlap(task.final[:, None], task.alpha)
         means = each.reshape(task["targets"], task["trials"], -1).mean(1)
@@ -282,7 +302,10 @@ def check_endings(task, equation):
     each = model.overlap(final[:, None], task.alpha)
     np.testing.assert_allclose(each[range(len(each)), task.nearest], each.max(1), atol=1e-4)
     w = np.exp(-1j * final)
-    field = abs(equation.field(w) if task.J is None else w @ task.J.T).mean(1)
+    if task.J is None:
+        field = abs(equation.fields[1](w)).mean(1)
+    else:
+        field = sum(abs(w**k @ J.T).mean(1) for k, J in equation.weights.items())
     motion = equation.velocity(final).std(1)
     rounding = 1e-4 if task["dynamics.precision"] == "int16" else 1e-5
     unsure = abs(motion - 1e-3 * field) <= 1e-4 * field + rounding * equation.rate

@@ -18,7 +18,7 @@ from harness import call, read, refusal, write
 from scipy import sparse
 
 SANITIZED = bool(os.environ.get("KURAMEM_SANITIZED"))
-USUAL = "0:23" if SANITIZED else "0:78"
+USUAL = "0:28" if SANITIZED else "0:83"
 SEEDS = range(*map(int, os.environ.get("KURAMEM_COMBINATIONS", USUAL).split(":")))
 
 # The first seeds are sure to make these meet, whatever else they draw.
@@ -26,6 +26,7 @@ NOISY = {"dynamics.temperature": 0.005, "dynamics.integrator": "adaptive", "sear
 FIXED_STEPS = {"dynamics.integrator": "rk4", "dynamics.cycles": 10, "dynamics.precision": "single"}
 SURROGATE = {"patterns.source": "surrogate"}
 MODEL, CUE = {"dynamics.model": combinations.OWN_MODEL}, {"cue.source": combinations.OWN_CUE}
+THREE = {"learning.harmonics": 3}
 MEETINGS = [
     MODEL | CUE | {"search.key": "cue.occlude", "compute.builder": "distributed"},
     MODEL | {"graph.kind": combinations.OWN_GRAPH, "compute.builder": "distributed"},
@@ -48,6 +49,11 @@ MEETINGS = [
     {"search.key": "P", "learning.field": 0.5, "rule": "hebbian", "compute.layout": "split"},
     {"search.key": "learning.weight_bits", "learning.weight_range": 1.5, "graph.kind": "lattice"},
     {"search.key": "dynamics.temperature", "rule": combinations.OWN_RULE, "learning.field": 2},
+    THREE | {"rule": "pseudoinverse", "compute.layout": "split", "dynamics.phase_lag": 0.4},
+    THREE | {"rule": combinations.OWN_RULE, "compute.builder": "distributed", "learning.field": 2},
+    THREE | {"graph.kind": "lattice", "learning.weight_bits": 8, "learning.dilution": 0.1} | NOISY,
+    THREE | {"dynamics.precision": "int16", "patterns.levels": 2, "search.key": "sigma"},
+    {"search.key": "learning.harmonics", "graph.kind": combinations.OWN_GRAPH},
     {"learning.order": 2, "rule": "hebbian", "learning.field": 0.5},
     {"graph.kind": "lattice", "rule": "diederich-opper-2", "compute.builder": "distributed"},
     {"graph.kind": "file", "rule": "pseudoinverse", "learning.mismatch": 0.05} | NOISY,

@@ -13,6 +13,8 @@ from kuramem.sweep import Value
 _MODEL = {
     "learning.lambda": "Learning has a ridge of λ = {}.",
     "learning.order": "The energy is of order {}.",
+    "learning.harmonics": "The number of learned harmonics is {}.",
+    "learning.harmonic_decay": "Harmonic k has the strength k to the power −p, with p = {}.",
     "learning.field": "J is rescaled to a field of {}.",
     "learning.weight_range": "Weights are clipped at {} times their root mean square.",
     "learning.weight_bits": "The number of bits in a weight is {}.",

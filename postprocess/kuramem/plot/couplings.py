@@ -54,6 +54,7 @@ def weights(results: Sources, *, where: Where | None = None, ax: Target = None) 
         ]
         series.entitle(sheet, titles)
         sheet.label("Oscillator $j$", "Oscillator $i$")
+        harmonics = studies.stated(studies.tasks, "learning.harmonics", 1)
         blocks = (
             "There are more weights than a screen has dots, so a block shows the mean of |J| and "
             "the phase of the mean of J. The detail shows single weights."
@@ -65,6 +66,7 @@ def weights(results: Sources, *, where: Where | None = None, ax: Target = None) 
             "The coupling of oscillator j to oscillator i, without the diagonal. The scale of the "
             "modulus ends at its 99.9th percentile. The phase's colours are cyclic, and a zero "
             "weight is blank.",
+            "Of several harmonics, the first is shown." if harmonics.gt(1).any() else "",
             blocks if len(views) > len(rows) else "",
             fewer,
         )

@@ -80,6 +80,8 @@ _AXES = {
     "dynamics.phase_lag": r"Phase lag $\theta$ (rad)",
     "learning.lambda": r"Ridge $\lambda$",
     "learning.order": "Order $n$",
+    "learning.harmonics": "Harmonics $K$",
+    "learning.harmonic_decay": "Decay $p$ of the harmonics",
     "learning.dilution": "Dilution $d$ (share of pairs cut)",
     "learning.weights": "File of weights",
     "learning.weights_dataset": "Dataset of weights",

@@ -43,12 +43,11 @@ static workspace lay_out(const km_coupling_shape *shape, char *memory) {
 }
 
 static workspace workspace_of(const km_kernel_data *data) {
-  return lay_out(&data->coupling.shape, data->memory);
+  return lay_out(&data->harmonics.of->shape, data->memory);
 }
 
-static size_t memory_size(const km_coupling_shape *shape, km_partition whole) {
-  (void)whole;
-  return lay_out(shape, NULL).size;
+static size_t memory_size(const km_packed_harmonics *harmonics) {
+  return lay_out(&harmonics->of->shape, NULL).size;
 }
 
 static km_status open_kernel(km_kernel_data *data, km_error *err) {
@@ -57,7 +56,7 @@ static km_status open_kernel(km_kernel_data *data, km_error *err) {
   const workspace w = workspace_of(data);
   if (create_plans(&w.transform, &own->plans)) return KM_OK;
   return km_fail(err, KM_ERR_NUMERIC, "FFTW has no transform of %zu points",
-                 data->coupling.shape.n);
+                 data->harmonics.of->shape.n);
 }
 
 static void close_kernel(km_kernel_data *data) {
@@ -69,7 +68,7 @@ static void close_kernel(km_kernel_data *data) {
 static void prepare(const km_kernel_data *data, const double *frequencies) {
   resources *own = data->resources;
   real *frequency = (real *)workspace_of(data).frequency;
-  for (size_t i = 0; i < data->coupling.shape.n; i++) {
+  for (size_t i = 0; i < data->harmonics.of->shape.n; i++) {
     frequency[i] = (real)frequencies[i];
     own->has_frequencies |= frequencies[i] != 0;
   }
@@ -78,12 +77,12 @@ static void prepare(const km_kernel_data *data, const double *frequencies) {
 static void load(const km_kernel_data *data, size_t lane, const double *phases) {
   (void)lane;
   real *y = (real *)workspace_of(data).state.y;
-  for (size_t i = 0; i < data->coupling.shape.n; i++) y[i] = (real)phases[i];
+  for (size_t i = 0; i < data->harmonics.of->shape.n; i++) y[i] = (real)phases[i];
 }
 
 static void unload(const km_kernel_data *data, size_t lane, km_mix mix, double *phases) {
   (void)lane;
-  read_state(workspace_of(data).state, mix, 0, 1, data->coupling.shape.n, phases);
+  read_state(workspace_of(data).state, mix, 0, 1, data->harmonics.of->shape.n, phases);
 }
 
 /* Oscillators 16 apart in a block of 64 share a counter, however wide the vectors are. */
@@ -95,7 +94,7 @@ static void draw_noise(const km_kernel_data *data, size_t count, const km_update
   words places = {0};
   for (uint32_t k = 0; k < WIDTH; k++) places[k] = k;
   vector *b = workspace_of(data).state.b;
-  const size_t n = data->coupling.shape.n;
+  const size_t n = data->harmonics.of->shape.n;
   for (size_t block = 0; block < n; block += BLOCK)
     for (size_t i = 0; i < APART; i += WIDTH) {
       vector normals[NORMALS];
@@ -204,8 +203,11 @@ static void find_velocities(evaluation *restrict e, size_t first, size_t end, nu
     evaluate_terms(&e->used, mean_fields, z, &extra);
     for (size_t k = 0, v = start; k < z.count; k++, v++, in += WIDTH) {
       const vector sign = e->sign[v];
-      const oscillators o = {spin_at(z, k), field_at(e, v, overlaps, in), splat(1),
-                             e->has_frequencies ? e->w.frequency[v] : splat(0), sign * sign};
+      const oscillators o = {spin_at(z, k),
+                             field_at(e, v, overlaps, in),
+                             splat(1),
+                             {.velocity = e->has_frequencies ? e->w.frequency[v] : splat(0)},
+                             sign * sign};
       take_velocity(s, v, o, &extra, k, e->update.minus_half_step, &reading);
     }
   }
@@ -226,19 +228,19 @@ INLINE void pass_over_group(evaluation *e, size_t first_row, pass_fn *pass) {
 INLINE void run_passes(const km_kernel_data *data, evaluation *e, pass_fn *before, pass_fn *after) {
   const resources *own = data->resources;
   e->w = workspace_of(data);
-  e->sign = km_fourier_array(&data->coupling, KM_FOURIER_SIGNS);
+  e->sign = km_fourier_array(data->harmonics.of, KM_FOURIER_SIGNS);
   for (size_t k = 0; k < KM_COUNT(e->left); k++)
-    e->left[k] = km_fourier_array(&data->coupling, KM_FOURIER_LEFT + k);
+    e->left[k] = km_fourier_array(data->harmonics.of, KM_FOURIER_LEFT + k);
 
   const transform_space *t = &e->w.transform;
   for (size_t first = 0; first < t->table.rows; first += t->group_rows) {
     pass_over_group(e, first, before);
     transform_rows(t, &own->plans, first);
   }
-  mix_columns(t, &own->plans, km_fourier_array(&data->coupling, KM_FOURIER_MIXING));
+  mix_columns(t, &own->plans, km_fourier_array(data->harmonics.of, KM_FOURIER_MIXING));
   for (size_t k = 0; k < e->used.count; k++)
     e->mean_fields[k] *=
-        strength_of(e->used.list[k], e->used.settings) / (double)data->coupling.shape.n;
+        strength_of(e->used.list[k], e->used.settings) / (double)data->harmonics.of->shape.n;
   for (size_t first = 0; first < t->table.rows; first += t->group_rows) {
     restore_rows(t, &own->plans, first);
     pass_over_group(e, first, after);
@@ -252,7 +254,7 @@ static void evaluate(const km_kernel_data *data, size_t count, const km_update *
                   .has_frequencies = ((const resources *)data->resources)->has_frequencies,
                   .used = terms_in_use(&data->settings)};
   run_passes(data, &e, make_spins, find_velocities);
-  *reading = km_reading_of_sums(e.sums, data->coupling.shape.n);
+  *reading = km_reading_of_sums(e.sums, data->harmonics.of->shape.n);
 }
 
 static void shift_spins(evaluation *restrict e, size_t first, size_t end, number *restrict out) {
@@ -285,8 +287,8 @@ static void respond(const km_kernel_data *data, size_t count, const km_tangent *
   (void)count;
   evaluation e = {.tangent = *tangent};
   run_passes(data, &e, shift_spins, take_response);
-  if (tangent->field_sum && data->coupling.shape.width == 0) /* J is the identity. */
-    *tangent->field_sum = (double)data->coupling.shape.n;
+  if (tangent->field_sum && data->harmonics.of->shape.width == 0) /* J is the identity. */
+    *tangent->field_sum = (double)data->harmonics.of->shape.n;
 }
 
 const km_kernel KM_SIMD_FOURIER = {.lanes = 1,

@@ -94,11 +94,17 @@ typedef struct {
   vector defect, speed, move, pull, alignment, field;
 } reading_vector;
 
-/** A vector of oscillators, whose field is h = scale (M w). */
+/** What some of the forces add to an oscillator's velocity, `pull` and squared `field`. */
+typedef struct {
+  vector velocity, pull, field;
+} force_vector;
+
+/** A vector of oscillators, whose first harmonic's field is h = scale (M w). */
 typedef struct {
   complex_vector z, m_w;
-  vector scale, frequency;
-  vector presence; /**< 1, or 0 for padding, which has no field and no frequency either. */
+  vector scale;
+  force_vector others; /**< The natural frequency, and the forces of the higher harmonics. */
+  vector presence;     /**< 1, or 0 for padding, which has no field and no frequency either. */
 } oscillators;
 
 /** Stores the velocity in `s.f[k]`, and adds to the reading. `place` indexes `extra`'s values. */
@@ -106,7 +112,7 @@ INLINE void take_velocity(state s, size_t k, oscillators o, const term_values *e
                           vector minus_half_step, reading_vector *r) {
   const complex_vector force = times(o.z, o.m_w);
   const complex_vector turned = extra->lag ? times(force, *extra->lag) : force;
-  vector f = fused(turned.im, -o.scale, o.frequency);
+  vector f = fused(turned.im, -o.scale, o.others.velocity);
   for (size_t t = 0; t < extra->count; t++) f += o.presence * extra->values[t][place];
   s.f[k] = f;
   const vector a = s.a[k], error = fused(minus_half_step, s.f0[k] + f, a);
@@ -114,9 +120,9 @@ INLINE void take_velocity(state s, size_t k, oscillators o, const term_values *e
   r->defect = fused(error, error, r->defect);
   r->speed = fused(f, f, r->speed);
   r->move = fused(a, a, r->move);
-  r->pull = larger(r->pull, turned.re * o.scale);
+  r->pull = larger(r->pull, fused(turned.re, o.scale, o.others.pull));
   r->alignment += aligned;
-  r->field = larger(r->field, fused(aligned, aligned, across * across));
+  r->field = larger(r->field, fused(aligned, aligned, fused(across, across, o.others.field)));
 }
 
 #endif

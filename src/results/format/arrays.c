@@ -27,6 +27,14 @@ const km_array_kind km_arrays[KM_ARRAY_KINDS] = {
   {"/networks/", "/sparse_weights/indptr", true, KM_SAVE_WEIGHTS, KM_CELL_INT64,
    KM_SIDE_STARTS, KM_SIDE_NONE, KM_FOR_SPARSE_J,
    "where each row starts, as in SciPy's CSR"},
+  [KM_ARRAY_HIGHER_WEIGHTS] =
+  {"/networks/", "/higher_weights", true, KM_SAVE_WEIGHTS, KM_CELL_COMPLEX,
+   KM_SIDE_HIGHER_ROWS, KM_SIDE_OSCILLATORS, KM_FOR_DENSE_J,
+   "with `learning.harmonics` over 1: the J of harmonics 2, 3, ..., one below another"},
+  [KM_ARRAY_HIGHER_SPARSE_WEIGHTS] =
+  {"/networks/", "/higher_sparse_weights", true, KM_SAVE_WEIGHTS, KM_CELL_COMPLEX,
+   KM_SIDE_HIGHER_ENTRIES, KM_SIDE_NONE, KM_FOR_SPARSE_J,
+   "in its place if J is sparse: the `data` of those harmonics, one after another"},
   [KM_ARRAY_INITIAL] =
   {"/states/", "/initial", false, KM_SAVE_STATES, KM_CELL_FLOAT64,
    KM_SIDE_TRIALS, KM_SIDE_OSCILLATORS, KM_FOR_ANY_J,
@@ -76,6 +84,7 @@ km_dataset km_array_open(km_h5_file *file, km_array array, size_t owner) {
 }
 
 static instance instance_of(km_array kind, size_t row, const km_task *task) {
+  const size_t higher = (size_t)task->recipe.learning.harmonics - 1;
   const size_t lengths[] = {[KM_SIDE_OSCILLATORS] = (size_t)task->recipe.patterns.n,
                             [KM_SIDE_PATTERNS] = km_kept_patterns(&task->recipe.patterns),
                             [KM_SIDE_TARGETS] = (size_t)task->targets,
@@ -83,6 +92,8 @@ static instance instance_of(km_array kind, size_t row, const km_task *task) {
                             [KM_SIDE_TIMES] = (size_t)task->samples + 1,
                             [KM_SIDE_ENTRIES] = km_recipe_entries(&task->recipe),
                             [KM_SIDE_STARTS] = (size_t)task->recipe.patterns.n + 1,
+                            [KM_SIDE_HIGHER_ROWS] = higher * (size_t)task->recipe.patterns.n,
+                            [KM_SIDE_HIGHER_ENTRIES] = higher * km_recipe_entries(&task->recipe),
                             [KM_SIDE_NONE] = 0};
   instance array = {.kind = kind,
                     .owner = km_arrays[kind].of_network ? task->network : row,
@@ -98,8 +109,13 @@ static instance instance_of(km_array kind, size_t row, const km_task *task) {
 
 /* The links of a random graph are only known by drawing them. */
 static size_t exact_rows(const instance *array) {
-  const bool counts_links = km_arrays[array->kind].rows == KM_SIDE_ENTRIES;
-  return counts_links ? km_recipe_exact_entries(&array->task->recipe) : array->rows;
+  const km_recipe *recipe = &array->task->recipe;
+  switch (km_arrays[array->kind].rows) {
+  case KM_SIDE_ENTRIES: return km_recipe_exact_entries(recipe);
+  case KM_SIDE_HIGHER_ENTRIES:
+    return ((size_t)recipe->learning.harmonics - 1) * km_recipe_exact_entries(recipe);
+  default: return array->rows;
+  }
 }
 
 typedef void visit_fn(void *context, const instance *array);

@@ -12,6 +12,8 @@ typedef enum {
   KM_ARRAY_SPARSE_WEIGHTS,
   KM_ARRAY_SPARSE_COLUMNS,
   KM_ARRAY_SPARSE_STARTS,
+  KM_ARRAY_HIGHER_WEIGHTS,
+  KM_ARRAY_HIGHER_SPARSE_WEIGHTS,
   KM_ARRAY_INITIAL,
   KM_ARRAY_FINAL,
   KM_ARRAY_TRIAL_OVERLAPS,
@@ -30,7 +32,9 @@ typedef enum {
   KM_SIDE_TIMES,
   KM_SIDE_ENTRIES,
   KM_SIDE_STARTS,
-  KM_SIDE_NONE /**< The width of an array of one dimension. */
+  KM_SIDE_HIGHER_ROWS,    /**< The rows of all harmonics above the first. */
+  KM_SIDE_HIGHER_ENTRIES, /**< The entries of all harmonics above the first. */
+  KM_SIDE_NONE            /**< The width of an array of one dimension. */
 } km_side;
 
 typedef struct {
@@ -48,7 +52,10 @@ extern const km_array_kind km_arrays[KM_ARRAY_KINDS];
 /** Tells whether a study with these KM_SAVE_ bits keeps the array for this task or its network. */
 static inline bool km_array_is_saved(km_array array, unsigned save, const km_task *task) {
   const unsigned unfit = km_recipe_entries(&task->recipe) ? KM_FOR_DENSE_J : KM_FOR_SPARSE_J;
-  return (km_arrays[array].save & save) && km_arrays[array].networks != unfit;
+  const km_array_kind *kind = &km_arrays[array];
+  const bool is_higher = kind->rows == KM_SIDE_HIGHER_ROWS || kind->rows == KM_SIDE_HIGHER_ENTRIES;
+  if (is_higher && task->recipe.learning.harmonics == 1) return false;
+  return (kind->save & save) && kind->networks != unfit;
 }
 
 km_dataset km_array_open(km_h5_file *file, km_array array, size_t owner);

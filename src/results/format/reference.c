@@ -9,11 +9,16 @@ static const char *const cell_names[KM_CELL_TEXT] = {
     [KM_CELL_FLOAT32] = "float32", [KM_CELL_FLOAT64] = "float64", [KM_CELL_COMPLEX] = "complex128"};
 
 static void write_array(const km_array_kind *array, FILE *out) {
-  static const char *const sides[] = {
-      [KM_SIDE_OSCILLATORS] = "N",         [KM_SIDE_PATTERNS] = "P",
-      [KM_SIDE_TARGETS] = "`targets`",     [KM_SIDE_TRIALS] = "`trial_count`",
-      [KM_SIDE_TIMES] = "(`samples` + 1)", [KM_SIDE_ENTRIES] = "entries",
-      [KM_SIDE_STARTS] = "N + 1",          [KM_SIDE_NONE] = ""};
+  static const char *const sides[] = {[KM_SIDE_OSCILLATORS] = "N",
+                                      [KM_SIDE_PATTERNS] = "P",
+                                      [KM_SIDE_TARGETS] = "`targets`",
+                                      [KM_SIDE_TRIALS] = "`trial_count`",
+                                      [KM_SIDE_TIMES] = "(`samples` + 1)",
+                                      [KM_SIDE_ENTRIES] = "entries",
+                                      [KM_SIDE_STARTS] = "N + 1",
+                                      [KM_SIDE_HIGHER_ROWS] = "(harmonics − 1) N",
+                                      [KM_SIDE_HIGHER_ENTRIES] = "(harmonics − 1) entries",
+                                      [KM_SIDE_NONE] = ""};
   fprintf(out, "| `%s%c%s` | %s%s%s, %s | %s | `%s` |\n", array->prefix,
           array->of_network ? 'K' : 'T', array->suffix, sides[array->rows],
           array->width == KM_SIDE_NONE ? "" : " × ", sides[array->width],

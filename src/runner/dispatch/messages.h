@@ -33,6 +33,7 @@ typedef struct {
   km_network_record network;
   double build_seconds;
   km_learn_report learning;
+  km_spectrum spectrum;
   int64_t safer_steps; /**< It comes from km_safer_steps_per_cycle. */
 } km_report_entry;
 

@@ -60,13 +60,14 @@ static bool may_pass_unaided(const km_task *task) {
 
 /* The time of a threshold crossing within a step is estimated. That is accurate only while a step's
  * noise is small beside the threshold's distance from the pattern. */
-static void warn_about_times(km_warnings *warnings, const km_task *task, double norm) {
+static void warn_about_times(km_warnings *warnings, const km_task *task,
+                             const km_spectrum *spectrum) {
   const km_dynamics_settings *dynamics = &task->dynamics;
   if (!(task->measures->needs & KM_NEEDS_PASSAGE) || dynamics->temperature == 0 ||
       warnings->warned_of_times)
     return;
   const double step =
-      2 * M_PI * dynamics->cycles / fmax((double)km_fixed_step_count(dynamics, norm), 1);
+      2 * M_PI * dynamics->cycles / fmax((double)km_fixed_step_count(dynamics, spectrum), 1);
   const double share = sqrt(2 * dynamics->temperature * step / (double)task->recipe.patterns.n) /
                        acos(task->threshold);
   if (!(share > 0.12)) return;
@@ -117,7 +118,7 @@ void km_warn_about_task(km_warnings *warnings, const km_task *task, const km_rep
     warnings->counts[kind] = *text.text != 0;
     if (*text.text) km_warn(warnings->log, "%s: %s", km_name_network(task).text, text.text);
   }
-  warn_about_times(warnings, task, learning->norm);
+  warn_about_times(warnings, task, &entry->spectrum);
   warn_about_step(warnings, task, entry->safer_steps);
   if (entry->is_binary) warn_about_flips(warnings, task);
 }

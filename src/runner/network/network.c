@@ -44,23 +44,33 @@ static km_status find_patterns(const km_network_request *request, km_network *ne
   return team ? km_agree(team->all, status, err) : status;
 }
 
-static km_status pack(const km_network_request *request, const km_coupling *coupling, int precision,
-                      km_network *network, km_error *err) {
+static km_status pack(const km_network_request *request, const km_harmonics *harmonics,
+                      int precision, km_network *network, km_error *err) {
   const km_split *split = &network->split;
   const km_partition partition =
       split->team ? (km_partition){(size_t)split->parts, (size_t)split->part} : KM_WHOLE;
-  const size_t number_size = km_precisions[precision].weight_bytes;
-  const size_t size = km_packed_size(&coupling->shape, partition, number_size);
+  km_packed_harmonics *packed = &network->packed[precision];
+  *packed = km_harmonics_describe(harmonics, partition, km_precisions[precision].weight_bytes);
   km_shared_buffer *buffer = &network->buffers[precision];
-  km_status status = km_shared_buffer_create(split->team ? NULL : request->team, size, buffer, err);
+  km_status status = km_shared_buffer_create(split->team ? NULL : request->team,
+                                             km_harmonics_size(packed), buffer, err);
   if (split->team) status = km_agree(split->team->all, status, err);
   if (status != KM_OK) return status;
-  km_packed *packed = &network->packed[precision];
-  *packed = km_packed_view(coupling, partition, number_size, buffer->memory);
-  if (split->team) return km_split_pack(split, coupling, packed, err);
-  km_packed_store(packed, coupling);
-  km_shared_buffer_publish(buffer, true);
-  return KM_OK;
+  km_harmonics_place(packed, buffer->memory);
+  if (!split->team) {
+    km_harmonics_store(packed, harmonics);
+    km_shared_buffer_publish(buffer, true);
+  }
+  for (size_t k = 0; split->team && k < packed->count && status == KM_OK; k++)
+    status = km_split_pack(split, &harmonics->of[k], &packed->of[k], err);
+  return status;
+}
+
+/* A split is planned before a user's rule has run, and what that returns may not allow one. */
+static bool can_split(const km_harmonics *harmonics) {
+  for (size_t k = 0; k < harmonics->count; k++)
+    if (!harmonics->of[k].shape.form->matrix) return false;
+  return true;
 }
 
 static bool is_used(const km_network_request *request, const km_spectrum *spectrum, int precision) {
@@ -102,23 +112,22 @@ static km_status learn_on(const km_grid *grid, const km_network_request *request
                                        .context = (void *)request};
   const km_build build = {&request->task->recipe, problem, read_file, km_supply_weights,
                           km_supply_graph};
-  km_coupling coupling;
-  km_status status = km_recipe_build(&build, &coupling, &network->report, err);
+  km_harmonics harmonics;
+  km_status status = km_recipe_build(&build, &harmonics, &network->report, err);
   if (status == KM_OK && request->inspect)
-    status = request->inspect(request->context, &network->patterns, &coupling, err);
-  /* A split is planned before a user's rule has run, and what that returns may not allow one. */
-  if (status == KM_OK && request->parts > 1 && coupling.shape.form->matrix)
+    status = request->inspect(request->context, &network->patterns, &harmonics, err);
+  if (status == KM_OK && request->parts > 1 && can_split(&harmonics))
     km_split_open(request->team, request->parts, &network->split);
   if (status == KM_OK && km_task_batch_size(request->task) && network->split.part == 0)
     status = km_send_network(request->batch_interpreter, request->task, &network->patterns,
-                             &coupling, err);
+                             harmonics.of, err);
   network->batch_interpreter = request->batch_interpreter;
-  network->shape = coupling.shape;
-  network->spectrum = coupling.spectrum;
+  network->shape = harmonics.of->shape;
+  network->spectrum = km_harmonics_spectrum(&harmonics);
   for (int precision = 0; precision < KM_PRECISIONS && status == KM_OK; precision++)
-    if (is_used(request, &coupling.spectrum, precision))
-      status = pack(request, &coupling, precision, network, err);
-  km_coupling_destroy(&coupling);
+    if (is_used(request, &network->spectrum, precision))
+      status = pack(request, &harmonics, precision, network, err);
+  km_harmonics_destroy(&harmonics);
   return status;
 }
 

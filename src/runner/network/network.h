@@ -1,4 +1,4 @@
-/** A network that is ready for trials: its patterns, and its coupling packed for the kernels. */
+/** A network that is ready for trials: its patterns, and its couplings packed for the kernels. */
 #ifndef KM_RUNNER_NETWORK_NETWORK_H
 #define KM_RUNNER_NETWORK_NETWORK_H
 
@@ -21,9 +21,9 @@ typedef struct {
   /** It runs the functions for batches, and may be `interpreter` itself. */
   km_interpreter *batch_interpreter;
   km_call_outcome *outcome; /**< The first rank's calls of those functions fill it in. */
-  /** The callbacks may be NULL. `inspect` sees the coupling before it is packed and freed. */
+  /** The callbacks may be NULL. `inspect` sees the couplings before they are packed and freed. */
   bool (*should_stop)(void *context);
-  km_status (*inspect)(void *context, const km_phases *patterns, const km_coupling *coupling,
+  km_status (*inspect)(void *context, const km_phases *patterns, const km_harmonics *harmonics,
                        km_error *err);
   /** Tells whether any task needs J packed in this precision. If NULL, only `task` counts. */
   bool (*uses_precision)(void *context, const km_spectrum *spectrum, int precision);
@@ -36,9 +36,9 @@ void km_request_wait_for_team(const km_network_request *request);
 /** A network must not be moved, because it points into itself. */
 typedef struct {
   km_phases patterns;
-  km_coupling_shape shape;
+  km_coupling_shape shape; /**< The shape of the first harmonic's J. */
   km_spectrum spectrum;
-  km_packed packed[KM_PRECISIONS];
+  km_packed_harmonics packed[KM_PRECISIONS];
   km_learn_report report;
   km_random_patterns random;
   km_split split; /**< It is zeroed unless the network is split. */

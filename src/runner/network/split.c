@@ -162,7 +162,7 @@ km_status km_split_pack(const km_split *split, const km_coupling *coupling, cons
   if (status != KM_OK) return status;
 
   km_packed_store_vectors(packed, coupling);
-  const size_t size = km_packed_size(&packed->shape, packed->partition, packed->number_size);
+  const size_t size = km_packed_size(packed);
   for (size_t done = 0; done < size; done += PIECE)
     MPI_Bcast((char *)packed->numbers + done, (int)km_min(PIECE, size - done), MPI_BYTE, 0,
               split->across);

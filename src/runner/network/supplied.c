@@ -179,8 +179,11 @@ km_status km_supply_weights(const km_learning_problem *problem, km_coupling *cou
   const km_network_request *request = problem->context;
   const km_grid *grid = problem->grid;
   km_returned returned;
+  km_projections *fingerprint = &request->outcome->fingerprint.of[KM_ROLE_RULE];
+  const km_projections of_lower_harmonics = *fingerprint;
   km_status status = call_for_team(request, grid, KM_ROLE_RULE, problem, &returned, err);
   if (status != KM_OK) return status;
+  if (problem->harmonic > 1) km_projections_add(fingerprint, &of_lower_harmonics);
   if (returned.form == KM_RETURNS_ENTRIES)
     return receive_sparse(request, problem, (size_t)returned.sizes[0], coupling, err);
   if (returned.form != KM_RETURNS_DENSE)

@@ -112,7 +112,7 @@ km_status km_trial_batch_run_model(km_trial_batch *batch, double timed, size_t s
                                    double *trajectories, km_trial_end *ends, km_error *err) {
   const km_dynamics_settings *dynamics = &batch->task->dynamics;
   const km_spectrum *spectrum = &batch->network->spectrum;
-  double settings[] = {dynamics->cycles, km_working_tolerance(dynamics, spectrum->skew),
+  double settings[] = {dynamics->cycles, km_working_tolerance(dynamics, spectrum),
                        km_working_precision(dynamics, spectrum) == KM_DOUBLE, (double)samples,
                        timed};
   struct {

@@ -24,7 +24,7 @@ km_status km_trials_open(const km_network *network, const km_task *task, unsigne
   trials->kernel =
       must_match ? split->common_kernel : km_kernel_resolve(task->kernel, &network->shape);
   if (task->functions[KM_ROLE_MODEL]) return km_kernel_check(trials->kernel, err);
-  const km_packed *packed = &network->packed[km_task_packing(task, &network->spectrum)];
+  const km_packed_harmonics *packed = &network->packed[km_task_packing(task, &network->spectrum)];
   const km_engine_options options = {.kernel = trials->kernel,
                                      .seed = (uint64_t)task->recipe.seed,
                                      .samples =

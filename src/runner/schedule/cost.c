@@ -13,8 +13,14 @@ static km_coupling_shape shape_of(const km_task *task) {
   return km_recipe_forecast(&task->recipe).cost.shape;
 }
 
+static double harmonics_of(const km_task *task) { return (double)task->recipe.learning.harmonics; }
+
+static int precision_row(const km_task *task) {
+  return km_working_precision(&task->dynamics, &(km_spectrum){0});
+}
+
 static const km_precision *precision_of(const km_task *task) {
-  return &km_precisions[km_working_precision(&task->dynamics, &(km_spectrum){0})];
+  return &km_precisions[precision_row(task)];
 }
 
 /* A file is filled once when it is laid out, and again with results. */
@@ -28,7 +34,7 @@ static double all_reduce_cost(double bytes, double ranks) {
 static double learning_cost(const km_task *task, const km_learn_cost *learning) {
   const double elements =
       (double)task->recipe.patterns.n * (double)km_kept_patterns(&task->recipe.patterns);
-  return 1e-4 + (2.3 * learning->flops + 2000 * elements) / flops_per_second;
+  return 1e-4 + (2.3 * learning->flops + 2000 * harmonics_of(task) * elements) / flops_per_second;
 }
 
 /* Returns the cost of finding links, reading weights and saving arrays, which no team speeds up. */
@@ -36,7 +42,7 @@ static double serial_cost(const km_task *task, const km_forecast *forecast, unsi
   const km_coupling_shape *shape = &forecast->cost.shape;
   const double n = (double)shape->n, count = (double)km_kept_patterns(&task->recipe.patterns);
   const double width = shape->form->visit ? 0 : (double)shape->width;
-  const double weights = shape->entries ? (double)shape->entries : n * n;
+  const double weights = harmonics_of(task) * (shape->entries ? (double)shape->entries : n * n);
   double cost = forecast->serial_flops / flops_per_second;
   if (save & KM_SAVE_PATTERNS)
     cost += 250 * n * count / flops_per_second + writing_cost(8 * n * count);
@@ -76,15 +82,16 @@ static double team_learning_cost(const km_task *task, const km_forecast *forecas
                                               (grid.rows > 1) / (double)grid.columns) +
                                       (grid.columns == 1) * (double)count * (double)count;
   const double forming_the_grid = 0.02;
-  return forming_the_grid + pace * computing + 3 * 16 * sent / bytes_per_second +
-         4 * (double)count * all_reduce_cost(0, ranks);
+  return forming_the_grid + pace * computing +
+         harmonics_of(task) * 3 * 16 * sent / bytes_per_second +
+         harmonics_of(task) * 4 * (double)count * all_reduce_cost(0, ranks);
 }
 
 /* Nodes assemble their copies by an all-reduce. A split copy gets its elements from the grid, and
  * passes them on to the other executors. */
-static double packing_cost(const km_task *task, const km_coupling_shape *shape,
-                           km_placement placement, const km_machine *machine) {
-  const double bytes = (double)km_packed_size(shape, KM_WHOLE, precision_of(task)->weight_bytes);
+static double packing_cost(const km_task *task, const km_forecast *forecast, km_placement placement,
+                           const km_machine *machine) {
+  const double bytes = km_forecast_packed_bytes(forecast, KM_WHOLE, precision_row(task));
   if (placement.parts > 1)
     return (2 + (km_executor_count(placement) > 1)) * bytes / placement.parts / bytes_per_second;
   return all_reduce_cost(bytes, ceil((double)placement.ranks / machine->nodes->ranks));
@@ -97,7 +104,7 @@ double km_build_seconds(const km_task *task, unsigned save, km_placement placeme
   if (placement.ranks == 1)
     return machine->pace.build * learning_cost(task, &forecast.cost) + serial;
   return team_learning_cost(task, &forecast, placement.ranks, machine->pace.build) + serial +
-         packing_cost(task, &forecast.cost.shape, placement, machine);
+         packing_cost(task, &forecast, placement, machine);
 }
 
 static double runs_of(const km_task *task) { return (double)km_search_runs(&task->search); }
@@ -110,8 +117,9 @@ static double evaluations_of(const km_task *task, const km_coupling_shape *shape
   if (dynamics->integrator == KM_ADAPTIVE && dynamics->temperature == 0)
     return 25 + dynamics->cycles * ((shape->entries ? 12 : 2.7) + 370 * dynamics->frequency_spread);
   const int stages = dynamics->integrator == KM_EULER ? 1 : 4;
-  const double norm = shape->width ? km_recipe_forecast(&task->recipe).norm : 0;
-  return stages * (double)km_fixed_step_count(dynamics, norm);
+  const km_spectrum spectrum =
+      shape->width ? km_recipe_forecast(&task->recipe).spectrum : (km_spectrum){0};
+  return stages * (double)km_fixed_step_count(dynamics, &spectrum);
 }
 
 double km_trial_evaluations(const km_task *task) {
@@ -122,7 +130,8 @@ double km_trial_evaluations(const km_task *task) {
 /* Returns one lane's cost in an evaluation while all lanes are busy. */
 static double lane_cost(const km_task *task, const km_coupling_shape *shape) {
   const double slowness = task->model ? 10 : 1; /* A model in NumPy is taken to be like the sine. */
-  const double flops = slowness * (shape->form->flops(shape) + 100 * (double)shape->n + 2000);
+  const double flops =
+      slowness * harmonics_of(task) * (shape->form->flops(shape) + 100 * (double)shape->n + 2000);
   return flops * (double)precision_of(task)->weight_bytes / sizeof(float) / flops_per_second;
 }
 
@@ -198,7 +207,8 @@ static double evaluation_seconds(const km_task *task, const km_coupling_shape *s
                            largest_share(shape->n, KM_BAND, parts);
   const double overlaps = 2 * (double)shape->width * used * (double)precision_of(task)->state_bytes;
   return machine->pace.trials * computing +
-         (1 + shape->has_middle) * all_reduce_cost(overlaps, parts) + 2 * all_reduce_cost(0, parts);
+         (harmonics_of(task) + shape->has_middle) * all_reduce_cost(overlaps, parts) +
+         2 * all_reduce_cost(0, parts);
 }
 
 double km_trials_seconds(const km_task *task, unsigned save, size_t count, int parts,

@@ -16,14 +16,13 @@ static double saving_bytes(const km_task *task, unsigned save) {
   return slab + KM_MOST_LANES * times * sizeof(double) + 4 * sums * sizeof(int64_t);
 }
 
-static double measuring_bytes(const km_task *task, const km_coupling_shape *shape,
-                              km_partition partition, unsigned save) {
+static double measuring_bytes(const km_task *task, const km_packed_harmonics *harmonics,
+                              unsigned save) {
   const bool finds_stability = task->measures->needs & KM_NEEDS_EIGENVALUE;
   const bool finds_rest = task->measures->needs & KM_NEEDS_REST;
-  return (finds_stability || finds_rest
-              ? km_analyser_size(shape, partition, finds_stability, finds_rest)
-              : 0) +
-         (save & KM_SAVE_SPECTRA ? km_eigenvalues_size(shape->n) : 0);
+  return (finds_stability || finds_rest ? km_analyser_size(harmonics, finds_stability, finds_rest)
+                                        : 0) +
+         (save & KM_SAVE_SPECTRA ? km_eigenvalues_size(harmonics->of->shape.n) : 0);
 }
 
 /* Returns a rank's bytes for a user's functions on batches. Their Python holds its own patterns,
@@ -50,7 +49,7 @@ km_footprint km_footprint_of(const km_task_groups *work, size_t group, km_placem
   const km_forecast forecast = km_recipe_forecast(&task->recipe);
   const km_learn_cost cost = forecast.cost;
   const km_partition largest = {(size_t)placement.parts, 0};
-  const km_spectrum worst = {.error_gain = forecast.error_gain};
+  const km_spectrum worst = {.error_gain = forecast.spectrum.error_gain};
   const double n = (double)cost.shape.n, count = (double)task->recipe.patterns.count;
   const bool split = placement.parts > 1;
   const double phases =
@@ -58,12 +57,14 @@ km_footprint km_footprint_of(const km_task_groups *work, size_t group, km_placem
   const bool calls_python = task->functions[KM_ROLE_PATTERNS] || task->functions[KM_ROLE_GRAPH];
   const double source = calls_python ? KM_PYTHON_BYTES + 3 * phases : 0;
   const bool sparse = cost.shape.entries > 0;
-  const double links = sizeof(int32_t) * (double)cost.shape.entries;
+  const double links = sizeof(int32_t) * (double)(forecast.harmonics * cost.shape.entries);
   const double weights = save & KM_SAVE_WEIGHTS && !sparse ? n * n * sizeof(double complex) : 0;
   double packed = 0;
   for (int precision = 0; precision < KM_PRECISIONS; precision++)
     if (km_group_uses_precision(work, group, &worst, precision))
-      packed += (double)km_packed_size(&cost.shape, largest, km_precisions[precision].weight_bytes);
+      packed += km_forecast_packed_bytes(&forecast, largest, precision);
+  const km_packed_harmonics harmonics =
+      km_harmonics_of_shape(&cost.shape, forecast.harmonics, largest, sizeof(double));
 
   /* Learning, saving the weights, packing and running trials come one after another. */
   const double share = 1.0 / placement.ranks;
@@ -71,8 +72,7 @@ km_footprint km_footprint_of(const km_task_groups *work, size_t group, km_placem
   const double vectors = 5 * n * sizeof(double), messages = split ? 16 * 0x1p20 : 0;
   const double beside = vectors + saving_bytes(task, save) + batch_bytes(task, &cost, save);
   const double running = fmax(share * cost.kept_bytes + links + messages,
-                              km_engine_size(&cost.shape, largest) +
-                                  measuring_bytes(task, &cost.shape, largest, save));
+                              km_engine_size(&harmonics) + measuring_bytes(task, &harmonics, save));
   return (km_footprint){
       .learning = {phases + fmax(cost.node_bytes, source), beside + matrices + cost.rank_bytes},
       .running = {phases + (split ? 0 : packed), beside + running + (split ? packed : 0)},

@@ -8,6 +8,6 @@
 
 /** Collective over the coupling's grid, whose ranks take turns to write. */
 km_status km_save_network(km_job *job, const km_task *task, const km_phases *patterns,
-                          const km_coupling *coupling, km_error *err);
+                          const km_harmonics *harmonics, km_error *err);
 
 #endif

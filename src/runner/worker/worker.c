@@ -37,15 +37,16 @@ static km_status seek_admission(worker *w, const km_grid *grid, km_error *err) {
 /* Ranks that share a small network each build and save it, with the same bytes. So its arrays are
  * complete before any of them finishes a trial. */
 static km_status admit_and_save(void *context, const km_phases *patterns,
-                                const km_coupling *coupling, km_error *err) {
+                                const km_harmonics *harmonics, km_error *err) {
   worker *w = context;
+  const km_grid *grid = harmonics->of->grid;
   const km_task *task = km_group_task(&w->job->work, w->group);
-  km_status status = km_task_function(task, 0) ? seek_admission(w, coupling->grid, err) : KM_OK;
+  km_status status = km_task_function(task, 0) ? seek_admission(w, grid, err) : KM_OK;
   if (status != KM_OK || w->is_stored) return status;
-  status = km_save_network(w->job, task, patterns, coupling, err);
+  status = km_save_network(w->job, task, patterns, harmonics, err);
   if (status != KM_OK || w->team->size == 1) return status;
   /* Another rank may report the first trial, so this rank must flush its own rows now. */
-  return coupling->grid->agree(coupling->grid, km_writer_secure_arrays(w->job->writer, err), err);
+  return grid->agree(grid, km_writer_secure_arrays(w->job->writer, err), err);
 }
 
 static bool uses_precision(void *context, const km_spectrum *spectrum, int precision) {
@@ -82,7 +83,10 @@ static km_report_entry describe(const km_team *team, const km_network *network, 
                                     .layout =
                                         network->split.team ? KM_LAYOUT_SPLIT : KM_LAYOUT_COPIED,
                                     .team_ranks = team ? team->size : 1};
-  return (km_report_entry){.network = record, .build_seconds = seconds, .learning = *report};
+  return (km_report_entry){.network = record,
+                           .build_seconds = seconds,
+                           .learning = *report,
+                           .spectrum = network->spectrum};
 }
 
 /* Collective over the team. Sets `first` to a block on the next network, or returns false. */

@@ -150,6 +150,33 @@ static void mistakes_are_named(void) {
   km_memory_destroy(memory);
 }
 
+static void harmonics_that_are_added_move_as_those_that_are_learned(void) {
+  static double weights[2 * N * N], again[CUES][N];
+  const char *const settings[] = {"dynamics.precision=double", "dynamics.integrator=rk4",
+                                  "dynamics.cycles=0.02", "learning.harmonics=3", NULL};
+  const char *const single[] = {settings[0], settings[1], settings[2], NULL};
+  draw();
+  km_memory *learned, *parts[3];
+  ASSERT_OK(km_memory_create(patterns[0], COUNT, N, settings, &learned, &km_test_error));
+  for (size_t k = 1; k <= 3; k++) {
+    ASSERT_OK(km_memory_harmonic_weights(learned, k, weights, &km_test_error));
+    ASSERT_OK(km_memory_from_weights(weights, N, single, NULL, &parts[k - 1], &km_test_error));
+  }
+  ASSERT_FAILS(km_memory_harmonic_weights(learned, 4, weights, &km_test_error), KM_ERR_INPUT,
+               "from 1 to 3");
+  ASSERT_FAILS(km_memory_add_harmonic(*parts, learned, 1, &km_test_error), KM_ERR_INPUT, "one J");
+  ASSERT_FAILS(km_memory_add_harmonic(*parts, parts[1], NAN, &km_test_error), KM_ERR_INPUT,
+               "strength");
+  ASSERT_OK(km_memory_add_harmonic(*parts, parts[1], 1.0 / 4, &km_test_error));
+  ASSERT_OK(km_memory_add_harmonic(*parts, parts[2], 1.0 / 9, &km_test_error));
+  CU_ASSERT(km_memory_harmonics(*parts) == 3);
+  ASSERT_OK(km_memory_retrieve(learned, cues[0], CUES, states[0], &km_test_error));
+  ASSERT_OK(km_memory_retrieve(*parts, cues[0], CUES, again[0], &km_test_error));
+  for (size_t k = 0; k < CUES; k++) ASSERT_AT_MOST(1 - km_overlap(states[k], again[k], N), 1e-12);
+  km_memory_destroy(learned);
+  km_memory_destroy(*parts);
+}
+
 static void a_run_without_mpi_is_an_error_and_no_abort(void) {
   km_run *run;
   ASSERT_OK(km_run_create("study.yaml", &run, &km_test_error));
@@ -162,6 +189,7 @@ KM_SUITE(KM_TEST(noisy_cues_return_to_their_patterns_also_in_place),
          KM_TEST(settings_reach_the_rule_and_the_dynamics),
          KM_TEST(the_seed_decides_what_a_dilution_cuts),
          KM_TEST(a_memory_s_weights_make_another_that_moves_alike),
+         KM_TEST(harmonics_that_are_added_move_as_those_that_are_learned),
          KM_TEST(callbacks_hear_warnings_and_stop_a_call),
          KM_TEST(given_weights_are_checked_and_take_no_rule_or_file), KM_TEST(mistakes_are_named),
          KM_TEST(a_run_without_mpi_is_an_error_and_no_abort))

@@ -65,8 +65,9 @@ static void every_form_applies_as_its_matrix_does(void) {
 }
 
 static unsigned char *pack(const km_coupling *coupling, size_t number_size) {
-  void *memory = km_test_allocate(km_packed_size(&coupling->shape, KM_WHOLE, number_size), 1);
-  const km_packed packed = km_packed_view(coupling, KM_WHOLE, number_size, memory);
+  km_packed packed = {coupling->shape, KM_WHOLE, .number_size = number_size};
+  void *memory = km_test_allocate(km_packed_size(&packed), 1);
+  km_packed_place(&packed, memory);
   km_packed_store(&packed, coupling);
   return memory;
 }
@@ -103,7 +104,7 @@ static unsigned char *pack_share(const km_grid *grid, const km_coupling_shape *s
 static void ranks_pack_the_whole_coupling_without_overlap(void) {
   const km_coupling_shape shape = {
       .form = &km_hermitian_form, .n = 2 * KM_BAND + 7, .width = 23, .order = 1};
-  const size_t size = km_packed_size(&shape, KM_WHOLE, sizeof(float));
+  const size_t size = km_packed_size(&(km_packed){shape, KM_WHOLE, .number_size = sizeof(float)});
   unsigned char *distributed = km_test_allocate(size, 1);
   size_t clashes = 0;
   km_grid grid = km_local_grid;
@@ -123,7 +124,8 @@ static void ranks_pack_the_whole_coupling_without_overlap(void) {
 static void a_packed_size_that_overflows_saturates(void) {
   const km_coupling_shape huge = {
       .form = &km_dense_form, .n = (size_t)1 << 31, .width = (size_t)1 << 31};
-  CU_ASSERT(km_packed_size(&huge, KM_WHOLE, sizeof(double)) == SIZE_MAX);
+  CU_ASSERT(km_packed_size(&(km_packed){huge, KM_WHOLE, .number_size = sizeof(double)}) ==
+            SIZE_MAX);
 }
 
 KM_SUITE(KM_TEST(zeroing_the_diagonal_changes_nothing_else),

@@ -28,18 +28,22 @@ int next_kernel(int kernel) {
   return KM_KERNEL_AUTO;
 }
 
-km_packed pack(const km_coupling *coupling, int precision) {
-  const size_t number_size = km_precisions[precision].weight_bytes;
-  void *memory = km_test_allocate(km_packed_size(&coupling->shape, KM_WHOLE, number_size), 1);
-  const km_packed packed = km_packed_view(coupling, KM_WHOLE, number_size, memory);
-  km_packed_store(&packed, coupling);
+km_harmonics only(const km_coupling *coupling) { return (km_harmonics){1, {1}, {*coupling}}; }
+
+km_packed_harmonics pack(const km_harmonics *harmonics, int precision) {
+  km_packed_harmonics packed =
+      km_harmonics_describe(harmonics, KM_WHOLE, km_precisions[precision].weight_bytes);
+  km_harmonics_place(&packed, km_test_allocate(km_harmonics_size(&packed), 1));
+  km_harmonics_store(&packed, harmonics);
   return packed;
 }
 
 km_engine *engine_for(const km_coupling *coupling, km_dynamics_settings settings, int kernel) {
-  const km_packed packed = pack(coupling, km_working_precision(&settings, &coupling->spectrum));
+  const km_harmonics harmonics = only(coupling);
+  km_packed_harmonics *packed = km_test_allocate(1, sizeof *packed);
+  *packed = pack(&harmonics, km_working_precision(&settings, &coupling->spectrum));
   km_engine *engine;
-  ASSERT_OK(km_engine_create(&packed, &settings,
+  ASSERT_OK(km_engine_create(packed, &settings,
                              (km_engine_options){.kernel = kernel, .seed = FREQUENCY_SEED}, &engine,
                              &km_test_error));
   return engine;

@@ -29,7 +29,10 @@ int next_kernel(int kernel);
        (kernel) = next_kernel(kernel))
 
 /** Lasts until the test ends. */
-km_packed pack(const km_coupling *coupling, int precision);
+km_packed_harmonics pack(const km_harmonics *harmonics, int precision);
+
+/** Returns a network whose only harmonic is this coupling, which it borrows. */
+km_harmonics only(const km_coupling *coupling);
 
 km_engine *engine_for(const km_coupling *coupling, km_dynamics_settings settings, int kernel);
 

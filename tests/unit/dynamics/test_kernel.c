@@ -13,27 +13,26 @@
 enum { STATES = 3 }; /* Lanes take them in turn. */
 
 typedef struct {
-  km_coupling coupling;
-  equation equation;
+  km_harmonics harmonics;
+  equation equation; /* The first harmonic's, with the optional terms. */
   sample states, velocities;
   double row_norm; /* The largest of J, which is about the strongest field. */
   double fill;     /* Drawn once, so that the problems do not depend on which kernels a CPU has. */
 } problem;
 
 static void check_kernel(const problem *p, int choice, int precision) {
-  const km_kernel *kernel = km_kernel_get(p->coupling.shape.form->kernel, choice, precision);
+  const km_kernel *kernel = km_kernel_get(p->harmonics.of->shape.form->kernel, choice, precision);
   const size_t n = p->states.n, vectors = kernel->lanes / kernel->lanes_per_vector;
   const size_t used = choice == KM_KERNEL_BLAS ? vectors : 1 + (size_t)(p->fill * (double)vectors);
   const size_t lanes = kernel->lanes_per_vector * used;
-  km_kernel_data batch = {
-      pack(&p->coupling, precision),
-      {.second_harmonic = p->equation.second_harmonic,
-       .injection = p->equation.injection,
-       .injection_harmonic = p->equation.injection_harmonic,
-       .phase_lag = p->equation.phase_lag},
-      choice == KM_KERNEL_BLAS,
-      precision == KM_INT16,
-      .memory = km_test_allocate(kernel->memory_size(&p->coupling.shape, KM_WHOLE), 1)};
+  km_kernel_data batch = {pack(&p->harmonics, precision),
+                          {.second_harmonic = p->equation.second_harmonic,
+                           .injection = p->equation.injection,
+                           .injection_harmonic = p->equation.injection_harmonic,
+                           .phase_lag = p->equation.phase_lag},
+                          choice == KM_KERNEL_BLAS,
+                          .integers = precision == KM_INT16};
+  batch.memory = km_test_allocate(kernel->memory_size(&batch.harmonics), 1);
   if (kernel->open) ASSERT_OK(kernel->open(&batch, &km_test_error));
   kernel->prepare(&batch, p->equation.frequencies);
   for (size_t lane = 0; lane < lanes; lane++)
@@ -61,39 +60,72 @@ static void check_kernel(const problem *p, int choice, int precision) {
   if (kernel->close) kernel->close(&batch);
 }
 
-static void check_shape(km_coupling_shape shape) {
+static double row_norm_of(const equation *e, size_t n) {
+  double largest = 0;
+  for (size_t i = 0; i < n; i++) {
+    double squares = 0;
+    for (size_t j = 0; j < n; j++) squares += km_squared(AT(e->j, i, j));
+    largest = fmax(largest, sqrt(squares));
+  }
+  return largest;
+}
+
+/* Adds a harmonic of a random form, whose velocity is the plain one at k times the phases. */
+static void add_harmonic(problem *p) {
+  const km_form *const forms[] = {&km_hermitian_form, &km_factored_form, &km_dense_form,
+                                  &km_sparse_form};
+  const size_t n = p->states.n, k = ++p->harmonics.count;
+  const km_form *form = forms[km_test_between(0, KM_COUNT(forms) - 1)];
+  const size_t width = form->is_written_out ? n : (size_t)km_test_between(0, 70);
+  km_coupling *coupling = &p->harmonics.of[k - 1];
+  *coupling =
+      random_coupling((km_coupling_shape){form, n, width, 1, .real = km_test_uniform() < 0.5});
+  km_coupling_inspect(coupling);
+  const double strength = p->harmonics.strengths[k - 1] = km_test_uniform() / (double)k;
+  equation own = equation_of(coupling);
+  own.phase_lag = (double)k * p->equation.phase_lag;
+  p->row_norm += strength * row_norm_of(&own, n);
+  double *multiples = km_test_allocate(2 * n, sizeof *multiples), *velocity = multiples + n;
+  for (size_t first = 0; first < STATES * n; first += n) {
+    for (size_t i = 0; i < n; i++) multiples[i] = (double)k * p->states.phases[first + i];
+    brute_velocity(&own, multiples, velocity);
+    for (size_t i = 0; i < n; i++) p->velocities.phases[first + i] += strength * velocity[i];
+  }
+}
+
+static void check_harmonics(km_coupling_shape shape, size_t count) {
   const size_t n = shape.n;
-  problem p = {.coupling = random_coupling(shape),
+  problem p = {.harmonics = {.count = 1, .strengths = {1}},
                .states = random_sample(STATES, n, 0),
                .velocities = random_sample(STATES, n, 0)};
+  *p.harmonics.of = random_coupling(shape);
   p.fill = km_test_uniform();
   /* High powers of the overlaps, which are about N^-1/2, must not hide under the tolerance. */
-  for (size_t i = 0; i < n; i++) p.coupling.scale[i] *= pow((double)n, shape.order - 1);
-  p.equation = equation_of(&p.coupling);
-  for (size_t i = 0; i < n && shape.order == 1; i++) {
-    double squares = 0;
-    for (size_t j = 0; j < n; j++) squares += km_squared(AT(p.equation.j, i, j));
-    p.row_norm = fmax(p.row_norm, sqrt(squares));
-  }
+  for (size_t i = 0; i < n; i++) p.harmonics.of->scale[i] *= pow((double)n, shape.order - 1);
+  p.equation = equation_of(p.harmonics.of);
+  if (shape.order == 1) p.row_norm = row_norm_of(&p.equation, n);
   p.equation.second_harmonic = km_test_uniform() < 0.5 ? 0 : -0.7;
   p.equation.injection = km_test_uniform() < 0.5 ? 0 : 0.4;
   p.equation.injection_harmonic = (int)km_test_between(1, 3);
   if (shape.form->diagonal && km_test_uniform() < 0.5) {
     p.equation.phase_lag = 0.6;
-    km_coupling_inspect(&p.coupling);
+    km_coupling_inspect(p.harmonics.of);
   }
   p.equation.frequencies = random_sample(1, n, 0).phases;
   for (size_t k = 0; k < STATES * n; k++) p.states.phases[k] = (float)(3 * p.states.phases[k] - 9);
   for (size_t k = 0; k < STATES; k++)
     brute_velocity(&p.equation, p.states.phases + k * n, p.velocities.phases + k * n);
+  while (p.harmonics.count < count) add_harmonic(&p);
   FOR_EACH_KERNEL(choice) {
     check_kernel(&p, choice, KM_SINGLE);
     check_kernel(&p, choice, KM_DOUBLE);
     if (shape.form->matrix && shape.order == 1 && km_kernel_has_integers(choice))
       check_kernel(&p, choice, KM_INT16);
   }
-  km_coupling_destroy(&p.coupling);
+  km_harmonics_destroy(&p.harmonics);
 }
+
+static void check_shape(km_coupling_shape shape) { check_harmonics(shape, 1); }
 
 /* N and width, around the band of 96 rows, the chunk of 64 columns and the tiles of 3 to 6. */
 static const size_t shapes[][2] = {{1, 0},    {1, 1},    {1, 3},     {2, 1},    {5, 2},
@@ -136,6 +168,15 @@ static void higher_orders_give_the_right_velocity(void) {
   check_all_shapes((km_coupling_shape){.form = &km_higher_order_form, .has_middle = true});
 }
 
+static void harmonics_of_any_forms_give_the_right_velocity(void) {
+  for (size_t k = 0; k < KM_COUNT(shapes); k++) {
+    const size_t n = shapes[k][0];
+    const km_coupling_shape thin = {&km_hermitian_form, n, shapes[k][1], 1, .real = k % 2};
+    check_harmonics(k % 3 ? thin : (km_coupling_shape){&km_sparse_form, n, n, .order = 1},
+                    2 + k % (KM_MOST_HARMONICS - 1));
+  }
+}
+
 /* Tables of one column, square, odd and even, with and without padding. */
 static void fourier_couplings_give_the_right_velocity(void) {
   const size_t sizes[] = {3, 16, 17, 35, 64, 90, 144, 210};
@@ -169,15 +210,15 @@ static void sines_are_right_to_a_few_roundings(void) {
 
 static void auto_is_a_kernel_that_this_cpu_runs(void) {
   const km_coupling_shape shape = {&km_hermitian_form, .n = 484, .width = 61, .order = 1};
+  const km_packed_harmonics three = km_harmonics_of_shape(&shape, 3, KM_WHOLE, sizeof(double));
   const int chosen = km_kernel_resolve(KM_KERNEL_AUTO, &shape);
   CU_ASSERT(chosen != KM_KERNEL_AUTO && km_kernel_available(chosen));
   CU_ASSERT(km_kernel_available(KM_KERNEL_GENERIC) && km_kernel_available(KM_KERNEL_BLAS));
   FOR_EACH_KERNEL(choice) {
     CU_ASSERT(km_kernel_resolve(choice, &shape) == choice);
     for (int precision = KM_SINGLE; precision <= KM_DOUBLE; precision++)
-      ASSERT_AT_MOST(
-          (double)km_kernel_get(KM_LANES_KERNEL, choice, precision)->memory_size(&shape, KM_WHOLE),
-          km_engine_size(&shape, KM_WHOLE));
+      ASSERT_AT_MOST((double)km_kernel_get(KM_LANES_KERNEL, choice, precision)->memory_size(&three),
+                     km_engine_size(&three));
   }
 }
 
@@ -187,5 +228,6 @@ KM_SUITE(KM_TEST(hermitian_couplings_give_the_right_velocity),
          KM_TEST(dense_couplings_give_the_right_velocity),
          KM_TEST(sparse_couplings_give_the_right_velocity),
          KM_TEST(higher_orders_give_the_right_velocity),
+         KM_TEST(harmonics_of_any_forms_give_the_right_velocity),
          KM_TEST(fourier_couplings_give_the_right_velocity),
          KM_TEST(sines_are_right_to_a_few_roundings), KM_TEST(auto_is_a_kernel_that_this_cpu_runs))

@@ -8,9 +8,10 @@
 enum { N = 64, P = 4 };
 
 static km_recipe recipe_of(const char *rule) {
-  km_recipe recipe = {.patterns = {.n = N, .count = P, .levels = 8},
-                      .learning = {.order = 1, .margin = 1, .tolerance = 1e-8, .max_sweeps = 1000},
-                      .seed = 3};
+  km_recipe recipe = {
+      .patterns = {.n = N, .count = P, .levels = 8},
+      .learning = {.order = 1, .harmonics = 1, .margin = 1, .tolerance = 1e-8, .max_sweeps = 1000},
+      .seed = 3};
   while (strcmp(km_rule_name((size_t)recipe.learning.rule), rule) != 0) recipe.learning.rule++;
   return recipe;
 }
@@ -28,16 +29,18 @@ static void check_forecast(const km_recipe *recipe, const km_network_kind *kind)
   const km_phases patterns = km_random_phases(&source, P, N);
   const km_build build = {
       recipe, {.patterns = &patterns, .grid = &km_local_grid}, .read_matrix = km_arrays_read};
-  km_coupling coupling;
+  km_harmonics harmonics;
   km_learn_report report;
-  ASSERT_OK(km_recipe_build(&build, &coupling, &report, &km_test_error));
+  ASSERT_OK(km_recipe_build(&build, &harmonics, &report, &km_test_error));
+  const km_coupling coupling = harmonics.of[harmonics.count - 1];
+  CU_ASSERT_EQUAL(harmonics.count, km_recipe_forecast(recipe).harmonics);
   const km_coupling_shape expected = km_recipe_forecast(recipe).cost.shape;
   CU_ASSERT_PTR_EQUAL(coupling.shape.form, expected.form);
   CU_ASSERT_EQUAL(coupling.shape.entries, expected.entries);
   CU_ASSERT_EQUAL(coupling.shape.order, expected.order);
   CU_ASSERT_EQUAL(coupling.shape.real, expected.real);
   CU_ASSERT_EQUAL(!km_recipe_obstacle(recipe, KM_SPLITS), coupling.shape.form->matrix != NULL);
-  km_coupling_destroy(&coupling);
+  km_harmonics_destroy(&harmonics);
 }
 
 static void every_rule_makes_the_j_that_was_forecast(void) {
@@ -46,6 +49,7 @@ static void every_rule_makes_the_j_that_was_forecast(void) {
       km_recipe recipe = recipe_of(km_rule_name(k));
       if (km_weights_are_given(&recipe.learning)) continue;
       recipe.patterns.levels = levels;
+      recipe.learning.harmonics = 1 + (int64_t)k % 3;
       check_forecast(&recipe, &km_all_pairs_kind);
       const km_recipe sparse = on_a_lattice(recipe);
       check_forecast(&sparse, &km_graph_kind);

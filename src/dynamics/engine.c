@@ -187,6 +187,15 @@ static int64_t evaluations_of(const lane *own) {
   return own->earlier_evaluations + own->stepper.evaluations;
 }
 
+static void restart_run(km_engine *engine, const km_trial_source *source, size_t place) {
+  lane *own = &engine->lanes[place];
+  engine->updates[place] = (km_update){0};
+  engine->busy_count--;
+  own->trial.has_restarted = true;
+  start_run(engine, source, own->trial, place, evaluations_of(own));
+  own->stepper.is_second_attempt = true;
+}
+
 /* Reports the run whose final phases are in `batch.phases`. Returns whether the trial reruns. */
 static bool end_run(km_engine *engine, const km_trial_source *source, size_t place, double energy) {
   lane *own = &engine->lanes[place];
@@ -244,6 +253,10 @@ static km_status advance_lane(km_engine *engine, const km_trial_source *source, 
   if (progress == KM_FAILED)
     return km_fail(err, KM_ERR_NUMERIC,
                    "the integration broke down; try dynamics.precision: double or a shorter step");
+  if (progress == KM_MUST_RESTART) {
+    restart_run(engine, source, place);
+    return KM_OK;
+  }
   if (km_observation_is_due(&own->observations, engine->options.samples, &own->stepper, plan)) {
     const km_observer observer = observer_of(engine, source, place);
     km_observe_step(&observer, &own->stepper, plan, &own->observations);

@@ -22,6 +22,9 @@ static const double trusted_move = 15; /* The longest move to extrapolate, in to
 /* The limits on a relaxation step's truncation error, and on its length times the stiffness. */
 static const double most_relaxing_error = 0.15, longest_span = 1000;
 
+/* An RMS path of this many radians is too short for chaos to amplify errors. */
+static const double short_path = 2.5;
+
 /* A noisy step uses at most this fraction of the stability limit, as fields grow during it. */
 static const double stable_share = 0.75;
 
@@ -52,6 +55,18 @@ int64_t km_fixed_step_count(const km_dynamics_settings *settings, const km_spect
   return (int64_t)fmin(ceil(2 * M_PI * settings->cycles * per_time), 0x1p60);
 }
 
+/* A J that is not Hermitian tightens the tolerance because it can cause chaos, yet most of its
+ * trials just fall into a pattern. So a run first tries the tolerance of a Hermitian J, unless that
+ * gains little, or a lag keeps all trials turning. */
+static void plan_first_attempt(const km_dynamics_settings *settings, km_spectrum spectrum,
+                               km_integrator_plan *plan) {
+  spectrum.skew = 0;
+  const double loose = km_working_tolerance(settings, &spectrum);
+  const bool is_worth_trying = loose > 4 * plan->tolerance && settings->phase_lag == 0;
+  plan->first_tolerance = is_worth_trying ? loose : plan->tolerance;
+  plan->longest_first_path = is_worth_trying ? short_path : INFINITY;
+}
+
 void km_integrator_plan_init(const km_dynamics_settings *settings,
                              const km_packed_harmonics *harmonics, double epsilon,
                              double field_error, km_integrator_plan *plan) {
@@ -69,6 +84,7 @@ void km_integrator_plan_init(const km_dynamics_settings *settings,
     plan->fixed =
         settings->integrator == KM_ADAPTIVE ? NULL : km_fixed_scheme(settings->integrator);
   plan->tolerance = km_working_tolerance(settings, spectrum);
+  plan_first_attempt(settings, *spectrum, plan);
   const double terms_rate = km_terms_stiffness(settings).rate;
   plan->rate = spectrum->norm + terms_rate + settings->frequency_spread + settings->temperature;
   plan->pull_offset = spectrum->deficit + terms_rate;
@@ -171,6 +187,10 @@ static void choose_step(km_stepper *s, const km_integrator_plan *plan, double wa
   s->stage = 0;
 }
 
+static double working_tolerance(const km_stepper *s, const km_integrator_plan *plan) {
+  return s->is_second_attempt ? plan->tolerance : plan->first_tolerance;
+}
+
 static void note_step_start(km_stepper *s, const km_integrator_plan *plan,
                             const km_reading *reading) {
   s->speed = reading->speed;
@@ -181,7 +201,7 @@ static void note_step_start(km_stepper *s, const km_integrator_plan *plan,
 /* Returns the trial's tolerance. The plan's is meant for a trial that moves by about a radian, so a
  * trial that barely moves gets a tighter one. */
 static double tolerance_of(const km_stepper *s, const km_integrator_plan *plan) {
-  return plan->tolerance * fmin(1, 5 * s->max_speed / s->stiffness);
+  return working_tolerance(s, plan) * fmin(1, 5 * s->max_speed / s->stiffness);
 }
 
 /* Returns how far the alignment is below its maximum, which is twice the energy left to lose. */
@@ -219,7 +239,7 @@ static double error_target(const km_stepper *s, const km_integrator_plan *plan,
   const double step_ratio = s->scheme->step_ratio;
   double allowed = tolerance_of(s, plan);
   if (reading->speed >= s->speed)
-    allowed = fmin(allowed, 2.5 * plan->tolerance * reading->move);
+    allowed = fmin(allowed, 2.5 * working_tolerance(s, plan) * reading->move);
   else
     allowed *= 2 - reading->speed / s->speed + fmin(0.15 * s->step * s->stiffness, 3);
   return fmax(allowed * step_ratio * step_ratio * step_ratio,
@@ -231,11 +251,10 @@ static double error_target(const km_stepper *s, const km_integrator_plan *plan,
  * the decay is extrapolated only at that energy, and only if the trial cannot go far anyway. */
 static double remaining_move(const km_stepper *s, const km_integrator_plan *plan,
                              const km_reading *reading, double mean_speed) {
-  const double left = plan->duration - s->time;
-  const bool is_at_minimum =
-      plan->best_alignment - reading->alignment < 2 * plan->tolerance * plan->tolerance;
+  const double left = plan->duration - s->time, tolerance = working_tolerance(s, plan);
+  const bool is_at_minimum = plan->best_alignment - reading->alignment < 2 * tolerance * tolerance;
   const double farthest = fmin(mean_speed * left, longest_path(shortfall(plan, reading), left));
-  if (!is_at_minimum || reading->speed >= s->speed || farthest > trusted_move * plan->tolerance)
+  if (!is_at_minimum || reading->speed >= s->speed || farthest > trusted_move * tolerance)
     return mean_speed * left;
   const double decay_time = s->step / log(s->speed / reading->speed);
   return fmin(mean_speed * left, 1.5 * reading->speed * decay_time);
@@ -269,6 +288,8 @@ static km_progress end_step(km_stepper *s, const km_integrator_plan *plan,
                             : fmax(reading->defect / error_target(s, plan, reading), 1e-12);
   const bool accept = excess <= accepted_excess;
   if (accept) {
+    s->path += reading->move;
+    if (!s->is_second_attempt && s->path > plan->longest_first_path) return KM_MUST_RESTART;
     s->time += s->step;
     s->completed_step = s->step;
     s->relaxation_speed_ratio =
@@ -295,7 +316,7 @@ km_progress km_stepper_advance(km_stepper *stepper, const km_integrator_plan *pl
   if (plan->fixed) return advance_fixed(stepper, plan, reading, update);
   if (!stepper->scheme) {
     note_step_start(stepper, plan, reading);
-    choose_step(stepper, plan, first_step * cbrt(plan->tolerance) / plan->rate);
+    choose_step(stepper, plan, first_step * cbrt(working_tolerance(stepper, plan)) / plan->rate);
     next_stage(stepper, true, update);
   } else if (stepper->is_relaxing ? stepper->relaxation.stages_left > 0
                                   : stepper->stage < stepper->scheme->stage_count) {
@@ -310,7 +331,7 @@ double km_stepper_move_bound(const km_stepper *stepper, const km_integrator_plan
                              const km_reading *reading) {
   if (plan->fixed || isinf(plan->best_alignment)) return INFINITY;
   const double most = shortfall(plan, reading) + 4 * plan->alignment_error;
-  return longest_path(most, plan->duration - stepper->time) + 10 * plan->tolerance;
+  return longest_path(most, plan->duration - stepper->time) + 10 * working_tolerance(stepper, plan);
 }
 
 km_mix km_stepper_interpolate(const km_stepper *stepper, double time) {

@@ -12,6 +12,9 @@ typedef struct {
   int64_t fixed_step_count;
   bool divides_steps; /**< Whether a fixed step is split into substeps if it would be unstable. */
   double tolerance;
+  /** A run first tries `first_tolerance`, which may be looser. It must start again with `tolerance`
+   *  if its RMS path grows longer than `longest_first_path`. */
+  double first_tolerance, longest_first_path;
   double rate;        /**< The scale of velocities: the norm of J plus the other forces' rates. */
   double pull_offset; /**< A reading's `pull` plus this bounds the fastest decay rate. */
   double best_alignment; /**< A reading's `alignment` at the least energy; infinite if unknown. */
@@ -27,7 +30,8 @@ void km_integrator_plan_init(const km_dynamics_settings *settings,
                              const km_packed_harmonics *harmonics, double epsilon,
                              double field_error, km_integrator_plan *plan);
 
-/** The integrator's state in one trial. It starts as all zeros, except for `noise.key`. */
+/** The integrator's state in one trial. It starts as all zeros, except for `noise.key` and
+ *  `is_second_attempt`. */
 typedef struct {
   km_noise noise;
   const km_scheme *scheme;
@@ -44,13 +48,16 @@ typedef struct {
   double completed_step;   /**< The length of the step that the last reading completed, or 0. */
   double speed, stiffness; /**< The RMS velocity and the bound on decay rates as the step began. */
   double max_speed, max_field, last_mean_speed, last_ideal_step, wanted_step;
+  double path; /**< The sum of the accepted steps' RMS moves. */
+  bool is_second_attempt;
   bool is_last, rejected, is_relaxing;
 } km_stepper;
 
-typedef enum { KM_RUNNING, KM_FINISHED, KM_FAILED } km_progress;
+typedef enum { KM_RUNNING, KM_FINISHED, KM_MUST_RESTART, KM_FAILED } km_progress;
 
 /** Takes the reading of the last evaluation, and writes the next update. If it returns KM_FINISHED
- *  there is no update, and the final phases are y + a. */
+ *  there is no update, and the final phases are y + a. After KM_MUST_RESTART, the caller starts the
+ * run again as a second attempt. */
 km_progress km_stepper_advance(km_stepper *stepper, const km_integrator_plan *plan,
                                const km_reading *reading, km_update *update);
 

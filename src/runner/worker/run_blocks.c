@@ -139,7 +139,7 @@ static void start(void *context, km_trial_id trial, double *phases) {
   else
     km_trials_start(&s->trials, results->task, results->block.first + trial.index, trial.bracket,
                     phases);
-  results->running += trial.bracket.halvings == 0;
+  results->running += trial.bracket.halvings == 0 && !trial.has_restarted;
 }
 
 static const double *target(void *context, km_trial_id trial) {

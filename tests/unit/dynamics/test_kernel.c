@@ -95,10 +95,11 @@ static void add_harmonic(problem *p) {
 
 static void check_harmonics(km_coupling_shape shape, size_t count) {
   const size_t n = shape.n;
+  const km_coupling first = random_coupling(shape);
   problem p = {.harmonics = {.count = 1, .strengths = {1}},
                .states = random_sample(STATES, n, 0),
                .velocities = random_sample(STATES, n, 0)};
-  *p.harmonics.of = random_coupling(shape);
+  *p.harmonics.of = first;
   p.fill = km_test_uniform();
   /* High powers of the overlaps, which are about N^-1/2, must not hide under the tolerance. */
   for (size_t i = 0; i < n; i++) p.harmonics.of->scale[i] *= pow((double)n, shape.order - 1);

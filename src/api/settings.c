@@ -75,6 +75,7 @@ km_status km_memory_read_settings(const char *const *settings, size_t count, siz
   if (status == KM_OK) status = km_study_parse(NULL, 0, "memory", &options, &set, err);
   if (status == KM_OK) status = check_settings(plain, set, err);
   if (status == KM_OK) *task = *set->tasks;
+  task->recipe.learning.planned_trials = 0; /* A memory does not know how many cues will come. */
   km_study_destroy(plain);
   km_study_destroy(set);
   km_numbers_restore(locale);

@@ -14,12 +14,13 @@ bool km_learn_writes_out(const km_learn_settings *settings, const km_coupling_sh
 }
 
 /* A trapezoid saves width / 2N of every evaluation, and costs about as much as the factorisation
- * did. That is repaid after some N / 20 trials, which large networks seldom get. The study's own
- * count must not decide, since it may grow. */
+ * did. That is repaid after some N / 32 trials. Small networks are rotated in any case, so that
+ * their results keep every bit when a study's trials are raised. */
 static bool is_worth_rotating(const km_learn_settings *settings, const km_coupling_shape *shape) {
   if (!shape->form->rotate || shape->width == 0) return false;
   if (settings->rotation != KM_ROTATION_AUTO) return settings->rotation == KM_ROTATION_ALWAYS;
-  return shape->n <= 1024 && 32 * shape->width >= shape->n;
+  const bool is_repaid = shape->n <= 1024 || 32 * settings->planned_trials >= shape->n;
+  return is_repaid && 32 * shape->width >= shape->n;
 }
 
 static km_status choose_form(const km_learning_problem *problem, km_coupling *coupling,

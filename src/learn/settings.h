@@ -31,6 +31,7 @@ typedef struct {
   double weight_range;   /**< The quantiser's full scale in root mean squares; 0 clips nothing. */
   double mismatch;       /**< The standard deviation of a random factor on each pair. */
   int rotation;          /**< Decides whether J's factor becomes a trapezoid, which is quicker. */
+  size_t planned_trials; /**< The trials of the network's first task, or 0 if they are not known. */
 } km_learn_settings;
 
 /** The settings that only some rules read. */

@@ -123,6 +123,7 @@ static km_status add_task(task_list *list, const km_task *task, km_place place, 
   status = km_task_index_enter(&list->networks, tasks, item, &first, err);
   if (status != KM_OK) return status;
   tasks[item].network = first == item ? study->network_count++ : tasks[first].network;
+  tasks[item].recipe.learning.planned_trials = km_task_trial_count(&tasks[first]);
   tasks[item].point = study->task_count++;
   study->has_search |= km_task_has_search(task) || task->bisection.key;
   return KM_OK;

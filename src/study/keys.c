@@ -309,8 +309,8 @@ const km_key km_keys[] = {
    .help = "A team of ranks keeps a copy of its network on each node, or splits its rows."},
   {"compute.rotation", CHOICE(recipe.learning.rotation, km_rotation_name),
    .flags = KM_SINGLE_VALUE | KM_NETWORK, .fallback = "auto",
-   .help = "A slower build for quicker trials; it pays from about N/20 trials on a network. "
-           "auto rotates up to N = 1024."},
+   .help = "A slower build for quicker trials; it pays from about N/32 trials on a network. "
+           "auto rotates if a task has that many, or if N is at most 1024."},
 
   {"parameters", .kind = KM_KIND_PARAMETER,
    .otherwise = "none",

@@ -144,3 +144,18 @@ def test_memory_goes_with_the_links():
     assert all(float(row["R"]) > 0.99 for row in export("out.h5"))
     plan = json.loads(call("plan", path, "--json").stdout)
     assert plan["node_bytes"] < 600e6
+
+
+def test_only_a_trial_that_travels_far_takes_short_steps():
+    """On a graph, rule II's J is far from Hermitian, so a trial that fails may be chaotic."""
+    study = {"rule": "diederich-opper-2", "learning.method": "limit", "N": 144, "P": [5, 11]}
+    study |= {"graph": {"kind": "lattice", "radius": 3}, "targets": 4, "trials": 4}
+    study |= {"sigma": [0.3, 2], "dynamics.cycles": 4, "save": ["trajectories"]}
+    usual = run(study)
+    tight = run(study | {"dynamics.tolerance": 1e-5, "dynamics.precision": "double"})
+    for task, exact in zip(usual, tight, strict=True):
+        model.assert_within_promise(task.rho, exact.rho)
+        assert abs(task.trajectories - exact.trajectories).mean() < 1e-3
+    retrieved, lost = usual[0], usual[-1]
+    assert retrieved["R"] > 0.99 and lost["R"] < 0.5
+    assert retrieved["evaluations"] < 70 and np.median(abs(lost.rho - tight[-1].rho)) < 1e-5

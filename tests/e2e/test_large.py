@@ -55,6 +55,15 @@ def test_a_rotation_changes_only_rounding(rotation, ranks, alone):
         assert same == [rotation == "always", rotation == "never"]
 
 
+def test_auto_rotates_a_large_network_that_has_enough_trials():
+    study = {"N": 1100, "P": 40, "sigma": 1, "targets": 1, "dynamics.cycles": 0.1}
+    for trials, like in ((34, "never"), (35, "always")):
+        (auto,) = run(study | {"trials": trials})
+        for rotation in ("never", "always"):
+            (chosen,) = run(study | {"trials": trials, "compute.rotation": rotation})
+            assert np.array_equal(auto.rho, chosen.rho) == (rotation == like)
+
+
 def test_auto_builds_only_large_networks_together():
     study = {"sigma": 1, "targets": 1, "trials": 2, "dynamics": {"cycles": 0.1}}
     study |= {"cases": [{"N": 64, "P": 8}, {"N": 20000, "P": 4}, {"N": 20000, "P": 250}]}

@@ -8,8 +8,19 @@ from pathlib import Path
 import h5py
 import pandas as pd
 import pytest
+from kuramem.plot import gallery, studies
 
 SOURCE = Path(__file__).resolve().parents[1]
+
+
+def test_a_large_report_has_fewer_figures_of_each_kind(run):
+    def limit(**study):
+        with studies.opened(run(options=["--overwrite"], P=[2, 3, 4], **study)) as opened:
+            return gallery.default_limit(gallery.plan(opened)[0])
+
+    many = {"sigma": [0.1, 1, 2], "seed": [1, 2, 3]}
+    assert limit(save=["weights"], **many) == 12
+    assert 1 < limit(save=["patterns", "weights", "states", "overlaps"], **many) < 6
 
 
 def test_every_kind_of_figure_is_written_twice_and_embedded(run, plot):

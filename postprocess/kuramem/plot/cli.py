@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import gc
 import os
 import re
 import sys
@@ -27,6 +28,9 @@ class _Parser(argparse.ArgumentParser):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parse(arguments)
+    gc.set_threshold(
+        100_000
+    )  # A figure is many small objects, which Python would search too often.
     try:
         with contextlib.ExitStack() as stack:
             # All are opened first, so that bad input writes nothing.
@@ -141,9 +145,8 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     parser.add_argument(
         "--max-figures",
         type=int,
-        default=12,
         metavar="COUNT",
-        help="the most figures of one kind (default: %(default)s)",
+        help="the most figures of one kind (default: 12, or fewer to keep the report to 24)",
     )
     parser.add_argument(
         "--column",
@@ -172,7 +175,7 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     )
     parser.add_argument("--log", action="store_true", help="also draw 1 - R on a logarithmic scale")
     options = parser.parse_intermixed_args(arguments)
-    if options.max_figures < 1:
+    if options.max_figures is not None and options.max_figures < 1:
         parser.error("--max-figures must be at least 1")
     return options
 

@@ -115,6 +115,8 @@ def _alternatives(studies: Studies, key: str, built_in: str, own: str) -> str:
 
 def _term(studies: Studies, key: str) -> str:
     """Returns the sentence of _MODEL for a key, which is silent about a user's model."""
+    if _values(studies, key, DEFAULTS[key]) == [DEFAULTS[key]]:
+        return ""
     is_exempt = studies.is_function(studies.tasks, sweep.MODEL) & (key in sweep.EQUATION_KEYS)
     if is_exempt.all():
         return ""
@@ -233,4 +235,6 @@ def _listed(studies: Studies, key: str, absent: Value = 0) -> str:
 
 def _values(studies: Studies, key: str, absent: Value = 0) -> list[Value]:
     tasks = studies.tasks
+    if key not in tasks and len(studies.files) == 1:
+        tasks = tasks.iloc[:1]  # All tasks have the same value, and a sampled study has many.
     return sweep.values(tasks[["N"]].assign(**{key: studies.stated(tasks, key, absent)}), key)

@@ -17,6 +17,7 @@ from kuramem.plot.choice import Series
 from kuramem.plot.studies import Sources, Studies, opened
 
 EDGE_TABLE = "basin-edge.csv"
+_MOST_OF_A_KIND, _MOST_IN_ALL = 12, 24  # These limit the figures, unless the user sets a limit.
 # With no date and no random names, the same results give the same bytes.
 _METADATA: dict[str, Any] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 _REPEATABLE = {"svg.hashsalt": "kuramem"}
@@ -53,21 +54,29 @@ class Section:
 def write_figures(
     results: Sources,
     folder: Path,
-    limit: int,
+    limit: int | None,
     columns: Sequence[str] = (),
     *,
     formats: Sequence[str] = ("png", "pdf"),
     styles: Sequence[str] = ("kuramem",),
     log: bool = False,
 ) -> list[Section]:
-    """Writes up to `limit` figures of each series, and the tables."""
+    """Writes up to `limit` figures of each series, and the tables. None takes `default_limit`."""
     with opened(results) as studies, matplotlib.style.context(style_sheets(styles)):
         if not studies.tasks["done"].any():
             return []
         planned, tables = plan(studies, columns, log)
         for name, table in tables.items():
             _write_csv(table, folder / f"{name}.csv")
+        limit = default_limit(planned) if limit is None else limit
         return [_write_series(one, folder, limit, formats, one.stem in tables) for one in planned]
+
+
+def default_limit(planned: Sequence[Series]) -> int:
+    """Returns the most figures of one series with which a report stays quick to draw."""
+    counts = np.array([members(one, 0)[1] for one in planned])
+    fitting = (n for n in range(_MOST_OF_A_KIND, 1, -1) if counts.clip(max=n).sum() <= _MOST_IN_ALL)
+    return next(fitting, 1)
 
 
 def style_sheets(names: Sequence[str]) -> list[Any]:

@@ -5,6 +5,8 @@ set(test_environment
     OMPI_MCA_rmaps_base_oversubscribe=1
     PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe # Open MPI 5 reads the PRTE_ ones.
     OMPI_MCA_mpi_yield_when_idle=1 # Tests run side by side.
+    HWLOC_PLUGINS_PATH=/nonexistent # A rank then starts without searching for devices,
+    HWLOC_COMPONENTS=-x86,-linuxio # which is a fifth of the cost of a small run.
     OMPI_MCA_pml=ob1
     OMPI_MCA_btl=self,vader
     OMPI_MCA_ess_singleton_isolated=1)

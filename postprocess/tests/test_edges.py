@@ -202,7 +202,8 @@ def test_a_file_from_before_a_key_existed_has_that_key_s_default(run):
 def test_the_keys_that_act_only_with_others_are_the_program_s():
     page = (FORMAT_1.parents[3] / "docs/keys.md").read_text(encoding="utf-8")
     for key, (owner, values) in experiment.ONLY_FOR.items():
-        if owner != "dynamics.model":  # The program refuses those keys beside a user's model.
+        # The program refuses a key beside a user's model, and warns of a decay without harmonics.
+        if owner not in ("dynamics.model", "learning.harmonics"):
             assert re.search(rf"`{key}` .* For {owner} {' or '.join(values)}[.,]", page), key
 
 

@@ -4,7 +4,7 @@
 #     tests/bench/run.sh [NAME...]        speed kernels scaling building tasks teams surrogate limit
 #                                         temperature accuracy functions graphs measures
 #                                         integers searches sampling capacity equations simulation
-#                                         harmonics
+#                                         harmonics curve
 #     tests/bench/run.sh against_diffrax  installs Diffrax and JAX in the build folder, and compares
 #     tests/bench/run.sh pictures         runs the shipped studies, and draws the manual's pictures
 #     tests/bench/run.sh schemes          derives the integrator's methods again
@@ -36,7 +36,7 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 sed -n 's/^model name[[:space:]]*: //p;T;q' /proc/cpuinfo
 (($#)) || set -- speed kernels scaling building tasks teams surrogate limit temperature accuracy \
-  functions graphs measures integers searches sampling capacity equations simulation harmonics
+  functions graphs measures integers searches sampling capacity equations simulation harmonics curve
 for name; do
   say "$name"
   (cd "$scratch" && "$python" -u "$root/tests/bench/$name.py")

@@ -27,8 +27,6 @@ def trials():
         if name == "capacity":
             others |= {"SciPy": (baselines.scipy, 3), "the paper's steps": (baselines.stencil,)}
         Workload(name).compare(others)
-    print("With `compute.rotation: always`")
-    Workload("large", rotation="always").compare({"tuned NumPy": (baselines.tuned,)})
 
 
 def numpy_network(seed):

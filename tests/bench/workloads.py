@@ -23,10 +23,10 @@ def worst_errors(errors):
 class Workload:
     """Its timers give seconds for a trial, and keep their errors of rho in `errors`."""
 
-    def __init__(self, name, **compute):
+    def __init__(self, name):
         study, self.trials = WORKLOADS[name]
         self.name, self.errors = name, {}
-        self.study = study | {"targets": 16, "compute": {"kernel": "auto"} | compute}
+        self.study = study | {"targets": 16}
         dynamics = study.get("dynamics", {})
         self.duration = dynamics.get("cycles", 10) * model.CYCLE
         saved = {"trials": 1, "save": ["patterns", "states"], "dynamics": dynamics | TIGHT}
@@ -35,7 +35,10 @@ class Workload:
 
     def time_own(self):
         """The others are given their networks, so the time to build one is taken off."""
-        building = timed(self.study | {"trials": 1, "dynamics": {"cycles": 0}}, 1, 1)
+        build_only = {"trials": 1, "dynamics": {"cycles": 0}}
+        if self.name == "large":  # Its trials make `auto` rotate J, which is part of the build.
+            build_only["compute.rotation"] = "always"
+        building = timed(self.study | build_only, 1, 1)
         whole = timed(self.study | {"trials": self.trials}, 1, 1)
         tasks = read("timed.h5")
         self.evaluations = np.mean([task["evaluations"] for task in tasks])

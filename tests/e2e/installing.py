@@ -11,6 +11,10 @@ from harness import MPIEXEC, PROJECT, assert_identical, read, run, write
 STUDY = {"patterns": {"source": "alphabet", "size": "8x8", "blur": 1}, "sigma": [0.5, 1]}
 STUDY |= {"trials": 2}
 
+# The wheel's test compiles the program as users get it. The test of a git URL is about the build
+# system, and saves most of its time by not optimising.
+UNOPTIMISED = "CMAKE_C_FLAGS_RELEASE=-O0"
+
 
 def sh(*words, **options):
     done = subprocess.run(

@@ -61,7 +61,7 @@ MEETINGS = [
         {"graph.kind": "random", "rule": rule, "compute.builder": "distributed"}
         for rule in combinations.RULES
     ),
-    {"rule": "given", "learning.weights": "rotating"} | FIXED_STEPS,
+    {"rule": "given", "learning.weights": "rotating", "compute.builder": "local"} | FIXED_STEPS,
     *(
         {"rule": "given", "learning.weights": kind} | noise
         for noise in (NOISY, {})

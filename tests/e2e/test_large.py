@@ -46,7 +46,7 @@ def test_both_builders_make_the_same_network(ranks, alone):
 @pytest.mark.parametrize("rotation", ["always", "never"])
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_a_rotation_changes_only_rounding(rotation, ranks, alone):
-    study = EVERY_ROUTE | {"cases": [*EVERY_ROUTE["cases"], {"N": 1100, "P": 40}]}
+    study = EVERY_ROUTE | {"cases": [*EVERY_ROUTE["cases"], {"N": 1400, "P": 44}]}
     compute = {"rotation": rotation, "builder": "distributed" if ranks > 1 else "local"}
     usual, chosen = alone(study), run(study | {"compute": compute}, ranks)
     assert_same_networks(usual, chosen)

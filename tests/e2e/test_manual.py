@@ -148,12 +148,27 @@ def test_every_equation_of_motion_in_the_manual_is_the_program_s():
     stated = [
         (page.name, equation)
         for page in PAGES
-        for equation in re.findall(r"dφᵢ/dt = (.*\))", prose(page))
+        for equation in re.findall(r"dφᵢ/dt = (?!−Σₖ)(.*\))", prose(page))
     ]
     assert {"tutorial.md", "model.md", "beyond.md"} <= {name for name, _ in stated}
     for name, equation in stated:
         final = model.integrate(velocity_by(equation, np.load("J.npy")), task.initial[0], 0.5, 200)
         assert model.gap(final, task.final[0]) < 1e-5, name
+
+
+def test_the_equation_of_harmonics_is_the_program_s():
+    page = prose(PROJECT / "docs/model.md")
+    (term,) = re.findall(r"dφᵢ/dt = −Σₖ k⁻ᵖ (.*\))", page)
+    plain = "−" + term.replace("(J_k)", "J").replace("exp(ik(", "exp(i(")
+    study = {"N": 6, "P": 2, "sigma": 1, "trials": 1, "save": ["weights", "states", "patterns"]}
+    dynamics = {"cycles": 0.5, "precision": "double", "tolerance": 1e-9}
+    (task,) = run(study | {"learning.harmonics": 3, "dynamics": dynamics})
+    terms = {k: velocity_by(plain, one.J) for k, one in enumerate(task.harmonics(), 1)}
+
+    def velocity(phases):
+        return sum(term(k * phases) / k**2 for k, term in terms.items())
+
+    assert model.gap(model.integrate(velocity, task.initial[0], 0.5, 200), task.final[0]) < 1e-5
 
 
 def test_the_notebook_is_the_tutorial():

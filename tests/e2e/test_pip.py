@@ -12,6 +12,7 @@ import pytest
 from harness import PROJECT, read, run, write
 from installing import (
     STUDY,
+    UNOPTIMISED,
     assert_python_works,
     assert_runs_and_plots,
     make_repository,
@@ -61,7 +62,13 @@ def test_a_git_url_installs_everything_and_a_missing_library_is_named():
     failed = subprocess.run([*PIP, "install", without, source], capture_output=True, check=False)
     assert failed.returncode and b"sudo apt install libhdf5-openmpi-dev" in failed.stderr
 
-    sh(*PIP, "install", "--no-deps", f"git+file://{source}")
+    sh(
+        *PIP,
+        "install",
+        "--no-deps",
+        f"--config-settings=cmake.define.{UNOPTIMISED}",
+        f"git+file://{source}",
+    )
     source.rename("gone")
     venv = Path("venv").absolute()
     assert_runs_and_plots(venv)

@@ -15,12 +15,11 @@ import yaml
 from numpy.typing import ArrayLike, NDArray
 
 from kuramem import _reading, _steps, outcomes, sweep
-from kuramem._host.sparse import elements
 from kuramem._reading import FORMAT_VERSION as FORMAT_VERSION  # noqa: PLC0414
 from kuramem._reading import ResultFileError as ResultFileError  # noqa: PLC0414
+from kuramem._sparse_weights import Part, SparseWeights
 
 Floats = outcomes.Floats
-Part = slice | int | tuple[slice | int, ...]
 
 _WHOLE = slice(None)
 _BLOCK = 2**18  # This many trials are read at a time, unless one task has more.
@@ -195,24 +194,13 @@ class Results:
 
         With `learning.harmonics`, each `harmonic` from 1 has its own J, without its strength.
         """
-        if not self.has_sparse_weights(row) and harmonic == 1:
+        if self.has_sparse_weights(row):
+            return self._sparse(row, harmonic).written_out(part)
+        if not self._is_higher(row, harmonic):
             return self._read(self._saved("weights", row), part)
-        if not self.has_sparse_weights(row):
-            own = self._of_higher(row, harmonic, self.tasks.at[row, "N"])
-            return np.asarray(self._read(self._saved("higher_weights", row), own)[part])
-        whole = np.arange(len(self._sparse_starts(row)) - 1)
-        rows, columns, *_ = (*(whole[one] for one in np.index_exp[part]), whole, whole)
-        found = np.zeros((np.size(rows), np.size(columns)), complex)
-        places = np.full((2, len(whole)), -1)
-        places[0, np.ravel(rows)] = np.arange(len(found))
-        places[1, np.ravel(columns)] = np.arange(found.shape[1])
-        for some in self.weight_elements(
-            row, np.min(rows, initial=whole[-1]), np.max(rows, initial=0) + 1, harmonic
-        ):
-            i, j = places[0, some["row"]], places[1, some["column"]]
-            wanted = (i >= 0) & (j >= 0)
-            found[i[wanted], j[wanted]] = some["value"][wanted]
-        return found.reshape(np.shape(rows) + np.shape(columns))
+        n = self.tasks.at[row, "N"]
+        rows = slice((harmonic - 2) * n, (harmonic - 1) * n)
+        return np.asarray(self._read(self._saved("higher_weights", row), rows)[part])
 
     def has_sparse_weights(self, row: int) -> bool:
         """Whether J was saved link by link, as it is on a graph or from a sparse file."""
@@ -226,34 +214,13 @@ class Results:
 
         if not self.has_sparse_weights(row):
             return sparse.csr_matrix(self.weights(row, harmonic=harmonic))
-        saved, n = self._saved("sparse_weights", row), self.tasks.at[row, "N"]
-        values, start = self._sparse_values(row, harmonic)
-        with _reading.checked(self.path):
-            parts = (
-                values[start : start + len(saved["data"])],
-                saved["indices"][:],
-                self._sparse_starts(row),
-            )
-            matrix = sparse.csr_matrix(parts, (n, n))
-            matrix.check_format()  # SciPy's compiled code would follow a wrong index.
-        return matrix
+        return self._sparse(row, harmonic).matrix()
 
     def weight_elements(
         self, row: int, first: int = 0, end: int | None = None, harmonic: int = 1
     ) -> Iterator[NDArray[Any]]:
         """Rows `first` to `end` of a sparse J, a piece at a time: `row`, `column` and `value`."""
-        saved, starts = self._saved("sparse_weights", row), self._sparse_starts(row)
-        stop = starts[-1 if end is None else end]
-        values, offset = self._sparse_values(row, harmonic)
-        for start in range(starts[first], stop, _BLOCK):
-            piece = slice(start, min(start + _BLOCK, stop))
-            rows = np.searchsorted(starts, np.arange(piece.start, piece.stop), "right") - 1
-            with _reading.checked(self.path):
-                weights = values[offset + piece.start : offset + piece.stop]
-                found = elements(rows, saved["indices"][piece], weights)
-                if found["column"].max() >= len(starts) - 1:
-                    raise ValueError(f"{saved.name} has a column beyond N")
-            yield found
+        yield from self._sparse(row, harmonic).pieces(first, end)
 
     def initial(self, row: int, part: Part = _WHOLE) -> Floats:
         """The cues' phases: trial_count × N, all trials of target 0 first."""
@@ -396,30 +363,19 @@ class Results:
         with _reading.checked(self.path, IndexError, TypeError, ValueError):
             return np.asarray(dataset[part])
 
-    def _of_higher(self, row: int, harmonic: int, length: int) -> slice:
-        """Returns a harmonic's place in an array of those above the first, which have `length`."""
-        count = self.setting(row, "learning.harmonics") or 1
+    def _is_higher(self, row: int, harmonic: int) -> bool:
+        """Tells whether a harmonic is above the first, and refuses one that the task lacks."""
+        count = 1 if harmonic == 1 else self.setting(row, "learning.harmonics") or 1
         if harmonic not in range(1, count + 1):
             raise ValueError(f"harmonic: expected one from 1 to {count}, got {harmonic!r}")
-        return slice((int(harmonic) - 2) * length, (int(harmonic) - 1) * length)
+        return harmonic > 1
 
-    def _sparse_values(self, row: int, harmonic: int) -> tuple[h5py.Dataset, int]:
-        """Returns the array that has a harmonic's sparse weights, and where they start in it."""
-        with _reading.checked(self.path):
-            first = self._saved("sparse_weights", row)["data"]
-        if harmonic == 1:
-            return first, 0
-        start = self._of_higher(row, harmonic, len(first)).start
-        return self._saved("higher_sparse_weights", row), start
-
-    def _sparse_starts(self, row: int) -> NDArray[np.int64]:
-        saved, n = self._saved("sparse_weights", row), self.tasks.at[row, "N"]
-        with _reading.checked(self.path):
-            starts: NDArray[np.int64] = saved["indptr"][:]
-            is_within = starts.min() >= 0 and starts.max() <= len(saved["data"])
-            if len(starts) != n + 1 or not is_within:
-                raise ValueError(f"{saved.name} has no {n} rows")
-        return starts
+    def _sparse(self, row: int, harmonic: int) -> SparseWeights:
+        group, n = self._saved("sparse_weights", row), self.tasks.at[row, "N"]
+        higher = (
+            self._saved("higher_sparse_weights", row) if self._is_higher(row, harmonic) else None
+        )
+        return SparseWeights(self.path, group, n, higher, harmonic)
 
 
 def _first(stated: Any) -> Any:  # noqa: ANN401

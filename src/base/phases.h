@@ -22,8 +22,7 @@ typedef struct {
   size_t factor;
 } km_phase_multiples;
 
-/** Wraps the multiples, which must outlive the result. A factor of 1 leaves the phases as they are.
- */
+/** Wraps the multiples, which must outlive the result. A factor of 1 changes nothing. */
 km_phases km_phases_of_multiples(const km_phase_multiples *multiples);
 
 /** Writes u = exp(-i phase) for part of a pattern. Phases 0 and pi give exactly real numbers. */

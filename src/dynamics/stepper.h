@@ -57,7 +57,7 @@ typedef enum { KM_RUNNING, KM_FINISHED, KM_MUST_RESTART, KM_FAILED } km_progress
 
 /** Takes the reading of the last evaluation, and writes the next update. If it returns KM_FINISHED
  *  there is no update, and the final phases are y + a. After KM_MUST_RESTART, the caller starts the
- * run again as a second attempt. */
+ *  run again as a second attempt. */
 km_progress km_stepper_advance(km_stepper *stepper, const km_integrator_plan *plan,
                                const km_reading *reading, km_update *update);
 

@@ -36,8 +36,7 @@ size_t km_links_widest(const km_links *links);
 /** Allocates zeroed arrays and sets `starts[n]` to `count`. Destroy `out` even after a failure. */
 km_status km_links_create(size_t n, size_t count, bool has_values, km_links *out, km_error *err);
 
-/** Copies the positions of the entries, without their values. Destroy `out` even after a failure.
- */
+/** Copies the entries' positions, without their values. Destroy `out` even after a failure. */
 km_status km_links_copy(const km_links *links, km_links *out, km_error *err);
 
 /** Frees the arrays and zeroes the struct. Accepts a zeroed struct. */

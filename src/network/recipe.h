@@ -135,8 +135,7 @@ km_status km_recipe_links(const km_recipe *recipe, km_read_matrix_fn *read_matri
                           km_error *err);
 
 /** Makes each harmonic's J. It is collective over the grid, and a failure leaves nothing to
- * destroy. The report has the first harmonic's rank and field, and otherwise the worst of all
- * harmonics. */
+ *  destroy. The report has the first harmonic's rank and field, and otherwise the worst of all. */
 km_status km_recipe_build(const km_build *build, km_harmonics *harmonics, km_learn_report *report,
                           km_error *err);
 

@@ -146,7 +146,7 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         "--max-figures",
         type=int,
         metavar="COUNT",
-        help="the most figures of one kind (default: 12, or fewer to keep the report to 24)",
+        help="the most figures of one kind (default: 12, or fewer to keep the report to 16)",
     )
     parser.add_argument(
         "--column",

@@ -17,7 +17,7 @@ from kuramem.plot.choice import Series
 from kuramem.plot.studies import Sources, Studies, opened
 
 EDGE_TABLE = "basin-edge.csv"
-_MOST_OF_A_KIND, _MOST_IN_ALL = 12, 24  # These limit the figures, unless the user sets a limit.
+_MOST_OF_A_KIND, _MOST_IN_ALL = 12, 16  # These limit the figures, unless the user sets a limit.
 # With no date and no random names, the same results give the same bytes.
 _METADATA: dict[str, Any] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 _REPEATABLE = {"svg.hashsalt": "kuramem"}

@@ -44,8 +44,7 @@ static void gather_tangents(const harmonic *h, size_t own_rows, const km_tangent
 }
 
 /* Takes a lane's response from the band of `rows` rows at row `first`, which holds
- * exp(i k lag) S M (shift w^k). The first harmonic writes the response, and the others add to it.
- */
+ * exp(i k lag) S M (shift w^k). The first harmonic writes it, and the others add to it. */
 static void take_response(const harmonic *h, size_t first, size_t rows, size_t lane, km_tangent t,
                           double lag) {
   const km_packed *coupling = h->space.coupling;

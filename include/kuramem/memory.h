@@ -74,9 +74,9 @@ KM_API km_status km_memory_from_elements(const km_element *elements, size_t coun
                                          km_memory **out, km_error *err);
 
 /** Makes the J of `other` the next harmonic of `memory`, with a `strength` from 0 to 1. This gives
- *  weights of your own the equation of `learning.harmonics`, where harmonic k has the strength
- * k^-p. `other` has one harmonic and as many oscillators. It is destroyed if the call succeeds. No
- * other thread may be using either memory. */
+ *  weights of your own the equation of `learning.harmonics`, where harmonic k has the
+ *  strength k^-p. `other` has one harmonic and as many oscillators. It is destroyed if the call
+ *  succeeds. No other thread may be using either memory. */
 KM_API km_status km_memory_add_harmonic(km_memory *memory, km_memory *other, double strength,
                                         km_error *err);
 

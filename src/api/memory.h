@@ -15,10 +15,10 @@ struct km_memory {
   bool converged;
   int64_t advised_steps; /**< The `steps_per_cycle` that a warning at creation advised, or 0. */
   size_t n;
-  km_harmonics
-      harmonics; /**< Each J as it was built. They are kept because packing may round weights. */
-  km_packed_harmonics
-      packed; /**< Each J as the kernels read it. The memory owns the first's `numbers`. */
+  /** This holds each J as it was built, because packing may round weights. */
+  km_harmonics harmonics;
+  /** This holds each J as the kernels read it. The memory owns the first one's `numbers`. */
+  km_packed_harmonics packed;
 };
 
 /** Reads a memory's settings as overrides of a study with one task, for `count` patterns of n

@@ -10,8 +10,7 @@ typedef struct {
   size_t lane_key;      /**< Picks the lane under BLAS, so it must depend only on the trial. */
   size_t target, trial; /**< With the seed and N, these key the trial's thermal noise. */
   km_bracket bracket;   /**< The interval of a search, which the source halves after each run. */
-  bool
-      has_restarted; /**< The engine has begun one of the trial's runs again, with shorter steps. */
+  bool has_restarted;   /**< The engine has begun one of its runs again, with shorter steps. */
 } km_trial_id;
 
 /** How a run ended. The arrays last until the callback returns. */

@@ -25,7 +25,7 @@ km_spectrum km_lagged_spectrum(const km_dynamics_settings *settings, const km_sp
 }
 
 /* The methods are fitted to a sine. Harmonic k makes the same error of a phase count k times, and
- * its own higher derivatives grow with k too. tests/bench/accuracy.py measures the result. */
+ * its own higher derivatives grow with k too. tests/bench/harmonics.py measures the result. */
 double km_working_tolerance(const km_dynamics_settings *settings, const km_spectrum *spectrum) {
   const double k = km_mean_harmonic(spectrum);
   return settings->tolerance / (chaos_gain(settings, spectrum->skew) * k * k);

@@ -21,8 +21,7 @@ typedef struct {
   double tolerance;
   int64_t max_sweeps;
   int64_t order;
-  int64_t
-      harmonics; /**< The rule learns a J from the patterns' phases times 1, 2, ... up to this. */
+  int64_t harmonics;     /**< The rule learns a J from each multiple of the phases up to this. */
   double harmonic_decay; /**< Harmonic k has the strength k^-harmonic_decay. */
   double field;          /**< The mean local field that J is rescaled to; 0 leaves J as learned. */
   bool may_lack_field;   /**< A J without a positive field is left as learned, and is no error. */

@@ -54,7 +54,7 @@ km_status sleep_for_a_build(const km_network_request *request, km_network *netwo
   const double began = km_now();
   const km_placement placement = {request->team ? request->team->size : 1, parts = request->parts};
   *network = (km_network){.shape = km_recipe_forecast(&request->task->recipe).cost.shape,
-                          .report.converged = true};
+                          .report = {.converged = true, .field = 1}};
   network->shape.real = false;
   for (size_t k = 0; k < KM_PRECISIONS; k++) network->packed[k].of->shape = network->shape;
   if (parts > 1) km_split_open(request->team, parts, &network->split);

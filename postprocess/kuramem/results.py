@@ -70,6 +70,7 @@ class Results:
                 self.name: str = self.attributes["name"]
                 self.study: str = self.attributes["study"]
                 columns = _reading.members(self._file["tasks"])
+                self.stored_columns: list[str] = list(columns)  # They are in the export's order.
                 self.labels: dict[str, str] = _reading.read_labels(columns)
                 self.tasks: pd.DataFrame = _reading.read_table(columns, self.labels)
         except BaseException:
@@ -139,6 +140,14 @@ class Results:
     def is_sampled(self) -> bool:
         """Whether the study takes seeds until each point has its `sampling.error`."""
         return "point" in self.tasks and self.setting(0, "sampling.error") != "off"
+
+    @property
+    def load_keys(self) -> set[str]:
+        """Which of "C" and "P" the study uses. A case that states neither counts as using P."""
+        with _reading.checked(self.path):
+            cases = self._document.get("cases") or [{}]
+            inherited = "C" if "C" in self._document else "P"
+            return {"C" if "C" in case else "P" if "P" in case else inherited for case in cases}
 
     def rho(self, row: int) -> Floats:
         """Each trial's final overlap with its target: targets × trials."""

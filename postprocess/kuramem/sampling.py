@@ -18,7 +18,7 @@ _INDICES = ("task", "network", "trial_start", "trial_count", "point", "seed", *_
 _NOT_AVERAGED = ("done", "team_ranks")
 
 
-def points(path: str | os.PathLike[str]) -> pd.DataFrame:
+def points(path: str | os.PathLike[str], *, short: bool = False) -> pd.DataFrame:
     """Each result as a mean over a point's finished seeds, as `kuramem export --points` has it.
 
     A row has the point's keys, and:
@@ -33,15 +33,44 @@ def points(path: str | os.PathLike[str]) -> pd.DataFrame:
     In a search by seed, the searched key has the far end of the bracket, and the other results are
     those of each seed's last step. `edges` tells whether `critical` is an edge or only a bound.
 
+    With `short` it is the table of `kuramem export --short`: the keys that vary, `R` or in a search
+    `critical`, `error`, `retrieved` unless in a search, `seeds`, `trials`, `transient`, and
+    `capped` if the study is sampled. Among plain points, a search has NaN for R and `retrieved`.
+
     Raises ResultFileError as `load` does.
     """
     with Results(path) as results:
-        return find_points(results)
+        return _short_points(results) if short else find_points(results)
 
 
 def find_points(results: Results) -> pd.DataFrame:
     """Returns the table of `points` for an open file."""
     return _by_point(results)[0].reset_index(drop=True)
+
+
+def _short_points(results: Results) -> pd.DataFrame:
+    table, point = _by_point(results)
+    searches = _stated(results, "search.key")[point.index] != "none"
+    is_search = searches.groupby(point).first()[table.index]
+    table.loc[is_search, ["R", "retrieved"]] = np.nan
+    wanted = {"R": not searches.all(), "critical": searches.any(), "error": True}
+    wanted |= {"retrieved": not searches.all(), "seeds": True, "trials": True}
+    wanted |= {"transient": "transient" in table, "capped": results.is_sampled}
+    names = [name for name, is_wanted in wanted.items() if is_wanted]
+    return table[[*_short_keys(results), *names]].reset_index(drop=True)
+
+
+def _short_keys(results: Results) -> list[str]:
+    """Returns the keys that tell points apart. A shard cannot see which vary, so it keeps all."""
+    tasks, is_shard = results.by_seed, results.attributes["shard_count"] > 1
+    named = {*sweep.keys(tasks)} - ({"C", "P"} - results.load_keys)
+    return [
+        key
+        for key in results.stored_columns
+        if key in named
+        and not key.startswith(("compute.", "sampling."))
+        and (is_shard or tasks[key].nunique(dropna=False) > 1)
+    ]
 
 
 def stated_errors(results: Results) -> pd.Series:
@@ -93,7 +122,10 @@ def _by_point(results: Results) -> tuple[pd.DataFrame, pd.Series]:
             statistical <= wanted
         )
         table["capped"] = is_whole & has_stopped & (table["error"] > wanted)
-    return table.assign(**means), point
+    table = table.assign(**means)
+    if _steps.WIDTH in tasks:  # A bisection's row is its last step, which may be out of order.
+        table = table.iloc[tasks["point"].groupby(point).min()[table.index].argsort()]
+    return table, point
 
 
 # What follows has the formulas of src/study/sampling_error.c, which gives their reasons.

@@ -89,6 +89,47 @@ def test_points_are_those_that_the_program_exports(run, program):
     pd.testing.assert_frame_equal(table[numbers], wanted[numbers], False, rtol=1e-9, atol=1e-12)
 
 
+PLAIN, EDGE = "R error retrieved seeds trials transient", "critical error seeds trials transient"
+BY_LOAD = {"search.key": "P", "P": 12, "search.steps": 2}
+SHORT_TABLES = {
+    "one point": ({}, PLAIN),
+    "counts": ({"N": [20, 24], "P": [2, 3]}, f"N P {PLAIN}"),
+    "one count": ({"N": [20, 24], "P": 3}, f"N {PLAIN}"),
+    "loads": ({"C": [0.125, 0.25], "sigma": [0.5, 1]}, f"C sigma {PLAIN}"),
+    "both": ({"N": 24, "C": 0.1, "cases": [{}, {"P": 5, "trials": 3}]}, f"P C {PLAIN}"),
+    "threshold": (
+        {"N": 24, "P": 3, "cases": [{"cue.flip": 0.1, "threshold": 0.9}, {"samples": 3}]},
+        f"threshold cue.flip {PLAIN}",
+    ),
+    "sampled": ({"seed": 1, "sampling": {"error": 0.01, "max_seeds": 8}}, f"{PLAIN} capped"),
+    "cue search": (SEARCHES[0] | {"P": [2, 3]}, f"P {EDGE}"),
+    "bisection": (BY_LOAD | {"N": [20, 24]}, f"N {EDGE}"),
+    "mixed": (
+        {"N": 24, "P": 3, "cases": [{}, BY_LOAD, {"search.key": "sigma"}]},
+        "P search.key search.steps R critical error retrieved seeds trials transient",
+    ),
+    "own": (
+        {"rule": ["hebbian", "mine.py:f"], "parameters.gain": 2, "measure": ["mine.py:g", "time"]},
+        f"rule parameters.gain {PLAIN}",
+    ),
+    "shard": ({"P": [2, 3], "options": ["--shard=0/2"]}, f"rule N P sigma {PLAIN}"),
+}
+
+
+@pytest.mark.parametrize(("study", "columns"), SHORT_TABLES.values(), ids=list(SHORT_TABLES))
+def test_short_points_are_those_that_the_program_exports(study, columns, run, program):
+    code = "def f(phases, gain): return gain * phases.T @ phases\n"
+    Path("mine.py").write_text(code + "def g(states): return states[:, 0]")
+    path = run(**{"seed": [1, 2, 3], "dynamics.cycles": 1} | study)
+    exported = subprocess.check_output([program, "export", path, "--short"], text=True)
+    table, whole = kuramem.points(path, short=True), kuramem.points(path)
+    assert list(table) == columns.split()
+    numeric = table.astype({"capped": int} if "capped" in table else {})
+    pd.testing.assert_frame_equal(numeric, pd.read_csv(io.StringIO(exported)), check_dtype=False)
+    assert table["error"].equals(whole["error"])
+    assert (table.filter(["R", "critical"]).count(axis="columns") == 1).all()
+
+
 # ---- Keys
 
 

@@ -34,6 +34,7 @@ static const struct {
     {"accept-changed-code", 0, NULL, "go on although the code of a function has changed"},
     {"points", 0, NULL, "a row for each point, with means and errors over seeds"},
     {"ranks", 0, "R", "start R ranks on this computer, with no need for mpirun"},
+    {"short", 0, NULL, "--points with only the keys that vary, R and its error"},
 };
 
 enum { FIRST_CODE = 256, OPTION_COUNT = KM_COUNT(options) };

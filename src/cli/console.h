@@ -22,17 +22,9 @@ void km_console_progress(void *console, const km_run_progress *progress);
 /** Erases the progress bar, so that other text can follow. */
 void km_console_clear(km_console *console);
 
-/** Prints the table that ends a run: a line of R, or of critical values, for each curve over sigma,
- *  up to a screenful. `means` has a value for each row of `work`. */
-void km_overview_print(FILE *out, const km_task_groups *work, const double *means);
-
-/** Prints each point's means of the user's own measures, with their standard errors over seeds. */
-void km_overview_print_measures(FILE *out, const km_study *study, const km_point_state *states,
-                                size_t count);
-
-/** Prints the edge or the bound that each point with a bisection has found. */
-void km_overview_print_edges(FILE *out, const km_study *study, const km_point_state *states,
-                             size_t count);
+/** Prints the points of a finished file, up to a screenful: the keys that vary, R or the critical
+ *  value, its error, and then the rest. `study` is the one that the file was prepared for. */
+km_status km_overview_print(FILE *out, const char *path, const km_study *study, km_error *err);
 
 /** Prints UTF-8 text as a quoted JSON string, on standard output. */
 void km_json_print_text(const char *text);

@@ -14,7 +14,8 @@
 static km_status export_csv(const km_arguments *arguments, km_error *err) {
   const char *path = arguments->operands[0];
   km_refresh_name(path);
-  if (arguments->given & KM_OPTION_POINTS) return km_results_export_points(path, stdout, err);
+  if (arguments->given & (KM_OPTION_POINTS | KM_OPTION_SHORT))
+    return km_results_export_points(path, arguments->given & KM_OPTION_SHORT, stdout, err);
   return km_results_export(path, stdout, err);
 }
 
@@ -53,7 +54,7 @@ static const km_command commands[] = {
     {"status", "OUT.h5", "Show how far a result file has come, also while a job writes it.",
      km_command_status, KM_OPTION_JSON, .may_repeat = true},
     {"export", "OUT.h5", "Print the finished tasks, or their means over seeds, as CSV.", export_csv,
-     .options = KM_OPTION_POINTS},
+     .options = KM_OPTION_POINTS | KM_OPTION_SHORT},
     {"merge", "-o OUT.h5 PART.h5...", "Join the shards of a study.", merge,
      .options = KM_OPTION_OUTPUT | KM_OPTION_OVERWRITE | KM_OPTION_ACCEPT_CHANGED_CODE},
     {"progress", "STUDY.yaml",

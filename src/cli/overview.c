@@ -1,3 +1,4 @@
+/* Prints the tables that end a run. Points that search different keys get a table each. */
 #include "cli/console.h"
 
 #include "base/allocation.h"
@@ -6,14 +7,33 @@
 
 #include <float.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
-enum { MOST_CURVES = 20, MOST_POINTS = 9, LABEL = 160 };
+enum { MOST_ROWS = 40, MOST_RESULTS = 8 + 2 * KM_MOST_ADDED_MEASURES };
 
-static km_label rounded(double value, int digits) {
-  km_label label;
-  snprintf(label.text, sizeof label.text, "%.*g", digits, value);
-  return label;
+typedef struct {
+  km_phrase heading, cells[MOST_ROWS];
+} column;
+
+typedef struct {
+  const km_study *study;
+  size_t rows;
+  const km_task *points[MOST_ROWS];
+  km_point_state states[MOST_ROWS];
+  bool has_errors; /* At least one of the rows has several seeds. */
+  column *columns; /* There is room for all keys and MOST_RESULTS. */
+  size_t width;
+} table;
+
+/* Returns the cells of a new last column. */
+static km_phrase *add_column(table *t, km_phrase heading) {
+  t->columns[t->width].heading = heading;
+  return t->columns[t->width++].cells;
+}
+
+static km_phrase rounded(double value, int digits) {
+  return km_phrase_of(isnan(value) ? "-" : "%.*g", digits, value);
 }
 
 static bool look_alike(const double *values, size_t count, int digits) {
@@ -25,165 +45,162 @@ static bool look_alike(const double *values, size_t count, int digits) {
   return false;
 }
 
-/* Returns the fewest significant digits, at least four, that tell unequal values apart. */
-static int digits_for(const double *values, size_t count) {
-  int digits = 4;
-  while (digits < DBL_DECIMAL_DIG && look_alike(values, count, digits)) digits++;
-  return digits;
-}
-
-static bool share_curve(km_key_list keys, const km_task *a, const km_task *b) {
-  for (size_t row = 0; row < keys.count; row++)
-    if (row != KM_KEY_SIGMA && km_scalar_differs(keys.rows[row], a, b)) return false;
-  return true;
-}
-
-/* Returns the heading of a curve, after which the values of sigma are printed. */
-static km_phrase heading_of(const km_task *task) {
-  if (task->search.key == KM_SEARCH_SIGMA) return km_phrase_of("critical sigma, searched up to ");
-  if (!km_task_has_search(task)) return km_phrase_of("R at sigma ");
-  return km_phrase_of("critical %s at sigma ", km_search_key_name((size_t)task->search.key));
-}
-
-typedef struct {
-  size_t first, count;
-  km_phrase heading;
-  char label[LABEL];
-} curve;
-
-static size_t point_count(const curve *c) { return km_min(c->count, MOST_POINTS); }
-
-/* Returns the row of a curve's k-th point. Points are evenly spread, and include both ends. */
-static size_t row_of(const curve *c, size_t k) {
-  return c->first + k * (c->count - 1) / km_max(point_count(c) - 1, 1);
-}
-
-static bool share_sigmas(const km_task_groups *work, const curve *a, const curve *b) {
-  bool same = point_count(a) == point_count(b);
-  for (size_t k = 0; same && k < point_count(a); k++)
-    same = km_row_task(work, row_of(a, k))->cue.sigma == km_row_task(work, row_of(b, k))->cue.sigma;
-  return same;
-}
-
-/* Adds a key's value to the label of every curve. A rule is shown without "rule=". */
-static void label_curves(const km_task_groups *work, const km_key *key, curve *curves,
-                         size_t count) {
-  const bool is_real = key->kind == KM_KIND_REAL;
-  double reals[MOST_CURVES] = {0};
-  for (size_t i = 0; is_real && i < count; i++)
-    reals[i] = km_scalar_get(key, km_row_task(work, curves[i].first)).real;
-  const int digits = digits_for(reals, count);
-  const char *name = key == &km_keys[KM_KEY_RULE] ? "" : km_key_leaf(key);
-  for (size_t i = 0; i < count; i++) {
-    km_label room = rounded(reals[i], digits);
-    const char *text =
-        is_real ? room.text : km_scalar_text(key, km_row_task(work, curves[i].first), &room);
-    const unsigned graph = 1U << km_row_task(work, curves[i].first)->recipe.graph.kind;
-    if ((key->kind == KM_KIND_PARAMETER && !*text) || !km_key_applies_to_graph(key, graph))
-      continue;
-    const size_t used = strlen(curves[i].label);
-    snprintf(curves[i].label + used, LABEL - used, "%s%s%s ", name, *name ? "=" : "", text);
+/* A real key gets the fewest significant digits, at least six, that tell its values apart. */
+static void add_key(table *t, const km_key *key) {
+  double reals[MOST_ROWS] = {0};
+  for (size_t r = 0; key->kind == KM_KIND_REAL && r < t->rows; r++)
+    reals[r] = km_scalar_get(key, t->points[r]).real;
+  int digits = 6;
+  while (digits < DBL_DECIMAL_DIG && look_alike(reals, t->rows, digits)) digits++;
+  km_phrase *cells = add_column(t, km_phrase_of("%s", key->name));
+  for (size_t r = 0; r < t->rows; r++) {
+    const km_task *point = t->points[r];
+    const km_scalar value = km_scalar_get(key, point);
+    cells[r] = key->kind == KM_KIND_REAL ? rounded(reals[r], digits)
+                                         : km_excerpt(km_scalar_text(key, point, &(km_label){0}));
+    if (key->word && km_scalar_number(key, value) == (double)key->word_value)
+      cells[r] = km_phrase_of("%s", key->word);
+    if (!*cells[r].text || !km_key_applies(key, 1U << point->recipe.patterns.source) ||
+        !km_key_applies_to_graph(key, 1U << point->recipe.graph.kind))
+      cells[r] = km_phrase_of("-");
   }
 }
 
-static size_t find_curves(const km_task_groups *work, curve curves[MOST_CURVES]) {
-  const km_key_list keys = work->selection.study->keys;
-  size_t count = 0;
-  for (size_t row = 0; row < work->selection.row_count; row++) {
-    if (row == 0 || !share_curve(keys, km_row_task(work, row - 1), km_row_task(work, row))) {
-      if (count == MOST_CURVES) break;
-      curves[count++] = (curve){.first = row, .heading = heading_of(km_row_task(work, row))};
-    }
-    curves[count - 1].count++;
-  }
-  for (size_t row = 0; row < keys.count; row++)
-    if (row != KM_KEY_SIGMA && !(row == KM_KEY_SEED && work->selection.study->has_rounds) &&
-        km_study_sweeps(work->selection.study, keys.rows[row]))
-      label_curves(work, keys.rows[row], curves, count);
-  return count;
+/* The heading names the searched key, and the last column has its range. */
+static bool is_shown(const km_study *study, const km_task *point, const km_key *key) {
+  const char *searched = point->searched;
+  if (km_is_among(key->name, "search.key search.from") || strcmp(key->name, searched) == 0 ||
+      (km_is_among(key->name, "C P") && km_is_among(searched, "C P")) ||
+      (!km_task_seeks_edge(point) && strcmp(key->name, "search.steps") == 0))
+    return false;
+  return km_study_names_points_by(study, key) && km_study_sweeps(study, key);
 }
 
-/* Prints a curve's values of sigma after its heading, and returns the width of a column. */
-static int print_sigmas(FILE *out, const km_task_groups *work, const curve *c) {
-  double sigmas[MOST_POINTS];
-  const size_t count = point_count(c);
-  for (size_t k = 0; k < count; k++) sigmas[k] = km_row_task(work, row_of(c, k))->cue.sigma;
-  const int digits = digits_for(sigmas, count), width = digits + 2;
-  for (size_t k = 0; k < count; k++) fprintf(out, " %*.*g", width, digits, sigmas[k]);
-  fputc('\n', out);
-  return width;
-}
-
-void km_overview_print(FILE *out, const km_task_groups *work, const double *means) {
-  curve curves[MOST_CURVES];
-  const size_t count = find_curves(work, curves);
-  size_t width = 0, shown = 0;
-  for (const curve *c = curves; c < curves + count; c++)
-    width = km_max(width, km_max(strlen(c->heading.text), strlen(c->label)));
-
-  int column = 0;
-  for (const curve *c = curves; c < curves + count; c++) {
-    if (c == curves || strcmp(c[-1].heading.text, c->heading.text) != 0 ||
-        !share_sigmas(work, c - 1, c)) {
-      fprintf(out, "\n%-*s", (int)width, c->heading.text);
-      column = print_sigmas(out, work, c);
-    }
-    fprintf(out, "%-*s", (int)width, c->label);
-    for (size_t k = 0; k < point_count(c); k++) fprintf(out, " %*.4f", column, means[row_of(c, k)]);
-    fputc('\n', out);
-    shown += point_count(c);
-  }
-  if (shown < work->selection.row_count)
-    fprintf(out, "(%zu of %zu %s' lists all)\n", shown, work->selection.row_count,
-            work->selection.study->has_rounds ? "points; 'kuramem export --points"
-                                              : "tasks; 'kuramem export");
-  fputc('\n', out);
-}
-
-/* An edge is only a bound if half of its seeds or more have ended at one end of the range. */
-static km_phrase edge_text(const km_task *point, const km_point_state *state) {
+/* An edge is only a bound if half of its seeds or more have ended at one end of the range. Returns
+ * an empty phrase if it is a number. */
+static km_phrase bound_text(const km_task *point, const km_point_state *state) {
   const km_bisection *b = &point->bisection;
-  if (state->is_unaided) return km_phrase_of("not found, as the cue passes almost unaided");
+  if (state->is_unaided) return km_phrase_of("not found (the cue passes almost unaided)");
+  if (2 * km_max(state->at_from, state->at_to) < state->seeds) return (km_phrase){0};
   const bool is_at_from = state->at_from >= state->at_to;
-  if (2 * km_max(state->at_from, state->at_to) >= state->seeds)
-    return km_phrase_of("%s %.4g", is_at_from == (b->from < b->to) ? "below" : "above",
-                        km_bisection_value(point, is_at_from ? 1 : b->cells - 1));
-  if (isnan(state->error)) return km_phrase_of("%.4g", state->mean);
-  return km_phrase_of("%.4g +- %.2g", state->mean, state->error);
+  return km_phrase_of("%s %.4g", is_at_from == (b->from < b->to) ? "below" : "above",
+                      km_bisection_value(point, is_at_from ? 1 : b->cells - 1));
 }
 
-void km_overview_print_edges(FILE *out, const km_study *study, const km_point_state *states,
-                             size_t count) {
-  size_t edges = 0;
-  for (const km_point_state *state = states; state < states + count; state++) {
-    const km_task *point = &study->points[state->point];
-    if (!point->bisection.key || ++edges > MOST_CURVES) continue;
-    fprintf(out, "%s%scritical %s is %s, from %zu seed%s (searched from %g to %g)\n",
-            edges == 1 ? "\n" : "", km_name_point(study, point).text, point->searched,
-            edge_text(point, state).text, state->seeds, km_plural(state->seeds),
-            km_bisection_value(point, 0), km_bisection_value(point, point->bisection.cells));
+static void add_estimates(table *t, bool is_search) {
+  km_phrase *means = add_column(
+      t, is_search ? km_phrase_of("mean critical %s", t->points[0]->searched) : km_phrase_of("R"));
+  km_phrase *errors = t->has_errors ? add_column(t, km_phrase_of("error")) : NULL;
+  for (size_t r = 0; r < t->rows; r++) {
+    const km_point_state *state = &t->states[r];
+    means[r] = bound_text(t->points[r], state);
+    if (errors) errors[r] = rounded(*means[r].text ? NAN : state->error, 2);
+    if (!*means[r].text)
+      means[r] = is_search ? rounded(state->mean, 4) : km_phrase_of("%.4f", state->mean);
   }
-  if (edges > MOST_CURVES)
-    fprintf(out, "(%d of %zu edges; 'kuramem export --points' lists all)\n", MOST_CURVES, edges);
-  if (edges > 0) fputc('\n', out);
 }
 
-void km_overview_print_measures(FILE *out, const km_study *study, const km_point_state *states,
-                                size_t count) {
-  const km_measure_set *measures = &study->measures;
-  size_t shown = 0;
-  for (const km_point_state *state = states; state < states + count; state++) {
-    const km_task *point = &study->points[state->point];
-    if (point->bisection.key || ++shown > MOST_CURVES) continue;
-    fputs(km_name_point(study, point).text, out);
-    for (size_t k = 0; k < measures->function_count; k++) {
-      const km_seed_mean found = state->measures[k];
-      fprintf(out, " %s %.4g", strrchr(measures->functions[k]->name, ':') + 1, found.mean);
-      if (!isnan(found.standard_error)) fprintf(out, " +- %.2g", found.standard_error);
-    }
-    fputc('\n', out);
+static void add_counts(table *t, bool is_search) {
+  km_phrase *retrieved = is_search ? NULL : add_column(t, km_phrase_of("retrieved"));
+  km_phrase *seeds = add_column(t, km_phrase_of("seeds"));
+  km_phrase *trials = add_column(t, km_phrase_of("trials"));
+  km_phrase *transient = is_search ? NULL : add_column(t, km_phrase_of("transient"));
+  km_phrase *capped = km_study_is_sampled(t->study) ? add_column(t, km_phrase_of("capped")) : NULL;
+  for (size_t r = 0; r < t->rows; r++) {
+    const km_point_state *state = &t->states[r];
+    if (retrieved) retrieved[r] = km_phrase_of("%.3f", state->retrieved);
+    seeds[r] = km_phrase_of("%zu", state->seeds);
+    trials[r] = km_phrase_of("%zu", state->trials);
+    if (transient) transient[r] = rounded(state->transient, 2);
+    if (capped) capped[r] = km_phrase_of("%d", state->is_capped);
   }
-  if (shown > MOST_CURVES)
-    fprintf(out, "(%d of %zu points; 'kuramem export --points' lists all)\n", MOST_CURVES, shown);
-  if (shown > 0) fputc('\n', out);
+}
+
+static void add_measure(table *t, size_t k) {
+  const char *name = strrchr(t->study->measures.functions[k]->name, ':') + 1;
+  km_phrase *means = add_column(t, km_phrase_of("measure.%s", name));
+  km_phrase *errors = t->has_errors ? add_column(t, km_phrase_of("measure.%s_sem", name)) : NULL;
+  for (size_t r = 0; r < t->rows; r++) {
+    means[r] = rounded(t->states[r].measures[k].mean, 4);
+    if (errors) errors[r] = rounded(t->states[r].measures[k].standard_error, 2);
+  }
+}
+
+static void add_ranges(table *t) {
+  km_phrase *cells = add_column(t, km_phrase_of("searched"));
+  for (size_t r = 0; r < t->rows; r++) {
+    const km_task *p = t->points[r];
+    cells[r] = p->bisection.key
+                   ? km_phrase_of("%g to %g", km_bisection_value(p, 0),
+                                  km_bisection_value(p, p->bisection.cells))
+                   : km_phrase_of("%g to %g", p->search.from, km_search_top(&p->search, &p->cue));
+  }
+}
+
+static void add_columns(table *t) {
+  const km_study *study = t->study;
+  const km_task *first = t->points[0];
+  for (size_t k = 0; k < study->keys.count; k++)
+    if (is_shown(study, first, study->keys.rows[k])) add_key(t, study->keys.rows[k]);
+  add_estimates(t, km_task_seeks_edge(first));
+  add_counts(t, km_task_seeks_edge(first));
+  for (size_t k = 0; !first->bisection.key && k < study->measures.function_count; k++)
+    add_measure(t, k);
+  if (km_task_seeks_edge(first)) add_ranges(t);
+}
+
+/* Line 0 has the headings. */
+static void print_line(FILE *out, const table *t, size_t line) {
+  for (const column *c = t->columns; c < t->columns + t->width; c++) {
+    size_t width = strlen(c->heading.text);
+    for (size_t r = 0; r < t->rows; r++) width = km_max(width, strlen(c->cells[r].text));
+    fprintf(out, "%s%*s", c > t->columns ? "  " : "", (int)width,
+            line ? c->cells[line - 1].text : c->heading.text);
+  }
+  fputc('\n', out);
+}
+
+/* Prints the table of all points that search the same key as point `first`, and marks them. */
+static void print_table(FILE *out, const km_reader *reader, const km_points *found, size_t first,
+                        bool *is_taken, column *columns) {
+  table t = {reader->study, .columns = columns};
+  const char *searched = km_reader_task(reader, found->points[first].first_row)->searched;
+  size_t count = 0;
+  for (size_t p = first; p < found->count; p++) {
+    if (strcmp(km_reader_task(reader, found->points[p].first_row)->searched, searched) != 0)
+      continue;
+    is_taken[p] = true;
+    if (++count > MOST_ROWS) continue;
+    const km_point_state state = km_point_state_of(reader, &found->points[p]);
+    t.has_errors |= state.seeds > 1;
+    t.points[t.rows] = &reader->study->points[state.point];
+    t.states[t.rows++] = state;
+  }
+  if (t.rows == 0) return;
+  add_columns(&t);
+  fputc('\n', out);
+  for (size_t line = 0; line <= t.rows; line++) print_line(out, &t, line);
+  if (count > t.rows)
+    fprintf(out, "(%zu of %zu points; 'kuramem export --short' lists all)\n", t.rows, count);
+  if (reader->header.shard_count > 1)
+    fputs("(this shard's tasks only; merge the shards for the study's results)\n", out);
+  else if (!t.has_errors)
+    fputs("(an error needs several seeds, as in seed: {from: 1, to: 8})\n", out);
+}
+
+km_status km_overview_print(FILE *out, const char *path, const km_study *study, km_error *err) {
+  km_reader reader;
+  km_reader_load(&reader, path, study);
+  km_points found = km_points_find(&reader);
+  bool *is_taken = km_h5_allocate(&reader.file, found.count, sizeof *is_taken);
+  column *columns = km_h5_allocate(
+      &reader.file, reader.study ? reader.study->keys.count + MOST_RESULTS : 0, sizeof *columns);
+  for (size_t p = 0; is_taken && columns && p < found.count; p++)
+    if (!is_taken[p]) print_table(out, &reader, &found, p, is_taken, columns);
+  if (found.count > 0) fputc('\n', out);
+  free(is_taken);
+  free(columns);
+  km_points_destroy(&found);
+  km_reader_close(&reader);
+  return km_h5_status(&reader.file, err);
 }

@@ -39,65 +39,21 @@ static void announce(const km_job *job) {
                                "afresh with --overwrite");
 }
 
-/* Reads each task's R, or its critical value if the task has a search. */
-static km_status read_means(const km_job *job, double *means, km_error *err) {
-  const size_t rows = job->work.selection.row_count;
-  km_status status = km_results_read_column(job->output, "R", rows, means, err);
-  if (status != KM_OK || !job->study->has_search) return status;
-  double *critical = km_allocate(rows, sizeof *critical, err);
-  if (!critical) return KM_ERR_MEMORY;
-  status = km_results_read_column(job->output, "critical", rows, critical, err);
-  for (size_t row = 0; row < rows; row++)
-    if (km_task_has_search(km_row_task(&job->work, row))) means[row] = critical[row];
-  free(critical);
-  return status;
-}
-
-/* The first rows of a study with rounds are one for each point, and label the means over seeds. */
-static km_status show_points(const km_job *job, double *means, km_error *err) {
-  size_t *firsts = km_allocate(job->point_count, sizeof *firsts, err), count = 0, seeds = 0,
-         most = 0;
-  if (!firsts) return KM_ERR_MEMORY;
-  for (size_t k = 0, t = 0; k < job->point_count; k++) {
-    const km_point_state *state = &job->points[k];
-    while (job->study->tasks[t].point != state->point) t++;
-    seeds += state->seeds;
-    most = km_max(most, state->seeds);
-    if (job->study->tasks[t].bisection.key) continue;
-    firsts[count] = t;
-    means[count++] = state->mean;
+static void note_seeds(const km_job *job) {
+  size_t seeds = 0, most = 0;
+  for (size_t k = 0; k < job->point_count; k++) {
+    seeds += job->points[k].seeds;
+    most = km_max(most, job->points[k].seeds);
   }
-  km_task_groups shown = job->work;
-  shown.selection.tasks = firsts;
-  shown.selection.row_count = count;
-  if (count > 0) km_overview_print(stderr, &shown, means);
-  km_overview_print_edges(stderr, job->study, job->points, job->point_count);
   km_note(&job->options.log, "%zu point%s took %zu seed%s in all, and up to %zu each",
           job->point_count, km_plural(job->point_count), seeds, km_plural(seeds), most);
-  free(firsts);
-  return KM_OK;
-}
-
-static km_status show_own_measures(const km_job *job, km_error *err) {
-  size_t count;
-  km_point_state *states = km_allocate(job->study->point_count, sizeof *states, err);
-  const km_status status =
-      states ? km_results_read_points(job->output, job->study, states, &count, err) : KM_ERR_MEMORY;
-  if (status == KM_OK) km_overview_print_measures(stderr, job->study, states, count);
-  free(states);
-  return status;
 }
 
 static void show_results(const km_job *job, const km_console *console) {
   km_error err;
-  double *means = km_allocate(job->work.selection.row_count, sizeof *means, &err);
-  km_status status = KM_ERR_MEMORY;
-  if (means) status = (job->study->has_rounds ? show_points : read_means)(job, means, &err);
-  if (status == KM_OK && !job->study->has_rounds) km_overview_print(stderr, &job->work, means);
-  if (status == KM_OK && job->study->measures.function_count > 0)
-    status = show_own_measures(job, &err);
-  if (status != KM_OK) km_warn(&job->options.log, "%s", err.message);
-  free(means);
+  if (km_overview_print(stderr, job->output, job->study, &err) != KM_OK)
+    km_warn(&job->options.log, "%s", err.message);
+  if (job->study->has_rounds) note_seeds(job);
   km_job_note_transients(job);
   km_note(&job->options.log, "finished in %s: %s", km_duration_text(km_now() - console->began).text,
           job->output);

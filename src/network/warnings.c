@@ -10,7 +10,8 @@ static km_phrase are_dependent(km_warning_subject s) {
   const int64_t rank = s.report->rank;
   const bool is_expected = patterns->source == KM_SOURCE_RANDOM && rank == patterns->n;
   if (rank < 0 || rank == patterns->count || is_expected) return (km_phrase){0};
-  return km_phrase_of("the patterns are linearly dependent, with rank %" PRId64 "; all are stored",
+  return km_phrase_of("the patterns are linearly dependent, with only %" PRId64
+                      " independent; all are stored",
                       rank);
 }
 

@@ -95,6 +95,8 @@ typedef struct {
   const km_points *points; /* NULL for a table of tasks. */
   size_t next_point;
   const char *averaged[KM_MOST_OUTPUTS]; /* The names of the outputs whose means are printed. */
+  bool is_short;
+  bool has_plain, has_search, is_sampled; /* These choose the columns of the short form. */
 } table;
 
 static bool is_key(const table *t, const csv_column *column) {
@@ -102,6 +104,18 @@ static bool is_key(const table *t, const csv_column *column) {
          !km_is_among(
              column->path + strlen(group),
              "task network trial_start trial_count point seed step probe bracket_from bracket_to");
+}
+
+/* A shard's own points may agree in a key that the study varies, so a shard keeps every key. */
+static bool is_short_key(const table *t, const csv_column *column) {
+  const km_study *study = t->reader->study;
+  for (size_t k = 0; k < study->keys.count; k++) {
+    const km_key *key = study->keys.rows[k];
+    if (strcmp(key->name, column->path + strlen(group)) == 0)
+      return km_study_names_points_by(study, key) &&
+             (t->reader->header.shard_count > 1 || km_study_sweeps(study, key));
+  }
+  return false;
 }
 
 /* Tells whether the file has this output, and its mean over seeds says something of the model. */
@@ -124,7 +138,7 @@ static void open_columns(table *t) {
   t->columns = km_h5_allocate(file, members.nlinks, sizeof *t->columns);
   for (size_t c = 0; t->columns && c < members.nlinks; c++) {
     open_column(t->reader, c, &t->columns[t->width]);
-    if (!t->points || is_key(t, &t->columns[t->width]))
+    if (!t->points || (t->is_short ? is_short_key : is_key)(t, &t->columns[t->width]))
       t->width++;
     else
       close_column(&t->columns[t->width]);
@@ -135,15 +149,44 @@ static void open_columns(table *t) {
     if (is_averaged(t, &outputs.rows[k])) t->averaged[k] = outputs.rows[k].name;
 }
 
+static void print_short_heading(const table *t) {
+  fprintf(t->out, "%s%s%serror,%sseeds,trials%s%s\n", t->width ? "," : "", t->has_plain ? "R," : "",
+          t->has_search ? "critical," : "", t->has_plain ? "retrieved," : "",
+          t->averaged[KM_OUTPUT_TRANSIENT] ? ",transient" : "", t->is_sampled ? ",capped" : "");
+}
+
 static void print_heading(const table *t) {
   for (size_t c = 0; c < t->width; c++) {
     if (c > 0) fputc(',', t->out);
     print_text(t->out, t->columns[c].path + strlen(group));
   }
+  if (t->is_short) {
+    print_short_heading(t);
+    return;
+  }
   if (t->points) fputs(",seeds,trials,error,capped", t->out);
   for (size_t k = 0; k < KM_MOST_OUTPUTS; k++)
     if (t->averaged[k]) fprintf(t->out, ",%s,%s_sem", t->averaged[k], t->averaged[k]);
   fputc('\n', t->out);
+}
+
+static void print_field(FILE *out, double value) {
+  print_real(out, value);
+  fputc(',', out);
+}
+
+/* A row has either R or a critical value, so that `error` can belong to only one of them. */
+static void print_short_means(const table *t, const km_point *point) {
+  const km_point_state state = km_point_state_of(t->reader, point);
+  const bool is_search = km_task_seeks_edge(km_reader_task(t->reader, point->first_row));
+  if (t->width) fputc(',', t->out);
+  if (t->has_plain) print_field(t->out, is_search ? NAN : state.mean);
+  if (t->has_search) print_field(t->out, is_search ? state.mean : NAN);
+  print_field(t->out, state.error);
+  if (t->has_plain) print_field(t->out, is_search ? NAN : state.retrieved);
+  fprintf(t->out, "%zu,%zu", state.seeds, state.trials);
+  if (t->averaged[KM_OUTPUT_TRANSIENT]) fprintf(t->out, ",%s", km_real_text(state.transient).text);
+  if (t->is_sampled) fprintf(t->out, ",%d", state.is_capped);
 }
 
 static void print_means(const table *t, const km_point *point) {
@@ -201,7 +244,7 @@ static void print_batch(table *t, const km_dataset *flags, size_t first) {
       if (column > t->columns) fputc(',', t->out);
       if (!point || !print_searched(t, column, first + i)) print_cell(t->out, column, i);
     }
-    if (point) print_means(t, point);
+    if (point) (t->is_short ? print_short_means : print_means)(t, point);
     fputc('\n', t->out);
   }
   for (const csv_column *column = t->columns; column < end; column++)
@@ -238,11 +281,17 @@ km_status km_results_export(const char *path, FILE *out, km_error *err) {
   return km_h5_status(&reader.file, err);
 }
 
-km_status km_results_export_points(const char *path, FILE *out, km_error *err) {
+km_status km_results_export_points(const char *path, bool is_short, FILE *out, km_error *err) {
   km_reader reader;
   km_reader_load(&reader, path, NULL);
   km_points points = km_points_find(&reader);
-  if (km_h5_ok(&reader.file)) print_table((table){&reader, out, .points = &points});
+  if (km_h5_ok(&reader.file)) {
+    table t = {&reader, out, .points = &points, .is_short = is_short,
+               .is_sampled = km_study_is_sampled(reader.study)};
+    for (size_t row = 0; row < reader.row_count; row++)
+      *(km_task_seeks_edge(km_reader_task(&reader, row)) ? &t.has_search : &t.has_plain) = true;
+    print_table(t);
+  }
   km_points_destroy(&points);
   km_reader_close(&reader);
   return km_h5_status(&reader.file, err);

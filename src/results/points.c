@@ -79,12 +79,12 @@ km_seed_mean km_point_mean(const km_reader *reader, const km_point *point, size_
 }
 
 static size_t main_output(const km_task *task) {
-  return km_task_has_search(task) || task->bisection.key ? KM_OUTPUT_CRITICAL : KM_OUTPUT_R;
+  return km_task_seeks_edge(task) ? KM_OUTPUT_CRITICAL : KM_OUTPUT_R;
 }
 
 km_point_state km_point_state_of(const km_reader *reader, const km_point *point) {
   km_point_state state = {km_reader_task(reader, point->first_row)->point, .seeds = point->seeds,
-                          .is_unaided = point->is_unaided};
+                          .trials = point->trials, .is_unaided = point->is_unaided};
   const km_task *stated = &reader->study->points[state.point];
   const km_seed_mean found = km_point_mean(reader, point, main_output(stated));
   size_t units = 0;
@@ -108,6 +108,8 @@ km_point_state km_point_state_of(const km_reader *reader, const km_point *point)
                                       KM_FIXED_OUTPUTS + measures->column_count -
                                           2 * (measures->function_count - k));
   state.mean = found.mean;
+  state.retrieved = km_point_mean(reader, point, KM_OUTPUT_RETRIEVED).mean;
+  state.transient = km_point_mean(reader, point, KM_OUTPUT_TRANSIENT).mean;
   state.error = isnan(statistical) ? NAN : fmax(statistical, km_resolution(stated));
   state.is_capped = has_stopped && state.error > wanted;
   state.lacks_seeds = has_stopped && statistical > wanted;

@@ -36,7 +36,8 @@ km_seed_mean km_point_mean(const km_reader *reader, const km_point *point, size_
 typedef struct {
   size_t point;       /**< The index of the first of the study's points that it covers. */
   double mean, error; /**< The error is km_statistical_error, but at least km_resolution. */
-  size_t seeds;
+  double retrieved, transient; /**< The means of these outputs over the seeds. */
+  size_t seeds, trials;
   size_t at_from, at_to; /**< The seeds whose bisection ended at each end of its range. */
   bool is_unaided;       /**< The bisection has found no edge of a memory; see km_point. */
   bool is_capped;        /**< The point has stopped with a larger error than the study asks for. */

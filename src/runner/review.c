@@ -134,7 +134,7 @@ void km_job_note_transients(const km_job *job) {
   for (size_t row = 0; flags && row < rows; row++) {
     /* A search ends at the basin's edge, where a run is slow to settle however long it lasts. */
     const km_task *task = km_row_task(&job->work, row);
-    if (km_task_has_search(task) || task->bisection.key) continue;
+    if (km_task_seeks_edge(task)) continue;
     plain++;
     count += flags[row] != 0;
   }

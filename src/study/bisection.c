@@ -82,7 +82,7 @@ void km_bisection_move(km_task *task) {
                 : key->kind == KM_KIND_INTEGER ? (km_scalar){.integer = (int64_t)value}
                                                : (km_scalar){.real = value});
   km_pattern_settings *patterns = &task->recipe.patterns;
-  if (key == &km_keys[KM_KEY_N] && b->keeps_load)
+  if (key == &km_keys[KM_KEY_N] && task->states_load)
     patterns->count = km_decimal_round_product(task->load, patterns->n);
   else if (key == &km_keys[KM_KEY_N] || key == &km_keys[KM_KEY_P])
     task->load = (double)patterns->count / (double)patterns->n;

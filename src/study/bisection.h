@@ -6,8 +6,8 @@
 #include "base/text.h"
 #include "study/keys.h"
 
-/** Sets up the bisection of a resolved point, along `key`. The caller has set its `most_targets`
- *  and `keeps_load`. Returns why the search is impossible, or an empty phrase. */
+/** Sets up the bisection of a resolved point, along `key`. The caller has set its `most_targets`.
+ *  Returns why the search is impossible, or an empty phrase. */
 km_phrase km_bisection_start(km_task *point, const km_key *key);
 
 /** Gives the searched key, and all that follows from it, the value at the task's `probe`. The task

@@ -202,7 +202,7 @@ const km_key km_keys[] = {
    .help = "The rule learns a J for each multiple of the phases up to this one. Beyond the paper."},
   {"learning.harmonic_decay", REAL(recipe.learning.harmonic_decay, 0, 16), .flags = KM_NETWORK,
    .fallback = "2",
-   .help = "The exponent p, where harmonic k has the strength 1/k^p."},
+   .help = "The exponent p, where harmonic k has the strength 1/k^p. It acts only with several harmonics."},
   {"learning.weights", TEXT(recipe.weights.path), .flags = KM_NETWORK | KM_INDIRECT,
    .rule_reads = KM_READS_WEIGHTS, .is_path = always, .otherwise = "required for rule given",
    .help = "A file with J, dense or sparse, relative to the study file. Row i acts on oscillator i."},

@@ -32,11 +32,9 @@ static km_phrase check_verdicts(const km_task *task) {
   return (km_phrase){0};
 }
 
-static km_phrase start_bisection(km_key_list keys, const km_layer *layer, const km_task *stated,
-                                 km_task *task) {
+static km_phrase start_bisection(km_key_list keys, const km_task *stated, km_task *task) {
   const bool has_one_target = km_recipe_obstacle(&task->recipe, KM_HAS_ALL_PATTERNS);
   task->bisection.most_targets = has_one_target ? 1 : stated->targets;
-  task->bisection.keeps_load = km_layer_find(layer, &km_keys[KM_KEY_C]);
   for (size_t row = 0; row < keys.count; row++)
     if (strcmp(keys.rows[row]->name, task->searched) == 0)
       return km_bisection_start(task, keys.rows[row]);
@@ -92,7 +90,7 @@ km_status km_resolve_search(km_task_resolver *resolver, const km_layer *layer,
   if (km_search_key_name(of_cue)) task->search.key = (int)of_cue;
   km_phrase reason = km_task_has_search(task)
                          ? check_cue_search(task)
-                         : start_bisection(resolver->inputs.study->keys, layer, stated, task);
+                         : start_bisection(resolver->inputs.study->keys, stated, task);
   if (!*reason.text) reason = check_verdicts(task);
   if (*reason.text)
     return km_refuse(err, km_layer_place(layer, "search.key"),

@@ -334,6 +334,7 @@ km_status km_resolve_task(km_task_resolver *resolver, const km_layer *layer, km_
     if (!km_key_applies(key, 1U << source))
       km_scalar_set(key, task, km_scalar_get(key, &resolver->blank));
   if (!axis_of(layer, KM_KEY_LEVELS)) task->recipe.patterns.levels = km_default_levels(source);
+  task->states_load = axis_of(layer, KM_KEY_C);
 
   km_status status = check_complete(layer, &task->recipe.patterns, err);
   if (status == KM_OK && task->functions[KM_ROLE_MODEL])

@@ -29,12 +29,27 @@ bool km_study_bisects(const km_study *study, const km_key *key) {
   return false;
 }
 
+bool km_study_is_sampled(const km_study *study) {
+  for (size_t i = 0; i < study->point_count; i++)
+    if (study->points[i].sampling.error > 0) return true;
+  return false;
+}
+
+bool km_study_names_points_by(const km_study *study, const km_key *key) {
+  const km_key *load = &km_keys[KM_KEY_C];
+  if (key->flags & KM_SINGLE_VALUE) return key == &km_keys[KM_KEY_THRESHOLD];
+  if (key != load && key != &km_keys[KM_KEY_P]) return key != &km_keys[KM_KEY_SEED];
+  for (size_t i = 0; i < study->point_count; i++)
+    if (study->points[i].states_load == (key == load)) return true;
+  return false;
+}
+
 /* Tells whether a key sets a point apart from others that search the same key, or none. */
 static bool sets_apart(const km_study *study, const km_key *key, const km_task *point) {
   const km_key *load = &km_keys[KM_KEY_C], *count = &km_keys[KM_KEY_P], *own = point->bisection.key;
   if (key == own || key == &km_keys[KM_KEY_SEED]) return false;
-  if (own && (key == load || key == count) &&
-      (own == load || own == count || point->bisection.keeps_load != (key == load)))
+  if ((key == load || key == count) &&
+      (own == load || own == count || point->states_load != (key == load)))
     return false;
   for (const km_task *other = study->points; other < study->points + study->point_count; other++)
     if (other->bisection.key == own && km_scalar_differs(key, point, other)) return true;

@@ -58,6 +58,13 @@ bool km_study_sweeps(const km_study *study, const km_key *key);
 /** Tells whether some point bisects this key, or any key if it is NULL. */
 bool km_study_bisects(const km_study *study, const km_key *key);
 
+/** Tells whether some point takes seeds until it has a stated error. */
+bool km_study_is_sampled(const km_study *study);
+
+/** Tells whether a key that varies belongs in a table of points. The seed does not, nor do the keys
+ *  that only say how much to compute. Of C and P, only one that the study uses does. */
+bool km_study_names_points_by(const km_study *study, const km_key *key);
+
 /** Names a point by its sigma, and by the keys in which it differs from others of its search. */
 km_phrase km_name_point(const km_study *study, const km_task *point);
 

@@ -32,7 +32,6 @@ typedef struct {
   int64_t cells;
   int64_t holds, probe, fails; /**< The positions of a step's bracket, and of the step itself. */
   int64_t most_targets;        /**< The study's `targets`, before they are limited to P. */
-  bool keeps_load;             /**< The study states C, so P follows when N moves. */
 } km_bisection;
 
 /** The study owns all that a task points to. */
@@ -47,9 +46,10 @@ typedef struct {
   km_search_settings search; /**< Its `key` is set only for a search within each trial. */
   km_bisection bisection;
   km_sampling_settings sampling;
-  double load;     /**< C as the study states it, or else P/N. */
-  int64_t trials;  /**< The number of trials for each target. */
-  int64_t targets; /**< The number of patterns that are probed, from 1 to P. */
+  double load;      /**< C as the study states it, or else P/N. */
+  bool states_load; /**< The study states C and not P, so P follows when N moves. */
+  int64_t trials;   /**< The number of trials for each target. */
+  int64_t targets;  /**< The number of patterns that are probed, from 1 to P. */
   double threshold;
   int64_t samples; /**< The number of intervals in a saved trajectory. */
   const km_measure_set *measures;
@@ -92,10 +92,14 @@ static inline bool km_task_has_search(const km_task *task) {
   return task->search.key != KM_SEARCH_NONE;
 }
 
+/** Tells whether the task belongs to a search of either kind, so that it has a critical value. */
+static inline bool km_task_seeks_edge(const km_task *task) {
+  return km_task_has_search(task) || task->bisection.key;
+}
+
 /** Tells whether the task's trials must run again if the threshold changes. */
 static inline bool km_task_acts_on_threshold(const km_task *task) {
-  return km_task_has_search(task) || task->bisection.key ||
-         task->measures->needs & KM_NEEDS_THRESHOLD;
+  return km_task_seeks_edge(task) || task->measures->needs & KM_NEEDS_THRESHOLD;
 }
 
 static inline size_t km_task_trial_count(const km_task *task) {

@@ -5,6 +5,7 @@ import csv
 import io
 import json
 import os
+import re
 import resource
 import signal
 import subprocess
@@ -183,6 +184,15 @@ def written_out(sparse):
 
 def export(path):
     return list(csv.DictReader(io.StringIO(call("export", path).stdout)))
+
+
+def printed_tables(said):
+    """Returns the tables that end a run, each as a list of rows by heading."""
+    tables = []
+    for block in said.split("\n\n")[1:-1]:
+        lines = [re.split("  +", line.strip()) for line in block.splitlines() if line[0] != "("]
+        tables.append([dict(zip(lines[0], line, strict=True)) for line in lines[1:]])
+    return tables
 
 
 def status(path):

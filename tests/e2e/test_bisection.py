@@ -10,7 +10,7 @@ import own
 import pandas as pd
 import plain
 import pytest
-from harness import assert_identical, call, plan, read, refusal, run, status, write
+from harness import assert_identical, call, plan, printed_tables, read, refusal, run, status, write
 from kuramem.plot import cli, r_curves
 from studies import stop_midway
 
@@ -87,7 +87,9 @@ def test_the_edge_is_that_of_a_grid():
     grid, found = kuramem.edges("grid.h5", "C").iloc[0], kuramem.edges("out.h5").iloc[0]
     assert found["key"] == "C" and found["seeds"] == 30 and found["status"] == "found"
     assert abs(found["critical"] - grid["critical"]) < found["error"] * 2
-    assert f"critical C is {found['critical']:.4g} +- {found['error']:.2g}, from 30 seeds" in said
+    ((row,),) = printed_tables(said)
+    assert row["mean critical C"] == f"{found['critical']:.4g}" and row["seeds"] == "30"
+    assert row["error"] == f"{found['error']:.2g}" and row["searched"] == "0 to 0.16"
 
 
 @pytest.fixture(scope="module")
@@ -178,7 +180,7 @@ def test_an_edge_outside_the_bracket_is_a_bound(keys, printed, status):
 def test_steps_that_pass_in_a_network_that_holds_nothing_give_no_edge():
     ring = {"graph": {"kind": "lattice", "radius": 2, "periodic": True}, "N": 100}
     study = SMALL | ring | {"P": 20, "sigma": [0.1, 0.2], "search.key": "P"}
-    assert "critical P is not found" in call("run", write(study), "-o", "out.h5").stderr
+    assert "not found (the cue passes" in call("run", write(study), "-o", "out.h5").stderr
     assert set(kuramem.edges("out.h5")["status"]) == {"the cue passes almost unaided"}
     assert "unaided" in kuramem.compare("out.h5", "sigma")["caveat"][0]
 
@@ -203,8 +205,9 @@ def test_cases_mix_plain_tasks_and_both_kinds_of_search():
     cases = [{}, {"search.key": "sigma", "sigma": 2.5}, {"search.key": "P", "P": 40, "sigma": 1}]
     cases += [{"search.key": "dynamics.temperature", "dynamics.temperature": 0.3}]
     said = call("run", write(SMALL | {"cases": cases, "save": "states"}), "-o", "out.h5").stderr
-    for words in ("R at sigma", "critical sigma", "critical P is", "critical dynamics.temperature"):
-        assert words in said
+    headings = ["R", *(f"mean critical {key}" for key in ("sigma", "P", "dynamics.temperature"))]
+    for heading, (row,) in zip(headings, printed_tables(said), strict=True):
+        assert heading in row
     assert list(kuramem.points("out.h5")["seeds"]) == [2] * 4
     assert_same_points("out.h5")
     for key in ("sigma", "P", "dynamics.temperature"):

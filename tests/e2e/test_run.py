@@ -128,7 +128,7 @@ def test_every_shipped_study_starts(study):
 
 def test_a_terminal_gets_a_bar_and_a_log_does_not():
     logged = call("run", write(GRID), "-o", "log.h5").stderr
-    assert "\r" not in logged and "\033" not in logged and "R at sigma" in logged
+    assert "\r" not in logged and "\033" not in logged and "retrieved" in logged
     assert call("run", "study.yaml", "-o", "quiet.h5", "--quiet").stderr == ""
 
     screen, terminal = pty.openpty()

@@ -211,7 +211,7 @@ def test_one_warning_counts_the_trials_at_the_ends_of_the_bracket():
 def test_the_closing_table_shows_critical_values_and_no_transients():
     said = messages(SEARCH | {"N": 400, "P": 100, "trials": 20})
     (task,) = read("out.h5")
-    assert "critical sigma" in said and f"{task['critical']:.4f}" in said
+    assert "mean critical sigma" in said and f"{task['critical']:.4g}" in said
     assert task["transient"] == 1
     assert "still changing" not in said and "warning" not in said
 

@@ -5,7 +5,17 @@ import re
 from pathlib import Path
 
 import pytest
-from harness import PROJECT, assert_identical, call, capped_refusal, export, refusal, run, write
+from harness import (
+    PROJECT,
+    assert_identical,
+    call,
+    capped_refusal,
+    export,
+    printed_tables,
+    refusal,
+    run,
+    write,
+)
 
 PLAIN = """\
 rule: [hebbian, pseudoinverse, diederich-opper-2]
@@ -77,11 +87,12 @@ def test_a_result_file_is_not_taken_for_a_study(command):
 
 
 def test_close_values_stay_apart_in_the_closing_table():
-    study = {"N": 20, "P": 3, "sigma": [0.500001, 0.500002], "dynamics.cycles": [1.00001, 1.00002]}
+    study = {"N": 20, "P": 3, "sigma": [0.500001, 0.500002]}
+    study["dynamics.cycles"] = [1.000001, 1.000002]
     done = call("run", write(study), "--set", "trials=1")
-    table = (done.stdout + done.stderr).partition("R at sigma")[2].splitlines()
-    assert table[0].split() == ["0.500001", "0.500002"]
-    assert [line.split()[0] for line in table[1:3]] == ["cycles=1.00001", "cycles=1.00002"]
+    (table,) = printed_tables(done.stderr)
+    assert {row["sigma"] for row in table} == {"0.500001", "0.500002"}
+    assert {row["dynamics.cycles"] for row in table} == {"1.000001", "1.000002"}
 
 
 def laughs():

@@ -109,11 +109,11 @@ const km_output km_fixed_outputs[] = {
   {"retrieved", "fraction of trials at or over the threshold",
    OF_TRIALS(share_over_threshold, rho)},
   [KM_OUTPUT_EVALUATIONS] =
-  {"evaluations", "mean right-hand sides per trial", OF_TRIALS(mean, evaluations),
-   .trial_label = "right-hand sides"},
+  {"evaluations", "mean evaluations of the velocity per trial", OF_TRIALS(mean, evaluations),
+   .trial_label = "evaluations of the velocity"},
   [KM_OUTPUT_SECONDS] =
   {"seconds", "compute time in seconds", OF_TASK(KM_CELL_FLOAT64, seconds)},
-  {"rank", "rank of the patterns, or -1 if the rule does not find it",
+  {"rank", "number of linearly independent patterns, or -1 if the rule does not find it",
    OF_TASK(KM_CELL_INT64, network.rank), .pending = -1},
   {"sweeps", "learning sweeps", OF_TASK(KM_CELL_INT64, network.sweeps)},
   {"converged", "1 if learning converged", OF_TASK(KM_CELL_INT8, network.converged)},

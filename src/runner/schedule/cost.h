@@ -12,7 +12,7 @@
 double km_build_cost(const km_task *task, unsigned save);
 double km_trial_cost(const km_task *task, unsigned save);
 
-/** Returns how many evaluations of the right-hand side a trial is expected to take. */
+/** Returns how many evaluations of the velocity a trial is expected to take. */
 double km_trial_evaluations(const km_task *task);
 
 /** These tell whether the task's trials run side by side in lanes, and how many do. */

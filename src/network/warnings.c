@@ -35,6 +35,7 @@ static km_phrase lacks_links(km_warning_subject s) {
   if (s.report->unlearnable_rows && is_sparse(s))
     km_phrase_add(&text, "%s%zu rows of J fit the patterns only in least squares",
                   *text.text ? "; " : "", s.report->unlearnable_rows);
+  if (*text.text) km_phrase_add(&text, ". To mend that, add links or store fewer patterns");
   return text;
 }
 
@@ -46,9 +47,10 @@ static km_phrase has_not_converged(km_warning_subject s) {
                         "limit and are left zero. Lower the load, or set learning.lambda or "
                         "learning.diagonal: keep",
                         rows);
-  return km_phrase_of("learning did not converge in %" PRId64
-                      " sweeps (learning.max_sweeps); the last J is used",
-                      s.report->sweeps);
+  return km_phrase_of(
+      "learning did not converge in %" PRId64
+      " sweeps, so the last J is used. Raise learning.max_sweeps, or lower the load",
+      s.report->sweeps);
 }
 
 static km_phrase is_conjugated(km_warning_subject s) {

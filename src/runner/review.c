@@ -142,6 +142,6 @@ void km_job_note_transients(const km_job *job) {
   if (count > 0)
     km_note(&job->options.log,
             "R is still changing in %zu of %zu task%s%s (column 'transient'), or the retrieved "
-            "fraction is. For a steady state, raise dynamics.cycles",
+            "fraction is. To see where it settles, raise dynamics.cycles",
             count, plain, km_plural(plain), plain < rows ? " without a search" : "");
 }

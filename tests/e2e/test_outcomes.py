@@ -163,7 +163,7 @@ def test_other_samples_are_refused_only_where_trajectories_are_saved():
 
 def notes_on_transients(study, ranks=1):
     done = call("run", write(study), "-o", "out.h5", ranks=ranks)
-    return [line for line in done.stderr.splitlines() if "dynamics.cycles" in line and "R " in line]
+    return [line for line in done.stderr.splitlines() if "raise dynamics.cycles" in line]
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
@@ -177,7 +177,7 @@ def test_one_line_counts_the_tasks_in_which_R_is_still_changing(ranks):
         assert task["transient"] == (abs(task["R"] - task["R_half"]) > 0.01)
 
 
-def test_a_steady_state_gets_no_such_line():
+def test_a_state_that_has_settled_gets_no_such_line():
     assert not notes_on_transients({"N": 100, "P": 5, "sigma": 1, "trials": 10})
 
 

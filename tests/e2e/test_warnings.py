@@ -52,6 +52,18 @@ CASES = {
         "of the weights to zero",
         "more bits",
     ),
+    "too few sweeps": (
+        {"rule": "diederich-opper-2", "learning.max_sweeps": 2},
+        {"learning.max_sweeps": 1000},
+        "did not converge",
+        "Raise learning.max_sweeps",
+    ),
+    "more patterns than links": (
+        RING | {"rule": "hebbian", "P": 13},
+        {"P": 2},
+        "than links",
+        "add links",
+    ),
     "sigma in degrees": ({"sigma": [10, 30]}, {"sigma": 3.2}, "in radians", "0.01745"),
     "patterns in degrees": (
         {"patterns.source": "own.py:degrees"},

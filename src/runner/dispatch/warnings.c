@@ -8,13 +8,14 @@
 #include <inttypes.h>
 #include <string.h>
 
-/* Counts one more line of a kind, and tells whether it is among the first few, which are logged. */
-static bool count_line(const km_warnings *warnings, int *count, const char *column) {
-  enum { MOST = 5 };
-  if (*count == MOST)
+/* Counts one more line of a kind, and tells whether to log it. A warning is logged once, and a note
+ * up to five times. */
+static bool count_line(const km_warnings *warnings, int *count, bool is_note, const char *column) {
+  const int most = is_note ? 5 : 1;
+  if (*count == most)
     km_note(warnings->log, "there are more like this; see the result's column '%s'", column);
-  if (*count <= MOST) ++*count;
-  return *count <= MOST;
+  if (*count <= most) ++*count;
+  return *count <= most;
 }
 
 void km_warn_about_function(km_warnings *warnings, const char *lines) {
@@ -33,7 +34,7 @@ void km_warn_about_function(km_warnings *warnings, const char *lines) {
 void km_warn_about_network(km_warnings *warnings, const km_task *task,
                            const km_report_entry *entry) {
   if (entry->network.team_ranks > 1 && entry->build_seconds > 1 &&
-      count_line(warnings, &warnings->team_builds, "team_ranks"))
+      count_line(warnings, &warnings->team_builds, true, "team_ranks"))
     km_note(warnings->log, "%s: built by %" PRId64 " ranks in %s, and %s",
             km_name_network(task).text, entry->network.team_ranks,
             km_duration_text(entry->build_seconds).text,
@@ -44,8 +45,9 @@ void km_warn_about_network(km_warnings *warnings, const km_task *task,
   const km_warning_subject subject = {&task->recipe, .report = &entry->learning};
   for (km_network_warning kind = 0; kind < KM_FIRST_RESULT_WARNING; kind++) {
     const km_phrase text = km_network_warning_text(kind, subject);
-    if (*text.text && count_line(warnings, &warnings->counts[kind], columns[kind]))
-      km_log_line(warnings->log, kind == KM_WARN_DEPENDENT ? KM_NOTE : KM_WARNING, "%s: %s",
+    const bool is_note = kind == KM_WARN_DEPENDENT;
+    if (*text.text && count_line(warnings, &warnings->counts[kind], is_note, columns[kind]))
+      km_log_line(warnings->log, is_note ? KM_NOTE : KM_WARNING, "%s: %s",
                   km_name_network(task).text, text.text);
   }
 }

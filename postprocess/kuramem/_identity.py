@@ -40,6 +40,22 @@ class _Dotted(NamedTuple):
     module: ModuleType
 
 
+class Uses(NamedTuple):
+    """Holds the names that a function's code loads, also in its inner functions."""
+
+    variables: list[tuple[str, object]]  # These are its closure and its globals, with their values.
+    free: set[str]  # These are the names of globals and builtins.
+    attributes: list[str]
+    whole: set[object]  # These names are loaded for more than a member after a dot.
+
+    @classmethod
+    def of(cls, function: FunctionType) -> Uses:
+        code, known = function.__code__, function.__globals__
+        free = _names(code, "LOAD_GLOBAL", "LOAD_NAME")
+        variables = [*_closure(function), *((name, known[name]) for name in free if name in known)]
+        return cls(variables, set(free), _names(code, *_ATTRIBUTE_LOADS), _taken_whole(code))
+
+
 class Identity:
     """Digests a function's code and all the values that it uses, equally in every process.
 
@@ -51,6 +67,7 @@ class Identity:
         self._function, self._is_former = function, is_former
         self.functions: list[FunctionType] = []
         self.modules: set[str] = set()
+        self.libraries: set[str] = set()  # The modules that it imports, or has by name only.
         self.imported: list[str] = []  # The texts of modules that are imported inside functions.
         self.imports: dict[str, Path] = {}  # The files of those modules, by their names.
         self._open: list[object] = []
@@ -67,6 +84,10 @@ class Identity:
         if (self._others or self._loaded) and not is_former:
             self.digest = sources.digest([self.digest, self._others, self._loaded])
 
+    def source(self) -> str:
+        """Joins the texts of the user's functions, and of the modules that those import."""
+        return "\n".join(dict.fromkeys([*map(_source, self.functions), *self.imported]))
+
     def former_digest(self) -> str:
         """Returns what release 1.1.0 stored, or "" if that left out code that may be used."""
         codes = [inner for one in self.functions for inner in _codes(one.__code__)]
@@ -81,7 +102,7 @@ class Identity:
 
     def _of(self, value: Any) -> str:  # noqa: ANN401
         is_new_module = isinstance(value, ModuleType) and value not in self._whole
-        if is_new_module and value.__name__ != "__main__" and self._is_the_users(value.__name__):
+        if is_new_module and value.__name__ != "__main__" and self.is_the_users(value.__name__):
             self._whole.append(value)
         if isinstance(value, _Dotted):
             value = value.module
@@ -117,7 +138,7 @@ class Identity:
             yield from self._of_object(value)
 
     def _of_object(self, value: Any) -> Iterator[object]:  # noqa: ANN401
-        is_the_users = self._is_the_users(type(value).__module__)
+        is_the_users = self.is_the_users(type(value).__module__)
         for wrapped in ("__wrapped__", "__func__", "fget"):  # Caches, methods and properties.
             if not is_the_users and callable(inner := getattr(value, wrapped, None)):
                 yield from (inner, getattr(value, "__self__", None))
@@ -135,7 +156,7 @@ class Identity:
 
     def _of_definition(self, value: FunctionType | type) -> Iterator[object]:
         is_made_at_run_time = "<locals>" in value.__qualname__
-        if not self._is_the_users(value.__module__) and not is_made_at_run_time:
+        if not self.is_the_users(value.__module__) and not is_made_at_run_time:
             yield from (value.__module__, value.__qualname__)
         elif isinstance(value, type):
             yield value.__bases__
@@ -152,14 +173,11 @@ class Identity:
             yield from self._of_variables(value)
 
     def _of_variables(self, function: FunctionType) -> Iterator[object]:
-        code, variables = function.__code__, function.__globals__
-        names, whole = _names(code, *_ATTRIBUTE_LOADS), _taken_whole(code)
-        used = list(_closure(function))
-        free = _names(code, "LOAD_GLOBAL", "LOAD_NAME")
-        used += [(name, variables[name]) for name in free if name in variables]
+        code = function.__code__
+        used, free, names, whole = Uses.of(function)
         for name, one in used:  # It grows by what the code takes from the user's modules.
             yield _Dotted(one) if isinstance(one, ModuleType) and name not in whole else one
-            if isinstance(one, ModuleType) and self._is_the_users(one.__name__):
+            if isinstance(one, ModuleType) and self.is_the_users(one.__name__):
                 members = [(name, vars(one)[name]) for name in names if name in vars(one)]
                 self._counted.update((id(one), name) for name, _ in members)
                 used += [new for new in members if all(new[1] is not old for _, old in used)]
@@ -176,6 +194,7 @@ class Identity:
         """Yields digests of the files that a function imports, which are not pickled."""
         members = _names(function.__code__, "IMPORT_FROM")
         for module in filter(None, _names(function.__code__, "IMPORT_NAME")):
+            self.libraries.add(module)
             yield from self._of_files([module, *(f"{module}.{member}" for member in members)])
 
     def _of_files(self, names: Iterable[str]) -> Iterator[str]:
@@ -190,7 +209,7 @@ class Identity:
                     self.imports |= {} if name.endswith(".py") else {module: path}
                     yield code.former_digest if self._is_former else code.digest
 
-    def _is_the_users(self, module: str | None) -> bool:
+    def is_the_users(self, module: str | None) -> bool:
         """Tells whether a module is the user's. A library counts by its name, and not its code."""
         if module is None or module == "__main__" or module not in sys.modules:
             return True
@@ -199,12 +218,19 @@ class Identity:
             folders = vars(sys.modules[module]).get("__path__", ())
             file = next((str(one) for folder in folders for one in Path(folder).glob("*.py")), "")
             file = file and str(Path(file).with_name("__init__.py"))
-        if not file.endswith(".py") or module.partition(".")[0] == __package__:
-            return False
-        if sources.is_installed(Path(file), module):
+        is_python = file.endswith(".py") and module.partition(".")[0] != __package__
+        if not is_python or sources.is_installed(Path(file), module):
+            self.libraries.add(module)
             return False
         self.modules.add(module)
         return True
+
+
+def _source(function: FunctionType) -> str:
+    try:
+        return inspect.getsource(function)
+    except (OSError, TypeError):
+        return f"# Python has no source of {function.__qualname__}.\n"
 
 
 def _names(code: CodeType, *operations: str) -> list[str]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import functools
-import inspect
 import io
 import linecache
 import marshal
@@ -13,10 +12,12 @@ import re
 import sys
 from collections.abc import Callable, Mapping, Set
 from pathlib import Path
-from types import CodeType, FunctionType
+from types import CodeType
 from typing import Any
 
-from kuramem import _locate
+import numpy as np
+
+from kuramem import _locate, _script
 from kuramem._host import SHIPPED
 from kuramem._identity import GENERATORS, Identity
 
@@ -62,6 +63,9 @@ def _parcel(name: str, function: object) -> dict[str, object]:
         def reducer_override(self, value: Any) -> object:  # noqa: ANN401
             if id(value) in GENERATORS:
                 return getattr, GENERATORS[id(value)]
+            special = sys.modules.get("scipy.special")  # pickle may seek its ufuncs in __main__.
+            if isinstance(value, np.ufunc) and getattr(special, word := value.__name__, 0) is value:
+                return getattr, (special, word)
             if isinstance(value, CodeType):  # cloudpickle may drop the file name of a traceback.
                 return marshal.loads, (marshal.dumps(value),)
             if isinstance(value, functools.cached_property):  # Before Python 3.12 it has a lock.
@@ -97,10 +101,12 @@ def _parcel(name: str, function: object) -> dict[str, object]:
         "function": pickled.getvalue(),
         "digest": identity.digest,
         "former_digest": identity.former_digest(),
-        "source": "\n".join(dict.fromkeys([*map(_source, identity.functions), *identity.imported])),
+        "source": identity.source(),
+        "libraries": sorted(identity.libraries),
         "imports": identity.imports,
         "path": [str(Path(one).absolute()) for one in sys.path],
         "lines": {file: (0, None, linecache.getlines(file), file) for file in files},
+        **_script.write(name, function, identity, pickled.getvalue()),
     }
 
 
@@ -121,10 +127,3 @@ def _is_ordered_by_chance(members: Set[object]) -> bool:
     """Tells whether a set has strings, and otherwise only numbers or None, also within tuples."""
     kinds = {type(leaf) for one in members for leaf in (one if type(one) is tuple else [one])}
     return bool(kinds & {str, bytes}) and kinds <= {str, bytes, int, float, bool, type(None)}
-
-
-def _source(function: FunctionType) -> str:
-    try:
-        return inspect.getsource(function)
-    except (OSError, TypeError):
-        return f"# Python has no source of {function.__qualname__}.\n"

@@ -30,6 +30,12 @@ bool km_is_printable(int32_t character) {
          character != 0xFFFF;
 }
 
+bool km_text_is_printable(const char *text) {
+  while (*text)
+    if (!km_is_printable(km_utf8_next(&text))) return false;
+  return true;
+}
+
 bool km_is_digits(const char *text) { return *text && !text[strspn(text, "0123456789")]; }
 
 bool km_is_among(const char *word, const char *words) {

@@ -16,6 +16,9 @@ int32_t km_utf8_next(const char **text);
 /** Returns false for KM_NOT_UTF8, control characters, line separators and what YAML forbids. */
 bool km_is_printable(int32_t character);
 
+/** Tells whether every character of the text is printable. */
+bool km_text_is_printable(const char *text);
+
 static inline bool km_is_digit(char c) { return c >= '0' && c <= '9'; }
 
 /** Tells whether the text is one or more digits and nothing else. */

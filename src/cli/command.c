@@ -142,10 +142,13 @@ static km_status parse(const km_command *command, int argc, char **argv, km_argu
   arguments->operands = (const char *const *)argv + optind;
   arguments->operand_count = (size_t)(argc - optind);
   arguments->job.study_path = argv[optind];
-  const size_t needed = *command->operands ? 1 : 0;
+  const bool takes_many = strstr(command->operands, "...");
+  const size_t needed = !*command->operands                             ? 0
+                        : takes_many || !strchr(command->operands, ' ') ? 1
+                                                                        : 2;
   if (arguments->operand_count < needed)
     return km_fail(err, KM_ERR_INPUT, "usage: kuramem %s %s", command->name, command->operands);
-  if (arguments->operand_count > needed && !strstr(command->operands, "..."))
+  if (arguments->operand_count > needed && !takes_many)
     return km_fail(err, KM_ERR_INPUT, "unexpected argument '%s'; see 'kuramem %s --help'",
                    arguments->operands[needed], command->name);
   return KM_OK;

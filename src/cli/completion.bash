@@ -15,6 +15,9 @@ _kuramem() {
     compopt -o nospace 2>/dev/null
   elif [[ $word == -* ]]; then
     choices="--help $(_kuramem_words '^ .\{5\}\(--[a-z-]*\).*' "${COMP_WORDS[1]}" --help)"
+  elif [[ ${COMP_WORDS[1]} == extract ]] && ((COMP_CWORD == 3)); then
+    compopt +o default -o dirnames 2>/dev/null
+    return 0 # The shell offers folders.
   else
     return 0 # The shell offers files.
   fi

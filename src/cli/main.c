@@ -2,6 +2,7 @@
 #include "base/file_system.h"
 #include "cli/command.h"
 #include "results/export.h"
+#include "results/extract/extract.h"
 #include "results/format/reference.h"
 #include "results/resume/merge.h"
 #include "results/version.h"
@@ -17,6 +18,12 @@ static km_status export_csv(const km_arguments *arguments, km_error *err) {
   if (arguments->given & (KM_OPTION_POINTS | KM_OPTION_SHORT))
     return km_results_export_points(path, arguments->given & KM_OPTION_SHORT, stdout, err);
   return km_results_export(path, stdout, err);
+}
+
+static km_status extract(const km_arguments *arguments, km_error *err) {
+  const char *path = arguments->operands[0];
+  km_refresh_name(path);
+  return km_results_extract(path, arguments->operands[1], stdout, &arguments->job.log, err);
 }
 
 static km_status merge(const km_arguments *arguments, km_error *err) {
@@ -55,6 +62,8 @@ static const km_command commands[] = {
      km_command_status, KM_OPTION_JSON, .may_repeat = true},
     {"export", "OUT.h5", "Print the finished tasks, or their means over seeds, as CSV.", export_csv,
      .options = KM_OPTION_POINTS | KM_OPTION_SHORT},
+    {"extract", "OUT.h5 FOLDER", "Write a result file's study and code, ready to run again.",
+     .act = extract},
     {"merge", "-o OUT.h5 PART.h5...", "Join the shards of a study.", merge,
      .options = KM_OPTION_OUTPUT | KM_OPTION_OVERWRITE | KM_OPTION_ACCEPT_CHANGED_CODE},
     {"progress", "STUDY.yaml",

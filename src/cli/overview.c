@@ -45,6 +45,15 @@ static bool look_alike(const double *values, size_t count, int digits) {
   return false;
 }
 
+/* Long paths and names of functions differ at their ends. */
+static km_phrase tail_of(const char *text) {
+  enum { MOST_BYTES = 32 };
+  const char *tail = text;
+  for (size_t length = strlen(text); length - (size_t)(tail - text) > MOST_BYTES;)
+    km_utf8_next(&tail);
+  return km_phrase_of("%s%s", tail > text ? "..." : "", km_excerpt(tail).text);
+}
+
 /* A real key gets the fewest significant digits, at least six, that tell its values apart. */
 static void add_key(table *t, const km_key *key) {
   double reals[MOST_ROWS] = {0};
@@ -57,7 +66,7 @@ static void add_key(table *t, const km_key *key) {
     const km_task *point = t->points[r];
     const km_scalar value = km_scalar_get(key, point);
     cells[r] = key->kind == KM_KIND_REAL ? rounded(reals[r], digits)
-                                         : km_excerpt(km_scalar_text(key, point, &(km_label){0}));
+                                         : tail_of(km_scalar_text(key, point, &(km_label){0}));
     if (key->word && km_scalar_number(key, value) == (double)key->word_value)
       cells[r] = km_phrase_of("%s", key->word);
     if (!*cells[r].text || !km_key_applies(key, 1U << point->recipe.patterns.source) ||

@@ -2,8 +2,8 @@
 # The text has, for each module, a form feed, a line with its name, and its source. launch.c runs
 # them in this order and then calls the last one's `serve`, so each follows those that it imports.
 set(bytes "")
-foreach(module __init__ files sources seeding loading labels sparse fingerprints network calling
-               checks watching graphs solving batches roles server)
+foreach(module __init__ files sources seeding loading archive labels sparse fingerprints network
+               calling checks watching graphs solving batches roles server)
   set(path ${PROJECT_SOURCE_DIR}/postprocess/kuramem/_host/${module}.py)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${path})
   string(REPLACE .__init__ "" name kuramem_host.${module})

@@ -62,7 +62,7 @@ km_status km_function_load(km_interpreter *interpreter, const km_function *wante
   const char *const request[] = {"describe", wanted->name, wanted->folder, wanted->role};
   for (size_t k = 0; k < KM_COUNT(request); k++) km_interpreter_send_text(interpreter, request[k]);
   km_interpreter_receive_kind(interpreter, (const char *[]){"described", NULL});
-  char *answer[5];
+  char *answer[8];
   for (size_t k = 0; k < KM_COUNT(answer); k++)
     answer[k] = km_interpreter_receive_text(interpreter);
 
@@ -72,6 +72,9 @@ km_status km_function_load(km_interpreter *interpreter, const km_function *wante
   found.parameters = answer[2];
   found.source = answer[3];
   found.former_digest = answer[4];
+  found.files = answer[5];
+  found.libraries = answer[6];
+  found.caveat = answer[7];
   found.python = *list ? (*list)->python : python;
   km_status status = conclude(interpreter, wanted, err);
   if (status == KM_OK && !km_functions_add(list, &found, arena, err)) status = KM_ERR_MEMORY;

@@ -19,9 +19,10 @@ const km_role_row km_roles[KM_ROLES] = {
 static const struct {
   const char *name;
   size_t offset;
-} fields[] = {{FIELD(name)},     {FIELD(role)},         {FIELD(folder)}, {FIELD(location)},
-              {FIELD(digest)},   {FIELD(parameters)},   {FIELD(source)}, {FIELD(python)},
-              {FIELD(replaced)}, {FIELD(former_digest)}};
+} fields[] = {{FIELD(name)},     {FIELD(role)},          {FIELD(folder)}, {FIELD(location)},
+              {FIELD(digest)},   {FIELD(parameters)},    {FIELD(source)}, {FIELD(python)},
+              {FIELD(replaced)}, {FIELD(former_digest)}, {FIELD(files)},  {FIELD(libraries)},
+              {FIELD(caveat)}};
 
 const char *km_function_field_name(size_t index) {
   return index < KM_COUNT(fields) ? fields[index].name : NULL;

@@ -20,6 +20,11 @@ typedef struct km_function {
   const char *source;   /**< The text of the code. */
   const char *python;   /**< The path of the interpreter that loaded it. */
   const char *replaced; /**< The time at which a user accepted other code in its place, or "". */
+  /** The user's files that run the function. Each has a line with its size in bytes, a space and
+   *  its path, and then its text. An installed library's function has none. */
+  const char *files;
+  const char *libraries; /**< The versions of Python and of what the code imports; "" in 1.1.0. */
+  const char *caveat;    /**< What a reader must know of `files`, such as that one is a pickle. */
   struct km_function *next;
 } km_function;
 

@@ -27,7 +27,7 @@ typedef struct {
   const char *name;
 } typeface;
 
-static const char default_font[] = "DejaVu Sans Bold";
+static const char default_font[] = KM_DEFAULT_FONT;
 
 typedef struct {
   char path[PATH_MAX];

@@ -7,6 +7,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#define KM_DEFAULT_FONT "DejaVu Sans Bold"
+
 typedef struct {
   int64_t rows, columns; /**< Both are 0 if the patterns are not pictures. */
 } km_shape;

@@ -11,6 +11,7 @@ kuramem_module(results
   SOURCES column_writer.c export.c lock.c paths.c points.c raw_file.c reader.c row_batch.c status.c
           summary.c writer.c format/arrays.c format/fingerprints.c format/header.c format/outputs.c
           format/provenance.c format/reference.c format/tables.c hdf5/dataset.c hdf5/file.c
+          extract/bundle.c extract/code.c extract/data.c extract/extract.c
           resume/match.c resume/merge.c resume/prepare.c resume/staging_file.c
           ${CMAKE_CURRENT_BINARY_DIR}/version.c
   USES base ranks function cue network study

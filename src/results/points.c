@@ -160,7 +160,7 @@ static km_status count_seeds(const km_reader *reader, const km_study *study, siz
   return status;
 }
 
-km_variants km_points_name_tasks(km_reader *reader, const km_study *study) {
+static km_variants name_tasks(km_reader *reader, const km_study *study, bool keeps_seeds) {
   km_h5_file *file = &reader->file;
   km_variants named = {0};
   if (!km_h5_ok(file)) return named;
@@ -174,7 +174,7 @@ km_variants km_points_name_tasks(km_reader *reader, const km_study *study) {
     file->status = km_task_index_enter(&known.index, reader->study->tasks, reader->tasks[row],
                                        &first, &file->error);
   }
-  if (km_h5_ok(file)) file->status = count_seeds(reader, study, seeds, &file->error);
+  if (km_h5_ok(file) && keeps_seeds) file->status = count_seeds(reader, study, seeds, &file->error);
   if (km_h5_ok(file))
     file->status =
         km_study_name_tasks(study, &(km_history){look_up, &known, seeds}, &named, &file->error);
@@ -182,6 +182,17 @@ km_variants km_points_name_tasks(km_reader *reader, const km_study *study) {
   free(known.rows);
   free(seeds);
   return named;
+}
+
+km_variants km_points_name_tasks(km_reader *reader, const km_study *study) {
+  return name_tasks(reader, study, true);
+}
+
+bool km_points_are_as_if_fresh(km_reader *reader) {
+  if (!reader->points) return true;
+  const km_variants fresh = name_tasks(reader, reader->study, false);
+  free(fresh.items);
+  return fresh.count == reader->row_count;
 }
 
 km_reader_totals km_points_count(km_reader *reader) {

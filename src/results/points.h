@@ -51,6 +51,10 @@ km_point_state km_point_state_of(const km_reader *reader, const km_point *point)
  *  own. The caller frees the list in any case. */
 km_variants km_points_name_tasks(km_reader *reader, const km_study *study);
 
+/** Tells whether a finished file has the tasks that a fresh run of its study would end with. It has
+ *  more if its study once asked for a smaller error. */
+bool km_points_are_as_if_fresh(km_reader *reader);
+
 /** Returns km_reader_count plus what the next round is known to add. If there are rounds, the
  *  reader must own its study, and can only be closed afterwards. */
 km_reader_totals km_points_count(km_reader *reader);

@@ -1,5 +1,5 @@
 kuramem_module(runner
-  SOURCES job.c review.c rounds.c run.c survey.c
+  SOURCES checksums.c job.c review.c rounds.c run.c survey.c
           dispatch/admission.c dispatch/client.c dispatch/collector.c dispatch/dispatcher.c
           dispatch/messages.c dispatch/warnings.c
           estimate/calibrate.c estimate/plan.c estimate/ram_check.c estimate/simulation.c

@@ -10,6 +10,7 @@
 #include "patterns/patterns.h"
 #include "ranks/agree.h"
 #include "results/status.h"
+#include "runner/checksums.h"
 #include "runner/estimate/ram_check.h"
 #include "runner/network/supplied.h"
 #include "runner/rounds.h"
@@ -281,6 +282,7 @@ km_status km_job_open(MPI_Comm comm, const km_job_options *options, km_job *job,
   bool afresh = false;
   km_status status = KM_OK;
   if (team->rank == 0) status = km_job_locate(options, &job->study, job->output, &afresh, err);
+  if (team->rank == 0 && status == KM_OK) status = km_find_checksums(job->study, err);
   status = km_agree(team->all, status, err);
   if (status == KM_OK) status = km_agree(team->all, share_study(job, err), err);
   /* The other nodes will read the files that rank 0 has just read, and must find the same ones. */

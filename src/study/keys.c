@@ -121,7 +121,7 @@ const km_key km_keys[] = {
    .fallback = "ABCDEFGHIJKLMNOPQRSTUVWXYZ",
    .help = "The characters to draw, one pattern each."},
   {"patterns.font", TEXT(recipe.patterns.font), .flags = PIXELS | KM_INDIRECT, .sources = ALPHABET,
-   .is_path = km_path_names_font, .otherwise = "DejaVu Sans Bold",
+   .is_path = km_path_names_font, .otherwise = KM_DEFAULT_FONT,
    .help = "A family name, or a font file relative to the study file."},
   {"patterns.blur", REAL(recipe.patterns.blur, 0, 1000), .flags = KM_NETWORK, .sources = ALPHABET | FILES,
    .fallback = "0",

@@ -87,6 +87,7 @@ void km_study_destroy(km_study *study) {
   free(study->extents);
   free(study->resolved);
   free(study->defaults);
+  free(study->checksums);
   km_arena_destroy(study->strings);
   free(study);
 }

@@ -48,7 +48,8 @@ typedef struct {
   km_function *functions; /**< The list of the user's functions that the tasks call. */
   /** YAML with every default written out. With `extents` and `functions` it restores the points. */
   char *resolved;
-  char *defaults; /**< The defaults that were in force, as YAML. */
+  char *defaults;  /**< The defaults that were in force, as YAML. */
+  char *checksums; /**< The lines that sha256sum prints for its data files; NULL if unknown. */
   struct km_arena *strings;
 } km_study;
 

@@ -41,6 +41,7 @@ class Modules:
     """Holds the texts of a file and of the user's modules that it imports, and imports them."""
 
     lock = threading.RLock()  # It is held while any state of the whole process is swapped.
+    caveat = ""
 
     def __init__(self, path: Path, module: str, *more: tuple[Path, str]) -> None:
         """`more` has the paths and names of further modules that are imported from its folder."""
@@ -51,6 +52,7 @@ class Modules:
         self._loaded: dict[str, ModuleType] = {}
         self._drawing: set[str] = set()  # These modules drew random numbers as a call loaded them.
         self._wanted: set[str] = set()  # These globs match the files that may load at run time.
+        self.imported = {module} if self._installed else set()  # Its texts may import these.
         for file, name in ((path, module), *more):
             self._read(name, file)
         while named := {one for one in self._wanted if not re.fullmatch(_ANY_MODULE, one)}:
@@ -63,6 +65,8 @@ class Modules:
         self.source = text + "".join(
             f"\n# ---- {file.relative_to(self._root)}\n{body}" for file, body in others
         )
+        kept = () if self._installed else self._texts.values()  # A result file keeps these.
+        self.files = {str(file.relative_to(self._root)): body for file, body in kept}
         stem = path.stem  # Caches and worker processes look a function up by its module's name.
         is_free = stem not in self._texts and stem != "__init__" and "." not in stem
         if module == SCRIPT and is_free and not self._hides_a_module(stem):
@@ -76,9 +80,9 @@ class Modules:
         self._texts[module] = path, importlib.util.decode_source(read_afresh(path))
         tree = compile(self._texts[module][1], path, "exec", ast.PyCF_ONLY_AST, dont_inherit=True)
         package = module if is_package(module, path) else module.rpartition(".")[0]
-        for name in sorted(
-            {one for full in imported_names(tree, package) for one in lineage(full)}
-        ):
+        names = {one for full in imported_names(tree, package) for one in lineage(full)}
+        self.imported.update(() if self._installed else names)
+        for name in sorted(names):
             stem = self._root.joinpath(*name.split("."))
             for file in (stem / "__init__.py", Path(f"{stem}.py")):
                 if name not in self._texts and is_file(file) and not self._is_library(name, file):
@@ -194,6 +198,12 @@ class Shipped:
         for module, file in self._parcel.get("imports", {}).items():
             by_folder.setdefault(root_of(file, module), []).append((file, module))
         self._imports = [Modules(*first, *more) for first, *more in by_folder.values()]
+        self.files: dict[str, str] = self._parcel.get("files", {})
+        self.caveat: str = self._parcel.get("caveat", "")
+        self.imported: set[str] = set(self._parcel.get("libraries", ()))
+        for modules in self._imports if self.files else ():
+            self.files |= modules.files
+            self.imported |= modules.imported
 
     def find(self, attribute: str) -> object:
         sys.path = [*self._parcel["path"], *sys.path]

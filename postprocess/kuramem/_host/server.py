@@ -16,6 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from . import Refusal
+from .archive import describe
 from .calling import Call, Role, load
 from .files import forget_name, is_file
 from .fingerprints import fingerprint
@@ -77,9 +78,10 @@ class _Server:
         code = self._code(name, path)
         function = self._load(name, ROLES[role], code)
         former = "" if code.former_digest == code.digest else code.former_digest
+        kept = describe(code)
         names = [one + "!" * required for one, required in function.parameters.items()]
         names += ["*"] * function.takes_any + ["@phases"] * function.needs_phases()
-        return ["described", path, code.digest, " ".join(names), code.source, former]
+        return ["described", path, code.digest, " ".join(names), code.source, former, *kept]
 
     def _call(self, role: Role, fields: list[bytes]) -> list[object]:
         name, location, expected = map(os.fsdecode, fields[:3])

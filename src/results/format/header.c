@@ -54,7 +54,8 @@ double km_header_size(const km_study *study) {
   size_t size = strlen(study->resolved) + strlen(study->defaults) +
                 study->extent_count * sizeof *study->extents;
   for (const km_function *f = study->functions; f; f = f->next)
-    size += FUNCTION_OVERHEAD + strlen(f->source);
+    size += FUNCTION_OVERHEAD + strlen(f->source) + strlen(f->files);
+  if (study->checksums) size += strlen(study->checksums);
   return (double)size;
 }
 
@@ -70,6 +71,8 @@ void km_header_write(km_h5_file *file, const km_selection *selection) {
   if (study->extent_count > 0)
     km_attribute_write_list(file, "/", "extents", KM_CELL_INT64, study->extents,
                             study->extent_count * EXTENT_CELLS);
+  if (study->checksums && *study->checksums)
+    km_attribute_write_text(file, "/", "checksums", study->checksums);
   km_code_write(file, "/code", study->functions);
 }
 
@@ -137,5 +140,7 @@ km_study *km_header_parse(km_h5_file *file, const km_header *header) {
       km_study_restore(header->study, &findings, header->defaults, &study, &cause);
   if (status != KM_OK)
     km_h5_fail(file, status, "cannot read the study in %s: %s", file->name, cause.message);
+  else if (km_attribute_exists(file, "/", "checksums"))
+    study->checksums = km_attribute_read_text(file, "/", "checksums");
   return study;
 }

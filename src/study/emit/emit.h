@@ -18,4 +18,12 @@ void km_study_write_help(FILE *out);
  *  so it stays short. Refuses a study whose resolved text would be too large to be read again. */
 km_status km_resolved_yaml_write(const km_spec *spec, km_study *study, km_error *err);
 
+/** Returns the text that replaces a key's path or its function's name. */
+typedef const char *km_rename_fn(void *context, const km_key *key, km_scalar value);
+
+/** Writes a study's `resolved` again, with other paths and other names of functions. The caller
+ *  frees `*text`, even after a failure. */
+km_status km_resolved_yaml_rename(const km_study *study, km_rename_fn *rename, void *context,
+                                  char **text, km_error *err);
+
 #endif

@@ -88,3 +88,38 @@ km_status km_resolved_yaml_write(const km_spec *spec, km_study *study, km_error 
                      KM_MAX_STUDY_BYTES >> 20);
   return status;
 }
+
+static km_status rename_in_layer(const km_layer *layer, km_rename_fn *rename, void *context,
+                                 km_arena **arena, km_error *err) {
+  for (const km_axis *axis = layer->axes; axis; axis = axis->next)
+    for (size_t i = 0; i < axis->item_count; i++) {
+      const km_key *key = axis->key;
+      km_scalar *value = &axis->items[i].value;
+      if (key->is_path && key->is_path(value->text)) value->text = rename(context, key, *value);
+      if (!key->own.role || value->choice != key->own.choice) continue;
+      const km_function renamed = {.name = rename(context, key, *value)};
+      value->function = km_functions_add(&(km_function *){0}, &renamed, arena, err);
+      if (!value->function) return KM_ERR_MEMORY;
+    }
+  return KM_OK;
+}
+
+km_status km_resolved_yaml_rename(const km_study *study, km_rename_fn *rename, void *context,
+                                  char **text, km_error *err) {
+  km_arena *arena = NULL;
+  km_spec spec;
+  km_status status = km_spec_parse(study->resolved, strlen(study->resolved), "study",
+                                   &(km_study_options){.defaults = study->defaults},
+                                   &(km_storage){&arena, &arena}, &spec, err);
+  if (status == KM_OK) status = rename_in_layer(&spec.base, rename, context, &arena, err);
+  for (size_t i = 0; status == KM_OK && i < spec.case_count; i++)
+    status = rename_in_layer(&spec.cases[i], rename, context, &arena, err);
+  if (status == KM_OK) {
+    size_t size;
+    FILE *out = open_memstream(text, &size);
+    if (out) write_study(&spec, study, out);
+    status = km_text_stream_close(out, err);
+  }
+  km_arena_destroy(arena);
+  return status;
+}

@@ -7,7 +7,7 @@ import model
 import numpy as np
 import pytest
 import yaml
-from harness import ARRAYS, PROJECT, call, read, run, status, write
+from harness import ARRAYS, PROJECT, call, printed_tables, read, run, status, write
 from scipy.integrate import solve_ivp
 
 EXAMPLES = PROJECT / "input/equations"
@@ -101,6 +101,7 @@ def test_the_classifier_prints_the_nearest_neighbour_beside_the_memory():
         np.mean([share(getattr(task, when), task) for task in tasks])
         for when in ("final", "initial")
     )
-    (line,) = (line for line in said.splitlines() if " memory " in line)
-    assert f"memory {memory:.4g} +-" in line and f"nearest_neighbour {baseline:.4g} +-" in line
+    ((row,),) = printed_tables(said)
+    assert row["measure.memory"] == f"{memory:.4g}" and "measure.memory_sem" in row
+    assert row["measure.nearest_neighbour"] == f"{baseline:.4g}"
     assert baseline > 0.6

@@ -61,7 +61,7 @@ def curves(figure):
 
 def legend(figure):
     texts = [text.get_text() for one in figure.legends for text in one.get_texts()]
-    return [" ".join(text.split()) for text in texts if text != "still changing"]
+    return [" ".join(text.split()) for text in texts if text != "transient"]
 
 
 def test_each_measure_has_a_figure_and_an_error_and_no_code_runs(study, draw, plot):

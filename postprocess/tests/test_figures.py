@@ -14,7 +14,7 @@ def titles(drawing):
 
 def legend(drawing):
     entries = texts(drawing.figure.legends[0].get_texts())
-    return [entry for entry in entries if entry != "still changing"]
+    return [entry for entry in entries if entry != "transient"]
 
 
 def scale(drawing):
@@ -62,7 +62,7 @@ def test_coinciding_curves_differ_in_marker_and_the_later_is_smaller(run, draw):
 
 
 def test_an_ordered_key_is_a_colour_scale_and_the_figure_fits_a_column(run, draw):
-    drawing = draw(run(P=[2, 3, 4, 5, 6], N=20, sigma=[1, 2]))["R-vs-sigma-by-C"]
+    drawing = draw(run(C=[0.1, 0.15, 0.2, 0.25, 0.3], N=20, sigma=[1, 2]))["R-vs-sigma-by-C"]
     assert scale(drawing) == ["0.1", "0.15", "0.2", "0.25", "0.3"] and legend(drawing) == ["cue"]
     assert len({line.get_marker() for line in drawing.figure.axes[0].lines}) == 1
     assert 2.54 * drawing.figure.get_figwidth() <= 8.6
@@ -84,7 +84,9 @@ def test_exact_weights_stand_beyond_the_most_bits(run, draw):
     path = run(learning={"weight_bits": ["exact", 2, 4]})
     (ax,) = draw(path)["R-vs-weight-bits"].figure.axes
     assert texts(ax.get_xticklabels()) == ["2", "4", "exact"]
-    assert list(ax.lines[0].get_ydata()) == list(load(path)["R"][[1, 2, 0]])
+    numbers, word = ax.lines  # No line joins them.
+    assert [*numbers.get_ydata(), *word.get_ydata()] == list(load(path)["R"][[1, 2, 0]])
+    assert list(numbers.get_xdata()) == [2, 4] and word.get_xdata()[0] > 4
 
 
 def test_an_unfinished_point_is_a_gap(run, draw, unfinish):
@@ -128,9 +130,9 @@ def test_the_retrieved_fraction_is_drawn(run, draw):
 @pytest.mark.parametrize(
     ("source", "above", "words"),
     [
-        ("random", "Exact networks", "The data are of exact networks of 32"),
-        ("surrogate", "Surrogate", "The surrogate stands in for networks of 32"),
-        (["random", "surrogate"], "Exact networks and surrogate", "The surrogate stands in"),
+        ("random", "Trials of", "The data are of networks of 32"),
+        ("surrogate", "Surrogate;", "The surrogate stands in for networks of 32"),
+        (["random", "surrogate"], "Networks and surrogate;", "The data are of exact networks"),
     ],
 )
 def test_every_figure_and_caption_gives_its_conditions(run, draw, source, above, words):
@@ -138,7 +140,7 @@ def test_every_figure_and_caption_gives_its_conditions(run, draw, source, above,
     drawings = draw(run(**study, patterns={"source": source}, save=["patterns"]))
     for name in ("R-vs-sigma-by-C", "R-map", "basin-edge"):
         figure, caption = drawings[name]
-        assert f"{above}; 10 cycles; threshold 0.9" in texts(figure.texts)
+        assert f"{above} 10 cycles; threshold 0.9" in texts(figure.texts)
         assert words in caption and "Trials last 10 cycles." in caption and "ρ ≥ 0.9 " in caption
     overlaps = [drawings[name] for name in drawings if name.startswith("pattern-overlaps")]
     assert len(overlaps) == (0 if source == "surrogate" else 2)
@@ -202,10 +204,10 @@ def test_blocks_of_weights_are_whole_rows_of_the_picture_and_bars_fit_their_pane
 @pytest.mark.parametrize(
     ("study", "across", "up"),
     [
-        ({"P": [2, 4, 6], "sigma": [0.25, 0.5, 1, 2, 3]}, "C", "sigma"),
+        ({"P": [2, 4, 6], "sigma": [0.25, 0.5, 1, 2, 3]}, "P", "sigma"),
         (
             {"P": [2, 4, 6], "dynamics": {"temperature": [0, 0.3, 0.6, 0.9]}},
-            "C",
+            "P",
             "dynamics.temperature",
         ),
         (
@@ -268,10 +270,10 @@ def test_a_caption_gives_the_model_the_patterns_and_the_trials(run, draw):
     study = {"learning": {"dilution": 0.1}, "dynamics": {"temperature": 0.02, "cycles": 2}}
     path = run(rule="storkey", patterns=alphabet, sigma=[0.5, 1], **study)
     assert (
-        "networks of 30 Kuramoto oscillators, coupled by the Storkey rule. They store 3 letters of "
-        "6×5 pixels, in black and white. A share of 0.1 of the links is cut. The temperature is "
-        "0.02. Each trial starts from a stored pattern with phase noise of σ = 0.5 or 1 rad. "
-        "Trials last 2 cycles."
+        "networks of 30 Kuramoto oscillators, coupled by the Storkey rule. The networks store 3 "
+        "letters of 6×5 pixels, in black and white. A share of 0.1 of the links is cut. The "
+        "temperature is 0.02. Each trial starts from a stored pattern with phase noise of "
+        "σ = 0.5 or 1 rad. Trials last 2 cycles."
     ) in draw(path)["R-vs-sigma"].caption
 
 

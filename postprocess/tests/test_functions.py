@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 
 SOURCE = Path(__file__).resolve().parents[1]
 FORMAT_1 = SOURCE.parent / "tests/e2e/fixtures/format-1.h5"
-FUNCTIONS = [name for name in plot.__all__ if name not in ("STYLE", "caption")]
+FUNCTIONS = [name for name in plot.__all__ if name not in ("STYLE", "caption", "first_figure")]
 STUDY = {"N": [24, 32], "C": [0.1, 0.2], "sigma": [0.3, 3], "dynamics": {"cycles": 3}}
 SAVE = ["patterns", "weights", "states", "overlaps", "trajectories", "spectra"]
 
@@ -26,7 +26,7 @@ def curves(ax):
 
 def entries(legend):
     texts = (text.get_text().replace("$", "") for text in legend.get_texts())
-    return [text for text in texts if text not in ("still changing", "cue")]
+    return [text for text in texts if text not in ("transient", "cue")]
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
@@ -37,6 +37,9 @@ def test_each_takes_paths_open_files_and_axes_and_changes_no_setting(run, name):
     alone = function(str(first))
     assert isinstance(alone, Figure) and "Trials last 3 cycles" in plot.caption(alone)
 
+    for figure, count in ((alone, 1), (function(first, footer=False), 0)):
+        assert sum("threshold" in text.get_text() for text in figure.texts) == count
+
     mine = Figure()
     left, right = mine.subplots(1, 2)
     with Results(first) as results:
@@ -46,7 +49,8 @@ def test_each_takes_paths_open_files_and_axes_and_changes_no_setting(run, name):
     assert not mine.legends and not mine.texts
 
     def marks(figure):
-        return sum(len(curves(ax)) + len(ax.images) + len(ax.patches) for ax in figure.axes)
+        points = sum(len(line.get_xdata()) for ax in figure.axes for line in curves(ax))
+        return points + sum(len(ax.images) + len(ax.patches) for ax in figure.axes)
 
     both = function([first, second])
     if name in ("r_map", "endings"):

@@ -114,7 +114,7 @@ def test_every_figure_of_several_kinds_can_be_drawn(kinds, draw):
         assert not {"-inf", "nan"} & set(drawings[name].caption.replace(",", "").split())
     figure = plot.r_curves(kinds, by="graph.kind")
     names = [text.get_text() for one in figure.legends for text in one.get_texts()]
-    assert names[:3] == ["all pairs", "lattice, radius = 2", "radius = 3"]
+    assert names[:3] == ["all pairs", "lattice, radius = 2", "lattice, radius = 3"]
     assert "a lattice of radius 2 or 3 with open edges" in plot.caption(figure)
     plot.gallery.write_figures(kinds, Path(), 0)
     assert pd.read_csv("basin-edge.csv")["graph.degree"].isna().sum() == 3

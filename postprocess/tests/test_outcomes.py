@@ -158,12 +158,12 @@ def test_only_transient_points_are_marked_and_the_mark_is_explained(run, draw):
     drawings = draw(overwrite(path, transient=[0, 1, 0, 0], retrieved=[1, 0, 1, 0]))
     R = load(path).at[1, "R"]
     assert marks(drawings["R-vs-sigma-by-C"]) == [(3, R)]
-    assert marks(drawings["R-map"]) == [(0.125, 3)]
+    assert marks(drawings["R-map"]) == [(3, 3)]
     assert marks(drawings["rho-vs-time"]) == [(10, pytest.approx(R, abs=1e-6))]
     for name in ("R-vs-sigma-by-C", "R-map", "basin-edge", "rho-vs-time", "endings"):
         assert len(marks(drawings[name])) == 1
         assert "An open marker is a transient" in drawings[name].caption
-        assert drawings[name].figure.legends[0].get_texts()[-1].get_text() == "still changing"
+        assert drawings[name].figure.legends[0].get_texts()[-1].get_text() == "transient"
     assert "This is a transient" in drawings["final-overlaps_C-0.125_sigma-3"].caption
 
 

@@ -53,7 +53,7 @@ def heights(figure):
 
 def legend(figure):
     texts = [text.get_text() for one in figure.legends for text in one.get_texts()]
-    return [text for text in texts if text != "still changing"]
+    return [text for text in texts if text != "transient"]
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from kuramem import load
+from kuramem import load, points
 from kuramem.plot import choice, gallery, studies, summary
 
 # Runs in the browser once every picture has loaded, and leaves what it measured in the page.
@@ -19,7 +19,7 @@ PROBE = """<script>addEventListener("load", () => {
     headings: all("h2").sort((a, b) => box(a).top - box(b).top).map(one => one.textContent),
     links: all("nav a").map(a => [a.textContent, document.querySelector(a.hash).textContent]),
     pictures: all("img").map(one => [one.naturalWidth, box(one).width]),
-    captions: all("figcaption").map(one => one.innerText),
+    text: document.body.innerText,
     overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
     requests: performance.getEntriesByType("resource").length,
   };
@@ -65,7 +65,7 @@ def test_a_browser_shows_the_summary_the_contents_and_every_figure(run, plot):
         assert len(page["pictures"]) == len(list(Path(report).parent.glob("*.png"))) == 6
         assert all(natural >= 2 * shown > 600 for natural, shown in page["pictures"])
         for words in ("pseudoinverse rule", "random patterns", "Trials last 10 cycles"):
-            assert all(words in caption for caption in page["captions"])
+            assert words in page["text"]
         assert page["overflow"] == 0 and page["requests"] == 0
 
 
@@ -120,3 +120,24 @@ def test_the_table_averages_over_the_finished_seeds(run, unfinish):
         assert list(table[column]) == [*(f"{mean:.5g}" for mean in means), ""]
     errors = tasks["R"][[0, 3]].sem(), tasks.at[1, "R_sem"]
     assert list(table["± R"]) == [*(f"{error:.2g}" for error in errors), ""]
+
+
+def test_the_table_starts_with_the_keys_the_result_and_the_error_to_publish(run):
+    search = {"sigma": 3, "search": {"key": "sigma", "steps": 4}}
+    for result, study in (("R", {"sigma": 2}), ("critical", search)):
+        path = run(f"{result}.h5", C=[0.1, 0.2], seed=[1, 2, 3], **study)
+        with studies.opened(path) as opened:
+            table = summary.table(opened)
+        assert list(table)[:7] == ["rule", "N", "C", "P", "sigma", result, "error"]
+        assert list(table["error"]) == [f"{error:.2g}" for error in points(path)["error"]]
+
+
+def test_the_report_says_once_what_its_figures_share(run, plot):
+    path = run(P=[2, 4, 6], sigma=[0.1, 2, 3], seed=[1, 2])
+    (report,), _ = plot(path, "--format", "svg", "--no-footer")
+    page = Path(report).read_text(encoding="utf-8")
+    assert page.count("<img") > 3
+    for words in ("Trials last 10 cycles", "R is the mean overlap", "band or bar around R is"):
+        assert page.count(words) == 1
+    drawn = [one.read_text(encoding="utf-8") for one in Path(report).parent.glob("*.svg")]
+    assert drawn and not any("threshold" in text for text in drawn)

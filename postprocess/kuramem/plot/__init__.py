@@ -5,7 +5,7 @@
     plot.r_curves("out.h5").savefig("R.svg")
     plot.phase_diagram(["hebbian.h5", "storkey.h5"], ax=ax)
 
-They all take these arguments:
+They all take these arguments, but `first_figure` takes only `results` and `footer`:
 
 results  a path or an open `Results`; or several, in a list or in a dict by their names in the
          legend. Several files' curves overlay, and their maps and pictures stand side by side
@@ -14,6 +14,7 @@ where    the tasks to draw, such as {"rule": "hebbian", "C": [0.125, 0.25]}. Onl
          names them in its title
 ax       the axes to draw on, in place of a new figure. A figure of several panels takes as many
          axes, or divides the place of one
+footer   False leaves out the grey line of conditions under a new figure
 
 They draw in the current matplotlib style, and change neither that nor pyplot's list of figures.
 `STYLE` is the style of `kuramem-plot`. A choice that leaves nothing to draw raises ValueError, and
@@ -29,6 +30,8 @@ if TYPE_CHECKING:
     from kuramem.plot.couplings import weights
     from kuramem.plot.curves import r_curves
     from kuramem.plot.differences import comparison
+    from kuramem.plot.dots import tolerances
+    from kuramem.plot.gallery import first_figure
     from kuramem.plot.loadmap import r_map
     from kuramem.plot.phase import edge_vs_size, phase_diagram
     from kuramem.plot.style import STYLE
@@ -41,12 +44,14 @@ __all__ = [
     "edge_vs_size",
     "endings",
     "final_overlaps",
+    "first_figure",
     "pattern_overlaps",
     "phase_diagram",
     "r_curves",
     "r_map",
     "retrieval",
     "spectra",
+    "tolerances",
     "trajectories",
     "weights",
 ]
@@ -60,6 +65,8 @@ _MODULES = (
     "arrays",
     "couplings",
     "differences",
+    "dots",
+    "gallery",
 )
 
 

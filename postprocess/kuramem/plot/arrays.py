@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 from kuramem import sweep
 from kuramem.plot import canvas, conditions, labels, measures, series, style, transients
 from kuramem.plot.canvas import Canvas, Target
-from kuramem.plot.studies import Sources, Studies, Where, opened
+from kuramem.plot.studies import Sources, Studies, Where, to_draw
 from kuramem.results import Floats, Results
 from kuramem.sweep import FILE
 
@@ -27,13 +27,15 @@ _MAX_LETTERS = 40
 _AFTER_LEARNING = ("sigma", "threshold", "cue.", "dynamics.", "search.")
 
 
-def pattern_overlaps(results: Sources, *, where: Where | None = None, ax: Target = None) -> Figure:
+def pattern_overlaps(
+    results: Sources, *, where: Where | None = None, ax: Target = None, footer: bool = True
+) -> Figure:
     """The overlaps |Ψ| between the stored patterns. It needs `save: [patterns]`.
 
     It shows the first finished task of each file that `where` allows.
-    `kuramem.plot` describes `results`, `where` and `ax`.
+    `kuramem.plot` describes the other arguments.
     """
-    with opened(results, where) as studies:
+    with to_draw(results, where, footer) as studies:
         studies = studies.saving("patterns")
         exact = studies.stated(studies.tasks, series.SOURCE, "") != "surrogate"
         studies, fewer = first_finished(studies.only(exact, "the surrogate has only its target"))
@@ -48,13 +50,15 @@ def pattern_overlaps(results: Sources, *, where: Where | None = None, ax: Target
         return series.finish(sheet, studies, rows, meaning, _subsampled(steps, "pattern"), fewer)
 
 
-def final_overlaps(results: Sources, *, where: Where | None = None, ax: Target = None) -> Figure:
+def final_overlaps(
+    results: Sources, *, where: Where | None = None, ax: Target = None, footer: bool = True
+) -> Figure:
     """The mean final overlap of each target's trials with each pattern.
 
     It needs `save: [overlaps]`, and shows the first finished task of each file that `where` allows.
-    `kuramem.plot` describes `results`, `where` and `ax`.
+    `kuramem.plot` describes the other arguments.
     """
-    with opened(results, where) as studies:
+    with to_draw(results, where, footer) as studies:
         studies, fewer = first_finished(studies.saving("overlaps"))
         # One step for both axes keeps each target's own pattern in the picture.
         steps = [measures.stride(count, MAX_OSCILLATORS) for count in studies.tasks["P"]]
@@ -75,13 +79,15 @@ def final_overlaps(results: Sources, *, where: Where | None = None, ax: Target =
         )
 
 
-def retrieval(results: Sources, *, where: Where | None = None, ax: Target = None) -> Figure:
+def retrieval(
+    results: Sources, *, where: Where | None = None, ax: Target = None, footer: bool = True
+) -> Figure:
     """Target, cue and final state as pictures, in the first trial of up to 8 targets.
 
     It needs `save: [patterns, states]`, and shows the first finished task of each file that `where`
-    allows, in three rows of panels. `kuramem.plot` describes `results`, `where` and `ax`.
+    allows, in three rows of panels. `kuramem.plot` describes the other arguments.
     """
-    with opened(results, where) as studies:
+    with to_draw(results, where, footer) as studies:
         studies, fewer = first_finished(studies.saving("patterns", "states"))
         return _draw_retrievals(studies, fewer, ax)
 

@@ -2,8 +2,9 @@
 
 import io
 import math
+import re
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -29,7 +30,17 @@ _MOST_SCALE_LABELS = 10
 
 def caption(figure: Figure) -> str:
     """Says in plain words what was last drawn on a figure, and of which model and patterns."""
-    return str(getattr(figure, _CAPTION, ""))
+    return labels.sentences(*caption_parts(figure))
+
+
+def caption_parts(figure: Figure) -> list[str]:
+    """Returns the pieces of a figure's caption, each of which is one or more whole sentences."""
+    return list(getattr(figure, _CAPTION, []))
+
+
+def is_divided(target: Target) -> bool:
+    """Tells whether a caller has given several axes, and so counts on a number of panels."""
+    return isinstance(target, Sized) and np.size(np.array(target, dtype=object)) > 1
 
 
 class _Figure(Figure):  # type: ignore[misc]
@@ -105,6 +116,8 @@ class Canvas:
 
     def label(self, x: str, y: str) -> None:
         """Writes the axes' labels below and to the left of the panels."""
+        if self.columns > 1 and len(re.sub(r"\$.*?\$", "x", x)) > self.characters():
+            x = _in_two_lines(x)
         for i, ax in enumerate(self.axes):
             if i + self.columns >= len(self.axes) or not self._in_a_grid:
                 ax.set_xlabel(x)
@@ -147,9 +160,9 @@ class Canvas:
         """About how many fit in a panel's title."""
         return int(length(self.axes[0], "x") / (0.55 * style.points("axes.titlesize")))
 
-    def finish(self, title: str, note: str, text: str) -> Figure:
-        """`note` goes under a new figure, and `text` is its caption."""
-        setattr(self.figure, _CAPTION, text)
+    def finish(self, title: str, note: str, texts: Sequence[str]) -> Figure:
+        """Writes any `note` under a new figure, and keeps `texts` as its caption."""
+        setattr(self.figure, _CAPTION, [text for text in texts if text])
         first = self.axes[0]
         if self._own:
             self._footer(note)
@@ -180,21 +193,20 @@ class Canvas:
 
         room = 72 * figure.get_figwidth()
         look = {"ha": "center", "va": "bottom", "size": "small", "color": style.ink(0.65)}
-        note = textwrap.fill(note, int(room / (0.48 * style.points())))
-        height = size(figure.text(0.5, 0, note, transform=above(2), **look))[1] + 4
+        height = 1.0
+        if note:
+            note = textwrap.fill(note, int(room / (0.48 * style.points())))
+            height = size(figure.text(0.5, 0, note, transform=above(2), **look))[1] + 4
         if self._entries:
             characters = int(room / (0.58 * style.points("legend.fontsize"))) - 5
             names = list(self._entries)
             place = {"loc": "lower center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 0}
             for rows in range(1, len(names) + 1):  # The fewest that fit.
-                # A shortened name at the top of a column would seem to continue its left neighbour.
-                columns = np.array_split(np.array(names, object), math.ceil(len(names) / rows))
-                texts = (text for one in columns for text in labels.without_repeats(list(one)))
                 legend = figure.legend(
                     list(self._entries.values()),
-                    [labels.wrap(text, characters) for text in texts],
+                    [labels.wrap(text, characters) for text in names],
                     bbox_transform=above(height),
-                    ncol=len(columns),
+                    ncol=math.ceil(len(names) / rows),
                     **place,
                 )
                 if size(legend)[0] <= room or rows == len(names):
@@ -206,6 +218,15 @@ class Canvas:
         ticks = (text for text in self.axes[0].get_xticklabels() if text.get_rotation())
         height += self._rows * max((size(text)[1] - style.points() for text in ticks), default=0)
         figure.set_figheight(figure.get_figheight() + height / 72)
+
+
+def _in_two_lines(text: str) -> str:
+    """Breaks a label at the space nearest to its middle, but not within a formula."""
+    spaces = [i for i, one in enumerate(text) if one == " " and text[:i].count("$") % 2 == 0]
+    if not spaces:
+        return text
+    middle = min(spaces, key=lambda i: abs(2 * i - len(text)))
+    return f"{text[:middle]}\n{text[middle + 1 :]}"
 
 
 def length(ax: Axes, direction: str) -> float:

@@ -35,7 +35,8 @@ class Series:
     """Figures of one kind: one for each combination of the layout's `split` that has rows `ready`.
 
     `draw` is a public figure function that lacks only `where`. Scripts may rely on the files of a
-    `promised` series, so those are written even if the report leaves them out.
+    `promised` series, so those are written even if the report leaves them out. For their sake the
+    stem and the layout's `split` never change, even where `draw` finds a better layout.
     """
 
     stem: str
@@ -47,6 +48,8 @@ class Series:
     judge: Judge = lambda _: ""
     promised: bool = False
     table: str = ""  # The name of the table with its numbers, if that is not `stem`.
+    subject: tuple[str, str] = ("", "")  # These are the result and the key along the axis.
+    is_added: bool = False  # An overview does not count towards the limit on figures.
 
 
 def edge_stem(key: str) -> str:
@@ -81,6 +84,14 @@ def choose(
             yield from _of_measure(studies.only(studies.has(column), ""), column)
     yield from _of_trials(studies, log)
     yield from _of_arrays(studies)
+
+
+def _text(studies: Studies, key: str) -> str:
+    return labels.key_text(studies.written(key))
+
+
+def _by(studies: Studies, layout: Layout) -> str | None:
+    return studies.written(layout.curves[0]) if layout.curves else None
 
 
 def _of_sweeps(studies: Studies, every_way: bool, log: bool) -> Iterator[Series]:
@@ -120,19 +131,20 @@ def _of_result(studies: Studies, y: str, log: bool = False) -> Iterator[Series]:
             continue
         laid_out.append((x, layout))
         stem = f"{'1-R' if log else y.replace('measure.', 'measure-')}-vs-{labels.short(x)}"
-        heading = f"{'1 − R' if log else y} against {labels.key_text(x)}"
+        heading = f"{'1 − R' if log else y} against {_text(studies, x)}"
         for key in layout.curves:
             stem += f"-by-{labels.short(key)}"
-            heading += f", by {labels.key_text(key)}"
+            heading += f", by {_text(studies, key)}"
         ready = points["seeds"] > 0
         if number:
             # The first layout shows every point. Under `cases`, the others may add nothing.
             ready &= sweep.varies_within(points, layout.split, by or x)
         draw = partial(
-            curves.r_curves, studies, x, by=next(iter(layout.curves), None), y=y, log=log
+            curves.r_curves, studies, studies.written(x), by=_by(studies, layout), y=y, log=log
         )
         judge = partial(_judge_result, x, points[best], layout)
-        yield Series(stem, heading, points, ready, layout, draw, judge, y == "R")
+        subject = "1-R" if log else y, studies.written(x)
+        yield Series(stem, heading, points, ready, layout, draw, judge, y == "R", subject=subject)
 
 
 def _judge_result(x: str, best: pd.Series, layout: Layout, panel: pd.DataFrame) -> str:
@@ -171,11 +183,11 @@ def _of_map(studies: Studies, log: bool) -> Iterator[Series]:
 
     yield Series(
         "1-R-map" if log else "R-map",
-        f"{'1 − R' if log else 'R'} over {labels.key_text(x)} and {labels.key_text(y)}",
+        f"{'1 − R' if log else 'R'} over {_text(studies, x)} and {_text(studies, y)}",
         points,
         points["seeds"] > 0,
         Layout.side_by_side(points, x, y),
-        partial(loadmap.r_map, studies, x, y, log=log),
+        partial(loadmap.r_map, studies, studies.written(x), studies.written(y), log=log),
         judge,
         promised=plane == ("C", "sigma"),
     )
@@ -183,7 +195,9 @@ def _of_map(studies: Studies, log: bool) -> Iterator[Series]:
 
 def _of_edges(studies: Studies, found: pd.DataFrame, key: str) -> Iterator[Series]:
     stem = edge_stem(key)
-    heading = "Basin edge" if key == "sigma" else f"Critical {labels.key_text(key)}"
+    # A file of the critical C keeps its name, and shows the critical P if that is what is swept.
+    shown = key if (studies.searched() == key).any() else studies.written(key)
+    heading = "Basin edge" if key == "sigma" else f"Critical {labels.key_text(shown)}"
 
     def judge(x: str, layout: Layout) -> Judge:
         return lambda panel: _judge_curves(x, layout, panel[panel["status"] == FOUND])
@@ -193,7 +207,8 @@ def _of_edges(studies: Studies, found: pd.DataFrame, key: str) -> Iterator[Serie
         layout, ready = phase.diagram_layout(found, "C"), found["status"] != UNFINISHED
         draw = partial(phase.phase_diagram, studies, key)
         title, promised = f"{heading} against the load", key == "sigma"
-        yield Series(stem, title, found, ready, layout, draw, judge("C", layout), promised)
+        one = Series(stem, title, found, ready, layout, draw, judge("C", layout), promised)
+        yield replace(one, subject=(f"critical {key}", studies.load))
     axes = sorted(filter(sweep.may_lack, dimensions))
     if key not in critical.CUE_KEYS and found["censored"].notna().any():
         # A search along this key leaves no curves of R, so its edges get an axis in any case.
@@ -205,14 +220,16 @@ def _of_edges(studies: Studies, found: pd.DataFrame, key: str) -> Iterator[Serie
         axes = sorted({*axes, *(numbers or ([] if dimensions & drawn else free[:1]))})
     for x in axes:
         layout, ready = phase.diagram_layout(found, x), found["status"] == FOUND
-        draw = partial(phase.phase_diagram, studies, key, x=x)
+        draw = partial(phase.phase_diagram, studies, shown, x=x)
         name, title = f"{stem}-vs-{labels.short(x)}", f"{heading} against {labels.key_text(x)}"
-        yield Series(name, title, found, ready, layout, draw, judge(x, layout))
+        one = Series(name, title, found, ready, layout, draw, judge(x, layout))
+        yield replace(one, subject=(f"critical {key}", x))
     if "N" in dimensions and extrapolation.has_sizes(found):
         layout, ready = phase.size_layout(found), found["status"] == FOUND
         draw = partial(phase.edge_vs_size, studies, key)
-        title = f"{heading} against N"
-        yield Series(f"{stem}-vs-N", title, found, ready, layout, draw, judge("N", layout))
+        title = f"{'Critical C' if key == 'C' else heading} against N"
+        one = Series(f"{stem}-vs-N", title, found, ready, layout, draw, judge("N", layout))
+        yield replace(one, subject=(f"critical {key}", "N"))
 
 
 def _of_comparison(studies: Studies, rows: pd.DataFrame) -> Iterator[Series]:
@@ -228,11 +245,11 @@ def _of_comparison(studies: Studies, rows: pd.DataFrame) -> Iterator[Series]:
         yield Series(
             f"{stem}-vs-{labels.short(x)}",
             f"Rules compared: the difference in {result}"
-            + f" against {labels.key_text(x)}" * (x != "rule"),
+            + f" against {_text(studies, x)}" * (x != "rule"),
             rows,
             ready,
             layout,
-            partial(differences.draw, studies, rows, x),
+            partial(differences.draw, studies.as_written(), rows, studies.written(x)),
             table=differences.LIMITS if x == "N" and fitted else differences.STEM,
         )
 
@@ -241,7 +258,7 @@ def _of_trials(studies: Studies, log: bool) -> Iterator[Series]:
     if studies.saves("trajectories").any():
         tasks = studies.saving("trajectories").tasks
         layout = trials.trajectory_layout(tasks)
-        draw = partial(trials.trajectories, studies, by=next(iter(layout.curves), None))
+        draw = partial(trials.trajectories, studies, by=_by(studies, layout))
 
         def judge(panel: pd.DataFrame) -> str:
             if not panel["done"].any():
@@ -258,14 +275,17 @@ def _of_trials(studies: Studies, log: bool) -> Iterator[Series]:
     if studies.saves("spectra").any():
         tasks = studies.saving("spectra").tasks
         layout = trials.trajectory_layout(tasks)
-        draw = partial(trials.spectra, studies, by=next(iter(layout.curves), None))
+        draw = partial(trials.spectra, studies, by=_by(studies, layout))
         yield Series(
             "spectra", "Eigenvalues at the final states", tasks, tasks["done"], layout, draw
         )
     if (ended := trials.has_endings(studies)).any():
         tasks = studies.tasks[ended]
         x = trials.first_key(tasks) or "sigma"
-        layout, draw = Layout.side_by_side(tasks, x), partial(trials.endings, studies, x)
+        layout, draw = (
+            Layout.side_by_side(tasks, x),
+            partial(trials.endings, studies, studies.written(x)),
+        )
         yield Series(
             "endings",
             "How trials ended",

@@ -8,6 +8,7 @@ import re
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NoReturn
 
@@ -28,12 +29,11 @@ class _Parser(argparse.ArgumentParser):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parse(arguments)
-    gc.set_threshold(
-        100_000
-    )  # A figure is many small objects, which Python would search too often.
+    # A figure is many small objects, which Python would search too often.
+    gc.set_threshold(100_000)
     try:
         with contextlib.ExitStack() as stack:
-            # All are opened first, so that bad input writes nothing.
+            # All files are opened first, so that bad input writes nothing.
             files = [stack.enter_context(Results(path)) for path in options.files]
             for results in files:
                 _check_columns(results, options.column)
@@ -67,7 +67,7 @@ def _check_columns(results: Results, columns: Sequence[str]) -> None:
 
 
 def _unknown_style(names: Sequence[str]) -> str:
-    """Complains of the first style that matplotlib lacks."""
+    """Returns a complaint about the first style that matplotlib lacks, if there is one."""
     import matplotlib.style  # noqa: PLC0415
 
     known = ["kuramem", "default", *(one for one in matplotlib.style.available if one[0] != "_")]
@@ -80,7 +80,7 @@ def _unknown_style(names: Sequence[str]) -> str:
 def _reports(
     files: Sequence[Results], overlay: bool, output: Path | None
 ) -> list[tuple[Studies, Path]]:
-    """The files of each report, and its folder."""
+    """Returns the files of each report, and its folder."""
     named = dict(zip(distinct_names(files), files, strict=True))
     if overlay or len(files) == 1:
         return [(Studies.of(named), output or Path("figures", labels.safe("+".join(named))))]
@@ -95,7 +95,7 @@ def _plot(studies: Studies, folder: Path, options: argparse.Namespace) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
     with _missing_glyphs_in_one_line():
         sections = gallery.write_figures(
-            studies,
+            replace(studies, has_footer=not options.no_footer),
             folder,
             options.max_figures,
             options.column,
@@ -174,6 +174,11 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         "--overlay", action="store_true", help="draw all files in the same figures and one report"
     )
     parser.add_argument("--log", action="store_true", help="also draw 1 - R on a logarithmic scale")
+    parser.add_argument(
+        "--no-footer",
+        action="store_true",
+        help="leave out the grey line of conditions under each figure",
+    )
     options = parser.parse_intermixed_args(arguments)
     if options.max_figures is not None and options.max_figures < 1:
         parser.error("--max-figures must be at least 1")

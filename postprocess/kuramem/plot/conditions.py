@@ -1,10 +1,11 @@
 """What every figure must say: which networks ran, on which patterns, and for how long."""
 
+import math
 from pathlib import PurePath
 
 from kuramem import _steps, sweep
 from kuramem._defaults import DEFAULTS
-from kuramem.plot import labels
+from kuramem.plot import labels, relevance
 from kuramem.plot.labels import sentences
 from kuramem.plot.studies import Studies
 from kuramem.sweep import Value
@@ -43,18 +44,18 @@ _HOLES = {"bottom": "at the bottom", "scattered": "at scattered places", "block"
 def in_brief(studies: Studies) -> str:
     """Returns the main conditions in one line, for the foot of a figure."""
     sources = _values(studies, "patterns.source", "")
-    networks = "Surrogate" if sources == ["surrogate"] else "Exact networks"
-    if len(sources) > 1 and "surrogate" in sources:
-        networks += " and surrogate"
-    return f"{networks}; {_length(studies)}; threshold {_listed(studies, 'threshold')}"
+    trials = f"{_length(studies)}; threshold {_listed(studies, 'threshold')}"
+    if "surrogate" not in sources:
+        return f"Trials of {trials}"
+    return f"{'Surrogate' if len(sources) == 1 else 'Networks and surrogate'}; {trials}"
 
 
-def in_words(studies: Studies) -> str:
-    """The model, the patterns and the trials, for each file in which they differ."""
+def in_words(studies: Studies) -> list[str]:
+    """Describes the model, the patterns and the trials, for each file in which they differ."""
     texts = {name: _of_one_file(one) for name, one in studies.by_file()}
-    if len(set(texts.values())) == 1:
+    if len({tuple(one) for one in texts.values()}) == 1:
         return next(iter(texts.values()))
-    return sentences(*(f"In {name}: {text}" for name, text in texts.items()))
+    return [f"In {name}: {sentences(*text)}" for name, text in texts.items()]
 
 
 def last_run(studies: Studies) -> str:
@@ -63,10 +64,17 @@ def last_run(studies: Studies) -> str:
     return "In a search, this is each trial's last run, next to the edge."
 
 
-def _of_one_file(studies: Studies) -> str:
+def _of_one_file(studies: Studies) -> list[str]:
     sources = studies.stated(studies.tasks, "patterns.source", "")
-    return sentences(
-        *(_networks(studies.only(sources == one, ""), one) for one in sources.unique()),
+    kinds = {source: studies.only(sources == source, "") for source in sources.unique()}
+    networks = [_networks(one, source, "surrogate" in kinds) for source, one in kinds.items()]
+    stores = [_patterns(one, source) for source, one in kinds.items()]
+    subjects = [f"{one} They store {what}." for one, what in zip(networks, stores, strict=True)]
+    if len(kinds) == 1:  # A report may then leave out either sentence.
+        subjects = [networks[0], f"The networks store {stores[0]}."]
+    texts = (
+        *subjects,
+        _correlation(studies),
         _graphs(studies),
         _models(studies),
         *(_term(studies, key) for key in _MODEL),
@@ -81,21 +89,46 @@ def _of_one_file(studies: Studies) -> str:
         "A trial is retrieved if it ends with an overlap of "
         f"ρ ≥ {_listed(studies, 'threshold')} with its pattern.",
     )
+    return [text for text in texts if text]
 
 
-def _networks(studies: Studies, source: str) -> str:
+def _networks(studies: Studies, source: str, beside_surrogate: bool) -> str:
     rules = _values(studies, "rule")
     learned = [rule for rule in rules if rule != "given"]
     named = labels.listed("rule", learned).replace("Pseudo", "pseudo") if learned else ""
     couplings = [f"the {named} rule"] * bool(learned) + ["given weights"] * ("given" in rules)
-    subject = "The surrogate stands in for" if source == "surrogate" else "The data are of exact"
+    is_exact = beside_surrogate and not any(_values(studies, "learning.weight_bits"))
+    subject = "The data are of" + " exact" * is_exact
+    if source == "surrogate":
+        subject = "The surrogate stands in for"
     units = f"Kuramoto oscillators, coupled by {' or by '.join(couplings)}"
     if studies.is_function(studies.tasks, sweep.MODEL).any():  # A model need not use J.
         units = f"oscillators, whose J is set by {' or by '.join(couplings)}"
+    return f"{subject} networks of {_listed(studies, 'N')} {units}."
+
+
+def _correlation(studies: Studies) -> str:
+    """Says how much random patterns overlap if they lie on the half circle."""
+    tasks = studies.tasks
+    is_random = studies.stated(tasks, "patterns.source", "").isin(["random", "surrogate"])
+    on_half = is_random & (studies.stated(tasks, "patterns.mapping", "") == "half-circle")
+    if not on_half.any():
+        return ""
+    levels = [one for one in _values(studies.only(on_half, ""), "patterns.levels") if one != 2]
+    if not levels:  # The phases 0 and π have a mean of 0.
+        return ""
+    overlaps = sorted({f"{_mean_overlap(int(one)):.1f}" for one in levels})
     return (
-        f"{subject} networks of {_listed(studies, 'N')} {units}. "
-        f"They store {_patterns(studies, source)}."
+        "Random grey patterns on the half circle are correlated: any two overlap by about "
+        f"{' to '.join(dict.fromkeys([overlaps[0], overlaps[-1]]))}."
     )
+
+
+def _mean_overlap(levels: int) -> float:
+    """Returns |mean of exp iα|² for even levels from 0 to π. Zero levels stand for a continuum."""
+    if levels == 0:
+        return (2 / math.pi) ** 2
+    return (levels * math.tan(math.pi / (2 * (levels - 1)))) ** -2
 
 
 def _models(studies: Studies) -> str:
@@ -114,15 +147,20 @@ def _alternatives(studies: Studies, key: str, built_in: str, own: str) -> str:
 
 
 def _term(studies: Studies, key: str) -> str:
-    """Returns the sentence of _MODEL for a key, which is silent about a user's model."""
+    """Returns the sentence of _MODEL for a key, which is silent about tasks that ignore the key."""
     if _values(studies, key, DEFAULTS[key]) == [DEFAULTS[key]]:
         return ""
     is_exempt = studies.is_function(studies.tasks, sweep.MODEL) & (key in sweep.EQUATION_KEYS)
-    if is_exempt.all():
+    acts = relevance.acts(studies.tasks, key) & ~is_exempt & (studies.searched() != key)
+    if not acts.any():
         return ""
-    studies = studies.only(~is_exempt, "")
-    if _values(studies, key, DEFAULTS[key]) == [DEFAULTS[key]] or (studies.searched() == key).all():
+    studies = studies.only(acts, "")
+    if _values(studies, key, DEFAULTS[key]) == [DEFAULTS[key]]:
         return ""
+    is_on = studies.stated(studies.tasks, key) != 0
+    if key in ("learning.field", "learning.weight_range") and not is_on.all():
+        text = _MODEL[key].format(_listed(studies.only(is_on, ""), key))
+        return f"{text[:-1]}, unless {labels.key_text(key)} is off."
     text = _MODEL[key].format(_listed(studies, key, DEFAULTS[key]))
     return f"In the Kuramoto equation, {text[0].lower()}{text[1:]}" if is_exempt.any() else text
 
@@ -175,8 +213,10 @@ def _patterns(studies: Studies, source: str) -> str:
         return ", ".join([*details, "given as phases"])
     levels = _listed(studies, "patterns.levels")
     details.append("in black and white" if levels == "2" else f"with {levels} grey levels")
-    if "full-circle" in (mappings := _values(studies, "patterns.mapping", "")):
-        details[-1] += f" on the {'half or the ' * (len(mappings) > 1)}full circle of phases"
+    mappings = sorted({str(one) for one in _values(studies, "patterns.mapping", "") if one})
+    if mappings and levels != "2":  # Two levels are the phases 0 and π on either arc.
+        arcs = " or the ".join(one.removesuffix("-circle") for one in reversed(mappings))
+        details[-1] += f" on the {arcs} circle of phases"
     return ", ".join(details)
 
 
@@ -228,9 +268,12 @@ def _listed(studies: Studies, key: str, absent: Value = 0) -> str:
     is_searched = studies.searched().isin(
         sweep.tied_to(studies.tasks, key) if key == "P" else [key]
     )
-    if key not in _CUE and is_searched.all():
-        return _SEARCHED.get(key, "the searched value")
-    return labels.listed(key, _values(studies, key, absent))
+    if key in _CUE or not is_searched.any():
+        return labels.listed(key, _values(studies, key, absent))
+    searched = _SEARCHED.get(key, "the searched value")
+    if is_searched.all():
+        return searched
+    return f"{_listed(studies.only(~is_searched, ''), key, absent)}, or {searched}"
 
 
 def _values(studies: Studies, key: str, absent: Value = 0) -> list[Value]:

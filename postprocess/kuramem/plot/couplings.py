@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from kuramem.plot import arrays, measures, series, style
 from kuramem.plot.canvas import Canvas, Target
 from kuramem.plot.measures import Complexes
-from kuramem.plot.studies import Sources, Where, opened
+from kuramem.plot.studies import Sources, Where, to_draw
 from kuramem.results import Floats, Results
 
 MAX_CELLS = 150  # Along a side. With more, a screen has too few dots for each.
@@ -29,14 +29,16 @@ class _View(NamedTuple):
     start: int = 0
 
 
-def weights(results: Sources, *, where: Where | None = None, ax: Target = None) -> Figure:
+def weights(
+    results: Sources, *, where: Where | None = None, ax: Target = None, footer: bool = True
+) -> Figure:
     """The modulus and the phase of J, without its diagonal. It needs `save: [weights]`.
 
     Over 150 oscillators, it shows means over blocks, and below them a detail weight by weight.
     It takes the first finished task of each file that `where` allows.
-    `kuramem.plot` describes `results`, `where` and `ax`.
+    `kuramem.plot` describes the other arguments.
     """
-    with opened(results, where) as studies:
+    with to_draw(results, where, footer) as studies:
         studies, fewer = arrays.first_finished(studies.saving("weights"))
         rows = studies.tasks[arrays.network_keys(studies)]
         views = [

@@ -10,14 +10,31 @@ from matplotlib.figure import Figure
 
 from kuramem import outcomes, sweep
 from kuramem.critical import CUE_KEYS
-from kuramem.plot import canvas, conditions, labels, measures, scales, series, style, transients
+from kuramem.plot import (
+    canvas,
+    conditions,
+    contrast,
+    labels,
+    looks,
+    measures,
+    relevance,
+    scales,
+    series,
+    style,
+    transients,
+)
 from kuramem.plot.canvas import Target
+from kuramem.plot.labels import Definition
 from kuramem.plot.series import MAX_CURVES, Layout
-from kuramem.plot.studies import Sources, Studies, Where, opened
+from kuramem.plot.studies import Sources, Studies, Where, to_draw
 from kuramem.sampling import STATED_ERROR
 
 LEAST_ERROR = 1e-7  # About the rounding of single precision.
 AT_THE_FLOOR = "Values of 1 − R under 10⁻⁷ are drawn at 10⁻⁷."
+R = Definition("R is the mean overlap of a trial's last state with its pattern, and 1 is perfect.")
+_CUE = Definition(
+    "The thin dotted line is the cue itself: what a network that did nothing would end with."
+)
 _ABSENT = "not finished"
 _NAMED = ("R", "retrieved", "time", "stability")  # The file's own label serves for the others.
 _MEASURES = {
@@ -38,18 +55,20 @@ def r_curves(
     log: bool = False,
     where: Where | None = None,
     ax: Target = None,
+    footer: bool = True,
 ) -> Figure:
     """R against a swept key, as the mean over seeds, in a band of one standard error.
 
     x    the key along the axis. By default σ, or else the key with the most values
-    by   the key that has a curve for each value. By default σ, or else the first other swept key.
-         A further key gives the panels
+    by   the key that has a curve for each value. By default the curves are what the study
+         compares, such as its rules, or else σ, or else the first other swept key. Further keys
+         give the panels
     y    another result in place of R, such as "retrieved", "time" or "stability"
     log  draws 1 − R on a logarithmic axis, which tells curves near R = 1 apart
 
-    `kuramem.plot` describes `results`, `where` and `ax`.
+    `kuramem.plot` describes the other arguments.
     """
-    with opened(results, where) as studies:
+    with to_draw(results, where, footer, x, by) as studies:
         _check_result(studies, y)
         if log and y != "R":
             raise ValueError(f"log draws 1 − R, and cannot draw '{y}'")
@@ -57,7 +76,14 @@ def r_curves(
         points = measures.over_seeds(studies.tasks, y)
         series.check_keys(points, x, by)
         x = x or [*series.by_resolution(points, sweep.other_dimensions(points)), "sigma"][0]
-        return _draw(studies, points, x, lay_out(points, x, by), y, log, ax)
+        if canvas.is_divided(ax):
+            layout = lay_out(points, x, by)
+        elif by:
+            layout = lay_out(points, x, by).with_owner(points)
+        else:
+            points = relevance.along(points, x)
+            layout = contrast.lay_out(points, x, lay_out(points, x))
+        return _draw(studies, points, x, layout, y, log, ax)
 
 
 def height(overlap: Any, log: bool) -> Any:  # noqa: ANN401
@@ -89,8 +115,8 @@ def _draw(
     if y == "time":  # For a logarithmic axis.
         rows = rows.assign(time=rows["time"].where(rows["time"] > 0))
     absent = f"no {y}" if rows["seeds"].all() else _ABSENT
-    sheet, panels = series.panels(to, rows, layout.panel)
-    curves = series.Curves(sheet, studies, rows, layout.curves, x)
+    sheet, panels = series.panels(to, rows, layout)
+    curves = looks.Curves(sheet, studies, rows, layout, x)
     joins = series.joins(rows, x)
     is_known = ~studies.is_function(rows, sweep.CUE_SOURCE)  # No formula gives a function's cues.
     with_cue = y == "R" and x in CUE_KEYS and rows[x].nunique() > 1 and is_known.any()
@@ -99,7 +125,7 @@ def _draw(
         alike = with_cue and len(_cues(studies, panel, x).drop_duplicates()) == 1
         alike &= is_known[panel.index].all()
         for curve, look in curves.of(panel):
-            series.draw_curve(ax, curve.assign(x=place(curve[x])), y, look, joins)
+            series.draw_curve(ax, series.placed(curve, x, place), y, look, joins)
             if with_cue and len(known := curve[is_known[curve.index]]):
                 colour = style.ink(0.6) if alike else look["color"]
                 _draw_cue(ax, _cues(studies, known, x), known[x], place, colour, log)
@@ -127,12 +153,12 @@ def _draw(
         rows,
         _meaning(studies, y),
         conditions.last_run(studies.behind(rows)) if sweep.is_measure(y) else "",
-        _errors(rows, y),
+        *errors(rows, y),
         AT_THE_FLOOR if log and rows["R"].min() <= LEAST_ERROR else "",
-        "The thin dotted line is the cue itself: what a network that did nothing would end with."
-        if with_cue
+        _CUE if with_cue else "",
+        "The cue is drawn only for the cue source target."
+        if with_cue and not is_known.all()
         else "",
-        "It is drawn only for the cue source target." if with_cue and not is_known.all() else "",
         transients.explain(sheet, rows),
         series.levels(rows, x),
         series.unlabelled(rows, x, layout),
@@ -143,32 +169,41 @@ def _draw(
 
 def _meaning(studies: Studies, y: str) -> str:
     if y == "R":
-        return "R is the mean overlap of a trial's last state with its pattern, and 1 is perfect."
+        return R
     # Two files may have measures of one name from different modules.
     meanings = dict.fromkeys(one.labels[y] for one in studies.files.values() if y in one.labels)
-    return _MEASURES.get(y, f"The curves show {y}: {', or '.join(meanings)}.")
+    if y in _MEASURES:
+        return Definition(_MEASURES[y])
+    return f"The curves show {y}: {', or '.join(meanings)}."
 
 
-def _errors(rows: pd.DataFrame, column: str) -> str:
-    """Says what the points are means of, and what their bands are."""
+def errors(rows: pd.DataFrame, column: str) -> list[str]:
+    """Says what the points are means of, and which error their bands are."""
     seeds = rows["seeds"][rows["seeds"] > 0]
-    bands = "Bands, or bars, are ± one standard error over"
-    trials = f"the trials ({column}_sem)" if rows["error"][rows["seeds"] == 1].notna().any() else ""
-    if not seeds.empty and STATED_ERROR in rows and rows[STATED_ERROR].notna().any():
-        counts = " to ".join(map(str, sorted({seeds.min(), seeds.max()})))
-        return (
-            f"A point is the mean over {counts} seeds. Bands, or bars, are ± one error. "
-            "Where seeds are sampled, it allows for failures that none has shown yet."
+    if seeds.empty:
+        return []
+    counts = " to ".join(map(str, sorted({seeds.min(), seeds.max()})))
+    mean = f"A point is the mean over {counts} seeds." if seeds.max() > 1 else ""
+    name = "the retrieved fraction" if column == "retrieved" else column
+    band = f"A band or bar around {name} is ±"
+    if STATED_ERROR in rows and rows[STATED_ERROR].notna().any():
+        stated = (
+            f"{band} the column error of kuramem.points, which is the error to publish. It allows "
+            "for few seeds, and for failures that none has shown yet."
         )
-    if seeds.empty or seeds.max() == 1:
-        return trials and f"{bands} {trials}."
-    if seeds.min() == seeds.max():
-        return f"A point is the mean over {seeds.max()} seeds. {bands} the seeds."
-    single = trials and f", or over {trials} where there is one seed"
-    return (
-        f"A point is the mean over {seeds.min()} to {seeds.max()} finished seeds. {bands} the "
-        f"seeds{single}."
-    )
+        return [mean, Definition(stated)]
+    of_trials = rows["error"][rows["seeds"] == 1].notna().any()
+    if seeds.max() == 1:
+        text = (
+            f"{band} one standard error over the trials of one seed ({column}_sem). It leaves out "
+            "the scatter between networks, so run several seeds for an error to publish."
+        )
+        return [Definition(text)] * bool(of_trials)
+    text = f"{band} one standard error over the seeds"
+    text += ", or over the trials where there is one seed." if of_trials else "."
+    if column == "R":
+        text += " The error to publish is wider: it is the column error of kuramem.points."
+    return [mean, Definition(text)]
 
 
 def _cues(studies: Studies, rows: pd.DataFrame, x: str) -> pd.DataFrame:

@@ -10,10 +10,21 @@ from matplotlib.figure import Figure
 from kuramem import extrapolation, pairing, sweep
 from kuramem.crossing import FOUND
 from kuramem.pairing import SEARCHED, TASKS
-from kuramem.plot import canvas, curves, labels, phase, scales, series, style, transients
+from kuramem.plot import (
+    canvas,
+    curves,
+    labels,
+    looks,
+    phase,
+    relevance,
+    scales,
+    series,
+    style,
+    transients,
+)
 from kuramem.plot.canvas import Target
 from kuramem.plot.series import Layout
-from kuramem.plot.studies import Sources, Studies, Where, comparable, opened
+from kuramem.plot.studies import Sources, Studies, Where, comparable, to_draw
 from kuramem.sweep import FILE, Value
 
 STEM = "comparison"
@@ -32,6 +43,7 @@ def comparison(
     x: str | None = None,
     where: Where | None = None,
     ax: Target = None,
+    footer: bool = True,
 ) -> Figure:
     """The difference of each value of `key` from `baseline`, as `kuramem.compare` finds it.
 
@@ -40,11 +52,11 @@ def comparison(
 
     `where` chooses among the rows of that table, so it need not keep the baseline. Of a study with
     and without searches, the first kind is drawn, unless `where` names a "search.key".
-    `kuramem.plot` describes `results`, `where` and `ax`.
+    `kuramem.plot` describes the other arguments.
     """
     of_rows = dict(where or {})
     of_tasks = {"seed": of_rows.pop("seed")} if "seed" in of_rows else {}
-    with opened(results, of_tasks) as studies:
+    with to_draw(results, of_tasks, footer, key, x) as studies:
         found = find(studies, key, baseline)
         if found.empty:
             raise ValueError(f"nothing to draw: no two tasks differ only in '{key}'")
@@ -158,16 +170,20 @@ def draw(
     keys = {key: comparable(found[key]) for key in found if sweep.may_lack(key)}
     found = found.assign(**keys)
     everything = next(kinds(replace(studies, tasks=found).where(where).tasks))
+    if "C" not in studies.tasks:
+        everything = everything.drop(columns="C", errors="ignore")
     series.check_keys(everything, x)
     x = x or best_axis(everything)
+    if not canvas.is_divided(ax):
+        everything = relevance.along(everything, x)
     layout = lay_out(everything, x)
     rows, fewer = layout.fit(everything, everything["seeds"] > 0)
     fitted = x == "N" and has_limits(rows)
     if fitted:
         rows, fewer_panels = series.thin(rows, layout.panel, _MOST_SIZE_PANELS)
         fewer = fewer_panels or fewer
-    sheet, panels = series.panels(ax, rows, layout.panel, share=not fitted)
-    lines, limits = series.Curves(sheet, studies, rows, layout.curves, x), []
+    sheet, panels = series.panels(ax, rows, layout, share=not fitted)
+    lines, limits = looks.Curves(sheet, studies, rows, layout, x), []
     joins = {"linestyle": "none"} if fitted else series.joins(rows, x)
     for axes, panel in panels:
         axes.axhline(0, color=style.ink(0.6), linewidth=0.5, zorder=1, gid="zero")
@@ -176,7 +192,7 @@ def draw(
         else:
             place = scales.fitting(axes, rows, x)
             for curve, look in lines.of(panel):
-                series.draw_curve(axes, curve.assign(x=place(curve[x])), "difference", look, joins)
+                series.draw_curve(axes, series.placed(curve, x, place), "difference", look, joins)
         if panel["difference"].isna().all():
             canvas.say(axes, _ABSENT)
     sheet.label(labels.axis_text(x), _axis_text(rows))
@@ -210,7 +226,7 @@ def _draw_fits(
         beside = infinity * step ** ((2 * i + 1) / len(drawn) - 1)
         for points, _ in extrapolation.fits(curve.drop(columns=list(TASKS))):
             (limit,) = extrapolation.extrapolate(points).to_dict("records")
-            phase.draw_fit(ax, points, limit, look | {"linestyle": "none"}, beside, "difference")
+            phase.draw_fit(ax, points, limit, look, beside, "difference")
             if limit["status"] == FOUND:
                 setting = labels.describe(sweep.constants(points, named), rows)
                 texts.append(phase.outcome(setting, limit, "difference"))
@@ -236,9 +252,10 @@ def _meaning(studies: Studies, rows: pd.DataFrame) -> Iterator[str]:
     yield f"A point is {result}, minus that of the baseline ({_baseline_text(rows)})."
     if len(seeds):
         counts = " to ".join(map(str, sorted({seeds.min(), seeds.max()})))
-        yield (
-            f"The difference is taken seed by seed, over the {counts} seeds that both have. Bands, "
-            "or bars, are ± one standard error, widened by Student's t. Two are a 95% interval."
+        yield f"The difference is taken seed by seed, over the {counts} seeds that both have."
+        yield labels.Definition(
+            "A band or bar around a difference is ± the column error of kuramem.compare: one "
+            "standard error, widened by Student's t. Two of them are a 95% interval."
         )
     own = studies.everything.loc[rows["task"]]
     for name in filter(sweep.is_parameter, rows):

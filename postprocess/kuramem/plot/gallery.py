@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from kuramem import extrapolation, sweep
-from kuramem.plot import canvas, choice, differences, labels, phase, series, style
+from kuramem.plot import canvas, choice, differences, dots, labels, overview, phase, series, style
 from kuramem.plot.choice import Series
 from kuramem.plot.studies import Sources, Studies, opened
 
@@ -37,7 +37,7 @@ class Picture(NamedTuple):
     files: list[str]
     png: bytes
     inches: float  # Its width, at the type size of `STYLE`.
-    caption: str
+    caption: list[str]  # Each part is one or more whole sentences.
 
 
 @dataclass
@@ -72,9 +72,25 @@ def write_figures(
         return [_write_series(one, folder, limit, formats, one.stem in tables) for one in planned]
 
 
+def first_figure(results: Sources, *, footer: bool = True) -> Figure:
+    """The first figure of the report of `kuramem-plot`, without drawing the others.
+
+    `kuramem.plot` describes `results` and `footer`.
+    """
+    with opened(results) as studies:
+        studies = replace(studies, has_footer=footer)
+        planned = _series(studies)[0] if studies.tasks["done"].any() else []
+        limit = default_limit(planned)
+        for one in planned:
+            for member in members(one, limit)[0].values():
+                if not member.flaw:
+                    return one.draw(where=member.where)
+    raise ValueError("nothing to draw: the report of this file has no figure")
+
+
 def default_limit(planned: Sequence[Series]) -> int:
     """Returns the most figures of one series with which a report stays quick to draw."""
-    counts = np.array([members(one, 0)[1] for one in planned])
+    counts = np.array([members(one, 0)[1] for one in planned if not one.is_added])
     fitting = (n for n in range(_MOST_OF_A_KIND, 1, -1) if counts.clip(max=n).sum() <= _MOST_IN_ALL)
     return next(fitting, 1)
 
@@ -85,27 +101,42 @@ def style_sheets(names: Sequence[str]) -> list[Any]:
     return ["default", style.FOR_PRINT, *chosen, _REPEATABLE]
 
 
-def edge_tables(studies: Studies) -> dict[str, pd.DataFrame]:
-    """The edges along each key that has any."""
-    edges = {key: studies.edges(key) for key in phase.edge_keys(studies)}
-    return {key: found for key, found in edges.items() if not found.empty}
-
-
 def plan(
     studies: Studies, columns: Sequence[str] = (), log: bool = False
 ) -> tuple[list[Series], dict[str, pd.DataFrame]]:
-    """The series that have something to show, and the tables by name."""
-    edges = edge_tables(studies)
+    """Returns the series that have something to show, and the tables by name."""
+    planned, edges, compared = _series(studies, columns, log)
     tables = {}
     for key, found in edges.items():
         whole = studies.edges(key, all_settings=True)
         tables[choice.edge_stem(key)] = _edge_table(whole, key, studies.tasks)
         if extrapolation.has_sizes(found):
-            tables[f"{choice.edge_stem(key)}-vs-N"] = extrapolation.extrapolate(whole)
-    if not (compared := differences.of_rules(studies)).empty:
+            limits = extrapolation.extrapolate(whole)
+            if limits.empty:  # The table keeps its columns, although it has no rows.
+                limits = extrapolation.extrapolate(studies.every_edge(key, all_settings=True))[:0]
+            tables[f"{choice.edge_stem(key)}-vs-N"] = limits
+    if any(one.stem == overview.TOLERANCES for one in planned):
+        written = studies.as_written()
+        each = [written.edges(key, all_settings=True) for key in dots.tolerance_keys(written)]
+        whole = pd.concat(each, ignore_index=True)
+        first = ["key", "critical", "error", "status", "seeds"]
+        tables[overview.TOLERANCES] = whole[[*first, *whole.columns.drop(first)]]
+    if not compared.empty:
         tables |= differences.tables(studies, compared)
+    return planned, tables
+
+
+def _series(
+    studies: Studies, columns: Sequence[str] = (), log: bool = False
+) -> tuple[list[Series], dict[str, pd.DataFrame], pd.DataFrame]:
+    """Returns the series in the report's order, the edges by key, and the rules' differences."""
+    edges = {key: studies.every_edge(key) for key in phase.edge_keys(studies)}
+    edges = {key: found for key, found in edges.items() if not found.empty}
+    compared = differences.of_rules(studies)
     chosen = choice.choose(studies, edges, compared, columns, log)
-    return [one for one in chosen if one.ready.any()], tables
+    ready = [one for one in chosen if one.ready.any()]
+    planned = [one for one in overview.arrange(studies, ready, edges) if one.ready.any()]
+    return planned, edges, compared
 
 
 def members(one: Series, limit: int) -> tuple[dict[str, Member], int]:
@@ -151,7 +182,7 @@ def _write_series(
             table = one.stem if has_table else one.table
             files = [f"{name}.{suffix}" for suffix in rendered] + [f"{table}.csv"] * bool(table)
             png = rendered.get("png") or _render(figure, "png")
-            caption = labels.sentences(canvas.caption(figure), member.remark)
+            caption = [*canvas.caption_parts(figure), *filter(None, [member.remark])]
             inches = figure.get_figwidth() / style.scale()
             section.pictures.append(Picture(files, png, inches, caption))
     return section

@@ -3,16 +3,16 @@
 import hashlib
 import re
 import textwrap
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from pathlib import PurePath
 
 import pandas as pd
 
 from kuramem._host import SHIPPED
 from kuramem._host.roles import FUNCTION_KEYS
+from kuramem.plot import relevance
 from kuramem.sweep import (
     CUE_SOURCE,
-    EQUATION_KEYS,
     FILE,
     MODEL,
     UNSET,
@@ -76,6 +76,7 @@ _AXES = {
     "graph.path": "File of the graph",
     "learning.field": "Field $h$",
     "learning.weight_range": "Range of the weights (rms)",
+    "learning.weight_bits": "Bits in a weight",
     "learning.mismatch": "Mismatch $m$ of the weights",
     "dynamics.phase_lag": r"Phase lag $\theta$ (rad)",
     "learning.lambda": r"Ridge $\lambda$",
@@ -97,6 +98,7 @@ _EDGES = {
     "C": "Critical load $C_c$",
     "cue.occlude": "Critical occluded fraction",
     "cue.flip": "Critical flipped fraction",
+    "learning.weight_bits": "Critical number of bits",
     "P": "Critical patterns $P_c$",
     "dynamics.temperature": "Critical temperature $T_c$",
     "learning.dilution": "Critical dilution $d_c$",
@@ -107,6 +109,12 @@ _MOST_LISTED = 4
 _LONGEST_TEXT = 30
 _LONGEST_NAME = 120
 _LONGEST_AXIS_LINE = 32
+
+
+class Definition(str):
+    """A caption's sentence that holds for every figure that has it. A report says it only once."""
+
+    __slots__ = ()
 
 
 def key_text(key: str) -> str:
@@ -178,16 +186,17 @@ def exact_text(key: str, value: Value) -> str:
 def describe(settings: Mapping[str, Value], rows: pd.DataFrame | None = None) -> str:
     """Tells these settings from the others in `rows`, as in "Hebbian, 22×22, N = 484"."""
     rows = pd.DataFrame([settings]) if rows is None else rows
-    unused = (
-        [] if settings.get("patterns.source", "alphabet") == "alphabet" else ["patterns.letters"]
-    )
+    unused = _idle_keys(settings, rows)
     if "patterns.source" in rows and "surrogate" in rows["patterns.source"].unique():
         unused += ["compute.builder", "compute.layout"]  # The surrogate fixes its own.
-    if ":" in str(settings.get(MODEL)):
-        unused += EQUATION_KEYS
-    for key, plain in (("graph.rewire", 0), ("graph.periodic", "false")):
-        if key in rows and rows[key].isin([plain, "", UNSET]).all():
-            unused.append(key)
+    # Where each case turns on one option, it is named by that option alone.
+    options = relevance.alternatives(rows)
+    off = [key for key in options if key in settings and settings[key] == 0]
+    unused += off
+    if "graph.rewire" in rows and rows["graph.rewire"].isin([0, UNSET]).all():
+        unused.append("graph.rewire")
+    if "graph.periodic" in rows and len(set(rows["graph.periodic"]) - {"", UNSET}) < 2:
+        unused.append("graph.periodic")  # The caption says what all lattices share.
     given = {key: value for key, value in settings.items() if value not in ("", UNSET)}
     texts = [
         ("" if key in _SELF_EXPLANATORY else f"{key_text(key)} = ")
@@ -195,6 +204,10 @@ def describe(settings: Mapping[str, Value], rows: pd.DataFrame | None = None) ->
         for key, value in given.items()
         if key not in unused
     ]
+    if off and len(off) == len(options):
+        texts.append("no flaw" if set(off) <= set(relevance.FLAWS) else "defaults")
+    elif off and not texts:
+        texts.append(", ".join(f"{key_text(key)} = {exact_text(key, 0)}" for key in off))
     # A lacking parameter is named only if the rest would also fit tasks that have it.
     for key in (key for key in settings if is_parameter(key) and key not in given):
         having = rows[is_set(rows[key])]
@@ -203,6 +216,16 @@ def describe(settings: Mapping[str, Value], rows: pd.DataFrame | None = None) ->
         if len(having):
             texts.append(f"{key_text(key)} unset")
     return ", ".join(texts)
+
+
+def _idle_keys(settings: Mapping[str, Value], rows: pd.DataFrame) -> list[str]:
+    """Lists the keys of some settings that act on none of the rows which have these settings."""
+    if not (owned := [key for key in settings if relevance.owner(key) in rows]):
+        return []
+    having = pd.Series(True, rows.index)
+    for key, value in settings.items():
+        having &= rows[key] == value
+    return [key for key in owned if having.any() and not relevance.acts(rows, key)[having].any()]
 
 
 def listed(key: str, values: Collection[Value]) -> str:
@@ -228,15 +251,6 @@ def wrap(description: str, width: int) -> str:
     lines = textwrap.wrap(unbreakable, width, break_long_words=False, break_on_hyphens=False)
     pieces = (one for line in lines for one in textwrap.wrap(line.replace("\0", " "), width + 2))
     return "\n".join(map(typeset, pieces))
-
-
-def without_repeats(names: Sequence[str]) -> list[str]:
-    """Drops a repeated start: after "lattice, C = 0.1", "lattice, C = 0.2" becomes "C = 0.2"."""
-    heads = [name.rpartition(" = ")[0] for name in names]
-    return [
-        name.rpartition(", ")[2] if head and head == before else name
-        for name, head, before in zip(names, heads, ["", *heads], strict=False)
-    ]
 
 
 def sentences(*texts: str) -> str:

@@ -10,7 +10,7 @@ from kuramem import sweep
 from kuramem.plot import curves, labels, measures, scales, series, style, transients
 from kuramem.plot.canvas import Target
 from kuramem.plot.series import Layout
-from kuramem.plot.studies import Sources, Studies, Where, opened
+from kuramem.plot.studies import Sources, Studies, Where, to_draw
 
 
 def r_map(
@@ -22,6 +22,7 @@ def r_map(
     log: bool = False,
     where: Where | None = None,
     ax: Target = None,
+    footer: bool = True,
 ) -> Figure:
     """R as a colour over two swept numbers. Several files, or a third key, give the panels.
 
@@ -29,9 +30,9 @@ def r_map(
     edge  draws the value of `y` at which half of the trials are retrieved, as `edges` finds it
     log   colours 1 − R on a logarithmic scale
 
-    `kuramem.plot` describes `results`, `where` and `ax`.
+    `kuramem.plot` describes the other arguments.
     """
-    with opened(results, where) as studies:
+    with to_draw(results, where, footer, x, y) as studies:
         studies = studies.without_searches()
         points = measures.over_seeds(studies.tasks)
         series.check_keys(points, x, y)
@@ -47,7 +48,7 @@ def plane(
     free = sweep.other_dimensions(points, *filter(None, [x, y]))
     numbers = series.by_resolution(points, [key for key in free if sweep.is_number(points, key)])
     others = [key for key in numbers if key not in ("C", "P")]
-    load = ["C"] if others != numbers else []
+    load = ["C" if "C" in points else "P"] if others != numbers else []
     y = y or next(iter(others + load), None)
     x = x or next((key for key in load + others if key != y), None)
     if x and y and x != y and sweep.is_number(points, x) and sweep.is_number(points, y):
@@ -71,7 +72,7 @@ def _draw(
     if log:
         rows = rows.assign(R=curves.height(rows["R"], log=True))
         norm = LogNorm(min(0.1, rows["R"].min()), 1)
-    sheet, panels = series.panels(to, rows, layout.panel)
+    sheet, panels = series.panels(to, rows, layout)
     outline = patheffects.withStroke(linewidth=2.2 * rcParams["lines.linewidth"], foreground="k")
     look = {"color": "white", "marker": "", "linestyle": "-", "path_effects": [outline]}
     edges = 0
@@ -87,7 +88,8 @@ def _draw(
         transients.mark(ax, across(marked[x]), up(marked[y]))
         found = studies.behind(panel).edges(y) if edge else pd.DataFrame()
         if x in found and found["critical"].notna().any():
-            _draw_edge(ax, across(found[x]), up(found["critical"]), look)
+            for _, part in series.placed(found, x, across).groupby("is_apart"):
+                _draw_edge(ax, part["x"], part["critical"], look)
             edges += 1
     sheet.label(labels.axis_text(x), labels.axis_text(y))
     sheet.colour_bar(mesh, labels.axis_text("1-R" if log else "R"))

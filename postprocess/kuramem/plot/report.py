@@ -1,12 +1,13 @@
 """One self-contained HTML page with a study's summary, its figures and its table."""
 
 import base64
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from html import escape
 from pathlib import Path
 
-from kuramem.plot import summary
-from kuramem.plot.gallery import Section, edge_tables
+from kuramem.plot import conditions, labels, summary
+from kuramem.plot.gallery import Section
 from kuramem.plot.studies import Sources, Studies, opened
 
 MAX_ROWS = 2000
@@ -32,11 +33,18 @@ pre { background: #f4f4f4; padding: 1em; overflow: auto }
 
 def write_report(results: Sources, sections: Sequence[Section], path: Path) -> None:
     with opened(results) as studies:
+        studies = studies.as_written()
         several = len(studies.files) > 1
         name = escape(
             " and ".join(key if several else one.name for key, one in studies.files.items())
         )
-        chapters = [(one.stem, one.heading, _figures(one)) for one in sections if one.pictures]
+        model = conditions.in_words(studies)
+        shared = _shared(sections, model)
+        chapters = [
+            (one.stem, one.heading, _figures(one, {*model, *shared}))
+            for one in sections
+            if one.pictures
+        ]
         if any(one.flaws for one in sections):
             chapters.append(("left-out", "Figures left out", _flaws(sections)))
         chapters += [
@@ -47,7 +55,7 @@ def write_report(results: Sources, sections: Sequence[Section], path: Path) -> N
             '<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             f"<title>{name}</title>\n<style>{_CSS}</style>\n<h1>{name}</h1>",
-            *_summary(studies),
+            *_summary(studies, model, shared),
             "<nav><h2>Contents</h2><ol>",
             *(f'<li><a href="#{escape(at)}">{escape(text)}</a></li>' for at, text, _ in chapters),
             "</ol></nav>",
@@ -57,12 +65,28 @@ def write_report(results: Sources, sections: Sequence[Section], path: Path) -> N
     path.write_text("\n".join([*page, "</html>\n"]), encoding="utf-8", errors="replace")
 
 
-def _summary(studies: Studies) -> Iterator[str]:
+def _shared(sections: Sequence[Section], model: Sequence[str]) -> list[str]:
+    """Lists the sentences that all captions have, and the definitions that several have."""
+    captions = [picture.caption for one in sections for picture in one.pictures]
+    uses = Counter(text for caption in captions for text in dict.fromkeys(caption))
+    return [
+        text
+        for text, count in uses.items()
+        if count > 1
+        and text not in model
+        and (count == len(captions) or isinstance(text, labels.Definition))
+    ]
+
+
+def _summary(studies: Studies, model: Sequence[str], shared: Sequence[str]) -> Iterator[str]:
     yield '<h2 id="summary">Summary</h2>'
+    yield f"<p>{escape(labels.sentences(*model))}</p>"
     yield from (f"<p>{escape(text)}</p>" for text in summary.design(studies))
-    edges = (text for found in edge_tables(studies).values() for text in summary.edges(found))
-    yield from _list([*summary.overlaps(studies), *edges])
+    yield from _list([*summary.overlaps(studies), *summary.edges(studies)])
     yield from map(_note, summary.warnings(studies))
+    if shared:
+        yield "<p>A caption says only what differs from this summary. In the figures:</p>"
+        yield from _list(shared)
 
 
 def _list(texts: Iterable[str]) -> list[str]:
@@ -73,18 +97,26 @@ def _note(text: str) -> str:
     return f'<p class="note">{escape(text)}</p>'
 
 
-def _figures(section: Section) -> Iterator[str]:
+def _figures(section: Section, said: Collection[str]) -> Iterator[str]:
+    """Yields a section's figures. Their captions leave out what the summary has `said`."""
+    captions = [picture.caption for picture in section.pictures]
+    common = [text for text in captions[0] if all(text in one for one in captions)]
+    common = [text for text in common if text not in said and len(captions) > 1]
+    if common:
+        yield f"<p>{escape(labels.sentences(*common))}</p>"
     if section.left_out:
         total = section.left_out + len(section.pictures) + len(section.flaws)
         yield _note(
             f"{section.left_out} of these {total} figures were left out, evenly through the "
             f"study. To draw them all, give --max-figures {total}."
         )
-    for files, png, inches, caption in section.pictures:
+    for files, png, inches, parts in section.pictures:
+        caption = labels.sentences(*(text for text in parts if text not in (*said, *common)))
         yield (
             f'<figure><img alt="{escape(section.heading)}" width="{inches * _PIXELS_AN_INCH:.0f}" '
             f'src="data:image/png;base64,{base64.b64encode(png).decode()}">\n<figcaption>'
-            f"{escape(caption)}<br><code>{escape(', '.join(files))}</code></figcaption></figure>"
+            f"{escape(caption)}{'<br>' * bool(caption)}"
+            f"<code>{escape(', '.join(files))}</code></figcaption></figure>"
         )
 
 
@@ -101,10 +133,12 @@ def _flaws(sections: Sequence[Section]) -> Iterator[str]:
 def _table(studies: Studies) -> Iterator[str]:
     table = summary.table(studies)
     yield (
-        "<p>A row is one setting, and its results are means over its finished seeds. A column "
-        "marked ± is the standard error over those seeds, or over the trials if there is one "
-        "seed. For a search by seed it is the edge's full error. <code>kuramem export</code> "
-        "prints every task.</p>"
+        "<p>A row is one setting, and its results are means over its finished seeds. The column "
+        "<code>error</code> is the error of R, or of <code>critical</code> in a search, as "
+        "<code>kuramem.points</code> gives it. Publish that one: the mean ± 2 errors is a 95% "
+        "interval. It needs at least two seeds. A column marked ± is a plain standard error over "
+        "the seeds, or over the trials if there is one seed. A key is blank where it does not "
+        "act. <code>kuramem export</code> prints every task.</p>"
     )
     if len(table) > MAX_ROWS:
         yield _note(f"These are the first {MAX_ROWS} of {len(table)} settings.")

@@ -27,8 +27,13 @@ def fitting(ax: Axes, rows: pd.DataFrame, key: str) -> Placement:
         place = fitting(ax, rows[has], key) if has.any() else lambda column: column
         return lambda column: place(column).where(sweep.is_set(column))
     found = sweep.values(rows, key)
-    if _needs_even_steps(key, found):
+    if key == "patterns.size" and rows["N"].nunique() == len(found) > 1:
+        sizes = rows.groupby(key)["N"].first()[found]
+        return _labelled(ax, key, found, sizes.to_numpy(float))
+    if isinstance(found[0], str):
         return even_steps(ax, rows, key)
+    if _has_word(key, found) or _rises_from_zero(found):
+        return _labelled(ax, key, found, _places(key, found))
 
     if measures.is_geometric(found):
         ax.set_xscale("log")
@@ -67,21 +72,56 @@ def even_steps(ax: Axes, rows: pd.DataFrame, key: str, margin: float = 0.4) -> P
 def cells(ax: Axes, direction: str, rows: pd.DataFrame, key: str) -> tuple[Placement, Floats]:
     """Gives each value of a number a cell. Returns where any value lies, and the cells' borders."""
     found = sweep.values(rows, key)
-    values = np.array(found, dtype=float)
-    even = _needs_even_steps(key, found)
-    places = np.arange(len(found), dtype=float) if even else values
-    if not even and measures.is_geometric(found):
-        ax.set(**{f"{direction}scale": "log"})
-        borders = np.exp(_borders(np.log(places)))
-    else:
-        borders = _borders(places)
+    places = _places(key, found)
+    _set_scale(ax, direction, places)
+    scale = (ax.xaxis if direction == "x" else ax.yaxis).get_transform()
+    borders = scale.inverted().transform(_borders(scale.transform(places)))
     ax.set(**{f"{direction}lim": borders[[0, -1]]})
     tick(ax, direction, list(places), _texts(key, found))
-    if not even:
-        return (lambda column: column), borders
-    order = np.argsort(values)  # A 0 that stands for a word comes last on the axis.
-    known = values[order], places[order]
-    return (lambda column: pd.Series(np.interp(column, *known), column.index)), borders
+    if _has_word(key, found):
+        return (lambda column: column.mask(column == 0, places[-1])), borders
+    return (lambda column: column), borders
+
+
+def _labelled(ax: Axes, key: str, found: Sequence[Any], places: Floats) -> Placement:
+    """Puts values at their places on a true scale, and labels those that have room."""
+    _set_scale(ax, "x", places)
+    scale = ax.xaxis.get_transform()
+    low, high = scale.transform(places[[0, -1]])
+    margin = 0.06 * (high - low) or 1
+    ax.set_xlim(scale.inverted().transform(np.array([low - margin, high + margin])))
+    is_symlog = ax.get_xscale() == "symlog"
+    powers = 10.0 ** np.arange(-15, 16)
+    some = powers[(powers >= places[1]) & (powers <= places[-1])] if is_symlog else []
+    if len(some) > 2:
+        tick(ax, "x", [0, *some], [f"{one:g}" for one in (0, *some)])
+        ax.xaxis.set_minor_locator(FixedLocator(list(places)))
+    else:
+        tick(ax, "x", list(places), _texts(key, found), may_slant=isinstance(found[0], str))
+    mapping = dict(zip(found, places, strict=True))
+    if isinstance(found[0], str) or _has_word(key, found):
+        return lambda column: column.map(mapping)
+    return lambda column: column
+
+
+def _set_scale(ax: Axes, direction: str, places: Floats) -> None:
+    """Makes an axis logarithmic if its values are, and linear between 0 and the next value."""
+    set_scale = ax.set_xscale if direction == "x" else ax.set_yscale
+    if _rises_from_zero(list(places)):
+        set_scale("symlog", linthresh=places[1], linscale=0.5)
+    elif measures.is_geometric(list(places)):
+        set_scale("log")
+
+
+def _places(key: str, found: Sequence[Any]) -> Floats:
+    """Returns the numbers themselves. A 0 that stands for a word lies beyond the largest."""
+    places = np.array(found, dtype=float)
+    if _has_word(key, found) and len(numbers := places[:-1]):
+        if measures.is_geometric(list(numbers)):
+            places[-1] = numbers[-1] * (numbers[-1] / numbers[0]) ** 0.3
+        else:
+            places[-1] = numbers[-1] + (np.ptp(numbers) * max(0.3, 1 / len(numbers)) or 1)
+    return places
 
 
 def tick(
@@ -130,9 +170,11 @@ def _borders(centres: Floats) -> Floats:
     return np.array([centres[0] - halves[0], *inner, centres[-1] + halves[-1]])
 
 
-def _needs_even_steps(key: str, found: Sequence[Any]) -> bool:
-    """Words have no place on a scale, and neither has 0 on a logarithmic one."""
-    if isinstance(found[0], str) or (key in sweep.ZERO_MEANS and 0 in found):
-        return True
-    from_zero = found[0] == 0 and 3 <= len(found) <= _MOST_STEPS
-    return bool(from_zero and found[-1] >= 100 * found[1])
+def _has_word(key: str, found: Sequence[Any]) -> bool:
+    return key in sweep.ZERO_MEANS and 0 in found
+
+
+def _rises_from_zero(found: Sequence[Any]) -> bool:
+    """Tells whether 0 is followed by values that need a logarithmic axis."""
+    is_long = found[0] == 0 and len(found) > 2 and found[-1] >= 100 * found[1]
+    return bool(is_long and (len(found) == 3 or measures.is_geometric(found[1:])))

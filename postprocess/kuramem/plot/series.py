@@ -1,7 +1,7 @@
 """Gives each key of a figure its place: an axis, the curves, the panels, or the title."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from string import ascii_lowercase
 
 import numpy as np
@@ -10,15 +10,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from kuramem import _steps, sweep
-from kuramem.plot import conditions, labels, measures, style, transients
+from kuramem.plot import conditions, labels, measures, relevance, style, transients
 from kuramem.plot.canvas import Canvas, Target
 from kuramem.plot.labels import sentences
+from kuramem.plot.scales import Placement
 from kuramem.plot.studies import Studies
 from kuramem.sweep import FILE
 
 MAX_PANELS = 12
 MAX_CURVES = 20
 SOURCE = "patterns.source"
+SIZES = ("N", "patterns.size")
 _MAX_MARKERS = 25
 
 
@@ -29,6 +31,12 @@ class Layout:
     curves: Sequence[str]
     panel: str | None
     split: Sequence[str]
+    more_panels: Sequence[str] = ()  # These keys divide each value of `panel` further.
+    dashed: Sequence[str] = ()  # These keys of `curves` give the dashes, and not the colour.
+
+    @property
+    def panels(self) -> list[str]:
+        return [*filter(None, [self.panel]), *self.more_panels]
 
     @classmethod
     def of(cls, rows: pd.DataFrame, curves: Sequence[str], rest: Sequence[str]) -> "Layout":
@@ -48,12 +56,23 @@ class Layout:
         """Gives each file a panel, for figures that cannot overlay several."""
         return cls.of(rows, [], [*files(rows), *sweep.other_dimensions(rows, *axes)])
 
+    def with_owner(self, rows: pd.DataFrame) -> "Layout":
+        """Joins panels of which some ignore the key of the curves, so that the legend is true."""
+        for key in self.curves:
+            is_owned = relevance.owner(key) == self.panel
+            if self.panel and is_owned and not relevance.acts(rows, key).all():
+                return replace(self, curves=[self.panel, *self.curves], panel=None)
+        return self
+
     def fit(
         self, rows: pd.DataFrame, ready: pd.Series, most_curves: int = MAX_CURVES
     ) -> tuple[pd.DataFrame, str]:
         """The rows of the first figure that has any `ready`, and what it has no room for."""
         numbers = sweep.group_numbers(rows, self.split)
-        rows, fewer_panels = thin(rows[numbers == numbers[ready.idxmax()]], self.panel, MAX_PANELS)
+        rows = rows[numbers == numbers[ready.idxmax()]]
+        idle = [key for key in self.panels if not relevance.acts(rows, key).any()]
+        rows = relevance.without_repeats(rows, [*self.curves, *idle])
+        rows, fewer_panels = thin(rows, self.panel, MAX_PANELS)
         rows, fewer_curves = thin(rows, self.curves[-1] if self.curves else None, most_curves)
         return rows, sentences(fewer_panels, fewer_curves)
 
@@ -128,13 +147,13 @@ def distinction(
 
 
 def panels(
-    target: Target, rows: pd.DataFrame, key: str | None, share: bool = True
+    target: Target, rows: pd.DataFrame, layout: Layout, share: bool = True
 ) -> tuple[Canvas, list[tuple[Axes, pd.DataFrame]]]:
-    """A canvas with a titled panel for each value of a key, and each panel's rows."""
-    contents = parts(rows, key)
+    """Returns a canvas with the titled panels of a layout, and each panel's rows."""
+    contents = parts(rows, *layout.panels)
     canvas = Canvas(target, len(contents), share=share)
-    if key is not None and len(contents) > 1:
-        entitle(canvas, [distinction(part, rows, [key]) for part in contents])
+    if len(contents) > 1:
+        entitle(canvas, [distinction(part, rows, layout.panels) for part in contents])
     return canvas, list(zip(canvas.axes, contents, strict=True))
 
 
@@ -143,116 +162,9 @@ def entitle(canvas: Canvas, titles: Sequence[str]) -> None:
         ax.set_title(f"({letter}) {labels.wrap(title, canvas.characters() - 4)}")
 
 
-class Curves:
-    """Tells a figure's curves apart: by `keys`, the last of which gives the colour, and by file.
-
-    Beside a key, a file has only its own marker and dashes, as has the surrogate.
-    Rows that lack the parameter `x` along the axis are curves of their own.
-    """
-
-    def __init__(
-        self, canvas: Canvas, studies: Studies, rows: pd.DataFrame, keys: Sequence[str], x: str = ""
-    ) -> None:
-        self._canvas, self._rows, self._x = canvas, rows, x
-        self._keys = list(keys) or files(rows)
-        self._files = sweep.values(rows, FILE) if files(rows) and FILE not in self._keys else []
-        self._among = []
-        self._lines = lines(rows, x, *self._keys)
-        self._has_defaults = len(self._lines) > len(parts(rows, *self._keys))
-        self._are_variants = self._has_defaults or (
-            len(self._keys) > 1 and bool(sweep.partial(rows, self._keys))
-        )
-        if self._are_variants:
-            self._among = [self._variant(line) for line in self._lines]
-        elif self._keys:
-            # A value keeps its look from figure to figure, unless there are too many for that.
-            key, everything = self._keys[-1], studies.everything
-            few = key in everything and everything[key].nunique() <= MAX_CURVES
-            self._among = sweep.values(everything if few else rows, key)
-
-    def of(self, panel: pd.DataFrame) -> list[tuple[pd.DataFrame, style.Look]]:
-        """The rows and the look of each curve in a panel."""
-        found = lines(panel, self._x, *files(self._rows), *self._keys)
-        return [(curve, self._look(curve) | self.strokes(curve)) for curve in found]
-
-    def strokes(self, curve: pd.DataFrame) -> style.Look:
-        """What marks a curve's file, if its colour does not."""
-        return style.strokes(self._files.index(curve[FILE].iloc[0])) if self._files else {}
-
-    def explain(self, x: str, y: str, absent: str, changes: style.Look | None = None) -> None:
-        """Fills the legend, which says `absent` of a curve that has no `y`."""
-        rows, unsaid = self._rows, ["C", "P"] if x in ("C", "P") else [x]
-        plain = {"linestyle": "-", "marker": ""} if self._files else {}
-        changes, entries = changes or {}, []
-        on_scale = self._draw_scale()
-        for part in self._lines:
-            if on_scale and part[y].notna().any():
-                continue
-            if is_level(part, self._x):
-                name = distinction(part, rows, self._keys, [FILE])
-                entries += [(name, part, self._look(part) | plain | {"marker": ""})] * bool(name)
-            elif self._keys:
-                name = distinction(part, rows, self._keys, [FILE, *unsaid])
-                entries.append((name, part, self._look(part) | plain | changes))
-        for part in parts(rows, SOURCE) if on_scale and self._has_sources else []:
-            look = self._look(part) | {"color": style.ink(0.6)} | changes
-            entries.append((labels.describe(sweep.constants(part, [SOURCE]), rows), part, look))
-        for part in parts(rows, FILE) if self._files else []:
-            look = self.strokes(part) | {"color": style.ink()} | changes
-            entries.append((distinction(part, rows, [FILE], unsaid), part, look))
-        for name, part, look in entries:
-            lack = "" if part[y].notna().any() else f" ({absent})"
-            self._canvas.explain(name + lack, look)
-
-    @property
-    def _has_sources(self) -> bool:
-        return SOURCE in self._keys[:-1]
-
-    def _draw_scale(self) -> bool:
-        """Gives an ordered key a colour bar, unless a legend says as much in less room."""
-        key = self._keys[-1] if self._keys else ""
-        is_alone = len(self._keys) == 1 + self._has_sources and not self._are_variants
-        if not (
-            is_alone and style.is_scale(key, self._among) and sweep.is_set(self._rows[key]).all()
-        ):
-            return False
-        found, skip = sweep.values(self._rows, key), self._canvas.earlier_curves
-        if skip or len(found) <= self._canvas.most_listed:
-            return False
-        colours = [style.curve(key, value, self._among)["color"] for value in found]
-        texts = [labels.value_text(key, value, found) for value in found]
-        self._canvas.colour_scale(colours, texts, labels.axis_text(key))
-        names = [
-            distinction(part, self._rows, [key], [FILE, SOURCE, self._x])
-            for part in parts(self._rows, key)
-        ]
-        if any(", " in name for name in names):
-            self._canvas.remark(f"The colours stand for {'; '.join(names)}.")
-        return True
-
-    def _variant(self, curve: pd.DataFrame) -> str:
-        """A built-in rule keeps its name, and so its look."""
-        words = [
-            f"{key}={curve[key].iloc[0]}" if sweep.may_lack(key) else str(curve[key].iloc[0])
-            for key in self._keys
-            if sweep.is_set(curve[key]).any()
-        ]
-        name = " ".join(words)
-        apart = self._has_defaults and is_level(curve, self._x) and name not in labels.RULES
-        return f"{name} level" if apart else name
-
-    def _look(self, curve: pd.DataFrame) -> style.Look:
-        if self._are_variants:
-            return style.curve(
-                "rule", self._variant(curve), self._among, self._canvas.earlier_curves
-            )
-        key = self._keys[-1] if self._keys else None
-        value = curve[key].iloc[0] if key else None
-        look = style.curve(key, value, self._among, self._canvas.earlier_curves)
-        if self._has_sources:
-            sources = sorted(self._rows[SOURCE].unique(), key=lambda one: one == "surrogate")
-            look |= style.strokes(sources.index(curve[SOURCE].iloc[0]))
-        return look
+def placed(rows: pd.DataFrame, key: str, place: Placement) -> pd.DataFrame:
+    """Adds each row's place `x`, and marks the rows whose 0 stands for a word, such as "exact"."""
+    return rows.assign(x=place(rows[key]), is_apart=(rows[key] == 0) & (key in sweep.ZERO_MEANS))
 
 
 def draw_curve(
@@ -260,6 +172,11 @@ def draw_curve(
 ) -> None:
     """Draws column `y` against `x`, with its `error` and transients. A level takes no `changes`."""
     curve = curve.sort_values("x")
+    if "is_apart" in curve and curve["is_apart"].any() and not curve["is_apart"].all():
+        # Nothing lies between the numbers and a word, so no line joins them.
+        for _, part in curve.groupby("is_apart"):
+            draw_curve(ax, part, y, look, changes)
+        return
     x, mean, error = (curve[column].to_numpy(float) for column in ("x", y, "error"))
     low, high = mean - error, mean + error
     transient = curve["transient"].to_numpy(bool, na_value=False) & np.isfinite(mean)
@@ -287,8 +204,9 @@ def unlabelled(rows: pd.DataFrame, x: str, layout: Layout) -> str:
     """Names the keys that change within the figure, but follow from no legend's or title's keys."""
     same = ("C", "P") if x in ("C", "P") else (x,)
     hidden = [key for key in sweep.varying(rows, sweep.keys(rows)) if key not in same]
-    for keys in filter(None, [layout.curves, files(rows), layout.panel and [layout.panel]]):
-        hidden = [other for other in hidden if sweep.varies_within(rows, keys, other).any()]
+    named = [*layout.curves, *files(rows), *layout.panels]
+    hidden = [key for key in hidden if sweep.varies_within(rows, named, key).any()]
+    hidden = [key for key in hidden if rows[key][relevance.acts(rows, key)].nunique() > 1]
     names = ", ".join(labels.key_text(key) for key in hidden)
     return f"Changing along with the keys shown: {names}." if hidden else ""
 
@@ -327,5 +245,5 @@ def finish(
         everything = everything[everything["search.key"].isin(shown.tasks["search.key"])]
     keys = [key for key in (*sweep.keys(rows), "seed") if key in rows and key in everything]
     title = labels.describe(sweep.constants(rows, sweep.varying(everything, keys)), everything)
-    text = sentences(title and f"{title}.", *meaning, *canvas.remarks, conditions.in_words(shown))
-    return canvas.finish(title, conditions.in_brief(shown), text)
+    texts = [title and f"{title}.", *meaning, *canvas.remarks, *conditions.in_words(shown)]
+    return canvas.finish(title, conditions.in_brief(shown) if studies.has_footer else "", texts)

@@ -12,10 +12,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import yaml
+from numpy.typing import NDArray
 
 from kuramem import _steps, critical, sampling, sweep
 from kuramem._defaults import DEFAULTS
-from kuramem.plot import labels
+from kuramem.crossing import FOUND
+from kuramem.plot import labels, relevance
 from kuramem.results import Results
 from kuramem.sweep import FILE, Value
 
@@ -34,6 +37,8 @@ class Studies:
     files: Mapping[str, Results]
     everything: pd.DataFrame
     tasks: pd.DataFrame
+    load: str = "C"  # This is "P" if the studies sweep P, and C only follows from that.
+    has_footer: bool = True
     # Every choice of tasks shares this, so that an edge is bootstrapped once for all figures.
     _known: critical.Known = field(default_factory=dict, repr=False, compare=False)
 
@@ -50,7 +55,20 @@ class Studies:
                 for one in files.values()
             ]
             table = table.assign(**{sampling.STATED_ERROR: np.concatenate(errors)})
-        return cls(files, table, table)
+        counts = 1 < table["P"].nunique() <= table["C"].nunique()
+        load = "P" if counts and all(map(_gives_counts, files.values())) else "C"
+        return cls(files, table, table, load)
+
+    def written(self, key: str) -> str:
+        """Returns the key that the studies write for `key`, which differs only for the load."""
+        return self.load if key == "C" else key
+
+    def as_written(self) -> Studies:
+        """Hides C where it only follows from a sweep of P, so that figures name P."""
+        if self.load == "C" or "C" not in self.tasks:
+            return self
+        everything, tasks = (one.drop(columns="C") for one in (self.everything, self.tasks))
+        return replace(self, everything=everything, tasks=tasks)
 
     @property
     def labels(self) -> dict[str, str]:
@@ -84,8 +102,7 @@ class Studies:
     def behind(self, rows: pd.DataFrame) -> Studies:
         """The tasks that rows of means or of edges were made from."""
         keys = [key for key in (*sweep.keys(rows), "seed") if key in rows and key in self.tasks]
-        made = pd.MultiIndex.from_frame(self.tasks[keys]).isin(pd.MultiIndex.from_frame(rows[keys]))
-        return replace(self, tasks=self.tasks[made])
+        return replace(self, tasks=self.tasks[_is_among(self.tasks, rows, keys)])
 
     def locate(self, row: int) -> tuple[Results, int]:
         """A task's file, and its row there."""
@@ -147,6 +164,23 @@ class Studies:
         return self.only(self.saves(*arrays), f"this figure needs save: [{', '.join(arrays)}]")
 
     def edges(self, key: str, all_settings: bool = False) -> pd.DataFrame:
+        """Returns the rows of `every_edge` that mean something.
+
+        A case that does not sweep `key` has one value of it, and so no edge. If the cases turn
+        on one flaw each, a flaw with one value beside 0 is not swept either.
+        """
+        found = self.every_edge(key, all_settings)
+        plain = self.tasks[self.searched() == "none"]
+        if found.empty or plain.empty or key not in plain:
+            return found
+        others = [one for one in sweep.keys(plain) if one not in sweep.tied_to(plain, key)]
+        others = [one for one in others if one in found]
+        counts = plain.groupby(sweep.group_numbers(plain, others))[key].transform("nunique")
+        swept = plain[counts > 1 + (key in relevance.alternatives(plain))]
+        kept = _is_among(found, swept, others) | found["censored"].notna()
+        return found[kept | (found["status"] == FOUND)].reset_index(drop=True)
+
+    def every_edge(self, key: str, all_settings: bool = False) -> pd.DataFrame:
         """Returns the table of `kuramem.edges`, which is empty if no task sweeps or searches `key`.
 
         Figures tell files apart by name, and so need no settings but those that are swept.
@@ -178,6 +212,29 @@ def opened(results: Sources, where: Where | None = None) -> Iterator[Studies]:
             names = map(str, results) if isinstance(results, Mapping) else distinct_names(files)
             results = Studies.of(dict(zip(names, files, strict=True)))
         yield results.where(where)
+
+
+@contextmanager
+def to_draw(
+    results: Sources, where: Where | None, footer: bool, *keys: str | None
+) -> Iterator[Studies]:
+    """Opens the tasks of a figure. C stays in view if the caller names it among `keys`."""
+    with opened(results, where) as studies:
+        studies = replace(studies, has_footer=studies.has_footer and footer)
+        yield studies if "C" in keys else studies.as_written()
+
+
+def _gives_counts(results: Results) -> bool:
+    """Tells whether a study gives the load as P in all of its cases."""
+    study = yaml.safe_load(results.study)
+    cases = study.get("cases") or [{}]
+    return all("P" in case or ("P" in study and "C" not in case) for case in cases)
+
+
+def _is_among(rows: pd.DataFrame, others: pd.DataFrame, keys: Sequence[str]) -> NDArray[np.bool_]:
+    """Tells for each row whether one of the `others` has its values of the keys."""
+    own, theirs = (pd.MultiIndex.from_frame(one[list(keys)]) for one in (rows, others))
+    return np.asarray(own.isin(theirs))
 
 
 def distinct_names(files: Sequence[Results]) -> list[str]:

@@ -10,7 +10,7 @@ from matplotlib.colors import to_hex, to_rgb
 from matplotlib.font_manager import FontProperties
 
 from kuramem.plot import labels
-from kuramem.sweep import Value
+from kuramem.sweep import ZERO_MEANS, Value
 
 Look = dict[str, Any]  # Properties of a line.
 
@@ -61,6 +61,7 @@ _MARKERS = [
     (">", 0.55),
 ]
 _DOT = 0.48
+_MOST_WITH_A_WORD = 4  # So many values, of which one is a word such as "exact", are not a scale.
 _DASHES = [(), (4, 1.5), (5, 1.5, 1, 1.5), (8, 2), (2, 1.5)]  # Dots are kept for the cue.
 
 
@@ -112,6 +113,8 @@ def strokes(index: int) -> Look:
 
 def is_scale(key: str | None, among: Sequence[Value]) -> bool:
     """Whether a key's values have an order, and so get their colours from the colour map."""
+    if key in ZERO_MEANS and 0 in among and len(among) <= _MOST_WITH_A_WORD:
+        return False  # Their curves often coincide, and need markers of their own.
     return len(among) > 1 and (key == "patterns.size" or not isinstance(among[0], str))
 
 

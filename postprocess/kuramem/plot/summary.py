@@ -1,13 +1,14 @@
 """A study in words and numbers: what the report opens and closes with."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from kuramem import _steps, critical, extrapolation, outcomes, sampling, sweep
-from kuramem.plot import conditions, labels, measures
+from kuramem.plot import dots, labels, measures, phase, relevance
 from kuramem.plot.studies import Studies
 
 _OF_THE_LAST_RUN = ("R", "R_half", "retrieved", "transient")
@@ -16,13 +17,13 @@ _SEARCH_LIMITS = "sampling.max_seeds or at the resolution of search.steps"
 
 
 def design(studies: Studies) -> Iterator[str]:
-    """What was run."""
-    yield conditions.in_words(studies)
+    """Says for each file how much is finished, and what it varies."""
     for name, one in studies.by_file():
         tasks, run = one.tasks, studies.files[name].tasks
         swept = [
             f"{labels.key_text(key)} ({labels.listed(key, sweep.values(tasks, key))})"
             for key in sweep.dimensions(tasks)
+            if tasks[key][one.searched() != key].nunique() > 1
         ]
         seeds, most = tasks["seed"].nunique(), "up to " * studies.files[name].is_sampled
         yield labels.sentences(
@@ -39,6 +40,10 @@ def overlaps(studies: Studies) -> Iterator[str]:
     if plain.empty:
         return
     points = measures.over_seeds(plain)
+    stated = _stated_errors(studies)[plain.index].groupby(
+        sweep.group_numbers(plain, sweep.keys(plain))
+    )
+    points["error"] = stated.first().fillna(points["error"])
     yield f"The mean final overlap R {_extremes(points, 'R', '.3f')}."
     if len(points) == 1:
         yield f"{points['retrieved'].iloc[0]:.0%} of the trials are retrieved."
@@ -50,8 +55,14 @@ def overlaps(studies: Studies) -> Iterator[str]:
             yield f"The mean of {name} {_extremes(means, name, '.3g')}."
 
 
-def edges(found: pd.DataFrame) -> Iterator[str]:
-    """The range of a table of edges, and of their limits."""
+def edges(studies: Studies) -> Iterator[str]:
+    """Gives the range of the edges along each key, and that of their limits."""
+    for key in dots.tolerance_keys(studies) or phase.edge_keys(studies):
+        if not (found := studies.edges(key)).empty:
+            yield from _edges(found)
+
+
+def _edges(found: pd.DataFrame) -> Iterator[str]:
     key = found["key"].iloc[0]
     subject = f"The critical {labels.key_text(key)}"
     if found["critical"].notna().any():
@@ -90,7 +101,11 @@ def warnings(studies: Studies) -> Iterator[str]:
         found = sampling.find_points(results)
         for _, point in found[found["capped"]].head(_MOST_NAMED).iterrows():
             name = labels.describe(
-                {key: point[key] for key in sweep.dimensions(results.by_seed)}, found
+                {
+                    key: point[key]
+                    for key in map(studies.written, sweep.dimensions(results.by_seed))
+                },
+                found,
             )
             error = f"an error of {point['error']:.2g}"
             cause = "sampling.max_seeds" if pd.isna(point.get("critical")) else _SEARCH_LIMITS
@@ -131,9 +146,12 @@ def table(studies: Studies) -> pd.DataFrame:
     tasks, keys = studies.tasks, sweep.keys(studies.tasks)
     setting = sweep.group_numbers(tasks, keys)
     first = tasks.groupby(setting)[keys].first()
-    cells: dict[str, Any] = {
-        key: [labels.exact_text(key, value) for value in first[key]] for key in keys
-    }
+    cells: dict[str, Any] = {}
+    for key in keys:
+        texts = first[key].map(partial(labels.exact_text, key))
+        cells[key] = texts.where(relevance.acts(first, key) | sweep.may_lack(key), "")
+    errors = _stated_errors(studies).groupby(setting).first()
+    cells["error"] = errors.map(_error_text)
     cells["seeds"] = tasks["done"].groupby(setting).sum().map(str)
     plain = studies.searched() == "none"
     for name in studies.labels:
@@ -153,21 +171,24 @@ def table(studies: Studies) -> pd.DataFrame:
         cells[name] = texts.reindex(first.index, fill_value="")
         if f"{name}_sem" in tasks or name in ("time", "stability"):
             errors = measures.over_seeds(tasks, name)["error"].where(cells[name] != "")
-            if name == "critical":
-                errors = _errors_of_bisections(studies).groupby(setting).first().fillna(errors)
-            cells[f"± {name}"] = errors.map(lambda one: "" if np.isnan(one) else f"{one:.2g}")
-    return pd.DataFrame(cells)
+            cells[f"± {name}"] = errors.map(_error_text)
+    leading = [name for name in (*keys, "R", "critical", "error") if name in cells]
+    return pd.DataFrame(cells)[list(dict.fromkeys([*leading, *cells]))]
 
 
-def _errors_of_bisections(studies: Studies) -> pd.Series:
-    """Returns for each seed of a bisection the error that the run prints, and NaN for others."""
+def _stated_errors(studies: Studies) -> pd.Series:
+    """Returns for each task the `error` of its point in `kuramem.points`."""
     errors = pd.Series(np.nan, studies.tasks.index)
     for name, one in studies.by_file():
-        steps = one.tasks.index[_steps.is_step(one.tasks)]
-        if len(steps):
-            rows = [studies.locate(label)[1] for label in steps]
-            errors[steps] = sampling.stated_errors(studies.files[name])[rows].to_numpy()
+        if one.tasks["done"].any():
+            first = one.tasks.index[0]
+            rows = one.tasks.index - (first - studies.locate(first)[1])
+            errors[one.tasks.index] = sampling.stated_errors(studies.files[name])[rows].to_numpy()
     return errors
+
+
+def _error_text(error: float) -> str:
+    return "" if np.isnan(error) else f"{error:.2g}"
 
 
 def _count(flags: pd.Series) -> str:

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from kuramem import outcomes
-from kuramem.plot import style
+from kuramem.plot import labels, style
 from kuramem.plot.canvas import Canvas
 
 _ON_ITS_OWN = 0.4  # The diameter of a mark that is no point's, in the style's marker size.
@@ -40,9 +40,9 @@ def explain(canvas: Canvas, points: pd.DataFrame, where: str = "") -> str:
     if not points["transient"].any():
         return ""
     circle = style.strokes(0) | {"mfc": style.ink(0), "color": style.ink(0.7), "linestyle": "none"}
-    canvas.explain("still changing", circle)
+    canvas.explain("transient", circle)
     seeds = ", in at least one seed" if points["seeds"].max() > 1 else ""
-    return (
+    return labels.Definition(
         f"An open marker is a transient: {where}R or the retrieved fraction was still changing in "
         f"the second half of the trial{seeds}. Longer trials may give another result."
     )

@@ -6,11 +6,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from kuramem import outcomes, sweep
-from kuramem.plot import canvas, curves, labels, measures, scales, series, style, transients
+from kuramem.plot import canvas, curves, labels, looks, measures, scales, series, style, transients
 from kuramem.plot.canvas import Canvas, Target
 from kuramem.plot.conditions import last_run
 from kuramem.plot.series import Layout
-from kuramem.plot.studies import Sources, Studies, Where, opened
+from kuramem.plot.studies import Sources, Studies, Where, to_draw
 
 MAX_CURVES = 8
 MAX_BARS = 40
@@ -31,6 +31,7 @@ def trajectories(
     log: bool = False,
     where: Where | None = None,
     ax: Target = None,
+    footer: bool = True,
 ) -> Figure:
     """The overlap ρ against time, as a mean over trials. It needs `save: [trajectories]`.
 
@@ -38,25 +39,30 @@ def trajectories(
          A further key gives the panels
     log  draws 1 − ρ on a logarithmic axis
 
-    `kuramem.plot` describes `results`, `where` and `ax`.
+    `kuramem.plot` describes the other arguments.
     """
-    with opened(results, where) as studies:
+    with to_draw(results, where, footer, by) as studies:
         studies = studies.saving("trajectories")
         series.check_keys(studies.tasks, by)
         return _draw_trajectories(studies, trajectory_layout(studies.tasks, by), log, ax)
 
 
 def endings(
-    results: Sources, x: str | None = None, *, where: Where | None = None, ax: Target = None
+    results: Sources,
+    x: str | None = None,
+    *,
+    where: Where | None = None,
+    ax: Target = None,
+    footer: bool = True,
 ) -> Figure:
     """The fractions of trials that ended on their target, on another pattern and on none.
 
-    It needs `measure: [ending]`, which also tells those at rest from those that still move, or else
-    `save: [overlaps]`. There is a bar for each value of `x`, which is by default σ, or
-    else the first swept key. Several files, or a further key, give the panels.
-    `kuramem.plot` describes `results`, `where` and `ax`.
+    It needs `measure: [ending]`, which also tells those at rest from those still moving, or else
+    `save: [overlaps]`. There is a bar for each value of `x`, which is by default σ, or else the
+    first swept key. Several files, or a further key, give the panels.
+    `kuramem.plot` describes the other arguments.
     """
-    with opened(results, where) as studies:
+    with to_draw(results, where, footer, x) as studies:
         lack = "this figure needs measure: [ending], or save: [overlaps]"
         studies = studies.only(has_endings(studies), lack)
         series.check_keys(studies.tasks, x)
@@ -64,13 +70,19 @@ def endings(
 
 
 def spectra(
-    results: Sources, *, by: str | None = None, where: Where | None = None, ax: Target = None
+    results: Sources,
+    *,
+    by: str | None = None,
+    where: Where | None = None,
+    ax: Target = None,
+    footer: bool = True,
 ) -> Figure:
-    """The real parts of the eigenvalues at the final states, by rank. It needs `save: [spectra]`.
+    """The real parts of the eigenvalues at the final states, from the largest down.
 
-    `by` is as in `trajectories`, and `kuramem.plot` describes `results`, `where` and `ax`.
+    It needs `save: [spectra]`. `by` is as in `trajectories`, and `kuramem.plot` describes the
+    other arguments.
     """
-    with opened(results, where) as studies:
+    with to_draw(results, where, footer, by) as studies:
         studies = studies.saving("spectra")
         series.check_keys(studies.tasks, by)
         return _draw_spectra(studies, trajectory_layout(studies.tasks, by), ax)
@@ -91,8 +103,8 @@ def trajectory_layout(tasks: pd.DataFrame, by: str | None = None) -> Layout:
 
 def _draw_trajectories(studies: Studies, layout: Layout, log: bool, to: Target) -> Figure:
     rows, fewer = layout.fit(studies.tasks, studies.tasks["done"], MAX_CURVES)
-    sheet, panels = series.panels(to, rows, layout.panel)
-    looks = series.Curves(sheet, studies, rows, layout.curves)
+    sheet, panels = series.panels(to, rows, layout)
+    lines = looks.Curves(sheet, studies, rows, layout)
     alone = len(series.parts(rows, *series.files(rows), *layout.curves)) == 1
     for ax, panel in panels:
         finished = panel[panel["done"]]
@@ -101,14 +113,14 @@ def _draw_trajectories(studies: Studies, layout: Layout, log: bool, to: Target) 
             ax.axhline(curves.height(threshold, log), color=style.ink(0.6), linewidth=0.5)
         if finished.empty:
             canvas.say(ax, "not finished")
-        for tasks, look in [] if finished.empty else looks.of(finished):
+        for tasks, look in [] if finished.empty else lines.of(finished):
             _draw_trajectory(ax, studies, tasks, look | {"marker": ""}, alone, log)
         ax.set_xlim(left=0)
     for ax in [] if log else sheet.axes:
         ax.set_ylim(*style.OVERLAP_LIMITS)
     height = r"Error $1 - \rho$" if log else r"Overlap with the target $\rho$"
     sheet.label("Time $t$ (cycles)", height)
-    looks.explain("", "R", "not finished", {"marker": ""})
+    lines.explain("", "R", "not finished", {"marker": ""})
     return _finish(
         sheet,
         studies,
@@ -148,22 +160,22 @@ def _draw_trajectory(
 
 def _draw_spectra(studies: Studies, layout: Layout, to: Target) -> Figure:
     rows, fewer = layout.fit(studies.tasks, studies.tasks["done"])
-    sheet, panels = series.panels(to, rows, layout.panel)
-    looks = series.Curves(sheet, studies, rows, layout.curves)
+    sheet, panels = series.panels(to, rows, layout)
+    lines = looks.Curves(sheet, studies, rows, layout)
     for ax, panel in panels:
         finished = panel[panel["done"]]
         ax.axhline(0, color=style.ink(0.6), linewidth=0.5, zorder=1)
         if finished.empty:
             canvas.say(ax, "not finished")
-        for tasks, look in [] if finished.empty else looks.of(finished):
+        for tasks, look in [] if finished.empty else lines.of(finished):
             each = [
                 one.spectra(row).real.mean(axis=0) for one, row in map(studies.locate, tasks.index)
             ]
-            ranks = (np.arange(len(each[0])) + 0.5) / len(each[0])
-            ax.plot(ranks, np.mean(each, axis=0), gid="curve", **(look | {"marker": ""}))
+            shares = (np.arange(len(each[0])) + 0.5) / len(each[0])
+            ax.plot(shares, np.mean(each, axis=0), gid="curve", **(look | {"marker": ""}))
         ax.set_xlim(0, 1)
-    sheet.label("Rank of the eigenvalue, over $N$", r"Re $\lambda$")
-    looks.explain("", "R", "not finished", {"marker": ""})
+    sheet.label("Eigenvalue number $k/N$, largest first", r"Re $\lambda_k$")
+    lines.explain("", "R", "not finished", {"marker": ""})
     meaning = (
         "A curve is the real part of each eigenvalue at a trial's last state, from the largest "
         "down, as a mean over trials of all finished seeds. Negative ones decay."
@@ -177,7 +189,7 @@ def _draw_endings(studies: Studies, x: str, to: Target) -> Figure:
     layout = Layout.side_by_side(studies.tasks, x)
     rows, fewer = layout.fit(studies.tasks, studies.tasks["done"])
     rows, fewer_bars = series.thin(rows, x, MAX_BARS)
-    sheet, panels = series.panels(to, rows, layout.panel)
+    sheet, panels = series.panels(to, rows, layout)
     names = _MEASURED_ENDINGS if studies.has("ended_other")[rows.index].all() else _ENDINGS
     fills = [style.colour(0), style.colour(1), style.ink(0.55), style.ink(0.2)]
     colours = dict(zip(names, fills[:2] + fills[2 - len(names) :], strict=True))

@@ -168,3 +168,12 @@ def test_the_tables_of_edges_keep_their_columns(run):
     table = pd.read_csv("basin-edge.csv")
     assert list(table["dynamics.cycles"]) == [10]
     assert list(table)[5:10] == ["sigma_c", "error", "seeds", "status", "transient"]
+
+
+@pytest.mark.parametrize("count", [6, 8])
+def test_the_labels_of_neighbouring_panels_do_not_touch(run, draw, count):
+    path = run(rule=RULES, P=list(range(2, 2 + count)), sigma=[1, 2])
+    figure = draw(path)["R-vs-sigma-by-rule"].figure
+    figure.canvas.draw()
+    left, right = (ax.xaxis.label.get_window_extent() for ax in figure.axes[-2:])
+    assert left.x0 < left.x1 < right.x0

@@ -116,7 +116,8 @@ class Canvas:
 
     def label(self, x: str, y: str) -> None:
         """Writes the axes' labels below and to the left of the panels."""
-        if self.columns > 1 and len(re.sub(r"\$.*?\$", "x", x)) > self.characters():
+        room = 1.25 * self.characters()  # A label may reach into the gaps beside its panel.
+        if self.columns > 1 and len(re.sub(r"\$.*?\$", "x", x)) > room:
             x = _in_two_lines(x)
         for i, ax in enumerate(self.axes):
             if i + self.columns >= len(self.axes) or not self._in_a_grid:

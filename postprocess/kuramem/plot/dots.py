@@ -113,7 +113,8 @@ def _draw(
     fewer = f"Only {count} of the {len(every)} points are drawn." if count < len(every) else ""
 
     crowd = max(found["hue"].nunique() for found in shown.values())
-    height = 0.55 + len(names) * max(0.2, 0.06 * (crowd + 1))
+    lines = max(labels.wrap(name, _LONGEST_ROW).count("\n") + 1 for name in names)
+    height = 0.55 + len(names) * max(0.06 * (crowd + 1), 0.07 + 0.135 * lines)
     columns = 2 if len(shown) == 4 else min(len(shown), 3)
     width = style.COLUMN_WIDTH if columns == 1 else style.PAGE_WIDTH / columns
     sheet = Canvas(to, len(shown), columns=columns, cell=(width, height))

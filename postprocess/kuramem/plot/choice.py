@@ -197,7 +197,7 @@ def _of_edges(studies: Studies, found: pd.DataFrame, key: str) -> Iterator[Serie
     stem = edge_stem(key)
     # A file of the critical C keeps its name, and shows the critical P if that is what is swept.
     shown = key if (studies.searched() == key).any() else studies.written(key)
-    heading = "Basin edge" if key == "sigma" else f"Critical {labels.key_text(shown)}"
+    heading = "Critical noise" if key == "sigma" else f"Critical {labels.key_text(shown)}"
 
     def judge(x: str, layout: Layout) -> Judge:
         return lambda panel: _judge_curves(x, layout, panel[panel["status"] == FOUND])

@@ -94,7 +94,7 @@ _AXES = {
     "dynamics.second_harmonic": r"Second harmonic $\varepsilon$",
 }
 _EDGES = {
-    "sigma": r"Basin edge $\sigma_c$ (rad)",
+    "sigma": r"Critical noise $\sigma_c$ (rad)",
     "C": "Critical load $C_c$",
     "cue.occlude": "Critical occluded fraction",
     "cue.flip": "Critical flipped fraction",

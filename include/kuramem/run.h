@@ -44,7 +44,12 @@ KM_API void km_run_set_stop(km_run *run, bool (*should_stop)(void *context), voi
  *  message; after KM_STOPPED, another call resumes. With MPI_THREAD_SERIALIZED, rank 0 hands out
  *  work even while it builds a network alone, and with MPI_THREAD_MULTIPLE also in a team. BLAS is
  *  held to one thread meanwhile. It installs no signal handler and prints nothing, but an error
- *  inside MPI aborts the job. A study that names a Python function runs it, in a child process. */
+ *  inside MPI aborts the job. A study that names a Python function runs it, in a child process.
+ *
+ *  No other thread may call HDF5 or plan FFTW transforms meanwhile. Over UCX, ask for
+ *  MPI_THREAD_MULTIPLE, since Open MPI mishandled MPI_THREAD_SERIALIZED there until mid-2024. A
+ *  distributed build needs shared windows, so Open MPI's `osc` list must include `sm`. Open MPI's
+ *  `sharedfp` variables are set if they are unset, to turn off its shared file pointers. */
 KM_API km_status km_run_execute(const km_run *run, MPI_Comm comm, km_error *err);
 
 #endif

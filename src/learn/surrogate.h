@@ -1,6 +1,6 @@
 /** A projector in O(N) memory that stands in for the pseudoinverse of P random patterns at large N.
  *  It stores one actual pattern, the target, and draws the span of the others directly from its
- *  distribution. docs/model.md has the construction. */
+ *  distribution. README.md in this folder has the construction. */
 #ifndef KM_LEARN_SURROGATE_H
 #define KM_LEARN_SURROGATE_H
 

@@ -4,8 +4,11 @@ The studies' results are kept in results/manual, so a second call only draws.
 """
 
 import os
+from functools import partial
+from pathlib import Path
 
 import kuramem
+import manual
 import matplotlib.pyplot as plt
 import numpy as np
 from harness import PROJECT, call
@@ -14,6 +17,11 @@ from kuramem import plot
 RESULTS, IMAGES = PROJECT / "results/manual", PROJECT / "docs/images"
 COLUMN, PAGE = 3.35, 7.0  # These are widths in inches.
 K, CYCLES = "learning.harmonics", "dynamics.cycles"
+# These studies take too long in full. The gallery says how they are shortened.
+SHORTENED = {
+    "finite-size": ["seed=1", "targets=16", "trials=1"],
+    "own/trained": ["seed=[1, 2, 3]", "learning.field=off"],
+}
 PICTURES = {}
 
 
@@ -22,17 +30,116 @@ def picture(draw):
     return draw
 
 
-def results_of(study):
-    """Runs or resumes a shipped study, and returns its file."""
+def results_of(study, source=None):
+    """Runs or resumes a shipped study, or the one in the file `source`, and returns its results."""
     path = RESULTS / f"{study.replace('/', '-')}.h5"
     RESULTS.mkdir(parents=True, exist_ok=True)
-    call("run", PROJECT / f"input/{study}.yaml", "-o", path, ranks=2, timeout=None)
+    settings = [word for setting in SHORTENED.get(study, []) for word in ("--set", setting)]
+    source = source or PROJECT / f"input/{study}.yaml"
+    call("run", source, "-o", path, *settings, ranks=2, timeout=None)
     return path
 
 
 def panels(count, height=2.5, **options):
     width = COLUMN if count == 1 else PAGE
     return plt.subplots(1, count, figsize=(width, height), constrained_layout=True, **options)
+
+
+def shipped(study, draw=plot.first_figure, **options):
+    return draw(results_of(study), **options)
+
+
+# Each of these pictures is the first figure of its study's report.
+FIRST_FIGURES = {
+    "binary-rules": "paper/binary-alphabets",
+    "capacity": "paper/random-capacity",
+    "order": "higher-order",
+    "own-amplitudes": "equations/amplitudes",
+    "quickstart": "quickstart",
+    "own-patterns": "own-patterns",
+    "finite-size": "finite-size",
+    "phase-diagram": "phase-diagram",
+    "graph-capacity": "graph-capacity",
+    "graph-flaws": "graph-flaws",
+    "tolerances": "tolerances",
+    "weight-bits": "weight-bits",
+    "frequency-spread": "frequency-spread",
+    "dilution": "dilution",
+    "given-weights": "given-weights",
+    "second-harmonic": "second-harmonic",
+    "injection": "injection",
+    "occlusion": "occlusion",
+    "harmonics-decay": "harmonics/decay",
+    "harmonics-lattice": "harmonics/lattice",
+    "harmonics-bits": "harmonics/bits",
+    "own-power": "own/power",
+    "own-cousins": "own/cousins",
+    "equations-ramp": "equations/ramp",
+    "equations-clamp": "equations/clamp",
+    "equations-square-wave": "equations/square_wave",
+    "equations-quartic": "equations/quartic",
+    "equations-graphml": "equations/graphml",
+}
+PICTURES |= {name: partial(shipped, study) for name, study in FIRST_FIGURES.items()}
+PICTURES |= {
+    "binary-overlaps": partial(
+        shipped, "paper/binary-alphabets", plot.pattern_overlaps, where={"patterns.size": "22x22"}
+    ),
+    "grey-overlaps": partial(shipped, "paper/letter-f", plot.pattern_overlaps),
+    "weights": partial(shipped, "paper/letter-f", plot.weights),
+    "retrieval": partial(shipped, "paper/letter-f", plot.retrieval),
+    "grey-sizes": partial(shipped, "paper/grey-alphabets", plot.r_curves, by="patterns.size"),
+    "own-trained": partial(shipped, "own/trained", plot.comparison, x="C"),
+    "equations-inertia": partial(shipped, "equations/inertia", plot.r_curves, y="time"),
+    "spectra": partial(shipped, "stability", plot.spectra),
+    "time": partial(shipped, "endings", plot.r_curves, x="C", y="time"),
+    "endings": partial(shipped, "endings", plot.endings, x="C", where={"sigma": [1, 2]}),
+    "hebbian-limit": partial(shipped, "hebbian-capacity", plot.edge_vs_size, key="C"),
+    "equal-field": partial(shipped, "equal-field", plot.comparison, x="N", where={CYCLES: 10}),
+    "temperature": partial(shipped, "temperature", plot.r_map),
+    "flip": partial(shipped, "flip", plot.r_curves, x="cue.flip", where={CYCLES: 10}),
+}
+
+
+@picture
+def first_curve():
+    (study,) = manual.blocks(PROJECT / "README.md", "yaml")
+    Path(study.file_name).write_text(study.code)
+    return plot.first_figure(results_of("readme", study.file_name))
+
+
+@picture
+def stability():
+    figure, ax = panels(1)
+    plot.r_curves(results_of("stability"), y="stability", ax=ax)
+    load = np.linspace(0.03, 0.5)
+    (formula,) = ax.plot(load, 0.5 - np.sqrt(load * (1 - load)), "k--", linewidth=0.8)
+    ax.legend([formula], [r"$\frac{1}{2} - \sqrt{C(1 - C)}$"])
+    return figure
+
+
+@picture
+def sampled_capacity():
+    figure, (left, right) = panels(2)
+    plot.r_curves(path := results_of("sampled-capacity"), ax=left)
+    seeds = kuramem.points(path).pivot(index="sigma", columns="C", values="seeds")
+    for load in seeds.columns[:3]:
+        right.plot(seeds[load], "o-", markersize=2, label=f"$C$ = {load:g}")
+    right.set(xlabel=left.get_xlabel(), ylabel="Seeds taken", yscale="log")
+    right.legend()
+    return figure
+
+
+@picture
+def equations_classify():
+    figure, ax = panels(1)
+    table = kuramem.points(results_of("equations/classify"))
+    for name, label in (("memory", "The memory"), ("nearest_neighbour", "The nearest shape")):
+        means, errors = table[f"measure.{name}"], table[f"measure.{name}_sem"]
+        ax.errorbar(table["P"], means, errors, marker="o", markersize=2.5, capsize=2, label=label)
+    ax.set(xlabel="Stored patterns $P$", ylabel="Share classified correctly")
+    ax.legend()
+    return figure
 
 
 @picture
@@ -99,8 +206,11 @@ def harmonics_alphabet():
 
 if __name__ == "__main__":
     plt.switch_backend("agg")
-    for name in os.environ.get("PICTURES", "").split() or PICTURES:
-        with plt.style.context(plot.STYLE):
-            PICTURES[name]().savefig(IMAGES / f"{name}.png", dpi=190)
-        plt.close("all")
+    for name in os.environ.get("PICTURES", "").split() or [*PICTURES, "tutorial"]:
+        if name == "tutorial":
+            manual.renew()
+        else:
+            with plt.style.context(plot.STYLE):
+                PICTURES[name]().savefig(IMAGES / f"{name}.png", dpi=190, bbox_inches="tight")
+            plt.close("all")
         print(name)

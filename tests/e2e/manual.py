@@ -1,4 +1,4 @@
-"""Reads the manual's code blocks. As a script, it renews the tutorial's notebook and pictures.
+"""Reads the manual's code blocks, and renews the tutorial's notebook, output and pictures.
 
 A block's language says what is done with it:
 
@@ -6,6 +6,7 @@ A block's language says what is done with it:
     sh, python    is run; but Python that names a file in its first line is saved like yaml
     sh terminal   sets up the shell that all later blocks start from. It is no cell of the notebook
     sh cluster    needs SLURM. It is no cell either
+    output        shows what the block before it prints, and is filled in by `renew`
 """
 
 import base64
@@ -28,6 +29,8 @@ TUTORIAL = PROJECT / "docs/tutorial.md"
 NOTEBOOK = TUTORIAL.with_suffix(".ipynb")
 FENCE = re.compile(r"^ *```(.*)\n((?:.*\n)*?) *```$", re.MULTILINE)
 PICTURE = re.compile(r"^!\[.*\]\((.*)\)\n\n", re.MULTILINE)
+OUTPUT = re.compile(r"^```output\n(?:.*\n)*?```\n\n", re.MULTILINE)
+NOTES = ("kuramem: ", "Writing ", "Overwriting ")
 SHARPER = "%config InlineBackend.print_figure_kwargs = {'dpi': 140}"
 
 
@@ -75,8 +78,8 @@ def _cell_code(block):
 
 
 def notebook():
-    """The tutorial as cells. The page's pictures are left out, as the cells draw them."""
-    page, cells, start = PICTURE.sub("", TUTORIAL.read_text()), [], 0
+    """The tutorial as cells. The page's pictures and output are left out, as cells give them."""
+    page, cells, start = OUTPUT.sub("", PICTURE.sub("", TUTORIAL.read_text())), [], 0
     page = page.replace("[a notebook](tutorial.ipynb)", "[the manual](tutorial.md)")
     for fence in FENCE.finditer(page):
         if code := _cell_code(Block(*fence.groups())):
@@ -96,13 +99,14 @@ def execute(book):
     (setup,) = blocks(TUTORIAL, "sh terminal")
     # The kernel is this Python, whatever others the user has registered or has first on PATH.
     kernel = Path("jupyter/kernels/python3/kernel.json").absolute()
-    kernel.parent.mkdir(parents=True)
+    kernel.parent.mkdir(parents=True, exist_ok=True)
     command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
     kernel.write_text(json.dumps({"argv": command, "display_name": "", "language": "python"}))
     with mock.patch.dict(os.environ, JUPYTER_PATH=str(kernel.parents[2])):
         env = environment_after(setup.code)
         env.pop("MPLBACKEND", None)
-        nbclient.NotebookClient(book, timeout=600).execute(env=env)
+        options = {"timeout": 600, "record_timing": False, "coalesce_streams": True}
+        nbclient.NotebookClient(book, **options).execute(env=env)
     return [output for cell in book.cells for output in cell.get("outputs", [])]
 
 
@@ -111,16 +115,28 @@ def pictures(outputs):
     return [base64.b64decode(picture) for picture in shown if picture]
 
 
+def printed(book):
+    """What each cell of an executed notebook has printed, if anything. A long table is cut, and
+    the program's notes are left out, as they include timings."""
+    texts = []
+    for cell in book.cells:
+        text = "".join(output.get("text", "") for output in cell.get("outputs", []))
+        lines = [line.rstrip() + "\n" for line in text.splitlines() if line.strip()]
+        if lines := [line for line in lines if not line.startswith(NOTES)]:
+            texts.append("".join(lines if len(lines) <= 12 else [*lines[:9], "...\n"]))
+    return texts
+
+
 def renew():
-    nbformat.write(notebook(), NOTEBOOK)
-    sharp = notebook()
-    sharp.cells.insert(0, nbformat.v4.new_code_cell(SHARPER))
+    book = notebook()
+    book.cells.insert(0, nbformat.v4.new_code_cell(SHARPER))
     with tempfile.TemporaryDirectory() as folder:
         enter_a_clone(Path(folder))
-        drawn = pictures(execute(sharp))
-    for name, picture in zip(PICTURE.findall(TUTORIAL.read_text()), drawn, strict=True):
+        drawn = pictures(execute(book))
+        os.chdir(PROJECT)
+    del book.cells[0], book.metadata["language_info"]
+    nbformat.write(book, NOTEBOOK)
+    page, texts = TUTORIAL.read_text(), iter(printed(book))
+    TUTORIAL.write_text(OUTPUT.sub(lambda _: f"```output\n{next(texts)}```\n\n", page))
+    for name, picture in zip(PICTURE.findall(page), drawn, strict=True):
         (TUTORIAL.parent / name).write_bytes(picture)
-
-
-if __name__ == "__main__":
-    renew()

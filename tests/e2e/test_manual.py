@@ -14,10 +14,12 @@ import numpy as np
 import pytest
 import yaml
 from cluster import running_cluster
-from harness import PROJECT, read, run, status
+from harness import PROJECT, call, read, run, status
 
 README = PROJECT / "README.md"
 PAGES = [README, *sorted((PROJECT / "docs").glob("*.md"))]
+GUIDES = sorted((PROJECT / "src").rglob("*.md"))
+NUMBER = re.compile(r"\d+(?:\.\d*)?")
 
 
 @pytest.fixture
@@ -40,7 +42,7 @@ def anchors(page):
     return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES + GUIDES, ids=lambda page: str(page.relative_to(PROJECT)))
 def test_links_lead_somewhere(page):
     broken = []
     for link in links(page):
@@ -61,7 +63,22 @@ def test_the_readme_lists_every_page_and_every_picture_is_shown():
 
 def test_every_block_is_of_a_kind_that_is_run():
     kinds = {block.language for block in manual.blocks(README) + manual.blocks(manual.TUTORIAL)}
-    assert kinds == {"yaml", "sh", "python", "sh terminal", "sh cluster"}
+    assert kinds == {"yaml", "sh", "python", "sh terminal", "sh cluster", "output"}
+
+
+def test_the_gallery_has_every_shipped_study():
+    listed = {(PROJECT / "docs" / to).resolve() for to in links(PROJECT / "docs/gallery.md")}
+    assert set((PROJECT / "input").rglob("*.yaml")) - listed == set()
+
+
+def test_the_page_of_commands_has_every_command_and_option():
+    page = (PROJECT / "docs/commands.md").read_text()
+    commands = re.findall(r"(?m)^  (\w+)  ", call("--help").stdout)
+    assert "run" in commands
+    for command in commands:
+        assert f"`kuramem {command}" in page
+        options = re.findall(r"(?m)^ +(?:-\w, )?(--[\w-]+)", call(command, "--help").stdout)
+        assert [one for one in options if f"`{one}" not in page and one != "--markdown"] == []
 
 
 def save_small(study, path):
@@ -79,21 +96,18 @@ def save_studies(page):
 
 @pytest.mark.usefixtures("clone")
 def test_the_readme_works():
-    save_studies(README)
+    (study,) = manual.blocks(README, "yaml")
+    Path(study.file_name).write_text(study.code)
     quickstart = Path("input/quickstart.yaml")
     save_small(quickstart.read_text(), quickstart)
-    env = dict(os.environ)
-    for language, code in manual.blocks(README, "sh", "sh terminal"):
-        if language == "sh terminal":
-            env = manual.environment_after(code)
-        else:
-            # That command is what runs this test.
-            commands = re.sub(r"^tests/run\.sh.*", "", code, flags=re.MULTILINE)
-            subprocess.run(["bash", "-ec", commands], env=env, check=True)
+    for block in manual.blocks(README, "sh"):
+        # That command is what runs this test.
+        commands = re.sub(r"^tests/run\.sh.*", "", block.code, flags=re.MULTILINE)
+        subprocess.run(["bash", "-ec", commands], check=True)
     assert status("results/quickstart.h5")["state"] == "finished"
     table = kuramem.points("results/capacity.h5")
-    assert len(table) == 27 and table["error"].max() <= 0.02
-    assert {"mine.py:leaky"} < set(table["rule"]) and "lattice" in set(table["graph.kind"])
+    assert len(table) == 16 and table["error"].max() <= 0.01
+    assert table.query("C <= 0.1")["R"].min() > 0.99 and table.query("C > 0.3")["R"].max() < 0.45
     assert Path("figures/quickstart/report.html").exists()
     assert Path("figures/capacity/report.html").exists()
 
@@ -150,7 +164,7 @@ def test_every_equation_of_motion_in_the_manual_is_the_program_s():
         for page in PAGES
         for equation in re.findall(r"dφᵢ/dt = (?!−Σₖ)(.*\))", prose(page))
     ]
-    assert {"tutorial.md", "model.md", "beyond.md"} <= {name for name, _ in stated}
+    assert {"tutorial.md", "model.md"} <= {name for name, _ in stated}
     for name, equation in stated:
         final = model.integrate(velocity_by(equation, np.load("J.npy")), task.initial[0], 0.5, 200)
         assert model.gap(final, task.final[0]) < 1e-5, name
@@ -171,31 +185,36 @@ def test_the_equation_of_harmonics_is_the_program_s():
     assert model.gap(model.integrate(velocity, task.initial[0], 0.5, 200), task.final[0]) < 1e-5
 
 
-def test_the_notebook_is_the_tutorial():
+def shown_output():
+    return [block.code for block in manual.blocks(manual.TUTORIAL, "output")]
+
+
+def test_the_notebook_is_the_tutorial_with_its_output():
     saved = nbformat.read(manual.NOTEBOOK, as_version=4)
-    assert saved.cells == manual.notebook().cells, "run tests/e2e/manual.py"
+    remedy = "run PICTURES=tutorial tests/bench/run.sh pictures"
+    sources = [[cell.source for cell in book.cells] for book in (saved, manual.notebook())]
+    assert sources[0] == sources[1], remedy
+    assert manual.printed(saved) == shown_output(), remedy
 
 
 @pytest.mark.usefixtures("clone")
-def test_the_notebook_runs_and_shows_what_its_text_says():
-    outputs = manual.execute(nbformat.read(manual.NOTEBOOK, as_version=4))
-    assert len(manual.pictures(outputs)) == len(manual.PICTURE.findall(manual.TUTORIAL.read_text()))
-    printed = "".join(output.get("text", "") for output in outputs)
-    assert "dynamics.cycles" in printed
-    assert "states: [1. 1. 1. 1. 1.]" in printed
-    assert "Warning" not in printed
+def test_the_notebook_runs_twice_and_prints_what_the_tutorial_shows():
+    for _ in range(2):
+        book = manual.notebook()
+        outputs = manual.execute(book)
+        pictures = manual.PICTURE.findall(manual.TUTORIAL.read_text())
+        assert len(manual.pictures(outputs)) == len(pictures)
+        assert "warning" not in "".join(output.get("text", "") for output in outputs).lower()
+        # Another CPU rounds differently, which may move the few trials at the border of a basin.
+        for text, shown in zip(manual.printed(book), shown_output(), strict=True):
+            assert NUMBER.sub("", text).split() == NUMBER.sub("", shown).split()
+            numbers = [np.array(NUMBER.findall(one), float) for one in (text, shown)]
+            np.testing.assert_allclose(*numbers, atol=0.021)
 
-    first = read("results/first.h5")
-    assert len(first) == 2 * 72
-    for load, edge in ((0.1, 1.8), (0.4, 0.9)):
-        short = [task for task in first if (task["C"], task["dynamics.cycles"]) == (load, 10)]
-        assert all(task["retrieved"] > 0.5 for task in short if task["sigma"] < edge - 0.1)
-        assert all(task["retrieved"] < 0.5 for task in short if task["sigma"] > edge + 0.1)
-    spirals = {task["rule"]: task for task in read("results/spirals.h5") if task["sigma"] == 0.5}
-    assert spirals["pseudoinverse"]["retrieved"] == 1
-    assert spirals["hebbian"]["retrieved"] < 0.5
-    leaky = kuramem.points("results/leaky.h5")
-    assert leaky["error"].max() <= 0.01 and leaky["R"][0] - leaky["R"][2] > 5 * 0.01
+    assert len(read("results/first.h5")) == 120 and len(read("results/longer.h5")) == 240
+    leaky = kuramem.points("results/leaky.h5").set_index(["patterns.mapping", "parameters.leak"])
+    assert leaky["R"].drop(("half-circle", 0.1)).min() > 0.99
+    assert leaky["R"]["half-circle", 0.1] < 0.7
 
 
 @pytest.mark.usefixtures("clone")

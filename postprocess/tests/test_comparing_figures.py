@@ -117,6 +117,18 @@ def test_cases_that_each_search_a_flaw_have_a_panel_each_and_a_row_for_each_rule
     assert "The temperature is" not in plot.caption(figure)
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_setting_that_only_one_case_of_a_flaw_has_is_named(run):
+    heat = {"search.key": "dynamics.temperature", "dynamics.temperature": 1, "rule": "storkey"}
+    mismatch = {"search.key": "learning.mismatch", "learning.mismatch": 0.01, "P": [2, 4]}
+    path = run(**CHIP, search={"steps": 3}, cases=[heat, mismatch])
+    figure = plot.first_figure(path)
+    assert sorted(title[4:] for title in titles(figure)) == ["Pseudoinverse", "Storkey, P = 3"]
+    assert "no flaw" not in legend(figure)
+    with studies.opened(path) as opened:
+        assert "temperature (Storkey, P = 3)" in " ".join(summary.edges(opened.as_written()))
+
+
 def test_cases_that_each_set_a_flaw_are_named_by_it_alone(run):
     cases = [{"learning.weight_bits": 5}, {}, {"learning.mismatch": 0.05}]
     names = ["no flaw", "weight bits = 5", "mismatch = 0.05"]

@@ -92,6 +92,14 @@ def tolerance_keys(studies: Studies) -> list[str]:
     return [key for key in phase.edge_keys(studies) if key not in options][:1] or keys
 
 
+def own_settings(tables: Mapping[str, pd.DataFrame]) -> dict[str, str]:
+    """Names, for each table, the settings that are fixed in it but not in all of the tables."""
+    if len(tables) < 2:
+        return dict.fromkeys(tables, "")
+    whole = pd.concat(tables.values(), keys=range(len(tables)))
+    return {key: series.distinction(whole.loc[n], whole, []) for n, key in enumerate(tables)}
+
+
 def _draw(
     to: Target, tables: Mapping[str, pd.DataFrame], y: str
 ) -> tuple[Canvas, dict[str, pd.DataFrame], str]:
@@ -129,9 +137,10 @@ def _draw(
         _draw_panel(ax, found, y, names, looks)
         ax.set_xlabel(labels.axis_text("R") if y == "R" else labels.edge_text(key))
     if len(shown) > 1:
-        series.entitle(sheet, [""] * len(shown))
-    for hue in hues if len(hues) > 1 else []:
-        sheet.explain(hue or "no flaw", looks[hue])
+        titles = own_settings(tables)
+        series.entitle(sheet, [titles[key] for key in shown])
+    for hue in filter(None, hues) if len(hues) > 1 else []:  # A panel's title names the rest.
+        sheet.explain(hue, looks[hue])
     return sheet, {key: found.drop(columns=["row", "hue"]) for key, found in shown.items()}, fewer
 
 
@@ -172,7 +181,9 @@ def _draw_panel(
         rows, look = found[found["hue"] == hue], looks[hue]
         place = rows["row"].map(names.index) + 0.8 * ((number + 0.5) / len(hues) - 0.5)
         value, error = rows[y].to_numpy(float), rows["error"].to_numpy(float)
-        ax.hlines(place, value - error, value + error, color=look["color"], linewidth=0.8)
+        has = np.isfinite(value + error)
+        ends = (value - error)[has], (value + error)[has]
+        ax.hlines(place[has], *ends, color=look["color"], linewidth=0.8)
         ax.plot(value, place.to_numpy(), gid="curve", **look)
         changing = rows["transient"].to_numpy(bool, na_value=False) & np.isfinite(value)
         transients.mark(ax, value[changing], place[changing], look)

@@ -57,14 +57,15 @@ def overlaps(studies: Studies) -> Iterator[str]:
 
 def edges(studies: Studies) -> Iterator[str]:
     """Gives the range of the edges along each key, and that of their limits."""
-    for key in dots.tolerance_keys(studies) or phase.edge_keys(studies):
-        if not (found := studies.edges(key)).empty:
-            yield from _edges(found)
+    keys = dots.tolerance_keys(studies) or phase.edge_keys(studies)
+    tables = {key: found for key in keys if not (found := studies.edges(key)).empty}
+    for key, setting in dots.own_settings(tables).items():
+        yield from _edges(tables[key], setting)
 
 
-def _edges(found: pd.DataFrame) -> Iterator[str]:
+def _edges(found: pd.DataFrame, setting: str) -> Iterator[str]:
     key = found["key"].iloc[0]
-    subject = f"The critical {labels.key_text(key)}"
+    subject = f"The critical {labels.key_text(key)}" + (setting and f" ({setting})")
     if found["critical"].notna().any():
         yield f"{subject}, at which half are retrieved, {_extremes(found, 'critical', '.3g')}."
     elif key not in critical.CUE_KEYS and found["censored"].notna().any():

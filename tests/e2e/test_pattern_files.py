@@ -221,10 +221,8 @@ def test_dependent_patterns_are_stored_with_a_note_of_their_rank():
     np.savetxt("spins.txt", [*spins, spins[0], -spins[1]], "%d")
     said = call("run", write(study("spins.txt")), "-o", "out.h5").stderr
     (task,) = read("out.h5")
-    assert (task["P"], task["rank"]) == (
-        6,
-        4,
-    ) and "linearly dependent, with only 4 independent" in said
+    assert (task["P"], task["rank"]) == (6, 4)
+    assert "linearly dependent, with only 4 independent" in said
 
 
 def test_a_run_goes_on_with_a_moved_file_but_not_with_a_changed_one():

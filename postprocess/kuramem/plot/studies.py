@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import yaml
 from numpy.typing import NDArray
 
 from kuramem import _steps, critical, sampling, sweep
@@ -56,7 +55,7 @@ class Studies:
             ]
             table = table.assign(**{sampling.STATED_ERROR: np.concatenate(errors)})
         counts = 1 < table["P"].nunique() <= table["C"].nunique()
-        load = "P" if counts and all(map(_gives_counts, files.values())) else "C"
+        load = "P" if counts and all(one.load_keys == {"P"} for one in files.values()) else "C"
         return cls(files, table, table, load)
 
     def written(self, key: str) -> str:
@@ -222,13 +221,6 @@ def to_draw(
     with opened(results, where) as studies:
         studies = replace(studies, has_footer=studies.has_footer and footer)
         yield studies if "C" in keys else studies.as_written()
-
-
-def _gives_counts(results: Results) -> bool:
-    """Tells whether a study gives the load as P in all of its cases."""
-    study = yaml.safe_load(results.study)
-    cases = study.get("cases") or [{}]
-    return all("P" in case or ("P" in study and "C" not in case) for case in cases)
 
 
 def _is_among(rows: pd.DataFrame, others: pd.DataFrame, keys: Sequence[str]) -> NDArray[np.bool_]:

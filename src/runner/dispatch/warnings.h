@@ -1,4 +1,4 @@
-/** These log notes and warnings about networks, a few of each kind instead of one for each task. */
+/** These log notes and warnings about networks: each warning once, and a few notes of a kind. */
 #ifndef KM_RUNNER_DISPATCH_WARNINGS_H
 #define KM_RUNNER_DISPATCH_WARNINGS_H
 

@@ -197,14 +197,14 @@ static void check_lines(const char *study, bool converged, int64_t safer_steps, 
   test_job_remove(&f.t);
 }
 
-static void a_warning_comes_once_and_for_five_networks_at_most(void) {
+static void a_warning_comes_once_and_a_note_tells_of_further_networks(void) {
   check_lines(TASKS "seed: [1, 2]", true, 0, 0, 0);
-  check_lines(TASKS "seed: [1, 2]", false, 0, 2, 0);
-  check_lines(TASKS "seed: {from: 1, to: 8}", false, 0, 5, 1);
+  check_lines(TASKS "seed: 1", false, 0, 1, 0);
+  check_lines(TASKS "seed: {from: 1, to: 8}", false, 0, 1, 1);
   check_lines(TASKS "seed: [1, 2]", true, 50, 1, 0);
 }
 
 KM_SUITE(KM_TEST(blocks_in_any_order_give_the_same_rows_and_overlap_means),
          KM_TEST(an_unfinished_entry_is_stored_but_finishes_no_task),
          KM_TEST(a_block_that_is_reported_twice_counts_once), KM_TEST(seconds_carry_over_a_resume),
-         KM_TEST(a_warning_comes_once_and_for_five_networks_at_most))
+         KM_TEST(a_warning_comes_once_and_a_note_tells_of_further_networks))
